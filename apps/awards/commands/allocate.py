@@ -1,0 +1,128 @@
+"""`cebur allocate`: allocates a sheet of bids, with no database."""
+
+import argparse
+import gc
+import json
+import sys
+from collections.abc import Callable
+from decimal import Decimal
+from functools import cache
+from pathlib import Path
+
+from apps.awards.rules.allocation import Allocation, Book
+from apps.awards.rules.prices import RATE_PLACES, Method
+from apps.awards.rules.summary import summary
+from apps.bids.rules.entry import LARGEST
+from apps.bids.rules.sheet import COMMAND_LIMITS, Sheet, read_sheet
+from apps.core import console, numbers
+from apps.core.money import FACE_VALUE, face_of, has_places, is_whole_titles, pesos, scaled, titles_of
+from apps.core.refusals import Refusal
+from apps.core.refusals import translatable as _
+
+
+def main(argv: list[str]) -> int:
+    options = _parser().parse_args(argv)
+    # Nothing here forms a cycle, and on a large book the collector would take a third of the time.
+    gc.disable()
+    sheet = read_sheet(console.read_file(options.sheet, COMMAND_LIMITS.size), limits=COMMAND_LIMITS)
+    if sheet.ignored_columns:
+        note = console.translator()(_("These columns were not read: %(names)s."))
+        print(note % {"names": ", ".join(map(repr, sheet.ignored_columns))}, file=sys.stderr)
+    method = Method(
+        options.mode, options.tie, options.basis, options.days, options.reference_rate, options.price_decimals
+    )
+    lines = ((folio, o[0], o[1], o[2]) for folio, o in zip(sheet.folios, sheet.offers, strict=True))
+    allocation = Book(lines, method).allocate(titles_of(options.amount), cutoff=options.cutoff, top_up=options.top_up)
+    print(_as_json(sheet, allocation) if options.json else _as_tables(sheet, allocation))
+    return 0
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(prog="cebur allocate", description="Allocate a CSV or XLSX sheet of bids.")
+    add = parser.add_argument
+    add("sheet", type=Path, metavar="SHEET", help="columns amount, percent and rate; optional folio, bidder, client")
+    add("--amount", type=_amount, required=True, metavar="PESOS", help="the amount that the issuer chooses")
+    add("--mode", choices=["single", "weighted"], default="single")
+    add("--tie", choices=["prorata", "peps"], default="prorata", help="how the last rate is shared")
+    add("--cutoff", type=_rate, metavar="RATE", help="leave out the bids above this rate")
+    add("--top-up", action="store_true", help="the underwriter takes any shortfall")
+    add("--basis", choices=["yield", "discount"], default="yield")
+    add("--days", type=_between(1, 364), default=360, help="the term (default 360)")
+    add("--reference-rate", type=_reference, default=Decimal(0), metavar="RATE", help="when the bids are spreads")
+    add("--price-decimals", type=_between(0, 8), default=4, metavar="N")
+    add("--json", action="store_true")
+    return parser
+
+
+def _option(text: str, read: Callable[[str], Decimal], valid: Callable[[Decimal], bool], wanted: str) -> Decimal:
+    try:
+        value = read(text)
+    except Refusal as refusal:
+        raise argparse.ArgumentTypeError(f"{text}: {refusal.detail(console.translator())}") from None
+    if not valid(value):
+        raise argparse.ArgumentTypeError(f"{text} is not {wanted}")
+    return value
+
+
+def _amount(text: str) -> Decimal:
+    wanted = "a multiple of $100, from $100 to $1,000,000,000,000"
+    return _option(text, numbers.read_amount, lambda v: 0 < v <= LARGEST and is_whole_titles(v), wanted)
+
+
+def _rate(text: str) -> Decimal:
+    return _option(text, numbers.read_rate, lambda v: -100 < v < 100, "a rate between -100 and 100")
+
+
+def _reference(text: str) -> Decimal:
+    wanted = f"a rate from 0 to below 100, with at most {RATE_PLACES} decimals"
+    return _option(text, numbers.read_rate, lambda v: 0 <= v < 100 and has_places(v, RATE_PLACES), wanted)
+
+
+def _between(low: int, high: int) -> Callable[[str], int]:
+    def read(text: str) -> int:
+        if not (text.isdecimal() and len(text) < 9 and low <= int(text) <= high):
+            raise argparse.ArgumentTypeError(f"{text} is not a whole number from {low} to {high}")
+        return int(text)
+
+    return read
+
+
+def _as_json(sheet: Sheet, allocation: Allocation) -> str:
+    # Written by hand: only digits go in, and json.dumps over 100,000 dicts doubles the run.
+    won = {}
+    for fill in allocation.fills:
+        price = f"{scaled(fill.price, allocation.method.price_decimals):f}"
+        for folio, titles, cash in zip(fill.level.folios, fill.titles, fill.centavos, strict=True):
+            if titles:
+                won[folio] = f'"{titles * FACE_VALUE}.00", "price": "{price}", "cash": "{cash // 100}.{cash % 100:02}"'
+    lost = '"0.00", "price": null, "cash": "0.00"'
+    rate = cache(lambda rate_bp: str(scaled(rate_bp, 2)))
+    bids = ",\n".join(
+        f'{{"folio": {folio}, "rate": "{rate(offer.rate_bp)}", "allocated": {won.get(folio, lost)}}}'
+        for folio, offer in sorted(zip(sheet.folios, sheet.offers, strict=True))
+    )
+    return f'{json.dumps(summary(allocation))[:-1]}, "bids": [\n{bids}]}}'
+
+
+def _as_tables(sheet: Sheet, allocation: Allocation) -> str:
+    say = console.translator()
+    if allocation.is_void:
+        return say(_("The auction is void: the valid bids do not make up an issue of $10,000."))
+    figures = [
+        [say(_("Amount issued")), pesos(allocation.amount)],
+        [say(_("Cut-off")), f"{allocation.cutoff}%"],
+        [say(_("Single rate") if allocation.method.mode == "single" else _("Weighted rate")), f"{allocation.rate}%"],
+        [say(_("Taken by the underwriter")), pesos(allocation.top_up)],
+        [say(_("Proceeds")), pesos(allocation.proceeds)],
+        [say(_("Bid-to-cover")), f"{allocation.bid_to_cover}"],
+    ]
+    shares = {share.folio: share for share in allocation.shares()}
+    headings = (_("Folio"), _("Bidder"), _("Amount"), _("Percent"), _("Rate"), _("Allocated"), _("Price"), _("Cash"))
+    rows = [[say(heading) for heading in headings]]
+    for folio, offer, bidder in sorted(zip(sheet.folios, sheet.offers, sheet.bidders, strict=True)):
+        share = shares.get(folio)
+        asked = [f"{face_of(offer.titles):,}" if offer.titles else "", f"{offer.percent}%" if offer.percent else ""]
+        got = [f"{face_of(share.titles):,}", f"{share.price:f}", f"{scaled(share.centavos, 2):,}"] if share else None
+        name = " / ".join(filter(None, [bidder, offer.client]))
+        rows.append([str(folio), name, *asked, str(scaled(offer.rate_bp, 2)), *(got or ["0.00", "-", "0.00"])])
+    return f"{console.table(figures, left=[0])}\n\n{console.table(rows, left=[1])}"

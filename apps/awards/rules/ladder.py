@@ -1,0 +1,35 @@
+"""What each possible cut-off would bring."""
+
+from dataclasses import dataclass
+from decimal import Decimal
+
+from apps.awards.rules.allocation import Allocation, Book
+from apps.core.money import face_of, scaled
+
+
+@dataclass(frozen=True)
+class Rung:
+    cutoff: Decimal
+    bids: int
+    demand: Decimal
+    cumulative: Decimal
+    outcome: Allocation
+
+    @property
+    def is_surplus(self) -> bool:
+        """The amount is already covered below this rate."""
+        return self.outcome.cutoff is not None and self.outcome.cutoff < self.cutoff
+
+
+def ladder(book: Book, titles: int, *, top_up: bool = False) -> list[Rung]:
+    """Demand counts percentages at the chosen amount. Each outcome is the real allocation at that cut-off."""
+    rungs: list[Rung] = []
+    cumulative = 0
+    for level in book.levels:
+        cutoff = scaled(level.rate_bp, 2)
+        covered = bool(rungs) and cumulative >= titles
+        outcome = rungs[-1].outcome if covered else book.allocate(titles, cutoff=cutoff, top_up=top_up)
+        wanted = sum(level.wanted(titles))
+        cumulative += wanted
+        rungs.append(Rung(cutoff, len(level.folios), face_of(wanted), face_of(cumulative), outcome))
+    return rungs

@@ -1,0 +1,138 @@
+"""What makes a bid valid, what it may cost its bidder, and what deserves a second look."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import NamedTuple
+
+from apps.core.money import FACE_VALUE, divide_half_up, has_places, is_whole_titles, pesos, rate_text, titles_of, units
+from apps.core.refusals import Problem, Refusal, refuse_any
+from apps.core.refusals import translatable as _
+
+SMALLEST = 10_000
+LARGEST = 1_000_000_000_000
+MOST_IN_A_SET = 500
+LONGEST_CLIENT = 120
+FAR_FROM_INDICATIVE_BP = 50
+
+
+class Draft(NamedTuple):
+    """A bid as it was typed, not yet checked."""
+
+    amount: Decimal | None
+    percent: Decimal | None
+    rate: Decimal
+    client: str = ""
+
+
+class Offer(NamedTuple):
+    """A valid bid. With both titles and a percentage it is for the lesser."""
+
+    titles: int | None
+    percent: int | None
+    rate_bp: int
+    client: str = ""
+
+
+@dataclass(frozen=True)
+class EntryTerms:
+    target_titles: int
+    maximum_titles: int
+    is_spread: bool
+    indicative_bp: int | None = None
+
+
+def titles_wanted(titles: int | None, percent: int | None, issue_titles: int) -> int:
+    if percent is None:
+        return titles or 0
+    share = divide_half_up(percent * issue_titles, 100)
+    return share if titles is None else min(titles, share)
+
+
+def check_amount(amount: Decimal) -> int:
+    if amount < SMALLEST:
+        raise Refusal("amount_too_small", _("The smallest amount is $10,000."), attr="amount")
+    if amount > LARGEST:
+        raise Refusal("amount_too_large", _("The largest amount is $1,000,000,000,000."), attr="amount")
+    if not is_whole_titles(amount):
+        raise Refusal("amount_not_multiple", _("The amount must be a multiple of $100."), attr="amount")
+    return int(amount) // FACE_VALUE
+
+
+def check_percent(percent: Decimal, terms: EntryTerms | None = None) -> int:
+    if not (1 <= percent <= 100 and has_places(percent, 0)):
+        raise Refusal("percent_invalid", _("The percentage must be a whole number from 1 to 100."), attr="percent")
+    if terms and int(percent) * terms.target_titles < SMALLEST:
+        message = _("That percentage of the target is under the $10,000 minimum.")
+        raise Refusal("percent_too_small", message, attr="percent")
+    return int(percent)
+
+
+def check_rate(rate: Decimal, terms: EntryTerms | None = None) -> int:
+    if not -100 < rate < 100:
+        message = _("A rate is below 100 and above -100. For basis points, write it like 120 pb.")
+        raise Refusal("rate_out_of_range", message, attr="rate")
+    if not has_places(rate, 2):
+        raise Refusal("rate_decimals", _("A rate has at most two decimals."), attr="rate")
+    if terms and not terms.is_spread and rate <= 0:
+        raise Refusal("rate_not_positive", _("A fixed rate must be above zero."), attr="rate")
+    return units(rate, 2)
+
+
+def check_client(client: str) -> str:
+    name = " ".join(client.split())
+    if len(name) > LONGEST_CLIENT or not name.isprintable():
+        message = _("A client's name has at most 120 characters, and no invisible ones.")
+        raise Refusal("client_invalid", message, attr="client")
+    return name
+
+
+def missing_size() -> Refusal:
+    return Refusal("size_missing", _("Give an amount, a percentage, or both."), attr="amount")
+
+
+def check_bid(draft: Draft, terms: EntryTerms) -> Offer:
+    if draft.amount is None and draft.percent is None:
+        raise missing_size()
+    return Offer(
+        None if draft.amount is None else check_amount(draft.amount),
+        None if draft.percent is None else check_percent(draft.percent, terms),
+        check_rate(draft.rate, terms),
+        check_client(draft.client),
+    )
+
+
+def check_set(drafts: Sequence[Draft], terms: EntryTerms, *, most: int = MOST_IN_A_SET) -> list[Offer]:
+    """A set is valid whole or not at all. The refusal names every bad bid."""
+    if not drafts:
+        raise Refusal("no_bids", _("Enter at least one bid."), attr="bids")
+    if len(drafts) > most:
+        raise Refusal("too_many_bids", _("Send at most %(most)s bids at a time."), attr="bids", most=most)
+    offers: list[Offer] = []
+    problems: list[Problem] = []
+    for index, draft in enumerate(drafts):
+        try:
+            offers.append(check_bid(draft, terms))
+        except Refusal as refusal:
+            problems += [problem.under(f"bids.{index}") for problem in refusal.problems]
+    refuse_any(problems)
+    return offers
+
+
+def exposure(offers: Sequence[Offer], maximum: Decimal) -> int:
+    """The most titles that these bids ask for: percentages count at the maximum."""
+    return sum(titles_wanted(offer.titles, offer.percent, titles_of(maximum)) for offer in offers)
+
+
+def warnings(offer: Offer, terms: EntryTerms, *, twin_folio: int | None = None) -> Iterator[Problem]:
+    if offer.percent is None and (offer.titles or 0) > terms.maximum_titles:
+        message = _("This is more than the whole issue, whose maximum is %(maximum)s.")
+        yield Problem("above_issue", message, "amount", {"maximum": pesos(terms.maximum_titles * FACE_VALUE)})
+    if terms.indicative_bp is not None and abs(offer.rate_bp - terms.indicative_bp) > FAR_FROM_INDICATIVE_BP:
+        message = _("This rate is %(gap)s basis points from the indicative %(indicative)s%%.")
+        indicative = rate_text(Decimal(terms.indicative_bp) / 100)
+        params = {"gap": abs(offer.rate_bp - terms.indicative_bp), "indicative": indicative}
+        yield Problem("far_from_indicative", message, "rate", params)
+    if twin_folio is not None:
+        message = _("An identical bid is already in, as folio %(folio)s. This one would add to it.")
+        yield Problem("same_as_earlier", message, None, {"folio": twin_folio})

@@ -1,0 +1,234 @@
+"""Reads a sheet of bids. A row that cannot be read for certain stops the whole sheet."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from decimal import Decimal
+from functools import cache
+from typing import TypeVar
+
+from apps.bids.rules import entry
+from apps.bids.rules.columns import RATES, SIZES, Columns, is_header, read_header
+from apps.bids.rules.entry import EntryTerms, Offer
+from apps.core import numbers
+from apps.core.money import has_places
+from apps.core.refusals import Problem, Refusal, refuse_any
+from apps.core.refusals import translatable as _
+from apps.core.sheets.cells import Limits, Number, Row, column_letter, too_many_rows
+from apps.core.sheets.reading import Found, find_table, fold
+
+UPLOAD_LIMITS = Limits(megabytes=2, unpacked_megabytes=10, rows=entry.MOST_IN_A_SET)
+COMMAND_LIMITS = Limits(megabytes=40, unpacked_megabytes=150, rows=250_000)
+MOST_PROBLEMS = 20
+
+_PLACEHOLDERS = {"", ".00", ",00", "$.00", "$", "%", "bps", "pb", "-", "$ -", "$-"}
+_JOINED = re.compile(r"y ?/ ?o|and ?/ ?or|\b(?:y|o|and|or)\b")
+_TOTAL = re.compile(r"(?:gran |grand |sub ?|monto )?(?:total(?:es|s)?|sumas?|sum)\b(?P<rest>.*)")
+_FIGURE = re.compile(r"[0-9][0-9.,' ]{4,}|[0-9][.,][0-9]|[0-9] ?%")
+T = TypeVar("T")
+
+
+@dataclass
+class Sheet:
+    offers: list[Offer] = field(default_factory=list)
+    folios: list[int] = field(default_factory=list)
+    bidders: list[str] = field(default_factory=list)
+    ignored_columns: list[str] = field(default_factory=list)
+
+
+def read_sheet(data: bytes, *, limits: Limits, terms: EntryTerms | None = None) -> Sheet:
+    found = find_table(data, is_header=is_header, limits=limits)
+    if found is None:
+        message = _("No header row was found. It needs a column for the amount or percent, and one for the rate.")
+        raise Refusal("no_header", message)
+    sheet = _Reader(found, read_header(found.header), terms).read()
+    if len(sheet.offers) > limits.rows:
+        raise too_many_rows(limits)
+    return sheet
+
+
+class _BadCell(Exception):
+    def __init__(self, index: int, cause: Refusal) -> None:
+        self.index, self.cause = index, cause.problems[0]
+
+
+class _Reader:
+    def __init__(self, found: Found, columns: Columns, terms: EntryTerms | None) -> None:
+        self.found, self.columns, self.places, self.terms = found, columns, columns.places, terms
+        self.sheet = Sheet(ignored_columns=columns.ignored)
+        self.width = len(found.header)
+        self.rates = [name for name in RATES if name in self.places]
+        self.figures = [self.places[name] for name in SIZES + RATES if name in self.places]
+        self.is_form = "both" in self.places
+        self.spread_says_bps = "spread" in self.places and any(
+            row[self.places["spread"]].lower() in ("bps", "pb") for row in found.rows if len(row) > self.places["spread"]
+        )
+        self.seen_folios: set[int] = set()
+        self.titles_so_far = 0
+        # Books repeat a few rates and percentages many times over.
+        self.rate_of, self.percent_of = cache(self._rate), cache(self._percent)
+
+    def read(self) -> Sheet:
+        problems: list[Problem] = []
+        after_gap = False
+        for number, row in self.found.numbered():
+            if not any(row):
+                after_gap = True
+                continue
+            if len(row) < self.width:
+                row += [""] * (self.width - len(row))
+            try:
+                self._take(row)
+                after_gap = False
+            except _BadCell as bad:
+                if not self._is_not_a_bid(row, after_gap):
+                    problems.append(self._located(bad, number, row))
+                if len(problems) == MOST_PROBLEMS:
+                    break
+        refuse_any(problems)
+        return self.sheet
+
+    def _take(self, row: Row) -> None:
+        places = self.places
+        if len(row) > self.width and any(row[self.width :]):
+            message = _("This cell has no heading. A number with commas may need quotation marks.")
+            raise _BadCell(next(i for i in range(self.width, len(row)) if row[i]), Refusal("extra_cell", message))
+        if "struck" in places and row[places["struck"]]:
+            return
+        titles, percent = self._size(row)
+        rate_bp = self._row_rate(row)
+        client = self._cell(row, "client", entry.check_client) if "client" in places else ""
+        if self.width > len(self.figures) and (label := self._total_label(row)) is not None:
+            raise _BadCell(label, Refusal("total_or_bid", _("This row could be a total or a bid. Remove or rename it.")))
+        folio = self._cell(row, "folio", self._folio) if "folio" in places else len(self.sheet.offers) + 1
+        self.titles_so_far += titles or 0
+        self.sheet.offers.append(Offer(titles, percent, rate_bp, client))
+        self.sheet.folios.append(folio)
+        self.sheet.bidders.append(row[places["bidder"]] if "bidder" in places else "")
+
+    def _cell(self, row: Row, name: str, read: Callable[[str], T]) -> T:
+        try:
+            return read(row[self.places[name]])
+        except Refusal as refusal:
+            raise _BadCell(self.places[name], refusal) from None
+
+    def _size(self, row: Row) -> tuple[int | None, int | None]:
+        places = self.places
+        titles = self._cell(row, "amount", self._titles) if "amount" in places else None
+        percent = self._cell(row, "percent", self.percent_of) if "percent" in places else None
+        if self.is_form and (both := self._cell(row, "both", self._both)) != (None, None):
+            if titles or percent:
+                raise _BadCell(places["both"], Refusal("two_options", _("Fill in only one of the amount options.")))
+            return both
+        if titles is None and percent is None:
+            raise _BadCell(self.figures[0], entry.missing_size())
+        return titles, percent
+
+    def _row_rate(self, row: Row) -> int:
+        found: int | None = None
+        for name in self.rates:
+            index = self.places[name]
+            try:
+                rate_bp = self.rate_of(row[index], name)
+            except Refusal as refusal:
+                raise _BadCell(index, refusal) from None
+            if rate_bp is not None and found is not None:
+                raise _BadCell(index, Refusal("two_rates", _("Fill in the spread or the yield, not both.")))
+            found = found if rate_bp is None else rate_bp
+        if found is None:
+            raise _BadCell(self.places[self.rates[0]], Refusal("rate_missing", _("The rate is missing.")))
+        return found
+
+    def _titles(self, text: str) -> int | None:
+        if not text or (not text.isdigit() and numbers.tidy(text) in _PLACEHOLDERS):
+            return None
+        amount = Decimal(text) if isinstance(text, Number) else numbers.read_amount(text)
+        # Excel turns the form's printed ".00" into a zero.
+        return None if self.is_form and not amount else entry.check_amount(amount)
+
+    def _percent(self, text: str) -> int | None:
+        if numbers.tidy(text) in _PLACEHOLDERS:
+            return None
+        return entry.check_percent(numbers.read_percent(text), self.terms)
+
+    def _both(self, text: str) -> tuple[int | None, int | None]:
+        parts = [part.strip() for part in _JOINED.split(numbers.tidy(text))]
+        percents = [part for part in parts if "%" in part]
+        amounts = [part for part in parts if "%" not in part]
+        if len(percents) > 1 or len(amounts) > 1:
+            raise Refusal("not_both", _("Write a percentage and an amount, like 25%% y/o 10,000,000."))
+        return self._titles(amounts[0]) if amounts else None, self._percent(percents[0]) if percents else None
+
+    def _rate(self, text: str, column: str) -> int | None:
+        bare = numbers.tidy(text)
+        if bare in _PLACEHOLDERS:
+            return None
+        in_basis_points = column in self.columns.in_basis_points
+        rate = numbers.read_rate(text, basis_points=in_basis_points)
+        has_unit = in_basis_points or "%" in bare or numbers.BASIS_POINTS.search(bare)
+        if column == "spread" and self.spread_says_bps and not has_unit and rate and has_places(rate, 0):
+            # Typed over the form's "Bps": 120 can only be basis points, but 15 could be either.
+            if abs(rate) < 100:
+                raise Refusal("unit_missing", _("This could be a percentage or basis points. Add %% or pb."))
+            rate /= 100
+        if self.terms and len(self.rates) == 2 and (column == "spread") != self.terms.is_spread:
+            raise Refusal("other_rate_column", _("This auction takes its bids in the other rate column."))
+        return entry.check_rate(rate, self.terms)
+
+    def _folio(self, text: str) -> int:
+        match = re.fullmatch(r"'?([0-9]{1,12})(?:[.,]0{1,2})?", numbers.tidy(text))
+        if not match or not int(match[1]):
+            raise Refusal("folio_invalid", _("A folio is a whole number from 1 up."))
+        if (folio := int(match[1])) in self.seen_folios:
+            raise Refusal("folio_repeated", _("An earlier row has the same folio."))
+        self.seen_folios.add(folio)
+        return folio
+
+    def _total_label(self, row: Row, *, exact: bool = True) -> int | None:
+        for index, cell in enumerate(row):
+            if cell[:1].isalpha() and cell[0] in "tTsSgGmM" and (match := _TOTAL.fullmatch(fold(cell))):
+                if not exact or match["rest"] in ("", " general"):
+                    return index
+        return None
+
+    def _is_not_a_bid(self, row: Row, after_gap: bool) -> bool:
+        """An unused numbered row, a repeated header, a total, or a line of text set apart from the table."""
+        filled = {i: cell for i, cell in enumerate(row) if numbers.tidy(cell) not in _PLACEHOLDERS}
+        for name, read in (("amount", self._titles), ("both", self._both)):
+            if self._reads_as(row, name, read) in (None, (None, None)):
+                filled.pop(self.places.get(name, -1), None)
+        numbering = {self.places.get("number"), self.places.get("folio")} | ({0} - set(self.places.values()))
+        if all(i in numbering and re.fullmatch(r"[0-9]{1,6}\.?0?", cell) for i, cell in filled.items()):
+            return True
+        if row == self.found.header:
+            return True
+        has_rate = any(self.places[name] in filled for name in self.rates)
+        is_sum = bool(self.titles_so_far) and self._reads_as(row, "amount", self._titles) == self.titles_so_far
+        if (label := self._total_label(row, exact=False)) is not None:
+            # A client may be called "Total…", so in a column of names the row must also add up.
+            in_names = label in (self.places.get("client"), self.places.get("bidder"))
+            return is_sum or not in_names or (not has_rate and self._total_label(row) is not None)
+        if is_sum and len(filled) == 1 and len(self.sheet.offers) > 1 and not any(map(any, self._rows_below(row))):
+            return True
+        is_prose = all(not _FIGURE.search(cell) or len(cell.split()) > 4 for cell in filled.values())
+        return len(filled) == 1 and is_prose and (after_gap or self.is_form) and min(filled) == self._first_column()
+
+    def _first_column(self) -> int:
+        return next(index for index, heading in enumerate(self.found.header) if heading)
+
+    def _rows_below(self, row: Row) -> list[Row]:
+        rows = self.found.rows
+        return rows[next(i for i in reversed(range(len(rows))) if rows[i] is row) + 1 :]
+
+    def _reads_as(self, row: Row, name: str, read: Callable[[str], object]) -> object:
+        try:
+            return read(row[self.places[name]])
+        except (KeyError, Refusal):
+            return NotImplemented
+
+    def _located(self, bad: _BadCell, number: int, row: Row) -> Problem:
+        heading = self.found.header[bad.index] if bad.index < self.width else ""
+        column = column_letter(bad.index) + (f" ({heading[:60]})" if heading else "")
+        message = _("Row %(row)s, column %(column)s, “%(value)s”: %(cause)s")
+        params = {"row": number, "column": column, "value": row[bad.index][:80], "cause": bad.cause}
+        return Problem(bad.cause.code, message, "sheet", params)

@@ -1,0 +1,49 @@
+"""Mexico's bank calendar and local time."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import date, datetime, time, timedelta
+from functools import cache
+from zoneinfo import ZoneInfo
+
+import holidays
+
+MEXICO_CITY = ZoneInfo("America/Mexico_City")
+
+
+def at(day: date, hour: int, minute: int = 0) -> datetime:
+    return datetime.combine(day, time(hour, minute), MEXICO_CITY)
+
+
+def end_of(day: date) -> datetime:
+    return at(day + timedelta(days=1), 0)
+
+
+def day_of(moment: datetime) -> date:
+    return moment.astimezone(MEXICO_CITY).date()
+
+
+def local_text(moment: datetime) -> str:
+    return f"{moment.astimezone(MEXICO_CITY):%Y-%m-%d %H:%M:%S}"
+
+
+@cache
+def bank_holidays(year: int, language: str = "es") -> dict[date, str]:
+    # The country's calendar, holidays.MX, lacks Holy Week, 2 November and 12 December.
+    return dict(holidays.financial_holidays("XMEX", years=year, language=language))
+
+
+@dataclass(frozen=True)
+class BankCalendar:
+    overrides: Mapping[date, bool] = field(default_factory=dict)
+
+    def is_business_day(self, day: date) -> bool:
+        return self.overrides.get(day, day.weekday() < 5 and day not in bank_holidays(day.year))
+
+    def shift(self, day: date, business_days: int) -> date:
+        step = timedelta(days=1 if business_days > 0 else -1)
+        for _ in range(abs(business_days)):
+            day += step
+            while not self.is_business_day(day):
+                day += step
+        return day

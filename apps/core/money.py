@@ -1,0 +1,64 @@
+"""Exact conversions between pesos at the edges and whole titles, centavos and basis points inside."""
+
+from collections.abc import Sequence
+from decimal import Decimal
+
+FACE_VALUE = 100
+
+
+def divide_half_up(numerator: int, denominator: int) -> int:
+    """Halves go away from zero, so a negative spread rounds as its positive twin does."""
+    if numerator < 0:
+        return -divide_half_up(-numerator, denominator)
+    return (2 * numerator + denominator) // (2 * denominator)
+
+
+def scaled(units: int, places: int) -> Decimal:
+    return Decimal(f"{units}E-{places}")
+
+
+def units(value: Decimal, places: int) -> int:
+    """The inverse of `scaled`. It never rounds."""
+    numerator, denominator = value.as_integer_ratio()
+    whole, rest = divmod(numerator * 10**places, denominator)
+    if rest:
+        raise ValueError(f"{value} has more than {places} decimals")
+    return whole
+
+
+def has_places(value: Decimal, places: int) -> bool:
+    return 10**places % value.as_integer_ratio()[1] == 0
+
+
+def is_whole_titles(amount: Decimal) -> bool:
+    return has_places(amount, 0) and int(amount) % FACE_VALUE == 0
+
+
+def titles_of(amount: Decimal) -> int:
+    if not is_whole_titles(amount):
+        raise ValueError(f"{amount} is not a whole number of titles")
+    return int(amount) // FACE_VALUE
+
+
+def face_of(titles: int) -> Decimal:
+    return scaled(titles * FACE_VALUE * 100, 2)
+
+
+def pesos(amount: Decimal | int) -> str:
+    return f"{'-' if amount < 0 else ''}${abs(Decimal(amount)):,.2f}"
+
+
+def rate_text(rate: Decimal) -> str:
+    """Two decimals, and more only where they say something."""
+    whole, _, decimals = f"{rate:f}".partition(".")
+    return f"{whole}.{decimals.rstrip('0'):0<2}"
+
+
+def apportion(total: int, weights: Sequence[int]) -> list[int]:
+    """Each gets the floor of its share. What is left goes one each to the largest remainders, earliest first."""
+    whole = sum(weights)
+    shares = [total * weight // whole for weight in weights]
+    by_remainder = sorted(range(len(weights)), key=lambda i: -(total * weights[i] % whole))
+    for index in by_remainder[: total - sum(shares)]:
+        shares[index] += 1
+    return shares

@@ -1,0 +1,66 @@
+"""The `cebur` command. It imports only what the chosen command needs, so offline ones start at once."""
+
+import importlib
+import os
+import sys
+
+from apps.core.console import translator
+from apps.core.refusals import Refusal
+
+COMMANDS = {
+    "demo": ("config.runtime.serve:demo", "Run the product with fictional data"),
+    "serve": ("config.runtime.serve:serve", "Run the product"),
+    "allocate": ("apps.awards.commands.allocate:main", "Allocate a sheet of bids"),
+    "verify": ("apps.awards.commands.verify:main", "Check an auction's record"),
+    "web": ("config.runtime.roles:web", "Run one web process"),
+    "worker": ("config.runtime.roles:worker", "Run one Celery worker"),
+    "beat": ("config.runtime.roles:beat", "Run the clock"),
+}
+
+
+def main() -> None:
+    os.environ["DJANGO_SETTINGS_MODULE"] = "config.settings"
+    try:
+        status = _run(sys.argv[1:])
+        sys.stdout.flush()
+    except Refusal as refusal:
+        print(f"cebur: {refusal.detail(translator())}", file=sys.stderr)
+        status = 2
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        status = 0
+    except KeyboardInterrupt:
+        status = 130
+    sys.exit(status)
+
+
+def _run(argv: list[str]) -> int:
+    if argv in ([], ["-h"], ["--help"]):
+        lines = [f"  {name:10}{about}" for name, (_, about) in COMMANDS.items()]
+        print("usage: cebur COMMAND [options]\n", *lines, "\nDjango's commands work too: cebur help", sep="\n")
+        return 0
+    if argv == ["--version"]:
+        from importlib.metadata import version
+
+        print(f"cebur {version('cebur')}")
+        return 0
+    if argv[0] not in COMMANDS:
+        return _django(argv)
+    module, function = COMMANDS[argv[0]][0].split(":")
+    return getattr(importlib.import_module(module), function)(argv[1:])
+
+
+def _django(argv: list[str]) -> int:
+    import django
+    from django.core import management
+    from django.db import OperationalError
+
+    django.setup()
+    if argv[0] != "help" and argv[0] not in management.get_commands():
+        raise Refusal("unknown_command", "There is no command %(name)r. See `cebur --help`.", name=argv[0])
+    try:
+        management.execute_from_command_line(["cebur", *argv])
+    except OperationalError as error:
+        message = "Cannot reach the database. Set DATABASE_URL, or CEBUR_DATA to a running server's folder.\n%(cause)s"
+        raise Refusal("no_database", message, cause=error) from None
+    return 0
