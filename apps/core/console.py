@@ -30,7 +30,9 @@ def read_file(path: Path, most_bytes: int) -> bytes:
         with path.open("rb") as file:
             data = file.read(most_bytes + 1)
     except OSError as error:
-        raise Refusal("unreadable_file", _("Cannot read %(path)s: %(cause)s."), path=path, cause=error.strerror) from None
+        raise Refusal(
+            "unreadable_file", _("Cannot read %(path)s: %(cause)s."), path=path, cause=error.strerror
+        ) from None
     if len(data) > most_bytes:
         raise Refusal("file_too_large", _("The file is larger than %(limit)s MB."), limit=most_bytes // 2**20)
     return data

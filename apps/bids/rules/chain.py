@@ -4,7 +4,6 @@ import hashlib
 from typing import TypedDict
 
 from apps.bids.rules.entry import Offer
-from apps.core.money import face_of, scaled
 from apps.core.signing import digest
 
 RECEIPT_FORMAT = "cebur-receipt"
@@ -18,11 +17,7 @@ class Content(TypedDict):
 
 
 def content_of(offer: Offer) -> Content:
-    return {
-        "amount": None if offer.titles is None else str(face_of(offer.titles)),
-        "percent": offer.percent,
-        "rate": str(scaled(offer.rate_bp, 2)),
-    }
+    return {"amount": str(offer.amount) if offer.titles else None, "percent": offer.percent, "rate": str(offer.rate)}
 
 
 def owner_hash(*, owner_salt: str, bidder: int, client: str) -> str:

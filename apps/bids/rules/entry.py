@@ -5,7 +5,18 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import NamedTuple
 
-from apps.core.money import FACE_VALUE, divide_half_up, has_places, is_whole_titles, pesos, rate_text, titles_of, units
+from apps.core.money import (
+    FACE_VALUE,
+    divide_half_up,
+    face_of,
+    has_places,
+    is_whole_titles,
+    pesos,
+    rate_text,
+    scaled,
+    titles_of,
+    units,
+)
 from apps.core.refusals import Problem, Refusal, refuse_any
 from apps.core.refusals import translatable as _
 
@@ -32,6 +43,14 @@ class Offer(NamedTuple):
     percent: int | None
     rate_bp: int
     client: str = ""
+
+    @property
+    def amount(self) -> Decimal | None:
+        return None if self.titles is None else face_of(self.titles)
+
+    @property
+    def rate(self) -> Decimal:
+        return scaled(self.rate_bp, 2)
 
 
 @dataclass(frozen=True)

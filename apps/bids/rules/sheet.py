@@ -61,7 +61,9 @@ class _Reader:
         self.figures = [self.places[name] for name in SIZES + RATES if name in self.places]
         self.is_form = "both" in self.places
         self.spread_says_bps = "spread" in self.places and any(
-            row[self.places["spread"]].lower() in ("bps", "pb") for row in found.rows if len(row) > self.places["spread"]
+            row[self.places["spread"]].lower() in ("bps", "pb")
+            for row in found.rows
+            if len(row) > self.places["spread"]
         )
         self.seen_folios: set[int] = set()
         self.titles_so_far = 0
@@ -99,7 +101,9 @@ class _Reader:
         rate_bp = self._row_rate(row)
         client = self._cell(row, "client", entry.check_client) if "client" in places else ""
         if self.width > len(self.figures) and (label := self._total_label(row)) is not None:
-            raise _BadCell(label, Refusal("total_or_bid", _("This row could be a total or a bid. Remove or rename it.")))
+            raise _BadCell(
+                label, Refusal("total_or_bid", _("This row could be a total or a bid. Remove or rename it."))
+            )
         folio = self._cell(row, "folio", self._folio) if "folio" in places else len(self.sheet.offers) + 1
         self.titles_so_far += titles or 0
         self.sheet.offers.append(Offer(titles, percent, rate_bp, client))

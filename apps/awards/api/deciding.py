@@ -1,0 +1,83 @@
+from typing import Any
+
+from django.utils.translation import gettext_noop
+from drf_spectacular.utils import extend_schema
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.views import APIView
+
+from apps.awards.api import serializers as s
+from apps.awards.queries import books, results
+from apps.awards.queries.books import Choice
+from apps.awards.rules.ladder import ladder
+from apps.awards.services import decision, review
+from apps.convocatorias.models import Auction
+from apps.convocatorias.queries import auctions
+from apps.core.money import titles_of
+from apps.core.refusals import Refusal
+from apps.core.rest.schema import KEY, key_of
+from apps.participants.access import caller
+from apps.participants.models import PARTIES
+
+
+def _as_party(request: Request, auction_id: int) -> Auction:
+    return auctions.published(caller(request), auction_id, *PARTIES)
+
+
+def _choices(auction: Auction, data: dict[str, Any]) -> dict[int, Choice]:
+    choices = {auction.id: data["choice"]} | {other["auction"]: other["choice"] for other in data["linked"]}
+    if len(choices) <= len(data["linked"]):
+        raise Refusal("issue_repeated", gettext_noop("Name each linked issue once."), attr="linked")
+    return choices
+
+
+class Strike(APIView):
+    @extend_schema(request=s.Strike, responses={204: None}, parameters=[KEY])
+    def post(self, request: Request, auction_id: int, folio: int) -> Response:
+        """Strikes a bid out, between the close and the decision."""
+        auction = _as_party(request, auction_id)
+        data = s.Strike.read(request.data)
+        review.strike_out(by=caller(request), auction=auction, folio=folio, key=key_of(request), **data)
+        return Response(status=204)
+
+
+class TopUp(APIView):
+    @extend_schema(request=None, responses={204: None}, parameters=[KEY])
+    def post(self, request: Request, auction_id: int) -> Response:
+        """The underwriter offers, irrevocably, to take any shortfall at the single rate."""
+        review.offer_top_up(by=caller(request), auction=_as_party(request, auction_id), key=key_of(request))
+        return Response(status=204)
+
+
+class Preview(APIView):
+    @extend_schema(request=s.Trial, responses=s.Preview)
+    def post(self, request: Request, auction_id: int) -> Response:
+        """What a decision would bring. It changes nothing. A linked issue that is left out is tried at its target."""
+        auction = _as_party(request, auction_id)
+        choices, standings = _choices(auction, s.Trial.read(request.data)), books.standings(caller(request), auction)
+        issues = []
+        for one in standings:
+            choice = choices.get(one.auction.id, Choice(one.auction.target))
+            outcome = one.allocate(choice)
+            issues.append(
+                {
+                    "auction": one.auction.id,
+                    "reference_rate": one.reference.rate if one.reference else None,
+                    "top_up_offered": one.top_up,
+                    "outcome": outcome,
+                    "ladder": ladder(one.book, titles_of(choice.amount or one.auction.target), top_up=one.top_up),
+                    "participants": one.stakes(outcome),
+                }
+            )
+        return Response(s.Preview({"book_version": books.version(standings), "issues": issues}).data)
+
+
+class Decision(APIView):
+    @extend_schema(request=s.Decision, responses={201: s.Result}, parameters=[KEY])
+    def post(self, request: Request, auction_id: int) -> Response:
+        """The issuer decides, for good. It gets 409 if the book has changed since the preview."""
+        auction = _as_party(request, auction_id)
+        data = s.Decision.read(request.data)
+        choices, version = _choices(auction, data), data["book_version"]
+        decision.decide(by=caller(request), auction=auction, choices=choices, version=version, key=key_of(request))
+        return Response(s.Result(results.decided(_as_party(request, auction_id))).data, status=201)

@@ -1,0 +1,102 @@
+from django.http import HttpResponse
+from drf_spectacular.types import OpenApiTypes
+from drf_spectacular.utils import extend_schema
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.views import APIView
+
+from apps.awards.api import serializers as s
+from apps.awards.files import file_for
+from apps.awards.queries import checklist, clients, history, results
+from apps.awards.rules.clients import Part
+from apps.awards.services import duties, records
+from apps.awards.services.clients import assign
+from apps.convocatorias.queries import auctions
+from apps.core.downloads import respond
+from apps.core.rest.lists import listed, lists, whole_list
+from apps.core.rest.schema import FILE, KEY, key_of
+from apps.participants.access import caller
+from apps.participants.models import PARTIES, Role
+
+
+class Result(APIView):
+    @extend_schema(responses=s.Result)
+    def get(self, request: Request, auction_id: int) -> Response:
+        """404 until the auction is decided."""
+        return Response(s.Result(results.decided(auctions.published(caller(request), auction_id))).data)
+
+
+class Awards(APIView):
+    @lists(s.Award)
+    def get(self, request: Request, auction_id: int) -> Response:
+        """What each bid that the caller may see won."""
+        auction = auctions.published(caller(request), auction_id)
+        results.decided(auction)
+        rows = results.awarded_bids(caller(request), auction)
+        return listed(request, rows, s.Award, by="folio", context={"auction": auction})
+
+
+class Record(APIView):
+    @extend_schema(responses=OpenApiTypes.OBJECT)
+    def get(self, request: Request, auction_id: int) -> Response:
+        """The signed record, for `cebur verify`."""
+        return Response(records.record_for(caller(request), auctions.published(caller(request), auction_id)))
+
+
+class File(APIView):
+    @extend_schema(responses=FILE)
+    def get(self, request: Request, auction_id: int, name: str, extension: str) -> HttpResponse:
+        """PDF: convocatoria, form, book, letter, result-notice, placement-notice. CSV and XLSX: book, settlement."""
+        return respond(file_for(caller(request), auction_id, name, extension))
+
+
+class Checklist(APIView):
+    @lists(s.Duty)
+    def get(self, request: Request, auction_id: int) -> Response:
+        return whole_list(checklist.checklist(caller(request), auctions.published(caller(request), auction_id)), s.Duty)
+
+
+class Duty(APIView):
+    @extend_schema(request=None, responses={204: None})
+    def post(self, request: Request, auction_id: int, name: str) -> Response:
+        """Publishes `result_notice` or `placement_notice`, or marks `told` or `results_all` done by other means."""
+        duties.mark_done(
+            by=caller(request), auction=auctions.published(caller(request), auction_id, *PARTIES), name=name
+        )
+        return Response(status=204)
+
+
+class Clients(APIView):
+    @extend_schema(responses=s.Holdings)
+    def get(self, request: Request, auction_id: int) -> Response:
+        auction = auctions.published(caller(request), auction_id)
+        return Response(s.Holdings(clients.own_holdings(caller(request), auction), context={"auction": auction}).data)
+
+    @extend_schema(request=s.Assignment, responses=s.Holdings, parameters=[KEY])
+    def post(self, request: Request, auction_id: int) -> Response:
+        """A member splits its pools among clients. It replaces an earlier split."""
+        auction = auctions.published(caller(request), auction_id, Role.MEMBER)
+        parts = [Part(**line) for line in s.Assignment.read(request.data)["lines"]]
+        assign(by=caller(request), auction=auction, parts=parts, key=key_of(request))
+        return self.get(request, auction_id)
+
+
+class Settlement(APIView):
+    @lists(s.Payment)
+    def get(self, request: Request, auction_id: int) -> Response:
+        auction = auctions.published(caller(request), auction_id)
+        return whole_list(clients.settlement(caller(request), auction), s.Payment, context={"auction": auction})
+
+
+class Issues(APIView):
+    @lists(s.Result)
+    def get(self, request: Request) -> Response:
+        """The results of the caller's past auctions that placed titles."""
+        return listed(request, history.issues(caller(request)), s.Result, by="pk")
+
+
+class HitRate(APIView):
+    @lists(s.Hits)
+    def get(self, request: Request) -> Response:
+        """How a bidder did in each of them."""
+        return whole_list(history.hits(caller(request))[0], s.Hits)

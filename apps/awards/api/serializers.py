@@ -1,0 +1,187 @@
+from typing import Any
+
+from django.utils.translation import gettext as _
+from drf_spectacular.utils import extend_schema_field
+from rest_framework import serializers as s
+
+from apps.awards.queries.books import Choice
+from apps.core.rest.fields import Figure, Id, Input
+
+
+def _maybe(**options: Any) -> Figure:
+    return Figure(allow_null=True, **options)
+
+
+@extend_schema_field(Figure(allow_null=True))
+class Price(Figure):
+    """To the auction's price decimals, which the context gives."""
+
+    def to_representation(self, value: Any) -> str:
+        return f"{value:.{self.context['auction'].price_decimals}f}"
+
+
+class Strike(Input):
+    reason = s.CharField(max_length=300)
+
+
+class _Choice(Input):
+    amount = _maybe(default=None)
+    cutoff = _maybe(default=None, help_text="A rate that was bid. Without it, the best rates that cover the amount.")
+    void = s.BooleanField(default=False)
+
+    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
+        if attrs["void"] == (attrs["amount"] is not None):
+            raise s.ValidationError(
+                {"amount": _("Give an amount, or declare it void, but not both.")}, "amount_or_void"
+            )
+        return attrs | {"choice": Choice(attrs["amount"], attrs["cutoff"])}
+
+
+class LinkedChoice(_Choice):
+    auction = Id()
+
+
+class Trial(_Choice):
+    linked = s.ListField(child=LinkedChoice(), max_length=10, default=list, help_text="One for each linked issue.")
+
+
+class Decision(Trial):
+    book_version = s.CharField(max_length=64, help_text="From the preview that was looked at.")
+
+
+class Figures(s.Serializer):
+    status = s.CharField()
+    amount = Figure()
+    cutoff = _maybe()
+    rate = _maybe()
+    lowest_rate = _maybe()
+    weighted_rate = _maybe()
+    price = _maybe()
+    proceeds = Figure()
+    top_up = Figure()
+    top_up_cash = Figure()
+    bid_to_cover = _maybe()
+    filled_at_cutoff = _maybe()
+
+
+class Outcome(Figures):
+    interest_cost = Figure()
+
+
+class Rung(s.Serializer):
+    cutoff = Figure()
+    bids = s.IntegerField()
+    demand = Figure()
+    cumulative = Figure()
+    outcome = Outcome()
+
+
+class Stake(s.Serializer):
+    organisation = s.IntegerField()
+    name = s.CharField()
+    bids = s.IntegerField()
+    demand = Figure()
+    amount = Figure()
+    cash = Figure()
+
+
+class Issue(s.Serializer):
+    auction = s.IntegerField()
+    reference_rate = _maybe()
+    top_up_offered = s.BooleanField()
+    outcome = Outcome()
+    ladder = Rung(many=True)
+    participants = Stake(many=True)
+
+
+class Preview(s.Serializer):
+    book_version = s.CharField()
+    issues = Issue(many=True)
+
+
+class Result(Outcome):
+    auction = s.IntegerField(source="auction_id")
+    ticker = s.CharField(source="auction.ticker")
+    maturity_date = s.DateField(source="auction.maturity_date")
+    reference = s.CharField(source="auction.reference")
+    ending = s.CharField()
+    decided_at = s.DateTimeField()
+    reference_rate = _maybe()
+    reference_day = s.DateField(allow_null=True)
+    demand = _maybe()
+    bids = s.IntegerField()
+    struck = s.IntegerField()
+    bidders = s.IntegerField()
+    winning_bids = s.IntegerField()
+    winners = s.IntegerField()
+
+    def to_representation(self, instance: Any) -> dict[str, Any]:
+        shown = super().to_representation(instance) | instance.figures
+        # With few bidders, the demand that an issuer turned down would give a rival's bids away.
+        return shown | {"demand": None} if instance.is_void else shown
+
+
+class Award(s.Serializer):
+    folio = s.IntegerField()
+    organisation = s.IntegerField(source="organisation_id")
+    client = s.CharField(allow_blank=True)
+    rate = Figure()
+    allocated = Figure(source="award.amount")
+    price = Price(source="award.price", allow_null=True)
+    cash = Figure(source="award.cash")
+
+    def to_representation(self, instance: Any) -> dict[str, Any]:
+        shown = super().to_representation(instance)
+        return shown | {name: shown[name] or "0.00" for name in ("allocated", "cash")}
+
+
+class Holding(s.Serializer):
+    client = s.CharField(allow_blank=True)
+    titles = s.IntegerField()
+    amount = Figure()
+    price = Price()
+    cash = Figure()
+
+
+class Holdings(s.Serializer):
+    named = Holding(many=True, help_text="Won by bids that named their client.")
+    pools = Holding(many=True, help_text="Won with no client named, by price.")
+    assigned = Holding(many=True, help_text="The member's split of the pools.")
+
+
+class Part(Input):
+    client = s.CharField(max_length=500, allow_blank=True, default="", help_text="Empty for the member's own account.")
+    amount = Figure()
+    price = _maybe(default=None, help_text="Needed if the pools have several prices.")
+
+
+class Assignment(Input):
+    lines = s.ListField(child=Part())
+
+
+class Payment(s.Serializer):
+    participant = s.CharField()
+    client = s.CharField(source="holding.client", allow_blank=True)
+    titles = s.IntegerField(source="holding.titles")
+    price = Price(source="holding.price")
+    cash = Figure(source="holding.cash")
+    is_pending = s.BooleanField(help_text="The member has yet to assign it.")
+    is_top_up = s.BooleanField()
+
+
+class Duty(s.Serializer):
+    name = s.CharField()
+    description = s.CharField(source="label")
+    owed_by = s.CharField(source="role")
+    due_at = s.DateTimeField()
+    done_at = s.DateTimeField(allow_null=True)
+    status = s.CharField(help_text="pending, overdue, done or late.")
+
+
+class Hits(s.Serializer):
+    auction = s.IntegerField(source="result.pk")
+    bids = s.IntegerField()
+    winning_bids = s.IntegerField()
+    demand = Figure()
+    amount = Figure()
+    hit_rate = _maybe()

@@ -1,0 +1,21 @@
+from django.urls import path
+
+from apps.awards.api import deciding, outcome
+
+ONE = "auctions/<int:auction_id>/"
+urlpatterns = [
+    path(ONE + "bids/<int:folio>/strike/", deciding.Strike.as_view(), name="strike"),
+    path(ONE + "top-up/", deciding.TopUp.as_view(), name="top-up"),
+    path(ONE + "preview/", deciding.Preview.as_view(), name="preview"),
+    path(ONE + "decision/", deciding.Decision.as_view(), name="decision"),
+    path(ONE + "result/", outcome.Result.as_view(), name="result"),
+    path(ONE + "awards/", outcome.Awards.as_view(), name="awards"),
+    path(ONE + "record/", outcome.Record.as_view(), name="record"),
+    path(ONE + "files/<slug:name>.<slug:extension>", outcome.File.as_view(), name="file"),
+    path(ONE + "checklist/", outcome.Checklist.as_view(), name="checklist"),
+    path(ONE + "checklist/<slug:name>/", outcome.Duty.as_view(), name="duty"),
+    path(ONE + "clients/", outcome.Clients.as_view(), name="clients"),
+    path(ONE + "settlement/", outcome.Settlement.as_view(), name="settlement"),
+    path("history/", outcome.Issues.as_view(), name="history"),
+    path("history/hit-rate/", outcome.HitRate.as_view(), name="hit-rate"),
+]

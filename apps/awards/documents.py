@@ -1,0 +1,94 @@
+"""The PDFs of an auction's outcome."""
+
+from typing import Any
+
+from django.http import Http404
+from django.utils.translation import gettext as _
+
+from apps.awards import charts, wording
+from apps.awards.queries import books, results
+from apps.awards.queries.books import Choice
+from apps.awards.rules.ladder import ladder
+from apps.bids.queries import bids
+from apps.convocatorias import wording as terms
+from apps.convocatorias.models import Auction, Happening, State
+from apps.core import clock, downloads, pdf
+from apps.core.downloads import File
+from apps.core.money import titles_of
+from apps.participants.models import User
+
+# Laying out a table is slow, so a longer list is left to the spreadsheet, and the PDF says so.
+MOST_ROWS = 300
+
+
+def _render(title: str, template: str, auction: Auction, **context: Any) -> File:
+    context |= {"auction": auction, "rate_heading": terms.rate_heading(auction), "most_rows": MOST_ROWS}
+    return downloads.named(f"{title} {auction}", "pdf", pdf.render(f"pdf/{template}.html", context))
+
+
+def allocation_letter(user: User, auction: Auction) -> File:
+    if (position := results.position(user, auction)) is None:
+        raise Http404
+    result = results.decided(auction)
+    return _render(
+        "carta de asignacion",
+        "letter",
+        auction,
+        result=result,
+        position=position,
+        bidder=user.organisation.name,
+        award=wording.award(position, result),
+        sections=[(_("Result"), wording.headline(result)), (_("Dates"), terms.dates(auction)[1:])],
+        bids=results.awarded_bids(user, auction)[:MOST_ROWS],
+        count=position.bids,
+    )
+
+
+def book_report(user: User, auction: Auction) -> File:
+    """Before the decision it shows the book against the target."""
+    rows, result = bids.book(user, auction), results.result(auction)
+    if result:
+        standing, allocation = results.replayed(result, rows)
+    else:
+        standing = books.standing_of(auction, rows, books.reference_now(auction))
+        allocation = standing.allocate(Choice(None))
+    amount = allocation.amount or auction.target
+    rungs = ladder(standing.book, titles_of(amount))
+    listed = results.with_awards(rows).select_related("submission", "strike").order_by("rate_bp", "folio")
+    return _render(
+        "libro",
+        "book",
+        auction,
+        result=result,
+        now=clock.now(),
+        facts=[*wording.headline(result), *wording.details(result)] if result else terms.offer(auction),
+        curve=charts.demand_curve(rungs, allocation, amount),
+        rungs=rungs[:MOST_ROWS],
+        stakes=standing.stakes(allocation),
+        bids=listed[:MOST_ROWS],
+        count=len(standing.valid) + len(standing.struck),
+    )
+
+
+def _notice(title: str, auction: Auction, kind: Happening, sections: list[tuple[str, terms.Facts]]) -> File:
+    result = results.decided(auction)
+    return _render(
+        title,
+        "notice",
+        auction,
+        result=result,
+        is_placement=kind == Happening.PLACEMENT_NOTICE,
+        issue_rate=wording.issue_rate(result),
+        published=auction.events.filter(kind=kind).first(),
+        sections=[(_("Result"), [*wording.headline(result), *wording.details(result)]), *sections],
+    )
+
+
+def result_notice(auction: Auction) -> File:
+    return _notice("aviso de resultado", auction, Happening.RESULT_NOTICE, [(_("Dates"), terms.dates(auction))])
+
+
+def placement_notice(auction: Auction) -> File:
+    if auction.state != State.ALLOCATED:
+        raise Http404
+    return _notice("aviso de colocacion", auction, Happening.PLACEMENT_NOTICE, terms.sections(auction))

@@ -1,0 +1,57 @@
+"""Books, results and the settlement list as CSV and XLSX."""
+
+from decimal import Decimal
+
+from django.utils.translation import gettext as _
+
+from apps.awards.queries import clients, results
+from apps.bids.models import Bid, Channel
+from apps.convocatorias import wording
+from apps.convocatorias.models import Auction
+from apps.core import downloads
+from apps.core.calendar import day_of
+from apps.core.downloads import File
+from apps.core.sheets.writing import Value
+from apps.core.templatetags.figures import stamp
+from apps.participants.models import User
+
+_NOTHING = Decimal("0.00")
+
+
+def book(user: User, auction: Auction, extension: str) -> File:
+    """The bids that the user may see, with their awards once there are any. `cebur allocate` reads it back."""
+    header = [_("Folio"), _("Bidder"), _("Client"), _("Amount"), _("Percent"), wording.rate_heading(auction)]
+    header += [_("Received"), _("Channel"), _("Struck out")]
+    if auction.is_decided:
+        header += [_("Allocated"), _("Price"), _("Cash due")]
+    channels = {channel.value: str(channel.label) for channel in Channel}
+
+    def row(bid: Bid) -> list[Value]:
+        strike, award = getattr(bid, "strike", None), getattr(bid, "award", None)
+        cells: list[Value] = [bid.folio, bid.submission.bidder_name, bid.client, bid.amount, bid.percent, bid.rate]
+        cells += [f"{day_of(bid.received_at)} {stamp(bid.received_at)}", channels[bid.submission.channel]]
+        cells.append(strike.reason if strike else "")
+        if award:
+            cells += [award.amount, round(award.price, auction.price_decimals), award.cash]
+        elif auction.is_decided:
+            cells += [_NOTHING, None, _NOTHING]
+        return cells
+
+    return downloads.sheet(f"posturas {auction}", extension, header, map(row, results.awarded_bids(user, auction)))
+
+
+def settlement(user: User, auction: Auction, extension: str) -> File:
+    header = [_("Participant"), _("Client"), _("Titles"), _("Amount"), _("Price"), _("Cash due"), _("Settlement date")]
+    rows: list[list[Value]] = [
+        [
+            payment.participant,
+            payment.account,
+            payment.holding.titles,
+            payment.holding.amount,
+            round(payment.holding.price, auction.price_decimals),
+            payment.holding.cash,
+            str(auction.settlement_date),
+        ]
+        for payment in clients.settlement(user, auction)
+    ]
+    return downloads.sheet(f"liquidacion {auction}", extension, header, rows)

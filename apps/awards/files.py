@@ -1,0 +1,48 @@
+"""Every file of an auction, by name. Each one checks for itself who may have it."""
+
+from django.http import Http404
+
+from apps.awards import documents, exports
+from apps.awards.services import records
+from apps.bids.documents import blank_form
+from apps.convocatorias.documents import convocatoria
+from apps.convocatorias.models import Auction, Happening
+from apps.convocatorias.queries import auctions
+from apps.core import downloads
+from apps.core.downloads import File
+from apps.participants.models import User
+
+
+def file_for(user: User, auction_id: int, name: str, extension: str) -> File:
+    if (name, extension) == ("convocatoria", "pdf"):
+        return convocatoria(auctions.auction(user, auction_id))
+    auction = auctions.published(user, auction_id)
+    match name, extension:
+        case "form", "pdf" | "xlsx":
+            return blank_form(auction, extension)
+        case "book", "csv" | "xlsx":
+            return exports.book(user, auction, extension)
+        case "book", "pdf":
+            return documents.book_report(user, auction)
+        case "letter", "pdf":
+            return documents.allocation_letter(user, auction)
+        case "result-notice", "pdf":
+            return documents.result_notice(auction)
+        case "placement-notice", "pdf":
+            return documents.placement_notice(auction)
+        case "settlement", "csv" | "xlsx":
+            return exports.settlement(user, auction, extension)
+        case "record", "json":
+            return downloads.document(f"acta {auction}", records.record_for(user, auction))
+    raise Http404
+
+
+def public_file(auction: Auction, name: str) -> File:
+    """A notice is public once the issuer has published it."""
+    if name == "convocatoria":
+        return convocatoria(auction)
+    if name == "result-notice" and auction.events.filter(kind=Happening.RESULT_NOTICE).exists():
+        return documents.result_notice(auction)
+    if name == "placement-notice" and auction.events.filter(kind=Happening.PLACEMENT_NOTICE).exists():
+        return documents.placement_notice(auction)
+    raise Http404

@@ -1,0 +1,47 @@
+from typing import Any
+
+from django import forms
+from django.utils.translation import gettext_lazy as _
+
+from apps.awards.queries.books import Choice
+from apps.convocatorias.models import Auction
+from apps.core.forms import AmountField, KeyedForm, RateField
+
+
+class ChoiceForm(forms.Form):
+    """One issue's part of a decision."""
+
+    amount = AmountField(label=_("Amount to issue (MXN)"), required=False)
+    cutoff = RateField(required=False)
+    void = forms.BooleanField(label=_("Declare this issue void"), required=False)
+
+    @classmethod
+    def of(cls, auction: Auction, posted: Any, *, void: bool | None = None) -> "ChoiceForm":
+        """Bound to the target until something is posted. `void` overrides what was."""
+        prefix = f"a{auction.id}"
+        data = posted.dict() if posted else {f"{prefix}-amount": f"{auction.target:,.0f}"}
+        return cls(data | ({} if void is None else {f"{prefix}-void": void}), prefix=prefix)
+
+    def choice(self) -> Choice | None:
+        """None if it cannot be read."""
+        is_valid = self.is_valid()
+        if self.cleaned_data["void"]:
+            self.errors.clear()
+            return Choice(None)
+        if is_valid and self.cleaned_data["amount"] is None:
+            self.add_error("amount", _("Enter the amount to issue."))
+        return None if self.errors else Choice(self.cleaned_data["amount"], self.cleaned_data["cutoff"])
+
+
+class StrikeForm(KeyedForm):
+    reason = forms.CharField(
+        label=_("Reason"),
+        max_length=300,
+        help_text=_("The bidder reads it, and it stays in the record."),
+        widget=forms.TextInput({"autofocus": True}),
+    )
+
+
+class VerifyForm(forms.Form):
+    record = forms.FileField(label=_("The auction's record (JSON)"))
+    receipt = forms.FileField(label=_("Your signed receipt (JSON), if you have one"), required=False)

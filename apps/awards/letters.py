@@ -1,0 +1,68 @@
+from datetime import datetime
+
+from django.urls import reverse
+from django.utils.translation import gettext
+
+from apps.awards import documents, wording
+from apps.awards.queries import results
+from apps.awards.queries.checklist import LABELS
+from apps.bids.queries import bids
+from apps.convocatorias.letters import about, auction_of
+from apps.core.refusals import translatable as _
+from apps.core.templatetags.figures import moment
+from apps.notifications.letters import Letter, Params, kind
+from apps.participants.models import User
+
+
+@kind("struck", _("%(ticker)s: your bid with folio %(folio)s was struck out"))
+def struck(user: User, params: Params) -> Letter:
+    auction = auction_of(params)
+    bid = bids.bids(user, auction).get(folio=params["folio"])
+    text = gettext("It takes no part in the allocation, and the credit that it held is free.")
+    return about(auction, text, [(gettext("Folio"), str(bid.folio)), (gettext("Reason"), bid.strike.reason)])
+
+
+@kind("top_up", _("%(ticker)s: the underwriter offers to complete the issue"))
+def top_up(user: User, params: Params) -> Letter:
+    text = gettext("If the bids up to your cut-off fall short, the underwriter takes the rest at the single rate.")
+    return about(auction_of(params), text, [])
+
+
+@kind("decision_due", _("%(ticker)s: %(minutes)s minutes left to decide"))
+def decision_due(user: User, params: Params) -> Letter:
+    auction = auction_of(params)
+    text = gettext("Review the book. Unless the issuer decides within two hours of the close, the auction is void.")
+    return about(auction, text, [(gettext("Decide by"), moment(auction.schedule.lapses_at))])
+
+
+@kind("allocated", _("%(ticker)s: the result of the auction"))
+def allocated(user: User, params: Params) -> Letter:
+    auction = auction_of(params)
+    result = results.decided(auction)
+    if (position := results.position(user, auction)) is None:
+        return about(auction, gettext("The titles were allocated."), wording.headline(result))
+    text = gettext("You were awarded titles.") if position.titles else gettext("None of your bids won.")
+    facts = [*(wording.award(position, result) if position.titles else []), *wording.headline(result)]
+    return about(auction, text, facts, lambda: documents.allocation_letter(user, auction))
+
+
+@kind("void", _("%(ticker)s: the auction is void"))
+def void(user: User, params: Params) -> Letter:
+    auction = auction_of(params)
+    text = gettext("No bid binds anyone, and the credit that bids held is free.")
+    return about(auction, text, wording.headline(results.decided(auction)))
+
+
+def _duty(params: Params) -> Letter:
+    facts = [(gettext("Deadline"), moment(datetime.fromisoformat(params["due_at"])))]
+    return Letter([gettext(LABELS[params["duty"]]) + "."], facts, reverse("progress", args=[params["auction"]]))
+
+
+@kind("due_soon", _("%(ticker)s: a deadline is near"))
+def due_soon(user: User, params: Params) -> Letter:
+    return _duty(params)
+
+
+@kind("overdue", _("%(ticker)s: a deadline has passed"))
+def overdue(user: User, params: Params) -> Letter:
+    return _duty(params)

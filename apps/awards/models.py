@@ -1,0 +1,149 @@
+from decimal import Decimal
+from typing import Any
+
+from django.db import models
+from django.utils.translation import gettext_lazy as _
+
+from apps.awards.rules.summary import FIGURES, text
+from apps.bids.models import Bid
+from apps.convocatorias.models import Auction
+from apps.core.money import face_of, rate_text
+from apps.core.triggers import append_only
+from apps.participants.models import Organisation, User
+
+
+def _money(*, null: bool = False) -> models.DecimalField[Any, Any]:
+    return models.DecimalField(max_digits=24, decimal_places=2, null=null)
+
+
+def _rate(places: int) -> models.DecimalField[Any, Any]:
+    return models.DecimalField(max_digits=3 + places, decimal_places=places, null=True)
+
+
+def _price(*, null: bool = False) -> models.DecimalField[Any, Any]:
+    return models.DecimalField(max_digits=20, decimal_places=8, null=null)
+
+
+class TopUpOffer(models.Model):
+    """The underwriter will take any shortfall at the single rate. A suspension lets it lapse."""
+
+    auction = models.ForeignKey(Auction, models.PROTECT, related_name="top_up_offers", db_index=False)
+    round = models.PositiveSmallIntegerField()
+    by = models.ForeignKey(User, models.PROTECT, db_index=False)
+    at = models.DateTimeField()
+
+    class Meta:
+        constraints = [models.UniqueConstraint(name="one_offer_per_round", fields=["auction", "round"])]
+        triggers = append_only()
+
+
+class Ending(models.TextChoices):
+    CHOSEN = "chosen", _("The valid bids did not reach the smallest issue.")
+    DECLARED = "declared", _("The issuer declared it void.")
+    LAPSED = "lapsed", _("The issuer did not decide within two hours of the close.")
+    NO_BIDS = "no_bids", _("No valid bid was received.")
+
+
+class Result(models.Model):
+    """The decision and its figures. The label of `ending` says why, if the auction is void."""
+
+    auction = models.OneToOneField(Auction, models.PROTECT, primary_key=True, related_name="result")
+    ending = models.CharField(max_length=10, choices=Ending)
+    by = models.ForeignKey(User, models.PROTECT, null=True, db_index=False)
+    decided_at = models.DateTimeField()
+    chosen_amount = _money(null=True)
+    chosen_cutoff = _rate(2)
+    top_up_offered = models.BooleanField()
+    reference_rate = _rate(4)
+    reference_day = models.DateField(null=True)
+
+    amount = _money()
+    cutoff = _rate(2)
+    rate = _rate(4)
+    lowest_rate = _rate(2)
+    weighted_rate = _rate(4)
+    price = _price(null=True)
+    proceeds = _money()
+    interest_cost = _money()
+    top_up = _money()
+    top_up_cash = _money()
+    demand = _money()
+    bid_to_cover = _money(null=True)
+    filled_at_cutoff = _rate(2)
+    bids = models.PositiveIntegerField()
+    struck = models.PositiveIntegerField()
+    bidders = models.PositiveIntegerField()
+    winning_bids = models.PositiveIntegerField()
+    winners = models.PositiveIntegerField()
+
+    class Meta:
+        triggers = append_only()
+
+    @property
+    def is_void(self) -> bool:
+        return not self.amount
+
+    @property
+    def status(self) -> str:
+        return "void" if self.is_void else "allocated"
+
+    @property
+    def figures(self) -> dict[str, str | None]:
+        """Spelt as they were published, without the columns' spare decimals."""
+        found = {"status": self.status} | {name: text(getattr(self, name)) for name in FIGURES}
+        if self.is_void:
+            return found
+        rates = {name: rate_text(getattr(self, name)) for name in ("rate", "weighted_rate")}
+        return found | rates | {"price": f"{self.price:.{self.auction.price_decimals}f}"}
+
+
+class Award(models.Model):
+    """What a winning bid gets. A losing bid has no row."""
+
+    bid = models.OneToOneField(Bid, models.PROTECT, primary_key=True, related_name="award")
+    titles = models.BigIntegerField()
+    price = _price()
+    cash = _money()
+
+    class Meta:
+        constraints = [models.CheckConstraint(name="award_has_titles", condition=models.Q(titles__gt=0))]
+        triggers = append_only()
+
+    @property
+    def amount(self) -> Decimal:
+        return face_of(self.titles)
+
+
+class Record(models.Model):
+    """The signed record, kept as it was first given out."""
+
+    auction = models.ForeignKey(Auction, models.PROTECT, related_name="records", db_index=False)
+    scope = models.CharField(max_length=10)
+    text = models.TextField()
+
+    class Meta:
+        constraints = [models.UniqueConstraint(name="one_record_per_scope", fields=["auction", "scope"])]
+        triggers = append_only()
+
+
+class Assignment(models.Model):
+    """A member's split of the titles that it won with no client named. The latest one stands."""
+
+    auction = models.ForeignKey(Auction, models.PROTECT, related_name="assignments")
+    organisation = models.ForeignKey(Organisation, models.PROTECT, db_index=False)
+    by = models.ForeignKey(User, models.PROTECT, db_index=False)
+    at = models.DateTimeField()
+
+    class Meta:
+        triggers = append_only()
+
+
+class AssignmentLine(models.Model):
+    assignment = models.ForeignKey(Assignment, models.PROTECT, related_name="lines")
+    client = models.CharField(max_length=120, blank=True)
+    titles = models.BigIntegerField()
+    price = _price()
+    cash = _money()
+
+    class Meta:
+        triggers = append_only()

@@ -1,0 +1,139 @@
+"""A book as the issuer decides on it."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import NamedTuple
+
+from django.db.models import QuerySet
+
+from apps.awards.rules.allocation import Allocation, Book
+from apps.awards.rules.prices import Method
+from apps.bids.models import Bid
+from apps.bids.queries import bids
+from apps.bids.rules.entry import titles_wanted
+from apps.convocatorias.models import Auction
+from apps.convocatorias.queries import auctions
+from apps.convocatorias.rules.terms import amount_problems
+from apps.core import clock
+from apps.core.models import ReferenceRate
+from apps.core.money import face_of, pesos, scaled, titles_of
+from apps.core.queries import latest_reference
+from apps.core.refusals import Refusal, refuse_any
+from apps.core.refusals import translatable as _
+from apps.core.signing import digest
+from apps.participants.models import Organisation, User
+
+
+class Choice(NamedTuple):
+    """With no amount the issuer declares the auction void."""
+
+    amount: Decimal | None
+    cutoff: Decimal | None = None
+
+
+class Entry(NamedTuple):
+    folio: int
+    titles: int | None
+    percent: int | None
+    rate_bp: int
+    id: int
+    organisation_id: int
+    struck: int | None
+
+
+class Stake(NamedTuple):
+    """One participant's part in an allocation."""
+
+    organisation: int
+    name: str
+    bids: int
+    demand: Decimal
+    amount: Decimal
+    cash: Decimal
+
+
+@dataclass(frozen=True)
+class Standing:
+    auction: Auction
+    valid: dict[int, Entry]
+    struck: list[int]
+    bidders: set[int]
+    book: Book
+    reference: ReferenceRate | None
+    top_up: bool
+
+    def allocate(self, choice: Choice) -> Allocation:
+        if choice.amount is None:
+            return Allocation(self.book.method)
+        refuse_any(amount_problems(choice.amount, "amount"))
+        if choice.amount > self.auction.maximum:
+            message = _("The amount cannot exceed the convocatoria's maximum, %(maximum)s.")
+            raise Refusal("above_maximum", message, attr="amount", maximum=pesos(self.auction.maximum))
+        return self.book.allocate(titles_of(choice.amount), cutoff=choice.cutoff, top_up=self.top_up)
+
+    def demand_titles(self, allocation: Allocation) -> int:
+        """With nothing issued, percentages count at the target."""
+        return self.book.demand.at(allocation.titles or titles_of(self.auction.target))
+
+    def stakes(self, allocation: Allocation) -> list[Stake]:
+        """Largest award first."""
+        issue = allocation.titles or titles_of(self.auction.target)
+        sums: dict[int, list[int]] = defaultdict(lambda: [0, 0, 0, 0])
+        for entry in self.valid.values():
+            row = sums[entry.organisation_id]
+            row[0] += 1
+            row[1] += titles_wanted(entry.titles, entry.percent, issue)
+        for share in allocation.shares():
+            row = sums[self.valid[share.folio].organisation_id]
+            row[2] += share.titles
+            row[3] += share.centavos
+        names = dict(Organisation.objects.filter(id__in=sums).values_list("id", "name"))
+        found = [Stake(who, names[who], n, face_of(d), face_of(t), scaled(c, 2)) for who, (n, d, t, c) in sums.items()]
+        return sorted(found, key=lambda stake: (-stake.amount, stake.name))
+
+
+def method_of(auction: Auction, reference_rate: Decimal | None) -> Method:
+    rate = reference_rate or Decimal(0)
+    return Method(auction.mode, auction.tie, auction.basis, auction.days, rate, auction.price_decimals)
+
+
+def reference_now(auction: Auction) -> ReferenceRate | None:
+    return latest_reference(auction.reference, on=clock.today()) if auction.reference else None
+
+
+def standing_of(auction: Auction, rows: QuerySet[Bid], reference: ReferenceRate | None) -> Standing:
+    """The caller has the right to these rows."""
+    entries = list(map(Entry._make, rows.values_list(*Entry._fields[:-1], "strike")))
+    valid = {entry.folio: entry for entry in entries if entry.struck is None}
+    return Standing(
+        auction,
+        valid,
+        sorted(entry.folio for entry in entries if entry.struck is not None),
+        {entry.organisation_id for entry in entries},
+        Book((entry[:4] for entry in valid.values()), method_of(auction, reference.rate if reference else None)),
+        reference,
+        auction.top_up_offers.filter(round=auction.round).exists(),
+    )
+
+
+def standings(user: User, auction: Auction) -> list[Standing]:
+    """Of the auction and those linked to it."""
+    return [standing_of(one, bids.book(user, one), reference_now(one)) for one in auctions.group(auction)]
+
+
+def version(group: Sequence[Standing]) -> str:
+    """Changes with anything that could change an allocation."""
+    parts = [
+        [one.auction.id, one.auction.round, len(one.valid), one.struck, one.top_up, one.reference and one.reference.id]
+        for one in group
+    ]
+    return digest(parts)[:32]
+
+
+def check_together(group: Sequence[Standing], allocations: Sequence[Allocation]) -> None:
+    link, total = group[0].auction.link, sum((allocation.amount for allocation in allocations), Decimal(0))
+    if link and total > link.maximum:
+        message = _("Together they would issue %(total)s, above the shared maximum of %(maximum)s.")
+        raise Refusal("above_shared_maximum", message, total=pesos(total), maximum=pesos(link.maximum))

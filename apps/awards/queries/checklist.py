@@ -1,0 +1,158 @@
+"""The deadlines that the Bases set for one auction, and who owes each."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date, datetime, timedelta
+
+from django.db.models import Min, QuerySet
+from django.utils.translation import gettext
+
+from apps.awards.queries import clients
+from apps.convocatorias.models import LIVE, Auction, Happening, State
+from apps.convocatorias.queries import auctions
+from apps.convocatorias.rules.schedule import TO_TELL_OF_AN_OUTAGE, notice_deadline
+from apps.core import clock
+from apps.core.calendar import at, day_of, end_of
+from apps.core.queries import bank_calendar
+from apps.core.refusals import translatable as _
+from apps.notifications.queries import delivered_at
+from apps.participants.models import Role, User
+
+LABELS = {
+    "publication": _("Publish the convocatoria two business days before the issue"),
+    "codes": _("Send the codes one business day before the issue"),
+    "outage": _("Decide how to go on after the outage"),
+    "told": _("Tell everyone of the outage decision within 30 minutes"),
+    "decision": _("Decide within two hours of the close"),
+    "results": _("Give bidders their result within 120 minutes"),
+    "results_all": _("Tell every participant the result by 17:00"),
+    "result_notice": _("Publish the result notice on the same day"),
+    "placement_notice": _("Publish the aviso de colocación by the next business day"),
+    "clients": _("Assign the titles to clients on the issue date"),
+}
+_SOON = timedelta(minutes=15)
+# Duties end within days of the settlement. One that is still open then stays on the auction's own checklist.
+_WATCHED = timedelta(days=10)
+
+
+@dataclass(frozen=True)
+class Duty:
+    """It cannot be done before `is_possible`. `debtors` are the organisations that owe it, or none for the desk."""
+
+    name: str
+    role: Role
+    debtors: frozenset[int]
+    due_at: datetime
+    done_at: datetime | None
+    now: datetime
+    is_possible: bool = True
+    warning: timedelta = _SOON
+    key: str = ""
+
+    @property
+    def label(self) -> str:
+        return gettext(LABELS[self.name])
+
+    @property
+    def shown_due_at(self) -> datetime:
+        """The end of a day reads as 23:59 of that day."""
+        is_midnight = self.due_at == at(day_of(self.due_at), 0)
+        return self.due_at - timedelta(minutes=1) if is_midnight else self.due_at
+
+    @property
+    def status(self) -> str:
+        if self.done_at:
+            return "done" if self.done_at <= self.due_at else "late"
+        return "overdue" if self.now > self.due_at else "pending"
+
+    def is_owed_by(self, user: User) -> bool:
+        is_theirs = (
+            user.is_desk if self.role == Role.DESK else user.role == self.role and user.organisation_id in self.debtors
+        )
+        return is_theirs and self.is_possible and not self.done_at
+
+
+def watched(rows: QuerySet[Auction], today: date) -> QuerySet[Auction]:
+    recent = rows.filter(settlement_date__gte=today - _WATCHED).exclude(state=State.DRAFT)
+    return recent | rows.filter(state__in=LIVE)
+
+
+def checklist(user: User, auction: Auction) -> list[Duty]:
+    """Who must assign titles tells who won, so a member sees only its own duty and the desk does not see it."""
+    if user.is_bidder:
+        return list(_clients(auction, clock.now(), only=user.organisation_id))
+    return [duty for duty in duties(auction, clock.now()) if duty.name != "clients" or not user.is_desk]
+
+
+def owed(user: User) -> list[tuple[Auction, Duty]]:
+    rows = watched(auctions.auctions(user), clock.today()).filter(is_rehearsal=False)
+    found = [(auction, duty) for auction in rows for duty in checklist(user, auction) if duty.is_owed_by(user)]
+    return sorted(found, key=lambda pair: pair[1].due_at)
+
+
+def duties(auction: Auction, now: datetime) -> list[Duty]:
+    events = {(kind, key): moment for kind, key, moment in auction.events.values_list("kind", "key", "at")}
+    found = [] if auction.is_rehearsal else list(_before(auction, now))
+    found += _outages(auction, now, events)
+    if auction.state != State.CANCELLED:
+        found += [*_after(auction, now, events), *_clients(auction, now)]
+    return found
+
+
+def _before(auction: Auction, now: datetime) -> Iterator[Duty]:
+    calendar, issue_date = bank_calendar(), date.fromisoformat(auction.terms["issue_date"])
+    issuer = frozenset([auction.issuer_id])
+    yield Duty("publication", Role.ISSUER, issuer, notice_deadline(issue_date, calendar), auction.published_at, now)
+    sent = delivered_at(f"{auction.id}:codes")
+    yield Duty(
+        "codes", Role.DESK, frozenset(), end_of(calendar.shift(issue_date, -1)), sent, now, warning=timedelta(days=1)
+    )
+
+
+def _outages(auction: Auction, now: datetime, events: dict[tuple[str, str], datetime]) -> Iterator[Duty]:
+    issuer, coordinator = frozenset([auction.issuer_id]), frozenset([auction.coordinator_id])
+    for outage in auction.outages.order_by("id"):
+        key, due_at = str(outage.id), outage.declared_at + TO_TELL_OF_AN_OUTAGE
+        yield Duty("outage", Role.ISSUER, issuer, due_at, outage.resolved_at, now, auction.is_live, key=key)
+        if outage.resolved_at:
+            ways = [delivered_at(f"{auction.id}:outage-{key}"), events.get((Happening.TOLD, key))]
+            told = min(filter(None, ways), default=None)
+            yield Duty(
+                "told", Role.COORDINATOR, coordinator, outage.resolved_at + TO_TELL_OF_AN_OUTAGE, told, now, key=key
+            )
+
+
+def _after(auction: Auction, now: datetime, events: dict[tuple[str, str], datetime]) -> Iterator[Duty]:
+    issuer, coordinator = frozenset([auction.issuer_id]), frozenset([auction.coordinator_id])
+    schedule, is_decided = auction.schedule, auction.is_decided
+    decided_at = events.get((Happening.ALLOCATED, "")) or events.get((Happening.VOID, ""))
+    yield Duty("decision", Role.ISSUER, issuer, schedule.lapses_at, decided_at, now, now >= auction.closes_at)
+    # The Bases have bidders told on their bidding screen, which shows the result as it is decided.
+    yield Duty("results", Role.COORDINATOR, coordinator, schedule.lapses_at, decided_at, now, is_decided)
+    five = at(schedule.closing_date, 17)
+    due_at = five if auction.closes_at < five else schedule.lapses_at
+    by_hand = events.get((Happening.TOLD, "results"))
+    done_at = min(filter(None, [delivered_at(f"{auction.id}:results"), by_hand]), default=None)
+    yield Duty("results_all", Role.COORDINATOR, coordinator, due_at, done_at, now, is_decided, key="results")
+    if auction.is_rehearsal:
+        return
+    done_at = events.get((Happening.RESULT_NOTICE, ""))
+    due_at = end_of(schedule.closing_date)
+    yield Duty("result_notice", Role.ISSUER, issuer, due_at, done_at, now, is_decided, timedelta(hours=7))
+    if auction.state != State.VOID:
+        done_at = events.get((Happening.PLACEMENT_NOTICE, ""))
+        due_at = end_of(bank_calendar().shift(schedule.closing_date, 1))
+        yield Duty("placement_notice", Role.ISSUER, issuer, due_at, done_at, now, is_decided, timedelta(hours=12))
+
+
+def _clients(auction: Auction, now: datetime, *, only: int | None = None) -> Iterator[Duty]:
+    if auction.state != State.ALLOCATED or auction.is_rehearsal:
+        return
+    if members := {member for member in clients.must_assign(auction) if only in (None, member)}:
+        first = dict(auction.assignments.values_list("organisation_id").annotate(Min("at")))
+        waiting = frozenset(members - first.keys())
+        done_at = None if waiting else max(first[member] for member in members)
+        is_possible = now < end_of(auction.settlement_date)
+        yield Duty(
+            "clients", Role.MEMBER, waiting, end_of(auction.issue_date), done_at, now, is_possible, timedelta(hours=15)
+        )

@@ -1,0 +1,37 @@
+"""The format of an auction's record. docs/verification.md describes it."""
+
+from collections.abc import Iterable
+
+from apps.awards.rules.allocation import Share
+from apps.core.money import face_of, scaled
+from apps.core.signing import Document, digest
+
+FORMAT = "cebur-record"
+VERSION = 1
+
+WHOLE = "whole"
+# For bidders: with the nameless book if the convocatoria promised it, and otherwise the chain alone.
+DISCLOSED = "disclosed"
+CHAIN = "chain"
+SEALED_PARTS = ("book", "struck", "awards")
+
+
+def awards_of(shares: Iterable[Share]) -> list[Document]:
+    return [
+        {"folio": folio, "allocated": str(face_of(titles)), "price": f"{price:f}", "cash": str(scaled(centavos, 2))}
+        for folio, titles, price, centavos in sorted(shares)
+    ]
+
+
+def book_digest(record: Document) -> str:
+    """In every scope, so that copies given to different people can be shown to be of one book."""
+    return digest([record["book"], [row["folio"] for row in record["struck"]], record["awards"]])
+
+
+def narrowed(whole: Document, scope: str) -> Document:
+    if scope == CHAIN:
+        return {name: value for name, value in whole.items() if name not in SEALED_PARTS} | {"scope": scope}
+    if scope == DISCLOSED:
+        # A reason is free text, and may name the bidder.
+        return whole | {"scope": scope, "struck": [{"folio": row["folio"], "at": row["at"]} for row in whole["struck"]]}
+    return whole

@@ -1,0 +1,225 @@
+"""Checks a record, and a receipt against it, trusting nothing but the arithmetic."""
+
+import json
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from datetime import date, datetime
+from decimal import Decimal
+from itertools import islice, zip_longest
+from typing import Any
+
+from apps.awards.rules import record as formats
+from apps.awards.rules.allocation import Allocation, Book
+from apps.awards.rules.prices import Method
+from apps.awards.rules.summary import summary
+from apps.bids.rules import chain
+from apps.convocatorias.rules.schedule import TO_DECIDE
+from apps.core.money import titles_of, units
+from apps.core.refusals import Problem, Refusal
+from apps.core.refusals import translatable as _
+from apps.core.signing import Document, digest, signature_holds
+
+LARGEST_RECORD = 100 * 2**20
+MOST_FAULTS = 10
+Faults = Iterator[Problem]
+
+
+@dataclass(frozen=True)
+class Check:
+    """`faults` is None when this copy of the record does not allow the check."""
+
+    name: str
+    label: str
+    faults: list[Problem] | None
+
+    @property
+    def status(self) -> str:
+        return "skipped" if self.faults is None else "failed" if self.faults else "passed"
+
+
+def read(data: bytes, kind: str) -> Document:
+    """A record, or a receipt, alone or in the API's answer."""
+    try:
+        found = json.loads(data, object_pairs_hook=_unique)
+    except (ValueError, RecursionError) as error:
+        raise Refusal("not_json", _("The file is not valid JSON: %(cause)s"), cause=error) from None
+    if isinstance(found, dict) and isinstance(found.get("receipt"), dict):
+        found = found["receipt"]
+    if not isinstance(found, dict) or ("signature" not in found and found.get("format") != kind):
+        raise Refusal("other_format", _("The file is not a %(kind)s."), kind=kind)
+    if found.get("format") != kind and signature_holds(found):
+        raise Refusal("other_format", _("The file is not a %(kind)s."), kind=kind)
+    return found
+
+
+def _unique(pairs: list[tuple[str, Any]]) -> Document:
+    """With a key twice, a reader could be shown one value while the other is verified."""
+    if len(found := dict(pairs)) != len(pairs):
+        raise ValueError("a key appears twice")
+    return found
+
+
+def verify(record: Document, *, receipt: Document | None = None, key: str | None = None) -> list[Check]:
+    is_open = record.get("scope") != formats.CHAIN
+    steps: list[tuple[str, str, Callable[[], Faults] | None]] = [
+        ("signature", _("The signature holds"), lambda: _signature(record, key)),
+        ("chain", _("The chain is whole, from the convocatoria to the last folio"), lambda: _chain(record)),
+        ("times", _("Every bid is in time order and within the window"), lambda: _times(record)),
+        ("decision", _("The decision keeps to the convocatoria"), lambda: _decision(record)),
+        ("book", _("The book is the one that was sealed"), (lambda: _book(record)) if is_open else None),
+        ("allocation", _("The allocation recomputes"), (lambda: _allocation(record)) if is_open else None),
+    ]
+    if receipt is not None:
+        steps.append(("receipt", _("The receipt's bids are in the record"), lambda: _receipt(record, receipt)))
+    return [Check(name, label, None if step is None else _faults(step)) for name, label, step in steps]
+
+
+def holds(checks: list[Check]) -> bool:
+    return not any(check.faults for check in checks)
+
+
+def report(checks: list[Check], translate: Callable[[str], str]) -> Document:
+    rows = [
+        {"name": check.name, "label": translate(check.label), "status": check.status}
+        | {"faults": [fault.detail(translate) for fault in check.faults or []]}
+        for check in checks
+    ]
+    return {"verifies": holds(checks), "checks": rows}
+
+
+def _faults(step: Callable[[], Faults]) -> list[Problem]:
+    try:
+        return list(islice(step(), MOST_FAULTS))
+    except Refusal as refusal:
+        return refusal.problems
+    except (LookupError, TypeError, ValueError, ArithmeticError, AttributeError, RecursionError) as error:
+        return [_fault(_("A part is missing or malformed: %(cause)s"), cause=ascii(error)[:200])]
+
+
+def _fault(message: str, **params: object) -> Problem:
+    return Problem("differs", message, None, params)
+
+
+def _differs(what: str, stated: object, computed: object) -> Faults:
+    if stated != computed:
+        message = _("%(what)s is %(stated)s in the record, and recomputes as %(computed)s.")
+        yield _fault(message, what=what, stated=json.dumps(stated)[:200], computed=json.dumps(computed))
+
+
+def _figure(text: str) -> Decimal:
+    """Bounded, so that a hostile exponent cannot make the arithmetic run for ever."""
+    if len(text) > 30 or not text.lstrip("-").replace(".", "", 1).isdecimal():
+        raise ValueError(text[:30])
+    return Decimal(text)
+
+
+def _signature(record: Document, key: str | None) -> Faults:
+    if not signature_holds(record):
+        yield _fault(_("The record was changed after it was signed."))
+    if key is not None and record["public_key"] != key:
+        yield _fault(_("It is signed with a key other than the trusted one."))
+    if (record["format"], record["version"]) != (formats.FORMAT, formats.VERSION):
+        yield _fault(_("This version of cebur does not know the record's format."))
+
+
+def _chain(record: Document) -> Faults:
+    previous = digest(record["terms"])
+    yield from _differs("terms_hash", record["terms_hash"], previous)
+    for folio, row in enumerate(record["chain"], 1):
+        if row["folio"] != folio:
+            yield _fault(_("Folio %(folio)s is missing or out of place."), folio=folio)
+            return
+        link = chain.link(previous=previous, folio=folio, received_at=row["received_at"], commitment=row["commitment"])
+        if link != row["link"]:
+            yield _fault(_("The chain breaks at folio %(folio)s."), folio=folio)
+        previous = row["link"]
+    yield from _differs("head", record["head"], previous)
+
+
+def _rounds(record: Document) -> list[Document]:
+    return [record["terms"], *record["suspensions"]]
+
+
+def _times(record: Document) -> Faults:
+    moment, windows = datetime.fromisoformat, []
+    for dates, following in zip_longest(_rounds(record), record["suspensions"]):
+        closes = moment(dates["closes_at"])
+        windows.append((moment(dates["opens_at"]), min(closes, moment(following["at"])) if following else closes))
+    last = moment(record["terms"]["published_at"])
+    for row in record["chain"]:
+        at = moment(row["received_at"])
+        if at < last or not any(opens <= at < closes for opens, closes in windows):
+            yield _fault(_("Folio %(folio)s is out of time order, or outside the window."), folio=row["folio"])
+        last = at
+
+
+def _decision(record: Document) -> Faults:
+    terms, decision = record["terms"], record["decision"]
+    waited = datetime.fromisoformat(decision["at"]) - datetime.fromisoformat(_rounds(record)[-1]["closes_at"])
+    if waited.total_seconds() < 0 or (waited >= TO_DECIDE and decision["ending"] in ("chosen", "declared")):
+        yield _fault(_("The decision was not taken within the two hours after the close."))
+    amount = _figure(record["result"]["amount"])
+    if not amount <= _figure(decision["amount"] or "0") <= _figure(terms["maximum"]):
+        yield _fault(_("The amount is above the one chosen, or above the maximum."))
+    together = amount + sum(_figure(other["amount"]) for other in record["linked"])
+    if terms["shared_maximum"] and together > _figure(terms["shared_maximum"]):
+        yield _fault(_("The linked issues together exceed their shared maximum."))
+
+
+def _book(record: Document) -> Faults:
+    yield from _differs("len(book)", len(record["book"]), len(record["chain"]))
+    for bid, row in zip(record["book"], record["chain"], strict=False):
+        commitment = chain.commitment(salt=bid["salt"], content=bid, owner=bid["owner"])
+        if (bid["folio"], commitment) != (row["folio"], row["commitment"]):
+            yield _fault(_("Folio %(folio)s is not the bid that was sealed."), folio=row["folio"])
+    yield from _differs("book_digest", record["book_digest"], formats.book_digest(record))
+
+
+def _recomputed(record: Document) -> Allocation:
+    terms, decision = record["terms"], record["decision"]
+    days = (date.fromisoformat(terms["maturity_date"]) - date.fromisoformat(_rounds(record)[-1]["issue_date"])).days
+    if terms["price_decimals"] not in range(9):
+        raise ValueError("price_decimals")
+    reference = _figure(decision["reference_rate"] or "0")
+    method = Method(terms["mode"], terms["tie"], terms["basis"], days, reference, terms["price_decimals"])
+    if decision["ending"] != "chosen":
+        return Allocation(method)
+    struck = {row["folio"] for row in record["struck"]}
+    lines = [
+        (
+            bid["folio"],
+            bid["amount"] and titles_of(_figure(bid["amount"])),
+            bid["percent"],
+            units(_figure(bid["rate"]), 2),
+        )
+        for bid in record["book"]
+        if bid["folio"] not in struck
+    ]
+    if any(line[2] not in range(1, 101) for line in lines if line[2]):
+        raise ValueError("percent")
+    cutoff = _figure(decision["cutoff"]) if decision["cutoff"] else None
+    return Book(lines, method).allocate(
+        titles_of(_figure(decision["amount"])), cutoff=cutoff, top_up=decision["top_up"]
+    )
+
+
+def _allocation(record: Document) -> Faults:
+    allocation = _recomputed(record)
+    for name, value in summary(allocation).items():
+        yield from _differs(f"result.{name}", record["result"][name], value)
+    for index, (stated, computed) in enumerate(zip_longest(record["awards"], formats.awards_of(allocation.shares()))):
+        yield from _differs(f"awards[{index}]", stated, computed)
+
+
+def _receipt(record: Document, receipt: Document) -> Faults:
+    if not signature_holds(receipt) or receipt["public_key"] != record["public_key"]:
+        yield _fault(_("The receipt was changed, or is signed with another key than the record."))
+    if (receipt["auction"], receipt["terms_hash"]) != (record["terms"]["auction"], record["terms_hash"]):
+        yield _fault(_("The receipt is of another auction, or of other terms."))
+        return
+    rows = {row["folio"]: (row["received_at"], row["commitment"], row["link"]) for row in record["chain"]}
+    for bid in receipt["bids"]:
+        owner = chain.owner_hash(owner_salt=bid["owner_salt"], bidder=receipt["bidder"], client=bid["client"])
+        commitment = chain.commitment(salt=bid["salt"], content=bid, owner=owner)
+        if rows.get(bid["folio"]) != (bid["received_at"], commitment, bid["link"]):
+            yield _fault(_("Folio %(folio)s of the receipt is not in the record as it was sent."), folio=bid["folio"])

@@ -1,0 +1,40 @@
+"""The issuer's two hours. A late decision is refused by the clock, whether or not this has run."""
+
+from datetime import timedelta
+
+from django.db import transaction
+from django.db.models import Q
+
+from apps.awards import letters
+from apps.awards.models import Ending
+from apps.awards.queries.books import Choice
+from apps.awards.services.decision import conclude, locked_standing
+from apps.convocatorias.models import LIVE, Auction, Happening, State
+from apps.convocatorias.queries import auctions
+from apps.convocatorias.rules.schedule import TO_DECIDE
+from apps.convocatorias.services.timeline import happen, tell
+from apps.convocatorias.services.window import caught_up
+from apps.core import clock
+from apps.core.sweeps import each
+
+REMINDERS = (10, 30)
+
+
+def sweep() -> None:
+    due = Q(state__in=LIVE, closes_at__lte=clock.now() - TO_DECIDE + timedelta(minutes=max(REMINDERS)))
+    each(Auction.objects.filter(due).values_list("id", flat=True), keep_deadline)
+
+
+@transaction.atomic
+def keep_deadline(auction_id: int) -> None:
+    group, now = caught_up(auction_id)
+    for auction in (one for one in group if one.state == State.CLOSED):
+        left = auction.schedule.lapses_at - now
+        if left <= timedelta():
+            standing, nothing = locked_standing(auction), Choice(None)
+            conclude(standing, standing.allocate(nothing), nothing, ending=Ending.LAPSED, by=None, now=now)
+        # After downtime only the nearest reminder is still true.
+        elif minutes := next((m for m in REMINDERS if left <= timedelta(minutes=m)), None):
+            if happen(auction, Happening.DECISION_DUE, at=now, key=f"{auction.round}:{minutes}"):
+                people = [*auctions.issuers(auction), *auctions.coordinators(auction)]
+                tell(people, letters.decision_due, auction, minutes=minutes)

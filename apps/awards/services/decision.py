@@ -1,0 +1,102 @@
+"""The issuer's decision. Linked issues are decided all together or not at all."""
+
+from collections import Counter
+from collections.abc import Mapping
+from datetime import datetime
+
+from django.db import connection
+
+from apps.awards import letters
+from apps.awards.models import Ending, Result
+from apps.awards.queries import books
+from apps.awards.queries.books import Choice, Standing
+from apps.awards.rules.allocation import Allocation
+from apps.awards.rules.summary import FIGURES
+from apps.awards.services.review import under_review
+from apps.bids.models import Bid
+from apps.convocatorias.models import Auction, Happening, State
+from apps.convocatorias.queries import auctions
+from apps.convocatorias.services.timeline import happen, move, tell
+from apps.core import idempotency
+from apps.core.calendar import end_of
+from apps.core.money import face_of, scaled
+from apps.core.refusals import Conflict, Refusal
+from apps.core.refusals import translatable as _
+from apps.participants.access import require
+from apps.participants.models import User
+from apps.participants.services import credit
+
+
+def decide(*, by: User, auction: Auction, choices: Mapping[int, Choice], version: str, key: str) -> None:
+    """`choices` is by auction id, and `version` names the book that the issuer was shown."""
+    require(auctions.is_issuer(by, auction))
+
+    def act() -> int:
+        group, locked, now = under_review(auction.id)
+        if auctions.open_outage(locked):
+            raise Conflict("outage_open", _("An outage is declared. Resolve it before you decide."))
+        if set(choices) != {one.id for one in group}:
+            message = _("Decide exactly these issues, together: %(tickers)s.")
+            raise Refusal("linked_undecided", message, attr="linked", tickers=", ".join(map(str, group)))
+        standings = [locked_standing(one) for one in group]
+        if version != books.version(standings):
+            raise Conflict("book_changed", _("The book changed after it was shown to you. Look at it again."))
+        allocations = [one.allocate(choices[one.auction.id]) for one in standings]
+        books.check_together(standings, allocations)
+        for standing, allocation in zip(standings, allocations, strict=True):
+            choice = choices[standing.auction.id]
+            ending = Ending.DECLARED if choice.amount is None else Ending.CHOSEN
+            conclude(standing, allocation, choice, ending=ending, by=by, now=now)
+        return auction.id
+
+    request = idempotency.fingerprint("decide", auction.id, sorted(choices.items()), version)
+    idempotency.once(user_id=by.id, key=key, request=request, action=act)
+
+
+def locked_standing(auction: Auction) -> Standing:
+    return books.standing_of(auction, Bid.objects.filter(auction=auction), books.reference_now(auction))
+
+
+def conclude(
+    standing: Standing, allocation: Allocation, choice: Choice, *, ending: Ending, by: User | None, now: datetime
+) -> None:
+    """The caller holds the auction's lock."""
+    auction, reference = standing.auction, standing.reference
+    won: Counter[int] = Counter()
+    winning_bids = 0
+    with (
+        connection.cursor() as cursor,
+        cursor.copy("COPY awards_award (bid_id, titles, price, cash) FROM STDIN") as copy,
+    ):
+        for share in allocation.shares():
+            entry = standing.valid[share.folio]
+            copy.write_row((entry.id, share.titles, share.price, scaled(share.centavos, 2)))
+            won[entry.organisation_id] += share.titles
+            winning_bids += 1
+    Result.objects.create(
+        auction=auction,
+        ending=ending if standing.valid else Ending.NO_BIDS,
+        by=by,
+        decided_at=now,
+        chosen_amount=choice.amount,
+        chosen_cutoff=choice.cutoff if choice.amount else None,
+        top_up_offered=standing.top_up,
+        reference_rate=reference.rate if reference else None,
+        reference_day=reference.day if reference else None,
+        interest_cost=allocation.interest_cost,
+        demand=face_of(standing.demand_titles(allocation)),
+        bids=len(standing.valid),
+        struck=len(standing.struck),
+        bidders=len({entry.organisation_id for entry in standing.valid.values()}),
+        winning_bids=winning_bids,
+        winners=len(won),
+        **{name: getattr(allocation, name) for name in FIGURES},
+    )
+    move(auction, State.VOID if allocation.is_void else State.ALLOCATED, issued=allocation.amount)
+    if not auction.is_rehearsal:
+        amounts = {winner: face_of(titles) for winner, titles in won.items()}
+        credit.hold_only(auction_id=auction.id, amounts=amounts, until=end_of(auction.settlement_date))
+    happen(auction, Happening.VOID if allocation.is_void else Happening.ALLOCATED, at=now, by=by)
+    tell(
+        auctions.everyone(auction), letters.void if allocation.is_void else letters.allocated, auction, batch="results"
+    )

@@ -1,0 +1,78 @@
+"""Between the close and the decision: striking out, and the underwriter's offer."""
+
+from datetime import datetime
+
+from django.shortcuts import get_object_or_404
+
+from apps.awards import letters
+from apps.awards.models import TopUpOffer
+from apps.bids.models import Bid, Strike
+from apps.bids.rules.entry import exposure
+from apps.convocatorias import topics
+from apps.convocatorias.models import Auction, Mode, State
+from apps.convocatorias.queries import auctions
+from apps.convocatorias.services.timeline import tell
+from apps.convocatorias.services.window import caught_up
+from apps.core import audit, idempotency
+from apps.core.calendar import local_text
+from apps.core.money import face_of
+from apps.core.refusals import Conflict, Refusal
+from apps.core.refusals import translatable as _
+from apps.notifications import live
+from apps.participants.access import require
+from apps.participants.models import BIDDERS, User
+from apps.participants.services import credit
+
+
+def under_review(auction_id: int) -> tuple[list[Auction], Auction, datetime]:
+    """Locks the auction's group, which must be closed and still the issuer's to decide."""
+    group, now = caught_up(auction_id)
+    auction = next(one for one in group if one.id == auction_id)
+    if not auction.is_live:
+        raise Conflict("auction_over", _("This auction is over."))
+    if auction.state != State.CLOSED:
+        raise Conflict(
+            "not_closed", _("Bidding closes at %(closes)s. Wait until then."), closes=local_text(auction.closes_at)
+        )
+    if now >= auction.schedule.lapses_at:
+        raise Conflict("lapsed", _("The two hours to decide have passed, so the auction is void."))
+    return group, auction, now
+
+
+def strike_out(*, by: User, auction: Auction, folio: int, reason: str, key: str) -> None:
+    require(auctions.is_party(by, auction))
+    if not (reason := " ".join(reason.split())):
+        raise Refusal("reason_required", _("Give the reason. The bidder reads it."), attr="reason")
+
+    def act() -> int:
+        _group, locked, now = under_review(auction.id)
+        bid = get_object_or_404(Bid, auction=locked, folio=folio)
+        if Strike.objects.filter(bid=bid).exists():
+            raise Conflict("already_struck", _("This bid is already struck out."))
+        Strike.objects.create(bid=bid, by=by, at=now, reason=reason)
+        freed = face_of(exposure([bid.offer], locked.maximum))
+        credit.release(auction_id=locked.id, organisation_id=bid.organisation_id, amount=freed)
+        audit.record(by, audit.Action.BID_STRUCK, locked, auction_id=locked.id, folio=folio)
+        tell(auctions.staff(bid.organisation_id, *BIDDERS), letters.struck, locked, folio=folio)
+        live.changed(topics.book(locked.id), topics.bidder(bid.organisation_id))
+        return folio
+
+    request = idempotency.fingerprint("strike", auction.id, folio, reason)
+    idempotency.once(user_id=by.id, key=key, request=request, action=act)
+
+
+def offer_top_up(*, by: User, auction: Auction, key: str) -> None:
+    """It cannot be withdrawn."""
+    require(auctions.is_coordinator(by, auction))
+    if auction.mode != Mode.SINGLE:
+        raise Refusal("top_up_needs_single_rate", _("The underwriter can complete only a single-rate issue."))
+
+    def act() -> int:
+        _group, locked, now = under_review(auction.id)
+        if TopUpOffer.objects.get_or_create(auction=locked, round=locked.round, defaults={"by": by, "at": now})[1]:
+            audit.record(by, audit.Action.TOP_UP_OFFERED, locked, auction_id=locked.id)
+            tell(auctions.issuers(locked), letters.top_up, locked)
+            live.changed(topics.book(locked.id))
+        return locked.id
+
+    idempotency.once(user_id=by.id, key=key, request=idempotency.fingerprint("top-up", auction.id), action=act)

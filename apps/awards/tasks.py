@@ -1,0 +1,14 @@
+from celery import shared_task
+
+from apps.awards.services import deadline, duties, records
+
+
+@shared_task(name="awards.sweep")
+def sweep() -> None:
+    deadline.sweep()
+
+
+@shared_task(name="awards.follow_up")
+def follow_up() -> None:
+    records.sweep()
+    duties.sweep()

@@ -1,0 +1,23 @@
+from django.urls import path
+
+from apps.awards.views import book, clients, cutoff, history, home, public, results
+
+ONE = "auctions/<int:auction_id>/"
+urlpatterns = [
+    path("", home.home, name="home"),
+    path("history/", history.history, name="history"),
+    path(ONE + "book/", book.book, name="book"),
+    path(ONE + "book/<int:folio>/strike/", book.strike, name="strike"),
+    path(ONE + "top-up/", book.top_up, name="top-up"),
+    path(ONE + "cutoff/", cutoff.cutoff, name="cutoff"),
+    path(ONE + "result/", results.result, name="result"),
+    path(ONE + "duties/<slug:name>/", results.mark_done, name="duty"),
+    path(ONE + "files/<slug:name>.<slug:extension>", results.file, name="file"),
+    path(ONE + "clients/", clients.assign, name="clients"),
+    path(ONE + "settlement/", clients.settlement, name="settlement"),
+    path("public/", public.board, name="public"),
+    path("public/<int:auction_id>/", public.auction, name="public-auction"),
+    path("public/<int:auction_id>/<slug:name>.pdf", public.file, name="public-file"),
+    path("verify/", public.verify, name="verify"),
+    path("verify/key/", public.key, name="public-key"),
+]

@@ -1,0 +1,70 @@
+from collections import defaultdict
+from decimal import Decimal
+
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
+from django.utils.translation import gettext as _
+
+from apps.awards import charts
+from apps.awards.charts import Point
+from apps.awards.queries import history as queries
+from apps.convocatorias.queries import programmes
+from apps.core import clock
+from apps.core.calendar import day_of
+from apps.core.models import Reference
+from apps.core.pages import page_of
+from apps.participants.access import viewer
+from apps.participants.models import BIDDERS, PARTIES, User
+
+CHARTED = 40
+
+
+def history(request: HttpRequest) -> HttpResponse:
+    user = viewer(request, *PARTIES, *BIDDERS)
+    return _as_bidder(request, user) if user.is_bidder else _as_issuer(request, user)
+
+
+def _as_bidder(request: HttpRequest, user: User) -> HttpResponse:
+    rows, total = queries.hits(user)
+    points = [
+        Point(day_of(row.result.decided_at), row.hit_rate or Decimal(0), row.result.auction.ticker)
+        for row in rows[-CHARTED:]
+        if row.result
+    ]
+    chart = charts.series(points, bars=True, finest=Decimal(5))
+    context = {"page": page_of(request, rows[::-1]), "total": total, "chart": chart}
+    return render(request, "awards/hit_rate.html", context)
+
+
+def _as_issuer(request: HttpRequest, user: User) -> HttpResponse:
+    today, issues = clock.today(), list(queries.issues(user))
+    levels: dict[tuple[str, str], list[Point]] = defaultdict(list)
+    for issue in issues:
+        point = Point(day_of(issue.decided_at), issue.rate or Decimal(0), issue.auction.ticker)
+        levels[issue.auction.issuer.code, issue.auction.reference].append(point)
+    shown = [
+        (f"{code} · {_rate_title(reference)}", charts.series(points[-CHARTED:]))
+        for (code, reference), points in sorted(levels.items())
+    ]
+    cover = [Point(day_of(i.decided_at), i.bid_to_cover or Decimal(0), i.auction.ticker) for i in issues[-CHARTED:]]
+    coming = list(queries.maturities(user, since=today))
+    due = [
+        Point(i.auction.maturity_date, (i.amount / 1_000_000).normalize(), i.auction.ticker) for i in coming[:CHARTED]
+    ]
+    shown += [
+        (_("Bid-to-cover (times)"), charts.series(cover, bars=True, finest=Decimal("0.5"))),
+        (_("Coming maturities (MXN millions)"), charts.series(due, bars=True)),
+    ]
+    context = {
+        "programmes": [(row, programmes.room(row, on=today)) for row in programmes.programmes(user)],
+        "charts": [(title, chart) for title, chart in shown if chart],
+        "coming": coming,
+        "page": page_of(request, issues[::-1]),
+    }
+    return render(request, "awards/history.html", context)
+
+
+def _rate_title(reference: str) -> str:
+    if not reference:
+        return _("Fixed rate (%)")
+    return _("Spread over %(reference)s") % {"reference": Reference(reference).label} + " (%)"

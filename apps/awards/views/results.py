@@ -1,0 +1,61 @@
+"""After the decision: the result, its files, and the duties that follow."""
+
+from typing import Any
+
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_POST
+
+from apps.awards import charts, wording
+from apps.awards.files import file_for
+from apps.awards.queries import checklist, results
+from apps.awards.rules.ladder import ladder
+from apps.awards.services import duties
+from apps.bids.queries import bids
+from apps.convocatorias.queries import auctions
+from apps.convocatorias.views import frame
+from apps.core.downloads import respond
+from apps.core.money import titles_of
+from apps.participants.access import caller
+from apps.participants.models import PARTIES
+
+
+def result(request: HttpRequest, auction_id: int) -> HttpResponse:
+    user = caller(request)
+    auction = auctions.published(user, auction_id)
+    found = results.decided(auction)
+    sealed: dict[str, Any] = {}
+    if bids.sees_book(user, auction):
+        standing, allocation = results.replayed(found, bids.book(user, auction))
+        amount = found.amount or auction.target
+        rungs = [] if found.is_void else ladder(standing.book, titles_of(amount))
+        sealed = {
+            "sees_book": True,
+            "stakes": standing.stakes(allocation),
+            "curve": charts.demand_curve(rungs, allocation, amount),
+        }
+    return frame.page(
+        request,
+        auction,
+        "awards/result.html",
+        result=found,
+        headline=wording.headline(found),
+        details=wording.details(found),
+        position=results.position(user, auction),
+        duties=[duty for duty in checklist.checklist(user, auction) if duty.is_owed_by(user)],
+        **sealed,
+    )
+
+
+def file(request: HttpRequest, auction_id: int, name: str, extension: str) -> HttpResponse:
+    return respond(file_for(caller(request), auction_id, name, extension))
+
+
+@require_POST
+def mark_done(request: HttpRequest, auction_id: int, name: str) -> HttpResponse:
+    auction = auctions.published(caller(request), auction_id, *PARTIES)
+    duties.mark_done(by=caller(request), auction=auction, name=name)
+    messages.success(request, _("Done. It is on the auction's timeline."))
+    return redirect("progress", auction.id)

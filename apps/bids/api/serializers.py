@@ -1,0 +1,87 @@
+import base64
+from typing import Any
+
+from django.utils.translation import gettext as _
+from rest_framework import serializers as s
+
+from apps.bids.models import Channel
+from apps.bids.rules.entry import MOST_IN_A_SET, Draft
+from apps.core.downloads import File
+from apps.core.rest.fields import Figure, Id, Input
+from apps.core.signing import instant
+
+
+class NewBid(Input):
+    amount = Figure(allow_null=True, default=None, help_text="Pesos. With a percent too, the lesser of both.")
+    percent = Figure(allow_null=True, default=None, help_text="Of the final amount, a whole number from 1 to 100.")
+    rate = Figure(help_text="The rate or spread, in percent.")
+    client = s.CharField(max_length=500, allow_blank=True, allow_null=True, default="")
+
+    def validate(self, attrs: dict[str, Any]) -> Draft:
+        return Draft(attrs["amount"], attrs["percent"], attrs["rate"], attrs["client"] or "")
+
+
+class NewBids(Input):
+    operation_code = s.CharField(max_length=100)
+    bids = s.ListField(child=NewBid())
+
+    def to_internal_value(self, data: Any) -> Any:
+        # Counted before they are read, so that a huge set is refused at once.
+        if isinstance(data, dict) and isinstance(data.get("bids"), list) and len(data["bids"]) > MOST_IN_A_SET:
+            message = _("Send at most %(most)s bids at a time.") % {"most": MOST_IN_A_SET}
+            raise s.ValidationError({"bids": [message]}, "too_many_bids")
+        return super().to_internal_value(data)
+
+
+class Attachment(Input):
+    name = s.CharField(max_length=150)
+    content = s.CharField(help_text="Base64.")
+
+    def validate(self, attrs: dict[str, Any]) -> File:
+        try:
+            return File(attrs["name"], base64.b64decode(attrs["content"], validate=True))
+        except ValueError:
+            raise s.ValidationError({"content": _("This is not Base64.")}, "not_base64") from None
+
+
+class KeyedBids(NewBids):
+    organisation = Id()
+    channel = s.ChoiceField(Channel.choices[1:])
+    caller = s.CharField(max_length=150)
+    reference = s.CharField(max_length=150, allow_blank=True, default="")
+    evidence = Attachment(required=False)
+
+
+class Folio(s.Serializer):
+    folio = s.IntegerField()
+    received_at = s.DateTimeField()
+
+
+class Accepted(s.Serializer):
+    bids = Folio(many=True)
+    receipt = s.DictField(help_text="The signed receipt. Keep it: `cebur verify` finds it in the auction's record.")
+
+
+class Offer(s.Serializer):
+    amount = Figure(allow_null=True)
+    percent = s.IntegerField(allow_null=True)
+    rate = Figure()
+    client = s.CharField(allow_blank=True)
+
+
+class Bid(Offer):
+    folio = s.IntegerField()
+    received_at = s.SerializerMethodField()
+    organisation = s.IntegerField(source="organisation_id")
+    bidder = s.CharField(source="submission.bidder_name")
+    channel = s.CharField(source="submission.channel")
+    receipt = s.UUIDField(source="submission_id")
+    struck_out = s.CharField(source="strike.reason", allow_null=True, help_text="The reason, if it was.")
+
+    def get_received_at(self, bid: Any) -> str:
+        return instant(bid.received_at)
+
+
+class SheetBids(s.Serializer):
+    bids = Offer(many=True, source="offers")
+    ignored_columns = s.ListField(child=s.CharField())

@@ -1,0 +1,95 @@
+from uuid import UUID
+
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404
+from drf_spectacular.utils import extend_schema
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.views import APIView
+
+from apps.bids import documents
+from apps.bids.api import serializers as s
+from apps.bids.queries import bids, seats
+from apps.bids.rules.sheet import UPLOAD_LIMITS, read_sheet
+from apps.bids.services import desk, intake
+from apps.convocatorias.queries import auctions
+from apps.core.downloads import respond
+from apps.core.rest.lists import listed, lists
+from apps.core.rest.schema import FILE, KEY, key_of
+from apps.core.signing import Document
+from apps.participants.access import caller
+from apps.participants.models import BIDDERS, DESK_STAFF
+
+
+def _accepted(receipt: Document) -> Response:
+    folios = [{"folio": bid["folio"], "received_at": bid["received_at"]} for bid in receipt["bids"]]
+    return Response({"bids": folios, "receipt": receipt}, status=201)
+
+
+class Bids(APIView):
+    @lists(s.Bid)
+    def get(self, request: Request, auction_id: int) -> Response:
+        """A bidder's own bids, or the whole book for the issuer and the coordinator."""
+        rows = bids.bids(caller(request), auctions.published(caller(request), auction_id))
+        return listed(request, rows, s.Bid, by="folio")
+
+    @extend_schema(request=s.NewBids, responses={201: s.Accepted}, parameters=[KEY])
+    def post(self, request: Request, auction_id: int) -> Response:
+        """Sends irrevocable bids. They are accepted all or none."""
+        user = caller(request)
+        seat = seats.own_seat(user, auction_id)
+        data = s.NewBids.read(request.data)
+        code, key = data["operation_code"], key_of(request)
+        return _accepted(intake.submit(by=user, seat=seat, code=code, drafts=data["bids"], key=key))
+
+
+class Bid(APIView):
+    @extend_schema(responses=s.Bid)
+    def get(self, request: Request, auction_id: int, folio: int) -> Response:
+        rows = bids.bids(caller(request), auctions.published(caller(request), auction_id))
+        return Response(s.Bid(get_object_or_404(rows, folio=folio)).data)
+
+
+class DeskBids(APIView):
+    @extend_schema(request=s.KeyedBids, responses={201: s.Accepted}, parameters=[KEY])
+    def post(self, request: Request, auction_id: int) -> Response:
+        """The desk keys up to ten bids that came by phone or e-mail."""
+        auction = auctions.published(caller(request), auction_id, *DESK_STAFF)
+        data = s.KeyedBids.read(request.data)
+        receipt = desk.key_in(
+            by=caller(request),
+            auction=auction,
+            organisation_id=data["organisation"],
+            code=data["operation_code"],
+            drafts=data["bids"],
+            origin=intake.Origin(data["channel"], data["caller"], data["reference"]),
+            evidence=data.get("evidence"),
+            key=key_of(request),
+        )
+        return _accepted(receipt)
+
+
+class Sheet(APIView):
+    @extend_schema(request=s.Attachment, responses=s.SheetBids)
+    def post(self, request: Request, auction_id: int) -> Response:
+        """Reads a CSV or XLSX file into bids, for review. It sends nothing."""
+        auction = auctions.published(caller(request), auction_id, *BIDDERS, *DESK_STAFF)
+        file = s.Attachment.read(request.data)
+        sheet = read_sheet(file.content, limits=UPLOAD_LIMITS, terms=seats.entry_terms(auction))
+        return Response(s.SheetBids(sheet).data)
+
+
+class Receipt(APIView):
+    @extend_schema(responses=FILE)
+    def get(self, request: Request, auction_id: int, receipt_id: UUID, extension: str) -> HttpResponse:
+        """As `pdf`, or as signed `json`."""
+        found = bids.submission(caller(request), auctions.published(caller(request), auction_id), receipt_id)
+        return respond(documents.receipt(found, extension))
+
+
+class Evidence(APIView):
+    @extend_schema(responses=FILE)
+    def get(self, request: Request, auction_id: int, receipt_id: UUID) -> HttpResponse:
+        """The form that the desk attached."""
+        found = bids.submission(caller(request), auctions.published(caller(request), auction_id), receipt_id)
+        return respond(documents.evidence(found))

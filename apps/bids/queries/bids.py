@@ -1,0 +1,62 @@
+"""The one way to a bid or a receipt."""
+
+from uuid import UUID
+
+from django.db.models import Exists, OuterRef, Q, QuerySet
+from django.http import Http404
+from django.shortcuts import get_object_or_404
+
+from apps.bids.models import Bid, Evidence, Submission
+from apps.convocatorias.models import Auction
+from apps.convocatorias.queries import auctions
+from apps.core import audit
+from apps.participants.models import Role, User
+
+
+def sees_book(user: User, auction: Auction) -> bool:
+    """The auditor waits until the auction is over."""
+    return auctions.is_party(user, auction) or (user.role == Role.AUDITOR and not auction.is_live)
+
+
+def look_at_book(user: User, auction: Auction) -> None:
+    """Allows and audits the look."""
+    if not sees_book(user, auction):
+        raise Http404
+    audit.record(user, audit.Action.BOOK_VIEWED, auction, auction_id=auction.id)
+
+
+def book(user: User, auction: Auction) -> QuerySet[Bid]:
+    look_at_book(user, auction)
+    return Bid.objects.filter(auction=auction)
+
+
+def bids(user: User, auction: Auction) -> QuerySet[Bid]:
+    """A bidder's own, those that a desk user keyed, or the whole book."""
+    if user.is_bidder:
+        rows = Bid.objects.filter(auction=auction, organisation_id=user.organisation_id)
+    elif user.is_desk:
+        rows = Bid.objects.filter(auction=auction, submission__user=user)
+    else:
+        rows = book(user, auction)
+    return rows.select_related("submission", "strike").order_by("folio")
+
+
+def submissions(user: User, auction: Auction) -> QuerySet[Submission]:
+    if user.is_bidder:
+        mine = Q(organisation_id=user.organisation_id)
+    elif user.is_desk:
+        mine = Q(user=user)
+    else:
+        look_at_book(user, auction)
+        mine = Q()
+    rows = Submission.objects.filter(mine, auction=auction).select_related("auction", "user").order_by("-first_folio")
+    return rows.annotate(has_evidence=Exists(Evidence.objects.filter(submission=OuterRef("id"))))
+
+
+def submission(user: User, auction: Auction, receipt_id: UUID) -> Submission:
+    return get_object_or_404(submissions(user, auction), id=receipt_id)
+
+
+def bids_of(submission: Submission) -> QuerySet[Bid]:
+    folios = (submission.first_folio, submission.last_folio)
+    return Bid.objects.filter(auction_id=submission.auction_id, folio__range=folios).order_by("folio")

@@ -1,0 +1,67 @@
+"""A participant's place in an auction: all that checking its bids needs."""
+
+from decimal import Decimal
+from typing import NamedTuple
+
+from django.db import connection
+from django.http import Http404
+
+from apps.bids.rules.entry import EntryTerms
+from apps.convocatorias import codes
+from apps.convocatorias.models import Auction
+from apps.core.money import titles_of, units
+from apps.participants.models import User
+
+# On the path of every bid, where building an ORM query costs more than running it.
+_SEAT = """
+    SELECT a.id, a.ticker, a.terms_hash, a.is_rehearsal, a.target, a.maximum, a.reference, a.indicative_rate,
+        o.id, o.name, i.reissues, i.is_active
+    FROM convocatorias_auction a
+    JOIN convocatorias_invitee i ON i.auction_id = a.id
+    JOIN participants_organisation o ON o.id = i.organisation_id
+    WHERE a.id = %s AND o.id = %s AND a.state <> 'draft'
+"""
+
+
+class Seat(NamedTuple):
+    auction_id: int
+    ticker: str
+    terms_hash: str
+    is_rehearsal: bool
+    target: Decimal
+    maximum: Decimal
+    reference: str
+    indicative_rate: Decimal | None
+    organisation_id: int
+    name: str
+    reissues: int
+    is_active: bool
+
+    @property
+    def code(self) -> str:
+        return codes.operation_code(
+            auction_id=self.auction_id, organisation_id=self.organisation_id, reissues=self.reissues
+        )
+
+    @property
+    def terms(self) -> EntryTerms:
+        return entry_terms(self)
+
+
+def entry_terms(auction: Auction | Seat) -> EntryTerms:
+    indicative = None if auction.indicative_rate is None else units(auction.indicative_rate, 2)
+    return EntryTerms(titles_of(auction.target), titles_of(auction.maximum), bool(auction.reference), indicative)
+
+
+def own_seat(user: User, auction_id: int) -> Seat:
+    if not user.is_bidder:
+        raise Http404
+    return seat(auction_id=auction_id, organisation_id=user.organisation_id)
+
+
+def seat(*, auction_id: int, organisation_id: int) -> Seat:
+    with connection.cursor() as cursor:
+        cursor.execute(_SEAT, [auction_id, organisation_id])
+        if (row := cursor.fetchone()) is None:
+            raise Http404
+    return Seat(*row)

@@ -1,0 +1,81 @@
+"""The Sistema de Subasta Alternativo: the desk keys bids that came by phone or e-mail."""
+
+import hashlib
+from collections.abc import Sequence
+
+from django.db import transaction
+
+from apps.bids import letters
+from apps.bids.models import Channel, Evidence
+from apps.bids.queries import desk, seats
+from apps.bids.queries.seats import Seat
+from apps.bids.rules.entry import Draft
+from apps.bids.services import intake
+from apps.bids.services.intake import Origin, Taken
+from apps.convocatorias.models import Auction
+from apps.convocatorias.queries import auctions
+from apps.convocatorias.services.timeline import tell
+from apps.core.downloads import File
+from apps.core.refusals import Forbidden, Refusal
+from apps.core.refusals import translatable as _
+from apps.core.signing import Document
+from apps.participants.access import require
+from apps.participants.models import BIDDERS, User
+
+MOST_BIDS = 10
+LARGEST_EVIDENCE = 5 * 2**20
+
+
+def identify(*, by: User, auction: Auction, organisation_id: int, code: str) -> Seat:
+    """Codes differ between auctions, so the caller's own code stops the desk from keying into the wrong one."""
+    require(by.is_desk)
+    seat = seats.seat(auction_id=auction.id, organisation_id=organisation_id)
+    try:
+        intake.check_code(by=by, seat=seat, code=code)
+    except Forbidden:
+        if (other := desk.auction_of_code(organisation_id=organisation_id, code=code)) and other.id != auction.id:
+            message = _("This code is for %(other)s, and you are keying %(ticker)s. Ask which auction they mean.")
+            names = {"other": other.ticker, "ticker": auction.ticker}
+            raise Forbidden("code_of_another_auction", message, attr="operation_code", **names) from None
+        raise
+    return seat
+
+
+def key_in(
+    *,
+    by: User,
+    auction: Auction,
+    organisation_id: int,
+    code: str,
+    drafts: Sequence[Draft],
+    origin: Origin,
+    evidence: File | None = None,
+    key: str,
+) -> Document:
+    """They get the next folios and the time of keying, like any other."""
+    require(by.is_desk)
+    seat = seats.seat(auction_id=auction.id, organisation_id=organisation_id)
+    _check_origin(origin, evidence)
+    request = intake.fingerprint(seat, code, drafts, origin, evidence and hashlib.sha256(evidence.content).hexdigest())
+    checked = intake.check(by=by, seat=seat, code=code, drafts=drafts, key=key, request=request, most=MOST_BIDS)
+    if isinstance(checked, Taken):
+        return checked.receipt
+    with transaction.atomic():
+        receipt, is_new = intake.write(by=by, seat=seat, offers=checked, key=key, request=request, origin=origin)
+        if is_new and evidence:
+            name = "".join(filter(str.isprintable, evidence.name))[-150:]
+            Evidence.objects.create(submission_id=receipt["receipt"], name=name, content=evidence.content)
+        if is_new:
+            tell(auctions.staff(organisation_id, *BIDDERS), letters.keyed, auction, receipt=receipt["receipt"])
+    return receipt
+
+
+def _check_origin(origin: Origin, evidence: File | None) -> None:
+    if origin.channel not in (Channel.PHONE, Channel.EMAIL) or not origin.caller:
+        raise Refusal("caller_required", _("Say who sent the bids, and whether by phone or e-mail."), attr="caller")
+    if origin.channel == Channel.EMAIL and not evidence:
+        raise Refusal("evidence_required", _("Attach the signed form that came by e-mail."), attr="evidence")
+    if not (origin.reference or evidence):
+        raise Refusal("reference_required", _("Give the reference of the call's recording."), attr="reference")
+    if evidence and not 0 < len(evidence.content) <= LARGEST_EVIDENCE:
+        raise Refusal("evidence_invalid", _("The attached file is empty, or larger than 5 MB."), attr="evidence")

@@ -1,0 +1,156 @@
+"""Takes bids, from any channel. Python checks the terms, and one database call does all that needs a lock."""
+
+import json
+import secrets
+import uuid
+from collections.abc import Sequence
+from datetime import datetime
+from decimal import Decimal
+from typing import NamedTuple
+
+from django.db import connection
+
+from apps.bids.models import Channel, Submission
+from apps.bids.queries.receipts import signed_receipt
+from apps.bids.queries.seats import Seat
+from apps.bids.rules import entry
+from apps.bids.rules.entry import Draft, Offer
+from apps.bids.rules.receipt import Heading, receipt, seal
+from apps.convocatorias import codes, topics
+from apps.core import audit, idempotency, keys
+from apps.core.calendar import local_text
+from apps.core.money import face_of, pesos
+from apps.core.refusals import Conflict, Forbidden, Refusal
+from apps.core.refusals import translatable as _
+from apps.core.signing import Document
+from apps.notifications import live
+from apps.participants.access import require
+from apps.participants.models import User
+
+
+class Origin(NamedTuple):
+    channel: str = Channel.WEB.value
+    caller: str = ""
+    reference: str = ""
+
+
+class Taken(NamedTuple):
+    receipt: Document
+    is_new: bool
+
+
+class _Answer(NamedTuple):
+    """A row of `take_bids`."""
+
+    outcome: str
+    submission: uuid.UUID
+    first_folio: int
+    at: datetime
+    previous: str
+    boundary: datetime
+    credit_left: Decimal
+
+
+def submit(*, by: User, seat: Seat, code: str, drafts: Sequence[Draft], key: str) -> Document:
+    """A bidder's own bids. Returns the signed receipt."""
+    require(by.is_bidder and by.organisation_id == seat.organisation_id)
+    request = fingerprint(seat, code, drafts)
+    if isinstance(checked := check(by=by, seat=seat, code=code, drafts=drafts, key=key, request=request), Taken):
+        return checked.receipt
+    return write(by=by, seat=seat, offers=checked, key=key, request=request, origin=Origin()).receipt
+
+
+def check_code(*, by: User, seat: Seat, code: str) -> None:
+    """Call it outside a transaction, or the refusal would undo its own audit row."""
+    if not seat.is_active:
+        raise _removed()
+    if not codes.matches(code, seat.code):
+        audit.record(by, audit.Action.CODE_REFUSED, seat.ticker, auction_id=seat.auction_id, participant=seat.name)
+        raise _wrong_code()
+
+
+def fingerprint(seat: Seat, code: str, drafts: Sequence[Draft], *more: object) -> str:
+    bids = [(str(draft.amount), str(draft.percent), str(draft.rate), draft.client) for draft in drafts]
+    return idempotency.fingerprint("bids", seat.auction_id, seat.organisation_id, codes.bare(code), bids, *more)
+
+
+def check(
+    *, by: User, seat: Seat, code: str, drafts: Sequence[Draft], key: str, request: str, most: int = entry.MOST_IN_A_SET
+) -> list[Offer] | Taken:
+    """A retry gets its first answer even if the code has been reissued since."""
+    idempotency.check_key(key)
+    try:
+        check_code(by=by, seat=seat, code=code)
+        return entry.check_set(drafts, seat.terms, most=most)
+    except Refusal:
+        if earlier := idempotency.earlier_answer(user_id=by.id, key=key, request=request):
+            return _repeated(earlier)
+        raise
+
+
+def write(*, by: User, seat: Seat, offers: Sequence[Offer], key: str, request: str, origin: Origin) -> Taken:
+    bidder, exposure = seat.organisation_id, face_of(entry.exposure(offers, seat.maximum))
+    sealed = [
+        seal(offer, bidder=bidder, salt=secrets.token_hex(16), owner_salt=secrets.token_hex(16)) for offer in offers
+    ]
+    sender = {"id": str(uuid.uuid4()), "username": by.username, "bidder_name": seat.name, **origin._asdict()}
+    rows = json.dumps([[*bid.offer, bid.salt, bid.owner_salt, bid.commitment] for bid in sealed])
+    with connection.cursor() as cursor:
+        cursor.execute(
+            "SELECT * FROM take_bids(%s, %s, %s, %s, %s, %s, %s, %s, %s)",
+            [by.id, key, request, seat.auction_id, bidder, seat.reissues, exposure, json.dumps(sender), rows],
+        )
+        answer = _Answer(*cursor.fetchone())
+    if answer.outcome == "repeat":
+        return _repeated(answer.submission)
+    if answer.outcome != "taken":
+        raise _refusal(answer, exposure)
+    live.changed(topics.book(seat.auction_id), topics.bidder(bidder))
+    heading = Heading(
+        sender["id"],
+        seat.auction_id,
+        seat.ticker,
+        seat.terms_hash,
+        seat.is_rehearsal,
+        bidder,
+        seat.name,
+        origin.channel,
+    )
+    document = receipt(heading, sealed, first_folio=answer.first_folio, received_at=answer.at, previous=answer.previous)
+    return Taken(keys.sign(document), is_new=True)
+
+
+def _repeated(submission_id: uuid.UUID | str) -> Taken:
+    return Taken(signed_receipt(Submission.objects.select_related("auction").get(id=submission_id)), is_new=False)
+
+
+def _wrong_code() -> Refusal:
+    message = _("This is not the participant's Código de Operación for this auction.")
+    return Forbidden("wrong_operation_code", message, attr="operation_code")
+
+
+def _removed() -> Refusal:
+    return Forbidden("not_invited", _("This participant is no longer in the syndicate. Bids already sent stand."))
+
+
+def _refusal(answer: _Answer, exposure: Decimal) -> Refusal:
+    match answer.outcome:
+        case "key_reused":
+            return idempotency.reused()
+        case "wrong_code":
+            return _wrong_code()
+        case "removed":
+            return _removed()
+        case "cancelled":
+            return Conflict("auction_cancelled", _("The auction was cancelled. Nothing was accepted."))
+        case "early":
+            message = _("Bidding opens at %(opens)s, Mexico City time. Nothing was accepted.")
+            return Conflict("not_open_yet", message, opens=local_text(answer.boundary))
+        case "late":
+            message = _("Bidding closed at %(closed)s and this arrived at %(at)s. Nothing was accepted.")
+            return Conflict("auction_closed", message, closed=local_text(answer.boundary), at=local_text(answer.at))
+        case "no_line":
+            message = _("A direct investor needs a credit line to bid. Ask the coordinator for one.")
+            return Conflict("credit_line_required", message)
+    message = _("These bids need %(needed)s of credit, and %(left)s is left. Nothing was accepted.")
+    return Conflict("credit_exceeded", message, needed=pesos(exposure), left=pesos(answer.credit_left))

@@ -1,0 +1,105 @@
+"""The control desk: identify the caller, key the bids, read them back, and read out the folios."""
+
+from typing import Any
+
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.urls import reverse
+from django.utils.translation import gettext as _
+
+from apps.bids import forms
+from apps.bids.grid import Grid
+from apps.bids.queries import bids
+from apps.bids.queries import desk as queries
+from apps.bids.queries.seats import Seat
+from apps.bids.services import desk
+from apps.bids.services.intake import Origin
+from apps.bids.views import review
+from apps.convocatorias.models import Auction
+from apps.convocatorias.queries import auctions
+from apps.convocatorias.views import frame
+from apps.core import clock
+from apps.core.downloads import File
+from apps.core.forms import posted, show_refusal
+from apps.core.pages import named_in_query
+from apps.core.refusals import Refusal
+from apps.participants.access import caller, viewer
+from apps.participants.models import DESK_STAFF
+
+
+def index(request: HttpRequest) -> HttpResponse:
+    now = clock.now()
+    rows = [frame.standing(auction, now) for auction in queries.taking_bids(viewer(request, *DESK_STAFF))]
+    return render(request, "bids/desk_index.html", {"rows": rows, "now": now})
+
+
+def screen(request: HttpRequest, auction_id: int) -> HttpResponse:
+    """Each step posts all the earlier ones again, so the code is checked every time."""
+    user = caller(request)
+    auction = auctions.published(user, auction_id, *DESK_STAFF)
+    form = forms.CallerForm(posted(request))
+    if form.is_valid() and (seat := _identified(request, auction, form)):
+        return _keying(request, auction, seat, form.cleaned_data["operation_code"])
+    form.fields["operation_code" if form.has_error("operation_code") else "participant"].widget.attrs["autofocus"] = (
+        True
+    )
+    keyed = bids.submissions(user, auction)
+    return frame.page(
+        request,
+        auction,
+        "bids/desk.html",
+        form=form,
+        grid=Grid(request, least=0, most=desk.MOST_BIDS),
+        callers=queries.callers(user, auction),
+        others=queries.taking_bids(user).exclude(id=auction.id),
+        keyed=keyed[:20],
+        sent=named_in_query(request, "receipt", keyed),
+    )
+
+
+def _identified(request: HttpRequest, auction: Auction, form: forms.CallerForm) -> Seat | None:
+    user, code = caller(request), form.cleaned_data["operation_code"]
+    found = queries.matching(user, auction, form.cleaned_data["participant"])
+    if len(found) != 1:
+        several = _("More than one participant matches. Type more of the name.")
+        form.add_error("participant", several if found else _("No participant of this auction matches."))
+        return None
+    try:
+        return desk.identify(by=user, auction=auction, organisation_id=found[0].organisation_id, code=code)
+    except Refusal as refusal:
+        show_refusal(form, refusal)
+        return None
+
+
+def _keying(request: HttpRequest, auction: Auction, seat: Seat, code: str) -> HttpResponse:
+    user, step = caller(request), request.POST.get("step", "review")
+    grid = Grid(request, least=desk.MOST_BIDS, most=desk.MOST_BIDS)
+    origin = forms.OriginForm(None if step == "identify" else request.POST)
+    context: dict[str, Any] = {
+        "participant": request.POST["participant"],
+        "seat": seat,
+        "code": code,
+        "grid": grid,
+        "origin": origin,
+    }
+    if step in ("identify", "edit") or not all([grid.read(seat.terms), origin.is_valid()]):
+        origin.fields["caller"].widget.attrs["autofocus"] = not grid.has_errors
+        return frame.page(request, auction, "bids/desk_keying.html", **context)
+    if step == "send":
+        upload = request.FILES.get("evidence")
+        try:
+            receipt = desk.key_in(
+                by=user,
+                auction=auction,
+                organisation_id=seat.organisation_id,
+                code=code,
+                drafts=grid.drafts,
+                origin=Origin(**origin.cleaned_data),
+                evidence=File(upload.name or "", upload.read(desk.LARGEST_EVIDENCE + 1)) if upload else None,
+                key=request.POST.get("key", ""),
+            )
+            return redirect(f"{reverse('desk', args=[auction.id])}?receipt={receipt['receipt']}")
+        except Refusal as refusal:
+            grid.refuse(refusal)
+    shown = review.context(user, auction, seat, grid, request.POST.get("key", "") if step == "send" else "")
+    return frame.page(request, auction, "bids/desk_readback.html", **context, **shown)

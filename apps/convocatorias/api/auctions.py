@@ -1,0 +1,147 @@
+from django.http import Http404
+from drf_spectacular.utils import extend_schema
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.views import APIView
+
+from apps.convocatorias import models
+from apps.convocatorias.api import serializers as s
+from apps.convocatorias.queries import auctions, programmes
+from apps.convocatorias.rules.terms import Terms
+from apps.convocatorias.services import drafts, invitations, outages, publication
+from apps.core import clock
+from apps.core.rest.lists import listed, lists
+from apps.core.rest.schema import KEY, key_of
+from apps.participants.access import caller, require
+from apps.participants.models import BIDDERS, DESK_STAFF, PARTIES
+
+
+def _shown(request: Request, auction_id: int, status: int = 200) -> Response:
+    found = auctions.auction(caller(request), auction_id)
+    return Response(s.Auction(found, context={"now": clock.now()}).data, status=status)
+
+
+def _save(request: Request, auction: models.Auction | None) -> int:
+    require(caller(request).role in PARTIES)
+    data = s.Draft.read(request.data)
+    programme, investors = programmes.programme(caller(request), data.pop("programme_id")), data.pop("investors")
+    terms = Terms(**data)
+    return drafts.save_draft(
+        by=caller(request), programme=programme, terms=terms, investors=investors, auction=auction
+    ).id
+
+
+def _as_party(request: Request, auction_id: int) -> models.Auction:
+    return auctions.auction(caller(request), auction_id, *PARTIES)
+
+
+class Auctions(APIView):
+    @lists(s.Auction)
+    def get(self, request: Request) -> Response:
+        """Those in which the caller has a part."""
+        return listed(request, auctions.auctions(caller(request)), s.Auction, context={"now": clock.now()})
+
+    @extend_schema(request=s.Draft, responses={201: s.Auction})
+    def post(self, request: Request) -> Response:
+        """Saves a draft."""
+        return _shown(request, _save(request, None), 201)
+
+
+class Auction(APIView):
+    @extend_schema(responses=s.Auction)
+    def get(self, request: Request, auction_id: int) -> Response:
+        return _shown(request, auction_id)
+
+    @extend_schema(request=s.Draft, responses=s.Auction)
+    def put(self, request: Request, auction_id: int) -> Response:
+        """Replaces a draft."""
+        return _shown(request, _save(request, _as_party(request, auction_id)))
+
+    @extend_schema(responses={204: None})
+    def delete(self, request: Request, auction_id: int) -> Response:
+        drafts.delete_draft(by=caller(request), auction=_as_party(request, auction_id))
+        return Response(status=204)
+
+
+class Link(APIView):
+    @extend_schema(request=s.Link, responses=s.Auction)
+    def put(self, request: Request, auction_id: int) -> Response:
+        """Makes drafts share one maximum."""
+        first, data = _as_party(request, auction_id), s.Link.read(request.data)
+        others = [_as_party(request, other) for other in data["auctions"]]
+        drafts.link(by=caller(request), drafts=[first, *others], maximum=data["maximum"])
+        return _shown(request, auction_id)
+
+    @extend_schema(responses={204: None})
+    def delete(self, request: Request, auction_id: int) -> Response:
+        drafts.unlink(by=caller(request), auction=_as_party(request, auction_id))
+        return Response(status=204)
+
+
+class Publication(APIView):
+    @extend_schema(request=None, responses=s.Auction, parameters=[KEY])
+    def post(self, request: Request, auction_id: int) -> Response:
+        """Publishes the draft and any linked to it. It cannot change afterwards."""
+        publication.publish(by=caller(request), auction=_as_party(request, auction_id), key=key_of(request))
+        return _shown(request, auction_id)
+
+
+class Participants(APIView):
+    @lists(s.Invitee)
+    def get(self, request: Request, auction_id: int) -> Response:
+        auction = auctions.auction(caller(request), auction_id)
+        return listed(request, auctions.invitees(caller(request), auction), s.Invitee)
+
+    @extend_schema(request=s.Investor, responses={204: None})
+    def post(self, request: Request, auction_id: int) -> Response:
+        """Invites a direct investor after publication."""
+        auction = _as_party(request, auction_id)
+        invitations.invite_investor(by=caller(request), auction=auction, **s.Investor.read(request.data))
+        return Response(status=204)
+
+
+class OperationCode(APIView):
+    @extend_schema(responses=s.OperationCode)
+    def get(self, request: Request, auction_id: int) -> Response:
+        """The caller's own Código de Operación."""
+        invitation = auctions.invitation(caller(request), auctions.auction(caller(request), auction_id, *BIDDERS))
+        if not (invitation and invitation.is_active):
+            raise Http404
+        return Response({"operation_code": invitation.code})
+
+
+class Reissue(APIView):
+    @extend_schema(request=None, responses={204: None})
+    def post(self, request: Request, auction_id: int, organisation_id: int) -> Response:
+        """The desk sends a participant a new code."""
+        auction = auctions.auction(caller(request), auction_id, *DESK_STAFF)
+        invitations.reissue_code(by=caller(request), auction=auction, organisation_id=organisation_id)
+        return Response(status=204)
+
+
+class Timeline(APIView):
+    @lists(s.Event)
+    def get(self, request: Request, auction_id: int) -> Response:
+        return listed(request, auctions.timeline(auctions.auction(caller(request), auction_id)), s.Event)
+
+
+class Outages(APIView):
+    @lists(s.Outage)
+    def get(self, request: Request, auction_id: int) -> Response:
+        return listed(request, auctions.auction(caller(request), auction_id).outages.all(), s.Outage)
+
+    @extend_schema(request=s.Outage, responses={201: s.Auction}, parameters=[KEY])
+    def post(self, request: Request, auction_id: int) -> Response:
+        """The coordinator declares an outage."""
+        auction = _as_party(request, auction_id)
+        outages.declare(by=caller(request), auction=auction, key=key_of(request), **s.Outage.read(request.data))
+        return _shown(request, auction_id, 201)
+
+
+class Resolution(APIView):
+    @extend_schema(request=s.Resolution, responses=s.Auction, parameters=[KEY])
+    def post(self, request: Request, auction_id: int) -> Response:
+        """The issuer continues, suspends or cancels."""
+        auction = _as_party(request, auction_id)
+        outages.resolve(by=caller(request), auction=auction, key=key_of(request), **s.Resolution.read(request.data))
+        return _shown(request, auction_id)

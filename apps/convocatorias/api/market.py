@@ -1,0 +1,35 @@
+from drf_spectacular.utils import extend_schema
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.views import APIView
+
+from apps.convocatorias.api import serializers as s
+from apps.convocatorias.services import market
+from apps.core.models import CalendarOverride, ReferenceRate
+from apps.core.rest.lists import listed, lists
+from apps.participants.access import caller
+
+
+class Calendar(APIView):
+    @lists(s.Override)
+    def get(self, request: Request) -> Response:
+        """The exceptions to the bank calendar."""
+        return listed(request, CalendarOverride.objects.all(), s.Override)
+
+    @extend_schema(request=s.Override, responses={201: s.Override})
+    def post(self, request: Request) -> Response:
+        return Response(
+            s.Override(market.set_day(by=caller(request), **s.Override.read(request.data))).data, status=201
+        )
+
+
+class ReferenceRates(APIView):
+    @lists(s.ReferenceRate)
+    def get(self, request: Request) -> Response:
+        return listed(request, ReferenceRate.objects.all(), s.ReferenceRate)
+
+    @extend_schema(request=s.ReferenceRate, responses={201: s.ReferenceRate})
+    def post(self, request: Request) -> Response:
+        """A later value for the same day corrects the earlier."""
+        saved = market.publish_reference(by=caller(request), **s.ReferenceRate.read(request.data))
+        return Response(s.ReferenceRate(saved).data, status=201)

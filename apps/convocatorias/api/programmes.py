@@ -1,0 +1,45 @@
+from drf_spectacular.utils import extend_schema
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.views import APIView
+
+from apps.convocatorias import models
+from apps.convocatorias.api import serializers as s
+from apps.convocatorias.queries import programmes
+from apps.convocatorias.services import programmes as services
+from apps.core import clock
+from apps.core.rest.lists import listed, lists
+from apps.participants.access import caller
+
+
+def _shown(programme: models.Programme, status: int = 200) -> Response:
+    return Response(s.Programme(programme, context={"today": clock.today()}).data, status=status)
+
+
+class Programmes(APIView):
+    @lists(s.Programme)
+    def get(self, request: Request) -> Response:
+        return listed(request, programmes.programmes(caller(request)), s.Programme, context={"today": clock.today()})
+
+    @extend_schema(request=s.Programme, responses={201: s.Programme})
+    def post(self, request: Request) -> Response:
+        return _shown(services.save_programme(by=caller(request), **s.Programme.read(request.data)), 201)
+
+
+class Programme(APIView):
+    @extend_schema(responses=s.Programme)
+    def get(self, request: Request, programme_id: int) -> Response:
+        return _shown(programmes.programme(caller(request), programme_id))
+
+    @extend_schema(request=s.Programme, responses=s.Programme)
+    def put(self, request: Request, programme_id: int) -> Response:
+        found = programmes.programme(caller(request), programme_id)
+        return _shown(services.save_programme(by=caller(request), programme=found, **s.Programme.read(request.data)))
+
+
+class Syndicate(APIView):
+    @extend_schema(request=s.Syndicate, responses=s.Programme)
+    def put(self, request: Request, programme_id: int) -> Response:
+        found = programmes.programme(caller(request), programme_id)
+        services.set_syndicate(by=caller(request), programme=found, **s.Syndicate.read(request.data))
+        return _shown(found)

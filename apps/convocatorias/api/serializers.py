@@ -1,0 +1,146 @@
+from typing import Any
+
+from drf_spectacular.utils import extend_schema_field
+from rest_framework import serializers as s
+
+from apps.convocatorias import models
+from apps.convocatorias.queries import programmes
+from apps.core.models import Reference
+from apps.core.rest.fields import Day, Figure, Id, Input, Moment, row_of
+from apps.participants.models import Organisation
+
+
+def _text(longest: int = 200) -> s.CharField:
+    return s.CharField(max_length=longest, allow_blank=True, default="")
+
+
+class Room(s.Serializer):
+    outstanding = Figure()
+    reserved = Figure()
+    left = Figure()
+
+
+class Programme(Input):
+    id = s.IntegerField(read_only=True)
+    issuer = row_of(Organisation)
+    coordinator = row_of(Organisation)
+    oficio = s.CharField(max_length=60)
+    oficio_date = Day()
+    valid_until = Day()
+    authorised = Figure()
+    rnv_number = _text(60)
+    syndicate: Any = s.PrimaryKeyRelatedField(many=True, read_only=True)
+    room = s.SerializerMethodField()
+
+    @extend_schema_field(Room)
+    def get_room(self, programme: models.Programme) -> Any:
+        return Room(programmes.room(programme, on=self.context["today"])).data
+
+
+class Syndicate(Input):
+    members = s.ListField(child=row_of(Organisation), max_length=500)
+
+
+class _Terms(Input):
+    programme = Id(source="programme_id")
+    target = Figure()
+    maximum = Figure()
+    opens_at = Moment()
+    closes_at = Moment()
+    issue_date = Day()
+    settlement_date = Day()
+    days = s.IntegerField(min_value=1, max_value=364)
+    mode = s.ChoiceField(models.Mode.choices, default="single")
+    basis = s.ChoiceField(models.Basis.choices, default="yield")
+    tie = s.ChoiceField(models.Tie.choices, default="prorata")
+    reference = s.ChoiceField(Reference.choices, allow_blank=True, default="")
+    indicative_rate = Figure(allow_null=True, default=None)
+    coupon_days = s.IntegerField(allow_null=True, default=None)
+    price_decimals = s.IntegerField(default=4)
+    discloses_book = s.BooleanField(default=False)
+    is_rehearsal = s.BooleanField(default=False)
+    security_type = s.CharField(max_length=10, default="93")
+    guarantor = _text()
+    ratings = _text()
+    common_representative = _text()
+    underwriters = _text(400)
+
+
+class Draft(_Terms):
+    investors = s.ListField(child=row_of(Organisation), max_length=500, default=list)
+
+
+class Auction(_Terms):
+    id = s.IntegerField()
+    ticker = s.CharField(allow_blank=True)
+    issuer = s.CharField(source="issuer.name")
+    coordinator = s.CharField(source="coordinator.name")
+    state = s.SerializerMethodField()
+    maturity_date = Day()
+    decide_by = Moment(source="schedule.lapses_at")
+    link = s.IntegerField(source="link_id", allow_null=True)
+    shared_maximum = Figure(source="link.maximum", allow_null=True)
+    suspensions = s.IntegerField(source="round")
+    published_at = Moment(allow_null=True)
+    terms_hash = s.CharField(allow_blank=True)
+    server_time = s.SerializerMethodField()
+
+    @extend_schema_field(s.ChoiceField(models.State.choices))
+    def get_state(self, auction: models.Auction) -> str:
+        return auction.phase(self.context["now"]).value
+
+    @extend_schema_field(s.DateTimeField())
+    def get_server_time(self, auction: models.Auction) -> Any:
+        return Moment().to_representation(self.context["now"])
+
+
+class Link(Input):
+    auctions = s.ListField(child=Id(), min_length=1, max_length=10, help_text="The other drafts.")
+    maximum = Figure()
+
+
+class Invitee(s.Serializer):
+    organisation = s.IntegerField(source="organisation_id")
+    name = s.CharField(source="organisation.name")
+    is_investor = s.BooleanField()
+    is_active = s.BooleanField()
+    reissues = s.IntegerField()
+
+
+class Investor(Input):
+    investor = row_of(Organisation)
+
+
+class OperationCode(s.Serializer):
+    operation_code = s.CharField()
+
+
+class Event(s.Serializer):
+    id = s.IntegerField()
+    kind = s.CharField()
+    at = s.DateTimeField()
+    note = s.CharField(allow_blank=True)
+
+
+class Outage(Input):
+    id = s.IntegerField(read_only=True)
+    reason = s.CharField(max_length=300)
+    declared_at = s.DateTimeField(read_only=True)
+    resolution = s.CharField(read_only=True)
+    resolved_at = s.DateTimeField(read_only=True, allow_null=True)
+
+
+class Resolution(Input):
+    resolution = s.ChoiceField(models.Resolution.choices)
+
+
+class Override(Input):
+    day = Day()
+    is_business_day = s.BooleanField()
+    reason = s.CharField(max_length=200)
+
+
+class ReferenceRate(Input):
+    reference = s.ChoiceField(Reference.choices)
+    day = Day()
+    rate = Figure()

@@ -1,0 +1,22 @@
+from django.urls import path
+
+from apps.convocatorias.api import auctions, market, programmes
+
+ONE = "auctions/<int:auction_id>/"
+urlpatterns = [
+    path("auctions/", auctions.Auctions.as_view(), name="auctions"),
+    path(ONE, auctions.Auction.as_view(), name="auction"),
+    path(ONE + "link/", auctions.Link.as_view(), name="link"),
+    path(ONE + "publish/", auctions.Publication.as_view(), name="publish"),
+    path(ONE + "operation-code/", auctions.OperationCode.as_view(), name="operation-code"),
+    path(ONE + "participants/", auctions.Participants.as_view(), name="participants"),
+    path(ONE + "participants/<int:organisation_id>/reissue/", auctions.Reissue.as_view(), name="reissue"),
+    path(ONE + "timeline/", auctions.Timeline.as_view(), name="timeline"),
+    path(ONE + "outages/", auctions.Outages.as_view(), name="outages"),
+    path(ONE + "outages/resolve/", auctions.Resolution.as_view(), name="resolve"),
+    path("programmes/", programmes.Programmes.as_view(), name="programmes"),
+    path("programmes/<int:programme_id>/", programmes.Programme.as_view(), name="programme"),
+    path("programmes/<int:programme_id>/syndicate/", programmes.Syndicate.as_view(), name="syndicate"),
+    path("calendar/", market.Calendar.as_view(), name="calendar"),
+    path("reference-rates/", market.ReferenceRates.as_view(), name="references"),
+]

@@ -1,0 +1,12 @@
+from apps.convocatorias import wording
+from apps.convocatorias.models import Auction
+from apps.core import downloads, pdf
+
+
+def convocatoria(auction: Auction) -> downloads.File:
+    context = {
+        "auction": auction,
+        "sections": wording.sections(auction, as_published=True),
+        "moved": wording.dates(auction) if auction.round else None,
+    }
+    return downloads.named(f"convocatoria {auction}", "pdf", pdf.render("pdf/convocatoria.html", context))

@@ -1,0 +1,115 @@
+from collections.abc import Callable
+
+from django.conf import settings
+from django.urls import reverse
+from django.utils.translation import gettext
+
+from apps.convocatorias import documents, wording
+from apps.convocatorias.models import Auction, Outage, Resolution
+from apps.convocatorias.queries import auctions
+from apps.core.downloads import File
+from apps.core.refusals import translatable as _
+from apps.core.templatetags.figures import day, moment
+from apps.notifications.letters import Kind, Letter, Params, kind
+from apps.participants.models import User
+
+
+def auction_of(params: Params) -> Auction:
+    return Auction.objects.get(id=params["auction"])
+
+
+def about(auction: Auction, text: str, facts: wording.Facts, *attachments: Callable[[], File]) -> Letter:
+    return Letter(
+        [text], [(gettext("Issuer"), auction.issuer.name), *facts], reverse("auction", args=[auction.id]), attachments
+    )
+
+
+def _own_code(user: User, auction: Auction) -> wording.Facts:
+    invitation = auctions.invitation(user, auction)
+    if not (invitation and invitation.is_active):
+        return []
+    return [(gettext("Código de Operación"), invitation.code), (gettext("User name"), user.username)]
+
+
+def _desk() -> wording.Facts:
+    return [(gettext("Control desk"), settings.DESK_CONTACT)] if settings.DESK_CONTACT else []
+
+
+@kind("invitation", _("Convocatoria %(ticker)s: you are invited to bid"))
+def invitation(user: User, params: Params) -> Letter:
+    auction = auction_of(params)
+    text = gettext("The code is for your organisation and this auction only. Keep it secret. Bids are irrevocable.")
+    facts = [*_own_code(user, auction), *wording.offer(auction), *wording.dates(auction), *_desk()]
+    return about(auction, text, facts, lambda: documents.convocatoria(auction))
+
+
+@kind("published", _("Convocatoria %(ticker)s was published"))
+def published(user: User, params: Params) -> Letter:
+    auction = auction_of(params)
+    text = gettext("Each invited participant was sent the terms and its own Código de Operación.")
+    return about(auction, text, [*wording.offer(auction), *wording.dates(auction)])
+
+
+@kind("new_code", _("%(ticker)s: your new Código de Operación"))
+def new_code(user: User, params: Params) -> Letter:
+    auction = auction_of(params)
+    text = gettext("The control desk reissued your code. The old one no longer works, and bids already sent stand.")
+    return about(auction, text, _own_code(user, auction))
+
+
+@kind("opened", _("%(ticker)s is open for bids"))
+def opened(user: User, params: Params) -> Letter:
+    auction = auction_of(params)
+    return about(auction, gettext("Bids are taken until the close, by the server's clock."), wording.dates(auction)[:1])
+
+
+@kind("closing_soon", _("%(ticker)s is about to close"))
+def closing_soon(user: User, params: Params) -> Letter:
+    auction = auction_of(params)
+    return about(auction, gettext("A bid that arrives at or after the close is refused."), wording.dates(auction)[:1])
+
+
+@kind("closed", _("%(ticker)s has closed: the book is ready"))
+def closed(user: User, params: Params) -> Letter:
+    auction = auction_of(params)
+    text = gettext("Review the book. Unless the issuer decides within two hours of the close, the auction is void.")
+    return about(auction, text, [(gettext("Decide by"), moment(auction.schedule.lapses_at))])
+
+
+@kind("outage", _("%(ticker)s: an outage was declared"))
+def outage(user: User, params: Params) -> Letter:
+    text = gettext("The issuer will continue through the control desk, suspend or cancel. You will be told which.")
+    facts = [(gettext("Reason"), Outage.objects.get(id=params["outage"]).reason), *_desk()]
+    return about(auction_of(params), text, facts)
+
+
+@kind("continued", _("%(ticker)s continues through the control desk"))
+def continued(user: User, params: Params) -> Letter:
+    auction = auction_of(params)
+    text = gettext("Phone or e-mail your bids to the control desk before the close. Bids already acknowledged stand.")
+    return about(auction, text, [*wording.dates(auction)[:1], *_desk()])
+
+
+@kind("suspended", _("%(ticker)s is suspended to the next business day"))
+def suspended(user: User, params: Params) -> Letter:
+    auction = auction_of(params)
+    moved = auction.suspensions.get(round=params["round"])
+    facts = [
+        (gettext("Bidding window"), wording.window(moved.opens_at, moved.closes_at)),
+        (gettext("Issue date"), day(moved.issue_date)),
+        (gettext("Settlement date"), day(moved.settlement_date)),
+        (gettext("Maturity date"), day(auction.maturity_date)),
+    ]
+    return about(auction, gettext("Bids already acknowledged stand, and the codes stay the same."), facts)
+
+
+@kind("cancelled", _("%(ticker)s is cancelled"))
+def cancelled(user: User, params: Params) -> Letter:
+    return about(auction_of(params), gettext("No bid binds anyone, and the credit that bids held is free."), [])
+
+
+RESOLVED: dict[str, Kind] = {
+    Resolution.CONTINUE: continued,
+    Resolution.SUSPEND: suspended,
+    Resolution.CANCEL: cancelled,
+}

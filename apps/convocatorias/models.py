@@ -1,0 +1,261 @@
+from datetime import datetime
+
+import pgtrigger
+from django.db import models
+from django.db.models import F, Q
+from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext_lazy
+
+from apps.convocatorias import codes
+from apps.convocatorias.rules.schedule import Schedule
+from apps.core.models import Reference
+from apps.core.triggers import append_only
+from apps.participants.models import Organisation, User
+
+
+class Programme(models.Model):
+    """What an Oficio authorises: a revolving amount, for a time."""
+
+    issuer = models.ForeignKey(Organisation, models.PROTECT, related_name="programmes")
+    coordinator = models.ForeignKey(Organisation, models.PROTECT, related_name="programmes_led")
+    oficio = models.CharField(max_length=60)
+    oficio_date = models.DateField()
+    valid_until = models.DateField()
+    authorised = models.DecimalField(max_digits=15, decimal_places=2)
+    rnv_number = models.CharField(max_length=60, blank=True)
+    syndicate = models.ManyToManyField(Organisation, related_name="syndicates")
+
+    class Meta:
+        constraints = [models.UniqueConstraint(name="one_programme_per_oficio", fields=["issuer", "oficio"])]
+
+    def __str__(self) -> str:
+        return f"{self.issuer.code} · {self.oficio}"
+
+
+class Link(models.Model):
+    """Vasos comunicantes: convocatorias that share one maximum, and are published and decided together."""
+
+    maximum = models.DecimalField(max_digits=15, decimal_places=2)
+
+    class Meta:
+        triggers = append_only()
+
+
+class State(models.TextChoices):
+    DRAFT = "draft", _("Draft")
+    PUBLISHED = "published", _("Upcoming")
+    OPEN = "open", _("Open")
+    CLOSED = "closed", _("Awaiting decision")
+    ALLOCATED = "allocated", pgettext_lazy("auction", "Allocated")
+    VOID = "void", _("Void")
+    CANCELLED = "cancelled", _("Cancelled")
+
+
+LIVE = (State.PUBLISHED, State.OPEN, State.CLOSED)
+DECIDED = (State.ALLOCATED, State.VOID)
+
+
+class Mode(models.TextChoices):
+    SINGLE = "single", _("Single rate")
+    WEIGHTED = "weighted", _("Weighted rate")
+
+
+class Basis(models.TextChoices):
+    YIELD = "yield", _("At a yield")
+    DISCOUNT = "discount", _("At a discount")
+
+
+class Tie(models.TextChoices):
+    PRORATA = "prorata", _("Prorata")
+    PEPS = "peps", _("PEPS (first in, first served)")
+
+
+_FROZEN = """
+    IF OLD.state = 'draft' THEN
+        RETURN COALESCE(NEW, OLD);
+    END IF;
+    IF TG_OP = 'DELETE' OR NEW.state = 'draft' OR OLD.state IN ('allocated', 'void', 'cancelled')
+        OR to_jsonb(NEW) - moving <> to_jsonb(OLD) - moving THEN
+        RAISE EXCEPTION 'A published convocatoria cannot change';
+    END IF;
+    IF (NEW.round, NEW.opens_at, NEW.closes_at, NEW.issue_date, NEW.settlement_date)
+        <> (OLD.round, OLD.opens_at, OLD.closes_at, OLD.issue_date, OLD.settlement_date)
+        AND NOT EXISTS (
+            SELECT FROM convocatorias_suspension s
+            WHERE (s.auction_id, s.round, s.round, s.opens_at, s.closes_at, s.issue_date, s.settlement_date)
+                = (NEW.id, OLD.round + 1, NEW.round, NEW.opens_at, NEW.closes_at, NEW.issue_date, NEW.settlement_date)
+        ) THEN
+        RAISE EXCEPTION 'Only a suspension moves the dates of a published convocatoria';
+    END IF;
+    RETURN NEW;
+"""
+
+
+class Auction(models.Model):
+    """A convocatoria and its auction. `terms` is what was published, and the date columns are where it stands now."""
+
+    programme = models.ForeignKey(Programme, models.PROTECT, related_name="auctions")
+    issuer = models.ForeignKey(Organisation, models.PROTECT, related_name="auctions")
+    coordinator = models.ForeignKey(Organisation, models.PROTECT, related_name="auctions_led")
+    link = models.ForeignKey(Link, models.PROTECT, null=True, related_name="auctions")
+    state = models.CharField(max_length=10, choices=State, default=State.DRAFT, db_index=True)
+    is_rehearsal = models.BooleanField(default=False)
+
+    target = models.DecimalField(max_digits=15, decimal_places=2)
+    maximum = models.DecimalField(max_digits=15, decimal_places=2)
+    mode = models.CharField(max_length=10, choices=Mode)
+    basis = models.CharField(max_length=10, choices=Basis)
+    tie = models.CharField(max_length=10, choices=Tie)
+    reference = models.CharField(max_length=20, choices=Reference, blank=True)
+    indicative_rate = models.DecimalField(max_digits=4, decimal_places=2, null=True)
+    coupon_days = models.PositiveSmallIntegerField(null=True)
+    price_decimals = models.PositiveSmallIntegerField()
+    discloses_book = models.BooleanField()
+    security_type = models.CharField(max_length=10)
+    guarantor = models.CharField(max_length=200, blank=True)
+    ratings = models.CharField(max_length=200, blank=True)
+    common_representative = models.CharField(max_length=200, blank=True)
+    underwriters = models.CharField(max_length=400, blank=True)
+
+    # How many times it has been suspended.
+    round = models.PositiveSmallIntegerField(default=0)
+    opens_at = models.DateTimeField()
+    closes_at = models.DateTimeField()
+    issue_date = models.DateField()
+    settlement_date = models.DateField()
+    maturity_date = models.DateField()
+
+    ticker = models.CharField(max_length=20, blank=True)
+    published_at = models.DateTimeField(null=True)
+    terms = models.JSONField(default=dict)
+    terms_hash = models.CharField(max_length=64, blank=True)
+    issued = models.DecimalField(max_digits=15, decimal_places=2, default=0)
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(name="one_issue_per_ticker", fields=["ticker"], condition=~Q(ticker="")),
+            models.CheckConstraint(
+                name="within_the_maximum", condition=Q(target__lte=F("maximum"), issued__lte=F("maximum"))
+            ),
+            models.CheckConstraint(name="opens_before_it_closes", condition=Q(opens_at__lt=F("closes_at"))),
+        ]
+        triggers = [
+            pgtrigger.Trigger(
+                name="frozen_once_published",
+                when=pgtrigger.Before,
+                operation=pgtrigger.Update | pgtrigger.Delete,
+                declare=[
+                    ("moving", "text[] := '{state,issued,round,opens_at,closes_at,issue_date,settlement_date}'"),
+                ],
+                func=_FROZEN,
+            )
+        ]
+
+    def __str__(self) -> str:
+        return self.ticker or f"{self.issuer.code} #{self.id}"
+
+    @property
+    def schedule(self) -> Schedule:
+        return Schedule(self.opens_at, self.closes_at, self.issue_date, self.settlement_date, self.maturity_date)
+
+    @property
+    def days(self) -> int:
+        return self.schedule.days
+
+    @property
+    def is_live(self) -> bool:
+        return self.state in LIVE
+
+    @property
+    def is_decided(self) -> bool:
+        return self.state in DECIDED
+
+    def phase(self, now: datetime) -> State:
+        """The state by the clock, whether or not a worker has caught up."""
+        if not self.is_live:
+            return State(self.state)
+        return State.PUBLISHED if now < self.opens_at else State.OPEN if now < self.closes_at else State.CLOSED
+
+
+class Invitee(models.Model):
+    auction = models.ForeignKey(Auction, models.CASCADE, related_name="invitees", db_index=False)
+    organisation = models.ForeignKey(Organisation, models.PROTECT, related_name="invitations")
+    is_investor = models.BooleanField()
+    # A member that leaves the syndicate sends no more bids, and still sees those that it sent.
+    is_active = models.BooleanField(default=True)
+    reissues = models.PositiveIntegerField(default=0)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(name="one_invitation_each", fields=["auction", "organisation"])]
+
+    @property
+    def code(self) -> str:
+        return codes.operation_code(
+            auction_id=self.auction_id, organisation_id=self.organisation_id, reissues=self.reissues
+        )
+
+
+class Happening(models.TextChoices):
+    PUBLISHED = "published", _("Convocatoria published")
+    OPENED = "opened", _("Bidding opened")
+    CLOSING_SOON = "closing_soon", _("Bidders reminded of the close")
+    CLOSED = "closed", _("Bidding closed")
+    OUTAGE = "outage", _("Outage declared")
+    CONTINUED = "continued", _("Continued through the control desk")
+    SUSPENDED = "suspended", _("Suspended to the next business day")
+    CANCELLED = "cancelled", _("Auction cancelled")
+    TOLD = "told", _("Participants told by other means")
+    DECISION_DUE = "decision_due", _("Issuer reminded to decide")
+    ALLOCATED = "allocated", _("Titles allocated")
+    VOID = "void", _("Declared void")
+    RESULT_NOTICE = "result_notice", _("Result notice published")
+    PLACEMENT_NOTICE = "placement_notice", _("Aviso de colocación published")
+    DUTY_REMINDER = "duty_reminder", _("Reminder of a duty")
+
+
+class Event(models.Model):
+    """The timeline, which every participant sees. Its unique key is what makes each thing happen once."""
+
+    auction = models.ForeignKey(Auction, models.PROTECT, related_name="events", db_index=False)
+    kind = models.CharField(max_length=20, choices=Happening)
+    key = models.CharField(max_length=60, blank=True)
+    at = models.DateTimeField()
+    by = models.ForeignKey(User, models.PROTECT, null=True)
+    note = models.CharField(max_length=300, blank=True)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(name="each_event_once", fields=["auction", "kind", "key"])]
+        triggers = append_only()
+
+
+class Resolution(models.TextChoices):
+    CONTINUE = "continue", _("Continue through the control desk")
+    SUSPEND = "suspend", _("Suspend to the next business day")
+    CANCEL = "cancel", _("Cancel the auction")
+
+
+class Outage(models.Model):
+    auction = models.ForeignKey(Auction, models.PROTECT, related_name="outages")
+    reason = models.CharField(max_length=300)
+    declared_at = models.DateTimeField()
+    resolution = models.CharField(max_length=10, choices=Resolution, blank=True)
+    resolved_at = models.DateTimeField(null=True)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(name="one_open_outage", fields=["auction"], condition=Q(resolution=""))]
+
+
+class Suspension(models.Model):
+    """The dates that an auction moved to."""
+
+    auction = models.ForeignKey(Auction, models.PROTECT, related_name="suspensions", db_index=False)
+    round = models.PositiveSmallIntegerField()
+    at = models.DateTimeField()
+    opens_at = models.DateTimeField()
+    closes_at = models.DateTimeField()
+    issue_date = models.DateField()
+    settlement_date = models.DateField()
+
+    class Meta:
+        constraints = [models.UniqueConstraint(name="one_suspension_per_round", fields=["auction", "round"])]
+        triggers = append_only()

@@ -1,0 +1,99 @@
+"""Auctions, and who has a part in each."""
+
+from django.db.models import Q, QuerySet
+from django.http import Http404
+from django.shortcuts import get_object_or_404
+
+from apps.convocatorias.models import Auction, Event, Happening, Invitee, Outage, State
+from apps.participants.models import BIDDERS, OVERSEERS, Role, User
+
+
+def _all() -> QuerySet[Auction]:
+    return Auction.objects.select_related("issuer", "coordinator", "programme", "link").order_by("-closes_at", "-id")
+
+
+def auctions(user: User) -> QuerySet[Auction]:
+    if user.role == Role.ISSUER:
+        return _all().filter(issuer_id=user.organisation_id)
+    if user.role == Role.COORDINATOR:
+        return _all().filter(coordinator_id=user.organisation_id)
+    published = _all().exclude(state=State.DRAFT)
+    return published if user.role in OVERSEERS else published.filter(invitees__organisation_id=user.organisation_id)
+
+
+def auction(user: User, auction_id: int, *roles: str) -> Auction:
+    """With `roles`, it does not exist for any other."""
+    if roles and user.role not in roles:
+        raise Http404
+    return get_object_or_404(auctions(user), id=auction_id)
+
+
+def published(user: User, auction_id: int, *roles: str) -> Auction:
+    if (found := auction(user, auction_id, *roles)).state == State.DRAFT:
+        raise Http404
+    return found
+
+
+def public() -> QuerySet[Auction]:
+    return _all().exclude(state=State.DRAFT).filter(is_rehearsal=False)
+
+
+def is_issuer(user: User, auction: Auction) -> bool:
+    return user.role == Role.ISSUER and user.organisation_id == auction.issuer_id
+
+
+def is_coordinator(user: User, auction: Auction) -> bool:
+    return user.role == Role.COORDINATOR and user.organisation_id == auction.coordinator_id
+
+
+def is_party(user: User, auction: Auction) -> bool:
+    return is_issuer(user, auction) or is_coordinator(user, auction)
+
+
+def group(auction: Auction) -> list[Auction]:
+    """The auction and those linked to it."""
+    return list(_all().filter(link_id=auction.link_id).order_by("id")) if auction.link_id else [auction]
+
+
+def invitation(user: User, auction: Auction) -> Invitee | None:
+    return auction.invitees.filter(organisation_id=user.organisation_id).first() if user.is_bidder else None
+
+
+def invitees(user: User, auction: Auction) -> QuerySet[Invitee]:
+    rows = auction.invitees.select_related("organisation").order_by("is_investor", "organisation__name")
+    return rows.filter(organisation_id=user.organisation_id) if user.is_bidder else rows
+
+
+def timeline(auction: Auction) -> QuerySet[Event]:
+    return auction.events.exclude(kind=Happening.DUTY_REMINDER).select_related("by__organisation").order_by("at", "id")
+
+
+def open_outage(auction: Auction) -> Outage | None:
+    return auction.outages.filter(resolution="").first() if auction.is_live else None
+
+
+def staff(organisation_id: int, *roles: str) -> QuerySet[User]:
+    return User.objects.filter(organisation_id=organisation_id, role__in=roles, is_active=True)
+
+
+def issuers(auction: Auction) -> QuerySet[User]:
+    return staff(auction.issuer_id, Role.ISSUER)
+
+
+def coordinators(auction: Auction) -> QuerySet[User]:
+    return staff(auction.coordinator_id, Role.COORDINATOR)
+
+
+def bidders(auction: Auction, *, also_removed: bool = False) -> QuerySet[User]:
+    invited = auction.invitees.filter(Q() if also_removed else Q(is_active=True))
+    return User.objects.filter(organisation__in=invited.values("organisation"), role__in=BIDDERS, is_active=True)
+
+
+def desk() -> QuerySet[User]:
+    """Where nobody has the desk's role, the operator staffs it."""
+    found = User.objects.filter(role=Role.DESK, is_active=True)
+    return found if found.exists() else User.objects.filter(role=Role.OPERATOR, is_active=True)
+
+
+def everyone(auction: Auction) -> list[User]:
+    return [*bidders(auction, also_removed=True), *issuers(auction), *coordinators(auction), *desk()]

@@ -1,0 +1,86 @@
+"""Convocatorias before publication."""
+
+from collections.abc import Sequence
+from dataclasses import asdict
+from decimal import Decimal
+
+from django.db import transaction
+
+from apps.convocatorias.models import Auction, Invitee, Link, Programme, State
+from apps.convocatorias.queries import auctions
+from apps.convocatorias.rules import schedule
+from apps.convocatorias.rules import terms as rules
+from apps.convocatorias.services.invitations import check_investor
+from apps.convocatorias.services.locks import lock, lock_issuer
+from apps.core import audit
+from apps.core.queries import bank_calendar
+from apps.core.refusals import Conflict, Refusal, refuse_any
+from apps.core.refusals import translatable as _
+from apps.participants.access import require
+from apps.participants.models import Organisation, User
+
+
+def locked_draft(by: User, auction: Auction) -> Auction:
+    require(auctions.is_party(by, auction))
+    lock_issuer(auction.issuer_id)
+    if (auction := lock(auction.id)).state != State.DRAFT:
+        raise Conflict("already_published", _("This convocatoria is published, and cannot change."))
+    return auction
+
+
+@transaction.atomic
+def save_draft(
+    *,
+    by: User,
+    programme: Programme,
+    terms: rules.Terms,
+    investors: Sequence[Organisation] = (),
+    auction: Auction | None = None,
+) -> Auction:
+    draft = locked_draft(by, auction) if auction else Auction(issuer=programme.issuer)
+    if draft.issuer_id != programme.issuer_id:
+        raise Refusal("issuer_fixed", _("A draft cannot move to another issuer's programme."), attr="programme")
+    draft.programme, draft.coordinator = programme, programme.coordinator
+    require(auctions.is_party(by, draft))
+    dates = schedule.problems(terms.schedule, bank_calendar(), is_rehearsal=terms.is_rehearsal)
+    refuse_any([*rules.problems(terms), *dates])
+    for name, value in (asdict(terms) | {"maturity_date": terms.schedule.maturity_date}).items():
+        if name != "days":
+            setattr(draft, name, round(value, 2) if isinstance(value, Decimal) else value)
+    draft.save()
+    draft.invitees.all().delete()
+    for investor in set(investors):
+        check_investor(investor, "investors")
+        Invitee.objects.create(auction=draft, organisation=investor, is_investor=True)
+    audit.record(by, audit.Action.DRAFT_SAVED, draft, auction_id=draft.id)
+    return draft
+
+
+@transaction.atomic
+def delete_draft(*, by: User, auction: Auction) -> None:
+    unlink(by=by, auction=auction)
+    audit.record(by, audit.Action.DRAFT_DELETED, auction, auction_id=auction.id)
+    Auction.objects.filter(id=auction.id).delete()
+
+
+@transaction.atomic
+def link(*, by: User, drafts: Sequence[Auction], maximum: Decimal) -> Link:
+    """Any link that one of them had is undone."""
+    if len(set(drafts)) < 2 or len({draft.programme_id for draft in drafts}) > 1:
+        raise Refusal("link_invalid", _("Choose two or more drafts of the same programme."), attr="auctions")
+    refuse_any(rules.amount_problems(maximum, "maximum"))
+    for draft in drafts:
+        unlink(by=by, auction=draft)
+    shared = Link.objects.create(maximum=round(maximum, 2))
+    Auction.objects.filter(id__in=[draft.id for draft in drafts]).update(link=shared)
+    for draft in drafts:
+        audit.record(by, audit.Action.DRAFT_SAVED, draft, auction_id=draft.id, shared_maximum=shared.maximum)
+    return shared
+
+
+@transaction.atomic
+def unlink(*, by: User, auction: Auction) -> None:
+    """Frees the whole group."""
+    if (draft := locked_draft(by, auction)).link_id:
+        Auction.objects.filter(link_id=draft.link_id).update(link=None)
+        audit.record(by, audit.Action.DRAFT_SAVED, draft, auction_id=draft.id, shared_maximum="-")

@@ -1,0 +1,65 @@
+"""Who may bid in an auction, and their codes."""
+
+from django.db import transaction
+from django.shortcuts import get_object_or_404
+
+from apps.convocatorias import letters, topics
+from apps.convocatorias.models import Auction, Invitee, State
+from apps.convocatorias.queries import auctions
+from apps.convocatorias.services.locks import lock
+from apps.convocatorias.services.timeline import tell
+from apps.core import audit, clock
+from apps.core.refusals import Conflict, Refusal
+from apps.core.refusals import translatable as _
+from apps.notifications import live
+from apps.participants.access import require
+from apps.participants.models import BIDDERS, Organisation, Role, User
+
+
+def seat_syndicate(auction: Auction, *, batch: str = "") -> None:
+    """Makes the invited members those of the programme. The caller holds the auction's lock."""
+    members = set(auction.programme.syndicate.values_list("id", flat=True))
+    seated = auction.invitees.filter(is_investor=False, is_active=True)
+    seated.exclude(organisation_id__in=members).update(is_active=False)
+    for member in sorted(members - set(seated.values_list("organisation_id", flat=True))):
+        defaults = {"is_investor": False, "is_active": True}
+        Invitee.objects.update_or_create(auction=auction, organisation_id=member, defaults=defaults)
+        tell(auctions.staff(member, *BIDDERS), letters.invitation, auction, batch=batch)
+    live.changed(topics.state(auction.id), topics.BOARD)
+
+
+def check_investor(investor: Organisation, attr: str) -> None:
+    if Role.INVESTOR not in investor.roles:
+        raise Refusal("not_an_investor", _("%(name)s is not a direct investor."), attr=attr, name=investor.name)
+
+
+@transaction.atomic
+def invite_investor(*, by: User, auction: Auction, investor: Organisation) -> None:
+    """For an investor who shows interest after publication."""
+    require(auctions.is_party(by, auction))
+    check_investor(investor, "investor")
+    auction = _still_taking_bids(auction)
+    if Invitee.objects.get_or_create(auction=auction, organisation=investor, defaults={"is_investor": True})[1]:
+        tell(auctions.staff(investor.id, *BIDDERS), letters.invitation, auction)
+        audit.record(by, audit.Action.SYNDICATE_CHANGED, auction, auction_id=auction.id, investor=investor.code)
+        live.changed(topics.state(auction.id), topics.BOARD)
+
+
+@transaction.atomic
+def reissue_code(*, by: User, auction: Auction, organisation_id: int) -> None:
+    """The old code stops working. The new one goes to its owner, and the desk never sees it."""
+    require(by.is_desk)
+    auction = _still_taking_bids(auction)
+    invitee = get_object_or_404(auction.invitees, organisation_id=organisation_id, is_active=True)
+    invitee.reissues += 1
+    invitee.save(update_fields=["reissues"])
+    tell(auctions.staff(organisation_id, *BIDDERS), letters.new_code, auction)
+    audit.record(by, audit.Action.CODE_REISSUED, auction, auction_id=auction.id, participant=invitee.organisation.code)
+    live.changed(topics.bidder(organisation_id))
+
+
+def _still_taking_bids(auction: Auction) -> Auction:
+    auction = lock(auction.id)
+    if auction.phase(clock.now()) not in (State.PUBLISHED, State.OPEN):
+        raise Conflict("not_taking_bids", _("This auction is not taking bids."))
+    return auction

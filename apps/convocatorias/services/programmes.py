@@ -1,0 +1,73 @@
+from collections.abc import Sequence
+from datetime import date
+from decimal import Decimal
+
+from django.db import transaction
+
+from apps.convocatorias.models import Programme, State
+from apps.convocatorias.queries import programmes
+from apps.convocatorias.rules.terms import amount_problems
+from apps.convocatorias.services import invitations
+from apps.convocatorias.services.locks import lock_issuer
+from apps.core import audit, clock
+from apps.core.money import pesos
+from apps.core.refusals import Conflict, Refusal, refuse_any
+from apps.core.refusals import translatable as _
+from apps.participants.access import require
+from apps.participants.models import Organisation, Role, User
+
+
+@transaction.atomic
+def save_programme(
+    *,
+    by: User,
+    issuer: Organisation,
+    coordinator: Organisation,
+    oficio: str,
+    oficio_date: date,
+    valid_until: date,
+    authorised: Decimal,
+    rnv_number: str = "",
+    programme: Programme | None = None,
+) -> Programme:
+    """A new coordinator leads drafts and later auctions. Published ones keep theirs."""
+    require(programmes.may_change(by, issuer_id=issuer.id))
+    if programme and programme.issuer_id != issuer.id:
+        raise Refusal("issuer_fixed", _("A programme's issuer cannot change."), attr="issuer")
+    if Role.ISSUER not in issuer.roles:
+        raise Refusal("not_an_issuer", _("This organisation is not an issuer."), attr="issuer")
+    if Role.COORDINATOR not in coordinator.roles:
+        raise Refusal("not_a_coordinator", _("This organisation is not a coordinator."), attr="coordinator")
+    if valid_until <= oficio_date:
+        raise Refusal("validity_invalid", _("The validity must end after the Oficio's date."), attr="valid_until")
+    refuse_any(amount_problems(authorised, "authorised"))
+    lock_issuer(issuer.id)
+    saved = Programme.objects.get(id=programme.id) if programme else Programme(issuer=issuer)
+    if issuer.programmes.filter(oficio=oficio).exclude(id=saved.id).exists():
+        raise Conflict("already_taken", _("This issuer already has a programme under this Oficio."), attr="oficio")
+    if saved.id and authorised < saved.authorised:
+        room = programmes.room(saved, on=clock.today())
+        if authorised < (used := room.used):
+            message = _("%(used)s is already outstanding or convened.")
+            raise Conflict("below_use", message, attr="authorised", used=pesos(used))
+    saved.coordinator, saved.oficio, saved.oficio_date = coordinator, oficio, oficio_date
+    saved.valid_until, saved.authorised, saved.rnv_number = valid_until, round(authorised, 2), rnv_number
+    saved.save()
+    saved.auctions.filter(state=State.DRAFT).update(coordinator=coordinator)
+    audit.record(by, audit.Action.PROGRAMME_SAVED, saved, authorised=saved.authorised, valid_until=valid_until)
+    return saved
+
+
+@transaction.atomic
+def set_syndicate(*, by: User, programme: Programme, members: Sequence[Organisation]) -> None:
+    """It applies at once to the programme's live auctions. Bids already in stand."""
+    require(programmes.may_change(by, issuer_id=programme.issuer_id))
+    for member in members:
+        if Role.MEMBER not in member.roles or member.id == programme.issuer_id:
+            raise Refusal("not_a_member", _("%(name)s cannot be in this syndicate."), attr="members", name=member.name)
+    lock_issuer(programme.issuer_id)
+    programme.syndicate.set(members)
+    taking_bids = programme.auctions.filter(state__in=[State.PUBLISHED, State.OPEN]).order_by("id")
+    for auction in taking_bids.select_for_update(no_key=True):
+        invitations.seat_syndicate(auction)
+    audit.record(by, audit.Action.SYNDICATE_CHANGED, programme, members=" ".join(member.code for member in members))

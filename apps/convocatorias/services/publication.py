@@ -1,0 +1,56 @@
+from django.db import transaction
+
+from apps.convocatorias import letters
+from apps.convocatorias.models import Auction, Happening, State
+from apps.convocatorias.queries import auctions, terms
+from apps.convocatorias.rules.terms import ticker
+from apps.convocatorias.services import invitations
+from apps.convocatorias.services.drafts import locked_draft
+from apps.convocatorias.services.timeline import happen, tell
+from apps.core import clock, idempotency
+from apps.core.refusals import Conflict, refuse_any
+from apps.core.refusals import translatable as _
+from apps.core.signing import digest
+from apps.participants.access import require
+from apps.participants.models import User
+
+
+def publish(*, by: User, auction: Auction, key: str, version: str = "") -> None:
+    """Publishes it with any linked drafts. With a `version`, only if they still are as they were previewed."""
+    require(auctions.is_issuer(by, auction))
+    request = idempotency.fingerprint("publish", auction.id, version)
+    idempotency.once(user_id=by.id, key=key, request=request, action=lambda: _publish(by, auction, version))
+
+
+@transaction.atomic
+def _publish(by: User, auction: Auction, version: str) -> int:
+    group = auctions.group(locked_draft(by, auction))
+    now = clock.now()
+    if version and version != terms.version(group):
+        raise Conflict("draft_changed", _("The draft changed after you previewed it. Check it again."))
+    refuse_any(terms.obstacles(group, now=now))
+
+    earlier = Auction.objects.exclude(state=State.DRAFT).filter(is_rehearsal=group[0].is_rehearsal)
+    number = earlier.filter(issuer_id=auction.issuer_id).count()
+    issue_number = earlier.filter(programme_id=group[0].programme_id).count()
+    for draft in group:
+        draft.ticker, draft.published_at = _next_ticker(draft), now
+        draft.save(update_fields=["ticker", "published_at"])
+    for place, draft in enumerate(group, 1):
+        in_programme = None if draft.is_rehearsal else issue_number + place
+        draft.terms = terms.document(draft, group, number=number + place, issue_number=in_programme)
+        draft.terms_hash, draft.state = digest(draft.terms), State.PUBLISHED
+        draft.save()
+        happen(draft, Happening.PUBLISHED, at=now, by=by)
+        # Only investors so far. Members are told as they are seated.
+        tell(auctions.bidders(draft), letters.invitation, draft, batch="codes")
+        invitations.seat_syndicate(draft, batch="codes")
+        tell([*auctions.coordinators(draft), *auctions.desk()], letters.published, draft)
+    return auction.id
+
+
+def _next_ticker(draft: Auction) -> str:
+    code, year = draft.issuer.code, draft.issue_date.year
+    taken = set(Auction.objects.filter(ticker__startswith=f"{code} ").values_list("ticker", flat=True))
+    tickers = (ticker(code, sequence=n, year=year, is_rehearsal=draft.is_rehearsal) for n in range(1, len(taken) + 2))
+    return next(candidate for candidate in tickers if candidate not in taken)

@@ -1,0 +1,55 @@
+"""Opens and closes auctions. Bids never wait for this: the database's clock admits them."""
+
+from datetime import datetime
+
+from django.db import transaction
+from django.db.models import CharField, Exists, F, OuterRef, Q
+from django.db.models.functions import Cast
+
+from apps.convocatorias import letters
+from apps.convocatorias.models import Auction, Event, Happening, State
+from apps.convocatorias.queries import auctions
+from apps.convocatorias.rules.schedule import CLOSING_REMINDER
+from apps.convocatorias.services.locks import lock_group
+from apps.convocatorias.services.timeline import happen, move, tell
+from apps.core import clock
+from apps.core.sweeps import each
+
+
+def sweep() -> None:
+    now = clock.now()
+    this_round = Cast(OuterRef("round"), CharField())
+    reminded = Event.objects.filter(auction=OuterRef("id"), kind=Happening.CLOSING_SOON, key=this_round)
+    closing = Q(closes_at__lte=now + CLOSING_REMINDER, opens_at__lt=F("closes_at") - CLOSING_REMINDER)
+    due = Auction.objects.filter(
+        Q(state=State.PUBLISHED, opens_at__lte=now)
+        | Q(state=State.OPEN) & (Q(closes_at__lte=now) | closing & ~Exists(reminded))
+    )
+    each(due.values_list("id", flat=True), caught_up)
+
+
+@transaction.atomic
+def caught_up(auction_id: int) -> tuple[list[Auction], datetime]:
+    """Locks the auction's group, does whatever is due, and returns it with the time."""
+    group = lock_group(auction_id)
+    now = clock.now()
+    for auction in group:
+        _catch_up(auction, now)
+    return group, now
+
+
+def _catch_up(auction: Auction, now: datetime) -> None:
+    """After downtime the timeline gets every step, and people get only the news that is still true."""
+    phase = auction.phase(now)
+    if auction.state == State.PUBLISHED and phase != State.PUBLISHED:
+        move(auction, State.OPEN)
+        happen(auction, Happening.OPENED, at=max(auction.opens_at, auction.published_at or now), key=auction.round)
+        if phase == State.OPEN:
+            tell(auctions.bidders(auction), letters.opened, auction)
+    if phase == State.OPEN and auction.opens_at < auction.closes_at - CLOSING_REMINDER <= now:
+        if happen(auction, Happening.CLOSING_SOON, at=now, key=auction.round):
+            tell(auctions.bidders(auction), letters.closing_soon, auction)
+    if auction.state == State.OPEN and phase == State.CLOSED:
+        move(auction, State.CLOSED)
+        happen(auction, Happening.CLOSED, at=auction.closes_at, key=auction.round)
+        tell([*auctions.issuers(auction), *auctions.coordinators(auction)], letters.closed, auction)

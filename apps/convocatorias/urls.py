@@ -1,0 +1,25 @@
+from django.urls import path
+
+from apps.convocatorias.views import drafts, frame, market, programmes, running
+
+urlpatterns = [
+    path("live/", frame.board_stream, name="board-stream"),
+    path("auctions/", running.index, name="auctions"),
+    path("auctions/new/", drafts.edit, name="new-auction"),
+    path("auctions/<int:auction_id>/", frame.landing, name="auction"),
+    path("auctions/<int:auction_id>/live/", frame.stream, name="stream"),
+    path("auctions/<int:auction_id>/terms/", drafts.terms, name="terms"),
+    path("auctions/<int:auction_id>/edit/", drafts.edit, name="edit-auction"),
+    path("auctions/<int:auction_id>/link/", drafts.link, name="link"),
+    path("auctions/<int:auction_id>/publish/", drafts.publish, name="publish"),
+    path("auctions/<int:auction_id>/delete/", drafts.delete, name="delete-auction"),
+    path("auctions/<int:auction_id>/progress/", running.progress, name="progress"),
+    path("auctions/<int:auction_id>/participants/<int:organisation_id>/reissue/", running.reissue, name="reissue"),
+    path("auctions/<int:auction_id>/outage/", running.outage, name="outage"),
+    path("programmes/", programmes.index, name="programmes"),
+    path("programmes/new/", programmes.edit, name="new-programme"),
+    path("programmes/<int:programme_id>/edit/", programmes.edit, name="edit-programme"),
+    path("programmes/<int:programme_id>/syndicate/", programmes.syndicate, name="syndicate"),
+    path("calendar/", market.calendar, name="calendar"),
+    path("reference-rates/", market.references, name="references"),
+]

@@ -1,0 +1,115 @@
+"""Writing, linking, previewing and publishing a convocatoria."""
+
+from typing import Any
+
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.urls import reverse
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_POST
+
+from apps.convocatorias import forms, wording
+from apps.convocatorias.models import State
+from apps.convocatorias.queries import auctions, programmes
+from apps.convocatorias.queries import terms as terms_queries
+from apps.convocatorias.rules.schedule import earliest_issue_date, notice_deadline
+from apps.convocatorias.services import drafts, publication
+from apps.convocatorias.views import frame
+from apps.core import clock
+from apps.core.forms import new_key, offering, posted, showing_refusals
+from apps.core.pages import form_page
+from apps.core.queries import bank_calendar
+from apps.core.refusals import Forbidden, Refusal
+from apps.participants.access import caller, viewer
+from apps.participants.models import PARTIES, User
+
+
+def _suggested(user: User) -> dict[str, Any]:
+    """The last convocatoria's terms, on the first dates that the notice rule allows."""
+    last = auctions.auctions(user).filter(is_rehearsal=False).order_by("id").last()
+    initial = forms.DraftForm.initial_from(last) if last else {}
+    for name in ("opens_at", "closes_at", "settlement_date"):
+        initial.pop(name, None)
+    calendar = bank_calendar()
+    issue_date = earliest_issue_date(clock.now(), calendar)
+    return initial | {"auction_date": calendar.shift(issue_date, -1), "issue_date": issue_date}
+
+
+def edit(request: HttpRequest, auction_id: int | None = None) -> HttpResponse:
+    user = viewer(request, *PARTIES)
+    auction = None if auction_id is None else auctions.auction(user, auction_id)
+    if auction and auction.state != State.DRAFT:
+        messages.error(request, _("This convocatoria is published, and cannot change."))
+        return redirect("terms", auction.id)
+    if not programmes.programmes(user).exists():
+        messages.error(request, _("A convocatoria needs a programme. Register one first."))
+        return redirect("programmes")
+    form = forms.DraftForm(
+        posted(request), initial=forms.DraftForm.initial_from(auction) if auction else _suggested(user)
+    )
+    offering(form, "programme", programmes.programmes(user))
+    if form.is_valid():
+        with showing_refusals(form):
+            chosen = {name: form.cleaned_data[name] for name in ("programme", "investors")}
+            return redirect("terms", drafts.save_draft(by=user, terms=form.terms(), auction=auction, **chosen).id)
+    return render(request, "convocatorias/draft.html", {"form": form, "draft": auction})
+
+
+def terms(request: HttpRequest, auction_id: int) -> HttpResponse:
+    auction = auctions.auction(caller(request), auction_id)
+    if auction.state != State.DRAFT:
+        return frame.page(request, auction, "convocatorias/terms.html", sections=wording.sections(auction))
+    group = auctions.group(auction)
+    return frame.page(
+        request,
+        auction,
+        "convocatorias/preview.html",
+        previews=[(one, wording.sections(one)) for one in group],
+        obstacles=[problem.detail(_) for problem in terms_queries.obstacles(group, now=clock.now())],
+        publish_by=notice_deadline(min(one.issue_date for one in group), bank_calendar()),
+        invited=[*auction.programme.syndicate.all(), *(row.organisation for row in auction.invitees.all())],
+        version=terms_queries.version(group),
+        key=new_key(),
+    )
+
+
+@require_POST
+def publish(request: HttpRequest, auction_id: int) -> HttpResponse:
+    auction = auctions.auction(caller(request), auction_id, *PARTIES)
+    key, version = request.POST.get("key", ""), request.POST.get("version", "")
+    try:
+        publication.publish(by=caller(request), auction=auction, key=key, version=version)
+        messages.success(request, _("Published. Each participant was sent the terms and its code."))
+    except Forbidden:
+        raise
+    except Refusal as refusal:
+        messages.error(request, refusal.detail(_))
+    return redirect("terms", auction.id)
+
+
+@require_POST
+def delete(request: HttpRequest, auction_id: int) -> HttpResponse:
+    drafts.delete_draft(by=caller(request), auction=auctions.auction(caller(request), auction_id, *PARTIES))
+    messages.success(request, _("The draft was deleted."))
+    return redirect("auctions")
+
+
+def link(request: HttpRequest, auction_id: int) -> HttpResponse:
+    user = caller(request)
+    auction = auctions.auction(user, auction_id, *PARTIES)
+    back = reverse("terms", args=[auction.id])
+    if "remove" in request.POST:
+        drafts.unlink(by=user, auction=auction)
+        return redirect(back)
+    initial = {"auctions": auctions.group(auction), "maximum": (auction.link or auction).maximum}
+    form = forms.LinkForm(posted(request), initial=initial)
+    others = auctions.auctions(user).filter(state=State.DRAFT, programme=auction.programme).exclude(id=auction.id)
+    offering(form, "auctions", others)
+    if form.is_valid():
+        with showing_refusals(form):
+            drafts.link(by=user, drafts=[auction, *form.cleaned_data["auctions"]], maximum=form.cleaned_data["maximum"])
+            return redirect(back)
+    intro = _("Linked issues share one maximum and one window. Write each as a draft of the same programme first.")
+    remove = _("Undo the link") if auction.link_id else ""
+    return form_page(request, form, title=_("Linked issues"), intro=intro, submit=_("Link"), back=back, remove=remove)

@@ -1,0 +1,93 @@
+"""What every page of an auction shares: its heading, clock, tabs and live stream."""
+
+from datetime import datetime
+from typing import Any
+
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.urls import reverse
+from django.utils.translation import gettext as _
+
+from apps.awards.queries.clients import sees_settlement
+from apps.bids.queries.bids import sees_book
+from apps.convocatorias import topics, wording
+from apps.convocatorias.models import Auction, State
+from apps.convocatorias.queries import auctions
+from apps.core import clock
+from apps.notifications import live
+from apps.participants.access import caller
+from apps.participants.models import Role, User
+
+
+def standing(auction: Auction, now: datetime) -> dict[str, Any]:
+    """Its phase, and the deadline to count down to."""
+    phase = auction.phase(now)
+    deadlines = {
+        State.PUBLISHED: (_("Opens in"), auction.opens_at),
+        State.OPEN: (_("Closes in"), auction.closes_at),
+        State.CLOSED: (_("Time to decide"), auction.schedule.lapses_at),
+    }
+    label, deadline = deadlines.get(phase, ("", None))
+    return {"auction": auction, "phase": phase, "deadline": deadline, "deadline_label": label, "now": now}
+
+
+def _tabs(user: User, auction: Auction) -> list[tuple[str, str]]:
+    party = auctions.is_party(user, auction)
+    tabs = [
+        ("bid", _("Your bids"), user.is_bidder),
+        ("desk", _("Control desk"), user.is_desk),
+        ("book", _("Book"), sees_book(user, auction)),
+        ("cutoff", _("Cut-off"), party and auction.is_live),
+        ("result", _("Result"), auction.is_decided),
+        ("clients", _("Clients"), user.role == Role.MEMBER and auction.state == State.ALLOCATED),
+        ("settlement", _("Settlement"), sees_settlement(user, auction)),
+        ("terms", _("Convocatoria"), True),
+        ("progress", _("Progress"), True),
+    ]
+    return [(reverse(name, args=[auction.id]), label) for name, label, shown in tabs if shown and auction.ticker]
+
+
+def page(request: HttpRequest, auction: Auction, template: str, status: int = 200, **context: Any) -> HttpResponse:
+    user = caller(request)
+    shared = {
+        **standing(auction, clock.now()),
+        "tabs": _tabs(user, auction),
+        "linked": [other for other in auctions.group(auction) if other.id != auction.id],
+        "outage": auction.outages.order_by("id").last() if auction.is_live else None,
+        "is_issuer": auctions.is_issuer(user, auction),
+        "is_coordinator": auctions.is_coordinator(user, auction),
+        "rate_kind": wording.rate_kind(auction),
+        "rate_heading": wording.rate_heading(auction),
+    }
+    return render(request, template, shared | context, status=status)
+
+
+def landing(request: HttpRequest, auction_id: int) -> HttpResponse:
+    """Sends each role to the page that it needs now."""
+    user = caller(request)
+    auction = auctions.auction(user, auction_id)
+    phase = auction.phase(clock.now())
+    if user.is_bidder:
+        name = "bid"
+    elif auction.is_decided:
+        name = "result"
+    elif auctions.is_party(user, auction) and phase in (State.OPEN, State.CLOSED):
+        name = "cutoff" if user.role == Role.ISSUER else "book"
+    else:
+        name = "desk" if user.is_desk and phase == State.OPEN else "terms"
+    return redirect(name, auction.id)
+
+
+def stream(request: HttpRequest, auction_id: int) -> HttpResponse:
+    user = caller(request)
+    auction = auctions.auction(user, auction_id)
+    wanted = [topics.state(auction.id)]
+    if auctions.is_party(user, auction):
+        wanted += [topics.book(one.id) for one in auctions.group(auction)]
+    elif user.is_bidder:
+        wanted.append(topics.bidder(user.organisation_id))
+    return live.stream(*wanted)
+
+
+def board_stream(request: HttpRequest) -> HttpResponse:
+    return live.stream(topics.BOARD)

@@ -1,0 +1,83 @@
+"""Running a published auction: its participants, timeline and outages."""
+
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_POST
+
+from apps.awards.queries.checklist import checklist
+from apps.awards.queries.results import with_results
+from apps.convocatorias import forms, wording
+from apps.convocatorias.models import State
+from apps.convocatorias.queries import auctions
+from apps.convocatorias.rules.schedule import suspended
+from apps.convocatorias.services import invitations, outages
+from apps.convocatorias.views import frame
+from apps.core import clock
+from apps.core.forms import offering, posted, showing_refusals
+from apps.core.pages import page_of
+from apps.core.queries import bank_calendar
+from apps.core.refusals import Refusal
+from apps.participants.access import caller
+from apps.participants.models import DESK_STAFF, PARTIES, Role
+from apps.participants.queries.directory import with_role
+
+
+def index(request: HttpRequest) -> HttpResponse:
+    rows = with_results(auctions.auctions(caller(request)))
+    state, text = request.GET.get("state", ""), request.GET.get("text", "")
+    if state in State.values:
+        rows = rows.filter(state=state)
+    page, now = page_of(request, rows.filter(ticker__icontains=text.strip().replace("\0", ""))), clock.now()
+    context = {"page": page, "rows": [frame.standing(row, now) for row in page], "states": State.choices}
+    return render(request, "convocatorias/index.html", context | {"state": state, "text": text})
+
+
+def progress(request: HttpRequest, auction_id: int) -> HttpResponse:
+    user = caller(request)
+    auction = auctions.published(user, auction_id)
+    form = forms.InvestorForm(posted(request))
+    uninvited = with_role(Role.INVESTOR).exclude(invitations__auction=auction)
+    offering(form, "investor", uninvited)
+    if form.is_valid():
+        with showing_refusals(form):
+            invitations.invite_investor(by=user, auction=auction, **form.cleaned_data)
+            return redirect("progress", auction.id)
+    taking_bids = auction.phase(clock.now()) in (State.PUBLISHED, State.OPEN)
+    return frame.page(
+        request,
+        auction,
+        "convocatorias/progress.html",
+        events=auctions.timeline(auction),
+        duties=checklist(user, auction),
+        invitees=auctions.invitees(user, auction),
+        taking_bids=taking_bids,
+        form=form if taking_bids and auctions.is_party(user, auction) and uninvited.exists() else None,
+    )
+
+
+@require_POST
+def reissue(request: HttpRequest, auction_id: int, organisation_id: int) -> HttpResponse:
+    auction = auctions.published(caller(request), auction_id, *DESK_STAFF)
+    invitations.reissue_code(by=caller(request), auction=auction, organisation_id=organisation_id)
+    messages.success(request, _("A new code was sent to the participant. The old one no longer works."))
+    return redirect("progress", auction.id)
+
+
+def outage(request: HttpRequest, auction_id: int) -> HttpResponse:
+    user = caller(request)
+    auction = auctions.published(user, auction_id, *PARTIES)
+    declares = user.role == Role.COORDINATOR
+    form = (forms.OutageForm if declares else forms.ResolutionForm)(posted(request))
+    if form.is_valid():
+        with showing_refusals(form):
+            (outages.declare if declares else outages.resolve)(by=user, auction=auction, **form.cleaned_data)
+            messages.success(request, _("Done. Everyone in the auction is being told."))
+            return redirect("progress", auction.id)
+    try:
+        moved = suspended(auction.schedule, bank_calendar(), now=clock.now())
+    except Refusal:
+        moved = None
+    window = wording.window(moved.opens_at, moved.closes_at) if moved else ""
+    return frame.page(request, auction, "convocatorias/outage.html", form=form, moved=moved, new_window=window)

@@ -1,0 +1,103 @@
+"""The terms in words, the same on pages, in PDFs and in e-mail."""
+
+from datetime import date, datetime
+from decimal import Decimal
+
+from django.utils.translation import gettext as _
+
+from apps.convocatorias.models import Auction, Basis, Mode, Tie
+from apps.convocatorias.queries import auctions, terms
+from apps.convocatorias.rules.schedule import Schedule
+from apps.core.models import Reference
+from apps.core.signing import Document
+from apps.core.templatetags.figures import day, hour, pesos
+
+Facts = list[tuple[str, str]]
+
+
+def terms_of(auction: Auction) -> Document:
+    return auction.terms or terms.document(auction, auctions.group(auction), number=None, issue_number=None)
+
+
+def window(opens_at: datetime, closes_at: datetime) -> str:
+    closing_day = "" if day(closes_at) == day(opens_at) else f"{day(closes_at)}, "
+    return f"{day(opens_at)}, {hour(opens_at)}–{closing_day}{hour(closes_at)}"
+
+
+def rate_kind(auction: Auction) -> str:
+    if not auction.reference:
+        return _("Fixed rate")
+    return _("Spread over %(reference)s") % {"reference": Reference(auction.reference).label}
+
+
+def rate_heading(auction: Auction) -> str:
+    return _("Spread (%)") if auction.reference else _("Rate (%)")
+
+
+def offer(auction: Auction) -> Facts:
+    published = terms_of(auction)
+    facts = [(_("Target amount"), pesos(auction.target)), (_("Maximum amount"), pesos(auction.maximum))]
+    if published["shared_maximum"]:
+        shared = {"maximum": pesos(Decimal(published["shared_maximum"])), "others": ", ".join(published["linked"])}
+        facts.append((_("Shared maximum"), _("%(maximum)s, with %(others)s") % shared))
+    facts.append((_("Bids are for"), rate_kind(auction)))
+    if auction.indicative_rate is not None:
+        facts.append((_("Indicative level"), f"{auction.indicative_rate}%"))
+    return [
+        *facts,
+        (_("Allocation"), str(Mode(auction.mode).label)),
+        (_("Ties at the cut-off"), str(Tie(auction.tie).label)),
+        (_("Price basis"), str(Basis(auction.basis).label)),
+    ]
+
+
+def dates(auction: Auction, *, as_published: bool = False) -> Facts:
+    """Where they stand now, unless `as_published`."""
+    schedule = auction.schedule
+    if as_published and auction.terms:
+        moments = [datetime.fromisoformat(auction.terms[name]) for name in ("opens_at", "closes_at")]
+        issue, settlement = (date.fromisoformat(auction.terms[name]) for name in ("issue_date", "settlement_date"))
+        schedule = Schedule(moments[0], moments[1], issue, settlement, auction.maturity_date)
+    return [
+        (_("Bidding window"), window(schedule.opens_at, schedule.closes_at)),
+        (_("Issue date"), day(schedule.issue_date)),
+        (_("Settlement date"), day(schedule.settlement_date)),
+        (_("Maturity date"), day(schedule.maturity_date)),
+        (_("Term"), _("%(days)s days") % {"days": schedule.days}),
+    ]
+
+
+def security(auction: Auction) -> Facts:
+    published = terms_of(auction)
+    if auction.coupon_days:
+        interest = _("Every %(days)s days, actual/360") % {"days": auction.coupon_days}
+    else:
+        interest = _("No coupon, actual/360") if auction.basis == Basis.DISCOUNT else _("At maturity, actual/360")
+    facts = [
+        (_("Issuer"), published["issuer"]),
+        (_("Ticker"), auction.ticker),
+        (_("Auction number"), published["number"]),
+        (_("Issue number"), published["issue_number"]),
+        (_("Security type"), auction.security_type),
+        (_("Face value of a title"), pesos(100)),
+        (_("Interest"), interest),
+        (_("Price decimals"), str(auction.price_decimals)),
+        (_("Oficio"), f"{published['oficio']} ({day(date.fromisoformat(published['oficio_date']))})"),
+        (_("Authorised amount"), pesos(Decimal(published["authorised"]))),
+        (_("RNV number"), published["rnv_number"]),
+        (_("Ratings"), auction.ratings),
+        (_("Guarantor"), auction.guarantor),
+        (_("Common representative"), auction.common_representative),
+        (_("Coordinator"), published["coordinator"]),
+        (_("Underwriters"), auction.underwriters),
+        (_("Book disclosed to bidders"), _("Yes, without names") if auction.discloses_book else _("No")),
+    ]
+    return [(label, str(value)) for label, value in facts if value]
+
+
+def sections(auction: Auction, *, as_published: bool = False) -> list[tuple[str, Facts]]:
+    return [
+        (_("The offer"), offer(auction)),
+        (_("Dates"), dates(auction, as_published=as_published)),
+        (_("The security"), security(auction)),
+    ]

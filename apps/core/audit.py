@@ -1,0 +1,47 @@
+"""The audit trail, written in the same transaction as the change that it records."""
+
+from django.contrib.auth.base_user import AbstractBaseUser
+from django.db.models import DateTimeField, Func, TextChoices
+from django.utils.translation import gettext_lazy as _
+
+from apps.core.models import AuditEntry
+
+
+class Action(TextChoices):
+    SIGNED_IN = "signed_in", _("Signed in")
+    PASSWORD_CHANGED = "password_changed", _("Password changed")
+    ACCESS_RESET = "access_reset", _("Access reset")
+    USER_INVITED = "user_invited", _("User invited")
+    USER_CHANGED = "user_changed", _("User changed")
+    TOKEN_CREATED = "token_created", _("API token created")
+    TOKEN_REVOKED = "token_revoked", _("API token revoked")
+    ORGANISATION_SAVED = "organisation_saved", _("Organisation saved")
+    CREDIT_LINE_SET = "credit_line_set", _("Credit line set")
+    CALENDAR_CHANGED = "calendar_changed", _("Calendar changed")
+    REFERENCE_PUBLISHED = "reference_published", _("Reference rate published")
+    PROGRAMME_SAVED = "programme_saved", _("Programme saved")
+    SYNDICATE_CHANGED = "syndicate_changed", _("Syndicate changed")
+    DRAFT_SAVED = "draft_saved", _("Draft saved")
+    DRAFT_DELETED = "draft_deleted", _("Draft deleted")
+    AUCTION_EVENT = "auction_event", _("Auction event")
+    CODE_REISSUED = "code_reissued", _("Operation code reissued")
+    CODE_REFUSED = "code_refused", _("Wrong operation code")
+    BIDS_RECEIVED = "bids_received", _("Bids received")
+    BOOK_VIEWED = "book_viewed", _("Book viewed")
+    BID_STRUCK = "bid_struck", _("Bid struck out")
+    TOP_UP_OFFERED = "top_up_offered", _("Offer to complete the issue")
+    CLIENTS_ASSIGNED = "clients_assigned", _("Award assigned to clients")
+
+
+def record(
+    actor: AbstractBaseUser | None, action: Action, subject: object, *, auction_id: int | None = None, **detail: object
+) -> None:
+    """With no actor, the clock did it."""
+    AuditEntry.objects.create(
+        at=Func(function="cebur_now", output_field=DateTimeField()),
+        actor=actor.get_username() if actor else "",
+        action=action,
+        subject=str(subject)[:200],
+        auction_id=auction_id,
+        detail={name: str(value) for name, value in detail.items()},
+    )

@@ -1,0 +1,42 @@
+"""Files as HTTP answers."""
+
+import json
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+from django.http import HttpResponse
+from django.utils.http import content_disposition_header
+from django.utils.text import slugify
+
+from apps.core.sheets import writing
+
+TYPES = {
+    "pdf": "application/pdf",
+    "csv": "text/csv; charset=utf-8",
+    "json": "application/json",
+    "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+}
+
+
+class File(NamedTuple):
+    name: str
+    content: bytes
+    type: str = "application/octet-stream"
+
+
+def named(title: str, extension: str, content: bytes) -> File:
+    return File(f"{slugify(title)}.{extension}", content, TYPES[extension])
+
+
+def sheet(title: str, extension: str, header: Sequence[str], rows: Iterable[Sequence[writing.Value]]) -> File:
+    return named(title, extension, (writing.to_csv if extension == "csv" else writing.to_xlsx)(header, rows))
+
+
+def document(title: str, content: object) -> File:
+    return named(title, "json", json.dumps(content, indent=1, ensure_ascii=False).encode())
+
+
+def respond(file: File) -> HttpResponse:
+    response = HttpResponse(file.content, content_type=file.type)
+    response["Content-Disposition"] = content_disposition_header(file.type != TYPES["pdf"], file.name) or ""
+    return response

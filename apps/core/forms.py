@@ -1,0 +1,103 @@
+"""What every form shares: exact number fields, an idempotency key, and refusals shown beside their field."""
+
+import uuid
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from decimal import Decimal
+from typing import Any
+
+from django import forms
+from django.core.validators import MaxValueValidator, MinValueValidator
+from django.db.models import QuerySet
+from django.forms.renderers import TemplatesSetting
+from django.http import HttpRequest
+from django.utils.translation import gettext
+
+from apps.core import numbers
+from apps.core.calendar import FIRST_DAY, LAST_DAY
+from apps.core.money import has_places, rate_text
+from apps.core.refusals import Forbidden, Refusal
+
+
+class Renderer(TemplatesSetting):
+    form_template_name = "core/form.html"
+    field_template_name = "core/field.html"
+
+
+def new_key() -> str:
+    return uuid.uuid4().hex
+
+
+def posted(request: HttpRequest) -> Any:
+    """A form's data, or None to leave it unbound."""
+    return request.POST if request.method == "POST" else None
+
+
+def offering(form: forms.BaseForm, name: str, rows: QuerySet[Any]) -> None:
+    """Narrows a choice field to what this user may choose."""
+    field = form.fields[name]
+    assert isinstance(field, forms.ModelChoiceField)
+    field.queryset = rows
+
+
+@contextmanager
+def showing_refusals(form: forms.BaseForm) -> Iterator[None]:
+    try:
+        yield
+    except Forbidden:
+        raise
+    except Refusal as refusal:
+        show_refusal(form, refusal)
+
+
+def show_refusal(form: forms.BaseForm, refusal: Refusal) -> None:
+    for problem in refusal.problems:
+        visible = problem.attr in form.fields and not form[problem.attr].is_hidden
+        form.add_error(problem.attr if visible else None, problem.detail(gettext))
+
+
+class KeyedForm(forms.Form):
+    key = forms.CharField(widget=forms.HiddenInput, initial=new_key)
+
+
+class _NumberField(forms.Field):
+    """Django's localised DecimalField reads 0,75 as 75 under es-MX."""
+
+    read: Callable[[str], Decimal]
+
+    def widget_attrs(self, widget: forms.Widget) -> dict[str, Any]:
+        return {"class": "figure", "autocomplete": "off"}
+
+    def to_python(self, value: Any) -> Decimal | None:
+        if not (value or "").strip():
+            return None
+        try:
+            return self.read(value)
+        except Refusal as refusal:
+            raise forms.ValidationError(refusal.detail(gettext)) from None
+
+
+class AmountField(_NumberField):
+    read = staticmethod(numbers.read_amount)
+
+    def widget_attrs(self, widget: forms.Widget) -> dict[str, Any]:
+        return super().widget_attrs(widget) | {"inputmode": "decimal", "data-amount": ""}
+
+    def prepare_value(self, value: Any) -> Any:
+        return f"{value:,.{0 if has_places(value, 0) else 2}f}" if isinstance(value, Decimal) else value
+
+
+class RateField(_NumberField):
+    read = staticmethod(numbers.read_rate)
+
+    def prepare_value(self, value: Any) -> Any:
+        return rate_text(value) if isinstance(value, Decimal) else value
+
+
+class DayField(forms.DateField):
+    widget = forms.DateInput(format="%Y-%m-%d", attrs={"type": "date"})
+    default_validators = [MinValueValidator(FIRST_DAY), MaxValueValidator(LAST_DAY)]
+
+
+class HourField(forms.TimeField):
+    widget = forms.TimeInput(format="%H:%M", attrs={"type": "time"})

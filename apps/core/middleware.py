@@ -1,0 +1,24 @@
+from collections.abc import Callable
+
+from django.http import HttpRequest, HttpResponse
+from django.utils.translation import gettext
+
+from apps.core.refusals import Refusal
+from apps.core.views.errors import problem_page
+
+
+class RefusalMiddleware:
+    """Shows a refusal that no form caught, and keeps every answer out of caches, as most hold something private."""
+
+    def __init__(self, get_response: Callable[[HttpRequest], HttpResponse]) -> None:
+        self.get_response = get_response
+
+    def __call__(self, request: HttpRequest) -> HttpResponse:
+        response = self.get_response(request)
+        response.headers.setdefault("Cache-Control", "no-store")
+        return response
+
+    def process_exception(self, request: HttpRequest, error: Exception) -> HttpResponse | None:
+        if not isinstance(error, Refusal):
+            return None
+        return problem_page(request, error.status, error.code, gettext("That could not be done"), error.detail(gettext))

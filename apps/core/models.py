@@ -1,0 +1,65 @@
+from datetime import timedelta
+
+from django.db import models
+from django.utils.translation import gettext_lazy as _
+
+from apps.core.triggers import append_only
+
+
+class Sandbox(models.Model):
+    """Its one row marks a database made for tests or the demo. Only there can the clock be moved."""
+
+    id = models.BooleanField(primary_key=True, default=True)
+    clock_offset = models.DurationField(default=timedelta)
+
+    class Meta:
+        constraints = [models.CheckConstraint(name="one_sandbox", condition=models.Q(id=True))]
+
+
+class IdempotencyKey(models.Model):
+    user_id = models.BigIntegerField()
+    key = models.CharField(max_length=200)
+    fingerprint = models.CharField(max_length=64)
+    answer = models.TextField()
+
+    class Meta:
+        constraints = [models.UniqueConstraint(name="one_use_of_a_key", fields=["user_id", "key"])]
+
+
+class AuditEntry(models.Model):
+    """Who did what, and when. It never holds a secret, or the figures of a bid."""
+
+    at = models.DateTimeField()
+    actor = models.CharField(max_length=150, blank=True)
+    action = models.CharField(max_length=40)
+    subject = models.CharField(max_length=200, blank=True)
+    auction_id = models.BigIntegerField(null=True)
+    detail = models.JSONField(default=dict)
+
+    class Meta:
+        triggers = append_only()
+        indexes = [models.Index(fields=["auction_id", "id"], name="audit_by_auction")]
+
+
+class CalendarOverride(models.Model):
+    day = models.DateField(unique=True)
+    is_business_day = models.BooleanField()
+    reason = models.CharField(max_length=200)
+
+
+class Reference(models.TextChoices):
+    TIIE_FONDEO = "tiie_fondeo", _("TIIE de Fondeo")
+    TIIE_28 = "tiie_28", _("TIIE 28")
+    CETES = "cetes", _("CETES")
+
+
+class ReferenceRate(models.Model):
+    """A correction is a later row for the same day."""
+
+    reference = models.CharField(max_length=20, choices=Reference)
+    day = models.DateField()
+    rate = models.DecimalField(max_digits=6, decimal_places=4)
+
+    class Meta:
+        triggers = append_only()
+        indexes = [models.Index(fields=["reference", "day"], name="reference_by_day")]

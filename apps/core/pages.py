@@ -1,0 +1,33 @@
+"""Small parts that many pages share."""
+
+from typing import Any
+from uuid import UUID
+
+from django.core.paginator import Page, Paginator
+from django.db.models import QuerySet
+from django.forms import BaseForm
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
+from django.utils.http import url_has_allowed_host_and_scheme
+
+
+def page_of(request: HttpRequest, rows: Any, size: int = 50) -> Page[Any]:
+    return Paginator(rows, size).get_page(request.GET.get("page"))
+
+
+def form_page(request: HttpRequest, form: BaseForm, *, title: str, submit: str, **more: Any) -> HttpResponse:
+    """A page that is one form. `more` may hold `intro`, `back` and `danger`."""
+    return render(request, "core/form_page.html", {"form": form, "title": title, "submit": submit, **more})
+
+
+def named_in_query(request: HttpRequest, name: str, rows: QuerySet[Any]) -> Any:
+    """The row whose UUID the query string gives, or None."""
+    try:
+        return rows.filter(id=UUID(request.GET.get(name, ""))).first()
+    except ValueError:
+        return None
+
+
+def next_url(request: HttpRequest) -> str:
+    wanted = request.POST.get("next") or request.GET.get("next", "")
+    return wanted if wanted.startswith("/") and url_has_allowed_host_and_scheme(wanted, None) else "/"

@@ -1,0 +1,72 @@
+"""Serializer parts that keep figures exact and mistakes loud."""
+
+import re
+from datetime import date, datetime
+from decimal import Decimal
+from typing import Any
+
+from django.db.models import Model
+from django.utils.translation import gettext as _
+from drf_spectacular.utils import extend_schema_field
+from rest_framework import serializers
+
+from apps.core.calendar import FIRST_DAY, LAST_DAY
+
+_DECIMAL = r"^-?[0-9]{1,20}(\.[0-9]{1,20})?$"
+
+
+@extend_schema_field({"type": "string", "format": "decimal", "pattern": _DECIMAL})
+class Figure(serializers.Field):
+    """A decimal as a plain string. Ranges and places are for the rules to check."""
+
+    def to_internal_value(self, data: Any) -> Decimal:
+        if isinstance(data, Decimal) and abs(data.adjusted()) < 20:
+            data = f"{data:f}"
+        if not isinstance(data, str | int) or not re.fullmatch(_DECIMAL, str(data)):
+            raise serializers.ValidationError(_('Send a plain decimal, like "30000000" or "7.25".'), "not_a_decimal")
+        return Decimal(data)
+
+    def to_representation(self, value: Decimal) -> str:
+        return f"{value:f}"
+
+
+class Id(serializers.IntegerField):
+    def __init__(self, **options: Any) -> None:
+        super().__init__(min_value=1, max_value=2**62, **options)
+
+
+def row_of(model: type[Model]) -> serializers.Field:
+    return serializers.PrimaryKeyRelatedField(queryset=model._default_manager.all(), pk_field=Id())
+
+
+def _within_years(value: date) -> None:
+    if not FIRST_DAY.year <= value.year <= LAST_DAY.year:
+        raise serializers.ValidationError(_("The year must be from 2001 to 2098."), "year_out_of_range")
+
+
+class Day(serializers.DateField):
+    default_validators = [_within_years]
+
+
+class Moment(serializers.DateTimeField):
+    default_validators = [_within_years]
+
+    def enforce_timezone(self, value: datetime) -> datetime:
+        _within_years(value)
+        return super().enforce_timezone(value)
+
+
+class Input(serializers.Serializer):
+    """Refuses unknown fields: a misspelt "percent" must not quietly turn into another bid."""
+
+    def to_internal_value(self, data: Any) -> Any:
+        if isinstance(data, dict) and (unknown := data.keys() - self.fields.keys()):
+            message = _("There is no such field.")
+            raise serializers.ValidationError({name: [message] for name in sorted(unknown)[:20]}, "unknown_field")
+        return super().to_internal_value(data)
+
+    @classmethod
+    def read(cls, data: Any) -> Any:
+        serializer = cls(data=data)
+        serializer.is_valid(raise_exception=True)
+        return serializer.validated_data

@@ -1,0 +1,56 @@
+"""Lists as {"results": […], "next": URL}, by a cursor, so that rows arriving meanwhile shift nothing."""
+
+from collections.abc import Mapping, Sequence
+from functools import cache
+from typing import Any
+
+from django.db.models import QuerySet
+from drf_spectacular.utils import OpenApiParameter, extend_schema, inline_serializer
+from rest_framework import serializers
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.utils.urls import replace_query_param
+
+DEFAULT_SIZE, LARGEST_SIZE = 200, 1000
+
+
+class _Cursor(serializers.Serializer):
+    after = serializers.IntegerField(min_value=0, max_value=2**62, default=0)
+    limit = serializers.IntegerField(min_value=1, max_value=LARGEST_SIZE, default=DEFAULT_SIZE)
+
+
+def listed(
+    request: Request,
+    rows: QuerySet[Any],
+    item: type[serializers.Serializer],
+    *,
+    by: str = "id",
+    context: Mapping[str, Any] | None = None,
+) -> Response:
+    cursor = _Cursor(data=request.query_params)
+    cursor.is_valid(raise_exception=True)
+    after, limit = cursor.validated_data["after"], cursor.validated_data["limit"]
+    page = list(rows.filter(**{f"{by}__gt": after}).order_by(by)[: limit + 1])
+    following = None
+    if len(page) > limit:
+        following = replace_query_param(request.build_absolute_uri(), "after", getattr(page[limit - 1], by))
+    return Response({"results": item(page[:limit], many=True, context=dict(context or {})).data, "next": following})
+
+
+def whole_list(
+    rows: Sequence[Any], item: type[serializers.Serializer], *, context: Mapping[str, Any] | None = None
+) -> Response:
+    """For what is computed whole anyway."""
+    return Response({"results": item(rows, many=True, context=dict(context or {})).data, "next": None})
+
+
+@cache
+def _page_of(item: type[serializers.Serializer]) -> serializers.Serializer:
+    fields: dict[str, Any] = {"results": item(many=True), "next": serializers.URLField(allow_null=True)}
+    return inline_serializer(f"{item.__name__}List", fields)
+
+
+def lists(item: type[serializers.Serializer], *parameters: Any) -> Any:
+    """Describes a list route in the OpenAPI schema."""
+    cursor = [OpenApiParameter(name, int) for name in ("after", "limit")]
+    return extend_schema(responses=_page_of(item), parameters=[*cursor, *parameters])

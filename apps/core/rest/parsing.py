@@ -1,0 +1,44 @@
+"""Request bodies, read without a float."""
+
+import json
+from collections.abc import Iterable, Mapping
+from decimal import Decimal
+from typing import IO, Any
+
+from django.utils.translation import gettext as _
+from rest_framework.exceptions import ParseError
+from rest_framework.negotiation import DefaultContentNegotiation
+from rest_framework.parsers import JSONParser
+from rest_framework.renderers import BaseRenderer
+from rest_framework.request import Request
+
+LARGEST_BODY = 8 * 2**20
+
+
+def _unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    if len(found := dict(pairs)) != len(pairs):
+        raise ValueError("a key appears twice")
+    return found
+
+
+class ExactJSONParser(JSONParser):
+    def parse(
+        self, stream: IO[Any], media_type: str | None = None, parser_context: Mapping[str, Any] | None = None
+    ) -> Any:
+        body = stream.read(LARGEST_BODY + 1)
+        if len(body) > LARGEST_BODY:
+            raise ParseError(_("The body is larger than 8 MB."), "body_too_large")
+        try:
+            return json.loads(body, parse_float=Decimal, parse_constant=int, object_pairs_hook=_unique)
+        except (ValueError, ArithmeticError, RecursionError) as error:
+            raise ParseError(_("The body is not valid JSON: %(cause)s") % {"cause": error}) from None
+
+
+class AlwaysJSON(DefaultContentNegotiation):
+    """A client that accepts only a PDF must still get its PDF, or its error."""
+
+    def select_renderer(
+        self, request: Request, renderers: Iterable[BaseRenderer], format_suffix: str | None = None
+    ) -> tuple[BaseRenderer, str]:
+        renderer = next(iter(renderers))
+        return renderer, renderer.media_type

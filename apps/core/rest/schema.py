@@ -1,0 +1,47 @@
+"""What every operation in the OpenAPI schema shares."""
+
+import re
+from typing import Any
+
+from drf_spectacular.openapi import AutoSchema
+from drf_spectacular.types import OpenApiTypes
+from drf_spectacular.utils import OpenApiParameter
+from rest_framework import serializers
+from rest_framework.request import Request
+
+KEY = OpenApiParameter(
+    "Idempotency-Key",
+    location=OpenApiParameter.HEADER,
+    required=True,
+    description="New for each distinct request. Repeat it to retry safely.",
+)
+FILE = {(200, "*/*"): OpenApiTypes.BINARY}
+
+
+def key_of(request: Request) -> str:
+    return request.META.get("HTTP_IDEMPOTENCY_KEY", "")
+
+
+class Problem(serializers.Serializer):
+    code = serializers.CharField()
+    detail = serializers.CharField()
+    attr = serializers.CharField(allow_null=True)
+
+
+class Refused(serializers.Serializer):
+    def get_fields(self) -> dict[str, Any]:
+        # As an attribute it would shadow the serializer's own `errors`.
+        return {"errors": Problem(many=True)}
+
+
+class Schema(AutoSchema):
+    def get_operation_id(self) -> str:
+        name = re.sub(r"(?<!^)(?=[A-Z])", "_", type(self.view).__name__).lower()
+        return f"{self.method.lower()}_{name}"
+
+    def get_tags(self) -> list[str]:
+        return [type(self.view).__module__.split(".")[1]]
+
+    def _get_response_bodies(self, direction: Any = "response") -> Any:
+        refused = self._get_response_for_code(Refused, "4XX", direction=direction)
+        return {**super()._get_response_bodies(direction), "4XX": refused}

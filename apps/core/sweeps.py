@@ -1,0 +1,13 @@
+import logging
+from collections.abc import Callable, Iterable
+
+log = logging.getLogger(__name__)
+
+
+def each(ids: Iterable[int], step: Callable[[int], object]) -> None:
+    """One row that fails is logged and tried at the next sweep. It must not hold up the rest."""
+    for row_id in list(ids):
+        try:
+            step(row_id)
+        except Exception:
+            log.exception("%s failed for %s", step.__name__, row_id)

@@ -1,0 +1,77 @@
+"""One way to show each kind of figure, on pages, in PDFs and in e-mail."""
+
+from datetime import date, datetime
+from decimal import Decimal
+
+from django import template
+from django.utils import dateformat
+from django.utils.translation import get_language
+
+from apps.core import money
+from apps.core.calendar import MEXICO_CITY
+from apps.core.words import pesos_in_words
+
+register = template.Library()
+NONE = "—"
+
+
+@register.filter
+def pesos(value: Decimal | int | None) -> str:
+    return money.pesos(value) if isinstance(value, Decimal | int) else NONE
+
+
+@register.filter
+def whole(value: Decimal | int | None) -> str:
+    """Counts and nominal amounts. Centavos are shown if there are any."""
+    if not isinstance(value, Decimal | int):
+        return NONE
+    return f"{int(value):,}" if value == int(value) else f"{value:,.2f}"
+
+
+@register.filter
+def cash(value: Decimal | None) -> str:
+    return f"{value:,.2f}" if isinstance(value, Decimal) else NONE
+
+
+@register.filter
+def rate(value: Decimal | None) -> str:
+    return money.rate_text(value) if isinstance(value, Decimal) else NONE
+
+
+@register.filter
+def price(value: Decimal | None, places: int) -> str:
+    return f"{value:.{places}f}" if isinstance(value, Decimal) else NONE
+
+
+@register.filter
+def in_words(value: Decimal) -> str:
+    return pesos_in_words(value, get_language() or "es")
+
+
+@register.filter
+def day(value: date | None) -> str:
+    if not isinstance(value, date):
+        return NONE
+    local = value.astimezone(MEXICO_CITY) if isinstance(value, datetime) else value
+    return dateformat.format(local, "j b Y" if (get_language() or "es").startswith("es") else "j M Y")
+
+
+@register.filter
+def hour(value: datetime | None) -> str:
+    return f"{value.astimezone(MEXICO_CITY):%H:%M:%S}".removesuffix(":00") if isinstance(value, datetime) else NONE
+
+
+@register.filter
+def moment(value: datetime | None) -> str:
+    return f"{day(value)}, {value.astimezone(MEXICO_CITY):%H:%M}" if isinstance(value, datetime) else NONE
+
+
+@register.filter
+def stamp(value: datetime) -> str:
+    """To the millisecond, cut and never rounded up, so a bid on time never looks late."""
+    return f"{value.astimezone(MEXICO_CITY):%H:%M:%S.%f}"[:-3]
+
+
+@register.filter
+def millis(value: datetime) -> str:
+    return str(int(value.timestamp() * 1000))

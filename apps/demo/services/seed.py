@@ -1,0 +1,111 @@
+"""Fills a sandbox once, and keeps an auction open for demo.json."""
+
+import secrets
+from datetime import timedelta
+from decimal import Decimal
+from random import Random
+
+from django.contrib.auth.hashers import make_password
+from django.db import transaction
+from django.db.models import F
+
+from apps.bids.queries import seats
+from apps.convocatorias.models import Auction, State
+from apps.convocatorias.services import programmes
+from apps.core import clock
+from apps.core.models import Reference
+from apps.core.signing import Document
+from apps.demo import cast
+from apps.demo.services import stage, story
+from apps.notifications.models import Notice
+from apps.participants.access import token_digest
+from apps.participants.models import ApiToken, Organisation, Role, User
+from apps.participants.queries.directory import with_role
+from apps.participants.services import credit, tokens
+
+# demo.json promises 30 minutes from when the server is ready.
+LEAST_TIME_LEFT = timedelta(minutes=31)
+OPEN_FOR = timedelta(hours=4)
+
+
+@transaction.atomic
+def ensure_demo(known: Document) -> Document:
+    """Takes demo.json as it is, and returns it as it should be."""
+    if not User.objects.exists():
+        _seed()
+    issuer = known.get("issuer", {})
+    if not ApiToken.objects.filter(digest=token_digest(issuer.get("token", ""))).exists():
+        known = _credentials()
+    still_open = Auction.objects.filter(state=State.OPEN, closes_at__gt=clock.now() + LEAST_TIME_LEFT)
+    if still_open.filter(id=known.get("open_auction", 0)).exists():
+        return known
+    auction = _open_one()
+    placed = Auction.objects.filter(issuer_id=auction.issuer_id, state=State.ALLOCATED, is_rehearsal=False)
+    bidders = [
+        bidder | {"operation_code": seats.own_seat(stage.user(bidder["username"]), auction.id).code}
+        for bidder in known["bidders"]
+    ]
+    return known | {"open_auction": auction.id, "decided_auction": placed.latest("id").id, "bidders": bidders}
+
+
+def _seed() -> None:
+    now, random = clock.now(), Random(2026)
+    for firm in cast.FIRMS:
+        organisation = Organisation.objects.create(code=firm.code, name=firm.name, roles=list(firm.accounts.values()))
+        for username, role in firm.accounts.items():
+            organisation.users.create(
+                username=username,
+                name=f"{role.label} {firm.code}",
+                email=f"{username}@{firm.code.lower()}.example",
+                role=role,
+                is_manager=True,
+                must_change_password=False,
+            )
+    operator, lead, today = stage.user("operador"), stage.user("coordinador").organisation, clock.today()
+    for code, limit in cast.CREDIT_LINES.items():
+        credit.set_line(
+            by=operator, organisation=Organisation.objects.get(code=code), grantor=lead, limit=Decimal(limit)
+        )
+    for number, issuer in enumerate(with_role(Role.ISSUER), 1):
+        programme = programmes.save_programme(
+            by=operator,
+            issuer=issuer,
+            coordinator=lead,
+            oficio=f"153/DEMO-{number}/{today.year - 1}",
+            oficio_date=today - timedelta(days=400),
+            valid_until=today + timedelta(days=1425),
+            authorised=Decimal(5_000_000_000),
+            rnv_number=f"000{number}-4.16-DEMO",
+        )
+        programmes.set_syndicate(by=operator, programme=programme, members=list(with_role(Role.MEMBER)))
+    story.past(now, random)
+    Notice.objects.update(read_at=F("created_at"))
+    story.present(now, random)
+    # What happened before the demo started is not mailed now.
+    Notice.objects.update(due_at=None)
+
+
+def _credentials() -> Document:
+    password = secrets.token_urlsafe(12)
+    User.objects.filter(username__in=cast.USERNAMES).update(password=make_password(password))
+
+    def account(username: str) -> Document:
+        _token, secret = tokens.create_token(by=stage.user(username), name="demo.json")
+        return {"username": username, "password": password, "token": secret}
+
+    others = {
+        name: account(username)
+        for name, username in (("coordinator", "coordinador"), ("desk", "mesa"), ("auditor", "auditor"))
+    }
+    return {"bidders": [account(username) for username in cast.BIDDERS[:2]], "issuer": account("emisor"), **others}
+
+
+def _open_one() -> Auction:
+    opens_at = clock.now().replace(second=0, microsecond=0)
+    reference = Reference.TIIE_28.value
+    auction = stage.draft(
+        "emisor", opens_at, opens_at + OPEN_FOR, millions=100, level="1.40", days=360, reference=reference
+    )
+    # Someone trying the demo may have removed them.
+    auction.programme.syndicate.add(*(stage.user(username).organisation for username in cast.BIDDERS[:2]))
+    return stage.publish(auction)

@@ -1,0 +1,120 @@
+"""Plays an auction's parts through the same services that people use."""
+
+from datetime import date, datetime, timedelta
+from decimal import Decimal
+from random import Random
+from typing import Any
+
+from apps.awards.queries import books, clients
+from apps.awards.queries.books import Choice
+from apps.awards.rules.clients import Part
+from apps.awards.services import decision, duties
+from apps.awards.services.clients import assign
+from apps.bids.queries import seats
+from apps.bids.services import desk, intake
+from apps.convocatorias.models import Auction, Programme
+from apps.convocatorias.queries import auctions
+from apps.convocatorias.rules.terms import Terms
+from apps.convocatorias.services import drafts, market, publication, window
+from apps.core import clock, sandbox
+from apps.core.calendar import day_of
+from apps.core.forms import new_key
+from apps.core.money import face_of
+from apps.core.queries import bank_calendar
+from apps.demo import cast
+from apps.demo.rules import some_bids
+from apps.participants.models import Role, User
+
+
+def user(username: str) -> User:
+    return User.objects.select_related("organisation").get(username=username)
+
+
+def issuer_of(auction: Auction) -> User:
+    return auctions.issuers(auction).get(username__in=cast.USERNAMES)
+
+
+def draft(
+    issuer: str, opens_at: datetime, closes_at: datetime, *, millions: int, level: str, days: int = 28, **more: Any
+) -> Auction:
+    """Issued three business days after the auction, so that it may be published at any hour of its own day."""
+    by, calendar, day = user(issuer), bank_calendar(), day_of(opens_at)
+    if not (more.get("is_rehearsal") or calendar.is_business_day(day)):
+        market.set_day(by=user("operador"), day=day, is_business_day=True, reason="Demo")
+    issue_date: date = more.pop("issue_date", None) or calendar.shift(day, 3)
+    maturity = calendar.shift(issue_date + timedelta(days=days - 1), 1)
+    terms = Terms(
+        target=Decimal(millions * 1_000_000),
+        maximum=Decimal(millions * 1_500_000),
+        opens_at=opens_at,
+        closes_at=closes_at,
+        issue_date=issue_date,
+        settlement_date=issue_date,
+        days=(maturity - issue_date).days,
+        indicative_rate=Decimal(level),
+        ratings="A-1+ (Calificadora Ficticia)",
+        common_representative="Representante Común de Muestra",
+        underwriters=user("coordinador").organisation.name,
+        **more,
+    )
+    programme = Programme.objects.filter(issuer=by.organisation).earliest("id")
+    return drafts.save_draft(by=by, programme=programme, terms=terms, investors=[user("inversionista").organisation])
+
+
+def publish(auction: Auction) -> Auction:
+    publication.publish(by=issuer_of(auction), auction=auction, key=new_key())
+    window.caught_up(auction.id)
+    auction.refresh_from_db()
+    return auction
+
+
+def bid(auction: Auction, username: str, random: Random, *, key: str, by_phone: bool = False) -> None:
+    bidder = user(username)
+    seat = seats.own_seat(bidder, auction.id)
+    named = cast.CLIENTS if bidder.role == Role.MEMBER else []
+    level = auction.indicative_rate or Decimal("0.30" if auction.reference else "7.50")
+    sent = some_bids(random, target=auction.target, level=level, clients=named)
+    if not by_phone:
+        intake.submit(by=bidder, seat=seat, code=seat.code, drafts=sent, key=key)
+        return
+    origin = intake.Origin("phone", "Mesa de dinero", f"GRAB-{random.randint(1000, 9999)}")
+    organisation = bidder.organisation_id
+    desk.key_in(
+        by=user("mesa"),
+        auction=auction,
+        organisation_id=organisation,
+        code=seat.code,
+        drafts=sent,
+        origin=origin,
+        key=key,
+    )
+
+
+def fill(auction: Auction, random: Random, *, until: datetime | None = None) -> None:
+    """Most bids come late, as they do."""
+    span = (until or auction.closes_at) - auction.opens_at
+    bidders = random.sample(cast.BIDDERS, len(cast.BIDDERS))
+    for username, share in zip(bidders, sorted(random.random() ** 0.4 for _bidder in bidders), strict=True):
+        sandbox.travel_to(auction.opens_at + span * (0.02 + 0.96 * share))
+        bid(auction, username, random, key=new_key(), by_phone=random.random() < 0.15)
+
+
+def decide(auction: Auction, amount: Decimal | None) -> None:
+    sandbox.travel_to(auction.closes_at + timedelta(minutes=24))
+    by = issuer_of(auction)
+    version = books.version(books.standings(by, auction))
+    decision.decide(by=by, auction=auction, choices={auction.id: Choice(amount)}, version=version, key=new_key())
+    auction.refresh_from_db()
+
+
+def wrap_up(auction: Auction) -> None:
+    """Publishes the notices, and has each member assign its titles."""
+    sandbox.travel_to(clock.now() + timedelta(minutes=35))
+    for name in ("result_notice", "placement_notice")[: 2 if auction.issued else 1]:
+        duties.mark_done(by=issuer_of(auction), auction=auction, name=name)
+    for member in User.objects.filter(organisation_id__in=clients.must_assign(auction), role=Role.MEMBER):
+        parts = []
+        for pool in clients.own_holdings(member, auction).pools:
+            shares = {cast.CLIENTS[0]: pool.titles // 2, "": pool.titles - pool.titles // 2}
+            parts += [Part(client, face_of(titles), pool.price) for client, titles in shares.items() if titles]
+        assign(by=member, auction=auction, parts=parts, key=new_key())

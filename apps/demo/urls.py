@@ -1,0 +1,8 @@
+from django.urls import path
+
+from apps.demo import views
+
+urlpatterns = [
+    path("demo/role/", views.switch_role, name="demo-role"),
+    path("demo/rehearsal/", views.rehearse, name="demo-rehearsal"),
+]

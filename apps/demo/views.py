@@ -1,0 +1,39 @@
+"""One-click roles and the rehearsal. They exist only in a demo, on a sandbox."""
+
+from django.conf import settings
+from django.contrib.auth.decorators import login_not_required
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect
+from django.views.decorators.http import require_POST
+
+from apps.convocatorias.queries import auctions
+from apps.core.sandbox import is_sandbox
+from apps.demo import cast
+from apps.demo.services import rehearsal
+from apps.participants.models import User
+from apps.participants.views.sessions import enter
+
+
+def _become(request: HttpRequest, username: str) -> User:
+    if not (settings.DEMO and is_sandbox() and username in cast.USERNAMES):
+        raise Http404
+    user = get_object_or_404(User, username=username, is_active=True)
+    enter(request, user)
+    return user
+
+
+@login_not_required
+@require_POST
+def switch_role(request: HttpRequest) -> HttpResponse:
+    """Stays on the same auction, if the new role has a part in it."""
+    user, wanted = _become(request, request.POST.get("username", "")), request.POST.get("auction", "")
+    if wanted.isdecimal() and len(wanted) < 18 and auctions.auctions(user).filter(id=int(wanted)).exists():
+        return redirect("auction", int(wanted))
+    return redirect("home")
+
+
+@login_not_required
+@require_POST
+def rehearse(request: HttpRequest) -> HttpResponse:
+    _become(request, cast.BIDDERS[0])
+    return redirect("auction", rehearsal.start().id)

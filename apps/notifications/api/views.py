@@ -1,0 +1,43 @@
+from django.shortcuts import get_object_or_404
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers as s
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.views import APIView
+
+from apps.core.rest.lists import listed, lists
+from apps.notifications import models, queries
+from apps.notifications.letters import letter_of, subject_of
+from apps.participants.access import caller
+
+
+class NoticeSummary(s.Serializer):
+    id = s.IntegerField()
+    kind = s.CharField()
+    subject = s.SerializerMethodField()
+    created_at = s.DateTimeField()
+    read_at = s.DateTimeField(allow_null=True)
+    mailed_at = s.DateTimeField(allow_null=True)
+
+    def get_subject(self, notice: models.Notice) -> str:
+        return subject_of(notice)
+
+
+class NoticeText(NoticeSummary):
+    text = s.SerializerMethodField()
+
+    def get_text(self, notice: models.Notice) -> str:
+        letter = letter_of(notice)
+        return "\n".join([*letter.paragraphs, *(f"{label}: {value}" for label, value in letter.facts)])
+
+
+class Notices(APIView):
+    @lists(NoticeSummary)
+    def get(self, request: Request) -> Response:
+        return listed(request, queries.inbox(caller(request)), NoticeSummary)
+
+
+class Notice(APIView):
+    @extend_schema(responses=NoticeText)
+    def get(self, request: Request, notice_id: int) -> Response:
+        return Response(NoticeText(get_object_or_404(queries.inbox(caller(request)), id=notice_id)).data)

@@ -1,0 +1,11 @@
+from typing import Any
+
+from django.http import HttpRequest
+
+from apps.notifications.queries import inbox
+from apps.participants.models import User
+
+
+def unread(request: HttpRequest) -> dict[str, Any]:
+    user = getattr(request, "user", None)
+    return {"unread": lambda: inbox(user).filter(read_at=None).count() if isinstance(user, User) else 0}

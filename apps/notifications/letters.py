@@ -1,0 +1,65 @@
+"""The kinds of notice. Each app defines its own in a `letters` module, and they are rendered on demand."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from django.contrib.auth.tokens import default_token_generator
+from django.urls import reverse
+from django.utils.translation import gettext
+
+from apps.core.downloads import File
+from apps.core.refusals import translatable as _
+from apps.notifications.models import Notice
+from apps.participants.models import User
+
+Params = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Letter:
+    paragraphs: Sequence[str]
+    facts: Sequence[tuple[str, str]] = ()
+    path: str = "/"
+    attachments: Sequence[Callable[[], File]] = ()
+
+
+Compose = Callable[[User, Params], Letter]
+
+
+@dataclass(frozen=True)
+class Kind:
+    name: str
+    subject: str
+    compose: Compose
+
+
+KINDS: dict[str, Kind] = {}
+
+
+def kind(name: str, subject: str) -> Callable[[Compose], Kind]:
+    """`name` is stored, so it never changes. `subject` is translated and filled from the notice's params."""
+
+    def register(compose: Compose) -> Kind:
+        KINDS[name] = Kind(name, subject, compose)
+        return KINDS[name]
+
+    return register
+
+
+def subject_of(notice: Notice) -> str:
+    mark = f"[{gettext('Rehearsal')}] " if notice.params.get("rehearsal") else ""
+    return mark + " ".join((gettext(KINDS[notice.kind].subject) % notice.params).split())
+
+
+def letter_of(notice: Notice) -> Letter:
+    return KINDS[notice.kind].compose(notice.user, notice.params)
+
+
+@kind("access", _("Your access to cebur"))
+def access(user: User, params: Params) -> Letter:
+    return Letter(
+        [gettext("Open the link to choose your password. It works once, for three days.")],
+        [(gettext("User name"), user.username), (gettext("Organisation"), user.organisation.name)],
+        reverse("access-link", args=[user.id, default_token_generator.make_token(user)]),
+    )

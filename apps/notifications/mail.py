@@ -1,0 +1,91 @@
+"""Delivers the outbox at least once. A notice is marked only after the mail server has taken it."""
+
+import logging
+import smtplib
+import threading
+from contextlib import suppress
+from datetime import timedelta
+from urllib.parse import urlsplit
+
+from django.conf import settings
+from django.core.mail import EmailMultiAlternatives, get_connection
+from django.core.mail.backends.base import BaseEmailBackend
+from django.db import transaction
+from django.template.loader import render_to_string
+from django.utils import translation
+
+from apps.core import clock
+from apps.core.pdf import NoPdf
+from apps.notifications.letters import letter_of, subject_of
+from apps.notifications.models import Notice
+
+log = logging.getLogger(__name__)
+LONGEST_WAIT = 300
+BATCH = 50
+# A slow mail server may hold one of the worker's threads, never those that keep the clock.
+_delivering = threading.Lock()
+
+
+def deliver_due() -> None:
+    if not settings.MAIL_IS_SET_UP or not _delivering.acquire(blocking=False):
+        return
+    server = get_connection()
+    try:
+        for _ in range(BATCH):
+            if not _deliver_next(server):
+                break
+    finally:
+        _hang_up(server)
+        _delivering.release()
+
+
+@transaction.atomic
+def _deliver_next(server: BaseEmailBackend) -> bool:
+    now = clock.now()
+    due = Notice.objects.select_for_update(skip_locked=True, of=["self"]).filter(due_at__lte=now)
+    notice = due.select_related("user").order_by("due_at", "id").first()
+    if notice is None:
+        return False
+    notice.attempts += 1
+    notice.due_at, server_is_up = None, False
+    try:
+        server.open()
+        server_is_up = True
+        # Someone deactivated meanwhile must not be sent a code or a result.
+        if notice.user.is_active:
+            with transaction.atomic():
+                server.send_messages([_message(notice)])
+            notice.mailed_at, notice.last_error = now, ""
+    except Exception as error:  # One bad notice must not hold up the rest.
+        _hang_up(server)
+        notice.due_at = now + timedelta(seconds=min(LONGEST_WAIT, 2 ** min(notice.attempts, 10)))
+        notice.last_error = f"{type(error).__name__}: {error}".replace("\0", "")[:200]
+        is_mail_fault = isinstance(error, OSError | smtplib.SMTPException)
+        log.warning("Notice %s was not mailed: %s", notice.id, notice.last_error, exc_info=not is_mail_fault)
+    notice.save(update_fields=["attempts", "due_at", "mailed_at", "last_error"])
+    return server_is_up
+
+
+def _hang_up(server: BaseEmailBackend) -> None:
+    with suppress(OSError):
+        server.close()
+
+
+def _message(notice: Notice) -> EmailMultiAlternatives:
+    with translation.override(notice.user.language):
+        letter, subject = letter_of(notice), subject_of(notice)
+        context = {"subject": subject, "letter": letter, "url": settings.SITE_URL + letter.path}
+        # The same id on every attempt lets a mailbox drop a repeat.
+        message_id = f"<notice-{notice.id}-{notice.created_at:%Y%m%d%H%M%S%f}@{urlsplit(settings.SITE_URL).hostname}>"
+        message = EmailMultiAlternatives(
+            subject,
+            render_to_string("notifications/mail.txt", context),
+            to=[notice.user.email],
+            headers={"Message-ID": message_id},
+        )
+        message.attach_alternative(render_to_string("notifications/mail.html", context), "text/html")
+        for attachment in letter.attachments:
+            # The news matters more than its PDF.
+            with suppress(NoPdf):
+                message.attach(*attachment())
+    return message

@@ -1,0 +1,9 @@
+from celery import shared_task
+
+from apps.notifications import mail, services
+
+
+@shared_task(name="notifications.deliver")
+def deliver() -> None:
+    services.queue_access_links()
+    mail.deliver_due()

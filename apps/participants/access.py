@@ -1,0 +1,44 @@
+"""Who is asking, and whether their role allows it."""
+
+import hashlib
+from typing import Any
+
+from django.http import Http404, HttpRequest
+from django.utils.crypto import salted_hmac
+from rest_framework.request import Request
+
+from apps.core.refusals import Forbidden
+from apps.core.refusals import translatable as _
+from apps.participants.models import User
+
+
+def caller(request: HttpRequest | Request) -> User:
+    assert isinstance(request.user, User), "The middleware lets no visitor this far."
+    return request.user
+
+
+def viewer(request: HttpRequest | Request, *roles: str) -> User:
+    """For other roles the page does not exist."""
+    if (user := caller(request)).role not in roles:
+        raise Http404
+    return user
+
+
+def require(allowed: bool) -> None:
+    if not allowed:
+        raise Forbidden("forbidden", _("Your role may not do this."))
+
+
+def token_digest(token: str) -> str:
+    """A fast hash is enough, as a token is 256 random bits."""
+    return hashlib.sha256(token.encode()).hexdigest()
+
+
+def setup_token() -> str:
+    return salted_hmac("cebur.setup", "first operator", algorithm="sha256").hexdigest()[:32]
+
+
+def attempted_username(request: HttpRequest, credentials: dict[str, Any] | None) -> str:
+    """One spelling per user, or each capitalisation would get five guesses of its own."""
+    typed = (credentials or {}).get("username") or request.POST.get("username", "")
+    return User.normalize_username(typed).replace("\0", "").strip().lower()[:150]

@@ -1,0 +1,76 @@
+from rest_framework import serializers as s
+
+from apps.core.audit import Action
+from apps.core.rest.fields import Day, Figure, Input
+from apps.participants.models import Role
+from apps.participants.queries.directory import with_role
+
+
+class Organisation(Input):
+    id = s.IntegerField(read_only=True)
+    name = s.CharField(max_length=150)
+    code = s.CharField(max_length=7)
+    roles = s.ListField(child=s.ChoiceField(Role.choices), max_length=20)
+
+
+class _Person(Input):
+    name = s.CharField(max_length=150)
+    email = s.EmailField(max_length=254)
+    is_manager = s.BooleanField(default=False)
+
+
+class UserChange(_Person):
+    is_active = s.BooleanField()
+
+
+class User(_Person):
+    id = s.IntegerField(read_only=True)
+    username = s.CharField(max_length=150)
+    role = s.ChoiceField(Role.choices)
+    organisation = s.IntegerField(source="organisation_id", read_only=True)
+    is_active = s.BooleanField(read_only=True)
+
+
+class FirstPassword(s.Serializer):
+    user = User()
+    first_password = s.CharField()
+
+
+class Token(Input):
+    id = s.IntegerField(read_only=True)
+    name = s.CharField(max_length=80)
+    hint = s.CharField(read_only=True)
+    created_at = s.DateTimeField(read_only=True)
+
+
+class NewToken(Token):
+    token = s.CharField()
+
+
+class CreditLine(Input):
+    organisation = s.IntegerField(source="organisation_id", read_only=True)
+    grantor = s.PrimaryKeyRelatedField(queryset=with_role(Role.COORDINATOR), pk_field=s.IntegerField())
+    limit = Figure()
+
+
+class Credit(s.Serializer):
+    limit = Figure(allow_null=True)
+    used = Figure(allow_null=True)
+    left = Figure(allow_null=True)
+
+
+class TrailSearch(s.Serializer):
+    text = s.CharField(required=False, max_length=100)
+    action = s.ChoiceField(Action.choices, required=False)
+    since = Day(required=False)
+    until = Day(required=False)
+
+
+class AuditEntry(s.Serializer):
+    id = s.IntegerField()
+    at = s.DateTimeField()
+    actor = s.CharField(allow_blank=True)
+    action = s.ChoiceField(Action.choices)
+    subject = s.CharField(allow_blank=True)
+    auction = s.IntegerField(source="auction_id", allow_null=True)
+    detail = s.DictField()

@@ -1,0 +1,133 @@
+from django.shortcuts import get_object_or_404
+from drf_spectacular.utils import extend_schema
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.views import APIView
+
+from apps.core.rest.lists import listed, lists
+from apps.participants.access import caller
+from apps.participants.api import serializers as s
+from apps.participants.queries import credit as credit_queries
+from apps.participants.queries import directory, trail
+from apps.participants.services import credit, organisations, tokens, users
+
+
+class Me(APIView):
+    @extend_schema(responses=s.User)
+    def get(self, request: Request) -> Response:
+        """The token's owner."""
+        # Spelt out, since the benchmark's do-nothing request must not pay for a serializer.
+        user = caller(request)
+        names = ("id", "username", "name", "email", "role", "is_manager", "is_active")
+        return Response({name: getattr(user, name) for name in names} | {"organisation": user.organisation_id})
+
+
+class MyCredit(APIView):
+    @extend_schema(responses=s.Credit)
+    def get(self, request: Request) -> Response:
+        """A bidder's credit line and its use. All null without a line."""
+        found = credit_queries.own_credit(caller(request))
+        return Response(s.Credit(found or dict.fromkeys(("limit", "used", "left"))).data)
+
+
+class Tokens(APIView):
+    @lists(s.Token)
+    def get(self, request: Request) -> Response:
+        return listed(request, directory.tokens(caller(request)), s.Token)
+
+    @extend_schema(request=s.Token, responses={201: s.NewToken})
+    def post(self, request: Request) -> Response:
+        """The secret is in this answer only."""
+        token, secret = tokens.create_token(by=caller(request), **s.Token.read(request.data))
+        return Response({**s.Token(token).data, "token": secret}, status=201)
+
+
+class Token(APIView):
+    @extend_schema(responses={204: None})
+    def delete(self, request: Request, token_id: int) -> Response:
+        tokens.revoke_token(by=caller(request), token_id=token_id)
+        return Response(status=204)
+
+
+class Organisations(APIView):
+    @lists(s.Organisation)
+    def get(self, request: Request) -> Response:
+        return listed(request, directory.directory(caller(request)), s.Organisation)
+
+    @extend_schema(request=s.Organisation, responses={201: s.Organisation})
+    def post(self, request: Request) -> Response:
+        saved = organisations.save_organisation(by=caller(request), **s.Organisation.read(request.data))
+        return Response(s.Organisation(saved).data, status=201)
+
+
+class Organisation(APIView):
+    @extend_schema(responses=s.Organisation)
+    def get(self, request: Request, organisation_id: int) -> Response:
+        found = get_object_or_404(directory.directory(caller(request)), id=organisation_id)
+        return Response(s.Organisation(found).data)
+
+    @extend_schema(request=s.Organisation, responses=s.Organisation)
+    def put(self, request: Request, organisation_id: int) -> Response:
+        user = caller(request)
+        found = directory.organisation(user, organisation_id)
+        saved = organisations.save_organisation(by=user, organisation=found, **s.Organisation.read(request.data))
+        return Response(s.Organisation(saved).data)
+
+
+class Users(APIView):
+    @lists(s.User)
+    def get(self, request: Request, organisation_id: int) -> Response:
+        found = directory.organisation(caller(request), organisation_id)
+        return listed(request, directory.users(caller(request)).filter(organisation=found), s.User)
+
+    @extend_schema(request=s.User, responses={201: s.FirstPassword})
+    def post(self, request: Request, organisation_id: int) -> Response:
+        """Invites a user."""
+        found = directory.organisation(caller(request), organisation_id)
+        user, password = users.invite(by=caller(request), organisation=found, **s.User.read(request.data))
+        return Response(s.FirstPassword({"user": user, "first_password": password}).data, status=201)
+
+
+class User(APIView):
+    @extend_schema(request=s.UserChange, responses=s.User)
+    def put(self, request: Request, user_id: int) -> Response:
+        found = directory.colleague(caller(request), user_id)
+        return Response(
+            s.User(users.update_user(by=caller(request), user=found, **s.UserChange.read(request.data))).data
+        )
+
+
+class AccessReset(APIView):
+    @extend_schema(request=None, responses=s.FirstPassword)
+    def post(self, request: Request, user_id: int) -> Response:
+        """Ends the user's sessions, tokens and lock-out."""
+        user = directory.colleague(caller(request), user_id)
+        password = users.reset_access(by=caller(request), user=user)
+        return Response(s.FirstPassword({"user": user, "first_password": password}).data)
+
+
+class CreditLines(APIView):
+    @lists(s.CreditLine)
+    def get(self, request: Request) -> Response:
+        return listed(request, credit_queries.lines(caller(request)), s.CreditLine)
+
+
+class CreditLine(APIView):
+    @extend_schema(request=s.CreditLine, responses=s.CreditLine)
+    def put(self, request: Request, organisation_id: int) -> Response:
+        found = get_object_or_404(directory.directory(caller(request)), id=organisation_id)
+        line = credit.set_line(by=caller(request), organisation=found, **s.CreditLine.read(request.data))
+        return Response(s.CreditLine(line).data)
+
+    @extend_schema(responses={204: None})
+    def delete(self, request: Request, organisation_id: int) -> Response:
+        credit.remove_line(by=caller(request), organisation=directory.organisation(caller(request), organisation_id))
+        return Response(status=204)
+
+
+class AuditTrail(APIView):
+    @lists(s.AuditEntry, s.TrailSearch)
+    def get(self, request: Request) -> Response:
+        search = s.TrailSearch(data=request.query_params)
+        search.is_valid(raise_exception=True)
+        return listed(request, trail.audit_trail(caller(request), **search.validated_data), s.AuditEntry)

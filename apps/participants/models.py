@@ -1,0 +1,117 @@
+from typing import ClassVar
+
+from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
+from django.contrib.postgres.fields import ArrayField
+from django.db import models
+from django.db.models.functions import Lower
+from django.utils.translation import gettext_lazy as _
+
+
+class Role(models.TextChoices):
+    OPERATOR = "operator", _("Operator")
+    DESK = "desk", _("Control desk")
+    COORDINATOR = "coordinator", _("Coordinator")
+    ISSUER = "issuer", _("Issuer")
+    MEMBER = "member", _("Syndicate member")
+    INVESTOR = "investor", _("Direct investor")
+    AUDITOR = "auditor", _("Auditor")
+
+
+BIDDERS = (Role.MEMBER, Role.INVESTOR)
+PARTIES = (Role.ISSUER, Role.COORDINATOR)
+DESK_STAFF = (Role.DESK, Role.OPERATOR)
+# They see every published auction and organisation, though no sealed bid.
+OVERSEERS = (*DESK_STAFF, Role.AUDITOR)
+
+
+class Organisation(models.Model):
+    name = models.CharField(max_length=150)
+    code = models.CharField(max_length=7, unique=True)
+    roles = ArrayField(models.CharField(max_length=20, choices=Role))
+
+    class Meta:
+        ordering = ["name"]
+        constraints = [models.UniqueConstraint(Lower("name"), name="one_organisation_per_name")]
+
+    def __str__(self) -> str:
+        return self.name
+
+    @property
+    def role_labels(self) -> list[str]:
+        return [str(Role(role).label) for role in self.roles]
+
+
+class UserManager(BaseUserManager["User"]):
+    def get_by_natural_key(self, username: str | None) -> "User":
+        return self.get(username=(username or "").strip().lower())
+
+
+class User(AbstractBaseUser):
+    """A user has one role, which is what keeps a coordinator's bidders away from the book."""
+
+    username = models.CharField(max_length=150, unique=True)
+    name = models.CharField(max_length=150)
+    email = models.EmailField()
+    organisation = models.ForeignKey(Organisation, models.PROTECT, related_name="users")
+    role = models.CharField(max_length=20, choices=Role)
+    is_manager = models.BooleanField(default=False)
+    is_active = models.BooleanField(default=True)
+    must_change_password = models.BooleanField(default=True)
+    language = models.CharField(max_length=5, default="es-mx")
+
+    objects: ClassVar[UserManager] = UserManager()
+    USERNAME_FIELD = "username"
+    EMAIL_FIELD = "email"
+
+    @property
+    def is_bidder(self) -> bool:
+        return self.role in BIDDERS
+
+    @property
+    def is_desk(self) -> bool:
+        return self.role in DESK_STAFF
+
+
+class AccessLink(models.Model):
+    """A link to set a password, waiting for `notifications` to mail it. The link itself is stored nowhere."""
+
+    user = models.ForeignKey(User, models.PROTECT)
+    created_at = models.DateTimeField()
+    is_queued = models.BooleanField(default=False)
+
+    class Meta:
+        indexes = [models.Index(fields=["id"], condition=models.Q(is_queued=False), name="links_to_queue")]
+
+
+class ApiToken(models.Model):
+    user = models.ForeignKey(User, models.PROTECT, related_name="tokens")
+    name = models.CharField(max_length=80)
+    digest = models.CharField(max_length=64, unique=True)
+    hint = models.CharField(max_length=12)
+    created_at = models.DateTimeField()
+    revoked_at = models.DateTimeField(null=True)
+
+
+class CreditLine(models.Model):
+    organisation = models.OneToOneField(Organisation, models.PROTECT, related_name="credit_line")
+    grantor = models.ForeignKey(Organisation, models.PROTECT, related_name="lines_granted")
+    limit = models.DecimalField(max_digits=17, decimal_places=2)
+
+    class Meta:
+        constraints = [models.CheckConstraint(name="credit_not_negative", condition=models.Q(limit__gte=0))]
+
+
+class CreditUse(models.Model):
+    """What one auction holds of an organisation's credit: its live bids, and then its unsettled award.
+
+    Kept with or without a line, so that a line granted later counts the bids already in.
+    It is written only under that auction's lock.
+    """
+
+    organisation = models.ForeignKey(Organisation, models.PROTECT, db_index=False)
+    auction_id = models.BigIntegerField(db_index=True)
+    amount = models.DecimalField(max_digits=24, decimal_places=2)
+    until = models.DateTimeField(null=True)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(name="one_use_per_auction", fields=["organisation", "auction_id"])]

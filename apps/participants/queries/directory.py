@@ -1,0 +1,47 @@
+"""Organisations and users, scoped to who is asking."""
+
+from django.db.models import Q, QuerySet
+from django.shortcuts import get_object_or_404
+
+from apps.participants.models import OVERSEERS, PARTIES, ApiToken, Organisation, Role, User
+
+
+def organisations(user: User) -> QuerySet[Organisation]:
+    """Those whose users and credit line this user may see."""
+    rows = Organisation.objects.select_related("credit_line__grantor")
+    return rows if user.role in OVERSEERS else rows.filter(id=user.organisation_id)
+
+
+def organisation(user: User, organisation_id: int) -> Organisation:
+    return get_object_or_404(organisations(user), id=organisation_id)
+
+
+def with_role(*roles: str) -> QuerySet[Organisation]:
+    return Organisation.objects.filter(roles__overlap=list(roles))
+
+
+def directory(user: User) -> QuerySet[Organisation]:
+    """Those that this user may name. Issuers and coordinators need the market's names to form a syndicate."""
+    if user.role in PARTIES:
+        market = [Role.COORDINATOR, Role.MEMBER, Role.INVESTOR]
+        return Organisation.objects.filter(Q(roles__overlap=market) | Q(id=user.organisation_id))
+    return organisations(user)
+
+
+def users(user: User) -> QuerySet[User]:
+    rows = User.objects.select_related("organisation").order_by("role", "name")
+    return rows if user.role in OVERSEERS else rows.filter(organisation_id=user.organisation_id)
+
+
+def colleague(user: User, user_id: int) -> User:
+    return get_object_or_404(users(user), id=user_id)
+
+
+def may_manage(user: User, *, organisation_id: int, role: str) -> bool:
+    """A manager adds only users like themselves, so a bidder cannot make a user who sees the book."""
+    own_kind = user.organisation_id == organisation_id and user.role == role
+    return user.role == Role.OPERATOR or (user.is_manager and own_kind and role != Role.AUDITOR)
+
+
+def tokens(user: User) -> QuerySet[ApiToken]:
+    return user.tokens.filter(revoked_at=None).order_by("id")

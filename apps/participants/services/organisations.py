@@ -1,0 +1,46 @@
+import re
+from collections.abc import Sequence
+
+from django.db import IntegrityError, transaction
+
+from apps.core import audit
+from apps.core.refusals import Conflict, Refusal
+from apps.core.refusals import translatable as _
+from apps.participants.access import require
+from apps.participants.models import BIDDERS, Organisation, Role, User
+
+
+@transaction.atomic
+def save_organisation(
+    *, by: User, name: str, code: str, roles: Sequence[str], organisation: Organisation | None = None
+) -> Organisation:
+    require(by.role == Role.OPERATOR)
+    saved = (
+        Organisation.objects.select_for_update(no_key=True).get(id=organisation.id) if organisation else Organisation()
+    )
+    if saved.id and saved.users.filter(is_active=True).exclude(role__in=roles).exists():
+        raise Conflict("role_in_use", _("A role cannot be removed while an active user has it."), attr="roles")
+    write(saved, name=name, code=code, roles=roles)
+    audit.record(by, audit.Action.ORGANISATION_SAVED, saved, code=saved.code, roles=" ".join(saved.roles))
+    return saved
+
+
+def write(organisation: Organisation, *, name: str, code: str, roles: Sequence[str]) -> None:
+    code = code.strip().upper()
+    if not re.fullmatch(r"[A-Z][A-Z0-9&]{1,6}", code):
+        raise Refusal(
+            "code_invalid", _("A short code is 2 to 7 letters or digits, starting with a letter."), attr="code"
+        )
+    if not roles:
+        raise Refusal("roles_missing", _("Choose at least one role."), attr="roles")
+    if set(BIDDERS) <= set(roles):
+        message = _("An organisation bids either as a syndicate member or as a direct investor.")
+        raise Refusal("two_bidder_roles", message, attr="roles")
+    organisation.name, organisation.code = " ".join(name.split()), code
+    organisation.roles = [role for role in Role.values if role in roles]
+    try:
+        with transaction.atomic():
+            organisation.save()
+    except IntegrityError as error:
+        attr = "name" if "one_organisation_per_name" in str(error) else "code"
+        raise Conflict("already_taken", _("Another organisation already has this."), attr=attr) from None

@@ -1,0 +1,119 @@
+"""Organisations, their users and their credit lines."""
+
+from django.conf import settings
+from django.contrib import messages
+from django.db.models import Count
+from django.forms.models import model_to_dict
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_POST
+
+from apps.core.forms import posted, showing_refusals
+from apps.core.pages import form_page, page_of
+from apps.participants import forms
+from apps.participants.access import caller, viewer
+from apps.participants.models import BIDDERS, OVERSEERS, Organisation, Role, User
+from apps.participants.queries import credit as credit_queries
+from apps.participants.queries import directory
+from apps.participants.services import credit, organisations, users
+
+
+def _roles_to_invite(user: User, organisation: Organisation) -> list[str]:
+    return [r for r in organisation.roles if directory.may_manage(user, organisation_id=organisation.id, role=r)]
+
+
+def index(request: HttpRequest) -> HttpResponse:
+    rows = directory.organisations(viewer(request, *OVERSEERS)).annotate(user_count=Count("users")).order_by("name")
+    return render(request, "participants/organisations.html", {"page": page_of(request, rows, 100)})
+
+
+def detail(request: HttpRequest, organisation_id: int) -> HttpResponse:
+    user = caller(request)
+    organisation = directory.organisation(user, organisation_id)
+    context = {
+        "organisation": organisation,
+        "people": directory.users(user).filter(organisation=organisation),
+        "managed_roles": _roles_to_invite(user, organisation),
+        "bids": not set(BIDDERS).isdisjoint(organisation.roles),
+        "credit": credit_queries.own_credit(user),
+        "granted": credit_queries.lines(user).filter(grantor=organisation),
+    }
+    return render(request, "participants/organisation.html", context)
+
+
+def edit(request: HttpRequest, organisation_id: int | None = None) -> HttpResponse:
+    user = viewer(request, Role.OPERATOR)
+    organisation = None if organisation_id is None else directory.organisation(user, organisation_id)
+    form = forms.OrganisationForm(posted(request), initial=model_to_dict(organisation) if organisation else None)
+    if form.is_valid():
+        with showing_refusals(form):
+            saved = organisations.save_organisation(by=user, organisation=organisation, **form.cleaned_data)
+            return redirect("organisation", saved.id)
+    title = organisation.name if organisation else _("New organisation")
+    return form_page(request, form, title=title, submit=_("Save"), back=reverse("organisations"))
+
+
+def invite(request: HttpRequest, organisation_id: int) -> HttpResponse:
+    user = caller(request)
+    organisation = directory.organisation(user, organisation_id)
+    if not (roles := _roles_to_invite(user, organisation)):
+        raise Http404
+    form = forms.InviteForm(posted(request), roles=roles)
+    if form.is_valid():
+        with showing_refusals(form):
+            return _first_password(request, *users.invite(by=user, organisation=organisation, **form.cleaned_data))
+    back = reverse("organisation", args=[organisation.id])
+    return form_page(request, form, title=_("Invite a user"), intro=organisation.name, submit=_("Invite"), back=back)
+
+
+def edit_user(request: HttpRequest, user_id: int) -> HttpResponse:
+    user = caller(request)
+    person = directory.colleague(user, user_id)
+    if not directory.may_manage(user, organisation_id=person.organisation_id, role=person.role):
+        raise Http404
+    form = forms.UserForm(posted(request), initial=model_to_dict(person))
+    if form.is_valid():
+        with showing_refusals(form):
+            users.update_user(by=user, user=person, **form.cleaned_data)
+            messages.success(request, _("Saved."))
+            return redirect("organisation", person.organisation_id)
+    back = reverse("organisation", args=[person.organisation_id])
+    context = {"form": form, "person": person, "title": person.username, "submit": _("Save"), "back": back}
+    return render(request, "participants/user.html", context)
+
+
+@require_POST
+def reset_access(request: HttpRequest, user_id: int) -> HttpResponse:
+    person = directory.colleague(caller(request), user_id)
+    return _first_password(request, person, users.reset_access(by=caller(request), user=person))
+
+
+def _first_password(request: HttpRequest, person: User, password: str) -> HttpResponse:
+    context = {"person": person, "password": password, "mailed": settings.MAIL_IS_SET_UP}
+    return render(request, "participants/first_password.html", context)
+
+
+def credit_line(request: HttpRequest, organisation_id: int) -> HttpResponse:
+    user = viewer(request, Role.OPERATOR, Role.COORDINATOR)
+    line = credit_queries.lines(user).filter(organisation_id=organisation_id).first()
+    is_operator = user.role == Role.OPERATOR
+    if line is None and not is_operator:
+        raise Http404
+    organisation = get_object_or_404(Organisation, id=organisation_id)
+    back = reverse("organisation", args=[organisation.id if is_operator else user.organisation_id])
+    if "remove" in request.POST:
+        credit.remove_line(by=user, organisation=organisation)
+        return redirect(back)
+    form = forms.CreditLineForm(posted(request), initial=model_to_dict(line) if line else None)
+    form.fields["grantor"].disabled = not is_operator
+    if form.is_valid():
+        with showing_refusals(form):
+            credit.set_line(by=user, organisation=organisation, **form.cleaned_data)
+            messages.success(request, _("Saved."))
+            return redirect(back)
+    remove = _("Remove the line") if line and is_operator else ""
+    return form_page(
+        request, form, title=_("Credit line"), intro=organisation.name, submit=_("Save"), back=back, remove=remove
+    )

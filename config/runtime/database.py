@@ -1,0 +1,40 @@
+"""Makes the database ready before any other process starts. Demo and real data never mix."""
+
+import json
+from pathlib import Path
+
+from django.conf import settings
+from django.core.management import call_command
+from django.urls import reverse
+
+from apps.core import sandbox
+from apps.core.refusals import Refusal
+from apps.demo.services import seed
+from apps.participants.access import setup_token
+from apps.participants.models import User
+from config.datadir import write_private
+
+
+def prepare_database() -> None:
+    call_command("migrate", verbosity=0, skip_checks=True)
+    is_empty = not User.objects.exists()
+    if settings.DEMO:
+        _prepare_demo(is_empty)
+    elif sandbox.is_sandbox():
+        raise Refusal("sandbox", "This database is a demo's, and its clock can be moved. Use another one to serve.")
+    elif is_empty:
+        print(f"Create the first operator at {settings.SITE_URL}{reverse('setup')}?token={setup_token()}", flush=True)
+
+
+def _prepare_demo(is_empty: bool) -> None:
+    if not sandbox.is_sandbox():
+        if not is_empty:
+            raise Refusal("not_a_sandbox", "This database holds real data. Use another one for the demo.")
+        sandbox.create()
+    file = Path(settings.DATA_FOLDER) / "demo.json"
+    try:
+        known = json.loads(file.read_text())
+    except (FileNotFoundError, ValueError):
+        known = {}
+    if (current := seed.ensure_demo(known)) != known:
+        write_private(file, json.dumps(current, indent=2, ensure_ascii=False) + "\n")

@@ -1,0 +1,90 @@
+"""The processes that `cebur serve` runs. Each also starts alone."""
+
+import argparse
+import gc
+import os
+import socket
+import warnings
+
+import django
+from django.conf import settings
+
+from apps.core.refusals import Refusal
+
+
+def _set_up() -> None:
+    if not settings.KEYS_ARE_KEPT:
+        message = "There are no keys. Set CEBUR_DATA to a data folder, or CEBUR_SECRET_KEY and CEBUR_SIGNING_KEY."
+        raise Refusal("no_keys", message)
+    django.setup()
+
+
+def _no_options(name: str, argv: list[str]) -> None:
+    argparse.ArgumentParser(prog=f"cebur {name}").parse_args(argv)
+
+
+def prepare(argv: list[str]) -> int:
+    _no_options("prepare", argv)
+    _set_up()
+    from config.runtime.database import prepare_database
+
+    prepare_database()
+    return 0
+
+
+def web(argv: list[str]) -> int:
+    parser = argparse.ArgumentParser(prog="cebur web")
+    parser.add_argument("--host", default="127.0.0.1")
+    parser.add_argument("--port", type=int, default=8000)
+    parser.add_argument("--fd", type=int, help="a socket that is already bound")
+    options = parser.parse_args(argv)
+    _set_up()
+    import uvicorn
+
+    from config.asgi import application
+
+    # What is loaded by now lives for good, and the collector need not walk it again.
+    gc.freeze()
+    proxies = os.environ.get("CEBUR_TRUSTED_PROXIES", "")
+    config = uvicorn.Config(
+        application,
+        host=options.host,
+        port=options.port,
+        interface="asgi3",
+        lifespan="off",
+        ws="none",
+        access_log=False,
+        log_level="warning",
+        server_header=False,
+        proxy_headers=bool(proxies),
+        forwarded_allow_ips=proxies,
+        timeout_keep_alive=75,
+        timeout_graceful_shutdown=5,
+    )
+    server = uvicorn.Server(config)
+    application.is_stopping = lambda: server.should_exit
+    server.run(sockets=None if options.fd is None else [socket.socket(fileno=options.fd)])
+    return 0
+
+
+def worker(argv: list[str]) -> int:
+    _no_options("worker", argv)
+    _set_up()
+    from config.celery import app
+
+    # Celery warns root about pickle, which is not accepted here. Threads keep the worker one process.
+    os.environ.update(CELERY_SKIP_CHECKS="1", C_FORCE_ROOT="1")
+    warnings.filterwarnings("ignore", "You're running the worker with superuser")
+    alone = ["--without-gossip", "--without-mingle", "--without-heartbeat"]
+    app.start(["--quiet", "worker", "--pool=threads", "--concurrency=5", "--loglevel=WARNING", *alone])
+    return 0
+
+
+def beat(argv: list[str]) -> int:
+    _no_options("beat", argv)
+    _set_up()
+    from config.celery import app
+
+    os.environ["CELERY_SKIP_CHECKS"] = "1"
+    app.start(["--quiet", "beat", "--scheduler=celery.beat:Scheduler", "--loglevel=WARNING"])
+    return 0

@@ -1,0 +1,23 @@
+from django.urls import URLPattern, URLResolver, include, path
+from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitView
+from rest_framework.negotiation import DefaultContentNegotiation
+
+from apps.core.views import health
+
+APPS = ["bids", "awards", "convocatorias", "notifications", "participants"]
+
+api: list[URLPattern | URLResolver] = [
+    *(path("", include(f"apps.{app}.api.urls")) for app in APPS),
+    path("schema/", SpectacularAPIView.as_view(content_negotiation_class=DefaultContentNegotiation), name="schema"),
+    path("docs/", SpectacularSwaggerSplitView.as_view(url_name="api:schema"), name="docs"),
+]
+urlpatterns = [
+    path("api/v1/", include((api, "api"))),
+    path("health/", health.health, name="health"),
+    *(path("", include(f"apps.{app}.urls")) for app in [*APPS, "demo"]),
+]
+
+handler400 = "apps.core.views.errors.bad_request"
+handler403 = "apps.core.views.errors.forbidden"
+handler404 = "apps.core.views.errors.not_found"
+handler500 = "apps.core.views.errors.server_error"

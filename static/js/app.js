@@ -1,0 +1,4 @@
+import "./forms.js";
+import "./grid.js";
+import "./cutoff.js";
+import "./live.js";

@@ -1,0 +1,44 @@
+// Keys and small helps that every form shares.
+
+export const grouped = (digits) => digits.replace(/\B(?=(\d{3})+$)/g, ",");
+
+export function submit(form) {
+  form.querySelector("[data-default]")?.click();
+}
+
+document.addEventListener("keydown", (event) => {
+  const confirms = event.key === "Enter" && (event.ctrlKey || event.metaKey);
+  if (!confirms && event.key !== "Escape") return;
+  event.preventDefault();
+  // A key held down must not run through the review and into the irrevocable step.
+  if (!event.repeat) document.querySelector(confirms ? "main [data-default]" : "main [data-escape]")?.click();
+});
+
+document.addEventListener("click", (event) => {
+  const question = event.target.closest("[data-confirm]")?.dataset.confirm;
+  if (question && !confirm(question)) event.preventDefault();
+});
+
+// Only plain digits are regrouped. Anything else is the server's to read.
+document.addEventListener("focusout", ({ target }) => {
+  if (target.matches("[data-amount]") && /^[1-9]\d*$/.test(target.value)) target.value = grouped(target.value);
+});
+
+document.addEventListener("change", ({ target }) => {
+  if (target.matches("[data-submits]") && target.files.length) submit(target.form);
+});
+
+const words = (text) => ` ${text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase().replace(/[^a-z0-9]+/g, " ")}`;
+
+document.addEventListener("input", ({ target }) => {
+  if (!target.dataset.filters) return;
+  const wanted = words(target.value).split(" ").filter(Boolean);
+  const items = [...document.getElementById(target.dataset.filters).children];
+  const found = items.filter((item) => wanted.every((word) => words(item.textContent).includes(` ${word}`)));
+  for (const item of items) {
+    item.hidden = !found.includes(item);
+    item.classList.toggle("only", found.length === 1);
+  }
+});
+
+document.querySelector("main [aria-invalid]")?.focus();

@@ -1,0 +1,84 @@
+// A grid of rows for the keyboard, which also takes rows pasted from a spreadsheet.
+
+import { submit } from "./forms.js";
+
+const cells = (row) => [...row.querySelectorAll("input")];
+const isEmpty = (row) => cells(row).every((cell) => !cell.value.trim());
+const HEADING = /(^|[\s;,"])(sobre ?tasas?|tasas?|rates?|spreads?|yield|rendimiento)\b/i;
+
+function below(row) {
+  const table = row.closest("table");
+  if (!row.nextElementSibling && row.parentNode.rows.length < Number(table.dataset.most)) {
+    const copy = row.cloneNode(true);
+    copy.querySelectorAll(".error").forEach((error) => error.remove());
+    for (const cell of cells(copy)) {
+      cell.value = "";
+      for (const name of ["aria-invalid", "aria-describedby", "autofocus"]) cell.removeAttribute(name);
+    }
+    row.after(copy);
+  }
+  return row.nextElementSibling;
+}
+
+function move(event) {
+  const row = event.target.closest("tr");
+  const column = cells(row).indexOf(event.target);
+  if (event.ctrlKey || event.metaKey || column < 0) return;
+  if (event.key === "Enter") {
+    event.preventDefault();
+    if (!isEmpty(row) && below(row)) cells(below(row))[0].focus();
+    else if (!event.repeat) submit(event.target.form);
+  } else if (event.key === "ArrowDown" || event.key === "ArrowUp") {
+    event.preventDefault();
+    const other = event.key === "ArrowUp" ? row.previousElementSibling : row.nextElementSibling;
+    if (other) cells(other)[column].focus();
+  }
+}
+
+function paste(event) {
+  const text = event.clipboardData.getData("text/plain");
+  const lines = text.split(/\r\n|\r|\n/).filter((line) => line.trim());
+  if (event.target.tagName !== "INPUT" || (lines.length < 2 && !text.includes("\t"))) return;
+  event.preventDefault();
+  const { form } = event.target;
+  // With headings, the server's sheet reader says which column is which.
+  if (form.elements.pasted && lines.some((line) => HEADING.test(line) && !/\d{3}|\d[.,]\d/.test(line))) {
+    form.elements.pasted.value = text;
+    submit(form);
+    form.elements.pasted.value = "";
+    return;
+  }
+  let row = event.target.closest("tr");
+  const { most, tooMany } = row.closest("table").dataset;
+  if (row.sectionRowIndex + lines.length > Number(most)) return alert(tooMany ?? most);
+  const first = cells(row).indexOf(event.target);
+  const table = lines.map((line) => line.split("\t").map((value) => value.trim()));
+  const hasNoPercent = form.elements.percent && first === 0 && lacksPercent(table);
+  for (const values of table) {
+    if (hasNoPercent) values.splice(1, 0, "");
+    const targets = cells(row).slice(first);
+    // Cells past the last column are kept in it, where the review shows them.
+    values.push(values.splice(targets.length - 1).join(" ").trim());
+    values.slice(0, targets.length).forEach((value, index) => (targets[index].value = value));
+    row = below(row);
+  }
+  if (row) cells(row)[0].focus();
+}
+
+// Amount and rate, with or without a client: the third column holds no rate.
+function lacksPercent(table) {
+  return table.every((values) => [2, 3].includes(values.length) && !/^[-−+]?[\d.,]+\s*(%|pb|bps)?$/i.test(values[2] ?? ""));
+}
+
+for (const grid of document.querySelectorAll("[data-grid] tbody")) {
+  grid.addEventListener("keydown", move);
+  grid.addEventListener("paste", paste);
+  grid.addEventListener("input", ({ target }) => below(target.closest("tr")));
+}
+
+document.querySelector("[data-enter-advances]")?.addEventListener("keydown", (event) => {
+  if (event.key !== "Enter" || event.ctrlKey || event.metaKey) return;
+  event.preventDefault();
+  const fields = [...event.target.form.elements].filter((field) => field.type !== "hidden");
+  fields[fields.indexOf(event.target) + 1].focus();
+});
