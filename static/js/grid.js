@@ -73,7 +73,10 @@ function lacksPercent(table) {
 for (const grid of document.querySelectorAll("[data-grid] tbody")) {
   grid.addEventListener("keydown", move);
   grid.addEventListener("paste", paste);
-  grid.addEventListener("input", ({ target }) => below(target.closest("tr")));
+  grid.addEventListener("input", ({ target }) => {
+    target.removeAttribute("aria-invalid");
+    below(target.closest("tr"));
+  });
 }
 
 document.querySelector("[data-enter-advances]")?.addEventListener("keydown", (event) => {

@@ -1,0 +1,14 @@
+"""Seeded books of any size."""
+
+from random import Random
+from typing import Any
+
+
+def random_bids(count: int, seed: int = 1) -> list[dict[str, Any]]:
+    """Over 100 rates. One bid in twenty is capped by a percentage."""
+    random = Random(seed)
+    return [
+        {"amount": str(random.randint(100, 5000) * 100), "rate": f"7.{random.randrange(100):02}"}
+        | ({"percent": random.randint(1, 10)} if random.random() < 0.05 else {})
+        for _bid in range(count)
+    ]
