@@ -5,10 +5,11 @@ from django.core.wsgi import get_wsgi_application
 from django.urls import get_resolver
 
 from apps.notifications.streams import LiveStreams
+from config.bodies import WholeBodies, reading_whole_bodies
 
 # Fewer threads than pooled connections, so a request never waits for one.
 THREADS = 8
 
-_django = WSGIMiddleware(get_wsgi_application(), workers=THREADS)  # type: ignore[arg-type]
+_django = WSGIMiddleware(reading_whole_bodies(get_wsgi_application()), workers=THREADS)
 get_resolver().check()
-application = LiveStreams(_django)
+application = LiveStreams(WholeBodies(_django))

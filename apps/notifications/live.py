@@ -1,5 +1,10 @@
 """Tells open pages that something they show has changed. Only topic names travel, never data."""
 
+import threading
+import time
+from operator import methodcaller
+from queue import SimpleQueue
+
 from django.db import transaction
 from django.http import HttpResponse
 
@@ -7,10 +12,35 @@ from apps.core import wakeups
 
 CHANNEL = "cebur:live"
 TOPICS_HEADER = "X-Live-Topics"
+BETWEEN_MESSAGES = 0.1
+
+
+class _Announcer:
+    """Publishes from a thread of its own, so that no bid waits for Redis and a rush becomes a few messages."""
+
+    def __init__(self) -> None:
+        self._waiting: SimpleQueue[tuple[str, ...]] = SimpleQueue()
+        self._started = threading.Lock()
+
+    def announce(self, topics: tuple[str, ...]) -> None:
+        self._waiting.put(topics)
+        if self._started.acquire(blocking=False):
+            threading.Thread(target=self._run, name="live", daemon=True).start()
+
+    def _run(self) -> None:
+        while True:
+            topics = set(self._waiting.get())
+            while not self._waiting.empty():
+                topics.update(self._waiting.get())
+            wakeups.attempt(methodcaller("publish", CHANNEL, " ".join(topics)))
+            time.sleep(BETWEEN_MESSAGES)
+
+
+_announcer = _Announcer()
 
 
 def changed(*topics: str) -> None:
-    transaction.on_commit(lambda: wakeups.attempt(lambda server: server.publish(CHANNEL, " ".join(topics))))
+    transaction.on_commit(lambda: _announcer.announce(topics))
 
 
 def stream(*topics: str) -> HttpResponse:

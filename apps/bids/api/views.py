@@ -36,8 +36,8 @@ class Bids(APIView):
     @extend_schema(request=s.NewBids, responses={201: s.Accepted}, parameters=[KEY])
     def post(self, request: Request, auction_id: int) -> Response:
         """Sends irrevocable bids. They are accepted all or none."""
-        user = caller(request)
-        seat = seats.own_seat(user, auction_id)
+        user, typed = caller(request), request.data if isinstance(request.data, dict) else {}
+        seat = seats.own_seat(user, auction_id, code=str(typed.get("operation_code", "")))
         data = s.NewBids.read(request.data)
         code, key = data["operation_code"], key_of(request)
         return _accepted(intake.submit(by=user, seat=seat, code=code, drafts=data["bids"], key=key))

@@ -6,7 +6,7 @@ CREATE FUNCTION take_bids(
     p_user bigint, p_key text, p_fingerprint text, p_auction bigint, p_bidder bigint, p_reissues integer,
     p_exposure numeric, p_sender jsonb, p_bids jsonb,
     OUT outcome text, OUT submission uuid, OUT first_folio integer, OUT stamp timestamptz, OUT previous text,
-    OUT boundary timestamptz, OUT credit_left numeric
+    OUT boundary timestamptz, OUT credit_left numeric, OUT bidder_name text
 ) LANGUAGE plpgsql AS $$
 DECLARE
     claim bigint;
@@ -35,6 +35,8 @@ BEGIN
         END IF;
         RETURN;
     END IF;
+
+    SELECT name INTO STRICT bidder_name FROM participants_organisation WHERE id = p_bidder;
 
     -- 2. Lock the credit line, which spans auctions.
     SELECT "limit" INTO credit_limit FROM participants_creditline WHERE organisation_id = p_bidder FOR NO KEY UPDATE;
@@ -91,7 +93,7 @@ BEGIN
         id, auction_id, organisation_id, user_id, bidder_name, channel, caller, reference,
         first_folio, last_folio, received_at, previous_link
     ) VALUES (
-        submission, p_auction, p_bidder, p_user, p_sender ->> 'bidder_name', p_sender ->> 'channel',
+        submission, p_auction, p_bidder, p_user, bidder_name, p_sender ->> 'channel',
         p_sender ->> 'caller', p_sender ->> 'reference', first_folio, last_folio, stamp, previous
     );
     INSERT INTO bids_bid (

@@ -12,7 +12,7 @@ from apps.convocatorias.models import Auction
 from apps.core.money import titles_of, units
 from apps.participants.models import User
 
-# On the path of every bid, where building an ORM query costs more than running it.
+MOST_REMEMBERED = 10_000
 _SEAT = """
     SELECT a.id, a.ticker, a.terms_hash, a.is_rehearsal, a.target, a.maximum, a.reference, a.indicative_rate,
         o.id, o.name, i.reissues, i.is_active
@@ -53,10 +53,22 @@ def entry_terms(auction: Auction | Seat) -> EntryTerms:
     return EntryTerms(titles_of(auction.target), titles_of(auction.maximum), bool(auction.reference), indicative)
 
 
-def own_seat(user: User, auction_id: int) -> Seat:
+_remembered: dict[tuple[int, int], Seat] = {}
+
+
+def own_seat(user: User, auction_id: int, *, code: str = "") -> Seat:
+    """With its code, a seat may come from memory: the terms never change, and `take_bids` checks all the rest again."""
     if not user.is_bidder:
         raise Http404
-    return seat(auction_id=auction_id, organisation_id=user.organisation_id)
+    known = _remembered.get((auction_id, user.organisation_id))
+    if known and known.is_active and codes.matches(code, known.code):
+        return known
+    if len(_remembered) > MOST_REMEMBERED:
+        _remembered.clear()
+    found = _remembered[auction_id, user.organisation_id] = seat(
+        auction_id=auction_id, organisation_id=user.organisation_id
+    )
+    return found
 
 
 def seat(*, auction_id: int, organisation_id: int) -> Seat:

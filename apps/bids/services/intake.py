@@ -49,6 +49,7 @@ class _Answer(NamedTuple):
     previous: str
     boundary: datetime
     credit_left: Decimal
+    bidder_name: str
 
 
 def submit(*, by: User, seat: Seat, code: str, drafts: Sequence[Draft], key: str) -> Document:
@@ -93,7 +94,7 @@ def write(*, by: User, seat: Seat, offers: Sequence[Offer], key: str, request: s
     sealed = [
         seal(offer, bidder=bidder, salt=secrets.token_hex(16), owner_salt=secrets.token_hex(16)) for offer in offers
     ]
-    sender = {"id": str(uuid.uuid4()), "username": by.username, "bidder_name": seat.name, **origin._asdict()}
+    sender = {"id": str(uuid.uuid4()), "username": by.username, **origin._asdict()}
     rows = json.dumps([[*bid.offer, bid.salt, bid.owner_salt, bid.commitment] for bid in sealed])
     with connection.cursor() as cursor:
         cursor.execute(
@@ -113,7 +114,7 @@ def write(*, by: User, seat: Seat, offers: Sequence[Offer], key: str, request: s
         seat.terms_hash,
         seat.is_rehearsal,
         bidder,
-        seat.name,
+        answer.bidder_name,
         origin.channel,
     )
     document = receipt(heading, sealed, first_folio=answer.first_folio, received_at=answer.at, previous=answer.previous)

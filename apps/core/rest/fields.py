@@ -3,6 +3,7 @@
 import re
 from datetime import date, datetime
 from decimal import Decimal
+from functools import cache
 from typing import Any
 
 from django.db.models import Model
@@ -67,6 +68,10 @@ class Input(serializers.Serializer):
 
     @classmethod
     def read(cls, data: Any) -> Any:
-        serializer = cls(data=data)
-        serializer.is_valid(raise_exception=True)
-        return serializer.validated_data
+        return _reader(cls).run_validation(data)
+
+
+@cache
+def _reader(kind: type[Input]) -> Input:
+    """Building its fields costs more than using them, and validation keeps no state in them."""
+    return kind()
