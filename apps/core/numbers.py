@@ -14,7 +14,8 @@ _MARKS = str.maketrans(
     | dict.fromkeys("\u200b\u200e\u200f\u202a\u202c\u2060\ufeff", "")
 )
 _CURRENCY = re.compile(r"^(?:mxn|mxp|mx)? ?\$? ?(?:mxn)? ?| ?(?:\$|pesos)? ?(?:mxn|mxp|m\.? ?n\.?)?$")
-_AMOUNT = re.compile(r"(?P<whole>[0-9]+|[1-9][0-9]{0,2}(?:[.,' ][0-9]{3})+)(?:(?P<mark>[.,])(?P<cents>[0-9]+))?")
+# Groups are tried first: money has no third decimal, so 10,000 and 10.000 are both ten thousand.
+_AMOUNT = re.compile(r"(?P<whole>[1-9][0-9]{0,2}(?:[.,' ][0-9]{3})+|[0-9]+)(?:(?P<mark>[.,])(?P<cents>[0-9]+))?")
 _PLAIN = re.compile(r"[+-]?(?:[0-9]+(?:[.,][0-9]+)?|[.,][0-9]+)")
 _SCIENTIFIC = re.compile(r"[0-9.,]+e[+-]?[0-9]+")
 BASIS_POINTS = re.compile(r"(?<![a-z])(?:bps?|p\.?b\.?s?|puntos? base|puntos basicos|basis points?)(?![a-z])")

@@ -1,6 +1,8 @@
 """Databases for tests and the demo, whose clock can be moved."""
 
-from datetime import datetime, timedelta
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import datetime
 
 from django.db.models import F
 
@@ -22,5 +24,9 @@ def travel_to(moment: datetime) -> None:
         raise Refusal("not_a_sandbox", "Only a sandbox's clock can be moved.")
 
 
-def return_to_present() -> None:
-    Sandbox.objects.update(clock_offset=timedelta())
+@contextmanager
+def round_trip() -> Iterator[None]:
+    """Afterwards the clock runs as if it had never been moved inside the block."""
+    offset = Sandbox.objects.get().clock_offset
+    yield
+    Sandbox.objects.update(clock_offset=offset)

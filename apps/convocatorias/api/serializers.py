@@ -29,8 +29,11 @@ class Programme(Input):
     valid_until = Day()
     authorised = Figure()
     rnv_number = _text(60)
-    syndicate: Any = s.PrimaryKeyRelatedField(many=True, read_only=True)
+    syndicate = s.SerializerMethodField()
     room = s.SerializerMethodField()
+
+    def get_syndicate(self, programme: models.Programme) -> list[int]:
+        return list(programme.syndicate.values_list("id", flat=True))
 
     @extend_schema_field(Room)
     def get_room(self, programme: models.Programme) -> Any:

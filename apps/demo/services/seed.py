@@ -12,7 +12,7 @@ from django.db.models import F
 from apps.bids.queries import seats
 from apps.convocatorias.models import Auction, State
 from apps.convocatorias.services import programmes
-from apps.core import clock
+from apps.core import clock, sandbox
 from apps.core.models import Reference
 from apps.core.signing import Document
 from apps.demo import cast
@@ -78,9 +78,10 @@ def _seed() -> None:
             rnv_number=f"000{number}-4.16-DEMO",
         )
         programmes.set_syndicate(by=operator, programme=programme, members=list(with_role(Role.MEMBER)))
-    story.past(now, random)
-    Notice.objects.update(read_at=F("created_at"))
-    story.present(now, random)
+    with sandbox.round_trip():
+        story.past(now, random)
+        Notice.objects.update(read_at=F("created_at"))
+        story.present(now, random)
     # What happened before the demo started is not mailed now.
     Notice.objects.update(due_at=None)
 

@@ -81,7 +81,7 @@ def present(now: datetime, random: Random) -> None:
     for auction in waiting:
         stage.fill(auction, random)
     stage.fill(filling, random, until=closed)
-    sandbox.return_to_present()
+    sandbox.travel_to(now)
     window.sweep()
     for days, is_published in ((2, True), (6, False)):
         day = bank_calendar().shift(day_of(now), days)

@@ -1,0 +1,76 @@
+"""Who may reach each route, for one auction of ACME's in which alfa bids through the desk.
+
+A route with a file name has an entry for each file.
+"""
+
+from tests.market import FIRMS
+
+USERS = {name for people in FIRMS.values() for name in people}
+ANYONE = USERS | {"anonymous"}
+NOBODY = set()
+OPERATOR = {"operator"}
+DESK = {"operator", "desk", "desk2"}
+OVERSEERS = DESK | {"auditor"}
+PARTIES = {"issuer", "coordinator"}
+ALL_PARTIES = PARTIES | {"other_issuer", "other_coordinator"}
+MEMBERS = {"alfa", "beta", "lead_bidder"}
+INVITED = MEMBERS | {"investor"}
+IN_THE_AUCTION = OVERSEERS | PARTIES | INVITED
+# The auditor only once the auction is over.
+BOOK = PARTIES | {"auditor"}
+ALFAS_BID = BOOK | {"alfa", "desk"}
+SETTLEMENT = {"coordinator", "auditor"}
+
+FILES = {
+    "convocatoria.pdf": IN_THE_AUCTION,
+    "form.xlsx": IN_THE_AUCTION,
+    "book.csv": BOOK | INVITED,
+    "book.xlsx": BOOK | INVITED,
+    "book.pdf": BOOK,
+    "letter.pdf": {"alfa", "beta"},
+    "result-notice.pdf": IN_THE_AUCTION,
+    "placement-notice.pdf": IN_THE_AUCTION,
+    "settlement.csv": SETTLEMENT,
+    "record.json": BOOK | INVITED,
+}
+
+_BY_AUDIENCE = [
+    (ANYONE, "health sign-in sign-out language forgot-password public public-auction public-file verify public-key"),
+    (ANYONE, "api:schema api:docs"),
+    (NOBODY, "setup access-link demo-role demo-rehearsal"),
+    (USERS, "home board-stream auctions calendar references notices account password"),
+    (USERS, "api:me api:credit api:tokens api:organisations api:credit-lines api:notices api:auctions api:programmes"),
+    (USERS, "api:calendar api:references api:history"),
+    ({"alfa"}, "notice revoke-token api:notice api:token"),
+    (OPERATOR, "new-organisation edit-organisation invite credit-line user reset-access api:reset-access"),
+    (OVERSEERS, "organisations"),
+    (OVERSEERS | {"alfa"}, "organisation api:users api:user"),
+    (OVERSEERS | ALL_PARTIES | {"alfa"}, "api:organisation api:credit-line"),
+    ({"auditor"}, "audit api:audit"),
+    (OVERSEERS | ALL_PARTIES, "programmes"),
+    (OVERSEERS | PARTIES, "api:programme api:syndicate"),
+    ({"operator", "issuer", "other_issuer"}, "new-programme"),
+    ({"operator", "issuer"}, "edit-programme syndicate"),
+    (ALL_PARTIES, "new-auction"),
+    (ALL_PARTIES | INVITED | {"outsider"}, "history"),
+    (INVITED | {"outsider"}, "api:hit-rate"),
+    (IN_THE_AUCTION, "auction stream terms progress result"),
+    (IN_THE_AUCTION, "api:auction api:participants api:timeline api:outages api:result api:checklist"),
+    (PARTIES, "edit-auction link delete-auction outage cutoff strike"),
+    (PARTIES, "api:link api:resolve api:strike api:preview api:decision"),
+    ({"issuer"}, "publish api:publish"),
+    # Both are told that nothing is due yet. Only the issuer can publish the notice.
+    (PARTIES, "duty api:duty"),
+    ({"coordinator"}, "top-up api:top-up"),
+    (DESK, "desk-index desk reissue api:reissue api:desk-bids"),
+    (INVITED, "bid api:operation-code"),
+    (INVITED | DESK, "api:sheet"),
+    (INVITED | DESK | BOOK, "api:bids"),
+    (INVITED | BOOK, "api:awards api:record"),
+    (BOOK, "book"),
+    (ALFAS_BID, "receipt evidence api:bid api:receipt api:evidence"),
+    (MEMBERS, "clients api:clients"),
+    (SETTLEMENT, "settlement api:settlement"),
+]
+AUDIENCES = {name: audience for audience, names in _BY_AUDIENCE for name in names.split()}
+AUDIENCES |= {f"{route} {file}": audience for route in ("file", "api:file") for file, audience in FILES.items()}

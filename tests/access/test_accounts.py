@@ -1,0 +1,73 @@
+import pytest
+from django.core.management import call_command
+from django.test import Client
+
+from apps.participants.models import User
+from apps.participants.services import users
+from tests.market import Api, refused
+
+PASSWORD = "una frase bastante larga"
+
+
+def invite(market, **more):
+    who = {"username": "Nuevo", "name": "Nuevo", "email": "n@test.example", "role": "member"}
+    return users.invite(**{"by": market.operator, "organisation": market.alfa.organisation} | who | more)
+
+
+def sign_in(client, password, **more):
+    return client.post("/sign-in/", {"username": "NUEVO", "password": password}, **more)
+
+
+def test_the_first_password_must_be_changed_before_anything_else(market):
+    _user, first = invite(market)
+    client = Client()
+    sign_in(client, first)
+    assert client.get("/auctions/").url == "/password/"
+    for new, status in ((first, 200), ("1234567890", 200), (PASSWORD, 302)):
+        assert client.post("/password/", {"current": first, "password": new, "again": new}).status_code == status
+    assert client.get("/auctions/").status_code == 200
+
+
+def test_five_failures_lock_that_address_out_until_a_reset(market):
+    user, first = invite(market)
+    for _attempt in range(5):
+        sign_in(Client(), "wrong")
+    assert sign_in(Client(), first).status_code == 429
+    assert sign_in(Client(), first, REMOTE_ADDR="127.0.0.2").status_code == 302
+    assert sign_in(Client(), users.reset_access(by=market.operator, user=user)).status_code == 302
+
+
+def test_a_manager_cannot_make_a_user_who_sees_the_book(market):
+    market.lead_bidder.is_manager = True
+    lead = {"by": market.lead_bidder, "organisation": market.lead_bidder.organisation}
+    assert invite(market, **lead)[0].role == "member"
+    with refused("forbidden"):
+        invite(market, **lead, username="spy", role="coordinator")
+    with refused("forbidden"):
+        users.reset_access(by=market.lead_bidder, user=market.coordinator)
+
+
+def test_a_token_stops_working_when_revoked_or_its_user_is_deactivated(market):
+    first = market.api(market.alfa)
+    made = first.send("post", "me/tokens/", {"name": "script"}).json()
+    second = Api(headers={"Authorization": f"Bearer {made['token']}"})
+    assert second.read("me/")["username"] == "alfa" and made["token"] not in str(list(market.alfa.tokens.values()))
+    first.send("delete", f"me/tokens/{made['id']}/")
+    assert second.get("/api/v1/me/").status_code == 401
+    User.objects.filter(id=market.alfa.id).update(is_active=False)
+    assert first.get("/api/v1/me/").status_code == 401
+
+
+@pytest.mark.parametrize("target", ["//elsewhere.example", "https://elsewhere.example/", "/\\elsewhere.example"])
+def test_a_redirect_never_leaves_the_site(market, target):
+    assert Client().post("/language/", {"next": target}).url == "/"
+
+
+def test_the_first_operator_needs_the_printed_link_from_another_machine(db):
+    assert Client().get("/", follow=True).redirect_chain[-1][0] == "/setup/"
+    assert Client().get("/setup/", REMOTE_ADDR="192.0.2.1").status_code == 403
+
+
+def test_the_openapi_schema_has_no_warning(db, tmp_path):
+    call_command("spectacular", "--validate", "--fail-on-warn", "--file", tmp_path / "schema.yaml")
+    assert "/api/v1/auctions/{auction_id}/bids/" in (tmp_path / "schema.yaml").read_text()

@@ -1,0 +1,223 @@
+import base64
+import io
+from datetime import timedelta
+
+import pytest
+from django.core.files.uploadedfile import SimpleUploadedFile
+from django.db import DatabaseError, connection, transaction
+from openpyxl import load_workbook
+
+from apps.bids.models import Bid
+from apps.core import sandbox
+from apps.core.calendar import end_of
+from apps.core.models import AuditEntry
+from apps.core.sheets import writing
+from apps.participants.queries.credit import own_credit
+from tests.market import M, draft, pdf_text, refused
+
+ONE = {"amount": "30000000", "rate": "7.25"}
+
+
+@pytest.fixture
+def auction(market):
+    return market.open()
+
+
+@pytest.fixture
+def send(market, auction):
+    api, code = market.api(market.alfa), market.code(market.alfa, auction)
+    return lambda *bids, key=None, code=code: api.send(
+        "post", f"auctions/{auction.id}/bids/", {"operation_code": code, "bids": bids}, key
+    )
+
+
+def error(answer):
+    first = answer.json()["errors"][0]
+    return answer.status_code, first["code"], first["attr"]
+
+
+def test_bids_get_folios_and_read_back_exactly(market, auction, send):
+    answer = send(ONE, {"percent": 10, "amount": 5e6, "rate": 7.1, "client": " Fondo  Ñ "})
+    assert answer.status_code == 201 and [bid["folio"] for bid in answer.json()["bids"]] == [1, 2]
+    api = market.api(market.alfa)
+    second = api.read(f"auctions/{auction.id}/bids/2/")
+    assert [second[name] for name in ("amount", "percent", "rate", "client")] == ["5000000.00", 10, "7.10", "Fondo Ñ"]
+    assert second["received_at"] == answer.json()["bids"][1]["received_at"]
+    assert api.read(f"auctions/{auction.id}/receipts/{second['receipt']}.json") == answer.json()["receipt"]
+    page = api.read(f"auctions/{auction.id}/bids/?limit=1")
+    assert [bid["folio"] for bid in page["results"] + api.get(page["next"]).json()["results"]] == [1, 2]
+    for method in ("put", "patch", "delete"):
+        assert api.send(method, f"auctions/{auction.id}/bids/1/").status_code == 405
+
+
+@pytest.mark.parametrize(
+    ("bad", "code", "attr"),
+    [
+        ({"amount": "9900", "rate": "7"}, "amount_too_small", "amount"),
+        ({"amount": "10050", "rate": "7"}, "amount_not_multiple", "amount"),
+        ({"amount": "1000000000100", "rate": "7"}, "amount_too_large", "amount"),
+        ({"amount": "NaN", "rate": "7"}, "not_a_decimal", "amount"),
+        ({"amount": True, "rate": "7"}, "not_a_decimal", "amount"),
+        ({"percent": 0, "rate": "7"}, "percent_invalid", "percent"),
+        ({"percent": "2.5", "rate": "7"}, "percent_invalid", "percent"),
+        ({"rate": "7"}, "size_missing", "amount"),
+        ({"amount": "10000"}, "required", "rate"),
+        ({"amount": "10000", "rate": "7.255"}, "rate_decimals", "rate"),
+        ({"amount": "10000", "rate": "100"}, "rate_out_of_range", "rate"),
+        ({"amount": "10000", "rate": "0"}, "rate_not_positive", "rate"),
+        ({"amount": "10000", "rate": "7", "pct": 5}, "unknown_field", "pct"),
+        ({"amount": "10000", "rate": "7", "client": "a\u202eb"}, "client_invalid", "client"),
+    ],
+)
+def test_one_bad_bid_refuses_the_whole_set(send, bad, code, attr):
+    assert error(send(ONE, bad)) == (400, code, f"bids.1.{attr}")
+    assert not Bid.objects.exists()
+
+
+@pytest.mark.parametrize("body", ["", "null", "[]", "7", "{", '{"bids": 1}', '{"operation_code": [], "bids": [null]}'])
+def test_a_malformed_body_is_a_400(market, auction, body):
+    answer = market.api(market.alfa).post(f"/api/v1/auctions/{auction.id}/bids/", body, content_type="application/json")
+    assert error(answer)[0] == 400
+
+
+def test_a_retry_gets_the_first_answer_even_after_the_close(market, auction, send):
+    first = send(ONE, key="k").json()
+    market.close(auction)
+    assert send(ONE, key="k").json() == first
+    assert error(send(ONE | {"rate": "7.26"}, key="k"))[:2] == (409, "idempotency_key_reused")
+    assert error(send(ONE, key=""))[:2] == (400, "idempotency_key_required")
+    assert Bid.objects.count() == 1
+
+
+def test_a_wrong_code_is_refused_and_audited(market, auction, send):
+    assert error(send(ONE, code=market.code(market.beta, auction))) == (403, "wrong_operation_code", "operation_code")
+    assert AuditEntry.objects.filter(action="code_refused", actor="alfa").count() == 1
+
+
+def test_the_clock_decides_with_no_worker_and_a_refusal_frees_its_key(market):
+    auction = market.publish()
+    with refused("not_open_yet"):
+        market.bid(market.alfa, auction, draft(M), key="k")
+    sandbox.travel_to(auction.opens_at)
+    assert market.bid(market.alfa, auction, draft(M), key="k")["bids"][0]["folio"] == 1
+    sandbox.travel_to(auction.closes_at)
+    with refused("auction_closed"):
+        market.bid(market.alfa, auction, draft(M))
+
+
+@pytest.mark.parametrize(
+    "table", ["bids_bid", "bids_submission", "bids_strike", "awards_award", "awards_result", "core_auditentry"]
+)
+def test_the_database_refuses_to_change_or_delete_history(market, auction, table):
+    market.bid(market.alfa, auction, draft(M), draft(M))
+    market.strike(market.close(auction), 2)
+    market.decide(auction)
+    with connection.cursor() as cursor:
+        column = connection.introspection.get_table_description(cursor, table)[1].name
+        cursor.execute("SET CONSTRAINTS ALL IMMEDIATE; DELETE FROM core_sandbox")
+        for statement in (
+            f"UPDATE {table} SET {column} = {column}",
+            f"DELETE FROM {table}",
+            f"TRUNCATE {table} CASCADE",
+        ):
+            with pytest.raises(DatabaseError, match="Cannot"), transaction.atomic():
+                cursor.execute(statement)
+
+
+def test_a_credit_line_bounds_live_bids_and_then_unsettled_awards(market):
+    other, auction, fund = market.publish(), market.open(), market.investor
+    with refused("credit_line_required"):
+        market.bid(fund, auction, draft(M))
+    market.line(fund, 100 * M)
+    market.bid(fund, auction, draft(percent=20), draft(50 * M, "7.50"))
+    assert own_credit(fund).used == 80 * M
+    with refused("credit_exceeded"):
+        market.bid(fund, other, draft(20 * M + 100))
+    market.bid(market.alfa, auction, draft(80 * M))
+    market.strike(market.close(auction), 2)
+    assert own_credit(fund).used == 30 * M
+    market.decide(auction)
+    assert own_credit(fund).used == 20 * M
+    sandbox.travel_to(end_of(auction.settlement_date))
+    assert own_credit(fund).used == 0
+
+
+def typed(*rows, **more):
+    return dict(zip(("amount", "percent", "rate", "client"), zip(*rows, strict=True), strict=True)) | more
+
+
+def test_a_double_click_on_the_review_makes_one_bid(market, auction):
+    page, url = market.browser(market.alfa), f"/auctions/{auction.id}/bid/"
+    review = page.post(url, typed(("$30'000,000", "", "7,25", "")))
+    assert "thirty million pesos" in review.text and not Bid.objects.exists()
+    confirm = typed(("$30'000,000", "", "7,25", ""), step="send", key=review.context["key"])
+    assert page.post(url, confirm).url == page.post(url, confirm).url
+    assert [(bid.amount, bid.rate_bp) for bid in Bid.objects.all()] == [(30 * M, 725)]
+    assert "already in, as folio 1" in page.post(url, typed(("30000000", "", "7.25", ""))).text
+
+
+def test_a_form_sent_a_second_late_is_refused_says_so_and_keeps_what_was_typed(market, auction):
+    page = market.browser(market.alfa)
+    sandbox.travel_to(auction.closes_at + timedelta(seconds=1))
+    answer = page.post(f"/auctions/{auction.id}/bid/", typed(("12,300,000", "", "7", ""), step="send", key="k"))
+    assert "closed at 2027-04-06 14:00:00 and this arrived at 2027-04-06 14:00:0" in answer.text
+    assert 'value="12,300,000"' in answer.text and not Bid.objects.exists()
+
+
+@pytest.mark.parametrize("language", ["en", "es-mx"])
+def test_the_blank_form_filled_in_and_uploaded_reaches_the_review(market, auction, language):
+    page = market.browser(market.alfa, language)
+    book = load_workbook(io.BytesIO(page.get(f"/auctions/{auction.id}/files/form.xlsx").content))
+    first = next(row for row in book.active.iter_rows() if row[0].value == 1)[0].row
+    for row, column, value in [
+        (0, 2, 5 * M),
+        (0, 5, 7.1),
+        (1, 4, "25% y/o 10,000,000"),
+        (1, 5, "7.2"),
+        (1, 6, "Fondo"),
+    ]:
+        book.active.cell(first + row, column, value)
+    upload = SimpleUploadedFile("form.xlsx", writing.saved(book))
+    review = page.post(f"/auctions/{auction.id}/bid/", typed(("", "5", "7", ""), sheet=upload))
+    assert review.context["grid"].offers == [(None, 5, 700, ""), (50_000, None, 710, ""), (100_000, 25, 720, "Fondo")]
+
+
+def test_a_bad_sheet_names_its_cell_on_the_page_and_in_the_api(market, auction):
+    text, cause = "monto;tasa\n10000;7\n10050;7\n", "Row 3, column A (monto), “10050”"
+    assert cause in market.browser(market.alfa).post(f"/auctions/{auction.id}/bid/", {"pasted": text}).text
+    file = {"name": "a.csv", "content": base64.b64encode(text.encode()).decode()}
+    answer = market.api(market.alfa).send("post", f"auctions/{auction.id}/sheet/", file)
+    assert cause in answer.json()["errors"][0]["detail"]
+
+
+def test_a_clients_name_stays_text_on_the_page_and_the_receipt(market, auction):
+    name = "<img src=x> {{ 7 }} '; --"
+    receipt = market.bid(market.alfa, auction, draft(M, client=name))["receipt"]
+    page = market.browser(market.alfa)
+    assert "&lt;img src=x&gt;" in page.get(f"/auctions/{auction.id}/bid/").text
+    assert name in pdf_text(page.get(f"/auctions/{auction.id}/receipts/{receipt}.pdf").content)
+
+
+def test_the_desk_keys_an_emailed_form_with_its_evidence(market, auction):
+    market.bid(market.beta, auction, draft(M))
+    desk, path = market.api(market.desk), f"auctions/{auction.id}/desk-bids/"
+    body = {"organisation": market.alfa.organisation_id, "operation_code": market.code(market.alfa, auction)}
+    body |= {"channel": "email", "caller": "Tesorería", "bids": [ONE]}
+    assert error(desk.send("post", path, body))[1] == "evidence_required"
+    assert error(desk.send("post", path, body | {"channel": "phone"}))[1] == "reference_required"
+    body["evidence"] = {"name": "form.html", "content": base64.b64encode(b"<b>signed</b>").decode()}
+    assert error(desk.send("post", path, body | {"bids": [ONE] * 11}))[1] == "too_many_bids"
+    answer = desk.send("post", path, body, key="k").json()
+    assert desk.send("post", path, body, key="k").json() == answer
+    alfa = market.api(market.alfa)
+    [bid] = alfa.read(f"auctions/{auction.id}/bids/")["results"]
+    assert (bid["folio"], bid["channel"], market.notices(market.alfa).count("keyed")) == (2, "email", 1)
+    evidence = alfa.get(f"/api/v1/auctions/{auction.id}/receipts/{bid['receipt']}/evidence/")
+    assert evidence.content == b"<b>signed</b>" and evidence["Content-Disposition"].startswith("attachment")
+
+
+def test_the_desk_is_told_when_a_code_is_for_the_other_open_auction(market):
+    other, auction = market.publish(), market.open()
+    caller = {"participant": "alf", "operation_code": market.code(market.alfa, other), "step": "identify"}
+    answer = market.browser(market.desk).post(f"/auctions/{auction.id}/desk/", caller)
+    assert f"This code is for {other.ticker}, and you are keying {auction.ticker}" in answer.text

@@ -1,0 +1,149 @@
+from datetime import timedelta
+from decimal import Decimal
+
+import pytest
+
+from apps.awards.models import Award, Result
+from apps.awards.services import deadline, review
+from apps.convocatorias.queries import programmes
+from apps.convocatorias.services import drafts
+from apps.convocatorias.services.market import publish_reference
+from apps.core import sandbox
+from apps.core.models import AuditEntry
+from apps.notifications.letters import letter_of
+from tests.market import MONDAY, TUESDAY, M, draft, key, refused
+
+
+@pytest.fixture
+def auction(market):
+    auction = market.open()
+    market.bid(market.alfa, auction, draft(30 * M, "7.20"), draft(40 * M, "7.60"))
+    market.bid(market.beta, auction, draft(30 * M, "7.50"), draft(40 * M, "7.60"))
+    return market.close(auction)
+
+
+def test_the_preview_the_decision_and_the_awards_agree_over_the_api(market, auction):
+    issuer, path = market.api(market.issuer), f"auctions/{auction.id}/"
+    preview = issuer.send("post", path + "preview/", {"amount": "100000000"}).json()
+    [issue] = preview["issues"]
+    assert [(rung["cutoff"], rung["outcome"]["amount"]) for rung in issue["ladder"]] == [
+        ("7.20", "30000000.00"),
+        ("7.50", "60000000.00"),
+        ("7.60", "100000000.00"),
+    ]
+    assert issue["outcome"]["interest_cost"] == "591111.11"
+    body = {"amount": "100000000", "book_version": preview["book_version"]}
+    answer = issuer.send("post", path + "decision/", body, key="k")
+    assert answer.status_code == 201 and issue["outcome"].items() <= answer.json().items()
+    assert issuer.send("post", path + "decision/", body, key="k").json() == answer.json()
+    awards = market.api(market.beta).read(path + "awards/")["results"]
+    assert [(row["folio"], row["allocated"], row["price"]) for row in awards] == [
+        (3, "30000000.00", "100.0000"),
+        (4, "20000000.00", "100.0000"),
+    ]
+    assert "$50,000,000.00" in dict(letter_of(market.beta.notices.latest("id")).facts).values()
+
+
+def test_only_the_issuer_decides_within_the_maximum_and_after_the_close(market):
+    auction = market.open()
+    market.bid(market.alfa, auction, draft(200 * M))
+    for action in (lambda: market.decide(auction), lambda: market.strike(auction, 1)):
+        with refused("not_closed"):
+            action()
+    body = {"amount": "100000000", "book_version": market.version(market.close(auction))}
+    assert market.api(market.coordinator).send("post", f"auctions/{auction.id}/decision/", body).status_code == 403
+    with refused("above_maximum"):
+        market.decide(auction, 150 * M + 100)
+    assert market.decide(auction, 150 * M).amount == 150 * M
+
+
+def test_a_struck_bid_is_out_its_bidder_is_told_and_the_book_is_shown_again(market, auction):
+    seen = market.version(auction)
+    market.strike(auction, 1, "Sin poder")
+    with refused("book_changed"):
+        market.decide(auction, version=seen)
+    result = market.decide(auction)
+    assert (result.bids, result.struck) == (3, 1) and not Award.objects.filter(bid__folio=1).exists()
+    assert "Sin poder" in dict(letter_of(market.alfa.notices.get(kind="struck")).facts).values()
+    assert "struck" not in market.notices(market.beta)
+
+
+def test_the_top_up_applies_only_once_offered_and_shown(market, auction):
+    seen = market.version(auction)
+    review.offer_top_up(by=market.coordinator, auction=auction, key=key())
+    with refused("book_changed"):
+        market.decide(auction, cutoff="7.50", version=seen)
+    result = market.decide(auction, cutoff="7.50")
+    assert (result.amount, result.top_up, result.rate) == (100 * M, 40 * M, Decimal("7.5"))
+    payments = market.api(market.coordinator).read(f"auctions/{auction.id}/settlement/")["results"]
+    assert sum(Decimal(row["cash"]) for row in payments) == result.proceeds and payments[-1]["is_top_up"]
+
+
+def test_silence_makes_it_void_and_a_late_decision_fails_with_no_worker(market, auction):
+    sandbox.travel_to(auction.closes_at + timedelta(hours=2))
+    with refused("lapsed"):
+        market.decide(auction)
+    deadline.sweep()
+    assert (Result.objects.get().ending, Award.objects.count()) == ("lapsed", 0)
+
+
+def test_a_spread_is_priced_on_the_reference_that_the_issuer_saw(market):
+    publish_reference(by=market.desk, reference="tiie_28", day=MONDAY, rate=Decimal("7"))
+    auction = market.open(reference="tiie_28", basis="discount")
+    market.bid(market.alfa, auction, draft(100 * M, "-0.05"))
+    seen = market.version(market.close(auction))
+    publish_reference(by=market.desk, reference="tiie_28", day=TUESDAY, rate=Decimal("7.2531"))
+    with refused("book_changed"):
+        market.decide(auction, version=seen)
+    result = market.decide(auction)
+    assert (result.reference_rate, result.price) == (Decimal("7.2531"), Decimal("99.4429"))
+
+
+def test_every_look_at_the_book_is_audited(market, auction):
+    page, looks = (
+        market.browser(market.coordinator),
+        AuditEntry.objects.filter(action="book_viewed", actor="coordinator"),
+    )
+    for count, path in enumerate(["book/", "cutoff/", "files/book.csv", "book/1/strike/"], 1):
+        assert page.get(f"/auctions/{auction.id}/{path}").status_code == 200 and looks.count() == count
+
+
+def test_the_page_reviews_a_void_declaration_and_going_back_forgets_it(market, auction):
+    page, url, prefix = market.browser(market.issuer), f"/auctions/{auction.id}/cutoff/", f"a{auction.id}-"
+    review = page.post(url, {"step": "void", prefix + "amount": "half typed"})
+    assert f"about to declare {auction} void" in review.text
+    sent = {prefix + "amount": "100,000,000", prefix + "void": "on", "key": "k", "version": review.context["version"]}
+    assert page.post(url, sent | {"step": "back"}).context["total"] == 100 * M
+    assert page.post(url, sent | {"step": "confirm"}).url.endswith("/result/")
+    assert (Result.objects.get().ending, Result.objects.get().is_void) == ("declared", True)
+
+
+@pytest.mark.parametrize("amount", ["", "x", "0", "10,050", "900,000,000"])
+def test_a_wrong_amount_on_the_page_says_why_and_decides_nothing(market, auction, amount):
+    for step in ("review", "confirm"):
+        sent = {"step": step, f"a{auction.id}-amount": amount, "key": "k", "version": market.version(auction)}
+        answer = market.browser(market.issuer).post(f"/auctions/{auction.id}/cutoff/", sent)
+        assert answer.context["trials"][0].form.errors and "Every possible cut-off" in answer.text
+    assert not Result.objects.exists()
+
+
+def test_linked_issues_count_their_maximum_once_and_are_decided_all_or_nothing(market):
+    short, long = market.draft(), market.draft(days=91, mode="weighted")
+    drafts.link(by=market.issuer, drafts=[short, long], maximum=Decimal(160 * M))
+    market.open(market.publish(short))
+    assert programmes.room(market.programme, on=TUESDAY).reserved == 160 * M
+    for one in (short, long):
+        market.bid(market.alfa, one, draft(150 * M))
+    issuer, version = market.api(market.issuer), market.version(market.close(short))
+
+    def decide(*linked):
+        body = {"amount": "100000000", "book_version": version, "linked": [{"auction": long.id} | x for x in linked]}
+        answer = issuer.send("post", f"auctions/{short.id}/decision/", body).json()
+        return answer["errors"][0]["code"] if "errors" in answer else answer["status"]
+
+    assert decide() == "linked_undecided"
+    assert decide({"amount": "60000100"}) == "above_shared_maximum"
+    assert decide({"amount": "60000000", "cutoff": "1"}) == "cutoff_not_bid"
+    assert not Result.objects.exists() and not Award.objects.exists()
+    assert decide({"amount": "60000000"}) == "allocated"
+    assert sorted(Result.objects.values_list("amount", flat=True)) == [60 * M, 100 * M]

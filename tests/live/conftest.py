@@ -1,0 +1,64 @@
+"""Tests against the real processes, through Chromium and HTTP."""
+
+import re
+
+import pytest
+from playwright.sync_api import expect
+
+from scripts.server import Server, chromium
+
+expect.set_options(timeout=30_000)
+
+
+@pytest.fixture(scope="package")
+def demo(tmp_path_factory):
+    with Server(tmp_path_factory.mktemp("demo")) as server:
+        yield server
+    assert "Traceback" not in server.log.read_text(), server.log.read_text()
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with chromium() as found:
+        yield found
+
+
+@pytest.fixture
+def visit(browser):
+    """Opens a browser of its own for each person. A script error on any page fails the test."""
+    pages, errors = [], []
+
+    def open_page(server, username=None, path=None, **options):
+        page = browser.new_context(base_url=server.url, **options).new_page()
+        page.on("pageerror", lambda error: errors.append(error))
+        page.on("dialog", lambda dialog: dialog.accept())
+        pages.append(page)
+        page.goto("/")
+        if username:
+            page.click(f"button[value={username}]")
+            page.wait_for_selector("#today")
+        if path:
+            page.goto(path)
+        return page
+
+    yield open_page
+    for page in pages:
+        page.context.close()
+    assert errors == []
+
+
+def keys(page, text):
+    """Types, with tabs and newlines as their keys."""
+    page.wait_for_load_state()
+    page.wait_for_function("document.activeElement !== document.body")
+    for part in filter(None, re.split(r"([\t\n])", text)):
+        if name := {"\t": "Tab", "\n": "Enter"}.get(part):
+            page.keyboard.press(name)
+        else:
+            page.keyboard.type(part)
+
+
+def confirm(page):
+    page.wait_for_selector("button[value=send], button[value=confirm]")
+    page.wait_for_load_state()
+    page.keyboard.press("Control+Enter")

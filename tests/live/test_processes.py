@@ -1,0 +1,93 @@
+"""Faults in a server that the test started itself."""
+
+import email
+import email.policy
+import os
+import subprocess
+
+import psutil
+import pytest
+from aiosmtpd.controller import Controller
+
+from scripts.server import CEBUR, Server, eventually, free_port, own_environment
+
+BID = [{"amount": "10000", "rate": "1.20"}]
+
+
+def children(server):
+    return psutil.Process(server.process.pid).children()
+
+
+def is_gone(process):
+    try:
+        return process.status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True
+
+
+def test_dead_children_restart_and_kill_9_loses_nothing(tmp_path):
+    with Server(tmp_path) as server:
+        known = server.demo
+        bidder, auction = known["bidders"][0], known["open_auction"]
+        server.bid(bidder, auction, BID)
+        killed = [child for child in children(server) if child.name() != "postgres"]
+        for child in killed:
+            child.kill()
+        eventually(
+            lambda: len(children(server)) == len(killed) + 1 and all(map(is_gone, killed)) and server.is_healthy()
+        )
+        assert server.bid(bidder, auction, BID)["bids"][0]["folio"] == 2
+        orphans = children(server)
+        server.process.kill()
+        server.process.wait()
+        eventually(lambda: all(map(is_gone, orphans)))
+    with server:
+        assert server.demo == known and server.bid(bidder, auction, BID)["bids"][0]["folio"] == 3
+        assert os.stat(server.data / "signing.key").st_mode & 0o077 == 0
+        running = children(server)
+    assert server.process.returncode == 0 and all(map(is_gone, running))
+
+    command = [CEBUR, "serve", "--port", str(server.port), "--data", str(server.data)]
+    refusal = subprocess.run(command, capture_output=True, text=True, env=own_environment(), timeout=120)
+    assert refusal.returncode == 2 and "is a demo's" in refusal.stderr
+
+
+class Mailbox:
+    def __init__(self):
+        self.messages = []
+
+    async def handle_DATA(self, server, session, envelope):
+        self.messages.append(email.message_from_bytes(envelope.content, policy=email.policy.default))
+        return "250 OK"
+
+
+@pytest.fixture
+def smtp():
+    controller = Controller(Mailbox(), hostname="127.0.0.1", port=free_port())
+    yield controller
+    controller.stop(no_assert=True)
+
+
+def test_notices_wait_for_a_mail_server_that_is_down_and_none_is_lost(tmp_path, smtp):
+    with Server(tmp_path, environment={"EMAIL_URL": f"smtp://127.0.0.1:{smtp.port}"}) as server:
+        demo = server.demo
+        bidder, auction = demo["bidders"][0], demo["open_auction"]
+        server.bid(bidder, auction, [{"amount": "30000000", "rate": "1.20"}])
+        server.travel_to(server.sql("SELECT closes_at FROM convocatorias_auction WHERE id = %s", auction)[0][0])
+        choice = {"amount": "30000000"}
+        choice["book_version"] = server.api(demo["issuer"], f"auctions/{auction}/preview/", choice)["book_version"]
+        server.api(demo["issuer"], f"auctions/{auction}/decision/", choice)
+        eventually(lambda: server.sql("SELECT id FROM notifications_notice WHERE attempts > 0"))
+        smtp.start()
+        eventually(lambda: not server.sql("SELECT id FROM notifications_notice WHERE due_at IS NOT NULL"), 240)
+        mailed = server.sql("SELECT id FROM notifications_notice WHERE attempts > 0")
+
+    messages = smtp.handler.messages
+    assert {int(message["Message-ID"].split("-")[1]) for message in messages} >= {row[0] for row in mailed}
+    own = [message for message in messages if message["To"].startswith(bidder["username"] + "@")]
+    texts = {message["Subject"]: message.get_body(["plain"]).get_content() for message in own}
+    assert any(bidder["operation_code"] in text for text in texts.values())
+    [result] = [message for message in own if "resultado" in message["Subject"]]
+    assert "Efectivo a liquidar: $30,000,000.00" in texts[result["Subject"]]
+    assert next(result.iter_attachments()).get_content().startswith(b"%PDF")
+    assert not any(bidder["operation_code"] in str(message.get_body()) for message in messages if message not in own)

@@ -1,0 +1,45 @@
+import json
+import subprocess
+
+import pytest
+
+from scripts.server import CEBUR, own_environment
+
+
+def cebur(*arguments):
+    return subprocess.run([CEBUR, *map(str, arguments)], capture_output=True, text=True, env=own_environment())
+
+
+@pytest.fixture
+def sheet(tmp_path):
+    (path := tmp_path / "bids.csv").write_text("amount,rate\n60000000,9.00\n100000000,9.20\n50000000,9.50\n")
+    return path
+
+
+def test_allocate_prints_json_and_tables(sheet):
+    options = ["allocate", sheet, "--amount", "100,000,000", "--mode", "weighted"]
+    answer = json.loads(cebur(*options, "--json").stdout)
+    assert (answer["status"], answer["rate"], answer["bid_to_cover"]) == ("allocated", "9.08", "2.10")
+    assert [(bid["allocated"], bid["price"]) for bid in answer["bids"]] == [
+        ("60000000.00", "100.0734"),
+        ("40000000.00", "99.8901"),
+        ("0.00", None),
+    ]
+    assert "100,000,080.00" in cebur(*options).stdout
+
+
+@pytest.mark.parametrize(
+    ("arguments", "named"),
+    [
+        (["allocate", "SHEET", "--amount", "10000", "--cutoff", "9.1"], "9.10"),
+        (["allocate", "SHEET", "--amount", "lots"], "--amount"),
+        (["allocate", "missing.csv", "--amount", "10000"], "missing.csv"),
+        (["verify", "SHEET"], "not valid JSON"),
+        (["nonsense"], "nonsense"),
+        (["web"], "no keys"),
+    ],
+)
+def test_a_mistake_exits_with_2_and_names_its_cause(sheet, arguments, named):
+    done = cebur(*(sheet if argument == "SHEET" else argument for argument in arguments))
+    assert (done.returncode, done.stdout) == (2, "")
+    assert named in done.stderr and "Traceback" not in done.stderr

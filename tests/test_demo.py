@@ -1,0 +1,36 @@
+from datetime import timedelta
+
+import pytest
+
+from apps.awards.queries import checklist
+from apps.awards.rules import verification
+from apps.awards.services import records
+from apps.convocatorias.models import DECIDED, Auction, State
+from apps.core import clock, sandbox
+from apps.core.calendar import at
+from apps.demo.services import rehearsal, seed, stage
+from tests.market import MONDAY
+
+
+@pytest.mark.parametrize("now", [at(MONDAY, 0, 20), at(MONDAY - timedelta(days=2), 23, 30)], ids=["night", "weekend"])
+def test_the_demo_has_every_state_at_any_hour_and_keeps_one_auction_open(db, now):
+    sandbox.create()
+    sandbox.travel_to(now)
+    known = seed.ensure_demo({})
+    assert set(Auction.objects.values_list("state", flat=True)) == set(State.values)
+    assert abs(clock.now() - now) < timedelta(minutes=10)
+    for auction in Auction.objects.filter(state__in=DECIDED):
+        assert verification.holds(verification.verify(records.record_for(stage.user("auditor"), auction)))
+        assert {duty.status for duty in checklist.duties(auction, clock.now())} == {"done"}
+    assert seed.ensure_demo(known) == known
+
+    practice = rehearsal.start()
+    sandbox.travel_to(practice.closes_at - timedelta(seconds=10))
+    rehearsal.simulate()
+    rehearsal.simulate()
+    assert practice.submissions.count() == rehearsal.VISITS
+    assert not Auction.objects.get(id=known["open_auction"]).bids.exists()
+
+    sandbox.travel_to(now + seed.OPEN_FOR - timedelta(minutes=20))
+    renewed = seed.ensure_demo(known)
+    assert renewed["open_auction"] != known["open_auction"] and renewed["issuer"] == known["issuer"]
