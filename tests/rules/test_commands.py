@@ -1,5 +1,6 @@
 import json
 import subprocess
+from pathlib import Path
 
 import pytest
 
@@ -43,3 +44,9 @@ def test_a_mistake_exits_with_2_and_names_its_cause(sheet, arguments, named):
     done = cebur(*(sheet if argument == "SHEET" else argument for argument in arguments))
     assert (done.returncode, done.stdout) == (2, "")
     assert named in done.stderr and "Traceback" not in done.stderr
+
+
+def test_records_and_receipts_of_each_released_version_verify():
+    formats = Path(__file__).parents[1] / "formats"
+    done = cebur("verify", formats / "record-1.json", "--receipt", formats / "receipt-1.json", "--json")
+    assert [check["status"] for check in json.loads(done.stdout)["checks"]] == ["passed"] * 7
