@@ -52,6 +52,8 @@ def read_rate(text: str, *, basis_points: bool = False) -> Decimal:
     if "%" in bare and not named:
         bare, basis_points = bare.replace("%", "", 1), False
     value = _plain(bare)
+    if value is None and _SCIENTIFIC.fullmatch(bare):
+        raise Refusal("scientific_notation", _("Scientific notation may have lost digits. Write the rate in full."))
     if value is None:
         raise Refusal("not_a_rate", _("This is not a rate. Write it like 7.25, 7.25%% or 25 pb."))
     return Decimal(f"{value:f}E-2") if named or basis_points else value
