@@ -12,6 +12,7 @@ COMMANDS = {
     "serve": ("config.runtime.serve:serve", "Run the product"),
     "allocate": ("apps.awards.commands.allocate:main", "Allocate a sheet of bids"),
     "verify": ("apps.awards.commands.verify:main", "Check an auction's record"),
+    "replay": ("apps.exchange.commands.replay:main", "Run the exchange's engine on a file"),
     "prepare": ("config.runtime.roles:prepare", "Migrate the database"),
     "web": ("config.runtime.roles:web", "Run one web process"),
     "worker": ("config.runtime.roles:worker", "Run one Celery worker"),

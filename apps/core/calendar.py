@@ -6,8 +6,6 @@ from datetime import date, datetime, time, timedelta
 from functools import cache
 from zoneinfo import ZoneInfo
 
-import holidays
-
 MEXICO_CITY = ZoneInfo("America/Mexico_City")
 # Dates outside these years are slips of the finger, and the holiday tables end there.
 FIRST_DAY, LAST_DAY = date(2001, 1, 1), date(2098, 12, 31)
@@ -31,6 +29,8 @@ def local_text(moment: datetime) -> str:
 
 @cache
 def bank_holidays(year: int, language: str = "es") -> dict[date, str]:
+    import holidays  # Slow to import, and `cebur replay` needs only the time zone.
+
     # The country's calendar, holidays.MX, lacks Holy Week, 2 November and 12 December.
     return dict(holidays.financial_holidays("XMEX", years=year, language=language))
 

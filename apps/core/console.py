@@ -25,23 +25,29 @@ def _locales() -> Path:
     return assets_folder() / "locale"
 
 
+def unreadable(path: Path | str, error: OSError) -> Refusal:
+    return Refusal("unreadable_file", _("Cannot read %(path)s: %(cause)s."), path=path, cause=error.strerror)
+
+
 def read_file(path: Path, most_bytes: int) -> bytes:
     try:
         with path.open("rb") as file:
             data = file.read(most_bytes + 1)
     except OSError as error:
-        raise Refusal(
-            "unreadable_file", _("Cannot read %(path)s: %(cause)s."), path=path, cause=error.strerror
-        ) from None
+        raise unreadable(path, error) from None
     if len(data) > most_bytes:
         raise Refusal("file_too_large", _("The file is larger than %(limit)s MB."), limit=most_bytes // 2**20)
     return data
 
 
+def printable(text: str) -> str:
+    """A file's text must not steer the terminal."""
+    return text if text.isprintable() else repr(text)[1:-1]
+
+
 def table(rows: Sequence[Sequence[str]], *, left: Sequence[int] = ()) -> str:
     """Columns align right, except those in `left`."""
-    # A file's text must not steer the terminal.
-    rows = [[cell if cell.isprintable() else repr(cell)[1:-1] for cell in row] for row in rows]
+    rows = [list(map(printable, row)) for row in rows]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     layout = "  ".join(f"{{:{'<' if index in left else '>'}{width}}}" for index, width in enumerate(widths))
     return "\n".join(layout.format(*row).rstrip() for row in rows)

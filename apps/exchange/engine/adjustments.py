@@ -1,0 +1,45 @@
+"""The adjusted price after a corporate action."""
+
+from apps.exchange.engine import commands, events
+from apps.exchange.engine.instrument import Instrument
+from apps.exchange.engine.parameters import Rules
+from apps.exchange.engine.reasons import Refused
+from apps.exchange.engine.units import HIGHEST, price_text, read_price
+
+EXCHANGES = ("split", "reverse_split", "exchange", "merger")
+PAYOUTS = ("reimbursement", "spin_off", "spinoff", "distribution")
+
+
+def adjusted_price(price: int, command: commands.Adjust, rules: Rules) -> int | None:
+    """None when the action adjusts nothing."""
+    kind, old, new, figure = command.kind, command.old or 0, command.new or 0, command.value or command.price or 0
+    if kind == "cash_dividend":
+        return None
+    if kind in PAYOUTS:
+        value, shares = price - read_price(figure), 1
+    elif min(old, new) < 1:
+        raise Refused("adjustment_invalid", "old" if old < 1 else "new")
+    elif kind in EXCHANGES:
+        value, shares = price * old, new
+    elif kind == "stock_dividend":
+        value, shares = price * old, old + new
+    elif kind == "subscription":
+        if (paid := read_price(figure)) >= price:
+            return None
+        value, shares = price * old + paid * new, old + new
+    else:
+        raise Refused("adjustment_invalid", "kind")
+    if not 0 < (adjusted := rules.nearest(value, shares)) <= HIGHEST:
+        raise Refused("adjustment_invalid")
+    return adjusted
+
+
+def adjust(instrument: Instrument, command: commands.Adjust) -> None:
+    if (price := adjusted_price(instrument.closing or instrument.last, command, instrument.rules)) is None:
+        return
+    for order in instrument.all_orders():
+        instrument.cancel(order, "adjusted")
+    instrument.rebase(price)
+    if instrument.closing is not None:
+        instrument.closing = price
+    instrument.tape.events.append(events.Adjusted(instrument.symbol, price_text(price)))

@@ -1,0 +1,145 @@
+"""Whether an order may enter: first its own terms, then the state of the market."""
+
+from apps.exchange.engine import commands
+from apps.exchange.engine.book import Order
+from apps.exchange.engine.instrument import Instrument, Tape
+from apps.exchange.engine.parameters import Rules, band
+from apps.exchange.engine.reasons import Refused
+from apps.exchange.engine.units import DAY, MINUTE, is_later_day, read_price, read_time
+
+LARGEST_QTY = 10**12
+# What each type takes, besides a side and a quantity.
+FIELDS = {
+    "limit": ("price", "tif", "until", "peak", "short"),
+    "market": ("tif", "until"),
+    "market_protected": ("price", "tif", "until"),
+    "market_to_limit": ("tif", "until"),
+    "best_limit": ("price", "limit", "mode", "until"),
+    "dynamic_short": ("price", "limit", "until", "short"),
+    "midpoint": ("price", "tif", "until", "min_qty"),
+    "at_close": (),
+    "day_average": (),
+    "after_close": (),
+}
+_OPTIONAL = ("price", "until", "peak", "min_qty", "limit", "mode")
+_MULTI_DAY = ("limit", "best_limit", "market_to_limit")
+_TAKEN_IN = {
+    "preopen": ("limit",),
+    "auction": ("limit", "midpoint", "at_close", "day_average"),
+    "continuous": tuple(FIELDS.keys() - {"after_close"}),
+    "after_close": ("after_close", "at_close"),
+}
+BAN_EXEMPT = ("hedge", "market_maker")
+
+
+def check_qty(qty: int, rules: Rules) -> None:
+    if not 0 < qty <= LARGEST_QTY or qty % rules.lot:
+        raise Refused("qty_invalid", "qty")
+
+
+def read_order(command: commands.Order, symbol: str, rules: Rules) -> Order:
+    """Checks what needs no knowledge of the market."""
+    kind, takes = command.type, FIELDS[command.type]
+    check_qty(command.qty, rules)
+    given = [name for name in _OPTIONAL if getattr(command, name) is not None]
+    given += ["tif"] * (command.tif != "day") + ["short"] * (command.short or command.short_for is not None)
+    for name in given:
+        if name not in takes:
+            raise Refused("not_for_type", name)
+    order = Order(command.id, symbol, 1 if command.side == "buy" else -1, command.qty, None, command.member, kind)
+    if command.short or command.short_for or kind == "dynamic_short":
+        order.short = command.short_for or "own"
+    if "limit" in takes:
+        order.mode = command.mode or "passive"
+        order.bound = rules.price(command.limit, "limit")
+    if command.price is not None or kind == "limit" or "limit" in takes:
+        set_price(order, command.price, rules)
+    order.peak, order.min_qty, order.size = command.peak or 0, command.min_qty or 0, command.qty
+    order.until = 0 if command.until is None else read_time(command.until, "until")
+    if command.peak is not None and not (0 < command.peak <= command.qty and not command.peak % rules.lot):
+        raise Refused("peak_invalid", "peak")
+    if command.min_qty is not None and not 0 < command.min_qty <= command.qty:
+        raise Refused("min_qty_invalid", "min_qty")
+    check_whole(order, rules)
+    return order
+
+
+def set_price(order: Order, text: str | int | None, rules: Rules) -> None:
+    """What `price` means depends on the type."""
+    if order.type == "midpoint":
+        order.bound = read_price(text or 0)
+    elif order.type == "market_protected":
+        order.bound = rules.price(text)
+    elif order.type == "limit":
+        order.price = rules.price(text)
+    else:
+        order.start = rules.price(text)
+
+
+def check_whole(order: Order, rules: Rules) -> None:
+    if order.short and order.sign > 0:
+        raise Refused("short_buy", "short")
+    if order.start and order.bound and (order.bound - order.start) * order.sign < 0:
+        raise Refused("limit_invalid", "limit")
+    if order.peak and 100 * order.peak < rules.given.peak_pct * order.qty:
+        raise Refused("peak_invalid", "peak")
+
+
+def check_phase(instrument: Instrument, kind: str, tif: str = "day") -> None:
+    phase, tape = instrument.phase, instrument.tape
+    if phase not in _TAKEN_IN:
+        raise Refused("suspended" if phase == "suspended" else "market_closed")
+    if kind not in _TAKEN_IN[phase]:
+        raise Refused("not_in_phase", "type")
+    if tif != "day" and phase != "continuous":
+        raise Refused("not_in_phase", "tif")
+    last_entry = tape.closes_at - instrument.rules.given.last_entry_minutes * MINUTE
+    if kind in ("at_close", "day_average") and phase != "after_close" and tape.closes_at and tape.now >= last_entry:
+        raise Refused("entry_closed", "type")
+
+
+def check_until(order: Order, rules: Rules, tape: Tape) -> None:
+    # Until some command has given the time, there is no today to measure from.
+    if not (order.until and tape.now):
+        return
+    if order.until <= tape.now or (order.type not in _MULTI_DAY and is_later_day(order.until, tape.now)):
+        raise Refused("until_invalid", "until")
+    if is_later_day(order.until, tape.now + rules.given.longest_days * DAY):
+        raise Refused("until_invalid", "until")
+
+
+def check_short(instrument: Instrument, order: Order) -> None:
+    allowed = instrument.rules.given.short_sales
+    if allowed == "none":
+        raise Refused("short_not_listed", "short")
+    if allowed == "enabled" and str(order.member) not in instrument.tape.short_sellers:
+        raise Refused("short_not_enabled", "short")
+    if instrument.is_short_banned and order.short not in BAN_EXEMPT:
+        raise Refused("short_banned", "short")
+    if (order.start or order.price or 0) < instrument.lowest_short_price():
+        raise Refused("short_price", "price")
+
+
+def check_room(instrument: Instrument, order: Order) -> None:
+    if order.type == "best_limit" and order.mode != "active" and order.sign > 0:
+        if (ask := instrument.asks.best_price()) and not instrument.rules.step(ask, -1):
+            raise Refused("no_room")
+
+
+def admit(instrument: Instrument, command: commands.Order) -> Order:
+    rules = instrument.rules
+    order = read_order(command, instrument.symbol, rules)
+    check_phase(instrument, order.type, command.tif)
+    check_until(order, rules, instrument.tape)
+    check_room(instrument, order)
+    if order.short:
+        check_short(instrument, order)
+    if order.type == "market_protected" and order.bound is None:
+        low, high = band(instrument.last, rules.protection)
+        order.bound = max(rules.small_tick, rules.floor(high) if order.sign > 0 else rules.ceiling(low))
+    elif order.type == "market_to_limit":
+        opposite = instrument.side(-order.sign)
+        if not opposite.keys:
+            raise Refused("no_opposite", "type")
+        order.type, order.price = "limit", opposite.best_price() or rules.ceiling(instrument.last)
+    return order

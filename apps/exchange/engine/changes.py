@@ -1,0 +1,88 @@
+"""Amending and cancelling. Both apply to the unfilled remainder."""
+
+from msgspec import UNSET
+from msgspec.structs import replace
+
+from apps.exchange.engine import admission, auction, closing, commands, entry, events, midpoint
+from apps.exchange.engine.book import Order
+from apps.exchange.engine.instrument import Instrument
+from apps.exchange.engine.reasons import Refused
+from apps.exchange.engine.units import read_time
+
+
+def check_free(instrument: Instrument, order: Order) -> None:
+    """Whether its member may still touch it."""
+    book = instrument.apart(order)
+    if book is None:
+        is_locked = instrument.phase == "auction" and auction.is_preassigned(instrument, order)
+    elif book is instrument.midpoints:
+        if instrument.phase == "suspended":
+            raise Refused("suspended")
+        is_locked = False
+    else:
+        is_locked = closing.has_counterpart(book.values(), order)
+    if is_locked:
+        raise Refused("preassigned")
+
+
+def _amended(instrument: Instrument, order: Order, command: commands.Amend) -> Order:
+    """A checked copy with the changes."""
+    rules, changed = instrument.rules, replace(order, level=None, ahead=None, behind=None)
+    given = [name for name in ("price", "limit", "short", "min_qty") if getattr(command, name) is not None]
+    given += ["until"] * (command.until is not UNSET)
+    if not given and command.qty is None:
+        raise Refused("nothing_to_amend")
+    for name in given:
+        if name not in admission.FIELDS[order.type] or (name == "short" and order.type != "limit"):
+            raise Refused("not_for_type", name)
+    if command.qty is not None:
+        admission.check_qty(command.qty, rules)
+        changed.qty = command.qty
+    if command.price is not None:
+        admission.set_price(changed, command.price, rules)
+    if command.limit is not None:
+        changed.bound = rules.price(command.limit, "limit")
+    if command.short is not None:
+        changed.short = (order.short or "own") if command.short else None
+    if command.min_qty is not None:
+        if not 0 < command.min_qty <= changed.qty:
+            raise Refused("min_qty_invalid", "min_qty")
+        changed.min_qty = command.min_qty
+    if command.until is not UNSET:
+        changed.until = 0 if command.until is None else read_time(command.until, "until")
+    if changed.until != order.until:
+        admission.check_until(changed, rules, instrument.tape)
+    admission.check_whole(changed, rules)
+    return changed
+
+
+def _loses_place(old: Order, new: Order) -> bool:
+    terms = ("price", "start", "bound", "until", "short")
+    return new.qty > old.qty or new.min_qty > old.min_qty or any(getattr(old, n) != getattr(new, n) for n in terms)
+
+
+def amend(instrument: Instrument, order: Order, command: commands.Amend) -> None:
+    tape, changed = instrument.tape, _amended(instrument, order, command)
+    if is_new := _loses_place(order, changed):
+        admission.check_phase(instrument, order.type)
+        admission.check_room(instrument, changed)
+        if changed.short:
+            admission.check_short(instrument, changed)
+    elif instrument.phase in ("suspended", "closed"):
+        admission.check_phase(instrument, order.type)
+    check_free(instrument, order)
+    if is_new:
+        instrument.take_out(order)
+        changed.folio = tape.next_folio()
+        changed.size = changed.qty if changed.qty > order.qty else order.size
+        if changed.type == "market_protected":
+            changed.price = None
+        tape.events.append(events.Amended(order.id, changed.folio, changed.qty))
+        entry.place(instrument, changed)
+        return
+    if order.level is not None:
+        order.level.shown -= max(0, order.shown - changed.qty)
+    order.qty, order.shown, order.min_qty = changed.qty, min(order.shown, changed.qty), changed.min_qty
+    tape.events.append(events.Amended(order.id, order.folio, order.qty))
+    if order.type == "midpoint" and (price := midpoint.price_now(instrument)):
+        midpoint.match_resting(instrument, price)

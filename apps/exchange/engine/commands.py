@@ -1,0 +1,142 @@
+"""What the engine is told. As JSON Lines these are the input of `cebur replay`, and the journal."""
+
+from typing import Any, Literal
+
+from msgspec import UNSET, Struct, UnsetType
+
+from apps.exchange.engine.parameters import Figure
+
+VERSION = 1
+
+Id = str | int
+OrderType = Literal[
+    "limit",
+    "market",
+    "market_protected",
+    "market_to_limit",
+    "best_limit",
+    "midpoint",
+    "at_close",
+    "day_average",
+    "after_close",
+    "dynamic_short",
+]
+Stage = Literal["preopen", "continuous", "after_close", "closed"]
+
+
+class Base(Struct, tag_field="cmd", kw_only=True, omit_defaults=True, forbid_unknown_fields=True, gc=False):
+    at: str | None = None
+    symbol: str | None = None
+
+
+class List(Base, tag="list"):
+    reference: Figure
+    static_pct: Figure | UnsetType | None = UNSET
+    dynamic_pct: Figure | UnsetType | None = UNSET
+    parameters: dict[str, Any] | None = None
+
+
+class Configure(Base, tag="configure"):
+    """Replaces all of an instrument's parameters."""
+
+    parameters: dict[str, Any]
+
+
+class Member(Base, tag="member"):
+    member: Id
+    short_sales: bool
+
+
+class Phase(Base, tag="phase"):
+    phase: Literal["preopen", "auction", "continuous", "suspended", "after_close", "closed"]
+
+
+class Resume(Base, tag="resume"):
+    """Lifts a suspension, by auction if the session is on."""
+
+
+class Freeze(Base, tag="freeze"):
+    """Suspends an instrument without running any rule. The runner sends it when a timer makes the engine raise."""
+
+
+class Session(Base, tag="session"):
+    """The schedule's step, for every instrument. Given the times, the engine closes by its own clock."""
+
+    stage: Stage
+    closes_at: str | None = None
+    ends_at: str | None = None
+
+
+class Tick(Base, tag="tick"):
+    """Only moves the clock."""
+
+
+class Order(Base, tag="order"):
+    id: Id
+    side: Literal["buy", "sell"]
+    qty: int
+    price: Figure | None = None
+    type: OrderType = "limit"
+    member: Id | None = None
+    tif: Literal["day", "ioc", "fok"] = "day"
+    until: str | None = None
+    peak: int | None = None
+    min_qty: int | None = None
+    short: bool = False
+    short_for: Literal["own", "client", "hedge", "market_maker"] | None = None
+    limit: Figure | None = None
+    mode: Literal["active", "passive", "opposite"] | None = None
+
+
+class Amend(Base, tag="amend"):
+    """`qty` is the new open quantity. An `until` of null makes it a day order."""
+
+    id: Id
+    price: Figure | None = None
+    qty: int | None = None
+    limit: Figure | None = None
+    until: str | UnsetType | None = UNSET
+    short: bool | None = None
+    min_qty: int | None = None
+
+
+class Cancel(Base, tag="cancel"):
+    id: Id
+
+
+class Adjust(Base, tag="adjust"):
+    """`price` is a subscription's, or the value per share that is paid out."""
+
+    kind: str
+    old: int | None = None
+    new: int | None = None
+    price: Figure | None = None
+    value: Figure | None = None
+
+
+class Book(Base, tag="book"):
+    pass
+
+
+class Restore(Base, tag="restore"):
+    """Starts from a snapshot, as an exported journal does."""
+
+    snapshot: dict[str, Any]
+
+
+Command = (
+    Order
+    | Cancel
+    | Amend
+    | Tick
+    | List
+    | Configure
+    | Member
+    | Phase
+    | Resume
+    | Freeze
+    | Session
+    | Adjust
+    | Book
+    | Restore
+)

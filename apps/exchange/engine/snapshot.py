@@ -1,0 +1,68 @@
+"""The whole state as plain JSON. What can be derived, such as timers and ranges, is left out."""
+
+from collections import deque
+from collections.abc import Iterable
+from typing import Any
+
+from msgspec.structs import asdict, astuple
+
+from apps.exchange.engine.book import Order
+from apps.exchange.engine.commands import VERSION
+from apps.exchange.engine.instrument import CALL_ENDS, EXPIRY, SESSION, Instrument, Tape
+from apps.exchange.engine.parameters import Rules
+
+Snapshot = dict[str, Any]
+_TAPE = ("folio", "trades", "now", "now_text", "stage", "closes_at", "ends_at")
+_INSTRUMENT = (
+    *("phase", "call_ends", "is_halted", "is_frozen", "is_short_banned", "is_uptick", "midpoint"),
+    *("reference", "anchor", "last", "closing", "volume", "day_qty", "day_value"),
+)
+_ORDER = Order.__struct_fields__[: Order.__struct_fields__.index("level")]
+
+
+def take(tape: Tape, instruments: Iterable[Instrument]) -> Snapshot:
+    return {
+        "version": VERSION,
+        **{name: getattr(tape, name) for name in _TAPE},
+        "short_sellers": sorted(tape.short_sellers),
+        "seen": None if tape.seen is None else sorted(tape.seen, key=repr),
+        "order_fields": list(_ORDER),
+        "instruments": [
+            {
+                "symbol": one.symbol,
+                "parameters": asdict(one.rules.given),
+                **{name: getattr(one, name) for name in _INSTRUMENT},
+                "recent": [list(row) for row in one.recent],
+                "orders": [astuple(order)[: len(_ORDER)] for order in one.all_orders()],
+            }
+            for one in instruments
+        ],
+    }
+
+
+def restore(snapshot: Snapshot) -> tuple[Tape, dict[str, Instrument]]:
+    if snapshot["version"] != VERSION or tuple(snapshot["order_fields"]) != _ORDER:
+        raise ValueError("unknown version")
+    tape, instruments = Tape(), {}
+    for name in _TAPE:
+        setattr(tape, name, snapshot[name])
+    tape.short_sellers = set(snapshot["short_sellers"])
+    tape.seen = None if snapshot["seen"] is None else set(snapshot["seen"])
+    for time in (tape.closes_at, tape.ends_at):
+        if time:
+            tape.set_timer(time, SESSION)
+    for saved in snapshot["instruments"]:
+        one = instruments[saved["symbol"]] = Instrument(
+            saved["symbol"], tape, Rules(saved["parameters"]), saved["last"]
+        )
+        for name in _INSTRUMENT:
+            setattr(one, name, saved[name])
+        one.recent = deque(map(list, saved["recent"]))
+        one.set_ranges()
+        if one.call_ends:
+            tape.set_timer(one.call_ends, CALL_ENDS, one.symbol)
+        for row in saved["orders"]:
+            one.rest(order := Order(*row))
+            if order.until:
+                tape.set_timer(order.until, EXPIRY, order.id)
+    return tape, instruments
