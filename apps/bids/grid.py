@@ -63,6 +63,7 @@ class Grid:
         self.rows = [Row(cells[0], cells[1], cells[2], cells[3]) for cells in typed if any(cells)]
         self.errors: list[str] = []
         self.ignored_columns: list[str] = []
+        self.rows_before_sheet = 0
         self.drafts: list[Draft] = []
         self.offers: list[Offer] = []
         upload = request.FILES.get("sheet")
@@ -88,6 +89,7 @@ class Grid:
         try:
             if self._sheet is not None:
                 sheet = read_sheet(self._sheet, limits=UPLOAD_LIMITS, terms=terms)
+                self.rows_before_sheet = len(self.rows)
                 self.rows += map(Row.of, sheet.offers)
                 self.ignored_columns = sheet.ignored_columns
             self.drafts = [draft for row in self.rows if (draft := row.read(terms))]

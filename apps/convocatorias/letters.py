@@ -90,6 +90,12 @@ def continued(user: User, params: Params) -> Letter:
     return about(auction, text, [*wording.dates(auction)[:1], *_desk()])
 
 
+@kind("stands", _("%(ticker)s goes on after the outage"))
+def stands(user: User, params: Params) -> Letter:
+    text = gettext("Bidding had already closed. The issuer will decide on the bids that were acknowledged.")
+    return about(auction_of(params), text, [])
+
+
 @kind("suspended", _("%(ticker)s is suspended to the next business day"))
 def suspended(user: User, params: Params) -> Letter:
     auction = auction_of(params)

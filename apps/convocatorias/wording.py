@@ -67,10 +67,11 @@ def dates(auction: Auction, *, as_published: bool = False) -> Facts:
     ]
 
 
-def security(auction: Auction) -> Facts:
+def security(auction: Auction, *, as_published: bool = False) -> Facts:
     published = terms_of(auction)
+    days = published["days"] if as_published else auction.days
     if auction.coupon_days:
-        interest = _("Every %(days)s days, actual/360") % {"days": auction.coupon_days}
+        interest = _("Every %(days)s days, actual/360") % {"days": min(auction.coupon_days, days)}
     else:
         interest = _("No coupon, actual/360") if auction.basis == Basis.DISCOUNT else _("At maturity, actual/360")
     facts = [
@@ -99,5 +100,5 @@ def sections(auction: Auction, *, as_published: bool = False) -> list[tuple[str,
     return [
         (_("The offer"), offer(auction)),
         (_("Dates"), dates(auction, as_published=as_published)),
-        (_("The security"), security(auction)),
+        (_("The security"), security(auction, as_published=as_published)),
     ]

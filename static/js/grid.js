@@ -65,12 +65,35 @@ function paste(event) {
   if (row) cells(row)[0].focus();
 }
 
-// Amount and rate, with or without a client: the third column holds no rate.
+// Only when it is certain: a rate with decimals or a unit, and then nothing or a column of names.
 function lacksPercent(table) {
-  return table.every((values) => [2, 3].includes(values.length) && !/^[-−+]?[\d.,]+\s*(%|pb|bps)?$/i.test(values[2] ?? ""));
+  const thirds = table.map((values) => values[2]).filter(Boolean);
+  const endsRight = table.every((values) => values.length === 2) || (thirds.length && thirds.every((text) => /^\p{L}/u.test(text)));
+  return endsRight && table.every((values) => values.length <= 3 && /\d[.,]\d|\d\s*\p{L}/u.test(values[1]));
+}
+
+// The page is never cached, so the rows live in the history entry for the Back button to find.
+function remember(grid) {
+  history.replaceState({ rows: [...grid.rows].filter((row) => !isEmpty(row)).map((row) => cells(row).map((cell) => cell.value)) }, "");
+}
+
+function recall(grid) {
+  let row = grid.rows[0];
+  if (performance.getEntriesByType("navigation")[0]?.type !== "back_forward" || !isEmpty(row)) return;
+  for (const values of history.state?.rows ?? []) {
+    cells(row).forEach((cell, index) => (cell.value = values[index]));
+    row = below(row);
+  }
 }
 
 for (const grid of document.querySelectorAll("[data-grid] tbody")) {
+  const form = grid.closest("form");
+  recall(grid);
+  form.addEventListener("submit", () => remember(grid));
+  form.querySelector("[data-clears]")?.addEventListener("click", () => {
+    for (const cell of grid.querySelectorAll("input")) cell.value = "";
+    grid.querySelector("input").focus();
+  });
   grid.addEventListener("keydown", move);
   grid.addEventListener("paste", paste);
   grid.addEventListener("input", ({ target }) => {

@@ -221,3 +221,20 @@ def test_the_desk_is_told_when_a_code_is_for_the_other_open_auction(market):
     caller = {"participant": "alf", "operation_code": market.code(market.alfa, other), "step": "identify"}
     answer = market.browser(market.desk).post(f"/auctions/{auction.id}/desk/", caller)
     assert f"This code is for {other.ticker}, and you are keying {auction.ticker}" in answer.text
+
+
+def test_the_desk_is_warned_of_a_bid_that_already_came_online_and_learns_nothing_of_credit(market, auction):
+    market.line(market.alfa, 50 * M)
+    market.bid(market.alfa, auction, draft(30 * M))
+    call = {"participant": "alfa", "operation_code": market.code(market.alfa, auction), "caller": "Mesa", "key": "k"}
+    call = typed(("30,000,000", "", "7", ""), channel="phone", reference="G-1", **call)
+    page, url = market.browser(market.desk), f"/auctions/{auction.id}/desk/"
+    assert "already in, as folio 1" in page.post(url, call).text
+    refusal = page.post(url, call | {"step": "send"}).text
+    assert "exceed the participant" in refusal and "20,000,000" not in refusal
+
+
+def test_a_sheet_added_to_typed_rows_says_so_and_its_twins_are_marked(market, auction):
+    sent = typed(("10,000", "", "7", ""), pasted="amount,rate\n10000,7")
+    review = market.browser(market.alfa).post(f"/auctions/{auction.id}/bid/", sent).text
+    assert "added to what the grid already held" in review and "identical to row 1" in review

@@ -177,6 +177,11 @@ def test_a_cancellation_frees_credit_and_the_programme(market):
         market.bid(market.alfa, auction, draft(M))
 
 
+def test_continuing_after_the_close_does_not_ask_for_more_bids(market):
+    market.outage(market.close(market.open()), "continue")
+    assert market.notices(market.alfa)[-1] == "stands"
+
+
 def test_an_open_outage_holds_the_decision(market):
     auction = market.close(market.open())
     market.outage(auction)

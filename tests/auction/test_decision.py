@@ -85,6 +85,8 @@ def test_silence_makes_it_void_and_a_late_decision_fails_with_no_worker(market, 
         market.decide(auction)
     deadline.sweep()
     assert (Result.objects.get().ending, Award.objects.count()) == ("lapsed", 0)
+    duties = market.api(market.issuer).read(f"auctions/{auction.id}/checklist/")["results"]
+    assert {duty["name"]: duty["status"] for duty in duties}["decision"] == "missed"
 
 
 def test_a_spread_is_priced_on_the_reference_that_the_issuer_saw(market):
@@ -147,3 +149,18 @@ def test_linked_issues_count_their_maximum_once_and_are_decided_all_or_nothing(m
     assert not Result.objects.exists() and not Award.objects.exists()
     assert decide({"amount": "60000000"}) == "allocated"
     assert sorted(Result.objects.values_list("amount", flat=True)) == [60 * M, 100 * M]
+
+
+def test_a_chosen_cutoff_that_was_struck_out_stays_chosen_until_the_issuer_picks_another(market, auction):
+    market.strike(auction, 3)
+    sent = {f"a{auction.id}-amount": "100,000,000", f"a{auction.id}-cutoff": "7.50", "step": "review"}
+    page = market.browser(market.issuer).post(f"/auctions/{auction.id}/cutoff/", sent).text
+    assert 'value="7.50" checked> No valid bid is at 7.50' in page and "about to issue" not in page
+
+
+def test_a_spread_with_no_price_hides_no_other_rung_and_blocks_no_void(market):
+    publish_reference(by=market.desk, reference="cetes", day=MONDAY, rate=Decimal(1))
+    auction = market.open(reference="cetes", days=364)
+    market.bid(market.alfa, auction, draft(M, "-99.99"), draft(M, "1"))
+    preview = market.api(market.issuer).send("post", f"auctions/{auction.id}/preview/", {"void": True}).json()
+    assert [rung["outcome"]["amount"] for rung in preview["issues"][0]["ladder"]] == ["0.00", "2000000.00"]

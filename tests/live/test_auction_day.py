@@ -140,3 +140,19 @@ def test_a_page_says_when_it_is_stale_and_recovers(demo, visit):
     expect(page.locator("#stale")).to_be_visible()
     page.context.set_offline(False)
     expect(page.locator("#stale")).to_be_hidden()
+
+
+def test_a_paste_never_turns_a_percentage_into_a_rate_and_back_keeps_the_rows(demo, visit):
+    page = visit(demo, "postor1", f"/auctions/{demo.open_auction()[0]}/")
+    for text, cells in [
+        ("10,000\t7.25\tFondo", ["10,000", "", "7.25", "Fondo"]),
+        ("10,000\t25\t", ["10,000", "25", "", ""]),
+        ("10,000\t25\t720 puntos base", ["10,000", "25", "720 puntos base", ""]),
+    ]:
+        page.get_by_role("button", name="Vaciar").click()
+        paste(page, text)
+        assert [cell.input_value() for cell in page.locator(".grid tbody tr").first.locator("input").all()] == cells
+    page.keyboard.press("Control+Enter")
+    page.wait_for_selector(".review")
+    page.go_back()
+    expect(page.locator("[name=rate]").first).to_have_value("720 puntos base")

@@ -175,7 +175,7 @@ class Duty(s.Serializer):
     owed_by = s.CharField(source="role")
     due_at = s.DateTimeField()
     done_at = s.DateTimeField(allow_null=True)
-    status = s.CharField(help_text="pending, overdue, done or late.")
+    status = s.CharField(help_text="pending, overdue, done, late or missed.")
 
 
 class Hits(s.Serializer):

@@ -48,6 +48,7 @@ class Duty:
     is_possible: bool = True
     warning: timedelta = _SOON
     key: str = ""
+    is_missed: bool = False
 
     @property
     def label(self) -> str:
@@ -61,6 +62,8 @@ class Duty:
 
     @property
     def status(self) -> str:
+        if self.is_missed:
+            return "missed"
         if self.done_at:
             return "done" if self.done_at <= self.due_at else "late"
         return "overdue" if self.now > self.due_at else "pending"
@@ -126,9 +129,12 @@ def _after(auction: Auction, now: datetime, events: dict[tuple[str, str], dateti
     issuer, coordinator = frozenset([auction.issuer_id]), frozenset([auction.coordinator_id])
     schedule, is_decided = auction.schedule, auction.is_decided
     decided_at = events.get((Happening.ALLOCATED, "")) or events.get((Happening.VOID, ""))
-    yield Duty("decision", Role.ISSUER, issuer, schedule.lapses_at, decided_at, now, now >= auction.closes_at)
+    is_missed = auction.state == State.VOID and auction.result.by_id is None
+    is_possible = now >= auction.closes_at
+    yield Duty("decision", Role.ISSUER, issuer, schedule.lapses_at, decided_at, now, is_possible, is_missed=is_missed)
     # The Bases have bidders told on their bidding screen, which shows the result as it is decided.
-    yield Duty("results", Role.COORDINATOR, coordinator, schedule.lapses_at, decided_at, now, is_decided)
+    if not is_missed:
+        yield Duty("results", Role.COORDINATOR, coordinator, schedule.lapses_at, decided_at, now, is_decided)
     five = at(schedule.closing_date, 17)
     due_at = five if auction.closes_at < five else schedule.lapses_at
     by_hand = events.get((Happening.TOLD, "results"))

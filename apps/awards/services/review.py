@@ -41,7 +41,7 @@ def under_review(auction_id: int) -> tuple[list[Auction], Auction, datetime]:
 
 def strike_out(*, by: User, auction: Auction, folio: int, reason: str, key: str) -> None:
     require(auctions.is_party(by, auction))
-    if not (reason := " ".join(reason.split())):
+    if not any(map(str.isalnum, reason := " ".join(reason.split()))):
         raise Refusal("reason_required", _("Give the reason. The bidder reads it."), attr="reason")
 
     def act() -> int:

@@ -16,8 +16,10 @@ from apps.awards.rules.allocation import Allocation
 from apps.awards.rules.ladder import Rung, ladder
 from apps.awards.services import decision
 from apps.convocatorias import wording
+from apps.convocatorias.models import State
 from apps.convocatorias.queries import auctions
 from apps.convocatorias.views import frame
+from apps.core import clock
 from apps.core.forms import new_key, posted, show_refusal
 from apps.core.money import face_of, titles_of
 from apps.core.refusals import Forbidden, Refusal
@@ -56,11 +58,7 @@ def _try(standing: Standing, form: ChoiceForm) -> Trial:
     # The book stays in view while the amount is half typed.
     chosen = trial.choice.amount if trial.choice and "amount" not in form.errors else None
     amount, shown = chosen or standing.auction.target, trial.outcome or Allocation(standing.book.method)
-    try:
-        trial.rungs = ladder(standing.book, titles_of(amount), top_up=standing.top_up)
-    except Refusal as refusal:
-        if not form.errors:
-            show_refusal(form, refusal)
+    trial.rungs = ladder(standing.book, titles_of(amount), top_up=standing.top_up)
     trial.curve, trial.stakes = charts.demand_curve(trial.rungs, shown, amount), standing.stakes(shown)
     trial.demand = face_of(standing.demand_titles(shown))
     return trial
@@ -100,6 +98,7 @@ def cutoff(request: HttpRequest, auction_id: int) -> HttpResponse:
     else:
         together = ""
     is_ready = len(outcomes) == len(trials) and not together and auctions.is_issuer(user, auction)
+    is_ready = is_ready and auction.phase(clock.now()) == State.CLOSED and not auctions.open_outage(auction)
     return frame.page(
         request,
         auction,

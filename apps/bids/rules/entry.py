@@ -143,7 +143,9 @@ def exposure(offers: Sequence[Offer], maximum: Decimal) -> int:
     return sum(titles_wanted(offer.titles, offer.percent, titles_of(maximum)) for offer in offers)
 
 
-def warnings(offer: Offer, terms: EntryTerms, *, twin_folio: int | None = None) -> Iterator[Problem]:
+def warnings(
+    offer: Offer, terms: EntryTerms, *, twin_folio: int | None = None, twin_row: int | None = None
+) -> Iterator[Problem]:
     if offer.percent is None and (offer.titles or 0) > terms.maximum_titles:
         message = _("This is more than the whole issue, whose maximum is %(maximum)s.")
         yield Problem("above_issue", message, "amount", {"maximum": pesos(terms.maximum_titles * FACE_VALUE)})
@@ -155,3 +157,7 @@ def warnings(offer: Offer, terms: EntryTerms, *, twin_folio: int | None = None) 
     if twin_folio is not None:
         message = _("An identical bid is already in, as folio %(folio)s. This one would add to it.")
         yield Problem("same_as_earlier", message, None, {"folio": twin_folio})
+    if twin_row is not None:
+        yield Problem(
+            "same_as_row", _("This is identical to row %(row)s, and would add to it."), None, {"row": twin_row}
+        )

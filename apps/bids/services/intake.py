@@ -105,7 +105,7 @@ def write(*, by: User, seat: Seat, offers: Sequence[Offer], key: str, request: s
     if answer.outcome == "repeat":
         return _repeated(answer.submission)
     if answer.outcome != "taken":
-        raise _refusal(answer, exposure)
+        raise _refusal(answer, exposure, tells_credit=by.is_bidder)
     live.changed(topics.book(seat.auction_id), topics.bidder(bidder))
     heading = Heading(
         sender["id"],
@@ -134,7 +134,7 @@ def _removed() -> Refusal:
     return Forbidden("not_invited", _("This participant is no longer in the syndicate. Bids already sent stand."))
 
 
-def _refusal(answer: _Answer, exposure: Decimal) -> Refusal:
+def _refusal(answer: _Answer, exposure: Decimal, *, tells_credit: bool) -> Refusal:
     match answer.outcome:
         case "key_reused":
             return idempotency.reused()
@@ -153,5 +153,8 @@ def _refusal(answer: _Answer, exposure: Decimal) -> Refusal:
         case "no_line":
             message = _("A direct investor needs a credit line to bid. Ask the coordinator for one.")
             return Conflict("credit_line_required", message)
+    # What is left would tell the desk the sum of the participant's sealed bids.
+    if not tells_credit:
+        return Conflict("credit_exceeded", _("These bids exceed the participant's credit. Nothing was accepted."))
     message = _("These bids need %(needed)s of credit, and %(left)s is left. Nothing was accepted.")
     return Conflict("credit_exceeded", message, needed=pesos(exposure), left=pesos(answer.credit_left))

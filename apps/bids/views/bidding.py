@@ -34,7 +34,7 @@ def bid(request: HttpRequest, auction_id: int) -> HttpResponse:
                 receipt = intake.submit(by=user, seat=seat, code=code, drafts=grid.drafts, key=key)
                 return redirect(f"{reverse('bid', args=[auction.id])}?receipt={receipt['receipt']}")
             intake.check_code(by=user, seat=seat, code=code)
-            context = review.context(user, auction, seat, grid)
+            context = review.context(auction, seat, grid)
             credit = None if auction.is_rehearsal else own_credit(user)
             return frame.page(request, auction, "bids/review.html", grid=grid, seat=seat, credit=credit, **context)
         except Refusal as refusal:

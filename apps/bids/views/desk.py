@@ -101,5 +101,5 @@ def _keying(request: HttpRequest, auction: Auction, seat: Seat, code: str) -> Ht
             return redirect(f"{reverse('desk', args=[auction.id])}?receipt={receipt['receipt']}")
         except Refusal as refusal:
             grid.refuse(refusal)
-    shown = review.context(user, auction, seat, grid, request.POST.get("key", "") if step == "send" else "")
+    shown = review.context(auction, seat, grid, request.POST.get("key", "") if step == "send" else "")
     return frame.page(request, auction, "bids/desk_readback.html", **context, **shown)

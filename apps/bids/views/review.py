@@ -11,13 +11,12 @@ from apps.bids.rules.entry import exposure
 from apps.convocatorias.models import Auction
 from apps.core.forms import new_key
 from apps.core.money import face_of
-from apps.participants.models import User
 
 
-def context(user: User, auction: Auction, seat: Seat, grid: Grid, key: str = "") -> dict[str, Any]:
+def context(auction: Auction, seat: Seat, grid: Grid, key: str = "") -> dict[str, Any]:
     cash = cash_if_filled(auction, grid.offers)
     return {
-        "rows": list(zip(review(user, auction, seat, grid.offers), cash, strict=True)),
+        "rows": list(zip(review(seat, grid.offers), cash, strict=True)),
         "total": face_of(exposure(grid.offers, auction.maximum)),
         "total_cash": sum(cash, Decimal(0)),
         "has_percent": any(offer.percent for offer in grid.offers),

@@ -55,6 +55,12 @@ def group(auction: Auction) -> list[Auction]:
     return list(_all().filter(link_id=auction.link_id).order_by("id")) if auction.link_id else [auction]
 
 
+def linked(user: User, auction: Auction) -> list[Auction]:
+    """The others of its group in which this user has a part."""
+    others = auctions(user).filter(link_id=auction.link_id).exclude(id=auction.id)
+    return list(others.order_by("id")) if auction.link_id else []
+
+
 def invitation(user: User, auction: Auction) -> Invitee | None:
     return auction.invitees.filter(organisation_id=user.organisation_id).first() if user.is_bidder else None
 

@@ -57,9 +57,8 @@ def resolve(*, by: User, auction: Auction, resolution: str, key: str) -> None:
                 move(one, State.CANCELLED)
                 credit.hold_only(auction_id=one.id, amounts={})
             happen(one, _HAPPENINGS[Resolution(resolution)], at=now, key=outage.id, by=by)
-            tell(
-                auctions.everyone(one), letters.RESOLVED[resolution], one, batch=f"outage-{outage.id}", round=one.round
-            )
+            letter = letters.stands if one.state == State.CLOSED else letters.RESOLVED[resolution]
+            tell(auctions.everyone(one), letter, one, batch=f"outage-{outage.id}", round=one.round)
         return auction.id
 
     request = idempotency.fingerprint("resolve", auction.id, resolution)

@@ -52,7 +52,7 @@ def page(request: HttpRequest, auction: Auction, template: str, status: int = 20
     shared = {
         **standing(auction, clock.now()),
         "tabs": _tabs(user, auction),
-        "linked": [other for other in auctions.group(auction) if other.id != auction.id],
+        "linked": auctions.linked(user, auction),
         "outage": auction.outages.order_by("id").last() if auction.is_live else None,
         "is_issuer": auctions.is_issuer(user, auction),
         "is_coordinator": auctions.is_coordinator(user, auction),
