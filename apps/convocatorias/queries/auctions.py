@@ -18,7 +18,9 @@ def auctions(user: User) -> QuerySet[Auction]:
     if user.role == Role.COORDINATOR:
         return _all().filter(coordinator_id=user.organisation_id)
     published = _all().exclude(state=State.DRAFT)
-    return published if user.role in OVERSEERS else published.filter(invitees__organisation_id=user.organisation_id)
+    if user.is_bidder:
+        return published.filter(invitees__organisation_id=user.organisation_id)
+    return published if user.role in OVERSEERS else published.none()
 
 
 def auction(user: User, auction_id: int, *roles: str) -> Auction:
@@ -57,8 +59,8 @@ def group(auction: Auction) -> list[Auction]:
 
 def linked(user: User, auction: Auction) -> list[Auction]:
     """The others of its group in which this user has a part."""
-    others = auctions(user).filter(link_id=auction.link_id).exclude(id=auction.id)
-    return list(others.order_by("id")) if auction.link_id else []
+    others = auctions(user).filter(link_id=auction.link_id or 0).exclude(id=auction.id)
+    return list(others.order_by("id"))
 
 
 def invitation(user: User, auction: Auction) -> Invitee | None:
