@@ -11,9 +11,10 @@ app.autodiscover_tasks()
 _SWEEPS = {
     "convocatorias.sweep": 1,
     "awards.sweep": 1,
+    "exchange.sweep": 1,
     "notifications.deliver": 1,
     "awards.follow_up": 15,
-    **({"demo.simulate": 2} if settings.DEMO else {}),
+    **({"demo.simulate": 2, "demo.trade": 3} if settings.DEMO else {}),
 }
 app.conf.beat_schedule = {
     name: {"task": name, "schedule": seconds, "options": {"expires": 5 * seconds}} for name, seconds in _SWEEPS.items()

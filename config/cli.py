@@ -16,6 +16,7 @@ COMMANDS = {
     "prepare": ("config.runtime.roles:prepare", "Migrate the database"),
     "web": ("config.runtime.roles:web", "Run one web process"),
     "worker": ("config.runtime.roles:worker", "Run one Celery worker"),
+    "runner": ("config.runtime.roles:runner", "Run the exchange's partitions, or stand by"),
     "beat": ("config.runtime.roles:beat", "Run the clock"),
 }
 

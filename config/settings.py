@@ -74,6 +74,7 @@ INSTALLED_APPS = [
     "apps.convocatorias",
     "apps.bids",
     "apps.awards",
+    "apps.exchange",
     "apps.demo",
 ]
 MIDDLEWARE = [
@@ -90,6 +91,7 @@ MIDDLEWARE = [
     "apps.core.middleware.RefusalMiddleware",
     "axes.middleware.AxesMiddleware",
 ]
+HEALTH_CHECKS = {"clock": "apps.core.wakeups.is_beating", "exchange": "apps.exchange.queries.health.is_running"}
 ROOT_URLCONF = "config.urls"
 TEMPLATES = [
     {
@@ -182,7 +184,7 @@ SPECTACULAR_SETTINGS = {
     "COMPONENT_SPLIT_REQUEST": True,
     "SWAGGER_UI_DIST": "SIDECAR",
     "SWAGGER_UI_FAVICON_HREF": "SIDECAR",
-    "ENUM_NAME_OVERRIDES": {"RoleEnum": "apps.participants.models.Role"},
+    "ENUM_NAME_OVERRIDES": {"RoleEnum": "apps.participants.models.Role", "ModeEnum": "apps.convocatorias.models.Mode"},
 }
 
 LOGGING = {

@@ -1,10 +1,12 @@
-from django.urls import URLPattern, URLResolver, include, path
+from django.urls import URLPattern, URLResolver, include, path, register_converter
 from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitView
 from rest_framework.negotiation import DefaultContentNegotiation
 
+from apps.core.pages import DayConverter
 from apps.core.views import health
 
-APPS = ["bids", "awards", "convocatorias", "notifications", "participants"]
+register_converter(DayConverter, "day")
+APPS = ["bids", "awards", "convocatorias", "exchange", "notifications", "participants"]
 
 api: list[URLPattern | URLResolver] = [
     *(path("", include(f"apps.{app}.api.urls")) for app in APPS),

@@ -82,8 +82,12 @@ class Server:
     def demo(self) -> dict[str, Any]:
         return json.loads((self.data / "demo.json").read_text())
 
+    @property
+    def database_url(self) -> str:
+        return json.loads((self.data / "services.json").read_text())["DATABASE_URL"]
+
     def sql(self, statement: str, *values: object) -> list[tuple[Any, ...]]:
-        with psycopg.connect(json.loads((self.data / "services.json").read_text())["DATABASE_URL"]) as database:
+        with psycopg.connect(self.database_url) as database:
             cursor = database.execute(statement, values)
             return cursor.fetchall() if cursor.description else []
 

@@ -9,7 +9,7 @@ from apps.awards.queries.checklist import LABELS
 from apps.bids.queries import bids
 from apps.convocatorias.letters import about, auction_of
 from apps.core.refusals import translatable as _
-from apps.core.templatetags.figures import moment
+from apps.core.templatetags.figures import deadline, moment
 from apps.notifications.letters import Letter, Params, kind
 from apps.participants.models import User
 
@@ -54,7 +54,7 @@ def void(user: User, params: Params) -> Letter:
 
 
 def _duty(params: Params) -> Letter:
-    facts = [(gettext("Deadline"), moment(datetime.fromisoformat(params["due_at"])))]
+    facts = [(gettext("Deadline"), deadline(datetime.fromisoformat(params["due_at"])))]
     return Letter([gettext(LABELS[params["duty"]]) + "."], facts, reverse("progress", args=[params["auction"]]))
 
 

@@ -31,6 +31,11 @@ class Action(TextChoices):
     BID_STRUCK = "bid_struck", _("Bid struck out")
     TOP_UP_OFFERED = "top_up_offered", _("Offer to complete the issue")
     CLIENTS_ASSIGNED = "clients_assigned", _("Award assigned to clients")
+    VENUE_SAVED = "venue_saved", _("Venue saved")
+    LISTING_SAVED = "listing_saved", _("Listing saved")
+    MEMBERSHIP_SET = "membership_set", _("Membership set")
+    SUSPENSION_SET = "suspension_set", _("Instrument suspended or reopened")
+    JOURNAL_EXPORTED = "journal_exported", _("Journal exported")
 
 
 def record(

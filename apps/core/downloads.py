@@ -4,7 +4,7 @@ import json
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from django.http import HttpResponse
+from django.http import HttpResponse, StreamingHttpResponse
 from django.utils.http import content_disposition_header
 from django.utils.text import slugify
 
@@ -14,6 +14,7 @@ TYPES = {
     "pdf": "application/pdf",
     "csv": "text/csv; charset=utf-8",
     "json": "application/json",
+    "jsonl": "application/jsonl",
     "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
 }
 
@@ -34,6 +35,11 @@ def sheet(title: str, extension: str, header: Sequence[str], rows: Iterable[Sequ
 
 def document(title: str, content: object) -> File:
     return named(title, "json", json.dumps(content, indent=1, ensure_ascii=False).encode())
+
+
+def streamed(title: str, extension: str, parts: Iterable[str]) -> StreamingHttpResponse:
+    disposition = content_disposition_header(True, f"{slugify(title)}.{extension}") or ""
+    return StreamingHttpResponse(parts, content_type=TYPES[extension], headers={"Content-Disposition": disposition})
 
 
 def respond(file: File) -> HttpResponse:

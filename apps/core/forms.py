@@ -59,16 +59,21 @@ def show_refusal(form: forms.BaseForm, refusal: Refusal) -> None:
 class KeyedForm(forms.Form):
     key = forms.CharField(widget=forms.HiddenInput, initial=new_key)
 
+    def renew_key(self) -> None:
+        """For a bound form that is shown again after its key was spent."""
+        self.data = self.data.copy()  # type: ignore[attr-defined]
+        self.data["key"] = new_key()
+
 
 class _NumberField(forms.Field):
     """Django's localised DecimalField reads 0,75 as 75 under es-MX."""
 
-    read: Callable[[str], Decimal]
+    read: Callable[[str], Any]
 
     def widget_attrs(self, widget: forms.Widget) -> dict[str, Any]:
         return {"class": "figure", "autocomplete": "off"}
 
-    def to_python(self, value: Any) -> Decimal | None:
+    def to_python(self, value: Any) -> Any:
         if not (value or "").strip():
             return None
         try:
@@ -88,10 +93,21 @@ class AmountField(_NumberField):
 
 
 class RateField(_NumberField):
-    read = staticmethod(numbers.read_rate)
+    read: Callable[[str], Any] = staticmethod(numbers.read_rate)
 
     def prepare_value(self, value: Any) -> Any:
         return rate_text(value) if isinstance(value, Decimal) else value
+
+
+class PriceField(RateField):
+    read = staticmethod(numbers.read_price)
+
+
+class QuantityField(_NumberField):
+    read = staticmethod(numbers.read_quantity)
+
+    def widget_attrs(self, widget: forms.Widget) -> dict[str, Any]:
+        return super().widget_attrs(widget) | {"inputmode": "numeric", "data-amount": ""}
 
 
 class DayField(forms.DateField):

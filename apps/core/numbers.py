@@ -66,6 +66,22 @@ def read_percent(text: str) -> Decimal:
     return value
 
 
+def read_price(text: str) -> Decimal:
+    """A price may have three decimals, so a lone comma before three digits could be read in two ways."""
+    bare = tidy(text).removeprefix("$").strip()
+    if re.fullmatch(r"[1-9][0-9]{0,2}(,[0-9]{3})+\.[0-9]+", bare):
+        bare = bare.replace(",", "")
+    if (value := _plain(bare)) is None or re.fullmatch(r"[1-9][0-9]{0,2},[0-9]{3}", bare):
+        raise Refusal("not_a_price", _("This is not a price. Write it like 1250.50."))
+    return value
+
+
+def read_quantity(text: str) -> int:
+    if not re.fullmatch(r"[0-9]{1,15}|[1-9][0-9]{0,2}([,' ][0-9]{3}){1,4}", bare := tidy(text)):
+        raise Refusal("not_a_quantity", _("This is not a whole number of titles. Write it like 1,500."))
+    return int(re.sub("[^0-9]", "", bare))
+
+
 def _plain(text: str) -> Decimal | None:
     text = re.sub(r"^([+-]) ", r"\1", text.strip().removeprefix("'"))
     return Decimal(text.replace(",", ".")) if len(text) <= LONGEST and _PLAIN.fullmatch(text) else None

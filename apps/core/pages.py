@@ -1,5 +1,6 @@
 """Small parts that many pages share."""
 
+from datetime import date
 from typing import Any
 from uuid import UUID
 
@@ -9,6 +10,14 @@ from django.forms import BaseForm
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.utils.http import url_has_allowed_host_and_scheme
+
+
+class DayConverter:
+    """A date in a URL, as `<day:name>`."""
+
+    regex = "[0-9]{4}-[0-9]{2}-[0-9]{2}"
+    to_python = staticmethod(date.fromisoformat)
+    to_url = staticmethod(str)
 
 
 def page_of(request: HttpRequest, rows: Any, size: int = 50) -> Page[Any]:

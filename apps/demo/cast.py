@@ -19,10 +19,10 @@ FIRMS = [
     Firm("ACME", "ACME Industrial Ficticia", {"emisor": Role.ISSUER}),
     Firm("EJEMPLO", "Tiendas Ejemplo Ficticias", {"emisor2": Role.ISSUER}),
     Firm("MODELO", "Casa de Bolsa Modelo Ficticia", {"coordinador": Role.COORDINATOR, "postor6": Role.MEMBER}),
-    Firm("AJOLOTE", "Ajolote Valores Ficticios", {"postor1": Role.MEMBER}),
-    Firm("COLIBRI", "Colibrí Bursátil Ficticia", {"postor2": Role.MEMBER}),
-    Firm("OCELOTE", "Banco Ocelote Ficticio", {"postor3": Role.MEMBER}),
-    Firm("TAPIR", "Tapir Capital Ficticio", {"postor4": Role.MEMBER}),
+    Firm("AJOLOTE", "Ajolote Valores Ficticios", {"postor1": Role.MEMBER, "bolsa1": Role.TRADER}),
+    Firm("COLIBRI", "Colibrí Bursátil Ficticia", {"postor2": Role.MEMBER, "bolsa2": Role.TRADER}),
+    Firm("OCELOTE", "Banco Ocelote Ficticio", {"postor3": Role.MEMBER, "bolsa3": Role.TRADER}),
+    Firm("TAPIR", "Tapir Capital Ficticio", {"postor4": Role.MEMBER, "bolsa4": Role.TRADER}),
     Firm("IGUANA", "Iguana Mercados Ficticios", {"postor5": Role.MEMBER}),
     Firm("AFORE", "Afore Imaginaria", {"inversionista": Role.INVESTOR}),
 ]
@@ -34,6 +34,30 @@ BIDDERS = ["postor1", "postor2", "postor3", "postor4", "postor5", "postor6", "in
 SIMULATED = BIDDERS[2:6]
 CLIENTS = ["Fondo de Deuda Inventado", "Aseguradora Supuesta", "Tesorería Hipotética", "Pensiones de Muestra"]
 
+
+class Instrument(NamedTuple):
+    symbol: str
+    name: str
+    close: str
+    kind: str = "equity"
+    parameters: tuple[tuple[str, object], ...] = ()
+    is_simulated: bool = True
+
+
+VENUES = {"NORTE": "Bolsa Ficticia del Norte", "SUR": "Bolsa Ficticia del Sur"}
+# The first two are listed on both.
+INSTRUMENTS = [
+    Instrument("ACME A", "ACME Industrial Ficticia, serie A", "100.00"),
+    Instrument("EJEMPLO B", "Tiendas Ejemplo Ficticias, serie B", "248.50"),
+    Instrument("CENTAVO A", "Minera del Centavo Imaginaria", "0.850"),
+    Instrument("PAPEL 001", "Certificado Bursátil de Muestra", "99.4500", "cebur"),
+    Instrument(
+        "QUIETA A", "Inmobiliaria Quieta Supuesta", "42.00", parameters=(("auction_only", True), ("call_seconds", 120))
+    ),
+    Instrument("PRUEBA A", "Sin operadores simulados", "50.00", is_simulated=False),
+]
+SIMULATED_TRADERS = ["bolsa3", "bolsa4"]
+
 ONE_CLICK = [
     ("postor1", _("Syndicate member"), _("Sends sealed bids and sees its awards")),
     ("emisor", _("Issuer"), _("Publishes, watches the book and picks the cut-off")),
@@ -42,6 +66,8 @@ ONE_CLICK = [
     ("inversionista", _("Direct investor"), _("Bids within a credit line")),
     ("postor2", _("Another member"), _("Cannot see the first one's bids")),
     ("emisor2", _("Another issuer"), _("Has two linked issues to decide")),
+    ("bolsa1", _("Exchange trader"), _("Trades on two live, simulated venues")),
+    ("bolsa2", _("Another trader"), _("Can take the other side of the first one's orders")),
     ("auditor", _("Auditor"), _("Reads finished books and the audit trail")),
     ("operador", _("Operator"), _("Sets up organisations and users")),
 ]

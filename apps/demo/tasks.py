@@ -1,11 +1,21 @@
+from random import Random
+
 from celery import shared_task
 from django.conf import settings
 
 from apps.core.sandbox import is_sandbox
-from apps.demo.services import rehearsal
+from apps.demo.services import markets, rehearsal
+from apps.exchange.queries.health import is_running
 
 
 @shared_task(name="demo.simulate")
 def simulate() -> None:
     if settings.DEMO and is_sandbox():
         rehearsal.simulate()
+
+
+@shared_task(name="demo.trade")
+def trade() -> None:
+    # With no runner the books stand still, and orders would only pile up.
+    if settings.DEMO and is_sandbox() and is_running():
+        markets.simulate(Random())

@@ -39,8 +39,13 @@ class _Announcer:
 _announcer = _Announcer()
 
 
+def announce(*topics: str) -> None:
+    """For what is already committed."""
+    _announcer.announce(topics)
+
+
 def changed(*topics: str) -> None:
-    transaction.on_commit(lambda: _announcer.announce(topics))
+    transaction.on_commit(lambda: announce(*topics))
 
 
 def stream(*topics: str) -> HttpResponse:

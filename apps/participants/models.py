@@ -14,6 +14,7 @@ class Role(models.TextChoices):
     ISSUER = "issuer", _("Issuer")
     MEMBER = "member", _("Syndicate member")
     INVESTOR = "investor", _("Direct investor")
+    TRADER = "trader", _("Exchange trader")
     AUDITOR = "auditor", _("Auditor")
 
 

@@ -3,7 +3,9 @@
 import argparse
 import gc
 import os
+import signal
 import socket
+import threading
 import warnings
 
 import django
@@ -77,6 +79,21 @@ def worker(argv: list[str]) -> int:
     warnings.filterwarnings("ignore", "You're running the worker with superuser")
     alone = ["--without-gossip", "--without-mingle", "--without-heartbeat"]
     app.start(["--quiet", "worker", "--pool=threads", "--concurrency=5", "--loglevel=WARNING", *alone])
+    return 0
+
+
+def runner(argv: list[str]) -> int:
+    parser = argparse.ArgumentParser(prog="cebur runner")
+    parser.add_argument("--partition", action="append", default=[], metavar="VENUE-N", help="default: any that is free")
+    options = parser.parse_args(argv)
+    _set_up()
+    from apps.exchange.runner import loop
+
+    gc.freeze()
+    stopping = threading.Event()
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, lambda *_: stopping.set())
+    loop.run(stopping.is_set, options.partition)
     return 0
 
 

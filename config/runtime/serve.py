@@ -50,7 +50,8 @@ def _run(mode: str, argv: list[str]) -> int:
             return status
         fd = listener.fileno()
         web = [role("web", "--fd", str(fd), pass_fds=[fd]) for _ in range(options.web_processes)]
-        supervisor.start(*web, role("worker"), role("beat"))
+        # Whichever runner comes second stands by.
+        supervisor.start(*web, role("worker"), role("beat"), role("runner"), role("runner"))
         supervisor.wait_until(lambda: _healthy(host, port), what="cebur", hint="The messages above say why.")
         print(f"cebur is ready at {environment['CEBUR_URL']}/  (Ctrl-C stops it)", flush=True)
         supervisor.watch()

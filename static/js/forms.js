@@ -24,6 +24,12 @@ document.addEventListener("focusout", ({ target }) => {
   if (target.matches("[data-amount]") && /^[1-9]\d*$/.test(target.value)) target.value = grouped(target.value);
 });
 
+// For forms inside live panels, where a key from the server would redraw them on every refresh.
+const pageKey = `${Date.now()}-${Math.random()}`;
+document.addEventListener("submit", ({ target }) => {
+  for (const field of target.querySelectorAll("[data-page-key]")) field.value = pageKey;
+});
+
 document.addEventListener("change", ({ target }) => {
   if (target.matches("[data-submits]") && target.files.length) submit(target.form);
 });

@@ -325,7 +325,7 @@ class Naive:
             self.cross_queues(self.average(self.prints), "day_average")
             self.rematch(self.closing)
         for order in list(self.orders):
-            lasts = order.until and order.until > self.now and order.until // DAY > (self.now - 1) // DAY
+            lasts = order.until and order.until > self.now and (order.until - 1) // DAY > (self.now - 1) // DAY
             if order.type != "at_close" and not lasts:
                 self.drop(order)
 

@@ -12,7 +12,7 @@ from apps.convocatorias.models import LIVE, Auction, Happening, State
 from apps.convocatorias.queries import auctions
 from apps.convocatorias.rules.schedule import TO_TELL_OF_AN_OUTAGE, notice_deadline
 from apps.core import clock
-from apps.core.calendar import at, day_of, end_of
+from apps.core.calendar import at, end_of
 from apps.core.queries import bank_calendar
 from apps.core.refusals import translatable as _
 from apps.notifications.queries import delivered_at
@@ -53,12 +53,6 @@ class Duty:
     @property
     def label(self) -> str:
         return gettext(LABELS[self.name])
-
-    @property
-    def shown_due_at(self) -> datetime:
-        """The end of a day reads as 23:59 of that day."""
-        is_midnight = self.due_at == at(day_of(self.due_at), 0)
-        return self.due_at - timedelta(minutes=1) if is_midnight else self.due_at
 
     @property
     def status(self) -> str:

@@ -66,4 +66,4 @@ def remind(auction_id: int) -> None:
                 debtors = User.objects.filter(organisation_id__in=duty.debtors, role=duty.role, is_active=True)
                 letter = letters.overdue if duty.status == "overdue" else letters.due_soon
                 people = auctions.desk() if duty.role == Role.DESK else debtors
-                tell(people, letter, auction, duty=duty.name, due_at=duty.shown_due_at.isoformat())
+                tell(people, letter, auction, duty=duty.name, due_at=duty.due_at.isoformat())

@@ -2,7 +2,7 @@
 
 from django.conf import settings
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import render
+from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
@@ -46,6 +46,8 @@ def _setup_steps() -> list[tuple[bool, str, str]]:
 
 def home(request: HttpRequest) -> HttpResponse:
     user, now = caller(request), clock.now()
+    if user.role == Role.TRADER:
+        return redirect("market")
     rows = auctions.auctions(user)
     live = [frame.standing(auction, now) for auction in rows.filter(state__in=LIVE)]
     over = rows.exclude(state__in=[*LIVE, State.DRAFT]).select_related("result")[:8]

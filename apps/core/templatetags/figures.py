@@ -1,6 +1,6 @@
 """One way to show each kind of figure, on pages, in PDFs and in e-mail."""
 
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 from decimal import Decimal
 
 from django import template
@@ -8,7 +8,7 @@ from django.utils import dateformat
 from django.utils.translation import get_language
 
 from apps.core import money
-from apps.core.calendar import MEXICO_CITY
+from apps.core.calendar import MEXICO_CITY, at, day_of
 from apps.core.words import pesos_in_words
 
 register = template.Library()
@@ -64,6 +64,12 @@ def hour(value: datetime | None) -> str:
 @register.filter
 def moment(value: datetime | None) -> str:
     return f"{day(value)}, {value.astimezone(MEXICO_CITY):%H:%M}" if isinstance(value, datetime) else NONE
+
+
+@register.filter
+def deadline(value: datetime) -> str:
+    """The end of a day reads as 23:59 of that day."""
+    return moment(value - timedelta(minutes=1) if value == at(day_of(value), 0) else value)
 
 
 @register.filter

@@ -1,15 +1,17 @@
+from django.conf import settings
 from django.contrib.auth.decorators import login_not_required
 from django.db import DatabaseError
 from django.http import HttpRequest, JsonResponse
+from django.utils.module_loading import import_string
 
-from apps.core import clock, wakeups
+from apps.core import clock
 
 
 @login_not_required
 def health(request: HttpRequest) -> JsonResponse:
     try:
-        database = bool(clock.now())
+        checks = {"database": bool(clock.now())}
+        checks |= {name: import_string(check)() for name, check in settings.HEALTH_CHECKS.items()}
     except DatabaseError:
-        database = False
-    checks = {"database": database, "clock": wakeups.is_beating()}
+        checks = {"database": False}
     return JsonResponse(checks, status=200 if all(checks.values()) else 503)

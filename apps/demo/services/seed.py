@@ -16,7 +16,7 @@ from apps.core import clock, sandbox
 from apps.core.models import Reference
 from apps.core.signing import Document
 from apps.demo import cast
-from apps.demo.services import stage, story
+from apps.demo.services import markets, stage, story
 from apps.notifications.models import Notice
 from apps.participants.access import token_digest
 from apps.participants.models import ApiToken, Organisation, Role, User
@@ -82,6 +82,7 @@ def _seed() -> None:
         story.past(now, random)
         Notice.objects.update(read_at=F("created_at"))
         story.present(now, random)
+    markets.open_markets()
     # What happened before the demo started is not mailed now.
     Notice.objects.update(due_at=None)
 
@@ -94,11 +95,19 @@ def _credentials() -> Document:
         _token, secret = tokens.create_token(by=stage.user(username), name="demo.json")
         return {"username": username, "password": password, "token": secret}
 
-    others = {
-        name: account(username)
-        for name, username in (("coordinator", "coordinador"), ("desk", "mesa"), ("auditor", "auditor"))
+    alone = {
+        "issuer": "emisor",
+        "coordinator": "coordinador",
+        "desk": "mesa",
+        "auditor": "auditor",
+        "operator": "operador",
     }
-    return {"bidders": [account(username) for username in cast.BIDDERS[:2]], "issuer": account("emisor"), **others}
+    return {
+        "bidders": [account(username) for username in cast.BIDDERS[:2]],
+        "traders": [account(username) for username in ("bolsa1", "bolsa2")],
+        "symbol": cast.INSTRUMENTS[0].symbol,
+        **{name: account(username) for name, username in alone.items()},
+    }
 
 
 def _open_one() -> Auction:

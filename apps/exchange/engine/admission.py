@@ -22,7 +22,7 @@ FIELDS = {
     "after_close": (),
 }
 _OPTIONAL = ("price", "until", "peak", "min_qty", "limit", "mode")
-_MULTI_DAY = ("limit", "best_limit", "market_to_limit")
+MULTI_DAY = ("limit", "best_limit", "market_to_limit")
 _TAKEN_IN = {
     "preopen": ("limit",),
     "auction": ("limit", "midpoint", "at_close", "day_average"),
@@ -102,9 +102,10 @@ def check_until(order: Order, rules: Rules, tape: Tape) -> None:
     # Until some command has given the time, there is no today to measure from.
     if not (order.until and tape.now):
         return
-    if order.until <= tape.now or (order.type not in _MULTI_DAY and is_later_day(order.until, tape.now)):
+    # Midnight belongs to the day that it ends.
+    if order.until <= tape.now or (order.type not in MULTI_DAY and is_later_day(order.until - 1, tape.now)):
         raise Refused("until_invalid", "until")
-    if is_later_day(order.until, tape.now + rules.given.longest_days * DAY):
+    if is_later_day(order.until - 1, tape.now + rules.given.longest_days * DAY):
         raise Refused("until_invalid", "until")
 
 

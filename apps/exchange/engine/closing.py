@@ -41,7 +41,7 @@ def close(instrument: Instrument, *, trades: bool) -> None:
         midpoint.match_resting(instrument, price)
     for order in instrument.all_orders():
         # Midnight belongs to the day that it ends.
-        is_multi_day = order.until > tape.now and is_later_day(order.until, max(0, tape.now - 1))
+        is_multi_day = order.until > tape.now and is_later_day(order.until - 1, max(0, tape.now - 1))
         if not is_multi_day and order.id not in instrument.at_close:
             instrument.cancel(order, "expired")
 

@@ -37,6 +37,8 @@ class Trade(Event, tag="trade"):
     sets_price: bool
     cross: bool
     short: str | None = None
+    buyer: Id | None = None
+    seller: Id | None = None
 
 
 class Cancelled(Event, tag="cancelled"):

@@ -163,6 +163,8 @@ class Instrument:
                 sets_price,
                 is_cross,
                 sell.short,
+                buy.member,
+                sell.member,
             )
         )
         if not sets_price:

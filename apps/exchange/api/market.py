@@ -1,0 +1,120 @@
+from datetime import date
+
+from django.http import StreamingHttpResponse
+from django.shortcuts import get_object_or_404
+from drf_spectacular.types import OpenApiTypes
+from drf_spectacular.utils import OpenApiParameter, extend_schema
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.views import APIView
+
+from apps.core import clock
+from apps.core.downloads import streamed
+from apps.core.rest.lists import listed, lists, whole_list
+from apps.core.rest.schema import FILE
+from apps.exchange import models
+from apps.exchange.api import serializers as s
+from apps.exchange.queries import journal, market
+from apps.exchange.queries.market import SUPERVISORS, WATCHERS
+from apps.exchange.queries.orders import is_answered
+from apps.exchange.rules import Hours
+from apps.exchange.services import venues
+from apps.participants.access import caller, viewer
+from apps.participants.models import Role
+from apps.participants.queries import directory
+
+
+def _save(request: Request, venue_id: int | None) -> models.Venue:
+    user = viewer(request, Role.OPERATOR)
+    venue, data = None if venue_id is None else market.venue(user, venue_id), s.Venue.read(request.data)
+    hours = Hours(*(data.pop(name) for name in Hours._fields))
+    return venues.save_venue(by=user, venue=venue, hours=hours, partitions=data.pop("partition_count"), **data)
+
+
+class Venues(APIView):
+    @lists(s.Venue)
+    def get(self, request: Request) -> Response:
+        return listed(request, market.venues(viewer(request, *WATCHERS)), s.Venue)
+
+    @extend_schema(request=s.Venue, responses={201: s.Venue})
+    def post(self, request: Request) -> Response:
+        return Response(s.Venue(_save(request, None)).data, status=201)
+
+
+class Venue(APIView):
+    @extend_schema(request=s.Venue, responses=s.Venue)
+    def put(self, request: Request, venue_id: int) -> Response:
+        return Response(s.Venue(_save(request, venue_id)).data)
+
+
+class Members(APIView):
+    @lists(s.Membership)
+    def get(self, request: Request, venue_id: int) -> Response:
+        return listed(request, market.venue(viewer(request, *SUPERVISORS), venue_id).memberships.all(), s.Membership)
+
+
+class Member(APIView):
+    @extend_schema(request=s.Membership, responses=s.Membership)
+    def put(self, request: Request, venue_id: int, organisation_id: int) -> Response:
+        user = viewer(request, Role.OPERATOR)
+        venue, organisation = market.venue(user, venue_id), directory.organisation(user, organisation_id)
+        saved = venues.set_member(by=user, venue=venue, organisation=organisation, **s.Membership.read(request.data))
+        return Response(s.Membership(saved).data)
+
+
+class Journal(APIView):
+    @extend_schema(responses=FILE, parameters=[OpenApiParameter("day", OpenApiTypes.DATE, OpenApiParameter.PATH)])
+    def get(self, request: Request, venue_id: int, number: int, day: date) -> StreamingHttpResponse:
+        """One partition's day as JSON Lines, for `cebur replay`."""
+        partition = get_object_or_404(market.venue(caller(request), venue_id).partitions, number=number)
+        return streamed(f"{partition} {day}", "jsonl", journal.export(caller(request), partition, day))
+
+
+class Listings(APIView):
+    @lists(s.Listing)
+    def get(self, request: Request) -> Response:
+        """The watch list, with each instrument's depth."""
+        return listed(request, market.listings(viewer(request, *WATCHERS)), s.Listing)
+
+    @extend_schema(request=s.NewListing, responses={201: s.Listing})
+    def post(self, request: Request) -> Response:
+        user, data = viewer(request, Role.OPERATOR), s.NewListing.read(request.data)
+        listing = venues.list_instrument(by=user, venue=market.venue(user, data.pop("venue")), **data)
+        return Response(s.Listing(listing).data, status=201)
+
+
+class Listing(APIView):
+    @extend_schema(responses=s.Listing)
+    def get(self, request: Request, listing_id: int) -> Response:
+        return Response(s.Listing(market.listing(caller(request), listing_id)).data)
+
+    @extend_schema(request=s.ListingChange, responses=s.Listing)
+    def put(self, request: Request, listing_id: int) -> Response:
+        listing = market.listing(caller(request), listing_id)
+        changed = venues.change_listing(by=caller(request), listing=listing, **s.ListingChange.read(request.data))
+        return Response(s.Listing(changed).data)
+
+
+class Suspension(APIView):
+    @extend_schema(request=s.Suspension, responses={200: s.Listing, 202: s.Listing})
+    def put(self, request: Request, listing_id: int) -> Response:
+        """During the session an instrument reopens by auction."""
+        user = viewer(request, Role.OPERATOR)
+        sent = venues.set_suspended(
+            by=user, listing=market.listing(user, listing_id), **s.Suspension.read(request.data)
+        )
+        status = 200 if is_answered(sent) else 202
+        return Response(s.Listing(market.listing(user, listing_id)).data, status=status)
+
+
+class Trades(APIView):
+    @lists(s.PublicTrade)
+    def get(self, request: Request, listing_id: int) -> Response:
+        return listed(request, market.trades(market.listing(caller(request), listing_id)), s.PublicTrade, by="number")
+
+
+class Chart(APIView):
+    @lists(s.Minute)
+    def get(self, request: Request, listing_id: int) -> Response:
+        """Today's last price in each minute that set one."""
+        return whole_list(list(market.minutes(market.listing(caller(request), listing_id), clock.today())), s.Minute)

@@ -1,0 +1,180 @@
+from decimal import Decimal
+from typing import Any
+
+from django.utils.translation import gettext
+from rest_framework import serializers as s
+
+from apps.core.money import rate_text
+from apps.core.rest.fields import Figure, Id, Input, Moment
+from apps.exchange import models, rules
+from apps.exchange.forms.ticket import MODES, SHORT
+from apps.exchange.queries import market
+from apps.exchange.rules import Hours
+
+_HOURS = Hours()
+
+
+class Price(Figure):
+    def to_representation(self, value: Decimal) -> str:
+        return rate_text(value)
+
+
+def _qty(**options: Any) -> s.IntegerField:
+    return s.IntegerField(min_value=1, max_value=10**12, **options)
+
+
+def _parameters() -> s.DictField:
+    return s.DictField(
+        child=s.JSONField(allow_null=True), default=dict, help_text="Those that differ from the default."
+    )
+
+
+class Venue(Input):
+    id = s.IntegerField(read_only=True)
+    code = s.CharField(max_length=10)
+    name = s.CharField(max_length=100)
+    time_zone = s.CharField(max_length=50, default=_HOURS.time_zone)
+    opens = s.TimeField(default=_HOURS.opens)
+    closes = s.TimeField(default=_HOURS.closes)
+    preopen_minutes = s.IntegerField(min_value=0, max_value=600, default=_HOURS.preopen_minutes)
+    after_close_minutes = s.IntegerField(min_value=0, max_value=600, default=_HOURS.after_close_minutes)
+    is_always_open = s.BooleanField(default=False)
+    partitions = s.IntegerField(source="partition_count", default=1)
+    parameters = _parameters()
+
+
+class Membership(Input):
+    organisation = s.IntegerField(source="organisation_id", read_only=True)
+    is_active = s.BooleanField(default=True)
+    may_short = s.BooleanField(default=False)
+
+
+class ListingChange(Input):
+    name = s.CharField(max_length=150)
+    parameters = _parameters()
+
+
+class NewListing(ListingChange):
+    venue = Id()
+    symbol = s.CharField(max_length=20)
+    kind = s.ChoiceField(models.Kind.choices, default="equity")
+    reference = Figure(help_text="The previous close.")
+
+
+class Level(s.Serializer):
+    price = s.CharField(allow_null=True, help_text="Null for market orders.")
+    qty = s.IntegerField(help_text="Visible volume only.")
+
+
+class Quote(s.Serializer):
+    phase = s.CharField()
+    auction_ends_at = s.CharField(allow_null=True)
+    last = s.CharField()
+    reference = s.CharField()
+    closing = s.CharField(allow_null=True)
+    indicative = s.CharField(allow_null=True)
+    volume = s.IntegerField()
+    low_limit = s.CharField(allow_null=True)
+    high_limit = s.CharField(allow_null=True)
+    lowest_short_price = s.CharField(allow_null=True)
+    bids = Level(many=True)
+    asks = Level(many=True)
+
+
+class Listing(s.Serializer):
+    id = s.IntegerField()
+    venue = s.IntegerField(source="venue_id")
+    venue_code = s.CharField(source="venue.code")
+    symbol = s.CharField()
+    name = s.CharField()
+    kind = s.CharField()
+    rules = s.SerializerMethodField(help_text="Every parameter in force.")
+    quote = Quote(source="quote.data", allow_null=True)
+
+    def get_rules(self, listing: models.Listing) -> dict[str, Any]:
+        return rules.spelt_out(market.rules_of(listing))
+
+
+class Suspension(Input):
+    is_suspended = s.BooleanField()
+
+
+class PublicTrade(s.Serializer):
+    number = s.IntegerField()
+    at = s.DateTimeField()
+    qty = s.IntegerField()
+    price = Price()
+    kind = s.CharField()
+    sets_price = s.BooleanField()
+    is_cross = s.BooleanField()
+
+
+class Minute(s.Serializer):
+    at = s.DateTimeField()
+    price = Price()
+
+
+class OwnTrade(PublicTrade):
+    id = s.IntegerField()
+    listing = s.IntegerField(source="listing_id")
+    buy_order = s.SerializerMethodField(help_text="Null unless it is the caller's.")
+    sell_order = s.SerializerMethodField(help_text="Null unless it is the caller's.")
+
+    def get_buy_order(self, trade: models.Trade) -> int | None:
+        return trade.buy_order_id if trade.buyer_id == self.context["member"] else None
+
+    def get_sell_order(self, trade: models.Trade) -> int | None:
+        return trade.sell_order_id if trade.seller_id == self.context["member"] else None
+
+
+class Amendment(Input):
+    qty = _qty(required=False, help_text="The new open quantity.")
+    price = Figure(required=False)
+    limit = Figure(required=False)
+    until = Moment(required=False, allow_null=True, help_text="Null makes it a day order.")
+    min_qty = _qty(required=False)
+    short = s.BooleanField(required=False)
+
+
+class NewOrder(Input):
+    listing = Id()
+    side = s.ChoiceField(models.Side.choices)
+    qty = _qty()
+    type = s.ChoiceField(models.OrderType.choices, default="limit")
+    price = Figure(required=False, allow_null=True, help_text="The limit, the protection or the start, by type.")
+    limit = Figure(required=False, allow_null=True)
+    mode = s.ChoiceField(list(MODES), required=False, allow_null=True)
+    tif = s.ChoiceField(["day", "ioc", "fok"], default="day")
+    until = Moment(required=False, allow_null=True)
+    peak = _qty(required=False, allow_null=True)
+    min_qty = _qty(required=False, allow_null=True)
+    short = s.BooleanField(default=False)
+    short_for = s.ChoiceField(list(filter(None, SHORT)), required=False, allow_null=True)
+
+
+class Order(s.Serializer):
+    id = s.IntegerField()
+    listing = s.IntegerField(source="listing_id")
+    symbol = s.CharField(source="listing.symbol")
+    created_at = s.DateTimeField()
+    side = s.CharField()
+    type = s.CharField()
+    qty = s.IntegerField()
+    price = Price(allow_null=True)
+    limit = Price(allow_null=True)
+    mode = s.CharField(allow_blank=True)
+    tif = s.CharField()
+    until = s.DateTimeField(allow_null=True)
+    peak = s.IntegerField(allow_null=True)
+    min_qty = s.IntegerField(allow_null=True)
+    short_for = s.CharField(allow_blank=True)
+    status = s.CharField(help_text="pending, open, filled, cancelled or rejected.")
+    reason = s.CharField(allow_blank=True)
+    detail = s.SerializerMethodField()
+    folio = s.IntegerField(allow_null=True)
+    standing_price = Price(allow_null=True)
+    open_qty = s.IntegerField()
+    filled = s.IntegerField()
+
+    def get_detail(self, order: models.Order) -> str:
+        return gettext(order.why) if order.why else ""

@@ -1,0 +1,65 @@
+from drf_spectacular.utils import OpenApiParameter, extend_schema
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.views import APIView
+
+from apps.core.rest.lists import listed, lists
+from apps.core.rest.schema import KEY, key_of
+from apps.exchange.api import serializers as s
+from apps.exchange.models import WORKING
+from apps.exchange.queries import market
+from apps.exchange.queries import orders as queries
+from apps.exchange.services import orders
+from apps.participants.access import caller, viewer
+from apps.participants.models import Role
+
+
+def _answer(request: Request, command_id: int, order_id: int, status: int = 200) -> Response:
+    """202 means that the command is stored, and the exchange has yet to act on it."""
+    is_answered = queries.is_answered(command_id)
+    return Response(s.Order(queries.order(caller(request), order_id)).data, status=status if is_answered else 202)
+
+
+class Orders(APIView):
+    @lists(s.Order, OpenApiParameter("working", bool, description="Only those that may still trade."))
+    def get(self, request: Request) -> Response:
+        rows = queries.orders(caller(request))
+        is_working = request.query_params.get("working") in ("true", "1")
+        return listed(request, rows.filter(status__in=WORKING) if is_working else rows, s.Order)
+
+    @extend_schema(request=s.NewOrder, responses={201: s.Order, 202: s.Order}, parameters=[KEY])
+    def post(self, request: Request) -> Response:
+        user, data = viewer(request, Role.TRADER), s.NewOrder.read(request.data)
+        listing = market.listing(user, data.pop("listing"))
+        order_id = orders.place(by=user, listing=listing, ticket=orders.Ticket(**data), key=key_of(request))
+        return _answer(request, order_id, order_id, 201)
+
+
+class Order(APIView):
+    @extend_schema(responses=s.Order)
+    def get(self, request: Request, order_id: int) -> Response:
+        return Response(s.Order(queries.order(caller(request), order_id)).data)
+
+
+class Amendment(APIView):
+    @extend_schema(request=s.Amendment, responses={200: s.Order, 202: s.Order}, parameters=[KEY])
+    def post(self, request: Request, order_id: int) -> Response:
+        order = queries.order(caller(request), order_id)
+        changes = s.Amendment.read(request.data)
+        return _answer(
+            request, orders.amend(by=caller(request), order=order, changes=changes, key=key_of(request)), order.id
+        )
+
+
+class Cancellation(APIView):
+    @extend_schema(request=None, responses={200: s.Order, 202: s.Order}, parameters=[KEY])
+    def post(self, request: Request, order_id: int) -> Response:
+        order = queries.order(caller(request), order_id)
+        return _answer(request, orders.cancel(by=caller(request), order=order, key=key_of(request)), order.id)
+
+
+class Fills(APIView):
+    @lists(s.OwnTrade)
+    def get(self, request: Request) -> Response:
+        user = caller(request)
+        return listed(request, queries.own_trades(user), s.OwnTrade, context={"member": user.organisation_id})

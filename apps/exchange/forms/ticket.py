@@ -1,0 +1,161 @@
+from datetime import datetime, timedelta
+from decimal import Decimal
+from typing import Any
+
+from django import forms
+from django.utils.translation import gettext_lazy as _
+
+from apps.core.calendar import MEXICO_CITY, end_of
+from apps.core.forms import DayField, HourField, KeyedForm, PriceField, QuantityField
+from apps.core.templatetags.figures import deadline, rate, whole
+from apps.exchange.engine.admission import FIELDS, MULTI_DAY
+from apps.exchange.models import Order, OrderType, Side
+from apps.exchange.services.orders import Ticket
+
+VALIDITIES = {
+    "day": _("For the day"),
+    "timed": _("Until a time today"),
+    "dated": _("Until a date"),
+    "ioc": _("Immediate or cancel"),
+    "fok": _("Fill or kill"),
+}
+MODES = {"passive": _("Passive"), "active": _("Active: it also takes"), "opposite": _("Passive, opposite side")}
+SHORT = {
+    "": _("No"),
+    "own": _("Own account"),
+    "client": _("For a client"),
+    "hedge": _("To hedge warrants"),
+    "market_maker": _("As market maker"),
+}
+PRICE_LABELS = {
+    "market_protected": _("Protection price (optional)"),
+    "midpoint": _("Protection price (optional)"),
+    "best_limit": _("Starting price"),
+    "dynamic_short": _("Highest price"),
+}
+
+
+def validities(kind: str) -> list[str]:
+    takes = FIELDS[kind]
+    return [
+        "day",
+        *["timed"] * ("until" in takes),
+        *["dated"] * (kind in MULTI_DAY),
+        *["ioc", "fok"] * ("tif" in takes),
+    ]
+
+
+def layout() -> dict[str, Any]:
+    """For the script that shows only the fields of the chosen type."""
+    return {
+        kind: {"fields": takes, "validities": validities(kind), "price": str(PRICE_LABELS.get(kind, _("Price")))}
+        for kind, takes in FIELDS.items()
+    }
+
+
+class _Terms(KeyedForm):
+    qty = QuantityField(label=_("Quantity"))
+    price = PriceField(label=_("Price"), required=False)
+    limit = PriceField(label=_("Limit price"), required=False)
+    validity = forms.ChoiceField(label=_("Validity"), choices=VALIDITIES, required=False)
+    time = HourField(label=_("Until"), required=False)
+    day = DayField(label=_("Until"), required=False)
+    min_qty = QuantityField(label=_("Minimum per trade (optional)"), required=False)
+
+    def __init__(self, data: Any, *, now: datetime, **options: Any) -> None:
+        super().__init__(data, **options)
+        self.today = now.astimezone(MEXICO_CITY).date()
+
+    def clean(self) -> None:
+        data = self.cleaned_data
+        data["until"] = None
+        if name := {"timed": "time", "dated": "day"}.get(data.get("validity", "")):
+            if value := data.get(name):
+                data["until"] = end_of(value) if name == "day" else datetime.combine(self.today, value, MEXICO_CITY)
+            elif name not in self.errors:
+                self.add_error(name, _("Say until when."))
+
+
+class TicketForm(_Terms):
+    side = forms.ChoiceField(label=_("Side"), choices=Side.choices, initial="buy", widget=forms.RadioSelect)
+    type = forms.ChoiceField(label=_("Type"), choices=OrderType.choices)
+    mode = forms.ChoiceField(label=_("Behaviour"), choices=MODES, required=False)
+    peak = QuantityField(label=_("Visible part (optional)"), required=False)
+    short = forms.ChoiceField(label=_("Short sale"), choices=SHORT, required=False)
+    field_order = [
+        "side",
+        "type",
+        "qty",
+        "price",
+        "limit",
+        "mode",
+        "validity",
+        "time",
+        "day",
+        "peak",
+        "min_qty",
+        "short",
+    ]
+
+    def ticket(self) -> Ticket:
+        """Fields that the type does not take were hidden, and are left out."""
+        data, takes = self.cleaned_data, FIELDS[self.cleaned_data["type"]]
+        given: dict[str, Any] = {
+            name: None if data[name] == "" else data[name]
+            for name in ("price", "limit", "mode", "peak", "min_qty", "until")
+            if name in takes
+        }
+        return Ticket(
+            side=data["side"],
+            qty=data["qty"],
+            type=data["type"],
+            tif=data["validity"] if data["validity"] in ("ioc", "fok") else "day",
+            short_for=data["short"] or None if "short" in takes and data["side"] == Side.SELL else None,
+            **given,
+        )
+
+    def facts(self) -> list[tuple[Any, Any]]:
+        """The ticket in words, for its review."""
+        ticket = self.ticket()
+        found = [
+            (_("Type"), OrderType(ticket.type).label),
+            (PRICE_LABELS.get(ticket.type, _("Price")), ticket.price and rate(ticket.price)),
+            (_("Limit price"), ticket.limit and rate(ticket.limit)),
+            (_("Behaviour"), MODES.get(ticket.mode or "")),
+            (_("Validity"), deadline(ticket.until) if ticket.until else VALIDITIES[ticket.tif]),
+            (self.fields["peak"].label, ticket.peak and whole(ticket.peak)),
+            (self.fields["min_qty"].label, ticket.min_qty and whole(ticket.min_qty)),
+            (_("Short sale"), ticket.short_for and SHORT[ticket.short_for]),
+        ]
+        return [(label, value) for label, value in found if value]
+
+
+class AmendForm(_Terms):
+    """It sends only what was edited, so that a fill meanwhile does not bring the old quantity back."""
+
+    short = forms.BooleanField(label=_("Short sale"), required=False)
+
+    def __init__(self, data: Any, *, order: Order, now: datetime) -> None:
+        kind = "limit" if order.type == OrderType.MARKET_TO_LIMIT else order.type
+        initial: dict[str, Any] = {name: getattr(order, name) for name in ("limit", "min_qty")}
+        price: Decimal | None = order.standing_price if kind == "limit" else order.price
+        initial |= {"qty": order.open_qty, "price": price, "short": bool(order.short_for), "validity": "day"}
+        super().__init__(data, now=now, initial=initial)
+        if order.until and order.until < end_of(self.today):
+            initial |= {"validity": "timed", "time": order.until.astimezone(MEXICO_CITY).time()}
+        elif order.until:
+            initial |= {"validity": "dated", "day": (order.until - timedelta(seconds=1)).astimezone(MEXICO_CITY).date()}
+        takes = {"key", "qty", *FIELDS[kind], *(("validity", "time", "day") if "until" in FIELDS[kind] else ())}
+        takes -= set() if kind == "limit" and order.side == Side.SELL else {"short"}
+        self.fields = {name: field for name, field in self.fields.items() if name in takes}
+        for name, field in self.fields.items():
+            field.show_hidden_initial = name != "key"
+        self.fields["qty"].label = _("Open quantity")
+        if "price" in takes:
+            self.fields["price"].label = PRICE_LABELS.get(kind, _("Price"))
+        if isinstance(validity := self.fields.get("validity"), forms.ChoiceField):
+            validity.choices = [(name, VALIDITIES[name]) for name in validities(kind) if name not in ("ioc", "fok")]
+
+    def changes(self) -> dict[str, Any]:
+        edited = {"until" if name in ("validity", "time", "day") else name for name in self.changed_data} - {"key"}
+        return {name: self.cleaned_data[name] for name in edited}

@@ -1,0 +1,83 @@
+"""Venues, instruments and what every member may see of them."""
+
+from dataclasses import dataclass
+from datetime import date, datetime
+from decimal import Decimal
+from typing import Any
+
+from django.db.models import QuerySet
+from django.shortcuts import get_object_or_404
+
+from apps.core.calendar import at
+from apps.core.money import divide_half_up, scaled, units
+from apps.exchange import rules
+from apps.exchange.engine.parameters import Rules
+from apps.exchange.models import Listing, Membership, Minute, Trade, Venue
+from apps.participants.models import Role, User
+
+SUPERVISORS = (Role.OPERATOR, Role.AUDITOR)
+WATCHERS = (Role.TRADER, *SUPERVISORS)
+
+
+def venues(user: User) -> QuerySet[Venue]:
+    if user.role == Role.TRADER:
+        return Venue.objects.filter(memberships__organisation_id=user.organisation_id)
+    return Venue.objects.all() if user.role in SUPERVISORS else Venue.objects.none()
+
+
+def venue(user: User, venue_id: int) -> Venue:
+    return get_object_or_404(venues(user), id=venue_id)
+
+
+def listings(user: User) -> QuerySet[Listing]:
+    return Listing.objects.filter(venue__in=venues(user).values("id")).select_related("venue", "quote")
+
+
+def listing(user: User, listing_id: int) -> Listing:
+    return get_object_or_404(listings(user), id=listing_id)
+
+
+def membership(user: User, venue_id: int) -> Membership | None:
+    """None unless this user may enter orders there."""
+    found = Membership.objects.filter(venue_id=venue_id, organisation_id=user.organisation_id, is_active=True)
+    return found.first() if user.role == Role.TRADER else None
+
+
+def rules_of(listing: Listing) -> Rules:
+    return rules.rules_of(listing.venue.parameters, listing.kind, listing.parameters)
+
+
+def trades(listing: Listing) -> QuerySet[Trade]:
+    return listing.trades.order_by("-number")
+
+
+def minutes(listing: Listing, day: date) -> QuerySet[Minute]:
+    return listing.minutes.filter(at__gte=at(day, 0)).order_by("at")
+
+
+@dataclass(frozen=True)
+class Board:
+    """A listing with its quote, which is empty until the runner has listed it."""
+
+    listing: Listing
+    quote: dict[str, Any]
+
+    @classmethod
+    def of(cls, listing: Listing) -> "Board":
+        return cls(listing, listing.quote.data if hasattr(listing, "quote") else {})
+
+    @property
+    def change(self) -> Decimal | None:
+        """In percent, from the previous close."""
+        if not self.quote:
+            return None
+        last, reference = (units(Decimal(self.quote[name]), 4) for name in ("last", "reference"))
+        return scaled(divide_half_up(10_000 * (last - reference), reference), 2)
+
+    @property
+    def auction_ends_at(self) -> datetime | None:
+        return datetime.fromisoformat(text) if (text := self.quote.get("auction_ends_at")) else None
+
+    @property
+    def largest_level(self) -> int:
+        return max((level["qty"] for side in ("bids", "asks") for level in self.quote.get(side, [])), default=1)

@@ -1,0 +1,59 @@
+"""The one way to an order or a fill: its own member's traders."""
+
+import time
+from typing import NamedTuple
+
+from django.db.models import Q, QuerySet
+from django.http import Http404
+from django.shortcuts import get_object_or_404
+
+from apps.core.refusals import Conflict
+from apps.exchange.engine.reasons import REFUSALS
+from apps.exchange.models import Inbox, Order, Rejection, Side, Trade
+from apps.participants.models import Role, User
+
+# Short, since it holds one of the web process's few threads.
+LONGEST_WAIT = 0.5
+
+
+class Fill(NamedTuple):
+    trade: Trade
+    side: Side
+    order: int
+
+
+def _member(user: User) -> int:
+    if user.role != Role.TRADER:
+        raise Http404
+    return user.organisation_id
+
+
+def orders(user: User) -> QuerySet[Order]:
+    return Order.objects.filter(organisation_id=_member(user)).select_related("listing__venue").order_by("-id")
+
+
+def order(user: User, order_id: int) -> Order:
+    return get_object_or_404(orders(user), id=order_id)
+
+
+def own_trades(user: User) -> QuerySet[Trade]:
+    mine = Q(buyer_id=_member(user)) | Q(seller_id=_member(user))
+    return Trade.objects.filter(mine).select_related("listing__venue").order_by("-id")
+
+
+def fills_of(user: User, trade: Trade) -> list[Fill]:
+    """Two for a cross. The other side's order and member are never given."""
+    sides = [(Side.BUY, trade.buyer_id, trade.buy_order_id), (Side.SELL, trade.seller_id, trade.sell_order_id)]
+    return [Fill(trade, side, order_id) for side, member, order_id in sides if member == user.organisation_id]
+
+
+def is_answered(command_id: int) -> bool:
+    """Waits a moment for the runner, and raises its refusal. If false, the command is safe and still waiting."""
+    deadline, pause = time.monotonic() + LONGEST_WAIT, 0.004
+    while Inbox.objects.filter(id=command_id).exists():
+        if time.monotonic() > deadline:
+            return False
+        time.sleep(pause := min(0.05, 1.5 * pause))
+    if rejection := Rejection.objects.filter(id=command_id).first():
+        raise Conflict(rejection.reason, REFUSALS[rejection.reason], attr=rejection.field or None)
+    return True

@@ -1,0 +1,97 @@
+"""The runner: it takes every partition that nobody holds, and otherwise stands by."""
+
+import logging
+import time
+from collections.abc import Callable, Collection
+from typing import Any
+
+import psycopg
+from django.db import connection
+
+from apps.exchange.runner import session
+from apps.exchange.runner.partition import LARGEST_BATCH, Diverged, Partition
+from apps.notifications import live
+
+log = logging.getLogger(__name__)
+LOOK_EVERY = 0.25
+RETRY_DIVERGED = 60
+_WAITING = """
+    SELECT cebur_now(), ARRAY(
+        SELECT id FROM exchange_partition p WHERE EXISTS (SELECT FROM exchange_inbox WHERE partition_id = p.id)
+    )
+"""
+
+
+def connect() -> psycopg.Connection[Any]:
+    """Outside Django's pool."""
+    return session.connect(**{k: v for k, v in connection.get_connection_params().items() if k != "cursor_factory"})
+
+
+class Runner:
+    def __init__(self, database: psycopg.Connection[Any], only: Collection[str] = ()) -> None:
+        self.database, self.only = database, only
+        self.partitions: dict[int, Partition] = {}
+        self.not_before: dict[int, float] = {}
+        self.looked = 0.0
+
+    def claim(self) -> None:
+        names = (
+            "SELECT p.id, v.code || '-' || p.number FROM exchange_partition p JOIN exchange_venue v ON v.id = venue_id"
+        )
+        for partition_id, name in self.database.execute(names).fetchall():
+            is_wanted = partition_id not in self.partitions and (not self.only or name in self.only)
+            if (
+                is_wanted
+                and time.monotonic() > self.not_before.get(partition_id, 0)
+                and session.lock(self.database, partition_id)
+            ):
+                try:
+                    self.partitions[partition_id] = Partition(self.database, partition_id)
+                except Diverged as error:
+                    self._give_up(partition_id, error)
+        self.looked = time.monotonic()
+
+    def turn(self) -> bool:
+        """One batch for each partition that has work. False if none had."""
+        if time.monotonic() > self.looked + LOOK_EVERY:
+            self.claim()
+        [(now, waiting)] = self.database.execute(_WAITING)
+        busy = [one for one in self.partitions.values() if one.id in waiting or one.is_due(now)]
+        for partition in busy:
+            try:
+                if changed := partition.step(LARGEST_BATCH)[1]:
+                    live.announce(*changed)
+            except Diverged as error:
+                self._give_up(partition.id, error)
+        return bool(busy)
+
+    def run(self, is_stopping: Callable[[], bool]) -> None:
+        while not is_stopping():
+            is_busy = self.turn()
+            # A standby has no reason to wake for each command.
+            if not self.partitions:
+                time.sleep(LOOK_EVERY)
+            for _notice in self.database.notifies(
+                timeout=0 if is_busy or not self.partitions else LOOK_EVERY, stop_after=1
+            ):
+                pass
+        # So that the next start, perhaps of a newer version, has nothing to replay.
+        for partition in self.partitions.values():
+            partition.save()
+
+    def _give_up(self, partition_id: int, error: Diverged) -> None:
+        log.error("%s It is not being run.", error)
+        self.partitions.pop(partition_id, None)
+        self.not_before[partition_id] = time.monotonic() + RETRY_DIVERGED
+        session.unlock(self.database, partition_id)
+
+
+def run(is_stopping: Callable[[], bool], only: Collection[str] = ()) -> None:
+    """After any database error what is in memory may be ahead of the journal, so all of it is dropped."""
+    while not is_stopping():
+        try:
+            with connect() as database:
+                Runner(database, only).run(is_stopping)
+        except psycopg.Error as error:
+            log.warning("The runner starts again from its journal: %s", error)
+            time.sleep(1)

@@ -1,0 +1,112 @@
+"""Turns a batch's events into rows, and writes them with its journal entry in one statement."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from msgspec import Struct
+
+from apps.exchange.engine import events
+from apps.exchange.engine.book import Order
+from apps.exchange.engine.commands import Id
+from apps.exchange.engine.core import Engine
+from apps.exchange.engine.units import optional_text, time_text
+
+WRITE = """
+WITH journal AS (
+    INSERT INTO exchange_batch (partition_id, sequence, version, day, commands, events)
+    VALUES (%(partition)s, %(sequence)s, %(version)s, %(day)s, %(commands)s, %(events)s)
+), orders AS (
+    UPDATE exchange_order o SET
+        status = n.status, reason = COALESCE(n.reason, ''), folio = COALESCE(n.folio, o.folio),
+        standing_price = n.standing, open_qty = COALESCE(n.open_qty, 0), filled = o.filled + COALESCE(n.filled, 0),
+        price = CASE WHEN n.terms IS NULL THEN o.price ELSE (n.terms ->> 'price')::numeric END,
+        "limit" = CASE WHEN n.terms IS NULL THEN o."limit" ELSE (n.terms ->> 'limit')::numeric END,
+        min_qty = CASE WHEN n.terms IS NULL THEN o.min_qty ELSE (n.terms ->> 'min_qty')::bigint END,
+        until = CASE WHEN n.terms IS NULL THEN o.until ELSE (n.terms ->> 'until')::timestamptz END,
+        short_for = COALESCE(n.terms ->> 'short_for', o.short_for)
+    FROM json_to_recordset(%(orders)s::json) AS n (
+        id bigint, status text, reason text, folio bigint, standing numeric, open_qty bigint, filled bigint, terms json
+    )
+    WHERE o.id = n.id RETURNING o.organisation_id
+), printed AS (
+    SELECT l.id AS listing, t.* FROM json_to_recordset(%(trades)s::json) AS t (
+        symbol text, number bigint, at timestamptz, qty bigint, price numeric, kind text, sets_price boolean,
+        short text, buy bigint, sell bigint, buyer bigint, seller bigint
+    )
+    JOIN exchange_listing l ON l.venue_id = %(venue)s AND l.symbol = t.symbol
+), trades AS (
+    INSERT INTO exchange_trade (
+        listing_id, number, at, qty, price, kind, sets_price, short_for,
+        buy_order_id, sell_order_id, buyer_id, seller_id
+    )
+    SELECT listing, number, at, qty, price, kind, sets_price, COALESCE(short, ''), buy, sell, buyer, seller
+    FROM printed ORDER BY number
+), minutes AS (
+    INSERT INTO exchange_minute (listing_id, at, price)
+    SELECT DISTINCT ON (1, 2) listing, date_trunc('minute', at), price FROM printed WHERE sets_price
+    ORDER BY 1, 2, number DESC
+    ON CONFLICT (listing_id, at) DO UPDATE SET price = excluded.price
+), quotes AS (
+    INSERT INTO exchange_quote (listing_id, data)
+    SELECT l.id, q.value FROM jsonb_each(%(quotes)s::jsonb) AS q
+    JOIN exchange_listing l ON l.venue_id = %(venue)s AND l.symbol = q.key
+    ON CONFLICT (listing_id) DO UPDATE SET data = excluded.data
+), rejections AS (
+    INSERT INTO exchange_rejection (id, reason, field)
+    SELECT * FROM json_to_recordset(%(rejections)s::json) AS r (id bigint, reason text, field text)
+)
+SELECT DISTINCT organisation_id FROM orders
+"""
+
+
+class OrderRow(Struct, omit_defaults=True, gc=False):
+    """`filled` is what this batch added."""
+
+    id: Id
+    status: str
+    reason: str | None = None
+    folio: int | None = None
+    standing: str | None = None
+    open_qty: int = 0
+    filled: int = 0
+    terms: dict[str, Any] | None = None
+
+
+class _Rows(dict[Id, OrderRow]):
+    def __missing__(self, order_id: Id) -> OrderRow:
+        row = self[order_id] = OrderRow(order_id, "")
+        return row
+
+
+def _terms(order: Order) -> dict[str, Any]:
+    return {
+        "price": optional_text(order.start or (order.price if order.type == "limit" else order.bound)),
+        "limit": optional_text(order.bound) if order.start else None,
+        "min_qty": order.min_qty or None,
+        "until": time_text(order.until) if order.until else None,
+        "short_for": order.short or "",
+    }
+
+
+def order_rows(engine: Engine, happened: Iterable[events.Event], refused: Mapping[Id, str]) -> list[OrderRow]:
+    """Each order that the batch touched, as the batch left it. `refused` holds new orders that did not get in."""
+    rows, amended = _Rows(), set()
+    for event in happened:
+        if type(event) is events.Accepted or type(event) is events.Moved:
+            rows[event.id].folio = event.folio
+        elif type(event) is events.Cancelled:
+            rows[event.id].reason = event.reason
+        elif type(event) is events.Trade:
+            rows[event.buy].filled += event.qty
+            rows[event.sell].filled += event.qty
+        elif type(event) is events.Amended:
+            rows[event.id].folio = event.folio
+            amended.add(event.id)
+    for row in rows.values():
+        if (order := engine.tape.orders.get(row.id)) is None:
+            row.status = "cancelled" if row.reason else "filled"
+            continue
+        row.status, row.open_qty, row.standing = "open", order.qty, optional_text(order.price)
+        if order.type != "limit" or row.id in amended:
+            row.terms = _terms(order)
+    return [*rows.values(), *(OrderRow(order_id, "rejected", reason) for order_id, reason in refused.items())]

@@ -1,0 +1,30 @@
+"""Commands reach the engine through here, in the sender's own transaction."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from django.db import connection
+
+from apps.core.refusals import Refusal
+from apps.exchange.engine import commands, lines
+from apps.exchange.engine.reasons import REFUSALS, Refused
+from apps.exchange.models import Inbox
+
+
+def next_id() -> int:
+    with connection.cursor() as cursor:
+        cursor.execute("SELECT nextval(pg_get_serial_sequence('exchange_inbox', 'id'))")
+        return cursor.fetchone()[0]
+
+
+def send(partition_id: int, command: commands.Command, command_id: int | None = None) -> int:
+    return Inbox.objects.create(id=command_id, partition_id=partition_id, command=lines.encode(command).decode()).id
+
+
+@contextmanager
+def engine_checks() -> Iterator[None]:
+    """For the engine's own checks, run early so that a mistake is refused before it is sent."""
+    try:
+        yield
+    except Refused as refused:
+        raise Refusal(refused.reason, REFUSALS[refused.reason], attr=refused.field) from None

@@ -1,0 +1,31 @@
+"""Tells each engine where its venue's day stands, and the operators what was set aside."""
+
+from django.db import transaction
+
+from apps.core import clock
+from apps.core.queries import bank_calendar
+from apps.exchange import letters
+from apps.exchange.engine import lines
+from apps.exchange.models import Partition, SetAside
+from apps.exchange.rules import session_at
+from apps.exchange.services import inbox
+from apps.notifications.services import notify
+from apps.participants.models import Role, User
+
+
+def keep_sessions() -> None:
+    now, calendar = clock.now(), bank_calendar()
+    for partition in Partition.objects.select_related("venue"):
+        session = session_at(now, partition.venue.hours, calendar)
+        if (text := lines.encode(session).decode()) != partition.session:
+            with transaction.atomic():
+                # Of two sweeps at once, only one finds the row as it read it.
+                if Partition.objects.filter(id=partition.id, session=partition.session).update(session=text):
+                    inbox.send(partition.id, session)
+
+
+@transaction.atomic
+def raise_alerts() -> None:
+    for row in SetAside.objects.select_for_update(skip_locked=True).filter(is_told=False):
+        notify(User.objects.filter(role=Role.OPERATOR, is_active=True), letters.set_aside, partition=str(row.partition))
+        SetAside.objects.filter(id=row.id).update(is_told=True)

@@ -1,0 +1,142 @@
+"""The operator's set-up of venues, instruments and members."""
+
+import re
+from datetime import date, datetime, timedelta
+from decimal import Decimal
+from typing import Any
+from zoneinfo import available_timezones
+
+from django.db import transaction
+from django.db.models import Count
+
+from apps.core import audit
+from apps.core.refusals import Conflict, Refusal
+from apps.core.refusals import translatable as _
+from apps.exchange import rules
+from apps.exchange.engine import commands
+from apps.exchange.engine.units import read_price
+from apps.exchange.models import Listing, Membership, Venue
+from apps.exchange.queries.market import rules_of
+from apps.exchange.rules import Hours
+from apps.exchange.services import inbox, schedule
+from apps.participants.access import require
+from apps.participants.models import Organisation, Role, User
+
+MOST_PARTITIONS = 16
+
+
+def _locked(by: User, venue_id: int) -> Venue:
+    """Guards its parameters, listings and members, so that the engine hears of changes in the order made."""
+    require(by.role == Role.OPERATOR)
+    return Venue.objects.select_for_update(no_key=True).get(id=venue_id)
+
+
+def _check_hours(hours: Hours) -> None:
+    if hours.time_zone not in available_timezones():
+        raise Refusal("time_zone_invalid", _("Give a time zone like America/New_York."), attr="time_zone")
+    day = date(2001, 1, 2)
+    starts = datetime.combine(day, hours.opens) - timedelta(minutes=hours.preopen_minutes)
+    ends = datetime.combine(day, hours.closes) + timedelta(minutes=hours.after_close_minutes)
+    if hours.opens >= hours.closes or not starts.date() == day == ends.date():
+        raise Refusal("hours_invalid", _("The session must close after it opens, all within one day."), attr="closes")
+
+
+@transaction.atomic
+def save_venue(
+    *,
+    by: User,
+    code: str,
+    name: str,
+    hours: Hours,
+    parameters: dict[str, Any],
+    partitions: int = 1,
+    venue: Venue | None = None,
+) -> Venue:
+    """Partitions can be added, and new listings then go to the emptiest. A listing never moves."""
+    require(by.role == Role.OPERATOR)
+    saved, code = _locked(by, venue.id) if venue else Venue(), code.strip().upper()
+    if not re.fullmatch(r"[A-Z][A-Z0-9]{1,9}", code):
+        raise Refusal("code_invalid", _("A venue's code is 2 to 10 letters or digits."), attr="code")
+    if Venue.objects.filter(code=code).exclude(id=saved.id).exists():
+        raise Conflict("already_taken", _("Another venue already has this code."), attr="code")
+    existing = saved.partition_count if venue else 0
+    if not max(1, existing) <= partitions <= MOST_PARTITIONS:
+        raise Refusal(
+            "partitions_invalid", _("A venue has 1 to 16 partitions, and never fewer than it had."), attr="partitions"
+        )
+    _check_hours(hours)
+    for field, value in {"code": code, "name": name, "parameters": parameters, **hours._asdict()}.items():
+        setattr(saved, field, value)
+    with inbox.engine_checks():
+        rules.rules_of(parameters)
+    saved.save()
+    for number in range(existing + 1, partitions + 1):
+        partition = saved.partitions.create(number=number)
+        for member in saved.memberships.filter(may_short=True):
+            inbox.send(partition.id, commands.Member(member.organisation_id, short_sales=True))
+    schedule.keep_sessions()
+    for listing in saved.listings.all():
+        _configure(listing)
+    audit.record(by, audit.Action.VENUE_SAVED, saved, **hours._asdict(), **parameters)
+    return saved
+
+
+def _configure(listing: Listing) -> None:
+    with inbox.engine_checks():
+        inbox.send(listing.partition_id, commands.Configure(rules.spelt_out(rules_of(listing)), symbol=listing.symbol))
+
+
+@transaction.atomic
+def list_instrument(
+    *, by: User, venue: Venue, symbol: str, name: str, kind: str, reference: Decimal, parameters: dict[str, Any]
+) -> Listing:
+    venue, symbol = _locked(by, venue.id), " ".join(symbol.upper().split())
+    if not re.fullmatch(r"[A-Z0-9&Ñ][A-Z0-9&Ñ*+. -]{0,19}", symbol):
+        raise Refusal(
+            "symbol_invalid", _("A symbol is up to 20 letters, digits and spaces, like ACME A."), attr="symbol"
+        )
+    if venue.listings.filter(symbol=symbol).exists():
+        raise Conflict("already_listed", _("This instrument is already listed."), attr="symbol")
+    partition = venue.partitions.annotate(load=Count("listings")).earliest("load", "number")
+    listing = venue.listings.create(partition=partition, symbol=symbol, name=name, kind=kind, parameters=parameters)
+    with inbox.engine_checks():
+        read_price(f"{reference:f}", "reference")
+        spelt = rules.spelt_out(rules_of(listing))
+    inbox.send(partition.id, commands.List(f"{reference:f}", parameters=spelt, symbol=symbol))
+    audit.record(by, audit.Action.LISTING_SAVED, listing, reference=reference, **parameters)
+    return listing
+
+
+@transaction.atomic
+def change_listing(*, by: User, listing: Listing, name: str, parameters: dict[str, Any]) -> Listing:
+    listing.venue, listing.name, listing.parameters = _locked(by, listing.venue_id), name, parameters
+    listing.save(update_fields=["name", "parameters"])
+    _configure(listing)
+    audit.record(by, audit.Action.LISTING_SAVED, listing, **parameters)
+    return listing
+
+
+@transaction.atomic
+def set_member(*, by: User, venue: Venue, organisation: Organisation, is_active: bool, may_short: bool) -> Membership:
+    """Its orders in the book stay."""
+    _locked(by, venue.id)
+    if Role.TRADER not in organisation.roles:
+        raise Refusal(
+            "not_a_trader", _("First give this organisation the role of exchange trader."), attr="organisation"
+        )
+    terms = {"is_active": is_active, "may_short": may_short}
+    membership, _is_new = Membership.objects.update_or_create(venue=venue, organisation=organisation, defaults=terms)
+    for partition in venue.partitions.all():
+        inbox.send(partition.id, commands.Member(organisation.id, short_sales=may_short))
+    audit.record(by, audit.Action.MEMBERSHIP_SET, organisation, venue=venue, **terms)
+    return membership
+
+
+@transaction.atomic
+def set_suspended(*, by: User, listing: Listing, is_suspended: bool) -> int:
+    """During the session it reopens by auction. Returns the command's id."""
+    require(by.role == Role.OPERATOR)
+    audit.record(by, audit.Action.SUSPENSION_SET, listing, suspended=is_suspended)
+    symbol = listing.symbol
+    command = commands.Phase("suspended", symbol=symbol) if is_suspended else commands.Resume(symbol=symbol)
+    return inbox.send(listing.partition_id, command)

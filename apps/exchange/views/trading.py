@@ -1,0 +1,156 @@
+"""The trading screen."""
+
+from collections.abc import Callable
+from decimal import Decimal
+from typing import Any
+
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.urls import reverse
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_POST
+
+from apps.core import clock
+from apps.core.calendar import day_of
+from apps.core.forms import posted, showing_refusals
+from apps.core.money import pesos
+from apps.core.pages import form_page, next_url, page_of
+from apps.core.refusals import Conflict
+from apps.exchange import charts, topics
+from apps.exchange.forms import ticket as forms
+from apps.exchange.models import WORKING, Listing, Order, Side, Status
+from apps.exchange.queries import health, market
+from apps.exchange.queries import orders as queries
+from apps.exchange.queries.market import WATCHERS, Board
+from apps.exchange.services import orders
+from apps.notifications import live
+from apps.participants.access import caller, viewer
+from apps.participants.models import Role, User
+
+SHOWN = 8
+
+
+def index(request: HttpRequest) -> HttpResponse:
+    if first := market.listings(viewer(request, *WATCHERS)).order_by("id").first():
+        return redirect("trade", first.id)
+    detail = _("No instrument is listed on a venue of yours yet. The operator sets up venues and their members.")
+    return render(request, "core/problem.html", {"title": _("The market"), "detail": detail})
+
+
+def stream(request: HttpRequest) -> HttpResponse:
+    user = viewer(request, *WATCHERS)
+    return live.stream(topics.member(user.organisation_id), *(topics.venue(one.id) for one in market.venues(user)))
+
+
+def _own(user: User) -> dict[str, Any]:
+    mine = queries.orders(user)
+    return {
+        "working": mine.filter(status__in=WORKING)[:50],
+        "finished": mine.exclude(status__in=WORKING)[:5],
+        "fills": [fill for trade in queries.own_trades(user)[:SHOWN] for fill in queries.fills_of(user, trade)],
+    }
+
+
+def _report(request: HttpRequest, command_id: int, done: Callable[[], str]) -> None:
+    if queries.is_answered(command_id):
+        messages.success(request, done())
+    else:
+        messages.warning(request, _("Sent, and waiting for the exchange. Its state will show among your orders."))
+
+
+def _outcome(order: Order) -> str:
+    figures = {"id": order.id, "filled": f"{order.filled:,}", "open": f"{order.open_qty:,}"}
+    text = _("Order %(id)s: %(filled)s filled, %(open)s in the book.") % figures
+    return f"{text} {_(order.why)}." if order.status == Status.CANCELLED else text
+
+
+def _review(listing: Listing, form: forms.TicketForm) -> dict[str, Any]:
+    ticket, quote = form.ticket(), Board.of(listing).quote
+    price = ticket.limit or ticket.price or (Decimal(quote["last"]) if quote else None)
+    low, high = (quote.get(name) and Decimal(quote[name]) for name in ("low_limit", "high_limit"))
+    value = [(_("Approximate value"), pesos(price * ticket.qty))] if price else []
+    return {
+        "ticket": ticket,
+        "side": Side(ticket.side).label,
+        "facts": [(_("Venue"), listing.venue.code), *form.facts(), *value],
+        "is_far": bool(price and ((low and price < low) or (high and price > high))),
+    }
+
+
+def screen(request: HttpRequest, listing_id: int) -> HttpResponse:
+    user, now, step = viewer(request, *WATCHERS), clock.now(), request.POST.get("step", "review")
+    listing, review = market.listing(user, listing_id), None
+    form = forms.TicketForm(posted(request), now=now)
+    if step != "edit" and form.is_valid():
+        with showing_refusals(form):
+            if step == "send":
+                try:
+                    sent = orders.place(by=user, listing=listing, ticket=form.ticket(), key=form.cleaned_data["key"])
+                    _report(request, sent, lambda: _outcome(queries.order(user, sent)))
+                    return redirect("trade", listing.id)
+                except Conflict:
+                    form.renew_key()
+                    raise
+            orders.check(by=user, listing=listing, ticket=form.ticket())
+            review = _review(listing, form)
+    board = Board.of(listing)
+    points = list(market.minutes(listing, day_of(now)).values_list("at", "price"))
+    context = {
+        "now": now,
+        "board": board,
+        "boards": [Board.of(one) for one in market.listings(user)],
+        "trades": market.trades(listing)[:SHOWN],
+        "chart": board.quote and charts.intraday(points, reference=Decimal(board.quote["reference"]), now=now),
+        "is_unattended": listing.partition_id in health.unattended(),
+        "may_trade": market.membership(user, listing.venue_id) is not None,
+        "form": form,
+        "layout": forms.layout(),
+        "review": review,
+        **(_own(user) if user.role == Role.TRADER else {}),
+    }
+    return render(request, "exchange/screen.html", context)
+
+
+def amend(request: HttpRequest, order_id: int) -> HttpResponse:
+    user = caller(request)
+    order = queries.order(user, order_id)
+    form, back = (
+        forms.AmendForm(posted(request), order=order, now=clock.now()),
+        reverse("trade", args=[order.listing_id]),
+    )
+    if form.is_valid():
+        with showing_refusals(form):
+            key = form.cleaned_data["key"]
+            form.renew_key()
+            sent = orders.amend(by=user, order=order, changes=form.changes(), key=key)
+            _report(request, sent, lambda: _outcome(queries.order(user, order.id)))
+            return redirect(back)
+    title = _("Amend order %(id)s") % {"id": order.id}
+    intro = f"{order.listing} · {order.get_side_display()} · {order.get_type_display()}. "
+    intro += _("Only a smaller quantity or minimum keeps its place in the queue.")
+    return form_page(request, form, title=title, intro=intro, submit=_("Amend"), back=back)
+
+
+@require_POST
+def cancel(request: HttpRequest, order_id: int) -> HttpResponse:
+    """Its key is the order and the page, so a double click cancels once."""
+    user = caller(request)
+    order = queries.order(user, order_id)
+    try:
+        sent = orders.cancel(by=user, order=order, key=f"cancel-{order.id}-{request.POST.get('key', '')}")
+        _report(request, sent, lambda: _outcome(queries.order(user, order.id)))
+    except Conflict as refusal:
+        messages.error(request, refusal.detail(_))
+    return redirect(next_url(request))
+
+
+def history(request: HttpRequest) -> HttpResponse:
+    user = caller(request)
+    if request.GET.get("show") != "fills":
+        return render(
+            request, "exchange/orders.html", {"page": page_of(request, queries.orders(user)), "now": clock.now()}
+        )
+    page = page_of(request, queries.own_trades(user))
+    fills = [fill for trade in page for fill in queries.fills_of(user, trade)]
+    return render(request, "exchange/orders.html", {"page": page, "fills": fills, "shows_fills": True})

@@ -1,0 +1,116 @@
+"""The operator's pages."""
+
+from datetime import date
+
+from django.contrib import messages
+from django.forms.models import model_to_dict
+from django.http import HttpRequest, HttpResponse, StreamingHttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_POST
+
+from apps.core import clock
+from apps.core.downloads import streamed
+from apps.core.forms import posted, showing_refusals
+from apps.core.pages import form_page
+from apps.exchange import rules
+from apps.exchange.forms import setup as forms
+from apps.exchange.models import SetAside
+from apps.exchange.queries import health, journal, market
+from apps.exchange.queries.market import SUPERVISORS, Board
+from apps.exchange.queries.orders import is_answered
+from apps.exchange.services import venues
+from apps.participants.access import viewer
+from apps.participants.models import Role
+
+
+def index(request: HttpRequest) -> HttpResponse:
+    user, unattended = viewer(request, *SUPERVISORS), health.unattended()
+    rows = [
+        {
+            "venue": venue,
+            "boards": [Board.of(listing) for listing in market.listings(user).filter(venue=venue)],
+            "members": venue.memberships.select_related("organisation").order_by("organisation__name"),
+            "partitions": [(one, one.id not in unattended, journal.days(one)[:10]) for one in venue.partitions.all()],
+        }
+        for venue in market.venues(user)
+    ]
+    set_aside = SetAside.objects.select_related("partition__venue").order_by("-id")[:10]
+    return render(request, "exchange/venues.html", {"rows": rows, "set_aside": set_aside, "now": clock.now()})
+
+
+def _page(request: HttpRequest, form: object, title: str) -> HttpResponse:
+    return render(request, "exchange/setup.html", {"form": form, "title": title})
+
+
+def edit_venue(request: HttpRequest, venue_id: int | None = None) -> HttpResponse:
+    user = viewer(request, Role.OPERATOR)
+    venue = None if venue_id is None else market.venue(user, venue_id)
+    initial = model_to_dict(venue) | {"partitions": venue.partition_count} if venue else rules.Hours()._asdict()
+    usual, own = rules.spelt_out(rules.rules_of({})), venue.parameters if venue else {}
+    form = forms.VenueForm(posted(request), inherited=usual, own=own, initial=initial)
+    if form.is_valid():
+        with showing_refusals(form):
+            named = {name: form.cleaned_data[name] for name in ("code", "name", "partitions")}
+            venues.save_venue(by=user, venue=venue, hours=form.hours(), parameters=form.parameters(), **named)
+            return redirect("venues")
+    return _page(request, form, venue.name if venue else _("New venue"))
+
+
+def new_listing(request: HttpRequest, venue_id: int) -> HttpResponse:
+    user = viewer(request, Role.OPERATOR)
+    venue = market.venue(user, venue_id)
+    form = forms.ListingForm(posted(request), inherited=rules.spelt_out(rules.rules_of(venue.parameters)), own={})
+    if form.is_valid():
+        with showing_refusals(form):
+            named = {name: form.cleaned_data[name] for name in ("symbol", "name", "kind", "reference")}
+            venues.list_instrument(by=user, venue=venue, parameters=form.parameters(), **named)
+            return redirect("venues")
+    return _page(request, form, _("List an instrument") + f" · {venue}")
+
+
+def edit_listing(request: HttpRequest, listing_id: int) -> HttpResponse:
+    user = viewer(request, Role.OPERATOR)
+    listing = market.listing(user, listing_id)
+    usual = rules.spelt_out(rules.rules_of(listing.venue.parameters, listing.kind))
+    form = forms.ListingChangeForm(
+        posted(request), inherited=usual, own=listing.parameters, initial={"name": listing.name}
+    )
+    if form.is_valid():
+        with showing_refusals(form):
+            venues.change_listing(
+                by=user, listing=listing, name=form.cleaned_data["name"], parameters=form.parameters()
+            )
+            return redirect("venues")
+    return _page(request, form, str(listing))
+
+
+def member(request: HttpRequest, venue_id: int, organisation_id: int | None = None) -> HttpResponse:
+    user = viewer(request, Role.OPERATOR)
+    venue = market.venue(user, venue_id)
+    current = venue.memberships.filter(organisation_id=organisation_id or 0).first()
+    form = forms.MemberForm(posted(request), initial=model_to_dict(current) if current else None)
+    if form.is_valid():
+        with showing_refusals(form):
+            venues.set_member(by=user, venue=venue, **form.cleaned_data)
+            return redirect("venues")
+    intro = _("Only an organisation with the role of exchange trader can be a member.")
+    return form_page(
+        request, form, title=_("Members") + f" · {venue}", intro=intro, submit=_("Save"), back=reverse("venues")
+    )
+
+
+@require_POST
+def suspension(request: HttpRequest, listing_id: int) -> HttpResponse:
+    user = viewer(request, Role.OPERATOR)
+    listing = market.listing(user, listing_id)
+    if not is_answered(venues.set_suspended(by=user, listing=listing, is_suspended="suspend" in request.POST)):
+        messages.warning(request, _("Sent, and waiting for the exchange."))
+    return redirect("venues")
+
+
+def export(request: HttpRequest, venue_id: int, number: int, day: date) -> StreamingHttpResponse:
+    user = viewer(request, *SUPERVISORS)
+    partition = get_object_or_404(market.venue(user, venue_id).partitions, number=number)
+    return streamed(f"{partition} {day}", "jsonl", journal.export(user, partition, day))

@@ -1,0 +1,37 @@
+// The ticket shows only the fields of the chosen type, and a click on the depth fills it.
+
+const form = document.getElementById("ticket");
+const layout = JSON.parse(document.getElementById("layout")?.textContent ?? "null");
+
+function show(name, isShown) {
+  form.elements[name].closest(".field").hidden = !isShown;
+  form.elements[name].disabled = !isShown;
+}
+
+function arrange() {
+  const { type, side, validity, price } = form.elements;
+  if (type.value === "dynamic_short") side.value = "sell";
+  const kind = layout[type.value];
+  for (const name of ["price", "limit", "mode", "peak", "min_qty"]) show(name, kind.fields.includes(name));
+  show("short", kind.fields.includes("short") && side.value === "sell");
+  price.labels[0].textContent = kind.price;
+  for (const option of validity.options) option.hidden = option.disabled = !kind.validities.includes(option.value);
+  if (!kind.validities.includes(validity.value)) validity.value = "day";
+  show("validity", kind.validities.length > 1);
+  show("time", validity.value === "timed");
+  show("day", validity.value === "dated");
+}
+
+if (layout) {
+  arrange();
+  form.addEventListener("change", arrange);
+  document.addEventListener("click", ({ target }) => {
+    const level = target.closest("button.level")?.dataset;
+    if (!level) return;
+    const { type, side, price, qty } = form.elements;
+    [type.value, side.value, price.value, qty.value] = ["limit", level.side, level.price, level.qty];
+    arrange();
+    qty.focus();
+    qty.select();
+  });
+}
