@@ -19,13 +19,15 @@ from scripts.server import Server, eventually
 ONE_AT_A_TIME, PACED, PER_SECOND = 3000, 10_000, 1000
 _SEND = """
     WITH sent AS (
-        SELECT * FROM json_to_recordset(%(rows)s::json) AS r (id bigint, side text, qty bigint, price numeric, command text)
+        SELECT * FROM json_to_recordset(%(rows)s::json)
+            AS r (id bigint, side text, qty bigint, price numeric, command text)
     ), orders AS (
         INSERT INTO exchange_order (
             id, listing_id, organisation_id, user_id, created_at, side, type, qty, tif, mode, price, short_for,
             status, reason, open_qty, filled
         )
-        SELECT id, %(listing)s, %(member)s, %(user)s, now(), side, 'limit', qty, 'day', '', price, '', 'pending', '', qty, 0
+        SELECT id, %(listing)s, %(member)s, %(user)s, now(), side, 'limit', qty, 'day', '', price, '',
+            'pending', '', qty, 0
         FROM sent WHERE side IS NOT NULL
     )
     INSERT INTO exchange_inbox (id, partition_id, command) SELECT id, %(partition)s, command FROM sent

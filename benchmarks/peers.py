@@ -18,7 +18,7 @@ def py_order_book(steps: Sequence["Step"]) -> Callable[[], "Trades"]:
     book, orders, blotters = pyorderbook.Book(), {}, []
     for order_id, side, qty, _cents, price in steps:
         if side:
-            order = orders[order_id] = pyorderbook.Order(_SIDES[side], "A", price, qty)  # type: ignore[arg-type]
+            order = orders[order_id] = pyorderbook.Order(_SIDES[side], "A", price, qty)
             blotters.append(book.match(order))
         else:
             book.cancel(orders[order_id])
