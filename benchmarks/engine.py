@@ -9,6 +9,7 @@ import time
 from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 from benchmarks import flow
 from benchmarks.allocation import megabytes
@@ -39,7 +40,8 @@ def _race(runs: list[Run]) -> tuple[list[float], list[Trades]]:
 def in_memory() -> Iterator[Line]:
     from benchmarks import peers
 
-    steps = flow.flow()
+    # Plain tuples, so that the loop around each book costs as little as it can.
+    steps: list[Any] = [tuple(step) for step in flow.flow()]
 
     def ours() -> Callable[[], Trades]:
         found = flow.play(engine := flow.new_engine(), steps)

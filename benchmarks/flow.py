@@ -34,7 +34,7 @@ def new_engine() -> Engine:
     return engine
 
 
-def play(engine: Engine, steps: Iterable[Step]) -> list[events.Event]:
+def play(engine: Engine, steps: Iterable[tuple[int, Any, int, int, str]]) -> list[events.Event]:
     found: list[events.Event] = []
     apply, order, cancel = engine.apply, commands.Order, commands.Cancel
     for order_id, side, qty, _cents, price in steps:

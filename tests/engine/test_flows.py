@@ -68,6 +68,14 @@ def test_a_snapshot_and_restore_before_every_command_changes_no_event(seed):
         assert run(restored, command) == run(steady, command), command
 
 
+@pytest.mark.parametrize("seed", range(200, 206))
+def test_the_short_cut_gives_the_same_events_as_the_full_path(seed):
+    quick, full = Engine(), Engine()
+    for command in [LISTING, *(step[0] for step in steps(seed))]:
+        decoded = lines.decode(json.dumps(command))
+        assert quick.apply(decoded) == full.apply_in_full(decoded), command
+
+
 def test_a_replay_from_a_snapshot_is_the_same_under_any_hash_seed(tmp_path):
     commands, engine = [LISTING, *(step[0] for step in steps(7, 4000))], Engine()
     for command in commands[:600]:

@@ -21,6 +21,9 @@ class Order(Struct, gc=False, eq=False):
     type: str = "limit"
     folio: int = 0
     shown: int = 0
+    level: "Level | None" = None
+    ahead: "Order | None" = None
+    behind: "Order | None" = None
     peak: int = 0
     until: int = 0
     short: str | None = None
@@ -30,17 +33,15 @@ class Order(Struct, gc=False, eq=False):
     mode: str = ""
     min_qty: int = 0
     size: int = 0  # A midpoint order's original volume.
-    level: "Level | None" = None
-    ahead: "Order | None" = None
-    behind: "Order | None" = None
 
 
-class Level(Struct, gc=False, eq=False):
-    key: int
-    price: int | None
-    first: Order | None
-    last: Order | None
-    shown: int
+class Level:
+    # Not a Struct, which is quicker to make but slower to change.
+    __slots__ = ("first", "key", "last", "price", "shown")
+
+    def __init__(self, key: int, order: Order) -> None:
+        self.key, self.price, self.shown, self.last = key, order.price, order.shown, order
+        self.first: Order | None = order
 
     def __iter__(self) -> Iterator[Order]:
         order = self.first
@@ -81,32 +82,36 @@ class Side:
     def add(self, order: Order) -> None:
         price = order.price
         key = UNPRICED if price is None else price * self.sign
-        level = self.levels.get(key)
-        if level is None:
-            order.level = self.levels[key] = Level(key, price, order, order, order.shown)
+        try:
+            level = self.levels[key]
+        except KeyError:
+            order.level = self.levels[key] = Level(key, order)
             insort(self.keys, key)
             return
         order.level = level
         level.shown += order.shown
-        ahead, behind = level.last, None
-        # Only an order that the engine moved back can have an older folio than the last.
-        while ahead is not None and ahead.folio > order.folio:
-            ahead, behind = ahead.ahead, ahead
-        order.ahead = ahead
+        behind = level.last
+        if behind.folio < order.folio:
+            order.ahead = behind
+            level.last = behind.behind = order
+            return
+        # An order that the engine moved back keeps its older folio.
+        while (ahead := behind.ahead) is not None and ahead.folio > order.folio:
+            behind = ahead
+        order.ahead, order.behind, behind.ahead = ahead, behind, order
         if ahead is None:
             level.first = order
         else:
             ahead.behind = order
-        if behind is None:
-            level.last = order
-        else:
-            order.behind = behind
-            behind.ahead = order
 
     def remove(self, order: Order) -> None:
+        self.discard(order)
+        order.level = order.ahead = order.behind = None
+
+    def discard(self, order: Order) -> None:
+        """For an order that is never looked at again."""
         level, ahead, behind = order.level, order.ahead, order.behind
         assert level is not None
-        order.level = order.ahead = order.behind = None
         level.shown -= order.shown
         if ahead is None:
             level.first = behind

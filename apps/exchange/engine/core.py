@@ -9,6 +9,8 @@ from msgspec import UNSET
 from apps.exchange.engine import adjustments, admission, changes, commands, entry, matching, phases, snapshot, views
 from apps.exchange.engine.admission import LARGEST_QTY
 from apps.exchange.engine.book import Order
+from apps.exchange.engine.commands import Cancel
+from apps.exchange.engine.commands import Order as NewOrder
 from apps.exchange.engine.events import Accepted, Cancelled, Event, PhaseChanged, Rejected
 from apps.exchange.engine.instrument import CALL_ENDS, CALLS, EXPIRY, SESSION, Instrument, Tape
 from apps.exchange.engine.parameters import Rules
@@ -26,7 +28,65 @@ class Engine:
         # The instrument that a timer or the schedule is working on, in case it raises.
         self.busy_with: str | None = None
 
-    def apply(self, command: commands.Command) -> list[Event]:
+    def apply(self, c: commands.Command) -> list[Event]:
+        """Nearly every command is a plain limit order or its cancel, in continuous trading. Those take a short cut.
+
+        It only ever accepts. Anything else, and any doubt, goes through `apply_in_full`, with the same result.
+        """
+        tape = self.tape
+        if c.at is not None and c.at != tape.now_text:
+            return self.apply_in_full(c)
+        if type(c) is NewOrder:
+            try:
+                instrument = self._named[c.symbol]
+                price = instrument.rules.known[c.price]
+            except KeyError:
+                return self.apply_in_full(c)
+            order_id, qty, seen = c.id, c.qty, tape.seen
+            if not (
+                (c.type == "limit" and c.tif == "day" and not c.short and c.until is None)
+                and (
+                    c.peak is None and c.min_qty is None and c.limit is None and c.mode is None and c.short_for is None
+                )
+                and instrument.phase == "continuous"
+                and (0 < qty <= LARGEST_QTY and not qty % instrument.rules.lot)
+                and order_id not in (tape.orders if seen is None else seen)
+            ):
+                return self.apply_in_full(c)
+            if seen is not None:
+                seen.add(order_id)
+            folio = tape.folio = tape.folio + 1
+            events: list[Event] = [Accepted(order_id, folio)]
+            if c.side == "buy":
+                sign, own, key = 1, instrument.bids, price
+            else:
+                sign, own, key = -1, instrument.asks, -price
+            if key in own.levels:
+                # A price that already stands cannot cross, so the order just joins its queue.
+                level = own.levels[key]
+                last = level.last
+                order = Order(order_id, instrument.symbol, sign, qty, price, c.member, "limit", folio, qty, level, last)
+                tape.orders[order_id] = level.last = last.behind = order
+                level.shown += qty
+            else:
+                tape.events = events
+                order = Order(order_id, instrument.symbol, sign, qty, price, c.member, "limit", folio, qty)
+                matching.enter(instrument, order, price)
+        elif type(c) is Cancel and c.symbol is None and (found := tape.orders.get(c.id)) is not None:
+            instrument = self.instruments[found.symbol]
+            if found.type != "limit" or instrument.phase != "continuous":
+                return self.apply_in_full(c)
+            del tape.orders[c.id]
+            (instrument.bids if found.sign > 0 else instrument.asks).discard(found)
+            events = [Cancelled(c.id, found.qty, "requested")]
+        else:
+            return self.apply_in_full(c)
+        if instrument.pegged or instrument.midpoints:
+            tape.events = events
+            entry.settle(instrument)
+        return events
+
+    def apply_in_full(self, command: commands.Command) -> list[Event]:
         events: list[Event] = []
         self.tape.events = events
         try:
@@ -53,71 +113,34 @@ class Engine:
         if len(self.instruments) == 1:
             self._named[None] = next(iter(self.instruments.values()))
 
-    def _order(self, c: commands.Order) -> None:
-        tape = self.tape
-        instrument = self._named.get(c.symbol) or self._instrument(c)
-        seen, order_id, qty = tape.seen, c.id, c.qty
-        if order_id in (tape.orders if seen is None else seen):
+    def _order(self, command: commands.Order) -> None:
+        tape, instrument = self.tape, self._instrument(command)
+        if command.id in (tape.orders if tape.seen is None else tape.seen):
             raise Refused("duplicate_id", "id")
-        rules = instrument.rules
-        price = rules.known.get(c.price)
-        # Most orders are plain limit orders at a price seen before, for which this is all of `admit`.
-        is_plain = (
-            price is not None
-            and c.type == "limit"
-            and c.tif == "day"
-            and (c.until is None and c.peak is None and c.min_qty is None)
-            and (c.limit is None and c.mode is None and c.short_for is None)
-            and not c.short
-            and instrument.phase == "continuous"
-            and 0 < qty <= LARGEST_QTY
-            and not qty % rules.lot
-        )
-        if is_plain:
-            order = Order(
-                order_id, instrument.symbol, 1 if c.side == "buy" else -1, qty, price, c.member, "limit", 0, qty
-            )
-        else:
-            order = admission.admit(instrument, c)
-        if seen is not None:
-            seen.add(order_id)
-        order.folio = tape.folio = tape.folio + 1
-        tape.events.append(Accepted(order_id, order.folio))
-        if price is not None and is_plain:
-            own, other = (instrument.bids, instrument.asks) if order.sign > 0 else (instrument.asks, instrument.bids)
-            if other.keys and other.keys[-1] >= price * other.sign:
-                matching.enter(instrument, order, price)
-            else:
-                tape.orders[order_id] = order
-                own.add(order)
-        else:
-            entry.place(instrument, order, c.tif)
-        if instrument.pegged or instrument.midpoints:
-            entry.settle(instrument)
+        order = admission.admit(instrument, command)
+        if tape.seen is not None:
+            tape.seen.add(order.id)
+        order.folio = tape.next_folio()
+        tape.events.append(Accepted(order.id, order.folio))
+        entry.place(instrument, order, command.tif)
+        entry.settle(instrument)
 
-    def _cancel(self, command: commands.Cancel) -> None:
-        tape = self.tape
-        order = tape.orders.get(command.id)
-        if order is None or (command.symbol is not None and command.symbol != order.symbol):
-            tape.events.append(Rejected(command.id, "unknown_order", "id"))
-            return
-        instrument = self.instruments[order.symbol]
-        if order.type == "limit" and instrument.phase == "continuous":
-            del tape.orders[order.id]
-            (instrument.bids if order.sign > 0 else instrument.asks).remove(order)
-            tape.events.append(Cancelled(order.id, order.qty, "requested"))
-        else:
-            changes.check_free(instrument, order)
-            instrument.cancel(order, "requested")
-        if instrument.pegged or instrument.midpoints:
-            entry.settle(instrument)
-
-    def _amend(self, command: commands.Amend) -> None:
+    def _open_order(self, command: commands.Cancel | commands.Amend) -> tuple[Instrument, Order]:
         order = self.tape.orders.get(command.id)
         if order is None or command.symbol not in (None, order.symbol):
             raise Refused("unknown_order", "id")
-        changes.amend(self.instruments[order.symbol], order, command)
-        entry.settle(self.instruments[order.symbol])
+        return self.instruments[order.symbol], order
+
+    def _cancel(self, command: commands.Cancel) -> None:
+        instrument, order = self._open_order(command)
+        changes.check_free(instrument, order)
+        instrument.cancel(order, "requested")
+        entry.settle(instrument)
+
+    def _amend(self, command: commands.Amend) -> None:
+        instrument, order = self._open_order(command)
+        changes.amend(instrument, order, command)
+        entry.settle(instrument)
 
     def _list(self, command: commands.List) -> None:
         if not command.symbol or command.symbol in self.instruments:

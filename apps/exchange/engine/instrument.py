@@ -81,9 +81,13 @@ class Instrument:
         self.set_ranges()
 
     def set_ranges(self) -> None:
-        self.static = low, high = band(self.anchor, self.rules.static)
-        dynamic = band(self.last, self.rules.dynamic)
-        self.low, self.high = max(low, dynamic[0]), min(high, dynamic[1])
+        self.static = band(self.anchor, self.rules.static)
+        self.follow_last()
+
+    def follow_last(self) -> None:
+        """`low` and `high` are where both ranges allow a trade."""
+        (floor, ceiling), (low, high) = self.static, band(self.last, self.rules.dynamic)
+        self.low, self.high = low if low > floor else floor, high if high < ceiling else ceiling
 
     def side(self, sign: int) -> Side:
         return self.bids if sign > 0 else self.asks
@@ -102,7 +106,7 @@ class Instrument:
 
     def rest(self, order: Order) -> None:
         self.tape.orders[order.id] = order
-        if (book := self.apart(order)) is not None:
+        if order.type != "limit" and (book := self.apart(order)) is not None:
             book[order.id] = order
         else:
             self.side(order.sign).add(order)
@@ -136,7 +140,10 @@ class Instrument:
             order.qty = 0
             return
         order.qty -= qty
-        if (level := order.level) is not None:
+        if (level := order.level) is not None and not order.peak:
+            order.shown = order.qty
+            level.shown -= qty
+        elif level is not None:
             is_refilled = qty >= order.shown
             level.shown -= order.shown
             order.shown = shown_after(order, qty)
@@ -187,8 +194,6 @@ class Instrument:
 
 
 def shown_after(order: Order, traded: int) -> int:
-    """What it traded comes out of its peaks, one after another. `order.qty` is already net of it."""
-    if not order.peak:
-        return order.qty
+    """What an iceberg traded comes out of its peaks, one after another. `order.qty` is already net of it."""
     beyond = traded - order.shown
     return min(order.qty, -beyond if beyond < 0 else order.peak - beyond % order.peak)

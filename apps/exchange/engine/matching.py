@@ -38,12 +38,12 @@ def can_fill(instrument: Instrument, order: Order, reach: int | None) -> bool:
 
 def sweep(instrument: Instrument, order: Order, reach: int | None) -> int | None:
     """Trades an order that is not in the book, up to `reach`. Returns the price that would breach a range, if any."""
-    is_buy, worst, before, last = order.sign > 0, _worst_key(order, reach), order.qty, instrument.last
+    is_buy, worst, left, last = order.sign > 0, _worst_key(order, reach), order.qty, instrument.last
     opposite = instrument.asks if is_buy else instrument.bids
-    keys, levels, sets_price = opposite.keys, opposite.levels, instrument.rules.sets_price
+    keys, rules = opposite.keys, instrument.rules
     breached, best = None, 1
-    while order.qty and len(keys) >= best and keys[-best] >= worst:
-        level = levels[keys[-best]]
+    while left and len(keys) >= best and keys[-best] >= worst:
+        level = opposite.levels[keys[-best]]
         resting, price = level.first, level.price
         if price is None:
             for resting in level:
@@ -56,16 +56,17 @@ def sweep(instrument: Instrument, order: Order, reach: int | None) -> int | None
         if not instrument.low <= price <= instrument.high:
             breached = price
             break
-        qty = order.qty if order.qty < resting.shown else resting.shown
-        order.qty -= qty
+        qty = left if left < resting.shown else resting.shown
+        left -= qty
         if is_buy:
-            instrument.trade(order, resting, qty, price, "lit", sets_price(qty, price))
+            instrument.trade(order, resting, qty, price, "lit", rules.sets_price(qty, price))
         else:
-            instrument.trade(resting, order, qty, price, "lit", sets_price(qty, price))
+            instrument.trade(resting, order, qty, price, "lit", rules.sets_price(qty, price))
         instrument.fill(resting, qty)
-    order.shown = shown_after(order, before - order.qty)
+    traded, order.qty = order.qty - left, left
+    order.shown = shown_after(order, traded) if order.peak else left
     if instrument.last != last:
-        instrument.set_ranges()
+        instrument.follow_last()
     return breached
 
 

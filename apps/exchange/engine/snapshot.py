@@ -2,9 +2,10 @@
 
 from collections import deque
 from collections.abc import Iterable
+from operator import attrgetter
 from typing import Any
 
-from msgspec.structs import asdict, astuple
+from msgspec.structs import asdict
 
 from apps.exchange.engine.book import Order
 from apps.exchange.engine.commands import VERSION
@@ -17,7 +18,7 @@ _INSTRUMENT = (
     *("phase", "call_ends", "is_halted", "is_frozen", "is_short_banned", "is_uptick", "midpoint"),
     *("reference", "anchor", "last", "closing", "volume", "day_qty", "day_value"),
 )
-_ORDER = Order.__struct_fields__[: Order.__struct_fields__.index("level")]
+_ORDER = tuple(name for name in Order.__struct_fields__ if name not in ("level", "ahead", "behind"))
 
 
 def take(tape: Tape, instruments: Iterable[Instrument]) -> Snapshot:
@@ -33,7 +34,7 @@ def take(tape: Tape, instruments: Iterable[Instrument]) -> Snapshot:
                 "parameters": asdict(one.rules.given),
                 **{name: getattr(one, name) for name in _INSTRUMENT},
                 "recent": [list(row) for row in one.recent],
-                "orders": [astuple(order)[: len(_ORDER)] for order in one.all_orders()],
+                "orders": list(map(attrgetter(*_ORDER), one.all_orders())),
             }
             for one in instruments
         ],
@@ -41,7 +42,7 @@ def take(tape: Tape, instruments: Iterable[Instrument]) -> Snapshot:
 
 
 def restore(snapshot: Snapshot) -> tuple[Tape, dict[str, Instrument]]:
-    if snapshot["version"] != VERSION or tuple(snapshot["order_fields"]) != _ORDER:
+    if snapshot["version"] != VERSION:
         raise ValueError("unknown version")
     tape, instruments = Tape(), {}
     for name in _TAPE:
@@ -62,7 +63,7 @@ def restore(snapshot: Snapshot) -> tuple[Tape, dict[str, Instrument]]:
         if one.call_ends:
             tape.set_timer(one.call_ends, CALL_ENDS, one.symbol)
         for row in saved["orders"]:
-            one.rest(order := Order(*row))
+            one.rest(order := Order(**dict(zip(snapshot["order_fields"], row, strict=True))))
             if order.until:
                 tape.set_timer(order.until, EXPIRY, order.id)
     return tape, instruments
