@@ -7,6 +7,7 @@ from collections import deque
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+import psutil
 import psycopg
 
 from apps.exchange.runner import session
@@ -112,6 +113,21 @@ def _waits(book: Book) -> tuple[list[float], float]:
     return waits, PACED / (time.perf_counter() - started)
 
 
+def _takeover(server: Server, book: Book) -> float:
+    """From kill -9, half way through the flow, until the standby commits."""
+    eventually(lambda: (book.oldest_waiting() or 0) > book.first + flow.COMMANDS // 2)
+    holder = "SELECT application_name FROM pg_locks JOIN pg_stat_activity USING (pid) "
+    holder += "WHERE locktype = 'advisory' AND objid = %s"
+    [(name,)] = book.database.execute(holder, [book.partition])
+    [runner] = [child for child in psutil.Process(server.process.pid).children() if name.endswith(f" {child.pid}")]
+    started = time.perf_counter()
+    runner.kill()
+    eventually(lambda: (name,) not in book.database.execute(holder, [book.partition]).fetchall())
+    stalled = book.oldest_waiting()
+    eventually(lambda: book.oldest_waiting() != stalled)
+    return time.perf_counter() - started
+
+
 def measure(server: Server) -> Iterator[Line]:
     steps = flow.flow()
     with session.connect(server.database_url) as database:
@@ -124,10 +140,17 @@ def measure(server: Server) -> Iterator[Line]:
         book.drain()
         book.send(book.rows(steps))
         rate = len(steps) / seconds_of(book.drain)
-        is_same = book.trades() == flow.trades_of(flow.play(flow.new_engine(), steps))
+        killed = Book(server, database, "KILLED")
+        killed.send(killed.rows(steps))
+        takeover = _takeover(server, killed)
+        killed.drain()
+        expected = flow.trades_of(flow.play(flow.new_engine(), steps))
+        is_same, is_whole = book.trades() == expected, killed.trades() == expected
     p99 = statistics.quantiles(waits, n=100)[98]
     yield Line("Exchange, one commit per command", f"{single:,.0f}/s")
     is_met = rate >= max(10_000, 10 * single) and is_same
     yield Line("Exchange, batched commits", f"{rate:,.0f}/s, {rate / single:.0f} x that", ">= 10,000/s, 10 x", is_met)
     measured = f"p99 {p99:.0f} ms, median {statistics.median(waits):.0f}"
     yield Line(f"Inbox to event at {pace:,.0f}/s", measured, "p99 < 50 ms", p99 < 50)
+    measured = f"{takeover:.1f} s, {'the same' if is_whole else 'other'} trades"
+    yield Line("Standby trading after kill -9", measured, "< 5 s", takeover < 5 and is_whole)

@@ -32,9 +32,9 @@ FIRMS = {
     "RIVAL": {"other_issuer": "issuer"},
     "LEAD": {"coordinator": "coordinator", "lead_bidder": "member"},
     "LEAD2": {"other_coordinator": "coordinator"},
-    "ALFA": {"alfa": "member"},
+    "ALFA": {"alfa": "member", "trader": "trader"},
     "BETA": {"beta": "member"},
-    "OUT": {"outsider": "member"},
+    "OUT": {"outsider": "member", "other_trader": "trader"},
     "FUND": {"investor": "investor"},
 }
 

@@ -9,6 +9,7 @@ from apps.convocatorias.models import DECIDED, Auction, State
 from apps.core import clock, sandbox
 from apps.core.calendar import at
 from apps.demo.services import rehearsal, seed, stage
+from apps.exchange.models import Quote
 from tests.market import MONDAY
 
 
@@ -23,6 +24,8 @@ def test_the_demo_has_every_state_at_any_hour_and_keeps_one_auction_open(db, now
         assert verification.holds(verification.verify(records.record_for(stage.user("auditor"), auction)))
         assert {duty.status for duty in checklist.duties(auction, clock.now())} == {"done"}
     assert seed.ensure_demo(known) == known
+    quotes = Quote.objects.filter(listing__symbol=known["symbol"]).values_list("data", flat=True)
+    assert [(quote["phase"], bool(quote["bids"] and quote["asks"])) for quote in quotes] == [("continuous", True)] * 2
 
     practice = rehearsal.start()
     sandbox.travel_to(practice.closes_at - timedelta(seconds=10))

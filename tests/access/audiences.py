@@ -1,4 +1,4 @@
-"""Who may reach each route, for one auction of ACME's in which alfa bids through the desk.
+"""Who may reach each route, for one auction of ACME's in which alfa bids through the desk, and one order of trader's.
 
 A route with a file name has an entry for each file.
 """
@@ -20,6 +20,9 @@ IN_THE_AUCTION = OVERSEERS | PARTIES | INVITED
 BOOK = PARTIES | {"auditor"}
 ALFAS_BID = BOOK | {"alfa", "desk"}
 SETTLEMENT = {"coordinator", "auditor"}
+ALFAS_FIRM = {"alfa", "trader"}
+TRADERS = {"trader", "other_trader"}
+SUPERVISORS = {"operator", "auditor"}
 
 FILES = {
     "convocatoria.pdf": IN_THE_AUCTION,
@@ -44,8 +47,8 @@ _BY_AUDIENCE = [
     ({"alfa"}, "notice revoke-token api:notice api:token"),
     (OPERATOR, "new-organisation edit-organisation invite credit-line user reset-access api:reset-access"),
     (OVERSEERS, "organisations"),
-    (OVERSEERS | {"alfa"}, "organisation api:users api:user"),
-    (OVERSEERS | ALL_PARTIES | {"alfa"}, "api:organisation api:credit-line"),
+    (OVERSEERS | ALFAS_FIRM, "organisation api:users api:user"),
+    (OVERSEERS | ALL_PARTIES | ALFAS_FIRM, "api:organisation api:credit-line"),
     ({"auditor"}, "audit api:audit"),
     (OVERSEERS | ALL_PARTIES, "programmes"),
     (OVERSEERS | PARTIES, "api:programme api:syndicate"),
@@ -71,6 +74,14 @@ _BY_AUDIENCE = [
     (ALFAS_BID, "receipt evidence api:bid api:receipt api:evidence"),
     (MEMBERS, "clients api:clients"),
     (SETTLEMENT, "settlement api:settlement"),
+    (TRADERS | SUPERVISORS, "market market-stream trade api:venues api:listings api:listing api:trades api:chart"),
+    (TRADERS, "market-orders api:market-orders api:market-fills"),
+    ({"trader"}, "amend-order cancel-order api:market-order api:amend-order api:cancel-order"),
+    (SUPERVISORS, "venues journal api:journal api:members"),
+    (OPERATOR, "new-venue edit-venue new-listing edit-listing new-member member suspension"),
+    (OPERATOR, "api:venue api:member api:suspension"),
 ]
 AUDIENCES = {name: audience for audience, names in _BY_AUDIENCE for name in names.split()}
-AUDIENCES |= {f"{route} {file}": audience for route in ("file", "api:file") for file, audience in FILES.items()}
+AUDIENCES |= {f"file {file}": audience for file, audience in FILES.items()}
+# The API serves files through the same function, so the slow PDFs that hold no bid are left out there.
+AUDIENCES |= {f"api:file {file}": who for file, who in FILES.items() if not ("pdf" in file and who == IN_THE_AUCTION)}

@@ -11,8 +11,10 @@ from openpyxl import load_workbook
 from apps.bids.services import desk
 from apps.bids.services.intake import Origin
 from apps.core.downloads import File
+from apps.exchange.queries import orders
 from tests.access.audiences import ALFAS_BID, ANYONE, AUDIENCES
-from tests.market import Api, M, draft, key, pdf_text
+from tests.exchange.floor import Floor
+from tests.market import MONDAY, Api, M, draft, key, pdf_text
 
 SECRETS = ["Canario", "12,345,600", "12345600", "6.83"]
 
@@ -31,6 +33,8 @@ def test_every_route_states_its_audience():
 
 
 def readable(answer):
+    if answer.streaming:
+        return b"".join(answer.streaming_content).decode()
     if answer.content.startswith(b"%PDF"):
         return pdf_text(answer.content)
     if answer.content.startswith(b"PK"):
@@ -54,7 +58,7 @@ def addresses(values):
 def methods(entry, url):
     if view := getattr(resolve(url).func, "cls", None):
         return [name for name in ("get", "post", "put", "patch", "delete") if hasattr(view, name)]
-    return ["get"] if " " in entry else ["get", "post"]
+    return ["get"] if "file" in entry else ["get", "post"]
 
 
 def walk(market, values, secrets):
@@ -81,7 +85,10 @@ def walk(market, values, secrets):
     return reached, {who: found for who, found in told.items() if found}
 
 
-def test_nobody_reaches_what_is_not_theirs(market):
+def test_nobody_reaches_what_is_not_theirs(market, monkeypatch):
+    monkeypatch.setattr(orders, "LONGEST_WAIT", 0)
+    floor = Floor(market)
+    order = floor.place(market.trader, "buy", 100, "99")
     auction, alfa = market.open(), market.alfa
     code = market.code(alfa, auction)
     receipt = desk.key_in(
@@ -108,6 +115,13 @@ def test_nobody_reaches_what_is_not_theirs(market):
         "notice_id": alfa.notices.earliest("id").id,
         "token_id": alfa.tokens.get().id,
         "token": "expired",
+        **{
+            "venue_id": floor.venue.id,
+            "listing_id": floor.listing.id,
+            "order_id": order.id,
+            "number": 1,
+            "day": MONDAY,
+        },
     }
     while_open, told_open = walk(market, values, [*SECRETS, code])
     market.decide(market.close(auction))

@@ -74,6 +74,7 @@ def test_the_short_cut_gives_the_same_events_as_the_full_path(seed):
     for command in [LISTING, *(step[0] for step in steps(seed))]:
         decoded = lines.decode(json.dumps(command))
         assert quick.apply(decoded) == full.apply_in_full(decoded), command
+    assert quick.snapshot() == full.snapshot()
 
 
 def test_a_replay_from_a_snapshot_is_the_same_under_any_hash_seed(tmp_path):

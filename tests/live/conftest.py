@@ -36,7 +36,7 @@ def visit(browser):
         page.goto("/")
         if username:
             page.click(f"button[value={username}]")
-            page.wait_for_selector("#today")
+            page.wait_for_selector(".demo")
         if path:
             page.goto(path)
         return page

@@ -8,6 +8,8 @@ PAGES = {
     "coordinador": ["/auctions/{done}/book/", "/auctions/{done}/settlement/", "/auctions/{done}/progress/"],
     "mesa": ["/desk/", "/auctions/{open}/desk/"],
     "auditor": ["/organisations/"],
+    "bolsa1": ["/market/", "/market/orders/"],
+    "operador": ["/venues/", "/venues/1/edit/"],
 }
 
 

@@ -4,6 +4,7 @@ from django.contrib.auth.decorators import login_not_required
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.utils.translation import gettext as _
+from django.views.decorators.http import require_safe
 
 from apps.awards import wording
 from apps.awards.files import public_file
@@ -56,6 +57,7 @@ def auction(request: HttpRequest, auction_id: int) -> HttpResponse:
 
 
 @login_not_required
+@require_safe
 def file(request: HttpRequest, auction_id: int, name: str) -> HttpResponse:
     return respond(public_file(get_object_or_404(auctions.public(), id=auction_id), name))
 

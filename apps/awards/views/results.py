@@ -6,7 +6,7 @@ from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.utils.translation import gettext as _
-from django.views.decorators.http import require_POST
+from django.views.decorators.http import require_POST, require_safe
 
 from apps.awards import charts, wording
 from apps.awards.files import file_for
@@ -49,6 +49,7 @@ def result(request: HttpRequest, auction_id: int) -> HttpResponse:
     )
 
 
+@require_safe
 def file(request: HttpRequest, auction_id: int, name: str, extension: str) -> HttpResponse:
     return respond(file_for(caller(request), auction_id, name, extension))
 

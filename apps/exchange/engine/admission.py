@@ -54,7 +54,8 @@ def read_order(command: commands.Order, symbol: str, rules: Rules) -> Order:
         order.bound = rules.price(command.limit, "limit")
     if command.price is not None or kind == "limit" or "limit" in takes:
         set_price(order, command.price, rules)
-    order.peak, order.min_qty, order.size = command.peak or 0, command.min_qty or 0, command.qty
+    order.peak, order.min_qty = command.peak or 0, command.min_qty or 0
+    order.size = command.qty if kind == "midpoint" else 0
     order.until = 0 if command.until is None else read_time(command.until, "until")
     if command.peak is not None and not (0 < command.peak <= command.qty and not command.peak % rules.lot):
         raise Refused("peak_invalid", "peak")

@@ -1,5 +1,6 @@
 """A runner's one connection. Its locks live and die with it, and every write goes through it."""
 
+import os
 from typing import Any
 
 import psycopg
@@ -22,7 +23,8 @@ _SESSION = """
 
 
 def connect(url: str = "", **options: Any) -> psycopg.Connection[Any]:
-    database = psycopg.connect(url, **options, autocommit=True)
+    name = {"application_name": f"cebur runner {os.getpid()}"}
+    database = psycopg.connect(url, **options | name, autocommit=True)
     database.prepare_threshold = 2
     database.execute(_SESSION, prepare=False)
     return database

@@ -1,0 +1,162 @@
+from decimal import Decimal
+
+import pytest
+
+from apps.core import numbers
+from apps.core.calendar import at
+from apps.core.refusals import Refusal
+from apps.exchange.models import Inbox, Order
+from apps.exchange.queries import orders as queries
+from apps.exchange.services import venues
+from tests.market import MONDAY, TUESDAY, refused
+
+
+@pytest.fixture(autouse=True)
+def _no_runner_to_wait_for(monkeypatch):
+    monkeypatch.setattr(queries, "LONGEST_WAIT", 0)
+
+
+def post(floor, api, path, body=None, key="k"):
+    """The first try finds the runner not yet done. The retry, which must add nothing, gets its answer."""
+    first = api.send("post", f"market/orders/{path}", body, key)
+    if first.status_code != 202:
+        return first
+    assert floor.runner.step()[0] == 1
+    answer = api.send("post", f"market/orders/{path}", body, key)
+    assert not Inbox.objects.exists()
+    return answer
+
+
+def test_an_order_is_placed_filled_amended_and_cancelled_over_the_api(market, floor):
+    api, ticket = market.api(market.trader), {"listing": floor.listing.id, "side": "buy", "qty": 500, "price": "99.50"}
+    floor.place(market.other_trader, "sell", 200, "99.40")
+    answer = post(floor, api, "", ticket)
+    order = answer.json()
+    assert (answer.status_code, order["status"], order["filled"], order["open_qty"]) == (201, "open", 200, 300)
+    assert api.send("post", "market/orders/", ticket | {"qty": 1}, "k").status_code == 409
+    [fill] = api.read("market/fills/")["results"]
+    assert (fill["price"], fill["buy_order"], fill["sell_order"]) == ("99.40", order["id"], None)
+
+    changes = {"price": "99.45", "until": at(TUESDAY, 12).isoformat()}
+    amended = post(floor, api, f"{order['id']}/amend/", changes, "a").json()
+    assert (amended["price"], amended["until"]) == ("99.45", changes["until"]) and amended["folio"] > order["folio"]
+    refusal = post(floor, api, f"{order['id']}/amend/", {"price": "99.455"}, "b")
+    assert (refusal.status_code, refusal.json()["errors"][0]["code"]) == (409, "off_tick")
+    assert post(floor, api, f"{order['id']}/cancel/", key="c").json()["status"] == "cancelled"
+    assert api.read("market/orders/?working=true")["results"] == []
+
+
+@pytest.mark.parametrize(
+    ("terms", "status", "code"),
+    [
+        ({"price": "99.505"}, 400, "off_tick"),
+        ({"price": "1e3"}, 400, "not_a_decimal"),
+        ({"price": "99999999999999999999"}, 400, "price_invalid"),
+        ({"type": "market", "price": "99"}, 400, "not_for_type"),
+        ({"type": "market_to_limit"}, 409, "no_opposite"),
+        ({"price": "101", "side": "sell", "short": True}, 409, "short_not_enabled"),
+        ({"price": "99", "until": "2027-06-01T10:00:00-06:00"}, 409, "until_invalid"),
+    ],
+)
+def test_a_refusal_has_its_code_and_both_languages(market, floor, terms, status, code):
+    api, ticket = market.api(market.trader), {"listing": floor.listing.id, "side": "buy", "qty": 100} | terms
+    answer = post(floor, api, "", ticket)
+    api.defaults["HTTP_ACCEPT_LANGUAGE"] = "es"
+    english, spanish = answer.json()["errors"][0], api.send("post", "market/orders/", ticket, "k").json()["errors"][0]
+    assert (answer.status_code, english["code"], spanish["code"]) == (status, code, code)
+    assert english["detail"] != spanish["detail"]
+
+
+def test_hidden_volume_and_other_members_orders_reach_nobody(market, floor):
+    other, listing = market.other_trader, floor.listing.id
+    hidden = [
+        floor.place(other, "buy", 73_900, "99.90", peak=4_000),
+        floor.place(other, "sell", 61_700, type="midpoint"),
+    ]
+    floor.place(market.trader, "sell", 300, "99.90")
+    venues.set_suspended(by=market.operator, listing=floor.listing, is_suspended=True)
+    venues.set_suspended(by=market.operator, listing=floor.listing, is_suspended=False)
+    floor.place(other, "sell", 80_000, "99.90", peak=4_000)
+    api, page = market.api(market.trader), market.browser(market.trader)
+    quote = api.read(f"listings/{listing}/")["quote"]
+    assert (quote["phase"], quote["indicative"], quote["bids"]) == (
+        "auction",
+        "99.90",
+        [{"price": "99.90", "qty": 3700}],
+    )
+    paths = ["listings/", f"listings/{listing}/trades/", "market/orders/", "market/fills/"]
+    texts = [str(api.read(path)) for path in paths] + [page.get(f"/market/{listing}/").text]
+    for secret in ("73,900", "73900", "73,600", "73600", "69600", "61,700", "61700", other.organisation.name):
+        assert not any(secret in text for text in texts)
+    assert {api.get(f"/api/v1/market/orders/{order.id}/").status_code for order in hidden} == {404}
+
+
+def test_a_former_member_enters_nothing_and_can_still_cancel(market, floor):
+    order, trader = floor.place(market.trader, "buy", 100, "99"), market.trader
+    terms = {"organisation": trader.organisation, "is_active": False, "may_short": False}
+    venues.set_member(by=market.operator, venue=floor.venue, **terms)
+    floor.runner.step()
+    with refused("not_a_member"):
+        floor.send(trader, "buy", 100, "99")
+    assert post(floor, market.api(trader), f"{order.id}/cancel/").json()["status"] == "cancelled"
+
+
+def test_the_ticket_reviews_then_sends_once_and_drops_fields_of_other_types(market, floor):
+    page, url = market.browser(market.trader), f"/market/{floor.listing.id}/"
+    ticket = {
+        "side": "buy",
+        "type": "limit",
+        "qty": "1,500",
+        "price": "110",
+        "limit": "5",
+        "mode": "active",
+        "key": "k",
+    }
+    ticket |= {"validity": "dated", "day": str(MONDAY)}
+    review = page.post(url, ticket).text
+    assert "$165,000.00" in review and "outside the range" in review and not Order.objects.exists()
+    page.post(url, ticket | {"step": "send"})
+    page.post(url, ticket | {"step": "send"})
+    floor.runner.step()
+    order = Order.objects.get()
+    assert (order.qty, order.limit, order.mode, order.status) == (1500, None, "", "open")
+    floor.at(14)
+    assert Order.objects.get().reason == "expired"
+
+
+def test_amending_a_price_on_the_page_does_not_bring_a_filled_quantity_back(market, floor):
+    order, page = floor.place(market.trader, "buy", 500, "99"), market.browser(market.trader)
+    url = f"/market/orders/{order.id}/amend/"
+    shown = {field.name: field.value() or "" for field in page.get(url).context["form"]}
+    floor.place(market.other_trader, "sell", 300, "99")
+    page.post(url, shown | {f"initial-{name}": value for name, value in shown.items()} | {"price": "99.10"})
+    floor.runner.step()
+    order.refresh_from_db()
+    assert (order.standing_price, order.open_qty, order.filled) == (Decimal("99.10"), 200, 300)
+
+
+def test_a_venue_is_set_up_through_its_pages(market):
+    page = market.browser(market.operator)
+    venue = {name: value for name, value in page.get("/venues/new/").context["form"].initial.items() if value}
+    venue |= {"code": "dos", "name": "Dos", "partitions": 1}
+    assert "unknown or out of range" in page.post("/venues/new/", venue | {"tick": "0.03"}).text
+    page.post("/venues/new/", venue | {"static_pct": "0", "auction_only": "true"})
+    [saved] = market.api(market.operator).read("venues/")["results"]
+    listing = {"symbol": "papel 1", "name": "Papel", "kind": "cebur", "reference": "99.4512", "lot": "10"}
+    page.post(f"/venues/{saved['id']}/listings/new/", listing)
+    page.post(f"/venues/{saved['id']}/members/new/", {"organisation": market.trader.organisation_id, "is_active": "on"})
+    [listed] = market.api(market.trader).read("listings/")["results"]
+    rules = [listed["rules"][name] for name in ("tick", "lot", "static_pct", "auction_only")]
+    assert (listed["symbol"], rules, listed["quote"]) == ("PAPEL 1", ["0.0001", 10, None, True], None)
+    assert "Being listed" in market.browser(market.trader).get("/", follow=True).text
+
+
+def test_prices_and_quantities_are_never_guessed():
+    assert [numbers.read_price(text) for text in ("1,250.50", "$0,995", "99,5")] == [1250.5, Decimal("0.995"), 99.5]
+    for read, text in (
+        (numbers.read_price, "1,250"),
+        (numbers.read_quantity, "1.500"),
+        (numbers.read_quantity, "1,50"),
+    ):
+        with pytest.raises(Refusal):
+            read(text)

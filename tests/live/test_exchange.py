@@ -1,0 +1,118 @@
+import threading
+import uuid
+from concurrent.futures import ThreadPoolExecutor
+from random import Random
+
+import httpx
+import psutil
+from playwright.sync_api import expect
+
+from scripts.server import eventually
+from tests.live.conftest import confirm
+
+
+def own_listing(demo, symbol):
+    """One that no simulated trader touches."""
+    terms = {"venue": 1, "symbol": symbol, "name": symbol, "reference": "50"}
+    listing = demo.api(demo.demo["operator"], "listings/", terms)["id"]
+    eventually(
+        lambda: (demo.api(demo.demo["operator"], f"listings/{listing}/")["quote"] or {}).get("phase") == "continuous"
+    )
+    return listing
+
+
+def test_the_demos_symbol_has_both_sides_on_two_venues_and_keeps_trading(demo):
+    trader = demo.demo["traders"][0]
+
+    def books():
+        return [
+            one["quote"] for one in demo.api(trader, "listings/")["results"] if one["symbol"] == demo.demo["symbol"]
+        ]
+
+    eventually(lambda: [bool(quote["bids"] and quote["asks"]) for quote in books()] == [True, True])
+    [(trades,)] = demo.sql("SELECT count(*) FROM exchange_trade")
+    eventually(lambda: demo.sql("SELECT count(*) FROM exchange_trade")[0][0] > trades)
+
+
+def test_two_members_trade_and_each_sees_it_live(demo, visit):
+    path = f"/market/{own_listing(demo, 'LIVE A')}/"
+    seller, buyer = visit(demo, "bolsa1", path), visit(demo, "bolsa2", path)
+    seller.select_option("[name=type]", "market")
+    expect(seller.locator("[name=price]")).to_be_hidden()
+    seller.select_option("[name=type]", "limit")
+    seller.get_by_label("Venta", exact=True).check()
+    for name, value in (("qty", "7300"), ("price", "50.10"), ("peak", "500")):
+        seller.fill(f"[name={name}]", value)
+    seller.keyboard.press("Enter")
+    confirm(seller)
+
+    expect(buyer.locator("#asks-1")).to_have_text("500 50.10", use_inner_text=True)
+    buyer.click("#asks-1")
+    expect(buyer.locator("[name=price]")).to_have_value("50.10")
+    buyer.keyboard.type("200\n")
+    confirm(buyer)
+    for page, side in ((buyer, "Compra"), (seller, "Venta")):
+        expect(page.locator("#fills tbody tr").first).to_contain_text(f"LIVE A · NORTE{side}20050.10")
+        expect(page.locator("#quote .figures")).to_contain_text("50.10")
+    assert "7,100" in seller.content() and "7,100" not in buyer.content()
+
+    seller.get_by_role("link", name="Modificar").click()
+    seller.fill("[name=price]", "50.20")
+    seller.get_by_role("button", name="Modificar").click()
+    expect(buyer.locator("#asks-1")).to_contain_text("50.20")
+    seller.get_by_role("button", name="Cancelar").click()
+    expect(buyer.locator("#asks-1")).to_have_count(0)
+
+
+def holders(demo):
+    """The runner processes that hold a partition. A connection's name says whose it is."""
+    names = (
+        "SELECT DISTINCT application_name FROM pg_locks JOIN pg_stat_activity USING (pid) WHERE locktype = 'advisory'"
+    )
+    own = {child.pid: child for child in psutil.Process(demo.process.pid).children()}
+    return [own[pid] for (name,) in demo.sql(names) if (pid := int(name.split()[-1])) in own]
+
+
+def test_killing_the_runner_under_load_loses_no_order_and_repeats_no_trade(demo):
+    listing, stop = own_listing(demo, "KILL A"), threading.Event()
+
+    def keep_trading(seed):
+        random, acknowledged = Random(seed), []
+        headers = {"Authorization": f"Bearer {demo.demo['traders'][seed % 2]['token']}"}
+        with httpx.Client(base_url=demo.url, headers=headers, trust_env=False, timeout=60) as client:
+            while not stop.is_set():
+                order = {"listing": listing, "side": random.choice(["buy", "sell"]), "qty": 100 * random.randint(1, 5)}
+                order["price"] = f"50.0{random.randrange(4)}"
+                answer = client.post(
+                    "/api/v1/market/orders/", json=order, headers={"Idempotency-Key": uuid.uuid4().hex}
+                )
+                assert answer.status_code in (201, 202), answer.text
+                acknowledged.append(answer.json()["id"])
+        return acknowledged
+
+    def trades():
+        return demo.sql("SELECT count(*) FROM exchange_trade WHERE listing_id = %s", listing)[0][0]
+
+    def wait_for_trades(more):
+        target = trades() + more
+        eventually(lambda: trades() > target)
+
+    with ThreadPoolExecutor(4) as pool:
+        futures = [pool.submit(keep_trading, seed) for seed in range(4)]
+        try:
+            for _kill in range(3):
+                wait_for_trades(25)
+                for runner in eventually(lambda: holders(demo)):
+                    runner.kill()
+            wait_for_trades(25)
+        finally:
+            stop.set()
+    acknowledged = sorted(order for future in futures for order in future.result())
+    stored = "SELECT id, qty, filled, open_qty, status FROM exchange_order WHERE listing_id = %s ORDER BY id"
+    eventually(lambda: all(row[4] != "pending" for row in demo.sql(stored, listing)))
+    orders = demo.sql(stored, listing)
+    assert [row[0] for row in orders] == acknowledged
+    printed = demo.sql("SELECT buy_order_id, sell_order_id, qty FROM exchange_trade WHERE listing_id = %s", listing)
+    assert len({row[:2] for row in printed}) == len(printed)
+    for order, qty, filled, open_qty, _status in orders:
+        assert filled == qty - open_qty == sum(row[2] for row in printed if order in row[:2])
