@@ -3,6 +3,7 @@
 import os
 import sys
 import tempfile
+from collections.abc import Iterator
 from pathlib import Path
 
 from apps.core.console import table
@@ -11,19 +12,30 @@ from benchmarks.report import Line
 from scripts.server import Server
 
 
+def primary(folder: Path) -> Iterator[Line]:
+    yield from auction.allocating(folder)
+    # Each on a server of its own, so that sealing one test's huge book does not run during the next.
+    with Server(folder / "intake") as server:
+        yield from auction.intake(server)
+    with Server(folder / "decision") as server:
+        yield from auction.previewing(server)
+        yield from auction.deciding(server)
+
+
+def secondary(folder: Path) -> Iterator[Line]:
+    yield from engine.in_memory()
+    yield from engine.whole_process(folder)
+    yield from engine.depth()
+    with Server(folder / "exchange") as server:
+        yield from durable.measure(server)
+
+
+MARKETS = {"auction": primary, "exchange": secondary}
+
+
 def main(markets: list[str]) -> int:
-    lines: list[Line] = []
-    with tempfile.TemporaryDirectory() as name:
-        folder = Path(name)
-        if "auction" in markets:
-            lines += auction.allocating(folder)
-        with Server(folder) as server:
-            if "auction" in markets:
-                lines += [*auction.intake(server), *auction.previewing(server), *auction.deciding(server)]
-            if "exchange" in markets:
-                lines += durable.measure(server)
-        if "exchange" in markets:
-            lines += [*engine.in_memory(), *engine.whole_process(folder), *engine.depth()]
+    with tempfile.TemporaryDirectory() as folder:
+        lines = [line for market in markets for line in MARKETS[market](Path(folder))]
     rows = [[*line[:3], "MISSED" if not line.is_met else "met" if line.target else ""] for line in lines]
     print(f"On {os.cpu_count()} cores, which the server, the database and the load share.\n")
     print(table([["", "Measured", "Target", ""], *rows], left=range(4)))
@@ -31,4 +43,4 @@ def main(markets: list[str]) -> int:
 
 
 if __name__ == "__main__":
-    sys.exit(main(sys.argv[1:] or ["auction", "exchange"]))
+    sys.exit(main(sys.argv[1:] or list(MARKETS)))

@@ -55,6 +55,7 @@ def chromium() -> Iterator[Browser]:
 
 class Server:
     def __init__(self, folder: Path, mode: str = "demo", environment: Mapping[str, str] | None = None) -> None:
+        folder.mkdir(exist_ok=True)
         self.data, self.log, self.mode, self.port = folder / "data", folder / "log.txt", mode, free_port()
         self.url, self.environment = f"http://127.0.0.1:{self.port}", own_environment() | dict(environment or {})
         self.http = httpx.Client(base_url=self.url, timeout=60, trust_env=False)
