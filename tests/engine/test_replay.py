@@ -1,5 +1,6 @@
 import json
 import subprocess
+from pathlib import Path
 
 import pytest
 
@@ -36,3 +37,8 @@ def test_a_pipe_is_answered_line_by_line():
         process.stdin.write("\n".join(SCRIPT[:2]).encode() + b"\n")
         process.stdin.flush()
         assert json.loads(process.stdout.readline()) == {"event": "accepted", "id": 1, "folio": 1}
+
+
+def test_a_journal_of_each_released_version_replays_to_its_events():
+    formats = Path(__file__).parents[1] / "formats"
+    assert cebur("replay", formats / "journal-1.jsonl", "--json").stdout == (formats / "events-1.jsonl").read_text()
