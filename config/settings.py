@@ -176,7 +176,9 @@ REST_FRAMEWORK = {
 }
 SPECTACULAR_SETTINGS = {
     "TITLE": "cebur",
-    "DESCRIPTION": "Sealed-bid auctions of CEBUR. Decimals are strings, amounts are pesos and rates are percent.",
+    "DESCRIPTION": (
+        "Sealed-bid auctions of CEBUR, and an exchange. Decimals are strings, amounts are pesos and rates are percent."
+    ),
     "VERSION": "1",
     "SERVE_INCLUDE_SCHEMA": False,
     "SERVE_AUTHENTICATION": [],
