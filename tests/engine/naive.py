@@ -397,7 +397,8 @@ class Naive:
             order.qty, order.visible = new.qty, min(order.visible, new.qty)
             self.seen_middle = None if order.type == "midpoint" else self.seen_middle
             return
-        self.check(new)
+        if (self.phase, new.type) != ("preopen", "best_limit"):
+            self.check(new)
         self.orders.remove(order)
         self.stamp(new)
         new.size = new.qty if new.qty > order.qty else new.size

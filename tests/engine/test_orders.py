@@ -242,3 +242,30 @@ def test_5_012_an_invalid_order_is_refused_with_a_code_that_has_a_message(line, 
     play = Play("buy taken 1 99; cancel taken").then(line)
     assert [type(event) for event in play.events] == [events.Rejected]
     assert play.events[0].reason == reason and REFUSALS[reason]
+
+
+def test_handbook_XI_a_resting_market_order_takes_a_passive_mpl_at_its_price():
+    check("sell m 100 type=market; buy p 100 99 type=best_limit limit=101 mode=passive", trades="p/m 100@99")
+
+
+def test_5_028_01_an_mpl_from_an_earlier_day_is_repriced_in_the_pre_opening():
+    lasting = "buy p 100 99 type=best_limit limit=101 until=2+12:00; phase closed at=15:00; phase preopen at=1+08:00"
+    check(f"{lasting}; amend p price=98", bids="p 100@98")
+
+
+def test_a_new_tick_cancels_the_lit_orders_that_are_not_on_it():
+    play = Play("buy p 100 0.001 type=best_limit limit=0.001; buy a 5 0.01; buy h 5 0.005 type=midpoint", "0.01")
+    play.events = play.send({"cmd": "configure", "parameters": {"small_tick": "0.01"}})
+    assert (play.cancelled, play.bids) == ("p 100", "a 5@0.01")
+
+
+def test_a_protection_stays_within_the_highest_price():
+    assert Play(protection_pct="100.01").send({"cmd": "book"})[0].reason == "unknown_symbol"
+    play = Play("buy m 1 type=market_protected", "1000000000")
+    assert play.engine.tape.orders["m"].bound == 10**13
+
+
+def test_a_member_rests_a_bounded_number_of_orders_that_follow_the_market():
+    play = Play(";".join(f"buy h{n} 10 type=midpoint member=A" for n in range(100)))
+    more = "buy a 1 99 type=best_limit limit=99 member=A; buy b 1 type=midpoint member=B; buy c 1 99 member=A"
+    assert (play.refused, play.then(more).refused) == ("", "a:too_many_floating")

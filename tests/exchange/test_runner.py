@@ -5,7 +5,7 @@ from random import Random
 
 import psycopg
 import pytest
-from django.db import DatabaseError, transaction
+from django.db import DatabaseError, connection, transaction
 
 from apps.core import clock, sandbox
 from apps.core.calendar import BankCalendar, at
@@ -14,7 +14,7 @@ from apps.exchange.engine.core import Engine
 from apps.exchange.models import Batch, Inbox, Order, SetAside, Snapshot, Trade
 from apps.exchange.queries import health
 from apps.exchange.rules import Hours, session_at
-from apps.exchange.runner import loop
+from apps.exchange.runner import loop, partition
 from apps.exchange.runner.partition import Diverged
 from apps.exchange.services import schedule, venues
 from scripts.server import eventually
@@ -196,3 +196,23 @@ def test_of_two_runners_one_works_and_the_other_takes_over(shared_market):
         floor.send(shared_market.other_trader, "sell", 100, "100")
         eventually(standby.turn)
     assert Trade.objects.get().qty == 100
+
+
+def test_a_command_whose_rows_the_database_refuses_is_set_aside(market, floor):
+    with connection.cursor() as cursor:
+        cursor.execute("SET CONSTRAINTS ALL IMMEDIATE; ALTER TABLE exchange_trade ADD CHECK (qty <> 66)")
+    flow = (("sell", 100), ("buy", 10), ("buy", 66), ("buy", 20), ("buy", 30))
+    sent = [floor.send(market.trader, side, qty, "100") for side, qty in flow]
+    while floor.runner.step()[0]:
+        pass
+    assert [Order.objects.get(id=n).filled for n in sent] == [60, 10, 0, 20, 30]
+    assert Order.objects.get(id=sent[2]).reason == "set_aside" and "CheckViolation" in SetAside.objects.get().error
+    assert floor.start().engine.snapshot() == floor.runner.engine.snapshot()
+
+
+def test_a_slow_batch_ends_early_and_the_rest_keeps_its_order(market, floor, monkeypatch):
+    monkeypatch.setattr(partition, "LONGEST_BATCH", -1)
+    sent = [floor.send(market.trader, side, 100, "100") for side in ("sell", "sell", "buy")]
+    assert [floor.runner.step()[0] for _step in range(4)] == [1, 1, 1, 0]
+    assert Trade.objects.values_list("sell_order", "buy_order").get() == (sent[0], sent[2])
+    assert floor.start().engine.snapshot() == floor.runner.engine.snapshot()

@@ -160,3 +160,31 @@ def test_prices_and_quantities_are_never_guessed():
     ):
         with pytest.raises(Refusal):
             read(text)
+
+
+def test_an_amendment_that_fills_at_once_is_recorded_with_its_new_price(market, floor):
+    floor.place(market.other_trader, "sell", 100, "101")
+    order = floor.place(market.trader, "buy", 100, "99")
+    amended = post(floor, market.api(market.trader), f"{order.id}/amend/", {"price": "101"}).json()
+    assert (amended["status"], amended["price"]) == ("filled", "101.00")
+    assert (
+        "No such order is open"
+        in market.browser(market.trader).get(f"/market/orders/{order.id}/amend/", follow=True).text
+    )
+
+
+def test_emptying_a_protection_on_the_page_is_refused_and_not_ignored(market, floor):
+    order, page = floor.place(market.trader, "buy", 100, "100", type="midpoint"), market.browser(market.trader)
+    url = f"/market/orders/{order.id}/amend/"
+    shown = {field.name: field.value() or "" for field in page.get(url).context["form"]}
+    answer = page.post(
+        url, shown | {f"initial-{name}": value for name, value in shown.items()} | {"price": "", "qty": 90}
+    )
+    assert "can be changed but not removed" in answer.text and not Inbox.objects.exists()
+
+
+@pytest.mark.parametrize(("value", "status"), [(7.5, 201), ("a\0", 400), ("101", 400)])
+def test_a_listings_parameters_are_checked_before_they_are_stored(market, floor, value, status):
+    listing = {"venue": floor.venue.id, "symbol": "NEW A", "name": "New", "kind": "equity", "reference": "10"}
+    answer = market.api(market.operator).send("post", "listings/", listing | {"parameters": {"static_pct": value}})
+    assert answer.status_code == status

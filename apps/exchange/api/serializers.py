@@ -23,10 +23,13 @@ def _qty(**options: Any) -> s.IntegerField:
     return s.IntegerField(min_value=1, max_value=10**12, **options)
 
 
+class _Parameter(s.JSONField):
+    def to_internal_value(self, data: Any) -> Any:
+        return str(data) if isinstance(data, Decimal) else super().to_internal_value(data)
+
+
 def _parameters() -> s.DictField:
-    return s.DictField(
-        child=s.JSONField(allow_null=True), default=dict, help_text="Those that differ from the default."
-    )
+    return s.DictField(child=_Parameter(allow_null=True), default=dict, help_text="Those that differ from the default.")
 
 
 class Venue(Input):

@@ -29,6 +29,9 @@ _TAKEN_IN = {
     "continuous": tuple(FIELDS.keys() - {"after_close"}),
     "after_close": ("after_close", "at_close"),
 }
+# Each of these is looked at again whenever a price moves, so one member must not rest them without end.
+FLOATING = ("best_limit", "market_protected", "dynamic_short", "midpoint")
+MOST_FLOATING = 100
 BAN_EXEMPT = ("hedge", "market_maker")
 
 
@@ -128,12 +131,20 @@ def check_room(instrument: Instrument, order: Order) -> None:
             raise Refused("no_room")
 
 
+def _check_floating(instrument: Instrument, member: commands.Id | None) -> None:
+    resting = (*instrument.pegged.values(), *instrument.midpoints.values())
+    if member is not None and sum(order.member == member for order in resting) >= MOST_FLOATING:
+        raise Refused("too_many_floating", "type")
+
+
 def admit(instrument: Instrument, command: commands.Order) -> Order:
     rules = instrument.rules
     order = read_order(command, instrument.symbol, rules)
     check_phase(instrument, order.type, command.tif)
     check_until(order, rules, instrument.tape)
     check_room(instrument, order)
+    if order.type in FLOATING and command.tif == "day":
+        _check_floating(instrument, order.member)
     if order.short:
         check_short(instrument, order)
     if order.type == "market_protected" and order.bound is None:

@@ -3,7 +3,7 @@
 from msgspec import UNSET
 from msgspec.structs import replace
 
-from apps.exchange.engine import admission, auction, closing, commands, entry, events, midpoint
+from apps.exchange.engine import admission, auction, closing, commands, entry, events, midpoint, views
 from apps.exchange.engine.book import Order
 from apps.exchange.engine.instrument import Instrument
 from apps.exchange.engine.reasons import Refused
@@ -64,7 +64,9 @@ def _loses_place(old: Order, new: Order) -> bool:
 def amend(instrument: Instrument, order: Order, command: commands.Amend) -> None:
     tape, changed = instrument.tape, _amended(instrument, order, command)
     if is_new := _loses_place(order, changed):
-        admission.check_phase(instrument, order.type)
+        # An MPL from an earlier day can be changed in the pre-opening, which takes no new one (5.028.01).
+        if (instrument.phase, order.type) != ("preopen", "best_limit"):
+            admission.check_phase(instrument, order.type)
         admission.check_room(instrument, changed)
         if changed.short:
             admission.check_short(instrument, changed)
@@ -77,12 +79,12 @@ def amend(instrument: Instrument, order: Order, command: commands.Amend) -> None
         changed.size = changed.qty if changed.qty > order.qty else order.size
         if changed.type == "market_protected":
             changed.price = None
-        tape.events.append(events.Amended(order.id, changed.folio, changed.qty))
+        tape.events.append(events.Amended(order.id, changed.folio, changed.qty, views.terms(changed)))
         entry.place(instrument, changed)
         return
     if order.level is not None:
         order.level.shown -= max(0, order.shown - changed.qty)
     order.qty, order.shown, order.min_qty = changed.qty, min(order.shown, changed.qty), changed.min_qty
-    tape.events.append(events.Amended(order.id, order.folio, order.qty))
+    tape.events.append(events.Amended(order.id, order.folio, order.qty, views.terms(order)))
     if order.type == "midpoint" and (price := midpoint.price_now(instrument)):
         midpoint.match_resting(instrument, price)

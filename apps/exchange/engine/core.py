@@ -157,7 +157,11 @@ class Engine:
 
     def _configure(self, command: commands.Configure) -> None:
         instrument = self._instrument(command)
-        instrument.rules = Rules(command.parameters)
+        instrument.rules = rules = Rules(command.parameters)
+        for order in instrument.all_orders():
+            prices = (order.price, order.start, order.bound) if order.level is not None else ()
+            if any(price and price != rules.floor(price) for price in prices):
+                instrument.cancel(order, "tick_changed")
         instrument.set_ranges()
         if instrument.phase == "continuous":
             phases.change(instrument, "continuous")

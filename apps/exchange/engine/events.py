@@ -48,9 +48,12 @@ class Cancelled(Event, tag="cancelled"):
 
 
 class Amended(Event, tag="amended"):
+    """`terms` are all that it now has, changed or not."""
+
     id: Id
     folio: int
     qty: int
+    terms: dict[str, Any]
 
 
 class Moved(Event, tag="moved"):

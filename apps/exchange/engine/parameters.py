@@ -56,6 +56,8 @@ class Rules:
                 "protection_pct",
             ):
                 figures[name] = 0 if (text := getattr(found, name)) is None else read_price(text)
+                if name.endswith("_pct") and figures[name] > _WHOLE:
+                    raise Refused("parameter_invalid")
         except (msgspec.ValidationError, Refused):
             raise Refused("parameter_invalid", name) from None
         self.tick, self.small_tick, self.small_up_to = figures["tick"], figures["small_tick"], figures["small_up_to"]
@@ -108,4 +110,4 @@ def band(around: int, share: int) -> tuple[int, int]:
     if not share:
         return 0, HIGHEST
     gap = around * share // _WHOLE
-    return around - gap, around + gap
+    return around - gap, min(around + gap, HIGHEST)

@@ -29,6 +29,7 @@ REFUSALS = {
     "until_invalid": _("The validity must end in the future, and within the longest that this type of order allows."),
     "no_opposite": _("A market-to-limit order needs an order on the other side."),
     "no_room": _("There is no price left that stops short of the other side."),
+    "too_many_floating": _("A member may rest 100 orders an instrument whose price follows the market."),
     "short_buy": _("Only a sale can be short."),
     "short_not_listed": _("This instrument cannot be sold short."),
     "short_not_enabled": _("The exchange has not enabled this member to sell short."),
@@ -49,5 +50,6 @@ ENDINGS = {
     "unfilled": _("Cancelled: it could not be filled at once"),
     "expired": _("Expired"),
     "adjusted": _("Cancelled by a price adjustment"),
+    "tick_changed": _("Cancelled: its price is not on the new tick"),
     "short_banned": _("Cancelled by the ban on short sales"),
 }

@@ -4,7 +4,7 @@ from itertools import islice
 from typing import Any
 
 from apps.exchange.engine import auction, events
-from apps.exchange.engine.book import Side
+from apps.exchange.engine.book import Order, Side
 from apps.exchange.engine.instrument import CALLS, Instrument
 from apps.exchange.engine.units import HIGHEST, optional_text, price_text, time_text
 
@@ -56,4 +56,15 @@ def quote(instrument: Instrument) -> dict[str, Any]:
         "lowest_short_price": None if instrument.is_short_banned else price_text(instrument.lowest_short_price()),
         "bids": depth(instrument.bids),
         "asks": depth(instrument.asks),
+    }
+
+
+def terms(order: Order) -> dict[str, Any]:
+    """As its member gave them."""
+    return {
+        "price": optional_text(order.start or (order.price if order.type == "limit" else order.bound)),
+        "limit": optional_text(order.bound) if order.start else None,
+        "min_qty": order.min_qty or None,
+        "until": time_text(order.until) if order.until else None,
+        "short_for": order.short or "",
     }

@@ -156,6 +156,12 @@ class AmendForm(_Terms):
         if isinstance(validity := self.fields.get("validity"), forms.ChoiceField):
             validity.choices = [(name, VALIDITIES[name]) for name in validities(kind) if name not in ("ioc", "fok")]
 
+    def clean(self) -> None:
+        super().clean()
+        for name in {"price", "limit", "min_qty"}.intersection(self.changed_data):
+            if self.cleaned_data.get(name, "") is None:
+                self.add_error(name, _("This can be changed but not removed. Cancel the order and send another."))
+
     def changes(self) -> dict[str, Any]:
         edited = {"until" if name in ("validity", "time", "day") else name for name in self.changed_data} - {"key"}
         return {name: self.cleaned_data[name] for name in edited}

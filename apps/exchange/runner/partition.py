@@ -1,6 +1,7 @@
 """One partition's engine, kept in step with its journal. The caller holds the partition's lock."""
 
 import logging
+import time
 import traceback
 from collections.abc import Callable
 from datetime import date, datetime
@@ -18,6 +19,9 @@ from apps.exchange.runner import tables
 
 log = logging.getLogger(__name__)
 LARGEST_BATCH = 2000
+# Seconds. A batch ends early rather than look like a hung runner, whose session the database ends.
+LONGEST_BATCH = 2.0
+_BAD_ROW = (psycopg.DataError, psycopg.errors.CheckViolation, psycopg.errors.NotNullViolation)
 # Bounds what a standby must replay. A deep book is saved less often, as saving it costs more.
 SNAPSHOT_EVERY = 20_000
 
@@ -29,6 +33,7 @@ _TAKE = """
     )
     SELECT cebur_now(), array_agg(id ORDER BY id), string_agg(command, E'\\n' ORDER BY id) FROM taken
 """
+_PUT_BACK = "INSERT INTO exchange_inbox (partition_id, id, command) SELECT %s, unnest(%s::bigint[]), unnest(%s::text[])"
 _ALERT = """
     INSERT INTO exchange_setaside (partition_id, at, command, error, is_told) VALUES (%s, cebur_now(), %s, %s, false)
 """
@@ -46,6 +51,13 @@ class Diverged(Exception):
 class _Raised(Exception):
     def __init__(self, command_id: int | None, line: str, symbol: str | None) -> None:
         self.command_id, self.line, self.symbol, self.error = command_id, line, symbol, traceback.format_exc()
+
+
+class _Unwritable(Exception):
+    """The database refused a row that came of these commands."""
+
+    def __init__(self, ids: list[int], last_line: str) -> None:
+        self.count, self.raised = len(ids), _Raised(ids[-1] if ids else None, last_line, None)
 
 
 def _text(value: object) -> str:
@@ -97,6 +109,12 @@ class Partition:
                 # The engine may be half way through a change, so it starts again from what is committed.
                 self.load()
                 self._set_aside(raised, freezes)
+            except _Unwritable as unwritable:
+                self.load()
+                if unwritable.count > 1:
+                    most = unwritable.count // 2
+                else:
+                    self._set_aside(unwritable.raised, freezes)
         if self.sequence - self.saved > max(SNAPSHOT_EVERY, 2 * len(self.engine.tape.orders)):
             self.save()
         return done
@@ -120,8 +138,11 @@ class Partition:
             self.day = day_of(now)
             self.save(self.day)
         own = [*(_text(commands.Freeze(symbol=symbol)) for symbol in freezes), _text(commands.Tick(at=now.isoformat()))]
-        script = own + (text.split("\n") if ids else [])
-        happened, rejected = self._apply([None] * len(own) + (ids or []), script)
+        ids, sent = ids or [], text.split("\n") if ids else []
+        happened, rejected, done = self._apply([None] * len(own) + ids, own + sent)
+        if (done := done - len(own)) < len(ids):
+            self.database.execute(_PUT_BACK, [self.id, ids[done:], sent[done:]])
+        ids, script = ids[:done], own + sent[:done]
         quotes = self._changed_quotes()
         read = {
             # An order's id is that of the command that entered it.
@@ -133,14 +154,20 @@ class Partition:
         journal = {"commands": "\n".join(script), "events": lines.encode_all(happened).decode(), "day": self.day}
         place = {"partition": self.id, "venue": self.venue_id, "sequence": self.sequence, "version": commands.VERSION}
         rows = {name: _text(value) for name, value in read.items()}
-        members = self.database.execute(tables.WRITE, journal | place | rows).fetchall()
+        try:
+            members = self.database.execute(tables.WRITE, journal | place | rows).fetchall()
+        except _BAD_ROW:
+            raise _Unwritable(ids, script[-1]) from None
         self.sequence += len(script)
         self.quotes |= quotes
         changed = {topics.member(member) for (member,) in members}
-        return len(ids or []), changed | {topics.venue(self.venue_id)} if quotes else changed
+        return len(ids), changed | {topics.venue(self.venue_id)} if quotes else changed
 
-    def _apply(self, ids: list[int | None], script: list[str]) -> tuple[list[events.Event], dict[int, events.Rejected]]:
-        engine, run = self.engine, lines.run
+    def _apply(
+        self, ids: list[int | None], script: list[str]
+    ) -> tuple[list[events.Event], dict[int, events.Rejected], int]:
+        """Also returns how many lines it ran."""
+        engine, run, done, deadline = self.engine, lines.run, 0, time.monotonic() + LONGEST_BATCH
         happened: list[events.Event] = []
         rejected = {}
         for command_id, line in zip(ids, script, strict=True):
@@ -151,7 +178,10 @@ class Partition:
             happened += found
             if found and command_id and type(last := found[-1]) is events.Rejected:
                 rejected[command_id] = last
-        return happened, rejected
+            done += 1
+            if command_id and time.monotonic() > deadline:
+                break
+        return happened, rejected, done
 
     def _changed_quotes(self) -> dict[str, dict[str, Any]]:
         quotes = {symbol: views.quote(instrument) for symbol, instrument in self.engine.instruments.items()}

@@ -23,8 +23,8 @@ _SESSION = """
 
 
 def connect(url: str = "", **options: Any) -> psycopg.Connection[Any]:
-    name = {"application_name": f"cebur runner {os.getpid()}"}
-    database = psycopg.connect(url, **options | name, autocommit=True)
+    options["application_name"] = f"cebur runner {os.getpid()}"
+    database = psycopg.connect(url, **options, autocommit=True)
     database.prepare_threshold = 2
     database.execute(_SESSION, prepare=False)
     return database

@@ -5,11 +5,10 @@ from typing import Any
 
 from msgspec import Struct
 
-from apps.exchange.engine import events
-from apps.exchange.engine.book import Order
+from apps.exchange.engine import events, views
 from apps.exchange.engine.commands import Id
 from apps.exchange.engine.core import Engine
-from apps.exchange.engine.units import optional_text, time_text
+from apps.exchange.engine.units import optional_text
 
 WRITE = """
 WITH journal AS (
@@ -78,19 +77,9 @@ class _Rows(dict[Id, OrderRow]):
         return row
 
 
-def _terms(order: Order) -> dict[str, Any]:
-    return {
-        "price": optional_text(order.start or (order.price if order.type == "limit" else order.bound)),
-        "limit": optional_text(order.bound) if order.start else None,
-        "min_qty": order.min_qty or None,
-        "until": time_text(order.until) if order.until else None,
-        "short_for": order.short or "",
-    }
-
-
 def order_rows(engine: Engine, happened: Iterable[events.Event], refused: Mapping[Id, str]) -> list[OrderRow]:
     """Each order that the batch touched, as the batch left it. `refused` holds new orders that did not get in."""
-    rows, amended = _Rows(), set()
+    rows = _Rows()
     for event in happened:
         if type(event) is events.Accepted or type(event) is events.Moved:
             rows[event.id].folio = event.folio
@@ -100,13 +89,12 @@ def order_rows(engine: Engine, happened: Iterable[events.Event], refused: Mappin
             rows[event.buy].filled += event.qty
             rows[event.sell].filled += event.qty
         elif type(event) is events.Amended:
-            rows[event.id].folio = event.folio
-            amended.add(event.id)
+            rows[event.id].folio, rows[event.id].terms = event.folio, event.terms
     for row in rows.values():
         if (order := engine.tape.orders.get(row.id)) is None:
             row.status = "cancelled" if row.reason else "filled"
             continue
         row.status, row.open_qty, row.standing = "open", order.qty, optional_text(order.price)
-        if order.type != "limit" or row.id in amended:
-            row.terms = _terms(order)
+        if order.type != "limit":
+            row.terms = views.terms(order)
     return [*rows.values(), *(OrderRow(order_id, "rejected", reason) for order_id, reason in refused.items())]

@@ -98,10 +98,11 @@ def list_instrument(
     if venue.listings.filter(symbol=symbol).exists():
         raise Conflict("already_listed", _("This instrument is already listed."), attr="symbol")
     partition = venue.partitions.annotate(load=Count("listings")).earliest("load", "number")
-    listing = venue.listings.create(partition=partition, symbol=symbol, name=name, kind=kind, parameters=parameters)
+    listing = Listing(venue=venue, partition=partition, symbol=symbol, name=name, kind=kind, parameters=parameters)
     with inbox.engine_checks():
         read_price(f"{reference:f}", "reference")
         spelt = rules.spelt_out(rules_of(listing))
+    listing.save()
     inbox.send(partition.id, commands.List(f"{reference:f}", parameters=spelt, symbol=symbol))
     audit.record(by, audit.Action.LISTING_SAVED, listing, reference=reference, **parameters)
     return listing
@@ -110,8 +111,8 @@ def list_instrument(
 @transaction.atomic
 def change_listing(*, by: User, listing: Listing, name: str, parameters: dict[str, Any]) -> Listing:
     listing.venue, listing.name, listing.parameters = _locked(by, listing.venue_id), name, parameters
-    listing.save(update_fields=["name", "parameters"])
     _configure(listing)
+    listing.save(update_fields=["name", "parameters"])
     audit.record(by, audit.Action.LISTING_SAVED, listing, **parameters)
     return listing
 

@@ -18,6 +18,7 @@ from apps.core.money import pesos
 from apps.core.pages import form_page, next_url, page_of
 from apps.core.refusals import Conflict
 from apps.exchange import charts, topics
+from apps.exchange.engine.reasons import REFUSALS
 from apps.exchange.forms import ticket as forms
 from apps.exchange.models import WORKING, Listing, Order, Side, Status
 from apps.exchange.queries import health, market
@@ -119,6 +120,9 @@ def amend(request: HttpRequest, order_id: int) -> HttpResponse:
         forms.AmendForm(posted(request), order=order, now=clock.now()),
         reverse("trade", args=[order.listing_id]),
     )
+    if not form.is_bound and order.status not in WORKING:
+        messages.warning(request, _(REFUSALS["unknown_order"]))
+        return redirect(back)
     if form.is_valid():
         with showing_refusals(form):
             key = form.cleaned_data["key"]
