@@ -7,11 +7,14 @@ import django
 from django.apps import apps
 from django.db.migrations.loader import MigrationLoader
 from django.db.migrations.state import ProjectState
+from django.utils import translation
 
 
 def main() -> None:
     os.environ["DJANGO_SETTINGS_MODULE"] = "config.settings"
     django.setup()
+    # Labels would otherwise differ from the migrations by being in Spanish.
+    translation.deactivate_all()
     # pgtrigger patches this module at start-up, so that a changed trigger counts too.
     from django.core.management.commands import makemigrations
 
