@@ -1,5 +1,6 @@
 """`make bench`, or `make bench ARGS=exchange` for one market. docs/benchmarks.md gives the method."""
 
+import logging
 import os
 import sys
 import tempfile
@@ -34,6 +35,8 @@ MARKETS = {"auction": primary, "exchange": secondary}
 
 
 def main(markets: list[str]) -> int:
+    # pyorderbook turns on the root logger.
+    logging.getLogger("httpx").setLevel(logging.WARNING)
     with tempfile.TemporaryDirectory() as folder:
         lines = [line for market in markets for line in MARKETS[market](Path(folder))]
     rows = [[*line[:3], "MISSED" if not line.is_met else "met" if line.target else ""] for line in lines]

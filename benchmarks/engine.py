@@ -17,7 +17,8 @@ from benchmarks.flow import COMMANDS, Trades
 from benchmarks.report import Line
 from scripts.server import CEBUR
 
-ROUNDS = 5
+# On a shared machine a slow spell can last through several rounds.
+ROUNDS = 11
 Run = Callable[[], Callable[[], Trades]]
 
 

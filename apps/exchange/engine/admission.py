@@ -5,7 +5,7 @@ from apps.exchange.engine.book import Order
 from apps.exchange.engine.instrument import Instrument, Tape
 from apps.exchange.engine.parameters import Rules, band
 from apps.exchange.engine.reasons import Refused
-from apps.exchange.engine.units import DAY, MINUTE, is_later_day, read_price, read_time
+from apps.exchange.engine.units import DAY, HIGHEST, MINUTE, is_later_day, read_price, read_time
 
 LARGEST_QTY = 10**12
 # What each type takes, besides a side and a quantity.
@@ -149,7 +149,7 @@ def admit(instrument: Instrument, command: commands.Order) -> Order:
         check_short(instrument, order)
     if order.type == "market_protected" and order.bound is None:
         low, high = band(instrument.last, rules.protection)
-        order.bound = max(rules.small_tick, rules.floor(high) if order.sign > 0 else rules.ceiling(low))
+        order.bound = max(rules.small_tick, rules.floor(min(high, HIGHEST)) if order.sign > 0 else rules.ceiling(low))
     elif order.type == "market_to_limit":
         opposite = instrument.side(-order.sign)
         if not opposite.keys:

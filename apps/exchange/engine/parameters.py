@@ -110,4 +110,4 @@ def band(around: int, share: int) -> tuple[int, int]:
     if not share:
         return 0, HIGHEST
     gap = around * share // _WHOLE
-    return around - gap, min(around + gap, HIGHEST)
+    return around - gap, around + gap
