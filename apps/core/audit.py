@@ -35,6 +35,8 @@ class Action(TextChoices):
     LISTING_SAVED = "listing_saved", _("Listing saved")
     MEMBERSHIP_SET = "membership_set", _("Membership set")
     SUSPENSION_SET = "suspension_set", _("Instrument suspended or reopened")
+    ORDER_AMEND_SENT = "order_amend_sent", _("Amendment of an order sent")
+    ORDER_CANCEL_SENT = "order_cancel_sent", _("Cancellation of an order sent")
     JOURNAL_EXPORTED = "journal_exported", _("Journal exported")
 
 

@@ -139,3 +139,21 @@ def test_5_078_and_5_033_an_adjustment_sets_the_price_and_cancels_every_order(ac
 @pytest.mark.parametrize("action", ["cash_dividend price=5", "subscription old=4 new=1 price=100"])
 def test_5_078_what_adjusts_nothing(action):
     check(f"buy a 100 99; adjust {action}", last="100", bids="a 100@99")
+
+
+def test_5_004_and_5_016_a_new_listing_trades_at_once_from_its_starting_price():
+    check("buy a 100 type=market; sell b 100 type=market", trades="a/b 100@42.5", given={"reference": "42.50"})
+
+
+def test_5_036_after_a_trade_the_remainders_keep_their_priority():
+    check("buy a 300 99; buy b 100 99; sell x 100 99", trades="a/x 100@99", bids="a 200@99, b 100@99")
+
+
+def test_5_044_at_close_orders_rank_by_folio_and_not_by_size():
+    orders = "buy a 100 type=at_close; buy b 900 type=at_close; sell x 150 type=at_close"
+    check(f"{orders}; phase after_close", trades="a/x 100@100, b/x 50@100")
+
+
+def test_5_068_and_5_071_an_auction_allots_by_folio_at_one_price():
+    orders = "buy a 100 101; buy b 100 101; sell x 150 101"
+    check(f"phase auction; {orders}; phase continuous", trades="a/x 100@101, b/x 50@101", bids="b 50@101")

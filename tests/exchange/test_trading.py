@@ -4,6 +4,7 @@ import pytest
 
 from apps.core import numbers
 from apps.core.calendar import at
+from apps.core.models import AuditEntry
 from apps.core.refusals import Refusal
 from apps.exchange.models import Inbox, Order
 from apps.exchange.queries import orders as queries
@@ -44,6 +45,12 @@ def test_an_order_is_placed_filled_amended_and_cancelled_over_the_api(market, fl
     assert (refusal.status_code, refusal.json()["errors"][0]["code"]) == (409, "off_tick")
     assert post(floor, api, f"{order['id']}/cancel/", key="c").json()["status"] == "cancelled"
     assert api.read("market/orders/?working=true")["results"] == []
+    trail = (
+        AuditEntry.objects.filter(detail__contains={"order": str(order["id"])})
+        .order_by("id")
+        .values_list("actor", "action")
+    )
+    assert list(trail) == [(market.trader.username, f"order_{what}_sent") for what in ("amend", "amend", "cancel")]
 
 
 @pytest.mark.parametrize(

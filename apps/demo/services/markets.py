@@ -13,6 +13,7 @@ from apps.core.forms import new_key
 from apps.core.money import scaled
 from apps.demo import cast
 from apps.demo.services import stage
+from apps.exchange.engine import commands
 from apps.exchange.engine.units import read_price
 from apps.exchange.models import WORKING, Listing, Partition
 from apps.exchange.queries import market
@@ -20,7 +21,7 @@ from apps.exchange.queries import orders as queries
 from apps.exchange.queries.market import Board
 from apps.exchange.rules import Hours
 from apps.exchange.runner.partition import Partition as Running
-from apps.exchange.services import orders, schedule, venues
+from apps.exchange.services import inbox, orders, schedule, venues
 from apps.exchange.services.orders import Ticket
 from apps.participants.models import Role, User
 from apps.participants.queries.directory import with_role
@@ -90,7 +91,9 @@ def _quote(maker: User, listing: Listing, random: Random, now: datetime) -> None
             ticket = Ticket(side=side, qty=qty, price=price, until=now + timedelta(days=20))
             orders.place(by=maker, listing=listing, ticket=ticket, key=new_key())
         if len(standing) > LEVELS + 1:
-            orders.cancel(by=maker, order=min(standing.values(), key=lambda order: sign * order.price), key=new_key())
+            # Straight to the inbox, so that simulated cancels do not bury the audit trail.
+            farthest = min(standing.values(), key=lambda order: sign * order.price)
+            inbox.send(listing.partition_id, commands.Cancel(id=farthest.id))
 
 
 def _take(taker: User, board: Board, random: Random, now: datetime) -> None:

@@ -7,7 +7,7 @@ from typing import Any
 
 from msgspec.structs import replace
 
-from apps.core import clock, idempotency
+from apps.core import audit, clock, idempotency
 from apps.core.refusals import Forbidden
 from apps.core.refusals import translatable as _
 from apps.exchange.engine import admission, commands
@@ -81,6 +81,7 @@ def amend(*, by: User, order: Order, changes: dict[str, Any], key: str) -> int:
 
     def act() -> int:
         _require_member(by, order.listing)
+        audit.record(by, audit.Action.ORDER_AMEND_SENT, order.listing, order=order.id, **changes)
         return inbox.send(order.listing.partition_id, commands.Amend(id=order.id, **_as_text(changes)))
 
     request = idempotency.fingerprint("amend", order.id, sorted(changes.items()))
@@ -89,12 +90,12 @@ def amend(*, by: User, order: Order, changes: dict[str, Any], key: str) -> int:
 
 def cancel(*, by: User, order: Order, key: str) -> int:
     _require_own(by, order)
-    return idempotency.once(
-        user_id=by.id,
-        key=key,
-        request=idempotency.fingerprint("cancel", order.id),
-        action=lambda: inbox.send(order.listing.partition_id, commands.Cancel(id=order.id)),
-    )
+
+    def act() -> int:
+        audit.record(by, audit.Action.ORDER_CANCEL_SENT, order.listing, order=order.id)
+        return inbox.send(order.listing.partition_id, commands.Cancel(id=order.id))
+
+    return idempotency.once(user_id=by.id, key=key, request=idempotency.fingerprint("cancel", order.id), action=act)
 
 
 def _require_own(by: User, order: Order) -> None:
