@@ -7,6 +7,7 @@ from rest_framework import serializers as s
 from apps.core.money import rate_text
 from apps.core.rest.fields import Figure, Id, Input, Moment
 from apps.exchange import models, rules
+from apps.exchange.engine.admission import LARGEST_QTY
 from apps.exchange.forms.ticket import MODES, SHORT
 from apps.exchange.queries import market
 from apps.exchange.rules import Hours
@@ -20,7 +21,7 @@ class Price(Figure):
 
 
 def _qty(**options: Any) -> s.IntegerField:
-    return s.IntegerField(min_value=1, max_value=10**12, **options)
+    return s.IntegerField(min_value=1, max_value=LARGEST_QTY, **options)
 
 
 class _Parameter(s.JSONField):

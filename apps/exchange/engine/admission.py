@@ -2,7 +2,7 @@
 
 from apps.exchange.engine import commands
 from apps.exchange.engine.book import Order
-from apps.exchange.engine.instrument import Instrument, Tape
+from apps.exchange.engine.instrument import PEGGED, Instrument, Tape
 from apps.exchange.engine.parameters import Rules, band
 from apps.exchange.engine.reasons import Refused
 from apps.exchange.engine.units import DAY, HIGHEST, MINUTE, is_later_day, read_price, read_time
@@ -30,7 +30,7 @@ _TAKEN_IN = {
     "after_close": ("after_close", "at_close"),
 }
 # Each of these is looked at again whenever a price moves, so one member must not rest them without end.
-FLOATING = ("best_limit", "market_protected", "dynamic_short", "midpoint")
+FLOATING = (*PEGGED, "midpoint")
 MOST_FLOATING = 100
 BAN_EXEMPT = ("hedge", "market_maker")
 

@@ -49,15 +49,11 @@ class Diverged(Exception):
 
 
 class _Raised(Exception):
-    def __init__(self, command_id: int | None, line: str, symbol: str | None) -> None:
+    """When the database refuses a batch's rows, each of its commands is one of the `suspects`."""
+
+    def __init__(self, command_id: int | None, line: str, symbol: str | None, suspects: int = 1) -> None:
+        self.suspects = suspects
         self.command_id, self.line, self.symbol, self.error = command_id, line, symbol, traceback.format_exc()
-
-
-class _Unwritable(Exception):
-    """The database refused a row that came of these commands."""
-
-    def __init__(self, ids: list[int], last_line: str) -> None:
-        self.count, self.raised = len(ids), _Raised(ids[-1] if ids else None, last_line, None)
 
 
 def _text(value: object) -> str:
@@ -108,13 +104,10 @@ class Partition:
             except _Raised as raised:
                 # The engine may be half way through a change, so it starts again from what is committed.
                 self.load()
-                self._set_aside(raised, freezes)
-            except _Unwritable as unwritable:
-                self.load()
-                if unwritable.count > 1:
-                    most = unwritable.count // 2
+                if raised.suspects > 1:
+                    most = raised.suspects // 2
                 else:
-                    self._set_aside(unwritable.raised, freezes)
+                    self._set_aside(raised, freezes)
         if self.sequence - self.saved > max(SNAPSHOT_EVERY, 2 * len(self.engine.tape.orders)):
             self.save()
         return done
@@ -157,7 +150,7 @@ class Partition:
         try:
             members = self.database.execute(tables.WRITE, journal | place | rows).fetchall()
         except _BAD_ROW:
-            raise _Unwritable(ids, script[-1]) from None
+            raise _Raised(ids[-1] if ids else None, script[-1], None, suspects=len(ids)) from None
         self.sequence += len(script)
         self.quotes |= quotes
         changed = {topics.member(member) for (member,) in members}
