@@ -12,7 +12,11 @@ _SWEEPS = {
     "convocatorias.sweep": 1,
     "awards.sweep": 1,
     "exchange.sweep": 1,
+    "clearing.sweep": 1,
     "notifications.deliver": 1,
+    "custody.settle": 3,
+    "placements.sweep": 5,
+    "exchange.watch": 60,
     "awards.follow_up": 15,
     **({"demo.simulate": 2, "demo.trade": 3} if settings.DEMO else {}),
 }

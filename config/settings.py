@@ -71,10 +71,13 @@ INSTALLED_APPS = [
     "apps.core",
     "apps.participants",
     "apps.notifications",
+    "apps.custody",
     "apps.convocatorias",
     "apps.bids",
     "apps.awards",
     "apps.exchange",
+    "apps.clearing",
+    "apps.placements",
     "apps.demo",
 ]
 MIDDLEWARE = [
@@ -99,7 +102,12 @@ TEMPLATES = [
         "DIRS": [ASSETS / "templates"],
         "APP_DIRS": True,
         "OPTIONS": {
-            "builtins": ["django.templatetags.i18n", "django.templatetags.static", "apps.core.templatetags.figures"],
+            "builtins": [
+                "django.templatetags.i18n",
+                "django.templatetags.static",
+                "apps.core.templatetags.figures",
+                "apps.core.templatetags.pages",
+            ],
             "context_processors": [
                 "django.template.context_processors.request",
                 "django.template.context_processors.i18n",

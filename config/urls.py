@@ -6,7 +6,17 @@ from apps.core.pages import DayConverter
 from apps.core.views import health
 
 register_converter(DayConverter, "day")
-APPS = ["bids", "awards", "convocatorias", "exchange", "notifications", "participants"]
+APPS = [
+    "bids",
+    "awards",
+    "convocatorias",
+    "placements",
+    "clearing",
+    "exchange",
+    "custody",
+    "notifications",
+    "participants",
+]
 
 api: list[URLPattern | URLResolver] = [
     *(path("", include(f"apps.{app}.api.urls")) for app in APPS),

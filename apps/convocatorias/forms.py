@@ -55,7 +55,9 @@ class DraftForm(forms.Form):
     settlement_date = DayField(label=_("Settlement date"), required=False, help_text=_("Empty means the issue date."))
     days = forms.IntegerField(label=_("Term (days)"), initial=28, min_value=1, max_value=364)
     coupon_days = forms.IntegerField(
-        label=_("Coupon period (days)"), required=False, help_text=_("Empty means interest at maturity.")
+        label=_("Coupon period (days)"),
+        required=False,
+        help_text=_("Empty means 28. For interest at maturity, give the term."),
     )
 
     security_type = forms.CharField(label=_("Security type"), max_length=10, initial="93")

@@ -8,6 +8,7 @@ from django.utils.translation import pgettext_lazy
 
 from apps.convocatorias import codes
 from apps.convocatorias.rules.schedule import Schedule
+from apps.convocatorias.rules.terms import USUAL_COUPON_DAYS
 from apps.core.models import Reference
 from apps.core.triggers import append_only
 from apps.participants.models import Organisation, User
@@ -161,6 +162,13 @@ class Auction(models.Model):
     @property
     def days(self) -> int:
         return self.schedule.days
+
+    @property
+    def period_days(self) -> int | None:
+        """A draft that names no coupon period gets the usual one. One published without any pays at maturity."""
+        if self.state == State.DRAFT and self.basis == Basis.YIELD and not self.coupon_days:
+            return min(USUAL_COUPON_DAYS, self.days)
+        return self.coupon_days
 
     @property
     def is_live(self) -> bool:

@@ -22,4 +22,5 @@ urlpatterns = [
     path("programmes/<int:programme_id>/syndicate/", programmes.syndicate, name="syndicate"),
     path("calendar/", market.calendar, name="calendar"),
     path("reference-rates/", market.references, name="references"),
+    path("reference-rates/upload/", market.upload_references, name="upload-references"),
 ]

@@ -70,8 +70,8 @@ def dates(auction: Auction, *, as_published: bool = False) -> Facts:
 def security(auction: Auction, *, as_published: bool = False) -> Facts:
     published = terms_of(auction)
     days = published["days"] if as_published else auction.days
-    if auction.coupon_days:
-        interest = _("Every %(days)s days, actual/360") % {"days": min(auction.coupon_days, days)}
+    if auction.period_days:
+        interest = _("Every %(days)s days, actual/360") % {"days": min(auction.period_days, days)}
     else:
         interest = _("No coupon, actual/360") if auction.basis == Basis.DISCOUNT else _("At maturity, actual/360")
     facts = [

@@ -42,6 +42,10 @@ class BankCalendar:
     def is_business_day(self, day: date) -> bool:
         return self.overrides.get(day, day.weekday() < 5 and day not in bank_holidays(day.year))
 
+    def following(self, day: date) -> date:
+        """The day itself, or the next business day."""
+        return day if self.is_business_day(day) else self.shift(day, 1)
+
     def shift(self, day: date, business_days: int) -> date:
         step = timedelta(days=1 if business_days > 0 else -1)
         for _ in range(abs(business_days)):

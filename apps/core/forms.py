@@ -11,10 +11,10 @@ from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db.models import QuerySet
 from django.forms.renderers import TemplatesSetting
 from django.http import HttpRequest
-from django.utils.translation import gettext
+from django.utils.translation import gettext, gettext_lazy
 
 from apps.core import numbers
-from apps.core.calendar import FIRST_DAY, LAST_DAY
+from apps.core.calendar import FIRST_DAY, LAST_DAY, at
 from apps.core.money import has_places, rate_text
 from apps.core.refusals import Forbidden, Refusal
 
@@ -65,6 +65,19 @@ class KeyedForm(forms.Form):
         self.data["key"] = new_key()
 
 
+class ReasonForm(KeyedForm):
+    reason = forms.CharField(label=gettext_lazy("Reason"), max_length=300)
+
+
+class SheetForm(forms.Form):
+    """Gives the file's bytes. Its reader has the real limit, which is lower."""
+
+    sheet = forms.FileField(label=gettext_lazy("File"), widget=forms.FileInput({"accept": ".csv,.xlsx,.txt"}))
+
+    def clean_sheet(self) -> bytes:
+        return self.cleaned_data["sheet"].read()
+
+
 class _NumberField(forms.Field):
     """Django's localised DecimalField reads 0,75 as 75 under es-MX."""
 
@@ -113,6 +126,11 @@ class QuantityField(_NumberField):
 class DayField(forms.DateField):
     widget = forms.DateInput(format="%Y-%m-%d", attrs={"type": "date"})
     default_validators = [MinValueValidator(FIRST_DAY), MaxValueValidator(LAST_DAY)]
+
+
+class MomentField(forms.DateTimeField):
+    widget = forms.DateTimeInput(format="%Y-%m-%dT%H:%M:%S", attrs={"type": "datetime-local", "step": 1})
+    default_validators = [MinValueValidator(at(FIRST_DAY, 0)), MaxValueValidator(at(LAST_DAY, 0))]
 
 
 class HourField(forms.TimeField):

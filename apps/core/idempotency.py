@@ -2,6 +2,8 @@
 
 import hmac
 from collections.abc import Callable
+from functools import wraps
+from typing import Any, ParamSpec
 
 from django.conf import settings
 from django.db import connection, transaction
@@ -11,6 +13,7 @@ from apps.core.refusals import Conflict, Refusal
 from apps.core.refusals import translatable as _
 
 LONGEST_KEY = 200
+P = ParamSpec("P")
 
 
 def check_key(key: str) -> None:
@@ -50,3 +53,17 @@ def once(*, user_id: int, key: str, request: str, action: Callable[[], int]) -> 
         answer = action()
         IdempotencyKey.objects.filter(user_id=user_id, key=key).update(answer=str(answer))
         return answer
+
+
+def keyed(service: Callable[P, int]) -> Callable[P, int]:
+    """Makes `once` of a service that takes `by` and `key`. Its other arguments are the request."""
+
+    @wraps(service)
+    def once_only(*none: P.args, **terms: P.kwargs) -> int:
+        given: dict[str, Any] = dict(terms)
+        by, key = given.pop("by"), given.pop("key")
+        named = [(name, getattr(given[name], "pk", given[name])) for name in sorted(given)]
+        request = fingerprint(service.__module__, service.__name__, named)
+        return once(user_id=by.id, key=key, request=request, action=lambda: service(*none, **terms))
+
+    return once_only

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from decimal import Decimal
+from fractions import Fraction
 
 FACE_VALUE = 100
 
@@ -13,8 +14,17 @@ def divide_half_up(numerator: int, denominator: int) -> int:
     return (2 * numerator + denominator) // (2 * denominator)
 
 
+def centavos(amount: Fraction) -> int:
+    """An unrounded amount of pesos, rounded half up once."""
+    return divide_half_up(100 * amount.numerator, amount.denominator)
+
+
 def scaled(units: int, places: int) -> Decimal:
     return Decimal(f"{units}E-{places}")
+
+
+def rounded(value: Fraction, places: int) -> Decimal:
+    return scaled(divide_half_up(value.numerator * 10**places, value.denominator), places)
 
 
 def units(value: Decimal, places: int) -> int:

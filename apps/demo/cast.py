@@ -50,7 +50,7 @@ INSTRUMENTS = [
     Instrument("ACME A", "ACME Industrial Ficticia, serie A", "100.00"),
     Instrument("EJEMPLO B", "Tiendas Ejemplo Ficticias, serie B", "248.50"),
     Instrument("CENTAVO A", "Minera del Centavo Imaginaria", "0.850"),
-    Instrument("PAPEL 001", "Certificado Bursátil de Muestra", "99.4500", "cebur"),
+    Instrument("INDICE 01", "Certificado Indizado de Muestra", "54.30", "tracker"),
     Instrument(
         "QUIETA A", "Inmobiliaria Quieta Supuesta", "42.00", parameters=(("auction_only", True), ("call_seconds", 120))
     ),
@@ -69,5 +69,5 @@ ONE_CLICK = [
     ("bolsa1", _("Exchange trader"), _("Trades on two live, simulated venues")),
     ("bolsa2", _("Another trader"), _("Can take the other side of the first one's orders")),
     ("auditor", _("Auditor"), _("Reads finished books and the audit trail")),
-    ("operador", _("Operator"), _("Sets up organisations and users")),
+    ("operador", _("Operator"), _("Supervises the market, and keeps custody")),
 ]

@@ -1,7 +1,12 @@
+from decimal import Decimal
+
 from django.urls import reverse
 from django.utils.translation import gettext
 
 from apps.core.refusals import translatable as _
+from apps.core.templatetags.figures import NONE, day, moment, rate, whole
+from apps.exchange.models import Flag, Scope, Special, SpecialHours, SpecialKind, Suspension
+from apps.exchange.wording import LIMITS
 from apps.notifications.letters import Letter, Params, kind
 from apps.participants.models import User
 
@@ -12,3 +17,100 @@ def set_aside(user: User, params: Params) -> Letter:
         "It made the engine fail, and changed nothing. Trading goes on, unless its instrument was suspended."
     )
     return Letter([text], path=reverse("venues"))
+
+
+def _reason(text: str) -> list[tuple[str, str]]:
+    return [(gettext("Reason"), text)] if text else []
+
+
+def _floor(user: User) -> str:
+    return {"trader": reverse("market"), "operator": reverse("supervision")}.get(user.role, "/")
+
+
+@kind("market_suspended", _("Suspended: %(what)s"))
+def suspended(user: User, params: Params) -> Letter:
+    row = Suspension.objects.get(id=params["suspension"])
+    texts = {
+        "instrument": gettext("It is suspended on every venue. Orders stay in the book, and may be cancelled."),
+        "member": gettext("Your orders on this venue were cancelled, and you may enter no more."),
+        "session": gettext("The whole session is suspended. Orders stay in the book, and may be cancelled."),
+    }
+    return Letter([texts[row.scope]], [*_reason(row.why), (gettext("When"), moment(row.at))], _floor(user))
+
+
+@kind("market_resumed", _("Suspension lifted: %(what)s"))
+def resumed(user: User, params: Params) -> Letter:
+    is_member = Suspension.objects.get(id=params["suspension"]).scope == Scope.MEMBER
+    text = (
+        gettext("You may enter orders again.")
+        if is_member
+        else gettext("During the session, trading reopens by auction.")
+    )
+    return Letter([text], path=_floor(user))
+
+
+@kind("auction_called", _("Auction called: %(what)s"))
+def auction_called(user: User, params: Params) -> Letter:
+    facts = [(gettext("Length (minutes)"), str(params["minutes"])), (gettext("Base price"), params["base"] or NONE)]
+    text = gettext("Limit orders are taken until it ends, and all that crosses trades at one price.")
+    return Letter([text], [*facts, *_reason(params["reason"])], reverse("trade", args=[params["id"]]))
+
+
+@kind("auction_void", _("Auction declared void: %(what)s"))
+def auction_void(user: User, params: Params) -> Letter:
+    text = gettext("Nothing traded, and the orders stay. If they cross, the instrument is suspended.")
+    return Letter([text], _reason(params["reason"]), reverse("trade", args=[params["id"]]))
+
+
+def _purged(user: User, params: Params) -> Letter:
+    return Letter([gettext("What had already traded stands.")], _reason(params["reason"]), reverse("market-orders"))
+
+
+order_purged = kind("order_purged", _("The exchange cancelled your order %(what)s"))(_purged)
+orders_purged = kind("orders_purged", _("The exchange cancelled all your orders on %(what)s"))(_purged)
+
+
+@kind("hours_set", _("Special hours: %(what)s"))
+def hours_set(user: User, params: Params) -> Letter:
+    row, usual = SpecialHours.objects.get(id=params["hours"]), gettext("As usual")
+    facts = [
+        (gettext("Applies to"), row.get_kind_display() or gettext("The whole session")),
+        (gettext("Opens"), f"{row.opens:%H:%M}" if row.opens else usual),
+        (gettext("Closes"), f"{row.closes:%H:%M}" if row.closes else usual),
+    ]
+    return Letter([gettext("These hours hold for that day only.")], [*facts, *_reason(row.reason)], _floor(user))
+
+
+@kind("limits_set", _("New filters and limits: %(what)s"))
+def limits_set(user: User, params: Params) -> Letter:
+    facts = [(str(LIMITS[name]), whole(Decimal(value))) for name, value in params["limits"].items()]
+    return Letter([gettext("They apply at once. Any that is not shown has its usual value.")], facts, _floor(user))
+
+
+@kind("unusual_volume", _("Unusual volume in %(what)s"))
+def unusual(user: User, params: Params) -> Letter:
+    flag = Flag.objects.get(id=params["flag"])
+    facts = [(gettext("Volume"), whole(flag.volume)), (gettext("Daily average"), whole(flag.usual))]
+    return Letter([gettext("The issuer should say whether it knows of a cause.")], facts, _floor(user))
+
+
+@kind("idle", _("%(what)s has not traded for 20 business days"))
+def idle(user: User, params: Params) -> Letter:
+    facts = [(gettext("Since"), day(Flag.objects.get(id=params["flag"]).day))]
+    return Letter([gettext("An auction may be called to find its price.")], facts, _floor(user))
+
+
+def _special(user: User, params: Params) -> Letter:
+    row = Special.objects.get(id=params["special"])
+    facts = [
+        (gettext("Buyer"), row.buyer.name),
+        (gettext("Seller"), row.seller.name),
+        (gettext("Quantity"), whole(row.qty)),
+        (gettext("Price"), rate(row.price)),
+    ]
+    return Letter([row.get_kind_display()], facts, reverse("blocks" if row.kind == SpecialKind.BLOCK else "crosses"))
+
+
+special_proposed = kind("special_proposed", _("A trade awaits your acceptance: %(listing)s"))(_special)
+special_accepted = kind("special_accepted", _("Your trade was accepted and sent: %(listing)s"))(_special)
+special_declined = kind("special_declined", _("Your trade was declined: %(listing)s"))(_special)

@@ -1,18 +1,20 @@
 """A venue's day, and how its parameters combine with an instrument's."""
 
 from collections.abc import Mapping
-from datetime import datetime, time, timedelta
+from datetime import date, datetime, time, timedelta
 from typing import Any, NamedTuple
 from zoneinfo import ZoneInfo
 
 from msgspec.structs import asdict
 
-from apps.core.calendar import BankCalendar, day_of, end_of
+from apps.core.calendar import MEXICO_CITY, BankCalendar, at, day_of, end_of
 from apps.exchange.engine.commands import Session, Stage
 from apps.exchange.engine.parameters import Rules
 
 # On a venue each member must be enabled to sell short, which a bare replay does not ask for.
 _VENUE = {"short_sales": "enabled"}
+# What the form offers a new venue.
+USUAL_PARAMETERS = {"midpoint_session_qty": 10_000_000}
 _BY_KIND = {"cebur": {"tick": "0.0001", "small_tick": "0.0001"}}
 
 
@@ -25,16 +27,43 @@ class Hours(NamedTuple):
     is_always_open: bool = False
 
 
-def session_at(now: datetime, hours: Hours, calendar: BankCalendar) -> Session:
-    """A venue that is always open closes and reopens at midnight in Mexico City."""
+class Special(NamedTuple):
+    """One day's own hours, in Mexico City."""
+
+    opens: time | None = None
+    closes: time | None = None
+
+
+class Bell(NamedTuple):
+    starts: datetime
+    opens: datetime
+    closes: datetime
+    ends: datetime
+
+
+def bell(day: date, hours: Hours, special: Special) -> Bell:
+    """A venue that is always open closes and reopens at midnight in Mexico City.
+
+    A deferred opening lengthens the pre-opening, so that the orders already in it stay.
+    """
     if hours.is_always_open:
-        midnight = end_of(day_of(now)).isoformat()
-        return Session("continuous", midnight, midnight)
-    zone = ZoneInfo(hours.time_zone)
-    day = now.astimezone(zone).date()
-    opens, closes = (datetime.combine(day, hour, zone) for hour in (hours.opens, hours.closes))
-    ends = closes + timedelta(minutes=hours.after_close_minutes)
-    if not (calendar.is_business_day(day) and opens - timedelta(minutes=hours.preopen_minutes) <= now < ends):
+        usual, before, after = [at(day, 0), end_of(day)], timedelta(), timedelta()
+    else:
+        usual = [datetime.combine(day, hour, ZoneInfo(hours.time_zone)) for hour in (hours.opens, hours.closes)]
+        before, after = timedelta(minutes=hours.preopen_minutes), timedelta(minutes=hours.after_close_minutes)
+    opens, closes = (
+        datetime.combine(day, own, MEXICO_CITY) if own else one for own, one in zip(special, usual, strict=True)
+    )
+    return Bell(min(opens, usual[0]) - before, opens, closes, closes + after)
+
+
+def session_day(now: datetime, hours: Hours) -> date:
+    return day_of(now) if hours.is_always_open else now.astimezone(ZoneInfo(hours.time_zone)).date()
+
+
+def session_at(now: datetime, hours: Hours, calendar: BankCalendar, special: Special | None = None) -> Session:
+    starts, opens, closes, ends = bell(day := session_day(now, hours), hours, special or Special())
+    if not ((hours.is_always_open or calendar.is_business_day(day)) and starts <= now < ends):
         return Session("closed")
     stage: Stage = "preopen" if now < opens else "continuous" if now < closes else "after_close"
     return Session(stage, closes.isoformat(), ends.isoformat())

@@ -1,5 +1,7 @@
 """What the trading screen listens to."""
 
+SUPERVISION = "supervision"
+
 
 def venue(venue_id: int) -> str:
     """Something that every member can see has changed."""

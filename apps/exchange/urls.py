@@ -1,11 +1,13 @@
 from django.urls import path
 
-from apps.exchange.views import trading, venues
+from apps.exchange.views import console, specials, supervision, trading, venues
 
+_MEMBER = "venues/<int:venue_id>/members/<int:organisation_id>"
 urlpatterns = [
     path("market/", trading.index, name="market"),
     path("market/live/", trading.stream, name="market-stream"),
     path("market/<int:listing_id>/", trading.screen, name="trade"),
+    path("market/<int:listing_id>/yield/", trading.yield_hint, name="yield"),
     path("market/orders/", trading.history, name="market-orders"),
     path("market/orders/<int:order_id>/amend/", trading.amend, name="amend-order"),
     path("market/orders/<int:order_id>/cancel/", trading.cancel, name="cancel-order"),
@@ -14,8 +16,34 @@ urlpatterns = [
     path("venues/<int:venue_id>/edit/", venues.edit_venue, name="edit-venue"),
     path("venues/<int:venue_id>/listings/new/", venues.new_listing, name="new-listing"),
     path("venues/<int:venue_id>/members/new/", venues.member, name="new-member"),
-    path("venues/<int:venue_id>/members/<int:organisation_id>/", venues.member, name="member"),
+    path(f"{_MEMBER}/", venues.member, name="member"),
     path("venues/<int:venue_id>/journal/<int:number>/<day:day>/", venues.export, name="journal"),
     path("listings/<int:listing_id>/edit/", venues.edit_listing, name="edit-listing"),
     path("listings/<int:listing_id>/suspension/", venues.suspension, name="suspension"),
+    path("crosses/", specials.crosses, name="crosses"),
+    path("crosses/new/", specials.new_cross, name="new-cross"),
+    path("crosses/exception/", specials.new_exception, name="new-exception"),
+    path("crosses/registration/", specials.new_registration, name="new-registration"),
+    path("crosses/<int:cross_id>/answer/", specials.answer_cross, name="answer-cross"),
+    path("blocks/", specials.blocks, name="blocks"),
+    path("blocks/new/", specials.new_block, name="new-block"),
+    path("blocks/<int:block_id>/answer/", specials.answer_block, name="answer-block"),
+    path("supervision/", console.console, name="supervision"),
+    path("suspensions/", console.suspensions, name="suspensions"),
+    path("suspensions/<int:suspension_id>/lift/", supervision.lift, name="lift"),
+    path("certificates/", console.certificates, name="certificates"),
+    path("certificates/new/", supervision.certify, name="certify"),
+    path("certificates/<int:certificate_id>.<slug:extension>", console.certificate, name="certificate"),
+    path("listings/<int:listing_id>/suspend/", supervision.suspend_instrument, name="suspend-instrument"),
+    path("listings/<int:listing_id>/auction/", supervision.call_auction, name="call-auction"),
+    path("listings/<int:listing_id>/auction/void/", supervision.void_auction, name="void-auction"),
+    path("listings/<int:listing_id>/limits/", supervision.listing_limits, name="listing-limits"),
+    path("venues/<int:venue_id>/suspend/", supervision.suspend_session, name="suspend-session"),
+    path("venues/<int:venue_id>/hours/", supervision.hours, name="special-hours"),
+    path("venues/<int:venue_id>/limits/", supervision.venue_limits, name="venue-limits"),
+    path(f"{_MEMBER}/suspend/", supervision.suspend_member, name="suspend-member"),
+    path(f"{_MEMBER}/pace/", supervision.pace, name="pace"),
+    path(f"{_MEMBER}/orders/", console.member_orders, name="member-orders"),
+    path(f"{_MEMBER}/orders/cancel/", supervision.purge_all, name="purge-all"),
+    path(f"{_MEMBER}/orders/<int:order_id>/cancel/", supervision.purge_one, name="purge-one"),
 ]

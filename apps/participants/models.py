@@ -21,6 +21,7 @@ class Role(models.TextChoices):
 BIDDERS = (Role.MEMBER, Role.INVESTOR)
 PARTIES = (Role.ISSUER, Role.COORDINATOR)
 DESK_STAFF = (Role.DESK, Role.OPERATOR)
+SUPERVISORS = (Role.OPERATOR, Role.AUDITOR)
 # They see every published auction and organisation, though no sealed bid.
 OVERSEERS = (*DESK_STAFF, Role.AUDITOR)
 

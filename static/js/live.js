@@ -15,7 +15,8 @@ let [busy, again, superseded, failed, pressed] = [false, false, false, false, fa
 let [askedAt, heardAt] = [0, Date.now()];
 
 // A masked CSRF token differs on every answer, and is no reason to redraw.
-const essence = (panel) => panel.outerHTML.replace(/name="csrfmiddlewaretoken" value="\w+"/g, "");
+// A panel that holds a form names its version, and is redrawn only when that changes.
+const essence = (panel) => panel.dataset.version ?? panel.outerHTML.replace(/name="csrfmiddlewaretoken" value="\w+"/g, "");
 for (const panel of document.querySelectorAll("[data-live]")) served.set(panel.id, essence(panel));
 
 function draw(page) {

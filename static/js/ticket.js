@@ -22,7 +22,26 @@ function arrange() {
   show("day", validity.value === "dated");
 }
 
+// The server works out a CEBUR's yield, so that no money is computed here.
+const hint = Object.assign(document.createElement("p"), { className: "help", id: "yield", role: "status" });
+let asking;
+async function showYield() {
+  asking?.abort();
+  if (!form.dataset.yield) return;
+  asking = new AbortController();
+  const typed = new URLSearchParams({ price: form.elements.price.value, qty: form.elements.qty.value });
+  try {
+    const answer = await fetch(`${form.dataset.yield}?${typed}`, { signal: asking.signal });
+    hint.textContent = answer.ok && !answer.redirected ? await answer.text() : "";
+  } catch {
+    hint.textContent = "";
+  }
+}
+
 if (layout) {
+  if (form.dataset.yield) form.elements.price.after(hint);
+  form.addEventListener("input", showYield);
+  showYield();
   arrange();
   form.addEventListener("change", arrange);
   document.addEventListener("click", ({ target }) => {
@@ -31,6 +50,7 @@ if (layout) {
     const { type, side, price, qty } = form.elements;
     [type.value, side.value, price.value, qty.value] = ["limit", level.side, level.price, level.qty];
     arrange();
+    showYield();
     qty.focus();
     qty.select();
   });

@@ -21,6 +21,7 @@ from apps.core.refusals import translatable as _
 from apps.notifications import live
 from apps.participants.access import require
 from apps.participants.models import BIDDERS, User
+from apps.participants.queries.directory import staff
 from apps.participants.services import credit
 
 
@@ -53,7 +54,7 @@ def strike_out(*, by: User, auction: Auction, folio: int, reason: str, key: str)
         freed = face_of(exposure([bid.offer], locked.maximum))
         credit.release(auction_id=locked.id, organisation_id=bid.organisation_id, amount=freed)
         audit.record(by, audit.Action.BID_STRUCK, locked, auction_id=locked.id, folio=folio)
-        tell(auctions.staff(bid.organisation_id, *BIDDERS), letters.struck, locked, folio=folio)
+        tell(staff(bid.organisation_id, *BIDDERS), letters.struck, locked, folio=folio)
         live.changed(topics.book(locked.id), topics.bidder(bid.organisation_id))
         return folio
 

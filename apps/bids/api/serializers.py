@@ -1,4 +1,3 @@
-import base64
 from typing import Any
 
 from django.utils.translation import gettext as _
@@ -6,8 +5,7 @@ from rest_framework import serializers as s
 
 from apps.bids.models import Channel
 from apps.bids.rules.entry import MOST_IN_A_SET, Draft
-from apps.core.downloads import File
-from apps.core.rest.fields import Figure, Id, Input
+from apps.core.rest.fields import Attachment, Figure, Id, Input
 from apps.core.signing import instant
 
 
@@ -31,17 +29,6 @@ class NewBids(Input):
             message = _("Send at most %(most)s bids at a time.") % {"most": MOST_IN_A_SET}
             raise s.ValidationError({"bids": [message]}, "too_many_bids")
         return super().to_internal_value(data)
-
-
-class Attachment(Input):
-    name = s.CharField(max_length=150)
-    content = s.CharField(help_text="Base64.")
-
-    def validate(self, attrs: dict[str, Any]) -> File:
-        try:
-            return File(attrs["name"], base64.b64decode(attrs["content"], validate=True))
-        except ValueError:
-            raise s.ValidationError({"content": _("This is not Base64.")}, "not_base64") from None
 
 
 class KeyedBids(NewBids):

@@ -14,6 +14,7 @@ from apps.bids.rules.sheet import UPLOAD_LIMITS, read_sheet
 from apps.bids.services import desk, intake
 from apps.convocatorias.queries import auctions
 from apps.core.downloads import respond
+from apps.core.rest.fields import Attachment
 from apps.core.rest.lists import listed, lists
 from apps.core.rest.schema import FILE, KEY, key_of
 from apps.core.signing import Document
@@ -70,11 +71,11 @@ class DeskBids(APIView):
 
 
 class Sheet(APIView):
-    @extend_schema(request=s.Attachment, responses=s.SheetBids)
+    @extend_schema(request=Attachment, responses=s.SheetBids)
     def post(self, request: Request, auction_id: int) -> Response:
         """Reads a CSV or XLSX file into bids, for review. It sends nothing."""
         auction = auctions.published(caller(request), auction_id, *BIDDERS, *DESK_STAFF)
-        file = s.Attachment.read(request.data)
+        file = Attachment.read(request.data)
         sheet = read_sheet(file.content, limits=UPLOAD_LIMITS, terms=seats.entry_terms(auction))
         return Response(s.SheetBids(sheet).data)
 

@@ -14,12 +14,12 @@ from apps.core import numbers
 from apps.core.money import has_places
 from apps.core.refusals import Problem, Refusal, refuse_any
 from apps.core.refusals import translatable as _
-from apps.core.sheets.cells import Limits, Number, Row, column_letter, too_many_rows
+from apps.core.sheets.cells import Limits, Number, Row, too_many_rows
 from apps.core.sheets.reading import Found, find_table, fold
+from apps.core.sheets.records import MOST_PROBLEMS, BadCell
 
 UPLOAD_LIMITS = Limits(megabytes=2, unpacked_megabytes=10, rows=entry.MOST_IN_A_SET)
 COMMAND_LIMITS = Limits(megabytes=40, unpacked_megabytes=150, rows=250_000)
-MOST_PROBLEMS = 20
 
 _PLACEHOLDERS = {"", ".00", ",00", "$.00", "$", "%", "bps", "pb", "-", "$ -", "$-"}
 _JOINED = re.compile(r"y ?/ ?o|and ?/ ?or|\b(?:y|o|and|or)\b")
@@ -45,11 +45,6 @@ def read_sheet(data: bytes, *, limits: Limits, terms: EntryTerms | None = None) 
     if len(sheet.offers) > limits.rows:
         raise too_many_rows(limits)
     return sheet
-
-
-class _BadCell(Exception):
-    def __init__(self, index: int, cause: Refusal) -> None:
-        self.index, self.cause = index, cause.problems[0]
 
 
 class _Reader:
@@ -82,9 +77,9 @@ class _Reader:
             try:
                 self._take(row)
                 after_gap = False
-            except _BadCell as bad:
+            except BadCell as bad:
                 if not self._is_not_a_bid(row, after_gap):
-                    problems.append(self._located(bad, number, row))
+                    problems.append(bad.located(self.found.header, number, row))
                 if len(problems) == MOST_PROBLEMS:
                     break
         refuse_any(problems)
@@ -94,16 +89,14 @@ class _Reader:
         places = self.places
         if len(row) > self.width and any(row[self.width :]):
             message = _("This cell has no heading. A number with commas may need quotation marks.")
-            raise _BadCell(next(i for i in range(self.width, len(row)) if row[i]), Refusal("extra_cell", message))
+            raise BadCell(next(i for i in range(self.width, len(row)) if row[i]), Refusal("extra_cell", message))
         if "struck" in places and row[places["struck"]]:
             return
         titles, percent = self._size(row)
         rate_bp = self._row_rate(row)
         client = self._cell(row, "client", entry.check_client) if "client" in places else ""
         if self.width > len(self.figures) and (label := self._total_label(row)) is not None:
-            raise _BadCell(
-                label, Refusal("total_or_bid", _("This row could be a total or a bid. Remove or rename it."))
-            )
+            raise BadCell(label, Refusal("total_or_bid", _("This row could be a total or a bid. Remove or rename it.")))
         folio = self._cell(row, "folio", self._folio) if "folio" in places else len(self.sheet.offers) + 1
         self.titles_so_far += titles or 0
         self.sheet.offers.append(Offer(titles, percent, rate_bp, client))
@@ -114,7 +107,7 @@ class _Reader:
         try:
             return read(row[self.places[name]])
         except Refusal as refusal:
-            raise _BadCell(self.places[name], refusal) from None
+            raise BadCell(self.places[name], refusal) from None
 
     def _size(self, row: Row) -> tuple[int | None, int | None]:
         places = self.places
@@ -122,10 +115,10 @@ class _Reader:
         percent = self._cell(row, "percent", self.percent_of) if "percent" in places else None
         if self.is_form and (both := self._cell(row, "both", self._both)) != (None, None):
             if titles or percent:
-                raise _BadCell(places["both"], Refusal("two_options", _("Fill in only one of the amount options.")))
+                raise BadCell(places["both"], Refusal("two_options", _("Fill in only one of the amount options.")))
             return both
         if titles is None and percent is None:
-            raise _BadCell(self.figures[0], entry.missing_size())
+            raise BadCell(self.figures[0], entry.missing_size())
         return titles, percent
 
     def _row_rate(self, row: Row) -> int:
@@ -135,12 +128,12 @@ class _Reader:
             try:
                 rate_bp = self.rate_of(row[index], name)
             except Refusal as refusal:
-                raise _BadCell(index, refusal) from None
+                raise BadCell(index, refusal) from None
             if rate_bp is not None and found is not None:
-                raise _BadCell(index, Refusal("two_rates", _("Fill in the spread or the yield, not both.")))
+                raise BadCell(index, Refusal("two_rates", _("Fill in the spread or the yield, not both.")))
             found = found if rate_bp is None else rate_bp
         if found is None:
-            raise _BadCell(self.places[self.rates[0]], Refusal("rate_missing", _("The rate is missing.")))
+            raise BadCell(self.places[self.rates[0]], Refusal("rate_missing", _("The rate is missing.")))
         return found
 
     def _titles(self, text: str) -> int | None:
@@ -229,10 +222,3 @@ class _Reader:
             return read(row[self.places[name]])
         except (KeyError, Refusal):
             return NotImplemented
-
-    def _located(self, bad: _BadCell, number: int, row: Row) -> Problem:
-        heading = self.found.header[bad.index] if bad.index < self.width else ""
-        column = column_letter(bad.index) + (f" ({heading[:60]})" if heading else "")
-        message = _("Row %(row)s, column %(column)s, “%(value)s”: %(cause)s")
-        params = {"row": number, "column": column, "value": row[bad.index][:80], "cause": bad.cause}
-        return Problem(bad.cause.code, message, "sheet", params)

@@ -13,7 +13,6 @@ from apps.bids.rules.entry import Draft
 from apps.bids.services import intake
 from apps.bids.services.intake import Origin, Taken
 from apps.convocatorias.models import Auction
-from apps.convocatorias.queries import auctions
 from apps.convocatorias.services.timeline import tell
 from apps.core.downloads import File
 from apps.core.refusals import Forbidden, Refusal
@@ -21,6 +20,7 @@ from apps.core.refusals import translatable as _
 from apps.core.signing import Document
 from apps.participants.access import require
 from apps.participants.models import BIDDERS, User
+from apps.participants.queries.directory import staff
 
 MOST_BIDS = 10
 LARGEST_EVIDENCE = 5 * 2**20
@@ -66,7 +66,7 @@ def key_in(
             name = "".join(filter(str.isprintable, evidence.name))[-150:]
             Evidence.objects.create(submission_id=receipt["receipt"], name=name, content=evidence.content)
         if is_new:
-            tell(auctions.staff(organisation_id, *BIDDERS), letters.keyed, auction, receipt=receipt["receipt"])
+            tell(staff(organisation_id, *BIDDERS), letters.keyed, auction, receipt=receipt["receipt"])
     return receipt
 
 

@@ -6,8 +6,10 @@ from rest_framework.views import APIView
 from apps.convocatorias.api import serializers as s
 from apps.convocatorias.services import market
 from apps.core.models import CalendarOverride, ReferenceRate
+from apps.core.rest.fields import Attachment
 from apps.core.rest.lists import listed, lists
-from apps.participants.access import caller
+from apps.participants.access import caller, viewer
+from apps.participants.models import DESK_STAFF
 
 
 class Calendar(APIView):
@@ -33,3 +35,11 @@ class ReferenceRates(APIView):
         """A later value for the same day corrects the earlier."""
         saved = market.publish_reference(by=caller(request), **s.ReferenceRate.read(request.data))
         return Response(s.ReferenceRate(saved).data, status=201)
+
+
+class ReferenceSheet(APIView):
+    @extend_schema(request=Attachment, responses={201: s.ReferenceRate(many=True)})
+    def post(self, request: Request) -> Response:
+        """Answers with the rates that were new or differed."""
+        added = market.upload_references(by=viewer(request, *DESK_STAFF), sheet=Attachment.read(request.data).content)
+        return Response(s.ReferenceRate(added, many=True).data, status=201)

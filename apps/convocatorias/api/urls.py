@@ -19,4 +19,5 @@ urlpatterns = [
     path("programmes/<int:programme_id>/syndicate/", programmes.Syndicate.as_view(), name="syndicate"),
     path("calendar/", market.Calendar.as_view(), name="calendar"),
     path("reference-rates/", market.ReferenceRates.as_view(), name="references"),
+    path("reference-rates/sheet/", market.ReferenceSheet.as_view(), name="upload-references"),
 ]

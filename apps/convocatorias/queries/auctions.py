@@ -6,6 +6,7 @@ from django.shortcuts import get_object_or_404
 
 from apps.convocatorias.models import Auction, Event, Happening, Invitee, Outage, State
 from apps.participants.models import BIDDERS, OVERSEERS, Role, User
+from apps.participants.queries.directory import operators, staff
 
 
 def _all() -> QuerySet[Auction]:
@@ -80,10 +81,6 @@ def open_outage(auction: Auction) -> Outage | None:
     return auction.outages.filter(resolution="").first() if auction.is_live else None
 
 
-def staff(organisation_id: int, *roles: str) -> QuerySet[User]:
-    return User.objects.filter(organisation_id=organisation_id, role__in=roles, is_active=True)
-
-
 def issuers(auction: Auction) -> QuerySet[User]:
     return staff(auction.issuer_id, Role.ISSUER)
 
@@ -100,7 +97,7 @@ def bidders(auction: Auction, *, also_removed: bool = False) -> QuerySet[User]:
 def desk() -> QuerySet[User]:
     """Where nobody has the desk's role, the operator staffs it."""
     found = User.objects.filter(role=Role.DESK, is_active=True)
-    return found if found.exists() else User.objects.filter(role=Role.OPERATOR, is_active=True)
+    return found if found.exists() else operators()
 
 
 def everyone(auction: Auction) -> list[User]:

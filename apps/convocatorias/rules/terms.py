@@ -13,6 +13,7 @@ from apps.core.refusals import translatable as _
 
 FORMAT = "cebur-terms"
 VERSION = 1
+USUAL_COUPON_DAYS = 28
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -14,6 +14,7 @@ from apps.core.refusals import translatable as _
 from apps.notifications import live
 from apps.participants.access import require
 from apps.participants.models import BIDDERS, Organisation, Role, User
+from apps.participants.queries.directory import staff
 
 
 def seat_syndicate(auction: Auction, *, batch: str = "") -> None:
@@ -24,7 +25,7 @@ def seat_syndicate(auction: Auction, *, batch: str = "") -> None:
     for member in sorted(members - set(seated.values_list("organisation_id", flat=True))):
         defaults = {"is_investor": False, "is_active": True}
         Invitee.objects.update_or_create(auction=auction, organisation_id=member, defaults=defaults)
-        tell(auctions.staff(member, *BIDDERS), letters.invitation, auction, batch=batch)
+        tell(staff(member, *BIDDERS), letters.invitation, auction, batch=batch)
     live.changed(topics.state(auction.id), topics.BOARD)
 
 
@@ -40,7 +41,7 @@ def invite_investor(*, by: User, auction: Auction, investor: Organisation) -> No
     check_investor(investor, "investor")
     auction = _still_taking_bids(auction)
     if Invitee.objects.get_or_create(auction=auction, organisation=investor, defaults={"is_investor": True})[1]:
-        tell(auctions.staff(investor.id, *BIDDERS), letters.invitation, auction)
+        tell(staff(investor.id, *BIDDERS), letters.invitation, auction)
         audit.record(by, audit.Action.SYNDICATE_CHANGED, auction, auction_id=auction.id, investor=investor.code)
         live.changed(topics.state(auction.id), topics.BOARD)
 
@@ -53,7 +54,7 @@ def reissue_code(*, by: User, auction: Auction, organisation_id: int) -> None:
     invitee = get_object_or_404(auction.invitees, organisation_id=organisation_id, is_active=True)
     invitee.reissues += 1
     invitee.save(update_fields=["reissues"])
-    tell(auctions.staff(organisation_id, *BIDDERS), letters.new_code, auction)
+    tell(staff(organisation_id, *BIDDERS), letters.new_code, auction)
     audit.record(by, audit.Action.CODE_REISSUED, auction, auction_id=auction.id, participant=invitee.organisation.code)
     live.changed(topics.bidder(organisation_id))
 

@@ -7,11 +7,9 @@ from django.db import transaction
 
 from apps.convocatorias import topics
 from apps.convocatorias.models import LIVE, Auction
+from apps.convocatorias.rules import references
 from apps.core import audit, clock
 from apps.core.models import CalendarOverride, ReferenceRate
-from apps.core.money import has_places
-from apps.core.refusals import Refusal
-from apps.core.refusals import translatable as _
 from apps.notifications import live
 from apps.participants.access import require
 from apps.participants.models import Role, User
@@ -29,11 +27,31 @@ def set_day(*, by: User, day: date, is_business_day: bool, reason: str) -> Calen
 @transaction.atomic
 def publish_reference(*, by: User, reference: str, day: date, rate: Decimal) -> ReferenceRate:
     require(by.is_desk)
-    if not (0 <= rate < 100 and has_places(rate, 4)):
-        raise Refusal("rate_invalid", _("A reference rate is from 0 to below 100, with up to 4 decimals."), attr="rate")
-    if day > clock.today():
-        raise Refusal("day_in_future", _("A rate cannot be published for a future day."), attr="day")
+    rate = references.check_rate(rate)
+    references.check_day(day, clock.today())
     audit.record(by, audit.Action.REFERENCE_PUBLISHED, reference, day=day, rate=rate)
-    priced_on_it = Auction.objects.filter(state__in=LIVE, reference=reference).values_list("id", flat=True)
-    live.changed(*map(topics.book, priced_on_it))
-    return ReferenceRate.objects.create(reference=reference, day=day, rate=round(rate, 4))
+    _reprice(reference)
+    return ReferenceRate.objects.create(reference=reference, day=day, rate=rate)
+
+
+@transaction.atomic
+def upload_references(*, by: User, sheet: bytes) -> list[ReferenceRate]:
+    """All of the sheet or none. Returns the rates that are new or differ, so the same sheet twice adds nothing."""
+    require(by.is_desk)
+    rates = references.read_sheet(sheet, today=clock.today())
+    known = {(row.reference, row.day): row.rate for row in ReferenceRate.objects.order_by("id")}
+    rows = [
+        ReferenceRate(reference=n, day=day, rate=rate)
+        for (n, day), rate in rates.items()
+        if known.get((n, day)) != rate
+    ]
+    audit.record(
+        by, audit.Action.REFERENCE_PUBLISHED, " ".join(sorted({name for name, _day in rates})), rates=len(rows)
+    )
+    _reprice(*{row.reference for row in rows})
+    return ReferenceRate.objects.bulk_create(rows)
+
+
+def _reprice(*names: str) -> None:
+    priced_on_them = Auction.objects.filter(state__in=LIVE, reference__in=names).values_list("id", flat=True)
+    live.changed(*map(topics.book, priced_on_them))

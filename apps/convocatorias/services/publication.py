@@ -34,8 +34,8 @@ def _publish(by: User, auction: Auction, version: str) -> int:
     number = earlier.filter(issuer_id=auction.issuer_id).count()
     issue_number = earlier.filter(programme_id=group[0].programme_id).count()
     for draft in group:
-        draft.ticker, draft.published_at = _next_ticker(draft), now
-        draft.save(update_fields=["ticker", "published_at"])
+        draft.ticker, draft.published_at, draft.coupon_days = _next_ticker(draft), now, draft.period_days
+        draft.save(update_fields=["ticker", "published_at", "coupon_days"])
     for place, draft in enumerate(group, 1):
         in_programme = None if draft.is_rehearsal else issue_number + place
         draft.terms = terms.document(draft, group, number=number + place, issue_number=in_programme)

@@ -1,5 +1,6 @@
 """Serializer parts that keep figures exact and mistakes loud."""
 
+import base64
 import re
 from datetime import date, datetime
 from decimal import Decimal
@@ -12,6 +13,8 @@ from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
 from apps.core.calendar import FIRST_DAY, LAST_DAY
+from apps.core.downloads import File
+from apps.core.money import scaled
 
 _DECIMAL = r"^-?[0-9]{1,20}(\.[0-9]{1,20})?$"
 
@@ -31,13 +34,20 @@ class Figure(serializers.Field):
         return f"{value:f}"
 
 
+class Centavos(Figure):
+    """Whole centavos, given out as pesos."""
+
+    def to_representation(self, value: Any) -> str:
+        return f"{scaled(value, 2):f}"
+
+
 class Id(serializers.IntegerField):
     def __init__(self, **options: Any) -> None:
         super().__init__(min_value=1, max_value=2**62, **options)
 
 
-def row_of(model: type[Model]) -> serializers.Field:
-    return serializers.PrimaryKeyRelatedField(queryset=model._default_manager.all(), pk_field=Id())
+def row_of(model: type[Model], **options: Any) -> serializers.Field:
+    return serializers.PrimaryKeyRelatedField(queryset=model._default_manager.all(), pk_field=Id(), **options)
 
 
 def _within_years(value: date) -> None:
@@ -69,6 +79,25 @@ class Input(serializers.Serializer):
     @classmethod
     def read(cls, data: Any) -> Any:
         return _reader(cls).run_validation(data)
+
+
+class Attachment(Input):
+    name = serializers.CharField(max_length=150)
+    content = serializers.CharField(help_text="Base64.")
+
+    def validate(self, attrs: dict[str, Any]) -> File:
+        try:
+            return File(attrs["name"], base64.b64decode(attrs["content"], validate=True))
+        except ValueError:
+            raise serializers.ValidationError({"content": _("This is not Base64.")}, "not_base64") from None
+
+
+class Reason(Input):
+    reason = serializers.CharField(max_length=300)
+
+
+class Answer(Input):
+    is_accepted = serializers.BooleanField()
 
 
 @cache

@@ -11,6 +11,8 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.utils.urls import replace_query_param
 
+from apps.core.rest.fields import Input
+
 DEFAULT_SIZE, LARGEST_SIZE = 200, 1000
 
 
@@ -35,6 +37,13 @@ def listed(
     if len(page) > limit:
         following = replace_query_param(request.build_absolute_uri(), "after", getattr(page[limit - 1], by))
     return Response({"results": item(page[:limit], many=True, context=dict(context or {})).data, "next": following})
+
+
+def filters(request: Request, kind: type[Input]) -> dict[str, Any]:
+    """The query string, apart from the cursor."""
+    return kind.read(
+        {name: text for name, text in request.query_params.dict().items() if name not in ("after", "limit")}
+    )
 
 
 def whole_list(

@@ -5,7 +5,7 @@ from typing import Any
 
 from drf_spectacular.openapi import AutoSchema
 from drf_spectacular.types import OpenApiTypes
-from drf_spectacular.utils import OpenApiParameter
+from drf_spectacular.utils import OpenApiParameter, extend_schema
 from rest_framework import serializers
 from rest_framework.request import Request
 
@@ -16,6 +16,11 @@ KEY = OpenApiParameter(
     description="New for each distinct request. Repeat it to retry safely.",
 )
 FILE = {(200, "*/*"): OpenApiTypes.BINARY}
+
+
+def commits(request: Any, response: Any, status: int = 201) -> Any:
+    """Describes a POST that needs an idempotency key."""
+    return extend_schema(request=request, responses={status: response}, parameters=[KEY])
 
 
 def key_of(request: Request) -> str:

@@ -34,6 +34,17 @@ def cash(value: Decimal | None) -> str:
 
 
 @register.filter
+def centavos(value: int) -> str:
+    return cash(money.scaled(value, 2))
+
+
+@register.filter
+def held(value: int, security: object) -> str:
+    """Titles of a security, or with none centavos."""
+    return whole(value) if security else centavos(value)
+
+
+@register.filter
 def rate(value: Decimal | None) -> str:
     return money.rate_text(value) if isinstance(value, Decimal) else NONE
 

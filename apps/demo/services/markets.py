@@ -1,6 +1,7 @@
 """Two venues that never close, and the simulated traders who keep them moving."""
 
 import math
+from contextlib import suppress
 from datetime import datetime, timedelta
 from decimal import Decimal
 from random import Random
@@ -11,8 +12,11 @@ from django.db import connection
 from apps.core import clock, sandbox
 from apps.core.forms import new_key
 from apps.core.money import scaled
+from apps.core.queries import bank_calendar
+from apps.core.refusals import Refusal
+from apps.custody.models import Balance, Note
 from apps.demo import cast
-from apps.demo.services import stage
+from apps.demo.services import showcase, stage
 from apps.exchange.engine import commands
 from apps.exchange.engine.units import read_price
 from apps.exchange.models import WORKING, Listing, Partition
@@ -21,7 +25,7 @@ from apps.exchange.queries import orders as queries
 from apps.exchange.queries.market import Board
 from apps.exchange.rules import Hours
 from apps.exchange.runner.partition import Partition as Running
-from apps.exchange.services import inbox, orders, schedule, venues
+from apps.exchange.services import inbox, listings, orders, schedule, venues
 from apps.exchange.services.orders import Ticket
 from apps.participants.models import Role, User
 from apps.participants.queries.directory import with_role
@@ -29,6 +33,7 @@ from apps.participants.queries.directory import with_role
 LEVELS = 6
 HISTORY = 14
 _BASES = {one.symbol: read_price(one.close) for one in cast.INSTRUMENTS if one.is_simulated}
+PLENTY = 50_000
 
 
 def open_markets() -> None:
@@ -51,33 +56,61 @@ def open_markets() -> None:
                     "parameters": dict(one.parameters),
                 }
                 venues.list_instrument(by=operator, venue=venue, reference=Decimal(one.close), **terms)
+        for note in Note.objects.filter(maturity_date__gt=bank_calendar().shift(clock.today(), 1)):
+            listings.list_everywhere(note.security, _worth(note))
         running = [Running(connection.connection, partition.id) for partition in Partition.objects.all()]
+
+        def run() -> None:
+            for partition in running:
+                partition.step()
+
         for turn in range(HISTORY, -1, -1):
             sandbox.travel_to(now - timedelta(minutes=3 * turn, seconds=10))
             schedule.keep_sessions()
             simulate(random, visits=None if turn % 3 != 1 else 3)
-            for partition in running:
-                partition.step()
+            run()
+        showcase.arrange(run)
+
+
+def _worth(note: Note) -> Decimal:
+    """Today, at the rate that it was placed at."""
+    days = 0 if note.coupon_days else (note.maturity_date - clock.today()).days
+    return round(100 / (1 + note.rate * days / 36000), 4)
+
+
+def _simulated(maker: User, taker: User) -> list[Listing]:
+    """The demo's shares, and on the first venue two CEBURs that both traders hold."""
+    held = market.listed(maker).filter(kind="cebur", venue__code=next(iter(cast.VENUES)))
+    for user in (maker, taker):
+        own = Balance.objects.filter(account__organisation=user.organisation, account__client="", total__gte=PLENTY)
+        held = held.filter(security__in=own.values("security"))
+    return [*market.listed(maker).filter(symbol__in=_BASES), *held.order_by("-id")[:2]]
 
 
 def simulate(random: Random, visits: int | None = 2) -> None:
     """Visits a few books, and any that has an empty side."""
     maker, taker, now = *map(stage.user, cast.SIMULATED_TRADERS), clock.now()
-    boards = [Board.of(listing) for listing in market.listings(maker).filter(symbol__in=_BASES)]
+    boards = [Board.of(listing) for listing in _simulated(maker, taker)]
     boards = [board for board in boards if board.quote.get("phase") in ("continuous", "auction", "preopen")]
     chosen = random.sample(boards, min(len(boards), visits or len(boards)))
     for board in boards:
         if (board in chosen or not (board.quote["bids"] and board.quote["asks"])) and all(
             market.membership(user, board.listing.venue_id) for user in (maker, taker)
         ):
-            _quote(maker, board.listing, random, now)
-            _take(taker, board, random, now)
+            # Whoever tries the demo may have suspended them, or set a filter that stops them.
+            with suppress(Refusal):
+                _quote(maker, board.listing, random, now)
+                _take(taker, board, random, now)
 
 
 def _fair(listing: Listing, now: datetime) -> tuple[int, int]:
     """A slow wave, the same on both venues, and the distance between quotes."""
-    base, rules, time = _BASES[listing.symbol], market.rules_of(listing), now.timestamp() + 977 * len(listing.name)
-    gap = max(rules.tick_at(base), rules.floor(base + base // (5000 if listing.kind == "equity" else 50_000)) - base)
+    rules, time = market.rules_of(listing), now.timestamp() + 977 * len(listing.name)
+    base = _BASES.get(listing.symbol, 0)
+    # After a corporate action, the wave is around the adjusted price.
+    if 100 * abs((reference := read_price(listing.quote.data["reference"])) - base) > 2 * base:
+        base = rules.floor(reference)
+    gap = max(rules.tick_at(base), rules.floor(base + base // (50_000 if listing.kind == "cebur" else 5000)) - base)
     return base + gap * round(5 * math.sin(time / 1300) + 3 * math.sin(time / 170)), gap
 
 

@@ -15,8 +15,9 @@ from apps.convocatorias.services import programmes
 from apps.core import clock, sandbox
 from apps.core.models import Reference
 from apps.core.signing import Document
+from apps.custody.models import Entry
 from apps.demo import cast
-from apps.demo.services import markets, stage, story
+from apps.demo.services import holdings, markets, stage, story
 from apps.notifications.models import Notice
 from apps.participants.access import token_digest
 from apps.participants.models import ApiToken, Organisation, Role, User
@@ -33,6 +34,9 @@ def ensure_demo(known: Document) -> Document:
     """Takes demo.json as it is, and returns it as it should be."""
     if not User.objects.exists():
         _seed()
+    elif not Entry.objects.exists():
+        # A demo from before there was custody.
+        holdings.fund()
     issuer = known.get("issuer", {})
     if not ApiToken.objects.filter(digest=token_digest(issuer.get("token", ""))).exists():
         known = _credentials()
@@ -79,7 +83,11 @@ def _seed() -> None:
         )
         programmes.set_syndicate(by=operator, programme=programme, members=list(with_role(Role.MEMBER)))
     with sandbox.round_trip():
+        sandbox.travel_to(now - timedelta(days=200))
+        holdings.fund()
         story.past(now, random)
+        holdings.live_through(now)
+        holdings.lend(now)
         Notice.objects.update(read_at=F("created_at"))
         story.present(now, random)
     markets.open_markets()

@@ -20,7 +20,7 @@ class Price(Figure):
         return rate_text(value)
 
 
-def _qty(**options: Any) -> s.IntegerField:
+def quantity(**options: Any) -> s.IntegerField:
     return s.IntegerField(min_value=1, max_value=LARGEST_QTY, **options)
 
 
@@ -51,6 +51,7 @@ class Membership(Input):
     organisation = s.IntegerField(source="organisation_id", read_only=True)
     is_active = s.BooleanField(default=True)
     may_short = s.BooleanField(default=False)
+    is_suspended = s.BooleanField(read_only=True)
 
 
 class ListingChange(Input):
@@ -92,6 +93,7 @@ class Listing(s.Serializer):
     symbol = s.CharField()
     name = s.CharField()
     kind = s.CharField()
+    is_delisted = s.BooleanField()
     rules = s.SerializerMethodField(help_text="Every parameter in force.")
     quote = Quote(source="quote.data", allow_null=True)
 
@@ -111,6 +113,7 @@ class PublicTrade(s.Serializer):
     kind = s.CharField()
     sets_price = s.BooleanField()
     is_cross = s.BooleanField()
+    is_cancelled = s.BooleanField()
 
 
 class Minute(s.Serializer):
@@ -132,26 +135,26 @@ class OwnTrade(PublicTrade):
 
 
 class Amendment(Input):
-    qty = _qty(required=False, help_text="The new open quantity.")
+    qty = quantity(required=False, help_text="The new open quantity.")
     price = Figure(required=False)
     limit = Figure(required=False)
     until = Moment(required=False, allow_null=True, help_text="Null makes it a day order.")
-    min_qty = _qty(required=False)
+    min_qty = quantity(required=False)
     short = s.BooleanField(required=False)
 
 
 class NewOrder(Input):
     listing = Id()
     side = s.ChoiceField(models.Side.choices)
-    qty = _qty()
+    qty = quantity()
     type = s.ChoiceField(models.OrderType.choices, default="limit")
     price = Figure(required=False, allow_null=True, help_text="The limit, the protection or the start, by type.")
     limit = Figure(required=False, allow_null=True)
     mode = s.ChoiceField(list(MODES), required=False, allow_null=True)
     tif = s.ChoiceField(["day", "ioc", "fok"], default="day")
     until = Moment(required=False, allow_null=True)
-    peak = _qty(required=False, allow_null=True)
-    min_qty = _qty(required=False, allow_null=True)
+    peak = quantity(required=False, allow_null=True)
+    min_qty = quantity(required=False, allow_null=True)
     short = s.BooleanField(default=False)
     short_for = s.ChoiceField(list(filter(None, SHORT)), required=False, allow_null=True)
 

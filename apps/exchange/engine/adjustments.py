@@ -35,8 +35,13 @@ def adjusted_price(price: int, command: commands.Adjust, rules: Rules) -> int | 
 
 
 def adjust(instrument: Instrument, command: commands.Adjust) -> None:
-    if (price := adjusted_price(instrument.closing or instrument.last, command, instrument.rules)) is None:
+    base = read_price(command.base, "base") if command.base else instrument.closing or instrument.last
+    price = adjusted_price(base, command, instrument.rules)
+    # Later trades carry no right, whether or not the price changes.
+    instrument.marks.adjusted_after = instrument.tape.trades
+    if price is None:
         return
+    instrument.marks.adjusted_at = instrument.tape.now
     for order in instrument.all_orders():
         instrument.cancel(order, "adjusted")
     instrument.rebase(price)

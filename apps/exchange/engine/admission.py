@@ -131,6 +131,14 @@ def check_room(instrument: Instrument, order: Order) -> None:
             raise Refused("no_room")
 
 
+def check_midpoint_limit(instrument: Instrument, order: Order) -> None:
+    """Open orders count as traded, so the session's limit can never be passed (5.047.08)."""
+    if order.type == "midpoint" and (most := instrument.rules.given.midpoint_session_qty):
+        others = (one for one in instrument.midpoints.values() if one.member == order.member and one.id != order.id)
+        if instrument.marks.midpoint.get(str(order.member), 0) + sum(one.qty for one in others) + order.qty > most:
+            raise Refused("midpoint_limit", "qty")
+
+
 def _check_floating(instrument: Instrument, member: commands.Id | None) -> None:
     resting = (*instrument.pegged.values(), *instrument.midpoints.values())
     if member is not None and sum(order.member == member for order in resting) >= MOST_FLOATING:
@@ -143,6 +151,7 @@ def admit(instrument: Instrument, command: commands.Order) -> Order:
     check_phase(instrument, order.type, command.tif)
     check_until(order, rules, instrument.tape)
     check_room(instrument, order)
+    check_midpoint_limit(instrument, order)
     if order.type in FLOATING and command.tif == "day":
         _check_floating(instrument, order.member)
     if order.short:

@@ -68,6 +68,7 @@ def amend(instrument: Instrument, order: Order, command: commands.Amend) -> None
         if (instrument.phase, order.type) != ("preopen", "best_limit"):
             admission.check_phase(instrument, order.type)
         admission.check_room(instrument, changed)
+        admission.check_midpoint_limit(instrument, changed)
         if changed.short:
             admission.check_short(instrument, changed)
     elif instrument.phase in ("suspended", "closed"):

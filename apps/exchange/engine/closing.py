@@ -5,7 +5,7 @@ from collections.abc import Collection
 from apps.exchange.engine import auction, events, midpoint
 from apps.exchange.engine.book import Order
 from apps.exchange.engine.instrument import Instrument
-from apps.exchange.engine.units import MINUTE, is_later_day, price_text
+from apps.exchange.engine.units import MINUTE, is_later_day, price_text, time_text
 
 
 def _queues(orders: Collection[Order]) -> tuple[list[Order], list[Order], int]:
@@ -39,6 +39,17 @@ def close(instrument: Instrument, *, trades: bool) -> None:
         match(instrument, instrument.at_close.values(), price, "at_close")
         match(instrument, instrument.day_average.values(), average, "day_average")
         midpoint.match_resting(instrument, price)
+    instrument.marks.close = {
+        "at": time_text(tape.now),
+        "price": price_text(price),
+        "average": price_text(average),
+        "reference": price_text(instrument.reference),
+        "volume": instrument.volume,
+        "is_traded": instrument.day_qty > 0,
+        "day_from": instrument.marks.day_from,
+        "based_on": instrument.marks.based_on,
+        "last_number": tape.trades,
+    }
     for order in instrument.all_orders():
         # Midnight belongs to the day that it ends.
         is_multi_day = order.until > tape.now and is_later_day(order.until - 1, max(0, tape.now - 1))

@@ -4,7 +4,7 @@ from typing import Any, Literal
 
 from msgspec import UNSET, Struct, UnsetType
 
-from apps.exchange.engine.parameters import Figure
+from apps.exchange.engine.parameters import Count, Figure
 
 VERSION = 1
 
@@ -105,13 +105,64 @@ class Cancel(Base, tag="cancel"):
 
 
 class Adjust(Base, tag="adjust"):
-    """`price` is a subscription's, or the value per share that is paid out."""
+    """`price` is a subscription's, or the value per share that is paid out. `base` replaces the last price."""
 
     kind: str
     old: int | None = None
     new: int | None = None
     price: Figure | None = None
     value: Figure | None = None
+    base: Figure | None = None
+
+
+class Cross(Base, tag="cross"):
+    """`member` is on both sides, unless there is another `seller`. `within_pct` bounds it around the last price."""
+
+    id: Id
+    qty: int
+    price: Figure
+    kind: Literal["cross", "block", "exception", "registration"] = "cross"
+    member: Id | None = None
+    seller: Id | None = None
+    within_pct: Figure | None = None
+
+
+class Call(Base, tag="call"):
+    seconds: Count
+
+
+class Void(Base, tag="void"):
+    """Ends the auction in progress without a trade."""
+
+
+class Purge(Base, tag="purge"):
+    """The exchange cancels the orders that match all that is given, locked or not."""
+
+    id: Id | None = None
+    member: Id | None = None
+
+
+class Delist(Base, tag="delist"):
+    pass
+
+
+class Bust(Base, tag="bust"):
+    """A trade was cancelled. `last` is the latest price that stands, among the trades up to number `as_of`."""
+
+    number: int
+    qty: int
+    price: Figure
+    traded_at: str
+    sets_price: bool = False
+    is_auction: bool = False
+    as_of: int = 0
+    last: Figure | None = None
+    last_number: int = 0
+
+
+class Carry(Base, tag="carry"):
+    price: Figure
+    closed_at: str
 
 
 class Book(Base, tag="book"):
@@ -137,6 +188,13 @@ Command = (
     | Freeze
     | Session
     | Adjust
+    | Cross
+    | Call
+    | Void
+    | Purge
+    | Delist
+    | Bust
+    | Carry
     | Book
     | Restore
 )

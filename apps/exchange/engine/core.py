@@ -6,7 +6,19 @@ from typing import Any
 
 from msgspec import UNSET
 
-from apps.exchange.engine import adjustments, admission, changes, commands, entry, matching, phases, snapshot, views
+from apps.exchange.engine import (
+    adjustments,
+    admission,
+    changes,
+    commands,
+    crosses,
+    entry,
+    matching,
+    phases,
+    snapshot,
+    supervision,
+    views,
+)
 from apps.exchange.engine.admission import LARGEST_QTY
 from apps.exchange.engine.book import Order
 from apps.exchange.engine.commands import Cancel
@@ -106,6 +118,8 @@ class Engine:
     def _instrument(self, command: commands.Base) -> Instrument:
         if (found := self._named.get(command.symbol)) is None:
             raise Refused("unknown_symbol", "symbol")
+        if found.phase == "delisted":
+            raise Refused("delisted", "symbol")
         return found
 
     def _name_instruments(self) -> None:
@@ -113,17 +127,40 @@ class Engine:
         if len(self.instruments) == 1:
             self._named[None] = next(iter(self.instruments.values()))
 
-    def _order(self, command: commands.Order) -> None:
+    def _for_new(self, command: commands.Order | commands.Cross) -> Instrument:
         tape, instrument = self.tape, self._instrument(command)
         if command.id in (tape.orders if tape.seen is None else tape.seen):
             raise Refused("duplicate_id", "id")
-        order = admission.admit(instrument, command)
+        return instrument
+
+    def _accept(self, order_id: commands.Id) -> int:
+        tape = self.tape
         if tape.seen is not None:
-            tape.seen.add(order.id)
-        order.folio = tape.next_folio()
-        tape.events.append(Accepted(order.id, order.folio))
+            tape.seen.add(order_id)
+        tape.events.append(Accepted(order_id, tape.next_folio()))
+        return tape.folio
+
+    def _order(self, command: commands.Order) -> None:
+        order = admission.admit(instrument := self._for_new(command), command)
+        order.folio = self._accept(order.id)
         entry.place(instrument, order, command.tif)
         entry.settle(instrument)
+
+    def _cross(self, command: commands.Cross) -> None:
+        price = crosses.admit(instrument := self._for_new(command), command)
+        self._accept(command.id)
+        crosses.print_cross(instrument, command, price)
+        entry.settle(instrument)
+
+    def _purge(self, command: commands.Purge) -> None:
+        if command.id is not None and command.id not in self.tape.orders:
+            raise Refused("unknown_order", "id")
+        for instrument in [self._instrument(command)] if command.symbol else self.instruments.values():
+            for order in instrument.all_orders():
+                if command.id in (None, order.id) and command.member in (None, order.member):
+                    instrument.cancel(order, "by_exchange")
+            if not instrument.is_frozen:
+                entry.settle(instrument)
 
     def _open_order(self, command: commands.Cancel | commands.Amend) -> tuple[Instrument, Order]:
         order = self.tape.orders.get(command.id)
@@ -244,9 +281,6 @@ class Engine:
             return
         entry.settle(instrument)
 
-    def _adjust(self, command: commands.Adjust) -> None:
-        adjustments.adjust(self._instrument(command), command)
-
     def _book(self, command: commands.Book) -> None:
         self.tape.events.append(views.whole_book(self._instrument(command)))
 
@@ -256,6 +290,14 @@ class Engine:
         except (LookupError, TypeError, ValueError, AttributeError):
             raise Refused("malformed", "snapshot") from None
         self._name_instruments()
+
+
+def _on_instrument(step: Callable[[Instrument, Any], None]) -> Callable[[Engine, Any], None]:
+    def handle(engine: Engine, command: commands.Base) -> None:
+        step(instrument := engine._instrument(command), command)
+        entry.settle(instrument)
+
+    return handle
 
 
 _HANDLERS: dict[type, Callable[[Engine, Any], None]] = {
@@ -270,7 +312,14 @@ _HANDLERS: dict[type, Callable[[Engine, Any], None]] = {
     commands.Resume: Engine._resume,
     commands.Freeze: Engine._freeze,
     commands.Session: Engine._session,
-    commands.Adjust: Engine._adjust,
+    commands.Cross: Engine._cross,
+    commands.Purge: Engine._purge,
+    commands.Adjust: _on_instrument(adjustments.adjust),
+    commands.Call: _on_instrument(supervision.call),
+    commands.Void: _on_instrument(supervision.void),
+    commands.Delist: _on_instrument(supervision.delist),
+    commands.Bust: _on_instrument(supervision.bust),
+    commands.Carry: _on_instrument(supervision.carry),
     commands.Book: Engine._book,
     commands.Restore: Engine._restore,
 }

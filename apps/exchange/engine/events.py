@@ -24,7 +24,7 @@ class Rejected(Event, tag="rejected"):
 
 
 class Trade(Event, tag="trade"):
-    """`kind` is `lit`, `auction`, `midpoint`, `at_close`, `day_average` or `after_close`."""
+    """`kind` is `lit`, `auction`, `midpoint`, `at_close`, `day_average`, `after_close`, or that of a `cross`."""
 
     buy: Id
     sell: Id
@@ -88,6 +88,11 @@ class Closed(Event, tag="close"):
 class Adjusted(Event, tag="adjusted"):
     symbol: str
     price: str
+
+
+class Busted(Event, tag="busted"):
+    symbol: str
+    number: int
 
 
 class Book(Event, tag="book"):

@@ -2,6 +2,9 @@
 
 from collections import deque
 from heapq import heappush
+from typing import Any
+
+from msgspec import Struct
 
 from apps.exchange.engine import events
 from apps.exchange.engine.book import Order, Side
@@ -50,6 +53,20 @@ class Tape:
         return self.folio
 
 
+class Marks(Struct):
+    """When an instrument's day began and its price was last rebased or adjusted, by clock and by trade number."""
+
+    began_at: int = 0
+    day_from: int = 0
+    based_on: int = 0
+    adjusted_at: int = 0
+    adjusted_after: int = 0
+    # Titles that each member has traded today at the midpoint.
+    midpoint: dict[str, int] = {}
+    # The latest close, for the runner's table.
+    close: dict[str, Any] = {}
+
+
 class Instrument:
     def __init__(self, symbol: str, tape: Tape, rules: Rules, reference: int) -> None:
         self.symbol, self.tape, self.rules = symbol, tape, rules
@@ -64,18 +81,22 @@ class Instrument:
         # A halt outlasts the session. A frozen instrument is also left alone by the schedule.
         self.is_halted = self.is_frozen = False
         self.midpoint: int | None = None
+        # The number of the latest trade that set a price.
+        self.priced = 0
+        self.marks = Marks()
         self.begin_day(reference)
 
     def begin_day(self, reference: int) -> None:
         self.closing: int | None = None
         self.is_short_banned = False
         self.volume = 0
+        self.marks.began_at, self.marks.day_from, self.marks.midpoint = self.tape.now, self.tape.trades, {}
         self.rebase(reference)
 
     def rebase(self, reference: int) -> None:
         """Forgets every earlier price."""
         self.reference = self.anchor = self.last = reference
-        self.is_uptick = False
+        self.is_uptick, self.marks.based_on = False, self.tape.trades
         self.day_qty = self.day_value = 0
         self.recent: deque[list[int]] = deque()
         self.set_ranges()
@@ -179,6 +200,7 @@ class Instrument:
         if price != self.last:
             self.is_uptick, self.last = price > self.last, price
         value, recent = qty * price, self.recent
+        self.priced = tape.trades
         self.day_qty += qty
         self.day_value += value
         if recent and (latest := recent[-1])[0] == tape.now:

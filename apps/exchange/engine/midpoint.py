@@ -41,6 +41,8 @@ def _execute(instrument: Instrument, order: Order, plan: list[tuple[Order, int]]
         buy, sell = (order, other) if order.sign > 0 else (other, order)
         instrument.trade(buy, sell, qty, price, "midpoint")
         instrument.fill(other, qty)
+        for member in (str(buy.member), str(sell.member)):
+            instrument.marks.midpoint[member] = instrument.marks.midpoint.get(member, 0) + qty
     return sum(qty for _other, qty in plan)
 
 

@@ -36,6 +36,7 @@ class Parameters(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
     short_ban: bool = True
     auction_only: bool = False
     call_seconds: Count = 1800
+    midpoint_session_qty: Annotated[int, msgspec.Meta(ge=1, le=10**12)] | None = None
 
 
 class Rules:

@@ -42,6 +42,12 @@ REFUSALS = {
     "preassigned": _("The order already has a counterpart assigned, so it cannot be changed or cancelled."),
     "nothing_to_amend": _("Give at least one thing to change."),
     "adjustment_invalid": _("The adjustment lacks a figure, or would leave no price."),
+    "midpoint_limit": _("It would pass the member's limit on midpoint trades in one session."),
+    "cross_invalid": _("The cross, or a better order that it must satisfy first, is outside the trading range."),
+    "too_far": _("The price is too far from the last price for this kind of trade."),
+    "not_trading": _("An auction can be called only while the instrument is trading."),
+    "no_auction": _("No auction is in progress."),
+    "delisted": _("The instrument is no longer listed."),
     "set_aside": _("The exchange could not process this, and its operator was alerted. Nothing changed."),
 }
 
@@ -52,4 +58,11 @@ ENDINGS = {
     "adjusted": _("Cancelled by a price adjustment"),
     "tick_changed": _("Cancelled: its price is not on the new tick"),
     "short_banned": _("Cancelled by the ban on short sales"),
+    "by_exchange": _("Cancelled by the exchange"),
+    "delisted": _("Cancelled: the instrument is no longer listed"),
+}
+
+HALTS = {
+    "static_range": _("A trade would have left the static range."),
+    "void_auction": _("Its auction was declared void while orders crossed."),
 }

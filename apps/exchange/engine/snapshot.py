@@ -5,11 +5,12 @@ from collections.abc import Iterable
 from operator import attrgetter
 from typing import Any
 
+from msgspec import convert, to_builtins
 from msgspec.structs import asdict
 
 from apps.exchange.engine.book import Order
 from apps.exchange.engine.commands import VERSION
-from apps.exchange.engine.instrument import CALL_ENDS, EXPIRY, SESSION, Instrument, Tape
+from apps.exchange.engine.instrument import CALL_ENDS, EXPIRY, SESSION, Instrument, Marks, Tape
 from apps.exchange.engine.parameters import Rules
 
 Snapshot = dict[str, Any]
@@ -33,6 +34,8 @@ def take(tape: Tape, instruments: Iterable[Instrument]) -> Snapshot:
                 "symbol": one.symbol,
                 "parameters": asdict(one.rules.given),
                 **{name: getattr(one, name) for name in _INSTRUMENT},
+                "priced": one.priced,
+                "marks": to_builtins(one.marks),
                 "recent": [list(row) for row in one.recent],
                 "orders": list(map(attrgetter(*_ORDER), one.all_orders())),
             }
@@ -58,6 +61,8 @@ def restore(snapshot: Snapshot) -> tuple[Tape, dict[str, Instrument]]:
         )
         for name in _INSTRUMENT:
             setattr(one, name, saved[name])
+        # The first snapshots of this version have neither.
+        one.priced, one.marks = saved.get("priced", 0), convert(saved.get("marks", {}), Marks)
         one.recent = deque(map(list, saved["recent"]))
         one.set_ranges()
         if one.call_ends:

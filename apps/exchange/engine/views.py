@@ -51,6 +51,8 @@ def quote(instrument: Instrument) -> dict[str, Any]:
         "closing": optional_text(instrument.closing),
         "indicative": _indicative(instrument),
         "volume": instrument.volume,
+        "based_on": instrument.marks.based_on,
+        "adjusted_after": instrument.marks.adjusted_after,
         "low_limit": price_text(rules.ceiling(instrument.low)) if instrument.low > 0 else None,
         "high_limit": price_text(rules.floor(instrument.high)) if instrument.high < HIGHEST else None,
         "lowest_short_price": None if instrument.is_short_banned else price_text(instrument.lowest_short_price()),

@@ -29,6 +29,7 @@ _LABELS = {
     "short_ban": _("Ban them after a static fall"),
     "auction_only": _("Trades by auction only"),
     "call_seconds": _("Time between its auctions (seconds)"),
+    "midpoint_session_qty": _("Midpoint titles a member may trade a day, or 0 for any"),
 }
 _YES_NO = {"true": _("Yes"), "false": _("No")}
 _CHOICES = {
@@ -36,7 +37,7 @@ _CHOICES = {
     "short_ban": _YES_NO,
     "auction_only": _YES_NO,
 }
-_RANGES = ("static_pct", "dynamic_pct")
+_OFF_AT_ZERO = ("static_pct", "dynamic_pct", "midpoint_session_qty")
 
 
 def _shown(value: object) -> str:
@@ -67,7 +68,7 @@ class _WithParameters(forms.Form):
         def read(name: str, text: str) -> Any:
             if _CHOICES.get(name) is _YES_NO:
                 return text == "true"
-            return None if name in _RANGES and text == "0" else text
+            return None if name in _OFF_AT_ZERO and text == "0" else text
 
         return {name: read(name, self.cleaned_data[name]) for name in _LABELS if self.cleaned_data[name]}
 

@@ -10,12 +10,15 @@ from django.shortcuts import get_object_or_404
 
 from apps.core.calendar import at
 from apps.core.money import divide_half_up, scaled, units
+from apps.core.queries import bank_calendar
+from apps.custody.queries import notes
+from apps.custody.queries.notes import Pricing
 from apps.exchange import rules
 from apps.exchange.engine.parameters import Rules
-from apps.exchange.models import Listing, Membership, Minute, Trade, Venue
-from apps.participants.models import Role, User
+from apps.exchange.limits import Limits
+from apps.exchange.models import Kind, Listing, Membership, Minute, Trade, Venue
+from apps.participants.models import SUPERVISORS, Organisation, Role, User
 
-SUPERVISORS = (Role.OPERATOR, Role.AUDITOR)
 WATCHERS = (Role.TRADER, *SUPERVISORS)
 
 
@@ -33,6 +36,10 @@ def listings(user: User) -> QuerySet[Listing]:
     return Listing.objects.filter(venue__in=venues(user).values("id")).select_related("venue", "quote")
 
 
+def listed(user: User) -> QuerySet[Listing]:
+    return listings(user).filter(is_delisted=False)
+
+
 def listing(user: User, listing_id: int) -> Listing:
     return get_object_or_404(listings(user), id=listing_id)
 
@@ -47,8 +54,31 @@ def rules_of(listing: Listing) -> Rules:
     return rules.rules_of(listing.venue.parameters, listing.kind, listing.parameters)
 
 
+def limits_of(listing: Listing) -> Limits:
+    return Limits.of(listing.venue.limits, listing.limits)
+
+
+def traders(*venue_ids: int) -> QuerySet[User]:
+    members = Membership.objects.filter(venue_id__in=venue_ids, is_active=True).values("organisation")
+    return User.objects.filter(organisation__in=members, role=Role.TRADER, is_active=True)
+
+
+def fellow_members(user: User) -> QuerySet[Organisation]:
+    rows = Organisation.objects.filter(memberships__venue__in=venues(user).values("id"), memberships__is_active=True)
+    return rows.exclude(id=user.organisation_id).distinct()
+
+
+def pricing(listing: Listing, today: date) -> Pricing | None:
+    """None unless it is a CEBUR that was placed here."""
+    return notes.pricing(listing.security_id, today, bank_calendar()) if listing.kind == Kind.CEBUR else None
+
+
 def trades(listing: Listing) -> QuerySet[Trade]:
-    return listing.trades.order_by("-number")
+    return listing.trades.select_related("cancellation").order_by("-number")
+
+
+def standing_trades(listing: Listing) -> QuerySet[Trade]:
+    return listing.trades.filter(cancellation=None)
 
 
 def minutes(listing: Listing, day: date) -> QuerySet[Minute]:
@@ -65,6 +95,10 @@ class Board:
     @classmethod
     def of(cls, listing: Listing) -> "Board":
         return cls(listing, listing.quote.data if hasattr(listing, "quote") else {})
+
+    @property
+    def last(self) -> Decimal | None:
+        return Decimal(self.quote["last"]) if self.quote else None
 
     @property
     def change(self) -> Decimal | None:

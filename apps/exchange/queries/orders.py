@@ -38,7 +38,7 @@ def order(user: User, order_id: int) -> Order:
 
 def own_trades(user: User) -> QuerySet[Trade]:
     mine = Q(buyer_id=_member(user)) | Q(seller_id=_member(user))
-    return Trade.objects.filter(mine).select_related("listing__venue").order_by("-id")
+    return Trade.objects.filter(mine).select_related("listing__venue", "cancellation").order_by("-id")
 
 
 def fills_of(user: User, trade: Trade) -> list[Fill]:

@@ -137,12 +137,16 @@ class Partition:
             self.database.execute(_PUT_BACK, [self.id, ids[done:], sent[done:]])
         ids, script = ids[:done], own + sent[:done]
         quotes = self._changed_quotes()
+        news = [event for event in happened if type(event) is events.Closed or type(event) is events.PhaseChanged]
+        closed = dict.fromkeys(event.symbol for event in news if type(event) is events.Closed)
         read = {
             # An order's id is that of the command that entered it.
             "orders": tables.order_rows(self.engine, happened, {n: e.reason for n, e in rejected.items() if e.id == n}),
             "trades": [event for event in happened if type(event) is events.Trade],
             "rejections": [{"id": n, "reason": e.reason, "field": e.field or ""} for n, e in rejected.items()],
             "quotes": quotes,
+            "closes": [{"symbol": symbol, **self.engine.instruments[symbol].marks.close} for symbol in closed],
+            "halts": [e for e in news if type(e) is events.PhaseChanged and e.cause and e.phase == "suspended"],
         }
         journal = {"commands": "\n".join(script), "events": lines.encode_all(happened).decode(), "day": self.day}
         place = {"partition": self.id, "venue": self.venue_id, "sequence": self.sequence, "version": commands.VERSION}
@@ -177,7 +181,11 @@ class Partition:
         return happened, rejected, done
 
     def _changed_quotes(self) -> dict[str, dict[str, Any]]:
-        quotes = {symbol: views.quote(instrument) for symbol, instrument in self.engine.instruments.items()}
+        quotes = {
+            symbol: views.quote(instrument)
+            for symbol, instrument in self.engine.instruments.items()
+            if not (symbol in self.quotes and self.quotes[symbol]["phase"] == "delisted")
+        }
         return {symbol: quote for symbol, quote in quotes.items() if quote != self.quotes.get(symbol)}
 
     def _set_aside(self, raised: _Raised, freezes: list[str]) -> None:

@@ -50,6 +50,21 @@ WITH journal AS (
     SELECT l.id, q.value FROM jsonb_each(%(quotes)s::jsonb) AS q
     JOIN exchange_listing l ON l.venue_id = %(venue)s AND l.symbol = q.key
     ON CONFLICT (listing_id) DO UPDATE SET data = excluded.data
+), closes AS (
+    INSERT INTO exchange_close (
+        listing_id, day, at, price, average, reference, volume, is_traded, day_from, based_on, last_number, is_passed_on
+    )
+    SELECT l.id, ((c.at - interval '1 microsecond') AT TIME ZONE 'America/Mexico_City')::date, c.at, c.price,
+        c.average, c.reference, c.volume, c.is_traded, c.day_from, c.based_on, c.last_number, false
+    FROM json_to_recordset(%(closes)s::json) AS c (
+        symbol text, at timestamptz, price numeric, average numeric, reference numeric, volume numeric,
+        is_traded boolean, day_from bigint, based_on bigint, last_number bigint
+    )
+    JOIN exchange_listing l ON l.venue_id = %(venue)s AND l.symbol = c.symbol
+), halts AS (
+    INSERT INTO exchange_halt (listing_id, cause)
+    SELECT l.id, h.cause FROM json_to_recordset(%(halts)s::json) AS h (symbol text, cause text)
+    JOIN exchange_listing l ON l.venue_id = %(venue)s AND l.symbol = h.symbol
 ), rejections AS (
     INSERT INTO exchange_rejection (id, reason, field)
     SELECT * FROM json_to_recordset(%(rejections)s::json) AS r (id bigint, reason text, field text)

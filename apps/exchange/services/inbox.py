@@ -5,7 +5,7 @@ from contextlib import contextmanager
 
 from django.db import connection
 
-from apps.core.refusals import Refusal
+from apps.core.refusals import Conflict, Refusal
 from apps.exchange.engine import commands, lines
 from apps.exchange.engine.reasons import REFUSALS, Refused
 from apps.exchange.models import Inbox
@@ -19,6 +19,10 @@ def next_id() -> int:
 
 def send(partition_id: int, command: commands.Command, command_id: int | None = None) -> int:
     return Inbox.objects.create(id=command_id, partition_id=partition_id, command=lines.encode(command).decode()).id
+
+
+def refusal(reason: str) -> Conflict:
+    return Conflict(reason, REFUSALS[reason])
 
 
 @contextmanager

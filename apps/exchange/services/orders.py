@@ -8,12 +8,10 @@ from typing import Any
 from msgspec.structs import replace
 
 from apps.core import audit, clock, idempotency
-from apps.core.refusals import Forbidden
-from apps.core.refusals import translatable as _
 from apps.exchange.engine import admission, commands
 from apps.exchange.models import Listing, Order
 from apps.exchange.queries import market
-from apps.exchange.services import inbox
+from apps.exchange.services import gate, inbox
 from apps.participants.access import require
 from apps.participants.models import Role, User
 
@@ -43,17 +41,17 @@ def _as_text(fields: dict[str, Any]) -> dict[str, Any]:
     return {name: text(value) for name, value in fields.items()}
 
 
-def _require_member(by: User, listing: Listing) -> None:
-    if market.membership(by, listing.venue_id) is None:
-        raise Forbidden("not_a_member", _("Your organisation is not an active member of this venue."))
-
-
 def check(*, by: User, listing: Listing, ticket: Ticket) -> commands.Order:
     """All that can be refused without the book."""
-    _require_member(by, listing)
+    gate.require_member(by, listing)
+    return _checked(by, listing, ticket)
+
+
+def _checked(by: User, listing: Listing, ticket: Ticket) -> commands.Order:
     command = commands.Order(id=0, symbol=listing.symbol, member=by.organisation_id, **_as_text(asdict(ticket)))
     with inbox.engine_checks():
         admission.read_order(command, listing.symbol, market.rules_of(listing))
+    gate.check(listing, qty=ticket.qty, prices={"price": ticket.price, "limit": ticket.limit})
     return command
 
 
@@ -61,7 +59,9 @@ def place(*, by: User, listing: Listing, ticket: Ticket, key: str) -> int:
     """The command's id is also the order's."""
 
     def act() -> int:
-        command = replace(check(by=by, listing=listing, ticket=ticket), id=(order_id := inbox.next_id()))
+        membership, command = gate.require_member(by, listing), _checked(by, listing, ticket)
+        gate.count_message(membership, listing)
+        command = replace(command, id=(order_id := inbox.next_id()))
         is_short = ticket.short or ticket.type == "dynamic_short"
         terms = asdict(ticket) | {"mode": ticket.mode or "", "short_for": ticket.short_for or "own" * is_short}
         del terms["short"]
@@ -80,7 +80,12 @@ def amend(*, by: User, order: Order, changes: dict[str, Any], key: str) -> int:
     _require_own(by, order)
 
     def act() -> int:
-        _require_member(by, order.listing)
+        membership, qty = gate.require_member(by, order.listing), changes.get("qty") or order.open_qty
+        # An order that only shrinks passes, even if the market has since left it outside a filter.
+        if changes.keys() - {"qty"} or qty > order.open_qty:
+            prices = {name: changes.get(name) or getattr(order, name) for name in ("price", "limit")}
+            gate.check(order.listing, qty=qty, prices=prices)
+        gate.count_message(membership, order.listing)
         audit.record(by, audit.Action.ORDER_AMEND_SENT, order.listing, order=order.id, **changes)
         return inbox.send(order.listing.partition_id, commands.Amend(id=order.id, **_as_text(changes)))
 

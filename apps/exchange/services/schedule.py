@@ -7,16 +7,19 @@ from apps.core.queries import bank_calendar
 from apps.exchange import letters
 from apps.exchange.engine import lines
 from apps.exchange.models import Partition, SetAside
-from apps.exchange.rules import session_at
+from apps.exchange.queries.supervision import hours_on
+from apps.exchange.rules import Special, session_at, session_day
 from apps.exchange.services import inbox
 from apps.notifications.services import notify
-from apps.participants.models import Role, User
+from apps.participants.queries.directory import operators
 
 
 def keep_sessions() -> None:
     now, calendar = clock.now(), bank_calendar()
     for partition in Partition.objects.select_related("venue"):
-        session = session_at(now, partition.venue.hours, calendar)
+        hours = partition.venue.hours
+        own = hours_on(session_day(now, hours)).get((partition.venue_id, ""))
+        session = session_at(now, hours, calendar, Special(own.opens, own.closes) if own else None)
         if (text := lines.encode(session).decode()) != partition.session:
             with transaction.atomic():
                 # Of two sweeps at once, only one finds the row as it read it.
@@ -27,5 +30,5 @@ def keep_sessions() -> None:
 @transaction.atomic
 def raise_alerts() -> None:
     for row in SetAside.objects.select_for_update(skip_locked=True).filter(is_told=False):
-        notify(User.objects.filter(role=Role.OPERATOR, is_active=True), letters.set_aside, partition=str(row.partition))
+        notify(operators(), letters.set_aside, partition=str(row.partition))
         SetAside.objects.filter(id=row.id).update(is_told=True)

@@ -7,18 +7,17 @@ from typing import Any
 from zoneinfo import available_timezones
 
 from django.db import transaction
-from django.db.models import Count
 
 from apps.core import audit
 from apps.core.refusals import Conflict, Refusal
 from apps.core.refusals import translatable as _
+from apps.custody.services import securities
 from apps.exchange import rules
 from apps.exchange.engine import commands
-from apps.exchange.engine.units import read_price
 from apps.exchange.models import Listing, Membership, Venue
 from apps.exchange.queries.market import rules_of
 from apps.exchange.rules import Hours
-from apps.exchange.services import inbox, schedule
+from apps.exchange.services import inbox, listings, schedule, suspensions
 from apps.participants.access import require
 from apps.participants.models import Organisation, Role, User
 
@@ -75,7 +74,7 @@ def save_venue(
         for member in saved.memberships.filter(may_short=True):
             inbox.send(partition.id, commands.Member(member.organisation_id, short_sales=True))
     schedule.keep_sessions()
-    for listing in saved.listings.all():
+    for listing in saved.listings.filter(is_delisted=False):
         _configure(listing)
     audit.record(by, audit.Action.VENUE_SAVED, saved, **hours._asdict(), **parameters)
     return saved
@@ -90,20 +89,8 @@ def _configure(listing: Listing) -> None:
 def list_instrument(
     *, by: User, venue: Venue, symbol: str, name: str, kind: str, reference: Decimal, parameters: dict[str, Any]
 ) -> Listing:
-    venue, symbol = _locked(by, venue.id), " ".join(symbol.upper().split())
-    if not re.fullmatch(r"[A-Z0-9&Ñ][A-Z0-9&Ñ*+. -]{0,19}", symbol):
-        raise Refusal(
-            "symbol_invalid", _("A symbol is up to 20 letters, digits and spaces, like ACME A."), attr="symbol"
-        )
-    if venue.listings.filter(symbol=symbol).exists():
-        raise Conflict("already_listed", _("This instrument is already listed."), attr="symbol")
-    partition = venue.partitions.annotate(load=Count("listings")).earliest("load", "number")
-    listing = Listing(venue=venue, partition=partition, symbol=symbol, name=name, kind=kind, parameters=parameters)
-    with inbox.engine_checks():
-        read_price(f"{reference:f}", "reference")
-        spelt = rules.spelt_out(rules_of(listing))
-    listing.save()
-    inbox.send(partition.id, commands.List(f"{reference:f}", parameters=spelt, symbol=symbol))
+    venue, security = _locked(by, venue.id), securities.register(symbol=symbol, name=name, kind=kind)
+    listing = listings.open_listing(venue, security, reference, name=name, kind=kind, parameters=parameters)
     audit.record(by, audit.Action.LISTING_SAVED, listing, reference=reference, **parameters)
     return listing
 
@@ -133,11 +120,6 @@ def set_member(*, by: User, venue: Venue, organisation: Organisation, is_active:
     return membership
 
 
-@transaction.atomic
 def set_suspended(*, by: User, listing: Listing, is_suspended: bool) -> int:
-    """During the session it reopens by auction. Returns the command's id."""
-    require(by.role == Role.OPERATOR)
-    audit.record(by, audit.Action.SUSPENSION_SET, listing, suspended=is_suspended)
-    symbol = listing.symbol
-    command = commands.Phase("suspended", symbol=symbol) if is_suspended else commands.Resume(symbol=symbol)
-    return inbox.send(listing.partition_id, command)
+    """On every venue. During the session it reopens by auction. Returns a command's id."""
+    return suspensions.set_for_listing(by=by, listing=listing, is_suspended=is_suspended)

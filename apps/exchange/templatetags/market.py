@@ -1,7 +1,11 @@
+from decimal import Decimal
+
 from django import template
 from django.utils.translation import gettext
 
 from apps.core.refusals import translatable as _
+from apps.core.templatetags.figures import NONE
+from apps.custody.queries.notes import Pricing
 
 register = template.Library()
 _PHASES = {
@@ -11,9 +15,16 @@ _PHASES = {
     "suspended": _("Suspended"),
     "after_close": _("After the close"),
     "closed": _("Closed"),
+    "delisted": _("Delisted"),
 }
 
 
 @register.filter
 def phase(name: str) -> str:
     return gettext(_PHASES.get(name, _("Being listed")))
+
+
+@register.filter
+def yield_at(price: str | Decimal | None, pricing: Pricing) -> str:
+    rate = pricing.yield_at(Decimal(price)) if price else None
+    return NONE if rate is None else f"{rate}%"

@@ -1,6 +1,7 @@
 """The trading screen."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from decimal import Decimal
 from typing import Any
 
@@ -11,17 +12,19 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
-from apps.core import clock
+from apps.core import clock, numbers
 from apps.core.calendar import day_of
 from apps.core.forms import posted, showing_refusals
-from apps.core.money import pesos
+from apps.core.money import centavos, pesos, scaled
 from apps.core.pages import form_page, next_url, page_of
-from apps.core.refusals import Conflict
+from apps.core.refusals import Conflict, Refusal
+from apps.core.templatetags.figures import NONE
+from apps.custody.queries.notes import Pricing
 from apps.exchange import charts, topics
 from apps.exchange.engine.reasons import REFUSALS
 from apps.exchange.forms import ticket as forms
 from apps.exchange.models import WORKING, Listing, Order, Side, Status
-from apps.exchange.queries import health, market
+from apps.exchange.queries import health, market, supervision
 from apps.exchange.queries import orders as queries
 from apps.exchange.queries.market import WATCHERS, Board
 from apps.exchange.services import orders
@@ -33,7 +36,7 @@ SHOWN = 8
 
 
 def index(request: HttpRequest) -> HttpResponse:
-    if first := market.listings(viewer(request, *WATCHERS)).order_by("id").first():
+    if first := market.listed(viewer(request, *WATCHERS)).order_by("id").first():
         return redirect("trade", first.id)
     detail = _("No instrument is listed on a venue of yours yet. The operator sets up venues and their members.")
     return render(request, "core/problem.html", {"title": _("The market"), "detail": detail})
@@ -41,7 +44,8 @@ def index(request: HttpRequest) -> HttpResponse:
 
 def stream(request: HttpRequest) -> HttpResponse:
     user = viewer(request, *WATCHERS)
-    return live.stream(topics.member(user.organisation_id), *(topics.venue(one.id) for one in market.venues(user)))
+    venues = [topics.venue(one.id) for one in market.venues(user)]
+    return live.stream(topics.SUPERVISION, topics.member(user.organisation_id), *venues)
 
 
 def _own(user: User) -> dict[str, Any]:
@@ -66,11 +70,28 @@ def _outcome(order: Order) -> str:
     return f"{text} {_(order.why)}." if order.status == Status.CANCELLED else text
 
 
-def _review(listing: Listing, form: forms.TicketForm) -> dict[str, Any]:
+def _yield_facts(pricing: Pricing, price: Decimal, qty: int) -> list[tuple[str, str]]:
+    rate, accrued = pricing.yield_at(price), scaled(centavos(qty * pricing.exact_accrued), 2)
+    return [(_("Yield"), NONE if rate is None else f"{rate}%"), (_("Accrued interest"), pesos(accrued))]
+
+
+def yield_hint(request: HttpRequest, listing_id: int) -> HttpResponse:
+    """The line under a CEBUR's price, as it is typed."""
+    pricing, facts = market.pricing(market.listing(caller(request), listing_id), clock.today()), []
+    with suppress(Refusal):
+        price, qty = numbers.read_price(request.GET.get("price", "")), request.GET.get("qty", "")
+        facts = _yield_facts(pricing, price, numbers.read_quantity(qty or "0"))[: 2 if qty else 1] if pricing else []
+    return HttpResponse(
+        " · ".join(f"{label}: {value}" for label, value in facts), content_type="text/plain; charset=utf-8"
+    )
+
+
+def _review(listing: Listing, form: forms.TicketForm, pricing: Pricing | None) -> dict[str, Any]:
     ticket, quote = form.ticket(), Board.of(listing).quote
     price = ticket.limit or ticket.price or (Decimal(quote["last"]) if quote else None)
     low, high = (quote.get(name) and Decimal(quote[name]) for name in ("low_limit", "high_limit"))
     value = [(_("Approximate value"), pesos(price * ticket.qty))] if price else []
+    value += _yield_facts(pricing, price, ticket.qty) if pricing and price else []
     return {
         "ticket": ticket,
         "side": Side(ticket.side).label,
@@ -82,7 +103,7 @@ def _review(listing: Listing, form: forms.TicketForm) -> dict[str, Any]:
 def screen(request: HttpRequest, listing_id: int) -> HttpResponse:
     user, now, step = viewer(request, *WATCHERS), clock.now(), request.POST.get("step", "review")
     listing, review = market.listing(user, listing_id), None
-    form = forms.TicketForm(posted(request), now=now)
+    form, pricing = forms.TicketForm(posted(request), now=now), market.pricing(listing, day_of(now))
     if step != "edit" and form.is_valid():
         with showing_refusals(form):
             if step == "send":
@@ -94,17 +115,19 @@ def screen(request: HttpRequest, listing_id: int) -> HttpResponse:
                     form.renew_key()
                     raise
             orders.check(by=user, listing=listing, ticket=form.ticket())
-            review = _review(listing, form)
+            review = _review(listing, form, pricing)
     board = Board.of(listing)
     points = list(market.minutes(listing, day_of(now)).values_list("at", "price"))
     context = {
         "now": now,
         "board": board,
-        "boards": [Board.of(one) for one in market.listings(user)],
+        "pricing": pricing,
+        "suspensions": supervision.standing(user, listing),
+        "boards": [Board.of(one) for one in market.listed(user)],
         "trades": market.trades(listing)[:SHOWN],
         "chart": board.quote and charts.intraday(points, reference=Decimal(board.quote["reference"]), now=now),
         "is_unattended": listing.partition_id in health.unattended(),
-        "may_trade": market.membership(user, listing.venue_id) is not None,
+        "may_trade": market.membership(user, listing.venue_id) is not None and not listing.is_delisted,
         "form": form,
         "layout": forms.layout(),
         "review": review,

@@ -2,7 +2,6 @@
 
 from datetime import date
 
-from django.contrib import messages
 from django.forms.models import model_to_dict
 from django.http import HttpRequest, HttpResponse, StreamingHttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
@@ -16,11 +15,12 @@ from apps.core.forms import posted, showing_refusals
 from apps.core.pages import form_page
 from apps.exchange import rules
 from apps.exchange.forms import setup as forms
+from apps.exchange.limits import USUAL_FILTERS
 from apps.exchange.models import SetAside
 from apps.exchange.queries import health, journal, market
 from apps.exchange.queries.market import SUPERVISORS, Board
-from apps.exchange.queries.orders import is_answered
-from apps.exchange.services import venues
+from apps.exchange.services import supervision, venues
+from apps.exchange.views.answers import wait_for
 from apps.participants.access import viewer
 from apps.participants.models import Role
 
@@ -30,7 +30,7 @@ def index(request: HttpRequest) -> HttpResponse:
     rows = [
         {
             "venue": venue,
-            "boards": [Board.of(listing) for listing in market.listings(user).filter(venue=venue)],
+            "boards": [Board.of(listing) for listing in market.listed(user).filter(venue=venue)],
             "members": venue.memberships.select_related("organisation").order_by("organisation__name"),
             "partitions": [(one, one.id not in unattended, journal.days(one)[:10]) for one in venue.partitions.all()],
         }
@@ -48,12 +48,14 @@ def edit_venue(request: HttpRequest, venue_id: int | None = None) -> HttpRespons
     user = viewer(request, Role.OPERATOR)
     venue = None if venue_id is None else market.venue(user, venue_id)
     initial = model_to_dict(venue) | {"partitions": venue.partition_count} if venue else rules.Hours()._asdict()
-    usual, own = rules.spelt_out(rules.rules_of({})), venue.parameters if venue else {}
+    usual, own = rules.spelt_out(rules.rules_of({})), venue.parameters if venue else rules.USUAL_PARAMETERS
     form = forms.VenueForm(posted(request), inherited=usual, own=own, initial=initial)
     if form.is_valid():
         with showing_refusals(form):
             named = {name: form.cleaned_data[name] for name in ("code", "name", "partitions")}
-            venues.save_venue(by=user, venue=venue, hours=form.hours(), parameters=form.parameters(), **named)
+            saved = venues.save_venue(by=user, venue=venue, hours=form.hours(), parameters=form.parameters(), **named)
+            if venue is None:
+                supervision.set_limits(by=user, target=saved, given=USUAL_FILTERS)
             return redirect("venues")
     return _page(request, form, venue.name if venue else _("New venue"))
 
@@ -105,8 +107,7 @@ def member(request: HttpRequest, venue_id: int, organisation_id: int | None = No
 def suspension(request: HttpRequest, listing_id: int) -> HttpResponse:
     user = viewer(request, Role.OPERATOR)
     listing = market.listing(user, listing_id)
-    if not is_answered(venues.set_suspended(by=user, listing=listing, is_suspended="suspend" in request.POST)):
-        messages.warning(request, _("Sent, and waiting for the exchange."))
+    wait_for(request, venues.set_suspended(by=user, listing=listing, is_suspended="suspend" in request.POST))
     return redirect("venues")
 
 

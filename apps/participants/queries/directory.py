@@ -20,6 +20,14 @@ def with_role(*roles: str) -> QuerySet[Organisation]:
     return Organisation.objects.filter(roles__overlap=list(roles))
 
 
+def staff(organisation_id: int | None, *roles: str) -> QuerySet[User]:
+    return User.objects.filter(organisation_id=organisation_id or 0, role__in=roles, is_active=True)
+
+
+def operators() -> QuerySet[User]:
+    return User.objects.filter(role=Role.OPERATOR, is_active=True)
+
+
 def directory(user: User) -> QuerySet[Organisation]:
     """Those that this user may name. Issuers and coordinators need the market's names to form a syndicate."""
     if user.role in PARTIES:

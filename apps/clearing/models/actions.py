@@ -1,0 +1,106 @@
+from datetime import date
+
+from django.contrib.postgres.fields import ArrayField
+from django.db import models
+from django.utils.translation import gettext_lazy as _
+
+from apps.clearing.rules.actions import Terms
+from apps.core.columns import WholeField, link, price_column
+from apps.core.triggers import append_only
+from apps.custody.models import Account, Security
+from apps.participants.models import User
+
+
+class ActionKind(models.TextChoices):
+    CASH_DIVIDEND = "cash_dividend", _("Cash dividend")
+    STOCK_DIVIDEND = "stock_dividend", _("Stock dividend")
+    SUBSCRIPTION = "subscription", _("Subscription")
+    EXCHANGE = "exchange", _("Exchange of titles")
+    SPLIT = "split", _("Split")
+    REVERSE_SPLIT = "reverse_split", _("Reverse split")
+    REIMBURSEMENT = "reimbursement", _("Reimbursement")
+    SPIN_OFF = "spin_off", _("Spin-off")
+    MERGER = "merger", _("Merger")
+    DISTRIBUTION = "distribution", _("Distribution of shares")
+
+
+class ActionState(models.TextChoices):
+    ANNOUNCED = "announced", _("Announced")
+    ADJUSTING = "adjusting", _("Being applied")
+    APPLIED = "applied", _("Applied")
+    WITHDRAWN = "withdrawn", _("Withdrawn")
+
+
+class Action(models.Model):
+    """A corporate action. Titles and prices change on `ex_date`, and cash is paid on `exercise_date`."""
+
+    security = link(Security, "actions")
+    kind = models.CharField(max_length=15, choices=ActionKind)
+    old = models.BigIntegerField(null=True)
+    new = models.BigIntegerField(null=True)
+    amount = models.DecimalField(max_digits=18, decimal_places=8, null=True)
+    declared_as = models.CharField(max_length=40, blank=True)
+    # What holders are given, if it is another security. For a subscription it is the coupon.
+    target = link(Security, null=True)
+    ex_date = models.DateField()
+    exercise_date = models.DateField()
+    last_day = models.DateField(null=True)
+    is_tradable = models.BooleanField(default=False)
+    by = link(User)
+    announced_at = models.DateTimeField()
+
+    state = models.CharField(max_length=10, choices=ActionState, default=ActionState.ANNOUNCED, db_index=True)
+    withdrawal = models.CharField(max_length=300, blank=True)
+    started_at = models.DateTimeField(null=True)
+    commands = ArrayField(models.BigIntegerField(), default=list)
+    base_price = price_column(null=True)
+    adjusted_price = price_column(null=True)
+
+    def __str__(self) -> str:
+        return f"{self.security} · {self.get_kind_display()}"
+
+    @property
+    def terms(self) -> Terms:
+        return Terms(self.kind, self.old, self.new, self.amount)
+
+    def is_open_on(self, day: date) -> bool:
+        """Whether its coupons can be used to subscribe."""
+        is_current = self.state == ActionState.APPLIED and not self.security.ended_on
+        return is_current and self.last_day is not None and self.exercise_date <= day <= self.last_day
+
+
+class Warrant(models.Model):
+    """Settled in cash. One covers `ratio` titles of the underlying, at `strike` each."""
+
+    security = models.OneToOneField(Security, models.PROTECT, primary_key=True, related_name="warrant")
+    underlying = link(Security, "warrants")
+    is_call = models.BooleanField()
+    strike = models.DecimalField(max_digits=30, decimal_places=8)
+    ratio = models.DecimalField(max_digits=30, decimal_places=8)
+    expires_on = models.DateField()
+
+
+class WarrantAdjustment(models.Model):
+    """What a warrant's terms were before an action."""
+
+    warrant = link(Warrant, "adjustments")
+    action = link(Action, "adjustments")
+    strike = models.DecimalField(max_digits=30, decimal_places=8)
+    ratio = models.DecimalField(max_digits=30, decimal_places=8)
+
+    class Meta:
+        triggers = append_only()
+
+
+class Exercise(models.Model):
+    """It keeps the warrant's terms of that moment, and gets its `close` and `cash` when the day is over."""
+
+    warrant = link(Warrant, "exercises")
+    account = link(Account)
+    titles = WholeField()
+    day = models.DateField()
+    underlying = link(Security)
+    strike = models.DecimalField(max_digits=30, decimal_places=8)
+    ratio = models.DecimalField(max_digits=30, decimal_places=8)
+    close = price_column(null=True)
+    cash = WholeField(null=True)

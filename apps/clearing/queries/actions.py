@@ -1,0 +1,44 @@
+"""Corporate actions and warrants are public to everyone with an account."""
+
+from django.db.models import QuerySet
+from django.http import Http404
+from django.shortcuts import get_object_or_404
+
+from apps.clearing.models import Action, Exercise, Warrant
+from apps.custody.models import Kind, Security
+from apps.custody.queries import accounts
+from apps.participants.models import Role, User
+
+
+def actions(user: User) -> QuerySet[Action]:
+    if user.role not in accounts.VIEWERS:
+        raise Http404
+    return Action.objects.select_related("security", "target").order_by("-ex_date", "-id")
+
+
+def action(user: User, action_id: int) -> Action:
+    return get_object_or_404(actions(user), id=action_id)
+
+
+def may_announce(user: User, security: Security) -> bool:
+    return user.role == Role.OPERATOR or (user.role == Role.ISSUER and user.organisation_id == security.issuer_id)
+
+
+def announceable(user: User) -> QuerySet[Security]:
+    rows = accounts.securities().filter(kind__in=(Kind.EQUITY, Kind.TRACKER), listings__is_delisted=False).distinct()
+    return rows if user.role == Role.OPERATOR else rows.filter(issuer_id=user.organisation_id)
+
+
+def warrants(user: User) -> QuerySet[Warrant]:
+    if user.role not in accounts.VIEWERS:
+        raise Http404
+    return Warrant.objects.select_related("security", "underlying").order_by("-expires_on", "security__symbol")
+
+
+def warrant(user: User, security_id: int) -> Warrant:
+    return get_object_or_404(warrants(user), security_id=security_id)
+
+
+def exercises(user: User) -> QuerySet[Exercise]:
+    rows = Exercise.objects.filter(account__in=accounts.accounts(user).values("id"))
+    return rows.select_related("warrant__security", "account__organisation").order_by("-id")

@@ -1,0 +1,168 @@
+"""Applies a corporate action on its ex-date: first to the books, and once they have it, to the ledger.
+
+Each book says at which trade it was adjusted, so every trade carries the right or lacks it for certain.
+"""
+
+from decimal import Decimal
+from fractions import Fraction
+from uuid import uuid4
+
+from django.db import transaction
+from django.db.models import Q
+from msgspec.structs import replace
+
+from apps.clearing import letters
+from apps.clearing.models import Action, ActionKind, ActionState, WarrantAdjustment
+from apps.clearing.rules import actions as rules
+from apps.clearing.services import announcements
+from apps.clearing.services import trades as clearing
+from apps.core import audit, clock, idempotency
+from apps.core.money import centavos, pesos, rounded, scaled
+from apps.core.refusals import Conflict, Refusal
+from apps.core.refusals import translatable as _
+from apps.core.sweeps import each
+from apps.custody import topics
+from apps.custody.models import Account, Kind, Movement, Security
+from apps.custody.queries.accounts import may_act
+from apps.custody.services import ledger, rights, settlement
+from apps.exchange.models import Inbox
+from apps.exchange.queries import market
+from apps.exchange.services import inbox, listings
+from apps.notifications import live
+from apps.participants.access import require
+from apps.participants.models import User
+
+_LEAST_PRICE = Decimal("0.001")
+
+
+def sweep() -> None:
+    today = clock.today()
+    due = Action.objects.filter(Q(state=ActionState.ANNOUNCED, ex_date__lte=today) | Q(state=ActionState.ADJUSTING))
+    # One at a time for each security, since each starts from the price that the last one left.
+    each(
+        due.order_by("security_id", "state", "ex_date", "id").distinct("security_id").values_list("id", flat=True),
+        advance,
+    )
+    coupons = Action.objects.filter(kind=ActionKind.SUBSCRIPTION, state=ActionState.APPLIED, target__ended_on=None)
+    listed = Q(last_day=today, target__listings__is_delisted=False)
+    each(coupons.filter(Q(last_day__lt=today) | listed).values_list("id", flat=True).distinct(), end_subscription)
+
+
+def advance(action_id: int) -> None:
+    action = Action.objects.get(id=action_id)
+    if action.state == ActionState.ANNOUNCED:
+        _adjust_books(action_id)
+    elif not Inbox.objects.filter(id__in=action.commands).exists():
+        settlement.settle_due()
+        _apply(action_id)
+
+
+def _replaces(action: Action) -> bool:
+    return action.kind in rules.REPLACING and action.target_id is not None
+
+
+@transaction.atomic
+def _adjust_books(action_id: int) -> None:
+    listings.lock_venues()
+    action = Action.objects.select_for_update().get(id=action_id)
+    if action.state != ActionState.ANNOUNCED or action.security.actions.filter(state=ActionState.ADJUSTING).exists():
+        return
+    try:
+        if any(one and one.ended_on for one in (action.security, action.target)):
+            raise Conflict("security_ended", "")
+        command, action.base_price, action.adjusted_price = announcements.adjustment(action.security, action.terms)
+    except Refusal:
+        announcements.take_back(action, "", None)
+        return
+    books = action.security.listings.filter(is_delisted=False)
+    action.commands = [inbox.send(one.partition_id, replace(command, symbol=one.symbol)) for one in books]
+    if _replaces(action):
+        listings.delist(action.security)
+    action.state, action.started_at = ActionState.ADJUSTING, clock.now()
+    action.save()
+
+
+@transaction.atomic
+def _apply(action_id: int) -> None:
+    ledger.lock_all()
+    action = Action.objects.get(id=action_id)
+    if action.state != ActionState.ADJUSTING:
+        return
+    security, base, adjusted = action.security, action.base_price, action.adjusted_price
+    assert base and adjusted
+    books = security.listings.select_related("quote")
+    clearing.catch_up(books)
+    # Read after the clearing, so that it holds every trade without the right that has a settlement by now.
+    without = [
+        trade_id
+        for one in books
+        for trade_id in one.trades.filter(
+            number__gt=market.Board.of(one).quote.get("adjusted_after", 0), at__gte=action.started_at
+        ).values_list("id", flat=True)
+    ]
+    if action.kind == ActionKind.SUBSCRIPTION:
+        symbol = f"{security.symbol[:12].strip()} CP{action.id}"
+        action.target = Security.objects.create(
+            symbol=symbol, name=security.name, kind=Kind.COUPON, issuer=security.issuer
+        )
+    right = rules.right_of(action.terms, target=action.target_id or security.id, adjusted=adjusted)
+    named = {"source": f"action:{action.id}", "memo": f"{security} #{action.id}"}
+    rights.grant(
+        security, right, due_on=action.exercise_date, except_to=list(map(clearing.source_of, without)), **named
+    )
+    if _replaces(action):
+        rights.retire(security, key=f"action:{action.id}:end")
+    if action.target and (action.is_tradable or action.kind != ActionKind.SUBSCRIPTION):
+        price = base - adjusted if action.is_tradable else rounded(rules.target_price(action.terms, adjusted), 4)
+        listings.list_everywhere(action.target, min(max(price, _LEAST_PRICE), Decimal(10**9)))
+    _adjust_warrants(action, base, adjusted)
+    action.state = ActionState.APPLIED
+    action.save()
+    announcements.tell(action, letters.applied, None)
+
+
+def _adjust_warrants(action: Action, before: Decimal, after: Decimal) -> None:
+    if before == after and not _replaces(action):
+        return
+    for warrant in action.security.warrants.filter(security__ended_on=None, expires_on__gte=action.ex_date):
+        WarrantAdjustment.objects.create(warrant=warrant, action=action, strike=warrant.strike, ratio=warrant.ratio)
+        warrant.strike, warrant.ratio = rules.adjusted_warrant(
+            warrant.strike, warrant.ratio, before=before, after=after
+        )
+        warrant.underlying = action.target if action.target and _replaces(action) else warrant.underlying
+        warrant.save()
+
+
+@transaction.atomic
+def end_subscription(action_id: int) -> None:
+    """Coupons stop trading on the last day, so that every trade settles in time, and are worthless after it."""
+    ledger.lock_all()
+    action = Action.objects.get(id=action_id)
+    assert action.target and action.last_day
+    listings.delist(action.target)
+    if clock.today() > action.last_day and not action.target.ended_on:
+        clearing.catch_up(action.target.listings.all())
+        rights.retire(action.target, key=f"action:{action.id}:end")
+
+
+@idempotency.keyed
+def subscribe(*, by: User, action: Action, account: Account, coupons: int, key: str) -> int:
+    """Coupons and cash go, and new shares come, at once. Returns the action's id."""
+    require(may_act(by, account))
+    issuer, outside = ledger.own_account(action.security.issuer_id).id, ledger.outside().id
+    ledger.lock(account.id, issuer, outside)
+    action = Action.objects.get(id=action.id)
+    if not (action.is_open_on(clock.today()) and action.target and action.amount):
+        raise Conflict("not_open", _("This subscription is not open today."))
+    if coupons < 1 or (shares := coupons * action.terms.ratio).denominator != 1:
+        message = _("Use a multiple of %(step)s coupons, which gives whole shares.")
+        raise Refusal("coupons_invalid", message, attr="coupons", step=action.terms.ratio.denominator)
+    cash = centavos(shares * Fraction(action.amount))
+    ledger.require_available(account, action.target, coupons, "coupons")
+    ledger.require_available(account, None, cash, "coupons")
+    moves = (account.id, outside, action.target_id, coupons), (outside, account.id, action.security_id, int(shares))
+    memo = f"{action.security} #{action.id}"
+    ledger.move(uuid4().hex, Movement.EXERCISE, memo, *moves, (account.id, issuer, None, cash))
+    audit.record(by, audit.Action.RIGHT_EXERCISED, action.target, account=account.number, cash=pesos(scaled(cash, 2)))
+    live.changed(topics.LEDGER)
+    return action.id

@@ -1,0 +1,151 @@
+"""Announcing a corporate action, and taking it back (5.076 to 5.084)."""
+
+from datetime import date
+from decimal import Decimal
+
+from django.db import transaction
+
+from apps.clearing import letters
+from apps.clearing.models import Action, ActionKind, ActionState
+from apps.clearing.queries.actions import announceable, may_announce
+from apps.clearing.rules import actions as rules
+from apps.core import audit, clock, idempotency
+from apps.core.money import scaled, units
+from apps.core.queries import bank_calendar
+from apps.core.refusals import Conflict, Refusal, refuse_any
+from apps.core.refusals import translatable as _
+from apps.custody import topics
+from apps.custody.models import Balance, Kind, Security
+from apps.custody.queries.accounts import holders_of
+from apps.custody.services import securities
+from apps.exchange.engine import commands
+from apps.exchange.engine.adjustments import adjusted_price
+from apps.exchange.queries import market
+from apps.exchange.services import inbox
+from apps.notifications import live
+from apps.notifications.letters import Kind as Letter
+from apps.notifications.services import notify
+from apps.participants.access import require
+from apps.participants.models import Role, User
+from apps.participants.queries.directory import operators
+
+
+def adjustment(security: Security, terms: rules.Terms) -> tuple[commands.Adjust, Decimal, Decimal]:
+    """The engine's command, the price on the venue that listed it first, and the adjusted price."""
+    home = security.listings.select_related("venue", "quote").earliest("id")
+    if not (quote := market.Board.of(home).quote):
+        raise Conflict("not_listed", _("Name a listed instrument."), attr="security")
+    base = Decimal(quote["closing"] or quote["last"])
+    figure = None if terms.amount is None or terms.kind == ActionKind.CASH_DIVIDEND else f"{terms.amount:f}"
+    command = commands.Adjust(str(terms.kind), terms.old, terms.new, figure, base=f"{base:f}")
+    with inbox.engine_checks():
+        adjusted = adjusted_price(units(base, 4), command, market.rules_of(home))
+    return command, base, base if adjusted is None else scaled(adjusted, 4)
+
+
+def tell(action: Action, letter: Letter, by: User | None) -> None:
+    """Its holders, its issuer, the members of its venues, and the operators."""
+    holders = Balance.objects.filter(security=action.security).exclude(total=0, due_in=0)
+    owners = {action.security.issuer_id, *holders.values_list("account__organisation", flat=True)}
+    people = {
+        *holders_of(*owners),
+        *market.traders(*action.security.listings.values_list("venue", flat=True)),
+        *operators(),
+    }
+    notify(sorted(people - {by}, key=lambda user: user.id), letter, action=action.id, symbol=action.security.symbol)
+    audit.record(by, audit.Action.CORPORATE_ACTION, action.security, id=action.id, kind=action.kind, state=action.state)
+    live.changed(topics.LEDGER)
+
+
+def _dates(by: User, kind: str, exercise_date: date, ex_date: date | None, last_day: date | None) -> date:
+    """Returns the ex-date. The operator may choose it, and may apply a late notice today (5.081, 5.082)."""
+    calendar, today, is_operator = bank_calendar(), clock.today(), by.role == Role.OPERATOR
+    for attr, day in {"exercise_date": exercise_date, "ex_date": ex_date, "last_day": last_day}.items():
+        if day and not calendar.is_business_day(day):
+            raise Refusal("not_a_business_day", _("This is not a business day."), attr=attr)
+    if ex_date and not (is_operator and today <= ex_date <= exercise_date):
+        message = _("Only the operator sets another ex-date, from today up to the exercise date.")
+        raise Refusal("ex_date_invalid", message, attr="ex_date")
+    earliest = today if is_operator else calendar.shift(today, 2 if kind == ActionKind.SUBSCRIPTION else 1)
+    if (ex_date := ex_date or calendar.shift(exercise_date, -1)) < earliest:
+        message = _("That is too soon. The earliest exercise date is %(earliest)s.")
+        raise Refusal("notice_too_short", message, attr="exercise_date", earliest=calendar.shift(earliest, 1))
+    if last_day and last_day < exercise_date:
+        raise Refusal("last_day_invalid", _("It cannot be before the exercise date."), attr="last_day")
+    return ex_date
+
+
+def _target(by: User, security: Security, symbol: str) -> Security:
+    try:
+        known = Security.objects.filter(symbol=securities.clean_symbol(symbol)).first()
+    except Refusal as refusal:
+        raise Refusal(refusal.code, refusal.problems[0].message, attr="target") from None
+    if known is None:
+        return securities.register(symbol=symbol, name=symbol.upper(), kind=security.kind, issuer_id=security.issuer_id)
+    # Holders are given new titles of it, which only its own issuer or the operator may create.
+    if (
+        known == security
+        or known.ended_on
+        or known.kind not in (Kind.EQUITY, Kind.TRACKER)
+        or not may_announce(by, known)
+    ):
+        raise Refusal("target_invalid", _("Name a new symbol, or another share of the same issuer."), attr="target")
+    return known
+
+
+@idempotency.keyed
+def announce(
+    *,
+    by: User,
+    security: Security,
+    kind: str,
+    exercise_date: date,
+    old: int | None = None,
+    new: int | None = None,
+    amount: Decimal | None = None,
+    declared_as: str = "",
+    target: str = "",
+    ex_date: date | None = None,
+    last_day: date | None = None,
+    is_tradable: bool = False,
+    key: str,
+) -> int:
+    """`amount` is in pesos. `declared_as` gives it in the currency that it was declared in, if that is another."""
+    require(may_announce(by, security))
+    if not announceable(by).filter(id=security.id).exists():
+        raise Refusal("not_listed", _("Name a listed share or index certificate."), attr="security")
+    terms, more = (
+        rules.Terms(kind, old, new, amount),
+        {"declared_as": declared_as, "last_day": last_day, "is_tradable": is_tradable},
+    )
+    refuse_any(rules.problems(terms, target=target, **more))
+    adjustment(security, terms)
+    action = Action.objects.create(
+        security=security,
+        ex_date=_dates(by, kind, exercise_date, ex_date, last_day),
+        exercise_date=exercise_date,
+        target=_target(by, security, target) if target else None,
+        by=by,
+        announced_at=clock.now(),
+        **terms._asdict(),
+        **more,
+    )
+    tell(action, letters.announced, by)
+    return action.id
+
+
+def take_back(action: Action, reason: str, by: User | None) -> bool:
+    action.state, action.withdrawal = ActionState.WITHDRAWN, reason
+    if is_done := Action.objects.filter(id=action.id, state=ActionState.ANNOUNCED).update(
+        state=action.state, withdrawal=reason
+    ):
+        tell(action, letters.withdrawn, by)
+    return bool(is_done)
+
+
+@transaction.atomic
+def withdraw(*, by: User, action: Action, reason: str) -> None:
+    """The operator also does this to have an unclear announcement made again (5.077)."""
+    require(may_announce(by, action.security))
+    if not take_back(action, reason, by):
+        raise Conflict("not_announced", _("It is already applied or withdrawn."))

@@ -1,0 +1,204 @@
+"""Cancelling trades: by agreement, for an error, or by the exchange itself. Each function returns the review's id.
+
+All of it holds the whole ledger's lock, so a trade is never settled and cancelled both.
+"""
+
+from collections.abc import Sequence
+from datetime import datetime, timedelta
+from decimal import Decimal
+
+from django.db import transaction
+from django.db.models import Q, QuerySet
+
+from apps.clearing import letters
+from apps.clearing.models import Basis, Review, ReviewState
+from apps.clearing.queries import reviews as queries
+from apps.clearing.rules import reviews as rules
+from apps.clearing.services import trades as clearing
+from apps.core import audit, clock, idempotency
+from apps.core.calendar import at, day_of, end_of
+from apps.core.money import units
+from apps.core.queries import bank_calendar
+from apps.core.refusals import Conflict, Refusal
+from apps.core.refusals import translatable as _
+from apps.core.sweeps import each
+from apps.custody.models import OPEN, Movement, Settlement, Status
+from apps.custody.services import ledger, settlement
+from apps.custody.services.settlement import Instruction
+from apps.exchange import topics
+from apps.exchange.models import Listing, Trade, Venue
+from apps.exchange.queries import market, prices
+from apps.exchange.services import corrections
+from apps.notifications import live
+from apps.notifications.services import notify
+from apps.participants.access import require
+from apps.participants.models import Role, User
+from apps.participants.queries.directory import operators
+
+MOST_TRADES = 5000
+_SIX_MONTHS = timedelta(days=182)
+
+
+def _unsettled(trades: QuerySet[Trade]) -> list[Trade]:
+    """The caller holds the ledger's lock."""
+    found = list(trades.select_related("listing__venue").order_by("id")[: MOST_TRADES + 1])
+    if len(found) > MOST_TRADES:
+        raise Refusal("too_many_trades", _("A review takes up to 5,000 trades. Shorten the period."), attr="ends")
+    clearing.catch_up(Listing.objects.filter(id__in={trade.listing_id for trade in found}))
+    rows = Settlement.objects.filter(source__in=[clearing.source_of(trade.id) for trade in found], status__in=OPEN)
+    still_open = set(rows.values_list("source", flat=True))
+    if not (found := [trade for trade in found if clearing.source_of(trade.id) in still_open]):
+        raise Conflict("settled", _("A trade that is settled or already cancelled cannot be cancelled."))
+    return found
+
+
+def _members(trades: Sequence[Trade]) -> set[int]:
+    return {member for trade in trades for member in (trade.buyer_id, trade.seller_id)}
+
+
+def _tell(review: Review, by: User | None) -> None:
+    people = [
+        *User.objects.filter(organisation__in=review.parties.all(), role=Role.TRADER, is_active=True),
+        *operators(),
+    ]
+    notify([user for user in people if user != by], letters.REVIEW[review.state], review=review.id)
+    audit.record(by, audit.Action.TRADE_REVIEW, review.id, basis=review.basis, state=review.state)
+    live.changed(topics.SUPERVISION)
+
+
+def _open(by: User, trades: Sequence[Trade], parties: set[int], **terms: object) -> int:
+    review = Review.objects.create(venue=trades[0].listing.venue, by=by, at=clock.now(), **terms)
+    review.trades.set(trades)
+    review.parties.set(parties)
+    _tell(review, by)
+    return review.id
+
+
+def _require_same_close(trade: Trade) -> None:
+    close = corrections.close_of(trade)
+    if close and corrections.figures(close, without=[trade]).price != corrections.figures(close).price:
+        raise Conflict(
+            "moves_the_close", _("After the close, no agreement may cancel a trade that set the closing price.")
+        )
+
+
+def _require_told(clients_told: bool) -> None:
+    if not clients_told:
+        raise Refusal("clients_not_told", _("Declare that any client behind the trade was told."), attr="clients_told")
+
+
+@idempotency.keyed
+def request(*, by: User, trade: Trade, basis: str, reason: str, clients_told: bool = False, key: str) -> int:
+    """An agreement is about this trade, and an error about all the recent trades of its order."""
+    require(by.role == Role.TRADER and by.organisation_id in _members([trade]) and basis != Basis.FAILURE)
+    ledger.lock_all()
+    now, terms = clock.now(), {"basis": basis, "requester": by.organisation, "reason": reason}
+    _unsettled(Trade.objects.filter(id=trade.id))
+    earlier = trade.reviews.filter(basis=basis)
+    final = Q(basis=Basis.ERROR, requester=by.organisation) & ~Q(state=ReviewState.WITHDRAWN)
+    if earlier.filter(Q(deadline__gt=now, parties=by.organisation_id) | final).exists():
+        raise Conflict("already_requested", _("This was already asked for, and the exchange's ruling is final."))
+    if basis == Basis.ERROR:
+        trades = _erroneous(trade, by.organisation_id, now)
+        return _open(
+            by, trades, {by.organisation_id}, state=ReviewState.REQUESTED, deadline=now + rules.TO_ADMIT, **terms
+        )
+    _require_told(clients_told)
+    _require_same_close(trade)
+    deadline = max(at(bank_calendar().shift(day_of(trade.at), 1), 0), end_of(day_of(now)))
+    state = ReviewState.REQUESTED if trade.is_cross else ReviewState.PROPOSED
+    return _open(by, [trade], _members([trade]), state=state, deadline=deadline, **terms)
+
+
+def _erroneous(trade: Trade, member: int, now: datetime) -> list[Trade]:
+    if now > trade.at + rules.TO_ASK:
+        raise Conflict(
+            "too_late", _("A review is asked for within 15 minutes of the trade. An agreement still can be.")
+        )
+    listing, today = trade.listing, day_of(now)
+    own = {"buyer": member, "buy_order": trade.buy_order_id}
+    own = own if trade.buyer_id == member else {"seller": member, "sell_order": trade.sell_order_id}
+    trades = _unsettled(listing.trades.filter(at__gte=now - rules.TO_ASK, **own))
+    close, quote = corrections.close_of(trades[0]), market.Board.of(listing).quote
+    based_on, reference = (
+        (close.based_on, close.reference) if close else (quote["based_on"], Decimal(quote["reference"]))
+    )
+    before = market.standing_trades(listing).filter(sets_price=True, number__gt=based_on, number__lt=trades[0].number)
+    rules.check_error(
+        [(one.qty, one.price) for one in trades],
+        reference=before.order_by("-number").values_list("price", flat=True).first() or reference,
+        usual=prices.usual_volume(listing.security_id, today - _SIX_MONTHS, today),
+        limits=market.limits_of(listing),
+    )
+    return trades
+
+
+@idempotency.keyed
+def open_for_failure(
+    *, by: User, venue: Venue, listing: Listing | None = None, starts: datetime, ends: datetime, reason: str, key: str
+) -> int:
+    """Puts every unsettled trade of a period under review, on one book or on the whole venue."""
+    require(by.role == Role.OPERATOR)
+    books = venue.listings.filter(id=listing.id) if listing else venue.listings.all()
+    if not (within := Trade.objects.filter(listing__in=books, at__gte=starts, at__lte=ends)).exists():
+        raise Refusal("no_trades", _("There was no trade in that period."), attr="starts")
+    ledger.lock_all()
+    trades, terms = _unsettled(within), {"basis": Basis.FAILURE, "state": ReviewState.REVIEWING, "reason": reason}
+    return _open(by, trades, _members(trades), deadline=clock.now() + rules.TO_RULE, **terms)
+
+
+@idempotency.keyed
+def take_step(*, by: User, review: Review, step: str, reason: str = "", clients_told: bool = False, key: str) -> int:
+    ledger.lock_all()
+    review.refresh_from_db()
+    now = clock.now()
+    if (state := queries.steps(by, review, now).get(step)) is None:
+        raise Conflict("not_now", _("That step is not yours to take now. The review may have moved on, or lapsed."))
+    review.state, review.ruling = state, reason
+    if state == ReviewState.REQUESTED:
+        _require_told(clients_told)
+        _require_same_close(_unsettled(review.trades.all())[0])
+    elif state == ReviewState.REVIEWING:
+        review.deadline = now + rules.TO_RULE
+        review.parties.set(_members(_unsettled(review.trades.all())))
+    else:
+        review.deadline, review.closed_at = None, now
+    if state == ReviewState.CANCELLED:
+        _cancel(review, _unsettled(review.trades.all()), now)
+    review.save()
+    _tell(review, by)
+    return review.id
+
+
+def _cancel(review: Review, trades: Sequence[Trade], now: datetime) -> None:
+    sources = [clearing.source_of(trade.id) for trade in trades]
+    settlement.close(Settlement.objects.filter(source__in=sources), Status.CANCELLED)
+    corrections.cancel(trades)
+    if review.requester_id is None:
+        return
+    payers = _members(trades) if review.basis == Basis.AGREEMENT else {review.requester_id}
+    review.fee, fees = units(market.limits_of(trades[0].listing).cancel_fee, 2), ledger.fees().id
+    due_on, memo = bank_calendar().shift(day_of(now), 1), f"{trades[0].listing} #{trades[0].number}"
+    settlement.instruct(
+        [
+            Instruction(
+                *(f"fee:{review.id}:{payer}", 0, Movement.FEE, memo, fees, ledger.own_account(payer).id),
+                *(None, 0, review.fee, due_on, due_on),
+            )
+            for payer in sorted(payers)
+        ]
+    )
+
+
+def sweep() -> None:
+    each(Review.objects.filter(deadline__lte=clock.now()).values_list("id", flat=True), lapse)
+
+
+@transaction.atomic
+def lapse(review_id: int) -> None:
+    ledger.lock_all()
+    now = clock.now()
+    if Review.objects.filter(id=review_id, deadline__lte=now).update(
+        state=ReviewState.LAPSED, deadline=None, closed_at=now
+    ):
+        _tell(Review.objects.get(id=review_id), None)

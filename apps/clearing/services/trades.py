@@ -1,0 +1,78 @@
+"""Gives each trade its settlement, for the next business day."""
+
+from datetime import date
+from fractions import Fraction
+from functools import cache
+
+from django.db import transaction
+from django.db.models import Exists, OuterRef, QuerySet
+from django.db.models.functions import Coalesce
+
+from apps.clearing.models import Cursor
+from apps.core.calendar import day_of
+from apps.core.money import centavos, divide_half_up, rate_text, units
+from apps.core.queries import bank_calendar
+from apps.core.sweeps import each
+from apps.custody.models import Movement
+from apps.custody.queries import notes
+from apps.custody.services import ledger, settlement
+from apps.custody.services.settlement import Instruction
+from apps.exchange.models import Listing, Trade
+
+BATCH = 5000
+
+
+def source_of(trade_id: int) -> str:
+    return f"trade:{trade_id}"
+
+
+def behind(listings: QuerySet[Listing]) -> list[int]:
+    newer = Trade.objects.filter(listing=OuterRef("id"), number__gt=OuterRef("reached"))
+    return list(
+        listings.annotate(reached=Coalesce("cleared__number", 0)).filter(Exists(newer)).values_list("id", flat=True)
+    )
+
+
+def sweep() -> None:
+    each(behind(Listing.objects.all()), clear)
+
+
+def catch_up(listings: QuerySet[Listing]) -> None:
+    """For whoever holds the whole ledger's lock, and must see every trade there is."""
+    for listing_id in behind(listings):
+        clear(listing_id)
+
+
+def clear(listing_id: int) -> None:
+    while _clear_some(listing_id) == BATCH:
+        pass
+
+
+@transaction.atomic
+def _clear_some(listing_id: int) -> int:
+    ledger.lock()
+    cursor, _is_new = Cursor.objects.select_for_update().get_or_create(listing_id=listing_id)
+    listing, calendar = Listing.objects.select_related("venue").get(id=listing_id), bank_calendar()
+    following = listing.trades.filter(number__gt=cursor.number).order_by("number")
+    if not (trades := list(following.values_list("id", "number", "at", "qty", "price", "seller", "buyer")[:BATCH])):
+        return 0
+    accounts = {member: ledger.own_account(member).id for member in sorted({m for row in trades for m in row[-2:]})}
+    ledger.lock(*accounts.values())
+
+    @cache
+    def terms(day: date) -> tuple[date, Fraction]:
+        pricing = notes.pricing(listing.security_id, day, calendar)
+        return calendar.shift(day, 1), pricing.exact_accrued if pricing else Fraction(0)
+
+    instructions = []
+    for trade_id, number, at, qty, price, seller, buyer in trades:
+        due_on, accrued = terms(day_of(at))
+        cash = divide_half_up(qty * units(price, 4), 100) + (centavos(qty * accrued) if accrued else 0)
+        memo = f"{listing.symbol} @ {rate_text(price)} · {listing.venue.code} #{number}"
+        parties = accounts[seller], accounts[buyer], listing.security_id
+        instructions.append(
+            Instruction(source_of(trade_id), 0, Movement.TRADE, memo, *parties, qty, cash, due_on, due_on)
+        )
+    settlement.instruct(instructions)
+    Cursor.objects.filter(listing_id=listing_id).update(number=trades[-1][1])
+    return len(trades)

@@ -1,0 +1,105 @@
+"""Exercising a warrant, which its issuer pays in cash at the underlying's close of that day (5.085)."""
+
+from datetime import date
+from decimal import Decimal
+
+from django.db import transaction
+from django.db.models import Max, Q
+
+from apps.clearing.models import ActionState, Exercise, Warrant
+from apps.clearing.rules.actions import intrinsic
+from apps.clearing.services import trades as clearing
+from apps.core import audit, clock, idempotency
+from apps.core.money import centavos
+from apps.core.queries import bank_calendar
+from apps.core.refusals import Conflict
+from apps.core.refusals import translatable as _
+from apps.core.sweeps import each
+from apps.custody import topics
+from apps.custody.models import Account, Movement, Security
+from apps.custody.queries.accounts import may_act
+from apps.custody.rules.rights import Right
+from apps.custody.services import accounts, ledger, rights, settlement
+from apps.custody.services.settlement import Instruction
+from apps.exchange.models import Close, Quote
+from apps.exchange.queries import prices
+from apps.exchange.services import listings
+from apps.notifications import live
+from apps.participants.access import require
+from apps.participants.models import User
+
+
+@idempotency.keyed
+def exercise(*, by: User, warrant: Warrant, account: Account, titles: int, key: str) -> int:
+    """The warrants go at once. Returns the exercise's id."""
+    require(may_act(by, account))
+    count, outside = accounts.whole_units(Decimal(titles), warrant.security, "titles"), ledger.outside().id
+    ledger.lock(account.id, outside)
+    warrant.refresh_from_db()
+    today, trading = clock.today(), Quote.objects.filter(data__phase__in=["continuous", "auction"])
+    is_changing = warrant.underlying.actions.filter(
+        state__in=(ActionState.ANNOUNCED, ActionState.ADJUSTING), ex_date__lte=today
+    )
+    if (
+        today > warrant.expires_on
+        or is_changing.exists()
+        or not trading.filter(listing__security=warrant.underlying).exists()
+    ):
+        raise Conflict("not_in_session", _("A warrant is exercised up to its expiry, while its underlying is trading."))
+    ledger.require_available(account, warrant.security, count, "titles")
+    terms = {"underlying": warrant.underlying, "strike": warrant.strike, "ratio": warrant.ratio}
+    row = Exercise.objects.create(warrant=warrant, account=account, titles=count, day=today, **terms)
+    ledger.move(
+        f"exercise:{row.id}", Movement.EXERCISE, str(warrant.security), (account.id, outside, warrant.pk, count)
+    )
+    audit.record(by, audit.Action.RIGHT_EXERCISED, warrant.security, account=account.number, titles=count)
+    live.changed(topics.LEDGER)
+    return row.id
+
+
+def sweep() -> None:
+    today = clock.today()
+    each(Exercise.objects.filter(cash=None, day__lt=today).values_list("id", flat=True), value)
+    ending = Q(expires_on__lt=today) | Q(expires_on=today, security__listings__is_delisted=False)
+    each(Warrant.objects.filter(ending, security__ended_on=None).values_list("pk", flat=True).distinct(), expire)
+
+
+def _close(underlying: Security, day: date) -> Decimal | None:
+    """That day's, or the last before it if it had no session. None while a book has yet to close it."""
+    closes = Close.objects.filter(listing__security=underlying)
+    is_known = closes.filter(day__gte=day).exists() or not underlying.listings.filter(is_delisted=False).exists()
+    latest = closes.filter(day__lte=day).aggregate(latest=Max("day"))["latest"]
+    found = prices.official_close(underlying.id, latest) if is_known and latest else None
+    return found.price if found else None
+
+
+@transaction.atomic
+def value(exercise_id: int) -> None:
+    row = Exercise.objects.get(id=exercise_id)
+    if (close := _close(row.underlying, row.day)) is None:
+        return
+    issuer, security = ledger.own_account(row.warrant.security.issuer_id).id, row.warrant.security
+    ledger.lock(row.account_id, issuer)
+    cash = centavos(
+        row.titles * intrinsic(is_call=row.warrant.is_call, strike=row.strike, ratio=row.ratio, close=close)
+    )
+    if Exercise.objects.filter(id=row.id, cash=None).update(cash=cash, close=close):
+        due_on, parties = bank_calendar().shift(row.day, 1), (row.account_id, issuer, security.id)
+        settlement.instruct(
+            [Instruction(f"exercise:{row.id}", 0, Movement.EXERCISE, str(security), *parties, 0, cash, due_on, due_on)]
+        )
+
+
+@transaction.atomic
+def expire(security_id: int) -> None:
+    """It stops trading on its last day. What is still held after it is exercised at that day's close."""
+    ledger.lock_all()
+    warrant = Warrant.objects.get(pk=security_id)
+    security, day = warrant.security, warrant.expires_on
+    listings.delist(security)
+    if clock.today() > day and not security.ended_on and (close := _close(warrant.underlying, day)) is not None:
+        clearing.catch_up(security.listings.all())
+        worth = intrinsic(is_call=warrant.is_call, strike=warrant.strike, ratio=warrant.ratio, close=close)
+        named = {"source": f"expiry:{security.id}", "memo": security.symbol}
+        rights.grant(security, Right(cash=worth, is_kept=False), due_on=bank_calendar().shift(day, 1), **named)
+        rights.retire(security, key=f"expiry:{security.id}:end")

@@ -1,0 +1,135 @@
+from fractions import Fraction
+
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.urls import reverse
+from django.utils.translation import gettext as _
+
+from apps.clearing import forms, wording
+from apps.clearing.models import ActionKind
+from apps.clearing.queries import actions as queries
+from apps.clearing.services import actions, announcements, warrants
+from apps.core import clock
+from apps.core.acting import Data, Facts, act
+from apps.core.calendar import day_of
+from apps.core.forms import offering, posted
+from apps.core.money import centavos, pesos, scaled
+from apps.core.pages import page_of
+from apps.core.templatetags.figures import whole
+from apps.custody.queries import accounts
+from apps.custody.queries.accounts import HOLDERS
+from apps.participants.access import caller, viewer
+from apps.participants.models import Role
+
+
+def index(request: HttpRequest) -> HttpResponse:
+    user = caller(request)
+    page = page_of(request, queries.actions(user))
+    context = {
+        "now": clock.now(),
+        "page": page,
+        "rows": [(row, wording.terms(row)) for row in page],
+        "kinds": ActionKind.choices
+        if user.role in (Role.OPERATOR, Role.ISSUER) and queries.announceable(user).exists()
+        else [],
+    }
+    return render(request, "clearing/actions.html", context)
+
+
+def new(request: HttpRequest) -> HttpResponse:
+    user = viewer(request, Role.OPERATOR, Role.ISSUER)
+    if (typed := request.GET.get("kind", ActionKind.CASH_DIVIDEND)) not in ActionKind.values:
+        raise Http404
+    form = forms.ActionForm(posted(request), kind=(kind := ActionKind(typed)), is_operator=user.role == Role.OPERATOR)
+    offering(form, "security", queries.announceable(user))
+
+    def announce(data: Data) -> HttpResponse:
+        return redirect("corporate-action", announcements.announce(by=user, kind=kind.value, **data))
+
+    warning = _("Holders and members are told at once. It can be withdrawn until its ex-date.")
+    back = reverse("corporate-actions")
+    return act(
+        request, form, announce, title=str(kind.label), submit=_("Announce"), back=back, review=True, warning=warning
+    )
+
+
+def detail(request: HttpRequest, action_id: int) -> HttpResponse:
+    user, now = caller(request), clock.now()
+    action = queries.action(user, action_id)
+    context = {
+        "now": now,
+        "action": action,
+        "facts": wording.facts(action),
+        "may_withdraw": action.state == "announced" and queries.may_announce(user, action.security),
+        "may_subscribe": action.is_open_on(day_of(now)) and user.role != Role.AUDITOR,
+        "balances": accounts.positions(user).filter(security__in=list(filter(None, [action.security, action.target])))[
+            :50
+        ],
+        "adjustments": action.adjustments.select_related("warrant__security"),
+    }
+    return render(request, "clearing/action.html", context)
+
+
+def withdraw(request: HttpRequest, action_id: int) -> HttpResponse:
+    user = caller(request)
+    if not queries.may_announce(user, (action := queries.action(user, action_id)).security):
+        raise Http404
+    return act(
+        request,
+        forms.WithdrawalForm(posted(request)),
+        lambda data: announcements.withdraw(by=user, action=action, **data),
+        title=f"{_('Withdraw')} · {action}",
+        submit=_("Withdraw"),
+        back=reverse("corporate-action", args=[action.id]),
+    )
+
+
+def subscribe(request: HttpRequest, action_id: int) -> HttpResponse:
+    user = viewer(request, Role.OPERATOR, *HOLDERS)
+    action, form = queries.action(user, action_id), forms.SubscribeForm(posted(request))
+    offering(form, "account", accounts.holding(user, action.target_id))
+
+    def review(data: Data) -> Facts:
+        shares = int(data["coupons"] * action.terms.ratio)
+        return [
+            (_("New titles"), whole(shares)),
+            (_("Cash due"), pesos(scaled(centavos(shares * Fraction(action.amount or 0)), 2))),
+        ]
+
+    return act(
+        request,
+        form,
+        lambda data: actions.subscribe(by=user, action=action, **data),
+        title=f"{_('Subscribe')} · {action.security}",
+        intro=wording.terms(action),
+        submit=_("Subscribe"),
+        back=reverse("corporate-action", args=[action.id]),
+        review=review,
+    )
+
+
+def warrant_list(request: HttpRequest) -> HttpResponse:
+    user = caller(request)
+    context = {
+        "now": clock.now(),
+        "page": page_of(request, queries.warrants(user)),
+        "exercises": queries.exercises(user)[:20],
+        "held": set(accounts.positions(user).filter(total__gt=0).values_list("security", flat=True)),
+    }
+    return render(request, "clearing/warrants.html", context)
+
+
+def exercise(request: HttpRequest, security_id: int) -> HttpResponse:
+    user = viewer(request, Role.OPERATOR, *HOLDERS)
+    warrant, form = queries.warrant(user, security_id), forms.ExerciseForm(posted(request))
+    offering(form, "account", accounts.holding(user, security_id))
+    return act(
+        request,
+        form,
+        lambda data: warrants.exercise(by=user, warrant=warrant, **data),
+        title=f"{_('Exercise it')} · {warrant.security}",
+        intro=_("They go at once. Their value at today's close, if any, is paid on the next business day."),
+        submit=_("Exercise it"),
+        back=reverse("warrants"),
+        review=True,
+    )

@@ -1,0 +1,78 @@
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+from django.utils.translation import gettext as _
+
+from apps.clearing import documents, forms, wording
+from apps.clearing.queries import reviews as queries
+from apps.clearing.services import reviews
+from apps.core import clock, downloads
+from apps.core.acting import Data, act
+from apps.core.forms import offering, posted, showing_refusals
+from apps.core.money import pesos
+from apps.core.pages import page_of
+from apps.core.templatetags.figures import moment, rate, whole
+from apps.exchange.queries import market, orders
+from apps.participants.access import caller, viewer
+from apps.participants.models import Role
+
+
+def index(request: HttpRequest) -> HttpResponse:
+    context = {"page": page_of(request, queries.counted(caller(request))), "now": clock.now()}
+    return render(request, "clearing/reviews.html", context)
+
+
+def export(request: HttpRequest, extension: str) -> HttpResponse:
+    if extension not in ("csv", "xlsx"):
+        raise Http404
+    return downloads.respond(documents.cancelled_trades(caller(request), extension))
+
+
+def new(request: HttpRequest, trade_id: int) -> HttpResponse:
+    user = caller(request)
+    trade = get_object_or_404(orders.own_trades(user), id=trade_id)
+
+    def ask(data: Data) -> HttpResponse:
+        return redirect("trade-review", reviews.request(by=user, trade=trade, **data))
+
+    intro = f"{trade.listing} · {whole(trade.qty)} @ {rate(trade.price)} · {moment(trade.at)}. "
+    intro += _("The fee is %(fee)s, and is due only if it is cancelled.") % {
+        "fee": pesos(market.limits_of(trade.listing).cancel_fee)
+    }
+    title, back = _("Ask to cancel a trade"), reverse("market-orders") + "?show=fills"
+    return act(request, forms.RequestForm(posted(request)), ask, title=title, intro=intro, submit=_("Send"), back=back)
+
+
+def for_period(request: HttpRequest, venue_id: int) -> HttpResponse:
+    user, now = viewer(request, Role.OPERATOR), clock.now()
+    venue, form = market.venue(user, venue_id), forms.PeriodForm(posted(request), initial={"starts": now, "ends": now})
+    offering(form, "listing", market.listed(user).filter(venue=venue))
+
+    def open_it(data: Data) -> HttpResponse:
+        return redirect("trade-review", reviews.open_for_failure(by=user, venue=venue, **data))
+
+    intro = _("After a failure of the exchange. Its unsettled trades go under review, and you have 60 minutes to rule.")
+    title, back = f"{_('Review a period')} · {venue}", reverse("supervision")
+    return act(request, form, open_it, title=title, intro=intro, submit=str(wording.STEPS["admit"]), back=back)
+
+
+def detail(request: HttpRequest, review_id: int) -> HttpResponse:
+    user, now = caller(request), clock.now()
+    review, form = queries.review(user, review_id), forms.StepForm(posted(request))
+    steps = queries.steps(user, review, now)
+    if "accept" not in steps:
+        del form.fields["clients_told"]
+    if form.is_valid():
+        with showing_refusals(form):
+            reviews.take_step(by=user, review=review, step=request.POST.get("do", ""), **form.cleaned_data)
+            return redirect("trade-review", review.id)
+        review.refresh_from_db()
+    context = {
+        "now": now,
+        "review": review,
+        "facts": wording.review_facts(user, review),
+        "form": form,
+        "steps": [(step, wording.STEPS[step]) for step in steps],
+        "page": page_of(request, queries.trades(user, review)),
+    }
+    return render(request, "clearing/review.html", context)

@@ -1,0 +1,70 @@
+"""Corporate actions and reviews in words, for pages and notices."""
+
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
+
+from apps.clearing.models import Action, ActionKind, Basis, Review
+from apps.core.calendar import day_of
+from apps.core.templatetags.figures import centavos, day, deadline, moment, rate, whole
+from apps.participants.models import SUPERVISORS, User
+
+STEPS = {
+    "accept": gettext_lazy("Agree to cancel"),
+    "admit": gettext_lazy("Put under review"),
+    "cancel": gettext_lazy("Cancel the trades"),
+    "uphold": gettext_lazy("Let them stand"),
+    "decline": gettext_lazy("Decline"),
+    "withdraw": gettext_lazy("Withdraw"),
+}
+
+
+def terms(action: Action) -> str:
+    figures = {"old": whole(action.old), "new": whole(action.new), "amount": rate(action.amount)}
+    if action.old is None:
+        text = _("$%(amount)s a share")
+    elif action.kind == ActionKind.SUBSCRIPTION:
+        text = _("%(new)s new for every %(old)s, at $%(amount)s each")
+    elif action.amount:
+        text = _("%(new)s %(target)s for every %(old)s, worth $%(amount)s a share")
+    elif action.kind == ActionKind.STOCK_DIVIDEND:
+        text = _("%(new)s more for every %(old)s")
+    else:
+        text = _("Every %(old)s become %(new)s %(target)s")
+    text %= figures | {"target": action.target or action.security}
+    return f"{text} ({action.declared_as})" if action.declared_as else text
+
+
+def facts(action: Action) -> list[tuple[str, str]]:
+    is_late = day_of(action.announced_at) >= action.ex_date
+    found = [
+        (_("Type"), action.get_kind_display()),
+        (_("Terms"), terms(action)),
+        (_("Announced"), day(action.announced_at) + (f" · {_('Late notice')}" if is_late else "")),
+        (_("Ex-date"), day(action.ex_date)),
+        (_("Exercise date"), day(action.exercise_date)),
+    ]
+    if action.kind == ActionKind.SUBSCRIPTION:
+        found += [(_("Last day to subscribe"), day(action.last_day))]
+        found += [(_("The coupon is traded"), _("Yes") if action.is_tradable else _("No"))]
+        found += [(_("Subscription coupon"), str(action.target))] if action.target else []
+    if action.adjusted_price != action.base_price:
+        found += [(_("Adjusted price"), f"{rate(action.base_price)} → {rate(action.adjusted_price)}")]
+    if action.state == "withdrawn":
+        found += [(_("Reason"), action.withdrawal or _("On its ex-date the security had ended, or no price was left."))]
+    return found
+
+
+def review_facts(user: User, review: Review) -> list[tuple[str, str]]:
+    """A member is not told which other member asked."""
+    is_known = user.role in SUPERVISORS or review.requester_id == user.organisation_id
+    asker = _("The exchange") if review.requester is None else review.requester.name if is_known else _("Counterparty")
+    found = [
+        (_("Grounds"), review.get_basis_display()),
+        (_("Asked by"), asker),
+        (_("When"), moment(review.at)),
+        (_("Reason"), review.reason),
+        (_("Comment"), review.ruling),
+        (_("Deadline"), deadline(review.deadline) if review.deadline else ""),
+        (_("Fee"), f"${centavos(review.fee)}" if review.fee and (is_known or review.basis == Basis.AGREEMENT) else ""),
+    ]
+    return [(label, value) for label, value in found if value]

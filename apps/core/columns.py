@@ -1,0 +1,28 @@
+"""Database columns that several apps share."""
+
+from typing import Any
+
+from django.db import models
+
+
+class WholeField(models.Field[Any, Any]):
+    """Titles or centavos. The largest order at the highest price would overflow a bigint."""
+
+    def db_type(self, connection: Any) -> str:
+        return "numeric(32, 0)"
+
+    def from_db_value(self, value: Any, *_context: Any) -> int | None:
+        return None if value is None else int(value)
+
+
+def price_column(*, null: bool = False) -> models.DecimalField[Any, Any]:
+    return models.DecimalField(max_digits=14, decimal_places=4, null=null)
+
+
+def unchecked(to: type[models.Model], name: str = "+", *, null: bool = False) -> models.ForeignKey[Any, Any]:
+    """For rows written by the thousand, from ids that the database itself gave."""
+    return models.ForeignKey(to, models.DO_NOTHING, related_name=name, db_constraint=False, db_index=False, null=null)
+
+
+def link(to: type[models.Model] | str, name: str = "+", *, null: bool = False) -> models.ForeignKey[Any, Any]:
+    return models.ForeignKey(to, models.PROTECT, related_name=name, null=null)

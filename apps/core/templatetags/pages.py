@@ -1,0 +1,36 @@
+"""Small parts of pages."""
+
+from typing import Any
+
+from django import template
+from django.urls import reverse
+from django.utils.html import format_html
+from django.utils.safestring import SafeString, mark_safe
+
+register = template.Library()
+_TONES = {
+    "allocated": "settled done applied placed returned upheld",
+    "closed": "offered proposed requested reviewing filed adjusting",
+    "cancelled": "failed overdue rejected no_rate",
+    "published": "pending announced running",
+}
+_TONE_OF = {state: tone for tone, states in _TONES.items() for state in states.split()}
+
+
+@register.simple_tag(takes_context=True)
+def tab(context: Any, name: str, label: str, also: str = "") -> SafeString:
+    """A link that is marked on its own page, and on those that `also` names."""
+    match = context["request"].resolver_match
+    is_here = match is not None and match.url_name in (name, *also.split())
+    return format_html('<a href="{}"{}>{}</a>', reverse(name), mark_safe(' aria-current="page"' * is_here), label)
+
+
+@register.filter
+def tone(state: str) -> str:
+    """A badge's colour."""
+    return _TONE_OF.get(state, "")
+
+
+@register.filter
+def split(words: str) -> list[str]:
+    return words.split()

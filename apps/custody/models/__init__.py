@@ -1,0 +1,24 @@
+from apps.custody.models.ledger import Account, AccountKind, Balance, Entry, Movement, Reservation, Transfer
+from apps.custody.models.securities import Kind, Note, Period, Security
+from apps.custody.models.settlements import OPEN, Lack, Loan, LoanAnswer, LoanState, Settlement, Status
+
+__all__ = [
+    "OPEN",
+    "Account",
+    "AccountKind",
+    "Balance",
+    "Entry",
+    "Kind",
+    "Lack",
+    "Loan",
+    "LoanAnswer",
+    "LoanState",
+    "Movement",
+    "Note",
+    "Period",
+    "Reservation",
+    "Security",
+    "Settlement",
+    "Status",
+    "Transfer",
+]

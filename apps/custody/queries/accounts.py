@@ -1,0 +1,123 @@
+"""The one way to an account and what it holds: its organisation's people, the operator and the auditor."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date
+
+from django.db.models import F, Q, QuerySet, Sum
+from django.http import Http404
+from django.shortcuts import get_object_or_404
+
+from apps.core.calendar import at, end_of
+from apps.custody.models import Account, AccountKind, Balance, Entry, Reservation, Security
+from apps.participants.models import SUPERVISORS, Role, User
+
+HOLDERS = (Role.ISSUER, Role.COORDINATOR, Role.MEMBER, Role.INVESTOR, Role.TRADER)
+VIEWERS = (*HOLDERS, *SUPERVISORS)
+
+
+def holders_of(*organisation_ids: int | None) -> QuerySet[User]:
+    return User.objects.filter(
+        organisation_id__in=[one for one in organisation_ids if one], role__in=HOLDERS, is_active=True
+    )
+
+
+def accounts(user: User) -> QuerySet[Account]:
+    if user.role not in VIEWERS:
+        raise Http404
+    rows = Account.objects.select_related("organisation").order_by("organisation__name", "client", "id")
+    if user.role in SUPERVISORS:
+        return rows.exclude(kind=AccountKind.OUTSIDE)
+    return rows.filter(organisation_id=user.organisation_id)
+
+
+def account(user: User, account_id: int) -> Account:
+    return get_object_or_404(accounts(user), id=account_id)
+
+
+def may_act(user: User, account: Account) -> bool:
+    return user.role == Role.OPERATOR or (user.role in HOLDERS and user.organisation_id == account.organisation_id)
+
+
+def positions(user: User) -> QuerySet[Balance]:
+    rows = Balance.objects.filter(account__in=accounts(user).values("id")).exclude(total=0, due_in=0, due_out=0)
+    order = ("account__organisation__name", "account__client", "account", F("security__symbol").asc(nulls_first=True))
+    return rows.select_related("account__organisation", "security").order_by(*order)
+
+
+def holding(user: User, security_id: int | None) -> QuerySet[Account]:
+    return accounts(user).filter(balances__security_id=security_id or 0, balances__total__gt=0)
+
+
+def unused(user: User) -> QuerySet[Account]:
+    return accounts(user).exclude(id__in=positions(user).order_by().values("account"))
+
+
+def borrowers(user: User) -> QuerySet[Account]:
+    """Its organisation's accounts, and the own account of each exchange member."""
+    members = Q(kind=AccountKind.OWN, organisation__roles__contains=[Role.TRADER])
+    rows = Account.objects.filter(members | Q(id__in=accounts(user).values("id"))).exclude(organisation=None)
+    return rows.select_related("organisation").order_by("organisation__name", "client")
+
+
+def matching(rows: QuerySet[Balance], text: str) -> QuerySet[Balance]:
+    for word in text.replace("\0", "").split()[:5]:
+        named = ("security__symbol", "account__client", "account__organisation__name", "account__organisation__code")
+        rows = rows.filter(Q(*((f"{name}__icontains", word) for name in named), _connector=Q.OR))
+    return rows
+
+
+def reservations(user: User) -> QuerySet[Reservation]:
+    return Reservation.objects.filter(account__in=accounts(user).values("id")).select_related(
+        "security", "account", "by"
+    )
+
+
+def securities() -> QuerySet[Security]:
+    return Security.objects.filter(ended_on=None)
+
+
+@dataclass(frozen=True)
+class Summary:
+    security: Security | None
+    opening: int
+    credits: int
+    debits: int
+
+    @property
+    def closing(self) -> int:
+        return self.opening + self.credits - self.debits
+
+
+@dataclass(frozen=True)
+class Statement:
+    account: Account
+    first: date
+    last: date
+
+    @classmethod
+    def of(cls, account: Account, today: date, first: date | None = None, last: date | None = None) -> "Statement":
+        """By default, the month so far."""
+        return cls(account, first or (last or today).replace(day=1), last or today)
+
+    @property
+    def entries(self) -> QuerySet[Entry]:
+        rows = self.account.entries.filter(at__gte=at(self.first, 0), at__lt=end_of(self.last))
+        return rows.select_related("transfer", "security").order_by("at", "id")
+
+    def summaries(self) -> Iterator[Summary]:
+        """Cash first."""
+        starts = at(self.first, 0)
+        sums = (
+            self.account.entries.filter(at__lt=end_of(self.last))
+            .values_list("security")
+            .annotate(
+                opening=Sum("amount", filter=Q(at__lt=starts)),
+                credits=Sum("amount", filter=Q(at__gte=starts, amount__gt=0)),
+                debits=Sum("amount", filter=Q(at__gte=starts, amount__lt=0)),
+            )
+        )
+        found = {row[0]: [abs(figure or 0) for figure in row[1:]] for row in sums}
+        for security in [None, *Security.objects.filter(id__in=[one for one in found if one])]:
+            if any(figures := found.get(security.id if security else None, [])):
+                yield Summary(security, *figures)

@@ -1,0 +1,90 @@
+"""Settlements and loans, as each party may see them."""
+
+from dataclasses import dataclass
+from datetime import date
+
+from django.db.models import CharField, Exists, OuterRef, Q, QuerySet, Value
+from django.db.models.functions import Concat
+from django.shortcuts import get_object_or_404
+from django.utils.translation import gettext
+
+from apps.core.calendar import day_of
+from apps.custody.models import OPEN, Account, Lack, Loan, LoanState, Movement, Settlement, Status
+from apps.custody.queries.accounts import accounts
+from apps.participants.models import SUPERVISORS, User
+
+# In the others the two sides never dealt with each other by name.
+_NAMED = (Movement.PLACEMENT, Movement.RETURN)
+
+
+def settlements(user: User, *, status: str = "", due_on: date | None = None) -> QuerySet[Settlement]:
+    """`status` may also be `open`."""
+    own = accounts(user).values_list("id", flat=True)
+    rows = Settlement.objects.select_related("security", "seller__organisation", "buyer__organisation").order_by("-id")
+    if user.role not in SUPERVISORS:
+        ids = list(own)
+        rows = rows.filter(Q(seller_id__in=ids) | Q(buyer_id__in=ids))
+    if status:
+        rows = rows.filter(status__in=OPEN if status == "open" else [status])
+    return rows.filter(due_on=due_on) if due_on else rows
+
+
+def settlement(user: User, settlement_id: int) -> Settlement:
+    return get_object_or_404(settlements(user), id=settlement_id)
+
+
+@dataclass(frozen=True)
+class Party:
+    """`account` is None where the user may not know it."""
+
+    account: Account | None
+    name: str
+    lacks: str
+
+    @property
+    def lack(self) -> str:
+        return str(Lack(self.lacks).label) if self.lacks else ""
+
+
+@dataclass(frozen=True)
+class Seen:
+    row: Settlement
+    seller: Party
+    buyer: Party
+
+
+def seen_by(user: User, row: Settlement) -> Seen:
+    def party(account: Account, lacks: str) -> Party:
+        if user.role in SUPERVISORS or account.organisation_id == user.organisation_id:
+            return Party(account, str(account), lacks)
+        is_issuer = row.kind != Movement.TRADE and row.security and row.security.issuer_id == account.organisation_id
+        if account.organisation and (row.kind in _NAMED or is_issuer):
+            return Party(None, account.organisation.code, lacks)
+        return Party(None, gettext("Counterparty") if account.organisation else account.label, lacks)
+
+    return Seen(row, party(row.seller, row.seller_lacks), party(row.buyer, row.buyer_lacks))
+
+
+def loans(user: User) -> QuerySet[Loan]:
+    own = accounts(user).values("id")
+    returns = Settlement.objects.filter(source=Concat(Value("loan:"), OuterRef("id"), output_field=CharField()))
+    rows = Loan.objects.filter(Q(lender__in=own) | Q(borrower__in=own))
+    flags = {name: Exists(returns.filter(status=name)) for name in (Status.PENDING, Status.FAILED, Status.CANCELLED)}
+    related = ("security", "answer", "lender__organisation", "borrower__organisation")
+    return (
+        rows.annotate(**{f"is_{name}": flag for name, flag in flags.items()}).select_related(*related).order_by("-id")
+    )
+
+
+def loan(user: User, loan_id: int) -> Loan:
+    return get_object_or_404(loans(user), id=loan_id)
+
+
+def loan_state(loan: Loan, today: date) -> LoanState:
+    """Of a row that `loans` gave."""
+    if not hasattr(loan, "answer"):
+        return LoanState.OFFERED if today == day_of(loan.offered_at) else LoanState.LAPSED
+    if not loan.answer.is_accepted:
+        return LoanState.DECLINED
+    states = {"is_failed": LoanState.OVERDUE, "is_pending": LoanState.RUNNING, "is_cancelled": LoanState.GIVEN_UP}
+    return next((state for flag, state in states.items() if getattr(loan, flag)), LoanState.RETURNED)

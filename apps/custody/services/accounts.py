@@ -1,0 +1,106 @@
+"""What people do to accounts: open them, and move or reserve what they hold."""
+
+from decimal import Decimal
+from uuid import uuid4
+
+from django.db import transaction
+
+from apps.core import audit, clock, idempotency
+from apps.core.money import has_places, units
+from apps.core.refusals import Conflict, Refusal
+from apps.core.refusals import translatable as _
+from apps.custody import topics
+from apps.custody.models import Account, AccountKind, Movement, Reservation, Security
+from apps.custody.queries.accounts import HOLDERS, may_act
+from apps.custody.services import ledger
+from apps.notifications import live
+from apps.participants.access import require
+from apps.participants.models import Organisation, Role, User
+
+LARGEST = 10**15
+
+
+def whole_units(amount: Decimal, security: Security | None, attr: str = "amount") -> int:
+    places = 0 if security else 2
+    if not (0 < amount <= LARGEST and has_places(amount, places)):
+        message = _("Give whole titles, or pesos with at most two decimals: above zero, and of up to 15 digits.")
+        raise Refusal("amount_invalid", message, attr=attr)
+    return units(amount, places)
+
+
+def require_current(security: Security | None) -> None:
+    """Call it under the ledger's lock, which whatever ends a security also takes."""
+    if security and Security.objects.filter(id=security.id).exclude(ended_on=None).exists():
+        raise Conflict("security_ended", _("This security has matured, expired or been exchanged."), attr="security")
+
+
+@transaction.atomic
+def open_account(*, by: User, organisation: Organisation, client: str = "") -> Account:
+    """With no client it is the organisation's own. One that exists is returned."""
+    require(by.role == Role.OPERATOR or (by.role in HOLDERS and by.organisation_id == organisation.id))
+    account = ledger.client_account(organisation.id, " ".join(client.split()))
+    audit.record(by, audit.Action.ACCOUNT_OPENED, account.number, organisation=organisation)
+    return account
+
+
+def _move(
+    by: User, kind: Movement, giver: Account, taker: Account, security: Security | None, amount: Decimal, memo: str
+) -> int:
+    count, seen = whole_units(amount, security), taker if kind == Movement.DEPOSIT else giver
+    if giver == taker:
+        raise Refusal("same_account", _("Choose another account."), attr="to")
+    ledger.lock(giver.id, taker.id)
+    require_current(security)
+    if kind != Movement.DEPOSIT:
+        ledger.require_available(giver, security, count)
+    ledger.move(uuid4().hex, kind, memo, (giver.id, taker.id, security.id if security else None, count))
+    audit.record(by, audit.Action.LEDGER_MOVED, seen.number, kind=kind.value, security=security or "MXN", amount=amount)
+    live.changed(topics.LEDGER)
+    return seen.id
+
+
+@idempotency.keyed
+def deposit(*, by: User, account: Account, security: Security | None, amount: Decimal, memo: str, key: str) -> int:
+    """Only the operator knows that something arrived."""
+    require(by.role == Role.OPERATOR)
+    return _move(by, Movement.DEPOSIT, ledger.outside(), account, security, amount, memo)
+
+
+@idempotency.keyed
+def withdraw(*, by: User, account: Account, security: Security | None, amount: Decimal, memo: str, key: str) -> int:
+    """Only the operator sends anything out."""
+    require(by.role == Role.OPERATOR)
+    return _move(by, Movement.WITHDRAWAL, account, ledger.outside(), security, amount, memo)
+
+
+@idempotency.keyed
+def transfer(
+    *, by: User, account: Account, to: Account, security: Security | None, amount: Decimal, memo: str, key: str
+) -> int:
+    """Between the accounts of one organisation."""
+    require(may_act(by, account))
+    if to.organisation_id != account.organisation_id or AccountKind.OUTSIDE in (account.kind, to.kind):
+        raise Refusal("other_organisation", _("A transfer stays within one organisation's accounts."), attr="to")
+    return _move(by, Movement.TRANSFER, account, to, security, amount, memo)
+
+
+@idempotency.keyed
+def reserve(*, by: User, account: Account, security: Security | None, amount: Decimal, memo: str, key: str) -> int:
+    require(may_act(by, account))
+    count = whole_units(amount, security)
+    ledger.lock(account.id)
+    ledger.require_available(account, security, count)
+    audit.record(by, audit.Action.RESERVATION_SET, account.number, security=security or "MXN", amount=amount)
+    live.changed(topics.LEDGER)
+    terms = {"security": security, "amount": count, "reason": memo}
+    return Reservation.objects.create(account=account, by=by, at=clock.now(), **terms).id
+
+
+@transaction.atomic
+def release(*, by: User, reservation: Reservation) -> None:
+    """What the operator reserved, only the operator releases. A repeat changes nothing."""
+    require(may_act(by, reservation.account) and (by.role == Role.OPERATOR or reservation.by.role != Role.OPERATOR))
+    ledger.lock(reservation.account_id)
+    if Reservation.objects.filter(id=reservation.id, amount__gt=0).update(amount=0):
+        audit.record(by, audit.Action.RESERVATION_SET, reservation.account.number, released=reservation.id)
+        live.changed(topics.LEDGER)

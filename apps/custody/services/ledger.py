@@ -1,0 +1,101 @@
+"""The one way into the ledger, and its locks.
+
+A writer takes the ledger's lock before any row of its own app, and then all of its accounts at once.
+"""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from datetime import datetime
+from typing import NamedTuple
+
+from django.db import connection
+
+from apps.core import clock
+from apps.core.money import pesos, scaled
+from apps.core.refusals import Conflict
+from apps.core.refusals import translatable as _
+from apps.custody.models import Account, AccountKind, Balance, Movement, Security
+from apps.custody.rules.netting import Legs
+
+LOCK = 0x4C454447
+
+
+class Posting(NamedTuple):
+    key: str
+    kind: str
+    memo: str
+    legs: Legs
+
+
+def lock(*account_ids: int) -> None:
+    """Many writers share the ledger, each with accounts of its own."""
+    with connection.cursor() as cursor:
+        cursor.execute("SELECT pg_advisory_xact_lock_shared(%s)", [LOCK])
+    list(Account.objects.filter(id__in=account_ids).order_by("id").select_for_update(no_key=True).values_list("id"))
+
+
+def lock_all() -> None:
+    """For what touches every holder, or every settlement that is due. Never take it after `lock`."""
+    with connection.cursor() as cursor:
+        cursor.execute("SELECT pg_advisory_xact_lock(%s)", [LOCK])
+
+
+def own_account(organisation_id: int | None) -> Account:
+    """Whoever is no organisation of the platform is outside it."""
+    return outside() if organisation_id is None else client_account(organisation_id, "")
+
+
+def client_account(organisation_id: int, client: str) -> Account:
+    kind = AccountKind.CLIENT if client else AccountKind.OWN
+    return Account.objects.get_or_create(organisation_id=organisation_id, kind=kind, client=client)[0]
+
+
+def outside() -> Account:
+    return Account.objects.get_or_create(organisation=None, kind=AccountKind.OUTSIDE, client="")[0]
+
+
+def fees() -> Account:
+    return Account.objects.get_or_create(organisation=None, kind=AccountKind.FEES, client="")[0]
+
+
+def legs_of(moves: Iterable[tuple[int, int, int | None, int]]) -> Legs:
+    """Nets moves, each from an account, to an account, of a security or cash, and its amount."""
+    net: Counter[tuple[int, int | None]] = Counter()
+    for giver, taker, security_id, amount in moves:
+        net[giver, security_id] -= amount
+        net[taker, security_id] += amount
+    return {place: amount for place, amount in net.items() if amount}
+
+
+def post(postings: Sequence[Posting], at: datetime) -> None:
+    """The caller holds the locks. The database refuses what does not balance, or overdraws an account."""
+    if not (postings := [posting for posting in postings if posting.legs]):
+        return
+    with connection.cursor() as cursor:
+        cursor.execute(
+            "SELECT nextval(sequence) FROM pg_get_serial_sequence('custody_transfer', 'id') AS sequence, "
+            "generate_series(1, %s)",
+            [len(postings)],
+        )
+        numbered = list(zip((row[0] for row in cursor.fetchall()), postings, strict=True))
+        with cursor.copy("COPY custody_transfer (id, key, kind, memo) FROM STDIN") as copy:
+            for number, posting in numbered:
+                copy.write_row((number, posting.key, str(posting.kind), posting.memo))
+        with cursor.copy("COPY custody_entry (transfer_id, account_id, security_id, amount, at) FROM STDIN") as copy:
+            moment = at.isoformat()
+            for number, posting in numbered:
+                for place, amount in posting.legs.items():
+                    copy.write_row((number, *place, amount, moment))
+
+
+def move(key: str, kind: Movement, memo: str, *moves: tuple[int, int, int | None, int]) -> None:
+    post([Posting(key, kind, memo, legs_of(moves))], clock.now())
+
+
+def require_available(account: Account, security: Security | None, amount: int, attr: str = "amount") -> None:
+    """The caller holds the account's lock."""
+    balance = Balance.objects.filter(account=account, security=security).first()
+    if (available := balance.available if balance else 0) < amount:
+        figure = f"{available:,} {security}" if security else pesos(scaled(available, 2))
+        message = _("Only %(available)s is available, after what is reserved or owed.")
+        raise Conflict("not_available", message, attr=attr, available=figure)

@@ -1,0 +1,129 @@
+"""Gives a right to everyone who holds a security, or is owed it. The caller holds the whole ledger's lock."""
+
+from collections import Counter
+from collections.abc import Collection, Iterator, Mapping
+from datetime import date
+
+from django.db.models import Max, QuerySet, Sum
+
+from apps.core import clock
+from apps.core.calendar import end_of
+from apps.custody.models import OPEN, AccountKind, Balance, Entry, Movement, Reservation, Security, Settlement, Status
+from apps.custody.rules.rights import Right
+from apps.custody.services import ledger, settlement
+from apps.custody.services.settlement import Instruction
+
+
+def holdings(security: Security, at_end_of: date | None = None) -> dict[int, int]:
+    """Titles by account."""
+    inside = {"security": security, "account__kind__in": (AccountKind.OWN, AccountKind.CLIENT)}
+    held = Counter(dict(Balance.objects.filter(**inside).values_list("account", "total")))
+    if at_end_of:
+        since = Entry.objects.filter(at__gte=end_of(at_end_of), **inside)
+        held.subtract(dict(since.values_list("account").annotate(Sum("amount"))))
+    return {account_id: titles for account_id, titles in sorted(held.items()) if titles}
+
+
+def _pay(security: Security, source: str, kind: Movement, memo: str, owed: Mapping[int, int], due_on: date) -> None:
+    """All holders at once, so that an issuer that is short favours none."""
+    payer = ledger.own_account(security.issuer_id).id
+    settlement.instruct(
+        [
+            Instruction(source, line, kind, memo, holder, payer, security.id, 0, cash, due_on, due_on)
+            for line, (holder, cash) in enumerate(owed.items())
+            if holder != payer
+        ]
+    )
+
+
+def pay_interest(security: Security, right: Right, *, source: str, memo: str, record: date, due_on: date) -> None:
+    """To those who held it at the end of the `record` day. Whoever delivered late passes the payment on."""
+    owed = {holder: right.of(security.id, titles)[1] for holder, titles in holdings(security, record).items()}
+    _pay(security, source, Movement.INTEREST, memo, owed, due_on)
+    undelivered = Settlement.objects.filter(security=security, titles__gt=0, owned_from__lte=record)
+    late = undelivered.filter(status=Status.SETTLED, closed_at__gte=end_of(record))
+    settlement.instruct(
+        [
+            Instruction(
+                *(f"{source}:{row.id}", 0, Movement.CLAIM, memo, row.buyer_id, row.seller_id, security.id),
+                *(0, right.of(security.id, row.titles)[1], due_on, due_on),
+            )
+            for row in late
+            if row.buyer_id != row.seller_id
+        ]
+    )
+    _restate(undelivered, security, right)
+
+
+def redeem(security: Security, right: Right, *, source: str, due_on: date) -> None:
+    """Each holder delivers its titles to the issuer against the cash."""
+    issuer, memo = ledger.own_account(security.issuer_id).id, security.symbol
+    _restate(Settlement.objects.filter(security=security, titles__gt=0), security, right)
+    _keep_reserved(security, right)
+    settlement.instruct(
+        [
+            Instruction(
+                *(source, line, Movement.REDEMPTION, memo, holder, issuer, security.id),
+                *(titles, right.of(security.id, titles)[1], due_on, due_on),
+            )
+            for line, (holder, titles) in enumerate(holdings(security).items())
+            if holder != issuer
+        ]
+    )
+
+
+def grant(
+    security: Security, right: Right, *, source: str, memo: str, due_on: date, except_to: Collection[str] = ()
+) -> None:
+    """Titles change now, and cash follows on `due_on`. The sources in `except_to` were traded without the right."""
+    outside, owed = ledger.outside().id, {}
+    moves: list[tuple[int, int, int | None, int]] = []
+    for holder, titles in holdings(security).items():
+        becomes, owed[holder] = right.of(security.id, titles)
+        moves += [(holder, outside, security.id, titles), *((outside, holder, *one) for one in becomes.items())]
+    reserved = _keep_reserved(security, right)
+    ledger.move(source, Movement.RIGHT, memo, *moves)
+    Reservation.objects.bulk_update(reserved, ["security", "amount"])
+    _pay(security, source, Movement.RIGHT, memo, owed, due_on)
+    _restate(Settlement.objects.filter(security=security, titles__gt=0).exclude(source__in=except_to), security, right)
+
+
+def retire(security: Security, *, key: str) -> None:
+    """Takes what is left of a security out of the ledger. Whoever was owed some still pays for it."""
+    outside, nothing = ledger.outside().id, Right(is_kept=False)
+    _keep_reserved(security, nothing)
+    moves = [(holder, outside, security.id, titles) for holder, titles in holdings(security).items()]
+    ledger.move(key, Movement.RETIREMENT, security.symbol, *moves)
+    _restate(Settlement.objects.filter(security=security, titles__gt=0), security, nothing)
+    Security.objects.filter(id=security.id, ended_on=None).update(ended_on=clock.today())
+
+
+def _keep_reserved(security: Security, right: Right) -> list[Reservation]:
+    """Releases reservations of titles that are given up. Returns them as they should be once the new ones are in."""
+    if right.is_kept:
+        return []
+    rows = Reservation.objects.filter(security=security, amount__gt=0)
+    kept = list(rows) if right.target else []
+    rows.update(amount=0)
+    for row in kept:
+        row.security_id, row.amount = right.target, int(row.amount * right.ratio)
+    return kept
+
+
+def _restate(rows: QuerySet[Settlement], security: Security, right: Right) -> None:
+    """An open settlement is replaced by one for what its titles became, less what they were paid."""
+    if not (found := list(rows.filter(status__in=OPEN).order_by("id"))):
+        return
+    sources = Settlement.objects.filter(source__in={row.source for row in found})
+    last_line = dict(sources.values_list("source").annotate(Max("line")))
+
+    def replacements(row: Settlement) -> Iterator[Instruction]:
+        becomes, paid = right.of(security.id, row.titles)
+        old, cash = Instruction(*(getattr(row, name) for name in Instruction._fields)), row.cash - paid
+        for security_id, titles in {s: n for s, n in becomes.items() if n}.items() or [(security.id, 0)]:
+            last_line[row.source] += 1
+            yield old._replace(line=last_line[row.source], security_id=security_id, titles=titles, cash=cash)
+            cash = 0
+
+    settlement.close(Settlement.objects.filter(id__in=[row.id for row in found]), Status.REPLACED)
+    settlement.instruct([new for row in found for new in replacements(row)])

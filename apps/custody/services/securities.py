@@ -1,0 +1,26 @@
+"""The register of securities."""
+
+import re
+
+from apps.core.refusals import Refusal
+from apps.core.refusals import translatable as _
+from apps.custody.models import Security
+from apps.custody.services.accounts import require_current
+
+
+def clean_symbol(typed: str) -> str:
+    if not re.fullmatch(r"[A-Z0-9&Ñ][A-Z0-9&Ñ*+. -]{0,19}", symbol := " ".join(typed.upper().split())):
+        message = _("A symbol is up to 20 letters, digits and spaces, like ACME A.")
+        raise Refusal("symbol_invalid", message, attr="symbol")
+    return symbol
+
+
+def register(*, symbol: str, name: str, kind: str, issuer_id: int | None = None) -> Security:
+    """One that is already there keeps its name and kind, and only gains an issuer if it had none."""
+    terms = {"name": name[:150], "kind": kind, "issuer_id": issuer_id}
+    security, _is_new = Security.objects.get_or_create(symbol=clean_symbol(symbol), defaults=terms)
+    require_current(security)
+    if issuer_id and security.issuer_id is None:
+        security.issuer_id = issuer_id
+        security.save(update_fields=["issuer"])
+    return security

@@ -1,0 +1,170 @@
+"""Delivery against payment."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Sequence
+from datetime import date, datetime
+from typing import Any, NamedTuple
+
+from django.db import connection, transaction
+from django.db.models import QuerySet
+
+from apps.core import audit, clock, idempotency
+from apps.core.calendar import day_of
+from apps.core.queries import bank_calendar
+from apps.core.refusals import Conflict
+from apps.core.refusals import translatable as _
+from apps.custody import letters, topics
+from apps.custody.models import OPEN, Account, AccountKind, Balance, Lack, Movement, Settlement, Status
+from apps.custody.queries.accounts import holders_of
+from apps.custody.rules import netting
+from apps.custody.services import ledger
+from apps.notifications import live
+from apps.notifications.services import notify
+from apps.participants.access import require
+from apps.participants.models import Role, User
+from apps.participants.queries.directory import operators
+
+
+class Instruction(NamedTuple):
+    source: str
+    line: int
+    kind: str
+    memo: str
+    seller_id: int
+    buyer_id: int
+    security_id: int | None
+    titles: int
+    cash: int
+    owned_from: date
+    due_on: date
+
+
+def instruct(instructions: Sequence[Instruction]) -> None:
+    """The caller holds the locks of their accounts."""
+    if not (instructions := [one for one in instructions if one.titles or one.cash]):
+        return
+    with (
+        connection.cursor() as cursor,
+        cursor.copy(f"COPY custody_settlement ({', '.join(Instruction._fields)}) FROM STDIN") as copy,
+    ):
+        for one in instructions:
+            copy.write_row(one._replace(kind=str(one.kind)))
+    live.changed(topics.LEDGER)
+
+
+def close(rows: QuerySet[Settlement], status: Status) -> None:
+    """Ends those that are open without settling them. The caller holds the locks of their accounts."""
+    rows.filter(status__in=OPEN).update(status=status, closed_at=clock.now(), seller_lacks="", buyer_lacks="")
+    live.changed(topics.LEDGER)
+
+
+class _Plan(NamedTuple):
+    postings: list[ledger.Posting]
+    settled: list[int]
+    # By what the seller and the buyer lack, the lines that do not say so yet.
+    failed: dict[tuple[str, str], list[Any]]
+
+
+def _plan(today: date) -> _Plan:
+    lines: dict[str, list[Any]] = defaultdict(list)
+    wanted = ("id", "status", "seller_lacks", "buyer_lacks", *Instruction._fields[:-2])
+    due = Settlement.objects.filter(status__in=OPEN, due_on__lte=today).order_by("due_on", "id")
+    for row in due.values_list(*wanted, named=True):
+        lines[row.source].append(row)
+    plan = _Plan([], [], defaultdict(list))
+    if not lines:
+        return plan
+    legs = [ledger.legs_of(move for row in rows for move in _moves(row)) for rows in lines.values()]
+    balances = Balance.objects.filter(account__in={place[0] for one in legs for place in one})
+    free = {(one.account_id, one.security_id): one.total - one.reserved for one in balances}
+    outside = Account.objects.filter(kind=AccountKind.OUTSIDE).values_list("id", flat=True).first()
+    unmet = netting.unmet([{p: n for p, n in one.items() if p[0] != outside} for one in legs], free)
+    for index, rows in enumerate(lines.values()):
+        if (short := unmet.get(index)) is None:
+            plan.postings.append(
+                ledger.Posting(f"{rows[0].source}#{rows[0].id}", rows[0].kind, rows[0].memo, legs[index])
+            )
+            plan.settled.extend(row.id for row in rows)
+            continue
+        for row in rows:
+            lacks = _lack(short, row.seller_id, row), _lack(short, row.buyer_id, row)
+            if (row.status, row.seller_lacks, row.buyer_lacks) != (Status.FAILED, *lacks):
+                plan.failed[lacks].append(row)
+    return plan
+
+
+def _moves(row: Any) -> Iterable[tuple[int, int, int | None, int]]:
+    return (row.seller_id, row.buyer_id, row.security_id, row.titles), (row.buyer_id, row.seller_id, None, row.cash)
+
+
+def _lack(short: set[netting.Place], account_id: int, row: Any) -> str:
+    if row.titles and (account_id, row.security_id) in short:
+        return Lack.TITLES
+    return Lack.CASH if (account_id, None) in short else ""
+
+
+def settle_due() -> None:
+    """Makes every settlement that is due and covered, and marks the rest as failed until the next call."""
+    today = clock.today()
+    if not bank_calendar().is_business_day(today):
+        return
+    # Failures are looked at again every few seconds, which must not keep the ledger locked.
+    if Settlement.objects.filter(status=Status.PENDING, due_on__lte=today).exists() or any(_plan(today)):
+        with transaction.atomic():
+            ledger.lock_all()
+            now = clock.now()
+            _carry_out(_plan(day_of(now)), now)
+
+
+def _carry_out(plan: _Plan, now: datetime) -> None:
+    ledger.post(plan.postings, now)
+    with connection.cursor() as cursor:
+        change = "UPDATE custody_settlement SET status = %s, seller_lacks = %s, buyer_lacks = %s, closed_at = %s "
+        change += "WHERE id = ANY (%s::bigint[])"
+        cursor.execute(change, ["settled", "", "", now, _array(plan.settled)])
+        for lacks, rows in plan.failed.items():
+            cursor.execute(change, ["failed", *map(str, lacks), None, _array(row.id for row in rows)])
+    _tell([row for rows in plan.failed.values() for row in rows if row.status == Status.PENDING])
+    live.changed(topics.LEDGER)
+
+
+def _array(ids: Iterable[int]) -> str:
+    return f"{{{','.join(map(str, ids))}}}"
+
+
+def _tell(failed: Sequence[Any]) -> None:
+    if not failed:
+        return
+    owners = Account.objects.filter(id__in={one for row in failed for one in (row.seller_id, row.buyer_id)})
+    owner = dict(owners.values_list("id", "organisation"))
+    counts = Counter(party for row in failed for party in {owner[row.seller_id], owner[row.buyer_id]})
+    for organisation_id, count in counts.items():
+        notify(holders_of(organisation_id), letters.failed, count=count)
+    notify(operators(), letters.failed, count=len(failed))
+
+
+# A trade is cancelled through a review, and what an issuer owes its holders stays owed.
+MAY_BE_DROPPED = (
+    Movement.TRADE,
+    Movement.PLACEMENT,
+    Movement.ASSIGNMENT,
+    Movement.RETURN,
+    Movement.CLAIM,
+    Movement.FEE,
+)
+
+
+@idempotency.keyed
+def drop(*, by: User, settlement: Settlement, reason: str, key: str) -> int:
+    """Gives up on a failed settlement, with the other lines of its source."""
+    require(by.role == Role.OPERATOR)
+    ledger.lock_all()
+    settlement.refresh_from_db()
+    if settlement.status != Status.FAILED or settlement.kind not in MAY_BE_DROPPED:
+        raise Conflict("not_failed", _("Only a failed settlement can be given up, and never an issuer's payment."))
+    rows = Settlement.objects.filter(source=settlement.source)
+    parties = {one for pair in rows.values_list("seller__organisation", "buyer__organisation") for one in pair}
+    close(rows, Status.CANCELLED)
+    notify(holders_of(*parties), letters.dropped, memo=settlement.memo, reason=reason)
+    audit.record(by, audit.Action.SETTLEMENT_DROPPED, settlement.memo, settlement=settlement.id, reason=reason)
+    return settlement.id

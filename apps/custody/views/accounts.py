@@ -1,0 +1,126 @@
+from collections.abc import Callable
+from typing import Any
+
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_POST
+
+from apps.core import clock, downloads
+from apps.core.acting import Data, Facts, act, press
+from apps.core.forms import offering, posted
+from apps.core.pages import page_of
+from apps.core.templatetags.figures import in_words
+from apps.custody import documents, forms, topics
+from apps.custody.models import Account, Status
+from apps.custody.queries import accounts as queries
+from apps.custody.queries import settlements
+from apps.custody.queries.accounts import HOLDERS, VIEWERS, Statement
+from apps.custody.services import accounts
+from apps.notifications import live
+from apps.participants.access import caller, viewer
+from apps.participants.models import Role
+from apps.participants.queries import directory
+
+
+def stream(request: HttpRequest) -> HttpResponse:
+    viewer(request, *VIEWERS)
+    return live.stream(topics.LEDGER)
+
+
+def positions(request: HttpRequest) -> HttpResponse:
+    user, text = caller(request), request.GET.get("q", "")
+    context = {
+        "now": clock.now(),
+        "page": page_of(request, queries.matching(queries.positions(user), text)),
+        "unused": [] if text else queries.unused(user)[:50],
+        "failed": settlements.settlements(user, status=Status.FAILED).count(),
+        "text": text,
+    }
+    return render(request, "custody/positions.html", context)
+
+
+def new(request: HttpRequest) -> HttpResponse:
+    user, form = viewer(request, Role.OPERATOR, *HOLDERS), forms.AccountForm(posted(request))
+    offering(form, "organisation", directory.organisations(user).filter(roles__overlap=list(HOLDERS)))
+
+    def open_it(data: Data) -> HttpResponse:
+        return redirect("custody-account", accounts.open_account(by=user, **data).id)
+
+    return act(request, form, open_it, title=_("Open an account"), submit=_("Open it"), back=reverse("positions"))
+
+
+def _statement(request: HttpRequest, account_id: int) -> Statement:
+    account, form = queries.account(caller(request), account_id), forms.PeriodForm(request.GET)
+    form.is_valid()
+    return Statement.of(account, clock.today(), form.cleaned_data.get("first"), form.cleaned_data.get("last"))
+
+
+def account(request: HttpRequest, account_id: int) -> HttpResponse:
+    user, found = caller(request), _statement(request, account_id)
+    context = {
+        "now": clock.now(),
+        "account": found.account,
+        "statement": found,
+        "form": forms.PeriodForm(initial={"first": found.first, "last": found.last}),
+        "balances": queries.positions(user).filter(account=found.account),
+        "reservations": queries.reservations(user).filter(account=found.account, amount__gt=0).order_by("id"),
+        "page": page_of(request, found.entries.reverse(), 30),
+        "may_act": queries.may_act(user, found.account),
+    }
+    return render(request, "custody/account.html", context)
+
+
+def statement(request: HttpRequest, account_id: int, extension: str) -> HttpResponse:
+    if extension not in ("pdf", "csv", "xlsx"):
+        raise Http404
+    return downloads.respond(documents.statement(_statement(request, account_id), extension))
+
+
+def _own(request: HttpRequest, account_id: int, *roles: str) -> Account:
+    return queries.account(viewer(request, Role.OPERATOR, *roles), account_id)
+
+
+def _in_words(data: Data) -> Facts:
+    return [] if data["security"] else [(_("In words"), in_words(data["amount"]))]
+
+
+def _move(
+    request: HttpRequest, found: Account, service: Callable[..., int], verb: str, form: Any = None
+) -> HttpResponse:
+    return act(
+        request,
+        form or forms.MoveForm(posted(request)),
+        lambda data: service(by=caller(request), account=found, **data),
+        title=f"{verb} · {found}",
+        submit=verb,
+        back=reverse("custody-account", args=[found.id]),
+        review=service is not accounts.reserve and _in_words,
+    )
+
+
+def deposit(request: HttpRequest, account_id: int) -> HttpResponse:
+    return _move(request, _own(request, account_id), accounts.deposit, _("Record a deposit"))
+
+
+def withdraw(request: HttpRequest, account_id: int) -> HttpResponse:
+    return _move(request, _own(request, account_id), accounts.withdraw, _("Record a withdrawal"))
+
+
+def reserve(request: HttpRequest, account_id: int) -> HttpResponse:
+    return _move(request, _own(request, account_id, *HOLDERS), accounts.reserve, _("Reserve"))
+
+
+def transfer(request: HttpRequest, account_id: int) -> HttpResponse:
+    found, form = _own(request, account_id, *HOLDERS), forms.TransferForm(posted(request))
+    offering(form, "to", queries.accounts(caller(request)).filter(organisation=found.organisation).exclude(id=found.id))
+    return _move(request, found, accounts.transfer, _("Move to another account"), form)
+
+
+@require_POST
+def release(request: HttpRequest, reservation_id: int) -> HttpResponse:
+    user = caller(request)
+    row = get_object_or_404(queries.reservations(user), id=reservation_id)
+    back = reverse("custody-account", args=[row.account_id])
+    return press(request, lambda _key: accounts.release(by=user, reservation=row), back)

@@ -1,0 +1,99 @@
+from django.db.models import QuerySet
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import render
+from django.urls import reverse
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_POST
+
+from apps.core import clock, downloads
+from apps.core.acting import act, press
+from apps.core.calendar import day_of
+from apps.core.forms import ReasonForm, posted
+from apps.core.pages import page_of
+from apps.custody import documents, forms
+from apps.custody.models import Settlement
+from apps.custody.queries import accounts
+from apps.custody.queries import settlements as queries
+from apps.custody.services import loans, settlement
+from apps.participants.access import caller, viewer
+from apps.participants.models import Role
+
+
+def _chosen(request: HttpRequest) -> tuple[forms.SettlementFilter, QuerySet[Settlement]]:
+    (form := forms.SettlementFilter(request.GET)).is_valid()
+    return form, queries.settlements(caller(request), **form.cleaned_data)
+
+
+def index(request: HttpRequest) -> HttpResponse:
+    form, rows = _chosen(request)
+    page = page_of(request, rows)
+    context = {
+        "now": clock.now(),
+        "form": form,
+        "page": page,
+        "lines": [queries.seen_by(caller(request), row) for row in page],
+        "may_drop": settlement.MAY_BE_DROPPED if caller(request).role == Role.OPERATOR else (),
+    }
+    return render(request, "custody/settlements.html", context)
+
+
+def export(request: HttpRequest, extension: str) -> HttpResponse:
+    if extension not in ("csv", "xlsx"):
+        raise Http404
+    return downloads.respond(documents.instructions(caller(request), _chosen(request)[1], extension))
+
+
+def drop(request: HttpRequest, settlement_id: int) -> HttpResponse:
+    user = viewer(request, Role.OPERATOR)
+    row = queries.settlement(user, settlement_id)
+    return act(
+        request,
+        ReasonForm(posted(request)),
+        lambda data: settlement.drop(by=user, settlement=row, **data),
+        title=f"{_('Give up')} · {row.memo}",
+        intro=_("It will not be tried again. Use this when the parties have settled elsewhere, or one has defaulted."),
+        submit=_("Give up"),
+        back=reverse("settlements"),
+        review=True,
+    )
+
+
+def loan_list(request: HttpRequest) -> HttpResponse:
+    user, now = caller(request), clock.now()
+    page = page_of(request, queries.loans(user))
+    rows = [
+        (
+            row,
+            queries.loan_state(row, day_of(now)),
+            accounts.may_act(user, row.lender),
+            accounts.may_act(user, row.borrower),
+        )
+        for row in page
+    ]
+    return render(request, "custody/loans.html", {"now": now, "page": page, "rows": rows})
+
+
+def new_loan(request: HttpRequest) -> HttpResponse:
+    user = viewer(request, Role.OPERATOR, *accounts.HOLDERS)
+    return act(
+        request,
+        forms.LoanForm(posted(request)).offer(accounts.accounts(user), accounts.borrowers(user)),
+        lambda data: loans.offer(by=user, **data),
+        title=_("Offer a loan"),
+        intro=_("The titles move when the borrower accepts, today. What they pay meanwhile is still yours."),
+        submit=_("Offer it"),
+        back=reverse("loans"),
+    )
+
+
+@require_POST
+def answer_loan(request: HttpRequest, loan_id: int) -> HttpResponse:
+    user, choice = caller(request), request.POST.get("do")
+    loan = queries.loan(user, loan_id)
+
+    def answer(key: str) -> int:
+        if choice == "return":
+            return loans.return_early(by=user, loan=loan, key=key)
+        return loans.answer(by=user, loan=loan, is_accepted=choice == "accept", key=key)
+
+    return press(request, answer, reverse("loans"))

@@ -1,0 +1,83 @@
+"""Funds every account, and lives through the placements and payments of the past auctions."""
+
+from datetime import date, datetime
+from decimal import Decimal
+
+from apps.convocatorias.models import Auction, State
+from apps.core import clock, sandbox
+from apps.core.calendar import at, day_of
+from apps.core.forms import new_key
+from apps.core.queries import bank_calendar
+from apps.custody.models import Account, Note, Security
+from apps.custody.queries import notes as schedules
+from apps.custody.queries import settlements
+from apps.custody.queries.accounts import HOLDERS
+from apps.custody.services import accounts, ledger, loans, securities, settlement
+from apps.demo import cast
+from apps.demo.services import stage
+from apps.participants.models import Organisation, Role
+from apps.participants.queries.directory import with_role
+from apps.placements.services import awards, notes
+
+CASH, TITLES = Decimal(3_000_000_000), Decimal(5_000_000)
+
+
+def account_of(username: str) -> Account:
+    return ledger.own_account(stage.user(username).organisation_id)
+
+
+def fund() -> None:
+    operator = stage.user("operador")
+
+    def deposit(firm: Organisation, security: Security | None, amount: Decimal) -> None:
+        account = ledger.own_account(firm.id)
+        accounts.deposit(
+            by=operator, account=account, security=security, amount=amount, memo="Saldo inicial", key=new_key()
+        )
+
+    for firm in with_role(*HOLDERS):
+        deposit(firm, None, CASH / 10 if Role.ISSUER in firm.roles else CASH)
+    issuers = dict(with_role(Role.ISSUER).values_list("code", "id"))
+    for one in cast.INSTRUMENTS:
+        issuer_id = issuers.get(one.symbol.split()[0])
+        security = securities.register(symbol=one.symbol, name=one.name, kind=one.kind, issuer_id=issuer_id)
+        for firm in with_role(Role.TRADER):
+            deposit(firm, security, TITLES)
+
+
+def _next_day(after: date) -> date | None:
+    calendar = bank_calendar()
+    days = list(Auction.objects.filter(state=State.ALLOCATED, placement=None).values_list("settlement_date", flat=True))
+    for note in Note.objects.filter(security__ended_on=None):
+        days += [note.maturity_date, *(period.ends for period in schedules.schedule(note, calendar))]
+    return min((day for day in days if day > after), default=None)
+
+
+def live_through(now: datetime) -> None:
+    """Visits only the days on which something is due."""
+    day: date | None = date.min
+    while day and (day := _next_day(day)) and day <= day_of(now):
+        sandbox.travel_to(min(now, at(day, 8)))
+        for step in (awards.sweep, settlement.settle_due, notes.sweep, settlement.settle_due, notes.sweep):
+            step()
+
+
+def lend(now: datetime) -> None:
+    """One loan is running. The other is overdue, as its borrower has no cash in that account for the premium."""
+    calendar, lender, borrower = bank_calendar(), stage.user("bolsa1"), stage.user("bolsa2")
+    sandbox.travel_to(at(calendar.shift(day_of(now), -4), 10))
+    client = ledger.client_account(borrower.organisation_id, "Fondo sin Efectivo de Muestra")
+    for by, account, days in ((lender, account_of("bolsa1"), 20), (borrower, account_of("bolsa2"), 3)):
+        loan_id = loans.offer(
+            by=by,
+            lender=account,
+            borrower=account_of("bolsa2") if by == lender else client,
+            security=Security.objects.get(symbol=cast.INSTRUMENTS[0].symbol),
+            titles=5000,
+            premium=Decimal(350),
+            due_on=calendar.shift(clock.today(), days),
+            key=new_key(),
+        )
+        loans.answer(by=borrower, loan=settlements.loan(borrower, loan_id), is_accepted=True, key=new_key())
+    sandbox.travel_to(at(calendar.shift(day_of(now), -1), 8))
+    settlement.settle_due()

@@ -1,0 +1,91 @@
+"""One of each thing that happens around the books, so that no page of the demo is empty."""
+
+from collections.abc import Callable
+from decimal import Decimal
+from typing import Any
+
+from apps.clearing.services import announcements, reviews, trades
+from apps.core import clock
+from apps.core.forms import new_key
+from apps.core.queries import bank_calendar
+from apps.custody.models import Security
+from apps.demo import cast
+from apps.demo.services import stage
+from apps.exchange.limits import USUAL_FILTERS
+from apps.exchange.models import Listing, Trade, Venue
+from apps.exchange.queries.market import Board
+from apps.exchange.services import certificates, specials, supervision
+from apps.placements.models import Placement
+from apps.placements.services import offerings
+
+
+def _do(service: Callable[..., int], username: str, **terms: Any) -> int:
+    return service(by=stage.user(username), key=new_key(), **terms)
+
+
+def _place(venue: Venue, share: Security) -> None:
+    issuer, today = stage.user("emisor2").organisation, clock.today()
+    common = {"venue": venue, "issuer": issuer, "method": "offering"}
+    offering = {"symbol": "NUEVA A", "name": "Nueva Emisora Inventada", "kind": "equity", "price": Decimal("25.00")}
+    warrant = {"symbol": "ACME CALL", "name": "Título opcional de muestra", "kind": "warrant", "price": Decimal("4.20")}
+    warrant |= {
+        "underlying": share,
+        "strike": Decimal(100),
+        "ratio": Decimal(1),
+        "expires_on": bank_calendar().shift(today, 60),
+    }
+    for terms, titles in ((warrant, 100_000), (offering, 2_000_000)):
+        placement = Placement.objects.get(id=_do(offerings.file, "bolsa1", titles=titles, **common, **terms))
+        _do(offerings.answer, "operador", placement=placement, is_accepted=True)
+    _do(offerings.over_allot, "bolsa1", placement=placement, titles=200_000)
+    _do(
+        offerings.report_stabilisation,
+        "bolsa1",
+        placement=placement,
+        day=today,
+        side="buy",
+        qty=15_000,
+        price=Decimal("24.90"),
+    )
+    waiting = {"symbol": "FUTURA B", "name": "Futura Emisora Supuesta", "kind": "equity", "price": Decimal("18.50")}
+    _do(offerings.file, "bolsa2", titles=900_000, **common | waiting | {"method": "registration"})
+
+
+def arrange(run: Callable[[], None]) -> None:
+    """`run` lets the engines act."""
+    book = Listing.objects.select_related("quote").filter(symbol=cast.INSTRUMENTS[0].symbol).earliest("id")
+    today, calendar, quote = clock.today(), bank_calendar(), Board.of(book).quote
+    for venue in Venue.objects.all():
+        supervision.set_limits(
+            by=stage.user("operador"), target=venue, given=USUAL_FILTERS | {"messages_per_second": None}
+        )
+    _place(book.venue, book.security)
+    dividend = {"kind": "cash_dividend", "amount": Decimal("1.25"), "exercise_date": calendar.shift(today, 5)}
+    _do(announcements.announce, "emisor", security=book.security, **dividend)
+    split = {"kind": "split", "old": 1, "new": 2, "exercise_date": calendar.shift(today, 12)}
+    _do(announcements.announce, "emisor2", security=Security.objects.get(symbol=cast.INSTRUMENTS[1].symbol), **split)
+
+    price = {"listing": book, "price": Decimal(quote["bids"][0]["price"] if quote["bids"] else quote["last"])}
+    _do(specials.cross, "bolsa1", qty=2000, **price)
+    _do(specials.block, "bolsa1", qty=80_000, **price)
+    _do(specials.block, "bolsa2", qty=60_000, side="sell", counterpart=stage.user("bolsa1").organisation, **price)
+    _do(specials.registration, "bolsa2", qty=250_000, reference="153/DEMO-9", **price)
+    run()
+    trades.sweep()
+    block = Trade.objects.get(kind="block")
+    _do(
+        reviews.request,
+        "bolsa1",
+        trade=block,
+        basis="agreement",
+        reason="Se capturó en la emisora equivocada.",
+        clients_told=True,
+    )
+    _do(
+        certificates.issue,
+        "operador",
+        listing=book,
+        first=calendar.shift(today, -1),
+        last=clock.today(),
+        requester="Auditores de Muestra",
+    )

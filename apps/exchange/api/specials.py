@@ -1,0 +1,141 @@
+from typing import Any
+
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers as s
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.views import APIView
+
+from apps.core import clock
+from apps.core.rest.fields import Answer, Figure, Id, Input, Moment, row_of
+from apps.core.rest.lists import listed, lists
+from apps.core.rest.schema import KEY, key_of
+from apps.exchange import models
+from apps.exchange.api.serializers import Price, quantity
+from apps.exchange.queries import market
+from apps.exchange.queries import specials as queries
+from apps.exchange.queries.orders import is_answered
+from apps.exchange.queries.specials import BLOCKS, CROSSES
+from apps.exchange.services import specials
+from apps.participants.access import caller, viewer
+from apps.participants.models import Organisation, Role
+
+
+class NewCross(Input):
+    listing = Id()
+    qty = quantity()
+    price = Figure()
+
+
+class NewRegistration(NewCross):
+    reference = s.CharField(max_length=100, help_text="The Comisión's authorisation.")
+
+
+class NewException(NewCross):
+    price = Figure(required=False, help_text="If given, it must be the period's average.")
+    average = s.ChoiceField(models.Average.choices)
+    starts = Moment()
+    ends = Moment()
+    reference = s.CharField(max_length=100, help_text="The trustee's notice.")
+
+
+class NewBlock(NewCross):
+    counterpart = row_of(Organisation, allow_null=True, default=None)
+    side = s.ChoiceField(models.Side.choices, required=False, help_text="The caller's, if there is a counterpart.")
+
+    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
+        if attrs["counterpart"] and "side" not in attrs:
+            raise s.ValidationError({"side": self.fields["side"].error_messages["required"]}, "required")
+        return attrs
+
+
+class SpecialTrade(s.Serializer):
+    id = s.IntegerField(help_text="Its fills give this as their order.")
+    listing = s.IntegerField(source="listing_id")
+    kind = s.CharField(help_text=", ".join(models.SpecialKind.values))
+    buyer = s.IntegerField(source="buyer_id")
+    seller = s.IntegerField(source="seller_id")
+    at = s.DateTimeField()
+    qty = s.IntegerField()
+    price = Price()
+    reference = s.CharField(allow_blank=True)
+    state = s.SerializerMethodField(help_text=", ".join(models.SpecialState.values))
+    reason = s.CharField(source="refusal", allow_null=True)
+
+    def get_state(self, row: models.Special) -> str:
+        return queries.state(row, self.context["today"]).value
+
+
+def _answer(request: Request, special_id: int, status: int) -> Response:
+    """202 means that it is stored, and the engine has yet to act."""
+    command_id = models.Special.objects.get(id=special_id).command_id
+    status = status if command_id is None or is_answered(command_id) else 202
+    row = queries.specials(caller(request)).get(id=special_id)
+    return Response(SpecialTrade(row, context={"today": clock.today()}).data, status=status)
+
+
+def _file(request: Request, kind: type[Input], service: Any) -> Response:
+    user, data = viewer(request, Role.TRADER), kind.read(request.data)
+    data["listing"] = market.listing(user, data["listing"])
+    return _answer(request, service(by=user, key=key_of(request), **data), 201)
+
+
+def _list(request: Request, kinds: tuple[str, ...]) -> Response:
+    return listed(request, queries.specials(caller(request), kinds), SpecialTrade, context={"today": clock.today()})
+
+
+def _respond(request: Request, special_id: int, kinds: tuple[str, ...]) -> Response:
+    row = queries.special(caller(request), special_id, kinds)
+    specials.answer(by=caller(request), special=row, key=key_of(request), **Answer.read(request.data))
+    return _answer(request, row.id, 200)
+
+
+def _takes(kind: type[Input], status: int = 201) -> Any:
+    return extend_schema(request=kind, responses={status: SpecialTrade, 202: SpecialTrade}, parameters=[KEY])
+
+
+class Crosses(APIView):
+    @lists(SpecialTrade)
+    def get(self, request: Request) -> Response:
+        """By format, by exception and by registration."""
+        return _list(request, CROSSES)
+
+    @_takes(NewCross)
+    def post(self, request: Request) -> Response:
+        return _file(request, NewCross, specials.cross)
+
+
+class Exceptions(APIView):
+    @_takes(NewException)
+    def post(self, request: Request) -> Response:
+        return _file(request, NewException, specials.exception)
+
+
+class Registrations(APIView):
+    @_takes(NewRegistration)
+    def post(self, request: Request) -> Response:
+        return _file(request, NewRegistration, specials.registration)
+
+
+class CrossAnswer(APIView):
+    @_takes(Answer, 200)
+    def post(self, request: Request, cross_id: int) -> Response:
+        """The operator answers a registration. Its member may take it back."""
+        return _respond(request, cross_id, CROSSES)
+
+
+class Blocks(APIView):
+    @lists(SpecialTrade)
+    def get(self, request: Request) -> Response:
+        return _list(request, BLOCKS)
+
+    @_takes(NewBlock)
+    def post(self, request: Request) -> Response:
+        return _file(request, NewBlock, specials.block)
+
+
+class BlockAnswer(APIView):
+    @_takes(Answer, 200)
+    def post(self, request: Request, block_id: int) -> Response:
+        """The counterpart answers. The member that proposed it may take it back."""
+        return _respond(request, block_id, BLOCKS)

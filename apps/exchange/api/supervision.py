@@ -1,0 +1,176 @@
+from django.http import Http404, HttpResponse
+from django.shortcuts import get_object_or_404
+from drf_spectacular.utils import OpenApiParameter, extend_schema
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.views import APIView
+
+from apps.core import clock, downloads
+from apps.core.rest.fields import Reason
+from apps.core.rest.lists import filters, listed, lists
+from apps.core.rest.schema import FILE, KEY, commits, key_of
+from apps.exchange import documents
+from apps.exchange.api import supervision_serializers as s
+from apps.exchange.api.serializers import Listing, Order
+from apps.exchange.limits import Limits
+from apps.exchange.queries import market
+from apps.exchange.queries import supervision as queries
+from apps.exchange.queries.market import WATCHERS
+from apps.exchange.queries.orders import is_answered
+from apps.exchange.services import certificates, supervision, suspensions
+from apps.participants.access import caller, viewer
+from apps.participants.models import Role, User
+
+
+def _operator(request: Request) -> User:
+    return viewer(request, Role.OPERATOR)
+
+
+class Suspensions(APIView):
+    @lists(s.SuspensionRecord)
+    def get(self, request: Request) -> Response:
+        return listed(request, queries.suspensions(caller(request)), s.SuspensionRecord)
+
+    @commits(s.NewSuspension, s.SuspensionRecord)
+    def post(self, request: Request) -> Response:
+        made = suspensions.suspend(by=_operator(request), key=key_of(request), **s.NewSuspension.read(request.data))
+        return Response(s.SuspensionRecord(queries.suspension(caller(request), made)).data, status=201)
+
+
+class Lift(APIView):
+    @extend_schema(request=None, responses=s.SuspensionRecord)
+    def post(self, request: Request, suspension_id: int) -> Response:
+        user = _operator(request)
+        suspensions.lift(by=user, suspension=queries.suspension(user, suspension_id))
+        return Response(s.SuspensionRecord(queries.suspension(user, suspension_id)).data)
+
+
+def _book(request: Request, listing_id: int, command_id: int) -> Response:
+    status = 200 if is_answered(command_id) else 202
+    return Response(Listing(market.listing(caller(request), listing_id)).data, status=status)
+
+
+class CallAuction(APIView):
+    @extend_schema(request=s.Call, responses={200: Listing, 202: Listing}, parameters=[KEY])
+    def post(self, request: Request, listing_id: int) -> Response:
+        listing, data = market.listing(_operator(request), listing_id), s.Call.read(request.data)
+        return _book(
+            request,
+            listing.id,
+            supervision.call_auction(by=caller(request), listing=listing, key=key_of(request), **data),
+        )
+
+
+class VoidAuction(APIView):
+    @extend_schema(request=Reason, responses={200: Listing, 202: Listing}, parameters=[KEY])
+    def post(self, request: Request, listing_id: int) -> Response:
+        listing, data = market.listing(_operator(request), listing_id), Reason.read(request.data)
+        return _book(
+            request,
+            listing.id,
+            supervision.void_auction(by=caller(request), listing=listing, key=key_of(request), **data),
+        )
+
+
+class MemberOrders(APIView):
+    @lists(Order)
+    def get(self, request: Request, venue_id: int, organisation_id: int) -> Response:
+        """Its working orders. The look is audited."""
+        member = queries.membership(_operator(request), venue_id, organisation_id)
+        return listed(request, queries.working_orders(caller(request), member), Order)
+
+
+class Purge(APIView):
+    @extend_schema(request=s.Purge, responses={204: None, 202: None}, parameters=[KEY])
+    def post(self, request: Request, venue_id: int, organisation_id: int) -> Response:
+        member, data = queries.membership(_operator(request), venue_id, organisation_id), s.Purge.read(request.data)
+        if "order" in data:
+            data["order"] = get_object_or_404(queries.orders_of(member), id=data["order"])
+        sent = supervision.cancel_orders(by=caller(request), member=member, key=key_of(request), **data)
+        return Response(status=204 if is_answered(sent) else 202)
+
+
+class Pace(APIView):
+    @extend_schema(request=s.Pace, responses=s.Pace)
+    def put(self, request: Request, venue_id: int, organisation_id: int) -> Response:
+        member = queries.membership(_operator(request), venue_id, organisation_id)
+        supervision.set_pace(by=caller(request), member=member, **s.Pace.read(request.data))
+        return Response(s.Pace(member).data)
+
+
+class Hours(APIView):
+    @lists(s.SpecialHours)
+    def get(self, request: Request, venue_id: int) -> Response:
+        """For each day and kind, the latest stands."""
+        return listed(request, market.venue(caller(request), venue_id).special_hours.all(), s.SpecialHours)
+
+    @commits(s.SpecialHours, s.SpecialHours)
+    def post(self, request: Request, venue_id: int) -> Response:
+        venue, data = market.venue(_operator(request), venue_id), s.SpecialHours.read(request.data)
+        made = supervision.set_hours(by=caller(request), venue=venue, key=key_of(request), **data)
+        return Response(s.SpecialHours(venue.special_hours.get(id=made)).data, status=201)
+
+
+class VenueLimits(APIView):
+    @extend_schema(responses=s.TradingLimits)
+    def get(self, request: Request, venue_id: int) -> Response:
+        return Response(s.TradingLimits(Limits.of(market.venue(caller(request), venue_id).limits)).data)
+
+    @extend_schema(request=s.TradingLimits, responses=s.TradingLimits)
+    def put(self, request: Request, venue_id: int) -> Response:
+        venue = market.venue(_operator(request), venue_id)
+        supervision.set_limits(by=caller(request), target=venue, given=s.TradingLimits.read(request.data))
+        return self.get(request, venue_id)
+
+
+class ListingLimits(APIView):
+    @extend_schema(responses=s.TradingLimits)
+    def get(self, request: Request, listing_id: int) -> Response:
+        return Response(s.TradingLimits(market.limits_of(market.listing(caller(request), listing_id))).data)
+
+    @extend_schema(request=s.TradingLimits, responses=s.TradingLimits)
+    def put(self, request: Request, listing_id: int) -> Response:
+        listing = market.listing(_operator(request), listing_id)
+        supervision.set_limits(by=caller(request), target=listing, given=s.TradingLimits.read(request.data))
+        return self.get(request, listing_id)
+
+
+class Flags(APIView):
+    @lists(s.Flag)
+    def get(self, request: Request) -> Response:
+        return listed(request, queries.flags(caller(request)), s.Flag)
+
+
+class Certificates(APIView):
+    @lists(s.Certificate)
+    def get(self, request: Request) -> Response:
+        return listed(request, queries.certificates(caller(request)), s.Certificate)
+
+    @commits(s.NewCertificate, s.Certificate)
+    def post(self, request: Request) -> Response:
+        user, data = _operator(request), s.NewCertificate.read(request.data)
+        made = certificates.issue(
+            by=user, listing=market.listing(user, data.pop("listing")), key=key_of(request), **data
+        )
+        return Response(s.Certificate(queries.certificate(user, made)).data, status=201)
+
+
+class CertificateFile(APIView):
+    @extend_schema(responses=FILE)
+    def get(self, request: Request, certificate_id: int, extension: str) -> HttpResponse:
+        """As pdf or json."""
+        if extension not in ("pdf", "json"):
+            raise Http404
+        return downloads.respond(documents.certificate(queries.certificate(caller(request), certificate_id), extension))
+
+
+class Yield(APIView):
+    @extend_schema(responses=s.Yield, parameters=[OpenApiParameter("price", description="The default is the last.")])
+    def get(self, request: Request, listing_id: int) -> Response:
+        """Of a CEBUR that was placed here, at a clean price, if traded today."""
+        listing = market.listing(viewer(request, *WATCHERS), listing_id)
+        price = filters(request, s.PriceQuery).get("price") or market.Board.of(listing).last
+        if not (price and (pricing := market.pricing(listing, clock.today()))):
+            raise Http404
+        figures = {"rate": pricing.yield_at(price), "accrued": pricing.accrued, "settles_on": pricing.settles_on}
+        return Response(s.Yield({"price": price, **figures}).data)

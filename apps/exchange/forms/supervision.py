@@ -1,0 +1,55 @@
+from collections.abc import Mapping
+from decimal import Decimal
+from typing import Any
+
+from django import forms
+from django.utils.translation import gettext_lazy as _
+
+from apps.core.forms import AmountField, DayField, HourField, KeyedForm, PriceField, ReasonForm
+from apps.core.templatetags.figures import whole
+from apps.exchange.limits import Limits
+from apps.exchange.models import Kind, Listing
+from apps.exchange.wording import LIMITS
+
+
+class CallForm(ReasonForm):
+    minutes = forms.IntegerField(label=_("Length (minutes)"), initial=5)
+    base = PriceField(
+        label=_("Base price"), required=False, help_text=_("Optional. It is announced, and binds nobody.")
+    )
+    field_order = ["minutes", "base"]
+
+
+class HoursForm(ReasonForm):
+    day = DayField(label=_("Day"))
+    kind = forms.ChoiceField(
+        label=_("Applies to"), choices=[("", _("The whole session")), *Kind.choices], required=False
+    )
+    opens = HourField(label=_("Opens"), required=False)
+    closes = HourField(label=_("Closes"), required=False)
+    field_order = ["day", "kind", "opens", "closes"]
+
+
+class LimitsForm(forms.Form):
+    def __init__(self, data: Any, *, inherited: Limits, own: Mapping[str, str]) -> None:
+        super().__init__(data, initial={name: Decimal(text) for name, text in own.items()})
+        for name, label in LIMITS.items():
+            self.fields[name] = AmountField(label=label, required=False)
+            self.fields[name].widget.attrs["placeholder"] = whole(getattr(inherited, name))
+
+
+class PaceForm(forms.Form):
+    messages_per_second = forms.IntegerField(
+        label=_("Messages a second"),
+        min_value=0,
+        max_value=10**6,
+        required=False,
+        help_text=_("Empty follows the venue, and 0 is no limit. Cancels are not counted."),
+    )
+
+
+class CertificateForm(KeyedForm):
+    listing = forms.ModelChoiceField(Listing.objects.none(), label=_("Instrument"), empty_label=None)
+    first = DayField(label=_("From"))
+    last = DayField(label=_("To"))
+    requester = forms.CharField(label=_("At the request of"), max_length=150)

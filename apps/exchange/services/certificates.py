@@ -1,0 +1,41 @@
+"""Certifies an instrument's prices for whoever asks (5.074 VIII)."""
+
+from datetime import date, timedelta
+from decimal import Decimal
+
+from apps.core import audit, clock, idempotency, keys
+from apps.core.calendar import day_of
+from apps.core.money import rate_text
+from apps.core.refusals import Refusal
+from apps.core.refusals import translatable as _
+from apps.core.signing import instant
+from apps.exchange.models import Certificate, Listing
+from apps.exchange.queries import prices
+from apps.participants.access import require
+from apps.participants.models import Role, User
+
+FORMAT, VERSION = "cebur-prices", 1
+LONGEST = timedelta(days=366)
+
+
+@idempotency.keyed
+def issue(*, by: User, listing: Listing, first: date, last: date, requester: str, key: str) -> int:
+    require(by.role == Role.OPERATOR)
+    now = clock.now()
+    if not (first <= last <= day_of(now) and last - first < LONGEST):
+        raise Refusal("period_invalid", _("The period ends by today, and spans at most a year."), attr="last")
+    if not (days := prices.days(listing, first, last)):
+        raise Refusal("no_prices", _("The instrument had no session in that period."), attr="first")
+
+    def text(value: object) -> object:
+        return rate_text(value) if isinstance(value, Decimal) else str(value) if isinstance(value, date) else value
+
+    document = {
+        **{"format": FORMAT, "version": VERSION, "issued_at": instant(now), "requester": requester},
+        **{"venue": listing.venue.name, "symbol": listing.symbol, "name": listing.name},
+        **{"first": str(first), "last": str(last)},
+        "days": [{name: text(value) for name, value in day._asdict().items()} for day in days],
+    }
+    certificate = Certificate.objects.create(listing=listing, document=keys.sign(document), by=by)
+    audit.record(by, audit.Action.CERTIFICATE_ISSUED, listing, folio=certificate.id, requester=requester)
+    return certificate.id

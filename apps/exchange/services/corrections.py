@@ -1,0 +1,112 @@
+"""Takes cancelled trades out of the day's prices (5.088), and passes closing prices between venues (5.075 V)."""
+
+from collections.abc import Sequence
+from datetime import timedelta
+from decimal import Decimal
+from typing import NamedTuple
+
+from django.db import transaction
+from django.db.models import Exists, F, OuterRef, QuerySet, Sum
+
+from apps.core import clock
+from apps.core.money import scaled, units
+from apps.exchange import topics
+from apps.exchange.engine import commands
+from apps.exchange.models import Cancellation, Close, Inbox, Listing, Trade, TradeKind
+from apps.exchange.queries import market, prices
+from apps.exchange.services import inbox
+from apps.notifications import live
+
+
+def cancel(trades: Sequence[Trade]) -> None:
+    """Whoever calls has authorised it, and undoes their settlement."""
+    now = clock.now()
+    books = Listing.objects.filter(id__in={trade.listing_id for trade in trades}).order_by("id")
+    for listing in books.select_for_update(no_key=True):
+        own = {inbox.next_id(): trade for trade in trades if trade.listing_id == listing.id}
+        Cancellation.objects.bulk_create(Cancellation(trade=one, at=now, command_id=n) for n, one in own.items())
+        as_of = market.trades(listing).values_list("number", flat=True)[0]
+        last = market.standing_trades(listing).filter(sets_price=True, number__lte=as_of).order_by("-number").first()
+        for command_id, trade in own.items():
+            command = commands.Bust(
+                *(trade.number, trade.qty, f"{trade.price:f}", trade.at.isoformat(), trade.sets_price),
+                *(
+                    trade.kind == TradeKind.AUCTION,
+                    as_of,
+                    f"{last.price:f}" if last else None,
+                    last.number if last else 0,
+                ),
+                symbol=listing.symbol,
+            )
+            inbox.send(listing.partition_id, command, command_id)
+        live.changed(topics.venue(listing.venue_id))
+
+
+class Figures(NamedTuple):
+    price: Decimal
+    average: Decimal
+    volume: int
+    is_traded: bool
+
+
+def close_of(trade: Trade) -> Close | None:
+    return trade.listing.closes.filter(day_from__lt=trade.number, last_number__gte=trade.number).first()
+
+
+def figures(close: Close, without: Sequence[Trade] = ()) -> Figures:
+    """A close as the engine would have fixed it, on the trades that stand."""
+    rules = market.rules_of(close.listing)
+    day = market.standing_trades(close.listing).filter(number__gt=close.day_from, number__lte=close.last_number)
+    day = day.exclude(id__in=[trade.id for trade in without])
+    priced = day.filter(sets_price=True, number__gt=close.based_on)
+    last = priced.order_by("-number").values_list("price", flat=True).first()
+
+    def average(rows: QuerySet[Trade]) -> Decimal:
+        sums = rows.aggregate(value=Sum(F("price") * F("qty")), titles=Sum("qty"))
+        if not sums["titles"]:
+            return last or close.reference
+        return scaled(rules.nearest(units(sums["value"], 4), int(sums["titles"])), 4)
+
+    recent = priced.filter(at__gte=close.at - timedelta(minutes=rules.given.closing_minutes))
+    return Figures(average(recent), average(priced), int(day.aggregate(Sum("qty"))["qty__sum"] or 0), last is not None)
+
+
+@transaction.atomic
+def reprice() -> None:
+    """Waits until the engine has heard of each cancellation, since it may close the day just before."""
+    heard = Cancellation.objects.filter(~Exists(Inbox.objects.filter(id=OuterRef("command_id"))), is_repriced=False)
+    if not (
+        found := list(heard.select_for_update(skip_locked=True, of=["self"]).select_related("trade__listing__venue"))
+    ):
+        return
+    trades = [row.trade for row in found]
+    for close in {close for trade in trades if (close := close_of(trade))}:
+        Close.objects.filter(id=close.id).update(**figures(close)._asdict(), is_passed_on=False)
+    for listing, minute in {(t.listing, t.at.replace(second=0, microsecond=0)) for t in trades if t.sets_price}:
+        within = market.standing_trades(listing).filter(
+            sets_price=True, at__gte=minute, at__lt=minute + timedelta(minutes=1)
+        )
+        if last := within.order_by("-number").first():
+            listing.minutes.filter(at=minute).update(price=last.price)
+        else:
+            listing.minutes.filter(at=minute).delete()
+        live.changed(topics.venue(listing.venue_id))
+    Cancellation.objects.filter(pk__in=[row.pk for row in found]).update(is_repriced=True)
+
+
+@transaction.atomic
+def pass_on_closes() -> None:
+    """Every venue that has closed takes the official close, and starts its next day from it."""
+    fresh = list(
+        Close.objects.filter(is_passed_on=False)
+        .select_for_update(skip_locked=True, of=["self"])
+        .select_related("listing")
+    )
+    for security_id, day in sorted({(row.listing.security_id, row.day) for row in fresh}):
+        official = prices.official_close(security_id, day)
+        assert official is not None
+        closed = Close.objects.filter(listing__security_id=security_id, day=day, listing__is_delisted=False)
+        for row in closed.select_related("listing").order_by("id"):
+            command = commands.Carry(f"{official.price:f}", row.at.isoformat(), symbol=row.listing.symbol)
+            inbox.send(row.listing.partition_id, command)
+    Close.objects.filter(id__in=[row.id for row in fresh]).update(is_passed_on=True)

@@ -1,0 +1,66 @@
+"""What stands between a member and the engine: its standing, its pace, the hours and the filters (5.074)."""
+
+from collections.abc import Mapping
+from decimal import Decimal
+
+from django.db import connection
+
+from apps.core import clock
+from apps.core.calendar import MEXICO_CITY, day_of
+from apps.core.refusals import Conflict, Forbidden, Refusal
+from apps.core.refusals import translatable as _
+from apps.exchange.limits import check_filters
+from apps.exchange.models import Listing, Membership
+from apps.exchange.queries import market, supervision
+from apps.exchange.services import inbox
+from apps.participants.models import User
+
+# It also locks the row, so that a suspension waits for this command and then cancels it.
+_COUNT = """
+    UPDATE exchange_membership SET
+        messages = CASE WHEN second = now.second_now THEN messages + 1 ELSE 1 END, second = now.second_now
+    FROM (SELECT date_trunc('second', cebur_now()) AS second_now) AS now
+    WHERE id = %s RETURNING messages, is_suspended
+"""
+
+
+class TooFast(Refusal):
+    status = 429
+
+
+def _refuse_suspended() -> None:
+    raise Conflict("member_suspended", _("The exchange has suspended your organisation on this venue."))
+
+
+def require_member(by: User, listing: Listing) -> Membership:
+    if (membership := market.membership(by, listing.venue_id)) is None:
+        raise Forbidden("not_a_member", _("Your organisation is not an active member of this venue."))
+    if membership.is_suspended:
+        _refuse_suspended()
+    return membership
+
+
+def check(listing: Listing, *, qty: int, prices: Mapping[str, Decimal | None] | None) -> None:
+    """With no `prices`, the trade has limits of its own and is not filtered."""
+    if listing.is_delisted:
+        raise inbox.refusal("delisted")
+    now = clock.now()
+    if hours := supervision.hours_on(day_of(now)).get((listing.venue_id, listing.kind)):
+        time = now.astimezone(MEXICO_CITY).time()
+        if (hours.opens and time < hours.opens) or (hours.closes and time >= hours.closes):
+            raise Conflict("special_hours", _("This kind of security has special hours today, and takes no order now."))
+    if prices is not None:
+        given = {name: price for name, price in prices.items() if price}
+        check_filters(market.limits_of(listing), qty=qty, prices=given, last=market.Board.of(listing).last)
+
+
+def count_message(membership: Membership, listing: Listing) -> None:
+    """Cancels are never counted, so a member can always get out."""
+    with connection.cursor() as cursor:
+        cursor.execute(_COUNT, [membership.id])
+        messages, is_suspended = cursor.fetchone()
+    if is_suspended:
+        _refuse_suspended()
+    own = membership.messages_per_second
+    if 0 < (most := market.limits_of(listing).messages_per_second if own is None else own) < messages:
+        raise TooFast("too_fast", _("Your limit is %(most)s messages a second. Send this one again."), most=most)

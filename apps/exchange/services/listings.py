@@ -1,0 +1,62 @@
+"""Puts a security on a venue, and takes it off. Whoever calls has authorised it."""
+
+from decimal import Decimal
+from typing import Any
+
+from django.db.models import Count
+
+from apps.core import clock
+from apps.core.refusals import Conflict
+from apps.core.refusals import translatable as _
+from apps.custody.models import Security
+from apps.exchange import rules
+from apps.exchange.engine import commands
+from apps.exchange.engine.units import read_price
+from apps.exchange.models import Listing, Scope, Suspension, Venue
+from apps.exchange.queries.market import rules_of
+from apps.exchange.services import inbox
+
+
+def lock_venues() -> list[Venue]:
+    """Guards every listing and suspension, so that the engines hear of changes in the order made."""
+    return list(Venue.objects.order_by("id").select_for_update(no_key=True))
+
+
+def is_held_back(listing: Listing) -> bool:
+    standing = Suspension.objects.filter(lifted_at=None)
+    session = standing.filter(scope=Scope.SESSION, venue_id=listing.venue_id)
+    return (session | standing.filter(security_id=listing.security_id)).exists()
+
+
+def open_listing(venue: Venue, security: Security, reference: Decimal, **own: Any) -> Listing:
+    """The caller holds the venue's lock. `own` may hold a name, a kind and parameters."""
+    if venue.listings.filter(symbol=security.symbol).exists():
+        raise Conflict("already_listed", _("This instrument is already listed."), attr="symbol")
+    partition = venue.partitions.annotate(load=Count("listings")).earliest("load", "number")
+    terms = {"symbol": security.symbol, "name": security.name, "kind": security.kind, **own}
+    listing = Listing(venue=venue, partition=partition, security=security, listed_on=clock.today(), **terms)
+    with inbox.engine_checks():
+        read_price(f"{reference:f}", "reference")
+        spelt = rules.spelt_out(rules_of(listing))
+    listing.save()
+    inbox.send(partition.id, commands.List(f"{reference:f}", parameters=spelt, symbol=listing.symbol))
+    if is_held_back(listing):
+        inbox.send(partition.id, commands.Phase("suspended", symbol=listing.symbol))
+    return listing
+
+
+def list_everywhere(security: Security, reference: Decimal, first: Venue | None = None) -> None:
+    """On each venue that lacks it, starting with the one whose close is to count."""
+    for venue in sorted(lock_venues(), key=lambda venue: venue != first):
+        if not venue.listings.filter(security=security).exists():
+            open_listing(venue, security, reference)
+
+
+def delist(security: Security) -> None:
+    """A repeat changes nothing."""
+    if (listed := security.listings.filter(is_delisted=False)).exists():
+        lock_venues()
+        for listing in listed:
+            inbox.send(listing.partition_id, commands.Delist(symbol=listing.symbol))
+        listed.update(is_delisted=True)
+        Suspension.objects.filter(security=security, lifted_at=None).update(lifted_at=clock.now())

@@ -1,0 +1,70 @@
+"""The supervision console, and its lists."""
+
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import render
+
+from apps.clearing.queries import reviews
+from apps.core import clock, downloads
+from apps.core.calendar import day_of
+from apps.core.pages import page_of
+from apps.exchange import documents
+from apps.exchange.models import Scope, SpecialKind
+from apps.exchange.queries import health, market, specials
+from apps.exchange.queries import supervision as queries
+from apps.exchange.queries.market import SUPERVISORS, Board
+from apps.participants.access import caller, viewer
+from apps.placements import queries as placements
+
+
+def console(request: HttpRequest) -> HttpResponse:
+    user, now = viewer(request, *SUPERVISORS), clock.now()
+    standing, today = list(queries.suspensions(user).filter(lifted_at=None)), day_of(now)
+    ahead = queries.special_hours(user).filter(day__gte=today).order_by("venue_id", "day", "kind", "-id")
+    hours = list(ahead.distinct("venue_id", "day", "kind"))
+    rows = [
+        {
+            "venue": venue,
+            "is_suspended": any(one.scope == Scope.SESSION and one.venue_id == venue.id for one in standing),
+            "hours": [one for one in hours if one.venue_id == venue.id],
+            "boards": [Board.of(listing) for listing in market.listed(user).filter(venue=venue)],
+            "members": queries.members(venue),
+        }
+        for venue in market.venues(user)
+    ]
+    context = {
+        "now": now,
+        "rows": rows,
+        "suspensions": standing,
+        "held_back": {one.security_id for one in standing},
+        "reviews": reviews.reviews(user).filter(deadline__gt=now).order_by("deadline"),
+        "registrations": specials.specials(user, (SpecialKind.REGISTRATION,)).filter(
+            command_id=None, is_declined=False
+        ),
+        "placements": placements.placements(user).filter(state="filed"),
+        "flags": queries.current_flags(user, today),
+        "is_unattended": bool(health.unattended()),
+    }
+    return render(request, "exchange/console.html", context)
+
+
+def suspensions(request: HttpRequest) -> HttpResponse:
+    page = page_of(request, queries.suspensions(caller(request)))
+    return render(request, "exchange/suspensions.html", {"page": page, "now": clock.now()})
+
+
+def member_orders(request: HttpRequest, venue_id: int, organisation_id: int) -> HttpResponse:
+    member = queries.membership(caller(request), venue_id, organisation_id)
+    page = page_of(request, queries.working_orders(caller(request), member))
+    return render(request, "exchange/member_orders.html", {"member": member, "page": page})
+
+
+def certificates(request: HttpRequest) -> HttpResponse:
+    return render(
+        request, "exchange/certificates.html", {"page": page_of(request, queries.certificates(caller(request)))}
+    )
+
+
+def certificate(request: HttpRequest, certificate_id: int, extension: str) -> HttpResponse:
+    if extension not in ("pdf", "json"):
+        raise Http404
+    return downloads.respond(documents.certificate(queries.certificate(caller(request), certificate_id), extension))

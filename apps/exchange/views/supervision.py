@@ -1,0 +1,165 @@
+"""What the operator does from the console."""
+
+from collections.abc import Callable
+from typing import Any
+
+from django import forms as django_forms
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404
+from django.urls import reverse
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_POST
+
+from apps.core import clock
+from apps.core.acting import Data, act, press
+from apps.core.forms import ReasonForm, offering, posted
+from apps.exchange.forms import supervision as forms
+from apps.exchange.limits import Limits
+from apps.exchange.models import Listing, Membership, Order, Scope, Venue
+from apps.exchange.queries import market
+from apps.exchange.queries import supervision as queries
+from apps.exchange.services import certificates, supervision, suspensions
+from apps.exchange.views.answers import wait_for
+from apps.participants.access import caller, viewer
+from apps.participants.models import Role, User
+
+
+def _operator(request: HttpRequest) -> User:
+    return viewer(request, Role.OPERATOR)
+
+
+def _page(
+    request: HttpRequest,
+    form: django_forms.Form,
+    action: Callable[[Data], object],
+    verb: str,
+    subject: object,
+    **more: Any,
+) -> HttpResponse:
+    more.setdefault("back", reverse("supervision"))
+    return act(request, form, action, title=f"{verb} · {subject}", submit=more.pop("submit", verb), **more)
+
+
+def _suspend(request: HttpRequest, subject: object, intro: str, **target: Any) -> HttpResponse:
+    def suspend(data: Data) -> None:
+        suspensions.suspend(by=caller(request), **target, **data)
+
+    return _page(request, ReasonForm(posted(request)), suspend, _("Suspend"), subject, intro=intro)
+
+
+def suspend_instrument(request: HttpRequest, listing_id: int) -> HttpResponse:
+    security = market.listing(_operator(request), listing_id).security
+    intro = _("It is suspended on every venue. Orders stay in the book, and may be cancelled.")
+    return _suspend(request, security, intro, scope=Scope.INSTRUMENT, security=security)
+
+
+def suspend_session(request: HttpRequest, venue_id: int) -> HttpResponse:
+    venue = market.venue(_operator(request), venue_id)
+    intro = _("The whole session is suspended. Orders stay in the book, and may be cancelled.")
+    return _suspend(request, venue, intro, scope=Scope.SESSION, venue=venue)
+
+
+def suspend_member(request: HttpRequest, venue_id: int, organisation_id: int) -> HttpResponse:
+    member = queries.membership(_operator(request), venue_id, organisation_id)
+    intro = _("All its orders on this venue are cancelled, and it may enter no more.")
+    return _suspend(request, member, intro, scope=Scope.MEMBER, venue=member.venue, organisation=member.organisation)
+
+
+@require_POST
+def lift(request: HttpRequest, suspension_id: int) -> HttpResponse:
+    row = queries.suspension(_operator(request), suspension_id)
+    return press(request, lambda _key: suspensions.lift(by=caller(request), suspension=row), reverse("supervision"))
+
+
+def call_auction(request: HttpRequest, listing_id: int) -> HttpResponse:
+    listing = market.listing(_operator(request), listing_id)
+
+    def call(data: Data) -> None:
+        wait_for(request, supervision.call_auction(by=caller(request), listing=listing, **data))
+
+    intro = _("It starts at once, and every member is told.")
+    return _page(request, forms.CallForm(posted(request)), call, _("Call an auction"), listing, intro=intro)
+
+
+def void_auction(request: HttpRequest, listing_id: int) -> HttpResponse:
+    listing = market.listing(_operator(request), listing_id)
+
+    def void(data: Data) -> None:
+        wait_for(request, supervision.void_auction(by=caller(request), listing=listing, **data))
+
+    intro = _("Nothing trades, and the orders stay. If they cross, the instrument is suspended.")
+    return _page(request, ReasonForm(posted(request)), void, _("Declare it void"), listing, intro=intro)
+
+
+def hours(request: HttpRequest, venue_id: int) -> HttpResponse:
+    venue = market.venue(_operator(request), venue_id)
+    return _page(
+        request,
+        forms.HoursForm(posted(request), initial={"day": clock.today()}),
+        lambda data: supervision.set_hours(by=caller(request), venue=venue, **data),
+        _("Special hours"),
+        venue,
+        intro=_("To defer the opening, give a later one. A time left empty is the usual one. Times are Mexico City's."),
+        submit=_("Save"),
+    )
+
+
+def _limits(request: HttpRequest, target: Venue | Listing, inherited: Limits) -> HttpResponse:
+    return _page(
+        request,
+        forms.LimitsForm(posted(request), inherited=inherited, own=target.limits),
+        lambda data: supervision.set_limits(by=caller(request), target=target, given=data),
+        _("Filters and limits"),
+        target,
+        intro=_("One left empty takes the value shown, and 0 turns it off. They apply at once, and members are told."),
+        submit=_("Save"),
+    )
+
+
+def venue_limits(request: HttpRequest, venue_id: int) -> HttpResponse:
+    return _limits(request, market.venue(_operator(request), venue_id), Limits())
+
+
+def listing_limits(request: HttpRequest, listing_id: int) -> HttpResponse:
+    listing = market.listing(_operator(request), listing_id)
+    return _limits(request, listing, Limits.of(listing.venue.limits))
+
+
+def pace(request: HttpRequest, venue_id: int, organisation_id: int) -> HttpResponse:
+    member = queries.membership(_operator(request), venue_id, organisation_id)
+    return _page(
+        request,
+        forms.PaceForm(posted(request), initial={"messages_per_second": member.messages_per_second}),
+        lambda data: supervision.set_pace(by=caller(request), member=member, **data),
+        _("Message limit"),
+        member,
+        submit=_("Save"),
+    )
+
+
+def _purge(request: HttpRequest, member: Membership, order: Order | None, verb: str, subject: object) -> HttpResponse:
+    def cancel(data: Data) -> None:
+        wait_for(request, supervision.cancel_orders(by=caller(request), member=member, order=order, **data))
+
+    back = reverse("member-orders", args=[member.venue_id, member.organisation_id])
+    intro = _("Even an order with a counterpart assigned is cancelled. The member is told why.")
+    return _page(request, ReasonForm(posted(request)), cancel, verb, subject, intro=intro, back=back)
+
+
+def purge_all(request: HttpRequest, venue_id: int, organisation_id: int) -> HttpResponse:
+    member = queries.membership(_operator(request), venue_id, organisation_id)
+    return _purge(request, member, None, _("Cancel all its orders"), member)
+
+
+def purge_one(request: HttpRequest, venue_id: int, organisation_id: int, order_id: int) -> HttpResponse:
+    member = queries.membership(_operator(request), venue_id, organisation_id)
+    order = get_object_or_404(queries.orders_of(member), id=order_id)
+    return _purge(request, member, order, _("Cancel the order"), f"{order.id} · {order.listing}")
+
+
+def certify(request: HttpRequest) -> HttpResponse:
+    user, today = _operator(request), clock.today()
+    initial = {"listing": request.GET.get("listing"), "first": today.replace(day=1), "last": today}
+    offering(form := forms.CertificateForm(posted(request), initial=initial), "listing", market.listings(user))
+    title, back = _("Issue a certificate"), reverse("certificates")
+    return act(request, form, lambda data: certificates.issue(by=user, **data), title=title, submit=title, back=back)

@@ -1,0 +1,109 @@
+"""A placement is public once it is made. Until then it is for its lead, its issuer and the supervisors."""
+
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+
+from django.db.models import Q, QuerySet
+from django.http import Http404
+from django.shortcuts import get_object_or_404
+from django.utils.translation import gettext
+
+from apps.core.money import FACE_VALUE, rounded, scaled
+from apps.core.queries import bank_calendar
+from apps.core.refusals import translatable as _
+from apps.custody.models import OPEN, Movement, Note, Settlement
+from apps.custody.queries import notes, settlements
+from apps.custody.queries.accounts import VIEWERS
+from apps.custody.rules.interest import Period
+from apps.participants.models import SUPERVISORS, Role, User
+from apps.placements.models import Method, Placement, State
+
+
+def placements(user: User) -> QuerySet[Placement]:
+    if user.role not in VIEWERS:
+        raise Http404
+    rows = Placement.objects.select_related("issuer", "lead", "security__note", "underlying").order_by("-id")
+    if user.role in SUPERVISORS:
+        return rows
+    own = Q(lead_id=user.organisation_id) | Q(issuer_id=user.organisation_id)
+    return rows.filter(Q(state__in=(State.PLACED, State.MATURED)) | own)
+
+
+def placement(user: User, placement_id: int) -> Placement:
+    return get_object_or_404(placements(user), id=placement_id)
+
+
+def leads(user: User, row: Placement) -> bool:
+    """Whether this user may over-allot it and report its stabilisation."""
+    is_offering = row.method == Method.OFFERING and row.state == State.PLACED
+    return is_offering and user.role == Role.TRADER and user.organisation_id == row.lead_id
+
+
+def own_settlements(user: User, row: Placement) -> QuerySet[Settlement]:
+    return settlements.settlements(user).filter(security_id=row.security_id or 0).exclude(kind=Movement.TRADE)
+
+
+_STATUSES = {
+    "scheduled": _("Scheduled"),
+    "estimated": _("Rate not fixed yet"),
+    "no_rate": _("Waiting for its rate"),
+    "pending": _("Pending"),
+    "failed": _("Overdue"),
+    "settled": _("Paid"),
+}
+
+
+@dataclass(frozen=True)
+class Payment:
+    """The redemption has no `number`."""
+
+    number: int | None
+    starts: date | None
+    day: date
+    rate: Decimal | None
+    amount: Decimal | None
+    status: str
+
+    @property
+    def days(self) -> int | None:
+        return (self.day - self.starts).days if self.starts else None
+
+    @property
+    def label(self) -> str:
+        return gettext(_STATUSES[self.status])
+
+
+def payments(row: Placement, today: date) -> list[Payment]:
+    """Whether an issuer has paid is public."""
+    if (note := Note.objects.filter(security=row.security).select_related("security").first()) is None:
+        return []
+    calendar, paid = bank_calendar(), set(note.paid.values_list("number", flat=True))
+    owed = Settlement.objects.filter(
+        security=note.security, kind__in=(Movement.INTEREST, Movement.REDEMPTION), status__in=OPEN
+    )
+    still = dict(owed.values_list("source", "status"))
+
+    def of_period(period: Period) -> Payment:
+        if period.number in paid:
+            status = still.get(interest_source(note, period.number), "settled")
+        elif period.rate is None:
+            status = "no_rate"
+        else:
+            status = "estimated" if note.reference and calendar.shift(period.starts, -1) >= today else "scheduled"
+        amount = None if period.rate is None else rounded(period.interest(), 6)
+        return Payment(period.number, period.starts, period.ends, period.rate, amount, status)
+
+    status = still.get(redemption_source(note), "settled") if note.security.ended_on else "scheduled"
+    redemption = Payment(
+        None, None, calendar.following(note.maturity_date), None, scaled(FACE_VALUE * 10**6, 6), status
+    )
+    return [*map(of_period, notes.schedule(note, calendar)), redemption]
+
+
+def interest_source(note: Note, number: int) -> str:
+    return f"interest:{note.pk}:{number}"
+
+
+def redemption_source(note: Note) -> str:
+    return f"redemption:{note.pk}"

@@ -1,0 +1,155 @@
+"""On its settlement date an auction's award becomes a listed security, holdings and the issuer's cash (5.014)."""
+
+from collections import Counter
+from collections.abc import Iterator
+from datetime import date
+from decimal import ROUND_HALF_UP, Decimal
+
+from django.db import transaction
+from django.db.models import Max, QuerySet
+
+from apps.awards.models import Award
+from apps.awards.queries.clients import holdings_of
+from apps.convocatorias.models import Auction, Basis, State
+from apps.convocatorias.services.locks import lock
+from apps.core import audit, clock
+from apps.core.money import face_of, titles_of, units
+from apps.core.sweeps import each
+from apps.custody.models import OPEN, Kind, Movement, Note, Settlement, Status
+from apps.custody.queries.accounts import holders_of
+from apps.custody.services import ledger, securities, settlement
+from apps.custody.services.settlement import Instruction
+from apps.exchange.services import listings
+from apps.notifications.services import notify
+from apps.participants.services import credit
+from apps.placements import letters
+from apps.placements.models import Method, Placement
+from apps.placements.models import State as Stage
+
+
+def sweep() -> None:
+    due = Auction.objects.filter(state=State.ALLOCATED, is_rehearsal=False, settlement_date__lte=clock.today())
+    each(due.filter(placement=None, settled_outside=None).order_by("id").values_list("id", flat=True), place)
+
+
+def starting_price(placement: Placement) -> Decimal:
+    return placement.price.quantize(Decimal("0.0001"), ROUND_HALF_UP)
+
+
+@transaction.atomic
+def place(auction_id: int) -> None:
+    ledger.lock_all()
+    auction, now = lock(auction_id), clock.now()
+    if Placement.objects.filter(auction=auction).exists():
+        return
+    result, day, named = auction.result, auction.settlement_date, {"symbol": auction.ticker, "kind": Kind.CEBUR}
+    security = securities.register(name=auction.issuer.name, issuer_id=auction.issuer_id, **named)
+    Note.objects.create(
+        security=security,
+        issue_date=auction.issue_date,
+        maturity_date=auction.maturity_date,
+        coupon_days=None if auction.basis == Basis.DISCOUNT else auction.coupon_days or auction.days,
+        reference=auction.reference,
+        rate=result.rate or 0,
+    )
+    placement = Placement.objects.create(
+        **{"method": Method.AUCTION, "state": Stage.PLACED, "auction": auction, "security": security},
+        **{"name": security.name, "issuer": auction.issuer, "lead": auction.coordinator},
+        **{"titles": titles_of(result.amount), "price": result.price, "filed_at": now, "placed_on": day},
+        next_look=day,
+        assignment_seen=_latest_assignment(auction),
+        **named,
+    )
+    issuer, bought = ledger.own_account(auction.issuer_id).id, _bought(auction)
+    ledger.move(
+        placement.source, Movement.ISSUE, security.symbol, (ledger.outside().id, issuer, security.id, placement.titles)
+    )
+    lines = []
+    for winner, (titles, cash) in bought.items():
+        source, own = f"{placement.source}:{winner}", ledger.own_account(winner).id
+        lines.append(
+            Instruction(
+                source, 0, Movement.PLACEMENT, security.symbol, issuer, own, security.id, titles, cash, day, day
+            )
+        )
+        lines += _to_clients(placement, winner, source, day)
+    settlement.instruct(lines)
+    if clock.today() < auction.maturity_date:
+        listings.list_everywhere(security, starting_price(placement))
+    notify(
+        holders_of(auction.issuer_id, auction.coordinator_id, *bought),
+        letters.placed,
+        id=placement.id,
+        symbol=security.symbol,
+    )
+    audit.record(None, audit.Action.PLACEMENT_CHANGED, placement, auction_id=auction.id, state=placement.state)
+
+
+def _latest_assignment(auction: Auction) -> int:
+    return auction.assignments.aggregate(latest=Max("id", default=0))["latest"]
+
+
+def _bought(auction: Auction) -> dict[int, tuple[int, int]]:
+    """Titles and centavos, by organisation."""
+    titles: Counter[int] = Counter({auction.coordinator_id: titles_of(auction.result.top_up)})
+    cash: Counter[int] = Counter({auction.coordinator_id: units(auction.result.top_up_cash, 2)})
+    for winner, count, due in Award.objects.filter(bid__auction=auction).values_list(
+        "bid__organisation", "titles", "cash"
+    ):
+        titles[winner] += count
+        cash[winner] += units(due, 2)
+    return {winner: (count, cash[winner]) for winner, count in sorted(titles.items()) if count}
+
+
+def lines_of(placement: Placement) -> QuerySet[Settlement]:
+    rows = Settlement.objects.filter(security=placement.security, source__startswith=f"{placement.source}:")
+    return rows.filter(kind__in=(Movement.PLACEMENT, Movement.ASSIGNMENT))
+
+
+def _to_clients(placement: Placement, winner: int, source: str, day: date) -> Iterator[Instruction]:
+    """The member pays, and passes on what its clients still lack, or takes back what they no longer get."""
+    assert placement.auction
+    (named, _pools, assigned), own = holdings_of(placement.auction, winner), ledger.own_account(winner).id
+    lacking: Counter[int] = Counter()
+    for holding in named + assigned:
+        lacking[ledger.client_account(winner, holding.client).id] += holding.titles
+    given = lines_of(placement).filter(
+        kind=Movement.ASSIGNMENT, buyer__organisation=winner, status__in=(*OPEN, Status.SETTLED)
+    )
+    for giver, taker, titles in given.values_list("seller", "buyer", "titles"):
+        lacking[giver] += titles
+        lacking[taker] -= titles
+    for line, (account, titles) in enumerate(lacking.items(), 1):
+        if account != own:
+            parties = (own, account) if titles > 0 else (account, own)
+            yield Instruction(
+                source,
+                line,
+                Movement.ASSIGNMENT,
+                placement.symbol,
+                *parties,
+                placement.security_id,
+                abs(titles),
+                0,
+                day,
+                day,
+            )
+
+
+def follow_up(placement: Placement) -> bool:
+    """Follows later assignments, and frees the credit of whoever has paid. The caller holds the ledger's lock.
+
+    Returns whether either may still change.
+    """
+    assert placement.auction_id
+    auction, today = lock(placement.auction_id), clock.today()
+    unpaid = lines_of(placement).filter(kind=Movement.PLACEMENT, status__in=OPEN)
+    later = auction.assignments.filter(id__gt=placement.assignment_seen).values_list("organisation").annotate(Max("id"))
+    for winner, latest in later:
+        settlement.instruct(
+            list(_to_clients(placement, winner, f"{placement.source}:{winner}:{latest}", auction.settlement_date))
+        )
+    placement.assignment_seen = _latest_assignment(auction)
+    owing = {winner: face_of(titles) for winner, titles in unpaid.values_list("buyer__organisation", "titles")}
+    credit.hold_only(auction_id=auction.id, amounts=owing)
+    return bool(owing) or today <= auction.settlement_date

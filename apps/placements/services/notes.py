@@ -1,0 +1,102 @@
+"""A CEBUR's life after its placement: interest, the end of its trading, and its redemption."""
+
+from datetime import date, timedelta
+from fractions import Fraction
+
+from django.db import transaction
+
+from apps.clearing.services import trades as clearing
+from apps.core import audit, clock
+from apps.core.calendar import BankCalendar
+from apps.core.money import FACE_VALUE
+from apps.core.queries import bank_calendar
+from apps.core.sweeps import each
+from apps.custody.models import OPEN, Note, Period, Security, Settlement, Status
+from apps.custody.queries import notes
+from apps.custody.rules.rights import Right
+from apps.custody.services import ledger, rights, settlement
+from apps.exchange.services import listings
+from apps.notifications.services import notify
+from apps.participants.models import DESK_STAFF, Role, User
+from apps.participants.queries.directory import staff
+from apps.placements import letters
+from apps.placements.models import Placement, State
+from apps.placements.queries import interest_source, redemption_source
+from apps.placements.services import awards
+
+
+def sweep() -> None:
+    each(Placement.objects.filter(next_look__lte=clock.today()).order_by("id").values_list("id", flat=True), look_at)
+
+
+@transaction.atomic
+def look_at(placement_id: int) -> None:
+    """Once a day, and at every sweep while it waits for something."""
+    ledger.lock_all()
+    placement, today, calendar = Placement.objects.get(id=placement_id), clock.today(), bank_calendar()
+    if placement.state != State.PLACED:
+        return
+    note = Note.objects.select_related("security").get(security=placement.security)
+    redeemed_on = calendar.following(note.maturity_date)
+    # The last trades then settle before the holders are counted.
+    if today >= calendar.shift(redeemed_on, -1):
+        listings.delist(note.security)
+    lacks_rate = _pay_interest(placement, note, today, calendar)
+    is_redeemed = today >= redeemed_on and _redeem(placement, note, redeemed_on)
+    is_waiting = awards.follow_up(placement) or lacks_rate or today >= redeemed_on
+    placement.next_look = today if is_waiting else today + timedelta(days=1)
+    if is_redeemed and not lacks_rate:
+        placement.state, placement.next_look = State.MATURED, None
+        audit.record(
+            None, audit.Action.PLACEMENT_CHANGED, placement, auction_id=placement.auction_id, state=placement.state
+        )
+    placement.save()
+
+
+def _before_paying(placement: Placement, security: Security) -> None:
+    """A winner that has not paid by now loses its titles, or it would earn on money that it never lent."""
+    clearing.catch_up(security.listings.all())
+    settlement.close(awards.lines_of(placement).filter(status=Status.FAILED), Status.CANCELLED)
+
+
+def _pay_interest(placement: Placement, note: Note, today: date, calendar: BankCalendar) -> bool:
+    """Returns whether a payment waits for its reference rate."""
+    paid, lacks_rate = set(note.paid.values_list("number", flat=True)), False
+    for period in notes.schedule(note, calendar):
+        if period.number in paid or period.ends > today:
+            continue
+        if period.rate is None:
+            lacks_rate = True
+            _alert(placement, period.number, calendar.shift(period.starts, -1))
+            continue
+        _before_paying(placement, note.security)
+        Period.objects.create(note=note, **period._asdict())
+        rights.pay_interest(
+            note.security,
+            Right(cash=period.interest()),
+            source=interest_source(note, period.number),
+            memo=f"{note.security} #{period.number} · {period.rate:.4f}%",
+            record=calendar.shift(period.ends, -1),
+            due_on=period.ends,
+        )
+    return lacks_rate
+
+
+def _alert(placement: Placement, number: int, fixing: date) -> None:
+    if number > placement.alerted_period:
+        placement.alerted_period = number
+        people = [*User.objects.filter(role__in=DESK_STAFF, is_active=True), *staff(placement.issuer_id, Role.ISSUER)]
+        notify(people, letters.no_reference, id=placement.id, symbol=placement.symbol, fixing=str(fixing))
+
+
+def _redeem(placement: Placement, note: Note, day: date) -> bool:
+    """Returns whether the issuer has paid, and the titles are retired."""
+    security, source = note.security, redemption_source(note)
+    if security.ended_on is None:
+        _before_paying(placement, security)
+        rights.redeem(security, Right(cash=Fraction(FACE_VALUE), is_kept=False), source=source, due_on=day)
+        Security.objects.filter(id=security.id).update(ended_on=day)
+    if Settlement.objects.filter(source=source, status__in=OPEN).exists():
+        return False
+    rights.retire(security, key=f"{source}:end")
+    return True

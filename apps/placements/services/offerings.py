@@ -1,0 +1,189 @@
+"""Shares, certificates and warrants come to the market (5.014 to 5.018). Each step returns the placement's id."""
+
+from datetime import date, timedelta
+from decimal import Decimal
+from fractions import Fraction
+
+from django.db.models import Sum
+
+from apps.clearing.models import Warrant
+from apps.core import audit, clock, idempotency
+from apps.core.calendar import day_of
+from apps.core.money import centavos, has_places
+from apps.core.queries import bank_calendar
+from apps.core.refusals import Conflict, Refusal
+from apps.core.refusals import translatable as _
+from apps.custody import topics
+from apps.custody.models import Kind, Movement, Security
+from apps.custody.queries.accounts import holders_of
+from apps.custody.services import accounts, ledger, securities, settlement
+from apps.custody.services.settlement import Instruction
+from apps.exchange.engine.admission import LARGEST_QTY
+from apps.exchange.models import Venue
+from apps.exchange.queries import market
+from apps.exchange.services import listings
+from apps.exchange.topics import SUPERVISION
+from apps.notifications import live
+from apps.notifications.services import notify
+from apps.participants.access import require
+from apps.participants.models import Organisation, Role, User
+from apps.participants.queries.directory import operators, staff
+from apps.placements import letters
+from apps.placements.models import Method, Placement, State
+from apps.placements.queries import leads
+
+KINDS = (Kind.EQUITY, Kind.TRACKER, Kind.WARRANT)
+OVER_ALLOTMENT_PCT = 15
+AFTERMARKET = timedelta(days=30)
+
+
+def _check_figures(titles: int, attr: str, **prices: Decimal | None) -> None:
+    if not 0 < titles <= LARGEST_QTY:
+        raise Refusal("titles_invalid", _("Give from 1 to 1,000,000,000,000 titles."), attr=attr)
+    for name, price in prices.items():
+        if not (price and 0 < price <= 10**9 and has_places(price, 4)):
+            raise Refusal("price_invalid", _("Give a figure above zero, with at most four decimals."), attr=name)
+
+
+def _check_symbol(symbol: str, kind: str, issuer: Organisation) -> None:
+    """More of a share may be placed later, by its own issuer."""
+    if known := Security.objects.filter(symbol=symbol).first():
+        if known.ended_on or known.kind != kind or kind == Kind.WARRANT or known.issuer_id not in (None, issuer.id):
+            raise Conflict("already_taken", _("Another security has this symbol."), attr="symbol")
+
+
+def _record(by: User, placement: Placement, **detail: object) -> int:
+    audit.record(by, audit.Action.PLACEMENT_CHANGED, placement, auction_id=None, state=placement.state, **detail)
+    live.changed(topics.LEDGER, SUPERVISION)
+    return placement.id
+
+
+@idempotency.keyed
+def file(
+    *,
+    by: User,
+    method: str,
+    venue: Venue,
+    issuer: Organisation,
+    symbol: str,
+    name: str,
+    kind: str,
+    titles: int,
+    price: Decimal,
+    underlying: Security | None = None,
+    is_call: bool = True,
+    strike: Decimal | None = None,
+    ratio: Decimal | None = None,
+    expires_on: date | None = None,
+    key: str,
+) -> int:
+    """The member that files it is the lead. It creates titles, so it waits for the operator."""
+    require(market.membership(by, venue.id) is not None and method != Method.AUCTION and kind in KINDS)
+    symbol, warrant = (
+        securities.clean_symbol(symbol),
+        {"underlying": underlying, "strike": strike, "ratio": ratio, "expires_on": expires_on},
+    )
+    if Role.ISSUER not in issuer.roles:
+        raise Refusal("not_an_issuer", _("This organisation is not an issuer."), attr="issuer")
+    _check_figures(titles, "titles", price=price)
+    _check_symbol(symbol, kind, issuer)
+    if kind == Kind.WARRANT:
+        _check_figures(titles, "titles", strike=strike, ratio=ratio)
+        if not (underlying and underlying.kind in KINDS[:2] and underlying.listings.filter(is_delisted=False).exists()):
+            raise Refusal("not_listed", _("Name a listed share or index certificate."), attr="underlying")
+        if not (expires_on and expires_on > clock.today() and bank_calendar().is_business_day(expires_on)):
+            raise Refusal("expiry_invalid", _("A warrant expires on a later business day."), attr="expires_on")
+    elif given := [field for field, value in warrant.items() if value is not None]:
+        raise Refusal("not_a_warrant", _("Only a warrant has this."), attr=given[0])
+    placement = Placement.objects.create(
+        **{"method": method, "state": State.FILED, "venue": venue, "issuer": issuer, "lead": by.organisation},
+        **{"symbol": symbol, "name": name, "kind": kind, "titles": titles, "price": price, "is_call": is_call},
+        by=by,
+        filed_at=clock.now(),
+        **warrant,
+    )
+    notify([*operators(), *staff(issuer.id, Role.ISSUER)], letters.filed, id=placement.id, symbol=symbol)
+    return _record(by, placement)
+
+
+@idempotency.keyed
+def answer(*, by: User, placement: Placement, is_accepted: bool, reason: str = "", key: str) -> int:
+    """Once accepted it cannot be changed or cancelled (5.014)."""
+    require(by.role == Role.OPERATOR)
+    ledger.lock_all()
+    placement.refresh_from_db()
+    if placement.state != State.FILED:
+        raise Conflict("already_answered", _("This placement was already answered."))
+    placement.state, placement.reason = State.PLACED if is_accepted else State.DECLINED, reason
+    if is_accepted:
+        _check_symbol(placement.symbol, placement.kind, placement.issuer)
+        named = {"symbol": placement.symbol, "name": placement.name, "kind": placement.kind}
+        placement.security = securities.register(issuer_id=placement.issuer_id, **named)
+        placement.placed_on = clock.today()
+        if placement.kind == Kind.WARRANT:
+            terms = {
+                name: getattr(placement, name) for name in ("underlying", "is_call", "strike", "ratio", "expires_on")
+            }
+            Warrant.objects.create(security=placement.security, **terms)
+        _issue(placement, placement.titles, f"{placement.source}:0")
+        listings.list_everywhere(placement.security, placement.price, first=placement.venue)
+    placement.save()
+    letter = letters.placed if is_accepted else letters.declined
+    notify(holders_of(placement.issuer_id, placement.lead_id), letter, id=placement.id, symbol=placement.symbol)
+    return _record(by, placement)
+
+
+def _issue(placement: Placement, titles: int, source: str) -> None:
+    """The titles go to the issuer. In an offering the lead buys them, for the next business day."""
+    issuer, lead = (ledger.own_account(party).id for party in (placement.issuer_id, placement.lead_id))
+    ledger.move(source, Movement.ISSUE, placement.symbol, (ledger.outside().id, issuer, placement.security_id, titles))
+    if placement.method == Method.OFFERING:
+        day, cash = bank_calendar().shift(clock.today(), 1), centavos(titles * Fraction(placement.price))
+        parties = issuer, lead, placement.security_id
+        settlement.instruct(
+            [Instruction(source, 0, Movement.PLACEMENT, placement.symbol, *parties, titles, cash, day, day)]
+        )
+
+
+def _require_aftermarket(by: User, placement: Placement, day: date, attr: str | None) -> None:
+    require(leads(by, placement))
+    if not (
+        placement.placed_on and placement.placed_on <= day <= min(placement.placed_on + AFTERMARKET, clock.today())
+    ):
+        raise Conflict(
+            "not_in_aftermarket", _("This is only for the 30 days from the placement, up to today."), attr=attr
+        )
+
+
+@idempotency.keyed
+def over_allot(*, by: User, placement: Placement, titles: int, key: str) -> int:
+    """At the placement's price, and without touching the market's (5.017)."""
+    _require_aftermarket(by, placement, clock.today(), None)
+    _check_figures(titles, "titles")
+    ledger.lock_all()
+    accounts.require_current(placement.security)
+    left = (
+        placement.titles * OVER_ALLOTMENT_PCT // 100
+        - placement.over_allotments.aggregate(n=Sum("titles", default=0))["n"]
+    )
+    if titles > left:
+        message = _("The over-allotment is at most 15%% of the offering. %(left)s titles are left.")
+        raise Conflict("over_allotment_full", message, attr="titles", left=f"{left:,}")
+    row = placement.over_allotments.create(titles=titles, by=by, at=clock.now())
+    _issue(placement, titles, f"{placement.source}:{row.id}")
+    return _record(by, placement, over_allotted=titles)
+
+
+@idempotency.keyed
+def report_stabilisation(
+    *, by: User, placement: Placement, day: date, side: str, qty: int, price: Decimal, key: str
+) -> int:
+    """One that comes after the next business day is taken, and marked as late (5.017.01)."""
+    _require_aftermarket(by, placement, day, "day")
+    _check_figures(qty, "qty", price=price)
+    now = clock.now()
+    is_late = day_of(now) > bank_calendar().shift(day, 1)
+    placement.stabilisations.create(day=day, side=side, qty=qty, price=price, is_late=is_late, by=by, at=now)
+    audit.record(by, audit.Action.STABILISATION_REPORTED, placement, day=day, late=is_late)
+    live.changed(topics.LEDGER)
+    return placement.id

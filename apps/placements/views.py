@@ -1,0 +1,110 @@
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.urls import reverse
+from django.utils.translation import gettext as _
+
+from apps.core import clock
+from apps.core.acting import Data, act
+from apps.core.calendar import day_of
+from apps.core.forms import offering, posted
+from apps.core.money import pesos
+from apps.core.pages import page_of
+from apps.custody.models import Kind
+from apps.custody.queries import settlements
+from apps.exchange.queries import market
+from apps.participants.access import caller, viewer
+from apps.participants.models import Role
+from apps.placements import forms, queries, wording
+from apps.placements.models import Placement
+from apps.placements.services import offerings
+
+
+def index(request: HttpRequest) -> HttpResponse:
+    context = {"page": page_of(request, queries.placements(caller(request))), "now": clock.now()}
+    return render(request, "placements/index.html", context)
+
+
+def detail(request: HttpRequest, placement_id: int) -> HttpResponse:
+    user, now = caller(request), clock.now()
+    placement = queries.placement(user, placement_id)
+    page = page_of(request, queries.own_settlements(user, placement), 20)
+    context = {
+        "now": now,
+        "placement": placement,
+        "facts": wording.facts(placement),
+        "payments": queries.payments(placement, day_of(now)),
+        "listings": market.listed(user).filter(security=placement.security),
+        "leads": queries.leads(user, placement),
+        "page": page,
+        "lines": [settlements.seen_by(user, row) for row in page],
+    }
+    return render(request, "placements/detail.html", context)
+
+
+def new(request: HttpRequest) -> HttpResponse:
+    user, is_warrant = viewer(request, Role.TRADER), request.GET.get("kind") == Kind.WARRANT
+    form = (forms.WarrantForm if is_warrant else forms.ShareForm)(posted(request))
+    offering(form, "venue", market.venues(user))
+
+    def file(data: Data) -> HttpResponse:
+        data |= {"kind": Kind.WARRANT.value, "is_call": data.pop("right") == "call"} if is_warrant else {}
+        return redirect("placement", offerings.file(by=user, **data))
+
+    return act(
+        request,
+        form,
+        file,
+        title=_("Place a warrant") if is_warrant else _("Place or list shares"),
+        intro=_("The operator must accept it. In an offering you buy the titles, for the next business day."),
+        submit=_("Send"),
+        back=reverse("placements"),
+        review=lambda data: [(_("Value"), pesos(data["titles"] * data["price"]))],
+    )
+
+
+def answer(request: HttpRequest, placement_id: int) -> HttpResponse:
+    user = viewer(request, Role.OPERATOR)
+    placement = queries.placement(user, placement_id)
+    return act(
+        request,
+        forms.AnswerForm(posted(request)),
+        lambda data: offerings.answer(by=user, placement=placement, is_accepted=data.pop("answer") == "accept", **data),
+        title=f"{placement.get_method_display()} · {placement}",
+        submit=_("Confirm"),
+        back=reverse("placement", args=[placement.id]),
+        review=lambda data: wording.facts(placement),
+    )
+
+
+def _led(request: HttpRequest, placement_id: int) -> Placement:
+    if not queries.leads(caller(request), placement := queries.placement(caller(request), placement_id)):
+        raise Http404
+    return placement
+
+
+def over_allot(request: HttpRequest, placement_id: int) -> HttpResponse:
+    placement = _led(request, placement_id)
+    return act(
+        request,
+        forms.OverAllotmentForm(posted(request)),
+        lambda data: offerings.over_allot(by=caller(request), placement=placement, **data),
+        title=f"{_('Over-allotment')} · {placement}",
+        intro=_("Up to 15 more titles in 100, within 30 days, at the placement's price."),
+        submit=_("Send"),
+        back=reverse("placement", args=[placement.id]),
+        review=lambda data: [(_("Cash due"), pesos(data["titles"] * placement.price))],
+    )
+
+
+def stabilisation(request: HttpRequest, placement_id: int) -> HttpResponse:
+    placement = _led(request, placement_id)
+    return act(
+        request,
+        forms.StabilisationForm(posted(request), initial={"day": clock.today()}),
+        lambda data: offerings.report_stabilisation(by=caller(request), placement=placement, **data),
+        title=f"{_('Report stabilisation')} · {placement}",
+        intro=_("It is due by the next business day, and is shown to the market."),
+        submit=_("Send"),
+        back=reverse("placement", args=[placement.id]),
+        review=True,
+    )

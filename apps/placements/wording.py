@@ -1,0 +1,27 @@
+from django.utils.translation import gettext as _
+
+from apps.core.templatetags.figures import day, rate, whole
+from apps.placements.models import Placement
+
+
+def facts(placement: Placement) -> list[tuple[str, str]]:
+    found = [
+        (_("Issuer"), placement.issuer.name),
+        (_("Lead"), placement.lead.name),
+        (_("Method"), placement.get_method_display()),
+        (_("Type"), placement.get_kind_display()),
+        (_("Titles"), whole(placement.titles)),
+        (_("Price"), rate(placement.price)),
+    ]
+    found += [(_("Placed on"), day(placement.placed_on))] if placement.placed_on else []
+    if note := getattr(placement.security, "note", None):
+        level = f"{note.get_reference_display()} {note.rate:+.4f}%" if note.reference else f"{note.rate}%"
+        found += [(_("Rate"), level), (_("Maturity date"), day(note.maturity_date))]
+    if placement.underlying:
+        found += [
+            (_("Underlying"), f"{placement.underlying} · {_('Call') if placement.is_call else _('Put')}"),
+            (_("Strike"), rate(placement.strike)),
+            (_("Titles that one covers"), rate(placement.ratio)),
+            (_("Expires"), day(placement.expires_on)),
+        ]
+    return found + ([(_("Reason"), placement.reason)] if placement.reason else [])

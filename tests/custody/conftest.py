@@ -1,0 +1,14 @@
+import pytest
+
+from tests.custody.office import Office
+
+
+@pytest.fixture(autouse=True)
+def _no_sweep_fails_quietly(caplog):
+    yield
+    assert [record.getMessage() for record in caplog.get_records("call") if record.name == "apps.core.sweeps"] == []
+
+
+@pytest.fixture
+def office(market):
+    return Office(market)

@@ -1,0 +1,178 @@
+"""Cancelling trades (5.085.01 to 5.089)."""
+
+from datetime import timedelta
+
+from apps.clearing.models import Review
+from apps.clearing.services import reviews
+from apps.core import clock, sandbox
+from apps.core.calendar import at
+from apps.custody.models import Balance, Settlement
+from apps.custody.services import ledger, settlement
+from apps.exchange.models import Cancellation, Close, Minute, Trade
+from tests.custody.office import Office, check_ledger, open_lines
+from tests.custody.test_ledger import at_once
+from tests.market import MONDAY, TUESDAY, M, key, refused
+
+
+def ask(office, trade, basis="agreement", by=None):
+    terms = {"trade": trade, "basis": basis, "reason": "Error de captura", "clients_told": True}
+    return Review.objects.get(id=office.do(reviews.request, by or office.alfa, **terms))
+
+
+def step(office, by, review, name):
+    office.do(reviews.take_step, by, review=review, step=name, clients_told=True)
+    review.refresh_from_db()
+
+
+def later(office, **time):
+    sandbox.travel_to(clock.now() + timedelta(**time))
+    office.work(1)
+
+
+def test_5_086_an_agreement_reverses_the_settlement_and_the_days_prices_and_costs_each_a_fee(office, market):
+    for user in (office.alfa, office.out):
+        office.give(user, 2000)
+    office.deal(office.alfa, office.alfa, 100, "101")
+    later(office, minutes=2)
+    trade = office.deal(office.alfa, office.out, 200, "104")
+    with refused("clients_not_told"):
+        office.do(reviews.request, office.alfa, trade=trade, basis="agreement", reason="x")
+    review = ask(office, trade)
+    for by, name in ((office.alfa, "accept"), (office.operator, "cancel"), (office.out, "cancel")):
+        with refused("not_now"):
+            step(office, by, review, name)
+    assert "Alfa" not in market.browser(office.out).get(f"/trade-reviews/{review.id}/").text
+    step(office, office.out, review, "accept")
+    step(office, office.operator, review, "cancel")
+    office.work()
+
+    quote = office.quote()
+    assert (quote["last"], quote["volume"], quote["high_limit"]) == ("101.00", 100, "106.05")
+    assert [str(price) for price in Minute.objects.values_list("price", flat=True)] == ["101.0000"]
+    assert not Balance.objects.filter(security=office.share).exclude(due_in=0, due_out=0).exists()
+    assert [one["is_cancelled"] for one in market.api(office.out).read("market/fills/")["results"]] == [True]
+    assert all("review_cancelled" in market.notices(user) for user in (office.alfa, office.out))
+    assert "Alfa Ficticia,Out Ficticia" in market.browser(market.auditor).get("/trade-reviews/cancelled.csv").text
+    with refused("settled"):
+        ask(office, trade)
+    office.go(TUESDAY)
+    assert [office.held(user) for user in (office.alfa, office.out)] == [{"MXN": "500.00"}] * 2
+    assert (ledger.fees().balances.get().total, office.quote()["reference"]) == (300_000, "101.00")
+    check_ledger()
+
+
+def test_5_085_01_a_settled_trade_cannot_be_cancelled(office):
+    office.give(office.alfa, M)
+    office.give(office.out, 100, "ACME A")
+    trade = office.deal(office.alfa, office.out, 10, "100")
+    review = ask(office, trade)
+    step(office, office.out, review, "accept")
+    office.go(TUESDAY)
+    with refused("not_now"):
+        step(office, office.operator, review, "cancel")
+    with refused("settled"):
+        ask(office, trade)
+    assert Review.objects.get().state == "lapsed" and office.held(office.alfa)["ACME A"] == 10
+
+
+def test_5_086_after_the_close_no_agreement_may_move_the_closing_price(office):
+    early = office.deal(office.alfa, office.out, 100, "101")
+    office.go(MONDAY, 13, 50)
+    late = office.deal(office.alfa, office.out, 100, "102")
+    office.go(MONDAY, 15)
+    with refused("moves_the_close"):
+        ask(office, late)
+    assert ask(office, early).state == "proposed"
+
+
+def sweep_up(office, *prices, qty=600):
+    for price in prices:
+        office.send(office.out, "sell", qty, price)
+    office.place(office.alfa, "buy", qty * len(prices), prices[-1])
+    return Trade.objects.latest("id")
+
+
+def test_5_085_01_an_error_needs_value_and_either_a_far_price_or_a_days_volume(office):
+    with refused("too_small"):
+        ask(office, sweep_up(office, "104"), "error")
+    with refused("not_an_error"):
+        ask(office, sweep_up(office, "105", "107.12"), "error")
+    office.go(TUESDAY)
+    with refused("not_an_error"):
+        ask(office, sweep_up(office, "107.12", qty=1799), "error")
+    assert ask(office, sweep_up(office, "107.12", qty=1800), "error").state == "requested"
+
+
+def test_5_087_the_three_clocks(office, market):
+    trade = sweep_up(office, "101", "104")
+    later(office, minutes=14, seconds=50)
+    review = ask(office, trade, "error")
+    assert (
+        review.trades.count() == 2 and market.browser(office.out).get(f"/trade-reviews/{review.id}/").status_code == 404
+    )
+    later(office, seconds=11)
+    with refused("too_late"):
+        ask(office, trade, "error", office.out)
+    later(office, minutes=19, seconds=30)
+    step(office, office.operator, review, "admit")
+    assert "review_reviewing" in market.notices(office.out)
+    later(office, minutes=59)
+    assert Review.objects.get().state == "reviewing"
+    # The clock decides, even before a worker has noticed.
+    sandbox.travel_to(review.deadline)
+    with refused("not_now"):
+        step(office, office.operator, review, "cancel")
+    office.work()
+    assert Review.objects.get().state == "lapsed" and market.notices(office.alfa).count("review_lapsed") == 1
+
+    ignored = ask(office, sweep_up(office, "105", "108"), "error")
+    later(office, minutes=20)
+    assert Review.objects.get(id=ignored.id).state == "lapsed" and not Cancellation.objects.exists()
+
+
+def test_5_088_a_ruling_after_the_close_corrects_the_closing_price_on_both_venues(office):
+    office.go(MONDAY, 13, 50)
+    office.deal(office.alfa, office.out, 100, "100.50")
+    review = ask(office, sweep_up(office, "103", "105"), "error")
+    step(office, office.operator, review, "admit")
+    office.go(MONDAY, 14, 20)
+    assert [office.quote(book)["closing"] for book in (office.listing, office.twin)] == ["103.73"] * 2
+    step(office, office.operator, review, "cancel")
+    office.work()
+    close = Close.objects.get(listing=office.listing)
+    assert (str(close.price), close.volume) == ("100.5000", 100)
+    assert [line[0] for line in open_lines()] == ["trade", "fee"]
+    office.go(TUESDAY)
+    assert [office.quote(book)["reference"] for book in (office.listing, office.twin)] == ["100.50"] * 2
+
+
+def test_5_085_01_the_exchange_cancels_a_period_of_its_own_accord_and_charges_nothing(office):
+    office.deal(office.alfa, office.out, 100, "101")
+    office.go(MONDAY, 10)
+    office.deal(office.alfa, office.out, 100, "102")
+    office.deal(office.out, office.alfa, 100, "103")
+    period = {"venue": office.venue, "starts": at(MONDAY, 10), "ends": at(MONDAY, 11), "reason": "Falla"}
+    step(
+        office,
+        office.operator,
+        Review.objects.get(id=office.do(reviews.open_for_failure, office.operator, **period)),
+        "cancel",
+    )
+    assert office.quote()["last"] == "101.00" and open_lines() == [("trade", "pending", 100, "10100.00", "", "")]
+
+
+def test_a_ruling_that_races_the_settlement_never_ends_with_both(shared_market):
+    office = Office(shared_market)
+    office.give(office.alfa, M)
+    office.give(office.out, 100, "ACME A")
+    office.deal(office.alfa, office.out, 10, "100")
+    sandbox.travel_to(at(MONDAY, 23, 30))
+    period = {"venue": office.venue, "starts": at(MONDAY, 8), "ends": at(MONDAY, 11), "reason": "Falla"}
+    review = Review.objects.get(id=office.do(reviews.open_for_failure, office.operator, **period))
+    sandbox.travel_to(at(TUESDAY, 0, 5))
+    answers = at_once(
+        settlement.settle_due, lambda: reviews.take_step(by=office.operator, review=review, step="cancel", key=key())
+    )
+    outcome = (answers, Settlement.objects.get().status, Cancellation.objects.count())
+    assert outcome in [(["done", "done"], "cancelled", 1), (["done", "settled"], "settled", 0)]
+    check_ledger()
