@@ -51,7 +51,8 @@ def instructions(user: User, rows: QuerySet[Settlement], extension: str) -> File
 
     _check_size(rows)
     header = [_("Folio"), _("Settlement date"), _("Movement"), _("Reference"), _("Security")]
-    for side in (_("Delivers"), _("Pays")):
-        header += [f"{side}: {_('Account')}", side, f"{side}: {_('Shortfall')}"]
+    account, shortfall = _("Account"), _("Shortfall")
+    for side in (_("Delivers"), _("Receives")):
+        header += [f"{side}: {account}", side, f"{side}: {shortfall}"]
     header += [_("Titles"), _("Cash (MXN)"), _("State")]
     return downloads.sheet("liquidaciones", extension, header, map(row, rows.order_by("id").iterator()))

@@ -25,9 +25,9 @@ function draw(page) {
     const fresh = page.getElementById(panel.id);
     if (!fresh || essence(fresh) === served.get(panel.id)) continue;
     served.set(panel.id, essence(fresh));
-    const scrolled = [...panel.querySelectorAll(".table")].map((table) => [table.scrollLeft, table.scrollTop]);
+    const scrolled = [panel, ...panel.querySelectorAll(".table")].map((table) => [table.scrollLeft, table.scrollTop]);
     panel.replaceWith(fresh);
-    fresh.querySelectorAll(".table").forEach((table, index) => table.scrollTo(...(scrolled[index] ?? [0, 0])));
+    [fresh, ...fresh.querySelectorAll(".table")].forEach((table, index) => table.scrollTo(...(scrolled[index] ?? [0, 0])));
   }
   if (focused && document.activeElement?.id !== focused) document.getElementById(focused)?.focus({ preventScroll: true });
   tick();

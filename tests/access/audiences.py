@@ -1,6 +1,7 @@
-"""Who may reach each route, for one auction of ACME's in which alfa bids through the desk, and one order of trader's.
+"""Who may reach each route, in the scenes that the tests beside this file set.
 
-A route with a file name has an entry for each file.
+A route with a file name has an entry for each file. The walk sends empty bodies, so whoever may see a thing gets as far
+as that mistake in an API route that acts on it. The tests of each service show who is then forbidden.
 """
 
 from tests.market import FIRMS
@@ -23,6 +24,8 @@ SETTLEMENT = {"coordinator", "auditor"}
 ALFAS_FIRM = {"alfa", "trader"}
 TRADERS = {"trader", "other_trader"}
 SUPERVISORS = {"operator", "auditor"}
+OUTS_FIRM = {"outsider", "other_trader"}
+HOLDERS = ALL_PARTIES | INVITED | OUTS_FIRM | TRADERS
 
 FILES = {
     "convocatoria.pdf": IN_THE_AUCTION,
@@ -37,7 +40,8 @@ FILES = {
     "record.json": BOOK | INVITED,
 }
 
-_BY_AUDIENCE = [
+# One auction of ACME's, in which alfa bids through the desk.
+_PRIMARY = [
     (ANYONE, "health sign-in sign-out language forgot-password public public-auction public-file verify public-key"),
     (ANYONE, "api:schema api:docs"),
     (NOBODY, "setup access-link demo-role demo-rehearsal"),
@@ -65,6 +69,7 @@ _BY_AUDIENCE = [
     # Both are told that nothing is due yet. Only the issuer can publish the notice.
     (PARTIES, "duty api:duty"),
     ({"coordinator"}, "top-up api:top-up"),
+    (DESK, "upload-references api:upload-references"),
     (DESK, "desk-index desk reissue api:reissue api:desk-bids"),
     (INVITED, "bid api:operation-code"),
     (INVITED | DESK, "api:sheet"),
@@ -74,14 +79,52 @@ _BY_AUDIENCE = [
     (ALFAS_BID, "receipt evidence api:bid api:receipt api:evidence"),
     (MEMBERS, "clients api:clients"),
     (SETTLEMENT, "settlement api:settlement"),
+]
+# ALFA's account, order and loan to OUT; a block, and a failed trade under review, between the two; ACME's securities.
+_SECONDARY = [
     (TRADERS | SUPERVISORS, "market market-stream trade api:venues api:listings api:listing api:trades api:chart"),
     (TRADERS, "market-orders api:market-orders api:market-fills"),
     ({"trader"}, "amend-order cancel-order api:market-order api:amend-order api:cancel-order"),
     (SUPERVISORS, "venues journal api:journal api:members"),
     (OPERATOR, "new-venue edit-venue new-listing edit-listing new-member member suspension"),
     (OPERATOR, "api:venue api:member api:suspension"),
+    (TRADERS | SUPERVISORS, "yield crosses blocks suspensions trade-reviews trade-review api:answer-block"),
+    (TRADERS | SUPERVISORS, "api:crosses api:blocks api:suspensions api:special-hours api:venue-limits"),
+    (TRADERS | SUPERVISORS, "api:listing-limits api:trade-reviews api:trade-review"),
+    (SUPERVISORS, "cancelled-trades api:cancelled-trades"),
+    # The listing is no CEBUR.
+    (NOBODY, "api:yield"),
+    (TRADERS | OPERATOR, "api:review-steps"),
+    (TRADERS, "new-cross new-exception new-registration new-block new-trade-review new-placement"),
+    (TRADERS, "api:new-exception api:new-registration answer-block"),
+    ({"trader", "operator"}, "answer-cross"),
+    ({"trader"} | SUPERVISORS, "api:answer-cross"),
+    (SUPERVISORS, "supervision certificates certificate api:flags api:certificates api:certificate"),
+    (OPERATOR, "lift certify suspend-instrument call-auction void-auction listing-limits suspend-session"),
+    (OPERATOR, "special-hours venue-limits suspend-member pace member-orders purge-all purge-one review-period"),
+    (OPERATOR, "api:lift api:call-auction api:void-auction api:pace api:member-orders api:purge api:review-period"),
+    (HOLDERS | SUPERVISORS, "positions custody-stream settlements settlement-sheet loans placements placement"),
+    (HOLDERS | SUPERVISORS, "corporate-actions corporate-action warrants api:securities api:positions api:accounts"),
+    (HOLDERS | SUPERVISORS, "api:settlements api:settlement-sheet api:loans api:borrowers api:placements"),
+    (HOLDERS | SUPERVISORS, "api:placement api:payments api:corporate-actions api:corporate-action api:warrants"),
+    (HOLDERS | SUPERVISORS, "api:exercise"),
+    (HOLDERS | OPERATOR, "new-account new-loan subscribe exercise api:subscribe"),
+    (ALFAS_FIRM | SUPERVISORS, "custody-account statement api:statement api:entries api:reservations"),
+    (ALFAS_FIRM | OPERATOR, "transfer reserve release api:transfer api:release"),
+    (OPERATOR, "deposit withdraw give-up answer-placement api:deposit api:withdraw api:give-up api:answer-placement"),
+    (ALFAS_FIRM | OUTS_FIRM | OPERATOR, "answer-loan"),
+    (ALFAS_FIRM | OUTS_FIRM | SUPERVISORS, "api:answer-loan api:return-loan"),
+    ({"trader"}, "over-allot stabilisation api:over-allot api:stabilisation"),
+    ({"operator", "issuer", "other_issuer"}, "new-corporate-action api:withdraw-action"),
+    ({"operator", "issuer"}, "withdraw-action"),
 ]
-AUDIENCES = {name: audience for audience, names in _BY_AUDIENCE for name in names.split()}
-AUDIENCES |= {f"file {file}": audience for file, audience in FILES.items()}
+
+
+def by_name(audiences):
+    return {name: audience for audience, names in audiences for name in names.split()}
+
+
+SECONDARY, PRIMARY = by_name(_SECONDARY), by_name(_PRIMARY)
+PRIMARY |= {f"file {file}": audience for file, audience in FILES.items()}
 # The API serves files through the same function, so the slow PDFs that hold no bid are left out there.
-AUDIENCES |= {f"api:file {file}": who for file, who in FILES.items() if not ("pdf" in file and who == IN_THE_AUCTION)}
+PRIMARY |= {f"api:file {file}": who for file, who in FILES.items() if not ("pdf" in file and who == IN_THE_AUCTION)}

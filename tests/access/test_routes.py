@@ -1,94 +1,30 @@
-"""Walks every route as every role, while an auction is open and once it is decided."""
-
-import copy
-import io
-from collections import defaultdict
-
-from django.db import transaction
-from django.urls import URLResolver, get_resolver, resolve, reverse
-from openpyxl import load_workbook
+from decimal import Decimal
 
 from apps.bids.services import desk
 from apps.bids.services.intake import Origin
+from apps.clearing.services import reviews
+from apps.core import clock
 from apps.core.downloads import File
+from apps.custody.models import Settlement
+from apps.custody.services import accounts, loans
 from apps.exchange.queries import orders
-from tests.access.audiences import ALFAS_BID, ANYONE, AUDIENCES
-from tests.exchange.floor import Floor
-from tests.market import MONDAY, Api, M, draft, key, pdf_text
+from apps.exchange.services import certificates, specials, suspensions
+from apps.placements.models import Placement
+from apps.placements.services import offerings
+from tests.access.audiences import ALFAS_BID, ALFAS_FIRM, PRIMARY, SECONDARY, SUPERVISORS
+from tests.access.walk import routes, strays, walk
+from tests.custody.office import Office
+from tests.market import MONDAY, THURSDAY, TUESDAY, M, draft, key
 
 SECRETS = ["Canario", "12,345,600", "12345600", "6.83"]
 
 
-def routes(resolver=None, prefix=""):
-    for entry in (resolver or get_resolver()).url_patterns:
-        if isinstance(entry, URLResolver):
-            yield from routes(entry, f"{entry.namespace}:" if entry.namespace else prefix)
-        else:
-            yield f"{prefix}{entry.name}", list(entry.pattern.converters)
-
-
 def test_every_route_states_its_audience():
     names = [name for name, _arguments in routes()]
-    assert sorted(names) == sorted({name.split()[0] for name in AUDIENCES})
+    assert sorted(names) == sorted({name.split()[0] for name in PRIMARY | SECONDARY})
 
 
-def readable(answer):
-    if answer.streaming:
-        return b"".join(answer.streaming_content).decode()
-    if answer.content.startswith(b"%PDF"):
-        return pdf_text(answer.content)
-    if answer.content.startswith(b"PK"):
-        return str(list(load_workbook(io.BytesIO(answer.content)).active.values))
-    return answer.text
-
-
-def is_denied(answer):
-    return answer.status_code in (401, 403, 404, 405) or answer.get("Location", "").startswith("/sign-in/?next=")
-
-
-def addresses(values):
-    arguments = dict(routes())
-    for entry in AUDIENCES:
-        name, _space, file = entry.partition(" ")
-        chosen = values | dict(zip(("name", "extension"), file.split("."), strict=False)) if file else values
-        chosen = chosen | ({"name": "convocatoria"} if name == "public-file" else {})
-        yield entry, reverse(name, kwargs={argument: chosen[argument] for argument in arguments[name]})
-
-
-def methods(entry, url):
-    if view := getattr(resolve(url).func, "cls", None):
-        return [name for name in ("get", "post", "put", "patch", "delete") if hasattr(view, name)]
-    return ["get"] if "file" in entry else ["get", "post"]
-
-
-def walk(market, values, secrets):
-    """Who got through each route, and who was shown a secret. Every request is rolled back."""
-    reached, told = defaultdict(set), defaultdict(set)
-    for who in ANYONE:
-        user = market.users.get(who)
-        api, page = market.api(user) if user else Api(), market.browser(user)
-        session = copy.deepcopy(page.cookies)
-        for entry, url in addresses(values):
-            client = api if entry.startswith("api:") else page
-            for method in methods(entry, url):
-                with transaction.atomic():
-                    answer = getattr(client, method)(
-                        url, **{"content_type": "application/json"} if client is api else {}
-                    )
-                    transaction.set_rollback(True)
-                page.cookies = copy.deepcopy(session)
-                assert answer.status_code != 500, (who, url)
-                if not is_denied(answer):
-                    reached[entry].add(who)
-                text = readable(answer)
-                told[who] |= {(secret, entry) for secret in secrets if secret in text}
-    return reached, {who: found for who, found in told.items() if found}
-
-
-def test_nobody_reaches_what_is_not_theirs(market, monkeypatch):
-    monkeypatch.setattr(orders, "LONGEST_WAIT", 0)
-    floor = Floor(market)
-    order = floor.place(market.trader, "buy", 100, "99")
+def test_nobody_reaches_anothers_part_of_an_auction_open_or_decided(market):
     auction, alfa = market.open(), market.alfa
     code = market.code(alfa, auction)
     receipt = desk.key_in(
@@ -115,20 +51,64 @@ def test_nobody_reaches_what_is_not_theirs(market, monkeypatch):
         "notice_id": alfa.notices.earliest("id").id,
         "token_id": alfa.tokens.get().id,
         "token": "expired",
-        **{
-            "venue_id": floor.venue.id,
-            "listing_id": floor.listing.id,
-            "order_id": order.id,
-            "number": 1,
-            "day": MONDAY,
-        },
+        "for public-file": {"name": "convocatoria"},
     }
-    while_open, told_open = walk(market, values, [*SECRETS, code])
+    while_open, told_open = walk(market, PRIMARY, values, [*SECRETS, code])
     market.decide(market.close(auction))
-    afterwards, told_after = walk(market, values, [*SECRETS, code])
+    afterwards, told_after = walk(market, PRIMARY, values, [*SECRETS, code])
 
-    reached = {entry: while_open[entry] | afterwards[entry] for entry in AUDIENCES}
-    assert {entry: found ^ AUDIENCES[entry] for entry, found in reached.items() if found != AUDIENCES[entry]} == {}
+    reached = {entry: while_open[entry] | afterwards[entry] for entry in PRIMARY}
+    assert strays(PRIMARY, reached) == {}
     assert set(told_open) == ALFAS_BID - {"auditor"} and set(told_after) == ALFAS_BID
     for told in (told_open, told_after):
         assert {who for who, found in told.items() if code in dict(found)} == {"alfa"}
+
+
+def test_nobody_reaches_anothers_orders_or_holdings(market, monkeypatch):
+    monkeypatch.setattr(orders, "LONGEST_WAIT", 0)
+    office = Office(market)
+    alfa, out, operator, book, do = office.alfa, office.out, office.operator, office.listing, office.do
+    office.give(alfa, 1000, "ACME A")
+    office.give(alfa, "7654321", client="Canario")
+    trade = office.deal(out, alfa, 100, "100")
+    office.go(TUESDAY)
+    own, price = office.account(alfa), {"listing": book, "qty": 60_000, "price": Decimal(100)}
+    issue = {"venue": office.venue, "issuer": market.issuer.organisation, "method": "offering", "name": "Nueva"}
+    issue |= {"titles": 1000, "price": Decimal(5)}
+    call = {"underlying": office.share, "strike": Decimal(100), "ratio": Decimal(1), "expires_on": THURSDAY}
+    placed = [
+        Placement.objects.get(id=do(offerings.file, alfa, **issue, **terms))
+        for terms in ({"symbol": "NUEVA A", "kind": "equity"}, {"symbol": "ACME C", "kind": "warrant", **call})
+    ]
+    for placement in placed:
+        do(offerings.answer, operator, placement=placement, is_accepted=True)
+        placement.refresh_from_db()
+    lent = {"security": office.share, "titles": 10, "premium": Decimal(0), "due_on": THURSDAY}
+    days = {"first": MONDAY, "last": clock.today()}
+    later = MONDAY.replace(day=19)
+    values = {
+        "venue_id": office.venue.id,
+        "listing_id": book.id,
+        "organisation_id": alfa.organisation_id,
+        "order_id": office.place(alfa, "buy", 100, "99").id,
+        "number": 1,
+        "day": MONDAY,
+        "extension": "csv",
+        "for certificate": {"extension": "json"},
+        "account_id": office.account(alfa, "Canario").id,
+        "reservation_id": do(accounts.reserve, alfa, account=own, security=office.share, amount=Decimal(1), memo=""),
+        "settlement_id": Settlement.objects.get(status="failed", kind="trade").id,
+        "loan_id": do(loans.offer, alfa, lender=own, borrower=office.account(out), **lent),
+        "cross_id": do(specials.registration, alfa, reference="153/1", **price),
+        "block_id": do(specials.block, alfa, side="buy", counterpart=out.organisation, **price),
+        "certificate_id": do(certificates.issue, operator, listing=book, requester="Auditor", **days),
+        "trade_id": trade.id,
+        "review_id": do(reviews.request, alfa, trade=trade, basis="agreement", reason="Error", clients_told=True),
+        "action_id": office.announce("subscription", later, old=2, new=1, amount="50", last_day=later).id,
+        "placement_id": placed[0].id,
+        "security_id": placed[1].security_id,
+        "suspension_id": do(suspensions.suspend, operator, scope="session", venue=office.second, reason="Prueba"),
+    }
+    reached, told = walk(market, SECONDARY, values, ["Canario", "7,654,321", "7654321"])
+    assert strays(SECONDARY, reached) == {}
+    assert set(told) == ALFAS_FIRM | SUPERVISORS

@@ -7,6 +7,7 @@ import httpx
 import psutil
 from playwright.sync_api import expect
 
+from apps.exchange.runner.session import LOCK_CLASS
 from scripts.server import eventually
 from tests.live.conftest import confirm
 
@@ -66,11 +67,9 @@ def test_two_members_trade_and_each_sees_it_live(demo, visit):
 
 def holders(demo):
     """The runner processes that hold a partition. A connection's name says whose it is."""
-    names = (
-        "SELECT DISTINCT application_name FROM pg_locks JOIN pg_stat_activity USING (pid) WHERE locktype = 'advisory'"
-    )
+    names = "SELECT DISTINCT application_name FROM pg_locks JOIN pg_stat_activity USING (pid) WHERE classid = %s"
     own = {child.pid: child for child in psutil.Process(demo.process.pid).children()}
-    return [own[pid] for (name,) in demo.sql(names) if (pid := int(name.split()[-1])) in own]
+    return [own[pid] for (name,) in demo.sql(names, LOCK_CLASS) if (pid := int(name.split()[-1])) in own]
 
 
 def test_killing_the_runner_under_load_loses_no_order_and_repeats_no_trade(demo):

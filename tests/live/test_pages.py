@@ -8,8 +8,8 @@ PAGES = {
     "coordinador": ["/auctions/{done}/book/", "/auctions/{done}/settlement/", "/auctions/{done}/progress/"],
     "mesa": ["/desk/", "/auctions/{open}/desk/"],
     "auditor": ["/organisations/"],
-    "bolsa1": ["/market/", "/market/orders/"],
-    "operador": ["/venues/", "/venues/1/edit/"],
+    "bolsa1": ["/market/", "/market/orders/", "/blocks/", "/positions/", "/placements/1/", "/trade-reviews/1/"],
+    "operador": ["/venues/1/edit/", "/supervision/", "/settlements/", "/accounts/2/", "/corporate-actions/1/"],
 }
 
 

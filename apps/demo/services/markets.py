@@ -11,7 +11,7 @@ from django.db import connection
 
 from apps.core import clock, sandbox
 from apps.core.forms import new_key
-from apps.core.money import scaled
+from apps.core.money import scaled, units
 from apps.core.queries import bank_calendar
 from apps.core.refusals import Refusal
 from apps.custody.models import Balance, Note
@@ -116,6 +116,13 @@ def _fair(listing: Listing, now: datetime) -> tuple[int, int]:
 
 def _quote(maker: User, listing: Listing, random: Random, now: datetime) -> None:
     (fair, gap), own = _fair(listing, now), list(queries.orders(maker).filter(listing=listing, status__in=WORKING))
+    for side, sign in (("buy", 1), ("sell", -1)):
+        # First out of the way of its own quotes on the other side.
+        for order in [
+            one for one in own if one.side == side and sign * (units(one.price or Decimal(0), 4) - fair) >= 0
+        ]:
+            inbox.send(listing.partition_id, commands.Cancel(id=order.id))
+            own.remove(order)
     for side, sign in (("buy", 1), ("sell", -1)):
         standing = {order.price: order for order in own if order.side == side}
         wanted = [scaled(fair - sign * gap * level, 4) for level in range(1, LEVELS + 1)]

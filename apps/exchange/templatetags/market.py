@@ -3,6 +3,7 @@ from decimal import Decimal
 from django import template
 from django.utils.translation import gettext
 
+from apps.core.money import rate_text
 from apps.core.refusals import translatable as _
 from apps.core.templatetags.figures import NONE
 from apps.custody.queries.notes import Pricing
@@ -28,3 +29,9 @@ def phase(name: str) -> str:
 def yield_at(price: str | Decimal | None, pricing: Pricing) -> str:
     rate = pricing.yield_at(Decimal(price)) if price else None
     return NONE if rate is None else f"{rate}%"
+
+
+@register.filter
+def quoted(price: str | Decimal | None, pricing: Pricing | None) -> str:
+    """A CEBUR's prices all have four decimals, so that they line up."""
+    return "" if not price else f"{Decimal(price):.4f}" if pricing else rate_text(Decimal(price))

@@ -1,0 +1,76 @@
+"""Walks routes as every role."""
+
+import copy
+import io
+from collections import defaultdict
+
+from django.db import transaction
+from django.urls import URLResolver, get_resolver, resolve, reverse
+from openpyxl import load_workbook
+
+from tests.market import Api, pdf_text
+
+
+def routes(resolver=None, prefix=""):
+    for entry in (resolver or get_resolver()).url_patterns:
+        if isinstance(entry, URLResolver):
+            yield from routes(entry, f"{entry.namespace}:" if entry.namespace else prefix)
+        else:
+            yield f"{prefix}{entry.name}", list(entry.pattern.converters)
+
+
+def readable(answer):
+    if answer.streaming:
+        return b"".join(answer.streaming_content).decode()
+    if answer.content.startswith(b"%PDF"):
+        return pdf_text(answer.content)
+    if answer.content.startswith(b"PK"):
+        return str(list(load_workbook(io.BytesIO(answer.content)).active.values))
+    return answer.text
+
+
+def is_denied(answer):
+    return answer.status_code in (401, 403, 404, 405) or answer.get("Location", "").startswith("/sign-in/?next=")
+
+
+def addresses(audiences, values):
+    arguments = dict(routes())
+    for entry in audiences:
+        name, _space, file = entry.partition(" ")
+        chosen = values | dict(zip(("name", "extension"), file.split("."), strict=False)) if file else values
+        chosen = chosen | values.get(f"for {name.removeprefix('api:')}", {})
+        yield entry, reverse(name, kwargs={argument: chosen[argument] for argument in arguments[name]})
+
+
+def methods(entry, url):
+    if view := getattr(resolve(url).func, "cls", None):
+        return [name for name in ("get", "post", "put", "patch", "delete") if hasattr(view, name)]
+    return ["get"] if "file" in entry else ["get", "post"]
+
+
+def walk(market, audiences, values, secrets):
+    """Who got through each route, and who was shown a secret. Every request is rolled back."""
+    reached, told = defaultdict(set), defaultdict(set)
+    for who in [*market.users, "anonymous"]:
+        user = market.users.get(who)
+        api, page = market.api(user) if user else Api(), market.browser(user)
+        session = copy.deepcopy(page.cookies)
+        for entry, url in addresses(audiences, values):
+            client = api if entry.startswith("api:") else page
+            for method in methods(entry, url):
+                with transaction.atomic():
+                    answer = getattr(client, method)(
+                        url, **{"content_type": "application/json"} if client is api else {}
+                    )
+                    transaction.set_rollback(True)
+                page.cookies = copy.deepcopy(session)
+                assert answer.status_code != 500, (who, url)
+                if not is_denied(answer):
+                    reached[entry].add(who)
+                text = readable(answer)
+                told[who] |= {(secret, entry) for secret in secrets if secret in text}
+    return reached, {who: found for who, found in told.items() if found}
+
+
+def strays(audiences, reached):
+    return {entry: reached[entry] ^ audience for entry, audience in audiences.items() if reached[entry] != audience}

@@ -1,0 +1,44 @@
+"""Run by test_upgrade.py on a database of an earlier release. Prints what today's code finds in it."""
+
+import json
+
+import django
+
+django.setup()
+
+from django.core.management import call_command  # noqa: E402
+from django.db import connection  # noqa: E402
+
+from apps.awards.rules import verification  # noqa: E402
+from apps.awards.services import records  # noqa: E402
+from apps.convocatorias.models import Auction  # noqa: E402
+from apps.core import sandbox  # noqa: E402
+from apps.core.calendar import at  # noqa: E402
+from apps.custody.models import Settlement  # noqa: E402
+from apps.exchange.models import Listing, Trade  # noqa: E402
+from apps.exchange.runner.partition import Partition  # noqa: E402
+from apps.exchange.services import orders  # noqa: E402
+from apps.participants.models import User  # noqa: E402
+from tests.custody.office import TASKS, check_ledger  # noqa: E402
+from tests.market import WEDNESDAY, key  # noqa: E402
+
+call_command("migrate", verbosity=0)
+connection.ensure_connection()
+listing = Listing.objects.get(symbol="ACME A")
+runner = Partition(connection.connection, listing.partition_id)
+sandbox.travel_to(at(WEDNESDAY, 9))
+for turn in range(4):
+    if turn == 2:
+        ticket = orders.Ticket(side="sell", qty=200, type="market")
+        orders.place(by=User.objects.get(username="other_trader"), listing=listing, ticket=ticket, key=key())
+    for task in TASKS:
+        task()
+        runner.step()
+check_ledger()
+record = records.record_for(User.objects.get(username="auditor"), Auction.objects.get())
+found = {
+    "record holds": verification.holds(verification.verify(record)),
+    "trades": [f"{trade.qty} @ {trade.price}" for trade in Trade.objects.order_by("id")],
+    "settlements": sorted([row.kind, row.titles] for row in Settlement.objects.all()),
+}
+print(json.dumps(found))
