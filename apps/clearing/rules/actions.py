@@ -26,6 +26,8 @@ TAKES = {
 }
 _OPTIONAL = ("declared_as", "is_tradable")
 REPLACING = ("exchange", "merger")
+# After these, one share is no longer the same part of the company.
+RECOUNTING = ("stock_dividend", "split", "reverse_split", *REPLACING)
 LARGEST_RATIO = 10**9
 
 

@@ -17,6 +17,7 @@ from apps.clearing.rules import actions as rules
 from apps.clearing.services import announcements
 from apps.clearing.services import trades as clearing
 from apps.core import audit, clock, idempotency
+from apps.core.calendar import day_of
 from apps.core.money import centavos, pesos, rounded, scaled
 from apps.core.refusals import Conflict, Refusal
 from apps.core.refusals import translatable as _
@@ -25,7 +26,8 @@ from apps.custody import topics
 from apps.custody.models import Account, Kind, Movement, Security
 from apps.custody.queries.accounts import may_act
 from apps.custody.services import ledger, rights, settlement
-from apps.exchange.models import Inbox
+from apps.exchange.engine import commands
+from apps.exchange.models import Close, Halt, Inbox, Rejection
 from apps.exchange.queries import market
 from apps.exchange.services import inbox, listings
 from apps.notifications import live
@@ -92,6 +94,11 @@ def _apply(action_id: int) -> None:
     assert base and adjusted
     books = security.listings.select_related("quote")
     clearing.catch_up(books)
+    if Rejection.objects.filter(id__in=action.commands).exclude(reason="delisted").exists():
+        # A book still has its old prices and orders, which must not trade until the operator has looked.
+        for one in books.filter(is_delisted=False):
+            inbox.send(one.partition_id, commands.Purge(symbol=one.symbol))
+            Halt.objects.create(listing=one, cause="not_adjusted")
     # Read after the clearing, so that it holds every trade without the right that has a settlement by now.
     without = [
         trade_id
@@ -131,6 +138,12 @@ def _adjust_warrants(action: Action, before: Decimal, after: Decimal) -> None:
         )
         warrant.underlying = action.target if action.target and _replaces(action) else warrant.underlying
         warrant.save()
+        # Exercised earlier today, at a close that will be of the adjusted shares.
+        assert action.started_at
+        day = day_of(action.started_at)
+        if not Close.objects.filter(listing__security=action.security, day=day, at__lte=action.started_at).exists():
+            terms = {"strike": warrant.strike, "ratio": warrant.ratio, "underlying": warrant.underlying}
+            warrant.exercises.filter(day=day, cash=None).update(**terms)
 
 
 @transaction.atomic

@@ -75,12 +75,23 @@ def _dates(by: User, kind: str, exercise_date: date, ex_date: date | None, last_
     return ex_date
 
 
+def _check_overlap(security: Security, kind: str, ex_date: date, last_day: date | None) -> None:
+    """A subscription's ratio and price are of the shares as they were on its ex-date."""
+    others = security.actions.exclude(state=ActionState.WITHDRAWN)
+    into_one = kind in rules.RECOUNTING and others.filter(ex_date__lte=ex_date, last_day__gte=ex_date).exists()
+    over_one = last_day and others.filter(kind__in=rules.RECOUNTING, ex_date__range=(ex_date, last_day)).exists()
+    if into_one or over_one:
+        message = _("Shares cannot be split or exchanged while a subscription is open. Choose other dates.")
+        raise Conflict("subscription_open", message, attr="exercise_date")
+
+
 def _target(by: User, security: Security, symbol: str) -> Security:
     try:
         known = Security.objects.filter(symbol=securities.clean_symbol(symbol)).first()
     except Refusal as refusal:
         raise Refusal(refusal.code, refusal.problems[0].message, attr="target") from None
     if known is None:
+        securities.refuse_ticker(securities.clean_symbol(symbol), "target")
         return securities.register(symbol=symbol, name=symbol.upper(), kind=security.kind, issuer_id=security.issuer_id)
     # Holders are given new titles of it, which only its own issuer or the operator may create.
     if (
@@ -120,9 +131,11 @@ def announce(
     )
     refuse_any(rules.problems(terms, target=target, **more))
     adjustment(security, terms)
+    ex_date = _dates(by, kind, exercise_date, ex_date, last_day)
+    _check_overlap(security, kind, ex_date, last_day)
     action = Action.objects.create(
         security=security,
-        ex_date=_dates(by, kind, exercise_date, ex_date, last_day),
+        ex_date=ex_date,
         exercise_date=exercise_date,
         target=_target(by, security, target) if target else None,
         by=by,

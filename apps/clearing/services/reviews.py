@@ -66,10 +66,18 @@ def _tell(review: Review, by: User | None) -> None:
     live.changed(topics.SUPERVISION)
 
 
+def _hold(review: Review) -> None:
+    """While the exchange's own clocks run. An agreement must be reached before the trade settles."""
+    if review.basis != Basis.AGREEMENT:
+        sources = [clearing.source_of(one) for one in review.trades.values_list("id", flat=True)]
+        settlement.hold(f"review:{review.id}", sources, until=review.deadline)
+
+
 def _open(by: User, trades: Sequence[Trade], parties: set[int], **terms: object) -> int:
     review = Review.objects.create(venue=trades[0].listing.venue, by=by, at=clock.now(), **terms)
     review.trades.set(trades)
     review.parties.set(parties)
+    _hold(review)
     _tell(review, by)
     return review.id
 
@@ -164,8 +172,12 @@ def take_step(*, by: User, review: Review, step: str, reason: str = "", clients_
     else:
         review.deadline, review.closed_at = None, now
     if state == ReviewState.CANCELLED:
-        _cancel(review, _unsettled(review.trades.all()), now)
+        trades = _unsettled(review.trades.all())
+        if review.basis == Basis.AGREEMENT:
+            _require_same_close(trades[0])
+        _cancel(review, trades, now)
     review.save()
+    _hold(review)
     _tell(review, by)
     return review.id
 

@@ -11,6 +11,7 @@ from apps.core import clock, idempotency
 from apps.core.refusals import Conflict, refuse_any
 from apps.core.refusals import translatable as _
 from apps.core.signing import digest
+from apps.custody.models import Security
 from apps.participants.access import require
 from apps.participants.models import User
 
@@ -52,5 +53,7 @@ def _publish(by: User, auction: Auction, version: str) -> int:
 def _next_ticker(draft: Auction) -> str:
     code, year = draft.issuer.code, draft.issue_date.year
     taken = set(Auction.objects.filter(ticker__startswith=f"{code} ").values_list("ticker", flat=True))
+    others = Security.objects.filter(symbol__startswith=f"{code} ")
+    taken |= set(others.values_list("symbol", flat=True))
     tickers = (ticker(code, sequence=n, year=year, is_rehearsal=draft.is_rehearsal) for n in range(1, len(taken) + 2))
     return next(candidate for candidate in tickers if candidate not in taken)

@@ -1,6 +1,6 @@
 from apps.custody.models.ledger import Account, AccountKind, Balance, Entry, Movement, Reservation, Transfer
 from apps.custody.models.securities import Kind, Note, Period, Security
-from apps.custody.models.settlements import OPEN, Lack, Loan, LoanAnswer, LoanState, Settlement, Status
+from apps.custody.models.settlements import OPEN, Hold, Lack, Loan, LoanAnswer, LoanState, Settlement, Status
 
 __all__ = [
     "OPEN",
@@ -8,6 +8,7 @@ __all__ = [
     "AccountKind",
     "Balance",
     "Entry",
+    "Hold",
     "Kind",
     "Lack",
     "Loan",

@@ -109,6 +109,14 @@ class Settlement(models.Model):
         return self.status in OPEN
 
 
+class Hold(models.Model):
+    """Keeps the settlements of a `source` waiting, until a time or until its `holder` lets go."""
+
+    holder = models.CharField(max_length=60, db_index=True)
+    source = models.CharField(max_length=60)
+    until = models.DateTimeField(db_index=True)
+
+
 class LoanState(models.TextChoices):
     OFFERED = "offered", _("On offer")
     DECLINED = "declined", _("Declined")

@@ -4,6 +4,7 @@ from decimal import Decimal
 from uuid import uuid4
 
 from django.db import transaction
+from django.db.models import Sum
 
 from apps.core import audit, clock, idempotency
 from apps.core.money import has_places, units
@@ -43,6 +44,15 @@ def open_account(*, by: User, organisation: Organisation, client: str = "") -> A
     return account
 
 
+def _check_returning(outside: Account, security: Security, titles: int) -> None:
+    """Every title of a CEBUR placed here was issued here, and its issuer owes no more than those."""
+    if hasattr(security, "note"):
+        moved = outside.entries.filter(security=security, transfer__kind__in=(Movement.DEPOSIT, Movement.WITHDRAWAL))
+        if titles > (most := moved.aggregate(out=Sum("amount", default=0))["out"]):
+            message = _("Only the titles that were withdrawn can come back: %(most)s.")
+            raise Conflict("never_withdrawn", message, attr="amount", most=f"{most:,}")
+
+
 def _move(
     by: User, kind: Movement, giver: Account, taker: Account, security: Security | None, amount: Decimal, memo: str
 ) -> int:
@@ -53,6 +63,8 @@ def _move(
     require_current(security)
     if kind != Movement.DEPOSIT:
         ledger.require_available(giver, security, count)
+    elif security:
+        _check_returning(giver, security, count)
     ledger.move(uuid4().hex, kind, memo, (giver.id, taker.id, security.id if security else None, count))
     audit.record(by, audit.Action.LEDGER_MOVED, seen.number, kind=kind.value, security=security or "MXN", amount=amount)
     live.changed(topics.LEDGER)

@@ -74,7 +74,11 @@ def answer(*, by: User, loan: Loan, is_accepted: bool, key: str) -> int:
     LoanAnswer.objects.create(loan=loan, is_accepted=is_accepted, by=by, at=now)
     if is_accepted:
         accounts.require_current(loan.security)
-        ledger.require_available(loan.lender, loan.security, loan.titles)
+        try:
+            ledger.require_available(loan.lender, loan.security, loan.titles)
+        except Conflict:
+            # Without the figure, which is the lender's secret.
+            raise Conflict("not_available", _("The lender no longer has these titles available.")) from None
         memo, back = f"{loan.security} #{loan.id}", (loan.borrower_id, loan.lender_id, loan.security_id, loan.titles)
         ledger.move(loan.source, Movement.LOAN, memo, (loan.lender_id, loan.borrower_id, loan.security_id, loan.titles))
         settlement.instruct(

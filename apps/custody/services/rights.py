@@ -41,7 +41,11 @@ def pay_interest(security: Security, right: Right, *, source: str, memo: str, re
     owed = {holder: right.of(security.id, titles)[1] for holder, titles in holdings(security, record).items()}
     _pay(security, source, Movement.INTEREST, memo, owed, due_on)
     undelivered = Settlement.objects.filter(security=security, titles__gt=0, owned_from__lte=record)
-    late = undelivered.filter(status=Status.SETTLED, closed_at__gte=end_of(record))
+    since = undelivered.filter(closed_at__gte=end_of(record))
+    # If the rate came late, a redemption may already have left an open line with no titles.
+    with_titles = undelivered.filter(status__in=(*OPEN, Status.SETTLED, Status.CANCELLED)).values("source")
+    redeemed = since.filter(status=Status.REPLACED).exclude(source__in=with_titles)
+    late = [*since.filter(status=Status.SETTLED), *redeemed.order_by("source", "line").distinct("source")]
     settlement.instruct(
         [
             Instruction(
@@ -115,12 +119,18 @@ def _restate(rows: QuerySet[Settlement], security: Security, right: Right) -> No
     if not (found := list(rows.filter(status__in=OPEN).order_by("id"))):
         return
     sources = Settlement.objects.filter(source__in={row.source for row in found})
+    today = clock.today()
     last_line = dict(sources.values_list("source").annotate(Max("line")))
 
     def replacements(row: Settlement) -> Iterator[Instruction]:
         becomes, paid = right.of(security.id, row.titles)
         old, cash = Instruction(*(getattr(row, name) for name in Instruction._fields)), row.cash - paid
         for security_id, titles in {s: n for s, n in becomes.items() if n}.items() or [(security.id, 0)]:
+            if row.kind == Movement.RETURN and right.is_kept and security_id != security.id:
+                # A coupon may expire before the loan ends, so the lender gets it now.
+                own = old._replace(source=f"{row.source}:{row.id}", line=0, kind=Movement.CLAIM, due_on=today)
+                yield own._replace(security_id=security_id, titles=titles, cash=0)
+                continue
             last_line[row.source] += 1
             yield old._replace(line=last_line[row.source], security_id=security_id, titles=titles, cash=cash)
             cash = 0

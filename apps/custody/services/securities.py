@@ -24,3 +24,9 @@ def register(*, symbol: str, name: str, kind: str, issuer_id: int | None = None)
         security.issuer_id = issuer_id
         security.save(update_fields=["issuer"])
     return security
+
+
+def refuse_ticker(symbol: str, attr: str) -> None:
+    """Whoever took a CEBUR's ticker beforehand would be handed its titles, or its debt."""
+    if re.fullmatch(r"\S+ [0-9]{5,}", symbol):
+        raise Refusal("symbol_reserved", _("A symbol of this shape is kept for CEBURs."), attr=attr)

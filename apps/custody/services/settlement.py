@@ -14,7 +14,7 @@ from apps.core.queries import bank_calendar
 from apps.core.refusals import Conflict
 from apps.core.refusals import translatable as _
 from apps.custody import letters, topics
-from apps.custody.models import OPEN, Account, AccountKind, Balance, Lack, Movement, Settlement, Status
+from apps.custody.models import OPEN, Account, AccountKind, Balance, Hold, Lack, Movement, Settlement, Status
 from apps.custody.queries.accounts import holders_of
 from apps.custody.rules import netting
 from apps.custody.services import ledger
@@ -58,6 +58,18 @@ def close(rows: QuerySet[Settlement], status: Status) -> None:
     live.changed(topics.LEDGER)
 
 
+def hold(holder: str, sources: Sequence[str], *, until: datetime | None) -> None:
+    """With no time, it lets go. The caller holds the whole ledger's lock."""
+    Hold.objects.filter(holder=holder).delete()
+    if until:
+        Hold.objects.bulk_create(Hold(holder=holder, source=source, until=until) for source in sources)
+
+
+def _due(now: datetime) -> QuerySet[Settlement]:
+    held = Hold.objects.filter(until__gt=now).values("source")
+    return Settlement.objects.filter(status__in=OPEN, due_on__lte=day_of(now)).exclude(source__in=held)
+
+
 class _Plan(NamedTuple):
     postings: list[ledger.Posting]
     settled: list[int]
@@ -65,11 +77,10 @@ class _Plan(NamedTuple):
     failed: dict[tuple[str, str], list[Any]]
 
 
-def _plan(today: date) -> _Plan:
+def _plan(now: datetime) -> _Plan:
     lines: dict[str, list[Any]] = defaultdict(list)
     wanted = ("id", "status", "seller_lacks", "buyer_lacks", *Instruction._fields[:-2])
-    due = Settlement.objects.filter(status__in=OPEN, due_on__lte=today).order_by("due_on", "id")
-    for row in due.values_list(*wanted, named=True):
+    for row in _due(now).order_by("due_on", "id").values_list(*wanted, named=True):
         lines[row.source].append(row)
     plan = _Plan([], [], defaultdict(list))
     if not lines:
@@ -105,15 +116,15 @@ def _lack(short: set[netting.Place], account_id: int, row: Any) -> str:
 
 def settle_due() -> None:
     """Makes every settlement that is due and covered, and marks the rest as failed until the next call."""
-    today = clock.today()
-    if not bank_calendar().is_business_day(today):
+    now = clock.now()
+    if not bank_calendar().is_business_day(day_of(now)):
         return
     # Failures are looked at again every few seconds, which must not keep the ledger locked.
-    if Settlement.objects.filter(status=Status.PENDING, due_on__lte=today).exists() or any(_plan(today)):
+    if _due(now).filter(status=Status.PENDING).exists() or any(_plan(now)):
         with transaction.atomic():
             ledger.lock_all()
             now = clock.now()
-            _carry_out(_plan(day_of(now)), now)
+            _carry_out(_plan(now), now)
 
 
 def _carry_out(plan: _Plan, now: datetime) -> None:

@@ -142,6 +142,10 @@ class Purge(Base, tag="purge"):
     member: Id | None = None
 
 
+class Ban(Base, tag="ban"):
+    """Short sales were banned on another venue."""
+
+
 class Delist(Base, tag="delist"):
     pass
 
@@ -192,6 +196,7 @@ Command = (
     | Call
     | Void
     | Purge
+    | Ban
     | Delist
     | Bust
     | Carry

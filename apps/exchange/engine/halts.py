@@ -34,7 +34,12 @@ def breach(instrument: Instrument, price: int) -> None:
         return
     instrument.is_halted = True
     set_phase(instrument, "suspended", "static_range")
-    if price < low and instrument.rules.given.short_ban:
+    if price < low:
+        ban_short_sales(instrument)
+
+
+def ban_short_sales(instrument: Instrument) -> None:
+    if instrument.rules.given.short_ban:
         instrument.is_short_banned = True
         for order in [order for order in instrument.asks.orders() if order.short not in (None, *BAN_EXEMPT)]:
             instrument.cancel(order, "short_banned")

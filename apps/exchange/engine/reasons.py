@@ -64,5 +64,6 @@ ENDINGS = {
 
 HALTS = {
     "static_range": _("A trade would have left the static range."),
+    "not_adjusted": _("A book did not take the price adjustment of a corporate action."),
     "void_auction": _("Its auction was declared void while orders crossed."),
 }

@@ -106,7 +106,9 @@ def pass_on_closes() -> None:
         official = prices.official_close(security_id, day)
         assert official is not None
         closed = Close.objects.filter(listing__security_id=security_id, day=day, listing__is_delisted=False)
-        for row in closed.select_related("listing").order_by("id"):
+        # A correction to an earlier day must not take a book back to it.
+        later = Close.objects.filter(listing=OuterRef("listing"), day__gt=day)
+        for row in closed.filter(~Exists(later)).select_related("listing").order_by("id"):
             command = commands.Carry(f"{official.price:f}", row.at.isoformat(), symbol=row.listing.symbol)
             inbox.send(row.listing.partition_id, command)
     Close.objects.filter(id__in=[row.id for row in fresh]).update(is_passed_on=True)

@@ -136,4 +136,7 @@ def pass_on_halts() -> None:
         for halt in Halt.objects.select_related("listing__security").order_by("id"):
             if halt.cause != "fault" and not halt.listing.is_delisted:
                 _start(None, {"scope": Scope.INSTRUMENT, "security": halt.listing.security}, cause=halt.cause)
+            if halt.cause == "static_range" and market.Board.of(halt.listing).quote["lowest_short_price"] is None:
+                for other in halt.listing.security.listings.filter(is_delisted=False).exclude(id=halt.listing_id):
+                    inbox.send(other.partition_id, commands.Ban(symbol=other.symbol))
             halt.delete()

@@ -44,6 +44,8 @@ def place(auction_id: int) -> None:
         return
     result, day, named = auction.result, auction.settlement_date, {"symbol": auction.ticker, "kind": Kind.CEBUR}
     security = securities.register(name=auction.issuer.name, issuer_id=auction.issuer_id, **named)
+    if (security.kind, security.issuer_id) != (Kind.CEBUR, auction.issuer_id):
+        raise ValueError(f"{security} is already another security")
     Note.objects.create(
         security=security,
         issue_date=auction.issue_date,

@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from django.db.models import Sum
 
-from apps.clearing.models import Warrant
+from apps.clearing.models import Action, ActionKind, Warrant
 from apps.core import audit, clock, idempotency
 from apps.core.calendar import day_of
 from apps.core.money import centavos, has_places
@@ -47,6 +47,7 @@ def _check_figures(titles: int, attr: str, **prices: Decimal | None) -> None:
 
 def _check_symbol(symbol: str, kind: str, issuer: Organisation) -> None:
     """More of a share may be placed later, by its own issuer."""
+    securities.refuse_ticker(symbol, "symbol")
     if known := Security.objects.filter(symbol=symbol).first():
         if known.ended_on or known.kind != kind or kind == Kind.WARRANT or known.issuer_id not in (None, issuer.id):
             raise Conflict("already_taken", _("Another security has this symbol."), attr="symbol")
@@ -162,6 +163,9 @@ def over_allot(*, by: User, placement: Placement, titles: int, key: str) -> int:
     _check_figures(titles, "titles")
     ledger.lock_all()
     accounts.require_current(placement.security)
+    since = Action.objects.filter(security=placement.security, started_at__gte=placement.filed_at)
+    if since.exclude(kind=ActionKind.CASH_DIVIDEND).exists():
+        raise Conflict("since_adjusted", _("A corporate action has changed these shares since they were placed."))
     left = (
         placement.titles * OVER_ALLOTMENT_PCT // 100
         - placement.over_allotments.aggregate(n=Sum("titles", default=0))["n"]
