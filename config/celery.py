@@ -17,6 +17,7 @@ _SWEEPS = {
     "custody.settle": 3,
     "placements.sweep": 5,
     "exchange.watch": 60,
+    "routing.sweep": 20,
     "awards.follow_up": 15,
     **({"demo.simulate": 2, "demo.trade": 3} if settings.DEMO else {}),
 }

@@ -13,10 +13,12 @@ COMMANDS = {
     "allocate": ("apps.awards.commands.allocate:main", "Allocate a sheet of bids"),
     "verify": ("apps.awards.commands.verify:main", "Check an auction's record"),
     "replay": ("apps.exchange.commands.replay:main", "Run the exchange's engine on a file"),
+    "route-weights": ("apps.routing.commands.route_weights:main", "Weigh the venues from a sheet of statistics"),
     "prepare": ("config.runtime.roles:prepare", "Migrate the database"),
     "web": ("config.runtime.roles:web", "Run one web process"),
     "worker": ("config.runtime.roles:worker", "Run one Celery worker"),
     "runner": ("config.runtime.roles:runner", "Run the exchange's partitions, or stand by"),
+    "broker": ("config.runtime.roles:broker", "Send clients' orders and allocate their fills"),
     "beat": ("config.runtime.roles:beat", "Run the clock"),
 }
 
@@ -39,7 +41,7 @@ def main() -> None:
 
 def _run(argv: list[str]) -> int:
     if argv in ([], ["-h"], ["--help"]):
-        lines = [f"  {name:10}{about}" for name, (_, about) in COMMANDS.items()]
+        lines = [f"  {name:15}{about}" for name, (_, about) in COMMANDS.items()]
         print("usage: cebur COMMAND [options]\n", *lines, "\nDjango's commands work too: cebur help", sep="\n")
         return 0
     if argv == ["--version"]:

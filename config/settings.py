@@ -54,6 +54,7 @@ CSRF_FAILURE_VIEW = "apps.core.views.errors.stale_form"
 SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = SITE_URL.startswith("https://")
 SESSION_COOKIE_AGE = 12 * 3600
 DESK_CONTACT = env.str("CEBUR_DESK_CONTACT", "")
+ROUTING_ALPHAS = env.str("CEBUR_ROUTING_ALPHAS", "")
 
 INSTALLED_APPS = [
     "django.contrib.auth",
@@ -77,6 +78,10 @@ INSTALLED_APPS = [
     "apps.awards",
     "apps.exchange",
     "apps.clearing",
+    "apps.routing",
+    "apps.orders",
+    "apps.allocations",
+    "apps.fix",
     "apps.placements",
     "apps.demo",
 ]
@@ -95,6 +100,8 @@ MIDDLEWARE = [
     "axes.middleware.AxesMiddleware",
 ]
 HEALTH_CHECKS = {"clock": "apps.core.wakeups.is_beating", "exchange": "apps.exchange.queries.health.is_running"}
+# Run on a member's own order at the exchange, which cannot know of its clients' queue.
+OWN_ORDER_CHECKS: list[str] = []
 ROOT_URLCONF = "config.urls"
 TEMPLATES = [
     {
@@ -194,7 +201,8 @@ SPECTACULAR_SETTINGS = {
     "COMPONENT_SPLIT_REQUEST": True,
     "SWAGGER_UI_DIST": "SIDECAR",
     "SWAGGER_UI_FAVICON_HREF": "SIDECAR",
-    "ENUM_NAME_OVERRIDES": {"RoleEnum": "apps.participants.models.Role", "ModeEnum": "apps.convocatorias.models.Mode"},
+    # Choices stay beside their field, since many are called `kind` and could not share a component.
+    "POSTPROCESSING_HOOKS": [],
 }
 
 LOGGING = {

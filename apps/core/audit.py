@@ -54,6 +54,13 @@ class Action(TextChoices):
     TRADE_REVIEW = "trade_review", _("Trade review")
     CORPORATE_ACTION = "corporate_action", _("Corporate action")
     RIGHT_EXERCISED = "right_exercised", _("Right exercised")
+    STATISTICS_UPLOADED = "statistics_uploaded", _("Routing statistics uploaded")
+    BROKERAGE_SAVED = "brokerage_saved", _("Brokerage's settings saved")
+    CLIENT_SAVED = "client_saved", _("Client saved")
+    CONTRACT_SAVED = "contract_saved", _("Contract saved")
+    CLIENTS_IMPORTED = "clients_imported", _("Clients imported")
+    LOG_EXPORTED = "log_exported", _("Instructions exported")
+    FIX_SESSION_SAVED = "fix_session_saved", _("FIX session saved")
 
 
 def record(

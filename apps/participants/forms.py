@@ -72,7 +72,11 @@ class SetupForm(NewPasswordForm, UserNameForm, PersonForm):
 class OrganisationForm(forms.Form):
     name = forms.CharField(label=_("Legal name"), max_length=150)
     code = _short_code()
-    roles = forms.MultipleChoiceField(label=_("Roles"), choices=Role.choices, widget=forms.CheckboxSelectMultiple)
+    roles = forms.MultipleChoiceField(
+        label=_("Roles"),
+        choices=[one for one in Role.choices if one[0] != Role.CLIENT],
+        widget=forms.CheckboxSelectMultiple,
+    )
 
 
 class _ManagedForm(PersonForm):

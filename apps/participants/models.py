@@ -15,6 +15,10 @@ class Role(models.TextChoices):
     MEMBER = "member", _("Syndicate member")
     INVESTOR = "investor", _("Direct investor")
     TRADER = "trader", _("Exchange trader")
+    ADVISER = "adviser", _("Adviser")
+    BACK_OFFICE = "back_office", _("Back office")
+    COMPLIANCE = "compliance", _("Compliance")
+    CLIENT = "client", _("Client")
     AUDITOR = "auditor", _("Auditor")
 
 
@@ -22,6 +26,7 @@ BIDDERS = (Role.MEMBER, Role.INVESTOR)
 PARTIES = (Role.ISSUER, Role.COORDINATOR)
 DESK_STAFF = (Role.DESK, Role.OPERATOR)
 SUPERVISORS = (Role.OPERATOR, Role.AUDITOR)
+BROKERAGE_STAFF = (Role.TRADER, Role.ADVISER, Role.BACK_OFFICE, Role.COMPLIANCE)
 # They see every published auction and organisation, though no sealed bid.
 OVERSEERS = (*DESK_STAFF, Role.AUDITOR)
 
@@ -37,6 +42,15 @@ class Organisation(models.Model):
 
     def __str__(self) -> str:
         return self.name
+
+    @property
+    def user_roles(self) -> list[str]:
+        """A back office makes it a brokerage, whose clients sign in too."""
+        return [role for role in Role.values if role in self.roles or (role == Role.CLIENT and self.is_brokerage)]
+
+    @property
+    def is_brokerage(self) -> bool:
+        return Role.BACK_OFFICE in self.roles
 
     @property
     def role_labels(self) -> list[str]:

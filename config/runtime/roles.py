@@ -7,6 +7,7 @@ import signal
 import socket
 import threading
 import warnings
+from collections.abc import Callable
 
 import django
 from django.conf import settings
@@ -23,6 +24,15 @@ def _set_up() -> None:
 
 def _no_options(name: str, argv: list[str]) -> None:
     argparse.ArgumentParser(prog=f"cebur {name}").parse_args(argv)
+
+
+def _until_told() -> Callable[[], bool]:
+    """For a role that is one loop: whether to stop."""
+    gc.freeze()
+    stopping = threading.Event()
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, lambda *_: stopping.set())
+    return stopping.is_set
 
 
 def prepare(argv: list[str]) -> int:
@@ -89,11 +99,16 @@ def runner(argv: list[str]) -> int:
     _set_up()
     from apps.exchange.runner import loop
 
-    gc.freeze()
-    stopping = threading.Event()
-    for number in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(number, lambda *_: stopping.set())
-    loop.run(stopping.is_set, options.partition)
+    loop.run(_until_told(), options.partition)
+    return 0
+
+
+def broker(argv: list[str]) -> int:
+    _no_options("broker", argv)
+    _set_up()
+    from apps.allocations import loop
+
+    loop.run(_until_told())
     return 0
 
 

@@ -51,7 +51,7 @@ def _run(mode: str, argv: list[str]) -> int:
         fd = listener.fileno()
         web = [role("web", "--fd", str(fd), pass_fds=[fd]) for _ in range(options.web_processes)]
         # Whichever runner comes second stands by.
-        supervisor.start(*web, role("worker"), role("beat"), role("runner"), role("runner"))
+        supervisor.start(*web, role("worker"), role("beat"), role("runner"), role("runner"), role("broker"))
         supervisor.wait_until(lambda: _healthy(host, port), what="cebur", hint="The messages above say why.")
         print(f"cebur is ready at {environment['CEBUR_URL']}/  (Ctrl-C stops it)", flush=True)
         supervisor.watch()

@@ -9,7 +9,7 @@ PAGES = {
     "mesa": ["/desk/", "/auctions/{open}/desk/"],
     "auditor": ["/organisations/"],
     "bolsa1": ["/market/", "/market/orders/", "/blocks/", "/positions/", "/placements/1/", "/trade-reviews/1/"],
-    "operador": ["/venues/1/edit/", "/supervision/", "/settlements/", "/accounts/2/", "/corporate-actions/1/"],
+    "operador": ["/venues/1/edit/", "/supervision/", "/settlements/", "/accounts/1/", "/corporate-actions/1/"],
 }
 
 

@@ -52,6 +52,7 @@ class Position(s.Serializer):
     reserved = Held()
     due_in = Held()
     due_out = Held()
+    committed = Held(help_text="To live orders.")
     available = Held()
 
 

@@ -1,4 +1,4 @@
-from apps.custody.models.ledger import Account, AccountKind, Balance, Entry, Movement, Reservation, Transfer
+from apps.custody.models.ledger import Account, AccountKind, Balance, Commitment, Entry, Movement, Reservation, Transfer
 from apps.custody.models.securities import Kind, Note, Period, Security
 from apps.custody.models.settlements import OPEN, Hold, Lack, Loan, LoanAnswer, LoanState, Settlement, Status
 
@@ -7,6 +7,7 @@ __all__ = [
     "Account",
     "AccountKind",
     "Balance",
+    "Commitment",
     "Entry",
     "Hold",
     "Kind",

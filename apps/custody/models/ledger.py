@@ -14,6 +14,7 @@ from apps.participants.models import Organisation, User
 class AccountKind(models.TextChoices):
     OWN = "own", _("Own account")
     CLIENT = "client", _("Client")
+    CONTRACT = "contract", _("Brokerage contract")
     FEES = "fees", _("The exchange's fees")
     # The other side of every deposit and issue, and so the only one that may be negative.
     OUTSIDE = "outside", _("Outside the platform")
@@ -118,7 +119,7 @@ class Entry(models.Model):
 
 
 class Balance(models.Model):
-    """Only triggers write it: the sums of an account's entries, reservations and open settlements."""
+    """Only triggers write it: the sums of an account's entries, reservations, commitments and open settlements."""
 
     account = models.ForeignKey(Account, models.PROTECT, related_name="balances", db_index=False)
     security = link(Security, "balances", null=True)
@@ -126,6 +127,7 @@ class Balance(models.Model):
     reserved = WholeField()
     due_in = WholeField()
     due_out = WholeField()
+    committed = WholeField(db_default=0)
 
     class Meta:
         constraints = [
@@ -150,9 +152,13 @@ class Balance(models.Model):
         ]
 
     @property
+    def set_aside(self) -> int:
+        return self.reserved + self.committed
+
+    @property
     def available(self) -> int:
         """What may be withdrawn, lent or reserved."""
-        return max(0, self.total - self.reserved - self.due_out)
+        return max(0, self.total - self.set_aside - self.due_out)
 
 
 class Reservation(models.Model):
@@ -177,5 +183,34 @@ class Reservation(models.Model):
                     "SELECT OLD.account_id, OLD.security_id, 0, -OLD.amount, 0, 0 WHERE TG_OP <> 'INSERT'"
                 )
                 + "RETURN NULL;",
+            )
+        ]
+
+
+class Commitment(models.Model):
+    """What a live order may still spend or deliver. Unlike a reservation it can count on what is yet to settle."""
+
+    holder = models.CharField(max_length=40, primary_key=True)
+    account = unchecked(Account)
+    security = unchecked(Security, null=True)
+    amount = WholeField()
+
+    class Meta:
+        constraints = [models.CheckConstraint(name="commitment_is_positive", condition=Q(amount__gt=0))]
+        triggers = [
+            pgtrigger.Trigger(
+                name="commits",
+                when=pgtrigger.After,
+                operation=pgtrigger.Insert | pgtrigger.Update | pgtrigger.Delete,
+                func="""
+                    INSERT INTO custody_balance AS b
+                        (account_id, security_id, total, reserved, due_in, due_out, committed)
+                    SELECT a, s, 0, 0, 0, 0, sum(c) FROM (
+                        SELECT NEW.account_id, NEW.security_id, NEW.amount WHERE TG_OP <> 'DELETE' UNION ALL
+                        SELECT OLD.account_id, OLD.security_id, -OLD.amount WHERE TG_OP <> 'INSERT'
+                    ) AS change (a, s, c) GROUP BY a, s
+                    ON CONFLICT (account_id, security_id) DO UPDATE SET committed = b.committed + excluded.committed;
+                    RETURN NULL;
+                """,
             )
         ]

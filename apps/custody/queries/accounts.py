@@ -12,7 +12,7 @@ from apps.core.calendar import at, end_of
 from apps.custody.models import Account, AccountKind, Balance, Entry, Reservation, Security
 from apps.participants.models import SUPERVISORS, Role, User
 
-HOLDERS = (Role.ISSUER, Role.COORDINATOR, Role.MEMBER, Role.INVESTOR, Role.TRADER)
+HOLDERS = (Role.ISSUER, Role.COORDINATOR, Role.MEMBER, Role.INVESTOR, Role.TRADER, Role.BACK_OFFICE)
 VIEWERS = (*HOLDERS, *SUPERVISORS)
 
 
@@ -28,7 +28,8 @@ def accounts(user: User) -> QuerySet[Account]:
     rows = Account.objects.select_related("organisation").order_by("organisation__name", "client", "id")
     if user.role in SUPERVISORS:
         return rows.exclude(kind=AccountKind.OUTSIDE)
-    return rows.filter(organisation_id=user.organisation_id)
+    rows = rows.filter(organisation_id=user.organisation_id)
+    return rows if user.role == Role.BACK_OFFICE else rows.exclude(kind=AccountKind.CONTRACT)
 
 
 def account(user: User, account_id: int) -> Account:
@@ -36,7 +37,9 @@ def account(user: User, account_id: int) -> Account:
 
 
 def may_act(user: User, account: Account) -> bool:
-    return user.role == Role.OPERATOR or (user.role in HOLDERS and user.organisation_id == account.organisation_id)
+    """Of a brokerage's people, only the back office touches what is its clients'."""
+    roles = (Role.BACK_OFFICE,) if account.kind == AccountKind.CONTRACT else HOLDERS
+    return user.role == Role.OPERATOR or (user.role in roles and user.organisation_id == account.organisation_id)
 
 
 def positions(user: User) -> QuerySet[Balance]:

@@ -93,6 +93,7 @@ def transfer(
     require(may_act(by, account))
     if to.organisation_id != account.organisation_id or AccountKind.OUTSIDE in (account.kind, to.kind):
         raise Refusal("other_organisation", _("A transfer stays within one organisation's accounts."), attr="to")
+    require(may_act(by, to))
     return _move(by, Movement.TRANSFER, account, to, security, amount, memo)
 
 

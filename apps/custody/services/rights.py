@@ -16,7 +16,7 @@ from apps.custody.services.settlement import Instruction
 
 def holdings(security: Security, at_end_of: date | None = None) -> dict[int, int]:
     """Titles by account."""
-    inside = {"security": security, "account__kind__in": (AccountKind.OWN, AccountKind.CLIENT)}
+    inside = {"security": security, "account__kind__in": (AccountKind.OWN, AccountKind.CLIENT, AccountKind.CONTRACT)}
     held = Counter(dict(Balance.objects.filter(**inside).values_list("account", "total")))
     if at_end_of:
         since = Entry.objects.filter(at__gte=end_of(at_end_of), **inside)

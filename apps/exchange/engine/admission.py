@@ -23,7 +23,7 @@ FIELDS = {
 }
 _OPTIONAL = ("price", "until", "peak", "min_qty", "limit", "mode")
 MULTI_DAY = ("limit", "best_limit", "market_to_limit")
-_TAKEN_IN = {
+TAKEN_IN = {
     "preopen": ("limit",),
     "auction": ("limit", "midpoint", "at_close", "day_average"),
     "continuous": tuple(FIELDS.keys() - {"after_close"}),
@@ -43,6 +43,8 @@ def check_qty(qty: int, rules: Rules) -> None:
 def read_order(command: commands.Order, symbol: str, rules: Rules) -> Order:
     """Checks what needs no knowledge of the market."""
     kind, takes = command.type, FIELDS[command.type]
+    if kind in rules.withheld:
+        raise Refused("not_offered", "type")
     check_qty(command.qty, rules)
     given = [name for name in _OPTIONAL if getattr(command, name) is not None]
     given += ["tif"] * (command.tif != "day") + ["short"] * (command.short or command.short_for is not None)
@@ -91,9 +93,9 @@ def check_whole(order: Order, rules: Rules) -> None:
 
 def check_phase(instrument: Instrument, kind: str, tif: str = "day") -> None:
     phase, tape = instrument.phase, instrument.tape
-    if phase not in _TAKEN_IN:
+    if phase not in TAKEN_IN:
         raise Refused("suspended" if phase == "suspended" else "market_closed")
-    if kind not in _TAKEN_IN[phase]:
+    if kind not in TAKEN_IN[phase]:
         raise Refused("not_in_phase", "type")
     if tif != "day" and phase != "continuous":
         raise Refused("not_in_phase", "tif")

@@ -5,6 +5,7 @@ from heapq import heappop
 from typing import Any
 
 from msgspec import UNSET
+from msgspec.structs import replace
 
 from apps.exchange.engine import (
     adjustments,
@@ -177,6 +178,12 @@ class Engine:
 
     def _amend(self, command: commands.Amend) -> None:
         instrument, order = self._open_order(command)
+        if command.less is not None:
+            if command.qty is not None:
+                raise Refused("malformed", "less")
+            if command.less >= order.qty:
+                return self._cancel(commands.Cancel(id=order.id))
+            command = replace(command, qty=order.qty - command.less)
         changes.amend(instrument, order, command)
         entry.settle(instrument)
 

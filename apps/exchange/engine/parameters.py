@@ -14,6 +14,7 @@ Count = Annotated[int, msgspec.Meta(ge=1, le=10**9)]
 Minutes = Annotated[int, msgspec.Meta(ge=0, le=1440)]
 _WHOLE = 100 * PESO
 _MOST_REMEMBERED = 2**16
+_OPTIONAL_TYPES = ("best_limit", "midpoint", "day_average")
 
 
 class Parameters(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
@@ -37,6 +38,9 @@ class Parameters(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
     auction_only: bool = False
     call_seconds: Count = 1800
     midpoint_session_qty: Annotated[int, msgspec.Meta(ge=1, le=10**12)] | None = None
+    offers_best_limit: bool = True
+    offers_midpoint: bool = True
+    offers_day_average: bool = True
 
 
 class Rules:
@@ -69,6 +73,7 @@ class Rules:
         )
         self.dear_above, self.lot = figures["dear_above"], found.lot
         self.price_volume, self.price_volume_dear = found.price_volume, found.price_volume_dear
+        self.withheld = {kind for kind in _OPTIONAL_TYPES if not getattr(found, f"offers_{kind}")}
         if self.small_up_to % self.tick or self.small_up_to % self.small_tick:
             raise Refused("parameter_invalid", "small_up_to")
         # Orders repeat a few prices many times over.

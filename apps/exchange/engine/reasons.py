@@ -23,6 +23,7 @@ REFUSALS = {
     "price_invalid": _("A price is above zero and at most 1,000,000,000."),
     "off_tick": _("The price is not a multiple of the tick."),
     "not_for_type": _("This type of order does not take that field."),
+    "not_offered": _("This venue does not offer this type of order."),
     "limit_invalid": _("The limit must be at or beyond the starting price: above it to buy, and below it to sell."),
     "peak_invalid": _("The visible part is whole lots, from the smallest allowed share of the order up to all of it."),
     "min_qty_invalid": _("The minimum is from one title up to the order's quantity."),

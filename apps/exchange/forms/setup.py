@@ -30,12 +30,18 @@ _LABELS = {
     "auction_only": _("Trades by auction only"),
     "call_seconds": _("Time between its auctions (seconds)"),
     "midpoint_session_qty": _("Midpoint titles a member may trade a day, or 0 for any"),
+    "offers_best_limit": _("Offers best-limit orders (MPL)"),
+    "offers_midpoint": _("Offers midpoint orders"),
+    "offers_day_average": _("Offers day-average orders"),
 }
 _YES_NO = {"true": _("Yes"), "false": _("No")}
 _CHOICES = {
     "short_sales": {"enabled": _("Enabled members"), "all": _("Every member"), "none": _("Nobody")},
     "short_ban": _YES_NO,
     "auction_only": _YES_NO,
+    "offers_best_limit": _YES_NO,
+    "offers_midpoint": _YES_NO,
+    "offers_day_average": _YES_NO,
 }
 _OFF_AT_ZERO = ("static_pct", "dynamic_pct", "midpoint_session_qty")
 

@@ -1,5 +1,6 @@
 from fractions import Fraction
 
+import pgtrigger
 from django.db import models
 from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
@@ -68,8 +69,23 @@ class Order(models.Model):
     standing_price = price_column(null=True)
     open_qty = models.BigIntegerField()
     filled = models.BigIntegerField(default=0)
+    # Sent by the member's order system, which alone may change it, and hears of it through `News`.
+    is_agency = models.BooleanField(db_default=False, default=False)
 
     class Meta:
+        triggers = [
+            pgtrigger.Trigger(
+                name="makes_news",
+                when=pgtrigger.After,
+                operation=pgtrigger.Update,
+                condition=pgtrigger.Q(new__is_agency=True),
+                func="""
+                    INSERT INTO exchange_news (organisation_id, order_id) VALUES (NEW.organisation_id, NEW.id);
+                    NOTIFY cebur_news;
+                    RETURN NULL;
+                """,
+            )
+        ]
         indexes = [
             models.Index(fields=["organisation", "id"], name="orders_by_member"),
             models.Index(fields=["organisation", "listing"], condition=Q(status__in=WORKING), name="working_orders"),
@@ -83,6 +99,16 @@ class Order(models.Model):
     def why(self) -> str:
         """Untranslated."""
         return (REFUSALS if self.status == Status.REJECTED else ENDINGS).get(self.reason, "")
+
+
+class News(models.Model):
+    """An agency order has changed. Its reader deletes the row in the transaction that acts on it."""
+
+    organisation = unchecked(Organisation)
+    order = unchecked(Order)
+
+    class Meta:
+        indexes = [models.Index(fields=["organisation", "id"], name="news_by_member")]
 
 
 class TradeKind(models.TextChoices):
@@ -118,6 +144,8 @@ class Trade(models.Model):
         indexes = [
             models.Index(fields=["buyer", "id"], name="trades_by_buyer"),
             models.Index(fields=["seller", "id"], name="trades_by_seller"),
+            models.Index(fields=["buy_order"], name="trades_by_buy_order"),
+            models.Index(fields=["sell_order"], name="trades_by_sell_order"),
         ]
 
     @property

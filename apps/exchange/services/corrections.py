@@ -12,7 +12,7 @@ from apps.core import clock
 from apps.core.money import scaled, units
 from apps.exchange import topics
 from apps.exchange.engine import commands
-from apps.exchange.models import Cancellation, Close, Inbox, Listing, Trade, TradeKind
+from apps.exchange.models import Cancellation, Close, Inbox, Listing, News, Order, Trade, TradeKind
 from apps.exchange.queries import market, prices
 from apps.exchange.services import inbox
 from apps.notifications import live
@@ -40,6 +40,9 @@ def cancel(trades: Sequence[Trade]) -> None:
             )
             inbox.send(listing.partition_id, command, command_id)
         live.changed(topics.venue(listing.venue_id))
+    entered = {order_id for trade in trades for order_id in (trade.buy_order_id, trade.sell_order_id)}
+    agency = Order.objects.filter(id__in=entered, is_agency=True).values_list("id", "organisation")
+    News.objects.bulk_create(News(order_id=order_id, organisation_id=member) for order_id, member in agency)
 
 
 class Figures(NamedTuple):

@@ -37,7 +37,12 @@ def directory(user: User) -> QuerySet[Organisation]:
 
 
 def users(user: User) -> QuerySet[User]:
+    """Who a brokerage's clients are is known only to its back office and compliance."""
     rows = User.objects.select_related("organisation").order_by("role", "name")
+    if user.role == Role.CLIENT:
+        return rows.filter(id=user.id)
+    if user.role not in (Role.BACK_OFFICE, Role.COMPLIANCE):
+        rows = rows.exclude(role=Role.CLIENT)
     return rows if user.role in OVERSEERS else rows.filter(organisation_id=user.organisation_id)
 
 
@@ -47,6 +52,8 @@ def colleague(user: User, user_id: int) -> User:
 
 def may_manage(user: User, *, organisation_id: int, role: str) -> bool:
     """A manager adds only users like themselves, so a bidder cannot make a user who sees the book."""
+    if role == Role.CLIENT:
+        return user.role == Role.BACK_OFFICE and user.organisation_id == organisation_id
     own_kind = user.organisation_id == organisation_id and user.role == role
     return user.role == Role.OPERATOR or (user.is_manager and own_kind and role != Role.AUDITOR)
 

@@ -18,7 +18,7 @@ def save_organisation(
     saved = (
         Organisation.objects.select_for_update(no_key=True).get(id=organisation.id) if organisation else Organisation()
     )
-    if saved.id and saved.users.filter(is_active=True).exclude(role__in=roles).exists():
+    if saved.id and saved.users.filter(is_active=True).exclude(role__in=Organisation(roles=roles).user_roles).exists():
         raise Conflict("role_in_use", _("A role cannot be removed while an active user has it."), attr="roles")
     write(saved, name=name, code=code, roles=roles)
     audit.record(by, audit.Action.ORGANISATION_SAVED, saved, code=saved.code, roles=" ".join(saved.roles))

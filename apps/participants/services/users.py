@@ -97,7 +97,7 @@ def choose_language(*, user: User, language: str) -> None:
 
 
 def _check_role(organisation: Organisation, role: str) -> None:
-    if role not in organisation.roles:
+    if role not in organisation.user_roles:
         raise Refusal("role_not_held", _("The organisation does not hold this role."), attr="role")
 
 

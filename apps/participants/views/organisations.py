@@ -21,7 +21,7 @@ from apps.participants.services import credit, organisations, users
 
 
 def _roles_to_invite(user: User, organisation: Organisation) -> list[str]:
-    return [r for r in organisation.roles if directory.may_manage(user, organisation_id=organisation.id, role=r)]
+    return [r for r in organisation.user_roles if directory.may_manage(user, organisation_id=organisation.id, role=r)]
 
 
 def index(request: HttpRequest) -> HttpResponse:

@@ -59,7 +59,7 @@ class Placement(s.Serializer):
     stabilisations = Stabilisation(many=True)
 
 
-class Payment(s.Serializer):
+class NotePayment(s.Serializer):
     number = s.IntegerField(allow_null=True, help_text="Null for the redemption.")
     starts = s.DateField(allow_null=True)
     day = s.DateField()

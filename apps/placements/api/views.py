@@ -44,10 +44,12 @@ class Placement(APIView):
 
 
 class Payments(APIView):
-    @lists(s.Payment)
+    @lists(s.NotePayment)
     def get(self, request: Request, placement_id: int) -> Response:
         """A CEBUR's interest and redemption."""
-        return whole_list(queries.payments(queries.placement(caller(request), placement_id), clock.today()), s.Payment)
+        return whole_list(
+            queries.payments(queries.placement(caller(request), placement_id), clock.today()), s.NotePayment
+        )
 
 
 class PlacementAnswer(APIView):

@@ -1,0 +1,139 @@
+"""An instrument's books, as one member can reach them at one moment."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date, datetime, timedelta
+from decimal import Decimal
+from functools import cached_property
+from typing import Any
+
+from apps.core.calendar import BankCalendar
+from apps.exchange.engine.parameters import Rules
+from apps.exchange.engine.units import read_price
+from apps.exchange.models import Listing, Membership, SpecialHours, Venue
+from apps.exchange.queries import market
+from apps.exchange.rules import Bell, Special, bell, session_day
+from apps.routing.rules.plan import Level
+
+Prices = dict[str, Any]
+
+
+@dataclass
+class Book:
+    listing: Listing
+    membership: Membership
+    quote: dict[str, Any]
+
+    @property
+    def venue(self) -> Venue:
+        return self.listing.venue
+
+    @property
+    def phase(self) -> str:
+        return self.quote["phase"]
+
+    @cached_property
+    def rules(self) -> Rules:
+        return market.rules_of(self.listing)
+
+    def best(self, side: str) -> Decimal | None:
+        return next((Decimal(level["price"]) for level in self.quote[side] if level["price"]), None)
+
+    def facing(self, sign: int) -> list[Level]:
+        """A resting order with no price trades at any, so it counts at the last one."""
+        levels: dict[int, int] = {}
+        for level in self.quote["asks" if sign > 0 else "bids"] if self.phase == "continuous" else ():
+            price = read_price(level["price"] or self.quote["last"])
+            levels[price] = levels.get(price, 0) + level["qty"]
+        return sorted((level for level in levels.items() if level[1]), key=lambda level: sign * level[0])
+
+    def take(self, sign: int, price: int, qty: int) -> None:
+        """So that the next order of this moment does not count on the same volume."""
+        for level in self.quote["asks" if sign > 0 else "bids"]:
+            if read_price(level["price"] or self.quote["last"]) == price:
+                level["qty"], qty = max(0, level["qty"] - qty), max(0, qty - level["qty"])
+
+    def bell_on(self, day: date) -> Bell:
+        own = (
+            SpecialHours.objects.filter(venue_id=self.venue.id, day=day, kind="")
+            .order_by("id")
+            .values_list("opens", "closes")
+            .last()
+        )
+        return bell(day, self.venue.hours, Special(*own or ()))
+
+    def session(self, now: datetime, calendar: BankCalendar, *, after_close: bool = False) -> Bell:
+        """The one that is on, or else the next."""
+        hours = self.venue.hours
+        day = session_day(now, hours)
+        while True:
+            if hours.is_always_open or calendar.is_business_day(day):
+                if now < ((found := self.bell_on(day)).ends if after_close else found.closes):
+                    return found
+            day += timedelta(days=1)
+
+
+@dataclass
+class Market:
+    books: list[Book]
+
+    def __iter__(self) -> Iterator[Book]:
+        return iter(self.books)
+
+    def __bool__(self) -> bool:
+        return bool(self.books)
+
+    @property
+    def main(self) -> Book:
+        """The one with most volume today, whose last price is the instrument's."""
+        return max(self.books, key=lambda book: book.quote["volume"])
+
+    @property
+    def last(self) -> Decimal:
+        return Decimal(self.main.quote["last"])
+
+    @property
+    def trading(self) -> list[Book]:
+        return [book for book in self.books if book.phase == "continuous"]
+
+    @property
+    def bid(self) -> Decimal | None:
+        return max(filter(None, (book.best("bids") for book in self.trading)), default=None)
+
+    @property
+    def ask(self) -> Decimal | None:
+        return min(filter(None, (book.best("asks") for book in self.trading)), default=None)
+
+    def prices(self) -> Prices:
+        """What each event keeps."""
+        return {
+            book.venue.code: {
+                "phase": book.phase,
+                "last": book.quote["last"],
+                **{name: (best := book.best(f"{name}s")) and f"{best:f}" for name in ("bid", "ask")},
+            }
+            for book in self.books
+        }
+
+
+class Markets:
+    """Reads each instrument once, so use one for a single transaction or page."""
+
+    def __init__(self, organisation_id: int) -> None:
+        self.organisation_id = organisation_id
+        self._known: dict[int, Market] = {}
+
+    @cached_property
+    def _memberships(self) -> dict[int, Membership]:
+        rows = Membership.objects.filter(organisation_id=self.organisation_id, is_active=True).select_related("venue")
+        return {row.venue_id: row for row in rows}
+
+    def of(self, security_id: int) -> Market:
+        if security_id not in self._known:
+            books = []
+            for listing in Listing.objects.filter(security_id=security_id, is_delisted=False).select_related("quote"):
+                if (membership := self._memberships.get(listing.venue_id)) and hasattr(listing, "quote"):
+                    listing.venue = membership.venue
+                    books.append(Book(listing, membership, listing.quote.data))
+            self._known[security_id] = Market(books)
+        return self._known[security_id]

@@ -1,0 +1,54 @@
+from datetime import date
+from decimal import Decimal
+from typing import NamedTuple
+
+from django.db.models import QuerySet
+
+from apps.custody.models import Security
+from apps.exchange.models import Listing, Venue
+from apps.participants.models import SUPERVISORS, Role
+from apps.routing.models import Statistic, Weights
+
+READERS = (Role.TRADER, Role.COMPLIANCE, Role.BACK_OFFICE, *SUPERVISORS)
+
+
+def in_force(security_id: int, day: date) -> dict[int, Decimal]:
+    """By venue id. Empty while there is no data, and then the venues weigh the same."""
+    rows = Weights.objects.filter(security_id=security_id, as_of__lt=day).order_by("-as_of")
+    return {
+        int(venue): Decimal(share) for venue, share in (rows.values_list("shares", flat=True).first() or {}).items()
+    }
+
+
+class Share(NamedTuple):
+    venue: Venue
+    weight: Decimal
+
+
+class Weighing(NamedTuple):
+    security: Security
+    as_of: date | None
+    shares: list[Share]
+
+
+def table(day: date) -> list[Weighing]:
+    """Each instrument that more than one venue lists."""
+    books: dict[Security, list[Venue]] = {}
+    for listing in (
+        Listing.objects.filter(is_delisted=False).select_related("venue", "security").order_by("symbol", "venue")
+    ):
+        books.setdefault(listing.security, []).append(listing.venue)
+    latest = Weights.objects.filter(as_of__lt=day).order_by("security_id", "-as_of").distinct("security_id")
+    rows = {row.security_id: row for row in latest}
+
+    def one(security: Security, venues: list[Venue]) -> Weighing:
+        row, even = rows.get(security.id), round(Decimal(1) / len(venues), 6)
+        shares = [Share(venue, Decimal(row.shares.get(str(venue.id), 0)) if row else even) for venue in venues]
+        return Weighing(security, row.as_of if row else None, shares)
+
+    return [one(security, venues) for security, venues in books.items() if len(venues) > 1]
+
+
+def statistics(symbol: str = "") -> QuerySet[Statistic]:
+    rows = Statistic.objects.select_related("venue").order_by("-day", "symbol", "venue")
+    return rows.filter(symbol=symbol.replace("\0", "").upper()) if symbol else rows
