@@ -101,7 +101,7 @@ MIDDLEWARE = [
 ]
 HEALTH_CHECKS = {"clock": "apps.core.wakeups.is_beating", "exchange": "apps.exchange.queries.health.is_running"}
 # Run on a member's own order at the exchange, which cannot know of its clients' queue.
-OWN_ORDER_CHECKS: list[str] = []
+OWN_ORDER_CHECKS = ["apps.orders.services.desk.check_own_order"]
 ROOT_URLCONF = "config.urls"
 TEMPLATES = [
     {

@@ -35,6 +35,7 @@ FIRMS = {
     "ALFA": {"alfa": "member", "trader": "trader"},
     "BETA": {"beta": "member"},
     "OUT": {"outsider": "member", "other_trader": "trader"},
+    "CASA": {"back_office": "back_office", "adviser": "adviser", "compliance": "compliance", "client": "client"},
     "FUND": {"investor": "investor"},
 }
 
@@ -76,7 +77,9 @@ class Market:
         sandbox.travel_to(at(MONDAY, 9))
         self.users = {}
         for code, people in FIRMS.items():
-            firm = Organisation.objects.create(code=code, name=f"{code.title()} Ficticia", roles=[*{*people.values()}])
+            firm = Organisation.objects.create(
+                code=code, name=f"{code.title()} Ficticia", roles=[*{*people.values()} - {"client"}]
+            )
             for name, role in people.items():
                 self.users[name] = firm.users.create(
                     username=name, name=name, email=f"{name}@test.example", role=role, must_change_password=False

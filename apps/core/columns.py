@@ -19,7 +19,7 @@ def price_column(*, null: bool = False) -> models.DecimalField[Any, Any]:
     return models.DecimalField(max_digits=14, decimal_places=4, null=null)
 
 
-def unchecked(to: type[models.Model], name: str = "+", *, null: bool = False) -> models.ForeignKey[Any, Any]:
+def unchecked(to: type[models.Model] | str, name: str = "+", *, null: bool = False) -> models.ForeignKey[Any, Any]:
     """For rows written by the thousand, from ids that the database itself gave."""
     return models.ForeignKey(to, models.DO_NOTHING, related_name=name, db_constraint=False, db_index=False, null=null)
 

@@ -24,6 +24,21 @@ def page_of(request: HttpRequest, rows: Any, size: int = 50) -> Page[Any]:
     return Paginator(rows, size).get_page(request.GET.get("page"))
 
 
+class Rows(list[Any]):
+    """A page of a long list, latest first. It never counts the list, so its cost does not grow with it."""
+
+    older: int | None = None
+
+    @classmethod
+    def of(cls, request: HttpRequest, rows: QuerySet[Any], *, by: str = "id", size: int = 50) -> "Rows":
+        if (before := request.GET.get("before", "")).isdecimal() and len(before) < 18:
+            rows = rows.filter(**{f"{by}__lt": int(before)})
+        found = list(rows.order_by(f"-{by}")[: size + 1])
+        page = cls(found[:size])
+        page.older = getattr(page[-1], by) if found[size:] else None
+        return page
+
+
 def form_page(request: HttpRequest, form: BaseForm, *, title: str, submit: str, **more: Any) -> HttpResponse:
     """A page that is one form. `more` may hold `intro`, `back` and `danger`."""
     return render(request, "core/form_page.html", {"form": form, "title": title, "submit": submit, **more})

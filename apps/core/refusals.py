@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
-from typing import Self
+from typing import Any, Self
 
 
 def translatable(message: str) -> str:
@@ -20,6 +20,16 @@ class Problem:
     def detail(self, translate: Callable[[str], str] = str) -> str:
         params = {k: v.detail(translate) if isinstance(v, Problem) else v for k, v in self.params.items()}
         return translate(self.message) % params
+
+    def stored(self) -> dict[str, Any]:
+        """As JSON, to be translated when it is read."""
+        params = {k: v.stored() if isinstance(v, Problem) else str(v) for k, v in self.params.items()}
+        return {"code": self.code, "message": self.message, "attr": self.attr, "params": params}
+
+    @classmethod
+    def restored(cls, stored: Mapping[str, Any]) -> "Problem":
+        params = {k: cls.restored(v) if isinstance(v, dict) else v for k, v in stored["params"].items()}
+        return cls(stored["code"], stored["message"], stored["attr"], params)
 
     def under(self, prefix: str) -> "Problem":
         return replace(self, attr=f"{prefix}.{self.attr}" if self.attr else prefix)

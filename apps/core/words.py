@@ -8,12 +8,18 @@ from num2words import num2words
 from apps.core.money import units
 
 
+def count_in_words(count: int, language: str) -> str:
+    """As it is said before a noun."""
+    if not language.startswith("es"):
+        return num2words(count, lang="en").replace(",", "")
+    # "Uno" shortens before a noun, and num2words leaves it long.
+    words = re.sub(r"\buno\b", "un", num2words(count, lang="es").replace("veintiuno", "veintiún"))
+    return f"{words} de" if count and count % 1_000_000 == 0 else words
+
+
 def pesos_in_words(amount: Decimal, language: str) -> str:
     whole, cents = divmod(units(amount, 2), 100)
     noun = "peso" if whole == 1 else "pesos"
     if not language.startswith("es"):
-        return f"{num2words(whole, lang='en').replace(',', '')} {noun} {cents:02}/100 MXN"
-    # "Uno" shortens before a noun, and every "uno" here stands before one; num2words leaves it long.
-    words = re.sub(r"\buno\b", "un", num2words(whole, lang="es").replace("veintiuno", "veintiún"))
-    link = " de" if whole and whole % 1_000_000 == 0 else ""
-    return f"{words}{link} {noun} {cents:02}/100 M.N."
+        return f"{count_in_words(whole, language)} {noun} {cents:02}/100 MXN"
+    return f"{count_in_words(whole, language)} {noun} {cents:02}/100 M.N."

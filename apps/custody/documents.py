@@ -1,5 +1,7 @@
 """Statements and settlement instructions as files."""
 
+from typing import Any
+
 from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
@@ -19,7 +21,7 @@ MOST_IN_A_PDF = 300
 MOST_IN_A_SHEET = 200_000
 
 
-def _check_size(rows: QuerySet[Entry] | QuerySet[Settlement]) -> None:
+def check_size(rows: QuerySet[Any]) -> None:
     if rows[MOST_IN_A_SHEET:].exists():
         raise Refusal("too_many_rows", marked("That is more than 200,000 rows. Choose fewer days."))
 
@@ -36,7 +38,7 @@ def statement(found: Statement, extension: str) -> File:
         )
         return [local_text(entry.at), entry.transfer_id, entry.transfer.get_kind_display(), entry.transfer.memo, *asset]
 
-    _check_size(found.entries)
+    check_size(found.entries)
     header = [_("When"), _("Folio"), _("Movement"), _("Reference"), _("Asset"), _("Change")]
     return downloads.sheet(title, extension, header, map(row, found.entries.iterator()))
 
@@ -49,7 +51,7 @@ def instructions(user: User, rows: QuerySet[Settlement], extension: str) -> File
             cells += [party.account.number if party.account else "", party.name, party.lack]
         return [*cells, one.titles, scaled(one.cash, 2), one.get_status_display()]
 
-    _check_size(rows)
+    check_size(rows)
     header = [_("Folio"), _("Settlement date"), _("Movement"), _("Reference"), _("Security")]
     account, shortfall = _("Account"), _("Shortfall")
     for side in (_("Delivers"), _("Receives")):

@@ -26,7 +26,19 @@ FIRMS = [
     Firm("IGUANA", "Iguana Mercados Ficticios", {"postor5": Role.MEMBER}),
     Firm("AFORE", "Afore Imaginaria", {"inversionista": Role.INVESTOR}),
 ]
-USERNAMES = [username for firm in FIRMS for username in firm.accounts]
+BROKERAGE = Firm(
+    "QUETZAL",
+    "Casa de Bolsa Quetzal Ficticia",
+    {
+        "piso": Role.TRADER,
+        "promotor": Role.ADVISER,
+        "administracion": Role.BACK_OFFICE,
+        "cumplimiento": Role.COMPLIANCE,
+        "cliente1": Role.CLIENT,
+        "cliente2": Role.CLIENT,
+    },
+)
+USERNAMES = [username for firm in (*FIRMS, BROKERAGE) for username in firm.accounts]
 CREDIT_LINES = {"AFORE": 900_000_000, "IGUANA": 2_000_000_000}
 
 # The first two have no credit limit, and are left to whoever tries the demo.
@@ -68,6 +80,11 @@ ONE_CLICK = [
     ("emisor2", _("Another issuer"), _("Has two linked issues to decide")),
     ("bolsa1", _("Exchange trader"), _("Trades on two live, simulated venues")),
     ("bolsa2", _("Another trader"), _("Can take the other side of the first one's orders")),
+    ("cliente1", _("Client"), _("Trades through a brokerage, and reads its papers")),
+    ("promotor", _("Adviser"), _("Takes clients' orders by phone")),
+    ("piso", _("Desk trader"), _("Works the blotter, by hand or by algorithm")),
+    ("administracion", _("Back office"), _("Keeps clients and contracts")),
+    ("cumplimiento", _("Compliance"), _("Follows each order, and signs reports")),
     ("auditor", _("Auditor"), _("Reads finished books and the audit trail")),
     ("operador", _("Operator"), _("Supervises the market, and keeps custody")),
 ]

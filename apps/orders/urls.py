@@ -1,3 +1,35 @@
-from django.urls import URLPattern
+from django.urls import path
 
-urlpatterns: list[URLPattern] = []
+from apps.orders.views import contracts, desk, instructions, settings
+
+ONE = "instructions/<int:instruction_id>/"
+urlpatterns = [
+    path("portal/", contracts.portal, name="portal"),
+    path("contracts/", contracts.index, name="contracts"),
+    path("contracts/import/", contracts.upload, name="import-clients"),
+    path("contracts/<int:contract_id>/", contracts.detail, name="contract"),
+    path("contracts/<int:contract_id>/edit/", contracts.edit_contract, name="edit-contract"),
+    path("contracts/<int:contract_id>/instruct/", instructions.instruct, name="instruct"),
+    path("contracts/<int:contract_id>/people/new/", contracts.edit_person, name="new-person"),
+    path("contracts/<int:contract_id>/people/<int:person_id>/", contracts.edit_person, name="person"),
+    path("clients/new/", contracts.edit_client, name="new-client"),
+    path("clients/<int:client_id>/", contracts.edit_client, name="edit-client"),
+    path("clients/<int:client_id>/contracts/new/", contracts.edit_contract, name="new-contract"),
+    path("instructions/", instructions.index, name="instructions"),
+    path("instructions/live/", instructions.stream, name="brokerage-stream"),
+    path("instructions/log.<slug:extension>", instructions.export, name="instruction-log"),
+    path(ONE, instructions.story, name="instruction"),
+    path(f"{ONE}routing/", instructions.routing, name="routing"),
+    path(f"{ONE}amend/", instructions.amend, name="amend-instruction"),
+    path(f"{ONE}cancel/", instructions.cancel, name="cancel-instruction"),
+    path(f"{ONE}work/", desk.work, name="work"),
+    path(f"{ONE}algorithm/", desk.algorithm, name="algorithm"),
+    path(f"{ONE}steer/", desk.steer, name="steer"),
+    path("blotter/", desk.index, name="blotter"),
+    path("best-execution/", desk.best_execution, name="best-execution"),
+    path("best-execution/report.pdf", desk.best_execution_pdf, name="best-execution-pdf"),
+    path("brokerage/", settings.index, name="brokerage"),
+    path("brokerage/edit/", settings.edit, name="edit-brokerage"),
+    path("brokerage/udi/", settings.add_udi, name="new-udi"),
+    path("brokerage/classify/", settings.classify, name="classify"),
+]

@@ -1,3 +1,5 @@
+from decimal import Decimal
+
 from django.contrib.postgres.fields import ArrayField
 from django.db import models
 from django.utils.translation import gettext_lazy as _
@@ -75,3 +77,14 @@ class Decision(models.Model):
     class Meta:
         triggers = append_only()
         indexes = [models.Index(fields=["organisation", "at"], name="decisions_by_firm")]
+
+    def best(self, side: str, but: str | None = None) -> Decimal | None:
+        """Of `bids` or `asks`, among the books that it could use, perhaps `but` one."""
+        books = [one for one in self.books if not one["skip"] and one["phase"] == "continuous" and one["venue"] != but]
+        prices = [Decimal(level["price"]) for one in books for level in one[side] if level["price"] and level["qty"]]
+        return (max if side == "bids" else min)(prices, default=None)
+
+    @property
+    def middle(self) -> Decimal:
+        bid, ask = self.best("bids"), self.best("asks")
+        return round((bid + ask) / 2, 4) if bid and ask else Decimal(self.books[0]["last"])

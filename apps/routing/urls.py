@@ -1,3 +1,8 @@
-from django.urls import URLPattern
+from django.urls import path
 
-urlpatterns: list[URLPattern] = []
+from apps.routing import views
+
+urlpatterns = [
+    path("route-weights/", views.index, name="weights"),
+    path("route-weights/upload/", views.upload, name="upload-statistics"),
+]

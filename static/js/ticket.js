@@ -4,6 +4,7 @@ const form = document.getElementById("ticket");
 const layout = JSON.parse(document.getElementById("layout")?.textContent ?? "null");
 
 function show(name, isShown) {
+  if (!form.elements[name]) return;
   form.elements[name].closest(".field").hidden = !isShown;
   form.elements[name].disabled = !isShown;
 }
@@ -20,6 +21,11 @@ function arrange() {
   show("validity", kind.validities.length > 1);
   show("time", validity.value === "timed");
   show("day", validity.value === "dated");
+  // An instruction's ticket has a few more.
+  const { route, channel } = form.elements;
+  for (const name of ["method", "ground"]) show(name, route?.value === "desk");
+  show("person", channel?.value !== "discretion");
+  show("reference", ["phone", "letter"].includes(channel?.value));
 }
 
 // The server works out a CEBUR's yield, so that no money is computed here.

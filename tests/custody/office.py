@@ -13,7 +13,7 @@ from apps.core import sandbox
 from apps.core.calendar import at
 from apps.core.money import scaled
 from apps.custody import tasks as custody_tasks
-from apps.custody.models import OPEN, Balance, Entry, Reservation, Security, Settlement
+from apps.custody.models import OPEN, Balance, Commitment, Entry, Reservation, Security, Settlement
 from apps.custody.services import accounts, ledger
 from apps.exchange import tasks as exchange_tasks
 from apps.exchange.models import Listing, Trade
@@ -108,6 +108,8 @@ def check_ledger():
     for name, rows in (("total", Entry.objects), ("reserved", Reservation.objects)):
         for account, security, amount in rows.values_list("account", "security", "amount"):
             expected[account, security, name] += amount
+    for account, security, amount in Commitment.objects.values_list("account", "security", "amount"):
+        expected[account, security, "committed"] += amount
     for row in Settlement.objects.filter(status__in=OPEN):
         payer, payee = (row.buyer_id, row.seller_id) if row.cash > 0 else (row.seller_id, row.buyer_id)
         for giver, taker, asset, amount in (
@@ -116,7 +118,7 @@ def check_ledger():
         ):
             expected[giver, asset, "due_out"] += amount * (giver != taker)
             expected[taker, asset, "due_in"] += amount * (giver != taker)
-    figures = ("total", "reserved", "due_in", "due_out")
+    figures = ("total", "reserved", "due_in", "due_out", "committed")
     stored = {(b.account_id, b.security_id, name): getattr(b, name) for b in Balance.objects.all() for name in figures}
     assert {place: n for place, n in stored.items() if n} == {place: n for place, n in expected.items() if n}
     assert not Balance.objects.filter(total__lt=0).exclude(account__kind="outside").exists()

@@ -19,6 +19,13 @@ from apps.participants.queries.credit import own_credit
 from apps.participants.queries.directory import with_role
 
 _URGENCY = [State.OPEN, State.CLOSED, State.PUBLISHED]
+_BROKERAGE_HOMES: dict[str, str] = {
+    Role.CLIENT: "portal",
+    Role.ADVISER: "contracts",
+    Role.TRADER: "blotter",
+    Role.BACK_OFFICE: "contracts",
+    Role.COMPLIANCE: "deadlines",
+}
 
 
 def _setup_steps() -> list[tuple[bool, str, str]]:
@@ -46,6 +53,8 @@ def _setup_steps() -> list[tuple[bool, str, str]]:
 
 def home(request: HttpRequest) -> HttpResponse:
     user, now = caller(request), clock.now()
+    if user.role in _BROKERAGE_HOMES and user.organisation.is_brokerage:
+        return redirect(_BROKERAGE_HOMES[user.role])
     if user.role == Role.TRADER:
         return redirect("market")
     rows = auctions.auctions(user)

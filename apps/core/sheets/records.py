@@ -44,6 +44,10 @@ def columns(header: Row, name_of: Callable[[str], str | None]) -> Mapping[str, i
 
 
 def each_row(found: Found, limits: Limits, take: Callable[[Row], object]) -> None:
+    each_numbered_row(found, limits, lambda row, _number: take(row))
+
+
+def each_numbered_row(found: Found, limits: Limits, take: Callable[[Row, int], object]) -> None:
     """Empty rows are skipped. Each of the others is as wide as the header."""
     problems: list[Problem] = []
     rows = [(number, row) for number, row in found.numbered() if any(row)]
@@ -58,7 +62,7 @@ def each_row(found: Found, limits: Limits, take: Callable[[Row], object]) -> Non
             # Most often a decimal comma that was taken for a separator.
             if stray := next((index for index in range(width, len(row)) if row[index]), None):
                 raise BadCell(stray, Refusal("stray_cell", _("This cell has no heading above it.")))
-            take(row)
+            take(row, number)
         except BadCell as bad:
             problems.append(bad.located(found.header, number, row))
             if len(problems) == MOST_PROBLEMS:

@@ -9,10 +9,10 @@ from django.utils.safestring import SafeString, mark_safe
 
 register = template.Library()
 _TONES = {
-    "allocated": "settled done applied placed returned upheld",
-    "closed": "offered proposed requested reviewing filed adjusting",
-    "cancelled": "failed overdue rejected no_rate",
-    "published": "pending announced running",
+    "allocated": "settled done applied placed returned upheld filled next",
+    "closed": "offered proposed requested reviewing filed adjusting held paused",
+    "cancelled": "failed overdue rejected no_rate refused",
+    "published": "pending announced running waiting working started",
 }
 _TONE_OF = {state: tone for tone, states in _TONES.items() for state in states.split()}
 

@@ -9,6 +9,7 @@ from datetime import datetime
 from typing import NamedTuple
 
 from django.db import connection
+from django.db.models import Q, QuerySet
 
 from apps.core import clock
 from apps.core.money import pesos, scaled
@@ -28,10 +29,22 @@ class Posting(NamedTuple):
 
 
 def lock(*account_ids: int) -> None:
-    """Many writers share the ledger, each with accounts of its own."""
+    """Many writers share the ledger, each with accounts of its own. A brokerage's account guards its contracts'."""
+    firms = Account.objects.filter(id__in=account_ids, kind=AccountKind.CONTRACT).values("organisation")
+    named = Q(id__in=account_ids) & ~Q(kind=AccountKind.CONTRACT)
+    _lock(Account.objects.filter(named | Q(kind=AccountKind.OWN, organisation__in=firms)) if account_ids else None)
+
+
+def lock_firm(organisation_id: int) -> None:
+    """Its own account, and with it every contract's."""
+    _lock(Account.objects.filter(organisation_id=organisation_id, kind=AccountKind.OWN))
+
+
+def _lock(accounts: QuerySet[Account] | None) -> None:
     with connection.cursor() as cursor:
         cursor.execute("SELECT pg_advisory_xact_lock_shared(%s)", [LOCK])
-    list(Account.objects.filter(id__in=account_ids).order_by("id").select_for_update(no_key=True).values_list("id"))
+    if accounts is not None:
+        list(accounts.order_by("id").select_for_update(no_key=True).values_list("id"))
 
 
 def lock_all() -> None:

@@ -27,22 +27,29 @@ def account_of(username: str) -> Account:
 
 
 def fund() -> None:
-    operator = stage.user("operador")
-
-    def deposit(firm: Organisation, security: Security | None, amount: Decimal) -> None:
-        account = ledger.own_account(firm.id)
-        accounts.deposit(
-            by=operator, account=account, security=security, amount=amount, memo="Saldo inicial", key=new_key()
-        )
-
-    for firm in with_role(*HOLDERS):
-        deposit(firm, None, CASH / 10 if Role.ISSUER in firm.roles else CASH)
     issuers = dict(with_role(Role.ISSUER).values_list("code", "id"))
     for one in cast.INSTRUMENTS:
-        issuer_id = issuers.get(one.symbol.split()[0])
-        security = securities.register(symbol=one.symbol, name=one.name, kind=one.kind, issuer_id=issuer_id)
-        for firm in with_role(Role.TRADER):
-            deposit(firm, security, TITLES)
+        securities.register(
+            symbol=one.symbol, name=one.name, kind=one.kind, issuer_id=issuers.get(one.symbol.split()[0])
+        )
+    for firm in with_role(*HOLDERS):
+        fund_firm(firm)
+
+
+def fund_firm(firm: Organisation) -> None:
+    shares = Security.objects.filter(symbol__in=[one.symbol for one in cast.INSTRUMENTS], ended_on=None)
+    given = {None: CASH / 10 if Role.ISSUER in firm.roles else CASH} | dict.fromkeys(
+        shares if Role.TRADER in firm.roles else (), TITLES
+    )
+    for security, amount in given.items():
+        accounts.deposit(
+            by=stage.user("operador"),
+            account=ledger.own_account(firm.id),
+            security=security,
+            amount=amount,
+            memo="Saldo inicial",
+            key=new_key(),
+        )
 
 
 def _next_day(after: date) -> date | None:

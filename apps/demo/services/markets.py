@@ -16,7 +16,7 @@ from apps.core.queries import bank_calendar
 from apps.core.refusals import Refusal
 from apps.custody.models import Balance, Note
 from apps.demo import cast
-from apps.demo.services import showcase, stage
+from apps.demo.services import brokerage, showcase, stage
 from apps.exchange.engine import commands
 from apps.exchange.engine.units import read_price
 from apps.exchange.models import WORKING, Listing, Partition
@@ -24,6 +24,7 @@ from apps.exchange.queries import market
 from apps.exchange.queries import orders as queries
 from apps.exchange.queries.market import Board
 from apps.exchange.rules import Hours
+from apps.exchange.runner import session
 from apps.exchange.runner.partition import Partition as Running
 from apps.exchange.services import inbox, listings, orders, schedule, venues
 from apps.exchange.services.orders import Ticket
@@ -70,6 +71,10 @@ def open_markets() -> None:
             simulate(random, visits=None if turn % 3 != 1 else 3)
             run()
         showcase.arrange(run)
+        for partition in running:
+            session.stand_in(connection.connection, partition.id)
+        brokerage.establish()
+        brokerage.arrange(run)
 
 
 def _worth(note: Note) -> Decimal:

@@ -3,6 +3,7 @@
 import secrets
 from datetime import timedelta
 from decimal import Decimal
+from functools import partial
 from random import Random
 
 from django.contrib.auth.hashers import make_password
@@ -17,7 +18,7 @@ from apps.core.models import Reference
 from apps.core.signing import Document
 from apps.custody.models import Entry
 from apps.demo import cast
-from apps.demo.services import holdings, markets, stage, story
+from apps.demo.services import brokerage, holdings, markets, stage, story
 from apps.notifications.models import Notice
 from apps.participants.access import token_digest
 from apps.participants.models import ApiToken, Organisation, Role, User
@@ -37,9 +38,14 @@ def ensure_demo(known: Document) -> Document:
     elif not Entry.objects.exists():
         # A demo from before there was custody.
         holdings.fund()
+    if not Organisation.objects.filter(code=cast.BROKERAGE.code).exists():
+        # Or from before there was a brokerage.
+        brokerage.establish()
     issuer = known.get("issuer", {})
     if not ApiToken.objects.filter(digest=token_digest(issuer.get("token", ""))).exists():
         known = _credentials()
+    if "clients" not in known:
+        known = known | _brokerage_credentials(known["issuer"]["password"])
     still_open = Auction.objects.filter(state=State.OPEN, closes_at__gt=clock.now() + LEAST_TIME_LEFT)
     if still_open.filter(id=known.get("open_auction", 0)).exists():
         return known
@@ -55,16 +61,7 @@ def ensure_demo(known: Document) -> Document:
 def _seed() -> None:
     now, random = clock.now(), Random(2026)
     for firm in cast.FIRMS:
-        organisation = Organisation.objects.create(code=firm.code, name=firm.name, roles=list(firm.accounts.values()))
-        for username, role in firm.accounts.items():
-            organisation.users.create(
-                username=username,
-                name=f"{role.label} {firm.code}",
-                email=f"{username}@{firm.code.lower()}.example",
-                role=role,
-                is_manager=True,
-                must_change_password=False,
-            )
+        stage.found(firm)
     operator, lead, today = stage.user("operador"), stage.user("coordinador").organisation, clock.today()
     for code, limit in cast.CREDIT_LINES.items():
         credit.set_line(
@@ -95,14 +92,30 @@ def _seed() -> None:
     Notice.objects.update(due_at=None)
 
 
+def _account(username: str, password: str) -> Document:
+    _token, secret = tokens.create_token(by=stage.user(username), name="demo.json")
+    return {"username": username, "password": password, "token": secret}
+
+
+def _brokerage_credentials(password: str) -> Document:
+    User.objects.filter(username__in=cast.BROKERAGE.accounts).update(password=make_password(password))
+    staff = {
+        "desk_trader": "piso",
+        "adviser": "promotor",
+        "back_office": "administracion",
+        "compliance": "cumplimiento",
+    }
+    clients = [
+        _account(username, password) | {"account": number, "eligible": bool(place)}
+        for place, (username, number) in enumerate(brokerage.CONTRACTS.items())
+    ]
+    return {"clients": clients, **{name: _account(username, password) for name, username in staff.items()}}
+
+
 def _credentials() -> Document:
     password = secrets.token_urlsafe(12)
     User.objects.filter(username__in=cast.USERNAMES).update(password=make_password(password))
-
-    def account(username: str) -> Document:
-        _token, secret = tokens.create_token(by=stage.user(username), name="demo.json")
-        return {"username": username, "password": password, "token": secret}
-
+    account = partial(_account, password=password)
     alone = {
         "issuer": "emisor",
         "coordinator": "coordinador",

@@ -22,8 +22,24 @@ from apps.core.forms import new_key
 from apps.core.money import face_of
 from apps.core.queries import bank_calendar
 from apps.demo import cast
+from apps.demo.cast import Firm
 from apps.demo.rules import some_bids
-from apps.participants.models import Role, User
+from apps.participants.models import Organisation, Role, User
+
+
+def found(firm: Firm) -> Organisation:
+    roles = [role for role in firm.accounts.values() if role != Role.CLIENT]
+    organisation = Organisation.objects.create(code=firm.code, name=firm.name, roles=roles)
+    for username, role in firm.accounts.items():
+        organisation.users.create(
+            username=username,
+            name=f"{role.label} {firm.code}",
+            email=f"{username}@{firm.code.lower()}.example",
+            role=role,
+            is_manager=role != Role.CLIENT,
+            must_change_password=False,
+        )
+    return organisation
 
 
 def user(username: str) -> User:

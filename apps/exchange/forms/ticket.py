@@ -5,7 +5,7 @@ from typing import Any
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
-from apps.core.calendar import MEXICO_CITY, end_of
+from apps.core.calendar import MEXICO_CITY, day_of, end_of
 from apps.core.forms import DayField, HourField, KeyedForm, PriceField, QuantityField
 from apps.core.templatetags.figures import deadline, rate, whole
 from apps.exchange.engine.admission import FIELDS, MULTI_DAY
@@ -45,6 +45,15 @@ def validities(kind: str) -> list[str]:
     ]
 
 
+def validity_of(until: datetime | None, now: datetime) -> dict[str, Any]:
+    """The fields that would give this `until`."""
+    if until is None:
+        return {"validity": "day"}
+    if until < end_of(day_of(now)):
+        return {"validity": "timed", "time": until.astimezone(MEXICO_CITY).time()}
+    return {"validity": "dated", "day": day_of(until - timedelta(seconds=1))}
+
+
 def layout() -> dict[str, Any]:
     """For the script that shows only the fields of the chosen type."""
     return {
@@ -53,7 +62,7 @@ def layout() -> dict[str, Any]:
     }
 
 
-class _Terms(KeyedForm):
+class TermsForm(KeyedForm):
     qty = QuantityField(label=_("Quantity"))
     price = PriceField(label=_("Price"), required=False)
     limit = PriceField(label=_("Limit price"), required=False)
@@ -76,7 +85,7 @@ class _Terms(KeyedForm):
                 self.add_error(name, _("Say until when."))
 
 
-class TicketForm(_Terms):
+class TicketForm(TermsForm):
     side = forms.ChoiceField(label=_("Side"), choices=Side.choices, initial="buy", widget=forms.RadioSelect)
     type = forms.ChoiceField(label=_("Type"), choices=OrderType.choices)
     mode = forms.ChoiceField(label=_("Behaviour"), choices=MODES, required=False)
@@ -130,7 +139,7 @@ class TicketForm(_Terms):
         return [(label, value) for label, value in found if value]
 
 
-class AmendForm(_Terms):
+class AmendForm(TermsForm):
     """It sends only what was edited, so that a fill meanwhile does not bring the old quantity back."""
 
     short = forms.BooleanField(label=_("Short sale"), required=False)
@@ -139,12 +148,8 @@ class AmendForm(_Terms):
         kind = "limit" if order.type == OrderType.MARKET_TO_LIMIT else order.type
         initial: dict[str, Any] = {name: getattr(order, name) for name in ("limit", "min_qty")}
         price: Decimal | None = order.standing_price if kind == "limit" else order.price
-        initial |= {"qty": order.open_qty, "price": price, "short": bool(order.short_for), "validity": "day"}
-        super().__init__(data, now=now, initial=initial)
-        if order.until and order.until < end_of(self.today):
-            initial |= {"validity": "timed", "time": order.until.astimezone(MEXICO_CITY).time()}
-        elif order.until:
-            initial |= {"validity": "dated", "day": (order.until - timedelta(seconds=1)).astimezone(MEXICO_CITY).date()}
+        initial |= {"qty": order.open_qty, "price": price, "short": bool(order.short_for)}
+        super().__init__(data, now=now, initial=initial | validity_of(order.until, now))
         takes = {"key", "qty", *FIELDS[kind], *(("validity", "time", "day") if "until" in FIELDS[kind] else ())}
         takes -= set() if kind == "limit" and order.side == Side.SELL else {"short"}
         self.fields = {name: field for name, field in self.fields.items() if name in takes}

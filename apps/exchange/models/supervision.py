@@ -1,10 +1,11 @@
-from datetime import date
+from datetime import date, datetime
 
 from django.db import models
 from django.db.models import Q
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
+from apps.core.calendar import MEXICO_CITY
 from apps.core.columns import WholeField, link, unchecked
 from apps.core.triggers import append_only
 from apps.custody.models import Kind, Security
@@ -70,6 +71,10 @@ class SpecialHours(models.Model):
     class Meta:
         triggers = append_only()
         indexes = [models.Index(fields=["day"], name="special_hours_by_day")]
+
+    def admits(self, now: datetime) -> bool:
+        time = now.astimezone(MEXICO_CITY).time()
+        return not ((self.opens and time < self.opens) or (self.closes and time >= self.closes))
 
 
 class FlagKind(models.TextChoices):

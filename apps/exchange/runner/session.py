@@ -35,5 +35,10 @@ def lock(database: psycopg.Connection[Any], partition_id: int) -> bool:
     return is_taken
 
 
+def stand_in(database: psycopg.Connection[Any], partition_id: int) -> None:
+    """For whoever steps a partition by hand. It counts as attended until the transaction ends."""
+    database.execute("SELECT pg_advisory_xact_lock(%s::int, %s::int)", [LOCK_CLASS, partition_id])
+
+
 def unlock(database: psycopg.Connection[Any], partition_id: int) -> None:
     database.execute("SELECT pg_advisory_unlock(%s::int, %s::int)", [LOCK_CLASS, partition_id])

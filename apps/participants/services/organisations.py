@@ -36,6 +36,8 @@ def write(organisation: Organisation, *, name: str, code: str, roles: Sequence[s
     if set(BIDDERS) <= set(roles):
         message = _("An organisation bids either as a syndicate member or as a direct investor.")
         raise Refusal("two_bidder_roles", message, attr="roles")
+    if Role.BACK_OFFICE not in roles and {Role.ADVISER, Role.COMPLIANCE, Role.CLIENT} & set(roles):
+        raise Refusal("no_back_office", _("Advisers, compliance and clients need a back office."), attr="roles")
     organisation.name, organisation.code = " ".join(name.split()), code
     organisation.roles = [role for role in Role.values if role in roles]
     try:

@@ -1,3 +1,8 @@
-from django.urls import URLPattern
+from django.urls import path
 
-urlpatterns: list[URLPattern] = []
+from apps.routing.api import views
+
+urlpatterns = [
+    path("route-weights/", views.RouteWeights.as_view(), name="weights"),
+    path("route-statistics/", views.RouteStatistics.as_view(), name="route-statistics"),
+]

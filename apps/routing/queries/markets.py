@@ -1,17 +1,17 @@
 """An instrument's books, as one member can reach them at one moment."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from decimal import Decimal
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any
 
-from apps.core.calendar import BankCalendar
+from apps.core.calendar import BankCalendar, day_of
 from apps.exchange.engine.parameters import Rules
 from apps.exchange.engine.units import read_price
 from apps.exchange.models import Listing, Membership, SpecialHours, Venue
-from apps.exchange.queries import market
+from apps.exchange.queries import market, supervision
 from apps.exchange.rules import Bell, Special, bell, session_day
 from apps.routing.rules.plan import Level
 
@@ -23,6 +23,7 @@ class Book:
     listing: Listing
     membership: Membership
     quote: dict[str, Any]
+    hours_on: Callable[[date], Mapping[tuple[int, str], SpecialHours]]
 
     @property
     def venue(self) -> Venue:
@@ -54,13 +55,12 @@ class Book:
                 level["qty"], qty = max(0, level["qty"] - qty), max(0, qty - level["qty"])
 
     def bell_on(self, day: date) -> Bell:
-        own = (
-            SpecialHours.objects.filter(venue_id=self.venue.id, day=day, kind="")
-            .order_by("id")
-            .values_list("opens", "closes")
-            .last()
-        )
-        return bell(day, self.venue.hours, Special(*own or ()))
+        own = self.hours_on(day).get((self.venue.id, ""))
+        return bell(day, self.venue.hours, Special(own.opens, own.closes) if own else Special())
+
+    def is_within_hours(self, now: datetime) -> bool:
+        own = self.hours_on(day_of(now)).get((self.venue.id, self.listing.kind))
+        return own is None or own.admits(now)
 
     def session(self, now: datetime, calendar: BankCalendar, *, after_close: bool = False) -> Bell:
         """The one that is on, or else the next."""
@@ -68,7 +68,8 @@ class Book:
         day = session_day(now, hours)
         while True:
             if hours.is_always_open or calendar.is_business_day(day):
-                if now < ((found := self.bell_on(day)).ends if after_close else found.closes):
+                found = self.bell_on(day)
+                if now < (found.ends if after_close else found.closes):
                     return found
             day += timedelta(days=1)
 
@@ -122,18 +123,24 @@ class Markets:
     def __init__(self, organisation_id: int) -> None:
         self.organisation_id = organisation_id
         self._known: dict[int, Market] = {}
+        self._hours_on = cache(supervision.hours_on)
 
     @cached_property
     def _memberships(self) -> dict[int, Membership]:
         rows = Membership.objects.filter(organisation_id=self.organisation_id, is_active=True).select_related("venue")
         return {row.venue_id: row for row in rows}
 
+    def load(self, security_ids: Collection[int]) -> None:
+        self._known |= {security_id: Market([]) for security_id in security_ids}
+        rows = Listing.objects.filter(security_id__in=security_ids, is_delisted=False).select_related("quote")
+        for listing in rows:
+            if (membership := self._memberships.get(listing.venue_id)) and hasattr(listing, "quote"):
+                listing.venue = membership.venue
+                self._known[listing.security_id].books.append(
+                    Book(listing, membership, listing.quote.data, self._hours_on)
+                )
+
     def of(self, security_id: int) -> Market:
         if security_id not in self._known:
-            books = []
-            for listing in Listing.objects.filter(security_id=security_id, is_delisted=False).select_related("quote"):
-                if (membership := self._memberships.get(listing.venue_id)) and hasattr(listing, "quote"):
-                    listing.venue = membership.venue
-                    books.append(Book(listing, membership, listing.quote.data))
-            self._known[security_id] = Market(books)
+            self.load([security_id])
         return self._known[security_id]

@@ -53,7 +53,7 @@ def objection(book: Book, ticket: Ticket) -> Refusal | None:
     return None
 
 
-def _skip(book: Book, ticket: Ticket, venue_id: int | None, silent: Collection[int]) -> str:
+def _skip(book: Book, ticket: Ticket, now: datetime, venue_id: int | None, silent: Collection[int]) -> str:
     if venue_id and book.venue.id != venue_id:
         return Skip.UNNAMED
     if book.membership.is_suspended:
@@ -66,21 +66,24 @@ def _skip(book: Book, ticket: Ticket, venue_id: int | None, silent: Collection[i
         ticket.tif != "day" and book.phase != "continuous"
     ):
         return Skip.PHASE
+    if not book.is_within_hours(now):
+        return Skip.PHASE
     return Skip.TERMS if objection(book, ticket) else ""
 
 
-def can_take(market: Market, ticket: Ticket, *, venue_id: int | None, silent: Collection[int]) -> bool:
-    return any(not _skip(book, ticket, venue_id, silent) for book in market)
+def can_take(market: Market, ticket: Ticket, *, now: datetime, venue_id: int | None, silent: Collection[int]) -> bool:
+    return any(not _skip(book, ticket, now, venue_id, silent) for book in market)
 
 
 def _steps(books: list[plan.Book], ticket: Ticket, terms: dict[str, Any], may_sweep: bool) -> list[plan.Step]:
-    if ticket.type in _SWEEPS and ticket.tif != "fok":
-        steps = plan.sweep(books, **terms) if may_sweep else []
-        if steps:
-            return plan.merged(steps) if ticket.short_for else steps
-    if ticket.type in (*_SWEEPS, "market_to_limit", "dynamic_short") or ticket.mode == "active":
+    if ticket.type in _SWEEPS and (ticket.tif == "fok" or not may_sweep):
         return [plan.whole(books, **terms)]
-    return [plan.passive(books, qty=ticket.qty, draw=terms["draw"])]
+    is_taker = ticket.type in (*_SWEEPS, "market_to_limit", "dynamic_short") or ticket.mode == "active"
+    if not (steps := plan.sweep(books, **terms) if is_taker else []):
+        return [plan.passive(books, qty=ticket.qty, draw=terms["draw"])]
+    if ticket.type not in _SWEEPS:
+        return [steps[0]._replace(qty=ticket.qty, price=None)]
+    return plan.merged(steps) if ticket.short_for else steps
 
 
 def route(
@@ -97,7 +100,7 @@ def route(
 
     Only what can trade now is sent while there is any, so the passive rest never meets a worse price first.
     """
-    skips = {book.venue.code: _skip(book, ticket, venue_id, silent) for book in market}
+    skips = {book.venue.code: _skip(book, ticket, now, venue_id, silent) for book in market}
     if not (usable := {book.venue.code: book for book in market if not skips[book.venue.code]}):
         return []
     listing, sign = market.main.listing, 1 if ticket.side == "buy" else -1

@@ -41,7 +41,7 @@ def sweep() -> None:
     # Trades go on for some minutes after the closing price is fixed.
     is_over = Q(day__lt=today) | Q(listing__partition__session__contains='"closed"')
     closes = Close.objects.filter(is_over, ~Exists(done), day__gt=window_start(today))
-    first = closes.order_by("day", "listing__partition").distinct("day", "listing__partition")
+    first = closes.order_by("day", "listing__partition_id").distinct("day", "listing__partition_id")
     each(first.values_list("id", flat=True), _tally)
 
 

@@ -1,0 +1,86 @@
+from typing import Any
+
+from rest_framework import serializers as s
+
+from apps.allocations.models import Offer
+from apps.allocations.queries import packages
+from apps.core.money import rate_text
+from apps.core.rest.fields import Figure, Id, Input, row_of
+from apps.custody.models import Security
+from apps.exchange.api.serializers import Price, quantity
+from apps.exchange.models import Side
+from apps.orders.api.serializers import Instruction, Originated
+
+
+class NewGlobalOrder(Input):
+    orders = s.ListField(child=Id(), min_length=1, max_length=2000, help_text="Ids of instructions.")
+    is_directed = s.BooleanField(default=False)
+
+
+class GlobalOrder(s.Serializer):
+    id = s.IntegerField(source="pk")
+    instruction = Instruction(source="order.instruction")
+    parts: Any = s.PrimaryKeyRelatedField(many=True, read_only=True)
+    deadline = s.DateTimeField(allow_null=True)
+    split_at = s.DateTimeField(allow_null=True)
+
+
+class DirectedSplit(Originated):
+    shares = s.DictField(child=s.IntegerField(min_value=0, max_value=10**12), help_text="Titles by contract number.")
+
+
+class NewPackage(Input):
+    security = row_of(Security)
+    side = s.ChoiceField(Side.choices)
+    qty = quantity()
+    price = Figure()
+    reason = s.CharField(max_length=300)
+    short = s.BooleanField(default=False)
+
+
+class Package(s.Serializer):
+    id = s.IntegerField(source="pk")
+    instruction = Instruction(source="order.instruction")
+    reason = s.CharField()
+    is_illiquid = s.BooleanField()
+    is_restricted = s.BooleanField()
+    closes_at = s.DateTimeField()
+    closed_at = s.DateTimeField(allow_null=True)
+    signed_at = s.DateTimeField(allow_null=True)
+    digest = s.CharField(allow_blank=True)
+
+
+class NewOffer(Input):
+    contract = Id()
+    qty = quantity()
+    reason = s.CharField(max_length=300)
+
+
+class PackageOffer(s.Serializer):
+    id = s.IntegerField()
+    account = s.CharField(source="contract.number")
+    symbol = s.CharField(source="package.order.instruction.symbol")
+    side = s.CharField(source="package.order.side")
+    qty = s.IntegerField()
+    prices = s.SerializerMethodField()
+    best_price = Price(allow_null=True)
+    is_illiquid = s.BooleanField(source="package.is_illiquid")
+    closes_at = s.DateTimeField(source="package.closes_at")
+    state = s.CharField()
+    instruction = s.IntegerField(source="order_id", allow_null=True)
+
+    def get_prices(self, offer: Offer) -> list[str]:
+        return [rate_text(price) for price in packages.prices(offer.package)]
+
+
+class Consent(Originated):
+    is_accepted = s.BooleanField()
+
+
+class MissedDeadline(s.Serializer):
+    id = s.IntegerField()
+    duty = s.CharField()
+    instruction = s.IntegerField(source="order_id", allow_null=True)
+    contract = s.IntegerField(source="contract_id", allow_null=True)
+    due_at = s.DateTimeField()
+    noticed_at = s.DateTimeField()

@@ -1,0 +1,44 @@
+"""Confirmations, monthly statements and package reports."""
+
+from calendar import monthrange
+from collections.abc import Callable
+from datetime import date
+
+from apps.allocations.models import Package
+from apps.allocations.queries import fills, packages
+from apps.core import clock, downloads, pdf
+from apps.core.downloads import File
+from apps.custody.documents import MOST_IN_A_PDF
+from apps.custody.queries.accounts import Statement
+from apps.orders.models import Contract
+
+Maker = Callable[[Contract, date], File]
+
+
+def _traded(contract: Contract, first: date, last: date) -> dict[str, object]:
+    totals = fills.totals(contract, first, last)
+    sums = {name: sum(getattr(one, name) for one in totals) for name in ("accrued", "commission", "iva", "net")}
+    return {"contract": contract, "totals": totals, "sums": sums, "most_rows": MOST_IN_A_PDF}
+
+
+def confirmation(contract: Contract, day: date) -> File:
+    rows = fills.between(contract, day, day)
+    context = _traded(contract, day, day) | {"day": day, "fills": rows[:MOST_IN_A_PDF], "count": rows.count()}
+    return downloads.named(f"confirmacion {contract.number} {day}", "pdf", pdf.render("pdf/confirmation.html", context))
+
+
+def statement(contract: Contract, day: date) -> File:
+    """Of the month that `day` is in."""
+    first = day.replace(day=1)
+    last = max(first, min(clock.today(), day.replace(day=monthrange(day.year, day.month)[1])))
+    found = Statement(contract.account, first, last)
+    context = {"statement": found, "entries": found.entries[:MOST_IN_A_PDF], "count": found.entries.count()}
+    content = pdf.render("pdf/client_statement.html", _traded(contract, first, last) | context)
+    return downloads.named(f"estado de cuenta {contract.number} {first:%Y-%m}", "pdf", content)
+
+
+def package_report(package: Package) -> File:
+    content = pdf.render(
+        "pdf/package.html", {"package": package, "order": package.order, "report": packages.Report(package)}
+    )
+    return downloads.named(f"paquete {package.order.instruction.folio}", "pdf", content)

@@ -1,0 +1,29 @@
+from datetime import datetime, timedelta
+
+from apps.allocations import letters
+from apps.allocations.models import Duty, Miss
+from apps.core import clock
+from apps.core.calendar import at, day_of, end_of
+from apps.notifications.services import notify
+from apps.orders.models import Contract, Order
+from apps.participants.models import Role
+from apps.participants.queries.directory import staff
+
+_QUIET = timedelta(minutes=10)
+
+
+def evening(now: datetime) -> datetime:
+    """18:00. A venue that trades later than that leaves until the day's last minute."""
+    six = at(day_of(now), 18)
+    return six if now < six - timedelta(hours=1) else max(now, end_of(day_of(now)) - timedelta(minutes=1))
+
+
+def missed(
+    brokerage_id: int, duty: Duty, due_at: datetime, *, order: Order | None = None, contract: Contract | None = None
+) -> None:
+    """An outage misses many at once, so compliance is told only of the first."""
+    now, own = clock.now(), Miss.objects.filter(brokerage_id=brokerage_id, duty=duty)
+    is_first = not own.filter(noticed_at__gt=now - _QUIET).exists()
+    terms = {"brokerage_id": brokerage_id, "duty": duty, "due_at": due_at, "order": order, "contract": contract}
+    if Miss.objects.get_or_create(**terms, defaults={"noticed_at": now})[1] and is_first:
+        notify(staff(brokerage_id, Role.COMPLIANCE), letters.missed, duty=duty.value)

@@ -1,0 +1,165 @@
+"""Puts executions into accounts, with commission and IVA, and takes cancelled ones out again."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from datetime import date, timedelta
+from fractions import Fraction
+from functools import cache
+from typing import NamedTuple
+
+from django.db.models import Sum
+
+from apps.allocations import letters
+from apps.allocations.models import Basis, Duty, Fill, Paper
+from apps.allocations.services import deadlines
+from apps.core.calendar import day_of
+from apps.core.money import centavos, rate_text
+from apps.custody.models import Kind, Movement, Settlement, Status
+from apps.custody.queries import notes
+from apps.custody.services import settlement
+from apps.custody.services.settlement import Instruction
+from apps.notifications.services import notify
+from apps.orders.models import Contract, Execution, Happening, Modality, Order, Purpose
+from apps.orders.queries.clients import people_of
+from apps.orders.rules.costs import charges
+from apps.orders.services.firm import Firm
+
+AT_ONCE = timedelta(minutes=1)
+
+
+class Share(NamedTuple):
+    order: Order
+    contract: Contract
+    execution: Execution
+    qty: int
+    basis: str
+
+
+def value_of(execution: Execution, qty: int) -> int:
+    return centavos(qty * Fraction(execution.price))
+
+
+def allocate(firm: Firm, executions: Sequence[Execution]) -> list[Order]:
+    """Those of a global or a package order wait in it. Returns the orders whose figures changed."""
+    shares: list[Share] = []
+    before = {one.order.pk: one.order.executed for one in executions}
+    for one in executions:
+        before[one.order.pk] -= max(0, one.qty)
+    for one in executions:
+        order = one.order
+        if order.modality != Modality.INDIVIDUAL:
+            order.filled, order.value = order.filled + one.qty, order.value + value_of(one, one.qty)
+        elif one.qty > 0:
+            assert order.contract is not None
+            own = max(0, min(one.qty, _ordered_at(order, one) - before[order.pk]))
+            before[order.pk] += one.qty
+            shares += [Share(order, order.contract, one, own, Basis.INDIVIDUAL)] * bool(own)
+            if own < one.qty:
+                shares.append(Share(order, firm.own_contract, one, one.qty - own, Basis.SURPLUS))
+            if firm.now > one.at + AT_ONCE:
+                deadlines.missed(firm.id, Duty.ALLOCATION, one.at + AT_ONCE, order=order)
+    book(firm, shares)
+    return _undo(firm, [one for one in executions if one.reverses_id])
+
+
+def _ordered_at(order: Order, execution: Execution) -> int:
+    """What the client wanted when it traded. Anything beyond is the firm's, as it was too late in taking it back."""
+    if order.contract and order.contract.is_own:
+        return order.executed
+    if order.changed_at <= execution.at:
+        return order.qty
+    amendments = order.instruction.changes.filter(purpose=Purpose.AMEND, problems__isnull=True, at__lte=execution.at)
+    return (amendments.order_by("-folio").first() or order.instruction).qty
+
+
+def book(firm: Firm, shares: Sequence[Share]) -> None:
+    @cache
+    def accrued(security_id: int, day: date) -> Fraction:
+        pricing = notes.pricing(security_id, day, firm.calendar)
+        return pricing.exact_accrued if pricing else Fraction(0)
+
+    def fill(order: Order, contract: Contract, execution: Execution, qty: int, basis: str) -> Fill:
+        day, is_note = day_of(execution.at), execution.listing.kind == Kind.CEBUR
+        return Fill(
+            order=order,
+            contract=contract,
+            execution=execution,
+            basis=basis,
+            day=day,
+            due_on=firm.calendar.shift(day, 1),
+            qty=qty,
+            price=execution.price,
+            value=value_of(execution, qty),
+            accrued=centavos(qty * accrued(order.security_id, day)) if is_note else 0,
+        )
+
+    fills = _store(firm, [fill(*share) for share in shares])
+    settlement.instruct([_delivery(firm, one, one.qty, one.net) for one in fills if not one.contract.is_own])
+
+
+def _store(firm: Firm, fills: list[Fill]) -> list[Fill]:
+    """Each is charged what it adds to the commission on its order's total for the day."""
+    if not fills:
+        return []
+    earlier = Fill.objects.filter(order__in={one.order_id for one in fills}).values_list("order", "contract", "day")
+    totals: dict[tuple[int, int, date], Sequence[int]] = defaultdict(lambda: (0, 0, 0))
+    totals |= {row[:3]: row[3:] for row in earlier.annotate(Sum("value"), Sum("commission"), Sum("iva"))}
+    for one in fills:
+        value, commission, iva = totals[place := (one.order_id, one.contract_id, one.day)]
+        owed = charges(value + one.value, one.contract.commission_pct, firm.brokerage.iva_pct)
+        one.brokerage_id, one.at, one.commission, one.iva = firm.id, firm.now, owed[0] - commission, owed[1] - iva
+        totals[place] = (value + one.value, *owed)
+        if one.basis not in (Basis.SURPLUS, Basis.REMAINDER):
+            one.order.filled, one.order.value = one.order.filled + one.qty, one.order.value + one.value
+        if one.qty > 0:
+            kind = Happening.SURPLUS if one.basis == Basis.SURPLUS else Happening.ALLOCATED
+            firm.record(one.order, kind, qty=one.qty, price=one.price, account=one.contract.number)
+    days = {(one.contract_id, one.day) for one in fills if not one.contract.is_own}
+    Paper.objects.bulk_create(
+        [Paper(contract_id=contract_id, day=day, is_monthly=False) for contract_id, day in days],
+        update_conflicts=True,
+        unique_fields=["contract", "day", "is_monthly"],
+        update_fields=["told_at"],
+    )
+    return Fill.objects.bulk_create(fills)
+
+
+def _delivery(firm: Firm, fill: Fill, qty: int, cash: int) -> Instruction:
+    """The firm settles with the market, and the client with the firm. A negative `qty` goes the other way."""
+    parties = (firm.brokerage.account_id, fill.contract.account_id)[:: fill.order.sign * (-1 if qty < 0 else 1)]
+    listing, (seller, buyer) = fill.execution.listing, parties
+    memo = f"{listing.symbol} @ {rate_text(fill.price)} · {listing.venue.code} · {fill.order.instruction.folio}"
+    terms = (listing.security_id, abs(qty), -cash if qty < 0 else cash, fill.due_on, fill.due_on)
+    return Instruction(fill.source, 0, Movement.TRADE, memo, seller, buyer, *terms)
+
+
+def _undo(firm: Firm, reversals: Sequence[Execution]) -> list[Order]:
+    by_original = {one.reverses_id: one for one in reversals}
+    found = list(Fill.objects.filter(execution__in=by_original).select_related("contract__client").order_by("id"))
+
+    def opposite(fill: Fill) -> Fill:
+        fill.order = firm.order(fill.order_id)
+        same = {name: getattr(fill, name) for name in ("order", "contract", "basis", "day", "due_on", "price")}
+        negated = {name: -getattr(fill, name) for name in ("qty", "value", "accrued")}
+        return Fill(execution=by_original[fill.execution_id], reverses=fill, **same, **negated)
+
+    for fill, back in zip(found, _store(firm, [opposite(fill) for fill in found]), strict=True):
+        if fill.contract.is_own:
+            continue
+        if (rows := Settlement.objects.filter(source=fill.source)).filter(status=Status.SETTLED).exists():
+            settlement.instruct([_delivery(firm, back, back.qty, back.net)])
+        else:
+            # What is left is a centavo of commission at most, from the rounding of the day's total.
+            settlement.close(rows, Status.CANCELLED)
+            settlement.instruct([_delivery(firm, back, 0, fill.net + back.net)])
+        if fill.basis != Basis.INDIVIDUAL:
+            firm.record(fill.order, Happening.BUSTED, qty=fill.qty, price=fill.price)
+        notify(people_of(fill.contract), letters.undone, fill=fill.id, symbol=back.execution.listing.symbol)
+    return [fill.order for fill in found]
+
+
+def unallocated(order: Order) -> list[tuple[Execution, int]]:
+    """What still waits in a global or a package order, in the order traded."""
+    rows = order.executions.filter(reverses=None, reversal=None).annotate(given=Sum("fills__qty", default=0))
+    found = rows.select_related("listing__venue").order_by("id")
+    return [(one, one.qty - int(one.given)) for one in found if one.qty > one.given]

@@ -1,0 +1,73 @@
+"""Tells clients of their papers, and notes the deadlines that have passed."""
+
+from datetime import timedelta
+
+from django.db import transaction
+from django.db.models import Exists, OuterRef
+
+from apps.allocations import letters
+from apps.allocations.models import Duty, Package, Paper
+from apps.allocations.services import deadlines
+from apps.core import clock
+from apps.core.calendar import at, day_of, end_of
+from apps.core.queries import bank_calendar
+from apps.core.sweeps import each
+from apps.custody.models import Balance
+from apps.notifications.services import notify
+from apps.orders.models import ClientKind, Contract
+from apps.orders.queries.clients import people_of
+from apps.participants.models import Role
+
+# After the close and the usual splits. A later trade is confirmed again.
+CONFIRMED_AT = 16
+_CLEARED = timedelta(minutes=1)
+
+
+def sweep() -> None:
+    now = clock.now()
+    today = day_of(now)
+    month = (today.replace(day=1) - timedelta(days=1)).replace(day=1)
+    has_it = Paper.objects.filter(contract=OuterRef("id"), day=month, is_monthly=True)
+    owed = Contract.objects.filter(~Exists(has_it), starts_on__lt=today.replace(day=1)).exclude(ends_on__lt=month)
+    ids = owed.exclude(client__kind=ClientKind.OWN).values_list("id", flat=True)
+    Paper.objects.bulk_create(
+        (Paper(contract_id=one, day=month, is_monthly=True) for one in ids), ignore_conflicts=True
+    )
+    last = today if now >= at(today, CONFIRMED_AT) else today - timedelta(days=1)
+    each(Paper.objects.filter(told_at=None, day__lte=last).values_list("id", flat=True)[:2000], _tell)
+    each(Package.objects.filter(is_followed_up=False, closes_at__lt=now).values_list("pk", flat=True), _look_at)
+
+
+@transaction.atomic
+def _tell(paper_id: int) -> None:
+    now = clock.now()
+    if not Paper.objects.filter(id=paper_id, told_at=None).update(told_at=now):
+        return
+    paper = Paper.objects.select_related("contract__client").get(id=paper_id)
+    contract, letter = paper.contract, letters.statement if paper.is_monthly else letters.confirmation
+    people = people_of(contract).filter(role=Role.CLIENT)
+    notify(people, letter, contract=contract.id, number=contract.number, day=str(paper.day))
+    due_at = end_of(paper.day)
+    # One sent again for a trade cancelled the next day is not late.
+    if (
+        not paper.is_monthly
+        and now > due_at + _CLEARED
+        and not contract.fills.filter(day=paper.day, qty__lt=0, at__gt=due_at).exists()
+    ):
+        deadlines.missed(contract.brokerage_id, Duty.CONFIRMATION, due_at, contract=contract)
+
+
+@transaction.atomic
+def _look_at(package_id: int) -> None:
+    package, now = Package.objects.select_related("order__brokerage").get(pk=package_id), clock.now()
+    order, day = package.order, day_of(package.closes_at)
+    if (package.closed_at or now) >= end_of(day) + _CLEARED and order.filled:
+        deadlines.missed(order.brokerage_id, Duty.REMAINDER, end_of(day), order=order)
+    if package.is_restricted and order.expires_at + _CLEARED < now < order.expires_at + timedelta(hours=12):
+        own = Balance.objects.filter(account_id=order.brokerage.account_id, security_id=order.security_id)
+        if any(row.total + row.due_in - row.due_out > 0 for row in own):
+            deadlines.missed(order.brokerage_id, Duty.RESTRICTED, order.expires_at, order=order)
+    if now > (due_at := end_of(bank_calendar().shift(day, 1))):
+        if order.filled and (package.signed_at or now) > due_at:
+            deadlines.missed(order.brokerage_id, Duty.SIGNATURE, due_at, order=order)
+        Package.objects.filter(pk=package_id).update(is_followed_up=True)

@@ -1,0 +1,170 @@
+"""Global orders: several instructions worked as one, and split once it ends."""
+
+from collections.abc import Mapping, Sequence
+from datetime import datetime
+from decimal import Decimal
+from itertools import groupby
+
+from django.db.models import Q, QuerySet
+
+from apps.allocations.models import Basis, Duty, Grouping
+from apps.allocations.rules import grouping, split
+from apps.allocations.services import deadlines, fills
+from apps.core import idempotency
+from apps.core.refusals import Conflict, Refusal
+from apps.core.refusals import translatable as _
+from apps.orders.models import LIVE, Channel, Contract, Happening, Instruction, Modality, Order, Purpose, Route
+from apps.orders.queries import clients
+from apps.orders.services import checks, desk, exposure, progress, records
+from apps.orders.services.firm import Firm, locked
+from apps.orders.services.records import Origin
+from apps.participants.access import require
+from apps.participants.models import Role, User
+
+MOST_PARTS = 2000
+_SAME = ("security_id", "side", "type", "price", "limit", "mode", "short", "venue_id")
+
+
+def _contract(order: Order) -> Contract:
+    assert order.contract is not None
+    return order.contract
+
+
+def _part(order: Order) -> grouping.Part:
+    contract, terms = _contract(order), tuple(getattr(order, name) for name in _SAME)
+    people = frozenset(contract.people.filter(is_active=True).exclude(user=None).values_list("user", flat=True))
+    return grouping.Part(
+        contract.id, contract.client_id, contract.client.kind, contract.is_discretionary, people, terms
+    )
+
+
+@idempotency.keyed
+def group(*, by: User, orders: Sequence[int], is_directed: bool = False, key: str) -> int:
+    """It takes the turn of its latest part, so that no part gains a place. Returns its id."""
+    require(by.role == Role.TRADER)
+    with locked(by.organisation_id) as firm:
+        parts = firm.orders(Order.objects.filter(pk__in=orders[:MOST_PARTS], route=Route.DESK).order_by("turn"))
+        is_free = [
+            p.is_open and not (p.out or p.is_started or p.group_id) and p.tif == "day" and p.contract for p in parts
+        ]
+        if not parts or len(parts) != len(set(orders)) or not all(is_free) or not firm.market(parts[0].security_id):
+            raise Conflict(
+                "not_at_desk", _("Only orders that wait at the desk, not yet started, can be grouped."), attr="orders"
+            )
+        first = parts[0]
+        grouping.check([_part(part) for part in parts], first.security.kind, is_directed=is_directed)
+        terms = {name: getattr(first, name) for name in _SAME[1:]}
+        qty = sum(part.left for part in parts)
+        instruction = records.blank(
+            by, Origin(Channel.WEB), Purpose.GLOBAL, route=Route.DESK, qty=qty, person=by.name, **terms
+        )
+        records.describe(firm, instruction, None, first.security)
+        order = records.order_of(firm, instruction, modality=Modality.GLOBAL, turn=parts[-1].turn, accrued=Decimal(0))
+        order.rank = max(part.rank for part in parts)
+        order.bound = (min if order.sign > 0 else max)(exposure.protection_now(firm, part) for part in parts)
+        deadline = deadlines.evening(firm.now) if is_directed else None
+        order.expires_at = min(
+            checks.expiry(firm, order), *(part.expires_at for part in parts), *filter(None, [deadline])
+        )
+        records.accept(firm, instruction, order)
+        Grouping.objects.create(order=order, deadline=deadline).parts.set(parts)
+        for part in parts:
+            part.group = order
+            firm.record(part, Happening.GROUPED, by, folio=instruction.folio)
+        progress.advance(firm, parts)
+        return order.pk
+
+
+def end(*, by: User, order: Order) -> None:
+    """What has traded is split, and the rest of each part goes back to the desk. A repeat changes nothing."""
+    desk.require_trader(by, order)
+    with locked(by.organisation_id) as firm:
+        if (order := firm.order(order.pk)).is_open and order.modality == Modality.GLOBAL:
+            order.ending = "requested"
+            firm.record(order, Happening.CANCEL_ASKED, by)
+            progress.advance(firm, [order])
+            split_due(firm)
+
+
+def due(now: datetime) -> QuerySet[Grouping]:
+    is_ready = Q(deadline=None) | Q(deadline__lte=now) | Q(order__filled=0)
+    return Grouping.objects.filter(is_ready, split_at=None).exclude(order__status__in=LIVE)
+
+
+def split_due(firm: Firm) -> None:
+    for found in due(firm.now).filter(order__brokerage_id=firm.id).order_by("pk"):
+        order, parts = firm.order(found.pk), firm.orders(found.parts.order_by("turn"))
+        if found.deadline and order.filled:
+            deadlines.missed(firm.id, Duty.SPLIT, found.deadline, order=order)
+        _split(firm, found, parts, [(part, _contract(part), part.left) for part in parts])
+
+
+def _split(firm: Firm, found: Grouping, parts: list[Order], claims: Sequence[tuple[Order, Contract, int]]) -> None:
+    waiting = sorted(fills.unallocated(firm.order(found.pk)), key=lambda one: one[0].price)
+    by_price = [list(same) for _price, same in groupby(waiting, key=lambda one: one[0].price)]
+    table = split.split([qty for _part, _account, qty in claims], [sum(qty for _one, qty in same) for same in by_price])
+    shares = []
+    for column, same in enumerate(by_price):
+        for claim, source, qty in split.in_turn([row[column] for row in table], [qty for _one, qty in same]):
+            part, contract, _wanted = claims[claim]
+            part.executed += qty
+            shares.append(fills.Share(part, contract, same[source][0], qty, Basis.GLOBAL))
+    fills.book(firm, sorted(shares, key=lambda share: (share.execution.id, share.order.turn)))
+    for part in parts:
+        part.group = None
+        firm.record(part, Happening.UNGROUPED)
+    progress.advance(firm, parts)
+    found.split_at = firm.now
+    found.save()
+
+
+@idempotency.keyed
+def direct(*, by: User, order: Order, shares: Mapping[str, int], origin: Origin, key: str) -> int:
+    """`shares` holds titles by contract number. Each account gets the same mix of prices."""
+    require(by.role in records.GIVERS and by.organisation_id == order.brokerage_id)
+    with locked(by.organisation_id) as firm:
+        order, found = firm.order(order.pk), Grouping.objects.get(pk=order.pk)
+        parts = firm.orders(found.parts.order_by("turn"))
+        require(
+            clients.instructable(by).filter(id__in=[p.contract_id for p in parts]).count()
+            == len({p.contract_id for p in parts})
+        )
+        if found.split_at or found.deadline is None or firm.now >= found.deadline or order.is_live:
+            raise Conflict("not_now", _("A split is directed once the order has ended, and before its deadline."))
+        told = Instruction(channel=origin.channel, reference=origin.reference)
+        found.directed_by = (
+            f"{checks.authority(by, _contract(parts[0]), told, origin.person)} {origin.reference}".strip()
+        )
+        if min(shares.values(), default=0) < 0 or sum(shares.values()) != order.filled:
+            message = _("The titles must add up to the %(filled)s that traded.")
+            raise Refusal("shares_invalid", message, attr="shares", filled=f"{order.filled:,}")
+        _split(firm, found, parts, _claims(firm, by, parts, {n.upper(): qty for n, qty in shares.items() if qty}))
+        return order.pk
+
+
+def _claims(firm: Firm, by: User, parts: list[Order], shares: dict[str, int]) -> list[tuple[Order, Contract, int]]:
+    """Each contract is served by its own orders first. An institution may move the rest to others of its contracts."""
+    contracts = {one.number: one for one in clients.instructable(by).filter(number__in=shares)}
+    room, claims = {part.pk: part.left for part in parts}, []
+
+    def serve(number: str, sources: list[Order]) -> None:
+        for part in sources:
+            if qty := min(shares[number], room[part.pk]):
+                claims.append((part, contracts[number], qty))
+                shares[number], room[part.pk] = shares[number] - qty, room[part.pk] - qty
+
+    for number in shares:
+        if number not in contracts:
+            raise checks.unknown_account()
+        serve(number, [part for part in parts if part.contract_id == contracts[number].id])
+    for number, qty in [one for one in shares.items() if one[1]]:
+        contract, first = contracts[number], parts[0]
+        if contract.client_id != _contract(first).client_id or contract.client.kind not in grouping.INSTITUTIONS:
+            raise Refusal(
+                "more_than_ordered", _("Contract %(number)s did not order that many."), attr="shares", number=number
+            )
+        checks.validity(firm, contract)
+        same = {name: getattr(first, name) for name in (*_SAME, "bound", "accrued")}
+        exposure.require_cover(firm, Order(contract=contract, qty=qty, **same))
+        serve(number, parts)
+    return claims

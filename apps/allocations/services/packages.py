@@ -1,0 +1,176 @@
+"""Package orders: the firm trades first, and then offers the result to clients at the same price."""
+
+from contextlib import suppress
+from datetime import timedelta
+from decimal import Decimal
+
+from django.db import transaction
+from django.db.models import Min
+
+from apps.allocations import letters
+from apps.allocations.models import Basis, OfferState, Package
+from apps.allocations.queries import packages as queries
+from apps.allocations.rules import grouping
+from apps.allocations.services import deadlines, fills
+from apps.core.calendar import at
+from apps.core.money import rate_text
+from apps.core.refusals import Conflict, Refusal
+from apps.core.refusals import translatable as _
+from apps.custody.models import Security
+from apps.exchange.models import Minute
+from apps.notifications import live
+from apps.notifications.services import notify
+from apps.orders import topics
+from apps.orders.models import LIVE, Channel, Instruction, Modality, Order, Purpose, Route
+from apps.orders.services import checks, desk, exposure, progress, records, slices
+from apps.orders.services.firm import Firm, locked
+from apps.orders.services.records import Origin
+from apps.participants.access import require
+from apps.participants.models import Role, User
+from apps.participants.queries.directory import staff
+
+FALL_PCT = 5
+# A restricted share's package closes this long before the market does, which leaves time to sell the rest.
+TO_SELL = timedelta(minutes=15)
+
+
+def _require_nobody_waits(firm: Firm, order: Order) -> None:
+    rows = Order.objects.filter(brokerage_id=firm.id, security_id=order.security_id, side=order.side, status__in=LIVE)
+    for other in rows.filter(ending="").select_related("instruction").order_by("turn"):
+        if other.own_limit is None or order.sign * (other.own_limit - order.bound) >= 0:
+            message = _("Folio %(folio)s is waiting at the same or a better price.")
+            raise Conflict("order_waiting", message, attr="price", folio=other.instruction.folio)
+
+
+def _has_fallen(firm: Firm) -> bool:
+    """At any moment of today's session."""
+    if not (firm.brokerage.index_id and (index := firm.market(firm.brokerage.index_id))):
+        raise Conflict("no_index", _("A package is sold only once the firm's settings name the market's index."))
+    for book in index:
+        low = Minute.objects.filter(listing=book.listing, at__gte=at(firm.today, 0)).aggregate(low=Min("price"))["low"]
+        if 100 * min(low or Decimal("Infinity"), Decimal(book.quote["last"])) <= (100 - FALL_PCT) * Decimal(
+            book.quote["reference"]
+        ):
+            return True
+    return False
+
+
+def _require_no_downtick(firm: Firm, order: Order) -> None:
+    """The same test as for a short sale, on every venue."""
+    for book in firm.market(order.security_id).trading if _has_fallen(firm) else ():
+        lowest, last = book.quote["lowest_short_price"], Decimal(book.quote["last"])
+        if order.bound < Decimal(lowest) if lowest else order.bound <= last:
+            message = _("The index has fallen 5%%. Sell above the last price, %(last)s, or at it if it last rose.")
+            raise Conflict("index_fell", message, attr="price", last=rate_text(last))
+
+
+def _own(firm: Firm, by: User, security: Security, purpose: str, **terms: object) -> Instruction:
+    instruction = records.blank(by, Origin(Channel.WEB), purpose, route=Route.DESK, person=by.name, **terms)
+    records.describe(firm, instruction, firm.own_contract, security)
+    return instruction
+
+
+def _checked(firm: Firm, instruction: Instruction) -> tuple[Order, Package]:
+    security = instruction.security
+    assert security is not None
+    if unfit := records.storable(instruction):
+        raise unfit
+    if security.kind not in grouping.SECURITIES or not (market := firm.market(security.id)):
+        raise Refusal("not_a_share", _("A package is of listed shares or index certificates."), attr="security")
+    checks.terms(firm, order := records.order_of(firm, instruction, modality=Modality.PACKAGE))
+    _require_nobody_waits(firm, order)
+    exposure.require_no_opposite(order)
+    if order.sign < 0:
+        _require_no_downtick(firm, order)
+    exposure.require_cover(firm, order)
+    if not slices.can_go(firm, order, slices.draft(firm, order, by_id=order.by_id, qty=order.qty)):
+        raise Conflict("no_venue", _("No venue is trading it now."))
+    known, closes_at = firm.classification(security.id), deadlines.evening(firm.now)
+    if is_restricted := known.is_restricted and order.sign > 0:
+        closes_at = min(closes_at, market.main.session(firm.now, firm.calendar).closes - TO_SELL)
+        if closes_at <= firm.now:
+            raise Conflict("restricted", _("It is too late to buy a share that the firm may not hold overnight."))
+    return order, Package(is_illiquid=known.is_illiquid, is_restricted=is_restricted, closes_at=closes_at)
+
+
+def execute(
+    *, by: User, security: Security, side: str, qty: int, price: Decimal, reason: str, short: bool = False, key: str
+) -> int:
+    """It trades at once, up to `price`, and what does not trade is cancelled. Returns its id."""
+    require(by.role == Role.TRADER)
+    terms = {"side": side, "qty": qty, "price": price, "short": short}
+
+    def take(firm: Firm) -> Instruction:
+        instruction = _own(firm, by, security, Purpose.PACKAGE, type="limit", tif="ioc", **terms)
+        try:
+            order, package = _checked(firm, instruction)
+        except Refusal as refusal:
+            return records.refused(firm, instruction, refusal)
+        package.order, package.reason = records.accept(firm, instruction, order), reason
+        package.save(force_insert=True)
+        if not slices.start(firm, order, slices.draft(firm, order, by_id=by.id, qty=qty)):
+            order.ending = "unfilled"
+        progress.advance(firm, [order])
+        return instruction
+
+    return records.recorded(by, key, ("package", security.id, terms, reason), take)
+
+
+def close(*, by: User, package: Package) -> None:
+    """The remainder goes to the firm's own account. A repeat changes nothing."""
+    desk.require_trader(by, package.order)
+    with locked(by.organisation_id) as firm:
+        package.refresh_from_db()
+        if firm.order(package.pk).is_live:
+            raise Conflict("still_trading", _("The package is still trading."))
+        if package.closed_at is None:
+            _close(firm, package)
+
+
+def close_due(firm: Firm) -> None:
+    for package in queries.due(firm.now).filter(order__brokerage_id=firm.id).order_by("pk"):
+        _close(firm, package)
+
+
+def _close(firm: Firm, package: Package) -> None:
+    order = firm.order(package.pk)
+    package.offers.filter(state=OfferState.OFFERED).update(state=OfferState.LAPSED, answered_at=firm.now)
+    rest = [fills.Share(order, firm.own_contract, *one, Basis.REMAINDER) for one in fills.unallocated(order)]
+    fills.book(firm, rest)
+    package.closed_at = firm.now
+    package.save(update_fields=["closed_at"])
+    if rest and package.is_restricted and firm.market(order.security_id):
+        _sell_off(firm, order, sum(share.qty for share in rest))
+    if order.filled:
+        notify(staff(firm.id, Role.COMPLIANCE), letters.to_sign, package=package.pk, folio=order.instruction.folio)
+    live.changed(topics.brokerage(firm.id))
+
+
+def _sell_off(firm: Firm, bought: Order, qty: int) -> None:
+    """If a client is ahead, or the sale cannot be made, it is left to the desk, which is told."""
+    instruction = _own(firm, bought.by, bought.security, Purpose.NEW, side="sell", type="market", qty=qty)
+    notify(staff(firm.id, Role.TRADER), letters.sell_off, symbol=instruction.symbol, qty=f"{qty:,}")
+    try:
+        checks.terms(firm, order := records.order_of(firm, instruction))
+    except Refusal as refusal:
+        records.refused(firm, instruction, refusal)
+        return
+    records.accept(firm, instruction, order)
+    with suppress(Refusal):
+        desk.require_turn(firm, order)
+        slices.start(firm, order, slices.draft(firm, order, by_id=order.by_id, qty=qty))
+    progress.advance(firm, [order])
+
+
+@transaction.atomic
+def sign(*, by: User, package: Package) -> None:
+    """A repeat changes nothing."""
+    require(by.role == Role.COMPLIANCE and by.organisation_id == package.order.brokerage_id)
+    with locked(by.organisation_id) as firm:
+        package = queries.package(by, package.pk)
+        if package.closed_at is None:
+            raise Conflict("not_closed", _("The report is signed once the package is closed."))
+        if package.signed_at is None:
+            package.signed_by, package.signed_at, package.digest = by, firm.now, queries.Report(package).digest
+            package.save(update_fields=["signed_by", "signed_at", "digest"])
+            live.changed(topics.brokerage(firm.id))

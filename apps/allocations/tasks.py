@@ -1,0 +1,15 @@
+from celery import shared_task
+
+from apps.allocations.services import follow_up, worker
+
+
+@shared_task(name="allocations.sweep")
+def sweep() -> None:
+    """`cebur broker` does this within milliseconds. Here it still gets done while that is down."""
+    worker.hear_all()
+    worker.tick_all()
+
+
+@shared_task(name="allocations.follow_up")
+def keep_following_up() -> None:
+    follow_up.sweep()

@@ -1,0 +1,241 @@
+from decimal import Decimal
+from typing import Any
+
+from django.shortcuts import get_object_or_404
+from django.utils.translation import gettext
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers as s
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.views import APIView
+
+from apps.core import clock
+from apps.core.money import scaled
+from apps.core.rest.fields import Attachment, Day, Figure, Id, Input, row_of
+from apps.core.rest.lists import listed, lists, whole_list
+from apps.custody.models import Security
+from apps.orders import models
+from apps.orders.queries import clients as queries
+from apps.orders.queries.clients import insider
+from apps.orders.services import clients, importing
+from apps.orders.services.clients import KEEPERS
+from apps.orders.services.firm import open_brokerage
+from apps.participants.models import Role, User
+
+_ZERO = Decimal(0)
+
+
+class BrokerageClient(Input):
+    id = s.IntegerField(read_only=True)
+    name = s.CharField(max_length=150)
+    tax_id = s.CharField(max_length=20, default="", allow_blank=True)
+    kind = s.ChoiceField(models.ClientKind.choices[:-1])
+    adviser = row_of(User, allow_null=True, default=None)
+    investments = Figure(default=_ZERO)
+    income_last_year = Figure(default=_ZERO)
+    income_year_before = Figure(default=_ZERO)
+    traded_before = Figure(default=_ZERO)
+    has_tools = s.BooleanField(default=False)
+    declared_on = Day(allow_null=True, default=None)
+
+
+class ClientStanding(BrokerageClient):
+    shortfall = s.SerializerMethodField(help_text="Why it may not instruct the desk. Empty if it may.")
+
+    def get_shortfall(self, client: models.Client) -> str:
+        return gettext(why) if (why := queries.shortfall(client, clock.today())) else ""
+
+
+class ContractChange(Input):
+    is_discretionary = s.BooleanField(default=False)
+    starts_on = Day(required=False)
+    ends_on = Day(allow_null=True, default=None)
+    commission_pct = Figure()
+
+
+class Contract(ContractChange):
+    id = s.IntegerField(read_only=True)
+    client = Id(source="client_id")
+    number = s.CharField(max_length=20)
+    custody_account = s.IntegerField(source="account_id", read_only=True)
+
+
+class AuthorisedPerson(Input):
+    id = s.IntegerField(read_only=True)
+    name = s.CharField(max_length=150)
+    capacity = s.ChoiceField(models.Capacity.choices)
+    user = row_of(User, allow_null=True, default=None)
+    is_active = s.BooleanField(default=True)
+
+
+class _Held(Figure):
+    def get_attribute(self, position: queries.Position) -> Decimal:
+        return scaled(getattr(position, str(self.field_name)), 0 if position.security else 2)
+
+
+class ClientPosition(s.Serializer):
+    symbol = s.CharField(source="security", allow_null=True, help_text="Null for cash.")
+    settled = _Held()
+    net = _Held(help_text="With trades that are yet to settle.")
+    free = _Held(help_text="Buying power, or the titles that can be sold.")
+    last = Figure(allow_null=True)
+
+
+class Imported(s.Serializer):
+    contracts = s.IntegerField()
+
+
+class BrokerageSettings(Input):
+    policy = s.ChoiceField(models.Policy.choices, required=False)
+    band_pct = Figure(required=False)
+    buy_protection_pct = Figure(required=False)
+    sell_protection_pct = Figure(required=False)
+    sic_buy_protection_pct = Figure(required=False)
+    sic_sell_protection_pct = Figure(required=False)
+    iva_pct = Figure(required=False)
+    index = row_of(Security, allow_null=True, required=False)
+
+
+class Udi(Input):
+    day = Day()
+    value = Figure()
+
+
+class Classification(Input):
+    security = row_of(Security)
+    liquidity = s.ChoiceField(models.Liquidity.choices, default="high")
+    is_sic = s.BooleanField(default=False)
+    is_restricted = s.BooleanField(default=False)
+
+
+def _office(request: Request) -> User:
+    return insider(request, Role.BACK_OFFICE)
+
+
+class BrokerageClients(APIView):
+    @lists(BrokerageClient)
+    def get(self, request: Request) -> Response:
+        return listed(request, queries.clients(insider(request)), BrokerageClient)
+
+    @extend_schema(request=BrokerageClient, responses={201: ClientStanding})
+    def post(self, request: Request) -> Response:
+        return Response(
+            ClientStanding(clients.save_client(by=_office(request), **BrokerageClient.read(request.data))).data,
+            status=201,
+        )
+
+
+class OneClient(APIView):
+    @extend_schema(responses=ClientStanding)
+    def get(self, request: Request, client_id: int) -> Response:
+        return Response(ClientStanding(queries.client(insider(request), client_id)).data)
+
+    @extend_schema(request=BrokerageClient, responses=ClientStanding)
+    def put(self, request: Request, client_id: int) -> Response:
+        client = queries.client(user := _office(request), client_id)
+        return Response(
+            ClientStanding(clients.save_client(by=user, client=client, **BrokerageClient.read(request.data))).data
+        )
+
+
+class ClientImport(APIView):
+    @extend_schema(request=Attachment, responses={201: Imported})
+    def post(self, request: Request) -> Response:
+        count = importing.import_clients(by=_office(request), data=Attachment.read(request.data).content)
+        return Response({"contracts": count}, status=201)
+
+
+class Contracts(APIView):
+    @lists(Contract)
+    def get(self, request: Request) -> Response:
+        open_brokerage((user := insider(request)).organisation_id)
+        return listed(request, queries.contracts(user), Contract)
+
+    @extend_schema(request=Contract, responses={201: Contract})
+    def post(self, request: Request) -> Response:
+        user, data = _office(request), Contract.read(request.data)
+        client = queries.client(user, data.pop("client_id"))
+        return Response(Contract(clients.save_contract(by=user, client=client, **data)).data, status=201)
+
+
+class OneContract(APIView):
+    @extend_schema(responses=Contract)
+    def get(self, request: Request, contract_id: int) -> Response:
+        return Response(Contract(queries.contract(insider(request), contract_id)).data)
+
+    @extend_schema(request=ContractChange, responses=Contract)
+    def put(self, request: Request, contract_id: int) -> Response:
+        found = queries.contract(user := _office(request), contract_id)
+        saved = clients.save_contract(by=user, client=found.client, contract=found, **ContractChange.read(request.data))
+        return Response(Contract(saved).data)
+
+
+class ContractPositions(APIView):
+    @lists(ClientPosition)
+    def get(self, request: Request, contract_id: int) -> Response:
+        return whole_list(
+            queries.positions(queries.contract(insider(request), contract_id), clock.now()), ClientPosition
+        )
+
+
+def _save_person(request: Request, contract_id: int, person_id: int = 0) -> dict[str, Any]:
+    contract = queries.contract(user := _office(request), contract_id)
+    person = get_object_or_404(contract.people, id=person_id) if person_id else None
+    return AuthorisedPerson(
+        clients.save_person(by=user, contract=contract, person=person, **AuthorisedPerson.read(request.data))
+    ).data
+
+
+class People(APIView):
+    @lists(AuthorisedPerson)
+    def get(self, request: Request, contract_id: int) -> Response:
+        return listed(request, queries.contract(insider(request), contract_id).people.all(), AuthorisedPerson)
+
+    @extend_schema(request=AuthorisedPerson, responses={201: AuthorisedPerson})
+    def post(self, request: Request, contract_id: int) -> Response:
+        return Response(_save_person(request, contract_id), status=201)
+
+
+class OnePerson(APIView):
+    @extend_schema(request=AuthorisedPerson, responses=AuthorisedPerson)
+    def put(self, request: Request, contract_id: int, person_id: int) -> Response:
+        return Response(_save_person(request, contract_id, person_id))
+
+
+def _brokerage(request: Request) -> models.Brokerage:
+    return open_brokerage(insider(request, *KEEPERS).organisation_id)
+
+
+class Brokerage(APIView):
+    @extend_schema(responses=BrokerageSettings)
+    def get(self, request: Request) -> Response:
+        return Response(BrokerageSettings(_brokerage(request)).data)
+
+    @extend_schema(request=BrokerageSettings, responses=BrokerageSettings)
+    def put(self, request: Request) -> Response:
+        """What is left out stays as it is."""
+        clients.save_settings(by=insider(request, *KEEPERS), **BrokerageSettings.read(request.data))
+        return self.get(request)
+
+
+class Udis(APIView):
+    @lists(Udi)
+    def get(self, request: Request) -> Response:
+        return listed(request, _brokerage(request).udis.all(), Udi)
+
+    @extend_schema(request=Udi, responses={201: Udi})
+    def post(self, request: Request) -> Response:
+        clients.add_udi(by=insider(request, *KEEPERS), **(data := Udi.read(request.data)))
+        return Response(Udi(data).data, status=201)
+
+
+class Classifications(APIView):
+    @lists(Classification)
+    def get(self, request: Request) -> Response:
+        return listed(request, _brokerage(request).classifications.all(), Classification)
+
+    @extend_schema(request=Classification, responses=Classification)
+    def put(self, request: Request) -> Response:
+        return Response(
+            Classification(clients.classify(by=insider(request, *KEEPERS), **Classification.read(request.data))).data
+        )

@@ -1,0 +1,87 @@
+from django.http import Http404, HttpResponse
+from drf_spectacular.utils import extend_schema
+from rest_framework.request import Request
+from rest_framework.response import Response
+from rest_framework.views import APIView
+
+from apps.core import downloads
+from apps.core.rest.lists import filters, listed, lists
+from apps.core.rest.schema import FILE, commits, key_of
+from apps.orders import documents, models
+from apps.orders.api import serializers as s
+from apps.orders.queries import instructions as queries
+from apps.orders.queries.clients import insider
+from apps.orders.services import instructions
+from apps.orders.services.records import GIVERS
+
+
+def receipt(instruction_id: int) -> Response:
+    [(folio, at)] = models.Instruction.objects.filter(id=instruction_id).values_list("folio", "at")
+    return Response(s.Receipt({"id": instruction_id, "folio": folio, "at": at}).data, status=201)
+
+
+class Instructions(APIView):
+    @lists(s.Instruction, s.InstructionSearch)
+    def get(self, request: Request) -> Response:
+        return listed(
+            request,
+            queries.search(insider(request), **filters(request, s.InstructionSearch)),
+            s.Instruction,
+            by="folio",
+        )
+
+    @commits(s.NewInstruction, s.Receipt)
+    def post(self, request: Request) -> Response:
+        """One that is refused is recorded too, with a folio."""
+        user, data = insider(request, *GIVERS), s.NewInstruction.read(request.data)
+        given = {name: data.pop(name) for name in ("account", "origin")}
+        return receipt(instructions.give(by=user, terms=instructions.Terms(**data), key=key_of(request), **given))
+
+
+class InstructionLog(APIView):
+    @extend_schema(responses=FILE, parameters=[s.InstructionSearch])
+    def get(self, request: Request, extension: str) -> HttpResponse:
+        user = insider(request)
+        if extension not in ("csv", "xlsx"):
+            raise Http404
+        return downloads.respond(
+            documents.log(user, queries.search(user, **filters(request, s.InstructionSearch)), extension)
+        )
+
+
+class Instruction(APIView):
+    @extend_schema(responses=s.FilledInstruction)
+    def get(self, request: Request, instruction_id: int) -> Response:
+        return Response(s.FilledInstruction(queries.instruction(insider(request), instruction_id)).data)
+
+
+class InstructionAmendment(APIView):
+    @commits(s.InstructionChange, s.Receipt)
+    def post(self, request: Request, instruction_id: int) -> Response:
+        order = queries.order(user := insider(request, *GIVERS), instruction_id)
+        origin = (changes := s.InstructionChange.read(request.data)).pop("origin")
+        return receipt(instructions.amend(by=user, order=order, changes=changes, origin=origin, key=key_of(request)))
+
+
+class InstructionCancellation(APIView):
+    @commits(s.Originated, s.Receipt)
+    def post(self, request: Request, instruction_id: int) -> Response:
+        order = queries.order(user := insider(request, *GIVERS), instruction_id)
+        return receipt(
+            instructions.cancel(by=user, order=order, key=key_of(request), **s.Originated.read(request.data))
+        )
+
+
+class InstructionEvents(APIView):
+    @lists(s.OrderEvent)
+    def get(self, request: Request, instruction_id: int) -> Response:
+        return listed(
+            request, queries.events(user := insider(request), queries.order(user, instruction_id)), s.OrderEvent
+        )
+
+
+class InstructionRouting(APIView):
+    @lists(s.RoutedLeg)
+    def get(self, request: Request, instruction_id: int) -> Response:
+        """Where each leg went and why, with both books as they were."""
+        return listed(request, queries.legs(queries.order(insider(request), instruction_id)), s.RoutedLeg, by="pk")

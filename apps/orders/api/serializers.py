@@ -1,0 +1,246 @@
+from typing import Any
+
+from django.utils.translation import gettext
+from drf_spectacular.utils import extend_schema_field
+from rest_framework import serializers as s
+
+from apps.core.rest.fields import Centavos, Day, Figure, Id, Input, Moment
+from apps.exchange.api.serializers import Price, quantity
+from apps.exchange.forms.ticket import MODES
+from apps.exchange.models import OrderType, Side
+from apps.orders import models, wording
+from apps.orders.services.records import Origin
+
+_OPTIONAL: dict[str, Any] = {"required": False, "allow_null": True}
+
+
+class Originated(Input):
+    """An adviser or a trader says how the client gave it."""
+
+    channel = s.ChoiceField([one for one in models.Channel.values if one not in ("web", "dma")], default="api")
+    person = Id(help_text="The id of the authorised person.", **_OPTIONAL)
+    reference = s.CharField(max_length=100, default="", allow_blank=True, help_text="The recording or the letter.")
+
+    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
+        origin = Origin(attrs.pop("channel"), attrs.pop("person", None), attrs.pop("reference"))
+        return attrs | {"origin": origin}
+
+
+class InstructionChange(Originated):
+    qty = quantity(required=False, help_text="The new total, with what has traded.")
+    price = Figure(required=False)
+    limit = Figure(required=False)
+    until = Moment(**_OPTIONAL)
+    peak = quantity(**_OPTIONAL)
+    min_qty = quantity(**_OPTIONAL)
+
+
+class NewInstruction(InstructionChange):
+    account = s.CharField(max_length=20, help_text="The contract's number.")
+    route = s.ChoiceField(models.Route.choices, default="book")
+    side = s.ChoiceField(Side.choices)
+    symbol = s.CharField(max_length=20)
+    type = s.ChoiceField(OrderType.choices, default="limit")
+    qty = quantity(**_OPTIONAL)
+    amount = Figure(help_text="Pesos, instead of `qty`.", **_OPTIONAL)
+    price = Figure(**_OPTIONAL)
+    limit = Figure(**_OPTIONAL)
+    mode = s.ChoiceField(list(MODES), **_OPTIONAL)
+    tif = s.ChoiceField(["day", "ioc", "fok"], default="day")
+    short = s.BooleanField(default=False)
+    venue = s.CharField(max_length=10, help_text="A venue's code. Without it, the router chooses.", **_OPTIONAL)
+    method = s.ChoiceField(models.Method.choices, help_text="How the client asks the desk to work it.", **_OPTIONAL)
+    ground = s.ChoiceField(models.Ground.choices, help_text="An adviser's exception for the desk.", **_OPTIONAL)
+
+
+class Receipt(s.Serializer):
+    id = s.IntegerField()
+    folio = s.IntegerField()
+    received_at = s.DateTimeField(source="at")
+
+
+class ClientFill(s.Serializer):
+    id = s.IntegerField()
+    instruction = s.IntegerField(source="order_id")
+    account = s.CharField(source="contract.number")
+    qty = s.IntegerField(help_text="Negative in one that reverses a cancelled trade.")
+    price = Price()
+    venue = s.CharField(source="execution.listing.venue.code")
+    traded_at = s.DateTimeField(source="execution.at")
+    allocated_at = s.DateTimeField(source="at")
+    due_on = s.DateField()
+    basis = s.CharField()
+    value = Centavos()
+    accrued = Centavos()
+    commission = Centavos()
+    iva = Centavos()
+    reverses = s.IntegerField(source="reverses_id", allow_null=True)
+
+
+class OrderTerms(s.Serializer):
+    route = s.CharField()
+    side = s.CharField()
+    type = s.CharField()
+    qty = s.IntegerField()
+    amount = Figure(allow_null=True)
+    price = Price(allow_null=True)
+    limit = Price(allow_null=True)
+    mode = s.CharField(allow_blank=True)
+    tif = s.CharField()
+    until = s.DateTimeField(allow_null=True)
+    peak = s.IntegerField(allow_null=True)
+    min_qty = s.IntegerField(allow_null=True)
+    short = s.BooleanField()
+    method = s.CharField(allow_blank=True)
+
+
+class Instruction(Receipt, OrderTerms):
+    """Its terms are as it was given. `status`, `filled` and `current` are of its order, now."""
+
+    purpose = s.CharField()
+    amends = s.IntegerField(source="amends_id", allow_null=True)
+    account = s.CharField(allow_blank=True)
+    symbol = s.CharField()
+    channel = s.CharField()
+    person = s.CharField(allow_blank=True)
+    reference = s.CharField(allow_blank=True)
+    ground = s.CharField(allow_blank=True)
+    prices = s.JSONField(help_text="Each venue's when it was received.")
+    status = s.SerializerMethodField(
+        help_text="held, waiting, working, filled, cancelled, expired, rejected or refused."
+    )
+    reason = s.SerializerMethodField()
+    filled = s.SerializerMethodField()
+    current = OrderTerms(source="made", allow_null=True)
+
+    def get_status(self, one: models.Instruction) -> str:
+        return one.made.status if one.made and not one.problems else "refused"
+
+    def get_reason(self, one: models.Instruction) -> str:
+        return (
+            refusal.detail(gettext) if (refusal := one.refusal) else wording.reason(one.made.ending if one.made else "")
+        )
+
+    def get_filled(self, one: models.Instruction) -> int:
+        return one.made.filled if one.made else 0
+
+
+class FilledInstruction(Instruction):
+    fills = s.SerializerMethodField(help_text="Those that stand. `fills/` also has the cancelled ones.")
+
+    @extend_schema_field(ClientFill(many=True))
+    def get_fills(self, one: models.Instruction) -> Any:
+        if one.made is None:
+            return []
+        rows = one.made.fills.filter(reverses=None, reversal=None).exclude(basis="surplus").order_by("id")
+        return ClientFill(rows.select_related("contract", "execution__listing__venue"), many=True).data
+
+
+class InstructionSearch(Input):
+    q = s.CharField(max_length=100, required=False)
+    symbol = s.CharField(max_length=20, required=False)
+    state = s.ChoiceField([*models.Status.values, "live", "refused"], required=False)
+    channel = s.ChoiceField(models.Channel.choices, required=False)
+    first = Day(required=False)
+    last = Day(required=False)
+
+
+class OrderEvent(s.Serializer):
+    id = s.IntegerField()
+    at = s.DateTimeField()
+    kind = s.CharField()
+    detail = s.JSONField()
+    prices = s.JSONField()
+
+
+class RoutedLeg(s.Serializer):
+    id = s.IntegerField(source="pk")
+    slice = s.IntegerField(source="slice_id")
+    at = s.DateTimeField(source="decision.at")
+    venue = s.CharField(source="listing.venue.code")
+    qty = s.IntegerField(source="sent.qty")
+    price = Price(source="sent.price", allow_null=True)
+    filled = s.IntegerField()
+    open_qty = s.IntegerField()
+    why = s.CharField()
+    draw = Figure(source="decision.draw")
+    books = s.JSONField(source="decision.books")
+
+
+class BlotterLine(s.Serializer):
+    state = s.CharField(help_text="next, behind, away or started.")
+    is_workable = s.BooleanField()
+    unsent = s.IntegerField(source="order.unsent")
+    instruction = Instruction(source="order.instruction")
+
+
+class NewSlice(Input):
+    qty = quantity()
+    price = Figure(**_OPTIONAL)
+    is_immediate = s.BooleanField(default=False)
+    peak = quantity(**_OPTIONAL)
+    venue = s.CharField(max_length=10, **_OPTIONAL)
+
+
+class Slice(s.Serializer):
+    id = s.IntegerField()
+    at = s.DateTimeField()
+    type = s.CharField()
+    qty = s.IntegerField()
+    price = Price(allow_null=True)
+    executed = s.IntegerField()
+    is_open = s.BooleanField()
+    ending = s.CharField(allow_blank=True)
+
+
+class NewAlgorithm(Input):
+    method = s.ChoiceField(models.Method.choices[1:])
+    starts = Moment(**_OPTIONAL)
+    ends = Moment(**_OPTIONAL)
+    interval = s.IntegerField(min_value=1, max_value=3600, default=60, help_text="Seconds between slices.")
+    rate_pct = Figure(**_OPTIONAL)
+    urgency = s.IntegerField(min_value=1, max_value=3, default=2)
+    peak = quantity(**_OPTIONAL)
+
+
+class AlgorithmState(Input):
+    state = s.ChoiceField(models.StrategyState.choices)
+
+
+class Algorithm(s.Serializer):
+    method = s.CharField(source="plan.method")
+    state = s.CharField(source="plan.state")
+    starts = s.DateTimeField(source="plan.starts")
+    ends = s.DateTimeField(source="plan.ends")
+    done = s.IntegerField(source="score.qty")
+    average = Figure(source="score.average", allow_null=True)
+    arrival = Figure(source="score.arrival")
+    vwap = Figure(source="score.vwap", allow_null=True)
+    to_arrival = Figure(source="score.to_arrival", allow_null=True, help_text="Basis points. Positive is a cost.")
+    to_vwap = Figure(source="score.to_vwap", allow_null=True)
+
+
+class ReportPeriod(Input):
+    first = Day(required=False)
+    last = Day(required=False)
+
+
+class VenueSplit(s.Serializer):
+    venue = s.CharField()
+    drawn = s.IntegerField()
+    real_pct = Figure(allow_null=True)
+    expected_pct = Figure(allow_null=True)
+    legs = s.IntegerField()
+    qty = s.IntegerField()
+    value = Figure()
+
+
+class ExecutionReport(s.Serializer):
+    first = s.DateField()
+    last = s.DateField()
+    venues = VenueSplit(source="by_venue", many=True)
+    reasons = s.DictField(child=s.IntegerField())
+    taken = s.IntegerField()
+    at_best_pct = Figure(allow_null=True)
+    to_screen = Figure()
+    to_other = Figure()

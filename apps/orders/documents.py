@@ -1,0 +1,49 @@
+"""The log as a sheet, and the best-execution report as a PDF."""
+
+from django.db.models import QuerySet
+from django.utils.translation import gettext as _
+
+from apps.core import audit, downloads, pdf
+from apps.core.calendar import MEXICO_CITY, local_text
+from apps.core.downloads import File
+from apps.core.money import scaled
+from apps.core.sheets.writing import Value
+from apps.custody.documents import check_size
+from apps.orders import wording
+from apps.orders.models import Instruction
+from apps.orders.queries.execution import Report
+from apps.participants.models import User
+
+
+def _row(one: Instruction) -> list[Value]:
+    order, refusal = getattr(one, "order", None), one.refusal
+    return [
+        *(one.folio, f"{one.at.astimezone(MEXICO_CITY):%Y-%m-%d %H:%M:%S.%f}", one.get_purpose_display()),
+        *(one.amends and one.amends.folio, one.account, one.client_name, one.get_client_kind_display()),
+        *(one.person, one.get_channel_display(), one.reference, one.by.username, one.get_route_display()),
+        *(one.get_ground_display(), one.get_side_display(), one.symbol, one.get_type_display(), one.qty, one.amount),
+        *(one.price, one.limit, local_text(one.until) if one.until else wording.validity(one)),
+        _("Refused") if refusal else order.get_status_display() if order else "",
+        *((order.filled, scaled(order.value, 2)) if order else (None, None)),
+        refusal.detail(_) if refusal else wording.reason(order.ending) if order else "",
+    ]
+
+
+def log(user: User, rows: QuerySet[Instruction], extension: str) -> File:
+    check_size(rows)
+    audit.record(user, audit.Action.LOG_EXPORTED, user.organisation)
+    header = [
+        *(_("Folio"), _("Received"), _("Purpose"), _("About folio"), _("Contract"), _("Client"), _("Kind of client")),
+        *(_("Given by"), _("Channel"), _("Reference"), _("Keyed by"), _("Route"), _("Exception"), _("Side")),
+        *(_("Symbol"), _("Type"), _("Quantity"), _("Amount"), _("Price"), _("Limit price"), _("Validity"), _("State")),
+        *(_("Filled quantity"), _("Value (MXN)"), _("Reason")),
+    ]
+    return downloads.sheet("instrucciones", extension, header, map(_row, rows.order_by("folio").iterator(2000)))
+
+
+def best_execution(user: User, report: Report) -> File:
+    content = pdf.render(
+        "pdf/best_execution.html",
+        {"report": report, "firm": user.organisation, "improvement": wording.improvement(report)},
+    )
+    return downloads.named(f"mejor ejecucion {report.first} {report.last}", "pdf", content)

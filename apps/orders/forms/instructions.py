@@ -1,0 +1,127 @@
+from datetime import datetime
+from typing import Any
+
+from django import forms
+from django.utils.translation import gettext_lazy as _
+
+from apps.core.forms import AmountField, DayField, KeyedForm, QuantityField
+from apps.exchange.engine.admission import FIELDS
+from apps.exchange.forms import ticket
+from apps.exchange.models import Venue
+from apps.orders.models import Channel, Contract, Ground, Method, Order, Person, Route, Status
+from apps.orders.queries import clients
+from apps.orders.services.checks import OWN_CHANNELS
+from apps.orders.services.instructions import Terms
+from apps.orders.services.records import AMENDABLE, Origin
+from apps.participants.models import Role, User
+
+
+class OriginForm(KeyedForm):
+    """Asks how it came, of whoever keys it for a client."""
+
+    channel = forms.ChoiceField(label=_("Channel"), initial=Channel.PHONE)
+    person = forms.ModelChoiceField(Person.objects.none(), label=_("Given by"), required=False)
+    reference = forms.CharField(label=_("Recording or letter"), max_length=100, required=False)
+
+    def __init__(self, data: Any, *, user: User, contract: Contract, **options: Any) -> None:
+        super().__init__(data, **options)
+        if user.role == Role.CLIENT or contract.is_own:
+            self.fields = {
+                name: field
+                for name, field in self.fields.items()
+                if name not in OriginForm.declared_fields or name == "key"
+            }
+            return
+        left_out = (*OWN_CHANNELS, *[Channel.DISCRETION] * (not contract.is_discretionary))
+        self["channel"].field.choices = [one for one in Channel.choices if one[0] not in left_out]  # type: ignore[attr-defined]
+        people = self["person"].field.queryset = contract.people.filter(is_active=True).order_by("id")  # type: ignore[attr-defined]
+        self["person"].field.initial = people[0] if len(people) == 1 else None
+
+    def origin(self) -> Origin:
+        data = self.cleaned_data
+        return Origin(
+            data.get("channel", Channel.WEB), data.get("person") and data["person"].id, data.get("reference", "")
+        )
+
+
+class InstructionForm(OriginForm, ticket.TicketForm):
+    symbol = forms.ChoiceField(label=_("Security"))
+    route = forms.ChoiceField(label=_("Route"), choices=Route.choices)
+    qty = QuantityField(label=_("Titles"), required=False)
+    amount = AmountField(label=_("Or an amount (MXN)"), required=False)
+    short = forms.BooleanField(label=_("Short sale, with borrowed titles"), required=False)  # type: ignore[assignment]
+    venue = forms.ChoiceField(label=_("Venue"), required=False)
+    method = forms.ChoiceField(
+        label=_("Way of working"), choices={"": _("As the desk sees fit"), **dict(Method.choices)}, required=False
+    )
+    ground = forms.ChoiceField(
+        label=_("Exception, as the client is not eligible"), choices={"": "—", **dict(Ground.choices)}, required=False
+    )
+    field_order = [
+        *("side", "symbol", "type", "qty", "amount", "price", "limit", "mode", "validity", "time", "day"),
+        *("peak", "min_qty", "route", "venue", "method", "ground", "channel", "person", "reference", "short"),
+    ]
+
+    def __init__(self, data: Any, *, user: User, contract: Contract, now: datetime, **options: Any) -> None:
+        super().__init__(data, user=user, contract=contract, now=now, **options)
+        venues = Venue.objects.filter(memberships__organisation=user.organisation_id, memberships__is_active=True)
+        is_eligible = contract.is_own or not clients.shortfall(contract.client, self.today)
+        routes = [Route.BOOK] * (not contract.is_own) + [Route.DESK] * (is_eligible or user.role != Role.CLIENT)
+        choices = {
+            "symbol": [("", "—"), *clients.tradable(user).values_list("symbol", "symbol")],
+            "venue": [("", _("The best one")), *venues.values_list("code", "code")],
+            "route": [(route, route.label) for route in routes],
+        }
+        for name, offered in choices.items():
+            self.fields[name].choices = offered  # type: ignore[attr-defined]
+        if is_eligible or user.role == Role.CLIENT:
+            del self.fields["ground"]
+
+    def terms(self) -> Terms:
+        data, asked = self.cleaned_data, vars(self.ticket())
+        asked["short"] = bool(asked.pop("short_for"))
+        at_desk: dict[str, Any] = {
+            name: data.get(name) or None for name in ("method", "ground") if data["route"] == Route.DESK
+        }
+        return Terms(
+            **asked,
+            **at_desk,
+            **{name: data[name] for name in ("symbol", "route", "amount")},
+            venue=data["venue"] or None,
+        )
+
+
+class AmendForm(OriginForm, ticket.TermsForm):
+    peak = QuantityField(label=_("Visible part (optional)"), required=False)
+    field_order = ["qty", "price", "limit", "validity", "time", "day", "peak", "min_qty"]
+
+    def __init__(self, data: Any, *, user: User, order: Order, now: datetime) -> None:
+        assert order.contract is not None
+        initial = {name: getattr(order, name) for name in AMENDABLE} | ticket.validity_of(order.until, now)
+        super().__init__(data, user=user, contract=order.contract, now=now, initial=initial)
+        takes = FIELDS[order.type]
+        dropped = {name for name in ("price", "limit", "peak", "min_qty") if name not in takes}
+        dropped |= set() if "until" in takes and order.tif == "day" else {"validity", "time", "day"}
+        self.fields = {name: field for name, field in self.fields.items() if name not in dropped}
+        self.fields["qty"].label = _("Total titles, with those already traded")
+        if isinstance(validity := self.fields.get("validity"), forms.ChoiceField):
+            validity.choices = [
+                (n, ticket.VALIDITIES[n]) for n in ticket.validities(order.type) if n not in ("ioc", "fok")
+            ]
+
+    def changes(self) -> dict[str, Any]:
+        edited = {"until" if name in ("validity", "time", "day") else name for name in self.changed_data}
+        return {name: self.cleaned_data[name] for name in AMENDABLE if name in edited}
+
+
+class SearchForm(forms.Form):
+    q = forms.CharField(label=_("Folio, contract or client"), max_length=100, required=False)
+    symbol = forms.CharField(label=_("Symbol"), max_length=20, required=False)
+    state = forms.ChoiceField(
+        label=_("State"),
+        choices={"": "—", "live": _("Still open"), **dict(Status.choices), "refused": _("Refused")},
+        required=False,
+    )
+    channel = forms.ChoiceField(label=_("Channel"), choices={"": "—", **dict(Channel.choices)}, required=False)
+    first = DayField(label=_("From"), required=False)
+    last = DayField(label=_("To"), required=False)

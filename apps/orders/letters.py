@@ -1,0 +1,16 @@
+from django.urls import reverse
+from django.utils.translation import gettext
+
+from apps.core.refusals import translatable as _
+from apps.core.templatetags.figures import whole
+from apps.notifications.letters import Letter, Params, kind
+from apps.orders import wording
+from apps.orders.models import Order
+from apps.participants.models import User
+
+
+@kind("order_ended", _("Instruction %(folio)s ended before it was filled"))
+def ended(user: User, params: Params) -> Letter:
+    order = Order.objects.get(pk=params["order"])
+    facts = [(gettext("Order"), wording.summary(order.instruction)), (gettext("Filled quantity"), whole(order.filled))]
+    return Letter([wording.reason(order.ending)], facts, reverse("instruction", args=[order.pk]))

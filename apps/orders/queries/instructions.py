@@ -1,0 +1,76 @@
+"""The one way to an instruction or an order: whoever may see its contract."""
+
+from datetime import date
+
+from django.db.models import Q, QuerySet
+from django.http import Http404
+from django.shortcuts import get_object_or_404
+
+from apps.core.calendar import at, end_of
+from apps.orders.models import LIVE, Event, Happening, Instruction, Leg, Order
+from apps.orders.queries import clients
+from apps.participants.models import Role, User
+
+
+def instructions(user: User) -> QuerySet[Instruction]:
+    rows = Instruction.objects.filter(brokerage_id=user.organisation_id)
+    if user.role not in clients.FIRM_WIDE:
+        rows = rows.filter(contract__in=list(clients.contracts(user).values_list("id", flat=True)))
+    return rows.select_related("order", "amends__order", "by").order_by("-folio")
+
+
+def instruction(user: User, instruction_id: int) -> Instruction:
+    return get_object_or_404(instructions(user), id=instruction_id)
+
+
+def order(user: User, instruction_id: int) -> Order:
+    """By the id of its instruction, or of any later one about it."""
+    if (found := instruction(user, instruction_id).made) is None:
+        raise Http404
+    return found
+
+
+def orders(user: User) -> QuerySet[Order]:
+    rows = Order.objects.filter(brokerage_id=user.organisation_id).select_related("instruction")
+    return rows if user.role in clients.FIRM_WIDE else rows.filter(contract__in=clients.contracts(user).values("id"))
+
+
+def search(
+    user: User,
+    *,
+    q: str = "",
+    symbol: str = "",
+    state: str = "",
+    channel: str = "",
+    first: date | None = None,
+    last: date | None = None,
+) -> QuerySet[Instruction]:
+    """`q` is a folio, or words of a contract or a client. `state` is an order's, `live` or `refused`."""
+    rows = instructions(user)
+    if q := q.strip():
+        named = Q(contract__in=list(clients.matching(clients.contracts(user), q).values_list("id", flat=True)))
+        rows = rows.filter(named | Q(folio=int(q)) if q.isdecimal() and len(q) < 18 else named)
+    if state == "refused":
+        rows = rows.filter(problems__isnull=False)
+    elif state:
+        rows = rows.filter(
+            order__brokerage_id=user.organisation_id, order__status__in=LIVE if state == "live" else [state]
+        )
+    exact = {
+        "symbol": " ".join(symbol.upper().split()),
+        "channel": channel,
+        "at__gte": first and at(first, 0),
+        "at__lt": last and end_of(last),
+    }
+    return rows.filter(**{name: value for name, value in exact.items() if value})
+
+
+def events(user: User, order: Order) -> QuerySet[Event]:
+    rows = order.events.select_related("by")
+    return rows.exclude(kind=Happening.SURPLUS) if user.role == Role.CLIENT else rows
+
+
+def legs(order: Order) -> QuerySet[Leg]:
+    """Its own, and those of a global or a package order that filled it."""
+    ids = {*order.legs.values_list("pk", flat=True), *order.fills.values_list("execution__leg", flat=True)}
+    return Leg.objects.filter(pk__in=ids).select_related("sent", "decision", "listing__venue").order_by("pk")

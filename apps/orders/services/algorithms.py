@@ -1,0 +1,177 @@
+"""Starts, steers and runs the desk's algorithms."""
+
+from datetime import datetime, timedelta
+from decimal import Decimal
+
+from apps.core import idempotency
+from apps.core.calendar import day_of, end_of
+from apps.core.money import has_places, scaled, units
+from apps.core.refusals import Conflict, Refusal
+from apps.core.refusals import translatable as _
+from apps.orders.models import Happening, Order, Slice, Strategy, StrategyState
+from apps.orders.queries import algorithms as queries
+from apps.orders.rules import algorithms as rules
+from apps.orders.services import desk, exposure, progress, slices
+from apps.orders.services.firm import Firm, locked
+from apps.participants.models import User
+
+_WORKABLE = ("limit", "market", "market_protected")
+
+
+def _check(firm: Firm, order: Order, plan: Strategy) -> None:
+    if order.type not in _WORKABLE or order.tif != "day":
+        raise Refusal("not_for_type", _("An algorithm works a limit or a market order that may wait."), attr="method")
+    if not max(firm.now, plan.starts) < plan.ends <= min(order.expires_at, end_of(day_of(plan.starts))):
+        raise Refusal(
+            "window_invalid", _("It must end after it starts, the same day, and before the order expires."), attr="ends"
+        )
+    if not timedelta(seconds=1) <= plan.interval <= timedelta(hours=1):
+        raise Refusal("interval_invalid", _("Slices are from one second to one hour apart."), attr="interval")
+    if plan.method in rules.BY_VOLUME and not (
+        plan.rate_pct and 0 < plan.rate_pct <= 50 and has_places(plan.rate_pct, 2)
+    ):
+        raise Refusal("rate_invalid", _("Give a share of the volume above 0 and up to 50%%."), attr="rate_pct")
+    if plan.urgency not in (1, 2, 3):
+        raise Refusal("urgency_invalid", _("Urgency is 1, 2 or 3."), attr="urgency")
+    if plan.method == "iceberg":
+        if not (plan.peak and order.own_limit):
+            raise Refusal("peak_invalid", _("An iceberg needs a visible part, and an order with a limit."), attr="peak")
+        terms = desk.limit_terms(order.bound, tif="day", peak=plan.peak)
+        whole = slices.draft(firm, order, by_id=plan.by_id, qty=order.left, **terms)
+        if refusal := slices.objection(
+            firm, order, slices.ticket_of(order, whole, whole.qty, whole.bound), order.venue_id
+        ):
+            raise refusal
+
+
+@idempotency.keyed
+def start(
+    *,
+    by: User,
+    order: Order,
+    method: str,
+    starts: datetime | None = None,
+    ends: datetime | None = None,
+    interval: int = 60,
+    rate_pct: Decimal | None = None,
+    urgency: int = 2,
+    peak: int | None = None,
+    key: str,
+) -> int:
+    """Also amends one: the new plan covers what is left. By default it runs from now until the close."""
+    desk.require_trader(by, order)
+    with locked(by.organisation_id) as firm:
+        order = firm.order(order.pk)
+        desk.require_turn(firm, order)
+        market, earlier = firm.market(order.security_id), Strategy.objects.filter(order=order).first()
+        session = market.main.session(firm.now, firm.calendar)
+        starts = max(starts or session.opens, firm.now)
+        middle = (market.bid + market.ask) / 2 if market.bid and market.ask else market.last
+        plan = Strategy(
+            order=order,
+            by=by,
+            method=method,
+            state=StrategyState.RUNNING,
+            began_at=earlier.began_at if earlier else starts,
+            arrival=earlier.arrival if earlier else round(middle, 4),
+            starts=starts,
+            ends=ends or min(session.closes, order.expires_at),
+            base=order.executed,
+            interval=timedelta(seconds=interval),
+            rate_pct=rate_pct if method in rules.BY_VOLUME else None,
+            urgency=urgency,
+            peak=peak if method == "iceberg" else None,
+            curve=queries.volume_curve(order.security_id, firm.today) if method == "vwap" else [],
+            seen=queries.last_numbers(market),
+        )
+        _check(firm, order, plan)
+        plan.save()
+        order.is_started = True
+        slices.withdraw(firm, order)
+        firm.record(order, Happening.ALGORITHM, by, method=method, state=plan.state)
+        progress.advance(firm, [order])
+        run(firm, [order])
+        return order.pk
+
+
+def steer(*, by: User, order: Order, state: str) -> None:
+    """Pauses, resumes or stops it. Volume that trades during a pause is not made up. A repeat changes nothing."""
+    desk.require_trader(by, order)
+    with locked(by.organisation_id) as firm:
+        order = firm.order(order.pk)
+        plan = Strategy.objects.filter(order=order).first()
+        if plan is None or (plan.state == StrategyState.STOPPED != state):
+            raise Conflict("no_algorithm", _("No algorithm is working this order."))
+        if plan.state != state:
+            plan.seen = queries.last_numbers(firm.market(order.security_id))
+            _set(firm, order, plan, state, by)
+            progress.advance(firm, [order])
+
+
+def _set(firm: Firm, order: Order, plan: Strategy, state: str, by: User | None = None) -> None:
+    plan.state = state
+    plan.save(update_fields=["state", "seen"])
+    slices.withdraw(firm, order)
+    firm.record(order, Happening.ALGORITHM, by, method=plan.method, state=state)
+
+
+def _count(firm: Firm, order: Order, plan: Strategy) -> None:
+    limit, before = order.own_limit and units(order.own_limit, 4), dict(plan.seen)
+    for listing_id, number, at, qty, price, is_own in queries.trades_since(order, plan.seen):
+        plan.seen[str(listing_id)] = number
+        if at >= plan.starts and not is_own and rules.counts(plan.method, order.sign, units(price, 4), limit or None):
+            plan.counted += qty
+    if plan.seen != before:
+        plan.save(update_fields=["seen", "counted"])
+
+
+def run(firm: Firm, orders: list[Order]) -> None:
+    """One step of each that is running. In an auction or a suspension it sends nothing."""
+    at_desk = [order for order in orders if order.route == "desk" and order.is_open]
+    for plan in Strategy.objects.filter(order__in=at_desk, state=StrategyState.RUNNING) if at_desk else ():
+        order = firm.order(plan.pk)
+        if firm.now >= plan.ends:
+            _set(firm, order, plan, StrategyState.STOPPED)
+        elif not _step(firm, order, plan):
+            continue
+        progress.advance(firm, [order])
+
+
+def _step(firm: Firm, order: Order, plan: Strategy) -> bool:
+    if plan.method in rules.BY_VOLUME:
+        _count(firm, order, plan)
+    market = firm.market(order.security_id)
+    books = [
+        b for b in market.trading if order.venue_id in (None, b.venue.id) and b.listing.partition_id not in firm.silent
+    ]
+    if not books:
+        return False
+    tick, resting = (
+        books[0].rules,
+        Slice.objects.filter(order=order, is_open=True).values_list("price", flat=True).first(),
+    )
+    on_tick = tick.floor if order.sign > 0 else tick.ceiling
+    moment = rules.Moment(
+        now=firm.now,
+        done=order.executed - plan.base,
+        bound=units(exposure.protection_now(firm, order), 4),
+        last=on_tick(units(queries.latest_price(market), 4)),
+        facing=[level for book in books for level in book.facing(order.sign)],
+        counted=plan.counted,
+        is_busy=order.out > 0,
+        resting_at=resting and units(resting, 4),
+    )
+    terms = queries.plan_of(order, plan, tick.lot)
+    if (move := rules.next_move(terms._replace(arrival=on_tick(terms.arrival)), moment)) is None:
+        return False
+    if move == rules.WITHDRAW:
+        slices.withdraw(firm, order)
+        return True
+    limit = desk.limit_terms(scaled(move.price, 4), tif="day" if move.rests else "ioc", peak=plan.peak)
+    try:
+        return bool(slices.start(firm, order, slices.draft(firm, order, by_id=plan.by_id, qty=move.qty, **limit)))
+    except Refusal as refusal:
+        # Trying again each second would only be refused again, so the trader must look.
+        _set(firm, order, plan, StrategyState.PAUSED)
+        firm.record(order, Happening.RETURNED, reason=refusal.code)
+        return True

@@ -1,0 +1,143 @@
+"""What the back office keeps: the firm's settings, its clients, their contracts and who may instruct."""
+
+import re
+from datetime import date
+from decimal import Decimal
+from typing import Any
+
+from django.db import transaction
+
+from apps.core import audit
+from apps.core.money import has_places
+from apps.core.refusals import Conflict, Refusal
+from apps.core.refusals import translatable as _
+from apps.custody.models import Account, AccountKind, Security
+from apps.orders.models import Classification, Client, ClientKind, Contract, Person
+from apps.orders.services.firm import Firm, locked
+from apps.participants.access import require
+from apps.participants.models import Role, User
+
+KEEPERS = (Role.BACK_OFFICE, Role.COMPLIANCE)
+DECLARED = ("investments", "income_last_year", "income_year_before", "traded_before")
+
+
+def _require_range(value: Decimal, low: int, high: int, places: int, attr: str) -> None:
+    if not (low <= value <= high and has_places(value, places)):
+        message = _("Give a number from %(low)s to %(high)s, with at most %(places)s decimals.")
+        raise Refusal("out_of_range", message, attr=attr, low=low, high=f"{high:,}", places=places)
+
+
+def _fill(row: Any, terms: dict[str, Any]) -> None:
+    for name, value in terms.items():
+        setattr(row, name, value)
+
+
+@transaction.atomic
+def save_settings(*, by: User, **terms: Any) -> None:
+    require(by.role in KEEPERS and by.organisation.is_brokerage)
+    for name in (name for name in terms if name.endswith("_pct")):
+        _require_range(terms[name], -50 if "protection" in name else 0, 50, 4, name)
+    with locked(by.organisation_id) as firm:
+        _fill(firm.brokerage, terms)
+        firm.brokerage.save(update_fields=list(terms))
+    audit.record(by, audit.Action.BROKERAGE_SAVED, by.organisation, **terms)
+
+
+@transaction.atomic
+def add_udi(*, by: User, day: date, value: Decimal) -> None:
+    require(by.role in KEEPERS and by.organisation.is_brokerage)
+    _require_range(value, 1, 1000, 6, "value")
+    with locked(by.organisation_id) as firm:
+        firm.brokerage.udis.create(day=day, value=value)
+    audit.record(by, audit.Action.BROKERAGE_SAVED, by.organisation, day=day, udi=value)
+
+
+@transaction.atomic
+def classify(*, by: User, security: Security, **terms: Any) -> Classification:
+    require(by.role in KEEPERS and by.organisation.is_brokerage)
+    audit.record(by, audit.Action.BROKERAGE_SAVED, by.organisation, security=security, **terms)
+    with locked(by.organisation_id) as firm:
+        return firm.brokerage.classifications.update_or_create(security=security, defaults=terms)[0]
+
+
+def write_client(firm: Firm, client: Client, terms: dict[str, Any]) -> Client:
+    if ClientKind.OWN in (client.kind, terms.get("kind")):
+        raise Refusal("own_account", _("The firm's own account is not a client's."), attr="kind")
+    _fill(client, terms)
+    client.brokerage_id, client.tax_id = firm.id, client.tax_id.strip().upper()
+    for name in DECLARED:
+        _require_range(getattr(client, name), 0, 10**15, 2, name)
+    if len(client.tax_id) > 20:
+        raise Refusal("not_a_code", _("Write a code of up to 20 characters."), attr="tax_id")
+    if (
+        client.tax_id
+        and Client.objects.filter(brokerage_id=firm.id, tax_id=client.tax_id).exclude(id=client.id).exists()
+    ):
+        raise Conflict("already_taken", _("Another client has this RFC."), attr="tax_id")
+    if (adviser := client.adviser) and (adviser.role, adviser.organisation_id) != (Role.ADVISER, firm.id):
+        raise Refusal("not_an_adviser", _("Choose one of the firm's advisers."), attr="adviser")
+    if client.declared_on and client.declared_on > firm.today:
+        raise Refusal("future_day", _("A declaration cannot be dated in the future."), attr="declared_on")
+    client.save()
+    return client
+
+
+@transaction.atomic
+def save_client(*, by: User, client: Client | None = None, **terms: Any) -> Client:
+    """The audit trail is read outside the firm, so it gets ids and no names."""
+    require(by.role == Role.BACK_OFFICE and (client is None or client.brokerage_id == by.organisation_id))
+    with locked(by.organisation_id) as firm:
+        saved = write_client(firm, client or Client(), terms)
+    audit.record(by, audit.Action.CLIENT_SAVED, saved.id, kind=saved.kind, declared_on=saved.declared_on)
+    return saved
+
+
+def write_contract(firm: Firm, contract: Contract, terms: dict[str, Any]) -> Contract:
+    if contract.is_own:
+        raise Refusal("own_account", _("The firm's own account is not a client's."))
+    _fill(contract, terms)
+    contract.starts_on = contract.starts_on or firm.today
+    _require_range(contract.commission_pct, 0, 5, 4, "commission_pct")
+    if contract.ends_on and contract.ends_on < contract.starts_on:
+        raise Refusal("dates_invalid", _("A contract cannot end before it starts."), attr="ends_on")
+    if contract.id is None:
+        contract.brokerage_id, contract.number = firm.id, contract.number.strip().upper()
+        if not re.fullmatch(r"[A-Z0-9][A-Z0-9-]{0,19}", contract.number):
+            raise Refusal(
+                "number_invalid", _("A contract's number is up to 20 letters, digits or hyphens."), attr="number"
+            )
+        if Contract.objects.filter(brokerage_id=firm.id, number=contract.number).exists():
+            raise Conflict("already_taken", _("Another contract has this number."), attr="number")
+        contract.account = Account.objects.create(
+            organisation_id=firm.id, kind=AccountKind.CONTRACT, client=contract.number
+        )
+    contract.save()
+    return contract
+
+
+@transaction.atomic
+def save_contract(*, by: User, client: Client, contract: Contract | None = None, **terms: Any) -> Contract:
+    """Its number never changes. A new one has the client as its holder."""
+    require(by.role == Role.BACK_OFFICE and client.brokerage_id == by.organisation_id)
+    if contract:
+        terms.pop("number", None)
+    with locked(by.organisation_id) as firm:
+        saved = write_contract(firm, contract or Contract(client=client), terms)
+        if contract is None and client.kind == ClientKind.INDIVIDUAL:
+            saved.people.create(name=client.name, capacity="holder")
+    audit.record(
+        by, audit.Action.CONTRACT_SAVED, saved.account.number, commission=saved.commission_pct, ends=saved.ends_on
+    )
+    return saved
+
+
+@transaction.atomic
+def save_person(*, by: User, contract: Contract, person: Person | None = None, **terms: Any) -> Person:
+    require(by.role == Role.BACK_OFFICE and contract.brokerage_id == by.organisation_id and not contract.is_own)
+    _fill(person := person or Person(contract=contract), terms)
+    if person.user and (person.user.role, person.user.organisation_id) != (Role.CLIENT, by.organisation_id):
+        raise Refusal("not_a_client", _("Choose one of the firm's client users."), attr="user")
+    with locked(by.organisation_id):
+        person.save()
+    audit.record(by, audit.Action.CONTRACT_SAVED, contract.account.number, person=person.id, active=person.is_active)
+    return person

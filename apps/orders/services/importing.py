@@ -1,0 +1,89 @@
+"""Opens clients and contracts from a sheet, whole or not at all."""
+
+from decimal import Decimal
+from typing import Any
+from uuid import uuid4
+
+from django.db import transaction
+
+from apps.core import audit
+from apps.core.refusals import Problem, Refusal, refuse_any
+from apps.core.refusals import translatable as _
+from apps.core.sheets.records import MOST_PROBLEMS
+from apps.custody import topics
+from apps.custody.models import Movement, Security
+from apps.custody.services import accounts, ledger
+from apps.notifications import live
+from apps.orders.models import Capacity, Client, ClientKind, Contract
+from apps.orders.rules.sheet import Opening, read_openings
+from apps.orders.services import clients
+from apps.orders.services.firm import Firm, locked
+from apps.participants.access import require
+from apps.participants.models import Role, User
+from apps.participants.queries.directory import staff
+
+Holdings = list[tuple[Contract, Security | None, int]]
+
+
+def _client(firm: Firm, terms: dict[str, object]) -> Client:
+    """The same RFC is the same client."""
+    if terms.get("tax_id") and (known := firm.brokerage.clients.filter(tax_id=terms["tax_id"]).first()):
+        if known.name.casefold() != str(terms["name"]).casefold():
+            raise Refusal("already_taken", _("Another client has this RFC."))
+        return known
+    own: dict[str, Any] = {name: terms[name] for name in ("name", "tax_id", "kind") if name in terms}
+    if "adviser" in terms:
+        own["adviser"] = staff(firm.id, Role.ADVISER).filter(username=terms["adviser"]).first()
+        if own["adviser"] is None:
+            raise Refusal("not_an_adviser", _("Choose one of the firm's advisers."))
+    return clients.write_client(firm, Client(kind=ClientKind.INDIVIDUAL), own)
+
+
+def _open(firm: Firm, number: str, opening: Opening, securities: dict[str, Security]) -> Holdings:
+    terms, client = opening.terms, _client(firm, opening.terms)
+    own: dict[str, Any] = {
+        name: terms[name] for name in ("is_discretionary", "commission_pct", "starts_on", "ends_on") if name in terms
+    }
+    contract = clients.write_contract(firm, Contract(client=client, number=number), own)
+    if client.kind == ClientKind.INDIVIDUAL:
+        contract.people.create(name=client.name, capacity=Capacity.HOLDER)
+    for name in terms.get("people", ()):
+        contract.people.get_or_create(name=name, defaults={"capacity": Capacity.ATTORNEY})
+    if unknown := opening.positions.keys() - securities.keys():
+        raise Refusal("unknown_symbol", _("There is no security called %(symbol)s."), symbol=min(unknown))
+    held = [(None, terms.get("cash")), *((securities[symbol], Decimal(n)) for symbol, n in opening.positions.items())]
+    return [(contract, asset, accounts.whole_units(amount, asset)) for asset, amount in held if amount]
+
+
+@transaction.atomic
+def import_clients(*, by: User, data: bytes) -> int:
+    """Returns how many contracts it opened. Their positions come out of the firm's own account."""
+    require(by.role == Role.BACK_OFFICE)
+    openings, problems, holdings = read_openings(data), list[Problem](), Holdings()
+    with locked(by.organisation_id) as firm:
+        securities = {one.symbol: one for one in Security.objects.filter(ended_on=None)}
+        for number, opening in openings.items():
+            try:
+                holdings += _open(firm, number, opening, securities)
+            except Refusal as refusal:
+                params = {"row": opening.row, "number": number, "cause": refusal.problems[0]}
+                problems.append(
+                    Problem(refusal.code, _("Row %(row)s, contract %(number)s: %(cause)s"), "sheet", params)
+                )
+        refuse_any(problems[:MOST_PROBLEMS])
+        own = firm.brokerage.account
+        for asset in {asset for _contract, asset, _amount in holdings}:
+            try:
+                ledger.require_available(own, asset, sum(amount for _c, one, amount in holdings if one == asset))
+            except Refusal as refusal:
+                message = _(
+                    "Opening positions come from the firm's own account, so have them deposited first. %(cause)s"
+                )
+                raise Refusal(refusal.code, message, attr="sheet", cause=refusal.problems[0]) from None
+        moves = [
+            (own.id, contract.account_id, asset.id if asset else None, amount) for contract, asset, amount in holdings
+        ]
+        ledger.move(uuid4().hex, Movement.TRANSFER, "", *moves)
+    audit.record(by, audit.Action.CLIENTS_IMPORTED, by.organisation, contracts=len(openings))
+    live.changed(topics.LEDGER)
+    return len(openings)

@@ -1,0 +1,235 @@
+"""Takes instructions. Each gets a folio, even one that is refused, and each function returns its id."""
+
+import copy
+from dataclasses import dataclass
+from datetime import datetime
+from decimal import Decimal
+from typing import Any
+
+from django.db.models import F
+
+from apps.core.refusals import Conflict, Refusal
+from apps.core.refusals import translatable as _
+from apps.custody.models import Security
+from apps.exchange.services import inbox
+from apps.orders.models import (
+    Happening,
+    Instruction,
+    Modality,
+    Order,
+    Policy,
+    Purpose,
+    Route,
+    Slice,
+    Strategy,
+    StrategyState,
+)
+from apps.orders.queries import clients
+from apps.orders.services import checks, exposure, progress, slices
+from apps.orders.services.firm import Firm, locked
+from apps.orders.services.records import (
+    AMENDABLE,
+    ASKED,
+    GIVERS,
+    Origin,
+    accept,
+    blank,
+    describe,
+    order_of,
+    recorded,
+    refused,
+    register,
+    storable,
+)
+from apps.participants.access import require
+from apps.participants.models import User
+
+
+@dataclass(frozen=True, kw_only=True)
+class Terms:
+    """Give `qty` or `amount`. `venue` is a code, and `ground` an adviser's exception for the desk."""
+
+    symbol: str
+    side: str
+    route: str = Route.BOOK
+    type: str = "limit"
+    qty: int | None = None
+    amount: Decimal | None = None
+    price: Decimal | None = None
+    limit: Decimal | None = None
+    mode: str | None = None
+    tif: str = "day"
+    until: datetime | None = None
+    peak: int | None = None
+    min_qty: int | None = None
+    short: bool = False
+    venue: str | None = None
+    method: str | None = None
+    ground: str | None = None
+
+
+def _checked(firm: Firm, by: User, instruction: Instruction, terms: Terms, origin: Origin) -> Order:
+    unfit = storable(instruction)
+    contract = next(iter(clients.instructable(by).filter(number=instruction.account)), None)
+    security = next(iter(Security.objects.filter(symbol=instruction.symbol)), None)
+    describe(firm, instruction, contract, security)
+    if contract is None:
+        raise checks.unknown_account()
+    instruction.person = checks.authority(by, contract, instruction, origin.person)
+    checks.validity(firm, contract)
+    if security is None or not (market := firm.market(security.id)):
+        raise Refusal("unknown_symbol", _("The firm cannot trade an instrument of this name."), attr="symbol")
+    if terms.venue:
+        instruction.venue = next((book.venue for book in market if book.venue.code == terms.venue.upper()), None)
+        if instruction.venue is None:
+            raise Refusal("unknown_venue", _("The firm cannot trade it on that venue."), attr="venue")
+    if unfit:
+        raise unfit
+    if (terms.qty is None) == (terms.amount is None):
+        raise Refusal("size_required", _("Give either a number of titles or an amount."), attr="qty")
+    checks.route(firm, by, contract, instruction)
+    checks.terms(firm, order := order_of(firm, instruction))
+    exposure.require_no_opposite(order)
+    exposure.require_cover(firm, order)
+    return order
+
+
+def _new(by: User, account: str, terms: Terms, origin: Origin) -> Instruction:
+    given = {name: value for name, value in vars(terms).items() if name != "venue"}
+    given |= {name: given[name] or "" for name in ("mode", "method", "ground")}
+    given |= {"qty": terms.qty or 0, "short": terms.short or terms.type == "dynamic_short"}
+    given["symbol"] = " ".join(terms.symbol.upper().split())[:20]
+    return blank(by, origin, Purpose.NEW, account=account.strip().upper()[:20], **given)
+
+
+def preview(*, by: User, account: str, terms: Terms, origin: Origin) -> tuple[Order, int]:
+    """The order that it would make, and what that would commit. Only a refusal is recorded."""
+    require(by.role in GIVERS and clients.is_brokerage(by))
+    with locked(by.organisation_id) as firm:
+        instruction = _new(by, account, terms, origin)
+        try:
+            order = _checked(firm, by, instruction, terms, origin)
+            return order, exposure.needed(firm, order)
+        except Refusal as refusal:
+            refused(firm, instruction, found := refusal)
+    raise found
+
+
+def give(*, by: User, account: str, terms: Terms, origin: Origin, key: str) -> int:
+    def take(firm: Firm) -> Instruction:
+        instruction = _new(by, account, terms, origin)
+        try:
+            order = _checked(firm, by, instruction, terms, origin)
+        except Refusal as refusal:
+            return refused(firm, instruction, refusal)
+        if order.route == Route.BOOK:
+            progress.release(firm, order.security_id)
+        progress.advance(firm, [accept(firm, instruction, order)])
+        return instruction
+
+    return recorded(by, key, ("instruction", account, terms, origin), take)
+
+
+def _about(firm: Firm, by: User, order: Order, origin: Origin, purpose: str, changes: dict[str, Any]) -> Instruction:
+    terms = {name: getattr(order, name) for name in ASKED} | changes
+    instruction = blank(by, origin, purpose, amends_id=order.pk, **terms)
+    describe(firm, instruction, order.contract, order.security)
+    return instruction
+
+
+def _require_changeable(by: User, order: Order, instruction: Instruction, origin: Origin) -> None:
+    if order.contract is None or not clients.instructable(by).filter(id=order.contract.id).exists():
+        raise checks.unknown_account()
+    instruction.person = checks.authority(by, order.contract, instruction, origin.person)
+    if not order.is_open or order.modality != Modality.INDIVIDUAL:
+        raise Conflict("not_open", _("The order has ended, or is already being cancelled."))
+
+
+def _amended(firm: Firm, order: Order, changes: dict[str, Any]) -> tuple[Order, bool]:
+    """A checked copy, and whether it only shrinks."""
+    changed = copy.copy(order)
+    if not (different := {name for name in AMENDABLE if name in changes and changes[name] != getattr(order, name)}):
+        raise inbox.refusal("nothing_to_amend")
+    if order.group_id:
+        raise Conflict("grouped", _("It is part of a global order. It can be cancelled, but not amended."))
+    for name in different:
+        setattr(changed, name, changes[name])
+    changed.amount = None if "qty" in different or order.executed else order.amount
+    if not changed.amount and changed.qty <= order.executed:
+        message = _("%(done)s titles have traded already. Give a larger total, or cancel the rest.")
+        raise Conflict("already_traded", message, attr="qty", done=f"{order.executed:,}")
+    if changed.type == "market_protected" and changed.price and order.route == Route.BOOK:
+        raise Refusal("desk_only", _("Only an instruction to the desk may choose its protection."), attr="price")
+    only_shrinks = different == {"qty"} and changed.qty < order.qty
+    if only_shrinks:
+        changed.peak, changed.min_qty = (n and min(n, changed.qty) for n in (order.peak, order.min_qty))
+    elif order.contract:
+        checks.validity(firm, order.contract)
+    checks.terms(firm, changed, is_repriced=not only_shrinks)
+    if "until" not in different:
+        changed.expires_at = order.expires_at
+    # Else the rest would be the firm's surplus, at the client's choice.
+    in_a_call = any(book.phase == "auction" for book in firm.market(order.security_id))
+    if changed.left < order.out and (in_a_call or order.type in ("at_close", "day_average")):
+        raise inbox.refusal("preassigned")
+    exposure.require_no_opposite(changed)
+    exposure.require_cover(firm, changed)
+    return changed, only_shrinks
+
+
+def amend(*, by: User, order: Order, changes: dict[str, Any], origin: Origin, key: str) -> int:
+    """`changes` holds some of `AMENDABLE`. `qty` is the new total, with what has traded."""
+
+    def take(firm: Firm) -> Instruction:
+        own = firm.order(order.pk)
+        instruction = _about(firm, by, own, origin, Purpose.AMEND, changes)
+        try:
+            unfit = storable(instruction)
+            _require_changeable(by, own, instruction, origin)
+            if unfit:
+                raise unfit
+            changed, only_shrinks = _amended(firm, own, changes)
+        except Refusal as refusal:
+            return refused(firm, instruction, refusal)
+        instruction.qty, instruction.amount = changed.qty, changed.amount
+        _apply(firm, own, changed, register(firm, instruction), only_shrinks and firm.brokerage.policy == Policy.MEXICO)
+        return instruction
+
+    return recorded(by, key, ("amend instruction", order.pk, sorted(changes.items()), origin), take)
+
+
+def _apply(firm: Firm, order: Order, changed: Order, instruction: Instruction, keeps_turn: bool) -> None:
+    if keeps_turn and order.route == Route.BOOK:
+        Slice.objects.filter(order=order, is_open=True).update(qty=F("qty") - (order.qty - changed.qty))
+    elif not keeps_turn or changed.left < order.out:
+        slices.withdraw(firm, order)
+    if not keeps_turn:
+        order.turn, order.is_started = instruction.folio, False
+        Strategy.objects.filter(order=order).update(state=StrategyState.STOPPED)
+    for name in (*AMENDABLE, "amount", "bound", "accrued", "expires_at"):
+        setattr(order, name, getattr(changed, name))
+    order.changed_at = firm.now
+    order.save()
+    firm.record(order, Happening.AMENDED, instruction.by, folio=instruction.folio, qty=order.qty, price=order.own_limit)
+    progress.advance(firm, [order])
+
+
+def cancel(*, by: User, order: Order, origin: Origin, key: str) -> int:
+    """What trades before the exchange hears of it is still the client's. A global order ends with any of its parts."""
+
+    def take(firm: Firm) -> Instruction:
+        own = firm.order(order.pk)
+        instruction = _about(firm, by, own, origin, Purpose.CANCEL, {})
+        try:
+            _require_changeable(by, own, instruction, origin)
+        except Refusal as refusal:
+            return refused(firm, instruction, refusal)
+        register(firm, instruction)
+        ended = [one for one in (own, own.group_id and firm.order(own.group_id)) if one and one.is_open]
+        for one in ended:
+            one.ending = "requested"
+            firm.record(one, Happening.CANCEL_ASKED, by, folio=instruction.folio)
+        progress.advance(firm, ended)
+        return instruction
+
+    return recorded(by, key, ("cancel instruction", order.pk, origin), take)

@@ -1,0 +1,119 @@
+"""Brings an order's slices, commitment and status in line with what is now wanted of it."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from datetime import timedelta
+
+from apps.core.refusals import Refusal
+from apps.exchange.engine.admission import TAKEN_IN
+from apps.exchange.engine.reasons import ENDINGS
+from apps.notifications.services import notify
+from apps.orders import letters
+from apps.orders.models import Happening, Leg, Modality, Order, Route, Slice, Status, Strategy, StrategyState
+from apps.orders.queries.clients import people_of
+from apps.orders.services import exposure, slices
+from apps.orders.services.firm import Firm
+
+SOON = timedelta(seconds=1)
+_EXPECTED = ("requested", "expired", "unfilled")
+_STATE = [
+    "status",
+    "is_started",
+    "ending",
+    "executed",
+    "filled",
+    "value",
+    "out",
+    "committed",
+    "due_at",
+    "bound",
+    "group",
+]
+
+
+def advance(firm: Firm, orders: Iterable[Order]) -> None:
+    """It stores them. Calling it again changes nothing."""
+    queue = sorted({order.pk: order for order in orders}.values(), key=lambda order: order.turn)
+    started = [order for order in queue if order.is_live and (order.is_started or order.out)]
+    open_slices, open_legs = defaultdict(list), defaultdict(list)
+    found = list(Slice.objects.filter(order__in=started, is_open=True).order_by("id")) if started else []
+    for one in found:
+        open_slices[one.order_id].append(one)
+    for leg in Leg.objects.filter(slice__in=found, open_qty__gt=0) if found else ():
+        open_legs[leg.slice_id].append(leg)
+    for order in queue:
+        if order.is_live:
+            _advance(firm, order, open_slices[order.pk], open_legs)
+        order.save(update_fields=_STATE)
+
+
+def _advance(firm: Firm, order: Order, own: list[Slice], legs: dict[int, list[Leg]]) -> None:
+    if not order.ending and firm.now >= order.expires_at:
+        order.ending = "expired"
+    if order.group_id:
+        order.status, order.due_at = Status.WORKING, None
+        return exposure.commit(order, exposure.needed(firm, order))
+    out, is_pending = [], False
+    for one in own:
+        one.ending = one.ending or slices.WITHDRAWN * bool(order.ending)
+        qty, is_unsettled = slices.drive(firm, order, one, legs[one.id])
+        out.append(qty)
+        is_pending |= is_unsettled
+        if not one.is_open and one.ending not in ("", slices.WITHDRAWN) and _is_one_shot(order):
+            order.ending = order.ending or one.ending
+    if order.route == Route.BOOK and order.left and not order.ending and not any(out):
+        if sent := _send_whole(firm, order):
+            own, out = [sent], [sent.qty]
+    order.out = sum(out)
+    if not order.out and (order.ending or not order.left):
+        return _end(firm, order)
+    strategy = Strategy.objects.filter(order=order, state=StrategyState.RUNNING)
+    is_running = order.route == Route.DESK and order.is_started and strategy.exists()
+    idle = Status.HELD if order.route == Route.BOOK else Status.WAITING
+    order.status = Status.WORKING if order.out or is_running else idle
+    order.due_at = firm.now + SOON if is_pending or is_running or order.ending else order.expires_at
+    exposure.commit(order, exposure.needed(firm, order, own, out))
+
+
+def _is_one_shot(order: Order) -> bool:
+    """What a desk's slice leaves unfilled goes back to the desk, unless the order itself was immediate."""
+    return order.route == Route.BOOK or order.tif != "day"
+
+
+def _send_whole(firm: Firm, order: Order) -> Slice | None:
+    try:
+        if not firm.market(order.security_id):
+            order.ending = "delisted"
+        elif slices.start(firm, order, whole := slices.draft(firm, order, by_id=order.by_id, qty=order.left)):
+            return whole
+    except Refusal as refusal:
+        order.ending = refusal.code
+    return None
+
+
+def _end(firm: Firm, order: Order) -> None:
+    if not order.left:
+        order.status, order.ending = Status.FILLED, ""
+    elif order.ending == "expired":
+        order.status = Status.EXPIRED
+    else:
+        order.status = Status.CANCELLED if order.ending in ENDINGS else Status.REJECTED
+    order.due_at = None
+    exposure.commit(order, 0)
+    if order.route == Route.DESK:
+        Strategy.objects.filter(order=order).update(state=StrategyState.STOPPED)
+    firm.record(order, Happening.ENDED, status=order.status, reason=order.ending)
+    if order.contract and order.left and order.ending not in _EXPECTED and order.modality == Modality.INDIVIDUAL:
+        notify(people_of(order.contract), letters.ended, order=order.pk, folio=order.instruction.folio)
+
+
+def release(firm: Firm, security_id: int | None = None) -> None:
+    """Sends what waited for the market, in folio order."""
+    held = Order.objects.filter(brokerage_id=firm.id, status=Status.HELD)
+    wanted = [security_id] if security_id else held.values_list("security", flat=True).distinct()
+    if not (taking := [one for one in wanted if any(book.phase in TAKEN_IN for book in firm.market(one))]):
+        return
+    for order in firm.orders(held.filter(security__in=taking).order_by("turn")):
+        whole = slices.draft(firm, order, by_id=order.by_id, qty=order.left)
+        if order.status == Status.HELD and slices.can_go(firm, order, whole):
+            advance(firm, [order])

@@ -1,0 +1,126 @@
+"""Gives an instruction its folio and its time, and an accepted one its order."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from apps.core import idempotency
+from apps.core.money import has_places
+from apps.core.refusals import Refusal
+from apps.core.refusals import translatable as _
+from apps.custody.models import Security
+from apps.exchange.engine.admission import LARGEST_QTY
+from apps.exchange.engine.reasons import REFUSALS
+from apps.orders.models import (
+    Channel,
+    ClientKind,
+    Contract,
+    Happening,
+    Instruction,
+    Order,
+    Route,
+    Status,
+)
+from apps.orders.queries import clients
+from apps.orders.rules import priority
+from apps.orders.services.firm import Firm, locked
+from apps.participants.access import require
+from apps.participants.models import Role, User
+
+GIVERS = (Role.CLIENT, Role.ADVISER, Role.TRADER)
+AMENDABLE = ("qty", "price", "limit", "until", "peak", "min_qty")
+ASKED = ("side", "route", "type", "amount", "mode", "tif", "short", "method", "venue_id", *AMENDABLE)
+_PREFERRED = (ClientKind.DIRECT, ClientKind.INSTITUTIONAL, ClientKind.FOREIGN, ClientKind.FUND_MANAGER)
+
+
+@dataclass(frozen=True)
+class Origin:
+    """`person` is the id of who gave it to an adviser, and `reference` where the recording or letter is."""
+
+    channel: str
+    person: int | None = None
+    reference: str = ""
+
+
+def storable(instruction: Instruction) -> Refusal | None:
+    """A figure that no column can hold is left out of the record, and named in its refusal."""
+    found = None
+    for name, places, most in (("price", 4, 10**9), ("limit", 4, 10**9), ("amount", 2, 10**15)):
+        if (figure := getattr(instruction, name)) is not None and not (
+            0 < figure <= most and has_places(figure, places)
+        ):
+            message = _("%(figure)s is not a positive figure of the usual size, with at most %(places)s decimals.")
+            found = Refusal(f"{name}_invalid", message, attr=name, figure=f"{figure:f}"[:50], places=places)
+            setattr(instruction, name, None)
+    for name in ("qty", "peak", "min_qty"):
+        if not 0 <= (getattr(instruction, name) or 0) <= LARGEST_QTY:
+            found = Refusal("qty_invalid", REFUSALS["qty_invalid"], attr=name)
+            setattr(instruction, name, 0)
+    return found
+
+
+def describe(firm: Firm, instruction: Instruction, contract: Contract | None, security: Security | None) -> None:
+    if contract:
+        instruction.contract, instruction.account = contract, contract.number
+        instruction.client_name, instruction.client_kind = contract.client.name, contract.client.kind
+    if security:
+        known = firm.classification(security.id)
+        instruction.security, instruction.symbol = security, security.symbol
+        instruction.classification = f"{known.liquidity}{' sic' * known.is_sic}"
+        instruction.prices = firm.market(security.id).prices()
+
+
+def register(firm: Firm, instruction: Instruction) -> Instruction:
+    instruction.brokerage_id, instruction.folio, instruction.at = firm.id, firm.next_folio(), firm.now
+    instruction.save(force_insert=True)
+    return instruction
+
+
+def order_of(firm: Firm, instruction: Instruction, **more: Any) -> Order:
+    """Not yet checked or stored."""
+    kind, channel = instruction.client_kind, instruction.channel
+    rank = priority.PREFERRED if kind in _PREFERRED or channel == Channel.DMA else priority.CLIENT
+    return Order(
+        brokerage_id=firm.id,
+        contract=instruction.contract,
+        security=instruction.security,
+        by=instruction.by,
+        rank=priority.OWN if kind == ClientKind.OWN else rank,
+        changed_at=firm.now,
+        status=Status.HELD if instruction.route == Route.BOOK else Status.WAITING,
+        **{name: getattr(instruction, name) for name in ASKED} | more,
+    )
+
+
+def accept(firm: Firm, instruction: Instruction, order: Order) -> Order:
+    instruction.qty = order.qty
+    order.instruction = register(firm, instruction)
+    order.turn, order.due_at = order.turn or instruction.folio, order.expires_at
+    order.save(force_insert=True)
+    firm.record(firm.adopt(order), Happening.RECEIVED, instruction.by, folio=instruction.folio)
+    return order
+
+
+def blank(by: User, origin: Origin, purpose: str, **fields: Any) -> Instruction:
+    return Instruction(by=by, purpose=purpose, channel=origin.channel, reference=origin.reference.strip(), **fields)
+
+
+def recorded(by: User, key: str, request: tuple[object, ...], take: Callable[[Firm], Instruction]) -> int:
+    """The refusal is raised only once its record is safe, and a repeat of the key raises it again."""
+    require(by.role in GIVERS and clients.is_brokerage(by))
+    taken: list[Instruction] = []
+
+    def act() -> int:
+        with locked(by.organisation_id) as firm:
+            taken.append(take(firm))
+        return taken[0].id
+
+    found = idempotency.once(user_id=by.id, key=key, request=idempotency.fingerprint(*request), action=act)
+    if refusal := (taken[0] if taken else Instruction.objects.get(id=found)).refusal:
+        raise refusal
+    return found
+
+
+def refused(firm: Firm, instruction: Instruction, refusal: Refusal) -> Instruction:
+    instruction.problems = {"status": refusal.status, "found": [problem.stored() for problem in refusal.problems]}
+    return register(firm, instruction)

@@ -1,0 +1,38 @@
+"""What falls due with time: expiries, orders that wait for the market, algorithms, and corporate actions."""
+
+from datetime import datetime, timedelta
+
+from django.db.models import Exists, OuterRef, QuerySet
+
+from apps.clearing.models import Action
+from apps.orders.models import LIVE, Order, Status
+from apps.orders.services import algorithms, progress
+from apps.orders.services.firm import Firm
+
+MOST_AT_ONCE = 500
+
+
+def _adjusted(now: datetime) -> QuerySet[Order]:
+    """The exchange cancels what rests there when a price is adjusted. What waits here is just as stale."""
+    recent = Action.objects.filter(started_at__gt=now - timedelta(days=10)).exclude(commands=[])
+    since = recent.filter(security=OuterRef("security"), started_at__gt=OuterRef("changed_at"))
+    return Order.objects.filter(
+        Exists(since), status__in=LIVE, ending="", security__in=list(recent.values_list("security", flat=True))
+    )
+
+
+def firms_with_work(now: datetime) -> set[int]:
+    found = (Order.objects.filter(due_at__lte=now), Order.objects.filter(status=Status.HELD), _adjusted(now))
+    return {one for rows in found for one in rows.values_list("brokerage", flat=True).distinct()}
+
+
+def tick(firm: Firm) -> None:
+    stale = firm.orders(_adjusted(firm.now))
+    for order in stale:
+        order.ending = "adjusted"
+    due = (
+        Order.objects.filter(brokerage_id=firm.id, due_at__lte=firm.now).order_by("due_at").values("pk")[:MOST_AT_ONCE]
+    )
+    progress.advance(firm, orders := [*stale, *firm.orders(Order.objects.filter(pk__in=due))])
+    progress.release(firm)
+    algorithms.run(firm, orders)

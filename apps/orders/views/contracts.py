@@ -1,0 +1,145 @@
+"""Clients and their contracts. A client's portal is its contract's page."""
+
+from decimal import Decimal
+
+from django.contrib import messages
+from django.forms.models import model_to_dict
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+from django.utils.translation import gettext as _
+
+from apps.allocations.queries import fills, groups, packages
+from apps.core import clock
+from apps.core.acting import Data, act
+from apps.core.calendar import day_of
+from apps.core.forms import SheetForm, offering, posted
+from apps.core.pages import page_of
+from apps.orders.forms import clients as forms
+from apps.orders.models import LIVE
+from apps.orders.queries import clients as queries
+from apps.orders.queries import instructions
+from apps.orders.queries.clients import insider
+from apps.orders.services import clients, importing
+from apps.orders.services.firm import open_brokerage
+from apps.participants.models import Role
+from apps.participants.queries.directory import staff
+
+
+def portal(request: HttpRequest) -> HttpResponse:
+    own = list(queries.contracts(insider(request, Role.CLIENT))[:2])
+    return redirect("contract", own[0].id) if len(own) == 1 else redirect("contracts")
+
+
+def index(request: HttpRequest) -> HttpResponse:
+    user, text = insider(request), request.GET.get("q", "")
+    open_brokerage(user.organisation_id)
+    rows = (
+        queries.matching(queries.contracts(user), text)
+        .select_related("client__adviser")
+        .order_by("client__name", "number")
+    )
+    context = {
+        "now": clock.now(),
+        "today": clock.today(),
+        "page": page_of(request, rows),
+        "text": text,
+        "offers": packages.offers(user).filter(state="offered")[:20],
+        "to_direct": groups.to_direct(user),
+        "bare": queries.clients(user).filter(contracts=None)[:20] if user.role == Role.BACK_OFFICE else (),
+    }
+    return render(request, "orders/contracts.html", context)
+
+
+def detail(request: HttpRequest, contract_id: int) -> HttpResponse:
+    user, now = insider(request), clock.now()
+    contract, today = queries.contract(user, contract_id), day_of(now)
+    own, positions = instructions.instructions(user).filter(contract=contract), queries.positions(contract, now)
+    working = own.filter(order__contract=contract, order__status__in=LIVE)
+    context = {
+        "now": now,
+        "contract": contract,
+        "is_valid": contract.is_valid_on(today),
+        "shortfall": "" if contract.is_own else queries.shortfall(contract.client, today),
+        "positions": positions,
+        "worth": sum(one.worth or 0 for one in positions[1:]) + Decimal(0),
+        "rows": [*working[:50], *own.filter(amends=None).exclude(order__status__in=LIVE).order_by("-id")[:5]],
+        "fills": fills.fills(user).filter(contract=contract).order_by("-day", "-id")[:10],
+        "days": page_of(request, fills.confirmed_days(contract, today), 12),
+        "months": list(fills.months(contract, today)),
+        "people": contract.people.select_related("user").order_by("id"),
+        "others": queries.contracts(user).filter(client=contract.client).exclude(id=contract.id)[:20],
+        "offers": packages.offers(user).filter(contract=contract, state="offered"),
+        "to_direct": groups.to_direct(user) if user.role == Role.CLIENT else (),
+    }
+    return render(request, "orders/contract.html", context)
+
+
+def edit_client(request: HttpRequest, client_id: int | None = None) -> HttpResponse:
+    user = insider(request, Role.BACK_OFFICE)
+    client = queries.client(user, client_id) if client_id else None
+    form = forms.ClientForm(posted(request), initial=model_to_dict(client) if client else None)
+    offering(form, "adviser", staff(user.organisation_id, Role.ADVISER).order_by("name"))
+
+    def save(data: Data) -> HttpResponse:
+        saved = clients.save_client(by=user, client=client, **data)
+        first = saved.contracts.order_by("id").first()
+        return redirect("contract", first.id) if first else redirect("new-contract", saved.id)
+
+    return act(
+        request,
+        form,
+        save,
+        title=client.name if client else _("New client"),
+        submit=_("Save"),
+        back=reverse("contracts"),
+    )
+
+
+def edit_contract(request: HttpRequest, client_id: int = 0, contract_id: int = 0) -> HttpResponse:
+    user = insider(request, Role.BACK_OFFICE)
+    contract = queries.contract(user, contract_id) if contract_id else None
+    client = queries.client(user, contract.client_id if contract else client_id)
+    form = forms.ContractForm(
+        posted(request), initial=model_to_dict(contract) if contract else {"starts_on": clock.today()}
+    )
+    form.fields["number"].disabled = contract is not None
+
+    def save(data: Data) -> HttpResponse:
+        return redirect("contract", clients.save_contract(by=user, client=client, contract=contract, **data).id)
+
+    title = _("Contract") if contract else _("New contract")
+    return act(request, form, save, title=title, intro=client.name, submit=_("Save"), back=reverse("contracts"))
+
+
+def edit_person(request: HttpRequest, contract_id: int, person_id: int = 0) -> HttpResponse:
+    contract = queries.contract(user := insider(request, Role.BACK_OFFICE), contract_id)
+    person = get_object_or_404(contract.people, id=person_id) if person_id else None
+    form = forms.PersonForm(posted(request), initial=model_to_dict(person) if person else None)
+    offering(form, "user", staff(user.organisation_id, Role.CLIENT).order_by("name"))
+    return act(
+        request,
+        form,
+        lambda data: clients.save_person(by=user, contract=contract, person=person, **data),
+        title=_("Authorised person"),
+        intro=str(contract),
+        submit=_("Save"),
+        back=reverse("contract", args=[contract.id]),
+    )
+
+
+def upload(request: HttpRequest) -> HttpResponse:
+    user = insider(request, Role.BACK_OFFICE)
+
+    def take(data: Data) -> HttpResponse:
+        count = importing.import_clients(by=user, data=data["sheet"])
+        messages.success(request, _("Contracts opened: %(count)s.") % {"count": f"{count:,}"})
+        return redirect("contracts")
+
+    intro = _(
+        "A CSV or XLSX with the columns Contrato and Cliente. It may also have RFC, Tipo, Promotor, Discrecional, "
+        "Comisión, Inicio, Vencimiento, Autorizados, Efectivo, Emisora and Títulos. Use one row for each security. "
+        "Positions come out of the firm's own account."
+    )
+    form, title = SheetForm(posted(request), request.FILES or None), _("Import clients")
+    return act(request, form, take, title=title, intro=intro, submit=title, back=reverse("contracts"))

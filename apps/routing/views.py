@@ -1,0 +1,50 @@
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.urls import reverse
+from django.utils.translation import gettext as _
+
+from apps.core import clock
+from apps.core.acting import Data, act
+from apps.core.forms import SheetForm, posted
+from apps.core.pages import page_of
+from apps.participants.access import viewer
+from apps.participants.models import Role
+from apps.routing.queries import weights
+from apps.routing.services import statistics
+
+
+def index(request: HttpRequest) -> HttpResponse:
+    user, symbol = viewer(request, *weights.READERS), request.GET.get("symbol", "")
+    headings = [
+        *(_("Trades"), _("Messages"), _("Buy orders"), _("Sell orders"), _("Value (MXN)"), _("Cancelled orders")),
+        *(
+            _("Amended orders"),
+            _("Value a trade"),
+            _("Volume a trade"),
+            _("Value a buy order"),
+            _("Volume a buy order"),
+        ),
+        *(_("Value a sell order"), _("Volume a sell order")),
+    ]
+    context = {
+        "frame": "orders/frame.html" if user.organisation.is_brokerage else "exchange/frame.html",
+        "rows": weights.table(clock.today()),
+        "headings": headings,
+        "symbol": symbol,
+        "page": page_of(request, weights.statistics(symbol), 20),
+    }
+    return render(request, "routing/weights.html", context)
+
+
+def upload(request: HttpRequest) -> HttpResponse:
+    user = viewer(request, Role.OPERATOR)
+
+    def take(data: Data) -> HttpResponse:
+        count = statistics.upload(by=user, data=data["sheet"])
+        messages.success(request, _("Rows taken: %(count)s.") % {"count": f"{count:,}"})
+        return redirect("weights")
+
+    intro = _("A CSV or XLSX with Fecha, day first, Bolsa, Emisora and the 13 statistics of the Anexo 5.")
+    form, title = SheetForm(posted(request), request.FILES or None), _("Upload statistics")
+    return act(request, form, take, title=title, intro=intro, submit=title, back=reverse("weights"))
