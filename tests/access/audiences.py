@@ -25,7 +25,19 @@ ALFAS_FIRM = {"alfa", "trader"}
 TRADERS = {"trader", "other_trader"}
 SUPERVISORS = {"operator", "auditor"}
 OUTS_FIRM = {"outsider", "other_trader"}
-HOLDERS = ALL_PARTIES | INVITED | OUTS_FIRM | TRADERS
+HOLDERS = ALL_PARTIES | INVITED | OUTS_FIRM | TRADERS | {"back_office"}
+# A brokerage, and a rival with a user of each role.
+DEALER, OFFICE, COMPLIANCE = {"dealer"}, {"back_office"}, {"compliance"}
+FIRM_WIDE = DEALER | OFFICE | COMPLIANCE
+GIVERS = DEALER | {"adviser", "client"}
+IN_THE_CONTRACT = FIRM_WIDE | GIVERS
+RIVALS = {f"rival_{name}" for name in IN_THE_CONTRACT}
+BROKERAGES = IN_THE_CONTRACT | RIVALS | {"other_adviser", "other_client"}
+
+
+def each_firms(*names):
+    return {user for user in BROKERAGES if user.removeprefix("rival_").removeprefix("other_") in names}
+
 
 FILES = {
     "convocatoria.pdf": IN_THE_AUCTION,
@@ -120,11 +132,40 @@ _SECONDARY = [
 ]
 
 
+# One contract of `client`, whose adviser is `adviser`, with an order of each kind.
+_BROKERAGE = [
+    (BROKERAGES, "contracts instructions instruction-log brokerage-stream api:instructions api:instruction-log"),
+    (BROKERAGES, "api:contracts api:brokerage-clients api:client-fills api:offers api:global-orders"),
+    (each_firms("client"), "portal"),
+    (IN_THE_CONTRACT, "contract client-fills confirmation monthly-statement instruction routing"),
+    (IN_THE_CONTRACT, "api:contract api:contract-positions api:people api:brokerage-client api:confirmation"),
+    (IN_THE_CONTRACT, "api:monthly-statement api:instruction api:order-events api:routing api:algorithm"),
+    (GIVERS, "instruct amend-instruction cancel-instruction direct-split answer-offer"),
+    (GIVERS, "api:amend-instruction api:cancel-instruction api:direct-split api:answer-offer"),
+    (DEALER, "work algorithm steer end-global-order close-package api:slice api:end-global-order api:close-package"),
+    (FIRM_WIDE, "package-report api:package-report api:slices"),
+    (FIRM_WIDE | each_firms("adviser") - RIVALS, "package api:package"),
+    (DEALER | each_firms("adviser") - RIVALS, "new-offer api:new-offer"),
+    (COMPLIANCE, "sign-package api:sign-package"),
+    (OFFICE, "edit-contract new-person person edit-client new-contract api:person"),
+    (each_firms("back_office"), "new-client import-clients api:import-clients"),
+    (each_firms("dealer"), "new-global-order new-package"),
+    (each_firms("compliance"), "deadlines api:deadlines"),
+    (each_firms(*FIRM_WIDE), "blotter best-execution best-execution-pdf api:blotter api:best-execution"),
+    (each_firms(*FIRM_WIDE), "api:best-execution-pdf"),
+    (each_firms(*FIRM_WIDE, "adviser"), "global-orders packages api:packages"),
+    (each_firms(*OFFICE, *COMPLIANCE), "brokerage edit-brokerage new-udi classify"),
+    (each_firms(*OFFICE, *COMPLIANCE), "api:brokerage api:udis api:classifications"),
+    (each_firms(*FIRM_WIDE) | SUPERVISORS | {"trader"}, "weights api:weights api:route-statistics"),
+    (OPERATOR, "upload-statistics"),
+]
+
+
 def by_name(audiences):
     return {name: audience for audience, names in audiences for name in names.split()}
 
 
-SECONDARY, PRIMARY = by_name(_SECONDARY), by_name(_PRIMARY)
+SECONDARY, PRIMARY, BROKERAGE = by_name(_SECONDARY), by_name(_PRIMARY), by_name(_BROKERAGE)
 PRIMARY |= {f"file {file}": audience for file, audience in FILES.items()}
 # The API serves files through the same function, so the slow PDFs that hold no bid are left out there.
 PRIMARY |= {f"api:file {file}": who for file, who in FILES.items() if not ("pdf" in file and who == IN_THE_AUCTION)}

@@ -1,5 +1,7 @@
 from decimal import Decimal
 
+from apps.allocations.models import Package
+from apps.allocations.services import groups, offers, packages
 from apps.bids.services import desk
 from apps.bids.services.intake import Origin
 from apps.clearing.services import reviews
@@ -9,10 +11,23 @@ from apps.custody.models import Settlement
 from apps.custody.services import accounts, loans
 from apps.exchange.queries import orders
 from apps.exchange.services import certificates, specials, suspensions
+from apps.orders.models import Order
+from apps.orders.services import algorithms, clients
+from apps.participants.models import Organisation
 from apps.placements.models import Placement
 from apps.placements.services import offerings
-from tests.access.audiences import ALFAS_BID, ALFAS_FIRM, PRIMARY, SECONDARY, SUPERVISORS
+from tests.access.audiences import (
+    ALFAS_BID,
+    ALFAS_FIRM,
+    BROKERAGE,
+    BROKERAGES,
+    IN_THE_CONTRACT,
+    PRIMARY,
+    SECONDARY,
+    SUPERVISORS,
+)
 from tests.access.walk import routes, strays, walk
+from tests.brokerage.house import House
 from tests.custody.office import Office
 from tests.market import MONDAY, THURSDAY, TUESDAY, M, draft, key
 
@@ -21,7 +36,7 @@ SECRETS = ["Canario", "12,345,600", "12345600", "6.83"]
 
 def test_every_route_states_its_audience():
     names = [name for name, _arguments in routes()]
-    assert sorted(names) == sorted({name.split()[0] for name in PRIMARY | SECONDARY})
+    assert sorted(names) == sorted({name.split()[0] for name in PRIMARY | SECONDARY | BROKERAGE})
 
 
 def test_nobody_reaches_anothers_part_of_an_auction_open_or_decided(market):
@@ -112,3 +127,41 @@ def test_nobody_reaches_anothers_orders_or_holdings(market, monkeypatch):
     reached, told = walk(market, SECONDARY, values, ["Canario", "7,654,321", "7654321"])
     assert strays(SECONDARY, reached) == {}
     assert set(told) == ALFAS_FIRM | SUPERVISORS
+
+
+def test_no_client_adviser_or_brokerage_reaches_anothers(market):
+    house = House(market)
+    roles = {"dealer": "trader", **{name: name for name in IN_THE_CONTRACT - {"dealer"}}}
+    rival = Organisation.objects.create(code="OTRA", name="Otra Ficticia", roles=[*{*roles.values()} - {"client"}])
+    for name, role in roles.items():
+        house.hire(f"rival_{name}", role, rival)
+    house.contract("B1", user=house.hire("other_client", "client"), adviser=house.hire("other_adviser", "adviser"))
+    clients.save_client(by=house.office, client=house.a1.client, name="Canario", kind="fund_manager")
+    house.rest("sell", 50_000, "100")
+    bought = house.do(
+        packages.execute, house.dealer, security=house.share, side="buy", qty=500, price=Decimal(100), reason="-"
+    )
+    house.run()
+    whole = house.do(groups.group, house.dealer, orders=[house.at_desk("A1", "buy", 100).pk], is_directed=True)
+    house.slice(Order.objects.get(pk=whole), 100)
+    order = house.at_desk("A1", "buy", 7654)
+    house.do(algorithms.start, house.dealer, order=order, method="twap")
+    offered = {"package": Package.objects.get(pk=bought), "contract": house.a1, "qty": 10, "reason": "-"}
+    house.run()
+    values = {
+        "contract_id": house.a1.id,
+        "client_id": house.a1.client_id,
+        "person_id": house.a1.people.get().id,
+        "instruction_id": order.pk,
+        "slice_id": order.slices.get().id,
+        "offer_id": house.do(offers.offer, house.adviser, **offered),
+        "order_id": bought,
+        "for end-global-order": {"order_id": whole},
+        "for direct-split": {"order_id": whole},
+        "day": MONDAY,
+        "extension": "csv",
+    }
+    outsiders = {"operator", "auditor", "trader", "alfa", "issuer"}
+    reached, told = walk(market, BROKERAGE, values, ["Canario", "7,654", '"qty":7654'], BROKERAGES | outsiders)
+    assert strays(BROKERAGE, reached) == {}
+    assert set(told) == IN_THE_CONTRACT

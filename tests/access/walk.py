@@ -48,10 +48,10 @@ def methods(entry, url):
     return ["get"] if "file" in entry else ["get", "post"]
 
 
-def walk(market, audiences, values, secrets):
+def walk(market, audiences, values, secrets, users=None):
     """Who got through each route, and who was shown a secret. Every request is rolled back."""
     reached, told = defaultdict(set), defaultdict(set)
-    for who in [*market.users, "anonymous"]:
+    for who in [*(users or market.users), "anonymous"]:
         user = market.users.get(who)
         api, page = market.api(user) if user else Api(), market.browser(user)
         session = copy.deepcopy(page.cookies)

@@ -172,6 +172,6 @@ def check_house():
 def bust(house, trade):
     terms = {"trade": trade, "basis": "agreement", "reason": "Error", "clients_told": True}
     review = Review.objects.get(id=house.do(reviews.request, house.dealer, **terms))
-    house.do(reviews.take_step, house.alfa, review=review, step="agree", clients_told=True)
+    house.do(reviews.take_step, house.alfa, review=review, step="accept", clients_told=True)
     house.do(reviews.take_step, house.operator, review=review, step="cancel")
     house.run()

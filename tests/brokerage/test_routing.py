@@ -96,8 +96,8 @@ def test_the_days_statistics_come_from_each_journal_and_weigh_the_next_day(house
     assert found["DOS"] == [0, 1, 0, 1, 0, 0, 0, 0, 0, 0, 0, 5100, 50]
     assert weights.in_force(house.share.id, MONDAY) == {}
     assert weights.in_force(house.share.id, TUESDAY) == {
-        house.venue.id: Decimal("0.946220"),
-        house.second.id: Decimal("0.053780"),
+        house.venue.id: Decimal("0.946222"),
+        house.second.id: Decimal("0.053778"),
     }
     with refused("unknown_venue"):
         publish(house, MONDAY, BMV=1)

@@ -9,6 +9,9 @@ PAGES = {
     "mesa": ["/desk/", "/auctions/{open}/desk/"],
     "auditor": ["/organisations/"],
     "bolsa1": ["/market/", "/market/orders/", "/blocks/", "/positions/", "/placements/1/", "/trade-reviews/1/"],
+    "cliente1": ["/", "/contracts/2/instruct/", "/instructions/1/", "/instructions/1/routing/", "/offers/1/"],
+    "piso": ["/blotter/", "/instructions/10/", "/global-orders/", "/packages/8/", "/route-weights/"],
+    "cumplimiento": ["/deadlines/", "/instructions/", "/best-execution/", "/brokerage/", "/contracts/"],
     "operador": ["/venues/1/edit/", "/supervision/", "/settlements/", "/accounts/1/", "/corporate-actions/1/"],
 }
 

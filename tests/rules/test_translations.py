@@ -19,3 +19,9 @@ def test_the_catalogue_is_up_to_date():
     files = [*(ROOT / "apps").rglob("*.py"), *(ROOT / "templates").rglob("*.html")]
     used = {double or single for file in files for double, single in marked.findall(file.read_text())}
     assert used - {entry.msgid for entry in CATALOGUE} == set()
+
+
+def test_no_short_message_in_a_template_holds_a_percent_sign():
+    """There it would be shown doubled, and in English."""
+    templates = (ROOT / "templates").rglob("*.*")
+    assert [path.name for path in templates if re.search(r"""_\(["'][^"']*%""", path.read_text())] == []

@@ -1,8 +1,6 @@
-from typing import Any
-
 from rest_framework import serializers as s
 
-from apps.allocations.models import Offer
+from apps.allocations.models import Grouping, Offer
 from apps.allocations.queries import packages
 from apps.core.money import rate_text
 from apps.core.rest.fields import Figure, Id, Input, row_of
@@ -20,9 +18,12 @@ class NewGlobalOrder(Input):
 class GlobalOrder(s.Serializer):
     id = s.IntegerField(source="pk")
     instruction = Instruction(source="order.instruction")
-    parts: Any = s.PrimaryKeyRelatedField(many=True, read_only=True)
+    parts = s.SerializerMethodField(help_text="Ids of instructions.")
     deadline = s.DateTimeField(allow_null=True)
     split_at = s.DateTimeField(allow_null=True)
+
+    def get_parts(self, found: Grouping) -> list[int]:
+        return sorted(part.pk for part in found.parts.all())
 
 
 class DirectedSplit(Originated):
