@@ -11,6 +11,8 @@ from apps.allocations.services import worker
 
 log = logging.getLogger(__name__)
 TICK = 1.0
+# Each turn holds a firm's lock, so in a rush a few large ones leave more time for taking instructions.
+BETWEEN_TURNS = 0.06
 
 
 def _listen(is_stopping: Callable[[], bool]) -> None:
@@ -19,12 +21,14 @@ def _listen(is_stopping: Callable[[], bool]) -> None:
         listener.execute("LISTEN cebur_news")
         next_tick = 0.0
         while not is_stopping():
+            began = time.monotonic()
             worker.hear_all()
             if time.monotonic() >= next_tick:
                 next_tick = time.monotonic() + TICK
                 worker.tick_all()
             if list(listener.notifies(timeout=max(0, next_tick - time.monotonic()), stop_after=1)):
                 # One turn answers all that have come.
+                time.sleep(max(0, began + BETWEEN_TURNS - time.monotonic()))
                 list(listener.notifies(timeout=0))
 
 

@@ -49,10 +49,6 @@ class Fill(models.Model):
         """What the client pays for a purchase, or is paid for a sale."""
         return self.value + self.accrued + self.order.sign * (self.commission + self.iva)
 
-    @property
-    def source(self) -> str:
-        return f"fill:{self.id}"
-
 
 class Grouping(models.Model):
     """A global order. With a `deadline`, the client may direct its split until then."""

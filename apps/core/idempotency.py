@@ -51,7 +51,9 @@ def once(*, user_id: int, key: str, request: str, action: Callable[[], int]) -> 
         if not cursor.rowcount:
             return int(earlier_answer(user_id=user_id, key=key, request=request) or "")
         answer = action()
-        IdempotencyKey.objects.filter(user_id=user_id, key=key).update(answer=str(answer))
+        cursor.execute(
+            "UPDATE core_idempotencykey SET answer = %s WHERE user_id = %s AND key = %s", [str(answer), user_id, key]
+        )
         return answer
 
 

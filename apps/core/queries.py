@@ -1,11 +1,14 @@
 from datetime import date
 
+from apps.core import hot
 from apps.core.calendar import BankCalendar
 from apps.core.models import CalendarOverride, ReferenceRate
 
+_overrides = hot.compiled(lambda: CalendarOverride.objects.values_list("day", "is_business_day"))
+
 
 def bank_calendar() -> BankCalendar:
-    return BankCalendar(dict(CalendarOverride.objects.values_list("day", "is_business_day")))
+    return BankCalendar(dict(_overrides()))
 
 
 def latest_reference(reference: str, *, on: date) -> ReferenceRate | None:

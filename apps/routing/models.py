@@ -72,7 +72,7 @@ class Decision(models.Model):
     bound = price_column()
     books = models.JSONField()
     draw = models.DecimalField(max_digits=10, decimal_places=9)
-    version = models.PositiveSmallIntegerField(db_default=1)
+    version = models.PositiveSmallIntegerField(default=1)
 
     class Meta:
         triggers = append_only()

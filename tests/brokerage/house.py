@@ -7,6 +7,7 @@ from django.db.models import Sum
 
 from apps.allocations.models import Fill
 from apps.allocations.services import follow_up, worker
+from apps.allocations.services.fills import unallocated
 from apps.clearing.models import Review
 from apps.clearing.services import reviews
 from apps.core import clock, sandbox
@@ -165,8 +166,12 @@ def check_house():
         assert order.filled == sum(
             Fill.objects.filter(order=order).exclude(basis="surplus").values_list("qty", flat=True)
         )
+    for holder in Commitment.objects.filter(holder__startswith="pool").values_list("holder", flat=True):
+        assert unallocated(Order.objects.get(pk=holder.split(":")[1]))
     held = Order.objects.filter(status__in=LIVE, committed__gt=0).values_list("pk", "committed")
-    assert dict(Commitment.objects.values_list("holder", "amount")) == {f"order:{pk}": amount for pk, amount in held}
+    assert dict(Commitment.objects.filter(holder__startswith="order").values_list("holder", "amount")) == {
+        f"order:{pk}": amount for pk, amount in held
+    }
 
 
 def bust(house, trade):

@@ -5,18 +5,20 @@ from collections.abc import Sequence
 from datetime import date, timedelta
 from fractions import Fraction
 from functools import cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from django.db.models import Sum
+from django.db.models import QuerySet, Sum
 
 from apps.allocations import letters
 from apps.allocations.models import Basis, Duty, Fill, Paper
 from apps.allocations.services import deadlines
+from apps.clearing.services.trades import source_of
+from apps.core import hot
 from apps.core.calendar import day_of
 from apps.core.money import centavos, rate_text
 from apps.custody.models import Kind, Movement, Settlement, Status
 from apps.custody.queries import notes
-from apps.custody.services import settlement
+from apps.custody.services import commitments, settlement
 from apps.custody.services.settlement import Instruction
 from apps.notifications.services import notify
 from apps.orders.models import Contract, Execution, Happening, Modality, Order, Purpose
@@ -59,7 +61,18 @@ def allocate(firm: Firm, executions: Sequence[Execution]) -> list[Order]:
             if firm.now > one.at + AT_ONCE:
                 deadlines.missed(firm.id, Duty.ALLOCATION, one.at + AT_ONCE, order=order)
     book(firm, shares)
-    return _undo(firm, [one for one in executions if one.reverses_id])
+    changed = _undo(firm, [one for one in executions if one.reverses_id])
+    for order in {one.order for one in executions if one.order.modality != Modality.INDIVIDUAL}:
+        keep_aside(firm, order)
+    return changed
+
+
+def keep_aside(firm: Firm, order: Order) -> None:
+    """What waits in a global or a package order sits in the firm's account, which may not use it."""
+    amount = sum(qty if order.sign > 0 else value_of(one, qty) for one, qty in unallocated(order))
+    commitments.commit(
+        f"pool:{order.pk}", firm.brokerage.account_id, order.security_id if order.sign > 0 else None, amount
+    )
 
 
 def _ordered_at(order: Order, execution: Execution) -> int:
@@ -97,13 +110,18 @@ def book(firm: Firm, shares: Sequence[Share]) -> None:
     settlement.instruct([_delivery(firm, one, one.qty, one.net) for one in fills if not one.contract.is_own])
 
 
+@hot.compiled
+def _charged(order_ids: list[int]) -> QuerySet[Any]:
+    earlier = Fill.objects.filter(order__any=order_ids).values_list("order", "contract", "day")
+    return earlier.annotate(Sum("value"), Sum("commission"), Sum("iva"))
+
+
 def _store(firm: Firm, fills: list[Fill]) -> list[Fill]:
     """Each is charged what it adds to the commission on its order's total for the day."""
     if not fills:
         return []
-    earlier = Fill.objects.filter(order__in={one.order_id for one in fills}).values_list("order", "contract", "day")
     totals: dict[tuple[int, int, date], Sequence[int]] = defaultdict(lambda: (0, 0, 0))
-    totals |= {row[:3]: row[3:] for row in earlier.annotate(Sum("value"), Sum("commission"), Sum("iva"))}
+    totals |= {row[:3]: row[3:] for row in _charged([one.order_id for one in fills])}
     for one in fills:
         value, commission, iva = totals[place := (one.order_id, one.contract_id, one.day)]
         owed = charges(value + one.value, one.contract.commission_pct, firm.brokerage.iva_pct)
@@ -115,13 +133,14 @@ def _store(firm: Firm, fills: list[Fill]) -> list[Fill]:
             kind = Happening.SURPLUS if one.basis == Basis.SURPLUS else Happening.ALLOCATED
             firm.record(one.order, kind, qty=one.qty, price=one.price, account=one.contract.number)
     days = {(one.contract_id, one.day) for one in fills if not one.contract.is_own}
-    Paper.objects.bulk_create(
-        [Paper(contract_id=contract_id, day=day, is_monthly=False) for contract_id, day in days],
-        update_conflicts=True,
-        unique_fields=["contract", "day", "is_monthly"],
-        update_fields=["told_at"],
-    )
-    return Fill.objects.bulk_create(fills)
+    papers = (Paper(contract_id=contract_id, day=day, is_monthly=False) for contract_id, day in days)
+    hot.add(*papers, conflict="ON CONFLICT (contract_id, day, is_monthly) DO UPDATE SET told_at = NULL")
+    return hot.insert(*fills)
+
+
+def _source(fill: Fill) -> str:
+    """Under its trade's, so that a corporate action treats the two alike."""
+    return f"{source_of(fill.execution.trade_id)}/{fill.id}"
 
 
 def _delivery(firm: Firm, fill: Fill, qty: int, cash: int) -> Instruction:
@@ -130,11 +149,12 @@ def _delivery(firm: Firm, fill: Fill, qty: int, cash: int) -> Instruction:
     listing, (seller, buyer) = fill.execution.listing, parties
     memo = f"{listing.symbol} @ {rate_text(fill.price)} · {listing.venue.code} · {fill.order.instruction.folio}"
     terms = (listing.security_id, abs(qty), -cash if qty < 0 else cash, fill.due_on, fill.due_on)
-    return Instruction(fill.source, 0, Movement.TRADE, memo, seller, buyer, *terms)
+    return Instruction(_source(fill), 0, Movement.TRADE, memo, seller, buyer, *terms)
 
 
 def _undo(firm: Firm, reversals: Sequence[Execution]) -> list[Order]:
-    by_original = {one.reverses_id: one for one in reversals}
+    if not (by_original := {one.reverses_id: one for one in reversals}):
+        return []
     found = list(Fill.objects.filter(execution__in=by_original).select_related("contract__client").order_by("id"))
 
     def opposite(fill: Fill) -> Fill:
@@ -146,7 +166,7 @@ def _undo(firm: Firm, reversals: Sequence[Execution]) -> list[Order]:
     for fill, back in zip(found, _store(firm, [opposite(fill) for fill in found]), strict=True):
         if fill.contract.is_own:
             continue
-        if (rows := Settlement.objects.filter(source=fill.source)).filter(status=Status.SETTLED).exists():
+        if (rows := Settlement.objects.filter(source=_source(fill))).filter(status=Status.SETTLED).exists():
             settlement.instruct([_delivery(firm, back, back.qty, back.net)])
         else:
             # What is left is a centavo of commission at most, from the rounding of the day's total.

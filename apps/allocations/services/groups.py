@@ -51,6 +51,10 @@ def group(*, by: User, orders: Sequence[int], is_directed: bool = False, key: st
             raise Conflict(
                 "not_at_desk", _("Only orders that wait at the desk, not yet started, can be grouped."), attr="orders"
             )
+        if any(part.peak or part.min_qty for part in parts):
+            raise Refusal(
+                "not_groupable", _("An order with a visible part or a minimum is worked alone."), attr="orders"
+            )
         first = parts[0]
         grouping.check([_part(part) for part in parts], first.security.kind, is_directed=is_directed)
         terms = {name: getattr(first, name) for name in _SAME[1:]}
@@ -110,6 +114,7 @@ def _split(firm: Firm, found: Grouping, parts: list[Order], claims: Sequence[tup
             part.executed += qty
             shares.append(fills.Share(part, contract, same[source][0], qty, Basis.GLOBAL))
     fills.book(firm, sorted(shares, key=lambda share: (share.execution.id, share.order.turn)))
+    fills.keep_aside(firm, firm.order(found.pk))
     for part in parts:
         part.group = None
         firm.record(part, Happening.UNGROUPED)
@@ -135,10 +140,11 @@ def direct(*, by: User, order: Order, shares: Mapping[str, int], origin: Origin,
         found.directed_by = (
             f"{checks.authority(by, _contract(parts[0]), told, origin.person)} {origin.reference}".strip()
         )
-        if min(shares.values(), default=0) < 0 or sum(shares.values()) != order.filled:
+        wanted = {number.upper(): qty for number, qty in shares.items() if qty > 0 and number.isprintable()}
+        if not sum(wanted.values()) == sum(shares.values()) == order.filled:
             message = _("The titles must add up to the %(filled)s that traded.")
             raise Refusal("shares_invalid", message, attr="shares", filled=f"{order.filled:,}")
-        _split(firm, found, parts, _claims(firm, by, parts, {n.upper(): qty for n, qty in shares.items() if qty}))
+        _split(firm, found, parts, _claims(firm, by, parts, wanted))
         return order.pk
 
 

@@ -3,7 +3,7 @@
 from datetime import timedelta
 from decimal import Decimal
 
-from django.db.models import Sum
+from django.db.models import Q, Sum
 
 from apps.allocations import letters
 from apps.allocations.models import Basis, Offer, OfferState, Package
@@ -15,7 +15,7 @@ from apps.core.refusals import translatable as _
 from apps.notifications import live
 from apps.notifications.services import notify
 from apps.orders import topics
-from apps.orders.models import Channel, Contract, Purpose, Route
+from apps.orders.models import Channel, Contract, Execution, Purpose, Route
 from apps.orders.queries import clients
 from apps.orders.services import checks, exposure, progress, records
 from apps.orders.services.firm import Firm, locked
@@ -102,6 +102,9 @@ def _allocate(firm: Firm, by: User, offer: Offer, origin: Origin) -> None:
     if sum(left for _one, left in waiting) < offer.qty:
         raise Conflict("not_on_offer", _("This is no longer on offer."))
     taken = [(waiting[index][0], qty) for _taker, index, qty in split.in_turn([offer.qty], [n for _one, n in waiting])]
+    own = Q(order__contract=offer.contract) | Q(order__grouping__parts__contract=offer.contract)
+    if Execution.objects.filter(own, trade__in=[one.trade_id for one, _qty in taken]).exclude(order=source).exists():
+        raise exposure.self_trade()
     worst = (max if source.sign > 0 else min)(execution.price for execution, _qty in taken)
     terms = {"route": Route.DESK, "side": source.side, "type": "limit", "qty": offer.qty, "price": worst}
     instruction = records.blank(by, origin, Purpose.SHARE, **terms)
@@ -111,5 +114,6 @@ def _allocate(firm: Firm, by: User, offer: Offer, origin: Origin) -> None:
     exposure.require_cover(firm, order)
     records.accept(firm, instruction, order).executed = offer.qty
     fills.book(firm, [fills.Share(order, offer.contract, *one, Basis.PACKAGE) for one in taken])
+    fills.keep_aside(firm, source)
     progress.advance(firm, [order])
     offer.state, offer.answered_at, offer.order = OfferState.ALLOCATED, firm.now, order

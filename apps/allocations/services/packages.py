@@ -108,8 +108,12 @@ def execute(
             return records.refused(firm, instruction, refusal)
         package.order, package.reason = records.accept(firm, instruction, order), reason
         package.save(force_insert=True)
-        if not slices.start(firm, order, slices.draft(firm, order, by_id=by.id, qty=qty)):
-            order.ending = "unfilled"
+        try:
+            order.ending = (
+                "" if slices.start(firm, order, slices.draft(firm, order, by_id=by.id, qty=qty)) else "unfilled"
+            )
+        except Refusal as refusal:
+            order.ending = refusal.code
         progress.advance(firm, [order])
         return instruction
 
@@ -137,6 +141,7 @@ def _close(firm: Firm, package: Package) -> None:
     package.offers.filter(state=OfferState.OFFERED).update(state=OfferState.LAPSED, answered_at=firm.now)
     rest = [fills.Share(order, firm.own_contract, *one, Basis.REMAINDER) for one in fills.unallocated(order)]
     fills.book(firm, rest)
+    fills.keep_aside(firm, order)
     package.closed_at = firm.now
     package.save(update_fields=["closed_at"])
     if rest and package.is_restricted and firm.market(order.security_id):
@@ -152,6 +157,7 @@ def _sell_off(firm: Firm, bought: Order, qty: int) -> None:
     notify(staff(firm.id, Role.TRADER), letters.sell_off, symbol=instruction.symbol, qty=f"{qty:,}")
     try:
         checks.terms(firm, order := records.order_of(firm, instruction))
+        exposure.require_cover(firm, order)
     except Refusal as refusal:
         records.refused(firm, instruction, refusal)
         return

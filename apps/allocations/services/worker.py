@@ -2,16 +2,18 @@
 
 from apps.allocations.queries import packages as package_queries
 from apps.allocations.services import fills, groups, packages
-from apps.core import clock
+from apps.core import clock, hot
 from apps.core.sweeps import each
 from apps.exchange.models import News
 from apps.orders.models import Modality
 from apps.orders.services import algorithms, hearing, progress, timers
 from apps.orders.services.firm import locked
 
+_with_news = hot.compiled(lambda: News.objects.values_list("organisation", flat=True).distinct())
+
 
 def hear_all() -> None:
-    each(News.objects.values_list("organisation", flat=True).distinct(), hear)
+    each(_with_news(), hear)
 
 
 def hear(brokerage_id: int) -> None:

@@ -9,12 +9,22 @@ from django.shortcuts import get_object_or_404
 from django.utils.translation import gettext
 
 from apps.core.calendar import day_of
-from apps.custody.models import OPEN, Account, Lack, Loan, LoanState, Movement, Settlement, Status
+from apps.custody.models import OPEN, Account, AccountKind, Lack, Loan, LoanState, Movement, Settlement, Status
 from apps.custody.queries.accounts import accounts
-from apps.participants.models import SUPERVISORS, User
+from apps.participants.models import SUPERVISORS, Role, User
 
 # In the others the two sides never dealt with each other by name.
 _NAMED = (Movement.PLACEMENT, Movement.RETURN)
+
+
+def _hidden(user: User, *sides: str) -> Q:
+    """A brokerage's dealings with its clients, which its own account is a side of."""
+    if user.role in (Role.BACK_OFFICE, *SUPERVISORS):
+        return Q()
+    own = (
+        Q(**{f"{side}__kind": AccountKind.CONTRACT, f"{side}__organisation": user.organisation_id}) for side in sides
+    )
+    return Q(*own, _connector=Q.OR)
 
 
 def settlements(user: User, *, status: str = "", due_on: date | None = None) -> QuerySet[Settlement]:
@@ -23,7 +33,7 @@ def settlements(user: User, *, status: str = "", due_on: date | None = None) -> 
     rows = Settlement.objects.select_related("security", "seller__organisation", "buyer__organisation").order_by("-id")
     if user.role not in SUPERVISORS:
         ids = list(own)
-        rows = rows.filter(Q(seller_id__in=ids) | Q(buyer_id__in=ids))
+        rows = rows.filter(Q(seller_id__in=ids) | Q(buyer_id__in=ids)).exclude(_hidden(user, "seller", "buyer"))
     if status:
         rows = rows.filter(status__in=OPEN if status == "open" else [status])
     return rows.filter(due_on=due_on) if due_on else rows
@@ -68,7 +78,7 @@ def seen_by(user: User, row: Settlement) -> Seen:
 def loans(user: User) -> QuerySet[Loan]:
     own = accounts(user).values("id")
     returns = Settlement.objects.filter(source=Concat(Value("loan:"), OuterRef("id"), output_field=CharField()))
-    rows = Loan.objects.filter(Q(lender__in=own) | Q(borrower__in=own))
+    rows = Loan.objects.filter(Q(lender__in=own) | Q(borrower__in=own)).exclude(_hidden(user, "lender", "borrower"))
     flags = {name: Exists(returns.filter(status=name)) for name in (Status.PENDING, Status.FAILED, Status.CANCELLED)}
     related = ("security", "answer", "lender__organisation", "borrower__organisation")
     return (

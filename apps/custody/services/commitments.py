@@ -1,16 +1,13 @@
 """What live orders may still spend or deliver. The caller holds the account's lock."""
 
-from django.db import connection
+from apps.core import hot
+from apps.custody.models import Commitment
 
 
 def commit(holder: str, account_id: int, security_id: int | None, amount: int) -> None:
     """Replaces what this holder had committed."""
-    with connection.cursor() as cursor:
-        if amount:
-            cursor.execute(
-                "INSERT INTO custody_commitment (holder, account_id, security_id, amount) VALUES (%s, %s, %s, %s) "
-                "ON CONFLICT (holder) DO UPDATE SET amount = excluded.amount",
-                [holder, account_id, security_id, amount],
-            )
-        else:
-            cursor.execute("DELETE FROM custody_commitment WHERE holder = %s", [holder])
+    if amount:
+        row = Commitment(holder=holder, account_id=account_id, security_id=security_id, amount=amount)
+        hot.add(row, conflict="ON CONFLICT (holder) DO UPDATE SET amount = excluded.amount")
+    else:
+        hot.write("DELETE FROM custody_commitment WHERE holder = %s", [holder])

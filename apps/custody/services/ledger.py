@@ -9,7 +9,6 @@ from datetime import datetime
 from typing import NamedTuple
 
 from django.db import connection
-from django.db.models import Q, QuerySet
 
 from apps.core import clock
 from apps.core.money import pesos, scaled
@@ -30,21 +29,22 @@ class Posting(NamedTuple):
 
 def lock(*account_ids: int) -> None:
     """Many writers share the ledger, each with accounts of its own. A brokerage's account guards its contracts'."""
-    firms = Account.objects.filter(id__in=account_ids, kind=AccountKind.CONTRACT).values("organisation")
-    named = Q(id__in=account_ids) & ~Q(kind=AccountKind.CONTRACT)
-    _lock(Account.objects.filter(named | Q(kind=AccountKind.OWN, organisation__in=firms)) if account_ids else None)
+    _lock(
+        "id = ANY (%(ids)s::bigint[]) AND kind <> 'contract' OR kind = 'own' AND organisation_id = ANY "
+        "(ARRAY(SELECT organisation_id FROM custody_account WHERE id = ANY (%(ids)s::bigint[]) AND kind = 'contract'))",
+        ids=list(account_ids),
+    )
 
 
 def lock_firm(organisation_id: int) -> None:
     """Its own account, and with it every contract's."""
-    _lock(Account.objects.filter(organisation_id=organisation_id, kind=AccountKind.OWN))
+    _lock("organisation_id = %(firm)s AND kind = 'own'", firm=organisation_id)
 
 
-def _lock(accounts: QuerySet[Account] | None) -> None:
+def _lock(accounts: str, **values: object) -> None:
     with connection.cursor() as cursor:
-        cursor.execute("SELECT pg_advisory_xact_lock_shared(%s)", [LOCK])
-    if accounts is not None:
-        list(accounts.order_by("id").select_for_update(no_key=True).values_list("id"))
+        rows = f"SELECT FROM custody_account WHERE {accounts} ORDER BY id FOR NO KEY UPDATE"
+        cursor.execute(f"SELECT pg_advisory_xact_lock_shared({LOCK}); {rows}", values)
 
 
 def lock_all() -> None:

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Collection, Iterator, Mapping
 from datetime import date
 
-from django.db.models import Max, QuerySet, Sum
+from django.db.models import CharField, Func, Max, QuerySet, Sum, Value
 
 from apps.core import clock
 from apps.core.calendar import end_of
@@ -79,7 +79,10 @@ def redeem(security: Security, right: Right, *, source: str, due_on: date) -> No
 def grant(
     security: Security, right: Right, *, source: str, memo: str, due_on: date, except_to: Collection[str] = ()
 ) -> None:
-    """Titles change now, and cash follows on `due_on`. The sources in `except_to` were traded without the right."""
+    """Titles change now, and cash follows on `due_on`.
+
+    The sources in `except_to`, and those under them after a slash, were traded without the right.
+    """
     outside, owed = ledger.outside().id, {}
     moves: list[tuple[int, int, int | None, int]] = []
     for holder, titles in holdings(security).items():
@@ -89,7 +92,9 @@ def grant(
     ledger.move(source, Movement.RIGHT, memo, *moves)
     Reservation.objects.bulk_update(reserved, ["security", "amount"])
     _pay(security, source, Movement.RIGHT, memo, owed, due_on)
-    _restate(Settlement.objects.filter(security=security, titles__gt=0).exclude(source__in=except_to), security, right)
+    root = Func("source", Value("/"), Value(1), function="split_part", output_field=CharField())
+    owed_titles = Settlement.objects.filter(security=security, titles__gt=0).alias(root=root)
+    _restate(owed_titles.exclude(root__in=except_to), security, right)
 
 
 def retire(security: Security, *, key: str) -> None:

@@ -7,7 +7,7 @@ from django.db.models.functions import Coalesce
 from django.http import Http404
 from django.shortcuts import get_object_or_404
 
-from apps.core import audit
+from apps.core import audit, hot
 from apps.exchange.models import (
     WORKING,
     Certificate,
@@ -47,9 +47,14 @@ def suspension(user: User, suspension_id: int) -> Suspension:
     return get_object_or_404(suspensions(user), id=suspension_id)
 
 
+@hot.compiled
+def _hours(day: date) -> QuerySet[SpecialHours]:
+    return SpecialHours.objects.filter(day=day).order_by("id")
+
+
 def hours_on(day: date) -> dict[tuple[int, str], SpecialHours]:
     """By venue and kind. The whole session's have no kind."""
-    return {(row.venue_id, row.kind): row for row in SpecialHours.objects.filter(day=day).order_by("id")}
+    return {(row.venue_id, row.kind): row for row in _hours(day)}
 
 
 def special_hours(user: User) -> QuerySet[SpecialHours]:

@@ -4,19 +4,22 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from apps.core import downloads
+from apps.core import downloads, hot
 from apps.core.rest.lists import filters, listed, lists
 from apps.core.rest.schema import FILE, commits, key_of
 from apps.orders import documents, models
 from apps.orders.api import serializers as s
+from apps.orders.queries import clients
 from apps.orders.queries import instructions as queries
 from apps.orders.queries.clients import insider
 from apps.orders.services import instructions
 from apps.orders.services.records import GIVERS
 
+_stamp = hot.compiled(lambda given: models.Instruction.objects.filter(id=given).values_list("folio", "at"))
+
 
 def receipt(instruction_id: int) -> Response:
-    [(folio, at)] = models.Instruction.objects.filter(id=instruction_id).values_list("folio", "at")
+    [(folio, at)] = _stamp(instruction_id)
     return Response(s.Receipt({"id": instruction_id, "folio": folio, "at": at}).data, status=201)
 
 
@@ -52,7 +55,8 @@ class InstructionLog(APIView):
 class Instruction(APIView):
     @extend_schema(responses=s.FilledInstruction)
     def get(self, request: Request, instruction_id: int) -> Response:
-        return Response(s.FilledInstruction(queries.instruction(insider(request), instruction_id)).data)
+        found = queries.instruction(user := insider(request), instruction_id)
+        return Response(s.FilledInstruction(found, context={"contracts": clients.contracts(user).values("id")}).data)
 
 
 class InstructionAmendment(APIView):
@@ -84,4 +88,6 @@ class InstructionRouting(APIView):
     @lists(s.RoutedLeg)
     def get(self, request: Request, instruction_id: int) -> Response:
         """Where each leg went and why, with both books as they were."""
-        return listed(request, queries.legs(queries.order(insider(request), instruction_id)), s.RoutedLeg, by="pk")
+        return listed(
+            request, queries.legs(user := insider(request), queries.order(user, instruction_id)), s.RoutedLeg, by="pk"
+        )

@@ -132,7 +132,12 @@ class FilledInstruction(Instruction):
     def get_fills(self, one: models.Instruction) -> Any:
         if one.made is None:
             return []
-        rows = one.made.fills.filter(reverses=None, reversal=None).exclude(basis="surplus").order_by("id")
+        rows = (
+            one.made.fills.filter(reverses=None, reversal=None)
+            .filter(contract__in=self.context["contracts"])
+            .exclude(basis="surplus")
+            .order_by("id")
+        )
         return ClientFill(rows.select_related("contract", "execution__listing__venue"), many=True).data
 
 
@@ -158,13 +163,18 @@ class RoutedLeg(s.Serializer):
     slice = s.IntegerField(source="slice_id")
     at = s.DateTimeField(source="decision.at")
     venue = s.CharField(source="listing.venue.code")
-    qty = s.IntegerField(source="sent.qty")
+    qty = s.IntegerField(source="sent.qty", allow_null=True, help_text="Null where other clients have a part in it.")
     price = Price(source="sent.price", allow_null=True)
-    filled = s.IntegerField()
-    open_qty = s.IntegerField()
+    filled = s.IntegerField(allow_null=True)
+    open_qty = s.IntegerField(allow_null=True)
     why = s.CharField()
     draw = Figure(source="decision.draw")
     books = s.JSONField(source="decision.books")
+
+    def to_representation(self, instance: Any) -> Any:
+        return super().to_representation(instance) | dict.fromkeys(
+            () if instance.is_sized else ("qty", "filled", "open_qty")
+        )
 
 
 class BlotterLine(s.Serializer):

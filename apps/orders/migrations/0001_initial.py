@@ -1078,6 +1078,10 @@ class Migration(migrations.Migration):
             model_name="execution",
             index=models.Index(fields=["order", "id"], name="executions_by_order"),
         ),
+        migrations.AddIndex(
+            model_name="execution",
+            index=models.Index(fields=["trade"], name="executions_by_trade"),
+        ),
         migrations.AddConstraint(
             model_name="execution",
             constraint=models.UniqueConstraint(

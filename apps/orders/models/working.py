@@ -82,7 +82,10 @@ class Execution(models.Model):
                 name="each_execution_once", fields=["leg", "trade", "reverses"], nulls_distinct=False
             )
         ]
-        indexes = [models.Index(fields=["order", "id"], name="executions_by_order")]
+        indexes = [
+            models.Index(fields=["order", "id"], name="executions_by_order"),
+            models.Index(fields=["trade"], name="executions_by_trade"),
+        ]
 
 
 class StrategyState(models.TextChoices):

@@ -19,7 +19,7 @@ def _at_desk(brokerage_id: int) -> QuerySet[Order]:
 
 
 def _read(order_id: int, turn: int, rank: int, limit: Decimal | None, price: Decimal | None, kind: str) -> Waiting:
-    return Waiting(order_id, turn, rank, limit or price, kind in APART)
+    return Waiting(order_id, turn, rank, limit or price, APART.get(kind, ""))
 
 
 def as_waiting(order: Order) -> Waiting:
@@ -57,13 +57,13 @@ def lines(brokerage: Brokerage) -> list[Line]:
     markets.load({security_id for security_id, _side in groups})
     oldest = {name: (not fresh, min(one.turn for one in fresh or begun)) for name, (fresh, begun) in groups.items()}
     for security_id, side in sorted(groups, key=oldest.__getitem__):
-        (fresh, begun), market, is_held_up = groups[security_id, side], markets.of(security_id), False
+        (fresh, begun), market, held_up = groups[security_id, side], markets.of(security_id), set[str]()
         now = touch(market, side) if market else Touch(1, Decimal(0), Decimal(0))
         for one in priority.queue(brokerage.policy, fresh, now):
-            is_away = now.is_away(one)
-            state = "behind" if is_held_up else "away" if is_away and not one.is_apart else "next"
+            is_away, is_held_up = now.is_away(one), one.book in held_up
+            state = "behind" if is_held_up else "away" if is_away else "next"
             found.append(Line(one.id, state, not is_held_up, market))
-            is_held_up |= not is_away
+            held_up |= set() if is_away else {one.book}
         found += [Line(one.id, "started", True, market) for one in sorted(begun, key=lambda one: one.turn)]
     return found
 

@@ -1,7 +1,9 @@
 """The one way to a client or a contract: its people, its adviser, and the desk, back office and compliance."""
 
+from collections.abc import Callable
 from datetime import date, datetime, timedelta
 from decimal import Decimal
+from functools import cache
 from typing import NamedTuple
 
 from django.db.models import Q, QuerySet, Sum
@@ -9,6 +11,7 @@ from django.http import Http404, HttpRequest
 from django.shortcuts import get_object_or_404
 from rest_framework.request import Request
 
+from apps.core import hot
 from apps.core.calendar import at, day_of
 from apps.core.money import scaled
 from apps.core.queries import bank_calendar
@@ -21,6 +24,7 @@ from apps.participants.access import viewer
 from apps.participants.models import BROKERAGE_STAFF, Role, User
 
 EVERYONE = (*BROKERAGE_STAFF, Role.CLIENT)
+GIVERS = (Role.CLIENT, Role.ADVISER, Role.TRADER)
 # They see all of the firm's clients.
 FIRM_WIDE = (Role.TRADER, Role.BACK_OFFICE, Role.COMPLIANCE)
 
@@ -37,13 +41,17 @@ def insider(request: HttpRequest | Request, *roles: str) -> User:
     return user
 
 
+def _contracts(role: str, organisation_id: int, user_id: int) -> QuerySet[Contract]:
+    rows = Contract.objects.filter(brokerage_id=organisation_id).select_related("client")
+    if role == Role.CLIENT:
+        return rows.filter(id__in=Person.objects.filter(user_id=user_id, is_active=True).values("contract"))
+    if role == Role.ADVISER:
+        return rows.filter(client__adviser_id=user_id)
+    return rows if role in FIRM_WIDE else rows.none()
+
+
 def contracts(user: User) -> QuerySet[Contract]:
-    rows = Contract.objects.filter(brokerage_id=user.organisation_id).select_related("client")
-    if user.role == Role.CLIENT:
-        return rows.filter(id__in=Person.objects.filter(user=user, is_active=True).values("contract"))
-    if user.role == Role.ADVISER:
-        return rows.filter(client__adviser=user)
-    return rows if user.role in FIRM_WIDE else rows.none()
+    return _contracts(user.role, user.organisation_id, user.id)
 
 
 def contract(user: User, contract_id: int) -> Contract:
@@ -51,7 +59,18 @@ def contract(user: User, contract_id: int) -> Contract:
 
 
 def instructable(user: User) -> QuerySet[Contract]:
-    return contracts(user) if user.role in (Role.CLIENT, Role.ADVISER, Role.TRADER) else Contract.objects.none()
+    return contracts(user) if user.role in GIVERS else Contract.objects.none()
+
+
+@cache
+def _by_number(role: str) -> Callable[[int, int, str], list[Contract]]:
+    return hot.compiled(lambda firm, user, number: _contracts(role, firm, user).filter(number=number))
+
+
+def instructable_by_number(user: User, number: str) -> Contract | None:
+    return (
+        next(iter(_by_number(user.role)(user.organisation_id, user.id, number)), None) if user.role in GIVERS else None
+    )
 
 
 def matching(rows: QuerySet[Contract], text: str) -> QuerySet[Contract]:

@@ -2,14 +2,14 @@
 
 from datetime import date
 
-from django.db.models import Q, QuerySet
+from django.db.models import BooleanField, ExpressionWrapper, Q, QuerySet
 from django.http import Http404
 from django.shortcuts import get_object_or_404
 
 from apps.core.calendar import at, end_of
-from apps.orders.models import LIVE, Event, Happening, Instruction, Leg, Order
+from apps.orders.models import LIVE, Event, Instruction, Leg, Order
 from apps.orders.queries import clients
-from apps.participants.models import Role, User
+from apps.participants.models import User
 
 
 def instructions(user: User) -> QuerySet[Instruction]:
@@ -66,11 +66,21 @@ def search(
 
 
 def events(user: User, order: Order) -> QuerySet[Event]:
+    """Without what was allocated to a contract that this user may not see."""
     rows = order.events.select_related("by")
-    return rows.exclude(kind=Happening.SURPLUS) if user.role == Role.CLIENT else rows
+    if user.role in clients.FIRM_WIDE:
+        return rows
+    own = list(
+        clients.contracts(user)
+        .filter(client=order.contract and order.contract.client_id)
+        .values_list("number", flat=True)
+    )
+    return rows.filter(~Q(detail__has_key="account") | Q(detail__account__in=own))
 
 
-def legs(order: Order) -> QuerySet[Leg]:
-    """Its own, and those of a global or a package order that filled it."""
+def legs(user: User, order: Order) -> QuerySet[Leg]:
+    """Its own, and those of a global or a package order that filled it. Their size is others' business too."""
     ids = {*order.legs.values_list("pk", flat=True), *order.fills.values_list("execution__leg", flat=True)}
-    return Leg.objects.filter(pk__in=ids).select_related("sent", "decision", "listing__venue").order_by("pk")
+    is_sized = Q(pk__isnull=False) if user.role in clients.FIRM_WIDE else Q(order=order)
+    rows = Leg.objects.filter(pk__in=ids).annotate(is_sized=ExpressionWrapper(is_sized, BooleanField()))
+    return rows.select_related("sent", "decision", "listing__venue").order_by("pk")

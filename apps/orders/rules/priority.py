@@ -10,13 +10,13 @@ APART = {"midpoint": "midpoint", "day_average": "average", "at_close": "close", 
 
 
 class Waiting(NamedTuple):
-    """With no `price` it takes the market's. One that is `apart` goes to a book of its own, such as the close."""
+    """With no `price` it takes the market's. One with a `book`, such as the close, queues only with its like."""
 
     id: int
     turn: int
     rank: int
     price: Decimal | None
-    is_apart: bool = False
+    book: str = ""
 
 
 class Touch(NamedTuple):
@@ -32,7 +32,7 @@ class Touch(NamedTuple):
     def is_away(self, order: Waiting) -> bool:
         """Behind the best price of its own side, where it could not be next to trade."""
         is_behind = order.price is not None and self.sign * (order.price - self.own) < 0
-        return order.is_apart or (is_behind and not self.is_marketable(order))
+        return is_behind and not self.is_marketable(order)
 
 
 def place(policy: str, order: Waiting, touch: Touch) -> tuple[int, int, Decimal, int]:
@@ -50,5 +50,7 @@ def queue(policy: str, orders: Iterable[Waiting], touch: Touch) -> list[Waiting]
 
 def blocker(policy: str, order: Waiting, others: Iterable[Waiting], touch: Touch) -> Waiting | None:
     """The first of those that must be started before this one."""
-    first = next((one for one in queue(policy, others, touch) if not touch.is_away(one)), None)
+    first = next(
+        (one for one in queue(policy, others, touch) if one.book == order.book and not touch.is_away(one)), None
+    )
     return first if first and place(policy, first, touch) < place(policy, order, touch) else None

@@ -171,7 +171,6 @@ def _step(firm: Firm, order: Order, plan: Strategy) -> bool:
     try:
         return bool(slices.start(firm, order, slices.draft(firm, order, by_id=plan.by_id, qty=move.qty, **limit)))
     except Refusal as refusal:
-        # Trying again each second would only be refused again, so the trader must look.
         _set(firm, order, plan, StrategyState.PAUSED)
         firm.record(order, Happening.RETURNED, reason=refusal.code)
         return True

@@ -33,7 +33,7 @@ def unknown_account() -> Unknown:
 
 def authority(by: User, contract: Contract, instruction: Instruction, person_id: int | None) -> str:
     """Returns the name of whoever gave it."""
-    channel, people = instruction.channel, contract.people.filter(is_active=True)
+    channel = instruction.channel
     if by.role == Role.CLIENT or contract.is_own:
         if channel not in OWN_CHANNELS:
             raise Refusal(
@@ -46,7 +46,7 @@ def authority(by: User, contract: Contract, instruction: Instruction, person_id:
         return by.name
     if channel in OWN_CHANNELS:
         raise Refusal("channel_invalid", _("Say how the client gave the instruction."), attr="channel")
-    if (person := people.filter(id=person_id or 0).first()) is None:
+    if (person := contract.people.filter(is_active=True, id=person_id or 0).first()) is None:
         raise Refusal("not_authorised", _("Choose a person who is authorised on this contract."), attr="person")
     if channel != Channel.PERSON and not instruction.reference:
         raise Refusal("reference_required", _("Say where the recording or the letter is kept."), attr="reference")
@@ -94,7 +94,7 @@ def size(firm: Firm, order: Order) -> None:
 
 def expiry(firm: Firm, order: Order) -> datetime:
     """A day order that arrives after the close is for the next session."""
-    books, now, is_late = _books(firm, order), firm.now, order.type == "after_close"
+    books, now, is_late = _books(firm, order), firm.now, order.type in ("after_close", "at_close")
     sessions = [book.session(now, firm.calendar, after_close=is_late) for book in books]
     first, rules = min(sessions, key=lambda one: one.closes), books[0].rules.given
     last_entry = first.closes - timedelta(minutes=rules.last_entry_minutes)
@@ -135,9 +135,11 @@ def _kind_of_share(firm: Firm, order: Order) -> None:
 
 def terms(firm: Firm, order: Order, *, is_repriced: bool = True) -> None:
     """Fills in its bound, expiry and quantity as it goes."""
-    if order.type == "market" and order.price is not None:
+    if order.type in ("market", "market_to_limit") and order.price is not None:
         raise Refusal("not_for_type", REFUSALS["not_for_type"], attr="price")
     order.expires_at = expiry(firm, order)
+    if order.contract and order.contract.ends_on and is_repriced and order.expires_at > end_of(order.contract.ends_on):
+        raise Conflict("contract_not_valid", _("The contract ends before the order would."), attr="until")
     order.accrued = accrued(firm, order)
     if is_repriced:
         order.bound = exposure.bound_of(firm, order.security_id, order)

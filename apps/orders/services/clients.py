@@ -8,11 +8,12 @@ from typing import Any
 from django.db import transaction
 
 from apps.core import audit
+from apps.core.calendar import end_of
 from apps.core.money import has_places
 from apps.core.refusals import Conflict, Refusal
 from apps.core.refusals import translatable as _
 from apps.custody.models import Account, AccountKind, Security
-from apps.orders.models import Classification, Client, ClientKind, Contract, Person
+from apps.orders.models import LIVE, Classification, Client, ClientKind, Contract, Person
 from apps.orders.services.firm import Firm, locked
 from apps.participants.access import require
 from apps.participants.models import Role, User
@@ -112,6 +113,8 @@ def write_contract(firm: Firm, contract: Contract, terms: dict[str, Any]) -> Con
             organisation_id=firm.id, kind=AccountKind.CONTRACT, client=contract.number
         )
     contract.save()
+    if ends := contract.ends_on and end_of(contract.ends_on):
+        contract.orders.filter(status__in=LIVE, expires_at__gt=ends).update(expires_at=ends, due_at=firm.now)
     return contract
 
 

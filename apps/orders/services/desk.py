@@ -39,7 +39,9 @@ def require_turn(firm: Firm, order: Order) -> None:
 
 def check_own_order(member_id: int, security_id: int, side: str) -> None:
     """An order keyed straight at the exchange is the firm's own, and arrives last."""
-    if clients := [one for one in blotter.waiting(member_id, security_id, side) if one.rank != priority.OWN]:
+    if clients := [
+        one for one in blotter.waiting(member_id, security_id, side) if one.rank != priority.OWN and not one.book
+    ]:
         touch = (market := Markets(member_id).of(security_id)) and blotter.touch(market, side)
         if touch and (near := [one for one in clients if not touch.is_away(one)]):
             raise _out_of_turn(min(near, key=lambda one: one.turn))

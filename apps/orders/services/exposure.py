@@ -3,7 +3,11 @@
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from fractions import Fraction
+from typing import Any
 
+from django.db.models import QuerySet, Sum
+
+from apps.core import hot
 from apps.core.money import pesos, scaled
 from apps.core.refusals import Conflict
 from apps.core.refusals import translatable as _
@@ -14,7 +18,7 @@ from apps.orders.rules import costs
 from apps.orders.rules.priority import APART
 from apps.orders.services.firm import Firm
 
-PROTECTED = ("market", "market_protected", "midpoint")
+PROTECTED = ("market", "market_protected", "market_to_limit", "midpoint")
 # For an instrument with no static range.
 _WIDEST = Decimal(15)
 
@@ -60,9 +64,10 @@ def commit(order: Order, amount: int) -> None:
 
 
 def require_cover(firm: Firm, order: Order) -> None:
-    """For all that is left of it, beyond what it has already committed."""
+    """For all that is left of it, beyond what it has already committed. What is out may yet trade on its old terms."""
     assert order.contract is not None
-    if (need := needed(firm, order)) <= order.committed:
+    standing = Slice.objects.filter(order=order, is_open=True).annotate(out=Sum("legs__open_qty")) if order.out else ()
+    if (need := needed(firm, order, list(standing), [int(one.out) for one in standing])) <= order.committed:
         return
     power = firm.power(order.contract, _asset(order))
     if (has := power._replace(free=power.free + order.committed).to_use(order.short)) >= need:
@@ -101,17 +106,27 @@ def self_trade() -> Conflict:
     return Conflict("self_trade", _("It could trade with an order of the same account on the other side."), attr="side")
 
 
+@hot.compiled
+def _facing(
+    contract_ids: list[Any], security_id: int, side: str
+) -> QuerySet[Order, tuple[str, Decimal, int, int | None]]:
+    live = Order.objects.filter(contract__any=contract_ids, security_id=security_id, status__in=LIVE, side=side)
+    return live.values_list("type", "bound", "pk", "group")
+
+
+def _opposite(order: Order) -> list[tuple[str, Decimal, int, int | None]]:
+    is_global = order.modality == Modality.GLOBAL
+    contracts = list(order.members.values_list("contract", flat=True)) if is_global else [order.contract_id]
+    return _facing(contracts, order.security_id, "sell" if order.sign > 0 else "buy")
+
+
 def require_no_opposite(order: Order) -> None:
-    facing = Order.objects.filter(contract=order.contract, security_id=order.security_id, status__in=LIVE)
-    if _meets(order, order.type, order.bound, facing.exclude(side=order.side).values_list("type", "bound")):
+    if _meets(order, order.type, order.bound, (row[:2] for row in _opposite(order))):
         raise self_trade()
 
 
 def meets_itself(order: Order, kind: str, bound: Decimal) -> bool:
     """Asked again for each slice, since a protection moves with the market."""
-    is_global = order.modality == Modality.GLOBAL
-    contracts = list(order.members.values_list("contract", flat=True)) if is_global else [order.contract_id]
-    live = Order.objects.filter(contract__in=contracts, security_id=order.security_id, status__in=LIVE)
-    if not (ids := {group or own for own, group in live.exclude(side=order.side).values_list("pk", "group")}):
+    if not (ids := {group or own for _kind, _bound, own, group in _opposite(order)}):
         return False
     return _meets(order, kind, bound, Slice.objects.filter(order__in=ids, is_open=True).values_list("type", "bound"))

@@ -6,9 +6,10 @@ from datetime import date, datetime, timedelta
 from functools import cached_property
 from typing import Any
 
-from django.db import connection, transaction
+from django.db import transaction
 from django.db.models import DateTimeField, Func, QuerySet
 
+from apps.core import hot
 from apps.core.calendar import BankCalendar, day_of
 from apps.core.queries import bank_calendar
 from apps.custody.queries.power import Power, power
@@ -17,17 +18,30 @@ from apps.exchange.queries import health
 from apps.notifications import live
 from apps.orders import topics
 from apps.orders.models import Brokerage, Classification, Client, ClientKind, Contract, Event, Happening, Order
+from apps.orders.queries import unsettled
 from apps.participants.models import Organisation, User
 from apps.routing.queries.markets import Market, Markets
 
 OWN_NUMBER = "PROPIA"
 # A venue that has not taken an order in this long is passed over.
 SILENCE = timedelta(seconds=2)
-_UNHEARD = """
-    SELECT DISTINCT l.partition_id FROM exchange_inbox i
-    JOIN exchange_order o ON o.id = i.id JOIN exchange_listing l ON l.id = o.listing_id
-    WHERE o.organisation_id = %s AND o.created_at < %s
-"""
+
+
+@hot.compiled
+def _brokerage(organisation_id: int) -> QuerySet[Any]:
+    now = Func(function="cebur_now", output_field=DateTimeField())
+    return Brokerage.objects.filter(pk=organisation_id).annotate(now=now)
+
+
+@hot.compiled
+def _classified(brokerage_id: int, security_id: int) -> QuerySet[Classification]:
+    return Classification.objects.filter(brokerage_id=brokerage_id, security_id=security_id)
+
+
+@hot.compiled
+def _orders(brokerage_id: int, order_ids: list[int]) -> QuerySet[Order]:
+    rows = Order.objects.filter(brokerage_id=brokerage_id, instruction__any=order_ids)
+    return rows.select_related("contract__client", "instruction")
 
 
 class Firm:
@@ -52,9 +66,7 @@ class Firm:
     @cached_property
     def silent(self) -> set[int]:
         """Partitions with no runner, or with one that does not answer."""
-        with connection.cursor() as cursor:
-            cursor.execute(_UNHEARD, [self.id, self.now - SILENCE])
-            return {row[0] for row in cursor.fetchall()} | health.unattended()
+        return health.silent(self.id, unread_since=self.now - SILENCE)
 
     @cached_property
     def own_contract(self) -> Contract:
@@ -65,12 +77,12 @@ class Firm:
 
     def classification(self, security_id: int) -> Classification:
         if security_id not in self._classes:
-            found = Classification.objects.filter(brokerage_id=self.id, security_id=security_id)
-            self._classes[security_id] = next(iter(found), None) or Classification()
+            self._classes[security_id] = (_classified(self.id, security_id) or [Classification()])[0]
         return self._classes[security_id]
 
     def power(self, contract: Contract, security_id: int | None) -> Power:
-        return power(contract.account_id, security_id, self.settles_on)
+        found = power(contract.account_id, security_id, self.settles_on)
+        return found._replace(free=found.free + unsettled.pending(self.id, security_id)) if contract.is_own else found
 
     def next_folio(self) -> int:
         self.brokerage.last_folio += 1
@@ -81,17 +93,16 @@ class Firm:
         return self._orders.setdefault(order.pk, order)
 
     def orders(self, rows: QuerySet[Order]) -> list[Order]:
-        return [
-            self.adopt(row)
-            for row in rows.filter(brokerage_id=self.id).select_related("contract__client", "instruction")
-        ]
+        return self.load(rows.filter(brokerage_id=self.id).values_list("pk", flat=True))
 
     def order(self, order_id: int) -> Order:
-        return self._orders.get(order_id) or self.orders(Order.objects.filter(pk=order_id))[0]
+        return self.load([order_id])[0]
 
-    def load(self, order_ids: Iterable[int]) -> None:
-        if missing := set(order_ids) - self._orders.keys():
-            self.orders(Order.objects.filter(pk__in=missing))
+    def load(self, order_ids: Iterable[int]) -> list[Order]:
+        wanted = list(order_ids)
+        if missing := set(wanted) - self._orders.keys():
+            self._orders |= {order.pk: order for order in _orders(self.id, list(missing))}
+        return [self._orders[order_id] for order_id in wanted]
 
     def record(self, order: Order, kind: Happening, by: User | None = None, **detail: Any) -> None:
         kept = {name: value if isinstance(value, int) else str(value) for name, value in detail.items() if value}
@@ -102,9 +113,9 @@ class Firm:
 
     def finish(self) -> None:
         if self.brokerage.last_folio != self._first_folio:
-            Brokerage.objects.filter(pk=self.id).update(last_folio=self.brokerage.last_folio)
+            hot.update([self.brokerage], "last_folio")
         if self._events:
-            Event.objects.bulk_create(self._events)
+            hot.add(*self._events)
             contracts = {event.order.contract_id for event in self._events}
             live.changed(topics.brokerage(self.id), *(topics.contract(one) for one in contracts if one))
 
@@ -124,16 +135,14 @@ def open_brokerage(organisation_id: int) -> Brokerage:
 
 
 @contextmanager
-def locked(organisation_id: int) -> Iterator[Firm]:
+def locked(organisation_id: int, *, savepoint: bool = True) -> Iterator[Firm]:
     """The lock is that of its own account, which guards its clients' too. The clock is read only once it is held."""
-    with transaction.atomic():
+    with transaction.atomic(savepoint=savepoint):
         ledger.lock_firm(organisation_id)
-        rows = Brokerage.objects.filter(pk=organisation_id).annotate(
-            now=Func(function="cebur_now", output_field=DateTimeField())
-        )
-        if not (found := list(rows)):
+        if not (found := _brokerage(organisation_id)):
             ledger.lock(open_brokerage(organisation_id).account_id)
-            found = list(rows.all())
+            found = _brokerage(organisation_id)
         firm = Firm(found[0], found[0].now)
-        yield firm
-        firm.finish()
+        with hot.writing_behind():
+            yield firm
+            firm.finish()

@@ -5,8 +5,9 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from django.db import connection
-from django.db.models import Exists, OuterRef
+from django.db.models import Exists, OuterRef, QuerySet
 
+from apps.core import hot
 from apps.exchange.models import WORKING, Cancellation
 from apps.orders.models import Execution, Happening, Leg, Order, Slice
 from apps.orders.services import slices
@@ -25,6 +26,17 @@ _TRADES = """
 """
 
 
+@hot.compiled
+def _legs(leg_ids: list[int]) -> QuerySet[Leg]:
+    return Leg.objects.filter(sent__any=leg_ids).select_related("slice", "listing__venue").order_by("pk")
+
+
+@hot.compiled
+def _to_reverse(leg_ids: list[int]) -> QuerySet[Execution]:
+    cancelled = Exists(Cancellation.objects.filter(trade=OuterRef("trade")))
+    return Execution.objects.filter(cancelled, leg__any=leg_ids, reverses=None, reversal=None).order_by("id")
+
+
 def collect(firm: Firm) -> tuple[list[Order], list[Execution]]:
     """The orders that it touched, and their new executions in the order made. The caller allocates and advances."""
     with connection.cursor() as cursor:
@@ -35,7 +47,7 @@ def collect(firm: Firm) -> tuple[list[Order], list[Execution]]:
         trades = defaultdict(list)
         for leg_id, *trade in cursor.fetchall():
             trades[leg_id].append(trade)
-    legs = list(Leg.objects.filter(pk__in=heard).select_related("slice", "listing__venue").order_by("pk"))
+    legs = _legs(list(heard))
     firm.load(leg.order_id for leg in legs)
     own: dict[int, Slice] = {}
     made: list[Execution] = []
@@ -48,12 +60,11 @@ def collect(firm: Firm) -> tuple[list[Order], list[Execution]]:
         if leg.open_qty and status not in WORKING and reason:
             _returned(firm, leg, reason)
         leg.open_qty = open_qty
-        leg.save(update_fields=["open_qty", "filled", "last_number", "asked_at"])
-    for part in own.values():
-        part.save(update_fields=["executed", "misses", "ending"])
+    hot.update(legs, "open_qty", "filled", "last_number", "asked_at")
+    hot.update(list(own.values()), "executed", "misses", "ending")
     made.sort(key=lambda one: (one.at, one.trade_id, one.order.turn))
-    made = Execution.objects.bulk_create(made)
-    made += Execution.objects.bulk_create(_reversals(firm, legs))
+    made = hot.insert(*made)
+    made += hot.insert(*_reversals(firm, legs))
     for one in made:
         kind = Happening.BUSTED if one.reverses_id else Happening.EXECUTED
         firm.record(one.order, kind, qty=abs(one.qty), price=one.price, venue=one.listing.venue.code)
@@ -83,12 +94,10 @@ def _returned(firm: Firm, leg: Leg, reason: str) -> None:
 
 
 def _reversals(firm: Firm, legs: Sequence[Leg]) -> list[Execution]:
-    cancelled = Exists(Cancellation.objects.filter(trade=OuterRef("trade")))
-    found = Execution.objects.filter(cancelled, leg__in=legs, reverses=None, reversal=None).order_by("id")
     by_id = {leg.pk: leg for leg in legs}
 
     def undo(one: Execution) -> Execution:
         leg, same = by_id[one.leg_id], {"trade_id": one.trade_id, "price": one.price}
         return Execution(order=leg.order, leg=leg, listing=leg.listing, at=firm.now, qty=-one.qty, reverses=one, **same)
 
-    return [undo(one) for one in found]
+    return [undo(one) for one in _to_reverse(list(by_id))]

@@ -6,8 +6,9 @@ from datetime import datetime
 from decimal import Decimal
 from typing import Any
 
-from django.db.models import F
+from django.db.models import F, QuerySet
 
+from apps.core import hot
 from apps.core.refusals import Conflict, Refusal
 from apps.core.refusals import translatable as _
 from apps.custody.models import Security
@@ -68,10 +69,15 @@ class Terms:
     ground: str | None = None
 
 
+@hot.compiled
+def _named(symbol: str) -> QuerySet[Security]:
+    return Security.objects.filter(symbol=symbol)
+
+
 def _checked(firm: Firm, by: User, instruction: Instruction, terms: Terms, origin: Origin) -> Order:
     unfit = storable(instruction)
-    contract = next(iter(clients.instructable(by).filter(number=instruction.account)), None)
-    security = next(iter(Security.objects.filter(symbol=instruction.symbol)), None)
+    contract = clients.instructable_by_number(by, instruction.account)
+    security = next(iter(_named(instruction.symbol)), None)
     describe(firm, instruction, contract, security)
     if contract is None:
         raise checks.unknown_account()

@@ -4,6 +4,9 @@ from collections import defaultdict
 from collections.abc import Iterable
 from datetime import timedelta
 
+from django.db.models import QuerySet
+
+from apps.core import hot
 from apps.core.refusals import Refusal
 from apps.exchange.engine.admission import TAKEN_IN
 from apps.exchange.engine.reasons import ENDINGS
@@ -31,20 +34,36 @@ _STATE = [
 ]
 
 
+@hot.compiled
+def _open_slices(order_ids: list[int]) -> QuerySet[Slice]:
+    return Slice.objects.filter(order__any=order_ids, is_open=True).order_by("id")
+
+
+@hot.compiled
+def _open_legs(slice_ids: list[int]) -> QuerySet[Leg]:
+    return Leg.objects.filter(slice__any=slice_ids, open_qty__gt=0)
+
+
+@hot.compiled
+def _held(brokerage_id: int, security_ids: list[int]) -> QuerySet[Order, int]:
+    rows = Order.objects.filter(brokerage_id=brokerage_id, security__any=security_ids, status=Status.HELD)
+    return rows.order_by("turn").values_list("pk", flat=True)
+
+
 def advance(firm: Firm, orders: Iterable[Order]) -> None:
     """It stores them. Calling it again changes nothing."""
     queue = sorted({order.pk: order for order in orders}.values(), key=lambda order: order.turn)
-    started = [order for order in queue if order.is_live and (order.is_started or order.out)]
+    started = [order.pk for order in queue if order.is_live and (order.is_started or order.out)]
     open_slices, open_legs = defaultdict(list), defaultdict(list)
-    found = list(Slice.objects.filter(order__in=started, is_open=True).order_by("id")) if started else []
+    found = _open_slices(started) if started else []
     for one in found:
         open_slices[one.order_id].append(one)
-    for leg in Leg.objects.filter(slice__in=found, open_qty__gt=0) if found else ():
+    for leg in _open_legs([one.id for one in found]) if found else ():
         open_legs[leg.slice_id].append(leg)
     for order in queue:
         if order.is_live:
             _advance(firm, order, open_slices[order.pk], open_legs)
-        order.save(update_fields=_STATE)
+        hot.update([order], *_STATE)
 
 
 def _advance(firm: Firm, order: Order, own: list[Slice], legs: dict[int, list[Leg]]) -> None:
@@ -59,25 +78,30 @@ def _advance(firm: Firm, order: Order, own: list[Slice], legs: dict[int, list[Le
         qty, is_unsettled = slices.drive(firm, order, one, legs[one.id])
         out.append(qty)
         is_pending |= is_unsettled
-        if not one.is_open and one.ending not in ("", slices.WITHDRAWN) and _is_one_shot(order):
-            order.ending = order.ending or one.ending
+        if not one.is_open and one.ending not in ("", slices.WITHDRAWN):
+            _came_back(firm, order, one.ending)
     if order.route == Route.BOOK and order.left and not order.ending and not any(out):
         if sent := _send_whole(firm, order):
             own, out = [sent], [sent.qty]
     order.out = sum(out)
     if not order.out and (order.ending or not order.left):
         return _end(firm, order)
-    strategy = Strategy.objects.filter(order=order, state=StrategyState.RUNNING)
-    is_running = order.route == Route.DESK and order.is_started and strategy.exists()
+    may_run = order.route == Route.DESK and order.is_started
+    is_running = may_run and Strategy.objects.filter(order=order, state=StrategyState.RUNNING).exists()
     idle = Status.HELD if order.route == Route.BOOK else Status.WAITING
     order.status = Status.WORKING if order.out or is_running else idle
     order.due_at = firm.now + SOON if is_pending or is_running or order.ending else order.expires_at
     exposure.commit(order, exposure.needed(firm, order, own, out))
 
 
-def _is_one_shot(order: Order) -> bool:
+def _came_back(firm: Firm, order: Order, reason: str) -> None:
     """What a desk's slice leaves unfilled goes back to the desk, unless the order itself was immediate."""
-    return order.route == Route.BOOK or order.tif != "day"
+    running = Strategy.objects.filter(order=order, state=StrategyState.RUNNING)
+    if order.route == Route.BOOK or order.tif != "day":
+        order.ending = order.ending or reason
+    elif reason not in _EXPECTED and running.update(state=StrategyState.PAUSED):
+        # It would only be refused again, so the trader must look.
+        firm.record(order, Happening.ALGORITHM, state=StrategyState.PAUSED, reason=reason)
 
 
 def _send_whole(firm: Firm, order: Order) -> Slice | None:
@@ -109,11 +133,16 @@ def _end(firm: Firm, order: Order) -> None:
 
 def release(firm: Firm, security_id: int | None = None) -> None:
     """Sends what waited for the market, in folio order."""
-    held = Order.objects.filter(brokerage_id=firm.id, status=Status.HELD)
-    wanted = [security_id] if security_id else held.values_list("security", flat=True).distinct()
+    wanted = (
+        [security_id]
+        if security_id
+        else Order.objects.filter(brokerage_id=firm.id, status=Status.HELD)
+        .values_list("security", flat=True)
+        .distinct()
+    )
     if not (taking := [one for one in wanted if any(book.phase in TAKEN_IN for book in firm.market(one))]):
         return
-    for order in firm.orders(held.filter(security__in=taking).order_by("turn")):
+    for order in firm.load(_held(firm.id, taking)):
         whole = slices.draft(firm, order, by_id=order.by_id, qty=order.left)
         if order.status == Status.HELD and slices.can_go(firm, order, whole):
             advance(firm, [order])

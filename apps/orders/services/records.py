@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from apps.core import idempotency
+from apps.core import hot, idempotency
 from apps.core.money import has_places
 from apps.core.refusals import Refusal
 from apps.core.refusals import translatable as _
@@ -25,9 +25,9 @@ from apps.orders.queries import clients
 from apps.orders.rules import priority
 from apps.orders.services.firm import Firm, locked
 from apps.participants.access import require
-from apps.participants.models import Role, User
+from apps.participants.models import User
 
-GIVERS = (Role.CLIENT, Role.ADVISER, Role.TRADER)
+GIVERS = clients.GIVERS
 AMENDABLE = ("qty", "price", "limit", "until", "peak", "min_qty")
 ASKED = ("side", "route", "type", "amount", "mode", "tif", "short", "method", "venue_id", *AMENDABLE)
 _PREFERRED = (ClientKind.DIRECT, ClientKind.INSTITUTIONAL, ClientKind.FOREIGN, ClientKind.FUND_MANAGER)
@@ -72,7 +72,7 @@ def describe(firm: Firm, instruction: Instruction, contract: Contract | None, se
 
 def register(firm: Firm, instruction: Instruction) -> Instruction:
     instruction.brokerage_id, instruction.folio, instruction.at = firm.id, firm.next_folio(), firm.now
-    instruction.save(force_insert=True)
+    hot.insert(instruction)
     return instruction
 
 
@@ -96,7 +96,7 @@ def accept(firm: Firm, instruction: Instruction, order: Order) -> Order:
     instruction.qty = order.qty
     order.instruction = register(firm, instruction)
     order.turn, order.due_at = order.turn or instruction.folio, order.expires_at
-    order.save(force_insert=True)
+    hot.add(order)
     firm.record(firm.adopt(order), Happening.RECEIVED, instruction.by, folio=instruction.folio)
     return order
 
@@ -111,7 +111,7 @@ def recorded(by: User, key: str, request: tuple[object, ...], take: Callable[[Fi
     taken: list[Instruction] = []
 
     def act() -> int:
-        with locked(by.organisation_id) as firm:
+        with locked(by.organisation_id, savepoint=False) as firm:
             taken.append(take(firm))
         return taken[0].id
 

@@ -6,9 +6,11 @@ from datetime import timedelta
 from decimal import Decimal
 from typing import Any
 
+from apps.core import hot
 from apps.core.refusals import Refusal
 from apps.exchange.engine import commands
-from apps.exchange.models import Inbox
+from apps.exchange.engine.admission import TAKEN_IN
+from apps.exchange.models import Inbox, News
 from apps.exchange.services import inbox, orders
 from apps.exchange.services.orders import Ticket
 from apps.orders.models import Happening, Leg, Order, Slice
@@ -30,7 +32,7 @@ _TERMS = ("type", "price", "limit", "mode", "tif", "until", "peak", "min_qty", "
 
 def ticket_of(order: Order, terms: Terms, qty: int, bound: Decimal) -> Ticket:
     """No market order leaves without its protection."""
-    is_protected = terms.type in exposure.PROTECTED
+    is_protected = terms.type in exposure.PROTECTED and terms.type != "market_to_limit"
     return Ticket(
         side=order.side,
         qty=qty,
@@ -57,6 +59,11 @@ def draft(firm: Firm, order: Order, *, by_id: int, qty: int, **changes: Any) -> 
     """On the order's own terms, but for the `changes`. It is stored once some of it is sent."""
     terms = {name: getattr(order, name) for name in _TERMS} | changes
     bound = terms["limit"] or terms["price"] or exposure.protection_now(firm, order)
+    if terms["type"] == "market_to_limit":
+        # Made a limit here, as the exchange would do it with no protection.
+        market = firm.market(order.security_id)
+        bound = min(bound, market.ask or bound) if order.sign > 0 else max(bound, market.bid or bound)
+        terms |= {"type": "limit", "price": bound}
     return Slice(order=order, by_id=by_id, at=firm.now, qty=qty, bound=bound, **terms)
 
 
@@ -93,11 +100,12 @@ def send(firm: Firm, order: Order, one: Slice) -> list[Leg]:
                 break
             raise
         if one.pk is None:
-            one.save()
+            hot.insert(one)
         placed = {"listing": book.listing, "decision": route.decision, "why": route.why, "is_take": route.is_take}
         legs.append(Leg(sent_id=sent_id, slice=one, order=order, open_qty=sent.qty, **placed))
         firm.record(order, Happening.SENT, qty=sent.qty, price=sent.price, venue=book.venue.code, why=route.why)
-    return Leg.objects.bulk_create(legs)
+    hot.add(*legs)
+    return legs
 
 
 def start(firm: Firm, order: Order, one: Slice) -> list[Leg]:
@@ -115,14 +123,22 @@ def withdraw(firm: Firm, order: Order, slice_id: int | None = None, by: User | N
         firm.record(order, Happening.WITHDRAWN, by)
 
 
-def _ask(firm: Firm, leg: Leg, less: int) -> None:
+def _ask(firm: Firm, order: Order, leg: Leg, less: int) -> None:
     """The exchange may refuse, as it does for an order that is locked in an auction, so it is asked again."""
-    is_whole = less >= leg.open_qty
-    if leg.asked_at and (firm.now < leg.asked_at + ASK_AGAIN or Inbox.objects.filter(id=leg.command_id or 0).exists()):
+    # The inbox first: a command leaves it in the transaction that makes its news.
+    if leg.asked_at and (
+        firm.now < leg.asked_at + ASK_AGAIN
+        or Inbox.objects.filter(id=leg.command_id or 0).exists()
+        or News.objects.filter(organisation_id=firm.id, order_id=leg.pk).exists()
+    ):
         return
-    command = commands.Cancel(id=leg.pk) if is_whole else commands.Amend(id=leg.pk, less=less)
+    # A book that is not trading takes no amendment, so the leg is cancelled, and the rest sent again later.
+    takes_less = any(
+        book.listing.id == leg.listing_id and book.phase in TAKEN_IN for book in firm.market(order.security_id)
+    )
+    command = commands.Amend(id=leg.pk, less=less) if less < leg.open_qty and takes_less else commands.Cancel(id=leg.pk)
     leg.command_id, leg.asked_at = inbox.send(leg.listing.partition_id, command), firm.now
-    leg.save(update_fields=["command_id", "asked_at"])
+    hot.update([leg], "command_id", "asked_at")
 
 
 def drive(firm: Firm, order: Order, one: Slice, legs: Sequence[Leg]) -> tuple[int, bool]:
@@ -131,7 +147,7 @@ def drive(firm: Firm, order: Order, one: Slice, legs: Sequence[Leg]) -> tuple[in
         standing = sum(leg.open_qty for leg in legs)
         excess = standing if one.ending else standing - one.left
         if excess > 0 and not legs[0].is_take:
-            _ask(firm, legs[0], excess)
+            _ask(firm, order, legs[0], excess)
         return max(standing, 0 if one.ending else one.left), excess > 0
     if one.left and not one.ending:
         try:
@@ -139,5 +155,5 @@ def drive(firm: Firm, order: Order, one: Slice, legs: Sequence[Leg]) -> tuple[in
         except Refusal as refusal:
             one.ending = refusal.code
     one.is_open = False
-    one.save(update_fields=["is_open", "ending"])
+    hot.update([one], "is_open", "ending")
     return 0, False

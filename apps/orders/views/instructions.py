@@ -124,8 +124,8 @@ def story(request: HttpRequest, instruction_id: int) -> HttpResponse:
 
 
 def routing(request: HttpRequest, instruction_id: int) -> HttpResponse:
-    order = queries.order(insider(request), instruction_id)
-    page = Rows.of(request, queries.legs(order), by="pk", size=40)
+    order = queries.order(user := insider(request), instruction_id)
+    page = Rows.of(request, queries.legs(user, order), by="pk", size=40)
     decisions = [(decision, list(legs)[::-1]) for decision, legs in groupby(page, key=lambda leg: leg.decision)]
     context = {"order": order, "title": wording.summary(order.instruction), "decisions": decisions[::-1], "page": page}
     return render(request, "orders/routing.html", context)

@@ -73,7 +73,7 @@ class Migration(migrations.Migration):
                 ("bound", models.DecimalField(decimal_places=4, max_digits=14)),
                 ("books", models.JSONField()),
                 ("draw", models.DecimalField(decimal_places=9, max_digits=10)),
-                ("version", models.PositiveSmallIntegerField(db_default=1)),
+                ("version", models.PositiveSmallIntegerField(default=1)),
                 (
                     "organisation",
                     models.ForeignKey(

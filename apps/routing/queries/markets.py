@@ -7,6 +7,9 @@ from decimal import Decimal
 from functools import cache, cached_property
 from typing import Any
 
+from django.db.models import QuerySet
+
+from apps.core import hot
 from apps.core.calendar import BankCalendar, day_of
 from apps.exchange.engine.parameters import Rules
 from apps.exchange.engine.units import read_price
@@ -117,6 +120,16 @@ class Market:
         }
 
 
+@hot.compiled
+def _memberships(organisation_id: int) -> QuerySet[Membership]:
+    return Membership.objects.filter(organisation_id=organisation_id, is_active=True).select_related("venue")
+
+
+@hot.compiled
+def _listings(security_ids: list[int]) -> QuerySet[Listing]:
+    return Listing.objects.filter(security__any=security_ids, is_delisted=False).select_related("quote")
+
+
 class Markets:
     """Reads each instrument once, so use one for a single transaction or page."""
 
@@ -127,13 +140,11 @@ class Markets:
 
     @cached_property
     def _memberships(self) -> dict[int, Membership]:
-        rows = Membership.objects.filter(organisation_id=self.organisation_id, is_active=True).select_related("venue")
-        return {row.venue_id: row for row in rows}
+        return {row.venue_id: row for row in _memberships(self.organisation_id)}
 
     def load(self, security_ids: Collection[int]) -> None:
         self._known |= {security_id: Market([]) for security_id in security_ids}
-        rows = Listing.objects.filter(security_id__in=security_ids, is_delisted=False).select_related("quote")
-        for listing in rows:
+        for listing in _listings(list(security_ids)):
             if (membership := self._memberships.get(listing.venue_id)) and hasattr(listing, "quote"):
                 listing.venue = membership.venue
                 self._known[listing.security_id].books.append(

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from django.db.models import QuerySet
 
+from apps.core import hot
 from apps.custody.models import Security
 from apps.exchange.models import Listing, Venue
 from apps.participants.models import SUPERVISORS, Role
@@ -12,12 +13,18 @@ from apps.routing.models import Statistic, Weights
 READERS = (Role.TRADER, Role.COMPLIANCE, Role.BACK_OFFICE, *SUPERVISORS)
 
 
+@hot.compiled
+def _latest(security_id: int, day: date) -> QuerySet[Weights, dict[str, str]]:
+    return (
+        Weights.objects.filter(security_id=security_id, as_of__lt=day)
+        .order_by("-as_of")
+        .values_list("shares", flat=True)[:1]
+    )
+
+
 def in_force(security_id: int, day: date) -> dict[int, Decimal]:
     """By venue id. Empty while there is no data, and then the venues weigh the same."""
-    rows = Weights.objects.filter(security_id=security_id, as_of__lt=day).order_by("-as_of")
-    return {
-        int(venue): Decimal(share) for venue, share in (rows.values_list("shares", flat=True).first() or {}).items()
-    }
+    return {int(venue): Decimal(share) for shares in _latest(security_id, day) for venue, share in shares.items()}
 
 
 class Share(NamedTuple):

@@ -8,6 +8,7 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any, NamedTuple
 
+from apps.core import hot
 from apps.core.calendar import day_of
 from apps.core.money import rounded, scaled, units
 from apps.core.refusals import Refusal
@@ -78,7 +79,7 @@ def can_take(market: Market, ticket: Ticket, *, now: datetime, venue_id: int | N
 def _steps(books: list[plan.Book], ticket: Ticket, terms: dict[str, Any], may_sweep: bool) -> list[plan.Step]:
     if ticket.type in _SWEEPS and (ticket.tif == "fok" or not may_sweep):
         return [plan.whole(books, **terms)]
-    is_taker = ticket.type in (*_SWEEPS, "market_to_limit", "dynamic_short") or ticket.mode == "active"
+    is_taker = ticket.type in (*_SWEEPS, "dynamic_short") or ticket.mode == "active"
     if not (steps := plan.sweep(books, **terms) if is_taker else []):
         return [plan.passive(books, qty=ticket.qty, draw=terms["draw"])]
     if ticket.type not in _SWEEPS:
@@ -122,7 +123,7 @@ def route(
         odds = {"weight": f"{rounded(weight[code], 6)}", "chance": f"{rounded(chances.get(code, Fraction(0)), 6)}"}
         return {"venue": code, "phase": book.phase, "last": book.quote["last"], "skip": skips[code], **depth, **odds}
 
-    decision = Decision.objects.create(
+    decision = Decision(
         organisation_id=market.main.membership.organisation_id,
         security_id=listing.security_id,
         at=now,
@@ -132,6 +133,7 @@ def route(
         books=[kept(book) for book in market],
         draw=rounded(draw, 9),
     )
+    hot.insert(decision)
     routes = []
     for step in steps:
         book = usable[step.venue]
