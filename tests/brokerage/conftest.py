@@ -2,8 +2,10 @@ import pytest
 
 from tests.brokerage.house import House
 from tests.custody.conftest import _no_sweep_fails_quietly  # noqa: F401
+from tests.custody.office import check_notices
 
 
 @pytest.fixture
 def house(market):
-    return House(market)
+    yield House(market)
+    check_notices()

@@ -14,6 +14,7 @@ SHEET = """Cartera al cierre
 Contrato;Cliente;RFC;Tipo;Promotor;Discrecional;Comisión (%);Vencimiento;Autorizados;Efectivo;Emisora;Títulos
 z-1;Fondo Ñandú;fna1;Operadora de fondos;adviser;Sí;0,15;31/12/2030;Gestor Uno|Gestor Dos;$1.500.000,50;acme a;1.200
 z-2;Fondo Ñandú;FNA1;;;no;;;;;ACME A;300
+Total;;;;;;;;;$1.500.000,50;;1.500
 """
 
 

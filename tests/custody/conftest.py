@@ -1,6 +1,6 @@
 import pytest
 
-from tests.custody.office import Office
+from tests.custody.office import Office, check_notices
 
 
 @pytest.fixture(autouse=True)
@@ -11,4 +11,5 @@ def _no_sweep_fails_quietly(caplog):
 
 @pytest.fixture
 def office(market):
-    return Office(market)
+    yield Office(market)
+    check_notices()

@@ -5,6 +5,8 @@ from decimal import Decimal
 
 from django.db import connection
 from django.db.models import Sum
+from django.urls import resolve
+from django.utils import translation
 
 from apps.clearing import tasks as clearing_tasks
 from apps.clearing.models import Action
@@ -21,6 +23,8 @@ from apps.exchange.models import Partition as Row
 from apps.exchange.rules import Hours
 from apps.exchange.runner.partition import Partition
 from apps.exchange.services import venues
+from apps.notifications import letters
+from apps.notifications.models import Notice
 from apps.placements import tasks as placement_tasks
 from tests.exchange.floor import Floor
 from tests.market import key
@@ -122,3 +126,11 @@ def check_ledger():
     stored = {(b.account_id, b.security_id, name): getattr(b, name) for b in Balance.objects.all() for name in figures}
     assert {place: n for place, n in stored.items() if n} == {place: n for place, n in expected.items() if n}
     assert not Balance.objects.filter(total__lt=0).exclude(account__kind="outside").exists()
+
+
+def check_notices():
+    """One of each kind that was sent reads in Spanish, and leads to a page."""
+    for notice in Notice.objects.distinct("kind") if not connection.needs_rollback else ():
+        with translation.override("es-mx"):
+            letter, subject = letters.letter_of(notice), letters.subject_of(notice)
+        assert resolve(letter.path.split("?")[0]) and "%(" not in subject and all(letter.paragraphs), notice.kind

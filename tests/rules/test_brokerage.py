@@ -154,7 +154,7 @@ LONG_NAMES = (
 )
 def test_statistics_are_read_day_first_and_by_the_sheets_own_decimal_mark(value, average, read):
     [day] = sheet.read_days(
-        f"{LONG_NAMES}03/04/2027;bmv;acme a;1,200;2;3;4;{value};6;7;{average};9;10;11;12;-".encode()
+        f"{LONG_NAMES}Total;;\n03/04/2027;ｂｍｖ.;acme a;1,200;2;3;4;{value};6;7;{average};9;10;11;12;-".encode()
     )
     assert day == (
         date(2027, 4, 3),

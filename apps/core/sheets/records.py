@@ -43,6 +43,10 @@ def columns(header: Row, name_of: Callable[[str], str | None]) -> Mapping[str, i
     return found
 
 
+def is_total(row: Row) -> bool:
+    return fold(next(filter(None, row), "")) in ("total", "totales", "totals", "suma", "sum", "gran total")
+
+
 def each_row(found: Found, limits: Limits, take: Callable[[Row], object]) -> None:
     each_numbered_row(found, limits, lambda row, _number: take(row))
 

@@ -1,5 +1,6 @@
 """Reads clients, their contracts and opening positions. A contract takes one row for each security that it holds."""
 
+import unicodedata
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from decimal import Decimal
@@ -27,6 +28,7 @@ _HEADINGS = {
     "people": "authorised, authorized, people, autorizados, personas autorizadas, apoderados",
     "cash": "cash, efectivo, saldo, cash mxn, efectivo mxn",
     "symbol": "symbol, security, emisora, valor, instrumento, clave",
+    "unread": "notes, remarks, comments, notas, observaciones, comentarios",
     "titles": "titles, shares, qty, quantity, titulos, acciones, cantidad",
 }
 _COLUMNS = {heading: name for name, headings in _HEADINGS.items() for heading in headings.split(", ")}
@@ -63,7 +65,7 @@ def _one_of(words: dict[str, Any], refusal: Refusal) -> Callable[[str], Any]:
 
 
 def _text(text: str) -> str:
-    if len(text) > 150 or not (text := " ".join(text.split())).isprintable():
+    if len(text) > 150 or not (text := " ".join(unicodedata.normalize("NFKC", text).split())).isprintable():
         raise Refusal("text_invalid", _("Write up to 150 printable characters."))
     return text
 
@@ -112,6 +114,8 @@ def read_openings(data: bytes) -> dict[str, Opening]:
         def bad(name: str, message: str) -> records.BadCell:
             return records.BadCell(place.get(name, place["number"]), Refusal("row_invalid", message))
 
+        if records.is_total(row) and not filled("name"):
+            return
         if not filled("number"):
             raise bad("number", _("Each row needs its contract's number."))
         opening = openings.setdefault(records.cell(row, place["number"], _text).upper(), Opening(number))

@@ -85,7 +85,7 @@ def _figure(text: str, is_count: bool, marks: set[str]) -> Decimal:
 
 
 def _code(text: str) -> str:
-    if not 0 < len(code := " ".join(text.upper().split())) <= 20:
+    if not (0 < len(code := numbers.tidy(text[:100]).upper().rstrip(".")) <= 20 and code.isprintable()):
         raise Refusal("not_a_code", _("Write a code of up to 20 characters."))
     return code
 
@@ -105,6 +105,9 @@ def read_days(data: bytes, check_venue: Callable[[str], str] = str) -> list[Day]
     days: dict[tuple[object, ...], Day] = {}
 
     def take(row: Row) -> None:
+        if records.is_total(row) and not (row[place["venue"]] and row[place["symbol"]]):
+            return
+
         def figure(name: str) -> Decimal:
             return records.cell(row, place[name], lambda text: _figure(text, name in COUNTS, marks))
 
