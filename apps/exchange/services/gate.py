@@ -1,6 +1,7 @@
 """What stands between a member and the engine: its standing, its pace, the hours and the filters (5.074)."""
 
 from collections.abc import Mapping
+from datetime import datetime
 from decimal import Decimal
 
 from django.db import connection
@@ -9,7 +10,7 @@ from apps.core import clock
 from apps.core.calendar import MEXICO_CITY, day_of
 from apps.core.refusals import Conflict, Forbidden, Refusal
 from apps.core.refusals import translatable as _
-from apps.exchange.limits import check_filters
+from apps.exchange.limits import Limits, check_filters
 from apps.exchange.models import Listing, Membership
 from apps.exchange.queries import market, supervision
 from apps.exchange.services import inbox
@@ -18,9 +19,9 @@ from apps.participants.models import User
 # It also locks the row, so that a suspension waits for this command and then cancels it.
 _COUNT = """
     UPDATE exchange_membership SET
-        messages = CASE WHEN second = now.second_now THEN messages + 1 ELSE 1 END, second = now.second_now
+        messages = CASE WHEN second = now.second_now THEN messages ELSE 0 END + %(count)s, second = now.second_now
     FROM (SELECT date_trunc('second', cebur_now()) AS second_now) AS now
-    WHERE id = %s RETURNING messages, is_suspended
+    WHERE id = %(id)s RETURNING messages, is_suspended
 """
 
 
@@ -40,27 +41,47 @@ def require_member(by: User, listing: Listing) -> Membership:
     return membership
 
 
+class Filter:
+    """A listing's standing, hours and limits, read once for any number of orders sent at one moment."""
+
+    def __init__(self, listing: Listing, now: datetime) -> None:
+        if listing.is_delisted:
+            raise inbox.refusal("delisted")
+        if hours := supervision.hours_on(day_of(now)).get((listing.venue_id, listing.kind)):
+            time = now.astimezone(MEXICO_CITY).time()
+            if (hours.opens and time < hours.opens) or (hours.closes and time >= hours.closes):
+                message = _("This kind of security has special hours today, and takes no order now.")
+                raise Conflict("special_hours", message)
+        self.listing, self.limits = listing, market.limits_of(listing)
+
+    def check(self, *, qty: int, prices: Mapping[str, Decimal | None]) -> None:
+        given = {name: price for name, price in prices.items() if price}
+        check_filters(self.limits, qty=qty, prices=given, last=market.Board.of(self.listing).last)
+
+
 def check(listing: Listing, *, qty: int, prices: Mapping[str, Decimal | None] | None) -> None:
     """With no `prices`, the trade has limits of its own and is not filtered."""
-    if listing.is_delisted:
-        raise inbox.refusal("delisted")
-    now = clock.now()
-    if hours := supervision.hours_on(day_of(now)).get((listing.venue_id, listing.kind)):
-        time = now.astimezone(MEXICO_CITY).time()
-        if (hours.opens and time < hours.opens) or (hours.closes and time >= hours.closes):
-            raise Conflict("special_hours", _("This kind of security has special hours today, and takes no order now."))
+    found = Filter(listing, clock.now())
     if prices is not None:
-        given = {name: price for name, price in prices.items() if price}
-        check_filters(market.limits_of(listing), qty=qty, prices=given, last=market.Board.of(listing).last)
+        found.check(qty=qty, prices=prices)
 
 
 def count_message(membership: Membership, listing: Listing) -> None:
     """Cancels are never counted, so a member can always get out."""
+    check_pace(membership, market.limits_of(listing), add_messages(membership, 1))
+
+
+def add_messages(membership: Membership, count: int) -> int:
+    """Returns how many it has now sent in this second. The member stays locked until the commit."""
     with connection.cursor() as cursor:
-        cursor.execute(_COUNT, [membership.id])
+        cursor.execute(_COUNT, {"id": membership.id, "count": count})
         messages, is_suspended = cursor.fetchone()
     if is_suspended:
         _refuse_suspended()
+    return messages
+
+
+def check_pace(membership: Membership, limits: Limits, messages: int) -> None:
     own = membership.messages_per_second
-    if 0 < (most := market.limits_of(listing).messages_per_second if own is None else own) < messages:
+    if 0 < (most := limits.messages_per_second if own is None else own) < messages:
         raise TooFast("too_fast", _("Your limit is %(most)s messages a second. Send this one again."), most=most)

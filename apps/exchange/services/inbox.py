@@ -17,8 +17,23 @@ def next_id() -> int:
         return cursor.fetchone()[0]
 
 
+def next_ids(count: int) -> list[int]:
+    with connection.cursor() as cursor:
+        cursor.execute(
+            "SELECT nextval(pg_get_serial_sequence('exchange_inbox', 'id')) FROM generate_series(1, %s) ORDER BY 1",
+            [count],
+        )
+        return [row[0] for row in cursor.fetchall()]
+
+
+def entry(partition_id: int, command: commands.Command, command_id: int | None = None) -> Inbox:
+    """Not saved yet."""
+    return Inbox(id=command_id, partition_id=partition_id, command=lines.encode(command).decode())
+
+
 def send(partition_id: int, command: commands.Command, command_id: int | None = None) -> int:
-    return Inbox.objects.create(id=command_id, partition_id=partition_id, command=lines.encode(command).decode()).id
+    (row := entry(partition_id, command, command_id)).save(force_insert=True)
+    return row.id
 
 
 def refusal(reason: str) -> Conflict:

@@ -1,8 +1,10 @@
 """A member's orders. Each function returns its command's id, by which the runner's answer is found."""
 
+from collections import Counter
 from dataclasses import dataclass
 from datetime import datetime
 from decimal import Decimal
+from functools import cache
 from typing import Any
 
 from django.conf import settings
@@ -14,7 +16,8 @@ from apps.core.refusals import Conflict
 from apps.core.refusals import translatable as _
 from apps.exchange.engine import admission, commands
 from apps.exchange.engine.parameters import Rules
-from apps.exchange.models import Listing, Membership, Order
+from apps.exchange.limits import Limits
+from apps.exchange.models import Inbox, Listing, Membership, Order
 from apps.exchange.queries import market
 from apps.exchange.services import gate, inbox
 from apps.participants.access import require
@@ -77,12 +80,16 @@ def enter(membership: Membership, listing: Listing, ticket: Ticket, *, user_id: 
     command = _checked(membership.organisation_id, listing, ticket)
     gate.count_message(membership, listing)
     command = replace(command, id=(order_id := inbox.next_id()))
+    owner = {"organisation_id": membership.organisation_id, "user_id": user_id, "is_agency": is_agency}
+    _row(order_id, listing, ticket, clock.now(), **owner).save(force_insert=True)
+    return inbox.send(listing.partition_id, command, order_id)
+
+
+def _row(order_id: int, listing: Listing, ticket: Ticket, now: datetime, **owner: int) -> Order:
     is_short = ticket.short or ticket.type == "dynamic_short"
     terms = vars(ticket) | {"mode": ticket.mode or "", "short_for": ticket.short_for or "own" * is_short}
     del terms["short"]
-    owner = {"organisation_id": membership.organisation_id, "user_id": user_id, "is_agency": is_agency}
-    Order.objects.create(id=order_id, listing=listing, created_at=clock.now(), open_qty=ticket.qty, **owner, **terms)
-    return inbox.send(listing.partition_id, command, order_id)
+    return Order(id=order_id, listing=listing, created_at=now, open_qty=ticket.qty, **owner, **terms)
 
 
 def place(*, by: User, listing: Listing, ticket: Ticket, key: str) -> int:
@@ -100,11 +107,9 @@ def amend(*, by: User, order: Order, changes: dict[str, Any], key: str) -> int:
     _require_own(by, order)
 
     def act() -> int:
-        membership, qty = gate.require_member(by, order.listing), changes.get("qty") or order.open_qty
-        # An order that only shrinks passes, even if the market has since left it outside a filter.
-        if changes.keys() - {"qty"} or qty > order.open_qty:
-            prices = {name: changes.get(name) or getattr(order, name) for name in ("price", "limit")}
-            gate.check(order.listing, qty=qty, prices=prices)
+        membership = gate.require_member(by, order.listing)
+        if figures := _to_filter(order, changes):
+            gate.check(order.listing, **figures)
             _check_own(by.organisation_id, order.listing, order.side)
         gate.count_message(membership, order.listing)
         audit.record(by, audit.Action.ORDER_AMEND_SENT, order.listing, order=order.id, **changes)
@@ -112,6 +117,14 @@ def amend(*, by: User, order: Order, changes: dict[str, Any], key: str) -> int:
 
     request = idempotency.fingerprint("amend", order.id, sorted(changes.items()))
     return idempotency.once(user_id=by.id, key=key, request=request, action=act)
+
+
+def _to_filter(order: Order, changes: dict[str, Any]) -> dict[str, Any] | None:
+    """An order that only shrinks passes, even if the market has since left it outside a filter."""
+    qty = changes.get("qty") or order.open_qty - changes.get("less", 0)
+    if not (changes.keys() - {"qty", "less"} or qty > order.open_qty):
+        return None
+    return {"qty": qty, "prices": {name: changes.get(name) or getattr(order, name) for name in ("price", "limit")}}
 
 
 def cancel(*, by: User, order: Order, key: str) -> int:
@@ -128,3 +141,78 @@ def _require_own(by: User, order: Order) -> None:
     require(by.role == Role.TRADER and by.organisation_id == order.organisation_id)
     if order.is_agency:
         raise Conflict("agency_order", _("This order comes from an instruction. Change or cancel the instruction."))
+
+
+class Batch:
+    """`place`, `amend` and `cancel` for up to `size` commands at one moment, with the same checks in the same order.
+
+    What the checks read is read once, and `save` writes all at once. A command that is refused leaves nothing behind.
+    The caller holds the transaction, and must itself tell a retry from a new command.
+    """
+
+    def __init__(self, *, by: User, size: int, now: datetime) -> None:
+        self._by, self._size, self._now = by, size, now
+        self._ids: list[int] = []
+        self._orders: dict[int, Order] = {}
+        self._commands: list[Inbox] = []
+        # By venue: the member, what it had sent in this second, and what this batch adds.
+        self._members: dict[int, Membership] = {}
+        self._sent: dict[int, int] = {}
+        self._added: Counter[int] = Counter()
+        self._rules = cache(market.rules_of)
+        self._filter = cache(lambda listing: gate.Filter(listing, now))
+        self._check_own = cache(lambda listing, side: _check_own(by.organisation_id, listing, side))
+
+    def place(self, listing: Listing, ticket: Ticket) -> int:
+        member = self._member(listing)
+        self._check_own(listing, ticket.side)
+        command = read(member.organisation_id, listing, ticket, self._rules(listing))
+        self._filter(listing).check(qty=ticket.qty, prices={"price": ticket.price, "limit": ticket.limit})
+        self._count(member, self._filter(listing).limits)
+        order_id = self._next_id()
+        owner = {"organisation_id": member.organisation_id, "user_id": self._by.id}
+        self._orders[order_id] = _row(order_id, listing, ticket, self._now, **owner)
+        return self._send(listing, replace(command, id=order_id), order_id)
+
+    def amend(self, order_id: int, listing: Listing, changes: dict[str, Any]) -> int:
+        order, member = self._own(order_id, listing), self._member(listing)
+        if figures := _to_filter(order, changes):
+            self._filter(listing).check(**figures)
+            self._check_own(listing, order.side)
+        self._count(member, market.limits_of(listing))
+        audit.record(self._by, audit.Action.ORDER_AMEND_SENT, listing, order=order_id, **changes)
+        return self._send(listing, commands.Amend(id=order_id, **_as_text(changes)), self._next_id())
+
+    def cancel(self, order_id: int, listing: Listing) -> int:
+        self._own(order_id, listing)
+        audit.record(self._by, audit.Action.ORDER_CANCEL_SENT, listing, order=order_id)
+        return self._send(listing, commands.Cancel(id=order_id), self._next_id())
+
+    def save(self) -> None:
+        for venue_id, count in self._added.items():
+            gate.add_messages(self._members[venue_id], count)
+        Order.objects.bulk_create(self._orders.values())
+        Inbox.objects.bulk_create(self._commands)
+
+    def _member(self, listing: Listing) -> Membership:
+        if (venue_id := listing.venue_id) not in self._members:
+            member = gate.require_member(self._by, listing)
+            self._sent[venue_id], self._members[venue_id] = gate.add_messages(member, 0), member
+        return self._members[venue_id]
+
+    def _count(self, member: Membership, limits: Limits) -> None:
+        gate.check_pace(member, limits, self._sent[member.venue_id] + self._added[member.venue_id] + 1)
+        self._added[member.venue_id] += 1
+
+    def _own(self, order_id: int, listing: Listing) -> Order:
+        order = self._orders.get(order_id) or Order.objects.get(id=order_id, listing=listing)
+        _require_own(self._by, order)
+        return order
+
+    def _next_id(self) -> int:
+        self._ids = self._ids or inbox.next_ids(max(1, self._size - len(self._commands)))[::-1]
+        return self._ids.pop()
+
+    def _send(self, listing: Listing, command: commands.Command, command_id: int) -> int:
+        self._commands.append(inbox.entry(listing.partition_id, command, command_id))
+        return command_id
