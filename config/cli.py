@@ -19,6 +19,7 @@ COMMANDS = {
     "worker": ("config.runtime.roles:worker", "Run one Celery worker"),
     "runner": ("config.runtime.roles:runner", "Run the exchange's partitions, or stand by"),
     "broker": ("config.runtime.roles:broker", "Send clients' orders and allocate their fills"),
+    "fix": ("config.runtime.roles:fix", "Run one FIX 4.4 gateway"),
     "beat": ("config.runtime.roles:beat", "Run the clock"),
 }
 

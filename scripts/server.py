@@ -57,11 +57,13 @@ class Server:
     def __init__(self, folder: Path, mode: str = "demo", environment: Mapping[str, str] | None = None) -> None:
         folder.mkdir(exist_ok=True)
         self.data, self.log, self.mode, self.port = folder / "data", folder / "log.txt", mode, free_port()
+        self.fix_port = next(port for port in iter(free_port, None) if port != self.port)
         self.url, self.environment = f"http://127.0.0.1:{self.port}", own_environment() | dict(environment or {})
         self.http = httpx.Client(base_url=self.url, timeout=60, trust_env=False)
 
     def __enter__(self) -> Self:
         command = [CEBUR, self.mode, "--port", str(self.port), "--data", str(self.data), "--web-processes", "2"]
+        command += ["--fix-port", str(self.fix_port)]
         with self.log.open("a") as log:
             self.process = subprocess.Popen(command, env=self.environment, stdout=log, stderr=log)
         eventually(lambda: self.process.poll() is not None or self.is_healthy(), 240)

@@ -1,6 +1,7 @@
 """The processes that `cebur serve` runs. Each also starts alone."""
 
 import argparse
+import asyncio
 import gc
 import os
 import signal
@@ -13,6 +14,7 @@ import django
 from django.conf import settings
 
 from apps.core.refusals import Refusal
+from config.runtime import listeners
 
 
 def _set_up() -> None:
@@ -109,6 +111,33 @@ def broker(argv: list[str]) -> int:
     from apps.allocations import loop
 
     loop.run(_until_told())
+    return 0
+
+
+def fix(argv: list[str]) -> int:
+    parser = argparse.ArgumentParser(prog="cebur fix")
+    parser.add_argument("--host", default="127.0.0.1")
+    parser.add_argument("--port", type=int, default=listeners.FIX_PORT)
+    parser.add_argument("--fd", type=int, help="a socket that is already listening")
+    options = parser.parse_args(argv)
+    tls = listeners.fix_tls(os.environ)
+    _set_up()
+    if options.fd is None:
+        listener = listeners.listen(options.host, options.port, "--port")
+    else:
+        listener = socket.socket(fileno=options.fd)
+    import uvloop
+
+    from apps.fix.gateway.server import Gateway
+
+    async def run() -> None:
+        gateway = Gateway(listener, tls)
+        for number in (signal.SIGINT, signal.SIGTERM):
+            asyncio.get_running_loop().add_signal_handler(number, gateway.stopping.set)
+        await gateway.run()
+
+    gc.freeze()
+    uvloop.run(run())
     return 0
 
 

@@ -4,14 +4,13 @@ import argparse
 import fcntl
 import http.client
 import os
-import socket
 import sys
 from contextlib import suppress
 from pathlib import Path
 
 from apps.core.refusals import Refusal
 from config.datadir import DataDir, default_folder
-from config.runtime import services
+from config.runtime import listeners, services
 from config.runtime.supervisor import Child, Stopped, Supervisor
 
 _EVERYWHERE = {"0.0.0.0": "127.0.0.1", "::": "::1"}
@@ -28,9 +27,14 @@ def demo(argv: list[str]) -> int:
 def _run(mode: str, argv: list[str]) -> int:
     options = _options(mode, argv)
     data = _claim(options.data.expanduser().resolve())
-    listener = _bind(options.host, options.port)
+    listener = listeners.bind(options.host, options.port, "--port")
+    # A wrong certificate is refused now, and not by a gateway that restarts for ever.
+    has_tls = listeners.fix_tls(os.environ) is not None
+    gateway = listeners.for_fix(options.fix_host, options.fix_port, data)
+    fix_port = gateway.getsockname()[1]
     host, port = _EVERYWHERE.get(options.host, options.host), listener.getsockname()[1]
     environment = os.environ | {"CEBUR_DATA": str(data.path), "CEBUR_DEMO": str(mode == "demo")}
+    environment["CEBUR_FIX_PORT"] = str(fix_port)
     if not environment.get("CEBUR_URL"):
         environment["CEBUR_URL"] = f"http://{f'[{host}]' if ':' in host else host}:{port}"
         if options.host in _EVERYWHERE:
@@ -50,9 +54,11 @@ def _run(mode: str, argv: list[str]) -> int:
             return status
         fd = listener.fileno()
         web = [role("web", "--fd", str(fd), pass_fds=[fd]) for _ in range(options.web_processes)]
+        fix = role("fix", "--fd", str(gateway.fileno()), pass_fds=[gateway.fileno()])
         # Whichever runner comes second stands by.
-        supervisor.start(*web, role("worker"), role("beat"), role("runner"), role("runner"), role("broker"))
+        supervisor.start(*web, fix, role("worker"), role("beat"), role("runner"), role("runner"), role("broker"))
         supervisor.wait_until(lambda: _healthy(host, port), what="cebur", hint="The messages above say why.")
+        print(f"FIX 4.4 is on {options.fix_host} port {fix_port}{', with TLS' * has_tls}", flush=True)
         print(f"cebur is ready at {environment['CEBUR_URL']}/  (Ctrl-C stops it)", flush=True)
         supervisor.watch()
     return 0
@@ -63,6 +69,8 @@ def _options(mode: str, argv: list[str]) -> argparse.Namespace:
     add = parser.add_argument
     add("--port", type=int, default=8000, metavar="N", help="default %(default)s")
     add("--host", default="127.0.0.1", help="the address to listen on (default %(default)s)")
+    add("--fix-port", type=int, metavar="N", help=f"default {listeners.FIX_PORT}, or a free one if that is busy")
+    add("--fix-host", default="127.0.0.1", help="the address to listen on for FIX (default %(default)s)")
     add("--data", type=Path, default=default_folder(mode), metavar="DIR", help="default %(default)s")
     add("--web-processes", type=int, choices=range(1, 11), default=min(4, os.cpu_count() or 1), metavar="N")
     return parser.parse_args(argv)
@@ -81,18 +89,6 @@ def _claim(path: Path) -> DataDir:
         message = "Cannot use %(path)s as the data folder: %(cause)s."
         raise Refusal("bad_data_folder", message, path=path, cause=error.strerror) from None
     return data
-
-
-def _bind(host: str, port: int) -> socket.socket:
-    """Bound here and shared, so that a busy port is reported at once and a web restart drops no connection."""
-    listener = socket.socket(socket.AF_INET6 if ":" in host else socket.AF_INET, proto=socket.IPPROTO_TCP)
-    listener.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
-    try:
-        listener.bind((host, port))
-    except (OSError, OverflowError) as error:
-        message = "Cannot listen on %(host)s port %(port)s: %(cause)s. Choose another with --port."
-        raise Refusal("bad_port", message, host=host, port=port, cause=getattr(error, "strerror", error)) from None
-    return listener
 
 
 def _healthy(host: str, port: int) -> bool:

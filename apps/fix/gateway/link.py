@@ -1,0 +1,95 @@
+"""One socket: it reads at the session's pace, runs the conversation's turns, and writes what they committed."""
+
+import asyncio
+import time
+from collections.abc import AsyncIterator
+from contextlib import suppress
+from datetime import UTC, datetime
+
+from apps.fix.gateway import database
+from apps.fix.rules.pace import Pace
+from apps.fix.rules.wire import LARGEST_BODY, Framer, Message, TooLarge
+from apps.fix.services.conversation import Conversation
+
+LONGEST_BACKLOG = 500
+# Seconds that a counterparty may leave its messages unread. They are stored, so it can ask for them again.
+LONGEST_STALL = 30
+
+
+def now() -> datetime:
+    return datetime.now(UTC)
+
+
+async def frames(reader: asyncio.StreamReader) -> AsyncIterator[Message | None]:
+    framer = Framer()
+    while data := await reader.read(2**15):
+        for frame in framer.feed(data):
+            yield frame
+
+
+class Link:
+    def __init__(self, conversation: Conversation, writer: asyncio.StreamWriter) -> None:
+        self.conversation, self._writer = conversation, writer
+        self._woken, self._has_room = asyncio.Event(), asyncio.Event()
+        self._has_news = self._is_rare = self._is_cut = False
+        self._farewell = ""
+
+    def wake(self, *, is_rare: bool = False) -> None:
+        self._has_news, self._is_rare = True, self._is_rare or is_rare
+        self._woken.set()
+
+    def dismiss(self, why: str) -> None:
+        self._farewell = self._farewell or why
+        self._woken.set()
+
+    async def run(self, incoming: AsyncIterator[Message | None]) -> str:
+        """Returns why it ended."""
+        reading, protocol = asyncio.create_task(self._read(incoming)), self.conversation.protocol
+        try:
+            # Whole messages that came before the line was cut are still acted on.
+            while not protocol.is_closed and (self.conversation.backlog or not self._is_cut):
+                await self._turn()
+                if not (self.conversation.has_work or protocol.is_closed):
+                    with suppress(TimeoutError):
+                        async with asyncio.timeout((protocol.deadline - now()).total_seconds()):
+                            await self._woken.wait()
+                    # A look at each heartbeat keeps a quiet session from falling far behind the journal.
+                    self._has_news |= not self._woken.is_set()
+        except TimeoutError:
+            return "The counterparty stopped reading"
+        finally:
+            reading.cancel()
+        return protocol.ending or "The connection was lost"
+
+    async def _turn(self) -> None:
+        # Nothing more is numbered for a line that is cut: it waits for the next Logon, even one that resets.
+        has_news, is_rare = self._has_news and not self._is_cut, self._is_rare and not self._is_cut
+        self._has_news = self._is_rare = False
+        self._woken.clear()
+        turn = self.conversation.turn
+        data = await database.call(turn, now(), has_news=has_news, is_rare=is_rare, farewell=self._farewell)
+        self._has_room.set()
+        if data and not self._writer.is_closing():
+            self._writer.write(data)
+            with suppress(ConnectionError):
+                async with asyncio.timeout(LONGEST_STALL):
+                    await self._writer.drain()
+
+    async def _read(self, incoming: AsyncIterator[Message | None]) -> None:
+        backlog, pace = self.conversation.backlog, Pace(self.conversation.session.messages_per_second)
+        try:
+            async for message in incoming:
+                if wait := pace.wait_for_one(time.monotonic()):
+                    await asyncio.sleep(wait)
+                while len(backlog) >= LONGEST_BACKLOG:
+                    self._has_room.clear()
+                    await self._has_room.wait()
+                if message:
+                    backlog.append(message)
+                    self._woken.set()
+        except TooLarge:
+            return self.dismiss(f"A message's body may have at most {LARGEST_BODY} bytes")
+        except OSError:
+            pass
+        self._is_cut = True
+        self._woken.set()

@@ -1,0 +1,58 @@
+"""Which of a gateway's sessions have something to hear. It only decides who is woken, never what is said."""
+
+from collections.abc import Collection
+from typing import NamedTuple
+
+from django.db import connection
+
+from apps.fix.models import Session
+from apps.fix.queries import journal
+
+_RARE = "SELECT (SELECT count(*) FROM exchange_cancellation), (SELECT max(id) FROM exchange_setaside)"
+_OWNERS = """
+    SELECT DISTINCT session_id FROM unnest(%s::bigint[]) AS wanted, LATERAL (
+        SELECT session_id FROM fix_ticket WHERE "order" = wanted OFFSET 0
+    ) AS found
+"""
+
+
+class Changes(NamedTuple):
+    """With `is_rare`, every session must look at everything."""
+
+    sessions: Collection[int] = ()
+    is_rare: bool = False
+
+
+class Lookout:
+    def __init__(self) -> None:
+        self._heads: dict[int, int] = {}
+        self._rare: object = None
+
+    def look(self, *, is_thorough: bool) -> Changes:
+        if is_thorough or self._rare is None:
+            with connection.cursor() as cursor:
+                cursor.execute(_RARE)
+                rare = cursor.fetchone()
+            heads = journal.heads()
+            if (rare, heads.keys()) != (self._rare, self._heads.keys()):
+                self._rare, self._heads = rare, heads
+                return Changes(is_rare=True)
+        reading = journal.read(self._heads)
+        self._heads = reading.cursors
+        return Changes(_owners(reading.orders))
+
+
+def _owners(orders: Collection[int]) -> list[int]:
+    if not orders:
+        return []
+    with connection.cursor() as cursor:
+        cursor.execute(_OWNERS, [list(orders)])
+        return [row[0] for row in cursor.fetchall()]
+
+
+def standings(ids: Collection[int]) -> dict[int, tuple[bool, str, int]]:
+    """Whether each is allowed, its password's digest and its rate."""
+    rows = Session.objects.filter(id__in=ids).values_list(
+        "id", "is_enabled", "user__is_active", "digest", "messages_per_second"
+    )
+    return {one: (is_enabled and is_active, digest, rate) for one, is_enabled, is_active, digest, rate in rows}

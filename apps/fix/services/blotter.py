@@ -1,0 +1,79 @@
+"""The orders of one session that a transaction is working on."""
+
+from collections.abc import Collection
+from datetime import date
+
+import msgspec
+from django.db import connection
+
+from apps.fix.models import Ticket
+from apps.fix.rules.orders import Order
+
+_decode = msgspec.json.Decoder(Order).decode
+# LATERAL with a limit, so that each is found by its index even while the planner takes the table for empty.
+_ORDERS = """
+    SELECT state FROM unnest(%(ids)s::bigint[]) AS wanted, LATERAL (
+        SELECT state FROM fix_ticket WHERE "order" = wanted AND session_id = %(session)s LIMIT 1
+    ) AS found
+"""
+_NAMES = """
+    SELECT wanted, day, "order" FROM unnest(%(names)s::text[]) AS wanted, LATERAL (
+        SELECT day, "order" FROM fix_name WHERE session_id = %(session)s AND name = wanted ORDER BY day DESC LIMIT 1
+    ) AS found
+"""
+_SAVE = """
+    WITH names AS (
+        INSERT INTO fix_name (session_id, day, name, "order")
+        SELECT %(session)s, %(day)s, key, value::bigint FROM json_each_text(%(names)s::json)
+    )
+    INSERT INTO fix_ticket (session_id, "order", is_open, state)
+    SELECT %(session)s, id, is_open, state
+    FROM json_to_recordset(%(orders)s::json) AS o (id bigint, is_open bool, state json)
+    ON CONFLICT ("order", session_id) DO UPDATE SET is_open = excluded.is_open, state = excluded.state
+"""
+
+
+def open_orders(session_id: int) -> list[Order]:
+    """Those that work, or whose request is still to be answered."""
+    rows = Ticket.objects.filter(session_id=session_id, is_open=True).order_by("order")
+    return [_decode(state) for state in rows.values_list("state", flat=True)]
+
+
+class Blotter:
+    def __init__(self, session_id: int, today: date, *, names: Collection[str] = (), ids: Collection[int] = ()) -> None:
+        """Loads the orders that have any of these ClOrdIDs or ids."""
+        self._session, self._today = session_id, today
+        self._names: dict[str, tuple[date, int]] = {}
+        self._new_names: dict[str, int] = {}
+        self.orders: dict[int, Order] = {}
+        with connection.cursor() as cursor:
+            if names:
+                cursor.execute(_NAMES, {"session": session_id, "names": list(names)})
+                self._names = {name: (day, order) for name, day, order in cursor.fetchall()}
+            if wanted := {*ids, *(order for _day, order in self._names.values())}:
+                cursor.execute(_ORDERS, {"session": session_id, "ids": list(wanted)})
+                self.orders = {order.id: order for order in (_decode(state) for (state,) in cursor.fetchall())}
+
+    def named(self, name: str) -> Order | None:
+        return self.orders[self._names[name][1]] if name in self._names else None
+
+    def is_taken(self, name: str) -> bool:
+        """Many systems count from 1 each morning, so a name is free again once its day and its order are over."""
+        order = self.named(name)
+        return order is not None and (self._names[name][0] >= self._today or order.is_working)
+
+    def add(self, order: Order, name: str) -> None:
+        self.orders[order.id], self._names[name], self._new_names[name] = order, (self._today, order.id), order.id
+
+    def save(self) -> None:
+        rows = [
+            {"id": order.id, "is_open": order.is_working or bool(order.requests), "state": order}
+            for order in self.orders.values()
+        ]
+        if rows:
+            lists = {
+                "orders": msgspec.json.encode(rows).decode(),
+                "names": msgspec.json.encode(self._new_names).decode(),
+            }
+            with connection.cursor() as cursor:
+                cursor.execute(_SAVE, {"session": self._session, "day": self._today, **lists})

@@ -1,0 +1,7 @@
+from apps.fix.models import Session
+from apps.fix.services.desk import Desk
+from apps.fix.services.members import MemberDesk
+
+
+def for_session(session: Session) -> Desk:
+    return MemberDesk(session)

@@ -1,0 +1,97 @@
+"""Who may connect, and what is done when a connection starts and ends."""
+
+import hmac
+from collections.abc import Collection
+from datetime import datetime, timedelta
+
+from django.db import connection, transaction
+from django.db.models import QuerySet
+
+from apps.core import clock, sweeps
+from apps.fix.models import Session
+from apps.fix.queries.health import LOCK_CLASS
+from apps.fix.rules import session as protocol
+from apps.fix.rules import tags
+from apps.fix.rules.wire import Message
+from apps.fix.services import desks
+from apps.participants.access import token_digest
+
+# By session and address together, so that a rival cannot lock a member out from elsewhere.
+MOST_FAILURES, FAILURES_COUNT_FOR = 10, timedelta(minutes=15)
+GATEWAY_LOST = "The gateway stopped without warning"
+
+
+def _locked() -> QuerySet[Session]:
+    return Session.objects.select_for_update(no_key=True, of=["self"]).select_related("user__organisation", "venue")
+
+
+@transaction.atomic
+def admit(logon: Message, address: str, now: datetime) -> Session | None:
+    """A stranger is told nothing. The cause goes on the session's page instead."""
+    if "\0" in logon[tags.SENDER]:
+        return None
+    if (session := _locked().filter(sender=logon[tags.SENDER]).first()) is None:
+        return None
+    if why := protocol.objection_to(logon, now) or _objection_to(session, logon, address):
+        note_refusal(session, address, why)
+        return None
+    return session
+
+
+def _objection_to(session: Session, logon: Message, address: str) -> str | None:
+    now = clock.now()
+    session.failures.filter(at__lt=now - FAILURES_COUNT_FOR).delete()
+    if session.failures.filter(address=address).count() >= MOST_FAILURES:
+        return "Too many wrong passwords. Wait 15 minutes, or get a new password."
+    is_known = hmac.compare_digest(token_digest(logon[tags.PASSWORD]), session.digest)
+    if not is_known or logon[tags.USERNAME] != session.user.username:
+        session.failures.create(address=address, at=now)
+        return "Wrong Username (553) or Password (554)."
+    session.failures.filter(address=address).delete()
+    if logon[tags.TARGET] != session.target:
+        return f"TargetCompID must be {session.target}."
+    return None if session.is_enabled and session.user.is_active else "The session or its user is disabled."
+
+
+def note_refusal(session: Session, address: str, why: str) -> None:
+    Session.objects.filter(id=session.id).update(notice=f"Refused {address}: {why}"[:200], notice_at=clock.now())
+
+
+@transaction.atomic
+def take(admitted: Session, address: str) -> Session | None:
+    """The caller holds the session's advisory lock. None if its password changed meanwhile."""
+    if (session := _locked().filter(id=admitted.id, digest=admitted.digest).first()) is None:
+        return None
+    if session.connected_at:
+        _end(session, GATEWAY_LOST)
+    session.hold, session.connected_at, session.address = session.hold + 1, clock.now(), address
+    session.save(update_fields=["hold", "connected_at", "address"])
+    return session
+
+
+@transaction.atomic
+def hang_up(held: Session, why: str) -> None:
+    if session := _locked().filter(id=held.id, hold=held.hold).exclude(connected_at=None).first():
+        _end(session, why)
+
+
+def sweep(*, but: Collection[int] = ()) -> None:
+    """Ends the connections of gateways that are gone."""
+    connected = Session.objects.exclude(connected_at=None).exclude(id__in=but)
+    sweeps.each(connected.values_list("id", flat=True), _end_if_abandoned)
+
+
+@transaction.atomic
+def _end_if_abandoned(session_id: int) -> None:
+    with connection.cursor() as cursor:
+        cursor.execute("SELECT pg_try_advisory_xact_lock(%s::int, %s::int)", [LOCK_CLASS, session_id])
+        if cursor.fetchone()[0] and (session := _locked().filter(id=session_id).exclude(connected_at=None).first()):
+            _end(session, GATEWAY_LOST)
+
+
+def _end(session: Session, why: str) -> None:
+    now = clock.now()
+    if session.cancels_on_disconnect:
+        desks.for_session(session).cancel_all(now)
+    session.hold, session.connected_at, session.notice, session.notice_at = session.hold + 1, None, why[:200], now
+    session.save(update_fields=["hold", "connected_at", "notice", "notice_at"])

@@ -1,0 +1,121 @@
+"""The operator keeps members' sessions, and a back office its clients'."""
+
+import re
+import secrets
+
+from django.db import IntegrityError, transaction
+
+from apps.core import audit, clock, idempotency
+from apps.core.refusals import Conflict, Refusal
+from apps.core.refusals import translatable as _
+from apps.exchange.models import Venue
+from apps.exchange.queries import market
+from apps.fix.models import Session
+from apps.fix.queries import sessions as queries
+from apps.participants.access import require, token_digest
+from apps.participants.models import Role, User
+
+USUAL_RATE, HIGHEST_RATE = 200, 5000
+
+
+def _new_secret() -> str:
+    """160 random bits, so a fast hash is enough. Engines keep it in files that quote nothing, hence no symbols."""
+    return secrets.token_hex(20)
+
+
+def _check_rate(messages_per_second: int) -> None:
+    if not 1 <= messages_per_second <= HIGHEST_RATE:
+        raise Refusal("rate_invalid", _("Give from 1 to 5,000 messages a second."), attr="messages_per_second")
+
+
+def _locked(by: User, session: Session) -> Session:
+    require(by.role in queries.MANAGERS and queries.sessions(by).filter(id=session.id).exists())
+    return Session.objects.select_for_update(no_key=True).get(id=session.id)
+
+
+@transaction.atomic
+def create(
+    *,
+    by: User,
+    user: User,
+    sender: str,
+    venue: Venue | None = None,
+    messages_per_second: int = USUAL_RATE,
+    cancels_on_disconnect: bool = False,
+) -> tuple[Session, str]:
+    """Returns the password, which is shown once and kept only as a hash."""
+    require(by.role in queries.MANAGERS and queries.possible_users(by).filter(id=user.id).exists())
+    if user.role == Role.CLIENT and venue:
+        raise Refusal("venue_invalid", _("A client's session has no venue: its orders are routed."), attr="venue")
+    if user.role == Role.TRADER and not (venue and market.membership(user, venue.id)):
+        raise Refusal("not_a_member", _("Choose a venue of which this trader's firm is a member."), attr="venue")
+    if not re.fullmatch(r"[A-Z0-9][A-Z0-9._-]{1,31}", sender := sender.strip().upper()):
+        message = _("A SenderCompID is 2 to 32 letters, digits, dots, hyphens or underscores.")
+        raise Refusal("sender_invalid", message, attr="sender")
+    _check_rate(messages_per_second)
+    terms = {"messages_per_second": messages_per_second, "cancels_on_disconnect": cancels_on_disconnect}
+    secret, target = _new_secret(), venue.code if venue else user.organisation.code
+    try:
+        session = user.fix_sessions.create(
+            venue=venue, sender=sender, target=target, digest=token_digest(secret), created_at=clock.now(), **terms
+        )
+    except IntegrityError:
+        raise Conflict("already_taken", _("Another session already has this SenderCompID."), attr="sender") from None
+    audit.record(by, audit.Action.FIX_SESSION_SAVED, session, auction_id=None, step="created", user=user, **terms)
+    return session, secret
+
+
+@transaction.atomic
+def change(
+    *,
+    by: User,
+    session: Session,
+    is_enabled: bool | None = None,
+    messages_per_second: int | None = None,
+    cancels_on_disconnect: bool | None = None,
+) -> Session:
+    """What is None stays. Disabling it, or changing its rate, ends its connection."""
+    session = _locked(by, session)
+    given = {
+        "is_enabled": is_enabled,
+        "messages_per_second": messages_per_second,
+        "cancels_on_disconnect": cancels_on_disconnect,
+    }
+    if changes := {name: value for name, value in given.items() if value not in (None, getattr(session, name))}:
+        vars(session).update(changes)
+        _check_rate(session.messages_per_second)
+        session.save(update_fields=list(changes))
+        audit.record(by, audit.Action.FIX_SESSION_SAVED, session, auction_id=None, step="changed", **changes)
+    return session
+
+
+@transaction.atomic
+def rotate(*, by: User, session: Session, key: str) -> str:
+    """The old password stops at once, and so does a connection made with it."""
+    secret = _new_secret()
+
+    def act() -> int:
+        Session.objects.filter(id=_locked(by, session).id).update(digest=token_digest(secret))
+        session.failures.all().delete()
+        audit.record(by, audit.Action.FIX_SESSION_SAVED, session, step="rotated")
+        return session.id
+
+    idempotency.once(user_id=by.id, key=key, request=idempotency.fingerprint("fix password", session.id), action=act)
+    # A reload must not replace a password that has just been handed over.
+    if not Session.objects.filter(id=session.id, digest=token_digest(secret)).exists():
+        raise Conflict("already_shown", _("This request already gave a password, which cannot be shown again."))
+    return secret
+
+
+@transaction.atomic
+def reset_numbers(*, by: User, session: Session) -> Session:
+    """Its orders stay, and so do the reports that are still to be made."""
+    session = _locked(by, session)
+    if session.connected_at:
+        raise Conflict("connected", _("The session is connected. Have it log out, or disable it, first."))
+    audit.record(
+        by, audit.Action.FIX_SESSION_SAVED, session, step="reset", next_in=session.next_in, next_out=session.next_out
+    )
+    session.series, session.next_in, session.next_out = session.series + 1, 1, 1
+    session.save(update_fields=["series", "next_in", "next_out"])
+    return session
