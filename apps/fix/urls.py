@@ -1,3 +1,12 @@
-from django.urls import URLPattern
+from django.urls import path
 
-urlpatterns: list[URLPattern] = []
+from apps.fix import views
+
+urlpatterns = [
+    path("fix-sessions/", views.index, name="fix-sessions"),
+    path("fix-sessions/new/", views.new, name="new-fix-session"),
+    path("fix-sessions/<int:session_id>/", views.detail, name="fix-session"),
+    path("fix-sessions/<int:session_id>/edit/", views.edit, name="edit-fix-session"),
+    path("fix-sessions/<int:session_id>/password/", views.rotate, name="fix-password"),
+    path("fix-sessions/<int:session_id>/step/", views.step, name="fix-step"),
+]
