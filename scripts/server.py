@@ -97,10 +97,10 @@ class Server:
     def travel_to(self, moment: datetime) -> None:
         self.sql("UPDATE core_sandbox SET clock_offset = %s - clock_timestamp()", moment)
 
-    def api(self, account: Mapping[str, str], path: str, body: object = None) -> Any:
-        """GET, or POST with a body."""
+    def api(self, account: Mapping[str, str], path: str, body: object = None, method: str = "POST") -> Any:
+        """GET, or `method` with a body."""
         headers = {"Authorization": f"Bearer {account['token']}", "Idempotency-Key": uuid.uuid4().hex}
-        answer = self.http.request("GET" if body is None else "POST", f"/api/v1/{path}", json=body, headers=headers)
+        answer = self.http.request("GET" if body is None else method, f"/api/v1/{path}", json=body, headers=headers)
         if answer.is_error:
             raise RuntimeError(f"{path}: {answer.status_code} {answer.text}")
         return answer.json() if answer.content else None

@@ -1,35 +1,26 @@
-"""One socket: it reads at the session's pace, runs the conversation's turns, and writes what they committed."""
+"""A session on its line: it reads at the session's pace, runs the conversation's turns, and writes what they committed."""
 
 import asyncio
 import time
-from collections.abc import AsyncIterator
 from contextlib import suppress
 from datetime import UTC, datetime
 
 from apps.fix.gateway import database
+from apps.fix.gateway.line import Line
 from apps.fix.rules.pace import Pace
-from apps.fix.rules.wire import LARGEST_BODY, Framer, Message, TooLarge
+from apps.fix.rules.wire import LARGEST_BODY, TooLarge
 from apps.fix.services.conversation import Conversation
 
 LONGEST_BACKLOG = 500
-# Seconds that a counterparty may leave its messages unread. They are stored, so it can ask for them again.
-LONGEST_STALL = 30
 
 
 def now() -> datetime:
     return datetime.now(UTC)
 
 
-async def frames(reader: asyncio.StreamReader) -> AsyncIterator[Message | None]:
-    framer = Framer()
-    while data := await reader.read(2**15):
-        for frame in framer.feed(data):
-            yield frame
-
-
 class Link:
-    def __init__(self, conversation: Conversation, writer: asyncio.StreamWriter) -> None:
-        self.conversation, self._writer = conversation, writer
+    def __init__(self, conversation: Conversation, line: Line) -> None:
+        self.conversation, self._line = conversation, line
         self._woken, self._has_room = asyncio.Event(), asyncio.Event()
         self._has_news = self._is_rare = self._is_cut = False
         self._farewell = ""
@@ -42,9 +33,9 @@ class Link:
         self._farewell = self._farewell or why
         self._woken.set()
 
-    async def run(self, incoming: AsyncIterator[Message | None]) -> str:
+    async def run(self) -> str:
         """Returns why it ended."""
-        reading, protocol = asyncio.create_task(self._read(incoming)), self.conversation.protocol
+        reading, protocol = asyncio.create_task(self._read()), self.conversation.protocol
         try:
             # Whole messages that came before the line was cut are still acted on.
             while not protocol.is_closed and (self.conversation.backlog or not self._is_cut):
@@ -69,16 +60,13 @@ class Link:
         turn = self.conversation.turn
         data = await database.call(turn, now(), has_news=has_news, is_rare=is_rare, farewell=self._farewell)
         self._has_room.set()
-        if data and not self._writer.is_closing():
-            self._writer.write(data)
-            with suppress(ConnectionError):
-                async with asyncio.timeout(LONGEST_STALL):
-                    await self._writer.drain()
+        if data:
+            await self._line.write(data)
 
-    async def _read(self, incoming: AsyncIterator[Message | None]) -> None:
+    async def _read(self) -> None:
         backlog, pace = self.conversation.backlog, Pace(self.conversation.session.messages_per_second)
         try:
-            async for message in incoming:
+            async for message in self._line.incoming:
                 if wait := pace.wait_for_one(time.monotonic()):
                     await asyncio.sleep(wait)
                 while len(backlog) >= LONGEST_BACKLOG:

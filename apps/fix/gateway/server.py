@@ -6,7 +6,7 @@ import socket
 import ssl
 import time
 from collections import Counter
-from collections.abc import AsyncIterator, Callable
+from collections.abc import Callable
 from contextlib import suppress
 
 import psycopg
@@ -14,17 +14,18 @@ from django.db import Error as DatabaseError
 
 from apps.fix.gateway import database
 from apps.fix.gateway.database import Locks
-from apps.fix.gateway.link import Link, frames, now
+from apps.fix.gateway.line import Line
+from apps.fix.gateway.link import Link, now
 from apps.fix.models import Session
 from apps.fix.queries import changes
-from apps.fix.rules.wire import Message, TooLarge
+from apps.fix.rules.wire import Message
 from apps.fix.services import desks, logons
 from apps.fix.services.conversation import Conversation, Superseded, why_withdrawn
 from apps.fix.services.desk import Application
 
 log = logging.getLogger(__name__)
 # Seconds.
-LOGON_WAIT, HANDOVER_WAIT, FAREWELL_WAIT, SWEEP_EVERY = 10, 1.5, 4, 2
+HANDOVER_WAIT, FAREWELL_WAIT, SWEEP_EVERY = 1.5, 4, 2
 SOONEST_LOOK, LATEST_LOOK = 0.004, 0.5
 # Connections that have not logged on yet.
 MOST_STRANGERS, MOST_STRANGERS_AN_ADDRESS = 400, 50
@@ -41,7 +42,7 @@ class Gateway:
         self._listener, self._tls, self._application = listener, tls, application
         self._links: dict[int, Link] = {}
         self._strangers: Counter[str] = Counter()
-        self._connections: dict[asyncio.Task[None], asyncio.StreamWriter] = {}
+        self._connections: set[asyncio.Task[None]] = set()
         self._stirred, self.stopping = asyncio.Event(), asyncio.Event()
 
     async def run(self) -> None:
@@ -56,19 +57,17 @@ class Gateway:
     async def _serve(self) -> None:
         async with await database.connect() as own, await database.connect() as hints:
             self._locks = Locks(own)
-            # A copy, so that connections wait in the listener's queue while there is no server.
-            server = await asyncio.start_server(self._accept, sock=self._listener.dup())
-            chores = [self._hear(hints), self._watch(), self._keep_locks(), self._sweep(), self.stopping.wait()]
-            tasks = [asyncio.ensure_future(chore) for chore in chores]
+            chores = [self._accept(), self._keep_locks(), self._sweep(), self._hear(hints), self._watch()]
+            tasks = [asyncio.ensure_future(chore) for chore in (*chores, self.stopping.wait())]
             try:
                 done, _running = await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
                 done.pop().result()
             finally:
-                server.close()
-                await self._dismiss_all()
+                # Meanwhile new connections wait in the listener's queue.
                 for task in tasks:
                     task.cancel()
                 await asyncio.gather(*tasks, return_exceptions=True)
+                await self._dismiss_all()
 
     async def _dismiss_all(self) -> None:
         for link in self._links.values():
@@ -76,33 +75,38 @@ class Gateway:
         deadline = time.monotonic() + FAREWELL_WAIT
         while self._links and time.monotonic() < deadline:
             await asyncio.sleep(0.02)
-        for writer in self._connections.values():
-            writer.transport.abort()
+        # What is cancelled here is put away by the next sweep, as after a crash.
+        for task in self._connections:
+            task.cancel()
         await asyncio.gather(*self._connections, return_exceptions=True)
 
-    def _accept(self, reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
-        address = (writer.get_extra_info("peername") or ["?"])[0]
-        if self._strangers.total() >= MOST_STRANGERS or self._strangers[address] >= MOST_STRANGERS_AN_ADDRESS:
-            return writer.transport.abort()
-        self._strangers[address] += 1
-        if self._tls:
-            # Or the first bytes of the handshake could be read before TLS takes the socket over.
-            writer.transport.pause_reading()  # type: ignore[attr-defined]
-        task = asyncio.create_task(self._attend(reader, writer, address))
-        self._connections[task] = writer
-        task.add_done_callback(self._connections.pop)
-
-    async def _attend(self, reader: asyncio.StreamReader, writer: asyncio.StreamWriter, address: str) -> None:
-        try:
-            incoming = frames(reader)
+    async def _accept(self) -> None:
+        self._listener.setblocking(False)
+        while True:
             try:
-                logon = await self._first_message(incoming, writer)
+                accepted, (address, *_port) = await asyncio.get_running_loop().sock_accept(self._listener)
+            except OSError as error:
+                log.warning("The FIX gateway cannot take a connection: %s", error)
+                await asyncio.sleep(0.5)
+                continue
+            if self._strangers.total() >= MOST_STRANGERS or self._strangers[address] >= MOST_STRANGERS_AN_ADDRESS:
+                accepted.close()
+                continue
+            self._strangers[address] += 1
+            self._connections.add(task := asyncio.create_task(self._attend(accepted, address)))
+            task.add_done_callback(self._connections.discard)
+
+    async def _attend(self, accepted: socket.socket, address: str) -> None:
+        line = Line(accepted, address)
+        try:
+            try:
+                logon = await line.open(self._tls)
                 session = await self._claim(logon, address) if logon else None
             finally:
                 self._strangers -= Counter([address])
             if logon and session:
                 try:
-                    await self._converse(session, logon, incoming, writer, address)
+                    await self._converse(session, logon, line)
                 finally:
                     await self._locks.release(session.id)
         except _FAULTS as error:
@@ -110,19 +114,7 @@ class Gateway:
         except Exception:
             log.exception("A FIX connection from %s was dropped.", address)
         finally:
-            writer.close()
-            # Closing waits for what is unsent, which a counterparty that does not read would never take.
-            asyncio.get_running_loop().call_later(FAREWELL_WAIT, writer.transport.abort)
-
-    async def _first_message(
-        self, incoming: AsyncIterator[Message | None], writer: asyncio.StreamWriter
-    ) -> Message | None:
-        with suppress(OSError, TooLarge):
-            async with asyncio.timeout(LOGON_WAIT):
-                if self._tls:
-                    await writer.start_tls(self._tls)
-                return await anext(incoming, None)
-        return None
+            line.close()
 
     async def _claim(self, logon: Message, address: str) -> Session | None:
         if (session := await database.call(logons.admit, logon, address, now())) is None:
@@ -136,23 +128,16 @@ class Gateway:
             await asyncio.sleep(0.05)
         return session
 
-    async def _converse(
-        self,
-        admitted: Session,
-        logon: Message,
-        incoming: AsyncIterator[Message | None],
-        writer: asyncio.StreamWriter,
-        address: str,
-    ) -> None:
-        if (session := await database.call(logons.take, admitted, address)) is None:
+    async def _converse(self, admitted: Session, logon: Message, line: Line) -> None:
+        if (session := await database.call(logons.take, admitted, line.address)) is None:
             return
         conversation, why = Conversation(session, self._application(session), now()), "The gateway met a fault"
         conversation.backlog.append(logon)
-        link = self._links[session.id] = Link(conversation, writer)
+        link = self._links[session.id] = Link(conversation, line)
         self._stirred.set()
         try:
             with suppress(Superseded):
-                why = await link.run(incoming)
+                why = await link.run()
         finally:
             try:
                 await database.call(logons.hang_up, session, why)
