@@ -62,7 +62,8 @@ class Member:
     async def listen(self, count: int) -> None:
         framer = wire.Framer()
         while len(self.waits[NEW]) < count:
-            assert (data := await self.reader.read(2**16)), "The gateway hung up."
+            data = await self.reader.read(2**16)
+            assert data, "The gateway hung up."
             for report in framer.feed(data):
                 assert report and report[tags.EXEC_TYPE] in (PENDING_NEW, NEW, TRADE), report
                 if report[tags.EXEC_TYPE] == TRADE:
@@ -92,7 +93,7 @@ def _members(server: Server, code: str, messages_per_second: int) -> list[Member
     listing = server.api(operator, "listings/", terms)["id"]
     for trader in traders:
         server.api(operator, f"venues/{venue}/members/{trader['organisation']}/", {}, "PUT")
-    is_open = "SELECT FROM exchange_quote WHERE listing_id = %s AND data ->> 'phase' = 'continuous'"
+    is_open = "SELECT 1 FROM exchange_quote WHERE listing_id = %s AND data ->> 'phase' = 'continuous'"
     eventually(lambda: server.sql(is_open, listing))
     common = {"venue": venue, "messages_per_second": messages_per_second}
     asked = [common | {"user": traders[n % 2]["id"], "sender": f"{code}{n}"} for n in range(CONNECTIONS)]

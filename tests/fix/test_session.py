@@ -43,7 +43,8 @@ class Talk:
 
 @pytest.fixture
 def talk():
-    assert (talk := Talk()).say("A", 1, "98=0|108=10") == ["A|98=0|108=10"]
+    talk = Talk()
+    assert talk.say("A", 1, "98=0|108=10") == ["A|98=0|108=10"]
     return talk
 
 

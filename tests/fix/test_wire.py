@@ -25,7 +25,8 @@ SAMPLES = [
 ]
 # The encoder leaves out an empty string, but not something else that prints as one.
 NOTHING = Exception()
-ODD = [NOTHING, "²", "\x00", "9" * 30, *["0", "1", "-1", "Y", "1e5", "NaN", ".", "1.00001", "8=FIX.4.4", "99991231", "00010101-00:00:00"]]
+ODD = [NOTHING, "²", "\x00", "9" * 30, "0", "1", "-1", "Y", "1e5", "NaN", ".", "1.00001", "8=FIX.4.4"]
+ODD += ["99991231", "00010101-00:00:00"]
 
 
 def frames(*chunks):

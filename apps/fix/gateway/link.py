@@ -1,4 +1,4 @@
-"""A session on its line: it reads at the session's pace, runs the conversation's turns, and writes what they committed."""
+"""A session on its line: it reads at its pace, runs the conversation's turns, and writes what they committed."""
 
 import asyncio
 import time
