@@ -1,9 +1,10 @@
 """Commands reach the engine through here, in the sender's own transaction."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 
 from django.db import connection
+from django.db.models import Model
 
 from apps.core.refusals import Conflict, Refusal
 from apps.exchange.engine import commands, lines
@@ -26,14 +27,26 @@ def next_ids(count: int) -> list[int]:
         return [row[0] for row in cursor.fetchall()]
 
 
-def entry(partition_id: int, command: commands.Command, command_id: int | None = None) -> Inbox:
-    """Not saved yet."""
-    return Inbox(id=command_id, partition_id=partition_id, command=lines.encode(command).decode())
-
-
 def send(partition_id: int, command: commands.Command, command_id: int | None = None) -> int:
-    (row := entry(partition_id, command, command_id)).save(force_insert=True)
-    return row.id
+    return Inbox.objects.create(id=command_id, partition_id=partition_id, command=lines.encode(command).decode()).id
+
+
+def send_all(entries: Sequence[tuple[int, int, commands.Command]]) -> None:
+    """Each is a command's id, its partition and the command."""
+    rows = [
+        {"id": command_id, "partition_id": partition_id, "command": lines.encode(command).decode()}
+        for command_id, partition_id, command in entries
+    ]
+    insert_all(Inbox, rows)
+
+
+def insert_all(model: type[Model], rows: Sequence[Mapping[str, object]]) -> None:
+    """As one JSON document, since `bulk_create` would cost more than all of an order's checks."""
+    if rows:
+        table, defaults = model._meta.db_table, {field.column: field.get_default() for field in model._meta.fields}
+        with connection.cursor() as cursor:
+            insert = f"INSERT INTO {table} SELECT * FROM json_populate_recordset(NULL::{table}, %s::json)"
+            cursor.execute(insert, [lines.encode([{**defaults, **row} for row in rows]).decode()])
 
 
 def refusal(reason: str) -> Conflict:

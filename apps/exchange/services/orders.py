@@ -17,7 +17,7 @@ from apps.core.refusals import translatable as _
 from apps.exchange.engine import admission, commands
 from apps.exchange.engine.parameters import Rules
 from apps.exchange.limits import Limits
-from apps.exchange.models import Inbox, Listing, Membership, Order
+from apps.exchange.models import Listing, Membership, Order
 from apps.exchange.queries import market
 from apps.exchange.services import gate, inbox
 from apps.participants.access import require
@@ -81,15 +81,15 @@ def enter(membership: Membership, listing: Listing, ticket: Ticket, *, user_id: 
     gate.count_message(membership, listing)
     command = replace(command, id=(order_id := inbox.next_id()))
     owner = {"organisation_id": membership.organisation_id, "user_id": user_id, "is_agency": is_agency}
-    _row(order_id, listing, ticket, clock.now(), **owner).save(force_insert=True)
+    Order.objects.create(**_row(order_id, listing, ticket, clock.now(), **owner))
     return inbox.send(listing.partition_id, command, order_id)
 
 
-def _row(order_id: int, listing: Listing, ticket: Ticket, now: datetime, **owner: int) -> Order:
+def _row(order_id: int, listing: Listing, ticket: Ticket, now: datetime, **owner: int) -> dict[str, Any]:
     is_short = ticket.short or ticket.type == "dynamic_short"
     terms = vars(ticket) | {"mode": ticket.mode or "", "short_for": ticket.short_for or "own" * is_short}
     del terms["short"]
-    return Order(id=order_id, listing=listing, created_at=now, open_qty=ticket.qty, **owner, **terms)
+    return {"id": order_id, "listing_id": listing.id, "created_at": now, "open_qty": ticket.qty, **owner, **terms}
 
 
 def place(*, by: User, listing: Listing, ticket: Ticket, key: str) -> int:
@@ -153,8 +153,8 @@ class Batch:
     def __init__(self, *, by: User, size: int, now: datetime) -> None:
         self._by, self._size, self._now = by, size, now
         self._ids: list[int] = []
-        self._orders: dict[int, Order] = {}
-        self._commands: list[Inbox] = []
+        self._orders: dict[int, dict[str, Any]] = {}
+        self._commands: list[tuple[int, int, commands.Command]] = []
         # By venue: the member, what it had sent in this second, and what this batch adds.
         self._members: dict[int, Membership] = {}
         self._sent: dict[int, int] = {}
@@ -191,8 +191,8 @@ class Batch:
     def save(self) -> None:
         for venue_id, count in self._added.items():
             gate.add_messages(self._members[venue_id], count)
-        Order.objects.bulk_create(self._orders.values())
-        Inbox.objects.bulk_create(self._commands)
+        inbox.insert_all(Order, list(self._orders.values()))
+        inbox.send_all(self._commands)
 
     def _member(self, listing: Listing) -> Membership:
         if (venue_id := listing.venue_id) not in self._members:
@@ -205,7 +205,8 @@ class Batch:
         self._added[member.venue_id] += 1
 
     def _own(self, order_id: int, listing: Listing) -> Order:
-        order = self._orders.get(order_id) or Order.objects.get(id=order_id, listing=listing)
+        unsaved = self._orders.get(order_id)
+        order = Order(**unsaved) if unsaved else Order.objects.get(id=order_id, listing=listing)
         _require_own(self._by, order)
         return order
 
@@ -214,5 +215,5 @@ class Batch:
         return self._ids.pop()
 
     def _send(self, listing: Listing, command: commands.Command, command_id: int) -> int:
-        self._commands.append(inbox.entry(listing.partition_id, command, command_id))
+        self._commands.append((command_id, listing.partition_id, command))
         return command_id

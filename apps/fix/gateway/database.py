@@ -13,20 +13,27 @@ from apps.fix.queries.health import LISTENING, LOCK_CLASS
 
 P = ParamSpec("P")
 T = TypeVar("T")
-# So that a session that waits for a lock does not hold up the others. More would only fight over the interpreter.
-THREADS = 4
-_threads = ThreadPoolExecutor(THREADS, "fix")
 
 
-async def call(function: Callable[P, T], *arguments: P.args, **options: P.kwargs) -> T:
-    def run() -> T:
-        try:
-            return function(*arguments, **options)
-        finally:
-            # Back to the pool, which replaces a connection that has died.
-            connection.close()
+class Lane:
+    """Threads for Django. More of them would only fight over the interpreter, while holding locks."""
 
-    return await asyncio.get_running_loop().run_in_executor(_threads, run)
+    def __init__(self) -> None:
+        self._threads = ThreadPoolExecutor(2, "fix")
+
+    async def call(self, function: Callable[P, T], *arguments: P.args, **options: P.kwargs) -> T:
+        def run() -> T:
+            try:
+                return function(*arguments, **options)
+            finally:
+                # Back to the pool, which replaces a connection that has died.
+                connection.close()
+
+        return await asyncio.get_running_loop().run_in_executor(self._threads, run)
+
+
+# Apart, so that clients who wait for their brokerage's lock hold up no member, and a rush of Logons holds up neither.
+MEMBERS, CLIENTS, DOOR, HOUSE = Lane(), Lane(), Lane(), Lane()
 
 
 async def connect() -> psycopg.AsyncConnection[Any]:

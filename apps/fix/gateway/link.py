@@ -21,6 +21,7 @@ def now() -> datetime:
 class Link:
     def __init__(self, conversation: Conversation, line: Line) -> None:
         self.conversation, self._line = conversation, line
+        self.lane = database.MEMBERS if conversation.session.venue_id else database.CLIENTS
         self._woken, self._has_room = asyncio.Event(), asyncio.Event()
         self._has_news = self._is_rare = self._is_cut = False
         self._farewell = ""
@@ -58,7 +59,7 @@ class Link:
         self._has_news = self._is_rare = False
         self._woken.clear()
         turn = self.conversation.turn
-        data = await database.call(turn, now(), has_news=has_news, is_rare=is_rare, farewell=self._farewell)
+        data = await self.lane.call(turn, now(), has_news=has_news, is_rare=is_rare, farewell=self._farewell)
         self._has_room.set()
         if data:
             await self._line.write(data)

@@ -13,7 +13,7 @@ import psycopg
 from django.db import Error as DatabaseError
 
 from apps.fix.gateway import database
-from apps.fix.gateway.database import Locks
+from apps.fix.gateway.database import DOOR, HOUSE, Locks
 from apps.fix.gateway.line import Line
 from apps.fix.gateway.link import Link, now
 from apps.fix.models import Session
@@ -117,19 +117,19 @@ class Gateway:
             line.close()
 
     async def _claim(self, logon: Message, address: str) -> Session | None:
-        if (session := await database.call(logons.admit, logon, address, now())) is None:
+        if (session := await DOOR.call(logons.admit, logon, address, now())) is None:
             return None
         # A counterparty may be back before its last connection has been put away.
         deadline = time.monotonic() + HANDOVER_WAIT
         while not await self._locks.take(session.id):
             if time.monotonic() > deadline:
-                await database.call(logons.note_refusal, session, address, "The session is already logged on.")
+                await DOOR.call(logons.note_refusal, session, address, "The session is already logged on.")
                 return None
             await asyncio.sleep(0.05)
         return session
 
     async def _converse(self, admitted: Session, logon: Message, line: Line) -> None:
-        if (session := await database.call(logons.take, admitted, line.address)) is None:
+        if (session := await DOOR.call(logons.take, admitted, line.address)) is None:
             return
         conversation, why = Conversation(session, self._application(session), now()), "The gateway met a fault"
         conversation.backlog.append(logon)
@@ -140,7 +140,7 @@ class Gateway:
                 why = await link.run()
         finally:
             try:
-                await database.call(logons.hang_up, session, why)
+                await link.lane.call(logons.hang_up, session, why)
             finally:
                 del self._links[session.id]
 
@@ -165,7 +165,7 @@ class Gateway:
             await asyncio.sleep(SOONEST_LOOK)
             if is_thorough := time.monotonic() >= thorough_at:
                 thorough_at = time.monotonic() + LATEST_LOOK
-            found = await database.call(lookout.look, is_thorough=is_thorough)
+            found = await HOUSE.call(lookout.look, is_thorough=is_thorough)
             for session_id, link in self._links.items():
                 if found.is_rare or session_id in found.sessions:
                     link.wake(is_rare=found.is_rare)
@@ -179,8 +179,8 @@ class Gateway:
 
     async def _sweep(self) -> None:
         while True:
-            await database.call(logons.sweep, but=set(self._links))
-            standings = await database.call(changes.standings, set(self._links)) if self._links else {}
+            await HOUSE.call(logons.sweep, but=set(self._links))
+            standings = await HOUSE.call(changes.standings, set(self._links)) if self._links else {}
             for session_id, standing in standings.items():
                 # Its own turn reads the session again, so a stale answer here ends nothing.
                 if (link := self._links.get(session_id)) and why_withdrawn(link.conversation.session, *standing):

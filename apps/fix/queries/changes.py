@@ -7,11 +7,12 @@ from django.db import connection
 
 from apps.fix.models import Session
 from apps.fix.queries import journal
+from apps.fix.queries.sql import as_json
 
 _RARE = "SELECT (SELECT count(*) FROM exchange_cancellation), (SELECT max(id) FROM exchange_setaside)"
 _OWNERS = """
-    SELECT DISTINCT session_id FROM unnest(%s::bigint[]) AS wanted, LATERAL (
-        SELECT session_id FROM fix_ticket WHERE "order" = wanted OFFSET 0
+    SELECT DISTINCT session_id FROM json_array_elements_text(%s::json) AS wanted, LATERAL (
+        SELECT session_id FROM fix_ticket WHERE "order" = wanted::bigint OFFSET 0
     ) AS found
 """
 
@@ -46,7 +47,7 @@ def _owners(orders: Collection[int]) -> list[int]:
     if not orders:
         return []
     with connection.cursor() as cursor:
-        cursor.execute(_OWNERS, [list(orders)])
+        cursor.execute(_OWNERS, [as_json(orders)])
         return [row[0] for row in cursor.fetchall()]
 
 

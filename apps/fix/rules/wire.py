@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import UTC, datetime
+from functools import lru_cache
 from typing import NamedTuple
 
 from apps.fix.rules import tags
@@ -50,7 +51,9 @@ class Message:
     def without_secrets(self) -> bytes:
         if _SECRETS.isdisjoint(self.values):
             return self.raw
-        return _joined((tag, "***" if tag in _SECRETS else value) for tag, value in self.fields)
+        return "".join(f"{tag}={'***' if tag in _SECRETS else value}{SOH}" for tag, value in self.fields).encode(
+            "latin-1"
+        )
 
 
 class Reply(NamedTuple):
@@ -117,13 +120,10 @@ def parse(raw: bytes) -> Message | None:
 
 def encode(fields: Iterable[tuple[int, object]]) -> bytes:
     """`fields` start with MsgType."""
-    body = _joined((tag, value) for tag, value in fields if value is not None and value != "")
+    text = "".join([f"{tag}={value}{SOH}" for tag, value in fields if value is not None and value != ""])
+    body = text.encode("latin-1", "replace")
     framed = b"8=%b\x019=%d\x01%b" % (VERSION.encode(), len(body), body)
     return b"%b10=%b\x01" % (framed, _checksum(framed))
-
-
-def _joined(fields: Iterable[tuple[int, object]]) -> bytes:
-    return "".join([f"{tag}={value}{SOH}" for tag, value in fields]).encode("latin-1", "replace")
 
 
 def _checksum(data: bytes) -> bytes:
@@ -134,10 +134,13 @@ def readable(raw: bytes) -> str:
     return "".join(c if c.isprintable() else "|" if c == SOH else "?" for c in raw.decode("latin-1"))
 
 
+# A batch of messages shares a few times.
+@lru_cache(maxsize=64)
 def time_text(moment: datetime) -> str:
     return f"{moment.astimezone(UTC):%Y%m%d-%H:%M:%S.%f}"[:-3]
 
 
+@lru_cache(maxsize=64)
 def read_time(text: str) -> datetime | None:
     if not (match := _TIME.fullmatch(text)):
         return None

@@ -7,17 +7,18 @@ import msgspec
 from django.db import connection
 
 from apps.fix.models import Ticket
+from apps.fix.queries.sql import as_json
 from apps.fix.rules.orders import Order
 
 _decode = msgspec.json.Decoder(Order).decode
 # LATERAL with a limit, so that each is found by its index even while the planner takes the table for empty.
 _ORDERS = """
-    SELECT state FROM unnest(%(ids)s::bigint[]) AS wanted, LATERAL (
-        SELECT state FROM fix_ticket WHERE "order" = wanted AND session_id = %(session)s LIMIT 1
+    SELECT state FROM json_array_elements_text(%(ids)s::json) AS wanted, LATERAL (
+        SELECT state FROM fix_ticket WHERE "order" = wanted::bigint AND session_id = %(session)s LIMIT 1
     ) AS found
 """
 _NAMES = """
-    SELECT wanted, day, "order" FROM unnest(%(names)s::text[]) AS wanted, LATERAL (
+    SELECT wanted, day, "order" FROM json_array_elements_text(%(names)s::json) AS wanted, LATERAL (
         SELECT day, "order" FROM fix_name WHERE session_id = %(session)s AND name = wanted ORDER BY day DESC LIMIT 1
     ) AS found
 """
@@ -48,10 +49,10 @@ class Blotter:
         self.orders: dict[int, Order] = {}
         with connection.cursor() as cursor:
             if names:
-                cursor.execute(_NAMES, {"session": session_id, "names": list(names)})
+                cursor.execute(_NAMES, {"session": session_id, "names": as_json(names)})
                 self._names = {name: (day, order) for name, day, order in cursor.fetchall()}
             if wanted := {*ids, *(order for _day, order in self._names.values())}:
-                cursor.execute(_ORDERS, {"session": session_id, "ids": list(wanted)})
+                cursor.execute(_ORDERS, {"session": session_id, "ids": as_json(wanted)})
                 self.orders = {order.id: order for order in (_decode(state) for (state,) in cursor.fetchall())}
 
     def named(self, name: str) -> Order | None:
@@ -72,8 +73,8 @@ class Blotter:
         ]
         if rows:
             lists = {
-                "orders": msgspec.json.encode(rows).decode(),
-                "names": msgspec.json.encode(self._new_names).decode(),
+                "orders": as_json(rows),
+                "names": as_json(self._new_names),
             }
             with connection.cursor() as cursor:
                 cursor.execute(_SAVE, {"session": self._session, "day": self._today, **lists})

@@ -1,6 +1,5 @@
 """One connection's turns. What a turn read, did and answered is committed before any of it is sent."""
 
-import json
 import logging
 from collections import deque
 from collections.abc import Iterable
@@ -10,6 +9,7 @@ from itertools import groupby
 from django.db import connection, transaction
 
 from apps.fix.models import Session
+from apps.fix.queries.sql import as_json
 from apps.fix.rules import dictionary, rejects, tags, wire
 from apps.fix.rules import session as protocol
 from apps.fix.rules.outgoing import NEVER_RESENT, Envelope
@@ -30,7 +30,7 @@ _BEGIN = """
 _SAVE = """
     WITH said AS (
         INSERT INTO fix_message (session_id, at, series, is_sent, number, type, raw)
-        SELECT %(id)s, %(at)s, series, is_sent, number, type, decode(raw, 'hex')
+        SELECT %(id)s, %(at)s, series, is_sent, number, type, decode(raw, 'base64')
         FROM json_to_recordset(%(said)s::json) AS m (series int, is_sent bool, number bigint, type text, raw text)
     )
     UPDATE fix_session SET series = %(series)s, next_in = %(next_in)s, next_out = %(next_out)s, cursors = %(cursors)s
@@ -172,11 +172,11 @@ class Conversation:
     def _keep(self, is_sent: bool, number: int, kind: str, raw: bytes) -> None:
         if kind != tags.HEARTBEAT:
             place = {"series": self.session.series, "is_sent": is_sent, "number": number}
-            self._said.append({**place, "type": kind, "raw": raw.hex()})
+            self._said.append({**place, "type": kind, "raw": raw})
 
     def _save(self) -> None:
         session, said, self._said = self.session, self._said, []
         numbers = {"series": session.series, "next_in": self.protocol.next_in, "next_out": session.next_out}
-        lists = {"said": json.dumps(said), "cursors": json.dumps(session.cursors)}
+        lists = {"said": as_json(said), "cursors": as_json(session.cursors)}
         with connection.cursor() as cursor:
             cursor.execute(_SAVE, {"id": session.id, "at": self._market_time, **numbers, **lists})
