@@ -41,7 +41,7 @@ class Failed(Exception):
 
 
 class Echo:
-    batch_size = 200
+    batch_size, makes_news = 200, False
 
     def __init__(self, _session: object) -> None:
         self._seen: set[str] = set()

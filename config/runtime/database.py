@@ -9,24 +9,24 @@ from django.urls import reverse
 
 from apps.core import sandbox
 from apps.core.refusals import Refusal
-from apps.demo.services import seed
+from apps.demo.services import gateway, seed
 from apps.participants.access import setup_token
 from apps.participants.models import User
 from config.datadir import write_private
 
 
-def prepare_database() -> None:
+def prepare_database(fix_port: int) -> None:
     call_command("migrate", verbosity=0, skip_checks=True)
     is_empty = not User.objects.exists()
     if settings.DEMO:
-        _prepare_demo(is_empty)
+        _prepare_demo(is_empty, fix_port)
     elif sandbox.is_sandbox():
         raise Refusal("sandbox", "This database is a demo's, and its clock can be moved. Use another one to serve.")
     elif is_empty:
         print(f"Create the first operator at {settings.SITE_URL}{reverse('setup')}?token={setup_token()}", flush=True)
 
 
-def _prepare_demo(is_empty: bool) -> None:
+def _prepare_demo(is_empty: bool, fix_port: int) -> None:
     if not sandbox.is_sandbox():
         if not is_empty:
             raise Refusal("not_a_sandbox", "This database holds real data. Use another one for the demo.")
@@ -36,5 +36,5 @@ def _prepare_demo(is_empty: bool) -> None:
         known = json.loads(file.read_text())
     except (FileNotFoundError, ValueError):
         known = {}
-    if (current := seed.ensure_demo(known)) != known:
+    if (current := gateway.ensure_sessions(seed.ensure_demo(known), fix_port)) != known:
         write_private(file, json.dumps(current, indent=2, ensure_ascii=False) + "\n")

@@ -38,11 +38,13 @@ def _until_told() -> Callable[[], bool]:
 
 
 def prepare(argv: list[str]) -> int:
-    _no_options("prepare", argv)
+    parser = argparse.ArgumentParser(prog="cebur prepare")
+    parser.add_argument("--fix-port", type=int, default=listeners.FIX_PORT, help="for a demo's demo.json")
+    options = parser.parse_args(argv)
     _set_up()
     from config.runtime.database import prepare_database
 
-    prepare_database()
+    prepare_database(options.fix_port)
     return 0
 
 

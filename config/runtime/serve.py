@@ -34,7 +34,6 @@ def _run(mode: str, argv: list[str]) -> int:
     fix_port = gateway.getsockname()[1]
     host, port = _EVERYWHERE.get(options.host, options.host), listener.getsockname()[1]
     environment = os.environ | {"CEBUR_DATA": str(data.path), "CEBUR_DEMO": str(mode == "demo")}
-    environment["CEBUR_FIX_PORT"] = str(fix_port)
     if not environment.get("CEBUR_URL"):
         environment["CEBUR_URL"] = f"http://{f'[{host}]' if ':' in host else host}:{port}"
         if options.host in _EVERYWHERE:
@@ -50,7 +49,7 @@ def _run(mode: str, argv: list[str]) -> int:
             command = [sys.executable, os.path.abspath(sys.argv[0]), name, *arguments]
             return Child(name, command, {"env": environment | urls, **more})
 
-        if status := supervisor.run_once(role("prepare")):
+        if status := supervisor.run_once(role("prepare", "--fix-port", str(fix_port))):
             return status
         fd = listener.fileno()
         web = [role("web", "--fd", str(fd), pass_fds=[fd]) for _ in range(options.web_processes)]

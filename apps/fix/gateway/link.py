@@ -21,7 +21,8 @@ def now() -> datetime:
 class Link:
     def __init__(self, conversation: Conversation, line: Line) -> None:
         self.conversation, self._line = conversation, line
-        self.lane = database.MEMBERS if conversation.session.venue_id else database.CLIENTS
+        self.is_member = conversation.session.venue_id is not None
+        self.lane = database.MEMBERS if self.is_member else database.CLIENTS
         self._woken, self._has_room = asyncio.Event(), asyncio.Event()
         self._has_news = self._is_rare = self._is_cut = False
         self._farewell = ""

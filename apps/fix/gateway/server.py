@@ -1,4 +1,4 @@
-"""The gateway: it accepts connections, gives each its session, and wakes those that have something to hear."""
+"""The gateway: it accepts connections, and gives each its session for as long as it has the database."""
 
 import asyncio
 import logging
@@ -16,6 +16,7 @@ from apps.fix.gateway import database
 from apps.fix.gateway.database import DOOR, HOUSE, Locks
 from apps.fix.gateway.line import Line
 from apps.fix.gateway.link import Link, now
+from apps.fix.gateway.watch import Watch
 from apps.fix.models import Session
 from apps.fix.queries import changes
 from apps.fix.rules.wire import Message
@@ -26,7 +27,6 @@ from apps.fix.services.desk import Application
 log = logging.getLogger(__name__)
 # Seconds.
 HANDOVER_WAIT, FAREWELL_WAIT, SWEEP_EVERY = 1.5, 4, 2
-SOONEST_LOOK, LATEST_LOOK = 0.004, 0.5
 # Connections that have not logged on yet.
 MOST_STRANGERS, MOST_STRANGERS_AN_ADDRESS = 400, 50
 _FAULTS = (psycopg.Error, DatabaseError)
@@ -43,7 +43,7 @@ class Gateway:
         self._links: dict[int, Link] = {}
         self._strangers: Counter[str] = Counter()
         self._connections: set[asyncio.Task[None]] = set()
-        self._stirred, self.stopping = asyncio.Event(), asyncio.Event()
+        self._watch, self.stopping = Watch(self._links), asyncio.Event()
 
     async def run(self) -> None:
         """Without the database it can hold no session, so it drops them all and starts again."""
@@ -57,7 +57,7 @@ class Gateway:
     async def _serve(self) -> None:
         async with await database.connect() as own, await database.connect() as hints:
             self._locks = Locks(own)
-            chores = [self._accept(), self._keep_locks(), self._sweep(), self._hear(hints), self._watch()]
+            chores = [self._accept(), self._keep_locks(), self._sweep(), self._watch.hear(hints), self._watch.keep()]
             tasks = [asyncio.ensure_future(chore) for chore in (*chores, self.stopping.wait())]
             try:
                 done, _running = await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
@@ -134,7 +134,7 @@ class Gateway:
         conversation, why = Conversation(session, self._application(session), now()), "The gateway met a fault"
         conversation.backlog.append(logon)
         link = self._links[session.id] = Link(conversation, line)
-        self._stirred.set()
+        self._watch.stir()
         try:
             with suppress(Superseded):
                 why = await link.run()
@@ -143,33 +143,6 @@ class Gateway:
                 await link.lane.call(logons.hang_up, session, why)
             finally:
                 del self._links[session.id]
-
-    async def _hear(self, hints: psycopg.AsyncConnection[object]) -> None:
-        """A command for the exchange, or news for a broker, means that reports are about to be due."""
-        await hints.execute("LISTEN cebur_inbox; LISTEN cebur_news")
-        async for _notice in hints.notifies():
-            self._stirred.set()
-
-    async def _watch(self) -> None:
-        """Looks often just after something has happened, and less and less often while nothing does."""
-        lookout, pause, thorough_at = changes.Lookout(), SOONEST_LOOK, 0.0
-        while True:
-            with suppress(TimeoutError):
-                async with asyncio.timeout(pause if self._links else None):
-                    await self._stirred.wait()
-            pause = SOONEST_LOOK if self._stirred.is_set() else min(LATEST_LOOK, 2 * pause)
-            self._stirred.clear()
-            if not self._links:
-                lookout = changes.Lookout()
-                continue
-            await asyncio.sleep(SOONEST_LOOK)
-            if is_thorough := time.monotonic() >= thorough_at:
-                thorough_at = time.monotonic() + LATEST_LOOK
-            found = await HOUSE.call(lookout.look, is_thorough=is_thorough)
-            for session_id, link in self._links.items():
-                if found.is_rare or session_id in found.sessions:
-                    link.wake(is_rare=found.is_rare)
-                    pause = SOONEST_LOOK
 
     async def _keep_locks(self) -> None:
         await self._locks.announce()

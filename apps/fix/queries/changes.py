@@ -6,7 +6,7 @@ from typing import NamedTuple
 from django.db import connection
 
 from apps.fix.models import Session
-from apps.fix.queries import journal
+from apps.fix.queries import journal, stories
 from apps.fix.queries.sql import as_json
 
 _RARE = "SELECT (SELECT count(*) FROM exchange_cancellation), (SELECT max(id) FROM exchange_setaside)"
@@ -22,25 +22,33 @@ class Changes(NamedTuple):
 
     sessions: Collection[int] = ()
     is_rare: bool = False
+    has_more: bool = False
 
 
 class Lookout:
-    def __init__(self) -> None:
+    """Follows the exchange's journal for members, or the brokerages' events for clients."""
+
+    def __init__(self, *, for_members: bool) -> None:
+        self._for_members, self._source = for_members, journal if for_members else stories
         self._heads: dict[int, int] = {}
         self._rare: object = None
 
     def look(self, *, is_thorough: bool) -> Changes:
         if is_thorough or self._rare is None:
-            with connection.cursor() as cursor:
-                cursor.execute(_RARE)
-                rare = cursor.fetchone()
-            heads = journal.heads()
+            rare, heads = _rare_things() if self._for_members else (), self._source.heads()
             if (rare, heads.keys()) != (self._rare, self._heads.keys()):
                 self._rare, self._heads = rare, heads
                 return Changes(is_rare=True)
-        reading = journal.read(self._heads)
+        reading = self._source.read(self._heads)
         self._heads = reading.cursors
-        return Changes(_owners(reading.orders))
+        return Changes(_owners(reading.orders), has_more=reading.has_more)
+
+
+def _rare_things() -> object:
+    """It changes when a trade is cancelled or a command set aside."""
+    with connection.cursor() as cursor:
+        cursor.execute(_RARE)
+        return cursor.fetchone()
 
 
 def _owners(orders: Collection[int]) -> list[int]:

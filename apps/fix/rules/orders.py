@@ -46,6 +46,7 @@ class Order(Struct, kw_only=True, omit_defaults=True):
     type: str
     leaves: int
     account: str = ""
+    destination: str = ""
     status: str = PENDING_NEW
     folio: int | None = None
     filled: int = 0
@@ -54,6 +55,9 @@ class Order(Struct, kw_only=True, omit_defaults=True):
     reports: int = 0
     requests: list[Request] = []
     cancelled_trades: list[int] = []
+    # The titles of those trades, and for a client the last of its fills that it was told of.
+    voided: int = 0
+    last_fill: int = 0
 
     @classmethod
     def of(cls, message: Message, terms: Terms, order_id: int) -> "Order":
@@ -66,6 +70,7 @@ class Order(Struct, kw_only=True, omit_defaults=True):
             type=message[tags.ORD_TYPE],
             leaves=terms.qty,
             account=message[tags.ACCOUNT],
+            destination=message[tags.EX_DESTINATION],
         )
 
     @property
@@ -91,6 +96,9 @@ class Order(Struct, kw_only=True, omit_defaults=True):
 
     def traded(self, at: datetime, trade: int, qty: int, price: Decimal, venue: str) -> Reply:
         self.filled, self.value = self.filled + qty, self.value + qty * units(price, 4)
+        if self.filled > self.terms.qty:
+            # It traded before a reduction that the client has already been told of.
+            self.terms = replace(self.terms, qty=self.filled)
         if self.is_working:
             self.leaves = max(0, self.leaves - qty)
             self.status = PARTLY_FILLED if self.leaves else FILLED
@@ -100,6 +108,7 @@ class Order(Struct, kw_only=True, omit_defaults=True):
         """Its titles do not come back, so an order that still works shrinks by them."""
         self.filled, self.value = self.filled - qty, self.value - qty * units(price, 4)
         self.cancelled_trades.append(trade)
+        self.voided += qty
         if self.is_working:
             self.terms = replace(self.terms, qty=self.filled + self.leaves)
             self.status = PARTLY_FILLED if self.filled else NEW

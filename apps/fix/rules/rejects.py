@@ -16,17 +16,25 @@ _ORDER_REASONS = {
     for reason, codes in {
         1: "unknown_symbol delisted",
         2: "market_closed suspended special_hours",
-        3: "filter_qty filter_price filter_value too_fast too_many_floating midpoint_limit",
+        3: "filter_qty filter_price filter_value too_fast outside_band no_buying_power no_position no_loan",
         4: "entry_closed",
         5: "unknown_order",
         6: "duplicate_id",
         11: "unsupported not_for_type not_offered not_in_phase",
         13: "qty_invalid peak_invalid min_qty_invalid",
-        15: "unknown_account",
+        15: "unknown_account contract_not_valid",
     }.items()
     for code in codes.split()
 }
-_CANCEL_REASONS = {"too_late": 0, "unknown_order": 1, "preassigned": 2, "already_pending": 3, "duplicate_id": 6}
+_CANCEL_REASONS = {
+    "too_late": 0,
+    "not_open": 0,
+    "already_traded": 0,
+    "unknown_order": 1,
+    "preassigned": 2,
+    "already_pending": 3,
+    "duplicate_id": 6,
+}
 
 
 def text_of(refusal: Refusal) -> str:

@@ -130,6 +130,7 @@ class Conversation:
 
     def _answer(self, messages: list[Message]) -> list[Reply]:
         """A message that makes the application raise is refused, or it would come back at every Logon."""
+        self._has_news |= self.application.makes_news
         try:
             with transaction.atomic():
                 return self.application.answer(messages, self._market_time)

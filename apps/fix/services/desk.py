@@ -33,6 +33,8 @@ class Application(Protocol):
     """What a conversation needs. Each call is inside its transaction, and may change the session's `cursors`."""
 
     batch_size: int
+    # Whether an answer can itself leave something to report, of which nothing else would tell.
+    makes_news: bool
 
     def answer(self, messages: Sequence[Message], now: datetime) -> list[Reply]: ...
 
@@ -42,6 +44,7 @@ class Application(Protocol):
 
 class Desk(ABC):
     batch_size: int
+    makes_news = False
 
     def __init__(self, session: Session) -> None:
         self.session, self.user = session, session.user
@@ -136,6 +139,7 @@ def _meant(message: Message, order: Order | None) -> Order:
     if order is None:
         raise Refusal("unknown_order", "This session has no order with that ClOrdID.")
     known = {tags.ORDER_ID: str(order.id), tags.SYMBOL: order.symbol, tags.ACCOUNT: order.account}
+    known[tags.EX_DESTINATION] = order.destination
     for tag, value in known.items():
         if message[tag] not in ("", value):
             raise Refusal("unknown_order", "Tag %(tag)s differs from the order's.", tag=tag)

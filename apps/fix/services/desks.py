@@ -1,7 +1,8 @@
 from apps.fix.models import Session
+from apps.fix.services.clients import ClientDesk
 from apps.fix.services.desk import Desk
 from apps.fix.services.members import MemberDesk
 
 
 def for_session(session: Session) -> Desk:
-    return MemberDesk(session)
+    return MemberDesk(session) if session.venue_id else ClientDesk(session)

@@ -45,6 +45,7 @@ class MemberDesk(Desk):
         if str(listing.partition_id) not in self.session.cursors:
             self.session.cursors[str(listing.partition_id)] = journal.heads()[listing.partition_id]
         order = Order.of(message, wanted, self._batch.place(listing, orders.Ticket(**asdict(wanted))))
+        order.destination = self.session.target
         return order, [order.received(now)]
 
     def cancel(self, order: Order, name: str, now: datetime) -> list[Reply]:
