@@ -20,6 +20,7 @@ from apps.fix.models import Session
 from apps.fix.queries import health
 from apps.fix.services import sessions
 from scripts.server import CEBUR, eventually, own_environment
+from tests.brokerage.house import House
 from tests.exchange.floor import Floor
 from tests.fix.conftest import open_session
 from tests.fix.peer import Remote, brief, cancel, order, replace
@@ -34,7 +35,7 @@ def floor(shared_market):
 
 
 @pytest.fixture
-def start(floor, tmp_path):
+def start(transactional_db, tmp_path):
     started, log = [], tmp_path / "gateways.log"
 
     def start(**variables):
@@ -104,6 +105,29 @@ def test_quickfix_trades_is_cut_off_and_gets_exactly_what_it_missed(floor, start
         assert brief([status, pending, *client.take(1)], 150, 151) == ["I 840", "6 840", "4 0"]
     cable.close()
     assert Order.objects.filter(user=floor.market.trader).count() == 3
+
+
+def test_quickfix_trades_for_a_client_and_hears_of_a_fill_across_a_restart(shared_market, start, tmp_path):
+    house, gateway = House(shared_market), start()
+    with QuickFix(
+        tmp_path, gateway.port, *sessions.create(by=house.office, user=house.client, sender="DMA1")
+    ) as client:
+        client.wait_for_logon()
+        client.send(order("a", qty=300, more="1=A1|100=UNO"), order("b", more="1=NADA"))
+        assert brief(client.take(2), 150, 103) == ["0 -", "8 15"]
+        house.run()
+        house.rest("sell", 100, "100")
+        house.run()
+        assert brief(client.take(1), 150, 14) == ["F 100"]
+        gateway.kill()
+        house.rest("sell", 50, "100")
+        house.run()
+        gateway.start()
+        assert brief(client.take(1), 150, 14) == ["F 150"]
+        client.send(replace("c", "a", qty=200), cancel("d", "c"))
+        assert brief(client.take(2), 150, 151) == ["5 50", "6 50"]
+        house.run()
+        assert brief(client.take(1), 150, 11) == ["4 d"]
 
 
 def test_a_session_has_one_gateway_and_its_orders_go_when_that_is_killed(floor, start):

@@ -8,6 +8,8 @@ import pytest
 
 from apps.core import clock, sandbox
 from apps.core.models import AuditEntry
+from apps.demo.services import gateway
+from apps.exchange.models import Venue
 from apps.fix.models import Message, Session
 from apps.fix.rules import wire
 from apps.fix.services import logons, sessions
@@ -20,16 +22,6 @@ from tests.market import key, refused
 
 def knock(peer, address="192.0.2.1", **logon):
     return logons.admit(wire.parse(peer.logon(**logon)), address, now())
-
-
-@pytest.fixture
-def brokerage(market):
-    """ALFA's back office, and one of its clients' users."""
-    users = market.trader.organisation.users
-    return [
-        users.create(username=role, name=role, role=role, must_change_password=False)
-        for role in ("back_office", "client")
-    ]
 
 
 def test_the_operator_opens_a_session_whose_password_is_shown_once_and_kept_nowhere(floor):
@@ -86,14 +78,14 @@ def test_the_pages_change_disable_reset_and_rotate(floor, alfa):
     assert knock(alfa, password=password) == alfa.session
 
 
-def test_each_user_sees_and_keeps_only_its_own_sessions(market, floor, brokerage):
-    back_office, client = brokerage
+def test_each_user_sees_and_keeps_only_its_own_sessions(market, floor):
+    back_office, client = market.back_office, market.client
     member, dma = open_session(floor)[0], sessions.create(by=back_office, user=client, sender="CLIENT1")[0]
     rival = market.other_trader.organisation.users.create(
         username="rival", role="back_office", must_change_password=False
     )
     sees = {market.operator: member, market.trader: member, back_office: dma, market.other_trader: None, rival: None}
-    for user in (*sees, client, market.auditor, market.alfa):
+    for user in (*sees, client, market.auditor, market.adviser):
         browser, api = market.browser(user), market.api(user)
         if user in sees:
             assert [one["id"] for one in api.read("fix-sessions/")["results"]] == [s.id for s in [sees[user]] if s]
@@ -111,13 +103,13 @@ def test_each_user_sees_and_keeps_only_its_own_sessions(market, floor, brokerage
             sessions.create(by=by, user=user, venue=floor.venue, sender="OTHER")
 
 
-def test_a_session_needs_a_plain_name_and_the_right_venue(market, floor, brokerage):
+def test_a_session_needs_a_plain_name_and_the_right_venue(market, floor):
     with refused("sender_invalid"):
         open_session(floor, "A B")
     with refused("not_a_member"):
         sessions.create(by=market.operator, user=market.trader, sender="ALFA1")
     with refused("venue_invalid"):
-        sessions.create(by=brokerage[0], user=brokerage[1], venue=floor.venue, sender="ALFA1")
+        sessions.create(by=market.back_office, user=market.client, venue=floor.venue, sender="ALFA1")
 
 
 def test_wrong_guesses_lock_out_only_their_address_and_only_for_a_while(floor):
@@ -144,6 +136,27 @@ def test_a_logon_needs_its_user_its_target_and_an_active_account(floor):
     assert logons.take(admitted, "192.0.2.1") is None
     type(trader).objects.filter(id=trader.id).update(is_active=False)
     assert knock(peer) is None and "disabled" in Session.objects.get().notice
+
+
+def test_the_demos_sessions_keep_their_passwords_and_follow_the_port(market, floor):
+    for user, name in (
+        (market.back_office, "administracion"),
+        (market.operator, "operador"),
+        (market.trader, "bolsa1"),
+    ):
+        user.username = name
+        user.save()
+    Venue.objects.update(code="NORTE")
+    known = {"clients": [{"username": "client", "account": "A1"}]}
+    first = gateway.ensure_sessions(known, 9878)
+    assert first["fix"].keys() == {"port", "sender", "target", "username", "password", "account"}
+    assert gateway.ensure_sessions(first, 9878) == first
+    assert gateway.ensure_sessions(first, 5000)["fix"] == first["fix"] | {"port": 5000}
+    # Without demo.json the passwords are lost, so there are new ones.
+    again = gateway.ensure_sessions(known, 9878)
+    for entry in (again["fix"], again["fix_member"]):
+        session = Session.objects.get(sender=entry["sender"], target=entry["target"], user__username=entry["username"])
+        assert knock(Direct(session, entry["password"])) == session
 
 
 def test_a_busy_usual_port_gives_way_to_a_free_one_that_is_kept(monkeypatch, tmp_path, capsys):

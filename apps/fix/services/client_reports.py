@@ -45,7 +45,8 @@ def amended(order: Order, instruction: Instruction, request: Request | None) -> 
 
 def _untold(mine: dict[int, Order]) -> dict[int, deque[Fill]]:
     """What traded beyond the order is the firm's, and no concern of the client's."""
-    since, found = min(order.last_fill for order in mine.values()), defaultdict(deque[Fill])
+    found: dict[int, deque[Fill]] = defaultdict(deque)
+    since = min(order.last_fill for order in mine.values())
     rows = Fill.objects.filter(order__in=list(mine), id__gt=since).exclude(basis=Basis.SURPLUS)
     for fill in rows.select_related("execution__listing__venue").order_by("id"):
         if fill.id > mine[fill.order_id].last_fill:
