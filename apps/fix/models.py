@@ -35,9 +35,10 @@ class Session(models.Model):
     hold = models.BigIntegerField(default=0)
     connected_at = models.DateTimeField(null=True)
     address = models.CharField(max_length=64, blank=True)
-    # Why its last connection ended, or was refused.
+    # Why its last connection ended, or a Logon from `refused_address` was turned away. Untranslated.
     notice = models.CharField(max_length=200, blank=True)
     notice_at = models.DateTimeField(null=True)
+    refused_address = models.CharField(max_length=64, blank=True)
 
     # Goes up whenever the numbers start again, so that older messages can stay.
     series = models.PositiveIntegerField(default=1)

@@ -38,6 +38,7 @@ def detail(request: HttpRequest, session_id: int) -> HttpResponse:
     session = queries.session(user, session_id)
     context = {
         "session": session,
+        "notice": wording.notice(session),
         "logon": wording.logon_facts(session),
         "standing": wording.standing_facts(session),
         "said": queries.messages(user, session)[:RECENT_MESSAGES],

@@ -25,3 +25,13 @@ def standing_facts(session: Session) -> Facts:
         (_("Messages a second"), whole(session.messages_per_second)),
         (_("Cancel on disconnect"), _("Yes") if session.cancels_on_disconnect else _("No")),
     ]
+
+
+def notice(session: Session) -> str:
+    """Empty if it has connected since."""
+    if session.notice_at is None or (session.connected_at and session.connected_at > session.notice_at):
+        return ""
+    known = {"when": moment(session.notice_at), "address": session.refused_address, "why": _(session.notice)}
+    if session.refused_address:
+        return _("A Logon from %(address)s was refused on %(when)s: %(why)s") % known
+    return _("Its last connection ended on %(when)s: %(why)s.") % known

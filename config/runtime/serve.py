@@ -27,11 +27,10 @@ def demo(argv: list[str]) -> int:
 def _run(mode: str, argv: list[str]) -> int:
     options = _options(mode, argv)
     data = _claim(options.data.expanduser().resolve())
-    listener = listeners.bind(options.host, options.port, "--port")
     # A wrong certificate is refused now, and not by a gateway that restarts for ever.
     has_tls = listeners.fix_tls(os.environ) is not None
     gateway = listeners.for_fix(options.fix_host, options.fix_port, data)
-    fix_port = gateway.getsockname()[1]
+    fix_port, listener = gateway.getsockname()[1], listeners.bind(options.host, options.port, "--port")
     host, port = _EVERYWHERE.get(options.host, options.host), listener.getsockname()[1]
     environment = os.environ | {"CEBUR_DATA": str(data.path), "CEBUR_DEMO": str(mode == "demo")}
     if not environment.get("CEBUR_URL"):

@@ -184,7 +184,12 @@ def test_the_gateway_holds_its_limits_and_obeys_the_operator(floor, start):
     peer.send(("5",))
     assert peer.next() is None and peer.connect(port) is None
 
+    # An order that comes with the end of the line is taken, and the session is free at once.
     sessions.change(by=by, session=peer.session, is_enabled=True)
+    peer.open(port).socket.sendall(peer.logon(heartbeat=300) + peer.encode(*order("a")))
+    peer.socket.shutdown(socket.SHUT_WR)
+    assert brief(peer.take(2), 35) == ["A", "8"] and peer.next() is None
+
     peer.connect(port, heartbeat=1)
     assert brief(peer.take(2), 35) == ["0", "1"] and peer.next() is None
     eventually(is_offline, 30)

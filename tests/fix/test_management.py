@@ -125,7 +125,7 @@ def test_a_logon_needs_its_user_its_target_and_an_active_account(floor):
     peer, trader = Direct(*open_session(floor)), floor.market.trader
     for thing, name, wrong, cause in [
         (trader, "username", "x", "Wrong Username"),
-        (peer.session, "target", "DOS", "UNO"),
+        (peer.session, "target", "DOS", "Wrong TargetCompID"),
     ]:
         right = getattr(thing, name)
         setattr(thing, name, wrong)

@@ -163,6 +163,14 @@ def test_a_replace_and_a_cancel_carry_their_chain_of_names_and_are_audited(floor
     assert AuditEntry.objects.filter(actor="trader", action__in=["order_amend_sent", "order_cancel_sent"]).count() == 2
 
 
+def test_an_order_that_the_engine_priced_can_be_resized_and_given_a_price(floor, alfa):
+    sell(floor, 30)
+    rest(floor, alfa, order("a", price=None, more="40=K"))
+    reports = rest(floor, alfa, replace("b", "a", qty=90, price=None, more="40=K"))
+    reports += rest(floor, alfa, replace("c", "b", qty=90, price=None, more="40=K|44=99"))
+    assert brief(reports, *STATE, 44) == ["5 1 b 90 30 60 -", "5 1 c 90 30 60 99.00"]
+
+
 @pytest.mark.parametrize(("traded", "outcome"), [(30, "5 1 b 60 30 30"), (70, "4 4 b 100 70 0")])
 def test_a_reduction_counts_a_fill_that_is_on_its_way(floor, alfa, traded, outcome):
     rest(floor, alfa, order("a"))

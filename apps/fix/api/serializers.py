@@ -36,6 +36,7 @@ class FixSession(s.Serializer):
     next_out = s.IntegerField()
     notice = s.CharField(allow_blank=True, help_text="Why its last connection ended, or was refused.")
     notice_at = s.DateTimeField(allow_null=True)
+    refused_address = s.CharField(allow_blank=True, help_text="Where the notice is of a Logon that was refused.")
 
 
 class FixCredentials(FixSession):

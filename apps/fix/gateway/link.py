@@ -5,6 +5,7 @@ import time
 from contextlib import suppress
 from datetime import UTC, datetime
 
+from apps.core.refusals import translatable as _
 from apps.fix.gateway import database
 from apps.fix.gateway.line import Line
 from apps.fix.rules.pace import Pace
@@ -42,17 +43,17 @@ class Link:
             # Whole messages that came before the line was cut are still acted on.
             while not protocol.is_closed and (self.conversation.backlog or not self._is_cut):
                 await self._turn()
-                if not (self.conversation.has_work or protocol.is_closed):
+                if not (self.conversation.has_work or protocol.is_closed or self._is_cut):
                     with suppress(TimeoutError):
                         async with asyncio.timeout((protocol.deadline - now()).total_seconds()):
                             await self._woken.wait()
                     # A look at each heartbeat keeps a quiet session from falling far behind the journal.
                     self._has_news |= not self._woken.is_set()
         except TimeoutError:
-            return "The counterparty stopped reading"
+            return _("The counterparty stopped reading")
         finally:
             reading.cancel()
-        return protocol.ending or "The connection was lost"
+        return protocol.ending or _("The connection was lost")
 
     async def _turn(self) -> None:
         # Nothing more is numbered for a line that is cut: it waits for the next Logon, even one that resets.

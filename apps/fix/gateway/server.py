@@ -12,6 +12,7 @@ from contextlib import suppress
 import psycopg
 from django.db import Error as DatabaseError
 
+from apps.core.refusals import translatable as _
 from apps.fix.gateway import database
 from apps.fix.gateway.database import DOOR, HOUSE, Locks
 from apps.fix.gateway.line import Line
@@ -71,7 +72,7 @@ class Gateway:
 
     async def _dismiss_all(self) -> None:
         for link in self._links.values():
-            link.dismiss("The gateway is stopping")
+            link.dismiss(_("The gateway is stopping"))
         deadline = time.monotonic() + FAREWELL_WAIT
         while self._links and time.monotonic() < deadline:
             await asyncio.sleep(0.02)
@@ -123,7 +124,7 @@ class Gateway:
         deadline = time.monotonic() + HANDOVER_WAIT
         while not await self._locks.take(session.id):
             if time.monotonic() > deadline:
-                await DOOR.call(logons.note_refusal, session, address, "The session is already logged on.")
+                await DOOR.call(logons.note_refusal, session, address, _("The session is already logged on."))
                 return None
             await asyncio.sleep(0.05)
         return session
@@ -131,7 +132,7 @@ class Gateway:
     async def _converse(self, admitted: Session, logon: Message, line: Line) -> None:
         if (session := await DOOR.call(logons.take, admitted, line.address)) is None:
             return
-        conversation, why = Conversation(session, self._application(session), now()), "The gateway met a fault"
+        conversation, why = Conversation(session, self._application(session), now()), _("The gateway met a fault")
         conversation.backlog.append(logon)
         link = self._links[session.id] = Link(conversation, line)
         self._watch.stir()

@@ -30,6 +30,7 @@ class Migration(migrations.Migration):
                 ("address", models.CharField(blank=True, max_length=64)),
                 ("notice", models.CharField(blank=True, max_length=200)),
                 ("notice_at", models.DateTimeField(null=True)),
+                ("refused_address", models.CharField(blank=True, max_length=64)),
                 ("series", models.PositiveIntegerField(default=1)),
                 ("next_in", models.BigIntegerField(default=1)),
                 ("next_out", models.BigIntegerField(default=1)),

@@ -3,6 +3,7 @@
 from datetime import datetime, timedelta
 from typing import NamedTuple
 
+from apps.core.refusals import translatable as _
 from apps.fix.rules import dictionary, tags
 from apps.fix.rules.dictionary import Fault, Reason
 from apps.fix.rules.wire import VERSION, Fields, Message, Reply, read_time
@@ -35,10 +36,10 @@ Step = Reply | Message | Resend | Restart
 def objection_to(logon: Message, now: datetime) -> str | None:
     """Why a connection's first message cannot open any session."""
     if logon[tags.BEGIN_STRING] != VERSION or logon.type != tags.LOGON:
-        return f"The first message was not a {VERSION} Logon."
+        return _("The first message was not a FIX.4.4 Logon.")
     if fault := dictionary.fault_in(logon) or (not logon[tags.MSG_SEQ_NUM] and Fault(Reason.MISSING, tags.MSG_SEQ_NUM)):
         return f"{dictionary.NAMES[fault.reason]}: {fault.tag}."
-    return "SendingTime is more than two minutes from the gateway's clock." if _is_untimely(logon, now) else None
+    return _("SendingTime is more than two minutes from the gateway's clock.") if _is_untimely(logon, now) else None
 
 
 def reversed_route(message: Message) -> Fields:
@@ -109,7 +110,7 @@ class Session:
         elif message.type == tags.LOGOUT:
             self._count(number)
             self._steps.append(Reply(tags.LOGOUT))
-            self.close("The counterparty logged out")
+            self.close(_("The counterparty logged out"))
         elif message.type == tags.SEQUENCE_RESET and message[tags.GAP_FILL] != "Y":
             if self._is_valid(message, number):
                 self._jump(message, number)
@@ -129,7 +130,7 @@ class Session:
         if self.leaves_at:
             self.is_closed = now >= self.leaves_at
         elif now >= self.heard_at + DROP_AFTER * self.interval:
-            self.close("The counterparty went silent")
+            self.close(_("The counterparty went silent"))
         elif not self.is_testing:
             if now >= self.heard_at + TEST_AFTER * self.interval:
                 self.is_testing = True

@@ -8,6 +8,7 @@ from itertools import groupby
 
 from django.db import connection, transaction
 
+from apps.core.refusals import translatable as _
 from apps.fix.models import Session
 from apps.fix.queries.sql import as_json
 from apps.fix.rules import dictionary, rejects, tags, wire
@@ -45,10 +46,10 @@ class Superseded(Exception):
 def why_withdrawn(session: Session, is_allowed: bool, digest: str, messages_per_second: int) -> str | None:
     """Given the session as it logged on, and as it is now."""
     if not is_allowed:
-        return "The session or its user has been disabled"
+        return _("The session or its user has been disabled")
     if digest != session.digest:
-        return "The password has been changed"
-    return "The message rate has been changed" if messages_per_second != session.messages_per_second else None
+        return _("The password has been changed")
+    return _("The message rate has been changed") if messages_per_second != session.messages_per_second else None
 
 
 class Conversation:
@@ -105,7 +106,7 @@ class Conversation:
                 self._send(reply)
 
     def _listen(self, now: datetime) -> None:
-        for _ in range(self.application.batch_size):
+        for _place in range(self.application.batch_size):
             if self.protocol.has_held_turn:
                 self.protocol.take_held(now)
             elif self.backlog and not self.protocol.is_closed:

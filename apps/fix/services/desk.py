@@ -52,6 +52,8 @@ class Desk(ABC):
     def answer(self, messages: Sequence[Message], now: datetime) -> list[Reply]:
         names = {message[tag] for message in messages for tag in (tags.CL_ORD_ID, tags.ORIG_CL_ORD_ID)}
         blotter = Blotter(self.session.id, day_of(now), names={name for name in names if name and "\0" not in name})
+        asked = {symbol for one in messages if one.type == tags.MARKET_DATA_REQUEST for symbol in one.all(tags.SYMBOL)}
+        self._books = books.by_symbol(self.listings(), asked) if asked else {}
         with self.batch(messages, now):
             replies = [reply for message in messages for reply in self._answer(message, blotter, now)]
         blotter.save()
@@ -86,7 +88,7 @@ class Desk(ABC):
         if message.type == tags.MARKET_DATA_REQUEST:
             if objection := snapshots.objection_to(message):
                 return [objection]
-            return snapshots.answer(message, books.by_symbol(self.listings(), message.all(tags.SYMBOL)))
+            return snapshots.answer(message, self._books)
         if message.type == tags.BUSINESS_REJECT:
             # To reject a reject could go on for ever.
             return []

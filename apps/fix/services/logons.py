@@ -8,6 +8,7 @@ from django.db import connection, transaction
 from django.db.models import QuerySet
 
 from apps.core import clock, sweeps
+from apps.core.refusals import translatable as _
 from apps.fix.models import Session
 from apps.fix.queries.health import LOCK_CLASS
 from apps.fix.rules import session as protocol
@@ -18,19 +19,21 @@ from apps.participants.access import token_digest
 
 # By session and address together, so that a rival cannot lock a member out from elsewhere.
 MOST_FAILURES, FAILURES_COUNT_FOR = 10, timedelta(minutes=15)
-GATEWAY_LOST = "The gateway stopped without warning"
+GATEWAY_LOST = _("The gateway stopped without warning")
 
 
 def _locked() -> QuerySet[Session]:
     return Session.objects.select_for_update(no_key=True, of=["self"]).select_related("user__organisation", "venue")
 
 
-@transaction.atomic
 def admit(logon: Message, address: str, now: datetime) -> Session | None:
-    """A stranger is told nothing. The cause goes on the session's page instead."""
+    """A stranger is told nothing. The cause goes on the session's page instead.
+
+    It locks nothing, or anyone who knew a SenderCompID could slow that session's turns.
+    """
     if "\0" in logon[tags.SENDER]:
         return None
-    if (session := _locked().filter(sender=logon[tags.SENDER]).first()) is None:
+    if (session := Session.objects.select_related("user").filter(sender=logon[tags.SENDER]).first()) is None:
         return None
     if why := protocol.objection_to(logon, now) or _objection_to(session, logon, address):
         note_refusal(session, address, why)
@@ -42,19 +45,19 @@ def _objection_to(session: Session, logon: Message, address: str) -> str | None:
     now = clock.now()
     session.failures.filter(at__lt=now - FAILURES_COUNT_FOR).delete()
     if session.failures.filter(address=address).count() >= MOST_FAILURES:
-        return "Too many wrong passwords. Wait 15 minutes, or get a new password."
+        return _("Too many wrong passwords. Wait 15 minutes, or get a new password.")
     is_known = hmac.compare_digest(token_digest(logon[tags.PASSWORD]), session.digest)
     if not is_known or logon[tags.USERNAME] != session.user.username:
         session.failures.create(address=address, at=now)
-        return "Wrong Username (553) or Password (554)."
+        return _("Wrong Username (553) or Password (554).")
     session.failures.filter(address=address).delete()
     if logon[tags.TARGET] != session.target:
-        return f"TargetCompID must be {session.target}."
-    return None if session.is_enabled and session.user.is_active else "The session or its user is disabled."
+        return _("Wrong TargetCompID (56).")
+    return None if session.is_enabled and session.user.is_active else _("The session or its user is disabled.")
 
 
 def note_refusal(session: Session, address: str, why: str) -> None:
-    Session.objects.filter(id=session.id).update(notice=f"Refused {address}: {why}"[:200], notice_at=clock.now())
+    Session.objects.filter(id=session.id).update(notice=why, notice_at=clock.now(), refused_address=address)
 
 
 @transaction.atomic
@@ -93,5 +96,6 @@ def _end(session: Session, why: str) -> None:
     now = clock.now()
     if session.cancels_on_disconnect:
         desks.for_session(session).cancel_all(now)
-    session.hold, session.connected_at, session.notice, session.notice_at = session.hold + 1, None, why[:200], now
-    session.save(update_fields=["hold", "connected_at", "notice", "notice_at"])
+    session.hold, session.connected_at = session.hold + 1, None
+    session.notice, session.notice_at, session.refused_address = why, now, ""
+    session.save(update_fields=["hold", "connected_at", "notice", "notice_at", "refused_address"])

@@ -82,9 +82,10 @@ def _tell(
         if reply := next(_refuse(order, at, refused), None):
             yield reply
     elif isinstance(event, events.Amended):
-        order.folio, terms = event.folio, _amended(order.terms, event.terms)
-        asked = next((one for one in granted if one.terms and one.terms.price in (None, terms.price)), None)
-        yield order.changed(at, terms, event.qty, asked)
+        # The event does not say whose amendment it was, so one at another price is taken for somebody else's.
+        order.folio, price = event.folio, event.terms["price"] and Decimal(event.terms["price"])
+        asked = next((one for one in granted if one.terms and one.terms.price in (None, price)), None)
+        yield order.changed(at, _amended((asked and asked.terms) or order.terms, event.terms), event.qty, asked)
     else:
         # A replace ends an order too, when it takes away all that was left.
         causes = [one for one in granted if not one.terms or order.filled >= one.terms.qty]
