@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from apps.core.console import table
-from benchmarks import auction, brokerage, durable, engine, settlement
+from benchmarks import auction, brokerage, durable, engine, fix, settlement
 from benchmarks.report import Line
 from scripts.server import Server
 
@@ -31,7 +31,13 @@ def secondary(folder: Path) -> Iterator[Line]:
         yield from durable.measure(server)
 
 
-MARKETS = {"auction": primary, "exchange": secondary, "custody": settlement.measure, "brokerage": brokerage.measure}
+MARKETS = {
+    "auction": primary,
+    "exchange": secondary,
+    "custody": settlement.measure,
+    "brokerage": brokerage.measure,
+    "fix": fix.measure,
+}
 
 
 def main(markets: list[str]) -> int:

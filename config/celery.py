@@ -15,6 +15,7 @@ _SWEEPS = {
     "clearing.sweep": 1,
     "notifications.deliver": 1,
     "custody.settle": 3,
+    "fix.sweep": 3,
     "allocations.sweep": 5,
     "allocations.follow_up": 30,
     "placements.sweep": 5,

@@ -99,7 +99,11 @@ MIDDLEWARE = [
     "apps.core.middleware.RefusalMiddleware",
     "axes.middleware.AxesMiddleware",
 ]
-HEALTH_CHECKS = {"clock": "apps.core.wakeups.is_beating", "exchange": "apps.exchange.queries.health.is_running"}
+HEALTH_CHECKS = {
+    "clock": "apps.core.wakeups.is_beating",
+    "exchange": "apps.exchange.queries.health.is_running",
+    "fix": "apps.fix.queries.health.is_listening",
+}
 # Run on a member's own order at the exchange, which cannot know of its clients' queue.
 OWN_ORDER_CHECKS = ["apps.orders.services.desk.check_own_order"]
 ROOT_URLCONF = "config.urls"

@@ -158,6 +158,11 @@ _BROKERAGE = [
     (each_firms(*OFFICE, *COMPLIANCE), "api:brokerage api:udis api:classifications"),
     (each_firms(*FIRM_WIDE) | SUPERVISORS | {"trader"}, "weights api:weights api:route-statistics"),
     (OPERATOR, "upload-statistics"),
+    # The client's FIX session.
+    (each_firms(*DEALER, *OFFICE) | OPERATOR | {"trader"}, "fix-sessions api:fix-sessions"),
+    (each_firms(*OFFICE) | OPERATOR, "new-fix-session"),
+    (OFFICE, "fix-session edit-fix-session fix-password fix-step"),
+    (OFFICE, "api:fix-session api:fix-messages api:fix-password api:fix-reset"),
 ]
 
 

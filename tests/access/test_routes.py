@@ -11,6 +11,7 @@ from apps.custody.models import Settlement
 from apps.custody.services import accounts, loans
 from apps.exchange.queries import orders
 from apps.exchange.services import certificates, specials, suspensions
+from apps.fix.services import sessions
 from apps.orders.models import Order
 from apps.orders.services import algorithms, clients
 from apps.participants.models import Organisation
@@ -156,6 +157,7 @@ def test_no_client_adviser_or_brokerage_reaches_anothers(market):
         "slice_id": order.slices.get().id,
         "offer_id": house.do(offers.offer, house.adviser, **offered),
         "order_id": bought,
+        "session_id": sessions.create(by=house.office, user=house.client, sender="Canario")[0].id,
         "for end-global-order": {"order_id": whole},
         "for direct-split": {"order_id": whole},
         "day": MONDAY,

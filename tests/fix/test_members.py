@@ -171,11 +171,14 @@ def test_an_order_that_the_engine_priced_can_be_resized_and_given_a_price(floor,
     assert brief(reports, *STATE, 44) == ["5 1 b 90 30 60 -", "5 1 c 90 30 60 99.00"]
 
 
-@pytest.mark.parametrize(("traded", "outcome"), [(30, "5 1 b 60 30 30"), (70, "4 4 b 100 70 0")])
-def test_a_reduction_counts_a_fill_that_is_on_its_way(floor, alfa, traded, outcome):
+@pytest.mark.parametrize(
+    ("traded", "qty", "outcome"),
+    [(30, 60, "5 1 b 60 30 30"), (70, 60, "4 4 b 100 70 0"), (30, 200, "5 1 b 200 30 170")],
+)
+def test_a_new_quantity_counts_a_fill_that_is_on_its_way(floor, alfa, traded, qty, outcome):
     rest(floor, alfa, order("a"))
     floor.send(floor.market.other_trader, "sell", traded, "100")
-    reports = rest(floor, alfa, replace("b", "a", qty=60))
+    reports = rest(floor, alfa, replace("b", "a", qty=qty))
     assert brief(reports, *STATE) == [f"F E a 100 {traded} {100 - traded}", outcome]
 
 

@@ -89,7 +89,10 @@ class Order(Base, tag="order"):
 
 
 class Amend(Base, tag="amend"):
-    """`qty` is the new open quantity, or `less` how much to take away. An `until` of null makes it a day order."""
+    """`qty` is the new open quantity, or `less` how much to take away, or if negative to add.
+
+    An `until` of null makes it a day order.
+    """
 
     id: Id
     price: Figure | None = None
@@ -98,7 +101,7 @@ class Amend(Base, tag="amend"):
     until: str | UnsetType | None = UNSET
     short: bool | None = None
     min_qty: int | None = None
-    less: Count | None = None
+    less: int | None = None
 
 
 class Cancel(Base, tag="cancel"):

@@ -1,5 +1,6 @@
 """What the supervision console reads."""
 
+from collections.abc import Callable, Mapping
 from datetime import date, timedelta
 
 from django.db.models import Count, OuterRef, Q, QuerySet, Subquery
@@ -24,6 +25,8 @@ from apps.exchange.models import (
 from apps.exchange.queries import market
 from apps.exchange.queries.market import SUPERVISORS, WATCHERS
 from apps.participants.models import Role, User
+
+HoursOn = Callable[[date], Mapping[tuple[int, str], SpecialHours]]
 
 
 def suspensions(user: User) -> QuerySet[Suspension]:

@@ -7,7 +7,7 @@ from decimal import Decimal
 from django.db import connection
 
 from apps.core import clock
-from apps.core.calendar import MEXICO_CITY, day_of
+from apps.core.calendar import day_of
 from apps.core.refusals import Conflict, Forbidden, Refusal
 from apps.core.refusals import translatable as _
 from apps.exchange.limits import Limits, check_filters
@@ -44,15 +44,13 @@ def require_member(by: User, listing: Listing) -> Membership:
 class Filter:
     """A listing's standing, hours and limits, read once for any number of orders sent at one moment."""
 
-    def __init__(self, listing: Listing, now: datetime) -> None:
+    def __init__(self, listing: Listing, now: datetime, hours_on: supervision.HoursOn | None = None) -> None:
         if listing.is_delisted:
             raise inbox.refusal("delisted")
-        if hours := supervision.hours_on(day_of(now)).get((listing.venue_id, listing.kind)):
-            time = now.astimezone(MEXICO_CITY).time()
-            if (hours.opens and time < hours.opens) or (hours.closes and time >= hours.closes):
-                message = _("This kind of security has special hours today, and takes no order now.")
-                raise Conflict("special_hours", message)
-        self.listing, self.limits = listing, market.limits_of(listing)
+        hours = (hours_on or supervision.hours_on)(day_of(now)).get((listing.venue_id, listing.kind))
+        if hours and not hours.admits(now):
+            raise Conflict("special_hours", _("This kind of security has special hours today, and takes no order now."))
+        self.listing, self.now, self.limits = listing, now, market.limits_of(listing)
 
     def check(self, *, qty: int, prices: Mapping[str, Decimal | None]) -> None:
         given = {name: price for name, price in prices.items() if price}

@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from django.db import connection
 from django.db.models import Model
 
+from apps.core import hot
 from apps.core.refusals import Conflict, Refusal
 from apps.exchange.engine import commands, lines
 from apps.exchange.engine.reasons import REFUSALS, Refused
@@ -28,7 +29,13 @@ def next_ids(count: int) -> list[int]:
 
 
 def send(partition_id: int, command: commands.Command, command_id: int | None = None) -> int:
-    return Inbox.objects.create(id=command_id, partition_id=partition_id, command=lines.encode(command).decode()).id
+    text = lines.encode(command).decode()
+    if command_id is None:
+        return Inbox.objects.create(partition_id=partition_id, command=text).id
+    hot.write(
+        "INSERT INTO exchange_inbox (id, partition_id, command) VALUES (%s, %s, %s)", [command_id, partition_id, text]
+    )
+    return command_id
 
 
 def send_all(entries: Sequence[tuple[int, int, commands.Command]]) -> None:

@@ -11,7 +11,7 @@ from django.conf import settings
 from django.utils.module_loading import import_string
 from msgspec.structs import replace
 
-from apps.core import audit, clock, idempotency
+from apps.core import audit, clock, hot, idempotency
 from apps.core.refusals import Conflict
 from apps.core.refusals import translatable as _
 from apps.exchange.engine import admission, commands
@@ -61,7 +61,9 @@ def check(*, by: User, listing: Listing, ticket: Ticket) -> commands.Order:
     """All that can be refused without the book."""
     gate.require_member(by, listing)
     _check_own(by.organisation_id, listing, ticket.side)
-    return _checked(by.organisation_id, listing, ticket)
+    command = read(by.organisation_id, listing, ticket)
+    gate.check(listing, qty=ticket.qty, prices={"price": ticket.price, "limit": ticket.limit})
+    return command
 
 
 def _check_own(member_id: int, listing: Listing, side: str) -> None:
@@ -69,19 +71,22 @@ def _check_own(member_id: int, listing: Listing, side: str) -> None:
         import_string(name)(member_id, listing.security_id, side)
 
 
-def _checked(member_id: int, listing: Listing, ticket: Ticket) -> commands.Order:
-    command = read(member_id, listing, ticket)
-    gate.check(listing, qty=ticket.qty, prices={"price": ticket.price, "limit": ticket.limit})
-    return command
-
-
-def enter(membership: Membership, listing: Listing, ticket: Ticket, *, user_id: int, is_agency: bool = False) -> int:
+def enter(
+    membership: Membership,
+    listing: Listing,
+    ticket: Ticket,
+    *,
+    user_id: int,
+    is_agency: bool = False,
+    filters: gate.Filter | None = None,
+) -> int:
     """The caller has authorised it. The command's id is also the order's."""
-    command = _checked(membership.organisation_id, listing, ticket)
+    command, filters = read(membership.organisation_id, listing, ticket), filters or gate.Filter(listing, clock.now())
+    filters.check(qty=ticket.qty, prices={"price": ticket.price, "limit": ticket.limit})
     gate.count_message(membership, listing)
     command = replace(command, id=(order_id := inbox.next_id()))
     owner = {"organisation_id": membership.organisation_id, "user_id": user_id, "is_agency": is_agency}
-    Order.objects.create(**_row(order_id, listing, ticket, clock.now(), **owner))
+    hot.add(Order(**_row(order_id, listing, ticket, filters.now, **owner)))
     return inbox.send(listing.partition_id, command, order_id)
 
 

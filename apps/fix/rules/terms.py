@@ -13,7 +13,6 @@ from apps.fix.rules.wire import Message, read_time
 
 LARGEST_QTY = 10**12
 HIGHEST_PRICE = 10**9
-_LARGEST_REDUCTION = 10**9
 _SIDES = {"1": "buy", "2": "sell", "5": "sell", "6": "sell"}
 _VALIDITIES = {"": "day", "0": "day", "3": "ioc", "4": "fok", "6": "day", "7": "day"}
 _PEGS = {"M": "midpoint", "R": "best_limit", "W": "day_average"}
@@ -81,10 +80,10 @@ def changes(old: Terms, new: Terms, *, may_change: tuple[str, ...]) -> dict[str,
 
 
 def resizing(old: int, new: int, filled: int) -> dict[str, int]:
-    """FIX counts the whole order, and the engine what is open. A reduction is exact whatever trades meanwhile."""
+    """FIX counts the whole order, and the engine what is open. A difference is exact whatever trades meanwhile."""
     if new <= filled:
         raise Refusal("too_late", "That much has already been filled. Cancel the rest instead.")
-    return {"less": old - new} if 0 < old - new <= _LARGEST_REDUCTION else {"qty": new - filled}
+    return {"less": old - new}
 
 
 def _type(message: Message, *, is_short: bool) -> str:

@@ -11,7 +11,7 @@ from apps.core.refusals import Refusal
 from apps.exchange.engine import commands
 from apps.exchange.engine.admission import TAKEN_IN
 from apps.exchange.models import Inbox, News
-from apps.exchange.services import inbox, orders
+from apps.exchange.services import gate, inbox, orders
 from apps.exchange.services.orders import Ticket
 from apps.orders.models import Happening, Leg, Order, Slice
 from apps.orders.models.instructions import Terms
@@ -93,7 +93,10 @@ def send(firm: Firm, order: Order, one: Slice) -> list[Leg]:
     for route in routes:
         book, sent = route.book, route.ticket
         try:
-            sent_id = orders.enter(book.membership, book.listing, sent, user_id=one.by_id, is_agency=True)
+            filters = gate.Filter(book.listing, firm.now, book.hours_on)
+            sent_id = orders.enter(
+                book.membership, book.listing, sent, user_id=one.by_id, is_agency=True, filters=filters
+            )
         except Refusal as refusal:
             firm.is_throttled |= refusal.code == "too_fast"
             if legs or refusal.code in PASSING:

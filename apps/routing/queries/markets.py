@@ -1,6 +1,6 @@
 """An instrument's books, as one member can reach them at one moment."""
 
-from collections.abc import Callable, Collection, Iterator, Mapping
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from decimal import Decimal
@@ -13,7 +13,7 @@ from apps.core import hot
 from apps.core.calendar import BankCalendar, day_of
 from apps.exchange.engine.parameters import Rules
 from apps.exchange.engine.units import read_price
-from apps.exchange.models import Listing, Membership, SpecialHours, Venue
+from apps.exchange.models import Listing, Membership, Venue
 from apps.exchange.queries import market, supervision
 from apps.exchange.rules import Bell, Special, bell, session_day
 from apps.routing.rules.plan import Level
@@ -26,7 +26,7 @@ class Book:
     listing: Listing
     membership: Membership
     quote: dict[str, Any]
-    hours_on: Callable[[date], Mapping[tuple[int, str], SpecialHours]]
+    hours_on: supervision.HoursOn
 
     @property
     def venue(self) -> Venue:
