@@ -48,7 +48,9 @@ def allocating(server: Server) -> Iterator[Line]:
         }
         return load.request("instructions/", client, body)
 
-    load.paced(server.port, instruction, rate=10, seconds=3)
+    # So that every connection is open, and has planned its statements.
+    load.paced(server.port, instruction, rate=2 * RATE, seconds=2)
+    eventually(lambda: not server.sql("SELECT FROM exchange_news"))
     with load.watching(server.database_url, "SELECT id, order_id FROM allocations_fill WHERE id > %s") as seen:
         sent = load.paced(server.port, instruction, rate=RATE, seconds=SECONDS)
         eventually(lambda: sent.keys() <= seen.keys())

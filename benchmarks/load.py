@@ -85,14 +85,14 @@ def paced(port: int, make: Request, *, rate: int, seconds: int) -> dict[int, flo
 
 @contextmanager
 def watching(database_url: str, query: str) -> Iterator[dict[int, float]]:
-    """When each key was first seen committed, to 10 ms. `query` gives ids and keys, above an id."""
+    """When each key was first seen committed, to 20 ms. `query` gives ids and keys, above an id."""
     seen: dict[int, float] = {}
     stop = threading.Event()
 
     def watch() -> None:
         last = 0
         with psycopg.connect(database_url, autocommit=True) as database:
-            while not stop.wait(0.01):
+            while not stop.wait(0.02):
                 for row_id, key in database.execute(query, [last]):
                     last = max(last, row_id)
                     seen.setdefault(key, time.perf_counter())

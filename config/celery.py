@@ -1,5 +1,7 @@
 """Celery, and the one-second beat that drives every deadline."""
 
+import logging
+
 from celery import Celery
 from django.conf import settings
 
@@ -8,22 +10,27 @@ app.config_from_object("django.conf:settings", namespace="CELERY")
 app.autodiscover_tasks()
 
 # Sweeps, not ETA tasks: deadlines move, and on Redis an ETA task can fire more than once.
-_SWEEPS = {
-    "convocatorias.sweep": 1,
-    "awards.sweep": 1,
-    "exchange.sweep": 1,
-    "clearing.sweep": 1,
-    "notifications.deliver": 1,
-    "custody.settle": 3,
-    "fix.sweep": 3,
-    "allocations.sweep": 5,
-    "allocations.follow_up": 30,
-    "placements.sweep": 5,
-    "exchange.watch": 60,
-    "routing.sweep": 20,
-    "awards.follow_up": 15,
-    **({"demo.simulate": 2, "demo.trade": 3} if settings.DEMO else {}),
-}
+# Carrying a message costs more than most sweeps do, so those on one line share it. Mail can be slow, and goes alone.
+_SWEEPS = [
+    (1, ["convocatorias.sweep", "awards.sweep", "exchange.sweep", "clearing.sweep"]),
+    (1, ["notifications.deliver"]),
+    (3, ["custody.settle", "fix.sweep"]),
+    (5, ["allocations.sweep", "placements.sweep"]),
+    (15, ["awards.follow_up"]),
+    (30, ["allocations.follow_up", "routing.sweep"]),
+    (60, ["exchange.watch"]),
+    *[(3, ["demo.simulate", "demo.trade"])] * settings.DEMO,
+]
 app.conf.beat_schedule = {
-    name: {"task": name, "schedule": seconds, "options": {"expires": 5 * seconds}} for name, seconds in _SWEEPS.items()
+    names[0]: {"task": "sweep", "args": names, "schedule": seconds, "options": {"expires": 5 * seconds}}
+    for seconds, names in _SWEEPS
 }
+
+
+@app.task(name="sweep")
+def sweep(*names: str) -> None:
+    for name in names:
+        try:
+            app.tasks[name]()
+        except Exception:
+            logging.getLogger(__name__).exception("%s failed", name)

@@ -12,7 +12,7 @@ from apps.allocations.services import worker
 log = logging.getLogger(__name__)
 TICK = 1.0
 # Each turn holds a firm's lock, so in a rush a few large ones leave more time for taking instructions.
-BETWEEN_TURNS = 0.06
+BETWEEN_TURNS = 0.08
 
 
 def _listen(is_stopping: Callable[[], bool]) -> None:

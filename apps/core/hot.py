@@ -1,9 +1,11 @@
 """Reads and writes for paths where building each query, and its round trip, cost more than running it."""
 
+import hashlib
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import cache, wraps
 from typing import Any, ParamSpec, TypeVar
+from weakref import WeakKeyDictionary
 
 from django.db import connection, connections, models
 from django.db.models import Expression, Lookup, QuerySet
@@ -11,6 +13,7 @@ from django.db.models import Expression, Lookup, QuerySet
 P = ParamSpec("P")
 Row = TypeVar("Row")
 M = TypeVar("M", bound=models.Model)
+_prepared: WeakKeyDictionary[Any, set[str]] = WeakKeyDictionary()
 
 
 class _Slot(Expression):
@@ -36,6 +39,25 @@ for _kind in (models.IntegerField, models.ForeignObject):
     _kind.register_lookup(_AnyOf)
 
 
+@cache
+def _numbered(sql: str) -> tuple[str, str, str]:
+    """A statement's name, its definition, and its call."""
+    name, count = f"hot_{hashlib.sha256(sql.encode()).hexdigest()[:16]}", sql.count("%s")
+    arguments = f"({', '.join(['%s'] * count)})" if count else ""
+    return name, f"PREPARE {name} AS {sql % tuple(f'${n + 1}' for n in range(count))}", f"EXECUTE {name}{arguments}"
+
+
+def prepared(sql: str) -> str:
+    """The same statement, which this connection now plans only once."""
+    name, definition, call = _numbered(sql)
+    connection.ensure_connection()
+    if name not in (known := _prepared.setdefault(connection.connection, set())):
+        with connection.wrap_database_errors:
+            connection.connection.execute(definition)
+        known.add(name)
+    return call
+
+
 def compiled(build: Callable[P, QuerySet[Any, Row]]) -> Callable[P, list[Row]]:
     """`build` runs once, on placeholders. So it may only pass its arguments to filters, and none of them is None."""
 
@@ -44,6 +66,9 @@ def compiled(build: Callable[P, QuerySet[Any, Row]]) -> Callable[P, list[Row]]:
         rows = build(*map(_Slot, range(count)))  # type: ignore[call-arg]
         compiler: Any = rows.query.get_compiler("default")
         sql, params = compiler.as_sql()
+        # Constants go into the text, where they can match a partial index.
+        parts = ["%s" if isinstance(one, _Slot) else connection.ops.compose_sql("%s", [one]) for one in params]
+        sql, params = sql % tuple(parts), [one.index for one in params if isinstance(one, _Slot)]
         converters = compiler.get_converters([column[0] for column in compiler.select[: compiler.col_count]])
         compiler.get_converters = lambda _columns: converters
         return rows, compiler, sql, params
@@ -52,7 +77,7 @@ def compiled(build: Callable[P, QuerySet[Any, Row]]) -> Callable[P, list[Row]]:
     def run(*values: P.args, **_none: P.kwargs) -> list[Row]:
         rows, compiler, sql, params = template(len(values))
         rows, compiler = _twin(rows), _twin(compiler)
-        given = [values[one.index] if isinstance(one, _Slot) else one for one in params]
+        sql, given = prepared(sql), [values[index] for index in params]
         compiler.connection, compiler.as_sql = connections["default"], lambda: (sql, given)
         rows._query = query = _twin(rows.query)  # type: ignore[attr-defined]
         query.get_compiler = lambda *_any, **_named: compiler
@@ -90,12 +115,17 @@ def _insertion(rows: Sequence[models.Model]) -> tuple[str, list[Any]]:
     return start + ", ".join([one] * len(rows)), [value for row in rows for value in _values(row, fields)]
 
 
+def _if_small(sql: str, rows: Sequence[models.Model]) -> str:
+    """Each number of rows is a statement of its own."""
+    return prepared(sql) if len(rows) <= 3 else sql
+
+
 def insert(*rows: M) -> list[M]:
     """Rows of one model, which get their ids. What they refer to must have its id already."""
     if rows:
         statement, values = _insertion(rows)
         with connection.cursor() as cursor:
-            cursor.execute(f"{statement} RETURNING id", values)
+            cursor.execute(_if_small(f"{statement} RETURNING id", rows), values)
             for row, (stored,) in zip(rows, cursor.fetchall(), strict=True):
                 row.pk = stored
     return list(rows)
@@ -105,21 +135,21 @@ def add(*rows: models.Model, conflict: str = "") -> None:
     """Like `insert`, for rows that have their key, or whose id nobody needs."""
     if rows:
         statement, values = _insertion(rows)
-        write(f"{statement} {conflict}", values)
+        write(_if_small(f"{statement} {conflict}", rows), values)
 
 
 @cache
 def _updating(model: type[models.Model], names: tuple[str, ...]) -> tuple[str, list[Any]]:
     fields: list[Any] = [model._meta.get_field(name) for name in names]
     changes = ", ".join(f'"{field.column}" = %s' for field in fields)
-    return f"UPDATE {model._meta.db_table} SET {changes} WHERE {model._meta.pk.column} = %s;", [*fields, model._meta.pk]
+    return f"UPDATE {model._meta.db_table} SET {changes} WHERE {model._meta.pk.column} = %s", [*fields, model._meta.pk]
 
 
 def update(rows: Sequence[models.Model], *names: str) -> None:
     """Stores these fields of rows of one model."""
     if rows:
         statement, fields = _updating(type(rows[0]), names)
-        write(statement * len(rows), [value for row in rows for value in _values(row, fields)])
+        write(f"{prepared(statement)};" * len(rows), [value for row in rows for value in _values(row, fields)])
 
 
 class _Waiting(list[str]):

@@ -8,12 +8,16 @@ from typing import Any, ParamSpec
 from django.conf import settings
 from django.db import connection, transaction
 
+from apps.core import hot
 from apps.core.models import IdempotencyKey
 from apps.core.refusals import Conflict, Refusal
 from apps.core.refusals import translatable as _
 
 LONGEST_KEY = 200
 P = ParamSpec("P")
+_CLAIM = """
+    INSERT INTO core_idempotencykey (user_id, key, fingerprint, answer) VALUES (%s, %s, %s, '') ON CONFLICT DO NOTHING
+"""
 
 
 def check_key(key: str) -> None:
@@ -38,23 +42,28 @@ def earlier_answer(*, user_id: int, key: str, request: str) -> str | None:
     return earlier.answer if earlier else None
 
 
+def claim(*, user_id: int, key: str, request: str) -> int | None:
+    """In a transaction. Returns the key's earlier answer, or else the caller must `answer` it."""
+    check_key(key)
+    with connection.cursor() as cursor:
+        # A twin in flight makes this wait for its outcome.
+        cursor.execute(hot.prepared(_CLAIM), [user_id, key, request])
+        return None if cursor.rowcount else int(earlier_answer(user_id=user_id, key=key, request=request) or "")
+
+
+def answer(*, user_id: int, key: str, given: int) -> int:
+    hot.write(
+        hot.prepared("UPDATE core_idempotencykey SET answer = %s WHERE user_id = %s AND key = %s"),
+        [str(given), user_id, key],
+    )
+    return given
+
+
 def once(*, user_id: int, key: str, request: str, action: Callable[[], int]) -> int:
     """Runs `action` in a transaction, unless this key already did. Either way returns the id that it gave."""
-    check_key(key)
-    with transaction.atomic(), connection.cursor() as cursor:
-        # A twin in flight makes this wait for its outcome.
-        cursor.execute(
-            "INSERT INTO core_idempotencykey (user_id, key, fingerprint, answer) VALUES (%s, %s, %s, '') "
-            "ON CONFLICT DO NOTHING",
-            [user_id, key, request],
-        )
-        if not cursor.rowcount:
-            return int(earlier_answer(user_id=user_id, key=key, request=request) or "")
-        answer = action()
-        cursor.execute(
-            "UPDATE core_idempotencykey SET answer = %s WHERE user_id = %s AND key = %s", [str(answer), user_id, key]
-        )
-        return answer
+    with transaction.atomic():
+        earlier = claim(user_id=user_id, key=key, request=request)
+        return answer(user_id=user_id, key=key, given=action()) if earlier is None else earlier
 
 
 def keyed(service: Callable[P, int]) -> Callable[P, int]:

@@ -61,6 +61,7 @@ def web(argv: list[str]) -> int:
 
     # What is loaded by now lives for good, and the collector need not walk it again.
     gc.freeze()
+    gc.set_threshold(10_000)
     proxies = os.environ.get("CEBUR_TRUSTED_PROXIES", "")
     config = uvicorn.Config(
         application,

@@ -12,8 +12,10 @@ from apps.core.refusals import Refusal
 from apps.custody.services import accounts
 from apps.exchange.models import News
 from apps.orders.models import Instruction
+from apps.orders.services import instructions
+from apps.orders.services.instructions import Terms
 from scripts.server import eventually
-from tests.brokerage.house import House, check_house
+from tests.brokerage.house import WEB, House, check_house
 from tests.market import key
 
 
@@ -52,6 +54,18 @@ def test_instructions_and_withdrawals_at_once_cannot_spend_the_same_cash_or_titl
     assert rows == list(range(1, 13))
     house.run()
     check_house()
+
+
+def test_instructions_that_share_a_transaction_do_not_share_a_fault(house):
+    def give(name, qty):
+        terms = Terms(symbol="ACME A", side="buy", qty=qty, price=Decimal(99))
+        return lambda: instructions.give(by=house.client, account="A1", terms=terms, origin=WEB, key=name)
+
+    give("used", 1)()
+    outcomes = together(give("twin", 2), give("twin", 2), give("used", 3), *(give(f"new {n}", n) for n in range(4, 9)))
+    assert outcomes == ["done", "done", "idempotency_key_reused", *["done"] * 5]
+    assert sorted(Instruction.objects.values_list("qty", flat=True)) == [1, 2, 4, 5, 6, 7, 8]
+    assert sorted(Instruction.objects.values_list("folio", flat=True)) == [*range(1, 8)]
 
 
 def test_a_worker_killed_while_it_allocates_neither_loses_nor_repeats_a_fill(house):

@@ -75,7 +75,7 @@ def group(*, by: User, orders: Sequence[int], is_directed: bool = False, key: st
         for part in parts:
             part.group = order
             firm.record(part, Happening.GROUPED, by, folio=instruction.folio)
-        progress.advance(firm, parts)
+        progress.advance(firm, [order, *parts])
         return order.pk
 
 

@@ -5,20 +5,23 @@ from typing import NamedTuple
 
 from django.db import connection
 
+from apps.core import hot
+
 # What is due later than a trade made now would settle cannot pay for it.
 _POWER = """
-    WITH later AS (
-        SELECT * FROM custody_settlement WHERE status IN ('pending', 'failed') AND due_on > %(day)s
-            AND %(account)s IN (buyer_id, seller_id) AND buyer_id <> seller_id
+    WITH given AS NOT MATERIALIZED (SELECT %s::bigint AS account, %s::bigint AS security, %s::date AS day),
+    later AS (
+        SELECT * FROM custody_settlement, given WHERE status IN ('pending', 'failed') AND due_on > day
+            AND account IN (buyer_id, seller_id) AND buyer_id <> seller_id
     )
     SELECT
-        (SELECT total - reserved - committed - due_out + due_in FROM custody_balance
-            WHERE account_id = %(account)s AND security_id IS NOT DISTINCT FROM %(security)s),
+        (SELECT total - reserved - committed - due_out + due_in FROM custody_balance, given
+            WHERE account_id = account AND security_id IS NOT DISTINCT FROM security),
         (SELECT sum(CASE
-            WHEN %(security)s IS NULL THEN GREATEST(0, CASE WHEN seller_id = %(account)s THEN cash ELSE -cash END)
-            WHEN security_id = %(security)s AND buyer_id = %(account)s THEN titles END) FROM later),
-        (SELECT sum(titles) FROM later WHERE kind = 'return' AND seller_id = %(account)s AND security_id = %(security)s)
-""".replace("%(security)s", "%(security)s::bigint")
+            WHEN security IS NULL THEN GREATEST(0, CASE WHEN seller_id = account THEN cash ELSE -cash END)
+            WHEN security_id = security AND buyer_id = account THEN titles END) FROM later),
+        (SELECT sum(titles) FROM later WHERE kind = 'return' AND seller_id = account AND security_id = security)
+"""
 
 
 class Power(NamedTuple):
@@ -33,6 +36,6 @@ class Power(NamedTuple):
 
 def power(account_id: int, security_id: int | None, settles_on: date) -> Power:
     with connection.cursor() as cursor:
-        cursor.execute(_POWER, {"account": account_id, "security": security_id, "day": settles_on})
+        cursor.execute(hot.prepared(_POWER), [account_id, security_id, settles_on])
         net, late, borrowed = (int(figure or 0) for figure in cursor.fetchone())
     return Power(net - late, borrowed)

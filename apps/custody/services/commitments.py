@@ -10,4 +10,4 @@ def commit(holder: str, account_id: int, security_id: int | None, amount: int) -
         row = Commitment(holder=holder, account_id=account_id, security_id=security_id, amount=amount)
         hot.add(row, conflict="ON CONFLICT (holder) DO UPDATE SET amount = excluded.amount")
     else:
-        hot.write("DELETE FROM custody_commitment WHERE holder = %s", [holder])
+        hot.write(hot.prepared("DELETE FROM custody_commitment WHERE holder = %s"), [holder])

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from django.db import connection
 
-from apps.core import clock
+from apps.core import clock, hot
 from apps.core.money import pesos, scaled
 from apps.core.refusals import Conflict
 from apps.core.refusals import translatable as _
@@ -30,21 +30,20 @@ class Posting(NamedTuple):
 def lock(*account_ids: int) -> None:
     """Many writers share the ledger, each with accounts of its own. A brokerage's account guards its contracts'."""
     _lock(
-        "id = ANY (%(ids)s::bigint[]) AND kind <> 'contract' OR kind = 'own' AND organisation_id = ANY "
-        "(ARRAY(SELECT organisation_id FROM custody_account WHERE id = ANY (%(ids)s::bigint[]) AND kind = 'contract'))",
-        ids=list(account_ids),
+        "id = ANY (%s::bigint[]) AND kind <> 'contract' OR kind = 'own' AND organisation_id = ANY "
+        "(ARRAY(SELECT organisation_id FROM custody_account WHERE id = ANY (%s::bigint[]) AND kind = 'contract'))",
+        *[list(account_ids)] * 2,
     )
 
 
 def lock_firm(organisation_id: int) -> None:
     """Its own account, and with it every contract's."""
-    _lock("organisation_id = %(firm)s AND kind = 'own'", firm=organisation_id)
+    _lock("organisation_id = %s AND kind = 'own'", organisation_id)
 
 
-def _lock(accounts: str, **values: object) -> None:
-    with connection.cursor() as cursor:
-        rows = f"SELECT FROM custody_account WHERE {accounts} ORDER BY id FOR NO KEY UPDATE"
-        cursor.execute(f"SELECT pg_advisory_xact_lock_shared({LOCK}); {rows}", values)
+def _lock(accounts: str, *values: object) -> None:
+    rows = hot.prepared(f"SELECT FROM custody_account WHERE {accounts} ORDER BY id FOR NO KEY UPDATE")
+    hot.write(f"SELECT pg_advisory_xact_lock_shared({LOCK}); {rows}", values)
 
 
 def lock_all() -> None:

@@ -2,6 +2,7 @@ from datetime import datetime
 
 from django.db import connection
 
+from apps.core import hot
 from apps.exchange.runner.session import LOCK_CLASS
 
 _UNATTENDED = f"""
@@ -17,7 +18,7 @@ _UNREAD = """
 
 def _partitions(sql: str, *values: object) -> set[int]:
     with connection.cursor() as cursor:
-        cursor.execute(sql, values)  # type: ignore[arg-type]
+        cursor.execute(hot.prepared(sql), values)  # type: ignore[arg-type]
         return {row[0] for row in cursor.fetchall()}
 
 

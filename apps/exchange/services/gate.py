@@ -6,7 +6,7 @@ from decimal import Decimal
 
 from django.db import connection
 
-from apps.core import clock
+from apps.core import clock, hot
 from apps.core.calendar import day_of
 from apps.core.refusals import Conflict, Forbidden, Refusal
 from apps.core.refusals import translatable as _
@@ -19,9 +19,9 @@ from apps.participants.models import User
 # It also locks the row, so that a suspension waits for this command and then cancels it.
 _COUNT = """
     UPDATE exchange_membership SET
-        messages = CASE WHEN second = now.second_now THEN messages ELSE 0 END + %(count)s, second = now.second_now
+        messages = CASE WHEN second = now.second_now THEN messages ELSE 0 END + %s, second = now.second_now
     FROM (SELECT date_trunc('second', cebur_now()) AS second_now) AS now
-    WHERE id = %(id)s RETURNING messages, is_suspended
+    WHERE id = %s RETURNING messages, is_suspended
 """
 
 
@@ -72,7 +72,7 @@ def count_message(membership: Membership, listing: Listing) -> None:
 def add_messages(membership: Membership, count: int) -> int:
     """Returns how many it has now sent in this second. The member stays locked until the commit."""
     with connection.cursor() as cursor:
-        cursor.execute(_COUNT, {"id": membership.id, "count": count})
+        cursor.execute(hot.prepared(_COUNT), [count, membership.id])
         messages, is_suspended = cursor.fetchone()
     if is_suspended:
         _refuse_suspended()

@@ -30,7 +30,8 @@ class Watch:
         """A command for the exchange, or news for a brokerage, means that reports are about to be due."""
         await hints.execute("LISTEN cebur_inbox; LISTEN cebur_news")
         async for _notice in hints.notifies():
-            self.stir()
+            if self._links:
+                self.stir()
 
     async def keep(self) -> None:
         pause, thorough_at = SOONEST_LOOK, 0.0

@@ -38,7 +38,8 @@ class Instructions(APIView):
         """One that is refused is recorded too, with a folio."""
         user, data = insider(request, *GIVERS), s.NewInstruction.read(request.data)
         given = {name: data.pop(name) for name in ("account", "origin")}
-        return receipt(instructions.give(by=user, terms=instructions.Terms(**data), key=key_of(request), **given))
+        made = instructions.give(by=user, terms=instructions.Terms(**data), key=key_of(request), **given)
+        return receipt(made)
 
 
 class InstructionLog(APIView):

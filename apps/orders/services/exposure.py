@@ -121,12 +121,17 @@ def _opposite(order: Order) -> list[tuple[str, Decimal, int, int | None]]:
 
 
 def require_no_opposite(order: Order) -> None:
-    if _meets(order, order.type, order.bound, (row[:2] for row in _opposite(order))):
+    """Neither with a live order, nor with its slices."""
+    facing = _opposite(order)
+    if _meets(order, order.type, order.bound, [*(row[:2] for row in facing), *_slices_of(facing)]):
         raise self_trade()
+
+
+def _slices_of(facing: list[tuple[str, Decimal, int, int | None]]) -> list[tuple[str, Decimal]]:
+    ids = {group or own for _kind, _bound, own, group in facing}
+    return list(Slice.objects.filter(order__in=ids, is_open=True).values_list("type", "bound")) if ids else []
 
 
 def meets_itself(order: Order, kind: str, bound: Decimal) -> bool:
     """Asked again for each slice, since a protection moves with the market."""
-    if not (ids := {group or own for _kind, _bound, own, group in _opposite(order)}):
-        return False
-    return _meets(order, kind, bound, Slice.objects.filter(order__in=ids, is_open=True).values_list("type", "bound"))
+    return _meets(order, kind, bound, _slices_of(_opposite(order)))

@@ -1,15 +1,15 @@
 """A brokerage under its lock. Every change to its orders goes through one of these."""
 
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Collection, Iterable, Iterator
+from contextlib import AbstractContextManager, contextmanager
 from datetime import date, datetime, timedelta
 from functools import cached_property
 from typing import Any
 
 from django.db import transaction
-from django.db.models import DateTimeField, Func, QuerySet
+from django.db.models import DateTimeField, Exists, Func, OuterRef, QuerySet
 
-from apps.core import hot
+from apps.core import clock, hot
 from apps.core.calendar import BankCalendar, day_of
 from apps.core.queries import bank_calendar
 from apps.custody.queries.power import Power, power
@@ -17,7 +17,7 @@ from apps.custody.services import ledger
 from apps.exchange.queries import health
 from apps.notifications import live
 from apps.orders import topics
-from apps.orders.models import Brokerage, Classification, Client, ClientKind, Contract, Event, Happening, Order
+from apps.orders.models import Brokerage, Classification, Client, ClientKind, Contract, Event, Happening, Order, Status
 from apps.orders.queries import unsettled
 from apps.participants.models import Organisation, User
 from apps.routing.queries.markets import Market, Markets
@@ -30,7 +30,8 @@ SILENCE = timedelta(seconds=2)
 @hot.compiled
 def _brokerage(organisation_id: int) -> QuerySet[Any]:
     now = Func(function="cebur_now", output_field=DateTimeField())
-    return Brokerage.objects.filter(pk=organisation_id).annotate(now=now)
+    held = Order.objects.filter(brokerage=OuterRef("pk"), status=Status.HELD)
+    return Brokerage.objects.filter(pk=organisation_id).annotate(now=now, has_held=Exists(held))
 
 
 @hot.compiled
@@ -45,15 +46,43 @@ def _orders(brokerage_id: int, order_ids: list[int]) -> QuerySet[Order]:
 
 
 class Firm:
-    def __init__(self, brokerage: Brokerage, now: datetime) -> None:
-        self.brokerage, self.id, self.now, self.today = brokerage, brokerage.pk, now, day_of(now)
-        self.markets = Markets(self.id)
+    """The first four are read once the lock is held."""
+
+    brokerage: Brokerage
+    now: datetime
+    today: date
+    has_held: bool
+
+    def __init__(self, organisation_id: int) -> None:
+        self.id, self.markets = organisation_id, Markets(organisation_id)
         # Once a venue's message limit is hit, nothing else may overtake what is waiting.
         self.is_throttled = False
         self._orders: dict[int, Order] = {}
         self._classes: dict[int, Classification] = {}
         self._events: list[Event] = []
-        self._first_folio = brokerage.last_folio
+        self._first_folio = 0
+
+    def read_ahead(self, security_ids: Collection[int]) -> None:
+        """What the lock does not guard, so that it is held for less time."""
+        if security_ids:
+            now = clock.now()
+            self.calendar, self.silent = bank_calendar(), health.silent(self.id, unread_since=now - SILENCE)
+            for security_id in security_ids:
+                self.markets.read_ahead(security_id, day_of(now))
+                self.classification(security_id)
+
+    @contextmanager
+    def locked(self, *, savepoint: bool = True) -> Iterator["Firm"]:
+        """The lock is that of its own account, which guards its clients' too."""
+        with transaction.atomic(savepoint=savepoint), hot.writing_behind():
+            ledger.lock_firm(self.id)
+            if not (found := _brokerage(self.id)):
+                ledger.lock(open_brokerage(self.id).account_id)
+                found = _brokerage(self.id)
+            self.brokerage, self.now, self.today = found[0], found[0].now, day_of(found[0].now)
+            self._first_folio, self.has_held = self.brokerage.last_folio, found[0].has_held
+            yield self
+            self._finish()
 
     @cached_property
     def calendar(self) -> BankCalendar:
@@ -111,7 +140,7 @@ class Firm:
             Event(brokerage_id=self.id, order=order, at=self.now, kind=kind, by=by, detail=kept, prices=prices)
         )
 
-    def finish(self) -> None:
+    def _finish(self) -> None:
         if self.brokerage.last_folio != self._first_folio:
             hot.update([self.brokerage], "last_folio")
         if self._events:
@@ -134,15 +163,5 @@ def open_brokerage(organisation_id: int) -> Brokerage:
     return brokerage
 
 
-@contextmanager
-def locked(organisation_id: int, *, savepoint: bool = True) -> Iterator[Firm]:
-    """The lock is that of its own account, which guards its clients' too. The clock is read only once it is held."""
-    with transaction.atomic(savepoint=savepoint):
-        ledger.lock_firm(organisation_id)
-        if not (found := _brokerage(organisation_id)):
-            ledger.lock(open_brokerage(organisation_id).account_id)
-            found = _brokerage(organisation_id)
-        firm = Firm(found[0], found[0].now)
-        with hot.writing_behind():
-            yield firm
-            firm.finish()
+def locked(organisation_id: int) -> AbstractContextManager[Firm]:
+    return Firm(organisation_id).locked()

@@ -40,10 +40,10 @@ def _to_reverse(leg_ids: list[int]) -> QuerySet[Execution]:
 def collect(firm: Firm) -> tuple[list[Order], list[Execution]]:
     """The orders that it touched, and their new executions in the order made. The caller allocates and advances."""
     with connection.cursor() as cursor:
-        cursor.execute(_NEWS, [firm.id])
+        cursor.execute(hot.prepared(_NEWS), [firm.id])
         if not (heard := {row[0]: row[1:] for row in cursor.fetchall()}):
             return [], []
-        cursor.execute(_TRADES, [list(heard)])
+        cursor.execute(hot.prepared(_TRADES), [list(heard)])
         trades = defaultdict(list)
         for leg_id, *trade in cursor.fetchall():
             trades[leg_id].append(trade)

@@ -75,9 +75,7 @@ def _named(symbol: str) -> QuerySet[Security]:
 
 
 def _checked(firm: Firm, by: User, instruction: Instruction, terms: Terms, origin: Origin) -> Order:
-    unfit = storable(instruction)
-    contract = clients.instructable_by_number(by, instruction.account)
-    security = next(iter(_named(instruction.symbol)), None)
+    unfit, contract, security = storable(instruction), instruction.contract, instruction.security
     describe(firm, instruction, contract, security)
     if contract is None:
         raise checks.unknown_account()
@@ -105,7 +103,12 @@ def _new(by: User, account: str, terms: Terms, origin: Origin) -> Instruction:
     given |= {name: given[name] or "" for name in ("mode", "method", "ground")}
     given |= {"qty": terms.qty or 0, "short": terms.short or terms.type == "dynamic_short"}
     given["symbol"] = " ".join(terms.symbol.upper().split())[:20]
-    return blank(by, origin, Purpose.NEW, account=account.strip().upper()[:20], **given)
+    number = account.strip().upper()[:20]
+    given |= {
+        "contract": clients.instructable_by_number(by, number),
+        "security": next(iter(_named(given["symbol"])), None),
+    }
+    return blank(by, origin, Purpose.NEW, account=number, **given)
 
 
 def preview(*, by: User, account: str, terms: Terms, origin: Origin) -> tuple[Order, int]:
@@ -122,8 +125,10 @@ def preview(*, by: User, account: str, terms: Terms, origin: Origin) -> tuple[Or
 
 
 def give(*, by: User, account: str, terms: Terms, origin: Origin, key: str) -> int:
+    asked = _new(by, account, terms, origin)
+
     def take(firm: Firm) -> Instruction:
-        instruction = _new(by, account, terms, origin)
+        instruction = copy.copy(asked)
         try:
             order = _checked(firm, by, instruction, terms, origin)
         except Refusal as refusal:
@@ -133,7 +138,7 @@ def give(*, by: User, account: str, terms: Terms, origin: Origin, key: str) -> i
         progress.advance(firm, [accept(firm, instruction, order)])
         return instruction
 
-    return recorded(by, key, ("instruction", account, terms, origin), take)
+    return recorded(by, key, ("instruction", account, terms, origin), take, asked.security_id)
 
 
 def _about(firm: Firm, by: User, order: Order, origin: Origin, purpose: str, changes: dict[str, Any]) -> Instruction:

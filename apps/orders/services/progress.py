@@ -63,7 +63,10 @@ def advance(firm: Firm, orders: Iterable[Order]) -> None:
     for order in queue:
         if order.is_live:
             _advance(firm, order, open_slices[order.pk], open_legs)
-        hot.update([order], *_STATE)
+        if order._state.adding:
+            hot.add(order)
+        else:
+            hot.update([order], *_STATE)
 
 
 def _advance(firm: Firm, order: Order, own: list[Slice], legs: dict[int, list[Leg]]) -> None:
@@ -133,6 +136,8 @@ def _end(firm: Firm, order: Order) -> None:
 
 def release(firm: Firm, security_id: int | None = None) -> None:
     """Sends what waited for the market, in folio order."""
+    if not firm.has_held:
+        return
     wanted = (
         [security_id]
         if security_id

@@ -1,13 +1,17 @@
 """Gives an instruction its folio and its time, and an accepted one its order."""
 
-from collections.abc import Callable
+from collections import defaultdict
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
+
+from django.db import transaction
 
 from apps.core import hot, idempotency
 from apps.core.money import has_places
 from apps.core.refusals import Refusal
 from apps.core.refusals import translatable as _
+from apps.core.together import Together
 from apps.custody.models import Security
 from apps.exchange.engine.admission import LARGEST_QTY
 from apps.exchange.engine.reasons import REFUSALS
@@ -23,7 +27,7 @@ from apps.orders.models import (
 )
 from apps.orders.queries import clients
 from apps.orders.rules import priority
-from apps.orders.services.firm import Firm, locked
+from apps.orders.services.firm import Firm
 from apps.participants.access import require
 from apps.participants.models import User
 
@@ -93,10 +97,10 @@ def order_of(firm: Firm, instruction: Instruction, **more: Any) -> Order:
 
 
 def accept(firm: Firm, instruction: Instruction, order: Order) -> Order:
+    """The caller then advances the order, which stores it."""
     instruction.qty = order.qty
     order.instruction = register(firm, instruction)
     order.turn, order.due_at = order.turn or instruction.folio, order.expires_at
-    hot.add(order)
     firm.record(firm.adopt(order), Happening.RECEIVED, instruction.by, folio=instruction.folio)
     return order
 
@@ -105,20 +109,39 @@ def blank(by: User, origin: Origin, purpose: str, **fields: Any) -> Instruction:
     return Instruction(by=by, purpose=purpose, channel=origin.channel, reference=origin.reference.strip(), **fields)
 
 
-def recorded(by: User, key: str, request: tuple[object, ...], take: Callable[[Firm], Instruction]) -> int:
+class _Job(NamedTuple):
+    by: User
+    key: str
+    request: str
+    take: Callable[[Firm], Instruction]
+    security_id: int | None
+
+
+def _record_all(jobs: Sequence[_Job]) -> list[Instruction]:
+    firm, found = Firm(jobs[0].by.organisation_id), []
+    firm.read_ahead({job.security_id for job in jobs if job.security_id})
+    with transaction.atomic():
+        earlier = [idempotency.claim(user_id=job.by.id, key=job.key, request=job.request) for job in jobs]
+        with firm.locked(savepoint=False):
+            for job, known in zip(jobs, earlier, strict=True):
+                found.append(job.take(firm) if known is None else Instruction.objects.get(id=known))
+                idempotency.answer(user_id=job.by.id, key=job.key, given=found[-1].id)
+    return found
+
+
+_queues: dict[int, Together[_Job, Instruction]] = defaultdict(lambda: Together(_record_all))
+
+
+def recorded(
+    by: User, key: str, request: tuple[object, ...], take: Callable[[Firm], Instruction], security_id: int | None = None
+) -> int:
     """The refusal is raised only once its record is safe, and a repeat of the key raises it again."""
     require(by.role in GIVERS and clients.is_brokerage(by))
-    taken: list[Instruction] = []
-
-    def act() -> int:
-        with locked(by.organisation_id, savepoint=False) as firm:
-            taken.append(take(firm))
-        return taken[0].id
-
-    found = idempotency.once(user_id=by.id, key=key, request=idempotency.fingerprint(*request), action=act)
-    if refusal := (taken[0] if taken else Instruction.objects.get(id=found)).refusal:
+    idempotency.check_key(key)
+    instruction = _queues[by.organisation_id].do(_Job(by, key, idempotency.fingerprint(*request), take, security_id))
+    if refusal := instruction.refusal:
         raise refusal
-    return found
+    return instruction.id
 
 
 def refused(firm: Firm, instruction: Instruction, refusal: Refusal) -> Instruction:

@@ -13,7 +13,7 @@ from apps.exchange.engine.admission import TAKEN_IN
 from apps.exchange.models import Inbox, News
 from apps.exchange.services import gate, inbox, orders
 from apps.exchange.services.orders import Ticket
-from apps.orders.models import Happening, Leg, Order, Slice
+from apps.orders.models import Happening, Leg, Order, Route, Slice
 from apps.orders.models.instructions import Terms
 from apps.orders.rules.priority import OWN
 from apps.orders.services import exposure
@@ -112,7 +112,8 @@ def send(firm: Firm, order: Order, one: Slice) -> list[Leg]:
 
 
 def start(firm: Firm, order: Order, one: Slice) -> list[Leg]:
-    if exposure.meets_itself(order, one.type, one.bound):
+    is_checked = order._state.adding and order.route == Route.BOOK
+    if not is_checked and exposure.meets_itself(order, one.type, one.bound):
         raise exposure.self_trade()
     if legs := send(firm, order, one):
         order.is_started = True

@@ -1,6 +1,6 @@
 """An instrument's books, as one member can reach them at one moment."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from decimal import Decimal
@@ -13,9 +13,10 @@ from apps.core import hot
 from apps.core.calendar import BankCalendar, day_of
 from apps.exchange.engine.parameters import Rules
 from apps.exchange.engine.units import read_price
-from apps.exchange.models import Listing, Membership, Venue
+from apps.exchange.models import Listing, Membership, Quote, Venue
 from apps.exchange.queries import market, supervision
 from apps.exchange.rules import Bell, Special, bell, session_day
+from apps.routing.queries import weights
 from apps.routing.rules.plan import Level
 
 Prices = dict[str, Any]
@@ -27,6 +28,7 @@ class Book:
     membership: Membership
     quote: dict[str, Any]
     hours_on: supervision.HoursOn
+    weights_on: Callable[[int, date], Mapping[int, Decimal]]
 
     @property
     def venue(self) -> Venue:
@@ -127,7 +129,12 @@ def _memberships(organisation_id: int) -> QuerySet[Membership]:
 
 @hot.compiled
 def _listings(security_ids: list[int]) -> QuerySet[Listing]:
-    return Listing.objects.filter(security__any=security_ids, is_delisted=False).select_related("quote")
+    return Listing.objects.filter(security__any=security_ids, is_delisted=False)
+
+
+@hot.compiled
+def _quotes(listing_ids: list[int]) -> QuerySet[Quote]:
+    return Quote.objects.filter(listing__any=listing_ids).order_by("pk")
 
 
 class Markets:
@@ -137,19 +144,35 @@ class Markets:
         self.organisation_id = organisation_id
         self._known: dict[int, Market] = {}
         self._hours_on = cache(supervision.hours_on)
+        self._weights_on = cache(weights.in_force)
+        self._listed: dict[int, list[Listing]] = {}
 
     @cached_property
     def _memberships(self) -> dict[int, Membership]:
         return {row.venue_id: row for row in _memberships(self.organisation_id)}
 
+    def _list(self, security_ids: Collection[int]) -> None:
+        if missing := [one for one in security_ids if one not in self._listed]:
+            self._listed |= {security_id: [] for security_id in missing}
+            for listing in _listings(missing):
+                if membership := self._memberships.get(listing.venue_id):
+                    listing.venue = membership.venue
+                    self._listed[listing.security_id].append(listing)
+
+    def read_ahead(self, security_id: int, today: date) -> None:
+        """All but the prices, for a caller that is about to take a lock."""
+        self._list([security_id])
+        self._hours_on(today)
+        self._weights_on(security_id, today)
+
     def load(self, security_ids: Collection[int]) -> None:
+        self._list(security_ids)
         self._known |= {security_id: Market([]) for security_id in security_ids}
-        for listing in _listings(list(security_ids)):
-            if (membership := self._memberships.get(listing.venue_id)) and hasattr(listing, "quote"):
-                listing.venue = membership.venue
-                self._known[listing.security_id].books.append(
-                    Book(listing, membership, listing.quote.data, self._hours_on)
-                )
+        listings = {listing.id: listing for one in security_ids for listing in self._listed[one]}
+        for quote in _quotes(list(listings)):
+            (listing := listings[quote.pk]).quote = quote
+            book = Book(listing, self._memberships[listing.venue_id], quote.data, self._hours_on, self._weights_on)
+            self._known[listing.security_id].books.append(book)
 
     def of(self, security_id: int) -> Market:
         if security_id not in self._known:

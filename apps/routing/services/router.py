@@ -16,7 +16,6 @@ from apps.exchange.engine.admission import TAKEN_IN
 from apps.exchange.services import inbox, orders
 from apps.exchange.services.orders import Ticket
 from apps.routing.models import Decision, Skip, Why
-from apps.routing.queries import weights
 from apps.routing.queries.markets import Book, Market
 from apps.routing.rules import plan
 
@@ -105,7 +104,7 @@ def route(
     if not (usable := {book.venue.code: book for book in market if not skips[book.venue.code]}):
         return []
     listing, sign = market.main.listing, 1 if ticket.side == "buy" else -1
-    known = weights.in_force(listing.security_id, day_of(now)) if len(skips) > 1 else {}
+    known = market.main.weights_on(listing.security_id, day_of(now)) if len(skips) > 1 else {}
     weight = {b.venue.code: Fraction(known.get(b.venue.id, 0)) if known else Fraction(1, len(skips)) for b in market}
     books = [plan.Book(code, weight[code], book.facing(sign)) for code, book in usable.items()]
     draw = Fraction(1 + secrets.randbelow(_DRAWS), _DRAWS)
