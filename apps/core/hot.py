@@ -63,11 +63,12 @@ def compiled(build: Callable[P, QuerySet[Any, Row]]) -> Callable[P, list[Row]]:
 
     @cache
     def template(count: int) -> tuple[QuerySet[Any, Row], Any, str, Sequence[Any]]:
-        rows = build(*map(_Slot, range(count)))  # type: ignore[call-arg]
+        rows = build(*map(_Slot, range(count)))  # type: ignore[call-arg,arg-type]
         compiler: Any = rows.query.get_compiler("default")
         sql, params = compiler.as_sql()
         # Constants go into the text, where they can match a partial index.
-        parts = ["%s" if isinstance(one, _Slot) else connection.ops.compose_sql("%s", [one]) for one in params]
+        ops: Any = connection.ops
+        parts = ["%s" if isinstance(one, _Slot) else ops.compose_sql("%s", [one]) for one in params]
         sql, params = sql % tuple(parts), [one.index for one in params if isinstance(one, _Slot)]
         converters = compiler.get_converters([column[0] for column in compiler.select[: compiler.col_count]])
         compiler.get_converters = lambda _columns: converters
@@ -79,7 +80,7 @@ def compiled(build: Callable[P, QuerySet[Any, Row]]) -> Callable[P, list[Row]]:
         rows, compiler = _twin(rows), _twin(compiler)
         sql, given = prepared(sql), [values[index] for index in params]
         compiler.connection, compiler.as_sql = connections["default"], lambda: (sql, given)
-        rows._query = query = _twin(rows.query)  # type: ignore[attr-defined]
+        rows._query = query = _twin(rows.query)
         query.get_compiler = lambda *_any, **_named: compiler
         return list(rows._iterable_class(rows))
 
