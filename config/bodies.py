@@ -19,6 +19,9 @@ class WholeBodies:
         if scope["method"] in ("GET", "HEAD"):
             await self.app(scope, receive, send)
             return
+        if int(dict(scope["headers"]).get(b"content-length", 0)) > LARGEST_BODY:
+            await _too_large(send)
+            return
         with SpooledTemporaryFile(_IN_MEMORY) as body:
             more = True
             while more:

@@ -20,6 +20,7 @@ COMMANDS = {
     "runner": ("config.runtime.roles:runner", "Run the exchange's partitions, or stand by"),
     "broker": ("config.runtime.roles:broker", "Send clients' orders and allocate their fills"),
     "fix": ("config.runtime.roles:fix", "Run one FIX 4.4 gateway"),
+    "rotate-key": ("config.rotation:main", "Replace the signing key"),
     "beat": ("config.runtime.roles:beat", "Run the clock"),
 }
 

@@ -2,6 +2,7 @@
 
 import os
 import secrets
+import sys
 from pathlib import Path
 from typing import Any
 from urllib.parse import urlsplit
@@ -44,6 +45,7 @@ def database(url: str) -> dict[str, Any]:
 KEYS_ARE_KEPT = bool(_key("secret") and _key("signing"))
 SECRET_KEY = _key("secret") or secrets.token_hex(32)
 SIGNING_KEY = _key("signing") or secrets.token_hex(32)
+KEY_HISTORY = os.environ.get("CEBUR_KEY_HISTORY") or _key("history")
 
 DEBUG = False
 DEMO = env.bool("CEBUR_DEMO", False)
@@ -51,7 +53,11 @@ SITE_URL = (env.str("CEBUR_URL", "") or "http://127.0.0.1:8000").rstrip("/")
 ALLOWED_HOSTS = ["127.0.0.1", "localhost", "[::1]", urlsplit(SITE_URL).hostname, *env.list("CEBUR_HOSTS", default=[])]
 CSRF_TRUSTED_ORIGINS = ["{0.scheme}://{0.netloc}".format(urlsplit(SITE_URL))]
 CSRF_FAILURE_VIEW = "apps.core.views.errors.stale_form"
-SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = SITE_URL.startswith("https://")
+SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = SECURE_SSL_REDIRECT = SITE_URL.startswith("https://")
+if SECURE_SSL_REDIRECT:
+    SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
+    SECURE_HSTS_SECONDS = env.int("CEBUR_HSTS_SECONDS", 365 * 86400)
+    SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
 SESSION_COOKIE_AGE = 12 * 3600
 DESK_CONTACT = env.str("CEBUR_DESK_CONTACT", "")
 ROUTING_ALPHAS = env.str("CEBUR_ROUTING_ALPHAS", "")
@@ -83,11 +89,14 @@ INSTALLED_APPS = [
     "apps.allocations",
     "apps.fix",
     "apps.placements",
+    "apps.operations",
     "apps.demo",
 ]
 MIDDLEWARE = [
+    "apps.core.middleware.SafeguardMiddleware",
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
+    "apps.operations.meter.MeterMiddleware",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
@@ -171,6 +180,7 @@ LOGOUT_REDIRECT_URL = "sign-in"
 # By name and address together, so that a rival cannot lock a bidder out from elsewhere.
 AXES_LOCKOUT_PARAMETERS = [["username", "ip_address"]]
 AXES_USERNAME_CALLABLE = "apps.participants.access.attempted_username"
+AXES_CLIENT_IP_CALLABLE = "apps.participants.browsers.counted_address"
 AXES_FAILURE_LIMIT = 5
 AXES_COOLOFF_TIME = 0.25
 AXES_RESET_ON_SUCCESS = True
@@ -209,10 +219,11 @@ SPECTACULAR_SETTINGS = {
     "POSTPROCESSING_HOOKS": [],
 }
 
+_LOG_FORMAT = env.str("CEBUR_LOG_FORMAT", "text" if sys.stderr.isatty() else "json")
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
-    "formatters": {"plain": {"format": "%(asctime)s %(levelname)s %(name)s: %(message)s"}},
+    "formatters": {"plain": {"()": "apps.core.logs.Formatter", "shape": _LOG_FORMAT}},
     "filters": {
         # "Not ready yet" is an answer, and no fault.
         "not_health": {"()": "django.utils.log.CallbackFilter", "callback": lambda r: "/health/" not in (r.args or ())}
@@ -222,6 +233,7 @@ LOGGING = {
     "loggers": {
         "django": {"handlers": [], "level": "ERROR"},
         "django.request": {"filters": ["not_health"]},
+        "cebur.requests": {"level": "INFO" if env.bool("CEBUR_LOG_REQUESTS", False) else "WARNING"},
         "fontTools": {"level": "ERROR"},
         "weasyprint": {"level": "ERROR"},
     },

@@ -7,6 +7,7 @@ from apps.core.views import health
 
 register_converter(DayConverter, "day")
 APPS = [
+    "operations",
     "bids",
     "awards",
     "convocatorias",

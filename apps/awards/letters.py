@@ -35,6 +35,13 @@ def decision_due(user: User, params: Params) -> Letter:
     return about(auction, text, [(gettext("Decide by"), moment(auction.schedule.lapses_at))])
 
 
+@kind("proposed", _("%(ticker)s: a decision waits for your approval"))
+def proposed(user: User, params: Params) -> Letter:
+    auction = auction_of(params)
+    text = gettext("A colleague has proposed the decision. Unless it is approved in time, the auction is void.")
+    return about(auction, text, [(gettext("Decide by"), moment(auction.schedule.lapses_at))])
+
+
 @kind("allocated", _("%(ticker)s: the result of the auction"))
 def allocated(user: User, params: Params) -> Letter:
     auction = auction_of(params)

@@ -37,6 +37,27 @@ class TopUpOffer(models.Model):
         triggers = append_only()
 
 
+class Proposal(models.Model):
+    """A decision by one user of an issuer that needs two. It covers the auction's linked issues as well."""
+
+    auction = models.ForeignKey(Auction, models.PROTECT, related_name="proposals")
+    by = models.ForeignKey(User, models.PROTECT, db_index=False)
+    at = models.DateTimeField()
+    book_version = models.CharField(max_length=64)
+    # [auction id, amount, cut-off] for each issue, with decimals as strings.
+    choices = models.JSONField()
+
+    class Meta:
+        triggers = append_only()
+
+    @property
+    def issues(self) -> list[dict[str, Any]]:
+        return [
+            {"auction": auction_id, "amount": amount and Decimal(amount), "cutoff": cutoff and Decimal(cutoff)}
+            for auction_id, amount, cutoff in self.choices
+        ]
+
+
 class Ending(models.TextChoices):
     CHOSEN = "chosen", _("The valid bids did not reach the smallest issue.")
     DECLARED = "declared", _("The issuer declared it void.")

@@ -22,3 +22,10 @@ def keyed(user: User, params: Params) -> Letter:
     return about(
         sent.auction, text, facts, lambda: documents.receipt(sent, "pdf"), lambda: documents.receipt(sent, "json")
     )
+
+
+@kind("guessing", _("%(username)s has entered several wrong operation codes"))
+def guessing(user: User, params: Params) -> Letter:
+    return Letter(
+        [gettext("Someone may be calling the control desk in another's name. The audit trail has each attempt.")]
+    )

@@ -13,5 +13,12 @@ def now() -> datetime:
         return cursor.fetchone()[0]
 
 
+def wall() -> datetime:
+    """Without a sandbox's offset, for comparing with a clock outside the product."""
+    with connection.cursor() as cursor:
+        cursor.execute("SELECT clock_timestamp()")
+        return cursor.fetchone()[0]
+
+
 def today() -> date:
     return day_of(now())

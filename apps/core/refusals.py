@@ -74,6 +74,12 @@ class Conflict(Refusal):
     status = 409
 
 
+class TooMany(Refusal):
+    """The caller must wait for `seconds`."""
+
+    status = 429
+
+
 def refuse_any(problems: Iterable[Problem]) -> None:
     if found := list(problems):
         raise Refusal.of(found)

@@ -3,6 +3,7 @@
 import base64
 import hashlib
 import json
+import re
 from datetime import UTC, datetime
 from typing import Any
 
@@ -14,6 +15,8 @@ from apps.core.refusals import Refusal
 from apps.core.refusals import translatable as _
 
 Document = dict[str, Any]
+HANDOVER_FORMAT = "cebur-key-handover"
+MOST_HANDOVERS = 1000
 
 
 def canonical(value: object) -> bytes:
@@ -28,6 +31,10 @@ def digest(value: object) -> str:
 def instant(moment: datetime) -> str:
     """The one spelling of a time inside anything hashed or signed."""
     return f"{moment.astimezone(UTC):%Y-%m-%dT%H:%M:%S.%fZ}"
+
+
+def private_key(seed: str) -> Ed25519PrivateKey:
+    return Ed25519PrivateKey.from_private_bytes(bytes.fromhex(seed))
 
 
 def public_key_of(key: Ed25519PrivateKey) -> str:
@@ -53,6 +60,16 @@ def read_public_key(data: bytes) -> str:
     raise Refusal("not_a_key", _("The key file does not hold an Ed25519 public key."))
 
 
+def read_public_keys(data: bytes) -> list[str]:
+    """As `read_public_key`, or one in hex on each line. A signed document gives its earlier keys too."""
+    text = data.decode("utf-8-sig", errors="replace")
+    if len(lines := text.split()) > 1 and all(re.fullmatch("[0-9a-fA-F]{64}", line) for line in lines):
+        return [line.lower() for line in lines]
+    key = read_public_key(data)
+    document = json.loads(text) if text.strip().startswith("{") else {}
+    return lineage(document) if signature_holds(document) else [key]
+
+
 def sign(document: Document, key: Ed25519PrivateKey) -> Document:
     body = {**document, "public_key": public_key_of(key)}
     return {**body, "signature": key.sign(canonical(body)).hex()}
@@ -67,3 +84,25 @@ def signature_holds(document: Document) -> bool:
     except (InvalidSignature, KeyError, TypeError, ValueError):
         return False
     return True
+
+
+def handover(old: Ed25519PrivateKey, next_key: str) -> Document:
+    """The old key's word that `next_key` replaces it."""
+    return sign({"format": HANDOVER_FORMAT, "version": 1, "next_key": next_key}, old)
+
+
+def handovers_to(key: str, history: object) -> list[Document]:
+    """Those of the history, latest first, that lead without a break to this key."""
+    found = []
+    for one in history[:MOST_HANDOVERS] if isinstance(history, list) else ():
+        if isinstance(one, dict) and (one.get("format"), one.get("next_key")) == (HANDOVER_FORMAT, key):
+            if signature_holds(one):
+                found.append(one)
+                key = one["public_key"]
+    return found
+
+
+def lineage(document: Document) -> list[str]:
+    """The key of a document whose signature holds, and then each key that handed over to it."""
+    key = document["public_key"]
+    return [key, *(one["public_key"] for one in handovers_to(key, document.get("key_history")))]

@@ -7,8 +7,10 @@ from functools import cache
 import redis
 from django.conf import settings
 
+from apps.core import clock
+
 PAUSE_AFTER_FAILURE = 2
-_HEARTBEAT = "cebur:heartbeat"
+_HEARTBEAT, _LAST_BEAT = "cebur:heartbeat", "cebur:last-beat"
 _failed_at = -float(PAUSE_AFTER_FAILURE)
 
 
@@ -30,7 +32,14 @@ def attempt(command: Callable[[redis.Redis], object]) -> object:
 
 
 def beat() -> None:
-    attempt(lambda server: server.set(_HEARTBEAT, "1", ex=10))
+    now = clock.wall().timestamp()
+    attempt(lambda server: server.pipeline().set(_HEARTBEAT, "1", ex=10).set(_LAST_BEAT, now).execute())
+
+
+def last_beat() -> float | None:
+    """By the database's clock."""
+    found = attempt(lambda server: server.get(_LAST_BEAT))
+    return float(found) if isinstance(found, bytes) else None
 
 
 def is_beating() -> bool:

@@ -17,7 +17,7 @@ FIRMS = [
     Firm("DEMO", "Plataforma de Demostración", {"operador": Role.OPERATOR, "mesa": Role.DESK}),
     Firm("AUDITA", "Auditores de Muestra", {"auditor": Role.AUDITOR}),
     Firm("ACME", "ACME Industrial Ficticia", {"emisor": Role.ISSUER}),
-    Firm("EJEMPLO", "Tiendas Ejemplo Ficticias", {"emisor2": Role.ISSUER}),
+    Firm("EJEMPLO", "Tiendas Ejemplo Ficticias", {"emisor2": Role.ISSUER, "emisor3": Role.ISSUER}),
     Firm("MODELO", "Casa de Bolsa Modelo Ficticia", {"coordinador": Role.COORDINATOR, "postor6": Role.MEMBER}),
     Firm("AJOLOTE", "Ajolote Valores Ficticios", {"postor1": Role.MEMBER, "bolsa1": Role.TRADER}),
     Firm("COLIBRI", "Colibrí Bursátil Ficticia", {"postor2": Role.MEMBER, "bolsa2": Role.TRADER}),

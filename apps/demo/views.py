@@ -11,7 +11,7 @@ from apps.core.sandbox import is_sandbox
 from apps.demo import cast
 from apps.demo.services import rehearsal
 from apps.participants.models import User
-from apps.participants.views.sessions import enter
+from apps.participants.views.entry import enter
 
 
 def _become(request: HttpRequest, username: str) -> User:

@@ -61,5 +61,5 @@ def access(user: User, params: Params) -> Letter:
     return Letter(
         [gettext("Open the link to choose your password. It works once, for three days.")],
         [(gettext("User name"), user.username), (gettext("Organisation"), user.organisation.name)],
-        reverse("access-link", args=[user.id, default_token_generator.make_token(user)]),
+        f"{reverse('open-link')}#{user.id}.{default_token_generator.make_token(user)}",
     )

@@ -1,6 +1,7 @@
 """Who is asking, and whether their role allows it."""
 
 import hashlib
+import secrets
 from typing import Any
 
 from django.http import Http404, HttpRequest
@@ -30,8 +31,13 @@ def require(allowed: bool) -> None:
 
 
 def token_digest(token: str) -> str:
-    """A fast hash is enough, as a token is 256 random bits."""
+    """A fast hash is enough, as what it hides is long and random."""
     return hashlib.sha256(token.encode()).hexdigest()
+
+
+def readable_secret() -> str:
+    """79 random bits with no look-alike characters, as it may be read out over the phone."""
+    return "-".join("".join(secrets.choice("abcdefghjkmnpqrstuvwxyz23456789") for _n in range(4)) for _g in range(4))
 
 
 def setup_token() -> str:

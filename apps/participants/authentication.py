@@ -6,29 +6,43 @@ from django.utils import translation
 from django.utils.translation import gettext as _
 from drf_spectacular.extensions import OpenApiAuthenticationExtension
 from rest_framework.authentication import BaseAuthentication
-from rest_framework.exceptions import AuthenticationFailed
+from rest_framework.exceptions import AuthenticationFailed, PermissionDenied
 from rest_framework.request import Request
 
 from apps.participants.access import token_digest
 from apps.participants.models import User
+from apps.participants.rules import AREA_OF, covers
+from apps.participants.services.tokens import Grant
 
 # On the path of every bid, where building an ORM query costs more than running it.
 _OWNER = """
-    SELECT u.* FROM participants_user u JOIN participants_apitoken t ON t.user_id = u.id
-    WHERE t.digest = %s AND t.revoked_at IS NULL AND u.is_active
+    SELECT u.*, t.scopes, t.expires_at FROM participants_user u JOIN participants_apitoken t ON t.user_id = u.id
+    WHERE t.digest = %s AND t.revoked_at IS NULL AND u.is_active AND (t.expires_at > cebur_now()) IS NOT FALSE
 """
 
 
+def scope_for(view: Any, method: str) -> str | None:
+    """A view may set `needs_no_scope`, or `only_reads` if its POST changes nothing."""
+    if getattr(view, "needs_no_scope", False):
+        return None
+    reads = method in ("GET", "HEAD", "OPTIONS") or getattr(view, "only_reads", False)
+    return f"{AREA_OF[view.__module__.split('.')[1]]}:{'read' if reads else 'write'}"
+
+
 class BearerAuthentication(BaseAuthentication):
-    def authenticate(self, request: Request) -> tuple[User, None] | None:
+    def authenticate(self, request: Request) -> tuple[User, Grant] | None:
         scheme, _space, token = request.META.get("HTTP_AUTHORIZATION", "").partition(" ")
         if scheme.lower() != "bearer":
             return None
-        for user in User.objects.raw(_OWNER, [token_digest(token.strip())]):
-            if "HTTP_ACCEPT_LANGUAGE" not in request.META:
-                translation.activate(user.language)
-            return user, None
-        raise AuthenticationFailed(_("The token is unknown or was revoked."), "invalid_token")
+        user: Any = next(iter(User.objects.raw(_OWNER, [token_digest(token.strip())])), None)
+        if user is None:
+            raise AuthenticationFailed(_("The token is unknown, has expired or was revoked."), "invalid_token")
+        if "HTTP_ACCEPT_LANGUAGE" not in request.META:
+            translation.activate(user.language)
+        wanted = scope_for((request.parser_context or {})["view"], request.META["REQUEST_METHOD"])
+        if wanted and not covers(user.scopes, wanted):
+            raise PermissionDenied(_("This needs a token with the scope %(scope)s.") % {"scope": wanted}, "token_scope")
+        return user, Grant(user.scopes, user.expires_at)
 
     def authenticate_header(self, request: Request) -> str:
         return "Bearer"

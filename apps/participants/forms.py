@@ -2,12 +2,27 @@ from typing import Any
 
 from django import forms
 from django.contrib.auth.forms import AuthenticationForm
+from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from apps.core.audit import Action
 from apps.core.forms import AmountField, DayField
-from apps.participants.models import Role, User
+from apps.core.refusals import Refusal
+from apps.participants.models import LONGEST_TOKEN_DAYS, Role, User
 from apps.participants.queries.directory import with_role
+from apps.participants.services import users
+
+SCOPE_LABELS = {
+    "auctions:read": _("Read auctions and bids"),
+    "auctions:write": _("Bid, publish and decide"),
+    "markets:read": _("Read markets and orders"),
+    "markets:write": _("Send and manage orders"),
+    "custody:read": _("Read holdings and settlements"),
+    "custody:write": _("Move holdings"),
+    "account:read": _("Read users and notices"),
+    "account:write": _("Manage users and access"),
+    "status:read": _("Read the system's status"),
+}
 
 
 def _new_password(label: Any, help_text: Any = "") -> forms.CharField:
@@ -41,17 +56,66 @@ class NewPasswordForm(forms.Form):
         return self.cleaned_data["again"]
 
 
-class ChangePasswordForm(NewPasswordForm):
-    current = forms.CharField(label=_("Current password"), strip=False, widget=forms.PasswordInput)
-    field_order = ["current"]
+class CurrentPasswordForm(forms.Form):
+    current = forms.CharField(
+        label=_("Current password"), strip=False, widget=forms.PasswordInput({"autocomplete": "current-password"})
+    )
 
     def __init__(self, data: Any, *, user: User) -> None:
         super().__init__(data)
         self.user = user
 
     def clean_current(self) -> None:
-        if not self.user.check_password(self.cleaned_data["current"]):
-            raise forms.ValidationError(_("This is not your current password."))
+        try:
+            users.confirm_password(user=self.user, password=self.cleaned_data["current"])
+        except Refusal as refusal:
+            raise forms.ValidationError(refusal.detail(gettext)) from None
+
+
+class ChangePasswordForm(CurrentPasswordForm, NewPasswordForm):
+    field_order = ["current"]
+
+
+def _one_time_code(help_text: Any = "") -> forms.CharField:
+    widget = forms.TextInput({"autocomplete": "one-time-code", "autofocus": True, "autocapitalize": "none"})
+    return forms.CharField(
+        label=_("Code from your authenticator app"), max_length=40, help_text=help_text, widget=widget
+    )
+
+
+class SecondStepForm(forms.Form):
+    code = _one_time_code(_("Without your phone, enter a recovery code."))
+
+
+class EnrolForm(CurrentPasswordForm):
+    code = _one_time_code()
+    field_order = ["code"]
+
+
+class LinkForm(forms.Form):
+    code = forms.CharField(
+        label=_("Paste the whole link"),
+        max_length=500,
+        widget=forms.TextInput({"data-from-link": "", "autocomplete": "off"}),
+    )
+
+
+class PolicyForm(forms.Form):
+    two_step_roles = forms.MultipleChoiceField(
+        label=_("Roles that must sign in with two steps"),
+        choices=Role.choices,
+        required=False,
+        widget=forms.CheckboxSelectMultiple,
+    )
+    password_days = forms.IntegerField(
+        label=_("Days that a password lasts"), min_value=0, max_value=730, help_text=_("With 0 it never expires.")
+    )
+    idle_minutes = forms.IntegerField(
+        label=_("Idle minutes that end a session"),
+        min_value=5,
+        max_value=720,
+        help_text=_("A live page in view keeps its session. Every session ends after 12 hours."),
+    )
 
 
 class UserNameForm(forms.Form):
@@ -103,6 +167,19 @@ class CreditLineForm(forms.Form):
 
 class TokenForm(forms.Form):
     name = forms.CharField(label=_("What the token is for"), max_length=80)
+    days = forms.IntegerField(
+        label=_("Days that it lasts"), min_value=1, max_value=LONGEST_TOKEN_DAYS, initial=90, required=False
+    )
+    scopes = forms.MultipleChoiceField(
+        label=_("What it may do, within your role"),
+        choices=list(SCOPE_LABELS.items()),
+        required=False,
+        help_text=_("With none ticked, it may do all that you may."),
+        widget=forms.CheckboxSelectMultiple,
+    )
+
+    def clean(self) -> dict[str, Any]:
+        return {name: value for name, value in self.cleaned_data.items() if value}
 
 
 class TrailForm(forms.Form):

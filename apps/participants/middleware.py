@@ -6,11 +6,12 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.utils import translation
 
+from apps.participants import visits
 from apps.participants.models import User
 
 
 class VisitorMiddleware:
-    """Chooses the language, and holds a user on the password page until the first password is changed."""
+    """Chooses the language, and keeps a session alive, and holds its user on any page that they owe."""
 
     def __init__(self, get_response: Callable[[HttpRequest], HttpResponse]) -> None:
         self.get_response = get_response
@@ -22,13 +23,9 @@ class VisitorMiddleware:
     def process_view(self, request: HttpRequest, view: Any, *arguments: Any) -> HttpResponse | None:
         if not getattr(view, "login_required", True) or not isinstance(request.user, User):
             return None
-        if (
-            request.user.must_change_password
-            and request.resolver_match
-            and request.resolver_match.url_name != "password"
-        ):
-            return redirect("password")
-        return None
+        visits.prolong(request)
+        owed = visits.page_owed(request, request.user)
+        return redirect(owed) if owed and request.resolver_match and request.resolver_match.url_name != owed else None
 
 
 def _language(request: HttpRequest) -> str:

@@ -6,6 +6,10 @@ from django.db import models
 from django.db.models.functions import Lower
 from django.utils.translation import gettext_lazy as _
 
+from apps.participants.rules import SCOPES
+
+IDLE_MINUTES, LONGEST_TOKEN_DAYS = 60, 365
+
 
 class Role(models.TextChoices):
     OPERATOR = "operator", _("Operator")
@@ -35,6 +39,7 @@ class Organisation(models.Model):
     name = models.CharField(max_length=150)
     code = models.CharField(max_length=7, unique=True)
     roles = ArrayField(models.CharField(max_length=20, choices=Role))
+    needs_second_approver = models.BooleanField(default=False, db_default=False)
 
     class Meta:
         ordering = ["name"]
@@ -73,6 +78,7 @@ class User(AbstractBaseUser):
     is_manager = models.BooleanField(default=False)
     is_active = models.BooleanField(default=True)
     must_change_password = models.BooleanField(default=True)
+    password_changed_at = models.DateTimeField(null=True)
     language = models.CharField(max_length=5, default="es-mx")
 
     objects: ClassVar[UserManager] = UserManager()
@@ -99,12 +105,48 @@ class AccessLink(models.Model):
         indexes = [models.Index(fields=["id"], condition=models.Q(is_queued=False), name="links_to_queue")]
 
 
+class AccessPolicy(models.Model):
+    """One row, or none while the defaults hold."""
+
+    id = models.BooleanField(primary_key=True, default=True)
+    two_step_roles = ArrayField(models.CharField(max_length=20, choices=Role), default=list)
+    password_days = models.PositiveSmallIntegerField(default=90)
+    idle_minutes = models.PositiveSmallIntegerField(default=IDLE_MINUTES)
+
+    class Meta:
+        constraints = [models.CheckConstraint(name="one_policy", condition=models.Q(id=True))]
+
+
+class Authenticator(models.Model):
+    user = models.OneToOneField(User, models.PROTECT, primary_key=True, related_name="authenticator")
+    salt = models.CharField(max_length=32)
+    # A code works once.
+    last_step = models.BigIntegerField()
+    recovery_digests = ArrayField(models.CharField(max_length=64), default=list)
+
+
+class WrongGuesses(models.Model):
+    user = models.ForeignKey(User, models.PROTECT, db_index=False)
+    secret = models.CharField(max_length=20)
+    count = models.PositiveIntegerField(default=0)
+    last_at = models.DateTimeField(null=True)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(name="one_tally_per_secret", fields=["user", "secret"])]
+
+
+def _every_scope() -> list[str]:
+    return list(SCOPES)
+
+
 class ApiToken(models.Model):
     user = models.ForeignKey(User, models.PROTECT, related_name="tokens")
     name = models.CharField(max_length=80)
     digest = models.CharField(max_length=64, unique=True)
     hint = models.CharField(max_length=12)
+    scopes = ArrayField(models.TextField(), default=_every_scope)
     created_at = models.DateTimeField()
+    expires_at = models.DateTimeField(null=True)
     revoked_at = models.DateTimeField(null=True)
 
 

@@ -23,7 +23,7 @@ def prepare_database(fix_port: int) -> None:
     elif sandbox.is_sandbox():
         raise Refusal("sandbox", "This database is a demo's, and its clock can be moved. Use another one to serve.")
     elif is_empty:
-        print(f"Create the first operator at {settings.SITE_URL}{reverse('setup')}?token={setup_token()}", flush=True)
+        print(f"Create the first operator at {settings.SITE_URL}{reverse('open-link')}#{setup_token()}", flush=True)
 
 
 def _prepare_demo(is_empty: bool, fix_port: int) -> None:

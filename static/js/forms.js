@@ -47,4 +47,12 @@ document.addEventListener("input", ({ target }) => {
   }
 });
 
+// A link's secret follows its #, which the browser sends nowhere.
+const linked = document.querySelector("[data-from-link]");
+if (linked && location.hash) {
+  linked.value = location.hash.slice(1);
+  history.replaceState(null, "", location.pathname);
+  linked.form.submit();
+}
+
 document.querySelector("main [aria-invalid]")?.focus();

@@ -1,6 +1,6 @@
 // Keeps [data-live] panels current, and counts down by the server's clock.
 
-const { stream, refresh: address } = document.body.dataset;
+const { stream, refresh: address, every = 60000 } = document.body.dataset;
 const previews = document.querySelector("[data-previews]");
 const SILENCE = 11000;
 const BETWEEN = 700;
@@ -78,7 +78,7 @@ function tick() {
   if (!address) return;
   const isSilent = Boolean(stream) && Date.now() - heardAt > SILENCE;
   document.getElementById("stale").hidden = !(failed || isSilent);
-  const wait = failed || isSilent ? 3000 : isDue ? BETWEEN : 60000;
+  const wait = failed || isSilent ? 3000 : isDue ? BETWEEN : Number(every);
   if (!busy && !document.hidden && Date.now() - askedAt > wait) refresh();
 }
 

@@ -55,9 +55,12 @@ FILES = {
 # One auction of ACME's, in which alfa bids through the desk.
 _PRIMARY = [
     (ANYONE, "health sign-in sign-out language forgot-password public public-auction public-file verify public-key"),
-    (ANYONE, "api:schema api:docs"),
-    (NOBODY, "setup access-link demo-role demo-rehearsal"),
-    (USERS, "home board-stream auctions calendar references notices account password"),
+    (ANYONE, "api:schema api:docs open-link second-step"),
+    (SUPERVISORS, "status api:status api:metrics api:access-policy"),
+    (OPERATOR, "access-policy second-approver api:second-approver"),
+    ({"issuer"}, "api:proposals"),
+    (NOBODY, "setup choose-password access-link demo-role demo-rehearsal"),
+    (USERS, "home board-stream auctions calendar references notices account password two-step"),
     (USERS, "api:me api:credit api:tokens api:organisations api:credit-lines api:notices api:auctions api:programmes"),
     (USERS, "api:calendar api:references api:history"),
     ({"alfa"}, "notice revoke-token api:notice api:token"),

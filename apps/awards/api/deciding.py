@@ -7,7 +7,7 @@ from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from apps.awards.api import serializers as s
-from apps.awards.queries import books, results
+from apps.awards.queries import books, proposals, results
 from apps.awards.queries.books import Choice
 from apps.awards.rules.ladder import ladder
 from apps.awards.services import decision, review
@@ -15,9 +15,10 @@ from apps.convocatorias.models import Auction
 from apps.convocatorias.queries import auctions
 from apps.core.money import titles_of
 from apps.core.refusals import Refusal
+from apps.core.rest.lists import lists, whole_list
 from apps.core.rest.schema import KEY, key_of
 from apps.participants.access import caller
-from apps.participants.models import PARTIES
+from apps.participants.models import PARTIES, Role
 
 
 def _as_party(request: Request, auction_id: int) -> Auction:
@@ -50,6 +51,8 @@ class TopUp(APIView):
 
 
 class Preview(APIView):
+    only_reads = True
+
     @extend_schema(request=s.Trial, responses=s.Preview)
     def post(self, request: Request, auction_id: int) -> Response:
         """What a decision would bring. It changes nothing. A linked issue that is left out is tried at its target."""
@@ -73,11 +76,25 @@ class Preview(APIView):
 
 
 class Decision(APIView):
-    @extend_schema(request=s.Decision, responses={201: s.Result}, parameters=[KEY])
+    @extend_schema(request=s.Decision, responses={201: s.Result, 202: None}, parameters=[KEY])
     def post(self, request: Request, auction_id: int) -> Response:
-        """The issuer decides, for good. It gets 409 if the book has changed since the preview."""
+        """The issuer decides, for good. It gets 409 if the book has changed since the preview.
+
+        If the issuer needs a second approver, the answer is 202 until another of its users sends the same decision.
+        """
         auction = _as_party(request, auction_id)
         data = s.Decision.read(request.data)
         choices, version = _choices(auction, data), data["book_version"]
-        decision.decide(by=caller(request), auction=auction, choices=choices, version=version, key=key_of(request))
+        user, key = caller(request), key_of(request)
+        if not decision.decide(by=user, auction=auction, choices=choices, version=version, key=key):
+            return Response(status=202)
         return Response(s.Result(results.decided(_as_party(request, auction_id))).data, status=201)
+
+
+class Proposals(APIView):
+    @lists(s.Proposal)
+    def get(self, request: Request, auction_id: int) -> Response:
+        """The decision that waits for a second approver, if there is one."""
+        user = caller(request)
+        found = proposals.waiting(user, books.standings(user, auctions.published(user, auction_id, Role.ISSUER)))
+        return whole_list([found] if found else [], s.Proposal)

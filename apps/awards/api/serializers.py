@@ -49,6 +49,19 @@ class Decision(Trial):
     book_version = s.CharField(max_length=64, help_text="From the preview that was looked at.")
 
 
+class ProposedIssue(s.Serializer):
+    auction = s.IntegerField()
+    amount = _maybe(help_text="Null declares it void.")
+    cutoff = _maybe()
+
+
+class Proposal(s.Serializer):
+    by = s.CharField(source="by.username")
+    at = s.DateTimeField()
+    book_version = s.CharField()
+    issues = ProposedIssue(many=True)
+
+
 class Figures(s.Serializer):
     status = s.CharField()
     amount = Figure()

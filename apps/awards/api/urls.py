@@ -8,6 +8,7 @@ urlpatterns = [
     path(ONE + "top-up/", deciding.TopUp.as_view(), name="top-up"),
     path(ONE + "preview/", deciding.Preview.as_view(), name="preview"),
     path(ONE + "decision/", deciding.Decision.as_view(), name="decision"),
+    path(ONE + "proposals/", deciding.Proposals.as_view(), name="proposals"),
     path(ONE + "result/", outcome.Result.as_view(), name="result"),
     path(ONE + "awards/", outcome.Awards.as_view(), name="awards"),
     path(ONE + "record/", outcome.Record.as_view(), name="record"),

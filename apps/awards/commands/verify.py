@@ -22,8 +22,8 @@ def main(argv: list[str]) -> int:
 
     record = verification.read(console.read_file(options.record, LARGEST_RECORD), formats.FORMAT)
     receipt = options.receipt and verification.read(console.read_file(options.receipt, LARGEST_RECORD), RECEIPT_FORMAT)
-    key = options.key and signing.read_public_key(console.read_file(options.key, LARGEST_RECORD))
-    checks = verification.verify(record, receipt=receipt, key=key)
+    key, *also = signing.read_public_keys(console.read_file(options.key, LARGEST_RECORD)) if options.key else [""]
+    checks = verification.verify(record, receipt=receipt, key=key, also=also)
     if options.json:
         print(json.dumps(verification.report(checks, console.translator())))
     else:

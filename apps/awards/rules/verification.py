@@ -1,7 +1,7 @@
 """Checks a record, and a receipt against it, trusting nothing but the arithmetic."""
 
 import json
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
@@ -17,7 +17,7 @@ from apps.convocatorias.rules.schedule import TO_DECIDE
 from apps.core.money import titles_of, units
 from apps.core.refusals import Problem, Refusal
 from apps.core.refusals import translatable as _
-from apps.core.signing import Document, digest, signature_holds
+from apps.core.signing import Document, digest, lineage, signature_holds
 
 LARGEST_RECORD = 100 * 2**20
 MOST_FAULTS = 10
@@ -59,10 +59,13 @@ def _unique(pairs: list[tuple[str, Any]]) -> Document:
     return found
 
 
-def verify(record: Document, *, receipt: Document | None = None, key: str | None = None) -> list[Check]:
+def verify(
+    record: Document, *, receipt: Document | None = None, key: str | None = None, also: Sequence[str] = ()
+) -> list[Check]:
+    """`key` is the one that the user trusts, and `also` any others."""
     is_open = record.get("scope") != formats.CHAIN
     steps: list[tuple[str, str, Callable[[], Faults] | None]] = [
-        ("signature", _("The signature holds"), lambda: _signature(record, key)),
+        ("signature", _("The signature holds"), lambda: _signature(record, [key, *also] if key else [], receipt)),
         ("chain", _("The chain is whole, from the convocatoria to the last folio"), lambda: _chain(record)),
         ("times", _("Every bid is in time order and within the window"), lambda: _times(record)),
         ("decision", _("The decision keeps to the convocatoria"), lambda: _decision(record)),
@@ -113,10 +116,17 @@ def _figure(text: str) -> Decimal:
     return Decimal(text)
 
 
-def _signature(record: Document, key: str | None) -> Faults:
+def _is_trusted(record: Document, trusted: list[str], receipt: Document | None) -> bool:
+    """Signed by a trusted key, by one that it handed over to, or by one that a trusted receipt names as earlier."""
+    if receipt and signature_holds(receipt) and receipt["public_key"] in trusted:
+        trusted = [*trusted, *lineage(receipt)]
+    return any(key in trusted for key in lineage(record))
+
+
+def _signature(record: Document, trusted: list[str], receipt: Document | None) -> Faults:
     if not signature_holds(record):
         yield _fault(_("The record was changed after it was signed."))
-    if key is not None and record["public_key"] != key:
+    if trusted and not _is_trusted(record, trusted, receipt):
         yield _fault(_("It is signed with a key other than the trusted one."))
     if (record["format"], record["version"]) != (formats.FORMAT, formats.VERSION):
         yield _fault(_("This version of cebur does not know the record's format."))
@@ -212,7 +222,8 @@ def _allocation(record: Document) -> Faults:
 
 
 def _receipt(record: Document, receipt: Document) -> Faults:
-    if not signature_holds(receipt) or receipt["public_key"] != record["public_key"]:
+    is_related = receipt["public_key"] in lineage(record) or record["public_key"] in lineage(receipt)
+    if not (signature_holds(receipt) and is_related):
         yield _fault(_("The receipt was changed, or is signed with another key than the record."))
     if (receipt["auction"], receipt["terms_hash"]) != (record["terms"]["auction"], record["terms_hash"]):
         yield _fault(_("The receipt is of another auction, or of other terms."))

@@ -7,28 +7,33 @@ from datetime import datetime
 from django.db import connection
 
 from apps.awards import letters
-from apps.awards.models import Ending, Result
-from apps.awards.queries import books
+from apps.awards.models import Ending, Proposal, Result
+from apps.awards.queries import books, proposals
 from apps.awards.queries.books import Choice, Standing
 from apps.awards.rules.allocation import Allocation
-from apps.awards.rules.summary import FIGURES
+from apps.awards.rules.summary import FIGURES, text
 from apps.awards.services.review import under_review
 from apps.bids.models import Bid
+from apps.convocatorias import topics
 from apps.convocatorias.models import Auction, Happening, State
 from apps.convocatorias.queries import auctions
 from apps.convocatorias.services.timeline import happen, move, tell
-from apps.core import idempotency
+from apps.core import audit, idempotency
 from apps.core.calendar import end_of
 from apps.core.money import face_of, scaled
 from apps.core.refusals import Conflict, Refusal
 from apps.core.refusals import translatable as _
+from apps.notifications import live
 from apps.participants.access import require
 from apps.participants.models import User
 from apps.participants.services import credit
 
 
-def decide(*, by: User, auction: Auction, choices: Mapping[int, Choice], version: str, key: str) -> None:
-    """`choices` is by auction id, and `version` names the book that the issuer was shown."""
+def decide(*, by: User, auction: Auction, choices: Mapping[int, Choice], version: str, key: str) -> bool:
+    """`choices` is by auction id, and `version` names the book that the issuer was shown.
+
+    False if it is only proposed so far: the same decision by another of the issuer's users then makes it.
+    """
     require(auctions.is_issuer(by, auction))
 
     def act() -> int:
@@ -43,6 +48,10 @@ def decide(*, by: User, auction: Auction, choices: Mapping[int, Choice], version
             raise Conflict("book_changed", _("The book changed after it was shown to you. Look at it again."))
         allocations = [one.allocate(choices[one.auction.id]) for one in standings]
         books.check_together(standings, allocations)
+        if locked.issuer.needs_second_approver:
+            if not proposals.approves(by, proposals.waiting(by, standings), dict(choices)):
+                _propose(locked, choices, version, by=by, now=now)
+                return 0
         for standing, allocation in zip(standings, allocations, strict=True):
             choice = choices[standing.auction.id]
             ending = Ending.DECLARED if choice.amount is None else Ending.CHOSEN
@@ -50,7 +59,17 @@ def decide(*, by: User, auction: Auction, choices: Mapping[int, Choice], version
         return auction.id
 
     request = idempotency.fingerprint("decide", auction.id, sorted(choices.items()), version)
-    idempotency.once(user_id=by.id, key=key, request=request, action=act)
+    return bool(idempotency.once(user_id=by.id, key=key, request=request, action=act))
+
+
+def _propose(auction: Auction, choices: Mapping[int, Choice], version: str, *, by: User, now: datetime) -> None:
+    lines = [
+        [auction_id, text(amount), text(cutoff) if amount else None] for auction_id, (amount, cutoff) in choices.items()
+    ]
+    Proposal.objects.create(auction=auction, by=by, at=now, book_version=version, choices=sorted(lines))
+    audit.record(by, audit.Action.DECISION_PROPOSED, auction, auction_id=auction.id)
+    tell(auctions.issuers(auction).exclude(id=by.id), letters.proposed, auction)
+    live.changed(topics.book(auction.id))
 
 
 def locked_standing(auction: Auction) -> Standing:

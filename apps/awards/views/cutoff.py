@@ -10,7 +10,7 @@ from django.utils.translation import gettext as _
 
 from apps.awards import charts
 from apps.awards.forms import ChoiceForm
-from apps.awards.queries import books
+from apps.awards.queries import books, proposals
 from apps.awards.queries.books import Choice, Stake, Standing
 from apps.awards.rules.allocation import Allocation
 from apps.awards.rules.ladder import Rung, ladder
@@ -69,14 +69,15 @@ def cutoff(request: HttpRequest, auction_id: int) -> HttpResponse:
     auction = auctions.published(user, auction_id, *PARTIES)
     group = auctions.group(auction)
     # Alone, an issue has no box to untick, so only the confirmation carries "void" on.
-    void = True if step == "void" else None if len(group) > 1 or step == "confirm" else False
+    void = True if step == "void" else None if len(group) > 1 or step in ("confirm", "second") else False
     forms = [ChoiceForm.of(one, posted(request), void=void) for one in group]
     if step == "confirm":
         choices = {one.id: form.choice() for one, form in zip(group, forms, strict=True)}
         try:
             read = {auction_id: choice for auction_id, choice in choices.items() if choice}
             version, key = request.POST.get("version", ""), request.POST.get("key", "")
-            decision.decide(by=user, auction=auction, choices=read, version=version, key=key)
+            if not decision.decide(by=user, auction=auction, choices=read, version=version, key=key):
+                return redirect("cutoff", auction.id)
             messages.success(request, _("Decided. Every participant is being told."))
             return redirect("result", auction.id)
         except Forbidden:
@@ -99,12 +100,16 @@ def cutoff(request: HttpRequest, auction_id: int) -> HttpResponse:
         together = ""
     is_ready = len(outcomes) == len(trials) and not together and auctions.is_issuer(user, auction)
     is_ready = is_ready and auction.phase(clock.now()) == State.CLOSED and not auctions.open_outage(auction)
+    proposal = proposals.waiting(user, standings)
+    chosen = {trial.standing.auction.id: trial.choice for trial in trials if trial.choice}
     return frame.page(
         request,
         auction,
-        "awards/confirm.html" if is_ready and step in ("review", "void") else "awards/cutoff.html",
+        "awards/confirm.html" if is_ready and step in ("review", "void", "second") else "awards/cutoff.html",
         trials=trials,
         errors=errors,
+        proposal=proposal,
+        only_proposes=auction.issuer.needs_second_approver and not proposals.approves(user, proposal, chosen),
         together=together,
         total=sum((outcome.amount for outcome in outcomes), Decimal(0)),
         version=books.version(standings),

@@ -64,7 +64,8 @@ def file(request: HttpRequest, auction_id: int, name: str) -> HttpResponse:
 
 @login_not_required
 def key(request: HttpRequest) -> HttpResponse:
-    return respond(File("cebur-key.txt", f"{keys.public_key()}\n".encode(), "text/plain"))
+    lines = "".join(f"{one}\n" for one in (keys.public_key(), *keys.earlier_keys()))
+    return respond(File("cebur-key.txt", lines.encode(), "text/plain"))
 
 
 def _upload(form: VerifyForm, name: str, kind: str) -> Document | None:
@@ -81,12 +82,12 @@ def _upload(form: VerifyForm, name: str, kind: str) -> Document | None:
 
 @login_not_required
 def verify(request: HttpRequest) -> HttpResponse:
-    """It pins this server's key, and stores nothing."""
+    """It pins this server's keys, and stores nothing."""
     form = VerifyForm(posted(request), request.FILES or None)
-    context: Document = {"form": form, "key": keys.public_key()}
+    context: Document = {"form": form, "key": keys.public_key(), "earlier_keys": keys.earlier_keys()}
     if form.is_valid():
         record, receipt = _upload(form, "record", formats.FORMAT), _upload(form, "receipt", RECEIPT_FORMAT)
         if record and not form.errors:
-            checks = verification.verify(record, receipt=receipt, key=keys.public_key())
+            checks = verification.verify(record, receipt=receipt, key=keys.public_key(), also=keys.earlier_keys())
             context |= {"report": verification.report(checks, _), "record": record, "receipt": receipt}
     return render(request, "awards/verify.html", context)

@@ -71,6 +71,8 @@ class DeskBids(APIView):
 
 
 class Sheet(APIView):
+    only_reads = True
+
     @extend_schema(request=Attachment, responses=s.SheetBids)
     def post(self, request: Request, auction_id: int) -> Response:
         """Reads a CSV or XLSX file into bids, for review. It sends nothing."""

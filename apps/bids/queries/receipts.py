@@ -6,7 +6,7 @@ from apps.core.signing import Document
 
 
 def signed_receipt(submission: Submission) -> Document:
-    """The same as when the bids were taken: nothing in it can change, and Ed25519 is deterministic."""
+    """Until the key is replaced, the same as when the bids were taken, as Ed25519 is deterministic."""
     auction = submission.auction
     heading = Heading(
         str(submission.id),

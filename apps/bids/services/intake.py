@@ -4,12 +4,13 @@ import json
 import secrets
 import uuid
 from collections.abc import Sequence
-from datetime import datetime
+from datetime import datetime, timedelta
 from decimal import Decimal
 from typing import NamedTuple
 
 from django.db import connection
 
+from apps.bids import letters
 from apps.bids.models import Channel, Submission
 from apps.bids.queries.receipts import signed_receipt
 from apps.bids.queries.seats import Seat
@@ -24,8 +25,14 @@ from apps.core.refusals import Conflict, Forbidden, Refusal
 from apps.core.refusals import translatable as _
 from apps.core.signing import Document
 from apps.notifications import live
+from apps.notifications.services import notify
 from apps.participants.access import require
 from apps.participants.models import User
+from apps.participants.queries.directory import operators
+from apps.participants.services import guesses
+
+# Short, so that a caller who gives the desk wrong codes cannot keep it from a real one. There are 2 x 10^11 codes.
+BETWEEN_GUESSES = timedelta(seconds=3)
 
 
 class Origin(NamedTuple):
@@ -65,8 +72,13 @@ def check_code(*, by: User, seat: Seat, code: str) -> None:
     """Call it outside a transaction, or the refusal would undo its own audit row."""
     if not seat.is_active:
         raise _removed()
-    if not codes.matches(code, seat.code):
+    # A bidder can only try its own code, which it can read. So no pause ever holds up its right one.
+    if (is_right := codes.matches(code, seat.code)) and by.is_bidder:
+        return
+    if wrong := guesses.attempt(user=by, secret="operation-code", is_right=lambda: is_right, pause=BETWEEN_GUESSES):
         audit.record(by, audit.Action.CODE_REFUSED, seat.ticker, auction_id=seat.auction_id, participant=seat.name)
+        if wrong == guesses.FREE and not by.is_bidder:
+            notify(operators(), letters.guessing, username=by.username)
         raise _wrong_code()
 
 

@@ -8,13 +8,14 @@ from django.utils.translation import gettext
 from rest_framework import exceptions
 from rest_framework.response import Response
 
-from apps.core.refusals import Refusal
+from apps.core.refusals import Refusal, TooMany
 
 
 def handle(error: Exception, context: dict[str, Any]) -> Response | None:
     if isinstance(error, Refusal):
         errors = [{"code": p.code, "detail": p.detail(gettext), "attr": p.attr} for p in error.problems]
-        return Response({"errors": errors}, status=error.status)
+        wait = {"Retry-After": str(error.problems[0].params["seconds"])} if isinstance(error, TooMany) else None
+        return Response({"errors": errors}, status=error.status, headers=wait)
     if isinstance(error, Http404):
         error = exceptions.NotFound(gettext("It does not exist, or it is not yours to see."))
     if not isinstance(error, exceptions.APIException):

@@ -12,13 +12,22 @@ from rest_framework.parsers import JSONParser
 from rest_framework.renderers import BaseRenderer
 from rest_framework.request import Request
 
-LARGEST_BODY = 8 * 2**20
+LARGEST_BODY, DEEPEST = 8 * 2**20, 10
 
 
 def _unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     if len(found := dict(pairs)) != len(pairs):
         raise ValueError("a key appears twice")
     return found
+
+
+def _shallow(body: Any) -> Any:
+    level = [body]
+    for _depth in range(DEEPEST + 1):
+        if not (nests := [one for one in level if type(one) in (dict, list)]):
+            return body
+        level = [inner for one in nests for inner in (one.values() if type(one) is dict else one)]
+    raise RecursionError
 
 
 class ExactJSONParser(JSONParser):
@@ -29,8 +38,10 @@ class ExactJSONParser(JSONParser):
         if len(body) > LARGEST_BODY:
             raise ParseError(_("The body is larger than 8 MB."), "body_too_large")
         try:
-            return json.loads(body, parse_float=Decimal, parse_constant=int, object_pairs_hook=_unique)
-        except (ValueError, ArithmeticError, RecursionError) as error:
+            return _shallow(json.loads(body, parse_float=Decimal, parse_constant=int, object_pairs_hook=_unique))
+        except RecursionError:
+            raise ParseError(_("The body is nested more than 10 levels deep."), "body_too_deep") from None
+        except (ValueError, ArithmeticError) as error:
             raise ParseError(_("The body is not valid JSON: %(cause)s") % {"cause": error}) from None
 
 

@@ -93,7 +93,7 @@ def _seed() -> None:
 
 
 def _account(username: str, password: str) -> Document:
-    _token, secret = tokens.create_token(by=stage.user(username), name="demo.json")
+    _token, secret = tokens.create_token(by=stage.user(username), name="demo.json", days=None)
     return {"username": username, "password": password, "token": secret}
 
 

@@ -2,8 +2,9 @@ from rest_framework import serializers as s
 
 from apps.core.audit import Action
 from apps.core.rest.fields import Day, Figure, Input
-from apps.participants.models import Role
+from apps.participants.models import LONGEST_TOKEN_DAYS, Role
 from apps.participants.queries.directory import with_role
+from apps.participants.rules import SCOPES
 
 
 class Organisation(Input):
@@ -11,6 +12,7 @@ class Organisation(Input):
     name = s.CharField(max_length=150)
     code = s.CharField(max_length=7)
     roles = s.ListField(child=s.ChoiceField(Role.choices), max_length=20)
+    needs_second_approver = s.BooleanField(read_only=True)
 
 
 class _Person(Input):
@@ -39,12 +41,27 @@ class FirstPassword(s.Serializer):
 class Token(Input):
     id = s.IntegerField(read_only=True)
     name = s.CharField(max_length=80)
+    scopes = s.ListField(
+        child=s.ChoiceField(SCOPES), max_length=20, required=False, help_text="By default, the caller's."
+    )
+    days = s.IntegerField(min_value=1, max_value=LONGEST_TOKEN_DAYS, default=LONGEST_TOKEN_DAYS, write_only=True)
     hint = s.CharField(read_only=True)
     created_at = s.DateTimeField(read_only=True)
+    expires_at = s.DateTimeField(read_only=True, allow_null=True)
 
 
 class NewToken(Token):
     token = s.CharField()
+
+
+class AccessPolicy(Input):
+    two_step_roles = s.ListField(child=s.ChoiceField(Role.choices), max_length=20)
+    password_days = s.IntegerField(min_value=0, max_value=730, help_text="With 0 a password never expires.")
+    idle_minutes = s.IntegerField(min_value=5, max_value=720)
+
+
+class SecondApprover(Input):
+    is_needed = s.BooleanField()
 
 
 class CreditLine(Input):

@@ -5,14 +5,18 @@ from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from apps.core.rest.lists import listed, lists
-from apps.participants.access import caller
+from apps.participants.access import caller, viewer
 from apps.participants.api import serializers as s
+from apps.participants.models import SUPERVISORS, Role
 from apps.participants.queries import credit as credit_queries
-from apps.participants.queries import directory, trail
+from apps.participants.queries import directory, policy, trail
 from apps.participants.services import credit, organisations, tokens, users
+from apps.participants.services.policy import set_policy
 
 
 class Me(APIView):
+    needs_no_scope = True
+
     @extend_schema(responses=s.User)
     def get(self, request: Request) -> Response:
         """The token's owner."""
@@ -38,7 +42,8 @@ class Tokens(APIView):
     @extend_schema(request=s.Token, responses={201: s.NewToken})
     def post(self, request: Request) -> Response:
         """The secret is in this answer only."""
-        token, secret = tokens.create_token(by=caller(request), **s.Token.read(request.data))
+        assert isinstance(request.auth, tokens.Grant)
+        token, secret = tokens.create_token(by=caller(request), within=request.auth, **s.Token.read(request.data))
         return Response({**s.Token(token).data, "token": secret}, status=201)
 
 
@@ -74,6 +79,29 @@ class Organisation(APIView):
         return Response(s.Organisation(saved).data)
 
 
+class SecondApprover(APIView):
+    @extend_schema(request=s.SecondApprover, responses=s.Organisation)
+    def put(self, request: Request, organisation_id: int) -> Response:
+        """Whether this issuer's decisions need two of its users."""
+        user = viewer(request, Role.OPERATOR)
+        found = directory.organisation(user, organisation_id)
+        organisations.set_second_approver(by=user, organisation=found, **s.SecondApprover.read(request.data))
+        return Response(s.Organisation(found).data)
+
+
+class AccessPolicy(APIView):
+    @extend_schema(responses=s.AccessPolicy)
+    def get(self, request: Request) -> Response:
+        viewer(request, *SUPERVISORS)
+        return Response(s.AccessPolicy(policy.current()).data)
+
+    @extend_schema(request=s.AccessPolicy, responses=s.AccessPolicy)
+    def put(self, request: Request) -> Response:
+        """It binds each user from their next sign-in."""
+        saved = set_policy(by=viewer(request, *SUPERVISORS), **s.AccessPolicy.read(request.data))
+        return Response(s.AccessPolicy(saved).data)
+
+
 class Users(APIView):
     @lists(s.User)
     def get(self, request: Request, organisation_id: int) -> Response:
@@ -100,7 +128,7 @@ class User(APIView):
 class AccessReset(APIView):
     @extend_schema(request=None, responses=s.FirstPassword)
     def post(self, request: Request, user_id: int) -> Response:
-        """Ends the user's sessions, tokens and lock-out."""
+        """Ends the user's sessions, tokens, authenticator and lock-out."""
         user = directory.colleague(caller(request), user_id)
         password = users.reset_access(by=caller(request), user=user)
         return Response(s.FirstPassword({"user": user, "first_password": password}).data)

@@ -38,7 +38,7 @@ def directory(user: User) -> QuerySet[Organisation]:
 
 def users(user: User) -> QuerySet[User]:
     """Who a brokerage's clients are is known only to its back office and compliance."""
-    rows = User.objects.select_related("organisation").order_by("role", "name")
+    rows = User.objects.select_related("organisation", "authenticator").order_by("role", "name")
     if user.role == Role.CLIENT:
         return rows.filter(id=user.id)
     if user.role not in (Role.BACK_OFFICE, Role.COMPLIANCE):
@@ -54,6 +54,9 @@ def may_manage(user: User, *, organisation_id: int, role: str) -> bool:
     """A manager adds only users like themselves, so a bidder cannot make a user who sees the book."""
     if role == Role.CLIENT:
         return user.role == Role.BACK_OFFICE and user.organisation_id == organisation_id
+    if role == Role.ISSUER == user.role and user.organisation.needs_second_approver:
+        # Or a manager could approve through an account of their own making.
+        return False
     own_kind = user.organisation_id == organisation_id and user.role == role
     return user.role == Role.OPERATOR or (user.is_manager and own_kind and role != Role.AUDITOR)
 

@@ -8,6 +8,7 @@ from apps.core.refusals import Conflict, Refusal
 from apps.core.refusals import translatable as _
 from apps.participants.access import require
 from apps.participants.models import BIDDERS, Organisation, Role, User
+from apps.participants.queries.directory import staff
 
 
 @transaction.atomic
@@ -23,6 +24,17 @@ def save_organisation(
     write(saved, name=name, code=code, roles=roles)
     audit.record(by, audit.Action.ORGANISATION_SAVED, saved, code=saved.code, roles=" ".join(saved.roles))
     return saved
+
+
+@transaction.atomic
+def set_second_approver(*, by: User, organisation: Organisation, is_needed: bool) -> None:
+    """Not the issuer's own choice, or one of its users could turn it off and decide alone."""
+    require(by.role == Role.OPERATOR)
+    if is_needed and staff(organisation.id, Role.ISSUER).count() < 2:
+        raise Conflict("one_approver", _("A second approver needs two active users with the issuer's role."))
+    organisation.needs_second_approver = is_needed
+    organisation.save(update_fields=["needs_second_approver"])
+    audit.record(by, audit.Action.ORGANISATION_SAVED, organisation, second_approver=is_needed)
 
 
 def write(organisation: Organisation, *, name: str, code: str, roles: Sequence[str]) -> None:

@@ -1,19 +1,54 @@
 import secrets
+from collections.abc import Sequence
+from datetime import datetime, timedelta
+from typing import NamedTuple
 
 from django.db import transaction
 from django.shortcuts import get_object_or_404
 
 from apps.core import audit, clock
+from apps.core.refusals import Forbidden, Refusal
+from apps.core.refusals import translatable as _
 from apps.participants.access import token_digest
-from apps.participants.models import ApiToken, User
+from apps.participants.models import LONGEST_TOKEN_DAYS, ApiToken, User
+from apps.participants.rules import SCOPES, covers
+
+
+class Grant(NamedTuple):
+    """What a request's own token allows."""
+
+    scopes: Sequence[str] = SCOPES
+    expires_at: datetime | None = None
+
+
+EVERYTHING = Grant()
 
 
 @transaction.atomic
-def create_token(*, by: User, name: str) -> tuple[ApiToken, str]:
-    """Returns the secret, which is shown once and kept only as a hash."""
-    secret = f"cebur_{secrets.token_urlsafe(32)}"
-    token = by.tokens.create(name=name, digest=token_digest(secret), hint=secret[:10], created_at=clock.now())
-    audit.record(by, audit.Action.TOKEN_CREATED, name)
+def create_token(
+    *,
+    by: User,
+    name: str,
+    scopes: Sequence[str] | None = None,
+    days: int | None = LONGEST_TOKEN_DAYS,
+    within: Grant = EVERYTHING,
+) -> tuple[ApiToken, str]:
+    """Returns the secret, which is shown once and kept only as a hash. No token outdoes the one that made it."""
+    if not (chosen := [scope for scope in SCOPES if scope in (within.scopes if scopes is None else scopes)]):
+        raise Refusal("scopes_missing", _("Choose at least one thing that the token may do."), attr="scopes")
+    if not all(covers(within.scopes, scope) for scope in chosen):
+        raise Forbidden("token_scope", _("A token cannot make another that may do more."), attr="scopes")
+    now, secret = clock.now(), f"cebur_{secrets.token_urlsafe(32)}"
+    ends = [end for end in (days and now + timedelta(days=days), within.expires_at) if end]
+    token = by.tokens.create(
+        name=name,
+        digest=token_digest(secret),
+        hint=secret[:10],
+        scopes=chosen,
+        created_at=now,
+        expires_at=min(ends, default=None),
+    )
+    audit.record(by, audit.Action.TOKEN_CREATED, name, scopes=" ".join(chosen))
     return token, secret
 
 

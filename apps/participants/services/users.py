@@ -1,5 +1,4 @@
 import re
-import secrets
 from datetime import timedelta
 
 from axes.utils import reset as clear_lockout
@@ -10,10 +9,10 @@ from django.db import IntegrityError, connection, transaction
 from apps.core import audit, clock
 from apps.core.refusals import Conflict, Refusal
 from apps.core.refusals import translatable as _
-from apps.participants.access import require
-from apps.participants.models import AccessLink, Organisation, Role, User
+from apps.participants.access import readable_secret, require
+from apps.participants.models import AccessLink, Authenticator, Organisation, Role, User
 from apps.participants.queries.directory import may_manage
-from apps.participants.services import organisations
+from apps.participants.services import guesses, organisations
 
 BETWEEN_LINKS = timedelta(minutes=5)
 
@@ -63,9 +62,23 @@ def update_user(*, by: User, user: User, name: str, email: str, is_manager: bool
 
 @transaction.atomic
 def reset_access(*, by: User, user: User) -> str:
-    """Ends the user's sessions, tokens and lock-out, and returns a new first password."""
+    """Ends the user's sessions, tokens, authenticator and lock-out, and returns a new first password."""
     require(may_manage(by, organisation_id=user.organisation_id, role=user.role) and user.id != by.id)
+    return _reset(by, user)
+
+
+@transaction.atomic
+def rescue(*, username: str) -> str:
+    """The same from the server's shell, for when the only operator is shut out."""
+    if (user := User.objects.filter(username=username.strip().lower(), is_active=True).first()) is None:
+        raise Refusal("no_such_user", _("There is no active user %(name)s."), name=username)
+    return _reset(None, user)
+
+
+def _reset(by: User | None, user: User) -> str:
     user.tokens.filter(revoked_at=None).update(revoked_at=clock.now())
+    Authenticator.objects.filter(user=user).delete()
+    guesses.forget(user)
     clear_lockout(username=user.username)
     audit.record(by, audit.Action.ACCESS_RESET, user.username)
     return _give_first_password(user)
@@ -87,9 +100,15 @@ def change_password(*, user: User, password: str) -> None:
     except ValidationError as error:
         raise Refusal("weak_password", "%(why)s", attr="password", why=" ".join(error.messages)) from None
     user.set_password(password)
-    user.must_change_password = False
-    user.save(update_fields=["password", "must_change_password"])
+    user.must_change_password, user.password_changed_at = False, clock.now()
+    user.save(update_fields=["password", "must_change_password", "password_changed_at"])
     audit.record(user, audit.Action.PASSWORD_CHANGED, user.username)
+
+
+def confirm_password(*, user: User, password: str) -> None:
+    """Before a change that an unattended browser must not be enough for. Call it outside a transaction."""
+    if guesses.attempt(user=user, secret="password", is_right=lambda: user.check_password(password)):
+        raise Refusal("wrong_password", _("This is not your current password."))
 
 
 def choose_language(*, user: User, language: str) -> None:
@@ -115,11 +134,7 @@ def _add(user: User) -> User:
 
 
 def _give_first_password(user: User) -> str:
-    # No look-alike characters, as it may be read out over the phone.
-    password = "-".join(
-        "".join(secrets.choice("abcdefghjkmnpqrstuvwxyz23456789") for _n in range(4)) for _g in range(4)
-    )
-    user.set_password(password)
+    user.set_password(password := readable_secret())
     user.must_change_password = True
     user.save(update_fields=["password", "must_change_password"])
     AccessLink.objects.create(user=user, created_at=clock.now())

@@ -6,11 +6,19 @@ from django.shortcuts import redirect, render
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
+from apps.core import clock
 from apps.core.forms import posted
 from apps.participants.access import caller
-from apps.participants.forms import TokenForm
-from apps.participants.queries import directory
+from apps.participants.forms import SCOPE_LABELS, TokenForm
+from apps.participants.models import ApiToken
+from apps.participants.queries import directory, policy
 from apps.participants.services import tokens
+
+
+def _powers(token: ApiToken) -> str:
+    if len(token.scopes) == len(SCOPE_LABELS):
+        return _("All that you may do")
+    return "; ".join(str(SCOPE_LABELS[scope]) for scope in token.scopes)
 
 
 def account(request: HttpRequest) -> HttpResponse:
@@ -19,7 +27,14 @@ def account(request: HttpRequest) -> HttpResponse:
     if form.is_valid():
         _token, secret = tokens.create_token(by=user, **form.cleaned_data)
         form = TokenForm()
-    context = {"form": form, "secret": secret, "tokens": directory.tokens(user)}
+    context = {
+        "form": form,
+        "secret": secret,
+        "tokens": [(token, _powers(token)) for token in directory.tokens(user)],
+        "today": clock.now(),
+        "has_two_steps": policy.authenticator(user) is not None,
+        "password_expires_at": policy.password_expires_at(user),
+    }
     return render(request, "participants/account.html", context)
 
 

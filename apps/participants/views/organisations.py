@@ -10,6 +10,7 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
+from apps.core.acting import press
 from apps.core.forms import posted, showing_refusals
 from apps.core.pages import form_page, page_of
 from apps.participants import forms
@@ -53,6 +54,17 @@ def edit(request: HttpRequest, organisation_id: int | None = None) -> HttpRespon
             return redirect("organisation", saved.id)
     title = organisation.name if organisation else _("New organisation")
     return form_page(request, form, title=title, submit=_("Save"), back=reverse("organisations"))
+
+
+@require_POST
+def second_approver(request: HttpRequest, organisation_id: int) -> HttpResponse:
+    user, is_needed = viewer(request, Role.OPERATOR), request.POST.get("do") == "on"
+    found = directory.organisation(user, organisation_id)
+    return press(
+        request,
+        lambda _key: organisations.set_second_approver(by=user, organisation=found, is_needed=is_needed),
+        reverse("organisation", args=[found.id]),
+    )
 
 
 def invite(request: HttpRequest, organisation_id: int) -> HttpResponse:

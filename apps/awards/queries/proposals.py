@@ -1,0 +1,28 @@
+"""A decision that waits for its second approver."""
+
+from collections.abc import Sequence
+
+from apps.awards.models import Proposal
+from apps.awards.queries import books
+from apps.awards.queries.books import Choice, Standing
+from apps.convocatorias.queries import auctions
+from apps.participants.models import User
+
+
+def waiting(user: User, standings: Sequence[Standing]) -> Proposal | None:
+    """Only the latest stands, and only while the book is the one that its author saw."""
+    auction = standings[0].auction
+    if not (auction.is_live and auctions.is_issuer(user, auction) and auction.issuer.needs_second_approver):
+        return None
+    found = Proposal.objects.filter(auction__in=[one.auction for one in standings]).select_related("by").last()
+    return found if found and found.book_version == books.version(standings) and found.by.is_active else None
+
+
+def choices_of(proposal: Proposal) -> dict[int, Choice]:
+    return {line["auction"]: Choice(line["amount"], line["cutoff"]) for line in proposal.issues}
+
+
+def approves(user: User, proposal: Proposal | None, choices: dict[int, Choice]) -> bool:
+    """Whether deciding so would give the proposal its second signature."""
+    chosen = {auction_id: choice if choice.amount else Choice(None) for auction_id, choice in choices.items()}
+    return proposal is not None and proposal.by_id != user.id and choices_of(proposal) == chosen

@@ -1,0 +1,12 @@
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
+
+from apps.core import clock
+from apps.operations import queries
+from apps.participants.access import caller
+
+
+def status(request: HttpRequest) -> HttpResponse:
+    readings = queries.readings(caller(request))
+    context = {"readings": readings, "is_ok": all(one.is_ok for one in readings), "now": clock.now()}
+    return render(request, "operations/status.html", context)

@@ -1,0 +1,18 @@
+from collections.abc import Sequence
+
+from django.db import transaction
+
+from apps.core import audit
+from apps.participants.access import require
+from apps.participants.models import AccessPolicy, Role, User
+
+
+@transaction.atomic
+def set_policy(*, by: User, two_step_roles: Sequence[str], password_days: int, idle_minutes: int) -> AccessPolicy:
+    """It binds each user from their next sign-in, so that nobody is put out in the middle of an auction."""
+    require(by.role == Role.OPERATOR)
+    roles = [role for role in Role.values if role in two_step_roles]
+    limits = {"password_days": password_days, "idle_minutes": idle_minutes}
+    policy, _new = AccessPolicy.objects.update_or_create(id=True, defaults={"two_step_roles": roles, **limits})
+    audit.record(by, audit.Action.POLICY_SET, "", two_step_roles=" ".join(roles), **limits)  # type: ignore[arg-type]
+    return policy

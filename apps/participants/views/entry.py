@@ -1,0 +1,33 @@
+"""What follows a right password."""
+
+import time
+
+from django.contrib import auth
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
+
+from apps.core import audit
+from apps.participants import browsers, visits
+from apps.participants.models import User
+from apps.participants.queries import policy
+
+
+def enter(request: HttpRequest, user: User) -> None:
+    auth.login(request, user, "django.contrib.auth.backends.ModelBackend")
+    visits.begin(request, user)
+    audit.record(user, audit.Action.SIGNED_IN, user.username, address=request.META.get("REMOTE_ADDR", ""))
+
+
+def admit(request: HttpRequest, user: User, destination: str) -> HttpResponse:
+    """For a user who has passed the first step."""
+    if not policy.authenticator(user):
+        return welcome(request, user, destination)
+    request.session.cycle_key()
+    request.session["half_in"] = [user.id, user.get_session_auth_hash(), time.time(), destination]
+    return redirect("second-step")
+
+
+def welcome(request: HttpRequest, user: User, destination: str) -> HttpResponse:
+    enter(request, user)
+    browsers.remember(response := redirect(destination), user)
+    return response

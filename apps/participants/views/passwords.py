@@ -1,0 +1,123 @@
+"""Choosing a password: the first operator's, one's own, or by a mailed link."""
+
+from urllib.parse import urlsplit
+
+from django.conf import settings
+from django.contrib import auth, messages
+from django.contrib.auth.decorators import login_not_required
+from django.contrib.auth.tokens import default_token_generator
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.utils.crypto import constant_time_compare
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_noop
+
+from apps.core.forms import posted, showing_refusals
+from apps.core.pages import form_page
+from apps.core.refusals import Forbidden
+from apps.participants import forms, visits
+from apps.participants.access import caller, setup_token
+from apps.participants.models import User
+from apps.participants.services import users
+from apps.participants.views.entry import admit
+
+_LOOPBACK = ("127.0.0.1", "::1", "localhost")
+_EXPIRED = gettext_noop("This link was already used, or has expired. Ask for a new one.")
+
+
+@login_not_required
+def open_link(request: HttpRequest) -> HttpResponse:
+    """A link carries its secret after the #, which reaches no log. The page posts it here."""
+    form = forms.LinkForm(posted(request))
+    if not form.is_valid():
+        return form_page(request, form, title=_("Open your link"), submit=_("Continue"))
+    code = form.cleaned_data["code"].rpartition("#")[2]
+    if constant_time_compare(code, setup_token()):
+        request.session["may_set_up"] = True
+        return redirect("setup")
+    user_id, _dot, token = code.partition(".")
+    user = _owner(int(user_id) if user_id.isdecimal() and len(user_id) < 18 else 0, token)
+    request.session["link"] = [user.id, user.get_session_auth_hash()]
+    return redirect("choose-password")
+
+
+def _owner(user_id: int, token: str) -> User:
+    user = User.objects.filter(id=user_id, is_active=True).first()
+    if user is None or not default_token_generator.check_token(user, token):
+        raise Forbidden("link_expired", _EXPIRED)
+    return user
+
+
+@login_not_required
+def choose_password(request: HttpRequest) -> HttpResponse:
+    user_id, password_mark = request.session.get("link", (0, ""))
+    user = User.objects.filter(id=user_id, is_active=True).first()
+    if user is None or user.get_session_auth_hash() != password_mark:
+        raise Forbidden("link_expired", _EXPIRED)
+    return _choose(request, user)
+
+
+@login_not_required
+def access_link(request: HttpRequest, user_id: int, token: str) -> HttpResponse:
+    """For links that an earlier version mailed."""
+    return _choose(request, _owner(user_id, token))
+
+
+def _choose(request: HttpRequest, user: User) -> HttpResponse:
+    form = forms.NewPasswordForm(posted(request))
+    if form.is_valid():
+        with showing_refusals(form):
+            users.change_password(user=user, password=form.cleaned_data["password"])
+            return admit(request, user, "/")
+    intro = _("Your user name is %(username)s.") % {"username": user.username}
+    return form_page(request, form, title=_("Choose your password"), intro=intro, submit=_("Save and sign in"))
+
+
+@login_not_required
+def setup(request: HttpRequest) -> HttpResponse:
+    if User.objects.exists():
+        raise Http404
+    is_local = request.META.get("REMOTE_ADDR") in _LOOPBACK and urlsplit(settings.SITE_URL).hostname in _LOOPBACK
+    has_link = "may_set_up" in request.session or constant_time_compare(request.GET.get("token", ""), setup_token())
+    if not (is_local or has_link):
+        message = gettext_noop(
+            "To create the first operator, open the link that `cebur serve` printed when it started."
+        )
+        raise Forbidden("setup_token", message)
+    form = forms.SetupForm(posted(request))
+    if form.is_valid():
+        with showing_refusals(form):
+            del form.cleaned_data["again"]
+            return admit(request, users.create_first_operator(**form.cleaned_data), "/")
+    intro = _("This installation is empty. The operator adds the organisations and invites their users.")
+    return form_page(request, form, title=_("Create the first operator"), intro=intro, submit=_("Create and sign in"))
+
+
+def password(request: HttpRequest) -> HttpResponse:
+    user = caller(request)
+    form = forms.ChangePasswordForm(posted(request), user=user)
+    if form.is_valid():
+        with showing_refusals(form):
+            users.change_password(user=user, password=form.cleaned_data["password"])
+            auth.update_session_auth_hash(request, user)
+            visits.settle(request, "password")
+            messages.success(request, _("Your password was changed."))
+            return redirect("home")
+    intro = _("Your password has expired. Choose a new one to go on.") if visits.page_owed(request, user) else ""
+    if user.must_change_password:
+        intro = _("Someone else knows your first password. Choose your own to go on.")
+    return form_page(request, form, title=_("Change your password"), intro=intro, submit=_("Change password"))
+
+
+@login_not_required
+def forgot_password(request: HttpRequest) -> HttpResponse:
+    title = _("Forgot your password?")
+    if not settings.MAIL_IS_SET_UP:
+        detail = _("This server sends no e-mail. Ask your organisation's manager or the operator to reset your access.")
+        return render(request, "core/problem.html", {"title": title, "detail": detail})
+    form = forms.UserNameForm(posted(request))
+    if form.is_valid():
+        users.request_link(**form.cleaned_data)
+        messages.success(request, _("If that user exists, a link is on its way by e-mail."))
+        return redirect("sign-in")
+    return form_page(request, form, title=title, submit=_("Send me a link"))

@@ -1,0 +1,76 @@
+"""A user's authenticator and recovery codes, and the operator's rules for everyone."""
+
+import re
+
+import segno
+from django.contrib import messages
+from django.forms.models import model_to_dict
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.urls import reverse
+from django.utils.translation import gettext as _
+
+from apps.core.acting import act
+from apps.core.forms import posted, showing_refusals
+from apps.participants import forms, visits
+from apps.participants.access import caller, viewer
+from apps.participants.models import Role, User
+from apps.participants.queries import policy
+from apps.participants.services import two_step
+from apps.participants.services.policy import set_policy
+
+
+def page(request: HttpRequest) -> HttpResponse:
+    user = caller(request)
+    if (authenticator := policy.authenticator(user)) is None:
+        return _enrol(request, user)
+    if "two-step" in request.session.get("owes", ()):
+        # Turned on in another browser meanwhile. This one has shown no code.
+        request.session.flush()
+        return redirect("sign-in")
+    form = forms.CurrentPasswordForm(posted(request), user=user)
+    if form.is_valid():
+        with showing_refusals(form):
+            if "off" not in request.POST:
+                return _recovery_codes(request, two_step.renew_recovery_codes(user=user))
+            two_step.turn_off(user=user)
+            messages.success(request, _("Two-step sign-in is off."))
+            return redirect("account")
+    context = {"form": form, "left": len(authenticator.recovery_digests), "is_required": policy.needs_two_steps(user)}
+    return render(request, "participants/two_step.html", context)
+
+
+def _enrol(request: HttpRequest, user: User) -> HttpResponse:
+    salt = request.session.setdefault("authenticator", two_step.new_salt())
+    form = forms.EnrolForm(posted(request), user=user)
+    if form.is_valid():
+        with showing_refusals(form):
+            codes = two_step.turn_on(user=user, salt=salt, code=form.cleaned_data["code"])
+            del request.session["authenticator"]
+            visits.settle(request, "two-step")
+            return _recovery_codes(request, codes)
+    generator = two_step.generator(user, salt)
+    context = {
+        "form": form,
+        "picture": segno.make(generator.provisioning_uri()).svg_data_uri(scale=4, light="white"),
+        "secret": " ".join(re.findall("....", generator.secret)),
+        "is_required": policy.needs_two_steps(user),
+    }
+    return render(request, "participants/enrol.html", context)
+
+
+def _recovery_codes(request: HttpRequest, codes: list[str]) -> HttpResponse:
+    return render(request, "participants/recovery_codes.html", {"codes": codes})
+
+
+def access_policy(request: HttpRequest) -> HttpResponse:
+    user = viewer(request, Role.OPERATOR)
+    return act(
+        request,
+        forms.PolicyForm(posted(request), initial=model_to_dict(policy.current())),
+        lambda data: set_policy(by=user, **data),
+        title=_("Sign-in rules"),
+        intro=_("They bind each user from their next sign-in."),
+        submit=_("Save"),
+        back=reverse("organisations"),
+    )

@@ -1,0 +1,44 @@
+"""A signed-in browser: how long its session lasts, and what its user must do before anything else."""
+
+import time
+from datetime import UTC, datetime
+
+from django.conf import settings
+from django.http import HttpRequest
+
+from apps.core import clock
+from apps.participants.models import IDLE_MINUTES, User
+from apps.participants.queries import policy
+
+# Saving the session on every request would cost each page a write.
+_BETWEEN_SAVES = 60
+
+
+def begin(request: HttpRequest, user: User) -> None:
+    """What is owed is settled here, so that no rule starts to bind in the middle of an auction."""
+    expires_at, rules = policy.password_expires_at(user), policy.current()
+    owed = {
+        "password": expires_at is not None and expires_at <= clock.now(),
+        "two-step": user.role in rules.two_step_roles and not policy.authenticator(user),
+    }
+    request.session.clear_expired()
+    request.session.update({"owes": [page for page in owed if owed[page]], "idle": rules.idle_minutes * 60})
+    request.session.update({"began": time.time(), "seen": 0})
+    prolong(request)
+
+
+def prolong(request: HttpRequest) -> None:
+    session, now = request.session, time.time()
+    if now - session.get("seen", 0) >= _BETWEEN_SAVES:
+        latest = session.setdefault("began", now) + settings.SESSION_COOKIE_AGE
+        ends = min(latest, now + session.get("idle", IDLE_MINUTES * 60) + _BETWEEN_SAVES)
+        session["seen"] = now
+        session.set_expiry(datetime.fromtimestamp(ends, UTC))
+
+
+def page_owed(request: HttpRequest, user: User) -> str | None:
+    return "password" if user.must_change_password else next(iter(request.session.get("owes", ())), None)
+
+
+def settle(request: HttpRequest, page: str) -> None:
+    request.session["owes"] = [one for one in request.session.get("owes", ()) if one != page]
