@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from apps.core.console import table
-from benchmarks import auction, brokerage, durable, engine, fix, settlement
+from benchmarks import auction, brokerage, durable, engine, fix, idle, lists, rush, settlement
 from benchmarks.report import Line
 from scripts.server import Server
 
@@ -37,6 +37,9 @@ MARKETS = {
     "custody": settlement.measure,
     "brokerage": brokerage.measure,
     "fix": fix.measure,
+    "rush": rush.measure,
+    "lists": lists.measure,
+    "idle": idle.measure,
 }
 
 

@@ -5,22 +5,13 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from benchmarks import load
+from benchmarks.history import copies
 from benchmarks.report import Line, seconds_of
 from scripts.server import Server, eventually
 
 RATE, SECONDS, WAITING = 50, 20, 500
 # It has no simulated traders.
 SYMBOL = "PRUEBA A"
-
-
-def _copies(server: Server, table: str, source: str, **changes: str) -> str:
-    names = [
-        name
-        for (name,) in server.sql("SELECT column_name FROM information_schema.columns WHERE table_name = %s", table)
-        if name != "id"
-    ]
-    columns, values = ", ".join(f'"{n}"' for n in names), ", ".join(changes.get(n, f'one."{n}"') for n in names)
-    return f"INSERT INTO {table} ({columns}) SELECT {values} FROM {table} one, {source}"
 
 
 def allocating(server: Server) -> Iterator[Line]:
@@ -65,9 +56,9 @@ def _store(server: Server, total: int) -> None:
     [(have, last)] = server.sql("SELECT count(*), max(id) FROM orders_instruction")
     route = "CASE WHEN n %% 5 = 0 THEN 'desk' ELSE 'book' END"
     more = f"generate_series({have + 1}, {total}) AS n WHERE one.id = 1"
-    server.sql(_copies(server, "orders_instruction", more, folio="n", route=route))
+    server.sql(copies(server.sql, "orders_instruction", more, folio="n", route=route))
     made = f"orders_instruction i WHERE one.instruction_id = 1 AND i.id > {last}"
-    server.sql(_copies(server, "orders_order", made, instruction_id="i.id", turn="i.folio", route="i.route"))
+    server.sql(copies(server.sql, "orders_order", made, instruction_id="i.id", turn="i.folio", route="i.route"))
     server.sql(f"UPDATE orders_brokerage SET last_folio = {total}")
     server.sql("ANALYZE orders_instruction, orders_order")
 

@@ -34,7 +34,7 @@ def request(path: str, account: Mapping[str, str], body: object = None) -> bytes
     return f"POST {head}\r\n{text}".encode()
 
 
-async def _answer(reader: asyncio.StreamReader) -> tuple[bool, bytes]:
+async def answer(reader: asyncio.StreamReader) -> tuple[bool, bytes]:
     head = (await reader.readuntil(b"\r\n\r\n")).lower()
     return head[9:10] == b"2", await reader.readexactly(int(head.split(b"content-length:")[1].split(b"\r\n")[0]))
 
@@ -46,7 +46,7 @@ def run(port: int, make: Request, tally: Tally, *, clients: int, seconds: float)
         reader, writer = await asyncio.open_connection("127.0.0.1", port)
         while time.perf_counter() < until:
             writer.write(make(number))
-            is_good, _body = await _answer(reader)
+            is_good, _body = await answer(reader)
             tally.answered += is_good
             tally.errors += not is_good
         writer.close()
@@ -68,7 +68,7 @@ def paced(port: int, make: Request, *, rate: int, seconds: int) -> dict[int, flo
         await asyncio.sleep(moment - time.perf_counter())
         reader, writer = idle.pop(0) if idle else await asyncio.open_connection("127.0.0.1", port)
         writer.write(make(number))
-        is_good, body = await _answer(reader)
+        is_good, body = await answer(reader)
         if is_good:
             due[json.loads(body)["id"]] = moment
         idle.append((reader, writer))

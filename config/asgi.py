@@ -6,10 +6,11 @@ from django.urls import get_resolver
 
 from apps.notifications.streams import LiveStreams
 from config.bodies import WholeBodies, reading_whole_bodies
+from config.lanes import SlowLane
 
 # Fewer threads than pooled connections, so a request never waits for one.
 THREADS = 8
 
 _django = WSGIMiddleware(reading_whole_bodies(get_wsgi_application()), workers=THREADS)
 get_resolver().check()
-application = LiveStreams(WholeBodies(_django))
+application = LiveStreams(SlowLane(WholeBodies(_django)))

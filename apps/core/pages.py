@@ -1,6 +1,7 @@
 """Small parts that many pages share."""
 
 from datetime import date
+from functools import cached_property
 from typing import Any
 from uuid import UUID
 
@@ -11,6 +12,8 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.utils.http import url_has_allowed_host_and_scheme
 
+COUNTED = 10_000
+
 
 class DayConverter:
     """A date in a URL, as `<day:name>`."""
@@ -20,8 +23,30 @@ class DayConverter:
     to_url = staticmethod(str)
 
 
+class _Pages(Paginator[Any]):
+    """Counts only so far past the page shown, so that a long list costs no more than a short one."""
+
+    most: int
+
+    @cached_property
+    def count(self) -> int:  # type: ignore[override]
+        rows: Any = self.object_list
+        return (
+            rows.order_by()[: self.most].count()
+            if isinstance(rows, QuerySet) and not rows.query.is_sliced
+            else len(rows)
+        )
+
+    @property
+    def has_more(self) -> bool:
+        return self.count == self.most
+
+
 def page_of(request: HttpRequest, rows: Any, size: int = 50) -> Page[Any]:
-    return Paginator(rows, size).get_page(request.GET.get("page"))
+    pages, wanted = _Pages(rows, size), request.GET.get("page", "")
+    number = int(wanted) if wanted.isdecimal() and len(wanted) < 10 else 1
+    pages.most = (number * size // COUNTED + 1) * COUNTED
+    return pages.get_page(number)
 
 
 class Rows(list[Any]):

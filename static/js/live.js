@@ -42,7 +42,7 @@ export async function refresh({ supersede = false } = {}) {
   }
   [busy, again, superseded, askedAt] = [true, false, false, Date.now()];
   try {
-    const post = previews ? { method: "POST", body: new URLSearchParams(new FormData(previews)) } : {};
+    const post = previews ? { method: "POST", body: new URLSearchParams(new FormData(previews)) } : { headers: { "X-Live-Refresh": "1" } };
     const answer = await fetch(address, { ...post, signal: AbortSignal.timeout(SILENCE) });
     if (answer.redirected && previews) return location.assign(answer.url);
     const page = new DOMParser().parseFromString(await answer.text(), "text/html");

@@ -14,7 +14,7 @@ from apps.awards.services.clients import assign
 from apps.convocatorias.queries import auctions
 from apps.core.downloads import respond
 from apps.core.rest.lists import listed, lists, whole_list
-from apps.core.rest.schema import FILE, KEY, key_of
+from apps.core.rest.schema import FILE_OR_JSON, KEY, key_of
 from apps.participants.access import caller
 from apps.participants.models import PARTIES, Role
 
@@ -44,7 +44,7 @@ class Record(APIView):
 
 
 class File(APIView):
-    @extend_schema(responses=FILE)
+    @extend_schema(responses=FILE_OR_JSON)
     def get(self, request: Request, auction_id: int, name: str, extension: str) -> HttpResponse:
         """PDF: convocatoria, form, book, letter, result-notice, placement-notice. CSV and XLSX: book, settlement."""
         return respond(file_for(caller(request), auction_id, name, extension))

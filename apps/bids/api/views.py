@@ -16,7 +16,7 @@ from apps.convocatorias.queries import auctions
 from apps.core.downloads import respond
 from apps.core.rest.fields import Attachment
 from apps.core.rest.lists import listed, lists
-from apps.core.rest.schema import FILE, KEY, key_of
+from apps.core.rest.schema import FILE, FILE_OR_JSON, KEY, key_of
 from apps.core.signing import Document
 from apps.participants.access import caller
 from apps.participants.models import BIDDERS, DESK_STAFF
@@ -83,7 +83,7 @@ class Sheet(APIView):
 
 
 class Receipt(APIView):
-    @extend_schema(responses=FILE)
+    @extend_schema(responses=FILE_OR_JSON)
     def get(self, request: Request, auction_id: int, receipt_id: UUID, extension: str) -> HttpResponse:
         """As `pdf`, or as signed `json`."""
         found = bids.submission(caller(request), auctions.published(caller(request), auction_id), receipt_id)

@@ -16,6 +16,7 @@ KEY = OpenApiParameter(
     description="New for each distinct request. Repeat it to retry safely.",
 )
 FILE = {(200, "*/*"): OpenApiTypes.BINARY}
+FILE_OR_JSON = {(200, "application/json"): OpenApiTypes.OBJECT, **FILE}
 
 
 def commits(request: Any, response: Any, status: int = 201) -> Any:
@@ -46,6 +47,13 @@ class Schema(AutoSchema):
 
     def get_tags(self) -> list[str]:
         return [type(self.view).__module__.split(".")[1]]
+
+    def _map_serializer_field(self, field: Any, direction: Any, bypass_extensions: bool = False) -> Any:
+        found = super()._map_serializer_field(field, direction, bypass_extensions)
+        if isinstance(field, serializers.TimeField):
+            # These are a venue's local times, and JSON Schema's "time" needs an offset.
+            found = {**found, "format": "local-time", "pattern": r"^[0-2][0-9]:[0-5][0-9](:[0-5][0-9](\.[0-9]+)?)?$"}
+        return found
 
     def _get_response_bodies(self, direction: Any = "response") -> Any:
         refused = self._get_response_for_code(Refused, "4XX", direction=direction)

@@ -47,7 +47,7 @@ def user(username: str) -> User:
 
 
 def issuer_of(auction: Auction) -> User:
-    return auctions.issuers(auction).get(username__in=cast.USERNAMES)
+    return auctions.issuers(auction).filter(username__in=cast.USERNAMES).earliest("id")
 
 
 def draft(

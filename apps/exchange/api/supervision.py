@@ -8,7 +8,7 @@ from rest_framework.views import APIView
 from apps.core import clock, downloads
 from apps.core.rest.fields import Reason
 from apps.core.rest.lists import filters, listed, lists
-from apps.core.rest.schema import FILE, KEY, commits, key_of
+from apps.core.rest.schema import FILE_OR_JSON, KEY, commits, key_of
 from apps.exchange import documents
 from apps.exchange.api import supervision_serializers as s
 from apps.exchange.api.serializers import Listing, Order
@@ -156,7 +156,7 @@ class Certificates(APIView):
 
 
 class CertificateFile(APIView):
-    @extend_schema(responses=FILE)
+    @extend_schema(responses=FILE_OR_JSON)
     def get(self, request: Request, certificate_id: int, extension: str) -> HttpResponse:
         """As pdf or json."""
         if extension not in ("pdf", "json"):

@@ -1,0 +1,133 @@
+"""schemathesis over the whole OpenAPI schema, as users who get past each route's permissions.
+
+CEBUR_FUZZ_EXAMPLES sets how many requests each operation gets of each kind, valid and not.
+"""
+
+import json
+import os
+import re
+from itertools import cycle
+from urllib.parse import quote
+
+import pytest
+import requests
+import schemathesis
+from django.db import connection, transaction
+from django.urls import resolve
+from drf_spectacular.generators import SchemaGenerator
+from drf_spectacular.renderers import OpenApiJsonRenderer
+from hypothesis import Phase, given, settings
+from hypothesis import strategies as st
+from schemathesis.core.failures import FailureGroup
+from schemathesis.specs.openapi import checks
+
+from apps.exchange.queries import orders
+from tests.access import scenes
+from tests.access.audiences import BROKERAGE, PRIMARY, SECONDARY
+from tests.access.walk import addresses, routes
+from tests.market import key
+
+EXAMPLES = int(os.environ.get("CEBUR_FUZZ_EXAMPLES", 4))
+CHECKS = [checks.status_code_conformance, checks.content_type_conformance, checks.response_schema_conformance]
+
+
+@pytest.fixture(scope="module")
+def schema():
+    return schemathesis.openapi.from_dict(
+        json.loads(OpenApiJsonRenderer().render(SchemaGenerator().get_schema(public=True)))
+    )
+
+
+def template(url):
+    return "/" + re.sub(r"<\w+:(\w+)>", r"{\1}", resolve(url).route)
+
+
+def plausible(body, values):
+    """A random id names nothing, and would stop most requests at the door."""
+    known = {name.removesuffix("_id"): value for name, value in values.items() if isinstance(value, int | str)}
+    known |= {"symbol": "ACME A", "account": known.get("account", "A1"), "book_version": known.get("version", "")}
+    return {name: known.get(name, value) for name, value in body.items()} if isinstance(body, dict) else body
+
+
+def ask(api, case, url, body):
+    """Returns what is wrong with the answer, if anything. The request is rolled back."""
+    data = json.dumps(body, default=repr) if isinstance(body, dict | list | str | int | float | None) else ""
+    prepared = requests.Request(case.method, f"http://testserver{url}", params=case.query or None).prepare()
+    with transaction.atomic():
+        answer = api.generic(
+            case.method, prepared.path_url, data, "application/json", headers={"Idempotency-Key": key()}
+        )
+        content = b"".join(answer.streaming_content) if answer.streaming else answer.content
+        if answer.status_code < 500:
+            connection.check_constraints()
+        transaction.set_rollback(True)
+    if answer.status_code >= 500:
+        return f"{answer.exc_info and answer.exc_info[1]!r:.300} from {prepared.path_url} {data:.500}"
+    headers = {name.lower(): [value] for name, value in answer.items()}
+    try:
+        case.validate_response(
+            schemathesis.Response(answer.status_code, headers, content, prepared, 0, True), checks=CHECKS
+        )
+    except FailureGroup as group:
+        return f"{answer.status_code} {group.exceptions[0].message:.400}"
+
+
+def fuzz(market, schema, audiences, values):
+    faults, apis = {}, {name: market.api(user) for name, user in market.users.items()}
+    for api in apis.values():
+        api.raise_request_exception = False
+    for entry, url in addresses([one for one in audiences if one.startswith("api:")], values):
+        if entry in ("api:schema", "api:docs"):
+            continue
+        for operation in schema[template(url)].values():
+            people = cycle(sorted(audiences[entry] & apis.keys()) or ["operator"])
+            for fault in exercise(operation, url, lambda people=people: apis[next(people)], values):
+                faults.setdefault(operation.label, fault)
+    return "\n".join(f"{label}: {fault}" for label, fault in faults.items())
+
+
+def exercise(operation, url, next_api, values):
+    faults, is_slow = [], operation.method == "get" and re.search(r"\.(pdf|xlsx)$", url)
+
+    def run(mode):
+        @settings(max_examples=1 if is_slow else EXAMPLES, phases=[Phase.generate])
+        @given(operation.as_strategy(generation_mode=mode), st.integers(0, 7))
+        def one(case, dice):
+            elsewhere = operation.path.format(**{k: quote(str(v), safe="%") for k, v in case.path_parameters.items()})
+            body = case.body if dice == 6 else plausible(case.body, values)
+            faults.append(ask(next_api(), case, elsewhere if dice == 7 else url, body))
+
+        one()
+
+    run(schemathesis.GenerationMode.POSITIVE)
+    if operation.body or operation.query:
+        run(schemathesis.GenerationMode.NEGATIVE)
+    return filter(None, faults)
+
+
+def test_the_scenes_below_reach_every_path_of_the_schema(schema):
+    assert len(list(schema)) == len([name for name, _arguments in routes() if name.startswith("api:")]) - 2
+
+
+@pytest.mark.parametrize("moment", ["open", "closed", "decided"])
+def test_an_auction(market, schema, moment):
+    values = scenes.an_auction(market)
+    if moment != "open":
+        values["version"] = market.version(market.close(values["auction"]))
+    if moment == "decided":
+        market.decide(values["auction"])
+    here = {
+        name: who
+        for name, who in PRIMARY.items()
+        if moment == "open" or "auction_id" in dict(routes())[name.split()[0]]
+    }
+    assert not (faults := fuzz(market, schema, here, values)), faults
+
+
+def test_the_exchange_and_custody(market, schema, monkeypatch):
+    monkeypatch.setattr(orders, "LONGEST_WAIT", 0)
+    assert not (faults := fuzz(market, schema, SECONDARY, scenes.an_exchange(market))), faults
+
+
+def test_a_brokerage(market, schema):
+    assert not (faults := fuzz(market, schema, BROKERAGE, scenes.a_brokerage(market))), faults
