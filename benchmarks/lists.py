@@ -57,6 +57,7 @@ def _look(values: dict[str, int], *, turns: int) -> dict[str, tuple[float, int]]
         client = Client(headers={"Authorization": f"Bearer {secret}", "Host": "localhost"})
         client.force_login(user, "django.contrib.auth.backends.ModelBackend")
         for path in [*_addresses(get_resolver().url_patterns, values), *VARIANTS]:
+            connection.queries_log.clear()
             with CaptureQueriesContext(connection) as queries:
                 status, count = client.get(path).status_code, len(queries)
             if status == 200:

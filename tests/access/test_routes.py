@@ -29,7 +29,7 @@ def test_nobody_reaches_anothers_part_of_an_auction_open_or_decided(market):
 
     reached = {entry: while_open[entry] | afterwards[entry] for entry in PRIMARY}
     assert strays(PRIMARY, reached) == {}
-    assert set(told_open) == ALFAS_BID - {"auditor"} and set(told_after) == ALFAS_BID
+    assert set(told_open) == ALFAS_BID - {"auditor"} and set(told_after) == ALFAS_BID, (told_open, told_after)
     for told in (told_open, told_after):
         assert {who for who, found in told.items() if code in dict(found)} == {"alfa"}
 

@@ -2,6 +2,7 @@
 
 import copy
 import io
+import re
 from collections import defaultdict
 
 from django.db import transaction
@@ -67,7 +68,8 @@ def walk(market, audiences, values, secrets, users=None):
                 assert answer.status_code != 500, (who, url)
                 if not is_denied(answer):
                     reached[entry].add(who)
-                text = readable(answer)
+                # A time such as 12:00:06.83 is not the rate 6.83.
+                text = re.sub(r"\d\d:\d\d:\d\d\.\d+", "", readable(answer))
                 told[who] |= {(secret, entry) for secret in secrets if secret in text}
     return reached, {who: found for who, found in told.items() if found}
 

@@ -25,12 +25,13 @@ def browser():
 
 @pytest.fixture
 def visit(browser):
-    """Opens a browser of its own for each person. A script error on any page fails the test."""
+    """Opens a browser of its own for each person. A script error, or anything that the content policy blocks, fails the test."""
     pages, errors = [], []
 
     def open_page(server, username=None, path=None, **options):
         page = browser.new_context(base_url=server.url, **options).new_page()
         page.on("pageerror", lambda error: errors.append(error))
+        page.on("console", lambda said: "Content Security Policy" in said.text and errors.append(said.text))
         page.on("dialog", lambda dialog: dialog.accept())
         pages.append(page)
         page.goto("/")
@@ -50,7 +51,7 @@ def visit(browser):
 def keys(page, text):
     """Types, with tabs and newlines as their keys."""
     page.wait_for_load_state()
-    page.wait_for_function("document.activeElement !== document.body")
+    page.wait_for_function("() => document.activeElement !== document.body")
     for part in filter(None, re.split(r"([\t\n])", text)):
         if name := {"\t": "Tab", "\n": "Enter"}.get(part):
             page.keyboard.press(name)

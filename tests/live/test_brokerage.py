@@ -22,6 +22,7 @@ def test_a_phoned_instruction_goes_through_the_desk_and_the_exchange_to_the_clie
     expect(adviser.locator("h1 + .badge")).to_have_text("En la mesa")
 
     desk.click("tr:has-text('INDICE 01') >> text=Tramo")
+    expect(desk.locator("[name=qty]")).to_be_focused()
     desk.keyboard.press("Enter")
     confirm(desk)
     expect(adviser.locator("#filled")).to_have_text("321")

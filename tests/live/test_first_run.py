@@ -1,7 +1,9 @@
 """From an empty `cebur serve` to a bid, through pages alone."""
 
+import re
 from datetime import datetime, timedelta
 
+import pyotp
 from playwright.sync_api import expect
 
 from apps.core.calendar import MEXICO_CITY
@@ -38,14 +40,22 @@ def first_visit(page, username, password):
 
 def test_an_empty_server_is_set_up_through_pages(tmp_path, visit):
     with Server(tmp_path, "serve") as server:
-        operator = visit(server)
+        operator = visit(server, path=re.search(r"http\S+/open/#\w+", server.log.read_text())[0])
+        operator.wait_for_url("**/setup/")
         who = {"username": "operador", "name": "Operación", "email": "o@test.example"}
         submit(operator, organisation_name="Plataforma", code="PLAT", password=PASSWORD, again=PASSWORD, **who)
         expect(operator.get_by_text("Prepare la primera subasta")).to_be_visible()
         issuer_account = add_firm(operator, "ACME", ["issuer"], "tesoreria", "issuer")
         bidder_account = add_firm(operator, "CASA", ["coordinator", "member"], "dinero", "member")
 
+        operator.goto("/organisations/")
+        operator.get_by_role("link", name="Reglas de acceso").click()
+        operator.check("[value=issuer]")
+        submit(operator)
+
         issuer, now = first_visit(visit(server), *issuer_account), datetime.now(MEXICO_CITY)
+        submit(issuer, code=pyotp.TOTP(issuer.inner_text("#secret").replace(" ", "")).now(), current=PASSWORD)
+        issuer.get_by_role("link", name="Ya los guardé").click()
         issuer.get_by_role("link", name="Programas").click()
         issuer.get_by_role("link", name="Nuevo programa").click()
         submit(issuer, oficio="153/1", oficio_date="2020-01-02", valid_until="2090-01-02", authorised="1,000,000,000")

@@ -1,0 +1,81 @@
+import asyncio
+import json
+import threading
+from http.server import BaseHTTPRequestHandler, HTTPServer
+
+import pytest
+
+from apps.core import pdf
+from config.bodies import LARGEST_BODY, WholeBodies
+from config.lanes import SlowLane
+from tests.market import pdf_text
+
+
+@pytest.mark.parametrize(
+    ("body", "code"),
+    [
+        pytest.param('{"operation_code": ' + "[" * 10 + "]" * 10 + "}", "body_too_deep", id="just too deep"),
+        pytest.param('{"operation_code": ' + "[" * 900 + "]" * 900 + "}", "body_too_deep", id="deep"),
+        pytest.param("[" * 10**6, "body_too_deep", id="endless"),
+        pytest.param(" " * (8 * 2**20 + 1), "body_too_large", id="large"),
+        pytest.param('{"bids": ' + "9" * 10**5 + "}", "parse_error", id="long number"),
+        pytest.param(json.dumps({"operation_code": "x", "bids": [{}] * 10**5}), "max_length", id="long list"),
+    ],
+)
+def test_a_body_beyond_a_limit_is_refused_with_its_cause(market, body, code):
+    answer = market.api(market.alfa).post(f"/api/v1/auctions/{market.open().id}/bids/", body, "application/json")
+    assert (answer.status_code, [error["code"] for error in answer.json()["errors"]]) == (400, [code])
+
+
+def test_a_body_that_says_it_is_too_large_is_never_read():
+    sent = []
+
+    async def send(message):
+        sent.append(message)
+
+    scope = {"method": "POST", "headers": [(b"content-length", b"%d" % (LARGEST_BODY + 1))]}
+    asyncio.run(WholeBodies(None)(scope, None, send))
+    assert sent[0]["status"] == 413
+
+
+def test_refreshes_go_one_at_a_time_and_nothing_else_waits_for_them():
+    async def run():
+        inside, release = [], asyncio.Event()
+
+        async def app(scope, receive, send):
+            inside.append(scope["method"])
+            await release.wait()
+
+        lane, marked = SlowLane(app), [(b"x-live-refresh", b"1")]
+        calls = [
+            asyncio.create_task(lane({"method": one, "headers": marked}, None, None)) for one in ("GET", "GET", "POST")
+        ]
+        await asyncio.sleep(0)
+        assert inside == ["GET", "POST"]
+        release.set()
+        await asyncio.gather(*calls)
+        assert inside == ["GET", "POST", "GET"]
+
+    asyncio.run(run())
+
+
+def test_a_pdf_opens_no_address_and_no_file_even_if_markup_reached_it(settings, tmp_path):
+    asked = []
+
+    class Recorder(BaseHTTPRequestHandler):
+        def do_GET(self):
+            asked.append(self.path)
+            self.send_error(404)
+
+    (secret := tmp_path / "secret.css").write_text("p::after { content: 'Canario' }")
+    with HTTPServer(("127.0.0.1", 0), Recorder) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        url = f"http://127.0.0.1:{server.server_port}"
+        (tmp_path / "hostile.html").write_text(
+            f'<link rel="stylesheet" href="{secret.as_uri()}"><link rel="attachment" href="{secret.as_uri()}">'
+            f'<style>@import "{url}/a.css";</style><p>Texto<img src="{url}/b.png"></p>'
+        )
+        settings.TEMPLATES = [{**settings.TEMPLATES[0], "DIRS": [tmp_path]}]
+        made = pdf.render("hostile.html", {})
+        server.shutdown()
+    assert (pdf_text(made), asked, b"EmbeddedFile" in made) == ("Texto", [], False)
