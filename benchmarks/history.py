@@ -5,9 +5,11 @@ from typing import Any
 
 Sql = Callable[..., list[tuple[Any, ...]]]
 AUCTIONS, BIDS_EACH, TRADES = 400, 2500, 1_000_000
+# Past any id in the demo.
+_ABOVE = 10**8
 
 
-def copies(sql: Sql, table: str, source: str, **changes: str) -> str:
+def copies(sql: Sql, table: str, source: str, /, **changes: str) -> str:
     """An INSERT of rows like `one`, with these columns changed."""
     found = sql("SELECT column_name FROM information_schema.columns WHERE table_name = %s", table)
     names = [name for (name,) in found if name != "id" or "id" in changes]
@@ -44,27 +46,42 @@ def add_auctions(sql: Sql, model: int) -> int:
         f"INSERT INTO awards_award (bid_id, titles, price, cash) SELECT id, titles, 100, 100 * titles FROM bids_bid "
         f"WHERE auction_id > {last} AND rate_bp < 730"
     )
+    sql(
+        f"INSERT INTO awards_tally (auction_id, organisation_id, bids, winning_bids, wanted_titles, won_titles) "
+        f"SELECT auction_id, organisation_id, count(*), count(bid_id), sum(b.titles), coalesce(sum(a.titles), 0) "
+        f"FROM bids_bid b LEFT JOIN awards_award a ON bid_id = id WHERE auction_id > {last} GROUP BY 1, 2"
+    )
     return last + 1
 
 
 def add_trades(sql: Sql, listing: int) -> None:
     """All in one instrument, among the demo's members, each with its two orders and its settlement."""
     members = "(SELECT array_agg(DISTINCT organisation_id) FROM exchange_membership)"
-    buyer, seller = (f"{members}[1 + (n + {shift}) %% cardinality({members})]" for shift in (0, 1))
+    buyer, seller = (f"{members}[1 + ({shift} - n) %% cardinality({members})]" for shift in (0, 1))
     every = f"generate_series(-{TRADES}, -1) n WHERE one.id = "
     moment, here = "cebur_now() + n * interval '30 s' - interval '2 days'", {"listing_id": str(listing)}
     for offset, member in ((0, buyer), (1, seller)):
-        order = {"id": f"2 * n + {offset}", "organisation_id": member, "status": "'filled'", "created_at": moment}
+        order = {
+            "id": f"{2 * _ABOVE} + 2 * n + {offset}",
+            "organisation_id": member,
+            "status": "'filled'",
+            "created_at": moment,
+        }
         sql(copies(sql, "exchange_order", every + "(SELECT min(id) FROM exchange_order WHERE id > 0)", **order, **here))
-    sides = {"buyer_id": buyer, "seller_id": seller, "buy_order_id": "2 * n", "sell_order_id": "2 * n + 1"}
+    sides = {
+        "buyer_id": buyer,
+        "seller_id": seller,
+        "buy_order_id": f"{2 * _ABOVE} + 2 * n",
+        "sell_order_id": f"{2 * _ABOVE} + 2 * n + 1",
+    }
     model = "(SELECT min(id) FROM exchange_trade)"
-    sql(copies(sql, "exchange_trade", every + model, id="n", number="n", at=moment, **sides, **here))
+    sql(copies(sql, "exchange_trade", every + model, id=f"{_ABOVE} + n", number="n", at=moment, **sides, **here))
     own = "(SELECT array_agg(id) FROM custody_account WHERE kind = 'own' AND organisation_id = ANY (%s::bigint[]))"
     [(accounts,)] = sql(f"SELECT {own % members}")
     parties = {
-        f"{side}_id": f"(ARRAY{accounts})[1 + (n + {k}) %% {len(accounts)}]"
+        f"{side}_id": f"(ARRAY{accounts})[1 + ({k} - n) %% {len(accounts)}]"
         for k, side in enumerate(("buyer", "seller"))
     }
-    settled = {"id": "n", "source": "'trade:' || n", "kind": "'trade'", "status": "'settled'", "closed_at": moment}
+    settled = {"source": "'trade:' || n", "kind": "'trade'", "status": "'settled'", "closed_at": moment}
     model = "(SELECT min(id) FROM custody_settlement WHERE titles > 0)"
     sql(copies(sql, "custody_settlement", every + model, due_on=f"({moment})::date", **settled, **parties))

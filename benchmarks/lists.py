@@ -29,7 +29,7 @@ ROLES = [
     "operador",
 ]
 VARIANTS = ["/market/orders/?show=fills", "/settlements/?status=open", "/audit/?text=ACME", "/settlements/?page=20"]
-_NO_LIST = re.compile(r"live/|schema|docs|metrics|health|setup|record|sign-|/(new|edit)/")
+_NO_LIST = re.compile(r"live/|schema|docs|metrics|pdf|health|setup|record|sign-|/(new|edit)/")
 
 
 def _addresses(patterns: Any, values: dict[str, int], prefix: str = "/") -> Iterator[str]:

@@ -7,6 +7,7 @@ from django.utils.translation import gettext_lazy as _
 from apps.awards.rules.summary import FIGURES, text
 from apps.bids.models import Bid
 from apps.convocatorias.models import Auction
+from apps.core.columns import WholeField
 from apps.core.money import face_of, rate_text
 from apps.core.triggers import append_only
 from apps.participants.models import Organisation, User
@@ -133,6 +134,21 @@ class Award(models.Model):
     @property
     def amount(self) -> Decimal:
         return face_of(self.titles)
+
+
+class Tally(models.Model):
+    """One bidder's valid bids in an allocated auction, summed, so that its history need not read them again."""
+
+    auction = models.ForeignKey(Auction, models.PROTECT, db_index=False)
+    organisation = models.ForeignKey(Organisation, models.PROTECT, db_index=False)
+    bids = models.PositiveIntegerField()
+    winning_bids = models.PositiveIntegerField()
+    wanted_titles = WholeField()
+    won_titles = WholeField()
+
+    class Meta:
+        constraints = [models.UniqueConstraint(name="one_tally_per_bidder", fields=["organisation", "auction"])]
+        triggers = append_only()
 
 
 class Record(models.Model):

@@ -12,7 +12,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.utils.http import url_has_allowed_host_and_scheme
 
-COUNTED = 10_000
+COUNTED, SEARCHED = 10_000, 30_000
 
 
 class DayConverter:
@@ -53,15 +53,28 @@ class Rows(list[Any]):
     """A page of a long list, latest first. It never counts the list, so its cost does not grow with it."""
 
     older: int | None = None
+    stopped_early = False
+
+    @staticmethod
+    def before(request: HttpRequest, rows: QuerySet[Any], by: str = "id") -> QuerySet[Any]:
+        before = request.GET.get("before", "")
+        return rows.filter(**{f"{by}__lt": int(before)}) if before.isdecimal() and len(before) < 18 else rows
 
     @classmethod
     def of(cls, request: HttpRequest, rows: QuerySet[Any], *, by: str = "id", size: int = 50) -> "Rows":
-        if (before := request.GET.get("before", "")).isdecimal() and len(before) < 18:
-            rows = rows.filter(**{f"{by}__lt": int(before)})
-        found = list(rows.order_by(f"-{by}")[: size + 1])
+        found = list(cls.before(request, rows, by).order_by(f"-{by}")[: size + 1])
         page = cls(found[:size])
         page.older = getattr(page[-1], by) if found[size:] else None
         return page
+
+
+def searched(request: HttpRequest, among: QuerySet[Any], matches: QuerySet[Any], *, size: int = 50) -> Rows:
+    """For a search that no index serves. A page reads only so many rows, and `older` goes on from there."""
+    edge = Rows.before(request, among).order_by("-id").values_list("id", flat=True)[SEARCHED : SEARCHED + 1].first()
+    page = Rows.of(request, matches.filter(id__gt=edge or 0), size=size)
+    if edge and page.older is None:
+        page.older, page.stopped_early = edge + 1, True
+    return page
 
 
 def form_page(request: HttpRequest, form: BaseForm, *, title: str, submit: str, **more: Any) -> HttpResponse:

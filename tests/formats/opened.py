@@ -9,6 +9,7 @@ django.setup()
 from django.core.management import call_command  # noqa: E402
 from django.db import connection  # noqa: E402
 
+from apps.awards.queries import history  # noqa: E402
 from apps.awards.rules import verification  # noqa: E402
 from apps.awards.services import records  # noqa: E402
 from apps.convocatorias.models import Auction  # noqa: E402
@@ -36,8 +37,10 @@ for turn in range(4):
         runner.step()
 check_ledger()
 record = records.record_for(User.objects.get(username="auditor"), Auction.objects.get())
+bidders = User.objects.filter(role="member")
 found = {
     "record holds": verification.holds(verification.verify(record)),
+    "hit rates": sorted([str(row.demand), str(row.amount)] for user in bidders for row in history.hits(user)[0]),
     "trades": [f"{trade.qty} @ {trade.price}" for trade in Trade.objects.order_by("id")],
     "settlements": sorted([row.kind, row.titles] for row in Settlement.objects.all()),
 }

@@ -25,7 +25,7 @@ def browser():
 
 @pytest.fixture
 def visit(browser):
-    """Opens a browser of its own for each person. A script error, or anything that the content policy blocks, fails the test."""
+    """Opens a browser of its own for each person. A script error or a blocked resource fails the test."""
     pages, errors = [], []
 
     def open_page(server, username=None, path=None, **options):

@@ -1,6 +1,5 @@
 """Past auctions, as an issuer or a bidder looks back on them."""
 
-from collections import defaultdict
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
@@ -8,12 +7,10 @@ from decimal import Decimal
 from django.db.models import QuerySet
 from django.http import Http404
 
-from apps.awards.models import Result
-from apps.bids.models import Bid
-from apps.bids.rules.entry import titles_wanted
+from apps.awards.models import Result, Tally
 from apps.convocatorias.models import State
 from apps.convocatorias.queries import auctions
-from apps.core.money import divide_half_up, face_of, scaled, titles_of
+from apps.core.money import divide_half_up, face_of, scaled
 from apps.participants.models import User
 
 
@@ -23,6 +20,7 @@ def issues(user: User) -> QuerySet[Result]:
     return (
         Result.objects.filter(auction__in=mine.values("id"))
         .select_related("auction__issuer")
+        .defer("auction__terms")
         .order_by("decided_at", "pk")
     )
 
@@ -59,15 +57,10 @@ def hits(user: User) -> tuple[list[Hits], Hits]:
     """By auction, and in all."""
     if not user.is_bidder:
         raise Http404
-    results = {result.pk: result for result in issues(user)}
-    own = Bid.objects.filter(organisation_id=user.organisation_id, auction_id__in=results, strike=None)
-    by_auction: dict[int, Hits] = defaultdict(Hits)
-    total = Hits()
-    for auction_id, titles, percent, won in own.values_list("auction_id", "titles", "percent", "award__titles"):
-        by_auction[auction_id].result = results[auction_id]
-        for row in (by_auction[auction_id], total):
-            row.bids += 1
-            row.winning_bids += bool(won)
-            row.wanted_titles += titles_wanted(titles, percent, titles_of(results[auction_id].amount))
-            row.won_titles += won or 0
-    return [by_auction[auction_id] for auction_id in results if auction_id in by_auction], total
+    figures = ("bids", "winning_bids", "wanted_titles", "won_titles")
+    own = {
+        row[0]: row[1:]
+        for row in Tally.objects.filter(organisation=user.organisation_id).values_list("auction", *figures)
+    }
+    rows = [Hits(result, *own[result.pk]) for result in issues(user) if result.pk in own]
+    return rows, Hits(None, *(sum(getattr(row, name) for row in rows) for name in figures))

@@ -3,7 +3,6 @@
 from datetime import timedelta
 
 from django.db import transaction
-from django.db.models import Q
 
 from apps.awards import letters
 from apps.awards.models import Ending
@@ -14,15 +13,17 @@ from apps.convocatorias.queries import auctions
 from apps.convocatorias.rules.schedule import TO_DECIDE
 from apps.convocatorias.services.timeline import happen, tell
 from apps.convocatorias.services.window import caught_up
-from apps.core import clock
+from apps.core import clock, hot
 from apps.core.sweeps import each
 
 REMINDERS = (10, 30)
+_closed_by = hot.compiled(
+    lambda moment: Auction.objects.filter(state__in=LIVE, closes_at__lte=moment).values_list("id", flat=True)
+)
 
 
 def sweep() -> None:
-    due = Q(state__in=LIVE, closes_at__lte=clock.now() - TO_DECIDE + timedelta(minutes=max(REMINDERS)))
-    each(Auction.objects.filter(due).values_list("id", flat=True), keep_deadline)
+    each(_closed_by(clock.now() - TO_DECIDE + timedelta(minutes=max(REMINDERS))), keep_deadline)
 
 
 @transaction.atomic

@@ -7,7 +7,7 @@ from datetime import datetime
 from django.db import connection
 
 from apps.awards import letters
-from apps.awards.models import Ending, Proposal, Result
+from apps.awards.models import Ending, Proposal, Result, Tally
 from apps.awards.queries import books, proposals
 from apps.awards.queries.books import Choice, Standing
 from apps.awards.rules.allocation import Allocation
@@ -20,7 +20,7 @@ from apps.convocatorias.queries import auctions
 from apps.convocatorias.services.timeline import happen, move, tell
 from apps.core import audit, idempotency
 from apps.core.calendar import end_of
-from apps.core.money import face_of, scaled
+from apps.core.money import face_of, scaled, titles_of
 from apps.core.refusals import Conflict, Refusal
 from apps.core.refusals import translatable as _
 from apps.notifications import live
@@ -82,7 +82,7 @@ def conclude(
     """The caller holds the auction's lock."""
     auction, reference = standing.auction, standing.reference
     won: Counter[int] = Counter()
-    winning_bids = 0
+    winning_bids: Counter[int] = Counter()
     with (
         connection.cursor() as cursor,
         cursor.copy("COPY awards_award (bid_id, titles, price, cash) FROM STDIN") as copy,
@@ -91,7 +91,7 @@ def conclude(
             entry = standing.valid[share.folio]
             copy.write_row((entry.id, share.titles, share.price, scaled(share.centavos, 2)))
             won[entry.organisation_id] += share.titles
-            winning_bids += 1
+            winning_bids[entry.organisation_id] += 1
     Result.objects.create(
         auction=auction,
         ending=ending if standing.valid else Ending.NO_BIDS,
@@ -107,9 +107,20 @@ def conclude(
         bids=len(standing.valid),
         struck=len(standing.struck),
         bidders=len({entry.organisation_id for entry in standing.valid.values()}),
-        winning_bids=winning_bids,
+        winning_bids=winning_bids.total(),
         winners=len(won),
         **{name: getattr(allocation, name) for name in FIGURES},
+    )
+    Tally.objects.bulk_create(
+        Tally(
+            auction=auction,
+            organisation_id=stake.organisation,
+            bids=stake.bids,
+            winning_bids=winning_bids[stake.organisation],
+            wanted_titles=titles_of(stake.demand),
+            won_titles=won[stake.organisation],
+        )
+        for stake in ([] if allocation.is_void else standing.stakes(allocation))
     )
     move(auction, State.VOID if allocation.is_void else State.ALLOCATED, issued=allocation.amount)
     if not auction.is_rehearsal:

@@ -3,12 +3,13 @@
 Each book says at which trade it was adjusted, so every trade carries the right or lacks it for certain.
 """
 
+from datetime import date
 from decimal import Decimal
 from fractions import Fraction
 from uuid import uuid4
 
 from django.db import transaction
-from django.db.models import Q
+from django.db.models import Q, QuerySet
 from msgspec.structs import replace
 
 from apps.clearing import letters
@@ -16,7 +17,7 @@ from apps.clearing.models import Action, ActionKind, ActionState, WarrantAdjustm
 from apps.clearing.rules import actions as rules
 from apps.clearing.services import announcements
 from apps.clearing.services import trades as clearing
-from apps.core import audit, clock, idempotency
+from apps.core import audit, clock, hot, idempotency
 from apps.core.calendar import day_of
 from apps.core.money import centavos, pesos, rounded, scaled
 from apps.core.refusals import Conflict, Refusal
@@ -37,17 +38,23 @@ from apps.participants.models import User
 _LEAST_PRICE = Decimal("0.001")
 
 
-def sweep() -> None:
-    today = clock.today()
+@hot.compiled
+def _due(today: date) -> QuerySet[Action, int]:
     due = Action.objects.filter(Q(state=ActionState.ANNOUNCED, ex_date__lte=today) | Q(state=ActionState.ADJUSTING))
     # One at a time for each security, since each starts from the price that the last one left.
-    each(
-        due.order_by("security_id", "state", "ex_date", "id").distinct("security_id").values_list("id", flat=True),
-        advance,
-    )
+    return due.order_by("security_id", "state", "ex_date", "id").distinct("security_id").values_list("id", flat=True)
+
+
+@hot.compiled
+def _ending(today: date) -> QuerySet[Action, int]:
     coupons = Action.objects.filter(kind=ActionKind.SUBSCRIPTION, state=ActionState.APPLIED, target__ended_on=None)
     listed = Q(last_day=today, target__listings__is_delisted=False)
-    each(coupons.filter(Q(last_day__lt=today) | listed).values_list("id", flat=True).distinct(), end_subscription)
+    return coupons.filter(Q(last_day__lt=today) | listed).values_list("id", flat=True).distinct()
+
+
+def sweep() -> None:
+    each(_due(today := clock.today()), advance)
+    each(_ending(today), end_subscription)
 
 
 def advance(action_id: int) -> None:

@@ -9,6 +9,7 @@ from django.db.models import Exists, OuterRef, QuerySet
 from django.db.models.functions import Coalesce
 
 from apps.clearing.models import Cursor
+from apps.core import hot
 from apps.core.calendar import day_of
 from apps.core.money import centavos, divide_half_up, rate_text, units
 from apps.core.queries import bank_calendar
@@ -26,20 +27,21 @@ def source_of(trade_id: int) -> str:
     return f"trade:{trade_id}"
 
 
-def behind(listings: QuerySet[Listing]) -> list[int]:
+def _behind(listings: QuerySet[Listing]) -> QuerySet[Listing, int]:
     newer = Trade.objects.filter(listing=OuterRef("id"), number__gt=OuterRef("reached"))
-    return list(
-        listings.annotate(reached=Coalesce("cleared__number", 0)).filter(Exists(newer)).values_list("id", flat=True)
-    )
+    return listings.annotate(reached=Coalesce("cleared__number", 0)).filter(Exists(newer)).values_list("id", flat=True)
+
+
+_all_behind = hot.compiled(lambda: _behind(Listing.objects.all()))
 
 
 def sweep() -> None:
-    each(behind(Listing.objects.all()), clear)
+    each(_all_behind(), clear)
 
 
 def catch_up(listings: QuerySet[Listing]) -> None:
     """For whoever holds the whole ledger's lock, and must see every trade there is."""
-    for listing_id in behind(listings):
+    for listing_id in list(_behind(listings)):
         clear(listing_id)
 
 

@@ -4,12 +4,12 @@ from datetime import date
 from decimal import Decimal
 
 from django.db import transaction
-from django.db.models import Max, Q
+from django.db.models import Max, Q, QuerySet
 
 from apps.clearing.models import ActionState, Exercise, Warrant
 from apps.clearing.rules.actions import intrinsic
 from apps.clearing.services import trades as clearing
-from apps.core import audit, clock, idempotency
+from apps.core import audit, clock, hot, idempotency
 from apps.core.money import centavos
 from apps.core.queries import bank_calendar
 from apps.core.refusals import Conflict
@@ -57,11 +57,18 @@ def exercise(*, by: User, warrant: Warrant, account: Account, titles: int, key: 
     return row.id
 
 
-def sweep() -> None:
-    today = clock.today()
-    each(Exercise.objects.filter(cash=None, day__lt=today).values_list("id", flat=True), value)
+_unvalued = hot.compiled(lambda today: Exercise.objects.filter(cash=None, day__lt=today).values_list("id", flat=True))
+
+
+@hot.compiled
+def _expiring(today: date) -> QuerySet[Warrant, int]:
     ending = Q(expires_on__lt=today) | Q(expires_on=today, security__listings__is_delisted=False)
-    each(Warrant.objects.filter(ending, security__ended_on=None).values_list("pk", flat=True).distinct(), expire)
+    return Warrant.objects.filter(ending, security__ended_on=None).values_list("pk", flat=True).distinct()
+
+
+def sweep() -> None:
+    each(_unvalued(today := clock.today()), value)
+    each(_expiring(today), expire)
 
 
 def _close(underlying: Security, day: date) -> Decimal | None:

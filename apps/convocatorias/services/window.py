@@ -3,7 +3,7 @@
 from datetime import datetime
 
 from django.db import transaction
-from django.db.models import CharField, Exists, F, OuterRef, Q
+from django.db.models import CharField, Exists, F, OuterRef, Q, QuerySet
 from django.db.models.functions import Cast
 
 from apps.convocatorias import letters
@@ -12,20 +12,25 @@ from apps.convocatorias.queries import auctions
 from apps.convocatorias.rules.schedule import CLOSING_REMINDER
 from apps.convocatorias.services.locks import lock_group
 from apps.convocatorias.services.timeline import happen, move, tell
-from apps.core import clock
+from apps.core import clock, hot
 from apps.core.sweeps import each
 
 
-def sweep() -> None:
-    now = clock.now()
+@hot.compiled
+def _due(now: datetime, soon: datetime) -> QuerySet[Auction, int]:
     this_round = Cast(OuterRef("round"), CharField())
     reminded = Event.objects.filter(auction=OuterRef("id"), kind=Happening.CLOSING_SOON, key=this_round)
-    closing = Q(closes_at__lte=now + CLOSING_REMINDER, opens_at__lt=F("closes_at") - CLOSING_REMINDER)
+    closing = Q(closes_at__lte=soon, opens_at__lt=F("closes_at") - CLOSING_REMINDER)
     due = Auction.objects.filter(
         Q(state=State.PUBLISHED, opens_at__lte=now)
         | Q(state=State.OPEN) & (Q(closes_at__lte=now) | closing & ~Exists(reminded))
     )
-    each(due.values_list("id", flat=True), caught_up)
+    return due.values_list("id", flat=True)
+
+
+def sweep() -> None:
+    now = clock.now()
+    each(_due(now, now + CLOSING_REMINDER), caught_up)
 
 
 @transaction.atomic

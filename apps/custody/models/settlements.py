@@ -73,6 +73,7 @@ class Settlement(models.Model):
             models.Index(fields=["seller", "id"], name="settlements_by_seller"),
             models.Index(fields=["buyer", "id"], name="settlements_by_buyer"),
             models.Index(fields=["security", "closed_at"], name="settlements_by_security"),
+            models.Index(fields=["security", "id"], condition=~Q(kind=Movement.TRADE), name="settlements_but_trades"),
         ]
         triggers = [
             pgtrigger.Protect(name="kept", operation=pgtrigger.Delete),

@@ -97,7 +97,7 @@ def simulate(random: Random, visits: int | None = 2) -> None:
     maker, taker, now = *map(stage.user, cast.SIMULATED_TRADERS), clock.now()
     boards = [Board.of(listing) for listing in _simulated(maker, taker)]
     boards = [board for board in boards if board.quote.get("phase") in ("continuous", "auction", "preopen")]
-    chosen = random.sample(boards, min(len(boards), visits or len(boards)))
+    chosen = random.sample(boards, len(boards) if visits is None else min(len(boards), visits))
     for board in boards:
         if (board in chosen or not (board.quote["bids"] and board.quote["asks"])) and all(
             market.membership(user, board.listing.venue_id) for user in (maker, taker)

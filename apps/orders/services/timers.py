@@ -5,25 +5,36 @@ from datetime import datetime, timedelta
 from django.db.models import Exists, OuterRef, QuerySet
 
 from apps.clearing.models import Action
+from apps.core import hot
 from apps.orders.models import LIVE, Order, Status
 from apps.orders.services import algorithms, progress
 from apps.orders.services.firm import Firm
 
 MOST_AT_ONCE = 500
+_RECENT = timedelta(days=10)
 
 
 def _adjusted(now: datetime) -> QuerySet[Order]:
     """The exchange cancels what rests there when a price is adjusted. What waits here is just as stale."""
-    recent = Action.objects.filter(started_at__gt=now - timedelta(days=10)).exclude(commands=[])
+    recent = Action.objects.filter(started_at__gt=now - _RECENT).exclude(commands=[])
     since = recent.filter(security=OuterRef("security"), started_at__gt=OuterRef("changed_at"))
     return Order.objects.filter(
         Exists(since), status__in=LIVE, ending="", security__in=list(recent.values_list("security", flat=True))
     )
 
 
+def _firms(orders: QuerySet[Order]) -> QuerySet[Order, int]:
+    return orders.values_list("brokerage", flat=True).distinct()
+
+
+_with_due = hot.compiled(lambda now: _firms(Order.objects.filter(due_at__lte=now)))
+_with_held = hot.compiled(lambda: _firms(Order.objects.filter(status=Status.HELD)))
+_started = hot.compiled(lambda since: Action.objects.filter(started_at__gt=since).values_list("id"))
+
+
 def firms_with_work(now: datetime) -> set[int]:
-    found = (Order.objects.filter(due_at__lte=now), Order.objects.filter(status=Status.HELD), _adjusted(now))
-    return {one for rows in found for one in rows.values_list("brokerage", flat=True).distinct()}
+    adjusted = _firms(_adjusted(now)) if _started(now - _RECENT) else []
+    return {*_with_due(now), *_with_held(), *adjusted}
 
 
 def tick(firm: Firm) -> None:

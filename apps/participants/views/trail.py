@@ -1,8 +1,11 @@
+from collections.abc import Iterable
+
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 
 from apps.core.audit import Action
-from apps.core.pages import page_of
+from apps.core.models import AuditEntry
+from apps.core.pages import page_of, searched
 from apps.participants.access import caller
 from apps.participants.forms import TrailForm
 from apps.participants.queries.trail import audit_trail
@@ -11,6 +14,12 @@ from apps.participants.queries.trail import audit_trail
 def trail(request: HttpRequest) -> HttpResponse:
     form = TrailForm(request.GET)
     form.is_valid()
-    page = page_of(request, audit_trail(caller(request), **form.cleaned_data), 100)
+    rows = audit_trail(caller(request), **form.cleaned_data)
+    if form.cleaned_data.pop("text", ""):
+        page: Iterable[AuditEntry] = searched(
+            request, audit_trail(caller(request), **form.cleaned_data), rows, size=100
+        )
+    else:
+        page = page_of(request, rows, 100)
     entries = [(entry, Action(entry.action).label) for entry in page]
     return render(request, "participants/trail.html", {"form": form, "page": page, "entries": entries})
