@@ -17,7 +17,7 @@ from benchmarks.report import Line
 from scripts.server import Server, own_environment
 
 BIDDERS, BIDS, SECONDS = 500, 5000, 60
-# As in live.js.
+# As in live.js, where a slower refresh marks the page as stale.
 BETWEEN_REFRESHES, PATIENCE = 0.7, 11
 
 

@@ -1,15 +1,23 @@
-"""Pages that refresh themselves wait in one line, so that hundreds of open screens cannot crowd out a bid."""
+"""Slow kinds of request wait in line without a thread, so that no number of them can crowd out a bid."""
 
 import asyncio
 from typing import Any
 
 
 class SlowLane:
+    """One line for pages that refresh themselves, and one for PDFs."""
+
     def __init__(self, app: Any) -> None:
-        self.app, self._turn = app, asyncio.Lock()
+        self.app, self._refreshes, self._pdfs = app, asyncio.Lock(), asyncio.Lock()
+
+    def _line_for(self, scope: Any) -> asyncio.Lock | None:
+        if scope["path"].endswith(".pdf"):
+            return self._pdfs
+        is_refresh = scope["method"] == "GET" and (b"x-live-refresh", b"1") in scope["headers"]
+        return self._refreshes if is_refresh and scope["path"].endswith("/") else None
 
     async def __call__(self, scope: Any, receive: Any, send: Any) -> None:
-        if scope["method"] != "GET" or (b"x-live-refresh", b"1") not in scope["headers"]:
+        if (line := self._line_for(scope)) is None:
             await self.app(scope, receive, send)
             return
         # Sent after the turn, so that a slow reader holds up nobody.
@@ -18,7 +26,19 @@ class SlowLane:
         async def keep(message: Any) -> None:
             answer.append(message)
 
-        async with self._turn:
-            await self.app(scope, receive, keep)
+        async def no_body() -> Any:
+            return {"type": "http.request", "body": b""}
+
+        async def until_gone() -> None:
+            while (await receive())["type"] != "http.disconnect":
+                pass
+
+        gone = asyncio.create_task(until_gone())
+        try:
+            async with line:
+                if not gone.done():
+                    await self.app(scope, no_body, keep)
+        finally:
+            gone.cancel()
         for message in answer:
             await send(message)

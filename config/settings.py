@@ -146,6 +146,8 @@ STATICFILES_DIRS = [ASSETS / "static"]
 WHITENOISE_USE_FINDERS = True
 # A full set of bids is four fields a row.
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 2500
+# Room for the desk's evidence as Base64.
+DATA_UPLOAD_MAX_MEMORY_SIZE = 8 * 2**20
 
 DATABASES = {"default": database(_service("DATABASE_URL") or "postgresql:///cebur")}
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"

@@ -33,7 +33,7 @@ def test_a_released_database_opens_whole_and_goes_on(db, dump):
     assert (run.returncode, run.stderr) == (0, "")
     found = json.loads(run.stdout)
     assert found["record holds"] and found["trades"] == ["100 @ 99.5000", "200 @ 99.5000"]
-    assert found["hit rates"] == []
+    assert found["hit rates"] == [["60000000.00", "60000000.00"], ["70000000.00", "40000000.00"]]
     # The trade from before there was custody is not settled again.
     placed = [["assignment", 600_000], ["placement", 400_000], ["placement", 600_000]]
     assert found["settlements"] == [*placed, ["trade", 200]]

@@ -29,7 +29,7 @@ class _Pages(Paginator[Any]):
     most: int
 
     @cached_property
-    def count(self) -> int:  # type: ignore[override]
+    def count(self) -> int:
         rows: Any = self.object_list
         return (
             rows.order_by()[: self.most].count()

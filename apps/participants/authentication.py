@@ -16,17 +16,23 @@ from apps.participants.services.tokens import Grant
 
 # On the path of every bid, where building an ORM query costs more than running it.
 _OWNER = """
-    SELECT u.*, t.scopes, t.expires_at FROM participants_user u JOIN participants_apitoken t ON t.user_id = u.id
+    SELECT u.*, t.scopes, t.expires_at, t.id AS token_id
+    FROM participants_user u JOIN participants_apitoken t ON t.user_id = u.id
     WHERE t.digest = %s AND t.revoked_at IS NULL AND u.is_active AND (t.expires_at > cebur_now()) IS NOT FALSE
 """
 
 
 def scope_for(view: Any, method: str) -> str | None:
-    """A view may set `needs_no_scope`, or `only_reads` if its POST changes nothing."""
-    if getattr(view, "needs_no_scope", False):
-        return None
+    """A view may name its `scope`, or set `only_reads` if its POST changes nothing."""
+    if hasattr(view, "scope"):
+        return view.scope
     reads = method in ("GET", "HEAD", "OPTIONS") or getattr(view, "only_reads", False)
     return f"{AREA_OF[view.__module__.split('.')[1]]}:{'read' if reads else 'write'}"
+
+
+def require_scope(grant: Any, wanted: str | None) -> None:
+    if wanted and not covers(grant.scopes, wanted):
+        raise PermissionDenied(_("This needs a token with the scope %(scope)s.") % {"scope": wanted}, "token_scope")
 
 
 class BearerAuthentication(BaseAuthentication):
@@ -39,10 +45,9 @@ class BearerAuthentication(BaseAuthentication):
             raise AuthenticationFailed(_("The token is unknown, has expired or was revoked."), "invalid_token")
         if "HTTP_ACCEPT_LANGUAGE" not in request.META:
             translation.activate(user.language)
-        wanted = scope_for((request.parser_context or {})["view"], request.META["REQUEST_METHOD"])
-        if wanted and not covers(user.scopes, wanted):
-            raise PermissionDenied(_("This needs a token with the scope %(scope)s.") % {"scope": wanted}, "token_scope")
-        return user, Grant(user.scopes, user.expires_at)
+        grant = Grant(user.scopes, user.expires_at, user.token_id)
+        require_scope(grant, scope_for((request.parser_context or {})["view"], request.META["REQUEST_METHOD"]))
+        return user, grant
 
     def authenticate_header(self, request: Request) -> str:
         return "Bearer"

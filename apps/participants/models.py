@@ -79,11 +79,16 @@ class User(AbstractBaseUser):
     is_active = models.BooleanField(default=True)
     must_change_password = models.BooleanField(default=True)
     password_changed_at = models.DateTimeField(null=True)
+    # Changing it ends the user's sessions, as a new password does.
+    session_mark = models.CharField(max_length=32, blank=True)
     language = models.CharField(max_length=5, default="es-mx")
 
     objects: ClassVar[UserManager] = UserManager()
     USERNAME_FIELD = "username"
     EMAIL_FIELD = "email"
+
+    def get_session_auth_hash(self) -> str:
+        return super().get_session_auth_hash() + self.session_mark
 
     @property
     def is_bidder(self) -> bool:
@@ -144,6 +149,7 @@ class ApiToken(models.Model):
     name = models.CharField(max_length=80)
     digest = models.CharField(max_length=64, unique=True)
     hint = models.CharField(max_length=12)
+    made_by = models.ForeignKey("self", models.PROTECT, null=True, related_name="made")
     scopes = ArrayField(models.TextField(), default=_every_scope)
     created_at = models.DateTimeField()
     expires_at = models.DateTimeField(null=True)

@@ -4,6 +4,8 @@ const { stream, refresh: address, every = 60000 } = document.body.dataset;
 const previews = document.querySelector("[data-previews]");
 const SILENCE = 11000;
 const BETWEEN = 700;
+// In a rush refreshes wait in line, and asking again would only lose the place.
+const LONGEST_QUEUE = 45000;
 
 const serverTime = (page) => Number(page.querySelector("meta[name=server-time]")?.content);
 // The server read its clock after the request left, so this runs ahead of it and the countdown errs early.
@@ -43,11 +45,15 @@ export async function refresh({ supersede = false } = {}) {
   [busy, again, superseded, askedAt] = [true, false, false, Date.now()];
   try {
     const post = previews ? { method: "POST", body: new URLSearchParams(new FormData(previews)) } : { headers: { "X-Live-Refresh": "1" } };
-    const answer = await fetch(address, { ...post, signal: AbortSignal.timeout(SILENCE) });
+    const answer = await fetch(address, { ...post, signal: AbortSignal.timeout(previews ? SILENCE : LONGEST_QUEUE) });
     if (answer.redirected && previews) return location.assign(answer.url);
     const page = new DOMParser().parseFromString(await answer.text(), "text/html");
     failed = !answer.ok || !serverTime(page);
-    if (!failed) ahead = serverTime(page) - askedAt;
+    if (!failed) {
+      // A slow answer says little of the clock. The closest estimate stays, unless this answer rules it out.
+      const [least, most] = [serverTime(page) - Date.now(), serverTime(page) - askedAt];
+      if (!(ahead >= least && ahead <= most)) ahead = most;
+    }
     // Redrawing between a press and its release would swallow the click.
     if (pressed) again = true;
     else if (!failed && !superseded) draw(page);
@@ -77,7 +83,7 @@ function tick() {
   }
   if (!address) return;
   const isSilent = Boolean(stream) && Date.now() - heardAt > SILENCE;
-  document.getElementById("stale").hidden = !(failed || isSilent);
+  document.getElementById("stale").hidden = !(failed || isSilent || (busy && Date.now() - askedAt > SILENCE));
   const wait = failed || isSilent ? 3000 : isDue ? BETWEEN : Number(every);
   if (!busy && !document.hidden && Date.now() - askedAt > wait) refresh();
 }

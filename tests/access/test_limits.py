@@ -1,4 +1,5 @@
 import asyncio
+import base64
 import html
 import json
 import re
@@ -21,12 +22,19 @@ from tests.market import pdf_text
         pytest.param("[" * 10**6, "body_too_deep", id="endless"),
         pytest.param(" " * (8 * 2**20 + 1), "body_too_large", id="large"),
         pytest.param('{"bids": ' + "9" * 10**5 + "}", "parse_error", id="long number"),
-        pytest.param(json.dumps({"operation_code": "x", "bids": [{}] * 10**5}), "max_length", id="long list"),
+        pytest.param(json.dumps({"operation_code": "x", "bids": [{}] * 10**5}), "too_many_bids", id="long list"),
     ],
 )
 def test_a_body_beyond_a_limit_is_refused_with_its_cause(market, body, code):
     answer = market.api(market.alfa).post(f"/api/v1/auctions/{market.open().id}/bids/", body, "application/json")
     assert (answer.status_code, [error["code"] for error in answer.json()["errors"]]) == (400, [code])
+
+
+def test_the_largest_evidence_fits_in_a_body(market):
+    auction, evidence = market.open(), {"name": "formato.pdf", "content": base64.b64encode(bytes(5 * 2**20)).decode()}
+    body = {"organisation": market.alfa.organisation_id, "operation_code": market.code(market.alfa, auction)}
+    body |= {"channel": "email", "caller": "Tesorería", "evidence": evidence, "bids": [{"percent": 5, "rate": "7"}]}
+    assert market.api(market.desk).send("post", f"auctions/{auction.id}/desk-bids/", body).status_code == 201
 
 
 def test_a_body_that_says_it_is_too_large_is_never_read():
@@ -40,23 +48,29 @@ def test_a_body_that_says_it_is_too_large_is_never_read():
     assert sent[0]["status"] == 413
 
 
-def test_refreshes_go_one_at_a_time_and_nothing_else_waits_for_them():
+def test_refreshes_and_pdfs_each_go_one_at_a_time_and_those_given_up_are_skipped():
     async def run():
         inside, release = [], asyncio.Event()
 
         async def app(scope, receive, send):
-            inside.append(scope["method"])
+            inside.append(scope["path"])
             await release.wait()
 
-        lane, marked = SlowLane(app), [(b"x-live-refresh", b"1")]
-        calls = [
-            asyncio.create_task(lane({"method": one, "headers": marked}, None, None)) for one in ("GET", "GET", "POST")
-        ]
+        async def hang_up():
+            return {"type": "http.disconnect"}
+
+        def ask(request):
+            method, path = request.split()
+            scope = {"method": method, "path": path, "headers": [(b"x-live-refresh", b"1")]}
+            return asyncio.create_task(lane(scope, hang_up if "gone" in path else asyncio.Event().wait, None))
+
+        lane = SlowLane(app)
+        calls = [*map(ask, ["GET /a/", "GET /gone/", "GET /b/", "GET /a.pdf", "GET /b.pdf", "POST /bid/"])]
         await asyncio.sleep(0)
-        assert inside == ["GET", "POST"]
+        assert inside == ["/a/", "/a.pdf", "/bid/"]
         release.set()
         await asyncio.gather(*calls)
-        assert inside == ["GET", "POST", "GET"]
+        assert sorted(inside[3:]) == ["/b.pdf", "/b/"]
 
     asyncio.run(run())
 
@@ -80,7 +94,7 @@ def test_a_pdf_opens_no_address_and_no_file_even_if_markup_reached_it(settings, 
         settings.TEMPLATES = [{**settings.TEMPLATES[0], "DIRS": [tmp_path]}]
         made = pdf.render("hostile.html", {})
         server.shutdown()
-    assert (pdf_text(made), asked, b"EmbeddedFile" in made) == ("Texto", [], False)
+    assert (pdf_text(made), asked, b"EmbeddedFile" in made) == ("Texto 1 / 1", [], False)
 
 
 def test_long_lists_are_counted_and_searched_in_steps_and_lose_no_row(market, monkeypatch):

@@ -49,3 +49,19 @@ def test_the_account_page_makes_a_scoped_token(market):
     page = market.browser(market.alfa).post("/account/", {"name": "Excel", "days": 30, "scopes": ["custody:read"]})
     assert "Read holdings and settlements</p>" in page.text and "Until 05" in page.text.replace("Until 5", "Until 05")
     assert market.alfa.tokens.get().scopes == ["custody:read"]
+
+
+def test_revoking_a_token_revokes_those_that_it_made(market):
+    whole = market.api(market.alfa)
+    (stolen, first), (other, _second) = token(whole), token(whole)
+    grandchild = token(token(stolen)[0])[0]
+    whole.send("delete", f"me/tokens/{first['id']}/")
+    assert [api.get("/api/v1/me/").status_code for api in (stolen, grandchild, other)] == [401, 401, 200]
+
+
+def test_no_token_that_only_reads_learns_the_operation_code(market):
+    auction, whole = market.open(), market.api(market.alfa)
+    reader = token(whole, scopes=[scope for scope in SCOPES if scope.endswith(":read")])[0]
+    for path in (f"auctions/{auction.id}/operation-code/", f"notices/{market.alfa.notices.get(kind='invitation').id}/"):
+        assert market.code(market.alfa, auction) in str(whole.read(path))
+        assert code(reader.get(f"/api/v1/{path}")) == (403, "token_scope")

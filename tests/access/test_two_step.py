@@ -90,7 +90,7 @@ def test_a_required_role_must_enrol_at_its_next_sign_in_and_cannot_turn_it_off(m
     assert client.post("/account/", {"name": "way round"}).url == "/account/two-step/" and not alfa.tokens.exists()
     enrol(client)
     assert is_in(client)
-    assert elsewhere.get("/account/two-step/").url == "/sign-in/" and not is_in(elsewhere)
+    assert elsewhere.get("/account/two-step/").url.startswith("/sign-in/") and not is_in(bidding)
     client.post("/account/two-step/", {"current": PASSWORD, "off": ""})
     assert Authenticator.objects.exists()
     rules(market)
@@ -157,3 +157,11 @@ def test_a_rival_at_the_same_address_cannot_lock_out_a_browser_that_has_signed_i
     for _attempt in range(5):
         signed_in(own, "wrong")
     assert signed_in(own).answer.status_code == 429
+
+
+def test_a_browser_known_under_an_earlier_password_has_no_allowance_of_its_own(alfa):
+    manager = signed_in()
+    users.change_password(user=alfa, password=PASSWORD[::-1])
+    for _attempt in range(5):
+        signed_in(password="wrong")
+    assert signed_in(manager, "wrong").answer.status_code == 429

@@ -6,7 +6,7 @@ from decimal import Decimal
 import pytest
 
 from apps.awards.queries.books import Choice
-from apps.awards.services import decision
+from apps.awards.services import decision, review
 from apps.participants.services import organisations, users
 from tests.market import M, draft, key, refused
 
@@ -77,8 +77,24 @@ def test_the_page_carries_a_proposal_to_its_approval(market, auction, choice, is
     assert "proposes" not in market.browser(market.coordinator).get(path).text
     assert "Send to a second approver" in page.post(path, {f"a{auction.id}-amount": "5,000,000", "step": "review"}).text
     banner = page.get(path).text.partition('id="proposal"')[2].partition("</form>")[0]
-    review = page.post(path, hidden(banner) | {"step": "second"}).text
-    assert "Confirm and tell everyone" in review
-    assert page.post(path, hidden(review) | {"step": "confirm"}).url.endswith("/result/")
+    shown = page.post(path, hidden(banner) | {"step": "second"}).text
+    assert "Confirm and tell everyone" in shown
+    assert page.post(path, hidden(shown) | {"step": "confirm"}).url.endswith("/result/")
     auction.refresh_from_db()
     assert auction.result.amount == issued
+
+
+def test_a_button_does_only_what_it_said_and_one_user_cannot_pick_the_winners_by_striking(market, auction):
+    def send(user, amount, expects):
+        terms = {"choices": {auction.id: Choice(Decimal(amount))}, "version": market.version(auction), "key": key()}
+        return decision.decide(by=user, auction=auction, expects=expects, **terms)
+
+    send(market.issuer, 100 * M, "proposal")
+    with refused("proposal_changed"):
+        send(market.signer, 100 * M, "proposal")
+    send(market.issuer, 90 * M, "proposal")
+    with refused("proposal_changed"):
+        send(market.signer, 100 * M, "decision")
+    with refused("needs_two"):
+        review.strike_out(by=market.issuer, auction=auction, folio=1, reason="No", key=key())
+    assert send(market.signer, 90 * M, "decision")

@@ -52,12 +52,23 @@ def test_receipts_and_records_verify_across_any_number_of_new_keys(market, rotat
         assert holds(record, receipt=receipt)
         for key in (first_key, published, old_receipt, new_receipt):
             assert holds(record, receipt=receipt, key=key)
-    assert holds(record, receipt=new_receipt, key=keys.public_key())
+    rotate()
+    assert holds(record, receipt=signed_receipt(auction.submissions.get()), key=new_receipt["public_key"])
     files = {
         name: SimpleUploadedFile(name, json.dumps(one).encode())
         for name, one in (("record", record), ("receipt", old_receipt))
     }
     assert "The record verifies." in market.browser().post("/verify/", files).text
+
+
+def test_after_a_stolen_key_is_disowned_its_receipts_verify_for_whoever_pins_both(market, rotate, holds, settings):
+    auction = market.open()
+    receipt = market.bid(market.alfa, auction, draft(100 * M))
+    rotate()
+    settings.KEY_HISTORY = ""
+    market.decide(market.close(auction))
+    record, both = records.record_for(market.issuer, auction), f"{keys.public_key()}\n{receipt['public_key']}\n"
+    assert holds(record, receipt=receipt, key=both) and not holds(record, receipt=receipt, key=keys.public_key())
 
 
 def test_a_stranger_cannot_graft_a_key_onto_the_platforms(market, rotate, holds):

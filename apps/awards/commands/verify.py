@@ -22,12 +22,12 @@ def main(argv: list[str]) -> int:
 
     record = verification.read(console.read_file(options.record, LARGEST_RECORD), formats.FORMAT)
     receipt = options.receipt and verification.read(console.read_file(options.receipt, LARGEST_RECORD), RECEIPT_FORMAT)
-    key, *also = signing.read_public_keys(console.read_file(options.key, LARGEST_RECORD)) if options.key else [""]
-    checks = verification.verify(record, receipt=receipt, key=key, also=also)
+    keys = signing.read_public_keys(console.read_file(options.key, LARGEST_RECORD)) if options.key else []
+    checks = verification.verify(record, receipt=receipt, key=next(iter(keys), None), also=keys[1:])
     if options.json:
         print(json.dumps(verification.report(checks, console.translator())))
     else:
-        _print(checks, record, is_pinned=bool(key))
+        _print(checks, record, is_pinned=bool(keys))
     return 0 if verification.holds(checks) else 1
 
 

@@ -64,8 +64,9 @@ def verify(
 ) -> list[Check]:
     """`key` is the one that the user trusts, and `also` any others."""
     is_open = record.get("scope") != formats.CHAIN
+    trusted = [] if key is None else [key, *also]
     steps: list[tuple[str, str, Callable[[], Faults] | None]] = [
-        ("signature", _("The signature holds"), lambda: _signature(record, [key, *also] if key else [], receipt)),
+        ("signature", _("The signature holds"), lambda: _signature(record, trusted, receipt)),
         ("chain", _("The chain is whole, from the convocatoria to the last folio"), lambda: _chain(record)),
         ("times", _("Every bid is in time order and within the window"), lambda: _times(record)),
         ("decision", _("The decision keeps to the convocatoria"), lambda: _decision(record)),
@@ -73,7 +74,7 @@ def verify(
         ("allocation", _("The allocation recomputes"), (lambda: _allocation(record)) if is_open else None),
     ]
     if receipt is not None:
-        steps.append(("receipt", _("The receipt's bids are in the record"), lambda: _receipt(record, receipt)))
+        steps.append(("receipt", _("The receipt's bids are in the record"), lambda: _receipt(record, receipt, trusted)))
     return [Check(name, label, None if step is None else _faults(step)) for name, label, step in steps]
 
 
@@ -118,7 +119,7 @@ def _figure(text: str) -> Decimal:
 
 def _is_trusted(record: Document, trusted: list[str], receipt: Document | None) -> bool:
     """Signed by a trusted key, by one that it handed over to, or by one that a trusted receipt names as earlier."""
-    if receipt and signature_holds(receipt) and receipt["public_key"] in trusted:
+    if receipt and signature_holds(receipt) and any(key in trusted for key in lineage(receipt)):
         trusted = [*trusted, *lineage(receipt)]
     return any(key in trusted for key in lineage(record))
 
@@ -221,8 +222,9 @@ def _allocation(record: Document) -> Faults:
         yield from _differs(f"awards[{index}]", stated, computed)
 
 
-def _receipt(record: Document, receipt: Document) -> Faults:
+def _receipt(record: Document, receipt: Document, trusted: list[str]) -> Faults:
     is_related = receipt["public_key"] in lineage(record) or record["public_key"] in lineage(receipt)
+    is_related |= all(any(key in trusted for key in lineage(one)) for one in (record, receipt))
     if not (signature_holds(receipt) and is_related):
         yield _fault(_("The receipt was changed, or is signed with another key than the record."))
     if (receipt["auction"], receipt["terms_hash"]) != (record["terms"]["auction"], record["terms_hash"]):

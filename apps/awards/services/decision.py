@@ -29,10 +29,13 @@ from apps.participants.models import User
 from apps.participants.services import credit
 
 
-def decide(*, by: User, auction: Auction, choices: Mapping[int, Choice], version: str, key: str) -> bool:
+def decide(
+    *, by: User, auction: Auction, choices: Mapping[int, Choice], version: str, key: str, expects: str = ""
+) -> bool:
     """`choices` is by auction id, and `version` names the book that the issuer was shown.
 
     False if it is only proposed so far: the same decision by another of the issuer's users then makes it.
+    `expects` is "proposal" or "decision", if the user was told which this would be.
     """
     require(auctions.is_issuer(by, auction))
 
@@ -48,10 +51,13 @@ def decide(*, by: User, auction: Auction, choices: Mapping[int, Choice], version
             raise Conflict("book_changed", _("The book changed after it was shown to you. Look at it again."))
         allocations = [one.allocate(choices[one.auction.id]) for one in standings]
         books.check_together(standings, allocations)
-        if locked.issuer.needs_second_approver:
-            if not proposals.approves(by, proposals.waiting(by, standings), dict(choices)):
-                _propose(locked, choices, version, by=by, now=now)
-                return 0
+        waiting = proposals.waiting(by, standings)
+        only_proposes = locked.issuer.needs_second_approver and not proposals.approves(by, waiting, dict(choices))
+        if expects and expects != ("proposal" if only_proposes else "decision"):
+            raise Conflict("proposal_changed", _("The proposal changed after it was shown to you. Look at it again."))
+        if only_proposes:
+            _propose(locked, choices, version, by=by, now=now)
+            return 0
         for standing, allocation in zip(standings, allocations, strict=True):
             choice = choices[standing.auction.id]
             ending = Ending.DECLARED if choice.amount is None else Ending.CHOSEN

@@ -42,6 +42,8 @@ def under_review(auction_id: int) -> tuple[list[Auction], Auction, datetime]:
 
 def strike_out(*, by: User, auction: Auction, folio: int, reason: str, key: str) -> None:
     require(auctions.is_party(by, auction))
+    if auctions.is_issuer(by, auction) and auction.issuer.needs_second_approver:
+        raise Conflict("needs_two", _("With a second approver, only the coordinator strikes bids out."))
     if not any(map(str.isalnum, reason := " ".join(reason.split()))):
         raise Refusal("reason_required", _("Give the reason. The bidder reads it."), attr="reason")
 

@@ -75,8 +75,8 @@ def cutoff(request: HttpRequest, auction_id: int) -> HttpResponse:
         choices = {one.id: form.choice() for one, form in zip(group, forms, strict=True)}
         try:
             read = {auction_id: choice for auction_id, choice in choices.items() if choice}
-            version, key = request.POST.get("version", ""), request.POST.get("key", "")
-            if not decision.decide(by=user, auction=auction, choices=read, version=version, key=key):
+            shown = {name: request.POST.get(name, "") for name in ("version", "key", "expects")}
+            if not decision.decide(by=user, auction=auction, choices=read, **shown):
                 return redirect("cutoff", auction.id)
             messages.success(request, _("Decided. Every participant is being told."))
             return redirect("result", auction.id)

@@ -101,6 +101,9 @@ class Participants(APIView):
 
 
 class OperationCode(APIView):
+    # The code is enough to bid by phone.
+    scope = "auctions:write"
+
     @extend_schema(responses=s.OperationCode)
     def get(self, request: Request, auction_id: int) -> Response:
         """The caller's own Código de Operación."""

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
+from django.core.exceptions import RequestDataTooBig
 from django.http import Http404
 from django.utils.translation import gettext
 from rest_framework import exceptions
@@ -16,6 +17,8 @@ def handle(error: Exception, context: dict[str, Any]) -> Response | None:
         errors = [{"code": p.code, "detail": p.detail(gettext), "attr": p.attr} for p in error.problems]
         wait = {"Retry-After": str(error.problems[0].params["seconds"])} if isinstance(error, TooMany) else None
         return Response({"errors": errors}, status=error.status, headers=wait)
+    if isinstance(error, RequestDataTooBig):
+        error = exceptions.ParseError(gettext("The body is larger than 8 MB."), "body_too_large")
     if isinstance(error, Http404):
         error = exceptions.NotFound(gettext("It does not exist, or it is not yours to see."))
     if not isinstance(error, exceptions.APIException):

@@ -7,8 +7,10 @@ from rest_framework.views import APIView
 
 from apps.core.rest.lists import listed, lists
 from apps.notifications import models, queries
-from apps.notifications.letters import letter_of, subject_of
+from apps.notifications.letters import KINDS, letter_of, subject_of
 from apps.participants.access import caller
+from apps.participants.authentication import require_scope
+from apps.participants.rules import AREA_OF
 
 
 class NoticeSummary(s.Serializer):
@@ -40,4 +42,8 @@ class Notices(APIView):
 class Notice(APIView):
     @extend_schema(responses=NoticeText)
     def get(self, request: Request, notice_id: int) -> Response:
-        return Response(NoticeText(get_object_or_404(queries.inbox(caller(request)), id=notice_id)).data)
+        """It also needs the scope of what it tells of. An auction's may hold a code, so it needs `auctions:write`."""
+        found = get_object_or_404(queries.inbox(caller(request)), id=notice_id)
+        area = AREA_OF[KINDS[found.kind].compose.__module__.split(".")[1]]
+        require_scope(request.auth, "auctions:write" if area == "auctions" else f"{area}:read")
+        return Response(NoticeText(found).data)

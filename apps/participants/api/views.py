@@ -15,7 +15,7 @@ from apps.participants.services.policy import set_policy
 
 
 class Me(APIView):
-    needs_no_scope = True
+    scope = None
 
     @extend_schema(responses=s.User)
     def get(self, request: Request) -> Response:

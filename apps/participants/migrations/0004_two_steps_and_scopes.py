@@ -113,6 +113,14 @@ class Migration(migrations.Migration):
                 "constraints": [models.UniqueConstraint(fields=("user", "secret"), name="one_tally_per_secret")],
             },
         ),
+        migrations.AddField(model_name="user", name="session_mark", field=models.CharField(blank=True, max_length=32)),
+        migrations.AddField(
+            model_name="apitoken",
+            name="made_by",
+            field=models.ForeignKey(
+                null=True, on_delete=django.db.models.deletion.PROTECT, related_name="made", to="participants.apitoken"
+            ),
+        ),
         # Passwords start to age now.
         migrations.RunSQL("UPDATE participants_user SET password_changed_at = cebur_now()", migrations.RunSQL.noop),
     ]

@@ -14,5 +14,5 @@ def set_policy(*, by: User, two_step_roles: Sequence[str], password_days: int, i
     roles = [role for role in Role.values if role in two_step_roles]
     limits = {"password_days": password_days, "idle_minutes": idle_minutes}
     policy, _new = AccessPolicy.objects.update_or_create(id=True, defaults={"two_step_roles": roles, **limits})
-    audit.record(by, audit.Action.POLICY_SET, "", two_step_roles=" ".join(roles), **limits)  # type: ignore[arg-type]
+    audit.record(by, audit.Action.POLICY_SET, "", two_step_roles=" ".join(roles), **limits)
     return policy

@@ -19,6 +19,7 @@ class Grant(NamedTuple):
 
     scopes: Sequence[str] = SCOPES
     expires_at: datetime | None = None
+    token_id: int | None = None
 
 
 EVERYTHING = Grant()
@@ -44,6 +45,7 @@ def create_token(
         name=name,
         digest=token_digest(secret),
         hint=secret[:10],
+        made_by_id=within.token_id,
         scopes=chosen,
         created_at=now,
         expires_at=min(ends, default=None),
@@ -54,6 +56,11 @@ def create_token(
 
 @transaction.atomic
 def revoke_token(*, by: User, token_id: int) -> None:
+    """Along with those that it made, which may be a thief's."""
     token = get_object_or_404(by.tokens, id=token_id)
-    if by.tokens.filter(id=token.id, revoked_at=None).update(revoked_at=clock.now()):
+    family = {token.id}
+    for child, parent in by.tokens.filter(id__gt=token.id).order_by("id").values_list("id", "made_by"):
+        if parent in family:
+            family.add(child)
+    if by.tokens.filter(id__in=family, revoked_at=None).update(revoked_at=clock.now()):
         audit.record(by, audit.Action.TOKEN_REVOKED, token.name)

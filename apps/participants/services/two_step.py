@@ -32,12 +32,14 @@ def generator(user: User, salt: str) -> pyotp.TOTP:
 
 @transaction.atomic
 def turn_on(*, user: User, salt: str, code: str) -> list[str]:
-    """Returns the recovery codes, which are shown once."""
+    """Returns the recovery codes, which are shown once. It ends the user's sessions, as none has shown a code."""
     if (step := _step_of(user, salt, _bare(code))) is None:
         raise _wrong_code()
     authenticator, is_new = Authenticator.objects.get_or_create(user=user, defaults={"salt": salt, "last_step": step})
     if not is_new:
         raise Conflict("already_on", _("Two-step sign-in is already on."))
+    user.session_mark = new_salt()
+    user.save(update_fields=["session_mark"])
     audit.record(user, audit.Action.TWO_STEP_CHANGED, user.username, state="on")
     return _new_recovery_codes(authenticator)
 

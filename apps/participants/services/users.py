@@ -77,8 +77,8 @@ def rescue(*, username: str) -> str:
 
 def _reset(by: User | None, user: User) -> str:
     user.tokens.filter(revoked_at=None).update(revoked_at=clock.now())
-    Authenticator.objects.filter(user=user).delete()
     guesses.forget(user)
+    Authenticator.objects.filter(user=user).delete()
     clear_lockout(username=user.username)
     audit.record(by, audit.Action.ACCESS_RESET, user.username)
     return _give_first_password(user)

@@ -29,5 +29,4 @@ def admit(request: HttpRequest, user: User, destination: str) -> HttpResponse:
 
 def welcome(request: HttpRequest, user: User, destination: str) -> HttpResponse:
     enter(request, user)
-    browsers.remember(response := redirect(destination), user)
-    return response
+    return browsers.remember(redirect(destination), user)

@@ -15,7 +15,7 @@ from django.utils.translation import gettext_noop
 from apps.core.forms import posted, showing_refusals
 from apps.core.pages import form_page
 from apps.core.refusals import Forbidden
-from apps.participants import forms, visits
+from apps.participants import browsers, forms, visits
 from apps.participants.access import caller, setup_token
 from apps.participants.models import User
 from apps.participants.services import users
@@ -102,7 +102,7 @@ def password(request: HttpRequest) -> HttpResponse:
             auth.update_session_auth_hash(request, user)
             visits.settle(request, "password")
             messages.success(request, _("Your password was changed."))
-            return redirect("home")
+            return browsers.remember(redirect("home"), user)
     intro = _("Your password has expired. Choose a new one to go on.") if visits.page_owed(request, user) else ""
     if user.must_change_password:
         intro = _("Someone else knows your first password. Choose your own to go on.")

@@ -3,7 +3,7 @@
 import re
 
 import segno
-from django.contrib import messages
+from django.contrib import auth, messages
 from django.forms.models import model_to_dict
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
@@ -12,7 +12,7 @@ from django.utils.translation import gettext as _
 
 from apps.core.acting import act
 from apps.core.forms import posted, showing_refusals
-from apps.participants import forms, visits
+from apps.participants import browsers, forms, visits
 from apps.participants.access import caller, viewer
 from apps.participants.models import Role, User
 from apps.participants.queries import policy
@@ -24,10 +24,6 @@ def page(request: HttpRequest) -> HttpResponse:
     user = caller(request)
     if (authenticator := policy.authenticator(user)) is None:
         return _enrol(request, user)
-    if "two-step" in request.session.get("owes", ()):
-        # Turned on in another browser meanwhile. This one has shown no code.
-        request.session.flush()
-        return redirect("sign-in")
     form = forms.CurrentPasswordForm(posted(request), user=user)
     if form.is_valid():
         with showing_refusals(form):
@@ -48,7 +44,8 @@ def _enrol(request: HttpRequest, user: User) -> HttpResponse:
             codes = two_step.turn_on(user=user, salt=salt, code=form.cleaned_data["code"])
             del request.session["authenticator"]
             visits.settle(request, "two-step")
-            return _recovery_codes(request, codes)
+            auth.update_session_auth_hash(request, user)
+            return browsers.remember(_recovery_codes(request, codes), user)
     generator = two_step.generator(user, salt)
     context = {
         "form": form,
