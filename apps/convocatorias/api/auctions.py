@@ -39,7 +39,9 @@ class Auctions(APIView):
     @lists(s.Auction)
     def get(self, request: Request) -> Response:
         """Those in which the caller has a part."""
-        return listed(request, auctions.auctions(caller(request)), s.Auction, context={"now": clock.now()})
+        return listed(
+            request, auctions.auctions(caller(request)).defer("terms"), s.Auction, context={"now": clock.now()}
+        )
 
     @extend_schema(request=s.Draft, responses={201: s.Auction})
     def post(self, request: Request) -> Response:

@@ -29,6 +29,7 @@ def room(programme: Programme, *, on: date) -> terms.Room:
     # One statement, or an auction decided between two would be counted in neither.
     rows = list(
         programme.auctions.filter(is_rehearsal=False, state__in=[*LIVE, State.ALLOCATED])
+        .exclude(state=State.ALLOCATED, maturity_date__lt=on)
         .select_related("link")
         .defer("terms")
     )

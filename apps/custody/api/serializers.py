@@ -101,6 +101,10 @@ class Party(s.Serializer):
     lacks = s.CharField(allow_blank=True, help_text="cash or titles, if the settlement failed through it.")
 
 
+# Building its fields for each row would cost more than the query.
+_PARTY = Party()
+
+
 class Settlement(s.Serializer):
     id = s.IntegerField()
     kind = s.CharField()
@@ -116,11 +120,11 @@ class Settlement(s.Serializer):
 
     @extend_schema_field(Party)
     def get_seller(self, row: models.Settlement) -> Any:
-        return Party(settlements.seen_by(self.context["user"], row).seller).data
+        return _PARTY.to_representation(settlements.seen_by(self.context["user"], row).seller)
 
     @extend_schema_field(Party)
     def get_buyer(self, row: models.Settlement) -> Any:
-        return Party(settlements.seen_by(self.context["user"], row).buyer).data
+        return _PARTY.to_representation(settlements.seen_by(self.context["user"], row).buyer)
 
 
 class NewLoan(Input):
