@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import secrets
 from dataclasses import dataclass
 from pathlib import Path
@@ -11,11 +12,15 @@ def default_folder(name: str) -> Path:
     return Path(os.environ.get("XDG_DATA_HOME") or Path.home() / ".local" / "share") / "cebur" / name
 
 
-def write_private(path: Path, text: str) -> None:
+def is_signing_key(text: str) -> bool:
+    return bool(re.fullmatch(r"[0-9a-fA-F]{64}", text.strip()))
+
+
+def write_private(path: Path, content: str | bytes) -> None:
     """Whole or not at all, and readable only by its owner."""
     draft = path.with_name(f".{path.name}.{os.getpid()}")
-    with open(os.open(draft, os.O_WRONLY | os.O_CREAT | os.O_TRUNC, 0o600), "w", encoding="utf-8") as file:
-        file.write(text)
+    with open(os.open(draft, os.O_WRONLY | os.O_CREAT | os.O_TRUNC, 0o600), "wb") as file:
+        file.write(content.encode() if isinstance(content, str) else content)
         file.flush()
         os.fsync(file.fileno())
     draft.replace(path)

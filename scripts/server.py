@@ -21,7 +21,8 @@ from playwright.sync_api import Browser, sync_playwright
 from apps.core.calendar import BankCalendar, at, day_of
 
 CEBUR = str(Path(sys.executable).with_name("cebur"))
-_OUTSIDE = ("DATABASE_URL", "REDIS_URL", "EMAIL_URL", "CEBUR_")
+# The last would have each of a dozen processes compile the whole source again.
+_OUTSIDE = ("DATABASE_URL", "REDIS_URL", "EMAIL_URL", "CEBUR_", "PYTHONDONTWRITEBYTECODE")
 
 
 def free_port() -> int:

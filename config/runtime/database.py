@@ -1,10 +1,12 @@
 """Makes the database ready before any other process starts. Demo and real data never mix."""
 
 import json
+import time
 from pathlib import Path
 
 from django.conf import settings
 from django.core.management import call_command
+from django.db import connection
 from django.urls import reverse
 
 from apps.core import sandbox
@@ -14,8 +16,24 @@ from apps.participants.access import setup_token
 from apps.participants.models import User
 from config.datadir import write_private
 
+_LOCK = 0x43454255_50524550
+
 
 def prepare_database(fix_port: int) -> None:
+    """Machines that start together take turns, so only the first migrates."""
+    with connection.cursor() as cursor:
+        # Not waiting inside a statement, whose snapshot would hold up the other's CREATE INDEX CONCURRENTLY.
+        while not cursor.execute("SELECT pg_try_advisory_lock(%s)", [_LOCK]).fetchone()[0]:
+            time.sleep(0.2)
+    try:
+        _prepare(fix_port)
+    finally:
+        # The lock ends with the session.
+        connection.close()
+        connection.close_pool()  # type: ignore[attr-defined]
+
+
+def _prepare(fix_port: int) -> None:
     call_command("migrate", verbosity=0, skip_checks=True)
     is_empty = not User.objects.exists()
     if settings.DEMO:

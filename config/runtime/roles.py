@@ -14,13 +14,16 @@ import django
 from django.conf import settings
 
 from apps.core.refusals import Refusal
-from config.runtime import listeners
+from config.datadir import is_signing_key
+from config.runtime import listeners, services
 
 
 def _set_up() -> None:
     if not settings.KEYS_ARE_KEPT:
         message = "There are no keys. Set CEBUR_DATA to a data folder, or CEBUR_SECRET_KEY and CEBUR_SIGNING_KEY."
         raise Refusal("no_keys", message)
+    if not is_signing_key(settings.SIGNING_KEY):
+        raise Refusal("bad_key", "The signing key must be 64 hex digits. `openssl rand -hex 32` makes one.")
     django.setup()
 
 
@@ -42,6 +45,7 @@ def prepare(argv: list[str]) -> int:
     parser.add_argument("--fix-port", type=int, default=listeners.FIX_PORT, help="for a demo's demo.json")
     options = parser.parse_args(argv)
     _set_up()
+    services.check_outside({"DATABASE_URL": os.environ.get("DATABASE_URL", "")})
     from config.runtime.database import prepare_database
 
     prepare_database(options.fix_port)

@@ -1,16 +1,14 @@
 """`cebur serve` and `cebur demo`: every process, under one supervisor."""
 
 import argparse
-import fcntl
 import http.client
 import os
 import sys
 from contextlib import suppress
 from pathlib import Path
 
-from apps.core.refusals import Refusal
-from config.datadir import DataDir, default_folder
-from config.runtime import listeners, services
+from config.datadir import default_folder
+from config.runtime import folders, listeners, services
 from config.runtime.supervisor import Child, Stopped, Supervisor
 
 _EVERYWHERE = {"0.0.0.0": "127.0.0.1", "::": "::1"}
@@ -26,7 +24,9 @@ def demo(argv: list[str]) -> int:
 
 def _run(mode: str, argv: list[str]) -> int:
     options = _options(mode, argv)
-    data = _claim(options.data.expanduser().resolve())
+    data = folders.claim(options.data.expanduser().resolve())
+    with folders.usable(data.path):
+        data.create_keys()
     # A wrong certificate is refused now, and not by a gateway that restarts for ever.
     has_tls = listeners.fix_tls(os.environ) is not None
     gateway = listeners.for_fix(options.fix_host, options.fix_port, data)
@@ -72,21 +72,6 @@ def _options(mode: str, argv: list[str]) -> argparse.Namespace:
     add("--data", type=Path, default=default_folder(mode), metavar="DIR", help="default %(default)s")
     add("--web-processes", type=int, choices=range(1, 11), default=min(4, os.cpu_count() or 1), metavar="N")
     return parser.parse_args(argv)
-
-
-def _claim(path: Path) -> DataDir:
-    try:
-        path.mkdir(mode=0o700, parents=True, exist_ok=True)
-        # Never closed: the lock lasts as long as this process.
-        fcntl.flock(os.open(path / "lock", os.O_CREAT | os.O_RDWR, 0o600), fcntl.LOCK_EX | fcntl.LOCK_NB)
-        data = DataDir(path)
-        data.create_keys()
-    except BlockingIOError:
-        raise Refusal("data_in_use", "Another cebur is running on %(path)s.", path=path) from None
-    except OSError as error:
-        message = "Cannot use %(path)s as the data folder: %(cause)s."
-        raise Refusal("bad_data_folder", message, path=path, cause=error.strerror) from None
-    return data
 
 
 def _healthy(host: str, port: int) -> bool:

@@ -1,6 +1,7 @@
 """PostgreSQL and Redis for one run: the outside ones where the environment names them, embedded ones otherwise."""
 
 import json
+import os
 import shutil
 import tempfile
 from collections.abc import Iterator, Mapping
@@ -20,7 +21,7 @@ _PREFIX = "cebur-run-"
 @contextmanager
 def running(supervisor: Supervisor, data: DataDir, environment: Mapping[str, str]) -> Iterator[dict[str, str]]:
     """Yields DATABASE_URL and REDIS_URL. On the way out it stops every child of the supervisor."""
-    _check_outside(environment)
+    check_outside(environment)
     if (stale := Path(data.services().get("run", "."))).name.startswith(_PREFIX):
         shutil.rmtree(stale, ignore_errors=True)
     # Not in the data folder, whose path may be too long for a socket.
@@ -39,7 +40,18 @@ def running(supervisor: Supervisor, data: DataDir, environment: Mapping[str, str
         data.services_file.unlink(missing_ok=True)
 
 
-def _check_outside(environment: Mapping[str, str]) -> None:
+@contextmanager
+def database_alone(data: DataDir) -> Iterator[str]:
+    """For a command that has claimed the folder, and needs no Redis. Yields the database's URL."""
+    if url := os.environ.get("DATABASE_URL"):
+        check_outside({"DATABASE_URL": url})
+        yield url
+        return
+    with running(Supervisor(), data, {}) as urls:
+        yield urls["DATABASE_URL"]
+
+
+def check_outside(environment: Mapping[str, str]) -> None:
     if url := environment.get("DATABASE_URL"):
         if not url.startswith(("postgres://", "postgresql://")):
             raise Refusal("bad_url", "DATABASE_URL must start with postgresql://.")

@@ -1,0 +1,95 @@
+"""`cebur backup`: the database and the keys in one private file, whether or not the server is running."""
+
+import argparse
+import os
+import re
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from importlib.metadata import version
+from pathlib import Path
+
+import psycopg
+
+from apps.core.refusals import Refusal
+from config.datadir import DataDir
+from config.runtime import folders, services
+from config.runtime.backups import archive, dumps
+
+
+def main(argv: list[str]) -> int:
+    parser = argparse.ArgumentParser(prog="cebur backup", description="Save the database and the keys.")
+    parser.add_argument("file", type=Path, metavar="FILE", help="a new file, or a folder to put a dated one in")
+    folders.add_option(parser)
+    options = parser.parse_args(argv)
+    data, target = DataDir(options.data), options.file
+    folder = target if os.path.isdir(target) else target.parent
+    if target != folder and os.path.lexists(target):
+        raise _exists(target)
+    _files(data)
+    try:
+        # Temporary files are private from the start, and an interrupted backup never has the real name.
+        with (
+            tempfile.TemporaryFile(dir=folder) as dump,
+            tempfile.NamedTemporaryFile(dir=folder, prefix=".cebur-") as draft,
+        ):
+            with _database(data) as url:
+                facts = {"cebur": version("cebur"), **dumps.dump(url, dump)}
+            # Read after the dump, so that no key which it needs is newer than these.
+            files = _files(data)
+            archive.write(draft, facts, files, dump)
+            draft.flush()
+            os.fsync(draft.fileno())
+            if target == folder:
+                target = folder / f"cebur-{facts['taken_at'][:19].replace(':', '')}.tar"
+            os.link(draft.name, target)
+    except FileExistsError:
+        raise _exists(target) from None
+    except OSError as error:
+        raise Refusal("unwritable", "Cannot write %(path)s: %(cause)s.", path=target, cause=error.strerror) from None
+    except psycopg.Error as error:
+        raise Refusal("no_database", "Cannot read the database: %(cause)s", cause=error) from None
+    print(f"Saved {sum(facts['rows'].values()):,} rows and {', '.join(files)} to {target}")
+    print("It holds the keys and every sealed bid, unencrypted. Keep it as safe as the server.")
+    return 0
+
+
+def keys_in_environment() -> dict[str, bytes]:
+    """By the name of the file that each stands in for. That of FIX is a path, and no key of ours."""
+    return {
+        f"{found[1].lower()}.key": f"{value}\n".encode()
+        for name, value in os.environ.items()
+        if value and (found := re.fullmatch(r"CEBUR_(?!FIX_TLS_)(\w+)_KEY", name))
+    }
+
+
+def _exists(target: Path) -> Refusal:
+    return Refusal("file_exists", "%(path)s already exists. A backup never replaces a file.", path=target)
+
+
+def _files(data: DataDir) -> dict[str, bytes]:
+    with folders.usable(data.path):
+        kept = {path.name: path.read_bytes() for path in sorted(data.path.glob("*")) if archive.is_kept(path.name)}
+    files = kept | keys_in_environment()
+    if not {"secret.key", "signing.key"} <= files.keys():
+        message = "There are no keys in %(path)s. Name the folder with --data, or set the keys' variables."
+        raise Refusal("no_keys", message, path=data.path)
+    return files
+
+
+@contextmanager
+def _database(data: DataDir) -> Iterator[str]:
+    url = os.environ.get("DATABASE_URL")
+    if not url:
+        if not (data.path / "postgres" / "data").is_dir():
+            raise Refusal("no_database", "%(path)s holds no database. Set DATABASE_URL.", path=data.path)
+        try:
+            folders.claim(data.path)
+        except Refusal as refusal:
+            # Its server is running, and says where.
+            if refusal.code != "data_in_use" or not (url := data.services().get("DATABASE_URL")):
+                raise
+            yield url
+            return
+    with services.database_alone(data) as url:
+        yield url

@@ -1,0 +1,94 @@
+"""`cebur restore`: a backup into an empty folder, and then every check that the data allows."""
+
+import argparse
+import os
+import shutil
+from pathlib import Path
+
+import django
+
+from apps.core.refusals import Refusal
+from config.datadir import DataDir, write_private
+from config.runtime import folders, services
+from config.runtime.backups import archive, dumps
+from config.runtime.backups.backup import keys_in_environment
+
+MOST_FAULTS = 10
+
+
+def main(argv: list[str]) -> int:
+    parser = argparse.ArgumentParser(prog="cebur restore", description="Restore a backup, and verify it.")
+    parser.add_argument("file", type=Path, metavar="FILE")
+    folders.add_option(parser)
+    options = parser.parse_args(argv)
+    with archive.read(options.file) as backup:
+        _check_keys(backup)
+        data = _claim_empty(options.data)
+        is_loaded = False
+        try:
+            with services.database_alone(data) as url:
+                with folders.usable(data.path):
+                    for name, content in backup.files.items():
+                        write_private(data.path / name, content)
+                dumps.load(url, backup.dump, backup.manifest["rows"])
+                is_loaded = True
+                print(f"Restored the backup of {backup.manifest['taken_at']} into {data.path}", flush=True)
+                holds = _verify(data, url)
+        finally:
+            # A folder left half made would start as a new, empty platform.
+            if not is_loaded:
+                _empty(data.path)
+    print("Everything verifies." if holds else "The data does not verify. It is left in place: do not serve it.")
+    return 0 if holds else 1
+
+
+def _check_keys(backup: archive.Backup) -> None:
+    for name, given in keys_in_environment().items():
+        if backup.files.get(name, given).strip() != given.strip():
+            message = "CEBUR_%(name)s is not the backup's key, and would be used in its place. Unset it."
+            raise Refusal("other_key", message, name=name.upper().replace(".", "_"))
+
+
+def _claim_empty(path: Path) -> DataDir:
+    with folders.usable(path):
+        if path.exists() and any(path.iterdir()):
+            raise Refusal("not_empty", "%(path)s is not empty. Name a new folder with --data.", path=path)
+        data = folders.claim(path)
+        path.chmod(0o700)
+    return data
+
+
+def _empty(folder: Path) -> None:
+    for path in list(folder.iterdir()):
+        if path.is_dir():
+            shutil.rmtree(path)
+        else:
+            path.unlink()
+
+
+def _verify(data: DataDir, url: str) -> bool:
+    os.environ.update(CEBUR_DATA=str(data.path), DATABASE_URL=url)
+    django.setup()
+    from django.core.management import call_command
+    from django.db import connection
+
+    from config.runtime import integrity, schema
+
+    holds = True
+    try:
+        if schema.unknown():
+            raise Refusal("later_release", "A later cebur made this backup. It is restored, but needs that release.")
+        call_command("migrate", verbosity=0, skip_checks=True)
+        with connection.cursor() as cursor:
+            # A dump holds no statistics, and without them the first plans would be poor.
+            cursor.execute("ANALYZE")
+        for check in integrity.CHECKS:
+            subject, faults = check()
+            print(f"{'FAILS' if faults else 'ok':7}{subject}", flush=True)
+            for fault in faults[:MOST_FAULTS]:
+                print(f"{'':9}{fault}")
+            holds = holds and not faults
+    finally:
+        connection.close()
+        connection.close_pool()  # type: ignore[attr-defined]
+    return holds

@@ -1,0 +1,174 @@
+"""What `cebur doctor` looks at. Each check yields a status and a sentence, and never a secret."""
+
+import hashlib
+import os
+import shutil
+import subprocess
+import sys
+import time
+from collections.abc import Callable, Iterable, Iterator
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import psycopg
+from django.conf import settings
+from django.core.mail import get_connection
+from django.db import connection
+from django.utils.module_loading import import_string
+
+from config.datadir import DataDir, is_signing_key
+from config.runtime import fonts, listeners, valkey
+
+Verdicts = Iterator[tuple[str, str]]
+OLDEST_POSTGRES = 15
+# Seconds. FIX refuses a message whose time is two minutes from this machine's.
+SKEW_WARNS, SKEW_FAILS = 1, 60
+LEAST_FREE_BYTES = 2**30
+_ABSENT = {
+    "clock": "No sweep has run in ten seconds. Start `cebur beat` and `cebur worker`.",
+    "exchange": "A partition has no runner. Start `cebur runner`.",
+    "fix": "No gateway is listening. Start `cebur fix`.",
+}
+
+
+class Finding(NamedTuple):
+    name: str
+    status: str
+    detail: str
+
+
+def run() -> list[Finding]:
+    found = attempt("keys", _keys) + (database := attempt("database", _database))
+    if all(one.status != "failed" for one in database):
+        found += attempt("durability", _durability) + attempt("clock", _clock) + attempt("processes", _processes)
+    for name, check in (("redis", _redis), ("mail", _mail), ("fonts", _fonts), ("tls", _tls), ("disk", _disk)):
+        found += attempt(name, check)
+    return found
+
+
+def attempt(name: str, check: Callable[[], Iterable[tuple[str, str]]]) -> list[Finding]:
+    try:
+        return [Finding(name, *verdict) for verdict in check()]
+    except Exception as error:  # Whatever breaks one check is its finding, and the rest still run.
+        return [Finding(name, "failed", str(error).partition("\n")[0] or type(error).__name__)]
+
+
+def _row(query: str) -> tuple[Any, ...]:
+    with connection.cursor() as cursor:
+        return cursor.execute(query).fetchone()
+
+
+def _keys() -> Verdicts:
+    from apps.core import keys
+
+    if not settings.KEYS_ARE_KEPT:
+        yield "failed", f"There are none in {settings.DATA_FOLDER}, or in CEBUR_SECRET_KEY and CEBUR_SIGNING_KEY."
+    elif not is_signing_key(settings.SIGNING_KEY):
+        yield "failed", "The signing key is not 64 hex digits."
+    elif len(settings.SECRET_KEY) < 32:
+        yield "failed", "The secret key is under 32 characters, and operation codes are made from it."
+    else:
+        mark = hashlib.sha256(f"cebur doctor {settings.SECRET_KEY}".encode()).hexdigest()[:8]
+        yield "ok", f"Public key {keys.public_key()}, secret key's mark {mark}. Every machine must show the same."
+    for path in sorted(Path(settings.DATA_FOLDER).glob("*.key")):
+        if path.stat().st_mode & 0o077:
+            yield "failed", f"Other users can reach {path}. Run chmod 600 on it."
+
+
+def _is_named(service: str) -> bool:
+    return bool(os.environ.get(service) or DataDir(Path(settings.DATA_FOLDER)).services().get(service))
+
+
+def _database() -> Verdicts:
+    from config.runtime import schema
+
+    if not _is_named("DATABASE_URL"):
+        yield "failed", f"No server is running on {settings.DATA_FOLDER}, and DATABASE_URL is not set."
+        return
+    # Outside the pool, which would hide the cause behind its own timeout.
+    with psycopg.connect(**connection.get_connection_params()) as database:
+        version = database.info.server_version // 10_000
+    if version < OLDEST_POSTGRES:
+        yield "failed", f"PostgreSQL {version} is too old. Use {OLDEST_POSTGRES} or later."
+    elif schema.unknown():
+        yield "failed", "A later release has migrated it. Upgrade this machine."
+    elif pending := schema.pending():
+        yield "failed", f"{len(pending)} migrations are not applied. Run `cebur prepare`."
+    else:
+        yield "ok", f"PostgreSQL {version}, with this release's schema."
+
+
+def _durability() -> Verdicts:
+    names = ("fsync", "synchronous_commit", "full_page_writes")
+    if off := [name for name in names if _row(f"SHOW {name}") == ("off",)]:
+        yield "failed", f"With {' and '.join(off)} off, a crash can lose what was acknowledged."
+    elif disabled := _row("SELECT string_agg(tgname, ', ') FROM pg_trigger WHERE tgenabled = 'D'")[0]:
+        yield "failed", f"These triggers are disabled: {disabled}."
+    else:
+        yield "ok", "Commits reach the disk, and no trigger is disabled."
+    # Over a Unix socket the server learns at once that its client is gone.
+    if _row("SELECT inet_client_addr() IS NOT NULL AND current_setting('idle_in_transaction_session_timeout') = '0'")[
+        0
+    ]:
+        yield "warning", "Set idle_in_transaction_session_timeout, or a machine that vanishes keeps its locks."
+
+
+def _clock() -> Verdicts:
+    _row("SELECT 1")
+    before = time.time()
+    theirs, is_sandbox = _row("SELECT clock_timestamp(), EXISTS (SELECT FROM core_sandbox)")
+    # The database read its clock somewhere within the round trip.
+    skew = max(0, before - theirs.timestamp(), theirs.timestamp() - time.time())
+    status = "failed" if skew > SKEW_FAILS else "warning" if skew > SKEW_WARNS else "ok"
+    yield status, f"This machine is {skew:.3f} s from the database's clock.{' Keep both on NTP.' * (status != 'ok')}"
+    if is_sandbox:
+        yield "warning", "This database is a demo's, and its clock can be moved."
+
+
+def _processes() -> Verdicts:
+    absent = [name for name, check in settings.HEALTH_CHECKS.items() if not import_string(check)()]
+    yield from (("failed", _ABSENT.get(name, f"The health check {name!r} fails.")) for name in absent)
+    if not absent:
+        yield "ok", "Sweeps run, every partition has a runner, and a FIX gateway listens."
+
+
+def _redis() -> Verdicts:
+    if not _is_named("REDIS_URL"):
+        yield "failed", f"No server is running on {settings.DATA_FOLDER}, and REDIS_URL is not set."
+    elif valkey.answers(settings.REDIS_URL):
+        yield "ok", "It answers."
+    else:
+        yield "failed", "Nothing answers at REDIS_URL, or it refuses the password."
+
+
+def _mail() -> Verdicts:
+    if not settings.MAIL_IS_SET_UP:
+        yield "warning", "EMAIL_URL is not set, so notices are only shown on the site."
+        return
+    with get_connection():
+        yield "ok", "The mail server takes a connection. Nothing was sent."
+
+
+def _fonts() -> Verdicts:
+    # In a process of its own, as Pango crashes where there is no font at all.
+    command = [sys.executable, "-P", str(Path(__file__).with_name("fonts.py")), str(settings.ASSETS / "static/pdf.css")]
+    done = subprocess.run(command, capture_output=True, text=True, timeout=120)
+    if done.returncode == 0:
+        yield "ok", f"A PDF renders, in {done.stdout.strip()}."
+    elif done.returncode == fonts.NO_PANGO:
+        yield "failed", "PDFs need the system's Pango library. `make install` installs or names it."
+    else:
+        yield "failed", "No font has Spanish letters. Install one, such as DejaVu Sans."
+
+
+def _tls() -> Verdicts:
+    if listeners.fix_tls(os.environ):
+        yield "ok", "The FIX gateway's certificate and key load."
+    if not settings.SITE_URL.startswith("https://"):
+        yield "warning", "CEBUR_URL is not https, so passwords and bids are safe only on this machine."
+
+
+def _disk() -> Verdicts:
+    if (Path(settings.DATA_FOLDER) / "postgres").is_dir():
+        free = shutil.disk_usage(settings.DATA_FOLDER).free
+        yield "ok" if free > LEAST_FREE_BYTES else "warning", f"{free / 2**30:.1f} GB are free for the database."

@@ -1,0 +1,115 @@
+import gzip
+import hashlib
+import io
+import json
+import re
+import tarfile
+
+import pytest
+
+from scripts.server import Server
+from tests.operations.commands import cebur, refusal
+
+DUMP = "database.sql.gz"
+
+
+def rewritten(source, target, change, rehash=True):
+    with tarfile.open(source) as tar:
+        parts = {entry.name: tar.extractfile(entry).read() for entry in tar}
+    manifest = json.loads(parts.pop("manifest.json"))
+    change(manifest, parts)
+    if rehash:
+        manifest["sha256"] = {name: hashlib.sha256(content).hexdigest() for name, content in parts.items()}
+    with tarfile.open(target, "w") as tar:
+        for name, content in {"manifest.json": json.dumps(manifest).encode(), **parts}.items():
+            entry = tarfile.TarInfo(name)
+            entry.size = len(content)
+            tar.addfile(entry, io.BytesIO(content))
+    return target
+
+
+def edited(parts, table, column, change):
+    """Changes one cell of the table's last row."""
+    text = gzip.decompress(parts[DUMP]).decode()
+    found = re.search(rf"^COPY public\.{table} \((.*?)\) FROM stdin;\n(?:.*\n)*?(.*)\n\\\.$", text, re.M)
+    cells, place = found[2].split("\t"), found[1].split(", ").index(column)
+    cells[place] = change(cells[place])
+    parts[DUMP] = gzip.compress((text[: found.start(2)] + "\t".join(cells) + text[found.end(2) :]).encode(), 1)
+
+
+def test_a_backup_taken_under_load_restores_verifies_and_serves(saved, tmp_path):
+    assert saved.file.stat().st_mode & 0o777 == 0o600
+    server = Server(tmp_path)
+    done = cebur("restore", saved.file, "--data", server.data)
+    assert done.returncode == 0 and done.stdout.endswith("Everything verifies.\n"), done
+    assert re.findall(r"^ok +(\w+): [1-9]", done.stdout, re.M) == ["Auctions", "Exchange", "Ledger"]
+    for name in ("secret.key", "signing.key", "later.key"):
+        assert (server.data / name).read_bytes() == (saved.server.data / name).read_bytes()
+        assert (server.data / name).stat().st_mode & 0o077 == 0
+    with server:
+        demo = server.demo
+        assert demo["bidders"] == saved.server.demo["bidders"]
+        links = [
+            row[0]
+            for row in server.sql(
+                "SELECT link FROM bids_bid WHERE auction_id = %s ORDER BY folio", demo["open_auction"]
+            )
+        ]
+        assert len(links) >= saved.before
+        assert links == [answer["receipt"]["bids"][0]["link"] for answer in saved.receipts[: len(links)]]
+        answer = server.bid(demo["bidders"][0], demo["open_auction"], [{"amount": "10000", "rate": "1.20"}])
+        assert answer["bids"][0]["folio"] == len(links) + 1
+        assert answer["receipt"]["public_key"] == saved.receipts[0]["receipt"]["public_key"]
+
+
+def test_a_stopped_server_is_backed_up_into_a_folder(saved, tmp_path):
+    assert cebur("backup", tmp_path, "--data", saved.server.data).returncode == 0
+    [file] = tmp_path.iterdir()
+    with tarfile.open(file) as tar:
+        manifest = json.load(tar.extractfile("manifest.json"))
+    assert (manifest["format"], manifest["version"]) == ("cebur-backup", 1)
+    assert manifest["rows"]["bids_bid"] > len(saved.receipts)
+    assert not (saved.server.data / "postgres/data/postmaster.pid").exists()
+
+
+def test_altered_bids_awards_journal_and_ledger_are_each_named(saved, tmp_path):
+    def alter(manifest, parts):
+        edited(parts, "bids_bid", "rate_bp", lambda cell: str(int(cell) + 1))
+        edited(parts, "awards_award", "titles", lambda cell: str(int(cell) + 1))
+        edited(parts, "custody_entry", "amount", lambda cell: str(int(cell) + 1))
+        edited(parts, "exchange_batch", "events", lambda cell: cell + "{}")
+
+    done = cebur("restore", rewritten(saved.file, tmp_path / "altered.tar", alter), "--data", tmp_path / "data")
+    assert done.returncode == 1
+    faults = ["chain breaks", "not those of its record", "does not replay", "does not balance", "do not follow"]
+    assert [fault for fault in faults if fault not in done.stdout] == [], done.stdout
+
+
+@pytest.mark.parametrize(
+    ("change", "rehash", "message"),
+    [
+        (lambda manifest, parts: manifest.update(version=2), True, "Use a later cebur"),
+        (lambda manifest, parts: parts.update({"signing.key": b"0" * 64}), False, "is damaged"),
+        (lambda manifest, parts: parts.pop("signing.key"), True, "not a whole backup"),
+        (lambda manifest, parts: parts.update({"../outside.key": b"x"}), True, "not a whole backup"),
+        (lambda manifest, parts: manifest["rows"].update(bids_bid=1), True, "lists for bids_bid"),
+        (lambda manifest, parts: parts.update({DUMP: parts[DUMP][:5000]}), True, "could not be restored"),
+    ],
+)
+def test_a_bad_backup_is_refused_and_leaves_nothing(saved, tmp_path, change, rehash, message):
+    file = rewritten(saved.file, tmp_path / "bad.tar", change, rehash)
+    assert message in refusal("restore", file, "--data", tmp_path / "data")
+    assert [path for path in tmp_path.rglob("*") if path.is_file()] == [file]
+
+
+def test_mistakes_get_a_plain_message(saved, tmp_path):
+    data, new = saved.server.data, tmp_path / "new"
+    (tmp_path / "cut.tar").write_bytes(saved.file.read_bytes()[:30_000])
+    assert "already exists" in refusal("backup", saved.file, "--data", data)
+    assert "Cannot write" in refusal("backup", new / "backup.tar", "--data", data)
+    assert "no keys" in refusal("backup", tmp_path / "backup.tar", "--data", new)
+    assert "is not empty" in refusal("restore", saved.file, "--data", data)
+    assert "Cannot read" in refusal("restore", tmp_path / "absent.tar", "--data", new)
+    assert "not a whole backup" in refusal("restore", tmp_path / "cut.tar", "--data", new)
+    assert "not the backup's key" in refusal("restore", saved.file, "--data", new, CEBUR_SIGNING_KEY="0" * 64)
+    assert [path.name for path in tmp_path.iterdir()] == ["cut.tar"]
