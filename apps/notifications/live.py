@@ -28,11 +28,13 @@ class _Announcer:
             threading.Thread(target=self._run, name="live", daemon=True).start()
 
     def _run(self) -> None:
+        topics: set[str] = set()
         while True:
-            topics = set(self._waiting.get())
-            while not self._waiting.empty():
+            while not topics or not self._waiting.empty():
                 topics.update(self._waiting.get())
-            wakeups.attempt(methodcaller("publish", CHANNEL, " ".join(topics)))
+            # Kept until Redis takes them: pages may be listening again before this process is.
+            if wakeups.attempt(methodcaller("publish", CHANNEL, " ".join(topics))) is not None:
+                topics.clear()
             time.sleep(BETWEEN_MESSAGES)
 
 

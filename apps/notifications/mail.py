@@ -10,7 +10,7 @@ from urllib.parse import urlsplit
 from django.conf import settings
 from django.core.mail import EmailMultiAlternatives, get_connection
 from django.core.mail.backends.base import BaseEmailBackend
-from django.db import transaction
+from django.db import connection, transaction
 from django.template.loader import render_to_string
 from django.utils import translation
 
@@ -46,6 +46,9 @@ def _deliver_next(server: BaseEmailBackend) -> bool:
     notice = due.select_related("user").order_by("due_at", "id").first()
     if notice is None:
         return False
+    with connection.cursor() as cursor:
+        # Cut off sooner, a slow mail server would be sent the same notice for ever. Only this row is locked.
+        cursor.execute("SET LOCAL idle_in_transaction_session_timeout = '5min'")
     notice.attempts += 1
     notice.due_at, server_is_up = None, False
     try:

@@ -43,17 +43,27 @@ class Hub:
     async def _listen(self) -> None:
         while True:
             with suppress(redis.RedisError, OSError):
-                server = redis.asyncio.Redis.from_url(settings.REDIS_URL, socket_connect_timeout=1, retry=None)
+                limits: dict[str, Any] = {"socket_connect_timeout": 1, "socket_timeout": PING_SECONDS, "retry": None}
+                server = redis.asyncio.Redis.from_url(settings.REDIS_URL, **limits)
                 async with server, server.pubsub() as subscription:
                     await subscription.subscribe(CHANNEL)
-                    while True:
-                        if message := await subscription.get_message(timeout=PING_SECONDS):
-                            # On subscribing, wake everyone: something may have been missed.
-                            is_news = message["type"] == "message"
-                            self._wake(message["data"].decode().split() if is_news else list(self.listeners))
+                    await self._relay(subscription)
             # Without Redis, pages fall back to refreshing every few seconds.
             self._wake(list(self.listeners))
             await asyncio.sleep(3)
+
+    async def _relay(self, subscription: redis.asyncio.client.PubSub) -> None:
+        """Until Redis leaves a ping unanswered. One that hangs, or whose machine vanishes, closes no connection."""
+        is_pinged = False
+        while (message := await subscription.get_message(timeout=PING_SECONDS)) or not is_pinged:
+            is_pinged = message is None
+            if message is None:
+                await subscription.ping()
+            elif message["type"] == "message":
+                self._wake(message["data"].decode().split())
+            elif message["type"] == "subscribe":
+                # Something may have been missed.
+                self._wake(list(self.listeners))
 
 
 class LiveStreams:

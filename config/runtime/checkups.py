@@ -106,11 +106,8 @@ def _durability() -> Verdicts:
         yield "failed", f"These triggers are disabled: {disabled}."
     else:
         yield "ok", "Commits reach the disk, and no trigger is disabled."
-    # Over a Unix socket the server learns at once that its client is gone.
-    if _row("SELECT inet_client_addr() IS NOT NULL AND current_setting('idle_in_transaction_session_timeout') = '0'")[
-        0
-    ]:
-        yield "warning", "Set idle_in_transaction_session_timeout, or a machine that vanishes keeps its locks."
+    if _row("SHOW idle_in_transaction_session_timeout") == ("0",):
+        yield "warning", "With idle_in_transaction_session_timeout off, a process that hangs keeps its locks."
 
 
 def _clock() -> Verdicts:

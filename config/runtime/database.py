@@ -17,6 +17,14 @@ from apps.participants.models import User
 from config.datadir import write_private
 
 _LOCK = 0x43454255_50524550
+# A process that hangs, or whose machine vanishes, must not keep an auction's or a brokerage's lock.
+_PATIENCE = {
+    "idle_in_transaction_session_timeout": "30s",
+    "tcp_keepalives_idle": "10s",
+    "tcp_keepalives_interval": "5s",
+    "tcp_user_timeout": "30s",
+}
+_UNSET = "SELECT name FROM pg_settings WHERE name = ANY (%s) AND source = 'default'"
 
 
 def prepare_database(fix_port: int) -> None:
@@ -25,12 +33,24 @@ def prepare_database(fix_port: int) -> None:
         # Not waiting inside a statement, whose snapshot would hold up the other's CREATE INDEX CONCURRENTLY.
         while not cursor.execute("SELECT pg_try_advisory_lock(%s)", [_LOCK]).fetchone()[0]:
             time.sleep(0.2)
+        unset = [name for (name,) in cursor.execute(_UNSET, [list(_PATIENCE)])]
+        # A migration may think for as long as it needs.
+        cursor.execute("SET idle_in_transaction_session_timeout = 0")
     try:
+        _limit_sessions(unset)
         _prepare(fix_port)
     finally:
         # The lock ends with the session.
         connection.close()
         connection.close_pool()  # type: ignore[attr-defined]
+
+
+def _limit_sessions(names: list[str]) -> None:
+    """As this user's defaults in this database, which also hold behind a pooler. An administrator's own stand."""
+    with connection.cursor() as cursor:
+        database = connection.ops.quote_name(cursor.execute("SELECT current_database()").fetchone()[0])
+        for name in names:
+            cursor.execute(f"ALTER ROLE SESSION_USER IN DATABASE {database} SET {name} = '{_PATIENCE[name]}'")
 
 
 def _prepare(fix_port: int) -> None:

@@ -15,16 +15,18 @@ from django.conf import settings
 
 from apps.core.refusals import Refusal
 from config.datadir import is_signing_key
-from config.runtime import listeners, services
+from config.runtime import listeners, pool, services
 
 
 def _set_up() -> None:
+    services.check_spelling(os.environ)
     if not settings.KEYS_ARE_KEPT:
         message = "There are no keys. Set CEBUR_DATA to a data folder, or CEBUR_SECRET_KEY and CEBUR_SIGNING_KEY."
         raise Refusal("no_keys", message)
     if not is_signing_key(settings.SIGNING_KEY):
         raise Refusal("bad_key", "The signing key must be 64 hex digits. `openssl rand -hex 32` makes one.")
     django.setup()
+    pool.recover_quickly()
 
 
 def _no_options(name: str, argv: list[str]) -> None:
@@ -59,6 +61,10 @@ def web(argv: list[str]) -> int:
     parser.add_argument("--fd", type=int, help="a socket that is already bound")
     options = parser.parse_args(argv)
     _set_up()
+    if options.fd is None:
+        listener = listeners.bind(options.host, options.port, "--port")
+    else:
+        listener = socket.socket(fileno=options.fd)
     import uvicorn
 
     from config.asgi import application
@@ -84,7 +90,7 @@ def web(argv: list[str]) -> int:
     )
     server = uvicorn.Server(config)
     application.is_stopping = lambda: server.should_exit
-    server.run(sockets=None if options.fd is None else [socket.socket(fileno=options.fd)])
+    server.run(sockets=[listener])
     return 0
 
 

@@ -9,6 +9,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import psycopg
+from psycopg.conninfo import conninfo_to_dict
 
 from apps.core.refusals import Refusal
 from config.datadir import DataDir, write_private
@@ -61,5 +62,16 @@ def check_outside(environment: Mapping[str, str]) -> None:
             raise Refusal("no_database", "Cannot use DATABASE_URL: %(cause)s", cause=error) from None
     if (url := environment.get("REDIS_URL")) and not valkey.answers(url):
         raise Refusal("no_redis", "Nothing answers at REDIS_URL. It looks like redis://host:6379/0.")
+    check_spelling(environment)
+
+
+def check_spelling(environment: Mapping[str, str]) -> None:
+    """For a role, which outlives a service that is down, and so cannot ask it."""
+    try:
+        conninfo_to_dict(environment.get("DATABASE_URL", ""))
+    except psycopg.Error:
+        raise Refusal("bad_url", "DATABASE_URL must look like postgresql://user:password@host/database.") from None
+    if (url := environment.get("REDIS_URL")) and not url.startswith(("redis://", "rediss://", "unix://")):
+        raise Refusal("bad_url", "REDIS_URL must start with redis://, rediss:// or unix://.")
     if (url := environment.get("EMAIL_URL")) and not url.startswith(("smtp://", "smtp+tls://", "smtp+ssl://")):
         raise Refusal("bad_url", "EMAIL_URL must start with smtp://, smtp+tls:// or smtp+ssl://.")

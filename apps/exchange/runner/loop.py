@@ -13,7 +13,7 @@ from apps.exchange.runner.partition import LARGEST_BATCH, Diverged, Partition
 from apps.notifications import live
 
 log = logging.getLogger(__name__)
-LOOK_EVERY = 0.25
+LOOK_EVERY, OUST_EVERY = 0.25, 2
 RETRY_DIVERGED = 60
 _WAITING = """
     SELECT cebur_now(), ARRAY(
@@ -32,7 +32,7 @@ class Runner:
         self.database, self.only = database, only
         self.partitions: dict[int, Partition] = {}
         self.not_before: dict[int, float] = {}
-        self.looked = 0.0
+        self.looked = self.ousted = 0.0
 
     def claim(self) -> None:
         names = (
@@ -55,6 +55,9 @@ class Runner:
         """One batch for each partition that has work. False if none had."""
         if time.monotonic() > self.looked + LOOK_EVERY:
             self.claim()
+        if time.monotonic() > self.ousted + OUST_EVERY:
+            session.oust_frozen(self.database)
+            self.ousted = time.monotonic()
         [(now, waiting)] = self.database.execute(_WAITING)
         busy = [one for one in self.partitions.values() if one.id in waiting or one.is_due(now)]
         for partition in busy:

@@ -20,6 +20,12 @@ _SESSION = """
     SET jit = off;
     SET plan_cache_mode = force_generic_plan;
 """
+# Those timeouts never fire while the server waits to write a wake-up, or for the rest of a statement.
+_OUST = """
+    SELECT pg_terminate_backend(pid) FROM pg_stat_activity
+    WHERE datname = current_database() AND application_name LIKE 'cebur runner %'
+        AND wait_event_type = 'Client' AND state_change < clock_timestamp() - interval '16s'
+"""
 
 
 def connect(url: str = "", **options: Any) -> psycopg.Connection[Any]:
@@ -33,6 +39,10 @@ def connect(url: str = "", **options: Any) -> psycopg.Connection[Any]:
 def lock(database: psycopg.Connection[Any], partition_id: int) -> bool:
     [(is_taken,)] = database.execute("SELECT pg_try_advisory_lock(%s::int, %s::int)", [LOCK_CLASS, partition_id])
     return is_taken
+
+
+def oust_frozen(database: psycopg.Connection[Any]) -> None:
+    database.execute(_OUST)
 
 
 def stand_in(database: psycopg.Connection[Any], partition_id: int) -> None:

@@ -2,7 +2,6 @@
 
 import argparse
 import os
-import re
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -15,6 +14,8 @@ from apps.core.refusals import Refusal
 from config.datadir import DataDir
 from config.runtime import folders, services
 from config.runtime.backups import archive, dumps
+
+VARIABLES = {"secret.key": "CEBUR_SECRET_KEY", "signing.key": "CEBUR_SIGNING_KEY", "history.key": "CEBUR_KEY_HISTORY"}
 
 
 def main(argv: list[str]) -> int:
@@ -55,12 +56,9 @@ def main(argv: list[str]) -> int:
 
 
 def keys_in_environment() -> dict[str, bytes]:
-    """By the name of the file that each stands in for. That of FIX is a path, and no key of ours."""
-    return {
-        f"{found[1].lower()}.key": f"{value}\n".encode()
-        for name, value in os.environ.items()
-        if value and (found := re.fullmatch(r"CEBUR_(?!FIX_TLS_)(\w+)_KEY", name))
-    }
+    """By the name of the file that each stands in for."""
+    given = {name: os.environ.get(variable) for name, variable in VARIABLES.items()}
+    return {name: f"{value}\n".encode() for name, value in given.items() if value}
 
 
 def _exists(target: Path) -> Refusal:

@@ -11,7 +11,7 @@ from apps.core.refusals import Refusal
 from config.datadir import DataDir, write_private
 from config.runtime import folders, services
 from config.runtime.backups import archive, dumps
-from config.runtime.backups.backup import keys_in_environment
+from config.runtime.backups.backup import VARIABLES, keys_in_environment
 
 MOST_FAULTS = 10
 
@@ -45,8 +45,8 @@ def main(argv: list[str]) -> int:
 def _check_keys(backup: archive.Backup) -> None:
     for name, given in keys_in_environment().items():
         if backup.files.get(name, given).strip() != given.strip():
-            message = "CEBUR_%(name)s is not the backup's key, and would be used in its place. Unset it."
-            raise Refusal("other_key", message, name=name.upper().replace(".", "_"))
+            message = "%(name)s is not the backup's key, and would be used in its place. Unset it."
+            raise Refusal("other_key", message, name=VARIABLES[name])
 
 
 def _claim_empty(path: Path) -> DataDir:
