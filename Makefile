@@ -3,9 +3,10 @@ BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint requirements.txt
 PO := locale/es_MX/LC_MESSAGES/django.po
 MO := $(PO:.po=.mo)
+SERVERS := postgresql redis nginx openssl faketime
 export PYTHON
 
-.PHONY: install demo test lint bench messages dev
+.PHONY: install demo test drill lint bench messages dev
 
 install: .venv/.installed $(MO)
 	@scripts/system-packages pango || echo "Until then everything works except PDFs."
@@ -14,8 +15,12 @@ demo: install
 	$(BIN)/cebur demo $(ARGS)
 
 test: dev
-	@scripts/system-packages pango chromium
+	@scripts/system-packages pango chromium $(SERVERS)
 	$(BIN)/pytest $(ARGS)
+
+drill: dev
+	@scripts/system-packages pango $(SERVERS)
+	$(BIN)/python -m drills $(ARGS)
 
 lint: dev
 	$(BIN)/ruff check .

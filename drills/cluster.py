@@ -1,0 +1,212 @@
+"""Two of each role, as on separate machines: each has its own empty folders, and only the environment in common."""
+
+import json
+import os
+import random
+import secrets
+import shutil
+import socket
+import ssl
+import tempfile
+import time
+from collections.abc import Iterator
+from contextlib import ExitStack, suppress
+from pathlib import Path
+from typing import Any, Self
+
+import httpx
+import psutil
+import psycopg
+
+from config.runtime import valkey
+from config.runtime.supervisor import Child, Supervisor
+from drills import programs
+from drills.mailbox import Mailbox
+from scripts.server import CEBUR, eventually, own_environment
+
+ROLES = ("web", "worker", "beat", "runner", "broker", "fix")
+MACHINES = [f"{role}-{number}" for role in ROLES for number in (1, 2)]
+_LISTENERS = ("postgres", "redis", "mail", "http", "nginx", "web-1", "web-2", "fix-1", "fix-2")
+PATIENCE = 180
+
+
+def _free_ports() -> Iterator[int]:
+    """Below those that the kernel hands out, so that no client takes one while its server is down."""
+    for port in random.sample(range(20_000, 32_000), 1000):
+        with socket.socket() as probe:
+            try:
+                probe.bind(("127.0.0.1", port))
+            except OSError:
+                continue
+        yield port
+
+
+def _is_gone(process: psutil.Process) -> bool:
+    try:
+        return process.status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True
+
+
+class Cluster:
+    """It holds the demo's data, and runs as a real installation does: no simulated user, and no one-click role."""
+
+    def __init__(self, logs: Path, environment: dict[str, str] | None = None) -> None:
+        self.logs, self.ports = logs, dict(zip(_LISTENERS, _free_ports(), strict=False))
+        self.url, self._password = f"https://127.0.0.1:{self.ports['nginx']}", secrets.token_hex(16)
+        self.database_url, self.superuser_url = self.url_of("cebur", "cebur"), self.url_of("postgres", "postgres")
+        self.environment = (own_environment() | (environment or {})) | {
+            "DATABASE_URL": self.database_url,
+            "REDIS_URL": f"redis://:{self._password}@127.0.0.1:{self.ports['redis']}/0",
+            "EMAIL_URL": f"smtp://127.0.0.1:{self.ports['mail']}",
+            "CEBUR_URL": self.url,
+            "CEBUR_TRUSTED_PROXIES": "127.0.0.1",
+            "CEBUR_SECRET_KEY": secrets.token_hex(32),
+            "CEBUR_SIGNING_KEY": secrets.token_hex(32),
+        }
+        self.children: dict[str, Child] = {}
+        self._database: psycopg.Connection[Any] | None = None
+
+    def url_of(self, user: str, database: str) -> str:
+        return f"postgresql://{user}:{self._password}@127.0.0.1:{self.ports['postgres']}/{database}"
+
+    def __enter__(self) -> Self:
+        with ExitStack() as self._stack:
+            # Not beside the logs, where the users that PostgreSQL and nginx run as might not reach.
+            self.folder = Path(tempfile.mkdtemp(prefix="cebur-cluster-", dir="/tmp"))
+            self._stack.callback(shutil.rmtree, self.folder, ignore_errors=True)
+            self.folder.chmod(0o711)
+            self.logs.mkdir(parents=True, exist_ok=True)
+            (self.folder / "logs").symlink_to(self.logs.resolve())
+            self.mailbox = Mailbox(self.logs / "mail.jsonl", self.ports["mail"])
+            self._stack.callback(self.mailbox.stop)
+            self._supervisor = self._stack.enter_context(Supervisor())
+            self._start_services()
+            self._prepare_and_start()
+            self.wait_for(*MACHINES)
+            eventually(self.is_healthy, PATIENCE)
+            self._stack = self._stack.pop_all()
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self._stack.close()
+
+    def _start_services(self) -> None:
+        programs.certify(self.folder)
+        self.tls = ssl.create_default_context(cafile=self.folder / "certificate.pem")
+        self.environment["CEBUR_FIX_TLS_CERT"] = str(self.folder / "certificate.pem")
+        self.environment["CEBUR_FIX_TLS_KEY"] = str(self.folder / "key.pem")
+        self.mailbox.start()
+        self._launch(
+            programs.postgres(self.folder, self.ports["postgres"], self._password),
+            programs.redis(self.folder, self.ports["redis"], self._password),
+            programs.nginx(self.folder, self.ports),
+        )
+        self.wait_for("postgres", "redis", "nginx")
+        with psycopg.connect(self.superuser_url, autocommit=True) as server:
+            server.execute(f"CREATE ROLE cebur LOGIN PASSWORD '{self._password}'")
+            server.execute("CREATE DATABASE cebur OWNER cebur")
+
+    def _prepare_and_start(self) -> None:
+        (seed := self.folder / "seed").mkdir()
+        environment = self.environment | {"CEBUR_DEMO": "true", "CEBUR_DATA": str(seed)}
+        preparing = Child("prepare", [CEBUR, "prepare"], {"env": environment, "cwd": seed}).start()
+        self._stack.callback(preparing.kill)
+        # The roles need only the migrations, so they start on the other core while the data is made.
+        eventually(lambda: preparing.poll() is not None or self._is_migrated(), 3 * PATIENCE)
+        self._launch(*map(self._machine, MACHINES))
+        if preparing.wait(3 * PATIENCE):
+            raise RuntimeError("`cebur prepare` failed.")
+        self.demo: dict[str, Any] = json.loads((seed / "demo.json").read_text())
+        shutil.rmtree(seed)
+
+    def _is_migrated(self) -> bool:
+        time.sleep(0.4)
+        with suppress(psycopg.errors.UndefinedTable):
+            return bool(self.sql("SELECT FROM core_sandbox"))
+        return False
+
+    def _machine(self, name: str) -> Child:
+        (home := self.folder / "machines" / name).mkdir(parents=True)
+        places = dict.fromkeys(("HOME", "TMPDIR", "XDG_DATA_HOME", "XDG_CACHE_HOME"), str(home))
+        port = ["--port", str(self.ports[name])] if name in self.ports else []
+        return Child(name, [CEBUR, name.split("-")[0], *port], {"env": self.environment | places, "cwd": home})
+
+    def _launch(self, *children: Child) -> None:
+        for child in children:
+            log = os.open(self.logs / f"{child.name}.log", os.O_WRONLY | os.O_APPEND | os.O_CREAT, 0o644)
+            self._stack.callback(os.close, log)
+            child.options |= {"stdout": log, "stderr": log}
+            self.children[child.name] = child
+        self._supervisor.start(*children)
+
+    def process(self, name: str) -> psutil.Process:
+        started = self.children[name].process
+        assert started and started.poll() is None, f"{name} has ended. See {self.logs / name}.log."
+        return psutil.Process(started.pid)
+
+    def kill(self, *names: str) -> None:
+        """With its own children, as when its machine dies."""
+        if "postgres" in names and self._database:
+            self._database.close()
+        for name in names:
+            (parent := self.process(name)).suspend()
+            family = parent.children(recursive=True)
+            for process in (*family, parent):
+                with suppress(psutil.NoSuchProcess):
+                    process.kill()
+            if started := self.children[name].process:
+                started.wait()
+            for process in family:
+                eventually(lambda: _is_gone(process))  # noqa: B023
+
+    def start(self, *names: str) -> None:
+        """Only the servers are waited for, as the roles take seconds."""
+        for name in names:
+            self.children[name].start()
+        self.wait_for(*(name for name in names if name not in MACHINES))
+
+    def wait_for(self, *names: str) -> None:
+        eventually(lambda: all(map(self._is_ready, names)), PATIENCE)
+
+    def _is_ready(self, name: str) -> bool:
+        process = self.process(name)
+        try:
+            if name == "postgres":
+                psycopg.connect(self.superuser_url).close()
+            elif name == "redis":
+                return valkey.answers(self.environment["REDIS_URL"])
+            elif name == "nginx" or name.startswith("web"):
+                socket.create_connection(("127.0.0.1", self.ports[name]), 5).close()
+            else:
+                return bool(self.ports_to("redis" if name.startswith("beat") else "postgres", process))
+        except (OSError, psycopg.OperationalError):
+            return False
+        return True
+
+    def ports_to(self, service: str, process: psutil.Process) -> list[int]:
+        """Its own end of each connection to that service."""
+        return [
+            one.laddr[1] for one in process.net_connections() if one.laddr and one.raddr[1:] == (self.ports[service],)
+        ]
+
+    def ended(self) -> list[str]:
+        return [name for name, child in self.children.items() if not child.process or child.process.poll() is not None]
+
+    def client(self, name: str = "nginx") -> httpx.Client:
+        """Through nginx, or straight to one web process as nginx would go."""
+        if name == "nginx":
+            return httpx.Client(base_url=self.url, verify=self.tls, timeout=90, trust_env=False)
+        address, headers = f"http://127.0.0.1:{self.ports[name]}", {"X-Forwarded-Proto": "https"}
+        return httpx.Client(base_url=address, headers=headers, verify=self.tls, timeout=90, trust_env=False)
+
+    def is_healthy(self) -> bool:
+        with suppress(httpx.TransportError), self.client() as client:
+            return client.get("/health/").status_code == 200
+        return False
+
+    def sql(self, statement: str, *values: object) -> list[tuple[Any, ...]]:
+        if self._database is None or self._database.closed:
+            self._database = self._stack.enter_context(psycopg.connect(self.database_url, autocommit=True))
+        cursor = self._database.execute(statement, values or None)
+        return [] if cursor.description is None else cursor.fetchall()
