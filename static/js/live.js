@@ -1,6 +1,6 @@
 // Keeps [data-live] panels current, and counts down by the server's clock.
 
-const { stream, refresh: address } = document.body.dataset;
+const { stream, refresh: address, every = 60000 } = document.body.dataset;
 const previews = document.querySelector("[data-previews]");
 const SILENCE = 11000;
 const BETWEEN = 700;
@@ -42,7 +42,7 @@ export async function refresh({ supersede = false } = {}) {
   }
   [busy, again, superseded, askedAt] = [true, false, false, Date.now()];
   try {
-    const post = previews ? { method: "POST", body: new URLSearchParams(new FormData(previews)) } : {};
+    const post = previews ? { method: "POST", body: new URLSearchParams(new FormData(previews)) } : { headers: { "X-Live-Refresh": "1" } };
     const answer = await fetch(address, { ...post, signal: AbortSignal.timeout(SILENCE) });
     if (answer.redirected && previews) return location.assign(answer.url);
     const page = new DOMParser().parseFromString(await answer.text(), "text/html");
@@ -78,7 +78,7 @@ function tick() {
   if (!address) return;
   const isSilent = Boolean(stream) && Date.now() - heardAt > SILENCE;
   document.getElementById("stale").hidden = !(failed || isSilent);
-  const wait = failed || isSilent ? 3000 : isDue ? BETWEEN : 60000;
+  const wait = failed || isSilent ? 3000 : isDue ? BETWEEN : Number(every);
   if (!busy && !document.hidden && Date.now() - askedAt > wait) refresh();
 }
 
