@@ -2,6 +2,7 @@
 
 import argparse
 import shutil
+import signal
 import sys
 import tempfile
 import time
@@ -29,16 +30,24 @@ def main() -> int:
     parser.add_argument("--without", action="append", default=[], **removing)  # type: ignore[arg-type]
     parser.add_argument("--logs", type=Path, metavar="DIR", help="a new folder to keep them in")
     options = parser.parse_args()
-    plan = [rounds.SHORT] if options.short else [rounds.round_of(one) for one in dict.fromkeys(options.fault or FAULTS)]
+    plan = (
+        [rounds.SHORT]
+        if options.short
+        else [rounds.round_of(one) for one in FAULTS if one in (options.fault or FAULTS)]
+    )
     logs, began = options.logs or Path(tempfile.mkdtemp(prefix="cebur-drill-")), time.monotonic()
     try:
         logs.mkdir(parents=True, exist_ok=not options.logs)
     except OSError as error:
         parser.error(f"cannot create {logs}: {error.strerror}")
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         verdict = drill(plan, options.without, logs)
     except Refusal as refusal:
         parser.error(refusal.detail())
+    except KeyboardInterrupt:
+        print(f"Interrupted. The logs are in {logs}")
+        return 130
     holds = _report(verdict)
     print(f"The drill {'passed' if holds else 'FAILED'} in {time.monotonic() - began:.0f} s.")
     if holds and not options.logs:

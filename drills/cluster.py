@@ -5,6 +5,7 @@ import os
 import random
 import secrets
 import shutil
+import signal
 import socket
 import ssl
 import tempfile
@@ -91,6 +92,9 @@ class Cluster:
     def __exit__(self, *exception: object) -> None:
         self._stack.close()
 
+    def remove_afterwards(self, file: Path) -> None:
+        self._stack.callback(file.unlink, missing_ok=True)
+
     def _start_services(self) -> None:
         programs.certify(self.folder)
         self.tls = ssl.create_default_context(cafile=self.folder / "certificate.pem")
@@ -130,7 +134,9 @@ class Cluster:
         (home := self.folder / "machines" / name).mkdir(parents=True)
         places = dict.fromkeys(("HOME", "TMPDIR", "XDG_DATA_HOME", "XDG_CACHE_HOME"), str(home))
         port = ["--port", str(self.ports[name])] if name in self.ports else []
-        return Child(name, [CEBUR, name.split("-")[0], *port], {"env": self.environment | places, "cwd": home})
+        return Child(
+            name, [CEBUR, name.split("-")[0], *port], {"env": self.environment | places, "cwd": home}, signal.SIGKILL
+        )
 
     def _launch(self, *children: Child) -> None:
         for child in children:

@@ -133,6 +133,9 @@ def _skew_clocks(stage: Stage) -> Harm:
         cluster.kill(name)
         cluster.children[name].options["env"] |= faking | {"FAKETIME": f"{seconds:+}"}
         cluster.start(name)
+        # libfaketime leaves these behind when a signal ends its process.
+        for kind in ("faketime_shm", "sem.faketime_sem"):
+            cluster.remove_afterwards(Path(f"/dev/shm/{kind}_{cluster.process(name).pid}"))
         cluster.wait_for(name)
         with cluster.client(name) as client:
             skew = parsedate_to_datetime(client.get("/health/").headers["Date"]) - datetime.now(UTC)
