@@ -69,7 +69,8 @@ def _keys() -> Verdicts:
         yield "failed", "The secret key is under 32 characters, and operation codes are made from it."
     else:
         mark = hashlib.sha256(f"cebur doctor {settings.SECRET_KEY}".encode()).hexdigest()[:8]
-        yield "ok", f"Public key {keys.public_key()}, secret key's mark {mark}. Every machine must show the same."
+        public = f"Public key {keys.public_key()}, after {len(keys.earlier_keys())} earlier"
+        yield "ok", f"{public}; secret key's mark {mark}. Every machine must show the same."
     for path in sorted(Path(settings.DATA_FOLDER).glob("*.key")):
         if path.stat().st_mode & 0o077:
             yield "failed", f"Other users can reach {path}. Run chmod 600 on it."

@@ -15,6 +15,7 @@ from apps.awards.services import records
 from apps.bids.models import Bid
 from apps.bids.rules import chain
 from apps.convocatorias.models import Auction
+from apps.core import keys
 from apps.core.signing import instant
 from apps.exchange.engine import commands, events, lines
 from apps.exchange.engine.core import Engine
@@ -48,7 +49,12 @@ def auctions() -> Finding:
     # A backup may fall between a decision and the sealing of its record.
     records.sweep()
     faults = [f"{one.ticker}: {fault}" for one in Auction.objects.order_by("id") for fault in _auction(one)]
-    return f"Auctions: {Result.objects.count():,} records, and the chains of {Bid.objects.count():,} bids", faults
+    subject = f"Auctions: {Result.objects.count():,} records, and the chains of {Bid.objects.count():,} bids"
+    own, texts = {keys.public_key(), *keys.earlier_keys()}, Record.objects.values_list("text", flat=True)
+    # No fault, since a key may have been lost and replaced.
+    if others := {json.loads(text)["public_key"] for text in texts.iterator(10)} - own:
+        subject += f". Some are signed by keys that the backup does not hold: {', '.join(sorted(others))}"
+    return subject, faults
 
 
 def _auction(auction: Auction) -> Iterator[str]:

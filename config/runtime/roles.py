@@ -13,6 +13,7 @@ from collections.abc import Callable
 import django
 from django.conf import settings
 
+from apps.core import keys
 from apps.core.refusals import Refusal
 from config.datadir import is_signing_key
 from config.runtime import listeners, pool, services
@@ -25,6 +26,10 @@ def _set_up() -> None:
         raise Refusal("no_keys", message)
     if not is_signing_key(settings.SIGNING_KEY):
         raise Refusal("bad_key", "The signing key must be 64 hex digits. `openssl rand -hex 32` makes one.")
+    try:
+        keys.earlier_keys()
+    except ValueError:
+        raise Refusal("bad_key", "The key history is not as `cebur rotate-key` gave it.") from None
     django.setup()
     pool.recover_quickly()
 

@@ -42,6 +42,7 @@ def test_a_backup_taken_under_load_restores_verifies_and_serves(saved, tmp_path)
     server = Server(tmp_path)
     done = cebur("restore", saved.file, "--data", server.data)
     assert done.returncode == 0 and done.stdout.endswith("Everything verifies.\n"), done
+    assert "does not hold" not in done.stdout
     assert re.findall(r"^ok +(\w+): [1-9]", done.stdout, re.M) == ["Auctions", "Exchange", "Ledger"]
     for name in ("secret.key", "signing.key", "later.key"):
         assert (server.data / name).read_bytes() == (saved.server.data / name).read_bytes()
@@ -74,13 +75,14 @@ def test_a_stopped_server_is_backed_up_into_a_folder(saved, tmp_path):
 
 def test_altered_bids_awards_journal_and_ledger_are_each_named(saved, tmp_path):
     def alter(manifest, parts):
+        parts["signing.key"] = b"0" * 64
         edited(parts, "bids_bid", "rate_bp", lambda cell: str(int(cell) + 1))
         edited(parts, "awards_award", "titles", lambda cell: str(int(cell) + 1))
         edited(parts, "custody_entry", "amount", lambda cell: str(int(cell) + 1))
         edited(parts, "exchange_batch", "events", lambda cell: cell + "{}")
 
     done = cebur("restore", rewritten(saved.file, tmp_path / "altered.tar", alter), "--data", tmp_path / "data")
-    assert done.returncode == 1
+    assert done.returncode == 1 and saved.receipts[0]["receipt"]["public_key"] in done.stdout
     faults = ["chain breaks", "not those of its record", "does not replay", "does not balance", "do not follow"]
     assert [fault for fault in faults if fault not in done.stdout] == [], done.stdout
 

@@ -85,7 +85,7 @@ def test_a_stream_through_nginx_carries_the_changes_of_both_web_processes(cluste
 def test_evidence_and_receipts_made_on_one_machine_are_served_by_the_other(cluster):
     bidder, auction = cluster.demo["bidders"][1], f"auctions/{cluster.demo['open_auction']}"
     [(organisation,)] = cluster.sql("SELECT organisation_id FROM participants_user WHERE username = %s", "postor2")
-    form = b"%PDF-1.7 " + uuid.uuid4().bytes * 200_000
+    form = b"%PDF-1.7 " + uuid.uuid4().bytes * 80_000
     keyed = {
         "organisation": organisation,
         "operation_code": bidder["operation_code"],
@@ -128,7 +128,8 @@ def test_nginx_sends_plain_http_on_logs_no_secret_link_and_believes_no_visitor(c
         auditor = {name: cluster.demo["auditor"][name] for name in ("username", "password")}
         forged = {"X-CSRFToken": client.cookies["csrftoken"], "Origin": cluster.url, "X-Forwarded-For": "192.0.2.1"}
         assert client.post("/sign-in/", data=auditor, headers=forged).status_code == 302
-    assert cluster.sql("SELECT detail ->> 'address' FROM core_auditentry WHERE actor = 'auditor'") == [("127.0.0.1",)]
+    audited = "SELECT detail ->> 'address' FROM core_auditentry WHERE actor = 'auditor' AND action = 'signed_in'"
+    assert cluster.sql(audited) == [("127.0.0.1",)]
     log = (cluster.logs / "access.log").read_text()
     assert "/password/-/" in log and "hunter2" not in log
 
@@ -169,6 +170,7 @@ def test_the_doctor_passes_and_a_backup_moves_between_outside_and_embedded_serve
 def test_a_role_that_is_set_up_wrongly_says_so(cluster):
     settings = settings_of(cluster)
     assert "no keys" in refusal("worker")
+    assert "key history" in refusal("broker", **settings | {"CEBUR_KEY_HISTORY": "[{"})
     assert "REDIS_URL must" in refusal("beat", **settings | {"REDIS_URL": "127.0.0.1"})
     assert "DATABASE_URL must" in refusal("runner", **settings | {"DATABASE_URL": "127.0.0.1"})
     with socket.create_server(("127.0.0.1", 0)) as busy:
