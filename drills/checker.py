@@ -17,12 +17,9 @@ class Verdict(NamedTuple):
 
 def check(database_url: str, *, told: Path, mail: Path, patience: float) -> Verdict:
     """Waits for the work that may lag, and then judges one snapshot. Work still undone by then is a fault."""
-    deadline = time.monotonic() + patience
     with psycopg.connect(database_url) as database:
         database.isolation_level = psycopg.IsolationLevel.REPEATABLE_READ
-        while database.execute((_FOLDER / "unfinished.sql").read_text()).fetchall() and time.monotonic() < deadline:
-            database.rollback()
-            time.sleep(0.5)
+        _wait_for_work(database, patience)
         # Read after the snapshot, so the mailbox has all that the snapshot says was sent.
         _load(database, "told_lines", told)
         _load(database, "mail_lines", mail)
@@ -31,9 +28,22 @@ def check(database_url: str, *, told: Path, mail: Path, patience: float) -> Verd
         promises = dict(zip(parts[::2], parts[1::2], strict=True))
         promises["No work is left undone"] = (_FOLDER / "unfinished.sql").read_text()
         faults = {promise: _rows(database, queries) for promise, queries in promises.items()}
-        figures = dict(database.execute((_FOLDER / "figures.sql").read_text()).fetchall())
+        figures: dict[str, int] = dict(database.execute((_FOLDER / "figures.sql").read_text()).fetchall())
         database.rollback()
     return Verdict(faults, figures)
+
+
+def _wait_for_work(database: psycopg.Connection[Any], patience: float) -> None:
+    """For as long as it moves, since PDFs are slow. The last snapshot stays open."""
+    before: list[str] = []
+    moved = began = time.monotonic()
+    while left := _rows(database, (_FOLDER / "unfinished.sql").read_text()):
+        if left != before:
+            before, moved = left, time.monotonic()
+        if time.monotonic() >= min(moved + patience, began + 5 * patience):
+            return
+        database.rollback()
+        time.sleep(0.5)
 
 
 def _load(database: psycopg.Connection[Any], table: str, log: Path) -> None:

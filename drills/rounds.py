@@ -49,7 +49,8 @@ def play(stage: Stage, rounds: Sequence[Round]) -> None:
     calendar = BankCalendar()
     day = calendar.shift(day_of(stage.clock.earliest()), 3)
     stage.diary.write("start", at=stage.clock.earliest())
-    auctions = [_publish(stage, day, place, calendar) for place in range(len(rounds))]
+    programme = _programme(stage)
+    auctions = [_publish(stage, programme, day, place, calendar) for place in range(len(rounds))]
     stage.clock.jump_to(auctions[0].opens_at - WINDOW)
     stage.until("the day's market to open", lambda: stage.cluster.sql(_OPEN, SYMBOL, day) == [(True,)])
     stage.crowd.trade()
@@ -67,10 +68,19 @@ def next_day(stage: Stage) -> None:
     stage.clock.jump_to(at(BankCalendar().shift(day_of(stage.clock.earliest()), 1), 12))
 
 
-def _publish(stage: Stage, day: date, place: int, calendar: BankCalendar) -> Auction:
+def _programme(stage: Stage) -> int:
+    """With only those who bid, as each member's letters cost seconds."""
+    demo, programme = stage.cluster.demo, stage.crowd.issuer.ask("programmes/")["results"][0]["id"]
+    firms = "SELECT array_agg(organisation_id) FROM participants_user WHERE username = ANY (%s)"
+    [(members,)] = stage.cluster.sql(firms, [bidder["username"] for bidder in demo["bidders"]])
+    stage.crowd.caller(demo["operator"]).ask(f"programmes/{programme}/syndicate/", {"members": members}, "PUT")
+    return programme
+
+
+def _publish(stage: Stage, programme: int, day: date, place: int, calendar: BankCalendar) -> Auction:
     issuer, opens_at = stage.crowd.issuer, at(day, 9) + place * (WINDOW + 60 * SECOND)
     draft = {
-        "programme": issuer.ask("programmes/")["results"][0]["id"],
+        "programme": programme,
         "target": AMOUNT,
         "maximum": AMOUNT,
         "opens_at": opens_at.isoformat(),

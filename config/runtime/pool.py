@@ -5,8 +5,8 @@ from typing import Any
 import psycopg
 from django.db import connection
 
-# Seconds. The pool doubles its wait after each failure to connect, and starts afresh only once it has given up.
-RECONNECT_FOR = 4
+# Seconds. The pool doubles its wait after each failure to connect, so it is made to give up soon and start afresh.
+RECONNECT_FOR = 1
 
 
 def recover_quickly() -> None:
@@ -21,4 +21,5 @@ def recover_quickly() -> None:
             raise
 
     # Django passes its own check, and takes no other.
-    pool._check, pool.reconnect_timeout = check, RECONNECT_FOR
+    pool._check = check
+    pool.reconnect_timeout, pool.reconnect_failed = RECONNECT_FOR, pool.check
