@@ -67,7 +67,11 @@ class Server:
         command += ["--fix-port", str(self.fix_port)]
         with self.log.open("a") as log:
             self.process = subprocess.Popen(command, env=self.environment, stdout=log, stderr=log)
-        eventually(lambda: self.process.poll() is not None or self.is_healthy(), 240)
+        try:
+            eventually(lambda: self.process.poll() is not None or self.is_healthy(), 480)
+        except BaseException:
+            self.__exit__()
+            raise
         if self.process.poll() is not None:
             raise RuntimeError(self.log.read_text())
         return self

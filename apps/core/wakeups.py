@@ -33,7 +33,7 @@ def attempt(command: Callable[[redis.Redis], object]) -> object:
 
 def beat() -> None:
     now = clock.wall().timestamp()
-    attempt(lambda server: server.pipeline().set(_HEARTBEAT, "1", ex=10).set(_LAST_BEAT, now).execute())
+    attempt(lambda server: (server.set(_LAST_BEAT, now), server.set(_HEARTBEAT, "1", ex=10)))
 
 
 def last_beat() -> float | None:
