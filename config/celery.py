@@ -1,6 +1,7 @@
 """Celery, and the one-second beat that drives every deadline."""
 
 import logging
+import threading
 
 from celery import Celery
 from django.conf import settings
@@ -25,12 +26,20 @@ app.conf.beat_schedule = {
     names[0]: {"task": "sweep", "args": names, "schedule": seconds, "options": {"expires": 5 * seconds}}
     for seconds, names in _SWEEPS
 }
+_running: dict[str, threading.Lock] = {}
+# Enough for every sweep that can be slow at once, and no more than the pool has connections.
+THREADS = 10
 
 
 @app.task(name="sweep")
 def sweep(*names: str) -> None:
     for name in names:
+        # Copies of a slow sweep would take every thread, and stop the clock. The one that runs goes on to the rest.
+        if not (turn := _running.setdefault(name, threading.Lock())).acquire(blocking=False):
+            return
         try:
             app.tasks[name]()
         except Exception:
             logging.getLogger(__name__).exception("%s failed", name)
+        finally:
+            turn.release()

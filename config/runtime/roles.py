@@ -102,13 +102,13 @@ def web(argv: list[str]) -> int:
 def worker(argv: list[str]) -> int:
     _no_options("worker", argv)
     _set_up()
-    from config.celery import app
+    from config.celery import THREADS, app
 
     # Celery warns root about pickle, which is not accepted here. Threads keep the worker one process.
     os.environ.update(CELERY_SKIP_CHECKS="1", C_FORCE_ROOT="1")
     warnings.filterwarnings("ignore", "You're running the worker with superuser")
     alone = ["--without-gossip", "--without-mingle", "--without-heartbeat"]
-    app.start(["--quiet", "worker", "--pool=threads", "--concurrency=5", "--loglevel=WARNING", *alone])
+    app.start(["--quiet", "worker", "--pool=threads", f"--concurrency={THREADS}", "--loglevel=WARNING", *alone])
     return 0
 
 

@@ -2,18 +2,20 @@
 
 import asyncio
 import time
+from concurrent.futures import ThreadPoolExecutor
 from datetime import timedelta
 
 import psutil
 import pytest
 import redis
-from django.db import connection
+from django.db import connection, transaction
 
 from apps.core import clock, wakeups
 from apps.exchange.models import Trade
 from apps.exchange.runner import loop
 from apps.notifications import live
 from apps.notifications.streams import Hub
+from config.celery import app, sweep
 from config.runtime import valkey
 from config.runtime.supervisor import Supervisor
 from scripts.server import eventually
@@ -35,6 +37,21 @@ def test_a_frozen_runner_is_ousted_even_when_unread_wake_ups_block_its_session(s
         eventually(standby.turn)
         first.close()
     assert Trade.objects.get().qty == 100
+
+
+def test_a_sweep_that_is_held_up_takes_only_one_thread(transactional_db):
+    def settle():
+        sweep("custody.settle")
+        connection.close()
+
+    app.loader.import_default_modules()
+    waiting = "SELECT FROM pg_locks WHERE NOT granted"
+    with ThreadPoolExecutor(2) as threads, transaction.atomic(), connection.cursor() as cursor:
+        cursor.execute("LOCK TABLE custody_settlement")
+        first = threads.submit(settle)
+        eventually(lambda: cursor.execute(waiting).rowcount)
+        threads.submit(settle).result(60)
+        assert not first.done()
 
 
 @pytest.fixture
