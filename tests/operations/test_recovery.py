@@ -39,7 +39,7 @@ def test_a_frozen_runner_is_ousted_even_when_unread_wake_ups_block_its_session(s
     assert Trade.objects.get().qty == 100
 
 
-def test_a_sweep_that_is_held_up_takes_only_one_thread(transactional_db):
+def test_a_sweep_that_is_held_up_takes_only_one_thread(shared_market):
     def settle():
         sweep("custody.settle")
         connection.close()
