@@ -21,7 +21,8 @@ from playwright.sync_api import Browser, sync_playwright
 from apps.core.calendar import BankCalendar, at, day_of
 
 CEBUR = str(Path(sys.executable).with_name("cebur"))
-_OUTSIDE = ("DATABASE_URL", "REDIS_URL", "EMAIL_URL", "CEBUR_")
+# The last would have each of a dozen processes compile the whole source again.
+_OUTSIDE = ("DATABASE_URL", "REDIS_URL", "EMAIL_URL", "CEBUR_", "PYTHONDONTWRITEBYTECODE")
 
 
 def free_port() -> int:
@@ -66,7 +67,11 @@ class Server:
         command += ["--fix-port", str(self.fix_port)]
         with self.log.open("a") as log:
             self.process = subprocess.Popen(command, env=self.environment, stdout=log, stderr=log)
-        eventually(lambda: self.process.poll() is not None or self.is_healthy(), 240)
+        try:
+            eventually(lambda: self.process.poll() is not None or self.is_healthy(), 480)
+        except BaseException:
+            self.__exit__()
+            raise
         if self.process.poll() is not None:
             raise RuntimeError(self.log.read_text())
         return self

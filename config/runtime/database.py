@@ -1,10 +1,12 @@
 """Makes the database ready before any other process starts. Demo and real data never mix."""
 
 import json
+import time
 from pathlib import Path
 
 from django.conf import settings
 from django.core.management import call_command
+from django.db import connection
 from django.urls import reverse
 
 from apps.core import sandbox
@@ -14,8 +16,44 @@ from apps.participants.access import setup_token
 from apps.participants.models import User
 from config.datadir import write_private
 
+_LOCK = 0x43454255_50524550
+# A process that hangs, or whose machine vanishes, must not keep an auction's or a brokerage's lock.
+_PATIENCE = {
+    "idle_in_transaction_session_timeout": "30s",
+    "tcp_keepalives_idle": "10s",
+    "tcp_keepalives_interval": "5s",
+    "tcp_user_timeout": "30s",
+}
+_UNSET = "SELECT name FROM pg_settings WHERE name = ANY (%s) AND source = 'default'"
+
 
 def prepare_database(fix_port: int) -> None:
+    """Machines that start together take turns, so only the first migrates."""
+    with connection.cursor() as cursor:
+        # Not waiting inside a statement, whose snapshot would hold up the other's CREATE INDEX CONCURRENTLY.
+        while not cursor.execute("SELECT pg_try_advisory_lock(%s)", [_LOCK]).fetchone()[0]:
+            time.sleep(0.2)
+        unset = [name for (name,) in cursor.execute(_UNSET, [list(_PATIENCE)])]
+        # A migration may think for as long as it needs.
+        cursor.execute("SET idle_in_transaction_session_timeout = 0")
+    try:
+        _limit_sessions(unset)
+        _prepare(fix_port)
+    finally:
+        # The lock ends with the session.
+        connection.close()
+        connection.close_pool()  # type: ignore[attr-defined]
+
+
+def _limit_sessions(names: list[str]) -> None:
+    """As this user's defaults in this database, which also hold behind a pooler. An administrator's own stand."""
+    with connection.cursor() as cursor:
+        database = connection.ops.quote_name(cursor.execute("SELECT current_database()").fetchone()[0])
+        for name in names:
+            cursor.execute(f"ALTER ROLE SESSION_USER IN DATABASE {database} SET {name} = '{_PATIENCE[name]}'")
+
+
+def _prepare(fix_port: int) -> None:
     call_command("migrate", verbosity=0, skip_checks=True)
     is_empty = not User.objects.exists()
     if settings.DEMO:

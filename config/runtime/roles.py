@@ -13,15 +13,25 @@ from collections.abc import Callable
 import django
 from django.conf import settings
 
+from apps.core import keys
 from apps.core.refusals import Refusal
-from config.runtime import listeners
+from config.datadir import is_signing_key
+from config.runtime import listeners, pool, services
 
 
 def _set_up() -> None:
+    services.check_spelling(os.environ)
     if not settings.KEYS_ARE_KEPT:
         message = "There are no keys. Set CEBUR_DATA to a data folder, or CEBUR_SECRET_KEY and CEBUR_SIGNING_KEY."
         raise Refusal("no_keys", message)
+    if not is_signing_key(settings.SIGNING_KEY):
+        raise Refusal("bad_key", "The signing key must be 64 hex digits. `openssl rand -hex 32` makes one.")
+    try:
+        keys.earlier_keys()
+    except ValueError:
+        raise Refusal("bad_key", "The key history is not as `cebur rotate-key` gave it.") from None
     django.setup()
+    pool.recover_quickly()
 
 
 def _no_options(name: str, argv: list[str]) -> None:
@@ -42,6 +52,7 @@ def prepare(argv: list[str]) -> int:
     parser.add_argument("--fix-port", type=int, default=listeners.FIX_PORT, help="for a demo's demo.json")
     options = parser.parse_args(argv)
     _set_up()
+    services.check_outside({"DATABASE_URL": os.environ.get("DATABASE_URL", "")})
     from config.runtime.database import prepare_database
 
     prepare_database(options.fix_port)
@@ -55,6 +66,10 @@ def web(argv: list[str]) -> int:
     parser.add_argument("--fd", type=int, help="a socket that is already bound")
     options = parser.parse_args(argv)
     _set_up()
+    if options.fd is None:
+        listener = listeners.bind(options.host, options.port, "--port")
+    else:
+        listener = socket.socket(fileno=options.fd)
     import uvicorn
 
     from config.asgi import application
@@ -80,20 +95,20 @@ def web(argv: list[str]) -> int:
     )
     server = uvicorn.Server(config)
     application.is_stopping = lambda: server.should_exit
-    server.run(sockets=None if options.fd is None else [socket.socket(fileno=options.fd)])
+    server.run(sockets=[listener])
     return 0
 
 
 def worker(argv: list[str]) -> int:
     _no_options("worker", argv)
     _set_up()
-    from config.celery import app
+    from config.celery import THREADS, app
 
     # Celery warns root about pickle, which is not accepted here. Threads keep the worker one process.
     os.environ.update(CELERY_SKIP_CHECKS="1", C_FORCE_ROOT="1")
     warnings.filterwarnings("ignore", "You're running the worker with superuser")
     alone = ["--without-gossip", "--without-mingle", "--without-heartbeat"]
-    app.start(["--quiet", "worker", "--pool=threads", "--concurrency=5", "--loglevel=WARNING", *alone])
+    app.start(["--quiet", "worker", "--pool=threads", f"--concurrency={THREADS}", "--loglevel=WARNING", *alone])
     return 0
 
 

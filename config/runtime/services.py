@@ -1,6 +1,7 @@
 """PostgreSQL and Redis for one run: the outside ones where the environment names them, embedded ones otherwise."""
 
 import json
+import os
 import shutil
 import tempfile
 from collections.abc import Iterator, Mapping
@@ -8,6 +9,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import psycopg
+from psycopg.conninfo import conninfo_to_dict
 
 from apps.core.refusals import Refusal
 from config.datadir import DataDir, write_private
@@ -20,7 +22,7 @@ _PREFIX = "cebur-run-"
 @contextmanager
 def running(supervisor: Supervisor, data: DataDir, environment: Mapping[str, str]) -> Iterator[dict[str, str]]:
     """Yields DATABASE_URL and REDIS_URL. On the way out it stops every child of the supervisor."""
-    _check_outside(environment)
+    check_outside(environment)
     if (stale := Path(data.services().get("run", "."))).name.startswith(_PREFIX):
         shutil.rmtree(stale, ignore_errors=True)
     # Not in the data folder, whose path may be too long for a socket.
@@ -39,7 +41,18 @@ def running(supervisor: Supervisor, data: DataDir, environment: Mapping[str, str
         data.services_file.unlink(missing_ok=True)
 
 
-def _check_outside(environment: Mapping[str, str]) -> None:
+@contextmanager
+def database_alone(data: DataDir) -> Iterator[str]:
+    """For a command that has claimed the folder, and needs no Redis. Yields the database's URL."""
+    if url := os.environ.get("DATABASE_URL"):
+        check_outside({"DATABASE_URL": url})
+        yield url
+        return
+    with running(Supervisor(), data, {}) as urls:
+        yield urls["DATABASE_URL"]
+
+
+def check_outside(environment: Mapping[str, str]) -> None:
     if url := environment.get("DATABASE_URL"):
         if not url.startswith(("postgres://", "postgresql://")):
             raise Refusal("bad_url", "DATABASE_URL must start with postgresql://.")
@@ -49,5 +62,16 @@ def _check_outside(environment: Mapping[str, str]) -> None:
             raise Refusal("no_database", "Cannot use DATABASE_URL: %(cause)s", cause=error) from None
     if (url := environment.get("REDIS_URL")) and not valkey.answers(url):
         raise Refusal("no_redis", "Nothing answers at REDIS_URL. It looks like redis://host:6379/0.")
+    check_spelling(environment)
+
+
+def check_spelling(environment: Mapping[str, str]) -> None:
+    """For a role, which outlives a service that is down, and so cannot ask it."""
+    try:
+        conninfo_to_dict(environment.get("DATABASE_URL", ""))
+    except psycopg.Error:
+        raise Refusal("bad_url", "DATABASE_URL must look like postgresql://user:password@host/database.") from None
+    if (url := environment.get("REDIS_URL")) and not url.startswith(("redis://", "rediss://", "unix://")):
+        raise Refusal("bad_url", "REDIS_URL must start with redis://, rediss:// or unix://.")
     if (url := environment.get("EMAIL_URL")) and not url.startswith(("smtp://", "smtp+tls://", "smtp+ssl://")):
         raise Refusal("bad_url", "EMAIL_URL must start with smtp://, smtp+tls:// or smtp+ssl://.")
