@@ -111,7 +111,7 @@ MIDDLEWARE = [
 HEALTH_CHECKS = {
     "clock": "apps.core.wakeups.is_beating",
     "exchange": "apps.exchange.queries.health.is_running",
-    "fix": "apps.fix.queries.health.is_listening",
+    "fix": "apps.fix.queries.health.is_served",
 }
 # Run on a member's own order at the exchange, which cannot know of its clients' queue.
 OWN_ORDER_CHECKS = ["apps.orders.services.desk.check_own_order"]

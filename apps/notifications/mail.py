@@ -62,8 +62,9 @@ def _deliver_next(server: BaseEmailBackend) -> bool:
     except Exception as error:  # One bad notice must not hold up the rest.
         _hang_up(server)
         notice.due_at = now + timedelta(seconds=min(LONGEST_WAIT, 2 ** min(notice.attempts, 10)))
-        notice.last_error = f"{type(error).__name__}: {error}".replace("\0", "")[:200]
         is_mail_fault = isinstance(error, OSError | smtplib.SMTPException)
+        # Any other error could quote what the notice says.
+        notice.last_error = f"{type(error).__name__}: {error if is_mail_fault else ''}".replace("\0", "")[:200]
         log.warning("Notice %s was not mailed: %s", notice.id, notice.last_error, exc_info=not is_mail_fault)
     notice.save(update_fields=["attempts", "due_at", "mailed_at", "last_error"])
     return server_is_up

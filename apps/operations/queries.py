@@ -11,7 +11,7 @@ from apps.core import clock, wakeups
 from apps.custody.models import Settlement, Status
 from apps.exchange.models import Inbox, News
 from apps.exchange.queries.health import unattended
-from apps.fix.queries.health import is_listening
+from apps.fix.queries.health import is_served
 from apps.notifications.models import Notice
 from apps.participants.models import SUPERVISORS, User
 
@@ -77,7 +77,7 @@ def readings(user: User) -> list[Reading]:
             1000,
             _("Start the broker's system. Meanwhile the worker allocates every five seconds."),
         ),
-        Reading("fix_down", _("No FIX gateway listening"), int(not is_listening()), 0, _("Start a FIX gateway.")),
+        Reading("fix_down", _("No FIX gateway listening"), int(not is_served()), 0, _("Start a FIX gateway.")),
         Reading("undelivered_notices", _("Notices not yet mailed"), mail["count"], 1000, check_mail),
         Reading(
             "oldest_notice_seconds",

@@ -25,7 +25,9 @@ def test_the_status_shows_waiting_commands_late_mail_and_the_clock(market, setti
     Inbox.objects.create(partition=office.listing.partition, command="{}")
     sandbox.travel_to(clock.now() + timedelta(minutes=10))
     now = {row["name"]: (row["value"], row["is_ok"]) for row in api.read("status/")["results"]}
-    assert now["inbox_depth"] == (1, True) and now["undelivered_notices"][0] >= 4 and now["fix_down"] == (1, False)
+    assert (
+        now["inbox_depth"] == (1, True) and now["undelivered_notices"][0] >= 4 and not now["unattended_partitions"][1]
+    )
     assert now["oldest_notice_seconds"][0] >= 600 and samples(api)["cebur_healthy", "oldest_notice_seconds"] == 0
     assert "Check the worker and the mail server" in market.browser(market.auditor).get("/status/").text
 

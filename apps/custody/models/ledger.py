@@ -37,7 +37,7 @@ class Account(models.Model):
 
     @property
     def label(self) -> str:
-        return self.client or self.get_kind_display()
+        return self.client or str(AccountKind(self.kind).label)
 
     @property
     def number(self) -> str:

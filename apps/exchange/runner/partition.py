@@ -190,7 +190,7 @@ class Partition:
 
     def _set_aside(self, raised: _Raised, freezes: list[str]) -> None:
         """The clock and the schedule must go on, so if one of them raised it is the instrument that is set aside."""
-        log.error("Partition %s set a command aside.\n%s", self.id, raised.error)
+        log.error("Partition %s set a command aside.", self.id, exc_info=raised.__cause__ or raised.__context__)
         if raised.symbol in freezes or not (raised.symbol or raised.command_id):
             raise Diverged(f"Partition {self.id} cannot move its clock.")
         with self.database.transaction():

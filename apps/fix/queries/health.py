@@ -1,5 +1,7 @@
 from django.db import connection
 
+from apps.fix.models import Session
+
 # The first half of a gateway's advisory locks. The second is a session's id, or `LISTENING`, which all share.
 LOCK_CLASS, LISTENING = 0x43464958, 0
 
@@ -12,3 +14,8 @@ def is_listening() -> bool:
             [LOCK_CLASS, LISTENING],
         )
         return cursor.rowcount > 0
+
+
+def is_served() -> bool:
+    """An installation with no FIX session needs no gateway."""
+    return is_listening() or not Session.objects.filter(is_enabled=True).exists()
