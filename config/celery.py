@@ -4,6 +4,7 @@ import logging
 import threading
 
 from celery import Celery
+from celery.beat import Scheduler
 from django.conf import settings
 
 app = Celery("cebur")
@@ -14,7 +15,7 @@ app.autodiscover_tasks()
 # Carrying a message costs more than most sweeps do, so those on one line share it. Mail can be slow, and goes alone.
 _SWEEPS = [
     (1, ["convocatorias.sweep", "awards.sweep", "exchange.sweep", "clearing.sweep"]),
-    (1, ["notifications.deliver"]),
+    (10 if settings.DEMO and not settings.MAIL_IS_SET_UP else 1, ["notifications.deliver"]),
     (3, ["custody.settle", "fix.sweep"]),
     (5, ["allocations.sweep", "placements.sweep"]),
     (15, ["awards.follow_up"]),
@@ -29,6 +30,12 @@ app.conf.beat_schedule = {
 _running: dict[str, threading.Lock] = {}
 # Enough for every sweep that can be slow at once, and no more than the pool has connections.
 THREADS = 10
+
+
+class Beat(Scheduler):
+    def adjust(self, n: float, drift: float = 0.001) -> float:
+        """Celery's own wakes 10 ms early, and spins until the moment comes."""
+        return super().adjust(n, drift)
 
 
 @app.task(name="sweep")

@@ -2,8 +2,6 @@ from random import Random
 
 from celery import shared_task
 from django.conf import settings
-from django.contrib.sessions.models import Session
-from django.utils import timezone
 
 from apps.core.sandbox import is_sandbox
 from apps.demo.services import markets, rehearsal
@@ -18,8 +16,9 @@ def simulate() -> None:
 
 @shared_task(name="demo.trade")
 def trade() -> None:
+    # With nobody signed in, a trade now and then is enough.
+    if not (settings.DEMO and ((random := Random()).random() < 0.1 or markets.is_wanted())):
+        return
     # With no runner the books stand still, and orders would only pile up.
-    if settings.DEMO and is_sandbox() and is_running():
-        # With nobody signed in, a trade now and then is enough.
-        random, is_watched = Random(), Session.objects.filter(expire_date__gt=timezone.now()).exists()
-        markets.simulate(random, 2 if is_watched else int(random.random() < 0.2))
+    if is_sandbox() and is_running():
+        markets.simulate(random)

@@ -1,15 +1,17 @@
 from celery import shared_task
 
+from apps.exchange.queries.pending import has_follow_ups
 from apps.exchange.services import corrections, schedule, suspensions, watch
 
 
 @shared_task(name="exchange.sweep")
 def sweep() -> None:
     schedule.keep_sessions()
-    suspensions.pass_on_halts()
-    corrections.reprice()
-    corrections.pass_on_closes()
-    schedule.raise_alerts()
+    if has_follow_ups():
+        suspensions.pass_on_halts()
+        corrections.reprice()
+        corrections.pass_on_closes()
+        schedule.raise_alerts()
 
 
 @shared_task(name="exchange.watch")

@@ -8,4 +8,7 @@ from apps.participants.models import User
 
 def unread(request: HttpRequest) -> dict[str, Any]:
     user = getattr(request, "user", None)
-    return {"unread": lambda: inbox(user).filter(read_at=None).count() if isinstance(user, User) else 0}
+    return {
+        "unread": lambda: inbox(user).filter(read_at=None).count() if isinstance(user, User) else 0,
+        "is_refresh": "HTTP_X_LIVE_REFRESH" in request.META,
+    }

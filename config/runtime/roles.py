@@ -6,6 +6,7 @@ import gc
 import os
 import signal
 import socket
+import sys
 import threading
 import warnings
 from collections.abc import Callable
@@ -77,6 +78,8 @@ def web(argv: list[str]) -> int:
     # What is loaded by now lives for good, and the collector need not walk it again.
     gc.freeze()
     gc.set_threshold(10_000)
+    # A bid gives up the interpreter at each query, and must get it back soon from a thread that draws a page.
+    sys.setswitchinterval(0.001)
     proxies = os.environ.get("CEBUR_TRUSTED_PROXIES", "")
     config = uvicorn.Config(
         application,
@@ -165,5 +168,5 @@ def beat(argv: list[str]) -> int:
     from config.celery import app
 
     os.environ["CELERY_SKIP_CHECKS"] = "1"
-    app.start(["--quiet", "beat", "--scheduler=celery.beat:Scheduler", "--loglevel=WARNING"])
+    app.start(["--quiet", "beat", "--scheduler=config.celery:Beat", "--loglevel=WARNING"])
     return 0

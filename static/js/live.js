@@ -14,7 +14,7 @@ let ahead = serverTime(document) - (Date.now() - performance.now() + (navigation
 
 const served = new Map();
 let [busy, again, superseded, failed, pressed] = [false, false, false, false, false];
-let [askedAt, heardAt] = [0, Date.now()];
+let [askedAt, took, heardAt] = [0, 0, Date.now()];
 
 // A masked CSRF token differs on every answer, and is no reason to redraw.
 // A panel that holds a form names its version, and is redrawn only when that changes.
@@ -60,7 +60,7 @@ export async function refresh({ supersede = false } = {}) {
   } catch {
     failed = true;
   } finally {
-    busy = false;
+    [busy, took] = [false, Date.now() - askedAt];
     if (superseded) refresh();
   }
 }
@@ -84,7 +84,8 @@ function tick() {
   if (!address) return;
   const isSilent = Boolean(stream) && Date.now() - heardAt > SILENCE;
   document.getElementById("stale").hidden = !(failed || isSilent || (busy && Date.now() - askedAt > SILENCE));
-  const wait = failed || isSilent ? 3000 : isDue ? BETWEEN : Number(every);
+  // A large book is slow to allocate, and its preview must leave the server time for bids.
+  const wait = failed || isSilent ? 3000 : isDue ? Math.max(BETWEEN, previews ? 3 * took : 0) : Number(every);
   if (!busy && !document.hidden && Date.now() - askedAt > wait) refresh();
 }
 

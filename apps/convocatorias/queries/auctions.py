@@ -5,6 +5,7 @@ from django.http import Http404
 from django.shortcuts import get_object_or_404
 
 from apps.convocatorias.models import Auction, Event, Happening, Invitee, Outage, State
+from apps.core import hot
 from apps.participants.models import BIDDERS, OVERSEERS, Role, User
 from apps.participants.queries.directory import operators, staff
 
@@ -13,21 +14,30 @@ def _all() -> QuerySet[Auction]:
     return Auction.objects.select_related("issuer", "coordinator", "programme", "link").order_by("-closes_at", "-id")
 
 
+def _of_bidder(organisation_id: int) -> QuerySet[Auction]:
+    return _all().exclude(state=State.DRAFT).filter(invitees__organisation_id=organisation_id)
+
+
+# Every bidder's screen asks, at every change.
+_invited_to = hot.compiled(lambda auction_id, organisation_id: _of_bidder(organisation_id).filter(id=auction_id))
+
+
 def auctions(user: User) -> QuerySet[Auction]:
     if user.role == Role.ISSUER:
         return _all().filter(issuer_id=user.organisation_id)
     if user.role == Role.COORDINATOR:
         return _all().filter(coordinator_id=user.organisation_id)
-    published = _all().exclude(state=State.DRAFT)
     if user.is_bidder:
-        return published.filter(invitees__organisation_id=user.organisation_id)
-    return published if user.role in OVERSEERS else published.none()
+        return _of_bidder(user.organisation_id)
+    return _all().exclude(state=State.DRAFT) if user.role in OVERSEERS else Auction.objects.none()
 
 
 def auction(user: User, auction_id: int, *roles: str) -> Auction:
     """With `roles`, it does not exist for any other."""
     if roles and user.role not in roles:
         raise Http404
+    if user.is_bidder and auction_id < 2**63 and (found := _invited_to(auction_id, user.organisation_id)):
+        return found[0]
     return get_object_or_404(auctions(user), id=auction_id)
 
 
@@ -60,8 +70,9 @@ def group(auction: Auction) -> list[Auction]:
 
 def linked(user: User, auction: Auction) -> list[Auction]:
     """The others of its group in which this user has a part."""
-    others = auctions(user).filter(link_id=auction.link_id or 0).exclude(id=auction.id)
-    return list(others.order_by("id"))
+    if auction.link_id is None:
+        return []
+    return list(auctions(user).filter(link_id=auction.link_id).exclude(id=auction.id).order_by("id"))
 
 
 def invitation(user: User, auction: Auction) -> Invitee | None:

@@ -7,9 +7,11 @@ from decimal import Decimal
 from random import Random
 from typing import Any
 
+from django.contrib.sessions.models import Session
 from django.db import connection
+from django.utils import timezone
 
-from apps.core import clock, sandbox
+from apps.core import clock, hot, sandbox
 from apps.core.forms import new_key
 from apps.core.money import scaled, units
 from apps.core.queries import bank_calendar
@@ -19,7 +21,7 @@ from apps.demo import cast
 from apps.demo.services import brokerage, showcase, stage
 from apps.exchange.engine import commands
 from apps.exchange.engine.units import read_price
-from apps.exchange.models import WORKING, Listing, Partition
+from apps.exchange.models import WORKING, Listing, Partition, Quote
 from apps.exchange.queries import market
 from apps.exchange.queries import orders as queries
 from apps.exchange.queries.market import Board
@@ -90,6 +92,17 @@ def _simulated(maker: User, taker: User) -> list[Listing]:
         own = Balance.objects.filter(account__organisation=user.organisation, account__client="", total__gte=PLENTY)
         held = held.filter(security__in=own.values("security"))
     return [*market.listed(maker).filter(symbol__in=_BASES), *held.order_by("-id")[:2]]
+
+
+_signed_in = hot.compiled(lambda now: Session.objects.filter(expire_date__gt=now).values_list("pk")[:1])
+_quotes = hot.compiled(
+    lambda: Quote.objects.filter(listing__symbol=cast.INSTRUMENTS[0].symbol).values_list("data", flat=True)
+)
+
+
+def is_wanted() -> bool:
+    """Someone may be watching, or a program is emptying the book that demo.json names."""
+    return bool(_signed_in(timezone.now())) or any(min(len(one["bids"]), len(one["asks"])) < 3 for one in _quotes())
 
 
 def simulate(random: Random, visits: int | None = 2) -> None:
