@@ -57,7 +57,7 @@ class Rush:
                 await self._ask(line, get(page), self.refreshes if page == "bid" else [], asked)
                 self.drawn, is_first = self.drawn + is_first, False
                 took = time.perf_counter() - asked
-                await asyncio.sleep(max(BETWEEN_REFRESHES, 3 * took * (page == "cutoff")) - took)
+                await asyncio.sleep(max(BETWEEN_REFRESHES, 5 * took * (page == "cutoff")) - took)
         finally:
             listening.cancel()
             opening.close()

@@ -16,8 +16,8 @@ app.autodiscover_tasks()
 _SWEEPS = [
     (1, ["convocatorias.sweep", "awards.sweep", "exchange.sweep", "clearing.sweep"]),
     (10 if settings.DEMO and not settings.MAIL_IS_SET_UP else 1, ["notifications.deliver"]),
-    (3, ["custody.settle", "fix.sweep"]),
-    (5, ["allocations.sweep", "placements.sweep"]),
+    (5, ["fix.sweep", "allocations.sweep"]),
+    (5, ["placements.sweep", "custody.settle"]),
     (15, ["awards.follow_up"]),
     (30, ["allocations.follow_up", "routing.sweep"]),
     (60, ["exchange.watch"]),

@@ -8,7 +8,6 @@ from django.http import Http404
 from django.utils.translation import gettext as _
 
 from apps.core import clock, wakeups
-from apps.custody.models import Settlement, Status
 from apps.exchange.models import Inbox, News
 from apps.exchange.queries.health import unattended
 from apps.fix.queries.health import is_served
@@ -77,7 +76,7 @@ def readings(user: User) -> list[Reading]:
             1000,
             _("Start the broker's system. Meanwhile the worker allocates every five seconds."),
         ),
-        Reading("fix_down", _("No FIX gateway listening"), int(not is_served()), 0, _("Start a FIX gateway.")),
+        Reading("fix_down", _("FIX gateway out of service"), int(not is_served()), 0, _("Start a FIX gateway.")),
         Reading("undelivered_notices", _("Notices not yet mailed"), mail["count"], 1000, check_mail),
         Reading(
             "oldest_notice_seconds",
@@ -85,12 +84,5 @@ def readings(user: User) -> list[Reading]:
             round((clock.now() - mail["since"]).total_seconds(), 3) if mail["since"] else 0,
             120,
             check_mail,
-        ),
-        Reading(
-            "failed_settlements",
-            _("Failed settlements"),
-            Settlement.objects.filter(status=Status.FAILED).count(),
-            0,
-            _("A party is short of cash or titles. See who under Custody."),
         ),
     ]

@@ -6,7 +6,6 @@ import gc
 import os
 import signal
 import socket
-import sys
 import threading
 import warnings
 from collections.abc import Callable
@@ -78,8 +77,6 @@ def web(argv: list[str]) -> int:
     # What is loaded by now lives for good, and the collector need not walk it again.
     gc.freeze()
     gc.set_threshold(10_000)
-    # A bid gives up the interpreter at each query, and must get it back soon from a thread that draws a page.
-    sys.setswitchinterval(0.001)
     proxies = os.environ.get("CEBUR_TRUSTED_PROXIES", "")
     config = uvicorn.Config(
         application,

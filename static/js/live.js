@@ -85,7 +85,7 @@ function tick() {
   const isSilent = Boolean(stream) && Date.now() - heardAt > SILENCE;
   document.getElementById("stale").hidden = !(failed || isSilent || (busy && Date.now() - askedAt > SILENCE));
   // A large book is slow to allocate, and its preview must leave the server time for bids.
-  const wait = failed || isSilent ? 3000 : isDue ? Math.max(BETWEEN, previews ? 3 * took : 0) : Number(every);
+  const wait = failed || isSilent ? 3000 : isDue ? Math.max(BETWEEN, previews ? 5 * took : 0) : Number(every);
   if (!busy && !document.hidden && Date.now() - askedAt > wait) refresh();
 }
 

@@ -29,11 +29,11 @@ from apps.participants.models import Organisation, Role, User
 
 def found(firm: Firm) -> Organisation:
     roles = [role for role in firm.accounts.values() if role != Role.CLIENT]
-    organisation = Organisation.objects.create(code=firm.code, name=firm.name, roles=roles)
+    organisation = Organisation.objects.create(code=firm.code, name=firm.name, roles=[*dict.fromkeys(roles)])
     for username, role in firm.accounts.items():
         organisation.users.create(
             username=username,
-            name=f"{role.label} {firm.code}",
+            name=f"{role.label} {firm.code}" + " 2" * organisation.users.filter(role=role).exists(),
             email=f"{username}@{firm.code.lower()}.example",
             role=role,
             is_manager=role != Role.CLIENT,
