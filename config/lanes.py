@@ -9,14 +9,14 @@ MOST_REST, LONGEST_REST = 1, 0.25
 
 
 class SlowLane:
-    """One line for pages that refresh themselves, and one for PDFs."""
+    """One line for pages that refresh themselves, and one for PDFs and the API's schema."""
 
     def __init__(self, app: Any) -> None:
         self.app, self._refreshes, self._pdfs = app, asyncio.Lock(), asyncio.Lock()
         self._others, self._resting_until = 0, 0.0
 
     def _line_for(self, scope: Any) -> asyncio.Lock | None:
-        if scope["path"].endswith(".pdf"):
+        if scope["path"].endswith((".pdf", "/schema/")):
             return self._pdfs
         is_refresh = scope["method"] == "GET" and (b"x-live-refresh", b"1") in scope["headers"]
         return self._refreshes if is_refresh and scope["path"].endswith("/") else None

@@ -3,6 +3,7 @@ from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitVie
 from rest_framework.negotiation import DefaultContentNegotiation
 
 from apps.core.pages import DayConverter
+from apps.core.rest.schema import Remembered
 from apps.core.views import health
 
 register_converter(DayConverter, "day")
@@ -25,8 +26,16 @@ APPS = [
 
 api: list[URLPattern | URLResolver] = [
     *(path("", include(f"apps.{app}.api.urls")) for app in APPS),
-    path("schema/", SpectacularAPIView.as_view(content_negotiation_class=DefaultContentNegotiation), name="schema"),
-    path("docs/", SpectacularSwaggerSplitView.as_view(url_name="api:schema"), name="docs"),
+    path(
+        "schema/",
+        SpectacularAPIView.as_view(content_negotiation_class=DefaultContentNegotiation, generator_class=Remembered),
+        name="schema",
+    ),
+    path(
+        "docs/",
+        SpectacularSwaggerSplitView.as_view(url_name="api:schema", template_name="core/api_docs.html"),
+        name="docs",
+    ),
 ]
 urlpatterns = [
     path("api/v1/", include((api, "api"))),

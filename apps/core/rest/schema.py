@@ -1,8 +1,12 @@
 """What every operation in the OpenAPI schema shares."""
 
 import re
+import threading
 from typing import Any
 
+from django.conf import settings
+from django.utils.translation import get_language, override
+from drf_spectacular.generators import SchemaGenerator
 from drf_spectacular.openapi import AutoSchema
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import OpenApiParameter, extend_schema
@@ -58,3 +62,17 @@ class Schema(AutoSchema):
     def _get_response_bodies(self, direction: Any = "response") -> Any:
         refused = self._get_response_for_code(Refused, "4XX", direction=direction)
         return {**super()._get_response_bodies(direction), "4XX": refused}
+
+
+class Remembered(SchemaGenerator):
+    """Anyone may ask for the schema, and building it takes seconds. Only a new release changes it."""
+
+    _built: dict[str, Any] = {}
+    _building = threading.Lock()
+
+    def get_schema(self, request: Any = None, public: bool = False) -> Any:
+        with self._building:
+            if (language := "en" if get_language() == "en" else "es") not in self._built:
+                with override(language if language == "en" else settings.LANGUAGE_CODE):
+                    self._built[language] = super().get_schema(request, public)
+            return self._built[language]
