@@ -1,7 +1,8 @@
-from datetime import timedelta
+from datetime import date, timedelta
 
 import pytest
 
+from apps.allocations.models import Offer
 from apps.awards.queries import checklist
 from apps.awards.rules import verification
 from apps.awards.services import records
@@ -12,13 +13,21 @@ from apps.demo.services import rehearsal, seed, stage
 from apps.exchange.models import Quote
 from tests.market import MONDAY
 
+# The simulated prices follow the hour. At the last, few titles are offered where the brokerage's story buys.
+HOURS = {
+    "night": at(MONDAY, 0, 20),
+    "weekend": at(MONDAY - timedelta(days=2), 23, 30),
+    "thin": at(date(2026, 12, 23), 13, 55),
+}
 
-@pytest.mark.parametrize("now", [at(MONDAY, 0, 20), at(MONDAY - timedelta(days=2), 23, 30)], ids=["night", "weekend"])
+
+@pytest.mark.parametrize("now", HOURS.values(), ids=HOURS)
 def test_the_demo_has_every_state_at_any_hour_and_keeps_one_auction_open(db, now):
     sandbox.create()
     sandbox.travel_to(now)
     known = seed.ensure_demo({})
     assert set(Auction.objects.values_list("state", flat=True)) == set(State.values)
+    assert Offer.objects.exists()
     assert abs(clock.now() - now) < timedelta(minutes=10)
     for auction in Auction.objects.filter(state__in=DECIDED):
         assert verification.holds(verification.verify(records.record_for(stage.user("auditor"), auction)))

@@ -16,7 +16,8 @@ from apps.core.refusals import Refusal
 from apps.custody.models import Security
 from apps.demo import cast
 from apps.demo.services import holdings, stage
-from apps.exchange.models import Venue
+from apps.exchange.models import Listing, Venue
+from apps.exchange.services import orders as exchange_orders
 from apps.exchange.services import venues
 from apps.orders.models import Contract, Order
 from apps.orders.services import algorithms, clients, desk, importing, instructions
@@ -100,23 +101,33 @@ def arrange(run: Callable[[], None]) -> None:
     _phoned("10001", EJEMPLO, "buy", 500, price=near(EJEMPLO, -4), until=now + timedelta(days=10))
     with suppress(Refusal):
         _phoned("10004", ACME, "buy", 900_000)
+    # Enough for the global order and the package, however thin the simulated book is just now.
+    with suppress(Refusal):
+        book, ticket = (
+            Listing.objects.get(symbol=INDICE),
+            exchange_orders.Ticket(side="sell", qty=6200, price=near(INDICE, 0) + Decimal("0.10")),
+        )
+        exchange_orders.place(by=stage.user(cast.SIMULATED_TRADERS[0]), listing=book, ticket=ticket, key=new_key())
+    settle()
     parts = [_phoned(number, INDICE, "buy", qty, route="desk").pk for number, qty in (("10003", 3000), ("10004", 1700))]
     whole = Order.objects.get(pk=groups.group(by=trader, orders=parts, key=new_key()))
     desk.work(by=trader, order=whole, qty=whole.qty, key=new_key())
     settle()
 
-    terms: dict[str, Any] = {
-        "side": "buy",
-        "qty": 1500,
-        "price": near(INDICE, 2),
-        "reason": "Descuento sobre el valor de la canasta.",
-    }
-    made = packages.execute(by=trader, security=Security.objects.get(symbol=INDICE), key=new_key(), **terms)
-    settle()
-    for contract in Contract.objects.filter(brokerage=trader.organisation_id, number__in=("10001", "10003")):
-        with suppress(Refusal):
-            offered: dict[str, Any] = {"contract": contract, "qty": 400, "reason": "Busca exposición al índice."}
-            offers.offer(by=stage.user("promotor"), package=Package.objects.get(pk=made), key=new_key(), **offered)
+    # The books depend on the hour, and a refusal here must not keep the demo from starting.
+    with suppress(Refusal):
+        terms: dict[str, Any] = {
+            "side": "buy",
+            "qty": 1500,
+            "price": near(INDICE, 2),
+            "reason": "Descuento sobre el valor de la canasta.",
+        }
+        made = packages.execute(by=trader, security=Security.objects.get(symbol=INDICE), key=new_key(), **terms)
+        settle()
+        for contract in Contract.objects.filter(brokerage=trader.organisation_id, number__in=("10001", "10003")):
+            with suppress(Refusal):
+                offered: dict[str, Any] = {"contract": contract, "qty": 400, "reason": "Busca exposición al índice."}
+                offers.offer(by=stage.user("promotor"), package=Package.objects.get(pk=made), key=new_key(), **offered)
 
     long = _phoned("20001", EJEMPLO, "sell", 24_000, route="desk", method="twap")
     with suppress(Refusal):
