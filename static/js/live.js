@@ -5,7 +5,7 @@ const previews = document.querySelector("[data-previews]");
 const SILENCE = 11000;
 const BETWEEN = 700;
 // In a rush refreshes wait in line, and asking again would only lose the place.
-const LONGEST_QUEUE = 45000;
+const LONGEST_QUEUE = 90000;
 
 const serverTime = (page) => Number(page.querySelector("meta[name=server-time]")?.content);
 // The server read its clock after the request left, so this runs ahead of it and the countdown errs early.
