@@ -3,6 +3,7 @@ from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitVie
 from rest_framework.negotiation import DefaultContentNegotiation
 
 from apps.core.pages import DayConverter
+from apps.core.rest.routes import RememberingResolver
 from apps.core.rest.schema import Remembered
 from apps.core.views import health
 
@@ -38,7 +39,7 @@ api: list[URLPattern | URLResolver] = [
     ),
 ]
 urlpatterns = [
-    path("api/v1/", include((api, "api"))),
+    RememberingResolver("api/v1/", api, "api"),
     path("health/", health.health, name="health"),
     *(path("", include(f"apps.{app}.urls")) for app in [*APPS, "demo"]),
 ]

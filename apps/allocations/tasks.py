@@ -6,7 +6,8 @@ from apps.allocations.services import follow_up, worker
 @shared_task(name="allocations.sweep")
 def sweep() -> None:
     """`cebur broker` does this within milliseconds. Here it still gets done while that is down."""
-    worker.hear_all()
+    if worker.is_news_left_unheard():
+        worker.hear_all()
     worker.tick_all()
 
 

@@ -1,9 +1,10 @@
 """The audit trail, written in the same transaction as the change that it records."""
 
 from django.contrib.auth.base_user import AbstractBaseUser
-from django.db.models import DateTimeField, Func, TextChoices
+from django.db.models import TextChoices
 from django.utils.translation import gettext_lazy as _
 
+from apps.core import clock
 from apps.core.models import AuditEntry
 
 
@@ -73,7 +74,7 @@ def record(
 ) -> None:
     """With no actor, the clock did it."""
     AuditEntry.objects.create(
-        at=Func(function="cebur_now", output_field=DateTimeField()),
+        at=clock.Now(),
         actor=actor.get_username() if actor else "",
         action=action,
         subject=str(subject)[:200],

@@ -2,22 +2,25 @@
 
 from datetime import date, datetime
 
-from django.db import connection
+from django.db.models import DateTimeField, Func
 
+from apps.core import direct
 from apps.core.calendar import day_of
 
 
+class Now(Func):
+    """The same clock, inside a query."""
+
+    function, output_field = "cebur_now", DateTimeField()
+
+
 def now() -> datetime:
-    with connection.cursor() as cursor:
-        cursor.execute("SELECT cebur_now()")
-        return cursor.fetchone()[0]
+    return direct.rows("SELECT cebur_now()")[0][0]
 
 
 def wall() -> datetime:
     """Without a sandbox's offset, for comparing with a clock outside the product."""
-    with connection.cursor() as cursor:
-        cursor.execute("SELECT clock_timestamp()")
-        return cursor.fetchone()[0]
+    return direct.rows("SELECT clock_timestamp()")[0][0]
 
 
 def today() -> date:

@@ -1,19 +1,23 @@
 """Reads and writes for paths where building each query, and its round trip, cost more than running it."""
 
-import hashlib
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Sequence
 from functools import cache, wraps
 from typing import Any, ParamSpec, TypeVar
-from weakref import WeakKeyDictionary
 
-from django.db import connection, connections, models
+import msgspec
+from django.db import models
 from django.db.models import Expression, Lookup, QuerySet
+from django.db.models.base import ModelState
+from django.db.models.query import FlatValuesListIterable, ModelIterable, ValuesListIterable
 
+from apps.core.direct import drawn_ids, prepared, rows, write, writing_behind
+
+__all__ = ["add", "compiled", "insert", "new", "prepared", "rows", "update", "write", "writing_behind"]
 P = ParamSpec("P")
 Row = TypeVar("Row")
 M = TypeVar("M", bound=models.Model)
-_prepared: WeakKeyDictionary[Any, set[str]] = WeakKeyDictionary()
+# Each number of rows is a statement of its own.
+_MOST_PREPARED = 3
 
 
 class _Slot(Expression):
@@ -39,104 +43,131 @@ for _kind in (models.IntegerField, models.ForeignObject):
     _kind.register_lookup(_AnyOf)
 
 
-@cache
-def _numbered(sql: str) -> tuple[str, str, str]:
-    """A statement's name, its definition, and its call."""
-    name, count = f"hot_{hashlib.sha256(sql.encode()).hexdigest()[:16]}", sql.count("%s")
-    arguments = f"({', '.join(['%s'] * count)})" if count else ""
-    return name, f"PREPARE {name} AS {sql % tuple(f'${n + 1}' for n in range(count))}", f"EXECUTE {name}{arguments}"
+def _maker(info: dict[str, Any], select: Sequence[Any], more: dict[str, int]) -> Callable[[Sequence[Any]], Any]:
+    """Makes an instance, and those that it selected with it, without the signals and defaults of `__init__`."""
+    model = info["model"]
+    places = {select[place][0].target.attname: place for place in info["select_fields"]} | more
+    related = [(one, _maker(one, select, {})) for one in info.get("related_klass_infos", ())]
+    key = places[model._meta.pk.attname]
+
+    def make(row: Sequence[Any]) -> Any:
+        if row[key] is None:
+            return None
+        made = object.__new__(model)
+        made.__dict__.update({name: row[place] for name, place in places.items()}, _state=(state := ModelState()))
+        state.adding, state.db = False, "default"
+        for one, make_related in related:
+            one["local_setter"](made, other := make_related(row))
+            if other is not None:
+                one["remote_setter"](other, made)
+        return made
+
+    return make
 
 
-def prepared(sql: str) -> str:
-    """The same statement, which this connection now plans only once."""
-    name, definition, call = _numbered(sql)
-    connection.ensure_connection()
-    if name not in (known := _prepared.setdefault(connection.connection, set())):
-        with connection.wrap_database_errors:
-            connection.connection.execute(definition)
-        known.add(name)
-    return call
+def _shape(found: Any, compiler: Any) -> Callable[[Sequence[Any]], Any]:
+    if found._iterable_class is ModelIterable:
+        return _maker(compiler.klass_info, compiler.select, compiler.annotation_col_map)
+    shapes: dict[type, Any] = {ValuesListIterable: tuple, FlatValuesListIterable: lambda row: row[0]}
+    return shapes[found._iterable_class]
 
 
 def compiled(build: Callable[P, QuerySet[Any, Row]]) -> Callable[P, list[Row]]:
     """`build` runs once, on placeholders. So it may only pass its arguments to filters, and none of them is None."""
 
     @cache
-    def template(count: int) -> tuple[QuerySet[Any, Row], Any, str, Sequence[Any]]:
-        rows = build(*map(_Slot, range(count)))  # type: ignore[call-arg,arg-type]
-        compiler: Any = rows.query.get_compiler("default")
+    def template(count: int) -> tuple[str, list[int], Callable[[Any], list[Row]]]:
+        found = build(*map(_Slot, range(count)))  # type: ignore[call-arg,arg-type]
+        compiler: Any = found.query.get_compiler("default")
         sql, params = compiler.as_sql()
         # Constants go into the text, where they can match a partial index.
-        ops: Any = connection.ops
-        parts = ["%s" if isinstance(one, _Slot) else ops.compose_sql("%s", [one]) for one in params]
-        sql, params = sql % tuple(parts), [one.index for one in params if isinstance(one, _Slot)]
+        compose = compiler.connection.ops.compose_sql
+        parts = ["%s" if isinstance(one, _Slot) else compose("%s", [one]) for one in params]
         converters = compiler.get_converters([column[0] for column in compiler.select[: compiler.col_count]])
-        compiler.get_converters = lambda _columns: converters
-        return rows, compiler, sql, params
+        shape, width = _shape(found, compiler), compiler.col_count
+
+        def read(stored: Any) -> list[Row]:
+            converted = compiler.apply_converters(stored, converters) if converters else stored
+            return [shape(row[:width]) for row in converted]
+
+        return sql % tuple(parts), [one.index for one in params if isinstance(one, _Slot)], read
 
     @wraps(build)
     def run(*values: P.args, **_none: P.kwargs) -> list[Row]:
-        rows, compiler, sql, params = template(len(values))
-        rows, compiler = _twin(rows), _twin(compiler)
-        sql, given = prepared(sql), [values[index] for index in params]
-        compiler.connection, compiler.as_sql = connections["default"], lambda: (sql, given)
-        rows._query = query = _twin(rows.query)
-        query.get_compiler = lambda *_any, **_named: compiler
-        return list(rows._iterable_class(rows))
+        sql, order, read = template(len(values))
+        return read(rows(sql, [values[index] for index in order]))
 
     return run
 
 
-def _twin(original: Any) -> Any:
-    """`copy.copy` would run a queryset."""
-    twin = object.__new__(type(original))
-    twin.__dict__.update(original.__dict__)
-    return twin
+@cache
+def _defaults(model: type[models.Model]) -> tuple[dict[str, Any], list[Any], dict[str, Any]]:
+    fields: list[Any] = list(model._meta.concrete_fields)
+    fresh = [field for field in fields if callable(field.default)]
+    links = {field.name: field for field in fields if field.is_relation}
+    return {field.attname: field.get_default() for field in fields if field not in fresh}, fresh, links
+
+
+def new(model: type[M], /, **given: Any) -> M:
+    """As `model(**given)`, without its signals. Like it, this takes the ids of what it refers to as they are now."""
+    plain, fresh, links = _defaults(model)
+    made, state = object.__new__(model), ModelState()
+    values = made.__dict__
+    values.update(plain, _state=state)
+    for field in fresh:
+        values[field.attname] = field.get_default()
+    for name, value in given.items():
+        if field := links.get(name):
+            state.fields_cache[name], values[field.attname] = value, None if value is None else value.pk
+        elif name in values:
+            values[name] = value
+        else:
+            raise TypeError(f"{model.__name__} has no field {name}")
+    return made
 
 
 def _values(row: models.Model, fields: Sequence[Any]) -> list[Any]:
     return [
-        field.get_db_prep_save(value, connection) if type(field) is models.JSONField else value
+        msgspec.json.encode(value).decode() if value is not None and type(field) is models.JSONField else value
         for field in fields
         for value in [getattr(row, field.attname)]
     ]
 
 
 @cache
-def _inserting(model: type[models.Model]) -> tuple[str, str, list[Any]]:
-    fields = [field for field in model._meta.concrete_fields if field is not model._meta.auto_field]
+def _inserting(model: type[models.Model], has_id: bool) -> tuple[str, str, list[Any]]:
+    fields = [field for field in model._meta.concrete_fields if has_id or field is not model._meta.auto_field]
     columns = ", ".join(f'"{field.column}"' for field in fields)
     return f"INSERT INTO {model._meta.db_table} ({columns}) VALUES ", f"({', '.join(['%s'] * len(fields))})", fields
 
 
-def _insertion(rows: Sequence[models.Model]) -> tuple[str, list[Any]]:
-    start, one, fields = _inserting(type(rows[0]))
-    for row in rows:
+def _insertion(given: Sequence[models.Model]) -> tuple[str, list[Any]]:
+    start, one, fields = _inserting(type(given[0]), given[0].pk is not None)
+    for row in given:
         row._state.adding, row._state.db = False, "default"
-    return start + ", ".join([one] * len(rows)), [value for row in rows for value in _values(row, fields)]
+    return start + ", ".join([one] * len(given)), [value for row in given for value in _values(row, fields)]
 
 
-def _if_small(sql: str, rows: Sequence[models.Model]) -> str:
-    """Each number of rows is a statement of its own."""
-    return prepared(sql) if len(rows) <= 3 else sql
-
-
-def insert(*rows: M) -> list[M]:
+def insert(*given: M) -> list[M]:
     """Rows of one model, which get their ids. What they refer to must have its id already."""
-    if rows:
-        statement, values = _insertion(rows)
-        with connection.cursor() as cursor:
-            cursor.execute(_if_small(f"{statement} RETURNING id", rows), values)
-            for row, (stored,) in zip(rows, cursor.fetchall(), strict=True):
-                row.pk = stored
-    return list(rows)
+    if given and (ids := drawn_ids(given[0]._meta.db_table, len(given))):
+        for row, drawn in zip(given, ids, strict=True):
+            row.pk = drawn
+        add(*given)
+    elif given:
+        statement, values = _insertion(given)
+        found = rows(f"{statement} RETURNING id", values, is_prepared=len(given) <= _MOST_PREPARED)
+        for row, (stored,) in zip(given, found, strict=True):
+            row.pk = stored
+    return list(given)
 
 
-def add(*rows: models.Model, conflict: str = "") -> None:
+def add(*given: models.Model, conflict: str = "") -> None:
     """Like `insert`, for rows that have their key, or whose id nobody needs."""
-    if rows:
-        statement, values = _insertion(rows)
-        write(_if_small(f"{statement} {conflict}", rows), values)
+    if given:
+        statement, values = _insertion(given)
+        statement = f"{statement} {conflict}"
+        write(prepared(statement) if len(given) <= _MOST_PREPARED else statement, values)
 
 
 @cache
@@ -151,38 +182,3 @@ def update(rows: Sequence[models.Model], *names: str) -> None:
     if rows:
         statement, fields = _updating(type(rows[0]), names)
         write(f"{prepared(statement)};" * len(rows), [value for row in rows for value in _values(row, fields)])
-
-
-class _Waiting(list[str]):
-    """Sends the writes that wait ahead of the next statement, so every read still sees them."""
-
-    def __call__(self, execute: Callable[..., Any], sql: str, params: Any, many: bool, context: Any) -> Any:
-        if not self:
-            return execute(sql, params, many, context)
-        ahead = "".join(self)
-        self.clear()
-        if many:
-            execute(ahead, None, False, context)
-            return execute(sql, params, many, context)
-        execute((ahead if params is None else ahead.replace("%", "%%")) + sql, params, many, context)
-        while context["cursor"].nextset():
-            pass
-
-
-def write(sql: str, params: Sequence[Any]) -> None:
-    waiting = next((one for one in connection.execute_wrappers if isinstance(one, _Waiting)), None)
-    with connection.cursor() as cursor:
-        if waiting is None:
-            cursor.execute(sql, params)
-        else:
-            waiting.append(f"{cursor.mogrify(sql, params)};")
-
-
-@contextmanager
-def writing_behind() -> Iterator[None]:
-    """Inside a transaction, saves each `write` its own round trip. A COPY does not wait for them."""
-    with connection.execute_wrapper(waiting := _Waiting()):
-        yield
-    if waiting:
-        with connection.cursor() as cursor:
-            cursor.execute("".join(waiting))

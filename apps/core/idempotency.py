@@ -6,7 +6,7 @@ from functools import wraps
 from typing import Any, ParamSpec
 
 from django.conf import settings
-from django.db import connection, transaction
+from django.db import transaction
 
 from apps.core import hot
 from apps.core.models import IdempotencyKey
@@ -16,7 +16,8 @@ from apps.core.refusals import translatable as _
 LONGEST_KEY = 200
 P = ParamSpec("P")
 _CLAIM = """
-    INSERT INTO core_idempotencykey (user_id, key, fingerprint, answer) VALUES (%s, %s, %s, '') ON CONFLICT DO NOTHING
+    INSERT INTO core_idempotencykey (user_id, key, fingerprint, answer) VALUES (%s, %s, %s, '')
+    ON CONFLICT DO NOTHING RETURNING true
 """
 
 
@@ -45,10 +46,9 @@ def earlier_answer(*, user_id: int, key: str, request: str) -> str | None:
 def claim(*, user_id: int, key: str, request: str) -> int | None:
     """In a transaction. Returns the key's earlier answer, or else the caller must `answer` it."""
     check_key(key)
-    with connection.cursor() as cursor:
-        # A twin in flight makes this wait for its outcome.
-        cursor.execute(hot.prepared(_CLAIM), [user_id, key, request])
-        return None if cursor.rowcount else int(earlier_answer(user_id=user_id, key=key, request=request) or "")
+    # A twin in flight makes this wait for its outcome.
+    is_new = hot.rows(_CLAIM, [user_id, key, request])
+    return None if is_new else int(earlier_answer(user_id=user_id, key=key, request=request) or "")
 
 
 def answer(*, user_id: int, key: str, given: int) -> int:

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from django.db.models import Q, QuerySet
 from django.utils import translation
 from django.utils.translation import gettext as _
 from drf_spectacular.extensions import OpenApiAuthenticationExtension
@@ -9,17 +10,17 @@ from rest_framework.authentication import BaseAuthentication
 from rest_framework.exceptions import AuthenticationFailed, PermissionDenied
 from rest_framework.request import Request
 
+from apps.core import clock, hot
 from apps.participants.access import token_digest
-from apps.participants.models import User
+from apps.participants.models import ApiToken, User
 from apps.participants.rules import AREA_OF, covers
 from apps.participants.services.tokens import Grant
 
-# On the path of every bid, where building an ORM query costs more than running it.
-_OWNER = """
-    SELECT u.*, t.scopes, t.expires_at, t.id AS token_id
-    FROM participants_user u JOIN participants_apitoken t ON t.user_id = u.id
-    WHERE t.digest = %s AND t.revoked_at IS NULL AND u.is_active AND (t.expires_at > cebur_now()) IS NOT FALSE
-"""
+
+@hot.compiled
+def _live_token(digest: str) -> QuerySet[ApiToken]:
+    in_time = Q(expires_at=None) | Q(expires_at__gt=clock.Now())
+    return ApiToken.objects.filter(in_time, digest=digest, revoked_at=None, user__is_active=True).select_related("user")
 
 
 def scope_for(view: Any, method: str) -> str | None:
@@ -40,12 +41,11 @@ class BearerAuthentication(BaseAuthentication):
         scheme, _space, token = request.META.get("HTTP_AUTHORIZATION", "").partition(" ")
         if scheme.lower() != "bearer":
             return None
-        user: Any = next(iter(User.objects.raw(_OWNER, [token_digest(token.strip())])), None)
-        if user is None:
+        if not (found := _live_token(token_digest(token.strip()))):
             raise AuthenticationFailed(_("The token is unknown, has expired or was revoked."), "invalid_token")
+        user, grant = found[0].user, Grant(found[0].scopes, found[0].expires_at, found[0].id)
         if "HTTP_ACCEPT_LANGUAGE" not in request.META:
             translation.activate(user.language)
-        grant = Grant(user.scopes, user.expires_at, user.token_id)
         require_scope(grant, scope_for((request.parser_context or {})["view"], request.META["REQUEST_METHOD"]))
         return user, grant
 

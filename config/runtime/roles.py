@@ -6,6 +6,7 @@ import gc
 import os
 import signal
 import socket
+import sys
 import threading
 import warnings
 from collections.abc import Callable
@@ -77,6 +78,8 @@ def web(argv: list[str]) -> int:
     # What is loaded by now lives for good, and the collector need not walk it again.
     gc.freeze()
     gc.set_threshold(10_000)
+    # A thread that holds a lock in the database would otherwise wait 5 ms for the interpreter after each statement.
+    sys.setswitchinterval(0.0005)
     proxies = os.environ.get("CEBUR_TRUSTED_PROXIES", "")
     config = uvicorn.Config(
         application,

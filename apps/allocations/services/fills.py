@@ -93,7 +93,8 @@ def book(firm: Firm, shares: Sequence[Share]) -> None:
 
     def fill(order: Order, contract: Contract, execution: Execution, qty: int, basis: str) -> Fill:
         day, is_note = day_of(execution.at), execution.listing.kind == Kind.CEBUR
-        return Fill(
+        return hot.new(
+            Fill,
             order=order,
             contract=contract,
             execution=execution,
@@ -133,7 +134,7 @@ def _store(firm: Firm, fills: list[Fill]) -> list[Fill]:
             kind = Happening.SURPLUS if one.basis == Basis.SURPLUS else Happening.ALLOCATED
             firm.record(one.order, kind, qty=one.qty, price=one.price, account=one.contract.number)
     days = {(one.contract_id, one.day) for one in fills if not one.contract.is_own}
-    papers = (Paper(contract_id=contract_id, day=day, is_monthly=False) for contract_id, day in days)
+    papers = (hot.new(Paper, contract_id=contract_id, day=day, is_monthly=False) for contract_id, day in days)
     hot.add(*papers, conflict="ON CONFLICT (contract_id, day, is_monthly) DO UPDATE SET told_at = NULL")
     return hot.insert(*fills)
 
@@ -161,7 +162,7 @@ def _undo(firm: Firm, reversals: Sequence[Execution]) -> list[Order]:
         fill.order = firm.order(fill.order_id)
         same = {name: getattr(fill, name) for name in ("order", "contract", "basis", "day", "due_on", "price")}
         negated = {name: -getattr(fill, name) for name in ("qty", "value", "accrued")}
-        return Fill(execution=by_original[fill.execution_id], reverses=fill, **same, **negated)
+        return hot.new(Fill, execution=by_original[fill.execution_id], reverses=fill, **same, **negated)
 
     for fill, back in zip(found, _store(firm, [opposite(fill) for fill in found]), strict=True):
         if fill.contract.is_own:

@@ -1,15 +1,34 @@
 """One turn of the broker's system. Any number may run at once, and one that is killed leaves nothing half done."""
 
+import time
+
+from django.db.models import QuerySet
+
 from apps.allocations.queries import packages as package_queries
 from apps.allocations.services import fills, groups, packages
 from apps.core import clock, hot
 from apps.core.sweeps import each
 from apps.exchange.models import News
-from apps.orders.models import Modality
+from apps.orders.models import Leg, Modality
 from apps.orders.services import algorithms, hearing, progress, timers
-from apps.orders.services.firm import locked
+from apps.orders.services.firm import Firm, locked
 
+PATIENCE = 0.5
 _with_news = hot.compiled(lambda: News.objects.values_list("organisation", flat=True).distinct())
+
+
+@hot.compiled
+def _heard_of(brokerage_id: int) -> QuerySet[Leg, int]:
+    news = News.objects.filter(organisation_id=brokerage_id).values("order_id")
+    return Leg.objects.filter(sent__in=news).values_list("order__security", flat=True).distinct()
+
+
+def is_news_left_unheard() -> bool:
+    """Waits a moment to find out, since helping a broker that keeps up would only hold its firms' locks."""
+    if (oldest := News.objects.order_by("id").first()) is None:
+        return False
+    time.sleep(PATIENCE)
+    return News.objects.filter(id=oldest.id).exists()
 
 
 def hear_all() -> None:
@@ -18,7 +37,9 @@ def hear_all() -> None:
 
 def hear(brokerage_id: int) -> None:
     """The news, its fills, their settlements and the commitments that they free all commit together."""
-    with locked(brokerage_id) as firm:
+    firm = Firm(brokerage_id)
+    firm.read_ahead(_heard_of(brokerage_id))
+    with firm.locked():
         touched, executions = hearing.collect(firm)
         progress.advance(firm, [*touched, *fills.allocate(firm, executions)])
         if any(order.modality == Modality.GLOBAL for order in touched):

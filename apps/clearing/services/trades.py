@@ -59,7 +59,6 @@ def _clear_some(listing_id: int) -> int:
     if not (trades := list(following.values_list("id", "number", "at", "qty", "price", "seller", "buyer")[:BATCH])):
         return 0
     accounts = {member: ledger.own_account(member).id for member in sorted({m for row in trades for m in row[-2:]})}
-    ledger.lock(*accounts.values())
 
     @cache
     def terms(day: date) -> tuple[date, Fraction]:
@@ -75,6 +74,8 @@ def _clear_some(listing_id: int) -> int:
         instructions.append(
             Instruction(source_of(trade_id), 0, Movement.TRADE, memo, *parties, qty, cash, due_on, due_on)
         )
+    # Last, since a brokerage takes no instruction while its account is locked.
+    ledger.lock(*accounts.values())
     settlement.instruct(instructions)
     Cursor.objects.filter(listing_id=listing_id).update(number=trades[-1][1])
     return len(trades)

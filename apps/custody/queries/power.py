@@ -3,8 +3,6 @@
 from datetime import date
 from typing import NamedTuple
 
-from django.db import connection
-
 from apps.core import hot
 
 # What is due later than a trade made now would settle cannot pay for it.
@@ -35,7 +33,5 @@ class Power(NamedTuple):
 
 
 def power(account_id: int, security_id: int | None, settles_on: date) -> Power:
-    with connection.cursor() as cursor:
-        cursor.execute(hot.prepared(_POWER), [account_id, security_id, settles_on])
-        net, late, borrowed = (int(figure or 0) for figure in cursor.fetchone())
+    net, late, borrowed = (int(figure or 0) for figure in hot.rows(_POWER, [account_id, security_id, settles_on])[0])
     return Power(net - late, borrowed)

@@ -5,10 +5,11 @@ from collections.abc import Iterable, Sequence
 from datetime import date, datetime
 from typing import Any, NamedTuple
 
+import msgspec
 from django.db import connection, transaction
 from django.db.models import QuerySet
 
-from apps.core import audit, clock, idempotency
+from apps.core import audit, clock, hot, idempotency
 from apps.core.calendar import day_of
 from apps.core.queries import bank_calendar
 from apps.core.refusals import Conflict
@@ -39,16 +40,18 @@ class Instruction(NamedTuple):
     due_on: date
 
 
+_COLUMNS = ", ".join(Instruction._fields)
+_INSTRUCT = f"""
+    INSERT INTO custody_settlement ({_COLUMNS})
+    SELECT {_COLUMNS} FROM json_populate_recordset(NULL::custody_settlement, %s::json)
+"""
+
+
 def instruct(instructions: Sequence[Instruction]) -> None:
     """The caller holds the locks of their accounts."""
     if not (instructions := [one for one in instructions if one.titles or one.cash]):
         return
-    with (
-        connection.cursor() as cursor,
-        cursor.copy(f"COPY custody_settlement ({', '.join(Instruction._fields)}) FROM STDIN") as copy,
-    ):
-        for one in instructions:
-            copy.write_row(one._replace(kind=str(one.kind)))
+    hot.write(hot.prepared(_INSTRUCT), [msgspec.json.encode([one._asdict() for one in instructions]).decode()])
     live.changed(topics.LEDGER)
 
 

@@ -18,6 +18,7 @@ _MICROSECOND = timedelta(microseconds=1)
 _DECIMAL = re.compile(r"([0-9]{1,12})(?:\.([0-9]{1,30}))?")
 
 
+@lru_cache(maxsize=2**12, typed=True)
 def read_price(text: str | int, field: str = "price") -> int:
     if not (match := _DECIMAL.fullmatch(str(text))):
         raise Refused("price_invalid", field)

@@ -1,7 +1,5 @@
 from datetime import datetime
 
-from django.db import connection
-
 from apps.core import hot
 from apps.exchange.runner.session import LOCK_CLASS
 
@@ -17,9 +15,7 @@ _UNREAD = """
 
 
 def _partitions(sql: str, *values: object) -> set[int]:
-    with connection.cursor() as cursor:
-        cursor.execute(hot.prepared(sql), values)  # type: ignore[arg-type]
-        return {row[0] for row in cursor.fetchall()}
+    return {row[0] for row in hot.rows(sql, values)}
 
 
 def unattended() -> set[int]:

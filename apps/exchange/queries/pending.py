@@ -1,5 +1,3 @@
-from django.db import connection
-
 from apps.core import hot
 
 _ANY = """
@@ -11,6 +9,4 @@ _ANY = """
 
 def has_follow_ups() -> bool:
     """Whether a halt, a cancellation, a close or an alert waits. Asked every second, and nearly always false."""
-    with connection.cursor() as cursor:
-        cursor.execute(hot.prepared(_ANY))
-        return cursor.fetchone()[0]
+    return hot.rows(_ANY)[0][0]

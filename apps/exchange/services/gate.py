@@ -4,8 +4,6 @@ from collections.abc import Mapping
 from datetime import datetime
 from decimal import Decimal
 
-from django.db import connection
-
 from apps.core import clock, hot
 from apps.core.calendar import day_of
 from apps.core.refusals import Conflict, Forbidden, Refusal
@@ -71,9 +69,7 @@ def count_message(membership: Membership, listing: Listing) -> None:
 
 def add_messages(membership: Membership, count: int) -> int:
     """Returns how many it has now sent in this second. The member stays locked until the commit."""
-    with connection.cursor() as cursor:
-        cursor.execute(hot.prepared(_COUNT), [count, membership.id])
-        messages, is_suspended = cursor.fetchone()
+    [(messages, is_suspended)] = hot.rows(_COUNT, [count, membership.id])
     if is_suspended:
         _refuse_suspended()
     return messages

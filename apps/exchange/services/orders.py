@@ -86,7 +86,7 @@ def enter(
     gate.count_message(membership, listing)
     command = replace(command, id=(order_id := inbox.next_id()))
     owner = {"organisation_id": membership.organisation_id, "user_id": user_id, "is_agency": is_agency}
-    hot.add(Order(**_row(order_id, listing, ticket, filters.now, **owner)))
+    hot.add(hot.new(Order, **_row(order_id, listing, ticket, filters.now, **owner)))
     return inbox.send(listing.partition_id, command, order_id)
 
 
@@ -211,7 +211,7 @@ class Batch:
 
     def _own(self, order_id: int, listing: Listing) -> Order:
         unsaved = self._orders.get(order_id)
-        order = Order(**unsaved) if unsaved else Order.objects.get(id=order_id, listing=listing)
+        order = hot.new(Order, **unsaved) if unsaved else Order.objects.get(id=order_id, listing=listing)
         _require_own(self._by, order)
         return order
 

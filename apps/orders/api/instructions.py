@@ -15,12 +15,13 @@ from apps.orders.queries.clients import insider
 from apps.orders.services import instructions
 from apps.orders.services.records import GIVERS
 
+_RECEIPT = s.Receipt()
 _stamp = hot.compiled(lambda given: models.Instruction.objects.filter(id=given).values_list("folio", "at"))
 
 
 def receipt(instruction_id: int) -> Response:
     [(folio, at)] = _stamp(instruction_id)
-    return Response(s.Receipt({"id": instruction_id, "folio": folio, "at": at}).data, status=201)
+    return Response(_RECEIPT.to_representation({"id": instruction_id, "folio": folio, "at": at}), status=201)
 
 
 class Instructions(APIView):

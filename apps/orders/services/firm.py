@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import Any
 
 from django.db import transaction
-from django.db.models import DateTimeField, Exists, Func, OuterRef, QuerySet
+from django.db.models import Exists, OuterRef, QuerySet
 
 from apps.core import clock, hot
 from apps.core.calendar import BankCalendar, day_of
@@ -29,9 +29,8 @@ SILENCE = timedelta(seconds=2)
 
 @hot.compiled
 def _brokerage(organisation_id: int) -> QuerySet[Any]:
-    now = Func(function="cebur_now", output_field=DateTimeField())
     held = Order.objects.filter(brokerage=OuterRef("pk"), status=Status.HELD)
-    return Brokerage.objects.filter(pk=organisation_id).annotate(now=now, has_held=Exists(held))
+    return Brokerage.objects.filter(pk=organisation_id).annotate(now=clock.Now(), has_held=Exists(held))
 
 
 @hot.compiled
@@ -137,7 +136,7 @@ class Firm:
         kept = {name: value if isinstance(value, int) else str(value) for name, value in detail.items() if value}
         prices = self.market(order.security_id).prices()
         self._events.append(
-            Event(brokerage_id=self.id, order=order, at=self.now, kind=kind, by=by, detail=kept, prices=prices)
+            hot.new(Event, brokerage_id=self.id, order=order, at=self.now, kind=kind, by=by, detail=kept, prices=prices)
         )
 
     def _finish(self) -> None:

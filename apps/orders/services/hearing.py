@@ -4,7 +4,6 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from django.db import connection
 from django.db.models import Exists, OuterRef, QuerySet
 
 from apps.core import hot
@@ -39,14 +38,11 @@ def _to_reverse(leg_ids: list[int]) -> QuerySet[Execution]:
 
 def collect(firm: Firm) -> tuple[list[Order], list[Execution]]:
     """The orders that it touched, and their new executions in the order made. The caller allocates and advances."""
-    with connection.cursor() as cursor:
-        cursor.execute(hot.prepared(_NEWS), [firm.id])
-        if not (heard := {row[0]: row[1:] for row in cursor.fetchall()}):
-            return [], []
-        cursor.execute(hot.prepared(_TRADES), [list(heard)])
-        trades = defaultdict(list)
-        for leg_id, *trade in cursor.fetchall():
-            trades[leg_id].append(trade)
+    if not (heard := {row[0]: row[1:] for row in hot.rows(_NEWS, [firm.id])}):
+        return [], []
+    trades = defaultdict(list)
+    for leg_id, *trade in hot.rows(_TRADES, [list(heard)]):
+        trades[leg_id].append(trade)
     legs = _legs(list(heard))
     firm.load(leg.order_id for leg in legs)
     own: dict[int, Slice] = {}
@@ -79,7 +75,9 @@ def _executions(leg: Leg, trades: Sequence[Any], filled: int) -> Iterator[Execut
         leg.filled, leg.last_number = leg.filled + qty, number
         leg.slice.executed += qty
         leg.order.executed += qty
-        yield Execution(order=leg.order, leg=leg, trade_id=trade_id, listing=leg.listing, at=at, qty=qty, price=price)
+        yield hot.new(
+            Execution, order=leg.order, leg=leg, trade_id=trade_id, listing=leg.listing, at=at, qty=qty, price=price
+        )
 
 
 def _returned(firm: Firm, leg: Leg, reason: str) -> None:
@@ -98,6 +96,8 @@ def _reversals(firm: Firm, legs: Sequence[Leg]) -> list[Execution]:
 
     def undo(one: Execution) -> Execution:
         leg, same = by_id[one.leg_id], {"trade_id": one.trade_id, "price": one.price}
-        return Execution(order=leg.order, leg=leg, listing=leg.listing, at=firm.now, qty=-one.qty, reverses=one, **same)
+        return hot.new(
+            Execution, order=leg.order, leg=leg, listing=leg.listing, at=firm.now, qty=-one.qty, reverses=one, **same
+        )
 
     return [undo(one) for one in _to_reverse(list(by_id))]

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from django.db import transaction
 
-from apps.core import hot, idempotency
+from apps.core import direct, hot, idempotency
 from apps.core.money import has_places
 from apps.core.refusals import Refusal
 from apps.core.refusals import translatable as _
@@ -34,6 +34,7 @@ from apps.participants.models import User
 GIVERS = clients.GIVERS
 AMENDABLE = ("qty", "price", "limit", "until", "peak", "min_qty")
 ASKED = ("side", "route", "type", "amount", "mode", "tif", "short", "method", "venue_id", *AMENDABLE)
+_NUMBERED = ("orders_instruction", "orders_slice", "routing_decision", "exchange_inbox")
 _PREFERRED = (ClientKind.DIRECT, ClientKind.INSTITUTIONAL, ClientKind.FOREIGN, ClientKind.FUND_MANAGER)
 
 
@@ -84,7 +85,8 @@ def order_of(firm: Firm, instruction: Instruction, **more: Any) -> Order:
     """Not yet checked or stored."""
     kind, channel = instruction.client_kind, instruction.channel
     rank = priority.PREFERRED if kind in _PREFERRED or channel == Channel.DMA else priority.CLIENT
-    return Order(
+    return hot.new(
+        Order,
         brokerage_id=firm.id,
         contract=instruction.contract,
         security=instruction.security,
@@ -106,7 +108,9 @@ def accept(firm: Firm, instruction: Instruction, order: Order) -> Order:
 
 
 def blank(by: User, origin: Origin, purpose: str, **fields: Any) -> Instruction:
-    return Instruction(by=by, purpose=purpose, channel=origin.channel, reference=origin.reference.strip(), **fields)
+    return hot.new(
+        Instruction, by=by, purpose=purpose, channel=origin.channel, reference=origin.reference.strip(), **fields
+    )
 
 
 class _Job(NamedTuple):
@@ -123,6 +127,7 @@ def _record_all(jobs: Sequence[_Job]) -> list[Instruction]:
     with transaction.atomic():
         earlier = [idempotency.claim(user_id=job.by.id, key=job.key, request=job.request) for job in jobs]
         with firm.locked(savepoint=False):
+            direct.draw_ids(_NUMBERED, len(jobs))
             for job, known in zip(jobs, earlier, strict=True):
                 found.append(job.take(firm) if known is None else Instruction.objects.get(id=known))
                 idempotency.answer(user_id=job.by.id, key=job.key, given=found[-1].id)

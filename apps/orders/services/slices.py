@@ -64,7 +64,7 @@ def draft(firm: Firm, order: Order, *, by_id: int, qty: int, **changes: Any) -> 
         market = firm.market(order.security_id)
         bound = min(bound, market.ask or bound) if order.sign > 0 else max(bound, market.bid or bound)
         terms |= {"type": "limit", "price": bound}
-    return Slice(order=order, by_id=by_id, at=firm.now, qty=qty, bound=bound, **terms)
+    return hot.new(Slice, order=order, by_id=by_id, at=firm.now, qty=qty, bound=bound, **terms)
 
 
 def can_go(firm: Firm, order: Order, one: Slice) -> bool:
@@ -105,7 +105,7 @@ def send(firm: Firm, order: Order, one: Slice) -> list[Leg]:
         if one.pk is None:
             hot.insert(one)
         placed = {"listing": book.listing, "decision": route.decision, "why": route.why, "is_take": route.is_take}
-        legs.append(Leg(sent_id=sent_id, slice=one, order=order, open_qty=sent.qty, **placed))
+        legs.append(hot.new(Leg, sent_id=sent_id, slice=one, order=order, open_qty=sent.qty, **placed))
         firm.record(order, Happening.SENT, qty=sent.qty, price=sent.price, venue=book.venue.code, why=route.why)
     hot.add(*legs)
     return legs

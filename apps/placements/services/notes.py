@@ -1,17 +1,20 @@
 """A CEBUR's life after its placement: interest, the end of its trading, and its redemption."""
 
-from datetime import date, timedelta
+from datetime import date, datetime, timedelta
 from fractions import Fraction
 
 from django.db import transaction
+from django.db.models import Count, Max
 
+from apps.awards.models import Assignment
 from apps.clearing.services import trades as clearing
 from apps.core import audit, clock
 from apps.core.calendar import BankCalendar
+from apps.core.models import CalendarOverride, ReferenceRate
 from apps.core.money import FACE_VALUE
 from apps.core.queries import bank_calendar
 from apps.core.sweeps import each
-from apps.custody.models import OPEN, Note, Period, Security, Settlement, Status
+from apps.custody.models import OPEN, Movement, Note, Period, Security, Settlement, Status
 from apps.custody.queries import notes
 from apps.custody.rules.rights import Right
 from apps.custody.services import ledger, rights, settlement
@@ -24,14 +27,35 @@ from apps.placements.models import Placement, State
 from apps.placements.queries import interest_source, redemption_source
 from apps.placements.services import awards
 
+# By placement, how things stood when this process last looked at it.
+_seen: dict[tuple[int, datetime], tuple[object, ...]] = {}
+
+
+def _all_that_is_waited_for(today: date) -> tuple[object, ...]:
+    unsettled = Settlement.objects.filter(status__in=OPEN).exclude(kind=Movement.TRADE)
+    counted = (
+        rows.aggregate(Count("id"), Max("id")) for rows in (unsettled, ReferenceRate.objects, Assignment.objects)
+    )
+    return (today, *counted, set(CalendarOverride.objects.values_list("day", "is_business_day")))
+
 
 def sweep() -> None:
-    each(Placement.objects.filter(next_look__lte=clock.today()).order_by("id").values_list("id", flat=True), look_at)
+    """A look locks the whole ledger and stops every brokerage, so a note that waits gets one only after a change."""
+    due = Placement.objects.filter(next_look__lte=(today := clock.today())).order_by("id")
+    if not (waiting := list(due.values_list("id", "filed_at"))):
+        return _seen.clear()
+    state = _all_that_is_waited_for(today)
+
+    def look(placement: tuple[int, datetime]) -> None:
+        look_at(placement[0])
+        _seen[placement] = state
+
+    each([one for one in waiting if _seen.get(one) != state], look)
 
 
 @transaction.atomic
 def look_at(placement_id: int) -> None:
-    """Once a day, and at every sweep while it waits for something."""
+    """Once a day, and again whenever what it waits for may have come."""
     ledger.lock_all()
     placement, today, calendar = Placement.objects.get(id=placement_id), clock.today(), bank_calendar()
     if placement.state != State.PLACED:

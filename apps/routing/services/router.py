@@ -122,7 +122,8 @@ def route(
         odds = {"weight": f"{rounded(weight[code], 6)}", "chance": f"{rounded(chances.get(code, Fraction(0)), 6)}"}
         return {"venue": code, "phase": book.phase, "last": book.quote["last"], "skip": skips[code], **depth, **odds}
 
-    decision = Decision(
+    decision = hot.new(
+        Decision,
         organisation_id=market.main.membership.organisation_id,
         security_id=listing.security_id,
         at=now,
