@@ -22,8 +22,9 @@ from schemathesis.core.failures import FailureGroup
 from schemathesis.specs.openapi import checks
 
 from apps.exchange.queries import orders
-from tests.access import scenes
-from tests.access.audiences import BROKERAGE, PRIMARY, SECONDARY
+from tests.access.auction import PRIMARY, an_auction
+from tests.access.brokerage import BROKERAGE, a_brokerage
+from tests.access.exchange import SECONDARY, an_exchange
 from tests.access.walk import addresses, routes
 from tests.market import key
 
@@ -111,7 +112,7 @@ def test_the_scenes_below_reach_every_path_of_the_schema(schema):
 
 @pytest.mark.parametrize("moment", ["open", "closed", "decided"])
 def test_an_auction(market, schema, moment):
-    values = scenes.an_auction(market)
+    values = an_auction(market)
     if moment != "open":
         values["version"] = market.version(market.close(values["auction"]))
     if moment == "decided":
@@ -126,8 +127,8 @@ def test_an_auction(market, schema, moment):
 
 def test_the_exchange_and_custody(market, schema, monkeypatch):
     monkeypatch.setattr(orders, "LONGEST_WAIT", 0)
-    assert not (faults := fuzz(market, schema, SECONDARY, scenes.an_exchange(market))), faults
+    assert not (faults := fuzz(market, schema, SECONDARY, an_exchange(market))), faults
 
 
 def test_a_brokerage(market, schema):
-    assert not (faults := fuzz(market, schema, BROKERAGE, scenes.a_brokerage(market))), faults
+    assert not (faults := fuzz(market, schema, BROKERAGE, a_brokerage(market))), faults

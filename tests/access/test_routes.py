@@ -1,15 +1,14 @@
 from apps.exchange.queries import orders
-from tests.access import scenes
+from tests.access.auction import PRIMARY, an_auction
 from tests.access.audiences import (
     ALFAS_BID,
     ALFAS_FIRM,
-    BROKERAGE,
     BROKERAGES,
     IN_THE_CONTRACT,
-    PRIMARY,
-    SECONDARY,
     SUPERVISORS,
 )
+from tests.access.brokerage import BROKERAGE, a_brokerage
+from tests.access.exchange import SECONDARY, an_exchange
 from tests.access.walk import routes, strays, walk
 
 SECRETS = ["Canario", "12,345,600", "12345600", "6.83"]
@@ -21,7 +20,7 @@ def test_every_route_states_its_audience():
 
 
 def test_nobody_reaches_anothers_part_of_an_auction_open_or_decided(market):
-    values = scenes.an_auction(market)
+    values = an_auction(market)
     auction, code = values["auction"], values["operation_code"]
     while_open, told_open = walk(market, PRIMARY, values, [*SECRETS, code])
     market.decide(market.close(auction))
@@ -36,14 +35,14 @@ def test_nobody_reaches_anothers_part_of_an_auction_open_or_decided(market):
 
 def test_nobody_reaches_anothers_orders_or_holdings(market, monkeypatch):
     monkeypatch.setattr(orders, "LONGEST_WAIT", 0)
-    values = scenes.an_exchange(market)
+    values = an_exchange(market)
     reached, told = walk(market, SECONDARY, values, ["Canario", "7,654,321", "7654321"])
     assert strays(SECONDARY, reached) == {}
     assert set(told) == ALFAS_FIRM | SUPERVISORS
 
 
 def test_no_client_adviser_or_brokerage_reaches_anothers(market):
-    values = scenes.a_brokerage(market)
+    values = a_brokerage(market)
     outsiders = {"operator", "auditor", "trader", "alfa", "issuer"}
     reached, told = walk(market, BROKERAGE, values, ["Canario", "7,654", '"qty":7654'], BROKERAGES | outsiders)
     assert strays(BROKERAGE, reached) == {}

@@ -1,0 +1,120 @@
+"""An auction in which every route has something to show, and who may reach each."""
+
+from apps.bids.services import desk
+from apps.bids.services.intake import Origin
+from apps.core.downloads import File
+from tests.access.audiences import (
+    ALFAS_BID,
+    ALFAS_FIRM,
+    ALL_PARTIES,
+    ANYONE,
+    BOOK,
+    DESK,
+    IN_THE_AUCTION,
+    INVITED,
+    MEMBERS,
+    NOBODY,
+    OPERATOR,
+    OVERSEERS,
+    PARTIES,
+    SETTLEMENT,
+    SUPERVISORS,
+    USERS,
+    by_name,
+)
+from tests.market import M, draft, key
+
+FILES = {
+    "convocatoria.pdf": IN_THE_AUCTION,
+    "form.xlsx": IN_THE_AUCTION,
+    "book.csv": BOOK | INVITED,
+    "book.xlsx": BOOK | INVITED,
+    "book.pdf": BOOK,
+    "letter.pdf": {"alfa", "beta"},
+    "result-notice.pdf": IN_THE_AUCTION,
+    "placement-notice.pdf": IN_THE_AUCTION,
+    "settlement.csv": SETTLEMENT,
+    "record.json": BOOK | INVITED,
+}
+
+# One auction of ACME's, in which alfa bids through the desk.
+_PRIMARY = [
+    (ANYONE, "health sign-in sign-out language forgot-password public public-auction public-file verify public-key"),
+    (ANYONE, "api:schema api:docs open-link second-step"),
+    (SUPERVISORS, "status api:status api:metrics api:access-policy"),
+    (OPERATOR, "access-policy second-approver api:second-approver"),
+    ({"issuer"}, "api:proposals"),
+    (NOBODY, "setup choose-password access-link demo-role demo-rehearsal"),
+    (USERS, "home board-stream auctions calendar references notices account password two-step"),
+    (USERS, "api:me api:credit api:tokens api:organisations api:credit-lines api:notices api:auctions api:programmes"),
+    (USERS, "api:calendar api:references api:history"),
+    ({"alfa"}, "notice revoke-token api:notice api:token"),
+    (OPERATOR, "new-organisation edit-organisation invite credit-line user reset-access api:reset-access"),
+    (OVERSEERS, "organisations"),
+    (OVERSEERS | ALFAS_FIRM, "organisation api:users api:user"),
+    (OVERSEERS | ALL_PARTIES | ALFAS_FIRM, "api:organisation api:credit-line"),
+    ({"auditor"}, "audit api:audit"),
+    (OVERSEERS | ALL_PARTIES, "programmes"),
+    (OVERSEERS | PARTIES, "api:programme api:syndicate"),
+    ({"operator", "issuer", "other_issuer"}, "new-programme"),
+    ({"operator", "issuer"}, "edit-programme syndicate"),
+    (ALL_PARTIES, "new-auction"),
+    (ALL_PARTIES | INVITED | {"outsider"}, "history"),
+    (INVITED | {"outsider"}, "api:hit-rate"),
+    (IN_THE_AUCTION, "auction stream terms progress result"),
+    (IN_THE_AUCTION, "api:auction api:participants api:timeline api:outages api:result api:checklist"),
+    (PARTIES, "edit-auction link delete-auction outage cutoff strike"),
+    (PARTIES, "api:link api:resolve api:strike api:preview api:decision"),
+    ({"issuer"}, "publish api:publish"),
+    # Both are told that nothing is due yet. Only the issuer can publish the notice.
+    (PARTIES, "duty api:duty"),
+    ({"coordinator"}, "top-up api:top-up"),
+    (DESK, "upload-references api:upload-references"),
+    (DESK, "desk-index desk reissue api:reissue api:desk-bids"),
+    (INVITED, "bid api:operation-code"),
+    (INVITED | DESK, "api:sheet"),
+    (INVITED | DESK | BOOK, "api:bids"),
+    (INVITED | BOOK, "api:awards api:record"),
+    (BOOK, "book"),
+    (ALFAS_BID, "receipt evidence api:bid api:receipt api:evidence"),
+    (MEMBERS, "clients api:clients"),
+    (SETTLEMENT, "settlement api:settlement"),
+]
+PRIMARY = by_name(_PRIMARY)
+PRIMARY |= {f"file {file}": audience for file, audience in FILES.items()}
+# The API serves files through the same function, so the slow PDFs that hold no bid are left out there.
+PRIMARY |= {f"api:file {file}": who for file, who in FILES.items() if not ("pdf" in file and who == IN_THE_AUCTION)}
+
+
+def an_auction(market):
+    """Returns the values for the routes' arguments."""
+    auction, alfa = market.open(), market.alfa
+    code = market.code(alfa, auction)
+    receipt = desk.key_in(
+        by=market.desk,
+        auction=auction,
+        organisation_id=alfa.organisation_id,
+        code=code,
+        drafts=[draft(12_345_600, "6.83", client="Canario")],
+        origin=Origin("email", "Tesorería"),
+        evidence=File("form.txt", b"Canario"),
+        key=key(),
+    )
+    market.bid(market.beta, auction, draft(70 * M, "6.50"), draft(70 * M, "7.10"))
+    market.api(alfa)
+    return {
+        "auction": auction,
+        "operation_code": code,
+        "auction_id": auction.id,
+        "folio": 1,
+        "receipt_id": receipt["receipt"],
+        "extension": "json",
+        "name": "result_notice",
+        "organisation_id": alfa.organisation_id,
+        "user_id": alfa.id,
+        "programme_id": market.programme.id,
+        "notice_id": alfa.notices.earliest("id").id,
+        "token_id": alfa.tokens.get().id,
+        "token": "expired",
+        "for public-file": {"name": "convocatoria"},
+    }
