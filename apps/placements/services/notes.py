@@ -47,8 +47,11 @@ def sweep() -> None:
     state = _all_that_is_waited_for(today)
 
     def look(placement: tuple[int, datetime]) -> None:
-        look_at(placement[0])
-        _seen[placement] = state
+        with transaction.atomic():
+            look_at(placement[0])
+            # Read under the ledger's lock: a payment that this look began may be settled before the next sweep.
+            is_unchanged = _all_that_is_waited_for(today) == state
+        _seen[placement] = state if is_unchanged else ()
 
     each([one for one in waiting if _seen.get(one) != state], look)
 
