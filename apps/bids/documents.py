@@ -1,6 +1,5 @@
 """The receipt, and the blank form of the Bases' annex."""
 
-from django.conf import settings
 from django.http import Http404
 from django.utils.translation import gettext as _
 from openpyxl import Workbook
@@ -52,7 +51,7 @@ def _form_facts(auction: Auction) -> wording.Facts:
         *wording.offer(auction)[:2],
         (_("Bids are for"), wording.rate_kind(auction)),
         *wording.dates(auction),
-        *([(_("Control desk"), settings.DESK_CONTACT)] if settings.DESK_CONTACT else []),
+        *wording.desk(),
     ]
 
 

@@ -126,6 +126,9 @@ class OutageForm(KeyedForm):
 class ResolutionForm(KeyedForm):
     resolution = forms.ChoiceField(label=_("Your decision"), choices=Resolution.choices, widget=forms.RadioSelect)
 
+    def offer(self, choices: list[Resolution]) -> None:
+        self.fields["resolution"].widget.choices = [(one.value, one.label) for one in choices]
+
 
 class OverrideForm(forms.Form):
     day = DayField(label=_("Day"))

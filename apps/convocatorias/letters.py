@@ -1,6 +1,5 @@
 from collections.abc import Callable
 
-from django.conf import settings
 from django.urls import reverse
 from django.utils.translation import gettext
 
@@ -31,15 +30,11 @@ def _own_code(user: User, auction: Auction) -> wording.Facts:
     return [(gettext("Código de Operación"), invitation.code), (gettext("User name"), user.username)]
 
 
-def _desk() -> wording.Facts:
-    return [(gettext("Control desk"), settings.DESK_CONTACT)] if settings.DESK_CONTACT else []
-
-
 @kind("invitation", _("Convocatoria %(ticker)s: you are invited to bid"))
 def invitation(user: User, params: Params) -> Letter:
     auction = auction_of(params)
     text = gettext("The code is for your organisation and this auction only. Keep it secret. Bids are irrevocable.")
-    facts = [*_own_code(user, auction), *wording.offer(auction), *wording.dates(auction), *_desk()]
+    facts = [*_own_code(user, auction), *wording.offer(auction), *wording.dates(auction), *wording.desk()]
     return about(auction, text, facts, lambda: documents.convocatoria(auction))
 
 
@@ -78,16 +73,27 @@ def closed(user: User, params: Params) -> Letter:
 
 @kind("outage", _("%(ticker)s: an outage was declared"))
 def outage(user: User, params: Params) -> Letter:
-    text = gettext("The issuer will continue through the control desk, suspend or cancel. You will be told which.")
-    facts = [(gettext("Reason"), Outage.objects.get(id=params["outage"]).reason), *_desk()]
+    text = gettext(
+        "The issuer will decide whether the auction goes on, is suspended or is cancelled. You will be told."
+    )
+    facts = [(gettext("Reason"), Outage.objects.get(id=params["outage"]).cause), *wording.desk()]
     return about(auction_of(params), text, facts)
+
+
+@kind("restored", _("%(ticker)s: the service is restored"))
+def restored(user: User, params: Params) -> Letter:
+    auction = auction_of(params)
+    text = gettext(
+        "Send your bids online as usual. If you still cannot get in, call the control desk before the close."
+    )
+    return about(auction, text, [*wording.dates(auction)[:1], *wording.desk()])
 
 
 @kind("continued", _("%(ticker)s continues through the control desk"))
 def continued(user: User, params: Params) -> Letter:
     auction = auction_of(params)
     text = gettext("Phone or e-mail your bids to the control desk before the close. Bids already acknowledged stand.")
-    return about(auction, text, [*wording.dates(auction)[:1], *_desk()])
+    return about(auction, text, [*wording.dates(auction)[:1], *wording.desk()])
 
 
 @kind("stands", _("%(ticker)s goes on after the outage"))
@@ -105,6 +111,7 @@ def suspended(user: User, params: Params) -> Letter:
         (gettext("Issue date"), day(moved.issue_date)),
         (gettext("Settlement date"), day(moved.settlement_date)),
         (gettext("Maturity date"), day(auction.maturity_date)),
+        *wording.desk(),
     ]
     return about(auction, gettext("Bids already acknowledged stand, and the codes stay the same."), facts)
 
@@ -115,6 +122,7 @@ def cancelled(user: User, params: Params) -> Letter:
 
 
 RESOLVED: dict[str, Kind] = {
+    Resolution.RESTORED: restored,
     Resolution.CONTINUE: continued,
     Resolution.SUSPEND: suspended,
     Resolution.CANCEL: cancelled,

@@ -210,6 +210,7 @@ class Happening(models.TextChoices):
     CLOSED = "closed", _("Bidding closed")
     OUTAGE = "outage", _("Outage declared")
     CONTINUED = "continued", _("Continued through the control desk")
+    RESTORED = "restored", _("Service restored")
     SUSPENDED = "suspended", _("Suspended to the next business day")
     CANCELLED = "cancelled", _("Auction cancelled")
     TOLD = "told", _("Participants told by other means")
@@ -237,12 +238,15 @@ class Event(models.Model):
 
 
 class Resolution(models.TextChoices):
+    RESTORED = "restored", _("Go on online: the service is restored")
     CONTINUE = "continue", _("Continue through the control desk")
     SUSPEND = "suspend", _("Suspend to the next business day")
     CANCEL = "cancel", _("Cancel the auction")
 
 
 class Outage(models.Model):
+    """One with no `reason` was declared by the platform itself."""
+
     auction = models.ForeignKey(Auction, models.PROTECT, related_name="outages")
     reason = models.CharField(max_length=300)
     declared_at = models.DateTimeField()
@@ -251,6 +255,10 @@ class Outage(models.Model):
 
     class Meta:
         constraints = [models.UniqueConstraint(name="one_open_outage", fields=["auction"], condition=Q(resolution=""))]
+
+    @property
+    def cause(self) -> str:
+        return self.reason or str(_("The platform was down during the time to decide."))
 
 
 class Suspension(models.Model):

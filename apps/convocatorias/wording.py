@@ -3,6 +3,7 @@
 from datetime import date, datetime
 from decimal import Decimal
 
+from django.conf import settings
 from django.utils.translation import gettext as _
 
 from apps.convocatorias.models import Auction, Basis, Mode, Tie
@@ -32,6 +33,10 @@ def rate_kind(auction: Auction) -> str:
 
 def rate_heading(auction: Auction) -> str:
     return _("Spread (%)") if auction.reference else _("Rate (%)")
+
+
+def desk() -> Facts:
+    return [(_("Control desk"), settings.DESK_CONTACT)] if settings.DESK_CONTACT else []
 
 
 def offer(auction: Auction) -> Facts:

@@ -10,6 +10,7 @@ from django.utils.translation import gettext
 from apps.awards.queries import clients
 from apps.convocatorias.models import LIVE, Auction, Happening, State
 from apps.convocatorias.queries import auctions
+from apps.convocatorias.queries.outages import held_until
 from apps.convocatorias.rules.schedule import TO_TELL_OF_AN_OUTAGE, notice_deadline
 from apps.core import clock
 from apps.core.calendar import at, end_of
@@ -91,7 +92,7 @@ def duties(auction: Auction, now: datetime) -> list[Duty]:
     events = {(kind, key): moment for kind, key, moment in auction.events.values_list("kind", "key", "at")}
     found = [] if auction.is_rehearsal else list(_before(auction, now))
     found += _outages(auction, now, events)
-    if auction.state != State.CANCELLED:
+    if auction.state != State.CANCELLED and not held_until(auction, now):
         found += [*_after(auction, now, events), *_clients(auction, now)]
     return found
 

@@ -11,6 +11,7 @@ from apps.bids.rules.entry import exposure
 from apps.convocatorias import topics
 from apps.convocatorias.models import Auction, Mode, State
 from apps.convocatorias.queries import auctions
+from apps.convocatorias.queries.outages import held_until
 from apps.convocatorias.services.timeline import tell
 from apps.convocatorias.services.window import caught_up
 from apps.core import audit, idempotency
@@ -35,6 +36,8 @@ def under_review(auction_id: int) -> tuple[list[Auction], Auction, datetime]:
         raise Conflict(
             "not_closed", _("Bidding closes at %(closes)s. Wait until then."), closes=local_text(auction.closes_at)
         )
+    if held_until(auction, now):
+        raise Conflict("outage_open", _("The two hours to decide have passed. Suspend or cancel instead."))
     if now >= auction.schedule.lapses_at:
         raise Conflict("lapsed", _("The two hours to decide have passed, so the auction is void."))
     return group, auction, now

@@ -1,6 +1,5 @@
 """A bidder's screen: the grid, one review, and then the folios."""
 
-from django.conf import settings
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.urls import reverse
@@ -49,7 +48,6 @@ def bid(request: HttpRequest, auction_id: int) -> HttpResponse:
         facts=[*wording.offer(auction), *wording.dates(auction)[1:]],
         page=page_of(request, results.with_awards(bids.bids(user, auction)).order_by("-folio")),
         sent=named_in_query(request, "receipt", bids.submissions(user, auction)),
-        desk_contact=settings.DESK_CONTACT,
         result=results.result(auction),
         position=results.position(user, auction),
     )

@@ -146,7 +146,7 @@ class Outages(APIView):
 class Resolution(APIView):
     @extend_schema(request=s.Resolution, responses=s.Auction, parameters=[KEY])
     def post(self, request: Request, auction_id: int) -> Response:
-        """The issuer continues, suspends or cancels."""
+        """The issuer continues, suspends or cancels. Either party may report the service `restored`."""
         auction = _as_party(request, auction_id)
         outages.resolve(by=caller(request), auction=auction, key=key_of(request), **s.Resolution.read(request.data))
         return _shown(request, auction_id)

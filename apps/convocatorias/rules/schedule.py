@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from datetime import date, datetime, timedelta
 
-from apps.core.calendar import MEXICO_CITY, BankCalendar, at, day_of, local_text
+from apps.core.calendar import MEXICO_CITY, BankCalendar, at, day_of, end_of, local_text
 from apps.core.refusals import Problem, Refusal
 from apps.core.refusals import translatable as _
 
@@ -32,7 +32,7 @@ class Schedule:
 
     @property
     def lapses_at(self) -> datetime:
-        """From here the issuer's silence has made it void, and nothing can revive it."""
+        """From here the issuer's silence has made it void, unless an outage is open."""
         return self.closes_at + TO_DECIDE
 
     @property
@@ -88,6 +88,11 @@ def lateness(schedule: Schedule, calendar: BankCalendar, *, now: datetime, is_re
 def earliest_issue_date(now: datetime, calendar: BankCalendar) -> date:
     day = calendar.shift(day_of(now), 2)
     return day if now <= notice_deadline(day, calendar) else calendar.shift(day, 1)
+
+
+def outage_deadline(schedule: Schedule, calendar: BankCalendar) -> datetime:
+    """An outage that outlasts the two hours leaves the issuer until then to suspend or cancel."""
+    return end_of(calendar.shift(schedule.closing_date, 1))
 
 
 def suspended(schedule: Schedule, calendar: BankCalendar, *, now: datetime) -> Schedule:

@@ -2,9 +2,11 @@
 
 from datetime import datetime
 
+from django.db import transaction
+
 from apps.convocatorias import letters
 from apps.convocatorias.models import Auction, Happening, Outage, Resolution, State, Suspension
-from apps.convocatorias.queries import auctions
+from apps.convocatorias.queries import auctions, outages
 from apps.convocatorias.rules.schedule import suspended
 from apps.convocatorias.services.invitations import seat_syndicate
 from apps.convocatorias.services.timeline import happen, move, tell
@@ -18,6 +20,7 @@ from apps.participants.models import User
 from apps.participants.services import credit
 
 _HAPPENINGS = {
+    Resolution.RESTORED: Happening.RESTORED,
     Resolution.CONTINUE: Happening.CONTINUED,
     Resolution.SUSPEND: Happening.SUSPENDED,
     Resolution.CANCEL: Happening.CANCELLED,
@@ -33,41 +36,65 @@ def declare(*, by: User, auction: Auction, reason: str, key: str) -> None:
         if auctions.open_outage(group[0]):
             raise Conflict("outage_open", _("An outage is already declared, and the issuer has yet to resolve it."))
         for one in group:
-            outage = Outage.objects.create(auction=one, reason=reason, declared_at=now)
-            happen(one, Happening.OUTAGE, at=now, key=outage.id, by=by, note=reason)
-            tell(auctions.everyone(one), letters.outage, one, outage=outage.id)
+            _begin(one, reason, by=by, now=now)
         return auction.id
 
     idempotency.once(user_id=by.id, key=key, request=idempotency.fingerprint("outage", auction.id, reason), action=act)
 
 
+@transaction.atomic
+def declare_downtime(auction_id: int) -> None:
+    """While the platform was down, the coordinator had no way to."""
+    group, now = caught_up(auction_id)
+    for one in group:
+        if one.is_live and not one.is_rehearsal and not auctions.open_outage(one):
+            _begin(one, "", by=None, now=now)
+
+
 def resolve(*, by: User, auction: Auction, resolution: str, key: str) -> None:
-    require(auctions.is_issuer(by, auction))
+    require((auctions.is_party if resolution == Resolution.RESTORED else auctions.is_issuer)(by, auction))
 
     def act() -> int:
         group, now = _still_live(auction)
-        for one in group:
-            if (outage := auctions.open_outage(one)) is None:
+        if resolution not in outages.choices(by, group[0], now):
+            if not auctions.open_outage(group[0]):
                 raise Conflict("no_outage", _("There is no outage to resolve."))
-            outage.resolution, outage.resolved_at = resolution, now
-            outage.save()
-            if resolution == Resolution.SUSPEND:
-                _suspend(one, now)
-            elif resolution == Resolution.CANCEL:
-                move(one, State.CANCELLED)
-                credit.hold_only(auction_id=one.id, amounts={})
-            happen(one, _HAPPENINGS[Resolution(resolution)], at=now, key=outage.id, by=by)
-            letter = letters.stands if one.state == State.CLOSED else letters.RESOLVED[resolution]
-            tell(auctions.everyone(one), letter, one, batch=f"outage-{outage.id}", round=one.round)
+            require(auctions.is_issuer(by, auction))
+            raise Conflict("too_late_to_go_on", _("The two hours to decide have passed. Suspend or cancel instead."))
+        for one in group:
+            end(one, Resolution(resolution), by=by, now=now)
         return auction.id
 
     request = idempotency.fingerprint("resolve", auction.id, resolution)
     idempotency.once(user_id=by.id, key=key, request=request, action=act)
 
 
+def end(auction: Auction, resolution: Resolution, *, by: User | None, now: datetime) -> None:
+    """Ends its latest outage. The caller holds the auction's lock."""
+    outage = auction.outages.latest("id")
+    # The duty to tell everyone is about the first decision, not about the service coming back after it.
+    batch = "" if outage.resolved_at else f"outage-{outage.id}"
+    outage.resolution, outage.resolved_at = resolution, outage.resolved_at or now
+    outage.save()
+    if resolution == Resolution.SUSPEND:
+        _suspend(auction, now)
+    elif resolution == Resolution.CANCEL:
+        move(auction, State.CANCELLED)
+        credit.hold_only(auction_id=auction.id, amounts={})
+    happen(auction, _HAPPENINGS[resolution], at=now, key=outage.id, by=by)
+    letter = letters.stands if auction.state == State.CLOSED else letters.RESOLVED[resolution]
+    tell(auctions.everyone(auction), letter, auction, batch=batch, round=auction.round)
+
+
+def _begin(auction: Auction, reason: str, *, by: User | None, now: datetime) -> None:
+    outage = Outage.objects.create(auction=auction, reason=reason, declared_at=now)
+    happen(auction, Happening.OUTAGE, at=now, key=outage.id, by=by, note=reason)
+    tell(auctions.everyone(auction), letters.outage, auction, outage=outage.id)
+
+
 def _still_live(auction: Auction) -> tuple[list[Auction], datetime]:
     group, now = caught_up(auction.id)
-    if not group[0].is_live or now >= group[0].schedule.lapses_at:
+    if outages.is_over(group[0], now):
         raise Conflict("auction_over", _("This auction is over."))
     return group, now
 

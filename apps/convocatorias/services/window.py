@@ -57,4 +57,5 @@ def _catch_up(auction: Auction, now: datetime) -> None:
     if auction.state == State.OPEN and phase == State.CLOSED:
         move(auction, State.CLOSED)
         happen(auction, Happening.CLOSED, at=auction.closes_at, key=auction.round)
-        tell([*auctions.issuers(auction), *auctions.coordinators(auction)], letters.closed, auction)
+        if now < auction.schedule.lapses_at:
+            tell([*auctions.issuers(auction), *auctions.coordinators(auction)], letters.closed, auction)

@@ -3,6 +3,7 @@
 from datetime import datetime
 from typing import Any
 
+from django.conf import settings
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
@@ -12,7 +13,7 @@ from apps.awards.queries.clients import sees_settlement
 from apps.bids.queries.bids import sees_book
 from apps.convocatorias import topics, wording
 from apps.convocatorias.models import Auction, State
-from apps.convocatorias.queries import auctions
+from apps.convocatorias.queries import auctions, outages
 from apps.core import clock
 from apps.notifications import live
 from apps.participants.access import caller
@@ -28,6 +29,8 @@ def standing(auction: Auction, now: datetime) -> dict[str, Any]:
         State.CLOSED: (_("Time to decide"), auction.schedule.lapses_at),
     }
     label, deadline = deadlines.get(phase, ("", None))
+    if held_until := outages.held_until(auction, now):
+        label, deadline = _("Time to suspend or cancel"), held_until
     return {"auction": auction, "phase": phase, "deadline": deadline, "deadline_label": label, "now": now}
 
 
@@ -53,7 +56,8 @@ def page(request: HttpRequest, auction: Auction, template: str, status: int = 20
         **standing(auction, clock.now()),
         "tabs": _tabs(user, auction),
         "linked": auctions.linked(user, auction),
-        "outage": auction.outages.order_by("id").last() if auction.is_live else None,
+        "outage": outages.latest(auction),
+        "desk_contact": settings.DESK_CONTACT,
         "is_issuer": auctions.is_issuer(user, auction),
         "is_coordinator": auctions.is_coordinator(user, auction),
         "rate_kind": wording.rate_kind(auction),

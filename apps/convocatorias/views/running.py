@@ -11,6 +11,7 @@ from apps.awards.queries.results import with_results
 from apps.convocatorias import forms, wording
 from apps.convocatorias.models import State
 from apps.convocatorias.queries import auctions
+from apps.convocatorias.queries import outages as outage_queries
 from apps.convocatorias.rules.schedule import suspended
 from apps.convocatorias.services import invitations, outages
 from apps.convocatorias.views import frame
@@ -66,18 +67,30 @@ def reissue(request: HttpRequest, auction_id: int, organisation_id: int) -> Http
 
 
 def outage(request: HttpRequest, auction_id: int) -> HttpResponse:
-    user = caller(request)
+    user, now = caller(request), clock.now()
     auction = auctions.published(user, auction_id, *PARTIES)
-    declares = user.role == Role.COORDINATOR
-    form = (forms.OutageForm if declares else forms.ResolutionForm)(posted(request))
+    declares = user.role == Role.COORDINATOR and "resolution" not in request.POST
+    declaration = forms.OutageForm(posted(request) if declares else None)
+    decision = forms.ResolutionForm(None if declares else posted(request), auto_id="decision_%s")
+    form, act = (declaration, outages.declare) if declares else (decision, outages.resolve)
     if form.is_valid():
         with showing_refusals(form):
-            (outages.declare if declares else outages.resolve)(by=user, auction=auction, **form.cleaned_data)
+            act(by=user, auction=auction, **form.cleaned_data)
             messages.success(request, _("Done. Everyone in the auction is being told."))
             return redirect("progress", auction.id)
+    decision.offer(choices := outage_queries.choices(user, auction, now))
     try:
-        moved = suspended(auction.schedule, bank_calendar(), now=clock.now())
+        moved = suspended(auction.schedule, bank_calendar(), now=now)
     except Refusal:
         moved = None
-    window = wording.window(moved.opens_at, moved.closes_at) if moved else ""
-    return frame.page(request, auction, "convocatorias/outage.html", form=form, moved=moved, new_window=window)
+    return frame.page(
+        request,
+        auction,
+        "convocatorias/outage.html",
+        form=form,
+        declaration=declaration,
+        decision=decision,
+        choices=choices,
+        moved=moved,
+        new_window=wording.window(moved.opens_at, moved.closes_at) if moved else "",
+    )

@@ -1,0 +1,37 @@
+"""Where an auction's outage stands, and who may end it how."""
+
+from datetime import datetime
+
+from apps.convocatorias.models import Auction, Outage, Resolution, State
+from apps.convocatorias.queries import auctions
+from apps.convocatorias.rules.schedule import outage_deadline
+from apps.core.queries import bank_calendar
+from apps.participants.models import User
+
+
+def latest(auction: Auction) -> Outage | None:
+    return auction.outages.order_by("id").last() if auction.is_live else None
+
+
+def held_until(auction: Auction, now: datetime) -> datetime | None:
+    """None unless an open outage has outlasted the issuer's two hours."""
+    if now < auction.schedule.lapses_at or not auctions.open_outage(auction):
+        return None
+    return outage_deadline(auction.schedule, bank_calendar())
+
+
+def is_over(auction: Auction, now: datetime) -> bool:
+    """By the clock, whether or not a worker has caught up."""
+    return not auction.is_live or now >= (held_until(auction, now) or auction.schedule.lapses_at)
+
+
+def choices(user: User, auction: Auction, now: datetime) -> list[Resolution]:
+    """The coordinator only reports that the service is back, and only when that takes no choice from the issuer."""
+    if (outage := latest(auction)) is None or not auctions.is_party(user, auction) or is_over(auction, now):
+        return []
+    phase = auction.phase(now)
+    if outage.resolution:
+        return [Resolution.RESTORED] if outage.resolution == Resolution.CONTINUE and phase != State.CLOSED else []
+    if not auctions.is_issuer(user, auction):
+        return [Resolution.RESTORED] if phase == State.PUBLISHED else []
+    return [Resolution.SUSPEND, Resolution.CANCEL] if held_until(auction, now) else list(Resolution)
