@@ -5,7 +5,7 @@ from django.utils.translation import gettext
 
 from apps.convocatorias import documents, wording
 from apps.convocatorias.models import Auction, Outage, Resolution
-from apps.convocatorias.queries import auctions
+from apps.convocatorias.queries import auctions, lines
 from apps.core.downloads import File
 from apps.core.refusals import translatable as _
 from apps.core.templatetags.figures import day, moment
@@ -35,6 +35,8 @@ def invitation(user: User, params: Params) -> Letter:
     auction = auction_of(params)
     text = gettext("The code is for your organisation and this auction only. Keep it secret. Bids are irrevocable.")
     facts = [*_own_code(user, auction), *wording.offer(auction), *wording.dates(auction), *wording.desk()]
+    if lines.lacking(user, auction).exists():
+        facts.insert(0, (gettext("Credit line"), wording.needs_line(auction)))
     return about(auction, text, facts, lambda: documents.convocatoria(auction))
 
 
@@ -42,7 +44,15 @@ def invitation(user: User, params: Params) -> Letter:
 def published(user: User, params: Params) -> Letter:
     auction = auction_of(params)
     text = gettext("Each invited participant was sent the terms and its own Código de Operación.")
-    return about(auction, text, [*wording.offer(auction), *wording.dates(auction)])
+    waiting = ", ".join(one.organisation.name for one in lines.lacking(user, auction))
+    facts = [(gettext("Waiting for a credit line"), waiting)] if waiting else []
+    return about(auction, text, [*facts, *wording.offer(auction), *wording.dates(auction)])
+
+
+@kind("needs_line", _("%(ticker)s: %(investor)s needs a credit line"))
+def needs_line(user: User, params: Params) -> Letter:
+    text = gettext("This direct investor was invited, and cannot bid until you open or accept its credit line.")
+    return Letter([text], wording.dates(auction_of(params))[:1], reverse("progress", args=[params["auction"]]))
 
 
 @kind("new_code", _("%(ticker)s: your new Código de Operación"))

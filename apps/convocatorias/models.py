@@ -192,6 +192,8 @@ class Invitee(models.Model):
     # A member that leaves the syndicate sends no more bids, and still sees those that it sent.
     is_active = models.BooleanField(default=True)
     reissues = models.PositiveIntegerField(default=0)
+    # Whether this auction's coordinator relies on a credit line that another granted to the investor.
+    line_accepted = models.BooleanField(default=False, db_default=False)
 
     class Meta:
         constraints = [models.UniqueConstraint(name="one_invitation_each", fields=["auction", "organisation"])]

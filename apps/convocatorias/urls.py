@@ -15,6 +15,7 @@ urlpatterns = [
     path("auctions/<int:auction_id>/delete/", drafts.delete, name="delete-auction"),
     path("auctions/<int:auction_id>/progress/", running.progress, name="progress"),
     path("auctions/<int:auction_id>/participants/<int:organisation_id>/reissue/", running.reissue, name="reissue"),
+    path("auctions/<int:auction_id>/participants/<int:organisation_id>/line/", running.accept_line, name="accept-line"),
     path("auctions/<int:auction_id>/outage/", running.outage, name="outage"),
     path("programmes/", programmes.index, name="programmes"),
     path("programmes/new/", programmes.edit, name="new-programme"),

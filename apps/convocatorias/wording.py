@@ -39,6 +39,12 @@ def desk() -> Facts:
     return [(_("Control desk"), settings.DESK_CONTACT)] if settings.DESK_CONTACT else []
 
 
+def needs_line(auction: Auction) -> str:
+    return _("You cannot bid until %(coordinator)s opens or accepts your credit line.") % {
+        "coordinator": auction.coordinator.name
+    }
+
+
 def offer(auction: Auction) -> Facts:
     published = terms_of(auction)
     facts = [(_("Target amount"), pesos(auction.target)), (_("Maximum amount"), pesos(auction.maximum))]

@@ -68,7 +68,7 @@ _PRIMARY = [
     ({"issuer"}, "publish api:publish"),
     # Both are told that nothing is due yet. Only the issuer can publish the notice.
     (PARTIES, "duty api:duty"),
-    ({"coordinator"}, "top-up api:top-up"),
+    ({"coordinator"}, "top-up api:top-up accept-line api:accept-line"),
     (DESK, "upload-references api:upload-references"),
     (DESK, "desk-index desk reissue api:reissue api:desk-bids"),
     (INVITED, "bid api:operation-code"),

@@ -18,6 +18,7 @@ from apps.bids.rules import entry
 from apps.bids.rules.entry import Draft, Offer
 from apps.bids.rules.receipt import Heading, receipt, seal
 from apps.convocatorias import codes, topics
+from apps.convocatorias.queries import lines
 from apps.core import audit, idempotency, keys
 from apps.core.calendar import local_text
 from apps.core.money import face_of, pesos
@@ -94,7 +95,10 @@ def check(
     idempotency.check_key(key)
     try:
         check_code(by=by, seat=seat, code=code)
-        return entry.check_set(drafts, seat.terms, most=most)
+        offers = entry.check_set(drafts, seat.terms, most=most)
+        if seat.is_investor and lines.is_lacking(auction_id=seat.auction_id, organisation_id=seat.organisation_id):
+            raise _no_line()
+        return offers
     except Refusal:
         if earlier := idempotency.earlier_answer(user_id=by.id, key=key, request=request):
             return _repeated(earlier)
@@ -146,6 +150,11 @@ def _removed() -> Refusal:
     return Forbidden("not_invited", _("This participant is no longer in the syndicate. Bids already sent stand."))
 
 
+def _no_line() -> Refusal:
+    message = _("A direct investor needs a credit line that this auction's coordinator has opened or accepted.")
+    return Conflict("credit_line_required", message)
+
+
 def _refusal(answer: _Answer, exposure: Decimal, *, tells_credit: bool) -> Refusal:
     match answer.outcome:
         case "key_reused":
@@ -163,8 +172,7 @@ def _refusal(answer: _Answer, exposure: Decimal, *, tells_credit: bool) -> Refus
             message = _("Bidding closed at %(closed)s and this arrived at %(at)s. Nothing was accepted.")
             return Conflict("auction_closed", message, closed=local_text(answer.boundary), at=local_text(answer.at))
         case "no_line":
-            message = _("A direct investor needs a credit line to bid. Ask the coordinator for one.")
-            return Conflict("credit_line_required", message)
+            return _no_line()
     # What is left would tell the desk the sum of the participant's sealed bids.
     if not tells_credit:
         return Conflict("credit_exceeded", _("These bids exceed the participant's credit. Nothing was accepted."))

@@ -11,7 +11,7 @@ from apps.bids.rules.entry import MOST_IN_A_SET
 from apps.bids.services import intake
 from apps.bids.views import review
 from apps.convocatorias import wording
-from apps.convocatorias.queries import auctions
+from apps.convocatorias.queries import auctions, lines
 from apps.convocatorias.views import frame
 from apps.core.pages import named_in_query, page_of
 from apps.core.refusals import Refusal
@@ -45,6 +45,7 @@ def bid(request: HttpRequest, auction_id: int) -> HttpResponse:
         grid=grid,
         seat=seat,
         credit=None if auction.is_rehearsal else own_credit(user),
+        needs_line=wording.needs_line(auction) if seat.is_investor and lines.lacking(user, auction).exists() else "",
         facts=[*wording.offer(auction), *wording.dates(auction)[1:]],
         page=page_of(request, results.with_awards(bids.bids(user, auction)).order_by("-folio")),
         sent=named_in_query(request, "receipt", bids.submissions(user, auction)),

@@ -6,14 +6,14 @@ from rest_framework.views import APIView
 
 from apps.convocatorias import models
 from apps.convocatorias.api import serializers as s
-from apps.convocatorias.queries import auctions, programmes
+from apps.convocatorias.queries import auctions, lines, programmes
 from apps.convocatorias.rules.terms import Terms
 from apps.convocatorias.services import drafts, invitations, outages, publication
 from apps.core import clock
 from apps.core.rest.lists import listed, lists
 from apps.core.rest.schema import KEY, key_of
 from apps.participants.access import caller, require
-from apps.participants.models import BIDDERS, DESK_STAFF, PARTIES
+from apps.participants.models import BIDDERS, DESK_STAFF, PARTIES, Role
 
 
 def _shown(request: Request, auction_id: int, status: int = 200) -> Response:
@@ -92,7 +92,8 @@ class Participants(APIView):
     @lists(s.Invitee)
     def get(self, request: Request, auction_id: int) -> Response:
         auction = auctions.auction(caller(request), auction_id)
-        return listed(request, auctions.invitees(caller(request), auction), s.Invitee)
+        context = {"lacking": set(lines.lacking(caller(request), auction))}
+        return listed(request, auctions.invitees(caller(request), auction), s.Invitee, context=context)
 
     @extend_schema(request=s.Investor, responses={204: None})
     def post(self, request: Request, auction_id: int) -> Response:
@@ -121,6 +122,15 @@ class Reissue(APIView):
         """The desk sends a participant a new code."""
         auction = auctions.auction(caller(request), auction_id, *DESK_STAFF)
         invitations.reissue_code(by=caller(request), auction=auction, organisation_id=organisation_id)
+        return Response(status=204)
+
+
+class AcceptLine(APIView):
+    @extend_schema(request=None, responses={204: None})
+    def post(self, request: Request, auction_id: int, organisation_id: int) -> Response:
+        """The coordinator lets a direct investor bid on a credit line that another coordinator granted."""
+        auction = auctions.auction(caller(request), auction_id, Role.COORDINATOR)
+        invitations.accept_line(by=caller(request), auction=auction, organisation_id=organisation_id)
         return Response(status=204)
 
 

@@ -108,6 +108,10 @@ class Invitee(s.Serializer):
     is_investor = s.BooleanField()
     is_active = s.BooleanField()
     reissues = s.IntegerField()
+    needs_line = s.SerializerMethodField(help_text="It cannot bid until the coordinator opens or accepts its line.")
+
+    def get_needs_line(self, invitee: models.Invitee) -> bool:
+        return invitee in self.context.get("lacking", ())
 
 
 class Investor(Input):

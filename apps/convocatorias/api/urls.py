@@ -11,6 +11,7 @@ urlpatterns = [
     path(ONE + "operation-code/", auctions.OperationCode.as_view(), name="operation-code"),
     path(ONE + "participants/", auctions.Participants.as_view(), name="participants"),
     path(ONE + "participants/<int:organisation_id>/reissue/", auctions.Reissue.as_view(), name="reissue"),
+    path(ONE + "participants/<int:organisation_id>/accept-line/", auctions.AcceptLine.as_view(), name="accept-line"),
     path(ONE + "timeline/", auctions.Timeline.as_view(), name="timeline"),
     path(ONE + "outages/", auctions.Outages.as_view(), name="outages"),
     path(ONE + "outages/resolve/", auctions.Resolution.as_view(), name="resolve"),

@@ -5,7 +5,7 @@ from django.shortcuts import get_object_or_404
 
 from apps.convocatorias import letters, topics
 from apps.convocatorias.models import Auction, Invitee, State
-from apps.convocatorias.queries import auctions
+from apps.convocatorias.queries import auctions, lines
 from apps.convocatorias.services.locks import lock
 from apps.convocatorias.services.timeline import tell
 from apps.core import audit, clock
@@ -42,8 +42,23 @@ def invite_investor(*, by: User, auction: Auction, investor: Organisation) -> No
     auction = _still_taking_bids(auction)
     if Invitee.objects.get_or_create(auction=auction, organisation=investor, defaults={"is_investor": True})[1]:
         tell(staff(investor.id, *BIDDERS), letters.invitation, auction)
+        if lines.is_lacking(auction_id=auction.id, organisation_id=investor.id):
+            tell(auctions.coordinators(auction).exclude(id=by.id), letters.needs_line, auction, investor=investor.name)
         audit.record(by, audit.Action.SYNDICATE_CHANGED, auction, auction_id=auction.id, investor=investor.code)
         live.changed(topics.state(auction.id), topics.BOARD)
+
+
+@transaction.atomic
+def accept_line(*, by: User, auction: Auction, organisation_id: int) -> None:
+    """The coordinator lets an investor bid in this auction on a line that another coordinator granted."""
+    require(auctions.is_coordinator(by, auction))
+    auction = _still_taking_bids(auction)
+    invitee = get_object_or_404(auction.invitees, organisation_id=organisation_id)
+    if not (invitee.is_investor and hasattr(invitee.organisation, "credit_line")):
+        raise Conflict("no_line", _("Only a direct investor's existing credit line can be accepted."))
+    if auction.invitees.filter(id=invitee.id, line_accepted=False).update(line_accepted=True):
+        audit.record(by, audit.Action.CREDIT_LINE_SET, invitee.organisation, auction_id=auction.id, ticker=auction)
+        live.changed(topics.state(auction.id))
 
 
 @transaction.atomic

@@ -11,7 +11,7 @@ from django.views.decorators.http import require_POST
 
 from apps.convocatorias import forms, wording
 from apps.convocatorias.models import State
-from apps.convocatorias.queries import auctions, programmes
+from apps.convocatorias.queries import auctions, lines, programmes
 from apps.convocatorias.queries import terms as terms_queries
 from apps.convocatorias.rules.schedule import earliest_issue_date, notice_deadline
 from apps.convocatorias.services import drafts, publication
@@ -69,6 +69,7 @@ def terms(request: HttpRequest, auction_id: int) -> HttpResponse:
         obstacles=[problem.detail(_) for problem in terms_queries.obstacles(group, now=clock.now())],
         publish_by=notice_deadline(min(one.issue_date for one in group), bank_calendar()),
         invited=[*auction.programme.syndicate.all(), *(row.organisation for row in auction.invitees.all())],
+        lacking=lines.lacking(caller(request), auction),
         version=terms_queries.version(group),
         key=new_key(),
     )

@@ -3,6 +3,7 @@
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
+from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
@@ -10,12 +11,13 @@ from apps.awards.queries.checklist import checklist
 from apps.awards.queries.results import with_results
 from apps.convocatorias import forms, wording
 from apps.convocatorias.models import State
-from apps.convocatorias.queries import auctions
+from apps.convocatorias.queries import auctions, lines
 from apps.convocatorias.queries import outages as outage_queries
 from apps.convocatorias.rules.schedule import suspended
 from apps.convocatorias.services import invitations, outages
 from apps.convocatorias.views import frame
 from apps.core import clock
+from apps.core.acting import press
 from apps.core.forms import offering, posted, showing_refusals
 from apps.core.pages import page_of
 from apps.core.queries import bank_calendar
@@ -54,6 +56,7 @@ def progress(request: HttpRequest, auction_id: int) -> HttpResponse:
         duties=checklist(user, auction),
         invitees=auctions.invitees(user, auction),
         taking_bids=taking_bids,
+        lacking=lines.lacking(user, auction) if taking_bids else [],
         form=form if taking_bids and auctions.is_party(user, auction) and uninvited.exists() else None,
     )
 
@@ -64,6 +67,17 @@ def reissue(request: HttpRequest, auction_id: int, organisation_id: int) -> Http
     invitations.reissue_code(by=caller(request), auction=auction, organisation_id=organisation_id)
     messages.success(request, _("A new code was sent to the participant. The old one no longer works."))
     return redirect("progress", auction.id)
+
+
+@require_POST
+def accept_line(request: HttpRequest, auction_id: int, organisation_id: int) -> HttpResponse:
+    user = caller(request)
+    auction = auctions.published(user, auction_id, Role.COORDINATOR)
+    return press(
+        request,
+        lambda _key: invitations.accept_line(by=user, auction=auction, organisation_id=organisation_id),
+        reverse("progress", args=[auction.id]),
+    )
 
 
 def outage(request: HttpRequest, auction_id: int) -> HttpResponse:

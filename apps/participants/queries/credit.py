@@ -4,7 +4,7 @@ from decimal import Decimal
 from django.db.models import Q, QuerySet, Sum
 
 from apps.core import clock
-from apps.participants.models import OVERSEERS, CreditLine, CreditUse, Role, User
+from apps.participants.models import OVERSEERS, CreditLine, CreditUse, Organisation, Role, User
 
 
 @dataclass(frozen=True)
@@ -33,3 +33,11 @@ def lines(user: User) -> QuerySet[CreditLine]:
     if user.role == Role.COORDINATOR:
         return rows.filter(grantor_id=user.organisation_id)
     return rows.filter(organisation_id=user.organisation_id)
+
+
+def grantees(user: User) -> QuerySet[Organisation]:
+    """Whose line this user may set. A coordinator opens none for a member, as that would cap a rival everywhere."""
+    if user.role != Role.COORDINATOR:
+        return Organisation.objects.all() if user.role == Role.OPERATOR else Organisation.objects.none()
+    waiting = Q(credit_line=None, roles__contains=[Role.INVESTOR]) & ~Q(roles__contains=[Role.MEMBER])
+    return Organisation.objects.filter(waiting | Q(credit_line__grantor_id=user.organisation_id))

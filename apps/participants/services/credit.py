@@ -11,16 +11,16 @@ from apps.core.refusals import Refusal
 from apps.core.refusals import translatable as _
 from apps.participants.access import require
 from apps.participants.models import BIDDERS, CreditLine, CreditUse, Organisation, Role, User
+from apps.participants.queries.credit import grantees
 
 
 @transaction.atomic
 def set_line(*, by: User, organisation: Organisation, grantor: Organisation, limit: Decimal) -> CreditLine:
-    """The operator opens a line, and its grantor may then change it. Bids already in always stand."""
-    line = CreditLine.objects.select_for_update().filter(organisation=organisation).first()
-    is_grantor = (
-        line is not None and by.role == Role.COORDINATOR and line.grantor_id == grantor.id == by.organisation_id
-    )
-    require(by.role == Role.OPERATOR or is_grantor)
+    """The operator sets any line. A coordinator opens an investor's, and changes its own. Bids already in stand."""
+    # There may be no line to lock yet, and two coordinators must not both open one.
+    Organisation.objects.select_for_update(no_key=True).get(id=organisation.id)
+    require(by.role == Role.OPERATOR or by.organisation_id == grantor.id)
+    require(grantees(by).filter(id=organisation.id).exists())
     if set(BIDDERS).isdisjoint(organisation.roles):
         raise Refusal("not_a_bidder", _("Only a syndicate member or a direct investor has a credit line."))
     if Role.COORDINATOR not in grantor.roles:

@@ -12,7 +12,7 @@ from django.views.decorators.http import require_POST
 
 from apps.core.acting import press
 from apps.core.forms import posted, showing_refusals
-from apps.core.pages import form_page, page_of
+from apps.core.pages import form_page, next_url, page_of
 from apps.participants import forms
 from apps.participants.access import caller, viewer
 from apps.participants.models import BIDDERS, OVERSEERS, Organisation, Role, User
@@ -111,14 +111,15 @@ def credit_line(request: HttpRequest, organisation_id: int) -> HttpResponse:
     user = viewer(request, Role.OPERATOR, Role.COORDINATOR)
     line = credit_queries.lines(user).filter(organisation_id=organisation_id).first()
     is_operator = user.role == Role.OPERATOR
-    if line is None and not is_operator:
-        raise Http404
-    organisation = get_object_or_404(Organisation, id=organisation_id)
+    organisation = get_object_or_404(credit_queries.grantees(user), id=organisation_id)
     back = reverse("organisation", args=[organisation.id if is_operator else user.organisation_id])
+    back = next_url(request) if "next" in request.GET else back
     if "remove" in request.POST:
         credit.remove_line(by=user, organisation=organisation)
         return redirect(back)
-    form = forms.CreditLineForm(posted(request), initial=model_to_dict(line) if line else None)
+    form = forms.CreditLineForm(
+        posted(request), initial=model_to_dict(line) if line else {"grantor": user.organisation_id}
+    )
     form.fields["grantor"].disabled = not is_operator
     if form.is_valid():
         with showing_refusals(form):
