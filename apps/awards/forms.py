@@ -19,7 +19,9 @@ class ChoiceForm(forms.Form):
     def of(cls, auction: Auction, posted: Any, *, void: bool | None = None) -> "ChoiceForm":
         """Bound to the target until something is posted. `void` overrides what was."""
         prefix = f"a{auction.id}"
-        data = posted.dict() if posted else {f"{prefix}-amount": f"{auction.target:,.0f}"}
+        data = posted.dict() if posted else {}
+        if void or not posted:
+            data.setdefault(f"{prefix}-amount", f"{auction.target:,.0f}")
         return cls(data | ({} if void is None else {f"{prefix}-void": void}), prefix=prefix)
 
     def choice(self) -> Choice | None:

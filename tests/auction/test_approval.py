@@ -1,14 +1,16 @@
 """An issuer whose decisions need two of its users."""
 
 import re
+from datetime import timedelta
 from decimal import Decimal
 
 import pytest
 
 from apps.awards.queries.books import Choice
 from apps.awards.services import decision, review
+from apps.core.calendar import at
 from apps.participants.services import organisations, users
-from tests.market import M, draft, key, refused
+from tests.market import THURSDAY, M, draft, key, refused
 
 
 @pytest.fixture
@@ -98,3 +100,11 @@ def test_a_button_does_only_what_it_said_and_one_user_cannot_pick_the_winners_by
     with refused("needs_two"):
         review.strike_out(by=market.issuer, auction=auction, folio=1, reason="No", key=key())
     assert send(market.signer, 90 * M, "decision")
+
+
+def test_declaring_it_void_early_takes_two_and_outlives_new_bids(market, auction):
+    dates = {"issue_date": THURSDAY + timedelta(days=1), "settlement_date": THURSDAY + timedelta(days=1)}
+    later = market.open(opens_at=at(THURSDAY, 12), closes_at=at(THURSDAY, 14), **dates)
+    assert not decide(market, market.issuer, later, None)
+    market.bid(market.alfa, later, draft(M))
+    assert decide(market, market.signer, later, None)

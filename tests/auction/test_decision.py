@@ -4,13 +4,15 @@ from decimal import Decimal
 import pytest
 
 from apps.awards.models import Award, Result
+from apps.awards.rules.verification import holds, verify
 from apps.awards.services import deadline, review
 from apps.convocatorias.queries import programmes
 from apps.convocatorias.services import drafts
 from apps.convocatorias.services.market import publish_reference
-from apps.core import sandbox
+from apps.core import keys, sandbox
 from apps.core.models import AuditEntry
 from apps.notifications.letters import letter_of
+from apps.participants.models import CreditUse
 from tests.market import MONDAY, TUESDAY, M, draft, key, refused
 
 
@@ -164,3 +166,19 @@ def test_a_spread_with_no_price_hides_no_other_rung_and_blocks_no_void(market):
     market.bid(market.alfa, auction, draft(M, "-99.99"), draft(M, "1"))
     preview = market.api(market.issuer).send("post", f"auctions/{auction.id}/preview/", {"void": True}).json()
     assert [rung["outcome"]["amount"] for rung in preview["issues"][0]["ladder"]] == ["0.00", "2000000.00"]
+
+
+def test_the_issuer_declares_it_void_before_the_close_whatever_bids_arrive_meanwhile(market):
+    auction, page = market.open(), market.browser(market.issuer)
+    review = page.post(url := f"/auctions/{auction.id}/cutoff/", {"step": "void"})
+    assert "Bidding has not closed yet" in review.text
+    receipt = market.bid(market.alfa, auction, draft(M))
+    sent = {"step": "confirm", f"a{auction.id}-void": "on", "key": "k", "version": review.context["version"]}
+    assert page.post(url, sent).url.endswith("/result/") and not CreditUse.objects.exists()
+    with refused("auction_void"):
+        market.bid(market.beta, auction, draft(M))
+    record = market.api(market.alfa).read(f"auctions/{auction.id}/record/")
+    assert record["decision"]["ending"] == "declared" and holds(verify(record, receipt=receipt))
+    for change in ({"ending": "chosen"}, {"at": record["terms"]["published_at"]}):
+        forged = keys.sign(record | {"decision": record["decision"] | change})
+        assert [check.name for check in verify(forged) if check.faults] == ["decision"]

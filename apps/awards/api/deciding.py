@@ -80,6 +80,8 @@ class Decision(APIView):
     def post(self, request: Request, auction_id: int) -> Response:
         """The issuer decides, for good. It gets 409 if the book has changed since the preview.
 
+        Before the close, only `void` is taken.
+
         If the issuer needs a second approver, the answer is 202 until another of its users sends the same decision.
         """
         auction = _as_party(request, auction_id)

@@ -166,10 +166,13 @@ def _times(record: Document) -> Faults:
 
 def _decision(record: Document) -> Faults:
     terms, decision = record["terms"], record["decision"]
-    waited = datetime.fromisoformat(decision["at"]) - datetime.fromisoformat(_rounds(record)[-1]["closes_at"])
-    if waited.total_seconds() < 0 or (waited >= TO_DECIDE and decision["ending"] in ("chosen", "declared")):
+    decided_at, amount = datetime.fromisoformat(decision["at"]), _figure(record["result"]["amount"])
+    waited = decided_at - datetime.fromisoformat(_rounds(record)[-1]["closes_at"])
+    after_the_bids = all(datetime.fromisoformat(row["received_at"]) <= decided_at for row in record["chain"][-1:])
+    may_be_early = decision["ending"] == "declared" and not amount and after_the_bids
+    is_early, is_late = waited.total_seconds() < 0, waited >= TO_DECIDE
+    if (is_early and not may_be_early) or (is_late and decision["ending"] in ("chosen", "declared")):
         yield _fault(_("The decision was not taken within the two hours after the close."))
-    amount = _figure(record["result"]["amount"])
     if not amount <= _figure(decision["amount"] or "0") <= _figure(terms["maximum"]):
         yield _fault(_("The amount is above the one chosen, or above the maximum."))
     together = amount + sum(_figure(other["amount"]) for other in record["linked"])

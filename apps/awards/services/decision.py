@@ -8,7 +8,7 @@ from django.db import connection
 
 from apps.awards import letters
 from apps.awards.models import Ending, Proposal, Result, Tally
-from apps.awards.queries import books, proposals
+from apps.awards.queries import books, decisions, proposals
 from apps.awards.queries.books import Choice, Standing
 from apps.awards.rules.allocation import Allocation
 from apps.awards.rules.summary import FIGURES, text
@@ -34,29 +34,30 @@ def decide(
 ) -> bool:
     """`choices` is by auction id, and `version` names the book that the issuer was shown.
 
+    Before the close the only decision is to declare it void, whatever bids are still arriving.
+
     False if it is only proposed so far: the same decision by another of the issuer's users then makes it.
     `expects` is "proposal" or "decision", if the user was told which this would be.
     """
     require(auctions.is_issuer(by, auction))
 
     def act() -> int:
-        group, locked, now = under_review(auction.id)
-        if auctions.open_outage(locked):
-            raise Conflict("outage_open", _("An outage is declared. Resolve it before you decide."))
+        group, locked, now = under_review(auction.id, to_void=decisions.voids_all(choices))
+        decisions.check_no_outage(locked)
         if set(choices) != {one.id for one in group}:
             message = _("Decide exactly these issues, together: %(tickers)s.")
             raise Refusal("linked_undecided", message, attr="linked", tickers=", ".join(map(str, group)))
         standings = [locked_standing(one) for one in group]
-        if version != books.version(standings):
+        is_early = now < locked.closes_at
+        if not is_early and version != books.version(standings):
             raise Conflict("book_changed", _("The book changed after it was shown to you. Look at it again."))
         allocations = [one.allocate(choices[one.auction.id]) for one in standings]
         books.check_together(standings, allocations)
-        waiting = proposals.waiting(by, standings)
-        only_proposes = locked.issuer.needs_second_approver and not proposals.approves(by, waiting, dict(choices))
+        only_proposes = proposals.only_proposes(by, locked, proposals.waiting(by, standings), choices)
         if expects and expects != ("proposal" if only_proposes else "decision"):
             raise Conflict("proposal_changed", _("The proposal changed after it was shown to you. Look at it again."))
         if only_proposes:
-            _propose(locked, choices, version, by=by, now=now)
+            _propose(locked, choices, proposals.early_version(group[0]) if is_early else version, by=by, now=now)
             return 0
         for standing, allocation in zip(standings, allocations, strict=True):
             choice = choices[standing.auction.id]
@@ -100,7 +101,7 @@ def conclude(
             winning_bids[entry.organisation_id] += 1
     Result.objects.create(
         auction=auction,
-        ending=ending if standing.valid else Ending.NO_BIDS,
+        ending=ending if standing.valid or now < auction.closes_at else Ending.NO_BIDS,
         by=by,
         decided_at=now,
         chosen_amount=choice.amount,

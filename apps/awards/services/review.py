@@ -6,16 +6,15 @@ from django.shortcuts import get_object_or_404
 
 from apps.awards import letters
 from apps.awards.models import TopUpOffer
+from apps.awards.queries import decisions
 from apps.bids.models import Bid, Strike
 from apps.bids.rules.entry import exposure
 from apps.convocatorias import topics
-from apps.convocatorias.models import Auction, Mode, State
+from apps.convocatorias.models import Auction, Mode
 from apps.convocatorias.queries import auctions
-from apps.convocatorias.queries.outages import held_until
 from apps.convocatorias.services.timeline import tell
 from apps.convocatorias.services.window import caught_up
 from apps.core import audit, idempotency
-from apps.core.calendar import local_text
 from apps.core.money import face_of
 from apps.core.refusals import Conflict, Refusal
 from apps.core.refusals import translatable as _
@@ -26,20 +25,11 @@ from apps.participants.queries.directory import staff
 from apps.participants.services import credit
 
 
-def under_review(auction_id: int) -> tuple[list[Auction], Auction, datetime]:
-    """Locks the auction's group, which must be closed and still the issuer's to decide."""
+def under_review(auction_id: int, *, to_void: bool = False) -> tuple[list[Auction], Auction, datetime]:
+    """Locks the auction's group, which must still be the issuer's to decide, and closed unless `to_void`."""
     group, now = caught_up(auction_id)
     auction = next(one for one in group if one.id == auction_id)
-    if not auction.is_live:
-        raise Conflict("auction_over", _("This auction is over."))
-    if auction.state != State.CLOSED:
-        raise Conflict(
-            "not_closed", _("Bidding closes at %(closes)s. Wait until then."), closes=local_text(auction.closes_at)
-        )
-    if held_until(auction, now):
-        raise Conflict("outage_open", _("The two hours to decide have passed. Suspend or cancel instead."))
-    if now >= auction.schedule.lapses_at:
-        raise Conflict("lapsed", _("The two hours to decide have passed, so the auction is void."))
+    decisions.check_time(auction, now, to_void=to_void)
     return group, auction, now
 
 

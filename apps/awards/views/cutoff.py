@@ -10,13 +10,12 @@ from django.utils.translation import gettext as _
 
 from apps.awards import charts
 from apps.awards.forms import ChoiceForm
-from apps.awards.queries import books, proposals
+from apps.awards.queries import books, decisions, proposals
 from apps.awards.queries.books import Choice, Stake, Standing
 from apps.awards.rules.allocation import Allocation
 from apps.awards.rules.ladder import Rung, ladder
 from apps.awards.services import decision
 from apps.convocatorias import wording
-from apps.convocatorias.models import State
 from apps.convocatorias.queries import auctions
 from apps.convocatorias.views import frame
 from apps.core import clock
@@ -98,18 +97,20 @@ def cutoff(request: HttpRequest, auction_id: int) -> HttpResponse:
         together = refusal.detail(_)
     else:
         together = ""
-    is_ready = len(outcomes) == len(trials) and not together and auctions.is_issuer(user, auction)
-    is_ready = is_ready and auction.phase(clock.now()) == State.CLOSED and not auctions.open_outage(auction)
     proposal = proposals.waiting(user, standings)
     chosen = {trial.standing.auction.id: trial.choice for trial in trials if trial.choice}
+    is_valid = len(outcomes) == len(trials) and not together
+    confirms = (
+        is_valid and step in ("review", "void", "second") and decisions.may_decide(user, auction, chosen, clock.now())
+    )
     return frame.page(
         request,
         auction,
-        "awards/confirm.html" if is_ready and step in ("review", "void", "second") else "awards/cutoff.html",
+        "awards/confirm.html" if confirms else "awards/cutoff.html",
         trials=trials,
         errors=errors,
         proposal=proposal,
-        only_proposes=auction.issuer.needs_second_approver and not proposals.approves(user, proposal, chosen),
+        only_proposes=proposals.only_proposes(user, auction, proposal, chosen),
         together=together,
         total=sum((outcome.amount for outcome in outcomes), Decimal(0)),
         version=books.version(standings),

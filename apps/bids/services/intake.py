@@ -168,6 +168,8 @@ def _refusal(answer: _Answer, exposure: Decimal, *, tells_credit: bool) -> Refus
         case "early":
             message = _("Bidding opens at %(opens)s, Mexico City time. Nothing was accepted.")
             return Conflict("not_open_yet", message, opens=local_text(answer.boundary))
+        case "late" if answer.at < answer.boundary:
+            return Conflict("auction_void", _("The issuer declared the auction void. Nothing was accepted."))
         case "late":
             message = _("Bidding closed at %(closed)s and this arrived at %(at)s. Nothing was accepted.")
             return Conflict("auction_closed", message, closed=local_text(answer.boundary), at=local_text(answer.at))

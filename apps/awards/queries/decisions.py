@@ -1,0 +1,43 @@
+"""Whether the issuer may decide now. The decision and the screen that leads to it both ask here."""
+
+from collections.abc import Mapping
+from datetime import datetime
+
+from apps.awards.queries.books import Choice
+from apps.convocatorias.models import Auction, State
+from apps.convocatorias.queries import auctions, outages
+from apps.core.calendar import local_text
+from apps.core.refusals import Conflict
+from apps.core.refusals import translatable as _
+from apps.participants.models import User
+
+
+def voids_all(choices: Mapping[int, Choice]) -> bool:
+    return all(choice.amount is None for choice in choices.values())
+
+
+def check_time(auction: Auction, now: datetime, *, to_void: bool = False) -> None:
+    """The issuer may declare it void at any time. All else waits for the close."""
+    if not auction.is_live:
+        raise Conflict("auction_over", _("This auction is over."))
+    if auction.phase(now) != State.CLOSED and not to_void:
+        message = _("Bidding closes at %(closes)s. Wait until then.")
+        raise Conflict("not_closed", message, closes=local_text(auction.closes_at))
+    if outages.held_until(auction, now):
+        raise Conflict("outage_open", _("The two hours to decide have passed. Suspend or cancel instead."))
+    if now >= auction.schedule.lapses_at:
+        raise Conflict("lapsed", _("The two hours to decide have passed, so the auction is void."))
+
+
+def check_no_outage(auction: Auction) -> None:
+    if auctions.open_outage(auction):
+        raise Conflict("outage_open", _("An outage is declared. Resolve it before you decide."))
+
+
+def may_decide(user: User, auction: Auction, choices: Mapping[int, Choice], now: datetime) -> bool:
+    try:
+        check_time(auction, now, to_void=voids_all(choices))
+        check_no_outage(auction)
+    except Conflict:
+        return False
+    return auctions.is_issuer(user, auction)
