@@ -4,7 +4,7 @@ from django.http import Http404
 
 from apps.awards import documents, exports
 from apps.awards.services import records
-from apps.bids.documents import blank_form
+from apps.bids.annex import blank_form
 from apps.convocatorias.documents import convocatoria
 from apps.convocatorias.models import Auction, Happening
 from apps.convocatorias.queries import auctions

@@ -177,9 +177,34 @@ def test_the_blank_form_filled_in_and_uploaded_reaches_the_review(market, auctio
         (1, 6, "Fondo"),
     ]:
         book.active.cell(first + row, column, value)
+    for cell in book.active["A"]:
+        if str(cell.value).endswith(": "):
+            cell.value += "Alfa, 06/04/2027"
     upload = SimpleUploadedFile("form.xlsx", writing.saved(book))
     review = page.post(f"/auctions/{auction.id}/bid/", typed(("", "5", "7", ""), sheet=upload))
     assert review.context["grid"].offers == [(None, 5, 700, ""), (50_000, None, 710, ""), (100_000, 25, 720, "Fondo")]
+
+
+@pytest.mark.parametrize("language", ["en", "es-mx"])
+def test_a_form_made_for_another_auction_is_refused(market, auction, language):
+    other = market.publish(is_rehearsal=True)
+    form = market.browser(market.alfa, language).get(f"/auctions/{other.id}/files/form.xlsx").content
+    page = market.browser(market.alfa).post(f"/auctions/{auction.id}/bid/", {"sheet": SimpleUploadedFile("f", form)})
+    assert f"This form is for {other}, and this auction is {auction}." in page.text
+
+
+@pytest.mark.parametrize(
+    ("title", "status"),
+    [
+        ("Clave de pizarra;acme  00227", 400),
+        ("Ticker: ACME SIM001", 400),
+        ("Ticker: ACME 00127", 200),
+        ("CP 01210", 200),
+    ],
+)
+def test_only_a_title_that_names_another_auction_stops_a_sheet(market, auction, title, status):
+    file = {"name": "a.csv", "content": base64.b64encode(f"{title}\nmonto;tasa\n10000;7\n".encode()).decode()}
+    assert market.api(market.desk).send("post", f"auctions/{auction.id}/sheet/", file).status_code == status
 
 
 def test_a_bad_sheet_names_its_cell_on_the_page_and_in_the_api(market, auction):

@@ -51,7 +51,8 @@ class Seat(NamedTuple):
 
 def entry_terms(auction: Auction | Seat) -> EntryTerms:
     indicative = None if auction.indicative_rate is None else units(auction.indicative_rate, 2)
-    return EntryTerms(titles_of(auction.target), titles_of(auction.maximum), bool(auction.reference), indicative)
+    target, maximum = titles_of(auction.target), titles_of(auction.maximum)
+    return EntryTerms(target, maximum, bool(auction.reference), indicative, auction.ticker)
 
 
 _remembered: dict[tuple[int, int], Seat] = {}

@@ -59,6 +59,7 @@ class EntryTerms:
     maximum_titles: int
     is_spread: bool
     indicative_bp: int | None = None
+    ticker: str = ""
 
 
 def titles_wanted(titles: int | None, percent: int | None, issue_titles: int) -> int:

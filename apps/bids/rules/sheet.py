@@ -25,6 +25,9 @@ _PLACEHOLDERS = {"", ".00", ",00", "$.00", "$", "%", "bps", "pb", "-", "$ -", "$
 _JOINED = re.compile(r"y ?/ ?o|and ?/ ?or|\b(?:y|o|and|or)\b")
 _TOTAL = re.compile(r"(?:gran |grand |sub ?|monto )?(?:total(?:es|s)?|sumas?|sum)\b(?P<rest>.*)")
 _FIGURE = re.compile(r"[0-9][0-9.,' ]{4,}|[0-9][.,][0-9]|[0-9] ?%")
+_NAMED_AUCTION = re.compile(
+    r"(?:ticker|clave de pizarra|bid form|formato de posturas)\W+([a-z][a-z0-9&]{1,6}) ([0-9]{5,}|sim[0-9]{3,})\b", re.I
+)
 T = TypeVar("T")
 
 
@@ -41,10 +44,21 @@ def read_sheet(data: bytes, *, limits: Limits, terms: EntryTerms | None = None) 
     if found is None:
         message = _("No header row was found. It needs a column for the amount or percent, and one for the rate.")
         raise Refusal("no_header", message)
+    if terms and terms.ticker:
+        _check_auction(found, terms.ticker)
     sheet = _Reader(found, read_header(found.header), terms).read()
     if len(sheet.offers) > limits.rows:
         raise too_many_rows(limits)
     return sheet
+
+
+def _check_auction(found: Found, ticker: str) -> None:
+    """Last week's form, or a linked issue's, would read well and bind its sender to the wrong security."""
+    for row in found.above:
+        for match in _NAMED_AUCTION.finditer(" ".join(" ".join(row)[:1000].split())):
+            if (named := f"{match[1]} {match[2]}".upper()) != ticker:
+                message = _("This form is for %(other)s, and this auction is %(ticker)s. Use this auction's form.")
+                raise Refusal("form_of_another_auction", message, other=named, ticker=ticker)
 
 
 class _Reader:

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
 
@@ -21,6 +21,7 @@ class Found:
     header: Row
     header_number: int
     rows: list[Row]
+    above: Sequence[Row] = ()
 
     def numbered(self) -> Iterator[tuple[int, Row]]:
         return enumerate(self.rows, self.header_number + 1)
@@ -53,11 +54,12 @@ def find_table(data: bytes, *, is_header: Callable[[Row], bool], limits: Limits)
 
 
 def _under_header(table: Table, is_header: Callable[[Row], bool], limits: Limits) -> Found | None:
-    rows = iter(table.rows)
+    rows, above = iter(table.rows), list[Row]()
     for number, row in enumerate(islice(rows, HEADER_WITHIN), 1):
         if is_header(row[:MOST_COLUMNS]):
             body = list(islice(rows, limits.rows + SPARE_ROWS))
             if any(map(any, rows)):
                 raise too_many_rows(limits)
-            return Found(table.name, row[:MOST_COLUMNS], number, body)
+            return Found(table.name, row[:MOST_COLUMNS], number, body, above)
+        above.append(row[:MOST_COLUMNS])
     return None
