@@ -39,7 +39,7 @@ def allocation_letter(user: User, auction: Auction) -> File:
         bidder=user.organisation.name,
         award=wording.award(position, result),
         sections=[(_("Result"), wording.headline(result)), (_("Dates"), terms.dates(auction)[1:])],
-        bids=results.awarded_bids(user, auction)[:MOST_ROWS],
+        bids=[] if position.is_top_up else results.awarded_bids(user, auction)[:MOST_ROWS],
         count=position.bids,
     )
 

@@ -48,9 +48,8 @@ def allocated(user: User, params: Params) -> Letter:
     result = results.decided(auction)
     if (position := results.position(user, auction)) is None:
         return about(auction, gettext("The titles were allocated."), wording.headline(result))
-    text = gettext("You were awarded titles.") if position.titles else gettext("None of your bids won.")
     facts = [*(wording.award(position, result) if position.titles else []), *wording.headline(result)]
-    return about(auction, text, facts, lambda: documents.allocation_letter(user, auction))
+    return about(auction, position.summary, facts, lambda: documents.allocation_letter(user, auction))
 
 
 @kind("void", _("%(ticker)s: the auction is void"))

@@ -13,7 +13,7 @@ from apps.core import keys, sandbox
 from apps.core.models import AuditEntry
 from apps.notifications.letters import letter_of
 from apps.participants.models import CreditUse
-from tests.market import MONDAY, TUESDAY, M, draft, key, refused
+from tests.market import MONDAY, TUESDAY, M, draft, key, pdf_text, refused
 
 
 @pytest.fixture
@@ -179,6 +179,34 @@ def test_the_issuer_declares_it_void_before_the_close_whatever_bids_arrive_meanw
         market.bid(market.beta, auction, draft(M))
     record = market.api(market.alfa).read(f"auctions/{auction.id}/record/")
     assert record["decision"]["ending"] == "declared" and holds(verify(record, receipt=receipt))
+    unsigned = {name: part for name, part in record.items() if name != "signature"}
     for change in ({"ending": "chosen"}, {"at": record["terms"]["published_at"]}):
-        forged = keys.sign(record | {"decision": record["decision"] | change})
+        forged = keys.sign(unsigned | {"decision": record["decision"] | change})
         assert [check.name for check in verify(forged) if check.faults] == ["decision"]
+
+
+def test_the_underwriter_is_told_what_it_takes_and_its_letter_holds_no_bid(market):
+    auction, page = market.open(), market.browser(market.coordinator)
+    market.bid(market.alfa, auction, draft(60 * M, "7.25", client="Canario"))
+    review.offer_top_up(by=market.coordinator, auction=market.close(auction), key=key())
+    market.decide(auction)
+    letter = letter_of(market.coordinator.notices.get(kind="allocated"))
+    assert dict(letter.facts)["Your award"] == dict(letter.facts)["Cash due"] == "$40,000,000.00" and letter.attachments
+    assert "As you offered" in page.get(f"/auctions/{auction.id}/result/").text
+    text = pdf_text(page.get(f"/auctions/{auction.id}/files/letter.pdf").content)
+    assert "forty million pesos" in text and "Canario" not in text
+    assert "Your award" not in dict(letter_of(market.issuer.notices.get(kind="allocated")).facts)
+
+
+@pytest.mark.parametrize("is_promised", [True, False])
+def test_bidders_see_the_book_without_names_only_if_it_was_promised(market, is_promised):
+    auction = market.open(discloses_book=is_promised)
+    market.bid(market.alfa, auction, draft(123_456_700, "6.83", client="Canario"), draft(M, "6.00"))
+    market.bid(market.beta, auction, draft(None, "6.50", percent=10))
+    market.strike(market.close(auction), 2, "Alfa no firmó")
+    market.decide(auction)
+    page = market.browser(market.beta).get(url := f"/auctions/{auction.id}/result/")
+    assert ("123,456,700" in page.text) == is_promised and "Canario" not in page.text and "Alfa" not in page.text
+    assert "123,456,700" not in market.browser(market.desk).get(url).text
+    rows = [(row.folio, row.is_own, row.is_struck, row.allocated) for row in page.context.get("disclosed", [])]
+    assert rows == [(2, False, True, None), (3, True, False, 10 * M), (1, False, False, 90 * M)] * is_promised

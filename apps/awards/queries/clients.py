@@ -12,7 +12,6 @@ from apps.awards.queries import results
 from apps.awards.rules.clients import Holding
 from apps.convocatorias.models import Auction, State
 from apps.convocatorias.queries import auctions
-from apps.core.money import titles_of
 from apps.participants.models import Organisation, Role, User
 
 
@@ -75,7 +74,7 @@ def settlement(user: User, auction: Auction) -> list[Payment]:
         named, pools, assigned = holdings_of(auction, winner.id)
         payments += [Payment(winner.name, holding) for holding in named + assigned]
         payments += [] if assigned else [Payment(winner.name, pool, winner.id in members) for pool in pools]
-    if (result := results.decided(auction)).top_up:
-        holding = Holding("", titles_of(result.top_up), result.price or Decimal(0), result.top_up_cash)
+    if taken := results.top_up(results.decided(auction)):
+        holding = Holding("", taken.titles, taken.price or Decimal(0), taken.cash)
         payments.append(Payment(auction.coordinator.name, holding, is_top_up=True))
     return payments

@@ -2,9 +2,11 @@
 
 from dataclasses import dataclass
 from decimal import Decimal
+from typing import Any, NamedTuple
 
-from django.db.models import Count, Max, Min, QuerySet, Sum
+from django.db.models import Count, F, Max, Min, QuerySet, Sum
 from django.http import Http404
+from django.utils.translation import gettext as _
 
 from apps.awards.models import Result
 from apps.awards.queries import books
@@ -12,25 +14,58 @@ from apps.awards.queries.books import Choice, Standing
 from apps.awards.rules.allocation import Allocation
 from apps.bids.models import Bid
 from apps.bids.queries import bids
+from apps.bids.rules.entry import Offer
 from apps.convocatorias.models import Auction
+from apps.convocatorias.queries import auctions
 from apps.core.models import ReferenceRate
-from apps.core.money import face_of
+from apps.core.money import face_of, titles_of
 from apps.participants.models import User
 
 
 @dataclass(frozen=True)
 class Position:
-    """What one bidder won. `price` is None unless it is the same for all its titles."""
+    """What one bidder won, or what the underwriter took to complete the issue.
+
+    `price` is None unless it is the same for all its titles.
+    """
 
     bids: int
     winning_bids: int
     titles: int
     cash: Decimal
     price: Decimal | None
+    is_top_up: bool = False
 
     @property
     def amount(self) -> Decimal:
         return face_of(self.titles)
+
+    @property
+    def summary(self) -> str:
+        if self.is_top_up:
+            return _("As you offered, you take the titles that the bids left uncovered.")
+        return _("You were awarded titles.") if self.titles else _("None of your bids won.")
+
+
+class Disclosed(NamedTuple):
+    """A row of the book that bidders are shown. It has no place for a name."""
+
+    folio: int
+    titles: int | None
+    percent: int | None
+    rate_bp: int
+    is_own: bool
+    is_struck: bool
+    won: int | None
+    price: Decimal | None
+
+    @property
+    def offer(self) -> Offer:
+        return Offer(self.titles, self.percent, self.rate_bp)
+
+    @property
+    def allocated(self) -> Decimal | None:
+        return face_of(self.won) if self.won else None
 
 
 def result(auction: Auction) -> Result | None:
@@ -58,8 +93,16 @@ def awarded_bids(user: User, auction: Auction) -> QuerySet[Bid]:
     return with_awards(bids.bids(user, auction))
 
 
+def top_up(found: Result) -> Position | None:
+    if not found.top_up:
+        return None
+    return Position(0, 0, titles_of(found.top_up), found.top_up_cash, found.price, is_top_up=True)
+
+
 def position(user: User, auction: Auction) -> Position | None:
-    """None before the decision, and for anyone who did not bid."""
+    """None before the decision, and for anyone who neither bid nor completed the issue."""
+    if auctions.is_coordinator(user, auction):
+        return top_up(found) if (found := result(auction)) else None
     if not (user.is_bidder and auction.is_decided):
         return None
     sums = bids.bids(user, auction).aggregate(
@@ -72,6 +115,12 @@ def position(user: User, auction: Auction) -> Position | None:
     )
     price = sums["low"] if sums["low"] == sums["high"] else None
     return Position(sums["sent"], sums["won"], int(sums["total"]), sums["cash"], price) if sums["sent"] else None
+
+
+def disclosed(user: User, auction: Auction) -> QuerySet[Bid, Any]:
+    """The fields of `Disclosed`, best rate first."""
+    rows = bids.nameless_book(user, auction).annotate(won=F("award__titles"), price=F("award__price"))
+    return rows.order_by("rate_bp", "folio")
 
 
 def replayed(found: Result, rows: QuerySet[Bid]) -> tuple[Standing, Allocation]:

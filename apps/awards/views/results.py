@@ -18,6 +18,7 @@ from apps.convocatorias.queries import auctions
 from apps.convocatorias.views import frame
 from apps.core.downloads import respond
 from apps.core.money import titles_of
+from apps.core.pages import page_of
 from apps.participants.access import caller
 from apps.participants.models import PARTIES
 
@@ -36,6 +37,9 @@ def result(request: HttpRequest, auction_id: int) -> HttpResponse:
             "stakes": standing.stakes(allocation),
             "curve": charts.demand_curve(rungs, allocation, amount),
         }
+    elif bids.sees_nameless_book(user, auction):
+        page = page_of(request, results.disclosed(user, auction), 100)
+        sealed = {"page": page, "disclosed": [results.Disclosed(**row) for row in page]}
     return frame.page(
         request,
         auction,

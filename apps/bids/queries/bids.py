@@ -1,5 +1,6 @@
 """The one way to a bid or a receipt."""
 
+from typing import Any
 from uuid import UUID
 
 from django.db.models import Exists, OuterRef, Q, QuerySet
@@ -28,6 +29,18 @@ def look_at_book(user: User, auction: Auction) -> None:
 def book(user: User, auction: Auction) -> QuerySet[Bid]:
     look_at_book(user, auction)
     return Bid.objects.filter(auction=auction)
+
+
+def sees_nameless_book(user: User, auction: Auction) -> bool:
+    return user.is_bidder and auction.is_decided and auction.discloses_book
+
+
+def nameless_book(user: User, auction: Auction) -> QuerySet[Bid, Any]:
+    """The figures that a bidder's copy of the record discloses, and nothing more."""
+    if not sees_nameless_book(user, auction):
+        raise Http404
+    marks = {"is_own": Q(organisation_id=user.organisation_id), "is_struck": Q(strike__isnull=False)}
+    return Bid.objects.filter(auction=auction).values("folio", "titles", "percent", "rate_bp", **marks)
 
 
 def bids(user: User, auction: Auction) -> QuerySet[Bid]:
