@@ -7,6 +7,7 @@ def convocatoria(auction: Auction) -> downloads.File:
     context = {
         "auction": auction,
         "sections": wording.sections(auction, as_published=True),
+        "taking_part": wording.taking_part(),
         "moved": wording.dates(auction) if auction.round else None,
     }
     return downloads.named(f"convocatoria {auction}", "pdf", pdf.render("pdf/convocatoria.html", context))

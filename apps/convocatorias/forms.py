@@ -140,3 +140,7 @@ class ReferenceForm(forms.Form):
     reference = forms.ChoiceField(label=_("Reference"), choices=Reference.choices)
     day = DayField(label=_("Day"))
     rate = RateField(label=_("Rate (%)"))
+
+
+class DeskContactForm(forms.Form):
+    contact = forms.CharField(label=_("Phones and e-mail"), max_length=200)

@@ -277,3 +277,10 @@ class Suspension(models.Model):
     class Meta:
         constraints = [models.UniqueConstraint(name="one_suspension_per_round", fields=["auction", "round"])]
         triggers = append_only()
+
+
+class DeskContact(models.Model):
+    """One row: how a participant reaches the control desk."""
+
+    id = models.BooleanField(primary_key=True, default=True)
+    text = models.CharField(max_length=200)

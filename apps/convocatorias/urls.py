@@ -1,6 +1,6 @@
 from django.urls import path
 
-from apps.convocatorias.views import drafts, frame, market, programmes, running
+from apps.convocatorias.views import bases, desk, drafts, frame, market, programmes, running
 
 urlpatterns = [
     path("live/", frame.board_stream, name="board-stream"),
@@ -21,6 +21,8 @@ urlpatterns = [
     path("programmes/new/", programmes.edit, name="new-programme"),
     path("programmes/<int:programme_id>/edit/", programmes.edit, name="edit-programme"),
     path("programmes/<int:programme_id>/syndicate/", programmes.syndicate, name="syndicate"),
+    path("bases/", bases.bases, name="bases"),
+    path("desk/contact/", desk.contact, name="desk-contact"),
     path("calendar/", market.calendar, name="calendar"),
     path("reference-rates/", market.references, name="references"),
     path("reference-rates/upload/", market.upload_references, name="upload-references"),

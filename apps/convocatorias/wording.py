@@ -8,6 +8,7 @@ from django.utils.translation import gettext as _
 
 from apps.convocatorias.models import Auction, Basis, Mode, Tie
 from apps.convocatorias.queries import auctions, terms
+from apps.convocatorias.queries.desk import contact
 from apps.convocatorias.rules.schedule import Schedule
 from apps.core.models import Reference
 from apps.core.signing import Document
@@ -36,7 +37,21 @@ def rate_heading(auction: Auction) -> str:
 
 
 def desk() -> Facts:
-    return [(_("Control desk"), settings.DESK_CONTACT)] if settings.DESK_CONTACT else []
+    return [(_("Control desk"), found)] if (found := contact()) else []
+
+
+def taking_part() -> Facts:
+    """The same for every auction."""
+    buyers = _(
+        "Mexican and foreign individuals and companies, and institutions such as insurers, investment funds and "
+        "pension funds, as far as the laws that govern them allow."
+    )
+    return [
+        (_("Who may buy"), buyers),
+        (_("Through whom"), _("A syndicate member, or directly, with an invitation and a credit line.")),
+        (_("Where to bid"), settings.SITE_URL),
+        *desk(),
+    ]
 
 
 def needs_line(auction: Auction) -> str:

@@ -39,6 +39,7 @@ BROKERAGE = Firm(
     },
 )
 USERNAMES = [username for firm in (*FIRMS, BROKERAGE) for username in firm.accounts]
+DESK_CONTACT = "55 0000 0000 · mesa@demo.example"
 CREDIT_LINES = {"AFORE": 900_000_000, "IGUANA": 2_000_000_000}
 
 # The first two have no credit limit, and are left to whoever tries the demo.

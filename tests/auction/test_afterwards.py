@@ -97,8 +97,12 @@ def test_an_exported_book_allocates_to_the_same_result_offline(market, auction, 
 @pytest.mark.parametrize(
     ("user", "name", "words"),
     [
-        ("alfa", "convocatoria", ["one hundred million pesos", "153/1", "6 Apr 2027, 12:00–14:00"]),
-        ("alfa", "form", ["Bid form", "Nominal amount"]),
+        (
+            "alfa",
+            "convocatoria",
+            ["one hundred million pesos", "153/1", "6 Apr 2027, 12:00–14:00", "Who may buy", "/bases/"],
+        ),
+        ("alfa", "form", ["Nominal amount", "Participant", "undertakes irrevocably to buy from Lead Ficticia"]),
         ("beta", "letter", ["$40,000,000.00", "$39,768,000.00", "Sin firma"]),
         ("issuer", "book", ["Cumulative demand curve", "=Fondo()", "Cut-off 7.50"]),
         ("issuer", "result-notice", ["7.34%", "1.40×"]),

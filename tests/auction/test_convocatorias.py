@@ -187,3 +187,26 @@ def test_an_open_outage_holds_the_decision(market):
     market.outage(auction)
     with refused("outage_open"):
         market.decide(auction)
+
+
+def test_a_missing_desk_contact_is_flagged_until_the_desk_sets_it(market, settings):
+    auction, desk, flag = market.draft(), market.browser(market.desk), "has nobody to call"
+    pages = [(market.browser(market.issuer), f"/auctions/{auction.id}/terms/"), (desk, "/"), (desk, "/desk/")]
+    assert all(flag in page.get(url).text for page, url in pages)
+    settings.DESK_CONTACT = "55 1111 1111"
+    assert market.api(market.alfa).read("desk-contact/") == {"contact": "55 1111 1111"}
+    assert market.api(market.alfa).send("put", "desk-contact/", {"contact": "55 6666 6666"}).status_code == 403
+    assert "Give a phone number" in desk.post("/desk/contact/", {"contact": "--"}).text
+    assert desk.post("/desk/contact/", {"contact": "55 0000 0000"}).status_code == 302
+    assert not any(flag in page.get(url).text for page, url in pages)
+    market.publish(auction)
+    assert all("55 0000 0000" in market.browser().get(url).text for url in ("/bases/", f"/public/{auction.id}/"))
+
+
+def test_the_issuer_is_reminded_of_emisnet_until_the_day_that_it_is_due_ends(market):
+    auction, page, reminder = market.draft(), market.browser(market.issuer), "with Emisnet by 5 Apr 2027, 11:30"
+    assert reminder in page.post(f"/auctions/{auction.id}/publish/", {"key": "k"}, follow=True).text
+    assert "Emisnet" not in market.browser(market.alfa).get(url := f"/auctions/{auction.id}/terms/").text
+    assert "Emisnet" not in page.get(f"/auctions/{market.publish(is_rehearsal=True).id}/terms/").text
+    market.open(auction)
+    assert "Emisnet" not in market.browser(market.issuer).get(url).text

@@ -11,7 +11,8 @@ from apps.awards.queries import clients
 from apps.convocatorias.models import LIVE, Auction, Happening, State
 from apps.convocatorias.queries import auctions
 from apps.convocatorias.queries.outages import held_until
-from apps.convocatorias.rules.schedule import TO_TELL_OF_AN_OUTAGE, notice_deadline
+from apps.convocatorias.queries.terms import publish_by
+from apps.convocatorias.rules.schedule import TO_TELL_OF_AN_OUTAGE
 from apps.core import clock
 from apps.core.calendar import at, end_of
 from apps.core.queries import bank_calendar
@@ -100,7 +101,7 @@ def duties(auction: Auction, now: datetime) -> list[Duty]:
 def _before(auction: Auction, now: datetime) -> Iterator[Duty]:
     calendar, issue_date = bank_calendar(), date.fromisoformat(auction.terms["issue_date"])
     issuer = frozenset([auction.issuer_id])
-    yield Duty("publication", Role.ISSUER, issuer, notice_deadline(issue_date, calendar), auction.published_at, now)
+    yield Duty("publication", Role.ISSUER, issuer, publish_by([auction]), auction.published_at, now)
     sent = delivered_at(f"{auction.id}:codes")
     yield Duty(
         "codes", Role.DESK, frozenset(), end_of(calendar.shift(issue_date, -1)), sent, now, warning=timedelta(days=1)

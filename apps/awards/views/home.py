@@ -8,7 +8,7 @@ from django.utils.translation import gettext as _
 
 from apps.awards.queries import checklist
 from apps.convocatorias.models import LIVE, Programme, State
-from apps.convocatorias.queries import auctions
+from apps.convocatorias.queries import auctions, desk
 from apps.convocatorias.views import frame
 from apps.core import clock
 from apps.core.models import ReferenceRate
@@ -68,6 +68,7 @@ def home(request: HttpRequest) -> HttpResponse:
         "owed": checklist.owed(user),
         "credit": own_credit(user),
         "steps": _setup_steps() if user.role == Role.OPERATOR else [],
+        "desk_contact": desk.contact,
         "undelivered": undelivered() if user.is_desk else 0,
         "no_mail": user.role == Role.OPERATOR and not settings.MAIL_IS_SET_UP,
     }

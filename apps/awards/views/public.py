@@ -48,6 +48,7 @@ def auction(request: HttpRequest, auction_id: int) -> HttpResponse:
     context = {
         **frame.standing(found, clock.now()),
         "sections": terms.sections(found),
+        "taking_part": terms.taking_part(),
         "result": result,
         "headline": wording.headline(result) if result else [],
         "details": wording.details(result) if result else [],

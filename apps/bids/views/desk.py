@@ -17,6 +17,7 @@ from apps.bids.services.intake import Origin
 from apps.bids.views import review
 from apps.convocatorias.models import Auction
 from apps.convocatorias.queries import auctions
+from apps.convocatorias.queries.desk import contact
 from apps.convocatorias.views import frame
 from apps.core import clock
 from apps.core.downloads import File
@@ -30,7 +31,7 @@ from apps.participants.models import DESK_STAFF
 def index(request: HttpRequest) -> HttpResponse:
     now = clock.now()
     rows = [frame.standing(auction, now) for auction in queries.taking_bids(viewer(request, *DESK_STAFF))]
-    return render(request, "bids/desk_index.html", {"rows": rows, "now": now})
+    return render(request, "bids/desk_index.html", {"rows": rows, "now": now, "desk_contact": contact()})
 
 
 def screen(request: HttpRequest, auction_id: int) -> HttpResponse:

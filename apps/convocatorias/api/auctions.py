@@ -83,7 +83,7 @@ class Link(APIView):
 class Publication(APIView):
     @extend_schema(request=None, responses=s.Auction, parameters=[KEY])
     def post(self, request: Request, auction_id: int) -> Response:
-        """Publishes the draft and any linked to it. It cannot change afterwards."""
+        """Publishes the draft and any linked to it. It cannot change afterwards. File its PDF with Emisnet too."""
         publication.publish(by=caller(request), auction=_as_party(request, auction_id), key=key_of(request))
         return _shown(request, auction_id)
 

@@ -151,3 +151,7 @@ class ReferenceRate(Input):
     reference = s.ChoiceField(Reference.choices)
     day = Day()
     rate = Figure()
+
+
+class DeskContact(Input):
+    contact = s.CharField(max_length=200)

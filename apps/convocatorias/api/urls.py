@@ -1,6 +1,6 @@
 from django.urls import path
 
-from apps.convocatorias.api import auctions, market, programmes
+from apps.convocatorias.api import auctions, desk, market, programmes
 
 ONE = "auctions/<int:auction_id>/"
 urlpatterns = [
@@ -18,6 +18,7 @@ urlpatterns = [
     path("programmes/", programmes.Programmes.as_view(), name="programmes"),
     path("programmes/<int:programme_id>/", programmes.Programme.as_view(), name="programme"),
     path("programmes/<int:programme_id>/syndicate/", programmes.Syndicate.as_view(), name="syndicate"),
+    path("desk-contact/", desk.DeskContact.as_view(), name="desk-contact"),
     path("calendar/", market.Calendar.as_view(), name="calendar"),
     path("reference-rates/", market.ReferenceRates.as_view(), name="references"),
     path("reference-rates/sheet/", market.ReferenceSheet.as_view(), name="upload-references"),

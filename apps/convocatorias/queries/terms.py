@@ -1,7 +1,7 @@
 """The terms as one versioned document, and what stands in the way of publishing them."""
 
 from collections.abc import Iterator
-from datetime import datetime
+from datetime import date, datetime
 
 from apps.convocatorias.models import Auction
 from apps.convocatorias.queries import programmes
@@ -64,6 +64,18 @@ def document(auction: Auction, group: list[Auction], *, number: int | None, issu
 def version(group: list[Auction]) -> str:
     """Changes whenever the preview of these drafts would."""
     return digest([document(draft, group, number=None, issue_number=None) for draft in group])
+
+
+def publish_by(group: list[Auction]) -> datetime:
+    """By the dates as they were published, whatever suspension came later."""
+    first = min(date.fromisoformat(one.terms["issue_date"]) if one.terms else one.issue_date for one in group)
+    return schedule.notice_deadline(first, bank_calendar())
+
+
+def emisnet_reminder(auction: Auction, now: datetime) -> datetime | None:
+    """When it is due on Emisnet, until the end of that day."""
+    due = publish_by([auction])
+    return due if auction.is_live and not auction.is_rehearsal and day_of(now) <= day_of(due) else None
 
 
 def obstacles(group: list[Auction], *, now: datetime) -> list[Problem]:

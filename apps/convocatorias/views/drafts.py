@@ -13,7 +13,7 @@ from apps.convocatorias import forms, wording
 from apps.convocatorias.models import State
 from apps.convocatorias.queries import auctions, lines, programmes
 from apps.convocatorias.queries import terms as terms_queries
-from apps.convocatorias.rules.schedule import earliest_issue_date, notice_deadline
+from apps.convocatorias.rules.schedule import earliest_issue_date
 from apps.convocatorias.services import drafts, publication
 from apps.convocatorias.views import frame
 from apps.core import clock
@@ -59,7 +59,14 @@ def edit(request: HttpRequest, auction_id: int | None = None) -> HttpResponse:
 def terms(request: HttpRequest, auction_id: int) -> HttpResponse:
     auction = auctions.auction(caller(request), auction_id)
     if auction.state != State.DRAFT:
-        return frame.page(request, auction, "convocatorias/terms.html", sections=wording.sections(auction))
+        return frame.page(
+            request,
+            auction,
+            "convocatorias/terms.html",
+            sections=wording.sections(auction),
+            taking_part=wording.taking_part(),
+            file_by=terms_queries.emisnet_reminder(auction, clock.now()),
+        )
     group = auctions.group(auction)
     return frame.page(
         request,
@@ -67,7 +74,7 @@ def terms(request: HttpRequest, auction_id: int) -> HttpResponse:
         "convocatorias/preview.html",
         previews=[(one, wording.sections(one)) for one in group],
         obstacles=[problem.detail(_) for problem in terms_queries.obstacles(group, now=clock.now())],
-        publish_by=notice_deadline(min(one.issue_date for one in group), bank_calendar()),
+        publish_by=terms_queries.publish_by(group),
         invited=[*auction.programme.syndicate.all(), *(row.organisation for row in auction.invitees.all())],
         lacking=lines.lacking(caller(request), auction),
         version=terms_queries.version(group),

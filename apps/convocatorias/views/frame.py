@@ -3,7 +3,6 @@
 from datetime import datetime
 from typing import Any
 
-from django.conf import settings
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
@@ -13,7 +12,7 @@ from apps.awards.queries.clients import sees_settlement
 from apps.bids.queries.bids import sees_book
 from apps.convocatorias import topics, wording
 from apps.convocatorias.models import Auction, State
-from apps.convocatorias.queries import auctions, outages
+from apps.convocatorias.queries import auctions, desk, outages
 from apps.core import clock
 from apps.notifications import live
 from apps.participants.access import caller
@@ -57,7 +56,7 @@ def page(request: HttpRequest, auction: Auction, template: str, status: int = 20
         "tabs": _tabs(user, auction),
         "linked": auctions.linked(user, auction),
         "outage": outages.latest(auction),
-        "desk_contact": settings.DESK_CONTACT,
+        "desk_contact": desk.contact,
         "is_issuer": auctions.is_issuer(user, auction),
         "is_coordinator": auctions.is_coordinator(user, auction),
         "rate_kind": wording.rate_kind(auction),

@@ -12,7 +12,8 @@ from django.db.models import F
 
 from apps.bids.queries import seats
 from apps.convocatorias.models import Auction, State
-from apps.convocatorias.services import programmes
+from apps.convocatorias.queries.desk import contact
+from apps.convocatorias.services import desk, programmes
 from apps.core import clock, sandbox
 from apps.core.models import Reference
 from apps.core.signing import Document
@@ -41,6 +42,8 @@ def ensure_demo(known: Document) -> Document:
     if not Organisation.objects.filter(code=cast.BROKERAGE.code).exists():
         # Or from before there was a brokerage.
         brokerage.establish()
+    if not contact():
+        desk.set_contact(by=stage.user("operador"), contact=cast.DESK_CONTACT)
     issuer = known.get("issuer", {})
     if not ApiToken.objects.filter(digest=token_digest(issuer.get("token", ""))).exists():
         known = _credentials()
