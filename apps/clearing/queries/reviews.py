@@ -24,6 +24,10 @@ def review(user: User, review_id: int) -> Review:
     return get_object_or_404(reviews(user), id=review_id)
 
 
+def open_at(user: User, now: datetime) -> QuerySet[Review]:
+    return reviews(user).filter(deadline__gt=now).order_by("deadline")
+
+
 def _seen(user: User, prefix: str = "") -> Q:
     if user.role in SUPERVISORS:
         return Q()

@@ -7,7 +7,7 @@ from decimal import Decimal
 from apps.core.money import pesos
 from apps.core.refusals import Conflict
 from apps.core.refusals import translatable as _
-from apps.exchange.limits import Limits
+from apps.exchange.rules.limits import Limits
 
 TO_ASK, TO_ADMIT, TO_RULE = (timedelta(minutes=minutes) for minutes in (15, 20, 60))
 

@@ -26,8 +26,7 @@ from apps.participants.models import Role
 class Securities(APIView):
     @lists(s.Security)
     def get(self, request: Request) -> Response:
-        viewer(request, *VIEWERS)
-        return listed(request, models.Security.objects.all(), s.Security)
+        return listed(request, queries.register(caller(request)), s.Security)
 
 
 class Accounts(APIView):

@@ -76,6 +76,13 @@ def reservations(user: User) -> QuerySet[Reservation]:
     )
 
 
+def register(user: User) -> QuerySet[Security]:
+    """Every security, ended or not."""
+    if user.role not in VIEWERS:
+        raise Http404
+    return Security.objects.all()
+
+
 def securities() -> QuerySet[Security]:
     return Security.objects.filter(ended_on=None)
 

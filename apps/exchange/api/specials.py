@@ -68,7 +68,7 @@ class SpecialTrade(s.Serializer):
 
 def _answer(request: Request, special_id: int, status: int) -> Response:
     """202 means that it is stored, and the engine has yet to act."""
-    command_id = models.Special.objects.get(id=special_id).command_id
+    command_id = queries.command_of(caller(request), special_id)
     status = status if command_id is None or is_answered(command_id) else 202
     row = queries.specials(caller(request)).get(id=special_id)
     return Response(SpecialTrade(row, context={"today": clock.today()}).data, status=status)

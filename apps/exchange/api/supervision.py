@@ -1,3 +1,5 @@
+from collections.abc import Callable
+
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404
 from drf_spectacular.utils import OpenApiParameter, extend_schema
@@ -6,17 +8,17 @@ from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from apps.core import clock, downloads
-from apps.core.rest.fields import Reason
+from apps.core.rest.fields import Input, Reason
 from apps.core.rest.lists import filters, listed, lists
 from apps.core.rest.schema import FILE_OR_JSON, KEY, commits, key_of
 from apps.exchange import documents
 from apps.exchange.api import supervision_serializers as s
 from apps.exchange.api.serializers import Listing, Order
-from apps.exchange.limits import Limits
 from apps.exchange.queries import market
 from apps.exchange.queries import supervision as queries
 from apps.exchange.queries.market import WATCHERS
 from apps.exchange.queries.orders import is_answered
+from apps.exchange.rules.limits import Limits
 from apps.exchange.services import certificates, supervision, suspensions
 from apps.participants.access import caller, viewer
 from apps.participants.models import Role, User
@@ -45,31 +47,23 @@ class Lift(APIView):
         return Response(s.SuspensionRecord(queries.suspension(user, suspension_id)).data)
 
 
-def _book(request: Request, listing_id: int, command_id: int) -> Response:
-    status = 200 if is_answered(command_id) else 202
-    return Response(Listing(market.listing(caller(request), listing_id)).data, status=status)
+def _on_book(request: Request, listing_id: int, kind: type[Input], service: Callable[..., int]) -> Response:
+    user = _operator(request)
+    listing, data = market.listing(user, listing_id), kind.read(request.data)
+    status = 200 if is_answered(service(by=user, listing=listing, key=key_of(request), **data)) else 202
+    return Response(Listing(market.listing(user, listing_id)).data, status=status)
 
 
 class CallAuction(APIView):
     @extend_schema(request=s.Call, responses={200: Listing, 202: Listing}, parameters=[KEY])
     def post(self, request: Request, listing_id: int) -> Response:
-        listing, data = market.listing(_operator(request), listing_id), s.Call.read(request.data)
-        return _book(
-            request,
-            listing.id,
-            supervision.call_auction(by=caller(request), listing=listing, key=key_of(request), **data),
-        )
+        return _on_book(request, listing_id, s.Call, supervision.call_auction)
 
 
 class VoidAuction(APIView):
     @extend_schema(request=Reason, responses={200: Listing, 202: Listing}, parameters=[KEY])
     def post(self, request: Request, listing_id: int) -> Response:
-        listing, data = market.listing(_operator(request), listing_id), Reason.read(request.data)
-        return _book(
-            request,
-            listing.id,
-            supervision.void_auction(by=caller(request), listing=listing, key=key_of(request), **data),
-        )
+        return _on_book(request, listing_id, Reason, supervision.void_auction)
 
 
 class MemberOrders(APIView):

@@ -4,7 +4,7 @@ from apps.core.rest.fields import Day, Figure, Id, Input, Reason, row_of
 from apps.custody.api.serializers import symbol
 from apps.exchange import models
 from apps.exchange.api.serializers import Price
-from apps.exchange.limits import Limits
+from apps.exchange.rules.limits import Limits
 from apps.participants.models import Organisation
 
 

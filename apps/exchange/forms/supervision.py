@@ -7,8 +7,8 @@ from django.utils.translation import gettext_lazy as _
 
 from apps.core.forms import AmountField, DayField, HourField, KeyedForm, PriceField, ReasonForm
 from apps.core.templatetags.figures import whole
-from apps.exchange.limits import Limits
 from apps.exchange.models import Kind, Listing
+from apps.exchange.rules.limits import Limits
 from apps.exchange.wording import LIMITS
 
 

@@ -7,13 +7,18 @@ from django.db.models import QuerySet
 from django.http import Http404
 
 from apps.core import audit
-from apps.exchange.models import Partition, Snapshot
+from apps.exchange.models import Partition, SetAside, Snapshot
 from apps.exchange.queries.market import SUPERVISORS
 from apps.participants.models import User
 
 
 def days(partition: Partition) -> QuerySet[Snapshot, date | None]:
     return partition.snapshots.exclude(day=None).order_by("-day").values_list("day", flat=True)
+
+
+def set_aside(user: User) -> QuerySet[SetAside]:
+    rows = SetAside.objects.select_related("partition__venue").order_by("-id")
+    return rows if user.role in SUPERVISORS else rows.none()
 
 
 def export(user: User, partition: Partition, day: date) -> Iterator[str]:

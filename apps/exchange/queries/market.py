@@ -15,8 +15,8 @@ from apps.custody.queries import notes
 from apps.custody.queries.notes import Pricing
 from apps.exchange import rules
 from apps.exchange.engine.parameters import Rules
-from apps.exchange.limits import Limits
 from apps.exchange.models import Kind, Listing, Membership, Minute, Trade, Venue
+from apps.exchange.rules.limits import Limits
 from apps.participants.models import SUPERVISORS, Organisation, Role, User
 
 WATCHERS = (Role.TRADER, *SUPERVISORS)

@@ -34,6 +34,15 @@ def special(user: User, special_id: int, kinds: tuple[str, ...]) -> Special:
     return get_object_or_404(specials(user, kinds), id=special_id)
 
 
+def command_of(user: User, special_id: int) -> int | None:
+    """None until it is sent to the engine."""
+    return specials(user).values_list("command_id", flat=True).get(id=special_id)
+
+
+def awaiting_the_exchange(user: User) -> QuerySet[Special]:
+    return specials(user, (SpecialKind.REGISTRATION,)).filter(command_id=None, is_declined=False)
+
+
 def state(row: Any, today: date) -> SpecialState:
     """Of a row that `specials` gave. A block is on offer for its day, and a registration until it is answered."""
     if row.command_id:

@@ -64,6 +64,12 @@ def special_hours(user: User) -> QuerySet[SpecialHours]:
     return SpecialHours.objects.filter(venue__in=market.venues(user).values("id")).select_related("venue")
 
 
+def hours_ahead(user: User, today: date) -> QuerySet[SpecialHours]:
+    """Those that stand, from today on."""
+    rows = special_hours(user).filter(day__gte=today).order_by("venue_id", "day", "kind", "-id")
+    return rows.distinct("venue_id", "day", "kind")
+
+
 def membership(user: User, venue_id: int, organisation_id: int) -> Membership:
     rows = market.venue(user, venue_id).memberships.select_related("organisation")
     return get_object_or_404(rows if user.role in SUPERVISORS else rows.none(), organisation_id=organisation_id)

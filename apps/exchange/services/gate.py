@@ -8,9 +8,9 @@ from apps.core import clock, hot
 from apps.core.calendar import day_of
 from apps.core.refusals import Conflict, Forbidden, Refusal
 from apps.core.refusals import translatable as _
-from apps.exchange.limits import Limits, check_filters
 from apps.exchange.models import Listing, Membership
 from apps.exchange.queries import market, supervision
+from apps.exchange.rules.limits import Limits, check_filters
 from apps.exchange.services import inbox
 from apps.participants.models import User
 

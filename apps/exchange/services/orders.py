@@ -16,9 +16,9 @@ from apps.core.refusals import Conflict
 from apps.core.refusals import translatable as _
 from apps.exchange.engine import admission, commands
 from apps.exchange.engine.parameters import Rules
-from apps.exchange.limits import Limits
 from apps.exchange.models import Listing, Membership, Order
 from apps.exchange.queries import market
+from apps.exchange.rules.limits import Limits
 from apps.exchange.services import gate, inbox
 from apps.participants.access import require
 from apps.participants.models import Role, User

@@ -13,10 +13,11 @@ from apps.core.money import rate_text
 from apps.core.queries import bank_calendar
 from apps.core.refusals import Conflict, Refusal
 from apps.core.refusals import translatable as _
-from apps.exchange import letters, limits, rules, topics
+from apps.exchange import letters, rules, topics
 from apps.exchange.engine import commands
 from apps.exchange.models import Listing, Membership, Order, SpecialHours, Venue
 from apps.exchange.queries import market, supervision
+from apps.exchange.rules import limits
 from apps.exchange.services import inbox, listings, schedule
 from apps.notifications import live
 from apps.notifications.services import notify

@@ -1,6 +1,7 @@
 """The operator's set-up of venues, instruments and members."""
 
 import re
+from collections.abc import Mapping
 from datetime import date, datetime, timedelta
 from decimal import Decimal
 from typing import Any
@@ -17,7 +18,7 @@ from apps.exchange.engine import commands
 from apps.exchange.models import Listing, Membership, Venue
 from apps.exchange.queries.market import rules_of
 from apps.exchange.rules import Hours
-from apps.exchange.services import inbox, listings, schedule, suspensions
+from apps.exchange.services import inbox, listings, schedule, supervision, suspensions
 from apps.participants.access import require
 from apps.participants.models import Organisation, Role, User
 
@@ -50,6 +51,7 @@ def save_venue(
     parameters: dict[str, Any],
     partitions: int = 1,
     venue: Venue | None = None,
+    limits: Mapping[str, Decimal | None] | None = None,
 ) -> Venue:
     """Partitions can be added, and new listings then go to the emptiest. A listing never moves."""
     require(by.role == Role.OPERATOR)
@@ -77,6 +79,8 @@ def save_venue(
     for listing in saved.listings.filter(is_delisted=False):
         _configure(listing)
     audit.record(by, audit.Action.VENUE_SAVED, saved, **hours._asdict(), **parameters)
+    if limits is not None:
+        supervision.set_limits(by=by, target=saved, given=limits)
     return saved
 
 

@@ -8,7 +8,7 @@ from apps.core import clock, downloads
 from apps.core.calendar import day_of
 from apps.core.pages import page_of
 from apps.exchange import documents
-from apps.exchange.models import Scope, SpecialKind
+from apps.exchange.models import Scope
 from apps.exchange.queries import health, market, specials
 from apps.exchange.queries import supervision as queries
 from apps.exchange.queries.market import SUPERVISORS, Board
@@ -19,8 +19,7 @@ from apps.placements import queries as placements
 def console(request: HttpRequest) -> HttpResponse:
     user, now = viewer(request, *SUPERVISORS), clock.now()
     standing, today = list(queries.suspensions(user).filter(lifted_at=None)), day_of(now)
-    ahead = queries.special_hours(user).filter(day__gte=today).order_by("venue_id", "day", "kind", "-id")
-    hours = list(ahead.distinct("venue_id", "day", "kind"))
+    hours = list(queries.hours_ahead(user, today))
     rows = [
         {
             "venue": venue,
@@ -36,10 +35,8 @@ def console(request: HttpRequest) -> HttpResponse:
         "rows": rows,
         "suspensions": standing,
         "held_back": {one.security_id for one in standing},
-        "reviews": reviews.reviews(user).filter(deadline__gt=now).order_by("deadline"),
-        "registrations": specials.specials(user, (SpecialKind.REGISTRATION,)).filter(
-            command_id=None, is_declined=False
-        ),
+        "reviews": reviews.open_at(user, now),
+        "registrations": specials.awaiting_the_exchange(user),
         "placements": placements.placements(user).filter(state="filed"),
         "flags": queries.current_flags(user, today),
         "is_unattended": bool(health.unattended()),

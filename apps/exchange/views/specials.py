@@ -20,7 +20,7 @@ from apps.core.money import pesos
 from apps.core.pages import page_of
 from apps.core.templatetags.figures import rate
 from apps.exchange.forms import specials as forms
-from apps.exchange.models import Kind, Listing, Special, SpecialKind
+from apps.exchange.models import Kind, Listing, SpecialKind
 from apps.exchange.queries import market
 from apps.exchange.queries import specials as queries
 from apps.exchange.queries.specials import BLOCKS, CROSSES
@@ -60,7 +60,7 @@ def _new(
     request: HttpRequest, form: django_forms.Form, kind: SpecialKind, file: Callable[[Data], int], **more: Any
 ) -> HttpResponse:
     def send(data: Data) -> None:
-        wait_for(request, Special.objects.get(id=file(data)).command_id)
+        wait_for(request, queries.command_of(caller(request), file(data)))
 
     form.initial["listing"] = request.GET.get("listing")
     more.setdefault("review", lambda data: _worth(data["listing"], data["qty"], data["price"]))
@@ -110,7 +110,7 @@ def _answer(request: HttpRequest, special_id: int, kinds: tuple[str, ...], back:
 
     def answer(key: str) -> None:
         specials.answer(by=user, special=row, is_accepted=is_accepted, key=key)
-        wait_for(request, Special.objects.get(id=row.id).command_id)
+        wait_for(request, queries.command_of(user, row.id))
 
     return press(request, answer, reverse(back))
 

@@ -14,10 +14,10 @@ from apps.core import clock
 from apps.core.acting import Data, act, press
 from apps.core.forms import ReasonForm, offering, posted
 from apps.exchange.forms import supervision as forms
-from apps.exchange.limits import Limits
 from apps.exchange.models import Listing, Membership, Order, Scope, Venue
 from apps.exchange.queries import market
 from apps.exchange.queries import supervision as queries
+from apps.exchange.rules.limits import Limits
 from apps.exchange.services import certificates, supervision, suspensions
 from apps.exchange.views.answers import wait_for
 from apps.participants.access import caller, viewer

@@ -15,11 +15,10 @@ from apps.core.forms import posted, showing_refusals
 from apps.core.pages import form_page
 from apps.exchange import rules
 from apps.exchange.forms import setup as forms
-from apps.exchange.limits import USUAL_FILTERS
-from apps.exchange.models import SetAside
 from apps.exchange.queries import health, journal, market
 from apps.exchange.queries.market import SUPERVISORS, Board
-from apps.exchange.services import supervision, venues
+from apps.exchange.rules.limits import USUAL_FILTERS
+from apps.exchange.services import venues
 from apps.exchange.views.answers import wait_for
 from apps.participants.access import viewer
 from apps.participants.models import Role
@@ -36,7 +35,7 @@ def index(request: HttpRequest) -> HttpResponse:
         }
         for venue in market.venues(user)
     ]
-    set_aside = SetAside.objects.select_related("partition__venue").order_by("-id")[:10]
+    set_aside = journal.set_aside(user)[:10]
     return render(request, "exchange/venues.html", {"rows": rows, "set_aside": set_aside, "now": clock.now()})
 
 
@@ -53,9 +52,8 @@ def edit_venue(request: HttpRequest, venue_id: int | None = None) -> HttpRespons
     if form.is_valid():
         with showing_refusals(form):
             named = {name: form.cleaned_data[name] for name in ("code", "name", "partitions")}
-            saved = venues.save_venue(by=user, venue=venue, hours=form.hours(), parameters=form.parameters(), **named)
-            if venue is None:
-                supervision.set_limits(by=user, target=saved, given=USUAL_FILTERS)
+            named["limits"] = None if venue else USUAL_FILTERS
+            venues.save_venue(by=user, venue=venue, hours=form.hours(), parameters=form.parameters(), **named)
             return redirect("venues")
     return _page(request, form, venue.name if venue else _("New venue"))
 

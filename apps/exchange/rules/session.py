@@ -1,21 +1,11 @@
-"""A venue's day, and how its parameters combine with an instrument's."""
+"""A venue's day."""
 
-from collections.abc import Mapping
 from datetime import date, datetime, time, timedelta
-from typing import Any, NamedTuple
+from typing import NamedTuple
 from zoneinfo import ZoneInfo
-
-from msgspec.structs import asdict
 
 from apps.core.calendar import MEXICO_CITY, BankCalendar, at, day_of, end_of
 from apps.exchange.engine.commands import Session, Stage
-from apps.exchange.engine.parameters import Rules
-
-# On a venue each member must be enabled to sell short, which a bare replay does not ask for.
-_VENUE = {"short_sales": "enabled"}
-# What the form offers a new venue.
-USUAL_PARAMETERS = {"midpoint_session_qty": 10_000_000}
-_BY_KIND = {"cebur": {"tick": "0.0001", "small_tick": "0.0001"}}
 
 
 class Hours(NamedTuple):
@@ -67,12 +57,3 @@ def session_at(now: datetime, hours: Hours, calendar: BankCalendar, special: Spe
         return Session("closed")
     stage: Stage = "preopen" if now < opens else "continuous" if now < closes else "after_close"
     return Session(stage, closes.isoformat(), ends.isoformat())
-
-
-def rules_of(venue: Mapping[str, Any], kind: str = "", listing: Mapping[str, Any] | None = None) -> Rules:
-    return Rules({**_VENUE, **venue, **_BY_KIND.get(kind, {}), **(listing or {})})
-
-
-def spelt_out(rules: Rules) -> dict[str, Any]:
-    """The journal gets every parameter, so that a later change of a default cannot change a replay."""
-    return asdict(rules.given)
