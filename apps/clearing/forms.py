@@ -66,6 +66,9 @@ class ActionForm(KeyedForm):
     )
     last_day = DayField(label=_("Last day to subscribe"))
     ex_date = DayField(label=_("Another ex-date (optional)"), required=False)
+    ex_date_reason = forms.CharField(
+        label=_("Why that ex-date"), max_length=300, required=False, help_text=_("The market is told.")
+    )
     is_tradable = forms.BooleanField(label=_("The coupon is traded"), required=False)
 
     def __init__(self, data: Any, *, kind: ActionKind, is_operator: bool) -> None:
@@ -73,8 +76,12 @@ class ActionForm(KeyedForm):
         self.fields["amount"].label = _AMOUNTS.get(kind, self.fields["amount"].label)
         if kind == ActionKind.EXCHANGE:
             self.fields["target"].required, self.fields["target"].help_text = False, _("Empty keeps the same symbol.")
-        takes = {"key", "security", "exercise_date", *TAKES[kind], *["ex_date"] * is_operator}
+        takes = {"key", "security", "exercise_date", *TAKES[kind], *["ex_date", "ex_date_reason"] * is_operator}
         self.fields = {name: field for name, field in self.fields.items() if name in takes}
+
+    def clean(self) -> None:
+        if self.cleaned_data.get("ex_date") and self.cleaned_data.get("ex_date_reason") == "":
+            self.add_error("ex_date_reason", _("Say why the usual ex-date will not do."))
 
 
 class SubscribeForm(KeyedForm):

@@ -1,3 +1,4 @@
+from django.db.models import QuerySet
 from django.urls import reverse
 from django.utils.translation import gettext
 
@@ -6,18 +7,20 @@ from apps.clearing.models import Action, Review
 from apps.clearing.queries import reviews
 from apps.core.refusals import translatable as _
 from apps.core.templatetags.figures import rate, whole
+from apps.exchange.models import Trade
 from apps.notifications.letters import Letter, Params, kind
 from apps.participants.models import User
 
 SHOWN = 10
 
 
+def _listed(trades: QuerySet[Trade]) -> list[tuple[str, str]]:
+    return [(f"{one.listing} #{one.number}", f"{whole(one.qty)} @ {rate(one.price)}") for one in trades[:SHOWN]]
+
+
 def _review(user: User, params: Params) -> Letter:
     review = Review.objects.get(id=params["review"])
-    trades = [
-        (f"{t.listing} #{t.number}", f"{whole(t.qty)} @ {rate(t.price)}") for t in reviews.trades(user, review)[:SHOWN]
-    ]
-    facts = [*trades, *wording.review_facts(user, review)]
+    facts = [*_listed(reviews.trades(user, review)), *wording.review_facts(user, review)]
     return Letter(
         [f"{gettext('State')}: {review.get_state_display()}"], facts, reverse("trade-review", args=[review.id])
     )
@@ -36,6 +39,21 @@ REVIEW = {
         "lapsed": _("Review %(review)s: time ran out, and the trades stand"),
     }.items()
 }
+
+
+def _to_the_market(user: User, params: Params) -> Letter:
+    """It names no member, and gives no reason."""
+    trades = Review.objects.get(id=params["review"]).trades.select_related("listing__venue").order_by("id")
+    text = gettext("None of them is your organisation's. An instrument's past trades show how each stands.")
+    facts = [(gettext("Trades"), whole(trades.count())), *_listed(trades)]
+    return Letter([text], facts, reverse("past-trades", args=[trades[0].listing_id]))
+
+
+TO_THE_MARKET = {
+    "reviewing": kind("trades_under_review", _("%(venue)s: trades are under review"))(_to_the_market),
+    "cancelled": kind("trades_cancelled", _("%(venue)s: trades were cancelled"))(_to_the_market),
+}
+trades_stand = kind("trades_stand", _("%(venue)s: the trades under review stand"))(_to_the_market)
 
 
 def _action(user: User, params: Params) -> Letter:

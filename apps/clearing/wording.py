@@ -4,8 +4,9 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from apps.clearing.models import Action, ActionKind, Basis, Review
-from apps.core.calendar import day_of
-from apps.core.templatetags.figures import centavos, day, deadline, moment, rate, whole
+from apps.clearing.rules.reviews import Evidence
+from apps.core.queries import bank_calendar
+from apps.core.templatetags.figures import NONE, centavos, day, deadline, moment, pesos, rate, whole
 from apps.participants.models import SUPERVISORS, User
 
 STEPS = {
@@ -35,12 +36,13 @@ def terms(action: Action) -> str:
 
 
 def facts(action: Action) -> list[tuple[str, str]]:
-    is_late = day_of(action.announced_at) >= action.ex_date
+    is_late, is_moved = action.is_late(calendar := bank_calendar()), action.is_moved(calendar)
     found = [
         (_("Type"), action.get_kind_display()),
         (_("Terms"), terms(action)),
         (_("Announced"), day(action.announced_at) + (f" · {_('Late notice')}" if is_late else "")),
-        (_("Ex-date"), day(action.ex_date)),
+        (_("Ex-date"), day(action.ex_date) + (f" · {_('Set by the exchange')}" if is_moved else "")),
+        *([(_("Why that ex-date"), action.ex_date_reason)] if action.ex_date_reason else []),
         (_("Exercise date"), day(action.exercise_date)),
     ]
     if action.kind == ActionKind.SUBSCRIPTION:
@@ -68,3 +70,19 @@ def review_facts(user: User, review: Review) -> list[tuple[str, str]]:
         (_("Fee"), f"${centavos(review.fee)}" if review.fee and (is_known or review.basis == Basis.AGREEMENT) else ""),
     ]
     return [(label, value) for label, value in found if value]
+
+
+def evidence_rows(found: Evidence) -> list[tuple[str, str, str, bool]]:
+    """Each test of an error: what it measures, the figure, what is required, and whether that is met."""
+    limits, daily = found.limits, found.daily_volume
+    move = f"{found.move_pct}% ({rate(found.reference)} → {rate(found.farthest)})"
+    return [
+        (_("Value"), pesos(found.value), f"≥ {pesos(limits.review_min_value)}", found.is_worth_enough),
+        (_("Move from the price before"), move, f"> {limits.review_price_pct}%", found.is_far),
+        (
+            _("Titles, against an average day"),
+            whole(found.qty),
+            NONE if daily is None else f"≥ {whole(daily)}",
+            found.is_large,
+        ),
+    ]

@@ -2,6 +2,8 @@ from typing import Any
 
 from django import forms
 from django.db.models import QuerySet
+from django.urls import reverse
+from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
 
 from apps.core.forms import AmountField, DayField, KeyedForm, QuantityField, offering
@@ -12,6 +14,18 @@ from apps.participants.queries.directory import with_role
 
 def account_field(label: Any) -> forms.ModelChoiceField[Account]:
     return forms.ModelChoiceField(Account.objects.none(), label=label, empty_label=None)
+
+
+def hint_if_empty(form: forms.BaseForm, **hints: Any) -> None:
+    """A list with nothing to choose from says how to get something into it."""
+    for name, hint in hints.items():
+        if isinstance(field := form.fields.get(name), forms.ModelChoiceField) and field.queryset is not None:
+            if not field.queryset.exists():
+                field.help_text = hint
+
+
+def linked(text: str, route: str) -> str:
+    return format_html('<a href="{}">{}</a>', reverse(route), text)
 
 
 class AccountForm(forms.Form):
@@ -44,6 +58,7 @@ class LoanForm(KeyedForm):
         offering(self, "lender", own.exclude(kind=AccountKind.FEES).filter(balances__security__isnull=False).distinct())
         offering(self, "borrower", borrowers)
         offering(self, "security", securities().filter(balances__account__in=own, balances__total__gt=0).distinct())
+        hint_if_empty(self, security=_("None of your accounts holds titles to lend."))
         return self
 
 

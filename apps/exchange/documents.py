@@ -1,9 +1,16 @@
+from collections.abc import Iterable
 from datetime import date, datetime
+
+from django.utils.translation import gettext as _
 
 from apps.core import downloads, pdf
 from apps.core.downloads import File
+from apps.core.sheets.writing import Value
 from apps.core.signing import digest
-from apps.exchange.models import Certificate
+from apps.exchange.models import Certificate, Listing
+from apps.exchange.queries.prices import Day
+from apps.exchange.queries.shorts import ShortSales
+from apps.exchange.wording import SHORT_FOR
 
 
 def certificate(row: Certificate, extension: str) -> File:
@@ -21,3 +28,43 @@ def certificate(row: Certificate, extension: str) -> File:
         "fingerprint": digest(document),
     }
     return downloads.named(title, "pdf", pdf.render("pdf/certificate.html", context))
+
+
+def daily_prices(listing: Listing, days: Iterable[Day], extension: str) -> File:
+    def row(one: Day) -> list[Value]:
+        return [
+            str(one.day),
+            *(price or "" for price in (one.open, one.high, one.low, one.close, one.average)),
+            one.volume,
+            one.trades,
+        ]
+
+    header = [
+        _("Day"),
+        _("First"),
+        _("High"),
+        _("Low"),
+        _("Closing price"),
+        _("Day's average"),
+        _("Volume"),
+        _("Trades"),
+    ]
+    return downloads.sheet(f"precios {listing}", extension, header, map(row, days))
+
+
+def short_sales(rows: Iterable[ShortSales], extension: str) -> File:
+    def row(one: ShortSales) -> list[Value]:
+        named: list[Value] = [str(one.day), one.venue, one.symbol, one.member, str(SHORT_FOR[one.short_for])]
+        return [*named, one.trades, one.qty, one.value]
+
+    header = [
+        _("Day"),
+        _("Venue"),
+        _("Symbol"),
+        _("Member"),
+        _("Short sale"),
+        _("Trades"),
+        _("Titles"),
+        _("Value (MXN)"),
+    ]
+    return downloads.sheet("ventas en corto", extension, header, map(row, rows))

@@ -1,12 +1,13 @@
-from decimal import Decimal
+from datetime import date, datetime
 
 from django.urls import reverse
 from django.utils.translation import gettext
 
 from apps.core.refusals import translatable as _
 from apps.core.templatetags.figures import NONE, day, moment, rate, whole
-from apps.exchange.models import Flag, Scope, Special, SpecialHours, SpecialKind, Suspension
-from apps.exchange.wording import LIMITS
+from apps.exchange import wording
+from apps.exchange.models import AuctionCall, Flag, Listing, Scope, Special, SpecialHours, SpecialKind, Suspension
+from apps.exchange.queries import market
 from apps.notifications.letters import Letter, Params, kind
 from apps.participants.models import User
 
@@ -52,8 +53,17 @@ def resumed(user: User, params: Params) -> Letter:
 @kind("auction_called", _("Auction called: %(what)s"))
 def auction_called(user: User, params: Params) -> Letter:
     facts = [(gettext("Length (minutes)"), str(params["minutes"])), (gettext("Base price"), params["base"] or NONE)]
+    if starts_at := params.get("starts_at"):
+        facts.insert(0, (gettext("Starts"), moment(datetime.fromisoformat(starts_at))))
     text = gettext("Limit orders are taken until it ends, and all that crosses trades at one price.")
     return Letter([text], [*facts, *_reason(params["reason"])], reverse("trade", args=[params["id"]]))
+
+
+@kind("auction_called_off", _("Auction called off: %(what)s"))
+def auction_called_off(user: User, params: Params) -> Letter:
+    call = AuctionCall.objects.get(id=params["call"])
+    text = params["reason"] or gettext("The instrument was not trading at that time.")
+    return Letter([text], [(gettext("Was to start"), moment(call.starts_at))], reverse("trade", args=[call.listing_id]))
 
 
 @kind("auction_void", _("Auction declared void: %(what)s"))
@@ -68,6 +78,30 @@ def _purged(user: User, params: Params) -> Letter:
 
 order_purged = kind("order_purged", _("The exchange cancelled your order %(what)s"))(_purged)
 orders_purged = kind("orders_purged", _("The exchange cancelled all your orders on %(what)s"))(_purged)
+books_cleared = kind("books_cleared", _("The exchange cancelled every order in %(what)s"))(_purged)
+
+
+@kind("listed", _("%(what)s is now listed"))
+def listed(user: User, params: Params) -> Letter:
+    books = market.listings(user).filter(id__in=params["listings"]).order_by("id")
+    listing = books.first() or Listing.objects.get(id=params["listings"][0])
+    rules = market.rules_of(listing)
+    facts = [
+        (gettext("Type"), listing.get_kind_display()),
+        (gettext("Venues"), ", ".join(one.venue.code for one in books)),
+        (gettext("Starting price"), params["price"]),
+        (gettext("Lot"), whole(rules.lot)),
+        (gettext("Tick"), wording.ticks(rules)),
+    ]
+    return Letter([listing.name], facts, reverse("trade", args=[listing.id]))
+
+
+@kind("rules_changed", _("New trading rules: %(what)s"))
+def rules_changed(user: User, params: Params) -> Letter:
+    texts = [gettext("They apply at once.")]
+    texts += [gettext("The venue's hours have changed. Each instrument's rules show them.")] * params["hours"]
+    path = reverse("trading-rules", args=[params["listing"]]) if params["listing"] else _floor(user)
+    return Letter(texts, wording.parameter_facts(params["changed"]), path)
 
 
 @kind("hours_set", _("Special hours: %(what)s"))
@@ -83,8 +117,9 @@ def hours_set(user: User, params: Params) -> Letter:
 
 @kind("limits_set", _("New filters and limits: %(what)s"))
 def limits_set(user: User, params: Params) -> Letter:
-    facts = [(str(LIMITS[name]), whole(Decimal(value))) for name, value in params["limits"].items()]
-    return Letter([gettext("They apply at once. Any that is not shown has its usual value.")], facts, _floor(user))
+    starts_on = day(date.fromisoformat(params["starts_on"])) if params.get("starts_on") else gettext("At once")
+    facts = [(gettext("In force from"), starts_on), *wording.limit_facts(params["limits"])]
+    return Letter([gettext("Any that is not shown has its usual value.")], facts, _floor(user))
 
 
 @kind("unusual_volume", _("Unusual volume in %(what)s"))

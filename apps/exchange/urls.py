@@ -1,6 +1,6 @@
 from django.urls import path
 
-from apps.exchange.views import console, specials, supervision, trading, venues
+from apps.exchange.views import console, information, specials, supervision, trading, venues
 
 _MEMBER = "venues/<int:venue_id>/members/<int:organisation_id>"
 urlpatterns = [
@@ -8,6 +8,14 @@ urlpatterns = [
     path("market/live/", trading.stream, name="market-stream"),
     path("market/<int:listing_id>/", trading.screen, name="trade"),
     path("market/<int:listing_id>/yield/", trading.yield_hint, name="yield"),
+    path("market/<int:listing_id>/rules/", information.trading_rules, name="trading-rules"),
+    path("market/<int:listing_id>/closing-books/", information.closing_books, name="closing-books"),
+    path("market/<int:listing_id>/trades/", information.past_trades, name="past-trades"),
+    path("market/<int:listing_id>/prices/", information.daily_prices, name="daily-prices"),
+    path("market/<int:listing_id>/prices.<slug:extension>", information.daily_prices, name="price-sheet"),
+    path("listed/", information.listed, name="listed"),
+    path("short-sales/", information.short_sales, name="short-sales"),
+    path("short-sales/report.<slug:extension>", information.short_sales, name="short-sale-sheet"),
     path("market/orders/", trading.history, name="market-orders"),
     path("market/orders/<int:order_id>/amend/", trading.amend, name="amend-order"),
     path("market/orders/<int:order_id>/cancel/", trading.cancel, name="cancel-order"),
@@ -37,6 +45,9 @@ urlpatterns = [
     path("listings/<int:listing_id>/suspend/", supervision.suspend_instrument, name="suspend-instrument"),
     path("listings/<int:listing_id>/auction/", supervision.call_auction, name="call-auction"),
     path("listings/<int:listing_id>/auction/void/", supervision.void_auction, name="void-auction"),
+    path("auction-calls/<int:call_id>/withdraw/", supervision.call_off, name="call-off"),
+    path("listings/<int:listing_id>/clear/", supervision.clear_book, name="clear-book"),
+    path("venues/<int:venue_id>/clear/", supervision.clear_books, name="clear-books"),
     path("listings/<int:listing_id>/limits/", supervision.listing_limits, name="listing-limits"),
     path("venues/<int:venue_id>/suspend/", supervision.suspend_session, name="suspend-session"),
     path("venues/<int:venue_id>/hours/", supervision.hours, name="special-hours"),

@@ -1,5 +1,26 @@
+"""A venue's hours, parameters and limits in words, for forms, pages and notices."""
+
+from collections.abc import Mapping
+from datetime import timedelta
+from decimal import Decimal
+from typing import Any
+
+from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
+from apps.core.templatetags.figures import deadline, hour, whole
+from apps.exchange.engine.parameters import Rules
+from apps.exchange.engine.units import price_text
+from apps.exchange.rules import Bell
+from apps.exchange.rules.limits import Limits
+
+Facts = list[tuple[str, str]]
+SHORT_FOR = {
+    "own": _("Own account"),
+    "client": _("For a client"),
+    "hedge": _("To hedge warrants"),
+    "market_maker": _("As market maker"),
+}
 LIMITS = {
     "filter_price_pct": _("Price filter (% from the last price)"),
     "filter_qty": _("Volume filter (titles an order)"),
@@ -14,3 +35,82 @@ LIMITS = {
     "cancel_fee": _("Fee for a cancellation (MXN)"),
     "unusual_times": _("Unusual volume (times the average)"),
 }
+PARAMETERS = {
+    "tick": _("Tick"),
+    "small_tick": _("Tick at low prices"),
+    "small_up_to": _("Low prices reach up to"),
+    "lot": _("Lot"),
+    "price_volume": _("Volume that sets a price"),
+    "price_volume_dear": _("Volume that sets a high price"),
+    "dear_above": _("High prices are above"),
+    "static_pct": _("Static range (%)"),
+    "dynamic_pct": _("Dynamic range (%)"),
+    "protection_pct": _("Default protection (%)"),
+    "auction_seconds": _("Volatility auction (seconds)"),
+    "peak_pct": _("Smallest visible part (%)"),
+    "longest_days": _("Longest validity (days)"),
+    "closing_minutes": _("Closing price over (minutes)"),
+    "last_entry_minutes": _("Last at-close entry (minutes before)"),
+    "short_sales": _("Short sales"),
+    "short_ban": _("Short sales stop after a static fall"),
+    "auction_only": _("Trades by auction only"),
+    "call_seconds": _("Time between auctions (seconds)"),
+    "midpoint_session_qty": _("Midpoint titles a member may trade a day"),
+    "offers_best_limit": _("Offers best-limit orders (MPL)"),
+    "offers_midpoint": _("Offers midpoint orders"),
+    "offers_day_average": _("Offers day-average orders"),
+}
+YES_NO = {"true": _("Yes"), "false": _("No")}
+CHOICES = {
+    "short_sales": {"enabled": _("Enabled members"), "all": _("Every member"), "none": _("Nobody")},
+    "short_ban": YES_NO,
+    "auction_only": YES_NO,
+    "offers_best_limit": YES_NO,
+    "offers_midpoint": YES_NO,
+    "offers_day_average": YES_NO,
+}
+OFF_AT_ZERO = ("static_pct", "dynamic_pct", "midpoint_session_qty")
+
+
+def parameter_facts(values: Mapping[str, Any]) -> Facts:
+    def text(name: str, value: Any) -> str:
+        if value is None:
+            return gettext("No limit")
+        if choices := CHOICES.get(name):
+            return str(choices[str(value).lower()])
+        return whole(value) if isinstance(value, int) else value
+
+    return [(str(label), text(name, values[name])) for name, label in PARAMETERS.items() if name in values]
+
+
+def limit_facts(values: Mapping[str, Decimal | str]) -> Facts:
+    return [
+        (str(label), whole(Decimal(values[name])) if Decimal(values[name]) else gettext("Does not apply"))
+        for name, label in LIMITS.items()
+        if name in values
+    ]
+
+
+def ticks(rules: Rules) -> str:
+    if rules.tick == rules.small_tick:
+        return price_text(rules.tick)
+    figures = {name: price_text(getattr(rules, name)) for name in ("tick", "small_tick", "small_up_to")}
+    return gettext("%(tick)s (%(small_tick)s up to $%(small_up_to)s)") % figures
+
+
+def session(bell: Bell) -> str:
+    return f"{hour(bell.opens)}–{deadline(bell.closes)[-5:]}"
+
+
+def session_facts(bell: Bell, rules: Rules) -> Facts:
+    last_entry = bell.closes - timedelta(minutes=rules.given.last_entry_minutes)
+    found = [(gettext("Pre-opening"), f"{hour(bell.starts)}–{hour(bell.opens)}")] * (bell.starts < bell.opens)
+    found += [(gettext("Session"), session(bell)), (gettext("Last at-close entry"), hour(last_entry))]
+    return found + [(gettext("After the close"), f"{hour(bell.closes)}–{hour(bell.ends)}")] * (bell.closes < bell.ends)
+
+
+def ticket_facts(bell: Bell, rules: Rules, limits: Limits) -> Facts:
+    """What an order must keep to."""
+    filters = {name: value for name, value in limits._asdict().items() if value and name.startswith("filter_")}
+    own = [(gettext("Session"), session(bell)), (gettext("Lot"), whole(rules.lot)), (gettext("Tick"), ticks(rules))]
+    return own + limit_facts(filters)

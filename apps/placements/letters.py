@@ -20,6 +20,7 @@ def _about(user: User, params: Params) -> Letter:
 filed = kind("placement_filed", _("A placement of %(symbol)s awaits the exchange"))(_about)
 placed = kind("placement_made", _("%(symbol)s is placed"))(_about)
 declined = kind("placement_declined", _("The placement of %(symbol)s was declined"))(_about)
+withdrawn = kind("placement_withdrawn", _("The placement of %(symbol)s was withdrawn"))(_about)
 
 
 @kind("no_reference", _("%(symbol)s: an interest payment waits for its reference rate"))

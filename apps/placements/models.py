@@ -18,6 +18,7 @@ class Method(models.TextChoices):
 class State(models.TextChoices):
     FILED = "filed", _("Awaiting the exchange")
     DECLINED = "declined", _("Declined")
+    WITHDRAWN = "withdrawn", _("Withdrawn")
     PLACED = "placed", _("Placed")
     MATURED = "matured", _("Matured")
 

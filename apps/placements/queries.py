@@ -36,8 +36,11 @@ def placement(user: User, placement_id: int) -> Placement:
 
 def leads(user: User, row: Placement) -> bool:
     """Whether this user may over-allot it and report its stabilisation."""
-    is_offering = row.method == Method.OFFERING and row.state == State.PLACED
-    return is_offering and user.role == Role.TRADER and user.organisation_id == row.lead_id
+    return row.method == Method.OFFERING and row.state == State.PLACED and filed_by(user, row)
+
+
+def filed_by(user: User, row: Placement) -> bool:
+    return row.method != Method.AUCTION and user.role == Role.TRADER and user.organisation_id == row.lead_id
 
 
 def own_settlements(user: User, row: Placement) -> QuerySet[Settlement]:

@@ -1,7 +1,7 @@
 from celery import shared_task
 
 from apps.custody.services import settlement
-from apps.placements.services import awards, notes
+from apps.placements.services import awards, clients, notes
 
 
 @shared_task(name="placements.sweep")
@@ -10,3 +10,4 @@ def sweep() -> None:
     # An award must have had its chance to settle before anything is paid on it.
     settlement.settle_due()
     notes.sweep()
+    clients.sweep()

@@ -6,16 +6,17 @@ from django.utils.translation import gettext as _
 from apps.core import clock
 from apps.core.acting import Data, act
 from apps.core.calendar import day_of
-from apps.core.forms import offering, posted
+from apps.core.forms import ReasonForm, offering, posted
 from apps.core.money import pesos
 from apps.core.pages import page_of
+from apps.custody.forms import hint_if_empty
 from apps.custody.models import Kind
 from apps.custody.queries import settlements
 from apps.exchange.queries import market
 from apps.participants.access import caller, viewer
 from apps.participants.models import Role
 from apps.placements import forms, queries, wording
-from apps.placements.models import Placement
+from apps.placements.models import Placement, State
 from apps.placements.services import offerings
 
 
@@ -35,6 +36,7 @@ def detail(request: HttpRequest, placement_id: int) -> HttpResponse:
         "payments": queries.payments(placement, day_of(now)),
         "listings": market.listed(user).filter(security=placement.security),
         "leads": queries.leads(user, placement),
+        "may_withdraw": placement.state == State.FILED and queries.filed_by(user, placement),
         "page": page,
         "lines": [settlements.seen_by(user, row) for row in page],
     }
@@ -45,6 +47,12 @@ def new(request: HttpRequest) -> HttpResponse:
     user, is_warrant = viewer(request, Role.TRADER), request.GET.get("kind") == Kind.WARRANT
     form = (forms.WarrantForm if is_warrant else forms.ShareForm)(posted(request))
     offering(form, "venue", market.venues(user))
+    hint_if_empty(
+        form,
+        venue=_("Your organisation is not a member of any venue yet. The operator adds it."),
+        issuer=_("There is no issuer yet. The operator adds it as an organisation."),
+        underlying=_("No instrument is listed yet."),
+    )
 
     def file(data: Data) -> HttpResponse:
         data |= {"kind": Kind.WARRANT.value, "is_call": data.pop("right") == "call"} if is_warrant else {}
@@ -73,6 +81,20 @@ def answer(request: HttpRequest, placement_id: int) -> HttpResponse:
         submit=_("Confirm"),
         back=reverse("placement", args=[placement.id]),
         review=lambda data: wording.facts(placement),
+    )
+
+
+def withdraw(request: HttpRequest, placement_id: int) -> HttpResponse:
+    user = caller(request)
+    if not queries.filed_by(user, placement := queries.placement(user, placement_id)):
+        raise Http404
+    return act(
+        request,
+        ReasonForm(posted(request)),
+        lambda data: offerings.withdraw(by=user, placement=placement, **data),
+        title=f"{_('Withdraw')} · {placement}",
+        submit=_("Withdraw"),
+        back=reverse("placement", args=[placement.id]),
     )
 
 

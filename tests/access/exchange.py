@@ -4,19 +4,22 @@ from decimal import Decimal
 
 from apps.clearing.services import reviews
 from apps.core import clock
+from apps.core.calendar import at
 from apps.custody.models import Settlement
 from apps.custody.services import accounts, loans
-from apps.exchange.services import certificates, specials, suspensions
+from apps.exchange.services import calls, certificates, specials, suspensions
 from apps.placements.models import Placement
 from apps.placements.services import offerings
 from tests.access.audiences import (
     ALFAS_FIRM,
+    ANYONE,
     HOLDERS,
     NOBODY,
     OPERATOR,
     OUTS_FIRM,
     SUPERVISORS,
     TRADERS,
+    USERS,
     by_name,
 )
 from tests.custody.office import Office
@@ -41,14 +44,21 @@ _SECONDARY = [
     (TRADERS, "api:new-exception api:new-registration answer-block"),
     ({"trader", "operator"}, "answer-cross"),
     ({"trader"} | SUPERVISORS, "api:answer-cross"),
-    (SUPERVISORS, "supervision certificates certificate api:flags api:certificates api:certificate"),
-    (OPERATOR, "lift certify suspend-instrument call-auction void-auction listing-limits suspend-session"),
+    (SUPERVISORS, "supervision certificate api:flags api:certificate api:review-evidence"),
+    (ANYONE, "listed"),
+    (TRADERS | SUPERVISORS, "trading-rules past-trades daily-prices price-sheet short-sales short-sale-sheet"),
+    (TRADERS | SUPERVISORS, "api:daily-prices api:closing-books api:short-sales api:auction-calls api:limit-changes"),
+    (TRADERS | SUPERVISORS, "closing-books certificates api:certificates api:under-review"),
+    (TRADERS | OPERATOR, "certify"),
+    (OPERATOR, "call-off clear-book clear-books api:call-off api:clear-book api:clear-books"),
+    (OPERATOR, "lift suspend-instrument call-auction void-auction listing-limits suspend-session"),
     (OPERATOR, "special-hours venue-limits suspend-member pace member-orders purge-all purge-one review-period"),
     (OPERATOR, "api:lift api:call-auction api:void-auction api:pace api:member-orders api:purge api:review-period"),
     (HOLDERS | SUPERVISORS, "positions custody-stream settlements settlement-sheet loans placements placement"),
-    (HOLDERS | SUPERVISORS, "corporate-actions corporate-action warrants api:securities api:positions api:accounts"),
+    (USERS - {"desk", "desk2"}, "corporate-actions corporate-action api:corporate-actions api:corporate-action"),
+    (HOLDERS | SUPERVISORS, "warrants api:securities api:positions api:accounts"),
     (HOLDERS | SUPERVISORS, "api:settlements api:settlement-sheet api:loans api:borrowers api:placements"),
-    (HOLDERS | SUPERVISORS, "api:placement api:payments api:corporate-actions api:corporate-action api:warrants"),
+    (HOLDERS | SUPERVISORS, "api:placement api:payments api:warrants"),
     (HOLDERS | SUPERVISORS, "api:exercise"),
     (HOLDERS | OPERATOR, "new-account new-loan subscribe exercise api:subscribe"),
     (ALFAS_FIRM | SUPERVISORS, "custody-account statement api:statement api:entries api:reservations"),
@@ -57,6 +67,7 @@ _SECONDARY = [
     (ALFAS_FIRM | OUTS_FIRM | OPERATOR, "answer-loan"),
     (ALFAS_FIRM | OUTS_FIRM | SUPERVISORS, "api:answer-loan api:return-loan"),
     ({"trader"}, "over-allot stabilisation api:over-allot api:stabilisation"),
+    ({"trader"}, "withdraw-placement api:withdraw-placement"),
     ({"operator", "issuer", "other_issuer"}, "new-corporate-action api:withdraw-action"),
     ({"operator", "issuer"}, "withdraw-action"),
 ]
@@ -101,6 +112,7 @@ def an_exchange(market):
         "cross_id": do(specials.registration, alfa, reference="153/1", **price),
         "block_id": do(specials.block, alfa, side="buy", counterpart=out.organisation, **price),
         "certificate_id": do(certificates.issue, operator, listing=book, requester="Auditor", **days),
+        "call_id": do(calls.announce, operator, listing=book, starts_at=at(THURSDAY, 10), minutes=5, reason="Precio"),
         "trade_id": trade.id,
         "review_id": do(reviews.request, alfa, trade=trade, basis="agreement", reason="Error", clients_told=True),
         "action_id": office.announce("subscription", later, old=2, new=1, amount="50", last_day=later).id,

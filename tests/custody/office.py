@@ -100,6 +100,13 @@ class Office(Floor):
         return Action.objects.get(id=self.do(announcements.announce, by or self.market.issuer, **terms))
 
 
+def last_letter(user, kind):
+    """All that the latest notice of this kind says, in English."""
+    with translation.override("en"):
+        letter = letters.letter_of(user.notices.filter(kind=kind).latest("id"))
+        return " ".join([*letter.paragraphs, *(f"{label}: {value}." for label, value in letter.facts)])
+
+
 def open_lines():
     rows = Settlement.objects.filter(status__in=OPEN).order_by("id")
     return [(r.kind, r.status, r.titles, str(scaled(r.cash, 2)), r.seller_lacks, r.buyer_lacks) for r in rows]

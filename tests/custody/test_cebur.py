@@ -5,6 +5,7 @@ from datetime import date
 from decimal import Decimal
 
 from django.db import connection
+from django.test.utils import CaptureQueriesContext
 
 from apps.awards.rules.clients import Part
 from apps.awards.services import clients
@@ -12,9 +13,11 @@ from apps.convocatorias.queries import programmes
 from apps.convocatorias.services import market as rates
 from apps.core import clock
 from apps.custody.models import Balance, Security
+from apps.custody.services import ledger, settlement
 from apps.exchange.models import Order
 from apps.participants.queries.credit import own_credit
 from apps.placements.models import Placement
+from apps.placements.services import notes
 from tests.custody.office import check_ledger, open_lines
 from tests.market import THURSDAY, TUESDAY, WEDNESDAY, M, draft, key, refused
 
@@ -172,6 +175,20 @@ def test_a_winner_that_does_not_pay_keeps_its_credit_used_and_earns_nothing(offi
     }
     office.go(date(2027, 5, 5))
     assert (open_lines(), office.held(market.beta), own_credit(market.beta).used) == ([], {}, 0)
+
+
+def test_a_note_that_waits_locks_the_ledger_again_only_after_a_change(office, market):
+    def locks():
+        with CaptureQueriesContext(connection) as run:
+            notes.sweep()
+        return sum(f"pg_advisory_xact_lock({ledger.LOCK})" in query["sql"] for query in run)
+
+    award(market, (market.alfa, draft(100 * M)))
+    office.go(THURSDAY)
+    assert (Placement.objects.get().next_look, locks(), locks()) == (THURSDAY, 0, 0)
+    office.give(market.alfa, 100 * M)
+    settlement.settle_due()
+    assert (locks(), locks(), Placement.objects.get().next_look) == (1, 0, date(2027, 4, 9))
 
 
 def test_a_rehearsal_never_reaches_the_ledger(office, market):

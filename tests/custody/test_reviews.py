@@ -9,7 +9,7 @@ from apps.core.calendar import at
 from apps.custody.models import Balance, Settlement
 from apps.custody.services import ledger, settlement
 from apps.exchange.models import Cancellation, Close, Minute, Trade
-from tests.custody.office import Office, check_ledger, open_lines
+from tests.custody.office import Office, check_ledger, last_letter, open_lines
 from tests.custody.test_ledger import at_once
 from tests.market import MONDAY, TUESDAY, M, key, refused
 
@@ -128,6 +128,23 @@ def test_5_087_the_three_clocks(office, market):
     ignored = ask(office, sweep_up(office, "105", "108"), "error")
     later(office, minutes=20)
     assert Review.objects.get(id=ignored.id).state == "lapsed" and not Cancellation.objects.exists()
+
+
+def test_5_087_the_operator_sees_the_evidence_and_other_members_hear_of_the_trades_but_not_whose(office, market):
+    trade, book = office.deal(office.alfa, office.alfa, 1000, "104"), office.listing.id
+    review, page = ask(office, trade, "error"), market.browser(office.out)
+    found = market.api(office.operator).read(f"trade-reviews/{review.id}/evidence/")
+    assert [found[name] for name in ("value", "move_pct", "is_far", "is_large")] == ["104000.00", "4.00", True, False]
+    assert "4.00% (100.00 → 104.00)" in market.browser(office.operator).get(f"/trade-reviews/{review.id}/").text
+    assert market.api(office.out).read(f"listings/{book}/trades/under-review/")["results"] == []
+    step(office, office.operator, review, "admit")
+    told = last_letter(office.out, "trades_under_review")
+    assert "1,000 @ 104.00" in told and "Alfa" not in told and "captura" not in told
+    assert "may be cancelled: 1" in page.get(f"/market/{book}/").text
+    assert "Under review" in page.get(f"/market/{book}/trades/").text
+    later(office, minutes=60)
+    assert market.notices(office.out)[-2:] == ["trades_under_review", "trades_stand"]
+    assert "trades_stand" not in market.notices(office.alfa)
 
 
 def test_5_088_a_ruling_after_the_close_corrects_the_closing_price_on_both_venues(office):

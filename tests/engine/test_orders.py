@@ -209,6 +209,13 @@ def test_5_050_a_fall_through_the_static_range_bans_short_sales_with_exemptions(
     assert play.then("phase closed; phase continuous; sell t 100 101 short=true").refused == ""
 
 
+def test_5_051_an_amendment_names_whose_short_sale_it_is_and_loses_its_place():
+    play = Play("sell a 1 101; sell b 1 101 short=true; sell c 1 101; buy d 1 99")
+    play.then("amend a short_for=client; amend b short_for=hedge; amend d short_for=own; buy x 3 101")
+    assert [(one.sell, one.short) for one in play.of(events.Trade)] == [("c", None), ("a", "client"), ("b", "hedge")]
+    assert play.refused == "d:short_buy"
+
+
 def test_5_051_a_short_sale_is_for_own_account_unless_it_says_otherwise():
     play = Play("sell a 1 101 short=true; sell b 1 101 short_for=client; sell c 1 101; buy x 3 101")
     assert [trade.short for trade in play.of(events.Trade)] == ["own", "client", None]

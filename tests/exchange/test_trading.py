@@ -1,3 +1,4 @@
+import re
 from decimal import Decimal
 
 import pytest
@@ -6,9 +7,10 @@ from apps.core import numbers
 from apps.core.calendar import at
 from apps.core.models import AuditEntry
 from apps.core.refusals import Refusal
-from apps.exchange.models import Inbox, Order
+from apps.exchange.models import Inbox, Listing, Order
 from apps.exchange.queries import orders as queries
 from apps.exchange.services import venues
+from apps.participants.models import Organisation
 from tests.market import MONDAY, TUESDAY, refused
 
 
@@ -156,6 +158,31 @@ def test_a_venue_is_set_up_through_its_pages(market):
     rules = [listed["rules"][name] for name in ("tick", "lot", "static_pct", "auction_only")]
     assert (listed["symbol"], rules, listed["quote"]) == ("PAPEL 1", ["0.0001", 10, None, True], None)
     assert "Being listed" in market.browser(market.trader).get("/", follow=True).text
+
+
+def test_each_empty_state_links_to_the_next_step_up_to_a_funded_member(market):
+    page = market.browser(market.operator)
+
+    def follow(path, words):
+        """Where the link with these words leads."""
+        return re.search(rf'href="([^"]+)">{words}', page.get(path, follow=True).text)[1]
+
+    new = follow("/market/", "New venue")
+    venue = {name: value for name, value in page.get(new).context["form"].initial.items() if value}
+    page.post(new, venue | {"code": "uno", "name": "Uno", "partitions": 1})
+    listing = {"symbol": "acme a", "name": "Acme", "kind": "equity", "issuer": market.issuer.organisation_id}
+    page.post(follow("/venues/", "List an instrument"), listing | {"reference": "10"})
+    assert Listing.objects.get().security.issuer == market.issuer.organisation
+    assert Listing.objects.get().venue.limits["filter_price_pct"] == "30"
+    Organisation.objects.update(roles=["operator"])
+    member = follow("/venues/", "Add a member")
+    assert follow(member, "First add an organisation") == "/organisations/new/"
+    firm = Organisation.objects.create(code="NUEVA", name="Nueva", roles=["trader"])
+    page.post(member, {"organisation": firm.id, "is_active": "on"})
+    assert follow("/venues/", "Invite its first trader") == f"/organisations/{firm.id}/invite/"
+    account = page.post(follow("/venues/", "Fund its account"), {"organisation": firm.id})["Location"]
+    page.post(follow(account, "Record a deposit"), {"key": "k", "amount": "100", "memo": "SPEI", "step": "confirm"})
+    assert follow("/venues/", "Account") == account
 
 
 def test_prices_and_quantities_are_never_guessed():

@@ -1,3 +1,5 @@
+from functools import cached_property
+
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers as s
 from rest_framework.request import Request
@@ -7,6 +9,8 @@ from rest_framework.views import APIView
 from apps.clearing import models
 from apps.clearing.queries import actions as queries
 from apps.clearing.services import actions, announcements, warrants
+from apps.core.calendar import BankCalendar
+from apps.core.queries import bank_calendar
 from apps.core.rest.fields import Centavos, Day, Figure, Id, Input, Reason
 from apps.core.rest.lists import listed, lists
 from apps.core.rest.schema import commits, key_of
@@ -28,6 +32,7 @@ class NewAction(Input):
     declared_as = s.CharField(max_length=40, required=False)
     target = s.CharField(max_length=20, required=False, help_text="The symbol of what holders are given.")
     ex_date = Day(required=False, help_text="Only the operator gives one.")
+    ex_date_reason = s.CharField(max_length=300, required=False, help_text="Why, for the market to know.")
     last_day = Day(required=False, help_text="Of a subscription.")
     is_tradable = s.BooleanField(required=False, help_text="Whether a subscription's coupon is listed.")
 
@@ -43,12 +48,25 @@ class CorporateAction(s.Serializer):
     declared_as = s.CharField(allow_blank=True)
     target = s.CharField(allow_null=True)
     announced_at = s.DateTimeField()
+    is_late = s.SerializerMethodField(help_text="It came with less notice than an issuer must give.")
     ex_date = s.DateField()
+    is_ex_date_moved = s.SerializerMethodField(help_text="It is not the business day before the exercise date.")
+    ex_date_reason = s.CharField(allow_blank=True)
     exercise_date = s.DateField()
     last_day = s.DateField(allow_null=True)
     is_tradable = s.BooleanField()
     base_price = Price(allow_null=True)
     adjusted_price = Price(allow_null=True)
+
+    @cached_property
+    def _calendar(self) -> BankCalendar:
+        return bank_calendar()
+
+    def get_is_late(self, row: models.Action) -> bool:
+        return row.is_late(self._calendar)
+
+    def get_is_ex_date_moved(self, row: models.Action) -> bool:
+        return row.is_moved(self._calendar)
 
 
 class Subscription(Input):

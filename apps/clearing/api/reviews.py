@@ -12,9 +12,10 @@ from apps.clearing import documents, models, wording
 from apps.clearing.queries import reviews as queries
 from apps.clearing.services import reviews
 from apps.core import clock, downloads
-from apps.core.rest.fields import Centavos, Id, Input, Moment, Reason
+from apps.core.rest.fields import Centavos, Figure, Id, Input, Moment, Reason
 from apps.core.rest.lists import listed, lists
 from apps.core.rest.schema import FILE, commits, key_of
+from apps.exchange.api.serializers import Price, PublicTrade
 from apps.exchange.queries import market, orders
 from apps.participants.access import caller, viewer
 from apps.participants.models import Role
@@ -62,6 +63,18 @@ class TradeReview(s.Serializer):
         return list(queries.steps(self.context["user"], row, self.context["now"]))
 
 
+class Evidence(s.Serializer):
+    qty = s.IntegerField()
+    value = Price()
+    reference = Price(help_text="The price before the first trade.")
+    farthest = Price()
+    move_pct = Figure()
+    daily_volume = s.IntegerField(allow_null=True, help_text="The average of six months.")
+    is_worth_enough = s.BooleanField()
+    is_far = s.BooleanField()
+    is_large = s.BooleanField()
+
+
 def _context(request: Request) -> dict[str, Any]:
     return {"user": caller(request), "now": clock.now()}
 
@@ -99,6 +112,22 @@ class Review(APIView):
     @extend_schema(responses=TradeReview)
     def get(self, request: Request, review_id: int) -> Response:
         return _one(request, review_id)
+
+
+class ReviewEvidence(APIView):
+    @extend_schema(responses=Evidence)
+    def get(self, request: Request, review_id: int) -> Response:
+        """How its trades measure against the tests of an error."""
+        if (found := queries.evidence(caller(request), queries.review(caller(request), review_id))) is None:
+            raise Http404
+        return Response(Evidence(found).data)
+
+
+class UnderReview(APIView):
+    @lists(PublicTrade)
+    def get(self, request: Request, listing_id: int) -> Response:
+        rows = queries.under_review(market.listing(caller(request), listing_id), clock.now())
+        return listed(request, rows, PublicTrade, by="number")
 
 
 class ReviewSteps(APIView):

@@ -1,4 +1,12 @@
-from apps.clearing.models.actions import Action, ActionKind, ActionState, Exercise, Warrant, WarrantAdjustment
+from apps.clearing.models.actions import (
+    Action,
+    ActionKind,
+    ActionState,
+    ClientNews,
+    Exercise,
+    Warrant,
+    WarrantAdjustment,
+)
 from apps.clearing.models.trades import Basis, Cursor, Review, ReviewState
 
 __all__ = [
@@ -6,6 +14,7 @@ __all__ = [
     "ActionKind",
     "ActionState",
     "Basis",
+    "ClientNews",
     "Cursor",
     "Exercise",
     "Review",

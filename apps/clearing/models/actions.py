@@ -4,7 +4,8 @@ from django.contrib.postgres.fields import ArrayField
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
-from apps.clearing.rules.actions import Terms
+from apps.clearing.rules.actions import Terms, notice_days
+from apps.core.calendar import BankCalendar, day_of
 from apps.core.columns import WholeField, link, price_column
 from apps.core.triggers import append_only
 from apps.custody.models import Account, Security
@@ -43,6 +44,7 @@ class Action(models.Model):
     # What holders are given, if it is another security. For a subscription it is the coupon.
     target = link(Security, null=True)
     ex_date = models.DateField()
+    ex_date_reason = models.CharField(max_length=300, blank=True, db_default="")
     exercise_date = models.DateField()
     last_day = models.DateField(null=True)
     is_tradable = models.BooleanField(default=False)
@@ -63,10 +65,25 @@ class Action(models.Model):
     def terms(self) -> Terms:
         return Terms(self.kind, self.old, self.new, self.amount)
 
+    def is_late(self, calendar: BankCalendar) -> bool:
+        return self.ex_date < calendar.shift(day_of(self.announced_at), notice_days(self.kind))
+
+    def is_moved(self, calendar: BankCalendar) -> bool:
+        """Whether its ex-date is not the usual one (5.082)."""
+        return self.ex_date != calendar.shift(self.exercise_date, -1)
+
     def is_open_on(self, day: date) -> bool:
         """Whether its coupons can be used to subscribe."""
         is_current = self.state == ActionState.APPLIED and not self.security.ended_on
         return is_current and self.last_day is not None and self.exercise_date <= day <= self.last_day
+
+
+class ClientNews(models.Model):
+    """A notice for the people behind these brokerage accounts. An app that knows them sends it, and deletes the row."""
+
+    action = link(Action)
+    letter = models.CharField(max_length=40)
+    accounts = ArrayField(models.BigIntegerField())
 
 
 class Warrant(models.Model):

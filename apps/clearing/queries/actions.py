@@ -1,23 +1,34 @@
-"""Corporate actions and warrants are public to everyone with an account."""
+"""Corporate actions and warrants are public to everyone with an account, and actions to a brokerage's people too."""
+
+from typing import Any
 
 from django.db.models import QuerySet
 from django.http import Http404
 from django.shortcuts import get_object_or_404
 
-from apps.clearing.models import Action, Exercise, Warrant
-from apps.custody.models import Kind, Security
+from apps.clearing.models import Action, Exercise, Warrant, WarrantAdjustment
+from apps.custody.models import Balance, Kind, Security
 from apps.custody.queries import accounts
 from apps.participants.models import Role, User
 
 
 def actions(user: User) -> QuerySet[Action]:
-    if user.role not in accounts.VIEWERS:
+    if user.role not in (*accounts.VIEWERS, Role.CLIENT, Role.ADVISER, Role.COMPLIANCE):
         raise Http404
     return Action.objects.select_related("security", "target").order_by("-ex_date", "-id")
 
 
 def action(user: User, action_id: int) -> Action:
     return get_object_or_404(actions(user), id=action_id)
+
+
+def balances(row: Action, among: QuerySet[Any, Any]) -> QuerySet[Balance]:
+    """What the accounts with these ids have of its security, and of what it gives."""
+    return accounts.held_in(among).filter(security__in=[row.security_id, row.target_id or row.security_id])
+
+
+def adjustments(row: Action) -> QuerySet[WarrantAdjustment]:
+    return row.adjustments.select_related("warrant__security")
 
 
 def may_announce(user: User, security: Security) -> bool:

@@ -1,16 +1,21 @@
 """Reviews and their trades. A member sees those that it was told of, and in them only its own trades."""
 
-from datetime import datetime
+from collections.abc import Sequence
+from datetime import datetime, timedelta
 
 from django.db.models import Count, Q, QuerySet
 from django.http import Http404
 from django.shortcuts import get_object_or_404
 
-from apps.clearing.models import Review
-from apps.clearing.rules.reviews import STEPS
-from apps.exchange.models import Trade
+from apps.clearing.models import Basis, Review, ReviewState
+from apps.clearing.rules.reviews import STEPS, Evidence
+from apps.core.calendar import day_of
+from apps.exchange.models import Listing, Trade
+from apps.exchange.queries import market, prices
 from apps.exchange.queries.market import WATCHERS
 from apps.participants.models import SUPERVISORS, Role, User
+
+_SIX_MONTHS = timedelta(days=182)
 
 
 def reviews(user: User) -> QuerySet[Review]:
@@ -44,6 +49,24 @@ def trades(user: User, row: Review) -> QuerySet[Trade]:
         .select_related("listing__venue", "buyer", "seller", "cancellation")
         .order_by("id")
     )
+
+
+def under_review(listing: Listing, now: datetime) -> QuerySet[Trade]:
+    """Every member may know which trades these are, though not whose (5.087)."""
+    return market.trades(listing).filter(reviews__state=ReviewState.REVIEWING, reviews__deadline__gt=now).distinct()
+
+
+def weigh(found: Sequence[Trade]) -> Evidence:
+    """Trades of one book, the earliest first, against what makes an error (5.085.01 II)."""
+    listing, day = found[0].listing, day_of(found[0].at)
+    usual = prices.usual_volume(listing.security_id, day - _SIX_MONTHS, day)
+    figures = [(one.qty, one.price) for one in found]
+    return Evidence(figures, prices.price_before(found[0]), usual, market.limits_of(listing))
+
+
+def evidence(user: User, row: Review) -> Evidence | None:
+    """For whoever rules. A failure of the exchange has none."""
+    return weigh(list(trades(user, row))) if user.role in SUPERVISORS and row.basis != Basis.FAILURE else None
 
 
 def cancelled_trades(user: User) -> QuerySet[Trade]:

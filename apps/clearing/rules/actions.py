@@ -66,6 +66,11 @@ def problems(terms: Terms, **others: object) -> Iterator[Problem]:
         )
 
 
+def notice_days(kind: str) -> int:
+    """Business days by which an issuer's notice comes before the ex-date (5.079, 5.080)."""
+    return 2 if kind == "subscription" else 1
+
+
 def target_price(terms: Terms, adjusted: Decimal) -> Fraction:
     """Of one title of what holders are given."""
     is_spun_off = terms.kind in ("spin_off", "distribution")

@@ -119,6 +119,8 @@ def _apply(action_id: int) -> None:
         action.target = Security.objects.create(
             symbol=symbol, name=security.name, kind=Kind.COUPON, issuer=security.issuer
         )
+    # After a merger or an exchange nobody holds it any more.
+    held_by = announcements.holders(security)
     right = rules.right_of(action.terms, target=action.target_id or security.id, adjusted=adjusted)
     named = {"source": f"action:{action.id}", "memo": f"{security} #{action.id}"}
     rights.grant(
@@ -132,7 +134,7 @@ def _apply(action_id: int) -> None:
     _adjust_warrants(action, base, adjusted)
     action.state = ActionState.APPLIED
     action.save()
-    announcements.tell(action, letters.applied, None)
+    announcements.tell(action, letters.applied, None, held_by)
 
 
 def _adjust_warrants(action: Action, before: Decimal, after: Decimal) -> None:

@@ -1,12 +1,13 @@
 """Announcing a corporate action, and taking it back (5.076 to 5.084)."""
 
+from collections.abc import Sequence
 from datetime import date
 from decimal import Decimal
 
 from django.db import transaction
 
 from apps.clearing import letters
-from apps.clearing.models import Action, ActionKind, ActionState
+from apps.clearing.models import Action, ActionKind, ActionState, ClientNews
 from apps.clearing.queries.actions import announceable, may_announce
 from apps.clearing.rules import actions as rules
 from apps.core import audit, clock, idempotency
@@ -15,7 +16,7 @@ from apps.core.queries import bank_calendar
 from apps.core.refusals import Conflict, Refusal, refuse_any
 from apps.core.refusals import translatable as _
 from apps.custody import topics
-from apps.custody.models import Balance, Kind, Security
+from apps.custody.models import Account, AccountKind, Balance, Kind, Security
 from apps.custody.queries.accounts import holders_of
 from apps.custody.services import securities
 from apps.exchange.engine import commands
@@ -43,10 +44,18 @@ def adjustment(security: Security, terms: rules.Terms) -> tuple[commands.Adjust,
     return command, base, base if adjusted is None else scaled(adjusted, 4)
 
 
-def tell(action: Action, letter: Letter, by: User | None) -> None:
+def holders(security: Security) -> list[Account]:
+    """Those that hold it, or are owed it."""
+    balances = Balance.objects.filter(security=security).exclude(total=0, due_in=0)
+    return list(Account.objects.filter(id__in=balances.values("account")))
+
+
+def tell(action: Action, letter: Letter, by: User | None, held_by: Sequence[Account] | None = None) -> None:
     """Its holders, its issuer, the members of its venues, and the operators."""
-    holders = Balance.objects.filter(security=action.security).exclude(total=0, due_in=0)
-    owners = {action.security.issuer_id, *holders.values_list("account__organisation", flat=True)}
+    held_by = holders(action.security) if held_by is None else held_by
+    if contracts := [one.id for one in held_by if one.kind == AccountKind.CONTRACT]:
+        ClientNews.objects.create(action=action, letter=letter.name, accounts=contracts)
+    owners = {action.security.issuer_id, *(one.organisation_id for one in held_by)}
     people = {
         *holders_of(*owners),
         *market.traders(*action.security.listings.values_list("venue", flat=True)),
@@ -66,7 +75,7 @@ def _dates(by: User, kind: str, exercise_date: date, ex_date: date | None, last_
     if ex_date and not (is_operator and today <= ex_date <= exercise_date):
         message = _("Only the operator sets another ex-date, from today up to the exercise date.")
         raise Refusal("ex_date_invalid", message, attr="ex_date")
-    earliest = today if is_operator else calendar.shift(today, 2 if kind == ActionKind.SUBSCRIPTION else 1)
+    earliest = today if is_operator else calendar.shift(today, rules.notice_days(kind))
     if (ex_date := ex_date or calendar.shift(exercise_date, -1)) < earliest:
         message = _("That is too soon. The earliest exercise date is %(earliest)s.")
         raise Refusal("notice_too_short", message, attr="exercise_date", earliest=calendar.shift(earliest, 1))
@@ -119,6 +128,7 @@ def announce(
     ex_date: date | None = None,
     last_day: date | None = None,
     is_tradable: bool = False,
+    ex_date_reason: str = "",
     key: str,
 ) -> int:
     """`amount` is in pesos. `declared_as` gives it in the currency that it was declared in, if that is another."""
@@ -131,11 +141,14 @@ def announce(
     )
     refuse_any(rules.problems(terms, target=target, **more))
     adjustment(security, terms)
+    if ex_date_reason and not ex_date:
+        raise Refusal("required", _("Give the ex-date that this is the reason for."), attr="ex_date")
     ex_date = _dates(by, kind, exercise_date, ex_date, last_day)
     _check_overlap(security, kind, ex_date, last_day)
     action = Action.objects.create(
         security=security,
         ex_date=ex_date,
+        ex_date_reason=ex_date_reason,
         exercise_date=exercise_date,
         target=_target(by, security, target) if target else None,
         by=by,

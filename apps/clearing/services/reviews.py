@@ -4,8 +4,7 @@ All of it holds the whole ledger's lock, so a trade is never settled and cancell
 """
 
 from collections.abc import Sequence
-from datetime import datetime, timedelta
-from decimal import Decimal
+from datetime import datetime
 
 from django.db import transaction
 from django.db.models import Q, QuerySet
@@ -36,7 +35,6 @@ from apps.participants.models import Role, User
 from apps.participants.queries.directory import operators
 
 MOST_TRADES = 5000
-_SIX_MONTHS = timedelta(days=182)
 
 
 def _unsettled(trades: QuerySet[Trade]) -> list[Trade]:
@@ -56,12 +54,21 @@ def _members(trades: Sequence[Trade]) -> set[int]:
     return {member for trade in trades for member in (trade.buyer_id, trade.seller_id)}
 
 
-def _tell(review: Review, by: User | None) -> None:
+def _tell(review: Review, by: User | None, was: str = "") -> None:
+    """Every other member hears once trades are under review, and of how that ends, or of a cancellation (5.087)."""
     people = [
         *User.objects.filter(organisation__in=review.parties.all(), role=Role.TRADER, is_active=True),
         *operators(),
     ]
     notify([user for user in people if user != by], letters.REVIEW[review.state], review=review.id)
+    if ReviewState.REVIEWING in (was, review.state) or review.state == ReviewState.CANCELLED:
+        others = market.traders(review.venue_id).exclude(organisation__in=review.parties.all())
+        notify(
+            others,
+            letters.TO_THE_MARKET.get(review.state, letters.trades_stand),
+            review=review.id,
+            venue=str(review.venue),
+        )
     audit.record(by, audit.Action.TRADE_REVIEW, review.id, basis=review.basis, state=review.state)
     live.changed(topics.SUPERVISION)
 
@@ -83,7 +90,7 @@ def _open(by: User, trades: Sequence[Trade], parties: set[int], **terms: object)
 
 
 def _require_same_close(trade: Trade) -> None:
-    close = corrections.close_of(trade)
+    close = prices.close_of(trade)
     if close and corrections.figures(close, without=[trade]).price != corrections.figures(close).price:
         raise Conflict(
             "moves_the_close", _("After the close, no agreement may cancel a trade that set the closing price.")
@@ -123,21 +130,10 @@ def _erroneous(trade: Trade, member: int, now: datetime) -> list[Trade]:
         raise Conflict(
             "too_late", _("A review is asked for within 15 minutes of the trade. An agreement still can be.")
         )
-    listing, today = trade.listing, day_of(now)
     own = {"buyer": member, "buy_order": trade.buy_order_id}
     own = own if trade.buyer_id == member else {"seller": member, "sell_order": trade.sell_order_id}
-    trades = _unsettled(listing.trades.filter(at__gte=now - rules.TO_ASK, **own))
-    close, quote = corrections.close_of(trades[0]), market.Board.of(listing).quote
-    based_on, reference = (
-        (close.based_on, close.reference) if close else (quote["based_on"], Decimal(quote["reference"]))
-    )
-    before = market.standing_trades(listing).filter(sets_price=True, number__gt=based_on, number__lt=trades[0].number)
-    rules.check_error(
-        [(one.qty, one.price) for one in trades],
-        reference=before.order_by("-number").values_list("price", flat=True).first() or reference,
-        usual=prices.usual_volume(listing.security_id, today - _SIX_MONTHS, today),
-        limits=market.limits_of(listing),
-    )
+    trades = _unsettled(trade.listing.trades.filter(at__gte=now - rules.TO_ASK, **own))
+    rules.check_error(**queries.weigh(trades)._asdict())
     return trades
 
 
@@ -162,7 +158,7 @@ def take_step(*, by: User, review: Review, step: str, reason: str = "", clients_
     now = clock.now()
     if (state := queries.steps(by, review, now).get(step)) is None:
         raise Conflict("not_now", _("That step is not yours to take now. The review may have moved on, or lapsed."))
-    review.state, review.ruling = state, reason
+    was, review.state, review.ruling = review.state, state, reason
     if state == ReviewState.REQUESTED:
         _require_told(clients_told)
         _require_same_close(_unsettled(review.trades.all())[0])
@@ -178,7 +174,7 @@ def take_step(*, by: User, review: Review, step: str, reason: str = "", clients_
         _cancel(review, trades, now)
     review.save()
     _hold(review)
-    _tell(review, by)
+    _tell(review, by, was)
     return review.id
 
 
@@ -213,7 +209,7 @@ def sweep() -> None:
 def lapse(review_id: int) -> None:
     ledger.lock_all()
     now = clock.now()
-    if Review.objects.filter(id=review_id, deadline__lte=now).update(
-        state=ReviewState.LAPSED, deadline=None, closed_at=now
-    ):
-        _tell(Review.objects.get(id=review_id), None)
+    if review := Review.objects.filter(id=review_id, deadline__lte=now).first():
+        was, review.state, review.deadline, review.closed_at = review.state, ReviewState.LAPSED, None, now
+        review.save()
+        _tell(review, None, was)

@@ -15,20 +15,22 @@ from apps.core.calendar import day_of
 from apps.core.forms import offering, posted
 from apps.core.money import centavos, pesos, scaled
 from apps.core.pages import page_of
+from apps.core.queries import bank_calendar
 from apps.core.templatetags.figures import whole
 from apps.custody.queries import accounts
 from apps.custody.queries.accounts import HOLDERS
+from apps.orders.queries import clients
 from apps.participants.access import caller, viewer
 from apps.participants.models import Role
 
 
 def index(request: HttpRequest) -> HttpResponse:
     user = caller(request)
-    page = page_of(request, queries.actions(user))
+    page, calendar = page_of(request, queries.actions(user)), bank_calendar()
     context = {
         "now": clock.now(),
         "page": page,
-        "rows": [(row, wording.terms(row)) for row in page],
+        "rows": [(row, wording.terms(row), row.is_late(calendar), row.is_moved(calendar)) for row in page],
         "kinds": ActionKind.choices
         if user.role in (Role.OPERATOR, Role.ISSUER) and queries.announceable(user).exists()
         else [],
@@ -55,17 +57,17 @@ def new(request: HttpRequest) -> HttpResponse:
 
 def detail(request: HttpRequest, action_id: int) -> HttpResponse:
     user, now = caller(request), clock.now()
-    action = queries.action(user, action_id)
+    action, has_accounts = queries.action(user, action_id), user.role in accounts.VIEWERS
+    own = accounts.accounts(user).values("id") if has_accounts else clients.contracts(user).values("account")
     context = {
         "now": now,
         "action": action,
         "facts": wording.facts(action),
         "may_withdraw": action.state == "announced" and queries.may_announce(user, action.security),
-        "may_subscribe": action.is_open_on(day_of(now)) and user.role != Role.AUDITOR,
-        "balances": accounts.positions(user).filter(security__in=list(filter(None, [action.security, action.target])))[
-            :50
-        ],
-        "adjustments": action.adjustments.select_related("warrant__security"),
+        "may_subscribe": action.is_open_on(day_of(now)) and user.role in (Role.OPERATOR, *HOLDERS),
+        "has_accounts": has_accounts,
+        "balances": queries.balances(action, own)[:50],
+        "adjustments": queries.adjustments(action),
     }
     return render(request, "clearing/action.html", context)
 

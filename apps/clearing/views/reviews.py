@@ -71,6 +71,7 @@ def detail(request: HttpRequest, review_id: int) -> HttpResponse:
         "now": now,
         "review": review,
         "facts": wording.review_facts(user, review),
+        "evidence": wording.evidence_rows(found) if (found := queries.evidence(user, review)) else [],
         "form": form,
         "steps": [(step, wording.STEPS[step]) for step in steps],
         "page": page_of(request, queries.trades(user, review)),

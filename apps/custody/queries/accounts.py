@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date
+from typing import Any
 
 from django.db.models import F, Q, QuerySet, Sum
 from django.http import Http404
@@ -43,7 +44,12 @@ def may_act(user: User, account: Account) -> bool:
 
 
 def positions(user: User) -> QuerySet[Balance]:
-    rows = Balance.objects.filter(account__in=accounts(user).values("id")).exclude(total=0, due_in=0, due_out=0)
+    return held_in(accounts(user).values("id"))
+
+
+def held_in(account_ids: QuerySet[Any, Any]) -> QuerySet[Balance]:
+    """The caller has scoped the accounts."""
+    rows = Balance.objects.filter(account__in=account_ids).exclude(total=0, due_in=0, due_out=0)
     order = ("account__organisation__name", "account__client", "account", F("security__symbol").asc(nulls_first=True))
     return rows.select_related("account__organisation", "security").order_by(*order)
 

@@ -42,8 +42,10 @@ def positions(request: HttpRequest) -> HttpResponse:
 
 
 def new(request: HttpRequest) -> HttpResponse:
-    user, form = viewer(request, Role.OPERATOR, *HOLDERS), forms.AccountForm(posted(request))
+    user = viewer(request, Role.OPERATOR, *HOLDERS)
+    form = forms.AccountForm(posted(request), initial={"organisation": request.GET.get("organisation")})
     offering(form, "organisation", directory.organisations(user).filter(roles__overlap=list(HOLDERS)))
+    forms.hint_if_empty(form, organisation=forms.linked(_("First add an organisation."), "new-organisation"))
 
     def open_it(data: Data) -> HttpResponse:
         return redirect("custody-account", accounts.open_account(by=user, **data).id)
@@ -115,6 +117,7 @@ def reserve(request: HttpRequest, account_id: int) -> HttpResponse:
 def transfer(request: HttpRequest, account_id: int) -> HttpResponse:
     found, form = _own(request, account_id, *HOLDERS), forms.TransferForm(posted(request))
     offering(form, "to", queries.accounts(caller(request)).filter(organisation=found.organisation).exclude(id=found.id))
+    forms.hint_if_empty(form, to=forms.linked(_("First open another account."), "new-account"))
     return _move(request, found, accounts.transfer, _("Move to another account"), form)
 
 

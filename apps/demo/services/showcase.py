@@ -6,15 +6,17 @@ from typing import Any
 
 from apps.clearing.services import announcements, reviews, trades
 from apps.core import clock
+from apps.core.calendar import at
 from apps.core.forms import new_key
 from apps.core.queries import bank_calendar
 from apps.custody.models import Security
 from apps.demo import cast
 from apps.demo.services import stage
-from apps.exchange.limits import USUAL_FILTERS
 from apps.exchange.models import Listing, Trade, Venue
 from apps.exchange.queries.market import Board
-from apps.exchange.services import certificates, specials, supervision
+from apps.exchange.rules.limits import USUAL_FILTERS
+from apps.exchange.services import calls, certificates, orders, specials, supervision
+from apps.exchange.services.orders import Ticket
 from apps.placements.models import Placement
 from apps.placements.services import offerings
 
@@ -51,6 +53,23 @@ def _place(venue: Venue, share: Security) -> None:
     _do(offerings.file, "bolsa2", titles=900_000, **common | waiting | {"method": "registration"})
 
 
+def _disclose(run: Callable[[], None]) -> None:
+    """A called auction, new limits, the closing books and a short sale, away from the book that people try first."""
+    book = Listing.objects.select_related("quote").filter(symbol=cast.INSTRUMENTS[1].symbol).earliest("id")
+    day, seller = bank_calendar().shift(clock.today(), 3), cast.SIMULATED_TRADERS[1]
+    _do(calls.announce, "operador", listing=book, starts_at=at(day, 11), minutes=5, reason="Recompra de acciones")
+    supervision.set_limits(by=stage.user("operador"), target=book, given={"block_pct": Decimal(2)}, starts_on=day)
+    tickets = [Ticket(side="buy", qty=3000, type="at_close"), Ticket(side="sell", qty=1200, type="day_average")]
+    for ask in Board.of(book).quote["asks"][:1]:
+        tickets += [
+            Ticket(side="sell", qty=500, price=Decimal(ask["price"]), short_for="client"),
+            Ticket(side="buy", qty=ask["qty"] + 500, price=Decimal(ask["price"]), tif="ioc"),
+        ]
+    for ticket in tickets:
+        _do(orders.place, seller, listing=book, ticket=ticket)
+    run()
+
+
 def arrange(run: Callable[[], None]) -> None:
     """`run` lets the engines act."""
     book = Listing.objects.select_related("quote").filter(symbol=cast.INSTRUMENTS[0].symbol).earliest("id")
@@ -60,6 +79,7 @@ def arrange(run: Callable[[], None]) -> None:
             by=stage.user("operador"), target=venue, given=USUAL_FILTERS | {"messages_per_second": None}
         )
     _place(book.venue, book.security)
+    _disclose(run)
     dividend = {"kind": "cash_dividend", "amount": Decimal("1.25"), "exercise_date": calendar.shift(today, 5)}
     _do(announcements.announce, "emisor", security=book.security, **dividend)
     split = {"kind": "split", "old": 1, "new": 2, "exercise_date": calendar.shift(today, 12)}

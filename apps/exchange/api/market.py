@@ -10,11 +10,12 @@ from rest_framework.views import APIView
 
 from apps.core import clock
 from apps.core.downloads import streamed
-from apps.core.rest.lists import listed, lists, whole_list
+from apps.core.rest.lists import filters, listed, lists, whole_list
 from apps.core.rest.schema import FILE
+from apps.custody.api.serializers import Period
 from apps.exchange import models
 from apps.exchange.api import serializers as s
-from apps.exchange.queries import journal, market
+from apps.exchange.queries import journal, market, prices, shorts
 from apps.exchange.queries.market import SUPERVISORS, WATCHERS
 from apps.exchange.queries.orders import is_answered
 from apps.exchange.rules import Hours
@@ -108,9 +109,41 @@ class Suspension(APIView):
 
 
 class Trades(APIView):
-    @lists(s.PublicTrade)
+    @lists(s.PublicTrade, OpenApiParameter("day"), OpenApiParameter("kind", enum=models.TradeKind.values))
     def get(self, request: Request, listing_id: int) -> Response:
-        return listed(request, market.trades(market.listing(caller(request), listing_id)), s.PublicTrade, by="number")
+        listing, query = market.listing(caller(request), listing_id), request.query_params
+        chosen = s.TradeFilter.read({name: query[name] for name in ("day", "kind") if name in query})
+        return listed(request, market.past_trades(listing, **chosen), s.PublicTrade, by="number")
+
+
+_PERIOD = [
+    OpenApiParameter(name, description="A date. The default is the last 30 days, and the most is a year.")
+    for name in ("first", "last")
+]
+
+
+def _period(request: Request) -> tuple[date, date]:
+    return prices.period(clock.today(), **filters(request, Period))
+
+
+class DailyPrices(APIView):
+    @lists(s.DayPrices, *_PERIOD)
+    def get(self, request: Request, listing_id: int) -> Response:
+        return whole_list(prices.days(market.listing(caller(request), listing_id), *_period(request)), s.DayPrices)
+
+
+class ClosingBooks(APIView):
+    @lists(s.ClosingBook)
+    def get(self, request: Request, listing_id: int) -> Response:
+        """What waits for the closing price, or for the day's average."""
+        return whole_list(market.closing_books(market.listing(caller(request), listing_id)), s.ClosingBook)
+
+
+class ShortSales(APIView):
+    @lists(s.ShortSales, *_PERIOD)
+    def get(self, request: Request) -> Response:
+        """A member gets only its own."""
+        return whole_list(shorts.report(viewer(request, *WATCHERS), *_period(request)), s.ShortSales)
 
 
 class Chart(APIView):

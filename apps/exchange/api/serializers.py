@@ -5,12 +5,14 @@ from django.utils.translation import gettext
 from rest_framework import serializers as s
 
 from apps.core.money import rate_text
-from apps.core.rest.fields import Figure, Id, Input, Moment
+from apps.core.rest.fields import Day, Figure, Id, Input, Moment, row_of
 from apps.exchange import models, rules
 from apps.exchange.engine.admission import LARGEST_QTY
 from apps.exchange.forms.ticket import MODES, SHORT
 from apps.exchange.queries import market
 from apps.exchange.rules import Hours
+from apps.exchange.wording import SHORT_FOR
+from apps.participants.models import Organisation
 
 _HOURS = Hours()
 
@@ -51,6 +53,7 @@ class Membership(Input):
     organisation = s.IntegerField(source="organisation_id", read_only=True)
     is_active = s.BooleanField(default=True)
     may_short = s.BooleanField(default=False)
+    is_market_maker = s.BooleanField(required=False, help_text="Left out it stays as it is, or true for a new member.")
     is_suspended = s.BooleanField(read_only=True)
 
 
@@ -64,6 +67,7 @@ class NewListing(ListingChange):
     symbol = s.CharField(max_length=20)
     kind = s.ChoiceField(models.Kind.choices, default="equity")
     reference = Figure(help_text="The previous close.")
+    issuer = row_of(Organisation, required=False, allow_null=True)
 
 
 class Level(s.Serializer):
@@ -121,6 +125,41 @@ class Minute(s.Serializer):
     price = Price()
 
 
+class TradeFilter(Input):
+    day = Day(required=False)
+    kind = s.ChoiceField(models.TradeKind.choices, required=False)
+
+
+class DayPrices(s.Serializer):
+    day = s.DateField()
+    open = Price(allow_null=True)
+    high = Price(allow_null=True)
+    low = Price(allow_null=True)
+    close = Price(allow_null=True)
+    average = Price(allow_null=True)
+    volume = s.IntegerField()
+    trades = s.IntegerField()
+
+
+class ClosingBook(s.Serializer):
+    type = s.CharField(help_text="at_close, day_average or after_close.")
+    buy_qty = s.IntegerField()
+    buy_orders = s.IntegerField()
+    sell_qty = s.IntegerField()
+    sell_orders = s.IntegerField()
+
+
+class ShortSales(s.Serializer):
+    day = s.DateField()
+    venue = s.CharField()
+    symbol = s.CharField()
+    member = s.CharField()
+    short_for = s.CharField()
+    trades = s.IntegerField()
+    qty = s.IntegerField()
+    value = Figure()
+
+
 class OwnTrade(PublicTrade):
     id = s.IntegerField()
     listing = s.IntegerField(source="listing_id")
@@ -141,6 +180,7 @@ class Amendment(Input):
     until = Moment(required=False, allow_null=True, help_text="Null makes it a day order.")
     min_qty = quantity(required=False)
     short = s.BooleanField(required=False)
+    short_for = s.ChoiceField(list(SHORT_FOR), required=False, help_text="It makes the sale short, for this purpose.")
 
 
 class NewOrder(Input):

@@ -11,15 +11,15 @@ from apps.core import clock, downloads
 from apps.core.rest.fields import Input, Reason
 from apps.core.rest.lists import filters, listed, lists
 from apps.core.rest.schema import FILE_OR_JSON, KEY, commits, key_of
-from apps.exchange import documents
+from apps.exchange import documents, models
 from apps.exchange.api import supervision_serializers as s
 from apps.exchange.api.serializers import Listing, Order
-from apps.exchange.queries import market
+from apps.exchange.queries import market, timetable
 from apps.exchange.queries import supervision as queries
 from apps.exchange.queries.market import WATCHERS
 from apps.exchange.queries.orders import is_answered
 from apps.exchange.rules.limits import Limits
-from apps.exchange.services import certificates, supervision, suspensions
+from apps.exchange.services import calls, certificates, supervision, suspensions
 from apps.participants.access import caller, viewer
 from apps.participants.models import Role, User
 
@@ -57,13 +57,55 @@ def _on_book(request: Request, listing_id: int, kind: type[Input], service: Call
 class CallAuction(APIView):
     @extend_schema(request=s.Call, responses={200: Listing, 202: Listing}, parameters=[KEY])
     def post(self, request: Request, listing_id: int) -> Response:
-        return _on_book(request, listing_id, s.Call, supervision.call_auction)
+        return _on_book(request, listing_id, s.Call, calls.call_auction)
 
 
 class VoidAuction(APIView):
     @extend_schema(request=Reason, responses={200: Listing, 202: Listing}, parameters=[KEY])
     def post(self, request: Request, listing_id: int) -> Response:
-        return _on_book(request, listing_id, Reason, supervision.void_auction)
+        return _on_book(request, listing_id, Reason, calls.void_auction)
+
+
+class AuctionCalls(APIView):
+    @lists(s.AuctionCall)
+    def get(self, request: Request, listing_id: int) -> Response:
+        user = caller(request)
+        return listed(request, timetable.calls(user).filter(listing=market.listing(user, listing_id)), s.AuctionCall)
+
+    @commits(s.NewAuctionCall, s.AuctionCall)
+    def post(self, request: Request, listing_id: int) -> Response:
+        """Calls one for a later time."""
+        user = _operator(request)
+        listing, data = market.listing(user, listing_id), s.NewAuctionCall.read(request.data)
+        made = calls.announce(by=user, listing=listing, key=key_of(request), **data)
+        return Response(s.AuctionCall(timetable.call(user, made)).data, status=201)
+
+
+class CallOff(APIView):
+    @commits(Reason, s.AuctionCall, 200)
+    def post(self, request: Request, call_id: int) -> Response:
+        user = _operator(request)
+        calls.withdraw(by=user, call=timetable.call(user, call_id), key=key_of(request), **Reason.read(request.data))
+        return Response(s.AuctionCall(timetable.call(user, call_id)).data)
+
+
+def _clear(request: Request, target: models.Venue | models.Listing) -> Response:
+    sent = supervision.clear_books(by=caller(request), target=target, key=key_of(request), **Reason.read(request.data))
+    return Response(status=204 if is_answered(sent) else 202)
+
+
+class ClearBook(APIView):
+    @extend_schema(request=Reason, responses={204: None, 202: None}, parameters=[KEY])
+    def post(self, request: Request, listing_id: int) -> Response:
+        """Cancels every order of a book that is suspended, or in the pre-opening."""
+        return _clear(request, market.listing(_operator(request), listing_id))
+
+
+class ClearBooks(APIView):
+    @extend_schema(request=Reason, responses={204: None, 202: None}, parameters=[KEY])
+    def post(self, request: Request, venue_id: int) -> Response:
+        """The same for all of a venue's books."""
+        return _clear(request, market.venue(_operator(request), venue_id))
 
 
 class MemberOrders(APIView):
@@ -105,6 +147,19 @@ class Hours(APIView):
         return Response(s.SpecialHours(venue.special_hours.get(id=made)).data, status=201)
 
 
+def _set_limits(request: Request, target: models.Venue | models.Listing) -> None:
+    given = s.TradingLimits.read(request.data)
+    supervision.set_limits(by=caller(request), target=target, starts_on=given.pop("starts_on", None), given=given)
+
+
+class LimitChanges(APIView):
+    @lists(s.LimitChange)
+    def get(self, request: Request, venue_id: int) -> Response:
+        """Limits that are announced, and yet to apply."""
+        user = caller(request)
+        return listed(request, timetable.limit_changes(user).filter(venue=market.venue(user, venue_id)), s.LimitChange)
+
+
 class VenueLimits(APIView):
     @extend_schema(responses=s.TradingLimits)
     def get(self, request: Request, venue_id: int) -> Response:
@@ -112,8 +167,7 @@ class VenueLimits(APIView):
 
     @extend_schema(request=s.TradingLimits, responses=s.TradingLimits)
     def put(self, request: Request, venue_id: int) -> Response:
-        venue = market.venue(_operator(request), venue_id)
-        supervision.set_limits(by=caller(request), target=venue, given=s.TradingLimits.read(request.data))
+        _set_limits(request, market.venue(_operator(request), venue_id))
         return self.get(request, venue_id)
 
 
@@ -124,8 +178,7 @@ class ListingLimits(APIView):
 
     @extend_schema(request=s.TradingLimits, responses=s.TradingLimits)
     def put(self, request: Request, listing_id: int) -> Response:
-        listing = market.listing(_operator(request), listing_id)
-        supervision.set_limits(by=caller(request), target=listing, given=s.TradingLimits.read(request.data))
+        _set_limits(request, market.listing(_operator(request), listing_id))
         return self.get(request, listing_id)
 
 
@@ -142,7 +195,7 @@ class Certificates(APIView):
 
     @commits(s.NewCertificate, s.Certificate)
     def post(self, request: Request) -> Response:
-        user, data = _operator(request), s.NewCertificate.read(request.data)
+        user, data = viewer(request, Role.OPERATOR, Role.TRADER), s.NewCertificate.read(request.data)
         made = certificates.issue(
             by=user, listing=market.listing(user, data.pop("listing")), key=key_of(request), **data
         )

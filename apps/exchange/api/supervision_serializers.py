@@ -1,6 +1,6 @@
 from rest_framework import serializers as s
 
-from apps.core.rest.fields import Day, Figure, Id, Input, Reason, row_of
+from apps.core.rest.fields import Day, Figure, Id, Input, Moment, Reason, row_of
 from apps.custody.api.serializers import symbol
 from apps.exchange import models
 from apps.exchange.api.serializers import Price
@@ -31,6 +31,20 @@ class Call(Reason):
     base = Figure(required=False)
 
 
+class NewAuctionCall(Call):
+    starts_at = Moment()
+
+
+class AuctionCall(s.Serializer):
+    id = s.IntegerField()
+    listing = s.IntegerField(source="listing_id")
+    starts_at = s.DateTimeField()
+    ends_at = s.DateTimeField()
+    base = Price(allow_null=True)
+    reason = s.CharField()
+    state = s.CharField(help_text=", ".join(models.CallState.values))
+
+
 class Purge(Reason):
     order = Id(required=False, help_text="Left out, all the member's orders on the venue.")
 
@@ -53,7 +67,15 @@ class TradingLimits(Input):
     """One left out follows the venue, or the default."""
 
     def get_fields(self) -> dict[str, s.Field]:
-        return {name: Figure(required=False) for name in Limits._fields}
+        starts_on = Day(required=False, write_only=True, help_text="Left out, they apply at once.")
+        return {"starts_on": starts_on, **{name: Figure(required=False) for name in Limits._fields}}
+
+
+class LimitChange(s.Serializer):
+    id = s.IntegerField()
+    listing = s.IntegerField(source="listing_id", allow_null=True, help_text="Null for the whole venue.")
+    starts_on = s.DateField()
+    limits = s.DictField(child=s.CharField())
 
 
 class Flag(s.Serializer):
@@ -69,7 +91,7 @@ class NewCertificate(Input):
     listing = Id()
     first = Day()
     last = Day()
-    requester = s.CharField(max_length=150)
+    requester = s.CharField(max_length=150, required=False, help_text="The operator gives it. A member is its own.")
 
 
 class Certificate(s.Serializer):

@@ -29,7 +29,7 @@ def _amended(instrument: Instrument, order: Order, command: commands.Amend) -> O
     """A checked copy with the changes."""
     rules, changed = instrument.rules, replace(order, level=None, ahead=None, behind=None)
     given = [name for name in ("price", "limit", "short", "min_qty") if getattr(command, name) is not None]
-    given += ["until"] * (command.until is not UNSET)
+    given += ["until"] * (command.until is not UNSET) + ["short"] * (command.short_for is not None)
     if not given and command.qty is None:
         raise Refused("nothing_to_amend")
     for name in given:
@@ -42,8 +42,8 @@ def _amended(instrument: Instrument, order: Order, command: commands.Amend) -> O
         admission.set_price(changed, command.price, rules)
     if command.limit is not None:
         changed.bound = rules.price(command.limit, "limit")
-    if command.short is not None:
-        changed.short = (order.short or "own") if command.short else None
+    if "short" in given:
+        changed.short = command.short_for or ((order.short or "own") if command.short else None)
     if command.min_qty is not None:
         if not 0 < command.min_qty <= changed.qty:
             raise Refused("min_qty_invalid", "min_qty")

@@ -21,6 +21,7 @@ OrderType = Literal[
     "after_close",
     "dynamic_short",
 ]
+ShortFor = Literal["own", "client", "hedge", "market_maker"]
 Stage = Literal["preopen", "continuous", "after_close", "closed"]
 
 
@@ -83,7 +84,7 @@ class Order(Base, tag="order"):
     peak: int | None = None
     min_qty: int | None = None
     short: bool = False
-    short_for: Literal["own", "client", "hedge", "market_maker"] | None = None
+    short_for: ShortFor | None = None
     limit: Figure | None = None
     mode: Literal["active", "passive", "opposite"] | None = None
 
@@ -91,7 +92,7 @@ class Order(Base, tag="order"):
 class Amend(Base, tag="amend"):
     """`qty` is the new open quantity, or `less` how much to take away, or if negative to add.
 
-    An `until` of null makes it a day order.
+    An `until` of null makes it a day order. A `short_for` makes it short, as in an order.
     """
 
     id: Id
@@ -102,6 +103,7 @@ class Amend(Base, tag="amend"):
     short: bool | None = None
     min_qty: int | None = None
     less: int | None = None
+    short_for: ShortFor | None = None
 
 
 class Cancel(Base, tag="cancel"):

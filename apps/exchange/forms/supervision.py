@@ -1,11 +1,12 @@
 from collections.abc import Mapping
+from datetime import date
 from decimal import Decimal
 from typing import Any
 
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
-from apps.core.forms import AmountField, DayField, HourField, KeyedForm, PriceField, ReasonForm
+from apps.core.forms import AmountField, DayField, HourField, KeyedForm, MomentField, PriceField, ReasonForm
 from apps.core.templatetags.figures import whole
 from apps.exchange.models import Kind, Listing
 from apps.exchange.rules.limits import Limits
@@ -13,11 +14,12 @@ from apps.exchange.wording import LIMITS
 
 
 class CallForm(ReasonForm):
+    starts_at = MomentField(label=_("Starts"), required=False, help_text=_("Empty starts it at once."))
     minutes = forms.IntegerField(label=_("Length (minutes)"), initial=5)
     base = PriceField(
         label=_("Base price"), required=False, help_text=_("Optional. It is announced, and binds nobody.")
     )
-    field_order = ["minutes", "base"]
+    field_order = ["starts_at", "minutes", "base"]
 
 
 class HoursForm(ReasonForm):
@@ -31,8 +33,14 @@ class HoursForm(ReasonForm):
 
 
 class LimitsForm(forms.Form):
-    def __init__(self, data: Any, *, inherited: Limits, own: Mapping[str, str]) -> None:
-        super().__init__(data, initial={name: Decimal(text) for name, text in own.items()})
+    starts_on = DayField(
+        label=_("In force from"),
+        required=False,
+        help_text=_("Members are due a day's notice. Today, or empty, applies them at once."),
+    )
+
+    def __init__(self, data: Any, *, inherited: Limits, own: Mapping[str, str], starts_on: date | None = None) -> None:
+        super().__init__(data, initial={"starts_on": starts_on, **{name: Decimal(text) for name, text in own.items()}})
         for name, label in LIMITS.items():
             self.fields[name] = AmountField(label=label, required=False)
             self.fields[name].widget.attrs["placeholder"] = whole(getattr(inherited, name))

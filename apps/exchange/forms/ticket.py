@@ -11,6 +11,7 @@ from apps.core.templatetags.figures import deadline, rate, whole
 from apps.exchange.engine.admission import FIELDS, MULTI_DAY
 from apps.exchange.models import Order, OrderType, Side
 from apps.exchange.services.orders import Ticket
+from apps.exchange.wording import SHORT_FOR
 
 VALIDITIES = {
     "day": _("For the day"),
@@ -20,13 +21,7 @@ VALIDITIES = {
     "fok": _("Fill or kill"),
 }
 MODES = {"passive": _("Passive"), "active": _("Active: it also takes"), "opposite": _("Passive, opposite side")}
-SHORT = {
-    "": _("No"),
-    "own": _("Own account"),
-    "client": _("For a client"),
-    "hedge": _("To hedge warrants"),
-    "market_maker": _("As market maker"),
-}
+SHORT = {"": _("No"), **SHORT_FOR}
 PRICE_LABELS = {
     "market_protected": _("Protection price (optional)"),
     "midpoint": _("Protection price (optional)"),
@@ -67,7 +62,11 @@ class TermsForm(KeyedForm):
     price = PriceField(label=_("Price"), required=False)
     limit = PriceField(label=_("Limit price"), required=False)
     validity = forms.ChoiceField(label=_("Validity"), choices=VALIDITIES, required=False)
-    time = HourField(label=_("Until"), required=False)
+    time = HourField(
+        label=_("Until"),
+        required=False,
+        help_text=_("If an auction is on at that time, the order lives until it ends."),
+    )
     day = DayField(label=_("Until"), required=False)
     min_qty = QuantityField(label=_("Minimum per trade (optional)"), required=False)
 
@@ -143,15 +142,17 @@ class AmendForm(TermsForm):
     """It sends only what was edited, so that a fill meanwhile does not bring the old quantity back."""
 
     short = forms.BooleanField(label=_("Short sale"), required=False)
+    short_for = forms.ChoiceField(label=_("Purpose, if it is short"), choices=SHORT_FOR, required=False)
 
     def __init__(self, data: Any, *, order: Order, now: datetime) -> None:
         kind = "limit" if order.type == OrderType.MARKET_TO_LIMIT else order.type
         initial: dict[str, Any] = {name: getattr(order, name) for name in ("limit", "min_qty")}
         price: Decimal | None = order.standing_price if kind == "limit" else order.price
         initial |= {"qty": order.open_qty, "price": price, "short": bool(order.short_for)}
+        initial["short_for"] = order.short_for or "own"
         super().__init__(data, now=now, initial=initial | validity_of(order.until, now))
         takes = {"key", "qty", *FIELDS[kind], *(("validity", "time", "day") if "until" in FIELDS[kind] else ())}
-        takes -= set() if kind == "limit" and order.side == Side.SELL else {"short"}
+        takes = takes | {"short_for"} if kind == "limit" and order.side == Side.SELL else takes - {"short"}
         self.fields = {name: field for name, field in self.fields.items() if name in takes}
         for name, field in self.fields.items():
             field.show_hidden_initial = name != "key"
@@ -169,4 +170,6 @@ class AmendForm(TermsForm):
 
     def changes(self) -> dict[str, Any]:
         edited = {"until" if name in ("validity", "time", "day") else name for name in self.changed_data} - {"key"}
+        if not (self.cleaned_data.get("short") and self.cleaned_data.get("short_for")):
+            edited.discard("short_for")
         return {name: self.cleaned_data[name] for name in edited}

@@ -1,7 +1,18 @@
 from apps.custody.models import Kind
 from apps.exchange.models.journal import Batch, Inbox, Rejection, SetAside, Snapshot
 from apps.exchange.models.specials import Average, Special, SpecialKind, SpecialState
-from apps.exchange.models.supervision import Certificate, Flag, FlagKind, Halt, Scope, SpecialHours, Suspension
+from apps.exchange.models.supervision import (
+    AuctionCall,
+    CallState,
+    Certificate,
+    Flag,
+    FlagKind,
+    Halt,
+    LimitChange,
+    Scope,
+    SpecialHours,
+    Suspension,
+)
 from apps.exchange.models.trading import (
     WORKING,
     Cancellation,
@@ -20,8 +31,10 @@ from apps.exchange.models.venues import Listing, Membership, Partition, Venue
 
 __all__ = [
     "WORKING",
+    "AuctionCall",
     "Average",
     "Batch",
+    "CallState",
     "Cancellation",
     "Certificate",
     "Close",
@@ -30,6 +43,7 @@ __all__ = [
     "Halt",
     "Inbox",
     "Kind",
+    "LimitChange",
     "Listing",
     "Membership",
     "Minute",

@@ -6,7 +6,7 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from apps.core.calendar import MEXICO_CITY
-from apps.core.columns import WholeField, link, unchecked
+from apps.core.columns import WholeField, link, price_column, unchecked
 from apps.core.triggers import append_only
 from apps.custody.models import Kind, Security
 from apps.exchange.engine.reasons import HALTS
@@ -75,6 +75,42 @@ class SpecialHours(models.Model):
     def admits(self, now: datetime) -> bool:
         time = now.astimezone(MEXICO_CITY).time()
         return not ((self.opens and time < self.opens) or (self.closes and time >= self.closes))
+
+
+class CallState(models.TextChoices):
+    ANNOUNCED = "announced", _("Called")
+    STARTED = "started", _("Begun")
+    WITHDRAWN = "withdrawn", _("Withdrawn")
+    MISSED = "missed", _("Not held")
+
+
+class AuctionCall(models.Model):
+    """The operator's call to an auction, which members see until it ends."""
+
+    listing = link(Listing, "calls")
+    starts_at = models.DateTimeField()
+    ends_at = models.DateTimeField(db_index=True)
+    base = price_column(null=True)
+    reason = models.CharField(max_length=300)
+    state = models.CharField(max_length=10, choices=CallState, db_index=True)
+
+
+class LimitChange(models.Model):
+    """Limits that members were told of ahead, for a listing or else its venue. The row goes when they apply."""
+
+    venue = link(Venue)
+    listing = link(Listing, null=True)
+    limits = models.JSONField()
+    starts_on = models.DateField()
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(name="one_limit_change_each", fields=["venue", "listing"], nulls_distinct=False)
+        ]
+
+    @property
+    def target(self) -> Listing | Venue:
+        return self.listing or self.venue
 
 
 class FlagKind(models.TextChoices):

@@ -78,6 +78,8 @@ class Membership(models.Model):
     # A former member enters no orders, and still sees and cancels its own.
     is_active = models.BooleanField(default=True)
     may_short = models.BooleanField(default=False)
+    # On unless the operator says otherwise, as programs and earlier members expect. The form starts with it off.
+    is_market_maker = models.BooleanField(default=True, db_default=True)
     is_suspended = models.BooleanField(default=False)
     # Null follows the venue. The other two count what it has sent in its latest second.
     messages_per_second = models.PositiveIntegerField(null=True)

@@ -3,19 +3,19 @@
 from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
-from typing import Any
+from typing import Any, NamedTuple
 
-from django.db.models import QuerySet
+from django.db.models import Count, QuerySet, Sum
 from django.shortcuts import get_object_or_404
 
-from apps.core.calendar import at
+from apps.core.calendar import at, end_of
 from apps.core.money import divide_half_up, scaled, units
 from apps.core.queries import bank_calendar
 from apps.custody.queries import notes
 from apps.custody.queries.notes import Pricing
 from apps.exchange import rules
 from apps.exchange.engine.parameters import Rules
-from apps.exchange.models import Kind, Listing, Membership, Minute, Trade, Venue
+from apps.exchange.models import Kind, Listing, Membership, Minute, OrderType, Side, Status, Trade, Venue
 from apps.exchange.rules.limits import Limits
 from apps.participants.models import SUPERVISORS, Organisation, Role, User
 
@@ -38,6 +38,11 @@ def listings(user: User) -> QuerySet[Listing]:
 
 def listed(user: User) -> QuerySet[Listing]:
     return listings(user).filter(is_delisted=False)
+
+
+def public() -> QuerySet[Listing]:
+    """What is listed, and on what lot and tick, is for anyone to know (5.002, 5.013)."""
+    return Listing.objects.filter(is_delisted=False).select_related("venue").order_by("symbol", "venue_id")
 
 
 def listing(user: User, listing_id: int) -> Listing:
@@ -77,12 +82,38 @@ def trades(listing: Listing) -> QuerySet[Trade]:
     return listing.trades.select_related("cancellation").order_by("-number")
 
 
+def past_trades(listing: Listing, *, day: date | None = None, kind: str = "") -> QuerySet[Trade]:
+    rows = trades(listing).filter(kind=kind) if kind else trades(listing)
+    return rows.filter(at__gte=at(day, 0), at__lt=end_of(day)) if day else rows
+
+
 def standing_trades(listing: Listing) -> QuerySet[Trade]:
     return listing.trades.filter(cancellation=None)
 
 
 def minutes(listing: Listing, day: date) -> QuerySet[Minute]:
     return listing.minutes.filter(at__gte=at(day, 0)).order_by("at")
+
+
+class Waiting(NamedTuple):
+    type: OrderType
+    buy_qty: int
+    buy_orders: int
+    sell_qty: int
+    sell_orders: int
+
+
+def closing_books(listing: Listing) -> list[Waiting]:
+    """What waits for the closing price or the day's average, in all (5.045). It reads every working order."""
+    kinds = (OrderType.AT_CLOSE, OrderType.DAY_AVERAGE, OrderType.AFTER_CLOSE)
+    # Working orders are indexed by member first.
+    members = listing.venue.memberships.values("organisation")
+    rows = listing.orders.filter(organisation__in=members, status=Status.OPEN, type__in=kinds).values_list(
+        "type", "side"
+    )
+    sums = {(kind, side): (int(qty), count) for kind, side, qty, count in rows.annotate(Sum("open_qty"), Count("id"))}
+    found = [Waiting(kind, *sums.get((kind, Side.BUY), (0, 0)), *sums.get((kind, Side.SELL), (0, 0))) for kind in kinds]
+    return [one for one in found if one.buy_orders or one.sell_orders]
 
 
 @dataclass(frozen=True)
@@ -111,6 +142,10 @@ class Board:
     @property
     def auction_ends_at(self) -> datetime | None:
         return datetime.fromisoformat(text) if (text := self.quote.get("auction_ends_at")) else None
+
+    @property
+    def may_be_cleared(self) -> bool:
+        return self.quote.get("phase") in ("suspended", "preopen")
 
     @property
     def largest_level(self) -> int:

@@ -1,6 +1,6 @@
 """Prices and volumes by day, without the trades that were cancelled."""
 
-from datetime import date
+from datetime import date, timedelta
 from decimal import Decimal
 from typing import NamedTuple
 
@@ -8,7 +8,7 @@ from django.db.models import Count, Max, Min, Q, Sum
 from django.db.models.functions import TruncDate
 
 from apps.core.calendar import MEXICO_CITY, at, end_of
-from apps.exchange.models import Close, Listing
+from apps.exchange.models import Close, Listing, Trade
 from apps.exchange.queries import market
 
 
@@ -21,6 +21,12 @@ class Day(NamedTuple):
     average: Decimal | None
     volume: int
     trades: int
+
+
+def period(today: date, first: date | None = None, last: date | None = None) -> tuple[date, date]:
+    """By default the last 30 days, and never more than a year."""
+    last = last or today
+    return max(first or last - timedelta(days=30), last - timedelta(days=365)), last
 
 
 def days(listing: Listing, first: date, last: date) -> list[Day]:
@@ -45,6 +51,18 @@ def days(listing: Listing, first: date, last: date) -> list[Day]:
         return Day(day, opens.get(opening), high, low, price, average, int(volume), count)
 
     return [one(day) for day in sorted(closes.keys() | sums.keys())]
+
+
+def close_of(trade: Trade) -> Close | None:
+    return trade.listing.closes.filter(day_from__lt=trade.number, last_number__gte=trade.number).first()
+
+
+def price_before(trade: Trade) -> Decimal:
+    """The reference price as it stood when the trade was made."""
+    close, quote = close_of(trade), market.Board.of(trade.listing).quote
+    based_on, reference = (close.based_on, close.reference) if close else (quote["based_on"], quote["reference"])
+    before = market.standing_trades(trade.listing).filter(sets_price=True, number__gt=based_on, number__lt=trade.number)
+    return before.order_by("-number").values_list("price", flat=True).first() or Decimal(reference)
 
 
 def official_close(security_id: int, day: date) -> Close | None:

@@ -114,9 +114,11 @@ def current_flags(user: User, today: date) -> list[Flag]:
 
 
 def certificates(user: User) -> QuerySet[Certificate]:
-    if user.role not in SUPERVISORS:
+    """A member has those that its own traders took out."""
+    if user.role not in WATCHERS:
         raise Http404
-    return Certificate.objects.select_related("listing__venue").order_by("-id")
+    rows = Certificate.objects.select_related("listing__venue").order_by("-id")
+    return rows if user.role in SUPERVISORS else rows.filter(by__organisation=user.organisation_id, by__role=user.role)
 
 
 def certificate(user: User, certificate_id: int) -> Certificate:

@@ -10,7 +10,7 @@ from apps.core.refusals import Refusal
 from apps.core.refusals import translatable as _
 from apps.core.signing import instant
 from apps.exchange.models import Certificate, Listing
-from apps.exchange.queries import prices
+from apps.exchange.queries import market, prices
 from apps.participants.access import require
 from apps.participants.models import Role, User
 
@@ -19,8 +19,13 @@ LONGEST = timedelta(days=366)
 
 
 @idempotency.keyed
-def issue(*, by: User, listing: Listing, first: date, last: date, requester: str, key: str) -> int:
-    require(by.role == Role.OPERATOR)
+def issue(*, by: User, listing: Listing, first: date, last: date, requester: str = "", key: str) -> int:
+    """The operator names who asked. A member takes one out for itself."""
+    if by.role != Role.OPERATOR:
+        require(by.role == Role.TRADER and market.listings(by).filter(id=listing.id).exists())
+        requester = by.organisation.name
+    elif not requester:
+        raise Refusal("required", _("Say who asked for it."), attr="requester")
     now = clock.now()
     if not (first <= last <= day_of(now) and last - first < LONGEST):
         raise Refusal("period_invalid", _("The period ends by today, and spans at most a year."), attr="last")

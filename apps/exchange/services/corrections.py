@@ -14,6 +14,7 @@ from apps.exchange import topics
 from apps.exchange.engine import commands
 from apps.exchange.models import Cancellation, Close, Inbox, Listing, News, Order, Trade, TradeKind
 from apps.exchange.queries import market, prices
+from apps.exchange.queries.prices import close_of as close_of
 from apps.exchange.services import inbox
 from apps.notifications import live
 
@@ -50,10 +51,6 @@ class Figures(NamedTuple):
     average: Decimal
     volume: int
     is_traded: bool
-
-
-def close_of(trade: Trade) -> Close | None:
-    return trade.listing.closes.filter(day_from__lt=trade.number, last_number__gte=trade.number).first()
 
 
 def figures(close: Close, without: Sequence[Trade] = ()) -> Figures:

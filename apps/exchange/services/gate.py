@@ -39,6 +39,13 @@ def require_member(by: User, listing: Listing) -> Membership:
     return membership
 
 
+def require_purpose(membership: Membership, short_for: str | None) -> None:
+    """A market maker's short sales are exempt from a ban, so not every member may claim to be one (5.050)."""
+    if short_for == "market_maker" and not membership.is_market_maker:
+        message = _("The exchange has not registered your organisation as a market maker.")
+        raise Refusal("not_a_market_maker", message, attr="short")
+
+
 class Filter:
     """A listing's standing, hours and limits, read once for any number of orders sent at one moment."""
 

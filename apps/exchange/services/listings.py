@@ -1,20 +1,25 @@
 """Puts a security on a venue, and takes it off. Whoever calls has authorised it."""
 
+from collections.abc import Sequence
 from decimal import Decimal
 from typing import Any
 
 from django.db.models import Count
 
 from apps.core import clock
+from apps.core.money import rate_text
 from apps.core.refusals import Conflict
 from apps.core.refusals import translatable as _
 from apps.custody.models import Security
-from apps.exchange import rules
+from apps.exchange import letters, rules
 from apps.exchange.engine import commands
 from apps.exchange.engine.units import read_price
 from apps.exchange.models import Listing, Scope, Suspension, Venue
-from apps.exchange.queries.market import rules_of
+from apps.exchange.queries.market import rules_of, traders
 from apps.exchange.services import inbox
+from apps.notifications.services import notify
+
+SCHEME = ("auction_only", "call_seconds")
 
 
 def lock_venues() -> list[Venue]:
@@ -28,13 +33,31 @@ def is_held_back(listing: Listing) -> bool:
     return (session | standing.filter(security_id=listing.security_id)).exists()
 
 
+def scheme_of(listing: Listing) -> dict[str, Any]:
+    """Trading by auction only is a measure on the security, which every venue follows (5.075 V)."""
+    own = listing.parameters
+    return {name: own[name] for name in SCHEME if name in own} if own.get("auction_only") else {}
+
+
+def _tell(opened: Sequence[Listing], reference: Decimal) -> None:
+    people, ids = traders(*(one.venue_id for one in opened)), [one.id for one in opened]
+    notify(people, letters.listed, listings=ids, what=opened[0].symbol, price=rate_text(reference))
+
+
 def open_listing(venue: Venue, security: Security, reference: Decimal, **own: Any) -> Listing:
     """The caller holds the venue's lock. `own` may hold a name, a kind and parameters."""
+    _tell([listing := _open(venue, security, reference, **own)], reference)
+    return listing
+
+
+def _open(venue: Venue, security: Security, reference: Decimal, **own: Any) -> Listing:
     if venue.listings.filter(symbol=security.symbol).exists():
         raise Conflict("already_listed", _("This instrument is already listed."), attr="symbol")
     partition = venue.partitions.annotate(load=Count("listings")).earliest("load", "number")
     terms = {"symbol": security.symbol, "name": security.name, "kind": security.kind, **own}
     listing = Listing(venue=venue, partition=partition, security=security, listed_on=clock.today(), **terms)
+    if elsewhere := security.listings.filter(is_delisted=False).first():
+        listing.parameters = listing.parameters | scheme_of(elsewhere)
     with inbox.engine_checks():
         read_price(f"{reference:f}", "reference")
         spelt = rules.spelt_out(rules_of(listing))
@@ -47,9 +70,10 @@ def open_listing(venue: Venue, security: Security, reference: Decimal, **own: An
 
 def list_everywhere(security: Security, reference: Decimal, first: Venue | None = None) -> None:
     """On each venue that lacks it, starting with the one whose close is to count."""
-    for venue in sorted(lock_venues(), key=lambda venue: venue != first):
-        if not venue.listings.filter(security=security).exists():
-            open_listing(venue, security, reference)
+    venues = sorted(lock_venues(), key=lambda venue: venue != first)
+    lacking = [venue for venue in venues if not venue.listings.filter(security=security).exists()]
+    if opened := [_open(venue, security, reference) for venue in lacking]:
+        _tell(opened, reference)
 
 
 def delist(security: Security) -> None:

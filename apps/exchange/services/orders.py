@@ -59,7 +59,7 @@ def read(member_id: int, listing: Listing, ticket: Ticket, rules: Rules | None =
 
 def check(*, by: User, listing: Listing, ticket: Ticket) -> commands.Order:
     """All that can be refused without the book."""
-    gate.require_member(by, listing)
+    gate.require_purpose(gate.require_member(by, listing), ticket.short_for)
     _check_own(by.organisation_id, listing, ticket.side)
     command = read(by.organisation_id, listing, ticket)
     gate.check(listing, qty=ticket.qty, prices={"price": ticket.price, "limit": ticket.limit})
@@ -81,6 +81,8 @@ def enter(
     filters: gate.Filter | None = None,
 ) -> int:
     """The caller has authorised it. The command's id is also the order's."""
+    if ticket.short_for:
+        gate.require_purpose(membership, ticket.short_for)
     command, filters = read(membership.organisation_id, listing, ticket), filters or gate.Filter(listing, clock.now())
     filters.check(qty=ticket.qty, prices={"price": ticket.price, "limit": ticket.limit})
     gate.count_message(membership, listing)
@@ -113,6 +115,7 @@ def amend(*, by: User, order: Order, changes: dict[str, Any], key: str) -> int:
 
     def act() -> int:
         membership = gate.require_member(by, order.listing)
+        gate.require_purpose(membership, changes.get("short_for"))
         if figures := _to_filter(order, changes):
             gate.check(order.listing, **figures)
             _check_own(by.organisation_id, order.listing, order.side)
@@ -170,6 +173,8 @@ class Batch:
 
     def place(self, listing: Listing, ticket: Ticket) -> int:
         member = self._member(listing)
+        if ticket.short_for:
+            gate.require_purpose(member, ticket.short_for)
         self._check_own(listing, ticket.side)
         command = read(member.organisation_id, listing, ticket, self._rules(listing))
         self._filter(listing).check(qty=ticket.qty, prices={"price": ticket.price, "limit": ticket.limit})
@@ -181,6 +186,7 @@ class Batch:
 
     def amend(self, order_id: int, listing: Listing, changes: dict[str, Any]) -> int:
         order, member = self._own(order_id, listing), self._member(listing)
+        gate.require_purpose(member, changes.get("short_for"))
         if figures := _to_filter(order, changes):
             self._filter(listing).check(**figures)
             self._check_own(listing, order.side)

@@ -1,4 +1,4 @@
-"""The operator runs the session (5.061, 5.065, 5.074). What sends a command returns its id."""
+"""The operator runs the session (5.074). What sends a command returns its id."""
 
 from collections.abc import Mapping
 from datetime import date, time
@@ -9,53 +9,23 @@ from django.db import transaction
 
 from apps.core import audit, clock, idempotency
 from apps.core.calendar import day_of
-from apps.core.money import rate_text
 from apps.core.queries import bank_calendar
 from apps.core.refusals import Conflict, Refusal
 from apps.core.refusals import translatable as _
 from apps.exchange import letters, rules, topics
 from apps.exchange.engine import commands
-from apps.exchange.models import Listing, Membership, Order, SpecialHours, Venue
-from apps.exchange.queries import market, supervision
+from apps.exchange.models import LimitChange, Listing, Membership, Order, SpecialHours, Venue
+from apps.exchange.queries import market, timetable
 from apps.exchange.rules import limits
 from apps.exchange.services import inbox, listings, schedule
+from apps.exchange.services.calls import LONGEST_CALL as LONGEST_CALL
+from apps.exchange.services.calls import call_auction as call_auction
+from apps.exchange.services.calls import void_auction as void_auction
 from apps.notifications import live
 from apps.notifications.services import notify
 from apps.participants.access import require
 from apps.participants.models import Role, User
 from apps.participants.queries.directory import staff
-
-LONGEST_CALL = 240
-
-
-def _require_phase(listing: Listing, phases: tuple[str, ...], reason: str) -> None:
-    """The engine checks again. This keeps members from being told of what will not happen."""
-    if market.Board.of(listing).quote.get("phase") not in phases:
-        raise inbox.refusal(reason)
-
-
-@idempotency.keyed
-def call_auction(
-    *, by: User, listing: Listing, minutes: int, base: Decimal | None = None, reason: str, key: str
-) -> int:
-    """The base price is only announced. One that is in progress gets the new length."""
-    require(by.role == Role.OPERATOR)
-    if not 1 <= minutes <= LONGEST_CALL:
-        raise Refusal("minutes_invalid", _("An auction lasts from 1 to 240 minutes."), attr="minutes")
-    _require_phase(listing, ("continuous", "auction"), "not_trading")
-    terms: dict[str, Any] = {"minutes": minutes, "base": rate_text(base) if base else "", "reason": reason}
-    notify(market.traders(listing.venue_id), letters.auction_called, id=listing.id, what=str(listing), **terms)
-    audit.record(by, audit.Action.SESSION_MANAGED, listing, step="auction", **terms)
-    return inbox.send(listing.partition_id, commands.Call(60 * minutes, symbol=listing.symbol))
-
-
-@idempotency.keyed
-def void_auction(*, by: User, listing: Listing, reason: str, key: str) -> int:
-    require(by.role == Role.OPERATOR)
-    _require_phase(listing, ("auction",), "no_auction")
-    notify(market.traders(listing.venue_id), letters.auction_void, id=listing.id, what=str(listing), reason=reason)
-    audit.record(by, audit.Action.SESSION_MANAGED, listing, step="void", reason=reason)
-    return inbox.send(listing.partition_id, commands.Void(symbol=listing.symbol))
 
 
 @idempotency.keyed
@@ -77,16 +47,30 @@ def cancel_orders(*, by: User, member: Membership, order: Order | None = None, r
 
 
 @idempotency.keyed
+def clear_books(*, by: User, target: Venue | Listing, reason: str, key: str) -> int:
+    """Every member's orders in one book, or in all of a venue's, so that trading can resume or begin (5.074 VI)."""
+    require(by.role == Role.OPERATOR)
+    listings.lock_venues()
+    listed = market.listed(by).order_by("id")
+    books = list(listed.filter(venue=target) if isinstance(target, Venue) else listed.filter(id=target.id))
+    if not books or not all(market.Board.of(one).may_be_cleared for one in books):
+        raise Conflict("still_trading", _("A book is cleared only while it is suspended, or in the pre-opening."))
+    notify(market.traders(books[0].venue_id), letters.books_cleared, what=str(target), reason=reason)
+    audit.record(by, audit.Action.ORDERS_PURGED, target, reason=reason)
+    return max(inbox.send(one.partition_id, commands.Purge(symbol=one.symbol)) for one in books)
+
+
+@idempotency.keyed
 def set_hours(
     *, by: User, venue: Venue, day: date, kind: str = "", opens: time | None, closes: time | None, reason: str, key: str
 ) -> int:
     """A time left out is the usual one. Returns the new row's id."""
     require(by.role == Role.OPERATOR)
     listings.lock_venues()
-    now, earlier = clock.now(), supervision.hours_on(day).get((venue.id, ""))
+    now = clock.now()
     if day < day_of(now) or not (venue.is_always_open or bank_calendar().is_business_day(day)):
         raise Refusal("day_invalid", _("Choose today, or a later day with a session."), attr="day")
-    was = rules.bell(day, venue.hours, rules.Special(earlier.opens, earlier.closes) if earlier else rules.Special())
+    was = timetable.bell_on(venue, day)
     new = rules.bell(day, venue.hours, rules.Special(opens, closes))
     if new.opens >= new.closes:
         raise Refusal("hours_invalid", _("The session must close after it opens, all within one day."), attr="closes")
@@ -103,14 +87,39 @@ def set_hours(
 
 
 @transaction.atomic
-def set_limits(*, by: User, target: Venue | Listing, given: Mapping[str, Decimal | None]) -> None:
-    """They replace all that it had of its own, and apply at once."""
+def set_limits(
+    *, by: User, target: Venue | Listing, given: Mapping[str, Decimal | None], starts_on: date | None = None
+) -> None:
+    """They replace all that it had of its own, and any change announced before. With no later day, at once."""
     require(by.role == Role.OPERATOR)
-    target.limits = limits.stored(given)
-    target.save(update_fields=["limits"])
-    venue_id = target.id if isinstance(target, Venue) else target.venue_id
-    notify(market.traders(venue_id), letters.limits_set, what=str(target), limits=target.limits)
-    audit.record(by, audit.Action.LIMITS_SET, target, auction_id=None, **target.limits)
+    own, today = limits.stored(given), clock.today()
+    if starts_on and starts_on < today:
+        raise Refusal("day_invalid", _("Choose today or a later day."), attr="starts_on")
+    venue, listing = (target, None) if isinstance(target, Venue) else (target.venue, target)
+    Venue.objects.select_for_update(no_key=True).get(id=venue.id)
+    LimitChange.objects.filter(venue=venue, listing=listing).delete()
+    when: dict[str, Any] = {}
+    if starts_on and starts_on > today:
+        LimitChange.objects.create(venue=venue, listing=listing, limits=own, starts_on=starts_on)
+        when["starts_on"] = str(starts_on)
+    else:
+        target.limits = own
+        target.save(update_fields=["limits"])
+    notify(market.traders(venue.id), letters.limits_set, what=str(target), limits=own, **when)
+    audit.record(by, audit.Action.LIMITS_SET, target, auction_id=None, **own, **when)
+    live.changed(topics.SUPERVISION)
+
+
+@transaction.atomic
+def apply_due_limits() -> None:
+    if (due := LimitChange.objects.filter(starts_on__lte=clock.today())).exists():
+        listings.lock_venues()
+        for change in due:
+            change.target.limits = change.limits
+            change.target.save(update_fields=["limits"])
+            audit.record(None, audit.Action.LIMITS_SET, change.target, auction_id=None, **change.limits)
+            change.delete()
+        live.changed(topics.SUPERVISION)
 
 
 @transaction.atomic

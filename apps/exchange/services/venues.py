@@ -13,12 +13,14 @@ from apps.core import audit
 from apps.core.refusals import Conflict, Refusal
 from apps.core.refusals import translatable as _
 from apps.custody.services import securities
-from apps.exchange import rules
+from apps.exchange import letters, rules
 from apps.exchange.engine import commands
+from apps.exchange.engine.parameters import Rules
 from apps.exchange.models import Listing, Membership, Venue
-from apps.exchange.queries.market import rules_of
+from apps.exchange.queries.market import rules_of, traders
 from apps.exchange.rules import Hours
 from apps.exchange.services import inbox, listings, schedule, supervision, suspensions
+from apps.notifications.services import notify
 from apps.participants.access import require
 from apps.participants.models import Organisation, Role, User
 
@@ -66,11 +68,13 @@ def save_venue(
             "partitions_invalid", _("A venue has 1 to 16 partitions, and never fewer than it had."), attr="partitions"
         )
     _check_hours(hours)
+    before, had_other_hours = rules.rules_of(saved.parameters), saved.hours != hours
     for field, value in {"code": code, "name": name, "parameters": parameters, **hours._asdict()}.items():
         setattr(saved, field, value)
     with inbox.engine_checks():
-        rules.rules_of(parameters)
+        after = rules.rules_of(parameters)
     saved.save()
+    _tell(saved, before, after, hours=had_other_hours)
     for number in range(existing + 1, partitions + 1):
         partition = saved.partitions.create(number=number)
         for member in saved.memberships.filter(may_short=True):
@@ -89,34 +93,86 @@ def _configure(listing: Listing) -> None:
         inbox.send(listing.partition_id, commands.Configure(rules.spelt_out(rules_of(listing)), symbol=listing.symbol))
 
 
+def _tell(target: Venue | Listing, before: Rules, after: Rules, *, hours: bool = False) -> None:
+    was, now = rules.spelt_out(before), rules.spelt_out(after)
+    if (changed := {name: value for name, value in now.items() if str(value) != str(was[name])}) or hours:
+        venue_id, listing_id = (target.id, None) if isinstance(target, Venue) else (target.venue_id, target.id)
+        terms: dict[str, Any] = {"what": str(target), "changed": changed, "hours": hours, "listing": listing_id}
+        notify(traders(venue_id), letters.rules_changed, **terms)
+
+
+def _set_parameters(by: User, listing: Listing, parameters: dict[str, Any]) -> None:
+    before, listing.parameters = rules_of(listing), parameters
+    _configure(listing)
+    listing.save(update_fields=["name", "parameters"])
+    _tell(listing, before, rules_of(listing))
+    audit.record(by, audit.Action.LISTING_SAVED, listing, **parameters)
+
+
+def _share_scheme(by: User, listing: Listing) -> None:
+    scheme = listings.scheme_of(listing)
+    for other in listing.security.listings.filter(is_delisted=False).exclude(id=listing.id).order_by("id"):
+        if listings.scheme_of(other) != scheme:
+            own = {name: value for name, value in other.parameters.items() if name not in listings.SCHEME}
+            _set_parameters(by, other, own | scheme)
+
+
 @transaction.atomic
 def list_instrument(
-    *, by: User, venue: Venue, symbol: str, name: str, kind: str, reference: Decimal, parameters: dict[str, Any]
+    *,
+    by: User,
+    venue: Venue,
+    symbol: str,
+    name: str,
+    kind: str,
+    reference: Decimal,
+    parameters: dict[str, Any],
+    issuer: Organisation | None = None,
 ) -> Listing:
-    venue, security = _locked(by, venue.id), securities.register(symbol=symbol, name=name, kind=kind)
+    require(by.role == Role.OPERATOR)
+    if issuer and Role.ISSUER not in issuer.roles:
+        raise Refusal("not_an_issuer", _("This organisation is not an issuer."), attr="issuer")
+    listings.lock_venues()
+    venue = _locked(by, venue.id)
+    security = securities.register(symbol=symbol, name=name, kind=kind, issuer_id=issuer.id if issuer else None)
     listing = listings.open_listing(venue, security, reference, name=name, kind=kind, parameters=parameters)
     audit.record(by, audit.Action.LISTING_SAVED, listing, reference=reference, **parameters)
+    if listings.scheme_of(listing):
+        _share_scheme(by, listing)
     return listing
 
 
 @transaction.atomic
 def change_listing(*, by: User, listing: Listing, name: str, parameters: dict[str, Any]) -> Listing:
-    listing.venue, listing.name, listing.parameters = _locked(by, listing.venue_id), name, parameters
-    _configure(listing)
-    listing.save(update_fields=["name", "parameters"])
-    audit.record(by, audit.Action.LISTING_SAVED, listing, **parameters)
+    """A change to or from trading by auction only reaches the security's other venues."""
+    require(by.role == Role.OPERATOR)
+    listings.lock_venues()
+    listing.refresh_from_db()
+    scheme, listing.name = listings.scheme_of(listing), name
+    _set_parameters(by, listing, parameters)
+    if listings.scheme_of(listing) != scheme:
+        _share_scheme(by, listing)
     return listing
 
 
 @transaction.atomic
-def set_member(*, by: User, venue: Venue, organisation: Organisation, is_active: bool, may_short: bool) -> Membership:
-    """Its orders in the book stay."""
+def set_member(
+    *,
+    by: User,
+    venue: Venue,
+    organisation: Organisation,
+    is_active: bool,
+    may_short: bool,
+    is_market_maker: bool | None = None,
+) -> Membership:
+    """Its orders in the book stay. None leaves it a market maker or not, as it was."""
     _locked(by, venue.id)
     if Role.TRADER not in organisation.roles:
         raise Refusal(
             "not_a_trader", _("First give this organisation the role of exchange trader."), attr="organisation"
         )
     terms = {"is_active": is_active, "may_short": may_short}
+    terms |= {} if is_market_maker is None else {"is_market_maker": is_market_maker}
     membership, _is_new = Membership.objects.update_or_create(venue=venue, organisation=organisation, defaults=terms)
     for partition in venue.partitions.all():
         inbox.send(partition.id, commands.Member(organisation.id, short_sales=may_short))

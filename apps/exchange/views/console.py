@@ -9,7 +9,7 @@ from apps.core.calendar import day_of
 from apps.core.pages import page_of
 from apps.exchange import documents
 from apps.exchange.models import Scope
-from apps.exchange.queries import health, market, specials
+from apps.exchange.queries import health, market, specials, timetable
 from apps.exchange.queries import supervision as queries
 from apps.exchange.queries.market import SUPERVISORS, Board
 from apps.participants.access import caller, viewer
@@ -20,12 +20,17 @@ def console(request: HttpRequest) -> HttpResponse:
     user, now = viewer(request, *SUPERVISORS), clock.now()
     standing, today = list(queries.suspensions(user).filter(lifted_at=None)), day_of(now)
     hours = list(queries.hours_ahead(user, today))
+    calls, changes = list(timetable.calls_ahead(user, now)), list(timetable.limit_changes(user))
+    boards = [Board.of(listing) for listing in market.listed(user)]
     rows = [
         {
             "venue": venue,
             "is_suspended": any(one.scope == Scope.SESSION and one.venue_id == venue.id for one in standing),
             "hours": [one for one in hours if one.venue_id == venue.id],
-            "boards": [Board.of(listing) for listing in market.listed(user).filter(venue=venue)],
+            "boards": [one for one in boards if one.listing.venue_id == venue.id],
+            "may_be_cleared": all(one.may_be_cleared for one in boards if one.listing.venue_id == venue.id),
+            "calls": [one for one in calls if one.listing.venue_id == venue.id],
+            "changes": [one for one in changes if one.venue_id == venue.id],
             "members": queries.members(venue),
         }
         for venue in market.venues(user)

@@ -19,6 +19,7 @@ from apps.core.forms import offering, posted
 from apps.core.money import pesos
 from apps.core.pages import page_of
 from apps.core.templatetags.figures import rate
+from apps.custody.forms import hint_if_empty
 from apps.exchange.forms import specials as forms
 from apps.exchange.models import Kind, Listing, SpecialKind
 from apps.exchange.queries import market
@@ -62,6 +63,7 @@ def _new(
     def send(data: Data) -> None:
         wait_for(request, queries.command_of(caller(request), file(data)))
 
+    hint_if_empty(form, listing=_("No instrument that takes this kind of trade is listed on a venue of yours."))
     form.initial["listing"] = request.GET.get("listing")
     more.setdefault("review", lambda data: _worth(data["listing"], data["qty"], data["price"]))
     back = reverse("blocks" if kind == SpecialKind.BLOCK else "crosses")

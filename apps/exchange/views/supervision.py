@@ -13,12 +13,15 @@ from django.views.decorators.http import require_POST
 from apps.core import clock
 from apps.core.acting import Data, act, press
 from apps.core.forms import ReasonForm, offering, posted
+from apps.core.queries import bank_calendar
+from apps.core.templatetags.figures import moment
+from apps.custody.forms import hint_if_empty
 from apps.exchange.forms import supervision as forms
 from apps.exchange.models import Listing, Membership, Order, Scope, Venue
-from apps.exchange.queries import market
+from apps.exchange.queries import market, timetable
 from apps.exchange.queries import supervision as queries
 from apps.exchange.rules.limits import Limits
-from apps.exchange.services import certificates, supervision, suspensions
+from apps.exchange.services import calls, certificates, supervision, suspensions
 from apps.exchange.views.answers import wait_for
 from apps.participants.access import caller, viewer
 from apps.participants.models import Role, User
@@ -75,17 +78,47 @@ def call_auction(request: HttpRequest, listing_id: int) -> HttpResponse:
     listing = market.listing(_operator(request), listing_id)
 
     def call(data: Data) -> None:
-        wait_for(request, supervision.call_auction(by=caller(request), listing=listing, **data))
+        if starts_at := data.pop("starts_at"):
+            calls.announce(by=caller(request), listing=listing, starts_at=starts_at, **data)
+        else:
+            wait_for(request, calls.call_auction(by=caller(request), listing=listing, **data))
 
-    intro = _("It starts at once, and every member is told.")
+    intro = _("Every member is told now of its start, its length and its base price.")
     return _page(request, forms.CallForm(posted(request)), call, _("Call an auction"), listing, intro=intro)
+
+
+def call_off(request: HttpRequest, call_id: int) -> HttpResponse:
+    call = timetable.call(_operator(request), call_id)
+    return _page(
+        request,
+        ReasonForm(posted(request)),
+        lambda data: calls.withdraw(by=caller(request), call=call, **data),
+        _("Call it off"),
+        f"{call.listing} · {moment(call.starts_at)}",
+    )
+
+
+def _clear(request: HttpRequest, target: Venue | Listing, verb: str) -> HttpResponse:
+    def clear(data: Data) -> None:
+        wait_for(request, supervision.clear_books(by=caller(request), target=target, **data))
+
+    intro = _("Every member's orders are cancelled, even those with a counterpart assigned. Members are told why.")
+    return _page(request, ReasonForm(posted(request)), clear, verb, target, intro=intro, warning=intro, review=True)
+
+
+def clear_book(request: HttpRequest, listing_id: int) -> HttpResponse:
+    return _clear(request, market.listing(_operator(request), listing_id), _("Clear the book"))
+
+
+def clear_books(request: HttpRequest, venue_id: int) -> HttpResponse:
+    return _clear(request, market.venue(_operator(request), venue_id), _("Clear every book"))
 
 
 def void_auction(request: HttpRequest, listing_id: int) -> HttpResponse:
     listing = market.listing(_operator(request), listing_id)
 
     def void(data: Data) -> None:
-        wait_for(request, supervision.void_auction(by=caller(request), listing=listing, **data))
+        wait_for(request, calls.void_auction(by=caller(request), listing=listing, **data))
 
     intro = _("Nothing trades, and the orders stay. If they cross, the instrument is suspended.")
     return _page(request, ReasonForm(posted(request)), void, _("Declare it void"), listing, intro=intro)
@@ -105,13 +138,17 @@ def hours(request: HttpRequest, venue_id: int) -> HttpResponse:
 
 
 def _limits(request: HttpRequest, target: Venue | Listing, inherited: Limits) -> HttpResponse:
+    announced = next((one for one in timetable.limit_changes(caller(request)) if one.target == target), None)
+    starts_on = announced.starts_on if announced else bank_calendar().shift(clock.today(), 1)
     return _page(
         request,
-        forms.LimitsForm(posted(request), inherited=inherited, own=target.limits),
-        lambda data: supervision.set_limits(by=caller(request), target=target, given=data),
+        forms.LimitsForm(posted(request), inherited=inherited, own=(announced or target).limits, starts_on=starts_on),
+        lambda data: supervision.set_limits(
+            by=caller(request), target=target, starts_on=data.pop("starts_on"), given=data
+        ),
         _("Filters and limits"),
         target,
-        intro=_("One left empty takes the value shown, and 0 turns it off. They apply at once, and members are told."),
+        intro=_("One left empty takes the value shown, and 0 turns it off. Members are told."),
         submit=_("Save"),
     )
 
@@ -158,8 +195,11 @@ def purge_one(request: HttpRequest, venue_id: int, organisation_id: int, order_i
 
 
 def certify(request: HttpRequest) -> HttpResponse:
-    user, today = _operator(request), clock.today()
+    user, today = viewer(request, Role.OPERATOR, Role.TRADER), clock.today()
     initial = {"listing": request.GET.get("listing"), "first": today.replace(day=1), "last": today}
     offering(form := forms.CertificateForm(posted(request), initial=initial), "listing", market.listings(user))
+    hint_if_empty(form, listing=_("No instrument is listed yet."))
+    if user.role == Role.TRADER:
+        del form.fields["requester"]
     title, back = _("Issue a certificate"), reverse("certificates")
     return act(request, form, lambda data: certificates.issue(by=user, **data), title=title, submit=title, back=back)

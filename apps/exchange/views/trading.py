@@ -12,6 +12,7 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
+from apps.clearing.queries import reviews
 from apps.core import clock, numbers
 from apps.core.calendar import day_of
 from apps.core.forms import posted, showing_refusals
@@ -20,11 +21,11 @@ from apps.core.pages import form_page, next_url, page_of
 from apps.core.refusals import Conflict, Refusal
 from apps.core.templatetags.figures import NONE
 from apps.custody.queries.notes import Pricing
-from apps.exchange import charts, topics
+from apps.exchange import charts, topics, wording
 from apps.exchange.engine.reasons import REFUSALS
 from apps.exchange.forms import ticket as forms
 from apps.exchange.models import WORKING, Listing, Order, Side, Status
-from apps.exchange.queries import health, market, supervision
+from apps.exchange.queries import health, market, supervision, timetable
 from apps.exchange.queries import orders as queries
 from apps.exchange.queries.market import WATCHERS, Board
 from apps.exchange.services import orders
@@ -36,8 +37,10 @@ SHOWN = 8
 
 
 def index(request: HttpRequest) -> HttpResponse:
-    if first := market.listed(viewer(request, *WATCHERS)).order_by("id").first():
+    if first := market.listed(user := viewer(request, *WATCHERS)).order_by("id").first():
         return redirect("trade", first.id)
+    if user.role == Role.OPERATOR:
+        return redirect("venues")
     detail = _("No instrument is listed on a venue of yours yet. The operator sets up venues and their members.")
     return render(request, "core/problem.html", {"title": _("The market"), "detail": detail})
 
@@ -123,6 +126,13 @@ def screen(request: HttpRequest, listing_id: int) -> HttpResponse:
         "board": board,
         "pricing": pricing,
         "suspensions": supervision.standing(user, listing),
+        "calls": timetable.calls_ahead(user, now).filter(listing=listing),
+        "under_review": reviews.under_review(listing, now).count(),
+        # A refresh draws only the live panels, and never asks for it.
+        "rules": lambda: wording.ticket_facts(
+            timetable.next_bell(listing.venue, now), market.rules_of(listing), market.limits_of(listing)
+        ),
+        "sells_short": market.rules_of(listing).given.short_sales != "none",
         "boards": [Board.of(one) for one in market.listed(user)],
         "trades": market.trades(listing)[:SHOWN],
         "chart": board.quote and charts.intraday(points, reference=Decimal(board.quote["reference"]), now=now),

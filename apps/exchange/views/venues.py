@@ -11,17 +11,19 @@ from django.views.decorators.http import require_POST
 
 from apps.core import clock
 from apps.core.downloads import streamed
-from apps.core.forms import posted, showing_refusals
+from apps.core.forms import offering, posted, showing_refusals
 from apps.core.pages import form_page
+from apps.custody.forms import hint_if_empty, linked
 from apps.exchange import rules
 from apps.exchange.forms import setup as forms
-from apps.exchange.queries import health, journal, market
+from apps.exchange.queries import health, journal, market, setup
 from apps.exchange.queries.market import SUPERVISORS, Board
 from apps.exchange.rules.limits import USUAL_FILTERS
 from apps.exchange.services import venues
 from apps.exchange.views.answers import wait_for
 from apps.participants.access import viewer
 from apps.participants.models import Role
+from apps.participants.queries import directory
 
 
 def index(request: HttpRequest) -> HttpResponse:
@@ -30,7 +32,8 @@ def index(request: HttpRequest) -> HttpResponse:
         {
             "venue": venue,
             "boards": [Board.of(listing) for listing in market.listed(user).filter(venue=venue)],
-            "members": venue.memberships.select_related("organisation").order_by("organisation__name"),
+            "members": setup.members(venue),
+            "unlisted": setup.unlisted(venue)[:20],
             "partitions": [(one, one.id not in unattended, journal.days(one)[:10]) for one in venue.partitions.all()],
         }
         for venue in market.venues(user)
@@ -61,10 +64,12 @@ def edit_venue(request: HttpRequest, venue_id: int | None = None) -> HttpRespons
 def new_listing(request: HttpRequest, venue_id: int) -> HttpResponse:
     user = viewer(request, Role.OPERATOR)
     venue = market.venue(user, venue_id)
-    form = forms.ListingForm(posted(request), inherited=rules.spelt_out(rules.rules_of(venue.parameters)), own={})
+    known = next((one for one in setup.unlisted(venue) if one.symbol == request.GET.get("symbol")), None)
+    usual = rules.spelt_out(rules.rules_of(venue.parameters, known.kind if known else ""))
+    form = forms.ListingForm(posted(request), inherited=usual, own={}, initial=model_to_dict(known) if known else None)
     if form.is_valid():
         with showing_refusals(form):
-            named = {name: form.cleaned_data[name] for name in ("symbol", "name", "kind", "reference")}
+            named = {name: form.cleaned_data[name] for name in ("symbol", "name", "kind", "reference", "issuer")}
             venues.list_instrument(by=user, venue=venue, parameters=form.parameters(), **named)
             return redirect("venues")
     return _page(request, form, _("List an instrument") + f" · {venue}")
@@ -89,8 +94,11 @@ def edit_listing(request: HttpRequest, listing_id: int) -> HttpResponse:
 def member(request: HttpRequest, venue_id: int, organisation_id: int | None = None) -> HttpResponse:
     user = viewer(request, Role.OPERATOR)
     venue = market.venue(user, venue_id)
-    current = venue.memberships.filter(organisation_id=organisation_id or 0).first()
+    current = setup.member(venue, organisation_id)
     form = forms.MemberForm(posted(request), initial=model_to_dict(current) if current else None)
+    if current:
+        offering(form, "organisation", directory.organisations(user).filter(id=current.organisation_id))
+    hint_if_empty(form, organisation=linked(_("First add an organisation with that role."), "new-organisation"))
     if form.is_valid():
         with showing_refusals(form):
             venues.set_member(by=user, venue=venue, **form.cleaned_data)

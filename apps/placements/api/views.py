@@ -4,6 +4,7 @@ from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from apps.core import clock
+from apps.core.rest.fields import Reason
 from apps.core.rest.lists import listed, lists, whole_list
 from apps.core.rest.schema import commits, key_of
 from apps.exchange.queries import market
@@ -60,6 +61,16 @@ class PlacementAnswer(APIView):
             request,
             offerings.answer(by=user, placement=queries.placement(user, placement_id), key=key_of(request), **data),
         )
+
+
+class PlacementWithdrawal(APIView):
+    @commits(Reason, s.Placement, 200)
+    def post(self, request: Request, placement_id: int) -> Response:
+        """Its lead takes it back, until the operator has answered."""
+        user = caller(request)
+        require(queries.filed_by(user, placement := queries.placement(user, placement_id)))
+        offerings.withdraw(by=user, placement=placement, key=key_of(request), **Reason.read(request.data))
+        return _one(request, placement.id)
 
 
 class OverAllotments(APIView):

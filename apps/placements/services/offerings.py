@@ -30,7 +30,7 @@ from apps.participants.models import Organisation, Role, User
 from apps.participants.queries.directory import operators, staff
 from apps.placements import letters
 from apps.placements.models import Method, Placement, State
-from apps.placements.queries import leads
+from apps.placements.queries import filed_by, leads
 
 KINDS = (Kind.EQUITY, Kind.TRACKER, Kind.WARRANT)
 OVER_ALLOTMENT_PCT = 15
@@ -131,6 +131,20 @@ def answer(*, by: User, placement: Placement, is_accepted: bool, reason: str = "
     placement.save()
     letter = letters.placed if is_accepted else letters.declined
     notify(holders_of(placement.issuer_id, placement.lead_id), letter, id=placement.id, symbol=placement.symbol)
+    return _record(by, placement)
+
+
+@idempotency.keyed
+def withdraw(*, by: User, placement: Placement, reason: str, key: str) -> int:
+    """Its lead takes it back before the operator has answered, to drop it or to file it again."""
+    require(filed_by(by, placement))
+    # An answer holds the whole ledger, so sharing it is enough to wait for one.
+    ledger.lock()
+    placement.state, placement.reason = State.WITHDRAWN, reason
+    if not Placement.objects.filter(id=placement.id, state=State.FILED).update(state=placement.state, reason=reason):
+        raise Conflict("already_answered", _("This placement was already answered."))
+    people = [*operators(), *staff(placement.issuer_id, Role.ISSUER)]
+    notify(people, letters.withdrawn, id=placement.id, symbol=placement.symbol)
     return _record(by, placement)
 
 

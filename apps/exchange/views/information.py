@@ -1,0 +1,94 @@
+"""What the exchange makes known: what is listed, on what rules, and what has traded."""
+
+from datetime import date
+
+from django.contrib.auth.decorators import login_not_required
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import render
+
+from apps.clearing.queries import reviews
+from apps.core import clock, downloads
+from apps.core.calendar import day_of
+from apps.core.pages import Rows, page_of
+from apps.custody.forms import PeriodForm
+from apps.exchange import documents, rules, wording
+from apps.exchange.forms.history import TradeFilter
+from apps.exchange.models import OrderType
+from apps.exchange.queries import market, prices, shorts, supervision, timetable
+from apps.participants.access import caller
+
+
+@login_not_required
+def listed(request: HttpRequest) -> HttpResponse:
+    page = page_of(request, market.public(), 100)
+    rows = [
+        (one, found, wording.ticks(found), [OrderType(kind).label for kind in sorted(found.withheld)])
+        for one, found in ((one, market.rules_of(one)) for one in page)
+    ]
+    return render(request, "exchange/listed.html", {"page": page, "rows": rows})
+
+
+def trading_rules(request: HttpRequest, listing_id: int) -> HttpResponse:
+    user, now = caller(request), clock.now()
+    listing = market.listing(user, listing_id)
+    found, bell = market.rules_of(listing), timetable.next_bell(listing.venue, now)
+    context = {
+        "listing": listing,
+        "bell": bell,
+        "session": wording.session_facts(bell, found),
+        "hours": supervision.hours_ahead(user, day_of(now)).filter(venue=listing.venue, kind__in=("", listing.kind)),
+        "parameters": wording.parameter_facts(rules.spelt_out(found)),
+        "limits": wording.limit_facts(market.limits_of(listing)._asdict()),
+        "changes": [(one, wording.limit_facts(one.limits)) for one in timetable.limit_changes(user, listing)],
+    }
+    return render(request, "exchange/rules.html", context)
+
+
+def closing_books(request: HttpRequest, listing_id: int) -> HttpResponse:
+    listing = market.listing(caller(request), listing_id)
+    context = {"listing": listing, "rows": market.closing_books(listing), "now": clock.now()}
+    return render(request, "exchange/closing_books.html", context)
+
+
+def _period(request: HttpRequest) -> tuple[date, date]:
+    (form := PeriodForm(request.GET)).is_valid()
+    return prices.period(clock.today(), **form.cleaned_data)
+
+
+def _shown(first: date, last: date) -> PeriodForm:
+    return PeriodForm(initial={"first": first, "last": last})
+
+
+def _sheet(extension: str) -> str:
+    if extension not in ("csv", "xlsx"):
+        raise Http404
+    return extension
+
+
+def daily_prices(request: HttpRequest, listing_id: int, extension: str = "") -> HttpResponse:
+    listing, period = market.listing(caller(request), listing_id), _period(request)
+    days = prices.days(listing, *period)
+    if extension:
+        return downloads.respond(documents.daily_prices(listing, days, _sheet(extension)))
+    return render(request, "exchange/prices.html", {"listing": listing, "days": days[::-1], "form": _shown(*period)})
+
+
+def past_trades(request: HttpRequest, listing_id: int) -> HttpResponse:
+    listing = market.listing(caller(request), listing_id)
+    (form := TradeFilter(request.GET)).is_valid()
+    context = {
+        "listing": listing,
+        "form": form,
+        "page": Rows.of(request, market.past_trades(listing, **form.cleaned_data), by="number"),
+        "under_review": set(reviews.under_review(listing, clock.now()).values_list("id", flat=True)),
+    }
+    return render(request, "exchange/trades.html", context)
+
+
+def short_sales(request: HttpRequest, extension: str = "") -> HttpResponse:
+    rows = shorts.report(caller(request), *(period := _period(request)))
+    if extension:
+        return downloads.respond(documents.short_sales(rows, _sheet(extension)))
+    page = page_of(request, rows)
+    context = {"page": page, "rows": [(one, wording.SHORT_FOR[one.short_for]) for one in page], "form": _shown(*period)}
+    return render(request, "exchange/short_sales.html", context)
