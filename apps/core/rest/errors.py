@@ -10,6 +10,7 @@ from rest_framework import exceptions
 from rest_framework.response import Response
 
 from apps.core.refusals import Refusal, TooMany
+from apps.core.rest.parsing import too_large
 
 
 def handle(error: Exception, context: dict[str, Any]) -> Response | None:
@@ -18,7 +19,7 @@ def handle(error: Exception, context: dict[str, Any]) -> Response | None:
         wait = {"Retry-After": str(error.problems[0].params["seconds"])} if isinstance(error, TooMany) else None
         return Response({"errors": errors}, status=error.status, headers=wait)
     if isinstance(error, RequestDataTooBig):
-        error = exceptions.ParseError(gettext("The body is larger than 8 MB."), "body_too_large")
+        error = too_large()
     if isinstance(error, Http404):
         error = exceptions.NotFound(gettext("It does not exist, or it is not yours to see."))
     if not isinstance(error, exceptions.APIException):

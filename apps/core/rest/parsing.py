@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping
 from decimal import Decimal
 from typing import IO, Any
 
+from django.conf import settings
 from django.utils.translation import gettext as _
 from rest_framework.exceptions import ParseError
 from rest_framework.negotiation import DefaultContentNegotiation
@@ -12,7 +13,12 @@ from rest_framework.parsers import JSONParser
 from rest_framework.renderers import BaseRenderer
 from rest_framework.request import Request
 
-LARGEST_BODY, DEEPEST = 8 * 2**20, 10
+LARGEST_BODY: int = settings.DATA_UPLOAD_MAX_MEMORY_SIZE
+DEEPEST = 10
+
+
+def too_large() -> ParseError:
+    return ParseError(_("The body is larger than %(limit)s MB.") % {"limit": LARGEST_BODY // 2**20}, "body_too_large")
 
 
 def _unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -36,7 +42,7 @@ class ExactJSONParser(JSONParser):
     ) -> Any:
         body = stream.read(LARGEST_BODY + 1)
         if len(body) > LARGEST_BODY:
-            raise ParseError(_("The body is larger than 8 MB."), "body_too_large")
+            raise too_large()
         try:
             return _shallow(json.loads(body, parse_float=Decimal, parse_constant=int, object_pairs_hook=_unique))
         except RecursionError:
