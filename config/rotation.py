@@ -2,30 +2,28 @@
 
 import argparse
 import json
-import os
 import secrets
 import shlex
-from pathlib import Path
 
 from apps.core import signing
 from apps.core.refusals import Refusal
-from config.datadir import DataDir, default_folder, write_private
+from config.datadir import KEY_VARIABLES, DataDir, given_key, write_private
+from config.runtime import folders
 
 
 def main(argv: list[str]) -> int:
     parser = argparse.ArgumentParser(prog="cebur rotate-key", description="Replace the signing key.")
-    folder = os.environ.get("CEBUR_DATA") or default_folder("serve")
-    parser.add_argument("--data", type=Path, default=folder, metavar="DIR", help="default %(default)s")
-    data = DataDir(parser.parse_args(argv).data.expanduser())
+    folders.add_option(parser)
+    data = DataDir(parser.parse_args(argv).data)
     try:
-        given = os.environ.get("CEBUR_SIGNING_KEY")
-        old = signing.private_key(given or data.key("signing"))
-        earlier = json.loads(os.environ.get("CEBUR_KEY_HISTORY") or data.key("history") or "[]")
+        old = signing.private_key(given_key("signing") or data.key("signing"))
+        earlier = json.loads(given_key("history") or data.key("history") or "[]")
         seed = secrets.token_hex(32)
         public_key = signing.public_key_of(signing.private_key(seed))
         history = json.dumps([signing.handover(old, public_key), *earlier], separators=(",", ":"))
-        if given:
-            print(f"CEBUR_SIGNING_KEY={seed}\nCEBUR_KEY_HISTORY={shlex.quote(history)}")
+        # A variable would hide the file written in its place.
+        if given_key("signing") or given_key("history"):
+            print(f"{KEY_VARIABLES['signing']}={seed}\n{KEY_VARIABLES['history']}={shlex.quote(history)}")
             return 0
         # In this order, since a handover to a key that was never stored is ignored.
         write_private(data.path / "history.key", history + "\n")

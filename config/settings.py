@@ -12,17 +12,18 @@ import environ
 from psycopg.conninfo import conninfo_to_dict
 
 from apps.core.console import assets_folder
-from config.datadir import DataDir
+from config.addresses import check_readable
+from config.datadir import DataDir, given_key
 
 django_stubs_ext.monkeypatch()
+check_readable(os.environ)
 env = environ.Env()
 ASSETS = assets_folder()
 DATA_FOLDER = env.str("CEBUR_DATA", "")
 
 
 def _key(name: str) -> str:
-    stored = DataDir(Path(DATA_FOLDER)).key(name) if DATA_FOLDER else ""
-    return os.environ.get(f"CEBUR_{name.upper()}_KEY") or stored
+    return given_key(name) or (DataDir(Path(DATA_FOLDER)).key(name) if DATA_FOLDER else "")
 
 
 def _service(name: str) -> str:
@@ -45,7 +46,7 @@ def database(url: str) -> dict[str, Any]:
 KEYS_ARE_KEPT = bool(_key("secret") and _key("signing"))
 SECRET_KEY = _key("secret") or secrets.token_hex(32)
 SIGNING_KEY = _key("signing") or secrets.token_hex(32)
-KEY_HISTORY = os.environ.get("CEBUR_KEY_HISTORY") or _key("history")
+KEY_HISTORY = _key("history")
 
 DEBUG = False
 DEMO = env.bool("CEBUR_DEMO", False)
@@ -181,7 +182,7 @@ LOGIN_REDIRECT_URL = "home"
 LOGOUT_REDIRECT_URL = "sign-in"
 # By name and address together, so that a rival cannot lock a bidder out from elsewhere.
 AXES_LOCKOUT_PARAMETERS = [["username", "ip_address"]]
-AXES_USERNAME_CALLABLE = "apps.participants.access.attempted_username"
+AXES_USERNAME_CALLABLE = "apps.participants.credentials.attempted_username"
 AXES_CLIENT_IP_CALLABLE = "apps.participants.browsers.counted_address"
 AXES_FAILURE_LIMIT = 5
 AXES_COOLOFF_TIME = 0.25

@@ -1,8 +1,10 @@
 """What `cebur doctor` looks at. Each check yields a status and a sentence, and never a secret."""
 
 import hashlib
+import json
 import os
 import shutil
+import signal
 import subprocess
 import sys
 import time
@@ -24,6 +26,10 @@ OLDEST_POSTGRES = 15
 # Seconds. FIX refuses a message whose time is two minutes from this machine's.
 SKEW_WARNS, SKEW_FAILS = 1, 60
 LEAST_FREE_BYTES = 2**30
+# One that is enabled only for a replica does not fire either.
+_DISABLED = """
+    SELECT string_agg(tgname || ' on ' || tgrelid::regclass, ', ') FROM pg_trigger WHERE tgenabled IN ('D', 'R')
+"""
 _ABSENT = {
     "clock": "No sweep has run in ten seconds. Start `cebur beat` and `cebur worker`.",
     "exchange": "A partition has no runner. Start `cebur runner`.",
@@ -39,18 +45,23 @@ class Finding(NamedTuple):
 
 def run() -> list[Finding]:
     found = attempt("keys", _keys) + (database := attempt("database", _database))
-    if all(one.status != "failed" for one in database):
-        found += attempt("durability", _durability) + attempt("clock", _clock) + attempt("processes", _processes)
-    for name, check in (("redis", _redis), ("mail", _mail), ("fonts", _fonts), ("tls", _tls), ("disk", _disk)):
+    can_ask = all(one.status != "failed" for one in database)
+    for name, check in {"durability": _durability, "clock": _clock, "processes": _processes}.items():
+        found += attempt(name, check) if can_ask else [Finding(name, "warning", "Not checked, as the database fails.")]
+    rest = {"redis": _redis, "mail": _mail, "desk": _desk, "fonts": _fonts, "tls": _tls, "disk": _disk}
+    for name, check in rest.items():
         found += attempt(name, check)
     return found
 
 
 def attempt(name: str, check: Callable[[], Iterable[tuple[str, str]]]) -> list[Finding]:
+    found = []
     try:
-        return [Finding(name, *verdict) for verdict in check()]
-    except Exception as error:  # Whatever breaks one check is its finding, and the rest still run.
-        return [Finding(name, "failed", str(error).partition("\n")[0] or type(error).__name__)]
+        for verdict in check():
+            found.append(Finding(name, *verdict))
+    except Exception as error:  # Whatever breaks one check is one more finding, and the rest still run.
+        found.append(Finding(name, "failed", str(error).partition("\n")[0] or type(error).__name__))
+    return found
 
 
 def _row(query: str) -> tuple[Any, ...]:
@@ -63,10 +74,8 @@ def _keys() -> Verdicts:
 
     if not settings.KEYS_ARE_KEPT:
         yield "failed", f"There are none in {settings.DATA_FOLDER}, or in CEBUR_SECRET_KEY and CEBUR_SIGNING_KEY."
-    elif not is_signing_key(settings.SIGNING_KEY):
-        yield "failed", "The signing key is not 64 hex digits."
-    elif len(settings.SECRET_KEY) < 32:
-        yield "failed", "The secret key is under 32 characters, and operation codes are made from it."
+    elif faults := list(_key_faults()):
+        yield from (("failed", fault) for fault in faults)
     else:
         mark = hashlib.sha256(f"cebur doctor {settings.SECRET_KEY}".encode()).hexdigest()[:8]
         public = f"Public key {keys.public_key()}, after {len(keys.earlier_keys())} earlier"
@@ -74,6 +83,19 @@ def _keys() -> Verdicts:
     for path in sorted(Path(settings.DATA_FOLDER).glob("*.key")):
         if path.stat().st_mode & 0o077:
             yield "failed", f"Other users can reach {path}. Run chmod 600 on it."
+
+
+def _key_faults() -> Iterator[str]:
+    if not is_signing_key(settings.SIGNING_KEY):
+        yield "The signing key is not 64 hex digits."
+    if len(settings.SECRET_KEY) < 32:
+        yield "The secret key is under 32 characters, and operation codes are made from it."
+    try:
+        history = json.loads(settings.KEY_HISTORY or "[]")
+    except ValueError:
+        history = None
+    if not isinstance(history, list):
+        yield "The key history is not as `cebur rotate-key` gave it."
 
 
 def _is_named(service: str) -> bool:
@@ -103,9 +125,11 @@ def _durability() -> Verdicts:
     names = ("fsync", "synchronous_commit", "full_page_writes")
     if off := [name for name in names if _row(f"SHOW {name}") == ("off",)]:
         yield "failed", f"With {' and '.join(off)} off, a crash can lose what was acknowledged."
-    elif disabled := _row("SELECT string_agg(tgname, ', ') FROM pg_trigger WHERE tgenabled = 'D'")[0]:
+    if disabled := _row(_DISABLED)[0]:
         yield "failed", f"These triggers are disabled: {disabled}."
-    else:
+    if is_replica := _row("SHOW session_replication_role") == ("replica",):
+        yield "failed", "With session_replication_role set to replica, no trigger fires."
+    if not (off or disabled or is_replica):
         yield "ok", "Commits reach the disk, and no trigger is disabled."
     if _row("SHOW idle_in_transaction_session_timeout") == ("0",):
         yield "warning", "With idle_in_transaction_session_timeout off, a process that hangs keeps its locks."
@@ -124,10 +148,22 @@ def _clock() -> Verdicts:
 
 
 def _processes() -> Verdicts:
-    absent = [name for name, check in settings.HEALTH_CHECKS.items() if not import_string(check)()]
+    from apps.fix.queries.health import is_listening
+
+    checks = dict(settings.HEALTH_CHECKS)
+    if not (hears_sweeps := _redis_answers()):
+        del checks["clock"]
+        yield "warning", "Sweeps were not checked, as Redis fails."
+    absent = [name for name, check in checks.items() if not import_string(check)()]
     yield from (("failed", _ABSENT.get(name, f"The health check {name!r} fails.")) for name in absent)
-    if not absent:
-        yield "ok", "Sweeps run, every partition has a runner, and a FIX gateway listens."
+    if hears_sweeps and not absent:
+        gateway = "a FIX gateway listens" if is_listening() else "no FIX session needs a gateway"
+        yield "ok", f"Sweeps run, every partition has a runner, and {gateway}."
+
+
+def _redis_answers() -> bool:
+    """With none named, whatever listens at the default address is not this installation's."""
+    return _is_named("REDIS_URL") and valkey.answers(settings.REDIS_URL)
 
 
 def _redis() -> Verdicts:
@@ -147,6 +183,13 @@ def _mail() -> Verdicts:
         yield "ok", "The mail server takes a connection. Nothing was sent."
 
 
+def _desk() -> Verdicts:
+    if settings.DESK_CONTACT.strip():
+        yield "ok", "Bidders are told how to reach the control desk."
+    else:
+        yield "warning", "CEBUR_DESK_CONTACT is not set, so a bidder who loses the connection has no number to call."
+
+
 def _fonts() -> Verdicts:
     # In a process of its own, as Pango crashes where there is no font at all.
     command = [sys.executable, "-P", str(Path(__file__).with_name("fonts.py")), str(settings.ASSETS / "static/pdf.css")]
@@ -155,15 +198,18 @@ def _fonts() -> Verdicts:
         yield "ok", f"A PDF renders, in {done.stdout.strip()}."
     elif done.returncode == fonts.NO_PANGO:
         yield "failed", "PDFs need the system's Pango library. `make install` installs or names it."
-    else:
+    elif done.returncode in (fonts.NO_FONT, -signal.SIGSEGV, -signal.SIGABRT, -signal.SIGTRAP):
         yield "failed", "No font has Spanish letters. Install one, such as DejaVu Sans."
+    else:
+        cause = done.stderr.strip().rpartition("\n")[2] or f"it ended with status {done.returncode}"
+        yield "failed", f"A PDF does not render: {cause}"
 
 
 def _tls() -> Verdicts:
-    if listeners.fix_tls(os.environ):
-        yield "ok", "The FIX gateway's certificate and key load."
     if not settings.SITE_URL.startswith("https://"):
         yield "warning", "CEBUR_URL is not https, so passwords and bids are safe only on this machine."
+    if listeners.fix_tls(os.environ):
+        yield "ok", "The FIX gateway's certificate and key load."
 
 
 def _disk() -> Verdicts:

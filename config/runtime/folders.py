@@ -11,9 +11,9 @@ from apps.core.refusals import Refusal
 from config.datadir import DataDir, default_folder
 
 
-def add_option(parser: argparse.ArgumentParser) -> None:
-    default = os.environ.get("CEBUR_DATA") or str(default_folder("serve"))
-    parser.add_argument("--data", type=_absolute, default=default, metavar="DIR", help="default %(default)s")
+def add_option(parser: argparse.ArgumentParser, default: Path | None = None) -> None:
+    default = default or Path(os.environ.get("CEBUR_DATA") or default_folder("serve"))
+    parser.add_argument("--data", type=_absolute, default=str(default), metavar="DIR", help="default %(default)s")
 
 
 def _absolute(text: str) -> Path:

@@ -5,7 +5,6 @@ import http.client
 import os
 import sys
 from contextlib import suppress
-from pathlib import Path
 
 from config.datadir import default_folder
 from config.runtime import folders, listeners, services
@@ -24,7 +23,7 @@ def demo(argv: list[str]) -> int:
 
 def _run(mode: str, argv: list[str]) -> int:
     options = _options(mode, argv)
-    data = folders.claim(options.data.expanduser().resolve())
+    data = folders.claim(options.data)
     with folders.usable(data.path):
         data.create_keys()
     # A wrong certificate is refused now, and not by a gateway that restarts for ever.
@@ -69,7 +68,7 @@ def _options(mode: str, argv: list[str]) -> argparse.Namespace:
     add("--host", default="127.0.0.1", help="the address to listen on (default %(default)s)")
     add("--fix-port", type=int, metavar="N", help=f"default {listeners.FIX_PORT}, or a free one if that is busy")
     add("--fix-host", default="127.0.0.1", help="the address to listen on for FIX (default %(default)s)")
-    add("--data", type=Path, default=default_folder(mode), metavar="DIR", help="default %(default)s")
+    folders.add_option(parser, default_folder(mode))
     add("--web-processes", type=int, choices=range(1, 11), default=min(4, os.cpu_count() or 1), metavar="N")
     return parser.parse_args(argv)
 

@@ -2,15 +2,37 @@ import gzip
 import hashlib
 import io
 import json
+import os
 import re
 import tarfile
 
 import pytest
+from django.db import connection, transaction
 
-from scripts.server import Server
+from apps.core.refusals import Refusal
+from config import rotation
+from config.datadir import DataDir, given_key
+from config.runtime import integrity
+from config.runtime.backups import backup, restore
+from scripts.server import Server, own_environment
+from tests.custody.office import Office
+from tests.market import WEDNESDAY, M, draft
 from tests.operations.commands import cebur, refusal
 
 DUMP = "database.sql.gz"
+
+
+@pytest.fixture(autouse=True)
+def _no_outside_settings(monkeypatch):
+    for name in os.environ.keys() - own_environment().keys():
+        monkeypatch.delenv(name)
+
+
+def refused(command, *arguments):
+    """In this process, which is far quicker than a new one."""
+    with pytest.raises(Refusal) as caught:
+        command.main([str(one) for one in arguments])
+    return str(caught.value)
 
 
 def rewritten(source, target, change, rehash=True):
@@ -42,7 +64,7 @@ def test_a_backup_taken_under_load_restores_verifies_and_serves(saved, tmp_path)
     server = Server(tmp_path)
     done = cebur("restore", saved.file, "--data", server.data)
     assert done.returncode == 0 and done.stdout.endswith("Everything verifies.\n"), done
-    assert "does not hold" not in done.stdout
+    assert "does not hold" not in done.stdout and not (server.data / "valkey.log").exists()
     assert re.findall(r"^ok +(\w+): [1-9]", done.stdout, re.M) == ["Auctions", "Exchange", "Ledger"]
     for name in ("secret.key", "signing.key", "later.key"):
         assert (server.data / name).read_bytes() == (saved.server.data / name).read_bytes()
@@ -100,18 +122,81 @@ def test_altered_bids_awards_journal_and_ledger_are_each_named(saved, tmp_path):
 )
 def test_a_bad_backup_is_refused_and_leaves_nothing(saved, tmp_path, change, rehash, message):
     file = rewritten(saved.file, tmp_path / "bad.tar", change, rehash)
-    assert message in refusal("restore", file, "--data", tmp_path / "data")
+    assert message in refused(restore, file, "--data", tmp_path / "data")
     assert [path for path in tmp_path.rglob("*") if path.is_file()] == [file]
 
 
-def test_mistakes_get_a_plain_message(saved, tmp_path):
+def test_mistakes_get_a_plain_message(saved, tmp_path, monkeypatch):
     data, new = saved.server.data, tmp_path / "new"
     (tmp_path / "cut.tar").write_bytes(saved.file.read_bytes()[:30_000])
     assert "already exists" in refusal("backup", saved.file, "--data", data)
-    assert "Cannot write" in refusal("backup", new / "backup.tar", "--data", data)
-    assert "no keys" in refusal("backup", tmp_path / "backup.tar", "--data", new)
-    assert "is not empty" in refusal("restore", saved.file, "--data", data)
-    assert "Cannot read" in refusal("restore", tmp_path / "absent.tar", "--data", new)
-    assert "not a whole backup" in refusal("restore", tmp_path / "cut.tar", "--data", new)
-    assert "not the backup's key" in refusal("restore", saved.file, "--data", new, CEBUR_SIGNING_KEY="0" * 64)
+    assert "Cannot write" in refused(backup, new / "backup.tar", "--data", data)
+    assert "no keys" in refused(backup, tmp_path / "backup.tar", "--data", new)
+    assert "is not empty" in refused(restore, saved.file, "--data", data)
+    assert "Cannot read" in refused(restore, tmp_path / "absent.tar", "--data", new)
+    assert "not a whole backup" in refused(restore, tmp_path / "cut.tar", "--data", new)
+    assert "Cannot write" in refused(backup, f"{new}/", "--data", data)
+    monkeypatch.setenv("CEBUR_SIGNING_KEY", "0" * 64)
+    assert "not the backup's key" in refused(restore, saved.file, "--data", new)
     assert [path.name for path in tmp_path.iterdir()] == ["cut.tar"]
+
+
+@pytest.mark.parametrize("key", ["plain", "from a file\n", " in\r\nspace ", '"quoted"', '" both "'])
+def test_a_secret_key_from_a_variable_comes_back_from_a_backup_as_it_was(key, tmp_path, monkeypatch):
+    monkeypatch.setenv("CEBUR_SECRET_KEY", key)
+    (tmp_path / "secret.key").write_bytes(backup.keys_in_environment()["secret.key"])
+    assert DataDir(tmp_path).key("secret") == given_key("secret") == key
+
+
+def test_a_backup_needs_no_hard_link_and_its_name_reaches_the_disk(tmp_path, monkeypatch):
+    synced, fsync, target = [], os.fsync, tmp_path / "backup.tar"
+    monkeypatch.delattr(os, "link")
+    monkeypatch.setattr(os, "fsync", lambda file: synced.append(os.fstat(file).st_ino) or fsync(file))
+    with backup._draft(tmp_path) as draft:
+        draft.write(b"first")
+        backup._publish(draft, target)
+    assert synced == [target.stat().st_ino, tmp_path.stat().st_ino] and target.stat().st_mode & 0o077 == 0
+    with pytest.raises(FileExistsError), backup._draft(tmp_path) as draft:
+        backup._publish(draft, target)
+    assert [path.read_bytes() for path in tmp_path.iterdir()] == [b"first"]
+
+
+def test_a_rotation_writes_no_history_that_a_variable_would_hide(tmp_path, monkeypatch, capsys):
+    DataDir(tmp_path).create_keys()
+    monkeypatch.setenv("CEBUR_KEY_HISTORY", "[]")
+    rotation.main(["--data", str(tmp_path)])
+    assert "CEBUR_KEY_HISTORY='[{" in capsys.readouterr().out and not (tmp_path / "history.key").exists()
+
+
+def test_a_change_to_any_stored_part_is_a_fault_and_so_is_a_check_that_raises(market):
+    office, auction = Office(market), market.open()
+    market.bid(market.alfa, auction, draft(100 * M), draft(10 * M), draft(10 * M))
+    market.strike(market.close(auction), 2)
+    market.decide(auction)
+    office.go(WEDNESDAY)
+    office.deal(office.alfa, office.out, 100, "100")
+    office.runner.save()
+
+    def faults():
+        return " ".join(fault for named in integrity.NAMED.items() for fault in integrity.attempt(*named)[1])
+
+    assert faults() == ""
+    for change, fault in {
+        "UPDATE awards_award SET price = price + 1": "not those of its record",
+        "DELETE FROM bids_strike": "not those of its record",
+        "UPDATE awards_result SET decided_at = decided_at + '1 s'": "not those of its record",
+        "DELETE FROM awards_result": "and no result",
+        "DELETE FROM bids_bid WHERE folio = 3": "chain ends at folio 2",
+        "DELETE FROM awards_record WHERE scope <> 'whole'": "bidders' copy",
+        "UPDATE convocatorias_auction SET terms = terms - 'maximum'": "not those that were published",
+        "UPDATE awards_record SET text = 'cut'": "could not be checked to the end (JSONDecodeError)",
+        "UPDATE exchange_trade SET buyer_id = seller_id": "from trade 1",
+        "UPDATE exchange_snapshot SET state = jsonb_set(state::jsonb, '{folio}', '99')": "another state",
+        "UPDATE exchange_snapshot SET sequence = sequence + 1000": "no batch of the journal leads",
+        "ALTER TABLE custody_balance RENAME total TO lost": "It could not be checked to the end (ProgrammingError)",
+    }.items():
+        with transaction.atomic(), connection.cursor() as cursor:
+            # As in a restore, where the rows go in before the triggers do.
+            cursor.execute(f"SET CONSTRAINTS ALL IMMEDIATE; SET LOCAL session_replication_role = replica; {change}")
+            assert fault in faults(), change
+            transaction.set_rollback(True)

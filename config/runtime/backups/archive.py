@@ -11,7 +11,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import IO, Any
+from typing import IO, Any, cast
 
 from apps.core.console import unreadable
 from apps.core.refusals import Refusal
@@ -92,7 +92,4 @@ def _part(tar: tarfile.TarFile, name: str) -> IO[bytes]:
 
 def _hash(part: IO[bytes]) -> str:
     part.seek(0)
-    digest = hashlib.sha256()
-    while chunk := part.read(2**20):
-        digest.update(chunk)
-    return digest.hexdigest()
+    return hashlib.file_digest(cast(io.BufferedIOBase, part), "sha256").hexdigest()

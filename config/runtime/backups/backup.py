@@ -7,43 +7,41 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from importlib.metadata import version
 from pathlib import Path
+from typing import IO
 
 import psycopg
 
 from apps.core.refusals import Refusal
-from config.datadir import DataDir
+from config.datadir import KEY_VARIABLES, DataDir, given_key, key_to_file, sync_folder
 from config.runtime import folders, services
 from config.runtime.backups import archive, dumps
 
-VARIABLES = {"secret.key": "CEBUR_SECRET_KEY", "signing.key": "CEBUR_SIGNING_KEY", "history.key": "CEBUR_KEY_HISTORY"}
+VARIABLES = {f"{name}.key": variable for name, variable in KEY_VARIABLES.items()}
 
 
 def main(argv: list[str]) -> int:
     parser = argparse.ArgumentParser(prog="cebur backup", description="Save the database and the keys.")
-    parser.add_argument("file", type=Path, metavar="FILE", help="a new file, or a folder to put a dated one in")
+    parser.add_argument("file", metavar="FILE", help="a new file, or a folder to put a dated one in")
     folders.add_option(parser)
     options = parser.parse_args(argv)
-    data, target = DataDir(options.data), options.file
-    folder = target if os.path.isdir(target) else target.parent
-    if target != folder and os.path.lexists(target):
+    data, target = DataDir(options.data), Path(options.file)
+    # Path drops the slash that says that a folder was meant.
+    is_folder = options.file.endswith(("/", "/.")) or os.path.isdir(target)
+    folder = target if is_folder else target.parent
+    if not is_folder and os.path.lexists(target):
         raise _exists(target)
     _files(data)
     try:
         # Temporary files are private from the start, and an interrupted backup never has the real name.
-        with (
-            tempfile.TemporaryFile(dir=folder) as dump,
-            tempfile.NamedTemporaryFile(dir=folder, prefix=".cebur-") as draft,
-        ):
+        with tempfile.TemporaryFile(dir=folder) as dump, _draft(folder) as draft:
             with _database(data) as url:
                 facts = {"cebur": version("cebur"), **dumps.dump(url, dump)}
             # Read after the dump, so that no key which it needs is newer than these.
             files = _files(data)
             archive.write(draft, facts, files, dump)
-            draft.flush()
-            os.fsync(draft.fileno())
-            if target == folder:
+            if is_folder:
                 target = folder / f"cebur-{facts['taken_at'][:19].replace(':', '')}.tar"
-            os.link(draft.name, target)
+            _publish(draft, target)
     except FileExistsError:
         raise _exists(target) from None
     except OSError as error:
@@ -57,8 +55,29 @@ def main(argv: list[str]) -> int:
 
 def keys_in_environment() -> dict[str, bytes]:
     """By the name of the file that each stands in for."""
-    given = {name: os.environ.get(variable) for name, variable in VARIABLES.items()}
-    return {name: f"{value}\n".encode() for name, value in given.items() if value}
+    return {f"{name}.key": key_to_file(key) for name in KEY_VARIABLES if (key := given_key(name))}
+
+
+@contextmanager
+def _draft(folder: Path) -> Iterator[IO[bytes]]:
+    with tempfile.NamedTemporaryFile(dir=folder, prefix=".cebur-", delete=False) as draft:
+        try:
+            yield draft
+        finally:
+            Path(draft.name).unlink(missing_ok=True)
+
+
+def _publish(draft: IO[bytes], target: Path) -> None:
+    """The name is claimed and then filled. A hard link would do both at once, but many backup disks have none."""
+    draft.flush()
+    os.fsync(draft.fileno())
+    target.touch(0o600, exist_ok=False)
+    try:
+        os.replace(draft.name, target)
+    except OSError:
+        target.unlink()
+        raise
+    sync_folder(target.parent)
 
 
 def _exists(target: Path) -> Refusal:

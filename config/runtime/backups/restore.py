@@ -7,11 +7,12 @@ from pathlib import Path
 
 import django
 
+from apps.core.console import printable
 from apps.core.refusals import Refusal
-from config.datadir import DataDir, write_private
+from config.addresses import check_readable
+from config.datadir import KEY_VARIABLES, DataDir, given_key, key_from_file, write_private
 from config.runtime import folders, services
 from config.runtime.backups import archive, dumps
-from config.runtime.backups.backup import VARIABLES, keys_in_environment
 
 MOST_FAULTS = 10
 
@@ -21,6 +22,8 @@ def main(argv: list[str]) -> int:
     parser.add_argument("file", type=Path, metavar="FILE")
     folders.add_option(parser)
     options = parser.parse_args(argv)
+    # Now, as the settings are loaded only once the data is in.
+    check_readable(os.environ)
     with archive.read(options.file) as backup:
         _check_keys(backup)
         data = _claim_empty(options.data)
@@ -43,10 +46,12 @@ def main(argv: list[str]) -> int:
 
 
 def _check_keys(backup: archive.Backup) -> None:
-    for name, given in keys_in_environment().items():
-        if backup.files.get(name, given).strip() != given.strip():
+    for name, variable in KEY_VARIABLES.items():
+        given, saved = given_key(name), backup.files.get(f"{name}.key")
+        # An earlier release saved a variable as it came, with no quotes.
+        if given and saved is not None and key_from_file(saved) != given and saved != os.fsencode(f"{given}\n"):
             message = "%(name)s is not the backup's key, and would be used in its place. Unset it."
-            raise Refusal("other_key", message, name=VARIABLES[name])
+            raise Refusal("other_key", message, name=variable)
 
 
 def _claim_empty(path: Path) -> DataDir:
@@ -74,21 +79,28 @@ def _verify(data: DataDir, url: str) -> bool:
 
     from config.runtime import integrity, schema
 
-    holds = True
-    try:
-        if schema.unknown():
-            raise Refusal("later_release", "A later cebur made this backup. It is restored, but needs that release.")
+    def upgrade() -> integrity.Finding:
         call_command("migrate", verbosity=0, skip_checks=True)
         with connection.cursor() as cursor:
             # A dump holds no statistics, and without them the first plans would be poor.
             cursor.execute("ANALYZE")
-        for check in integrity.CHECKS:
-            subject, faults = check()
-            print(f"{'FAILS' if faults else 'ok':7}{subject}", flush=True)
-            for fault in faults[:MOST_FAULTS]:
-                print(f"{'':9}{fault}")
-            holds = holds and not faults
+        return "Schema: migrated to this release", []
+
+    try:
+        if schema.unknown():
+            raise Refusal("later_release", "A later cebur made this backup. It is restored, but needs that release.")
+        if not _report(*integrity.attempt("Schema", upgrade)):
+            return False
+        # A list, so that one failure does not keep the others from running.
+        passed = [_report(*integrity.attempt(name, check)) for name, check in integrity.NAMED.items()]
+        return all(passed)
     finally:
         connection.close()
         connection.close_pool()  # type: ignore[attr-defined]
-    return holds
+
+
+def _report(subject: str, faults: list[str]) -> bool:
+    more = [f"And {len(faults) - MOST_FAULTS:,} more."] if len(faults) > MOST_FAULTS else []
+    lines = [f"{'':9}{printable(fault)}" for fault in faults[:MOST_FAULTS] + more]
+    print(f"{'FAILS' if faults else 'ok':7}{subject}", *lines, sep="\n", flush=True)
+    return not faults

@@ -1,0 +1,86 @@
+"""Each auction's chain and record, worked out again from the stored rows."""
+
+import json
+from collections.abc import Iterator
+from decimal import Decimal
+
+from django.db.models import Max
+
+from apps.awards.models import Award, Record, Result
+from apps.awards.rules import record as formats
+from apps.awards.rules import verification
+from apps.awards.rules.summary import text
+from apps.awards.services import records
+from apps.bids.models import Bid, Strike
+from apps.bids.rules import chain
+from apps.convocatorias.models import Auction
+from apps.core import keys
+from apps.core.signing import Document, digest, instant
+from apps.operations.integrity.findings import Finding, faults_of
+
+
+def check() -> Finding:
+    # A backup may fall between a decision and the sealing of its record.
+    records.sweep()
+    signers: set[str] = set()
+    faults = faults_of(Auction.objects.order_by("id"), lambda auction: _auction(auction, signers))
+    subject = f"Auctions: {Result.objects.count():,} records, and the chains of {Bid.objects.count():,} bids"
+    try:
+        # No fault, since a key may have been lost and replaced.
+        if others := signers - {keys.public_key(), *keys.earlier_keys()}:
+            subject += f". Some are signed by keys that the backup does not hold: {', '.join(sorted(others))}"
+    except ValueError:
+        faults.append("The signing key or its history cannot be read.")
+    return subject, faults
+
+
+def _auction(auction: Auction, signers: set[str]) -> Iterator[str]:
+    head, folio = auction.terms_hash, 0
+    if head and digest(auction.terms) != head:
+        yield "its terms are not those that were published."
+    for folio, bid in enumerate(Bid.objects.filter(auction=auction).order_by("folio").iterator(), 1):
+        owner = chain.owner_hash(owner_salt=bid.owner_salt, bidder=bid.organisation_id, client=bid.client)
+        sealed = chain.commitment(salt=bid.salt, content=chain.content_of(bid.offer), owner=owner)
+        head = chain.link(previous=head, folio=folio, received_at=instant(bid.received_at), commitment=sealed)
+        if (bid.folio, bid.commitment, bid.link) != (folio, sealed, head):
+            yield f"the chain breaks at folio {folio}."
+            return
+    if folio != (auction.submissions.aggregate(last=Max("last_folio"))["last"] or 0):
+        yield f"the chain ends at folio {folio}, and its receipts do not."
+    copies = {row.scope: json.loads(row.text) for row in Record.objects.filter(auction=auction)}
+    signers.update(copy["public_key"] for copy in copies.values())
+    if result := Result.objects.filter(auction=auction).first():
+        yield from _record(result, copies, head)
+    elif copies or Award.objects.filter(bid__auction=auction).exists():
+        yield "it has awards or a record, and no result."
+
+
+def _record(result: Result, copies: dict[str, Document], head: str) -> Iterator[str]:
+    faults = [fault for copy in copies.values() for one in verification.verify(copy) for fault in one.faults or []]
+    yield from dict.fromkeys(fault.detail() for fault in faults)
+    if not (whole := copies.get(formats.WHOLE)):
+        yield "it has no record."
+    elif len(copies) < 2 or any(_body(copy) != formats.narrowed(_body(whole), scope) for scope, copy in copies.items()):
+        yield "the bidders' copy of its record is missing, or is not of the same record."
+    if whole and not faults and _signed(whole) != _stored(result, head):
+        yield "the stored bids, awards or result are not those of its record."
+
+
+def _body(record: Document) -> Document:
+    return {name: value for name, value in record.items() if name != "signature"}
+
+
+def _signed(whole: Document) -> tuple[object, ...]:
+    awards = {
+        row["folio"]: tuple(Decimal(row[name]) for name in ("allocated", "price", "cash")) for row in whole["awards"]
+    }
+    decision = [whole["decision"][name] for name in ("ending", "at", "amount", "cutoff", "top_up")]
+    return whole["head"], {row["folio"] for row in whole["struck"]}, awards, decision, whole["result"]
+
+
+def _stored(result: Result, head: str) -> tuple[object, ...]:
+    struck = set(Strike.objects.filter(bid__auction=result.auction).values_list("bid__folio", flat=True))
+    won = Award.objects.filter(bid__auction=result.auction).select_related("bid")
+    awards = {one.bid.folio: (one.amount, one.price, one.cash) for one in won}
+    chosen = [text(result.chosen_amount), text(result.chosen_cutoff), result.top_up_offered]
+    return head, struck, awards, [result.ending, instant(result.decided_at), *chosen], result.figures
