@@ -9,4 +9,4 @@ from apps.participants.access import caller
 def status(request: HttpRequest) -> HttpResponse:
     readings = queries.readings(caller(request))
     context = {"readings": readings, "is_ok": all(one.is_ok for one in readings), "now": clock.now()}
-    return render(request, "operations/status.html", context)
+    return render(request, "operations/status.html", context | {"unset": queries.unset(caller(request))})

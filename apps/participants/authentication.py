@@ -11,7 +11,7 @@ from rest_framework.exceptions import AuthenticationFailed, PermissionDenied
 from rest_framework.request import Request
 
 from apps.core import clock, hot
-from apps.participants.access import token_digest
+from apps.participants.credentials import token_digest
 from apps.participants.models import ApiToken, User
 from apps.participants.rules import AREA_OF, covers
 from apps.participants.services.tokens import Grant

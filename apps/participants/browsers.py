@@ -6,7 +6,7 @@ from ipaddress import IPv6Address
 from django.conf import settings
 from django.http import HttpRequest, HttpResponse
 
-from apps.participants.access import attempted_username, token_digest
+from apps.participants.credentials import attempted_username, token_digest
 from apps.participants.models import User
 
 _AGE = 365 * 86400

@@ -10,6 +10,7 @@ from apps.core.forms import AmountField, DayField
 from apps.core.refusals import Refusal
 from apps.participants.models import LONGEST_TOKEN_DAYS, Role, User
 from apps.participants.queries.directory import with_role
+from apps.participants.rules import IDLE_MINUTES_ALLOWED, PASSWORD_DAYS
 from apps.participants.services import users
 
 SCOPE_LABELS = {
@@ -108,13 +109,12 @@ class PolicyForm(forms.Form):
         widget=forms.CheckboxSelectMultiple,
     )
     password_days = forms.IntegerField(
-        label=_("Days that a password lasts"), min_value=0, max_value=730, help_text=_("With 0 it never expires.")
+        label=_("Days that a password lasts"), help_text=_("With 0 it never expires."), **PASSWORD_DAYS
     )
     idle_minutes = forms.IntegerField(
         label=_("Idle minutes that end a session"),
-        min_value=5,
-        max_value=720,
         help_text=_("A live page in view keeps its session. Every session ends after 12 hours."),
+        **IDLE_MINUTES_ALLOWED,
     )
 
 

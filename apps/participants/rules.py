@@ -1,6 +1,16 @@
-"""Scopes of API tokens."""
+"""Scopes of API tokens, and the bounds of the sign-in rules."""
 
 from collections.abc import Collection
+from typing import TypedDict
+
+
+class Bounds(TypedDict):
+    min_value: int
+    max_value: int
+
+
+PASSWORD_DAYS = Bounds(min_value=0, max_value=730)
+IDLE_MINUTES_ALLOWED = Bounds(min_value=5, max_value=720)
 
 # The part of the API that each app's routes belong to.
 AREA_OF = {

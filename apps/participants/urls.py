@@ -1,6 +1,6 @@
 from django.urls import path
 
-from apps.participants.views import account, organisations, passwords, sessions, trail, two_step
+from apps.participants.views import account, organisations, passwords, policy, sessions, trail, two_step
 
 urlpatterns = [
     path("setup/", passwords.setup, name="setup"),
@@ -15,7 +15,7 @@ urlpatterns = [
     path("password/<int:user_id>/<slug:token>/", passwords.access_link, name="access-link"),
     path("account/", account.account, name="account"),
     path("account/two-step/", two_step.page, name="two-step"),
-    path("access-policy/", two_step.access_policy, name="access-policy"),
+    path("access-policy/", policy.access_policy, name="access-policy"),
     path("account/tokens/<int:token_id>/revoke/", account.revoke_token, name="revoke-token"),
     path("organisations/", organisations.index, name="organisations"),
     path("organisations/new/", organisations.edit, name="new-organisation"),

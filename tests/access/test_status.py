@@ -1,11 +1,15 @@
+import re
 from datetime import timedelta
 
+from django.utils.html import strip_tags
 from prometheus_client.parser import text_string_to_metric_families
 
 from apps.convocatorias import tasks
 from apps.core import clock, sandbox
+from apps.core.models import AuditEntry
 from apps.exchange.models import Inbox
 from tests.custody.office import Office
+from tests.market import M, draft
 
 
 def samples(api):
@@ -41,3 +45,19 @@ def test_requests_are_counted_by_route_and_never_by_address(market):
     for name in (("cebur_requests_total", "GET", "api:me", "200"), ("cebur_request_seconds_count", "GET", "api:me")):
         assert after[name] - before.get(name, 0) == 2
     assert "12345600" not in str(after)
+
+
+def test_the_status_page_names_a_missing_desk_contact(market, settings):
+    for settings.DESK_CONTACT, is_named in (("", True), ("55 0000 0000", False)):
+        assert ("CEBUR_DESK_CONTACT" in market.browser(market.operator).get("/status/").text) == is_named
+
+
+def test_the_audit_trail_is_in_words_and_survives_what_it_does_not_know(market):
+    Office(market)
+    market.bid(market.alfa, market.open(), draft(10 * M))
+    market.api(market.alfa)
+    page = strip_tags(market.browser(market.auditor).get("/audit/").text.partition("<tbody>")[2])
+    assert "Authorised amount: 1,000,000,000" in page and "Channel: Online" in page and "Bidding opened" in page
+    assert re.findall(r"\b(?:[a-z]+_[a-z_]+|True|False|None)\b", page) == []
+    AuditEntry.objects.create(at=clock.now(), action="later_action", subject="x", detail={"later_name": "1"})
+    assert "later_name" in market.browser(market.auditor).get("/audit/").text

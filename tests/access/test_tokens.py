@@ -6,7 +6,8 @@ from apps.core import clock, sandbox
 from apps.participants.authentication import scope_for
 from apps.participants.forms import SCOPE_LABELS
 from apps.participants.rules import SCOPES
-from tests.market import Api
+from apps.participants.services.tokens import create_token
+from tests.market import Api, refused
 
 
 def token(api, **terms):
@@ -65,3 +66,8 @@ def test_no_token_that_only_reads_learns_the_operation_code(market):
     for path in (f"auctions/{auction.id}/operation-code/", f"notices/{market.alfa.notices.get(kind='invitation').id}/"):
         assert market.code(market.alfa, auction) in str(whole.read(path))
         assert code(reader.get(f"/api/v1/{path}")) == (403, "token_scope")
+
+
+def test_a_token_of_no_days_is_refused_and_not_made_to_last_for_ever(market):
+    with refused("days_invalid"):
+        create_token(by=market.alfa, name="script", days=0)

@@ -15,6 +15,7 @@ from apps.notifications import tasks
 from apps.participants.models import Authenticator
 from apps.participants.services import users
 from apps.participants.services.policy import set_policy
+from tests.market import refused
 
 PASSWORD = "una frase bastante larga"
 
@@ -132,6 +133,8 @@ def test_an_old_password_must_be_changed_at_the_next_sign_in(market, alfa):
 
 
 def test_a_session_ends_when_idle_and_after_twelve_hours_however_busy(market, alfa, monkeypatch):
+    with refused("out_of_range"):
+        rules(market, idle_minutes=0)
     rules(market, idle_minutes=10)
     start, later = (time.time(), timezone.now()), [0]
     monkeypatch.setattr(time, "time", lambda: start[0] + later[0])

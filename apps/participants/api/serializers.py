@@ -4,7 +4,7 @@ from apps.core.audit import Action
 from apps.core.rest.fields import Day, Figure, Input
 from apps.participants.models import LONGEST_TOKEN_DAYS, Role
 from apps.participants.queries.directory import with_role
-from apps.participants.rules import SCOPES
+from apps.participants.rules import IDLE_MINUTES_ALLOWED, PASSWORD_DAYS, SCOPES
 
 
 class Organisation(Input):
@@ -56,8 +56,8 @@ class NewToken(Token):
 
 class AccessPolicy(Input):
     two_step_roles = s.ListField(child=s.ChoiceField(Role.choices), max_length=20)
-    password_days = s.IntegerField(min_value=0, max_value=730, help_text="With 0 a password never expires.")
-    idle_minutes = s.IntegerField(min_value=5, max_value=720)
+    password_days = s.IntegerField(help_text="With 0 a password never expires.", **PASSWORD_DAYS)
+    idle_minutes = s.IntegerField(**IDLE_MINUTES_ALLOWED)
 
 
 class SecondApprover(Input):

@@ -1,4 +1,3 @@
-from django.shortcuts import get_object_or_404
 from drf_spectacular.utils import extend_schema
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -68,7 +67,7 @@ class Organisations(APIView):
 class Organisation(APIView):
     @extend_schema(responses=s.Organisation)
     def get(self, request: Request, organisation_id: int) -> Response:
-        found = get_object_or_404(directory.directory(caller(request)), id=organisation_id)
+        found = directory.named(caller(request), organisation_id)
         return Response(s.Organisation(found).data)
 
     @extend_schema(request=s.Organisation, responses=s.Organisation)
@@ -106,7 +105,7 @@ class Users(APIView):
     @lists(s.User)
     def get(self, request: Request, organisation_id: int) -> Response:
         found = directory.organisation(caller(request), organisation_id)
-        return listed(request, directory.users(caller(request)).filter(organisation=found), s.User)
+        return listed(request, directory.people_of(caller(request), found), s.User)
 
     @extend_schema(request=s.User, responses={201: s.FirstPassword})
     def post(self, request: Request, organisation_id: int) -> Response:
@@ -143,7 +142,7 @@ class CreditLines(APIView):
 class CreditLine(APIView):
     @extend_schema(request=s.CreditLine, responses=s.CreditLine)
     def put(self, request: Request, organisation_id: int) -> Response:
-        found = get_object_or_404(directory.directory(caller(request)), id=organisation_id)
+        found = directory.named(caller(request), organisation_id)
         line = credit.set_line(by=caller(request), organisation=found, **s.CreditLine.read(request.data))
         return Response(s.CreditLine(line).data)
 

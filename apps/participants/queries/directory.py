@@ -1,6 +1,6 @@
 """Organisations and users, scoped to who is asking."""
 
-from django.db.models import Q, QuerySet
+from django.db.models import Count, Q, QuerySet
 from django.shortcuts import get_object_or_404
 
 from apps.participants.models import OVERSEERS, PARTIES, ApiToken, Organisation, Role, User
@@ -14,6 +14,10 @@ def organisations(user: User) -> QuerySet[Organisation]:
 
 def organisation(user: User, organisation_id: int) -> Organisation:
     return get_object_or_404(organisations(user), id=organisation_id)
+
+
+def with_user_counts(user: User) -> QuerySet[Organisation]:
+    return organisations(user).annotate(user_count=Count("users")).order_by("name")
 
 
 def with_role(*roles: str) -> QuerySet[Organisation]:
@@ -36,6 +40,10 @@ def directory(user: User) -> QuerySet[Organisation]:
     return organisations(user)
 
 
+def named(user: User, organisation_id: int) -> Organisation:
+    return get_object_or_404(directory(user), id=organisation_id)
+
+
 def users(user: User) -> QuerySet[User]:
     """Who a brokerage's clients are is known only to its back office and compliance."""
     rows = User.objects.select_related("organisation", "authenticator").order_by("role", "name")
@@ -44,6 +52,10 @@ def users(user: User) -> QuerySet[User]:
     if user.role not in (Role.BACK_OFFICE, Role.COMPLIANCE):
         rows = rows.exclude(role=Role.CLIENT)
     return rows if user.role in OVERSEERS else rows.filter(organisation_id=user.organisation_id)
+
+
+def people_of(user: User, organisation: Organisation) -> QuerySet[User]:
+    return users(user).filter(organisation=organisation)
 
 
 def colleague(user: User, user_id: int) -> User:
@@ -63,3 +75,21 @@ def may_manage(user: User, *, organisation_id: int, role: str) -> bool:
 
 def tokens(user: User) -> QuerySet[ApiToken]:
     return user.tokens.filter(revoked_at=None).order_by("id")
+
+
+def has_users() -> bool:
+    return User.objects.exists()
+
+
+def active_user(user_id: int) -> User | None:
+    return User.objects.filter(id=user_id, is_active=True).first()
+
+
+def active_user_named(username: str) -> User | None:
+    return User.objects.filter(username=username.strip().lower(), is_active=True).first()
+
+
+def unchanged_user(user_id: int, password_mark: str) -> User | None:
+    """For a step that a session left half done. A new password or a deactivation ends it."""
+    user = active_user(user_id)
+    return user if user and user.get_session_auth_hash() == password_mark else None

@@ -9,7 +9,7 @@ from django.shortcuts import get_object_or_404
 from apps.core import audit, clock
 from apps.core.refusals import Forbidden, Refusal
 from apps.core.refusals import translatable as _
-from apps.participants.access import token_digest
+from apps.participants.credentials import token_digest
 from apps.participants.models import LONGEST_TOKEN_DAYS, ApiToken, User
 from apps.participants.rules import SCOPES, covers
 
@@ -35,12 +35,14 @@ def create_token(
     within: Grant = EVERYTHING,
 ) -> tuple[ApiToken, str]:
     """Returns the secret, which is shown once and kept only as a hash. No token outdoes the one that made it."""
+    if days is not None and days < 1:
+        raise Refusal("days_invalid", _("A token lasts at least one day."), attr="days")
     if not (chosen := [scope for scope in SCOPES if scope in (within.scopes if scopes is None else scopes)]):
         raise Refusal("scopes_missing", _("Choose at least one thing that the token may do."), attr="scopes")
     if not all(covers(within.scopes, scope) for scope in chosen):
         raise Forbidden("token_scope", _("A token cannot make another that may do more."), attr="scopes")
     now, secret = clock.now(), f"cebur_{secrets.token_urlsafe(32)}"
-    ends = [end for end in (days and now + timedelta(days=days), within.expires_at) if end]
+    ends = [end for end in (None if days is None else now + timedelta(days=days), within.expires_at) if end]
     token = by.tokens.create(
         name=name,
         digest=token_digest(secret),

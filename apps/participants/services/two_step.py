@@ -11,7 +11,7 @@ from django.db import transaction
 from apps.core import audit, clock
 from apps.core.refusals import Conflict, Refusal
 from apps.core.refusals import translatable as _
-from apps.participants.access import readable_secret, token_digest
+from apps.participants.credentials import readable_secret, token_digest
 from apps.participants.models import Authenticator, User
 from apps.participants.queries import policy
 from apps.participants.services import guesses

@@ -9,9 +9,10 @@ from django.db import IntegrityError, connection, transaction
 from apps.core import audit, clock
 from apps.core.refusals import Conflict, Refusal
 from apps.core.refusals import translatable as _
-from apps.participants.access import readable_secret, require
+from apps.participants.access import require
+from apps.participants.credentials import readable_secret
 from apps.participants.models import AccessLink, Authenticator, Organisation, Role, User
-from apps.participants.queries.directory import may_manage
+from apps.participants.queries.directory import active_user_named, has_users, may_manage
 from apps.participants.services import guesses, organisations
 
 BETWEEN_LINKS = timedelta(minutes=5)
@@ -23,7 +24,7 @@ def create_first_operator(
 ) -> User:
     with connection.cursor() as cursor:
         cursor.execute("LOCK TABLE participants_user IN EXCLUSIVE MODE")
-    if User.objects.exists():
+    if has_users():
         raise Conflict("already_set_up", _("This installation already has an operator."))
     organisation = Organisation()
     organisations.write(organisation, name=organisation_name, code=code, roles=[Role.OPERATOR, Role.DESK, Role.AUDITOR])
@@ -70,7 +71,7 @@ def reset_access(*, by: User, user: User) -> str:
 @transaction.atomic
 def rescue(*, username: str) -> str:
     """The same from the server's shell, for when the only operator is shut out."""
-    if (user := User.objects.filter(username=username.strip().lower(), is_active=True).first()) is None:
+    if (user := active_user_named(username)) is None:
         raise Refusal("no_such_user", _("There is no active user %(name)s."), name=username)
     return _reset(None, user)
 
@@ -86,7 +87,7 @@ def _reset(by: User | None, user: User) -> str:
 
 def request_link(*, username: str) -> None:
     """Says nothing either way, so it cannot be used to find out who has an account."""
-    user, now = User.objects.filter(username=username.strip().lower(), is_active=True).first(), clock.now()
+    user, now = active_user_named(username), clock.now()
     if user and not AccessLink.objects.filter(user=user, created_at__gt=now - BETWEEN_LINKS).exists():
         AccessLink.objects.create(user=user, created_at=now)
 
@@ -109,6 +110,10 @@ def confirm_password(*, user: User, password: str) -> None:
     """Before a change that an unattended browser must not be enough for. Call it outside a transaction."""
     if guesses.attempt(user=user, secret="password", is_right=lambda: user.check_password(password)):
         raise Refusal("wrong_password", _("This is not your current password."))
+
+
+def record_sign_in(*, user: User, address: str) -> None:
+    audit.record(user, audit.Action.SIGNED_IN, user.username, address=address)
 
 
 def choose_language(*, user: User, language: str) -> None:

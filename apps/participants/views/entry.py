@@ -6,16 +6,16 @@ from django.contrib import auth
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 
-from apps.core import audit
 from apps.participants import browsers, visits
 from apps.participants.models import User
 from apps.participants.queries import policy
+from apps.participants.services import users
 
 
 def enter(request: HttpRequest, user: User) -> None:
     auth.login(request, user, "django.contrib.auth.backends.ModelBackend")
     visits.begin(request, user)
-    audit.record(user, audit.Action.SIGNED_IN, user.username, address=request.META.get("REMOTE_ADDR", ""))
+    users.record_sign_in(user=user, address=request.META.get("REMOTE_ADDR", ""))
 
 
 def admit(request: HttpRequest, user: User, destination: str) -> HttpResponse:

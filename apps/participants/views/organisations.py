@@ -2,7 +2,6 @@
 
 from django.conf import settings
 from django.contrib import messages
-from django.db.models import Count
 from django.forms.models import model_to_dict
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
@@ -26,7 +25,7 @@ def _roles_to_invite(user: User, organisation: Organisation) -> list[str]:
 
 
 def index(request: HttpRequest) -> HttpResponse:
-    rows = directory.organisations(viewer(request, *OVERSEERS)).annotate(user_count=Count("users")).order_by("name")
+    rows = directory.with_user_counts(viewer(request, *OVERSEERS))
     return render(request, "participants/organisations.html", {"page": page_of(request, rows, 100)})
 
 
@@ -35,7 +34,7 @@ def detail(request: HttpRequest, organisation_id: int) -> HttpResponse:
     organisation = directory.organisation(user, organisation_id)
     context = {
         "organisation": organisation,
-        "people": directory.users(user).filter(organisation=organisation),
+        "people": directory.people_of(user, organisation),
         "managed_roles": _roles_to_invite(user, organisation),
         "bids": not set(BIDDERS).isdisjoint(organisation.roles),
         "credit": credit_queries.own_credit(user),

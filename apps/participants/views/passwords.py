@@ -16,8 +16,10 @@ from apps.core.forms import posted, showing_refusals
 from apps.core.pages import form_page
 from apps.core.refusals import Forbidden
 from apps.participants import browsers, forms, visits
-from apps.participants.access import caller, setup_token
+from apps.participants.access import caller
+from apps.participants.credentials import setup_token
 from apps.participants.models import User
+from apps.participants.queries import directory
 from apps.participants.services import users
 from apps.participants.views.entry import admit
 
@@ -42,7 +44,7 @@ def open_link(request: HttpRequest) -> HttpResponse:
 
 
 def _owner(user_id: int, token: str) -> User:
-    user = User.objects.filter(id=user_id, is_active=True).first()
+    user = directory.active_user(user_id)
     if user is None or not default_token_generator.check_token(user, token):
         raise Forbidden("link_expired", _EXPIRED)
     return user
@@ -51,8 +53,7 @@ def _owner(user_id: int, token: str) -> User:
 @login_not_required
 def choose_password(request: HttpRequest) -> HttpResponse:
     user_id, password_mark = request.session.get("link", (0, ""))
-    user = User.objects.filter(id=user_id, is_active=True).first()
-    if user is None or user.get_session_auth_hash() != password_mark:
+    if (user := directory.unchanged_user(user_id, password_mark)) is None:
         raise Forbidden("link_expired", _EXPIRED)
     return _choose(request, user)
 
@@ -75,7 +76,7 @@ def _choose(request: HttpRequest, user: User) -> HttpResponse:
 
 @login_not_required
 def setup(request: HttpRequest) -> HttpResponse:
-    if User.objects.exists():
+    if directory.has_users():
         raise Http404
     is_local = request.META.get("REMOTE_ADDR") in _LOOPBACK and urlsplit(settings.SITE_URL).hostname in _LOOPBACK
     has_link = "may_set_up" in request.session or constant_time_compare(request.GET.get("token", ""), setup_token())

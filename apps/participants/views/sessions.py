@@ -16,6 +16,7 @@ from apps.core.forms import posted, showing_refusals
 from apps.core.pages import form_page, next_url
 from apps.participants import forms
 from apps.participants.models import User
+from apps.participants.queries import directory
 from apps.participants.services import two_step, users
 from apps.participants.views.entry import admit, enter, welcome
 from apps.participants.views.passwords import access_link, forgot_password, password, setup
@@ -27,7 +28,7 @@ SECOND_STEP_SECONDS = 300
 
 @login_not_required
 def sign_in(request: HttpRequest) -> HttpResponse:
-    if not User.objects.exists():
+    if not directory.has_users():
         return redirect("setup")
     form = forms.SignInForm(request, posted(request))
     if form.is_valid():
@@ -40,8 +41,8 @@ def sign_in(request: HttpRequest) -> HttpResponse:
 @login_not_required
 def second_step(request: HttpRequest) -> HttpResponse:
     user_id, password_mark, since, destination = request.session.get("half_in", (0, "", 0, ""))
-    user = User.objects.filter(id=user_id, is_active=True).first()
-    if user is None or user.get_session_auth_hash() != password_mark or time.time() - since > SECOND_STEP_SECONDS:
+    user = directory.unchanged_user(user_id, password_mark)
+    if user is None or time.time() - since > SECOND_STEP_SECONDS:
         return redirect("sign-in")
     form = forms.SecondStepForm(posted(request))
     if form.is_valid():

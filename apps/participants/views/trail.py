@@ -3,9 +3,9 @@ from collections.abc import Iterable
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 
-from apps.core.audit import Action
 from apps.core.models import AuditEntry
 from apps.core.pages import page_of, searched
+from apps.operations.queries.trail import in_words
 from apps.participants.access import caller
 from apps.participants.forms import TrailForm
 from apps.participants.queries.trail import audit_trail
@@ -21,5 +21,5 @@ def trail(request: HttpRequest) -> HttpResponse:
         )
     else:
         page = page_of(request, rows, 100)
-    entries = [(entry, Action(entry.action).label) for entry in page]
+    entries = [in_words(entry) for entry in page]
     return render(request, "participants/trail.html", {"form": form, "page": page, "entries": entries})

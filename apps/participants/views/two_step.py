@@ -1,23 +1,23 @@
-"""A user's authenticator and recovery codes, and the operator's rules for everyone."""
+"""A user's authenticator and recovery codes."""
 
 import re
 
 import segno
 from django.contrib import auth, messages
-from django.forms.models import model_to_dict
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
-from django.urls import reverse
 from django.utils.translation import gettext as _
 
-from apps.core.acting import act
 from apps.core.forms import posted, showing_refusals
 from apps.participants import browsers, forms, visits
-from apps.participants.access import caller, viewer
-from apps.participants.models import Role, User
+from apps.participants.access import caller
+from apps.participants.models import User
 from apps.participants.queries import policy
 from apps.participants.services import two_step
-from apps.participants.services.policy import set_policy
+from apps.participants.views.policy import access_policy
+
+# Programs import the first from here.
+__all__ = ["access_policy", "page"]
 
 
 def page(request: HttpRequest) -> HttpResponse:
@@ -58,16 +58,3 @@ def _enrol(request: HttpRequest, user: User) -> HttpResponse:
 
 def _recovery_codes(request: HttpRequest, codes: list[str]) -> HttpResponse:
     return render(request, "participants/recovery_codes.html", {"codes": codes})
-
-
-def access_policy(request: HttpRequest) -> HttpResponse:
-    user = viewer(request, Role.OPERATOR)
-    return act(
-        request,
-        forms.PolicyForm(posted(request), initial=model_to_dict(policy.current())),
-        lambda data: set_policy(by=user, **data),
-        title=_("Sign-in rules"),
-        intro=_("They bind each user from their next sign-in."),
-        submit=_("Save"),
-        back=reverse("organisations"),
-    )

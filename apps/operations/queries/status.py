@@ -3,6 +3,7 @@
 import time
 from typing import Any, NamedTuple
 
+from django.conf import settings
 from django.db.models import Count, Min
 from django.http import Http404
 from django.utils.translation import gettext as _
@@ -32,15 +33,34 @@ class Reading(NamedTuple):
     def is_seconds(self) -> bool:
         return self.name.endswith("_seconds")
 
+    @property
+    def is_yes_or_no(self) -> bool:
+        return self.name.endswith("_down")
+
 
 def _skew() -> float:
     before, theirs, after = time.time(), clock.wall().timestamp(), time.time()
     return round(max(0, before - theirs, theirs - after), 3)
 
 
-def readings(user: User) -> list[Reading]:
+def _check_supervisor(user: User) -> None:
     if user.role not in SUPERVISORS:
         raise Http404
+
+
+def unset(user: User) -> list[tuple[str, str]]:
+    """Each setting that a real auction would miss, and why. They are no readings, as nothing is failing."""
+    _check_supervisor(user)
+    found = []
+    if not settings.DESK_CONTACT.strip():
+        found.append(("CEBUR_DESK_CONTACT", _("A bidder who loses the connection has no number for the control desk.")))
+    if not settings.MAIL_IS_SET_UP:
+        found.append(("EMAIL_URL", _("No e-mail is sent, so notices are only shown on the site.")))
+    return found
+
+
+def readings(user: User) -> list[Reading]:
+    _check_supervisor(user)
     swept = wakeups.last_beat()
     mail: Any = Notice.objects.filter(due_at__isnull=False).aggregate(count=Count("id"), since=Min("created_at"))
     check_mail = _("Check the worker and the mail server. Notices are retried, and can be read here meanwhile.")

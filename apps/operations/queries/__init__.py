@@ -1,0 +1,3 @@
+from apps.operations.queries.status import Reading, readings, unset
+
+__all__ = ["Reading", "readings", "unset"]

@@ -1,0 +1,30 @@
+"""Secrets and user names: how each is made, hashed and spelt."""
+
+import hashlib
+import secrets
+from typing import Any
+
+from django.http import HttpRequest
+from django.utils.crypto import salted_hmac
+
+from apps.participants.models import User
+
+
+def token_digest(token: str) -> str:
+    """A fast hash is enough, as what it hides is long and random."""
+    return hashlib.sha256(token.encode()).hexdigest()
+
+
+def readable_secret() -> str:
+    """79 random bits with no look-alike characters, as it may be read out over the phone."""
+    return "-".join("".join(secrets.choice("abcdefghjkmnpqrstuvwxyz23456789") for _n in range(4)) for _g in range(4))
+
+
+def setup_token() -> str:
+    return salted_hmac("cebur.setup", "first operator", algorithm="sha256").hexdigest()[:32]
+
+
+def attempted_username(request: HttpRequest, credentials: dict[str, Any] | None) -> str:
+    """One spelling per user, or each capitalisation would get five guesses of its own."""
+    typed = (credentials or {}).get("username") or request.POST.get("username", "")
+    return User.normalize_username(typed).replace("\0", "").strip().lower()[:150]
