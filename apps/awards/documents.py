@@ -8,13 +8,11 @@ from django.utils.translation import gettext as _
 from apps.awards import charts, wording
 from apps.awards.queries import books, results
 from apps.awards.queries.books import Choice
-from apps.awards.rules.ladder import ladder
 from apps.bids.queries import bids
 from apps.convocatorias import wording as terms
 from apps.convocatorias.models import Auction, Happening, State
 from apps.core import clock, downloads, pdf
 from apps.core.downloads import File
-from apps.core.money import titles_of
 from apps.participants.models import User
 
 # Laying out a table is slow, so a longer list is left to the spreadsheet, and the PDF says so.
@@ -53,8 +51,8 @@ def book_report(user: User, auction: Auction) -> File:
         standing = books.standing_of(auction, rows, books.reference_now(auction))
         allocation = standing.allocate(Choice(None))
     amount = allocation.amount or auction.target
-    rungs = ladder(standing.book, titles_of(amount))
-    listed = results.with_awards(rows).select_related("submission", "strike").order_by("rate_bp", "folio")
+    rungs = standing.rungs(amount)
+    listed = results.listed(rows)
     return _render(
         "libro",
         "book",

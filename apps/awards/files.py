@@ -41,8 +41,8 @@ def public_file(auction: Auction, name: str) -> File:
     """A notice is public once the issuer has published it."""
     if name == "convocatoria":
         return convocatoria(auction)
-    if name == "result-notice" and auction.events.filter(kind=Happening.RESULT_NOTICE).exists():
+    if name == "result-notice" and Happening.RESULT_NOTICE in auctions.happened(auction):
         return documents.result_notice(auction)
-    if name == "placement-notice" and auction.events.filter(kind=Happening.PLACEMENT_NOTICE).exists():
+    if name == "placement-notice" and Happening.PLACEMENT_NOTICE in auctions.happened(auction):
         return documents.placement_notice(auction)
     raise Http404

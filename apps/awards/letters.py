@@ -7,7 +7,7 @@ from apps.awards import documents, wording
 from apps.awards.queries import results
 from apps.awards.queries.checklist import LABELS
 from apps.bids.queries import bids
-from apps.convocatorias.letters import about, auction_of
+from apps.convocatorias.letters import about, auction_of, closed
 from apps.core.refusals import translatable as _
 from apps.core.templatetags.figures import deadline, moment
 from apps.notifications.letters import Letter, Params, kind
@@ -30,9 +30,7 @@ def top_up(user: User, params: Params) -> Letter:
 
 @kind("decision_due", _("%(ticker)s: %(minutes)s minutes left to decide"))
 def decision_due(user: User, params: Params) -> Letter:
-    auction = auction_of(params)
-    text = gettext("Review the book. Unless the issuer decides within two hours of the close, the auction is void.")
-    return about(auction, text, [(gettext("Decide by"), moment(auction.schedule.lapses_at))])
+    return closed.compose(user, params)
 
 
 @kind("proposed", _("%(ticker)s: a decision waits for your approval"))

@@ -52,7 +52,8 @@ class State(models.TextChoices):
     CANCELLED = "cancelled", _("Cancelled")
 
 
-LIVE = (State.PUBLISHED, State.OPEN, State.CLOSED)
+TAKING_BIDS = (State.PUBLISHED, State.OPEN)
+LIVE = (*TAKING_BIDS, State.CLOSED)
 DECIDED = (State.ALLOCATED, State.VOID)
 
 

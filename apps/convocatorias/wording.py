@@ -26,10 +26,12 @@ def window(opens_at: datetime, closes_at: datetime) -> str:
     return f"{day(opens_at)}, {hour(opens_at)}–{closing_day}{hour(closes_at)}"
 
 
+def kind_of(reference: str) -> str:
+    return _("Spread over %(reference)s") % {"reference": Reference(reference).label} if reference else _("Fixed rate")
+
+
 def rate_kind(auction: Auction) -> str:
-    if not auction.reference:
-        return _("Fixed rate")
-    return _("Spread over %(reference)s") % {"reference": Reference(auction.reference).label}
+    return kind_of(auction.reference)
 
 
 def rate_heading(auction: Auction) -> str:

@@ -9,11 +9,9 @@ from rest_framework.views import APIView
 from apps.awards.api import serializers as s
 from apps.awards.queries import books, proposals, results
 from apps.awards.queries.books import Choice
-from apps.awards.rules.ladder import ladder
 from apps.awards.services import decision, review
 from apps.convocatorias.models import Auction
 from apps.convocatorias.queries import auctions
-from apps.core.money import titles_of
 from apps.core.refusals import Refusal
 from apps.core.rest.lists import lists, whole_list
 from apps.core.rest.schema import KEY, key_of
@@ -68,7 +66,7 @@ class Preview(APIView):
                     "reference_rate": one.reference.rate if one.reference else None,
                     "top_up_offered": one.top_up,
                     "outcome": outcome,
-                    "ladder": ladder(one.book, titles_of(choice.amount or one.auction.target), top_up=one.top_up),
+                    "ladder": one.rungs(choice.amount or one.auction.target),
                     "participants": one.stakes(outcome),
                 }
             )

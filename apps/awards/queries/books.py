@@ -8,7 +8,9 @@ from typing import NamedTuple
 
 from django.db.models import QuerySet
 
+from apps.awards.models import TopUpOffer
 from apps.awards.rules.allocation import Allocation, Book
+from apps.awards.rules.ladder import Rung, ladder
 from apps.awards.rules.prices import Method
 from apps.bids.models import Bid
 from apps.bids.queries import bids
@@ -52,6 +54,7 @@ class Stake(NamedTuple):
     demand: Decimal
     amount: Decimal
     cash: Decimal
+    winning_bids: int = 0
 
 
 @dataclass(frozen=True)
@@ -73,6 +76,9 @@ class Standing:
             raise Refusal("above_maximum", message, attr="amount", maximum=pesos(self.auction.maximum))
         return self.book.allocate(titles_of(choice.amount), cutoff=choice.cutoff, top_up=self.top_up)
 
+    def rungs(self, amount: Decimal) -> list[Rung]:
+        return ladder(self.book, titles_of(amount), top_up=self.top_up)
+
     def demand_titles(self, allocation: Allocation) -> int:
         """With nothing issued, percentages count at the target."""
         return self.book.demand.at(allocation.titles or titles_of(self.auction.target))
@@ -80,7 +86,7 @@ class Standing:
     def stakes(self, allocation: Allocation) -> list[Stake]:
         """Largest award first."""
         issue = allocation.titles or titles_of(self.auction.target)
-        sums: dict[int, list[int]] = defaultdict(lambda: [0, 0, 0, 0])
+        sums: dict[int, list[int]] = defaultdict(lambda: [0, 0, 0, 0, 0])
         for entry in self.valid.values():
             row = sums[entry.organisation_id]
             row[0] += 1
@@ -89,8 +95,12 @@ class Standing:
             row = sums[self.valid[share.folio].organisation_id]
             row[2] += share.titles
             row[3] += share.centavos
+            row[4] += 1
         names = dict(Organisation.objects.filter(id__in=sums).values_list("id", "name"))
-        found = [Stake(who, names[who], n, face_of(d), face_of(t), scaled(c, 2)) for who, (n, d, t, c) in sums.items()]
+        found = [
+            Stake(who, names[who], sent, face_of(wanted), face_of(won), scaled(cash, 2), winning)
+            for who, (sent, wanted, won, cash, winning) in sums.items()
+        ]
         return sorted(found, key=lambda stake: (-stake.amount, stake.name))
 
 
@@ -101,6 +111,10 @@ def method_of(auction: Auction, reference_rate: Decimal | None) -> Method:
 
 def reference_now(auction: Auction) -> ReferenceRate | None:
     return latest_reference(auction.reference, on=clock.today()) if auction.reference else None
+
+
+def top_up_offer(auction: Auction) -> TopUpOffer | None:
+    return auction.top_up_offers.filter(round=auction.round).first()
 
 
 def standing_of(auction: Auction, rows: QuerySet[Bid], reference: ReferenceRate | None) -> Standing:
@@ -114,7 +128,7 @@ def standing_of(auction: Auction, rows: QuerySet[Bid], reference: ReferenceRate 
         {entry.organisation_id for entry in entries},
         Book((entry[:4] for entry in valid.values()), method_of(auction, reference.rate if reference else None)),
         reference,
-        auction.top_up_offers.filter(round=auction.round).exists(),
+        top_up_offer(auction) is not None,
     )
 
 

@@ -1,10 +1,10 @@
-"""Whether the issuer may decide now. The decision and the screen that leads to it both ask here."""
+"""Who may act on a book, and when. The services and the screens that lead to them both ask here."""
 
 from collections.abc import Mapping
 from datetime import datetime
 
 from apps.awards.queries.books import Choice
-from apps.convocatorias.models import Auction, State
+from apps.convocatorias.models import Auction, Mode, State
 from apps.convocatorias.queries import auctions, outages
 from apps.core.calendar import local_text
 from apps.core.refusals import Conflict
@@ -34,10 +34,21 @@ def check_no_outage(auction: Auction) -> None:
         raise Conflict("outage_open", _("An outage is declared. Resolve it before you decide."))
 
 
-def may_decide(user: User, auction: Auction, choices: Mapping[int, Choice], now: datetime) -> bool:
-    try:
-        check_time(auction, now, to_void=voids_all(choices))
-        check_no_outage(auction)
-    except Conflict:
-        return False
-    return auctions.is_issuer(user, auction)
+def check_ready(auction: Auction, choices: Mapping[int, Choice], now: datetime) -> None:
+    check_time(auction, now, to_void=voids_all(choices))
+    check_no_outage(auction)
+
+
+def is_under_review(auction: Auction, now: datetime) -> bool:
+    return auction.phase(now) == State.CLOSED and now < auction.schedule.lapses_at
+
+
+def strikes(user: User, auction: Auction) -> bool:
+    """Where decisions take two of the issuer's users, one of them must not pick the winners by striking the rest."""
+    if auctions.is_issuer(user, auction):
+        return not auction.issuer.needs_second_approver
+    return auctions.is_coordinator(user, auction)
+
+
+def may_top_up(user: User, auction: Auction, now: datetime) -> bool:
+    return auctions.is_coordinator(user, auction) and auction.mode == Mode.SINGLE and is_under_review(auction, now)

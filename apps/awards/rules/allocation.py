@@ -167,9 +167,8 @@ class Book:
 
     def allocate(self, titles: int, *, cutoff: Decimal | None = None, top_up: bool = False) -> Allocation:
         method = self.method
-        if top_up and method.mode != "single":
-            message = _("The underwriter can complete only a single-rate issue.")
-            raise Refusal("top_up_needs_single_rate", message, attr="top_up")
+        if top_up:
+            check_top_up(method.mode, attr="top_up")
         levels = self.levels if cutoff is None else self._levels_up_to(cutoff)
         if not top_up:
             titles = (self.demand if cutoff is None else self._demand(levels)).largest_covered(titles)
@@ -221,6 +220,12 @@ class Book:
     @staticmethod
     def _demand(levels: list[Level]) -> Demand:
         return Demand(sum(level.fixed for level in levels), (p for level in levels for p in level.percentages.values()))
+
+
+def check_top_up(mode: str, *, attr: str | None = None) -> None:
+    if mode != "single":
+        message = _("The underwriter can complete only a single-rate issue.")
+        raise Refusal("top_up_needs_single_rate", message, attr=attr)
 
 
 def _first_come(titles: int, wanted: list[int]) -> list[int]:

@@ -7,7 +7,7 @@ from django.db import transaction
 from apps.awards import letters
 from apps.awards.models import Ending, Pulse
 from apps.awards.queries.books import Choice
-from apps.awards.services.decision import conclude, locked_standing
+from apps.awards.services.conclusion import conclude, locked_standing
 from apps.convocatorias.models import LIVE, Auction, Happening, Resolution, State
 from apps.convocatorias.queries import auctions
 from apps.convocatorias.queries.outages import held_until
@@ -57,5 +57,4 @@ def keep_deadline(auction_id: int) -> None:
         # After downtime only the nearest reminder is still true.
         elif minutes := next((m for m in REMINDERS if left <= timedelta(minutes=m)), None):
             if happen(auction, Happening.DECISION_DUE, at=now, key=f"{auction.round}:{minutes}"):
-                people = [*auctions.issuers(auction), *auctions.coordinators(auction)]
-                tell(people, letters.decision_due, auction, minutes=minutes)
+                tell(auctions.parties(auction), letters.decision_due, auction, minutes=minutes)

@@ -1,32 +1,25 @@
 """The issuer's decision. Linked issues are decided all together or not at all."""
 
-from collections import Counter
 from collections.abc import Mapping
 from datetime import datetime
 
-from django.db import connection
-
 from apps.awards import letters
-from apps.awards.models import Ending, Proposal, Result, Tally
+from apps.awards.models import Ending, Proposal
 from apps.awards.queries import books, decisions, proposals
-from apps.awards.queries.books import Choice, Standing
-from apps.awards.rules.allocation import Allocation
-from apps.awards.rules.summary import FIGURES, text
+from apps.awards.queries.books import Choice
+from apps.awards.rules.summary import text
+from apps.awards.services.conclusion import conclude, locked_standing
 from apps.awards.services.review import under_review
-from apps.bids.models import Bid
 from apps.convocatorias import topics
-from apps.convocatorias.models import Auction, Happening, State
+from apps.convocatorias.models import Auction
 from apps.convocatorias.queries import auctions
-from apps.convocatorias.services.timeline import happen, move, tell
+from apps.convocatorias.services.timeline import tell
 from apps.core import audit, idempotency
-from apps.core.calendar import end_of
-from apps.core.money import face_of, scaled, titles_of
 from apps.core.refusals import Conflict, Refusal
 from apps.core.refusals import translatable as _
 from apps.notifications import live
 from apps.participants.access import require
 from apps.participants.models import User
-from apps.participants.services import credit
 
 
 def decide(
@@ -77,63 +70,3 @@ def _propose(auction: Auction, choices: Mapping[int, Choice], version: str, *, b
     audit.record(by, audit.Action.DECISION_PROPOSED, auction, auction_id=auction.id)
     tell(auctions.issuers(auction).exclude(id=by.id), letters.proposed, auction)
     live.changed(topics.book(auction.id))
-
-
-def locked_standing(auction: Auction) -> Standing:
-    return books.standing_of(auction, Bid.objects.filter(auction=auction), books.reference_now(auction))
-
-
-def conclude(
-    standing: Standing, allocation: Allocation, choice: Choice, *, ending: Ending, by: User | None, now: datetime
-) -> None:
-    """The caller holds the auction's lock."""
-    auction, reference = standing.auction, standing.reference
-    won: Counter[int] = Counter()
-    winning_bids: Counter[int] = Counter()
-    with (
-        connection.cursor() as cursor,
-        cursor.copy("COPY awards_award (bid_id, titles, price, cash) FROM STDIN") as copy,
-    ):
-        for share in allocation.shares():
-            entry = standing.valid[share.folio]
-            copy.write_row((entry.id, share.titles, share.price, scaled(share.centavos, 2)))
-            won[entry.organisation_id] += share.titles
-            winning_bids[entry.organisation_id] += 1
-    Result.objects.create(
-        auction=auction,
-        ending=ending if standing.valid or now < auction.closes_at else Ending.NO_BIDS,
-        by=by,
-        decided_at=now,
-        chosen_amount=choice.amount,
-        chosen_cutoff=choice.cutoff if choice.amount else None,
-        top_up_offered=standing.top_up,
-        reference_rate=reference.rate if reference else None,
-        reference_day=reference.day if reference else None,
-        interest_cost=allocation.interest_cost,
-        demand=face_of(standing.demand_titles(allocation)),
-        bids=len(standing.valid),
-        struck=len(standing.struck),
-        bidders=len({entry.organisation_id for entry in standing.valid.values()}),
-        winning_bids=winning_bids.total(),
-        winners=len(won),
-        **{name: getattr(allocation, name) for name in FIGURES},
-    )
-    Tally.objects.bulk_create(
-        Tally(
-            auction=auction,
-            organisation_id=stake.organisation,
-            bids=stake.bids,
-            winning_bids=winning_bids[stake.organisation],
-            wanted_titles=titles_of(stake.demand),
-            won_titles=won[stake.organisation],
-        )
-        for stake in ([] if allocation.is_void else standing.stakes(allocation))
-    )
-    move(auction, State.VOID if allocation.is_void else State.ALLOCATED, issued=allocation.amount)
-    if not auction.is_rehearsal:
-        amounts = {winner: face_of(titles) for winner, titles in won.items()}
-        credit.hold_only(auction_id=auction.id, amounts=amounts, until=end_of(auction.settlement_date))
-    happen(auction, Happening.VOID if allocation.is_void else Happening.ALLOCATED, at=now, by=by)
-    tell(
-        auctions.everyone(auction), letters.void if allocation.is_void else letters.allocated, auction, batch="results"
-    )

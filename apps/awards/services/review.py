@@ -7,10 +7,11 @@ from django.shortcuts import get_object_or_404
 from apps.awards import letters
 from apps.awards.models import TopUpOffer
 from apps.awards.queries import decisions
+from apps.awards.rules.allocation import check_top_up
 from apps.bids.models import Bid, Strike
 from apps.bids.rules.entry import exposure
 from apps.convocatorias import topics
-from apps.convocatorias.models import Auction, Mode
+from apps.convocatorias.models import Auction
 from apps.convocatorias.queries import auctions
 from apps.convocatorias.services.timeline import tell
 from apps.convocatorias.services.window import caught_up
@@ -35,7 +36,7 @@ def under_review(auction_id: int, *, to_void: bool = False) -> tuple[list[Auctio
 
 def strike_out(*, by: User, auction: Auction, folio: int, reason: str, key: str) -> None:
     require(auctions.is_party(by, auction))
-    if auctions.is_issuer(by, auction) and auction.issuer.needs_second_approver:
+    if not decisions.strikes(by, auction):
         raise Conflict("needs_two", _("With a second approver, only the coordinator strikes bids out."))
     if not any(map(str.isalnum, reason := " ".join(reason.split()))):
         raise Refusal("reason_required", _("Give the reason. The bidder reads it."), attr="reason")
@@ -60,8 +61,7 @@ def strike_out(*, by: User, auction: Auction, folio: int, reason: str, key: str)
 def offer_top_up(*, by: User, auction: Auction, key: str) -> None:
     """It cannot be withdrawn."""
     require(auctions.is_coordinator(by, auction))
-    if auction.mode != Mode.SINGLE:
-        raise Refusal("top_up_needs_single_rate", _("The underwriter can complete only a single-rate issue."))
+    check_top_up(auction.mode)
 
     def act() -> int:
         _group, locked, now = under_review(auction.id)

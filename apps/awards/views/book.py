@@ -1,40 +1,39 @@
 """The book, bid by bid, and what the parties may do to it after the close."""
 
 from django.contrib import messages
-from django.db.models import Count
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.utils.translation import gettext as _
 
 from apps.awards.forms import StrikeForm
-from apps.awards.queries import results
+from apps.awards.queries import books, decisions, results
 from apps.awards.services import review
-from apps.bids.models import Evidence
 from apps.bids.queries import bids
 from apps.convocatorias.queries import auctions
 from apps.convocatorias.views import frame
+from apps.core import clock
 from apps.core.forms import KeyedForm, posted, showing_refusals
 from apps.core.pages import page_of
 from apps.participants.access import caller
 from apps.participants.models import PARTIES, Role
-
-_ORDERS = {"rate": ("rate_bp", "folio"), "folio": ("-folio",)}
 
 
 def book(request: HttpRequest, auction_id: int) -> HttpResponse:
     user = caller(request)
     auction = auctions.published(user, auction_id)
     rows, order = bids.book(user, auction), "folio" if request.GET.get("order") == "folio" else "rate"
-    listed = results.with_awards(rows).select_related("submission__user", "strike__by").order_by(*_ORDERS[order])
+    page, now = page_of(request, results.listed(rows, latest_first=order == "folio"), 100), clock.now()
     return frame.page(
         request,
         auction,
         "awards/book.html",
-        page=page_of(request, listed, 100),
+        page=page,
         order=order,
-        counts=rows.aggregate(bidders=Count("organisation", distinct=True), struck=Count("strike")),
-        with_evidence=set(Evidence.objects.filter(submission__auction=auction).values_list("pk", flat=True)),
-        offer=auction.top_up_offers.filter(round=auction.round).first(),
+        counts=bids.counts(rows),
+        with_evidence=bids.with_evidence(page),
+        offer=books.top_up_offer(auction),
+        may_strike=decisions.strikes(user, auction) and decisions.is_under_review(auction, now),
+        may_top_up=decisions.may_top_up(user, auction, now),
     )
 
 

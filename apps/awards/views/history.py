@@ -8,10 +8,10 @@ from django.utils.translation import gettext as _
 from apps.awards import charts
 from apps.awards.charts import Point
 from apps.awards.queries import history as queries
+from apps.convocatorias import wording
 from apps.convocatorias.queries import programmes
 from apps.core import clock
 from apps.core.calendar import day_of
-from apps.core.models import Reference
 from apps.core.pages import page_of
 from apps.participants.access import viewer
 from apps.participants.models import BIDDERS, PARTIES, User
@@ -43,7 +43,7 @@ def _as_issuer(request: HttpRequest, user: User) -> HttpResponse:
         point = Point(day_of(issue.decided_at), issue.rate or Decimal(0), issue.auction.ticker)
         levels[issue.auction.issuer.code, issue.auction.reference].append(point)
     shown = [
-        (f"{code} · {_rate_title(reference)}", charts.series(points[-CHARTED:]))
+        (f"{code} · {wording.kind_of(reference)} (%)", charts.series(points[-CHARTED:]))
         for (code, reference), points in sorted(levels.items())
     ]
     cover = [Point(day_of(i.decided_at), i.bid_to_cover or Decimal(0), i.auction.ticker) for i in issues[-CHARTED:]]
@@ -62,9 +62,3 @@ def _as_issuer(request: HttpRequest, user: User) -> HttpResponse:
         "page": page_of(request, issues[::-1]),
     }
     return render(request, "awards/history.html", context)
-
-
-def _rate_title(reference: str) -> str:
-    if not reference:
-        return _("Fixed rate (%)")
-    return _("Spread over %(reference)s") % {"reference": Reference(reference).label} + " (%)"

@@ -30,7 +30,7 @@ LARGEST_UPLOAD = 10 * 2**20
 @login_not_required
 def board(request: HttpRequest) -> HttpResponse:
     now, rows = clock.now(), auctions.public()
-    page = page_of(request, rows.exclude(state__in=LIVE).select_related("result"), 25)
+    page = page_of(request, results.with_results(rows.exclude(state__in=LIVE)), 25)
     context = {
         "now": now,
         "live": [frame.standing(auction, now) for auction in rows.filter(state__in=LIVE).reverse()],
@@ -52,7 +52,7 @@ def auction(request: HttpRequest, auction_id: int) -> HttpResponse:
         "result": result,
         "headline": wording.headline(result) if result else [],
         "details": wording.details(result) if result else [],
-        "events": set(found.events.values_list("kind", flat=True)),
+        "events": auctions.happened(found),
     }
     return render(request, "awards/public_auction.html", context)
 

@@ -11,13 +11,11 @@ from django.views.decorators.http import require_POST, require_safe
 from apps.awards import charts, wording
 from apps.awards.files import file_for
 from apps.awards.queries import checklist, results
-from apps.awards.rules.ladder import ladder
 from apps.awards.services import duties
 from apps.bids.queries import bids
 from apps.convocatorias.queries import auctions
 from apps.convocatorias.views import frame
 from apps.core.downloads import respond
-from apps.core.money import titles_of
 from apps.core.pages import page_of
 from apps.participants.access import caller
 from apps.participants.models import PARTIES
@@ -31,7 +29,7 @@ def result(request: HttpRequest, auction_id: int) -> HttpResponse:
     if bids.sees_book(user, auction):
         standing, allocation = results.replayed(found, bids.book(user, auction))
         amount = found.amount or auction.target
-        rungs = [] if found.is_void else ladder(standing.book, titles_of(amount))
+        rungs = [] if found.is_void else standing.rungs(amount)
         sealed = {
             "sees_book": True,
             "stakes": standing.stakes(allocation),

@@ -1,9 +1,10 @@
 """The one way to a bid or a receipt."""
 
+from collections.abc import Iterable
 from typing import Any
 from uuid import UUID
 
-from django.db.models import Exists, OuterRef, Q, QuerySet
+from django.db.models import Count, Exists, OuterRef, Q, QuerySet
 from django.http import Http404
 from django.shortcuts import get_object_or_404
 
@@ -29,6 +30,15 @@ def look_at_book(user: User, auction: Auction) -> None:
 def book(user: User, auction: Auction) -> QuerySet[Bid]:
     look_at_book(user, auction)
     return Bid.objects.filter(auction=auction)
+
+
+def counts(book: QuerySet[Bid]) -> dict[str, int]:
+    return book.aggregate(bidders=Count("organisation", distinct=True), struck=Count("strike"))
+
+
+def with_evidence(shown: Iterable[Bid]) -> set[UUID]:
+    """The receipts of these bids that have a signed form behind them."""
+    return set(Evidence.objects.filter(pk__in={bid.submission_id for bid in shown}).values_list("pk", flat=True))
 
 
 def sees_nameless_book(user: User, auction: Auction) -> bool:

@@ -3,14 +3,14 @@
 from django.db.models import QuerySet
 
 from apps.convocatorias import codes
-from apps.convocatorias.models import Auction, Invitee, State
+from apps.convocatorias.models import TAKING_BIDS, Auction, Invitee
 from apps.convocatorias.queries import auctions
 from apps.core.sheets.reading import fold
 from apps.participants.models import User
 
 
 def taking_bids(user: User) -> QuerySet[Auction]:
-    return auctions.auctions(user).filter(state__in=[State.PUBLISHED, State.OPEN]).order_by("opens_at", "id")
+    return auctions.auctions(user).filter(state__in=TAKING_BIDS).order_by("opens_at", "id")
 
 
 def callers(user: User, auction: Auction) -> QuerySet[Invitee]:
@@ -30,5 +30,5 @@ def matching(user: User, auction: Auction, text: str) -> list[Invitee]:
 
 
 def auction_of_code(*, organisation_id: int, code: str) -> Auction | None:
-    live = Invitee.objects.filter(organisation_id=organisation_id, auction__state__in=[State.PUBLISHED, State.OPEN])
+    live = Invitee.objects.filter(organisation_id=organisation_id, auction__state__in=TAKING_BIDS)
     return next((one.auction for one in live.select_related("auction") if codes.matches(code, one.code)), None)

@@ -7,6 +7,7 @@ from rest_framework.views import APIView
 from apps.convocatorias import models
 from apps.convocatorias.api import serializers as s
 from apps.convocatorias.queries import auctions, lines, programmes
+from apps.convocatorias.queries.outages import declared
 from apps.convocatorias.rules.terms import Terms
 from apps.convocatorias.services import drafts, invitations, outages, publication
 from apps.core import clock
@@ -143,7 +144,7 @@ class Timeline(APIView):
 class Outages(APIView):
     @lists(s.Outage)
     def get(self, request: Request, auction_id: int) -> Response:
-        return listed(request, auctions.auction(caller(request), auction_id).outages.all(), s.Outage)
+        return listed(request, declared(auctions.auction(caller(request), auction_id)), s.Outage)
 
     @extend_schema(request=s.Outage, responses={201: s.Auction}, parameters=[KEY])
     def post(self, request: Request, auction_id: int) -> Response:

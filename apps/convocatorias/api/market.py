@@ -4,8 +4,8 @@ from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from apps.convocatorias.api import serializers as s
+from apps.convocatorias.queries import market as queries
 from apps.convocatorias.services import market
-from apps.core.models import CalendarOverride, ReferenceRate
 from apps.core.rest.fields import Attachment
 from apps.core.rest.lists import listed, lists
 from apps.participants.access import caller, viewer
@@ -16,7 +16,7 @@ class Calendar(APIView):
     @lists(s.Override)
     def get(self, request: Request) -> Response:
         """The exceptions to the bank calendar."""
-        return listed(request, CalendarOverride.objects.all(), s.Override)
+        return listed(request, queries.overrides(), s.Override)
 
     @extend_schema(request=s.Override, responses={201: s.Override})
     def post(self, request: Request) -> Response:
@@ -28,7 +28,7 @@ class Calendar(APIView):
 class ReferenceRates(APIView):
     @lists(s.ReferenceRate)
     def get(self, request: Request) -> Response:
-        return listed(request, ReferenceRate.objects.all(), s.ReferenceRate)
+        return listed(request, queries.references(), s.ReferenceRate)
 
     @extend_schema(request=s.ReferenceRate, responses={201: s.ReferenceRate})
     def post(self, request: Request) -> Response:

@@ -6,8 +6,8 @@ from django.shortcuts import get_object_or_404
 
 from apps.convocatorias.models import Auction, Event, Happening, Invitee, Outage, State
 from apps.core import hot
-from apps.participants.models import BIDDERS, OVERSEERS, Role, User
-from apps.participants.queries.directory import operators, staff
+from apps.participants.models import BIDDERS, OVERSEERS, Organisation, Role, User
+from apps.participants.queries.directory import operators, staff, with_role
 
 
 def _all() -> QuerySet[Auction]:
@@ -30,6 +30,15 @@ def auctions(user: User) -> QuerySet[Auction]:
     if user.is_bidder:
         return _of_bidder(user.organisation_id)
     return _all().exclude(state=State.DRAFT) if user.role in OVERSEERS else Auction.objects.none()
+
+
+def search(user: User, *, state: str, ticker: str) -> QuerySet[Auction]:
+    rows = auctions(user).filter(ticker__icontains=ticker.strip().replace("\0", ""))
+    return rows.filter(state=state) if state in State.values else rows
+
+
+def last_real(user: User) -> Auction | None:
+    return auctions(user).filter(is_rehearsal=False).order_by("id").last()
 
 
 def auction(user: User, auction_id: int, *roles: str) -> Auction:
@@ -75,6 +84,10 @@ def linked(user: User, auction: Auction) -> list[Auction]:
     return list(auctions(user).filter(link_id=auction.link_id).exclude(id=auction.id).order_by("id"))
 
 
+def linkable(user: User, draft: Auction) -> QuerySet[Auction]:
+    return auctions(user).filter(state=State.DRAFT, programme=draft.programme).exclude(id=draft.id)
+
+
 def invitation(user: User, auction: Auction) -> Invitee | None:
     return auction.invitees.filter(organisation_id=user.organisation_id).first() if user.is_bidder else None
 
@@ -82,6 +95,18 @@ def invitation(user: User, auction: Auction) -> Invitee | None:
 def invitees(user: User, auction: Auction) -> QuerySet[Invitee]:
     rows = auction.invitees.select_related("organisation").order_by("is_investor", "organisation__name")
     return rows.filter(organisation_id=user.organisation_id) if user.is_bidder else rows
+
+
+def to_be_invited(draft: Auction) -> list[Organisation]:
+    return [*draft.programme.syndicate.all(), *(row.organisation for row in draft.invitees.all())]
+
+
+def uninvited(auction: Auction) -> QuerySet[Organisation]:
+    return with_role(Role.INVESTOR).exclude(invitations__auction=auction)
+
+
+def happened(auction: Auction) -> set[str]:
+    return set(auction.events.values_list("kind", flat=True))
 
 
 def timeline(auction: Auction) -> QuerySet[Event]:
@@ -100,6 +125,10 @@ def coordinators(auction: Auction) -> QuerySet[User]:
     return staff(auction.coordinator_id, Role.COORDINATOR)
 
 
+def parties(auction: Auction) -> list[User]:
+    return [*issuers(auction), *coordinators(auction)]
+
+
 def bidders(auction: Auction, *, also_removed: bool = False) -> QuerySet[User]:
     invited = auction.invitees.filter(Q() if also_removed else Q(is_active=True))
     return User.objects.filter(organisation__in=invited.values("organisation"), role__in=BIDDERS, is_active=True)
@@ -112,4 +141,4 @@ def desk() -> QuerySet[User]:
 
 
 def everyone(auction: Auction) -> list[User]:
-    return [*bidders(auction, also_removed=True), *issuers(auction), *coordinators(auction), *desk()]
+    return [*bidders(auction, also_removed=True), *parties(auction), *desk()]

@@ -2,15 +2,22 @@
 
 from datetime import datetime
 
+from django.db.models import QuerySet
+
 from apps.convocatorias.models import Auction, Outage, Resolution, State
 from apps.convocatorias.queries import auctions
-from apps.convocatorias.rules.schedule import outage_deadline
+from apps.convocatorias.rules.schedule import Schedule, outage_deadline, suspended
 from apps.core.queries import bank_calendar
+from apps.core.refusals import Refusal
 from apps.participants.models import User
 
 
+def declared(auction: Auction) -> QuerySet[Outage]:
+    return auction.outages.order_by("id")
+
+
 def latest(auction: Auction) -> Outage | None:
-    return auction.outages.order_by("id").last() if auction.is_live else None
+    return declared(auction).last() if auction.is_live else None
 
 
 def held_until(auction: Auction, now: datetime) -> datetime | None:
@@ -23,6 +30,14 @@ def held_until(auction: Auction, now: datetime) -> datetime | None:
 def is_over(auction: Auction, now: datetime) -> bool:
     """By the clock, whether or not a worker has caught up."""
     return not auction.is_live or now >= (held_until(auction, now) or auction.schedule.lapses_at)
+
+
+def if_suspended(auction: Auction, now: datetime) -> Schedule | None:
+    """None if that would leave no term."""
+    try:
+        return suspended(auction.schedule, bank_calendar(), now=now)
+    except Refusal:
+        return None
 
 
 def choices(user: User, auction: Auction, now: datetime) -> list[Resolution]:

@@ -4,7 +4,7 @@ from django.db import transaction
 from django.shortcuts import get_object_or_404
 
 from apps.convocatorias import letters, topics
-from apps.convocatorias.models import Auction, Invitee, State
+from apps.convocatorias.models import TAKING_BIDS, Auction, Invitee
 from apps.convocatorias.queries import auctions, lines
 from apps.convocatorias.services.locks import lock
 from apps.convocatorias.services.timeline import tell
@@ -76,6 +76,6 @@ def reissue_code(*, by: User, auction: Auction, organisation_id: int) -> None:
 
 def _still_taking_bids(auction: Auction) -> Auction:
     auction = lock(auction.id)
-    if auction.phase(clock.now()) not in (State.PUBLISHED, State.OPEN):
+    if auction.phase(clock.now()) not in TAKING_BIDS:
         raise Conflict("not_taking_bids", _("This auction is not taking bids."))
     return auction

@@ -4,7 +4,7 @@ from decimal import Decimal
 
 from django.db import transaction
 
-from apps.convocatorias.models import Programme, State
+from apps.convocatorias.models import TAKING_BIDS, Programme, State
 from apps.convocatorias.queries import programmes
 from apps.convocatorias.rules.terms import amount_problems
 from apps.convocatorias.services import invitations
@@ -67,7 +67,7 @@ def set_syndicate(*, by: User, programme: Programme, members: Sequence[Organisat
             raise Refusal("not_a_member", _("%(name)s cannot be in this syndicate."), attr="members", name=member.name)
     lock_issuer(programme.issuer_id)
     programme.syndicate.set(members)
-    taking_bids = programme.auctions.filter(state__in=[State.PUBLISHED, State.OPEN]).order_by("id")
+    taking_bids = programme.auctions.filter(state__in=TAKING_BIDS).order_by("id")
     for auction in taking_bids.select_for_update(no_key=True):
         invitations.seat_syndicate(auction)
     audit.record(by, audit.Action.SYNDICATE_CHANGED, programme, members=" ".join(member.code for member in members))

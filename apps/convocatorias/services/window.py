@@ -58,4 +58,4 @@ def _catch_up(auction: Auction, now: datetime) -> None:
         move(auction, State.CLOSED)
         happen(auction, Happening.CLOSED, at=auction.closes_at, key=auction.round)
         if now < auction.schedule.lapses_at:
-            tell([*auctions.issuers(auction), *auctions.coordinators(auction)], letters.closed, auction)
+            tell(auctions.parties(auction), letters.closed, auction)

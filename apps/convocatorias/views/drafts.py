@@ -27,7 +27,7 @@ from apps.participants.models import PARTIES, User
 
 def _suggested(user: User) -> dict[str, Any]:
     """The last convocatoria's terms, on the first dates that the notice rule allows."""
-    last = auctions.auctions(user).filter(is_rehearsal=False).order_by("id").last()
+    last = auctions.last_real(user)
     initial = forms.DraftForm.initial_from(last) if last else {}
     for name in ("opens_at", "closes_at", "settlement_date"):
         initial.pop(name, None)
@@ -75,7 +75,7 @@ def terms(request: HttpRequest, auction_id: int) -> HttpResponse:
         previews=[(one, wording.sections(one)) for one in group],
         obstacles=[problem.detail(_) for problem in terms_queries.obstacles(group, now=clock.now())],
         publish_by=terms_queries.publish_by(group),
-        invited=[*auction.programme.syndicate.all(), *(row.organisation for row in auction.invitees.all())],
+        invited=auctions.to_be_invited(auction),
         lacking=lines.lacking(caller(request), auction),
         version=terms_queries.version(group),
         key=new_key(),
@@ -112,8 +112,7 @@ def link(request: HttpRequest, auction_id: int) -> HttpResponse:
         return redirect(back)
     initial = {"auctions": auctions.group(auction), "maximum": (auction.link or auction).maximum}
     form = forms.LinkForm(posted(request), initial=initial)
-    others = auctions.auctions(user).filter(state=State.DRAFT, programme=auction.programme).exclude(id=auction.id)
-    offering(form, "auctions", others)
+    offering(form, "auctions", auctions.linkable(user, auction))
     if form.is_valid():
         with showing_refusals(form):
             drafts.link(by=user, drafts=[auction, *form.cleaned_data["auctions"]], maximum=form.cleaned_data["maximum"])

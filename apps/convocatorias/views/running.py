@@ -10,29 +10,22 @@ from django.views.decorators.http import require_POST
 from apps.awards.queries.checklist import checklist
 from apps.awards.queries.results import with_results
 from apps.convocatorias import forms, wording
-from apps.convocatorias.models import State
+from apps.convocatorias.models import TAKING_BIDS, State
 from apps.convocatorias.queries import auctions, lines
 from apps.convocatorias.queries import outages as outage_queries
-from apps.convocatorias.rules.schedule import suspended
 from apps.convocatorias.services import invitations, outages
 from apps.convocatorias.views import frame
 from apps.core import clock
 from apps.core.acting import press
 from apps.core.forms import offering, posted, showing_refusals
 from apps.core.pages import page_of
-from apps.core.queries import bank_calendar
-from apps.core.refusals import Refusal
 from apps.participants.access import caller
 from apps.participants.models import DESK_STAFF, PARTIES, Role
-from apps.participants.queries.directory import with_role
 
 
 def index(request: HttpRequest) -> HttpResponse:
-    rows = with_results(auctions.auctions(caller(request)))
     state, text = request.GET.get("state", ""), request.GET.get("text", "")
-    if state in State.values:
-        rows = rows.filter(state=state)
-    page, now = page_of(request, rows.filter(ticker__icontains=text.strip().replace("\0", ""))), clock.now()
+    page, now = page_of(request, with_results(auctions.search(caller(request), state=state, ticker=text))), clock.now()
     context = {"page": page, "rows": [frame.standing(row, now) for row in page], "states": State.choices}
     return render(request, "convocatorias/index.html", context | {"state": state, "text": text})
 
@@ -41,13 +34,13 @@ def progress(request: HttpRequest, auction_id: int) -> HttpResponse:
     user = caller(request)
     auction = auctions.published(user, auction_id)
     form = forms.InvestorForm(posted(request))
-    uninvited = with_role(Role.INVESTOR).exclude(invitations__auction=auction)
+    uninvited = auctions.uninvited(auction)
     offering(form, "investor", uninvited)
     if form.is_valid():
         with showing_refusals(form):
             invitations.invite_investor(by=user, auction=auction, **form.cleaned_data)
             return redirect("progress", auction.id)
-    taking_bids = auction.phase(clock.now()) in (State.PUBLISHED, State.OPEN)
+    taking_bids = auction.phase(clock.now()) in TAKING_BIDS
     return frame.page(
         request,
         auction,
@@ -93,10 +86,7 @@ def outage(request: HttpRequest, auction_id: int) -> HttpResponse:
             messages.success(request, _("Done. Everyone in the auction is being told."))
             return redirect("progress", auction.id)
     decision.offer(choices := outage_queries.choices(user, auction, now))
-    try:
-        moved = suspended(auction.schedule, bank_calendar(), now=now)
-    except Refusal:
-        moved = None
+    moved = outage_queries.if_suspended(auction, now)
     return frame.page(
         request,
         auction,

@@ -1,0 +1,81 @@
+"""Ends an auction, by the issuer's decision or by its silence. The caller holds the auction's lock."""
+
+from datetime import datetime
+
+from django.db import connection
+
+from apps.awards import letters
+from apps.awards.models import Ending, Result, Tally
+from apps.awards.queries import books
+from apps.awards.queries.books import Choice, Stake, Standing
+from apps.awards.rules.allocation import Allocation
+from apps.awards.rules.summary import FIGURES
+from apps.bids.models import Bid
+from apps.convocatorias.models import Auction, Happening, State
+from apps.convocatorias.queries import auctions
+from apps.convocatorias.services.timeline import happen, move, tell
+from apps.core.calendar import end_of
+from apps.core.money import face_of, scaled, titles_of
+from apps.participants.models import User
+from apps.participants.services import credit
+
+
+def locked_standing(auction: Auction) -> Standing:
+    return books.standing_of(auction, Bid.objects.filter(auction=auction), books.reference_now(auction))
+
+
+def conclude(
+    standing: Standing, allocation: Allocation, choice: Choice, *, ending: Ending, by: User | None, now: datetime
+) -> None:
+    auction, reference, stakes = standing.auction, standing.reference, standing.stakes(allocation)
+    won = {stake.organisation: stake.amount for stake in stakes if stake.amount}
+    Result.objects.create(
+        auction=auction,
+        ending=ending if standing.valid or now < auction.closes_at else Ending.NO_BIDS,
+        by=by,
+        decided_at=now,
+        chosen_amount=choice.amount,
+        chosen_cutoff=choice.cutoff if choice.amount else None,
+        top_up_offered=standing.top_up,
+        reference_rate=reference.rate if reference else None,
+        reference_day=reference.day if reference else None,
+        interest_cost=allocation.interest_cost,
+        demand=face_of(standing.demand_titles(allocation)),
+        bids=len(standing.valid),
+        struck=len(standing.struck),
+        bidders=len(stakes),
+        winning_bids=sum(stake.winning_bids for stake in stakes),
+        winners=len(won),
+        **{name: getattr(allocation, name) for name in FIGURES},
+    )
+    if allocation.is_void:
+        state, happening, letter = State.VOID, Happening.VOID, letters.void
+    else:
+        state, happening, letter = State.ALLOCATED, Happening.ALLOCATED, letters.allocated
+        _write_awards(standing, allocation)
+        Tally.objects.bulk_create(_tally(auction, stake) for stake in stakes)
+    move(auction, state, issued=allocation.amount)
+    if not auction.is_rehearsal:
+        credit.hold_only(auction_id=auction.id, amounts=won, until=end_of(auction.settlement_date))
+    happen(auction, happening, at=now, by=by)
+    tell(auctions.everyone(auction), letter, auction, batch="results")
+
+
+def _write_awards(standing: Standing, allocation: Allocation) -> None:
+    with (
+        connection.cursor() as cursor,
+        cursor.copy("COPY awards_award (bid_id, titles, price, cash) FROM STDIN") as copy,
+    ):
+        for share in allocation.shares():
+            copy.write_row((standing.valid[share.folio].id, share.titles, share.price, scaled(share.centavos, 2)))
+
+
+def _tally(auction: Auction, stake: Stake) -> Tally:
+    return Tally(
+        auction=auction,
+        organisation_id=stake.organisation,
+        bids=stake.bids,
+        winning_bids=stake.winning_bids,
+        wanted_titles=titles_of(stake.demand),
+        won_titles=titles_of(stake.amount),
+    )

@@ -1,0 +1,71 @@
+"""What the cut-off screen shows for the amounts and cut-offs that are typed in it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from decimal import Decimal
+
+from django.utils.translation import gettext
+
+from apps.awards import charts
+from apps.awards.forms import ChoiceForm
+from apps.awards.queries import books
+from apps.awards.queries.books import Choice, Stake, Standing
+from apps.awards.rules.allocation import Allocation
+from apps.awards.rules.ladder import Rung
+from apps.convocatorias import wording
+from apps.core.forms import show_refusal
+from apps.core.money import face_of
+from apps.core.refusals import Refusal
+
+
+@dataclass
+class Trial:
+    """One issue under one choice. Without an `outcome` the choice is wrong, and the form says why."""
+
+    standing: Standing
+    form: ChoiceForm
+    choice: Choice | None
+    outcome: Allocation | None = None
+    rungs: list[Rung] = field(default_factory=list)
+    stakes: list[Stake] = field(default_factory=list)
+    curve: charts.Chart | None = None
+    demand: Decimal = Decimal(0)
+
+    @property
+    def rate_heading(self) -> str:
+        return wording.rate_heading(self.standing.auction)
+
+    @property
+    def rate_kind(self) -> str:
+        return wording.rate_kind(self.standing.auction)
+
+
+def _try(standing: Standing, form: ChoiceForm) -> Trial:
+    trial = Trial(standing, form, form.choice())
+    try:
+        trial.outcome = standing.allocate(trial.choice) if trial.choice else None
+    except Refusal as refusal:
+        show_refusal(form, refusal)
+    # The book stays in view while the amount is half typed.
+    chosen = trial.choice.amount if trial.choice and "amount" not in form.errors else None
+    amount, shown = chosen or standing.auction.target, trial.outcome or Allocation(standing.book.method)
+    trial.rungs = standing.rungs(amount)
+    trial.curve, trial.stakes = charts.demand_curve(trial.rungs, shown, amount), standing.stakes(shown)
+    trial.demand = face_of(standing.demand_titles(shown))
+    return trial
+
+
+class Trials:
+    """An issue and those linked to it. `together` says why they cannot all be issued so."""
+
+    def __init__(self, standings: Sequence[Standing], forms: Sequence[ChoiceForm]) -> None:
+        self.each = [_try(standing, form) for standing, form in zip(standings, forms, strict=True)]
+        self.choices = {trial.standing.auction.id: trial.choice for trial in self.each if trial.choice}
+        outcomes = [trial.outcome for trial in self.each if trial.outcome]
+        self.total = sum((outcome.amount for outcome in outcomes), Decimal(0))
+        self.together = ""
+        try:
+            books.check_together(standings, outcomes)
+        except Refusal as refusal:
+            self.together = refusal.detail(gettext)
+        self.are_valid = len(outcomes) == len(self.each) and not self.together
