@@ -11,6 +11,8 @@ from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db.models import QuerySet
 from django.forms.renderers import TemplatesSetting
 from django.http import HttpRequest
+from django.urls import reverse
+from django.utils.html import format_html
 from django.utils.translation import gettext, gettext_lazy
 
 from apps.core import numbers
@@ -38,6 +40,17 @@ def offering(form: forms.BaseForm, name: str, rows: QuerySet[Any]) -> None:
     field = form.fields[name]
     assert isinstance(field, forms.ModelChoiceField)
     field.queryset = rows
+
+
+def hint_if_empty(form: forms.BaseForm, **hints: Any) -> None:
+    """A list with nothing to choose from says how to get something into it."""
+    for name, hint in hints.items():
+        if (rows := getattr(form.fields.get(name), "queryset", None)) is not None and not rows.exists():
+            form.fields[name].help_text = hint
+
+
+def linked(text: str, route: str) -> str:
+    return format_html('<a href="{}">{}</a>', reverse(route), text)
 
 
 @contextmanager

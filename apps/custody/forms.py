@@ -2,11 +2,9 @@ from typing import Any
 
 from django import forms
 from django.db.models import QuerySet
-from django.urls import reverse
-from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
 
-from apps.core.forms import AmountField, DayField, KeyedForm, QuantityField, offering
+from apps.core.forms import AmountField, DayField, KeyedForm, QuantityField, hint_if_empty, offering
 from apps.custody.models import Account, AccountKind, Security, Status
 from apps.custody.queries.accounts import HOLDERS, securities
 from apps.participants.queries.directory import with_role
@@ -14,18 +12,6 @@ from apps.participants.queries.directory import with_role
 
 def account_field(label: Any) -> forms.ModelChoiceField[Account]:
     return forms.ModelChoiceField(Account.objects.none(), label=label, empty_label=None)
-
-
-def hint_if_empty(form: forms.BaseForm, **hints: Any) -> None:
-    """A list with nothing to choose from says how to get something into it."""
-    for name, hint in hints.items():
-        if isinstance(field := form.fields.get(name), forms.ModelChoiceField) and field.queryset is not None:
-            if not field.queryset.exists():
-                field.help_text = hint
-
-
-def linked(text: str, route: str) -> str:
-    return format_html('<a href="{}">{}</a>', reverse(route), text)
 
 
 class AccountForm(forms.Form):

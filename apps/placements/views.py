@@ -6,10 +6,9 @@ from django.utils.translation import gettext as _
 from apps.core import clock
 from apps.core.acting import Data, act
 from apps.core.calendar import day_of
-from apps.core.forms import ReasonForm, offering, posted
+from apps.core.forms import ReasonForm, hint_if_empty, offering, posted
 from apps.core.money import pesos
 from apps.core.pages import page_of
-from apps.custody.forms import hint_if_empty
 from apps.custody.models import Kind
 from apps.custody.queries import settlements
 from apps.exchange.queries import market

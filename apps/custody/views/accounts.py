@@ -9,7 +9,7 @@ from django.views.decorators.http import require_POST
 
 from apps.core import clock, downloads
 from apps.core.acting import Data, Facts, act, press
-from apps.core.forms import offering, posted
+from apps.core.forms import hint_if_empty, linked, offering, posted
 from apps.core.pages import page_of
 from apps.core.templatetags.figures import in_words
 from apps.custody import documents, forms, topics
@@ -45,7 +45,7 @@ def new(request: HttpRequest) -> HttpResponse:
     user = viewer(request, Role.OPERATOR, *HOLDERS)
     form = forms.AccountForm(posted(request), initial={"organisation": request.GET.get("organisation")})
     offering(form, "organisation", directory.organisations(user).filter(roles__overlap=list(HOLDERS)))
-    forms.hint_if_empty(form, organisation=forms.linked(_("First add an organisation."), "new-organisation"))
+    hint_if_empty(form, organisation=linked(_("First add an organisation."), "new-organisation"))
 
     def open_it(data: Data) -> HttpResponse:
         return redirect("custody-account", accounts.open_account(by=user, **data).id)
@@ -117,7 +117,7 @@ def reserve(request: HttpRequest, account_id: int) -> HttpResponse:
 def transfer(request: HttpRequest, account_id: int) -> HttpResponse:
     found, form = _own(request, account_id, *HOLDERS), forms.TransferForm(posted(request))
     offering(form, "to", queries.accounts(caller(request)).filter(organisation=found.organisation).exclude(id=found.id))
-    forms.hint_if_empty(form, to=forms.linked(_("First open another account."), "new-account"))
+    hint_if_empty(form, to=linked(_("First open another account."), "new-account"))
     return _move(request, found, accounts.transfer, _("Move to another account"), form)
 
 

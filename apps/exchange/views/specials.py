@@ -15,11 +15,10 @@ from django.views.decorators.http import require_POST
 from apps.core import clock
 from apps.core.acting import Data, Facts, act, press
 from apps.core.calendar import day_of
-from apps.core.forms import offering, posted
+from apps.core.forms import hint_if_empty, offering, posted
 from apps.core.money import pesos
 from apps.core.pages import page_of
 from apps.core.templatetags.figures import rate
-from apps.custody.forms import hint_if_empty
 from apps.exchange.forms import specials as forms
 from apps.exchange.models import Kind, Listing, SpecialKind
 from apps.exchange.queries import market

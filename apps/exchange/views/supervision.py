@@ -12,10 +12,9 @@ from django.views.decorators.http import require_POST
 
 from apps.core import clock
 from apps.core.acting import Data, act, press
-from apps.core.forms import ReasonForm, offering, posted
+from apps.core.forms import ReasonForm, hint_if_empty, offering, posted
 from apps.core.queries import bank_calendar
 from apps.core.templatetags.figures import moment
-from apps.custody.forms import hint_if_empty
 from apps.exchange.forms import supervision as forms
 from apps.exchange.models import Listing, Membership, Order, Scope, Venue
 from apps.exchange.queries import market, timetable

@@ -11,9 +11,8 @@ from django.views.decorators.http import require_POST
 
 from apps.core import clock
 from apps.core.downloads import streamed
-from apps.core.forms import offering, posted, showing_refusals
+from apps.core.forms import hint_if_empty, linked, offering, posted, showing_refusals
 from apps.core.pages import form_page
-from apps.custody.forms import hint_if_empty, linked
 from apps.exchange import rules
 from apps.exchange.forms import setup as forms
 from apps.exchange.queries import health, journal, market, setup

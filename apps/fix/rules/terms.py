@@ -8,10 +8,10 @@ from msgspec import Struct
 
 from apps.core.calendar import FIRST_DAY, LAST_DAY, at
 from apps.core.refusals import Refusal
+from apps.exchange.engine.admission import LARGEST_QTY as LARGEST_QTY
 from apps.fix.rules import tags
 from apps.fix.rules.wire import Message, read_time
 
-LARGEST_QTY = 10**12
 HIGHEST_PRICE = 10**9
 _SIDES = {"1": "buy", "2": "sell", "5": "sell", "6": "sell"}
 _VALIDITIES = {"": "day", "0": "day", "3": "ioc", "4": "fok", "6": "day", "7": "day"}
