@@ -1,5 +1,6 @@
 """Real PostgreSQL and Redis-protocol servers, started for the run and thrown away after it."""
 
+import gc
 import os
 
 import pytest
@@ -12,6 +13,8 @@ from config.datadir import DataDir
 from config.runtime import services
 from config.runtime.supervisor import Supervisor
 from config.settings import database
+from scripts.server import Server
+from tests import prepared
 from tests.market import Market
 
 hypothesis.register_profile(
@@ -20,12 +23,35 @@ hypothesis.register_profile(
 hypothesis.load_profile("seeded")
 
 
+def pytest_collection_finish():
+    # What is loaded by now lives for good, and the collector need not walk it again.
+    gc.freeze()
+    gc.set_threshold(20_000)
+
+
 @pytest.fixture(scope="session")
 def django_db_modify_db_settings(tmp_path_factory):
-    with services.running(Supervisor(), DataDir(tmp_path_factory.mktemp("services")), {}) as urls:
+    prepared.copy_migrated(folder := tmp_path_factory.mktemp("services"))
+    # No test cuts the power.
+    (folder / "postgres/data/postgresql.auto.conf").write_text("fsync = off\nfull_page_writes = off\n")
+    with services.running(Supervisor(), DataDir(folder), {}) as urls:
         connections["default"].settings_dict.update(database(urls["DATABASE_URL"]))
+        connections["default"].settings_dict["TEST"]["TEMPLATE"] = "cebur"
         settings.REDIS_URL = urls["REDIS_URL"]
         yield
+
+
+@pytest.fixture(scope="session")
+def new_demo(tmp_path_factory, worker_id):
+    """Makes a demo server, not yet started, on its own copy of the data."""
+    own = tmp_path_factory.getbasetemp()
+
+    def make(**options):
+        server = Server(tmp_path_factory.mktemp("demo"), **options)
+        prepared.copy_seeded(own if worker_id == "master" else own.parent, server.data)
+        return server
+
+    return make
 
 
 @pytest.fixture(autouse=True)

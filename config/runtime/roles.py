@@ -56,6 +56,9 @@ def prepare(argv: list[str]) -> int:
     services.check_outside({"DATABASE_URL": os.environ.get("DATABASE_URL", "")})
     from config.runtime.database import prepare_database
 
+    # Migrations make and drop thousands of classes, and looking for them so often would add a quarter to the time.
+    gc.freeze()
+    gc.set_threshold(200_000)
     prepare_database(options.fix_port)
     return 0
 

@@ -5,14 +5,14 @@ import re
 import pytest
 from playwright.sync_api import expect
 
-from scripts.server import Server, chromium
+from scripts.server import chromium
 
 expect.set_options(timeout=30_000)
 
 
 @pytest.fixture(scope="package")
-def demo(tmp_path_factory):
-    with Server(tmp_path_factory.mktemp("demo")) as server:
+def demo(new_demo):
+    with new_demo() as server:
         yield server
     assert "Traceback" not in server.log.read_text(), server.log.read_text()
 
@@ -23,15 +23,21 @@ def browser():
         yield found
 
 
+def is_fault(said):
+    """The browser also logs a refusal's status, and a line that a test has cut."""
+    is_expected = re.search(r"status of 4\d\d|net::ERR_", said.text) and "/static/" not in said.location["url"]
+    return said.type == "error" and not is_expected
+
+
 @pytest.fixture
 def visit(browser):
-    """Opens a browser of its own for each person. A script error or a blocked resource fails the test."""
+    """Opens a browser of its own for each person. An error in its console fails the test."""
     pages, errors = [], []
 
     def open_page(server, username=None, path=None, **options):
         page = browser.new_context(base_url=server.url, **options).new_page()
         page.on("pageerror", lambda error: errors.append(error))
-        page.on("console", lambda said: "Content Security Policy" in said.text and errors.append(said.text))
+        page.on("console", lambda said: is_fault(said) and errors.append((said.location["url"], said.text)))
         page.on("dialog", lambda dialog: dialog.accept())
         pages.append(page)
         page.goto("/")

@@ -9,7 +9,7 @@ import psutil
 import pytest
 from aiosmtpd.controller import Controller
 
-from scripts.server import CEBUR, Server, eventually, free_port, own_environment
+from scripts.server import CEBUR, eventually, free_port, own_environment
 
 BID = [{"amount": "10000", "rate": "1.20"}]
 
@@ -25,8 +25,8 @@ def is_gone(process):
         return True
 
 
-def test_dead_children_restart_and_kill_9_loses_nothing(tmp_path):
-    with Server(tmp_path) as server:
+def test_dead_children_restart_and_kill_9_loses_nothing(new_demo):
+    with new_demo() as server:
         known = server.demo
         bidder, auction = known["bidders"][0], known["open_auction"]
         server.bid(bidder, auction, BID)
@@ -68,8 +68,8 @@ def smtp():
     controller.stop(no_assert=True)
 
 
-def test_notices_wait_for_a_mail_server_that_is_down_and_none_is_lost(tmp_path, smtp):
-    with Server(tmp_path, environment={"EMAIL_URL": f"smtp://127.0.0.1:{smtp.port}"}) as server:
+def test_notices_wait_for_a_mail_server_that_is_down_and_none_is_lost(new_demo, smtp):
+    with new_demo(environment={"EMAIL_URL": f"smtp://127.0.0.1:{smtp.port}"}) as server:
         demo = server.demo
         bidder, auction = demo["bidders"][0], demo["open_auction"]
         server.bid(bidder, auction, [{"amount": "30000000", "rate": "1.20"}])

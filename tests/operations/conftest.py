@@ -3,15 +3,15 @@ from types import SimpleNamespace
 
 import pytest
 
-from scripts.server import Server, eventually
+from scripts.server import eventually
 from tests.operations.commands import cebur
 
 
 @pytest.fixture(scope="package")
-def saved(tmp_path_factory):
+def saved(tmp_path_factory, new_demo):
     """A demo that was examined and backed up while it took bids and orders, and is now stopped."""
     folder, stop, receipts = tmp_path_factory.mktemp("saved"), threading.Event(), []
-    with Server(folder) as server:
+    with new_demo() as server:
         demo = server.demo
         order = {"account": demo["clients"][0]["account"], "route": "book", "side": "buy", "symbol": demo["symbol"]}
 
