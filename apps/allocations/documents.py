@@ -1,13 +1,17 @@
-"""Confirmations, monthly statements and package reports."""
+"""Confirmations, monthly statements, and a package's letters and report."""
 
 from calendar import monthrange
 from collections.abc import Callable
 from datetime import date
 
-from apps.allocations.models import Package
+from django.http import Http404
+
+from apps.allocations import wording
+from apps.allocations.models import Offer, Package
 from apps.allocations.queries import fills, packages
 from apps.core import clock, downloads, pdf
 from apps.core.downloads import File
+from apps.custody import documents as custody
 from apps.custody.documents import MOST_IN_A_PDF
 from apps.custody.queries.accounts import Statement
 from apps.orders.models import Contract
@@ -27,14 +31,34 @@ def confirmation(contract: Contract, day: date) -> File:
     return downloads.named(f"confirmacion {contract.number} {day}", "pdf", pdf.render("pdf/confirmation.html", context))
 
 
-def statement(contract: Contract, day: date) -> File:
-    """Of the month that `day` is in."""
+def _month(contract: Contract, day: date) -> Statement:
     first = day.replace(day=1)
     last = max(first, min(clock.today(), day.replace(day=monthrange(day.year, day.month)[1])))
-    found = Statement(contract.account, first, last)
+    return Statement(contract.account, first, last)
+
+
+def movements(contract: Contract, day: date) -> File:
+    """All that the month's statement may have no room for."""
+    return custody.statement(_month(contract, day), "xlsx")
+
+
+def statement(contract: Contract, day: date) -> File:
+    """Of the month that `day` is in."""
+    found = _month(contract, day)
+    first, last = found.first, found.last
     context = {"statement": found, "entries": found.entries[:MOST_IN_A_PDF], "count": found.entries.count()}
     content = pdf.render("pdf/client_statement.html", _traded(contract, first, last) | context)
     return downloads.named(f"estado de cuenta {contract.number} {first:%Y-%m}", "pdf", content)
+
+
+def acknowledgement(offer: Offer) -> File:
+    """The carta conocimiento, by which a client consents to an illiquid share."""
+    if not offer.package.is_illiquid:
+        raise Http404
+    source = offer.package.order.instruction
+    context = {"offer": offer, "source": source, "facts": wording.offer_facts(offer), "contract": offer.contract}
+    content = pdf.render("pdf/acknowledgement.html", context)
+    return downloads.named(f"carta conocimiento {offer.contract.number} {source.symbol}", "pdf", content)
 
 
 def package_report(package: Package) -> File:

@@ -3,8 +3,8 @@ from datetime import date
 from django.urls import reverse
 from django.utils.translation import gettext
 
-from apps.allocations import documents
-from apps.allocations.models import Duty, Fill, Offer
+from apps.allocations import documents, wording
+from apps.allocations.models import Duty, Fill, Grouping, Offer
 from apps.allocations.queries import packages
 from apps.core.refusals import translatable as _
 from apps.core.templatetags.figures import day, moment, rate, whole
@@ -23,6 +23,12 @@ def _paper(user: User, params: Params, text: str, make: documents.Maker) -> Lett
 @kind("confirmation", _("Confirmation of trades, contract %(number)s"))
 def confirmation(user: User, params: Params) -> Letter:
     return _paper(user, params, gettext("The day's trades are confirmed in this letter."), documents.confirmation)
+
+
+@kind("confirmation_to_deliver", _("Deliver the confirmation to the client of contract %(number)s"))
+def to_deliver(user: User, params: Params) -> Letter:
+    text = gettext("Nobody on this contract signs in, so the client has not been sent this letter.")
+    return _paper(user, params, text, documents.confirmation)
 
 
 @kind("monthly_statement", _("Monthly statement, contract %(number)s"))
@@ -47,19 +53,26 @@ def undone(user: User, params: Params) -> Letter:
 @kind("package_offered", _("You are offered part of a package of %(symbol)s"))
 def offered(user: User, params: Params) -> Letter:
     offer = Offer.objects.get(id=params["offer"])
-    facts = [
-        (gettext("Side"), offer.package.order.get_side_display()),
-        (gettext("Titles"), whole(offer.qty)),
-        (gettext("Price"), " – ".join(map(rate, packages.prices(offer.package)))),
-        (gettext("Best price in the market"), rate(offer.best_price)),
-        (gettext("Answer by"), moment(offer.package.closes_at)),
-    ]
+    is_theirs = packages.offers(user).filter(id=offer.id).exists()
     warning = [gettext("This share has low liquidity, and may be hard to sell.")] * offer.package.is_illiquid
     return Letter(
         [gettext("Nothing is allocated without your consent."), *warning],
-        facts,
+        wording.offer_facts(offer),
         reverse("answer-offer", args=[offer.id]),
+        [lambda: documents.acknowledgement(offer)] if offer.package.is_illiquid and is_theirs else [],
     )
+
+
+@kind("split_to_direct", _("A global order of %(symbol)s awaits its split"))
+def to_direct(user: User, params: Params) -> Letter:
+    found = Grouping.objects.get(pk=params["order"])
+    facts = [
+        (gettext("Side"), found.order.get_side_display()),
+        (gettext("Titles traded"), whole(found.order.filled)),
+        (gettext("Answer by"), moment(found.deadline)),
+    ]
+    text = gettext("Say how many titles go to each contract. With no word in time, it is split as it was ordered.")
+    return Letter([text], facts, reverse("direct-split", args=[found.pk]))
 
 
 @kind("package_to_sign", _("The report of package %(folio)s awaits your signature"))

@@ -58,6 +58,8 @@ class Grouping(models.Model):
     deadline = models.DateTimeField(null=True)
     split_at = models.DateTimeField(null=True)
     directed_by = models.CharField(max_length=300, blank=True)
+    # When the client was told that its split is awaited.
+    asked_at = models.DateTimeField(null=True)
 
     class Meta:
         indexes = [models.Index(fields=["order"], condition=Q(split_at=None), name="groupings_to_split")]

@@ -6,6 +6,7 @@ urlpatterns = [
     path("contracts/<int:contract_id>/fills/", papers.history, name="client-fills"),
     path("contracts/<int:contract_id>/confirmations/<day:day>.pdf", papers.confirmation, name="confirmation"),
     path("contracts/<int:contract_id>/statements/<day:day>.pdf", papers.statement, name="monthly-statement"),
+    path("contracts/<int:contract_id>/statements/<day:day>.xlsx", papers.movements, name="monthly-movements"),
     path("deadlines/", papers.deadlines, name="deadlines"),
     path("global-orders/", groups.index, name="global-orders"),
     path("global-orders/new/", groups.new, name="new-global-order"),
@@ -19,4 +20,5 @@ urlpatterns = [
     path("packages/<int:order_id>/close/", packages.close, name="close-package"),
     path("packages/<int:order_id>/sign/", packages.sign, name="sign-package"),
     path("offers/<int:offer_id>/", packages.answer, name="answer-offer"),
+    path("offers/<int:offer_id>/letter.pdf", packages.acknowledgement, name="offer-letter"),
 ]

@@ -12,5 +12,5 @@ from apps.participants.models import User
 @kind("order_ended", _("Instruction %(folio)s ended before it was filled"))
 def ended(user: User, params: Params) -> Letter:
     order = Order.objects.get(pk=params["order"])
-    facts = [(gettext("Order"), wording.summary(order.instruction)), (gettext("Filled quantity"), whole(order.filled))]
+    facts = [(gettext("Order"), wording.standing(order)), (gettext("Filled quantity"), whole(order.filled))]
     return Letter([wording.reason(order.ending)], facts, reverse("instruction", args=[order.pk]))

@@ -5,8 +5,9 @@ from decimal import Decimal
 from apps.allocations.models import Package
 from apps.allocations.services import groups, offers, packages
 from apps.fix.services import sessions
+from apps.orders import documents
 from apps.orders.models import Order
-from apps.orders.services import algorithms, clients
+from apps.orders.services import agreements, algorithms, clients, settings
 from apps.participants.models import Organisation
 from tests.access.audiences import (
     BROKERAGES,
@@ -33,6 +34,11 @@ _BROKERAGE = [
     (IN_THE_CONTRACT, "contract client-fills confirmation monthly-statement instruction routing"),
     (IN_THE_CONTRACT, "api:contract api:contract-positions api:people api:brokerage-client api:confirmation"),
     (IN_THE_CONTRACT, "api:monthly-statement api:instruction api:order-events api:routing api:algorithm"),
+    (IN_THE_CONTRACT, "declaration agreement monthly-movements offer-letter"),
+    (IN_THE_CONTRACT, "api:declaration api:agreements api:agreement api:monthly-movements api:offer-letter"),
+    (BROKERAGES, "execution-policy api:execution-policy"),
+    (BROKERAGES - each_firms(*OFFICE, *COMPLIANCE), "price-band"),
+    (OFFICE, "new-agreement withdraw-agreement"),
     (GIVERS, "instruct amend-instruction cancel-instruction direct-split answer-offer"),
     (GIVERS, "api:amend-instruction api:cancel-instruction api:direct-split api:answer-offer"),
     (DEALER, "work algorithm steer end-global-order close-package api:slice api:end-global-order api:close-package"),
@@ -69,6 +75,8 @@ def a_brokerage(market):
         house.hire(f"rival_{name}", role, rival)
     house.contract("B1", user=house.hire("other_client", "client"), adviser=house.hire("other_adviser", "adviser"))
     clients.save_client(by=house.office, client=house.a1.client, name="Canario", kind="fund_manager")
+    settings.classify(by=house.office, security=house.share, liquidity="low")
+    signed = documents.declaration(house.a1).content
     house.rest("sell", 50_000, "100")
     bought = house.do(
         packages.execute, house.dealer, security=house.share, side="buy", qty=500, price=Decimal(100), reason="-"
@@ -84,6 +92,7 @@ def a_brokerage(market):
         "contract_id": house.a1.id,
         "client_id": house.a1.client_id,
         "person_id": house.a1.people.get().id,
+        "agreement_id": agreements.add(by=house.office, contract=house.a1, title="Canario", content=signed).id,
         "instruction_id": order.pk,
         "slice_id": order.slices.get().id,
         "offer_id": house.do(offers.offer, house.adviser, **offered),

@@ -166,3 +166,9 @@ def test_it_can_be_paused_amended_and_stopped_and_waits_out_an_auction(house):
     assert after(0.1) == 700
     steer("stopped")
     assert (after(5), order.status) == (700, "waiting")
+
+
+def test_in_line_keeps_the_clients_volume_hidden(house):
+    order = house.at_desk("B1", "buy", 2000, "100.50", peak=200)
+    algorithms.start(by=house.dealer, order=order, method="inline", key=key())
+    assert house.quote(house.settled(order).legs.get().listing)["bids"] == [{"price": "100.00", "qty": 200}]

@@ -131,3 +131,22 @@ def test_a_trade_cancelled_after_the_client_settled_is_settled_back(house):
         {"MXN": "1000000.00", "ACME A": 5000},
     )
     check_house()
+
+
+def test_slices_together_never_show_more_than_the_client_allows(quoted):
+    house = quoted
+    order = house.at_desk("B1", "buy", 2000, "100.10", peak=200)
+    with refused("peak_invalid"):
+        house.slice(order, 1000, "99.95", peak=500)
+    house.slice(order, 1000, "99.95")
+    assert house.quote(order.legs.get().listing)["bids"][0] == {"price": "99.95", "qty": 200}
+    with refused("peak_invalid"):
+        house.slice(order, 500, "99.94")
+    assert house.slice(order, 100, is_immediate=True).filled == 100
+
+
+def test_the_adviser_is_sent_the_confirmation_of_a_client_that_does_not_sign_in(quoted):
+    quoted.order("buy", 100, number="B1")
+    quoted.go(MONDAY, 16, 1)
+    quoted.work()
+    assert quoted.market.notices(quoted.adviser) == ["confirmation_to_deliver"]

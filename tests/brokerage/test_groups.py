@@ -6,8 +6,10 @@ import pytest
 from apps.allocations.models import Miss, Offer, Package
 from apps.allocations.queries.packages import Report
 from apps.allocations.services import groups, offers, packages
+from apps.core.templatetags.figures import moment
 from apps.custody.models import Security
 from apps.exchange.models import Trade
+from apps.notifications.letters import letter_of
 from apps.orders.models import Order
 from apps.orders.services import clients
 from apps.orders.services.records import Origin
@@ -217,3 +219,58 @@ def test_a_restricted_shares_remainder_is_sold_before_the_close(house):
     # The firm held some before, which it should not have.
     house.go(MONDAY, 14, 20)
     assert Miss.objects.get().duty == "restricted"
+
+
+def test_a_package_with_a_high_limit_cannot_take_the_price_that_a_client_waits_for(house):
+    house.contract("B1")
+    house.rest("sell", 1000, "100")
+    waiting = house.at_desk("B1", "buy", 100, "100")
+    with refused("order_waiting"):
+        package(house, price="101")
+    house.amend(waiting, price="99.99")
+    assert package(house, price="101").order.filled == 1000
+
+
+def test_the_trading_screen_holds_up_a_package_and_cannot_buy_a_restricted_share(house):
+    house.send(house.dealer, "buy", 100, "100")
+    house.step()
+    with refused("order_waiting"):
+        package(house)
+    clients.classify(by=house.office, security=house.share, is_restricted=True)
+    with refused("restricted"):
+        house.send(house.dealer, "buy", 100, "99")
+    assert house.send(house.dealer, "sell", 100, "101")
+
+
+def test_an_offer_of_an_illiquid_share_has_its_letter_and_lapses_at_the_deadline_it_shows(house):
+    house.contract("D1", is_discretionary=True, user=house.client)
+    clients.classify(by=house.office, security=house.share, liquidity="minimal")
+    house.rest("sell", 1000, "100")
+    short, long = (offer(house, bought := package(house), "D1", 100), offer(house, bought, "A1", 100))
+    page, until = house.market.browser(house.client), moment(Trade.objects.get().at + timedelta(minutes=30))[-5:]
+    assert until in page.get(f"/offers/{short.id}/").text and "18:00" in page.get(f"/offers/{long.id}/").text
+    letter = pdf_text(page.get(f"/offers/{short.id}/letter.pdf").content)
+    assert "Minimal liquidity" in letter and "Buy 100 ACME A" in letter and until in letter
+    assert len(letter_of(house.client.notices.latest("id")).attachments) == 1
+    house.wait(timedelta(minutes=31))
+    house.work()
+    assert (list(Offer.objects.order_by("id").values_list("state", flat=True)), Report(bought).free) == (
+        ["lapsed", "offered"],
+        900,
+    )
+
+
+def test_an_attorney_with_no_user_links_its_contracts_by_its_rfc(house):
+    contracts = [house.contract(number) for number in ("Q1", "Q2")]
+    parts = [house.at_desk(one.number, "buy", 100, "101") for one in contracts]
+    for contract, rfc in zip(contracts, ("apo800101aaa", "APO800101AAA"), strict=True):
+        with refused("groups_mixed"):
+            grouped(house, parts)
+        clients.save_person(by=house.office, contract=contract, name="Apoderado", capacity="attorney", tax_id=rfc)
+    assert grouped(house, parts).qty == 200
+
+
+def test_whoever_must_direct_a_split_is_told_once(house, directed):
+    house.work()
+    house.work()
+    assert house.market.notices(house.adviser) == ["split_to_direct"]

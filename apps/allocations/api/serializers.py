@@ -1,3 +1,4 @@
+from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers as s
 
 from apps.allocations.models import Grouping, Offer
@@ -67,8 +68,13 @@ class PackageOffer(s.Serializer):
     best_price = Price(allow_null=True)
     is_illiquid = s.BooleanField(source="package.is_illiquid")
     closes_at = s.DateTimeField(source="package.closes_at")
+    answer_by = s.SerializerMethodField(help_text="Before `closes_at`, for a discretionary account.")
     state = s.CharField()
     instruction = s.IntegerField(source="order_id", allow_null=True)
+
+    @extend_schema_field(s.DateTimeField())
+    def get_answer_by(self, offer: Offer) -> str:
+        return s.DateTimeField().to_representation(packages.answer_by(offer))
 
     def get_prices(self, offer: Offer) -> list[str]:
         return [rate_text(price) for price in packages.prices(offer.package)]

@@ -10,6 +10,11 @@ urlpatterns = [
         views.MonthlyStatement.as_view(),
         name="monthly-statement",
     ),
+    path(
+        "contracts/<int:contract_id>/statements/<day:day>.xlsx",
+        views.MonthlyMovements.as_view(),
+        name="monthly-movements",
+    ),
     path("missed-deadlines/", views.MissedDeadlines.as_view(), name="deadlines"),
     path("global-orders/", views.GlobalOrders.as_view(), name="global-orders"),
     path("global-orders/<int:order_id>/end/", views.GlobalOrderEnd.as_view(), name="end-global-order"),
@@ -22,4 +27,5 @@ urlpatterns = [
     path("packages/<int:order_id>/sign/", views.PackageSignature.as_view(), name="sign-package"),
     path("offers/", views.Offers.as_view(), name="offers"),
     path("offers/<int:offer_id>/answer/", views.OfferAnswer.as_view(), name="answer-offer"),
+    path("offers/<int:offer_id>/letter.pdf", views.OfferLetter.as_view(), name="offer-letter"),
 ]

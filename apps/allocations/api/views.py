@@ -41,6 +41,13 @@ class MonthlyStatement(APIView):
         return downloads.respond(documents.statement(clients.contract(insider(request), contract_id), day))
 
 
+class MonthlyMovements(APIView):
+    @extend_schema(responses=FILE)
+    def get(self, request: Request, contract_id: int, day: date) -> HttpResponse:
+        """Every movement of the month that the day is in."""
+        return downloads.respond(documents.movements(clients.contract(insider(request), contract_id), day))
+
+
 class MissedDeadlines(APIView):
     @lists(s.MissedDeadline)
     def get(self, request: Request) -> Response:
@@ -133,6 +140,13 @@ class Offers(APIView):
     @lists(s.PackageOffer)
     def get(self, request: Request) -> Response:
         return listed(request, queries.offers(insider(request)), s.PackageOffer)
+
+
+class OfferLetter(APIView):
+    @extend_schema(responses=FILE)
+    def get(self, request: Request, offer_id: int) -> HttpResponse:
+        """The carta conocimiento. Only an offer of an illiquid share has one."""
+        return downloads.respond(documents.acknowledgement(queries.offer(insider(request), offer_id)))
 
 
 class OfferAnswer(APIView):

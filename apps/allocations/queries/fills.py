@@ -32,6 +32,10 @@ def of_order(user: User, order: Order) -> QuerySet[Fill]:
     return fills(user).filter(execution__in=order.executions.values("id"))
 
 
+def latest(user: User, contract: Contract) -> QuerySet[Fill]:
+    return fills(user).filter(contract=contract).order_by("-day", "-id")
+
+
 def between(contract: Contract, first: date, last: date) -> QuerySet[Fill]:
     return _in_full(contract.fills.filter(day__range=(first, last)))
 

@@ -1,10 +1,14 @@
+from datetime import datetime
+
 from django.db.models import Exists, OuterRef, QuerySet
 from django.shortcuts import get_object_or_404
 
 from apps.allocations.models import Grouping
-from apps.orders.models import Contract, Order
-from apps.orders.queries import clients
-from apps.participants.models import User
+from apps.allocations.rules.grouping import SECURITIES
+from apps.orders.models import LIVE, ClientKind, Contract, Modality, Order
+from apps.orders.queries import blotter, clients
+from apps.participants.models import Role, User
+from apps.participants.queries.directory import staff
 
 
 def groupings(user: User) -> QuerySet[Grouping]:
@@ -22,8 +26,40 @@ def grouping(user: User, order_id: int) -> Grouping:
     return get_object_or_404(groupings(user), pk=order_id)
 
 
+def free(brokerage_id: int) -> QuerySet[Order]:
+    """Orders that wait at the desk with nothing out, and can go on waiting."""
+    return blotter.unstarted(brokerage_id).filter(modality=Modality.INDIVIDUAL, tif="day", out=0)
+
+
+def candidates(user: User) -> QuerySet[Order]:
+    """For a trader to choose from, with those that could go together side by side."""
+    rows = free(user.organisation_id).filter(security__kind__in=SECURITIES, peak=None, min_qty=None)
+    rows = rows.exclude(contract__client__kind=ClientKind.OWN).select_related("instruction", "contract")
+    return rows.order_by("security", "side", "price", "turn")
+
+
+def _undirected(rows: QuerySet[Grouping]) -> QuerySet[Grouping]:
+    return rows.filter(split_at=None, deadline__isnull=False, order__filled__gt=0).exclude(order__status__in=LIVE)
+
+
 def to_direct(user: User) -> list[Grouping]:
-    return [one for one in groupings(user).filter(split_at=None, deadline__isnull=False) if not one.order.is_live]
+    return list(_undirected(groupings(user)))
+
+
+def to_ask(now: datetime) -> QuerySet[Grouping]:
+    return _undirected(Grouping.objects.filter(asked_at=None, deadline__gt=now))
+
+
+def first_contract(found: Grouping) -> Contract:
+    contract = found.parts.earliest("turn").contract
+    assert contract is not None
+    return contract
+
+
+def directors(found: Grouping) -> list[User]:
+    """The client's users and its adviser, if every part is theirs. With none, the desk must ask the client."""
+    own = [one for one in clients.people_of(first_contract(found)) if groupings(one).filter(pk=found.pk).exists()]
+    return own or list(staff(found.order.brokerage_id, Role.TRADER))
 
 
 def destinations(user: User, found: Grouping) -> QuerySet[Contract]:

@@ -12,9 +12,11 @@ from django.http import Http404
 from django.shortcuts import get_object_or_404
 
 from apps.allocations.models import Basis, Fill, Offer, OfferState, Package
-from apps.orders.models import LIVE, Execution
+from apps.allocations.rules import offers as rules
+from apps.orders.models import LIVE, ClientKind, Contract, Execution, Order
 from apps.orders.queries import clients
 from apps.participants.models import BROKERAGE_STAFF, User
+from apps.routing.queries.markets import Market
 
 
 def packages(user: User) -> QuerySet[Package]:
@@ -41,6 +43,36 @@ def offers(user: User) -> QuerySet[Offer]:
 
 def offer(user: User, offer_id: int) -> Offer:
     return get_object_or_404(offers(user), id=offer_id)
+
+
+def answer_by(found: Offer) -> datetime:
+    traded_at = found.package.order.executions.earliest("id").at
+    return rules.answer_by(traded_at, found.package.closes_at, is_discretionary=found.contract.is_discretionary)
+
+
+def unanswered(user: User, now: datetime, contract: Contract | None = None) -> list[tuple[Offer, datetime]]:
+    """The first 20 that can still be accepted, each with its deadline."""
+    rows = offers(user).filter(state=OfferState.OFFERED, **{"contract": contract} if contract else {})
+    return [(one, until) for one in rows[:20] if now <= (until := answer_by(one))]
+
+
+def overdue(now: datetime) -> list[Offer]:
+    """Offers whose time ran out before their package closes."""
+    rows = Offer.objects.filter(package__closed_at=None, state=OfferState.OFFERED, contract__is_discretionary=True)
+    return [one for one in rows.select_related("package__order", "contract") if now > answer_by(one)]
+
+
+def takers(user: User) -> QuerySet[Contract]:
+    return clients.instructable(user).exclude(client__kind=ClientKind.OWN).order_by("client__name", "number")
+
+
+def to_sign(user: User) -> QuerySet[Package]:
+    return packages(user).filter(signed_at=None, closed_at__isnull=False, order__filled__gt=0)
+
+
+def best_price(order: Order, market: Market) -> Decimal | None:
+    """What the same order would meet in the market."""
+    return market.ask if order.sign > 0 else market.bid
 
 
 def prices(found: Package) -> list[Decimal]:

@@ -12,13 +12,13 @@ INSTITUTIONS = ("foreign", "fund_manager")
 
 
 class Part(NamedTuple):
-    """`people` are the users who may instruct on its contract, and `terms` all that must be identical."""
+    """`people` holds the users and RFCs of those who may instruct, and `terms` all that must be identical."""
 
     contract: int
     client: int
     kind: str
     is_discretionary: bool
-    people: frozenset[int]
+    people: frozenset[int | str]
     terms: tuple[object, ...]
 
 

@@ -1,4 +1,4 @@
-"""Tells clients of their papers, and notes the deadlines that have passed."""
+"""Tells clients of their papers and their splits, and notes the deadlines that have passed."""
 
 from datetime import timedelta
 
@@ -6,8 +6,9 @@ from django.db import transaction
 from django.db.models import Exists, OuterRef
 
 from apps.allocations import letters
-from apps.allocations.models import Duty, Package, Paper
-from apps.allocations.services import deadlines
+from apps.allocations.models import Duty, Grouping, Package, Paper
+from apps.allocations.queries import groups, packages
+from apps.allocations.services import deadlines, offers
 from apps.core import clock
 from apps.core.calendar import at, day_of, end_of
 from apps.core.queries import bank_calendar
@@ -16,7 +17,10 @@ from apps.custody.models import Balance
 from apps.notifications.services import notify
 from apps.orders.models import ClientKind, Contract
 from apps.orders.queries.clients import people_of
+from apps.orders.queries.firm import unopened
+from apps.orders.services.firm import open_brokerage
 from apps.participants.models import Role
+from apps.participants.queries.directory import staff
 
 # After the close and the usual splits. A later trade is confirmed again.
 CONFIRMED_AT = 16
@@ -26,6 +30,9 @@ _CLEARED = timedelta(minutes=1)
 def sweep() -> None:
     now = clock.now()
     today = day_of(now)
+    each(unopened(), open_brokerage)
+    each(groups.to_ask(now), _ask_for_split)
+    each(packages.overdue(now), offers.lapse)
     month = (today.replace(day=1) - timedelta(days=1)).replace(day=1)
     has_it = Paper.objects.filter(contract=OuterRef("id"), day=month, is_monthly=True)
     owed = Contract.objects.filter(~Exists(has_it), starts_on__lt=today.replace(day=1)).exclude(ends_on__lt=month)
@@ -39,6 +46,12 @@ def sweep() -> None:
 
 
 @transaction.atomic
+def _ask_for_split(found: Grouping) -> None:
+    if Grouping.objects.filter(pk=found.pk, asked_at=None, split_at=None).update(asked_at=clock.now()):
+        notify(groups.directors(found), letters.to_direct, order=found.pk, symbol=found.order.instruction.symbol)
+
+
+@transaction.atomic
 def _tell(paper_id: int) -> None:
     now = clock.now()
     if not Paper.objects.filter(id=paper_id, told_at=None).update(told_at=now):
@@ -46,6 +59,9 @@ def _tell(paper_id: int) -> None:
     paper = Paper.objects.select_related("contract__client").get(id=paper_id)
     contract, letter = paper.contract, letters.statement if paper.is_monthly else letters.confirmation
     people = people_of(contract).filter(role=Role.CLIENT)
+    if not (people or paper.is_monthly):
+        # It is due today whether or not the client signs in, so someone must hand it over.
+        people, letter = people_of(contract) or staff(contract.brokerage_id, Role.BACK_OFFICE), letters.to_deliver
     notify(people, letter, contract=contract.id, number=contract.number, day=str(paper.day))
     due_at = end_of(paper.day)
     # One sent again for a trade cancelled the next day is not late.

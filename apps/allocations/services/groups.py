@@ -8,6 +8,7 @@ from itertools import groupby
 from django.db.models import Q, QuerySet
 
 from apps.allocations.models import Basis, Duty, Grouping
+from apps.allocations.queries import groups as queries
 from apps.allocations.rules import grouping, split
 from apps.allocations.services import deadlines, fills
 from apps.core import idempotency
@@ -32,7 +33,8 @@ def _contract(order: Order) -> Contract:
 
 def _part(order: Order) -> grouping.Part:
     contract, terms = _contract(order), tuple(getattr(order, name) for name in _SAME)
-    people = frozenset(contract.people.filter(is_active=True).exclude(user=None).values_list("user", flat=True))
+    known = contract.people.filter(is_active=True).values_list("user", "tax_id")
+    people = frozenset(one for user, rfc in [*known, (None, contract.client.tax_id)] for one in (user, rfc) if one)
     return grouping.Part(
         contract.id, contract.client_id, contract.client.kind, contract.is_discretionary, people, terms
     )
@@ -43,11 +45,8 @@ def group(*, by: User, orders: Sequence[int], is_directed: bool = False, key: st
     """It takes the turn of its latest part, so that no part gains a place. Returns its id."""
     require(by.role == Role.TRADER)
     with locked(by.organisation_id) as firm:
-        parts = firm.orders(Order.objects.filter(pk__in=orders[:MOST_PARTS], route=Route.DESK).order_by("turn"))
-        is_free = [
-            p.is_open and not (p.out or p.is_started or p.group_id) and p.tif == "day" and p.contract for p in parts
-        ]
-        if not parts or len(parts) != len(set(orders)) or not all(is_free) or not firm.market(parts[0].security_id):
+        parts = firm.orders(queries.free(firm.id).filter(pk__in=orders[:MOST_PARTS]).order_by("turn"))
+        if not parts or len(parts) != len(set(orders)) or not firm.market(parts[0].security_id):
             raise Conflict(
                 "not_at_desk", _("Only orders that wait at the desk, not yet started, can be grouped."), attr="orders"
             )

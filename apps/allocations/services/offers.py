@@ -1,12 +1,13 @@
 """Offers part of a package to a client, and allocates it."""
 
-from datetime import timedelta
 from decimal import Decimal
 
 from django.db.models import Q, Sum
 
 from apps.allocations import letters
 from apps.allocations.models import Basis, Offer, OfferState, Package
+from apps.allocations.queries import packages as queries
+from apps.allocations.rules import offers as rules
 from apps.allocations.rules import split
 from apps.allocations.services import fills
 from apps.core import idempotency
@@ -23,7 +24,7 @@ from apps.orders.services.records import Origin
 from apps.participants.access import require
 from apps.participants.models import Role, User
 
-AT_DISCRETION = timedelta(minutes=30)
+AT_DISCRETION = rules.AT_DISCRETION
 _WRITTEN = (Channel.LETTER, Channel.WEB, Channel.API)
 
 
@@ -51,8 +52,7 @@ def offer(*, by: User, package: Package, contract: Contract, qty: int, reason: s
         offered = package.offers.filter(state=OfferState.OFFERED).aggregate(qty=Sum("qty", default=0))["qty"]
         if not 0 < qty <= (free := sum(left for _one, left in fills.unallocated(order)) - offered):
             raise Conflict("qty_invalid", _("%(free)s titles are left to offer."), attr="qty", free=f"{max(0, free):,}")
-        market = firm.market(order.security_id)
-        best = market.ask if order.sign > 0 else market.bid
+        best = queries.best_price(order, firm.market(order.security_id))
         made = Offer(package=package, contract=contract, qty=qty, reason=reason, best_price=best, by=by, at=firm.now)
         made.state = OfferState.OFFERED
         if contract.is_discretionary and not package.is_illiquid:
@@ -87,9 +87,17 @@ def answer(*, by: User, offer: Offer, is_accepted: bool, origin: Origin, key: st
         return _tell(firm, offer)
 
 
+def lapse(offer: Offer) -> None:
+    """Its titles can then be offered to someone else."""
+    with locked(offer.contract.brokerage_id) as firm:
+        offer.refresh_from_db()
+        if offer.state == OfferState.OFFERED:
+            offer.state, offer.answered_at = OfferState.LAPSED, firm.now
+            _tell(firm, offer)
+
+
 def _require_in_time(firm: Firm, offer: Offer) -> None:
-    first = firm.order(offer.package_id).executions.earliest("id")
-    if offer.contract.is_discretionary and firm.now > first.at + AT_DISCRETION:
+    if firm.now > queries.answer_by(offer):
         raise Conflict("too_late", _("A discretionary account is allocated within 30 minutes of the trade."))
 
 

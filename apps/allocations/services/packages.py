@@ -17,6 +17,7 @@ from apps.core.money import rate_text
 from apps.core.refusals import Conflict, Refusal
 from apps.core.refusals import translatable as _
 from apps.custody.models import Security
+from apps.exchange import models as exchange
 from apps.exchange.models import Minute
 from apps.notifications import live
 from apps.notifications.services import notify
@@ -35,11 +36,23 @@ TO_SELL = timedelta(minutes=15)
 
 
 def _require_nobody_waits(firm: Firm, order: Order) -> None:
+    """A limit beyond the market first trades at the market's best price, so that is the price to match."""
+    best = queries.best_price(order, firm.market(order.security_id)) or order.bound
+    first = (min if order.sign > 0 else max)(order.bound, best)
+
+    def is_as_good(limit: Decimal | None) -> bool:
+        return limit is None or order.sign * (limit - first) >= 0
+
     rows = Order.objects.filter(brokerage_id=firm.id, security_id=order.security_id, side=order.side, status__in=LIVE)
     for other in rows.filter(ending="").select_related("instruction").order_by("turn"):
-        if other.own_limit is None or order.sign * (other.own_limit - order.bound) >= 0:
+        if is_as_good(other.own_limit):
             message = _("Folio %(folio)s is waiting at the same or a better price.")
             raise Conflict("order_waiting", message, attr="price", folio=other.instruction.folio)
+    keyed = exchange.Order.objects.filter(organisation_id=firm.id, status__in=exchange.WORKING, is_agency=False)
+    for own in keyed.filter(listing__security=order.security_id, side=order.side):
+        if is_as_good(own.limit or own.price or own.standing_price):
+            message = _("An order of the firm's from the trading screen is waiting at the same or a better price.")
+            raise Conflict("order_waiting", message, attr="price")
 
 
 def _has_fallen(firm: Firm) -> bool:

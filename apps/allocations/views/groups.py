@@ -7,14 +7,13 @@ from django.views.decorators.http import require_POST
 from apps.allocations import forms
 from apps.allocations.queries import groups as queries
 from apps.allocations.services import groups
+from apps.allocations.wording import candidate
 from apps.core import clock
 from apps.core.acting import Data, act, press
 from apps.core.forms import posted
 from apps.core.pages import page_of
-from apps.core.templatetags.figures import moment, rate, whole
+from apps.core.templatetags.figures import moment, whole
 from apps.orders import wording
-from apps.orders.models import Modality, Order, Route, Status
-from apps.orders.queries import instructions
 from apps.orders.queries.clients import insider
 from apps.orders.services.records import GIVERS
 from apps.participants.models import BROKERAGE_STAFF, Role
@@ -27,21 +26,10 @@ def index(request: HttpRequest) -> HttpResponse:
     return render(request, "allocations/groups.html", {"now": clock.now(), "page": page})
 
 
-def _label(order: Order) -> str:
-    given = order.instruction
-    price = rate(order.own_limit) if order.own_limit else order.get_type_display()
-    kind = _("Discretionary") if order.contract and order.contract.is_discretionary else given.get_client_kind_display()
-    what = f"{order.get_side_display()} {whole(order.left)} {given.symbol}"
-    return f"{given.folio} · {what} · {price} · {given.client_name} ({kind})"
-
-
 def new(request: HttpRequest) -> HttpResponse:
     user, form = insider(request, Role.TRADER), forms.GroupForm(posted(request))
-    free = instructions.orders(user).filter(
-        route=Route.DESK, status=Status.WAITING, is_started=False, modality=Modality.INDIVIDUAL
-    )
-    rows = free.select_related("contract").order_by("security", "side", "price", "turn")[:MOST_OFFERED]
-    form["orders"].field.choices = [(order.pk, _label(order)) for order in rows]  # type: ignore[attr-defined]
+    rows = queries.candidates(user)[:MOST_OFFERED]
+    form["orders"].field.choices = [(order.pk, candidate(order)) for order in rows]  # type: ignore[attr-defined]
 
     def group(data: Data) -> HttpResponse:
         return redirect("instruction", groups.group(by=user, **data))
@@ -62,7 +50,7 @@ def end(request: HttpRequest, order_id: int) -> HttpResponse:
 
 def direct(request: HttpRequest, order_id: int) -> HttpResponse:
     found = queries.grouping(user := insider(request, *GIVERS), order_id)
-    first = found.parts.earliest("turn").contract
+    first = queries.first_contract(found)
     form = forms.SplitForm(posted(request), user=user, contract=first, contracts=queries.destinations(user, found))
     figures = {"filled": whole(found.order.filled), "deadline": moment(found.deadline)}
     return act(

@@ -8,6 +8,7 @@ from apps.allocations import documents, forms
 from apps.allocations.queries import packages as queries
 from apps.allocations.rules.grouping import SECURITIES
 from apps.allocations.services import offers, packages
+from apps.allocations.wording import offer_facts, prices
 from apps.core import clock, downloads
 from apps.core.acting import Data, Facts, act, press
 from apps.core.forms import offering, posted, showing_refusals
@@ -15,7 +16,6 @@ from apps.core.pages import page_of
 from apps.core.templatetags.figures import rate, whole
 from apps.orders import wording
 from apps.orders.forms.instructions import OriginForm
-from apps.orders.models import ClientKind
 from apps.orders.queries import clients
 from apps.orders.queries.clients import FIRM_WIDE, insider
 from apps.orders.services.records import GIVERS
@@ -80,16 +80,12 @@ def sign(request: HttpRequest, order_id: int) -> HttpResponse:
 def offer(request: HttpRequest, order_id: int) -> HttpResponse:
     package = queries.package(user := insider(request, Role.TRADER, Role.ADVISER), order_id)
     form, order = forms.OfferForm(posted(request)), package.order
-    offering(
-        form,
-        "contract",
-        clients.instructable(user).exclude(client__kind=ClientKind.OWN).order_by("client__name", "number"),
-    )
+    offering(form, "contract", queries.takers(user))
 
     def facts(_data: Data) -> Facts:
         market = Markets(user.organisation_id).of(order.security_id)
-        yield _("Price"), " – ".join(map(rate, queries.prices(package)))
-        yield _("Best price in the market"), rate(market.ask if order.sign > 0 else market.bid)
+        yield _("Price"), prices(package)
+        yield _("Best price in the market"), rate(queries.best_price(order, market))
 
     return act(
         request,
@@ -112,5 +108,9 @@ def answer(request: HttpRequest, offer_id: int) -> HttpResponse:
             form.renew_key()
             offers.answer(by=user, offer=found, is_accepted=is_accepted, origin=form.origin(), key=key)
             return redirect("contract", found.contract_id)
-    context = {"offer": found, "form": form, "prices": queries.prices(found.package), "order": found.package.order}
+    context = {"offer": found, "form": form, "facts": offer_facts(found), "order": found.package.order}
     return render(request, "allocations/offer.html", context)
+
+
+def acknowledgement(request: HttpRequest, offer_id: int) -> HttpResponse:
+    return downloads.respond(documents.acknowledgement(queries.offer(insider(request), offer_id)))

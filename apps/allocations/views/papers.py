@@ -19,9 +19,13 @@ def statement(request: HttpRequest, contract_id: int, day: date) -> HttpResponse
     return downloads.respond(documents.statement(clients.contract(insider(request), contract_id), day))
 
 
+def movements(request: HttpRequest, contract_id: int, day: date) -> HttpResponse:
+    return downloads.respond(documents.movements(clients.contract(insider(request), contract_id), day))
+
+
 def history(request: HttpRequest, contract_id: int) -> HttpResponse:
     contract = clients.contract(user := insider(request), contract_id)
-    page = Rows.of(request, fills.fills(user).filter(contract=contract), by="id")
+    page = Rows.of(request, fills.latest(user, contract), by="id")
     return render(request, "allocations/fills.html", {"now": clock.now(), "contract": contract, "page": page})
 
 
@@ -29,7 +33,7 @@ def deadlines(request: HttpRequest) -> HttpResponse:
     context = {
         "now": clock.now(),
         "page": page_of(request, fills.misses(user := insider(request))),
-        "to_sign": packages.packages(user).filter(signed_at=None, closed_at__isnull=False, order__filled__gt=0)[:50],
+        "to_sign": packages.to_sign(user)[:50],
         "to_direct": groups.to_direct(user),
     }
     return render(request, "allocations/deadlines.html", context)

@@ -2,8 +2,9 @@
 
 from collections.abc import Callable
 from contextlib import suppress
-from datetime import timedelta
+from datetime import time, timedelta
 from decimal import Decimal
+from pathlib import Path
 from random import Random
 from typing import Any
 
@@ -20,7 +21,7 @@ from apps.exchange.models import Listing, Venue
 from apps.exchange.services import orders as exchange_orders
 from apps.exchange.services import venues
 from apps.orders.models import Contract, Order
-from apps.orders.services import algorithms, clients, desk, importing, instructions
+from apps.orders.services import agreements, algorithms, clients, desk, importing, instructions, settings
 from apps.orders.services.instructions import Terms
 from apps.orders.services.records import Origin
 from apps.routing.queries.markets import Markets
@@ -30,6 +31,7 @@ from apps.routing.services import statistics
 ACME, EJEMPLO, CENTAVO, INDICE = (one.symbol for one in cast.INSTRUMENTS[:4])
 # By user. The first may not instruct the desk.
 CONTRACTS = {"cliente1": "10001", "cliente2": "10002"}
+_SIGNED = Path(cast.__file__).with_name("contract.pdf")
 _OPENINGS = f"""Contrato,Cliente,RFC,Tipo,Promotor,Discrecional,Comisión,Autorizados,Efectivo,Emisora,Títulos
 10001,Cliente Minorista de Muestra,,Persona física,promotor,No,0.25,,250000000,{ACME},500000
 10001,,,,,,,,,{EJEMPLO},20000
@@ -49,11 +51,12 @@ def establish() -> None:
         venues.set_member(by=operator, venue=venue, organisation=firm, is_active=True, may_short=True)
     office = stage.user("administracion")
     importing.import_clients(by=office, data=_OPENINGS.encode())
-    clients.save_settings(by=office, index=Security.objects.get(symbol=INDICE))
-    clients.add_udi(by=office, day=today, value=Decimal("8.500000"))
-    clients.classify(by=office, security=Security.objects.get(symbol=CENTAVO), liquidity="low")
+    settings.save_settings(by=office, index=Security.objects.get(symbol=INDICE))
+    settings.add_udi(by=office, day=today, value=Decimal("8.500000"))
+    settings.classify(by=office, security=Security.objects.get(symbol=CENTAVO), liquidity="low")
     for username, number in CONTRACTS.items():
         contract = Contract.objects.get(brokerage=firm.id, number=number)
+        agreements.add(by=office, contract=contract, title="Contrato de intermediación", content=_SIGNED.read_bytes())
         clients.save_person(by=office, contract=contract, person=contract.people.first(), user=stage.user(username))
     declared = {"investments": Decimal(600_000_000), "has_tools": True, "declared_on": today}
     clients.save_client(by=office, client=contract.client, **declared)
@@ -129,7 +132,7 @@ def arrange(run: Callable[[], None]) -> None:
                 offered: dict[str, Any] = {"contract": contract, "qty": 400, "reason": "Busca exposición al índice."}
                 offers.offer(by=stage.user("promotor"), package=Package.objects.get(pk=made), key=new_key(), **offered)
 
-    long = _phoned("20001", EJEMPLO, "sell", 24_000, route="desk", method="twap")
+    long = _phoned("20001", EJEMPLO, "sell", 24_000, route="desk", method="twap", guidance={"interval": 30})
     with suppress(Refusal):
         algorithms.start(
             by=trader,
@@ -141,6 +144,15 @@ def arrange(run: Callable[[], None]) -> None:
         )
     later: dict[str, Any] = {"route": "desk", "until": now + timedelta(days=10)}
     _phoned("20002", EJEMPLO, "buy", 8000, price=near(EJEMPLO, -5), **later)
-    _phoned("10003", EJEMPLO, "buy", 1200, price=near(EJEMPLO, 2), method="vwap", **later)
+    _phoned(
+        "10003",
+        EJEMPLO,
+        "buy",
+        1200,
+        price=near(EJEMPLO, 2),
+        method="vwap",
+        guidance={"starts": time(10), "ends": time(13)},
+        **later,
+    )
     _phoned("10004", EJEMPLO, "buy", 800, price=near(EJEMPLO, 2), **later)
     settle()

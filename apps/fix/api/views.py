@@ -1,4 +1,3 @@
-from django.shortcuts import get_object_or_404
 from drf_spectacular.utils import extend_schema
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -6,7 +5,6 @@ from rest_framework.views import APIView
 
 from apps.core.rest.lists import listed, lists
 from apps.core.rest.schema import commits, key_of
-from apps.exchange.models import Venue
 from apps.fix.api import serializers as s
 from apps.fix.models import Session
 from apps.fix.queries import sessions as queries
@@ -31,9 +29,9 @@ class FixSessions(APIView):
     @extend_schema(request=s.NewFixSession, responses={201: s.FixCredentials})
     def post(self, request: Request) -> Response:
         user, data = viewer(request, *queries.MANAGERS), s.NewFixSession.read(request.data)
-        data["user"] = get_object_or_404(queries.possible_users(user), id=data["user"])
+        data["user"] = queries.possible_user(user, data["user"])
         if "venue" in data:
-            data["venue"] = get_object_or_404(Venue, id=data["venue"])
+            data["venue"] = queries.venue(data["venue"])
         return _with_password(*sessions.create(by=user, **data), 201)
 
 

@@ -5,6 +5,7 @@ from django.http import Http404
 from django.shortcuts import get_object_or_404
 
 from apps.core import audit
+from apps.exchange.models import Venue
 from apps.fix.models import Message, Session
 from apps.participants.models import Role, User
 
@@ -34,6 +35,14 @@ def possible_users(user: User) -> QuerySet[User]:
     if user.role == Role.BACK_OFFICE:
         return rows.filter(role=Role.CLIENT, organisation=user.organisation_id)
     raise Http404
+
+
+def possible_user(user: User, user_id: int) -> User:
+    return get_object_or_404(possible_users(user), id=user_id)
+
+
+def venue(venue_id: int) -> Venue:
+    return get_object_or_404(Venue, id=venue_id)
 
 
 def messages(user: User, found: Session) -> QuerySet[Message]:

@@ -1,7 +1,6 @@
 from decimal import Decimal
 from typing import Any
 
-from django.shortcuts import get_object_or_404
 from django.utils.translation import gettext
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers as s
@@ -13,13 +12,11 @@ from apps.core import clock
 from apps.core.money import scaled
 from apps.core.rest.fields import Attachment, Day, Figure, Id, Input, row_of
 from apps.core.rest.lists import listed, lists, whole_list
-from apps.custody.models import Security
 from apps.orders import models
 from apps.orders.queries import clients as queries
+from apps.orders.queries import positions
 from apps.orders.queries.clients import insider
 from apps.orders.services import clients, importing
-from apps.orders.services.clients import KEEPERS
-from apps.orders.services.firm import open_brokerage
 from apps.participants.models import Role, User
 
 _ZERO = Decimal(0)
@@ -63,13 +60,14 @@ class Contract(ContractChange):
 class AuthorisedPerson(Input):
     id = s.IntegerField(read_only=True)
     name = s.CharField(max_length=150)
+    tax_id = s.CharField(max_length=20, required=False, allow_blank=True, help_text="Links one person's contracts.")
     capacity = s.ChoiceField(models.Capacity.choices)
     user = row_of(User, allow_null=True, default=None)
     is_active = s.BooleanField(default=True)
 
 
 class _Held(Figure):
-    def get_attribute(self, position: queries.Position) -> Decimal:
+    def get_attribute(self, position: positions.Position) -> Decimal:
         return scaled(getattr(position, str(self.field_name)), 0 if position.security else 2)
 
 
@@ -79,33 +77,12 @@ class ClientPosition(s.Serializer):
     net = _Held(help_text="With trades that are yet to settle.")
     free = _Held(help_text="Buying power, or the titles that can be sold.")
     last = Figure(allow_null=True)
+    borrowed = _Held(help_text="Owed back, so in neither `net` nor `free`.")
+    free_to_short = _Held()
 
 
 class Imported(s.Serializer):
     contracts = s.IntegerField()
-
-
-class BrokerageSettings(Input):
-    policy = s.ChoiceField(models.Policy.choices, required=False)
-    band_pct = Figure(required=False)
-    buy_protection_pct = Figure(required=False)
-    sell_protection_pct = Figure(required=False)
-    sic_buy_protection_pct = Figure(required=False)
-    sic_sell_protection_pct = Figure(required=False)
-    iva_pct = Figure(required=False)
-    index = row_of(Security, allow_null=True, required=False)
-
-
-class Udi(Input):
-    day = Day()
-    value = Figure()
-
-
-class Classification(Input):
-    security = row_of(Security)
-    liquidity = s.ChoiceField(models.Liquidity.choices, default="high")
-    is_sic = s.BooleanField(default=False)
-    is_restricted = s.BooleanField(default=False)
 
 
 def _office(request: Request) -> User:
@@ -148,8 +125,7 @@ class ClientImport(APIView):
 class Contracts(APIView):
     @lists(Contract)
     def get(self, request: Request) -> Response:
-        open_brokerage((user := insider(request)).organisation_id)
-        return listed(request, queries.contracts(user), Contract)
+        return listed(request, queries.contracts(insider(request)), Contract)
 
     @extend_schema(request=Contract, responses={201: Contract})
     def post(self, request: Request) -> Response:
@@ -174,13 +150,13 @@ class ContractPositions(APIView):
     @lists(ClientPosition)
     def get(self, request: Request, contract_id: int) -> Response:
         return whole_list(
-            queries.positions(queries.contract(insider(request), contract_id), clock.now()), ClientPosition
+            positions.positions(queries.contract(insider(request), contract_id), clock.now()), ClientPosition
         )
 
 
 def _save_person(request: Request, contract_id: int, person_id: int = 0) -> dict[str, Any]:
     contract = queries.contract(user := _office(request), contract_id)
-    person = get_object_or_404(contract.people, id=person_id) if person_id else None
+    person = queries.person(contract, person_id) if person_id else None
     return AuthorisedPerson(
         clients.save_person(by=user, contract=contract, person=person, **AuthorisedPerson.read(request.data))
     ).data
@@ -200,42 +176,3 @@ class OnePerson(APIView):
     @extend_schema(request=AuthorisedPerson, responses=AuthorisedPerson)
     def put(self, request: Request, contract_id: int, person_id: int) -> Response:
         return Response(_save_person(request, contract_id, person_id))
-
-
-def _brokerage(request: Request) -> models.Brokerage:
-    return open_brokerage(insider(request, *KEEPERS).organisation_id)
-
-
-class Brokerage(APIView):
-    @extend_schema(responses=BrokerageSettings)
-    def get(self, request: Request) -> Response:
-        return Response(BrokerageSettings(_brokerage(request)).data)
-
-    @extend_schema(request=BrokerageSettings, responses=BrokerageSettings)
-    def put(self, request: Request) -> Response:
-        """What is left out stays as it is."""
-        clients.save_settings(by=insider(request, *KEEPERS), **BrokerageSettings.read(request.data))
-        return self.get(request)
-
-
-class Udis(APIView):
-    @lists(Udi)
-    def get(self, request: Request) -> Response:
-        return listed(request, _brokerage(request).udis.all(), Udi)
-
-    @extend_schema(request=Udi, responses={201: Udi})
-    def post(self, request: Request) -> Response:
-        clients.add_udi(by=insider(request, *KEEPERS), **(data := Udi.read(request.data)))
-        return Response(Udi(data).data, status=201)
-
-
-class Classifications(APIView):
-    @lists(Classification)
-    def get(self, request: Request) -> Response:
-        return listed(request, _brokerage(request).classifications.all(), Classification)
-
-    @extend_schema(request=Classification, responses=Classification)
-    def put(self, request: Request) -> Response:
-        return Response(
-            Classification(clients.classify(by=insider(request, *KEEPERS), **Classification.read(request.data))).data
-        )

@@ -10,12 +10,11 @@ from apps.core.rest.lists import filters, listed, lists, whole_list
 from apps.core.rest.schema import FILE, commits, key_of
 from apps.orders import documents
 from apps.orders.api import serializers as s
-from apps.orders.queries import blotter, execution
+from apps.orders.queries import blotter, execution, firm
 from apps.orders.queries import instructions as queries
 from apps.orders.queries.algorithms import score
 from apps.orders.queries.clients import FIRM_WIDE, insider
 from apps.orders.services import algorithms, desk
-from apps.orders.services.firm import open_brokerage
 from apps.participants.models import Role
 
 MOST_LINES = 1000
@@ -25,7 +24,7 @@ class Blotter(APIView):
     @lists(s.BlotterLine)
     def get(self, request: Request) -> Response:
         """The first 1,000 orders at the desk, in order of priority."""
-        lines = blotter.lines(open_brokerage(insider(request, *FIRM_WIDE).organisation_id))
+        lines = blotter.lines(firm.brokerage(insider(request, *FIRM_WIDE)))
         return whole_list(blotter.with_orders(lines[:MOST_LINES]), s.BlotterLine)
 
 

@@ -35,6 +35,16 @@ class InstructionChange(Originated):
     min_qty = quantity(**_OPTIONAL)
 
 
+class Guidance(Input):
+    """What the client asks of its `method`. The hours are Mexico City's."""
+
+    starts = s.TimeField(required=False)
+    ends = s.TimeField(required=False)
+    interval = s.IntegerField(required=False, help_text="Seconds between slices.")
+    rate_pct = Figure(required=False)
+    urgency = s.IntegerField(required=False, help_text="1, 2 or 3.")
+
+
 class NewInstruction(InstructionChange):
     account = s.CharField(max_length=20, help_text="The contract's number.")
     route = s.ChoiceField(models.Route.choices, default="book")
@@ -51,6 +61,7 @@ class NewInstruction(InstructionChange):
     venue = s.CharField(max_length=10, help_text="A venue's code. Without it, the router chooses.", **_OPTIONAL)
     method = s.ChoiceField(models.Method.choices, help_text="How the client asks the desk to work it.", **_OPTIONAL)
     ground = s.ChoiceField(models.Ground.choices, help_text="An adviser's exception for the desk.", **_OPTIONAL)
+    guidance = Guidance(**_OPTIONAL)
 
 
 class Receipt(s.Serializer):
@@ -105,6 +116,7 @@ class Instruction(Receipt, OrderTerms):
     person = s.CharField(allow_blank=True)
     reference = s.CharField(allow_blank=True)
     ground = s.CharField(allow_blank=True)
+    guidance = Guidance(source="guided")
     prices = s.JSONField(help_text="Each venue's when it was received.")
     status = s.SerializerMethodField(
         help_text="held, waiting, working, filled, cancelled, expired, rejected or refused."

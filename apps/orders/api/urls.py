@@ -1,8 +1,9 @@
 from django.urls import path
 
-from apps.orders.api import clients, desk, instructions
+from apps.orders.api import agreements, clients, desk, instructions, settings
 
 ONE = "instructions/<int:instruction_id>/"
+PAPERS = "contracts/<int:contract_id>/agreements/"
 urlpatterns = [
     path("instructions/", instructions.Instructions.as_view(), name="instructions"),
     path("instructions/log.<slug:extension>", instructions.InstructionLog.as_view(), name="instruction-log"),
@@ -25,7 +26,11 @@ urlpatterns = [
     path("contracts/<int:contract_id>/positions/", clients.ContractPositions.as_view(), name="contract-positions"),
     path("contracts/<int:contract_id>/people/", clients.People.as_view(), name="people"),
     path("contracts/<int:contract_id>/people/<int:person_id>/", clients.OnePerson.as_view(), name="person"),
-    path("brokerage/", clients.Brokerage.as_view(), name="brokerage"),
-    path("brokerage/udis/", clients.Udis.as_view(), name="udis"),
-    path("brokerage/classifications/", clients.Classifications.as_view(), name="classifications"),
+    path("contracts/<int:contract_id>/declaration.pdf", agreements.Declaration.as_view(), name="declaration"),
+    path(PAPERS, agreements.Agreements.as_view(), name="agreements"),
+    path(f"{PAPERS}<int:agreement_id>/", agreements.OneAgreement.as_view(), name="agreement"),
+    path("execution-policy/", settings.ExecutionPolicy.as_view(), name="execution-policy"),
+    path("brokerage/", settings.Brokerage.as_view(), name="brokerage"),
+    path("brokerage/udis/", settings.Udis.as_view(), name="udis"),
+    path("brokerage/classifications/", settings.Classifications.as_view(), name="classifications"),
 ]

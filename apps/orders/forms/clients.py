@@ -51,9 +51,25 @@ class ContractForm(forms.Form):
 
 class PersonForm(forms.Form):
     name = forms.CharField(label=_("Name"), max_length=150)
+    tax_id = forms.CharField(
+        label=_("RFC (optional)"),
+        max_length=20,
+        required=False,
+        help_text=_("With it, this person's orders on several contracts can be grouped."),
+    )
     capacity = forms.ChoiceField(label=_("Capacity"), choices=Capacity.choices)
-    user = PersonChoice(label=_("Signs in as (optional)"), help_text=_("Invite the user first, with the role Client."))
+    user = PersonChoice(
+        label=_("Signs in as (optional)"), help_text=_("Invite the user first, in Settings, with the role Client.")
+    )
     is_active = forms.BooleanField(label=_("May instruct"), required=False, initial=True)
+
+
+class AgreementForm(forms.Form):
+    title = forms.CharField(label=_("Name"), max_length=150, initial=_("Brokerage contract"))
+    content = forms.FileField(label=_("Signed PDF"), widget=forms.FileInput({"accept": ".pdf"}))
+
+    def clean_content(self) -> bytes:
+        return self.cleaned_data["content"].read()
 
 
 class SettingsForm(forms.Form):

@@ -6,7 +6,7 @@ from django.utils.translation import gettext_lazy as _
 
 from apps.core.calendar import MEXICO_CITY, end_of
 from apps.core.forms import HourField, KeyedForm, PriceField, QuantityField, RateField
-from apps.orders.models import Method
+from apps.orders.models import Method, Order, Urgency
 
 
 class SliceForm(KeyedForm):
@@ -29,10 +29,17 @@ class AlgorithmForm(KeyedForm):
     ends = HourField(label=_("Until (the close if empty)"), required=False)
     interval = forms.IntegerField(label=_("Seconds between slices"), initial=60, min_value=1, max_value=3600)
     rate_pct = RateField(label=_("Share of the market's volume (%)"), required=False)
-    urgency = forms.TypedChoiceField(
-        label=_("Urgency"), choices={1: _("Patient"), 2: _("Neutral"), 3: _("Urgent")}, coerce=int, initial=2
-    )
+    urgency = forms.TypedChoiceField(label=_("Urgency"), choices=Urgency.choices, coerce=int, initial=Urgency.NEUTRAL)
     peak = QuantityField(label=_("Visible part"), required=False)
+
+    @staticmethod
+    def suggested(order: Order, now: datetime) -> dict[str, Any]:
+        """Its last plan, or else what the client asked for."""
+        if (plan := getattr(order, "strategy", None)) is None:
+            return {"method": order.method, "peak": order.peak, **order.instruction.guided}
+        ends = plan.ends.astimezone(MEXICO_CITY).time() if plan.ends > now else None
+        kept = {name: getattr(plan, name) for name in ("method", "rate_pct", "urgency", "peak")}
+        return kept | {"interval": plan.interval.seconds, "ends": ends}
 
     def terms(self, now: datetime) -> dict[str, Any]:
         data, today = self.cleaned_data, now.astimezone(MEXICO_CITY).date()

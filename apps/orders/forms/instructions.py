@@ -2,14 +2,17 @@ from datetime import datetime
 from typing import Any
 
 from django import forms
+from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from apps.core.forms import AmountField, DayField, KeyedForm, QuantityField
-from apps.exchange.engine.admission import FIELDS
+from apps.core.forms import AmountField, DayField, HourField, KeyedForm, QuantityField, RateField
+from apps.exchange.engine.admission import FIELDS, LARGEST_QTY
+from apps.exchange.engine.reasons import REFUSALS
 from apps.exchange.forms import ticket
-from apps.exchange.models import Venue
-from apps.orders.models import Channel, Contract, Ground, Method, Order, Person, Route, Status
-from apps.orders.queries import clients
+from apps.orders import wording
+from apps.orders.models import Channel, Contract, Ground, Method, Order, Person, Route, Status, Urgency
+from apps.orders.queries import clients, firm
+from apps.orders.rules.algorithms import TAKES
 from apps.orders.services.checks import OWN_CHANNELS
 from apps.orders.services.instructions import Terms
 from apps.orders.services.records import AMENDABLE, Origin
@@ -37,11 +40,31 @@ class OriginForm(KeyedForm):
         people = self["person"].field.queryset = contract.people.filter(is_active=True).order_by("id")  # type: ignore[attr-defined]
         self["person"].field.initial = people[0] if len(people) == 1 else None
 
+    @property
+    def is_spoken(self) -> bool:
+        """Whether it must be read back to the client."""
+        return self.origin().channel in (Channel.PHONE, Channel.PERSON)
+
     def origin(self) -> Origin:
         data = self.cleaned_data
         return Origin(
             data.get("channel", Channel.WEB), data.get("person") and data["person"].id, data.get("reference", "")
         )
+
+
+def _guidance_fields() -> dict[str, forms.Field]:
+    """Named as their refusals name them. Each tells the page's script which ways of working take it."""
+    fields: dict[str, forms.Field] = {
+        "starts": HourField(),
+        "ends": HourField(),
+        "interval": QuantityField(),
+        "rate_pct": RateField(),
+        "urgency": forms.TypedChoiceField(choices=[("", "—"), *Urgency.choices], coerce=int, empty_value=None),
+    }
+    for name, field in fields.items():
+        field.label, field.required = wording.GUIDANCE[name], False
+        field.widget.attrs["data-methods"] = " ".join(method for method, takes in TAKES.items() if name in takes)
+    return {f"guidance.{name}": field for name, field in fields.items()}
 
 
 class InstructionForm(OriginForm, ticket.TicketForm):
@@ -59,17 +82,19 @@ class InstructionForm(OriginForm, ticket.TicketForm):
     )
     field_order = [
         *("side", "symbol", "type", "qty", "amount", "price", "limit", "mode", "validity", "time", "day"),
-        *("peak", "min_qty", "route", "venue", "method", "ground", "channel", "person", "reference", "short"),
+        *("peak", "min_qty", "route", "venue", "method", *(f"guidance.{name}" for name in wording.GUIDANCE)),
+        *("ground", "channel", "person", "reference", "short"),
     ]
 
     def __init__(self, data: Any, *, user: User, contract: Contract, now: datetime, **options: Any) -> None:
         super().__init__(data, user=user, contract=contract, now=now, **options)
-        venues = Venue.objects.filter(memberships__organisation=user.organisation_id, memberships__is_active=True)
+        self.fields |= _guidance_fields()
+        self.order_fields(self.field_order)
         is_eligible = contract.is_own or not clients.shortfall(contract.client, self.today)
         routes = [Route.BOOK] * (not contract.is_own) + [Route.DESK] * (is_eligible or user.role != Role.CLIENT)
         choices = {
             "symbol": [("", "—"), *clients.tradable(user).values_list("symbol", "symbol")],
-            "venue": [("", _("The best one")), *venues.values_list("code", "code")],
+            "venue": [("", _("The best one")), *firm.venues(user).values_list("code", "code")],
             "route": [(route, route.label) for route in routes],
         }
         for name, offered in choices.items():
@@ -83,7 +108,10 @@ class InstructionForm(OriginForm, ticket.TicketForm):
         at_desk: dict[str, Any] = {
             name: data.get(name) or None for name in ("method", "ground") if data["route"] == Route.DESK
         }
+        takes = TAKES.get(at_desk.get("method") or "", ())
+        guidance = {name: value for name in takes if (value := data[f"guidance.{name}"]) is not None}
         return Terms(
+            guidance=guidance or None,
             **asked,
             **at_desk,
             **{name: data[name] for name in ("symbol", "route", "amount")},
@@ -108,6 +136,12 @@ class AmendForm(OriginForm, ticket.TermsForm):
             validity.choices = [
                 (n, ticket.VALIDITIES[n]) for n in ticket.validities(order.type) if n not in ("ioc", "fok")
             ]
+
+    def clean_qty(self) -> int:
+        """One that the exchange could not hold cannot be read back in words either."""
+        if (qty := self.cleaned_data["qty"]) > LARGEST_QTY:
+            raise forms.ValidationError(gettext(REFUSALS["qty_invalid"]))
+        return qty
 
     def changes(self) -> dict[str, Any]:
         edited = {"until" if name in ("validity", "time", "day") else name for name in self.changed_data}

@@ -1,4 +1,5 @@
 from apps.orders.models.clients import (
+    Agreement,
     Brokerage,
     Capacity,
     Classification,
@@ -15,6 +16,7 @@ from apps.orders.models.instructions import (
     Channel,
     Event,
     Ground,
+    Guidance,
     Happening,
     Instruction,
     Method,
@@ -23,11 +25,13 @@ from apps.orders.models.instructions import (
     Purpose,
     Route,
     Status,
+    Urgency,
 )
 from apps.orders.models.working import Execution, Leg, Slice, Strategy, StrategyState
 
 __all__ = [
     "LIVE",
+    "Agreement",
     "Brokerage",
     "Capacity",
     "Channel",
@@ -38,6 +42,7 @@ __all__ = [
     "Event",
     "Execution",
     "Ground",
+    "Guidance",
     "Happening",
     "Instruction",
     "Leg",
@@ -54,4 +59,5 @@ __all__ = [
     "Strategy",
     "StrategyState",
     "Udi",
+    "Urgency",
 ]

@@ -150,13 +150,25 @@ class Capacity(models.TextChoices):
 
 
 class Person(models.Model):
-    """Someone who may instruct. With a `user`, they can also sign in."""
+    """Someone who may instruct. With a `user`, they can also sign in. That or a `tax_id` links their contracts."""
 
     contract = link(Contract, "people")
     name = models.CharField(max_length=150)
+    tax_id = models.CharField(max_length=20, blank=True, default="", db_default="")
     capacity = models.CharField(max_length=10, choices=Capacity)
     user = link(User, "mandates", null=True)
     is_active = models.BooleanField(default=True)
 
     def __str__(self) -> str:
         return f"{self.name} ({self.get_capacity_display()})"
+
+
+class Agreement(models.Model):
+    """A signed paper of a contract, as a PDF. One that is withdrawn is kept, and no longer shown to the client."""
+
+    contract = link(Contract, "agreements")
+    title = models.CharField(max_length=150)
+    content = models.BinaryField()
+    by = link(User)
+    at = models.DateTimeField()
+    withdrawn_at = models.DateTimeField(null=True)

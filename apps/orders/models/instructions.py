@@ -1,5 +1,6 @@
 from decimal import Decimal
 from fractions import Fraction
+from typing import Any
 
 from django.db import models
 from django.db.models import Q
@@ -11,7 +12,7 @@ from apps.core.refusals import Problem, Refusal
 from apps.core.triggers import append_only
 from apps.custody.models import Security
 from apps.exchange.models import OrderType, Side, Venue
-from apps.orders.models.clients import Brokerage, ClientKind, Contract
+from apps.orders.models.clients import Brokerage, Classification, ClientKind, Contract
 from apps.participants.models import User
 
 
@@ -49,6 +50,12 @@ class Method(models.TextChoices):
     TAKE = "take", _("TAKE")
     ARRIVAL = "arrival", _("Arrival Price")
     ICEBERG = "iceberg", _("Iceberg")
+
+
+class Urgency(models.IntegerChoices):
+    PATIENT = 1, _("Patient")
+    NEUTRAL = 2, _("Neutral")
+    URGENT = 3, _("Urgent")
 
 
 class Purpose(models.TextChoices):
@@ -145,6 +152,17 @@ class Instruction(Asked):
         return refusal
 
     @property
+    def known_as(self) -> Classification | None:
+        """How the firm classed its security then."""
+        liquidity, _space, sic = self.classification.partition(" ")
+        return Classification(liquidity=liquidity, is_sic=bool(sic)) if liquidity else None
+
+    @property
+    def guided(self) -> dict[str, Any]:
+        """The terms that the client set for its way of working."""
+        return self.guidance.given if self.method and hasattr(self, "guidance") else {}
+
+    @property
     def root(self) -> "Instruction":
         return self.amends or self
 
@@ -152,6 +170,25 @@ class Instruction(Asked):
     def made(self) -> "Order | None":
         """The order that it made, or is about."""
         return getattr(self.root, "order", None)
+
+
+class Guidance(models.Model):
+    """What the client asked of its instruction's `method`. The hours are of each day, and `interval` is seconds."""
+
+    instruction = models.OneToOneField(Instruction, models.PROTECT, primary_key=True, related_name="guidance")
+    starts = models.TimeField(null=True)
+    ends = models.TimeField(null=True)
+    interval = models.PositiveSmallIntegerField(null=True)
+    rate_pct = models.DecimalField(max_digits=4, decimal_places=2, null=True)
+    urgency = models.PositiveSmallIntegerField(choices=Urgency, null=True)
+
+    class Meta:
+        triggers = append_only()
+
+    @property
+    def given(self) -> dict[str, Any]:
+        names = ("starts", "ends", "interval", "rate_pct", "urgency")
+        return {name: value for name in names if (value := getattr(self, name)) is not None}
 
 
 class Status(models.TextChoices):
@@ -223,6 +260,11 @@ class Order(Asked):
     def is_open(self) -> bool:
         """Whether it can still be worked, amended or cancelled."""
         return self.is_live and not self.ending
+
+    @property
+    def is_at_desk(self) -> bool:
+        """Whether a trader can work it. A global order is worked in the place of its parts."""
+        return self.is_open and self.route == Route.DESK and not self.group_id
 
     @property
     def left(self) -> int:

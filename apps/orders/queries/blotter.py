@@ -3,9 +3,11 @@
 from collections import defaultdict
 from dataclasses import dataclass
 from decimal import Decimal
+from typing import Any
 
 from django.db.models import QuerySet
 
+from apps.core import hot
 from apps.orders.models import LIVE, Brokerage, Order, Route
 from apps.orders.rules import priority
 from apps.orders.rules.priority import APART, Touch, Waiting
@@ -26,9 +28,18 @@ def as_waiting(order: Order) -> Waiting:
     return _read(*(getattr(order, name) for name in _FIELDS))
 
 
+def unstarted(brokerage_id: int) -> QuerySet[Order]:
+    """Those that wait at the desk, and so have a turn."""
+    return _at_desk(brokerage_id).filter(is_started=False, ending="")
+
+
+@hot.compiled
+def _queue(brokerage_id: int, security_id: int, side: str) -> QuerySet[Order, tuple[Any, ...]]:
+    return unstarted(brokerage_id).filter(security_id=security_id, side=side).values_list(*_FIELDS)
+
+
 def waiting(brokerage_id: int, security_id: int, side: str) -> list[Waiting]:
-    rows = _at_desk(brokerage_id).filter(security_id=security_id, side=side, is_started=False, ending="")
-    return [_read(*row) for row in rows.values_list(*_FIELDS)]
+    return [_read(*row) for row in _queue(brokerage_id, security_id, side)]
 
 
 def touch(market: Market, side: str) -> Touch:

@@ -1,10 +1,8 @@
 """The one way to a client or a contract: its people, its adviser, and the desk, back office and compliance."""
 
 from collections.abc import Callable
-from datetime import date, datetime, timedelta
-from decimal import Decimal
+from datetime import date, timedelta
 from functools import cache
-from typing import NamedTuple
 
 from django.db.models import Q, QuerySet, Sum
 from django.http import Http404, HttpRequest
@@ -12,13 +10,12 @@ from django.shortcuts import get_object_or_404
 from rest_framework.request import Request
 
 from apps.core import hot
-from apps.core.calendar import at, day_of
+from apps.core.calendar import at
 from apps.core.money import scaled
-from apps.core.queries import bank_calendar
-from apps.custody.models import Balance, Security
-from apps.custody.queries.power import power
+from apps.custody.models import Security
 from apps.exchange.models import Listing
-from apps.orders.models import Client, ClientKind, Contract, Order, Person, Udi
+from apps.orders.models import Agreement, Client, ClientKind, Contract, Order, Person, Udi
+from apps.orders.queries.positions import Position, positions  # noqa: F401 (released here)
 from apps.orders.rules import eligibility
 from apps.participants.access import viewer
 from apps.participants.models import BROKERAGE_STAFF, Role, User
@@ -62,6 +59,10 @@ def instructable(user: User) -> QuerySet[Contract]:
     return contracts(user) if user.role in GIVERS else Contract.objects.none()
 
 
+def to_instruct(user: User, contract_id: int) -> Contract:
+    return get_object_or_404(instructable(user), id=contract_id)
+
+
 @cache
 def _by_number(role: str) -> Callable[[int, int, str], list[Contract]]:
     return hot.compiled(lambda firm, user, number: _contracts(role, firm, user).filter(number=number))
@@ -86,6 +87,42 @@ def clients(user: User) -> QuerySet[Client]:
 
 def client(user: User, client_id: int) -> Client:
     return get_object_or_404(clients(user), id=client_id)
+
+
+def directory(user: User, text: str) -> QuerySet[Contract]:
+    return matching(contracts(user), text).select_related("client__adviser").order_by("client__name", "number")
+
+
+def without_contract(user: User) -> QuerySet[Client]:
+    return clients(user).filter(contracts=None) if user.role == Role.BACK_OFFICE else Client.objects.none()
+
+
+def first_contract(found: Client) -> Contract | None:
+    return found.contracts.order_by("id").first()
+
+
+def siblings(user: User, found: Contract) -> QuerySet[Contract]:
+    return contracts(user).filter(client=found.client).exclude(id=found.id).order_by("number")
+
+
+def people(user: User, found: Contract) -> QuerySet[Person]:
+    """Only the back office sees those who may no longer instruct."""
+    rows = found.people.order_by("id")
+    return rows if user.role == Role.BACK_OFFICE else rows.filter(is_active=True)
+
+
+def person(found: Contract, person_id: int) -> Person:
+    return get_object_or_404(found.people, id=person_id)
+
+
+def agreements(user: User, found: Contract) -> QuerySet[Agreement]:
+    """Only the back office and compliance see those that were withdrawn."""
+    rows = found.agreements.defer("content").order_by("id")
+    return rows if user.role in (Role.BACK_OFFICE, Role.COMPLIANCE) else rows.filter(withdrawn_at=None)
+
+
+def agreement(user: User, contract_id: int, agreement_id: int) -> Agreement:
+    return get_object_or_404(agreements(user, contract(user, contract_id)), id=agreement_id)
 
 
 def people_of(contract: Contract) -> QuerySet[User]:
@@ -114,38 +151,3 @@ def shortfall(client: Client, today: date) -> str:
 def tradable(user: User) -> QuerySet[Security]:
     venues = {"venue__memberships__organisation": user.organisation_id, "venue__memberships__is_active": True}
     return Security.objects.filter(id__in=Listing.objects.filter(is_delisted=False, **venues).values("security"))
-
-
-class Position(NamedTuple):
-    """`net` counts trades that are yet to settle, and `free` is what a new order may use."""
-
-    security: Security | None
-    settled: int
-    net: int
-    free: int
-    last: Decimal | None
-
-    @property
-    def worth(self) -> Decimal | None:
-        return round(self.net * self.last, 2) if self.last else None
-
-
-def positions(contract: Contract, now: datetime) -> list[Position]:
-    """Cash first."""
-    settles_on = bank_calendar().shift(day_of(now), 1)
-    rows = (
-        Balance.objects.filter(account_id=contract.account_id).select_related("security").order_by("security__symbol")
-    )
-    found = [row for row in rows if row.total or row.due_in or row.due_out]
-    books = Listing.objects.filter(security__in=[row.security_id for row in found], quote__isnull=False)
-    by_volume = sorted(books.values_list("security", "quote__data"), key=lambda row: row[1]["volume"])
-    last = {security_id: Decimal(quote["last"]) for security_id, quote in by_volume}
-
-    def one(row: Balance) -> Position:
-        free = power(contract.account_id, row.security_id, settles_on).to_use()
-        return Position(
-            row.security, row.total, row.total + row.due_in - row.due_out, free, last.get(row.security_id or 0)
-        )
-
-    cash = [one(row) for row in found if not row.security] or [Position(None, 0, 0, 0, None)]
-    return [*cash, *(one(row) for row in found if row.security)]

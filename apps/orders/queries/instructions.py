@@ -7,7 +7,7 @@ from django.http import Http404
 from django.shortcuts import get_object_or_404
 
 from apps.core.calendar import at, end_of
-from apps.orders.models import LIVE, Event, Instruction, Leg, Order
+from apps.orders.models import LIVE, Contract, Event, Instruction, Leg, Modality, Order, Route, Slice
 from apps.orders.queries import clients
 from apps.participants.models import User
 
@@ -28,6 +28,29 @@ def order(user: User, instruction_id: int) -> Order:
     if (found := instruction(user, instruction_id).made) is None:
         raise Http404
     return found
+
+
+def changeable(user: User, instruction_id: int) -> Order:
+    """A global or a package order is never amended or cancelled by an instruction."""
+    if (found := order(user, instruction_id)).modality != Modality.INDIVIDUAL:
+        raise Http404
+    return found
+
+
+def latest(user: User, contract: Contract) -> list[Instruction]:
+    """Up to 50 whose orders are live, and the last five of the rest."""
+    own = instructions(user).filter(contract=contract)
+    ended = own.filter(amends=None).exclude(order__status__in=LIVE).order_by("-id")
+    return [*own.filter(order__contract=contract, order__status__in=LIVE)[:50], *ended[:5]]
+
+
+def chain(found: Instruction) -> list[Instruction]:
+    """It, and every later one about its order."""
+    return [found, *found.changes.select_related("by").order_by("folio")]
+
+
+def open_slices(found: Order) -> QuerySet[Slice]:
+    return found.slices.filter(is_open=True).order_by("id") if found.route == Route.DESK else Slice.objects.none()
 
 
 def orders(user: User) -> QuerySet[Order]:

@@ -1,16 +1,27 @@
 """The desk's algorithms. Each looks at one moment and says what to send. Prices are whole ten-thousandths."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import datetime, timedelta
 from fractions import Fraction
 from math import ceil
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from apps.core.calendar import at, day_of
+from apps.core.money import has_places
+from apps.core.refusals import Refusal
+from apps.core.refusals import translatable as _
 
 BUCKET = timedelta(minutes=5)
 SCHEDULED = ("twap", "vwap", "arrival")
 BY_VOLUME = ("participation", "pov")
+_WINDOW = ("starts", "ends")
+# What a client may ask of each way of working. An iceberg's visible part is the order's own.
+TAKES = {
+    **dict.fromkeys(("hand", "inline", "take", "iceberg"), _WINDOW),
+    **dict.fromkeys(BY_VOLUME, (*_WINDOW, "rate_pct")),
+    **dict.fromkeys(SCHEDULED, (*_WINDOW, "interval")),
+    "arrival": (*_WINDOW, "interval", "urgency"),
+}
 
 
 class Plan(NamedTuple):
@@ -49,6 +60,16 @@ class Move(NamedTuple):
 
 
 WITHDRAW = Move(0, 0)
+
+
+def check(terms: Mapping[str, Any], prefix: str = "") -> None:
+    """Those of them that are given. `interval` is seconds, and `prefix` goes before the field that is refused."""
+    if not 1 <= terms.get("interval", 1) <= 3600:
+        raise Refusal("interval_invalid", _("Slices are from one second to one hour apart."), attr=f"{prefix}interval")
+    if "rate_pct" in terms and not ((rate := terms["rate_pct"]) and 0 < rate <= 50 and has_places(rate, 2)):
+        raise Refusal("rate_invalid", _("Give a share of the volume above 0 and up to 50%%."), attr=f"{prefix}rate_pct")
+    if terms.get("urgency", 1) not in (1, 2, 3):
+        raise Refusal("urgency_invalid", _("Urgency is 1, 2 or 3."), attr=f"{prefix}urgency")
 
 
 def _usual(curve: Sequence[int], midnight: datetime, moment: datetime) -> Fraction:

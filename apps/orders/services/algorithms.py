@@ -5,7 +5,7 @@ from decimal import Decimal
 
 from apps.core import idempotency
 from apps.core.calendar import day_of, end_of
-from apps.core.money import has_places, scaled, units
+from apps.core.money import scaled, units
 from apps.core.refusals import Conflict, Refusal
 from apps.core.refusals import translatable as _
 from apps.orders.models import Happening, Order, Slice, Strategy, StrategyState
@@ -25,14 +25,8 @@ def _check(firm: Firm, order: Order, plan: Strategy) -> None:
         raise Refusal(
             "window_invalid", _("It must end after it starts, the same day, and before the order expires."), attr="ends"
         )
-    if not timedelta(seconds=1) <= plan.interval <= timedelta(hours=1):
-        raise Refusal("interval_invalid", _("Slices are from one second to one hour apart."), attr="interval")
-    if plan.method in rules.BY_VOLUME and not (
-        plan.rate_pct and 0 < plan.rate_pct <= 50 and has_places(plan.rate_pct, 2)
-    ):
-        raise Refusal("rate_invalid", _("Give a share of the volume above 0 and up to 50%%."), attr="rate_pct")
-    if plan.urgency not in (1, 2, 3):
-        raise Refusal("urgency_invalid", _("Urgency is 1, 2 or 3."), attr="urgency")
+    rate = {"rate_pct": plan.rate_pct} if plan.method in rules.BY_VOLUME else {}
+    rules.check({"interval": plan.interval.total_seconds(), "urgency": plan.urgency, **rate})
     if plan.method == "iceberg":
         if not (plan.peak and order.own_limit):
             raise Refusal("peak_invalid", _("An iceberg needs a visible part, and an order with a limit."), attr="peak")
@@ -80,7 +74,7 @@ def start(
             interval=timedelta(seconds=interval),
             rate_pct=rate_pct if method in rules.BY_VOLUME else None,
             urgency=urgency,
-            peak=peak if method == "iceberg" else None,
+            peak=desk.visible_part(order, peak) if method == "iceberg" else None,
             curve=queries.volume_curve(order.security_id, firm.today) if method == "vwap" else [],
             seen=queries.last_numbers(market),
         )
@@ -167,7 +161,8 @@ def _step(firm: Firm, order: Order, plan: Strategy) -> bool:
     if move == rules.WITHDRAW:
         slices.withdraw(firm, order)
         return True
-    limit = desk.limit_terms(scaled(move.price, 4), tif="day" if move.rests else "ioc", peak=plan.peak)
+    peak = (plan.peak or order.peak) if move.rests else None
+    limit = desk.limit_terms(scaled(move.price, 4), tif="day" if move.rests else "ioc", peak=peak)
     try:
         return bool(slices.start(firm, order, slices.draft(firm, order, by_id=plan.by_id, qty=move.qty, **limit)))
     except Refusal as refusal:

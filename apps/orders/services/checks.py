@@ -1,7 +1,9 @@
 """The handbook's checks on an instruction, in the order in which they are made."""
 
+from collections.abc import Mapping
 from datetime import datetime, timedelta
 from decimal import ROUND_UP, Decimal
+from typing import Any
 
 from apps.core.calendar import day_of, end_of
 from apps.core.money import rate_text
@@ -13,7 +15,7 @@ from apps.exchange.limits import check_filters
 from apps.exchange.queries import market as exchange
 from apps.orders.models import Channel, Contract, Instruction, Modality, Order, Route
 from apps.orders.queries import clients
-from apps.orders.rules import costs, priority
+from apps.orders.rules import algorithms, costs, priority
 from apps.orders.services import exposure, slices
 from apps.orders.services.firm import Firm
 from apps.participants.models import Role, User
@@ -29,6 +31,10 @@ class Unknown(Refusal):
 def unknown_account() -> Unknown:
     """The same for one that is another's, so that numbers cannot be tried out."""
     return Unknown("unknown_account", _("There is no such contract, or you may not instruct on it."), attr="account")
+
+
+def restricted() -> Conflict:
+    return Conflict("restricted", _("The firm may not invest in this security."), attr="symbol")
 
 
 def authority(by: User, contract: Contract, instruction: Instruction, person_id: int | None) -> str:
@@ -72,6 +78,15 @@ def route(firm: Firm, by: User, contract: Contract, asked: Instruction) -> None:
     elif not (contract.is_own or asked.ground) and (why := clients.shortfall(contract.client, firm.today)):
         message = _("The client is not eligible to instruct the desk. %(why)s")
         raise Conflict("not_eligible", message, attr="route", why=Problem("", why))
+
+
+def guidance(asked: Instruction, given: Mapping[str, Any]) -> None:
+    takes = algorithms.TAKES.get(asked.method, ())
+    if extra := [name for name in given if name not in takes]:
+        raise Refusal("not_for_method", _("The chosen way of working does not take this."), attr=f"guidance.{extra[0]}")
+    algorithms.check(given, "guidance.")
+    if "starts" in given and "ends" in given and given["ends"] <= given["starts"]:
+        raise Refusal("window_invalid", _("It must end after it starts."), attr="guidance.ends")
 
 
 def _books(firm: Firm, order: Order) -> list[Book]:
@@ -130,7 +145,7 @@ def _kind_of_share(firm: Firm, order: Order) -> None:
             "illiquid", _("A dynamic short sale is only for shares of high or medium liquidity."), attr="type"
         )
     if known.is_restricted and order.sign > 0 and order.rank == priority.OWN and order.modality == Modality.INDIVIDUAL:
-        raise Conflict("restricted", _("The firm may not invest in this security."), attr="symbol")
+        raise restricted()
 
 
 def terms(firm: Firm, order: Order, *, is_repriced: bool = True) -> None:

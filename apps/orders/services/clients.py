@@ -1,31 +1,29 @@
-"""What the back office keeps: the firm's settings, its clients, their contracts and who may instruct."""
+"""What the back office keeps: the firm's clients, their contracts and who may instruct."""
 
 import re
-from datetime import date
-from decimal import Decimal
 from typing import Any
 
 from django.db import transaction
 
 from apps.core import audit
 from apps.core.calendar import end_of
-from apps.core.money import has_places
 from apps.core.refusals import Conflict, Refusal
 from apps.core.refusals import translatable as _
-from apps.custody.models import Account, AccountKind, Security
-from apps.orders.models import LIVE, Classification, Client, ClientKind, Contract, Person
+from apps.custody.models import Account, AccountKind
+from apps.orders.models import LIVE, Client, ClientKind, Contract, Person
+from apps.orders.rules.ranges import require_range
 from apps.orders.services.firm import Firm, locked
+from apps.orders.services.settings import KEEPERS, add_udi, classify, save_settings  # noqa: F401 (released here)
 from apps.participants.access import require
 from apps.participants.models import Role, User
 
-KEEPERS = (Role.BACK_OFFICE, Role.COMPLIANCE)
 DECLARED = ("investments", "income_last_year", "income_year_before", "traded_before")
 
 
-def _require_range(value: Decimal, low: int, high: int, places: int, attr: str) -> None:
-    if not (low <= value <= high and has_places(value, places)):
-        message = _("Give a number from %(low)s to %(high)s, with at most %(places)s decimals.")
-        raise Refusal("out_of_range", message, attr=attr, low=low, high=f"{high:,}", places=places)
+def _tax_id(text: str) -> str:
+    if len(code := text.strip().upper()) > 20:
+        raise Refusal("not_a_code", _("Write a code of up to 20 characters."), attr="tax_id")
+    return code
 
 
 def _fill(row: Any, terms: dict[str, Any]) -> None:
@@ -33,43 +31,13 @@ def _fill(row: Any, terms: dict[str, Any]) -> None:
         setattr(row, name, value)
 
 
-@transaction.atomic
-def save_settings(*, by: User, **terms: Any) -> None:
-    require(by.role in KEEPERS and by.organisation.is_brokerage)
-    for name in (name for name in terms if name.endswith("_pct")):
-        _require_range(terms[name], -50 if "protection" in name else 0, 50, 4, name)
-    with locked(by.organisation_id) as firm:
-        _fill(firm.brokerage, terms)
-        firm.brokerage.save(update_fields=list(terms))
-    audit.record(by, audit.Action.BROKERAGE_SAVED, by.organisation, **terms)
-
-
-@transaction.atomic
-def add_udi(*, by: User, day: date, value: Decimal) -> None:
-    require(by.role in KEEPERS and by.organisation.is_brokerage)
-    _require_range(value, 1, 1000, 6, "value")
-    with locked(by.organisation_id) as firm:
-        firm.brokerage.udis.create(day=day, value=value)
-    audit.record(by, audit.Action.BROKERAGE_SAVED, by.organisation, day=day, udi=value)
-
-
-@transaction.atomic
-def classify(*, by: User, security: Security, **terms: Any) -> Classification:
-    require(by.role in KEEPERS and by.organisation.is_brokerage)
-    audit.record(by, audit.Action.BROKERAGE_SAVED, by.organisation, security=security, **terms)
-    with locked(by.organisation_id) as firm:
-        return firm.brokerage.classifications.update_or_create(security=security, defaults=terms)[0]
-
-
 def write_client(firm: Firm, client: Client, terms: dict[str, Any]) -> Client:
     if ClientKind.OWN in (client.kind, terms.get("kind")):
         raise Refusal("own_account", _("The firm's own account is not a client's."), attr="kind")
     _fill(client, terms)
-    client.brokerage_id, client.tax_id = firm.id, client.tax_id.strip().upper()
+    client.brokerage_id, client.tax_id = firm.id, _tax_id(client.tax_id)
     for name in DECLARED:
-        _require_range(getattr(client, name), 0, 10**15, 2, name)
-    if len(client.tax_id) > 20:
-        raise Refusal("not_a_code", _("Write a code of up to 20 characters."), attr="tax_id")
+        require_range(getattr(client, name), 0, 10**15, 2, name)
     if (
         client.tax_id
         and Client.objects.filter(brokerage_id=firm.id, tax_id=client.tax_id).exclude(id=client.id).exists()
@@ -98,7 +66,7 @@ def write_contract(firm: Firm, contract: Contract, terms: dict[str, Any]) -> Con
         raise Refusal("own_account", _("The firm's own account is not a client's."))
     _fill(contract, terms)
     contract.starts_on = contract.starts_on or firm.today
-    _require_range(contract.commission_pct, 0, 5, 4, "commission_pct")
+    require_range(contract.commission_pct, 0, 5, 4, "commission_pct")
     if contract.ends_on and contract.ends_on < contract.starts_on:
         raise Refusal("dates_invalid", _("A contract cannot end before it starts."), attr="ends_on")
     if contract.id is None:
@@ -138,6 +106,7 @@ def save_contract(*, by: User, client: Client, contract: Contract | None = None,
 def save_person(*, by: User, contract: Contract, person: Person | None = None, **terms: Any) -> Person:
     require(by.role == Role.BACK_OFFICE and contract.brokerage_id == by.organisation_id and not contract.is_own)
     _fill(person := person or Person(contract=contract), terms)
+    person.tax_id = _tax_id(person.tax_id)
     if person.user and (person.user.role, person.user.organisation_id) != (Role.CLIENT, by.organisation_id):
         raise Refusal("not_a_client", _("Choose one of the firm's client users."), attr="user")
     with locked(by.organisation_id):

@@ -9,8 +9,9 @@ from apps.core.refusals import Conflict, Refusal
 from apps.core.refusals import translatable as _
 from apps.orders.models import Order, Route, Strategy, StrategyState
 from apps.orders.queries import blotter
+from apps.orders.queries.firm import classification
 from apps.orders.rules import priority
-from apps.orders.services import exposure, progress, slices
+from apps.orders.services import checks, exposure, progress, slices
 from apps.orders.services.firm import Firm, locked
 from apps.participants.access import require
 from apps.participants.models import Role, User
@@ -27,7 +28,7 @@ def _out_of_turn(first: priority.Waiting) -> Conflict:
 
 
 def require_turn(firm: Firm, order: Order) -> None:
-    if not order.is_open or order.route != Route.DESK or order.group_id:
+    if not order.is_at_desk:
         raise Conflict("not_at_desk", _("The order is not waiting at the desk."))
     if not (market := firm.market(order.security_id)):
         raise Conflict("delisted", _("The instrument is no longer listed."))
@@ -39,12 +40,33 @@ def require_turn(firm: Firm, order: Order) -> None:
 
 def check_own_order(member_id: int, security_id: int, side: str) -> None:
     """An order keyed straight at the exchange is the firm's own, and arrives last."""
+    if side == "buy" and classification(member_id, security_id).is_restricted:
+        raise checks.restricted()
     if clients := [
         one for one in blotter.waiting(member_id, security_id, side) if one.rank != priority.OWN and not one.book
     ]:
         touch = (market := Markets(member_id).of(security_id)) and blotter.touch(market, side)
         if touch and (near := [one for one in clients if not touch.is_away(one)]):
             raise _out_of_turn(min(near, key=lambda one: one.turn))
+
+
+def _shows_too_much(peak: int) -> Refusal:
+    message = _("The client allows at most %(peak)s titles to be shown, in all of its slices together.")
+    return Refusal("peak_invalid", message, attr="peak", peak=f"{peak:,}")
+
+
+def visible_part(order: Order, peak: int | None) -> int | None:
+    """The desk may show less of an order than its client allows, and never more."""
+    if peak and order.peak and peak > order.peak:
+        raise _shows_too_much(order.peak)
+    return peak or order.peak
+
+
+def _require_still_hidden(order: Order, shown: int) -> None:
+    """Slices that rest side by side show all their visible parts."""
+    resting = order.slices.filter(is_open=True, tif="day") if order.peak else ()
+    if order.peak and shown + sum(min(one.peak or one.left, one.left) for one in resting) > order.peak:
+        raise _shows_too_much(order.peak)
 
 
 def limit_terms(price: Decimal, *, tif: str, peak: int | None = None) -> dict[str, Any]:
@@ -74,7 +96,9 @@ def work(
             message = _("%(unsent)s titles are left to send, and an immediate order goes whole.")
             raise Refusal("qty_invalid", message, attr="qty", unsent=f"{order.unsent:,}")
         tif = "ioc" if is_immediate and order.tif == "day" else order.tif
-        changes: dict[str, Any] = {"tif": tif, "peak": peak or order.peak}
+        changes: dict[str, Any] = {"tif": tif, "peak": visible_part(order, peak)}
+        if tif == "day":
+            _require_still_hidden(order, min(changes["peak"] or qty, qty))
         if price is not None:
             if order.type in priority.APART:
                 raise Refusal("not_for_type", _("This type of order goes on its own terms."), attr="price")

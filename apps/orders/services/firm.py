@@ -19,6 +19,7 @@ from apps.notifications import live
 from apps.orders import topics
 from apps.orders.models import Brokerage, Classification, Client, ClientKind, Contract, Event, Happening, Order, Status
 from apps.orders.queries import unsettled
+from apps.orders.queries.firm import classification
 from apps.participants.models import Organisation, User
 from apps.routing.queries.markets import Market, Markets
 
@@ -31,11 +32,6 @@ SILENCE = timedelta(seconds=2)
 def _brokerage(organisation_id: int) -> QuerySet[Any]:
     held = Order.objects.filter(brokerage=OuterRef("pk"), status=Status.HELD)
     return Brokerage.objects.filter(pk=organisation_id).annotate(now=clock.Now(), has_held=Exists(held))
-
-
-@hot.compiled
-def _classified(brokerage_id: int, security_id: int) -> QuerySet[Classification]:
-    return Classification.objects.filter(brokerage_id=brokerage_id, security_id=security_id)
 
 
 @hot.compiled
@@ -105,7 +101,7 @@ class Firm:
 
     def classification(self, security_id: int) -> Classification:
         if security_id not in self._classes:
-            self._classes[security_id] = (_classified(self.id, security_id) or [Classification()])[0]
+            self._classes[security_id] = classification(self.id, security_id)
         return self._classes[security_id]
 
     def power(self, contract: Contract, security_id: int | None) -> Power:
@@ -149,7 +145,7 @@ class Firm:
 
 
 def open_brokerage(organisation_id: int) -> Brokerage:
-    """Made on first use, with a contract for the firm's own account."""
+    """Made on first use or by a sweep, with a contract for the firm's own account."""
     if found := Brokerage.objects.filter(pk=organisation_id).first():
         return found
     with transaction.atomic():

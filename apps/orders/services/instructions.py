@@ -1,7 +1,7 @@
 """Takes instructions. Each gets a folio, even one that is refused, and each function returns its id."""
 
 import copy
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
 from decimal import Decimal
 from typing import Any
@@ -14,6 +14,7 @@ from apps.core.refusals import translatable as _
 from apps.custody.models import Security
 from apps.exchange.services import inbox
 from apps.orders.models import (
+    Guidance,
     Happening,
     Instruction,
     Modality,
@@ -48,7 +49,10 @@ from apps.participants.models import User
 
 @dataclass(frozen=True, kw_only=True)
 class Terms:
-    """Give `qty` or `amount`. `venue` is a code, and `ground` an adviser's exception for the desk."""
+    """Give `qty` or `amount`. `venue` is a code, and `ground` an adviser's exception for the desk.
+
+    `guidance` holds the terms that the client set for the `method`, as `rules.algorithms.TAKES` names them.
+    """
 
     symbol: str
     side: str
@@ -67,6 +71,8 @@ class Terms:
     venue: str | None = None
     method: str | None = None
     ground: str | None = None
+    # Out of the repr, so that a request without it keeps the fingerprint that its key was stored with.
+    guidance: dict[str, Any] | None = field(default=None, repr=False)
 
 
 @hot.compiled
@@ -92,6 +98,8 @@ def _checked(firm: Firm, by: User, instruction: Instruction, terms: Terms, origi
     if (terms.qty is None) == (terms.amount is None):
         raise Refusal("size_required", _("Give either a number of titles or an amount."), attr="qty")
     checks.route(firm, by, contract, instruction)
+    if terms.guidance:
+        checks.guidance(instruction, terms.guidance)
     checks.terms(firm, order := order_of(firm, instruction))
     exposure.require_no_opposite(order)
     exposure.require_cover(firm, order)
@@ -99,7 +107,7 @@ def _checked(firm: Firm, by: User, instruction: Instruction, terms: Terms, origi
 
 
 def _new(by: User, account: str, terms: Terms, origin: Origin) -> Instruction:
-    given = {name: value for name, value in vars(terms).items() if name != "venue"}
+    given = {name: value for name, value in vars(terms).items() if name not in ("venue", "guidance")}
     given |= {name: given[name] or "" for name in ("mode", "method", "ground")}
     given |= {"qty": terms.qty or 0, "short": terms.short or terms.type == "dynamic_short"}
     given["symbol"] = " ".join(terms.symbol.upper().split())[:20]
@@ -136,9 +144,12 @@ def give(*, by: User, account: str, terms: Terms, origin: Origin, key: str) -> i
         if order.route == Route.BOOK:
             progress.release(firm, order.security_id)
         progress.advance(firm, [accept(firm, instruction, order)])
+        if terms.guidance:
+            hot.add(hot.new(Guidance, instruction=instruction, **terms.guidance))
         return instruction
 
-    return recorded(by, key, ("instruction", account, terms, origin), take, asked.security_id)
+    guidance = sorted(terms.guidance.items()) if terms.guidance else ()
+    return recorded(by, key, ("instruction", account, terms, origin, *guidance), take, asked.security_id)
 
 
 def _about(firm: Firm, by: User, order: Order, origin: Origin, purpose: str, changes: dict[str, Any]) -> Instruction:

@@ -15,6 +15,7 @@ from apps.core.together import Together
 from apps.custody.models import Security
 from apps.exchange.engine.admission import LARGEST_QTY
 from apps.exchange.engine.reasons import REFUSALS
+from apps.exchange.engine.units import HIGHEST, PESO
 from apps.orders.models import (
     Channel,
     ClientKind,
@@ -34,6 +35,8 @@ from apps.participants.models import User
 GIVERS = clients.GIVERS
 AMENDABLE = ("qty", "price", "limit", "until", "peak", "min_qty")
 ASKED = ("side", "route", "type", "amount", "mode", "tif", "short", "method", "venue_id", *AMENDABLE)
+# Each with its decimals and its largest value.
+_FIGURES = (("price", 4, HIGHEST // PESO), ("limit", 4, HIGHEST // PESO), ("amount", 2, 10**15))
 _NUMBERED = ("orders_instruction", "orders_slice", "routing_decision", "exchange_inbox")
 _PREFERRED = (ClientKind.DIRECT, ClientKind.INSTITUTIONAL, ClientKind.FOREIGN, ClientKind.FUND_MANAGER)
 
@@ -50,7 +53,7 @@ class Origin:
 def storable(instruction: Instruction) -> Refusal | None:
     """A figure that no column can hold is left out of the record, and named in its refusal."""
     found = None
-    for name, places, most in (("price", 4, 10**9), ("limit", 4, 10**9), ("amount", 2, 10**15)):
+    for name, places, most in _FIGURES:
         if (figure := getattr(instruction, name)) is not None and not (
             0 < figure <= most and has_places(figure, places)
         ):

@@ -1,7 +1,10 @@
+from datetime import date
+
 from django import template
 from django.utils.translation import gettext
 
 from apps.core.refusals import Refusal
+from apps.orders.models import Contract
 from apps.routing.models import Skip
 
 register = template.Library()
@@ -15,3 +18,8 @@ def explained(refusal: Refusal) -> str:
 @register.filter
 def skipped(code: str) -> str:
     return str(Skip(code).label)
+
+
+@register.filter
+def in_force(contract: Contract, day: date) -> bool:
+    return contract.is_valid_on(day)

@@ -1,11 +1,9 @@
 """Clients and their contracts. A client's portal is its contract's page."""
 
-from decimal import Decimal
-
 from django.contrib import messages
 from django.forms.models import model_to_dict
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404, redirect, render
+from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
@@ -16,12 +14,11 @@ from apps.core.calendar import day_of
 from apps.core.forms import SheetForm, offering, posted
 from apps.core.pages import page_of
 from apps.orders.forms import clients as forms
-from apps.orders.models import LIVE
 from apps.orders.queries import clients as queries
-from apps.orders.queries import instructions
+from apps.orders.queries import instructions, positions
 from apps.orders.queries.clients import insider
+from apps.orders.rules.eligibility import BY_KIND
 from apps.orders.services import clients, importing
-from apps.orders.services.firm import open_brokerage
 from apps.participants.models import Role
 from apps.participants.queries.directory import staff
 
@@ -32,21 +29,15 @@ def portal(request: HttpRequest) -> HttpResponse:
 
 
 def index(request: HttpRequest) -> HttpResponse:
-    user, text = insider(request), request.GET.get("q", "")
-    open_brokerage(user.organisation_id)
-    rows = (
-        queries.matching(queries.contracts(user), text)
-        .select_related("client__adviser")
-        .order_by("client__name", "number")
-    )
+    user, text, now = insider(request), request.GET.get("q", ""), clock.now()
     context = {
-        "now": clock.now(),
-        "today": clock.today(),
-        "page": page_of(request, rows),
+        "now": now,
+        "today": day_of(now),
+        "page": page_of(request, queries.directory(user, text)),
         "text": text,
-        "offers": packages.offers(user).filter(state="offered")[:20],
+        "offers": packages.unanswered(user, now),
         "to_direct": groups.to_direct(user),
-        "bare": queries.clients(user).filter(contracts=None)[:20] if user.role == Role.BACK_OFFICE else (),
+        "bare": queries.without_contract(user)[:20],
     }
     return render(request, "orders/contracts.html", context)
 
@@ -54,22 +45,24 @@ def index(request: HttpRequest) -> HttpResponse:
 def detail(request: HttpRequest, contract_id: int) -> HttpResponse:
     user, now = insider(request), clock.now()
     contract, today = queries.contract(user, contract_id), day_of(now)
-    own, positions = instructions.instructions(user).filter(contract=contract), queries.positions(contract, now)
-    working = own.filter(order__contract=contract, order__status__in=LIVE)
+    held = positions.positions(contract, now)
     context = {
         "now": now,
         "contract": contract,
         "is_valid": contract.is_valid_on(today),
         "shortfall": "" if contract.is_own else queries.shortfall(contract.client, today),
-        "positions": positions,
-        "worth": sum(one.worth or 0 for one in positions[1:]) + Decimal(0),
-        "rows": [*working[:50], *own.filter(amends=None).exclude(order__status__in=LIVE).order_by("-id")[:5]],
-        "fills": fills.fills(user).filter(contract=contract).order_by("-day", "-id")[:10],
+        "may_declare": contract.client.kind not in BY_KIND,
+        "positions": held,
+        "has_borrowed": any(one.borrowed for one in held),
+        "worth": positions.worth(held),
+        "rows": instructions.latest(user, contract),
+        "fills": fills.latest(user, contract)[:10],
         "days": page_of(request, fills.confirmed_days(contract, today), 12),
         "months": list(fills.months(contract, today)),
-        "people": contract.people.select_related("user").order_by("id"),
-        "others": queries.contracts(user).filter(client=contract.client).exclude(id=contract.id)[:20],
-        "offers": packages.offers(user).filter(contract=contract, state="offered"),
+        "people": queries.people(user, contract),
+        "agreements": queries.agreements(user, contract),
+        "others": queries.siblings(user, contract)[:20],
+        "offers": packages.unanswered(user, now, contract),
         "to_direct": groups.to_direct(user) if user.role == Role.CLIENT else (),
     }
     return render(request, "orders/contract.html", context)
@@ -83,7 +76,7 @@ def edit_client(request: HttpRequest, client_id: int | None = None) -> HttpRespo
 
     def save(data: Data) -> HttpResponse:
         saved = clients.save_client(by=user, client=client, **data)
-        first = saved.contracts.order_by("id").first()
+        first = queries.first_contract(saved)
         return redirect("contract", first.id) if first else redirect("new-contract", saved.id)
 
     return act(
@@ -109,12 +102,13 @@ def edit_contract(request: HttpRequest, client_id: int = 0, contract_id: int = 0
         return redirect("contract", clients.save_contract(by=user, client=client, contract=contract, **data).id)
 
     title = _("Contract") if contract else _("New contract")
-    return act(request, form, save, title=title, intro=client.name, submit=_("Save"), back=reverse("contracts"))
+    back = reverse("contract", args=[contract.id]) if contract else reverse("contracts")
+    return act(request, form, save, title=title, intro=client.name, submit=_("Save"), back=back)
 
 
 def edit_person(request: HttpRequest, contract_id: int, person_id: int = 0) -> HttpResponse:
     contract = queries.contract(user := insider(request, Role.BACK_OFFICE), contract_id)
-    person = get_object_or_404(contract.people, id=person_id) if person_id else None
+    person = queries.person(contract, person_id) if person_id else None
     form = forms.PersonForm(posted(request), initial=model_to_dict(person) if person else None)
     offering(form, "user", staff(user.organisation_id, Role.CLIENT).order_by("name"))
     return act(

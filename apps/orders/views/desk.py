@@ -8,7 +8,6 @@ from django.views.decorators.http import require_POST
 
 from apps.core import clock, downloads
 from apps.core.acting import Data, act, press
-from apps.core.calendar import MEXICO_CITY
 from apps.core.forms import posted
 from apps.core.pages import page_of
 from apps.core.templatetags.figures import rate, whole
@@ -16,19 +15,19 @@ from apps.custody.forms import PeriodForm
 from apps.orders import documents, wording
 from apps.orders.forms import desk as forms
 from apps.orders.models import Order, StrategyState
-from apps.orders.queries import blotter, execution
+from apps.orders.queries import blotter, execution, firm
 from apps.orders.queries import instructions as queries
 from apps.orders.queries.clients import FIRM_WIDE, insider
 from apps.orders.services import algorithms, desk
-from apps.orders.services.firm import open_brokerage
 from apps.participants.models import Role, User
 from apps.routing.queries.markets import Markets
 
 
 def index(request: HttpRequest) -> HttpResponse:
-    brokerage = open_brokerage(insider(request, *FIRM_WIDE).organisation_id)
+    brokerage = firm.brokerage(user := insider(request, *FIRM_WIDE))
     page = page_of(request, blotter.lines(brokerage), 100)
     context = {"now": clock.now(), "brokerage": brokerage, "page": page, "lines": blotter.with_orders(list(page))}
+    context["own"] = firm.own_contract(user)
     return render(request, "orders/blotter.html", context)
 
 
@@ -41,9 +40,13 @@ def _own(request: HttpRequest, instruction_id: int) -> tuple[User, Order, Data]:
         "bid": rate(market.bid),
         "ask": rate(market.ask),
     }
+    intro = _("%(unsent)s left to send. Limit %(limit)s. The market is %(bid)s bid and %(ask)s asked.") % figures
+    asked = [(_("Way of working"), order.get_method_display()), (_("Visible part"), order.peak and whole(order.peak))]
+    if asked := [*(one for one in asked if one[1]), *wording.guidance(order.instruction.guided)]:
+        intro += " " + _("The client's terms are these. %(terms)s.") % {"terms": wording.in_a_line(asked)}
     page = {
-        "title": f"{_('Folio')} {order.instruction.folio} · {wording.summary(order.instruction)}",
-        "intro": _("%(unsent)s left to send. Limit %(limit)s. The market is %(bid)s bid and %(ask)s asked.") % figures,
+        "title": f"{_('Folio')} {order.instruction.folio} · {wording.standing(order)}",
+        "intro": intro,
         "back": reverse("instruction", args=[order.pk]),
     }
     return user, order, page | {"venues": [book.venue.code for book in market]}
@@ -60,14 +63,7 @@ def work(request: HttpRequest, instruction_id: int) -> HttpResponse:
 
 def algorithm(request: HttpRequest, instruction_id: int) -> HttpResponse:
     (user, order, page), now = _own(request, instruction_id), clock.now()
-    initial: Data = {"method": order.method, "peak": order.peak}
-    if plan := getattr(order, "strategy", None):
-        initial = {name: getattr(plan, name) for name in ("method", "rate_pct", "urgency", "peak")}
-        initial |= {
-            "interval": plan.interval.seconds,
-            "ends": plan.ends.astimezone(MEXICO_CITY).time() if plan.ends > now else None,
-        }
-    form = forms.AlgorithmForm(posted(request), initial=initial)
+    form = forms.AlgorithmForm(posted(request), initial=forms.AlgorithmForm.suggested(order, now))
 
     def start(_data: Data) -> int:
         return algorithms.start(by=user, order=order, **form.terms(now))
