@@ -25,7 +25,7 @@ from apps.exchange.queries import orders
 from tests.access.auction import PRIMARY, an_auction
 from tests.access.brokerage import BROKERAGE, a_brokerage
 from tests.access.exchange import SECONDARY, an_exchange
-from tests.access.walk import addresses, routes
+from tests.access.walk import addresses, not_typeset, routes
 from tests.market import key
 
 EXAMPLES = int(os.environ.get("CEBUR_FUZZ_EXAMPLES", 4))
@@ -54,7 +54,7 @@ def ask(api, case, url, body):
     """Returns what is wrong with the answer, if anything. The request is rolled back."""
     data = json.dumps(body, default=repr) if isinstance(body, dict | list | str | int | float | None) else ""
     prepared = requests.Request(case.method, f"http://testserver{url}", params=case.query or None).prepare()
-    with transaction.atomic():
+    with transaction.atomic(), not_typeset():
         answer = api.generic(
             case.method, prepared.path_url, data, "application/json", headers={"Idempotency-Key": key()}
         )

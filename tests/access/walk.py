@@ -4,7 +4,11 @@ import copy
 import io
 import re
 from collections import defaultdict
+from contextlib import contextmanager, nullcontext
+from types import SimpleNamespace
 
+import pytest
+import weasyprint
 from django.db import transaction
 from django.urls import URLResolver, get_resolver, resolve, reverse
 from openpyxl import load_workbook
@@ -49,8 +53,20 @@ def methods(entry, url):
     return ["get"] if "file" in entry else ["get", "post"]
 
 
+@contextmanager
+def not_typeset():
+    """WeasyPrint takes a hundred times as long as a page. Here a PDF is answered with the HTML that it would set."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(weasyprint, "CSS", lambda string: None)
+        patch.setattr(weasyprint, "HTML", lambda string, **_: SimpleNamespace(write_pdf=lambda **_: string.encode()))
+        yield
+
+
 def walk(market, audiences, values, secrets, users=None):
-    """Who got through each route, and who was shown a secret. Every request is rolled back."""
+    """Who got through each route, and who was shown a secret. Every request is rolled back.
+
+    A PDF is typeset only for the first person who gets it.
+    """
     reached, told = defaultdict(set), defaultdict(set)
     for who in [*(users or market.users), "anonymous"]:
         user = market.users.get(who)
@@ -59,7 +75,7 @@ def walk(market, audiences, values, secrets, users=None):
         for entry, url in addresses(audiences, values):
             client = api if entry.startswith("api:") else page
             for method in methods(entry, url):
-                with transaction.atomic():
+                with transaction.atomic(), not_typeset() if reached[entry] else nullcontext():
                     answer = getattr(client, method)(
                         url, **{"content_type": "application/json"} if client is api else {}
                     )
