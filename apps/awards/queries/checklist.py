@@ -139,7 +139,8 @@ def _after(auction: Auction, now: datetime, events: dict[tuple[str, str], dateti
     if auction.is_rehearsal:
         return
     done_at = events.get((Happening.RESULT_NOTICE, ""))
-    due_at = end_of(schedule.closing_date)
+    # After a close late at night, the decision itself may come on the next day.
+    due_at = max(end_of(schedule.closing_date), schedule.lapses_at)
     yield Duty("result_notice", Role.ISSUER, issuer, due_at, done_at, now, is_decided, timedelta(hours=7))
     if auction.state != State.VOID:
         done_at = events.get((Happening.PLACEMENT_NOTICE, ""))

@@ -13,6 +13,7 @@ from apps.awards.files import file_for
 from apps.awards.queries import checklist, results
 from apps.awards.services import duties
 from apps.bids.queries import bids
+from apps.convocatorias import wording as terms
 from apps.convocatorias.queries import auctions
 from apps.convocatorias.views import frame
 from apps.core.downloads import respond
@@ -45,6 +46,7 @@ def result(request: HttpRequest, auction_id: int) -> HttpResponse:
         result=found,
         headline=wording.headline(found),
         details=wording.details(found),
+        dates=terms.dates(auction),
         position=results.position(user, auction),
         duties=[duty for duty in checklist.checklist(user, auction) if duty.is_owed_by(user)],
         **sealed,
