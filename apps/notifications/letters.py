@@ -59,7 +59,10 @@ def letter_of(notice: Notice) -> Letter:
 @kind("access", _("Your access to cebur"))
 def access(user: User, params: Params) -> Letter:
     return Letter(
-        [gettext("Open the link to choose your password. It works once, for three days.")],
+        [
+            gettext("Open the link to choose your password. It works once, for three days."),
+            gettext("If you were not expecting this message, pass the link to nobody and tell the operator."),
+        ],
         [(gettext("User name"), user.username), (gettext("Organisation"), user.organisation.name)],
         f"{reverse('open-link')}#{user.id}.{default_token_generator.make_token(user)}",
     )

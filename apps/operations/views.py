@@ -1,6 +1,7 @@
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 
+from apps.convocatorias.queries import desk
 from apps.core import clock
 from apps.operations import queries
 from apps.participants.access import caller
@@ -9,4 +10,5 @@ from apps.participants.access import caller
 def status(request: HttpRequest) -> HttpResponse:
     readings = queries.readings(caller(request))
     context = {"readings": readings, "is_ok": all(one.is_ok for one in readings), "now": clock.now()}
-    return render(request, "operations/status.html", context | {"unset": queries.unset(caller(request))})
+    context |= {"unset": queries.unset(caller(request)), "desk_contact": desk.contact()}
+    return render(request, "operations/status.html", context)

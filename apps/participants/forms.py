@@ -24,6 +24,8 @@ SCOPE_LABELS = {
     "account:write": _("Manage users and access"),
     "status:read": _("Read the system's status"),
 }
+# No organisation is given the client's role, which comes with a back office.
+_HELD_ROLES = [one for one in Role.choices if one[0] != Role.CLIENT]
 
 
 def _new_password(label: Any, help_text: Any = "") -> forms.CharField:
@@ -31,8 +33,7 @@ def _new_password(label: Any, help_text: Any = "") -> forms.CharField:
     return forms.CharField(label=label, help_text=help_text, strip=False, max_length=200, widget=widget)
 
 
-def _short_code() -> forms.CharField:
-    help_text = _("2 to 7 letters or digits. An issuer's starts its tickers, as in ACME 00126.")
+def _short_code(help_text: Any) -> forms.CharField:
     return forms.CharField(label=_("Short code"), max_length=7, help_text=help_text)
 
 
@@ -129,16 +130,21 @@ class PersonForm(forms.Form):
 
 class SetupForm(NewPasswordForm, UserNameForm, PersonForm):
     organisation_name = forms.CharField(label=_("Organisation that runs the platform"), max_length=150)
-    code = _short_code()
-    field_order = ["organisation_name", "code"]
+    code = _short_code(_("The organisation's abbreviation, of 2 to 7 letters or digits. It is no password."))
+    name = forms.CharField(label=_("Your full name"), max_length=150)
+    field_order = ["organisation_name", "code", "name", "email", "username"]
 
 
 class OrganisationForm(forms.Form):
     name = forms.CharField(label=_("Legal name"), max_length=150)
-    code = _short_code()
+    code = _short_code(_("2 to 7 letters or digits. An issuer's starts its tickers, as in ACME 00126."))
     roles = forms.MultipleChoiceField(
         label=_("Roles"),
-        choices=[one for one in Role.choices if one[0] != Role.CLIENT],
+        choices=_HELD_ROLES,
+        help_text=_(
+            "A brokerage with clients needs Exchange trader and Back office. "
+            "Operator, Control desk and Auditor are for whoever runs this platform, and see every organisation."
+        ),
         widget=forms.CheckboxSelectMultiple,
     )
 
@@ -148,7 +154,9 @@ class _ManagedForm(PersonForm):
 
 
 class InviteForm(_ManagedForm, UserNameForm):
-    role = forms.ChoiceField(label=_("Role"))
+    role = forms.ChoiceField(
+        label=_("Role"), help_text=_("It cannot be changed later. Another role needs another user.")
+    )
     field_order = ["name", "email", "username", "role"]
 
     def __init__(self, data: Any, *, roles: list[str]) -> None:
@@ -161,7 +169,12 @@ class UserForm(_ManagedForm):
 
 
 class CreditLineForm(forms.Form):
-    grantor = forms.ModelChoiceField(with_role(Role.COORDINATOR), label=_("Granted by"), empty_label=None)
+    grantor = forms.ModelChoiceField(
+        with_role(Role.COORDINATOR),
+        label=_("Granted by"),
+        empty_label=None,
+        help_text=_("An organisation with the coordinator's role."),
+    )
     limit = AmountField(label=_("Limit (MXN)"), help_text=_("It bounds live bids plus unsettled awards."))
 
 
@@ -182,8 +195,21 @@ class TokenForm(forms.Form):
         return {name: value for name, value in self.cleaned_data.items() if value}
 
 
+def _actions() -> list[tuple[str, str]]:
+    """In the order of the reader's language."""
+    return [
+        ("", gettext("All")),
+        *sorted(((value, str(label)) for value, label in Action.choices), key=lambda one: one[1]),
+    ]
+
+
+class OrganisationSearchForm(forms.Form):
+    text = forms.CharField(label=_("Name, code or user"), required=False, max_length=100)
+    role = forms.ChoiceField(label=_("Role"), required=False, choices=[("", _("Any role")), *_HELD_ROLES])
+
+
 class TrailForm(forms.Form):
     text = forms.CharField(label=_("User, ticker or text"), required=False, max_length=100)
-    action = forms.ChoiceField(label=_("Action"), required=False, choices=[("", _("All")), *Action.choices])
+    action = forms.ChoiceField(label=_("Action"), required=False, choices=_actions)
     since = DayField(label=_("From"), required=False)
     until = DayField(label=_("To"), required=False)

@@ -46,9 +46,9 @@ class Finding(NamedTuple):
 def run() -> list[Finding]:
     found = attempt("keys", _keys) + (database := attempt("database", _database))
     can_ask = all(one.status != "failed" for one in database)
-    for name, check in {"durability": _durability, "clock": _clock, "processes": _processes}.items():
+    for name, check in {"durability": _durability, "clock": _clock, "processes": _processes, "desk": _desk}.items():
         found += attempt(name, check) if can_ask else [Finding(name, "warning", "Not checked, as the database fails.")]
-    rest = {"redis": _redis, "mail": _mail, "desk": _desk, "fonts": _fonts, "tls": _tls, "disk": _disk}
+    rest = {"redis": _redis, "mail": _mail, "fonts": _fonts, "tls": _tls, "disk": _disk}
     for name, check in rest.items():
         found += attempt(name, check)
     return found
@@ -184,10 +184,12 @@ def _mail() -> Verdicts:
 
 
 def _desk() -> Verdicts:
-    if settings.DESK_CONTACT.strip():
+    from apps.convocatorias.queries import desk
+
+    if desk.contact().strip():
         yield "ok", "Bidders are told how to reach the control desk."
     else:
-        yield "warning", "CEBUR_DESK_CONTACT is not set, so a bidder who loses the connection has no number to call."
+        yield "warning", "A bidder who loses the connection has no number to call. Save one under Mesa de control."
 
 
 def _fonts() -> Verdicts:

@@ -2,6 +2,7 @@ import pytest
 from django.core.management import call_command
 from django.test import Client
 
+from apps.participants.credentials import setup_token
 from apps.participants.models import User
 from apps.participants.services import users
 from tests.market import Api, refused
@@ -66,6 +67,23 @@ def test_a_redirect_never_leaves_the_site(market, target):
 def test_the_first_operator_needs_the_printed_link_from_another_machine(db):
     assert Client().get("/", follow=True).redirect_chain[-1][0] == "/setup/"
     assert Client().get("/setup/", REMOTE_ADDR="192.0.2.1").status_code == 403
+
+
+def test_a_spent_link_leads_somewhere(market):
+    page = Client().post("/open/", {"code": f"{market.alfa.id}.spent"})
+    assert page.status_code == 403 and 'href="/password/forgot/"' in page.text
+    assert Client().post("/open/", {"code": setup_token()}).url == "/"
+
+
+def test_an_organisation_is_found_by_its_users_but_never_by_a_client(market):
+    def found(**search):
+        return [one.code for one in market.browser(market.operator).get("/organisations/", search).context["page"]]
+
+    user, _first = invite(market)
+    assert found(text="NUEVO") == found(text=user.organisation.code, role="member") == [user.organisation.code]
+    assert found(text="nuevo", role="auditor") == []
+    User.objects.filter(id=user.id).update(role="client")
+    assert found(text="nuevo") == []
 
 
 def test_the_openapi_schema_has_no_warning(db, tmp_path):

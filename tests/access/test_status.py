@@ -5,6 +5,7 @@ from django.utils.html import strip_tags
 from prometheus_client.parser import text_string_to_metric_families
 
 from apps.convocatorias import tasks
+from apps.convocatorias.services import desk
 from apps.core import clock, sandbox
 from apps.core.models import AuditEntry
 from apps.exchange.models import Inbox
@@ -47,9 +48,11 @@ def test_requests_are_counted_by_route_and_never_by_address(market):
     assert "12345600" not in str(after)
 
 
-def test_the_status_page_names_a_missing_desk_contact(market, settings):
-    for settings.DESK_CONTACT, is_named in (("", True), ("55 0000 0000", False)):
-        assert ("CEBUR_DESK_CONTACT" in market.browser(market.operator).get("/status/").text) == is_named
+def test_the_status_page_names_a_missing_desk_contact_and_mail_server(market, settings):
+    settings.DESK_CONTACT, settings.MAIL_IS_SET_UP, browser = "", False, market.browser(market.operator)
+    assert "nobody to call" in (page := browser.get("/status/").text) and "EMAIL_URL" in page
+    desk.set_contact(by=market.operator, contact="55 0000 0000")
+    assert "nobody to call" not in browser.get("/status/").text
 
 
 def test_the_audit_trail_is_in_words_and_survives_what_it_does_not_know(market):

@@ -51,12 +51,8 @@ def _check_supervisor(user: User) -> None:
 def unset(user: User) -> list[tuple[str, str]]:
     """Each setting that a real auction would miss, and why. They are no readings, as nothing is failing."""
     _check_supervisor(user)
-    found = []
-    if not settings.DESK_CONTACT.strip():
-        found.append(("CEBUR_DESK_CONTACT", _("A bidder who loses the connection has no number for the control desk.")))
-    if not settings.MAIL_IS_SET_UP:
-        found.append(("EMAIL_URL", _("No e-mail is sent, so notices are only shown on the site.")))
-    return found
+    no_mail = ("EMAIL_URL", _("No e-mail is sent, so notices are only shown on the site."))
+    return [] if settings.MAIL_IS_SET_UP else [no_mail]
 
 
 def readings(user: User) -> list[Reading]:

@@ -16,8 +16,13 @@ def organisation(user: User, organisation_id: int) -> Organisation:
     return get_object_or_404(organisations(user), id=organisation_id)
 
 
-def with_user_counts(user: User) -> QuerySet[Organisation]:
-    return organisations(user).annotate(user_count=Count("users")).order_by("name")
+def with_user_counts(user: User, *, text: str = "", role: str = "") -> QuerySet[Organisation]:
+    rows = organisations(user).annotate(user_count=Count("users")).order_by("name")
+    if text:
+        # Only among those whom this user may see, or a search would tell whose client someone is.
+        people = users(user).filter(Q(username__icontains=text) | Q(name__icontains=text) | Q(email__icontains=text))
+        rows = rows.filter(Q(name__icontains=text) | Q(code__icontains=text) | Q(id__in=people.values("organisation")))
+    return rows.filter(roles__contains=[role]) if role else rows
 
 
 def with_role(*roles: str) -> QuerySet[Organisation]:

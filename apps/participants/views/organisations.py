@@ -25,8 +25,9 @@ def _roles_to_invite(user: User, organisation: Organisation) -> list[str]:
 
 
 def index(request: HttpRequest) -> HttpResponse:
-    rows = directory.with_user_counts(viewer(request, *OVERSEERS))
-    return render(request, "participants/organisations.html", {"page": page_of(request, rows, 100)})
+    user, form = viewer(request, *OVERSEERS), forms.OrganisationSearchForm(request.GET)
+    rows = directory.with_user_counts(user, **(form.cleaned_data if form.is_valid() else {}))
+    return render(request, "participants/organisations.html", {"form": form, "page": page_of(request, rows, 100)})
 
 
 def detail(request: HttpRequest, organisation_id: int) -> HttpResponse:
@@ -52,7 +53,8 @@ def edit(request: HttpRequest, organisation_id: int | None = None) -> HttpRespon
             saved = organisations.save_organisation(by=user, organisation=organisation, **form.cleaned_data)
             return redirect("organisation", saved.id)
     title = organisation.name if organisation else _("New organisation")
-    return form_page(request, form, title=title, submit=_("Save"), back=reverse("organisations"))
+    back = reverse("organisation", args=[organisation.id]) if organisation else reverse("organisations")
+    return form_page(request, form, title=title, submit=_("Save"), back=back)
 
 
 @require_POST
@@ -92,6 +94,7 @@ def edit_user(request: HttpRequest, user_id: int) -> HttpResponse:
             return redirect("organisation", person.organisation_id)
     back = reverse("organisation", args=[person.organisation_id])
     context = {"form": form, "person": person, "title": person.username, "submit": _("Save"), "back": back}
+    context["intro"] = f"{person.get_role_display()} · {person.organisation}"
     return render(request, "participants/user.html", context)
 
 

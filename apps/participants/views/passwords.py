@@ -8,6 +8,7 @@ from django.contrib.auth.decorators import login_not_required
 from django.contrib.auth.tokens import default_token_generator
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
+from django.urls import reverse
 from django.utils.crypto import constant_time_compare
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
@@ -24,7 +25,6 @@ from apps.participants.services import users
 from apps.participants.views.entry import admit
 
 _LOOPBACK = ("127.0.0.1", "::1", "localhost")
-_EXPIRED = gettext_noop("This link was already used, or has expired. Ask for a new one.")
 
 
 @login_not_required
@@ -36,26 +36,27 @@ def open_link(request: HttpRequest) -> HttpResponse:
     code = form.cleaned_data["code"].rpartition("#")[2]
     if constant_time_compare(code, setup_token()):
         request.session["may_set_up"] = True
-        return redirect("setup")
+        return redirect("home" if directory.has_users() else "setup")
     user_id, _dot, token = code.partition(".")
-    user = _owner(int(user_id) if user_id.isdecimal() and len(user_id) < 18 else 0, token)
+    if (user := _owner(int(user_id) if user_id.isdecimal() and len(user_id) < 18 else 0, token)) is None:
+        return _expired(request)
     request.session["link"] = [user.id, user.get_session_auth_hash()]
     return redirect("choose-password")
 
 
-def _owner(user_id: int, token: str) -> User:
+def _owner(user_id: int, token: str) -> User | None:
     user = directory.active_user(user_id)
-    if user is None or not default_token_generator.check_token(user, token):
-        raise Forbidden("link_expired", _EXPIRED)
-    return user
+    return user if user and default_token_generator.check_token(user, token) else None
+
+
+def _expired(request: HttpRequest) -> HttpResponse:
+    return render(request, "participants/link_expired.html", status=403)
 
 
 @login_not_required
 def choose_password(request: HttpRequest) -> HttpResponse:
     user_id, password_mark = request.session.get("link", (0, ""))
-    if (user := directory.unchanged_user(user_id, password_mark)) is None:
-        raise Forbidden("link_expired", _EXPIRED)
-    return _choose(request, user)
+    return _choose(request, directory.unchanged_user(user_id, password_mark))
 
 
 @login_not_required
@@ -64,7 +65,9 @@ def access_link(request: HttpRequest, user_id: int, token: str) -> HttpResponse:
     return _choose(request, _owner(user_id, token))
 
 
-def _choose(request: HttpRequest, user: User) -> HttpResponse:
+def _choose(request: HttpRequest, user: User | None) -> HttpResponse:
+    if user is None:
+        return _expired(request)
     form = forms.NewPasswordForm(posted(request))
     if form.is_valid():
         with showing_refusals(form):
@@ -107,7 +110,10 @@ def password(request: HttpRequest) -> HttpResponse:
     intro = _("Your password has expired. Choose a new one to go on.") if visits.page_owed(request, user) else ""
     if user.must_change_password:
         intro = _("Someone else knows your first password. Choose your own to go on.")
-    return form_page(request, form, title=_("Change your password"), intro=intro, submit=_("Change password"))
+    back = "" if intro else reverse("account")
+    return form_page(
+        request, form, title=_("Change your password"), intro=intro, submit=_("Change password"), back=back
+    )
 
 
 @login_not_required
@@ -121,4 +127,5 @@ def forgot_password(request: HttpRequest) -> HttpResponse:
         users.request_link(**form.cleaned_data)
         messages.success(request, _("If that user exists, a link is on its way by e-mail."))
         return redirect("sign-in")
-    return form_page(request, form, title=title, submit=_("Send me a link"))
+    intro = _("A link to choose a new one goes to your account's e-mail address.")
+    return form_page(request, form, title=title, intro=intro, submit=_("Send me a link"), back=reverse("sign-in"))
