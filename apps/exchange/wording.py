@@ -111,6 +111,10 @@ def session_facts(bell: Bell, rules: Rules) -> Facts:
 
 def ticket_facts(bell: Bell, rules: Rules, limits: Limits) -> Facts:
     """What an order must keep to."""
-    filters = {name: value for name, value in limits._asdict().items() if value and name.startswith("filter_")}
+    filters = [
+        (gettext("Price filter"), limits.filter_price_pct and f"±{whole(limits.filter_price_pct)}%"),
+        (gettext("Most titles"), limits.filter_qty and whole(limits.filter_qty)),
+        (gettext("Largest value"), limits.filter_value and f"${whole(limits.filter_value)}"),
+    ]
     own = [(gettext("Session"), session(bell)), (gettext("Lot"), whole(rules.lot)), (gettext("Tick"), ticks(rules))]
-    return own + limit_facts(filters)
+    return own + [(label, text) for label, text in filters if text]

@@ -52,7 +52,9 @@ class VenueForm(_WithParameters):
     code = forms.CharField(label=_("Short code"), max_length=10)
     name = forms.CharField(label=_("Name"), max_length=100)
     time_zone = forms.CharField(
-        label=_("Time zone of the hours"), max_length=50, help_text=_("Like America/Mexico_City.")
+        label=_("Time zone of the hours"),
+        max_length=50,
+        help_text=_("The BMV follows New York's. Another is America/Mexico_City."),
     )
     partitions = forms.IntegerField(label=_("Partitions"), initial=1, help_text=_("Each can have a runner of its own."))
     opens = HourField(label=_("Opens"))
@@ -70,7 +72,7 @@ class ListingChangeForm(_WithParameters):
 
 
 class ListingForm(ListingChangeForm):
-    symbol = forms.CharField(label=_("Symbol"), max_length=20)
+    symbol = forms.CharField(label=_("Symbol"), max_length=20, help_text=_("With its series, like ACME A."))
     kind = forms.ChoiceField(label=_("Type"), choices=Kind.choices)
     reference = PriceField(label=_("Previous close"))
     issuer = forms.ModelChoiceField(

@@ -5,7 +5,8 @@ from django.db.models import Exists, OuterRef, QuerySet, Subquery
 from apps.custody.models import Account, AccountKind, Balance, Security
 from apps.custody.queries.accounts import securities
 from apps.exchange.models import Membership, Venue
-from apps.participants.models import Role, User
+from apps.participants.models import Organisation, Role, User
+from apps.participants.queries.directory import with_role
 
 
 def members(venue: Venue) -> QuerySet[Membership]:
@@ -22,6 +23,10 @@ def members(venue: Venue) -> QuerySet[Membership]:
 
 def member(venue: Venue, organisation_id: int | None) -> Membership | None:
     return venue.memberships.filter(organisation_id=organisation_id or 0).first()
+
+
+def candidates(venue: Venue) -> QuerySet[Organisation]:
+    return with_role(Role.TRADER).exclude(memberships__venue=venue)
 
 
 def unlisted(venue: Venue) -> QuerySet[Security]:

@@ -7,6 +7,8 @@ from apps.core.money import rate_text
 from apps.core.refusals import translatable as _
 from apps.core.templatetags.figures import NONE
 from apps.custody.queries.notes import Pricing
+from apps.exchange.models import Kind
+from apps.exchange.queries.market import Board
 
 register = template.Library()
 _PHASES = {
@@ -18,6 +20,23 @@ _PHASES = {
     "closed": _("Closed"),
     "delisted": _("Delisted"),
 }
+_SHORT_KINDS = {
+    "auction": _("Auction"),
+    "midpoint": _("Mid"),
+    "at_close": _("At the close"),
+    "day_average": _("Average"),
+    "after_close": _("At the close"),
+    "cross": _("Cross"),
+    "exception": _("Exception"),
+    "registration": _("Registered"),
+    "block": _("Block"),
+}
+
+
+@register.filter
+def short_kind(kind: str) -> str:
+    """A kind of trade, for the narrow list beside the depth."""
+    return gettext(_SHORT_KINDS[kind])
 
 
 @register.filter
@@ -32,6 +51,11 @@ def yield_at(price: str | Decimal | None, pricing: Pricing) -> str:
 
 
 @register.filter
-def quoted(price: str | Decimal | None, pricing: Pricing | None) -> str:
+def quoted(price: str | Decimal | None, pricing: Pricing | bool | None) -> str:
     """A CEBUR's prices all have four decimals, so that they line up."""
     return "" if not price else f"{Decimal(price):.4f}" if pricing else rate_text(Decimal(price))
+
+
+@register.filter
+def last_price(board: Board) -> str:
+    return quoted(board.last, board.listing.kind == Kind.CEBUR) or NONE

@@ -13,9 +13,9 @@ from apps.core import clock
 from apps.core.downloads import streamed
 from apps.core.forms import hint_if_empty, linked, offering, posted, showing_refusals
 from apps.core.pages import form_page
-from apps.exchange import rules
+from apps.exchange import rules, wording
 from apps.exchange.forms import setup as forms
-from apps.exchange.queries import health, journal, market, setup
+from apps.exchange.queries import health, journal, market, setup, timetable
 from apps.exchange.queries.market import SUPERVISORS, Board
 from apps.exchange.rules.limits import USUAL_FILTERS
 from apps.exchange.services import venues
@@ -26,10 +26,12 @@ from apps.participants.queries import directory
 
 
 def index(request: HttpRequest) -> HttpResponse:
-    user, unattended = viewer(request, *SUPERVISORS), health.unattended()
+    user, unattended, now = viewer(request, *SUPERVISORS), health.unattended(), clock.now()
     rows = [
         {
             "venue": venue,
+            "bell": (bell := timetable.next_bell(venue, now)),
+            "session": wording.session(bell),
             "boards": [Board.of(listing) for listing in market.listed(user).filter(venue=venue)],
             "members": setup.members(venue),
             "unlisted": setup.unlisted(venue)[:20],
@@ -38,7 +40,7 @@ def index(request: HttpRequest) -> HttpResponse:
         for venue in market.venues(user)
     ]
     set_aside = journal.set_aside(user)[:10]
-    return render(request, "exchange/venues.html", {"rows": rows, "set_aside": set_aside, "now": clock.now()})
+    return render(request, "exchange/venues.html", {"rows": rows, "set_aside": set_aside, "now": now})
 
 
 def _page(request: HttpRequest, form: object, title: str) -> HttpResponse:
@@ -97,15 +99,16 @@ def member(request: HttpRequest, venue_id: int, organisation_id: int | None = No
     form = forms.MemberForm(posted(request), initial=model_to_dict(current) if current else None)
     if current:
         offering(form, "organisation", directory.organisations(user).filter(id=current.organisation_id))
+    elif not form.is_bound:
+        offering(form, "organisation", setup.candidates(venue))
     hint_if_empty(form, organisation=linked(_("First add an organisation with that role."), "new-organisation"))
     if form.is_valid():
         with showing_refusals(form):
             venues.set_member(by=user, venue=venue, **form.cleaned_data)
             return redirect("venues")
     intro = _("Only an organisation with the role of exchange trader can be a member.")
-    return form_page(
-        request, form, title=_("Members") + f" · {venue}", intro=intro, submit=_("Save"), back=reverse("venues")
-    )
+    title = str(current) if current else f"{_('Add a member')} · {venue}"
+    return form_page(request, form, title=title, intro=intro, submit=_("Save"), back=reverse("venues"))
 
 
 @require_POST
