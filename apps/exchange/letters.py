@@ -108,6 +108,7 @@ def rules_changed(user: User, params: Params) -> Letter:
 def hours_set(user: User, params: Params) -> Letter:
     row, usual = SpecialHours.objects.get(id=params["hours"]), gettext("As usual")
     facts = [
+        (gettext("Day"), day(row.day)),
         (gettext("Applies to"), row.get_kind_display() or gettext("The whole session")),
         (gettext("Opens"), f"{row.opens:%H:%M}" if row.opens else usual),
         (gettext("Closes"), f"{row.closes:%H:%M}" if row.closes else usual),

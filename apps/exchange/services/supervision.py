@@ -80,7 +80,7 @@ def set_hours(
         raise Conflict("too_late", _("That time has passed, so it can no longer be set or moved."), attr="closes")
     row = SpecialHours.objects.create(venue=venue, day=day, kind=kind, opens=opens, closes=closes, reason=reason)
     schedule.keep_sessions()
-    notify(market.traders(venue.id), letters.hours_set, hours=row.id, what=f"{venue} · {day}")
+    notify(market.traders(venue.id), letters.hours_set, hours=row.id, what=str(venue))
     audit.record(by, audit.Action.SESSION_MANAGED, venue, step="hours", day=day, kind=kind, opens=opens, closes=closes)
     live.changed(topics.SUPERVISION)
     return row.id
