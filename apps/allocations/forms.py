@@ -12,7 +12,9 @@ from apps.orders.models import Contract
 
 
 class GroupForm(KeyedForm):
-    orders = forms.TypedMultipleChoiceField(label=_("Orders"), coerce=int, widget=forms.CheckboxSelectMultiple)
+    orders = forms.TypedMultipleChoiceField(
+        label=_("Orders"), coerce=int, widget=forms.CheckboxSelectMultiple({"class": "single"})
+    )
     is_directed = forms.BooleanField(label=_("The client will direct the split, by 18:00"), required=False)
 
 
@@ -21,7 +23,8 @@ class SplitForm(OriginForm):
         super().__init__(data, **options)
         self.numbers = {f"to_{one.id}": one.number for one in contracts}
         self.fields = {
-            name: QuantityField(label=number, required=False) for name, number in self.numbers.items()
+            name: QuantityField(label=_("Titles for contract %(number)s") % {"number": number}, required=False)
+            for name, number in self.numbers.items()
         } | self.fields
 
     def shares(self) -> dict[str, int]:

@@ -39,6 +39,8 @@ def offering(form: forms.BaseForm, name: str, rows: QuerySet[Any]) -> None:
     """Narrows a choice field to what this user may choose."""
     field = form.fields[name]
     assert isinstance(field, forms.ModelChoiceField)
+    if field.empty_label == "---------":
+        field.empty_label = "—"
     field.queryset = rows
 
 

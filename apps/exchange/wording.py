@@ -1,4 +1,4 @@
-"""A venue's hours, parameters and limits in words, for forms, pages and notices."""
+"""An order's terms, and a venue's hours, parameters and limits, in words, for forms, pages and notices."""
 
 from collections.abc import Mapping
 from datetime import timedelta
@@ -15,6 +15,20 @@ from apps.exchange.rules import Bell
 from apps.exchange.rules.limits import Limits
 
 Facts = list[tuple[str, str]]
+VALIDITIES = {
+    "day": _("For the day"),
+    "timed": _("Until a time today"),
+    "dated": _("Until a date"),
+    "ioc": _("Immediate or cancel"),
+    "fok": _("Fill or kill"),
+}
+MODES = {"passive": _("Passive"), "active": _("Active: it also takes"), "opposite": _("Passive, opposite side")}
+PRICE_LABELS = {
+    "market_protected": _("Protection price (optional)"),
+    "midpoint": _("Protection price (optional)"),
+    "best_limit": _("Starting price"),
+    "dynamic_short": _("Highest price"),
+}
 SHORT_FOR = {
     "own": _("Own account"),
     "client": _("For a client"),

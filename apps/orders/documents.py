@@ -10,7 +10,7 @@ from apps.core.downloads import File
 from apps.core.money import scaled
 from apps.core.sheets.writing import Value
 from apps.custody.documents import check_size
-from apps.exchange.forms.ticket import MODES
+from apps.exchange.wording import MODES
 from apps.orders import wording
 from apps.orders.models import Agreement, Contract, Instruction
 from apps.orders.queries.execution import Report

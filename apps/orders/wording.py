@@ -11,7 +11,7 @@ from apps.core.refusals import translatable as _
 from apps.core.templatetags.figures import deadline, price, rate, whole
 from apps.core.words import count_in_words
 from apps.exchange.engine.reasons import ENDINGS, REFUSALS
-from apps.exchange.forms.ticket import MODES, PRICE_LABELS, VALIDITIES
+from apps.exchange.wording import MODES, PRICE_LABELS, VALIDITIES
 from apps.orders.models import Event, Instruction, Method, Order, Status, StrategyState, Urgency
 from apps.orders.models.instructions import Asked
 from apps.orders.queries.execution import Report

@@ -12,27 +12,19 @@ from apps.participants.access import viewer
 from apps.participants.models import Role
 from apps.routing.queries import weights
 from apps.routing.services import statistics
+from apps.routing.wording import HEADINGS
 
 
 def index(request: HttpRequest) -> HttpResponse:
     user, symbol = viewer(request, *weights.READERS), request.GET.get("symbol", "")
-    headings = [
-        *(_("Trades"), _("Messages"), _("Buy orders"), _("Sell orders"), _("Value (MXN)"), _("Cancelled orders")),
-        *(
-            _("Amended orders"),
-            _("Value a trade"),
-            _("Volume a trade"),
-            _("Value a buy order"),
-            _("Volume a buy order"),
-        ),
-        *(_("Value a sell order"), _("Volume a sell order")),
-    ]
+    page = page_of(request, weights.statistics(symbol), 20)
     context = {
         "frame": "orders/frame.html" if user.organisation.is_brokerage else "exchange/frame.html",
         "rows": weights.table(clock.today()),
-        "headings": headings,
+        "headings": HEADINGS,
         "symbol": symbol,
-        "page": page_of(request, weights.statistics(symbol), 20),
+        "page": page,
+        "statistics": [(row, zip(HEADINGS, map(round, row.figures), strict=True)) for row in page],
     }
     return render(request, "routing/weights.html", context)
 

@@ -45,7 +45,7 @@ def test_the_price_band_shown_is_the_one_that_is_held(house):
     assert page.get("/instructions/price-band/?symbol=ACME A").text.startswith("From 97.45 to 102.55.")
     assert [house.ask("buy", 1, price).is_live for price in ("97.45", "102.55")] == [True, True]
     assert page.get("/instructions/price-band/?symbol=NONE").text == ""
-    assert "2.555 percent" in page.get("/execution-policy/").text
+    assert "2.555% from" in page.get("/execution-policy/").text
     assert house.market.api(house.client).read("execution-policy/")["venues"] == ["DOS", "UNO"]
 
 

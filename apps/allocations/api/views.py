@@ -17,8 +17,7 @@ from apps.core.rest.lists import listed, lists
 from apps.core.rest.schema import FILE, commits, key_of
 from apps.orders.api.serializers import ClientFill
 from apps.orders.queries import clients
-from apps.orders.queries.clients import FIRM_WIDE, insider
-from apps.orders.services.records import GIVERS
+from apps.orders.queries.clients import FIRM_WIDE, GIVERS, insider
 from apps.participants.models import Role, User
 
 

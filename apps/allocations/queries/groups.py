@@ -1,6 +1,6 @@
 from datetime import datetime
 
-from django.db.models import Exists, OuterRef, QuerySet
+from django.db.models import Exists, F, OuterRef, QuerySet, Sum
 from django.shortcuts import get_object_or_404
 
 from apps.allocations.models import Grouping
@@ -54,6 +54,12 @@ def first_contract(found: Grouping) -> Contract:
     contract = found.parts.earliest("turn").contract
     assert contract is not None
     return contract
+
+
+def ordered(found: Grouping) -> list[tuple[str, int]]:
+    """Titles by contract number."""
+    rows = found.parts.values_list("contract__number").annotate(left=Sum(F("qty") - F("executed")))
+    return [(number, int(left)) for number, left in rows.order_by("contract__number")]
 
 
 def directors(found: Grouping) -> list[User]:

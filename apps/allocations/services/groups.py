@@ -125,7 +125,7 @@ def _split(firm: Firm, found: Grouping, parts: list[Order], claims: Sequence[tup
 @idempotency.keyed
 def direct(*, by: User, order: Order, shares: Mapping[str, int], origin: Origin, key: str) -> int:
     """`shares` holds titles by contract number. Each account gets the same mix of prices."""
-    require(by.role in records.GIVERS and by.organisation_id == order.brokerage_id)
+    require(by.role in clients.GIVERS and by.organisation_id == order.brokerage_id)
     with locked(by.organisation_id) as firm:
         order, found = firm.order(order.pk), Grouping.objects.get(pk=order.pk)
         parts = firm.orders(found.parts.order_by("turn"))

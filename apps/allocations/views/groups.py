@@ -14,8 +14,7 @@ from apps.core.forms import posted
 from apps.core.pages import page_of
 from apps.core.templatetags.figures import moment, whole
 from apps.orders import wording
-from apps.orders.queries.clients import insider
-from apps.orders.services.records import GIVERS
+from apps.orders.queries.clients import GIVERS, insider
 from apps.participants.models import BROKERAGE_STAFF, Role
 
 MOST_OFFERED = 300
@@ -61,6 +60,9 @@ def direct(request: HttpRequest, order_id: int) -> HttpResponse:
         ),
         title=f"{_('Direct the split')} · {wording.summary(found.order.instruction)}",
         intro=_("Share out %(filled)s titles by %(deadline)s. Each contract gets the same mix of prices.") % figures,
+        about=[
+            (_("Ordered for %(number)s") % {"number": number}, whole(qty)) for number, qty in queries.ordered(found)
+        ],
         submit=_("Allocate"),
         back=reverse("contracts"),
         review=True,

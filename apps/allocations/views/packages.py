@@ -17,8 +17,7 @@ from apps.core.templatetags.figures import rate, whole
 from apps.orders import wording
 from apps.orders.forms.instructions import OriginForm
 from apps.orders.queries import clients
-from apps.orders.queries.clients import FIRM_WIDE, insider
-from apps.orders.services.records import GIVERS
+from apps.orders.queries.clients import FIRM_WIDE, GIVERS, insider
 from apps.participants.models import Role
 from apps.routing.queries.markets import Markets
 
@@ -82,7 +81,7 @@ def offer(request: HttpRequest, order_id: int) -> HttpResponse:
     form, order = forms.OfferForm(posted(request)), package.order
     offering(form, "contract", queries.takers(user))
 
-    def facts(_data: Data) -> Facts:
+    def facts(_data: Data | None = None) -> Facts:
         market = Markets(user.organisation_id).of(order.security_id)
         yield _("Price"), prices(package)
         yield _("Best price in the market"), rate(queries.best_price(order, market))
@@ -93,6 +92,7 @@ def offer(request: HttpRequest, order_id: int) -> HttpResponse:
         lambda data: offers.offer(by=user, package=package, **data),
         title=f"{_('Offer it')} · {wording.summary(order.instruction)}",
         intro=_("%(free)s titles are left to offer.") % {"free": whole(queries.Report(package).free)},
+        about=list(facts()),
         submit=_("Offer it"),
         back=reverse("package", args=[package.pk]),
         review=facts,

@@ -8,10 +8,10 @@ from apps.core.money import rate_text
 from apps.core.rest.fields import Day, Figure, Id, Input, Moment, row_of
 from apps.exchange import models, rules
 from apps.exchange.engine.admission import LARGEST_QTY
-from apps.exchange.forms.ticket import MODES, SHORT
+from apps.exchange.forms.ticket import SHORT
 from apps.exchange.queries import market
 from apps.exchange.rules import Hours
-from apps.exchange.wording import SHORT_FOR
+from apps.exchange.wording import MODES, SHORT_FOR
 from apps.participants.models import Organisation
 
 _HOURS = Hours()

@@ -11,23 +11,9 @@ from apps.core.templatetags.figures import deadline, rate, whole
 from apps.exchange.engine.admission import FIELDS, MULTI_DAY
 from apps.exchange.models import Order, OrderType, Side
 from apps.exchange.services.orders import Ticket
-from apps.exchange.wording import SHORT_FOR
+from apps.exchange.wording import MODES, PRICE_LABELS, SHORT_FOR, VALIDITIES
 
-VALIDITIES = {
-    "day": _("For the day"),
-    "timed": _("Until a time today"),
-    "dated": _("Until a date"),
-    "ioc": _("Immediate or cancel"),
-    "fok": _("Fill or kill"),
-}
-MODES = {"passive": _("Passive"), "active": _("Active: it also takes"), "opposite": _("Passive, opposite side")}
 SHORT = {"": _("No"), **SHORT_FOR}
-PRICE_LABELS = {
-    "market_protected": _("Protection price (optional)"),
-    "midpoint": _("Protection price (optional)"),
-    "best_limit": _("Starting price"),
-    "dynamic_short": _("Highest price"),
-}
 
 
 def validities(kind: str) -> list[str]:

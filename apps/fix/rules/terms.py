@@ -9,10 +9,11 @@ from msgspec import Struct
 from apps.core.calendar import FIRST_DAY, LAST_DAY, at
 from apps.core.refusals import Refusal
 from apps.exchange.engine.admission import LARGEST_QTY as LARGEST_QTY
+from apps.exchange.engine.units import HIGHEST, PESO
 from apps.fix.rules import tags
 from apps.fix.rules.wire import Message, read_time
 
-HIGHEST_PRICE = 10**9
+HIGHEST_PRICE = HIGHEST // PESO
 _SIDES = {"1": "buy", "2": "sell", "5": "sell", "6": "sell"}
 _VALIDITIES = {"": "day", "0": "day", "3": "ioc", "4": "fok", "6": "day", "7": "day"}
 _PEGS = {"M": "midpoint", "R": "best_limit", "W": "day_average"}

@@ -1,5 +1,4 @@
 from django.http import Http404, HttpResponse
-from django.shortcuts import get_object_or_404
 from drf_spectacular.utils import extend_schema
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -44,7 +43,7 @@ class SliceWithdrawal(APIView):
     @extend_schema(responses={204: None})
     def delete(self, request: Request, instruction_id: int, slice_id: int) -> Response:
         order = queries.order(user := insider(request, Role.TRADER), instruction_id)
-        desk.withdraw(by=user, order=order, slice_id=get_object_or_404(order.slices, id=slice_id).id)
+        desk.withdraw(by=user, order=order, slice_id=queries.slice_of(order, slice_id).id)
         return Response(status=204)
 
 

@@ -4,23 +4,20 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from apps.core import downloads, hot
+from apps.core import downloads
 from apps.core.rest.lists import filters, listed, lists
 from apps.core.rest.schema import FILE, commits, key_of
-from apps.orders import documents, models
+from apps.orders import documents
 from apps.orders.api import serializers as s
-from apps.orders.queries import clients
 from apps.orders.queries import instructions as queries
-from apps.orders.queries.clients import insider
+from apps.orders.queries.clients import GIVERS, insider
 from apps.orders.services import instructions
-from apps.orders.services.records import GIVERS
 
 _RECEIPT = s.Receipt()
-_stamp = hot.compiled(lambda given: models.Instruction.objects.filter(id=given).values_list("folio", "at"))
 
 
 def receipt(instruction_id: int) -> Response:
-    [(folio, at)] = _stamp(instruction_id)
+    [(folio, at)] = queries.stamp(instruction_id)
     return Response(_RECEIPT.to_representation({"id": instruction_id, "folio": folio, "at": at}), status=201)
 
 
@@ -58,7 +55,7 @@ class Instruction(APIView):
     @extend_schema(responses=s.FilledInstruction)
     def get(self, request: Request, instruction_id: int) -> Response:
         found = queries.instruction(user := insider(request), instruction_id)
-        return Response(s.FilledInstruction(found, context={"contracts": clients.contracts(user).values("id")}).data)
+        return Response(s.FilledInstruction(found, context={"user": user}).data)
 
 
 class InstructionAmendment(APIView):

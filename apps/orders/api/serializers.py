@@ -6,9 +6,10 @@ from rest_framework import serializers as s
 
 from apps.core.rest.fields import Centavos, Day, Figure, Id, Input, Moment
 from apps.exchange.api.serializers import Price, quantity
-from apps.exchange.forms.ticket import MODES
 from apps.exchange.models import OrderType, Side
+from apps.exchange.wording import MODES
 from apps.orders import models, wording
+from apps.orders.queries import instructions as queries
 from apps.orders.services.records import Origin
 
 _OPTIONAL: dict[str, Any] = {"required": False, "allow_null": True}
@@ -144,13 +145,7 @@ class FilledInstruction(Instruction):
     def get_fills(self, one: models.Instruction) -> Any:
         if one.made is None:
             return []
-        rows = (
-            one.made.fills.filter(reverses=None, reversal=None)
-            .filter(contract__in=self.context["contracts"])
-            .exclude(basis="surplus")
-            .order_by("id")
-        )
-        return ClientFill(rows.select_related("contract", "execution__listing__venue"), many=True).data
+        return ClientFill(queries.standing_fills(self.context["user"], one.made), many=True).data
 
 
 class InstructionSearch(Input):

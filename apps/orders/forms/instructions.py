@@ -9,6 +9,7 @@ from apps.core.forms import AmountField, DayField, HourField, KeyedForm, Quantit
 from apps.exchange.engine.admission import FIELDS, LARGEST_QTY
 from apps.exchange.engine.reasons import REFUSALS
 from apps.exchange.forms import ticket
+from apps.exchange.wording import VALIDITIES
 from apps.orders import wording
 from apps.orders.models import Channel, Contract, Ground, Method, Order, Person, Route, Status, Urgency
 from apps.orders.queries import clients, firm
@@ -133,9 +134,7 @@ class AmendForm(OriginForm, ticket.TermsForm):
         self.fields = {name: field for name, field in self.fields.items() if name not in dropped}
         self.fields["qty"].label = _("Total titles, with those already traded")
         if isinstance(validity := self.fields.get("validity"), forms.ChoiceField):
-            validity.choices = [
-                (n, ticket.VALIDITIES[n]) for n in ticket.validities(order.type) if n not in ("ioc", "fok")
-            ]
+            validity.choices = [(n, VALIDITIES[n]) for n in ticket.validities(order.type) if n not in ("ioc", "fok")]
 
     def clean_qty(self) -> int:
         """One that the exchange could not hold cannot be read back in words either."""

@@ -1,11 +1,13 @@
 """The one way to an instruction or an order: whoever may see its contract."""
 
-from datetime import date
+from datetime import date, datetime
+from typing import Any
 
 from django.db.models import BooleanField, ExpressionWrapper, Q, QuerySet
 from django.http import Http404
 from django.shortcuts import get_object_or_404
 
+from apps.core import hot
 from apps.core.calendar import at, end_of
 from apps.orders.models import LIVE, Contract, Event, Instruction, Leg, Modality, Order, Route, Slice
 from apps.orders.queries import clients
@@ -47,6 +49,22 @@ def latest(user: User, contract: Contract) -> list[Instruction]:
 def chain(found: Instruction) -> list[Instruction]:
     """It, and every later one about its order."""
     return [found, *found.changes.select_related("by").order_by("folio")]
+
+
+@hot.compiled
+def stamp(instruction_id: int) -> QuerySet[Instruction, tuple[int, datetime]]:
+    """Its folio and its time, for whoever has just given it."""
+    return Instruction.objects.filter(id=instruction_id).values_list("folio", "at")
+
+
+def standing_fills(user: User, found: Order) -> QuerySet[Any]:
+    """Without those of cancelled trades, or the firm's surplus."""
+    rows = found.fills.filter(reverses=None, reversal=None, contract__in=clients.contracts(user).values("id"))
+    return rows.exclude(basis="surplus").select_related("contract", "execution__listing__venue").order_by("id")
+
+
+def slice_of(found: Order, slice_id: int) -> Slice:
+    return get_object_or_404(found.slices, id=slice_id)
 
 
 def open_slices(found: Order) -> QuerySet[Slice]:

@@ -32,7 +32,6 @@ from apps.orders.services.firm import Firm, locked
 from apps.orders.services.records import (
     AMENDABLE,
     ASKED,
-    GIVERS,
     Origin,
     accept,
     blank,
@@ -121,7 +120,7 @@ def _new(by: User, account: str, terms: Terms, origin: Origin) -> Instruction:
 
 def preview(*, by: User, account: str, terms: Terms, origin: Origin) -> tuple[Order, int]:
     """The order that it would make, and what that would commit. Only a refusal is recorded."""
-    require(by.role in GIVERS and clients.is_brokerage(by))
+    require(by.role in clients.GIVERS and clients.is_brokerage(by))
     with locked(by.organisation_id) as firm:
         instruction = _new(by, account, terms, origin)
         try:

@@ -1,4 +1,5 @@
 from datetime import date
+from decimal import Decimal
 
 from django import template
 from django.utils.translation import gettext
@@ -23,3 +24,13 @@ def skipped(code: str) -> str:
 @register.filter
 def in_force(contract: Contract, day: date) -> bool:
     return contract.is_valid_on(day)
+
+
+@register.filter
+def percent(value: Decimal) -> str:
+    return f"{value.normalize():f}%"
+
+
+@register.filter
+def signed(value: Decimal) -> str:
+    return f"{value.normalize():+f}%"

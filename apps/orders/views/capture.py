@@ -78,9 +78,10 @@ def _change(
         context = {"order": wanted, "contract": order.contract, "is_amendment": is_amendment, "traded": traded}
         context |= {"said": wording.read_back(wanted), "facts": wording.facts(wanted)}
         return render(request, "orders/change.html", context | {"form": form, "title": title, "submit": verb})
-    intro = f"{order.contract} · {wording.standing(order)} · {wording.price_of(order)}. {traded}"
+    about = [(_("Order"), wording.standing(order)), (_("Price"), wording.price_of(order))]
+    page: Data = {"intro": str(order.contract), "about": [*about, (_("Filled quantity"), whole(order.executed))]}
     back, review = reverse("instruction", args=[order.pk]), is_amendment or "channel" in form.fields
-    return act(request, form, do, title=title, intro=intro, submit=verb, back=back, review=review)
+    return act(request, form, do, title=title, submit=verb, back=back, review=review, **page)
 
 
 def amend(request: HttpRequest, instruction_id: int) -> HttpResponse:

@@ -32,6 +32,7 @@ def index(request: HttpRequest) -> HttpResponse:
     user, text, now = insider(request), request.GET.get("q", ""), clock.now()
     context = {
         "now": now,
+        "title": _("Contracts") if user.role == Role.CLIENT else _("Clients"),
         "today": day_of(now),
         "page": page_of(request, queries.directory(user, text)),
         "text": text,

@@ -6,6 +6,7 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
+from apps.allocations.queries import groups
 from apps.core import clock, downloads
 from apps.core.acting import Data, act, press
 from apps.core.forms import posted
@@ -27,26 +28,24 @@ def index(request: HttpRequest) -> HttpResponse:
     brokerage = firm.brokerage(user := insider(request, *FIRM_WIDE))
     page = page_of(request, blotter.lines(brokerage), 100)
     context = {"now": clock.now(), "brokerage": brokerage, "page": page, "lines": blotter.with_orders(list(page))}
-    context["own"] = firm.own_contract(user)
+    context |= {"own": firm.own_contract(user), "to_direct": groups.to_direct(user)}
     return render(request, "orders/blotter.html", context)
 
 
 def _own(request: HttpRequest, instruction_id: int) -> tuple[User, Order, Data]:
     order = queries.order(user := insider(request, Role.TRADER), instruction_id)
     market = Markets(user.organisation_id).of(order.security_id)
-    figures = {
-        "unsent": whole(order.unsent),
-        "limit": rate(order.own_limit),
-        "bid": rate(market.bid),
-        "ask": rate(market.ask),
-    }
-    intro = _("%(unsent)s left to send. Limit %(limit)s. The market is %(bid)s bid and %(ask)s asked.") % figures
-    asked = [(_("Way of working"), order.get_method_display()), (_("Visible part"), order.peak and whole(order.peak))]
-    if asked := [*(one for one in asked if one[1]), *wording.guidance(order.instruction.guided)]:
-        intro += " " + _("The client's terms are these. %(terms)s.") % {"terms": wording.in_a_line(asked)}
+    about = [
+        (_("Left to send"), whole(order.unsent)),
+        (_("Price"), wording.price_of(order)),
+        (_("Bid / ask"), f"{rate(market.bid)} / {rate(market.ask)}"),
+        (_("Way of working"), order.get_method_display()),
+        (_("Visible part"), order.peak and whole(order.peak)),
+        *wording.guidance(order.instruction.guided),
+    ]
     page = {
         "title": f"{_('Folio')} {order.instruction.folio} · {wording.standing(order)}",
-        "intro": intro,
+        "about": [(label, value) for label, value in about if value],
         "back": reverse("instruction", args=[order.pk]),
     }
     return user, order, page | {"venues": [book.venue.code for book in market]}

@@ -15,8 +15,7 @@ from apps.orders.forms import instructions as forms
 from apps.orders.models import Modality, Route
 from apps.orders.queries import algorithms, clients
 from apps.orders.queries import instructions as queries
-from apps.orders.queries.clients import insider
-from apps.orders.services.records import GIVERS
+from apps.orders.queries.clients import GIVERS, insider
 from apps.participants.models import Role, User
 
 MOST_SHOWN = 200
