@@ -1,16 +1,23 @@
-"""From an empty `cebur serve` to a bid, through pages alone."""
+"""From an empty `cebur serve` to a real auction's result and a client's trade, by following links alone."""
 
 import re
-from datetime import datetime, timedelta
 
 import pyotp
 from playwright.sync_api import expect
 
-from apps.core.calendar import MEXICO_CITY
+from apps.core.calendar import at
 from scripts.server import Server
+from tests import prepared
 from tests.live.conftest import confirm, keys
+from tests.market import MONDAY, WEDNESDAY, pdf_text
 
 PASSWORD = "una frase bastante larga"
+
+
+def follow(page, *names):
+    for name in names:
+        with page.expect_navigation():
+            page.get_by_role("link", name=name).first.click()
 
 
 def submit(page, **fields):
@@ -18,63 +25,131 @@ def submit(page, **fields):
         page.fill(f"main [name={name}]", str(value))
     with page.expect_navigation():
         page.click("main button.primary")
+    assert page.locator("main .error, main [role=alert]").all_inner_texts() == []
 
 
-def add_firm(page, code, roles, username, role):
-    page.goto("/organisations/")
-    page.get_by_role("link", name="Nueva institución").click()
-    for one in roles:
-        page.check(f"[name=roles][value={one}]")
-    submit(page, name=f"{code} Ficticia", code=code)
-    page.get_by_role("link", name="Invitar a un usuario").click()
-    page.select_option("[name=role]", role)
-    submit(page, name=username, username=username, email=f"{username}@test.example")
-    return username, page.inner_text("#first-password")
+class Newcomers:
+    def __init__(self, server, visit):
+        self.server, self.visit, self.passwords = server, visit, {}
+        self.operator = visit(server, path=re.search(r"http\S+/open/#\w+", server.log.read_text())[0])
+        self.operator.wait_for_url("**/setup/")
+        who = {"username": "operador", "name": "Operación", "email": "o@test.example"}
+        submit(self.operator, organisation_name="Plataforma", code="PLAT", password=PASSWORD, again=PASSWORD, **who)
+
+    def add_firm(self, code, roles, **people):
+        follow(page := self.operator, "Instituciones", "Nueva institución")
+        for one in roles:
+            page.check(f"[name=roles][value={one}]")
+        submit(page, name=f"{code} Ficticia", code=code)
+        self.invite(page, ["Instituciones", f"{code} Ficticia"], **people)
+
+    def invite(self, page, way, **people):
+        for username, role in people.items():
+            follow(page, *way, "Invitar a un usuario")
+            page.select_option("[name=role]", role)
+            page.set_checked("[name=is_manager]", role != "client")
+            submit(page, name=username, username=username, email=f"{username}@test.example")
+            self.passwords[username] = page.inner_text("#first-password")
+
+    def sign_in(self, username):
+        submit(page := self.visit(self.server), username=username, password=self.passwords[username])
+        submit(page, current=self.passwords[username], password=PASSWORD, again=PASSWORD)
+        return page
 
 
-def first_visit(page, username, password):
-    submit(page, username=username, password=password)
-    submit(page, current=password, password=PASSWORD, again=PASSWORD)
-    return page
+def run_an_auction(people):
+    expect(people.operator.get_by_text("Prepare la primera subasta")).to_be_visible()
+    people.add_firm("ACME", ["issuer"], tesoreria="issuer")
+    people.add_firm("CASA", ["coordinator", "member", "trader"], dinero="member", piso="trader")
+    follow(people.operator, "Instituciones", "Reglas de acceso")
+    people.operator.check("[value=issuer]")
+    submit(people.operator)
+
+    issuer = people.sign_in("tesoreria")
+    submit(issuer, code=pyotp.TOTP(issuer.inner_text("#secret").replace(" ", "")).now(), current=PASSWORD)
+    follow(issuer, "Ya los guardé", "Programas", "Nuevo programa")
+    submit(issuer, oficio="153/1", oficio_date="2026-01-02", valid_until="2031-01-02", authorised="1,000,000,000")
+    issuer.get_by_label("CASA Ficticia").check()
+    submit(issuer)
+    follow(issuer, "Hoy", "Nueva convocatoria")
+    submit(issuer, target="50,000,000", auction_date=MONDAY, issue_date=WEDNESDAY, opens_at="09:10", closes_at="09:20")
+    submit(issuer)
+    expect(issuer.locator("h1")).to_have_text("ACME 00127")
+
+    people.server.travel_to(at(MONDAY, 9, 10))
+    (bidder := people.sign_in("dinero")).click("a.auction")
+    bidder.wait_for_selector(".grid")
+    keys(bidder, "50000000\t\t7.25\n\n")
+    confirm(bidder)
+    expect(bidder.locator(".sent")).to_contain_text("Folio 1")
+    people.server.travel_to(at(MONDAY, 9, 20))
+    follow(issuer, "Hoy", "ACME 00127")
+    issuer.click("#review")
+    confirm(issuer)
+    expect(bidder.locator(".won")).to_contain_text("$50,000,000.00")
+
+
+def open_an_exchange(people):
+    people.add_firm("BOLSA", ["trader", "back_office"], oficina="back_office")
+    follow(operator := people.operator, "Supervisión", "Bolsas", "Nueva bolsa")
+    submit(operator, code="UNO", name="Bolsa Ficticia")
+    follow(operator, "Listar un valor")
+    submit(operator, symbol="ACME A", name="ACME Ficticia, serie A", reference="100")
+    for firm in ("CASA", "BOLSA"):
+        follow(operator, "Agregar un miembro")
+        operator.select_option("[name=organisation]", label=f"{firm} Ficticia")
+        submit(operator)
+    operator.click(":text('CASA Ficticia') >> xpath=ancestor-or-self::*[.//a][1] >> text=Fondear su cuenta")
+    submit(operator)
+    follow(operator, "Registrar depósito")
+    operator.select_option("[name=security]", label="ACME A")
+    submit(operator, amount="1,000", memo="Saldo inicial")
+    confirm(operator)
+
+
+def trade_for_a_client(people):
+    follow(seller := people.sign_in("piso"), "ACME A")
+    seller.get_by_label("Venta", exact=True).check()
+    seller.fill("[name=qty]", "500")
+    seller.fill("[name=price]", "100.10")
+    seller.keyboard.press("Enter")
+    confirm(seller)
+
+    people.invite(office := people.sign_in("oficina"), ["Ajustes", "Usuarios"], cliente="client")
+    follow(office, "Clientes", "Nuevo cliente")
+    submit(office, name="Cliente Ficticio")
+    submit(office, number="1001", commission_pct="0.25")
+    office.click("section:has(h2:text('Quién puede instruir')) >> text=Agregar")
+    office.select_option("[name=user]", index=1)
+    submit(office, name="Titular")
+    follow(people.operator, "Custodia", "1001", "Registrar depósito")
+    submit(people.operator, amount="50,000", memo="SPEI")
+    confirm(people.operator)
+
+    follow(client := people.sign_in("cliente"), "Nueva instrucción")
+    client.select_option("[name=symbol]", "ACME A")
+    client.select_option("[name=type]", "market")
+    client.fill("[name=qty]", "200")
+    client.click("button[value=review]")
+    confirm(client)
+    expect(client.locator("#filled")).to_have_text("200")
+    follow(client, "Portafolio")
+    # 200 × 100.10, with 50.05 of commission and 8.01 of IVA.
+    assert "20,078.06" in pdf_text(client.request.get(client.get_attribute("#papers a", "href")).body())
 
 
 def test_an_empty_server_is_set_up_through_pages(tmp_path, visit):
+    prepared.copy_migrated(tmp_path / "data")
     with Server(tmp_path, "serve") as server:
-        operator = visit(server, path=re.search(r"http\S+/open/#\w+", server.log.read_text())[0])
-        operator.wait_for_url("**/setup/")
-        who = {"username": "operador", "name": "Operación", "email": "o@test.example"}
-        submit(operator, organisation_name="Plataforma", code="PLAT", password=PASSWORD, again=PASSWORD, **who)
-        expect(operator.get_by_text("Prepare la primera subasta")).to_be_visible()
-        issuer_account = add_firm(operator, "ACME", ["issuer"], "tesoreria", "issuer")
-        bidder_account = add_firm(operator, "CASA", ["coordinator", "member"], "dinero", "member")
-
-        operator.goto("/organisations/")
-        operator.get_by_role("link", name="Reglas de acceso").click()
-        operator.check("[value=issuer]")
-        submit(operator)
-
-        issuer, now = first_visit(visit(server), *issuer_account), datetime.now(MEXICO_CITY)
-        submit(issuer, code=pyotp.TOTP(issuer.inner_text("#secret").replace(" ", "")).now(), current=PASSWORD)
-        issuer.get_by_role("link", name="Ya los guardé").click()
-        issuer.get_by_role("link", name="Programas").click()
-        issuer.get_by_role("link", name="Nuevo programa").click()
-        submit(issuer, oficio="153/1", oficio_date="2020-01-02", valid_until="2090-01-02", authorised="1,000,000,000")
-        issuer.get_by_label("CASA Ficticia").check()
-        submit(issuer)
-        issuer.goto("/auctions/new/")
-        issuer.check("[name=is_rehearsal]")
-        window = {"opens_at": f"{now:%H:%M}", "closes_at": f"{now + timedelta(minutes=30):%H:%M}"}
-        submit(issuer, target="50,000,000", auction_date=now.date(), **window)
-        submit(issuer)
-        expect(issuer.locator("h1")).to_have_text("ACME SIM001")
-
-        bidder = first_visit(visit(server), *bidder_account)
-        bidder.click("a.auction")
-        bidder.wait_for_selector(".grid")
-        keys(bidder, "\t40\t7.25\n\n")
-        confirm(bidder)
-        expect(bidder.locator(".sent")).to_contain_text("Folio 1")
+        # Only so that the test may run on any day, and need not wait for the close.
+        assert server.sql("SELECT * FROM core_sandbox") == []
+        server.sql("INSERT INTO core_sandbox (id, clock_offset) VALUES (true, %s - clock_timestamp())", at(MONDAY, 9))
+        people = Newcomers(server, visit)
+        run_an_auction(people)
+        open_an_exchange(people)
+        trade_for_a_client(people)
 
         visitor = visit(server)
         expect(visitor.locator(".roles")).to_have_count(0)
-        assert visitor.goto("/setup/").status == 404 and server.sql("SELECT * FROM core_sandbox") == []
+        assert visitor.goto("/setup/").status == 404
+    assert "Traceback" not in server.log.read_text()
