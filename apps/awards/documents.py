@@ -24,6 +24,11 @@ def _render(title: str, template: str, auction: Auction, **context: Any) -> File
     return downloads.named(f"{title} {auction}", "pdf", pdf.render(f"pdf/{template}.html", context))
 
 
+def _dates(auction: Auction) -> list[tuple[str, terms.Facts]]:
+    """A void auction has no issue to date."""
+    return [(_("Dates"), terms.dates(auction))] if auction.issued else []
+
+
 def allocation_letter(user: User, auction: Auction) -> File:
     if (position := results.position(user, auction)) is None:
         raise Http404
@@ -36,7 +41,7 @@ def allocation_letter(user: User, auction: Auction) -> File:
         position=position,
         bidder=user.organisation.name,
         award=wording.award(position, result),
-        sections=[(_("Result"), wording.headline(result)), (_("Dates"), terms.dates(auction)[1:])],
+        sections=[(_("Result"), wording.headline(result)), *_dates(auction)],
         bids=[] if position.is_top_up else results.awarded_bids(user, auction)[:MOST_ROWS],
         count=position.bids,
     )
@@ -83,7 +88,7 @@ def _notice(title: str, auction: Auction, kind: Happening, sections: list[tuple[
 
 
 def result_notice(auction: Auction) -> File:
-    return _notice("aviso de resultado", auction, Happening.RESULT_NOTICE, [(_("Dates"), terms.dates(auction))])
+    return _notice("aviso de resultado", auction, Happening.RESULT_NOTICE, _dates(auction))
 
 
 def placement_notice(auction: Auction) -> File:

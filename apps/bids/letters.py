@@ -2,6 +2,7 @@ from django.utils.translation import gettext
 
 from apps.bids import documents
 from apps.bids.models import Channel, Submission
+from apps.convocatorias import wording
 from apps.convocatorias.letters import about
 from apps.core.refusals import translatable as _
 from apps.core.templatetags.figures import day, stamp
@@ -17,6 +18,7 @@ def keyed(user: User, params: Params) -> Letter:
         (gettext("Received"), f"{day(sent.received_at)}, {stamp(sent.received_at)}"),
         (gettext("Channel"), str(Channel(sent.channel).label)),
         (gettext("Sent by"), sent.caller),
+        *wording.desk(),
     ]
     text = gettext("Check the receipt. If you do not recognise these bids, call the control desk at once.")
     return about(

@@ -1,7 +1,9 @@
+import io
 import json
 from decimal import Decimal
 
 import pytest
+from pypdf import PdfReader
 
 from apps.awards.services import duties
 from apps.core import sandbox
@@ -120,3 +122,10 @@ def test_history_gives_the_hit_rate_and_the_auditor_searches_the_trail(market, a
     assert [row["rate"] for row in market.api(market.issuer).read("history/")["results"]] == ["7.34"]
     [entry] = market.api(market.auditor).read("audit/?action=bid_struck&text=acme")["results"]
     assert (entry["actor"], entry["detail"]) == ("coordinator", {"folio": "5"})
+
+
+def test_the_form_is_signed_on_the_page_that_holds_the_bids(market, auction, settings):
+    settings.DESK_CONTACT = "55 0000 0000, 55 0000 0001 o 55 0000 0002, y el correo mesa.de.control@test.example"
+    form = market.browser(market.alfa, "es-mx").get(f"/auctions/{auction.id}/files/form.pdf").content
+    [page] = PdfReader(io.BytesIO(form)).pages
+    assert "Firma y fecha" in page.extract_text()

@@ -112,7 +112,9 @@ def link(request: HttpRequest, auction_id: int) -> HttpResponse:
         return redirect(back)
     initial = {"auctions": auctions.group(auction), "maximum": (auction.link or auction).maximum}
     form = forms.LinkForm(posted(request), initial=initial)
-    offering(form, "auctions", auctions.linkable(user, auction))
+    offering(form, "auctions", others := auctions.linkable(user, auction))
+    if not others.exists():
+        form.fields["auctions"].help_text = _("This programme has no other draft yet.")
     if form.is_valid():
         with showing_refusals(form):
             drafts.link(by=user, drafts=[auction, *form.cleaned_data["auctions"]], maximum=form.cleaned_data["maximum"])
