@@ -5,6 +5,7 @@ from typing import NamedTuple
 from django.utils.translation import gettext as _
 from openpyxl import Workbook
 from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
+from openpyxl.worksheet.properties import PageSetupProperties
 from openpyxl.worksheet.worksheet import Worksheet
 
 from apps.convocatorias import wording
@@ -93,7 +94,7 @@ def _workbook(auction: Auction, form: _Form) -> bytes:
     _paragraphs(sheet, [form.undertaking, form.help])
     _paragraphs(sheet, [f"{label}: " for label in form.signatory], is_blank=True)
     sheet.title, sheet.sheet_view.showGridLines = "cebur", False
-    sheet.sheet_properties.pageSetUpPr.fitToPage = True
+    sheet.sheet_properties.pageSetUpPr = PageSetupProperties(fitToPage=True)
     return writing.saved(book)
 
 
