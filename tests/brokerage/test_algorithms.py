@@ -7,6 +7,7 @@ from random import Random
 import pytest
 from django.db.models import Sum
 
+from apps.allocations.services import follow_up
 from apps.core import clock
 from apps.core.calendar import at
 from apps.exchange.engine import commands
@@ -172,3 +173,15 @@ def test_in_line_keeps_the_clients_volume_hidden(house):
     order = house.at_desk("B1", "buy", 2000, "100.50", peak=200)
     algorithms.start(by=house.dealer, order=order, method="inline", key=key())
     assert house.quote(house.settled(order).legs.get().listing)["bids"] == [{"price": "100.00", "qty": 200}]
+
+
+def test_a_late_algorithm_is_confirmed_once_it_ends_and_not_slice_by_slice(house, monkeypatch):
+    monkeypatch.setattr(follow_up, "CONFIRMED_AT", 9)
+    house.rest("sell", 5000, "100.10")
+    start(house, "twap", 300, minutes=3)
+    told = []
+    for _slice in range(3):
+        house.work(1)
+        told.append(len(house.market.notices(house.adviser)))
+        house.wait(MINUTE)
+    assert told == [0, 0, 1]

@@ -15,7 +15,7 @@ from apps.core.queries import bank_calendar
 from apps.core.sweeps import each
 from apps.custody.models import Balance
 from apps.notifications.services import notify
-from apps.orders.models import ClientKind, Contract
+from apps.orders.models import ClientKind, Contract, Strategy, StrategyState
 from apps.orders.queries.clients import people_of
 from apps.orders.queries.firm import unopened
 from apps.orders.services.firm import open_brokerage
@@ -41,7 +41,12 @@ def sweep() -> None:
         (Paper(contract_id=one, day=month, is_monthly=True) for one in ids), ignore_conflicts=True
     )
     last = today if now >= at(today, CONFIRMED_AT) else today - timedelta(days=1)
-    each(Paper.objects.filter(told_at=None, day__lte=last).values_list("id", flat=True)[:2000], _tell)
+    untold = Paper.objects.filter(told_at=None, day__lte=last)
+    if now < end_of(today) - 2 * _CLEARED:
+        # On a venue that trades late, each of an algorithm's slices would be confirmed on its own.
+        running = Strategy.objects.filter(order__contract=OuterRef("contract"), state=StrategyState.RUNNING)
+        untold = untold.exclude(Exists(running.filter(starts__lte=now)), day=today)
+    each(untold.values_list("id", flat=True)[:2000], _tell)
     each(Package.objects.filter(is_followed_up=False, closes_at__lt=now).values_list("pk", flat=True), _look_at)
 
 

@@ -80,7 +80,7 @@ def lines(brokerage: Brokerage) -> list[Line]:
 
 
 def with_orders(page: list[Line]) -> list[Line]:
-    rows = Order.objects.select_related("instruction", "strategy").in_bulk([line.id for line in page])
+    rows = Order.objects.select_related("instruction__guidance", "strategy").in_bulk([line.id for line in page])
     for line in page:
         line.order = rows[line.id]
     return page
