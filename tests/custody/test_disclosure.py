@@ -24,6 +24,8 @@ def test_5_013_lots_and_ticks_are_public_and_members_are_told_of_a_listing_or_a_
     office.step()
     screen, rules = (market.browser(office.out).get(f"/market/{book.id}/{page}").text for page in ("", "rules/"))
     assert all(text in screen for text in ("07:30–14:00", "0.05 (0.001", "<dd>100.05</dd>")) and "07:00–07:30" in rules
+    office.go(MONDAY, 15)
+    assert "again from 6 Apr 2027, 07:00." in market.browser(office.out).get(f"/market/{book.id}/").text
 
 
 def test_5_075_trading_by_auction_only_reaches_every_venue_and_ends_on_all(office):

@@ -179,6 +179,7 @@ def test_each_empty_state_links_to_the_next_step_up_to_a_funded_member(market):
     assert follow(member, "First add an organisation") == "/organisations/new/"
     firm = Organisation.objects.create(code="NUEVA", name="Nueva", roles=["trader"])
     page.post(member, {"organisation": firm.id, "is_active": "on"})
+    assert "Nueva</option>" not in page.get(member).text
     assert follow("/venues/", "Invite its first trader") == f"/organisations/{firm.id}/invite/"
     account = page.post(follow("/venues/", "Fund its account"), {"organisation": firm.id})["Location"]
     page.post(follow(account, "Record a deposit"), {"key": "k", "amount": "100", "memo": "SPEI", "step": "confirm"})

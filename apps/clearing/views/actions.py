@@ -12,7 +12,7 @@ from apps.clearing.services import actions, announcements, warrants
 from apps.core import clock
 from apps.core.acting import Data, Facts, act
 from apps.core.calendar import day_of
-from apps.core.forms import offering, posted
+from apps.core.forms import hint_if_empty, offering, posted
 from apps.core.money import centavos, pesos, scaled
 from apps.core.pages import page_of
 from apps.core.queries import bank_calendar
@@ -44,6 +44,7 @@ def new(request: HttpRequest) -> HttpResponse:
         raise Http404
     form = forms.ActionForm(posted(request), kind=(kind := ActionKind(typed)), is_operator=user.role == Role.OPERATOR)
     offering(form, "security", queries.announceable(user))
+    hint_if_empty(form, security=_("No instrument is listed yet."))
 
     def announce(data: Data) -> HttpResponse:
         return redirect("corporate-action", announcements.announce(by=user, kind=kind.value, **data))

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from contextlib import suppress
 from decimal import Decimal
+from functools import cache
 from typing import Any
 
 from django.contrib import messages
@@ -119,7 +120,8 @@ def screen(request: HttpRequest, listing_id: int) -> HttpResponse:
                     raise
             orders.check(by=user, listing=listing, ticket=form.ticket())
             review = _review(listing, form, pricing)
-    board = Board.of(listing)
+    board, rules = Board.of(listing), market.rules_of(listing)
+    bell = cache(lambda: timetable.next_bell(listing.venue, now))
     points = list(market.minutes(listing, day_of(now)).values_list("at", "price"))
     context = {
         "now": now,
@@ -128,11 +130,10 @@ def screen(request: HttpRequest, listing_id: int) -> HttpResponse:
         "suspensions": supervision.standing(user, listing),
         "calls": timetable.calls_ahead(user, now).filter(listing=listing),
         "under_review": reviews.under_review(listing, now).count(),
-        # A refresh draws only the live panels, and never asks for it.
-        "rules": lambda: wording.ticket_facts(
-            timetable.next_bell(listing.venue, now), market.rules_of(listing), market.limits_of(listing)
-        ),
-        "sells_short": market.rules_of(listing).given.short_sales != "none",
+        # Read only if drawn, which in a refresh of an open market they are not.
+        "bell": bell,
+        "rules": lambda: wording.ticket_facts(bell(), rules, market.limits_of(listing)),
+        "sells_short": rules.given.short_sales != "none",
         "boards": [Board.of(one) for one in market.listed(user)],
         "trades": market.trades(listing)[:SHOWN],
         "chart": board.quote and charts.intraday(points, reference=Decimal(board.quote["reference"]), now=now),
