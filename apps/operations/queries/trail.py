@@ -35,6 +35,7 @@ _LABELS: Words = {
     "account": _("Account"),
     "active": _("Active"),
     "address": pgettext_lazy("audit", "IP address"),
+    "agreement": pgettext_lazy("audit", "Document number"),
     "amount": _("Amount"),
     "authorised": _("Authorised amount"),
     "band_pct": _("Price band (% from the last price), or 0 for none"),
@@ -62,6 +63,7 @@ _LABELS: Words = {
     "investor": _("Direct investor"),
     "is_active": _("May enter orders"),
     "is_enabled": pgettext_lazy("audit", "Enabled"),
+    "is_market_maker": pgettext_lazy("audit", "Market maker"),
     "is_restricted": _("The firm may not hold it overnight"),
     "is_sic": _("Listed in the SIC"),
     "iva_pct": _("IVA (%)"),
@@ -73,7 +75,7 @@ _LABELS: Words = {
     "manager": _("Manager"),
     "may_short": _("May sell short"),
     "members": _("Syndicate"),
-    "messages": _("Messages a second"),
+    "messages": pgettext_lazy("audit", "Messages a second"),
     "min_qty": _("Minimum per trade"),
     "minutes": _("Length (minutes)"),
     "next_in": pgettext_lazy("audit", "Next number in"),
@@ -108,7 +110,10 @@ _LABELS: Words = {
     "short": _("Short sale"),
     "sic_buy_protection_pct": _("Protection of a SIC purchase (%)"),
     "sic_sell_protection_pct": _("Protection of a SIC sale (%)"),
+    "starts_at": pgettext_lazy("audit", "Starts"),
+    "starts_on": pgettext_lazy("audit", "Starts"),
     "suspended": _("Suspended"),
+    "ticker": _("Ticker"),
     "titles": _("Titles"),
     "two_step_roles": _("Roles that must sign in with two steps"),
     "udi": _("Pesos a UDI"),
@@ -122,6 +127,7 @@ _LABELS: Words = {
 _STEPS: Words = {
     "accepted": pgettext_lazy("audit", "Accepted"),
     "auction": pgettext_lazy("audit", "Auction called"),
+    "auction_off": pgettext_lazy("audit", "Auction called off"),
     "changed": pgettext_lazy("audit", "Changed"),
     "created": pgettext_lazy("audit", "Created"),
     "declined": _("Declined"),
@@ -196,7 +202,7 @@ def _subject(entry: AuditEntry) -> str:
     if entry.action == Action.REFERENCE_PUBLISHED:
         return _chosen(dict(Reference.choices), entry.subject)
     if entry.action == Action.STATISTICS_UPLOADED:
-        return f"{_('Rows')}: {entry.subject}"
+        return _("Rows: %(count)s") % {"count": entry.subject}
     if entry.action == Action.CALENDAR_CHANGED:
         return _dated(entry.subject)
     return f"#{entry.subject}" if entry.action in _NUMBERED else entry.subject
