@@ -20,6 +20,7 @@ from apps.exchange.models import Listing, Trade  # noqa: E402
 from apps.exchange.runner.partition import Partition  # noqa: E402
 from apps.exchange.services import orders  # noqa: E402
 from apps.participants.models import User  # noqa: E402
+from config.runtime import integrity  # noqa: E402
 from tests.custody.office import TASKS, check_ledger  # noqa: E402
 from tests.market import WEDNESDAY, key  # noqa: E402
 
@@ -36,6 +37,8 @@ for turn in range(4):
         task()
         runner.step()
 check_ledger()
+# What a restore of this database would say.
+assert not (faults := [fault for check in integrity.CHECKS for fault in check()[1]]), faults
 record = records.record_for(User.objects.get(username="auditor"), Auction.objects.get())
 bidders = User.objects.filter(role="member")
 found = {
