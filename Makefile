@@ -6,7 +6,7 @@ MO := $(PO:.po=.mo)
 SERVERS := postgresql redis nginx openssl faketime
 export PYTHON
 
-.PHONY: install demo test drill lint bench messages dev
+.PHONY: install demo test drill lint bench screenshots messages dev
 
 install: .venv/.installed $(MO)
 	@scripts/system-packages pango || echo "Until then everything works except PDFs."
@@ -16,7 +16,7 @@ demo: install
 
 test: dev
 	@scripts/system-packages pango chromium $(SERVERS)
-	$(BIN)/pytest $(ARGS)
+	$(BIN)/pytest -n auto --maxprocesses 4 $(ARGS)
 
 drill: dev
 	@scripts/system-packages pango $(SERVERS)
@@ -31,6 +31,10 @@ lint: dev
 
 bench: dev
 	$(BIN)/python -m benchmarks $(ARGS)
+
+screenshots: dev
+	@scripts/system-packages chromium
+	$(BIN)/python -m scripts.screenshots
 
 # Needs GNU gettext. Translate the new entries in the .po file afterwards.
 messages: dev

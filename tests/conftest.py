@@ -23,6 +23,32 @@ hypothesis.register_profile(
 hypothesis.load_profile("seeded")
 
 
+# The slowest come first, so that workers end together. The files of a group share a server.
+GROUPS = {
+    "demo": ("live/test_pages", "live/test_auction_day", "live/test_brokerage", "live/test_exchange"),
+    "drills": ("operations/test_drills",),
+    "routes": ("access/test_routes",),
+    "saved": ("operations/test_backup", "operations/test_doctor"),
+    "machines": ("operations/test_machines",),
+    "fuzz": ("access/test_bad_input",),
+    "processes": ("live/test_processes",),
+    "first-run": ("live/test_first_run",),
+    "seed": ("test_demo",),
+}
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_collection_modifyitems(items):
+    place = {}
+    for item in items:
+        file = item.nodeid.removeprefix("tests/").split(".py")[0]
+        group = next((name for name, files in GROUPS.items() if file in files), file)
+        item.add_marker(pytest.mark.xdist_group(group))
+        place[item] = [*GROUPS, group].index(group)
+    yield
+    items.sort(key=place.get)
+
+
 def pytest_collection_finish():
     # What is loaded by now lives for good, and the collector need not walk it again.
     gc.freeze()

@@ -1,36 +1,38 @@
-import pytest
-from axe_playwright_python.sync_playwright import Axe
+"""Every kind of page that a link leads to. CEBUR_EVERY_LOOK=1 opens each in all eight looks, and not in one."""
+
+import itertools
+import os
+from collections import defaultdict
+
+import httpx
 from playwright.sync_api import expect
 
-PAGES = {
-    None: ["/sign-in/", "/public/", "/public/{done}/", "/verify/"],
-    "postor1": ["/", "/auctions/{open}/bid/", "/auctions/{done}/bid/", "/history/", "/notices/", "/account/"],
-    "emisor": ["/auctions/new/", "/auctions/{open}/cutoff/", "/auctions/{done}/result/", "/history/", "/programmes/"],
-    "coordinador": ["/auctions/{done}/book/", "/auctions/{done}/settlement/", "/auctions/{done}/progress/"],
-    "mesa": ["/desk/", "/auctions/{open}/desk/"],
-    "auditor": ["/organisations/", "/status/", "/account/two-step/"],
-    "bolsa1": ["/market/", "/market/orders/", "/blocks/", "/positions/", "/placements/1/", "/trade-reviews/1/"],
-    "cliente1": ["/", "/contracts/2/instruct/", "/instructions/1/", "/instructions/1/routing/", "/offers/1/"],
-    "piso": ["/blotter/", "/instructions/10/", "/global-orders/", "/packages/8/", "/route-weights/"],
-    "cumplimiento": ["/deadlines/", "/instructions/", "/best-execution/", "/brokerage/", "/contracts/"],
-    "operador": ["/venues/1/edit/", "/supervision/", "/settlements/", "/accounts/1/", "/corporate-actions/1/"],
-}
+from tests.live import tour
+
+# Whoever comes first is the one who is shown a page that several may open.
+PEOPLE = "postor1 emisor coordinador mesa cliente1 promotor piso cumplimiento administracion bolsa1 operador auditor"
+LOOKS = list(itertools.product((tour.DESKTOP, tour.PHONE), ("light", "dark"), ("es-mx", "en")))
+TURNS = [(tour.DESKTOP, "light", "es-mx"), (tour.PHONE, "dark", "es-mx"), (tour.DESKTOP, "dark", "en")]
 
 
-@pytest.mark.parametrize(("width", "scheme"), [(1280, "light"), (375, "dark")])
-def test_pages_fit_their_width_and_have_no_serious_accessibility_fault(demo, visit, width, scheme):
-    ids = {"open": demo.open_auction()[0], "done": demo.demo["decided_auction"]}
-    demo.bid(demo.demo["bidders"][0], ids["open"], [{"amount": "60000000", "rate": rate} for rate in "789"])
-    faults = []
-    for username, paths in PAGES.items():
-        page = visit(demo, username, viewport={"width": width, "height": 800}, color_scheme=scheme)
-        for path in paths:
-            assert page.goto(path.format(**ids)).ok
-            if page.evaluate("document.documentElement.scrollWidth") > width:
-                faults.append((path, "too wide"))
-            serious = [v for v in Axe().run(page).response["violations"] if v["impact"] in ("serious", "critical")]
-            faults += [(path, violation["id"], violation["nodes"][0]["html"][:80]) for violation in serious]
-    assert faults == []
+def test_no_page_is_too_wide_inaccessible_or_badly_worded(demo, visit):
+    auction = demo.open_auction()[0]
+    demo.bid(demo.demo["bidders"][0], auction, [{"amount": "60000000", "rate": rate} for rate in "789"])
+    seen, faults, turns = set(), defaultdict(list), itertools.cycle(TURNS)
+    for username in [None, *PEOPLE.split()]:
+        client = demo.signed_in(username) if username else httpx.Client(base_url=demo.url, trust_env=False)
+        page = visit(demo, username)
+        for path in tour.pages_of(client, seen):
+            for size, scheme, language in LOOKS if os.environ.get("CEBUR_EVERY_LOOK") else [next(turns)]:
+                page.set_viewport_size(size)
+                page.emulate_media(color_scheme=scheme)
+                page.context.add_cookies([{"name": "django_language", "value": language, "url": demo.url}])
+                assert page.goto(path).ok
+                for fault in tour.inaccessible(page) + tour.badly_worded(page) + tour.too_wide(page):
+                    faults[fault].append(f"{username} {path}")
+        page.goto("about:blank")
+    assert not faults, "\n".join(f"{fault}: {where[:3]}" for fault, where in faults.items())
+    assert len(seen) > 100
 
 
 def test_the_apis_own_page_works_under_the_content_policy(demo, visit):

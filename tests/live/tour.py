@@ -1,0 +1,67 @@
+"""Finds every kind of page by following links, and says what is wrong with each."""
+
+import html
+import re
+from collections import deque
+from pathlib import Path
+from urllib.parse import urljoin, urlsplit
+
+import polib
+from axe_playwright_python.base import AXE_SCRIPT
+from django.urls import resolve
+
+DESKTOP, PHONE = {"width": 1280, "height": 800}, {"width": 375, "height": 800}
+_CATALOGUE = polib.pofile(str(Path(__file__).parents[2] / "locale/es_MX/LC_MESSAGES/django.po"))
+_ENGLISH = {entry.msgid for entry in _CATALOGUE} - {entry.msgstr for entry in _CATALOGUE}
+_RAW = re.compile(r"\b[a-z]+(?:_[a-z]+)+\b|\bNone\b|\bTrue\b|\bFalse\b|%\(\w+\)s|\{[{%]")
+_FILES = re.compile(r"\.\w+$|^/api/|/evidence/")
+_TEXTS = """() => {
+    const found = [], walker = document.createTreeWalker(document.body, NodeFilter.SHOW_TEXT);
+    for (let node; (node = walker.nextNode()); )
+        if (!node.parentElement.closest("code, pre, script, body [lang=en]")) found.push(node.data.trim());
+    return found.filter(Boolean);
+}"""
+# Only the first rows of a long table, since the rest are made alike and axe's time grows with them.
+_AXE = """async () => {
+    const where = {exclude: ["tbody tr:nth-child(n + 7)"]};
+    const found = await axe.run(where, {resultTypes: ["violations"], preload: false});
+    return found.violations.filter((one) => ["serious", "critical"].includes(one.impact))
+        .map((one) => `${one.id}: ${one.nodes[0].html.slice(0, 100)}`);
+}"""
+
+
+def pages_of(client, seen):
+    """Addresses that this user reaches by links from the home page, for the routes that `seen` still lacks."""
+    waiting, followed = deque(["/"]), set()
+    while waiting:
+        answer = client.get(waiting.popleft(), follow_redirects=True)
+        path = answer.url.path
+        assert answer.status_code == 200, f"A link leads to {answer.status_code} at {path}"
+        if (name := resolve(path).url_name) not in seen and "text/html" in answer.headers["Content-Type"]:
+            seen.add(name)
+            yield answer.url.raw_path.decode()
+        for link in dict.fromkeys(re.findall(r'<a [^>]*?href="(/[^"#]*)', answer.text)):
+            link = urljoin(path, html.unescape(link))
+            if not _FILES.search(target := urlsplit(link).path) and (name := resolve(target).url_name) not in followed:
+                followed.add(name)
+                waiting.append(link)
+
+
+def too_wide(page):
+    """On a phone, whatever the width at which it was loaded."""
+    size = page.viewport_size
+    page.set_viewport_size(PHONE)
+    faults = ["scrolls sideways"] * page.evaluate("document.documentElement.scrollWidth > innerWidth")
+    page.set_viewport_size(size)
+    return faults
+
+
+def inaccessible(page):
+    page.evaluate(AXE_SCRIPT)
+    return page.evaluate(_AXE)
+
+
+def badly_worded(page):
+    texts, is_spanish = page.evaluate(_TEXTS), page.get_attribute("html", "lang") != "en"
+    raw = [f"raw code: {text}" for text in texts if _RAW.search(text)]
+    return raw + [f"English: {text}" for text in texts if is_spanish and text in _ENGLISH]
