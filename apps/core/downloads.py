@@ -4,7 +4,7 @@ import json
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from django.http import HttpResponse, StreamingHttpResponse
+from django.http import Http404, HttpResponse, StreamingHttpResponse
 from django.utils.http import content_disposition_header
 from django.utils.text import slugify
 
@@ -17,12 +17,19 @@ TYPES = {
     "jsonl": "application/jsonl",
     "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
 }
+SHEETS = ("csv", "xlsx")
 
 
 class File(NamedTuple):
     name: str
     content: bytes
     type: str = "application/octet-stream"
+
+
+def require(extension: str, offered: Sequence[str] = SHEETS) -> str:
+    if extension not in offered:
+        raise Http404
+    return extension
 
 
 def named(title: str, extension: str, content: bytes) -> File:

@@ -12,6 +12,8 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.utils.http import url_has_allowed_host_and_scheme
 
+from apps.core import lookups
+
 COUNTED, SEARCHED = 10_000, 30_000
 
 
@@ -57,8 +59,8 @@ class Rows(list[Any]):
 
     @staticmethod
     def before(request: HttpRequest, rows: QuerySet[Any], by: str = "id") -> QuerySet[Any]:
-        before = request.GET.get("before", "")
-        return rows.filter(**{f"{by}__lt": int(before)}) if before.isdecimal() and len(before) < 18 else rows
+        before = lookups.number(request.GET.get("before", ""))
+        return rows if before is None else rows.filter(**{f"{by}__lt": before})
 
     @classmethod
     def of(cls, request: HttpRequest, rows: QuerySet[Any], *, by: str = "id", size: int = 50) -> "Rows":

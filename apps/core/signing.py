@@ -19,6 +19,13 @@ HANDOVER_FORMAT = "cebur-key-handover"
 MOST_HANDOVERS = 1000
 
 
+def unique_keys(pairs: list[tuple[str, Any]]) -> Document:
+    """With a key twice, a reader could be shown one value while the other is acted on."""
+    if len(found := dict(pairs)) != len(pairs):
+        raise ValueError("a key appears twice")
+    return found
+
+
 def canonical(value: object) -> bytes:
     """Sorted keys, no spaces, UTF-8."""
     return json.dumps(value, sort_keys=True, separators=(",", ":"), ensure_ascii=False).encode()

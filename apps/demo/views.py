@@ -7,6 +7,7 @@ from django.shortcuts import get_object_or_404, redirect
 from django.views.decorators.http import require_POST
 
 from apps.convocatorias.queries import auctions
+from apps.core import lookups
 from apps.core.sandbox import is_sandbox
 from apps.demo import cast
 from apps.demo.services import rehearsal
@@ -26,9 +27,9 @@ def _become(request: HttpRequest, username: str) -> User:
 @require_POST
 def switch_role(request: HttpRequest) -> HttpResponse:
     """Stays on the same auction, if the new role has a part in it."""
-    user, wanted = _become(request, request.POST.get("username", "")), request.POST.get("auction", "")
-    if wanted.isdecimal() and len(wanted) < 18 and auctions.auctions(user).filter(id=int(wanted)).exists():
-        return redirect("auction", int(wanted))
+    user, wanted = _become(request, request.POST.get("username", "")), lookups.number(request.POST.get("auction", ""))
+    if wanted and auctions.auctions(user).filter(id=wanted).exists():
+        return redirect("auction", wanted)
     return redirect("home")
 
 

@@ -7,6 +7,7 @@ from typing import Any
 from django.http import HttpRequest
 from django.utils.crypto import salted_hmac
 
+from apps.core import lookups
 from apps.participants.models import User
 
 
@@ -27,4 +28,4 @@ def setup_token() -> str:
 def attempted_username(request: HttpRequest, credentials: dict[str, Any] | None) -> str:
     """One spelling per user, or each capitalisation would get five guesses of its own."""
     typed = (credentials or {}).get("username") or request.POST.get("username", "")
-    return User.normalize_username(typed).replace("\0", "").strip().lower()[:150]
+    return lookups.text(User.normalize_username(typed)).strip().lower()[:150]

@@ -58,7 +58,7 @@ def first_contract(found: Grouping) -> Contract:
 
 def ordered(found: Grouping) -> list[tuple[str, int]]:
     """Titles by contract number."""
-    rows = found.parts.values_list("contract__number").annotate(left=Sum(F("qty") - F("executed")))
+    rows = found.parts.values_list("contract__number").annotate(unfilled=Sum(F("qty") - F("executed")))
     return [(number, int(left)) for number, left in rows.order_by("contract__number")]
 
 

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
 from itertools import islice, zip_longest
-from typing import Any
 
 from apps.awards.rules import record as formats
 from apps.awards.rules.allocation import Allocation, Book
@@ -17,7 +16,7 @@ from apps.convocatorias.rules.schedule import TO_DECIDE
 from apps.core.money import titles_of, units
 from apps.core.refusals import Problem, Refusal
 from apps.core.refusals import translatable as _
-from apps.core.signing import Document, digest, lineage, signature_holds
+from apps.core.signing import Document, digest, lineage, signature_holds, unique_keys
 
 LARGEST_RECORD = 100 * 2**20
 MOST_FAULTS = 10
@@ -40,7 +39,7 @@ class Check:
 def read(data: bytes, kind: str) -> Document:
     """A record, or a receipt, alone or in the API's answer."""
     try:
-        found = json.loads(data, object_pairs_hook=_unique)
+        found = json.loads(data, object_pairs_hook=unique_keys)
     except (ValueError, RecursionError) as error:
         raise Refusal("not_json", _("The file is not valid JSON: %(cause)s"), cause=error) from None
     if isinstance(found, dict) and isinstance(found.get("receipt"), dict):
@@ -49,13 +48,6 @@ def read(data: bytes, kind: str) -> Document:
         raise Refusal("other_format", _("The file is not a %(kind)s."), kind=kind)
     if found.get("format") != kind and signature_holds(found):
         raise Refusal("other_format", _("The file is not a %(kind)s."), kind=kind)
-    return found
-
-
-def _unique(pairs: list[tuple[str, Any]]) -> Document:
-    """With a key twice, a reader could be shown one value while the other is verified."""
-    if len(found := dict(pairs)) != len(pairs):
-        raise ValueError("a key appears twice")
     return found
 
 

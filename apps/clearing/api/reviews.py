@@ -144,6 +144,5 @@ class CancelledTrades(APIView):
     @extend_schema(responses=FILE)
     def get(self, request: Request, extension: str) -> HttpResponse:
         """As csv or xlsx, for the Comisión."""
-        if extension not in ("csv", "xlsx"):
-            raise Http404
+        downloads.require(extension)
         return downloads.respond(documents.cancelled_trades(caller(request), extension))

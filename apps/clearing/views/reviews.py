@@ -1,4 +1,4 @@
-from django.http import Http404, HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.utils.translation import gettext as _
@@ -23,8 +23,7 @@ def index(request: HttpRequest) -> HttpResponse:
 
 
 def export(request: HttpRequest, extension: str) -> HttpResponse:
-    if extension not in ("csv", "xlsx"):
-        raise Http404
+    downloads.require(extension)
     return downloads.respond(documents.cancelled_trades(caller(request), extension))
 
 

@@ -5,7 +5,7 @@ from django.http import Http404
 from django.shortcuts import get_object_or_404
 
 from apps.convocatorias.models import Auction, Event, Happening, Invitee, Outage, State
-from apps.core import hot
+from apps.core import hot, lookups
 from apps.participants.models import BIDDERS, OVERSEERS, Organisation, Role, User
 from apps.participants.queries.directory import operators, staff, with_role
 
@@ -33,7 +33,7 @@ def auctions(user: User) -> QuerySet[Auction]:
 
 
 def search(user: User, *, state: str, ticker: str) -> QuerySet[Auction]:
-    rows = auctions(user).filter(ticker__icontains=ticker.strip().replace("\0", ""))
+    rows = auctions(user).filter(ticker__icontains=lookups.text(ticker).strip())
     return rows.filter(state=state) if state in State.values else rows
 
 

@@ -13,18 +13,14 @@ from rest_framework.parsers import JSONParser
 from rest_framework.renderers import BaseRenderer
 from rest_framework.request import Request
 
+from apps.core.signing import unique_keys
+
 LARGEST_BODY: int = settings.DATA_UPLOAD_MAX_MEMORY_SIZE
 DEEPEST = 10
 
 
 def too_large() -> ParseError:
     return ParseError(_("The body is larger than %(limit)s MB.") % {"limit": LARGEST_BODY // 2**20}, "body_too_large")
-
-
-def _unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    if len(found := dict(pairs)) != len(pairs):
-        raise ValueError("a key appears twice")
-    return found
 
 
 def _shallow(body: Any) -> Any:
@@ -44,7 +40,7 @@ class ExactJSONParser(JSONParser):
         if len(body) > LARGEST_BODY:
             raise too_large()
         try:
-            return _shallow(json.loads(body, parse_float=Decimal, parse_constant=int, object_pairs_hook=_unique))
+            return _shallow(json.loads(body, parse_float=Decimal, parse_constant=int, object_pairs_hook=unique_keys))
         except RecursionError:
             raise ParseError(_("The body is nested more than 10 levels deep."), "body_too_deep") from None
         except (ValueError, ArithmeticError) as error:

@@ -2,7 +2,7 @@ from collections.abc import Callable
 from typing import Any
 
 from django.db.models import QuerySet
-from django.http import Http404, HttpResponse
+from django.http import HttpResponse
 from django.shortcuts import get_object_or_404
 from drf_spectacular.utils import OpenApiParameter, extend_schema
 from rest_framework.request import Request
@@ -127,8 +127,7 @@ class Statement(APIView):
     @extend_schema(responses=FILE, parameters=_PERIOD)
     def get(self, request: Request, account_id: int, extension: str) -> HttpResponse:
         """As pdf, csv or xlsx."""
-        if extension not in ("pdf", "csv", "xlsx"):
-            raise Http404
+        downloads.require(extension, ("pdf", *downloads.SHEETS))
         return downloads.respond(documents.statement(_statement(request, account_id), extension))
 
 
@@ -149,8 +148,7 @@ class SettlementSheet(APIView):
     @extend_schema(responses=FILE, parameters=_CHOICE)
     def get(self, request: Request, extension: str) -> HttpResponse:
         """As csv or xlsx."""
-        if extension not in ("csv", "xlsx"):
-            raise Http404
+        downloads.require(extension)
         return downloads.respond(documents.instructions(caller(request), _chosen(request), extension))
 
 

@@ -9,6 +9,7 @@ from django.db.models import F, Q, QuerySet, Sum
 from django.http import Http404
 from django.shortcuts import get_object_or_404
 
+from apps.core import lookups
 from apps.core.calendar import at, end_of
 from apps.custody.models import Account, AccountKind, Balance, Entry, Reservation, Security
 from apps.participants.models import SUPERVISORS, Role, User
@@ -70,7 +71,7 @@ def borrowers(user: User) -> QuerySet[Account]:
 
 
 def matching(rows: QuerySet[Balance], text: str) -> QuerySet[Balance]:
-    for word in text.replace("\0", "").split()[:5]:
+    for word in lookups.words(text):
         named = ("security__symbol", "account__client", "account__organisation__name", "account__organisation__code")
         rows = rows.filter(Q(*((f"{name}__icontains", word) for name in named), _connector=Q.OR))
     return rows

@@ -1,7 +1,7 @@
 from collections.abc import Callable
 from typing import Any
 
-from django.http import Http404, HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.utils.translation import gettext as _
@@ -75,8 +75,7 @@ def account(request: HttpRequest, account_id: int) -> HttpResponse:
 
 
 def statement(request: HttpRequest, account_id: int, extension: str) -> HttpResponse:
-    if extension not in ("pdf", "csv", "xlsx"):
-        raise Http404
+    downloads.require(extension, ("pdf", *downloads.SHEETS))
     return downloads.respond(documents.statement(_statement(request, account_id), extension))
 
 

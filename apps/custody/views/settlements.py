@@ -1,5 +1,5 @@
 from django.db.models import QuerySet
-from django.http import Http404, HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.urls import reverse
 from django.utils.translation import gettext as _
@@ -38,8 +38,7 @@ def index(request: HttpRequest) -> HttpResponse:
 
 
 def export(request: HttpRequest, extension: str) -> HttpResponse:
-    if extension not in ("csv", "xlsx"):
-        raise Http404
+    downloads.require(extension)
     return downloads.respond(documents.instructions(caller(request), _chosen(request)[1], extension))
 
 

@@ -206,8 +206,7 @@ class CertificateFile(APIView):
     @extend_schema(responses=FILE_OR_JSON)
     def get(self, request: Request, certificate_id: int, extension: str) -> HttpResponse:
         """As pdf or json."""
-        if extension not in ("pdf", "json"):
-            raise Http404
+        downloads.require(extension, ("pdf", "json"))
         return downloads.respond(documents.certificate(queries.certificate(caller(request), certificate_id), extension))
 
 

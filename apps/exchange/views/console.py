@@ -1,6 +1,6 @@
 """The supervision console, and its lists."""
 
-from django.http import Http404, HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 
 from apps.clearing.queries import reviews
@@ -67,6 +67,5 @@ def certificates(request: HttpRequest) -> HttpResponse:
 
 
 def certificate(request: HttpRequest, certificate_id: int, extension: str) -> HttpResponse:
-    if extension not in ("pdf", "json"):
-        raise Http404
+    downloads.require(extension, ("pdf", "json"))
     return downloads.respond(documents.certificate(queries.certificate(caller(request), certificate_id), extension))

@@ -3,7 +3,7 @@
 from datetime import date
 
 from django.contrib.auth.decorators import login_not_required
-from django.http import Http404, HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 
 from apps.clearing.queries import reviews
@@ -59,17 +59,11 @@ def _shown(first: date, last: date) -> PeriodForm:
     return PeriodForm(initial={"first": first, "last": last})
 
 
-def _sheet(extension: str) -> str:
-    if extension not in ("csv", "xlsx"):
-        raise Http404
-    return extension
-
-
 def daily_prices(request: HttpRequest, listing_id: int, extension: str = "") -> HttpResponse:
     listing, period = market.listing(caller(request), listing_id), _period(request)
     days = prices.days(listing, *period)
     if extension:
-        return downloads.respond(documents.daily_prices(listing, days, _sheet(extension)))
+        return downloads.respond(documents.daily_prices(listing, days, downloads.require(extension)))
     return render(request, "exchange/prices.html", {"listing": listing, "days": days[::-1], "form": _shown(*period)})
 
 
@@ -88,7 +82,7 @@ def past_trades(request: HttpRequest, listing_id: int) -> HttpResponse:
 def short_sales(request: HttpRequest, extension: str = "") -> HttpResponse:
     rows = shorts.report(caller(request), *(period := _period(request)))
     if extension:
-        return downloads.respond(documents.short_sales(rows, _sheet(extension)))
+        return downloads.respond(documents.short_sales(rows, downloads.require(extension)))
     page = page_of(request, rows)
     context = {"page": page, "rows": [(one, wording.SHORT_FOR[one.short_for]) for one in page], "form": _shown(*period)}
     return render(request, "exchange/short_sales.html", context)

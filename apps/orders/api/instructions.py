@@ -1,4 +1,4 @@
-from django.http import Http404, HttpResponse
+from django.http import HttpResponse
 from drf_spectacular.utils import extend_schema
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -44,8 +44,7 @@ class InstructionLog(APIView):
     @extend_schema(responses=FILE, parameters=[s.InstructionSearch])
     def get(self, request: Request, extension: str) -> HttpResponse:
         user = insider(request)
-        if extension not in ("csv", "xlsx"):
-            raise Http404
+        downloads.require(extension)
         return downloads.respond(
             documents.log(user, queries.search(user, **filters(request, s.InstructionSearch)), extension)
         )

@@ -9,7 +9,7 @@ from django.http import Http404, HttpRequest
 from django.shortcuts import get_object_or_404
 from rest_framework.request import Request
 
-from apps.core import hot
+from apps.core import hot, lookups
 from apps.core.calendar import at
 from apps.core.money import scaled
 from apps.custody.models import Security
@@ -75,7 +75,7 @@ def instructable_by_number(user: User, number: str) -> Contract | None:
 
 
 def matching(rows: QuerySet[Contract], text: str) -> QuerySet[Contract]:
-    for word in text.replace("\0", "").split()[:5]:
+    for word in lookups.words(text):
         rows = rows.filter(Q(number__icontains=word) | Q(client__name__icontains=word) | Q(client__tax_id__iexact=word))
     return rows
 

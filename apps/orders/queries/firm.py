@@ -5,7 +5,7 @@ from typing import Any
 
 from django.db.models import QuerySet
 
-from apps.core import hot
+from apps.core import hot, lookups
 from apps.exchange.models import Venue
 from apps.orders.models import Brokerage, Classification, ClientKind, Contract, Udi
 from apps.participants.models import Role, User
@@ -47,7 +47,7 @@ def classifications(user: User) -> QuerySet[Classification]:
 
 
 def classified(user: User, symbol: str) -> Classification | None:
-    return classifications(user).filter(security__symbol=symbol.replace("\0", "")).first()
+    return classifications(user).filter(security__symbol=lookups.text(symbol)).first()
 
 
 @hot.compiled

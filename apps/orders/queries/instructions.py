@@ -7,7 +7,7 @@ from django.db.models import BooleanField, ExpressionWrapper, Q, QuerySet
 from django.http import Http404
 from django.shortcuts import get_object_or_404
 
-from apps.core import hot
+from apps.core import hot, lookups
 from apps.core.calendar import at, end_of
 from apps.orders.models import LIVE, Contract, Event, Instruction, Leg, Modality, Order, Route, Slice
 from apps.orders.queries import clients
@@ -90,7 +90,7 @@ def search(
     rows = instructions(user)
     if q := q.strip():
         named = Q(contract__in=list(clients.matching(clients.contracts(user), q).values_list("id", flat=True)))
-        rows = rows.filter(named | Q(folio=int(q)) if q.isdecimal() and len(q) < 18 else named)
+        rows = rows.filter(named | Q(folio=folio) if (folio := lookups.number(q)) else named)
     if state == "refused":
         rows = rows.filter(problems__isnull=False)
     elif state:

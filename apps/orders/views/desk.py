@@ -7,7 +7,7 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
 from apps.allocations.queries import groups
-from apps.core import clock, downloads
+from apps.core import clock, downloads, lookups
 from apps.core.acting import Data, act, press
 from apps.core.forms import posted
 from apps.core.pages import page_of
@@ -78,8 +78,8 @@ def steer(request: HttpRequest, instruction_id: int) -> HttpResponse:
     def pressed(_key: str) -> None:
         if do in StrategyState.values:
             algorithms.steer(by=user, order=order, state=do)
-        elif do.isdecimal() and int(do[:18]) > 0:
-            desk.withdraw(by=user, order=order, slice_id=int(do[:18]))
+        elif slice_id := lookups.number(do):
+            desk.withdraw(by=user, order=order, slice_id=slice_id)
 
     return press(request, pressed, page["back"])
 

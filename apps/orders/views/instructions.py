@@ -2,7 +2,7 @@
 
 from itertools import groupby
 
-from django.http import Http404, HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 
 from apps.allocations.queries import fills
@@ -42,8 +42,7 @@ def index(request: HttpRequest) -> HttpResponse:
 
 def export(request: HttpRequest, extension: str) -> HttpResponse:
     user, _form, wanted = _found(request)
-    if extension not in ("csv", "xlsx"):
-        raise Http404
+    downloads.require(extension)
     return downloads.respond(documents.log(user, queries.search(user, **wanted), extension))
 
 

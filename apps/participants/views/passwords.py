@@ -13,6 +13,7 @@ from django.utils.crypto import constant_time_compare
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
+from apps.core import lookups
 from apps.core.forms import posted, showing_refusals
 from apps.core.pages import form_page
 from apps.core.refusals import Forbidden
@@ -38,7 +39,7 @@ def open_link(request: HttpRequest) -> HttpResponse:
         request.session["may_set_up"] = True
         return redirect("home" if directory.has_users() else "setup")
     user_id, _dot, token = code.partition(".")
-    if (user := _owner(int(user_id) if user_id.isdecimal() and len(user_id) < 18 else 0, token)) is None:
+    if (user := _owner(lookups.number(user_id) or 0, token)) is None:
         return _expired(request)
     request.session["link"] = [user.id, user.get_session_auth_hash()]
     return redirect("choose-password")

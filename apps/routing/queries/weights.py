@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from django.db.models import QuerySet
 
-from apps.core import hot
+from apps.core import hot, lookups
 from apps.custody.models import Security
 from apps.exchange.models import Listing, Venue
 from apps.participants.models import SUPERVISORS, Role
@@ -58,4 +58,4 @@ def table(day: date) -> list[Weighing]:
 
 def statistics(symbol: str = "") -> QuerySet[Statistic]:
     rows = Statistic.objects.select_related("venue").order_by("-day", "symbol", "venue")
-    return rows.filter(symbol=symbol.replace("\0", "").upper()) if symbol else rows
+    return rows.filter(symbol=lookups.text(symbol).upper()) if symbol else rows
