@@ -71,9 +71,10 @@ def smtp():
 def test_notices_wait_for_a_mail_server_that_is_down_and_none_is_lost(new_demo, smtp):
     with new_demo(environment={"EMAIL_URL": f"smtp://127.0.0.1:{smtp.port}"}) as server:
         demo = server.demo
-        bidder, auction = demo["bidders"][0], demo["open_auction"]
+        bidder, (auction, close) = demo["bidders"][0], server.open_auction()
+        code = server.code(bidder, auction)
         server.bid(bidder, auction, [{"amount": "30000000", "rate": "1.20"}])
-        server.travel_to(server.sql("SELECT closes_at FROM convocatorias_auction WHERE id = %s", auction)[0][0])
+        server.travel_to(close)
         choice = {"amount": "30000000"}
         choice["book_version"] = server.api(demo["issuer"], f"auctions/{auction}/preview/", choice)["book_version"]
         server.api(demo["issuer"], f"auctions/{auction}/decision/", choice)
@@ -86,8 +87,8 @@ def test_notices_wait_for_a_mail_server_that_is_down_and_none_is_lost(new_demo, 
     assert {int(message["Message-ID"].split("-")[1]) for message in messages} >= {row[0] for row in mailed}
     own = [message for message in messages if message["To"].startswith(bidder["username"] + "@")]
     texts = {message["Subject"]: message.get_body(["plain"]).get_content() for message in own}
-    assert any(bidder["operation_code"] in text for text in texts.values())
+    assert any(code in text for text in texts.values())
     [result] = [message for message in own if "resultado" in message["Subject"]]
     assert "Efectivo a liquidar: $30,000,000.00" in texts[result["Subject"]]
     assert next(result.iter_attachments()).get_content().startswith(b"%PDF")
-    assert not any(bidder["operation_code"] in str(message.get_body()) for message in messages if message not in own)
+    assert not any(code in str(message.get_body()) for message in messages if message not in own)

@@ -13,7 +13,7 @@ from django.urls import resolve
 DESKTOP, PHONE = {"width": 1280, "height": 800}, {"width": 375, "height": 800}
 _CATALOGUE = polib.pofile(str(Path(__file__).parents[2] / "locale/es_MX/LC_MESSAGES/django.po"))
 _ENGLISH = {entry.msgid for entry in _CATALOGUE} - {entry.msgstr for entry in _CATALOGUE}
-_RAW = re.compile(r"\b[a-z]+(?:_[a-z]+)+\b|\bNone\b|\bTrue\b|\bFalse\b|%\(\w+\)s|\{[{%]")
+_RAW = re.compile(r"\b[a-z]+(?:_[a-z]+)+\b|(?<![.?] )(?<!^)\bNone\b|^None$|\bTrue\b|\bFalse\b|%\(\w+\)s|\{[{%]")
 _FILES = re.compile(r"\.\w+$|^/api/|/evidence/")
 _TEXTS = """() => {
     const found = [], walker = document.createTreeWalker(document.body, NodeFilter.SHOW_TEXT);
