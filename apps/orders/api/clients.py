@@ -13,6 +13,14 @@ from apps.core.money import scaled
 from apps.core.rest.fields import Attachment, Day, Figure, Id, Input, row_of
 from apps.core.rest.lists import listed, lists, whole_list
 from apps.orders import models
+from apps.orders.api.settings import (  # noqa: F401 (released here)
+    Brokerage,
+    BrokerageSettings,
+    Classification,
+    Classifications,
+    Udi,
+    Udis,
+)
 from apps.orders.queries import clients as queries
 from apps.orders.queries import positions
 from apps.orders.queries.clients import insider

@@ -16,6 +16,7 @@ from apps.orders.models import Modality, Route
 from apps.orders.queries import algorithms, clients
 from apps.orders.queries import instructions as queries
 from apps.orders.queries.clients import GIVERS, insider
+from apps.orders.views.capture import amend, cancel, instruct  # noqa: F401 (released here)
 from apps.participants.models import Role, User
 
 MOST_SHOWN = 200
