@@ -4,6 +4,7 @@ from pathlib import Path
 
 import pytest
 
+from apps.routing.rules.weights import STATISTICS
 from scripts.server import CEBUR, own_environment
 
 
@@ -50,3 +51,11 @@ def test_records_and_receipts_of_each_released_version_verify():
     formats = Path(__file__).parents[1] / "formats"
     done = cebur("verify", formats / "record-1.json", "--receipt", formats / "receipt-1.json", "--json")
     assert [check["status"] for check in json.loads(done.stdout)["checks"]] == ["passed"] * 7
+
+
+def test_route_weights_follow_the_three_months_statistics(tmp_path):
+    days = [("2027-03-30", "BMV", 30), ("2027-01-04", "BIVA", 10), ("2026-12-31", "BIVA", 500)]
+    rows = [["date", "venue", "symbol", *STATISTICS], *([day, venue, "ACME A", *[n] * 13] for day, venue, n in days)]
+    (path := tmp_path / "statistics.csv").write_text("".join(",".join(map(str, row)) + "\n" for row in rows))
+    answer = cebur("route-weights", path, "--as-of", "31/03/2027", "--json")
+    assert json.loads(answer.stdout) == {"ACME A": {"BMV": "0.750000", "BIVA": "0.250000"}}
