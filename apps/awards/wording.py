@@ -6,14 +6,11 @@ from apps.awards.models import Ending, Result
 from apps.awards.queries.results import Position
 from apps.convocatorias.models import Mode
 from apps.convocatorias.wording import Facts
-from apps.core.models import Reference
-from apps.core.templatetags.figures import day, pesos, price, rate, whole
+from apps.core.templatetags.figures import day, pesos, price, rate, rate_over, whole
 
 
 def issue_rate(result: Result) -> str:
-    if not result.auction.reference or result.rate is None:
-        return f"{rate(result.rate)}%"
-    return f"{Reference(result.auction.reference).label} {'−' if result.rate < 0 else '+'} {rate(abs(result.rate))}%"
+    return rate_over(result.auction.get_reference_display() if result.auction.reference else "", result.rate)
 
 
 def headline(result: Result) -> Facts:

@@ -53,7 +53,7 @@ _AMOUNTS = {
 class ActionForm(KeyedForm):
     """It has only the fields that its kind takes."""
 
-    security = forms.ModelChoiceField(Security.objects.none(), label=_("Security"), empty_label=None)
+    security = forms.ModelChoiceField(Security.objects.none(), label=_("Security"), empty_label="—")
     old = QuantityField(label=_("For every (titles held)"))
     new = QuantityField(label=_("New titles"))
     target = forms.CharField(label=_("Symbol of the new titles"), max_length=20)

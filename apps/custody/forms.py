@@ -28,14 +28,14 @@ class MoveForm(KeyedForm):
 
 
 class TransferForm(MoveForm):
-    to = account_field(_("To the account"))
+    to = forms.ModelChoiceField(Account.objects.none(), label=_("To the account"))
     field_order = ["to"]
 
 
 class LoanForm(KeyedForm):
     lender = account_field(_("From the account"))
-    borrower = account_field(_("Borrower"))
-    security = forms.ModelChoiceField(Security.objects.none(), label=_("Security"), empty_label=None)
+    borrower = forms.ModelChoiceField(Account.objects.none(), label=_("Borrower"))
+    security = forms.ModelChoiceField(Security.objects.none(), label=_("Security"))
     titles = QuantityField(label=_("Titles"))
     premium = AmountField(label=_("Premium (MXN)"), initial="0", help_text=_("The borrower pays it with the return."))
     due_on = DayField(label=_("Return date"))

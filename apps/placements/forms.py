@@ -15,7 +15,7 @@ from apps.placements.models import Method
 class PlacementForm(KeyedForm):
     method = forms.ChoiceField(label=_("Method"), choices=Method.choices[1:])
     venue = forms.ModelChoiceField(Venue.objects.none(), label=_("Venue"), empty_label=None)
-    issuer = forms.ModelChoiceField(with_role(Role.ISSUER), label=_("Issuer"), empty_label=None)
+    issuer = forms.ModelChoiceField(with_role(Role.ISSUER), label=_("Issuer"), empty_label="—")
     symbol = forms.CharField(label=_("Symbol"), max_length=20)
     name = forms.CharField(label=_("Name"), max_length=150)
     titles = QuantityField(label=_("Titles"))
@@ -28,7 +28,7 @@ class ShareForm(PlacementForm):
 
 
 class WarrantForm(PlacementForm):
-    underlying = forms.ModelChoiceField(Security.objects.none(), label=_("Underlying"), empty_label=None)
+    underlying = forms.ModelChoiceField(Security.objects.none(), label=_("Underlying"), empty_label="—")
     right = forms.ChoiceField(label=_("Type"), choices={"call": _("Call"), "put": _("Put")})
     strike = PriceField(label=_("Strike"))
     ratio = PriceField(label=_("Titles that one covers"), initial="1")

@@ -1,6 +1,6 @@
 from django.utils.translation import gettext as _
 
-from apps.core.templatetags.figures import day, rate, whole
+from apps.core.templatetags.figures import day, rate, rate_over, whole
 from apps.placements.models import Placement
 
 
@@ -15,7 +15,7 @@ def facts(placement: Placement) -> list[tuple[str, str]]:
     ]
     found += [(_("Placed on"), day(placement.placed_on))] if placement.placed_on else []
     if note := getattr(placement.security, "note", None):
-        level = f"{note.get_reference_display()} {note.rate:+.4f}%" if note.reference else f"{note.rate}%"
+        level = rate_over(note.get_reference_display() if note.reference else "", note.rate)
         found += [(_("Rate"), level), (_("Maturity date"), day(note.maturity_date))]
     if placement.underlying:
         found += [

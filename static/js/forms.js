@@ -39,7 +39,7 @@ const words = (text) => ` ${text.normalize("NFD").replace(/\p{M}/gu, "").toLower
 document.addEventListener("input", ({ target }) => {
   if (!target.dataset.filters) return;
   const wanted = words(target.value).split(" ").filter(Boolean);
-  const items = [...document.getElementById(target.dataset.filters).children];
+  const items = [...document.getElementById(target.dataset.filters).children].filter((item) => !("kept" in item.dataset));
   const found = items.filter((item) => wanted.every((word) => words(item.textContent).includes(` ${word}`)));
   for (const item of items) {
     item.hidden = !found.includes(item);

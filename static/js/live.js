@@ -29,6 +29,7 @@ function draw(page) {
     served.set(panel.id, essence(fresh));
     const scrolled = [panel, ...panel.querySelectorAll(".table")].map((table) => [table.scrollLeft, table.scrollTop]);
     panel.replaceWith(fresh);
+    document.querySelector(`[data-filters="${fresh.id}"]`)?.dispatchEvent(new Event("input", { bubbles: true }));
     [fresh, ...fresh.querySelectorAll(".table")].forEach((table, index) => table.scrollTo(...(scrolled[index] ?? [0, 0])));
   }
   if (focused && document.activeElement?.id !== focused) document.getElementById(focused)?.focus({ preventScroll: true });

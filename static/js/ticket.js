@@ -44,6 +44,9 @@ async function showYield() {
   }
 }
 
+const watched = document.querySelector("#watch [aria-current]");
+watched?.parentElement.scrollTo(watched.offsetLeft - 120, watched.offsetTop - 240);
+
 if (layout) {
   if (form.dataset.yield) form.elements.price.after(hint);
   form.addEventListener("input", showYield);

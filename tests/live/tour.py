@@ -21,6 +21,10 @@ _TEXTS = """() => {
         if (!node.parentElement.closest("code, pre, script, body [lang=en]")) found.push(node.data.trim());
     return found.filter(Boolean);
 }"""
+_OF_NO_SECTION = re.compile(r"/(sign-in|password|account|notices|bases|listed|organisations|users)/")
+_TOO_WIDE = """() => [document.documentElement, ...document.querySelectorAll(".table")]
+    .filter((box) => box.scrollWidth > box.clientWidth + 1)
+    .map((box) => (box.matches(".table") ? `the table of ${box.querySelector("th, td").textContent}` : "the page"))"""
 # Only the first rows of a long table, since the rest are made alike and axe's time grows with them.
 _AXE = """async () => {
     const where = {exclude: ["tbody tr:nth-child(n + 7)"]};
@@ -48,12 +52,19 @@ def pages_of(client, seen):
 
 
 def too_wide(page):
-    """On a phone, whatever the width at which it was loaded."""
-    size = page.viewport_size
-    page.set_viewport_size(PHONE)
-    faults = ["scrolls sideways"] * page.evaluate("document.documentElement.scrollWidth > innerWidth")
+    """At both widths, whichever it was loaded at."""
+    size, faults = page.viewport_size, []
+    for other in (DESKTOP, PHONE):
+        page.set_viewport_size(other)
+        faults += [f"{what} is too wide for {other['width']}" for what in page.evaluate(_TOO_WIDE)]
     page.set_viewport_size(size)
     return faults
+
+
+def lost(page):
+    """The menu marks the section that a page belongs to."""
+    marked = page.locator("header nav [aria-current]").count()
+    return [] if marked == 1 or _OF_NO_SECTION.match(urlsplit(page.url).path) else [f"{marked} sections are marked"]
 
 
 def inaccessible(page):

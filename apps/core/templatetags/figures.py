@@ -46,12 +46,20 @@ def held(value: int, security: object) -> str:
 
 @register.filter
 def rate(value: Decimal | None) -> str:
-    return money.rate_text(value) if isinstance(value, Decimal) else NONE
+    """Also a share's price, which may run into the thousands."""
+    return price(value, len(money.rate_text(value).partition(".")[2])) if isinstance(value, Decimal) else NONE
+
+
+def rate_over(reference: str, value: Decimal | None) -> str:
+    """A spread over the named reference, or with none a fixed rate."""
+    if not reference or value is None:
+        return f"{rate(value)}%"
+    return f"{reference} {'−' if value < 0 else '+'} {rate(abs(value))}%"
 
 
 @register.filter
 def price(value: Decimal | None, places: int) -> str:
-    return f"{value:.{places}f}" if isinstance(value, Decimal) else NONE
+    return f"{value:,.{places}f}" if isinstance(value, Decimal) else NONE
 
 
 @register.filter

@@ -19,9 +19,10 @@ _TONE_OF = {state: tone for tone, states in _TONES.items() for state in states.s
 
 @register.simple_tag(takes_context=True)
 def tab(context: Any, name: str, label: str, also: str = "") -> SafeString:
-    """A link that is marked on its own page, and on those that `also` names."""
-    match = context["request"].resolver_match
-    is_here = match is not None and match.url_name in (name, *also.split())
+    """A link that is marked on its own page, and on those that `also` gives by a route's name or a /path/ prefix."""
+    request, others = context["request"], also.split()
+    match = request.resolver_match
+    is_here = match is not None and (match.url_name in (name, *others) or request.path.startswith(tuple(others)))
     return format_html('<a href="{}"{}>{}</a>', reverse(name), mark_safe(' aria-current="page"' * is_here), label)
 
 

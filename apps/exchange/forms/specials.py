@@ -12,7 +12,7 @@ from apps.participants.models import Organisation
 
 
 class _Special(KeyedForm):
-    listing = forms.ModelChoiceField(Listing.objects.none(), label=_("Instrument"), empty_label=None)
+    listing = forms.ModelChoiceField(Listing.objects.none(), label=_("Instrument"))
     qty = QuantityField(label=_("Quantity"))
 
     def __init__(self, data: Any, listings: QuerySet[Listing], **options: Any) -> None:

@@ -3,8 +3,8 @@ from decimal import Decimal
 from django import template
 from django.utils.translation import gettext
 
-from apps.core.money import rate_text
 from apps.core.refusals import translatable as _
+from apps.core.templatetags import figures
 from apps.core.templatetags.figures import NONE
 from apps.custody.queries.notes import Pricing
 from apps.exchange.models import Kind
@@ -53,7 +53,7 @@ def yield_at(price: str | Decimal | None, pricing: Pricing) -> str:
 @register.filter
 def quoted(price: str | Decimal | None, pricing: Pricing | bool | None) -> str:
     """A CEBUR's prices all have four decimals, so that they line up."""
-    return "" if not price else f"{Decimal(price):.4f}" if pricing else rate_text(Decimal(price))
+    return "" if not price else figures.price(Decimal(price), 4) if pricing else figures.rate(Decimal(price))
 
 
 @register.filter

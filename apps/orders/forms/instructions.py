@@ -152,9 +152,11 @@ class SearchForm(forms.Form):
     symbol = forms.CharField(label=_("Symbol"), max_length=20, required=False)
     state = forms.ChoiceField(
         label=_("State"),
-        choices={"": "—", "live": _("Still open"), **dict(Status.choices), "refused": _("Refused")},
+        choices={"": _("All"), "live": _("Still open"), **dict(Status.choices), "refused": _("Refused")},
         required=False,
     )
-    channel = forms.ChoiceField(label=_("Channel"), choices={"": "—", **dict(Channel.choices)}, required=False)
+    channel = forms.ChoiceField(
+        label=_("Channel"), choices={"": _("Any channel"), **dict(Channel.choices)}, required=False
+    )
     first = DayField(label=_("From"), required=False)
     last = DayField(label=_("To"), required=False)
