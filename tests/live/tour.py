@@ -22,9 +22,9 @@ _TEXTS = """() => {
     return found.filter(Boolean);
 }"""
 _OF_NO_SECTION = re.compile(r"/(sign-in|password|account|notices|bases|listed|organisations|users)/")
-_TOO_WIDE = """() => [document.documentElement, ...document.querySelectorAll(".table")]
+_TOO_WIDE = """() => [document.documentElement, ...document.querySelectorAll(".table, header nav")]
     .filter((box) => box.scrollWidth > box.clientWidth + 1)
-    .map((box) => (box.matches(".table") ? `the table of ${box.querySelector("th, td").textContent}` : "the page"))"""
+    .map((box) => `${box.localName} of ${box.querySelector("h1, th, td, a").textContent}`)"""
 # Only the first rows of a long table, since the rest are made alike and axe's time grows with them.
 _AXE = """async () => {
     const where = {exclude: ["tbody tr:nth-child(n + 7)"]};
