@@ -7,17 +7,18 @@ from apps.allocations import documents, wording
 from apps.allocations.models import Duty, Fill, Grouping, Offer
 from apps.allocations.queries import packages
 from apps.core.refusals import translatable as _
-from apps.core.templatetags.figures import day, moment, rate, whole
+from apps.core.templatetags.figures import day, moment, month, rate, whole
 from apps.notifications.letters import Letter, Params, kind
 from apps.orders.queries import clients
 from apps.participants.models import User
 
 
-def _paper(user: User, params: Params, text: str, make: documents.Maker) -> Letter:
+def _paper(user: User, params: Params, text: str, make: documents.Maker, *, is_monthly: bool = False) -> Letter:
     """Someone who is no longer on the contract gets no paper."""
     contract, when = clients.contracts(user).filter(id=params["contract"]).first(), date.fromisoformat(params["day"])
     files = [lambda: make(contract, when)] if contract else []
-    return Letter([text], [(gettext("Date"), day(when))], reverse("contract", args=[params["contract"]]), files)
+    fact = (gettext("Month"), month(when)) if is_monthly else (gettext("Date"), day(when))
+    return Letter([text], [fact], reverse("contract", args=[params["contract"]]), files)
 
 
 @kind("confirmation", _("Confirmation of trades, contract %(number)s"))
@@ -33,9 +34,7 @@ def to_deliver(user: User, params: Params) -> Letter:
 
 @kind("monthly_statement", _("Monthly statement, contract %(number)s"))
 def statement(user: User, params: Params) -> Letter:
-    return _paper(
-        user, params, gettext("The statement of the month that began on this date is ready."), documents.statement
-    )
+    return _paper(user, params, gettext("Your statement is ready."), documents.statement, is_monthly=True)
 
 
 @kind("fill_undone", _("The exchange cancelled a trade of yours in %(symbol)s"))
@@ -88,4 +87,4 @@ def sell_off(user: User, params: Params) -> Letter:
 
 @kind("deadline_missed", _("A deadline was missed"))
 def missed(user: User, params: Params) -> Letter:
-    return Letter([str(Duty(params["duty"]).label)], path=reverse("deadlines"))
+    return Letter([f"{Duty(params['duty']).label}."], path=reverse("deadlines"))

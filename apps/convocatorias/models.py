@@ -68,7 +68,7 @@ class Basis(models.TextChoices):
 
 
 class Tie(models.TextChoices):
-    PRORATA = "prorata", _("Prorata")
+    PRORATA = "prorata", _("Pro rata")
     PEPS = "peps", _("PEPS (first in, first served)")
 
 

@@ -1,4 +1,5 @@
 from datetime import date, datetime
+from decimal import Decimal
 
 from django.urls import reverse
 from django.utils.translation import gettext
@@ -22,6 +23,10 @@ def set_aside(user: User, params: Params) -> Letter:
 
 def _reason(text: str) -> list[tuple[str, str]]:
     return [(gettext("Reason"), text)] if text else []
+
+
+def _price(text: str | None) -> str:
+    return rate(Decimal(text)) if text else NONE
 
 
 def _floor(user: User) -> str:
@@ -52,7 +57,7 @@ def resumed(user: User, params: Params) -> Letter:
 
 @kind("auction_called", _("Auction called: %(what)s"))
 def auction_called(user: User, params: Params) -> Letter:
-    facts = [(gettext("Length (minutes)"), str(params["minutes"])), (gettext("Base price"), params["base"] or NONE)]
+    facts = [(gettext("Length (minutes)"), str(params["minutes"])), (gettext("Base price"), _price(params["base"]))]
     if starts_at := params.get("starts_at"):
         facts.insert(0, (gettext("Starts"), moment(datetime.fromisoformat(starts_at))))
     text = gettext("Limit orders are taken until it ends, and all that crosses trades at one price.")
@@ -62,8 +67,9 @@ def auction_called(user: User, params: Params) -> Letter:
 @kind("auction_called_off", _("Auction called off: %(what)s"))
 def auction_called_off(user: User, params: Params) -> Letter:
     call = AuctionCall.objects.get(id=params["call"])
-    text = params["reason"] or gettext("The instrument was not trading at that time.")
-    return Letter([text], [(gettext("Was to start"), moment(call.starts_at))], reverse("trade", args=[call.listing_id]))
+    reason = params["reason"] or gettext("The instrument was not trading at that time.")
+    facts = [(gettext("Was to start"), moment(call.starts_at)), *_reason(reason)]
+    return Letter([gettext("The auction will not be held.")], facts, reverse("trade", args=[call.listing_id]))
 
 
 @kind("auction_void", _("Auction declared void: %(what)s"))
@@ -89,7 +95,7 @@ def listed(user: User, params: Params) -> Letter:
     facts = [
         (gettext("Type"), listing.get_kind_display()),
         (gettext("Venues"), ", ".join(one.venue.code for one in books)),
-        (gettext("Starting price"), params["price"]),
+        (gettext("Starting price"), _price(params["price"])),
         (gettext("Lot"), whole(rules.lot)),
         (gettext("Tick"), wording.ticks(rules)),
     ]

@@ -5,6 +5,7 @@ import os
 from collections import defaultdict
 
 import httpx
+import pytest
 from playwright.sync_api import expect
 
 from tests.live import tour
@@ -13,11 +14,24 @@ from tests.live import tour
 PEOPLE = "postor1 emisor coordinador mesa cliente1 promotor piso cumplimiento administracion bolsa1 operador auditor"
 LOOKS = list(itertools.product((tour.DESKTOP, tour.PHONE), ("light", "dark"), ("es-mx", "en")))
 TURNS = [(tour.DESKTOP, "light", "es-mx"), (tour.PHONE, "dark", "es-mx"), (tour.DESKTOP, "dark", "en")]
+LEGAL_FORM = ", S.A. de C.V., Institución de Banca Múltiple, Grupo Financiero Inventado"
 
 
+@pytest.fixture
+def _full_names(demo):
+    """The demo's names are far shorter than real firms'."""
+    tables = ("participants_organisation", "orders_client", "exchange_listing")
+    for table in tables:
+        demo.sql(f"UPDATE {table} SET name = name || %s", LEGAL_FORM)
+    yield
+    for table in tables:
+        demo.sql(f"UPDATE {table} SET name = replace(name, %s, '')", LEGAL_FORM)
+
+
+@pytest.mark.usefixtures("_full_names")
 def test_no_page_is_too_wide_inaccessible_or_badly_worded(demo, visit):
-    auction = demo.open_auction()[0]
-    demo.bid(demo.demo["bidders"][0], auction, [{"amount": "60000000", "rate": rate} for rate in "789"])
+    auction = demo.open_auction(target="2000000000", maximum="2000000000")[0]
+    demo.bid(demo.demo["bidders"][0], auction, [{"amount": "1200000000", "rate": rate} for rate in "789"])
     seen, faults, turns = set(), defaultdict(list), itertools.cycle(TURNS)
     for username in [None, *PEOPLE.split()]:
         client = demo.signed_in(username) if username else httpx.Client(base_url=demo.url, trust_env=False)

@@ -21,7 +21,7 @@ _TEXTS = """() => {
         if (!node.parentElement.closest("code, pre, script, body [lang=en]")) found.push(node.data.trim());
     return found.filter(Boolean);
 }"""
-_OF_NO_SECTION = re.compile(r"/(sign-in|password|account|notices|bases|listed|organisations|users)/")
+_OF_NO_SECTION = re.compile(r"/(sign-in|public|verify|password|account|notices|bases|listed|organisations|users)/")
 _TOO_WIDE = """() => [document.documentElement, ...document.querySelectorAll(".table, header nav")]
     .filter((box) => box.scrollWidth > box.clientWidth + 1)
     .map((box) => `${box.localName} of ${box.querySelector("h1, th, td, a").textContent}`)"""

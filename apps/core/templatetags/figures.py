@@ -76,6 +76,11 @@ def day(value: date | None) -> str:
 
 
 @register.filter
+def month(value: date) -> str:
+    return day(value).partition(" ")[2]
+
+
+@register.filter
 def hour(value: datetime | None) -> str:
     return f"{value.astimezone(MEXICO_CITY):%H:%M:%S}".removesuffix(":00") if isinstance(value, datetime) else NONE
 
