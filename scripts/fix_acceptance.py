@@ -15,6 +15,7 @@ import sys
 import tempfile
 import threading
 import time
+from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from datetime import UTC, datetime, timedelta
@@ -30,7 +31,7 @@ from config.runtime.supervisor import Supervisor
 if TYPE_CHECKING:
     from apps.fix.services.desk import Reports
 
-SENDER, TARGET = "TW44", "ISLD"
+TARGET = "ISLD"
 PATIENCE = 20
 _STEP = re.compile(r"([iIeE])(?:([0-9]),)?(.*)", re.DOTALL)
 _TIMES = (tags.SENDING_TIME, tags.TRANSACT_TIME, tags.ORIG_SENDING_TIME)
@@ -134,8 +135,14 @@ def play(script: Path, port: int, credentials: str, reset: Callable[[], None]) -
             line.socket.close()
 
 
+def sender_in(folder: Path) -> str:
+    """Its name differs between QuickFIX's releases."""
+    text = "\n".join(path.read_text("latin-1") for path in folder.glob("*.def"))
+    return Counter(re.findall(f"(?m)^I.*?{SOH}49=(\\w+)", text)).most_common(1)[0][0]
+
+
 @contextmanager
-def gateway() -> Iterator[tuple[int, str, Callable[[], None]]]:
+def gateway(sender: str) -> Iterator[tuple[int, str, Callable[[], None]]]:
     """Yields its port, the credentials for a Logon, and a way to reset the numbers."""
     import django
 
@@ -155,7 +162,7 @@ def gateway() -> Iterator[tuple[int, str, Callable[[], None]]]:
     by, trader = (firm.users.create(username=role.value, role=role) for role in (Role.OPERATOR, Role.TRADER))
     venue = venues.save_venue(by=by, code=TARGET, name="Bolsa Ficticia", hours=Hours(), parameters={})
     venues.set_member(by=by, venue=venue, organisation=firm, is_active=True, may_short=False)
-    session, secret = sessions.create(by=by, user=trader, venue=venue, sender=SENDER)
+    session, secret = sessions.create(by=by, user=trader, venue=venue, sender=sender)
 
     def reset() -> None:
         deadline = time.monotonic() + PATIENCE
@@ -187,7 +194,7 @@ def main() -> int:
     failures = 0
     with tempfile.TemporaryDirectory() as folder, services.running(Supervisor(), DataDir(Path(folder)), {}) as urls:
         os.environ.update(urls, DJANGO_SETTINGS_MODULE="config.settings", CEBUR_DATA="")
-        with gateway() as (port, credentials, reset):
+        with gateway(sender_in(options.folder)) as (port, credentials, reset):
             for script in scripts:
                 try:
                     play(script, port, credentials, reset)
