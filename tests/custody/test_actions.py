@@ -193,6 +193,16 @@ def place(office, method="offering", **more):
     return Placement.objects.get(id=filed)
 
 
+def test_a_declined_placement_lists_nothing_and_its_lead_is_told_why(office, market):
+    terms = {"symbol": "NUEVA A", "name": "Nueva", "kind": "equity", "titles": 1000, "price": Decimal("1250.5")}
+    issuer = market.other_issuer.organisation
+    filed = office.do(offerings.file, office.alfa, method="offering", venue=office.second, issuer=issuer, **terms)
+    placement = Placement.objects.get(id=filed)
+    office.do(offerings.answer, office.operator, placement=placement, is_accepted=False, reason="Falta el prospecto")
+    assert not office.second.listings.filter(symbol="NUEVA A").exists()
+    assert "Price: 1,250.50. Reason: Falta el prospecto." in last_letter(office.alfa, "placement_declined")
+
+
 def test_5_014_to_5_018_an_offering_with_its_over_allotment_and_stabilisation(office, market):
     office.give(office.alfa, M)
     placement = place(office)

@@ -2,6 +2,8 @@
 
 from datetime import timedelta
 
+import pytest
+
 from apps.clearing.models import Review
 from apps.clearing.services import reviews
 from apps.core import clock, sandbox
@@ -11,7 +13,7 @@ from apps.custody.services import ledger, settlement
 from apps.exchange.models import Cancellation, Close, Minute, Trade
 from tests.custody.office import Office, check_ledger, last_letter, open_lines
 from tests.custody.test_ledger import at_once
-from tests.market import MONDAY, TUESDAY, M, key, refused
+from tests.market import MONDAY, TUESDAY, WEDNESDAY, M, key, refused
 
 
 def ask(office, trade, basis="agreement", by=None):
@@ -193,3 +195,22 @@ def test_a_ruling_that_races_the_settlement_never_ends_with_both(shared_market):
     outcome = (answers, Settlement.objects.get().status, Cancellation.objects.count())
     assert outcome in [(["done", "done"], "cancelled", 1), (["done", "settled"], "settled", 0)]
     check_ledger()
+
+
+@pytest.mark.parametrize(
+    ("steps", "ending", "told"),
+    [
+        ([("out", "decline")], "declined", "alfa"),
+        ([("alfa", "withdraw")], "withdrawn", "out"),
+        ([("out", "accept"), ("operator", "uphold")], "upheld", "alfa"),
+    ],
+)
+def test_a_review_that_cancels_nothing_is_told_and_its_trade_settles(office, market, steps, ending, told):
+    office.give(office.alfa, M)
+    office.give(office.out, 100, "ACME A")
+    review = ask(office, office.deal(office.alfa, office.out, 100, "100"))
+    for who, name in steps:
+        step(office, getattr(office, who), review, name)
+    assert review.state == ending and f"review_{ending}" in market.notices(getattr(office, told))
+    office.go(WEDNESDAY)
+    assert office.held(office.alfa) == {"MXN": "990000.00", "ACME A": 100} and not Cancellation.objects.exists()

@@ -8,7 +8,7 @@ from apps.core.calendar import BankCalendar, at
 from apps.core.signing import signature_holds
 from apps.exchange.models import Flag, Membership, Order, Special, Suspension, Trade
 from apps.exchange.services import orders, specials, supervision, suspensions, venues, watch
-from tests.custody.office import open_lines
+from tests.custody.office import last_letter, open_lines
 from tests.market import MONDAY, TUESDAY, key, pdf_text, refused
 
 
@@ -64,6 +64,22 @@ def test_5_055_a_registration_prints_at_any_price_once_its_authorisation_is_chec
     assert not Trade.objects.exists()
     office.do(specials.answer, office.operator, special=Special.objects.get(id=filed), is_accepted=True)
     assert list(Trade.objects.values_list("kind", "qty", "sets_price")) == [("registration", 500, False)]
+
+
+def test_a_declined_block_prints_nothing_and_its_proposer_is_told(office):
+    terms = {"listing": office.listing, "qty": 50_000, "side": "sell", "counterpart": office.out.organisation}
+    block = Special.objects.get(id=office.do(specials.block, office.alfa, price=Decimal(100), **terms))
+    office.do(specials.answer, office.out, special=block, is_accepted=False)
+    assert not Trade.objects.exists() and "Quantity: 50,000." in last_letter(office.alfa, "special_declined")
+
+
+def test_5_074_the_operator_cancels_all_of_one_members_orders_and_says_why(office):
+    for trader, price in ((office.alfa, "99"), (office.alfa, "98"), (office.out, "97")):
+        office.place(trader, "buy", 100, price)
+    member = Membership.objects.get(venue=office.venue, organisation=office.alfa.organisation)
+    office.do(supervision.cancel_orders, office.operator, member=member, reason="Enlace caído")
+    assert [order.is_working for order in Order.objects.order_by("id")] == [False, False, True]
+    assert "Reason: Enlace caído." in last_letter(office.alfa, "orders_purged")
 
 
 def test_5_053_an_exception_trade_is_at_a_periods_average_and_only_in_a_tracker(office):
