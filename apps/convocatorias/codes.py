@@ -1,6 +1,7 @@
 """The Código de Operación: derived on demand, and stored nowhere."""
 
 import hmac
+from functools import lru_cache
 
 from django.conf import settings
 
@@ -10,8 +11,12 @@ _LENGTH = 8
 
 
 def operation_code(*, auction_id: int, organisation_id: int, reissues: int) -> str:
-    message = f"cebur-operation-code-1|{auction_id}|{organisation_id}|{reissues}".encode()
-    number = int.from_bytes(hmac.digest(settings.SECRET_KEY.encode(), message, "sha256"))
+    return _derived(settings.SECRET_KEY, f"cebur-operation-code-1|{auction_id}|{organisation_id}|{reissues}".encode())
+
+
+@lru_cache(10_000)
+def _derived(key: str, message: bytes) -> str:
+    number = int.from_bytes(hmac.digest(key.encode(), message, "sha256"))
     letters = "".join(_ALPHABET[number // len(_ALPHABET) ** place % len(_ALPHABET)] for place in range(_LENGTH))
     return f"{letters[:4]}-{letters[4:]}"
 

@@ -17,6 +17,7 @@ from apps.core.refusals import translatable as _
 Document = dict[str, Any]
 HANDOVER_FORMAT = "cebur-key-handover"
 MOST_HANDOVERS = 1000
+_CANONICAL = json.JSONEncoder(sort_keys=True, separators=(",", ":"), ensure_ascii=False)
 
 
 def unique_keys(pairs: list[tuple[str, Any]]) -> Document:
@@ -28,7 +29,7 @@ def unique_keys(pairs: list[tuple[str, Any]]) -> Document:
 
 def canonical(value: object) -> bytes:
     """Sorted keys, no spaces, UTF-8."""
-    return json.dumps(value, sort_keys=True, separators=(",", ":"), ensure_ascii=False).encode()
+    return _CANONICAL.encode(value).encode()
 
 
 def digest(value: object) -> str:

@@ -3,12 +3,10 @@
 import json
 import secrets
 import uuid
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from datetime import datetime, timedelta
 from decimal import Decimal
 from typing import NamedTuple
-
-from django.db import connection
 
 from apps.bids import letters
 from apps.bids.models import Channel, Submission
@@ -19,7 +17,7 @@ from apps.bids.rules.entry import Draft, Offer
 from apps.bids.rules.receipt import Heading, receipt, seal
 from apps.convocatorias import codes, topics
 from apps.convocatorias.queries import lines
-from apps.core import audit, idempotency, keys
+from apps.core import audit, hot, idempotency, keys
 from apps.core.calendar import local_text
 from apps.core.money import face_of, pesos
 from apps.core.refusals import Conflict, Forbidden, Refusal
@@ -34,6 +32,7 @@ from apps.participants.services import guesses
 
 # Short, so that a caller who gives the desk wrong codes cannot keep it from a real one. There are 2 x 10^11 codes.
 BETWEEN_GUESSES = timedelta(seconds=3)
+_TAKE = "SELECT * FROM take_bids(%s, %s, %s, %s, %s, %s, %s, %s, %s)"
 
 
 class Origin(NamedTuple):
@@ -107,17 +106,12 @@ def check(
 
 def write(*, by: User, seat: Seat, offers: Sequence[Offer], key: str, request: str, origin: Origin) -> Taken:
     bidder, exposure = seat.organisation_id, face_of(entry.exposure(offers, seat.maximum))
-    sealed = [
-        seal(offer, bidder=bidder, salt=secrets.token_hex(16), owner_salt=secrets.token_hex(16)) for offer in offers
-    ]
-    sender = {"id": str(uuid.uuid4()), "username": by.username, **origin._asdict()}
+    secret = _secrets(2 * len(offers) + 1)
+    sealed = [seal(offer, bidder=bidder, salt=next(secret), owner_salt=next(secret)) for offer in offers]
+    sender = {"id": str(uuid.UUID(next(secret), version=4)), "username": by.username, **origin._asdict()}
     rows = json.dumps([[*bid.offer, bid.salt, bid.owner_salt, bid.commitment] for bid in sealed])
-    with connection.cursor() as cursor:
-        cursor.execute(
-            "SELECT * FROM take_bids(%s, %s, %s, %s, %s, %s, %s, %s, %s)",
-            [by.id, key, request, seat.auction_id, bidder, seat.reissues, exposure, json.dumps(sender), rows],
-        )
-        answer = _Answer(*cursor.fetchone())
+    given = [by.id, key, request, seat.auction_id, bidder, seat.reissues, exposure, json.dumps(sender), rows]
+    answer = _Answer(*hot.rows(_TAKE, given, is_prepared=False)[0])
     if answer.outcome == "repeat":
         return _repeated(answer.submission)
     if answer.outcome != "taken":
@@ -135,6 +129,12 @@ def write(*, by: User, seat: Seat, offers: Sequence[Offer], key: str, request: s
     )
     document = receipt(heading, sealed, first_folio=answer.first_folio, received_at=answer.at, previous=answer.previous)
     return Taken(keys.sign(document), is_new=True)
+
+
+def _secrets(count: int) -> Iterator[str]:
+    """Of 16 bytes each. They are drawn at once, since each draw gives up the interpreter to another thread."""
+    drawn = secrets.token_hex(16 * count)
+    return (drawn[start : start + 32] for start in range(0, len(drawn), 32))
 
 
 def _repeated(submission_id: uuid.UUID | str) -> Taken:
