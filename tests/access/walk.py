@@ -15,6 +15,9 @@ from openpyxl import load_workbook
 
 from tests.market import Api, pdf_text
 
+# Writing the schema as YAML takes as long as dozens of pages.
+_QUICKER = {"api:schema": "?format=json"}
+
 
 def routes(resolver=None, prefix=""):
     for entry in (resolver or get_resolver()).url_patterns:
@@ -77,7 +80,7 @@ def walk(market, audiences, values, secrets, users=None):
             for method in methods(entry, url):
                 with transaction.atomic(), not_typeset() if reached[entry] else nullcontext():
                     answer = getattr(client, method)(
-                        url, **{"content_type": "application/json"} if client is api else {}
+                        url + _QUICKER.get(entry, ""), **{"content_type": "application/json"} if client is api else {}
                     )
                     transaction.set_rollback(True)
                 page.cookies = copy.deepcopy(session)
