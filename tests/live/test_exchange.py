@@ -1,3 +1,4 @@
+import re
 import threading
 import uuid
 from concurrent.futures import ThreadPoolExecutor
@@ -48,6 +49,9 @@ def test_two_members_trade_and_each_sees_it_live(demo, visit):
     confirm(seller)
 
     expect(buyer.locator("#asks-1")).to_have_text("500 50.10", use_inner_text=True)
+    seller.get_by_role("link", name="Modificar").wait_for()
+    seller.wait_for_load_state()
+    seller.fill(".watch input", "live")
     buyer.click("#asks-1")
     expect(buyer.locator("[name=price]")).to_have_value("50.10")
     buyer.keyboard.type("200\n")
@@ -55,6 +59,8 @@ def test_two_members_trade_and_each_sees_it_live(demo, visit):
     for page, side in ((buyer, "Compra"), (seller, "Venta")):
         expect(page.locator("#fills tbody tr").first).to_contain_text(f"LIVE A · NORTE{side}20050.10")
         expect(page.locator("#quote .figures")).to_contain_text("50.10")
+    # The trade redrew the list, and the search still holds.
+    expect(seller.locator("#watch a:visible")).to_have_text([re.compile(r"LIVE A\s*50\.10")])
     assert "7,100" in seller.content() and "7,100" not in buyer.content()
 
     seller.get_by_role("link", name="Modificar").click()
