@@ -31,7 +31,7 @@ from config.runtime.supervisor import Supervisor
 if TYPE_CHECKING:
     from apps.fix.services.desk import Reports
 
-TARGET = "ISLD"
+SENDER, TARGET = "TW44", "ISLD"
 PATIENCE = 20
 _STEP = re.compile(r"([iIeE])(?:([0-9]),)?(.*)", re.DOTALL)
 _TIMES = (tags.SENDING_TIME, tags.TRANSACT_TIME, tags.ORIG_SENDING_TIME)
@@ -142,7 +142,7 @@ def sender_in(folder: Path) -> str:
 
 
 @contextmanager
-def gateway(sender: str) -> Iterator[tuple[int, str, Callable[[], None]]]:
+def gateway(sender: str = SENDER) -> Iterator[tuple[int, str, Callable[[], None]]]:
     """Yields its port, the credentials for a Logon, and a way to reset the numbers."""
     import django
 

@@ -10,7 +10,7 @@ from apps.core.templatetags.figures import day, pesos, price, rate, rate_over, w
 
 
 def issue_rate(result: Result) -> str:
-    return rate_over(result.auction.get_reference_display() if result.auction.reference else "", result.rate)
+    return rate_over(result.auction.get_reference_display(), result.rate)
 
 
 def headline(result: Result) -> Facts:

@@ -29,6 +29,7 @@ def check_key(key: str) -> None:
 
 def fingerprint(*request: object) -> str:
     """Keyed, since a plain hash would let a guess at a code or a bid be checked."""
+    # hmac.digest would give up the interpreter to another thread.
     return hmac.new(settings.SECRET_KEY.encode(), ascii(request).encode(), "sha256").hexdigest()
 
 

@@ -15,7 +15,7 @@ def facts(placement: Placement) -> list[tuple[str, str]]:
     ]
     found += [(_("Placed on"), day(placement.placed_on))] if placement.placed_on else []
     if note := getattr(placement.security, "note", None):
-        level = rate_over(note.get_reference_display() if note.reference else "", note.rate)
+        level = rate_over(note.get_reference_display(), note.rate)
         found += [(_("Rate"), level), (_("Maturity date"), day(note.maturity_date))]
     if placement.underlying:
         found += [

@@ -32,6 +32,7 @@ from apps.participants.services import guesses
 
 # Short, so that a caller who gives the desk wrong codes cannot keep it from a real one. There are 2 x 10^11 codes.
 BETWEEN_GUESSES = timedelta(seconds=3)
+# Not prepared, so that pg_stat_activity names it. The drills look for it there.
 _TAKE = "SELECT * FROM take_bids(%s, %s, %s, %s, %s, %s, %s, %s, %s)"
 
 

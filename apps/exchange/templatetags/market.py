@@ -5,7 +5,6 @@ from django.utils.translation import gettext
 
 from apps.core.refusals import translatable as _
 from apps.core.templatetags import figures
-from apps.core.templatetags.figures import NONE
 from apps.custody.queries.notes import Pricing
 from apps.exchange.models import Kind
 from apps.exchange.queries.market import Board
@@ -47,7 +46,7 @@ def phase(name: str) -> str:
 @register.filter
 def yield_at(price: str | Decimal | None, pricing: Pricing) -> str:
     rate = pricing.yield_at(Decimal(price)) if price else None
-    return NONE if rate is None else f"{rate}%"
+    return figures.NONE if rate is None else f"{rate}%"
 
 
 @register.filter
@@ -58,4 +57,4 @@ def quoted(price: str | Decimal | None, pricing: Pricing | bool | None) -> str:
 
 @register.filter
 def last_price(board: Board) -> str:
-    return quoted(board.last, board.listing.kind == Kind.CEBUR) or NONE
+    return quoted(board.last, board.listing.kind == Kind.CEBUR) or figures.NONE
