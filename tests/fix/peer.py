@@ -18,8 +18,10 @@ def fields_of(text):
 
 
 def raw(kind, number, text="", *, sender="ALFA1", target="UNO", at=None):
-    header = [(35, kind), (34, number), (49, sender), (52, wire.time_text(at or now())), (56, target)]
-    return wire.encode([*header, *fields_of(text.replace("NOW", wire.time_text(at or now())))])
+    # Read once: an OrigSendingTime a millisecond after the SendingTime is refused.
+    stamp = wire.time_text(at or now())
+    header = [(35, kind), (34, number), (49, sender), (52, stamp), (56, target)]
+    return wire.encode([*header, *fields_of(text.replace("NOW", stamp))])
 
 
 def message(*arguments, **options):
