@@ -10,6 +10,7 @@ import sys
 import threading
 import warnings
 from collections.abc import Callable
+from typing import Any
 
 import django
 from django.conf import settings
@@ -21,6 +22,8 @@ from config.runtime import listeners, pool, services
 
 
 def _set_up() -> None:
+    # Until `_loaded`. Imports leave little garbage, and looking for it adds a fifth to their time.
+    gc.disable()
     services.check_spelling(os.environ)
     if not settings.KEYS_ARE_KEPT:
         message = "There are no keys. Set CEBUR_DATA to a data folder, or CEBUR_SECRET_KEY and CEBUR_SIGNING_KEY."
@@ -35,17 +38,34 @@ def _set_up() -> None:
     pool.recover_quickly()
 
 
+def _loaded(threshold: int = 700) -> None:
+    """What is loaded by now lives for good, and the collector need not walk it again."""
+    gc.freeze()
+    gc.set_threshold(threshold)
+    gc.enable()
+
+
 def _no_options(name: str, argv: list[str]) -> None:
     argparse.ArgumentParser(prog=f"cebur {name}").parse_args(argv)
 
 
 def _until_told() -> Callable[[], bool]:
     """For a role that is one loop: whether to stop."""
-    gc.freeze()
+    _loaded()
     stopping = threading.Event()
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda *_: stopping.set())
     return stopping.is_set
+
+
+def _celery(threshold: int = 700) -> Any:
+    _set_up()
+    from config.celery import app
+
+    os.environ["CELERY_SKIP_CHECKS"] = "1"
+    app.loader.import_default_modules()
+    _loaded(threshold)
+    return app
 
 
 def prepare(argv: list[str]) -> int:
@@ -57,8 +77,7 @@ def prepare(argv: list[str]) -> int:
     from config.runtime.database import prepare_database
 
     # Migrations make and drop thousands of classes, and looking for them so often would add a quarter to the time.
-    gc.freeze()
-    gc.set_threshold(200_000)
+    _loaded(200_000)
     prepare_database(options.fix_port)
     return 0
 
@@ -78,9 +97,7 @@ def web(argv: list[str]) -> int:
 
     from config.asgi import application
 
-    # What is loaded by now lives for good, and the collector need not walk it again.
-    gc.freeze()
-    gc.set_threshold(10_000)
+    _loaded(10_000)
     # A thread that holds a lock in the database would otherwise wait 5 ms for the interpreter after each statement.
     sys.setswitchinterval(0.0005)
     proxies = os.environ.get("CEBUR_TRUSTED_PROXIES", "")
@@ -107,11 +124,12 @@ def web(argv: list[str]) -> int:
 
 def worker(argv: list[str]) -> int:
     _no_options("worker", argv)
-    _set_up()
-    from config.celery import THREADS, app
+    # PDFs make many short-lived objects.
+    app = _celery(10_000)
+    from config.celery import THREADS
 
     # Celery warns root about pickle, which is not accepted here. Threads keep the worker one process.
-    os.environ.update(CELERY_SKIP_CHECKS="1", C_FORCE_ROOT="1")
+    os.environ["C_FORCE_ROOT"] = "1"
     warnings.filterwarnings("ignore", "You're running the worker with superuser")
     alone = ["--without-gossip", "--without-mingle", "--without-heartbeat"]
     app.start(["--quiet", "worker", "--pool=threads", f"--concurrency={THREADS}", "--loglevel=WARNING", *alone])
@@ -160,16 +178,12 @@ def fix(argv: list[str]) -> int:
             asyncio.get_running_loop().add_signal_handler(number, gateway.stopping.set)
         await gateway.run()
 
-    gc.freeze()
+    _loaded()
     uvloop.run(run())
     return 0
 
 
 def beat(argv: list[str]) -> int:
     _no_options("beat", argv)
-    _set_up()
-    from config.celery import app
-
-    os.environ["CELERY_SKIP_CHECKS"] = "1"
-    app.start(["--quiet", "beat", "--scheduler=config.celery:Beat", "--loglevel=WARNING"])
+    _celery().start(["--quiet", "beat", "--scheduler=config.celery:Beat", "--loglevel=WARNING"])
     return 0

@@ -5,13 +5,12 @@ import io
 import re
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
-from typing import Any
-
-from openpyxl import Workbook
-from openpyxl.cell import WriteOnlyCell
-from openpyxl.styles import Font
+from typing import TYPE_CHECKING, Any
 
 from apps.core.sheets.cells import column_letter
+
+if TYPE_CHECKING:
+    from openpyxl import Workbook
 
 Value = str | int | Decimal | None
 _CONTROLS = re.compile(r"[\x00-\x1f\ufffe\uffff]")
@@ -35,6 +34,11 @@ def _csv_value(value: Value) -> Value:
 
 
 def to_xlsx(header: Sequence[str], rows: Iterable[Sequence[Value]]) -> bytes:
+    # Most processes never need openpyxl, which is slow to import.
+    from openpyxl import Workbook
+    from openpyxl.cell import WriteOnlyCell
+    from openpyxl.styles import Font
+
     book = Workbook(write_only=True)
     sheet: Any = book.create_sheet("cebur")
     sheet.freeze_panes = "A2"
@@ -59,7 +63,7 @@ def put(cell: Any, value: Value) -> Any:
     return cell
 
 
-def saved(book: Workbook) -> bytes:
+def saved(book: "Workbook") -> bytes:
     out = io.BytesIO()
     book.save(out)
     return out.getvalue()
