@@ -2,6 +2,7 @@
 
 import threading
 from collections.abc import Mapping
+from functools import lru_cache
 from typing import Any
 
 from django.conf import settings
@@ -20,13 +21,19 @@ class NoPdf(Refusal):
 
 
 def render(template: str, context: Mapping[str, Any]) -> bytes:
+    html = render_to_string(template, {**context, "LANGUAGE_CODE": get_language(), "site_url": settings.SITE_URL})
+    with _one_at_a_time:
+        return _typeset(html)
+
+
+# A convocatoria is mailed to a whole syndicate, and a letter to each of a firm's users.
+@lru_cache(maxsize=4)
+def _typeset(html: str) -> bytes:
     try:
         import weasyprint  # Takes seconds, so it stays off the start-up and the bid path.
     except OSError:
         raise NoPdf("no_pango", _("PDFs need the Pango system library, which is missing on this server.")) from None
 
-    html = render_to_string(template, {**context, "LANGUAGE_CODE": get_language(), "site_url": settings.SITE_URL})
+    style = weasyprint.CSS(string=(settings.ASSETS / "static" / "pdf.css").read_text(encoding="utf-8"))
     no_fetching = weasyprint.URLFetcher(allowed_protocols=())
-    with _one_at_a_time:
-        style = weasyprint.CSS(string=(settings.ASSETS / "static" / "pdf.css").read_text(encoding="utf-8"))
-        return weasyprint.HTML(string=html, url_fetcher=no_fetching).write_pdf(stylesheets=[style])
+    return weasyprint.HTML(string=html, url_fetcher=no_fetching).write_pdf(stylesheets=[style])
