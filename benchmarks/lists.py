@@ -51,12 +51,13 @@ def _look(values: dict[str, int], *, turns: int) -> dict[str, tuple[float, int]]
 
     from apps.participants.models import User
     from apps.participants.services import tokens
+    from apps.participants.sessions import BACKEND
 
     found = {}
     for user in User.objects.filter(username__in=ROLES):
         secret = tokens.create_token(by=user, name="bench")[1]
         client = Client(headers={"Authorization": f"Bearer {secret}", "Host": "localhost"})
-        client.force_login(user, "django.contrib.auth.backends.ModelBackend")
+        client.force_login(user, BACKEND)
         for path in [*_addresses(get_resolver().url_patterns, values), *VARIANTS]:
             connection.queries_log.clear()
             with CaptureQueriesContext(connection) as queries:

@@ -23,6 +23,7 @@ from apps.core.calendar import at
 from apps.core.refusals import Refusal
 from apps.participants.models import Organisation
 from apps.participants.services import credit, tokens
+from apps.participants.sessions import BACKEND
 
 MONDAY, TUESDAY, WEDNESDAY, THURSDAY = (date(2027, 4, day) for day in (5, 6, 7, 8))
 M = 1_000_000
@@ -173,7 +174,7 @@ class Market:
         client = Client()
         client.cookies["django_language"] = language
         if user:
-            client.force_login(user, "django.contrib.auth.backends.ModelBackend")
+            client.force_login(user, BACKEND)
         return client
 
     def notices(self, user):

@@ -2,13 +2,13 @@ from typing import Any
 
 from django.http import HttpRequest
 
-from apps.notifications.queries import inbox
+from apps.notifications.queries import unread_count
 from apps.participants.models import User
 
 
 def unread(request: HttpRequest) -> dict[str, Any]:
     user = getattr(request, "user", None)
     return {
-        "unread": lambda: inbox(user).filter(read_at=None).count() if isinstance(user, User) else 0,
+        "unread": lambda: unread_count(user) if isinstance(user, User) else 0,
         "is_refresh": "HTTP_X_LIVE_REFRESH" in request.META,
     }

@@ -2,6 +2,7 @@ from collections.abc import Callable
 from typing import Any
 
 from django.conf import settings
+from django.contrib.auth.middleware import get_user
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.utils import translation
@@ -21,10 +22,12 @@ class VisitorMiddleware:
         return self.get_response(request)
 
     def process_view(self, request: HttpRequest, view: Any, *arguments: Any) -> HttpResponse | None:
-        if not getattr(view, "login_required", True) or not isinstance(request.user, User):
+        if not getattr(view, "login_required", True) or not isinstance(user := get_user(request), User):
             return None
+        # The user itself: a page asks it dozens of questions, and Django's lazy stand-in is slow to pass them on.
+        request.user = user
         visits.prolong(request)
-        owed = visits.page_owed(request, request.user)
+        owed = visits.page_owed(request, user)
         return redirect(owed) if owed and request.resolver_match and request.resolver_match.url_name != owed else None
 
 

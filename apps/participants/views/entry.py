@@ -6,14 +6,14 @@ from django.contrib import auth
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 
-from apps.participants import browsers, visits
+from apps.participants import browsers, sessions, visits
 from apps.participants.models import User
 from apps.participants.queries import policy
 from apps.participants.services import users
 
 
 def enter(request: HttpRequest, user: User) -> None:
-    auth.login(request, user, "django.contrib.auth.backends.ModelBackend")
+    auth.login(request, user, sessions.BACKEND)
     visits.begin(request, user)
     users.record_sign_in(user=user, address=request.META.get("REMOTE_ADDR", ""))
 
