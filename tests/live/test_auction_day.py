@@ -59,6 +59,7 @@ def test_the_bases_example_from_bids_to_awards_on_everyones_screen(demo, visit):
         expect(page.locator(".won")).to_contain_text("1.60%")
         expect(page.locator("#sent td strong")).to_have_text([f"{millions},000,000" for millions in awards])
         expect(page.locator(".entry")).to_be_hidden()
+        assert page.locator("#sent").bounding_box()["width"] == page.locator("#side").bounding_box()["width"]
 
 
 def test_the_desk_keys_a_phoned_bid_without_the_mouse(demo, visit):
