@@ -58,9 +58,9 @@ def pesos(amount: Decimal | int) -> str:
     return f"{'-' if amount < 0 else ''}${abs(Decimal(amount)):,.2f}"
 
 
-def rate_text(rate: Decimal) -> str:
+def rate_text(rate: Decimal, *, separator: str = "") -> str:
     """Two decimals, and more only where they say something."""
-    whole, _, decimals = f"{rate:f}".partition(".")
+    whole, _, decimals = f"{rate:{separator}f}".partition(".")
     return f"{whole}.{decimals.rstrip('0'):0<2}"
 
 

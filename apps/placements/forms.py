@@ -28,7 +28,7 @@ class ShareForm(PlacementForm):
 
 
 class WarrantForm(PlacementForm):
-    underlying = forms.ModelChoiceField(Security.objects.none(), label=_("Underlying"), empty_label="—")
+    underlying = forms.ModelChoiceField(Security.objects.none(), label=_("Underlying"))
     right = forms.ChoiceField(label=_("Type"), choices={"call": _("Call"), "put": _("Put")})
     strike = PriceField(label=_("Strike"))
     ratio = PriceField(label=_("Titles that one covers"), initial="1")

@@ -47,7 +47,7 @@ def held(value: int, security: object) -> str:
 @register.filter
 def rate(value: Decimal | None) -> str:
     """Also a share's price, which may run into the thousands."""
-    return price(value, len(money.rate_text(value).partition(".")[2])) if isinstance(value, Decimal) else NONE
+    return money.rate_text(value, separator=",") if isinstance(value, Decimal) else NONE
 
 
 def rate_over(reference: str, value: Decimal | None) -> str:
