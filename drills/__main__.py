@@ -29,7 +29,12 @@ def main() -> int:
     removing = {"choices": guards.GUARDS, "metavar": "GUARD", "help": "remove a guard, and so fail: %(choices)s"}
     parser.add_argument("--without", action="append", default=[], **removing)  # type: ignore[arg-type]
     parser.add_argument("--logs", type=Path, metavar="DIR", help="a new folder to keep them in")
+    parser.add_argument(
+        "--backup", type=Path, metavar="FILE", help="start from this backup of a demo, which is quicker"
+    )
     options = parser.parse_args()
+    if options.backup and not options.backup.is_file():
+        parser.error(f"there is no file {options.backup}")
     plan = (
         [rounds.SHORT]
         if options.short
@@ -42,7 +47,7 @@ def main() -> int:
         parser.error(f"cannot create {logs}: {error.strerror}")
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
-        verdict = drill(plan, options.without, logs)
+        verdict = drill(plan, options.without, logs, options.backup)
     except Refusal as refusal:
         parser.error(refusal.detail())
     except KeyboardInterrupt:
@@ -57,11 +62,13 @@ def main() -> int:
     return 0 if holds else 1
 
 
-def drill(plan: Sequence[rounds.Round], without: Sequence[str], logs: Path) -> checker.Verdict:
+def drill(
+    plan: Sequence[rounds.Round], without: Sequence[str], logs: Path, backup: Path | None = None
+) -> checker.Verdict:
     print("Starting PostgreSQL, Redis, nginx and two of each role", flush=True)
     with (
         tempfile.TemporaryDirectory() as copy,
-        Cluster(logs, guards.remove_from_source(without, Path(copy))) as cluster,
+        Cluster(logs, guards.remove_from_source(without, Path(copy)), backup) as cluster,
     ):
         guards.remove_from_database(without, cluster)
         clock, diary, stalls = Clock(cluster), Diary(logs / "told.jsonl"), []

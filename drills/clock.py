@@ -10,7 +10,8 @@ class Clock:
 
     def __init__(self, cluster: Cluster) -> None:
         self._cluster = cluster
-        self._least = self._most = timedelta()
+        self._least: timedelta = cluster.sql("SELECT clock_offset FROM core_sandbox")[0][0]
+        self._most = self._least
 
     def earliest(self) -> datetime:
         return self._least + datetime.now(UTC)

@@ -19,7 +19,10 @@ import httpx
 import psutil
 import psycopg
 
+from apps.core.refusals import Refusal
+from config.datadir import KEY_VARIABLES, DataDir, write_private
 from config.runtime import valkey
+from config.runtime.backups import archive, dumps
 from config.runtime.supervisor import Child, Supervisor
 from drills import programs
 from drills.mailbox import Mailbox
@@ -52,7 +55,9 @@ def _is_gone(process: psutil.Process) -> bool:
 class Cluster:
     """It holds the demo's data, and runs as a real installation does: no simulated user, and no one-click role."""
 
-    def __init__(self, logs: Path, environment: dict[str, str] | None = None) -> None:
+    def __init__(self, logs: Path, environment: dict[str, str] | None = None, backup: Path | None = None) -> None:
+        """A demo's `backup` saves the time of migrating and of making the data."""
+        self._backup = backup
         self.logs, self.ports = logs, dict(zip(_LISTENERS, _free_ports(), strict=False))
         self.url, self._password = f"https://127.0.0.1:{self.ports['nginx']}", secrets.token_hex(16)
         self.database_url, self.superuser_url = self.url_of("cebur", "cebur"), self.url_of("postgres", "postgres")
@@ -113,16 +118,27 @@ class Cluster:
 
     def _prepare_and_start(self) -> None:
         (seed := self.folder / "seed").mkdir()
+        if self._backup:
+            self._restore(self._backup, seed)
         environment = self.environment | {"CEBUR_DEMO": "true", "CEBUR_DATA": str(seed)}
         preparing = Child("prepare", [CEBUR, "prepare"], {"env": environment, "cwd": seed}).start()
         self._stack.callback(preparing.kill)
         # The roles need only the migrations, so they start on the other core while the data is made.
-        eventually(lambda: preparing.poll() is not None or self._is_migrated(), 3 * PATIENCE)
+        eventually(lambda: preparing.poll() is not None or (not self._backup and self._is_migrated()), 3 * PATIENCE)
         self._launch(*map(self._machine, MACHINES))
         if preparing.wait(3 * PATIENCE):
             raise RuntimeError("`cebur prepare` failed.")
         self.demo: dict[str, Any] = json.loads((seed / "demo.json").read_text())
         shutil.rmtree(seed)
+
+    def _restore(self, backup: Path, folder: Path) -> None:
+        with archive.read(backup) as saved:
+            if "demo.json" not in saved.files:
+                raise Refusal("not_a_demo", "%(path)s is not a demo's backup.", path=backup)
+            dumps.load(self.database_url, saved.dump, saved.manifest["rows"])
+            for name, content in saved.files.items():
+                write_private(folder / name, content)
+        self.environment |= {name: key for kind, name in KEY_VARIABLES.items() if (key := DataDir(folder).key(kind))}
 
     def _is_migrated(self) -> bool:
         time.sleep(0.4)

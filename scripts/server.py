@@ -23,6 +23,8 @@ from apps.core.calendar import BankCalendar, at, day_of
 CEBUR = str(Path(sys.executable).with_name("cebur"))
 # The last would have each of a dozen processes compile the whole source again.
 _OUTSIDE = ("DATABASE_URL", "REDIS_URL", "EMAIL_URL", "CEBUR_", "PYTHONDONTWRITEBYTECODE")
+# The first is the same engine with no window around it, and takes a third less time.
+_BROWSERS = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome")
 
 
 def free_port() -> int:
@@ -47,15 +49,17 @@ def eventually(check: Callable[[], Any], seconds: float = 90) -> Any:
 
 @contextmanager
 def chromium() -> Iterator[Browser]:
-    names = (os.environ.get("CEBUR_CHROMIUM", ""), "chromium", "chromium-browser", "google-chrome")
-    path = next(filter(None, map(shutil.which, names)), None)
+    path = next(filter(None, map(shutil.which, (os.environ.get("CEBUR_CHROMIUM", ""), *_BROWSERS))), None)
     with sync_playwright() as playwright:
-        quiet = ["--disable-background-networking", "--disable-component-update", "--no-first-run"]
+        quiet = ["--disable-background-networking", "--disable-component-update", "--no-first-run", "--disable-gpu"]
         yield playwright.chromium.launch(executable_path=path, args=quiet)
 
 
 class Server:
-    def __init__(self, folder: Path, mode: str = "demo", environment: Mapping[str, str] | None = None) -> None:
+    def __init__(
+        self, folder: Path, mode: str = "demo", environment: Mapping[str, str] | None = None, web_processes: int = 2
+    ) -> None:
+        self.web_processes = web_processes
         folder.mkdir(exist_ok=True)
         self.data, self.log, self.mode, self.port = folder / "data", folder / "log.txt", mode, free_port()
         self.fix_port = next(port for port in iter(free_port, None) if port != self.port)
@@ -63,8 +67,8 @@ class Server:
         self.http = httpx.Client(base_url=self.url, timeout=60, trust_env=False)
 
     def __enter__(self) -> Self:
-        command = [CEBUR, self.mode, "--port", str(self.port), "--data", str(self.data), "--web-processes", "2"]
-        command += ["--fix-port", str(self.fix_port)]
+        command = [CEBUR, self.mode, "--port", str(self.port), "--data", str(self.data)]
+        command += ["--fix-port", str(self.fix_port), "--web-processes", str(self.web_processes)]
         with self.log.open("a") as log:
             self.process = subprocess.Popen(command, env=self.environment, stdout=log, stderr=log)
         try:

@@ -5,6 +5,7 @@ import os
 
 import pytest
 from django.conf import settings
+from django.contrib.auth.hashers import Argon2PasswordHasher
 from django.db import connections
 from hypothesis import HealthCheck
 from hypothesis import settings as hypothesis
@@ -26,13 +27,15 @@ hypothesis.load_profile("seeded")
 # The slowest come first, so that workers end together. The files of a group share a server.
 GROUPS = {
     "demo": ("live/test_pages", "live/test_auction_day", "live/test_brokerage", "live/test_exchange"),
-    "drills": ("operations/test_drills",),
+    # These need no database, and run while the first worker makes it.
+    "pure": ("engine/", "rules/"),
     "routes": ("access/test_routes",),
+    "drills": ("operations/test_drills",),
     "saved": ("operations/test_backup", "operations/test_doctor"),
     "machines": ("operations/test_machines",),
+    "first-run": ("live/test_first_run",),
     "fuzz": ("access/test_bad_input",),
     "processes": ("live/test_processes",),
-    "first-run": ("live/test_first_run",),
     "seed": ("test_demo",),
 }
 
@@ -42,7 +45,7 @@ def pytest_collection_modifyitems(items):
     place = {}
     for item in items:
         file = item.nodeid.removeprefix("tests/").split(".py")[0]
-        group = next((name for name, files in GROUPS.items() if file in files), file)
+        group = next((name for name, files in GROUPS.items() if file.startswith(files)), file)
         item.add_marker(pytest.mark.xdist_group(group))
         place[item] = [*GROUPS, group].index(group)
     yield
@@ -68,13 +71,24 @@ def django_db_modify_db_settings(tmp_path_factory):
 
 
 @pytest.fixture(scope="session")
-def new_demo(tmp_path_factory, worker_id):
-    """Makes a demo server, not yet started, on its own copy of the data."""
+def shared_folder(tmp_path_factory, worker_id):
+    """The same for every worker of this run."""
     own = tmp_path_factory.getbasetemp()
+    return own if worker_id == "master" else own.parent
 
-    def make(**options):
-        server = Server(tmp_path_factory.mktemp("demo"), **options)
-        prepared.copy_seeded(own if worker_id == "master" else own.parent, server.data)
+
+@pytest.fixture(scope="session")
+def demo_backup(shared_folder):
+    return prepared.backup_of_seeded(shared_folder)
+
+
+@pytest.fixture(scope="session")
+def new_demo(tmp_path_factory, shared_folder):
+    """Makes a demo server, not yet started, on its own copy of the data."""
+
+    def make(web_processes=1, **options):
+        server = Server(tmp_path_factory.mktemp("demo"), web_processes=web_processes, **options)
+        prepared.copy_seeded(shared_folder, server.data)
         return server
 
     return make
@@ -82,6 +96,8 @@ def new_demo(tmp_path_factory, worker_id):
 
 @pytest.fixture(autouse=True)
 def _plain_settings(settings, monkeypatch):
+    # Argon2 is slow on purpose. The servers that tests start keep its real cost.
+    monkeypatch.setattr(Argon2PasswordHasher, "memory_cost", 64)
     settings.MAIL_IS_SET_UP = settings.DEMO = False
     for name in ("LANGUAGE", "LC_ALL", "LC_MESSAGES", "LANG"):
         if os.environ.get(name, "").startswith("es"):

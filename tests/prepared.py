@@ -18,7 +18,7 @@ def copy_migrated(target):
     """Kept between runs, until a migration or a dependency changes."""
     sources = [*sorted(ROOT.glob("apps/*/migrations/*.py")), ROOT / "requirements.txt"]
     name = hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:16]
-    _copy(ROOT / ".pytest_cache" / "migrated" / name, target, _prepare)
+    shutil.copytree(_made(ROOT / ".pytest_cache" / "migrated" / name, _prepare), target, dirs_exist_ok=True)
 
 
 def copy_seeded(shared, target):
@@ -28,10 +28,20 @@ def copy_seeded(shared, target):
         copy_migrated(folder)
         _prepare(folder, CEBUR_DEMO="true")
 
-    _copy(shared / "seeded" / "data", target, make)
+    shutil.copytree(_made(shared / "seeded" / "data", make), target, dirs_exist_ok=True)
 
 
-def _copy(kept, target, make):
+def backup_of_seeded(shared):
+    """For a cluster, whose PostgreSQL is of another version."""
+
+    def make(folder):
+        copy_seeded(shared, folder / "data")
+        _run("backup", folder / "demo.tar", "--data", folder / "data")
+
+    return _made(shared / "backup" / "made", make) / "demo.tar"
+
+
+def _made(kept, make):
     kept.parent.mkdir(parents=True, exist_ok=True)
     # Workers take turns, so only the first makes it.
     with kept.parent.with_suffix(".lock").open("w") as lock:
@@ -41,12 +51,15 @@ def _copy(kept, target, make):
             (unfinished := kept.with_name("unfinished")).mkdir(mode=0o700, parents=True)
             make(unfinished)
             unfinished.rename(kept)
-        shutil.copytree(kept, target, dirs_exist_ok=True)
+    return kept
 
 
 def _prepare(folder, **variables):
     (data := DataDir(folder)).create_keys()
     with services.running(Supervisor(), data, {}) as urls:
-        environment = own_environment() | urls | variables | {"CEBUR_DATA": str(folder)}
-        done = subprocess.run([CEBUR, "prepare"], env=environment, capture_output=True, text=True)
+        _run("prepare", CEBUR_DATA=str(folder), **urls, **variables)
+
+
+def _run(*arguments, **variables):
+    done = subprocess.run([CEBUR, *arguments], env=own_environment() | variables, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr

@@ -21,9 +21,10 @@ def drill(*arguments):
     return subprocess.run(command, env=own_environment(), capture_output=True, text=True, timeout=1500)
 
 
-def test_the_checker_names_the_promise_that_each_missing_guard_breaks(tmp_path):
+def test_the_checker_names_the_promise_that_each_missing_guard_breaks(tmp_path, demo_backup):
     without = [f"--without={guard}" for guard in BREACHES]
-    done = drill("--fault=hold-auction", "--fault=stop-mail", *without, "--logs", tmp_path / "logs")
+    faults = ["--fault=hold-auction", "--fault=stop-mail"]
+    done = drill(*faults, *without, "--backup", demo_backup, "--logs", tmp_path / "logs")
     assert done.returncode == 1 and "Traceback" not in done.stderr, done
     broken = dict(re.findall(r"^FAILS +(.*) \([\d,]+\)\n((?: .*\n)+)", done.stdout, re.M))
     assert [guard for guard, (promise, how) in BREACHES.items() if how not in broken.get(promise, "")] == [], (
@@ -33,6 +34,6 @@ def test_the_checker_names_the_promise_that_each_missing_guard_breaks(tmp_path):
 
 
 def test_a_mistake_starts_nothing(tmp_path):
-    for mistake in (["--fault=meteor"], ["--without=luck"], ["--logs", tmp_path]):
+    for mistake in (["--fault=meteor"], ["--without=luck"], ["--logs", tmp_path], ["--backup", tmp_path / "absent"]):
         done = drill(*mistake)
         assert (done.returncode, done.stdout) == (2, "") and "Traceback" not in done.stderr

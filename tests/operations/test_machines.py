@@ -25,8 +25,8 @@ WEBS = ("web-1", "web-2")
 
 
 @pytest.fixture(scope="module")
-def cluster(tmp_path_factory):
-    with Cluster(tmp_path_factory.mktemp("cluster")) as found:
+def cluster(tmp_path_factory, demo_backup):
+    with Cluster(tmp_path_factory.mktemp("cluster"), backup=demo_backup) as found:
         yield found
 
 
