@@ -181,6 +181,21 @@ def gateway(sender: str = SENDER) -> Iterator[tuple[int, str, Callable[[], None]
             connection.close_pool()  # type: ignore[attr-defined]
 
 
+def play_all(scripts: Sequence[Path], sender: str) -> int:
+    """On the database that the settings name. Returns the exit status."""
+    failures = 0
+    with gateway(sender) as (port, credentials, reset):
+        for script in scripts:
+            try:
+                play(script, port, credentials, reset)
+                print(f"passed  {script.stem}", flush=True)
+            except Failed as failure:
+                failures += 1
+                print(f"FAILED  {script.stem}, {failure}", flush=True)
+    print(f"{len(scripts) - failures} of {len(scripts)} passed.")
+    return 1 if failures else 0
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(description="Plays FIX 4.4 acceptance scripts against the gateway.")
     parser.add_argument("folder", type=Path, help="holds the .def files")
@@ -191,19 +206,9 @@ def main() -> int:
     ]
     if not scripts:
         parser.error(f"{options.folder} holds no such .def file")
-    failures = 0
     with tempfile.TemporaryDirectory() as folder, services.running(Supervisor(), DataDir(Path(folder)), {}) as urls:
         os.environ.update(urls, DJANGO_SETTINGS_MODULE="config.settings", CEBUR_DATA="")
-        with gateway(sender_in(options.folder)) as (port, credentials, reset):
-            for script in scripts:
-                try:
-                    play(script, port, credentials, reset)
-                    print(f"passed  {script.stem}", flush=True)
-                except Failed as failure:
-                    failures += 1
-                    print(f"FAILED  {script.stem}, {failure}", flush=True)
-    print(f"{len(scripts) - failures} of {len(scripts)} passed.")
-    return 1 if failures else 0
+        return play_all(scripts, sender_in(options.folder))
 
 
 if __name__ == "__main__":

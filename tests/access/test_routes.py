@@ -24,7 +24,12 @@ def test_nobody_reaches_anothers_part_of_an_auction_open_or_decided(market):
     auction, code = values["auction"], values["operation_code"]
     while_open, told_open = walk(market, PRIMARY, values, [*SECRETS, code])
     market.decide(market.close(auction))
-    afterwards, told_after = walk(market, PRIMARY, values, [*SECRETS, code])
+    of_an_auction = {name for name, arguments in routes() if "auction_id" in arguments}
+
+    def may_have_changed(entry, method):
+        return method == "get" or entry.split()[0] in of_an_auction
+
+    afterwards, told_after = walk(market, PRIMARY, values, [*SECRETS, code], only=may_have_changed)
 
     reached = {entry: while_open[entry] | afterwards[entry] for entry in PRIMARY}
     assert strays(PRIMARY, reached) == {}

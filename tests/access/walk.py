@@ -1,10 +1,10 @@
 """Walks routes as every role."""
 
-import copy
 import io
 import re
 from collections import defaultdict
 from contextlib import contextmanager, nullcontext
+from http.cookies import SimpleCookie
 from types import SimpleNamespace
 
 import pytest
@@ -13,10 +13,14 @@ from django.db import transaction
 from django.urls import URLResolver, get_resolver, resolve, reverse
 from openpyxl import load_workbook
 
+from apps.core import pdf
 from tests.market import Api, pdf_text
 
 # Writing the schema as YAML takes as long as dozens of pages.
 _QUICKER = {"api:schema": "?format=json"}
+_JSON = {"content_type": "application/json"}
+# For a page that must be refused. The menu is most of a refusal's time, and is read on the pages that are not.
+_NO_MENU = {"headers": {"X-Live-Refresh": "1"}}
 
 
 def routes(resolver=None, prefix=""):
@@ -62,34 +66,40 @@ def not_typeset():
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(weasyprint, "CSS", lambda string: None)
         patch.setattr(weasyprint, "HTML", lambda string, **_: SimpleNamespace(write_pdf=lambda **_: string.encode()))
-        yield
+        try:
+            yield
+        finally:
+            pdf._typeset.cache_clear()
 
 
-def walk(market, audiences, values, secrets, users=None):
+def walk(market, audiences, values, secrets, users=None, only=lambda entry, method: True):
     """Who got through each route, and who was shown a secret. Every request is rolled back.
 
     A PDF is typeset only for the first person who gets it.
     """
     reached, told = defaultdict(set), defaultdict(set)
+    requests = [(entry, url, method) for entry, url in addresses(audiences, values) for method in methods(entry, url)]
+    requests = [(entry, url, method) for entry, url, method in requests if only(entry, method)]
     for who in [*(users or market.users), "anonymous"]:
         user = market.users.get(who)
         api, page = market.api(user) if user else Api(), market.browser(user)
-        session = copy.deepcopy(page.cookies)
-        for entry, url in addresses(audiences, values):
-            client = api if entry.startswith("api:") else page
-            for method in methods(entry, url):
-                with transaction.atomic(), not_typeset() if reached[entry] else nullcontext():
-                    answer = getattr(client, method)(
-                        url + _QUICKER.get(entry, ""), **{"content_type": "application/json"} if client is api else {}
-                    )
-                    transaction.set_rollback(True)
-                page.cookies = copy.deepcopy(session)
-                assert answer.status_code != 500, (who, url)
-                if not is_denied(answer):
-                    reached[entry].add(who)
-                # A time such as 12:00:06.83 is not the rate 6.83.
-                text = re.sub(r"\d\d:\d\d:\d\d\.\d+", "", readable(answer))
-                told[who] |= {(secret, entry) for secret in secrets if secret in text}
+        # A first page stamps the session, which each later one would otherwise do again.
+        page.get("/account/")
+        cookies, start = page.cookies, transaction.savepoint()
+        for entry, url, method in requests:
+            client, options = (api, _JSON) if entry.startswith("api:") else (page, {})
+            if client is page and who not in audiences[entry]:
+                options = _NO_MENU
+            page.cookies = SimpleCookie({name: morsel.value for name, morsel in cookies.items()})
+            with not_typeset() if reached[entry] else nullcontext():
+                answer = getattr(client, method)(url + _QUICKER.get(entry, ""), **options)
+            transaction.savepoint_rollback(start)
+            assert answer.status_code != 500, (who, url)
+            if not is_denied(answer):
+                reached[entry].add(who)
+            # A time such as 12:00:06.83 is not the rate 6.83.
+            text = re.sub(r"\d\d:\d\d:\d\d\.\d+", "", readable(answer))
+            told[who] |= {(secret, entry) for secret in secrets if secret in text}
     return reached, {who: found for who, found in told.items() if found}
 
 

@@ -6,7 +6,6 @@ import signal
 import socket
 import ssl
 import subprocess
-import sys
 
 import pytest
 from cryptography import x509
@@ -14,12 +13,14 @@ from cryptography.hazmat.primitives import hashes, serialization
 from cryptography.hazmat.primitives.asymmetric import ec
 from django.db import connection, transaction
 
+from apps.core import sandbox
 from apps.exchange.models import Inbox, Order, Trade
 from apps.exchange.services import corrections
 from apps.fix.models import Session
 from apps.fix.queries import health
 from apps.fix.services import sessions
-from scripts.server import CEBUR, eventually, own_environment
+from scripts import fix_acceptance
+from scripts.server import CEBUR, eventually
 from tests.brokerage.house import House
 from tests.exchange.floor import Floor
 from tests.fix.conftest import open_session
@@ -230,7 +231,8 @@ def test_a_busy_port_is_a_plain_refusal(db, tmp_path):
             assert done.returncode == 2 and done.stderr.endswith(f"in use. Choose another with {command[-2]}.\n")
 
 
-def test_the_acceptance_runner_tells_a_pass_from_a_failure(tmp_path):
+def test_the_acceptance_runner_tells_a_pass_from_a_failure(transactional_db, tmp_path, capsys):
+    sandbox.create()
     script = [
         "iCONNECT",
         "I8=FIX.4.4|35=A|34=1|49=TW44|52=<TIME>|56=ISLD|98=0|108=45|",
@@ -238,6 +240,5 @@ def test_the_acceptance_runner_tells_a_pass_from_a_failure(tmp_path):
     ]
     for name, seconds in (("right", 45), ("wrong", 46)):
         (tmp_path / f"{name}.def").write_text("\n".join(script).format(seconds).replace("|", "\x01"))
-    command = [sys.executable, "-m", "scripts.fix_acceptance", tmp_path]
-    done = subprocess.run(command, capture_output=True, text=True, env=own_environment(), timeout=240)
-    assert done.returncode == 1 and done.stdout.startswith("passed  right\nFAILED  wrong, line 3: expected")
+    assert fix_acceptance.play_all(sorted(tmp_path.iterdir()), fix_acceptance.sender_in(tmp_path)) == 1
+    assert capsys.readouterr().out.startswith("passed  right\nFAILED  wrong, line 3: expected")

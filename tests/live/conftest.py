@@ -12,7 +12,7 @@ expect.set_options(timeout=30_000)
 
 @pytest.fixture(scope="package")
 def demo(new_demo):
-    with new_demo() as server:
+    with new_demo(web_processes=2) as server:
         yield server
     assert "Traceback" not in server.log.read_text(), server.log.read_text()
 

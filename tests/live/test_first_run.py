@@ -140,7 +140,7 @@ def trade_for_a_client(people):
 
 def test_an_empty_server_is_set_up_through_pages(tmp_path, visit):
     prepared.copy_migrated(tmp_path / "data")
-    with Server(tmp_path, "serve") as server:
+    with Server(tmp_path, "serve", web_processes=1) as server:
         # Only so that the test may run on any day, and need not wait for the close.
         assert server.sql("SELECT * FROM core_sandbox") == []
         server.sql("INSERT INTO core_sandbox (id, clock_offset) VALUES (true, %s - clock_timestamp())", at(MONDAY, 9))

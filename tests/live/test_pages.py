@@ -42,7 +42,7 @@ def test_no_page_is_too_wide_inaccessible_or_badly_worded(demo, visit):
                 page.emulate_media(color_scheme=scheme)
                 page.context.add_cookies([{"name": "django_language", "value": language, "url": demo.url}])
                 assert page.goto(path).ok
-                for fault in tour.inaccessible(page) + tour.badly_worded(page) + tour.too_wide(page) + tour.lost(page):
+                for fault in tour.inaccessible(page) + tour.badly_worded(page) + tour.lost(page) + tour.too_wide(page):
                     faults[fault].append(f"{username} {path}")
         page.goto("about:blank")
     assert not faults, "\n".join(f"{fault}: {where[:3]}" for fault, where in faults.items())

@@ -52,12 +52,11 @@ def pages_of(client, seen):
 
 
 def too_wide(page):
-    """At both widths, whichever it was loaded at."""
-    size, faults = page.viewport_size, []
-    for other in (DESKTOP, PHONE):
-        page.set_viewport_size(other)
-        faults += [f"{what} is too wide for {other['width']}" for what in page.evaluate(_TOO_WIDE)]
-    page.set_viewport_size(size)
+    """At the width that it was loaded at, and then at the other, where it is left."""
+    faults = []
+    for size in (DESKTOP, PHONE) if page.viewport_size == DESKTOP else (PHONE, DESKTOP):
+        page.set_viewport_size(size)
+        faults += [f"{what} is too wide for {size['width']}" for what in page.evaluate(_TOO_WIDE)]
     return faults
 
 

@@ -61,7 +61,7 @@ def edited(parts, table, column, change):
 
 def test_a_backup_taken_under_load_restores_verifies_and_serves(saved, tmp_path):
     assert saved.file.stat().st_mode & 0o777 == 0o600
-    server = Server(tmp_path)
+    server = Server(tmp_path, web_processes=1)
     done = cebur("restore", saved.file, "--data", server.data)
     assert done.returncode == 0 and done.stdout.endswith("Everything verifies.\n"), done
     assert "does not hold" not in done.stdout and not (server.data / "valkey.log").exists()

@@ -12,7 +12,7 @@ from django.db import connection, transaction
 
 from apps.core import clock, wakeups
 from apps.exchange.models import Trade
-from apps.exchange.runner import loop
+from apps.exchange.runner import loop, session
 from apps.notifications import live
 from apps.notifications.streams import Hub
 from config.celery import app, sweep
@@ -22,7 +22,7 @@ from scripts.server import eventually
 from tests.exchange.floor import Floor
 
 
-def test_a_frozen_runner_is_ousted_even_when_unread_wake_ups_block_its_session(shared_market):
+def test_a_frozen_runner_is_ousted_even_when_unread_wake_ups_block_its_session(shared_market, monkeypatch):
     floor = Floor(shared_market)
     with loop.connect() as second, loop.connect() as first, connection.cursor() as cursor:
         frozen, standby = loop.Runner(first), loop.Runner(second)
@@ -34,6 +34,7 @@ def test_a_frozen_runner_is_ousted_even_when_unread_wake_ups_block_its_session(s
             standby.turn()
         eventually(lambda: cursor.execute(blocked, [first.info.backend_pid]).rowcount)
         floor.send(shared_market.other_trader, "sell", 100, "100")
+        monkeypatch.setattr(session, "_OUST", session._OUST.replace("'16s'", "'1s'"))
         eventually(standby.turn)
         first.close()
     assert Trade.objects.get().qty == 100
@@ -77,7 +78,8 @@ def test_a_change_announced_just_after_redis_was_slow_still_reaches_pages(own_re
         eventually(lambda: b"late-news" in (subscription.get_message() or {"data": b""})["data"], 30)
 
 
-def test_pages_refresh_by_themselves_while_redis_hangs_and_hear_it_again_afterwards(own_redis):
+def test_pages_refresh_by_themselves_while_redis_hangs_and_hear_it_again_afterwards(own_redis, monkeypatch):
+    monkeypatch.setattr("apps.notifications.streams.PING_SECONDS", 1)
     server, process = own_redis
 
     async def watch():
