@@ -5,6 +5,8 @@ PO := locale/es_MX/LC_MESSAGES/django.po
 MO := $(PO:.po=.mo)
 SERVERS := postgresql redis nginx openssl faketime
 export PYTHON
+# It would have every worker compile the whole source again.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: install demo test drill lint bench screenshots messages dev
 

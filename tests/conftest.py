@@ -40,6 +40,11 @@ GROUPS = {
 }
 
 
+def pytest_xdist_auto_num_workers():
+    # One more than the cores, since at any moment some test is only waiting for a server.
+    return (os.cpu_count() or 1) + 1
+
+
 @pytest.hookimpl(wrapper=True)
 def pytest_collection_modifyitems(items):
     place = {}

@@ -21,7 +21,7 @@ from apps.convocatorias.services import drafts, outages, programmes, publication
 from apps.core import sandbox
 from apps.core.calendar import at
 from apps.core.refusals import Refusal
-from apps.participants.models import Organisation
+from apps.participants.models import Organisation, User
 from apps.participants.services import credit, tokens
 from apps.participants.sessions import BACKEND
 
@@ -76,15 +76,23 @@ class Market:
     def __init__(self):
         sandbox.create()
         sandbox.travel_to(at(MONDAY, 9))
-        self.users = {}
-        for code, people in FIRMS.items():
-            firm = Organisation.objects.create(
-                code=code, name=f"{code.title()} Ficticia", roles=[*{*people.values()} - {"client"}]
+        firms = Organisation.objects.bulk_create(
+            Organisation(code=code, name=f"{code.title()} Ficticia", roles=[*{*people.values()} - {"client"}])
+            for code, people in FIRMS.items()
+        )
+        self.users = {
+            name: User(
+                organisation=firm,
+                username=name,
+                name=name,
+                email=f"{name}@test.example",
+                role=role,
+                must_change_password=False,
             )
-            for name, role in people.items():
-                self.users[name] = firm.users.create(
-                    username=name, name=name, email=f"{name}@test.example", role=role, must_change_password=False
-                )
+            for firm in firms
+            for name, role in FIRMS[firm.code].items()
+        }
+        User.objects.bulk_create(self.users.values())
         self.__dict__.update(self.users)
         self.programme = programmes.save_programme(
             by=self.issuer,

@@ -35,14 +35,16 @@ def test_no_page_is_too_wide_inaccessible_or_badly_worded(demo, visit):
     seen, faults, turns = set(), defaultdict(list), itertools.cycle(TURNS)
     for username in [None, *PEOPLE.split()]:
         client = demo.signed_in(username) if username else httpx.Client(base_url=demo.url, trust_env=False)
-        page = visit(demo, username)
+        page, framed = visit(demo, username), []
         for path in tour.pages_of(client, seen):
             for size, scheme, language in LOOKS if os.environ.get("CEBUR_EVERY_LOOK") else [next(turns)]:
                 page.set_viewport_size(size)
                 page.emulate_media(color_scheme=scheme)
                 page.context.add_cookies([{"name": "django_language", "value": language, "url": demo.url}])
                 assert page.goto(path).ok
-                for fault in tour.inaccessible(page) + tour.badly_worded(page) + tour.lost(page) + tour.too_wide(page):
+                found = tour.inaccessible(page, is_frame_known=(size, scheme, language) in framed)
+                framed.append((size, scheme, language))
+                for fault in found + tour.badly_worded(page) + tour.lost(page) + tour.too_wide(page):
                     faults[fault].append(f"{username} {path}")
         page.goto("about:blank")
     assert not faults, "\n".join(f"{fault}: {where[:3]}" for fault, where in faults.items())

@@ -26,8 +26,8 @@ _TOO_WIDE = """() => [document.documentElement, ...document.querySelectorAll(".t
     .filter((box) => box.scrollWidth > box.clientWidth + 1)
     .map((box) => `${box.localName} of ${box.querySelector("h1, th, td, a").textContent}`)"""
 # Only the first rows of a long table, since the rest are made alike and axe's time grows with them.
-_AXE = """async () => {
-    const where = {exclude: ["tbody tr:nth-child(n + 7)"]};
+_AXE = """async (known) => {
+    const where = {exclude: ["tbody tr:nth-child(n + 5)", ...known]};
     const found = await axe.run(where, {resultTypes: ["violations"], preload: false});
     return found.violations.filter((one) => ["serious", "critical"].includes(one.impact))
         .map((one) => `${one.id}: ${one.nodes[0].html.slice(0, 100)}`);
@@ -66,9 +66,10 @@ def lost(page):
     return [] if marked == 1 or _OF_NO_SECTION.match(urlsplit(page.url).path) else [f"{marked} sections are marked"]
 
 
-def inaccessible(page):
+def inaccessible(page, *, is_frame_known):
+    """The header and the footer need checking only once for each person and look."""
     page.evaluate(AXE_SCRIPT)
-    return page.evaluate(_AXE)
+    return page.evaluate(_AXE, ["body > header", "body > footer"] * is_frame_known)
 
 
 def badly_worded(page):
