@@ -87,23 +87,35 @@ def fuzz(market, schema, audiences, values):
     return "\n".join(f"{label}: {fault}" for label, fault in faults.items())
 
 
-def exercise(operation, url, next_api, values):
-    faults, is_slow = [], operation.method == "get" and re.search(r"\.(pdf|xlsx)$", url)
+_drawn = {}
 
-    def run(mode):
-        @settings(max_examples=1 if is_slow else EXAMPLES, phases=[Phase.generate])
+
+def cases(operation, count):
+    """Kept for the next scene, since drawing a request takes as long as answering it."""
+
+    def draw(mode):
+        @settings(max_examples=count, phases=[Phase.generate])
         @given(operation.as_strategy(generation_mode=mode), st.integers(0, 7))
         def one(case, dice):
-            elsewhere = operation.path.format(**{k: quote(str(v), safe="%") for k, v in case.path_parameters.items()})
-            body = case.body if dice == 6 else plausible(case.body, values)
-            faults.append(ask(next_api(), case, elsewhere if dice == 7 else url, body))
+            _drawn[operation.label, count].append((case, dice))
 
         one()
 
-    run(schemathesis.GenerationMode.POSITIVE)
-    if operation.body or operation.query:
-        run(schemathesis.GenerationMode.NEGATIVE)
-    return filter(None, faults)
+    if (operation.label, count) not in _drawn:
+        _drawn[operation.label, count] = []
+        draw(schemathesis.GenerationMode.POSITIVE)
+        if operation.body or operation.query:
+            draw(schemathesis.GenerationMode.NEGATIVE)
+    return _drawn[operation.label, count]
+
+
+def exercise(operation, url, next_api, values):
+    is_slow = operation.method == "get" and re.search(r"\.(pdf|xlsx)$", url)
+    for case, dice in cases(operation, 1 if is_slow else EXAMPLES):
+        elsewhere = operation.path.format(**{k: quote(str(v), safe="%") for k, v in case.path_parameters.items()})
+        body = case.body if dice == 6 else plausible(case.body, values)
+        if fault := ask(next_api(), case, elsewhere if dice == 7 else url, body):
+            yield fault
 
 
 def test_the_scenes_below_reach_every_path_of_the_schema(schema):

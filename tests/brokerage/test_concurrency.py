@@ -50,7 +50,8 @@ def test_instructions_and_withdrawals_at_once_cannot_spend_the_same_cash_or_titl
     buys = together(*[lambda: house.ask("buy", 3000, "99")] * 6, *[withdraw(None, 300_000)] * 2)
     sells = together(*[lambda: house.ask("sell", 2000, "101")] * 6, *[withdraw(house.share, 2000)] * 2)
     assert (buys.count("done"), sells.count("done")) == (3, 2)
-    rows = list(Instruction.objects.order_by("at").values_list("folio", flat=True))
+    # Those that share a transaction share its instant.
+    rows = list(Instruction.objects.order_by("at", "folio").values_list("folio", flat=True))
     assert rows == list(range(1, 13))
     house.run()
     check_house()

@@ -32,23 +32,29 @@ def _full_names(demo):
 def test_no_page_is_too_wide_inaccessible_or_badly_worded(demo, visit):
     auction = demo.open_auction(target="2000000000", maximum="2000000000")[0]
     demo.bid(demo.demo["bidders"][0], auction, [{"amount": "1200000000", "rate": rate} for rate in "789"])
-    seen, faults, turns = set(), defaultdict(list), itertools.cycle(TURNS)
+    seen, paints, faults, turns = set(), set(), defaultdict(list), itertools.cycle(TURNS)
     for username in [None, *PEOPLE.split()]:
         client = demo.signed_in(username) if username else httpx.Client(base_url=demo.url, trust_env=False)
-        page, framed = visit(demo, username), []
+        page = visit(demo, username)
         for path in tour.pages_of(client, seen):
             for size, scheme, language in LOOKS if os.environ.get("CEBUR_EVERY_LOOK") else [next(turns)]:
                 page.set_viewport_size(size)
                 page.emulate_media(color_scheme=scheme)
                 page.context.add_cookies([{"name": "django_language", "value": language, "url": demo.url}])
                 assert page.goto(path).ok
-                found = tour.inaccessible(page, is_frame_known=(size, scheme, language) in framed)
-                framed.append((size, scheme, language))
+                found = tour.inaccessible(page, paints)
                 for fault in found + tour.badly_worded(page) + tour.lost(page) + tour.too_wide(page):
                     faults[fault].append(f"{username} {path}")
         page.goto("about:blank")
     assert not faults, "\n".join(f"{fault}: {where[:3]}" for fault, where in faults.items())
     assert len(seen) > 100
+
+
+def test_the_tour_notices_faint_text_on_a_page_that_it_has_measured(demo, visit):
+    page, paints = visit(demo, path="/public/"), set()
+    assert tour.inaccessible(page, paints) == []
+    page.locator("h1").evaluate("(title) => title.style.opacity = 0.2")
+    assert [fault.split(":")[0] for fault in tour.inaccessible(page, paints)] == ["color-contrast"]
 
 
 def test_the_apis_own_page_works_under_the_content_policy(demo, visit):

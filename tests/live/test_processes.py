@@ -25,33 +25,6 @@ def is_gone(process):
         return True
 
 
-def test_dead_children_restart_and_kill_9_loses_nothing(new_demo):
-    with new_demo() as server:
-        known = server.demo
-        bidder, auction = known["bidders"][0], known["open_auction"]
-        server.bid(bidder, auction, BID)
-        killed = [child for child in children(server) if child.name() != "postgres"]
-        for child in killed:
-            child.kill()
-        eventually(
-            lambda: len(children(server)) == len(killed) + 1 and all(map(is_gone, killed)) and server.is_healthy()
-        )
-        assert server.bid(bidder, auction, BID)["bids"][0]["folio"] == 2
-        orphans = children(server)
-        server.process.kill()
-        server.process.wait()
-        eventually(lambda: all(map(is_gone, orphans)))
-    with server:
-        assert server.demo == known and server.bid(bidder, auction, BID)["bids"][0]["folio"] == 3
-        assert os.stat(server.data / "signing.key").st_mode & 0o077 == 0
-        running = children(server)
-    assert server.process.returncode == 0 and all(map(is_gone, running))
-
-    command = [CEBUR, "serve", "--port", str(server.port), "--data", str(server.data)]
-    refusal = subprocess.run(command, capture_output=True, text=True, env=own_environment(), timeout=120)
-    assert refusal.returncode == 2 and "is a demo's" in refusal.stderr
-
-
 class Mailbox:
     def __init__(self):
         self.messages = []
@@ -61,27 +34,51 @@ class Mailbox:
         return "250 OK"
 
 
-@pytest.fixture
+@pytest.fixture(scope="module")
 def smtp():
     controller = Controller(Mailbox(), hostname="127.0.0.1", port=free_port())
     yield controller
     controller.stop(no_assert=True)
 
 
-def test_notices_wait_for_a_mail_server_that_is_down_and_none_is_lost(new_demo, smtp):
-    with new_demo(environment={"EMAIL_URL": f"smtp://127.0.0.1:{smtp.port}"}) as server:
-        demo = server.demo
-        bidder, (auction, close) = demo["bidders"][0], server.open_auction()
-        code = server.code(bidder, auction)
-        server.bid(bidder, auction, [{"amount": "30000000", "rate": "1.20"}])
-        server.travel_to(close)
-        choice = {"amount": "30000000"}
-        choice["book_version"] = server.api(demo["issuer"], f"auctions/{auction}/preview/", choice)["book_version"]
-        server.api(demo["issuer"], f"auctions/{auction}/decision/", choice)
-        eventually(lambda: server.sql("SELECT id FROM notifications_notice WHERE attempts > 0"))
-        smtp.start()
-        eventually(lambda: not server.sql("SELECT id FROM notifications_notice WHERE due_at IS NOT NULL"), 240)
-        mailed = server.sql("SELECT id FROM notifications_notice WHERE attempts > 0")
+@pytest.fixture(scope="module")
+def server(new_demo, smtp):
+    with new_demo(environment={"EMAIL_URL": f"smtp://127.0.0.1:{smtp.port}"}) as found:
+        yield found
+
+
+def test_dead_children_restart_and_kill_9_loses_nothing(server):
+    known = server.demo
+    bidder, auction = known["bidders"][0], known["open_auction"]
+    server.bid(bidder, auction, BID)
+    killed = [child for child in children(server) if child.name() != "postgres"]
+    for child in killed:
+        child.kill()
+    eventually(lambda: len(children(server)) == len(killed) + 1 and all(map(is_gone, killed)) and server.is_healthy())
+    assert server.bid(bidder, auction, BID)["bids"][0]["folio"] == 2
+    orphans = children(server)
+    server.process.kill()
+    server.process.wait()
+    eventually(lambda: all(map(is_gone, orphans)))
+
+    server.__enter__()
+    assert server.demo == known and server.bid(bidder, auction, BID)["bids"][0]["folio"] == 3
+    assert os.stat(server.data / "signing.key").st_mode & 0o077 == 0
+
+
+def test_notices_wait_for_a_mail_server_that_is_down_and_none_is_lost(server, smtp):
+    demo = server.demo
+    bidder, (auction, close) = demo["bidders"][0], server.open_auction()
+    code = server.code(bidder, auction)
+    server.bid(bidder, auction, [{"amount": "30000000", "rate": "1.20"}])
+    server.travel_to(close)
+    choice = {"amount": "30000000"}
+    choice["book_version"] = server.api(demo["issuer"], f"auctions/{auction}/preview/", choice)["book_version"]
+    server.api(demo["issuer"], f"auctions/{auction}/decision/", choice)
+    eventually(lambda: server.sql("SELECT id FROM notifications_notice WHERE attempts > 0"))
+    smtp.start()
+    eventually(lambda: not server.sql("SELECT id FROM notifications_notice WHERE due_at IS NOT NULL"), 240)
+    mailed = server.sql("SELECT id FROM notifications_notice WHERE attempts > 0")
 
     messages = smtp.handler.messages
     assert {int(message["Message-ID"].split("-")[1]) for message in messages} >= {row[0] for row in mailed}
@@ -92,3 +89,14 @@ def test_notices_wait_for_a_mail_server_that_is_down_and_none_is_lost(new_demo, 
     assert "Efectivo a liquidar: $30,000,000.00" in texts[result["Subject"]]
     assert next(result.iter_attachments()).get_content().startswith(b"%PDF")
     assert not any(code in str(message.get_body()) for message in messages if message not in own)
+
+
+def test_it_stops_with_its_children_and_its_data_is_not_served_as_real(server):
+    """It comes last."""
+    running = children(server)
+    server.__exit__()
+    assert server.process.returncode == 0 and all(map(is_gone, running))
+
+    command = [CEBUR, "serve", "--port", str(server.port), "--data", str(server.data)]
+    refusal = subprocess.run(command, capture_output=True, text=True, env=own_environment(), timeout=120)
+    assert refusal.returncode == 2 and "is a demo's" in refusal.stderr

@@ -26,9 +26,22 @@ _TOO_WIDE = """() => [document.documentElement, ...document.querySelectorAll(".t
     .filter((box) => box.scrollWidth > box.clientWidth + 1)
     .map((box) => `${box.localName} of ${box.querySelector("h1, th, td, a").textContent}`)"""
 # Only the first rows of a long table, since the rest are made alike and axe's time grows with them.
-_AXE = """async (known) => {
-    const where = {exclude: ["tbody tr:nth-child(n + 5)", ...known]};
-    const found = await axe.run(where, {resultTypes: ["violations"], preload: false});
+_LATER_ROWS = "tbody tr:nth-child(n + 7)"
+# Each way in which the page paints text: its ink and size, and all that lies behind it or fades it.
+_PAINTS = """(skipped) => [...document.body.querySelectorAll("*")]
+    .filter((one) => one.matches("input, select, textarea") || [...one.childNodes].some((node) => node.data?.trim()))
+    .filter((one) => one.checkVisibility() && !one.closest(skipped))
+    .map((one) => {
+        const { color, fill, fontSize, fontWeight } = getComputedStyle(one), layers = new Set();
+        for (let box = one; box; box = box.parentElement) {
+            const { backgroundColor, opacity } = getComputedStyle(box);
+            layers.add(`${backgroundColor} ${opacity}`);
+        }
+        return [color, fill, fontSize, fontWeight, ...layers].join();
+    })"""
+_AXE = """async ([skipped, enabled]) => {
+    const options = {resultTypes: ["violations"], preload: false, rules: {"color-contrast": {enabled}}};
+    const found = await axe.run({exclude: [skipped]}, options);
     return found.violations.filter((one) => ["serious", "critical"].includes(one.impact))
         .map((one) => `${one.id}: ${one.nodes[0].html.slice(0, 100)}`);
 }"""
@@ -66,10 +79,12 @@ def lost(page):
     return [] if marked == 1 or _OF_NO_SECTION.match(urlsplit(page.url).path) else [f"{marked} sections are marked"]
 
 
-def inaccessible(page, *, is_frame_known):
-    """The header and the footer need checking only once for each person and look."""
+def inaccessible(page, measured):
+    """Contrast is most of axe's time, so it is left out where every paint is among those `measured` before."""
+    new = set(page.evaluate(_PAINTS, _LATER_ROWS)) - measured
+    measured |= new
     page.evaluate(AXE_SCRIPT)
-    return page.evaluate(_AXE, ["body > header", "body > footer"] * is_frame_known)
+    return page.evaluate(_AXE, [_LATER_ROWS, bool(new)])
 
 
 def badly_worded(page):
