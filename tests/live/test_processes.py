@@ -85,7 +85,8 @@ def test_notices_wait_for_a_mail_server_that_is_down_and_none_is_lost(server, sm
     own = [message for message in messages if message["To"].startswith(bidder["username"] + "@")]
     texts = {message["Subject"]: message.get_body(["plain"]).get_content() for message in own}
     assert any(code in text for text in texts.values())
-    [result] = [message for message in own if "resultado" in message["Subject"]]
+    [(ticker,)] = server.sql("SELECT ticker FROM convocatorias_auction WHERE id = %s", auction)
+    [result] = [message for message in own if ticker in message["Subject"] and "resultado" in message["Subject"]]
     assert "Efectivo a liquidar: $30,000,000.00" in texts[result["Subject"]]
     assert next(result.iter_attachments()).get_content().startswith(b"%PDF")
     assert not any(code in str(message.get_body()) for message in messages if message not in own)
