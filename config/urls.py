@@ -41,7 +41,7 @@ api: list[URLPattern | URLResolver] = [
 urlpatterns = [
     RememberingResolver("api/v1/", api, "api"),
     path("health/", health.health, name="health"),
-    *(path("", include(f"apps.{app}.urls")) for app in [*APPS, "demo"]),
+    RememberingResolver("", [path("", include(f"apps.{app}.urls")) for app in [*APPS, "demo"]]),
 ]
 
 handler400 = "apps.core.views.errors.bad_request"

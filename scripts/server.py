@@ -60,6 +60,7 @@ class Server:
         self, folder: Path, mode: str = "demo", environment: Mapping[str, str] | None = None, web_processes: int = 2
     ) -> None:
         self.web_processes = web_processes
+        self._database: psycopg.Connection[Any] | None = None
         folder.mkdir(exist_ok=True)
         self.data, self.log, self.mode, self.port = folder / "data", folder / "log.txt", mode, free_port()
         self.fix_port = next(port for port in iter(free_port, None) if port != self.port)
@@ -67,6 +68,7 @@ class Server:
         self.http = httpx.Client(base_url=self.url, timeout=60, trust_env=False)
 
     def __enter__(self) -> Self:
+        self._hang_up()
         command = [CEBUR, self.mode, "--port", str(self.port), "--data", str(self.data)]
         command += ["--fix-port", str(self.fix_port), "--web-processes", str(self.web_processes)]
         with self.log.open("a") as log:
@@ -81,8 +83,13 @@ class Server:
         return self
 
     def __exit__(self, *exception: object) -> None:
+        self._hang_up()
         self.process.terminate()
         self.process.wait(90)
+
+    def _hang_up(self) -> None:
+        if self._database:
+            self._database.close()
 
     def is_healthy(self) -> bool:
         try:
@@ -99,9 +106,11 @@ class Server:
         return json.loads((self.data / "services.json").read_text())["DATABASE_URL"]
 
     def sql(self, statement: str, *values: object) -> list[tuple[Any, ...]]:
-        with psycopg.connect(self.database_url) as database:
-            cursor = database.execute(statement, values)
-            return cursor.fetchall() if cursor.description else []
+        """On one connection, since tests ask ten times a second while they wait."""
+        if self._database is None or self._database.closed:
+            self._database = psycopg.connect(self.database_url, autocommit=True, prepare_threshold=None)
+        cursor = self._database.execute(statement, values)
+        return cursor.fetchall() if cursor.description else []
 
     def travel_to(self, moment: datetime) -> None:
         self.sql("UPDATE core_sandbox SET clock_offset = %s - clock_timestamp()", moment)

@@ -8,9 +8,9 @@ _MOST_KEPT = 2000
 
 
 class RememberingResolver(URLResolver):
-    """Django tries each route in turn, and a program asks for the same few addresses over and over."""
+    """Django tries each route in turn, and a program or a live page asks for the same few addresses over and over."""
 
-    def __init__(self, prefix: str, routes: Sequence[Any], namespace: str) -> None:
+    def __init__(self, prefix: str, routes: Sequence[Any], namespace: str | None = None) -> None:
         super().__init__(RoutePattern(prefix), routes, app_name=namespace, namespace=namespace)
         self._found: dict[str, ResolverMatch] = {}
 
