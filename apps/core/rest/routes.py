@@ -5,6 +5,8 @@ from django.urls import ResolverMatch, URLResolver
 from django.urls.resolvers import RoutePattern
 
 _MOST_KEPT = 2000
+# Some routes take any text, and a visitor must not be able to fill the memory with it.
+_LONGEST_KEPT = 200
 
 
 class RememberingResolver(URLResolver):
@@ -15,6 +17,8 @@ class RememberingResolver(URLResolver):
         self._found: dict[str, ResolverMatch] = {}
 
     def resolve(self, path: Any) -> ResolverMatch:
+        if len(path) > _LONGEST_KEPT:
+            return super().resolve(path)
         if (found := self._found.get(path)) is None:
             found = super().resolve(path)
             found.tried = None
