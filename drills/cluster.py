@@ -26,7 +26,7 @@ from config.runtime.backups import archive, dumps
 from config.runtime.supervisor import Child, Supervisor
 from drills import programs
 from drills.mailbox import Mailbox
-from scripts.server import CEBUR, eventually, own_environment
+from scripts.server import CEBUR, Database, eventually, own_environment
 
 ROLES = ("web", "worker", "beat", "runner", "broker", "fix")
 MACHINES = [f"{role}-{number}" for role in ROLES for number in (1, 2)]
@@ -71,7 +71,7 @@ class Cluster:
             "CEBUR_SIGNING_KEY": secrets.token_hex(32),
         }
         self.children: dict[str, Child] = {}
-        self._database: psycopg.Connection[Any] | None = None
+        self._database = Database()
 
     def url_of(self, user: str, database: str) -> str:
         return f"postgresql://{user}:{self._password}@127.0.0.1:{self.ports['postgres']}/{database}"
@@ -87,6 +87,7 @@ class Cluster:
             self.mailbox = Mailbox(self.logs / "mail.jsonl", self.ports["mail"])
             self._stack.callback(self.mailbox.stop)
             self._supervisor = self._stack.enter_context(Supervisor())
+            self._stack.callback(self._database.close)
             self._start_services()
             self._prepare_and_start()
             self.wait_for(*MACHINES)
@@ -169,7 +170,7 @@ class Cluster:
 
     def kill(self, *names: str) -> None:
         """With its own children, as when its machine dies."""
-        if "postgres" in names and self._database:
+        if "postgres" in names:
             self._database.close()
         for name in names:
             (parent := self.process(name)).suspend()
@@ -228,7 +229,4 @@ class Cluster:
         return False
 
     def sql(self, statement: str, *values: object) -> list[tuple[Any, ...]]:
-        if self._database is None or self._database.closed:
-            self._database = self._stack.enter_context(psycopg.connect(self.database_url, autocommit=True))
-        cursor = self._database.execute(statement, values or None)
-        return [] if cursor.description is None else cursor.fetchall()
+        return self._database.rows(self.database_url, statement, values or None)

@@ -8,7 +8,7 @@ import subprocess
 import sys
 import time
 import uuid
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from datetime import datetime, timedelta
 from pathlib import Path
@@ -55,12 +55,28 @@ def chromium() -> Iterator[Browser]:
         yield playwright.chromium.launch(executable_path=path, args=quiet)
 
 
+class Database:
+    """One connection, opened when it is needed, since whoever waits for a row asks ten times a second."""
+
+    def __init__(self) -> None:
+        self._connection: psycopg.Connection[Any] | None = None
+
+    def rows(self, url: str, statement: str, values: Sequence[object] | None) -> list[tuple[Any, ...]]:
+        if self._connection is None or self._connection.closed:
+            self._connection = psycopg.connect(url, autocommit=True, prepare_threshold=None)
+        cursor = self._connection.execute(statement, values)
+        return [] if cursor.description is None else cursor.fetchall()
+
+    def close(self) -> None:
+        if self._connection:
+            self._connection.close()
+
+
 class Server:
     def __init__(
         self, folder: Path, mode: str = "demo", environment: Mapping[str, str] | None = None, web_processes: int = 2
     ) -> None:
-        self.web_processes = web_processes
-        self._database: psycopg.Connection[Any] | None = None
+        self.web_processes, self._database = web_processes, Database()
         folder.mkdir(exist_ok=True)
         self.data, self.log, self.mode, self.port = folder / "data", folder / "log.txt", mode, free_port()
         self.fix_port = next(port for port in iter(free_port, None) if port != self.port)
@@ -68,7 +84,7 @@ class Server:
         self.http = httpx.Client(base_url=self.url, timeout=60, trust_env=False)
 
     def __enter__(self) -> Self:
-        self._hang_up()
+        self._database.close()
         command = [CEBUR, self.mode, "--port", str(self.port), "--data", str(self.data)]
         command += ["--fix-port", str(self.fix_port), "--web-processes", str(self.web_processes)]
         with self.log.open("a") as log:
@@ -83,13 +99,9 @@ class Server:
         return self
 
     def __exit__(self, *exception: object) -> None:
-        self._hang_up()
+        self._database.close()
         self.process.terminate()
         self.process.wait(90)
-
-    def _hang_up(self) -> None:
-        if self._database:
-            self._database.close()
 
     def is_healthy(self) -> bool:
         try:
@@ -106,11 +118,7 @@ class Server:
         return json.loads((self.data / "services.json").read_text())["DATABASE_URL"]
 
     def sql(self, statement: str, *values: object) -> list[tuple[Any, ...]]:
-        """On one connection, since tests ask ten times a second while they wait."""
-        if self._database is None or self._database.closed:
-            self._database = psycopg.connect(self.database_url, autocommit=True, prepare_threshold=None)
-        cursor = self._database.execute(statement, values)
-        return cursor.fetchall() if cursor.description else []
+        return self._database.rows(self.database_url, statement, values)
 
     def travel_to(self, moment: datetime) -> None:
         self.sql("UPDATE core_sandbox SET clock_offset = %s - clock_timestamp()", moment)

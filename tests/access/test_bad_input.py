@@ -87,31 +87,32 @@ def fuzz(market, schema, audiences, values):
     return "\n".join(f"{label}: {fault}" for label, fault in faults.items())
 
 
-_drawn = {}
-
-
 def cases(operation, count):
-    """Kept for the next scene, since drawing a request takes as long as answering it."""
+    found = []
 
     def draw(mode):
         @settings(max_examples=count, phases=[Phase.generate])
         @given(operation.as_strategy(generation_mode=mode), st.integers(0, 7))
         def one(case, dice):
-            _drawn[operation.label, count].append((case, dice))
+            found.append((case, dice))
 
         one()
 
-    if (operation.label, count) not in _drawn:
-        _drawn[operation.label, count] = []
-        draw(schemathesis.GenerationMode.POSITIVE)
-        if operation.body or operation.query:
-            draw(schemathesis.GenerationMode.NEGATIVE)
-    return _drawn[operation.label, count]
+    draw(schemathesis.GenerationMode.POSITIVE)
+    if operation.body or operation.query:
+        draw(schemathesis.GenerationMode.NEGATIVE)
+    return found
+
+
+# Kept for the next scene, since drawing a request takes as long as answering it.
+_drawn = {}
 
 
 def exercise(operation, url, next_api, values):
     is_slow = operation.method == "get" and re.search(r"\.(pdf|xlsx)$", url)
-    for case, dice in cases(operation, 1 if is_slow else EXAMPLES):
+    if (kind := (operation.label, 1 if is_slow else EXAMPLES)) not in _drawn:
+        _drawn[kind] = cases(operation, kind[1])
+    for case, dice in _drawn[kind]:
         elsewhere = operation.path.format(**{k: quote(str(v), safe="%") for k, v in case.path_parameters.items()})
         body = case.body if dice == 6 else plausible(case.body, values)
         if fault := ask(next_api(), case, elsewhere if dice == 7 else url, body):
