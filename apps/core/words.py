@@ -3,13 +3,13 @@
 import re
 from decimal import Decimal
 
-from num2words import num2words
-
 from apps.core.money import units
 
 
 def count_in_words(count: int, language: str) -> str:
     """As it is said before a noun."""
+    from num2words import num2words  # It loads fifty languages, and most processes never spell a number.
+
     if not language.startswith("es"):
         return num2words(count, lang="en").replace(",", "")
     # "Uno" shortens before a noun, and num2words leaves it long.

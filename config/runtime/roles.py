@@ -17,14 +17,15 @@ from django.conf import settings
 
 from apps.core import keys
 from apps.core.refusals import Refusal
+from config.addresses import check_spelling
 from config.datadir import is_signing_key
-from config.runtime import listeners, pool, services
+from config.runtime import listeners, pool
 
 
 def _set_up() -> None:
     # Until `_loaded`. Imports leave little garbage, and looking for it adds a fifth to their time.
     gc.disable()
-    services.check_spelling(os.environ)
+    check_spelling(os.environ)
     if not settings.KEYS_ARE_KEPT:
         message = "There are no keys. Set CEBUR_DATA to a data folder, or CEBUR_SECRET_KEY and CEBUR_SIGNING_KEY."
         raise Refusal("no_keys", message)
@@ -73,9 +74,10 @@ def prepare(argv: list[str]) -> int:
     parser.add_argument("--fix-port", type=int, default=listeners.FIX_PORT, help="for a demo's demo.json")
     options = parser.parse_args(argv)
     _set_up()
-    services.check_outside({"DATABASE_URL": os.environ.get("DATABASE_URL", "")})
     from config.runtime.database import prepare_database
+    from config.runtime.services import check_outside
 
+    check_outside({"DATABASE_URL": os.environ.get("DATABASE_URL", "")})
     # Migrations make and drop thousands of classes, and looking for them so often would add a quarter to the time.
     _loaded(200_000)
     prepare_database(options.fix_port)

@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping
 from datetime import date, datetime, timedelta
 from decimal import Decimal
+from functools import cache
 from typing import Any
 from zoneinfo import available_timezones
 
@@ -25,6 +26,8 @@ from apps.participants.access import require
 from apps.participants.models import Organisation, Role, User
 
 MOST_PARTITIONS = 16
+# It opens every zone's file.
+_time_zones = cache(available_timezones)
 
 
 def _locked(by: User, venue_id: int) -> Venue:
@@ -34,7 +37,7 @@ def _locked(by: User, venue_id: int) -> Venue:
 
 
 def _check_hours(hours: Hours) -> None:
-    if hours.time_zone not in available_timezones():
+    if hours.time_zone not in _time_zones():
         raise Refusal("time_zone_invalid", _("Give a time zone like America/New_York."), attr="time_zone")
     day = date(2001, 1, 2)
     starts = datetime.combine(day, hours.opens) - timedelta(minutes=hours.preopen_minutes)
