@@ -7,6 +7,8 @@ from celery import Celery
 from celery.beat import Scheduler
 from django.conf import settings
 
+from config.frames import with_room
+
 app = Celery("cebur")
 app.config_from_object("django.conf:settings", namespace="CELERY")
 app.autodiscover_tasks()
@@ -45,7 +47,7 @@ def sweep(*names: str) -> None:
         if not (turn := _running.setdefault(name, threading.Lock())).acquire(blocking=False):
             return
         try:
-            app.tasks[name]()
+            with_room(app.tasks[name])
         except Exception:
             logging.getLogger(__name__).exception("%s failed", name)
         finally:

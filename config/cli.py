@@ -6,6 +6,7 @@ import sys
 
 from apps.core.console import translator
 from apps.core.refusals import Refusal
+from config.frames import with_room
 
 COMMANDS = {
     "demo": ("config.runtime.serve:demo", "Run the product with fictional data"),
@@ -31,7 +32,7 @@ COMMANDS = {
 def main() -> None:
     os.environ["DJANGO_SETTINGS_MODULE"] = "config.settings"
     try:
-        status = _run(sys.argv[1:])
+        status = with_room(_run, sys.argv[1:])
         sys.stdout.flush()
     except Refusal as refusal:
         print(f"cebur: {refusal.detail(translator())}", file=sys.stderr)

@@ -2,6 +2,7 @@
 
 import gc
 import os
+from functools import partial
 
 import pytest
 from django.conf import settings
@@ -11,6 +12,7 @@ from hypothesis import HealthCheck
 from hypothesis import settings as hypothesis
 
 from config.datadir import DataDir
+from config.frames import with_room
 from config.runtime import services
 from config.runtime.supervisor import Supervisor
 from config.settings import database
@@ -52,6 +54,7 @@ def pytest_collection_modifyitems(items):
         file = item.nodeid.removeprefix("tests/").split(".py")[0]
         group = next((name for name, files in GROUPS.items() if file.startswith(files)), file)
         item.add_marker(pytest.mark.xdist_group(group))
+        item.setup, item.runtest = partial(with_room, item.setup), partial(with_room, item.runtest)
         place[item] = [*GROUPS, group].index(group)
     yield
     items.sort(key=place.get)
