@@ -34,9 +34,12 @@ CHECKS = [checks.status_code_conformance, checks.content_type_conformance, check
 
 @pytest.fixture(scope="module")
 def schema():
-    return schemathesis.openapi.from_dict(
-        json.loads(OpenApiJsonRenderer().render(SchemaGenerator().get_schema(public=True)))
-    )
+    document = json.loads(OpenApiJsonRenderer().render(SchemaGenerator().get_schema(public=True)))
+    # Each request is sent with a real token and key, so a case whose only fault was in a header would have none.
+    for operation in (one for path in document["paths"].values() for one in path.values()):
+        operation.pop("security", None)
+        operation["parameters"] = [one for one in operation.get("parameters", ()) if one["in"] != "header"]
+    return schemathesis.openapi.from_dict(document)
 
 
 def template(url):
@@ -90,9 +93,9 @@ def fuzz(market, schema, audiences, values):
 def cases(operation, count):
     found = []
 
-    def draw(mode):
+    def draw(mode, **fixed):
         @settings(max_examples=count, phases=[Phase.generate])
-        @given(operation.as_strategy(generation_mode=mode), st.integers(0, 7))
+        @given(operation.as_strategy(generation_mode=mode, **fixed), st.integers(0, 7))
         def one(case, dice):
             found.append((case, dice))
 
@@ -100,7 +103,8 @@ def cases(operation, count):
 
     draw(schemathesis.GenerationMode.POSITIVE)
     if operation.body or operation.query:
-        draw(schemathesis.GenerationMode.NEGATIVE)
+        # Most are sent to the scene's own address, so the fault must not be in the path either.
+        draw(schemathesis.GenerationMode.NEGATIVE, path_parameters=found[0][0].path_parameters)
     return found
 
 
