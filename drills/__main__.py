@@ -26,6 +26,7 @@ def main() -> int:
     which = parser.add_mutually_exclusive_group()
     which.add_argument("--short", action="store_true", help="one auction, with most faults in turn")
     which.add_argument("--fault", action="append", choices=FAULTS, metavar="NAME", help="only: %(choices)s")
+    parser.add_argument("--together", action="store_true", help="every --fault in one auction")
     removing = {"choices": guards.GUARDS, "metavar": "GUARD", "help": "remove a guard, and so fail: %(choices)s"}
     parser.add_argument("--without", action="append", default=[], **removing)  # type: ignore[arg-type]
     parser.add_argument("--logs", type=Path, metavar="DIR", help="a new folder to keep them in")
@@ -35,11 +36,10 @@ def main() -> int:
     options = parser.parse_args()
     if options.backup and not options.backup.is_file():
         parser.error(f"there is no file {options.backup}")
-    plan = (
-        [rounds.SHORT]
-        if options.short
-        else [rounds.round_of(one) for one in FAULTS if one in (options.fault or FAULTS)]
-    )
+    if options.together and not options.fault:
+        parser.error("--together needs --fault")
+    faults = [one for one in FAULTS if one in (options.fault or FAULTS)]
+    plan = [rounds.round_of(*faults)] if options.together else [rounds.round_of(one) for one in faults]
     logs, began = options.logs or Path(tempfile.mkdtemp(prefix="cebur-drill-")), time.monotonic()
     try:
         logs.mkdir(parents=True, exist_ok=not options.logs)
@@ -47,7 +47,7 @@ def main() -> int:
         parser.error(f"cannot create {logs}: {error.strerror}")
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
-        verdict = drill(plan, options.without, logs, options.backup)
+        verdict = drill([rounds.SHORT] if options.short else plan, options.without, logs, options.backup)
     except Refusal as refusal:
         parser.error(refusal.detail())
     except KeyboardInterrupt:

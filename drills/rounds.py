@@ -31,8 +31,10 @@ class Round(NamedTuple):
     across: Sequence[str] = ()
 
 
-def round_of(fault: str) -> Round:
-    return Round(throughout=[fault]) if fault in _LASTING else Round(before=[fault], across=[fault])
+def round_of(fault: str, *more: str) -> Round:
+    """Only the last of those that pass also strikes across the close, since some cannot strike at once."""
+    passing = [one for one in (fault, *more) if one not in _LASTING]
+    return Round([one for one in (fault, *more) if one in _LASTING], passing, passing[-1:])
 
 
 SHORT = Round(

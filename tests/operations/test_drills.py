@@ -23,7 +23,7 @@ def drill(*arguments):
 
 def test_the_checker_names_the_promise_that_each_missing_guard_breaks(tmp_path, demo_backup):
     without = [f"--without={guard}" for guard in BREACHES]
-    faults = ["--fault=hold-auction", "--fault=stop-mail"]
+    faults = ["--fault=hold-auction", "--fault=stop-mail", "--together"]
     done = drill(*faults, *without, "--backup", demo_backup, "--logs", tmp_path / "logs")
     assert done.returncode == 1 and "Traceback" not in done.stderr, done
     broken = dict(re.findall(r"^FAILS +(.*) \([\d,]+\)\n((?: .*\n)+)", done.stdout, re.M))
@@ -34,6 +34,6 @@ def test_the_checker_names_the_promise_that_each_missing_guard_breaks(tmp_path, 
 
 
 def test_a_mistake_starts_nothing(tmp_path):
-    for mistake in (["--fault=meteor"], ["--without=luck"], ["--logs", tmp_path], ["--backup", tmp_path / "absent"]):
-        done = drill(*mistake)
+    for mistake in ("--fault=meteor", "--without=luck", "--together", f"--logs={tmp_path}", f"--backup={tmp_path}/no"):
+        done = drill(mistake)
         assert (done.returncode, done.stdout) == (2, "") and "Traceback" not in done.stderr
