@@ -1,4 +1,3 @@
-import threading
 from concurrent.futures import ThreadPoolExecutor
 from decimal import Decimal
 
@@ -8,7 +7,6 @@ from django.db import connection
 
 from apps.allocations.models import Fill
 from apps.allocations.services import worker
-from apps.core.refusals import Refusal
 from apps.custody.services import accounts
 from apps.exchange.models import News
 from apps.orders.models import Instruction
@@ -17,29 +15,13 @@ from apps.orders.services.instructions import Terms
 from scripts.server import eventually
 from tests.brokerage.house import WEB, House, check_house
 from tests.market import key
+from tests.races import together
 
 
 @pytest.fixture
 def house(shared_market):
     yield House(shared_market)
     connection.connection.execute("SELECT pg_advisory_unlock_all()")
-
-
-def together(*actions):
-    gate = threading.Barrier(len(actions))
-
-    def run(action):
-        try:
-            gate.wait()
-            action()
-            return "done"
-        except Refusal as refusal:
-            return refusal.code
-        finally:
-            connection.close()
-
-    with ThreadPoolExecutor(len(actions)) as pool:
-        return list(pool.map(run, actions))
 
 
 def test_instructions_and_withdrawals_at_once_cannot_spend_the_same_cash_or_titles(house):

@@ -7,12 +7,12 @@ from decimal import Decimal
 from django.core.files.uploadedfile import SimpleUploadedFile
 from openpyxl import load_workbook
 
-from apps.allocations.services import follow_up
 from apps.custody.queries import settlements
 from apps.custody.services import loans
-from apps.orders.models import Brokerage, Order
+from apps.orders.models import Order
 from apps.orders.services import settings
-from tests.market import MONDAY, THURSDAY, key, pdf_text
+from tests.custody.office import last_letter
+from tests.market import MONDAY, THURSDAY, TUESDAY, key, pdf_text
 
 
 def phoned(house, number, **fields):
@@ -95,10 +95,16 @@ def test_a_client_has_its_signed_papers_its_declaration_and_its_movements(house)
     assert [row[-1] for row in sheet.values][1:] == [1_000_000, 5000]
 
 
-def test_looking_at_a_new_brokerage_writes_nothing_and_a_sweep_opens_it(market):
-    page = market.browser(market.back_office)
-    for path in ("contracts", "blotter", "brokerage", "brokerage/edit", "brokerage/classify", "execution-policy"):
-        assert page.get(f"/{path}/").status_code == 200
-    assert not Brokerage.objects.exists()
-    follow_up.sweep()
-    assert "PROPIA" in page.get("/contracts/").text
+def test_5_076_5_082_a_brokerages_client_and_adviser_are_told_and_see_only_their_own(house, market):
+    house.contract("B2", titles=7654, adviser=house.hire("other_adviser", "adviser"))
+    terms = {"old": 1, "new": 1, "target": "FUSION A", "ex_date": TUESDAY, "ex_date_reason": "Mercado de origen"}
+    action = house.announce("merger", THURSDAY, house.operator, **terms)
+    house.work(1)
+    for user in (house.client, house.adviser):
+        assert "Set by the exchange. Why that ex-date: Mercado de origen" in last_letter(user, "action_announced")
+        page = market.browser(user).get(f"/corporate-actions/{action.id}/").text
+        assert "5,000" in page and "7,654" not in page and "/settlements/" not in page
+    shown = market.api(house.client).read(f"corporate-actions/{action.id}/")
+    assert (shown["is_ex_date_moved"], shown["is_late"]) == (True, False)
+    house.go(TUESDAY)
+    assert all(market.notices(user).count("action_applied") == 1 for user in (house.client, house.office))

@@ -15,7 +15,6 @@ from apps.exchange import tasks
 from apps.exchange.models import Order
 from apps.placements.models import Placement
 from apps.placements.services import offerings
-from tests.brokerage.house import House
 from tests.custody.office import check_ledger, last_letter, open_lines
 from tests.market import MONDAY, THURSDAY, TUESDAY, WEDNESDAY, M, refused
 
@@ -152,22 +151,6 @@ def test_5_077_5_081_5_082_announcements_are_checked_and_can_be_withdrawn_until_
     assert (doomed.state, office.quote()["last"]) == ("withdrawn", "40.00")
     with refused("not_announced"):
         announcements.withdraw(by=market.issuer, action=late, reason="Tarde")
-
-
-def test_5_076_5_082_a_brokerages_client_and_adviser_are_told_and_see_only_their_own(market):
-    house = House(market)
-    house.contract("B2", titles=7654, adviser=house.hire("other_adviser", "adviser"))
-    terms = {"old": 1, "new": 1, "target": "FUSION A", "ex_date": TUESDAY, "ex_date_reason": "Mercado de origen"}
-    action = house.announce("merger", THURSDAY, house.operator, **terms)
-    house.work(1)
-    for user in (house.client, house.adviser):
-        assert "Set by the exchange. Why that ex-date: Mercado de origen" in last_letter(user, "action_announced")
-        page = market.browser(user).get(f"/corporate-actions/{action.id}/").text
-        assert "5,000" in page and "7,654" not in page and "/settlements/" not in page
-    shown = market.api(house.client).read(f"corporate-actions/{action.id}/")
-    assert (shown["is_ex_date_moved"], shown["is_late"]) == (True, False)
-    house.go(TUESDAY)
-    assert all(market.notices(user).count("action_applied") == 1 for user in (house.client, house.office))
 
 
 def test_5_014_the_lead_withdraws_a_filing_until_it_is_answered(office, market):

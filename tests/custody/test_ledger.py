@@ -1,6 +1,4 @@
 import io
-import threading
-from concurrent.futures import ThreadPoolExecutor
 from datetime import date
 from decimal import Decimal
 
@@ -9,13 +7,11 @@ from django.db import DatabaseError, connection, transaction
 from openpyxl import load_workbook
 
 from apps.clearing.services import trades
-from apps.core import clock, sandbox
-from apps.core.calendar import at
-from apps.core.refusals import Refusal
+from apps.core import clock
 from apps.custody.models import Balance, Entry, Loan, Reservation, Settlement, Transfer
 from apps.custody.services import accounts, ledger, loans, settlement
-from tests.custody.office import Office, check_ledger, open_lines
-from tests.market import MONDAY, THURSDAY, TUESDAY, WEDNESDAY, key, pdf_text, refused
+from tests.custody.office import check_ledger, open_lines
+from tests.market import THURSDAY, TUESDAY, WEDNESDAY, pdf_text, refused
 
 CASH = {"security": None, "memo": ""}
 
@@ -176,39 +172,3 @@ def test_a_statement_adds_up_and_keeps_text_as_text(office, market):
     [_header, row] = load_workbook(io.BytesIO(market.browser(office.alfa).get(url % "xlsx").content)).active.rows
     assert [(cell.value, cell.data_type) for cell in row[3:]] == [("=1+1", "s"), ("MXN", "s"), (-250.25, "n")]
     assert market.browser(office.out).get(url % "pdf").status_code == 404
-
-
-def at_once(*actions):
-    barrier = threading.Barrier(len(actions))
-
-    def run(action):
-        try:
-            barrier.wait()
-            action()
-            return "done"
-        except Refusal as refusal:
-            return refusal.code
-        finally:
-            connection.close()
-
-    with ThreadPoolExecutor(len(actions)) as pool:
-        return sorted(pool.map(run, actions))
-
-
-def test_concurrent_withdrawals_and_sweeps_spend_nothing_twice(shared_market):
-    office = Office(shared_market)
-    account = office.account(office.alfa)
-    office.give(office.alfa, 1000)
-
-    def withdraw():
-        accounts.withdraw(by=office.operator, account=account, amount=Decimal(300), key=key(), **CASH)
-
-    assert at_once(*[withdraw] * 6) == ["done"] * 3 + ["not_available"] * 3
-    office.give(office.out, 1, "ACME A")
-    office.deal(office.alfa, office.out, 1, "100")
-    sandbox.travel_to(at(MONDAY, 10))
-    assert at_once(*[lambda: trades.clear(office.listing.id)] * 4) == ["done"] * 4
-    sandbox.travel_to(at(TUESDAY, 10))
-    assert at_once(*[settlement.settle_due] * 4) == ["done"] * 4
-    assert (office.held(office.alfa), office.held(office.out)) == ({"ACME A": 1}, {"MXN": "100.00"})
-    check_ledger()

@@ -8,12 +8,11 @@ from apps.clearing.models import Review
 from apps.clearing.services import reviews
 from apps.core import clock, sandbox
 from apps.core.calendar import at
-from apps.custody.models import Balance, Settlement
-from apps.custody.services import ledger, settlement
+from apps.custody.models import Balance
+from apps.custody.services import ledger
 from apps.exchange.models import Cancellation, Close, Minute, Trade
-from tests.custody.office import Office, check_ledger, last_letter, open_lines
-from tests.custody.test_ledger import at_once
-from tests.market import MONDAY, TUESDAY, WEDNESDAY, M, key, refused
+from tests.custody.office import check_ledger, last_letter, open_lines
+from tests.market import MONDAY, TUESDAY, WEDNESDAY, M, refused
 
 
 def ask(office, trade, basis="agreement", by=None):
@@ -178,23 +177,6 @@ def test_5_085_01_the_exchange_cancels_a_period_of_its_own_accord_and_charges_no
         "cancel",
     )
     assert office.quote()["last"] == "101.00" and open_lines() == [("trade", "pending", 100, "10100.00", "", "")]
-
-
-def test_a_ruling_that_races_the_settlement_never_ends_with_both(shared_market):
-    office = Office(shared_market)
-    office.give(office.alfa, M)
-    office.give(office.out, 100, "ACME A")
-    office.deal(office.alfa, office.out, 10, "100")
-    sandbox.travel_to(at(MONDAY, 23, 30))
-    period = {"venue": office.venue, "starts": at(MONDAY, 8), "ends": at(MONDAY, 11), "reason": "Falla"}
-    review = Review.objects.get(id=office.do(reviews.open_for_failure, office.operator, **period))
-    sandbox.travel_to(at(TUESDAY, 0, 5))
-    answers = at_once(
-        settlement.settle_due, lambda: reviews.take_step(by=office.operator, review=review, step="cancel", key=key())
-    )
-    outcome = (answers, Settlement.objects.get().status, Cancellation.objects.count())
-    assert outcome in [(["done", "done"], "cancelled", 1), (["done", "settled"], "settled", 0)]
-    check_ledger()
 
 
 @pytest.mark.parametrize(

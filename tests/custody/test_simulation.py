@@ -18,7 +18,7 @@ from apps.custody.models import Balance, Entry, Loan, Settlement
 from apps.custody.services import accounts, loans
 from apps.exchange.models import Trade
 from apps.notifications.models import Notice
-from tests.custody.office import TASKS, Office, check_ledger
+from tests.custody.office import TASKS, check_ledger
 from tests.market import MONDAY, M, draft
 
 DAYS = 16
@@ -94,9 +94,8 @@ class Days:
         assert inside.filter(security=None).aggregate(Sum("total"))["total__sum"] == 100 * self.brought[None]
 
 
-def live(market, seed, repeats):
-    office = Office(market)
-    days = Days(office, seed, repeats)
+def live(office, seed, repeats):
+    market, days = office.market, Days(office, seed, repeats)
     days.bring(office.alfa, 100 * M + 20_000)
     days.bring(office.out, 20_000)
     days.bring(office.out, 300, "ACME A")
@@ -126,10 +125,10 @@ def live(market, seed, repeats):
 
 
 @pytest.mark.parametrize("seed", [1, 2])
-def test_cash_and_titles_are_conserved_and_running_every_task_twice_changes_nothing(market, seed):
+def test_cash_and_titles_are_conserved_and_running_every_task_twice_changes_nothing(new_office, db, seed):
     outcomes = []
     for repeats in (1, 2):
         with transaction.atomic():
-            outcomes.append(live(market, seed, repeats))
+            outcomes.append(live(new_office(), seed, repeats))
             transaction.set_rollback(True)
     assert outcomes[0] == outcomes[1]

@@ -1,9 +1,12 @@
 """Run by test_upgrade.py on a database of an earlier release. Prints what today's code finds in it."""
 
+import gc
 import json
 
 import django
 
+# As `cebur prepare` does, since migrations make and drop thousands of classes.
+gc.set_threshold(200_000)
 django.setup()
 
 from django.core.management import call_command  # noqa: E402
