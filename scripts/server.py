@@ -52,7 +52,9 @@ def chromium() -> Iterator[Browser]:
     path = next(filter(None, map(shutil.which, (os.environ.get("CEBUR_CHROMIUM", ""), *_BROWSERS))), None)
     with sync_playwright() as playwright:
         quiet = ["--disable-background-networking", "--disable-component-update", "--no-first-run", "--disable-gpu"]
-        yield playwright.chromium.launch(executable_path=path, args=quiet)
+        # These pages live for a second: too short to repay optimised code, or a new frame for each.
+        brief = ["--js-flags=--no-opt --no-maglev", "--enable-features=RenderDocument:level/crashed-frame"]
+        yield playwright.chromium.launch(executable_path=path, args=quiet + brief)
 
 
 class Database:

@@ -33,15 +33,17 @@ def test_no_page_is_too_wide_inaccessible_or_badly_worded(demo, visit):
     auction = demo.open_auction(target="2000000000", maximum="2000000000")[0]
     demo.bid(demo.demo["bidders"][0], auction, [{"amount": "1200000000", "rate": rate} for rate in "789"])
     seen, paints, faults, turns = set(), set(), defaultdict(list), itertools.cycle(TURNS)
+    # One browser, so that styles and fonts are read once.
+    page = tour.with_axe(visit(demo))
     for username in [None, *PEOPLE.split()]:
         client = demo.signed_in(username) if username else httpx.Client(base_url=demo.url, trust_env=False)
-        page = visit(demo, username)
+        page.context.add_cookies([{"name": k, "value": v, "url": demo.url} for k, v in client.cookies.items()])
         for path in tour.pages_of(client, seen):
             for size, scheme, language in LOOKS if os.environ.get("CEBUR_EVERY_LOOK") else [next(turns)]:
                 page.set_viewport_size(size)
                 page.emulate_media(color_scheme=scheme)
                 page.context.add_cookies([{"name": "django_language", "value": language, "url": demo.url}])
-                assert page.goto(path).ok
+                assert page.goto(path).ok and page.url == demo.url + path
                 found = tour.inaccessible(page, paints)
                 for fault in found + tour.badly_worded(page) + tour.lost(page) + tour.too_wide(page):
                     faults[fault].append(f"{username} {path}")
@@ -50,11 +52,13 @@ def test_no_page_is_too_wide_inaccessible_or_badly_worded(demo, visit):
     assert len(seen) > 100
 
 
-def test_the_tour_notices_faint_text_on_a_page_that_it_has_measured(demo, visit):
-    page, paints = visit(demo, path="/public/"), set()
+def test_the_tour_notices_faint_text_and_a_nameless_field_on_a_page_that_it_has_measured(demo, visit):
+    page, paints = tour.with_axe(visit(demo)), set()
+    page.goto("/public/")
     assert tour.inaccessible(page, paints) == []
     page.locator("h1").evaluate("(title) => title.style.opacity = 0.2")
-    assert [fault.split(":")[0] for fault in tour.inaccessible(page, paints)] == ["color-contrast"]
+    page.locator("h1").evaluate("(title) => title.after(document.createElement('input'))")
+    assert [fault.split(":")[0] for fault in tour.inaccessible(page, paints)] == ["color-contrast", "label"]
 
 
 def test_the_apis_own_page_works_under_the_content_policy(demo, visit):

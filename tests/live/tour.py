@@ -1,6 +1,7 @@
 """Finds every kind of page by following links, and says what is wrong with each."""
 
 import html
+import json
 import re
 from collections import deque
 from pathlib import Path
@@ -19,7 +20,7 @@ _TEXTS = """() => {
     const found = [], walker = document.createTreeWalker(document.body, NodeFilter.SHOW_TEXT);
     for (let node; (node = walker.nextNode()); )
         if (!node.parentElement.closest("code, pre, script, body [lang=en]")) found.push(node.data.trim());
-    return found.filter(Boolean);
+    return JSON.stringify([document.documentElement.lang, [...new Set(found)].filter(Boolean)]);
 }"""
 _OF_NO_SECTION = re.compile(r"/(sign-in|public|verify|password|account|notices|bases|listed|organisations|users)/")
 _TOO_WIDE = """() => [document.documentElement, ...document.querySelectorAll(".table, header nav")]
@@ -28,7 +29,7 @@ _TOO_WIDE = """() => [document.documentElement, ...document.querySelectorAll(".t
 # Only the first rows of a long table, since the rest are made alike and axe's time grows with them.
 _LATER_ROWS = "tbody tr:nth-child(n + 7)"
 # Each way in which the page paints text: its ink and size, and all that lies behind it or fades it.
-_PAINTS = """(skipped) => [...document.body.querySelectorAll("*")]
+_PAINTS = """(skipped) => [...new Set([...document.body.querySelectorAll("*")]
     .filter((one) => one.matches("input, select, textarea") || [...one.childNodes].some((node) => node.data?.trim()))
     .filter((one) => one.checkVisibility() && !one.closest(skipped))
     .map((one) => {
@@ -38,12 +39,14 @@ _PAINTS = """(skipped) => [...document.body.querySelectorAll("*")]
             layers.add(`${backgroundColor} ${opacity}`);
         }
         return [color, fill, fontSize, fontWeight, ...layers].join();
-    })"""
+    }))]"""
 _AXE = """async ([skipped, enabled]) => {
-    const options = {resultTypes: ["violations"], preload: false, rules: {"color-contrast": {enabled}}};
-    const found = await axe.run({exclude: [skipped]}, options);
-    return found.violations.filter((one) => ["serious", "critical"].includes(one.impact))
-        .map((one) => `${one.id}: ${one.nodes[0].html.slice(0, 100)}`);
+    loadAxe();
+    const slight = axe._audit.rules.filter((rule) => ["minor", "moderate"].includes(rule.impact));
+    const rules = Object.fromEntries(slight.map((rule) => [rule.id, {enabled: false}]));
+    rules["color-contrast"] = {enabled};
+    const found = await axe.run({exclude: [skipped]}, {resultTypes: ["violations"], preload: false, rules});
+    return found.violations.map((one) => `${one.id}: ${one.nodes[0].html.slice(0, 100)}`);
 }"""
 
 
@@ -75,19 +78,24 @@ def too_wide(page):
 
 def lost(page):
     """The menu marks the section that a page belongs to."""
-    marked = page.locator("header nav [aria-current]").count()
+    marked = page.evaluate("document.querySelectorAll('header nav [aria-current]').length")
     return [] if marked == 1 or _OF_NO_SECTION.match(urlsplit(page.url).path) else [f"{marked} sections are marked"]
+
+
+def with_axe(page):
+    """For the pages that it loads from now on. As a script of its own, axe is compiled only once."""
+    page.add_init_script(f"window.loadAxe = function () {{{AXE_SCRIPT}\n}}")
+    return page
 
 
 def inaccessible(page, measured):
     """Contrast is most of axe's time, so it is left out where every paint is among those `measured` before."""
     new = set(page.evaluate(_PAINTS, _LATER_ROWS)) - measured
     measured |= new
-    page.evaluate(AXE_SCRIPT)
     return page.evaluate(_AXE, [_LATER_ROWS, bool(new)])
 
 
 def badly_worded(page):
-    texts, is_spanish = page.evaluate(_TEXTS), page.get_attribute("html", "lang") != "en"
+    language, texts = json.loads(page.evaluate(_TEXTS))
     raw = [f"raw code: {text}" for text in texts if _RAW.search(text)]
-    return raw + [f"English: {text}" for text in texts if is_spanish and text in _ENGLISH]
+    return raw + [f"English: {text}" for text in texts if language != "en" and text in _ENGLISH]
