@@ -6,7 +6,7 @@ from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
 from openpyxl.worksheet.properties import PageSetupProperties
 from openpyxl.worksheet.worksheet import Worksheet
 
-from apps.bids.annex import FORM_ROWS, Form
+from apps.bids.annex_wording import FORM_ROWS, Form
 from apps.convocatorias.models import Auction
 from apps.core.sheets import writing
 
