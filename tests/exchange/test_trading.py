@@ -223,3 +223,26 @@ def test_a_listings_parameters_are_checked_before_they_are_stored(market, floor,
     listing = {"venue": floor.venue.id, "symbol": "NEW A", "name": "New", "kind": "equity", "reference": "10"}
     answer = market.api(market.operator).send("post", "listings/", listing | {"parameters": {"static_pct": value}})
     assert answer.status_code == status
+
+
+def test_a_members_orders_and_fills_are_found_by_symbol_and_day(market, floor):
+    other, made = floor.list("OTRA B"), {}
+    for day in (MONDAY, TUESDAY):
+        floor.at(10, day=day)
+        for listing in (floor.listing, other):
+            floor.place(market.other_trader, "sell", 100, "100", listing)
+            made[day, listing] = floor.place(market.trader, "buy", 100, "100", listing).id
+    api, page = market.api(market.trader), market.browser(market.trader)
+    for query, wanted in (
+        ("symbol=otra", [made[TUESDAY, other], made[MONDAY, other]]),
+        (f"symbol=ACME A&day={MONDAY}", [made[MONDAY, floor.listing]]),
+        (f"day={TUESDAY}", [made[TUESDAY, other], made[TUESDAY, floor.listing]]),
+        ("symbol=%25", []),
+    ):
+        assert [one["id"] for one in api.read(f"market/orders/?{query}")["results"]] == wanted[::-1]
+        assert len(api.read(f"market/fills/?{query}")["results"]) == len(wanted)
+        assert [one.id for one in page.get(f"/market/orders/?{query}").context["page"]] == wanted
+        assert [one.order for one in page.get(f"/market/orders/?show=fills&{query}").context["fills"]] == wanted
+    assert "Nothing matches." in page.get("/market/orders/?symbol=NADA").text
+    assert page.get("/market/orders/?day=31/02/2027&symbol=%00").context["form"].errors.keys() == {"day", "symbol"}
+    assert api.get("/api/v1/market/fills/?day=9999-12-31").status_code == 400

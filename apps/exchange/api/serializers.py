@@ -130,6 +130,11 @@ class TradeFilter(Input):
     kind = s.ChoiceField(models.TradeKind.choices, required=False)
 
 
+class OwnFilter(Input):
+    symbol = s.CharField(max_length=20, required=False)
+    day = Day(required=False)
+
+
 class DayPrices(s.Serializer):
     day = s.DateField()
     open = Price(allow_null=True)

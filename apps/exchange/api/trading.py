@@ -1,3 +1,5 @@
+from typing import Any
+
 from drf_spectacular.utils import OpenApiParameter, extend_schema
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -20,10 +22,18 @@ def _answer(request: Request, command_id: int, order_id: int, status: int = 200)
     return Response(s.Order(queries.order(caller(request), order_id)).data, status=status if is_answered else 202)
 
 
+_CHOICE = [OpenApiParameter("symbol", description="Or its start."), OpenApiParameter("day", description="A date.")]
+
+
+def _chosen(request: Request) -> dict[str, Any]:
+    query = request.query_params
+    return s.OwnFilter.read({name: query[name] for name in ("symbol", "day") if name in query})
+
+
 class Orders(APIView):
-    @lists(s.Order, OpenApiParameter("working", bool, description="Only those that may still trade."))
+    @lists(s.Order, OpenApiParameter("working", bool, description="Only those that may still trade."), *_CHOICE)
     def get(self, request: Request) -> Response:
-        rows = queries.orders(caller(request))
+        rows = queries.matching(queries.orders(caller(request)), **_chosen(request))
         is_working = request.query_params.get("working") in ("true", "1")
         return listed(request, rows.filter(status__in=WORKING) if is_working else rows, s.Order)
 
@@ -59,7 +69,8 @@ class Cancellation(APIView):
 
 
 class Fills(APIView):
-    @lists(s.OwnTrade)
+    @lists(s.OwnTrade, *_CHOICE)
     def get(self, request: Request) -> Response:
         user = caller(request)
-        return listed(request, queries.own_trades(user), s.OwnTrade, context={"member": user.organisation_id})
+        rows = queries.matching(queries.own_trades(user), **_chosen(request))
+        return listed(request, rows, s.OwnTrade, context={"member": user.organisation_id})

@@ -1,19 +1,22 @@
 """The one way to an order or a fill: its own member's traders."""
 
 import time
-from typing import NamedTuple
+from datetime import date
+from typing import NamedTuple, TypeVar
 
 from django.db.models import Q, QuerySet
 from django.http import Http404
 from django.shortcuts import get_object_or_404
 
+from apps.core.calendar import at, end_of
 from apps.core.refusals import Conflict
 from apps.exchange.engine.reasons import REFUSALS
-from apps.exchange.models import Inbox, Order, Rejection, Side, Trade
+from apps.exchange.models import Inbox, Listing, Order, Rejection, Side, Trade
 from apps.participants.models import Role, User
 
 # Short, since it holds one of the web process's few threads.
 LONGEST_WAIT = 0.5
+Row = TypeVar("Row", Order, Trade)
 
 
 class Fill(NamedTuple):
@@ -39,6 +42,16 @@ def order(user: User, order_id: int) -> Order:
 def own_trades(user: User) -> QuerySet[Trade]:
     mine = Q(buyer_id=_member(user)) | Q(seller_id=_member(user))
     return Trade.objects.filter(mine).select_related("listing__venue", "cancellation").order_by("-id")
+
+
+def matching(rows: QuerySet[Row], *, symbol: str = "", day: date | None = None) -> QuerySet[Row]:
+    """Orders or trades. The symbol may be only its start, like ACME for ACME A."""
+    if symbol:
+        rows = rows.filter(
+            listing__in=list(Listing.objects.filter(symbol__istartswith=symbol).values_list("id", flat=True))
+        )
+    when = "created_at" if rows.model is Order else "at"
+    return rows.filter(**{f"{when}__gte": at(day, 0), f"{when}__lt": end_of(day)}) if day else rows
 
 
 def fills_of(user: User, trade: Trade) -> list[Fill]:

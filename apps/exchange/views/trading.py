@@ -25,6 +25,7 @@ from apps.custody.queries.notes import Pricing
 from apps.exchange import charts, topics, wording
 from apps.exchange.engine.reasons import REFUSALS
 from apps.exchange.forms import ticket as forms
+from apps.exchange.forms.history import OwnFilter
 from apps.exchange.models import WORKING, Listing, Order, Side, Status
 from apps.exchange.queries import health, market, supervision, timetable
 from apps.exchange.queries import orders as queries
@@ -185,10 +186,10 @@ def cancel(request: HttpRequest, order_id: int) -> HttpResponse:
 
 def history(request: HttpRequest) -> HttpResponse:
     user = caller(request)
+    (form := OwnFilter(request.GET)).is_valid()
     if request.GET.get("show") != "fills":
-        return render(
-            request, "exchange/orders.html", {"page": page_of(request, queries.orders(user)), "now": clock.now()}
-        )
-    page = page_of(request, queries.own_trades(user))
+        orders_found = page_of(request, queries.matching(queries.orders(user), **form.cleaned_data))
+        return render(request, "exchange/orders.html", {"form": form, "page": orders_found, "now": clock.now()})
+    page = page_of(request, queries.matching(queries.own_trades(user), **form.cleaned_data))
     fills = [fill for trade in page for fill in queries.fills_of(user, trade)]
-    return render(request, "exchange/orders.html", {"page": page, "fills": fills, "shows_fills": True})
+    return render(request, "exchange/orders.html", {"form": form, "page": page, "fills": fills, "shows_fills": True})
