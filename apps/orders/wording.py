@@ -56,9 +56,13 @@ def price_of(terms: Asked) -> str:
 
 def band(prices: Mapping[str, Decimal]) -> str:
     figures = {name: rate(one) for name, one in prices.items()}
-    if "low" in prices:
-        return gettext("From %(low)s to %(high)s. The last price is %(last)s.") % figures
-    return gettext("The last price is %(last)s.") % figures if prices else ""
+    sentences = {
+        "low": gettext("From %(low)s to %(high)s."),
+        "last": gettext("The last price is %(last)s."),
+        "bid": gettext("Best bid: %(bid)s."),
+        "ask": gettext("Best ask: %(ask)s."),
+    }
+    return " ".join(text % figures for name, text in sentences.items() if name in prices)
 
 
 def classification(instruction: Instruction) -> str:

@@ -10,6 +10,7 @@ from openpyxl import load_workbook
 from apps.custody.queries import settlements
 from apps.custody.services import loans
 from apps.orders.models import Order
+from apps.orders.queries import prices
 from apps.orders.services import settings
 from tests.custody.office import last_letter
 from tests.market import MONDAY, THURSDAY, TUESDAY, key, pdf_text
@@ -37,6 +38,17 @@ def test_the_terms_of_a_way_of_working_are_recorded_and_reach_the_trader_and_the
     assert api.send("post", "instructions/", body).json()["errors"][0]["attr"] == "guidance.urgency"
     answers = [api.send("post", "instructions/", body | {"guidance": {"rate_pct": n}}, used) for n in ("5", "5", "6")]
     assert [one.status_code for one in answers] == [201, 201, 409]
+
+
+def test_among_many_shares_those_held_are_quoted_first_and_any_is_quoted_when_chosen(house, monkeypatch):
+    monkeypatch.setattr(prices, "MOST_QUOTES", 2)
+    *_others, last = [house.list(symbol) for symbol in ("AA A", "AB A", "ZZ A")]
+    house.go(MONDAY, 10)
+    house.rest("buy", 100, "99.50", last)
+    page = house.market.browser(house.client)
+    shown = page.get(f"/contracts/{house.a1.id}/instruct/").context["quotes"]
+    assert [security.symbol for security, _market in shown] == ["ACME A", "AA A"]
+    assert page.get("/instructions/price-band/?symbol=ZZ A").text.endswith("is 100.00. Best bid: 99.50.")
 
 
 def test_the_price_band_shown_is_the_one_that_is_held(house):

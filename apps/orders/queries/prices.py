@@ -1,6 +1,9 @@
 """The prices that the capture screen shows."""
 
+from collections.abc import Collection
 from decimal import Decimal
+
+from django.db.models import Case, When
 
 from apps.core.money import scaled
 from apps.custody.models import Security
@@ -12,17 +15,20 @@ from apps.routing.queries.markets import Market, Markets
 MOST_QUOTES = 15
 
 
-def quotes(user: User) -> list[tuple[Security, Market]]:
-    markets, shown = Markets(user.organisation_id), list(clients.tradable(user).exclude(kind="cebur")[:MOST_QUOTES])
+def quotes(user: User, held: Collection[int] = ()) -> list[tuple[Security, Market]]:
+    """Only so many shares, and those `held` come first."""
+    shares = clients.tradable(user).exclude(kind="cebur").order_by(Case(When(id__in=held, then=0), default=1), "symbol")
+    markets, shown = Markets(user.organisation_id), list(shares[:MOST_QUOTES])
     markets.load([one.id for one in shown])
     return [(one, markets.of(one.id)) for one in shown if markets.of(one.id)]
 
 
 def band(user: User, symbol: str) -> dict[str, Decimal]:
-    """The `last` price and, if the firm has a band, the `low` and `high` that it takes. Empty for an unknown symbol."""
+    """The `last` price, any `bid` and `ask`, and the `low` and `high` of the firm's band. Empty if it is unknown."""
     security = clients.tradable(user).filter(symbol=symbol).first() if symbol.isprintable() else None
     if not (market := security and Markets(user.organisation_id).of(security.id)):
         return {}
     pct, ends = firm.brokerage(user).band_pct, {"low": -1, "high": 1}
     edges = {name: costs.moved(market.last, sign * pct, sign, market.main.rules) for name, sign in ends.items() if pct}
-    return {"last": market.last} | {name: scaled(edge, 4) for name, edge in edges.items()}
+    quoted = {name: price for name, price in (("bid", market.bid), ("ask", market.ask)) if price}
+    return {"last": market.last} | quoted | {name: scaled(edge, 4) for name, edge in edges.items()}

@@ -47,14 +47,15 @@ def instruct(request: HttpRequest, contract_id: int) -> HttpResponse:
                 form.renew_key()
                 return redirect("instruction", instructions.give(key=key, **given))
             review = _review(*instructions.preview(**given), form)
+    held = positions.positions(contract, now)
     context = {
         "now": now,
         "contract": contract,
         "form": form,
         "layout": layout(),
         "review": review,
-        "positions": positions.positions(contract, now),
-        "quotes": prices.quotes(user),
+        "positions": held,
+        "quotes": prices.quotes(user, [one.security.id for one in held if one.security]),
     }
     return render(request, "orders/instruct.html", context)
 
