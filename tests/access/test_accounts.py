@@ -1,6 +1,8 @@
 import pytest
-from django.core.management import call_command
 from django.test import Client
+from drf_spectacular.drainage import GENERATOR_STATS
+from drf_spectacular.generators import SchemaGenerator
+from drf_spectacular.validation import validate_schema
 
 from apps.participants.credentials import setup_token
 from apps.participants.models import User
@@ -86,6 +88,7 @@ def test_an_organisation_is_found_by_its_users_but_never_by_a_client(market):
     assert found(text="nuevo") == []
 
 
-def test_the_openapi_schema_has_no_warning(db, tmp_path):
-    call_command("spectacular", "--validate", "--fail-on-warn", "--file", tmp_path / "schema.yaml")
-    assert "/api/v1/auctions/{auction_id}/bids/" in (tmp_path / "schema.yaml").read_text()
+def test_the_openapi_schema_has_no_warning(db):
+    validate_schema(schema := SchemaGenerator().get_schema(public=True))
+    assert not GENERATOR_STATS, "`cebur spectacular` says where."
+    assert "/api/v1/auctions/{auction_id}/bids/" in schema["paths"]

@@ -4,6 +4,9 @@ import re
 import subprocess
 import sys
 
+import pytest
+
+from drills.__main__ import main
 from scripts.server import own_environment
 
 # By the guard that is removed: the promise that breaks, and how.
@@ -33,7 +36,10 @@ def test_the_checker_names_the_promise_that_each_missing_guard_breaks(tmp_path, 
     assert not broken.keys() & {"Service goes on, or comes back", "No acknowledged bid is lost"}, done.stdout
 
 
-def test_a_mistake_starts_nothing(tmp_path):
+def test_a_mistake_starts_nothing(tmp_path, monkeypatch, capsys):
     for mistake in ("--fault=meteor", "--without=luck", "--together", f"--logs={tmp_path}", f"--backup={tmp_path}/no"):
-        done = drill(mistake)
-        assert (done.returncode, done.stdout) == (2, "") and "Traceback" not in done.stderr
+        monkeypatch.setattr(sys, "argv", ["drills", mistake])
+        with pytest.raises(SystemExit, match="2"):
+            main()
+        said = capsys.readouterr()
+        assert said.out == "" and "error: " in said.err
