@@ -1,6 +1,6 @@
 """Django's WSGI handler under uvicorn, which is faster than its ASGI one, with live streams on the same port."""
 
-from functools import partial
+from typing import Any
 
 from a2wsgi import WSGIMiddleware
 from django.core.wsgi import get_wsgi_application
@@ -14,6 +14,16 @@ from config.lanes import SlowLane
 # Fewer threads than pooled connections, so a request never waits for one.
 THREADS = 8
 
-_django = WSGIMiddleware(partial(with_room, reading_whole_bodies(get_wsgi_application())), workers=THREADS)
+_handler = reading_whole_bodies(get_wsgi_application())
+
+
+def _answer(environ: dict[str, Any], start_response: Any) -> Any:
+    # The API's calls are shallow, and making room would add a twentieth to a bid's time.
+    if environ["PATH_INFO"].startswith("/api/"):
+        return _handler(environ, start_response)
+    return with_room(_handler, environ, start_response)
+
+
+_django = WSGIMiddleware(_answer, workers=THREADS)
 get_resolver().check()
 application = LiveStreams(SlowLane(WholeBodies(_django)))
