@@ -131,7 +131,7 @@ class TradeFilter(Input):
 
 
 class OwnFilter(Input):
-    symbol = s.CharField(max_length=20, required=False)
+    symbol = s.CharField(max_length=20, required=False, allow_blank=True)
     day = Day(required=False)
 
 

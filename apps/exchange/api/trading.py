@@ -1,11 +1,9 @@
-from typing import Any
-
 from drf_spectacular.utils import OpenApiParameter, extend_schema
 from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from apps.core.rest.lists import listed, lists
+from apps.core.rest.lists import known_filters, listed, lists
 from apps.core.rest.schema import KEY, key_of
 from apps.exchange.api import serializers as s
 from apps.exchange.models import WORKING
@@ -25,15 +23,10 @@ def _answer(request: Request, command_id: int, order_id: int, status: int = 200)
 _CHOICE = [OpenApiParameter("symbol", description="Or its start."), OpenApiParameter("day", description="A date.")]
 
 
-def _chosen(request: Request) -> dict[str, Any]:
-    query = request.query_params
-    return s.OwnFilter.read({name: query[name] for name in ("symbol", "day") if name in query})
-
-
 class Orders(APIView):
     @lists(s.Order, OpenApiParameter("working", bool, description="Only those that may still trade."), *_CHOICE)
     def get(self, request: Request) -> Response:
-        rows = queries.matching(queries.orders(caller(request)), **_chosen(request))
+        rows = queries.matching(queries.orders(caller(request)), **known_filters(request, s.OwnFilter))
         is_working = request.query_params.get("working") in ("true", "1")
         return listed(request, rows.filter(status__in=WORKING) if is_working else rows, s.Order)
 
@@ -72,5 +65,5 @@ class Fills(APIView):
     @lists(s.OwnTrade, *_CHOICE)
     def get(self, request: Request) -> Response:
         user = caller(request)
-        rows = queries.matching(queries.own_trades(user), **_chosen(request))
+        rows = queries.matching(queries.own_trades(user), **known_filters(request, s.OwnFilter))
         return listed(request, rows, s.OwnTrade, context={"member": user.organisation_id})
