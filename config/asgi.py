@@ -17,7 +17,7 @@ THREADS = 8
 _handler = reading_whole_bodies(get_wsgi_application())
 
 
-def _answer(environ: dict[str, Any], start_response: Any) -> Any:
+def _answer(environ: Any, start_response: Any) -> Any:
     # The API's calls are shallow, and making room would add a twentieth to a bid's time.
     if environ["PATH_INFO"].startswith("/api/"):
         return _handler(environ, start_response)
