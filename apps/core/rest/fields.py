@@ -80,6 +80,11 @@ class Input(serializers.Serializer):
     def read(cls, data: Any) -> Any:
         return _reader(cls).run_validation(data)
 
+    @classmethod
+    def read_known(cls, query: Any) -> Any:
+        """For a list that has always ignored any other parameter."""
+        return cls.read({name: query[name] for name in _reader(cls).fields if name in query})
+
 
 class Attachment(Input):
     name = serializers.CharField(max_length=150)

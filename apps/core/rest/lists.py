@@ -46,11 +46,6 @@ def filters(request: Request, kind: type[Input]) -> dict[str, Any]:
     )
 
 
-def known_filters(request: Request, kind: type[Input]) -> dict[str, Any]:
-    """For a list that has always ignored any other parameter."""
-    return kind.read({name: text for name, text in request.query_params.dict().items() if name in kind().fields})
-
-
 def whole_list(
     rows: Sequence[Any], item: type[serializers.Serializer], *, context: Mapping[str, Any] | None = None
 ) -> Response:

@@ -10,7 +10,7 @@ from rest_framework.views import APIView
 
 from apps.core import clock
 from apps.core.downloads import streamed
-from apps.core.rest.lists import filters, known_filters, listed, lists, whole_list
+from apps.core.rest.lists import filters, listed, lists, whole_list
 from apps.core.rest.schema import FILE
 from apps.custody.api.serializers import Period
 from apps.exchange import models
@@ -111,7 +111,7 @@ class Suspension(APIView):
 class Trades(APIView):
     @lists(s.PublicTrade, OpenApiParameter("day"), OpenApiParameter("kind", enum=models.TradeKind.values))
     def get(self, request: Request, listing_id: int) -> Response:
-        listing, chosen = market.listing(caller(request), listing_id), known_filters(request, s.TradeFilter)
+        listing, chosen = market.listing(caller(request), listing_id), s.TradeFilter.read_known(request.query_params)
         return listed(request, market.past_trades(listing, **chosen), s.PublicTrade, by="number")
 
 

@@ -3,7 +3,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from apps.core.rest.lists import known_filters, listed, lists
+from apps.core.rest.lists import listed, lists
 from apps.core.rest.schema import KEY, key_of
 from apps.exchange.api import serializers as s
 from apps.exchange.models import WORKING
@@ -26,7 +26,7 @@ _CHOICE = [OpenApiParameter("symbol", description="Or its start."), OpenApiParam
 class Orders(APIView):
     @lists(s.Order, OpenApiParameter("working", bool, description="Only those that may still trade."), *_CHOICE)
     def get(self, request: Request) -> Response:
-        rows = queries.matching(queries.orders(caller(request)), **known_filters(request, s.OwnFilter))
+        rows = queries.matching(queries.orders(caller(request)), **s.OwnFilter.read_known(request.query_params))
         is_working = request.query_params.get("working") in ("true", "1")
         return listed(request, rows.filter(status__in=WORKING) if is_working else rows, s.Order)
 
@@ -65,5 +65,5 @@ class Fills(APIView):
     @lists(s.OwnTrade, *_CHOICE)
     def get(self, request: Request) -> Response:
         user = caller(request)
-        rows = queries.matching(queries.own_trades(user), **known_filters(request, s.OwnFilter))
+        rows = queries.matching(queries.own_trades(user), **s.OwnFilter.read_known(request.query_params))
         return listed(request, rows, s.OwnTrade, context={"member": user.organisation_id})
