@@ -15,19 +15,9 @@ from apps.bids.models import Bid
 from apps.convocatorias.services import window
 from apps.convocatorias.services.locks import lock
 from apps.core import sandbox
-from apps.core.refusals import Refusal
 from scripts.server import eventually
 from tests.market import M, draft
-
-
-def attempt(action, *arguments, **options):
-    """Its answer, or its refusal's code."""
-    try:
-        return action(*arguments, **options)
-    except Refusal as refusal:
-        return refusal.code
-    finally:
-        connection.close()
+from tests.races import attempt
 
 
 def waiting():

@@ -1,6 +1,7 @@
 import pytest
 
 from apps.fix.services import sessions
+from tests.brokerage.conftest import house, new_house  # noqa: F401
 from tests.exchange.floor import Floor
 from tests.fix.peer import Direct
 

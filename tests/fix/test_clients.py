@@ -10,8 +10,7 @@ from apps.exchange.services import corrections
 from apps.fix.queries import stories
 from apps.fix.services import sessions
 from apps.orders.models import Instruction, Order
-from tests import scenes
-from tests.brokerage.house import House, check_house
+from tests.brokerage.house import check_house
 from tests.fix import peer
 from tests.fix.peer import Direct, brief, cancel
 
@@ -26,17 +25,6 @@ def order(*arguments, more="", account="A1", venue="UNO", **terms):
 
 def replace(*arguments, more="", **terms):
     return peer.replace(*arguments, more=f"1=A1|{more}", **terms)
-
-
-@pytest.fixture(scope="module")
-def new_house(django_db_setup, django_db_blocker):
-    with scenes.kept(House, django_db_blocker) as fresh:
-        yield fresh
-
-
-@pytest.fixture
-def house(new_house, db):
-    return new_house()
 
 
 def connected(house, sender="CLIENT1", **settings):

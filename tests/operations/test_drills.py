@@ -39,7 +39,7 @@ def test_the_checker_names_the_promise_that_each_missing_guard_breaks(tmp_path, 
 def test_a_mistake_starts_nothing(tmp_path, monkeypatch, capsys):
     for mistake in ("--fault=meteor", "--without=luck", "--together", f"--logs={tmp_path}", f"--backup={tmp_path}/no"):
         monkeypatch.setattr(sys, "argv", ["drills", mistake])
-        with pytest.raises(SystemExit, match="2"):
+        with pytest.raises(SystemExit) as ended:
             main()
         said = capsys.readouterr()
-        assert said.out == "" and "error: " in said.err
+        assert (ended.value.code, said.out) == (2, "") and "error: " in said.err
