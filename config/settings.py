@@ -13,6 +13,7 @@ from psycopg.conninfo import conninfo_to_dict
 
 from apps.core.console import assets_folder
 from config.addresses import check_readable
+from config.connections import celery_settings, mail_settings
 from config.datadir import DataDir, given_key
 
 django_stubs_ext.monkeypatch()
@@ -155,7 +156,7 @@ DATABASES = {"default": database(_service("DATABASE_URL") or "postgresql:///cebu
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 REDIS_URL = _service("REDIS_URL") or "redis://127.0.0.1:6379/0"
-CELERY_BROKER_URL = REDIS_URL.replace("unix://", "redis+socket://", 1).replace("?db=", "?virtual_host=")
+vars().update(celery_settings(REDIS_URL))
 CELERY_TASK_IGNORE_RESULT = True
 CELERY_BROKER_CONNECTION_RETRY_ON_STARTUP = True
 CELERY_BROKER_CONNECTION_MAX_RETRIES = None
@@ -164,7 +165,7 @@ CELERY_WORKER_HIJACK_ROOT_LOGGER = CELERY_WORKER_REDIRECT_STDOUTS = False
 
 MAIL_IS_SET_UP = bool(os.environ.get("EMAIL_URL"))
 if MAIL_IS_SET_UP:
-    vars().update(env.email_url("EMAIL_URL"))
+    vars().update(mail_settings(os.environ["EMAIL_URL"]))
 EMAIL_TIMEOUT = 15
 DEFAULT_FROM_EMAIL = env.str("EMAIL_FROM", "cebur <cebur@localhost>")
 
