@@ -6,7 +6,6 @@ import gc
 import os
 import signal
 import socket
-import sys
 import threading
 import warnings
 from collections.abc import Callable
@@ -95,32 +94,10 @@ def web(argv: list[str]) -> int:
         listener = listeners.bind(options.host, options.port, "--port")
     else:
         listener = socket.socket(fileno=options.fd)
-    import uvicorn
-
-    from config.asgi import application
+    from config.runtime.web import serve_web
 
     _loaded(10_000)
-    # A thread that holds a lock in the database would otherwise wait 5 ms for the interpreter after each statement.
-    sys.setswitchinterval(0.0005)
-    proxies = os.environ.get("CEBUR_TRUSTED_PROXIES", "")
-    config = uvicorn.Config(
-        application,
-        host=options.host,
-        port=options.port,
-        interface="asgi3",
-        lifespan="off",
-        ws="none",
-        access_log=False,
-        log_level="warning",
-        server_header=False,
-        proxy_headers=bool(proxies),
-        forwarded_allow_ips=proxies,
-        timeout_keep_alive=75,
-        timeout_graceful_shutdown=5,
-    )
-    server = uvicorn.Server(config)
-    application.is_stopping = lambda: server.should_exit
-    server.run(sockets=[listener])
+    serve_web(listener, host=options.host, port=options.port)
     return 0
 
 
