@@ -24,6 +24,8 @@ class Action(TextChoices):
     CREDIT_LINE_SET = "credit_line_set", _("Credit line set")
     CALENDAR_CHANGED = "calendar_changed", _("Calendar changed")
     REFERENCE_PUBLISHED = "reference_published", _("Reference rate published")
+    REFERENCE_ENTERED = "reference_entered", _("Reference rate entered with a decision")
+    MAIL_BOUNCED = "mail_bounced", _("E-mail bounced")
     DESK_CONTACT_SET = "desk_contact_set", _("Control desk's contact set")
     PROGRAMME_SAVED = "programme_saved", _("Programme saved")
     SYNDICATE_CHANGED = "syndicate_changed", _("Syndicate changed")

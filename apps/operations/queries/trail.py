@@ -199,7 +199,7 @@ def _label(name: str) -> str:
 
 
 def _subject(entry: AuditEntry) -> str:
-    if entry.action == Action.REFERENCE_PUBLISHED:
+    if entry.action in (Action.REFERENCE_PUBLISHED, Action.REFERENCE_ENTERED):
         return _chosen(dict(Reference.choices), entry.subject)
     if entry.action == Action.STATISTICS_UPLOADED:
         return _("Rows: %(count)s") % {"count": entry.subject}
