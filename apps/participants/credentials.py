@@ -4,6 +4,7 @@ import hashlib
 import secrets
 from typing import Any
 
+from django.contrib.auth.tokens import PasswordResetTokenGenerator
 from django.http import HttpRequest
 from django.utils.crypto import salted_hmac
 
@@ -23,6 +24,16 @@ def readable_secret() -> str:
 
 def setup_token() -> str:
     return salted_hmac("cebur.setup", "first operator", algorithm="sha256").hexdigest()[:32]
+
+
+class _LinkTokens(PasswordResetTokenGenerator):
+    """Django's tokens for password links, which here also end whenever their user's sessions are ended."""
+
+    def _make_hash_value(self, user: Any, timestamp: int) -> str:
+        return super()._make_hash_value(user, timestamp) + user.session_mark
+
+
+link_tokens = _LinkTokens()
 
 
 def attempted_username(request: HttpRequest, credentials: dict[str, Any] | None) -> str:

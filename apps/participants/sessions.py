@@ -1,14 +1,17 @@
 """Django's sessions and their users, read by statements that are built once, since every page begins with both."""
 
 from datetime import datetime
+from typing import Any
 
 from django.contrib.auth.backends import BaseBackend
 from django.contrib.sessions.backends import db
+from django.contrib.sessions.base_session import AbstractBaseSession
 from django.contrib.sessions.models import Session
 from django.db.models import QuerySet
 from django.utils import timezone
 
 from apps.core import hot
+from apps.participants.credentials import token_digest
 from apps.participants.models import User
 
 BACKEND = "apps.participants.sessions.SignedIn"
@@ -24,14 +27,31 @@ def _active_user(user_id: int) -> QuerySet[User]:
     return User.objects.filter(id=user_id, is_active=True).select_related("organisation")
 
 
+def _stored_key(session_key: str) -> str:
+    """Returns as much of the key's hash as Django's column holds."""
+    return token_digest(session_key)[:40]
+
+
 class SessionStore(db.SessionStore):
+    """Stores each session under a hash of its key, so that no copy of the database opens one."""
+
     def _get_session_from_db(self) -> Session | None:
-        # A key that no session could have may hold what PostgreSQL refuses in a text.
-        if self.session_key and self.session_key.isalnum():
-            if found := _live_session(self.session_key, timezone.now()):
-                return found[0]
+        if self.session_key and (found := _live_session(_stored_key(self.session_key), timezone.now())):
+            return found[0]
         self._session_key = None
         return None
+
+    def exists(self, session_key: str) -> bool:
+        return super().exists(_stored_key(session_key))
+
+    def create_model_instance(self, data: dict[str, Any]) -> AbstractBaseSession:
+        row = super().create_model_instance(data)
+        row.session_key = _stored_key(row.session_key)
+        return row
+
+    def delete(self, session_key: str | None = None) -> None:
+        if key := session_key or self.session_key:
+            super().delete(_stored_key(key))
 
 
 class SignedIn(BaseBackend):
