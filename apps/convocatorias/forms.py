@@ -24,7 +24,7 @@ class ProgrammeForm(forms.Form):
     oficio = forms.CharField(label=_("Oficio"), max_length=60, help_text=_("The number of the CNBV's authorisation."))
     oficio_date = DayField(label=_("Date of the Oficio"))
     valid_until = DayField(label=_("Valid until"))
-    authorised = AmountField(label=_("Authorised amount"), help_text=_("In pesos. It revolves: maturity frees room."))
+    authorised = AmountField(label=_("Authorised amount"), help_text=_("In pesos. It revolves: repayment frees room."))
     rnv_number = _text(_("RNV number"), 60)
 
 
@@ -140,6 +140,7 @@ class ReferenceForm(forms.Form):
     reference = forms.ChoiceField(label=_("Reference"), choices=Reference.choices)
     day = DayField(label=_("Day"))
     rate = RateField(label=_("Rate (%)"))
+    substitute = _text(_("If it is a substitute, why"))
 
 
 class DeskContactForm(forms.Form):

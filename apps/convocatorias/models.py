@@ -9,7 +9,7 @@ from django.utils.translation import pgettext_lazy
 from apps.convocatorias import codes
 from apps.convocatorias.rules.schedule import Schedule
 from apps.convocatorias.rules.terms import USUAL_COUPON_DAYS
-from apps.core.models import Reference
+from apps.core.models import Reference, ReferenceRate
 from apps.core.triggers import append_only
 from apps.participants.models import Organisation, User
 
@@ -119,6 +119,10 @@ class Auction(models.Model):
     common_representative = models.CharField(max_length=200, blank=True)
     underwriters = models.CharField(max_length=400, blank=True)
 
+    # Left blank on the draft, so that they follow the target and the issue date until publication.
+    is_maximum_derived = models.BooleanField(default=False, db_default=False)
+    is_settlement_derived = models.BooleanField(default=False, db_default=False)
+
     # How many times it has been suspended.
     round = models.PositiveSmallIntegerField(default=0)
     opens_at = models.DateTimeField()
@@ -181,7 +185,8 @@ class Auction(models.Model):
 
     def phase(self, now: datetime) -> State:
         """The state by the clock, whether or not a worker has caught up."""
-        if not self.is_live:
+        # A close that was recorded stands, even if the clock is then set back.
+        if not self.is_live or self.state == State.CLOSED:
             return State(self.state)
         return State.PUBLISHED if now < self.opens_at else State.OPEN if now < self.closes_at else State.CLOSED
 
@@ -255,12 +260,15 @@ class Outage(models.Model):
     declared_at = models.DateTimeField()
     resolution = models.CharField(max_length=10, choices=Resolution, blank=True)
     resolved_at = models.DateTimeField(null=True)
+    is_clock_fault = models.BooleanField(default=False, db_default=False)
 
     class Meta:
         constraints = [models.UniqueConstraint(name="one_open_outage", fields=["auction"], condition=Q(resolution=""))]
 
     @property
     def cause(self) -> str:
+        if self.is_clock_fault:
+            return str(_("The platform's clock passed the close and was then set back, so bidding closed early."))
         return self.reason or str(_("The platform was down during the time to decide."))
 
 
@@ -285,3 +293,13 @@ class DeskContact(models.Model):
 
     id = models.BooleanField(primary_key=True, default=True)
     text = models.CharField(max_length=200)
+
+
+class Substitute(models.Model):
+    """Marks a reference value that the desk declared in place of one that was not published."""
+
+    value = models.OneToOneField(ReferenceRate, models.PROTECT, primary_key=True, related_name="substitute")
+    reason = models.CharField(max_length=200)
+
+    class Meta:
+        triggers = append_only()

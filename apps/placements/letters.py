@@ -23,8 +23,21 @@ declined = kind("placement_declined", _("The placement of %(symbol)s was decline
 withdrawn = kind("placement_withdrawn", _("The placement of %(symbol)s was withdrawn"))(_about)
 
 
+def _about_missing_values(consequence: str, params: Params) -> Letter:
+    note = Note.objects.get(security__placements=params["id"])
+    days = [day(date.fromisoformat(one)) for one in params["fixing"].split()]
+    remedy = gettext("The control desk enters each day's value, or a declared substitute if none was published.")
+    facts = [(gettext("Reference"), note.get_reference_display()), (gettext("Days without a value"), ", ".join(days))]
+    return Letter([consequence, remedy], facts, reverse("references"))
+
+
+@kind("no_fixing", _("%(symbol)s: an interest period began without its reference rate"))
+def no_fixing(user: User, params: Params) -> Letter:
+    consequence = gettext("Until it has a value, the note cannot be traded and that period cannot be paid.")
+    return _about_missing_values(consequence, params)
+
+
 @kind("no_reference", _("%(symbol)s: an interest payment waits for its reference rate"))
 def no_reference(user: User, params: Params) -> Letter:
-    text = gettext("There is no rate for that day or any before it. The payment is made as soon as one is entered.")
-    facts = [(gettext("Reference"), Note.objects.get(security__placements=params["id"]).get_reference_display())]
-    return Letter([text], [*facts, (gettext("Day"), day(date.fromisoformat(params["fixing"])))], reverse("references"))
+    consequence = gettext("No other day's value is used. The payment is made as soon as the value is entered.")
+    return _about_missing_values(consequence, params)

@@ -53,6 +53,8 @@ class Placement(models.Model):
     # A CEBUR's life: when to look at it next, and how far it has come.
     next_look = models.DateField(null=True, db_index=True)
     assignment_seen = models.BigIntegerField(default=0)
+    # The last period that began without its reference value, and the last whose payment waited for it.
+    warned_period = models.PositiveSmallIntegerField(default=0, db_default=0)
     alerted_period = models.PositiveSmallIntegerField(default=0)
 
     def __str__(self) -> str:

@@ -9,6 +9,7 @@ from django.http import Http404
 from django.shortcuts import get_object_or_404
 from django.utils.translation import gettext
 
+from apps.core.models import Reference
 from apps.core.money import FACE_VALUE, rounded, scaled
 from apps.core.queries import bank_calendar
 from apps.core.refusals import translatable as _
@@ -67,6 +68,7 @@ class Payment:
     rate: Decimal | None
     amount: Decimal | None
     status: str
+    fixing_day: date | None = None
 
     @property
     def days(self) -> int | None:
@@ -88,20 +90,43 @@ def payments(row: Placement, today: date) -> list[Payment]:
     still = dict(owed.values_list("source", "status"))
 
     def of_period(period: Period) -> Payment:
+        fixing_day = notes.fixing_day(period, calendar) if note.reference else None
         if period.number in paid:
             status = still.get(interest_source(note, period.number), "settled")
+        elif fixing_day and fixing_day >= today:
+            status = "estimated"
         elif period.rate is None:
             status = "no_rate"
         else:
-            status = "estimated" if note.reference and calendar.shift(period.starts, -1) >= today else "scheduled"
+            status = "scheduled"
         amount = None if period.rate is None else rounded(period.interest(), 6)
-        return Payment(period.number, period.starts, period.ends, period.rate, amount, status)
+        return Payment(period.number, period.starts, period.ends, period.rate, amount, status, fixing_day)
 
     status = still.get(redemption_source(note), "settled") if note.security.ended_on else "scheduled"
     redemption = Payment(
         None, None, calendar.following(note.maturity_date), None, scaled(FACE_VALUE * 10**6, 6), status
     )
-    return [*map(of_period, notes.schedule(note, calendar)), redemption]
+    return [*map(of_period, notes.estimated_schedule(note, calendar)), redemption]
+
+
+@dataclass(frozen=True, order=True)
+class MissingValue:
+    """A day's reference value that a note's period has begun without."""
+
+    day: date
+    reference: Reference
+    symbol: str
+    pays_on: date
+
+
+def missing_values(today: date) -> list[MissingValue]:
+    calendar = bank_calendar()
+    floating = Note.objects.exclude(reference="").filter(security__placements__state=State.PLACED)
+    return sorted(
+        MissingValue(notes.fixing_day(period, calendar), Reference(note.reference), note.security.symbol, period.ends)
+        for note in floating.select_related("security")
+        for period in notes.unfixed_periods(note, calendar, today=today)
+    )
 
 
 def interest_source(note: Note, number: int) -> str:

@@ -21,7 +21,7 @@ from config.runtime.supervisor import Child, Supervisor
 _INSTALL = "pginstall18"
 _SETTINGS = {
     "listen_addresses": "",
-    "max_connections": "150",
+    "max_connections": "250",
     "jit": "off",
     "log_min_messages": "warning",
     "log_checkpoints": "off",

@@ -1,6 +1,5 @@
 """A CEBUR's whole life. Every figure is worked out by hand in the comments."""
 
-import base64
 from datetime import date
 from decimal import Decimal
 
@@ -10,8 +9,8 @@ from django.test.utils import CaptureQueriesContext
 from apps.awards.rules.clients import Part
 from apps.awards.services import clients
 from apps.convocatorias.queries import programmes
-from apps.convocatorias.services import market as rates
-from apps.core import clock
+from apps.core import clock, sandbox
+from apps.core.calendar import at
 from apps.custody.models import Balance, Security
 from apps.custody.services import ledger, settlement
 from apps.exchange.models import Order
@@ -19,7 +18,7 @@ from apps.participants.queries.credit import own_credit
 from apps.placements.models import Placement
 from apps.placements.services import notes
 from tests.custody.office import check_ledger, open_lines
-from tests.market import THURSDAY, TUESDAY, WEDNESDAY, M, draft, key, refused
+from tests.market import THURSDAY, WEDNESDAY, M, draft, key, refused
 
 NOTE = "ACME 00127"
 
@@ -121,30 +120,32 @@ def test_a_discount_note_pays_only_its_face_and_an_issuer_that_is_short_pays_nob
     assert Security.objects.get(symbol=NOTE).ended_on == date(2027, 5, 5)
 
 
-def test_a_floating_period_waits_for_its_reference_and_a_holiday_lengthens_it(office, market):
-    office.give(market.alfa, 100 * M)
-    office.go(date(2027, 4, 1))
-    rates.publish_reference(by=market.desk, reference="tiie_28", day=clock.today(), rate=Decimal("6.00"))
-    auction = market.publish(reference="tiie_28", days=56, issue_date=TUESDAY, settlement_date=TUESDAY)
-    # Publishing asks for a rate, so only a table that has lost its rows can lack one.
-    connection.cursor().execute("TRUNCATE core_referencerate")
-    market.bid(market.alfa, market.open(auction), draft(100 * M, "0.25"))
-    rates.publish_reference(by=market.desk, reference="tiie_28", day=TUESDAY, rate=Decimal("7.00"))
-    market.decide(market.close(auction))
-    rates.set_day(by=market.operator, day=date(2027, 5, 4), is_business_day=False, reason="Puente")
-    office.work()
-    office.go(date(2027, 5, 5))
-    office.go(date(2027, 5, 6))
-    assert statuses(market)[0] == ("2027-05-05", None, "no_rate") and "MXN" not in office.held(market.alfa)
-    assert market.notices(market.desk).count("no_reference") == 1
+def test_an_unpaid_maturity_counts_against_the_programme_from_the_next_day_until_it_is_paid(office, market):
+    def room():
+        found = market.api(market.issuer).read("programmes/")["results"][0]["room"]
+        return found["overdue"], found["left"]
 
-    sheet = "Fecha;TIIE a 28 días\n02/04/2027;6,9512\n03/05/2027;7,5\n05/05/2027;9\n".encode("cp1252")
-    body = {"name": "tasas.csv", "content": base64.b64encode(sheet).decode()}
-    assert [len(market.api(market.desk).send("post", "reference-rates/sheet/", body).json()) for _try in "12"] == [3, 0]
+    office.give(market.alfa, 100 * M)
+    award(market, (market.alfa, draft(100 * M, "7.20")), basis="discount")
+    office.go(WEDNESDAY)
+    # With the worker stopped, the redemption is not even instructed.
+    sandbox.travel_to(at(date(2027, 5, 6), 9))
+    assert room() == ("100000000.00", "900000000.00")
+    office.go(date(2027, 5, 5))
+    assert statuses(market) == [("2027-05-05", None, "failed")] and room() == ("0.00", "1000000000.00")
+
+    office.go(date(2027, 5, 6))
+    assert room() == ("100000000.00", "900000000.00")
+    assert "$100,000,000.00 has matured and was not paid" in market.browser(market.issuer).get("/programmes/").text
+    day, issue = date(2027, 5, 10), date(2027, 5, 11)
+    dates = {"opens_at": at(day, 12), "closes_at": at(day, 14), "issue_date": issue, "settlement_date": issue}
+    larger = market.draft(maximum=Decimal(950 * M), **dates)
+    with refused("programme_exceeded"):
+        market.publish(larger)
+
+    office.give(market.issuer, M)
     office.work()
-    # 29 days at 7.2012%, and then 27 at the 7.75% of 3 May, the business day before that period.
-    assert office.held(market.alfa)["MXN"] == "580096.67"
-    assert statuses(market)[:2] == [("2027-05-05", "7.2012", "settled"), ("2027-06-01", "7.7500", "scheduled")]
+    assert room() == ("0.00", "1000000000.00") and market.publish(larger).is_live
 
 
 def test_interest_goes_to_the_holder_of_the_day_before_and_follows_a_late_delivery(office, market):

@@ -41,6 +41,18 @@ def value_of(execution: Execution, qty: int) -> int:
     return centavos(qty * Fraction(execution.price))
 
 
+def legs_awaiting_fixing(firm: Firm, executions: Sequence[Execution]) -> list[int]:
+    """Returns the legs that traded a note whose accrued interest cannot be worked out yet."""
+
+    @cache
+    def is_waiting(security_id: int, day: date) -> bool:
+        pricing = notes.pricing(security_id, day, firm.calendar)
+        return bool(pricing and pricing.obstacle)
+
+    of_notes = [one for one in executions if one.listing.kind == Kind.CEBUR]
+    return [one.leg_id for one in of_notes if is_waiting(one.order.security_id, day_of(one.at))]
+
+
 def allocate(firm: Firm, executions: Sequence[Execution]) -> list[Order]:
     """Those of a global or a package order wait in it. Returns the orders whose figures changed."""
     shares: list[Share] = []

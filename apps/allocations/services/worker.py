@@ -35,12 +35,31 @@ def hear_all() -> None:
     each(_with_news(), hear)
 
 
+class _LegsMustWait(Exception):
+    """Undoes a turn, to take it again without these legs."""
+
+    def __init__(self, legs: list[int]) -> None:
+        self.legs = legs
+
+
 def hear(brokerage_id: int) -> None:
+    """Acts on a firm's news. News of a trade whose accrued interest is not known stays for a later turn."""
+    waiting: list[int] = []
+    while True:
+        try:
+            return _hear(brokerage_id, except_legs=waiting)
+        except _LegsMustWait as found:
+            waiting += found.legs
+
+
+def _hear(brokerage_id: int, *, except_legs: list[int]) -> None:
     """The news, its fills, their settlements and the commitments that they free all commit together."""
     firm = Firm(brokerage_id)
     firm.read_ahead(_heard_of(brokerage_id))
     with firm.locked():
-        touched, executions = hearing.collect(firm)
+        touched, executions = hearing.collect(firm, except_legs=except_legs)
+        if legs := fills.legs_awaiting_fixing(firm, executions):
+            raise _LegsMustWait(legs)
         progress.advance(firm, [*touched, *fills.allocate(firm, executions)])
         if any(order.modality == Modality.GLOBAL for order in touched):
             groups.split_due(firm)

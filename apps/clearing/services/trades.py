@@ -1,5 +1,6 @@
 """Gives each trade its settlement, for the next business day."""
 
+from contextlib import suppress
 from datetime import date
 from fractions import Fraction
 from functools import cache
@@ -36,11 +37,20 @@ _all_behind = hot.compiled(lambda: _behind(Listing.objects.all()))
 
 
 def sweep() -> None:
-    each(_all_behind(), clear)
+    each(_all_behind(), _clear_unless_waiting)
+
+
+def _clear_unless_waiting(listing_id: int) -> None:
+    # The note's own sweep alerts the desk.
+    with suppress(notes.MissingFixing):
+        clear(listing_id)
 
 
 def catch_up(listings: QuerySet[Listing]) -> None:
-    """For whoever holds the whole ledger's lock, and must see every trade there is."""
+    """Clears every trade there is, for whoever holds the whole ledger's lock.
+
+    It raises `MissingFixing` if a trade's accrued interest waits for a reference value.
+    """
     for listing_id in list(_behind(listings)):
         clear(listing_id)
 

@@ -4,7 +4,7 @@ from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers as s
 
 from apps.convocatorias import models
-from apps.convocatorias.queries import programmes
+from apps.convocatorias.queries import market, programmes
 from apps.core.models import Reference
 from apps.core.rest.fields import Day, Figure, Id, Input, Moment, row_of
 from apps.participants.models import Organisation
@@ -16,6 +16,7 @@ def _text(longest: int = 200) -> s.CharField:
 
 class Room(s.Serializer):
     outstanding = Figure()
+    overdue = Figure(help_text="The part of `outstanding` that has matured and was not paid.")
     reserved = Figure()
     left = Figure()
 
@@ -151,6 +152,12 @@ class ReferenceRate(Input):
     reference = s.ChoiceField(Reference.choices)
     day = Day()
     rate = Figure()
+    substitute = s.CharField(
+        max_length=200, allow_blank=True, default="", help_text="Why it stands in for a value that was not published."
+    )
+
+    def to_representation(self, value: Any) -> dict[str, Any]:
+        return super().to_representation(value) | {"substitute": market.substitute_reason(value)}
 
 
 class DeskContact(Input):

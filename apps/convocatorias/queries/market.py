@@ -23,4 +23,9 @@ def coming_exceptions(today: date) -> list[tuple[date, str, bool]]:
 
 
 def references() -> QuerySet[ReferenceRate]:
-    return ReferenceRate.objects.order_by("-day", "-id")
+    return ReferenceRate.objects.select_related("substitute").order_by("-day", "-id")
+
+
+def substitute_reason(value: ReferenceRate) -> str:
+    """Returns why the desk declared this value a substitute, or nothing if it is the published one."""
+    return value.substitute.reason if hasattr(value, "substitute") else ""

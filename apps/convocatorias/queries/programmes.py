@@ -1,10 +1,15 @@
 from datetime import date
+from decimal import Decimal
 
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet, Sum
 from django.shortcuts import get_object_or_404
 
 from apps.convocatorias.models import LIVE, Programme, State
 from apps.convocatorias.rules import terms
+from apps.core import clock
+from apps.core.money import face_of
+from apps.core.queries import bank_calendar
+from apps.custody.models import OPEN, Movement, Note, Settlement
 from apps.participants.models import OVERSEERS, Role, User
 
 
@@ -36,6 +41,28 @@ def room(programme: Programme, *, on: date) -> terms.Room:
     return terms.room(
         programme.authorised,
         issues=[(row.issued, row.maturity_date) for row in rows if row.state == State.ALLOCATED],
+        overdue=_overdue_principal(programme, on=on),
         claims=[terms.Claim((row.link or row).maximum, row.link_id) for row in rows if row.is_live],
         on=on,
     )
+
+
+def _overdue_principal(programme: Programme, *, on: date) -> Decimal:
+    """Returns the principal that is still unpaid after its day of payment, of the notes that have matured by `on`."""
+    today = clock.today()
+    matured = programme.auctions.filter(is_rehearsal=False, state=State.ALLOCATED, maturity_date__lte=min(on, today))
+    issued = dict(matured.values_list("ticker", "issued"))
+    owed = Settlement.objects.filter(kind=Movement.REDEMPTION, status__in=OPEN, security__symbol__in=issued)
+    titles_owed = dict(owed.values_list("security").annotate(Sum("titles")))
+    unpaid = Note.objects.filter(Q(security__ended_on=None) | Q(security__in=titles_owed), security__symbol__in=issued)
+
+    overdue = Decimal("0.00")
+    for note in unpaid.select_related("security"):
+        if bank_calendar().following(note.maturity_date) >= today:
+            continue
+        if note.security.ended_on is None:
+            # Its redemption has not even been instructed.
+            overdue += issued[note.security.symbol]
+        else:
+            overdue += face_of(titles_owed[note.pk])
+    return overdue

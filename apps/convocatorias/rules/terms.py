@@ -81,9 +81,12 @@ class Claim(NamedTuple):
 
 @dataclass(frozen=True)
 class Room:
+    """`overdue` is the part of `outstanding` that has matured and was not paid."""
+
     authorised: Decimal
     outstanding: Decimal
     reserved: Decimal
+    overdue: Decimal
 
     @property
     def used(self) -> Decimal:
@@ -94,11 +97,14 @@ class Room:
         return self.authorised - self.used
 
 
-def room(authorised: Decimal, *, issues: Iterable[tuple[Decimal, date]], claims: Iterable[Claim], on: date) -> Room:
-    """A note that matures on or before `on` has freed its room, so it can be rolled over that day."""
+def room(
+    authorised: Decimal, *, issues: Iterable[tuple[Decimal, date]], overdue: Decimal, claims: Iterable[Claim], on: date
+) -> Room:
+    """A note that matures on or before `on` has freed its room, so it can be rolled over, unless it is `overdue`."""
     once_each = {("link", c.link) if c.link else ("alone", i): c.maximum for i, c in enumerate(claims)}
     outstanding = sum((amount for amount, maturity in issues if maturity > on), Decimal("0.00"))
-    return Room(authorised, outstanding, sum(once_each.values(), Decimal("0.00")))
+    reserved = sum(once_each.values(), Decimal("0.00"))
+    return Room(authorised, outstanding + overdue, reserved, overdue)
 
 
 def ticker(code: str, *, sequence: int, year: int, is_rehearsal: bool) -> str:

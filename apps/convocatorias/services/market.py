@@ -2,11 +2,13 @@
 
 from datetime import date
 from decimal import Decimal
+from typing import Any
 
-from django.db import transaction
+from django.db import connection, transaction
 
 from apps.convocatorias import topics
-from apps.convocatorias.models import LIVE, Auction
+from apps.convocatorias.models import LIVE, Auction, Substitute
+from apps.convocatorias.queries import market as queries
 from apps.convocatorias.rules import references
 from apps.core import audit, clock
 from apps.core.models import CalendarOverride, ReferenceRate
@@ -25,13 +27,24 @@ def set_day(*, by: User, day: date, is_business_day: bool, reason: str) -> Calen
 
 
 @transaction.atomic
-def publish_reference(*, by: User, reference: str, day: date, rate: Decimal) -> ReferenceRate:
+def publish_reference(*, by: User, reference: str, day: date, rate: Decimal, substitute: str = "") -> ReferenceRate:
+    """Stores a day's value, unless it already stands. `substitute` is why it is not the one that was published."""
     require(by.is_desk)
     rate = references.check_rate(rate)
     references.check_day(day, clock.today())
-    audit.record(by, audit.Action.REFERENCE_PUBLISHED, reference, day=day, rate=rate)
+    _lock_references()
+    standing = queries.references().filter(reference=reference, day=day).first()
+    if standing and (standing.rate, queries.substitute_reason(standing)) == (rate, substitute):
+        return standing
+
+    value = ReferenceRate.objects.create(reference=reference, day=day, rate=rate)
+    detail: dict[str, Any] = {"day": day, "rate": rate}
+    if substitute:
+        Substitute.objects.create(value=value, reason=substitute)
+        detail["reason"] = substitute
+    audit.record(by, audit.Action.REFERENCE_PUBLISHED, reference, **detail)
     _reprice(reference)
-    return ReferenceRate.objects.create(reference=reference, day=day, rate=rate)
+    return value
 
 
 @transaction.atomic
@@ -39,6 +52,7 @@ def upload_references(*, by: User, sheet: bytes) -> list[ReferenceRate]:
     """All of the sheet or none. Returns the rates that are new or differ, so the same sheet twice adds nothing."""
     require(by.is_desk)
     rates = references.read_sheet(sheet, today=clock.today())
+    _lock_references()
     known = {(row.reference, row.day): row.rate for row in ReferenceRate.objects.order_by("id")}
     rows = [
         ReferenceRate(reference=n, day=day, rate=rate)
@@ -50,6 +64,12 @@ def upload_references(*, by: User, sheet: bytes) -> list[ReferenceRate]:
     )
     _reprice(*{row.reference for row in rows})
     return ReferenceRate.objects.bulk_create(rows)
+
+
+def _lock_references() -> None:
+    """Makes writers take turns, so that the same value sent twice at once is stored once. Readers do not wait."""
+    with connection.cursor() as cursor:
+        cursor.execute("LOCK TABLE core_referencerate IN SHARE ROW EXCLUSIVE MODE")
 
 
 def _reprice(*names: str) -> None:

@@ -15,6 +15,7 @@ from apps.core.forms import SheetForm, posted, showing_refusals
 from apps.core.pages import page_of
 from apps.participants.access import caller, viewer
 from apps.participants.models import DESK_STAFF
+from apps.placements.queries import missing_values
 
 
 def calendar(request: HttpRequest) -> HttpResponse:
@@ -29,14 +30,17 @@ def calendar(request: HttpRequest) -> HttpResponse:
 
 
 def references(request: HttpRequest) -> HttpResponse:
-    form = forms.ReferenceForm(posted(request), initial={"day": clock.today()})
+    today = clock.today()
+    missing = missing_values(today)
+    initial = {"reference": missing[0].reference, "day": missing[0].day} if missing else {"day": today}
+    form = forms.ReferenceForm(posted(request), initial=initial)
     if form.is_valid():
         with showing_refusals(form):
             market.publish_reference(by=caller(request), **form.cleaned_data)
             messages.success(request, _("Saved."))
             return redirect("references")
     page = page_of(request, queries.references(), 30)
-    return render(request, "convocatorias/references.html", {"form": form, "page": page})
+    return render(request, "convocatorias/references.html", {"form": form, "page": page, "missing": missing})
 
 
 def upload_references(request: HttpRequest) -> HttpResponse:

@@ -26,8 +26,10 @@ class Period(NamedTuple):
 
     def interest(self, until: date | None = None) -> Fraction:
         """Pesos a title, unrounded."""
+        if self.rate is None:
+            raise ValueError(f"Period {self.number} has no rate")
         days = ((until or self.ends) - self.starts).days
-        return FACE_VALUE * Fraction(self.rate or 0) / 100 * days / 360
+        return FACE_VALUE * Fraction(self.rate) / 100 * days / 360
 
 
 def periods(
@@ -43,9 +45,14 @@ def periods(
     return found
 
 
+def accruing(schedule: Sequence[Period], day: date) -> Period | None:
+    """Returns the period with interest accrued on a day. A payment day has none: that payment goes to the seller."""
+    return next((period for period in schedule if period.starts < day < period.ends), None)
+
+
 def accrued(schedule: Sequence[Period], day: date) -> Fraction:
-    """On the day of a payment it is nothing, since that payment goes to the seller."""
-    return next((period.interest(day) for period in schedule if period.starts <= day < period.ends), Fraction(0))
+    period = accruing(schedule, day)
+    return period.interest(day) if period else Fraction(0)
 
 
 def yield_of(price: Decimal, *, on: date, redeemed: date, schedule: Sequence[Period]) -> Decimal | None:
@@ -53,9 +60,9 @@ def yield_of(price: Decimal, *, on: date, redeemed: date, schedule: Sequence[Per
 
     It is simple within each period and compounds from one to the next, so at par it is the coupon's rate.
     """
-    flows = [((p.ends - max(on, p.starts)).days, _decimal(p.interest())) for p in schedule if p.ends > on]
     if on >= redeemed or any(period.rate is None for period in schedule if period.ends > on):
         return None
+    flows = [((p.ends - max(on, p.starts)).days, _decimal(p.interest())) for p in schedule if p.ends > on]
     flows, paid = flows or [((redeemed - on).days, Decimal(0))], price + _decimal(accrued(schedule, on))
 
     def worth(rate: Decimal) -> Decimal:

@@ -4,10 +4,11 @@ from datetime import date, datetime
 from decimal import Decimal
 
 from apps.convocatorias.models import Auction, State
+from apps.convocatorias.services import market
 from apps.core import clock, sandbox
 from apps.core.calendar import at, day_of
 from apps.core.forms import new_key
-from apps.core.queries import bank_calendar
+from apps.core.queries import bank_calendar, latest_reference
 from apps.custody.models import Account, Note, Security
 from apps.custody.queries import notes as schedules
 from apps.custody.queries import settlements
@@ -17,6 +18,7 @@ from apps.demo import cast
 from apps.demo.services import stage
 from apps.participants.models import Organisation, Role
 from apps.participants.queries.directory import with_role
+from apps.placements.queries import missing_values
 from apps.placements.services import awards, notes
 
 CASH, TITLES = Decimal(3_000_000_000), Decimal(5_000_000)
@@ -65,8 +67,18 @@ def live_through(now: datetime) -> None:
     day: date | None = date.min
     while day and (day := _next_day(day)) and day <= day_of(now):
         sandbox.travel_to(min(now, at(day, 8)))
-        for step in (awards.sweep, settlement.settle_due, notes.sweep, settlement.settle_due, notes.sweep):
+        awards.sweep()
+        _enter_missing_values(day)
+        for step in (settlement.settle_due, notes.sweep, settlement.settle_due, notes.sweep):
             step()
+
+
+def _enter_missing_values(today: date) -> None:
+    """Plays the desk. The fictional rates stay level between auctions."""
+    for missing in missing_values(today):
+        latest = latest_reference(missing.reference, on=missing.day)
+        assert latest
+        market.publish_reference(by=stage.user("mesa"), reference=latest.reference, day=missing.day, rate=latest.rate)
 
 
 def lend(now: datetime) -> None:

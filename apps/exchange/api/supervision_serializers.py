@@ -107,5 +107,5 @@ class PriceQuery(Input):
 class Yield(s.Serializer):
     price = Price()
     rate = Figure(allow_null=True, help_text="The yield in percent.")
-    accrued = Figure(help_text="Pesos a title.")
+    accrued = Figure(allow_null=True, help_text="Pesos a title. Null while the period lacks its reference value.")
     settles_on = s.DateField()

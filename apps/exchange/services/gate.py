@@ -55,6 +55,8 @@ class Filter:
         hours = (hours_on or supervision.hours_on)(day_of(now)).get((listing.venue_id, listing.kind))
         if hours and not hours.admits(now):
             raise Conflict("special_hours", _("This kind of security has special hours today, and takes no order now."))
+        if pricing := market.pricing(listing, day_of(now)):
+            pricing.require_fixing()
         self.listing, self.now, self.limits = listing, now, market.limits_of(listing)
 
     def check(self, *, qty: int, prices: Mapping[str, Decimal | None]) -> None:

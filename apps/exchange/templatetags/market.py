@@ -50,6 +50,13 @@ def yield_at(price: str | Decimal | None, pricing: Pricing) -> str:
 
 
 @register.filter
+def accrued_or_why(pricing: Pricing) -> str:
+    if pricing.obstacle:
+        return gettext("Waiting for %(series)s of %(day)s") % pricing.obstacle.params
+    return str(pricing.accrued)
+
+
+@register.filter
 def quoted(price: str | Decimal | None, pricing: Pricing | bool | None) -> str:
     """A CEBUR's prices all have four decimals, so that they line up."""
     return "" if not price else figures.price(Decimal(price), 4) if pricing else figures.rate(Decimal(price))

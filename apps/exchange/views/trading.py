@@ -76,8 +76,9 @@ def _outcome(order: Order) -> str:
 
 
 def _yield_facts(pricing: Pricing, price: Decimal, qty: int) -> list[tuple[str, str]]:
-    rate, accrued = pricing.yield_at(price), scaled(centavos(qty * pricing.exact_accrued), 2)
-    return [(_("Yield"), NONE if rate is None else f"{rate}%"), (_("Accrued interest"), pesos(accrued))]
+    rate = pricing.yield_at(price)
+    accrued = NONE if pricing.obstacle else pesos(scaled(centavos(qty * pricing.exact_accrued), 2))
+    return [(_("Yield"), NONE if rate is None else f"{rate}%"), (_("Accrued interest"), accrued)]
 
 
 def yield_hint(request: HttpRequest, listing_id: int) -> HttpResponse:

@@ -14,6 +14,7 @@ from apps.exchange.queries.health import unattended
 from apps.fix.queries.health import is_served
 from apps.notifications.models import Notice
 from apps.participants.models import SUPERVISORS, User
+from apps.placements.queries import missing_values
 
 
 class Reading(NamedTuple):
@@ -93,6 +94,13 @@ def readings(user: User) -> list[Reading]:
             _("Start the broker's system. Meanwhile the worker allocates every five seconds."),
         ),
         Reading("fix_down", _("FIX gateway out of service"), int(not is_served()), 0, _("Start a FIX gateway.")),
+        Reading(
+            "missing_reference_values",
+            _("Interest periods without their reference value"),
+            len(missing_values(clock.today())),
+            0,
+            _("Enter them under Reference rates, which names each one. Those notes are neither traded nor paid."),
+        ),
         Reading("undelivered_notices", _("Notices not yet mailed"), mail["count"], 1000, check_mail),
         Reading(
             "oldest_notice_seconds",

@@ -6,7 +6,7 @@ from decimal import ROUND_UP, Decimal
 from typing import Any
 
 from apps.core.calendar import day_of, end_of
-from apps.core.money import rate_text
+from apps.core.money import rate_text, rounded
 from apps.core.refusals import Conflict, Problem, Refusal
 from apps.core.refusals import translatable as _
 from apps.exchange.engine.admission import LARGEST_QTY, MULTI_DAY
@@ -126,7 +126,7 @@ def expiry(firm: Firm, order: Order) -> datetime:
 
 def accrued(firm: Firm, order: Order) -> Decimal:
     listing, days = _books(firm, order)[0].listing, {firm.today, day_of(order.expires_at)}
-    found = [pricing.accrued for day in days if (pricing := exchange.pricing(listing, day))]
+    found = [rounded(pricing.exact_accrued, 6) for day in days if (pricing := exchange.pricing(listing, day))]
     return (max(found) + Decimal("0.000001")).quantize(Decimal("0.0001"), ROUND_UP) if found else Decimal(0)
 
 

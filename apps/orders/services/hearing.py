@@ -14,7 +14,9 @@ from apps.orders.services.firm import Firm
 
 # One statement, so the news and the orders are of the same instant, and no trade is taken before an earlier one.
 _NEWS = """
-    WITH taken AS (DELETE FROM exchange_news WHERE organisation_id = %s RETURNING order_id)
+    WITH taken AS (
+        DELETE FROM exchange_news WHERE organisation_id = %s AND order_id <> ALL (%s::bigint[]) RETURNING order_id
+    )
     SELECT id, status, reason, open_qty, filled FROM exchange_order WHERE id = ANY (ARRAY(SELECT order_id FROM taken))
 """
 _TRADES = """
@@ -36,9 +38,9 @@ def _to_reverse(leg_ids: list[int]) -> QuerySet[Execution]:
     return Execution.objects.filter(cancelled, leg__any=leg_ids, reverses=None, reversal=None).order_by("id")
 
 
-def collect(firm: Firm) -> tuple[list[Order], list[Execution]]:
+def collect(firm: Firm, *, except_legs: Sequence[int]) -> tuple[list[Order], list[Execution]]:
     """The orders that it touched, and their new executions in the order made. The caller allocates and advances."""
-    if not (heard := {row[0]: row[1:] for row in hot.rows(_NEWS, [firm.id])}):
+    if not (heard := {row[0]: row[1:] for row in hot.rows(_NEWS, [firm.id, list(except_legs)])}):
         return [], []
     trades = defaultdict(list)
     for leg_id, *trade in hot.rows(_TRADES, [list(heard)]):

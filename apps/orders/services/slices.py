@@ -26,7 +26,7 @@ WITHDRAWN = "withdrawn"
 MOST_MISSES = 20
 ASK_AGAIN = timedelta(seconds=3)
 # Refusals that a later moment may not meet.
-PASSING = ("too_fast", "special_hours", "member_suspended", "market_closed", "suspended", "not_in_phase")
+PASSING = ("too_fast", "special_hours", "member_suspended", "market_closed", "suspended", "not_in_phase", "no_fixing")
 _TERMS = ("type", "price", "limit", "mode", "tif", "until", "peak", "min_qty", "venue_id")
 
 

@@ -66,3 +66,4 @@ class NotePayment(s.Serializer):
     rate = Figure(allow_null=True)
     amount = Figure(allow_null=True, help_text="Pesos a title, to six decimals.")
     status = s.CharField(help_text="scheduled, estimated, no_rate, pending, failed or settled.")
+    fixing_day = s.DateField(allow_null=True, help_text="The day whose reference value a floating period uses.")

@@ -16,6 +16,7 @@ from apps.core.queries import bank_calendar
 from apps.core.sweeps import each
 from apps.custody.models import OPEN, Movement, Note, Period, Security, Settlement, Status
 from apps.custody.queries import notes
+from apps.custody.rules import interest
 from apps.custody.rules.rights import Right
 from apps.custody.services import ledger, rights, settlement
 from apps.exchange.services import listings
@@ -68,11 +69,17 @@ def look_at(placement_id: int) -> None:
     # The last trades then settle before the holders are counted.
     if today >= calendar.shift(redeemed_on, -1):
         listings.delist(note.security)
-    lacks_rate = _pay_interest(placement, note, today, calendar)
-    is_redeemed = today >= redeemed_on and _redeem(placement, note, redeemed_on)
-    is_waiting = awards.follow_up(placement) or lacks_rate or today >= redeemed_on
+
+    unfixed = notes.unfixed_periods(note, calendar, today=today)
+    _alert_of_missing_values(placement, unfixed, today, calendar)
+    is_redeemed = False
+    if _clear_trades(note.security):
+        _pay_interest(placement, note, today, calendar)
+        is_redeemed = today >= redeemed_on and _redeem(placement, note, redeemed_on)
+
+    is_waiting = awards.follow_up(placement) or unfixed or today >= redeemed_on
     placement.next_look = today if is_waiting else today + timedelta(days=1)
-    if is_redeemed and not lacks_rate:
+    if is_redeemed and not unfixed:
         placement.state, placement.next_look = State.MATURED, None
         audit.record(
             None, audit.Action.PLACEMENT_CHANGED, placement, auction_id=placement.auction_id, state=placement.state
@@ -80,23 +87,26 @@ def look_at(placement_id: int) -> None:
     placement.save()
 
 
-def _before_paying(placement: Placement, security: Security) -> None:
+def _clear_trades(security: Security) -> bool:
+    """Returns whether every trade has its settlement. Until then it is not known whom to pay."""
+    try:
+        clearing.catch_up(security.listings.all())
+    except notes.MissingFixing:
+        return False
+    return True
+
+
+def _cancel_unpaid_awards(placement: Placement) -> None:
     """A winner that has not paid by now loses its titles, or it would earn on money that it never lent."""
-    clearing.catch_up(security.listings.all())
     settlement.close(awards.lines_of(placement).filter(status=Status.FAILED), Status.CANCELLED)
 
 
-def _pay_interest(placement: Placement, note: Note, today: date, calendar: BankCalendar) -> bool:
-    """Returns whether a payment waits for its reference rate."""
-    paid, lacks_rate = set(note.paid.values_list("number", flat=True)), False
+def _pay_interest(placement: Placement, note: Note, today: date, calendar: BankCalendar) -> None:
+    paid = set(note.paid.values_list("number", flat=True))
     for period in notes.schedule(note, calendar):
-        if period.number in paid or period.ends > today:
+        if period.number in paid or period.ends > today or period.rate is None:
             continue
-        if period.rate is None:
-            lacks_rate = True
-            _alert(placement, period.number, calendar.shift(period.starts, -1))
-            continue
-        _before_paying(placement, note.security)
+        _cancel_unpaid_awards(placement)
         Period.objects.create(note=note, **period._asdict())
         rights.pay_interest(
             note.security,
@@ -106,21 +116,34 @@ def _pay_interest(placement: Placement, note: Note, today: date, calendar: BankC
             record=calendar.shift(period.ends, -1),
             due_on=period.ends,
         )
-    return lacks_rate
 
 
-def _alert(placement: Placement, number: int, fixing: date) -> None:
-    if number > placement.alerted_period:
-        placement.alerted_period = number
-        people = [*User.objects.filter(role__in=DESK_STAFF, is_active=True), *staff(placement.issuer_id, Role.ISSUER)]
-        notify(people, letters.no_reference, id=placement.id, symbol=placement.symbol, fixing=str(fixing))
+def _alert_of_missing_values(
+    placement: Placement, unfixed: list[interest.Period], today: date, calendar: BankCalendar
+) -> None:
+    """Tells the desk and the issuer when a period begins without its value, and again if its payment falls due."""
+    if not unfixed:
+        return
+    last_due = max((period.number for period in unfixed if period.ends <= today), default=0)
+    if last_due > placement.alerted_period:
+        letter = letters.no_reference
+    elif unfixed[-1].number > placement.warned_period:
+        letter = letters.no_fixing
+    else:
+        return
+    placement.alerted_period = max(placement.alerted_period, last_due)
+    placement.warned_period = unfixed[-1].number
+
+    people = [*User.objects.filter(role__in=DESK_STAFF, is_active=True), *staff(placement.issuer_id, Role.ISSUER)]
+    days = " ".join(str(notes.fixing_day(period, calendar)) for period in unfixed)
+    notify(people, letter, id=placement.id, symbol=placement.symbol, fixing=days)
 
 
 def _redeem(placement: Placement, note: Note, day: date) -> bool:
     """Returns whether the issuer has paid, and the titles are retired."""
     security, source = note.security, redemption_source(note)
     if security.ended_on is None:
-        _before_paying(placement, security)
+        _cancel_unpaid_awards(placement)
         rights.redeem(security, Right(cash=Fraction(FACE_VALUE), is_kept=False), source=source, due_on=day)
         Security.objects.filter(id=security.id).update(ended_on=day)
     if Settlement.objects.filter(source=source, status__in=OPEN).exists():
