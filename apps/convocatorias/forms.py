@@ -92,14 +92,13 @@ class DraftForm(forms.Form):
             data[name] = datetime.combine(day, data[name], MEXICO_CITY)
         if data["is_rehearsal"] and data["closes_at"] < data["opens_at"]:
             data["closes_at"] += timedelta(days=1)
-        if data["maximum"] is None:
-            data["maximum"] = data["target"]
-        data["settlement_date"] = data["settlement_date"] or data["issue_date"]
         return Terms(**data)
 
     @classmethod
     def initial_from(cls, auction: Auction) -> dict[str, Any]:
         initial = {name: getattr(auction, name) for name in cls.base_fields if hasattr(auction, name)}
+        for name in auction.derived_terms:
+            del initial[name]
         hours = {name: initial[name].astimezone(MEXICO_CITY).time() for name in ("opens_at", "closes_at")}
         investors = list(auction.invitees.filter(is_investor=True).values_list("organisation_id", flat=True))
         return initial | hours | {"auction_date": auction.schedule.auction_date, "investors": investors}

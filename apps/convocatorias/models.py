@@ -176,6 +176,18 @@ class Auction(models.Model):
         return self.coupon_days
 
     @property
+    def derived_terms(self) -> list[str]:
+        """The terms that a draft leaves blank. Publication fixes them."""
+        if self.state != State.DRAFT:
+            return []
+        blank = {
+            "maximum": self.is_maximum_derived,
+            "settlement_date": self.is_settlement_derived,
+            "coupon_days": self.basis == Basis.YIELD and self.coupon_days is None,
+        }
+        return [name for name, is_blank in blank.items() if is_blank]
+
+    @property
     def is_live(self) -> bool:
         return self.state in LIVE
 

@@ -89,7 +89,7 @@ def test_the_database_refuses_to_change_a_published_convocatoria(market, change)
 
 def test_a_draft_changed_after_its_preview_is_not_published(market):
     auction = market.draft()
-    seen = terms.version([auction])
+    seen = terms.version(terms.previews([auction]))
     Auction.objects.filter(id=auction.id).update(tie="peps")
     with refused("draft_changed"):
         publication.publish(by=market.issuer, auction=auction, key=key(), version=seen)

@@ -1,4 +1,5 @@
 from django.http import Http404
+from django.utils.translation import gettext
 from drf_spectacular.utils import extend_schema
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -6,11 +7,12 @@ from rest_framework.views import APIView
 
 from apps.convocatorias import models
 from apps.convocatorias.api import serializers as s
-from apps.convocatorias.queries import auctions, lines, programmes
+from apps.convocatorias.queries import auctions, lines, programmes, terms
 from apps.convocatorias.queries.outages import declared
 from apps.convocatorias.rules.terms import Terms
 from apps.convocatorias.services import drafts, invitations, outages, publication
 from apps.core import clock
+from apps.core.repeats import OPTIONAL_KEY, create_once_by_key
 from apps.core.rest.lists import listed, lists
 from apps.core.rest.schema import KEY, key_of
 from apps.participants.access import caller, require
@@ -26,10 +28,13 @@ def _save(request: Request, auction: models.Auction | None) -> int:
     require(caller(request).role in PARTIES)
     data = s.Draft.read(request.data)
     programme, investors = programmes.programme(caller(request), data.pop("programme_id")), data.pop("investors")
-    terms = Terms(**data)
-    return drafts.save_draft(
-        by=caller(request), programme=programme, terms=terms, investors=investors, auction=auction
-    ).id
+
+    def save() -> int:
+        return drafts.save_draft(
+            by=caller(request), programme=programme, terms=Terms(**data), investors=investors, auction=auction
+        ).id
+
+    return save() if auction else create_once_by_key(request, save)
 
 
 def _as_party(request: Request, auction_id: int) -> models.Auction:
@@ -44,7 +49,7 @@ class Auctions(APIView):
             request, auctions.auctions(caller(request)).defer("terms"), s.Auction, context={"now": clock.now()}
         )
 
-    @extend_schema(request=s.Draft, responses={201: s.Auction})
+    @extend_schema(request=s.Draft, responses={201: s.Auction}, parameters=[OPTIONAL_KEY])
     def post(self, request: Request) -> Response:
         """Saves a draft."""
         return _shown(request, _save(request, None), 201)
@@ -82,10 +87,24 @@ class Link(APIView):
 
 
 class Publication(APIView):
-    @extend_schema(request=None, responses=s.Auction, parameters=[KEY])
+    @extend_schema(responses=s.PublicationPreview)
+    def get(self, request: Request, auction_id: int) -> Response:
+        """Shows the issuer all that publishing would send out, and to whom."""
+        auction = auctions.auction(caller(request), auction_id, Role.ISSUER)
+        drafts.check_is_draft(auction)
+        group = auctions.group(auction)
+        previews = terms.previews(group)
+        obstacles = [problem.detail(gettext) for problem in terms.obstacles(group, now=clock.now())]
+        preview = {"version": terms.version(previews), "drafts": previews, "obstacles": obstacles}
+        return Response(s.PublicationPreview(preview).data)
+
+    @extend_schema(request=s.Publication, responses=s.Auction, parameters=[KEY])
     def post(self, request: Request, auction_id: int) -> Response:
         """Publishes the draft and any linked to it. It cannot change afterwards. File its PDF with Emisnet too."""
-        publication.publish(by=caller(request), auction=_as_party(request, auction_id), key=key_of(request))
+        auction = _as_party(request, auction_id)
+        publication.publish(
+            by=caller(request), auction=auction, key=key_of(request), **s.Publication.read(request.data)
+        )
         return _shown(request, auction_id)
 
 

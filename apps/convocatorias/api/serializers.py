@@ -71,6 +71,8 @@ class _Terms(Input):
 
 
 class Draft(_Terms):
+    maximum = Figure(allow_null=True, default=None, help_text="Null follows the target.")
+    settlement_date = Day(allow_null=True, default=None, help_text="Null follows the issue date.")
     investors = s.ListField(child=row_of(Organisation), max_length=500, default=list)
 
 
@@ -87,6 +89,11 @@ class Auction(_Terms):
     suspensions = s.IntegerField(source="round")
     published_at = Moment(allow_null=True)
     terms_hash = s.CharField(allow_blank=True)
+    derived = s.ListField(
+        source="derived_terms",
+        child=s.CharField(),
+        help_text="The terms that a draft leaves blank. Send null to keep them so.",
+    )
     server_time = s.SerializerMethodField()
 
     @extend_schema_field(s.ChoiceField(models.State.choices))
@@ -96,6 +103,30 @@ class Auction(_Terms):
     @extend_schema_field(s.DateTimeField())
     def get_server_time(self, auction: models.Auction) -> Any:
         return Moment().to_representation(self.context["now"])
+
+
+class InvitedFirm(s.Serializer):
+    id = s.IntegerField()
+    name = s.CharField()
+
+
+class DraftPreview(s.Serializer):
+    auction = s.IntegerField(source="draft.id")
+    terms = s.DictField(help_text="As they will be published, but for the ticker, the numbers and the time.")
+    members = InvitedFirm(many=True)
+    investors = InvitedFirm(many=True)
+
+
+class PublicationPreview(s.Serializer):
+    version = s.CharField(help_text="Send it with the publication.")
+    drafts = DraftPreview(many=True, help_text="This draft and those linked to it.")
+    obstacles = s.ListField(child=s.CharField(), help_text="Why they cannot be published now.")
+
+
+class Publication(Input):
+    version = s.CharField(
+        max_length=64, default="", help_text="The preview's. If anything in it has changed since, the answer is 409."
+    )
 
 
 class Link(Input):

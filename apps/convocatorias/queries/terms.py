@@ -1,6 +1,7 @@
 """The terms as one versioned document, and what stands in the way of publishing them."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 from datetime import date, datetime
 
 from apps.convocatorias.models import Auction
@@ -12,6 +13,7 @@ from apps.core.queries import bank_calendar, latest_reference
 from apps.core.refusals import Problem
 from apps.core.refusals import translatable as _
 from apps.core.signing import Document, digest, instant
+from apps.participants.models import Organisation
 
 _AS_THEY_ARE = (
     "ticker",
@@ -61,9 +63,33 @@ def document(auction: Auction, group: list[Auction], *, number: int | None, issu
     }
 
 
-def version(group: list[Auction]) -> str:
-    """Changes whenever the preview of these drafts would."""
-    return digest([document(draft, group, number=None, issue_number=None) for draft in group])
+@dataclass(frozen=True)
+class Preview:
+    """All that publishing one draft would send out."""
+
+    draft: Auction
+    terms: Document
+    members: list[Organisation]
+    investors: list[Organisation]
+
+
+def previews(group: list[Auction]) -> list[Preview]:
+    return [
+        Preview(
+            draft=draft,
+            terms=document(draft, group, number=None, issue_number=None) | {"coupon_days": draft.period_days},
+            members=list(draft.programme.syndicate.order_by("name", "id")),
+            investors=list(Organisation.objects.filter(invitations__auction=draft).order_by("name", "id")),
+        )
+        for draft in group
+    ]
+
+
+def version(shown: list[Preview]) -> str:
+    """Returns a hash that changes with any of these drafts' terms, or with who would be invited to them."""
+    return digest(
+        [[one.terms, [firm.id for firm in one.members], [firm.id for firm in one.investors]] for one in shown]
+    )
 
 
 def publish_by(group: list[Auction]) -> datetime:

@@ -18,14 +18,17 @@ USUAL_COUPON_DAYS = 28
 
 @dataclass(frozen=True, kw_only=True)
 class Terms:
-    """With no `reference`, bids are rates. With one, they are spreads over it."""
+    """With no `reference`, bids are rates. With one, they are spreads over it.
+
+    A `maximum` of None follows the target, and a `settlement_date` of None the issue date.
+    """
 
     target: Decimal
-    maximum: Decimal
+    maximum: Decimal | None = None
     opens_at: datetime
     closes_at: datetime
     issue_date: date
-    settlement_date: date
+    settlement_date: date | None = None
     days: int
     mode: str = "single"
     basis: str = "yield"
@@ -45,7 +48,8 @@ class Terms:
     @property
     def schedule(self) -> Schedule:
         maturity = self.issue_date + timedelta(days=self.days)
-        return Schedule(self.opens_at, self.closes_at, self.issue_date, self.settlement_date, maturity)
+        settlement = self.settlement_date or self.issue_date
+        return Schedule(self.opens_at, self.closes_at, self.issue_date, settlement, maturity)
 
 
 def amount_problems(amount: Decimal, attr: str) -> Iterator[Problem]:
@@ -56,9 +60,10 @@ def amount_problems(amount: Decimal, attr: str) -> Iterator[Problem]:
 
 def problems(terms: Terms) -> Iterator[Problem]:
     yield from amount_problems(terms.target, "target")
-    yield from amount_problems(terms.maximum, "maximum")
-    if terms.maximum < terms.target:
-        yield Problem("maximum_below_target", _("The maximum cannot be below the target."), "maximum")
+    if terms.maximum is not None:
+        yield from amount_problems(terms.maximum, "maximum")
+        if terms.maximum < terms.target:
+            yield Problem("maximum_below_target", _("The maximum cannot be below the target."), "maximum")
     if (rate := terms.indicative_rate) is not None:
         if not (has_places(rate, 2) and (-100 if terms.reference else 0) < rate < 100):
             message = _("A rate has at most two decimals and is below 100. Only a spread may be zero or negative.")

@@ -20,11 +20,16 @@ from apps.participants.access import require
 from apps.participants.models import Organisation, User
 
 
+def check_is_draft(auction: Auction) -> None:
+    if auction.state != State.DRAFT:
+        raise Conflict("already_published", _("This convocatoria is published, and cannot change."))
+
+
 def locked_draft(by: User, auction: Auction) -> Auction:
     require(auctions.is_party(by, auction))
     lock_issuer(auction.issuer_id)
-    if (auction := lock(auction.id)).state != State.DRAFT:
-        raise Conflict("already_published", _("This convocatoria is published, and cannot change."))
+    auction = lock(auction.id)
+    check_is_draft(auction)
     return auction
 
 
@@ -44,9 +49,7 @@ def save_draft(
     require(auctions.is_party(by, draft))
     dates = schedule.problems(terms.schedule, bank_calendar(), is_rehearsal=terms.is_rehearsal)
     refuse_any([*rules.problems(terms), *dates])
-    for name, value in (asdict(terms) | {"maturity_date": terms.schedule.maturity_date}).items():
-        if name != "days":
-            setattr(draft, name, round(value, 2) if isinstance(value, Decimal) else value)
+    _write_terms(draft, terms)
     draft.save()
     draft.invitees.all().delete()
     for investor in set(investors):
@@ -54,6 +57,18 @@ def save_draft(
         Invitee.objects.create(auction=draft, organisation=investor, is_investor=True)
     audit.record(by, audit.Action.DRAFT_SAVED, draft, auction_id=draft.id)
     return draft
+
+
+def _write_terms(draft: Auction, terms: rules.Terms) -> None:
+    for name, value in asdict(terms).items():
+        if name != "days":
+            setattr(draft, name, round(value, 2) if isinstance(value, Decimal) else value)
+    draft.is_maximum_derived = terms.maximum is None
+    if draft.is_maximum_derived:
+        draft.maximum = draft.target
+    draft.is_settlement_derived = terms.settlement_date is None
+    draft.settlement_date = terms.schedule.settlement_date
+    draft.maturity_date = terms.schedule.maturity_date
 
 
 @transaction.atomic

@@ -27,7 +27,7 @@ def publish(*, by: User, auction: Auction, key: str, version: str = "") -> None:
 def _publish(by: User, auction: Auction, version: str) -> int:
     group = auctions.group(locked_draft(by, auction))
     now = clock.now()
-    if version and version != terms.version(group):
+    if version and version != terms.version(terms.previews(group)):
         raise Conflict("draft_changed", _("The draft changed after you previewed it. Check it again."))
     refuse_any(terms.obstacles(group, now=now))
 

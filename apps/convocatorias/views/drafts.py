@@ -10,7 +10,7 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
 from apps.convocatorias import forms, wording
-from apps.convocatorias.models import State
+from apps.convocatorias.models import Auction, State
 from apps.convocatorias.queries import auctions, lines, programmes
 from apps.convocatorias.queries import terms as terms_queries
 from apps.convocatorias.rules.schedule import earliest_issue_date
@@ -21,15 +21,19 @@ from apps.core.forms import new_key, offering, posted, showing_refusals
 from apps.core.pages import form_page
 from apps.core.queries import bank_calendar
 from apps.core.refusals import Forbidden, Refusal
+from apps.core.repeats import create_once_by_form
 from apps.participants.access import caller, viewer
 from apps.participants.models import PARTIES, User
 
 
 def _suggested(user: User) -> dict[str, Any]:
-    """The last convocatoria's terms, on the first dates that the notice rule allows."""
+    """The last convocatoria's terms, on the first dates that the notice rule allows.
+
+    Whatever follows from the size, the dates or the term starts blank, as the last note's would not fit this one.
+    """
     last = auctions.last_real(user)
     initial = forms.DraftForm.initial_from(last) if last else {}
-    for name in ("opens_at", "closes_at", "settlement_date"):
+    for name in ("opens_at", "closes_at", "maximum", "settlement_date", "coupon_days"):
         initial.pop(name, None)
     calendar = bank_calendar()
     issue_date = earliest_issue_date(clock.now(), calendar)
@@ -51,9 +55,25 @@ def edit(request: HttpRequest, auction_id: int | None = None) -> HttpResponse:
     offering(form, "programme", programmes.programmes(user))
     if form.is_valid():
         with showing_refusals(form):
-            chosen = {name: form.cleaned_data[name] for name in ("programme", "investors")}
-            return redirect("terms", drafts.save_draft(by=user, terms=form.terms(), auction=auction, **chosen).id)
+            return redirect("terms", _save(request, form, auction))
     return render(request, "convocatorias/draft.html", {"form": form, "draft": auction})
+
+
+def _save(request: HttpRequest, form: forms.DraftForm, auction: Auction | None) -> int:
+    user = caller(request)
+
+    def save() -> int:
+        programme, investors = form.cleaned_data["programme"], form.cleaned_data["investors"]
+        return drafts.save_draft(
+            by=user, programme=programme, terms=form.terms(), investors=investors, auction=auction
+        ).id
+
+    if auction:
+        return save()
+    draft_id = create_once_by_form(request, save)
+    if not auctions.auctions(user).filter(id=draft_id).exists():
+        raise Refusal("draft_deleted", _("The draft that this form made was deleted. Save again to make a new one."))
+    return draft_id
 
 
 def terms(request: HttpRequest, auction_id: int) -> HttpResponse:
@@ -68,16 +88,15 @@ def terms(request: HttpRequest, auction_id: int) -> HttpResponse:
             file_by=terms_queries.emisnet_reminder(auction, clock.now()),
         )
     group = auctions.group(auction)
+    previews = terms_queries.previews(group)
     return frame.page(
         request,
         auction,
         "convocatorias/preview.html",
-        previews=[(one, wording.sections(one)) for one in group],
+        previews=[(one, wording.sections(one.draft), lines.lacking(caller(request), one.draft)) for one in previews],
         obstacles=[problem.detail(_) for problem in terms_queries.obstacles(group, now=clock.now())],
         publish_by=terms_queries.publish_by(group),
-        invited=auctions.to_be_invited(auction),
-        lacking=lines.lacking(caller(request), auction),
-        version=terms_queries.version(group),
+        version=terms_queries.version(previews),
         key=new_key(),
     )
 

@@ -1,5 +1,4 @@
 from decimal import Decimal
-from typing import Any
 
 from django.utils.translation import gettext
 from drf_spectacular.utils import extend_schema
@@ -10,6 +9,7 @@ from rest_framework.views import APIView
 
 from apps.core import clock
 from apps.core.money import scaled
+from apps.core.repeats import OPTIONAL_KEY, create_once_by_key
 from apps.core.rest.fields import Attachment, Day, Figure, Id, Input, row_of
 from apps.core.rest.lists import listed, lists, whole_list
 from apps.orders import models
@@ -102,12 +102,12 @@ class BrokerageClients(APIView):
     def get(self, request: Request) -> Response:
         return listed(request, queries.clients(insider(request)), BrokerageClient)
 
-    @extend_schema(request=BrokerageClient, responses={201: ClientStanding})
+    @extend_schema(request=BrokerageClient, responses={201: ClientStanding}, parameters=[OPTIONAL_KEY])
     def post(self, request: Request) -> Response:
-        return Response(
-            ClientStanding(clients.save_client(by=_office(request), **BrokerageClient.read(request.data))).data,
-            status=201,
-        )
+        user = _office(request)
+        terms = BrokerageClient.read(request.data)
+        client_id = create_once_by_key(request, lambda: clients.save_client(by=user, **terms).id)
+        return Response(ClientStanding(queries.client(user, client_id)).data, status=201)
 
 
 class OneClient(APIView):
@@ -162,25 +162,25 @@ class ContractPositions(APIView):
         )
 
 
-def _save_person(request: Request, contract_id: int, person_id: int = 0) -> dict[str, Any]:
-    contract = queries.contract(user := _office(request), contract_id)
-    person = queries.person(contract, person_id) if person_id else None
-    return AuthorisedPerson(
-        clients.save_person(by=user, contract=contract, person=person, **AuthorisedPerson.read(request.data))
-    ).data
-
-
 class People(APIView):
     @lists(AuthorisedPerson)
     def get(self, request: Request, contract_id: int) -> Response:
         return listed(request, queries.contract(insider(request), contract_id).people.all(), AuthorisedPerson)
 
-    @extend_schema(request=AuthorisedPerson, responses={201: AuthorisedPerson})
+    @extend_schema(request=AuthorisedPerson, responses={201: AuthorisedPerson}, parameters=[OPTIONAL_KEY])
     def post(self, request: Request, contract_id: int) -> Response:
-        return Response(_save_person(request, contract_id), status=201)
+        user = _office(request)
+        contract = queries.contract(user, contract_id)
+        terms = AuthorisedPerson.read(request.data)
+        person_id = create_once_by_key(request, lambda: clients.save_person(by=user, contract=contract, **terms).id)
+        return Response(AuthorisedPerson(queries.person(contract, person_id)).data, status=201)
 
 
 class OnePerson(APIView):
     @extend_schema(request=AuthorisedPerson, responses=AuthorisedPerson)
     def put(self, request: Request, contract_id: int, person_id: int) -> Response:
-        return Response(_save_person(request, contract_id, person_id))
+        user = _office(request)
+        contract = queries.contract(user, contract_id)
+        person = queries.person(contract, person_id)
+        clients.save_person(by=user, contract=contract, person=person, **AuthorisedPerson.read(request.data))
+        return Response(AuthorisedPerson(person).data)

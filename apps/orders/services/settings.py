@@ -34,6 +34,9 @@ def add_udi(*, by: User, day: date, value: Decimal) -> None:
     require(by.role in KEEPERS and by.organisation.is_brokerage)
     require_range(value, 1, 1000, 6, "value")
     with locked(by.organisation_id) as firm:
+        standing = firm.brokerage.udis.filter(day=day).order_by("id").last()
+        if standing and standing.value == value:
+            return
         firm.brokerage.udis.create(day=day, value=value)
     audit.record(by, audit.Action.BROKERAGE_SAVED, by.organisation, day=day, udi=value)
 

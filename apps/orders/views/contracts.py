@@ -13,6 +13,7 @@ from apps.core.acting import Data, act
 from apps.core.calendar import day_of
 from apps.core.forms import SheetForm, offering, posted
 from apps.core.pages import page_of
+from apps.core.repeats import create_once_by_form
 from apps.orders.forms import clients as forms
 from apps.orders.queries import clients as queries
 from apps.orders.queries import instructions, positions
@@ -76,7 +77,10 @@ def edit_client(request: HttpRequest, client_id: int | None = None) -> HttpRespo
     offering(form, "adviser", staff(user.organisation_id, Role.ADVISER).order_by("name"))
 
     def save(data: Data) -> HttpResponse:
-        saved = clients.save_client(by=user, client=client, **data)
+        if client:
+            saved = clients.save_client(by=user, client=client, **data)
+        else:
+            saved = queries.client(user, create_once_by_form(request, lambda: clients.save_client(by=user, **data).id))
         first = queries.first_contract(saved)
         return redirect("contract", first.id) if first else redirect("new-contract", saved.id)
 
@@ -112,10 +116,17 @@ def edit_person(request: HttpRequest, contract_id: int, person_id: int = 0) -> H
     person = queries.person(contract, person_id) if person_id else None
     form = forms.PersonForm(posted(request), initial=model_to_dict(person) if person else None)
     offering(form, "user", staff(user.organisation_id, Role.CLIENT).order_by("name"))
+
+    def save(data: Data) -> None:
+        if person:
+            clients.save_person(by=user, contract=contract, person=person, **data)
+        else:
+            create_once_by_form(request, lambda: clients.save_person(by=user, contract=contract, **data).id)
+
     return act(
         request,
         form,
-        lambda data: clients.save_person(by=user, contract=contract, person=person, **data),
+        save,
         title=_("Authorised person"),
         intro=str(contract),
         submit=_("Save"),
