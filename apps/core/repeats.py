@@ -1,5 +1,6 @@
 """Makes a repeated request create its row once, where the service that creates it takes no key."""
 
+import json
 from collections.abc import Callable
 
 from django.http import HttpRequest
@@ -30,5 +31,5 @@ def create_once_by_key(request: Request, create: Callable[[], int]) -> int:
     assert request.user.pk
     if not (key := key_of(request)):
         return create()
-    sent = idempotency.fingerprint("api", request.path, sorted(request.data.items()))
+    sent = idempotency.fingerprint("api", request.path, json.dumps(request.data, sort_keys=True, default=str))
     return idempotency.once(user_id=request.user.pk, key=key, request=sent, action=create)

@@ -85,8 +85,9 @@ def test_the_api_keeps_blanks_and_a_retry_makes_one_draft(market):
 def test_a_form_sent_twice_at_once_makes_one_draft(shared_market):
     browsers = [shared_market.browser(shared_market.issuer) for _click in "12"]
     form = new_form(shared_market, browsers[0])
-    answers = together(*(lambda browser=browser: browser.post("/auctions/new/", form) for browser in browsers))
-    assert {answer["Location"] for answer in answers} == {f"/auctions/{Auction.objects.get().id}/terms/"}
+    answers = []
+    together(*(lambda one=one: answers.append(one.post("/auctions/new/", form)) for one in browsers))
+    assert [answer["Location"] for answer in answers] == [f"/auctions/{Auction.objects.get().id}/terms/"] * 2
 
 
 def test_a_fresh_form_makes_another_draft_and_a_resent_one_revives_none(market):
