@@ -5,13 +5,13 @@ import pytest
 from apps.allocations.models import Offer
 from apps.awards.queries import checklist
 from apps.awards.rules import verification
-from apps.awards.services import records
 from apps.convocatorias.models import DECIDED, Auction, State
 from apps.core import clock, sandbox
 from apps.core.calendar import at
 from apps.demo.services import rehearsal, seed, stage
 from apps.exchange.models import Quote
 from tests.market import MONDAY
+from tests.records import record_for
 
 # The simulated prices follow the hour. At the last, few titles are offered where the brokerage's story buys.
 HOURS = {
@@ -30,7 +30,7 @@ def test_the_demo_has_every_state_at_any_hour_and_keeps_one_auction_open(db, now
     assert Offer.objects.exists()
     assert abs(clock.now() - now) < timedelta(minutes=10)
     for auction in Auction.objects.filter(state__in=DECIDED):
-        assert verification.holds(verification.verify(records.record_for(stage.user("auditor"), auction)))
+        assert verification.holds(verification.verify(record_for(stage.user("auditor"), auction)))
         assert {duty.status for duty in checklist.duties(auction, clock.now())} == {"done"}
     assert seed.ensure_demo(known) == known
     quotes = Quote.objects.filter(listing__symbol=known["symbol"]).values_list("data", flat=True)

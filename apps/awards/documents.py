@@ -32,7 +32,7 @@ def _dates(auction: Auction) -> list[tuple[str, terms.Facts]]:
 def allocation_letter(user: User, auction: Auction) -> File:
     if (position := results.position(user, auction)) is None:
         raise Http404
-    result = results.decided(auction)
+    result = results.decided(auction, user)
     return _render(
         "carta de asignacion",
         "letter",
@@ -49,11 +49,11 @@ def allocation_letter(user: User, auction: Auction) -> File:
 
 def book_report(user: User, auction: Auction) -> File:
     """Before the decision it shows the book against the target."""
-    rows, result = bids.book(user, auction), results.result(auction)
+    rows, result = bids.book(user, auction), results.result(auction, user)
     if result:
         standing, allocation = results.replayed(result, rows)
     else:
-        standing = books.standing_of(auction, rows, books.reference_now(auction))
+        standing = books.standing_now(auction, rows)
         allocation = standing.allocate(Choice(None))
     amount = allocation.amount or auction.target
     rungs = standing.rungs(amount)
@@ -74,6 +74,7 @@ def book_report(user: User, auction: Auction) -> File:
 
 
 def _notice(title: str, auction: Auction, kind: Happening, sections: list[tuple[str, terms.Facts]]) -> File:
+    """A notice is written for the public, so it is the same whoever downloads it."""
     result = results.decided(auction)
     return _render(
         title,

@@ -1,9 +1,10 @@
 """Every file of an auction, by name. Each one checks for itself who may have it."""
 
 from django.http import Http404
+from django.http.response import HttpResponseBase
 
 from apps.awards import documents, exports
-from apps.awards.services import records
+from apps.awards.queries import records
 from apps.bids.annex import blank_form
 from apps.convocatorias.documents import convocatoria
 from apps.convocatorias.models import Auction, Happening
@@ -13,7 +14,14 @@ from apps.core.downloads import File
 from apps.participants.models import User
 
 
-def file_for(user: User, auction_id: int, name: str, extension: str) -> File:
+def serve_file(user: User, auction_id: int, name: str, extension: str) -> HttpResponseBase:
+    if (name, extension) == ("record", "json"):
+        auction = auctions.published(user, auction_id)
+        return downloads.streamed(f"acta {auction}", "json", records.open_record(user, auction))
+    return downloads.respond(_build_file(user, auction_id, name, extension))
+
+
+def _build_file(user: User, auction_id: int, name: str, extension: str) -> File:
     if (name, extension) == ("convocatoria", "pdf"):
         return convocatoria(auctions.auction(user, auction_id))
     auction = auctions.published(user, auction_id)
@@ -32,8 +40,6 @@ def file_for(user: User, auction_id: int, name: str, extension: str) -> File:
             return documents.placement_notice(auction)
         case "settlement", "csv" | "xlsx":
             return exports.settlement(user, auction, extension)
-        case "record", "json":
-            return downloads.document(f"acta {auction}", records.record_for(user, auction))
     raise Http404
 
 

@@ -13,6 +13,7 @@ class ChoiceForm(forms.Form):
 
     amount = AmountField(label=_("Amount to issue (MXN)"), required=False)
     cutoff = RateField(required=False)
+    reference_rate = RateField(required=False)
     void = forms.BooleanField(label=_("Declare this issue void"), required=False)
 
     @classmethod
@@ -32,7 +33,14 @@ class ChoiceForm(forms.Form):
             return Choice(None)
         if is_valid and self.cleaned_data["amount"] is None:
             self.add_error("amount", _("Enter the amount to issue."))
-        return None if self.errors else Choice(self.cleaned_data["amount"], self.cleaned_data["cutoff"])
+        if self.errors:
+            return None
+        return Choice(self.cleaned_data["amount"], self.cleaned_data["cutoff"], self.cleaned_data["reference_rate"])
+
+    def drop_reference(self) -> None:
+        """Forgets a reference that was typed before the desk published one."""
+        self.data = {name: value for name, value in self.data.items() if name != self.add_prefix("reference_rate")}
+        self.full_clean()
 
 
 class StrikeForm(KeyedForm):
@@ -45,5 +53,9 @@ class StrikeForm(KeyedForm):
 
 
 class VerifyForm(forms.Form):
-    record = forms.FileField(label=_("The auction's record (JSON)"))
-    receipt = forms.FileField(label=_("Your signed receipt (JSON), if you have one"), required=False)
+    record = forms.FileField(label=_("The auction's record (JSON)"), widget=forms.FileInput({"accept": ".json"}))
+    receipt = forms.FileField(
+        label=_("Your signed receipt (JSON), if you have one"),
+        required=False,
+        widget=forms.FileInput({"accept": ".json"}),
+    )

@@ -1,4 +1,4 @@
-from datetime import datetime
+from datetime import date, datetime
 
 from django.urls import reverse
 from django.utils.translation import gettext
@@ -9,7 +9,7 @@ from apps.awards.queries.checklist import LABELS
 from apps.bids.queries import bids
 from apps.convocatorias.letters import about, auction_of, closed
 from apps.core.refusals import translatable as _
-from apps.core.templatetags.figures import deadline, moment
+from apps.core.templatetags.figures import day, deadline, moment
 from apps.notifications.letters import Letter, Params, kind
 from apps.participants.models import User
 
@@ -33,6 +33,23 @@ def decision_due(user: User, params: Params) -> Letter:
     return closed.compose(user, params)
 
 
+@kind("old_reference", _("%(ticker)s needs a newer reference rate"))
+def old_reference(user: User, params: Params) -> Letter:
+    auction = auction_of(params)
+    latest_day = date.fromisoformat(params["latest_day"]) if params["latest_day"] else None
+    paragraphs = [
+        gettext("An auction is priced on a value at most 7 days old, and this one has none for its day."),
+        gettext("Unless the control desk publishes one, the issuer enters the day's value with the decision."),
+    ]
+    facts = [
+        (gettext("Reference"), auction.get_reference_display()),
+        (gettext("Day of the latest value"), day(latest_day)),
+        (gettext("Auction date"), day(auction.schedule.closing_date)),
+    ]
+    path = reverse("references") if user.is_desk else reverse("auction", args=[auction.id])
+    return Letter(paragraphs, facts, path)
+
+
 @kind("proposed", _("%(ticker)s: a decision waits for your approval"))
 def proposed(user: User, params: Params) -> Letter:
     auction = auction_of(params)
@@ -43,7 +60,7 @@ def proposed(user: User, params: Params) -> Letter:
 @kind("allocated", _("%(ticker)s: the result of the auction"))
 def allocated(user: User, params: Params) -> Letter:
     auction = auction_of(params)
-    result = results.decided(auction)
+    result = results.decided(auction, user)
     if (position := results.position(user, auction)) is None:
         return about(auction, gettext("The titles were allocated."), wording.headline(result))
     facts = [*(wording.award(position, result) if position.titles else []), *wording.headline(result)]

@@ -1,4 +1,5 @@
 from decimal import Decimal
+from itertools import zip_longest
 from typing import Any
 
 from django.db import models
@@ -45,7 +46,7 @@ class Proposal(models.Model):
     by = models.ForeignKey(User, models.PROTECT, db_index=False)
     at = models.DateTimeField()
     book_version = models.CharField(max_length=64)
-    # [auction id, amount, cut-off] for each issue, with decimals as strings.
+    # [auction id, amount, cut-off] for each issue, and then the reference if it was entered. Decimals are strings.
     choices = models.JSONField()
 
     class Meta:
@@ -53,10 +54,11 @@ class Proposal(models.Model):
 
     @property
     def issues(self) -> list[dict[str, Any]]:
-        return [
-            {"auction": auction_id, "amount": amount and Decimal(amount), "cutoff": cutoff and Decimal(cutoff)}
-            for auction_id, amount, cutoff in self.choices
-        ]
+        issues = []
+        for auction_id, *figures in self.choices:
+            named = zip_longest(("amount", "cutoff", "reference_rate"), figures)
+            issues.append({"auction": auction_id} | {name: figure and Decimal(figure) for name, figure in named})
+        return issues
 
 
 class Ending(models.TextChoices):
@@ -78,6 +80,8 @@ class Result(models.Model):
     top_up_offered = models.BooleanField()
     reference_rate = _rate(4)
     reference_day = models.DateField(null=True)
+    # Whether the issuer gave the reference with its decision, for lack of a recent one.
+    reference_entered = models.BooleanField(default=False, db_default=False)
 
     amount = _money()
     cutoff = _rate(2)
@@ -98,6 +102,9 @@ class Result(models.Model):
     winning_bids = models.PositiveIntegerField()
     winners = models.PositiveIntegerField()
 
+    # True on a copy from which `queries.disclosure` has withheld all but the amount and the rate.
+    is_brief = False
+
     class Meta:
         triggers = append_only()
 
@@ -115,8 +122,11 @@ class Result(models.Model):
         found = {"status": self.status} | {name: text(getattr(self, name)) for name in FIGURES}
         if self.is_void:
             return found
-        rates = {name: rate_text(getattr(self, name)) for name in ("rate", "weighted_rate")}
-        return found | rates | {"price": f"{self.price:.{self.auction.price_decimals}f}"}
+        for name in ("rate", "weighted_rate"):
+            if found[name] is not None:
+                found[name] = rate_text(getattr(self, name))
+        found["price"] = f"{self.price:.{self.auction.price_decimals}f}"
+        return found
 
 
 class Award(models.Model):
@@ -152,7 +162,7 @@ class Tally(models.Model):
 
 
 class Record(models.Model):
-    """The signed record, kept as it was first given out."""
+    """The signed record, kept as it was first given out. A long one goes on from `text` in its `pieces`."""
 
     auction = models.ForeignKey(Auction, models.PROTECT, related_name="records", db_index=False)
     scope = models.CharField(max_length=10)
@@ -160,6 +170,18 @@ class Record(models.Model):
 
     class Meta:
         constraints = [models.UniqueConstraint(name="one_record_per_scope", fields=["auction", "scope"])]
+        triggers = append_only()
+
+
+class RecordPiece(models.Model):
+    """More of a record's text. In pieces, neither sealing nor a download has to hold it all."""
+
+    record = models.ForeignKey(Record, models.PROTECT, related_name="pieces", db_index=False)
+    number = models.PositiveIntegerField()
+    text = models.TextField()
+
+    class Meta:
+        constraints = [models.UniqueConstraint(name="each_piece_once", fields=["record", "number"])]
         triggers = append_only()
 
 

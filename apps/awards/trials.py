@@ -14,6 +14,7 @@ from apps.awards.rules.allocation import Allocation
 from apps.awards.rules.ladder import Rung
 from apps.convocatorias import wording
 from apps.core.forms import show_refusal
+from apps.core.models import ReferenceRate
 from apps.core.money import face_of
 from apps.core.refusals import Refusal
 
@@ -25,11 +26,20 @@ class Trial:
     standing: Standing
     form: ChoiceForm
     choice: Choice | None
+    asks_reference: bool
+    published: ReferenceRate | None
     outcome: Allocation | None = None
     rungs: list[Rung] = field(default_factory=list)
     stakes: list[Stake] = field(default_factory=list)
     curve: charts.Chart | None = None
     demand: Decimal = Decimal(0)
+
+    @property
+    def is_reference_far(self) -> bool:
+        """Says whether the entered reference is over a fifth away from the last published, as a slip would be."""
+        if not (self.standing.is_reference_entered and self.standing.reference and self.published):
+            return False
+        return abs(self.standing.reference.rate - self.published.rate) > self.published.rate / 5
 
     @property
     def rate_heading(self) -> str:
@@ -40,12 +50,18 @@ class Trial:
         return wording.rate_kind(self.standing.auction)
 
 
-def _try(standing: Standing, form: ChoiceForm) -> Trial:
-    trial = Trial(standing, form, form.choice())
-    try:
-        trial.outcome = standing.allocate(trial.choice) if trial.choice else None
-    except Refusal as refusal:
-        show_refusal(form, refusal)
+def _try(standing: Standing, form: ChoiceForm, *, reviews: bool) -> Trial:
+    if not standing.needs_reference:
+        form.drop_reference()
+    trial = Trial(standing, form, form.choice(), asks_reference=standing.needs_reference, published=standing.reference)
+    if trial.choice:
+        try:
+            standing = trial.standing = standing.priced_for(trial.choice)
+            if reviews:
+                standing.check_reference(trial.choice)
+            trial.outcome = standing.allocate(trial.choice)
+        except Refusal as refusal:
+            show_refusal(form, refusal)
     # The book stays in view while the amount is half typed.
     chosen = trial.choice.amount if trial.choice and "amount" not in form.errors else None
     amount, shown = chosen or standing.auction.target, trial.outcome or Allocation(standing.book.method)
@@ -58,14 +74,14 @@ def _try(standing: Standing, form: ChoiceForm) -> Trial:
 class Trials:
     """An issue and those linked to it. `together` says why they cannot all be issued so."""
 
-    def __init__(self, standings: Sequence[Standing], forms: Sequence[ChoiceForm]) -> None:
-        self.each = [_try(standing, form) for standing, form in zip(standings, forms, strict=True)]
+    def __init__(self, standings: Sequence[Standing], forms: Sequence[ChoiceForm], *, reviews: bool) -> None:
+        self.each = [_try(standing, form, reviews=reviews) for standing, form in zip(standings, forms, strict=True)]
         self.choices = {trial.standing.auction.id: trial.choice for trial in self.each if trial.choice}
         outcomes = [trial.outcome for trial in self.each if trial.outcome]
         self.total = sum((outcome.amount for outcome in outcomes), Decimal(0))
         self.together = ""
         try:
-            books.check_together(standings, outcomes)
+            books.check_together([trial.standing for trial in self.each], outcomes)
         except Refusal as refusal:
             self.together = refusal.detail(gettext)
         self.are_valid = len(outcomes) == len(self.each) and not self.together

@@ -20,9 +20,20 @@ def _handovers(seed: str, history: str) -> list[signing.Document]:
 
 
 def sign(document: signing.Document) -> signing.Document:
+    body = name_signer(document)
+    return body | {"signature": sign_message(signing.canonical(body))}
+
+
+def name_signer(document: signing.Document) -> signing.Document:
+    """Returns the document with all that a signature covers: the public key, and the handovers that led to it."""
     if handovers := _handovers(settings.SIGNING_KEY, settings.KEY_HISTORY):
-        document = {**document, "key_history": handovers}
-    return signing.sign(document, _key(settings.SIGNING_KEY))
+        document = document | {"key_history": handovers}
+    return document | {"public_key": public_key()}
+
+
+def sign_message(message: bytes | bytearray) -> str:
+    """Signs the canonical form of what `name_signer` returned."""
+    return _key(settings.SIGNING_KEY).sign(message).hex()
 
 
 def public_key() -> str:

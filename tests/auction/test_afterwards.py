@@ -8,6 +8,7 @@ from pypdf import PdfReader
 from apps.awards.services import duties
 from apps.core import sandbox
 from apps.core.calendar import at
+from apps.notifications.letters import letter_of
 from tests.market import THURSDAY, TUESDAY, WEDNESDAY, M, draft, pdf_text
 from tests.rules.test_commands import cebur
 
@@ -107,13 +108,33 @@ def test_an_exported_book_allocates_to_the_same_result_offline(market, auction, 
         ("alfa", "form", ["Nominal amount", "Participant", "undertakes irrevocably to buy from Lead Ficticia"]),
         ("beta", "letter", ["$40,000,000.00", "$39,768,000.00", "Sin firma"]),
         ("issuer", "book", ["Cumulative demand curve", "=Fondo()", "Cut-off 7.50"]),
-        ("issuer", "result-notice", ["7.34%", "1.40×"]),
+        ("issuer", "result-notice", ["7.34%", "Price at the weighted rate $99.4324", "fewer than four bidders"]),
         ("issuer", "placement-notice", ["Aviso de colocación", "7.34%", "5 May 2027"]),
     ],
 )
 def test_each_document_states_its_figures(market, auction, user, name, words):
     text = pdf_text(market.browser(market.users[user]).get(f"/auctions/{auction.id}/files/{name}.pdf").content)
     assert [word for word in ["ACME 00127", *words] if word not in text] == []
+
+
+def test_a_weighted_result_gives_each_bidder_its_own_prices_and_no_other(market, auction):
+    facts = dict(letter_of(market.alfa.notices.get(kind="allocated")).facts)
+    prices = {"Your price for 400,000 titles": "$99.4431", "Your price for 200,000 titles": "$99.4354"}
+    assert {label: value for label, value in facts.items() if "rice" in label} == prices
+    assert dict(letter_of(market.beta.notices.get(kind="allocated")).facts)["Your price"] == "$99.4200"
+    browser, path = market.browser(market.alfa), f"/auctions/{auction.id}/"
+    for text in (browser.get(path + "bid/").text, pdf_text(browser.get(path + "files/letter.pdf").content)):
+        assert all(label in text for label in prices) and "99.4324" not in text
+    page = browser.get(path + "result/").text
+    assert all(label in page for label in prices) and "Price per title" not in page
+
+
+def test_a_bidder_with_many_prices_is_given_their_range(market):
+    auction = market.open(mode="weighted", basis="discount")
+    market.bid(market.alfa, auction, *(draft(M, f"7.{step}") for step in range(20, 51)))
+    market.decide(market.close(auction))
+    facts = dict(letter_of(market.alfa.notices.get(kind="allocated")).facts)
+    assert facts["Your prices"] == "From $99.4200 to $99.4431. Your bids show each one."
 
 
 def test_history_gives_the_hit_rate_and_the_auditor_searches_the_trail(market, auction):

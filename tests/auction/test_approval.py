@@ -63,7 +63,8 @@ def test_by_api_the_first_gets_202_even_on_a_later_retry(market, auction):
     body = {"amount": "100000000", "book_version": market.version(auction)}
     assert first.send("post", path + "decision/", body, "once").status_code == 202
     (seen,) = second.read(path + "proposals/")["results"]
-    assert (seen["by"], seen["issues"]) == ("issuer", [{"auction": auction.id, "amount": "100000000", "cutoff": None}])
+    issue = {"auction": auction.id, "amount": "100000000", "cutoff": None, "reference_rate": None}
+    assert (seen["by"], seen["issues"]) == ("issuer", [issue])
     assert second.send("post", path + "decision/", body).json()["amount"] == "100000000.00"
     assert first.send("post", path + "decision/", body, "once").status_code == 202
 

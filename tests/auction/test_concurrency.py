@@ -10,7 +10,6 @@ from django.db import connection, transaction
 
 from apps.awards.models import Award, Result
 from apps.awards.rules import verification
-from apps.awards.services import records
 from apps.bids.models import Bid
 from apps.convocatorias.services import window
 from apps.convocatorias.services.locks import lock
@@ -18,6 +17,7 @@ from apps.core import sandbox
 from scripts.server import eventually
 from tests.market import M, draft
 from tests.races import attempt
+from tests.records import record_for
 
 
 def waiting():
@@ -115,4 +115,4 @@ def test_a_rush_across_the_close_leaves_no_gap_no_late_bid_and_loses_nothing(sha
     assert acknowledged == list(range(1, Bid.objects.count() + 1))
     assert sorted(Award.objects.values_list("bid__folio", flat=True)) == acknowledged
     assert not Bid.objects.filter(received_at__gte=auction.closes_at).exists()
-    assert verification.holds(verification.verify(records.record_for(market.issuer, auction), receipt=receipts[-1]))
+    assert verification.holds(verification.verify(record_for(market.issuer, auction), receipt=receipts[-1]))

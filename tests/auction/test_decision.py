@@ -14,6 +14,7 @@ from apps.core.models import AuditEntry
 from apps.notifications.letters import letter_of
 from apps.participants.models import CreditUse
 from tests.market import MONDAY, TUESDAY, M, draft, key, pdf_text, refused
+from tests.records import record_for
 
 
 @pytest.fixture
@@ -177,7 +178,7 @@ def test_the_issuer_declares_it_void_before_the_close_whatever_bids_arrive_meanw
     assert page.post(url, sent).url.endswith("/result/") and not CreditUse.objects.exists()
     with refused("auction_void"):
         market.bid(market.beta, auction, draft(M))
-    record = market.api(market.alfa).read(f"auctions/{auction.id}/record/")
+    record = record_for(market.alfa, market.close(auction))
     assert record["decision"]["ending"] == "declared" and holds(verify(record, receipt=receipt))
     unsigned = {name: part for name, part in record.items() if name != "signature"}
     for change in ({"ending": "chosen"}, {"at": record["terms"]["published_at"]}):

@@ -7,11 +7,11 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 
 from apps.awards.rules import record as formats
 from apps.awards.rules.verification import verify
-from apps.awards.services.records import record_for
 from apps.bids.rules import chain
-from apps.core import keys
+from apps.core import keys, signing
 from apps.core.signing import digest
 from tests.market import M, draft
+from tests.records import record_for
 from tests.rules.test_commands import cebur
 
 
@@ -170,12 +170,75 @@ def test_the_command_exits_0_or_1_and_says_what_differs(sealed, tmp_path):
     assert status == 1 and "other than the trusted one" in said
 
 
-def test_the_public_page_verifies_without_signing_in(market, sealed):
-    def upload(*documents):
-        files = [SimpleUploadedFile("a.json", json.dumps(one).encode()) for one in documents]
-        return market.browser().post("/verify/", dict(zip(("record", "receipt"), files, strict=False))).text
-
+def test_the_command_fails_unless_it_is_told_whose_signature_to_expect(sealed, tmp_path):
     record, receipt = sealed
-    assert "The record verifies." in upload(record, receipt)
-    assert "does not verify" in upload(record | {"awards": []})
-    assert "not a cebur-record" in upload(receipt)
+    body = {name: value for name, value in record.items() if name != "signature"}
+    forged = signing.sign(body, signing.private_key("11" * 32))
+    for name, document in {"record": record, "forged": forged, "receipt": receipt}.items():
+        (tmp_path / name).write_text(json.dumps(document))
+
+    def run(name, *options):
+        done = cebur("verify", tmp_path / name, "--json", *options)
+        report = json.loads(done.stdout)
+        return done.returncode, report["verifies"], report["verdict"], report["any_key"]
+
+    assert run("record") == run("forged") == (1, False, "no_signer", False)
+    assert run("forged", "--any-key") == (0, True, "arithmetic_only", True)
+    assert run("record", "--receipt", tmp_path / "receipt") == (0, True, "verifies", False)
+    assert run("forged", "--receipt", tmp_path / "receipt") == (1, False, "fails", False)
+    assert "/verify/key/" in cebur("verify", tmp_path / "record").stdout
+    said = cebur("verify", tmp_path / "forged", "--any-key").stdout
+    assert "Who signed the record was not checked" in said and "verifies" not in said
+
+
+def upload(market, *files):
+    contents = [one if isinstance(one, bytes) else json.dumps(one).encode() for one in files]
+    uploads = [SimpleUploadedFile("a.json", content) for content in contents]
+    return market.browser().post("/verify/", dict(zip(("record", "receipt"), uploads, strict=False))).text
+
+
+def test_the_public_page_verifies_without_signing_in(market, sealed):
+    record, receipt = sealed
+    assert "The record verifies." in upload(market, record, receipt)
+    assert "does not verify" in upload(market, record | {"awards": []})
+
+
+def test_the_page_says_what_a_wrong_file_is_and_blames_no_record(market, sealed):
+    record, receipt = sealed
+    wrong = {
+        b"%PDF-1.7\n%\xf0\x9f\x96\xa4\x80": "is a PDF",
+        b"PK\x03\x04\xff\xfe": "not valid JSON.",
+        keys.public_key().encode() + b"\n": "not valid JSON.",
+        json.dumps(record).encode()[:900]: "cut short",
+        b"[" * 100_000: "not valid JSON.",
+        b'{"errors": []}': "error that the API answered",
+        b'{"signature": "00"}': "neither",
+        b"[1]": "neither",
+    }
+    for content, cause in wrong.items():
+        for page in (upload(market, content), upload(market, record, content)):
+            assert cause in page and "does not verify" not in page and "codec" not in page, content[:20]
+    swapped = upload(market, receipt, record)
+    assert "is a receipt, not" in swapped and "record, not a receipt" in swapped
+
+
+def test_a_mangled_record_is_described_without_pythons_words(market, sealed):
+    record, _receipt = sealed
+    page = upload(market, {"format": "cebur-record", "terms": 7, "suspensions": []})
+    assert "is missing" in page and "not written as the format says" in page and "Error" not in page
+    assert "does not verify" in upload(market, edited(edited(record, ("chain", 0, "folio"), "\ud800"), ("book",), [{}]))
+
+
+def test_a_receipt_that_does_not_belong_is_blamed_and_the_record_is_not(market):
+    other, auction = market.publish(), market.publish()
+    of_another = market.bid(market.beta, market.open(other), draft(M))
+    receipt = market.bid(market.beta, auction, draft(M))
+    market.decide(market.close(auction))
+    record = record_for(market.issuer, auction)
+    page = upload(market, record, of_another)
+    assert f"of another auction, {other}. Use a receipt of {auction}." in page
+    altered = upload(market, record, edited(receipt, ("bids", 0, "rate"), "1.00"))
+    assert "The receipt was changed" in altered
+    for text in (page, altered):
+        assert "your bids were not checked" in text and "does not verify" not in text and "FAILS" not in text
+    assert "does not verify" in upload(market, record | {"awards": []}, of_another)

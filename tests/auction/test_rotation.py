@@ -5,12 +5,12 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
 from apps.awards.commands.verify import main as verify
-from apps.awards.services import records
 from apps.bids.queries.receipts import signed_receipt
 from apps.core import keys, signing
 from config import rotation
 from config.datadir import DataDir
 from tests.market import M, draft, refused
+from tests.records import record_for
 
 
 @pytest.fixture
@@ -43,7 +43,7 @@ def test_receipts_and_records_verify_across_any_number_of_new_keys(market, rotat
     rotate()
     rotate()
     market.decide(market.close(auction))
-    record = records.record_for(market.issuer, auction)
+    record = record_for(market.issuer, auction)
     rotate()
     new_receipt, published = signed_receipt(auction.submissions.get()), market.browser().get("/verify/key/").text
     assert len({one["public_key"] for one in (old_receipt, record, new_receipt)}) == 3 and len(published.split()) == 4
@@ -67,7 +67,7 @@ def test_after_a_stolen_key_is_disowned_its_receipts_verify_for_whoever_pins_bot
     rotate()
     settings.KEY_HISTORY = ""
     market.decide(market.close(auction))
-    record, both = records.record_for(market.issuer, auction), f"{keys.public_key()}\n{receipt['public_key']}\n"
+    record, both = record_for(market.issuer, auction), f"{keys.public_key()}\n{receipt['public_key']}\n"
     assert holds(record, receipt=receipt, key=both) and not holds(record, receipt=receipt, key=keys.public_key())
 
 
@@ -76,7 +76,7 @@ def test_a_stranger_cannot_graft_a_key_onto_the_platforms(market, rotate, holds)
     receipt = market.bid(market.alfa, auction, draft(100 * M))
     rotate()
     market.decide(market.close(auction))
-    record, stranger = records.record_for(market.issuer, auction), signing.private_key("11" * 32)
+    record, stranger = record_for(market.issuer, auction), signing.private_key("11" * 32)
     body, own = {name: value for name, value in record.items() if name != "signature"}, signing.public_key_of(stranger)
     (real,) = record["key_history"]
     for history in ([real], [real | {"next_key": own}], [signing.handover(stranger, own)], "x", [None, {}]):

@@ -14,7 +14,6 @@ from django.db import connection  # noqa: E402
 
 from apps.awards.queries import history  # noqa: E402
 from apps.awards.rules import verification  # noqa: E402
-from apps.awards.services import records  # noqa: E402
 from apps.convocatorias.models import Auction  # noqa: E402
 from apps.core import sandbox  # noqa: E402
 from apps.core.calendar import at  # noqa: E402
@@ -26,6 +25,7 @@ from apps.participants.models import User  # noqa: E402
 from config.runtime import integrity  # noqa: E402
 from tests.custody.office import TASKS, check_ledger  # noqa: E402
 from tests.market import WEDNESDAY, key  # noqa: E402
+from tests.records import record_for  # noqa: E402
 
 call_command("migrate", verbosity=0)
 connection.ensure_connection()
@@ -42,7 +42,7 @@ for turn in range(4):
 check_ledger()
 # What a restore of this database would say.
 assert not (faults := [fault for check in integrity.CHECKS for fault in check()[1]]), faults
-record = records.record_for(User.objects.get(username="auditor"), Auction.objects.get())
+record = record_for(User.objects.get(username="auditor"), Auction.objects.get())
 bidders = User.objects.filter(role="member")
 found = {
     "record holds": verification.holds(verification.verify(record)),

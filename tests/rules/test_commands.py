@@ -37,6 +37,7 @@ def test_allocate_prints_json_and_tables(sheet):
         (["allocate", "SHEET", "--amount", "lots"], "--amount"),
         (["allocate", "missing.csv", "--amount", "10000"], "missing.csv"),
         (["verify", "SHEET"], "not valid JSON"),
+        (["verify", "SHEET", "--key", "SHEET", "--any-key"], "not allowed with"),
         (["nonsense"], "nonsense"),
         (["web"], "no keys"),
     ],

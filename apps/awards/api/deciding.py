@@ -57,13 +57,16 @@ class Preview(APIView):
         auction = _as_party(request, auction_id)
         choices, standings = _choices(auction, s.Trial.read(request.data)), books.standings(caller(request), auction)
         issues = []
-        for one in standings:
-            choice = choices.get(one.auction.id, Choice(one.auction.target))
+        for standing in standings:
+            choice = choices.get(standing.auction.id, Choice(standing.auction.target))
+            one = standing.priced_for(choice)
             outcome = one.allocate(choice)
             issues.append(
                 {
                     "auction": one.auction.id,
                     "reference_rate": one.reference.rate if one.reference else None,
+                    "reference_day": one.reference.day if one.reference else None,
+                    "needs_reference": one.needs_reference,
                     "top_up_offered": one.top_up,
                     "outcome": outcome,
                     "ladder": one.rungs(choice.amount or one.auction.target),
@@ -80,6 +83,8 @@ class Decision(APIView):
 
         Before the close, only `void` is taken.
 
+        A spread whose reference is over 7 days old gets 409 `reference_too_old`, unless `reference_rate` is given.
+
         If the issuer needs a second approver, the answer is 202 until another of its users sends the same decision.
         """
         auction = _as_party(request, auction_id)
@@ -88,7 +93,7 @@ class Decision(APIView):
         user, key = caller(request), key_of(request)
         if not decision.decide(by=user, auction=auction, choices=choices, version=version, key=key):
             return Response(status=202)
-        return Response(s.Result(results.decided(_as_party(request, auction_id))).data, status=201)
+        return Response(s.Result(results.decided(_as_party(request, auction_id), user)).data, status=201)
 
 
 class Proposals(APIView):

@@ -1,4 +1,4 @@
-from django.http import HttpResponse
+from django.http.response import HttpResponseBase
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema
 from rest_framework.request import Request
@@ -6,13 +6,12 @@ from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from apps.awards.api import serializers as s
-from apps.awards.files import file_for
-from apps.awards.queries import checklist, clients, history, results
+from apps.awards.files import serve_file
+from apps.awards.queries import checklist, clients, history, records, results
 from apps.awards.rules.clients import Part
-from apps.awards.services import duties, records
+from apps.awards.services import duties
 from apps.awards.services.clients import assign
 from apps.convocatorias.queries import auctions
-from apps.core.downloads import respond
 from apps.core.rest.lists import listed, lists, whole_list
 from apps.core.rest.schema import FILE_OR_JSON, KEY, key_of
 from apps.participants.access import caller
@@ -22,8 +21,10 @@ from apps.participants.models import PARTIES, Role
 class Result(APIView):
     @extend_schema(responses=s.Result)
     def get(self, request: Request, auction_id: int) -> Response:
-        """404 until the auction is decided."""
-        return Response(s.Result(results.decided(auctions.published(caller(request), auction_id))).data)
+        """404 until the auction is decided. A figure that the caller may not know is null."""
+        user = caller(request)
+        auction = auctions.published(user, auction_id)
+        return Response(s.Result(results.decided(auction, user)).data)
 
 
 class Awards(APIView):
@@ -36,18 +37,29 @@ class Awards(APIView):
         return listed(request, rows, s.Award, by="folio", context={"auction": auction})
 
 
-class Record(APIView):
+class _Download(APIView):
+    def handle_exception(self, exc: Exception) -> Response:
+        answer = super().handle_exception(exc)
+        if isinstance(exc, records.BeingSealed):
+            answer["Retry-After"] = str(records.RETRY_AFTER)
+        return answer
+
+
+class Record(_Download):
     @extend_schema(responses=OpenApiTypes.OBJECT)
-    def get(self, request: Request, auction_id: int) -> Response:
-        """The signed record, for `cebur verify`."""
-        return Response(records.record_for(caller(request), auctions.published(caller(request), auction_id)))
+    def get(self, request: Request, auction_id: int) -> HttpResponseBase:
+        """The signed record, for `cebur verify`.
+
+        Right after the decision it waits up to 10 seconds for the seal, and then answers 409 `record_being_sealed`.
+        """
+        return serve_file(caller(request), auction_id, "record", "json")
 
 
-class File(APIView):
+class File(_Download):
     @extend_schema(responses=FILE_OR_JSON)
-    def get(self, request: Request, auction_id: int, name: str, extension: str) -> HttpResponse:
+    def get(self, request: Request, auction_id: int, name: str, extension: str) -> HttpResponseBase:
         """PDF: convocatoria, form, book, letter, result-notice, placement-notice. CSV and XLSX: book, settlement."""
-        return respond(file_for(caller(request), auction_id, name, extension))
+        return serve_file(caller(request), auction_id, name, extension)
 
 
 class Checklist(APIView):
@@ -92,7 +104,8 @@ class Issues(APIView):
     @lists(s.Result)
     def get(self, request: Request) -> Response:
         """The results of the caller's past auctions that placed titles."""
-        return listed(request, history.issues(caller(request)), s.Result, by="pk")
+        user = caller(request)
+        return listed(request, history.issues(user), s.PastResult, by="pk", context={"user": user})
 
 
 class HitRate(APIView):

@@ -4,6 +4,7 @@ from django.utils.translation import gettext as _
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers as s
 
+from apps.awards.queries import disclosure
 from apps.awards.queries.books import Choice
 from apps.core.rest.fields import Figure, Id, Input
 
@@ -28,13 +29,14 @@ class _Choice(Input):
     amount = _maybe(default=None)
     cutoff = _maybe(default=None, help_text="A rate that was bid. Without it, the best rates that cover the amount.")
     void = s.BooleanField(default=False)
+    reference_rate = _maybe(default=None, help_text="The day's value, only if the preview says `needs_reference`.")
 
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
         if attrs["void"] == (attrs["amount"] is not None):
             raise s.ValidationError(
                 {"amount": _("Give an amount, or declare it void, but not both.")}, "amount_or_void"
             )
-        return attrs | {"choice": Choice(attrs["amount"], attrs["cutoff"])}
+        return attrs | {"choice": Choice(attrs["amount"], attrs["cutoff"], attrs["reference_rate"])}
 
 
 class LinkedChoice(_Choice):
@@ -53,6 +55,7 @@ class ProposedIssue(s.Serializer):
     auction = s.IntegerField()
     amount = _maybe(help_text="Null declares it void.")
     cutoff = _maybe()
+    reference_rate = _maybe(help_text="The value that its author entered, if any.")
 
 
 class Proposal(s.Serializer):
@@ -69,7 +72,7 @@ class Figures(s.Serializer):
     rate = _maybe()
     lowest_rate = _maybe()
     weighted_rate = _maybe()
-    price = _maybe()
+    price = _maybe(help_text="At `rate`. At a weighted rate each winner pays its own, which `awards/` gives.")
     proceeds = Figure()
     top_up = Figure()
     top_up_cash = Figure()
@@ -101,6 +104,8 @@ class Stake(s.Serializer):
 class Issue(s.Serializer):
     auction = s.IntegerField()
     reference_rate = _maybe()
+    reference_day = s.DateField(allow_null=True)
+    needs_reference = s.BooleanField(help_text="That value is over 7 days old, so a decision must give the day's.")
     top_up_offered = s.BooleanField()
     outcome = Outcome()
     ladder = Rung(many=True)
@@ -121,17 +126,31 @@ class Result(Outcome):
     decided_at = s.DateTimeField()
     reference_rate = _maybe()
     reference_day = s.DateField(allow_null=True)
+    reference_entered = s.BooleanField(help_text="The issuer gave the reference rate with its decision.")
+    is_brief = s.BooleanField(help_text="Too few firms bid, so the caller gets only the amount and the rate.")
+    proceeds = _maybe()
+    interest_cost = _maybe()
+    top_up = _maybe()
+    top_up_cash = _maybe()
+    filled_at_cutoff = _maybe(help_text="A percentage. It is whole unless the caller may see the book.")
     demand = _maybe()
-    bids = s.IntegerField()
-    struck = s.IntegerField()
-    bidders = s.IntegerField()
-    winning_bids = s.IntegerField()
-    winners = s.IntegerField()
+    bids = s.IntegerField(allow_null=True)
+    struck = s.IntegerField(allow_null=True)
+    bidders = s.IntegerField(allow_null=True)
+    winning_bids = s.IntegerField(allow_null=True)
+    winners = s.IntegerField(allow_null=True)
 
     def to_representation(self, instance: Any) -> dict[str, Any]:
         shown = super().to_representation(instance) | instance.figures
         # With few bidders, the demand that an issuer turned down would give a rival's bids away.
         return shown | {"demand": None} if instance.is_void else shown
+
+
+class PastResult(Result):
+    """Takes a result as it is stored, and gives it as the context's user may see it."""
+
+    def to_representation(self, instance: Any) -> dict[str, Any]:
+        return super().to_representation(disclosure.show_result(instance, self.context["user"]))
 
 
 class Award(s.Serializer):

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from typing import NamedTuple
 
@@ -17,22 +17,29 @@ from apps.bids.queries import bids
 from apps.bids.rules.entry import titles_wanted
 from apps.convocatorias.models import Auction
 from apps.convocatorias.queries import auctions
+from apps.convocatorias.rules.references import check_rate
 from apps.convocatorias.rules.terms import amount_problems
 from apps.core import clock
 from apps.core.models import ReferenceRate
 from apps.core.money import face_of, pesos, scaled, titles_of
-from apps.core.queries import latest_reference
-from apps.core.refusals import Refusal, refuse_any
+from apps.core.queries import latest_reference, recent_reference
+from apps.core.refusals import Conflict, Refusal, refuse_any
 from apps.core.refusals import translatable as _
 from apps.core.signing import digest
 from apps.participants.models import Organisation, User
 
 
 class Choice(NamedTuple):
-    """With no amount the issuer declares the auction void."""
+    """With no amount the issuer declares the auction void. `reference_rate` is the day's, if it had to enter one."""
 
     amount: Decimal | None
     cutoff: Decimal | None = None
+    reference_rate: Decimal | None = None
+
+    def __repr__(self) -> str:
+        # Stored idempotency keys hash this text, and the first release's had no reference in it.
+        entered = "" if self.reference_rate is None else f", reference_rate={self.reference_rate!r}"
+        return f"Choice(amount={self.amount!r}, cutoff={self.cutoff!r}{entered})"
 
 
 class Entry(NamedTuple):
@@ -59,6 +66,8 @@ class Stake(NamedTuple):
 
 @dataclass(frozen=True)
 class Standing:
+    """A book and what prices it. While it `needs_reference`, its `reference` is too old and serves only to preview."""
+
     auction: Auction
     valid: dict[int, Entry]
     struck: list[int]
@@ -66,6 +75,31 @@ class Standing:
     book: Book
     reference: ReferenceRate | None
     top_up: bool
+    needs_reference: bool = False
+    is_reference_entered: bool = False
+
+    def priced_for(self, choice: Choice) -> "Standing":
+        """Returns the book priced on the reference that the issuer entered, or as it is if there is none."""
+        if choice.amount is None or choice.reference_rate is None:
+            return self
+        if not self.needs_reference:
+            message = _("Leave the reference rate out. It is entered only for a spread that lacks a recent one.")
+            raise Refusal("reference_not_needed", message, attr="reference_rate")
+        try:
+            rate = check_rate(choice.reference_rate)
+        except Refusal as refusal:
+            raise Refusal(refusal.code, refusal.problems[0].message, attr="reference_rate") from None
+        # It is never saved to the series, since one issuer's word must not price another's auction or coupon.
+        entered = ReferenceRate(reference=self.auction.reference, day=clock.today(), rate=rate)
+        book = self.book.with_method(method_of(self.auction, rate))
+        return replace(self, book=book, reference=entered, needs_reference=False, is_reference_entered=True)
+
+    def check_reference(self, choice: Choice) -> None:
+        """Refuses to issue on a reference that is too old. Declaring the auction void needs none."""
+        if choice.amount is not None and self.needs_reference:
+            message = _("No value of %(name)s is from the last 7 days. Enter today's with the decision.")
+            name = self.auction.get_reference_display()
+            raise Conflict("reference_too_old", message, attr="reference_rate", name=name)
 
     def allocate(self, choice: Choice) -> Allocation:
         if choice.amount is None:
@@ -132,9 +166,18 @@ def standing_of(auction: Auction, rows: QuerySet[Bid], reference: ReferenceRate 
     )
 
 
+def standing_now(auction: Auction, rows: QuerySet[Bid]) -> Standing:
+    """Returns the book on today's reference. The caller has the right to these rows."""
+    if not auction.reference:
+        return standing_of(auction, rows, None)
+    if recent := recent_reference(auction.reference, on=clock.today()):
+        return standing_of(auction, rows, recent)
+    return replace(standing_of(auction, rows, reference_now(auction)), needs_reference=True)
+
+
 def standings(user: User, auction: Auction) -> list[Standing]:
     """Of the auction and those linked to it."""
-    return [standing_of(one, bids.book(user, one), reference_now(one)) for one in auctions.group(auction)]
+    return [standing_now(one, bids.book(user, one)) for one in auctions.group(auction)]
 
 
 def version(group: Sequence[Standing]) -> str:
@@ -151,3 +194,6 @@ def check_together(group: Sequence[Standing], allocations: Sequence[Allocation])
     if link and total > link.maximum:
         message = _("Together they would issue %(total)s, above the shared maximum of %(maximum)s.")
         raise Refusal("above_shared_maximum", message, total=pesos(total), maximum=pesos(link.maximum))
+    entered = {(one.auction.reference, one.book.method.reference_rate) for one in group if one.is_reference_entered}
+    if len(entered) > len({name for name, _rate in entered}):
+        raise Refusal("references_differ", _("Enter one value for the issues that have the same reference rate."))

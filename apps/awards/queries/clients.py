@@ -1,6 +1,5 @@
 """Who ends up with the titles, and who pays what."""
 
-from decimal import Decimal
 from typing import NamedTuple
 
 from django.db.models import Sum
@@ -74,7 +73,8 @@ def settlement(user: User, auction: Auction) -> list[Payment]:
         named, pools, assigned = holdings_of(auction, winner.id)
         payments += [Payment(winner.name, holding) for holding in named + assigned]
         payments += [] if assigned else [Payment(winner.name, pool, winner.id in members) for pool in pools]
-    if taken := results.top_up(results.decided(auction)):
-        holding = Holding("", taken.titles, taken.price or Decimal(0), taken.cash)
+    if taken := results.top_up(user, auction):
+        [lot] = taken.lots
+        holding = Holding("", lot.titles, lot.price, lot.cash)
         payments.append(Payment(auction.coordinator.name, holding, is_top_up=True))
     return payments

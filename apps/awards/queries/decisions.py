@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from datetime import datetime
 
 from apps.awards.queries.books import Choice
-from apps.convocatorias.models import Auction, Mode, State
+from apps.convocatorias.models import Auction, Mode
 from apps.convocatorias.queries import auctions, outages
 from apps.core.calendar import local_text
 from apps.core.refusals import Conflict
@@ -20,13 +20,13 @@ def check_time(auction: Auction, now: datetime, *, to_void: bool = False) -> Non
     """The issuer may declare it void at any time. All else waits for the close."""
     if not auction.is_live:
         raise Conflict("auction_over", _("This auction is over."))
-    if auction.phase(now) != State.CLOSED and not to_void:
+    if now < auction.closes_at and not to_void:
         message = _("Bidding closes at %(closes)s. Wait until then.")
         raise Conflict("not_closed", message, closes=local_text(auction.closes_at))
     if outages.held_until(auction, now):
         raise Conflict("outage_open", _("The two hours to decide have passed. Suspend or cancel instead."))
     if now >= auction.schedule.lapses_at:
-        raise Conflict("lapsed", _("The two hours to decide have passed, so the auction is void."))
+        raise Conflict("lapsed", _("The two hours to decide have passed."))
 
 
 def check_no_outage(auction: Auction) -> None:
@@ -40,7 +40,7 @@ def check_ready(auction: Auction, choices: Mapping[int, Choice], now: datetime) 
 
 
 def is_under_review(auction: Auction, now: datetime) -> bool:
-    return auction.phase(now) == State.CLOSED and now < auction.schedule.lapses_at
+    return auction.is_live and auction.closes_at <= now < auction.schedule.lapses_at
 
 
 def strikes(user: User, auction: Auction) -> bool:

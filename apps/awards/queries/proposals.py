@@ -28,7 +28,7 @@ def waiting(user: User, standings: Sequence[Standing]) -> Proposal | None:
 
 
 def choices_of(proposal: Proposal) -> dict[int, Choice]:
-    return {line["auction"]: Choice(line["amount"], line["cutoff"]) for line in proposal.issues}
+    return {line["auction"]: Choice(line["amount"], line["cutoff"], line["reference_rate"]) for line in proposal.issues}
 
 
 def approves(user: User, proposal: Proposal | None, choices: Mapping[int, Choice]) -> bool:

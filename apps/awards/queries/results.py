@@ -1,15 +1,15 @@
-"""Results are public. Awards are reached only through the bids that the user may see."""
+"""Results, as far as `disclosure` allows. Awards are reached only through the bids that the user may see."""
 
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any, NamedTuple
 
-from django.db.models import Count, F, Max, Min, QuerySet, Sum
+from django.db.models import Count, F, QuerySet, Sum
 from django.http import Http404
 from django.utils.translation import gettext as _
 
 from apps.awards.models import Result
-from apps.awards.queries import books
+from apps.awards.queries import books, disclosure
 from apps.awards.queries.books import Choice, Standing
 from apps.awards.rules.allocation import Allocation
 from apps.bids.models import Bid
@@ -22,19 +22,29 @@ from apps.core.money import face_of, titles_of
 from apps.participants.models import User
 
 
-@dataclass(frozen=True)
-class Position:
-    """What one bidder won, or what the underwriter took to complete the issue.
+class Lot(NamedTuple):
+    """The titles that one bidder won at one price."""
 
-    `price` is None unless it is the same for all its titles.
-    """
-
-    bids: int
-    winning_bids: int
+    price: Decimal
     titles: int
     cash: Decimal
-    price: Decimal | None
+
+
+@dataclass(frozen=True)
+class Position:
+    """What one bidder won, or what the underwriter took to complete the issue. The highest price comes first."""
+
+    bids: int
+    lots: list[Lot]
     is_top_up: bool = False
+
+    @property
+    def titles(self) -> int:
+        return sum(lot.titles for lot in self.lots)
+
+    @property
+    def cash(self) -> Decimal:
+        return sum((lot.cash for lot in self.lots), Decimal("0.00"))
 
     @property
     def amount(self) -> Decimal:
@@ -68,12 +78,15 @@ class Disclosed(NamedTuple):
         return face_of(self.won) if self.won else None
 
 
-def result(auction: Auction) -> Result | None:
-    return Result.objects.filter(auction=auction).first() if auction.is_decided else None
+def result(auction: Auction, user: User | None = None) -> Result | None:
+    """Returns the result as this user may see it, or with no user as the notices state it."""
+    if not auction.is_decided:
+        return None
+    return disclosure.show_result(auction.result, user)
 
 
-def decided(auction: Auction) -> Result:
-    if (found := result(auction)) is None:
+def decided(auction: Auction, user: User | None = None) -> Result:
+    if (found := result(auction, user)) is None:
         raise Http404
     return found
 
@@ -99,28 +112,27 @@ def awarded_bids(user: User, auction: Auction) -> QuerySet[Bid]:
     return with_awards(bids.bids(user, auction))
 
 
-def top_up(found: Result) -> Position | None:
-    if not found.top_up:
+def top_up(user: User, auction: Auction) -> Position | None:
+    """Returns what the underwriter took, if it took any and the user may know."""
+    found = result(auction, user)
+    if found is None or found.price is None or not found.top_up:
         return None
-    return Position(0, 0, titles_of(found.top_up), found.top_up_cash, found.price, is_top_up=True)
+    return Position(0, [Lot(found.price, titles_of(found.top_up), found.top_up_cash)], is_top_up=True)
 
 
 def position(user: User, auction: Auction) -> Position | None:
     """None before the decision, and for anyone who neither bid nor completed the issue."""
     if auctions.is_coordinator(user, auction):
-        return top_up(found) if (found := result(auction)) else None
+        return top_up(user, auction)
     if not (user.is_bidder and auction.is_decided):
         return None
-    sums = bids.bids(user, auction).aggregate(
-        sent=Count("id"),
-        won=Count("award"),
-        total=Sum("award__titles", default=0),
-        cash=Sum("award__cash", default=Decimal("0.00")),
-        low=Min("award__price"),
-        high=Max("award__price"),
-    )
-    price = sums["low"] if sums["low"] == sums["high"] else None
-    return Position(sums["sent"], sums["won"], int(sums["total"]), sums["cash"], price) if sums["sent"] else None
+    by_price = bids.bids(user, auction).order_by("-award__price").values_list("award__price")
+    sums = list(by_price.annotate(Count("id"), Sum("award__titles"), Sum("award__cash")))
+    if not sums:
+        return None
+    sent = sum(count for _price, count, _titles, _cash in sums)
+    lots = [Lot(price, int(titles), cash) for price, _count, titles, cash in sums if price is not None]
+    return Position(sent, lots)
 
 
 def disclosed(user: User, auction: Auction) -> QuerySet[Bid, Any]:

@@ -1,5 +1,6 @@
 """The allocation of a book. The preview, the decision, `cebur allocate` and `cebur verify` all run this."""
 
+import copy
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
@@ -164,6 +165,12 @@ class Book:
             by_rate[line[3]].append(line)
         self.levels = [self._level(rate_bp, by_rate[rate_bp]) for rate_bp in sorted(by_rate)]
         self.demand = self._demand(self.levels)
+
+    def with_method(self, method: Method) -> "Book":
+        """Returns the same bids under another method, without sorting them again."""
+        book = copy.copy(self)
+        book.method = method
+        return book
 
     def allocate(self, titles: int, *, cutoff: Decimal | None = None, top_up: bool = False) -> Allocation:
         method = self.method

@@ -3,11 +3,14 @@
 from collections.abc import Iterable
 
 from apps.awards.rules.allocation import Share
+from apps.awards.rules.record_text import digest_list
 from apps.core.money import face_of, scaled
-from apps.core.signing import Document, digest
+from apps.core.signing import Document
 
 FORMAT = "cebur-record"
 VERSION = 1
+# A `chain` copy of an auction with few bidders, whose decision and result are null but for the amount and the rate.
+BRIEF_VERSION = 2
 
 WHOLE = "whole"
 # For bidders: with the nameless book if the convocatoria promised it, and otherwise the chain alone.
@@ -25,7 +28,7 @@ def awards_of(shares: Iterable[Share]) -> list[Document]:
 
 def book_digest(record: Document) -> str:
     """In every scope, so that copies given to different people can be shown to be of one book."""
-    return digest([record["book"], [row["folio"] for row in record["struck"]], record["awards"]])
+    return digest_list([record["book"], [row["folio"] for row in record["struck"]], record["awards"]])
 
 
 def narrowed(whole: Document, scope: str) -> Document:

@@ -13,13 +13,15 @@ from apps.awards.rules.prices import Method
 from apps.awards.rules.summary import summary
 from apps.bids.rules import chain
 from apps.convocatorias.rules.schedule import TO_DECIDE
+from apps.core.console import printable
 from apps.core.money import titles_of, units
 from apps.core.refusals import Problem, Refusal
 from apps.core.refusals import translatable as _
-from apps.core.signing import Document, digest, lineage, signature_holds, unique_keys
+from apps.core.signing import Document, digest, lineage, signature_holds
 
-LARGEST_RECORD = 100 * 2**20
 MOST_FAULTS = 10
+# The codes of faults that are no evidence against the record.
+NO_SIGNER, WRONG_RECEIPT = "no_signer", "wrong_receipt"
 Faults = Iterator[Problem]
 
 
@@ -36,29 +38,22 @@ class Check:
         return "skipped" if self.faults is None else "failed" if self.faults else "passed"
 
 
-def read(data: bytes, kind: str) -> Document:
-    """A record, or a receipt, alone or in the API's answer."""
-    try:
-        found = json.loads(data, object_pairs_hook=unique_keys)
-    except (ValueError, RecursionError) as error:
-        raise Refusal("not_json", _("The file is not valid JSON: %(cause)s"), cause=error) from None
-    if isinstance(found, dict) and isinstance(found.get("receipt"), dict):
-        found = found["receipt"]
-    if not isinstance(found, dict) or ("signature" not in found and found.get("format") != kind):
-        raise Refusal("other_format", _("The file is not a %(kind)s."), kind=kind)
-    if found.get("format") != kind and signature_holds(found):
-        raise Refusal("other_format", _("The file is not a %(kind)s."), kind=kind)
-    return found
-
-
 def verify(
-    record: Document, *, receipt: Document | None = None, key: str | None = None, also: Sequence[str] = ()
+    record: Document,
+    *,
+    receipt: Document | None = None,
+    key: str | None = None,
+    also: Sequence[str] = (),
+    needs_signer: bool = False,
 ) -> list[Check]:
-    """`key` is the one that the user trusts, and `also` any others."""
+    """Runs every check that this copy allows. `key` is the one that the user trusts, and `also` any others.
+
+    Anyone can sign a record. With `needs_signer` it fails unless a key or a receipt says who must have.
+    """
     is_open = record.get("scope") != formats.CHAIN
     trusted = [] if key is None else [key, *also]
     steps: list[tuple[str, str, Callable[[], Faults] | None]] = [
-        ("signature", _("The signature holds"), lambda: _signature(record, trusted, receipt)),
+        ("signature", _("The signature holds"), lambda: _signature(record, trusted, receipt, needs_signer)),
         ("chain", _("The chain is whole, from the convocatoria to the last folio"), lambda: _chain(record)),
         ("times", _("Every bid is in time order and within the window"), lambda: _times(record)),
         ("decision", _("The decision keeps to the convocatoria"), lambda: _decision(record)),
@@ -74,32 +69,26 @@ def holds(checks: list[Check]) -> bool:
     return not any(check.faults for check in checks)
 
 
-def report(checks: list[Check], translate: Callable[[str], str]) -> Document:
-    rows = [
-        {"name": check.name, "label": translate(check.label), "status": check.status}
-        | {"faults": [fault.detail(translate) for fault in check.faults or []]}
-        for check in checks
-    ]
-    return {"verifies": holds(checks), "checks": rows}
-
-
 def _faults(step: Callable[[], Faults]) -> list[Problem]:
     try:
         return list(islice(step(), MOST_FAULTS))
     except Refusal as refusal:
         return refusal.problems
-    except (LookupError, TypeError, ValueError, ArithmeticError, AttributeError, RecursionError) as error:
-        return [_fault(_("A part is missing or malformed: %(cause)s"), cause=ascii(error)[:200])]
+    except KeyError as error:
+        return [_fault(_("The field %(name)s is missing."), name=error)]
+    except (LookupError, TypeError, ValueError, ArithmeticError, AttributeError, RecursionError):
+        return [_fault(_("A field that this check needs is not written as the format says."))]
 
 
-def _fault(message: str, **params: object) -> Problem:
-    return Problem("differs", message, None, params)
+def _fault(message: str, *, code: str = "differs", **params: object) -> Problem:
+    """The params may come from the file, which could hold any character at any length."""
+    return Problem(code, message, None, {name: printable(str(value)[:200]) for name, value in params.items()})
 
 
 def _differs(what: str, stated: object, computed: object) -> Faults:
     if stated != computed:
         message = _("%(what)s is %(stated)s in the record, and recomputes as %(computed)s.")
-        yield _fault(message, what=what, stated=json.dumps(stated)[:200], computed=json.dumps(computed))
+        yield _fault(message, what=what, stated=json.dumps(stated), computed=json.dumps(computed))
 
 
 def _figure(text: str) -> Decimal:
@@ -116,12 +105,30 @@ def _is_trusted(record: Document, trusted: list[str], receipt: Document | None) 
     return any(key in trusted for key in lineage(record))
 
 
-def _signature(record: Document, trusted: list[str], receipt: Document | None) -> Faults:
+def _share_a_key(record: Document, receipt: Document) -> bool:
+    return receipt["public_key"] in lineage(record) or record["public_key"] in lineage(receipt)
+
+
+def is_brief(record: Document) -> bool:
+    return (record["scope"], record["version"]) == (formats.CHAIN, formats.BRIEF_VERSION)
+
+
+def _signature(record: Document, trusted: list[str], receipt: Document | None, needs_signer: bool) -> Faults:
     if not signature_holds(record):
         yield _fault(_("The record was changed after it was signed."))
-    if trusted and not _is_trusted(record, trusted, receipt):
-        yield _fault(_("It is signed with a key other than the trusted one."))
-    if (record["format"], record["version"]) != (formats.FORMAT, formats.VERSION):
+    if trusted:
+        if not _is_trusted(record, trusted, receipt):
+            yield _fault(_("It is signed with a key other than the trusted one."))
+    elif receipt is not None:
+        if not (signature_holds(receipt) and _share_a_key(record, receipt)):
+            yield _fault(_("The receipt does not vouch for the key that signed the record."))
+    elif needs_signer:
+        message = _(
+            "Anyone could have signed it. Save the platform's key from its page /verify/key/ and give it with --key, "
+            "or give one of your receipts with --receipt. --any-key checks the arithmetic alone."
+        )
+        yield _fault(message, code=NO_SIGNER)
+    if record["format"] != formats.FORMAT or not (record["version"] == formats.VERSION or is_brief(record)):
         yield _fault(_("This version of cebur does not know the record's format."))
 
 
@@ -165,7 +172,9 @@ def _decision(record: Document) -> Faults:
     is_early, is_late = waited.total_seconds() < 0, waited >= TO_DECIDE
     if (is_early and not may_be_early) or (is_late and decision["ending"] in ("chosen", "declared")):
         yield _fault(_("The decision was not taken within the two hours after the close."))
-    if not amount <= _figure(decision["amount"] or "0") <= _figure(terms["maximum"]):
+    # A brief copy withholds the amount that the issuer chose.
+    chosen = amount if is_brief(record) else _figure(decision["amount"] or "0")
+    if not amount <= chosen <= _figure(terms["maximum"]):
         yield _fault(_("The amount is above the one chosen, or above the maximum."))
     together = amount + sum(_figure(other["amount"]) for other in record["linked"])
     if terms["shared_maximum"] and together > _figure(terms["shared_maximum"]):
@@ -218,12 +227,19 @@ def _allocation(record: Document) -> Faults:
 
 
 def _receipt(record: Document, receipt: Document, trusted: list[str]) -> Faults:
-    is_related = receipt["public_key"] in lineage(record) or record["public_key"] in lineage(receipt)
-    is_related |= all(any(key in trusted for key in lineage(one)) for one in (record, receipt))
-    if not (signature_holds(receipt) and is_related):
-        yield _fault(_("The receipt was changed, or is signed with another key than the record."))
-    if (receipt["auction"], receipt["terms_hash"]) != (record["terms"]["auction"], record["terms_hash"]):
-        yield _fault(_("The receipt is of another auction, or of other terms."))
+    if not signature_holds(receipt):
+        yield _fault(_("The receipt was changed after it was signed."), code=WRONG_RECEIPT)
+        return
+    are_both_trusted = all(any(key in trusted for key in lineage(one)) for one in (record, receipt))
+    if not (are_both_trusted or _share_a_key(record, receipt)):
+        yield _fault(_("The receipt is signed with another key than the record."), code=WRONG_RECEIPT)
+        return
+    if receipt["auction"] != record["terms"]["auction"]:
+        message = _("The receipt is of another auction, %(other)s. Use a receipt of %(ticker)s.")
+        yield _fault(message, code=WRONG_RECEIPT, other=receipt["ticker"], ticker=record["terms"]["ticker"])
+        return
+    if receipt["terms_hash"] != record["terms_hash"]:
+        yield _fault(_("The record's terms are not those under which the receipt was given."))
         return
     rows = {row["folio"]: (row["received_at"], row["commitment"], row["link"]) for row in record["chain"]}
     for bid in receipt["bids"]:

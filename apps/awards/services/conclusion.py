@@ -14,6 +14,7 @@ from apps.bids.models import Bid
 from apps.convocatorias.models import Auction, Happening, State
 from apps.convocatorias.queries import auctions
 from apps.convocatorias.services.timeline import happen, move, tell
+from apps.core import audit
 from apps.core.calendar import end_of
 from apps.core.money import face_of, scaled, titles_of
 from apps.participants.models import User
@@ -21,13 +22,14 @@ from apps.participants.services import credit
 
 
 def locked_standing(auction: Auction) -> Standing:
-    return books.standing_of(auction, Bid.objects.filter(auction=auction), books.reference_now(auction))
+    return books.standing_now(auction, Bid.objects.filter(auction=auction))
 
 
 def conclude(
     standing: Standing, allocation: Allocation, choice: Choice, *, ending: Ending, by: User | None, now: datetime
 ) -> None:
-    auction, reference, stakes = standing.auction, standing.reference, standing.stakes(allocation)
+    auction, stakes = standing.auction, standing.stakes(allocation)
+    reference = None if standing.needs_reference else standing.reference
     won = {stake.organisation: stake.amount for stake in stakes if stake.amount}
     Result.objects.create(
         auction=auction,
@@ -39,6 +41,7 @@ def conclude(
         top_up_offered=standing.top_up,
         reference_rate=reference.rate if reference else None,
         reference_day=reference.day if reference else None,
+        reference_entered=standing.is_reference_entered,
         interest_cost=allocation.interest_cost,
         demand=face_of(standing.demand_titles(allocation)),
         bids=len(standing.valid),
@@ -48,6 +51,9 @@ def conclude(
         winners=len(won),
         **{name: getattr(allocation, name) for name in FIGURES},
     )
+    if reference and standing.is_reference_entered:
+        action = audit.Action.REFERENCE_ENTERED
+        audit.record(by, action, reference.reference, auction_id=auction.id, day=reference.day, rate=reference.rate)
     if allocation.is_void:
         state, happening, letter = State.VOID, Happening.VOID, letters.void
     else:

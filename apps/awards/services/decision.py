@@ -44,15 +44,18 @@ def decide(
         is_early = now < locked.closes_at
         if not is_early and version != books.version(standings):
             raise Conflict("book_changed", _("The book changed after it was shown to you. Look at it again."))
-        allocations = [one.allocate(choices[one.auction.id]) for one in standings]
-        books.check_together(standings, allocations)
+        priced = [one.priced_for(choices[one.auction.id]) for one in standings]
+        for one in priced:
+            one.check_reference(choices[one.auction.id])
+        allocations = [one.allocate(choices[one.auction.id]) for one in priced]
+        books.check_together(priced, allocations)
         only_proposes = proposals.only_proposes(by, locked, proposals.waiting(by, standings), choices)
         if expects and expects != ("proposal" if only_proposes else "decision"):
             raise Conflict("proposal_changed", _("The proposal changed after it was shown to you. Look at it again."))
         if only_proposes:
             _propose(locked, choices, proposals.early_version(group[0]) if is_early else version, by=by, now=now)
             return 0
-        for standing, allocation in zip(standings, allocations, strict=True):
+        for standing, allocation in zip(priced, allocations, strict=True):
             choice = choices[standing.auction.id]
             ending = Ending.DECLARED if choice.amount is None else Ending.CHOSEN
             conclude(standing, allocation, choice, ending=ending, by=by, now=now)
@@ -63,10 +66,11 @@ def decide(
 
 
 def _propose(auction: Auction, choices: Mapping[int, Choice], version: str, *, by: User, now: datetime) -> None:
-    lines = [
-        [auction_id, text(amount), text(cutoff) if amount else None] for auction_id, (amount, cutoff) in choices.items()
-    ]
-    Proposal.objects.create(auction=auction, by=by, at=now, book_version=version, choices=sorted(lines))
+    lines = []
+    for auction_id, choice in sorted(choices.items()):
+        figures = choice if choice.amount else Choice(None)
+        lines.append([auction_id, *map(text, figures)])
+    Proposal.objects.create(auction=auction, by=by, at=now, book_version=version, choices=lines)
     audit.record(by, audit.Action.DECISION_PROPOSED, auction, auction_id=auction.id)
     tell(auctions.issuers(auction).exclude(id=by.id), letters.proposed, auction)
     live.changed(topics.book(auction.id))

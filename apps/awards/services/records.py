@@ -1,14 +1,23 @@
-"""Seals a decided auction's record, from the rows as they are stored. It recomputes nothing."""
+"""Seals a decided auction's record, from the rows as they are stored. It recomputes nothing.
+
+Only the worker and the offline checks seal. The web reads what they stored, through `queries.records`.
+"""
 
 import json
+from collections.abc import Iterator
+from typing import Any, NamedTuple
 
-from apps.awards.models import Award, Record, Result
-from apps.awards.queries import results
+from django.db import transaction
+
+from apps.awards.models import Record, Result
+from apps.awards.queries import disclosure
+from apps.awards.queries.records import bidders_scope, open_record
 from apps.awards.rules import record as formats
+from apps.awards.rules import record_text
 from apps.awards.rules.allocation import Share
+from apps.awards.rules.record_text import Rows
 from apps.awards.rules.summary import text
 from apps.bids.models import Bid, Strike
-from apps.bids.queries import bids
 from apps.bids.rules import chain
 from apps.bids.rules.entry import Offer
 from apps.convocatorias.models import Auction
@@ -17,46 +26,63 @@ from apps.core import keys
 from apps.core.money import units
 from apps.core.signing import Document, instant
 from apps.core.sweeps import each
-from apps.participants.models import User
+
+BIDS_PER_BATCH = 2000
+PIECE_BYTES = 2**19
+
+_BID_COLUMNS = ("folio", "received_at", "commitment", "link", "salt", "owner_salt", "organisation_id", *Offer._fields)
+_AWARD_COLUMNS = ("award__titles", "award__price", "award__cash")
 
 
-def record_for(user: User, auction: Auction) -> Document:
-    """Sealed on first use, if the worker has not yet."""
-    results.decided(auction)
-    if not user.is_bidder:
-        bids.look_at_book(user, auction)
-    scope = _bidders_scope(auction) if user.is_bidder else formats.WHOLE
-    if not auction.records.exists():
-        seal(auction.id)
-    return json.loads(auction.records.get(scope=scope).text)
+class _Lists(NamedTuple):
+    """The parts of a record that grow with the book. `head` is the chain's last link."""
+
+    chain: Rows
+    book: Rows
+    awards: Rows
+    head: str
 
 
 def sweep() -> None:
-    each(Result.objects.filter(auction__records=None).values_list("auction_id", flat=True), seal)
+    unsealed = Result.objects.filter(auction__records=None).order_by("bids")
+    each(unsealed.values_list("auction_id", flat=True), seal)
 
 
+@transaction.atomic
 def seal(auction_id: int) -> None:
-    result = Result.objects.select_related("auction").get(auction_id=auction_id)
-    whole = _whole(result)
-    copies = [
-        Record(auction_id=auction_id, scope=scope, text=json.dumps(keys.sign(formats.narrowed(whole, scope))))
-        for scope in (formats.WHOLE, _bidders_scope(result.auction))
-    ]
-    Record.objects.bulk_create(copies, ignore_conflicts=True)
+    """Signs and stores both copies, unless they exist or another worker is at it."""
+    result = Result.objects.select_for_update(skip_locked=True).filter(auction_id=auction_id).first()
+    if result is None or Record.objects.filter(auction_id=auction_id).exists():
+        return
+    whole = _build_whole(result)
+    _store(auction_id, whole)
+    _store(auction_id, copy_for_bidders(whole, result))
 
 
-def _bidders_scope(auction: Auction) -> str:
-    return formats.DISCLOSED if auction.discloses_book else formats.CHAIN
+def copy_for_bidders(whole: Document, result: Result) -> Document:
+    scope = bidders_scope(result.auction)
+    narrowed = formats.narrowed(whole, scope)
+    if scope == formats.DISCLOSED:
+        return narrowed
+    shown = disclosure.narrow_result(result)
+    version = formats.BRIEF_VERSION if shown.is_brief else formats.VERSION
+    return narrowed | {"version": version, "decision": _describe_decision(shown), "result": shown.figures}
 
 
-def _whole(result: Result) -> Document:
+def _store(auction_id: int, document: Document) -> None:
+    body = keys.name_signer(document)
+    signed = body | {"signature": keys.sign_message(record_text.spell_for_signing(body))}
+    pieces = record_text.spell_in_pieces(signed, PIECE_BYTES)
+    record = Record.objects.create(auction_id=auction_id, scope=document["scope"], text=next(pieces))
+    for number, piece in enumerate(pieces, 1):
+        record.pieces.create(number=number, text=piece)
+
+
+def _build_whole(result: Result) -> Document:
     auction = result.auction
-    links, book = _chain_and_book(auction)
-    struck = (
-        Strike.objects.filter(bid__auction=auction).order_by("bid__folio").values_list("bid__folio", "at", "reason")
-    )
-    awards = Award.objects.filter(bid__auction=auction).values_list("bid__folio", "titles", "price", "cash")
-    places = auction.price_decimals
+    lists = _build_lists(auction)
+    strikes = Strike.objects.filter(bid__auction=auction).order_by("bid__folio")
+    struck = strikes.values_list("bid__folio", "at", "reason")
     record = {
         "format": formats.FORMAT,
         "version": formats.VERSION,
@@ -68,37 +94,72 @@ def _whole(result: Result) -> Document:
             | {name: str(getattr(moved, name)) for name in ("issue_date", "settlement_date")}
             for moved in auction.suspensions.order_by("round")
         ],
-        "decision": {
-            "ending": result.ending,
-            "at": instant(result.decided_at),
-            "amount": text(result.chosen_amount),
-            "cutoff": text(result.chosen_cutoff),
-            "top_up": result.top_up_offered,
-            "reference_rate": text(result.reference_rate),
-            "reference_day": str(result.reference_day) if result.reference_day else None,
-        },
+        "decision": _describe_decision(result),
         "result": result.figures,
         "linked": [
             {"ticker": other.ticker, "amount": text(other.issued)}
             for other in auctions.group(auction)
             if other != auction
         ],
-        "chain": links,
-        "head": links[-1]["link"] if links else auction.terms_hash,
-        "book": book,
+        "chain": lists.chain,
+        "head": lists.head,
+        "book": lists.book,
         "struck": [{"folio": folio, "at": instant(at), "reason": reason} for folio, at, reason in struck],
-        "awards": formats.awards_of(Share(f, t, round(price, places), units(cash, 2)) for f, t, price, cash in awards),
+        "awards": lists.awards,
     }
     return record | {"book_digest": formats.book_digest(record)}
 
 
-def _chain_and_book(auction: Auction) -> tuple[list[Document], list[Document]]:
-    names = ("folio", "received_at", "commitment", "link", "salt", "owner_salt", "organisation_id", *Offer._fields)
-    links, book = [], []
-    for bid in Bid.objects.filter(auction=auction).order_by("folio").values(*names):
-        place = {"folio": bid["folio"], "received_at": instant(bid["received_at"])}
-        links.append(place | {"commitment": bid["commitment"], "link": bid["link"]})
-        content = chain.content_of(Offer(bid["titles"], bid["percent"], bid["rate_bp"]))
-        owner = chain.owner_hash(owner_salt=bid["owner_salt"], bidder=bid["organisation_id"], client=bid["client"])
-        book.append({"folio": bid["folio"], **content, "salt": bid["salt"], "owner": owner})
-    return links, book
+def _describe_decision(result: Result) -> Document:
+    return {
+        "ending": result.ending,
+        "at": instant(result.decided_at),
+        "amount": text(result.chosen_amount),
+        "cutoff": text(result.chosen_cutoff),
+        "top_up": result.top_up_offered,
+        "reference_rate": text(result.reference_rate),
+        "reference_day": str(result.reference_day) if result.reference_day else None,
+        "reference_entered": result.reference_entered,
+    }
+
+
+def _build_lists(auction: Auction) -> _Lists:
+    links, book, awards = Rows(), Rows(), Rows()
+    head = auction.terms_hash
+    for batch in _read_bids(auction):
+        links.extend(_describe_link(bid) for bid in batch)
+        book.extend(_describe_bid(bid) for bid in batch)
+        shares = [_share_of(bid, auction.price_decimals) for bid in batch if bid["award__titles"]]
+        awards.extend(formats.awards_of(shares))
+        head = batch[-1]["link"]
+    return _Lists(links, book, awards, head)
+
+
+def _read_bids(auction: Auction) -> Iterator[list[dict[str, Any]]]:
+    """Yields the bids in batches, by folio. The steady queries also keep the transaction from idling out."""
+    rows = Bid.objects.filter(auction=auction).order_by("folio").values(*_BID_COLUMNS, *_AWARD_COLUMNS)
+    first = 1
+    while batch := list(rows.filter(folio__range=(first, first + BIDS_PER_BATCH - 1))):
+        yield batch
+        first += BIDS_PER_BATCH
+
+
+def _describe_link(bid: dict[str, Any]) -> Document:
+    received_at = instant(bid["received_at"])
+    return {"folio": bid["folio"], "received_at": received_at, "commitment": bid["commitment"], "link": bid["link"]}
+
+
+def _describe_bid(bid: dict[str, Any]) -> Document:
+    content = chain.content_of(Offer(bid["titles"], bid["percent"], bid["rate_bp"]))
+    owner = chain.owner_hash(owner_salt=bid["owner_salt"], bidder=bid["organisation_id"], client=bid["client"])
+    return {"folio": bid["folio"], **content, "salt": bid["salt"], "owner": owner}
+
+
+def _share_of(bid: dict[str, Any], price_decimals: int) -> Share:
+    price = round(bid["award__price"], price_decimals)
+    return Share(bid["folio"], bid["award__titles"], price, units(bid["award__cash"], 2))
+
+
+def record_for(user: Any, auction: Auction) -> Document:
+    sweep()
+    return json.loads("".join(open_record(user, auction)))

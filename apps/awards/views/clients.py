@@ -80,7 +80,7 @@ def assign(request: HttpRequest, auction_id: int) -> HttpResponse:
 
 def settlement(request: HttpRequest, auction_id: int) -> HttpResponse:
     auction = auctions.published(caller(request), auction_id)
-    payments, result = queries.settlement(caller(request), auction), results.decided(auction)
+    payments, result = queries.settlement(caller(request), auction), results.decided(auction, caller(request))
     titles = sum(payment.holding.titles for payment in payments)
     cash = sum((payment.holding.cash for payment in payments), Decimal(0))
     page = page_of(request, payments, 200)

@@ -8,7 +8,6 @@ from django.utils.translation import gettext as _
 from apps.awards.forms import ChoiceForm
 from apps.awards.queries import books, decisions, proposals
 from apps.awards.services import decision
-from apps.awards.trials import Trial as Trial
 from apps.awards.trials import Trials
 from apps.convocatorias.models import Auction
 from apps.convocatorias.queries import auctions
@@ -55,7 +54,7 @@ def _screen(
 ) -> HttpResponse:
     user, template = caller(request), "awards/cutoff.html"
     standings = books.standings(user, auction)
-    trials, proposal = Trials(standings, forms), proposals.waiting(user, standings)
+    trials, proposal = Trials(standings, forms, reviews=reviews), proposals.waiting(user, standings)
     if reviews and trials.are_valid and auctions.is_issuer(user, auction):
         try:
             decisions.check_ready(auction, trials.choices, clock.now())

@@ -4,11 +4,12 @@ from django.conf import settings
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 
-from apps.awards.queries import checklist
+from apps.awards.queries import checklist, references
 from apps.convocatorias.models import LIVE, State
 from apps.convocatorias.queries import auctions, desk
 from apps.convocatorias.views import frame
 from apps.core import clock
+from apps.core.calendar import day_of
 from apps.notifications.queries import undelivered
 from apps.operations.queries import first_steps
 from apps.participants.access import caller
@@ -40,6 +41,7 @@ def home(request: HttpRequest) -> HttpResponse:
         "drafts": [frame.standing(auction, now) for auction in rows.filter(state=State.DRAFT)],
         "recent": [frame.standing(auction, now) for auction in over],
         "owed": checklist.owed(user),
+        "reference_gaps": references.list_gaps(user, day_of(now)),
         "credit": own_credit(user),
         "desk_contact": desk.contact,
         "undelivered": undelivered() if user.is_desk else 0,

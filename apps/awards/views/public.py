@@ -1,6 +1,10 @@
 """What anyone may see without signing in."""
 
+from datetime import datetime
+from typing import Any
+
 from django.contrib.auth.decorators import login_not_required
+from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, render
 from django.utils.translation import gettext as _
@@ -9,12 +13,11 @@ from django.views.decorators.http import require_safe
 from apps.awards import wording
 from apps.awards.files import public_file
 from apps.awards.forms import VerifyForm
-from apps.awards.queries import results
-from apps.awards.rules import record as formats
-from apps.awards.rules import verification
-from apps.bids.rules.chain import RECEIPT_FORMAT
+from apps.awards.queries import disclosure, results
+from apps.awards.rules import signed_files, verdict, verification
+from apps.awards.rules.signed_files import RECEIPT, RECORD, Kind
 from apps.convocatorias import wording as terms
-from apps.convocatorias.models import LIVE
+from apps.convocatorias.models import LIVE, Auction
 from apps.convocatorias.queries import auctions
 from apps.convocatorias.views import frame
 from apps.core import clock, keys
@@ -27,14 +30,26 @@ from apps.core.signing import Document
 LARGEST_UPLOAD = 10 * 2**20
 
 
+def _public_auctions() -> QuerySet[Auction]:
+    return auctions.public().annotate(is_announced=disclosure.has_notice("id"))
+
+
+def _public_standing(auction: Any, now: datetime) -> dict[str, Any]:
+    """Gives the standing of a row of `_public_auctions`, and its result once the issuer has published it."""
+    standing = frame.standing(auction, now)
+    if auction.is_decided and not auction.is_announced:
+        return standing | {"phase": None, "awaits_notice": True}
+    return standing | {"result": results.result(auction)}
+
+
 @login_not_required
 def board(request: HttpRequest) -> HttpResponse:
-    now, rows = clock.now(), auctions.public()
+    now, rows = clock.now(), _public_auctions()
     page = page_of(request, results.with_results(rows.exclude(state__in=LIVE)), 25)
     context = {
         "now": now,
         "live": [frame.standing(auction, now) for auction in rows.filter(state__in=LIVE).reverse()],
-        "past": [frame.standing(auction, now) for auction in page],
+        "past": [_public_standing(auction, now) for auction in page],
         "page": page,
         "is_public": True,
     }
@@ -43,15 +58,13 @@ def board(request: HttpRequest) -> HttpResponse:
 
 @login_not_required
 def auction(request: HttpRequest, auction_id: int) -> HttpResponse:
-    found = get_object_or_404(auctions.public(), id=auction_id)
-    result = results.result(found)
-    context = {
-        **frame.standing(found, clock.now()),
+    found = get_object_or_404(_public_auctions(), id=auction_id)
+    context = _public_standing(found, clock.now())
+    if result := context.get("result"):
+        context |= {"headline": wording.headline(result), "details": wording.details(result)}
+    context |= {
         "sections": terms.sections(found),
         "taking_part": terms.taking_part(),
-        "result": result,
-        "headline": wording.headline(result) if result else [],
-        "details": wording.details(result) if result else [],
         "events": auctions.happened(found),
     }
     return render(request, "awards/public_auction.html", context)
@@ -69,12 +82,12 @@ def key(request: HttpRequest) -> HttpResponse:
     return respond(File("cebur-key.txt", lines.encode(), "text/plain"))
 
 
-def _upload(form: VerifyForm, name: str, kind: str) -> Document | None:
+def _upload(form: VerifyForm, name: str, kind: Kind) -> Document | None:
     if not (upload := form.cleaned_data[name]):
         return None
     try:
         if upload.size <= LARGEST_UPLOAD:
-            return verification.read(upload.read(), kind)
+            return signed_files.read(upload.read(), kind)
         form.add_error(name, _("The file is larger than 10 MB. Check it with `cebur verify`."))
     except Refusal as refusal:
         form.add_error(name, refusal.detail(_))
@@ -87,8 +100,8 @@ def verify(request: HttpRequest) -> HttpResponse:
     form = VerifyForm(posted(request), request.FILES or None)
     context: Document = {"form": form, "key": keys.public_key(), "earlier_keys": keys.earlier_keys()}
     if form.is_valid():
-        record, receipt = _upload(form, "record", formats.FORMAT), _upload(form, "receipt", RECEIPT_FORMAT)
+        record, receipt = _upload(form, "record", RECORD), _upload(form, "receipt", RECEIPT)
         if record and not form.errors:
             checks = verification.verify(record, receipt=receipt, key=keys.public_key(), also=keys.earlier_keys())
-            context |= {"report": verification.report(checks, _), "record": record, "receipt": receipt}
+            context |= {"report": verdict.report(record, checks, _, any_key=False), "record": record}
     return render(request, "awards/verify.html", context)

@@ -20,7 +20,7 @@ from apps.core import clock, sandbox
 from apps.core.calendar import day_of
 from apps.core.forms import new_key
 from apps.core.money import face_of
-from apps.core.queries import bank_calendar
+from apps.core.queries import bank_calendar, latest_reference, recent_reference
 from apps.demo import cast
 from apps.demo.cast import Firm
 from apps.demo.rules import some_bids
@@ -77,7 +77,17 @@ def draft(
     return drafts.save_draft(by=by, programme=programme, terms=terms, investors=[user("inversionista").organisation])
 
 
+def renew_reference(reference: str) -> None:
+    """Repeats the last value as today's if it is too old, since a demo left alone has no desk to keep it current."""
+    today = clock.today()
+    latest = latest_reference(reference, on=today)
+    if latest and not recent_reference(reference, on=today):
+        market.publish_reference(by=user("mesa"), reference=reference, day=today, rate=latest.rate)
+
+
 def publish(auction: Auction) -> Auction:
+    if auction.reference:
+        renew_reference(auction.reference)
     publication.publish(by=issuer_of(auction), auction=auction, key=new_key())
     window.caught_up(auction.id)
     auction.refresh_from_db()
@@ -106,10 +116,10 @@ def bid(auction: Auction, username: str, random: Random, *, key: str, by_phone: 
     )
 
 
-def fill(auction: Auction, random: Random, *, until: datetime | None = None) -> None:
+def fill(auction: Auction, random: Random, *, until: datetime | None = None, firms: int = len(cast.BIDDERS)) -> None:
     """Most bids come late, as they do."""
     span = (until or auction.closes_at) - auction.opens_at
-    bidders = random.sample(cast.BIDDERS, len(cast.BIDDERS))
+    bidders = random.sample(cast.BIDDERS, firms)
     for username, share in zip(bidders, sorted(random.random() ** 0.4 for _bidder in bidders), strict=True):
         sandbox.travel_to(auction.opens_at + span * (0.02 + 0.96 * share))
         bid(auction, username, random, key=new_key(), by_phone=random.random() < 0.15)

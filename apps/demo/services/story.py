@@ -44,7 +44,12 @@ def past(now: datetime, random: Random) -> None:
             tie="peps" if turn % 5 == 0 else "prorata",
             **(_FIXED if is_fixed else _SPREAD),
         )
-        stage.fill(stage.publish(auction), random)
+        stage.publish(auction)
+        if turn == 6:
+            # Too few for the figures of its result to be disclosed.
+            stage.fill(auction, random, firms=3)
+        else:
+            stage.fill(auction, random)
         if turn == 7:
             _cancel(auction)
             continue

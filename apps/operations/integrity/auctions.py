@@ -7,6 +7,7 @@ from decimal import Decimal
 from django.db.models import Max
 
 from apps.awards.models import Award, Record, Result
+from apps.awards.queries.records import bidders_scope, read_pieces
 from apps.awards.rules import record as formats
 from apps.awards.rules import verification
 from apps.awards.rules.summary import text
@@ -47,7 +48,8 @@ def _auction(auction: Auction, signers: set[str]) -> Iterator[str]:
             return
     if folio != (auction.submissions.aggregate(last=Max("last_folio"))["last"] or 0):
         yield f"the chain ends at folio {folio}, and its receipts do not."
-    copies = {row.scope: json.loads(row.text) for row in Record.objects.filter(auction=auction)}
+    stored = Record.objects.filter(auction=auction).values_list("scope", "id")
+    copies = {scope: json.loads("".join(read_pieces(record_id))) for scope, record_id in stored}
     signers.update(copy["public_key"] for copy in copies.values())
     if result := Result.objects.filter(auction=auction).first():
         yield from _record(result, copies, head)
@@ -60,10 +62,18 @@ def _record(result: Result, copies: dict[str, Document], head: str) -> Iterator[
     yield from dict.fromkeys(fault.detail() for fault in faults)
     if not (whole := copies.get(formats.WHOLE)):
         yield "it has no record."
-    elif len(copies) < 2 or any(_body(copy) != formats.narrowed(_body(whole), scope) for scope, copy in copies.items()):
+    elif not _is_copy_of(whole, copies.get(bidders_scope(result.auction)), result):
         yield "the bidders' copy of its record is missing, or is not of the same record."
     if whole and not faults and _signed(whole) != _stored(result, head):
         yield "the stored bids, awards or result are not those of its record."
+
+
+def _is_copy_of(whole: Document, copy: Document | None, result: Result) -> bool:
+    if copy is None:
+        return False
+    # The first release gave bidders every figure of the result, and what it signed stays.
+    unnarrowed = formats.narrowed(_body(whole), bidders_scope(result.auction))
+    return _body(copy) in (records.copy_for_bidders(_body(whole), result), unnarrowed)
 
 
 def _body(record: Document) -> Document:
