@@ -73,7 +73,6 @@ INSTALLED_APPS = [
     "django.contrib.postgres",
     "django.contrib.staticfiles",
     "django.forms",
-    "axes",
     "drf_spectacular",
     "drf_spectacular_sidecar",
     "pgtrigger",
@@ -105,11 +104,11 @@ MIDDLEWARE = [
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
     "apps.participants.middleware.VisitorMiddleware",
+    "apps.participants.throttling.ThrottleMiddleware",
     "django.contrib.auth.middleware.LoginRequiredMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "apps.core.middleware.RefusalMiddleware",
-    "axes.middleware.AxesMiddleware",
 ]
 HEALTH_CHECKS = {
     "clock": "apps.core.wakeups.is_beating",
@@ -118,6 +117,13 @@ HEALTH_CHECKS = {
 }
 # Run on a member's own order at the exchange, which cannot know of its clients' queue.
 OWN_ORDER_CHECKS = ["apps.orders.services.desk.check_own_order"]
+# What deactivating a user means for the apps that stand above the users.
+DEACTIVATION_WARNINGS = ["apps.convocatorias.queries.staffing.list_warnings"]
+DEACTIVATION_STEPS = [
+    "apps.convocatorias.services.departures.reissue_known_codes",
+    "apps.convocatorias.services.departures.report_missing_deciders",
+    "apps.fix.services.sessions.void_passwords",
+]
 ROOT_URLCONF = "config.urls"
 TEMPLATES = [
     {
@@ -147,8 +153,8 @@ MESSAGE_STORAGE = "django.contrib.messages.storage.session.SessionStorage"
 STATIC_URL = "/static/"
 STATICFILES_DIRS = [ASSETS / "static"]
 WHITENOISE_USE_FINDERS = True
-# A full set of bids is four fields a row.
-DATA_UPLOAD_MAX_NUMBER_FIELDS = 2500
+# A full set of bids is four fields a row, and a fifth where its rate is typed again.
+DATA_UPLOAD_MAX_NUMBER_FIELDS = 3000
 # Room for the desk's evidence as Base64.
 DATA_UPLOAD_MAX_MEMORY_SIZE = 8 * 2**20
 
@@ -171,7 +177,6 @@ DEFAULT_FROM_EMAIL = env.str("EMAIL_FROM", "cebur <cebur@localhost>")
 
 AUTH_USER_MODEL = "participants.User"
 AUTHENTICATION_BACKENDS = [
-    "axes.backends.AxesStandaloneBackend",
     "django.contrib.auth.backends.ModelBackend",
     "apps.participants.sessions.SignedIn",
 ]
@@ -186,15 +191,8 @@ AUTH_PASSWORD_VALIDATORS = [
 LOGIN_URL = "sign-in"
 LOGIN_REDIRECT_URL = "home"
 LOGOUT_REDIRECT_URL = "sign-in"
-# By name and address together, so that a rival cannot lock a bidder out from elsewhere.
-AXES_LOCKOUT_PARAMETERS = [["username", "ip_address"]]
-AXES_USERNAME_CALLABLE = "apps.participants.credentials.attempted_username"
-AXES_CLIENT_IP_CALLABLE = "apps.participants.browsers.counted_address"
-AXES_FAILURE_LIMIT = 5
-AXES_COOLOFF_TIME = 0.25
-AXES_RESET_ON_SUCCESS = True
-AXES_RESET_COOL_OFF_ON_FAILURE_DURING_LOCKOUT = False
-AXES_LOCKOUT_TEMPLATE = "participants/locked.html"
+# Holds only each process's counts of visitors' requests.
+CACHES = {"default": {"BACKEND": "django.core.cache.backends.locmem.LocMemCache", "OPTIONS": {"MAX_ENTRIES": 20_000}}}
 
 LANGUAGE_CODE = "es-mx"
 LANGUAGES = [("es-mx", "Español"), ("en", "English")]

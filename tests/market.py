@@ -7,6 +7,7 @@ from datetime import date
 from decimal import Decimal
 
 import pytest
+from django.core.cache import cache
 from django.test import Client
 from pypdf import PdfReader
 
@@ -74,6 +75,8 @@ class Api(Client):
 
 class Market:
     def __init__(self):
+        # It counts visitors' requests, and would carry them from test to test.
+        cache.clear()
         sandbox.create()
         sandbox.travel_to(at(MONDAY, 9))
         firms = Organisation.objects.bulk_create(

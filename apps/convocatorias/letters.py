@@ -30,6 +30,12 @@ def _own_code(user: User, auction: Auction) -> wording.Facts:
     return [(gettext("Código de Operación"), invitation.code), (gettext("User name"), user.username)]
 
 
+def _desk_contact(user: User, auction: Auction) -> wording.Facts:
+    """Returns how to reach the desk, unless the user's organisation has left the syndicate and cannot bid."""
+    invitation = auctions.invitation(user, auction)
+    return [] if invitation and not invitation.is_active else wording.desk()
+
+
 @kind("invitation", _("Convocatoria %(ticker)s: you are invited to bid"))
 def invitation(user: User, params: Params) -> Letter:
     auction = auction_of(params)
@@ -62,6 +68,35 @@ def new_code(user: User, params: Params) -> Letter:
     return about(auction, text, _own_code(user, auction))
 
 
+@kind("code_withdrawn", _("%(ticker)s: your new Código de Operación"))
+def code_withdrawn(user: User, params: Params) -> Letter:
+    auction = auction_of(params)
+    text = gettext(
+        "A colleague who knew your code was deactivated, so it was reissued. "
+        "The old one no longer works, and bids already sent stand. Give the new one to any program that bids for you."
+    )
+    return about(auction, text, _own_code(user, auction))
+
+
+@kind("removed", _("%(issuer)s: your organisation is no longer in the syndicate"))
+def removed(user: User, params: Params) -> Letter:
+    text = gettext("It can send no more bids in this programme's auctions, by any channel. Bids already sent stand.")
+    facts = [(gettext("Programme"), params["programme"])]
+    if params["tickers"]:
+        facts.append((gettext("Auctions"), params["tickers"]))
+    return Letter([text], facts, reverse("auctions"))
+
+
+@kind("nobody_decides", _("%(ticker)s: the issuer has too few users to decide"))
+def nobody_decides(user: User, params: Params) -> Letter:
+    auction = auction_of(params)
+    text = gettext(
+        "One of the issuer's users was deactivated. Unless the operator activates or invites another in time, "
+        "the auction will be void."
+    )
+    return about(auction, text, [(gettext("Decide by"), moment(auction.schedule.lapses_at))])
+
+
 @kind("opened", _("%(ticker)s is open for bids"))
 def opened(user: User, params: Params) -> Letter:
     auction = auction_of(params)
@@ -81,13 +116,24 @@ def closed(user: User, params: Params) -> Letter:
     return about(auction, text, [(gettext("Decide by"), moment(auction.schedule.lapses_at))])
 
 
+@kind("clock_stepped", _("%(ticker)s: the clock was set back after the close"))
+def clock_stepped(user: User, params: Params) -> Letter:
+    auction = auction_of(params)
+    text = gettext(
+        "The database's clock passed this auction's close and was then set back. Bidding stays closed until the "
+        "issuer decides how to go on. Check that machine's clock and its NTP service now."
+    )
+    return about(auction, text, wording.dates(auction)[:1])
+
+
 @kind("outage", _("%(ticker)s: an outage was declared"))
 def outage(user: User, params: Params) -> Letter:
+    auction = auction_of(params)
     text = gettext(
         "The issuer will decide whether the auction goes on, is suspended or is cancelled. You will be told."
     )
-    facts = [(gettext("Reason"), Outage.objects.get(id=params["outage"]).cause), *wording.desk()]
-    return about(auction_of(params), text, facts)
+    facts = [(gettext("Reason"), Outage.objects.get(id=params["outage"]).cause), *_desk_contact(user, auction)]
+    return about(auction, text, facts)
 
 
 @kind("restored", _("%(ticker)s: the service is restored"))
@@ -121,7 +167,7 @@ def suspended(user: User, params: Params) -> Letter:
         (gettext("Issue date"), day(moved.issue_date)),
         (gettext("Settlement date"), day(moved.settlement_date)),
         (gettext("Maturity date"), day(auction.maturity_date)),
-        *wording.desk(),
+        *_desk_contact(user, auction),
     ]
     return about(auction, gettext("Bids already acknowledged stand, and the codes stay the same."), facts)
 

@@ -10,6 +10,8 @@ from apps.core.models import AuditEntry
 
 class Action(TextChoices):
     SIGNED_IN = "signed_in", _("Signed in")
+    SIGN_IN_FAILED = "sign_in_failed", _("Failed sign-in")
+    LOCKED_OUT = "locked_out", _("Lock-out after wrong guesses")
     PASSWORD_CHANGED = "password_changed", _("Password changed")
     ACCESS_RESET = "access_reset", _("Access reset")
     TWO_STEP_CHANGED = "two_step_changed", _("Two-step sign-in changed")
@@ -75,7 +77,7 @@ class Action(TextChoices):
 def record(
     actor: AbstractBaseUser | None, action: Action, subject: object, *, auction_id: int | None = None, **detail: object
 ) -> None:
-    """With no actor, the clock did it."""
+    """Adds an entry. With no actor, the clock did it, or the console, or someone who was not signed in."""
     AuditEntry.objects.create(
         at=clock.Now(),
         actor=actor.get_username() if actor else "",

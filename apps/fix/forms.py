@@ -8,6 +8,7 @@ from apps.exchange.models import Venue
 from apps.fix.queries import sessions as queries
 from apps.fix.services.sessions import HIGHEST_RATE, USUAL_RATE
 from apps.participants.models import Role, User
+from apps.participants.secret_pages import SecretForm
 
 
 class _UserField(forms.ModelChoiceField[User]):
@@ -28,7 +29,7 @@ class SettingsForm(forms.Form):
     )
 
 
-class SessionForm(SettingsForm):
+class SessionForm(SettingsForm, SecretForm):
     user = _UserField(User.objects.none(), label=_("User"), help_text=_("The session's orders are this user's."))
     venue = forms.ModelChoiceField(Venue.objects.all(), label=_("Venue"))
     sender = forms.CharField(

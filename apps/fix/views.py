@@ -1,18 +1,18 @@
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.urls import reverse
-from django.utils.cache import add_never_cache_headers
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
-from apps.core.acting import Data, act, press
-from apps.core.forms import KeyedForm, posted
-from apps.core.pages import page_of
+from apps.core.acting import act, press
+from apps.core.forms import KeyedForm, posted, showing_refusals
+from apps.core.pages import form_page, page_of
 from apps.fix import forms, wording
-from apps.fix.models import Session
 from apps.fix.queries import sessions as queries
 from apps.fix.services import sessions
 from apps.participants.access import caller, viewer
+from apps.participants.credentials import token_digest
+from apps.participants.secret_pages import Secret, makes_a_secret, read_secret
 
 RECENT_MESSAGES = 100
 
@@ -23,14 +23,15 @@ def index(request: HttpRequest) -> HttpResponse:
     return render(request, "fix/sessions.html", context)
 
 
-def new(request: HttpRequest) -> HttpResponse:
+@makes_a_secret
+def new(request: HttpRequest) -> HttpResponse | Secret:
     user = viewer(request, *queries.MANAGERS)
-
-    def create(data: Data) -> HttpResponse:
-        return _with_password(request, *sessions.create(by=user, **data))
-
-    form, back = forms.SessionForm(posted(request), user), reverse("fix-sessions")
-    return act(request, form, create, title=_("New FIX session"), submit=_("Create"), back=back)
+    form = forms.SessionForm(posted(request), user)
+    if form.is_valid():
+        with showing_refusals(form):
+            session, password = sessions.create(by=user, **form.cleaned_data)
+            return Secret(password, reverse("new-fix-password", args=[session.id]))
+    return form_page(request, form, title=_("New FIX session"), submit=_("Create"), back=reverse("fix-sessions"))
 
 
 def detail(request: HttpRequest, session_id: int) -> HttpResponse:
@@ -61,18 +62,31 @@ def edit(request: HttpRequest, session_id: int) -> HttpResponse:
     )
 
 
-def rotate(request: HttpRequest, session_id: int) -> HttpResponse:
+@makes_a_secret
+def rotate(request: HttpRequest, session_id: int) -> HttpResponse | Secret:
     user = viewer(request, *queries.MANAGERS)
     session = queries.session(user, session_id)
-    return act(
+    form = KeyedForm(posted(request))
+    if form.is_valid():
+        with showing_refusals(form):
+            password = sessions.rotate(by=user, session=session, key=form.cleaned_data["key"])
+            return Secret(password, reverse("new-fix-password", args=[session.id]))
+    return form_page(
         request,
-        KeyedForm(posted(request)),
-        lambda data: _with_password(request, session, sessions.rotate(by=user, session=session, **data)),
+        form,
         title=f"{_('New password')} · {session}",
         intro=_("The old password stops at once, and so does a connection made with it."),
         submit=_("New password"),
         back=reverse("fix-session", args=[session.id]),
     )
+
+
+def new_password(request: HttpRequest, session_id: int) -> HttpResponse:
+    session = queries.session(viewer(request, *queries.MANAGERS), session_id)
+    password = read_secret(request)
+    still_works = token_digest(password) == session.digest
+    context = {"session": session, "password": password if still_works else "", "facts": wording.logon_facts(session)}
+    return render(request, "fix/password.html", context)
 
 
 @require_POST
@@ -87,9 +101,3 @@ def step(request: HttpRequest, session_id: int) -> HttpResponse:
             sessions.change(by=user, session=session, is_enabled=wanted == "enable")
 
     return press(request, take, reverse("fix-session", args=[session.id]))
-
-
-def _with_password(request: HttpRequest, session: Session, password: str) -> HttpResponse:
-    context = {"session": session, "password": password, "facts": wording.logon_facts(session)}
-    add_never_cache_headers(response := render(request, "fix/password.html", context))
-    return response

@@ -5,12 +5,10 @@ from rest_framework.request import Request
 
 from apps.core.refusals import Forbidden
 from apps.core.refusals import translatable as _
-from apps.participants.credentials import attempted_username, readable_secret, setup_token, token_digest
+from apps.participants.credentials import setup_token
 from apps.participants.models import User
 
-# Programs import the last four from here.
-__all__ = ["caller", "require", "viewer"]
-__all__ += ["attempted_username", "readable_secret", "setup_token", "token_digest"]
+__all__ = ["caller", "require", "setup_token", "viewer"]
 
 
 def caller(request: HttpRequest | Request) -> User:

@@ -1,12 +1,11 @@
-"""A browser where a user has signed in has its own allowance of wrong passwords, which nobody else can spend."""
+"""A browser where a user has signed in has its own allowance of wrong guesses, which nobody else can spend."""
 
 import secrets
-from ipaddress import IPv6Address
 
 from django.conf import settings
 from django.http import HttpRequest, HttpResponse
 
-from apps.participants.credentials import attempted_username, token_digest
+from apps.participants.credentials import token_digest
 from apps.participants.models import User
 
 _AGE = 365 * 86400
@@ -17,10 +16,10 @@ def _cookie(username: str) -> str:
 
 
 def remember(response: HttpResponse, user: User) -> HttpResponse:
-    """Until the password changes, or whoever knew an earlier one could keep allowances to guess the next."""
+    """Marks the browser until the password changes, or whoever knew an earlier one could keep guessing the next."""
     response.set_signed_cookie(
         _cookie(user.username),
-        f"fd{secrets.token_hex(15)}",
+        secrets.token_hex(16),
         salt=user.get_session_auth_hash(),
         max_age=_AGE,
         path="/sign-in/",
@@ -31,10 +30,8 @@ def remember(response: HttpResponse, user: User) -> HttpResponse:
     return response
 
 
-def counted_address(request: HttpRequest) -> str | None:
-    """django-axes counts by address, so a known browser is given a private one."""
-    username = attempted_username(request, None)
-    if (name := _cookie(username)) in request.COOKIES and (user := User.objects.filter(username=username).first()):
-        if mark := request.get_signed_cookie(name, None, salt=user.get_session_auth_hash(), max_age=_AGE):
-            return str(IPv6Address(int(mark, 16)))
-    return request.META.get("REMOTE_ADDR")
+def read_mark(request: HttpRequest, user: User | None) -> str:
+    """Returns the mark that this browser was given when the user signed in on it, or an empty text."""
+    if user is None:
+        return ""
+    return request.get_signed_cookie(_cookie(user.username), "", salt=user.get_session_auth_hash(), max_age=_AGE) or ""

@@ -1,15 +1,11 @@
-"""Secrets and user names: how each is made, hashed and spelt."""
+"""Secrets: how each is made and hashed."""
 
 import hashlib
 import secrets
 from typing import Any
 
 from django.contrib.auth.tokens import PasswordResetTokenGenerator
-from django.http import HttpRequest
 from django.utils.crypto import salted_hmac
-
-from apps.core import lookups
-from apps.participants.models import User
 
 
 def token_digest(token: str) -> str:
@@ -34,9 +30,3 @@ class _LinkTokens(PasswordResetTokenGenerator):
 
 
 link_tokens = _LinkTokens()
-
-
-def attempted_username(request: HttpRequest, credentials: dict[str, Any] | None) -> str:
-    """One spelling per user, or each capitalisation would get five guesses of its own."""
-    typed = (credentials or {}).get("username") or request.POST.get("username", "")
-    return lookups.text(User.normalize_username(typed)).strip().lower()[:150]

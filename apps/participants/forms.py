@@ -1,16 +1,17 @@
 from typing import Any
 
 from django import forms
-from django.contrib.auth.forms import AuthenticationForm
+from django.contrib.auth.forms import UsernameField
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from apps.core.audit import Action
 from apps.core.forms import AmountField, DayField
 from apps.core.refusals import Refusal
-from apps.participants.models import LONGEST_TOKEN_DAYS, Role, User
+from apps.participants.models import BROKERAGE_STAFF, LONGEST_TOKEN_DAYS, ONLOOKERS, Role, User
 from apps.participants.queries.directory import with_role
 from apps.participants.rules import IDLE_MINUTES_ALLOWED, PASSWORD_DAYS
+from apps.participants.secret_pages import SecretForm
 from apps.participants.services import users
 
 SCOPE_LABELS = {
@@ -24,6 +25,7 @@ SCOPE_LABELS = {
     "account:write": _("Manage users and access"),
     "status:read": _("Read the system's status"),
 }
+USUAL_TOKEN_DAYS = 30
 # No organisation is given the client's role, which comes with a back office.
 _HELD_ROLES = [one for one in Role.choices if one[0] != Role.CLIENT]
 
@@ -37,15 +39,21 @@ def _short_code(help_text: Any) -> forms.CharField:
     return forms.CharField(label=_("Short code"), max_length=7, help_text=help_text)
 
 
-class SignInForm(AuthenticationForm):
-    error_messages = {
-        **AuthenticationForm.error_messages,
-        "invalid_login": _("The user name or the password is wrong. Five failures lock the account for 15 minutes."),
-    }
+class SignInForm(forms.Form):
+    username = UsernameField(label=_("User name"), max_length=150, widget=forms.TextInput({"autofocus": True}))
+    password = forms.CharField(
+        label=_("Password"), strip=False, widget=forms.PasswordInput({"autocomplete": "current-password"})
+    )
+    code = forms.CharField(
+        label=_("Code from your authenticator app"),
+        help_text=_("If it is refused, or you lack your phone, enter a recovery code."),
+        max_length=40,
+        required=False,
+        widget=forms.HiddenInput,
+    )
 
-    def __init__(self, *args: Any, **kwargs: Any) -> None:
-        super().__init__(*args, **kwargs)
-        self.fields["username"].label = _("User name")
+    def ask_for_code(self) -> None:
+        self.fields["code"].widget = forms.TextInput({"autocomplete": "one-time-code", "autocapitalize": "none"})
 
 
 class NewPasswordForm(forms.Form):
@@ -75,7 +83,17 @@ class CurrentPasswordForm(forms.Form):
 
 
 class ChangePasswordForm(CurrentPasswordForm, NewPasswordForm):
+    revokes_tokens = forms.BooleanField(
+        label=_("Revoke my API tokens"),
+        help_text=_("Programs that use them stop working. Untick it only if nobody else may know your password."),
+        initial=True,
+        required=False,
+    )
     field_order = ["current"]
+
+
+class RecoveryCodesForm(CurrentPasswordForm, SecretForm):
+    pass
 
 
 def _one_time_code(help_text: Any = "") -> forms.CharField:
@@ -89,7 +107,7 @@ class SecondStepForm(forms.Form):
     code = _one_time_code(_("Without your phone, enter a recovery code."))
 
 
-class EnrolForm(CurrentPasswordForm):
+class EnrolForm(CurrentPasswordForm, SecretForm):
     code = _one_time_code()
     field_order = ["code"]
 
@@ -104,8 +122,9 @@ class LinkForm(forms.Form):
 
 class PolicyForm(forms.Form):
     two_step_roles = forms.MultipleChoiceField(
-        label=_("Roles that must sign in with two steps"),
-        choices=Role.choices,
+        label=_("Other roles that must sign in with two steps"),
+        help_text=_("Whoever bids, decides, keys bids, trades, moves money or manages users always must."),
+        choices=[(role.value, role.label) for role in ONLOOKERS],
         required=False,
         widget=forms.CheckboxSelectMultiple,
     )
@@ -121,6 +140,10 @@ class PolicyForm(forms.Form):
 
 class UserNameForm(forms.Form):
     username = forms.CharField(label=_("User name"), max_length=150)
+
+
+class LinkRequestForm(forms.Form):
+    username = forms.CharField(label=_("User name or e-mail address"), max_length=254)
 
 
 class PersonForm(forms.Form):
@@ -153,7 +176,7 @@ class _ManagedForm(PersonForm):
     is_manager = forms.BooleanField(label=_("May invite and manage colleagues with the same role"), required=False)
 
 
-class InviteForm(_ManagedForm, UserNameForm):
+class InviteForm(_ManagedForm, UserNameForm, SecretForm):
     role = forms.ChoiceField(
         label=_("Role"), help_text=_("It cannot be changed later. Another role needs another user.")
     )
@@ -161,11 +184,27 @@ class InviteForm(_ManagedForm, UserNameForm):
 
     def __init__(self, data: Any, *, roles: list[str]) -> None:
         super().__init__(data)
-        self["role"].field.choices = [(role, Role(role).label) for role in roles]  # type: ignore[attr-defined]
+        choices = [(role, Role(role).label) for role in roles]
+        if len(choices) > 1:
+            choices.insert(0, ("", _("Choose a role")))
+        self["role"].field.choices = choices  # type: ignore[attr-defined]
 
 
 class UserForm(_ManagedForm):
-    is_active = forms.BooleanField(label=_("Active: may sign in and use tokens"), required=False)
+    is_active = forms.BooleanField(
+        label=_("Active: may sign in and use tokens"),
+        help_text=_(
+            "Deactivating ends the user's sessions, tokens and FIX passwords for good. "
+            "A bidder's organisation is sent a new Código de Operación for each live auction."
+        ),
+        required=False,
+    )
+    was_active = forms.NullBooleanField(widget=forms.HiddenInput, required=False)
+
+    def show_state(self, *, is_active: bool) -> None:
+        """Puts the user's present state in a refused form, so that saving it again undoes nobody's change."""
+        self.data = self.data.copy()  # type: ignore[attr-defined]
+        self.data["is_active"] = self.data["was_active"] = str(is_active)
 
 
 class CreditLineForm(forms.Form):
@@ -178,21 +217,30 @@ class CreditLineForm(forms.Form):
     limit = AmountField(label=_("Limit (MXN)"), help_text=_("It bounds live bids plus unsettled awards."))
 
 
-class TokenForm(forms.Form):
+class TokenForm(CurrentPasswordForm, SecretForm):
     name = forms.CharField(label=_("What the token is for"), max_length=80)
     days = forms.IntegerField(
-        label=_("Days that it lasts"), min_value=1, max_value=LONGEST_TOKEN_DAYS, initial=90, required=False
+        label=_("Days that it lasts"),
+        min_value=1,
+        max_value=LONGEST_TOKEN_DAYS,
+        initial=USUAL_TOKEN_DAYS,
+        required=False,
     )
     scopes = forms.MultipleChoiceField(
         label=_("What it may do, within your role"),
         choices=list(SCOPE_LABELS.items()),
-        required=False,
-        help_text=_("With none ticked, it may do all that you may."),
+        error_messages={"required": _("Choose at least one thing that the token may do.")},
         widget=forms.CheckboxSelectMultiple,
     )
+    field_order = ["name", "days", "scopes"]
 
-    def clean(self) -> dict[str, Any]:
-        return {name: value for name, value in self.cleaned_data.items() if value}
+    def __init__(self, data: Any, *, user: User) -> None:
+        super().__init__(data, user=user)
+        trades = user.role in (*BROKERAGE_STAFF, Role.CLIENT)
+        self.initial["scopes"] = ["markets:read" if trades else "auctions:read"]
+
+    def clean_days(self) -> int:
+        return self.cleaned_data["days"] or USUAL_TOKEN_DAYS
 
 
 def _actions() -> list[tuple[str, str]]:

@@ -33,6 +33,8 @@ SUPERVISORS = (Role.OPERATOR, Role.AUDITOR)
 BROKERAGE_STAFF = (Role.TRADER, Role.ADVISER, Role.BACK_OFFICE, Role.COMPLIANCE)
 # They see every published auction and organisation, though no sealed bid.
 OVERSEERS = (*DESK_STAFF, Role.AUDITOR)
+# Every other role bids, decides, keys bids, or moves money or titles, and so always signs in with two steps.
+ONLOOKERS = (Role.COMPLIANCE, Role.AUDITOR)
 
 
 class Organisation(models.Model):
@@ -79,9 +81,11 @@ class User(AbstractBaseUser):
     is_active = models.BooleanField(default=True)
     must_change_password = models.BooleanField(default=True)
     password_changed_at = models.DateTimeField(null=True)
-    # Changing it ends the user's sessions, as a new password does.
+    # Changing it ends the user's sessions and password links, as a new password does.
     session_mark = models.CharField(max_length=32, blank=True)
     language = models.CharField(max_length=5, default="es-mx")
+    # One of the demo's fictional people, whom anyone may try with no second step.
+    is_demo_account = models.BooleanField(default=False, db_default=False)
 
     objects: ClassVar[UserManager] = UserManager()
     USERNAME_FIELD = "username"
@@ -138,6 +142,34 @@ class WrongGuesses(models.Model):
 
     class Meta:
         constraints = [models.UniqueConstraint(name="one_tally_per_secret", fields=["user", "secret"])]
+
+
+class SignInAttempt(models.Model):
+    """A password that was tried and has let nobody in. It is written before the check, so parallel guesses count."""
+
+    # A keyed hash of the user name, since people type passwords there too.
+    name = models.CharField(max_length=64)
+    # A browser where this user has signed in before is a network and a site of its own.
+    is_from_known_browser = models.BooleanField()
+    network = models.CharField(max_length=64)
+    site = models.CharField(max_length=64)
+    at = models.DateTimeField(db_index=True)
+
+    class Meta:
+        indexes = [
+            models.Index(fields=["name", "at"], name="sign_ins_by_name"),
+            models.Index(fields=["site", "at"], name="sign_ins_by_site"),
+        ]
+
+
+class SecretPage(models.Model):
+    """The secret that a form made, encrypted with a key that only the browser that sent the form has."""
+
+    user = models.ForeignKey(User, models.PROTECT, db_index=False)
+    key_digest = models.CharField(max_length=64, unique=True)
+    path = models.CharField(max_length=200)
+    ciphertext = models.TextField()
+    made_at = models.DateTimeField()
 
 
 def _every_scope() -> list[str]:

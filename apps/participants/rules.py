@@ -1,6 +1,7 @@
-"""Scopes of API tokens, and the bounds of the sign-in rules."""
+"""Scopes of API tokens, the bounds of the sign-in rules, and which addresses count as one."""
 
 from collections.abc import Collection
+from ipaddress import IPv4Address, ip_address, ip_network
 from typing import TypedDict
 
 
@@ -29,3 +30,26 @@ SCOPES = [
 def covers(held: Collection[str], wanted: str) -> bool:
     """Whoever may write may read."""
     return wanted in held or wanted.replace(":read", ":write") in held
+
+
+def network_of(address: str) -> str:
+    """Returns an IPv4 address, or the /64 of an IPv6 one, within which a machine picks any address that it likes."""
+    return _block_of(address, ipv6_prefix=64)
+
+
+def site_of(address: str) -> str:
+    """Returns an IPv4 address, or the /48 of an IPv6 one, which is what a provider may give a single customer."""
+    return _block_of(address, ipv6_prefix=48)
+
+
+def _block_of(address: str, *, ipv6_prefix: int) -> str:
+    try:
+        parsed = ip_address(address)
+    except ValueError:
+        # A proxy may pass on any text.
+        return "unknown"
+    if isinstance(parsed, IPv4Address):
+        return str(parsed)
+    if parsed.ipv4_mapped:
+        return str(parsed.ipv4_mapped)
+    return str(ip_network((parsed.packed, ipv6_prefix), strict=False))

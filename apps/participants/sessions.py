@@ -3,6 +3,7 @@
 from datetime import datetime
 from typing import Any
 
+from django.contrib.auth import SESSION_KEY
 from django.contrib.auth.backends import BaseBackend
 from django.contrib.sessions.backends import db
 from django.contrib.sessions.base_session import AbstractBaseSession
@@ -52,6 +53,14 @@ class SessionStore(db.SessionStore):
     def delete(self, session_key: str | None = None) -> None:
         if key := session_key or self.session_key:
             super().delete(_stored_key(key))
+
+
+def end_other_sessions(user: User, *, kept_key: str) -> None:
+    """Signs the user out everywhere else, and leaves the kept session's key and data as they are."""
+    others = Session.objects.filter(expire_date__gt=timezone.now()).exclude(session_key=_stored_key(kept_key))
+    store = SessionStore()
+    ended = [row.pk for row in others if store.decode(row.session_data).get(SESSION_KEY) == str(user.id)]
+    Session.objects.filter(pk__in=ended).delete()
 
 
 class SignedIn(BaseBackend):

@@ -15,7 +15,10 @@ urlpatterns = [
     path("password/<int:user_id>/<slug:token>/", passwords.access_link, name="access-link"),
     path("account/", account.account, name="account"),
     path("account/two-step/", two_step.page, name="two-step"),
+    path("account/two-step/new-phone/", two_step.new_phone, name="new-phone"),
+    path("account/two-step/codes/", two_step.recovery_codes, name="recovery-codes"),
     path("access-policy/", policy.access_policy, name="access-policy"),
+    path("account/tokens/<int:token_id>/", account.new_token, name="new-token"),
     path("account/tokens/<int:token_id>/revoke/", account.revoke_token, name="revoke-token"),
     path("organisations/", organisations.index, name="organisations"),
     path("organisations/new/", organisations.edit, name="new-organisation"),
@@ -26,5 +29,6 @@ urlpatterns = [
     path("organisations/<int:organisation_id>/approver/", organisations.second_approver, name="second-approver"),
     path("users/<int:user_id>/", organisations.edit_user, name="user"),
     path("users/<int:user_id>/reset/", organisations.reset_access, name="reset-access"),
+    path("users/<int:user_id>/first-password/", organisations.first_password, name="first-password"),
     path("audit/", trail.trail, name="audit"),
 ]

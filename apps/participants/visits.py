@@ -19,7 +19,7 @@ def begin(request: HttpRequest, user: User) -> None:
     expires_at, rules = policy.password_expires_at(user), policy.current()
     owed = {
         "password": expires_at is not None and expires_at <= clock.now(),
-        "two-step": user.role in rules.two_step_roles and not policy.authenticator(user),
+        "two-step": policy.needs_two_steps(user) and not policy.authenticator(user),
     }
     request.session.clear_expired()
     request.session.update({"owes": [page for page in owed if owed[page]], "idle": rules.idle_minutes * 60})
@@ -37,7 +37,15 @@ def prolong(request: HttpRequest) -> None:
 
 
 def page_owed(request: HttpRequest, user: User) -> str | None:
-    return "password" if user.must_change_password else next(iter(request.session.get("owes", ())), None)
+    """Returns the name of the page that the user must complete before any other opens."""
+    owed = request.session.get("owes", ())
+    if user.must_change_password or "password" in owed:
+        return "password"
+    if "two-step" in owed:
+        if policy.authenticator(user) is None:
+            return "two-step"
+        settle(request, "two-step")
+    return None
 
 
 def settle(request: HttpRequest, page: str) -> None:

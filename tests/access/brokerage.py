@@ -60,7 +60,7 @@ _BROKERAGE = [
     # The client's FIX session.
     (each_firms(*DEALER, *OFFICE) | OPERATOR | {"trader"}, "fix-sessions api:fix-sessions"),
     (each_firms(*OFFICE) | OPERATOR, "new-fix-session"),
-    (OFFICE, "fix-session edit-fix-session fix-password fix-step"),
+    (OFFICE, "fix-session edit-fix-session fix-password new-fix-password fix-step"),
     (OFFICE, "api:fix-session api:fix-messages api:fix-password api:fix-reset"),
 ]
 BROKERAGE = by_name(_BROKERAGE)

@@ -1,15 +1,18 @@
+import re
+
 import pytest
+from django.core import mail as outbox
 from django.test import Client
 from drf_spectacular.drainage import GENERATOR_STATS
 from drf_spectacular.generators import SchemaGenerator
 from drf_spectacular.validation import validate_schema
 
+from apps.notifications import tasks
 from apps.participants.credentials import setup_token
 from apps.participants.models import User
 from apps.participants.services import users
+from tests.access.people import PASSWORD, enrol
 from tests.market import Api, refused
-
-PASSWORD = "una frase bastante larga"
 
 
 def invite(market, **more):
@@ -28,6 +31,8 @@ def test_the_first_password_must_be_changed_before_anything_else(market):
     assert client.get("/auctions/").url == "/password/"
     for new, status in ((first, 200), ("1234567890", 200), (PASSWORD, 302)):
         assert client.post("/password/", {"current": first, "password": new, "again": new}).status_code == status
+    assert client.get("/auctions/").url == "/account/two-step/"
+    enrol(client)
     assert client.get("/auctions/").status_code == 200
 
 
@@ -38,6 +43,27 @@ def test_five_failures_lock_that_address_out_until_a_reset(market):
     assert sign_in(Client(), first).status_code == 429
     assert sign_in(Client(), first, REMOTE_ADDR="127.0.0.2").status_code == 302
     assert sign_in(Client(), users.reset_access(by=market.operator, user=user)).status_code == 302
+
+
+def test_the_invitation_form_chooses_no_role_where_there_are_several(market):
+    page, path = market.browser(market.operator), f"/organisations/{market.operator.organisation_id}/invite/"
+    assert '<option value="" selected>Choose a role</option>' in page.get(path).text
+    refusal = page.post(path, {"username": "nuevo", "name": "Nuevo", "email": "n@test.example", "role": ""})
+    assert list(refusal.context["form"].errors) == ["role"]
+    assert "Choose a role" not in page.get(f"/organisations/{market.beta.organisation_id}/invite/").text
+
+
+def test_a_password_link_is_asked_for_by_name_or_by_address_and_each_user_there_gets_its_own(market, settings):
+    settings.MAIL_IS_SET_UP = True
+    User.objects.filter(username__in=["alfa", "trader", "beta"]).update(email="Mesa@test.example")
+    User.objects.filter(username="beta").update(is_active=False)
+    typed = [" mesa@TEST.example ", "mesa@test.example", "ISSUER", "nadie@test.example", "%"]
+    answers = [market.browser().post("/password/forgot/", {"username": one}, follow=True) for one in typed]
+    assert all("a link is on its way" in answer.text for answer in answers)
+    tasks.deliver()
+    links = [re.search(r"http\S+#\S+", mail.body)[0] for mail in outbox.outbox]
+    pages = [market.browser().post("/open/", {"code": link}, follow=True).text for link in links]
+    assert sorted(re.search(r"user name is (\w+)", page)[1] for page in pages) == ["alfa", "issuer", "trader"]
 
 
 def test_a_manager_cannot_make_a_user_who_sees_the_book(market):

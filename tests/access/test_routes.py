@@ -1,16 +1,23 @@
 from apps.exchange.queries import orders
-from tests.access.auction import PRIMARY, an_auction
+from tests.access.auction import PRIMARY as AUCTION
+from tests.access.auction import an_auction
 from tests.access.audiences import (
     ALFAS_BID,
     ALFAS_FIRM,
     BROKERAGES,
     IN_THE_CONTRACT,
+    OPERATOR,
     SUPERVISORS,
+    USERS,
+    by_name,
 )
 from tests.access.brokerage import BROKERAGE, a_brokerage
 from tests.access.exchange import SECONDARY, an_exchange
 from tests.access.walk import routes, strays, walk
 
+PRIMARY = AUCTION | by_name(
+    [(USERS, "new-phone recovery-codes"), ({"alfa"}, "new-token"), (OPERATOR, "first-password")]
+)
 SECRETS = ["Canario", "12,345,600", "12345600", "6.83"]
 
 

@@ -28,6 +28,11 @@ def submit(page, **fields):
     assert page.locator("main .error, main [role=alert]").all_inner_texts() == []
 
 
+def enrol(page):
+    submit(page, code=pyotp.TOTP(page.inner_text("#secret").replace(" ", "")).now(), current=PASSWORD)
+    follow(page, "Ya los guardé")
+
+
 class Newcomers:
     def __init__(self, server, visit):
         self.server, self.visit, self.passwords = server, visit, {}
@@ -35,6 +40,7 @@ class Newcomers:
         self.operator.wait_for_url("**/setup/")
         who = {"username": "operador", "name": "Operación", "email": "o@test.example"}
         submit(self.operator, organisation_name="Plataforma", code="PLAT", password=PASSWORD, again=PASSWORD, **who)
+        enrol(self.operator)
 
     def add_firm(self, code, roles, **people):
         follow(page := self.operator, "Instituciones", "Nueva institución")
@@ -54,6 +60,7 @@ class Newcomers:
     def sign_in(self, username):
         submit(page := self.visit(self.server), username=username, password=self.passwords[username])
         submit(page, current=self.passwords[username], password=PASSWORD, again=PASSWORD)
+        enrol(page)
         return page
 
 
@@ -61,13 +68,9 @@ def run_an_auction(people):
     expect(people.operator.get_by_text("Prepare la primera subasta")).to_be_visible()
     people.add_firm("ACME", ["issuer"], tesoreria="issuer")
     people.add_firm("CASA", ["coordinator", "member", "trader"], dinero="member", piso="trader")
-    follow(people.operator, "Instituciones", "Reglas de acceso")
-    people.operator.check("[value=issuer]")
-    submit(people.operator)
 
     issuer = people.sign_in("tesoreria")
-    submit(issuer, code=pyotp.TOTP(issuer.inner_text("#secret").replace(" ", "")).now(), current=PASSWORD)
-    follow(issuer, "Ya los guardé", "Programas", "Nuevo programa")
+    follow(issuer, "Programas", "Nuevo programa")
     submit(issuer, oficio="153/1", oficio_date="2026-01-02", valid_until="2031-01-02", authorised="1,000,000,000")
     issuer.get_by_label("CASA Ficticia").check()
     submit(issuer)

@@ -12,6 +12,7 @@ from apps.core import audit, clock
 from apps.core.refusals import Conflict, Refusal
 from apps.core.refusals import translatable as _
 from apps.notifications import live
+from apps.notifications.letters import Kind
 from apps.participants.access import require
 from apps.participants.models import BIDDERS, Organisation, Role, User
 from apps.participants.queries.directory import staff
@@ -67,11 +68,18 @@ def reissue_code(*, by: User, auction: Auction, organisation_id: int) -> None:
     require(by.is_desk)
     auction = _still_taking_bids(auction)
     invitee = get_object_or_404(auction.invitees, organisation_id=organisation_id, is_active=True)
+    replace_code(by=by, invitee=invitee, letter=letters.new_code)
+
+
+def replace_code(*, by: User, invitee: Invitee, letter: Kind) -> None:
+    """Ends a participant's code and sends it the next. The caller holds the auction's lock."""
+    auction = invitee.auction
     invitee.reissues += 1
     invitee.save(update_fields=["reissues"])
-    tell(staff(organisation_id, *BIDDERS), letters.new_code, auction)
+    if invitee.is_active:
+        tell(staff(invitee.organisation_id, *BIDDERS), letter, auction)
     audit.record(by, audit.Action.CODE_REISSUED, auction, auction_id=auction.id, participant=invitee.organisation.code)
-    live.changed(topics.bidder(organisation_id))
+    live.changed(topics.bidder(invitee.organisation_id))
 
 
 def _still_taking_bids(auction: Auction) -> Auction:

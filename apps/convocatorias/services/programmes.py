@@ -1,9 +1,10 @@
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from datetime import date
 from decimal import Decimal
 
 from django.db import transaction
 
+from apps.convocatorias import letters
 from apps.convocatorias.models import TAKING_BIDS, Programme, State
 from apps.convocatorias.queries import programmes
 from apps.convocatorias.rules.terms import amount_problems
@@ -13,8 +14,10 @@ from apps.core import audit, clock
 from apps.core.money import pesos
 from apps.core.refusals import Conflict, Refusal, refuse_any
 from apps.core.refusals import translatable as _
+from apps.notifications.services import notify
 from apps.participants.access import require
-from apps.participants.models import Organisation, Role, User
+from apps.participants.models import BIDDERS, Organisation, Role, User
+from apps.participants.queries.directory import staff
 
 
 @transaction.atomic
@@ -60,14 +63,36 @@ def save_programme(
 
 @transaction.atomic
 def set_syndicate(*, by: User, programme: Programme, members: Sequence[Organisation]) -> None:
-    """It applies at once to the programme's live auctions. Bids already in stand."""
+    """Replaces the syndicate, at once in live auctions too, and tells those who leave it. Bids already in stand."""
     require(programmes.may_change(by, issuer_id=programme.issuer_id))
     for member in members:
         if Role.MEMBER not in member.roles or member.id == programme.issuer_id:
             raise Refusal("not_a_member", _("%(name)s cannot be in this syndicate."), attr="members", name=member.name)
     lock_issuer(programme.issuer_id)
+    before = set(programme.syndicate.all())
+    added = set(members) - before
+    removed = before - set(members)
     programme.syndicate.set(members)
-    taking_bids = programme.auctions.filter(state__in=TAKING_BIDS).order_by("id")
-    for auction in taking_bids.select_for_update(no_key=True):
+    taking_bids = list(programme.auctions.filter(state__in=TAKING_BIDS).order_by("id").select_for_update(no_key=True))
+    for auction in taking_bids:
         invitations.seat_syndicate(auction)
-    audit.record(by, audit.Action.SYNDICATE_CHANGED, programme, members=" ".join(member.code for member in members))
+    for member in removed:
+        notify(
+            staff(member.id, *BIDDERS),
+            letters.removed,
+            programme=str(programme),
+            issuer=programme.issuer.name,
+            tickers=", ".join(auction.ticker for auction in taking_bids),
+        )
+    audit.record(
+        by,
+        audit.Action.SYNDICATE_CHANGED,
+        programme,
+        members=" ".join(member.code for member in members),
+        added=_list_names(added),
+        removed=_list_names(removed),
+    )
+
+
+def _list_names(organisations: Iterable[Organisation]) -> str:
+    return ", ".join(sorted(f"{one.name} ({one.code})" for one in organisations))

@@ -21,7 +21,7 @@ from apps.custody.models import Entry
 from apps.demo import cast
 from apps.demo.services import brokerage, holdings, markets, stage, story
 from apps.notifications.models import Notice
-from apps.participants.access import token_digest
+from apps.participants.credentials import token_digest
 from apps.participants.models import ApiToken, Organisation, Role, User
 from apps.participants.queries.directory import with_role
 from apps.participants.services import credit, tokens
@@ -42,6 +42,7 @@ def ensure_demo(known: Document) -> Document:
     if not Organisation.objects.filter(code=cast.BROKERAGE.code).exists():
         # Or from before there was a brokerage.
         brokerage.establish()
+    User.objects.filter(username__in=cast.USERNAMES).update(is_demo_account=True)
     if not contact():
         desk.set_contact(by=stage.user("operador"), contact=cast.DESK_CONTACT)
     issuer = known.get("issuer", {})

@@ -7,7 +7,7 @@ from datetime import datetime, timedelta
 from django.db import connection, transaction
 from django.db.models import QuerySet
 
-from apps.core import clock, sweeps
+from apps.core import audit, clock, sweeps
 from apps.core.refusals import translatable as _
 from apps.fix.models import Session
 from apps.fix.queries.health import LOCK_CLASS
@@ -15,9 +15,10 @@ from apps.fix.rules import session as protocol
 from apps.fix.rules import tags
 from apps.fix.rules.wire import Message
 from apps.fix.services import desks
-from apps.participants.access import token_digest
+from apps.participants.credentials import token_digest
+from apps.participants.rules import network_of
 
-# By session and address together, so that a rival cannot lock a member out from elsewhere.
+# By session and network together, so that a rival cannot lock a member out from elsewhere.
 MOST_FAILURES, FAILURES_COUNT_FOR = 10, timedelta(minutes=15)
 GATEWAY_LOST = _("The gateway stopped without warning")
 
@@ -44,16 +45,28 @@ def admit(logon: Message, address: str, now: datetime) -> Session | None:
 def _objection_to(session: Session, logon: Message, address: str) -> str | None:
     now = clock.now()
     session.failures.filter(at__lt=now - FAILURES_COUNT_FOR).delete()
-    if session.failures.filter(address=address).count() >= MOST_FAILURES:
+    network = network_of(address)
+    failures = session.failures.filter(address=network).count()
+    if failures >= MOST_FAILURES:
         return _("Too many wrong passwords. Wait 15 minutes, or get a new password.")
     is_known = hmac.compare_digest(token_digest(logon[tags.PASSWORD]), session.digest)
     if not is_known or logon[tags.USERNAME] != session.user.username:
-        session.failures.create(address=address, at=now)
+        session.failures.create(address=network, at=now)
+        _audit_failure(session, address, count=failures + 1)
         return _("Wrong Username (553) or Password (554).")
-    session.failures.filter(address=address).delete()
+    session.failures.filter(address=network).delete()
     if logon[tags.TARGET] != session.target:
         return _("Wrong TargetCompID (56).")
     return None if session.is_enabled and session.user.is_active else _("The session or its user is disabled.")
+
+
+def _audit_failure(session: Session, address: str, *, count: int) -> None:
+    username = session.user.username
+    audit.record(None, audit.Action.SIGN_IN_FAILED, username, address=address, fix_session=session.sender)
+    if count == MOST_FAILURES:
+        audit.record(
+            None, audit.Action.LOCKED_OUT, username, kind="network", address=address, fix_session=session.sender
+        )
 
 
 def note_refusal(session: Session, address: str, why: str) -> None:

@@ -12,7 +12,8 @@ from apps.exchange.models import Venue
 from apps.exchange.queries import market
 from apps.fix.models import Session
 from apps.fix.queries import sessions as queries
-from apps.participants.access import require, token_digest
+from apps.participants.access import require
+from apps.participants.credentials import token_digest
 from apps.participants.models import Role, User
 
 USUAL_RATE, HIGHEST_RATE = 200, 5000
@@ -92,6 +93,8 @@ def change(
 @transaction.atomic
 def rotate(*, by: User, session: Session, key: str) -> str:
     """The old password stops at once, and so does a connection made with it."""
+    if not session.user.is_active:
+        raise Conflict("user_deactivated", _("This session's user is deactivated, so no password would work."))
     secret = _new_secret()
 
     def act() -> int:
@@ -105,6 +108,13 @@ def rotate(*, by: User, session: Session, key: str) -> str:
     if not Session.objects.filter(id=session.id, digest=token_digest(secret)).exists():
         raise Conflict("already_shown", _("This request already gave a password, which cannot be shown again."))
     return secret
+
+
+def void_passwords(*, by: User, user: User) -> None:
+    """Ends the passwords of a deactivated user's sessions, so that reactivating the user revives none."""
+    for session in user.fix_sessions.exclude(digest="").order_by("id"):
+        Session.objects.filter(id=session.id).update(digest="")
+        audit.record(by, audit.Action.FIX_SESSION_SAVED, session, step="voided")
 
 
 @transaction.atomic

@@ -34,6 +34,7 @@ _LABELS: Words = {
     "accepted": pgettext_lazy("audit", "Accepted"),
     "account": _("Account"),
     "active": _("Active"),
+    "added": _("Members added"),
     "address": pgettext_lazy("audit", "IP address"),
     "agreement": pgettext_lazy("audit", "Document number"),
     "amount": _("Amount"),
@@ -97,6 +98,7 @@ _LABELS: Words = {
     "reason": _("Reason"),
     "reference": _("Previous close"),
     "released": pgettext_lazy("audit", "Reservation released"),
+    "removed": _("Members removed"),
     "requester": _("At the request of"),
     "returned": pgettext_lazy("audit", "Returned on"),
     "role": _("Role"),
@@ -136,11 +138,20 @@ _STEPS: Words = {
     "reset": pgettext_lazy("audit", "Numbers reset"),
     "rotated": _("Password changed"),
     "void": _("Declared void"),
+    "voided": _("Password ended with its user's deactivation"),
 }
 _TWO_STEP: Words = {
     "on": pgettext_lazy("audit", "Turned on"),
     "off": pgettext_lazy("audit", "Turned off"),
     "recovery codes": pgettext_lazy("audit", "Recovery codes replaced"),
+    "new phone": pgettext_lazy("audit", "Moved to a new phone"),
+}
+_LOCK_OUTS: Words = {
+    "network": _("Passwords from one network"),
+    "browser": _("Passwords from one of the user's browsers"),
+    "everywhere": _("Passwords from all networks together"),
+    "code": _("Second-step codes"),
+    "current password": _("Current password"),
 }
 _CHOICES: Mapping[str, Words] = {
     **{name: dict(Role.choices) for name in ("role", "roles", "two_step_roles")},
@@ -158,6 +169,7 @@ _CHOICES_IN: Mapping[tuple[str, str], Words] = {
     (Action.CORPORATE_ACTION, "kind"): dict(ActionKind.choices),
     (Action.CORPORATE_ACTION, "state"): dict(ActionState.choices),
     (Action.LEDGER_MOVED, "kind"): dict(Movement.choices),
+    (Action.LOCKED_OUT, "kind"): _LOCK_OUTS,
     (Action.PLACEMENT_CHANGED, "state"): dict(PlacementState.choices),
     (Action.SESSION_MANAGED, "kind"): dict(Kind.choices),
     (Action.SPECIAL_TRADE, "kind"): dict(SpecialKind.choices),
@@ -167,8 +179,10 @@ _CHOICES_IN: Mapping[tuple[str, str], Words] = {
 _PLAIN: Words = {"True": _("Yes"), "False": _("No"), "None": figures.NONE, "-": figures.NONE}
 _AMOUNTS = {"amount", "authorised", "less", "min_qty", "offered", "over_allotted", "qty", "shared_maximum", "titles"}
 _AMOUNTS |= {*LIMITS, "limit"}
-_TYPED = {"note", "reason", "requester"}
+_TYPED = {"added", "note", "reason", "removed", "requester"}
 _NUMBERED = (Action.CLIENT_SAVED, Action.LOAN_CHANGED, Action.TRADE_REVIEW)
+
+_OF_VISITORS = (Action.SIGN_IN_FAILED, Action.LOCKED_OUT)
 
 
 class Line(NamedTuple):
@@ -181,11 +195,10 @@ class Line(NamedTuple):
 
 def in_words(entry: AuditEntry) -> Line:
     """The trail is never rewritten, so a name that this release does not know is shown as it was stored."""
-    nobody = _("The server's console") if entry.action == Action.ACCESS_RESET else _("The clock")
     facts = [(_label(name), _value(entry.action, name, text)) for name, text in entry.detail.items() if text]
     facts.sort(key=lambda fact: bool(fact[0]))
     action = Action(entry.action).label if entry.action in Action.values else entry.action
-    return Line(entry.at, entry.actor or str(nobody), str(action), _subject(entry), facts)
+    return Line(entry.at, _actor(entry), str(action), _subject(entry), facts)
 
 
 @cache
@@ -198,7 +211,19 @@ def _label(name: str) -> str:
     return str(_venue_fields()[name].label if name in _venue_fields() else _LABELS.get(name, name))
 
 
+def _actor(entry: AuditEntry) -> str:
+    if entry.actor:
+        return entry.actor
+    if entry.action in _OF_VISITORS:
+        return str(_("A visitor"))
+    if entry.action in (Action.ACCESS_RESET, Action.TOKEN_REVOKED):
+        return str(_("The server's console"))
+    return str(_("The clock"))
+
+
 def _subject(entry: AuditEntry) -> str:
+    if entry.action in _OF_VISITORS and not entry.subject:
+        return str(_("An unknown user name"))
     if entry.action in (Action.REFERENCE_PUBLISHED, Action.REFERENCE_ENTERED):
         return _chosen(dict(Reference.choices), entry.subject)
     if entry.action == Action.STATISTICS_UPLOADED:

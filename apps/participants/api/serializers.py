@@ -33,6 +33,15 @@ class User(_Person):
     is_active = s.BooleanField(read_only=True)
 
 
+class _Warning(s.Serializer):
+    code = s.CharField()
+    detail = s.CharField()
+
+
+class ChangedUser(User):
+    warnings = _Warning(many=True, help_text="The live auctions that a deactivation left with too few users.")
+
+
 class FirstPassword(s.Serializer):
     user = User()
     first_password = s.CharField()
@@ -55,7 +64,9 @@ class NewToken(Token):
 
 
 class AccessPolicy(Input):
-    two_step_roles = s.ListField(child=s.ChoiceField(Role.choices), max_length=20)
+    two_step_roles = s.ListField(
+        child=s.ChoiceField(Role.choices), max_length=20, help_text="Only `compliance` and `auditor` can be left out."
+    )
     password_days = s.IntegerField(help_text="With 0 a password never expires.", **PASSWORD_DAYS)
     idle_minutes = s.IntegerField(**IDLE_MINUTES_ALLOWED)
 

@@ -1,3 +1,4 @@
+from django.utils.translation import gettext
 from drf_spectacular.utils import extend_schema
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -116,18 +117,21 @@ class Users(APIView):
 
 
 class User(APIView):
-    @extend_schema(request=s.UserChange, responses=s.User)
+    @extend_schema(request=s.UserChange, responses=s.ChangedUser)
     def put(self, request: Request, user_id: int) -> Response:
-        found = directory.colleague(caller(request), user_id)
-        return Response(
-            s.User(users.update_user(by=caller(request), user=found, **s.UserChange.read(request.data))).data
-        )
+        """Deactivating ends the user's sessions, tokens and FIX passwords, and reissues a bidder's live codes."""
+        user = directory.colleague(caller(request), user_id)
+        change = s.UserChange.read(request.data)
+        warnings = [] if change["is_active"] else users.list_deactivation_warnings(user)
+        users.update_user(by=caller(request), user=user, **change)
+        worded = [{"code": warning.code, "detail": warning.detail(gettext)} for warning in warnings]
+        return Response({**s.User(user).data, "warnings": worded})
 
 
 class AccessReset(APIView):
     @extend_schema(request=None, responses=s.FirstPassword)
     def post(self, request: Request, user_id: int) -> Response:
-        """Ends the user's sessions, tokens, authenticator and lock-out."""
+        """Ends the user's sessions, tokens, authenticator and lock-out. A deactivated user gets 409."""
         user = directory.colleague(caller(request), user_id)
         password = users.reset_access(by=caller(request), user=user)
         return Response(s.FirstPassword({"user": user, "first_password": password}).data)

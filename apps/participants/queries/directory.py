@@ -94,6 +94,12 @@ def active_user_named(username: str) -> User | None:
     return User.objects.filter(username=username.strip().lower(), is_active=True).first()
 
 
+def active_users_reached_by(name_or_address: str) -> QuerySet[User]:
+    """Returns the user of that name and every user with that e-mail address, as a person has one for each role."""
+    typed = name_or_address.strip()
+    return User.objects.filter(Q(username=typed.lower()) | Q(email__iexact=typed), is_active=True).order_by("id")
+
+
 def unchanged_user(user_id: int, password_mark: str) -> User | None:
     """For a step that a session left half done. A new password or a deactivation ends it."""
     user = active_user(user_id)

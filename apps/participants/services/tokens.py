@@ -41,6 +41,9 @@ def create_token(
         raise Refusal("scopes_missing", _("Choose at least one thing that the token may do."), attr="scopes")
     if not all(covers(within.scopes, scope) for scope in chosen):
         raise Forbidden("token_scope", _("A token cannot make another that may do more."), attr="scopes")
+    _lock_tokens(by)
+    if within.token_id and not by.tokens.filter(id=within.token_id, revoked_at=None).exists():
+        raise Forbidden("invalid_token", _("The token is unknown, has expired or was revoked."))
     now, secret = clock.now(), f"cebur_{secrets.token_urlsafe(32)}"
     ends = [end for end in (None if days is None else now + timedelta(days=days), within.expires_at) if end]
     token = by.tokens.create(
@@ -60,9 +63,24 @@ def create_token(
 def revoke_token(*, by: User, token_id: int) -> None:
     """Along with those that it made, which may be a thief's."""
     token = get_object_or_404(by.tokens, id=token_id)
+    _lock_tokens(by)
     family = {token.id}
     for child, parent in by.tokens.filter(id__gt=token.id).order_by("id").values_list("id", "made_by"):
         if parent in family:
             family.add(child)
     if by.tokens.filter(id__in=family, revoked_at=None).update(revoked_at=clock.now()):
         audit.record(by, audit.Action.TOKEN_REVOKED, token.name)
+
+
+@transaction.atomic
+def revoke_all(*, by: User | None, user: User) -> None:
+    _lock_tokens(user)
+    live = user.tokens.filter(revoked_at=None)
+    for token in live.order_by("id"):
+        audit.record(by, audit.Action.TOKEN_REVOKED, token.name, user=user.username)
+    live.update(revoked_at=clock.now())
+
+
+def _lock_tokens(user: User) -> None:
+    """Keeps a token that is being revoked from making another at that moment."""
+    User.objects.select_for_update(no_key=True).get(id=user.id)

@@ -32,22 +32,33 @@ def generator(user: User, salt: str) -> pyotp.TOTP:
 
 @transaction.atomic
 def turn_on(*, user: User, salt: str, code: str) -> list[str]:
-    """Returns the recovery codes, which are shown once. It ends the user's sessions, as none has shown a code."""
+    """Returns the recovery codes. The caller ends the user's other sessions, as none has shown a code."""
     if (step := _step_of(user, salt, _bare(code))) is None:
         raise _wrong_code()
     authenticator, is_new = Authenticator.objects.get_or_create(user=user, defaults={"salt": salt, "last_step": step})
     if not is_new:
         raise Conflict("already_on", _("Two-step sign-in is already on."))
-    user.session_mark = new_salt()
-    user.save(update_fields=["session_mark"])
     audit.record(user, audit.Action.TWO_STEP_CHANGED, user.username, state="on")
+    return _new_recovery_codes(authenticator)
+
+
+@transaction.atomic
+def move_to_new_phone(*, user: User, salt: str, code: str) -> list[str]:
+    """Replaces the key and the recovery codes, and returns the codes. The old ones work until the new key has."""
+    if (step := _step_of(user, salt, _bare(code))) is None:
+        raise _wrong_code()
+    authenticator = _lock_authenticator(user)
+    authenticator.salt = salt
+    authenticator.last_step = step
+    authenticator.save(update_fields=["salt", "last_step"])
+    audit.record(user, audit.Action.TWO_STEP_CHANGED, user.username, state="new phone")
     return _new_recovery_codes(authenticator)
 
 
 @transaction.atomic
 def turn_off(*, user: User) -> None:
     if policy.needs_two_steps(user):
-        raise Conflict("two_step_required", _("The operator requires two-step sign-in for your role."))
+        raise Conflict("two_step_required", _("Your role must sign in with two steps."))
     if Authenticator.objects.filter(user=user).delete()[0]:
         audit.record(user, audit.Action.TWO_STEP_CHANGED, user.username, state="off")
 
@@ -55,14 +66,31 @@ def turn_off(*, user: User) -> None:
 @transaction.atomic
 def renew_recovery_codes(*, user: User) -> list[str]:
     audit.record(user, audit.Action.TWO_STEP_CHANGED, user.username, state="recovery codes")
-    return _new_recovery_codes(Authenticator.objects.get(user=user))
+    return _new_recovery_codes(_lock_authenticator(user))
 
 
-def check(*, user: User, code: str) -> None:
+def is_recovery_code(*, user: User, code: str) -> bool:
+    """Says whether the code would sign the user in, and does not use it up."""
+    return Authenticator.objects.filter(user=user, recovery_digests__contains=[token_digest(_bare(code))]).exists()
+
+
+def check(*, user: User, code: str, is_known_browser: bool) -> None:
     """Uses the code up. Call it outside a transaction, or the refusal would undo the count of wrong ones."""
-    if guesses.attempt(user=user, secret="two-step", is_right=lambda: _use(user, _bare(code))):
-        audit.record(user, audit.Action.SECOND_STEP_REFUSED, user.username)
-        raise _wrong_code()
+    # Counted apart, so that a thief of the password cannot pause the user's own browsers.
+    secret = "two-step at home" if is_known_browser else "two-step"
+    wrong = guesses.attempt(user=user, secret=secret, is_right=lambda: _use(user, _bare(code)))
+    if not wrong:
+        return
+    audit.record(user, audit.Action.SECOND_STEP_REFUSED, user.username)
+    if wrong == guesses.FREE:
+        audit.record(user, audit.Action.LOCKED_OUT, user.username, kind="code")
+    raise _wrong_code()
+
+
+def _lock_authenticator(user: User) -> Authenticator:
+    if (authenticator := Authenticator.objects.select_for_update().filter(user=user).first()) is None:
+        raise Conflict("two_step_off", _("Two-step sign-in is off."))
+    return authenticator
 
 
 def _use(user: User, code: str) -> bool:

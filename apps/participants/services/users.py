@@ -1,19 +1,21 @@
 import re
+import secrets
 from datetime import timedelta
 
-from axes.utils import reset as clear_lockout
+from django.conf import settings
 from django.contrib.auth.password_validation import validate_password
 from django.core.exceptions import ValidationError
 from django.db import IntegrityError, connection, transaction
+from django.utils.module_loading import import_string
 
 from apps.core import audit, clock
-from apps.core.refusals import Conflict, Refusal
+from apps.core.refusals import Conflict, Problem, Refusal
 from apps.core.refusals import translatable as _
 from apps.participants.access import require
 from apps.participants.credentials import readable_secret
 from apps.participants.models import AccessLink, Authenticator, Organisation, Role, User
-from apps.participants.queries.directory import active_user_named, has_users, may_manage
-from apps.participants.services import guesses, organisations
+from apps.participants.queries.directory import active_user_named, active_users_reached_by, has_users, may_manage
+from apps.participants.services import guesses, organisations, sign_ins, tokens
 
 BETWEEN_LINKS = timedelta(minutes=5)
 
@@ -48,17 +50,49 @@ def invite(
 
 
 @transaction.atomic
-def update_user(*, by: User, user: User, name: str, email: str, is_manager: bool, is_active: bool) -> User:
-    """The role never changes: someone who has seen a book must not become a bidder in it."""
+def update_user(
+    *, by: User, user: User, name: str, email: str, is_manager: bool, is_active: bool, was_active: bool | None = None
+) -> User:
+    """Saves a user's details, and ends their access if this deactivates them.
+
+    `was_active` is what the caller last saw. The role never changes: someone who has seen a book must not bid in it.
+    """
     require(may_manage(by, organisation_id=user.organisation_id, role=user.role))
     if user.id == by.id and not is_active:
         raise Refusal("own_account", _("You cannot deactivate your own account."), attr="is_active")
     if is_active:
         _check_role(user.organisation, user.role)
+    _lock(user)
+    if was_active is not None and user.is_active not in (was_active, is_active):
+        message = _("Someone else activated or deactivated this user meanwhile. Check it, and save again.")
+        raise Conflict("user_changed", message, attr="is_active")
+    is_leaving = user.is_active and not is_active
     user.name, user.email, user.is_manager, user.is_active = name, email, is_manager, is_active
     user.save(update_fields=["name", "email", "is_manager", "is_active"])
     audit.record(by, audit.Action.USER_CHANGED, user.username, email=email, manager=is_manager, active=is_active)
+    if is_leaving:
+        _end_access(by, user)
     return user
+
+
+def list_deactivation_warnings(user: User) -> list[Problem]:
+    """Returns what would be left with nobody to attend to it if this user were deactivated now."""
+    if not user.is_active:
+        return []
+    return [warning for source in settings.DEACTIVATION_WARNINGS for warning in import_string(source)(user)]
+
+
+def _lock(user: User) -> None:
+    user.refresh_from_db(from_queryset=User.objects.select_for_update(no_key=True))
+
+
+def _end_access(by: User, user: User) -> None:
+    """Ends all that the user holds, so that reactivating them brings none of it back."""
+    user.session_mark = secrets.token_hex(16)
+    user.save(update_fields=["session_mark"])
+    tokens.revoke_all(by=by, user=user)
+    for step in settings.DEACTIVATION_STEPS:
+        import_string(step)(by=by, user=user)
 
 
 @transaction.atomic
@@ -77,23 +111,29 @@ def rescue(*, username: str) -> str:
 
 
 def _reset(by: User | None, user: User) -> str:
-    user.tokens.filter(revoked_at=None).update(revoked_at=clock.now())
+    _lock(user)
+    if not user.is_active:
+        raise Conflict(
+            "user_deactivated", _("This user is deactivated. Activate the user before resetting the access.")
+        )
+    tokens.revoke_all(by=by, user=user)
     guesses.forget(user)
+    sign_ins.forget_attempts(user)
     Authenticator.objects.filter(user=user).delete()
-    clear_lockout(username=user.username)
     audit.record(by, audit.Action.ACCESS_RESET, user.username)
     return _give_first_password(user)
 
 
-def request_link(*, username: str) -> None:
-    """Says nothing either way, so it cannot be used to find out who has an account."""
-    user, now = active_user_named(username), clock.now()
-    if user and not AccessLink.objects.filter(user=user, created_at__gt=now - BETWEEN_LINKS).exists():
-        AccessLink.objects.create(user=user, created_at=now)
+def request_link(*, name_or_address: str) -> None:
+    """Queues a password link for each user of that name or e-mail address. It never says whether there is any."""
+    now = clock.now()
+    for user in active_users_reached_by(name_or_address):
+        if not AccessLink.objects.filter(user=user, created_at__gt=now - BETWEEN_LINKS).exists():
+            AccessLink.objects.create(user=user, created_at=now)
 
 
 @transaction.atomic
-def change_password(*, user: User, password: str) -> None:
+def change_password(*, user: User, password: str, revokes_tokens: bool = True) -> None:
     if user.password and user.check_password(password):
         raise Refusal("same_password", _("Choose a password that differs from the current one."), attr="password")
     try:
@@ -104,12 +144,21 @@ def change_password(*, user: User, password: str) -> None:
     user.must_change_password, user.password_changed_at = False, clock.now()
     user.save(update_fields=["password", "must_change_password", "password_changed_at"])
     audit.record(user, audit.Action.PASSWORD_CHANGED, user.username)
+    if revokes_tokens:
+        tokens.revoke_all(by=user, user=user)
 
 
 def confirm_password(*, user: User, password: str) -> None:
-    """Before a change that an unattended browser must not be enough for. Call it outside a transaction."""
-    if guesses.attempt(user=user, secret="password", is_right=lambda: user.check_password(password)):
-        raise Refusal("wrong_password", _("This is not your current password."))
+    """Guards a change that an unattended browser must not be enough for.
+
+    Catch its refusal inside any transaction, or the rollback would undo the count of wrong ones.
+    """
+    wrong = guesses.attempt(user=user, secret="password", is_right=lambda: user.check_password(password))
+    if not wrong:
+        return
+    if wrong == guesses.FREE:
+        audit.record(user, audit.Action.LOCKED_OUT, user.username, kind="current password")
+    raise Refusal("wrong_password", _("This is not your current password."))
 
 
 def record_sign_in(*, user: User, address: str) -> None:

@@ -10,13 +10,15 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
 from apps.core.acting import press
-from apps.core.forms import posted, showing_refusals
+from apps.core.forms import new_key, posted, showing_refusals
 from apps.core.pages import form_page, next_url, page_of
+from apps.core.refusals import Conflict
 from apps.participants import forms
 from apps.participants.access import caller, viewer
 from apps.participants.models import BIDDERS, OVERSEERS, Organisation, Role, User
 from apps.participants.queries import credit as credit_queries
 from apps.participants.queries import directory
+from apps.participants.secret_pages import Secret, makes_a_secret, read_secret
 from apps.participants.services import credit, organisations, users
 
 
@@ -68,7 +70,8 @@ def second_approver(request: HttpRequest, organisation_id: int) -> HttpResponse:
     )
 
 
-def invite(request: HttpRequest, organisation_id: int) -> HttpResponse:
+@makes_a_secret
+def invite(request: HttpRequest, organisation_id: int) -> HttpResponse | Secret:
     user = caller(request)
     organisation = directory.organisation(user, organisation_id)
     if not (roles := _roles_to_invite(user, organisation)):
@@ -76,36 +79,55 @@ def invite(request: HttpRequest, organisation_id: int) -> HttpResponse:
     form = forms.InviteForm(posted(request), roles=roles)
     if form.is_valid():
         with showing_refusals(form):
-            return _first_password(request, *users.invite(by=user, organisation=organisation, **form.cleaned_data))
+            person, password = users.invite(by=user, organisation=organisation, **form.cleaned_data)
+            return Secret(password, reverse("first-password", args=[person.id]))
     back = reverse("organisation", args=[organisation.id])
     return form_page(request, form, title=_("Invite a user"), intro=organisation.name, submit=_("Invite"), back=back)
 
 
+def _managed_user(request: HttpRequest, user_id: int) -> User:
+    person = directory.colleague(caller(request), user_id)
+    if not directory.may_manage(caller(request), organisation_id=person.organisation_id, role=person.role):
+        raise Http404
+    return person
+
+
 def edit_user(request: HttpRequest, user_id: int) -> HttpResponse:
     user = caller(request)
-    person = directory.colleague(user, user_id)
-    if not directory.may_manage(user, organisation_id=person.organisation_id, role=person.role):
-        raise Http404
-    form = forms.UserForm(posted(request), initial=model_to_dict(person))
+    person = _managed_user(request, user_id)
+    form = forms.UserForm(posted(request), initial=model_to_dict(person) | {"was_active": person.is_active})
+    warnings = []
     if form.is_valid():
-        with showing_refusals(form):
-            users.update_user(by=user, user=person, **form.cleaned_data)
-            messages.success(request, _("Saved."))
-            return redirect("organisation", person.organisation_id)
-    back = reverse("organisation", args=[person.organisation_id])
-    context = {"form": form, "person": person, "title": person.username, "submit": _("Save"), "back": back}
-    context["intro"] = f"{person.get_role_display()} · {person.organisation}"
-    return render(request, "participants/user.html", context)
+        if not form.cleaned_data["is_active"] and person != user and "anyway" not in request.POST:
+            warnings = [warning.detail(_) for warning in users.list_deactivation_warnings(person)]
+        if not warnings:
+            with showing_refusals(form):
+                users.update_user(by=user, user=person, **form.cleaned_data)
+                messages.success(request, _("Saved."))
+                return redirect("organisation", person.organisation_id)
+            form.show_state(is_active=person.is_active)
+    return render(
+        request, "participants/user.html", {"form": form, "person": person, "warnings": warnings, "key": new_key()}
+    )
 
 
 @require_POST
-def reset_access(request: HttpRequest, user_id: int) -> HttpResponse:
+@makes_a_secret
+def reset_access(request: HttpRequest, user_id: int) -> HttpResponse | Secret:
     person = directory.colleague(caller(request), user_id)
-    return _first_password(request, person, users.reset_access(by=caller(request), user=person))
+    try:
+        password = users.reset_access(by=caller(request), user=person)
+    except Conflict as conflict:
+        messages.error(request, conflict.detail(_))
+        return redirect("user", person.id)
+    return Secret(password, reverse("first-password", args=[person.id]))
 
 
-def _first_password(request: HttpRequest, person: User, password: str) -> HttpResponse:
-    context = {"person": person, "password": password, "mailed": settings.MAIL_IS_SET_UP}
+def first_password(request: HttpRequest, user_id: int) -> HttpResponse:
+    person = _managed_user(request, user_id)
+    password = read_secret(request)
+    still_works = password and person.is_active and person.check_password(password)
+    context = {"person": person, "password": password if still_works else "", "mailed": settings.MAIL_IS_SET_UP}
     return render(request, "participants/first_password.html", context)
 
 

@@ -5,7 +5,6 @@ from urllib.parse import urlsplit
 from django.conf import settings
 from django.contrib import auth, messages
 from django.contrib.auth.decorators import login_not_required
-from django.contrib.auth.tokens import default_token_generator
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
@@ -19,7 +18,7 @@ from apps.core.pages import form_page
 from apps.core.refusals import Forbidden
 from apps.participants import browsers, forms, visits
 from apps.participants.access import caller
-from apps.participants.credentials import setup_token
+from apps.participants.credentials import link_tokens, setup_token
 from apps.participants.models import User
 from apps.participants.queries import directory
 from apps.participants.services import users
@@ -47,7 +46,7 @@ def open_link(request: HttpRequest) -> HttpResponse:
 
 def _owner(user_id: int, token: str) -> User | None:
     user = directory.active_user(user_id)
-    return user if user and default_token_generator.check_token(user, token) else None
+    return user if user and link_tokens.check_token(user, token) else None
 
 
 def _expired(request: HttpRequest) -> HttpResponse:
@@ -75,6 +74,8 @@ def _choose(request: HttpRequest, user: User | None) -> HttpResponse:
             users.change_password(user=user, password=form.cleaned_data["password"])
             return admit(request, user, "/")
     intro = _("Your user name is %(username)s.") % {"username": user.username}
+    if directory.tokens(user).exists():
+        intro += " " + _("Choosing a password here revokes your API tokens.")
     return form_page(request, form, title=_("Choose your password"), intro=intro, submit=_("Save and sign in"))
 
 
@@ -101,9 +102,13 @@ def setup(request: HttpRequest) -> HttpResponse:
 def password(request: HttpRequest) -> HttpResponse:
     user = caller(request)
     form = forms.ChangePasswordForm(posted(request), user=user)
+    if user.must_change_password:
+        # A reset has revoked them all, and none can be made yet.
+        del form.fields["revokes_tokens"]
     if form.is_valid():
         with showing_refusals(form):
-            users.change_password(user=user, password=form.cleaned_data["password"])
+            revokes_tokens = form.cleaned_data.get("revokes_tokens", True)
+            users.change_password(user=user, password=form.cleaned_data["password"], revokes_tokens=revokes_tokens)
             auth.update_session_auth_hash(request, user)
             visits.settle(request, "password")
             messages.success(request, _("Your password was changed."))
@@ -123,9 +128,9 @@ def forgot_password(request: HttpRequest) -> HttpResponse:
     if not settings.MAIL_IS_SET_UP:
         detail = _("This server sends no e-mail. Ask your organisation's manager or the operator to reset your access.")
         return render(request, "core/problem.html", {"title": title, "detail": detail})
-    form = forms.UserNameForm(posted(request))
+    form = forms.LinkRequestForm(posted(request))
     if form.is_valid():
-        users.request_link(**form.cleaned_data)
+        users.request_link(name_or_address=form.cleaned_data["username"])
         messages.success(request, _("If that user exists, a link is on its way by e-mail."))
         return redirect("sign-in")
     intro = _("A link to choose a new one goes to your account's e-mail address.")

@@ -12,17 +12,15 @@ from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
-from apps.core.forms import posted, showing_refusals
+from apps.core.forms import posted, show_refusal, showing_refusals
 from apps.core.pages import form_page, next_url
-from apps.participants import forms
+from apps.core.refusals import Refusal, TooMany
+from apps.participants import browsers, forms
 from apps.participants.models import User
 from apps.participants.queries import directory
-from apps.participants.services import two_step, users
-from apps.participants.views.entry import admit, enter, welcome
-from apps.participants.views.passwords import access_link, forgot_password, password, setup
+from apps.participants.services import sign_ins, two_step, users
+from apps.participants.views.entry import admit, welcome
 
-# Programs import these from here.
-__all__ = ["access_link", "enter", "forgot_password", "password", "setup"]
 SECOND_STEP_SECONDS = 300
 
 
@@ -30,12 +28,26 @@ SECOND_STEP_SECONDS = 300
 def sign_in(request: HttpRequest) -> HttpResponse:
     if not directory.has_users():
         return redirect("setup")
-    form = forms.SignInForm(request, posted(request))
-    if form.is_valid():
-        user = form.get_user()
-        assert isinstance(user, User)
-        return admit(request, user, next_url(request))
-    return render(request, "participants/sign_in.html", {"form": form})
+    form = forms.SignInForm(posted(request))
+    if not form.is_valid():
+        return render(request, "participants/sign_in.html", {"form": form})
+    named = directory.active_user_named(form.cleaned_data["username"])
+    origin = sign_ins.Origin(request.META.get("REMOTE_ADDR", ""), browsers.read_mark(request, named))
+    try:
+        admission = sign_ins.check_password(origin=origin, **form.cleaned_data)
+    except Refusal as refusal:
+        return _refuse_sign_in(request, form, refusal)
+    if admission.gave_second_step:
+        return welcome(request, admission.user, next_url(request))
+    return admit(request, admission.user, next_url(request))
+
+
+def _refuse_sign_in(request: HttpRequest, form: forms.SignInForm, refusal: Refusal) -> HttpResponse:
+    show_refusal(form, refusal)
+    if not isinstance(refusal, TooMany):
+        return render(request, "participants/sign_in.html", {"form": form})
+    form.ask_for_code()
+    return render(request, "participants/sign_in.html", {"form": form, "is_slowed": True}, status=refusal.status)
 
 
 @login_not_required
@@ -47,7 +59,8 @@ def second_step(request: HttpRequest) -> HttpResponse:
     form = forms.SecondStepForm(posted(request))
     if form.is_valid():
         with showing_refusals(form):
-            two_step.check(user=user, **form.cleaned_data)
+            is_known_browser = bool(browsers.read_mark(request, user))
+            two_step.check(user=user, code=form.cleaned_data["code"], is_known_browser=is_known_browser)
             del request.session["half_in"]
             return welcome(request, user, destination)
     return form_page(request, form, title=_("Two-step sign-in"), submit=_("Sign in"), back=reverse("sign-in"))
