@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from apps.core.console import table
-from benchmarks import auction, brokerage, durable, engine, fix, idle, lists, rush, settlement
+from benchmarks import auction, brokerage, durable, engine, fix, idle, lists, record, rush, settlement
 from benchmarks.report import Line
 from scripts.server import Server
 
@@ -37,6 +37,7 @@ MARKETS = {
     "custody": settlement.measure,
     "brokerage": brokerage.measure,
     "fix": fix.measure,
+    "record": record.measure,
     "rush": rush.measure,
     "lists": lists.measure,
     "idle": idle.measure,

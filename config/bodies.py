@@ -1,10 +1,11 @@
 """Receives each request's body before it takes a thread, so that slow senders cannot starve the bidders."""
 
-import json
 from tempfile import SpooledTemporaryFile
-from typing import Any
+from typing import IO, Any
 
-LARGEST_BODY = 24 * 2**20
+from apps.core.requests import LARGEST_BODY, TURN_AWAY
+from apps.core.views import errors
+
 _IN_MEMORY = 2**20
 _KEY = "cebur.body"
 
@@ -19,36 +20,30 @@ class WholeBodies:
         if scope["method"] in ("GET", "HEAD"):
             await self.app(scope, receive, send)
             return
-        if int(dict(scope["headers"]).get(b"content-length", 0)) > LARGEST_BODY:
-            await _too_large(send)
-            return
         with SpooledTemporaryFile(_IN_MEMORY) as body:
+            size = int(dict(scope["headers"]).get(b"content-length", 0))
             more = True
-            while more:
-                if (message := await receive())["type"] == "http.disconnect":
+            while more and size <= LARGEST_BODY:
+                message = await receive()
+                if message["type"] == "http.disconnect":
                     return
                 body.write(message["body"])
                 more = message.get("more_body", False)
-                if body.tell() > LARGEST_BODY:
-                    await _too_large(send)
-                    return
-            await self.app({**scope, _KEY: body}, receive, send)
+                size = max(size, body.tell())
+            refusal = {TURN_AWAY: errors.too_large} if size > LARGEST_BODY else {}
+            await self.app({**scope, _KEY: body, **refusal}, receive, send)
 
 
-def reading_whole_bodies(app: Any) -> Any:
-    """The WSGI half."""
-
-    def application(environ: dict[str, Any], start_response: Any) -> Any:
-        if body := environ["asgi.scope"].get(_KEY):
-            # Counted here, since a chunked request states no length.
-            environ.update({"CONTENT_LENGTH": str(body.tell()), "wsgi.input": body})
-            body.seek(0)
-        return app(environ, start_response)
-
-    return application
+def size_of_body(scope: Any) -> int:
+    """Counted as it was received, since a chunked request states no length."""
+    return scope[_KEY].tell() if _KEY in scope else 0
 
 
-async def _too_large(send: Any) -> None:
-    error = {"code": "body_too_large", "detail": "The request is larger than 24 MB.", "attr": None}
-    await send({"type": "http.response.start", "status": 413, "headers": [(b"content-type", b"application/json")]})
-    await send({"type": "http.response.body", "body": json.dumps({"errors": [error]}).encode()})
+def hand_over_body(environ: dict[str, Any]) -> None:
+    """The WSGI half. A GET has no body to read, whatever its headers say."""
+    scope = environ["asgi.scope"]
+    environ["CONTENT_LENGTH"] = str(size_of_body(scope))
+    body: IO[bytes] | None = scope.get(_KEY)
+    if body is not None:
+        body.seek(0)
+        environ["wsgi.input"] = body

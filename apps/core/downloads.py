@@ -2,12 +2,14 @@
 
 import json
 from collections.abc import Iterable, Sequence
+from itertools import takewhile
 from typing import NamedTuple
 
 from django.http import Http404, HttpResponse, StreamingHttpResponse
 from django.utils.http import content_disposition_header
 from django.utils.text import slugify
 
+from apps.core.requests import has_caller_left, while_wanted
 from apps.core.sheets import writing
 
 TYPES = {
@@ -37,7 +39,8 @@ def named(title: str, extension: str, content: bytes) -> File:
 
 
 def sheet(title: str, extension: str, header: Sequence[str], rows: Iterable[Sequence[writing.Value]]) -> File:
-    return named(title, extension, (writing.to_csv if extension == "csv" else writing.to_xlsx)(header, rows))
+    write = writing.to_csv if extension == "csv" else writing.to_xlsx
+    return named(title, extension, write(header, while_wanted(rows)))
 
 
 def document(title: str, content: object) -> File:
@@ -46,7 +49,8 @@ def document(title: str, content: object) -> File:
 
 def streamed(title: str, extension: str, parts: Iterable[str]) -> StreamingHttpResponse:
     disposition = content_disposition_header(True, f"{slugify(title)}.{extension}") or ""
-    return StreamingHttpResponse(parts, content_type=TYPES[extension], headers={"Content-Disposition": disposition})
+    wanted = takewhile(lambda _part: not has_caller_left(), parts)
+    return StreamingHttpResponse(wanted, content_type=TYPES[extension], headers={"Content-Disposition": disposition})
 
 
 def respond(file: File) -> HttpResponse:

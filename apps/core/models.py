@@ -16,6 +16,15 @@ class Sandbox(models.Model):
         constraints = [models.CheckConstraint(name="one_sandbox", condition=models.Q(id=True))]
 
 
+class Uptime(models.Model):
+    """An unbroken spell in which the platform could have taken a decision."""
+
+    began = models.DateTimeField()
+    ended = models.DateTimeField()
+    # By the wall clock, so that a sandbox's jump breaks no spell.
+    last_pulse = models.DateTimeField()
+
+
 class IdempotencyKey(models.Model):
     user_id = models.BigIntegerField()
     key = models.CharField(max_length=200)

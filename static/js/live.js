@@ -45,8 +45,10 @@ export async function refresh({ supersede = false } = {}) {
   }
   [busy, again, superseded, askedAt] = [true, false, false, Date.now()];
   try {
-    const post = previews ? { method: "POST", body: new URLSearchParams(new FormData(previews)) } : { headers: { "X-Live-Refresh": "1" } };
-    const answer = await fetch(address, { ...post, signal: AbortSignal.timeout(previews ? SILENCE : LONGEST_QUEUE) });
+    const request = previews
+      ? { method: "POST", headers: { "X-Preview": "1" }, body: new URLSearchParams(new FormData(previews)) }
+      : { headers: { "X-Live-Refresh": "1" } };
+    const answer = await fetch(address, { ...request, signal: AbortSignal.timeout(previews ? SILENCE : LONGEST_QUEUE) });
     if (answer.redirected && previews) return location.assign(answer.url);
     const page = new DOMParser().parseFromString(await answer.text(), "text/html");
     failed = !answer.ok || !serverTime(page);

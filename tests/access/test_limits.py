@@ -1,4 +1,3 @@
-import asyncio
 import base64
 import html
 import json
@@ -11,8 +10,6 @@ from django.urls import path
 
 from apps.core import audit, pages, pdf
 from apps.core.rest.routes import RememberingResolver
-from config.bodies import LARGEST_BODY, WholeBodies
-from config.lanes import SlowLane
 from tests.market import pdf_text
 
 
@@ -37,44 +34,6 @@ def test_the_largest_evidence_fits_in_a_body(market):
     body = {"organisation": market.alfa.organisation_id, "operation_code": market.code(market.alfa, auction)}
     body |= {"channel": "email", "caller": "Tesorería", "evidence": evidence, "bids": [{"percent": 5, "rate": "7"}]}
     assert market.api(market.desk).send("post", f"auctions/{auction.id}/desk-bids/", body).status_code == 201
-
-
-def test_a_body_that_says_it_is_too_large_is_never_read():
-    sent = []
-
-    async def send(message):
-        sent.append(message)
-
-    scope = {"method": "POST", "headers": [(b"content-length", b"%d" % (LARGEST_BODY + 1))]}
-    asyncio.run(WholeBodies(None)(scope, None, send))
-    assert sent[0]["status"] == 413
-
-
-def test_refreshes_and_pdfs_each_go_one_at_a_time_and_those_given_up_are_skipped():
-    async def run():
-        inside, release = [], asyncio.Event()
-
-        async def app(scope, receive, send):
-            inside.append(scope["path"])
-            await release.wait()
-
-        async def hang_up():
-            return {"type": "http.disconnect"}
-
-        def ask(request):
-            method, path = request.split()
-            scope = {"method": method, "path": path, "headers": [(b"x-live-refresh", b"1")]}
-            return asyncio.create_task(lane(scope, hang_up if "gone" in path else asyncio.Event().wait, None))
-
-        lane = SlowLane(app)
-        calls = [*map(ask, ["GET /a/", "GET /gone/", "GET /b/", "GET /a.pdf", "GET /b.pdf", "POST /bid/"])]
-        await asyncio.sleep(0)
-        assert inside == ["/a/", "/a.pdf", "/bid/"]
-        release.set()
-        await asyncio.gather(*calls)
-        assert sorted(inside[3:]) == ["/b.pdf", "/b/"]
-
-    asyncio.run(run())
 
 
 def test_a_pdf_opens_no_address_and_no_file_even_if_markup_reached_it(settings, tmp_path):

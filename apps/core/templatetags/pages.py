@@ -7,6 +7,9 @@ from django.urls import reverse
 from django.utils.html import format_html
 from django.utils.safestring import SafeString, mark_safe
 
+from apps.core.requests import LARGEST_BODY
+from apps.core.views.errors import too_large_text
+
 register = template.Library()
 _TONES = {
     "allocated": "settled done applied placed returned upheld filled next",
@@ -24,6 +27,14 @@ def tab(context: Any, name: str, label: str, also: str = "") -> SafeString:
     match = request.resolver_match
     is_here = match is not None and (match.url_name in (name, *others) or request.path.startswith(tuple(others)))
     return format_html('<a href="{}"{}>{}</a>', reverse(name), mark_safe(' aria-current="page"' * is_here), label)
+
+
+@register.simple_tag
+def upload_limit() -> SafeString:
+    """Lets the page's script refuse a file that the server would."""
+    return format_html(
+        '<meta name="uploads" data-largest-body="{}" data-too-large="{}">', LARGEST_BODY, too_large_text()
+    )
 
 
 @register.filter

@@ -4,13 +4,14 @@ from django.db import DatabaseError
 from django.http import HttpRequest, JsonResponse
 from django.utils.module_loading import import_string
 
-from apps.core import clock
+from apps.core import uptime
 
 
 @login_not_required
 def health(request: HttpRequest) -> JsonResponse:
     try:
-        checks = {"database": bool(clock.now())}
+        uptime.check_writable()
+        checks = {"database": True}
         checks |= {name: import_string(check)() for name, check in settings.HEALTH_CHECKS.items()}
     except DatabaseError:
         checks = {"database": False}

@@ -1,0 +1,29 @@
+"""What the web server knows of a request before Django does: its size, and whether its caller is still there."""
+
+import threading
+from collections.abc import Iterable, Iterator
+from contextvars import ContextVar
+from typing import TypeVar
+
+from apps.core.refusals import Refusal
+
+T = TypeVar("T")
+LARGEST_BODY_MB = 24
+LARGEST_BODY = LARGEST_BODY_MB * 2**20
+# In a request's ASGI scope: the error page that answers it, in place of its own view.
+TURN_AWAY = "cebur.turn_away"
+# Set once the caller of the request in hand hangs up.
+hung_up: ContextVar[threading.Event | None] = ContextVar("hung_up", default=None)
+
+
+def has_caller_left() -> bool:
+    event = hung_up.get()
+    return event is not None and event.is_set()
+
+
+def while_wanted(rows: Iterable[T]) -> Iterator[T]:
+    """Gives the rows, and abandons the work as soon as nobody is waiting for it."""
+    for row in rows:
+        if has_caller_left():
+            raise Refusal("caller_left", "The caller hung up.")
+        yield row
