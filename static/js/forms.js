@@ -24,14 +24,32 @@ document.addEventListener("focusout", ({ target }) => {
   if (target.matches("[data-amount]") && /^[1-9]\d*$/.test(target.value)) target.value = grouped(target.value);
 });
 
+// Enter in a figure that is typed again is no consent to send: that takes the button, or Ctrl and Enter.
+document.addEventListener("keydown", (event) => {
+  if (event.key !== "Enter" || event.ctrlKey || event.metaKey || !event.target.closest(".retype")) return;
+  event.preventDefault();
+  const stops = [...event.target.form.querySelectorAll(".retype input, [data-default]")];
+  stops[stops.indexOf(event.target) + 1].focus();
+});
+
 // For forms inside live panels, where a key from the server would redraw them on every refresh.
 const pageKey = `${Date.now()}-${Math.random()}`;
 document.addEventListener("submit", ({ target }) => {
   for (const field of target.querySelectorAll("[data-page-key]")) field.value = pageKey;
 });
 
+// A file past the server's limit is refused here, while everything else that was typed is still on the page.
 document.addEventListener("change", ({ target }) => {
-  if (target.matches("[data-submits]") && target.files.length) submit(target.form);
+  if (!target.files?.length) return;
+  const { largestBody, tooLarge } = document.querySelector("meta[name=uploads]").dataset;
+  if (target.files[0].size > Number(largestBody)) {
+    target.value = "";
+    return alert(tooLarge);
+  }
+  if (!target.matches("[data-submits]")) return;
+  // Only now, since the server keeps forms that may carry a file out of the bids' way.
+  target.form.enctype = "multipart/form-data";
+  submit(target.form);
 });
 
 const words = (text) => ` ${text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase().replace(/[^a-z0-9]+/g, " ")}`;

@@ -4,6 +4,7 @@ import { submit } from "./forms.js";
 
 const cells = (row) => [...row.querySelectorAll("input")];
 const isEmpty = (row) => cells(row).every((cell) => !cell.value.trim());
+const changed = (grid) => grid.dispatchEvent(new Event("input", { bubbles: true }));
 const HEADING = /(^|[\s;,"])(sobre ?tasas?|tasas?|rates?|spreads?|yield|rendimiento)\b/i;
 
 function below(row) {
@@ -62,6 +63,7 @@ function paste(event) {
     values.slice(0, targets.length).forEach((value, index) => (targets[index].value = value));
     row = below(row);
   }
+  changed(event.currentTarget);
   if (row) cells(row)[0].focus();
 }
 
@@ -72,31 +74,31 @@ function lacksPercent(table) {
   return endsRight && table.every((values) => values.length <= 3 && /\d[.,]\d|\d\s*\p{L}/u.test(values[1]));
 }
 
-// The page is never cached, so the rows live in the history entry for the Back button to find.
-function remember(grid) {
-  history.replaceState({ rows: [...grid.rows].filter((row) => !isEmpty(row)).map((row) => cells(row).map((cell) => cell.value)) }, "");
-}
-
-function recall(grid) {
-  let row = grid.rows[0];
-  if (performance.getEntriesByType("navigation")[0]?.type !== "back_forward" || !isEmpty(row)) return;
-  for (const values of history.state?.rows ?? []) {
-    cells(row).forEach((cell, index) => (cell.value = values[index]));
-    row = below(row);
+// Replaces what the grid holds. `fields` are a form's names and values, in order, so a name's nth value is for row n.
+export function fill(grid, fields) {
+  const least = grid.rows.length;
+  for (const cell of grid.querySelectorAll("input")) cell.value = "";
+  for (const { name } of grid.rows[0].querySelectorAll("[name]")) {
+    let row = grid.rows[0];
+    for (const [, value] of fields.filter(([other]) => other === name)) {
+      if (!row) break;
+      row.querySelector(`[name="${name}"]`).value = value;
+      row = below(row);
+    }
   }
+  while (grid.rows.length > least && [...grid.rows].slice(-2).every(isEmpty)) grid.lastElementChild.remove();
 }
 
 for (const grid of document.querySelectorAll("[data-grid] tbody")) {
-  const form = grid.closest("form");
-  recall(grid);
-  form.addEventListener("submit", () => remember(grid));
-  form.querySelector("[data-clears]")?.addEventListener("click", () => {
-    for (const cell of grid.querySelectorAll("input")) cell.value = "";
+  grid.closest("form").querySelector("[data-clears]")?.addEventListener("click", () => {
+    fill(grid, []);
+    changed(grid);
     grid.querySelector("input").focus();
   });
   grid.addEventListener("keydown", move);
   grid.addEventListener("paste", paste);
   grid.addEventListener("input", ({ target }) => {
+    if (target === grid) return;
     target.removeAttribute("aria-invalid");
     below(target.closest("tr"));
   });

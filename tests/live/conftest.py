@@ -68,4 +68,5 @@ def keys(page, text):
 def confirm(page):
     page.wait_for_selector("button[value=send], button[value=confirm]")
     page.wait_for_load_state()
+    expect(page.locator("main [data-default]")).to_be_enabled()
     page.keyboard.press("Control+Enter")
