@@ -52,8 +52,10 @@ def verify(
     """
     is_open = record.get("scope") != formats.CHAIN
     trusted = [] if key is None else [key, *also]
+    checks_signer = bool(trusted) or receipt is not None or needs_signer
+    signature = _("The signature holds, and is by a key that you trust") if checks_signer else _("The signature holds")
     steps: list[tuple[str, str, Callable[[], Faults] | None]] = [
-        ("signature", _("The signature holds"), lambda: _signature(record, trusted, receipt, needs_signer)),
+        ("signature", signature, lambda: _signature(record, trusted, receipt, needs_signer)),
         ("chain", _("The chain is whole, from the convocatoria to the last folio"), lambda: _chain(record)),
         ("times", _("Every bid is in time order and within the window"), lambda: _times(record)),
         ("decision", _("The decision keeps to the convocatoria"), lambda: _decision(record)),
