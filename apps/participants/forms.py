@@ -53,6 +53,8 @@ class SignInForm(forms.Form):
     )
 
     def ask_for_code(self) -> None:
+        """Shows the code's field, empty, in a form that was refused."""
+        self.data = {"username": self.data["username"]}
         self.fields["code"].widget = forms.TextInput({"autocomplete": "one-time-code", "autocapitalize": "none"})
 
 

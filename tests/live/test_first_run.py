@@ -141,6 +141,20 @@ def trade_for_a_client(people):
     assert "20,078.06" in pdf_text(client.request.get(client.get_attribute("#papers a", "href")).body())
 
 
+def guess_through_a_proxy(server):
+    """Stands in for a proxy on the same machine, which adds the visitor's address after any that it was sent."""
+    server.http.get("/sign-in/")
+    form = {"username": "dinero", "password": "no es", "csrfmiddlewaretoken": server.http.cookies["csrftoken"]}
+
+    def guess(forwarded):
+        return server.http.post("/sign-in/", data=form, headers={"X-Forwarded-For": forwarded}).status_code
+
+    assert [guess(f"192.0.2.{forged}, 203.0.113.1") for forged in range(5)] == [200, 200, 200, 200, 429]
+    assert guess("203.0.113.2") == 200
+    failures = "SELECT DISTINCT detail ->> 'address' FROM core_auditentry WHERE action = 'sign_in_failed' ORDER BY 1"
+    assert server.sql(failures) == [("203.0.113.1",), ("203.0.113.2",)]
+
+
 def test_an_empty_server_is_set_up_through_pages(tmp_path, visit):
     prepared.copy_migrated(tmp_path / "data")
     with Server(tmp_path, "serve", web_processes=1) as server:
@@ -151,6 +165,7 @@ def test_an_empty_server_is_set_up_through_pages(tmp_path, visit):
         run_an_auction(people)
         open_an_exchange(people)
         trade_for_a_client(people)
+        guess_through_a_proxy(server)
 
         visitor = visit(server)
         expect(visitor.locator(".roles")).to_have_count(0)
