@@ -165,8 +165,9 @@ class SignInAttempt(models.Model):
 class SecretPage(models.Model):
     """The secret that a form made, encrypted with a key that only the browser that sent the form has."""
 
-    user = models.ForeignKey(User, models.PROTECT, db_index=False)
+    user = models.ForeignKey(User, models.PROTECT)
     key_digest = models.CharField(max_length=64, unique=True)
+    form_path = models.CharField(max_length=200)
     path = models.CharField(max_length=200)
     ciphertext = models.TextField()
     made_at = models.DateTimeField()

@@ -13,9 +13,13 @@ from typing import Any, NamedTuple
 from cryptography.fernet import Fernet
 from django import forms
 from django.conf import settings
+from django.contrib import messages
 from django.db import transaction
+from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
+from django.utils.html import format_html
+from django.utils.translation import gettext as _
 
 from apps.core import clock, idempotency
 from apps.core.forms import new_key
@@ -49,6 +53,7 @@ def makes_a_secret(view: Callable[..., HttpResponse | Secret]) -> Callable[..., 
     @wraps(view)
     def run_once(request: HttpRequest, **arguments: Any) -> HttpResponse:
         if request.method != "POST":
+            link_to_latest(request, form_path=request.path)
             answer = view(request, **arguments)
             assert isinstance(answer, HttpResponse)
             return answer
@@ -63,6 +68,7 @@ def makes_a_secret(view: Callable[..., HttpResponse | Secret]) -> Callable[..., 
                 if not isinstance(answer, Secret):
                     page.delete()
                     return answer
+                page.form_path = request.path
                 page.path = answer.path
                 page.ciphertext = _cipher(key).encrypt(answer.text.encode()).decode()
                 page.save()
@@ -74,11 +80,21 @@ def makes_a_secret(view: Callable[..., HttpResponse | Secret]) -> Callable[..., 
 def read_secret(request: HttpRequest) -> str:
     """Returns the latest secret that this user and browser made for this page, or an empty text once it is too old."""
     keys = {token_digest(key): key for name, key in request.COOKIES.items() if name.startswith(_COOKIE_PREFIX)}
-    pages = SecretPage.objects.filter(key_digest__in=keys, user=caller(request), path=request.path)
-    page = pages.filter(made_at__gt=clock.now() - SHOWN_FOR).order_by("id").last()
+    page = _recent_pages(request).filter(key_digest__in=keys, path=request.path).last()
     if page is None:
         return ""
     return _cipher(keys[page.key_digest]).decrypt(page.ciphertext).decode()
+
+
+def link_to_latest(request: HttpRequest, *, form_path: str) -> None:
+    """Shows someone who went Back to a form the way to the secret that it has just made."""
+    if page := _recent_pages(request).filter(form_path=form_path).last():
+        text = _("See again what you made here a moment ago")
+        messages.info(request, format_html('<a href="{}">{}</a>', page.path, text))
+
+
+def _recent_pages(request: HttpRequest) -> QuerySet[SecretPage]:
+    return SecretPage.objects.filter(user=caller(request), made_at__gt=clock.now() - SHOWN_FOR).order_by("id")
 
 
 def _derive_key(request: HttpRequest) -> str:

@@ -19,14 +19,13 @@ class Migration(migrations.Migration):
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
                 ("key_digest", models.CharField(max_length=64, unique=True)),
+                ("form_path", models.CharField(max_length=200)),
                 ("path", models.CharField(max_length=200)),
                 ("ciphertext", models.TextField()),
                 ("made_at", models.DateTimeField()),
                 (
                     "user",
-                    models.ForeignKey(
-                        db_index=False, on_delete=django.db.models.deletion.PROTECT, to=settings.AUTH_USER_MODEL
-                    ),
+                    models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, to=settings.AUTH_USER_MODEL),
                 ),
             ],
         ),
