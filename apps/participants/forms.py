@@ -76,6 +76,8 @@ class CurrentPasswordForm(forms.Form):
     def __init__(self, data: Any, *, user: User) -> None:
         super().__init__(data)
         self.user = user
+        if user.is_demo_account:
+            self.fields["current"].help_text = _("The demo's password is in demo.json, in its data folder.")
 
     def clean_current(self) -> None:
         try:

@@ -7,6 +7,7 @@ from django.db import connection
 from django.utils import translation
 
 from apps.bids.services import desk
+from apps.convocatorias.services import desk as desk_contact
 from apps.core.models import AuditEntry
 from apps.fix.models import Session
 from apps.fix.services import sessions as fix_sessions
@@ -60,6 +61,17 @@ def test_a_deactivated_bidders_codes_stop_and_its_firm_gets_new_ones(market):
     assert market.code(market.beta, auction) == rivals_code
     set_active(market, market.alfa, False)
     assert market.code(colleague, auction) == new
+
+
+def test_a_colleague_who_was_reviewing_a_bid_keeps_its_rows_and_can_send_it(market):
+    auction = market.open()
+    page, path = market.browser(colleague_of(market.alfa)), f"/auctions/{auction.id}/bid/"
+    reviewed = {"amount": "10,000,000", "percent": "", "rate": "7.00", "client": "", "step": "send", "key": key()}
+    old_code = market.code(market.alfa, auction)
+    set_active(market, market.alfa, False)
+    refusal = page.post(path, reviewed | {"operation_code": old_code})
+    assert "10,000,000" in refusal.text and refusal.status_code == 200
+    assert page.post(path, reviewed | {"operation_code": market.code(market.alfa, auction)}).status_code == 302
 
 
 def test_a_user_who_never_saw_a_code_leaves_it_alone(market):
@@ -186,3 +198,15 @@ def test_a_member_removed_from_the_syndicate_is_told_once_and_named_in_the_trail
     [line] = market.browser(market.auditor).get("/audit/", {"text": "Alfa Ficticia"}).context["entries"][:1]
     assert {("Members removed", "Alfa Ficticia (ALFA)"), ("Members added", "Out Ficticia (OUT)")} <= set(line.facts)
     assert AuditEntry.objects.filter(action="syndicate_changed").latest("id").detail["removed"] == ""
+
+
+def test_a_member_removed_from_the_syndicate_is_not_asked_to_bid_by_phone(market):
+    auction = market.open()
+    desk_contact.set_contact(by=market.operator, contact="55 0000 0000")
+    market.bid(market.alfa, auction, draft(10 * M))
+    market.syndicate(market.beta)
+    market.outage(auction, "continue")
+    for user, is_asked in ((market.alfa, False), (market.beta, True)):
+        page = market.browser(user).get(f"/auctions/{auction.id}/bid/").text
+        assert ("continued" in market.notices(user)) == ("Phone or e-mail your bids" in page) == is_asked
+        assert ("55 0000 0000" in str(read(user, "outage").facts)) == is_asked

@@ -137,6 +137,15 @@ def test_a_secret_is_shown_to_no_other_browser_and_for_fifteen_minutes_and_its_f
     assert AuditEntry.objects.count() == acts
 
 
+@every_page
+def test_the_page_that_back_returns_to_leads_to_the_secret_again(market, prepare):
+    browser, path, form = prepare(market)
+    shown = browser.post(path, form, follow=True)
+    back = browser.get(path.removesuffix("reset/"))
+    again = browser.get(re.search(r'<a href="([^"]+)">See again', back.text)[1])
+    assert secrets_on(again) == secrets_on(shown)
+
+
 @pytest.mark.parametrize("prepare", [turning_on, making_a_token, inviting, resetting])
 def test_two_clicks_at_once_make_one_secret(shared_market, prepare):
     browser, path, form = prepare(shared_market)

@@ -121,6 +121,15 @@ def test_wrong_guesses_lock_out_only_their_address_and_only_for_a_while(floor):
     assert knock(peer) == peer.session
 
 
+def test_wrong_guesses_from_one_ipv6_network_count_together_and_are_audited(floor):
+    peer = Direct(*open_session(floor))
+    for host in range(logons.MOST_FAILURES):
+        knock(peer, f"2001:db8:0:1::{host}", password="guess")
+    assert knock(peer, "2001:db8:0:1::ffff") is None and knock(peer, "2001:db8:0:2::1") == peer.session
+    of_visitors = AuditEntry.objects.filter(actor="", subject="trader").order_by("id")
+    assert [entry.action for entry in of_visitors] == ["sign_in_failed"] * logons.MOST_FAILURES + ["locked_out"]
+
+
 def test_a_logon_needs_its_user_its_target_and_an_active_account(floor):
     peer, trader = Direct(*open_session(floor)), floor.market.trader
     for thing, name, wrong, cause in [

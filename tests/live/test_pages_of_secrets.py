@@ -31,6 +31,13 @@ def read_through_reload_and_back(page, selector):
     return secrets
 
 
+def test_the_demos_own_accounts_sign_in_with_their_password_alone(demo, visit):
+    bidder, page = demo.demo["bidders"][0], visit(demo)
+    fill(page, username=bidder["username"], password=bidder["password"])
+    page.keyboard.press("Enter")
+    page.wait_for_url(f"{demo.url}/")
+
+
 def test_a_newcomer_is_invited_enrols_and_makes_a_token_by_double_clicks(demo, visit):
     [(firm,)] = demo.sql("SELECT id FROM participants_organisation WHERE code = 'IGUANA'")
     operator = visit(demo, "operador", f"/organisations/{firm}/invite/", java_script_enabled=False)

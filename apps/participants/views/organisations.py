@@ -18,7 +18,7 @@ from apps.participants.access import caller, viewer
 from apps.participants.models import BIDDERS, OVERSEERS, Organisation, Role, User
 from apps.participants.queries import credit as credit_queries
 from apps.participants.queries import directory
-from apps.participants.secret_pages import Secret, makes_a_secret, read_secret
+from apps.participants.secret_pages import Secret, link_to_latest, makes_a_secret, read_secret
 from apps.participants.services import credit, organisations, users
 
 
@@ -106,9 +106,9 @@ def edit_user(request: HttpRequest, user_id: int) -> HttpResponse:
                 messages.success(request, _("Saved."))
                 return redirect("organisation", person.organisation_id)
             form.show_state(is_active=person.is_active)
-    return render(
-        request, "participants/user.html", {"form": form, "person": person, "warnings": warnings, "key": new_key()}
-    )
+    link_to_latest(request, form_path=reverse("reset-access", args=[person.id]))
+    context = {"form": form, "person": person, "warnings": warnings, "key": new_key()}
+    return render(request, "participants/user.html", context)
 
 
 @require_POST
