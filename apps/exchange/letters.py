@@ -21,6 +21,20 @@ def set_aside(user: User, params: Params) -> Letter:
     return Letter([text], path=reverse("venues"))
 
 
+@kind("snapshot_rebuilt", _("%(partition)s: a damaged snapshot of the books was rebuilt"))
+def snapshot_rebuilt(user: User, params: Params) -> Letter:
+    text = gettext("The books were rebuilt from the journal, and nothing was lost. Check the database's disk.")
+    return Letter([text], _reason(params["detail"]), reverse("venues"))
+
+
+@kind("partition_stopped", _("%(partition)s: trading is stopped by a fault"))
+def partition_stopped(user: User, params: Params) -> Letter:
+    text = gettext(
+        "Its orders wait and are not lost, and it is tried again every minute. Auctions and other partitions go on."
+    )
+    return Letter([text], _reason(params["detail"]), reverse("venues"))
+
+
 def _reason(text: str) -> list[tuple[str, str]]:
     return [(gettext("Reason"), text)] if text else []
 

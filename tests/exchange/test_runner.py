@@ -9,6 +9,7 @@ from django.db import DatabaseError, connection, transaction
 
 from apps.core import clock, sandbox
 from apps.core.calendar import BankCalendar, at
+from apps.exchange import tasks
 from apps.exchange.engine import commands
 from apps.exchange.engine.core import Engine
 from apps.exchange.models import Batch, Inbox, Order, SetAside, Snapshot, Trade
@@ -126,13 +127,54 @@ def test_the_journal_and_trades_cannot_be_changed(market, floor):
             change()
 
 
-def test_a_journal_that_replays_differently_is_not_run(market, floor):
+@pytest.mark.parametrize(
+    "damage",
+    [
+        lambda state: state[:40],
+        lambda state: "",
+        lambda state: "[]",
+        lambda state: state.replace('"version":1', '"version":9'),
+        lambda state: state.replace('"folio":', '"folio":7', 1),
+    ],
+    ids=["cut", "empty", "other shape", "other version", "wrong figure"],
+)
+def test_a_damaged_snapshot_is_rebuilt_from_the_journal(market, floor, damage):
+    busy_day(market, floor, 1)
     floor.runner.save()
-    floor.place(market.trader, "buy", 100, "100")
+    busy_day(market, floor, 2)
     snapshot = Snapshot.objects.latest("sequence")
-    Snapshot.objects.filter(id=snapshot.id).update(state=snapshot.state.replace('"folio":0', '"folio":7'))
+    Snapshot.objects.filter(id=snapshot.id).update(state=damage(snapshot.state))
+    assert floor.start().engine.snapshot() == floor.runner.engine.snapshot()
+    assert Snapshot.objects.get(id=snapshot.id).state == snapshot.state
+    tasks.sweep()
+    assert market.notices(market.operator).count("snapshot_rebuilt") == 1
+
+
+def test_with_no_snapshot_left_to_read_the_journal_alone_is_enough(market, floor):
+    busy_day(market, floor, 1)
+    floor.at(9, day=TUESDAY)
+    floor.runner.save()
+    states = set(Snapshot.objects.values_list("id", "state"))
+    Snapshot.objects.update(state="?")
+    assert floor.start().engine.snapshot() == floor.runner.engine.snapshot()
+    assert len(states) == 3 and set(Snapshot.objects.values_list("id", "state")) == states
+
+
+def test_a_journal_that_replays_differently_stops_only_its_partition(shared_market):
+    market, floor = shared_market, Floor(shared_market)
+    terms = {"code": "UNO", "name": "Uno", "hours": Hours(), "parameters": {}}
+    venues.save_venue(by=market.operator, venue=floor.venue, partitions=2, **terms)
+    floor.place(market.trader, "buy", 100, "100")
+    with transaction.atomic(), connection.cursor() as cursor:
+        cursor.execute("SET LOCAL session_replication_role = replica; UPDATE exchange_batch SET commands = 'cut'")
     with pytest.raises(Diverged):
         floor.start()
+    with loop.connect() as first, loop.connect() as second:
+        for database in (first, second):
+            loop.Runner(database).turn()
+        assert health.unattended() == {floor.runner.id}
+    tasks.sweep()
+    assert market.notices(market.operator).count("partition_stopped") == 1
 
 
 class Faulty(Engine):

@@ -1,5 +1,5 @@
 from apps.custody.models import Kind
-from apps.exchange.models.journal import Batch, Inbox, Rejection, SetAside, Snapshot
+from apps.exchange.models.journal import Batch, Inbox, Incident, Rejection, SetAside, Snapshot
 from apps.exchange.models.specials import Average, Special, SpecialKind, SpecialState
 from apps.exchange.models.supervision import (
     AuctionCall,
@@ -42,6 +42,7 @@ __all__ = [
     "FlagKind",
     "Halt",
     "Inbox",
+    "Incident",
     "Kind",
     "LimitChange",
     "Listing",

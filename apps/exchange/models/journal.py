@@ -67,3 +67,13 @@ class SetAside(models.Model):
     command = models.TextField()
     error = models.TextField()
     is_told = models.BooleanField(default=False)
+
+
+class Incident(models.Model):
+    """A runner rebuilt a damaged snapshot, or had to stop a partition."""
+
+    partition = models.ForeignKey(Partition, models.PROTECT)
+    at = models.DateTimeField()
+    is_stopped = models.BooleanField()
+    detail = models.TextField()
+    is_told = models.BooleanField(default=False)

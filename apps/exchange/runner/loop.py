@@ -2,13 +2,14 @@
 
 import logging
 import time
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import psycopg
 from django.db import connection
 
-from apps.exchange.runner import session
+from apps.exchange.runner import incidents, session
 from apps.exchange.runner.partition import LARGEST_BATCH, Diverged, Partition
 from apps.notifications import live
 
@@ -45,10 +46,8 @@ class Runner:
                 and time.monotonic() > self.not_before.get(partition_id, 0)
                 and session.lock(self.database, partition_id)
             ):
-                try:
+                with self._containing_faults(partition_id):
                     self.partitions[partition_id] = Partition(self.database, partition_id)
-                except Diverged as error:
-                    self._give_up(partition_id, error)
         self.looked = time.monotonic()
 
     def turn(self) -> bool:
@@ -61,11 +60,9 @@ class Runner:
         [(now, waiting)] = self.database.execute(_WAITING)
         busy = [one for one in self.partitions.values() if one.id in waiting or one.is_due(now)]
         for partition in busy:
-            try:
+            with self._containing_faults(partition.id):
                 if changed := partition.step(LARGEST_BATCH)[1]:
                     live.announce(*changed)
-            except Diverged as error:
-                self._give_up(partition.id, error)
         return bool(busy)
 
     def run(self, is_stopping: Callable[[], bool]) -> None:
@@ -82,8 +79,22 @@ class Runner:
         for partition in self.partitions.values():
             partition.save()
 
-    def _give_up(self, partition_id: int, error: Diverged) -> None:
-        log.error("%s It is not being run.", error)
+    @contextmanager
+    def _containing_faults(self, partition_id: int) -> Iterator[None]:
+        """Stops only this partition, whatever goes wrong with it. A fault of the database is every partition's."""
+        try:
+            yield
+        except psycopg.Error:
+            raise
+        except Diverged as error:
+            self._give_up(partition_id, str(error))
+        except Exception as error:
+            log.exception("Partition %s failed.", partition_id)
+            self._give_up(partition_id, f"Partition {partition_id} raised {type(error).__name__}.")
+
+    def _give_up(self, partition_id: int, reason: str) -> None:
+        log.error("%s It is not being run.", reason)
+        incidents.report(self.database, partition_id, reason, is_stopped=True)
         self.partitions.pop(partition_id, None)
         self.not_before[partition_id] = time.monotonic() + RETRY_DIVERGED
         session.unlock(self.database, partition_id)

@@ -3,7 +3,7 @@
 import logging
 import time
 import traceback
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from datetime import date, datetime
 from typing import Any
 
@@ -15,7 +15,7 @@ from apps.exchange import topics
 from apps.exchange.engine import commands, events, lines, views
 from apps.exchange.engine.core import Engine
 from apps.exchange.engine.units import read_time
-from apps.exchange.runner import tables
+from apps.exchange.runner import incidents, tables
 
 log = logging.getLogger(__name__)
 LARGEST_BATCH = 2000
@@ -32,6 +32,11 @@ _TAKE = """
         RETURNING id, command
     )
     SELECT cebur_now(), array_agg(id ORDER BY id), string_agg(command, E'\\n' ORDER BY id) FROM taken
+"""
+_SNAPSHOTS = "SELECT id, sequence FROM exchange_snapshot WHERE partition_id = %s ORDER BY sequence DESC, id DESC"
+_JOURNAL = """
+    SELECT sequence, commands, events FROM exchange_batch WHERE partition_id = %s AND sequence >= %s
+    ORDER BY sequence LIMIT 50
 """
 _PUT_BACK = "INSERT INTO exchange_inbox (partition_id, id, command) SELECT %s, unnest(%s::bigint[]), unnest(%s::text[])"
 _ALERT = """
@@ -69,26 +74,84 @@ class Partition:
         self.load()
 
     def load(self) -> None:
-        """From the last snapshot, and the journal after it."""
-        self.engine = self.make_engine(remembers_ids=False)
-        latest = "SELECT sequence, state FROM exchange_snapshot WHERE partition_id = %s ORDER BY sequence DESC LIMIT 1"
-        sequence, state = self.database.execute(latest, [self.id]).fetchone() or (1, None)
-        self.sequence: int = sequence
-        if state and self.engine.apply(commands.Restore(msgspec.json.decode(state))):
-            raise Diverged(f"Partition {self.id} has a snapshot that this version cannot read.")
-        self.saved = self.sequence
-        after = (
-            "SELECT commands, events FROM exchange_batch WHERE partition_id = %s AND sequence >= %s ORDER BY sequence"
-        )
-        for sent, recorded in self.database.execute(after, [self.id, self.saved]):
-            script = sent.split("\n")
-            if lines.encode_all([e for line in script for e in lines.run(self.engine, line)]).decode() != recorded:
-                raise Diverged(f"Partition {self.id} does not replay as journalled, from command {self.sequence}.")
-            self.sequence += len(script)
+        """Builds the engine from the newest snapshot that the journal agrees with, or else from the journal alone.
+
+        The snapshots that it had to pass over are then written again.
+        """
+        damaged: dict[int, int] = {}
+        failed_at: set[int] = set()
+        for snapshot_id, sequence in self.database.execute(_SNAPSHOTS, [self.id]).fetchall():
+            if self._restore(snapshot_id, sequence):
+                try:
+                    states = self._replay(keep_before=set(damaged.values()))
+                    break
+                except Diverged:
+                    # When two starts fail at the same command, the fault is not a snapshot's.
+                    if self.sequence in failed_at:
+                        raise
+                    failed_at.add(self.sequence)
+            damaged[snapshot_id] = sequence
+        else:
+            self._start_empty(sequence=1)
+            states = self._replay(keep_before=set(damaged.values()))
+        if damaged:
+            self._repair(damaged, states)
         opened = "SELECT max(day) FROM exchange_snapshot WHERE partition_id = %s"
         [(day,)] = self.database.execute(opened, [self.id])
         self.day = day or date.min
         self.quotes: dict[str, dict[str, Any]] = {}
+
+    def _start_empty(self, sequence: int) -> None:
+        self.engine: Engine = self.make_engine(remembers_ids=False)
+        self.sequence: int = sequence
+        self.saved: int = sequence
+
+    def _restore(self, snapshot_id: int, sequence: int) -> bool:
+        """Starts a new engine from a snapshot. Returns whether it could be read."""
+        self._start_empty(sequence)
+        [(state,)] = self.database.execute("SELECT state FROM exchange_snapshot WHERE id = %s", [snapshot_id])
+        try:
+            return not self.engine.apply(commands.Restore(msgspec.json.decode(state)))
+        except Exception:  # Damage can take any shape.
+            return False
+
+    def _replay(self, keep_before: set[int]) -> dict[int, str]:
+        """Runs the journal to its end. Returns the engine's state before each of the commands in `keep_before`."""
+        states = {}
+        for sequence, sent, recorded in self._journal():
+            if self.sequence in keep_before:
+                states[self.sequence] = _text(self.engine.snapshot())
+            script = sent.split("\n")
+            if sequence != self.sequence or not self._replays_as(script, recorded):
+                raise Diverged(f"Partition {self.id} does not replay as journalled, from command {self.sequence}.")
+            self.sequence += len(script)
+        if self.sequence in keep_before:
+            states[self.sequence] = _text(self.engine.snapshot())
+        if unreached := keep_before - states.keys():
+            raise Diverged(f"Partition {self.id} has no journal that leads to command {min(unreached)}.")
+        return states
+
+    def _journal(self) -> Iterator[tuple[int, str, str]]:
+        """In pages, so that a long replay neither fills the memory nor looks like a hung session."""
+        while page := self.database.execute(_JOURNAL, [self.id, self.sequence]).fetchall():
+            yield from page
+
+    def _replays_as(self, script: list[str], recorded: str) -> bool:
+        try:
+            happened = [event for line in script for event in lines.run(self.engine, line)]
+        except Exception:  # It did not raise when it was journalled, so the state or the text is damaged.
+            return False
+        return lines.encode_all(happened).decode() == recorded
+
+    def _repair(self, damaged: dict[int, int], states: dict[int, str]) -> None:
+        """`damaged` gives each snapshot's sequence by its id."""
+        text = f"Partition {self.id} rebuilt its snapshots from the journal, from command {min(damaged.values())}."
+        log.warning(text)
+        with self.database.transaction():
+            for snapshot_id, sequence in damaged.items():
+                rewrite = "UPDATE exchange_snapshot SET state = %s WHERE id = %s"
+                self.database.execute(rewrite, [states[sequence], snapshot_id])
+            incidents.report(self.database, self.id, text, is_stopped=False)
 
     def is_due(self, now: datetime) -> bool:
         return (timer := self.engine.next_timer()) is not None and timer <= read_time(now.isoformat())

@@ -1,4 +1,4 @@
-"""Tells each engine where its venue's day stands, and the operators what was set aside."""
+"""Tells each engine where its venue's day stands, and the operators what went wrong in one."""
 
 from django.db import transaction
 
@@ -6,7 +6,7 @@ from apps.core import clock, hot
 from apps.core.queries import bank_calendar
 from apps.exchange import letters
 from apps.exchange.engine import lines
-from apps.exchange.models import Partition, SetAside
+from apps.exchange.models import Incident, Partition, SetAside
 from apps.exchange.queries.supervision import hours_on
 from apps.exchange.rules import Special, session_at, session_day
 from apps.exchange.services import inbox
@@ -34,3 +34,7 @@ def raise_alerts() -> None:
     for row in SetAside.objects.select_for_update(skip_locked=True).filter(is_told=False):
         notify(operators(), letters.set_aside, partition=str(row.partition))
         SetAside.objects.filter(id=row.id).update(is_told=True)
+    for incident in Incident.objects.select_for_update(skip_locked=True).filter(is_told=False):
+        letter = letters.partition_stopped if incident.is_stopped else letters.snapshot_rebuilt
+        notify(operators(), letter, partition=str(incident.partition), detail=incident.detail)
+        Incident.objects.filter(id=incident.id).update(is_told=True)
