@@ -3,6 +3,7 @@
 import importlib
 import os
 import sys
+from pathlib import Path
 
 from apps.core.console import translator
 from apps.core.refusals import Refusal
@@ -25,6 +26,7 @@ COMMANDS = {
     "broker": ("config.runtime.roles:broker", "Send clients' orders and allocate their fills"),
     "fix": ("config.runtime.roles:fix", "Run one FIX 4.4 gateway"),
     "rotate-key": ("config.rotation:main", "Replace the signing key"),
+    "replace-key": ("config.runtime.keyfiles:replace", "Make a new key in place of a lost one"),
     "beat": ("config.runtime.roles:beat", "Run the clock"),
 }
 
@@ -66,9 +68,16 @@ def _django(argv: list[str]) -> int:
     from django.core import management
     from django.db import OperationalError
 
+    from config.connections import check_encrypted
+    from config.datadir import DataDir
+    from config.runtime import keyfiles
+
     django.setup()
     if argv[0] != "help" and argv[0] not in management.get_commands():
         raise Refusal("unknown_command", "There is no command %(name)r. See `cebur --help`.", name=argv[0])
+    check_encrypted(os.environ)
+    if folder := os.environ.get("CEBUR_DATA"):
+        keyfiles.require(DataDir(Path(folder)))
     try:
         management.execute_from_command_line(["cebur", *argv])
     except OperationalError as error:

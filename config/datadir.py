@@ -10,6 +10,7 @@ from pathlib import Path
 
 # Each takes the place of the data folder's NAME.key.
 KEY_VARIABLES = {"secret": "CEBUR_SECRET_KEY", "signing": "CEBUR_SIGNING_KEY", "history": "CEBUR_KEY_HISTORY"}
+NEEDED_KEYS = ("secret", "signing")
 
 
 def default_folder(name: str) -> Path:
@@ -76,10 +77,16 @@ class DataDir:
     def services_file(self) -> Path:
         return self.path / "services.json"
 
+    def missing_keys(self) -> list[str]:
+        """Returns the names of the needed keys that neither a variable nor this folder gives."""
+        return [name for name in NEEDED_KEYS if not (given_key(name) or self.key(name))]
+
+    def create_key(self, name: str) -> None:
+        write_private(self.path / f"{name}.key", secrets.token_hex(32) + "\n")
+
     def create_keys(self) -> None:
-        for name in ("secret", "signing"):
-            if not self.key(name):
-                write_private(self.path / f"{name}.key", secrets.token_hex(32) + "\n")
+        for name in self.missing_keys():
+            self.create_key(name)
 
     def key(self, name: str) -> str:
         file = self.path / f"{name}.key"

@@ -4,6 +4,8 @@ name: cebur
 x-environment: &environment
   DATABASE_URL: postgresql://cebur:${POSTGRES_PASSWORD:?}@postgres/cebur
   REDIS_URL: redis://:${REDIS_PASSWORD:?}@redis:6379/0
+  # They are on this host's own private network.
+  CEBUR_PLAIN_HOSTS: postgres,redis,${CEBUR_PLAIN_HOSTS:-}
   CEBUR_URL: ${CEBUR_URL:?}
   CEBUR_SECRET_KEY: ${CEBUR_SECRET_KEY:?}
   CEBUR_SIGNING_KEY: ${CEBUR_SIGNING_KEY:?}
@@ -33,7 +35,7 @@ services:
   postgres:
     image: postgres:15-bookworm
     # A failed statement could hold a sealed bid.
-    command: [postgres, --max_connections=200, --jit=off, --log_min_error_statement=panic, --log_error_verbosity=terse]
+    command: [postgres, --max_connections=250, --jit=off, --log_min_error_statement=panic, --log_error_verbosity=terse]
     environment: {POSTGRES_USER: cebur, POSTGRES_PASSWORD: "${POSTGRES_PASSWORD:?}"}
     volumes: ["database:/var/lib/postgresql/data"]
     shm_size: 256m

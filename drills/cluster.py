@@ -116,6 +116,7 @@ class Cluster:
         with psycopg.connect(self.superuser_url, autocommit=True) as server:
             server.execute(f"CREATE ROLE cebur LOGIN PASSWORD '{self._password}'")
             server.execute("CREATE DATABASE cebur OWNER cebur")
+            server.execute("GRANT SET ON PARAMETER log_min_error_statement, log_error_verbosity TO cebur")
 
     def _prepare_and_start(self) -> None:
         (seed := self.folder / "seed").mkdir()

@@ -41,7 +41,7 @@ def postgres(folder: Path, port: int, password: str) -> Child:
     initdb += ["--auth=scram-sha-256", "--encoding=UTF8", "--locale=C.UTF-8", "--no-sync"]
     subprocess.run(initdb, check=True, stdout=subprocess.DEVNULL, **options)
     command = [f"{binaries}/postgres", "-D", f"{home}/data", "-h", "127.0.0.1", "-p", str(port), "-k", ""]
-    return Child("postgres", [*command, "--max_connections=150", "--jit=off"], options, signal.SIGINT, signal.SIGQUIT)
+    return Child("postgres", [*command, "--max_connections=250", "--jit=off"], options, signal.SIGINT, signal.SIGQUIT)
 
 
 def redis(folder: Path, port: int, password: str) -> Child:

@@ -33,7 +33,7 @@ GROUPS = {
     "pure": ("engine/", "rules/"),
     "routes": ("access/test_routes",),
     "drills": ("operations/test_drills",),
-    "saved": ("operations/test_backup", "operations/test_doctor"),
+    "saved": ("operations/test_backup", "operations/test_doctor", "operations/test_keys"),
     "machines": ("operations/test_machines",),
     "first-run": ("live/test_first_run",),
     "fuzz": ("access/test_bad_input",),

@@ -4,13 +4,13 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from django.contrib.auth.tokens import default_token_generator
 from django.urls import reverse
 from django.utils.translation import gettext
 
 from apps.core.downloads import File
 from apps.core.refusals import translatable as _
 from apps.notifications.models import Notice
+from apps.participants.credentials import link_tokens
 from apps.participants.models import User
 
 Params = dict[str, Any]
@@ -64,5 +64,21 @@ def access(user: User, params: Params) -> Letter:
             gettext("If you were not expecting this message, pass the link to nobody and tell the operator."),
         ],
         [(gettext("User name"), user.username), (gettext("Organisation"), user.organisation.name)],
-        f"{reverse('open-link')}#{user.id}.{default_token_generator.make_token(user)}",
+        f"{reverse('open-link')}#{user.id}.{link_tokens.make_token(user)}",
+    )
+
+
+@kind("bounced", _("E-mail to %(address)s bounces"))
+def bounced(user: User, params: Params) -> Letter:
+    return Letter(
+        [
+            gettext("The mail server refuses this address. Its user can still read the notices on the site."),
+            gettext("Once the user's manager or the operator corrects it, the last week's notices are mailed again."),
+        ],
+        [
+            (gettext("User name"), params["username"]),
+            (gettext("E-mail"), params["address"]),
+            (gettext("Mail server's reply"), params["reply"]),
+        ],
+        reverse("notices"),
     )

@@ -4,7 +4,7 @@ import logging
 import smtplib
 import threading
 from contextlib import suppress
-from datetime import timedelta
+from datetime import datetime, timedelta
 from urllib.parse import urlsplit
 
 from django.conf import settings
@@ -13,15 +13,18 @@ from django.core.mail.backends.base import BaseEmailBackend
 from django.db import connection, transaction
 from django.template.loader import render_to_string
 from django.utils import translation
+from django.utils.encoding import force_str
 
 from apps.core import clock
 from apps.core.pdf import NoPdf
+from apps.notifications import services
 from apps.notifications.letters import letter_of, subject_of
-from apps.notifications.models import Notice
+from apps.notifications.models import Bounce, Notice
 
 log = logging.getLogger(__name__)
 LONGEST_WAIT = 300
 BATCH = 50
+AUTHENTICATION_REQUIRED = 530
 # A slow mail server may hold one of the worker's threads, never those that keep the clock.
 _delivering = threading.Lock()
 
@@ -41,33 +44,71 @@ def deliver_due() -> None:
 
 @transaction.atomic
 def _deliver_next(server: BaseEmailBackend) -> bool:
+    """Tries the notice that is due first. Returns whether it is worth trying another now."""
     now = clock.now()
     due = Notice.objects.select_for_update(skip_locked=True, of=["self"]).filter(due_at__lte=now)
     notice = due.select_related("user").order_by("due_at", "id").first()
     if notice is None:
         return False
+    notice.due_at = None
+    # Someone deactivated meanwhile must not be sent a code or a result.
+    server_is_up = _send(server, notice, now) if notice.user.is_active else True
+    notice.save(update_fields=["attempts", "due_at", "mailed_at", "bounced_at", "last_error"])
+    return server_is_up
+
+
+def _send(server: BaseEmailBackend, notice: Notice, now: datetime) -> bool:
+    """Writes the outcome on the notice, for the caller to save. Returns whether the mail server took a connection."""
     with connection.cursor() as cursor:
         # Cut off sooner, a slow mail server would be sent the same notice for ever. Only this row is locked.
         cursor.execute("SET LOCAL idle_in_transaction_session_timeout = '5min'")
     notice.attempts += 1
-    notice.due_at, server_is_up = None, False
+    server_is_up = False
     try:
         server.open()
         server_is_up = True
-        # Someone deactivated meanwhile must not be sent a code or a result.
-        if notice.user.is_active:
-            with transaction.atomic():
-                server.send_messages([_message(notice)])
-            notice.mailed_at, notice.last_error = now, ""
+        with transaction.atomic():
+            server.send_messages([_message(notice)])
     except Exception as error:  # One bad notice must not hold up the rest.
         _hang_up(server)
-        notice.due_at = now + timedelta(seconds=min(LONGEST_WAIT, 2 ** min(notice.attempts, 10)))
-        is_mail_fault = isinstance(error, OSError | smtplib.SMTPException)
-        # Any other error could quote what the notice says.
-        notice.last_error = f"{type(error).__name__}: {error if is_mail_fault else ''}".replace("\0", "")[:200]
-        log.warning("Notice %s was not mailed: %s", notice.id, notice.last_error, exc_info=not is_mail_fault)
-    notice.save(update_fields=["attempts", "due_at", "mailed_at", "last_error"])
+        _note_failure(notice, error, now)
+    else:
+        notice.mailed_at, notice.last_error = now, ""
+        Bounce.objects.filter(user=notice.user, address=notice.user.email).delete()
     return server_is_up
+
+
+def _note_failure(notice: Notice, error: Exception, now: datetime) -> None:
+    is_mail_fault = isinstance(error, OSError | smtplib.SMTPException)
+    # Any other error could quote what the notice says.
+    notice.last_error = _storable(f"{type(error).__name__}: {error if is_mail_fault else ''}")
+    log.warning("Notice %s was not mailed: %s", notice.id, notice.last_error, exc_info=not is_mail_fault)
+    if reply := _final_refusal(error):
+        notice.bounced_at = notice.bounced_at or now
+        services.record_bounce(notice.user, reply=_storable(reply))
+    else:
+        notice.due_at = now + timedelta(seconds=min(LONGEST_WAIT, 2 ** min(notice.attempts, 10)))
+
+
+def _final_refusal(error: Exception) -> str:
+    """Returns the server's reply if it refused this recipient or message for good.
+
+    A refusal of our sender or our password is the installation's fault, so those notices wait until it is mended.
+    """
+    text: bytes | str
+    if isinstance(error, smtplib.SMTPRecipientsRefused):
+        [(code, text)] = error.recipients.values()
+    elif isinstance(error, smtplib.SMTPDataError):
+        code, text = error.smtp_code, error.smtp_error
+    else:
+        return ""
+    if code < 500 or code == AUTHENTICATION_REQUIRED:
+        return ""
+    return f"{code} {force_str(text, errors='replace')}"
+
+
+def _storable(text: str) -> str:
+    return text.replace("\0", "")[:200]
 
 
 def _hang_up(server: BaseEmailBackend) -> None:

@@ -1,11 +1,12 @@
 from datetime import datetime
 
-from django.db.models import Count, Max, QuerySet
+from django.db.models import Count, F, Max, Q, QuerySet
 from django.db.models.functions import Coalesce
 
 from apps.core import hot
-from apps.notifications.models import Notice
-from apps.participants.models import User
+from apps.notifications.models import Bounce, Notice
+from apps.participants.models import DESK_STAFF, OVERSEERS, Role, User
+from apps.participants.queries import directory
 
 
 def _shown(notices: QuerySet[Notice]) -> QuerySet[Notice]:
@@ -28,12 +29,38 @@ def unread_count(user: User) -> int:
 
 
 def delivered_at(batch: str) -> datetime | None:
-    """When the last of a batch was mailed, or reached its inbox if there is no mail server. None while any waits."""
+    """Returns when the last of a batch was mailed, or None while any waits for the mail server.
+
+    One that bounced, or had no mail server, counts as delivered to its inbox on the site.
+    """
     found = Notice.objects.filter(batch=batch).aggregate(
-        waiting=Count("due_at"), last=Max(Coalesce("mailed_at", "created_at"))
+        waiting=Count("due_at", filter=Q(bounced_at=None)), last=Max(Coalesce("bounced_at", "mailed_at", "created_at"))
     )
     return None if found["waiting"] else found["last"]
 
 
 def undelivered() -> int:
     return Notice.objects.filter(due_at__isnull=False, attempts__gt=0).count()
+
+
+def may_mend(user: User, person: User) -> bool:
+    return directory.may_manage(user, organisation_id=person.organisation_id, role=person.role)
+
+
+def concerned_by_bounce(person: User) -> list[User]:
+    """Returns the person, whoever can change the address, and the desk, which may have to phone a bidder."""
+    near = User.objects.filter(Q(organisation_id=person.organisation_id) | Q(role__in=DESK_STAFF), is_active=True)
+    return [
+        user
+        for user in near.select_related("organisation")
+        if user == person or may_mend(user, person) or (user.role == Role.DESK and person.is_bidder)
+    ]
+
+
+def bounces(user: User) -> list[tuple[Bounce, bool]]:
+    """Returns the refused addresses that this user may know of, each with whether the user can mend it."""
+    standing = Bounce.objects.filter(user__in=directory.users(user), user__is_active=True, address=F("user__email"))
+    found = [
+        (bounce, may_mend(user, bounce.user)) for bounce in standing.select_related("user__organisation").order_by("at")
+    ]
+    return [(bounce, mends) for bounce, mends in found if mends or bounce.user == user or user.role in OVERSEERS]

@@ -1,12 +1,17 @@
 from collections.abc import Iterable
+from datetime import timedelta
 
 from django.conf import settings
 from django.db import transaction
+from django.db.models import F
 
 from apps.core import clock
-from apps.notifications import letters
-from apps.notifications.models import Notice
+from apps.notifications import letters, queries
+from apps.notifications.models import Bounce, Notice
+from apps.participants.access import require
 from apps.participants.models import AccessLink, User
+
+WORTH_RESENDING = timedelta(days=7)
 
 
 def notify(users: Iterable[User], kind: letters.Kind, *, batch: str = "", **params: object) -> None:
@@ -24,6 +29,34 @@ def queue_access_links() -> None:
     if links := list(waiting.select_related("user")):
         notify([link.user for link in links], letters.access)
         AccessLink.objects.filter(id__in=[link.id for link in links]).update(is_queued=True)
+
+
+def record_bounce(user: User, *, reply: str) -> None:
+    """Notes that the user's address is refused. The first time, it tells the user, the desk and whoever can mend it."""
+    refusal = {"address": user.email, "reply": reply, "at": clock.now()}
+    _bounce, is_new = Bounce.objects.update_or_create(user=user, defaults=refusal)
+    if is_new:
+        people = queries.concerned_by_bounce(user)
+        notify(people, letters.bounced, username=user.username, address=user.email, reply=reply)
+
+
+def resend_to_mended_addresses() -> None:
+    for bounce in Bounce.objects.exclude(address=F("user__email")):
+        _resend(bounce)
+
+
+def resend(*, by: User, bounce: Bounce) -> None:
+    """Tries the same address again, for when its mailbox was mended."""
+    require(queries.may_mend(by, bounce.user))
+    _resend(bounce)
+
+
+@transaction.atomic
+def _resend(bounce: Bounce) -> None:
+    now = clock.now()
+    unsent = Notice.objects.filter(user_id=bounce.user_id, bounced_at__isnull=False, mailed_at=None, due_at=None)
+    unsent.filter(created_at__gt=now - WORTH_RESENDING).exclude(kind=letters.bounced.name).update(due_at=now)
+    Bounce.objects.filter(user_id=bounce.user_id).delete()
 
 
 def mark_read(*, user: User, notice_id: int | None = None) -> None:

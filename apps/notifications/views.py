@@ -1,5 +1,7 @@
+from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.translation import gettext as _
 
 from apps.core.pages import page_of
 from apps.notifications import queries, services
@@ -8,11 +10,24 @@ from apps.participants.access import caller
 
 
 def inbox(request: HttpRequest) -> HttpResponse:
+    user = caller(request)
+    if "resend" in request.POST:
+        return _resend(request)
     if request.method == "POST":
-        services.mark_read(user=caller(request))
+        services.mark_read(user=user)
         return redirect("notices")
-    page = page_of(request, queries.inbox(caller(request)))
-    return render(request, "notifications/inbox.html", {"page": page, "rows": [(n, subject_of(n)) for n in page]})
+    page = page_of(request, queries.inbox(user))
+    context = {"page": page, "rows": [(n, subject_of(n)) for n in page], "bounces": queries.bounces(user)}
+    return render(request, "notifications/inbox.html", context)
+
+
+def _resend(request: HttpRequest) -> HttpResponse:
+    """A second click finds the bounce gone, and does nothing."""
+    for bounce, _may_mend in queries.bounces(caller(request)):
+        if str(bounce.user_id) == request.POST["resend"]:
+            services.resend(by=caller(request), bounce=bounce)
+            messages.success(request, _("The last week's notices will be mailed again."))
+    return redirect("notices")
 
 
 def notice(request: HttpRequest, notice_id: int) -> HttpResponse:

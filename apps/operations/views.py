@@ -3,6 +3,7 @@ from django.shortcuts import render
 
 from apps.convocatorias.queries import desk
 from apps.core import clock
+from apps.notifications.queries import bounces
 from apps.operations import queries
 from apps.participants.access import caller
 
@@ -11,4 +12,5 @@ def status(request: HttpRequest) -> HttpResponse:
     readings = queries.readings(caller(request))
     context = {"readings": readings, "is_ok": all(one.is_ok for one in readings), "now": clock.now()}
     context |= {"unset": queries.unset(caller(request)), "desk_contact": desk.contact()}
+    context["bounces"] = bounces(caller(request))
     return render(request, "operations/status.html", context)

@@ -19,7 +19,7 @@ from django.db import connection
 from django.utils.module_loading import import_string
 
 from config.datadir import DataDir, is_signing_key
-from config.runtime import fonts, listeners, valkey
+from config.runtime import fonts, keyfiles, listeners, valkey
 
 Verdicts = Iterator[tuple[str, str]]
 OLDEST_POSTGRES = 15
@@ -46,7 +46,8 @@ class Finding(NamedTuple):
 def run() -> list[Finding]:
     found = attempt("keys", _keys) + (database := attempt("database", _database))
     can_ask = all(one.status != "failed" for one in database)
-    for name, check in {"durability": _durability, "clock": _clock, "processes": _processes, "desk": _desk}.items():
+    asked = {"durability": _durability, "logging": _logging, "clock": _clock, "processes": _processes, "desk": _desk}
+    for name, check in asked.items():
         found += attempt(name, check) if can_ask else [Finding(name, "warning", "Not checked, as the database fails.")]
     rest = {"redis": _redis, "mail": _mail, "fonts": _fonts, "tls": _tls, "disk": _disk}
     for name, check in rest.items():
@@ -73,7 +74,7 @@ def _keys() -> Verdicts:
     from apps.core import keys
 
     if not settings.KEYS_ARE_KEPT:
-        yield "failed", f"There are none in {settings.DATA_FOLDER}, or in CEBUR_SECRET_KEY and CEBUR_SIGNING_KEY."
+        yield from (("failed", problem.detail()) for problem in keyfiles.problems(DataDir(Path(settings.DATA_FOLDER))))
     elif faults := list(_key_faults()):
         yield from (("failed", fault) for fault in faults)
     else:
@@ -135,6 +136,15 @@ def _durability() -> Verdicts:
         yield "warning", "With idle_in_transaction_session_timeout off, a process that hangs keeps its locks."
 
 
+def _logging() -> Verdicts:
+    from apps.operations.queries import database_log
+
+    if changes := database_log.needed_changes():
+        yield "failed", database_log.describe(changes)
+    else:
+        yield "ok", "PostgreSQL's log quotes no statement or row, and so no bid."
+
+
 def _clock() -> Verdicts:
     _row("SELECT 1")
     before = time.time()
@@ -169,10 +179,10 @@ def _redis_answers() -> bool:
 def _redis() -> Verdicts:
     if not _is_named("REDIS_URL"):
         yield "failed", f"No server is running on {settings.DATA_FOLDER}, and REDIS_URL is not set."
-    elif valkey.answers(settings.REDIS_URL):
-        yield "ok", "It answers."
+    elif cause := valkey.fault(settings.REDIS_URL):
+        yield "failed", f"Nothing answers at REDIS_URL: {cause}"
     else:
-        yield "failed", "Nothing answers at REDIS_URL, or it refuses the password."
+        yield "ok", "It answers."
 
 
 def _mail() -> Verdicts:

@@ -1,17 +1,19 @@
 """Makes the database ready before any other process starts. Demo and real data never mix."""
 
 import json
+import sys
 import time
 from pathlib import Path
 
 from django.conf import settings
 from django.core.management import call_command
-from django.db import connection
+from django.db import ProgrammingError, connection
 from django.urls import reverse
 
 from apps.core import sandbox
 from apps.core.refusals import Refusal
 from apps.demo.services import gateway, seed
+from apps.operations.queries import database_log
 from apps.participants.access import setup_token
 from apps.participants.models import User
 from config.datadir import write_private
@@ -39,6 +41,7 @@ def prepare_database(fix_port: int = FIX_PORT) -> None:
         cursor.execute("SET idle_in_transaction_session_timeout = 0")
     try:
         _limit_sessions(unset)
+        _keep_bids_out_of_the_log()
         _prepare(fix_port)
     finally:
         # The lock ends with the session.
@@ -52,6 +55,19 @@ def _limit_sessions(names: list[str]) -> None:
         database = connection.ops.quote_name(cursor.execute("SELECT current_database()").fetchone()[0])
         for name in names:
             cursor.execute(f"ALTER ROLE SESSION_USER IN DATABASE {database} SET {name} = '{_PATIENCE[name]}'")
+
+
+def _keep_bids_out_of_the_log() -> None:
+    """Changes each setting that this user has the right to, and asks for the rest."""
+    refused = {}
+    for name, statement in database_log.needed_changes().items():
+        try:
+            with connection.cursor() as cursor:
+                cursor.execute(statement)
+        except ProgrammingError:
+            refused[name] = statement
+    if refused:
+        print(f"cebur: {database_log.describe(refused)}", file=sys.stderr, flush=True)
 
 
 def _prepare(fix_port: int) -> None:

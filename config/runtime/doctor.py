@@ -6,6 +6,7 @@ import os
 
 import django
 
+from config.connections import check_encrypted
 from config.runtime import folders
 
 _MARKS = {"ok": "ok", "warning": "warning", "failed": "FAILS"}
@@ -32,4 +33,5 @@ def main(argv: list[str]) -> int:
 
 def _set_up() -> list[tuple[str, str]]:
     django.setup()
+    check_encrypted(os.environ)
     return []

@@ -19,6 +19,8 @@ from apps.core.refusals import Refusal
 from config.runtime.supervisor import Child, Supervisor
 
 _INSTALL = "pginstall18"
+_ACCOUNT = "cebur"
+_CREATE_ACCOUNT = ["useradd", "--system", "--user-group", "--home-dir=/nonexistent", "--shell=/bin/false", _ACCOUNT]
 _SETTINGS = {
     "listen_addresses": "",
     "max_connections": "250",
@@ -69,8 +71,7 @@ def _as_unprivileged(home: Path, sockets: Path) -> tuple[Path, Path, dict[str, A
 
     Rather than open those folders up, it gets a copy of its binaries, and its data through an inherited descriptor.
     """
-    accounts = {account.pw_name: account for account in pwd.getpwall()}
-    account = accounts.get("cebur") or accounts.get("postgres") or pwd.getpwnam("nobody")
+    account = _own_account()
     uid, gid = account.pw_uid, account.pw_gid
     package = binaries_folder().parents[1]
     copy = sockets / package.name / _INSTALL
@@ -87,6 +88,27 @@ def _as_unprivileged(home: Path, sockets: Path) -> tuple[Path, Path, dict[str, A
         return copy / "bin", home, options
     descriptor = os.open(home, os.O_RDONLY | os.O_DIRECTORY)
     return copy / "bin", Path(f"/proc/self/fd/{descriptor}"), options | {"pass_fds": [descriptor]}
+
+
+def _own_account() -> pwd.struct_passwd:
+    """Returns the system account that PostgreSQL runs as, and creates it if need be.
+
+    Any process of that account can read every bid, so it must not be one that other daemons share, such as `nobody`.
+    A bare user id would not do, because initdb looks its user up.
+    """
+    with suppress(KeyError):
+        return pwd.getpwnam(_ACCOUNT)
+    # Its status does not matter, since another server may have just made the account.
+    with suppress(OSError):
+        subprocess.run(_CREATE_ACCOUNT, env={"PATH": "/usr/sbin:/sbin:/usr/bin:/bin"}, stdout=subprocess.DEVNULL)
+    try:
+        return pwd.getpwnam(_ACCOUNT)
+    except KeyError:
+        message = (
+            "Under root, PostgreSQL needs a system account of its own, and `useradd` could not make it. "
+            "Create one named %(name)s, or run cebur as an ordinary user."
+        )
+        raise Refusal("no_account", message, name=_ACCOUNT) from None
 
 
 def _stop_orphan(data: Path) -> None:

@@ -9,6 +9,7 @@ import socket
 import threading
 import warnings
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 import django
@@ -17,14 +18,18 @@ from django.conf import settings
 from apps.core import keys
 from apps.core.refusals import Refusal
 from config.addresses import check_spelling
-from config.datadir import is_signing_key
-from config.runtime import listeners, pool
+from config.connections import check_encrypted
+from config.datadir import DataDir, is_signing_key
+from config.runtime import keyfiles, listeners, pool
 
 
 def _set_up() -> None:
     # Until `_loaded`. Imports leave little garbage, and looking for it adds a fifth to their time.
     gc.disable()
     check_spelling(os.environ)
+    check_encrypted(os.environ)
+    if settings.DATA_FOLDER:
+        keyfiles.require(DataDir(Path(settings.DATA_FOLDER)))
     if not settings.KEYS_ARE_KEPT:
         message = "There are no keys. Set CEBUR_DATA to a data folder, or CEBUR_SECRET_KEY and CEBUR_SIGNING_KEY."
         raise Refusal("no_keys", message)

@@ -2,15 +2,20 @@
 
 import argparse
 import http.client
+import json
 import os
 import sys
+import time
 from contextlib import suppress
 
 from config.datadir import default_folder
-from config.runtime import folders, listeners, services
+from config.runtime import folders, keyfiles, listeners, services
 from config.runtime.supervisor import Child, Stopped, Supervisor
 
 _EVERYWHERE = {"0.0.0.0": "127.0.0.1", "::": "::1"}
+# The health checks without which no auction can run. The others are of the secondary market.
+_VITAL_CHECKS = ("database", "clock")
+_SECONDS_FOR_THE_REST = 20
 
 
 def serve(argv: list[str]) -> int:
@@ -24,8 +29,7 @@ def demo(argv: list[str]) -> int:
 def _run(mode: str, argv: list[str]) -> int:
     options = _options(mode, argv)
     data = folders.claim(options.data)
-    with folders.usable(data.path):
-        data.create_keys()
+    keyfiles.create_if_new(data)
     # A wrong certificate is refused now, and not by a gateway that restarts for ever.
     has_tls = listeners.fix_tls(os.environ) is not None
     gateway = listeners.for_fix(options.fix_host, options.fix_port, data)
@@ -54,7 +58,7 @@ def _run(mode: str, argv: list[str]) -> int:
         fix = role("fix", "--fd", str(gateway.fileno()), pass_fds=[gateway.fileno()])
         # Whichever runner comes second stands by.
         supervisor.start(*web, fix, role("worker"), role("beat"), role("runner"), role("runner"), role("broker"))
-        supervisor.wait_until(lambda: _healthy(host, port), what="cebur", hint="The messages above say why.")
+        _wait_for_roles(supervisor, host, port)
         print(f"FIX 4.4 is on {options.fix_host} port {fix_port}{', with TLS' * has_tls}", flush=True)
         print(f"cebur is ready at {environment['CEBUR_URL']}/  (Ctrl-C stops it)", flush=True)
         supervisor.watch()
@@ -73,12 +77,30 @@ def _options(mode: str, argv: list[str]) -> argparse.Namespace:
     return parser.parse_args(argv)
 
 
-def _healthy(host: str, port: int) -> bool:
+def _wait_for_roles(supervisor: Supervisor, host: str, port: int) -> None:
+    """Waits until auctions can run, and then a while for the secondary market, whose faults stop nothing else."""
+
+    def can_run_auctions() -> bool:
+        checks = _read_health(host, port)
+        return all(checks.get(name) for name in _VITAL_CHECKS)
+
+    def failing() -> list[str]:
+        return [name for name, passes in _read_health(host, port).items() if not passes]
+
+    supervisor.wait_until(can_run_auctions, what="cebur", hint="The messages above say why.")
+    deadline = time.monotonic() + _SECONDS_FOR_THE_REST
+    while (absent := failing()) and time.monotonic() < deadline:
+        supervisor.pause(0.1)
+    if absent:
+        print(f"cebur: auctions run, but not this: {', '.join(absent)}. See /status/.", file=sys.stderr, flush=True)
+
+
+def _read_health(host: str, port: int) -> dict[str, bool]:
     connection = http.client.HTTPConnection(host, port, timeout=2)
     try:
         connection.request("GET", "/health/", headers={"Host": "localhost"})
-        return connection.getresponse().status == 200
-    except (OSError, http.client.HTTPException):
-        return False
+        return json.load(connection.getresponse())
+    except (OSError, http.client.HTTPException, ValueError):
+        return {"web": False}
     finally:
         connection.close()

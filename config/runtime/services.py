@@ -12,6 +12,7 @@ import psycopg
 
 from apps.core.refusals import Refusal
 from config.addresses import check_spelling
+from config.connections import check_encrypted
 from config.datadir import DataDir, write_private
 from config.runtime import postgres, valkey
 from config.runtime.supervisor import Supervisor
@@ -57,6 +58,7 @@ def database_alone(data: DataDir) -> Iterator[str]:
 
 def check_outside(environment: Mapping[str, str]) -> None:
     check_spelling(environment)
+    check_encrypted(environment)
     if url := environment.get("DATABASE_URL"):
         if not url.startswith(("postgres://", "postgresql://")):
             raise Refusal("bad_url", "DATABASE_URL must start with postgresql://.")
@@ -64,5 +66,5 @@ def check_outside(environment: Mapping[str, str]) -> None:
             psycopg.connect(url, connect_timeout=5).close()
         except psycopg.Error as error:
             raise Refusal("no_database", "Cannot use DATABASE_URL: %(cause)s", cause=error) from None
-    if (url := environment.get("REDIS_URL")) and not valkey.answers(url):
-        raise Refusal("no_redis", "Nothing answers at REDIS_URL. It looks like redis://host:6379/0.")
+    if (url := environment.get("REDIS_URL")) and (cause := valkey.fault(url)):
+        raise Refusal("no_redis", "Nothing answers at REDIS_URL: %(cause)s", cause=cause)

@@ -77,7 +77,7 @@ class Supervisor:
         process = child.start()
         try:
             while process.poll() is None:
-                self._tick(0.05)
+                self.pause(0.05)
         finally:
             _stop([child])
         return process.returncode
@@ -87,17 +87,18 @@ class Supervisor:
         while not ready():
             if time.monotonic() > deadline:
                 raise Refusal("not_ready", "%(what)s did not start. %(hint)s", what=what, hint=hint)
-            self._tick(0.1)
+            self.pause(0.1)
 
     def watch(self) -> None:
         while True:
-            self._tick(0.2)
+            self.pause(0.2)
 
     def stop(self) -> None:
         while self._stages:
             _stop(self._stages.pop())
 
-    def _tick(self, seconds: float) -> None:
+    def pause(self, seconds: float) -> None:
+        """Sleeps, and then restarts any child that died. It raises `Stopped` if a signal came meanwhile."""
         time.sleep(seconds)
         if self._asked_to_stop:
             raise Stopped

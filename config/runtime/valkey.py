@@ -22,8 +22,14 @@ def start(supervisor: Supervisor, *, data: Path, run: Path) -> str:
 
 
 def answers(url: str) -> bool:
+    return not fault(url)
+
+
+def fault(url: str) -> str:
+    """Returns why a ping fails, such as a certificate that does not verify, or nothing if it is answered."""
     try:
         with redis.Redis.from_url(url, socket_timeout=2, socket_connect_timeout=2, retry=None) as server:
-            return bool(server.ping())
-    except (redis.RedisError, ValueError):
-        return False
+            server.ping()
+    except (redis.RedisError, ValueError) as error:
+        return str(error) or type(error).__name__
+    return ""

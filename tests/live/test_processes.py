@@ -4,11 +4,17 @@ import email
 import email.policy
 import os
 import subprocess
+from pathlib import Path
 
 import psutil
+import psycopg
 import pytest
 from aiosmtpd.controller import Controller
+from psycopg.conninfo import conninfo_to_dict
 
+from config.datadir import DataDir
+from config.runtime import services
+from config.runtime.supervisor import Supervisor
 from scripts.server import CEBUR, eventually, free_port, own_environment
 
 BID = [{"amount": "10000", "rate": "1.20"}]
@@ -90,6 +96,40 @@ def test_notices_wait_for_a_mail_server_that_is_down_and_none_is_lost(server, sm
     assert "Efectivo a liquidar: $30,000,000.00" in texts[result["Subject"]]
     assert next(result.iter_attachments()).get_content().startswith(b"%PDF")
     assert not any(code in str(message.get_body()) for message in messages if message not in own)
+
+
+def restart_after(server, statement):
+    """Runs the statement while nothing else is running, and does not wait for the server to be healthy."""
+    server.__exit__()
+    with (
+        services.running(Supervisor(), DataDir(server.data), {}, needs=("DATABASE_URL",)) as urls,
+        psycopg.connect(urls["DATABASE_URL"]) as database,
+    ):
+        database.execute(f"SET session_replication_role = replica; {statement}")
+    server.log.write_text("")
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(server, "is_healthy", lambda: "cebur is ready" in server.log.read_text())
+        server.__enter__()
+
+
+def test_unreadable_snapshots_are_rebuilt_and_a_ruined_journal_stops_no_auction(server):
+    restart_after(server, "UPDATE exchange_snapshot SET state = 'cut'")
+    eventually(server.is_healthy)
+    assert not server.sql("SELECT FROM exchange_snapshot WHERE state = 'cut' AND day IS NULL")
+
+    restart_after(server, "UPDATE exchange_snapshot SET state = 'cut'; UPDATE exchange_batch SET commands = 'cut'")
+    assert "auctions run, but not this: exchange" in server.log.read_text()
+    auction, _close = server.open_auction()
+    assert server.bid(server.demo["bidders"][0], auction, BID)["bids"][0]["folio"] == 1
+    eventually(lambda: server.sql("SELECT FROM notifications_notice WHERE kind = 'partition_stopped'"))
+
+
+@pytest.mark.skipif(os.geteuid() != 0, reason="Only root starts PostgreSQL as another account.")
+def test_under_root_postgresql_has_an_account_and_folders_of_its_own(server):
+    [postgres] = [child for child in children(server) if child.name() == "postgres"]
+    assert postgres.username() == "cebur"
+    for folder in (server.data / "postgres", Path(conninfo_to_dict(server.database_url)["host"])):
+        assert (folder.owner(), folder.stat().st_mode & 0o077) == ("cebur", 0)
 
 
 def test_it_stops_with_its_children_and_its_data_is_not_served_as_real(server):

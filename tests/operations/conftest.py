@@ -3,6 +3,7 @@ from types import SimpleNamespace
 
 import pytest
 
+from drills import programs
 from scripts.server import eventually
 from tests.operations.commands import cebur
 
@@ -23,6 +24,8 @@ def saved(tmp_path_factory, new_demo):
 
         unsealed = "SELECT auction_id FROM awards_result EXCEPT SELECT auction_id FROM awards_record"
         eventually(lambda: not server.sql(unsealed))
+        server.signed_in(demo["issuer"]["username"]).close()
+        assert server.sql("SELECT FROM django_session")
         (server.data / "later.key").write_bytes(b"\xff not text")
         (server.data / "later.key").chmod(0o600)
         doctor = cebur("doctor", "--data", server.data, "--json")
@@ -36,3 +39,10 @@ def saved(tmp_path_factory, new_demo):
             thread.join()
         assert done.returncode == 0, done
     return SimpleNamespace(server=server, file=folder / "backup.tar", before=before, receipts=receipts, doctor=doctor)
+
+
+@pytest.fixture(scope="package")
+def certificate(tmp_path_factory):
+    """Self-signed for 127.0.0.1, with its key.pem beside it."""
+    programs.certify(folder := tmp_path_factory.mktemp("tls"))
+    return folder / "certificate.pem"

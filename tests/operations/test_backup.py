@@ -85,6 +85,12 @@ def test_a_backup_taken_under_load_restores_verifies_and_serves(saved, tmp_path)
         assert answer["receipt"]["public_key"] == saved.receipts[0]["receipt"]["public_key"]
 
 
+def test_a_backup_holds_no_session(saved):
+    with tarfile.open(saved.file) as tar:
+        assert json.load(tar.extractfile("manifest.json"))["rows"]["django_session"] == 0
+        assert b"COPY public.django_session" not in gzip.decompress(tar.extractfile(DUMP).read())
+
+
 def test_a_stopped_server_is_backed_up_into_a_folder(saved, tmp_path):
     assert cebur("backup", tmp_path, "--data", saved.server.data).returncode == 0
     [file] = tmp_path.iterdir()

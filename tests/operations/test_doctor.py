@@ -26,7 +26,7 @@ def failures(done):
 def test_a_running_server_is_well_and_no_key_is_shown(saved):
     assert (saved.doctor.returncode, failures(saved.doctor)) == (0, {})
     passed = {row["name"] for row in json.loads(saved.doctor.stdout)["checks"] if row["status"] == "ok"}
-    assert passed >= {"keys", "database", "durability", "clock", "processes", "redis", "fonts"}
+    assert passed >= {"keys", "database", "durability", "logging", "clock", "processes", "redis", "fonts"}
     assert not any(DataDir(saved.server.data).key(name) in saved.doctor.stdout for name in ("secret", "signing"))
 
 
@@ -47,7 +47,7 @@ def test_each_missing_thing_is_named_and_no_password_is_shown(tmp_path, closed):
     assert "chmod 600" in failures(done)["keys"] and "refused" in failures(done)["database"]
     assert "No font" in failures(done)["fonts"]
     warned = {row["name"] for row in json.loads(done.stdout)["checks"] if row["status"] == "warning"}
-    assert warned == {"durability", "clock", "processes", "desk", "tls"}
+    assert warned == {"durability", "logging", "clock", "processes", "desk", "tls"}
 
 
 def test_a_folder_that_was_never_served_is_left_alone(tmp_path):

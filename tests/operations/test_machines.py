@@ -167,6 +167,34 @@ def test_the_doctor_passes_and_a_backup_moves_between_outside_and_embedded_serve
     assert done.returncode == 0 and done.stdout.endswith("Everything verifies.\n"), done
 
 
+def test_the_log_of_an_outside_server_quotes_no_bid_or_the_doctor_says_how_to_stop_it(cluster, tmp_path):
+    def log_after_a_failed_statement(url, titles):
+        with psycopg.connect(url) as database, pytest.raises(psycopg.errors.NotNullViolation):
+            database.execute(f"INSERT INTO bids_bid (titles) VALUES ({titles})")
+        return (cluster.logs / "postgres.log").read_text()
+
+    assert "918273" not in log_after_a_failed_statement(cluster.database_url, 918273)
+
+    # An owner with no right to those settings.
+    with psycopg.connect(cluster.superuser_url, autocommit=True) as server:
+        server.execute(f"CREATE ROLE plain LOGIN PASSWORD '{server.info.password}'")
+        server.execute("CREATE DATABASE plain OWNER plain")
+        settings = settings_of(cluster) | {"DATABASE_URL": cluster.url_of("plain", "plain")}
+        prepared = cebur("prepare", **settings)
+        assert prepared.returncode == 0 and "can quote a sealed bid" in prepared.stderr
+        assert "827364" in log_after_a_failed_statement(settings["DATABASE_URL"], 827364)
+        checks = json.loads(cebur("doctor", "--json", "--data", tmp_path, **settings).stdout)["checks"]
+        [found] = [row for row in checks if row["name"] == "logging"]
+        assert found["status"] == "failed"
+        server.execute(found["detail"].partition("restart cebur: ")[2])
+    assert "736455" not in log_after_a_failed_statement(settings["DATABASE_URL"], 736455)
+
+
+def test_a_new_folder_makes_no_keys_for_a_database_that_is_in_use(cluster, tmp_path):
+    assert "signing.key is missing" in refusal("serve", "--data", tmp_path, DATABASE_URL=cluster.database_url)
+    assert not list(tmp_path.glob("*.key"))
+
+
 def test_a_role_that_is_set_up_wrongly_says_so(cluster):
     settings = settings_of(cluster)
     assert "no keys" in refusal("worker")

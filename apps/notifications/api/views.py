@@ -20,6 +20,7 @@ class NoticeSummary(s.Serializer):
     created_at = s.DateTimeField()
     read_at = s.DateTimeField(allow_null=True)
     mailed_at = s.DateTimeField(allow_null=True)
+    bounced_at = s.DateTimeField(allow_null=True, help_text="When the mail server refused it for good.")
 
     def get_subject(self, notice: models.Notice) -> str:
         return subject_of(notice)

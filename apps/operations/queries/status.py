@@ -13,6 +13,7 @@ from apps.exchange.models import Inbox, News
 from apps.exchange.queries.health import unattended
 from apps.fix.queries.health import is_served
 from apps.notifications.models import Notice
+from apps.operations.queries import database_log
 from apps.participants.models import SUPERVISORS, User
 from apps.placements.queries import missing_values
 
@@ -83,6 +84,13 @@ def readings(user: User) -> list[Reading]:
             int(not wakeups.attempt(lambda server: server.ping())),
             0,
             _("Start Redis. It holds nothing that must be restored."),
+        ),
+        Reading(
+            "revealing_log_settings",
+            _("Settings that let PostgreSQL's log quote a bid"),
+            len(database_log.needed_changes()),
+            0,
+            _("Run cebur doctor on the server. It prints what the database's administrator must run."),
         ),
         Reading("inbox_depth", _("Commands in the exchange's inbox"), Inbox.objects.count(), 2000, check_runner),
         Reading("unattended_partitions", _("Partitions without a runner"), len(unattended()), 0, check_runner),

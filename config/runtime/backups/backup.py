@@ -13,7 +13,7 @@ import psycopg
 
 from apps.core.refusals import Refusal
 from config.datadir import KEY_VARIABLES, DataDir, given_key, key_to_file, sync_folder
-from config.runtime import folders, services
+from config.runtime import folders, keyfiles, services
 from config.runtime.backups import archive, dumps
 
 VARIABLES = {f"{name}.key": variable for name, variable in KEY_VARIABLES.items()}
@@ -88,6 +88,8 @@ def _files(data: DataDir) -> dict[str, bytes]:
     with folders.usable(data.path):
         kept = {path.name: path.read_bytes() for path in sorted(data.path.glob("*")) if archive.is_kept(path.name)}
     files = kept | keys_in_environment()
+    if kept:
+        keyfiles.require(data)
     if not {"secret.key", "signing.key"} <= files.keys():
         message = "There are no keys in %(path)s. Name the folder with --data, or set the keys' variables."
         raise Refusal("no_keys", message, path=data.path)

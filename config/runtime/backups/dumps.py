@@ -18,6 +18,8 @@ from config.runtime import postgres
 
 # psql's own commands, and a setting that servers before 17 refuse.
 _LEFT_OUT = (b"\\restrict ", b"\\unrestrict ", b"SET transaction_timeout ")
+# A restore must not revive a session that has since been ended.
+_SESSIONS = "django_session"
 
 
 def tables(database: psycopg.Connection[Any]) -> list[str]:
@@ -44,7 +46,7 @@ def dump(url: str, target: IO[bytes]) -> dict[str, Any]:
         password = {"PGPASSWORD": str(options.pop("password"))} if "password" in options else {}
         command = [_pg_dump(database.info.server_version // 10_000), f"--dbname={make_conninfo('', **options)}"]
         command += [f"--snapshot={snapshot}", "--no-owner", "--no-privileges", "--no-comments", "--no-password"]
-        command += ["--no-tablespaces", "--encoding=UTF8"]
+        command += ["--no-tablespaces", "--encoding=UTF8", f"--exclude-table-data={_SESSIONS}"]
         pipe = subprocess.PIPE
         with subprocess.Popen(command, stdout=pipe, stderr=pipe, env=os.environ | password) as process:
             assert process.stdout and process.stderr
@@ -53,7 +55,7 @@ def dump(url: str, target: IO[bytes]) -> dict[str, Any]:
             cause = process.stderr.read().decode(errors="replace").strip()
         if process.returncode:
             raise Refusal("dump_failed", "The database could not be saved: %(cause)s", cause=cause)
-        return {"taken_at": taken_at.isoformat(timespec="seconds"), "rows": count_rows(database)}
+        return {"taken_at": taken_at.isoformat(timespec="seconds"), "rows": count_rows(database) | {_SESSIONS: 0}}
 
 
 def _pg_dump(server_version: int) -> str:
@@ -76,6 +78,8 @@ def load(url: str, source: IO[bytes], rows: dict[str, int]) -> None:
             if differing := sorted(name for name in rows | found if rows.get(name) != found.get(name)):
                 message = "The backup does not hold the rows that it lists for %(tables)s."
                 raise Refusal("rows_differ", message, tables=", ".join(differing))
+            # The first release's backups hold them.
+            database.execute(f"DELETE FROM public.{_SESSIONS}")
     except (psycopg.Error, OSError, EOFError, zlib.error) as error:
         # Only the first line: the rest could quote a sealed bid.
         cause = str(error).partition("\n")[0]
