@@ -2,6 +2,7 @@ import gzip
 import json
 import subprocess
 import sys
+from datetime import datetime
 from pathlib import Path
 
 import psycopg
@@ -11,8 +12,12 @@ from django.db import connection
 from psycopg.conninfo import make_conninfo
 
 from apps.core.calendar import at
-from scripts.server import own_environment
+from config.datadir import DataDir
+from config.runtime import services
+from config.runtime.supervisor import Supervisor
+from scripts.server import Server, eventually, own_environment
 from tests.market import TUESDAY
+from tests.operations.commands import cebur
 
 ROOT = Path(__file__).parents[1]
 
@@ -54,3 +59,37 @@ def test_a_released_database_opens_whole_and_goes_on(db, dump):
     # The trade from before there was custody is not settled again.
     placed = [["assignment", 600_000], ["placement", 400_000], ["placement", 600_000]]
     assert found["settlements"] == [*placed, ["trade", 200]]
+
+
+@samples("backup-*.tar")
+def test_a_released_backup_restores_and_its_open_auction_goes_on_to_a_verified_record(dump, tmp_path):
+    """Each was taken with one bid in an open auction, a draft, and a bidder signed in."""
+    known, server = json.loads(dump.with_suffix(".json").read_text()), Server(tmp_path, web_processes=1)
+    assert cebur("restore", dump, "--data", server.data).stdout.endswith("Everything verifies.\n")
+    with (
+        services.running(Supervisor(), DataDir(server.data), {}, needs=("DATABASE_URL",)) as urls,
+        psycopg.connect(urls["DATABASE_URL"]) as database,
+    ):
+        assert not database.execute("SELECT FROM django_session").rowcount
+        database.execute("UPDATE core_sandbox SET clock_offset = %s - clock_timestamp()", [known["while_open"]])
+
+    with server:
+        issuer, (bidder, rival, *_others) = server.demo["issuer"], server.demo["bidders"]
+        path = f"auctions/{known['auction']}/"
+        assert server.http.get("/notices/", headers={"Cookie": f"sessionid={known['session']}"}).status_code == 302
+        assert {"maximum", "settlement_date"} <= {*server.api(issuer, f"auctions/{known['draft']}/")["derived"]}
+
+        headers = {"Authorization": f"Bearer {bidder['token']}", "Idempotency-Key": "sample"}
+        retried = server.http.post(f"/api/v1/{path}bids/", json=known["bid"], headers=headers)
+        assert retried.json()["receipt"] == known["receipt"]
+        assert server.bid(rival, known["auction"], [{"amount": "70000000", "rate": "7.25"}])["bids"][0]["folio"] == 2
+
+        server.travel_to(datetime.fromisoformat(known["close"]))
+        choice = {"amount": "100000000"}
+        choice["book_version"] = server.api(issuer, f"{path}preview/", choice)["book_version"]
+        server.api(issuer, f"{path}decision/", choice)
+        eventually(lambda: server.sql("SELECT FROM awards_record WHERE auction_id = %s", known["auction"]))
+        (record := tmp_path / "record.json").write_text(json.dumps(server.api(bidder, f"{path}record/")))
+    (receipt := tmp_path / "receipt.json").write_text(json.dumps(known["receipt"]))
+    verified = cebur("verify", record, "--receipt", receipt)
+    assert verified.returncode == 0, verified.stdout
