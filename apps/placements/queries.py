@@ -1,4 +1,7 @@
-"""A placement is public once it is made. Until then it is for its lead, its issuer and the supervisors."""
+"""A placement is public once it is made. Until then it is for its lead, its issuer and the supervisors.
+
+An auction's is public only once its result is. Until then it is also for those who were invited to bid.
+"""
 
 from dataclasses import dataclass
 from datetime import date
@@ -9,6 +12,7 @@ from django.http import Http404
 from django.shortcuts import get_object_or_404
 from django.utils.translation import gettext
 
+from apps.convocatorias.models import Invitee
 from apps.core.models import Reference
 from apps.core.money import FACE_VALUE, rounded, scaled
 from apps.core.queries import bank_calendar
@@ -28,7 +32,9 @@ def placements(user: User) -> QuerySet[Placement]:
     if user.role in SUPERVISORS:
         return rows
     own = Q(lead_id=user.organisation_id) | Q(issuer_id=user.organisation_id)
-    return rows.filter(Q(state__in=(State.PLACED, State.MATURED)) | own)
+    public = Q(state__in=(State.PLACED, State.MATURED), security__awaits_notice=False)
+    invited = Q(auction__in=Invitee.objects.filter(organisation_id=user.organisation_id).values("auction"))
+    return rows.filter(public | own | invited)
 
 
 def placement(user: User, placement_id: int) -> Placement:

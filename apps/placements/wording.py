@@ -1,17 +1,20 @@
 from django.utils.translation import gettext as _
 
+from apps.convocatorias.models import Mode
 from apps.core.templatetags.figures import day, rate, rate_over, whole
 from apps.placements.models import Placement
 
 
 def facts(placement: Placement) -> list[tuple[str, str]]:
+    # At a weighted rate each winner pays a price of its own, and perhaps none pays this one.
+    is_weighted = placement.auction is not None and placement.auction.mode == Mode.WEIGHTED
     found = [
         (_("Issuer"), placement.issuer.name),
         (_("Lead"), placement.lead.name),
         (_("Method"), placement.get_method_display()),
         (_("Type"), placement.get_kind_display()),
         (_("Titles"), whole(placement.titles)),
-        (_("Price"), rate(placement.price)),
+        (_("Price at the weighted rate") if is_weighted else _("Price"), rate(placement.price)),
     ]
     found += [(_("Placed on"), day(placement.placed_on))] if placement.placed_on else []
     if note := getattr(placement.security, "note", None):

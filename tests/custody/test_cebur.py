@@ -7,7 +7,7 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
 from apps.awards.rules.clients import Part
-from apps.awards.services import clients
+from apps.awards.services import clients, duties
 from apps.convocatorias.queries import programmes
 from apps.core import clock, sandbox
 from apps.core.calendar import at
@@ -28,6 +28,8 @@ def award(market, *bids, **terms):
     for user, *drafts in bids:
         market.bid(user, auction, *drafts)
     market.decide(market.close(auction))
+    if not auction.is_rehearsal:
+        duties.mark_done(by=market.issuer, auction=auction, name="result_notice")
     return auction
 
 

@@ -9,6 +9,7 @@ import pytest
 from django.db import transaction
 from django.db.models import Sum
 
+from apps.awards.services import duties
 from apps.clearing.models import Action, Review
 from apps.clearing.services import reviews
 from apps.core import sandbox
@@ -103,6 +104,7 @@ def live(office, seed, repeats):
     auction = market.open(days=14, coupon_days=7)
     market.bid(market.alfa, auction, draft(100 * M, "7.33"))
     market.decide(market.close(auction))
+    duties.mark_done(by=market.issuer, auction=auction, name="result_notice")
     for number in range(2, DAYS):
         days.day(number)
 

@@ -23,6 +23,8 @@ class Security(models.Model):
     issuer = link(Organisation, "securities", null=True)
     # Matured, expired or exchanged for another. No more of it is deposited, lent or listed.
     ended_on = models.DateField(null=True)
+    # A CEBUR that settled before its issuer published the result. Until then it is neither listed nor shown to others.
+    awaits_notice = models.BooleanField(default=False, db_default=False)
 
     class Meta:
         ordering = ["symbol"]

@@ -84,10 +84,13 @@ def reservations(user: User) -> QuerySet[Reservation]:
 
 
 def register(user: User) -> QuerySet[Security]:
-    """Every security, ended or not."""
+    """Returns every security that the user may know of, ended or not."""
     if user.role not in VIEWERS:
         raise Http404
-    return Security.objects.all()
+    if user.role in SUPERVISORS:
+        return Security.objects.all()
+    held = Balance.objects.filter(account__organisation_id=user.organisation_id).values("security")
+    return Security.objects.filter(Q(awaits_notice=False) | Q(issuer_id=user.organisation_id) | Q(id__in=held))
 
 
 def securities() -> QuerySet[Security]:

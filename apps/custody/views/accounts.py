@@ -90,9 +90,11 @@ def _in_words(data: Data) -> Facts:
 def _move(
     request: HttpRequest, found: Account, service: Callable[..., int], verb: str, form: Any = None
 ) -> HttpResponse:
+    form = form or forms.MoveForm(posted(request))
+    offering(form, "security", queries.register(caller(request)).filter(ended_on=None))
     return act(
         request,
-        form or forms.MoveForm(posted(request)),
+        form,
         lambda data: service(by=caller(request), account=found, **data),
         title=f"{verb} · {found}",
         submit=verb,

@@ -32,4 +32,4 @@ def candidates(venue: Venue) -> QuerySet[Organisation]:
 def unlisted(venue: Venue) -> QuerySet[Security]:
     """Placed before this venue existed, or listed only on another."""
     current = securities().filter(note__isnull=False, listings=None) | securities().filter(listings__is_delisted=False)
-    return current.exclude(id__in=venue.listings.values("security")).distinct()
+    return current.filter(awaits_notice=False).exclude(id__in=venue.listings.values("security")).distinct()

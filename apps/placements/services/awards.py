@@ -9,13 +9,15 @@ from django.db import transaction
 from django.db.models import Max, QuerySet
 
 from apps.awards.models import Award
+from apps.awards.queries import disclosure
 from apps.awards.queries.clients import holdings_of
 from apps.convocatorias.models import Auction, Basis, State
 from apps.convocatorias.services.locks import lock
 from apps.core import audit, clock
 from apps.core.money import face_of, titles_of, units
+from apps.core.queries import bank_calendar
 from apps.core.sweeps import each
-from apps.custody.models import OPEN, Kind, Movement, Note, Settlement, Status
+from apps.custody.models import OPEN, Kind, Movement, Note, Security, Settlement, Status
 from apps.custody.queries.accounts import holders_of
 from apps.custody.services import ledger, securities, settlement
 from apps.custody.services.settlement import Instruction
@@ -30,6 +32,8 @@ from apps.placements.models import State as Stage
 def sweep() -> None:
     due = Auction.objects.filter(state=State.ALLOCATED, is_rehearsal=False, settlement_date__lte=clock.today())
     each(due.filter(placement=None, settled_outside=None).order_by("id").values_list("id", flat=True), place)
+    announced = Placement.objects.filter(disclosure.has_notice("auction"), security__awaits_notice=True)
+    each(announced.values_list("id", flat=True), list_announced)
 
 
 def starting_price(placement: Placement) -> Decimal:
@@ -76,7 +80,10 @@ def place(auction_id: int) -> None:
         )
         lines += _to_clients(placement, winner, source, day)
     settlement.instruct(lines)
-    if clock.today() < auction.maturity_date:
+    if not disclosure.is_announced(auction):
+        security.awaits_notice = True
+        security.save(update_fields=["awaits_notice"])
+    elif clock.today() < auction.maturity_date:
         listings.list_everywhere(security, starting_price(placement))
     notify(
         holders_of(auction.issuer_id, auction.coordinator_id, *bought),
@@ -85,6 +92,17 @@ def place(auction_id: int) -> None:
         symbol=security.symbol,
     )
     audit.record(None, audit.Action.PLACEMENT_CHANGED, placement, auction_id=auction.id, state=placement.state)
+
+
+@transaction.atomic
+def list_announced(placement_id: int) -> None:
+    """Lists a CEBUR that settled before its notice, unless it is by now as near maturity as one is delisted."""
+    ledger.lock_all()
+    placement, calendar = Placement.objects.get(id=placement_id), bank_calendar()
+    note = Note.objects.select_related("security").get(security=placement.security)
+    Security.objects.filter(id=note.security.id).update(awaits_notice=False)
+    if clock.today() < calendar.shift(calendar.following(note.maturity_date), -1):
+        listings.list_everywhere(note.security, starting_price(placement))
 
 
 def _latest_assignment(auction: Auction) -> int:
