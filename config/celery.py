@@ -15,8 +15,9 @@ app.autodiscover_tasks()
 
 # Sweeps, not ETA tasks: deadlines move, and on Redis an ETA task can fire more than once.
 # Carrying a message costs more than most sweeps do, so those on one line share it. Mail can be slow, and goes alone.
+# Sealing can be slow too, so it comes last on its line.
 _SWEEPS = [
-    (1, ["convocatorias.sweep", "awards.sweep", "exchange.sweep", "clearing.sweep"]),
+    (1, ["convocatorias.sweep", "awards.sweep", "exchange.sweep", "clearing.sweep", "awards.seal"]),
     (10 if settings.DEMO and not settings.MAIL_IS_SET_UP else 1, ["notifications.deliver"]),
     (5, ["fix.sweep", "allocations.sweep"]),
     (5, ["placements.sweep", "custody.settle"]),

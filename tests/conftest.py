@@ -28,7 +28,13 @@ hypothesis.load_profile("seeded")
 
 # The slowest come first, so that workers end together. The files of a group share a server.
 GROUPS = {
-    "demo": ("live/test_pages", "live/test_auction_day", "live/test_brokerage", "live/test_exchange"),
+    "demo": (
+        "live/test_pages",
+        "live/test_auction_day",
+        "live/test_presses",
+        "live/test_brokerage",
+        "live/test_exchange",
+    ),
     # These need no database, and run while the first worker makes it.
     "pure": ("engine/", "rules/"),
     "routes": ("access/test_routes",),

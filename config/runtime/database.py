@@ -14,7 +14,7 @@ from apps.core import sandbox
 from apps.core.refusals import Refusal
 from apps.demo.services import gateway, seed
 from apps.operations.queries import database_log
-from apps.participants.access import setup_token
+from apps.participants.credentials import setup_token
 from apps.participants.models import User
 from config.datadir import write_private
 from config.runtime.listeners import FIX_PORT

@@ -3,6 +3,9 @@
 from django.db import connection
 from django.db.migrations.loader import MigrationLoader
 
+# An earlier release installed these, and its databases still list their migrations.
+_RETIRED_APPS = ("axes",)
+
 
 def pending() -> list[tuple[str, str]]:
     loader = MigrationLoader(connection)
@@ -13,4 +16,5 @@ def unknown() -> list[tuple[str, str]]:
     """Migrations that a later release applied."""
     loader = MigrationLoader(connection)
     replaced = {name for migration in loader.disk_migrations.values() for name in migration.replaces}
-    return sorted(loader.applied_migrations.keys() - loader.disk_migrations.keys() - replaced)
+    strange = loader.applied_migrations.keys() - loader.disk_migrations.keys() - replaced
+    return sorted((app, name) for app, name in strange if app not in _RETIRED_APPS)
