@@ -155,7 +155,7 @@ class Market:
 
     def bid(self, user, auction, *drafts, key=None):
         seat = seats.own_seat(user, auction.id)
-        return intake.submit(by=user, seat=seat, code=seat.code, drafts=drafts, key=key or uuid.uuid4().hex)
+        return intake.submit(by=user, seat=seat, code=seat.code, drafts=drafts, key=key or uuid.uuid4().hex).receipt
 
     def strike(self, auction, folio, reason="Sin firma"):
         review.strike_out(by=self.coordinator, auction=auction, folio=folio, reason=reason, key=key())

@@ -1,8 +1,6 @@
 """The blank bid form of the Bases' annex, to print or to fill in and upload."""
 
-from apps.bids.annex_wording import FORM_ROWS as FORM_ROWS
-from apps.bids.annex_wording import Form as Form
-from apps.bids.annex_wording import form_of
+from apps.bids.annex_wording import FORM_ROWS, form_of
 from apps.convocatorias.models import Auction
 from apps.core import downloads, pdf
 from apps.core.downloads import File

@@ -1,15 +1,29 @@
 """A receipt, and the evidence behind it, as files."""
 
-from django.http import Http404
+import textwrap
+from typing import NamedTuple
 
-from apps.bids.annex import FORM_ROWS as FORM_ROWS
-from apps.bids.annex import blank_form as blank_form
-from apps.bids.models import Evidence, Submission
+from django.http import Http404
+from django.utils.translation import gettext as _
+
+from apps.bids.models import Bid, Evidence, Submission
 from apps.bids.queries.bids import bids_of
 from apps.bids.queries.receipts import signed_receipt
 from apps.convocatorias import wording
 from apps.core import downloads, pdf
 from apps.core.downloads import File
+from apps.core.templatetags.figures import whole
+
+# A table takes about five times as long to typeset as plain lines, and PDFs are made one at a time.
+MOST_IN_A_TABLE = 30
+_LINE = "{:>7} {:>18} {:>4} {:>14}  {}"
+_CLIENT_WIDTH = 60
+_LINES_IN_A_BLOCK = 10
+
+
+class Listing(NamedTuple):
+    heading: str
+    blocks: list[str]
 
 
 def receipt(submission: Submission, extension: str) -> File:
@@ -19,15 +33,28 @@ def receipt(submission: Submission, extension: str) -> File:
         return downloads.document(title, signed)
     if extension != "pdf":
         raise Http404
+    bids = list(bids_of(submission))
     context = {
         "auction": auction,
         "submission": submission,
-        "bids": list(bids_of(submission)),
+        "bids": bids,
+        "listing": _list_in_lines(bids, wording.rate_heading(auction)) if len(bids) > MOST_IN_A_TABLE else None,
         "signed": signed,
         "rate_kind": wording.rate_kind(auction),
         "rate_heading": wording.rate_heading(auction),
     }
     return downloads.named(title, "pdf", pdf.render("pdf/receipt.html", context))
+
+
+def _list_in_lines(bids: list[Bid], rate_heading: str) -> Listing:
+    lines = []
+    for bid in bids:
+        first, *rest = textwrap.wrap(bid.client or _("Own account"), _CLIENT_WIDTH)
+        amount = whole(bid.amount) if bid.amount else ""
+        lines.append(_LINE.format(bid.folio, amount, bid.percent or "", bid.rate, first))
+        lines += [_LINE.format("", "", "", "", part) for part in rest]
+    blocks = ["\n".join(lines[start : start + _LINES_IN_A_BLOCK]) for start in range(0, len(lines), _LINES_IN_A_BLOCK)]
+    return Listing(_LINE.format(_("Folio"), f"{_('Amount')} (MXN)", "%", rate_heading, _("Client")), blocks)
 
 
 def evidence(submission: Submission) -> File:

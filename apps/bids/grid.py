@@ -8,8 +8,11 @@ from itertools import zip_longest
 from django.http import HttpRequest
 from django.utils.translation import gettext as _
 
+from apps.bids.queries.review import screen_of
+from apps.bids.queries.seats import Seat
 from apps.bids.rules import entry
 from apps.bids.rules.entry import Draft, EntryTerms, Offer
+from apps.bids.rules.guards import RETYPED
 from apps.bids.rules.sheet import UPLOAD_LIMITS, read_sheet
 from apps.core import numbers
 from apps.core.refusals import Refusal
@@ -62,6 +65,9 @@ class Grid:
         typed = ([cell.strip() for cell in cells] for cells in columns)
         self.rows = [Row(cells[0], cells[1], cells[2], cells[3]) for cells in typed if any(cells)]
         self.errors: list[str] = []
+        # By field: the doubtful figures that were typed again at the review, and what is wrong with each.
+        self.retyped = {name: text for name, text in request.POST.dict().items() if name.startswith(RETYPED)}
+        self.retype_errors: dict[str, str] = {}
         self.ignored_columns: list[str] = []
         self.rows_before_sheet = 0
         self.drafts: list[Draft] = []
@@ -70,6 +76,8 @@ class Grid:
         self._sheet = upload.read(UPLOAD_LIMITS.size + 1) if upload else None
         if pasted := request.POST.get("pasted"):
             self._sheet = pasted.encode()
+        # A sheet goes through the review, and never straight to the book.
+        self.has_sheet = self._sheet is not None
 
     @property
     def shown(self) -> list[Row]:
@@ -82,13 +90,18 @@ class Grid:
         return bool(self.errors) or any(row.errors for row in self.rows)
 
     def refuse(self, refusal: Refusal) -> None:
-        self.errors += [problem.detail(_) for problem in refusal.problems]
+        for problem in refusal.problems:
+            if problem.attr and problem.attr.startswith(RETYPED):
+                self.retype_errors[problem.attr] = problem.detail(_)
+            else:
+                self.errors.append(problem.detail(_))
 
-    def read(self, terms: EntryTerms) -> bool:
+    def read(self, seat: Seat) -> bool:
         """A sheet's bids go after the typed ones. False if anything is wrong."""
+        terms = seat.terms
         try:
             if self._sheet is not None:
-                sheet = read_sheet(self._sheet, limits=UPLOAD_LIMITS, terms=terms)
+                sheet = read_sheet(self._sheet, limits=UPLOAD_LIMITS, screen=screen_of(seat))
                 self.rows_before_sheet = len(self.rows)
                 self.rows += map(Row.of, sheet.offers)
                 self.ignored_columns = sheet.ignored_columns

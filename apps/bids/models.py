@@ -2,6 +2,7 @@ from decimal import Decimal
 
 from django.db import models
 from django.db.models import Q
+from django.db.models.functions import Coalesce
 from django.utils.translation import gettext_lazy as _
 
 from apps.bids.rules.entry import Offer
@@ -32,6 +33,8 @@ class Submission(models.Model):
     last_folio = models.PositiveIntegerField()
     received_at = models.DateTimeField()
     previous_link = models.CharField(max_length=64)
+    # As the sender was given them, so that a retry gets the same answer.
+    warnings = models.JSONField(default=list, db_default=[])
 
     class Meta:
         triggers = append_only()
@@ -71,7 +74,8 @@ class Bid(models.Model):
 
     class Meta:
         triggers = append_only()
-        indexes = [models.Index(fields=["organisation", "auction"], name="bids_by_bidder")]
+        # The last two columns find a bid's twin.
+        indexes = [models.Index("organisation", "auction", "rate_bp", Coalesce("titles", 0), name="bids_by_bidder")]
         constraints = [
             models.UniqueConstraint(name="one_bid_per_folio", fields=["auction", "folio"]),
             models.CheckConstraint(name="bid_has_a_size", condition=Q(titles__isnull=False) | Q(percent__isnull=False)),

@@ -27,6 +27,12 @@ def local_text(moment: datetime) -> str:
     return f"{moment.astimezone(MEXICO_CITY):%Y-%m-%d %H:%M:%S}"
 
 
+def late_text(moment: datetime) -> str:
+    """To the millisecond and rounded up, so that what missed a deadline never looks on time."""
+    later = (moment + timedelta(microseconds=999)).astimezone(MEXICO_CITY)
+    return f"{later:%Y-%m-%d %H:%M:%S.%f}"[:-3]
+
+
 @cache
 def bank_holidays(year: int, language: str = "es") -> dict[date, str]:
     import holidays  # Slow to import, and `cebur replay` needs only the time zone.

@@ -90,7 +90,7 @@ def an_auction(market):
     """Returns the values for the routes' arguments."""
     auction, alfa = market.open(), market.alfa
     code = market.code(alfa, auction)
-    receipt = desk.key_in(
+    taken = desk.key_in(
         by=market.desk,
         auction=auction,
         organisation_id=alfa.organisation_id,
@@ -107,7 +107,7 @@ def an_auction(market):
         "operation_code": code,
         "auction_id": auction.id,
         "folio": 1,
-        "receipt_id": receipt["receipt"],
+        "receipt_id": taken.receipt["receipt"],
         "extension": "json",
         "name": "result_notice",
         "organisation_id": alfa.organisation_id,

@@ -1,5 +1,6 @@
 import base64
 import io
+import re
 from datetime import timedelta
 
 import pytest
@@ -9,11 +10,12 @@ from openpyxl import load_workbook
 
 from apps.bids.models import Bid
 from apps.core import sandbox
-from apps.core.calendar import end_of
+from apps.core.calendar import at, end_of, late_text
 from apps.core.models import AuditEntry
 from apps.core.sheets import writing
+from apps.participants.models import Organisation
 from apps.participants.queries.credit import own_credit
-from tests.market import M, draft, pdf_text, refused
+from tests.market import TUESDAY, M, draft, pdf_text, refused
 
 ONE = {"amount": "30000000", "rate": "7.25"}
 
@@ -89,6 +91,30 @@ def test_a_retry_gets_the_first_answer_even_after_the_close(market, auction, sen
     assert Bid.objects.count() == 1
 
 
+def test_no_figure_of_a_bid_is_in_the_text_of_a_statement(market, auction):
+    """PostgreSQL logs that text on any error, and shows it in pg_stat_activity."""
+    with connection.cursor() as cursor:
+        cursor.execute("CREATE TEMP TABLE seen (statement text)")
+        cursor.execute(
+            "CREATE FUNCTION pg_temp.note() RETURNS trigger LANGUAGE plpgsql AS "
+            "'BEGIN INSERT INTO seen VALUES (current_query()); RETURN NULL; END';"
+            "CREATE TRIGGER note AFTER INSERT ON bids_bid EXECUTE FUNCTION pg_temp.note()"
+        )
+        market.bid(market.alfa, auction, draft(M, "7.77", client="Fondo Secreto"))
+        [(statement,)] = cursor.execute("SELECT statement FROM seen").fetchall()
+    assert "take_bids($1" in statement and "777" not in statement and "Secreto" not in statement
+
+
+def test_a_double_click_on_reissue_mails_one_code(market, auction):
+    page, url = (
+        market.browser(market.desk),
+        f"/auctions/{auction.id}/participants/{market.alfa.organisation_id}/reissue/",
+    )
+    for token in ("first page", "first page", "second page"):
+        page.post(url, {"csrfmiddlewaretoken": token})
+    assert market.notices(market.alfa).count("new_code") == 2
+
+
 def test_a_wrong_code_is_refused_and_audited(market, auction, send):
     assert error(send(ONE, code=market.code(market.beta, auction))) == (403, "wrong_operation_code", "operation_code")
     assert AuditEntry.objects.filter(action="code_refused", actor="alfa").count() == 1
@@ -156,11 +182,28 @@ def test_a_double_click_on_the_review_makes_one_bid(market, auction):
     assert "already in, as folio 1" in page.post(url, typed(("30000000", "", "7.25", ""))).text
 
 
+def test_a_bid_late_by_less_than_a_second_is_not_told_that_it_arrived_at_the_close():
+    assert late_text(at(TUESDAY, 14) + timedelta(microseconds=1)) == "2027-04-06 14:00:00.001"
+
+
+def test_a_form_posted_after_its_session_ended_says_that_nothing_was_sent(market, auction):
+    page = market.browser().post(f"/auctions/{auction.id}/bid/", typed(("10,000", "", "7", "")), follow=True)
+    assert "Your session had ended, so nothing was sent." in page.text
+    assert "session had ended" not in market.browser().get(f"/auctions/{auction.id}/bid/", follow=True).text
+
+
+@pytest.mark.parametrize("typed_name", ["bn", "BNX ban", "nacion"])
+def test_the_desk_finds_whoever_its_list_narrows_to(market, auction, typed_name):
+    Organisation.objects.filter(code="BETA").update(code="BNX", name="Banco Nacional Ficticio")
+    caller = {"participant": typed_name, "operation_code": market.code(market.beta, auction), "step": "identify"}
+    assert "✓ Banco Nacional" in market.browser(market.desk).post(f"/auctions/{auction.id}/desk/", caller).text
+
+
 def test_a_form_sent_a_second_late_is_refused_says_so_and_keeps_what_was_typed(market, auction):
     page = market.browser(market.alfa)
     sandbox.travel_to(auction.closes_at + timedelta(seconds=1))
     answer = page.post(f"/auctions/{auction.id}/bid/", typed(("12,300,000", "", "7", ""), step="send", key="k"))
-    assert "closed at 2027-04-06 14:00:00 and this arrived at 2027-04-06 14:00:0" in answer.text
+    assert re.search(r"closed at 2027-04-06 14:00:00 and this arrived at 2027-04-06 14:00:\d\d\.\d{3}", answer.text)
     assert 'value="12,300,000"' in answer.text and not Bid.objects.exists()
 
 
@@ -221,6 +264,15 @@ def test_a_clients_name_stays_text_on_the_page_and_the_receipt(market, auction):
     page = market.browser(market.alfa)
     assert "&lt;img src=x&gt;" in page.get(f"/auctions/{auction.id}/bid/").text
     assert name in pdf_text(page.get(f"/auctions/{auction.id}/receipts/{receipt}.pdf").content)
+
+
+def test_a_long_receipt_lists_every_bid_and_the_whole_of_each_name(market, auction):
+    name = "<b>Fondo</b> " + "de nombre muy largo " * 5 + "final"
+    drafts = [draft(M + 100 * row, client=name) for row in range(59)] + [draft(percent=12, rate="7.33")]
+    receipt = market.bid(market.alfa, auction, *drafts)["receipt"]
+    text = pdf_text(market.browser(market.alfa).get(f"/auctions/{auction.id}/receipts/{receipt}.pdf").content)
+    assert all(f"{row + 1} {M + 100 * row:,} 7.00 <b>Fondo</b>" in text for row in range(59))
+    assert f"1 1,000,000 7.00 {name} 2 " in text and "60 12 7.33 Own account" in text
 
 
 def test_the_desk_keys_an_emailed_form_with_its_evidence(market, auction):

@@ -1,5 +1,7 @@
 from datetime import timedelta
 
+import psutil
+import pytest
 from playwright.sync_api import expect
 
 from apps.core.calendar import BankCalendar, at
@@ -115,6 +117,29 @@ def test_an_outage_through_suspension_to_a_result_on_the_next_business_day(demo,
     expect(bidder.locator(".won")).to_contain_text("$30,000,000.00")
     story = ["Convocatoria", "Apertura", "Falla declarada", "Suspendida", "Apertura", "Cierre", "Títulos asignados"]
     expect(coordinator.locator(".timeline strong")).to_contain_text(story)
+
+
+@pytest.mark.parametrize(("is_frozen", "ending"), [(False, ("void", 0)), (True, ("closed", 1))])
+def test_an_auction_lapses_only_if_the_web_could_have_taken_the_decision(demo, is_frozen, ending):
+    auction, closes_at = demo.open_auction()
+    demo.bid(demo.demo["bidders"][1], auction, [{"amount": "70000000", "rate": "7.00"}])
+    lapses_at = closes_at + timedelta(hours=2)
+    demo.travel_to(lapses_at - timedelta(minutes=31))
+    eventually(lambda: demo.sql("SELECT 1 FROM core_uptime WHERE ended >= %s", closes_at))
+    web = [one for one in psutil.Process(demo.process.pid).children() if "web" in one.cmdline() and is_frozen]
+    standing = """
+        SELECT state, (SELECT count(*) FROM convocatorias_outage WHERE auction_id = a.id)
+        FROM convocatorias_auction a WHERE id = %s
+    """
+    try:
+        for process in web:
+            process.suspend()
+        demo.travel_to(lapses_at)
+        eventually(lambda: demo.sql(standing, auction)[0] not in [("open", 0), ("closed", 0)])
+    finally:
+        for process in web:
+            process.resume()
+    assert demo.sql(standing, auction) == [ending]
 
 
 def test_a_newcomer_rehearses_against_simulated_bidders(demo, visit):

@@ -1,11 +1,11 @@
 """The issuer's two hours. A late decision is refused by the clock, whether or not this has run."""
 
-from datetime import timedelta
+from datetime import datetime, timedelta
 
 from django.db import transaction
 
 from apps.awards import letters
-from apps.awards.models import Ending, Pulse
+from apps.awards.models import Ending
 from apps.awards.queries.books import Choice
 from apps.awards.services.conclusion import conclude, locked_standing
 from apps.convocatorias.models import LIVE, Auction, Happening, Resolution, State
@@ -15,46 +15,56 @@ from apps.convocatorias.rules.schedule import TO_DECIDE
 from apps.convocatorias.services import outages
 from apps.convocatorias.services.timeline import happen, tell
 from apps.convocatorias.services.window import caught_up
-from apps.core import clock, hot
+from apps.core import clock, uptime
 from apps.core.sweeps import each
 
 REMINDERS = (10, 30)
-BETWEEN_PULSES, DOWNTIME = timedelta(minutes=1), timedelta(minutes=15)
-_pulse = hot.compiled(lambda: Pulse.objects.values_list("at", flat=True))
-_closed_by = hot.compiled(
-    lambda moment: Auction.objects.filter(state__in=LIVE, closes_at__lte=moment).values_list("id", flat=True)
-)
+# Silence is the issuer's only if it could have decided at any moment of this last stretch.
+LAST_STRETCH = timedelta(minutes=30)
 
 
 def sweep() -> None:
-    ending = _closed_by(clock.now() - TO_DECIDE + timedelta(minutes=max(REMINDERS)))
-    if not (last := _pulse()) or clock.wall() - last[0] >= BETWEEN_PULSES:
-        _take_pulse(ending)
-    each(ending, keep_deadline)
-
-
-@transaction.atomic
-def _take_pulse(ending: list[int]) -> None:
-    """Time that the platform spent down is not the issuer's silence."""
-    now = clock.wall()
-    pulse, _new = Pulse.objects.select_for_update().get_or_create(id=True, defaults={"at": now})
-    if now - pulse.at >= DOWNTIME:
-        each(sorted(ending), outages.declare_downtime)
-    Pulse.objects.update(at=now)
+    closed_by = clock.now() - TO_DECIDE + timedelta(minutes=max(REMINDERS))
+    ending = Auction.objects.filter(state__in=LIVE, closes_at__lte=closed_by)
+    each(ending.values_list("id", flat=True), keep_deadline)
 
 
 @transaction.atomic
 def keep_deadline(auction_id: int) -> None:
     group, now = caught_up(auction_id)
-    for auction in (one for one in group if one.state == State.CLOSED):
-        left = auction.schedule.lapses_at - now
-        if until := held_until(auction, now):
-            if now >= until:
+    closed = [auction for auction in group if auction.state == State.CLOSED]
+    if not closed:
+        return
+    # Linked issues share their dates and their outages.
+    if until := held_until(closed[0], now):
+        if now >= until:
+            for auction in closed:
                 outages.end(auction, Resolution.CANCEL, by=None, now=now)
-        elif left <= timedelta():
-            standing, nothing = locked_standing(auction), Choice(None)
+    elif now >= closed[0].schedule.lapses_at:
+        _end_silence(closed, now)
+    else:
+        for auction in closed:
+            _remind(auction, now)
+
+
+def _end_silence(group: list[Auction], now: datetime) -> None:
+    """Voids the issues, or declares an outage if the silence may be the platform's fault."""
+    lapses_at = group[0].schedule.lapses_at
+    was_up = group[0].is_rehearsal or uptime.was_up(lapses_at - LAST_STRETCH, lapses_at)
+    if was_up is None:
+        return
+    for auction in group:
+        if was_up:
+            standing = locked_standing(auction)
+            nothing = Choice(None)
             conclude(standing, standing.allocate(nothing), nothing, ending=Ending.LAPSED, by=None, now=now)
-        # After downtime only the nearest reminder is still true.
-        elif minutes := next((m for m in REMINDERS if left <= timedelta(minutes=m)), None):
-            if happen(auction, Happening.DECISION_DUE, at=now, key=f"{auction.round}:{minutes}"):
-                tell(auctions.parties(auction), letters.decision_due, auction, minutes=minutes)
+        else:
+            outages.begin(auction, now=now)
+
+
+def _remind(auction: Auction, now: datetime) -> None:
+    """After downtime only the nearest reminder is still true."""
+    left = auction.schedule.lapses_at - now
+    minutes = next((one for one in REMINDERS if left <= timedelta(minutes=one)), None)
+    if minutes and happen(auction, Happening.DECISION_DUE, at=now, key=f"{auction.round}:{minutes}"):
+        tell(auctions.parties(auction), letters.decision_due, auction, minutes=minutes)

@@ -6,6 +6,7 @@ from rest_framework import serializers as s
 from apps.bids.models import Channel
 from apps.bids.rules.entry import MOST_IN_A_SET, Draft
 from apps.core.rest.fields import Attachment, Figure, Id, Input
+from apps.core.rest.schema import Problem
 from apps.core.signing import instant
 
 
@@ -22,6 +23,10 @@ class NewBid(Input):
 class NewBids(Input):
     operation_code = s.CharField(max_length=100)
     bids = s.ListField(child=NewBid())
+    confirm = s.BooleanField(
+        default=False,
+        help_text="Needed for a fixed rate over 3 points below the market, or an amount over 100 times the maximum.",
+    )
 
     def to_internal_value(self, data: Any) -> Any:
         # Counted before they are read, so that a huge set is refused at once.
@@ -46,6 +51,7 @@ class Folio(s.Serializer):
 
 class Accepted(s.Serializer):
     bids = Folio(many=True)
+    warnings = Problem(many=True, help_text="The bids were taken. These are what a page would have pointed out first.")
     receipt = s.DictField(help_text="The signed receipt. Keep it: `cebur verify` finds it in the auction's record.")
 
 

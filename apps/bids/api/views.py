@@ -10,21 +10,23 @@ from rest_framework.views import APIView
 from apps.bids import documents
 from apps.bids.api import serializers as s
 from apps.bids.queries import bids, seats
+from apps.bids.queries.review import screen_of
+from apps.bids.rules.guards import Assent
 from apps.bids.rules.sheet import UPLOAD_LIMITS, read_sheet
 from apps.bids.services import desk, intake
 from apps.convocatorias.queries import auctions
 from apps.core.downloads import respond
+from apps.core.rest.errors import describe
 from apps.core.rest.fields import Attachment
 from apps.core.rest.lists import listed, lists
 from apps.core.rest.schema import FILE, FILE_OR_JSON, KEY, key_of
-from apps.core.signing import Document
 from apps.participants.access import caller
 from apps.participants.models import BIDDERS, DESK_STAFF
 
 
-def _accepted(receipt: Document) -> Response:
-    folios = [{"folio": bid["folio"], "received_at": bid["received_at"]} for bid in receipt["bids"]]
-    return Response({"bids": folios, "receipt": receipt}, status=201)
+def _accepted(taken: intake.Taken) -> Response:
+    folios = [{"folio": bid["folio"], "received_at": bid["received_at"]} for bid in taken.receipt["bids"]]
+    return Response({"bids": folios, "warnings": describe(taken.warnings), "receipt": taken.receipt}, status=201)
 
 
 class Bids(APIView):
@@ -41,7 +43,8 @@ class Bids(APIView):
         seat = seats.own_seat(user, auction_id, code=str(typed.get("operation_code", "")))
         data = s.NewBids.read(request.data)
         code, key = data["operation_code"], key_of(request)
-        return _accepted(intake.submit(by=user, seat=seat, code=code, drafts=data["bids"], key=key))
+        assent = Assent(is_confirmed=data["confirm"])
+        return _accepted(intake.submit(by=user, seat=seat, code=code, drafts=data["bids"], assent=assent, key=key))
 
 
 class Bid(APIView):
@@ -57,7 +60,7 @@ class DeskBids(APIView):
         """The desk keys up to ten bids that came by phone or e-mail."""
         auction = auctions.published(caller(request), auction_id, *DESK_STAFF)
         data = s.KeyedBids.read(request.data)
-        receipt = desk.key_in(
+        taken = desk.key_in(
             by=caller(request),
             auction=auction,
             organisation_id=data["organisation"],
@@ -65,9 +68,10 @@ class DeskBids(APIView):
             drafts=data["bids"],
             origin=intake.Origin(data["channel"], data["caller"], data["reference"]),
             evidence=data.get("evidence"),
+            assent=Assent(is_confirmed=data["confirm"]),
             key=key_of(request),
         )
-        return _accepted(receipt)
+        return _accepted(taken)
 
 
 class Sheet(APIView):
@@ -76,9 +80,11 @@ class Sheet(APIView):
     @extend_schema(request=Attachment, responses=s.SheetBids)
     def post(self, request: Request, auction_id: int) -> Response:
         """Reads a CSV or XLSX file into bids, for review. It sends nothing."""
-        auction = auctions.published(caller(request), auction_id, *BIDDERS, *DESK_STAFF)
+        user = caller(request)
+        auction = auctions.published(user, auction_id, *BIDDERS, *DESK_STAFF)
+        screen = screen_of(seats.own_seat(user, auction.id) if user.is_bidder else auction)
         file = Attachment.read(request.data)
-        sheet = read_sheet(file.content, limits=UPLOAD_LIMITS, terms=seats.entry_terms(auction))
+        sheet = read_sheet(file.content, limits=UPLOAD_LIMITS, screen=screen)
         return Response(s.SheetBids(sheet).data)
 
 

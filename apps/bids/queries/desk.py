@@ -6,7 +6,7 @@ from apps.convocatorias import codes
 from apps.convocatorias.models import TAKING_BIDS, Auction, Invitee
 from apps.convocatorias.queries import auctions
 from apps.core.sheets.reading import fold
-from apps.participants.models import User
+from apps.participants.models import Organisation, User
 
 
 def taking_bids(user: User) -> QuerySet[Auction]:
@@ -18,15 +18,21 @@ def callers(user: User, auction: Auction) -> QuerySet[Invitee]:
 
 
 def matching(user: User, auction: Auction, text: str) -> list[Invitee]:
-    """By short code or whole name, or else by the start of each word typed."""
+    """By short code or whole name, or else by the start of each word typed, as the page's list narrows."""
     wanted, everyone = fold(text), list(callers(user, auction))
     if exact := [one for one in everyone if wanted in (fold(one.organisation.code), fold(one.organisation.name))]:
         return exact
-    return [
-        one
-        for one in everyone
-        if wanted and all(f" {word}" in f" {fold(one.organisation.name)}" for word in wanted.split())
-    ]
+    starts = _split_words(text)
+    return [one for one in everyone if starts and _begins_words(starts, one.organisation)]
+
+
+def _split_words(text: str) -> list[str]:
+    return fold(text.lower()).split()
+
+
+def _begins_words(starts: list[str], organisation: Organisation) -> bool:
+    words = _split_words(f"{organisation.code} {organisation.name}")
+    return all(any(word.startswith(start) for word in words) for start in starts)
 
 
 def auction_of_code(*, organisation_id: int, code: str) -> Auction | None:

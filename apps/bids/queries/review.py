@@ -1,29 +1,36 @@
-"""What a bidder is shown before sending."""
+"""What a set of bids is weighed against: the market, and the participant's earlier bids."""
 
+import json
 from collections.abc import Sequence
-from typing import NamedTuple
+from datetime import date
+from decimal import Decimal
 
-from django.utils.translation import gettext
-
-from apps.bids.models import Bid
-from apps.bids.queries.seats import Seat
-from apps.bids.rules import entry
+from apps.bids.queries.calls import call_function
+from apps.bids.queries.seats import Seat, entry_terms
+from apps.bids.rules import guards
 from apps.bids.rules.entry import Offer
+from apps.bids.rules.names import Bidder
+from apps.bids.rules.review import Review
+from apps.bids.rules.sheet import Screen
+from apps.convocatorias.models import Auction
+from apps.core import clock
+from apps.core.money import titles_of
+from apps.core.queries import latest_reference
 
 
-class Reviewed(NamedTuple):
-    offer: Offer
-    warnings: list[str]
-
-
-def review(seat: Seat, offers: Sequence[Offer]) -> list[Reviewed]:
+def review(seat: Seat, offers: Sequence[Offer]) -> Review:
     """The caller has checked the seat's code. So the desk too learns whether a bid already came in online."""
-    own = Bid.objects.filter(auction_id=seat.auction_id, organisation_id=seat.organisation_id, strike=None)
-    earlier = own.filter(rate_bp__in={offer.rate_bp for offer in offers}).values_list("folio", *Offer._fields)
-    twins, terms = {Offer(*row[1:]): row[0] for row in earlier}, seat.terms
-    found = []
-    for index, offer in enumerate(offers):
-        twin_row = None if (first := offers.index(offer)) == index else first + 1
-        warnings = entry.warnings(offer, terms, twin_folio=twins.get(offer), twin_row=twin_row)
-        found.append(Reviewed(offer, [warning.detail(gettext) for warning in warnings]))
-    return found
+    terms = seat.terms
+    given = [seat.auction_id, seat.organisation_id, terms.maximum_titles, list(guards.REFERENCES), json.dumps(offers)]
+    references, amount_before, twin_folios = call_function("weigh_bids", *given)
+    latest = {name: (date.fromisoformat(day), Decimal(rate)) for name, day, rate in references}
+    return Review(offers, terms, guards.find_market(latest, seat.reference), titles_of(amount_before), twin_folios)
+
+
+def screen_of(auction: Auction | Seat) -> Screen:
+    """What a sheet is checked against. A seat also names the participant."""
+    today = clock.today()
+    stored = filter(None, (latest_reference(name, on=today) for name in guards.REFERENCES))
+    market = guards.find_market({one.reference: (one.day, one.rate) for one in stored}, auction.reference)
+    bidder = Bidder(auction.organisation_code, auction.name) if isinstance(auction, Seat) else None
+    return Screen(entry_terms(auction), market, bidder)

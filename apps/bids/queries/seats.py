@@ -15,7 +15,7 @@ from apps.participants.models import User
 MOST_REMEMBERED = 10_000
 _SEAT = """
     SELECT a.id, a.ticker, a.terms_hash, a.is_rehearsal, a.target, a.maximum, a.reference, a.indicative_rate,
-        o.id, o.name, i.reissues, i.is_active, i.is_investor
+        o.id, o.code, o.name, i.reissues, i.is_active, i.is_investor
     FROM convocatorias_auction a
     JOIN convocatorias_invitee i ON i.auction_id = a.id
     JOIN participants_organisation o ON o.id = i.organisation_id
@@ -33,10 +33,11 @@ class Seat(NamedTuple):
     reference: str
     indicative_rate: Decimal | None
     organisation_id: int
+    organisation_code: str
     name: str
     reissues: int
     is_active: bool
-    is_investor: bool = False
+    is_investor: bool
 
     @property
     def code(self) -> str:

@@ -28,6 +28,8 @@ _MEANINGS = [
         ("amount", "montos?|importes?|amounts?|nominal"),
         ("client", "clientes?|clients?|customer"),
         ("bidder", "postor|participante|bidder|participant"),
+        ("ticker", "^emisora$|^emision$|^ticker$|^clave$|pizarra$|^emisora (?:y )?serie$"),
+        ("series", "^series?$"),
         ("number", "^(?:no|n|num|numero|number|id|postura|bid)$|(?:no|n|num|numero) (?:de )?postura|bid (?:no|number)"),
     ]
 ]

@@ -23,6 +23,9 @@ from apps.core.refusals import translatable as _
 SMALLEST = 10_000
 LARGEST = 1_000_000_000_000
 MOST_IN_A_SET = 500
+MOST_IN_AN_AUCTION = 200_000
+# Even in a full book a participant may reach this many, so that nobody can fill it against a rival.
+ALWAYS_ALLOWED = 500
 LONGEST_CLIENT = 120
 FAR_FROM_INDICATIVE_BP = 50
 

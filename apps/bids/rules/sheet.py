@@ -4,19 +4,21 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from decimal import Decimal
-from functools import cache
+from functools import cache, partial
 from typing import TypeVar
 
-from apps.bids.rules import entry
+from apps.bids.rules import entry, guards, names
 from apps.bids.rules.columns import RATES, SIZES, Columns, is_header, read_header
 from apps.bids.rules.entry import EntryTerms, Offer
+from apps.bids.rules.guards import Market
+from apps.bids.rules.names import Bidder
 from apps.core import numbers
 from apps.core.money import has_places
 from apps.core.refusals import Problem, Refusal, refuse_any
 from apps.core.refusals import translatable as _
 from apps.core.sheets.cells import Limits, Number, Row, too_many_rows
 from apps.core.sheets.reading import Found, find_table, fold
-from apps.core.sheets.records import MOST_PROBLEMS, BadCell
+from apps.core.sheets.records import MOST_PROBLEMS, BadCell, cell
 
 UPLOAD_LIMITS = Limits(megabytes=2, unpacked_megabytes=10, rows=entry.MOST_IN_A_SET)
 COMMAND_LIMITS = Limits(megabytes=40, unpacked_megabytes=150, rows=250_000)
@@ -25,9 +27,6 @@ _PLACEHOLDERS = {"", ".00", ",00", "$.00", "$", "%", "bps", "pb", "-", "$ -", "$
 _JOINED = re.compile(r"y ?/ ?o|and ?/ ?or|\b(?:y|o|and|or)\b")
 _TOTAL = re.compile(r"(?:gran |grand |sub ?|monto )?(?:total(?:es|s)?|sumas?|sum)\b(?P<rest>.*)")
 _FIGURE = re.compile(r"[0-9][0-9.,' ]{4,}|[0-9][.,][0-9]|[0-9] ?%")
-_NAMED_AUCTION = re.compile(
-    r"(?:ticker|clave de pizarra|bid form|formato de posturas)\W+([a-z][a-z0-9&]{1,6}) ([0-9]{5,}|sim[0-9]{3,})\b", re.I
-)
 T = TypeVar("T")
 
 
@@ -39,32 +38,35 @@ class Sheet:
     ignored_columns: list[str] = field(default_factory=list)
 
 
-def read_sheet(data: bytes, *, limits: Limits, terms: EntryTerms | None = None) -> Sheet:
+@dataclass(frozen=True)
+class Screen:
+    """The auction that a sheet is read for, and its participant if that is known."""
+
+    terms: EntryTerms
+    market: Market | None = None
+    bidder: Bidder | None = None
+
+
+def read_sheet(data: bytes, *, limits: Limits, screen: Screen | None = None) -> Sheet:
     found = find_table(data, is_header=is_header, limits=limits)
     if found is None:
         message = _("No header row was found. It needs a column for the amount or percent, and one for the rate.")
         raise Refusal("no_header", message)
-    if terms and terms.ticker:
-        _check_auction(found, terms.ticker)
-    sheet = _Reader(found, read_header(found.header), terms).read()
+    if screen:
+        names.check_titles(found.above, ticker=screen.terms.ticker, bidder=screen.bidder)
+    sheet = _Reader(found, read_header(found.header), screen).read()
     if len(sheet.offers) > limits.rows:
         raise too_many_rows(limits)
     return sheet
 
 
-def _check_auction(found: Found, ticker: str) -> None:
-    """Last week's form, or a linked issue's, would read well and bind its sender to the wrong security."""
-    for row in found.above:
-        for match in _NAMED_AUCTION.finditer(" ".join(" ".join(row)[:1000].split())):
-            if (named := f"{match[1]} {match[2]}".upper()) != ticker:
-                message = _("This form is for %(other)s, and this auction is %(ticker)s. Use this auction's form.")
-                raise Refusal("form_of_another_auction", message, other=named, ticker=ticker)
-
-
 class _Reader:
-    def __init__(self, found: Found, columns: Columns, terms: EntryTerms | None) -> None:
-        self.found, self.columns, self.places, self.terms = found, columns, columns.places, terms
-        self.sheet = Sheet(ignored_columns=columns.ignored)
+    def __init__(self, found: Found, columns: Columns, screen: Screen | None) -> None:
+        self.found, self.columns, self.places, self.screen = found, columns, columns.places, screen
+        self.terms = screen.terms if screen else None
+        self.tickers = [self.places[name] for name in ("ticker", "series") if name in self.places]
+        unchecked = [] if screen else [found.header[index] for index in self.tickers]
+        self.sheet = Sheet(ignored_columns=columns.ignored + unchecked)
         self.width = len(found.header)
         self.rates = [name for name in RATES if name in self.places]
         self.figures = [self.places[name] for name in SIZES + RATES if name in self.places]
@@ -111,17 +113,22 @@ class _Reader:
         client = self._cell(row, "client", entry.check_client) if "client" in places else ""
         if self.width > len(self.figures) and (label := self._total_label(row)) is not None:
             raise BadCell(label, Refusal("total_or_bid", _("This row could be a total or a bid. Remove or rename it.")))
+        if self.screen:
+            self._check_names(row, self.screen)
         folio = self._cell(row, "folio", self._folio) if "folio" in places else len(self.sheet.offers) + 1
         self.titles_so_far += titles or 0
         self.sheet.offers.append(Offer(titles, percent, rate_bp, client))
         self.sheet.folios.append(folio)
         self.sheet.bidders.append(row[places["bidder"]] if "bidder" in places else "")
 
+    def _check_names(self, row: Row, screen: Screen) -> None:
+        for index in self.tickers:
+            cell(row, index, partial(names.check_ticker, ticker=screen.terms.ticker))
+        if screen.bidder and "bidder" in self.places:
+            self._cell(row, "bidder", partial(names.check_bidder, bidder=screen.bidder))
+
     def _cell(self, row: Row, name: str, read: Callable[[str], T]) -> T:
-        try:
-            return read(row[self.places[name]])
-        except Refusal as refusal:
-            raise BadCell(self.places[name], refusal) from None
+        return cell(row, self.places[name], read)
 
     def _size(self, row: Row) -> tuple[int | None, int | None]:
         places = self.places
@@ -182,9 +189,21 @@ class _Reader:
             if abs(rate) < 100:
                 raise Refusal("unit_missing", _("This could be a percentage or basis points. Add %% or pb."))
             rate /= 100
-        if self.terms and len(self.rates) == 2 and (column == "spread") != self.terms.is_spread:
-            raise Refusal("other_rate_column", _("This auction takes its bids in the other rate column."))
+        if self.screen and (column == "spread") != self.screen.terms.is_spread:
+            self._check_other_heading(rate, self.screen)
         return entry.check_rate(rate, self.terms)
+
+    def _check_other_heading(self, rate: Decimal, screen: Screen) -> None:
+        """A column says what it holds. Only "tasa" is also used loosely, for a spread."""
+        if len(self.rates) == 2:
+            raise Refusal("other_rate_column", _("This auction takes its bids in the other rate column."))
+        if not screen.terms.is_spread:
+            raise Refusal(
+                "spread_in_fixed_auction", _("This column holds spreads, and this auction takes whole rates.")
+            )
+        if guards.doubt_rate(rate, screen.terms, screen.market):
+            message = _("This auction takes spreads. If this is one, head its column Sobretasa or Spread.")
+            raise Refusal("rate_in_spread_auction", message)
 
     def _folio(self, text: str) -> int:
         match = re.fullmatch(r"'?([0-9]{1,12})(?:[.,]0{1,2})?", numbers.tidy(text))
@@ -196,8 +215,8 @@ class _Reader:
         return folio
 
     def _total_label(self, row: Row, *, exact: bool = True) -> int | None:
-        for index, cell in enumerate(row):
-            if cell[:1].isalpha() and cell[0] in "tTsSgGmM" and (match := _TOTAL.fullmatch(fold(cell))):
+        for index, text in enumerate(row):
+            if text[:1].isalpha() and text[0] in "tTsSgGmM" and (match := _TOTAL.fullmatch(fold(text))):
                 if not exact or match["rest"] in ("", " general"):
                     return index
         return None

@@ -10,6 +10,7 @@ from apps.bids.models import Channel, Evidence
 from apps.bids.queries import desk, seats
 from apps.bids.queries.seats import Seat
 from apps.bids.rules.entry import Draft
+from apps.bids.rules.guards import UNCONFIRMED, Assent
 from apps.bids.services import intake
 from apps.bids.services.intake import Origin, Taken
 from apps.convocatorias.models import Auction
@@ -17,7 +18,6 @@ from apps.convocatorias.services.timeline import tell
 from apps.core.downloads import File
 from apps.core.refusals import Forbidden, Refusal
 from apps.core.refusals import translatable as _
-from apps.core.signing import Document
 from apps.participants.access import require
 from apps.participants.models import BIDDERS, User
 from apps.participants.queries.directory import staff
@@ -50,24 +50,28 @@ def key_in(
     drafts: Sequence[Draft],
     origin: Origin,
     evidence: File | None = None,
+    assent: Assent = UNCONFIRMED,
     key: str,
-) -> Document:
+) -> Taken:
     """They get the next folios and the time of keying, like any other."""
     require(by.is_desk)
     seat = seats.seat(auction_id=auction.id, organisation_id=organisation_id)
     _check_origin(origin, evidence)
     request = intake.fingerprint(seat, code, drafts, origin, evidence and hashlib.sha256(evidence.content).hexdigest())
-    checked = intake.check(by=by, seat=seat, code=code, drafts=drafts, key=key, request=request, most=MOST_BIDS)
+    checked = intake.check(
+        by=by, seat=seat, code=code, drafts=drafts, assent=assent, key=key, request=request, most=MOST_BIDS
+    )
     if isinstance(checked, Taken):
-        return checked.receipt
+        return checked
     with transaction.atomic():
-        receipt, is_new = intake.write(by=by, seat=seat, offers=checked, key=key, request=request, origin=origin)
-        if is_new and evidence:
+        taken = intake.write(by=by, seat=seat, checked=checked, key=key, request=request, origin=origin)
+        receipt_id = taken.receipt["receipt"]
+        if taken.is_new and evidence:
             name = "".join(filter(str.isprintable, evidence.name))[-150:]
-            Evidence.objects.create(submission_id=receipt["receipt"], name=name, content=evidence.content)
-        if is_new:
-            tell(staff(organisation_id, *BIDDERS), letters.keyed, auction, receipt=receipt["receipt"])
-    return receipt
+            Evidence.objects.create(submission_id=receipt_id, name=name, content=evidence.content)
+        if taken.is_new:
+            tell(staff(organisation_id, *BIDDERS), letters.keyed, auction, receipt=receipt_id)
+    return taken
 
 
 def _check_origin(origin: Origin, evidence: File | None) -> None:

@@ -10,17 +10,21 @@ from typing import NamedTuple
 
 from apps.bids import letters
 from apps.bids.models import Channel, Submission
+from apps.bids.queries.calls import call_function
 from apps.bids.queries.receipts import signed_receipt
+from apps.bids.queries.review import review
 from apps.bids.queries.seats import Seat
 from apps.bids.rules import entry
-from apps.bids.rules.entry import Draft, Offer
+from apps.bids.rules.entry import Draft
+from apps.bids.rules.guards import UNCONFIRMED, Assent
 from apps.bids.rules.receipt import Heading, receipt, seal
+from apps.bids.rules.review import Review
 from apps.convocatorias import codes, topics
 from apps.convocatorias.queries import lines
-from apps.core import audit, hot, idempotency, keys
-from apps.core.calendar import local_text
+from apps.core import audit, idempotency, keys
+from apps.core.calendar import late_text, local_text
 from apps.core.money import face_of, pesos
-from apps.core.refusals import Conflict, Forbidden, Refusal
+from apps.core.refusals import Conflict, Forbidden, Problem, Refusal
 from apps.core.refusals import translatable as _
 from apps.core.signing import Document
 from apps.notifications import live
@@ -32,8 +36,6 @@ from apps.participants.services import guesses
 
 # Short, so that a caller who gives the desk wrong codes cannot keep it from a real one. There are 2 x 10^11 codes.
 BETWEEN_GUESSES = timedelta(seconds=3)
-# Not prepared, so that pg_stat_activity names it. The drills look for it there.
-_TAKE = "SELECT * FROM take_bids(%s, %s, %s, %s, %s, %s, %s, %s, %s)"
 
 
 class Origin(NamedTuple):
@@ -44,6 +46,7 @@ class Origin(NamedTuple):
 
 class Taken(NamedTuple):
     receipt: Document
+    warnings: list[Problem]
     is_new: bool
 
 
@@ -60,13 +63,16 @@ class _Answer(NamedTuple):
     bidder_name: str
 
 
-def submit(*, by: User, seat: Seat, code: str, drafts: Sequence[Draft], key: str) -> Document:
-    """A bidder's own bids. Returns the signed receipt."""
+def submit(
+    *, by: User, seat: Seat, code: str, drafts: Sequence[Draft], key: str, assent: Assent = UNCONFIRMED
+) -> Taken:
+    """Takes a bidder's own bids."""
     require(by.is_bidder and by.organisation_id == seat.organisation_id)
     request = fingerprint(seat, code, drafts)
-    if isinstance(checked := check(by=by, seat=seat, code=code, drafts=drafts, key=key, request=request), Taken):
-        return checked.receipt
-    return write(by=by, seat=seat, offers=checked, key=key, request=request, origin=Origin()).receipt
+    checked = check(by=by, seat=seat, code=code, drafts=drafts, assent=assent, key=key, request=request)
+    if isinstance(checked, Taken):
+        return checked
+    return write(by=by, seat=seat, checked=checked, key=key, request=request, origin=Origin())
 
 
 def check_code(*, by: User, seat: Seat, code: str) -> None:
@@ -89,30 +95,42 @@ def fingerprint(seat: Seat, code: str, drafts: Sequence[Draft], *more: object) -
 
 
 def check(
-    *, by: User, seat: Seat, code: str, drafts: Sequence[Draft], key: str, request: str, most: int = entry.MOST_IN_A_SET
-) -> list[Offer] | Taken:
-    """A retry gets its first answer even if the code has been reissued since."""
+    *,
+    by: User,
+    seat: Seat,
+    code: str,
+    drafts: Sequence[Draft],
+    assent: Assent,
+    key: str,
+    request: str,
+    most: int = entry.MOST_IN_A_SET,
+) -> Review | Taken:
+    """Checks all that needs no lock. A retry gets its first answer, even if it would now be refused."""
     idempotency.check_key(key)
     try:
         check_code(by=by, seat=seat, code=code)
         offers = entry.check_set(drafts, seat.terms, most=most)
         if seat.is_investor and lines.is_lacking(auction_id=seat.auction_id, organisation_id=seat.organisation_id):
             raise _no_line()
-        return offers
+        checked = review(seat, offers)
+        checked.check_assent(assent)
+        return checked
     except Refusal:
         if earlier := idempotency.earlier_answer(user_id=by.id, key=key, request=request):
             return _repeated(earlier)
         raise
 
 
-def write(*, by: User, seat: Seat, offers: Sequence[Offer], key: str, request: str, origin: Origin) -> Taken:
+def write(*, by: User, seat: Seat, checked: Review, key: str, request: str, origin: Origin) -> Taken:
+    offers, warnings = checked.offers, checked.list_warnings()
     bidder, exposure = seat.organisation_id, face_of(entry.exposure(offers, seat.maximum))
     secret = _secrets(2 * len(offers) + 1)
     sealed = [seal(offer, bidder=bidder, salt=next(secret), owner_salt=next(secret)) for offer in offers]
     sender = {"id": str(uuid.UUID(next(secret), version=4)), "username": by.username, **origin._asdict()}
     rows = json.dumps([[*bid.offer, bid.salt, bid.owner_salt, bid.commitment] for bid in sealed])
     given = [by.id, key, request, seat.auction_id, bidder, seat.reissues, exposure, json.dumps(sender), rows]
-    answer = _Answer(*hot.rows(_TAKE, given, is_prepared=False)[0])
+    given += [json.dumps([one.stored() for one in warnings]), entry.MOST_IN_AN_AUCTION, entry.ALWAYS_ALLOWED]
+    answer = _Answer(*call_function("take_bids", *given))
     if answer.outcome == "repeat":
         return _repeated(answer.submission)
     if answer.outcome != "taken":
@@ -129,7 +147,7 @@ def write(*, by: User, seat: Seat, offers: Sequence[Offer], key: str, request: s
         origin.channel,
     )
     document = receipt(heading, sealed, first_folio=answer.first_folio, received_at=answer.at, previous=answer.previous)
-    return Taken(keys.sign(document), is_new=True)
+    return Taken(keys.sign(document), warnings, is_new=True)
 
 
 def _secrets(count: int) -> Iterator[str]:
@@ -139,7 +157,8 @@ def _secrets(count: int) -> Iterator[str]:
 
 
 def _repeated(submission_id: uuid.UUID | str) -> Taken:
-    return Taken(signed_receipt(Submission.objects.select_related("auction").get(id=submission_id)), is_new=False)
+    submission = Submission.objects.select_related("auction").get(id=submission_id)
+    return Taken(signed_receipt(submission), [Problem.restored(one) for one in submission.warnings], is_new=False)
 
 
 def _wrong_code() -> Refusal:
@@ -169,11 +188,23 @@ def _refusal(answer: _Answer, exposure: Decimal, *, tells_credit: bool) -> Refus
         case "early":
             message = _("Bidding opens at %(opens)s, Mexico City time. Nothing was accepted.")
             return Conflict("not_open_yet", message, opens=local_text(answer.boundary))
-        case "late" if answer.at < answer.boundary:
-            return Conflict("auction_void", _("The issuer declared the auction void. Nothing was accepted."))
+        case "void":
+            return Conflict("auction_void", _("The auction was declared void. Nothing was accepted."))
+        case "closed_early":
+            message = _(
+                "Bidding closed when the platform's clock passed %(closed)s, and the clock has since been set back. "
+                "Nothing was accepted. You will be told how the auction goes on."
+            )
+            return Conflict("auction_closed", message, closed=local_text(answer.boundary))
         case "late":
             message = _("Bidding closed at %(closed)s and this arrived at %(at)s. Nothing was accepted.")
-            return Conflict("auction_closed", message, closed=local_text(answer.boundary), at=local_text(answer.at))
+            return Conflict("auction_closed", message, closed=local_text(answer.boundary), at=late_text(answer.at))
+        case "full":
+            message = _(
+                "This auction has reached its limit of %(most)s bids. Past it, a participant may have at most "
+                "%(own)s. Nothing was accepted."
+            )
+            return Conflict("auction_full", message, most=f"{entry.MOST_IN_AN_AUCTION:,}", own=entry.ALWAYS_ALLOWED)
         case "no_line":
             return _no_line()
     # What is left would tell the desk the sum of the participant's sealed bids.

@@ -7,7 +7,9 @@ from django.urls import reverse
 from apps.awards.queries import results
 from apps.bids.grid import Grid
 from apps.bids.queries import bids, seats
+from apps.bids.queries.seats import Seat
 from apps.bids.rules.entry import MOST_IN_A_SET
+from apps.bids.rules.guards import Assent
 from apps.bids.services import intake
 from apps.bids.views import review
 from apps.convocatorias import wording
@@ -24,27 +26,26 @@ def bid(request: HttpRequest, auction_id: int) -> HttpResponse:
     user = caller(request)
     auction = auctions.published(user, auction_id, *BIDDERS)
     seat = seats.own_seat(user, auction.id)
-    grid, step = Grid(request, least=3, most=MOST_IN_A_SET), request.POST.get("step", "review")
-    code = request.POST.get("operation_code", seat.code) if step == "send" else seat.code
-    if request.method == "POST" and step != "edit" and grid.read(seat.terms):
+    grid = Grid(request, least=3, most=MOST_IN_A_SET)
+    step = "review" if grid.has_sheet else request.POST.get("step", "review")
+    credit = None if auction.is_rehearsal else own_credit(user)
+    if request.method == "POST" and step != "edit" and grid.read(seat):
         try:
             if step == "send":
-                key = request.POST.get("key", "")
-                receipt = intake.submit(by=user, seat=seat, code=code, drafts=grid.drafts, key=key)
-                return redirect(f"{reverse('bid', args=[auction.id])}?receipt={receipt['receipt']}")
-            intake.check_code(by=user, seat=seat, code=code)
-            context = review.context(auction, seat, grid)
-            credit = None if auction.is_rehearsal else own_credit(user)
-            return frame.page(request, auction, "bids/review.html", grid=grid, seat=seat, credit=credit, **context)
+                return _send(request, seat, grid)
+            intake.check_code(by=user, seat=seat, code=seat.code)
         except Refusal as refusal:
             grid.refuse(refusal)
+        if not grid.errors:
+            context = review.context(auction, seat, grid, request.POST.get("key", "") if step == "send" else "")
+            return frame.page(request, auction, "bids/review.html", grid=grid, seat=seat, credit=credit, **context)
     return frame.page(
         request,
         auction,
         "bids/bid.html",
         grid=grid,
         seat=seat,
-        credit=None if auction.is_rehearsal else own_credit(user),
+        credit=credit,
         needs_line=wording.needs_line(auction) if seat.is_investor and lines.lacking(user, auction).exists() else "",
         facts=[*wording.offer(auction), *wording.dates(auction)[1:]],
         page=page_of(request, results.with_awards(bids.bids(user, auction)).order_by("-folio")),
@@ -52,3 +53,15 @@ def bid(request: HttpRequest, auction_id: int) -> HttpResponse:
         result=results.result(auction),
         position=results.position(user, auction),
     )
+
+
+def _send(request: HttpRequest, seat: Seat, grid: Grid) -> HttpResponse:
+    taken = intake.submit(
+        by=caller(request),
+        seat=seat,
+        code=request.POST.get("operation_code", seat.code),
+        drafts=grid.drafts,
+        assent=Assent(retyped=grid.retyped),
+        key=request.POST.get("key", ""),
+    )
+    return redirect(f"{reverse('bid', args=[seat.auction_id])}?receipt={taken.receipt['receipt']}")

@@ -12,6 +12,7 @@ from apps.bids.grid import Grid
 from apps.bids.queries import bids
 from apps.bids.queries import desk as queries
 from apps.bids.queries.seats import Seat
+from apps.bids.rules.guards import Assent
 from apps.bids.services import desk
 from apps.bids.services.intake import Origin
 from apps.bids.views import review
@@ -51,6 +52,7 @@ def screen(request: HttpRequest, auction_id: int) -> HttpResponse:
         "bids/desk.html",
         form=form,
         grid=Grid(request, least=0, most=desk.MOST_BIDS),
+        origin=forms.OriginForm(initial=request.POST.dict()),
         callers=queries.callers(user, auction),
         others=queries.taking_bids(user).exclude(id=auction.id),
         keyed=keyed[:20],
@@ -73,9 +75,10 @@ def _identified(request: HttpRequest, auction: Auction, form: forms.CallerForm) 
 
 
 def _keying(request: HttpRequest, auction: Auction, seat: Seat, code: str) -> HttpResponse:
-    user, step = caller(request), request.POST.get("step", "review")
+    user = caller(request)
     grid = Grid(request, least=desk.MOST_BIDS, most=desk.MOST_BIDS)
-    origin = forms.OriginForm(None if step == "identify" else request.POST)
+    step = "review" if grid.has_sheet else request.POST.get("step", "review")
+    origin = forms.OriginForm(None if step == "identify" else request.POST, initial=request.POST.dict())
     context: dict[str, Any] = {
         "participant": request.POST["participant"],
         "seat": seat,
@@ -83,23 +86,24 @@ def _keying(request: HttpRequest, auction: Auction, seat: Seat, code: str) -> Ht
         "grid": grid,
         "origin": origin,
     }
-    if step in ("identify", "edit") or not all([grid.read(seat.terms), origin.is_valid()]):
+    if step in ("identify", "edit") or not all([grid.read(seat), origin.is_valid()]):
         origin.fields["caller"].widget.attrs["autofocus"] = not grid.has_errors
         return frame.page(request, auction, "bids/desk_keying.html", **context)
     if step == "send":
         upload = request.FILES.get("evidence")
         try:
-            receipt = desk.key_in(
+            taken = desk.key_in(
                 by=user,
                 auction=auction,
                 organisation_id=seat.organisation_id,
                 code=code,
                 drafts=grid.drafts,
+                assent=Assent(retyped=grid.retyped),
                 origin=Origin(**origin.cleaned_data),
                 evidence=File(upload.name or "", upload.read(desk.LARGEST_EVIDENCE + 1)) if upload else None,
                 key=request.POST.get("key", ""),
             )
-            return redirect(f"{reverse('desk', args=[auction.id])}?receipt={receipt['receipt']}")
+            return redirect(f"{reverse('desk', args=[auction.id])}?receipt={taken.receipt['receipt']}")
         except Refusal as refusal:
             grid.refuse(refusal)
     shown = review.context(auction, seat, grid, request.POST.get("key", "") if step == "send" else "")

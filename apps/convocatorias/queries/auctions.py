@@ -92,13 +92,14 @@ def invitation(user: User, auction: Auction) -> Invitee | None:
     return auction.invitees.filter(organisation_id=user.organisation_id).first() if user.is_bidder else None
 
 
+def is_removed(user: User, auction: Auction) -> bool:
+    own = invitation(user, auction)
+    return own is not None and not own.is_active
+
+
 def invitees(user: User, auction: Auction) -> QuerySet[Invitee]:
     rows = auction.invitees.select_related("organisation").order_by("is_investor", "organisation__name")
     return rows.filter(organisation_id=user.organisation_id) if user.is_bidder else rows
-
-
-def to_be_invited(draft: Auction) -> list[Organisation]:
-    return [*draft.programme.syndicate.all(), *(row.organisation for row in draft.invitees.all())]
 
 
 def uninvited(auction: Auction) -> QuerySet[Organisation]:

@@ -2,8 +2,6 @@
 
 from datetime import datetime
 
-from django.db import transaction
-
 from apps.convocatorias import letters
 from apps.convocatorias.models import Auction, Happening, Outage, Resolution, State, Suspension
 from apps.convocatorias.queries import auctions, outages
@@ -36,19 +34,10 @@ def declare(*, by: User, auction: Auction, reason: str, key: str) -> None:
         if auctions.open_outage(group[0]):
             raise Conflict("outage_open", _("An outage is already declared, and the issuer has yet to resolve it."))
         for one in group:
-            _begin(one, reason, by=by, now=now)
+            begin(one, reason=reason, by=by, now=now)
         return auction.id
 
     idempotency.once(user_id=by.id, key=key, request=idempotency.fingerprint("outage", auction.id, reason), action=act)
-
-
-@transaction.atomic
-def declare_downtime(auction_id: int) -> None:
-    """While the platform was down, the coordinator had no way to."""
-    group, now = caught_up(auction_id)
-    for one in group:
-        if one.is_live and not one.is_rehearsal and not auctions.open_outage(one):
-            _begin(one, "", by=None, now=now)
 
 
 def resolve(*, by: User, auction: Auction, resolution: str, key: str) -> None:
@@ -81,13 +70,22 @@ def end(auction: Auction, resolution: Resolution, *, by: User | None, now: datet
     elif resolution == Resolution.CANCEL:
         move(auction, State.CANCELLED)
         credit.hold_only(auction_id=auction.id, amounts={})
+    elif auction.state == State.CLOSED and now < auction.closes_at:
+        # A step of the clock closed it early, and the issuer has chosen to go on.
+        move(auction, State.OPEN)
     happen(auction, _HAPPENINGS[resolution], at=now, key=outage.id, by=by)
     letter = letters.stands if auction.state == State.CLOSED else letters.RESOLVED[resolution]
-    tell(auctions.everyone(auction), letter, auction, batch=batch, round=auction.round)
+    # A member that has left the syndicate is not asked to bid.
+    asks_for_bids = resolution in (Resolution.CONTINUE, Resolution.RESTORED)
+    bidders = auctions.bidders(auction, also_removed=not asks_for_bids)
+    tell([*bidders, *auctions.parties(auction), *auctions.desk()], letter, auction, batch=batch, round=auction.round)
 
 
-def _begin(auction: Auction, reason: str, *, by: User | None, now: datetime) -> None:
-    outage = Outage.objects.create(auction=auction, reason=reason, declared_at=now)
+def begin(
+    auction: Auction, *, now: datetime, reason: str = "", by: User | None = None, is_clock_fault: bool = False
+) -> None:
+    """Declares an outage, which with no `by` is the platform's own. The caller holds the auction's lock."""
+    outage = Outage.objects.create(auction=auction, reason=reason, declared_at=now, is_clock_fault=is_clock_fault)
     happen(auction, Happening.OUTAGE, at=now, key=outage.id, by=by, note=reason)
     tell(auctions.everyone(auction), letters.outage, auction, outage=outage.id)
 

@@ -59,6 +59,7 @@ def page(request: HttpRequest, auction: Auction, template: str, status: int = 20
         "desk_contact": desk.contact,
         "is_issuer": auctions.is_issuer(user, auction),
         "is_coordinator": auctions.is_coordinator(user, auction),
+        "is_removed": lambda: auctions.is_removed(user, auction),
         "rate_kind": wording.rate_kind(auction),
         "rate_heading": wording.rate_heading(auction),
     }

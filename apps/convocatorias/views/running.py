@@ -19,6 +19,7 @@ from apps.core import clock
 from apps.core.acting import press
 from apps.core.forms import offering, posted, showing_refusals
 from apps.core.pages import page_of
+from apps.core.repeats import create_once_by_form
 from apps.participants.access import caller
 from apps.participants.models import DESK_STAFF, PARTIES, Role
 
@@ -57,7 +58,12 @@ def progress(request: HttpRequest, auction_id: int) -> HttpResponse:
 @require_POST
 def reissue(request: HttpRequest, auction_id: int, organisation_id: int) -> HttpResponse:
     auction = auctions.published(caller(request), auction_id, *DESK_STAFF)
-    invitations.reissue_code(by=caller(request), auction=auction, organisation_id=organisation_id)
+
+    def reissue_code() -> int:
+        invitations.reissue_code(by=caller(request), auction=auction, organisation_id=organisation_id)
+        return auction.id
+
+    create_once_by_form(request, reissue_code)
     messages.success(request, _("A new code was sent to the participant. The old one no longer works."))
     return redirect("progress", auction.id)
 

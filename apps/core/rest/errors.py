@@ -1,6 +1,6 @@
 """Every refusal leaves the API in one shape."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 from django.core.exceptions import RequestDataTooBig
@@ -9,13 +9,17 @@ from django.utils.translation import gettext
 from rest_framework import exceptions
 from rest_framework.response import Response
 
-from apps.core.refusals import Refusal, TooMany
+from apps.core.refusals import Problem, Refusal, TooMany
 from apps.core.rest.parsing import too_large
+
+
+def describe(problems: Iterable[Problem]) -> list[dict[str, str | None]]:
+    return [{"code": problem.code, "detail": problem.detail(gettext), "attr": problem.attr} for problem in problems]
 
 
 def handle(error: Exception, context: dict[str, Any]) -> Response | None:
     if isinstance(error, Refusal):
-        errors = [{"code": p.code, "detail": p.detail(gettext), "attr": p.attr} for p in error.problems]
+        errors = describe(error.problems)
         wait = {"Retry-After": str(error.problems[0].params["seconds"])} if isinstance(error, TooMany) else None
         return Response({"errors": errors}, status=error.status, headers=wait)
     if isinstance(error, RequestDataTooBig):

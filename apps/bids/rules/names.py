@@ -1,0 +1,71 @@
+"""Whether a sheet is for the auction and the participant on the screen.
+
+Last week's form, or a sister firm's, would read well and bind its sender to the wrong thing.
+"""
+
+import re
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from apps.core.refusals import Refusal
+from apps.core.refusals import translatable as _
+from apps.core.sheets.cells import Row
+from apps.core.sheets.reading import fold
+
+_SERIES = r"[ _-]?(?P<series>[0-9]{5,}|sim[0-9]{3,})\b"
+_LABELLED_TICKER = re.compile(
+    r"\b(?:ticker|clave de pizarra|pizarra|emisora|emisi[oó]n|subasta|auction|bid form|posturas|cebur)(?: de| para)?\W+"
+    rf"(?P<issuer>[a-z][a-z0-9&]{{1,6}})(?<![0-9]{{3}}){_SERIES}",
+    re.I,
+)
+_NUMBERING = {"no", "num", "numero", "number", "folio", "del", "de", "of"}
+_LABELLED_BIDDER = re.compile(r"(?:nombre del )?(?:postor|participante|bidder|participant) ?(?::|$)(?P<name>.*)", re.I)
+# Words that many firms' names begin with.
+_COMMON = {"banco", "bank", "casa", "bolsa", "grupo", "financiero", "fondo", "fondos", "afore", "seguros", "operadora"}
+_COMMON |= {"inversion", "de", "del", "la", "las", "el", "los", "the"}
+
+
+class Bidder(NamedTuple):
+    code: str
+    name: str
+
+
+def check_titles(rows: Sequence[Row], *, ticker: str, bidder: Bidder | None) -> None:
+    """Checks the rows above a sheet's table."""
+    own_issuer = re.compile(rf"\b(?P<issuer>{re.escape(ticker.split()[0])}){_SERIES}", re.I)
+    for row in rows:
+        cells = [" ".join(cell[:1000].split()) for cell in row if cell]
+        line = " ".join(cells)[:1000]
+        for match in (*own_issuer.finditer(line), *_LABELLED_TICKER.finditer(line)):
+            named = f"{match['issuer']} {match['series']}".upper()
+            if _compact(named) != _compact(ticker) and match["issuer"].lower() not in _NUMBERING:
+                raise _another_auction(named, ticker)
+        for cell, following in zip(cells, [*cells[1:], ""], strict=False):
+            if bidder and (label := _LABELLED_BIDDER.fullmatch(cell)):
+                # The name follows its label, or fills the next cell unless that is another label.
+                check_bidder(label["name"].strip() or ("" if ":" in following else following), bidder)
+
+
+def check_ticker(text: str, ticker: str) -> None:
+    """A column may hold the whole ticker, or its issuer or its series alone."""
+    issuer, series = ticker.split()
+    if text and _compact(text).lstrip("0") not in (_compact(ticker), _compact(issuer), _compact(series).lstrip("0")):
+        raise _another_auction(text[:80], ticker)
+
+
+def check_bidder(text: str, bidder: Bidder) -> None:
+    """People shorten a firm's name, so its code or the first word that is its own will do."""
+    own_words = [word for word in fold(bidder.name).split() if word not in _COMMON] or fold(bidder.name).split()
+    words = set(fold(text).split())
+    if words and words.isdisjoint([_compact(bidder.code), *own_words[:1]]) and _compact(text) != _compact(bidder.name):
+        message = _("This form is from %(other)s, and these bids would be those of %(name)s.")
+        raise Refusal("form_of_another_bidder", message, other=text[:80], name=bidder.name)
+
+
+def _compact(text: str) -> str:
+    return fold(text).replace(" ", "")
+
+
+def _another_auction(named: str, ticker: str) -> Refusal:
+    message = _("This form is for %(other)s, and this auction is %(ticker)s. Use this auction's form.")
+    return Refusal("form_of_another_auction", message, other=named, ticker=ticker)
