@@ -3,11 +3,12 @@
 import io
 import uuid
 from contextlib import contextmanager
-from datetime import date
+from datetime import date, timedelta
 from decimal import Decimal
 
 import pytest
 from django.core.cache import cache
+from django.db.models import F
 from django.test import Client
 from pypdf import PdfReader
 
@@ -19,8 +20,9 @@ from apps.bids.rules.entry import Draft
 from apps.bids.services import intake
 from apps.convocatorias.rules.terms import Terms
 from apps.convocatorias.services import drafts, outages, programmes, publication, window
-from apps.core import sandbox
+from apps.core import sandbox, uptime
 from apps.core.calendar import at
+from apps.core.models import Uptime
 from apps.core.refusals import Refusal
 from apps.participants.models import Organisation, User
 from apps.participants.services import credit, tokens
@@ -55,6 +57,14 @@ def refused(code):
     with pytest.raises(Refusal) as caught:
         yield caught
     assert caught.value.code == code
+
+
+def be_up(since, until):
+    """The web's pulses through that time, and then a gap."""
+    for moment in (since, until):
+        sandbox.travel_to(moment)
+        uptime.take_pulse()
+    Uptime.objects.update(last_pulse=F("last_pulse") - timedelta(seconds=11))
 
 
 def pdf_text(content):

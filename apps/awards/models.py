@@ -206,10 +206,3 @@ class AssignmentLine(models.Model):
 
     class Meta:
         triggers = append_only()
-
-
-class Pulse(models.Model):
-    """One row: when the deadlines were last kept, by the wall clock, so that a sandbox's jump is not downtime."""
-
-    id = models.BooleanField(primary_key=True, default=True)
-    at = models.DateTimeField()

@@ -27,7 +27,6 @@ class Action(TextChoices):
     CALENDAR_CHANGED = "calendar_changed", _("Calendar changed")
     REFERENCE_PUBLISHED = "reference_published", _("Reference rate published")
     REFERENCE_ENTERED = "reference_entered", _("Reference rate entered with a decision")
-    MAIL_BOUNCED = "mail_bounced", _("E-mail bounced")
     DESK_CONTACT_SET = "desk_contact_set", _("Control desk's contact set")
     PROGRAMME_SAVED = "programme_saved", _("Programme saved")
     SYNDICATE_CHANGED = "syndicate_changed", _("Syndicate changed")

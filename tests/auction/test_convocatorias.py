@@ -8,7 +8,7 @@ from apps.awards.services import deadline
 from apps.convocatorias.models import Auction
 from apps.convocatorias.queries import programmes, terms
 from apps.convocatorias.services import invitations, publication, window
-from apps.core import clock, sandbox
+from apps.core import clock, sandbox, uptime
 from apps.core.calendar import at
 from apps.core.models import AuditEntry, Sandbox
 from apps.notifications.letters import letter_of
@@ -110,7 +110,7 @@ def test_each_step_of_the_clock_happens_once(market):
         (16, 5),
     ]:
         sandbox.travel_to(at(TUESDAY, hour, minute))
-        for sweep in (window.sweep, deadline.sweep) * 2:
+        for sweep in (uptime.take_pulse, window.sweep, deadline.sweep) * 2:
             sweep()
     assert events(auction) == ["published", "opened", "closing_soon", "closed", "decision_due", "decision_due", "void"]
     assert market.notices(market.alfa) == ["invitation", "opened", "closing_soon", "void"]
@@ -121,8 +121,8 @@ def test_after_a_long_downtime_only_news_that_is_still_true_is_sent(market):
     auction = market.publish()
     sandbox.travel_to(at(WEDNESDAY, 9))
     deadline.sweep()
-    assert events(auction) == ["published", "opened", "closed", "void"]
-    assert market.notices(market.alfa) == ["invitation", "void"]
+    assert events(auction) == ["published", "opened", "closed", "outage"]
+    assert market.notices(market.alfa) == ["invitation", "outage"]
 
 
 def test_only_a_sandbox_has_a_clock_that_moves(market):

@@ -9,11 +9,11 @@ from apps.awards.services import deadline, review
 from apps.convocatorias.queries import programmes
 from apps.convocatorias.services import drafts
 from apps.convocatorias.services.market import publish_reference
-from apps.core import keys, sandbox
+from apps.core import keys
 from apps.core.models import AuditEntry
 from apps.notifications.letters import letter_of
 from apps.participants.models import CreditUse
-from tests.market import MONDAY, TUESDAY, M, draft, key, pdf_text, refused
+from tests.market import MONDAY, TUESDAY, M, be_up, draft, key, pdf_text, refused
 from tests.records import record_for
 
 
@@ -83,7 +83,7 @@ def test_the_top_up_applies_only_once_offered_and_shown(market, auction):
 
 
 def test_silence_makes_it_void_and_a_late_decision_fails_with_no_worker(market, auction):
-    sandbox.travel_to(auction.closes_at + timedelta(hours=2))
+    be_up(auction.closes_at, auction.closes_at + timedelta(hours=2))
     with refused("lapsed"):
         market.decide(auction)
     deadline.sweep()

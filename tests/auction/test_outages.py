@@ -15,7 +15,7 @@ from apps.core.calendar import at
 from apps.core.models import Uptime
 from apps.notifications.letters import letter_of
 from apps.participants.models import CreditUse
-from tests.market import THURSDAY, TUESDAY, WEDNESDAY, M, draft, key, refused
+from tests.market import THURSDAY, TUESDAY, WEDNESDAY, M, be_up, draft, key, refused
 from tests.records import record_for
 
 
@@ -62,14 +62,6 @@ def test_one_left_open_through_the_next_business_day_cancels_the_auction(market,
         resolve(market.issuer, auction, "suspend")
     sweep_at(at(THURSDAY, 0, 1), auction)
     assert (auction.state, Result.objects.count(), CreditUse.objects.count()) == ("cancelled", 0, 0)
-
-
-def be_up(since, until):
-    """The web's pulses through that time, and then a gap."""
-    for moment in (since, until):
-        sandbox.travel_to(moment)
-        uptime.take_pulse()
-    Uptime.objects.update(last_pulse=F("last_pulse") - timedelta(seconds=11))
 
 
 def test_silence_is_the_issuers_if_the_platform_was_up_through_the_last_half_hour(market, auction):

@@ -3,7 +3,6 @@
 Only the worker and the offline checks seal. The web reads what they stored, through `queries.records`.
 """
 
-import json
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
@@ -11,7 +10,7 @@ from django.db import transaction
 
 from apps.awards.models import Record, Result
 from apps.awards.queries import disclosure
-from apps.awards.queries.records import bidders_scope, open_record
+from apps.awards.queries.records import bidders_scope
 from apps.awards.rules import record as formats
 from apps.awards.rules import record_text
 from apps.awards.rules.allocation import Share
@@ -158,8 +157,3 @@ def _describe_bid(bid: dict[str, Any]) -> Document:
 def _share_of(bid: dict[str, Any], price_decimals: int) -> Share:
     price = round(bid["award__price"], price_decimals)
     return Share(bid["folio"], bid["award__titles"], price, units(bid["award__cash"], 2))
-
-
-def record_for(user: Any, auction: Auction) -> Document:
-    sweep()
-    return json.loads("".join(open_record(user, auction)))
