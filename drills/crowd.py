@@ -101,7 +101,7 @@ class Crowd:
             bids = [
                 {
                     "amount": f"{random.randint(1, 5)}000000",
-                    "rate": f"1.{random.randint(10, 99)}",
+                    "rate": f"7.{random.randint(10, 99)}",
                     "client": f"{key}-{n}",
                 }
                 for n in range(random.choice((1, 1, 1, 3)))

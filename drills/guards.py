@@ -25,7 +25,8 @@ def _drop_unique(cluster: Cluster, table: str) -> None:
 
 
 def _close(cluster: Cluster) -> None:
-    _rewrite_take_bids(cluster, {"auction.state NOT IN ('published', 'open') OR stamp >= auction.closes_at": "false"})
+    checks = ("stamp >= auction.closes_at", "auction.state NOT IN ('published', 'open')")
+    _rewrite_take_bids(cluster, dict.fromkeys(checks, "false"))
 
 
 def _auction_lock(cluster: Cluster) -> None:

@@ -152,6 +152,8 @@ class Server:
         auction = self.api(issuer, "auctions/", draft | terms)["id"]
         self.api(issuer, f"auctions/{auction}/publish/", {})
         self.travel_to(at(day, 12))
+        if reference := terms.get("reference"):
+            self.api(self.demo["operator"], "reference-rates/", {"reference": reference, "day": str(day), "rate": "7"})
         return auction, at(day, 14)
 
     def code(self, bidder: Mapping[str, str], auction: int) -> str:

@@ -77,7 +77,8 @@ def act(
             show_refusal(form, refusal)
             if isinstance(form, KeyedForm):
                 form.renew_key()
-    return form_page(request, form, title=title, submit=_("Review") if review else submit, back=back, **more)
+    submit = _("Review") if review else submit
+    return form_page(request, form, title=title, submit=submit, back=back, is_reviewed=bool(review), **more)
 
 
 def press(request: HttpRequest, action: Callable[[str], object], back: str) -> HttpResponse:

@@ -20,6 +20,8 @@ def counts():
 
 
 before = counts()
+# Its one row was the worker's heartbeat, which is nobody's data.
+before.pop("awards_pulse", None)
 call_command("migrate", verbosity=0)
 after = counts()
 found = {

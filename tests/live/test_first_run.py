@@ -90,6 +90,24 @@ def run_an_auction(people):
     issuer.click("#review")
     confirm(issuer)
     expect(bidder.locator(".won")).to_contain_text("$50,000,000.00")
+    verify_the_record(bidder)
+
+
+def download(page, link):
+    with page.expect_download() as started:
+        link.first.click()
+    return started.value.path()
+
+
+def verify_the_record(bidder):
+    receipt = download(bidder, bidder.locator("#sent a", has_text="JSON"))
+    follow(bidder, "Resultado")
+    record = download(bidder, bidder.get_by_role("link", name="Acta firmada"))
+    follow(bidder, "Verificar un resultado")
+    bidder.set_input_files("[name=record]", record)
+    bidder.set_input_files("[name=receipt]", receipt)
+    submit(bidder)
+    expect(bidder.locator("main")).to_contain_text("El acta pasa la verificación")
 
 
 def open_an_exchange(people):

@@ -146,7 +146,7 @@ def test_closing_the_tab_on_unsent_rows_asks_first(page):
 
 def test_a_send_that_got_no_answer_is_not_called_unsent(auction, page):
     review(page)
-    page.route("**/bid/", lambda route: route.abort(), times=1)
+    page.route("**/bid/", lambda route: route.abort() if route.request.method == "POST" else route.continue_())
     with page.expect_event("requestfailed"):
         confirm(page)
     page.wait_for_url("chrome-error://**")
@@ -158,7 +158,7 @@ def test_a_doubtful_rate_is_typed_again_by_keyboard(demo, visit, auction):
     page = visit(demo, "postor1", f"/auctions/{auction}/bid/")
     keys(page, "20000000\t\t0.35\n\n")
     confirm(page)
-    expect(page.get_by_label("escriba de nuevo la tasa")).to_be_focused()
+    expect(page.get_by_label("escriba otra vez la tasa")).to_be_focused()
     page.keyboard.type("0.35")
     page.keyboard.press("Enter")
     expect(page.locator("[value=send]")).to_be_focused()
@@ -171,11 +171,11 @@ def test_an_upload_reaches_the_review_and_one_too_large_is_refused_in_words(demo
     (large := tmp_path / "grande.csv").write_bytes(bytes(24 * 2**20 + 1))
     with page.expect_event("dialog") as told:
         page.set_input_files("[name=sheet]", large)
-    assert "admite hasta 24 MB" in told.value.message
+    assert "admite 24 MB como máximo" in told.value.message
     page.set_input_files("[name=sheet]", {"name": "a.csv", "mimeType": "text/csv", "buffer": b"monto,tasa\n10000,7"})
     expect(page.locator(".review tbody tr")).to_have_count(3)
 
     answer = demo.signed_in("postor1").post(f"/auctions/{auction}/bid/", files={"sheet": large.read_bytes()})
-    assert answer.status_code == 413 and "<h1>" in answer.text and "admite hasta 24 MB" in answer.text
+    assert answer.status_code == 413 and "<h1>" in answer.text and "admite 24 MB como máximo" in answer.text
     answer = demo.http.post(f"/api/v1/auctions/{auction}/sheet/", content=large.read_bytes())
     assert (answer.status_code, answer.json()["errors"][0]["code"]) == (413, "body_too_large")

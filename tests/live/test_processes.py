@@ -74,7 +74,7 @@ def test_dead_children_restart_and_kill_9_loses_nothing(server):
 
 def test_notices_wait_for_a_mail_server_that_is_down_and_none_is_lost(server, smtp):
     demo = server.demo
-    bidder, (auction, close) = demo["bidders"][0], server.open_auction()
+    bidder, (auction, close) = demo["bidders"][0], server.open_auction(reference="tiie_28")
     code = server.code(bidder, auction)
     server.bid(bidder, auction, [{"amount": "30000000", "rate": "1.20"}])
     server.travel_to(close)
@@ -119,7 +119,7 @@ def test_unreadable_snapshots_are_rebuilt_and_a_ruined_journal_stops_no_auction(
 
     restart_after(server, "UPDATE exchange_snapshot SET state = 'cut'; UPDATE exchange_batch SET commands = 'cut'")
     assert "auctions run, but not this: exchange" in server.log.read_text()
-    auction, _close = server.open_auction()
+    auction, _close = server.open_auction(reference="tiie_28")
     assert server.bid(server.demo["bidders"][0], auction, BID)["bids"][0]["folio"] == 1
     eventually(lambda: server.sql("SELECT FROM notifications_notice WHERE kind = 'partition_stopped'"))
 

@@ -36,8 +36,8 @@ def caller(cluster, account, through="nginx"):
     return Caller(cluster.client(through), account, Clock(cluster), Diary(cluster.logs / "told.jsonl"), given_up)
 
 
-def bid(cluster, through, rate):
-    bidder, path = cluster.demo["bidders"][0], f"auctions/{cluster.demo['open_auction']}/bids/"
+def bid(cluster, through, rate, bidder=0):
+    bidder, path = cluster.demo["bidders"][bidder], f"auctions/{cluster.demo['open_auction']}/bids/"
     body = {"operation_code": bidder["operation_code"], "bids": [{"amount": "1000000", "rate": rate}]}
     return caller(cluster, bidder, through).ask(path, body)
 
@@ -136,11 +136,14 @@ def test_nginx_sends_plain_http_on_logs_no_secret_link_and_believes_no_visitor(c
 
 def test_the_first_request_after_a_quiet_restart_of_postgresql_is_answered(cluster):
     waiting = "SELECT FROM pg_stat_activity WHERE wait_event_type = 'Lock' AND client_port = ANY (%s)"
-    with ThreadPoolExecutor(8) as threads, psycopg.connect(cluster.database_url) as database:
+    # The process learns whose these tokens are, and then gives each firm two threads.
+    for bidder in (0, 1):
+        bid(cluster, "web-1", "1.25", bidder)
+    with ThreadPoolExecutor(4) as threads, psycopg.connect(cluster.database_url) as database:
         # Fills the pool with connections, which then die idle.
         database.execute("SELECT FROM convocatorias_auction WHERE id = %s FOR UPDATE", [cluster.demo["open_auction"]])
-        sent = [threads.submit(bid, cluster, "web-1", "1.25") for _ in range(8)]
-        eventually(lambda: len(cluster.sql(waiting, cluster.ports_to("postgres", cluster.process("web-1")))) == 8)
+        sent = [threads.submit(bid, cluster, "web-1", "1.25", bidder=turn % 2) for turn in range(4)]
+        eventually(lambda: len(cluster.sql(waiting, cluster.ports_to("postgres", cluster.process("web-1")))) == 4)
     last = max(one.result()["bids"][0]["folio"] for one in sent)
     cluster.kill("postgres")
     cluster.start("postgres")
