@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from benchmarks import allocation, load
-from benchmarks.books import random_bids
+from benchmarks.books import SPREAD, random_bids
 from benchmarks.report import Line, seconds_of
 from scripts.server import CEBUR, Server
 
@@ -23,7 +23,9 @@ def intake(server: Server) -> Iterator[Line]:
     bidders, path = demo["bidders"], f"auctions/{demo['open_auction']}/bids/"
 
     def sending(count: int) -> load.Request:
-        bodies = [{"operation_code": one["operation_code"], "bids": random_bids(count)} for one in bidders]
+        bodies = [
+            {"operation_code": one["operation_code"], "bids": random_bids(count, level=SPREAD)} for one in bidders
+        ]
         return lambda client: load.request(path, bidders[client % 2], bodies[client % 2])
 
     loads: list[load.Request] = [lambda client: load.request("me/", bidders[client % 2]), sending(1), sending(50)]

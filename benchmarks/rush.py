@@ -14,7 +14,7 @@ from typing import Any
 
 from apps.core.sheets.writing import to_xlsx
 from benchmarks import load
-from benchmarks.books import random_bids
+from benchmarks.books import SPREAD, random_bids
 from benchmarks.report import Line
 from scripts.server import Server, own_environment
 
@@ -69,7 +69,7 @@ class Rush:
 
     async def bidder(self, who: dict[str, str], moments: list[float]) -> None:
         line = await asyncio.open_connection("127.0.0.1", self.port)
-        for moment, bid in zip(moments, random_bids(len(moments)), strict=True):
+        for moment, bid in zip(moments, random_bids(len(moments), level=SPREAD), strict=True):
             await asyncio.sleep(moment - time.perf_counter())
             body = {"operation_code": who["operation_code"], "bids": [bid]}
             await self._ask(line, load.request(f"auctions/{self.auction}/bids/", who, body), self.bids, moment)
@@ -113,7 +113,7 @@ def _spread(times: list[float]) -> tuple[float, float]:
 
 def _heavy_requests(server: Server, auction: int) -> list[bytes]:
     """Fills a member's book. Returns its request for that book as a workbook, and its upload of the same."""
-    member, bids = server.demo["bidders"][0], random_bids(HOG_BIDS)
+    member, bids = server.demo["bidders"][0], random_bids(HOG_BIDS, level=SPREAD)
     for start in range(0, HOG_BIDS, 500):
         server.bid(member, auction, bids[start : start + 500])
     rows = [[bid["amount"], bid["rate"]] for bid in bids]

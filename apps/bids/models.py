@@ -74,8 +74,24 @@ class Bid(models.Model):
 
     class Meta:
         triggers = append_only()
-        # The last two columns find a bid's twin.
-        indexes = [models.Index("organisation", "auction", "rate_bp", Coalesce("titles", 0), name="bids_by_bidder")]
+        indexes = [
+            models.Index(fields=["organisation", "auction"], name="bids_by_bidder"),
+            # One key that no other index has. PostgreSQL's statistics take a new auction for a tiny one, so with
+            # separate columns it would look for each bid's twin through the whole book.
+            models.Index(
+                models.Func(
+                    "auction",
+                    "organisation",
+                    "rate_bp",
+                    Coalesce("titles", 0),
+                    Coalesce("percent", 0),
+                    template="ARRAY[%(expressions)s]",
+                    output_field=models.Field(),
+                ),
+                "client",
+                name="twin_bids",
+            ),
+        ]
         constraints = [
             models.UniqueConstraint(name="one_bid_per_folio", fields=["auction", "folio"]),
             models.CheckConstraint(name="bid_has_a_size", condition=Q(titles__isnull=False) | Q(percent__isnull=False)),

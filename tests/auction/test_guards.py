@@ -5,9 +5,13 @@ from datetime import timedelta
 from decimal import Decimal
 
 import pytest
+from django.db import connection
 
 from apps.bids.models import Bid
+from apps.bids.queries import seats
+from apps.bids.queries.review import review
 from apps.bids.rules import entry
+from apps.bids.rules.entry import Offer
 from apps.convocatorias.services.market import publish_reference
 from tests.market import MONDAY, M, draft, refused
 
@@ -181,3 +185,14 @@ def test_a_full_book_stops_whoever_filled_it_and_nobody_else(market, monkeypatch
     with refused("auction_full"):
         market.bid(market.beta, auction, draft(M), draft(M))
     assert market.bid(market.beta, auction, draft(M))["bids"][0]["folio"] == 13
+
+
+def test_looking_for_a_twin_reads_no_other_bid(market):
+    auction = market.open()
+    market.bid(market.alfa, auction, *(draft(M + 100 * step) for step in range(300)))
+    read = "SELECT seq_tup_read + idx_tup_fetch FROM pg_stat_xact_user_tables WHERE relname = 'bids_bid'"
+    with connection.cursor() as cursor:
+        [before] = cursor.execute(read).fetchone()
+        found = review(seats.own_seat(market.alfa, auction.id), [Offer(10_299, None, 700), Offer(10_299, None, 701)])
+        [after] = cursor.execute(read).fetchone()
+    assert (found.twin_folios, after - before) == ([300, None], 1)

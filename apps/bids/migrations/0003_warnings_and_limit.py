@@ -137,7 +137,7 @@ WEIGH_BIDS = """
 CREATE FUNCTION weigh_bids(
     p_auction bigint, p_bidder bigint, p_maximum_titles bigint, p_references text[], p_bids jsonb,
     OUT latest_references text[], OUT amount_before numeric, OUT twin_folios integer[]
-) LANGUAGE plpgsql STABLE SET plan_cache_mode = force_generic_plan AS $$
+) LANGUAGE plpgsql STABLE SET plan_cache_mode = force_generic_plan SET enable_seqscan = off SET enable_bitmapscan = off AS $$
 DECLARE
     today date := cebur_now() AT TIME ZONE 'America/Mexico_City';
 BEGIN
@@ -149,10 +149,10 @@ BEGIN
         ) AS latest
     );
 
-    SELECT amount INTO amount_before
+    SELECT COALESCE(sum(amount), 0) INTO amount_before
     FROM participants_credituse WHERE organisation_id = p_bidder AND auction_id = p_auction;
     -- A rehearsal uses no credit, so its bids are added up.
-    IF NOT FOUND THEN
+    IF (SELECT is_rehearsal FROM convocatorias_auction WHERE id = p_auction) THEN
         SELECT 100 * COALESCE(sum(least(titles, round(percent * p_maximum_titles / 100.0))), 0) INTO amount_before
         FROM bids_bid WHERE organisation_id = p_bidder AND auction_id = p_auction;
     END IF;
@@ -161,10 +161,10 @@ BEGIN
     twin_folios := ARRAY(
         SELECT (
             SELECT folio FROM bids_bid
-            WHERE organisation_id = p_bidder AND auction_id = p_auction
-                AND rate_bp = (bid ->> 2)::smallint
-                AND COALESCE(titles, 0) = COALESCE((bid ->> 0)::bigint, 0)
-                AND percent IS NOT DISTINCT FROM (bid ->> 1)::smallint
+            WHERE ARRAY[auction_id, organisation_id, rate_bp, COALESCE(titles, 0), COALESCE(percent, 0)] = ARRAY[
+                    p_auction, p_bidder, (bid ->> 2)::bigint,
+                    COALESCE((bid ->> 0)::bigint, 0), COALESCE((bid ->> 1)::bigint, 0)
+                ]
                 AND client = bid ->> 3
                 AND NOT EXISTS (SELECT FROM bids_strike WHERE bid_id = bids_bid.id)
             LIMIT 1
@@ -179,9 +179,21 @@ class Migration(migrations.Migration):
     dependencies = [("bids", "0002_take_bids")]
     operations = [
         migrations.AddField("submission", "warnings", models.JSONField(db_default=[], default=list)),
-        migrations.RemoveIndex("bid", "bids_by_bidder"),
         migrations.AddIndex(
-            "bid", models.Index("organisation", "auction", "rate_bp", Coalesce("titles", 0), name="bids_by_bidder")
+            "bid",
+            models.Index(
+                models.Func(
+                    "auction",
+                    "organisation",
+                    "rate_bp",
+                    Coalesce("titles", 0),
+                    Coalesce("percent", 0),
+                    template="ARRAY[%(expressions)s]",
+                    output_field=models.Field(),
+                ),
+                "client",
+                name="twin_bids",
+            ),
         ),
         migrations.RunSQL(["DROP FUNCTION take_bids", TAKE_BIDS, WEIGH_BIDS]),
     ]
