@@ -1,6 +1,7 @@
 """The `cebur` command. It imports only what the chosen command needs, so offline ones start at once."""
 
 import importlib
+import io
 import os
 import sys
 from pathlib import Path
@@ -33,6 +34,9 @@ COMMANDS = {
 
 def main() -> None:
     os.environ["DJANGO_SETTINGS_MODULE"] = "config.settings"
+    # Under an ASCII locale, a name like Peña is printed with an escape.
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         status = with_room(_run, sys.argv[1:])
         sys.stdout.flush()

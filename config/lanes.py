@@ -48,7 +48,7 @@ LONGEST_STALL = 30
 _BID = re.compile(r"/auctions/\d+/bid/|/api/v1/auctions/\d+/bids/")
 _DESK_BID = re.compile(r"/auctions/\d+/desk/|/api/v1/auctions/\d+/desk-bids/")
 _DECISION = re.compile(r"/auctions/\d+/(cutoff|outage)/|/api/v1/auctions/\d+/(decision|outages|outages/resolve)/")
-_SHEET = re.compile(r"/api/v1/.*(/sheet|/import|route-statistics)/")
+_SHEET = re.compile(r"/api/v1/.*(/sheet|/sheet/preview|/import|route-statistics)/")
 _FILE = re.compile(r"(?!/static/).*(\.\w+|/(record|schema|evidence)/|/journal/.*)")
 
 

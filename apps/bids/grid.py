@@ -1,21 +1,25 @@
 """The grid of bids on a page: what was typed, what it means, and what is wrong with each cell."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
-from itertools import zip_longest
+from typing import Any
 
 from django.http import HttpRequest
 from django.utils.translation import gettext as _
 
 from apps.bids.queries.review import screen_of
 from apps.bids.queries.seats import Seat
-from apps.bids.rules import entry
+from apps.bids.rules import entry, pasted
+from apps.bids.rules.columns import is_header
 from apps.bids.rules.entry import Draft, EntryTerms, Offer
 from apps.bids.rules.guards import RETYPED
 from apps.bids.rules.sheet import UPLOAD_LIMITS, read_sheet
 from apps.core import numbers
+from apps.core.pasting import Paste
 from apps.core.refusals import Refusal
+from apps.core.sheets.pasted import Line, split_paste
+from apps.core.sheets.reading import find_table
 
 _READERS: dict[str, Callable[[str], Decimal]] = {
     "amount": numbers.read_amount,
@@ -37,6 +41,10 @@ class Row:
         return cls(
             f"{offer.amount:,.0f}" if offer.amount else "", str(offer.percent or ""), str(offer.rate), offer.client
         )
+
+    @classmethod
+    def of_line(cls, line: Line) -> "Row":
+        return cls(line["amount"], line["percent"], line["rate"], line["client"])
 
     def read(self, terms: EntryTerms) -> Draft | None:
         figures: dict[str, Decimal] = {}
@@ -61,10 +69,14 @@ class Row:
 class Grid:
     def __init__(self, request: HttpRequest, *, least: int, most: int) -> None:
         self.least, self.most = least, most
-        columns = zip_longest(*(request.POST.getlist(name) for name in (*_READERS, "client")), fillvalue="")
-        typed = ([cell.strip() for cell in cells] for cells in columns)
-        self.rows = [Row(cells[0], cells[1], cells[2], cells[3]) for cells in typed if any(cells)]
         self.errors: list[str] = []
+        self.paste = Paste(request.POST, pasted.GRID)
+        self._sheet: bytes | str | None = None
+        if upload := request.FILES.get("sheet"):
+            self._sheet = upload.read(UPLOAD_LIMITS.size + 1)
+        elif self.paste.text:
+            self._take_paste()
+        self.rows = [Row.of_line(line) for line in self.paste.keep_filled(lambda line: any(line.values()))]
         # By field: the doubtful figures that were typed again at the review, and what is wrong with each.
         self.retyped = {name: text for name, text in request.POST.dict().items() if name.startswith(RETYPED)}
         self.retype_errors: dict[str, str] = {}
@@ -72,12 +84,26 @@ class Grid:
         self.rows_before_sheet = 0
         self.drafts: list[Draft] = []
         self.offers: list[Offer] = []
-        upload = request.FILES.get("sheet")
-        self._sheet = upload.read(UPLOAD_LIMITS.size + 1) if upload else None
-        if pasted := request.POST.get("pasted"):
-            self._sheet = pasted.encode()
-        # A sheet goes through the review, and never straight to the book.
-        self.has_sheet = self._sheet is not None
+
+    def _take_paste(self) -> None:
+        """With headings it is a sheet like any other. Without them it goes into the grid."""
+        text = self.paste.text
+        try:
+            if find_table(text, is_header=is_header, limits=UPLOAD_LIMITS):
+                self._sheet = text
+            elif rows := split_paste(text, replace(UPLOAD_LIMITS, rows=self.most)):
+                self.paste.place(pasted.list_readings(rows, first_column=self.paste.column))
+        except Refusal as refusal:
+            self.refuse(refusal)
+
+    def choose_step(self, asked: str) -> str:
+        """What was uploaded or pasted is shown first, and never goes straight to the book."""
+        if self._sheet is not None:
+            return "review"
+        return "edit" if self.paste.is_posted else asked
+
+    def describe_paste(self, rate_heading: str) -> dict[str, Any]:
+        return self.paste.describe_readings([_("Amount"), _("Percent"), rate_heading, _("Client")])
 
     @property
     def shown(self) -> list[Row]:

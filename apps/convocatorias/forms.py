@@ -1,3 +1,4 @@
+import base64
 from datetime import datetime, time, timedelta
 from typing import Any
 
@@ -140,6 +141,20 @@ class ReferenceForm(forms.Form):
     day = DayField(label=_("Day"))
     rate = RateField(label=_("Rate (%)"))
     substitute = _text(_("If it is a substitute, why"))
+
+
+class PreviewedSheetForm(forms.Form):
+    """Carries a sheet of rates from its preview to the step that stores it."""
+
+    content = forms.CharField()
+    version = forms.CharField()
+    is_confirmed = forms.BooleanField(required=False)
+
+    def clean_content(self) -> bytes:
+        try:
+            return base64.b64decode(self.cleaned_data["content"], validate=True)
+        except ValueError:
+            raise forms.ValidationError(_("This is not Base64.")) from None
 
 
 class DeskContactForm(forms.Form):

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from apps.convocatorias.views import bases, desk, drafts, frame, market, programmes, running
+from apps.convocatorias.views import bases, desk, drafts, frame, market, programmes, reference_upload, running
 
 urlpatterns = [
     path("live/", frame.board_stream, name="board-stream"),
@@ -25,5 +25,5 @@ urlpatterns = [
     path("desk/contact/", desk.contact, name="desk-contact"),
     path("calendar/", market.calendar, name="calendar"),
     path("reference-rates/", market.references, name="references"),
-    path("reference-rates/upload/", market.upload_references, name="upload-references"),
+    path("reference-rates/upload/", reference_upload.upload, name="upload-references"),
 ]

@@ -1,11 +1,12 @@
 """What offline commands share: the shell's language, file errors and tables."""
 
 import gettext
+import sys
 from collections.abc import Callable, Sequence
 from functools import cache
 from pathlib import Path
 
-from apps.core.refusals import Refusal
+from apps.core.refusals import Problem, Refusal
 from apps.core.refusals import translatable as _
 
 
@@ -43,6 +44,11 @@ def read_file(path: Path, most_bytes: int) -> bytes:
 def printable(text: str) -> str:
     """A file's text must not steer the terminal."""
     return text if text.isprintable() else repr(text)[1:-1]
+
+
+def warn(warnings: Sequence[Problem]) -> None:
+    for warning in warnings:
+        print(printable(warning.detail(translator())), file=sys.stderr)
 
 
 def table(rows: Sequence[Sequence[str]], *, left: Sequence[int] = ()) -> str:

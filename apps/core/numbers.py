@@ -24,7 +24,8 @@ BASIS_POINTS = re.compile(r"(?<![a-z])(?:bps?|p\.?b\.?s?|puntos? base|puntos bas
 def tidy(text: str) -> str:
     """One spelling for each kind of space, apostrophe, minus sign and digit."""
     if not text.isascii():
-        text = unicodedata.normalize("NFKC", text.translate(_MARKS))
+        # An accent that has found no letter by then was typed for an apostrophe.
+        text = unicodedata.normalize("NFKC", unicodedata.normalize("NFC", text).translate(_MARKS))
     return " ".join(text.lower().split())
 
 
@@ -56,7 +57,13 @@ def read_rate(text: str, *, basis_points: bool = False) -> Decimal:
         raise Refusal("scientific_notation", _("Scientific notation may have lost digits. Write the rate in full."))
     if value is None:
         raise Refusal("not_a_rate", _("This is not a rate. Write it like 7.25, 7.25%% or 25 pb."))
-    return Decimal(f"{value:f}E-2") if named or basis_points else value
+    if not (named or basis_points):
+        return value
+    if re.fullmatch(r"[1-9][.,][0-9]{3}", bare.strip()):
+        raise Refusal(
+            "ambiguous_rate", _("This mark could be for thousands or for decimals. Write the rate in percent.")
+        )
+    return Decimal(f"{value:f}E-2")
 
 
 def read_percent(text: str) -> Decimal:

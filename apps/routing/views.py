@@ -33,8 +33,10 @@ def upload(request: HttpRequest) -> HttpResponse:
     user = viewer(request, Role.OPERATOR)
 
     def take(data: Data) -> HttpResponse:
-        count = statistics.upload(by=user, data=data["sheet"])
-        messages.success(request, _("Rows taken: %(count)s.") % {"count": f"{count:,}"})
+        sheet = statistics.upload(by=user, data=data["sheet"])
+        messages.success(request, _("Rows taken: %(count)s.") % {"count": f"{len(sheet.days):,}"})
+        for warning in sheet.warnings:
+            messages.warning(request, warning.detail(_))
         return redirect("weights")
 
     intro = _("A CSV or XLSX with Fecha, day first, Bolsa, Emisora and the 13 statistics of the Anexo 5.")

@@ -5,7 +5,6 @@ import { submit } from "./forms.js";
 const cells = (row) => [...row.querySelectorAll("input")];
 const isEmpty = (row) => cells(row).every((cell) => !cell.value.trim());
 const changed = (grid) => grid.dispatchEvent(new Event("input", { bubbles: true }));
-const HEADING = /(^|[\s;,"])(sobre ?tasas?|tasas?|rates?|spreads?|yield|rendimiento)\b/i;
 
 function below(row) {
   const table = row.closest("table");
@@ -36,42 +35,17 @@ function move(event) {
   }
 }
 
+// The server says which column is which, so that a paste is read as a sheet is.
 function paste(event) {
   const text = event.clipboardData.getData("text/plain");
-  const lines = text.split(/\r\n|\r|\n/).filter((line) => line.trim());
-  if (event.target.tagName !== "INPUT" || (lines.length < 2 && !text.includes("\t"))) return;
+  if (event.target.tagName !== "INPUT" || !/[\t\r\n]/.test(text.trim())) return;
   event.preventDefault();
   const { form } = event.target;
-  // With headings, the server's sheet reader says which column is which.
-  if (form.elements.pasted && lines.some((line) => HEADING.test(line) && !/\d{3}|\d[.,]\d/.test(line))) {
-    form.elements.pasted.value = text;
-    submit(form);
-    form.elements.pasted.value = "";
-    return;
-  }
-  let row = event.target.closest("tr");
-  const { most, tooMany } = row.closest("table").dataset;
-  if (row.sectionRowIndex + lines.length > Number(most)) return alert(tooMany ?? most);
-  const first = cells(row).indexOf(event.target);
-  const table = lines.map((line) => line.split("\t").map((value) => value.trim()));
-  const hasNoPercent = form.elements.percent && first === 0 && lacksPercent(table);
-  for (const values of table) {
-    if (hasNoPercent) values.splice(1, 0, "");
-    const targets = cells(row).slice(first);
-    // Cells past the last column are kept in it, where the review shows them.
-    values.push(values.splice(targets.length - 1).join(" ").trim());
-    values.slice(0, targets.length).forEach((value, index) => (targets[index].value = value));
-    row = below(row);
-  }
-  changed(event.currentTarget);
-  if (row) cells(row)[0].focus();
-}
-
-// Only when it is certain: a rate with decimals or a unit, and then nothing or a column of names.
-function lacksPercent(table) {
-  const thirds = table.map((values) => values[2]).filter(Boolean);
-  const endsRight = table.every((values) => values.length === 2) || (thirds.length && thirds.every((text) => /^\p{L}/u.test(text)));
-  return endsRight && table.every((values) => values.length <= 3 && /\d[.,]\d|\d\s*\p{L}/u.test(values[1]));
+  const row = event.target.closest("tr");
+  form.elements.pasted.value = text;
+  form.elements.pasted_at.value = `${row.sectionRowIndex},${cells(row).indexOf(event.target)}`;
+  form.requestSubmit(form.querySelector("[data-pastes]"));
+  form.elements.pasted.value = "";
 }
 
 // Replaces what the grid holds. `fields` are a form's names and values, in order, so a name's nth value is for row n.

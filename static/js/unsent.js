@@ -5,14 +5,14 @@ import { fill } from "./grid.js";
 
 const STORE = "cebur.unsent";
 const FINAL = "button[value=send], button[value=confirm]";
-const NEVER_KEPT = /^(csrfmiddlewaretoken|operation_code|pasted|retyped-.*)$/;
+const NEVER_KEPT = /^(csrfmiddlewaretoken|operation_code|pasted|pasted_at|retyped-.*)$/;
 
 const { user } = document.body.dataset;
 const isPosted = "posted" in document.body.dataset;
 // The server turned the last request away before looking at it.
 const isTurnedAway = Boolean(document.querySelector("[data-turned-away]"));
 const grid = document.querySelector("main [data-grid] tbody");
-const form = (grid ?? document.querySelector(FINAL))?.closest("form");
+const form = (grid ?? document.querySelector(FINAL))?.closest("form:not([data-not-kept])");
 const here = location.pathname;
 
 const stored = JSON.parse(sessionStorage.getItem(STORE) ?? "{}");
@@ -107,7 +107,7 @@ save();
 if (form) {
   form.addEventListener("input", () => keep());
   form.addEventListener("submit", ({ submitter }) => {
-    const isFinal = submitter?.matches(FINAL) || submitter?.name !== "step";
+    const isFinal = submitter?.matches(FINAL) || !["step", "reading"].includes(submitter?.name);
     keep({ isSending: isFinal });
   });
   askBeforeClosing();

@@ -69,7 +69,7 @@ _PRIMARY = [
     # Both are told that nothing is due yet. Only the issuer can publish the notice.
     (PARTIES, "duty api:duty"),
     ({"coordinator"}, "top-up api:top-up accept-line api:accept-line"),
-    (DESK, "upload-references api:upload-references"),
+    (DESK, "upload-references api:upload-references api:preview-references"),
     (DESK, "desk-index desk-contact desk reissue api:reissue api:desk-bids"),
     (INVITED, "bid api:operation-code"),
     (INVITED | DESK, "api:sheet"),

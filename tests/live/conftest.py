@@ -70,3 +70,22 @@ def confirm(page):
     page.wait_for_load_state()
     expect(page.locator("main [data-default]")).to_be_enabled()
     page.keyboard.press("Control+Enter")
+
+
+def paste(page, text, row=0, column="amount"):
+    with page.expect_navigation():
+        page.locator(f".grid [name={column}]").nth(row).evaluate(
+            """(cell, text) => {
+                const clipboardData = new DataTransfer();
+                clipboardData.setData("text/plain", text);
+                cell.dispatchEvent(new ClipboardEvent("paste", {clipboardData, bubbles: true, cancelable: true}));
+            }""",
+            text,
+        )
+
+
+def grid_rows(page):
+    rows = [
+        [cell.input_value() for cell in row.locator("[name]").all()] for row in page.locator(".grid tbody tr").all()
+    ]
+    return [cells for cells in rows if any(cells[:2])]

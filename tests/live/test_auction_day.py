@@ -1,3 +1,4 @@
+import re
 from datetime import timedelta
 
 import psutil
@@ -6,18 +7,7 @@ from playwright.sync_api import expect
 
 from apps.core.calendar import BankCalendar, at
 from scripts.server import eventually
-from tests.live.conftest import confirm, keys
-
-
-def paste(page, text):
-    page.locator("[name=amount]").first.evaluate(
-        """(cell, text) => {
-            const clipboardData = new DataTransfer();
-            clipboardData.setData("text/plain", text);
-            cell.dispatchEvent(new ClipboardEvent("paste", {clipboardData, bubbles: true, cancelable: true}));
-        }""",
-        text,
-    )
+from tests.live.conftest import confirm, grid_rows, keys, paste
 
 
 def test_the_bases_example_from_bids_to_awards_on_everyones_screen(demo, visit):
@@ -168,16 +158,19 @@ def test_a_page_says_when_it_is_stale_and_recovers(demo, visit):
     expect(page.locator("#stale")).to_be_hidden()
 
 
-def test_a_paste_never_turns_a_percentage_into_a_rate_and_back_keeps_the_rows(demo, visit):
+def test_a_paste_that_fits_two_readings_asks_and_back_keeps_the_rows(demo, visit):
     page = visit(demo, "postor1", f"/auctions/{demo.open_auction()[0]}/")
-    for text, cells in [
-        ("10,000\t7.25\tFondo", ["10,000", "", "7.25", "Fondo"]),
-        ("10,000\t25\t", ["10,000", "25", "", ""]),
-        ("10,000\t25\t720 puntos base", ["10,000", "25", "720 puntos base", ""]),
-    ]:
-        page.get_by_role("button", name="Vaciar").click()
-        paste(page, text)
-        assert [cell.input_value() for cell in page.locator(".grid tbody tr").first.locator("input").all()] == cells
+    paste(page, "10,000\t7\t3M México\r\n20,000\t7.25\tFondo Tasa Fija\r\n")
+    assert grid_rows(page) == [["10,000", "", "7", "3M México"], ["20,000", "", "7.25", "Fondo Tasa Fija"]]
+    expect(page.locator("[name=amount]").nth(2)).to_be_focused()
+    paste(page, "30,000\t25\r\n", row=2)
+    expect(page.locator("#readings tbody")).to_have_text([re.compile(r"30,000\s+25")] * 2)
+    assert len(grid_rows(page)) == 2
+    with page.expect_navigation():
+        page.get_by_role("button", name="Leerlo así").last.click()
+    assert grid_rows(page)[2] == ["30,000", "25", "", ""]
+    page.get_by_role("button", name="Vaciar").click()
+    paste(page, "10,000\t25\t720 puntos base")
     page.keyboard.press("Control+Enter")
     page.wait_for_selector(".review")
     page.go_back()

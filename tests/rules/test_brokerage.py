@@ -153,8 +153,8 @@ LONG_NAMES = (
     [("$1.234,50", "1.234", "1234"), ("$1,234.50", "1.234", "1.234"), ("1234.5", "1,234", "1234")],
 )
 def test_statistics_are_read_day_first_and_by_the_sheets_own_decimal_mark(value, average, read):
-    [day] = sheet.read_days(
-        f"{LONG_NAMES}Total;;\n03/04/2027;ｂｍｖ.;acme a;1,200;2;3;4;{value};6;7;{average};9;10;11;12;-".encode()
+    [day], _warnings = sheet.read_sheet(
+        f"{LONG_NAMES}Total;;\n03/04/2027;ｂｍｖ.;acme a;1 200;2;3;4;{value};6;7;{average};9;10;11;12;-".encode()
     )
     assert day == (
         date(2027, 4, 3),
@@ -169,4 +169,4 @@ def test_statistics_are_read_day_first_and_by_the_sheets_own_decimal_mark(value,
 )
 def test_a_statistic_that_is_missing_negative_or_no_count_is_refused(cell, code):
     with refused(code):
-        sheet.read_days(f"{LONG_NAMES}03/04/2027;BMV;A;{cell}{';1' * 12}".encode())
+        sheet.read_sheet(f"{LONG_NAMES}03/04/2027;BMV;A;{cell}{';1' * 12}".encode())

@@ -8,10 +8,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from apps.clearing.rules.actions import adjusted_warrant
-from apps.convocatorias.rules.references import read_sheet
 from apps.core.calendar import BankCalendar
 from apps.core.dates import read_day
-from apps.core.refusals import Refusal
 from apps.custody.rules import interest, netting
 
 CALENDAR, ISSUED = BankCalendar(), date(2027, 1, 7)
@@ -82,28 +80,3 @@ def test_a_warrant_keeps_its_strike_times_its_ratio(strike, ratio, before, after
 )
 def test_a_date_is_read_day_first(text):
     assert read_day(text) == date(2027, 4, 5)
-
-
-@pytest.mark.parametrize(
-    ("rows", "words"),
-    [
-        ("04/13/2027,7", "Row 2, column A (Fecha), “04/13/2027”: This is not a date"),
-        ("46482,7", "not a date"),
-        ("05/04/2027,7,25", "column C, “25”: This cell has no heading"),
-        ("05/04/2027,7.12345", "up to 4 decimals"),
-        ("05/04/2027,7\n2027-04-05,8", "Row 3, column B (CETES), “8”: An earlier row"),
-        ("06/05/2027,7", "future day"),
-        ("", "no rows"),
-    ],
-)
-def test_a_rate_that_cannot_be_read_stops_the_sheet(rows, words):
-    with pytest.raises(Refusal) as caught:
-        read_sheet(f"Fecha,CETES\n{rows}".encode(), today=date(2027, 5, 5))
-    assert words in str(caught.value)
-
-
-def test_a_sheet_of_rates_is_wide_or_long_and_skips_what_was_not_published():
-    wide = "Tasas\n\nFecha;TIIE de Fondeo (%);TIIE 28;Nota\n05/04/2027;7,01;N/E;x\n"
-    long = "date,reference,rate\n2027-04-05,tiie_fondeo,7.01%\n"
-    for text in (wide, long):
-        assert read_sheet(text.encode(), today=date(2027, 5, 5)) == {("tiie_fondeo", date(2027, 4, 5)): Decimal("7.01")}

@@ -3,7 +3,6 @@
 import argparse
 import gc
 import json
-import sys
 from collections.abc import Callable
 from decimal import Decimal
 from functools import cache
@@ -18,6 +17,7 @@ from apps.core import console, numbers
 from apps.core.money import FACE_VALUE, face_of, has_places, is_whole_titles, pesos, scaled, titles_of
 from apps.core.refusals import Refusal
 from apps.core.refusals import translatable as _
+from apps.core.sheets.records import warn_of_unread
 
 
 def main(argv: list[str]) -> int:
@@ -25,9 +25,7 @@ def main(argv: list[str]) -> int:
     # Nothing here forms a cycle, and on a large book the collector would take a third of the time.
     gc.disable()
     sheet = read_sheet(console.read_file(options.sheet, COMMAND_LIMITS.size), limits=COMMAND_LIMITS)
-    if sheet.ignored_columns:
-        note = console.translator()(_("These columns were not read: %(names)s."))
-        print(note % {"names": ", ".join(map(repr, sheet.ignored_columns))}, file=sys.stderr)
+    console.warn(warn_of_unread(sheet.ignored_columns))
     method = Method(
         options.mode, options.tie, options.basis, options.days, options.reference_rate, options.price_decimals
     )

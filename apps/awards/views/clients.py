@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 from decimal import Decimal
-from itertools import zip_longest
 
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
@@ -11,6 +10,7 @@ from django.utils.translation import gettext as _
 
 from apps.awards.queries import clients as queries
 from apps.awards.queries import results
+from apps.awards.rules import pasted_split
 from apps.awards.rules.clients import Part
 from apps.awards.services import clients
 from apps.convocatorias.queries import auctions
@@ -18,7 +18,9 @@ from apps.convocatorias.views import frame
 from apps.core import clock, numbers
 from apps.core.forms import new_key
 from apps.core.pages import page_of
+from apps.core.pasting import Paste
 from apps.core.refusals import Refusal
+from apps.core.sheets.pasted import Line, can_read
 from apps.participants.access import caller
 
 
@@ -28,32 +30,57 @@ class Row:
     amount: str = ""
     price: str = ""
     error: str = ""
+    price_error: str = ""
 
 
-def _typed(request: HttpRequest) -> list[Row]:
-    cells = zip_longest(*(request.POST.getlist(name) for name in ("client", "amount", "price")), fillvalue="")
-    return [Row(client, amount, price) for client, amount, price in cells if (client + amount).strip()]
+def _is_filled(line: Line) -> bool:
+    return bool(line["client"] or line["amount"])
+
+
+def _take_rows(paste: Paste, prices: dict[str, Decimal], errors: list[str]) -> list[Row]:
+    """Returns what was typed and pasted. A price is spelled as the page's list spells it."""
+    try:
+        if paste.text:
+            paste.place(pasted_split.list_readings(paste.text, first_column=paste.column, prices=prices.values()))
+    except Refusal as refusal:
+        errors += [problem.detail(_) for problem in refusal.problems]
+    spellings = {price: text for text, price in prices.items()}
+    rows = [Row(line["client"], line["amount"], line["price"]) for line in paste.keep_filled(_is_filled)]
+    for row in rows:
+        if not row.price and len(prices) == 1:
+            [row.price] = prices
+        elif can_read(numbers.read_price, row.price):
+            row.price = spellings.get(numbers.read_price(row.price), row.price)
+        if row.price not in prices:
+            row.price_error = _("Give one of the prices at which you won.")
+    return rows
 
 
 def _parts(rows: list[Row], prices: dict[str, Decimal]) -> list[Part]:
     parts = []
     for row in rows:
         try:
-            parts.append(Part(row.client, numbers.read_amount(row.amount), prices.get(row.price)))
+            amount = numbers.read_amount(row.amount)
         except Refusal as refusal:
             row.error = refusal.detail(_)
+            continue
+        if row.price in prices:
+            parts.append(Part(row.client, amount, prices[row.price]))
     return parts
 
 
 def assign(request: HttpRequest, auction_id: int) -> HttpResponse:
     user = caller(request)
     auction = auctions.published(user, auction_id)
-    holdings, errors = queries.own_holdings(user, auction), []
+    holdings = queries.own_holdings(user, auction)
+    errors: list[str] = []
     prices = {f"{pool.price:.{auction.price_decimals}f}": pool.price for pool in holdings.pools}
     current = holdings.assigned or holdings.pools
     rows = [Row(one.client, f"{one.amount:,.0f}", f"{one.price:.{auction.price_decimals}f}") for one in current]
+    paste = Paste(request.POST, pasted_split.GRID)
     if request.method == "POST":
-        rows = _typed(request)
+        rows = _take_rows(paste, prices, errors)
+    if request.method == "POST" and not paste.is_posted:
         try:
             if len(parts := _parts(rows, prices)) == len(rows):
                 clients.assign(by=user, auction=auction, parts=parts, key=request.POST.get("key", ""))
@@ -75,6 +102,7 @@ def assign(request: HttpRequest, auction_id: int) -> HttpResponse:
         errors=errors,
         may_change=clock.today() <= auction.settlement_date,
         key=new_key(),
+        **paste.describe_readings([_("Client"), _("Amount"), _("Price")]),
     )
 
 

@@ -1,9 +1,9 @@
-"""What each heading of a sheet of bids means."""
+"""What each heading of a sheet of bids means, and what the blank form prints under them."""
 
 import re
 from dataclasses import dataclass, field
 
-from apps.core.numbers import BASIS_POINTS
+from apps.core.numbers import BASIS_POINTS, tidy
 from apps.core.refusals import Refusal
 from apps.core.refusals import translatable as _
 from apps.core.sheets.cells import Row
@@ -33,7 +33,26 @@ _MEANINGS = [
         ("number", "^(?:no|n|num|numero|number|id|postura|bid)$|(?:no|n|num|numero) (?:de )?postura|bid (?:no|number)"),
     ]
 ]
-_OTHER_UNITS = re.compile(r"\b(?:miles|mil|millones|mdp|mm|thousands|millions|000|000s|usd|eur|udis|dolares|titulos)\b")
+_OTHER_UNITS = re.compile(
+    r"\b(?:miles|mil|millones|mm?dp|mm|k|thousands?|millions?|000s?|usd?|dl?ls|dolares|dollars|eur|euros|udis?|titulos)\b"
+)
+_PLACEHOLDERS = {"", ".00", ",00", "$.00", "$", "%", "bps", "pb", "-", "$ -", "$-"}
+_JOINED = re.compile(r"y ?/ ?o|and ?/ ?or|\b(?:y|o|and|or)\b")
+
+
+def is_blank(text: str) -> bool:
+    return tidy(text) in _PLACEHOLDERS
+
+
+def split_both(text: str) -> tuple[str, str]:
+    """Returns the amount and the percentage in a cell of the form's third option. Either may be empty."""
+    # A number keeps what is known of its cell.
+    parts = [part.strip() for part in _JOINED.split(tidy(text))] if _JOINED.search(tidy(text)) else [text]
+    percents = [part for part in parts if "%" in part]
+    amounts = [part for part in parts if "%" not in part]
+    if len(percents) > 1 or len(amounts) > 1:
+        raise Refusal("not_both", _("Write a percentage and an amount, like 25%% y/o 10,000,000."))
+    return next(iter(amounts), ""), next(iter(percents), "")
 
 
 def meaning_of(heading: str) -> str | None:
@@ -49,28 +68,30 @@ def is_header(row: Row) -> bool:
     return not has_figures and not meanings.isdisjoint(SIZES) and not meanings.isdisjoint(RATES)
 
 
+def check_pesos(heading: str) -> None:
+    if _OTHER_UNITS.search(fold(heading)):
+        message = _("The column “%(heading)s” is not in pesos. Write amounts in full, in pesos.")
+        raise Refusal("other_unit", message, heading=heading)
+
+
 @dataclass
 class Columns:
     header: Row
     places: dict[str, int] = field(default_factory=dict)
     in_basis_points: set[str] = field(default_factory=set)
-    ignored: list[str] = field(default_factory=list)
 
 
 def read_header(header: Row) -> Columns:
     columns = Columns(header)
     for index, heading in enumerate(header):
         meaning = meaning_of(heading)
-        if meaning in (None, "other"):
-            columns.ignored += [heading] if heading else []
+        if meaning is None or meaning == "other":
             continue
-        assert meaning
         if meaning in columns.places and meaning != "number":
             message = _("The columns “%(first)s” and “%(second)s” mean the same. Keep only one.")
             raise Refusal("repeated_column", message, first=header[columns.places[meaning]], second=heading)
-        if meaning in SIZES and _OTHER_UNITS.search(fold(heading)):
-            message = _("The column “%(heading)s” is not in pesos. Write amounts in full, in pesos.")
-            raise Refusal("other_unit", message, heading=heading)
+        if meaning in SIZES:
+            check_pesos(heading)
         columns.places[meaning] = index
         if BASIS_POINTS.search(fold(heading).replace("p b", "pb")):
             columns.in_basis_points.add(meaning)

@@ -1,5 +1,6 @@
 """What makes a bid valid, what it may cost its bidder, and what deserves a second look."""
 
+import unicodedata
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
@@ -103,7 +104,7 @@ def check_rate(rate: Decimal, terms: EntryTerms | None = None) -> int:
 
 
 def check_client(client: str) -> str:
-    name = " ".join(client.split())
+    name = " ".join(unicodedata.normalize("NFC", client).split())
     if len(name) > LONGEST_CLIENT or not name.isprintable():
         message = _("A client's name has at most 120 characters, and no invisible ones.")
         raise Refusal("client_invalid", message, attr="client")

@@ -4,12 +4,14 @@ Last week's form, or a sister firm's, would read well and bind its sender to the
 """
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
+from apps.bids.rules.columns import RATES, SIZES, meaning_of
 from apps.core.refusals import Refusal
 from apps.core.refusals import translatable as _
 from apps.core.sheets.cells import Row
+from apps.core.sheets.pasted import can_read
 from apps.core.sheets.reading import fold
 
 _SERIES = r"[ _-]?(?P<series>[0-9]{5,}|sim[0-9]{3,})\b"
@@ -20,6 +22,7 @@ _LABELLED_TICKER = re.compile(
 )
 _NUMBERING = {"no", "num", "numero", "number", "folio", "del", "de", "of"}
 _LABELLED_BIDDER = re.compile(r"(?:nombre del )?(?:postor|participante|bidder|participant) ?(?::|$)(?P<name>.*)", re.I)
+_OTHER_LABEL = re.compile(r"(?:fecha|date|telefono|phone|firma|signature)\b")
 # Words that many firms' names begin with.
 _COMMON = {"banco", "bank", "casa", "bolsa", "grupo", "financiero", "fondo", "fondos", "afore", "seguros", "operadora"}
 _COMMON |= {"inversion", "de", "del", "la", "las", "el", "los", "the"}
@@ -31,19 +34,39 @@ class Bidder(NamedTuple):
 
 
 def check_titles(rows: Sequence[Row], *, ticker: str, bidder: Bidder | None) -> None:
-    """Checks the rows above a sheet's table."""
+    """Checks the rows above or below a sheet's table."""
+    for named in find_tickers(rows, ticker):
+        check_ticker(named, ticker)
+    if bidder:
+        for named in find_bidders(rows):
+            check_bidder(named, bidder)
+
+
+def find_tickers(rows: Sequence[Row], ticker: str) -> list[str]:
+    """Returns those that follow a label such as "Clave de pizarra", and any of the same issuer as `ticker`."""
     own_issuer = re.compile(rf"\b(?P<issuer>{re.escape(ticker.split()[0])}){_SERIES}", re.I)
-    for row in rows:
-        cells = [" ".join(cell[:1000].split()) for cell in row if cell]
-        line = " ".join(cells)[:1000]
-        for match in (*own_issuer.finditer(line), *_LABELLED_TICKER.finditer(line)):
-            named = f"{match['issuer']} {match['series']}".upper()
-            if _compact(named) != _compact(ticker) and match["issuer"].lower() not in _NUMBERING:
-                raise _another_auction(named, ticker)
+    lines = [" ".join(_list_cells(row))[:1000] for row in rows]
+    matches = [match for line in lines for match in (*own_issuer.finditer(line), *_LABELLED_TICKER.finditer(line))]
+    return [f"{one['issuer']} {one['series']}".upper() for one in matches if one["issuer"].lower() not in _NUMBERING]
+
+
+def find_bidders(rows: Sequence[Row]) -> list[str]:
+    found = []
+    for cells in map(_list_cells, rows):
         for cell, following in zip(cells, [*cells[1:], ""], strict=False):
-            if bidder and (label := _LABELLED_BIDDER.fullmatch(cell)):
+            if label := _LABELLED_BIDDER.fullmatch(cell):
                 # The name follows its label, or fills the next cell unless that is another label.
-                check_bidder(label["name"].strip() or ("" if ":" in following else following), bidder)
+                is_label = (
+                    ":" in following or meaning_of(following) in SIZES + RATES or _OTHER_LABEL.match(fold(following))
+                )
+                found.append(label["name"].strip(" _") or ("" if is_label else following))
+    return list(filter(fold, found))
+
+
+def check_any(named: Sequence[str], check: Callable[[str], None]) -> None:
+    """Passes if nothing is named, or if one of the names is right. A mail may also quote last week's."""
+    if named and not any(can_read(check, text) for text in named):
+        check(named[0])
 
 
 def check_ticker(text: str, ticker: str) -> None:
@@ -60,6 +83,10 @@ def check_bidder(text: str, bidder: Bidder) -> None:
     if words and words.isdisjoint([_compact(bidder.code), *own_words[:1]]) and _compact(text) != _compact(bidder.name):
         message = _("This form is from %(other)s, and these bids would be those of %(name)s.")
         raise Refusal("form_of_another_bidder", message, other=text[:80], name=bidder.name)
+
+
+def _list_cells(row: Row) -> list[str]:
+    return [" ".join(cell[:1000].split()) for cell in row if cell]
 
 
 def _compact(text: str) -> str:

@@ -1,14 +1,14 @@
 """Reads a sheet of bids. A row that cannot be read for certain stops the whole sheet."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 from functools import cache, partial
 from typing import TypeVar
 
 from apps.bids.rules import entry, guards, names
-from apps.bids.rules.columns import RATES, SIZES, Columns, is_header, read_header
+from apps.bids.rules.columns import RATES, SIZES, Columns, is_blank, is_header, read_header, split_both
 from apps.bids.rules.entry import EntryTerms, Offer
 from apps.bids.rules.guards import Market
 from apps.bids.rules.names import Bidder
@@ -16,15 +16,16 @@ from apps.core import numbers
 from apps.core.money import has_places
 from apps.core.refusals import Problem, Refusal, refuse_any
 from apps.core.refusals import translatable as _
-from apps.core.sheets.cells import Limits, Number, Row, too_many_rows
+from apps.core.sheets import units
+from apps.core.sheets.cells import Limits, Row, too_many_rows
 from apps.core.sheets.reading import Found, find_table, fold
-from apps.core.sheets.records import MOST_PROBLEMS, BadCell, cell
+from apps.core.sheets.records import MOST_PROBLEMS, BadCell, cell, check_units, name_unread
+from apps.core.sheets.values import Figures, as_figure, as_name, as_size
 
 UPLOAD_LIMITS = Limits(megabytes=2, unpacked_megabytes=10, rows=entry.MOST_IN_A_SET)
 COMMAND_LIMITS = Limits(megabytes=40, unpacked_megabytes=150, rows=250_000)
 
-_PLACEHOLDERS = {"", ".00", ",00", "$.00", "$", "%", "bps", "pb", "-", "$ -", "$-"}
-_JOINED = re.compile(r"y ?/ ?o|and ?/ ?or|\b(?:y|o|and|or)\b")
+_IN_BASIS_POINTS = re.compile(rf"\b(?:en|in) {numbers.BASIS_POINTS.pattern}")
 _TOTAL = re.compile(r"(?:gran |grand |sub ?|monto )?(?:total(?:es|s)?|sumas?|sum)\b(?P<rest>.*)")
 _FIGURE = re.compile(r"[0-9][0-9.,' ]{4,}|[0-9][.,][0-9]|[0-9] ?%")
 T = TypeVar("T")
@@ -47,17 +48,23 @@ class Screen:
     bidder: Bidder | None = None
 
 
-def read_sheet(data: bytes, *, limits: Limits, screen: Screen | None = None) -> Sheet:
+def read_sheet(data: bytes | str, *, limits: Limits, screen: Screen | None = None) -> Sheet:
     found = find_table(data, is_header=is_header, limits=limits)
     if found is None:
         message = _("No header row was found. It needs a column for the amount or percent, and one for the rate.")
         raise Refusal("no_header", message)
-    if screen:
-        names.check_titles(found.above, ticker=screen.terms.ticker, bidder=screen.bidder)
+    _check_notes(found.above, screen)
     sheet = _Reader(found, read_header(found.header), screen).read()
     if len(sheet.offers) > limits.rows:
         raise too_many_rows(limits)
     return sheet
+
+
+def _check_notes(rows: Sequence[Row], screen: Screen | None) -> None:
+    """What a sheet says above or below its table bears on every bid."""
+    units.check_notes(rows)
+    if screen:
+        names.check_titles(rows, ticker=screen.terms.ticker, bidder=screen.bidder)
 
 
 class _Reader:
@@ -65,12 +72,16 @@ class _Reader:
         self.found, self.columns, self.places, self.screen = found, columns, columns.places, screen
         self.terms = screen.terms if screen else None
         self.tickers = [self.places[name] for name in ("ticker", "series") if name in self.places]
-        unchecked = [] if screen else [found.header[index] for index in self.tickers]
-        self.sheet = Sheet(ignored_columns=columns.ignored + unchecked)
+        self.unit_checks = units.find_checks(found.header)
+        read = {*self.places.values(), *self.unit_checks} - (set() if screen else set(self.tickers))
+        self.sheet = Sheet(ignored_columns=list(name_unread(found, read).values()))
         self.width = len(found.header)
         self.rates = [name for name in RATES if name in self.places]
         self.figures = [self.places[name] for name in SIZES + RATES if name in self.places]
+        sizes = [self.places[name] for name in SIZES if name in self.places]
+        self.values = Figures(found, sizes=sizes, rates=[self.places[name] for name in self.rates])
         self.is_form = "both" in self.places
+        self.title_says_bps = any(_IN_BASIS_POINTS.search(fold(text)) for row in found.above for text in row)
         self.spread_says_bps = "spread" in self.places and any(
             row[self.places["spread"]].lower() in ("bps", "pb")
             for row in found.rows
@@ -83,6 +94,7 @@ class _Reader:
 
     def read(self) -> Sheet:
         problems: list[Problem] = []
+        notes: list[Row] = []
         after_gap = False
         for number, row in self.found.numbered():
             if not any(row):
@@ -94,10 +106,13 @@ class _Reader:
                 self._take(row)
                 after_gap = False
             except BadCell as bad:
-                if not self._is_not_a_bid(row, after_gap):
+                if self._is_not_a_bid(row, after_gap):
+                    notes += [row] if row != self.found.header else []
+                else:
                     problems.append(bad.located(self.found.header, number, row))
                 if len(problems) == MOST_PROBLEMS:
                     break
+        _check_notes(notes, self.screen)
         refuse_any(problems)
         return self.sheet
 
@@ -106,11 +121,12 @@ class _Reader:
         if len(row) > self.width and any(row[self.width :]):
             message = _("This cell has no heading. A number with commas may need quotation marks.")
             raise BadCell(next(i for i in range(self.width, len(row)) if row[i]), Refusal("extra_cell", message))
-        if "struck" in places and row[places["struck"]]:
+        if "struck" in places and self._cell(row, "struck", str):
             return
         titles, percent = self._size(row)
         rate_bp = self._row_rate(row)
-        client = self._cell(row, "client", entry.check_client) if "client" in places else ""
+        client = self._cell(row, "client", _read_client) if "client" in places else ""
+        check_units(row, self.unit_checks)
         if self.width > len(self.figures) and (label := self._total_label(row)) is not None:
             raise BadCell(label, Refusal("total_or_bid", _("This row could be a total or a bid. Remove or rename it.")))
         if self.screen:
@@ -119,7 +135,7 @@ class _Reader:
         self.titles_so_far += titles or 0
         self.sheet.offers.append(Offer(titles, percent, rate_bp, client))
         self.sheet.folios.append(folio)
-        self.sheet.bidders.append(row[places["bidder"]] if "bidder" in places else "")
+        self.sheet.bidders.append(self._cell(row, "bidder", as_name) if "bidder" in places else "")
 
     def _check_names(self, row: Row, screen: Screen) -> None:
         for index in self.tickers:
@@ -133,7 +149,7 @@ class _Reader:
     def _size(self, row: Row) -> tuple[int | None, int | None]:
         places = self.places
         titles = self._cell(row, "amount", self._titles) if "amount" in places else None
-        percent = self._cell(row, "percent", self.percent_of) if "percent" in places else None
+        percent = self._cell(row, "percent", self._read_percent) if "percent" in places else None
         if self.is_form and (both := self._cell(row, "both", self._both)) != (None, None):
             if titles or percent:
                 raise BadCell(places["both"], Refusal("two_options", _("Fill in only one of the amount options.")))
@@ -146,10 +162,7 @@ class _Reader:
         found: int | None = None
         for name in self.rates:
             index = self.places[name]
-            try:
-                rate_bp = self.rate_of(row[index], name)
-            except Refusal as refusal:
-                raise BadCell(index, refusal) from None
+            rate_bp = cell(row, index, partial(self._read_rate, column=name))
             if rate_bp is not None and found is not None:
                 raise BadCell(index, Refusal("two_rates", _("Fill in the spread or the yield, not both.")))
             found = found if rate_bp is None else rate_bp
@@ -158,36 +171,40 @@ class _Reader:
         return found
 
     def _titles(self, text: str) -> int | None:
-        if not text or (not text.isdigit() and numbers.tidy(text) in _PLACEHOLDERS):
+        if not text.isdigit() and is_blank(text):
             return None
-        amount = Decimal(text) if isinstance(text, Number) else numbers.read_amount(text)
+        amount = self.values.read_amount(text)
         # Excel turns the form's printed ".00" into a zero.
         return None if self.is_form and not amount else entry.check_amount(amount)
 
+    def _read_percent(self, text: str) -> int | None:
+        return self.percent_of(as_size(text))
+
+    def _read_rate(self, text: str, column: str) -> int | None:
+        return self.rate_of(as_figure(text), column)
+
     def _percent(self, text: str) -> int | None:
-        if numbers.tidy(text) in _PLACEHOLDERS:
+        if is_blank(text):
             return None
         return entry.check_percent(numbers.read_percent(text), self.terms)
 
     def _both(self, text: str) -> tuple[int | None, int | None]:
-        parts = [part.strip() for part in _JOINED.split(numbers.tidy(text))]
-        percents = [part for part in parts if "%" in part]
-        amounts = [part for part in parts if "%" not in part]
-        if len(percents) > 1 or len(amounts) > 1:
-            raise Refusal("not_both", _("Write a percentage and an amount, like 25%% y/o 10,000,000."))
-        return self._titles(amounts[0]) if amounts else None, self._percent(percents[0]) if percents else None
+        amount, percent = split_both(as_size(text))
+        return self._titles(amount), self._percent(percent)
 
     def _rate(self, text: str, column: str) -> int | None:
         bare = numbers.tidy(text)
-        if bare in _PLACEHOLDERS:
+        if is_blank(bare):
             return None
         in_basis_points = column in self.columns.in_basis_points
         rate = numbers.read_rate(text, basis_points=in_basis_points)
         has_unit = in_basis_points or "%" in bare or numbers.BASIS_POINTS.search(bare)
+        if self.title_says_bps and not has_unit:
+            raise _unit_missing()
         if column == "spread" and self.spread_says_bps and not has_unit and rate and has_places(rate, 0):
             # Typed over the form's "Bps": 120 can only be basis points, but 15 could be either.
             if abs(rate) < 100:
-                raise Refusal("unit_missing", _("This could be a percentage or basis points. Add %% or pb."))
+                raise _unit_missing()
             rate /= 100
         if self.screen and (column == "spread") != self.screen.terms.is_spread:
             self._check_other_heading(rate, self.screen)
@@ -223,7 +240,7 @@ class _Reader:
 
     def _is_not_a_bid(self, row: Row, after_gap: bool) -> bool:
         """An unused numbered row, a repeated header, a total, or a line of text set apart from the table."""
-        filled = {i: cell for i, cell in enumerate(row) if numbers.tidy(cell) not in _PLACEHOLDERS}
+        filled = {i: cell for i, cell in enumerate(row) if not is_blank(cell)}
         for name, read in (("amount", self._titles), ("both", self._both)):
             if self._reads_as(row, name, read) in (None, (None, None)):
                 filled.pop(self.places.get(name, -1), None)
@@ -255,3 +272,11 @@ class _Reader:
             return read(row[self.places[name]])
         except (KeyError, Refusal):
             return NotImplemented
+
+
+def _read_client(text: str) -> str:
+    return entry.check_client(as_name(text))
+
+
+def _unit_missing() -> Refusal:
+    return Refusal("unit_missing", _("This could be a percentage or basis points. Add %% or pb."))

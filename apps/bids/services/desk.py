@@ -6,11 +6,13 @@ from collections.abc import Sequence
 from django.db import transaction
 
 from apps.bids import letters
+from apps.bids.attachments import check_attachment
 from apps.bids.models import Channel, Evidence
 from apps.bids.queries import desk, seats
 from apps.bids.queries.seats import Seat
 from apps.bids.rules.entry import Draft
 from apps.bids.rules.guards import UNCONFIRMED, Assent
+from apps.bids.rules.names import Bidder
 from apps.bids.services import intake
 from apps.bids.services.intake import Origin, Taken
 from apps.convocatorias.models import Auction
@@ -63,6 +65,8 @@ def key_in(
     )
     if isinstance(checked, Taken):
         return checked
+    if evidence:
+        check_attachment(evidence.content, ticker=seat.ticker, bidder=Bidder(seat.organisation_code, seat.name))
     with transaction.atomic():
         taken = intake.write(by=by, seat=seat, checked=checked, key=key, request=request, origin=origin)
         receipt_id = taken.receipt["receipt"]

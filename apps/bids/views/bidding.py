@@ -27,7 +27,7 @@ def bid(request: HttpRequest, auction_id: int) -> HttpResponse:
     auction = auctions.published(user, auction_id, *BIDDERS)
     seat = seats.own_seat(user, auction.id)
     grid = Grid(request, least=3, most=MOST_IN_A_SET)
-    step = "review" if grid.has_sheet else request.POST.get("step", "review")
+    step = grid.choose_step(request.POST.get("step", "review"))
     credit = None if auction.is_rehearsal else own_credit(user)
     if request.method == "POST" and step != "edit" and grid.read(seat):
         try:
@@ -52,6 +52,7 @@ def bid(request: HttpRequest, auction_id: int) -> HttpResponse:
         sent=named_in_query(request, "receipt", bids.submissions(user, auction)),
         result=results.result(auction),
         position=results.position(user, auction),
+        **grid.describe_paste(wording.rate_heading(auction)),
     )
 
 

@@ -16,6 +16,7 @@ from apps.bids.rules.guards import Assent
 from apps.bids.services import desk
 from apps.bids.services.intake import Origin
 from apps.bids.views import review
+from apps.convocatorias import wording
 from apps.convocatorias.models import Auction
 from apps.convocatorias.queries import auctions
 from apps.convocatorias.queries.desk import contact
@@ -77,8 +78,9 @@ def _identified(request: HttpRequest, auction: Auction, form: forms.CallerForm) 
 def _keying(request: HttpRequest, auction: Auction, seat: Seat, code: str) -> HttpResponse:
     user = caller(request)
     grid = Grid(request, least=desk.MOST_BIDS, most=desk.MOST_BIDS)
-    step = "review" if grid.has_sheet else request.POST.get("step", "review")
-    origin = forms.OriginForm(None if step == "identify" else request.POST, initial=request.POST.dict())
+    step = grid.choose_step(request.POST.get("step", "review"))
+    is_still_typing = step == "identify" or (step == "edit" and grid.paste.is_posted)
+    origin = forms.OriginForm(None if is_still_typing else request.POST, initial=request.POST.dict())
     context: dict[str, Any] = {
         "participant": request.POST["participant"],
         "seat": seat,
@@ -87,8 +89,9 @@ def _keying(request: HttpRequest, auction: Auction, seat: Seat, code: str) -> Ht
         "origin": origin,
     }
     if step in ("identify", "edit") or not all([grid.read(seat), origin.is_valid()]):
-        origin.fields["caller"].widget.attrs["autofocus"] = not grid.has_errors
-        return frame.page(request, auction, "bids/desk_keying.html", **context)
+        origin.fields["caller"].widget.attrs["autofocus"] = not (grid.has_errors or grid.paste.is_posted)
+        paste = grid.describe_paste(wording.rate_heading(auction))
+        return frame.page(request, auction, "bids/desk_keying.html", **context, **paste)
     if step == "send":
         upload = request.FILES.get("evidence")
         try:

@@ -38,8 +38,19 @@ class ReferenceRates(APIView):
 
 
 class ReferenceSheet(APIView):
-    @extend_schema(request=Attachment, responses={201: s.ReferenceRate(many=True)})
+    @extend_schema(request=s.ReferenceSheet, responses={201: s.ReferenceRate(many=True)})
     def post(self, request: Request) -> Response:
         """Answers with the rates that were new or differed."""
-        added = market.upload_references(by=viewer(request, *DESK_STAFF), sheet=Attachment.read(request.data).content)
+        user = viewer(request, *DESK_STAFF)
+        added = market.upload_references(by=user, **s.ReferenceSheet.read(request.data))
         return Response(s.ReferenceRate(added, many=True).data, status=201)
+
+
+class ReferencePreview(APIView):
+    only_reads = True
+
+    @extend_schema(request=Attachment, responses=s.ReferencePreview)
+    def post(self, request: Request) -> Response:
+        """Says what a sheet of rates would add and correct. It stores nothing."""
+        viewer(request, *DESK_STAFF)
+        return Response(s.ReferencePreview(queries.preview_sheet(Attachment.read(request.data).content)).data)

@@ -22,4 +22,5 @@ urlpatterns = [
     path("calendar/", market.Calendar.as_view(), name="calendar"),
     path("reference-rates/", market.ReferenceRates.as_view(), name="references"),
     path("reference-rates/sheet/", market.ReferenceSheet.as_view(), name="upload-references"),
+    path("reference-rates/sheet/preview/", market.ReferencePreview.as_view(), name="preview-references"),
 ]

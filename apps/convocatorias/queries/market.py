@@ -5,8 +5,12 @@ from datetime import date, timedelta
 from django.db.models import QuerySet
 from django.utils.translation import get_language
 
+from apps.convocatorias.rules.reference_preview import Preview, build_preview
+from apps.convocatorias.rules.reference_sheet import read_sheet
+from apps.core import clock
 from apps.core.calendar import bank_holidays
 from apps.core.models import CalendarOverride, ReferenceRate
+from apps.core.queries import bank_calendar
 
 
 def overrides() -> QuerySet[CalendarOverride]:
@@ -29,3 +33,10 @@ def references() -> QuerySet[ReferenceRate]:
 def substitute_reason(value: ReferenceRate) -> str:
     """Returns why the desk declared this value a substitute, or nothing if it is the published one."""
     return value.substitute.reason if hasattr(value, "substitute") else ""
+
+
+def preview_sheet(data: bytes) -> Preview:
+    calendar = bank_calendar()
+    sheet = read_sheet(data, today=clock.today(), calendar=calendar)
+    rows = ReferenceRate.objects.order_by("id").values_list("reference", "day", "rate")
+    return build_preview(sheet, {(name, day): rate for name, day, rate in rows}, calendar)

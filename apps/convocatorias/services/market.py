@@ -12,6 +12,8 @@ from apps.convocatorias.queries import market as queries
 from apps.convocatorias.rules import references
 from apps.core import audit, clock
 from apps.core.models import CalendarOverride, ReferenceRate
+from apps.core.refusals import Conflict, refuse_any
+from apps.core.refusals import translatable as _
 from apps.notifications import live
 from apps.participants.access import require
 from apps.participants.models import Role, User
@@ -48,20 +50,22 @@ def publish_reference(*, by: User, reference: str, day: date, rate: Decimal, sub
 
 
 @transaction.atomic
-def upload_references(*, by: User, sheet: bytes) -> list[ReferenceRate]:
-    """All of the sheet or none. Returns the rates that are new or differ, so the same sheet twice adds nothing."""
+def upload_references(*, by: User, sheet: bytes, is_confirmed: bool = False, version: str = "") -> list[ReferenceRate]:
+    """Stores all of the sheet or none. Returns the rates that are new or differ, so the same sheet twice adds nothing.
+
+    `is_confirmed` answers the preview's doubts, and `version` is the preview's, if one was shown.
+    """
     require(by.is_desk)
-    rates = references.read_sheet(sheet, today=clock.today())
     _lock_references()
-    known = {(row.reference, row.day): row.rate for row in ReferenceRate.objects.order_by("id")}
-    rows = [
-        ReferenceRate(reference=n, day=day, rate=rate)
-        for (n, day), rate in rates.items()
-        if known.get((n, day)) != rate
-    ]
-    audit.record(
-        by, audit.Action.REFERENCE_PUBLISHED, " ".join(sorted({name for name, _day in rates})), rates=len(rows)
-    )
+    preview = queries.preview_sheet(sheet)
+    # With no changes left, this is the same upload again.
+    if preview.changes and version and version != preview.version:
+        raise Conflict("rates_changed", _("The stored rates changed after this preview. Check it again."))
+    if not is_confirmed:
+        refuse_any(preview.list_unconfirmed())
+    rows = [ReferenceRate(reference=name, day=day, rate=rate) for (name, day), rate in preview.changes.items()]
+    names = " ".join(one.reference for one in preview.series)
+    audit.record(by, audit.Action.REFERENCE_PUBLISHED, names, rates=len(rows))
     _reprice(*{row.reference for row in rows})
     return ReferenceRate.objects.bulk_create(rows)
 

@@ -3,18 +3,15 @@
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
-from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from apps.convocatorias import forms
 from apps.convocatorias.queries import market as queries
 from apps.convocatorias.services import market
 from apps.core import clock
-from apps.core.acting import Data, act
-from apps.core.forms import SheetForm, posted, showing_refusals
+from apps.core.forms import posted, showing_refusals
 from apps.core.pages import page_of
-from apps.participants.access import caller, viewer
-from apps.participants.models import DESK_STAFF
+from apps.participants.access import caller
 from apps.placements.queries import missing_values
 
 
@@ -41,16 +38,3 @@ def references(request: HttpRequest) -> HttpResponse:
             return redirect("references")
     page = page_of(request, queries.references(), 30)
     return render(request, "convocatorias/references.html", {"form": form, "page": page, "missing": missing})
-
-
-def upload_references(request: HttpRequest) -> HttpResponse:
-    user = viewer(request, *DESK_STAFF)
-
-    def upload(data: Data) -> HttpResponse:
-        added = market.upload_references(by=user, sheet=data["sheet"])
-        messages.success(request, _("Rates added or corrected: %(count)s.") % {"count": f"{len(added):,}"})
-        return redirect("references")
-
-    intro = _("A CSV or XLSX with a Fecha column, day first, and one for each reference, like TIIE 28, in percent.")
-    form, title = SheetForm(posted(request), request.FILES or None), _("Upload rates")
-    return act(request, form, upload, title=title, intro=intro, submit=title, back=reverse("references"))

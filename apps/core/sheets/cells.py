@@ -2,8 +2,9 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import Any, Self
 
-from apps.core.refusals import Refusal
+from apps.core.refusals import Problem, Refusal
 from apps.core.refusals import translatable as _
 
 MOST_COLUMNS = 256
@@ -13,8 +14,35 @@ SPARE_ROWS = 2000
 Row = list[str]
 
 
-class Number(str):
-    """A cell that Excel stored as a number. Its point is a decimal point for certain."""
+class Cell(str):
+    """A workbook's cell of which there is more to know than its text."""
+
+    # Why it cannot be read at all, as when its row is hidden.
+    flaw: Problem | None = None
+    # Why it cannot be read as a figure, as when its format is in dollars.
+    figure_flaw: Problem | None = None
+    # The row where its merge begins, if that is an earlier one.
+    merged_from: int | None = None
+
+    def having(self, **facts: Any) -> Self:
+        """Returns a copy with these attributes."""
+        copy = type(self)(self)
+        vars(copy).update(vars(self), **facts)
+        return copy
+
+
+class Number(Cell):
+    """A cell that Excel stored as a number. Its point is a decimal point for certain, and it has no other mark."""
+
+    # As a code, such as a contract's number, if its format pads it or adds to it.
+    code: str | None = None
+    # As its format shows it, if that hides some of its digits.
+    rounded: str | None = None
+
+
+def mark(text: str, **facts: Any) -> Cell:
+    """Returns the text as a cell with these attributes."""
+    return (text if isinstance(text, Cell) else Cell(text)).having(**facts)
 
 
 @dataclass(frozen=True)
@@ -34,6 +62,8 @@ class Table:
 
     name: str
     rows: Iterable[Row]
+    delimiter: str = ""
+    is_too_wide: bool = False
 
 
 def too_many_rows(limits: Limits) -> Refusal:

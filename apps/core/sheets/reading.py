@@ -9,10 +9,10 @@ from itertools import islice
 from apps.core.refusals import Refusal
 from apps.core.refusals import translatable as _
 from apps.core.sheets import text
-from apps.core.sheets.cells import MOST_COLUMNS, SPARE_ROWS, Limits, Row, Table, too_many_rows
+from apps.core.sheets.cells import MOST_COLUMNS, SPARE_ROWS, Cell, Limits, Row, Table, too_many_rows
 
 HEADER_WITHIN = 100
-_OLD_EXCEL = b"\xd0\xcf\x11\xe0"
+_OLD_EXCEL, _ZIP = b"\xd0\xcf\x11\xe0", b"PK\x03\x04"
 
 
 @dataclass(frozen=True)
@@ -22,9 +22,14 @@ class Found:
     header_number: int
     rows: list[Row]
     above: Sequence[Row] = ()
+    delimiter: str = ""
 
     def numbered(self) -> Iterator[tuple[int, Row]]:
         return enumerate(self.rows, self.header_number + 1)
+
+    def column(self, index: int) -> Iterator[str]:
+        """Yields the cells of that column that hold anything."""
+        return (row[index] for row in self.rows if index < len(row) and row[index])
 
 
 def fold(label: str) -> str:
@@ -34,32 +39,59 @@ def fold(label: str) -> str:
     return " ".join(re.findall(r"[a-z0-9]+", plain.lower()))
 
 
-def find_table(data: bytes, *, is_header: Callable[[Row], bool], limits: Limits) -> Found | None:
+def read_tables(data: bytes | str, limits: Limits) -> Iterator[Table]:
+    """Yields each way to read a file, or text that was pasted."""
     if len(data) > limits.size:
         raise Refusal("file_too_large", _("The file is larger than %(limit)s MB."), limit=limits.megabytes)
+    if isinstance(data, str):
+        return text.tables(data)
     if data.startswith(_OLD_EXCEL):
         raise Refusal("old_excel", _("This is an old .xls file, or it has a password. Save it as XLSX or CSV."))
-    if not data.startswith(b"PK\x03\x04"):
-        readings = (_under_header(table, is_header, limits) for table in text.tables(text.decode(data)))
-        return max(filter(None, readings), key=lambda found: len(found.header), default=None)
-
+    if not data.startswith(_ZIP):
+        return text.tables(text.decode(data))
     from apps.core.sheets import workbook  # openpyxl takes longer to import than a CSV takes to read.
 
-    sheets = [found for table in workbook.tables(data, limits) if (found := _under_header(table, is_header, limits))]
-    sheets = [found for found in sheets if any(map(any, found.rows))] or sheets[:1]
-    if len(sheets) > 1:
-        message = _("More than one worksheet could be meant: %(names)s. Keep only one.")
-        raise Refusal("several_sheets", message, names=", ".join(found.name for found in sheets))
-    return sheets[0] if sheets else None
+    return workbook.tables(data, limits)
+
+
+def find_table(data: bytes | str, *, is_header: Callable[[Row], bool], limits: Limits) -> Found | None:
+    best: Found | None = None
+    for table in read_tables(data, limits):
+        found = _under_header(table, is_header, limits)
+        if found is None:
+            continue
+        if best is None:
+            best = found
+        elif found.delimiter:
+            best = max(best, found, key=lambda one: len(one.header))
+        elif any(map(any, found.rows)):
+            if any(map(any, best.rows)):
+                message = _("More than one worksheet could be meant: %(names)s. Keep only one.")
+                raise Refusal("several_sheets", message, names=f"{best.name}, {found.name}")
+            best = found
+    return best
 
 
 def _under_header(table: Table, is_header: Callable[[Row], bool], limits: Limits) -> Found | None:
     rows, above = iter(table.rows), list[Row]()
     for number, row in enumerate(islice(rows, HEADER_WITHIN), 1):
-        if is_header(row[:MOST_COLUMNS]):
-            body = list(islice(rows, limits.rows + SPARE_ROWS))
-            if any(map(any, rows)):
-                raise too_many_rows(limits)
-            return Found(table.name, row[:MOST_COLUMNS], number, body, above)
-        above.append(row[:MOST_COLUMNS])
+        if not is_header(row[:MOST_COLUMNS]):
+            above.append(row[:MOST_COLUMNS])
+            continue
+        if table.is_too_wide:
+            raise Refusal("too_many_columns", _("The sheet has more than %(limit)s columns."), limit=MOST_COLUMNS)
+        body = list(islice(rows, limits.rows + SPARE_ROWS))
+        # A table's rows end at the last one that holds anything.
+        if next(rows, None) is not None:
+            raise too_many_rows(limits)
+        _drop_merged_headings(body, number)
+        return Found(table.name, row[:MOST_COLUMNS], number, body, above, table.delimiter)
     return None
+
+
+def _drop_merged_headings(body: list[Row], header_number: int) -> None:
+    """A heading that is merged down is no value of the rows that it reaches."""
+    for row in body[:HEADER_WITHIN]:
+        for index, cell in enumerate(row):
+            if isinstance(cell, Cell) and cell.merged_from and cell.merged_from <= header_number:
+                row[index] = ""

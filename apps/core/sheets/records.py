@@ -1,11 +1,13 @@
 """Reads a sheet row by row. A cell that cannot be read stops the whole sheet, and is named."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
+from functools import partial
 from typing import TypeVar
 
 from apps.core.refusals import Problem, Refusal, refuse_any
 from apps.core.refusals import translatable as _
-from apps.core.sheets.cells import Limits, Row, column_letter, too_many_rows
+from apps.core.sheets import units
+from apps.core.sheets.cells import Cell, Limits, Row, column_letter, too_many_rows
 from apps.core.sheets.reading import Found, fold
 
 MOST_PROBLEMS = 20
@@ -18,15 +20,19 @@ class BadCell(Exception):
 
     def located(self, header: Row, number: int, row: Row) -> Problem:
         heading = header[self.index] if self.index < len(header) else ""
-        column = column_letter(self.index) + (f" ({heading[:60]})" if heading else "")
+        column = column_letter(self.index) + (f" ({' '.join(heading.split())[:60]})" if heading else "")
         message = _("Row %(row)s, column %(column)s, “%(value)s”: %(cause)s")
         params = {"row": number, "column": column, "value": row[self.index][:80], "cause": self.cause}
         return Problem(self.cause.code, message, "sheet", params)
 
 
 def cell(row: Row, index: int, read: Callable[[str], T]) -> T:
+    """Reads one cell, unless its author cannot see it as it is stored."""
+    text = row[index]
     try:
-        return read(row[index])
+        if isinstance(text, Cell) and text.flaw:
+            raise Refusal.of([text.flaw])
+        return read(text)
     except Refusal as refusal:
         raise BadCell(index, refusal) from None
 
@@ -47,12 +53,28 @@ def is_total(row: Row) -> bool:
     return fold(next(filter(None, row), "")) in ("total", "totales", "totals", "suma", "sum", "gran total")
 
 
-def each_row(found: Found, limits: Limits, take: Callable[[Row], object]) -> None:
-    each_numbered_row(found, limits, lambda row, _number: take(row))
+def name_unread(found: Found, read: Collection[int]) -> dict[int, str]:
+    """Returns by place the names of the other columns that hold anything."""
+    return {
+        index: " ".join(heading.split())[:200] or column_letter(index)
+        for index, heading in enumerate(found.header)
+        if index not in read and (heading or any(found.column(index)))
+    }
 
 
-def each_numbered_row(found: Found, limits: Limits, take: Callable[[Row, int], object]) -> None:
-    """Empty rows are skipped. Each of the others is as wide as the header."""
+def warn_of_unread(names: Collection[str]) -> list[Problem]:
+    message = _("These columns were not read: %(names)s.")
+    return [Problem("columns_not_read", message, "sheet", {"names": ", ".join(names)})] if names else []
+
+
+def check_units(row: Row, checks: Mapping[int, bool]) -> None:
+    """`checks` is what `units.find_checks` found in the header."""
+    for index, is_currency in checks.items():
+        cell(row, index, partial(units.check_unit, is_currency=is_currency))
+
+
+def each_row(found: Found, limits: Limits, take: Callable[[Row, int], object]) -> None:
+    """Gives `take` each row that holds anything, as wide as the header, and its number."""
     problems: list[Problem] = []
     rows = [(number, row) for number, row in found.numbered() if any(row)]
     if len(rows) > limits.rows:

@@ -10,8 +10,10 @@ from rest_framework.views import APIView
 from apps.core import clock
 from apps.core.money import scaled
 from apps.core.repeats import OPTIONAL_KEY, create_once_by_key
+from apps.core.rest.errors import describe
 from apps.core.rest.fields import Attachment, Day, Figure, Id, Input, row_of
 from apps.core.rest.lists import listed, lists, whole_list
+from apps.core.rest.schema import Problem
 from apps.orders import models
 from apps.orders.api.settings import (  # noqa: F401 (released here)
     Brokerage,
@@ -91,6 +93,7 @@ class ClientPosition(s.Serializer):
 
 class Imported(s.Serializer):
     contracts = s.IntegerField()
+    warnings = Problem(many=True, help_text="Says so if the contracts opened with no commission.")
 
 
 def _office(request: Request) -> User:
@@ -126,8 +129,8 @@ class OneClient(APIView):
 class ClientImport(APIView):
     @extend_schema(request=Attachment, responses={201: Imported})
     def post(self, request: Request) -> Response:
-        count = importing.import_clients(by=_office(request), data=Attachment.read(request.data).content)
-        return Response({"contracts": count}, status=201)
+        sheet = importing.import_clients(by=_office(request), data=Attachment.read(request.data).content)
+        return Response({"contracts": len(sheet.openings), "warnings": describe(sheet.warnings)}, status=201)
 
 
 class Contracts(APIView):

@@ -1,18 +1,19 @@
 """Reads clients, their contracts and opening positions. A contract takes one row for each security that it holds."""
 
+import re
 import unicodedata
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from decimal import Decimal
-from typing import Any
+from typing import Any, NamedTuple
 
 from apps.core import numbers
-from apps.core.dates import read_day
-from apps.core.refusals import Refusal
+from apps.core.refusals import Problem, Refusal
 from apps.core.refusals import translatable as _
-from apps.core.sheets import records
+from apps.core.sheets import records, units
 from apps.core.sheets.cells import Limits, Row
-from apps.core.sheets.reading import find_table, fold
+from apps.core.sheets.reading import Found, find_table, fold
+from apps.core.sheets.values import Days, Figures, as_figure, as_name
 
 LIMITS = Limits(megabytes=5, unpacked_megabytes=50, rows=5000)
 _HEADINGS = {
@@ -55,6 +56,12 @@ class Opening:
     positions: dict[str, int] = field(default_factory=dict)
 
 
+class Sheet(NamedTuple):
+    # By contract number.
+    openings: dict[str, Opening]
+    warnings: list[Problem]
+
+
 def _one_of(words: dict[str, Any], refusal: Refusal) -> Callable[[str], Any]:
     def read(text: str) -> Any:
         if fold(text) not in words:
@@ -65,17 +72,18 @@ def _one_of(words: dict[str, Any], refusal: Refusal) -> Callable[[str], Any]:
 
 
 def _text(text: str) -> str:
-    if len(text) > 150 or not (text := " ".join(unicodedata.normalize("NFKC", text).split())).isprintable():
+    name = unicodedata.normalize("NFKC", as_name(text))
+    if len(name) > 150 or not name.isprintable():
         raise Refusal("text_invalid", _("Write up to 150 printable characters."))
-    return text
+    return name
 
 
-def _titles(text: str) -> int:
-    try:
-        count = numbers.read_amount(text)
-    except Refusal:
-        count = Decimal("0.5")
-    return int(count) if count == int(count) else numbers.read_quantity(text)
+def _read_people(text: str) -> list[str]:
+    return [_text(name) for name in re.split(r"[;|\n]", text) if name.strip()]
+
+
+def _read_commission(text: str) -> Decimal:
+    return numbers.read_rate(as_figure(text))
 
 
 _READERS: dict[str, Callable[[str], Any]] = {
@@ -86,53 +94,81 @@ _READERS: dict[str, Callable[[str], Any]] = {
         _KINDS, Refusal("kind_invalid", _("Write a kind of client, like persona física or persona moral."))
     ),
     "is_discretionary": _one_of(_ANSWERS, Refusal("not_yes_or_no", _("Write yes or no."))),
-    "commission_pct": numbers.read_rate,
-    "starts_on": read_day,
-    "ends_on": read_day,
-    "people": lambda text: [_text(name) for name in text.replace("|", ";").split(";") if name.strip()],
-    "cash": numbers.read_amount,
+    "commission_pct": _read_commission,
+    "people": _read_people,
 }
 
 
-def read_openings(data: bytes) -> dict[str, Opening]:
-    """By contract number."""
-
-    def is_header(row: Row) -> bool:
-        return {"number", "name"} <= {_COLUMNS.get(fold(cell)) for cell in row}
-
-    if (found := find_table(data, is_header=is_header, limits=LIMITS)) is None:
+def read_sheet(data: bytes) -> Sheet:
+    found = find_table(data, is_header=_is_header, limits=LIMITS)
+    if found is None:
         raise Refusal("no_header", _("No header row names a Contrato and a Cliente column."), attr="sheet")
-    place, openings = records.columns(found.header, _COLUMNS.get), dict[str, Opening]()
-    if unknown := [heading for heading in found.header if heading and fold(heading) not in _COLUMNS]:
-        message = _("These columns are not known: %(names)s. Rename or remove them.")
-        raise Refusal("unknown_column", message, attr="sheet", names=", ".join(name[:40] for name in unknown[:10]))
+    units.check_notes(found.above)
+    reader = _Reader(found)
+    records.each_row(found, LIMITS, reader.take)
+    if "commission_pct" in reader.places:
+        return Sheet(reader.openings, [])
+    message = _("The sheet has no Comisión column, so these contracts open with a commission of 0%%.")
+    return Sheet(reader.openings, [Problem("no_commission", message, "sheet")])
 
-    def take(row: Row, number: int) -> None:
-        def filled(name: str) -> bool:
-            return name in place and row[place[name]].strip() not in ("", "-")
 
-        def bad(name: str, message: str) -> records.BadCell:
-            return records.BadCell(place.get(name, place["number"]), Refusal("row_invalid", message))
+def _is_header(row: Row) -> bool:
+    return {"number", "name"} <= {_COLUMNS.get(fold(cell)) for cell in row}
 
-        if records.is_total(row) and not filled("name"):
+
+class _Reader:
+    def __init__(self, found: Found) -> None:
+        self.places = records.columns(found.header, _COLUMNS.get)
+        self.unit_checks = units.find_checks(found.header)
+        if unknown := records.name_unread(found, {*self.places.values(), *self.unit_checks}).values():
+            message = _("These columns are not known: %(names)s. Rename or remove them.")
+            names = ", ".join(name[:40] for name in list(unknown)[:10])
+            raise Refusal("unknown_column", message, attr="sheet", names=names)
+        self.figures = Figures(found, sizes=self._find("cash", "titles"), rates=self._find("commission_pct"))
+        days = Days(found, self._find("starts_on", "ends_on"))
+        self.readers = _READERS | {"starts_on": days.read, "ends_on": days.read, "cash": self.figures.read_amount}
+        self.openings: dict[str, Opening] = {}
+
+    def take(self, row: Row, number: int) -> None:
+        if records.is_total(row) and not self._is_filled(row, "name"):
             return
-        if not filled("number"):
-            raise bad("number", _("Each row needs its contract's number."))
-        opening = openings.setdefault(records.cell(row, place["number"], _text).upper(), Opening(number))
-        for name in filter(filled, _READERS):
-            value = records.cell(row, place[name], _READERS[name])
-            if name == "cash" and name in opening.terms:
-                raise bad(name, _("Give a contract's cash on one row only."))
-            if opening.terms.setdefault(name, value) != value:
-                raise bad(name, _("An earlier row of this contract says otherwise."))
-        if "name" not in opening.terms:
-            raise bad("name", _("A contract's first row needs the client's name."))
-        if filled("symbol") != filled("titles"):
-            raise bad("titles", _("A position needs both its security and its titles."))
-        if filled("symbol"):
-            if (symbol := records.cell(row, place["symbol"], _text).upper()) in opening.positions:
-                raise bad("symbol", _("An earlier row of this contract has this security."))
-            opening.positions[symbol] = records.cell(row, place["titles"], _titles)
+        if not self._is_filled(row, "number"):
+            raise self._refuse("number", _("Each row needs its contract's number."))
+        contract = records.cell(row, self.places["number"], _text).upper()
+        records.check_units(row, self.unit_checks)
+        opening = self.openings.setdefault(contract, Opening(number))
+        self._take_terms(row, opening)
+        self._take_position(row, opening)
 
-    records.each_numbered_row(found, LIMITS, take)
-    return openings
+    def _take_terms(self, row: Row, opening: Opening) -> None:
+        for name, read in self.readers.items():
+            if not self._is_filled(row, name):
+                continue
+            value = records.cell(row, self.places[name], read)
+            if name == "cash" and name in opening.terms:
+                raise self._refuse(name, _("Give a contract's cash on one row only."))
+            if opening.terms.setdefault(name, value) != value:
+                raise self._refuse(name, _("An earlier row of this contract says otherwise."))
+        if "name" not in opening.terms:
+            raise self._refuse("name", _("A contract's first row needs the client's name."))
+        if "commission_pct" in self.places and "commission_pct" not in opening.terms:
+            raise self._refuse("commission_pct", _("A contract's first row needs its commission. Write 0 for none."))
+
+    def _take_position(self, row: Row, opening: Opening) -> None:
+        if self._is_filled(row, "symbol") != self._is_filled(row, "titles"):
+            raise self._refuse("titles", _("A position needs both its security and its titles."))
+        if not self._is_filled(row, "symbol"):
+            return
+        symbol = records.cell(row, self.places["symbol"], _text).upper()
+        if symbol in opening.positions:
+            raise self._refuse("symbol", _("An earlier row of this contract has this security."))
+        opening.positions[symbol] = records.cell(row, self.places["titles"], self.figures.read_count)
+
+    def _find(self, *names: str) -> list[int]:
+        return [self.places[name] for name in names if name in self.places]
+
+    def _is_filled(self, row: Row, name: str) -> bool:
+        return name in self.places and row[self.places[name]] not in ("", "-")
+
+    def _refuse(self, name: str, message: str) -> records.BadCell:
+        return records.BadCell(self.places.get(name, self.places["number"]), Refusal("row_invalid", message))

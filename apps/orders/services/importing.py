@@ -15,7 +15,7 @@ from apps.custody.models import Movement, Security
 from apps.custody.services import accounts, ledger
 from apps.notifications import live
 from apps.orders.models import Capacity, Client, ClientKind, Contract
-from apps.orders.rules.sheet import Opening, read_openings
+from apps.orders.rules.sheet import Opening, Sheet, read_sheet
 from apps.orders.services import clients
 from apps.orders.services.firm import Firm, locked
 from apps.participants.access import require
@@ -25,18 +25,27 @@ from apps.participants.queries.directory import staff
 Holdings = list[tuple[Contract, Security | None, int]]
 
 
-def _client(firm: Firm, terms: dict[str, object]) -> Client:
-    """The same RFC is the same client."""
-    if terms.get("tax_id") and (known := firm.brokerage.clients.filter(tax_id=terms["tax_id"]).first()):
-        if known.name.casefold() != str(terms["name"]).casefold():
-            raise Refusal("already_taken", _("Another client has this RFC."))
-        return known
+def _client(firm: Firm, terms: dict[str, Any]) -> Client:
+    """The same RFC is the same client, so the row must agree with what is known of it."""
     own: dict[str, Any] = {name: terms[name] for name in ("name", "tax_id", "kind") if name in terms}
     if "adviser" in terms:
         own["adviser"] = staff(firm.id, Role.ADVISER).filter(username=terms["adviser"]).first()
         if own["adviser"] is None:
             raise Refusal("not_an_adviser", _("Choose one of the firm's advisers."))
-    return clients.write_client(firm, Client(kind=ClientKind.INDIVIDUAL), own)
+    known = firm.brokerage.clients.filter(tax_id=own["tax_id"]).first() if own.get("tax_id") else None
+    if known is None:
+        return clients.write_client(firm, Client(kind=ClientKind.INDIVIDUAL), own)
+    if known.name.casefold() != own["name"].casefold():
+        raise Refusal("already_taken", _("Another client has this RFC."))
+    if own.get("kind", known.kind) != known.kind:
+        raise Refusal(
+            "client_differs", _("The client with this RFC is of another type. Correct the row or the client.")
+        )
+    if own.get("adviser", known.adviser) != known.adviser:
+        raise Refusal(
+            "client_differs", _("The client with this RFC has another adviser. Correct the row or the client.")
+        )
+    return known
 
 
 def _open(firm: Firm, number: str, opening: Opening, securities: dict[str, Security]) -> Holdings:
@@ -56,13 +65,15 @@ def _open(firm: Firm, number: str, opening: Opening, securities: dict[str, Secur
 
 
 @transaction.atomic
-def import_clients(*, by: User, data: bytes) -> int:
-    """Returns how many contracts it opened. Their positions come out of the firm's own account."""
+def import_clients(*, by: User, data: bytes) -> Sheet:
+    """Opens the sheet's contracts, and returns it as it was read. Positions come out of the firm's account."""
     require(by.role == Role.BACK_OFFICE)
-    openings, problems, holdings = read_openings(data), list[Problem](), Holdings()
+    sheet = read_sheet(data)
+    problems: list[Problem] = []
+    holdings: Holdings = []
     with locked(by.organisation_id) as firm:
         securities = {one.symbol: one for one in Security.objects.filter(ended_on=None)}
-        for number, opening in openings.items():
+        for number, opening in sheet.openings.items():
             try:
                 holdings += _open(firm, number, opening, securities)
             except Refusal as refusal:
@@ -84,6 +95,6 @@ def import_clients(*, by: User, data: bytes) -> int:
             (own.id, contract.account_id, asset.id if asset else None, amount) for contract, asset, amount in holdings
         ]
         ledger.move(uuid4().hex, Movement.TRANSFER, "", *moves)
-    audit.record(by, audit.Action.CLIENTS_IMPORTED, by.organisation, contracts=len(openings))
+    audit.record(by, audit.Action.CLIENTS_IMPORTED, by.organisation, contracts=len(sheet.openings))
     live.changed(topics.LEDGER)
-    return len(openings)
+    return sheet

@@ -138,8 +138,10 @@ def upload(request: HttpRequest) -> HttpResponse:
     user = insider(request, Role.BACK_OFFICE)
 
     def take(data: Data) -> HttpResponse:
-        count = importing.import_clients(by=user, data=data["sheet"])
-        messages.success(request, _("Contracts opened: %(count)s.") % {"count": f"{count:,}"})
+        sheet = importing.import_clients(by=user, data=data["sheet"])
+        messages.success(request, _("Contracts opened: %(count)s.") % {"count": f"{len(sheet.openings):,}"})
+        for warning in sheet.warnings:
+            messages.warning(request, warning.detail(_))
         return redirect("contracts")
 
     intro = _(

@@ -5,8 +5,10 @@ from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from apps.core import clock
+from apps.core.rest.errors import describe
 from apps.core.rest.fields import Attachment
 from apps.core.rest.lists import listed, lists, whole_list
+from apps.core.rest.schema import Problem
 from apps.participants.access import viewer
 from apps.participants.models import Role
 from apps.routing import models
@@ -38,6 +40,7 @@ class Statistic(s.Serializer):
 
 class RowsTaken(s.Serializer):
     rows = s.IntegerField()
+    warnings = Problem(many=True, help_text="Names any columns that were not read.")
 
 
 class RouteWeights(APIView):
@@ -57,5 +60,5 @@ class RouteStatistics(APIView):
     @extend_schema(request=Attachment, responses={201: RowsTaken})
     def post(self, request: Request) -> Response:
         """Uploads published statistics."""
-        count = statistics.upload(by=viewer(request, Role.OPERATOR), data=Attachment.read(request.data).content)
-        return Response({"rows": count}, status=201)
+        sheet = statistics.upload(by=viewer(request, Role.OPERATOR), data=Attachment.read(request.data).content)
+        return Response({"rows": len(sheet.days), "warnings": describe(sheet.warnings)}, status=201)

@@ -23,7 +23,9 @@ def main(argv: list[str]) -> int:
     options = parser.parse_args(argv)
     as_of, alphas = read_day(options.as_of), read_alphas(options.alphas)
     by_symbol: dict[str, list[Day]] = defaultdict(list)
-    for day in sheet.read_days(console.read_file(options.sheet, sheet.LIMITS.size)):
+    read = sheet.read_sheet(console.read_file(options.sheet, sheet.LIMITS.size))
+    console.warn(read.warnings)
+    for day in read.days:
         by_symbol[day.symbol].append(day)
     named = {day.venue for days in by_symbol.values() for day in days}
     venues = _USUAL if named <= set(_USUAL) else sorted(named)

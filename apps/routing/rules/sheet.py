@@ -1,17 +1,18 @@
 """Reads published Anexo 5 statistics."""
 
-import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from decimal import Decimal
+from functools import partial
+from typing import NamedTuple
 
 from apps.core import numbers
-from apps.core.dates import read_day
 from apps.core.money import has_places
-from apps.core.refusals import Refusal
+from apps.core.refusals import Problem, Refusal
 from apps.core.refusals import translatable as _
-from apps.core.sheets import records
-from apps.core.sheets.cells import Limits, Number, Row
+from apps.core.sheets import records, units
+from apps.core.sheets.cells import Limits, Row
 from apps.core.sheets.reading import find_table, fold
+from apps.core.sheets.values import Days, Figures, as_name
 from apps.routing.rules.weights import COUNTS, STATISTICS, Day
 
 LIMITS = Limits(megabytes=20, unpacked_megabytes=200, rows=200_000)
@@ -36,10 +37,11 @@ _IMPLIED = "orden ordenes order orders postura posturas recibido recibidos recib
 _FILLER = {*_SMALL_WORDS.split(), *_IMPLIED.split()}
 _NAMES = {frozenset(_IDEAS[word] for word in name.split("_") if word != "orders"): name for name in COLUMNS}
 _NAMES |= {frozenset({"date", "trade"}): "date"}
-_GROUPED = {
-    ".": re.compile(r"(?:[0-9]+|[1-9][0-9]{0,2}(?:[,' ][0-9]{3})+)(?:\.[0-9]+)?|\.[0-9]+"),
-    ",": re.compile(r"(?:[0-9]+|[1-9][0-9]{0,2}(?:[.' ][0-9]{3})+)(?:,[0-9]+)?|,[0-9]+"),
-}
+
+
+class Sheet(NamedTuple):
+    days: list[Day]
+    warnings: list[Problem]
 
 
 def _name_of(heading: str) -> str | None:
@@ -51,46 +53,22 @@ def _name_of(heading: str) -> str | None:
     return _NAMES.get(ideas) or _NAMES.get(ideas - {"date"})
 
 
-def _bare(text: str) -> str:
-    return re.sub(r"^'?(?:mxn|mx)? ?\$? ?| ?(?:\$|mxn)$", "", numbers.tidy(text[: numbers.LONGEST + 1]))
-
-
-def _readings(text: str) -> dict[str, Decimal]:
-    """By the decimal mark that each assumes."""
-    bare = _bare(text)
-    marks = [mark for mark, shape in _GROUPED.items() if len(bare) < 30 and shape.fullmatch(bare)]
-    return {mark: Decimal(re.sub(f"[^0-9{mark}]", "", bare).replace(",", ".")) for mark in marks}
-
-
-def _marks_shown(cells: Iterable[str]) -> set[str]:
-    """1,234 can be read in two ways, so the sheet's other cells must say which."""
-    return {next(iter(found)) for cell in cells if len(found := _readings(cell)) == 1 and type(cell) is not Number}
-
-
-def _figure(text: str, is_count: bool, marks: set[str]) -> Decimal:
-    if _bare(text) == "-":
+def _read_figure(text: str, *, figures: Figures, is_count: bool) -> Decimal:
+    if text.strip("$ ") in ("-", "–"):
         return Decimal(0)
-    found = _readings(text)
-    if isinstance(text, Number) and "." in found:
-        found = {".": found["."]}
-    elif is_count and found:
-        found = {"": max(found.values())}
-    if len(set(found.values())) > 1:
-        if len(marks) > 1:
-            raise Refusal("ambiguous_amount", _("The separators can be read in two ways. Write it like 30,000,000.00."))
-        return found[next(iter(marks), ".")]
-    if not found or (is_count and not has_places(max(found.values()), 0)):
+    figure = figures.read_measure(text)
+    if figure is None or (is_count and not has_places(figure, 0)):
         raise Refusal("not_a_statistic", _("Write a number from zero up, and a whole one where it is a count."))
-    return max(found.values())
+    return figure
 
 
 def _code(text: str) -> str:
-    if not (0 < len(code := numbers.tidy(text[:100]).upper().rstrip(".")) <= 20 and code.isprintable()):
+    if not (0 < len(code := numbers.tidy(as_name(text)[:100]).upper().rstrip(".")) <= 20 and code.isprintable()):
         raise Refusal("not_a_code", _("Write a code of up to 20 characters."))
     return code
 
 
-def read_days(data: bytes, check_venue: Callable[[str], str] = str) -> list[Day]:
+def read_sheet(data: bytes, check_venue: Callable[[str], str] = str) -> Sheet:
     def is_header(row: Row) -> bool:
         return len({_name_of(fold(cell)) for cell in row} - {None}) >= 4
 
@@ -101,22 +79,26 @@ def read_days(data: bytes, check_venue: Callable[[str], str] = str) -> list[Day]
             "columns_missing", _("These columns are missing: %(names)s."), attr="sheet", names=", ".join(missing)
         )
     assert found is not None
-    marks = _marks_shown(row[place[name]] for row in found.rows for name in STATISTICS if place[name] < len(row))
+    units.check_notes(found.above)
+    unit_checks = units.find_checks(found.header)
+    figures = Figures(found, sizes=[place[name] for name in STATISTICS])
+    readers = {place[name]: partial(_read_figure, figures=figures, is_count=name in COUNTS) for name in STATISTICS}
+    dates = Days(found, [place["date"]])
     days: dict[tuple[object, ...], Day] = {}
 
-    def take(row: Row) -> None:
+    def take(row: Row, _number: int) -> None:
         if records.is_total(row) and not (row[place["venue"]] and row[place["symbol"]]):
             return
-
-        def figure(name: str) -> Decimal:
-            return records.cell(row, place[name], lambda text: _figure(text, name in COUNTS, marks))
-
         venue = records.cell(row, place["venue"], lambda text: check_venue(_code(text)))
-        day, symbol = records.cell(row, place["date"], read_day), records.cell(row, place["symbol"], _code)
+        day = records.cell(row, place["date"], dates.read)
+        symbol = records.cell(row, place["symbol"], _code)
+        records.check_units(row, unit_checks)
         if (day, venue, symbol) in days:
             again = Refusal("repeated_row", _("An earlier row has the same date, venue and symbol."))
             raise records.BadCell(place["date"], again)
-        days[day, venue, symbol] = Day(day, venue, symbol, [figure(name) for name in STATISTICS])
+        statistics = [records.cell(row, index, read) for index, read in readers.items()]
+        days[day, venue, symbol] = Day(day, venue, symbol, statistics)
 
     records.each_row(found, LIMITS, take)
-    return list(days.values())
+    unread = records.name_unread(found, {*place.values(), *unit_checks})
+    return Sheet(list(days.values()), records.warn_of_unread(unread.values()))

@@ -89,8 +89,8 @@ def _weigh(symbols: Iterable[str], as_of: date) -> None:
 
 
 @transaction.atomic
-def upload(*, by: User, data: bytes) -> int:
-    """Returns how many rows it took. The weights change at once."""
+def upload(*, by: User, data: bytes) -> sheet.Sheet:
+    """Stores the sheet's rows, and returns it as it was read. The weights change at once."""
     require(by.role == Role.OPERATOR)
     venues, today = dict(Venue.objects.values_list("code", "id")), clock.today()
 
@@ -99,7 +99,8 @@ def upload(*, by: User, data: bytes) -> int:
             raise Refusal("unknown_venue", _("There is no such venue. There are: %(codes)s."), codes=", ".join(venues))
         return code
 
-    days = sheet.read_days(data, known)
+    read = sheet.read_sheet(data, known)
+    days = read.days
     if late := [one.day for one in days if one.day > today]:
         raise Refusal("future_day", _("%(day)s has not come yet. Dates are read day first."), attr="sheet", day=late[0])
     _lock()
@@ -116,4 +117,4 @@ def upload(*, by: User, data: bytes) -> int:
     for as_of in (today - timedelta(days=1), today):
         _weigh({one.symbol for one in days}, as_of)
     audit.record(by, audit.Action.STATISTICS_UPLOADED, len(days))
-    return len(days)
+    return read

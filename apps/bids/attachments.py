@@ -1,0 +1,54 @@
+"""Whether the file that came with e-mailed bids is about the auction and the participant on the desk's screen."""
+
+import re
+from contextlib import suppress
+from dataclasses import replace
+from itertools import islice
+
+from apps.bids.rules import names
+from apps.bids.rules.columns import is_header, meaning_of
+from apps.bids.rules.names import Bidder
+from apps.bids.rules.sheet import UPLOAD_LIMITS
+from apps.core import pdf_text
+from apps.core.refusals import Refusal
+from apps.core.sheets.cells import Row
+from apps.core.sheets.reading import HEADER_WITHIN, read_tables
+
+_LIMITS = replace(UPLOAD_LIMITS, megabytes=5)
+# Enough for a mail's text and a form's lines.
+_MOST_ROWS = 2 * HEADER_WITHIN
+_MOST_TABLES = 4
+
+
+def check_attachment(content: bytes, *, ticker: str, bidder: Bidder) -> None:
+    """Refuses a file that names only other auctions, or only other participants. A picture names nobody."""
+    tickers: list[str] = []
+    bidders: list[str] = []
+    for rows in _read_rows(content):
+        tickers += names.find_tickers(rows, ticker) + _read_column(rows, "ticker")
+        bidders += names.find_bidders(rows) + _read_column(rows, "bidder")
+    try:
+        names.check_any(tickers, lambda text: names.check_ticker(text, ticker))
+        names.check_any(bidders, lambda text: names.check_bidder(text, bidder))
+    except Refusal as refusal:
+        raise Refusal.of(replace(problem, attr="evidence") for problem in refusal.problems) from None
+
+
+def _read_rows(content: bytes) -> list[list[Row]]:
+    if content.startswith(b"%PDF"):
+        return [[re.split(r" {2,}", line.strip()) for line in pdf_text.read_lines(content)[:_MOST_ROWS]]]
+    found = []
+    with suppress(Refusal):
+        for table in islice(read_tables(content, _LIMITS), _MOST_TABLES):
+            found.append(list(islice(table.rows, _MOST_ROWS)))
+    return found
+
+
+def _read_column(rows: list[Row], meaning: str) -> list[str]:
+    """Returns that column's cells, if the file has a table of bids."""
+    for number, header in enumerate(rows, 1):
+        if is_header(header):
+            places = [index for index, heading in enumerate(header) if meaning_of(heading) == meaning]
+            bids = [row for row in rows[number:] if sum(map(bool, row)) > 2]
+            return [row[index] for row in bids for index in places if index < len(row) and row[index]]
+    return []
