@@ -3,6 +3,7 @@
 import io
 import subprocess
 import tempfile
+import zipfile
 from datetime import date
 from pathlib import Path
 
@@ -29,6 +30,15 @@ def build(rows, change=None, **cells):
             sheet.write(address, value, book.add_format({"num_format": style} if isinstance(style, str) else style))
         if change:
             change(sheet, book)
+    return out.getvalue()
+
+
+def rewrite(data, part, old, new):
+    out = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(data)) as source, zipfile.ZipFile(out, "w", zipfile.ZIP_DEFLATED) as target:
+        assert old in source.read(part)
+        for name in source.namelist():
+            target.writestr(name, source.read(name).replace(old, new) if name == part else source.read(name))
     return out.getvalue()
 
 

@@ -7,8 +7,7 @@ import subprocess
 import pytest
 
 from scripts.server import CEBUR
-from tests.sheets.samples import BIDS, build
-from tests.sheets.test_workbooks import rewrite
+from tests.sheets.samples import BIDS, build, rewrite
 
 MEMORY = 300 * 2**20
 # Far above what any needs, so that a slow machine passes. The first release took 20 minutes for one of them.

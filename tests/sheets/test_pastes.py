@@ -59,6 +59,8 @@ def test_a_whole_number_that_could_be_a_rate_or_a_percentage_gives_both_readings
 
 def test_part_of_the_grid_is_filled_from_the_cursor():
     assert read_bids("7.25\n7.30", column=2) == ["?|?|7.25|? + ?|?|7.30|?"]
+    assert read_bids("7.25\n\n7.30\n", column=2) == ["?|?|7.25|? + ?|?||? + ?|?|7.30|?"]
+    assert read_bids("10,000|7.25\n|\n20,000|7.30") == ["10,000||7.25| + 20,000||7.30|"]
     assert read_bids("7.25|Uno", column=2) == ["?|?|7.25|Uno"]
     assert read_bids("10,000|7.25", column=2) == ["10,000||7.25|"]
 

@@ -1,7 +1,5 @@
 """A workbook's cell is what its author sees, or the sheet is refused with the cell and the cause."""
 
-import io
-import zipfile
 from datetime import date
 from decimal import Decimal
 
@@ -18,7 +16,7 @@ from apps.core.sheets.values import as_name
 from apps.orders.rules import sheet as client_sheet
 from apps.routing.rules import sheet as statistics_sheet
 from tests.market import refused
-from tests.sheets.samples import BIDS, CLIENTS, RESAVED, SAMPLES, build
+from tests.sheets.samples import BIDS, CLIENTS, RESAVED, SAMPLES, build, rewrite
 
 OFFERS = [Offer(200_000, None, 710, "Uno"), Offer(250_000, None, 705, "Dos"), Offer(300_000, None, 720, "Tres")]
 
@@ -37,15 +35,6 @@ def rates(data):
 
 def statistics(data):
     return statistics_sheet.read_sheet(data).days
-
-
-def rewrite(data, part, old, new):
-    out = io.BytesIO()
-    with zipfile.ZipFile(io.BytesIO(data)) as source, zipfile.ZipFile(out, "w", zipfile.ZIP_DEFLATED) as target:
-        assert old in source.read(part)
-        for name in source.namelist():
-            target.writestr(name, source.read(name).replace(old, new) if name == part else source.read(name))
-    return out.getvalue()
 
 
 @pytest.fixture(params=["XlsxWriter", "LibreOffice"])

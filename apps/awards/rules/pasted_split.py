@@ -35,7 +35,9 @@ def list_readings(text: str, *, first_column: int, prices: Collection[Decimal]) 
         return [[]]
     count_misfits = partial(_count_misfits, prices=prices)
     lines = pasted.name_cells(rows, GRID[first_column:])
-    fits_at_cursor = first_column + len(rows[0]) <= len(GRID) and not any(map(count_misfits, lines))
+    fits_at_cursor = first_column + len(rows[0]) <= len(GRID) and not any(
+        count_misfits(line) for line in lines if any(line.values())
+    )
     if len(rows[0]) == 1 or (first_column and fits_at_cursor):
         return [lines]
     orders = pasted.choose_orders(rows, _ORDERS, count_misfits)

@@ -89,7 +89,7 @@ _FITS = {"amount": _is_amount, "percent": _is_percent, "rate": _is_rate, "both":
 
 def _is_unused(line: Line) -> bool:
     """The form numbers ten rows, however many are filled in."""
-    return _is_number(line.get("number", "")) and all(is_blank(text) for name, text in line.items() if name != "number")
+    return all(is_blank(text) or (name == "number" and _is_number(text)) for name, text in line.items())
 
 
 def _fill_grid(rows: list[Row], order: Order) -> list[Line]:

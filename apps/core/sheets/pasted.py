@@ -5,7 +5,7 @@ from itertools import islice
 
 from apps.core.refusals import Refusal
 from apps.core.refusals import translatable as _
-from apps.core.sheets.cells import MOST_COLUMNS, Limits, Row, too_many_rows
+from apps.core.sheets.cells import MOST_COLUMNS, SPARE_ROWS, Limits, Row, too_many_rows
 from apps.core.sheets.reading import Found
 from apps.core.sheets.text import split_rows
 from apps.core.sheets.values import Figures
@@ -17,16 +17,14 @@ Line = dict[str, str]
 
 
 def split_paste(text: str, limits: Limits) -> list[Row]:
-    """Returns the rows that hold anything, all as wide as the widest."""
-    if len(text) > limits.size:
-        raise too_many_rows(limits)
-    rows = list(islice(filter(any, split_rows(text, "\t")), limits.rows + 1))
-    if len(rows) > limits.rows:
+    """Returns the rows, all as wide as the widest. An empty one stays, so that a column keeps in step with the grid."""
+    rows = list(islice(split_rows(text[: limits.size].rstrip(), "\t"), limits.rows + SPARE_ROWS))
+    if len(text) > limits.size or len(rows) == limits.rows + SPARE_ROWS or sum(map(any, rows)) > limits.rows:
         raise too_many_rows(limits)
     width = max((index for row in rows for index, cell in enumerate(row, 1) if cell), default=0)
     if width > MOST_COLUMNS:
         raise _too_wide()
-    return [(row + [""] * width)[:width] for row in rows]
+    return [(row + [""] * width)[:width] for row in rows] if width else []
 
 
 def choose_orders(rows: list[Row], orders: Sequence[Order], count_misfits: Callable[[Line], float]) -> list[Order]:
@@ -34,7 +32,8 @@ def choose_orders(rows: list[Row], orders: Sequence[Order], count_misfits: Calla
     wide_enough = [order for order in orders if len(order) >= len(rows[0])]
     if not wide_enough:
         raise _too_wide()
-    misfits = {order: sum(map(count_misfits, name_cells(rows, order))) for order in wide_enough}
+    filled = list(filter(any, rows))
+    misfits = {order: sum(map(count_misfits, name_cells(filled, order))) for order in wide_enough}
     return [order for order in wide_enough if misfits[order] == min(misfits.values())]
 
 

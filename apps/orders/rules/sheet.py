@@ -72,10 +72,14 @@ def _one_of(words: dict[str, Any], refusal: Refusal) -> Callable[[str], Any]:
 
 
 def _text(text: str) -> str:
-    name = unicodedata.normalize("NFKC", as_name(text))
+    name = as_name(text)
     if len(name) > 150 or not name.isprintable():
         raise Refusal("text_invalid", _("Write up to 150 printable characters."))
     return name
+
+
+def _read_code(text: str) -> str:
+    return unicodedata.normalize("NFKC", _text(text)).upper()
 
 
 def _read_people(text: str) -> list[str]:
@@ -88,7 +92,7 @@ def _read_commission(text: str) -> Decimal:
 
 _READERS: dict[str, Callable[[str], Any]] = {
     "name": _text,
-    "tax_id": lambda text: _text(text).upper(),
+    "tax_id": _read_code,
     "adviser": lambda text: _text(text).lower(),
     "kind": _one_of(
         _KINDS, Refusal("kind_invalid", _("Write a kind of client, like persona física or persona moral."))
@@ -134,7 +138,7 @@ class _Reader:
             return
         if not self._is_filled(row, "number"):
             raise self._refuse("number", _("Each row needs its contract's number."))
-        contract = records.cell(row, self.places["number"], _text).upper()
+        contract = records.cell(row, self.places["number"], _read_code)
         records.check_units(row, self.unit_checks)
         opening = self.openings.setdefault(contract, Opening(number))
         self._take_terms(row, opening)
@@ -159,7 +163,7 @@ class _Reader:
             raise self._refuse("titles", _("A position needs both its security and its titles."))
         if not self._is_filled(row, "symbol"):
             return
-        symbol = records.cell(row, self.places["symbol"], _text).upper()
+        symbol = records.cell(row, self.places["symbol"], _read_code)
         if symbol in opening.positions:
             raise self._refuse("symbol", _("An earlier row of this contract has this security."))
         opening.positions[symbol] = records.cell(row, self.places["titles"], self.figures.read_count)
