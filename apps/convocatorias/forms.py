@@ -8,6 +8,7 @@ from django.utils.translation import gettext_lazy as _
 from apps.convocatorias.models import Auction, Basis, Mode, Programme, Resolution, Tie
 from apps.convocatorias.rules.terms import Terms
 from apps.core.calendar import MEXICO_CITY
+from apps.core.edits import EditForm
 from apps.core.forms import AmountField, DayField, HourField, KeyedForm, RateField
 from apps.core.models import Reference
 from apps.core.templatetags.figures import pesos
@@ -19,7 +20,7 @@ def _text(label: Any, longest: int = 200) -> forms.CharField:
     return forms.CharField(label=label, max_length=longest, required=False)
 
 
-class ProgrammeForm(forms.Form):
+class ProgrammeForm(EditForm):
     issuer = forms.ModelChoiceField(with_role(Role.ISSUER), label=_("Issuer"), empty_label=None)
     coordinator = forms.ModelChoiceField(with_role(Role.COORDINATOR), label=_("Coordinator"), empty_label=None)
     oficio = forms.CharField(label=_("Oficio"), max_length=60, help_text=_("The number of the CNBV's authorisation."))
@@ -29,13 +30,13 @@ class ProgrammeForm(forms.Form):
     rnv_number = _text(_("RNV number"), 60)
 
 
-class SyndicateForm(forms.Form):
+class SyndicateForm(EditForm):
     members = forms.ModelMultipleChoiceField(
         with_role(Role.MEMBER), label=_("Syndicate members"), required=False, widget=forms.CheckboxSelectMultiple
     )
 
 
-class DraftForm(forms.Form):
+class DraftForm(EditForm):
     programme = forms.ModelChoiceField(Programme.objects.none(), label=_("Programme"), empty_label=None)
     target = AmountField(label=_("Target amount"))
     maximum = AmountField(label=_("Maximum amount"), required=False, help_text=_("Empty means the target."))
@@ -110,7 +111,7 @@ class _DraftsField(forms.ModelMultipleChoiceField):
         return f"{obj} · {pesos(obj.target)} · " + _("%(days)s days") % {"days": obj.days}
 
 
-class LinkForm(forms.Form):
+class LinkForm(EditForm):
     auctions = _DraftsField(Auction.objects.none(), label=_("Link with"), widget=forms.CheckboxSelectMultiple)
     maximum = AmountField(label=_("Shared maximum"), help_text=_("The most that the linked issues may raise together."))
 
@@ -157,5 +158,5 @@ class PreviewedSheetForm(forms.Form):
             raise forms.ValidationError(_("This is not Base64.")) from None
 
 
-class DeskContactForm(forms.Form):
+class DeskContactForm(EditForm):
     contact = forms.CharField(label=_("Phones and e-mail"), max_length=200)

@@ -3,6 +3,7 @@ from typing import Any
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
+from apps.core.edits import EditForm
 from apps.core.forms import offering
 from apps.exchange.models import Venue
 from apps.fix.queries import sessions as queries
@@ -27,6 +28,10 @@ class SettingsForm(forms.Form):
     cancels_on_disconnect = forms.BooleanField(
         label=_("Cancel its working orders whenever the connection ends"), required=False
     )
+
+
+class ChangeForm(SettingsForm, EditForm):
+    pass
 
 
 class SessionForm(SettingsForm, SecretForm):

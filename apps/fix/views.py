@@ -5,6 +5,7 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
 from apps.core.acting import act, press
+from apps.core.edits import edits_in_turn
 from apps.core.forms import KeyedForm, posted, showing_refusals
 from apps.core.pages import form_page, page_of
 from apps.fix import forms, wording
@@ -48,12 +49,13 @@ def detail(request: HttpRequest, session_id: int) -> HttpResponse:
     return render(request, "fix/session.html", context)
 
 
+@edits_in_turn("session_id")
 def edit(request: HttpRequest, session_id: int) -> HttpResponse:
     user = viewer(request, *queries.MANAGERS)
     session = queries.session(user, session_id)
     return act(
         request,
-        forms.SettingsForm(posted(request), initial=vars(session)),
+        forms.ChangeForm(posted(request), initial=vars(session)),
         lambda data: sessions.change(by=user, session=session, **data),
         title=str(session),
         intro=_("A new rate ends its connection, and applies from its next Logon."),

@@ -6,6 +6,7 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from apps.core.audit import Action
+from apps.core.edits import EditForm
 from apps.core.forms import AmountField, DayField
 from apps.core.refusals import Refusal
 from apps.participants.models import BROKERAGE_STAFF, LONGEST_TOKEN_DAYS, ONLOOKERS, Role, User
@@ -124,7 +125,7 @@ class LinkForm(forms.Form):
     )
 
 
-class PolicyForm(forms.Form):
+class PolicyForm(EditForm):
     two_step_roles = forms.MultipleChoiceField(
         label=_("Other roles that must sign in with two steps"),
         help_text=_("Whoever bids, decides, keys bids, trades, moves money or manages users always must."),
@@ -162,7 +163,7 @@ class SetupForm(NewPasswordForm, UserNameForm, PersonForm):
     field_order = ["organisation_name", "code", "name", "email", "username"]
 
 
-class OrganisationForm(forms.Form):
+class OrganisationForm(EditForm):
     name = forms.CharField(label=_("Legal name"), max_length=150)
     code = _short_code(_("2 to 7 letters or digits. An issuer's starts its tickers, as in ACME 00126."))
     roles = forms.MultipleChoiceField(
@@ -194,7 +195,7 @@ class InviteForm(_ManagedForm, UserNameForm, SecretForm):
         self["role"].field.choices = choices  # type: ignore[attr-defined]
 
 
-class UserForm(_ManagedForm):
+class UserForm(_ManagedForm, EditForm):
     is_active = forms.BooleanField(
         label=_("Active: may sign in and use tokens"),
         help_text=_(
@@ -203,15 +204,9 @@ class UserForm(_ManagedForm):
         ),
         required=False,
     )
-    was_active = forms.NullBooleanField(widget=forms.HiddenInput, required=False)
-
-    def show_state(self, *, is_active: bool) -> None:
-        """Puts the user's present state in a refused form, so that saving it again undoes nobody's change."""
-        self.data = self.data.copy()  # type: ignore[attr-defined]
-        self.data["is_active"] = self.data["was_active"] = str(is_active)
 
 
-class CreditLineForm(forms.Form):
+class CreditLineForm(EditForm):
     grantor = forms.ModelChoiceField(
         with_role(Role.COORDINATOR),
         label=_("Granted by"),

@@ -17,6 +17,7 @@ from apps.participants.models import AccessLink, Organisation, User
 from apps.participants.services import users
 from tests.access.people import enrol, give_code, is_in, next_code, sign_in
 from tests.market import M, draft, key, refused
+from tests.open_form import OpenForm
 
 
 def colleague_of(user):
@@ -148,10 +149,10 @@ def test_a_deactivated_user_is_not_reset(market):
 
 
 def test_a_form_opened_before_a_deactivation_does_not_undo_it(market):
+    page = OpenForm(market.browser(market.operator), f"/users/{market.alfa.id}/")
     set_active(market, market.alfa, False)
-    stale = details(market.alfa, is_active="on", was_active="True")
-    answer = market.browser(market.operator).post(f"/users/{market.alfa.id}/", stale)
-    assert "Someone else" in answer.text and answer.context["form"]["is_active"].value() is False
+    answer = page.send(name="Otro nombre")
+    assert "was Yes and is now No" in answer.text and answer.context["form"]["is_active"].value() is False
     assert not User.objects.get(id=market.alfa.id).is_active
 
 

@@ -12,6 +12,7 @@ from apps.convocatorias.queries.outages import declared
 from apps.convocatorias.rules.terms import Terms
 from apps.convocatorias.services import drafts, invitations, outages, publication
 from apps.core import clock
+from apps.core.edits import edits_in_turn
 from apps.core.repeats import OPTIONAL_KEY, create_once_by_key
 from apps.core.rest.lists import listed, lists
 from apps.core.rest.schema import KEY, key_of
@@ -26,7 +27,7 @@ def _shown(request: Request, auction_id: int, status: int = 200) -> Response:
 
 def _save(request: Request, auction: models.Auction | None) -> int:
     require(caller(request).role in PARTIES)
-    data = s.Draft.read(request.data)
+    data = s.Draft.read_change(request.data, _shown(request, auction.id).data if auction else {})
     programme, investors = programmes.programme(caller(request), data.pop("programme_id")), data.pop("investors")
 
     def save() -> int:
@@ -61,6 +62,7 @@ class Auction(APIView):
         return _shown(request, auction_id)
 
     @extend_schema(request=s.Draft, responses=s.Auction)
+    @edits_in_turn("auction_id")
     def put(self, request: Request, auction_id: int) -> Response:
         """Replaces a draft."""
         return _shown(request, _save(request, _as_party(request, auction_id)))
@@ -73,9 +75,11 @@ class Auction(APIView):
 
 class Link(APIView):
     @extend_schema(request=s.Link, responses=s.Auction)
+    @edits_in_turn("auction_id")
     def put(self, request: Request, auction_id: int) -> Response:
         """Makes drafts share one maximum."""
-        first, data = _as_party(request, auction_id), s.Link.read(request.data)
+        first = _as_party(request, auction_id)
+        data = s.Link.read_change(request.data, _shown(request, auction_id).data)
         others = [_as_party(request, other) for other in data["auctions"]]
         drafts.link(by=caller(request), drafts=[first, *others], maximum=data["maximum"])
         return _shown(request, auction_id)

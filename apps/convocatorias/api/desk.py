@@ -6,6 +6,7 @@ from rest_framework.views import APIView
 from apps.convocatorias.api import serializers as s
 from apps.convocatorias.queries import desk
 from apps.convocatorias.services.desk import set_contact
+from apps.core.edits import edits_in_turn
 from apps.participants.access import caller
 
 
@@ -16,7 +17,8 @@ class DeskContact(APIView):
         return Response({"contact": desk.contact()})
 
     @extend_schema(request=s.DeskContact, responses=s.DeskContact)
+    @edits_in_turn("desk contact")
     def put(self, request: Request) -> Response:
         """For the desk and the operator."""
-        set_contact(by=caller(request), **s.DeskContact.read(request.data))
+        set_contact(by=caller(request), **s.DeskContact.read_change(request.data, self.get(request).data))
         return self.get(request)

@@ -8,6 +8,7 @@ from apps.convocatorias.api import serializers as s
 from apps.convocatorias.queries import programmes
 from apps.convocatorias.services import programmes as services
 from apps.core import clock
+from apps.core.edits import edits_in_turn
 from apps.core.rest.lists import listed, lists
 from apps.participants.access import caller
 
@@ -32,14 +33,18 @@ class Programme(APIView):
         return _shown(programmes.programme(caller(request), programme_id))
 
     @extend_schema(request=s.Programme, responses=s.Programme)
+    @edits_in_turn("programme_id")
     def put(self, request: Request, programme_id: int) -> Response:
         found = programmes.programme(caller(request), programme_id)
-        return _shown(services.save_programme(by=caller(request), programme=found, **s.Programme.read(request.data)))
+        change = s.Programme.read_change(request.data, _shown(found).data)
+        return _shown(services.save_programme(by=caller(request), programme=found, **change))
 
 
 class Syndicate(APIView):
     @extend_schema(request=s.Syndicate, responses=s.Programme)
+    @edits_in_turn("programme_id")
     def put(self, request: Request, programme_id: int) -> Response:
         found = programmes.programme(caller(request), programme_id)
-        services.set_syndicate(by=caller(request), programme=found, **s.Syndicate.read(request.data))
+        change = s.Syndicate.read_change(request.data, _shown(found).data)
+        services.set_syndicate(by=caller(request), programme=found, **change)
         return _shown(found)

@@ -7,6 +7,7 @@ from apps.convocatorias import models
 from apps.convocatorias.queries import market, programmes
 from apps.convocatorias.rules.reference_preview import Preview
 from apps.core.models import Reference
+from apps.core.rest.edits import Editable
 from apps.core.rest.errors import describe
 from apps.core.rest.fields import Attachment, Day, Figure, Id, Input, Moment, row_of
 from apps.core.rest.schema import Problem
@@ -24,7 +25,7 @@ class Room(s.Serializer):
     left = Figure()
 
 
-class Programme(Input):
+class Programme(Editable):
     id = s.IntegerField(read_only=True)
     issuer = row_of(Organisation)
     coordinator = row_of(Organisation)
@@ -44,7 +45,7 @@ class Programme(Input):
         return Room(programmes.room(programme, on=self.context["today"])).data
 
 
-class Syndicate(Input):
+class Syndicate(Editable):
     members = s.ListField(child=row_of(Organisation), max_length=500)
 
 
@@ -73,7 +74,7 @@ class _Terms(Input):
     underwriters = _text(400)
 
 
-class Draft(_Terms):
+class Draft(_Terms, Editable):
     maximum = Figure(allow_null=True, default=None, help_text="Null follows the target.")
     settlement_date = Day(allow_null=True, default=None, help_text="Null follows the issue date.")
     investors = s.ListField(child=row_of(Organisation), max_length=500, default=list)
@@ -132,7 +133,7 @@ class Publication(Input):
     )
 
 
-class Link(Input):
+class Link(Editable):
     auctions = s.ListField(child=Id(), min_length=1, max_length=10, help_text="The other drafts.")
     maximum = Figure()
 
@@ -233,5 +234,5 @@ class ReferencePreview(s.Serializer):
         return describe(preview.list_unconfirmed())
 
 
-class DeskContact(Input):
+class DeskContact(Editable):
     contact = s.CharField(max_length=200)

@@ -33,7 +33,7 @@ def auctions(user: User) -> QuerySet[Auction]:
 
 
 def search(user: User, *, state: str, ticker: str) -> QuerySet[Auction]:
-    rows = auctions(user).filter(ticker__icontains=lookups.text(ticker).strip())
+    rows = auctions(user).filter(lookups.match_words(ticker, "ticker"))
     return rows.filter(state=state) if state in State.values else rows
 
 

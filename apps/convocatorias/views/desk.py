@@ -6,11 +6,13 @@ from apps.convocatorias.forms import DeskContactForm
 from apps.convocatorias.queries import desk
 from apps.convocatorias.services.desk import set_contact
 from apps.core.acting import act
+from apps.core.edits import edits_in_turn
 from apps.core.forms import posted
 from apps.participants.access import viewer
 from apps.participants.models import DESK_STAFF
 
 
+@edits_in_turn("desk contact")
 def contact(request: HttpRequest) -> HttpResponse:
     user = viewer(request, *DESK_STAFF)
     return act(

@@ -17,6 +17,7 @@ from apps.convocatorias.rules.schedule import earliest_issue_date
 from apps.convocatorias.services import drafts, publication
 from apps.convocatorias.views import frame
 from apps.core import clock
+from apps.core.edits import edits_in_turn
 from apps.core.forms import new_key, offering, posted, showing_refusals
 from apps.core.pages import form_page
 from apps.core.queries import bank_calendar
@@ -40,6 +41,7 @@ def _suggested(user: User) -> dict[str, Any]:
     return initial | {"auction_date": calendar.shift(issue_date, -1), "issue_date": issue_date}
 
 
+@edits_in_turn("auction_id")
 def edit(request: HttpRequest, auction_id: int | None = None) -> HttpResponse:
     user = viewer(request, *PARTIES)
     auction = None if auction_id is None else auctions.auction(user, auction_id)
@@ -49,9 +51,8 @@ def edit(request: HttpRequest, auction_id: int | None = None) -> HttpResponse:
     if not programmes.programmes(user).exists():
         messages.error(request, _("A convocatoria needs a programme. Register one first."))
         return redirect("programmes")
-    form = forms.DraftForm(
-        posted(request), initial=forms.DraftForm.initial_from(auction) if auction else _suggested(user)
-    )
+    initial = forms.DraftForm.initial_from(auction) if auction else _suggested(user)
+    form = forms.DraftForm(posted(request), initial=initial, is_new=auction is None)
     offering(form, "programme", programmes.programmes(user))
     if form.is_valid():
         with showing_refusals(form):
@@ -122,6 +123,7 @@ def delete(request: HttpRequest, auction_id: int) -> HttpResponse:
     return redirect("auctions")
 
 
+@edits_in_turn("auction_id")
 def link(request: HttpRequest, auction_id: int) -> HttpResponse:
     user = caller(request)
     auction = auctions.auction(user, auction_id, *PARTIES)

@@ -9,6 +9,7 @@ from apps.convocatorias import forms
 from apps.convocatorias.queries import programmes
 from apps.convocatorias.services import programmes as services
 from apps.core import clock
+from apps.core.edits import edits_in_turn
 from apps.core.forms import offering, posted, showing_refusals
 from apps.core.pages import form_page
 from apps.participants.access import viewer
@@ -23,6 +24,7 @@ def index(request: HttpRequest) -> HttpResponse:
     return render(request, "convocatorias/programmes.html", {"rows": rows, "may_change": may_change})
 
 
+@edits_in_turn("programme_id")
 def edit(request: HttpRequest, programme_id: int | None = None) -> HttpResponse:
     user = viewer(request, Role.ISSUER, Role.OPERATOR)
     programme = None if programme_id is None else programmes.programme(user, programme_id)
@@ -39,6 +41,7 @@ def edit(request: HttpRequest, programme_id: int | None = None) -> HttpResponse:
     return form_page(request, form, title=title, intro=intro, submit=_("Save"), back=reverse("programmes"))
 
 
+@edits_in_turn("programme_id")
 def syndicate(request: HttpRequest, programme_id: int) -> HttpResponse:
     user = viewer(request, Role.ISSUER, Role.OPERATOR)
     programme = programmes.programme(user, programme_id)

@@ -71,10 +71,8 @@ def borrowers(user: User) -> QuerySet[Account]:
 
 
 def matching(rows: QuerySet[Balance], text: str) -> QuerySet[Balance]:
-    for word in lookups.words(text):
-        named = ("security__symbol", "account__client", "account__organisation__name", "account__organisation__code")
-        rows = rows.filter(Q(*((f"{name}__icontains", word) for name in named), _connector=Q.OR))
-    return rows
+    named = ("security__symbol", "account__client", "account__organisation__name", "account__organisation__code")
+    return rows.filter(lookups.match_words(text, *named))
 
 
 def reservations(user: User) -> QuerySet[Reservation]:

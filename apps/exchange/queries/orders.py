@@ -8,6 +8,7 @@ from django.db.models import Q, QuerySet
 from django.http import Http404
 from django.shortcuts import get_object_or_404
 
+from apps.core import lookups
 from apps.core.calendar import at, end_of
 from apps.core.refusals import Conflict
 from apps.exchange.engine.reasons import REFUSALS
@@ -48,7 +49,7 @@ def matching(rows: QuerySet[Row], *, symbol: str = "", day: date | None = None) 
     """Orders or trades. The symbol may be only its start, like ACME for ACME A."""
     if symbol:
         rows = rows.filter(
-            listing__in=list(Listing.objects.filter(symbol__istartswith=symbol).values_list("id", flat=True))
+            listing__in=list(Listing.objects.filter(lookups.match_start(symbol, "symbol")).values_list("id", flat=True))
         )
     when = "created_at" if rows.model is Order else "at"
     return rows.filter(**{f"{when}__gte": at(day, 0), f"{when}__lt": end_of(day)}) if day else rows

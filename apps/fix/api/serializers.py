@@ -1,5 +1,6 @@
 from rest_framework import serializers as s
 
+from apps.core.rest.edits import Editable
 from apps.core.rest.fields import Id, Input
 from apps.fix.models import State
 
@@ -15,7 +16,7 @@ class NewFixSession(FixSettings):
     sender = s.CharField(max_length=32, help_text="The counterparty's SenderCompID.")
 
 
-class FixChange(FixSettings):
+class FixChange(FixSettings, Editable):
     is_enabled = s.BooleanField(required=False)
 
 

@@ -3,6 +3,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
+from apps.core.edits import edits_in_turn
 from apps.core.rest.lists import listed, lists
 from apps.core.rest.schema import commits, key_of
 from apps.fix.api import serializers as s
@@ -41,10 +42,12 @@ class OneFixSession(APIView):
         return Response(s.FixSession(queries.session(caller(request), session_id)).data)
 
     @extend_schema(request=s.FixChange, responses=s.FixSession)
+    @edits_in_turn("session_id")
     def patch(self, request: Request, session_id: int) -> Response:
         """Disabling it, or changing its rate, ends its connection."""
         session = _managed(request, session_id)
-        changed = sessions.change(by=caller(request), session=session, **s.FixChange.read(request.data))
+        change = s.FixChange.read_change(request.data, s.FixSession(session).data)
+        changed = sessions.change(by=caller(request), session=session, **change)
         return Response(s.FixSession(changed).data)
 
 

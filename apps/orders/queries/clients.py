@@ -75,9 +75,7 @@ def instructable_by_number(user: User, number: str) -> Contract | None:
 
 
 def matching(rows: QuerySet[Contract], text: str) -> QuerySet[Contract]:
-    for word in lookups.words(text):
-        rows = rows.filter(Q(number__icontains=word) | Q(client__name__icontains=word) | Q(client__tax_id__iexact=word))
-    return rows
+    return rows.filter(lookups.match_words(text, "number", "client__name", "client__tax_id"))
 
 
 def clients(user: User) -> QuerySet[Client]:

@@ -1,13 +1,14 @@
 from rest_framework import serializers as s
 
 from apps.core.audit import Action
+from apps.core.rest.edits import Editable
 from apps.core.rest.fields import Day, Figure, Input
 from apps.participants.models import LONGEST_TOKEN_DAYS, Role
 from apps.participants.queries.directory import with_role
 from apps.participants.rules import IDLE_MINUTES_ALLOWED, PASSWORD_DAYS, SCOPES
 
 
-class Organisation(Input):
+class Organisation(Editable):
     id = s.IntegerField(read_only=True)
     name = s.CharField(max_length=150)
     code = s.CharField(max_length=7)
@@ -21,7 +22,7 @@ class _Person(Input):
     is_manager = s.BooleanField(default=False)
 
 
-class UserChange(_Person):
+class UserChange(_Person, Editable):
     is_active = s.BooleanField()
 
 
@@ -63,7 +64,7 @@ class NewToken(Token):
     token = s.CharField()
 
 
-class AccessPolicy(Input):
+class AccessPolicy(Editable):
     two_step_roles = s.ListField(
         child=s.ChoiceField(Role.choices), max_length=20, help_text="Only `compliance` and `auditor` can be left out."
     )
@@ -75,7 +76,7 @@ class SecondApprover(Input):
     is_needed = s.BooleanField()
 
 
-class CreditLine(Input):
+class CreditLine(Editable):
     organisation = s.IntegerField(source="organisation_id", read_only=True)
     grantor = s.PrimaryKeyRelatedField(queryset=with_role(Role.COORDINATOR), pk_field=s.IntegerField())
     limit = Figure()

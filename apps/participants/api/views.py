@@ -4,6 +4,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
+from apps.core.edits import edits_in_turn
 from apps.core.rest.lists import listed, lists
 from apps.participants.access import caller, viewer
 from apps.participants.api import serializers as s
@@ -72,10 +73,12 @@ class Organisation(APIView):
         return Response(s.Organisation(found).data)
 
     @extend_schema(request=s.Organisation, responses=s.Organisation)
+    @edits_in_turn("organisation_id")
     def put(self, request: Request, organisation_id: int) -> Response:
         user = caller(request)
         found = directory.organisation(user, organisation_id)
-        saved = organisations.save_organisation(by=user, organisation=found, **s.Organisation.read(request.data))
+        change = s.Organisation.read_change(request.data, s.Organisation(found).data)
+        saved = organisations.save_organisation(by=user, organisation=found, **change)
         return Response(s.Organisation(saved).data)
 
 
@@ -96,9 +99,11 @@ class AccessPolicy(APIView):
         return Response(s.AccessPolicy(policy.current()).data)
 
     @extend_schema(request=s.AccessPolicy, responses=s.AccessPolicy)
+    @edits_in_turn("access policy")
     def put(self, request: Request) -> Response:
         """It binds each user from their next sign-in."""
-        saved = set_policy(by=viewer(request, *SUPERVISORS), **s.AccessPolicy.read(request.data))
+        user = viewer(request, *SUPERVISORS)
+        saved = set_policy(by=user, **s.AccessPolicy.read_change(request.data, s.AccessPolicy(policy.current()).data))
         return Response(s.AccessPolicy(saved).data)
 
 
@@ -118,10 +123,11 @@ class Users(APIView):
 
 class User(APIView):
     @extend_schema(request=s.UserChange, responses=s.ChangedUser)
+    @edits_in_turn("user_id")
     def put(self, request: Request, user_id: int) -> Response:
         """Deactivating ends the user's sessions, tokens and FIX passwords, and reissues a bidder's live codes."""
         user = directory.colleague(caller(request), user_id)
-        change = s.UserChange.read(request.data)
+        change = s.UserChange.read_change(request.data, s.User(user).data)
         warnings = [] if change["is_active"] else users.list_deactivation_warnings(user)
         users.update_user(by=caller(request), user=user, **change)
         worded = [{"code": warning.code, "detail": warning.detail(gettext)} for warning in warnings]
@@ -145,9 +151,13 @@ class CreditLines(APIView):
 
 class CreditLine(APIView):
     @extend_schema(request=s.CreditLine, responses=s.CreditLine)
+    @edits_in_turn("organisation_id")
     def put(self, request: Request, organisation_id: int) -> Response:
-        found = directory.named(caller(request), organisation_id)
-        line = credit.set_line(by=caller(request), organisation=found, **s.CreditLine.read(request.data))
+        user = caller(request)
+        found = directory.named(user, organisation_id)
+        line = credit_queries.lines(user).filter(organisation=found).first()
+        shown = s.CreditLine(line).data if line else dict.fromkeys(s.CreditLine().fields)
+        line = credit.set_line(by=user, organisation=found, **s.CreditLine.read_change(request.data, shown))
         return Response(s.CreditLine(line).data)
 
     @extend_schema(responses={204: None})

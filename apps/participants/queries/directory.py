@@ -3,6 +3,7 @@
 from django.db.models import Count, Q, QuerySet
 from django.shortcuts import get_object_or_404
 
+from apps.core import lookups
 from apps.participants.models import OVERSEERS, PARTIES, ApiToken, Organisation, Role, User
 
 
@@ -20,8 +21,8 @@ def with_user_counts(user: User, *, text: str = "", role: str = "") -> QuerySet[
     rows = organisations(user).annotate(user_count=Count("users")).order_by("name")
     if text:
         # Only among those whom this user may see, or a search would tell whose client someone is.
-        people = users(user).filter(Q(username__icontains=text) | Q(name__icontains=text) | Q(email__icontains=text))
-        rows = rows.filter(Q(name__icontains=text) | Q(code__icontains=text) | Q(id__in=people.values("organisation")))
+        people = users(user).filter(lookups.match_words(text, "username", "name", "email"))
+        rows = rows.filter(lookups.match_words(text, "name", "code") | Q(id__in=people.values("organisation")))
     return rows.filter(roles__contains=[role]) if role else rows
 
 

@@ -1,8 +1,10 @@
 from datetime import date
 
-from django.db.models import Q, QuerySet
+from django.db.models import QuerySet, TextField, Value
+from django.db.models.functions import Cast, Concat
 from django.http import Http404
 
+from apps.core import lookups
 from apps.core.calendar import at, end_of
 from apps.core.models import AuditEntry
 from apps.participants.models import Role, User
@@ -15,7 +17,10 @@ def audit_trail(
         raise Http404
     rows = AuditEntry.objects.order_by("-id")
     if text:
-        rows = rows.filter(Q(actor__icontains=text) | Q(subject__icontains=text) | Q(detail__icontains=text))
+        whole = Concat(
+            "actor", Value(" "), "subject", Value(" "), Cast("detail", TextField()), output_field=TextField()
+        )
+        rows = rows.alias(whole=whole).filter(whole__plain__contains=lookups.plain(text))
     if action:
         rows = rows.filter(action=action)
     if since:

@@ -50,12 +50,10 @@ def invite(
 
 
 @transaction.atomic
-def update_user(
-    *, by: User, user: User, name: str, email: str, is_manager: bool, is_active: bool, was_active: bool | None = None
-) -> User:
+def update_user(*, by: User, user: User, name: str, email: str, is_manager: bool, is_active: bool) -> User:
     """Saves a user's details, and ends their access if this deactivates them.
 
-    `was_active` is what the caller last saw. The role never changes: someone who has seen a book must not bid in it.
+    The role never changes: someone who has seen a book must not bid in it.
     """
     require(may_manage(by, organisation_id=user.organisation_id, role=user.role))
     if user.id == by.id and not is_active:
@@ -63,9 +61,6 @@ def update_user(
     if is_active:
         _check_role(user.organisation, user.role)
     _lock(user)
-    if was_active is not None and user.is_active not in (was_active, is_active):
-        message = _("Someone else activated or deactivated this user meanwhile. Check it, and save again.")
-        raise Conflict("user_changed", message, attr="is_active")
     is_leaving = user.is_active and not is_active
     user.name, user.email, user.is_manager, user.is_active = name, email, is_manager, is_active
     user.save(update_fields=["name", "email", "is_manager", "is_active"])

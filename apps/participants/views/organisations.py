@@ -10,6 +10,7 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
 from apps.core.acting import press
+from apps.core.edits import edits_in_turn
 from apps.core.forms import new_key, posted, showing_refusals
 from apps.core.pages import form_page, next_url, page_of
 from apps.core.refusals import Conflict
@@ -46,6 +47,7 @@ def detail(request: HttpRequest, organisation_id: int) -> HttpResponse:
     return render(request, "participants/organisation.html", context)
 
 
+@edits_in_turn("organisation_id")
 def edit(request: HttpRequest, organisation_id: int | None = None) -> HttpResponse:
     user = viewer(request, Role.OPERATOR)
     organisation = None if organisation_id is None else directory.organisation(user, organisation_id)
@@ -92,10 +94,11 @@ def _managed_user(request: HttpRequest, user_id: int) -> User:
     return person
 
 
+@edits_in_turn("user_id")
 def edit_user(request: HttpRequest, user_id: int) -> HttpResponse:
     user = caller(request)
     person = _managed_user(request, user_id)
-    form = forms.UserForm(posted(request), initial=model_to_dict(person) | {"was_active": person.is_active})
+    form = forms.UserForm(posted(request), initial=model_to_dict(person))
     warnings = []
     if form.is_valid():
         if not form.cleaned_data["is_active"] and person != user and "anyway" not in request.POST:
@@ -105,7 +108,6 @@ def edit_user(request: HttpRequest, user_id: int) -> HttpResponse:
                 users.update_user(by=user, user=person, **form.cleaned_data)
                 messages.success(request, _("Saved."))
                 return redirect("organisation", person.organisation_id)
-            form.show_state(is_active=person.is_active)
     link_to_latest(request, form_path=reverse("reset-access", args=[person.id]))
     context = {"form": form, "person": person, "warnings": warnings, "key": new_key()}
     return render(request, "participants/user.html", context)
@@ -131,6 +133,7 @@ def first_password(request: HttpRequest, user_id: int) -> HttpResponse:
     return render(request, "participants/first_password.html", context)
 
 
+@edits_in_turn("organisation_id")
 def credit_line(request: HttpRequest, organisation_id: int) -> HttpResponse:
     user = viewer(request, Role.OPERATOR, Role.COORDINATOR)
     line = credit_queries.lines(user).filter(organisation_id=organisation_id).first()

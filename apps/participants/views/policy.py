@@ -6,6 +6,7 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from apps.core.acting import act
+from apps.core.edits import edits_in_turn
 from apps.core.forms import posted
 from apps.participants import forms
 from apps.participants.access import viewer
@@ -14,6 +15,7 @@ from apps.participants.queries import policy
 from apps.participants.services.policy import set_policy
 
 
+@edits_in_turn("access policy")
 def access_policy(request: HttpRequest) -> HttpResponse:
     user = viewer(request, Role.OPERATOR)
     return act(

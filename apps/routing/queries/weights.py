@@ -58,4 +58,4 @@ def table(day: date) -> list[Weighing]:
 
 def statistics(symbol: str = "") -> QuerySet[Statistic]:
     rows = Statistic.objects.select_related("venue").order_by("-day", "symbol", "venue")
-    return rows.filter(symbol=lookups.text(symbol).upper()) if symbol else rows
+    return rows.filter(lookups.match_start(symbol, "symbol")) if symbol else rows
