@@ -42,6 +42,7 @@ GROUPS = {
     "saved": ("operations/test_backup", "operations/test_doctor", "operations/test_keys"),
     "machines": ("operations/test_machines",),
     "first-run": ("live/test_first_run",),
+    "trading-day": ("live/test_trading_day",),
     "fuzz": ("access/test_bad_input",),
     "processes": ("live/test_processes",),
     "seed": ("test_demo",),

@@ -1,11 +1,14 @@
 """Tests against the real processes, through Chromium and HTTP."""
 
+import email
+import email.policy
 import re
 
 import pytest
+from aiosmtpd.controller import Controller
 from playwright.sync_api import expect
 
-from scripts.server import chromium
+from scripts.server import chromium, free_port
 
 expect.set_options(timeout=30_000)
 
@@ -21,6 +24,23 @@ def demo(new_demo):
 def browser():
     with chromium() as found:
         yield found
+
+
+class Mailbox:
+    def __init__(self):
+        self.messages = []
+
+    async def handle_DATA(self, server, session, envelope):
+        self.messages.append(email.message_from_bytes(envelope.content, policy=email.policy.default))
+        return "250 OK"
+
+
+@pytest.fixture(scope="module")
+def smtp():
+    """A mail server that its test starts."""
+    controller = Controller(Mailbox(), hostname="127.0.0.1", port=free_port())
+    yield controller
+    controller.stop(no_assert=True)
 
 
 def is_fault(said):

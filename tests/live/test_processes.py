@@ -1,7 +1,5 @@
 """Faults in a server that the test started itself."""
 
-import email
-import email.policy
 import os
 import subprocess
 from pathlib import Path
@@ -9,13 +7,12 @@ from pathlib import Path
 import psutil
 import psycopg
 import pytest
-from aiosmtpd.controller import Controller
 from psycopg.conninfo import conninfo_to_dict
 
 from config.datadir import DataDir
 from config.runtime import services
 from config.runtime.supervisor import Supervisor
-from scripts.server import CEBUR, eventually, free_port, own_environment
+from scripts.server import CEBUR, eventually, own_environment
 
 BID = [{"amount": "10000", "rate": "1.20"}]
 
@@ -29,22 +26,6 @@ def is_gone(process):
         return process.status() == psutil.STATUS_ZOMBIE
     except psutil.NoSuchProcess:
         return True
-
-
-class Mailbox:
-    def __init__(self):
-        self.messages = []
-
-    async def handle_DATA(self, server, session, envelope):
-        self.messages.append(email.message_from_bytes(envelope.content, policy=email.policy.default))
-        return "250 OK"
-
-
-@pytest.fixture(scope="module")
-def smtp():
-    controller = Controller(Mailbox(), hostname="127.0.0.1", port=free_port())
-    yield controller
-    controller.stop(no_assert=True)
 
 
 @pytest.fixture(scope="module")
