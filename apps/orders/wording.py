@@ -27,6 +27,7 @@ GUIDANCE = {
 _OWN = {
     "self_trade": _("It could trade with an order of the same account on the other side."),
     "withdrawn": _("Slice withdrawn"),
+    "trade_cancelled": _("The exchange cancelled a trade of this order. Those titles are not traded again."),
 }
 
 

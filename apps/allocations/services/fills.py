@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from datetime import date, timedelta
+from decimal import Decimal
 from fractions import Fraction
 from functools import cache
 from typing import Any, NamedTuple
@@ -137,7 +138,9 @@ def _store(firm: Firm, fills: list[Fill]) -> list[Fill]:
     totals |= {row[:3]: row[3:] for row in _charged([one.order_id for one in fills])}
     for one in fills:
         value, commission, iva = totals[place := (one.order_id, one.contract_id, one.day)]
-        owed = charges(value + one.value, one.contract.commission_pct, firm.brokerage.iva_pct)
+        # The firm charges itself nothing on a client's surplus.
+        commission_pct = Decimal(0) if one.contract.is_own else one.order.commission_pct
+        owed = charges(value + one.value, commission_pct, one.order.iva_pct)
         one.brokerage_id, one.at, one.commission, one.iva = firm.id, firm.now, owed[0] - commission, owed[1] - iva
         totals[place] = (value + one.value, *owed)
         if one.basis not in (Basis.SURPLUS, Basis.REMAINDER):

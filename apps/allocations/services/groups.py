@@ -170,6 +170,8 @@ def _claims(firm: Firm, by: User, parts: list[Order], shares: dict[str, int]) ->
             )
         checks.validity(firm, contract)
         same = {name: getattr(first, name) for name in (*_SAME, "bound", "accrued")}
-        exposure.require_cover(firm, Order(contract=contract, qty=qty, **same))
+        # Titles that change contract are charged at the rates of the order that they come from.
+        rates = {name: max(getattr(part, name) for part in parts) for name in ("commission_pct", "iva_pct")}
+        exposure.require_cover(firm, Order(contract=contract, qty=qty, **same, **rates))
         serve(number, parts)
     return claims

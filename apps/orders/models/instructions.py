@@ -202,6 +202,8 @@ class Status(models.TextChoices):
 
 
 LIVE = (Status.HELD, Status.WAITING, Status.WORKING)
+# The `ending` of an order that traded in full, and lost some of that to a cancelled trade.
+TRADE_CANCELLED = "trade_cancelled"
 
 
 class Modality(models.TextChoices):
@@ -224,6 +226,11 @@ class Order(Asked):
     rank = models.PositiveSmallIntegerField()
     changed_at = models.DateTimeField()
     expires_at = models.DateTimeField()
+    # When it would expire, while the end of its contract cuts it short.
+    uncut_expires_at = models.DateTimeField(null=True)
+    # Those in force when it was given. No later change to its contract or to the firm's settings reaches it.
+    commission_pct = models.DecimalField(max_digits=7, decimal_places=4)
+    iva_pct = models.DecimalField(max_digits=7, decimal_places=4)
     # The worst price at which it may trade, and for a CEBUR the most interest that a title may carry.
     bound = price_column()
     accrued = price_column()
@@ -286,6 +293,9 @@ class Happening(models.TextChoices):
     CANCEL_ASKED = "cancel_asked", _("Cancellation asked for")
     GROUPED = "grouped", _("Joined a global order")
     UNGROUPED = "ungrouped", _("Left its global order")
+    DIRECTED = "directed", _("Split directed")
+    SHORTENED = "shortened", _("Shortened, as its contract ends sooner")
+    RESTORED = "restored", _("Validity given back, as its contract lasts longer")
     ALGORITHM = "algorithm", _("Algorithm")
     SENT = "sent", _("Sent to a venue")
     WITHDRAWN = "withdrawn", _("Slice withdrawn")

@@ -153,7 +153,9 @@ def terms(firm: Firm, order: Order, *, is_repriced: bool = True) -> None:
     if order.type in ("market", "market_to_limit") and order.price is not None:
         raise Refusal("not_for_type", REFUSALS["not_for_type"], attr="price")
     order.expires_at = expiry(firm, order)
-    if order.contract and order.contract.ends_on and is_repriced and order.expires_at > end_of(order.contract.ends_on):
+    ends_on = order.contract and order.contract.ends_on
+    # One that its contract has cut short already can still be repriced.
+    if ends_on and is_repriced and not order.uncut_expires_at and order.expires_at > end_of(ends_on):
         raise Conflict("contract_not_valid", _("The contract ends before the order would."), attr="until")
     order.accrued = accrued(firm, order)
     if is_repriced:

@@ -6,12 +6,12 @@ from typing import Any
 from django.db import transaction
 
 from apps.core import audit
-from apps.core.calendar import end_of
 from apps.core.refusals import Conflict, Refusal
 from apps.core.refusals import translatable as _
 from apps.custody.models import Account, AccountKind
-from apps.orders.models import LIVE, Client, ClientKind, Contract, Person
+from apps.orders.models import Client, ClientKind, Contract, Person
 from apps.orders.rules.ranges import require_range
+from apps.orders.services import validity
 from apps.orders.services.firm import Firm, locked
 from apps.orders.services.settings import KEEPERS, add_udi, classify, save_settings  # noqa: F401 (released here)
 from apps.participants.access import require
@@ -81,8 +81,6 @@ def write_contract(firm: Firm, contract: Contract, terms: dict[str, Any]) -> Con
             organisation_id=firm.id, kind=AccountKind.CONTRACT, client=contract.number
         )
     contract.save()
-    if ends := contract.ends_on and end_of(contract.ends_on):
-        contract.orders.filter(status__in=LIVE, expires_at__gt=ends).update(expires_at=ends, due_at=firm.now)
     return contract
 
 
@@ -94,7 +92,9 @@ def save_contract(*, by: User, client: Client, contract: Contract | None = None,
         terms.pop("number", None)
     with locked(by.organisation_id) as firm:
         saved = write_contract(firm, contract or Contract(client=client), terms)
-        if contract is None and client.kind == ClientKind.INDIVIDUAL:
+        if contract:
+            validity.fit_orders_to_contract(firm, saved)
+        elif client.kind == ClientKind.INDIVIDUAL:
             saved.people.create(name=client.name, capacity="holder")
     audit.record(
         by, audit.Action.CONTRACT_SAVED, saved.account.number, commission=saved.commission_pct, ends=saved.ends_on

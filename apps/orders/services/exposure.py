@@ -50,7 +50,7 @@ def needed(firm: Firm, order: Order, slices: Sequence[Slice] = (), out: Sequence
     unsent = max(0, order.left - sum(out))
     as_sent = sum(qty * one.bound for one, qty in zip(slices, out, strict=True)) + unsent * order.bound
     most = max(as_sent, order.left * order.bound) + (unsent + sum(out)) * order.accrued
-    return costs.most_cost(Fraction(most), order.contract.commission_pct, firm.brokerage.iva_pct)
+    return costs.most_cost(Fraction(most), order.commission_pct, order.iva_pct)
 
 
 def _asset(order: Order) -> int | None:

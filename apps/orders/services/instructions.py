@@ -186,6 +186,8 @@ def _amended(firm: Firm, order: Order, changes: dict[str, Any]) -> tuple[Order, 
         changed.peak, changed.min_qty = (n and min(n, changed.qty) for n in (order.peak, order.min_qty))
     elif order.contract:
         checks.validity(firm, order.contract)
+    if "until" in different:
+        changed.uncut_expires_at = None
     checks.terms(firm, changed, is_repriced=not only_shrinks)
     if "until" not in different:
         changed.expires_at = order.expires_at
@@ -227,7 +229,7 @@ def _apply(firm: Firm, order: Order, changed: Order, instruction: Instruction, k
     if not keeps_turn:
         order.turn, order.is_started = instruction.folio, False
         Strategy.objects.filter(order=order).update(state=StrategyState.STOPPED)
-    for name in (*AMENDABLE, "amount", "bound", "accrued", "expires_at"):
+    for name in (*AMENDABLE, "amount", "bound", "accrued", "expires_at", "uncut_expires_at"):
         setattr(order, name, getattr(changed, name))
     order.changed_at = firm.now
     order.save()

@@ -13,6 +13,7 @@ from apps.exchange.engine.reasons import ENDINGS
 from apps.notifications.services import notify
 from apps.orders import letters
 from apps.orders.models import Happening, Leg, Modality, Order, Route, Slice, Status, Strategy, StrategyState
+from apps.orders.models.instructions import TRADE_CANCELLED
 from apps.orders.queries.clients import people_of
 from apps.orders.services import exposure, slices
 from apps.orders.services.firm import Firm
@@ -63,6 +64,9 @@ def advance(firm: Firm, orders: Iterable[Order]) -> None:
     for order in queue:
         if order.is_live:
             _advance(firm, order, open_slices[order.pk], open_legs)
+        elif order.status == Status.FILLED and _has_lost_a_trade(order):
+            order.status, order.ending = Status.CANCELLED, TRADE_CANCELLED
+            firm.record(order, Happening.ENDED, status=order.status, reason=order.ending)
         if order._state.adding:
             hot.add(order)
         else:
@@ -77,7 +81,8 @@ def _advance(firm: Firm, order: Order, own: list[Slice], legs: dict[int, list[Le
         return exposure.commit(order, exposure.needed(firm, order))
     out, is_pending = [], False
     for one in own:
-        one.ending = one.ending or slices.WITHDRAWN * bool(order.ending)
+        if order.ending and not one.ending:
+            one.ending = slices.WITHDRAWN
         qty, is_unsettled = slices.drive(firm, order, one, legs[one.id])
         out.append(qty)
         is_pending |= is_unsettled
@@ -118,8 +123,18 @@ def _send_whole(firm: Firm, order: Order) -> Slice | None:
     return None
 
 
+def _has_lost_a_trade(order: Order) -> bool:
+    """Says whether a cancelled trade has left it with less than was ordered."""
+    if order.filled >= order.qty:
+        return False
+    rows = order.fills if order.modality == Modality.INDIVIDUAL else order.executions
+    return rows.filter(reverses__isnull=False).exists()
+
+
 def _end(firm: Firm, order: Order) -> None:
-    if not order.left:
+    if not order.left and _has_lost_a_trade(order):
+        order.status, order.ending = Status.CANCELLED, TRADE_CANCELLED
+    elif not order.left:
         order.status, order.ending = Status.FILLED, ""
     elif order.ending == "expired":
         order.status = Status.EXPIRED

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from decimal import Decimal
 from typing import Any, NamedTuple
 
 from django.db import transaction
@@ -88,6 +89,10 @@ def order_of(firm: Firm, instruction: Instruction, **more: Any) -> Order:
     """Not yet checked or stored."""
     kind, channel = instruction.client_kind, instruction.channel
     rank = priority.PREFERRED if kind in _PREFERRED or channel == Channel.DMA else priority.CLIENT
+    rates = {
+        "commission_pct": instruction.contract.commission_pct if instruction.contract else Decimal(0),
+        "iva_pct": firm.brokerage.iva_pct,
+    }
     return hot.new(
         Order,
         brokerage_id=firm.id,
@@ -97,7 +102,7 @@ def order_of(firm: Firm, instruction: Instruction, **more: Any) -> Order:
         rank=priority.OWN if kind == ClientKind.OWN else rank,
         changed_at=firm.now,
         status=Status.HELD if instruction.route == Route.BOOK else Status.WAITING,
-        **{name: getattr(instruction, name) for name in ASKED} | more,
+        **{name: getattr(instruction, name) for name in ASKED} | rates | more,
     )
 
 
