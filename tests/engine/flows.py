@@ -67,13 +67,13 @@ def flow(seed, length, book):
             yield "order", now, _order(random, number, now, price)
 
 
-def as_command(name, minute, fields):
+def as_command(name, minute, fields, ticks_a_peso=100):
     """The same step as the engine's JSON."""
     command = {"cmd": name.removeprefix("set_"), "at": minute} | {k: v for k, v in fields.items() if v}
     if "side" in command:
         command["side"] = "buy" if fields["side"] > 0 else "sell"
     if "bound" in command:
         command["limit"] = command.pop("bound")
-    prices = {key: str(Decimal(command[key]) / 100) for key in command.keys() & {"price", "limit"}}
+    prices = {key: str(Decimal(command[key]) / ticks_a_peso) for key in command.keys() & {"price", "limit"}}
     times = {key: (MIDNIGHT + timedelta(minutes=command[key])).isoformat() for key in command.keys() & {"at", "until"}}
     return command | prices | times

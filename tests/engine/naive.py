@@ -1,6 +1,6 @@
 """The rules again, as plainly as they can be written: one list of orders, sorted whenever it is needed.
 
-It shares no code with the engine. Prices are centavos, all above a peso, and times are minutes.
+It shares no code with the engine. Prices are whole ticks, and times are minutes.
 """
 
 from dataclasses import dataclass, replace
@@ -45,7 +45,9 @@ class Order:
 
 
 class Naive:
-    def __init__(self, close):
+    def __init__(self, close, grain=Fraction(1, 100)):
+        """`grain` is the smallest step of a midpoint price, in ticks."""
+        self.grain = grain
         self.orders, self.folio, self.now, self.phase, self.ends, self.halted = [], 0, 0, "continuous", None, False
         self.seen_middle = None
         self.new_day(close)
@@ -259,19 +261,23 @@ class Naive:
     def middle(self):
         bid, ask = self.best(1), self.best(-1)
         middle = Fraction(bid + ask, 2) if self.phase == "continuous" and bid and ask else None
-        return middle if middle and all(self.ranges()(middle)) else None
+        prices = [self.rounded(middle, side) for side in (1, -1)] if middle else []
+        return middle if prices and all(bid < price < ask and all(self.ranges()(price)) for price in prices) else None
 
-    def take_hidden(self, order, price, least, only_own=False):
-        others = [o for o in self.queue(-order.side, "midpoint") if o.accepts(price, o.bound)]
-        left, plan = order.qty if order.accepts(price, order.bound) else 0, []
+    def rounded(self, middle, for_side):
+        return (floor if for_side > 0 else ceil)(Fraction(middle) / self.grain) * self.grain
+
+    def take_hidden(self, order, middle, least, only_own=False):
+        others, left, plan = self.queue(-order.side, "midpoint"), order.qty, []
         for other in sorted(others, key=lambda o: (o.member != order.member, -o.size, o.folio)):
-            qty = min(left, other.qty)
+            price = self.rounded(middle, min(order, other, key=lambda o: o.folio).side)
+            qty = min(left, other.qty) if all(o.accepts(price, o.bound) for o in (order, other)) else 0
             if qty and qty >= min(other.min_qty, other.qty) and (other.member == order.member or not only_own):
-                plan.append((other, qty))
+                plan.append((other, qty, price))
                 left -= qty
-        if not plan or sum(qty for _other, qty in plan) < min(least, order.qty):
+        if not plan or order.qty - left < min(least, order.qty):
             return False
-        for other, qty in plan:
+        for other, qty, price in plan:
             self.print(order, other, qty, price)
             self.use(other, qty)
             self.use(order, qty)

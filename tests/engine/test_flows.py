@@ -2,6 +2,7 @@ import json
 import subprocess
 from collections import Counter
 from decimal import Decimal
+from fractions import Fraction
 
 import pytest
 
@@ -12,40 +13,44 @@ from tests.engine.flows import as_command, flow
 from tests.engine.naive import Naive
 
 LISTING = {"cmd": "list", "symbol": "A", "reference": "10"}
+# On a CEBUR's tick, where a midpoint can fall on a half.
+FINEST = LISTING | {"reference": "0.1", "parameters": {"tick": "0.0001", "small_tick": "0.0001"}}
 
 
 def run(engine, command):
     return lines.run(engine, json.dumps(command))
 
 
-def cents(text):
-    return text and Decimal(text) * 100
-
-
-def steps(seed, length=1200):
-    naive = Naive(1000)
+def steps(seed, length=1200, ticks_a_peso=100):
+    naive = Naive(1000, Fraction(ticks_a_peso, 10_000))
     for name, minute, fields in flow(seed, length, naive):
-        yield as_command(name, minute, fields), naive.run(name, minute, **fields), naive
+        yield as_command(name, minute, fields, ticks_a_peso), naive.run(name, minute, **fields), naive
 
 
-@pytest.mark.parametrize("seed", range(25))
-def test_a_naive_book_agrees_and_quantity_is_conserved_and_the_book_never_crosses(seed):
+@pytest.mark.parametrize(
+    ("seed", "listing", "ticks_a_peso"),
+    [*((seed, LISTING, 100) for seed in range(25)), *((seed, FINEST, 10_000) for seed in range(25, 35))],
+)
+def test_a_naive_book_agrees_and_quantity_is_conserved_and_the_book_never_crosses(seed, listing, ticks_a_peso):
+    def ticks(text):
+        return text and Decimal(text) * ticks_a_peso
+
     engine, open_qty = Engine(), Counter()
-    run(engine, LISTING)
-    for command, is_accepted, naive in steps(seed):
+    run(engine, listing)
+    for command, is_accepted, naive in steps(seed, ticks_a_peso=ticks_a_peso):
         found = run(engine, command)
-        trades = [(e.buy, e.sell, e.qty, cents(e.price)) for e in found if isinstance(e, events.Trade)]
+        trades = [(e.buy, e.sell, e.qty, ticks(e.price)) for e in found if isinstance(e, events.Trade)]
         cancelled = [(e.id, e.qty) for e in found if isinstance(e, events.Cancelled)]
         assert is_accepted != any(isinstance(e, events.Rejected) for e in found), (command, found)
         assert (trades, sorted(cancelled)) == (naive.trades, sorted(naive.cancelled)), command
 
         [book] = run(engine, {"cmd": "book"})
-        assert (book.phase, cents(book.last)) == (naive.phase, naive.last), command
+        assert (book.phase, ticks(book.last)) == (naive.phase, naive.last), command
         for rows, side in ((book.bids, 1), (book.asks, -1)):
-            shown = [(o["id"], cents(o["price"]), o["visible"], o["hidden"], o["folio"]) for o in rows]
+            shown = [(o["id"], ticks(o["price"]), o["visible"], o["hidden"], o["folio"]) for o in rows]
             assert shown == [(o.id, o.price, o.visible, o.qty - o.visible, o.folio) for o in naive.queue(side)], command
         if book.phase == "continuous" and book.bids and book.asks:
-            assert cents(book.bids[0]["price"]) < cents(book.asks[0]["price"]), command
+            assert ticks(book.bids[0]["price"]) < ticks(book.asks[0]["price"]), command
         for level in views.quote(engine.instruments["A"])["bids"]:
             assert level["qty"] == sum(o["visible"] for o in book.bids if o["price"] == level["price"])
 
@@ -59,10 +64,12 @@ def test_a_naive_book_agrees_and_quantity_is_conserved_and_the_book_never_crosse
         assert {k: v for k, v in open_qty.items() if v} == {k: order.qty for k, order in engine.tape.orders.items()}
 
 
-@pytest.mark.parametrize("seed", range(100, 106))
-def test_a_snapshot_and_restore_before_every_command_changes_no_event(seed):
+@pytest.mark.parametrize(
+    ("seed", "listing", "ticks_a_peso"), [*((seed, LISTING, 100) for seed in range(100, 106)), (106, FINEST, 10_000)]
+)
+def test_a_snapshot_and_restore_before_every_command_changes_no_event(seed, listing, ticks_a_peso):
     steady, restored = Engine(), Engine()
-    for command in [LISTING, *(step[0] for step in steps(seed))]:
+    for command in [listing, *(step[0] for step in steps(seed, ticks_a_peso=ticks_a_peso))]:
         saved, restored = restored.snapshot(), Engine()
         assert run(restored, {"cmd": "restore", "snapshot": saved}) == []
         assert run(restored, command) == run(steady, command), command

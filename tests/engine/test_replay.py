@@ -39,6 +39,8 @@ def test_a_pipe_is_answered_line_by_line():
         assert json.loads(process.stdout.readline()) == {"event": "accepted", "id": 1, "folio": 1}
 
 
-def test_a_journal_of_each_released_version_replays_to_its_events():
+@pytest.mark.parametrize("sample", ["1", "1-midpoint"])
+def test_a_journal_of_each_released_version_replays_to_its_events(sample):
     formats = Path(__file__).parents[1] / "formats"
-    assert cebur("replay", formats / "journal-1.jsonl", "--json").stdout == (formats / "events-1.jsonl").read_text()
+    replayed = cebur("replay", formats / f"journal-{sample}.jsonl", "--json").stdout
+    assert replayed == (formats / f"events-{sample}.jsonl").read_text()

@@ -12,12 +12,13 @@ from apps.core.calendar import BankCalendar, at
 from apps.exchange import tasks
 from apps.exchange.engine import commands
 from apps.exchange.engine.core import Engine
-from apps.exchange.models import Batch, Inbox, Order, SetAside, Snapshot, Trade
+from apps.exchange.models import Batch, Inbox, Incident, Order, SetAside, Snapshot, Trade
 from apps.exchange.queries import health
 from apps.exchange.rules import Hours, session_at
 from apps.exchange.runner import loop, partition
 from apps.exchange.runner.partition import Diverged
 from apps.exchange.services import schedule, venues
+from apps.operations.integrity import journal as integrity
 from scripts.server import eventually
 from tests.exchange.floor import Floor
 from tests.market import MONDAY, TUESDAY
@@ -133,7 +134,7 @@ def test_the_journal_and_trades_cannot_be_changed(market, floor):
         lambda state: state[:40],
         lambda state: "",
         lambda state: "[]",
-        lambda state: state.replace('"version":1', '"version":9'),
+        lambda state: state.replace('"version":', '"version":9'),
         lambda state: state.replace('"folio":', '"folio":7', 1),
     ],
     ids=["cut", "empty", "other shape", "other version", "wrong figure"],
@@ -258,3 +259,34 @@ def test_a_slow_batch_ends_early_and_the_rest_keeps_its_order(market, floor, mon
     assert [floor.runner.step()[0] for _step in range(4)] == [1, 1, 1, 0]
     assert Trade.objects.values_list("sell_order", "buy_order").get() == (sent[0], sent[2])
     assert floor.start().engine.snapshot() == floor.runner.engine.snapshot()
+
+
+def test_a_server_upgraded_during_the_day_replays_the_old_midpoint_and_goes_on_with_the_new(
+    market, floor, monkeypatch, tmp_path
+):
+    by = market.operator
+    venue = venues.save_venue(by=by, code="DOS", name="Dos", hours=Hours(), parameters={"tick": "0.0001"})
+    venues.set_member(by=by, venue=venue, organisation=market.trader.organisation, is_active=True, may_short=False)
+    terms = {"symbol": "FINO", "name": "Fino", "kind": "equity", "reference": Decimal("99.5"), "parameters": {}}
+    floor.listing = venues.list_instrument(by=by, venue=venue, **terms)
+
+    def meet_at_the_midpoint():
+        floor.place(market.trader, "sell", 10, type="midpoint")
+        return floor.place(market.trader, "buy", 10, type="midpoint").filled
+
+    with monkeypatch.context() as earlier_release:
+        earlier_release.setattr(commands, "VERSION", commands.FIRST_VERSION)
+        floor.runner = floor.start()
+        floor.place(market.trader, "buy", 100, "99.5003")
+        floor.place(market.trader, "sell", 100, "99.5004")
+        floor.runner.save()
+        assert meet_at_the_midpoint() == 10
+    floor.runner = floor.start()
+    assert meet_at_the_midpoint() == 0
+    assert floor.start().engine.snapshot() == floor.runner.engine.snapshot()
+    assert integrity.check()[1] == [] and not Incident.objects.exists()
+
+    export = market.api(by).get(f"/api/v1/venues/{venue.id}/journal/1/{MONDAY}/")
+    (file := tmp_path / "day.jsonl").write_bytes(b"".join(export.streaming_content))
+    journalled = floor.listing.partition.batches.order_by("sequence").values_list("events", flat=True)
+    assert cebur("replay", file, "--json").stdout == "".join(journalled)

@@ -1,5 +1,7 @@
 """Amending and cancelling. Both apply to the unfilled remainder."""
 
+from collections.abc import Mapping
+
 from msgspec import UNSET
 from msgspec.structs import replace
 
@@ -7,7 +9,7 @@ from apps.exchange.engine import admission, auction, closing, commands, entry, e
 from apps.exchange.engine.book import Order
 from apps.exchange.engine.instrument import Instrument
 from apps.exchange.engine.reasons import Refused
-from apps.exchange.engine.units import read_time
+from apps.exchange.engine.units import optional_text, read_price, read_time
 
 
 def check_free(instrument: Instrument, order: Order) -> None:
@@ -23,6 +25,24 @@ def check_free(instrument: Instrument, order: Order) -> None:
         is_locked = closing.has_counterpart(book.values(), order)
     if is_locked:
         raise Refused("preassigned")
+
+
+def check_unchanged(order: Order, seen: Mapping[str, str | int | None]) -> None:
+    """Refuses an amendment that was decided on figures which the order no longer has."""
+    now = views.terms(order) | {"qty": order.qty, "folio": order.folio, "standing_price": optional_text(order.price)}
+    if not seen.keys() <= now.keys():
+        raise Refused("malformed", "seen")
+    if any(_read_figure(name, value) != _read_figure(name, now[name]) for name, value in seen.items()):
+        raise Refused("changed_meanwhile")
+
+
+def _read_figure(name: str, value: str | int | None) -> str | int | None:
+    """A price or a time can be spelt in several ways."""
+    if not value:
+        return None
+    if name == "until":
+        return read_time(str(value), "seen")
+    return read_price(value, "seen") if name in ("price", "limit", "standing_price") else value
 
 
 def _amended(instrument: Instrument, order: Order, command: commands.Amend) -> Order:
@@ -87,5 +107,5 @@ def amend(instrument: Instrument, order: Order, command: commands.Amend) -> None
         order.level.shown -= max(0, order.shown - changed.qty)
     order.qty, order.shown, order.min_qty = changed.qty, min(order.shown, changed.qty), changed.min_qty
     tape.events.append(events.Amended(order.id, order.folio, order.qty, views.terms(order)))
-    if order.type == "midpoint" and (price := midpoint.price_now(instrument)):
-        midpoint.match_resting(instrument, price)
+    if order.type == "midpoint" and (middle := midpoint.find_middle(instrument)):
+        midpoint.match_resting(instrument, middle)

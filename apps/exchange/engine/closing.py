@@ -4,7 +4,7 @@ from collections.abc import Collection
 
 from apps.exchange.engine import auction, events, midpoint
 from apps.exchange.engine.book import Order
-from apps.exchange.engine.instrument import Instrument
+from apps.exchange.engine.instrument import Instrument, Middle
 from apps.exchange.engine.units import MINUTE, is_later_day, price_text, time_text
 
 
@@ -38,7 +38,7 @@ def close(instrument: Instrument, *, trades: bool) -> None:
     if trades:
         match(instrument, instrument.at_close.values(), price, "at_close")
         match(instrument, instrument.day_average.values(), average, "day_average")
-        midpoint.match_resting(instrument, price)
+        midpoint.match_resting(instrument, Middle(price, price))
     instrument.marks.close = {
         "at": time_text(tape.now),
         "price": price_text(price),

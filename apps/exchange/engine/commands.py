@@ -6,7 +6,10 @@ from msgspec import UNSET, Struct, UnsetType
 
 from apps.exchange.engine.parameters import Count, Figure
 
-VERSION = 1
+# Of the matching rules. A journal starts on the first, and says with an `upgrade` where each later one took over.
+FIRST_VERSION = 1
+STRICT_MIDPOINT = 2
+VERSION = STRICT_MIDPOINT
 
 Id = str | int
 OrderType = Literal[
@@ -93,6 +96,7 @@ class Amend(Base, tag="amend"):
     """`qty` is the new open quantity, or `less` how much to take away, or if negative to add.
 
     An `until` of null makes it a day order. A `short_for` makes it short, as in an order.
+    It is refused if the order no longer has the figures in `seen`.
     """
 
     id: Id
@@ -104,6 +108,7 @@ class Amend(Base, tag="amend"):
     min_qty: int | None = None
     less: int | None = None
     short_for: ShortFor | None = None
+    seen: dict[str, str | int | None] | None = None
 
 
 class Cancel(Base, tag="cancel"):
@@ -179,6 +184,12 @@ class Book(Base, tag="book"):
     pass
 
 
+class Upgrade(Base, tag="upgrade"):
+    """What follows runs by this version of the matching rules."""
+
+    version: int
+
+
 class Restore(Base, tag="restore"):
     """Starts from a snapshot, as an exported journal does."""
 
@@ -207,5 +218,6 @@ Command = (
     | Bust
     | Carry
     | Book
+    | Upgrade
     | Restore
 )

@@ -33,9 +33,10 @@ from apps.exchange.engine.units import read_price, read_time, time_text
 
 
 class Engine:
-    def __init__(self, *, remembers_ids: bool = True) -> None:
+    def __init__(self, *, remembers_ids: bool = True, version: int = commands.VERSION) -> None:
         """Where ids come from a database they are already unique, and finished ones need not be kept."""
         self.tape = Tape()
+        self.tape.version = version
         self.tape.seen = set() if remembers_ids else None
         self.instruments: dict[str, Instrument] = {}
         self._named: dict[str | None, Instrument] = {}
@@ -178,6 +179,8 @@ class Engine:
 
     def _amend(self, command: commands.Amend) -> None:
         instrument, order = self._open_order(command)
+        if command.seen:
+            changes.check_unchanged(order, command.seen)
         if command.less is not None:
             if command.qty is not None:
                 raise Refused("malformed", "less")
@@ -292,6 +295,11 @@ class Engine:
     def _book(self, command: commands.Book) -> None:
         self.tape.events.append(views.whole_book(self._instrument(command)))
 
+    def _upgrade(self, command: commands.Upgrade) -> None:
+        if not self.tape.version <= command.version <= commands.VERSION:
+            raise Refused("malformed", "version")
+        self.tape.version = command.version
+
     def _restore(self, command: commands.Restore) -> None:
         try:
             self.tape, self.instruments = snapshot.restore(command.snapshot)
@@ -330,5 +338,6 @@ _HANDLERS: dict[type, Callable[[Engine, Any], None]] = {
     commands.Bust: _on_instrument(supervision.bust),
     commands.Carry: _on_instrument(supervision.carry),
     commands.Book: Engine._book,
+    commands.Upgrade: Engine._upgrade,
     commands.Restore: Engine._restore,
 }

@@ -2,13 +2,13 @@
 
 from collections import deque
 from heapq import heappush
-from typing import Any
+from typing import Any, NamedTuple
 
 from msgspec import Struct
 
 from apps.exchange.engine import events
 from apps.exchange.engine.book import Order, Side
-from apps.exchange.engine.commands import Id
+from apps.exchange.engine.commands import VERSION, Id
 from apps.exchange.engine.parameters import Rules, band
 from apps.exchange.engine.units import MINUTE, optional_text, price_text
 
@@ -32,6 +32,7 @@ class Tape:
         "stage",
         "timers",
         "trades",
+        "version",
     )
 
     def __init__(self) -> None:
@@ -41,6 +42,7 @@ class Tape:
         self.folio = self.trades = self.now = self.closes_at = self.ends_at = 0
         self.now_text: str | None = None
         self.stage = "continuous"
+        self.version = VERSION
         self.short_sellers: set[str] = set()
         # A timer is never taken out. When it fires it checks that it is still wanted.
         self.timers: list[tuple[int, int, str, Id]] = []
@@ -67,6 +69,13 @@ class Marks(Struct):
     close: dict[str, Any] = {}
 
 
+class Middle(NamedTuple):
+    """The midpoint rounded down and up, which differ when it falls on a half."""
+
+    low: int
+    high: int
+
+
 class Instrument:
     def __init__(self, symbol: str, tape: Tape, rules: Rules, reference: int) -> None:
         self.symbol, self.tape, self.rules = symbol, tape, rules
@@ -80,7 +89,7 @@ class Instrument:
         self.call_ends = 0
         # A halt outlasts the session. A frozen instrument is also left alone by the schedule.
         self.is_halted = self.is_frozen = False
-        self.midpoint: int | None = None
+        self.midpoint: Middle | None = None
         # The number of the latest trade that set a price.
         self.priced = 0
         self.marks = Marks()

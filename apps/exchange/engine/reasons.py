@@ -41,6 +41,7 @@ REFUSALS = {
     "not_in_phase": _("This type of order is not taken in the current phase."),
     "entry_closed": _("The time for at-close and day-average orders has ended."),
     "preassigned": _("The order already has a counterpart assigned, so it cannot be changed or cancelled."),
+    "changed_meanwhile": _("The order traded or changed before your amendment reached it, so it was not amended."),
     "nothing_to_amend": _("Give at least one thing to change."),
     "adjustment_invalid": _("The adjustment lacks a figure, or would leave no price."),
     "midpoint_limit": _("It would pass the member's limit on midpoint trades in one session."),
@@ -61,6 +62,7 @@ ENDINGS = {
     "short_banned": _("Cancelled by the ban on short sales"),
     "by_exchange": _("Cancelled by the exchange"),
     "delisted": _("Cancelled: the instrument is no longer listed"),
+    "trade_cancelled": _("Ended: a trade of it was cancelled"),
 }
 
 HALTS = {

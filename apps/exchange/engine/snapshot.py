@@ -9,14 +9,14 @@ from msgspec import convert, to_builtins
 from msgspec.structs import asdict
 
 from apps.exchange.engine.book import Order
-from apps.exchange.engine.commands import VERSION
-from apps.exchange.engine.instrument import CALL_ENDS, EXPIRY, SESSION, Instrument, Marks, Tape
+from apps.exchange.engine.commands import FIRST_VERSION, VERSION
+from apps.exchange.engine.instrument import CALL_ENDS, EXPIRY, SESSION, Instrument, Marks, Middle, Tape
 from apps.exchange.engine.parameters import Rules
 
 Snapshot = dict[str, Any]
-_TAPE = ("folio", "trades", "now", "now_text", "stage", "closes_at", "ends_at")
+_TAPE = ("version", "folio", "trades", "now", "now_text", "stage", "closes_at", "ends_at")
 _INSTRUMENT = (
-    *("phase", "call_ends", "is_halted", "is_frozen", "is_short_banned", "is_uptick", "midpoint"),
+    *("phase", "call_ends", "is_halted", "is_frozen", "is_short_banned", "is_uptick"),
     *("reference", "anchor", "last", "closing", "volume", "day_qty", "day_value"),
 )
 _ORDER = tuple(name for name in Order.__struct_fields__ if name not in ("level", "ahead", "behind"))
@@ -24,7 +24,6 @@ _ORDER = tuple(name for name in Order.__struct_fields__ if name not in ("level",
 
 def take(tape: Tape, instruments: Iterable[Instrument]) -> Snapshot:
     return {
-        "version": VERSION,
         **{name: getattr(tape, name) for name in _TAPE},
         "short_sellers": sorted(tape.short_sellers),
         "seen": None if tape.seen is None else sorted(tape.seen, key=repr),
@@ -34,6 +33,8 @@ def take(tape: Tape, instruments: Iterable[Instrument]) -> Snapshot:
                 "symbol": one.symbol,
                 "parameters": asdict(one.rules.given),
                 **{name: getattr(one, name) for name in _INSTRUMENT},
+                "midpoint": one.midpoint.high if one.midpoint else None,
+                "midpoint_low": one.midpoint.low if one.midpoint else None,
                 "priced": one.priced,
                 "marks": to_builtins(one.marks),
                 "recent": [list(row) for row in one.recent],
@@ -45,7 +46,7 @@ def take(tape: Tape, instruments: Iterable[Instrument]) -> Snapshot:
 
 
 def restore(snapshot: Snapshot) -> tuple[Tape, dict[str, Instrument]]:
-    if snapshot["version"] != VERSION:
+    if not FIRST_VERSION <= snapshot["version"] <= VERSION:
         raise ValueError("unknown version")
     tape, instruments = Tape(), {}
     for name in _TAPE:
@@ -61,7 +62,9 @@ def restore(snapshot: Snapshot) -> tuple[Tape, dict[str, Instrument]]:
         )
         for name in _INSTRUMENT:
             setattr(one, name, saved[name])
-        # The first snapshots of this version have neither.
+        if saved["midpoint"] is not None:
+            one.midpoint = Middle(saved.get("midpoint_low", saved["midpoint"]), saved["midpoint"])
+        # The earliest snapshots have neither.
         one.priced, one.marks = saved.get("priced", 0), convert(saved.get("marks", {}), Marks)
         one.recent = deque(map(list, saved["recent"]))
         one.set_ranges()

@@ -15,6 +15,7 @@ from apps.exchange.models.supervision import (
 )
 from apps.exchange.models.trading import (
     WORKING,
+    Adjustment,
     Cancellation,
     Close,
     Minute,
@@ -31,6 +32,7 @@ from apps.exchange.models.venues import Listing, Membership, Partition, Venue
 
 __all__ = [
     "WORKING",
+    "Adjustment",
     "AuctionCall",
     "Average",
     "Batch",

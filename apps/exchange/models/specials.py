@@ -48,6 +48,16 @@ class Special(models.Model):
 
     is_declined = models.BooleanField(default=False)
     command_id = models.BigIntegerField(null=True)
+    # Set only once a corporate action has restated `qty` and `price`.
+    filed_qty = models.BigIntegerField(null=True)
+    filed_price = price_column(null=True)
+    # A corporate action left it no title or no price, or ended its security.
+    is_lapsed = models.BooleanField(default=False, db_default=False)
+    # It was accepted, and its parties have yet to hear what the engine made of it.
+    awaits_notice = models.BooleanField(default=False, db_default=False)
+
+    class Meta:
+        indexes = [models.Index(fields=["id"], condition=models.Q(awaits_notice=True), name="specials_to_tell")]
 
     @property
     def is_between_two(self) -> bool:

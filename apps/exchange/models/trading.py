@@ -180,6 +180,18 @@ class Minute(models.Model):
         constraints = [models.UniqueConstraint(name="one_price_per_minute", fields=["listing", "at"])]
 
 
+class Adjustment(models.Model):
+    """A corporate action set a book's price. Its trades up to `last_number` are at the prices from before."""
+
+    listing = unchecked(Listing, "adjustments")
+    at = models.DateTimeField()
+    price = price_column()
+    last_number = models.BigIntegerField()
+
+    class Meta:
+        indexes = [models.Index(fields=["listing", "at"], name="adjustments_in_order")]
+
+
 class Close(models.Model):
     """A book's close. Its trades are those numbered above `day_from`, or for its prices above `based_on`."""
 

@@ -40,7 +40,7 @@ def command_of(user: User, special_id: int) -> int | None:
 
 
 def awaiting_the_exchange(user: User) -> QuerySet[Special]:
-    return specials(user, (SpecialKind.REGISTRATION,)).filter(command_id=None, is_declined=False)
+    return specials(user, (SpecialKind.REGISTRATION,)).filter(command_id=None, is_declined=False, is_lapsed=False)
 
 
 def state(row: Any, today: date) -> SpecialState:
@@ -49,7 +49,9 @@ def state(row: Any, today: date) -> SpecialState:
         return SpecialState.PENDING if row.is_waiting else SpecialState.REJECTED if row.refusal else SpecialState.DONE
     if row.is_declined:
         return SpecialState.DECLINED
-    return SpecialState.LAPSED if row.kind == SpecialKind.BLOCK and day_of(row.at) < today else SpecialState.PROPOSED
+    if row.is_lapsed or (row.kind == SpecialKind.BLOCK and day_of(row.at) < today):
+        return SpecialState.LAPSED
+    return SpecialState.PROPOSED
 
 
 def why_rejected(row: Any) -> str:

@@ -102,7 +102,7 @@ class Partition:
         self.quotes: dict[str, dict[str, Any]] = {}
 
     def _start_empty(self, sequence: int) -> None:
-        self.engine: Engine = self.make_engine(remembers_ids=False)
+        self.engine: Engine = self.make_engine(remembers_ids=False, version=commands.FIRST_VERSION)
         self.sequence: int = sequence
         self.saved: int = sequence
 
@@ -194,6 +194,8 @@ class Partition:
             self.day = day_of(now)
             self.save(self.day)
         own = [*(_text(commands.Freeze(symbol=symbol)) for symbol in freezes), _text(commands.Tick(at=now.isoformat()))]
+        if self.engine.tape.version < commands.VERSION:
+            own.insert(0, _text(commands.Upgrade(commands.VERSION)))
         ids, sent = ids or [], text.split("\n") if ids else []
         happened, rejected, done = self._apply([None] * len(own) + ids, own + sent)
         if (done := done - len(own)) < len(ids):
@@ -209,6 +211,7 @@ class Partition:
             "rejections": [{"id": n, "reason": e.reason, "field": e.field or ""} for n, e in rejected.items()],
             "quotes": quotes,
             "closes": [{"symbol": symbol, **self.engine.instruments[symbol].marks.close} for symbol in closed],
+            "adjustments": tables.list_adjustments(self.engine, happened),
             "halts": [e for e in news if type(e) is events.PhaseChanged and e.cause and e.phase == "suspended"],
         }
         journal = {"commands": "\n".join(script), "events": lines.encode_all(happened).decode(), "day": self.day}

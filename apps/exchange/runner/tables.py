@@ -1,6 +1,6 @@
 """Turns a batch's events into rows, and writes them with its journal entry in one statement."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from msgspec import Struct
@@ -61,6 +61,11 @@ WITH journal AS (
         is_traded boolean, day_from bigint, based_on bigint, last_number bigint
     )
     JOIN exchange_listing l ON l.venue_id = %(venue)s AND l.symbol = c.symbol
+), adjustments AS (
+    INSERT INTO exchange_adjustment (listing_id, at, price, last_number)
+    SELECT l.id, a.at, a.price, a.last_number
+    FROM json_to_recordset(%(adjustments)s::json) AS a (symbol text, at timestamptz, price numeric, last_number bigint)
+    JOIN exchange_listing l ON l.venue_id = %(venue)s AND l.symbol = a.symbol
 ), halts AS (
     INSERT INTO exchange_halt (listing_id, cause)
     SELECT l.id, h.cause FROM json_to_recordset(%(halts)s::json) AS h (symbol text, cause text)
@@ -113,3 +118,15 @@ def order_rows(engine: Engine, happened: Iterable[events.Event], refused: Mappin
         if order.type != "limit":
             row.terms = views.terms(order)
     return [*rows.values(), *(OrderRow(order_id, "rejected", reason) for order_id, reason in refused.items())]
+
+
+def list_adjustments(engine: Engine, happened: Sequence[events.Event]) -> list[dict[str, Any]]:
+    """Returns a row for each price that the batch adjusted, with the number of the last trade before it."""
+    rows, last_number = [], engine.tape.trades
+    for event in reversed(happened):
+        if type(event) is events.Trade:
+            last_number = event.number - 1
+        elif type(event) is events.Adjusted:
+            row = {"symbol": event.symbol, "at": engine.tape.now_text, "price": event.price, "last_number": last_number}
+            rows.append(row)
+    return rows[::-1]

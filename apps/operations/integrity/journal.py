@@ -24,7 +24,8 @@ def check() -> Finding:
 
 
 def _partition(partition: Partition) -> Iterator[str]:
-    engine, sequence, trades_agree = Engine(remembers_ids=False), 1, True
+    engine = Engine(remembers_ids=False, version=commands.FIRST_VERSION)
+    sequence, trades_agree = 1, True
     snapshots: dict[int, list[int]] = {}
     for before, snapshot_id in partition.snapshots.values_list("sequence", "id"):
         snapshots.setdefault(before, []).append(snapshot_id)
