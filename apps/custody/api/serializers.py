@@ -136,6 +136,13 @@ class NewLoan(Input):
     due_on = Day()
 
 
+class LoanReturn(s.Serializer):
+    security = s.CharField(source="symbol")
+    titles = s.IntegerField()
+    cash = Centavos(help_text="The premium, and what the titles were paid meanwhile.")
+    due_on = s.DateField()
+
+
 class Loan(s.Serializer):
     id = s.IntegerField()
     lender = s.IntegerField(source="lender_id")
@@ -145,6 +152,11 @@ class Loan(s.Serializer):
     premium = Centavos()
     due_on = s.DateField()
     state = s.SerializerMethodField(help_text=", ".join(models.LoanState.values))
+    to_return = s.SerializerMethodField(help_text="After any corporate action, payment or early return.")
+
+    @extend_schema_field(LoanReturn)
+    def get_to_return(self, row: models.Loan) -> Any:
+        return LoanReturn(settlements.loan_return(row)).data
 
     def get_state(self, row: models.Loan) -> str:
         return settlements.loan_state(row, self.context["today"]).value

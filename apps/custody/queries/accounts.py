@@ -11,6 +11,8 @@ from django.shortcuts import get_object_or_404
 
 from apps.core import lookups
 from apps.core.calendar import at, end_of
+from apps.core.refusals import Refusal
+from apps.core.refusals import translatable as _
 from apps.custody.models import Account, AccountKind, Balance, Entry, Reservation, Security
 from apps.participants.models import SUPERVISORS, Role, User
 
@@ -115,8 +117,12 @@ class Statement:
 
     @classmethod
     def of(cls, account: Account, today: date, first: date | None = None, last: date | None = None) -> "Statement":
-        """By default, the month so far."""
-        return cls(account, first or (last or today).replace(day=1), last or today)
+        """Returns the statement of a period, by default the month so far. It refuses one that runs backwards."""
+        last = last or max(today, first or today)
+        first = first or last.replace(day=1)
+        if last < first:
+            raise Refusal("period_invalid", _("The period cannot end before it starts."), attr="last")
+        return cls(account, first, last)
 
     @property
     def entries(self) -> QuerySet[Entry]:

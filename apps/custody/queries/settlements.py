@@ -2,8 +2,9 @@
 
 from dataclasses import dataclass
 from datetime import date
+from typing import Any
 
-from django.db.models import CharField, Exists, OuterRef, Q, QuerySet, Value
+from django.db.models import CharField, Exists, OuterRef, Q, QuerySet, Subquery, Value
 from django.db.models.functions import Concat
 from django.shortcuts import get_object_or_404
 from django.utils.translation import gettext
@@ -81,9 +82,15 @@ def loans(user: User) -> QuerySet[Loan]:
     rows = Loan.objects.filter(Q(lender__in=own) | Q(borrower__in=own)).exclude(_hidden(user, "lender", "borrower"))
     flags = {name: Exists(returns.filter(status=name)) for name in (Status.PENDING, Status.FAILED, Status.CANCELLED)}
     related = ("security", "answer", "lender__organisation", "borrower__organisation")
-    return (
-        rows.annotate(**{f"is_{name}": flag for name, flag in flags.items()}).select_related(*related).order_by("-id")
+    rows = rows.annotate(**{f"is_{name}": flag for name, flag in flags.items()})
+    latest = returns.exclude(status=Status.REPLACED).order_by("-line")
+    rows = rows.annotate(
+        return_symbol=Subquery(latest.values("security__symbol")[:1]),
+        return_titles=Subquery(latest.values("titles")[:1]),
+        return_cash=Subquery(latest.values("cash")[:1]),
+        return_day=Subquery(latest.values("due_on")[:1]),
     )
+    return rows.select_related(*related).order_by("-id")
 
 
 def loan(user: User, loan_id: int) -> Loan:
@@ -98,3 +105,22 @@ def loan_state(loan: Loan, today: date) -> LoanState:
         return LoanState.DECLINED
     states = {"is_failed": LoanState.OVERDUE, "is_pending": LoanState.RUNNING, "is_cancelled": LoanState.GIVEN_UP}
     return next((state for flag, state in states.items() if getattr(loan, flag)), LoanState.RETURNED)
+
+
+@dataclass(frozen=True)
+class Return:
+    """What the borrower gives back. `cash` is the premium, and what the titles were paid meanwhile."""
+
+    symbol: str
+    titles: int
+    cash: int
+    due_on: date
+
+
+def loan_return(loan: Any) -> Return:
+    """Returns the return as corporate actions and payments have left it, for a row that `loans` gave."""
+    if loan.return_day:
+        return Return(loan.return_symbol, int(loan.return_titles), -int(loan.return_cash), loan.return_day)
+    is_accepted = hasattr(loan, "answer") and loan.answer.is_accepted
+    # An accepted loan has no line left once its titles have ended, and it carried no cash.
+    return Return(loan.security.symbol, 0 if is_accepted else loan.titles, loan.premium, loan.due_on)

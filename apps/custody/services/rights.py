@@ -56,13 +56,13 @@ def pay_interest(security: Security, right: Right, *, source: str, memo: str, re
             if row.buyer_id != row.seller_id
         ]
     )
-    _restate(undelivered, security, right)
+    restate(undelivered, security, right)
 
 
 def redeem(security: Security, right: Right, *, source: str, due_on: date) -> None:
     """Each holder delivers its titles to the issuer against the cash."""
     issuer, memo = ledger.own_account(security.issuer_id).id, security.symbol
-    _restate(Settlement.objects.filter(security=security, titles__gt=0), security, right)
+    restate(Settlement.objects.filter(security=security, titles__gt=0), security, right)
     _keep_reserved(security, right)
     settlement.instruct(
         [
@@ -94,7 +94,7 @@ def grant(
     _pay(security, source, Movement.RIGHT, memo, owed, due_on)
     root = Func("source", Value("/"), Value(1), function="split_part", output_field=CharField())
     owed_titles = Settlement.objects.filter(security=security, titles__gt=0).alias(root=root)
-    _restate(owed_titles.exclude(root__in=except_to), security, right)
+    restate(owed_titles.exclude(root__in=except_to), security, right)
 
 
 def retire(security: Security, *, key: str) -> None:
@@ -103,7 +103,7 @@ def retire(security: Security, *, key: str) -> None:
     _keep_reserved(security, nothing)
     moves = [(holder, outside, security.id, titles) for holder, titles in holdings(security).items()]
     ledger.move(key, Movement.RETIREMENT, security.symbol, *moves)
-    _restate(Settlement.objects.filter(security=security, titles__gt=0), security, nothing)
+    restate(Settlement.objects.filter(security=security, titles__gt=0), security, nothing)
     Security.objects.filter(id=security.id, ended_on=None).update(ended_on=clock.today())
 
 
@@ -119,8 +119,11 @@ def _keep_reserved(security: Security, right: Right) -> list[Reservation]:
     return kept
 
 
-def _restate(rows: QuerySet[Settlement], security: Security, right: Right) -> None:
-    """An open settlement is replaced by one for what its titles became, less what they were paid."""
+def restate(rows: QuerySet[Settlement], security: Security, right: Right) -> None:
+    """Replaces each open settlement by one for what its titles became, less what they were paid.
+
+    The locks of their accounts are enough for this.
+    """
     if not (found := list(rows.filter(status__in=OPEN).order_by("id"))):
         return
     sources = Settlement.objects.filter(source__in={row.source for row in found})

@@ -95,9 +95,7 @@ def _plan(now: datetime) -> _Plan:
     unmet = netting.unmet([{p: n for p, n in one.items() if p[0] != outside} for one in legs], free)
     for index, rows in enumerate(lines.values()):
         if (short := unmet.get(index)) is None:
-            plan.postings.append(
-                ledger.Posting(f"{rows[0].source}#{rows[0].id}", rows[0].kind, rows[0].memo, legs[index])
-            )
+            plan.postings.extend(_build_postings(rows, legs[index]))
             plan.settled.extend(row.id for row in rows)
             continue
         for row in rows:
@@ -105,6 +103,21 @@ def _plan(now: datetime) -> _Plan:
             if (row.status, row.seller_lacks, row.buyer_lacks) != (Status.FAILED, *lacks):
                 plan.failed[lacks].append(row)
     return plan
+
+
+def _build_postings(rows: Sequence[Any], net: netting.Legs) -> list[ledger.Posting]:
+    """Returns one transfer for a source's lines, and one more for each that passes titles on to a client."""
+    passed_on = [row for row in rows if row.kind == Movement.ASSIGNMENT]
+    if not passed_on:
+        return [_name_posting(rows[0], net)]
+    rest = [row for row in rows if row.kind != Movement.ASSIGNMENT]
+    transfers = [rest] if rest else []
+    transfers += [[row] for row in passed_on]
+    return [_name_posting(one[0], ledger.legs_of(move for row in one for move in _moves(row))) for one in transfers]
+
+
+def _name_posting(first: Any, legs: netting.Legs) -> ledger.Posting:
+    return ledger.Posting(f"{first.source}#{first.id}", first.kind, first.memo, legs)
 
 
 def _moves(row: Any) -> Iterable[tuple[int, int, int | None, int]]:
@@ -168,14 +181,20 @@ MAY_BE_DROPPED = (
 )
 
 
+def find_obstacle_to_dropping(row: Settlement) -> Conflict | None:
+    if row.status != Status.FAILED or row.kind not in MAY_BE_DROPPED:
+        return Conflict("not_failed", _("Only a failed settlement can be given up, and never an issuer's payment."))
+    return None
+
+
 @idempotency.keyed
 def drop(*, by: User, settlement: Settlement, reason: str, key: str) -> int:
     """Gives up on a failed settlement, with the other lines of its source."""
     require(by.role == Role.OPERATOR)
     ledger.lock_all()
     settlement.refresh_from_db()
-    if settlement.status != Status.FAILED or settlement.kind not in MAY_BE_DROPPED:
-        raise Conflict("not_failed", _("Only a failed settlement can be given up, and never an issuer's payment."))
+    if obstacle := find_obstacle_to_dropping(settlement):
+        raise obstacle
     rows = Settlement.objects.filter(source=settlement.source)
     parties = {one for pair in rows.values_list("seller__organisation", "buyer__organisation") for one in pair}
     close(rows, Status.CANCELLED)

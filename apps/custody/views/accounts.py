@@ -9,7 +9,7 @@ from django.views.decorators.http import require_POST
 
 from apps.core import clock, downloads
 from apps.core.acting import Data, Facts, act, press
-from apps.core.forms import hint_if_empty, linked, offering, posted
+from apps.core.forms import hint_if_empty, linked, offering, posted, showing_refusals
 from apps.core.pages import page_of
 from apps.core.templatetags.figures import in_words
 from apps.custody import documents, forms, topics
@@ -53,30 +53,35 @@ def new(request: HttpRequest) -> HttpResponse:
     return act(request, form, open_it, title=_("Open an account"), submit=_("Open it"), back=reverse("positions"))
 
 
-def _statement(request: HttpRequest, account_id: int) -> Statement:
-    account, form = queries.account(caller(request), account_id), forms.PeriodForm(request.GET)
+def _read_statement(account: Account, form: forms.PeriodForm) -> Statement:
     form.is_valid()
     return Statement.of(account, clock.today(), form.cleaned_data.get("first"), form.cleaned_data.get("last"))
 
 
 def account(request: HttpRequest, account_id: int) -> HttpResponse:
-    user, found = caller(request), _statement(request, account_id)
-    context = {
+    user = caller(request)
+    found = queries.account(user, account_id)
+    balances = queries.positions(user).filter(account=found)
+    context: Data = {
         "now": clock.now(),
-        "account": found.account,
-        "statement": found,
-        "form": forms.PeriodForm(initial={"first": found.first, "last": found.last}),
-        "balances": queries.positions(user).filter(account=found.account),
-        "reservations": queries.reservations(user).filter(account=found.account, amount__gt=0).order_by("id"),
-        "page": page_of(request, found.entries.reverse(), 30),
-        "may_act": queries.may_act(user, found.account),
+        "account": found,
+        "balances": balances,
+        "reservations": queries.reservations(user).filter(account=found, amount__gt=0).order_by("id"),
+        "may_act": queries.may_act(user, found),
+        "has_available": any(row.available for row in balances),
     }
-    return render(request, "custody/account.html", context)
+    form = forms.PeriodForm(request.GET)
+    with showing_refusals(form):
+        period = _read_statement(found, form)
+        form = forms.PeriodForm(initial={"first": period.first, "last": period.last})
+        context |= {"statement": period, "page": page_of(request, period.entries.reverse(), 30)}
+    return render(request, "custody/account.html", context | {"form": form})
 
 
 def statement(request: HttpRequest, account_id: int, extension: str) -> HttpResponse:
     downloads.require(extension, ("pdf", *downloads.SHEETS))
-    return downloads.respond(documents.statement(_statement(request, account_id), extension))
+    period = _read_statement(queries.account(caller(request), account_id), forms.PeriodForm(request.GET))
+    return downloads.respond(documents.statement(period, extension))
 
 
 def _own(request: HttpRequest, account_id: int, *roles: str) -> Account:

@@ -10,6 +10,7 @@ from apps.core.acting import act, press
 from apps.core.calendar import day_of
 from apps.core.forms import ReasonForm, posted
 from apps.core.pages import page_of
+from apps.core.turning_back import turn_back
 from apps.custody import documents, forms
 from apps.custody.models import Settlement
 from apps.custody.queries import accounts
@@ -45,6 +46,8 @@ def export(request: HttpRequest, extension: str) -> HttpResponse:
 def drop(request: HttpRequest, settlement_id: int) -> HttpResponse:
     user = viewer(request, Role.OPERATOR)
     row = queries.settlement(user, settlement_id)
+    if request.method == "GET" and (obstacle := settlement.find_obstacle_to_dropping(row)):
+        return turn_back(request, obstacle, reverse("settlements"))
     return act(
         request,
         ReasonForm(posted(request)),
@@ -63,13 +66,14 @@ def loan_list(request: HttpRequest) -> HttpResponse:
     rows = [
         (
             row,
+            queries.loan_return(row),
             queries.loan_state(row, day_of(now)),
             accounts.may_act(user, row.lender),
             accounts.may_act(user, row.borrower),
         )
         for row in page
     ]
-    return render(request, "custody/loans.html", {"now": now, "page": page, "rows": rows})
+    return render(request, "custody/loans.html", {"now": now, "today": day_of(now), "page": page, "rows": rows})
 
 
 def new_loan(request: HttpRequest) -> HttpResponse:

@@ -17,7 +17,7 @@ from apps.core import audit, clock
 from apps.core.money import face_of, titles_of, units
 from apps.core.queries import bank_calendar
 from apps.core.sweeps import each
-from apps.custody.models import OPEN, Kind, Movement, Note, Security, Settlement, Status
+from apps.custody.models import OPEN, Account, Kind, Movement, Note, Security, Settlement, Status
 from apps.custody.queries.accounts import holders_of
 from apps.custody.services import ledger, securities, settlement
 from apps.custody.services.settlement import Instruction
@@ -139,20 +139,13 @@ def _to_clients(placement: Placement, winner: int, source: str, day: date) -> It
     for giver, taker, titles in given.values_list("seller", "buyer", "titles"):
         lacking[giver] += titles
         lacking[taker] -= titles
+    names = dict(Account.objects.filter(id__in=lacking).values_list("id", "client"))
     for line, (account, titles) in enumerate(lacking.items(), 1):
         if account != own:
             parties = (own, account) if titles > 0 else (account, own)
+            memo = f"{placement.symbol} · {names[account]}"
             yield Instruction(
-                source,
-                line,
-                Movement.ASSIGNMENT,
-                placement.symbol,
-                *parties,
-                placement.security_id,
-                abs(titles),
-                0,
-                day,
-                day,
+                source, line, Movement.ASSIGNMENT, memo, *parties, placement.security_id, abs(titles), 0, day, day
             )
 
 
