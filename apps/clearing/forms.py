@@ -25,6 +25,10 @@ class RequestForm(ReasonForm):
     clients_told = forms.BooleanField(label=_TOLD, required=False)
     field_order = ["basis"]
 
+    def offer_only(self, grounds: list[str]) -> None:
+        field: Any = self.fields["basis"]
+        field.choices = [choice for choice in field.choices if choice[0] in grounds]
+
 
 class PeriodForm(ReasonForm):
     listing = forms.ModelChoiceField(
@@ -33,6 +37,11 @@ class PeriodForm(ReasonForm):
     starts = MomentField(label=_("From"))
     ends = MomentField(label=_("To"))
     field_order = ["listing", "starts", "ends"]
+
+    def clean(self) -> None:
+        starts, ends = self.cleaned_data.get("starts"), self.cleaned_data.get("ends")
+        if starts and ends and ends < starts:
+            self.add_error("ends", _("The period cannot end before it starts."))
 
 
 class StepForm(KeyedForm):

@@ -46,6 +46,10 @@ class AnswerForm(KeyedForm):
         choices={"accept": _("Accept it, and list it"), "decline": _("Decline")},
     )
     reason = forms.CharField(label=_("Comment (optional)"), max_length=300, required=False)
+    titles = forms.DecimalField(widget=forms.HiddenInput, required=False)
+    price = forms.DecimalField(widget=forms.HiddenInput, required=False)
+    strike = forms.DecimalField(widget=forms.HiddenInput, required=False)
+    ratio = forms.DecimalField(widget=forms.HiddenInput, required=False)
 
 
 class OverAllotmentForm(KeyedForm):

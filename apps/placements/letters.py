@@ -21,6 +21,8 @@ filed = kind("placement_filed", _("A placement of %(symbol)s awaits the exchange
 placed = kind("placement_made", _("%(symbol)s is placed"))(_about)
 declined = kind("placement_declined", _("The placement of %(symbol)s was declined"))(_about)
 withdrawn = kind("placement_withdrawn", _("The placement of %(symbol)s was withdrawn"))(_about)
+adjusted = kind("placement_adjusted", _("A corporate action adjusted the filing of %(symbol)s"))(_about)
+lapsed = kind("placement_lapsed", _("A corporate action ended the filing of %(symbol)s"))(_about)
 
 
 def _about_missing_values(consequence: str, params: Params) -> Letter:

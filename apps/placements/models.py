@@ -1,6 +1,7 @@
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
+from apps.clearing.models import Action
 from apps.convocatorias.models import Auction
 from apps.core.columns import link, price_column
 from apps.core.triggers import append_only
@@ -19,6 +20,7 @@ class State(models.TextChoices):
     FILED = "filed", _("Awaiting the exchange")
     DECLINED = "declined", _("Declined")
     WITHDRAWN = "withdrawn", _("Withdrawn")
+    LAPSED = "lapsed", _("Lapsed")
     PLACED = "placed", _("Placed")
     MATURED = "matured", _("Matured")
 
@@ -46,8 +48,8 @@ class Placement(models.Model):
     # A warrant's terms.
     underlying = link(Security, null=True)
     is_call = models.BooleanField(default=True)
-    strike = price_column(null=True)
-    ratio = price_column(null=True)
+    strike = models.DecimalField(max_digits=30, decimal_places=8, null=True)
+    ratio = models.DecimalField(max_digits=30, decimal_places=8, null=True)
     expires_on = models.DateField(null=True)
 
     # A CEBUR's life: when to look at it next, and how far it has come.
@@ -63,6 +65,21 @@ class Placement(models.Model):
     @property
     def source(self) -> str:
         return f"placement:{self.id}"
+
+
+class FilingAdjustment(models.Model):
+    """What a filing's terms were before a corporate action."""
+
+    placement = link(Placement, "adjustments")
+    action = link(Action)
+    titles = models.BigIntegerField()
+    price = models.DecimalField(max_digits=20, decimal_places=8)
+    strike = models.DecimalField(max_digits=30, decimal_places=8, null=True)
+    ratio = models.DecimalField(max_digits=30, decimal_places=8, null=True)
+
+    class Meta:
+        triggers = append_only()
+        constraints = [models.UniqueConstraint(name="each_filing_adjusted_once", fields=["placement", "action"])]
 
 
 class SettledOutside(models.Model):

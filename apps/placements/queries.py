@@ -4,18 +4,20 @@ An auction's is public only once its result is. Until then it is also for those 
 """
 
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, timedelta
 from decimal import Decimal
 
-from django.db.models import Q, QuerySet
+from django.db.models import Q, QuerySet, Sum
 from django.http import Http404
 from django.shortcuts import get_object_or_404
 from django.utils.translation import gettext
 
+from apps.clearing.models import Action, ActionKind
 from apps.convocatorias.models import Invitee
 from apps.core.models import Reference
 from apps.core.money import FACE_VALUE, rounded, scaled
 from apps.core.queries import bank_calendar
+from apps.core.refusals import Conflict
 from apps.core.refusals import translatable as _
 from apps.custody.models import OPEN, Movement, Note, Settlement
 from apps.custody.queries import notes, settlements
@@ -23,6 +25,9 @@ from apps.custody.queries.accounts import VIEWERS
 from apps.custody.rules.interest import Period
 from apps.participants.models import SUPERVISORS, Role, User
 from apps.placements.models import Method, Placement, State
+
+OVER_ALLOTMENT_PCT = 15
+AFTERMARKET = timedelta(days=30)
 
 
 def placements(user: User) -> QuerySet[Placement]:
@@ -48,6 +53,29 @@ def leads(user: User, row: Placement) -> bool:
 
 def filed_by(user: User, row: Placement) -> bool:
     return row.method != Method.AUCTION and user.role == Role.TRADER and user.organisation_id == row.lead_id
+
+
+def already_answered() -> Conflict:
+    return Conflict("already_answered", _("This placement was already answered."))
+
+
+def find_aftermarket_obstacle(row: Placement, day: date, today: date, attr: str | None = None) -> Conflict | None:
+    if row.placed_on and row.placed_on <= day <= min(row.placed_on + AFTERMARKET, today):
+        return None
+    return Conflict("not_in_aftermarket", _("This is only for the 30 days from the placement, up to today."), attr=attr)
+
+
+def find_obstacle_to_over_allotting(row: Placement, today: date, titles: int = 1) -> Conflict | None:
+    if obstacle := find_aftermarket_obstacle(row, today, today):
+        return obstacle
+    since = Action.objects.filter(security=row.security, started_at__gte=row.filed_at)
+    if since.exclude(kind=ActionKind.CASH_DIVIDEND).exclude(id__in=row.adjustments.values("action")).exists():
+        return Conflict("since_adjusted", _("A corporate action has changed these shares since they were placed."))
+    left = row.titles * OVER_ALLOTMENT_PCT // 100 - row.over_allotments.aggregate(n=Sum("titles", default=0))["n"]
+    if titles > left:
+        message = _("The over-allotment is at most 15%% of the offering. %(left)s titles are left.")
+        return Conflict("over_allotment_full", message, attr="titles", left=f"{left:,}")
+    return None
 
 
 def own_settlements(user: User, row: Placement) -> QuerySet[Settlement]:

@@ -1,7 +1,7 @@
 from celery import shared_task
 
 from apps.custody.services import settlement
-from apps.placements.services import awards, clients, notes
+from apps.placements.services import awards, clients, filings, notes
 
 
 @shared_task(name="placements.sweep")
@@ -11,3 +11,4 @@ def sweep() -> None:
     settlement.settle_due()
     notes.sweep()
     clients.sweep()
+    filings.sweep()

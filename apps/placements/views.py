@@ -4,11 +4,13 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from apps.core import clock
-from apps.core.acting import Data, act
+from apps.core.acting import Data, Facts, act
 from apps.core.calendar import day_of
 from apps.core.forms import ReasonForm, hint_if_empty, offering, posted
 from apps.core.money import pesos
 from apps.core.pages import page_of
+from apps.core.reviewed import carry
+from apps.core.turning_back import turn_back
 from apps.custody.models import Kind
 from apps.custody.queries import settlements
 from apps.exchange.queries import market
@@ -28,13 +30,15 @@ def detail(request: HttpRequest, placement_id: int) -> HttpResponse:
     user, now = caller(request), clock.now()
     placement = queries.placement(user, placement_id)
     page = page_of(request, queries.own_settlements(user, placement), 20)
+    leads = queries.leads(user, placement)
     context = {
         "now": now,
         "placement": placement,
         "facts": wording.facts(placement),
         "payments": queries.payments(placement, day_of(now)),
         "listings": market.listed(user).filter(security=placement.security),
-        "leads": queries.leads(user, placement),
+        "leads": leads,
+        "may_over_allot": leads and not queries.find_obstacle_to_over_allotting(placement, day_of(now)),
         "may_withdraw": placement.state == State.FILED and queries.filed_by(user, placement),
         "page": page,
         "lines": [settlements.seen_by(user, row) for row in page],
@@ -72,21 +76,29 @@ def new(request: HttpRequest) -> HttpResponse:
 def answer(request: HttpRequest, placement_id: int) -> HttpResponse:
     user = viewer(request, Role.OPERATOR)
     placement = queries.placement(user, placement_id)
-    return act(
-        request,
-        forms.AnswerForm(posted(request)),
-        lambda data: offerings.answer(by=user, placement=placement, is_accepted=data.pop("answer") == "accept", **data),
-        title=f"{placement.get_method_display()} · {placement}",
-        submit=_("Confirm"),
-        back=reverse("placement", args=[placement.id]),
-        review=lambda data: wording.facts(placement),
-    )
+    form, back = forms.AnswerForm(posted(request)), reverse("placement", args=[placement.id])
+    if request.method == "GET" and placement.state != State.FILED:
+        return turn_back(request, queries.already_answered(), back)
+
+    def review(_data: Data) -> Facts:
+        carry(form, **{name: getattr(placement, name) for name in offerings.FIGURES})
+        return wording.facts(placement)
+
+    def give_answer(data: Data) -> int:
+        seen = {name: data[name] for name in offerings.FIGURES if data[name] is not None}
+        terms = {"is_accepted": data["answer"] == "accept", "reason": data["reason"], "key": data["key"]}
+        return offerings.answer(by=user, placement=placement, seen=seen, **terms)
+
+    title = f"{placement.get_method_display()} · {placement}"
+    return act(request, form, give_answer, title=title, submit=_("Confirm"), back=back, review=review)
 
 
 def withdraw(request: HttpRequest, placement_id: int) -> HttpResponse:
     user = caller(request)
     if not queries.filed_by(user, placement := queries.placement(user, placement_id)):
         raise Http404
+    if request.method == "GET" and placement.state != State.FILED:
+        return turn_back(request, queries.already_answered(), reverse("placement", args=[placement.id]))
     return act(
         request,
         ReasonForm(posted(request)),
@@ -105,6 +117,8 @@ def _led(request: HttpRequest, placement_id: int) -> Placement:
 
 def over_allot(request: HttpRequest, placement_id: int) -> HttpResponse:
     placement = _led(request, placement_id)
+    if request.method == "GET" and (obstacle := queries.find_obstacle_to_over_allotting(placement, clock.today())):
+        return turn_back(request, obstacle, reverse("placement", args=[placement.id]))
     return act(
         request,
         forms.OverAllotmentForm(posted(request)),

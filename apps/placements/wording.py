@@ -2,7 +2,13 @@ from django.utils.translation import gettext as _
 
 from apps.convocatorias.models import Mode
 from apps.core.templatetags.figures import day, rate, rate_over, whole
-from apps.placements.models import Placement
+from apps.placements.models import FilingAdjustment, Placement
+
+
+def _describe_figures(before: FilingAdjustment) -> str:
+    if before.strike:
+        return f"{_('Strike')} {rate(before.strike)} · {_('Titles that one covers')} {rate(before.ratio)}"
+    return f"{whole(before.titles)} @ {rate(before.price)}"
 
 
 def facts(placement: Placement) -> list[tuple[str, str]]:
@@ -27,4 +33,7 @@ def facts(placement: Placement) -> list[tuple[str, str]]:
             (_("Titles that one covers"), rate(placement.ratio)),
             (_("Expires"), day(placement.expires_on)),
         ]
+    for before in placement.adjustments.select_related("action__security").order_by("id"):
+        label = _("Before %(action)s") % {"action": before.action}
+        found.append((label, _describe_figures(before)))
     return found + ([(_("Reason"), placement.reason)] if placement.reason else [])

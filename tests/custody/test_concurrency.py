@@ -1,14 +1,14 @@
 from decimal import Decimal
 
-from apps.clearing.models import Review
-from apps.clearing.services import reviews, trades
+from apps.clearing.models import Action, Review
+from apps.clearing.services import announcements, reviews, trades
 from apps.core import sandbox
 from apps.core.calendar import at
 from apps.custody.models import Settlement
 from apps.custody.services import accounts, settlement
 from apps.exchange.models import Cancellation
 from tests.custody.office import Office, check_ledger
-from tests.market import MONDAY, TUESDAY, M, key
+from tests.market import MONDAY, TUESDAY, WEDNESDAY, M, key
 from tests.races import together
 
 
@@ -46,3 +46,14 @@ def test_a_ruling_that_races_the_settlement_never_ends_with_both(shared_market):
     outcome = (answers, Settlement.objects.get().status, Cancellation.objects.count())
     assert outcome in [(["done", "done"], "cancelled", 1), (["done", "settled"], "settled", 0)]
     check_ledger()
+
+
+def test_of_one_split_announced_several_times_at_once_only_one_stands(shared_market):
+    office = Office(shared_market)
+    terms = {"security": office.share, "kind": "split", "exercise_date": WEDNESDAY, "old": 1, "new": 2}
+
+    def announce(by):
+        return lambda: announcements.announce(by=by, key=key(), **terms)
+
+    answers = together(*map(announce, [shared_market.issuer, office.operator] * 2))
+    assert sorted(answers) == ["already_announced"] * 3 + ["done"] and Action.objects.count() == 1

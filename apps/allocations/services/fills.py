@@ -13,7 +13,8 @@ from django.db.models import QuerySet, Sum
 from apps.allocations import letters
 from apps.allocations.models import Basis, Duty, Fill, Paper
 from apps.allocations.services import deadlines
-from apps.clearing.services.trades import source_of
+from apps.clearing.rules.sources import source_of
+from apps.clearing.services import missed_rights
 from apps.core import hot
 from apps.core.calendar import day_of
 from apps.core.money import centavos, rate_text
@@ -121,7 +122,21 @@ def book(firm: Firm, shares: Sequence[Share]) -> None:
         )
 
     fills = _store(firm, [fill(*share) for share in shares])
-    settlement.instruct([_delivery(firm, one, one.qty, one.net) for one in fills if not one.contract.is_own])
+    _deliver(firm, [one for one in fills if not one.contract.is_own])
+
+
+def _deliver(firm: Firm, fills: Sequence[Fill]) -> None:
+    """Instructs their settlements, with any right that their titles have gained since they traded."""
+    if not fills:
+        return
+    settlement.instruct([_delivery(firm, one, one.qty, one.net) for one in fills])
+    traded = [one.reverses.execution if one.reverses else one.execution for one in fills]
+    missed_rights.pass_on(
+        {_source(one): one.execution.trade_id for one in fills},
+        since=min(one.at for one in traded),
+        is_overdue=any(one.due_on <= firm.today for one in fills),
+        calendar=firm.calendar,
+    )
 
 
 @hot.compiled
@@ -183,7 +198,7 @@ def _undo(firm: Firm, reversals: Sequence[Execution]) -> list[Order]:
         if fill.contract.is_own:
             continue
         if (rows := Settlement.objects.filter(source=_source(fill))).filter(status=Status.SETTLED).exists():
-            settlement.instruct([_delivery(firm, back, back.qty, back.net)])
+            _deliver(firm, [back])
         else:
             # What is left is a centavo of commission at most, from the rounding of the day's total.
             settlement.close(rows, Status.CANCELLED)

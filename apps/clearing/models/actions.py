@@ -2,13 +2,16 @@ from datetime import date
 
 from django.contrib.postgres.fields import ArrayField
 from django.db import models
+from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
 
-from apps.clearing.rules.actions import Terms, notice_days
+from apps.clearing.rules.actions import REPLACING, Terms, notice_days, right_of
 from apps.core.calendar import BankCalendar, day_of
 from apps.core.columns import WholeField, link, price_column
 from apps.core.triggers import append_only
 from apps.custody.models import Account, Security
+from apps.custody.rules.rights import Right
+from apps.exchange.models import Trade
 from apps.participants.models import User
 
 
@@ -57,6 +60,20 @@ class Action(models.Model):
     commands = ArrayField(models.BigIntegerField(), default=list)
     base_price = price_column(null=True)
     adjusted_price = price_column(null=True)
+    applied_at = models.DateTimeField(null=True, db_index=True)
+    # By the id of each listing, the number of the last trade before its book was adjusted.
+    last_trades = models.JSONField(default=dict, db_default={})
+    # Announced beside another of its kind and ex-date, before that was refused.
+    is_repeat = models.BooleanField(default=False, db_default=False)
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(
+                name="each_action_once",
+                fields=["security", "kind", "ex_date"],
+                condition=Q(is_repeat=False) & ~Q(state=ActionState.WITHDRAWN),
+            )
+        ]
 
     def __str__(self) -> str:
         return f"{self.security} · {self.get_kind_display()}"
@@ -64,6 +81,21 @@ class Action(models.Model):
     @property
     def terms(self) -> Terms:
         return Terms(self.kind, self.old, self.new, self.amount)
+
+    @property
+    def ends_security(self) -> bool:
+        return self.kind in REPLACING and self.target_id is not None
+
+    @property
+    def right(self) -> Right:
+        """What it gives a title. It is known once the books have been sent their adjustment."""
+        assert self.adjusted_price
+        return right_of(self.terms, target=self.target_id or self.security_id, adjusted=self.adjusted_price)
+
+    def is_carried_by(self, trade: Trade) -> bool:
+        """Says whether that trade was made with the right. The action has been applied."""
+        assert self.started_at
+        return trade.at < self.started_at or trade.number <= self.last_trades.get(str(trade.listing_id), 0)
 
     def is_late(self, calendar: BankCalendar) -> bool:
         return self.ex_date < calendar.shift(day_of(self.announced_at), notice_days(self.kind))

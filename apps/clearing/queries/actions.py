@@ -1,14 +1,18 @@
 """Corporate actions and warrants are public to everyone with an account, and actions to a brokerage's people too."""
 
+from datetime import date
 from typing import Any
 
 from django.db.models import QuerySet
 from django.http import Http404
 from django.shortcuts import get_object_or_404
 
-from apps.clearing.models import Action, Exercise, Warrant, WarrantAdjustment
+from apps.clearing.models import Action, ActionState, Exercise, Warrant, WarrantAdjustment
+from apps.core.refusals import Conflict
+from apps.core.refusals import translatable as _
 from apps.custody.models import Balance, Kind, Security
 from apps.custody.queries import accounts
+from apps.exchange.models import Quote
 from apps.participants.models import Role, User
 
 
@@ -38,6 +42,24 @@ def may_announce(user: User, security: Security) -> bool:
 def announceable(user: User) -> QuerySet[Security]:
     rows = accounts.securities().filter(kind__in=(Kind.EQUITY, Kind.TRACKER), listings__is_delisted=False).distinct()
     return rows if user.role == Role.OPERATOR else rows.filter(issuer_id=user.organisation_id)
+
+
+def not_announced() -> Conflict:
+    return Conflict("not_announced", _("It is already applied or withdrawn."))
+
+
+def find_obstacle_to_subscribing(row: Action, today: date) -> Conflict | None:
+    return None if row.is_open_on(today) else Conflict("not_open", _("This subscription is not open today."))
+
+
+def find_obstacle_to_exercising(row: Warrant, today: date) -> Conflict | None:
+    unapplied = (ActionState.ANNOUNCED, ActionState.ADJUSTING)
+    changes = row.underlying.actions.filter(state__in=unapplied, ex_date__lte=today)
+    trading = Quote.objects.filter(data__phase__in=["continuous", "auction"], listing__security=row.underlying)
+    if today > row.expires_on or changes.exists() or not trading.exists():
+        message = _("A warrant is exercised up to its expiry, while its underlying is trading.")
+        return Conflict("not_in_session", message)
+    return None
 
 
 def warrants(user: User) -> QuerySet[Warrant]:

@@ -1,6 +1,6 @@
 """Reviews and their trades. A member sees those that it was told of, and in them only its own trades."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from datetime import datetime, timedelta
 
 from django.db.models import Count, Q, QuerySet
@@ -8,8 +8,12 @@ from django.http import Http404
 from django.shortcuts import get_object_or_404
 
 from apps.clearing.models import Basis, Review, ReviewState
-from apps.clearing.rules.reviews import STEPS, Evidence
+from apps.clearing.rules.reviews import STEPS, TO_ASK, Evidence
+from apps.clearing.rules.sources import source_of
 from apps.core.calendar import day_of
+from apps.core.refusals import Conflict
+from apps.core.refusals import translatable as _
+from apps.custody.models import OPEN, Settlement
 from apps.exchange.models import Listing, Trade
 from apps.exchange.queries import market, prices
 from apps.exchange.queries.market import WATCHERS
@@ -54,6 +58,34 @@ def trades(user: User, row: Review) -> QuerySet[Trade]:
 def under_review(listing: Listing, now: datetime) -> QuerySet[Trade]:
     """Every member may know which trades these are, though not whose (5.087)."""
     return market.trades(listing).filter(reviews__state=ReviewState.REVIEWING, reviews__deadline__gt=now).distinct()
+
+
+def find_cancellable(among: Iterable[Trade]) -> set[int]:
+    """Returns the ids of those that are not settled, cancelled or given up. One that is yet to be cleared is open."""
+    ids = {source_of(trade.id): trade.id for trade in among}
+    lines = list(Settlement.objects.filter(source__in=list(ids)).values_list("source", "status"))
+    ended = {source for source, _status in lines} - {source for source, status in lines if status in OPEN}
+    return {trade_id for source, trade_id in ids.items() if source not in ended}
+
+
+def settled() -> Conflict:
+    return Conflict("settled", _("A trade that is settled or already cancelled cannot be cancelled."))
+
+
+def already_requested() -> Conflict:
+    return Conflict("already_requested", _("This was already asked for, and the exchange's ruling is final."))
+
+
+def was_requested(trade: Trade, basis: str, member_id: int, now: datetime) -> bool:
+    """Says whether the member has a request open on those grounds, or has had its one request for an error."""
+    final = Q(basis=Basis.ERROR, requester=member_id) & ~Q(state=ReviewState.WITHDRAWN)
+    return trade.reviews.filter(Q(deadline__gt=now, parties=member_id) | final, basis=basis).exists()
+
+
+def open_grounds(trade: Trade, member_id: int, now: datetime) -> list[str]:
+    """Returns the grounds on which the member may still ask to cancel an unsettled trade."""
+    in_time = [Basis.AGREEMENT, Basis.ERROR] if now <= trade.at + TO_ASK else [Basis.AGREEMENT]
+    return [basis.value for basis in in_time if not was_requested(trade, basis, member_id, now)]
 
 
 def weigh(found: Sequence[Trade]) -> Evidence:

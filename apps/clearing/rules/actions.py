@@ -87,6 +87,13 @@ def right_of(terms: Terms, *, target: int, adjusted: Decimal) -> Right:
     return Right(target=target, ratio=terms.ratio, fraction_price=target_price(terms, adjusted), is_kept=is_kept)
 
 
+def recount(terms: Terms, titles: int) -> int:
+    """Returns how many whole titles of the share these become."""
+    if terms.kind == "stock_dividend":
+        return titles + int(titles * terms.ratio)
+    return int(titles * terms.ratio) if terms.kind in RECOUNTING else titles
+
+
 def adjusted_warrant(strike: Decimal, ratio: Decimal, *, before: Decimal, after: Decimal) -> tuple[Decimal, Decimal]:
     """The strike follows the underlying's price, and the strike times the ratio stays as it was (5.085)."""
     factor = Fraction(after) / Fraction(before)

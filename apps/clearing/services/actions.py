@@ -10,11 +10,14 @@ from uuid import uuid4
 
 from django.db import transaction
 from django.db.models import Q, QuerySet
+from django.utils.translation import gettext
 from msgspec.structs import replace
 
 from apps.clearing import letters
 from apps.clearing.models import Action, ActionKind, ActionState, WarrantAdjustment
+from apps.clearing.queries import actions as queries
 from apps.clearing.rules import actions as rules
+from apps.clearing.rules.sources import source_of
 from apps.clearing.services import announcements
 from apps.clearing.services import trades as clearing
 from apps.core import audit, clock, hot, idempotency
@@ -66,8 +69,11 @@ def advance(action_id: int) -> None:
         _apply(action_id)
 
 
-def _replaces(action: Action) -> bool:
-    return action.kind in rules.REPLACING and action.target_id is not None
+def _is_announced_twice(action: Action) -> bool:
+    if not action.is_repeat:
+        return False
+    earlier = action.security.actions.filter(id__lt=action.id, ex_date=action.ex_date, target=action.target)
+    return earlier.filter(**action.terms._asdict()).exclude(state=ActionState.WITHDRAWN).exists()
 
 
 @transaction.atomic
@@ -75,6 +81,9 @@ def _adjust_books(action_id: int) -> None:
     listings.lock_venues()
     action = Action.objects.select_for_update().get(id=action_id)
     if action.state != ActionState.ANNOUNCED or action.security.actions.filter(state=ActionState.ADJUSTING).exists():
+        return
+    if _is_announced_twice(action):
+        announcements.take_back(action, gettext("It repeats an earlier announcement."), None)
         return
     try:
         if any(one and one.ended_on for one in (action.security, action.target)):
@@ -85,7 +94,7 @@ def _adjust_books(action_id: int) -> None:
         return
     books = action.security.listings.filter(is_delisted=False)
     action.commands = [inbox.send(one.partition_id, replace(command, symbol=one.symbol)) for one in books]
-    if _replaces(action):
+    if action.ends_security:
         listings.delist(action.security)
     action.state, action.started_at = ActionState.ADJUSTING, clock.now()
     action.save()
@@ -106,12 +115,13 @@ def _apply(action_id: int) -> None:
         for one in books.filter(is_delisted=False):
             inbox.send(one.partition_id, commands.Purge(symbol=one.symbol))
             Halt.objects.create(listing=one, cause="not_adjusted")
+    action.last_trades = {str(one.id): market.Board.of(one).quote.get("adjusted_after", 0) for one in books}
     # Read after the clearing, so that it holds every trade without the right that has a settlement by now.
     without = [
         trade_id
         for one in books
         for trade_id in one.trades.filter(
-            number__gt=market.Board.of(one).quote.get("adjusted_after", 0), at__gte=action.started_at
+            number__gt=action.last_trades[str(one.id)], at__gte=action.started_at
         ).values_list("id", flat=True)
     ]
     if action.kind == ActionKind.SUBSCRIPTION:
@@ -121,31 +131,29 @@ def _apply(action_id: int) -> None:
         )
     # After a merger or an exchange nobody holds it any more.
     held_by = announcements.holders(security)
-    right = rules.right_of(action.terms, target=action.target_id or security.id, adjusted=adjusted)
     named = {"source": f"action:{action.id}", "memo": f"{security} #{action.id}"}
-    rights.grant(
-        security, right, due_on=action.exercise_date, except_to=list(map(clearing.source_of, without)), **named
-    )
-    if _replaces(action):
+    rights.grant(security, action.right, due_on=action.exercise_date, except_to=list(map(source_of, without)), **named)
+    if action.ends_security:
         rights.retire(security, key=f"action:{action.id}:end")
     if action.target and (action.is_tradable or action.kind != ActionKind.SUBSCRIPTION):
         price = base - adjusted if action.is_tradable else rounded(rules.target_price(action.terms, adjusted), 4)
         listings.list_everywhere(action.target, min(max(price, _LEAST_PRICE), Decimal(10**9)))
     _adjust_warrants(action, base, adjusted)
     action.state = ActionState.APPLIED
+    action.applied_at = clock.now()
     action.save()
     announcements.tell(action, letters.applied, None, held_by)
 
 
 def _adjust_warrants(action: Action, before: Decimal, after: Decimal) -> None:
-    if before == after and not _replaces(action):
+    if before == after and not action.ends_security:
         return
     for warrant in action.security.warrants.filter(security__ended_on=None, expires_on__gte=action.ex_date):
         WarrantAdjustment.objects.create(warrant=warrant, action=action, strike=warrant.strike, ratio=warrant.ratio)
         warrant.strike, warrant.ratio = rules.adjusted_warrant(
             warrant.strike, warrant.ratio, before=before, after=after
         )
-        warrant.underlying = action.target if action.target and _replaces(action) else warrant.underlying
+        warrant.underlying = action.target if action.target and action.ends_security else warrant.underlying
         warrant.save()
         # Exercised earlier today, at a close that will be of the adjusted shares.
         assert action.started_at
@@ -174,8 +182,9 @@ def subscribe(*, by: User, action: Action, account: Account, coupons: int, key: 
     issuer, outside = ledger.own_account(action.security.issuer_id).id, ledger.outside().id
     ledger.lock(account.id, issuer, outside)
     action = Action.objects.get(id=action.id)
-    if not (action.is_open_on(clock.today()) and action.target and action.amount):
-        raise Conflict("not_open", _("This subscription is not open today."))
+    if obstacle := queries.find_obstacle_to_subscribing(action, clock.today()):
+        raise obstacle
+    assert action.target and action.amount
     if coupons < 1 or (shares := coupons * action.terms.ratio).denominator != 1:
         message = _("Use a multiple of %(step)s coupons, which gives whole shares.")
         raise Refusal("coupons_invalid", message, attr="coupons", step=action.terms.ratio.denominator)

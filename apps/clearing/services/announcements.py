@@ -8,7 +8,7 @@ from django.db import transaction
 
 from apps.clearing import letters
 from apps.clearing.models import Action, ActionKind, ActionState, ClientNews
-from apps.clearing.queries.actions import announceable, may_announce
+from apps.clearing.queries.actions import announceable, may_announce, not_announced
 from apps.clearing.rules import actions as rules
 from apps.core import audit, clock, idempotency
 from apps.core.money import scaled, units
@@ -21,6 +21,7 @@ from apps.custody.queries.accounts import holders_of
 from apps.custody.services import securities
 from apps.exchange.engine import commands
 from apps.exchange.engine.adjustments import adjusted_price
+from apps.exchange.models import Listing
 from apps.exchange.queries import market
 from apps.exchange.services import inbox
 from apps.notifications import live
@@ -37,11 +38,19 @@ def adjustment(security: Security, terms: rules.Terms) -> tuple[commands.Adjust,
     if not (quote := market.Board.of(home).quote):
         raise Conflict("not_listed", _("Name a listed instrument."), attr="security")
     base = Decimal(quote["closing"] or quote["last"])
+    return _build_command(terms, base), base, adjust_price(base, terms, home)
+
+
+def _build_command(terms: rules.Terms, base: Decimal) -> commands.Adjust:
     figure = None if terms.amount is None or terms.kind == ActionKind.CASH_DIVIDEND else f"{terms.amount:f}"
-    command = commands.Adjust(str(terms.kind), terms.old, terms.new, figure, base=f"{base:f}")
+    return commands.Adjust(str(terms.kind), terms.old, terms.new, figure, base=f"{base:f}")
+
+
+def adjust_price(price: Decimal, terms: rules.Terms, listing: Listing) -> Decimal:
+    """Returns a price as that book would adjust it. It refuses an action that would leave no price."""
     with inbox.engine_checks():
-        adjusted = adjusted_price(units(base, 4), command, market.rules_of(home))
-    return command, base, base if adjusted is None else scaled(adjusted, 4)
+        adjusted = adjusted_price(units(price, 4), _build_command(terms, price), market.rules_of(listing))
+    return price if adjusted is None else scaled(adjusted, 4)
 
 
 def holders(security: Security) -> list[Account]:
@@ -81,6 +90,25 @@ def _dates(by: User, kind: str, exercise_date: date, ex_date: date | None, last_
         raise Refusal("notice_too_short", message, attr="exercise_date", earliest=calendar.shift(earliest, 1))
     if last_day and last_day < exercise_date:
         raise Refusal("last_day_invalid", _("It cannot be before the exercise date."), attr="last_day")
+    return ex_date
+
+
+def _check_repeat(security: Security, kind: str, ex_date: date) -> None:
+    if security.actions.filter(kind=kind, ex_date=ex_date).exclude(state=ActionState.WITHDRAWN).exists():
+        message = _(
+            "An action of this kind is already announced for this security and ex-date. "
+            "To change it, withdraw it and announce it again."
+        )
+        raise Conflict("already_announced", message, attr="exercise_date")
+
+
+def check_dates(
+    by: User, security: Security, kind: str, exercise_date: date, ex_date: date | None, last_day: date | None
+) -> date:
+    """Checks an announcement's dates against the calendar and the security's other actions. Returns its ex-date."""
+    ex_date = _dates(by, kind, exercise_date, ex_date, last_day)
+    _check_repeat(security, kind, ex_date)
+    _check_overlap(security, kind, ex_date, last_day)
     return ex_date
 
 
@@ -143,8 +171,9 @@ def announce(
     adjustment(security, terms)
     if ex_date_reason and not ex_date:
         raise Refusal("required", _("Give the ex-date that this is the reason for."), attr="ex_date")
-    ex_date = _dates(by, kind, exercise_date, ex_date, last_day)
-    _check_overlap(security, kind, ex_date, last_day)
+    # Announcements on one security take turns, so that each sees the one before it.
+    Security.objects.select_for_update(no_key=True).get(id=security.id)
+    ex_date = check_dates(by, security, kind, exercise_date, ex_date, last_day)
     action = Action.objects.create(
         security=security,
         ex_date=ex_date,
@@ -174,4 +203,4 @@ def withdraw(*, by: User, action: Action, reason: str) -> None:
     """The operator also does this to have an unclear announcement made again (5.077)."""
     require(may_announce(by, action.security))
     if not take_back(action, reason, by):
-        raise Conflict("not_announced", _("It is already applied or withdrawn."))
+        raise not_announced()

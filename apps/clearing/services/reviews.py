@@ -7,12 +7,13 @@ from collections.abc import Sequence
 from datetime import datetime
 
 from django.db import transaction
-from django.db.models import Q, QuerySet
+from django.db.models import QuerySet
 
 from apps.clearing import letters
 from apps.clearing.models import Basis, Review, ReviewState
 from apps.clearing.queries import reviews as queries
 from apps.clearing.rules import reviews as rules
+from apps.clearing.rules.sources import source_of
 from apps.clearing.services import trades as clearing
 from apps.core import audit, clock, hot, idempotency
 from apps.core.calendar import at, day_of, end_of
@@ -43,10 +44,10 @@ def _unsettled(trades: QuerySet[Trade]) -> list[Trade]:
     if len(found) > MOST_TRADES:
         raise Refusal("too_many_trades", _("A review takes up to 5,000 trades. Shorten the period."), attr="ends")
     clearing.catch_up(Listing.objects.filter(id__in={trade.listing_id for trade in found}))
-    rows = Settlement.objects.filter(source__in=[clearing.source_of(trade.id) for trade in found], status__in=OPEN)
+    rows = Settlement.objects.filter(source__in=[source_of(trade.id) for trade in found], status__in=OPEN)
     still_open = set(rows.values_list("source", flat=True))
-    if not (found := [trade for trade in found if clearing.source_of(trade.id) in still_open]):
-        raise Conflict("settled", _("A trade that is settled or already cancelled cannot be cancelled."))
+    if not (found := [trade for trade in found if source_of(trade.id) in still_open]):
+        raise queries.settled()
     return found
 
 
@@ -76,7 +77,7 @@ def _tell(review: Review, by: User | None, was: str = "") -> None:
 def _hold(review: Review) -> None:
     """While the exchange's own clocks run. An agreement must be reached before the trade settles."""
     if review.basis != Basis.AGREEMENT:
-        sources = [clearing.source_of(one) for one in review.trades.values_list("id", flat=True)]
+        sources = [source_of(one) for one in review.trades.values_list("id", flat=True)]
         settlement.hold(f"review:{review.id}", sources, until=review.deadline)
 
 
@@ -109,10 +110,8 @@ def request(*, by: User, trade: Trade, basis: str, reason: str, clients_told: bo
     ledger.lock_all()
     now, terms = clock.now(), {"basis": basis, "requester": by.organisation, "reason": reason}
     _unsettled(Trade.objects.filter(id=trade.id))
-    earlier = trade.reviews.filter(basis=basis)
-    final = Q(basis=Basis.ERROR, requester=by.organisation) & ~Q(state=ReviewState.WITHDRAWN)
-    if earlier.filter(Q(deadline__gt=now, parties=by.organisation_id) | final).exists():
-        raise Conflict("already_requested", _("This was already asked for, and the exchange's ruling is final."))
+    if queries.was_requested(trade, basis, by.organisation_id, now):
+        raise queries.already_requested()
     if basis == Basis.ERROR:
         trades = _erroneous(trade, by.organisation_id, now)
         return _open(
@@ -179,7 +178,7 @@ def take_step(*, by: User, review: Review, step: str, reason: str = "", clients_
 
 
 def _cancel(review: Review, trades: Sequence[Trade], now: datetime) -> None:
-    sources = [clearing.source_of(trade.id) for trade in trades]
+    sources = [source_of(trade.id) for trade in trades]
     settlement.close(Settlement.objects.filter(source__in=sources), Status.CANCELLED)
     corrections.cancel(trades)
     if review.requester_id is None:

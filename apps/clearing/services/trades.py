@@ -10,6 +10,7 @@ from django.db.models import Exists, OuterRef, QuerySet
 from django.db.models.functions import Coalesce
 
 from apps.clearing.models import Cursor
+from apps.clearing.rules.sources import source_of
 from apps.core import hot
 from apps.core.calendar import day_of
 from apps.core.money import centavos, divide_half_up, rate_text, units
@@ -22,10 +23,6 @@ from apps.custody.services.settlement import Instruction
 from apps.exchange.models import Listing, Trade
 
 BATCH = 5000
-
-
-def source_of(trade_id: int) -> str:
-    return f"trade:{trade_id}"
 
 
 def _behind(listings: QuerySet[Listing]) -> QuerySet[Listing, int]:

@@ -2,18 +2,18 @@
 
 from datetime import date
 from decimal import Decimal
+from fractions import Fraction
 
 from django.db import transaction
 from django.db.models import Max, Q, QuerySet
 
-from apps.clearing.models import ActionState, Exercise, Warrant
+from apps.clearing.models import Exercise, Warrant
+from apps.clearing.queries.actions import find_obstacle_to_exercising
 from apps.clearing.rules.actions import intrinsic
 from apps.clearing.services import trades as clearing
 from apps.core import audit, clock, hot, idempotency
 from apps.core.money import centavos
 from apps.core.queries import bank_calendar
-from apps.core.refusals import Conflict
-from apps.core.refusals import translatable as _
 from apps.core.sweeps import each
 from apps.custody import topics
 from apps.custody.models import Account, Movement, Security
@@ -21,7 +21,7 @@ from apps.custody.queries.accounts import may_act
 from apps.custody.rules.rights import Right
 from apps.custody.services import accounts, ledger, rights, settlement
 from apps.custody.services.settlement import Instruction
-from apps.exchange.models import Close, Quote
+from apps.exchange.models import Close
 from apps.exchange.queries import prices
 from apps.exchange.services import listings
 from apps.notifications import live
@@ -36,16 +36,9 @@ def exercise(*, by: User, warrant: Warrant, account: Account, titles: int, key: 
     count, outside = accounts.whole_units(Decimal(titles), warrant.security, "titles"), ledger.outside().id
     ledger.lock(account.id, outside)
     warrant.refresh_from_db()
-    today, trading = clock.today(), Quote.objects.filter(data__phase__in=["continuous", "auction"])
-    is_changing = warrant.underlying.actions.filter(
-        state__in=(ActionState.ANNOUNCED, ActionState.ADJUSTING), ex_date__lte=today
-    )
-    if (
-        today > warrant.expires_on
-        or is_changing.exists()
-        or not trading.filter(listing__security=warrant.underlying).exists()
-    ):
-        raise Conflict("not_in_session", _("A warrant is exercised up to its expiry, while its underlying is trading."))
+    today = clock.today()
+    if obstacle := find_obstacle_to_exercising(warrant, today):
+        raise obstacle
     ledger.require_available(account, warrant.security, count, "titles")
     terms = {"underlying": warrant.underlying, "strike": warrant.strike, "ratio": warrant.ratio}
     row = Exercise.objects.create(warrant=warrant, account=account, titles=count, day=today, **terms)
@@ -97,6 +90,13 @@ def value(exercise_id: int) -> None:
         )
 
 
+def find_worth_at_expiry(warrant: Warrant) -> Fraction | None:
+    """Returns the pesos that one is paid, or None until its underlying has closed that day."""
+    if (close := _close(warrant.underlying, warrant.expires_on)) is None:
+        return None
+    return intrinsic(is_call=warrant.is_call, strike=warrant.strike, ratio=warrant.ratio, close=close)
+
+
 @transaction.atomic
 def expire(security_id: int) -> None:
     """It stops trading on its last day. What is still held after it is exercised at that day's close."""
@@ -104,9 +104,8 @@ def expire(security_id: int) -> None:
     warrant = Warrant.objects.get(pk=security_id)
     security, day = warrant.security, warrant.expires_on
     listings.delist(security)
-    if clock.today() > day and not security.ended_on and (close := _close(warrant.underlying, day)) is not None:
+    if clock.today() > day and not security.ended_on and (worth := find_worth_at_expiry(warrant)) is not None:
         clearing.catch_up(security.listings.all())
-        worth = intrinsic(is_call=warrant.is_call, strike=warrant.strike, ratio=warrant.ratio, close=close)
         named = {"source": f"expiry:{security.id}", "memo": security.symbol}
         rights.grant(security, Right(cash=worth, is_kept=False), due_on=bank_calendar().shift(day, 1), **named)
         rights.retire(security, key=f"expiry:{security.id}:end")

@@ -6,7 +6,7 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from apps.clearing import forms, wording
-from apps.clearing.models import ActionKind
+from apps.clearing.models import ActionKind, ActionState
 from apps.clearing.queries import actions as queries
 from apps.clearing.services import actions, announcements, warrants
 from apps.core import clock
@@ -16,12 +16,13 @@ from apps.core.forms import hint_if_empty, offering, posted
 from apps.core.money import centavos, pesos, scaled
 from apps.core.pages import page_of
 from apps.core.queries import bank_calendar
-from apps.core.templatetags.figures import whole
+from apps.core.templatetags.figures import day, whole
+from apps.core.turning_back import turn_back
 from apps.custody.queries import accounts
 from apps.custody.queries.accounts import HOLDERS
 from apps.orders.queries import clients
 from apps.participants.access import caller, viewer
-from apps.participants.models import Role
+from apps.participants.models import Role, User
 
 
 def index(request: HttpRequest) -> HttpResponse:
@@ -49,11 +50,19 @@ def new(request: HttpRequest) -> HttpResponse:
     def announce(data: Data) -> HttpResponse:
         return redirect("corporate-action", announcements.announce(by=user, kind=kind.value, **data))
 
+    def review(data: Data) -> Facts:
+        dates = data["exercise_date"], data.get("ex_date"), data.get("last_day")
+        return [(_("Ex-date"), day(announcements.check_dates(user, data["security"], kind, *dates)))]
+
     warning = _("Holders and members are told at once. It can be withdrawn until its ex-date.")
     back = reverse("corporate-actions")
     return act(
-        request, form, announce, title=str(kind.label), submit=_("Announce"), back=back, review=True, warning=warning
+        request, form, announce, title=str(kind.label), submit=_("Announce"), back=back, review=review, warning=warning
     )
+
+
+def _holds(user: User, security_id: int | None) -> bool:
+    return user.role in (Role.OPERATOR, *HOLDERS) and accounts.holding(user, security_id).exists()
 
 
 def detail(request: HttpRequest, action_id: int) -> HttpResponse:
@@ -65,7 +74,7 @@ def detail(request: HttpRequest, action_id: int) -> HttpResponse:
         "action": action,
         "facts": wording.facts(action),
         "may_withdraw": action.state == "announced" and queries.may_announce(user, action.security),
-        "may_subscribe": action.is_open_on(day_of(now)) and user.role in (Role.OPERATOR, *HOLDERS),
+        "may_subscribe": action.is_open_on(day_of(now)) and _holds(user, action.target_id),
         "has_accounts": has_accounts,
         "balances": queries.balances(action, own)[:50],
         "adjustments": queries.adjustments(action),
@@ -77,6 +86,8 @@ def withdraw(request: HttpRequest, action_id: int) -> HttpResponse:
     user = caller(request)
     if not queries.may_announce(user, (action := queries.action(user, action_id)).security):
         raise Http404
+    if request.method == "GET" and action.state != ActionState.ANNOUNCED:
+        return turn_back(request, queries.not_announced(), reverse("corporate-action", args=[action.id]))
     return act(
         request,
         forms.WithdrawalForm(posted(request)),
@@ -90,6 +101,8 @@ def withdraw(request: HttpRequest, action_id: int) -> HttpResponse:
 def subscribe(request: HttpRequest, action_id: int) -> HttpResponse:
     user = viewer(request, Role.OPERATOR, *HOLDERS)
     action, form = queries.action(user, action_id), forms.SubscribeForm(posted(request))
+    if request.method == "GET" and (obstacle := queries.find_obstacle_to_subscribing(action, clock.today())):
+        return turn_back(request, obstacle, reverse("corporate-action", args=[action.id]))
     offering(form, "account", accounts.holding(user, action.target_id))
 
     def review(data: Data) -> Facts:
@@ -112,12 +125,14 @@ def subscribe(request: HttpRequest, action_id: int) -> HttpResponse:
 
 
 def warrant_list(request: HttpRequest) -> HttpResponse:
-    user = caller(request)
+    user, now = caller(request), clock.now()
+    page = page_of(request, queries.warrants(user))
+    held = [row for row in page if _holds(user, row.pk)]
     context = {
-        "now": clock.now(),
-        "page": page_of(request, queries.warrants(user)),
+        "now": now,
+        "page": page,
         "exercises": queries.exercises(user)[:20],
-        "held": set(accounts.positions(user).filter(total__gt=0).values_list("security", flat=True)),
+        "exercisable": [row for row in held if not queries.find_obstacle_to_exercising(row, day_of(now))],
     }
     return render(request, "clearing/warrants.html", context)
 
@@ -125,6 +140,8 @@ def warrant_list(request: HttpRequest) -> HttpResponse:
 def exercise(request: HttpRequest, security_id: int) -> HttpResponse:
     user = viewer(request, Role.OPERATOR, *HOLDERS)
     warrant, form = queries.warrant(user, security_id), forms.ExerciseForm(posted(request))
+    if request.method == "GET" and (obstacle := queries.find_obstacle_to_exercising(warrant, clock.today())):
+        return turn_back(request, obstacle, reverse("warrants"))
     offering(form, "account", accounts.holding(user, security_id))
     return act(
         request,

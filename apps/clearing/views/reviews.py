@@ -12,6 +12,7 @@ from apps.core.forms import offering, posted, showing_refusals
 from apps.core.money import pesos
 from apps.core.pages import page_of
 from apps.core.templatetags.figures import moment, rate, whole
+from apps.core.turning_back import turn_back
 from apps.exchange.queries import market, orders
 from apps.participants.access import caller, viewer
 from apps.participants.models import Role
@@ -30,6 +31,13 @@ def export(request: HttpRequest, extension: str) -> HttpResponse:
 def new(request: HttpRequest, trade_id: int) -> HttpResponse:
     user = caller(request)
     trade = get_object_or_404(orders.own_trades(user), id=trade_id)
+    form, back = forms.RequestForm(posted(request)), reverse("market-orders") + "?show=fills"
+    if request.method == "GET":
+        if not queries.find_cancellable([trade]):
+            return turn_back(request, queries.settled(), back)
+        if not (grounds := queries.open_grounds(trade, user.organisation_id, clock.now())):
+            return turn_back(request, queries.already_requested(), reverse("trade-reviews"))
+        form.offer_only(grounds)
 
     def ask(data: Data) -> HttpResponse:
         return redirect("trade-review", reviews.request(by=user, trade=trade, **data))
@@ -38,8 +46,7 @@ def new(request: HttpRequest, trade_id: int) -> HttpResponse:
     intro += _("The fee is %(fee)s, and is due only if it is cancelled.") % {
         "fee": pesos(market.limits_of(trade.listing).cancel_fee)
     }
-    title, back = _("Ask to cancel a trade"), reverse("market-orders") + "?show=fills"
-    return act(request, forms.RequestForm(posted(request)), ask, title=title, intro=intro, submit=_("Send"), back=back)
+    return act(request, form, ask, title=_("Ask to cancel a trade"), intro=intro, submit=_("Send"), back=back)
 
 
 def for_period(request: HttpRequest, venue_id: int) -> HttpResponse:

@@ -25,8 +25,16 @@ class NewPlacement(Input):
     symbol = s.CharField(max_length=20)
 
 
+class SeenFiling(s.Serializer):
+    titles = Figure(required=False)
+    price = Figure(required=False)
+    strike = Figure(required=False, allow_null=True)
+    ratio = Figure(required=False, allow_null=True)
+
+
 class PlacementAnswer(Answer):
     reason = s.CharField(max_length=300, allow_blank=True, default="")
+    seen = SeenFiling(required=False, help_text="Its figures as you last read them. If one has changed, 409.")
 
 
 class OverAllotment(Input):
@@ -54,6 +62,8 @@ class Placement(s.Serializer):
     lead = s.IntegerField(source="lead_id")
     titles = s.IntegerField()
     price = Price()
+    strike = Price(allow_null=True)
+    ratio = Price(allow_null=True)
     placed_on = s.DateField(allow_null=True)
     over_allotments = OverAllotment(many=True)
     stabilisations = Stabilisation(many=True)

@@ -1,18 +1,21 @@
 """Shares, certificates and warrants come to the market (5.014 to 5.018). Each step returns the placement's id."""
 
-from datetime import date, timedelta
+from collections.abc import Mapping
+from datetime import date
 from decimal import Decimal
 from fractions import Fraction
 
-from django.db.models import Sum
+from django.utils.translation import gettext
 
-from apps.clearing.models import Action, ActionKind, Warrant
+from apps.clearing.models import Warrant
 from apps.core import audit, clock, idempotency
 from apps.core.calendar import day_of
+from apps.core.edits import refuse_changes
 from apps.core.money import centavos, has_places
 from apps.core.queries import bank_calendar
 from apps.core.refusals import Conflict, Refusal
 from apps.core.refusals import translatable as _
+from apps.core.templatetags.figures import rate, whole
 from apps.custody import topics
 from apps.custody.models import Kind, Movement, Security
 from apps.custody.queries.accounts import holders_of
@@ -28,13 +31,14 @@ from apps.notifications.services import notify
 from apps.participants.access import require
 from apps.participants.models import Organisation, Role, User
 from apps.participants.queries.directory import operators, staff
-from apps.placements import letters
+from apps.placements import letters, queries
 from apps.placements.models import Method, Placement, State
 from apps.placements.queries import filed_by, leads
+from apps.placements.services import filings
 
 KINDS = (Kind.EQUITY, Kind.TRACKER, Kind.WARRANT)
-OVER_ALLOTMENT_PCT = 15
-AFTERMARKET = timedelta(days=30)
+# What a corporate action may change in a filing.
+FIGURES = {"titles": _("Titles"), "price": _("Price"), "strike": _("Strike"), "ratio": _("Titles that one covers")}
 
 
 def _check_figures(titles: int, attr: str, **prices: Decimal | None) -> None:
@@ -107,14 +111,33 @@ def file(
     return _record(by, placement)
 
 
+def _require_as_seen(placement: Placement, seen: Mapping[str, Decimal]) -> None:
+    changes = []
+    for name, figure in seen.items():
+        if figure != (now := getattr(placement, name)):
+            spell = whole if name == "titles" else rate
+            changes.append((gettext(FIGURES[name]), spell(figure), spell(now)))
+    refuse_changes(changes)
+
+
 @idempotency.keyed
-def answer(*, by: User, placement: Placement, is_accepted: bool, reason: str = "", key: str) -> int:
-    """Once accepted it cannot be changed or cancelled (5.014)."""
+def answer(
+    *,
+    by: User,
+    placement: Placement,
+    is_accepted: bool,
+    reason: str = "",
+    seen: Mapping[str, Decimal] | None = None,
+    key: str,
+) -> int:
+    """Accepts or declines a filing, for good (5.014). `seen` holds any of its `FIGURES` as the operator read them."""
     require(by.role == Role.OPERATOR)
     ledger.lock_all()
     placement.refresh_from_db()
+    filings.catch_up(placement)
     if placement.state != State.FILED:
-        raise Conflict("already_answered", _("This placement was already answered."))
+        raise queries.already_answered()
+    _require_as_seen(placement, seen or {})
     placement.state, placement.reason = State.PLACED if is_accepted else State.DECLINED, reason
     if is_accepted:
         _check_symbol(placement.symbol, placement.kind, placement.issuer)
@@ -142,7 +165,7 @@ def withdraw(*, by: User, placement: Placement, reason: str, key: str) -> int:
     ledger.lock()
     placement.state, placement.reason = State.WITHDRAWN, reason
     if not Placement.objects.filter(id=placement.id, state=State.FILED).update(state=placement.state, reason=reason):
-        raise Conflict("already_answered", _("This placement was already answered."))
+        raise queries.already_answered()
     people = [*operators(), *staff(placement.issuer_id, Role.ISSUER)]
     notify(people, letters.withdrawn, id=placement.id, symbol=placement.symbol)
     return _record(by, placement)
@@ -160,33 +183,15 @@ def _issue(placement: Placement, titles: int, source: str) -> None:
         )
 
 
-def _require_aftermarket(by: User, placement: Placement, day: date, attr: str | None) -> None:
-    require(leads(by, placement))
-    if not (
-        placement.placed_on and placement.placed_on <= day <= min(placement.placed_on + AFTERMARKET, clock.today())
-    ):
-        raise Conflict(
-            "not_in_aftermarket", _("This is only for the 30 days from the placement, up to today."), attr=attr
-        )
-
-
 @idempotency.keyed
 def over_allot(*, by: User, placement: Placement, titles: int, key: str) -> int:
     """At the placement's price, and without touching the market's (5.017)."""
-    _require_aftermarket(by, placement, clock.today(), None)
+    require(leads(by, placement))
     _check_figures(titles, "titles")
     ledger.lock_all()
     accounts.require_current(placement.security)
-    since = Action.objects.filter(security=placement.security, started_at__gte=placement.filed_at)
-    if since.exclude(kind=ActionKind.CASH_DIVIDEND).exists():
-        raise Conflict("since_adjusted", _("A corporate action has changed these shares since they were placed."))
-    left = (
-        placement.titles * OVER_ALLOTMENT_PCT // 100
-        - placement.over_allotments.aggregate(n=Sum("titles", default=0))["n"]
-    )
-    if titles > left:
-        message = _("The over-allotment is at most 15%% of the offering. %(left)s titles are left.")
-        raise Conflict("over_allotment_full", message, attr="titles", left=f"{left:,}")
+    if obstacle := queries.find_obstacle_to_over_allotting(placement, clock.today(), titles):
+        raise obstacle
     row = placement.over_allotments.create(titles=titles, by=by, at=clock.now())
     _issue(placement, titles, f"{placement.source}:{row.id}")
     return _record(by, placement, over_allotted=titles)
@@ -197,7 +202,9 @@ def report_stabilisation(
     *, by: User, placement: Placement, day: date, side: str, qty: int, price: Decimal, key: str
 ) -> int:
     """One that comes after the next business day is taken, and marked as late (5.017.01)."""
-    _require_aftermarket(by, placement, day, "day")
+    require(leads(by, placement))
+    if obstacle := queries.find_aftermarket_obstacle(placement, day, clock.today(), "day"):
+        raise obstacle
     _check_figures(qty, "qty", price=price)
     now = clock.now()
     is_late = day_of(now) > bank_calendar().shift(day, 1)

@@ -1,0 +1,69 @@
+"""Gives a delivery that is instructed late what its titles were paid, or became, since their trade.
+
+A corporate action or a payment restates the settlements that are open at that moment. A brokerage's delivery to its
+client may not exist yet: its system was down, or the trade was waiting in a global or a package order.
+"""
+
+from collections.abc import Mapping
+from datetime import datetime
+from fractions import Fraction
+
+from django.db.models import QuerySet
+
+from apps.clearing.models import Action, Warrant
+from apps.clearing.services import warrants
+from apps.core import hot
+from apps.core.calendar import BankCalendar
+from apps.core.money import FACE_VALUE
+from apps.custody.models import Kind, Period, Security, Settlement
+from apps.custody.rules import interest
+from apps.custody.rules.rights import Right
+from apps.custody.services import rights
+from apps.exchange.models import Trade
+
+
+@hot.compiled
+def _applied_since(moment: datetime) -> QuerySet[Action]:
+    return Action.objects.filter(applied_at__gte=moment).order_by("applied_at", "id")
+
+
+def pass_on(trade_ids: Mapping[str, int], *, since: datetime, is_overdue: bool, calendar: BankCalendar) -> None:
+    """Restates the new settlements of these sources, each given with the id of its trade.
+
+    No trade is older than `since`. `is_overdue` says that one has reached its settlement date, before which no
+    security pays interest or ends. The caller holds the locks of the accounts.
+    """
+    actions = _applied_since(since)
+    if not (actions or is_overdue):
+        return
+    trades = Trade.objects.in_bulk(trade_ids.values())
+    for action in actions:
+        entitled = [source for source, trade_id in trade_ids.items() if action.is_carried_by(trades[trade_id])]
+        rights.restate(_deliveries(entitled, action.security), action.security, action.right)
+
+    delivered = Settlement.objects.filter(source__in=list(trade_ids)).values("security")
+    for security in Security.objects.filter(id__in=delivered):
+        rows = _deliveries(list(trade_ids), security)
+        _pass_on_interest(rows, security, calendar)
+        if security.ended_on:
+            rights.restate(rows, security, Right(cash=_last_payment(security), is_kept=False))
+
+
+def _deliveries(sources: list[str], security: Security) -> QuerySet[Settlement]:
+    return Settlement.objects.filter(source__in=sources, security=security, titles__gt=0)
+
+
+def _pass_on_interest(rows: QuerySet[Settlement], security: Security, calendar: BankCalendar) -> None:
+    for paid in Period.objects.filter(note_id=security.id):
+        period = interest.Period(paid.number, paid.starts, paid.ends, paid.rate)
+        record = calendar.shift(period.ends, -1)
+        rights.restate(rows.filter(owned_from__lte=record), security, Right(cash=period.interest()))
+
+
+def _last_payment(security: Security) -> Fraction:
+    """Returns the pesos that a title was paid when its security ended."""
+    if security.kind == Kind.CEBUR:
+        return Fraction(FACE_VALUE)
+    if warrant := Warrant.objects.filter(security=security).first():
+        return warrants.find_worth_at_expiry(warrant) or Fraction(0)
+    return Fraction(0)
