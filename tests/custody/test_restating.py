@@ -5,6 +5,7 @@ from decimal import Decimal
 from fractions import Fraction
 from importlib import import_module
 
+import pytest
 from django.db import connection
 
 from apps.clearing.models import Action, Warrant
@@ -12,6 +13,8 @@ from apps.clearing.rules import actions as rules
 from apps.clearing.services import announcements
 from apps.custody.models import Loan
 from apps.custody.services import loans
+from apps.exchange.models import Special, Trade
+from apps.exchange.services import specials
 from apps.placements.models import Placement
 from apps.placements.services import offerings
 from tests.custody.test_actions import FRIDAY
@@ -72,6 +75,24 @@ def file_more(office, **more):
     issuer = office.market.issuer.organisation
     filed = office.do(offerings.file, office.alfa, method="offering", venue=office.venue, issuer=issuer, **terms)
     return Placement.objects.get(id=filed)
+
+
+@pytest.mark.parametrize(("kind", "terms", "becomes"), KINDS)
+def test_a_pending_registration_trade_and_a_filing_are_adjusted(office, kind, terms, becomes):
+    asked = {"listing": office.listing, "qty": 501, "price": Decimal(60), "reference": "153/9"}
+    office.do(specials.registration, office.alfa, **asked)
+    filing = file_more(office)
+    office.announce(kind, THURSDAY, **terms)
+    office.go(WEDNESDAY)
+    special = Special.objects.get()
+    filing.refresh_from_db()
+    if becomes is None:
+        assert (special.is_lapsed, filing.state) == (True, "lapsed")
+        return
+    expected = (becomes[0], Decimal(becomes[1]))
+    office.do(specials.answer, office.operator, special=special, is_accepted=True)
+    assert Trade.objects.values_list("qty", "price").get() == (filing.titles, filing.price) == expected
+    assert special.filed_qty == (None if kind == "cash_dividend" else 501)
 
 
 def test_the_operator_accepts_a_filing_only_as_it_was_reviewed(office, market):

@@ -18,7 +18,7 @@ from apps.clearing.models import Action, ActionKind, ActionState, WarrantAdjustm
 from apps.clearing.queries import actions as queries
 from apps.clearing.rules import actions as rules
 from apps.clearing.rules.sources import source_of
-from apps.clearing.services import announcements
+from apps.clearing.services import announcements, restating
 from apps.clearing.services import trades as clearing
 from apps.core import audit, clock, hot, idempotency
 from apps.core.calendar import day_of
@@ -92,6 +92,7 @@ def _adjust_books(action_id: int) -> None:
     except Refusal:
         announcements.take_back(action, "", None)
         return
+    restating.restate_specials(action)
     books = action.security.listings.filter(is_delisted=False)
     action.commands = [inbox.send(one.partition_id, replace(command, symbol=one.symbol)) for one in books]
     if action.ends_security:
