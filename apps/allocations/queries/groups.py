@@ -5,6 +5,8 @@ from django.shortcuts import get_object_or_404
 
 from apps.allocations.models import Grouping
 from apps.allocations.rules.grouping import SECURITIES
+from apps.core.refusals import Conflict
+from apps.core.refusals import translatable as _
 from apps.orders.models import LIVE, ClientKind, Contract, Modality, Order
 from apps.orders.queries import blotter, clients
 from apps.participants.models import Role, User
@@ -34,7 +36,7 @@ def free(brokerage_id: int) -> QuerySet[Order]:
 def candidates(user: User) -> QuerySet[Order]:
     """For a trader to choose from, with those that could go together side by side."""
     rows = free(user.organisation_id).filter(security__kind__in=SECURITIES, peak=None, min_qty=None)
-    rows = rows.exclude(contract__client__kind=ClientKind.OWN).select_related("instruction", "contract")
+    rows = rows.exclude(contract__client__kind=ClientKind.OWN).select_related("instruction", "contract__client")
     return rows.order_by("security", "side", "price", "turn")
 
 
@@ -48,6 +50,12 @@ def to_direct(user: User) -> list[Grouping]:
 
 def to_ask(now: datetime) -> QuerySet[Grouping]:
     return _undirected(Grouping.objects.filter(asked_at=None, deadline__gt=now))
+
+
+def find_obstacle_to_directing(found: Grouping, now: datetime) -> Conflict | None:
+    if found.split_at or found.deadline is None or now >= found.deadline or found.order.is_live:
+        return Conflict("not_now", _("A split is directed once the order has ended, and before its deadline."))
+    return None
 
 
 def first_contract(found: Grouping) -> Contract:

@@ -9,13 +9,14 @@ from apps.orders.models import Contract, Order
 from apps.participants.models import Role
 from apps.participants.queries.directory import staff
 
+TO_ANSWER = timedelta(hours=1)
 _QUIET = timedelta(minutes=10)
 
 
 def evening(now: datetime) -> datetime:
     """18:00. A venue that trades later than that leaves until the day's last minute."""
     six = at(day_of(now), 18)
-    return six if now < six - timedelta(hours=1) else max(now, end_of(day_of(now)) - timedelta(minutes=1))
+    return six if now < six - TO_ANSWER else max(now, end_of(day_of(now)) - timedelta(minutes=1))
 
 
 def missed(

@@ -6,9 +6,10 @@ from django.db import transaction
 from django.db.models import Exists, OuterRef
 
 from apps.allocations import letters
-from apps.allocations.models import Duty, Grouping, Package, Paper
+from apps.allocations.models import Duty, Package, Paper
 from apps.allocations.queries import groups, packages
 from apps.allocations.services import deadlines, offers
+from apps.allocations.services.groups import ask_for_split
 from apps.core import clock
 from apps.core.calendar import at, day_of, end_of
 from apps.core.queries import bank_calendar
@@ -31,7 +32,7 @@ def sweep() -> None:
     now = clock.now()
     today = day_of(now)
     each(unopened(), open_brokerage)
-    each(groups.to_ask(now), _ask_for_split)
+    each(groups.to_ask(now), ask_for_split)
     each(packages.overdue(now), offers.lapse)
     month = (today.replace(day=1) - timedelta(days=1)).replace(day=1)
     has_it = Paper.objects.filter(contract=OuterRef("id"), day=month, is_monthly=True)
@@ -48,12 +49,6 @@ def sweep() -> None:
         untold = untold.exclude(Exists(running.filter(starts__lte=now)), day=today)
     each(untold.values_list("id", flat=True)[:2000], _tell)
     each(Package.objects.filter(is_followed_up=False, closes_at__lt=now).values_list("pk", flat=True), _look_at)
-
-
-@transaction.atomic
-def _ask_for_split(found: Grouping) -> None:
-    if Grouping.objects.filter(pk=found.pk, asked_at=None, split_at=None).update(asked_at=clock.now()):
-        notify(groups.directors(found), letters.to_direct, order=found.pk, symbol=found.order.instruction.symbol)
 
 
 @transaction.atomic

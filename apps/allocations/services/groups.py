@@ -7,13 +7,16 @@ from itertools import groupby
 
 from django.db.models import Q, QuerySet
 
+from apps.allocations import letters
 from apps.allocations.models import Basis, Duty, Grouping
 from apps.allocations.queries import groups as queries
 from apps.allocations.rules import grouping, split
 from apps.allocations.services import deadlines, fills
 from apps.core import idempotency
+from apps.core.calendar import day_of
 from apps.core.refusals import Conflict, Refusal
 from apps.core.refusals import translatable as _
+from apps.notifications.services import notify
 from apps.orders.models import LIVE, Channel, Contract, Happening, Instruction, Modality, Order, Purpose, Route
 from apps.orders.queries import clients
 from apps.orders.services import checks, desk, exposure, progress, records
@@ -94,11 +97,35 @@ def due(now: datetime) -> QuerySet[Grouping]:
     return Grouping.objects.filter(is_ready, split_at=None).exclude(order__status__in=LIVE)
 
 
+def ask_for_split(found: Grouping) -> None:
+    """Tells the client, once, that its order has ended and its split is awaited."""
+    with locked(found.order.brokerage_id) as firm:
+        found.refresh_from_db()
+        if not (found.asked_at or found.split_at):
+            _ask(firm, found)
+
+
+def _ask(firm: Firm, found: Grouping) -> bool:
+    """Returns whether there was time left to ask. An order that could trade up to its deadline gets a later one."""
+    assert found.deadline
+    if found.order.expires_at > found.deadline - deadlines.TO_ANSWER and day_of(found.deadline) == firm.today:
+        found.deadline = max(found.deadline, deadlines.evening(firm.now))
+    if firm.now >= found.deadline:
+        return False
+    found.asked_at = firm.now
+    found.save(update_fields=["deadline", "asked_at"])
+    notify(queries.directors(found), letters.to_direct, order=found.pk, symbol=found.order.instruction.symbol)
+    return True
+
+
 def split_due(firm: Firm) -> None:
     for found in due(firm.now).filter(order__brokerage_id=firm.id).order_by("pk"):
         order, parts = firm.order(found.pk), firm.orders(found.parts.order_by("turn"))
         if found.deadline and order.filled:
-            deadlines.missed(firm.id, Duty.SPLIT, found.deadline, order=order)
+            if found.asked_at:
+                deadlines.missed(firm.id, Duty.SPLIT, found.deadline, order=order)
+            elif _ask(firm, found):
+                continue
         _split(firm, found, parts, [(part, _contract(part), part.left) for part in parts])
 
 
@@ -133,17 +160,19 @@ def direct(*, by: User, order: Order, shares: Mapping[str, int], origin: Origin,
             clients.instructable(by).filter(id__in=[p.contract_id for p in parts]).count()
             == len({p.contract_id for p in parts})
         )
-        if found.split_at or found.deadline is None or firm.now >= found.deadline or order.is_live:
-            raise Conflict("not_now", _("A split is directed once the order has ended, and before its deadline."))
+        if obstacle := queries.find_obstacle_to_directing(found, firm.now):
+            raise obstacle
         told = Instruction(channel=origin.channel, reference=origin.reference)
-        found.directed_by = (
-            f"{checks.authority(by, _contract(parts[0]), told, origin.person)} {origin.reference}".strip()
-        )
+        person = checks.authority(by, _contract(parts[0]), told, origin.person)
+        found.directed_by = f"{person} {origin.reference}".strip()
         wanted = {number.upper(): qty for number, qty in shares.items() if qty > 0 and number.isprintable()}
         if not sum(wanted.values()) == sum(shares.values()) == order.filled:
             message = _("The titles must add up to the %(filled)s that traded.")
             raise Refusal("shares_invalid", message, attr="shares", filled=f"{order.filled:,}")
-        _split(firm, found, parts, _claims(firm, by, parts, wanted))
+        claims = _claims(firm, by, parts, wanted)
+        for one in (order, *parts):
+            firm.record(one, Happening.DIRECTED, by, person=person, channel=origin.channel, reference=origin.reference)
+        _split(firm, found, parts, claims)
         return order.pk
 
 

@@ -13,6 +13,7 @@ from apps.core.acting import Data, act, press
 from apps.core.forms import posted
 from apps.core.pages import page_of
 from apps.core.templatetags.figures import moment, whole
+from apps.core.turning_back import turn_back
 from apps.orders import wording
 from apps.orders.queries.clients import GIVERS, insider
 from apps.participants.models import BROKERAGE_STAFF, Role
@@ -49,6 +50,8 @@ def end(request: HttpRequest, order_id: int) -> HttpResponse:
 
 def direct(request: HttpRequest, order_id: int) -> HttpResponse:
     found = queries.grouping(user := insider(request, *GIVERS), order_id)
+    if request.method == "GET" and (obstacle := queries.find_obstacle_to_directing(found, clock.now())):
+        return turn_back(request, obstacle, reverse("contracts"))
     first = queries.first_contract(found)
     form = forms.SplitForm(posted(request), user=user, contract=first, contracts=queries.destinations(user, found))
     figures = {"filled": whole(found.order.filled), "deadline": moment(found.deadline)}
