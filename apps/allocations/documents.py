@@ -8,7 +8,8 @@ from django.http import Http404
 
 from apps.allocations import wording
 from apps.allocations.models import Offer, Package
-from apps.allocations.queries import fills, packages
+from apps.allocations.queries import fills
+from apps.allocations.queries.reports import Report
 from apps.core import clock, downloads, pdf
 from apps.core.downloads import File
 from apps.custody import documents as custody
@@ -62,7 +63,16 @@ def acknowledgement(offer: Offer) -> File:
 
 
 def package_report(package: Package) -> File:
-    content = pdf.render(
-        "pdf/package.html", {"package": package, "order": package.order, "report": packages.Report(package)}
-    )
-    return downloads.named(f"paquete {package.order.instruction.folio}", "pdf", content)
+    """The report as it was signed, followed by its correction if a trade was cancelled since."""
+    context = {
+        "package": package,
+        "order": package.order,
+        "report": Report.as_signed(package),
+        "corrected": Report(package),
+    }
+    return downloads.named(f"paquete {package.order.instruction.folio}", "pdf", pdf.render("pdf/package.html", context))
+
+
+def package_rows(package: Package) -> File:
+    """The rows that were signed, or are to be. This file's SHA-256 is the report's digest."""
+    return downloads.named(f"paquete {package.order.instruction.folio}", "json", Report.as_signed(package).content)

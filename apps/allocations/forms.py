@@ -44,3 +44,4 @@ class OfferForm(KeyedForm):
     contract = forms.ModelChoiceField(Contract.objects.none(), label=_("Contract"))
     qty = QuantityField(label=_("Titles"))
     reason = forms.CharField(label=_("Why this client, and this many"), max_length=300)
+    total = forms.DecimalField(widget=forms.HiddenInput, required=False)

@@ -2,9 +2,10 @@ from django.db import models
 from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
 
+from apps.allocations.rules.offers import Lot, Quote, quote_lots
 from apps.core.columns import WholeField, link, price_column, unchecked
 from apps.core.triggers import append_only
-from apps.orders.models import Brokerage, Contract, Execution, Order
+from apps.orders.models import Brokerage, Channel, Contract, Execution, Order
 from apps.participants.models import User
 
 
@@ -45,9 +46,14 @@ class Fill(models.Model):
         ]
 
     @property
-    def net(self) -> int:
+    def cash(self) -> int:
         """What the client pays for a purchase, or is paid for a sale."""
         return self.value + self.accrued + self.order.sign * (self.commission + self.iva)
+
+    @property
+    def net(self) -> int:
+        """Into the account if positive, as on a confirmation."""
+        return -self.order.sign * self.cash
 
 
 class Grouping(models.Model):
@@ -75,6 +81,7 @@ class Package(models.Model):
     closes_at = models.DateTimeField()
     closed_at = models.DateTimeField(null=True)
     signed_by = link(User, null=True)
+    signer_name = models.CharField(max_length=150, blank=True, db_default="")
     signed_at = models.DateTimeField(null=True)
     digest = models.CharField(max_length=64, blank=True)
     is_followed_up = models.BooleanField(default=False)
@@ -91,22 +98,53 @@ class OfferState(models.TextChoices):
     ALLOCATED = "done", _("Allocated")
     DECLINED = "declined", _("Declined")
     LAPSED = "lapsed", _("Lapsed")
+    CANCELLED = "cancelled", _("Trade cancelled")
 
 
 class Offer(models.Model):
-    """Part of a package. `best_price` is what the market gave when it was offered."""
+    """Part of a package, at prices and rates that are fixed when it is made. `best_price` is the market's then."""
 
     package = link(Package, "offers")
     contract = link(Contract, "offers")
     qty = models.BigIntegerField()
     reason = models.CharField(max_length=300)
     best_price = price_column(null=True)
+    commission_pct = models.DecimalField(max_digits=7, decimal_places=4)
+    iva_pct = models.DecimalField(max_digits=7, decimal_places=4)
     by = link(User)
     at = models.DateTimeField()
     state = models.CharField(max_length=10, choices=OfferState)
     answered_at = models.DateTimeField(null=True)
-    # Its instruction says who consented, and how.
+    # Who accepted or declined it and how, and the user who keyed that.
+    answered_by = models.CharField(max_length=150, blank=True, db_default="")
+    channel = models.CharField(max_length=10, choices=Channel, blank=True, db_default="")
+    reference = models.CharField(max_length=100, blank=True, db_default="")
+    keyed_by = link(User, null=True)
     order = link(Order, null=True)
+
+    @property
+    def quote(self) -> Quote | None:
+        """None for one that was declined or had lapsed before offers kept their lots."""
+        lots = [Lot(one.qty, one.execution.price) for one in self.lots.all()]
+        rates = {"commission_pct": self.commission_pct, "iva_pct": self.iva_pct}
+        return quote_lots(lots, sign=self.package.order.sign, **rates) if lots else None
+
+    @property
+    def cancelled_qty(self) -> int:
+        """The titles that it was allocated, and whose trades were then cancelled."""
+        return sum(one.qty for one in self.lots.all() if hasattr(one.execution, "reversal")) if self.order_id else 0
+
+
+class OfferLot(models.Model):
+    """The titles of one trade that an offer holds."""
+
+    offer = link(Offer, "lots")
+    execution = unchecked(Execution)
+    qty = models.BigIntegerField()
+
+    class Meta:
+        ordering = ["id"]
+        triggers = append_only()
 
 
 class Paper(models.Model):

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from apps.allocations.views import groups, packages, papers
+from apps.allocations.views import groups, offers, packages, papers
 
 urlpatterns = [
     path("contracts/<int:contract_id>/fills/", papers.history, name="client-fills"),
@@ -16,9 +16,10 @@ urlpatterns = [
     path("packages/new/", packages.new, name="new-package"),
     path("packages/<int:order_id>/", packages.detail, name="package"),
     path("packages/<int:order_id>/report.pdf", packages.report, name="package-report"),
-    path("packages/<int:order_id>/offer/", packages.offer, name="new-offer"),
+    path("packages/<int:order_id>/report.json", packages.report_rows, name="package-rows"),
+    path("packages/<int:order_id>/offer/", offers.new, name="new-offer"),
     path("packages/<int:order_id>/close/", packages.close, name="close-package"),
     path("packages/<int:order_id>/sign/", packages.sign, name="sign-package"),
-    path("offers/<int:offer_id>/", packages.answer, name="answer-offer"),
-    path("offers/<int:offer_id>/letter.pdf", packages.acknowledgement, name="offer-letter"),
+    path("offers/<int:offer_id>/", offers.answer, name="answer-offer"),
+    path("offers/<int:offer_id>/letter.pdf", offers.acknowledgement, name="offer-letter"),
 ]

@@ -4,9 +4,11 @@ from django.utils.translation import gettext as _
 
 from apps.allocations.models import Offer, Package
 from apps.allocations.queries import packages
-from apps.core.templatetags.figures import hour, moment, rate, whole
+from apps.allocations.rules.offers import Quote
+from apps.core.templatetags.figures import centavos, hour, moment, rate, whole
 from apps.orders import wording
-from apps.orders.models import Order
+from apps.orders.models import Channel, Order
+from apps.orders.services.records import Origin
 
 
 def prices(package: Package) -> str:
@@ -14,21 +16,38 @@ def prices(package: Package) -> str:
     return " – ".join(map(rate, sorted({*found[:1], *found[-1:]})))
 
 
+def quote_facts(quote: Quote, *, is_purchase: bool) -> list[tuple[str, str]]:
+    lots = " + ".join(f"{whole(qty)} @ {rate(price)}" for qty, price in quote.lots)
+    return [
+        (_("Firm price"), lots if len(quote.lots) > 1 else rate(quote.lots[0].price)),
+        (_("Value"), f"${centavos(quote.value)}"),
+        (_("Commission"), f"${centavos(quote.commission)}"),
+        (_("IVA"), f"${centavos(quote.iva)}"),
+        (_("Total to pay") if is_purchase else _("Total to receive"), f"${centavos(quote.total)}"),
+    ]
+
+
 def offer_facts(offer: Offer) -> list[tuple[str, str]]:
-    """The same on its page, in its notice and in its letter."""
-    order = offer.package.order
+    """The same on its page, at its review, in its notice and in its letter."""
+    order, quote = offer.package.order, offer.quote
+    terms = quote_facts(quote, is_purchase=order.sign > 0) if quote else [(_("Price"), prices(offer.package))]
     return [
         (_("Contract"), str(offer.contract)),
         (_("Order"), f"{order.get_side_display()} {whole(offer.qty)} {order.instruction.symbol}"),
-        (_("Price"), prices(offer.package)),
+        *terms,
         (f"{_('Best price in the market')} ({hour(offer.at)[:5]})", rate(offer.best_price)),
-        (_("Commission (%)"), f"{rate(offer.contract.commission_pct)} + {_('IVA')}"),
         (_("Answer by"), moment(packages.answer_by(offer))),
     ]
 
 
+def consent_facts(person: str, origin: Origin) -> list[tuple[str, str]]:
+    channel = [str(Channel(origin.channel).label), origin.reference]
+    return [(_("Given by"), person), (_("Channel"), " · ".join(filter(None, channel)))]
+
+
 def candidate(order: Order) -> str:
-    given = order.instruction
-    kind = _("Discretionary") if order.contract and order.contract.is_discretionary else given.get_client_kind_display()
+    given, contract = order.instruction, order.contract
+    assert contract is not None
+    kind = _("Discretionary") if contract.is_discretionary else contract.client.get_kind_display()
     what = f"{wording.action(order)} {whole(order.left)} {given.symbol}"
-    return f"{_('Folio')} {given.folio} · {what} · {wording.price_of(order)} · {given.client_name} ({kind})"
+    return f"{_('Folio')} {given.folio} · {what} · {wording.price_of(order)} · {contract} ({kind})"

@@ -42,7 +42,7 @@ _BROKERAGE = [
     (GIVERS, "instruct amend-instruction cancel-instruction direct-split answer-offer"),
     (GIVERS, "api:amend-instruction api:cancel-instruction api:direct-split api:answer-offer"),
     (DEALER, "work algorithm steer end-global-order close-package api:slice api:end-global-order api:close-package"),
-    (FIRM_WIDE, "package-report api:package-report api:slices"),
+    (FIRM_WIDE, "package-report api:package-report package-rows api:package-rows api:slices"),
     (FIRM_WIDE | each_firms("adviser") - RIVALS, "package api:package"),
     (DEALER | each_firms("adviser") - RIVALS, "new-offer api:new-offer"),
     (COMPLIANCE, "sign-package api:sign-package"),

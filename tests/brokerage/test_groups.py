@@ -4,7 +4,7 @@ from decimal import Decimal
 import pytest
 
 from apps.allocations.models import Miss, Offer, Package
-from apps.allocations.queries.packages import Report
+from apps.allocations.queries.reports import Report
 from apps.allocations.services import groups, offers, packages
 from apps.core.templatetags.figures import moment
 from apps.custody.models import Security

@@ -1,14 +1,20 @@
+from typing import Any
+
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers as s
 
+from apps.allocations import models
 from apps.allocations.models import Grouping, Offer
 from apps.allocations.queries import packages
+from apps.allocations.queries.reports import Report
 from apps.core.money import rate_text
-from apps.core.rest.fields import Figure, Id, Input, row_of
+from apps.core.rest.edits import Editable
+from apps.core.rest.fields import Centavos, Figure, Id, Input, row_of
 from apps.custody.models import Security
 from apps.exchange.api.serializers import Price, quantity
 from apps.exchange.models import Side
 from apps.orders.api.serializers import Instruction, Originated
+from apps.orders.queries.clients import FIRM_WIDE
 
 
 class NewGlobalOrder(Input):
@@ -52,10 +58,53 @@ class Package(s.Serializer):
     digest = s.CharField(allow_blank=True)
 
 
+class Correction(s.Serializer):
+    fill = s.IntegerField(source="id")
+    account = s.CharField(source="contract.number")
+    qty = s.IntegerField()
+    price = Price()
+    cancelled_at = s.DateTimeField(source="reversal.at")
+
+
+class PackageDetail(Package):
+    current_digest = s.SerializerMethodField(help_text="Of the report as it stands now.")
+    corrections = s.SerializerMethodField(help_text="The signed rows whose trades were cancelled afterwards.")
+
+    def get_current_digest(self, package: models.Package) -> str:
+        return Report(package).digest
+
+    @extend_schema_field(Correction(many=True))
+    def get_corrections(self, package: models.Package) -> Any:
+        is_firm_wide = self.context["user"].role in FIRM_WIDE
+        return Correction(Report.as_signed(package).cancelled_since if is_firm_wide else [], many=True).data
+
+
+class SeenReport(s.Serializer):
+    current_digest = s.CharField(max_length=64, required=False)
+
+
+class Signature(s.Serializer):
+    seen = SeenReport(required=False, help_text="The package as you last read it. If its report has changed, 409.")
+
+
 class NewOffer(Input):
     contract = Id()
     qty = quantity()
     reason = s.CharField(max_length=300)
+    total = Figure(required=False, help_text="What you expect it to come to. If it comes to another sum, 409.")
+
+
+class OfferedLot(s.Serializer):
+    qty = s.IntegerField()
+    price = Price()
+
+
+class OfferQuote(s.Serializer):
+    lots = OfferedLot(many=True)
+    value = Centavos()
+    commission = Centavos()
+    iva = Centavos()
+    total = Centavos(help_text="What the client pays for a purchase, or is paid for a sale.")
 
 
 class PackageOffer(s.Serializer):
@@ -69,7 +118,12 @@ class PackageOffer(s.Serializer):
     is_illiquid = s.BooleanField(source="package.is_illiquid")
     closes_at = s.DateTimeField(source="package.closes_at")
     answer_by = s.SerializerMethodField(help_text="Before `closes_at`, for a discretionary account.")
-    state = s.CharField()
+    quote = OfferQuote(allow_null=True, help_text="Its firm prices and total, which do not change.")
+    state = s.CharField(help_text=", ".join(models.OfferState.values))
+    cancelled_qty = s.IntegerField(help_text="Titles allocated whose trades were then cancelled.")
+    answered_by = s.CharField(allow_blank=True)
+    channel = s.CharField(allow_blank=True)
+    reference = s.CharField(allow_blank=True)
     instruction = s.IntegerField(source="order_id", allow_null=True)
 
     @extend_schema_field(s.DateTimeField())
@@ -80,7 +134,7 @@ class PackageOffer(s.Serializer):
         return [rate_text(price) for price in packages.prices(offer.package)]
 
 
-class Consent(Originated):
+class Consent(Editable, Originated):
     is_accepted = s.BooleanField()
 
 

@@ -22,6 +22,7 @@ urlpatterns = [
     path("packages/", views.Packages.as_view(), name="packages"),
     path("packages/<int:order_id>/", views.Package.as_view(), name="package"),
     path("packages/<int:order_id>/report.pdf", views.PackageReport.as_view(), name="package-report"),
+    path("packages/<int:order_id>/report.json", views.PackageRows.as_view(), name="package-rows"),
     path("packages/<int:order_id>/offers/", views.PackageOffering.as_view(), name="new-offer"),
     path("packages/<int:order_id>/close/", views.PackageClose.as_view(), name="close-package"),
     path("packages/<int:order_id>/sign/", views.PackageSignature.as_view(), name="sign-package"),

@@ -8,6 +8,7 @@ from rest_framework.views import APIView
 
 from apps.allocations import documents
 from apps.allocations.api import serializers as s
+from apps.allocations.models import OfferState
 from apps.allocations.queries import fills
 from apps.allocations.queries import groups as group_queries
 from apps.allocations.queries import packages as queries
@@ -86,7 +87,7 @@ class GlobalOrderSplit(APIView):
 
 
 def _package(user: User, order_id: int, status: int = 200) -> Response:
-    return Response(s.Package(queries.package(user, order_id)).data, status=status)
+    return Response(s.PackageDetail(queries.package(user, order_id), context={"user": user}).data, status=status)
 
 
 class Packages(APIView):
@@ -94,14 +95,14 @@ class Packages(APIView):
     def get(self, request: Request) -> Response:
         return listed(request, queries.packages(insider(request)), s.Package, by="pk")
 
-    @commits(s.NewPackage, s.Package)
+    @commits(s.NewPackage, s.PackageDetail)
     def post(self, request: Request) -> Response:
         user = insider(request, Role.TRADER)
         return _package(user, packages.execute(by=user, key=key_of(request), **s.NewPackage.read(request.data)), 201)
 
 
 class Package(APIView):
-    @extend_schema(responses=s.Package)
+    @extend_schema(responses=s.PackageDetail)
     def get(self, request: Request, order_id: int) -> Response:
         return _package(insider(request), order_id)
 
@@ -112,17 +113,27 @@ class PackageReport(APIView):
         return downloads.respond(documents.package_report(queries.package(insider(request, *FIRM_WIDE), order_id)))
 
 
+class PackageRows(APIView):
+    @extend_schema(responses=FILE)
+    def get(self, request: Request, order_id: int) -> HttpResponse:
+        """The rows of the report as it was signed. Their SHA-256 is the package's `digest`."""
+        return downloads.respond(documents.package_rows(queries.package(insider(request, *FIRM_WIDE), order_id)))
+
+
 class PackageClose(APIView):
-    @extend_schema(request=None, responses=s.Package)
+    @extend_schema(request=None, responses=s.PackageDetail)
     def post(self, request: Request, order_id: int) -> Response:
         packages.close(by=(user := insider(request, Role.TRADER)), package=queries.package(user, order_id))
         return _package(user, order_id)
 
 
 class PackageSignature(APIView):
-    @extend_schema(request=None, responses=s.Package)
+    @extend_schema(request=s.Signature, responses=s.PackageDetail)
     def post(self, request: Request, order_id: int) -> Response:
-        packages.sign(by=(user := insider(request, Role.COMPLIANCE)), package=queries.package(user, order_id))
+        user = insider(request, Role.COMPLIANCE)
+        package = queries.package(user, order_id)
+        seen = s.Signature().run_validation(request.data).get("seen", {})
+        packages.sign(by=user, package=package, seen=seen.get("current_digest", ""))
         return _package(user, order_id)
 
 
@@ -152,5 +163,10 @@ class OfferAnswer(APIView):
     @commits(s.Consent, s.PackageOffer, 200)
     def post(self, request: Request, offer_id: int) -> Response:
         found = queries.offer(user := insider(request, *GIVERS), offer_id)
-        offers.answer(by=user, offer=found, key=key_of(request), **s.Consent.read(request.data))
+        if found.state == OfferState.OFFERED:
+            consent = s.Consent.read_change(request.data, s.PackageOffer(found).data)
+        else:
+            # A retry finds it answered, and gets its first answer.
+            consent = s.Consent.read(request.data)
+        offers.answer(by=user, offer=found, key=key_of(request), **consent)
         return Response(s.PackageOffer(queries.offer(user, offer_id)).data)

@@ -1,19 +1,18 @@
 """Packages are the firm's. A client sees only what it is offered."""
 
-import hashlib
-import json
-from dataclasses import dataclass
 from datetime import datetime
 from decimal import Decimal
-from functools import cached_property
 
 from django.db.models import QuerySet
 from django.http import Http404
 from django.shortcuts import get_object_or_404
 
-from apps.allocations.models import Basis, Fill, Offer, OfferState, Package
+from apps.allocations.models import Offer, OfferState, Package
 from apps.allocations.rules import offers as rules
-from apps.orders.models import LIVE, ClientKind, Contract, Execution, Order
+from apps.core.calendar import day_of
+from apps.core.refusals import Conflict
+from apps.core.refusals import translatable as _
+from apps.orders.models import LIVE, ClientKind, Contract, Order
 from apps.orders.queries import clients
 from apps.participants.models import BROKERAGE_STAFF, User
 from apps.routing.queries.markets import Market
@@ -23,7 +22,7 @@ def packages(user: User) -> QuerySet[Package]:
     if user.role not in BROKERAGE_STAFF:
         raise Http404
     rows = Package.objects.filter(order__brokerage_id=user.organisation_id)
-    return rows.select_related("order__instruction", "signed_by").order_by("-pk")
+    return rows.select_related("order__instruction").order_by("-pk")
 
 
 def package(user: User, order_id: int) -> Package:
@@ -36,9 +35,8 @@ def due(now: datetime) -> QuerySet[Package]:
 
 def offers(user: User) -> QuerySet[Offer]:
     rows = Offer.objects.filter(contract__in=clients.contracts(user).values("id"))
-    return rows.select_related("package__order__instruction", "contract__client", "order__instruction", "by").order_by(
-        "id"
-    )
+    rows = rows.select_related("package__order__instruction", "contract__client", "order__instruction", "keyed_by")
+    return rows.prefetch_related("lots__execution__reversal").order_by("id")
 
 
 def offer(user: User, offer_id: int) -> Offer:
@@ -62,8 +60,14 @@ def overdue(now: datetime) -> list[Offer]:
     return [one for one in rows.select_related("package__order", "contract") if now > answer_by(one)]
 
 
-def takers(user: User) -> QuerySet[Contract]:
-    return clients.instructable(user).exclude(client__kind=ClientKind.OWN).order_by("client__name", "number")
+def takers(user: User, found: Package, now: datetime) -> QuerySet[Contract]:
+    """Returns the contracts in force that the user may still offer it to."""
+    today = day_of(now)
+    rows = clients.instructable(user).filter(starts_on__lte=today).exclude(ends_on__lt=today)
+    first = found.order.executions.order_by("id").first()
+    if first and now > first.at + rules.AT_DISCRETION:
+        rows = rows.exclude(is_discretionary=True)
+    return rows.exclude(client__kind=ClientKind.OWN).order_by("client__name", "number")
 
 
 def to_sign(user: User) -> QuerySet[Package]:
@@ -76,49 +80,20 @@ def best_price(order: Order, market: Market) -> Decimal | None:
 
 
 def prices(found: Package) -> list[Decimal]:
-    return sorted({one.price for one in Report(found).executions})
+    return sorted(set(found.order.executions.filter(reverses=None, reversal=None).values_list("price", flat=True)))
 
 
-@dataclass
-class Report:
-    package: Package
+def find_obstacle_to_offering(found: Package, now: datetime) -> Conflict | None:
+    if found.closed_at or now >= found.closes_at:
+        return Conflict("package_closed", _("The package is closed. Its remainder is the firm's."))
+    return None
 
-    @cached_property
-    def executions(self) -> list[Execution]:
-        rows = self.package.order.executions.filter(reverses=None, reversal=None)
-        return list(rows.select_related("listing__venue").order_by("id"))
 
-    @cached_property
-    def fills(self) -> list[Fill]:
-        rows = Fill.objects.filter(execution__in=self.executions)
-        return list(rows.select_related("contract__client", "order__instruction").order_by("id"))
+def find_obstacle_to_answering(found: Offer, now: datetime) -> Conflict | None:
+    if obstacle := find_obstacle_to_offering(found.package, now):
+        return obstacle
+    return None if found.state == OfferState.OFFERED else Conflict("not_on_offer", _("This is no longer on offer."))
 
-    @cached_property
-    def offers(self) -> list[Offer]:
-        return list(self.package.offers.select_related("contract__client", "order__instruction", "by").order_by("id"))
 
-    @property
-    def rows(self) -> list[tuple[Fill, Offer | None]]:
-        by_order = {one.order_id: one for one in self.offers}
-        return [(fill, by_order.get(fill.order_id)) for fill in self.fills]
-
-    @property
-    def to_clients(self) -> int:
-        return sum(fill.qty for fill in self.fills if fill.basis == Basis.PACKAGE)
-
-    @property
-    def to_the_firm(self) -> int:
-        return sum(fill.qty for fill in self.fills) - self.to_clients
-
-    @property
-    def free(self) -> int:
-        offered = sum(one.qty for one in self.offers if one.state == OfferState.OFFERED)
-        return max(0, self.package.order.filled - sum(fill.qty for fill in self.fills) - offered)
-
-    @property
-    def digest(self) -> str:
-        """It differs from the signed one if a trade was cancelled afterwards."""
-        rows = [
-            (f.id, f.contract.number, f.qty, f"{f.price:f}", f.at.timestamp(), o and o.reason) for f, o in self.rows
-        ]
-        return hashlib.sha256(json.dumps([1, self.package.pk, self.package.reason, rows]).encode()).hexdigest()
+def is_answerable(found: Offer, now: datetime) -> bool:
+    return not find_obstacle_to_answering(found, now) and now <= answer_by(found)

@@ -129,7 +129,7 @@ def _deliver(firm: Firm, fills: Sequence[Fill]) -> None:
     """Instructs their settlements, with any right that their titles have gained since they traded."""
     if not fills:
         return
-    settlement.instruct([_delivery(firm, one, one.qty, one.net) for one in fills])
+    settlement.instruct([_delivery(firm, one, one.qty, one.cash) for one in fills])
     traded = [one.reverses.execution if one.reverses else one.execution for one in fills]
     missed_rights.pass_on(
         {_source(one): one.execution.trade_id for one in fills},
@@ -202,7 +202,7 @@ def _undo(firm: Firm, reversals: Sequence[Execution]) -> list[Order]:
         else:
             # What is left is a centavo of commission at most, from the rounding of the day's total.
             settlement.close(rows, Status.CANCELLED)
-            settlement.instruct([_delivery(firm, back, 0, fill.net + back.net)])
+            settlement.instruct([_delivery(firm, back, 0, fill.cash + back.cash)])
         if fill.basis != Basis.INDIVIDUAL:
             firm.record(fill.order, Happening.BUSTED, qty=fill.qty, price=fill.price)
         notify(people_of(fill.contract), letters.undone, fill=fill.id, symbol=back.execution.listing.symbol)

@@ -1,22 +1,26 @@
 """Offers part of a package to a client, and allocates it."""
 
+from collections.abc import Sequence
 from decimal import Decimal
 
 from django.db.models import Q, Sum
+from django.utils.translation import gettext
 
 from apps.allocations import letters
-from apps.allocations.models import Basis, Offer, OfferState, Package
+from apps.allocations.models import Basis, Offer, OfferLot, OfferState, Package
 from apps.allocations.queries import packages as queries
 from apps.allocations.rules import offers as rules
 from apps.allocations.rules import split
 from apps.allocations.services import fills
 from apps.core import idempotency
+from apps.core.edits import refuse_changes
+from apps.core.money import pesos, scaled
 from apps.core.refusals import Conflict, Refusal
 from apps.core.refusals import translatable as _
 from apps.notifications import live
 from apps.notifications.services import notify
 from apps.orders import topics
-from apps.orders.models import Channel, Contract, Execution, Purpose, Route
+from apps.orders.models import Channel, Contract, Execution, Instruction, Modality, Order, Purpose, Route
 from apps.orders.queries import clients
 from apps.orders.services import checks, exposure, progress, records
 from apps.orders.services.firm import Firm, locked
@@ -24,14 +28,8 @@ from apps.orders.services.records import Origin
 from apps.participants.access import require
 from apps.participants.models import Role, User
 
-AT_DISCRETION = rules.AT_DISCRETION
+Lots = list[tuple[Execution, int]]
 _WRITTEN = (Channel.LETTER, Channel.WEB, Channel.API)
-
-
-def _require_open(firm: Firm, package: Package) -> None:
-    package.refresh_from_db()
-    if package.closed_at or firm.now >= package.closes_at:
-        raise Conflict("package_closed", _("The package is closed. Its remainder is the firm's."))
 
 
 def _tell(firm: Firm, offer: Offer) -> int:
@@ -40,51 +38,126 @@ def _tell(firm: Firm, offer: Offer) -> int:
     return offer.id
 
 
-@idempotency.keyed
-def offer(*, by: User, package: Package, contract: Contract, qty: int, reason: str, key: str) -> int:
-    """A discretionary account gets a liquid share at once. Any other waits for the client's consent."""
+def _require_offerer(by: User, package: Package, contract: Contract) -> None:
     require(by.role != Role.CLIENT and clients.instructable(by).filter(id=contract.id).exists())
     require(by.organisation_id == package.order.brokerage_id and not contract.is_own)
+
+
+def _choose_lots(firm: Firm, package: Package, qty: int) -> Lots:
+    """Takes the earliest titles that no other offer holds."""
+    open_lots = OfferLot.objects.filter(offer__package=package, offer__state=OfferState.OFFERED)
+    held = dict(open_lots.order_by().values_list("execution").annotate(Sum("qty")))
+    spare = [(one, left - int(held.get(one.id, 0))) for one, left in fills.unallocated(firm.order(package.pk))]
+    free = sum(left for _one, left in spare)
+    if not 0 < qty <= free:
+        raise Conflict("qty_invalid", _("%(free)s titles are left to offer."), attr="qty", free=f"{free:,}")
+    taken = split.in_turn([qty], [left for _one, left in spare])
+    return [(spare[index][0], titles) for _taker, index, titles in taken]
+
+
+def _draft_offer(firm: Firm, by: User, package: Package, contract: Contract, qty: int) -> tuple[Offer, Lots]:
+    """Returns an offer that its contract could accept now, and its lots. Nothing is stored."""
+    package.refresh_from_db()
+    if obstacle := queries.find_obstacle_to_offering(package, firm.now):
+        raise obstacle
+    contract.refresh_from_db()
+    lots = _choose_lots(firm, package, qty)
+    order = firm.order(package.pk)
+    made = Offer(
+        package=package,
+        contract=contract,
+        qty=qty,
+        best_price=queries.best_price(order, firm.market(order.security_id)),
+        commission_pct=contract.commission_pct,
+        iva_pct=firm.brokerage.iva_pct,
+        by=by,
+        at=firm.now,
+        state=OfferState.OFFERED,
+    )
+    _draft_order(firm, by, made, lots, Origin(Channel.DISCRETION))
+    return made, lots
+
+
+def _quote(made: Offer, lots: Lots) -> rules.Quote:
+    priced = [rules.Lot(qty, execution.price) for execution, qty in lots]
+    sign = made.package.order.sign
+    return rules.quote_lots(priced, sign=sign, commission_pct=made.commission_pct, iva_pct=made.iva_pct)
+
+
+def preview(*, by: User, package: Package, contract: Contract, qty: int) -> rules.Quote:
+    """Returns what an offer would come to, or raises its refusal."""
+    _require_offerer(by, package, contract)
     with locked(by.organisation_id) as firm:
-        _require_open(firm, package)
-        checks.validity(firm, contract)
-        order = firm.order(package.pk)
-        offered = package.offers.filter(state=OfferState.OFFERED).aggregate(qty=Sum("qty", default=0))["qty"]
-        if not 0 < qty <= (free := sum(left for _one, left in fills.unallocated(order)) - offered):
-            raise Conflict("qty_invalid", _("%(free)s titles are left to offer."), attr="qty", free=f"{max(0, free):,}")
-        best = queries.best_price(order, firm.market(order.security_id))
-        made = Offer(package=package, contract=contract, qty=qty, reason=reason, best_price=best, by=by, at=firm.now)
-        made.state = OfferState.OFFERED
+        return _quote(*_draft_offer(firm, by, package, contract, qty))
+
+
+@idempotency.keyed
+def offer(
+    *, by: User, package: Package, contract: Contract, qty: int, reason: str, total: Decimal | None = None, key: str
+) -> int:
+    """Offers titles at a firm price. A discretionary account gets a liquid share at once, and any other must consent.
+
+    A `total`, in pesos, is what the offer must come to.
+    """
+    _require_offerer(by, package, contract)
+    with locked(by.organisation_id) as firm:
+        made, lots = _draft_offer(firm, by, package, contract, qty)
+        comes_to = scaled(_quote(made, lots).total, 2)
+        if total is not None and total != comes_to:
+            refuse_changes([(gettext("Total"), pesos(total), pesos(comes_to))])
+        made.reason = reason
+        made.save()
+        OfferLot.objects.bulk_create(OfferLot(offer=made, execution=one, qty=titles) for one, titles in lots)
         if contract.is_discretionary and not package.is_illiquid:
             _allocate(firm, by, made, Origin(Channel.DISCRETION))
         else:
-            _require_in_time(firm, made)
-            notify(
-                clients.people_of(contract).exclude(id=by.id),
-                letters.offered,
-                offer=_tell(firm, made),
-                symbol=order.security.symbol,
-            )
+            people = clients.people_of(contract).exclude(id=by.id)
+            notify(people, letters.offered, offer=made.id, symbol=package.order.security.symbol)
         return _tell(firm, made)
+
+
+def _require_answerable(firm: Firm, offer: Offer) -> None:
+    offer.refresh_from_db()
+    offer.package.refresh_from_db()
+    if obstacle := queries.find_obstacle_to_answering(offer, firm.now):
+        raise obstacle
+
+
+def check_acceptance(*, by: User, offer: Offer, origin: Origin) -> str:
+    """Raises what accepting it would raise, and stores nothing. Returns the name of whoever consents."""
+    require(clients.instructable(by).filter(id=offer.contract_id).exists())
+    with locked(by.organisation_id) as firm:
+        _require_answerable(firm, offer)
+        person = _name_consenter(by, offer, origin)
+        _draft_order(firm, by, offer, _lots_of(offer), origin)
+        return person
 
 
 @idempotency.keyed
 def answer(*, by: User, offer: Offer, is_accepted: bool, origin: Origin, key: str) -> int:
+    """Accepts it on the terms that it was made with, or declines it. Either way it records who did."""
     require(clients.instructable(by).filter(id=offer.contract_id).exists())
     with locked(by.organisation_id) as firm:
-        offer.refresh_from_db()
-        _require_open(firm, offer.package)
-        if offer.state != OfferState.OFFERED:
-            raise Conflict("not_on_offer", _("This is no longer on offer."))
-        if not is_accepted:
-            offer.state, offer.answered_at = OfferState.DECLINED, firm.now
-        elif offer.package.is_illiquid and origin.channel not in _WRITTEN:
-            raise Refusal(
-                "writing_required", _("For an illiquid share the client consents in writing."), attr="channel"
-            )
-        else:
+        _require_answerable(firm, offer)
+        if is_accepted:
             _allocate(firm, by, offer, origin)
+        else:
+            # Staff who name no channel decline in their own name, as that commits the client to nothing.
+            person = by.name if origin.channel == Channel.API else _name_person(by, offer, origin)
+            _record_answer(firm, by, offer, OfferState.DECLINED, person, origin)
         return _tell(firm, offer)
+
+
+def follow_cancellations(firm: Firm, executions: Sequence[Execution]) -> None:
+    """Ends each open offer that held a cancelled trade, and each allocated one that has no trade left."""
+    cancelled = [one.reverses_id for one in executions if one.reverses_id and one.order.modality == Modality.PACKAGE]
+    if not cancelled:
+        return
+    touched = Offer.objects.filter(lots__execution__in=cancelled, state__in=(OfferState.OFFERED, OfferState.ALLOCATED))
+    for one in touched.distinct():
+        if one.state == OfferState.OFFERED or one.cancelled_qty == one.qty:
+            one.state = OfferState.CANCELLED
+        _tell(firm, one)
 
 
 def lapse(offer: Offer) -> None:
@@ -101,27 +174,65 @@ def _require_in_time(firm: Firm, offer: Offer) -> None:
         raise Conflict("too_late", _("A discretionary account is allocated within 30 minutes of the trade."))
 
 
-def _allocate(firm: Firm, by: User, offer: Offer, origin: Origin) -> None:
-    """At the prices traded, earliest first. It is recorded as an order of the client's, after the trade."""
+def _lots_of(offer: Offer) -> Lots:
+    return [(one.execution, one.qty) for one in offer.lots.select_related("execution__listing__venue")]
+
+
+def _name_person(by: User, offer: Offer, origin: Origin) -> str:
+    told = Instruction(channel=origin.channel, reference=origin.reference.strip())
+    return checks.authority(by, offer.contract, told, origin.person)
+
+
+def _name_consenter(by: User, offer: Offer, origin: Origin) -> str:
+    if offer.package.is_illiquid and origin.channel not in _WRITTEN:
+        raise Refusal("writing_required", _("For an illiquid share the client consents in writing."), attr="channel")
+    return _name_person(by, offer, origin)
+
+
+def _record_answer(firm: Firm, by: User, offer: Offer, state: OfferState, person: str, origin: Origin) -> None:
+    offer.state = state
+    offer.answered_at = firm.now
+    offer.answered_by = person
+    offer.channel = origin.channel
+    offer.reference = origin.reference.strip()
+    offer.keyed_by = by
+
+
+def _draft_order(firm: Firm, by: User, offer: Offer, lots: Lots, origin: Origin) -> tuple[Instruction, Order]:
+    """Returns the client's instruction and order for these lots, checked and not yet stored."""
     _require_in_time(firm, offer)
     checks.validity(firm, offer.contract)
     source = firm.order(offer.package_id)
-    waiting = fills.unallocated(source)
-    if sum(left for _one, left in waiting) < offer.qty:
-        raise Conflict("not_on_offer", _("This is no longer on offer."))
-    taken = [(waiting[index][0], qty) for _taker, index, qty in split.in_turn([offer.qty], [n for _one, n in waiting])]
     own = Q(order__contract=offer.contract) | Q(order__grouping__parts__contract=offer.contract)
-    if Execution.objects.filter(own, trade__in=[one.trade_id for one, _qty in taken]).exclude(order=source).exists():
+    if Execution.objects.filter(own, trade__in=[one.trade_id for one, _qty in lots]).exclude(order=source).exists():
         raise exposure.self_trade()
-    worst = (max if source.sign > 0 else min)(execution.price for execution, _qty in taken)
+    worst = (max if source.sign > 0 else min)(execution.price for execution, _qty in lots)
     terms = {"route": Route.DESK, "side": source.side, "type": "limit", "qty": offer.qty, "price": worst}
     instruction = records.blank(by, origin, Purpose.SHARE, **terms)
     records.describe(firm, instruction, offer.contract, source.security)
-    instruction.person = checks.authority(by, offer.contract, instruction, origin.person)
-    order = records.order_of(firm, instruction, bound=worst, accrued=Decimal(0), expires_at=offer.package.closes_at)
+    order = records.order_of(
+        firm,
+        instruction,
+        bound=worst,
+        accrued=Decimal(0),
+        expires_at=offer.package.closes_at,
+        commission_pct=offer.commission_pct,
+        iva_pct=offer.iva_pct,
+    )
     exposure.require_cover(firm, order)
-    records.accept(firm, instruction, order).executed = offer.qty
-    fills.book(firm, [fills.Share(order, offer.contract, *one, Basis.PACKAGE) for one in taken])
-    fills.keep_aside(firm, source)
+    return instruction, order
+
+
+def _allocate(firm: Firm, by: User, offer: Offer, origin: Origin) -> None:
+    """Books its lots as an order of the client's, which is recorded after the trade."""
+    person = _name_consenter(by, offer, origin)
+    lots = _lots_of(offer)
+    instruction, order = _draft_order(firm, by, offer, lots, origin)
+    instruction.person = person
+    records.accept(firm, instruction, order)
+    order.executed = offer.qty
+    fills.book(firm, [fills.Share(order, offer.contract, *one, Basis.PACKAGE) for one in lots])
+    fills.keep_aside(firm, firm.order(offer.package_id))
     progress.advance(firm, [order])
-    offer.state, offer.answered_at, offer.order = OfferState.ALLOCATED, firm.now, order
+    offer.order = order
+    _record_answer(firm, by, offer, OfferState.ALLOCATED, person, origin)

@@ -10,15 +10,15 @@ from django.db.models import Min
 from apps.allocations import letters
 from apps.allocations.models import Basis, OfferState, Package
 from apps.allocations.queries import packages as queries
+from apps.allocations.queries.reports import Report
 from apps.allocations.rules import grouping
 from apps.allocations.services import deadlines, fills
-from apps.core.calendar import at
 from apps.core.money import rate_text
 from apps.core.refusals import Conflict, Refusal
 from apps.core.refusals import translatable as _
 from apps.custody.models import Security
 from apps.exchange import models as exchange
-from apps.exchange.models import Minute
+from apps.exchange.queries.market import minutes
 from apps.notifications import live
 from apps.notifications.services import notify
 from apps.orders import topics
@@ -60,7 +60,7 @@ def _has_fallen(firm: Firm) -> bool:
     if not (firm.brokerage.index_id and (index := firm.market(firm.brokerage.index_id))):
         raise Conflict("no_index", _("A package is sold only once the firm's settings name the market's index."))
     for book in index:
-        low = Minute.objects.filter(listing=book.listing, at__gte=at(firm.today, 0)).aggregate(low=Min("price"))["low"]
+        low = minutes(book.listing, firm.today).aggregate(low=Min("price"))["low"]
         if 100 * min(low or Decimal("Infinity"), Decimal(book.quote["last"])) <= (100 - FALL_PCT) * Decimal(
             book.quote["reference"]
         ):
@@ -182,14 +182,21 @@ def _sell_off(firm: Firm, bought: Order, qty: int) -> None:
 
 
 @transaction.atomic
-def sign(*, by: User, package: Package) -> None:
-    """A repeat changes nothing."""
+def sign(*, by: User, package: Package, seen: str = "") -> None:
+    """Signs the report, if it still has the digest that was `seen`. A repeat changes nothing."""
     require(by.role == Role.COMPLIANCE and by.organisation_id == package.order.brokerage_id)
     with locked(by.organisation_id) as firm:
         package = queries.package(by, package.pk)
         if package.closed_at is None:
             raise Conflict("not_closed", _("The report is signed once the package is closed."))
-        if package.signed_at is None:
-            package.signed_by, package.signed_at, package.digest = by, firm.now, queries.Report(package).digest
-            package.save(update_fields=["signed_by", "signed_at", "digest"])
-            live.changed(topics.brokerage(firm.id))
+        if package.signed_at:
+            return
+        package.digest = Report(package).digest
+        if seen and seen != package.digest:
+            message = _("A trade was cancelled after you read the report, so it was not signed. Read it again.")
+            raise Conflict("changed_meanwhile", message)
+        package.signed_by = by
+        package.signer_name = by.name
+        package.signed_at = firm.now
+        package.save(update_fields=["signed_by", "signer_name", "signed_at", "digest"])
+        live.changed(topics.brokerage(firm.id))

@@ -5,7 +5,7 @@ import time
 from django.db.models import QuerySet
 
 from apps.allocations.queries import packages as package_queries
-from apps.allocations.services import fills, groups, packages
+from apps.allocations.services import fills, groups, offers, packages
 from apps.core import clock, hot
 from apps.core.sweeps import each
 from apps.exchange.models import News
@@ -61,6 +61,7 @@ def _hear(brokerage_id: int, *, except_legs: list[int]) -> None:
         if legs := fills.legs_awaiting_fixing(firm, executions):
             raise _LegsMustWait(legs)
         progress.advance(firm, [*touched, *fills.allocate(firm, executions)])
+        offers.follow_cancellations(firm, executions)
         if any(order.modality == Modality.GLOBAL for order in touched):
             groups.split_due(firm)
         algorithms.run(firm, touched)
