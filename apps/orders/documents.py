@@ -44,7 +44,7 @@ def log(user: User, rows: QuerySet[Instruction], extension: str) -> File:
         *(_("Filled quantity"), _("Value (MXN)"), _("Reason"), _("Classification"), _("Short sale"), _("Venue")),
         *(_("Visible part"), _("Minimum per trade"), _("Behaviour"), _("Way of working"), _("Its terms")),
     ]
-    rows = rows.select_related("venue", "guidance")
+    rows = rows.prefetch_related(None).select_related("venue", "guidance")
     return downloads.sheet("instrucciones", extension, header, map(_row, rows.order_by("folio").iterator(2000)))
 
 

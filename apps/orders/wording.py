@@ -1,20 +1,24 @@
 """Orders and their stories in words."""
 
 from collections.abc import Callable, Iterable, Mapping
+from datetime import datetime
 from decimal import Decimal
+from fractions import Fraction
 from typing import Any
 
 from django.utils.translation import get_language, gettext, gettext_lazy
 
-from apps.core.money import pesos
+from apps.core.calendar import MEXICO_CITY
+from apps.core.money import pesos, rounded
 from apps.core.refusals import translatable as _
 from apps.core.templatetags.figures import deadline, price, rate, whole
 from apps.core.words import count_in_words
 from apps.exchange.engine.reasons import ENDINGS, REFUSALS
 from apps.exchange.wording import MODES, PRICE_LABELS, VALIDITIES
-from apps.orders.models import Event, Instruction, Method, Order, Status, StrategyState, Urgency
+from apps.orders.models import Channel, Event, Instruction, Leg, Method, Order, Status, Strategy, StrategyState, Urgency
 from apps.orders.models.instructions import Asked
-from apps.orders.queries.execution import Report
+from apps.orders.queries.execution import Report, cost_of_going_whole
+from apps.orders.rules.algorithms import TAKES
 from apps.routing.models import Why
 
 GUIDANCE = {
@@ -27,7 +31,11 @@ GUIDANCE = {
 _OWN = {
     "self_trade": _("It could trade with an order of the same account on the other side."),
     "withdrawn": _("Slice withdrawn"),
-    "trade_cancelled": _("The exchange cancelled a trade of this order. Those titles are not traded again."),
+    "by_trader": _("A trader stopped it."),
+    "hours_ended": _("Its hours ended."),
+    "order_amended": _("An amendment cost the order its turn."),
+    "order_traded": _("Nothing was left to trade."),
+    "order_ended": _("The order ended."),
 }
 
 
@@ -126,6 +134,78 @@ def improvement(report: Report) -> list[tuple[str, str]]:
     ]
 
 
+def explain_going_whole(leg: Leg, value: Decimal | None) -> str:
+    """Says what a fill-or-kill order that traded for `value` lost by going to one venue. Empty for any other."""
+    decision = leg.decision
+    if not decision.split_qty or leg.open_qty:
+        return ""
+    cost = cost_of_going_whole(leg, value)
+    if cost is None:
+        text = gettext(
+            "It went whole to one venue, which filled %(filled)s titles. "
+            "All the venues together showed %(shown)s within its limit."
+        )
+        return text % {"filled": whole(leg.filled), "shown": whole(decision.split_qty)}
+    text = gettext(
+        "It traded whole on one venue for %(value)s. Split among the venues at the prices shown, "
+        "it would have come to %(split)s. Going whole cost %(cost)s."
+    )
+    return text % {
+        "value": _in_pesos(value),
+        "split": _in_pesos(decision.split_value),
+        "cost": pesos(max(cost, Decimal(0))),
+    }
+
+
+def _in_pesos(value: Decimal | None) -> str:
+    return pesos(rounded(Fraction(value or 0), 2))
+
+
+def describe_plan(plan: Strategy) -> str:
+    """Gives an algorithm's hours, and the other terms that its method takes."""
+    given = {
+        "starts": plan.starts.astimezone(MEXICO_CITY),
+        "ends": plan.ends.astimezone(MEXICO_CITY),
+        "interval": plan.interval.seconds,
+        "rate_pct": plan.rate_pct,
+        "urgency": plan.urgency,
+    }
+    return in_a_line(guidance({name: given[name] for name in TAKES[plan.method]}))
+
+
+def _read_terms(detail: Mapping[str, Any]) -> list[tuple[str, str]]:
+    """Returns the plan or the new expiry that an event holds."""
+    given = {name: detail[name] for name in ("interval", "urgency") if name in detail}
+    for name in ("starts", "ends"):
+        if name in detail:
+            given[name] = datetime.fromisoformat(detail[name]).astimezone(MEXICO_CITY)
+    if "rate_pct" in detail:
+        given["rate_pct"] = Decimal(detail["rate_pct"])
+    terms = guidance(given)
+    if "peak" in detail:
+        terms.append((gettext("Visible part"), whole(detail["peak"])))
+    if "expires" in detail:
+        terms.append((gettext("Expires"), deadline(datetime.fromisoformat(detail["expires"]))))
+    return terms
+
+
+def describe_rates(order: Order) -> list[tuple[str, str]]:
+    """Gives the commission and IVA that a client's order is charged."""
+    if order.contract is None or order.contract.is_own:
+        return []
+    return [(gettext("Commission (%)"), rate(order.commission_pct)), (gettext("IVA (%)"), rate(order.iva_pct))]
+
+
+def describe_what_awaits_split(order: Order) -> str:
+    if not order.awaiting_split:
+        return ""
+    text = gettext(
+        "At least %(titles)s titles have traded for it, and are allocated when that order is split. "
+        "A cancellation does not undo them."
+    )
+    return text % {"titles": whole(order.awaiting_split)}
+
+
 def told(event: Event) -> str:
     detail = event.detail
     size = (
@@ -133,13 +213,16 @@ def told(event: Event) -> str:
         if "qty" in detail
         else ""
     )
-    labels = {"why": Why, "method": Method, "state": StrategyState, "status": Status}
+    labels = {"why": Why, "method": Method, "state": StrategyState, "status": Status, "channel": Channel}
     parts = [
         f"{gettext('Folio')} {detail['folio']}" if "folio" in detail else "",
         size,
         detail.get("venue"),
         detail.get("account"),
+        detail.get("person"),
         *(str(choices(detail[name]).label) for name, choices in labels.items() if name in detail),
+        detail.get("reference"),
+        in_a_line(_read_terms(detail)),
         reason(detail.get("reason", "")),
     ]
     return " · ".join(dict.fromkeys(filter(None, parts)))

@@ -1,4 +1,5 @@
 from decimal import Decimal
+from typing import Any
 
 from django.contrib.postgres.fields import ArrayField
 from django.db import models
@@ -48,6 +49,7 @@ class Why(models.TextChoices):
     VOLUME = "volume", _("Same price, and enough volume")
     TIE = "tie", _("A tie, settled by the draw")
     DRAW = "draw", _("Passive, by the SOR-MA5 draw")
+    WHOLE = "whole", _("Fill or kill: the best venue for all of it")
     ONLY = "only", _("The only venue that could take it")
     NAMED = "named", _("The venue that was named")
 
@@ -61,6 +63,13 @@ class Skip(models.TextChoices):
     UNNAMED = "unnamed", _("Another venue was named")
 
 
+def _list_prices_open_to_it(book: dict[str, Any], side: str) -> list[Decimal]:
+    """Leaves out the bids that a short sale was forbidden to take."""
+    lowest = Decimal(book.get("lowest_short_price", 0) if side == "bids" else 0)
+    prices = [Decimal(level["price"]) for level in book[side] if level["price"] and level["qty"]]
+    return [price for price in prices if price >= lowest]
+
+
 class Decision(models.Model):
     """`books` holds each venue's prices, weight and chance in the draw, or why it was skipped."""
 
@@ -72,6 +81,9 @@ class Decision(models.Model):
     bound = price_column()
     books = models.JSONField()
     draw = models.DecimalField(max_digits=10, decimal_places=9)
+    # For a fill-or-kill order: the titles that all the venues together showed within its limit, and their value.
+    split_qty = models.BigIntegerField(null=True)
+    split_value = models.DecimalField(max_digits=30, decimal_places=4, null=True)
     version = models.PositiveSmallIntegerField(default=1)
 
     class Meta:
@@ -81,7 +93,7 @@ class Decision(models.Model):
     def best(self, side: str, but: str | None = None) -> Decimal | None:
         """Of `bids` or `asks`, among the books that it could use, perhaps `but` one."""
         books = [one for one in self.books if not one["skip"] and one["phase"] == "continuous" and one["venue"] != but]
-        prices = [Decimal(level["price"]) for one in books for level in one[side] if level["price"] and level["qty"]]
+        prices = [price for book in books for price in _list_prices_open_to_it(book, side)]
         return (max if side == "bids" else min)(prices, default=None)
 
     @property

@@ -93,7 +93,7 @@ def test_an_order_that_lost_a_trade_does_not_say_filled(house, is_filled_first):
         house.rest("sell", 200, "100")
         house.run()
     shown = house.market.api(house.client).read(f"instructions/{order.pk}/")
-    assert (shown["status"], shown["filled"]) == ("cancelled", 200) and "cancelled a trade" in shown["reason"]
+    assert (shown["status"], shown["filled"]) == ("cancelled", 200) and "a trade of it" in shown["reason"]
     check_house()
 
 

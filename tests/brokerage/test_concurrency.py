@@ -51,6 +51,18 @@ def test_instructions_that_share_a_transaction_do_not_share_a_fault(house):
     assert sorted(Instruction.objects.values_list("folio", flat=True)) == [*range(1, 8)]
 
 
+def test_of_several_amendments_from_one_state_at_once_only_one_is_taken(house):
+    order = house.order("buy", 1000, "99")
+
+    def amend(qty):
+        terms = {"order": order, "changes": {"qty": qty}, "seen": {"qty": 1000}}
+        return lambda: instructions.amend(by=house.client, origin=WEB, key=key(), **terms)
+
+    outcomes = together(*(amend(qty) for qty in (100, 200, 300, 400)))
+    assert sorted(outcomes) == [*["changed_meanwhile"] * 3, "done"]
+    assert house.settled(order).qty == 100 * (outcomes.index("done") + 1)
+
+
 def test_a_worker_killed_while_it_allocates_neither_loses_nor_repeats_a_fill(house):
     for price in range(5):
         house.rest("sell", 100, f"100.0{price}")

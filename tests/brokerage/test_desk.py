@@ -5,7 +5,7 @@ import pytest
 
 from apps.custody.services import accounts
 from apps.exchange.models import Trade
-from apps.orders.services import clients, desk
+from apps.orders.services import desk, settings
 from tests.brokerage.house import bust, check_house, fills
 from tests.market import MONDAY, TUESDAY, pdf_text, refused
 
@@ -46,7 +46,7 @@ def test_in_mexico_the_folio_decides_and_an_order_away_from_the_market_holds_up_
 
 def test_in_chile_clients_go_first_and_any_amendment_is_a_new_order(quoted):
     house = quoted
-    clients.save_settings(by=house.office, policy="cl")
+    settings.save_settings(by=house.office, policy="cl")
     house.at_desk("PROPIA", "sell", 100)
     house.at_desk("B1", "sell", 100, "100.05")
     house.at_desk("B2", "sell", 100, "100.00")

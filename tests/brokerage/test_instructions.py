@@ -11,7 +11,7 @@ from apps.custody.services import accounts, loans
 from apps.exchange.models import Order as Sent
 from apps.exchange.services import orders as exchange
 from apps.orders.models import Instruction, Order
-from apps.orders.services import clients
+from apps.orders.services import clients, settings
 from apps.orders.services.records import Origin
 from tests.brokerage.house import check_house, fills
 from tests.market import MONDAY, THURSDAY, TUESDAY, WEDNESDAY, key, refused
@@ -106,7 +106,7 @@ def test_an_adviser_needs_an_authorised_person_a_recording_and_a_contract_in_for
 
 
 def test_trading_here_counts_towards_eligibility(house):
-    clients.add_udi(by=house.office, day=MONDAY, value=Decimal(8))
+    settings.add_udi(by=house.office, day=MONDAY, value=Decimal(8))
     declared = {"investments": Decimal(12_000_000), "traded_before": Decimal(9_990_000), "has_tools": True}
     clients.save_client(by=house.office, client=house.a1.client, declared_on=MONDAY, **declared)
     with refused("not_eligible"):
@@ -118,7 +118,7 @@ def test_trading_here_counts_towards_eligibility(house):
 
 def test_a_market_order_leaves_protected_and_a_sic_one_more_widely(house):
     house.order("buy", 10)
-    clients.classify(by=house.office, security=house.share, is_sic=True)
+    settings.classify(by=house.office, security=house.share, is_sic=True)
     house.contract("B1")
     house.order("sell", 20, number="B1", venue="DOS" if Sent.objects.get().listing == house.listing else "UNO")
     assert list(Sent.objects.order_by("id").values_list("type", "price")) == [

@@ -1,19 +1,26 @@
 from datetime import timedelta
 from decimal import Decimal
+from fractions import Fraction
 from random import Random
 
+import pytest
+
+from apps.custody.queries import settlements
+from apps.custody.services import loans
 from apps.exchange.engine import commands
 from apps.exchange.models import Order as Sent
 from apps.exchange.models import Trade
 from apps.exchange.services import inbox, suspensions, venues
 from apps.orders.models import Leg
 from apps.orders.queries import execution
+from apps.orders.services import desk, slices
 from apps.routing.models import Statistic
 from apps.routing.queries import weights
+from apps.routing.rules import plan
 from apps.routing.rules.sheet import COLUMNS
 from apps.routing.services import statistics
 from tests.brokerage.house import check_house, fills
-from tests.market import MONDAY, TUESDAY, pdf_text, refused
+from tests.market import MONDAY, THURSDAY, TUESDAY, key, pdf_text, refused
 
 
 def legs(order):
@@ -134,3 +141,98 @@ def test_in_a_seeded_day_no_order_trades_through_the_other_venue_or_overfills(ho
         assert worst is None or all(order.sign * price >= worst for price in left)
     assert Leg.objects.filter(is_take=True, filled=0).count() > 5 and Trade.objects.count() > 80
     check_house()
+
+
+def sell_short(house, qty, price, **terms):
+    borrower = house.contract("S1", titles=0)
+    lent = {"security": house.share, "titles": 4000, "premium": Decimal(0), "due_on": THURSDAY}
+    loan = house.do(loans.offer, house.office, lender=house.a1.account, borrower=borrower.account, **lent)
+    house.do(loans.answer, house.office, loan=settlements.loan(house.office, loan), is_accepted=True)
+    return house.order("sell", qty, price, "S1", short=True, **terms)
+
+
+def test_an_active_mpl_takes_both_books_best_price_first_and_rests_as_an_mpl(house):
+    house.rest("sell", 100, "100.01")
+    house.rest("sell", 500, "100.09")
+    house.rest("sell", 200, "100.03", house.twin)
+    terms = {"type": "best_limit", "mode": "active", "limit": Decimal("100.10")}
+    order = house.order("buy", 300, "99.90", **terms)
+    assert sorted(fills(order)) == [(100, "100.01", "UNO"), (200, "100.03", "DOS")]
+    larger = house.order("buy", 600, "99.90", **terms)
+    resting = larger.legs.get(open_qty__gt=0).sent
+    assert (larger.filled, resting.type, resting.open_qty) == (500, "best_limit", 100)
+
+
+@pytest.mark.parametrize(
+    "terms", [{"price": "100.01"}, {"price": "101", "type": "dynamic_short", "limit": Decimal(99)}]
+)
+def test_a_short_sale_takes_the_best_bids_of_both_books(house, terms):
+    house.rest("buy", 100, "100.09")
+    house.rest("buy", 500, "100.02")
+    house.rest("buy", 200, "100.05", house.twin)
+    order = sell_short(house, 400, **terms)
+    assert sorted(fills(order)) == [(100, "100.02", "UNO"), (100, "100.09", "UNO"), (200, "100.05", "DOS")]
+
+
+def test_a_bid_that_the_price_rule_forbids_does_not_cost_a_short_sale_the_better_one_above_it(house):
+    for price in ("100.10", "100.04"):
+        house.rest("sell", 100, price, house.twin)
+        house.send(house.out, "buy", 100, price, house.twin)
+        house.step()
+    house.rest("buy", 100, "100.09", house.twin)
+    house.rest("buy", 100, "100.03", house.twin)
+    house.rest("buy", 500, "100.02")
+    order = sell_short(house, 300, "100.01")
+    assert sorted(fills(order)) == [(100, "100.09", "DOS"), (200, "100.02", "UNO")]
+    assert "short sale: 100.05" in house.market.browser(house.adviser).get(f"/instructions/{order.pk}/routing/").text
+
+
+def test_one_order_a_venue_leaves_no_better_price_even_if_prices_vanish():
+    random = Random(19)
+    for _case in range(500):
+        depth = {
+            venue: [(price, random.randint(1, 5)) for price in sorted(random.sample(range(12), 5), reverse=True)]
+            for venue in "AB"
+        }
+        books = [plan.Book(venue, Fraction(1, 2), levels) for venue, levels in depth.items()]
+        steps = plan.sweep(books, sign=-1, qty=random.randint(1, 25), bound=2, draw=Fraction(random.randint(1, 9), 9))
+        left = {venue: {price: qty for price, qty in depth[venue] if random.random() < 0.7} for venue in depth}
+        traded = []
+        for step in plan.merged(steps):
+            wanted = step.qty
+            for price, shown in left[step.venue].items():
+                if price >= step.price and (taken := min(wanted, shown)):
+                    left[step.venue][price], wanted = shown - taken, wanted - taken
+                    traded.append(price)
+        unsold = [price for levels in left.values() for price, qty in levels.items() if qty]
+        assert max(unsold, default=0) <= min(traded, default=99)
+
+
+def test_an_order_that_keeps_missing_still_takes_the_best_of_both_books(house):
+    order = house.at_desk("PROPIA", "buy", 300, "100.10")
+    house.rest("sell", 100, "100.10")
+    gone = house.rest("sell", 300, "100")
+    inbox.send(house.listing.partition_id, commands.Cancel(id=gone))
+    desk.work(by=house.dealer, order=order, qty=300, key=key())
+    order.slices.update(misses=slices.MOST_MISSES)
+    house.send(house.alfa, "sell", 500, "100.09")
+    house.send(house.alfa, "sell", 100, "100.01", house.twin)
+    assert sorted(fills(house.settled(order))) == [(100, "100.01", "DOS"), (200, "100.09", "UNO")]
+
+
+def test_a_fill_or_kill_order_says_that_it_goes_whole_and_its_proof_shows_the_cost(house):
+    house.rest("sell", 100, "100.01", house.twin)
+    house.rest("sell", 300, "100.09")
+    page = house.market.browser(house.client)
+    form = {"side": "buy", "symbol": "ACME A", "type": "limit", "qty": "300", "price": "100.10", "route": "book"}
+    review = page.post(f"/contracts/{house.a1.id}/instruct/", form | {"validity": "fok", "key": key()})
+    assert "goes whole to one venue" in review.text
+    order = house.order("buy", 300, "100.10", tif="fok")
+    assert legs(order) == [("UNO", 300, "whole")]
+    proof = page.get(f"/instructions/{order.pk}/routing/").text
+    assert "for $30,027.00" in proof and "come to $30,019.00" in proof and "cost $8.00" in proof
+    [leg] = house.market.api(house.client).read(f"instructions/{order.pk}/routing/")["results"]
+    assert (leg["split_qty"], leg["whole_cost"]) == (300, "8.00")
+    house.rest("sell", 100, "100.09")
+    killed = house.order("buy", 200, "100.10", tif="fok")
+    assert "filled 0 titles. All the venues together showed 200" in page.get(f"/instructions/{killed.pk}/routing/").text

@@ -53,3 +53,19 @@ def test_fills_are_allocated_once_while_the_broker_is_killed_again_and_again(dem
         == [one["filled"] for one in found]
         == [*range(1, 25)]
     )
+
+
+def test_a_stale_amendment_comes_back_with_what_changed_and_a_double_click_amends_once(demo, visit):
+    client, account = visit(demo, "cliente1"), demo.demo["clients"][0]
+    body = {"account": account["account"], "side": "buy", "symbol": demo.demo["symbol"], "type": "at_close"}
+    path = f"instructions/{demo.api(account, 'instructions/', body | {'qty': 30})['id']}/"
+    client.goto(f"/{path}amend/")
+    demo.api(account, f"{path}amend/", {"qty": 40})
+    client.fill("[name=qty]", "50")
+    client.click("button[value=review]")
+    expect(client.locator("main")).to_contain_text("40")
+    expect(client.locator("[name=qty]")).to_have_value("50")
+    client.click("button[value=review]")
+    client.dblclick("button[value=confirm]")
+    expect(client.locator("h1")).to_contain_text("Compra 50")
+    assert [event["kind"] for event in demo.api(account, f"{path}events/")["results"]].count("amended") == 2

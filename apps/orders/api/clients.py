@@ -8,23 +8,17 @@ from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from apps.core import clock
+from apps.core.edits import edits_in_turn
 from apps.core.money import scaled
 from apps.core.repeats import OPTIONAL_KEY, create_once_by_key
+from apps.core.rest.edits import Editable
 from apps.core.rest.errors import describe
-from apps.core.rest.fields import Attachment, Day, Figure, Id, Input, row_of
+from apps.core.rest.fields import Attachment, Day, Figure, Id, row_of
 from apps.core.rest.lists import listed, lists, whole_list
 from apps.core.rest.schema import Problem
 from apps.orders import models
-from apps.orders.api.settings import (  # noqa: F401 (released here)
-    Brokerage,
-    BrokerageSettings,
-    Classification,
-    Classifications,
-    Udi,
-    Udis,
-)
 from apps.orders.queries import clients as queries
-from apps.orders.queries import positions
+from apps.orders.queries import instructions, positions
 from apps.orders.queries.clients import insider
 from apps.orders.services import clients, importing
 from apps.participants.models import Role, User
@@ -32,7 +26,7 @@ from apps.participants.models import Role, User
 _ZERO = Decimal(0)
 
 
-class BrokerageClient(Input):
+class BrokerageClient(Editable):
     id = s.IntegerField(read_only=True)
     name = s.CharField(max_length=150)
     tax_id = s.CharField(max_length=20, default="", allow_blank=True)
@@ -53,7 +47,7 @@ class ClientStanding(BrokerageClient):
         return gettext(why) if (why := queries.shortfall(client, clock.today())) else ""
 
 
-class ContractChange(Input):
+class ContractChange(Editable):
     is_discretionary = s.BooleanField(default=False)
     starts_on = Day(required=False)
     ends_on = Day(allow_null=True, default=None)
@@ -67,7 +61,14 @@ class Contract(ContractChange):
     custody_account = s.IntegerField(source="account_id", read_only=True)
 
 
-class AuthorisedPerson(Input):
+class ContractStanding(Contract):
+    shortened = s.SerializerMethodField(help_text="The ids of the live instructions that its end cuts short.")
+
+    def get_shortened(self, contract: models.Contract) -> list[int]:
+        return list(instructions.cut_short(contract).values_list("pk", flat=True))
+
+
+class AuthorisedPerson(Editable):
     id = s.IntegerField(read_only=True)
     name = s.CharField(max_length=150)
     tax_id = s.CharField(max_length=20, required=False, allow_blank=True, help_text="Links one person's contracts.")
@@ -119,11 +120,11 @@ class OneClient(APIView):
         return Response(ClientStanding(queries.client(insider(request), client_id)).data)
 
     @extend_schema(request=BrokerageClient, responses=ClientStanding)
+    @edits_in_turn("client_id")
     def put(self, request: Request, client_id: int) -> Response:
         client = queries.client(user := _office(request), client_id)
-        return Response(
-            ClientStanding(clients.save_client(by=user, client=client, **BrokerageClient.read(request.data))).data
-        )
+        terms = BrokerageClient.read_change(request.data, ClientStanding(client).data)
+        return Response(ClientStanding(clients.save_client(by=user, client=client, **terms)).data)
 
 
 class ClientImport(APIView):
@@ -146,15 +147,18 @@ class Contracts(APIView):
 
 
 class OneContract(APIView):
-    @extend_schema(responses=Contract)
+    @extend_schema(responses=ContractStanding)
     def get(self, request: Request, contract_id: int) -> Response:
-        return Response(Contract(queries.contract(insider(request), contract_id)).data)
+        return Response(ContractStanding(queries.contract(insider(request), contract_id)).data)
 
-    @extend_schema(request=ContractChange, responses=Contract)
+    @extend_schema(request=ContractChange, responses=ContractStanding)
+    @edits_in_turn("contract_id")
     def put(self, request: Request, contract_id: int) -> Response:
-        found = queries.contract(user := _office(request), contract_id)
-        saved = clients.save_contract(by=user, client=found.client, contract=found, **ContractChange.read(request.data))
-        return Response(Contract(saved).data)
+        user = _office(request)
+        found = queries.contract(user, contract_id)
+        terms = ContractChange.read_change(request.data, ContractStanding(found).data)
+        saved = clients.save_contract(by=user, client=found.client, contract=found, **terms)
+        return Response(ContractStanding(saved).data)
 
 
 class ContractPositions(APIView):
@@ -181,9 +185,11 @@ class People(APIView):
 
 class OnePerson(APIView):
     @extend_schema(request=AuthorisedPerson, responses=AuthorisedPerson)
+    @edits_in_turn("person_id")
     def put(self, request: Request, contract_id: int, person_id: int) -> Response:
         user = _office(request)
         contract = queries.contract(user, contract_id)
         person = queries.person(contract, person_id)
-        clients.save_person(by=user, contract=contract, person=person, **AuthorisedPerson.read(request.data))
+        terms = AuthorisedPerson.read_change(request.data, AuthorisedPerson(person).data)
+        clients.save_person(by=user, contract=contract, person=person, **terms)
         return Response(AuthorisedPerson(person).data)

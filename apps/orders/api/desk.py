@@ -7,11 +7,11 @@ from rest_framework.views import APIView
 from apps.core import clock, downloads
 from apps.core.rest.lists import filters, listed, lists, whole_list
 from apps.core.rest.schema import FILE, commits, key_of
-from apps.orders import documents
+from apps.orders import documents, wording
 from apps.orders.api import serializers as s
 from apps.orders.queries import blotter, execution, firm
 from apps.orders.queries import instructions as queries
-from apps.orders.queries.algorithms import score
+from apps.orders.queries.algorithms import reason_for_state, score
 from apps.orders.queries.clients import FIRM_WIDE, insider
 from apps.orders.services import algorithms, desk
 from apps.participants.models import Role
@@ -50,7 +50,12 @@ class SliceWithdrawal(APIView):
 def _algorithm(request: Request, instruction_id: int, status: int = 200) -> Response:
     if not hasattr(order := queries.order(insider(request), instruction_id), "strategy"):
         raise Http404
-    return Response(s.Algorithm({"plan": order.strategy, "score": score(order, clock.now())}).data, status=status)
+    found = {
+        "plan": order.strategy,
+        "score": score(order, clock.now()),
+        "reason": wording.reason(reason_for_state(order)),
+    }
+    return Response(s.Algorithm(found).data, status=status)
 
 
 class Algorithm(APIView):

@@ -61,8 +61,10 @@ class InstructionAmendment(APIView):
     @commits(s.InstructionChange, s.Receipt)
     def post(self, request: Request, instruction_id: int) -> Response:
         order = queries.order(user := insider(request, *GIVERS), instruction_id)
-        origin = (changes := s.InstructionChange.read(request.data)).pop("origin")
-        return receipt(instructions.amend(by=user, order=order, changes=changes, origin=origin, key=key_of(request)))
+        changes = s.InstructionChange.read(request.data)
+        origin, seen = changes.pop("origin"), changes.pop("seen", None)
+        made = instructions.amend(by=user, order=order, changes=changes, origin=origin, seen=seen, key=key_of(request))
+        return receipt(made)
 
 
 class InstructionCancellation(APIView):

@@ -9,6 +9,7 @@ from apps.exchange.api.serializers import Price, quantity
 from apps.exchange.models import OrderType, Side
 from apps.exchange.wording import MODES
 from apps.orders import models, wording
+from apps.orders.queries import execution
 from apps.orders.queries import instructions as queries
 from apps.orders.services.records import Origin
 
@@ -27,7 +28,7 @@ class Originated(Input):
         return attrs | {"origin": origin}
 
 
-class InstructionChange(Originated):
+class AmendableTerms(Originated):
     qty = quantity(required=False, help_text="The new total, with what has traded.")
     price = Figure(required=False)
     limit = Figure(required=False)
@@ -46,7 +47,7 @@ class Guidance(Input):
     urgency = s.IntegerField(required=False, help_text="1, 2 or 3.")
 
 
-class NewInstruction(InstructionChange):
+class NewInstruction(AmendableTerms):
     account = s.CharField(max_length=20, help_text="The contract's number.")
     route = s.ChoiceField(models.Route.choices, default="book")
     side = s.ChoiceField(Side.choices)
@@ -106,6 +107,27 @@ class OrderTerms(s.Serializer):
     method = s.CharField(allow_blank=True)
 
 
+class Seen(Input):
+    """Takes any of its fields, and needs none."""
+
+    def get_fields(self) -> dict[str, Any]:
+        fields = super().get_fields()
+        for field in fields.values():
+            field.required = False
+        return fields
+
+
+class SeenOrder(Seen, OrderTerms):
+    filled = s.IntegerField()
+
+
+class InstructionChange(AmendableTerms):
+    seen = SeenOrder(
+        required=False,
+        help_text="Any of `current`, and `filled`, as you last read them. If one has changed, the answer is 409.",
+    )
+
+
 class Instruction(Receipt, OrderTerms):
     """Its terms are as it was given. `status`, `filled` and `current` are of its order, now."""
 
@@ -124,6 +146,14 @@ class Instruction(Receipt, OrderTerms):
     )
     reason = s.SerializerMethodField()
     filled = s.SerializerMethodField()
+    awaiting_split = s.IntegerField(
+        source="made.awaiting_split",
+        default=0,
+        help_text="At least this many more have traded for it in a global order that is yet to be split.",
+    )
+    expires_at = s.DateTimeField(source="made.expires_at", allow_null=True)
+    commission_pct = Figure(source="made.commission_pct", allow_null=True, help_text="As it was given under.")
+    iva_pct = Figure(source="made.iva_pct", allow_null=True)
     current = OrderTerms(source="made", allow_null=True)
 
     def get_status(self, one: models.Instruction) -> str:
@@ -177,6 +207,16 @@ class RoutedLeg(s.Serializer):
     why = s.CharField()
     draw = Figure(source="decision.draw")
     books = s.JSONField(source="decision.books")
+    split_qty = s.IntegerField(
+        source="decision.split_qty",
+        allow_null=True,
+        help_text="For a fill-or-kill order, the titles that all the venues together showed within its limit.",
+    )
+    whole_cost = s.SerializerMethodField(help_text="The pesos that it lost by going whole to one venue.")
+
+    def get_whole_cost(self, leg: Any) -> str | None:
+        cost = execution.cost_of_going_whole(leg, leg.value)
+        return None if cost is None else f"{cost:f}"
 
     def to_representation(self, instance: Any) -> Any:
         return super().to_representation(instance) | dict.fromkeys(
@@ -210,7 +250,25 @@ class Slice(s.Serializer):
     ending = s.CharField(allow_blank=True)
 
 
-class NewAlgorithm(Input):
+class SeenPlan(Seen):
+    method = s.CharField(allow_null=True)
+    state = s.CharField(allow_null=True)
+    starts = s.DateTimeField()
+    ends = s.DateTimeField()
+    interval = s.IntegerField()
+    rate_pct = Figure(allow_null=True)
+    urgency = s.IntegerField()
+    peak = s.IntegerField(allow_null=True)
+
+
+class PlanChange(Input):
+    seen = SeenPlan(
+        required=False,
+        help_text="Any of the plan's terms and its state as you last read them. If one has changed, the answer is 409.",
+    )
+
+
+class NewAlgorithm(PlanChange):
     method = s.ChoiceField(models.Method.choices[1:])
     starts = Moment(**_OPTIONAL)
     ends = Moment(**_OPTIONAL)
@@ -220,7 +278,7 @@ class NewAlgorithm(Input):
     peak = quantity(**_OPTIONAL)
 
 
-class AlgorithmState(Input):
+class AlgorithmState(PlanChange):
     state = s.ChoiceField(models.StrategyState.choices)
 
 
@@ -229,6 +287,11 @@ class Algorithm(s.Serializer):
     state = s.CharField(source="plan.state")
     starts = s.DateTimeField(source="plan.starts")
     ends = s.DateTimeField(source="plan.ends")
+    interval = s.IntegerField(source="plan.interval.seconds", help_text="Seconds between slices.")
+    rate_pct = Figure(source="plan.rate_pct", allow_null=True)
+    urgency = s.IntegerField(source="plan.urgency")
+    peak = s.IntegerField(source="plan.peak", allow_null=True)
+    reason = s.CharField(allow_blank=True, help_text="Why it paused or stopped.")
     done = s.IntegerField(source="score.qty")
     average = Figure(source="score.average", allow_null=True)
     arrival = Figure(source="score.arrival")

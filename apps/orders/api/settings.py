@@ -5,6 +5,8 @@ from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from apps.core import clock
+from apps.core.edits import edits_in_turn
+from apps.core.rest.edits import Editable
 from apps.core.rest.fields import Day, Figure, Input, row_of
 from apps.core.rest.lists import listed, lists
 from apps.custody.models import Security
@@ -16,7 +18,7 @@ from apps.orders.services.settings import KEEPERS
 from apps.routing.api.views import Weighing
 
 
-class BrokerageSettings(Input):
+class BrokerageSettings(Editable):
     policy = s.ChoiceField(models.Policy.choices, required=False)
     band_pct = Figure(required=False)
     buy_protection_pct = Figure(required=False)
@@ -32,7 +34,7 @@ class Udi(Input):
     value = Figure()
 
 
-class Classification(Input):
+class Classification(Editable):
     security = row_of(Security)
     liquidity = s.ChoiceField(models.Liquidity.choices, default="high")
     is_sic = s.BooleanField(default=False)
@@ -60,9 +62,12 @@ class Brokerage(APIView):
         return Response(BrokerageSettings(firm.brokerage(insider(request, *KEEPERS))).data)
 
     @extend_schema(request=BrokerageSettings, responses=BrokerageSettings)
+    @edits_in_turn("brokerage settings")
     def put(self, request: Request) -> Response:
         """What is left out stays as it is."""
-        settings.save_settings(by=insider(request, *KEEPERS), **BrokerageSettings.read(request.data))
+        user = insider(request, *KEEPERS)
+        terms = BrokerageSettings.read_change(request.data, BrokerageSettings(firm.brokerage(user)).data)
+        settings.save_settings(by=user, **terms)
         return self.get(request)
 
 
@@ -83,7 +88,10 @@ class Classifications(APIView):
         return listed(request, firm.classifications(insider(request, *KEEPERS)), Classification)
 
     @extend_schema(request=Classification, responses=Classification)
+    @edits_in_turn("classifications")
     def put(self, request: Request) -> Response:
-        return Response(
-            Classification(settings.classify(by=insider(request, *KEEPERS), **Classification.read(request.data))).data
-        )
+        user = insider(request, *KEEPERS)
+        security = Classification.read(request.data)["security"]
+        current = firm.classified(user, security.symbol) or models.Classification(security=security)
+        terms = Classification.read_change(request.data, Classification(current).data)
+        return Response(Classification(settings.classify(by=user, **terms)).data)

@@ -4,6 +4,7 @@ from typing import Any
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
+from apps.core.edits import EditForm
 from apps.core.forms import AmountField, DayField, RateField
 from apps.custody.models import Security
 from apps.orders.models import Capacity, ClientKind, Liquidity, Policy
@@ -19,7 +20,7 @@ class PersonChoice(forms.ModelChoiceField[User]):
         return f"{obj.name} ({obj.username})"
 
 
-class ClientForm(forms.Form):
+class ClientForm(EditForm):
     name = forms.CharField(label=_("Name"), max_length=150)
     tax_id = forms.CharField(label=_("RFC (optional)"), max_length=20, required=False)
     kind = forms.ChoiceField(label=_("Kind of client"), choices=ClientKind.choices[:-1])
@@ -41,7 +42,7 @@ class ClientForm(forms.Form):
         self.cleaned_data |= {name: self.cleaned_data.get(name) or Decimal(0) for name in DECLARED}
 
 
-class ContractForm(forms.Form):
+class ContractForm(EditForm):
     number = forms.CharField(label=_("Contract number"), max_length=20)
     commission_pct = RateField(label=_("Commission (%)"))
     starts_on = DayField(label=_("In force from"))
@@ -49,7 +50,7 @@ class ContractForm(forms.Form):
     is_discretionary = forms.BooleanField(label=_("Discretionary"), required=False)
 
 
-class PersonForm(forms.Form):
+class PersonForm(EditForm):
     name = forms.CharField(label=_("Name"), max_length=150)
     tax_id = forms.CharField(
         label=_("RFC (optional)"),
@@ -72,7 +73,7 @@ class AgreementForm(forms.Form):
         return self.cleaned_data["content"].read()
 
 
-class SettingsForm(forms.Form):
+class SettingsForm(EditForm):
     policy = forms.ChoiceField(label=_("Priority at the desk"), choices=Policy.choices)
     band_pct = RateField(label=_("Price band (% from the last price), or 0 for none"))
     buy_protection_pct = RateField(label=_("Protection of a purchase (%)"))
@@ -88,8 +89,8 @@ class UdiForm(forms.Form):
     value = RateField(label=_("Pesos a UDI"))
 
 
-class ClassificationForm(forms.Form):
+class ClassificationForm(EditForm):
     security = forms.ModelChoiceField(Security.objects.none(), label=_("Security"))
-    liquidity = forms.ChoiceField(label=_("Liquidity"), choices=Liquidity.choices)
+    liquidity = forms.ChoiceField(label=_("Liquidity"), choices=Liquidity.choices, initial=Liquidity.HIGH)
     is_sic = forms.BooleanField(label=_("Listed in the SIC"), required=False)
     is_restricted = forms.BooleanField(label=_("The firm may not hold it overnight"), required=False)

@@ -1,12 +1,17 @@
-from datetime import datetime, time
+from collections.abc import Mapping
+from datetime import date, datetime, time
 from typing import Any
 
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
-from apps.core.calendar import MEXICO_CITY, end_of
+from apps.core.calendar import MEXICO_CITY, day_of, end_of
+from apps.core.edits import EditForm
 from apps.core.forms import HourField, KeyedForm, PriceField, QuantityField, RateField
-from apps.orders.models import Method, Order, Urgency
+from apps.orders import wording
+from apps.orders.models import Method, Order, Strategy, Urgency
+from apps.orders.rules.priority import APART
+from apps.routing.queries.markets import Market
 
 
 class SliceForm(KeyedForm):
@@ -18,12 +23,16 @@ class SliceForm(KeyedForm):
     venue = forms.ChoiceField(label=_("Venue"), required=False)
     is_immediate = forms.BooleanField(label=_("Immediate or cancel"), required=False)
 
-    def __init__(self, data: Any, *, venues: list[str], **options: Any) -> None:
-        super().__init__(data, **options)
-        self["venue"].field.choices = [("", _("The best one")), *zip(venues, venues, strict=True)]  # type: ignore[attr-defined]
+    def __init__(self, data: Any, *, order: Order, market: Market) -> None:
+        super().__init__(data, initial={"qty": order.unsent})
+        codes = [book.venue.code for book in market if order.venue_id in (None, book.venue.id)]
+        self["venue"].field.choices = [("", _("The best one")), *zip(codes, codes, strict=True)]  # type: ignore[attr-defined]
+        if order.type in APART:
+            for name in ("price", "peak"):
+                del self.fields[name]
 
 
-class AlgorithmForm(KeyedForm):
+class AlgorithmForm(KeyedForm, EditForm):
     method = forms.ChoiceField(label=_("Algorithm"), choices=Method.choices[1:])
     starts = HourField(label=_("From (now if empty)"), required=False)
     ends = HourField(label=_("Until (the close if empty)"), required=False)
@@ -32,17 +41,45 @@ class AlgorithmForm(KeyedForm):
     urgency = forms.TypedChoiceField(label=_("Urgency"), choices=Urgency.choices, coerce=int, initial=Urgency.NEUTRAL)
     peak = QuantityField(label=_("Visible part"), required=False)
 
-    @staticmethod
-    def suggested(order: Order, now: datetime) -> dict[str, Any]:
-        """Its last plan, or else what the client asked for."""
-        if (plan := getattr(order, "strategy", None)) is None:
-            return {"method": order.method, "peak": order.peak, **order.instruction.guided}
-        ends = plan.ends.astimezone(MEXICO_CITY).time() if plan.ends > now else None
-        kept = {name: getattr(plan, name) for name in ("method", "rate_pct", "urgency", "peak")}
-        return kept | {"interval": plan.interval.seconds, "ends": ends}
+    def __init__(self, data: Any, *, order: Order, now: datetime, session_day: date) -> None:
+        """Starts from the order's plan, or else from what the client asked for. New hours are of `session_day`."""
+        self.order = order
+        self.plan: Strategy | None = getattr(order, "strategy", None)
+        self.hours_ahead: dict[str, datetime] = {}
+        self.day = session_day
+        if self.plan is None:
+            initial = {"method": order.method, "peak": order.peak, **order.instruction.guided}
+        else:
+            self.hours_ahead = {name: at for name in ("starts", "ends") if (at := getattr(self.plan, name)) > now}
+            initial = {name: getattr(self.plan, name) for name in ("method", "rate_pct", "urgency", "peak")}
+            initial["interval"] = self.plan.interval.seconds
+            initial |= {name: _hour_of(at) for name, at in self.hours_ahead.items()}
+            if self.hours_ahead:
+                self.day = day_of(self.plan.starts)
+        super().__init__(data, initial=initial)
+        if not order.own_limit:
+            self["method"].field.choices = [one for one in Method.choices[1:] if one[0] != Method.ICEBERG]  # type: ignore[attr-defined]
 
-    def terms(self, now: datetime) -> dict[str, Any]:
-        data, today = self.cleaned_data, now.astimezone(MEXICO_CITY).date()
-        window = {name: data[name] and datetime.combine(today, data[name], MEXICO_CITY) for name in ("starts", "ends")}
+    def describe_context(self) -> Mapping[str, tuple[Any, str]]:
+        return {
+            "order": (_("Order"), f"{wording.standing(self.order)} · {wording.price_of(self.order)}"),
+            "state": (_("State"), self.plan.get_state_display() if self.plan else ""),
+        }
+
+    def terms(self) -> dict[str, Any]:
+        return self.cleaned_data | {name: self._read_moment(name) for name in ("starts", "ends")}
+
+    def _read_moment(self, name: str) -> datetime | None:
+        hour, planned = self.cleaned_data[name], self.hours_ahead.get(name)
+        if hour is None:
+            return None
+        if planned and hour == _hour_of(planned):
+            return planned
         # Midnight belongs to the day that it ends.
-        return data | window | ({"ends": end_of(today)} if data["ends"] == time(0) else {})
+        if name == "ends" and hour == time(0):
+            return end_of(self.day)
+        return datetime.combine(self.day, hour, MEXICO_CITY)
+
+
+def _hour_of(moment: datetime) -> time:
+    return moment.astimezone(MEXICO_CITY).time().replace(second=0, microsecond=0)

@@ -5,6 +5,7 @@ from django import forms
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
+from apps.core.edits import EditForm
 from apps.core.forms import AmountField, DayField, HourField, KeyedForm, QuantityField, RateField
 from apps.exchange.engine.admission import FIELDS, LARGEST_QTY
 from apps.exchange.engine.reasons import REFUSALS
@@ -18,6 +19,8 @@ from apps.orders.services.checks import OWN_CHANNELS
 from apps.orders.services.instructions import Terms
 from apps.orders.services.records import AMENDABLE, Origin
 from apps.participants.models import Role, User
+
+_RATES = ("commission_pct", "iva_pct")
 
 
 class OriginForm(KeyedForm):
@@ -81,6 +84,8 @@ class InstructionForm(OriginForm, ticket.TicketForm):
     ground = forms.ChoiceField(
         label=_("Exception, as the client is not eligible"), choices={"": "—", **dict(Ground.choices)}, required=False
     )
+    quoted_commission_pct = forms.DecimalField(widget=forms.HiddenInput, required=False, max_digits=7)
+    quoted_iva_pct = forms.DecimalField(widget=forms.HiddenInput, required=False, max_digits=7)
     field_order = [
         *("side", "symbol", "type", "qty", "amount", "price", "limit", "mode", "validity", "time", "day"),
         *("peak", "min_qty", "route", "venue", "method", *(f"guidance.{name}" for name in wording.GUIDANCE)),
@@ -103,6 +108,15 @@ class InstructionForm(OriginForm, ticket.TicketForm):
         if is_eligible or user.role == Role.CLIENT:
             del self.fields["ground"]
 
+    def keep_review(self, order: Order) -> None:
+        """Makes the confirmation carry the rates that the review shows."""
+        self.data = self.data.copy()  # type: ignore[attr-defined]
+        for name in _RATES:
+            self.data[f"quoted_{name}"] = str(getattr(order, name))
+
+    def quoted_rates(self) -> dict[str, Any]:
+        return {name: pct for name in _RATES if (pct := self.cleaned_data[f"quoted_{name}"]) is not None}
+
     def terms(self) -> Terms:
         data, asked = self.cleaned_data, vars(self.ticket())
         asked["short"] = bool(asked.pop("short_for"))
@@ -120,18 +134,27 @@ class InstructionForm(OriginForm, ticket.TicketForm):
         )
 
 
-class AmendForm(OriginForm, ticket.TermsForm):
+class AmendForm(OriginForm, ticket.TermsForm, EditForm):
+    reviewed_qty = forms.IntegerField(widget=forms.HiddenInput, required=False)
     peak = QuantityField(label=_("Visible part (optional)"), required=False)
     field_order = ["qty", "price", "limit", "validity", "time", "day", "peak", "min_qty"]
 
     def __init__(self, data: Any, *, user: User, order: Order, now: datetime) -> None:
         assert order.contract is not None
         initial = {name: getattr(order, name) for name in AMENDABLE} | ticket.validity_of(order.until, now)
+        if "time" in initial:
+            # The field has no seconds, and leaving it alone must not change the validity.
+            initial["time"] = initial["time"].replace(second=0, microsecond=0)
         super().__init__(data, user=user, contract=order.contract, now=now, initial=initial)
+        self.order = order
         takes = FIELDS[order.type]
         dropped = {name for name in ("price", "limit", "peak", "min_qty") if name not in takes}
         dropped |= set() if "until" in takes and order.tif == "day" else {"validity", "time", "day"}
+        if order.type == "market_protected" and order.route == Route.BOOK:
+            dropped.add("price")
         self.fields = {name: field for name, field in self.fields.items() if name not in dropped}
+        if order.amount and not order.executed:
+            self.fields["qty"].help_text = _("It is by amount. Leave this alone, and a new price works it out again.")
         self.fields["qty"].label = _("Total titles, with those already traded")
         if isinstance(validity := self.fields.get("validity"), forms.ChoiceField):
             validity.choices = [(n, VALIDITIES[n]) for n in ticket.validities(order.type) if n not in ("ioc", "fok")]
@@ -142,12 +165,31 @@ class AmendForm(OriginForm, ticket.TermsForm):
             raise forms.ValidationError(gettext(REFUSALS["qty_invalid"]))
         return qty
 
+    def seen_terms(self) -> dict[str, Any]:
+        """Returns the terms that this form was checked against, to check again under the firm's lock."""
+        return {name: getattr(self.order, name) for name in AMENDABLE}
+
+    def keep_review(self, changed: Order) -> None:
+        """Makes the confirmation carry the quantity that the review shows."""
+        self.data = self.data.copy()  # type: ignore[attr-defined]
+        self.data["reviewed_qty"] = str(changed.qty)
+
     def changes(self) -> dict[str, Any]:
         edited = {"until" if name in ("validity", "time", "day") else name for name in self.changed_data}
         return {name: self.cleaned_data[name] for name in AMENDABLE if name in edited}
 
 
-class SearchForm(forms.Form):
+class PeriodForm(forms.Form):
+    first = DayField(label=_("From"), required=False)
+    last = DayField(label=_("To"), required=False)
+
+    def clean(self) -> None:
+        first, last = self.cleaned_data.get("first"), self.cleaned_data.get("last")
+        if first and last and last < first:
+            self.add_error("last", _("The period cannot end before it starts."))
+
+
+class SearchForm(PeriodForm):
     q = forms.CharField(label=_("Folio, contract or client"), max_length=100, required=False)
     symbol = forms.CharField(label=_("Symbol"), max_length=20, required=False)
     state = forms.ChoiceField(
@@ -158,5 +200,4 @@ class SearchForm(forms.Form):
     channel = forms.ChoiceField(
         label=_("Channel"), choices={"": _("Any channel"), **dict(Channel.choices)}, required=False
     )
-    first = DayField(label=_("From"), required=False)
-    last = DayField(label=_("To"), required=False)
+    field_order = ["q", "symbol", "state", "channel"]

@@ -116,7 +116,8 @@ class Client(models.Model):
         ]
 
     def __str__(self) -> str:
-        return self.name
+        """The firm's own account goes by the firm's present name."""
+        return str(self.brokerage) if self.kind == ClientKind.OWN else self.name
 
 
 class Contract(models.Model):
@@ -133,7 +134,7 @@ class Contract(models.Model):
         constraints = [models.UniqueConstraint(name="one_contract_per_number", fields=["brokerage", "number"])]
 
     def __str__(self) -> str:
-        return f"{self.number} · {self.client.name}"
+        return f"{self.number} · {self.client}"
 
     @property
     def is_own(self) -> bool:

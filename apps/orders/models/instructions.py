@@ -163,6 +163,11 @@ class Instruction(Asked):
         return self.guidance.given if self.method and hasattr(self, "guidance") else {}
 
     @property
+    def present_client_name(self) -> str:
+        """Its client's name today, which `client_name` does not follow."""
+        return str(self.contract.client) if self.contract else self.client_name
+
+    @property
     def root(self) -> "Instruction":
         return self.amends or self
 
@@ -274,8 +279,28 @@ class Order(Asked):
         return self.is_open and self.route == Route.DESK and not self.group_id
 
     @property
+    def suits_an_algorithm(self) -> bool:
+        return self.type in ("limit", "market", "market_protected") and self.tif == "day"
+
+    @property
     def left(self) -> int:
         return max(0, self.qty - self.executed)
+
+    @property
+    def awaiting_split(self) -> int:
+        """Its share, rounded down, of what its global order has traded and has yet to split."""
+        return self.left * self.group.filled // self.group.qty if self.group else 0
+
+    @property
+    def traded(self) -> int:
+        return self.filled + self.awaiting_split
+
+    @property
+    def standing_label(self) -> str:
+        """Its status in words. A part whose global order has ended is no longer in the market."""
+        if self.group and not self.group.is_live:
+            return str(_("Awaiting the client's split"))
+        return self.get_status_display()
 
     @property
     def unsent(self) -> int:

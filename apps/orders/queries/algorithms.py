@@ -12,7 +12,7 @@ from django.db.models.functions import ExtractHour, ExtractMinute
 from apps.core.calendar import MEXICO_CITY, at
 from apps.core.money import rounded, units
 from apps.exchange.models import Listing, Trade, TradeKind
-from apps.orders.models import Execution, Leg, Order, Strategy, StrategyState
+from apps.orders.models import Execution, Happening, Leg, Order, Strategy, StrategyState
 from apps.orders.rules.algorithms import Plan
 from apps.routing.queries.markets import Market
 
@@ -79,6 +79,12 @@ def plan_of(order: Order, plan: Strategy, lot: int = 1) -> Plan:
         urgency=plan.urgency,
         curve=plan.curve,
     )
+
+
+def reason_for_state(order: Order) -> str:
+    """Returns the code of why its algorithm last paused or stopped, which is empty while it runs."""
+    latest = order.events.filter(kind=Happening.ALGORITHM).order_by("-id").first()
+    return latest.detail.get("reason", "") if latest else ""
 
 
 class Score(NamedTuple):

@@ -47,6 +47,15 @@ def touch(market: Market, side: str) -> Touch:
     return Touch(1, bid, ask) if side == "buy" else Touch(-1, ask, bid)
 
 
+def has_turn(order: Order) -> bool:
+    """Says whether the desk could work this order now, without passing one that is ahead of it."""
+    market = Markets(order.brokerage_id).of(order.security_id)
+    if not market or order.is_started:
+        return bool(market)
+    others = waiting(order.brokerage_id, order.security_id, order.side)
+    return not priority.blocker(order.brokerage.policy, as_waiting(order), others, touch(market, order.side))
+
+
 @dataclass
 class Line:
     """`state` is `next`, `behind`, `away` or `started`. One that is `away` may be started once none is ahead of it."""
@@ -80,7 +89,8 @@ def lines(brokerage: Brokerage) -> list[Line]:
 
 
 def with_orders(page: list[Line]) -> list[Line]:
-    rows = Order.objects.select_related("instruction__guidance", "strategy").in_bulk([line.id for line in page])
+    related = ("instruction__guidance", "instruction__contract__client", "strategy")
+    rows = Order.objects.select_related(*related).in_bulk([line.id for line in page])
     for line in page:
         line.order = rows[line.id]
     return page

@@ -93,9 +93,21 @@ class Report:
                 self.to_other += max(Decimal(0), sign * (other * qty - value))
 
 
+def cost_of_going_whole(leg: Leg, value: Decimal | None) -> Decimal | None:
+    """Returns the pesos that a fill-or-kill order which traded for `value` lost by not being split.
+
+    It is negative if it did better than the prices shown, and None unless both ways would have filled it.
+    """
+    decision = leg.decision
+    if value is None or decision.split_value is None or leg.filled != decision.split_qty:
+        return None
+    difference = value - decision.split_value if decision.side == "buy" else decision.split_value - value
+    return rounded(Fraction(difference), 2)
+
+
 def period(today: date, first: date | None = None, last: date | None = None) -> tuple[date, date]:
     """By default, the month so far."""
-    return first or (last or today).replace(day=1), last or today
+    return first or (last or today).replace(day=1), last or max(today, first or today)
 
 
 def report(brokerage_id: int, first: date, last: date) -> Report:

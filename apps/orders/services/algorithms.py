@@ -1,7 +1,9 @@
 """Starts, steers and runs the desk's algorithms."""
 
+from collections.abc import Mapping
 from datetime import datetime, timedelta
 from decimal import Decimal
+from typing import Any
 
 from apps.core import idempotency
 from apps.core.calendar import day_of, end_of
@@ -13,13 +15,12 @@ from apps.orders.queries import algorithms as queries
 from apps.orders.rules import algorithms as rules
 from apps.orders.services import desk, exposure, progress, slices
 from apps.orders.services.firm import Firm, locked
+from apps.orders.services.seen import describe_plan, require_plan_as_seen
 from apps.participants.models import User
-
-_WORKABLE = ("limit", "market", "market_protected")
 
 
 def _check(firm: Firm, order: Order, plan: Strategy) -> None:
-    if order.type not in _WORKABLE or order.tif != "day":
+    if not order.suits_an_algorithm:
         raise Refusal("not_for_type", _("An algorithm works a limit or a market order that may wait."), attr="method")
     if not max(firm.now, plan.starts) < plan.ends <= min(order.expires_at, end_of(day_of(plan.starts))):
         raise Refusal(
@@ -50,14 +51,20 @@ def start(
     rate_pct: Decimal | None = None,
     urgency: int = 2,
     peak: int | None = None,
+    seen: Mapping[str, Any] | None = None,
     key: str,
 ) -> int:
-    """Also amends one: the new plan covers what is left. By default it runs from now until the close."""
+    """Starts an algorithm, or replaces its plan with one for what is left. By default it runs from now to the close.
+
+    It is refused unless the present plan still has the values in `seen`.
+    """
     desk.require_trader(by, order)
     with locked(by.organisation_id) as firm:
         order = firm.order(order.pk)
         desk.require_turn(firm, order)
         market, earlier = firm.market(order.security_id), Strategy.objects.filter(order=order).first()
+        require_plan_as_seen(earlier, seen or {})
+        has_begun = earlier is not None and earlier.began_at <= firm.now
         session = market.main.session(firm.now, firm.calendar)
         starts = max(starts or session.opens, firm.now)
         middle = (market.bid + market.ask) / 2 if market.bid and market.ask else market.last
@@ -66,7 +73,7 @@ def start(
             by=by,
             method=method,
             state=StrategyState.RUNNING,
-            began_at=earlier.began_at if earlier else starts,
+            began_at=earlier.began_at if earlier and has_begun else starts,
             arrival=earlier.arrival if earlier else round(middle, 4),
             starts=starts,
             ends=ends or min(session.closes, order.expires_at),
@@ -82,13 +89,19 @@ def start(
         plan.save()
         order.is_started = True
         slices.withdraw(firm, order)
-        firm.record(order, Happening.ALGORITHM, by, method=method, state=plan.state)
+        firm.record(order, Happening.ALGORITHM, by, method=method, state=plan.state, **_list_terms(plan))
         progress.advance(firm, [order])
         run(firm, [order])
         return order.pk
 
 
-def steer(*, by: User, order: Order, state: str) -> None:
+def _list_terms(plan: Strategy) -> dict[str, Any]:
+    """Returns the terms that its method takes, as the order's story keeps them."""
+    terms = describe_plan(plan) | {"starts": plan.starts.isoformat(), "ends": plan.ends.isoformat()}
+    return {name: terms[name] for name in (*rules.TAKES[plan.method], "peak")}
+
+
+def steer(*, by: User, order: Order, state: str, seen: Mapping[str, Any] | None = None) -> None:
     """Pauses, resumes or stops it. Volume that trades during a pause is not made up. A repeat changes nothing."""
     desk.require_trader(by, order)
     with locked(by.organisation_id) as firm:
@@ -97,16 +110,17 @@ def steer(*, by: User, order: Order, state: str) -> None:
         if plan is None or (plan.state == StrategyState.STOPPED != state):
             raise Conflict("no_algorithm", _("No algorithm is working this order."))
         if plan.state != state:
+            require_plan_as_seen(plan, seen or {})
             plan.seen = queries.last_numbers(firm.market(order.security_id))
-            _set(firm, order, plan, state, by)
+            _set(firm, order, plan, state, by=by, reason="by_trader" if state == StrategyState.STOPPED else "")
             progress.advance(firm, [order])
 
 
-def _set(firm: Firm, order: Order, plan: Strategy, state: str, by: User | None = None) -> None:
+def _set(firm: Firm, order: Order, plan: Strategy, state: str, *, reason: str, by: User | None = None) -> None:
     plan.state = state
     plan.save(update_fields=["state", "seen"])
     slices.withdraw(firm, order)
-    firm.record(order, Happening.ALGORITHM, by, method=plan.method, state=state)
+    firm.record(order, Happening.ALGORITHM, by, method=plan.method, state=state, reason=reason)
 
 
 def _count(firm: Firm, order: Order, plan: Strategy) -> None:
@@ -125,7 +139,7 @@ def run(firm: Firm, orders: list[Order]) -> None:
     for plan in Strategy.objects.filter(order__in=at_desk, state=StrategyState.RUNNING) if at_desk else ():
         order = firm.order(plan.pk)
         if firm.now >= plan.ends:
-            _set(firm, order, plan, StrategyState.STOPPED)
+            _set(firm, order, plan, StrategyState.STOPPED, reason="hours_ended")
         elif not _step(firm, order, plan):
             continue
         progress.advance(firm, [order])
@@ -166,6 +180,6 @@ def _step(firm: Firm, order: Order, plan: Strategy) -> bool:
     try:
         return bool(slices.start(firm, order, slices.draft(firm, order, by_id=plan.by_id, qty=move.qty, **limit)))
     except Refusal as refusal:
-        _set(firm, order, plan, StrategyState.PAUSED)
+        _set(firm, order, plan, StrategyState.PAUSED, reason=refusal.code)
         firm.record(order, Happening.RETURNED, reason=refusal.code)
         return True

@@ -4,6 +4,7 @@ import re
 from typing import Any
 
 from django.db import transaction
+from django.db.models import Q
 
 from apps.core import audit
 from apps.core.refusals import Conflict, Refusal
@@ -13,7 +14,7 @@ from apps.orders.models import Client, ClientKind, Contract, Person
 from apps.orders.rules.ranges import require_range
 from apps.orders.services import validity
 from apps.orders.services.firm import Firm, locked
-from apps.orders.services.settings import KEEPERS, add_udi, classify, save_settings  # noqa: F401 (released here)
+from apps.orders.services.settings import classify, save_settings  # noqa: F401 (released here)
 from apps.participants.access import require
 from apps.participants.models import Role, User
 
@@ -34,6 +35,7 @@ def _fill(row: Any, terms: dict[str, Any]) -> None:
 def write_client(firm: Firm, client: Client, terms: dict[str, Any]) -> Client:
     if ClientKind.OWN in (client.kind, terms.get("kind")):
         raise Refusal("own_account", _("The firm's own account is not a client's."), attr="kind")
+    former_name, former_tax_id = client.name, client.tax_id
     _fill(client, terms)
     client.brokerage_id, client.tax_id = firm.id, _tax_id(client.tax_id)
     for name in DECLARED:
@@ -48,7 +50,17 @@ def write_client(firm: Firm, client: Client, terms: dict[str, Any]) -> Client:
     if client.declared_on and client.declared_on > firm.today:
         raise Refusal("future_day", _("A declaration cannot be dated in the future."), attr="declared_on")
     client.save()
+    if former_name and former_name != client.name:
+        _rename_people(client, former_name, former_tax_id)
     return client
+
+
+def _rename_people(client: Client, former_name: str, tax_id: str) -> None:
+    """Renames the client where it is an authorised person: on its own contracts, and by its RFC on others'."""
+    is_the_client = Q(contract__client=client, tax_id__in=["", tax_id])
+    if tax_id:
+        is_the_client |= Q(contract__brokerage_id=client.brokerage_id, tax_id=tax_id)
+    Person.objects.filter(is_the_client, name=former_name).update(name=client.name)
 
 
 @transaction.atomic

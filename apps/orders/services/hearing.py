@@ -25,6 +25,8 @@ _TRADES = """
         SELECT * FROM exchange_trade WHERE sell_order_id = l.sent_id AND number > l.last_number
     ) AS t WHERE l.sent_id = ANY (%s::bigint[]) ORDER BY t.number
 """
+# Why a take comes back when the market has moved since it was routed. It is then routed again.
+_PRICE_MOVED = ("unfilled", "short_price", "short_banned")
 
 
 @hot.compiled
@@ -87,9 +89,10 @@ def _returned(firm: Firm, leg: Leg, reason: str) -> None:
     if reason != "requested":
         firm.record(leg.order, Happening.RETURNED, venue=leg.listing.venue.code, reason=reason)
     if leg.is_take:
-        is_passing = reason == "unfilled" or reason in slices.PASSING
-        one.misses = min(slices.MOST_MISSES, one.misses + 1) if is_passing else slices.MOST_MISSES
-    elif reason not in (*slices.PASSING, "requested"):
+        one.misses = min(slices.MOST_MISSES, one.misses + 1)
+    if leg.is_take and reason in _PRICE_MOVED:
+        return
+    if reason not in (*slices.PASSING, "requested"):
         one.ending = one.ending or reason
 
 

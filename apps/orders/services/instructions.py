@@ -1,6 +1,7 @@
 """Takes instructions. Each gets a folio, even one that is refused, and each function returns its id."""
 
 import copy
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import datetime
 from decimal import Decimal
@@ -23,8 +24,6 @@ from apps.orders.models import (
     Purpose,
     Route,
     Slice,
-    Strategy,
-    StrategyState,
 )
 from apps.orders.queries import clients
 from apps.orders.services import checks, exposure, progress, slices
@@ -42,6 +41,7 @@ from apps.orders.services.records import (
     register,
     storable,
 )
+from apps.orders.services.seen import require_order_as_seen
 from apps.participants.access import require
 from apps.participants.models import User
 
@@ -131,13 +131,17 @@ def preview(*, by: User, account: str, terms: Terms, origin: Origin) -> tuple[Or
     raise found
 
 
-def give(*, by: User, account: str, terms: Terms, origin: Origin, key: str) -> int:
+def give(
+    *, by: User, account: str, terms: Terms, origin: Origin, key: str, quoted: Mapping[str, Any] | None = None
+) -> int:
+    """Takes a new instruction. With `quoted`, it is refused unless its order has those rates."""
     asked = _new(by, account, terms, origin)
 
     def take(firm: Firm) -> Instruction:
         instruction = copy.copy(asked)
         try:
             order = _checked(firm, by, instruction, terms, origin)
+            require_order_as_seen(order, quoted or {})
         except Refusal as refusal:
             return refused(firm, instruction, refusal)
         if order.route == Route.BOOK:
@@ -158,12 +162,35 @@ def _about(firm: Firm, by: User, order: Order, origin: Origin, purpose: str, cha
     return instruction
 
 
+def not_open() -> Conflict:
+    return Conflict("not_open", _("The order has ended, or is already being cancelled."))
+
+
+def find_obstacle_to_amending(order: Order) -> Conflict | None:
+    """Returns the refusal that any amendment of it would meet."""
+    if not order.is_open or order.modality != Modality.INDIVIDUAL:
+        return not_open()
+    if order.group_id:
+        return Conflict("grouped", _("It is part of a global order. It can be cancelled, but not amended."))
+    return None
+
+
+def find_obstacle_to_cancelling(order: Order) -> Conflict | None:
+    """Returns the refusal that its cancellation would meet."""
+    if not order.is_open or order.modality != Modality.INDIVIDUAL:
+        return not_open()
+    if order.group and order.group.filled >= order.group.qty:
+        message = _("All of it has traded in its global order, and only awaits the split. Nothing is left to cancel.")
+        return Conflict("already_traded", message)
+    return None
+
+
 def _require_changeable(by: User, order: Order, instruction: Instruction, origin: Origin) -> None:
     if order.contract is None or not clients.instructable(by).filter(id=order.contract.id).exists():
         raise checks.unknown_account()
     instruction.person = checks.authority(by, order.contract, instruction, origin.person)
     if not order.is_open or order.modality != Modality.INDIVIDUAL:
-        raise Conflict("not_open", _("The order has ended, or is already being cancelled."))
+        raise not_open()
 
 
 def _amended(firm: Firm, order: Order, changes: dict[str, Any]) -> tuple[Order, bool]:
@@ -171,8 +198,8 @@ def _amended(firm: Firm, order: Order, changes: dict[str, Any]) -> tuple[Order, 
     changed = copy.copy(order)
     if not (different := {name for name in AMENDABLE if name in changes and changes[name] != getattr(order, name)}):
         raise inbox.refusal("nothing_to_amend")
-    if order.group_id:
-        raise Conflict("grouped", _("It is part of a global order. It can be cancelled, but not amended."))
+    if obstacle := find_obstacle_to_amending(order):
+        raise obstacle
     for name in different:
         setattr(changed, name, changes[name])
     changed.amount = None if "qty" in different or order.executed else order.amount
@@ -200,25 +227,66 @@ def _amended(firm: Firm, order: Order, changes: dict[str, Any]) -> tuple[Order, 
     return changed, only_shrinks
 
 
-def amend(*, by: User, order: Order, changes: dict[str, Any], origin: Origin, key: str) -> int:
-    """`changes` holds some of `AMENDABLE`. `qty` is the new total, with what has traded."""
+def _check_amendment(
+    firm: Firm, order: Order, instruction: Instruction, changes: dict[str, Any], origin: Origin, seen: Mapping[str, Any]
+) -> tuple[Order, bool]:
+    """Returns the order as it would stand, and whether it only shrinks."""
+    unfit = storable(instruction)
+    _require_changeable(instruction.by, order, instruction, origin)
+    require_order_as_seen(order, seen)
+    if unfit:
+        raise unfit
+    return _amended(firm, order, changes)
+
+
+def preview_amendment(
+    *, by: User, order: Order, changes: dict[str, Any], origin: Origin, seen: Mapping[str, Any]
+) -> tuple[Order, int]:
+    """Returns the order as it would stand, and what the rest of it would commit. Only a refusal is recorded."""
+    require(by.role in clients.GIVERS and by.organisation_id == order.brokerage_id)
+    with locked(by.organisation_id) as firm:
+        own = firm.order(order.pk)
+        instruction = _about(firm, by, own, origin, Purpose.AMEND, changes)
+        try:
+            changed, _only_shrinks = _check_amendment(firm, own, instruction, changes, origin, seen)
+            return changed, exposure.needed(firm, changed)
+        except Refusal as refusal:
+            found = refusal
+        refused(firm, instruction, found)
+    raise found
+
+
+def amend(
+    *,
+    by: User,
+    order: Order,
+    changes: dict[str, Any],
+    origin: Origin,
+    key: str,
+    seen: Mapping[str, Any] | None = None,
+    reviewed_qty: int | None = None,
+) -> int:
+    """Amends an order. `changes` holds some of `AMENDABLE`, and its `qty` is the new total, with what has traded.
+
+    It is refused unless the order still has the values in `seen`, and would come to `reviewed_qty` titles.
+    """
 
     def take(firm: Firm) -> Instruction:
         own = firm.order(order.pk)
         instruction = _about(firm, by, own, origin, Purpose.AMEND, changes)
         try:
-            unfit = storable(instruction)
-            _require_changeable(by, own, instruction, origin)
-            if unfit:
-                raise unfit
-            changed, only_shrinks = _amended(firm, own, changes)
+            changed, only_shrinks = _check_amendment(firm, own, instruction, changes, origin, seen or {})
+            if reviewed_qty:
+                require_order_as_seen(changed, {"qty": reviewed_qty})
         except Refusal as refusal:
             return refused(firm, instruction, refusal)
         instruction.qty, instruction.amount = changed.qty, changed.amount
         _apply(firm, own, changed, register(firm, instruction), only_shrinks and firm.brokerage.policy == Policy.MEXICO)
         return instruction
 
-    return recorded(by, key, ("amend instruction", order.pk, sorted(changes.items()), origin), take)
+    # Without `seen`, the request keeps the fingerprint that its key was stored with.
+    conditions = sorted(seen.items()) if seen else ()
+    return recorded(by, key, ("amend instruction", order.pk, sorted(changes.items()), origin, *conditions), take)
 
 
 def _apply(firm: Firm, order: Order, changed: Order, instruction: Instruction, keeps_turn: bool) -> None:
@@ -228,12 +296,13 @@ def _apply(firm: Firm, order: Order, changed: Order, instruction: Instruction, k
         slices.withdraw(firm, order)
     if not keeps_turn:
         order.turn, order.is_started = instruction.folio, False
-        Strategy.objects.filter(order=order).update(state=StrategyState.STOPPED)
     for name in (*AMENDABLE, "amount", "bound", "accrued", "expires_at", "uncut_expires_at"):
         setattr(order, name, getattr(changed, name))
     order.changed_at = firm.now
     order.save()
     firm.record(order, Happening.AMENDED, instruction.by, folio=instruction.folio, qty=order.qty, price=order.own_limit)
+    if not keeps_turn:
+        progress.stop_algorithm(firm, order, "order_amended")
     progress.advance(firm, [order])
 
 
@@ -245,6 +314,10 @@ def cancel(*, by: User, order: Order, origin: Origin, key: str) -> int:
         instruction = _about(firm, by, own, origin, Purpose.CANCEL, {})
         try:
             _require_changeable(by, own, instruction, origin)
+            if own.group_id:
+                own.group = firm.order(own.group_id)
+            if obstacle := find_obstacle_to_cancelling(own):
+                raise obstacle
         except Refusal as refusal:
             return refused(firm, instruction, refusal)
         register(firm, instruction)

@@ -123,6 +123,13 @@ def _send_whole(firm: Firm, order: Order) -> Slice | None:
     return None
 
 
+def stop_algorithm(firm: Firm, order: Order, reason: str) -> None:
+    """Stops the order's algorithm, if it has one that is running or paused, and records why."""
+    going = Strategy.objects.filter(order=order).exclude(state=StrategyState.STOPPED)
+    if going.update(state=StrategyState.STOPPED):
+        firm.record(order, Happening.ALGORITHM, state=StrategyState.STOPPED, reason=reason)
+
+
 def _has_lost_a_trade(order: Order) -> bool:
     """Says whether a cancelled trade has left it with less than was ordered."""
     if order.filled >= order.qty:
@@ -143,7 +150,7 @@ def _end(firm: Firm, order: Order) -> None:
     order.due_at = None
     exposure.commit(order, 0)
     if order.route == Route.DESK:
-        Strategy.objects.filter(order=order).update(state=StrategyState.STOPPED)
+        stop_algorithm(firm, order, "order_ended" if order.left else "order_traded")
     firm.record(order, Happening.ENDED, status=order.status, reason=order.ending)
     if order.contract and order.left and order.ending not in _EXPECTED and order.modality == Modality.INDIVIDUAL:
         notify(people_of(order.contract), letters.ended, order=order.pk, folio=order.instruction.folio)

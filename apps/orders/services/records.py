@@ -71,7 +71,7 @@ def storable(instruction: Instruction) -> Refusal | None:
 def describe(firm: Firm, instruction: Instruction, contract: Contract | None, security: Security | None) -> None:
     if contract:
         instruction.contract, instruction.account = contract, contract.number
-        instruction.client_name, instruction.client_kind = contract.client.name, contract.client.kind
+        instruction.client_name, instruction.client_kind = str(contract.client), contract.client.kind
     if security:
         known = firm.classification(security.id)
         instruction.security, instruction.symbol = security, security.symbol

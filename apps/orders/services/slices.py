@@ -22,7 +22,7 @@ from apps.participants.models import User
 from apps.routing.services import router
 
 WITHDRAWN = "withdrawn"
-# After this many, it stops chasing visible prices and goes whole to one venue.
+# After this many, it stops counting on resting market orders, whose hidden protection may keep them from trading.
 MOST_MISSES = 20
 ASK_AGAIN = timedelta(seconds=3)
 # Refusals that a later moment may not meet.
@@ -86,7 +86,11 @@ def send(firm: Firm, order: Order, one: Slice) -> list[Leg]:
     market, ticket, legs = firm.market(order.security_id), _rest_of(order, one), list[Leg]()
     if firm.is_throttled:
         return []
-    terms: dict[str, Any] = {"venue_id": one.venue_id, "silent": firm.silent, "may_sweep": one.misses < MOST_MISSES}
+    terms: dict[str, Any] = {
+        "venue_id": one.venue_id,
+        "silent": firm.silent,
+        "with_unpriced": one.misses < MOST_MISSES,
+    }
     if not (routes := router.route(market, ticket, bound=one.bound, now=firm.now, **terms)):
         if refusal := objection(firm, order, ticket, one.venue_id):
             raise refusal

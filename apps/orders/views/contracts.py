@@ -10,11 +10,15 @@ from django.utils.translation import gettext as _
 from apps.allocations.queries import fills, groups, packages
 from apps.core import clock
 from apps.core.acting import Data, act
-from apps.core.calendar import day_of
+from apps.core.calendar import day_of, end_of
+from apps.core.edits import edits_in_turn
 from apps.core.forms import SheetForm, offering, posted
 from apps.core.pages import page_of
 from apps.core.repeats import create_once_by_form
+from apps.core.templatetags.figures import deadline
+from apps.orders import wording
 from apps.orders.forms import clients as forms
+from apps.orders.models import Contract
 from apps.orders.queries import clients as queries
 from apps.orders.queries import instructions, positions
 from apps.orders.queries.clients import insider
@@ -70,10 +74,11 @@ def detail(request: HttpRequest, contract_id: int) -> HttpResponse:
     return render(request, "orders/contract.html", context)
 
 
+@edits_in_turn("client_id")
 def edit_client(request: HttpRequest, client_id: int | None = None) -> HttpResponse:
     user = insider(request, Role.BACK_OFFICE)
     client = queries.client(user, client_id) if client_id else None
-    form = forms.ClientForm(posted(request), initial=model_to_dict(client) if client else None)
+    form = forms.ClientForm(posted(request), initial=model_to_dict(client) if client else None, is_new=not client)
     offering(form, "adviser", staff(user.organisation_id, Role.ADVISER).order_by("name"))
 
     def save(data: Data) -> HttpResponse:
@@ -94,27 +99,48 @@ def edit_client(request: HttpRequest, client_id: int | None = None) -> HttpRespo
     )
 
 
+def _list_orders_to_shorten(contract: Contract | None, form: forms.ContractForm) -> list[tuple[str, str]]:
+    """Describes each live order that the end in this form would cut short."""
+    ends_on = form.cleaned_data["ends_on"] if form.is_valid() else None
+    if contract is None or ends_on is None:
+        return []
+    return [
+        (
+            f"{_('Folio')} {order.instruction.folio} · {wording.standing(order)}",
+            f"{deadline(order.expires_at)} → {deadline(end_of(ends_on))}",
+        )
+        for order in instructions.outlasting(contract, ends_on)
+    ]
+
+
+@edits_in_turn("contract_id")
 def edit_contract(request: HttpRequest, client_id: int = 0, contract_id: int = 0) -> HttpResponse:
     user = insider(request, Role.BACK_OFFICE)
     contract = queries.contract(user, contract_id) if contract_id else None
     client = queries.client(user, contract.client_id if contract else client_id)
-    form = forms.ContractForm(
-        posted(request), initial=model_to_dict(contract) if contract else {"starts_on": clock.today()}
-    )
-    form.fields["number"].disabled = contract is not None
+    initial = model_to_dict(contract) if contract else {"starts_on": clock.today()}
+    form = forms.ContractForm(posted(request), initial=initial, is_new=not contract)
+    if contract:
+        form.fields["number"].disabled = True
+        form.fields["commission_pct"].help_text = _("Orders already given keep the one that they were given under.")
 
     def save(data: Data) -> HttpResponse:
         return redirect("contract", clients.save_contract(by=user, client=client, contract=contract, **data).id)
 
     title = _("Contract") if contract else _("New contract")
     back = reverse("contract", args=[contract.id]) if contract else reverse("contracts")
+    if request.POST.get("step") not in ("edit", "confirm") and (shortened := _list_orders_to_shorten(contract, form)):
+        warning = _("These orders will expire with the contract, and the client will be told.")
+        context = {"form": form, "title": str(contract), "submit": _("Save"), "facts": shortened, "warning": warning}
+        return render(request, "core/review_page.html", context)
     return act(request, form, save, title=title, intro=client.name, submit=_("Save"), back=back)
 
 
+@edits_in_turn("person_id")
 def edit_person(request: HttpRequest, contract_id: int, person_id: int = 0) -> HttpResponse:
     contract = queries.contract(user := insider(request, Role.BACK_OFFICE), contract_id)
     person = queries.person(contract, person_id) if person_id else None
-    form = forms.PersonForm(posted(request), initial=model_to_dict(person) if person else None)
+    form = forms.PersonForm(posted(request), initial=model_to_dict(person) if person else None, is_new=not person)
     offering(form, "user", staff(user.organisation_id, Role.CLIENT).order_by("name"))
 
     def save(data: Data) -> None:

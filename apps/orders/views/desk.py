@@ -1,7 +1,7 @@
 """The blotter, and working an order from it."""
 
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import render
+from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
@@ -9,19 +9,22 @@ from django.views.decorators.http import require_POST
 from apps.allocations.queries import groups
 from apps.core import clock, downloads, lookups
 from apps.core.acting import Data, act, press
+from apps.core.calendar import day_of
 from apps.core.forms import posted
 from apps.core.pages import page_of
+from apps.core.queries import bank_calendar
 from apps.core.templatetags.figures import rate, whole
-from apps.custody.forms import PeriodForm
 from apps.orders import documents, wording
 from apps.orders.forms import desk as forms
+from apps.orders.forms.instructions import PeriodForm
 from apps.orders.models import Order, StrategyState
 from apps.orders.queries import blotter, execution, firm
 from apps.orders.queries import instructions as queries
 from apps.orders.queries.clients import FIRM_WIDE, insider
-from apps.orders.services import algorithms, desk
-from apps.participants.models import Role, User
-from apps.routing.queries.markets import Markets
+from apps.orders.services import algorithms, desk, seen
+from apps.orders.views import resends
+from apps.participants.models import Role
+from apps.routing.queries.markets import Market, Markets
 
 
 def index(request: HttpRequest) -> HttpResponse:
@@ -32,9 +35,7 @@ def index(request: HttpRequest) -> HttpResponse:
     return render(request, "orders/blotter.html", context)
 
 
-def _own(request: HttpRequest, instruction_id: int) -> tuple[User, Order, Data]:
-    order = queries.order(user := insider(request, Role.TRADER), instruction_id)
-    market = Markets(user.organisation_id).of(order.security_id)
+def _describe_page(order: Order, market: Market) -> Data:
     about = [
         (_("Left to send"), whole(order.unsent)),
         (_("Price"), wording.price_of(order)),
@@ -43,37 +44,52 @@ def _own(request: HttpRequest, instruction_id: int) -> tuple[User, Order, Data]:
         (_("Visible part"), order.peak and whole(order.peak)),
         *wording.guidance(order.instruction.guided),
     ]
-    page = {
+    return {
         "title": f"{_('Folio')} {order.instruction.folio} · {wording.standing(order)}",
         "about": [(label, value) for label, value in about if value],
         "back": reverse("instruction", args=[order.pk]),
     }
-    return user, order, page | {"venues": [book.venue.code for book in market]}
 
 
 def work(request: HttpRequest, instruction_id: int) -> HttpResponse:
-    user, order, page = _own(request, instruction_id)
-    form = forms.SliceForm(posted(request), venues=page.pop("venues"), initial={"qty": order.unsent})
+    user = insider(request, Role.TRADER)
+    order = queries.order(user, instruction_id)
+    market = Markets(user.organisation_id).of(order.security_id)
+    form = forms.SliceForm(posted(request), order=order, market=market)
     form.fields["qty"].widget.attrs["autofocus"] = True
-    return act(
-        request, form, lambda data: desk.work(by=user, order=order, **data), submit=_("Send"), review=True, **page
-    )
+    page = _describe_page(order, market)
+    if order.tif == "fok" and order.venue_id is None:
+        page["warning"] = page["intro"] = _("A fill-or-kill order cannot be split, so it goes whole to one venue.")
+
+    def send(data: Data) -> int:
+        return desk.work(by=user, order=order, **data)
+
+    return act(request, form, send, submit=_("Send"), review=True, **page)
 
 
 def algorithm(request: HttpRequest, instruction_id: int) -> HttpResponse:
-    (user, order, page), now = _own(request, instruction_id), clock.now()
-    form = forms.AlgorithmForm(posted(request), initial=forms.AlgorithmForm.suggested(order, now))
+    user, now = insider(request, Role.TRADER), clock.now()
+    order = queries.order(user, instruction_id)
+    market = Markets(user.organisation_id).of(order.security_id)
+    opens = market.main.session(now, bank_calendar()).opens if market else now
+    form = forms.AlgorithmForm(posted(request), order=order, now=now, session_day=day_of(max(now, opens)))
+    if resends.find_first_answer(request):
+        return resends.report_done(request, order.pk)
 
     def start(_data: Data) -> int:
-        return algorithms.start(by=user, order=order, **form.terms(now))
+        terms: Data = form.terms() | {"key": resends.make_key(request)}
+        return algorithms.start(by=user, order=order, seen=seen.describe_plan(form.plan), **terms)
 
-    return act(request, form, start, submit=_("Start the algorithm"), **page)
+    is_running = form.plan is not None and form.plan.state == StrategyState.RUNNING
+    submit = _("Change its plan") if is_running else _("Start the algorithm")
+    return act(request, form, start, submit=submit, **_describe_page(order, market))
 
 
 @require_POST
 def steer(request: HttpRequest, instruction_id: int) -> HttpResponse:
     """A button that names an algorithm's new state, or a slice to withdraw."""
-    (user, order, page), do = _own(request, instruction_id), request.POST.get("do", "")
+    user, do = insider(request, Role.TRADER), request.POST.get("do", "")
+    order = queries.order(user, instruction_id)
 
     def pressed(_key: str) -> None:
         if do in StrategyState.values:
@@ -81,24 +97,28 @@ def steer(request: HttpRequest, instruction_id: int) -> HttpResponse:
         elif slice_id := lookups.number(do):
             desk.withdraw(by=user, order=order, slice_id=slice_id)
 
-    return press(request, pressed, page["back"])
+    return press(request, pressed, reverse("instruction", args=[order.pk]))
 
 
-def _report(request: HttpRequest) -> tuple[User, execution.Report]:
-    user, form = insider(request, *FIRM_WIDE), PeriodForm(request.GET)
-    form.is_valid()
-    return user, execution.report(user.organisation_id, *execution.period(clock.today(), **form.cleaned_data))
+def _read_report(organisation_id: int, form: PeriodForm) -> execution.Report:
+    return execution.report(organisation_id, *execution.period(clock.today(), **form.cleaned_data))
 
 
 def best_execution(request: HttpRequest) -> HttpResponse:
-    _user, report = _report(request)
-    form = PeriodForm(initial={"first": report.first, "last": report.last})
-    return render(
-        request,
-        "orders/best_execution.html",
-        {"report": report, "form": form, "improvement": wording.improvement(report)},
-    )
+    user, form = insider(request, *FIRM_WIDE), PeriodForm(request.GET)
+    if not form.is_valid():
+        return render(request, "orders/best_execution.html", {"form": form})
+    report = _read_report(user.organisation_id, form)
+    context = {
+        "report": report,
+        "form": PeriodForm(initial={"first": report.first, "last": report.last}),
+        "improvement": wording.improvement(report),
+    }
+    return render(request, "orders/best_execution.html", context)
 
 
 def best_execution_pdf(request: HttpRequest) -> HttpResponse:
-    return downloads.respond(documents.best_execution(*_report(request)))
+    user, form = insider(request, *FIRM_WIDE), PeriodForm(request.GET)
+    if not form.is_valid():
+        return redirect(reverse("best-execution", query=request.GET))
+    return downloads.respond(documents.best_execution(user, _read_report(user.organisation_id, form)))

@@ -12,11 +12,11 @@ from apps.core.pages import Rows
 from apps.notifications import live
 from apps.orders import charts, documents, topics, wording
 from apps.orders.forms import instructions as forms
-from apps.orders.models import Modality, Route
-from apps.orders.queries import algorithms, clients
+from apps.orders.models import Order, Route
+from apps.orders.queries import algorithms, blotter, clients
 from apps.orders.queries import instructions as queries
 from apps.orders.queries.clients import GIVERS, insider
-from apps.orders.views.capture import amend, cancel, instruct  # noqa: F401 (released here)
+from apps.orders.services import instructions
 from apps.participants.models import Role, User
 
 MOST_SHOWN = 200
@@ -47,6 +47,29 @@ def export(request: HttpRequest, extension: str) -> HttpResponse:
     return downloads.respond(documents.log(user, queries.search(user, **wanted), extension))
 
 
+def _list_actions(user: User, order: Order) -> Data:
+    """Says which actions the page offers: only those that this user could carry out now."""
+    may_change = user.role in GIVERS
+    may_work = order.is_at_desk and user.role == Role.TRADER
+    has_turn = may_work and blotter.has_turn(order)
+    return {
+        "may_amend": may_change and not instructions.find_obstacle_to_amending(order),
+        "may_cancel": may_change and not instructions.find_obstacle_to_cancelling(order),
+        "may_work": may_work,
+        "may_slice": has_turn and order.unsent > 0,
+        "may_plan": has_turn and order.suits_an_algorithm,
+    }
+
+
+def _describe_algorithm(order: Order) -> Data:
+    if not hasattr(order, "strategy"):
+        return {}
+    return {
+        "plan_terms": wording.describe_plan(order.strategy),
+        "plan_reason": wording.reason(algorithms.reason_for_state(order)),
+    }
+
+
 def story(request: HttpRequest, instruction_id: int) -> HttpResponse:
     user, now = insider(request), clock.now()
     asked = queries.instruction(user, instruction_id)
@@ -58,11 +81,10 @@ def story(request: HttpRequest, instruction_id: int) -> HttpResponse:
     if order := asked.made:
         events = queries.events(user, order).order_by("-id")
         score = algorithms.score(order, now) if order.route == Route.DESK else None
-        is_individual = order.modality == Modality.INDIVIDUAL
         context |= {
             "order": order,
             "title": wording.standing(order),
-            "facts": [*wording.facts(order), *wording.guidance(asked.guided)],
+            "facts": [*wording.facts(order), *wording.guidance(asked.guided), *wording.describe_rates(order)],
             "why": wording.reason(order.ending),
             "events": [(event, wording.told(event)) for event in reversed(events[:MOST_SHOWN])],
             "is_cut": events[MOST_SHOWN:].exists(),
@@ -70,15 +92,20 @@ def story(request: HttpRequest, instruction_id: int) -> HttpResponse:
             "slices": queries.open_slices(order),
             "score": score,
             "chart": score and charts.progress(order, score, now),
-            "may_change": order.is_open and is_individual and user.role in GIVERS,
-            "may_work": order.is_at_desk and user.role == Role.TRADER,
+            "awaiting_split": wording.describe_what_awaits_split(order),
+            "parts": queries.parts(user, order),
+            "directed_by": queries.directors_of_split(order),
         }
+        context |= _list_actions(user, order) | _describe_algorithm(order)
     return render(request, "orders/instruction.html", context)
 
 
 def routing(request: HttpRequest, instruction_id: int) -> HttpResponse:
     order = queries.order(user := insider(request), instruction_id)
     page = Rows.of(request, queries.legs(user, order), by="pk", size=40)
-    decisions = [(decision, list(legs)[::-1]) for decision, legs in groupby(page, key=lambda leg: leg.decision)]
+    decisions = []
+    for decision, same in groupby(page, key=lambda leg: leg.decision):
+        legs = list(same)[::-1]
+        decisions.append((decision, legs, wording.explain_going_whole(legs[0], legs[0].value)))
     context = {"order": order, "title": wording.standing(order), "decisions": decisions[::-1], "page": page}
     return render(request, "orders/routing.html", context)

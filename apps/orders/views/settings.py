@@ -6,10 +6,12 @@ from django.shortcuts import render
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
-from apps.core import clock
+from apps.core import clock, lookups
 from apps.core.acting import act
+from apps.core.edits import edits_in_turn
 from apps.core.forms import offering, posted
 from apps.core.templatetags.figures import NONE, rate
+from apps.custody.models import Security
 from apps.orders.forms import clients as forms
 from apps.orders.queries import firm
 from apps.orders.queries.clients import insider, tradable
@@ -18,7 +20,9 @@ from apps.orders.services.settings import KEEPERS
 
 
 def index(request: HttpRequest) -> HttpResponse:
-    brokerage, fields = firm.brokerage(user := insider(request, *KEEPERS)), forms.SettingsForm.base_fields
+    user = insider(request, *KEEPERS)
+    brokerage = firm.brokerage(user)
+    fields = {field.name: field for field in forms.SettingsForm().visible_fields()}
     shown = {name: rate(getattr(brokerage, name)) for name in fields}
     shown |= {"policy": brokerage.get_policy_display(), "index": str(brokerage.index or NONE)}
     context = {
@@ -39,6 +43,7 @@ def policy(request: HttpRequest) -> HttpResponse:
     return render(request, "orders/policy.html", context)
 
 
+@edits_in_turn("brokerage settings")
 def edit(request: HttpRequest) -> HttpResponse:
     user = insider(request, *KEEPERS)
     form = forms.SettingsForm(posted(request), initial=model_to_dict(firm.brokerage(user)))
@@ -53,10 +58,22 @@ def add_udi(request: HttpRequest) -> HttpResponse:
     return act(request, form, lambda data: settings.add_udi(by=user, **data), review=False, **page)
 
 
+@edits_in_turn("classifications")
 def classify(request: HttpRequest) -> HttpResponse:
     user = insider(request, *KEEPERS)
+    securities, classes = tradable(user), firm.classifications(user)
     known = firm.classified(user, request.GET.get("symbol", ""))
-    form = forms.ClassificationForm(posted(request), initial=model_to_dict(known) if known else None)
-    offering(form, "security", tradable(user))
+    if known:
+        initial = model_to_dict(known)
+        securities = Security.objects.filter(id=known.security_id)
+    elif request.method == "GET":
+        initial = {}
+        securities = securities.exclude(id__in=classes.values("security"))
+    else:
+        # Someone may have classified the chosen security since this form was drawn.
+        meanwhile = classes.filter(security=lookups.number(request.POST.get("security", "")) or 0).first()
+        initial = model_to_dict(meanwhile, exclude=["security"]) if meanwhile else {}
+    form = forms.ClassificationForm(posted(request), initial=initial)
+    offering(form, "security", securities)
     page = {"title": _("Classify a security"), "submit": _("Save"), "back": reverse("brokerage")}
     return act(request, form, lambda data: settings.classify(by=user, **data), review=False, **page)

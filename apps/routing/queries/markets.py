@@ -45,10 +45,18 @@ class Book:
     def best(self, side: str) -> Decimal | None:
         return next((Decimal(level["price"]) for level in self.quote[side] if level["price"]), None)
 
-    def facing(self, sign: int) -> list[Level]:
+    @property
+    def lowest_short_price(self) -> int | None:
+        """None while short sales are banned here."""
+        lowest = self.quote["lowest_short_price"]
+        return read_price(lowest) if lowest else None
+
+    def facing(self, sign: int, *, with_unpriced: bool = True) -> list[Level]:
         """A resting order with no price trades at any, so it counts at the last one."""
         levels: dict[int, int] = {}
         for level in self.quote["asks" if sign > 0 else "bids"] if self.phase == "continuous" else ():
+            if not (level["price"] or with_unpriced):
+                continue
             price = read_price(level["price"] or self.quote["last"])
             levels[price] = levels.get(price, 0) + level["qty"]
         return sorted((level for level in levels.items() if level[1]), key=lambda level: sign * level[0])

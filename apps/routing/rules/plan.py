@@ -72,23 +72,34 @@ def sweep(books: Sequence[Book], *, sign: int, qty: int, bound: int, draw: Fract
 
 
 def merged(steps: Sequence[Step]) -> list[Step]:
-    """One step a venue. A short sale's first trade may forbid its second price, unless both are one order."""
+    """Joins each venue's steps at the worst of their prices, since a short sale's first trade may forbid its second.
+
+    No better price is passed over: the steps leave none on any venue that is better than the worst of them.
+    """
     venues = {step.venue: step for step in steps}
     return [last._replace(qty=sum(s.qty for s in steps if s.venue == venue)) for venue, last in venues.items()]
+
+
+def add_up(steps: Sequence[Step]) -> tuple[int, int]:
+    """Returns the titles that these steps take, and their value."""
+    return sum(step.qty for step in steps), sum(step.qty * (step.price or 0) for step in steps)
 
 
 def whole(books: Sequence[Book], *, sign: int, qty: int, bound: int, draw: Fraction) -> Step:
     """For what cannot be split: the venue that fills most of it, and then at the least cost."""
 
-    def merit(book: Book) -> tuple[int, int]:
-        steps = sweep([book], sign=sign, qty=qty, bound=bound, draw=draw)
-        return sum(step.qty for step in steps), -sign * sum(step.qty * (step.price or 0) for step in steps)
+    def merit(among: Sequence[Book]) -> tuple[int, int]:
+        titles, value = add_up(sweep(among, sign=sign, qty=qty, bound=bound, draw=draw))
+        return titles, -sign * value
 
-    best = max(map(merit, books))
+    best = max(merit([book]) for book in books)
     if not best[0]:
         return passive(books, qty=qty, draw=draw)
-    tied = [book for book in books if merit(book) == best]
-    return Step(_by_draw(tied, draw)[0].venue, qty, "tie" if len(tied) > 1 else "price")
+    tied = [book for book in books if merit([book]) == best]
+    venue = _by_draw(tied, draw)[0].venue
+    if best < merit(books):
+        return Step(venue, qty, "whole")
+    return Step(venue, qty, "tie" if len(tied) > 1 else "price")
 
 
 def passive(books: Sequence[Book], *, qty: int, draw: Fraction) -> Step:

@@ -75,15 +75,64 @@ def can_take(market: Market, ticket: Ticket, *, now: datetime, venue_id: int | N
     return any(not _skip(book, ticket, now, venue_id, silent) for book in market)
 
 
-def _steps(books: list[plan.Book], ticket: Ticket, terms: dict[str, Any], may_sweep: bool) -> list[plan.Step]:
-    if ticket.type in _SWEEPS and (ticket.tif == "fok" or not may_sweep):
-        return [plan.whole(books, **terms)]
+def _list_levels(book: Book, ticket: Ticket, *, with_unpriced: bool) -> list[plan.Level]:
+    """Returns the visible prices that this order is allowed to take there, best first."""
+    levels = book.facing(1 if ticket.side == "buy" else -1, with_unpriced=with_unpriced)
+    if not ticket.short_for:
+        return levels
+    lowest = book.lowest_short_price
+    return [level for level in levels if lowest and level[0] >= lowest]
+
+
+def _takes_price(book: Book, ticket: Ticket) -> bool:
+    """Says whether the price rule lets a short sale be entered there on its own terms."""
+    if not (ticket.short_for and ticket.price):
+        return True
+    lowest = book.lowest_short_price
+    return lowest is not None and units(ticket.price, 4) >= lowest
+
+
+def _plan_steps(books: list[plan.Book], ticket: Ticket, terms: dict[str, Any], homes: set[str]) -> list[plan.Step]:
+    """`homes` are the venues that would accept the order on its own terms."""
+    on_own_terms = [book for book in books if book.venue in homes] or books
+    if ticket.type in _SWEEPS and ticket.tif == "fok":
+        return [plan.whole(on_own_terms, **terms)]
     is_taker = ticket.type in (*_SWEEPS, "dynamic_short") or ticket.mode == "active"
-    if not (steps := plan.sweep(books, **terms) if is_taker else []):
-        return [plan.passive(books, qty=ticket.qty, draw=terms["draw"])]
-    if ticket.type not in _SWEEPS:
-        return [steps[0]._replace(qty=ticket.qty, price=None)]
-    return plan.merged(steps) if ticket.short_for else steps
+    if is_taker and (steps := plan.sweep(books, **terms)):
+        return plan.merged(steps) if ticket.short_for else steps
+    if len(on_own_terms) == 1:
+        return [plan.Step(on_own_terms[0].venue, ticket.qty, Why.ONLY)]
+    return [plan.passive(on_own_terms, qty=ticket.qty, draw=terms["draw"])]
+
+
+def _weigh_venues(market: Market, now: datetime) -> dict[str, Fraction]:
+    count = len(market.books)
+    known = market.main.weights_on(market.main.listing.security_id, day_of(now)) if count > 1 else {}
+    return {book.venue.code: Fraction(known.get(book.venue.id, 0)) if known else Fraction(1, count) for book in market}
+
+
+def _describe_book(book: Book, ticket: Ticket, *, skip: str, weight: Fraction, chance: Fraction) -> dict[str, Any]:
+    """Returns what the proof keeps of one venue."""
+    kept = {
+        "venue": book.venue.code,
+        "phase": book.phase,
+        "last": book.quote["last"],
+        "skip": skip,
+        **{side: [dict(level) for level in book.quote[side][:_LEVELS_KEPT]] for side in ("bids", "asks")},
+        "weight": f"{rounded(weight, 6)}",
+        "chance": f"{rounded(chance, 6)}",
+    }
+    if ticket.short_for and book.lowest_short_price:
+        kept["lowest_short_price"] = book.quote["lowest_short_price"]
+    return kept
+
+
+def _make_route(book: Book, ticket: Ticket, step: plan.Step, decision: Decision) -> Route:
+    if step.price is None:
+        return Route(book, _for(book, ticket), step.why, False, decision)
+    book.take(1 if ticket.side == "buy" else -1, step.price, step.qty)
+    take = Ticket(side=ticket.side, qty=step.qty, price=scaled(step.price, 4), tif="ioc", short_for=ticket.short_for)
+    return Route(book, take, step.why, True, decision)
 
 
 def route(
@@ -94,55 +143,54 @@ def route(
     now: datetime,
     venue_id: int | None = None,
     silent: Collection[int] = (),
-    may_sweep: bool = True,
+    with_unpriced: bool = True,
 ) -> list[Route]:
     """Empty if no venue can take it now. `bound` is the worst price at which it may trade.
 
     Only what can trade now is sent while there is any, so the passive rest never meets a worse price first.
+    Without `with_unpriced`, resting market orders are not counted on.
     """
     skips = {book.venue.code: _skip(book, ticket, now, venue_id, silent) for book in market}
     if not (usable := {book.venue.code: book for book in market if not skips[book.venue.code]}):
         return []
-    listing, sign = market.main.listing, 1 if ticket.side == "buy" else -1
-    known = market.main.weights_on(listing.security_id, day_of(now)) if len(skips) > 1 else {}
-    weight = {b.venue.code: Fraction(known.get(b.venue.id, 0)) if known else Fraction(1, len(skips)) for b in market}
-    books = [plan.Book(code, weight[code], book.facing(sign)) for code, book in usable.items()]
+    if ticket.short_for and any(book.lowest_short_price for book in usable.values()):
+        banned = [code for code, book in usable.items() if not book.lowest_short_price]
+        skips |= dict.fromkeys(banned, Skip.PHASE)
+        usable = {code: book for code, book in usable.items() if code not in banned}
+    weights = _weigh_venues(market, now)
+    books = [
+        plan.Book(code, weights[code], _list_levels(book, ticket, with_unpriced=with_unpriced))
+        for code, book in usable.items()
+    ]
     draw = Fraction(1 + secrets.randbelow(_DRAWS), _DRAWS)
+    terms: dict[str, Any] = {
+        "sign": 1 if ticket.side == "buy" else -1,
+        "qty": ticket.qty,
+        "bound": units(bound, 4),
+        "draw": draw,
+    }
     if len(books) == 1:
         steps = [plan.Step(books[0].venue, ticket.qty, Why.NAMED if venue_id else Why.ONLY)]
     else:
-        steps = _steps(
-            books, ticket, {"sign": sign, "qty": ticket.qty, "bound": units(bound, 4), "draw": draw}, may_sweep
-        )
+        homes = {code for code, book in usable.items() if _takes_price(book, ticket)}
+        steps = _plan_steps(books, ticket, terms, homes)
     chances = plan.odds(books)
-
-    def kept(book: Book) -> dict[str, Any]:
-        code = book.venue.code
-        depth = {side: [dict(level) for level in book.quote[side][:_LEVELS_KEPT]] for side in ("bids", "asks")}
-        odds = {"weight": f"{rounded(weight[code], 6)}", "chance": f"{rounded(chances.get(code, Fraction(0)), 6)}"}
-        return {"venue": code, "phase": book.phase, "last": book.quote["last"], "skip": skips[code], **depth, **odds}
-
     decision = hot.new(
         Decision,
         organisation_id=market.main.membership.organisation_id,
-        security_id=listing.security_id,
+        security_id=market.main.listing.security_id,
         at=now,
         side=ticket.side,
         qty=ticket.qty,
         bound=bound,
-        books=[kept(book) for book in market],
+        books=[
+            _describe_book(book, ticket, skip=skip, weight=weights[code], chance=chances.get(code, Fraction(0)))
+            for book, (code, skip) in zip(market, skips.items(), strict=True)
+        ],
         draw=rounded(draw, 9),
     )
+    if ticket.tif == "fok" and ticket.type in _SWEEPS and len(books) > 1:
+        titles, value = plan.add_up(plan.sweep(books, **terms))
+        decision.split_qty, decision.split_value = titles, scaled(value, 4)
     hot.insert(decision)
-    routes = []
-    for step in steps:
-        book = usable[step.venue]
-        if step.price is None:
-            sent = _for(book, ticket)
-        else:
-            book.take(sign, step.price, step.qty)
-            sent = Ticket(
-                side=ticket.side, qty=step.qty, price=scaled(step.price, 4), tif="ioc", short_for=ticket.short_for
-            )
-        routes.append(Route(book, sent, step.why, step.price is not None, decision))
-    return routes
+    return [_make_route(usable[step.venue], ticket, step, decision) for step in steps]
