@@ -4,12 +4,14 @@ from datetime import date, datetime
 from django.utils.translation import gettext as _
 
 from apps.core import downloads, pdf
+from apps.core.calendar import MEXICO_CITY
 from apps.core.downloads import File
 from apps.core.sheets.writing import Value
 from apps.core.signing import digest
 from apps.exchange.models import Certificate, Listing
-from apps.exchange.queries.prices import Day
+from apps.exchange.queries.prices import Day, Range
 from apps.exchange.queries.shorts import ShortSales
+from apps.exchange.queries.specials import Entry
 from apps.exchange.wording import SHORT_FOR
 
 
@@ -32,11 +34,13 @@ def certificate(row: Certificate, extension: str) -> File:
 
 def daily_prices(listing: Listing, days: Iterable[Day], extension: str) -> File:
     def row(one: Day) -> list[Value]:
+        before = one.before_adjustment or Range()
         return [
             str(one.day),
             *(price or "" for price in (one.open, one.high, one.low, one.close, one.average)),
             one.volume,
             one.trades,
+            *(figure or "" for figure in (one.adjusted_to, before.open, before.high, before.low, before.volume)),
         ]
 
     header = [
@@ -48,6 +52,8 @@ def daily_prices(listing: Listing, days: Iterable[Day], extension: str) -> File:
         _("Day's average"),
         _("Volume"),
         _("Trades"),
+        _("Adjusted price"),
+        *(f"{_('Before the adjustment')}: {label}" for label in (_("First"), _("High"), _("Low"), _("Volume"))),
     ]
     return downloads.sheet(f"precios {listing}", extension, header, map(row, days))
 
@@ -68,3 +74,26 @@ def short_sales(rows: Iterable[ShortSales], extension: str) -> File:
         _("Value (MXN)"),
     ]
     return downloads.sheet("ventas en corto", extension, header, map(row, rows))
+
+
+def register(title: str, entries: Iterable[Entry], extension: str) -> File:
+    """Returns a sheet of crosses or blocks, with what was asked for and what came of it."""
+
+    def row(entry: Entry) -> list[Value]:
+        one, result = entry.special, entry.result
+        return [
+            one.id,
+            f"{one.at.astimezone(MEXICO_CITY):%Y-%m-%d %H:%M:%S}",
+            *(one.listing.venue.code, one.listing.symbol, one.get_kind_display(), one.buyer.code, one.seller.code),
+            *(one.qty, one.price, str(entry.status.label)),
+            *(result.crossed, result.bought, result.sold, entry.outside_price or "", result.cancelled, result.voided),
+            entry.why,
+        ]
+
+    header = [
+        *(_("Order"), _("When"), _("Venue"), _("Symbol"), _("Type"), _("Buyer"), _("Seller")),
+        *(_("Quantity"), _("Price"), _("State"), _("Titles crossed"), _("Bought from the book"), _("Sold to the book")),
+        *(_("Average price in the book"), _("Cancelled for lack of the other side"), _("In cancelled trades")),
+        _("Reason"),
+    ]
+    return downloads.sheet(title, extension, header, map(row, entries))

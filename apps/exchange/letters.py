@@ -4,11 +4,12 @@ from decimal import Decimal
 from django.urls import reverse
 from django.utils.translation import gettext
 
+from apps.core.calendar import day_of
 from apps.core.refusals import translatable as _
 from apps.core.templatetags.figures import NONE, day, moment, rate, whole
 from apps.exchange import wording
-from apps.exchange.models import AuctionCall, Flag, Listing, Scope, Special, SpecialHours, SpecialKind, Suspension
-from apps.exchange.queries import market
+from apps.exchange.models import AuctionCall, Flag, Listing, Scope, SpecialHours, SpecialKind, Suspension
+from apps.exchange.queries import market, specials
 from apps.notifications.letters import Letter, Params, kind
 from apps.participants.models import User
 
@@ -157,16 +158,19 @@ def idle(user: User, params: Params) -> Letter:
 
 
 def _special(user: User, params: Params) -> Letter:
-    row = Special.objects.get(id=params["special"])
+    row = specials.with_answers().get(id=params["special"])
     facts = [
         (gettext("Buyer"), row.buyer.name),
         (gettext("Seller"), row.seller.name),
         (gettext("Quantity"), whole(row.qty)),
         (gettext("Price"), rate(row.price)),
+        *wording.cash_facts(market.pricing(row.listing, day_of(row.at)), row.price, row.qty),
+        *_reason(specials.why_rejected(row)),
     ]
     return Letter([row.get_kind_display()], facts, reverse("blocks" if row.kind == SpecialKind.BLOCK else "crosses"))
 
 
 special_proposed = kind("special_proposed", _("A trade awaits your acceptance: %(listing)s"))(_special)
 special_accepted = kind("special_accepted", _("Your trade was accepted and sent: %(listing)s"))(_special)
+special_rejected = kind("special_rejected", _("The exchange rejected your trade: %(listing)s"))(_special)
 special_declined = kind("special_declined", _("Your trade was declined: %(listing)s"))(_special)

@@ -1,7 +1,7 @@
 from celery import shared_task
 
 from apps.exchange.queries.pending import has_follow_ups
-from apps.exchange.services import calls, corrections, schedule, supervision, suspensions, watch
+from apps.exchange.services import calls, corrections, schedule, specials, supervision, suspensions, watch
 
 
 @shared_task(name="exchange.sweep")
@@ -12,6 +12,7 @@ def sweep() -> None:
         corrections.reprice()
         corrections.pass_on_closes()
         schedule.raise_alerts()
+        specials.tell_outcomes()
         calls.start_due()
         supervision.apply_due_limits()
 

@@ -3,15 +3,19 @@
 from collections.abc import Mapping
 from datetime import timedelta
 from decimal import Decimal
+from fractions import Fraction
 from typing import Any
 
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from apps.core.templatetags.figures import deadline, hour, whole
+from apps.core.money import centavos, pesos, rate_text, scaled
+from apps.core.templatetags.figures import NONE, deadline, hour, whole
+from apps.custody.queries.notes import Pricing
 from apps.exchange.engine.parameters import Rules
 from apps.exchange.engine.units import price_text
 from apps.exchange.rules import Bell
+from apps.exchange.rules.crosses import Result
 from apps.exchange.rules.limits import Limits
 
 Facts = list[tuple[str, str]]
@@ -132,3 +136,32 @@ def ticket_facts(bell: Bell, rules: Rules, limits: Limits) -> Facts:
     ]
     own = [(gettext("Session"), session(bell)), (gettext("Lot"), whole(rules.lot)), (gettext("Tick"), ticks(rules))]
     return own + [(label, text) for label, text in filters if text]
+
+
+def yield_facts(pricing: Pricing, price: Decimal, qty: int) -> Facts:
+    rate = pricing.yield_at(price)
+    accrued = NONE if pricing.obstacle else pesos(scaled(centavos(qty * pricing.exact_accrued), 2))
+    return [(gettext("Yield"), NONE if rate is None else f"{rate}%"), (gettext("Accrued interest"), accrued)]
+
+
+def cash_facts(pricing: Pricing | None, price: Decimal, qty: int) -> Facts:
+    """Returns a trade's value, and for a CEBUR its accrued interest and the cash that will settle it."""
+    value = centavos(qty * Fraction(price))
+    facts = [(gettext("Value"), pesos(scaled(value, 2)))]
+    if pricing is None:
+        return facts
+    cash = NONE if pricing.obstacle else pesos(scaled(value + centavos(qty * pricing.exact_accrued), 2))
+    return [*facts, *yield_facts(pricing, price, qty), (gettext("Total to settle"), cash)]
+
+
+def result_facts(result: Result, outside_price: Decimal | None = None) -> Facts:
+    """Returns what crossed, and each other thing that became of some of the titles."""
+    price = f" @ {rate_text(outside_price)}" if outside_price else ""
+    others = [
+        (gettext("Bought from the book"), result.bought, price),
+        (gettext("Sold to the book"), result.sold, price),
+        (gettext("Cancelled for lack of the other side"), result.cancelled, ""),
+        (gettext("In cancelled trades"), result.voided, ""),
+    ]
+    shown = [(label, whole(qty) + suffix) for label, qty, suffix in others if qty]
+    return [(gettext("Titles crossed"), whole(result.crossed)), *shown]

@@ -47,6 +47,7 @@ _SECONDARY = [
     (SUPERVISORS, "supervision certificate api:flags api:certificate api:review-evidence"),
     (ANYONE, "listed"),
     (TRADERS | SUPERVISORS, "trading-rules past-trades daily-prices price-sheet short-sales short-sale-sheet"),
+    (TRADERS | SUPERVISORS, "cross-sheet block-sheet"),
     (TRADERS | SUPERVISORS, "api:daily-prices api:closing-books api:short-sales api:auction-calls api:limit-changes"),
     (TRADERS | SUPERVISORS, "closing-books certificates api:certificates api:under-review"),
     (TRADERS | OPERATOR, "certify"),

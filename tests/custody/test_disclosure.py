@@ -9,6 +9,7 @@ from apps.exchange.rules import Hours
 from apps.exchange.services import calls, orders, specials, supervision, suspensions, venues
 from tests.custody.office import last_letter
 from tests.market import MONDAY, TUESDAY, WEDNESDAY, key, refused
+from tests.open_form import OpenForm
 
 
 def test_5_013_lots_and_ticks_are_public_and_members_are_told_of_a_listing_or_a_change(office, market):
@@ -150,8 +151,7 @@ def test_5_051_short_sales_are_reported_by_purpose_and_only_a_market_maker_claim
     enable(is_market_maker=False)
     answer = market.api(office.out).send("post", f"market/orders/{plain.id}/amend/", {"short_for": "market_maker"})
     assert "not_a_market_maker" in answer.text
-    form = {"key": "k", "qty": "10", "initial-qty": "10", "short": "on", "short_for": "client"}
-    market.browser(office.out).post(f"/market/orders/{plain.id}/amend/", form | {"initial-short_for": "own"})
+    OpenForm(market.browser(office.out), f"/market/orders/{plain.id}/amend/").send(short="on", short_for="client")
     office.place(office.alfa, "buy", 40, "101")
 
     def report(user):

@@ -34,15 +34,16 @@ def test_5_057_a_block_is_large_near_the_price_and_needs_its_counterpart_that_da
     terms = {"listing": office.listing, "qty": 50_000, "side": "sell", "counterpart": office.out.organisation}
     with refused("too_small"):
         office.do(specials.block, office.alfa, price=Decimal("99.99"), **terms)
-    good, far, _stale = (
+    with refused("too_far"):
+        office.do(specials.block, office.alfa, price=Decimal("103.01"), **terms)
+    good, _stale = (
         Special.objects.get(id=office.do(specials.block, office.alfa, price=Decimal(p), **terms))
-        for p in ("103", "103.01", "100")
+        for p in ("103", "100")
     )
     for by in (office.alfa, office.operator):
         with refused("forbidden"):
             office.do(specials.answer, by, special=good, is_accepted=True)
-    for block in (good, far):
-        office.do(specials.answer, office.out, special=block, is_accepted=True)
+    office.do(specials.answer, office.out, special=good, is_accepted=True)
     with refused("not_on_offer"):
         office.do(specials.answer, office.out, special=good, is_accepted=True)
     trade = Trade.objects.get()
@@ -53,7 +54,7 @@ def test_5_057_a_block_is_large_near_the_price_and_needs_its_counterpart_that_da
         "100.00",
     )
     office.go(TUESDAY)
-    assert states(office, "blocks") == [("done", None), ("rejected", "too_far"), ("lapsed", None)]
+    assert states(office, "blocks") == [("done", None), ("lapsed", None)]
 
 
 def test_5_055_a_registration_prints_at_any_price_once_its_authorisation_is_checked(office):

@@ -1,8 +1,14 @@
 import pytest
 
+from apps.exchange.queries import orders
 from tests.exchange.floor import Floor
 
 
 @pytest.fixture
 def floor(market):
     return Floor(market)
+
+
+@pytest.fixture(autouse=True)
+def _no_runner_to_wait_for(monkeypatch):
+    monkeypatch.setattr(orders, "LONGEST_WAIT", 0)

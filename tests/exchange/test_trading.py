@@ -8,15 +8,10 @@ from apps.core.calendar import at
 from apps.core.models import AuditEntry
 from apps.core.refusals import Refusal
 from apps.exchange.models import Inbox, Listing, Order
-from apps.exchange.queries import orders as queries
 from apps.exchange.services import venues
 from apps.participants.models import Organisation
 from tests.market import MONDAY, TUESDAY, refused
-
-
-@pytest.fixture(autouse=True)
-def _no_runner_to_wait_for(monkeypatch):
-    monkeypatch.setattr(queries, "LONGEST_WAIT", 0)
+from tests.open_form import OpenForm
 
 
 def post(floor, api, path, body=None, key="k"):
@@ -133,17 +128,6 @@ def test_the_ticket_reviews_then_sends_once_and_drops_fields_of_other_types(mark
     assert Order.objects.get().reason == "expired"
 
 
-def test_amending_a_price_on_the_page_does_not_bring_a_filled_quantity_back(market, floor):
-    order, page = floor.place(market.trader, "buy", 500, "99"), market.browser(market.trader)
-    url = f"/market/orders/{order.id}/amend/"
-    shown = {field.name: field.value() or "" for field in page.get(url).context["form"]}
-    floor.place(market.other_trader, "sell", 300, "99")
-    page.post(url, shown | {f"initial-{name}": value for name, value in shown.items()} | {"price": "99.10"})
-    floor.runner.step()
-    order.refresh_from_db()
-    assert (order.standing_price, order.open_qty, order.filled) == (Decimal("99.10"), 200, 300)
-
-
 def test_a_venue_is_set_up_through_its_pages(market):
     page = market.browser(market.operator)
     venue = {name: value for name, value in page.get("/venues/new/").context["form"].initial.items() if value}
@@ -210,11 +194,7 @@ def test_an_amendment_that_fills_at_once_is_recorded_with_its_new_price(market, 
 
 def test_emptying_a_protection_on_the_page_is_refused_and_not_ignored(market, floor):
     order, page = floor.place(market.trader, "buy", 100, "100", type="midpoint"), market.browser(market.trader)
-    url = f"/market/orders/{order.id}/amend/"
-    shown = {field.name: field.value() or "" for field in page.get(url).context["form"]}
-    answer = page.post(
-        url, shown | {f"initial-{name}": value for name, value in shown.items()} | {"price": "", "qty": 90}
-    )
+    answer = OpenForm(page, f"/market/orders/{order.id}/amend/").send(price="", qty="90")
     assert "can be changed but not removed" in answer.text and not Inbox.objects.exists()
 
 

@@ -235,6 +235,13 @@ def test_what_others_do_to_an_order_is_reported_unasked(floor, alfa):
     assert brief(alfa.send(order("a"), order("d")), 150, 103) == ["A -", "8 6"]
 
 
+def test_a_replace_that_lowers_an_order_never_raises_it_after_a_fill_that_it_had_not_heard_of(floor, alfa):
+    rest(floor, alfa, order("a", qty=3000))
+    sell(floor, 2900)
+    alfa.send(replace("b", "a", qty=2000))
+    assert brief(hear(floor, alfa), *STATE) == ["F E a 3000 2900 100", "4 4 b 3000 2900 0"]
+
+
 def test_a_cancelled_trade_is_told_once_and_names_its_fill(floor, alfa):
     rest(floor, alfa, order("a"), order("b"))
     sell(floor, 140)

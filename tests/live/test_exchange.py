@@ -71,6 +71,37 @@ def test_two_members_trade_and_each_sees_it_live(demo, visit):
     expect(buyer.locator("#asks-1")).to_have_count(0)
 
 
+def test_an_amendment_of_an_order_that_filled_meanwhile_comes_back_and_its_result_outlasts_a_refresh(demo, visit):
+    listing = own_listing(demo, "STALE A")
+    seller, buyer = demo.demo["traders"][:2]
+
+    def send(trader, side, qty, price):
+        return demo.api(trader, "market/orders/", {"listing": listing, "side": side, "qty": qty, "price": price})["id"]
+
+    def count_open():
+        return demo.api(seller, f"market/orders/{order}/")["open_qty"]
+
+    order = send(seller, "sell", 3000, "50.10")
+    page = visit(demo, seller["username"], f"/market/{listing}/")
+    page.click(f"#amend-{order}")
+    page.fill("[name=qty]", "2000")
+    send(buyer, "buy", 2900, "50.10")
+    eventually(lambda: count_open() == 100)
+    page.get_by_role("button", name="Modificar").click()
+    expect(page.get_by_role("alert")).to_contain_text(re.compile("3,000.*100"))
+    assert count_open() == 100
+
+    page.fill("[name=qty]", "60")
+    page.get_by_role("button", name="Modificar").dblclick()
+    told = page.get_by_text(re.compile(f"Orden {order}: 2,900.*60 |Enviada")).first
+    page.wait_for_url(f"**/market/{listing}/")
+    expect(told).to_be_visible()
+    send(buyer, "buy", 700, "49.90")
+    expect(page.locator("#bids-1")).to_contain_text("49.90")
+    expect(told).to_be_visible()
+    eventually(lambda: count_open() == 60)
+
+
 def holders(demo):
     """The runner processes that hold a partition. A connection's name says whose it is."""
     names = "SELECT DISTINCT application_name FROM pg_locks JOIN pg_stat_activity USING (pid) WHERE classid = %s"

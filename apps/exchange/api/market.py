@@ -1,4 +1,5 @@
 from datetime import date
+from typing import Any
 
 from django.http import StreamingHttpResponse
 from django.shortcuts import get_object_or_404
@@ -10,26 +11,35 @@ from rest_framework.views import APIView
 
 from apps.core import clock
 from apps.core.downloads import streamed
+from apps.core.edits import edits_in_turn
 from apps.core.rest.lists import filters, listed, lists, whole_list
 from apps.core.rest.schema import FILE
 from apps.custody.api.serializers import Period
 from apps.exchange import models
 from apps.exchange.api import serializers as s
-from apps.exchange.queries import journal, market, prices, shorts
+from apps.exchange.queries import journal, market, prices, setup, shorts
 from apps.exchange.queries.market import SUPERVISORS, WATCHERS
 from apps.exchange.queries.orders import is_answered
 from apps.exchange.rules import Hours
+from apps.exchange.rules.limits import ORDER_FILTERS
 from apps.exchange.services import venues
 from apps.participants.access import caller, viewer
-from apps.participants.models import Role
+from apps.participants.models import Role, User
 from apps.participants.queries import directory
 
 
-def _save(request: Request, venue_id: int | None) -> models.Venue:
-    user = viewer(request, Role.OPERATOR)
-    venue, data = None if venue_id is None else market.venue(user, venue_id), s.Venue.read(request.data)
+def _save(user: User, data: dict[str, Any], **more: Any) -> models.Venue:
     hours = Hours(*(data.pop(name) for name in Hours._fields))
-    return venues.save_venue(by=user, venue=venue, hours=hours, partitions=data.pop("partition_count"), **data)
+    return venues.save_venue(by=user, hours=hours, partitions=data.pop("partition_count"), **data, **more)
+
+
+def _read_listing_change(data: Any, listing: models.Listing) -> Any:
+    """A whole answer may come back as `seen`, so what moves with trading or only follows `parameters` is let pass."""
+    current = dict(s.Listing(listing).data)
+    if isinstance(data, dict) and isinstance(seen := data.get("seen"), dict):
+        passing = ("quote", "rules") if "parameters" in seen else ("quote",)
+        current |= {name: seen[name] for name in passing if name in seen}
+    return s.ListingChange.read_change(data, current)
 
 
 class Venues(APIView):
@@ -39,13 +49,20 @@ class Venues(APIView):
 
     @extend_schema(request=s.Venue, responses={201: s.Venue})
     def post(self, request: Request) -> Response:
-        return Response(s.Venue(_save(request, None)).data, status=201)
+        """It starts with the usual price, volume and value filters."""
+        user = viewer(request, Role.OPERATOR)
+        venue = _save(user, s.Venue.read(request.data), limits=ORDER_FILTERS)
+        return Response(s.Venue(venue).data, status=201)
 
 
 class Venue(APIView):
     @extend_schema(request=s.Venue, responses=s.Venue)
+    @edits_in_turn("venue_id")
     def put(self, request: Request, venue_id: int) -> Response:
-        return Response(s.Venue(_save(request, venue_id)).data)
+        user = viewer(request, Role.OPERATOR)
+        venue = market.venue(user, venue_id)
+        change = s.Venue.read_change(request.data, s.Venue(venue).data)
+        return Response(s.Venue(_save(user, change, venue=venue)).data)
 
 
 class Members(APIView):
@@ -56,10 +73,13 @@ class Members(APIView):
 
 class Member(APIView):
     @extend_schema(request=s.Membership, responses=s.Membership)
+    @edits_in_turn("venue_id")
     def put(self, request: Request, venue_id: int, organisation_id: int) -> Response:
         user = viewer(request, Role.OPERATOR)
         venue, organisation = market.venue(user, venue_id), directory.organisation(user, organisation_id)
-        saved = venues.set_member(by=user, venue=venue, organisation=organisation, **s.Membership.read(request.data))
+        member = setup.member(venue, organisation.id)
+        change = s.Membership.read_change(request.data, s.Membership(member).data if member else {})
+        saved = venues.set_member(by=user, venue=venue, organisation=organisation, **change)
         return Response(s.Membership(saved).data)
 
 
@@ -78,6 +98,7 @@ class Listings(APIView):
         return listed(request, market.listings(viewer(request, *WATCHERS)), s.Listing)
 
     @extend_schema(request=s.NewListing, responses={201: s.Listing})
+    @edits_in_turn(venues.LISTINGS)
     def post(self, request: Request) -> Response:
         user, data = viewer(request, Role.OPERATOR), s.NewListing.read(request.data)
         listing = venues.list_instrument(by=user, venue=market.venue(user, data.pop("venue")), **data)
@@ -90,9 +111,11 @@ class Listing(APIView):
         return Response(s.Listing(market.listing(caller(request), listing_id)).data)
 
     @extend_schema(request=s.ListingChange, responses=s.Listing)
+    @edits_in_turn(venues.LISTINGS)
     def put(self, request: Request, listing_id: int) -> Response:
         listing = market.listing(caller(request), listing_id)
-        changed = venues.change_listing(by=caller(request), listing=listing, **s.ListingChange.read(request.data))
+        change = _read_listing_change(request.data, listing)
+        changed = venues.change_listing(by=caller(request), listing=listing, **change)
         return Response(s.Listing(changed).data)
 
 
@@ -148,5 +171,5 @@ class ShortSales(APIView):
 class Chart(APIView):
     @lists(s.Minute)
     def get(self, request: Request, listing_id: int) -> Response:
-        """Today's last price in each minute that set one."""
+        """Today's last price in each minute that set one, since any adjustment by a corporate action."""
         return whole_list(list(market.minutes(market.listing(caller(request), listing_id), clock.today())), s.Minute)

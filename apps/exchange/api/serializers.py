@@ -5,6 +5,7 @@ from django.utils.translation import gettext
 from rest_framework import serializers as s
 
 from apps.core.money import rate_text
+from apps.core.rest.edits import Editable
 from apps.core.rest.fields import Day, Figure, Id, Input, Moment, row_of
 from apps.exchange import models, rules
 from apps.exchange.engine.admission import LARGEST_QTY
@@ -35,7 +36,7 @@ def _parameters() -> s.DictField:
     return s.DictField(child=_Parameter(allow_null=True), default=dict, help_text="Those that differ from the default.")
 
 
-class Venue(Input):
+class Venue(Editable):
     id = s.IntegerField(read_only=True)
     code = s.CharField(max_length=10)
     name = s.CharField(max_length=100)
@@ -49,7 +50,7 @@ class Venue(Input):
     parameters = _parameters()
 
 
-class Membership(Input):
+class Membership(Editable):
     organisation = s.IntegerField(source="organisation_id", read_only=True)
     is_active = s.BooleanField(default=True)
     may_short = s.BooleanField(default=False)
@@ -57,12 +58,14 @@ class Membership(Input):
     is_suspended = s.BooleanField(read_only=True)
 
 
-class ListingChange(Input):
+class ListingChange(Editable):
     name = s.CharField(max_length=150)
     parameters = _parameters()
 
 
-class NewListing(ListingChange):
+class NewListing(Input):
+    name = s.CharField(max_length=150)
+    parameters = _parameters()
     venue = Id()
     symbol = s.CharField(max_length=20)
     kind = s.ChoiceField(models.Kind.choices, default="equity")
@@ -98,6 +101,7 @@ class Listing(s.Serializer):
     name = s.CharField()
     kind = s.CharField()
     is_delisted = s.BooleanField()
+    parameters = s.DictField(help_text="Those that it has of its own.")
     rules = s.SerializerMethodField(help_text="Every parameter in force.")
     quote = Quote(source="quote.data", allow_null=True)
 
@@ -135,6 +139,14 @@ class OwnFilter(Input):
     day = Day(required=False)
 
 
+class Range(s.Serializer):
+    open = Price(allow_null=True)
+    high = Price(allow_null=True)
+    low = Price(allow_null=True)
+    volume = s.IntegerField()
+    trades = s.IntegerField()
+
+
 class DayPrices(s.Serializer):
     day = s.DateField()
     open = Price(allow_null=True)
@@ -144,6 +156,8 @@ class DayPrices(s.Serializer):
     average = Price(allow_null=True)
     volume = s.IntegerField()
     trades = s.IntegerField()
+    adjusted_to = Price(allow_null=True, help_text="The price that a corporate action set for this session, if any.")
+    before_adjustment = Range(allow_null=True, help_text="What traded that day at the prices from before it.")
 
 
 class ClosingBook(s.Serializer):
@@ -178,7 +192,7 @@ class OwnTrade(PublicTrade):
         return trade.sell_order_id if trade.seller_id == self.context["member"] else None
 
 
-class Amendment(Input):
+class Amendment(Editable):
     qty = quantity(required=False, help_text="The new open quantity.")
     price = Figure(required=False)
     limit = Figure(required=False)
@@ -220,13 +234,14 @@ class Order(s.Serializer):
     peak = s.IntegerField(allow_null=True)
     min_qty = s.IntegerField(allow_null=True)
     short_for = s.CharField(allow_blank=True)
-    status = s.CharField(help_text="pending, open, filled, cancelled or rejected.")
-    reason = s.CharField(allow_blank=True)
+    status = s.CharField(source="net_status", help_text="pending, open, filled, cancelled or rejected.")
+    reason = s.CharField(source="net_reason", allow_blank=True)
     detail = s.SerializerMethodField()
     folio = s.IntegerField(allow_null=True)
     standing_price = Price(allow_null=True)
     open_qty = s.IntegerField()
-    filled = s.IntegerField()
+    filled = s.IntegerField(source="net_filled", help_text="Without trades that were cancelled.")
+    voided = s.IntegerField(help_text="The titles of its trades that were cancelled. They do not return to the book.")
 
     def get_detail(self, order: models.Order) -> str:
         return gettext(order.why) if order.why else ""

@@ -1,12 +1,14 @@
+from functools import cached_property
 from typing import Any
 
-from drf_spectacular.utils import extend_schema
+from drf_spectacular.utils import extend_schema, extend_schema_field
 from rest_framework import serializers as s
 from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from apps.core import clock
+from apps.core.rest.edits import Editable
 from apps.core.rest.fields import Answer, Figure, Id, Input, Moment, row_of
 from apps.core.rest.lists import listed, lists
 from apps.core.rest.schema import KEY, key_of
@@ -15,6 +17,7 @@ from apps.exchange.api.serializers import Price, quantity
 from apps.exchange.queries import market
 from apps.exchange.queries import specials as queries
 from apps.exchange.queries.orders import is_answered
+from apps.exchange.queries.retries import find_first_answer
 from apps.exchange.queries.specials import BLOCKS, CROSSES
 from apps.exchange.services import specials
 from apps.participants.access import caller, viewer
@@ -49,6 +52,20 @@ class NewBlock(NewCross):
         return attrs
 
 
+class SpecialAnswer(Answer, Editable):
+    pass
+
+
+class SpecialResult(s.Serializer):
+    outcome = s.CharField(allow_null=True, help_text=f"Once done: {', '.join(models.SpecialOutcome.values)}.")
+    crossed = s.IntegerField(source="result.crossed", help_text="Titles that its two sides traded with each other.")
+    bought = s.IntegerField(source="result.bought", help_text="From better-priced orders in the book.")
+    sold = s.IntegerField(source="result.sold", help_text="To better-priced orders in the book.")
+    outside_price = Price(allow_null=True, help_text="The average of what it bought or sold in the book.")
+    cancelled = s.IntegerField(source="result.cancelled", help_text="Left on one side, with none on the other.")
+    voided = s.IntegerField(source="result.voided", help_text="In trades that were cancelled afterwards.")
+
+
 class SpecialTrade(s.Serializer):
     id = s.IntegerField(help_text="Its fills give this as their order.")
     listing = s.IntegerField(source="listing_id")
@@ -56,22 +73,38 @@ class SpecialTrade(s.Serializer):
     buyer = s.IntegerField(source="buyer_id")
     seller = s.IntegerField(source="seller_id")
     at = s.DateTimeField()
-    qty = s.IntegerField()
+    qty = s.IntegerField(help_text="As asked for. `result` says what traded.")
     price = Price()
+    filed_qty = s.IntegerField(allow_null=True, help_text="Null unless a corporate action has restated `qty`.")
+    filed_price = Price(allow_null=True)
     reference = s.CharField(allow_blank=True)
     state = s.SerializerMethodField(help_text=", ".join(models.SpecialState.values))
     reason = s.CharField(source="refusal", allow_null=True)
+    result = s.SerializerMethodField()
 
     def get_state(self, row: models.Special) -> str:
         return queries.state(row, self.context["today"]).value
+
+    @extend_schema_field(SpecialResult)
+    def get_result(self, row: models.Special) -> dict[str, Any]:
+        return SpecialResult(self._entries[row.id]).data
+
+    @cached_property
+    def _entries(self) -> dict[int, queries.Entry]:
+        """A whole page's trades are read at once."""
+        rows: Any = self.parent.instance if self.parent else [self.instance]
+        return {entry.special.id: entry for entry in queries.list_entries(rows, self.context["today"])}
+
+
+def _show(row: models.Special) -> dict[str, Any]:
+    return SpecialTrade(row, context={"today": clock.today()}).data
 
 
 def _answer(request: Request, special_id: int, status: int) -> Response:
     """202 means that it is stored, and the engine has yet to act."""
     command_id = queries.command_of(caller(request), special_id)
     status = status if command_id is None or is_answered(command_id) else 202
-    row = queries.specials(caller(request)).get(id=special_id)
-    return Response(SpecialTrade(row, context={"today": clock.today()}).data, status=status)
+    return Response(_show(queries.specials(caller(request)).get(id=special_id)), status=status)
 
 
 def _file(request: Request, kind: type[Input], service: Any) -> Response:
@@ -85,8 +118,15 @@ def _list(request: Request, kinds: tuple[str, ...]) -> Response:
 
 
 def _respond(request: Request, special_id: int, kinds: tuple[str, ...]) -> Response:
-    row = queries.special(caller(request), special_id, kinds)
-    specials.answer(by=caller(request), special=row, key=key_of(request), **Answer.read(request.data))
+    user, key = caller(request), key_of(request)
+    row = queries.special(user, special_id, kinds)
+    if find_first_answer(user, key):
+        data = SpecialAnswer.read(request.data)
+    else:
+        data = SpecialAnswer.read_change(request.data, _show(row))
+    if "seen" in request.data:
+        data["seen"] = row.terms
+    specials.answer(by=user, special=row, key=key, **data)
     return _answer(request, row.id, 200)
 
 
@@ -118,7 +158,7 @@ class Registrations(APIView):
 
 
 class CrossAnswer(APIView):
-    @_takes(Answer, 200)
+    @_takes(SpecialAnswer, 200)
     def post(self, request: Request, cross_id: int) -> Response:
         """The operator answers a registration. Its member may take it back."""
         return _respond(request, cross_id, CROSSES)
@@ -135,7 +175,7 @@ class Blocks(APIView):
 
 
 class BlockAnswer(APIView):
-    @_takes(Answer, 200)
+    @_takes(SpecialAnswer, 200)
     def post(self, request: Request, block_id: int) -> Response:
         """The counterpart answers. The member that proposed it may take it back."""
         return _respond(request, block_id, BLOCKS)

@@ -1,4 +1,5 @@
 from collections.abc import Callable
+from typing import Any
 
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404
@@ -8,6 +9,7 @@ from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from apps.core import clock, downloads
+from apps.core.edits import edits_in_turn
 from apps.core.rest.fields import Input, Reason
 from apps.core.rest.lists import filters, listed, lists
 from apps.core.rest.schema import FILE_OR_JSON, KEY, commits, key_of
@@ -18,6 +20,7 @@ from apps.exchange.queries import market, timetable
 from apps.exchange.queries import supervision as queries
 from apps.exchange.queries.market import WATCHERS
 from apps.exchange.queries.orders import is_answered
+from apps.exchange.queries.retries import find_first_answer
 from apps.exchange.rules.limits import Limits
 from apps.exchange.services import calls, certificates, supervision, suspensions
 from apps.participants.access import caller, viewer
@@ -128,9 +131,11 @@ class Purge(APIView):
 
 class Pace(APIView):
     @extend_schema(request=s.Pace, responses=s.Pace)
+    @edits_in_turn("venue_id")
     def put(self, request: Request, venue_id: int, organisation_id: int) -> Response:
         member = queries.membership(_operator(request), venue_id, organisation_id)
-        supervision.set_pace(by=caller(request), member=member, **s.Pace.read(request.data))
+        change = s.Pace.read_change(request.data, s.Pace(member).data)
+        supervision.set_pace(by=caller(request), member=member, **change)
         return Response(s.Pace(member).data)
 
 
@@ -141,14 +146,25 @@ class Hours(APIView):
         return listed(request, market.venue(caller(request), venue_id).special_hours.all(), s.SpecialHours)
 
     @commits(s.SpecialHours, s.SpecialHours)
+    @edits_in_turn("venue_id")
     def post(self, request: Request, venue_id: int) -> Response:
+        """`seen` is about the hours that stand for that day and kind. With none, `opens` and `closes` are null."""
         venue, data = market.venue(_operator(request), venue_id), s.SpecialHours.read(request.data)
+        if not find_first_answer(caller(request), key_of(request)):
+            usual = models.SpecialHours(day=data["day"], kind=data["kind"])
+            standing = queries.hours_on(data["day"]).get((venue.id, data["kind"]), usual)
+            s.SpecialHours.read_change(request.data, s.SpecialHours(standing).data)
         made = supervision.set_hours(by=caller(request), venue=venue, key=key_of(request), **data)
         return Response(s.SpecialHours(venue.special_hours.get(id=made)).data, status=201)
 
 
+def _show_limits(target: models.Venue | models.Listing) -> dict[str, Any]:
+    limits = Limits.of(target.limits) if isinstance(target, models.Venue) else market.limits_of(target)
+    return s.TradingLimits(limits._asdict() | {"announced": timetable.find_limit_change(target)}).data
+
+
 def _set_limits(request: Request, target: models.Venue | models.Listing) -> None:
-    given = s.TradingLimits.read(request.data)
+    given = s.TradingLimits.read_change(request.data, _show_limits(target))
     supervision.set_limits(by=caller(request), target=target, starts_on=given.pop("starts_on", None), given=given)
 
 
@@ -163,9 +179,10 @@ class LimitChanges(APIView):
 class VenueLimits(APIView):
     @extend_schema(responses=s.TradingLimits)
     def get(self, request: Request, venue_id: int) -> Response:
-        return Response(s.TradingLimits(Limits.of(market.venue(caller(request), venue_id).limits)).data)
+        return Response(_show_limits(market.venue(caller(request), venue_id)))
 
     @extend_schema(request=s.TradingLimits, responses=s.TradingLimits)
+    @edits_in_turn("venue_id")
     def put(self, request: Request, venue_id: int) -> Response:
         _set_limits(request, market.venue(_operator(request), venue_id))
         return self.get(request, venue_id)
@@ -174,9 +191,10 @@ class VenueLimits(APIView):
 class ListingLimits(APIView):
     @extend_schema(responses=s.TradingLimits)
     def get(self, request: Request, listing_id: int) -> Response:
-        return Response(s.TradingLimits(market.limits_of(market.listing(caller(request), listing_id))).data)
+        return Response(_show_limits(market.listing(caller(request), listing_id)))
 
     @extend_schema(request=s.TradingLimits, responses=s.TradingLimits)
+    @edits_in_turn("listing_id")
     def put(self, request: Request, listing_id: int) -> Response:
         _set_limits(request, market.listing(_operator(request), listing_id))
         return self.get(request, listing_id)

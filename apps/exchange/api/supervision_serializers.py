@@ -1,5 +1,6 @@
 from rest_framework import serializers as s
 
+from apps.core.rest.edits import Editable
 from apps.core.rest.fields import Day, Figure, Id, Input, Moment, Reason, row_of
 from apps.custody.api.serializers import symbol
 from apps.exchange import models
@@ -49,13 +50,13 @@ class Purge(Reason):
     order = Id(required=False, help_text="Left out, all the member's orders on the venue.")
 
 
-class Pace(Input):
+class Pace(Editable):
     messages_per_second = s.IntegerField(
         min_value=0, max_value=10**6, allow_null=True, help_text="Null follows the venue, and 0 is no limit."
     )
 
 
-class SpecialHours(Reason):
+class SpecialHours(Reason, Editable):
     id = s.IntegerField(read_only=True)
     day = Day()
     kind = s.ChoiceField(models.Kind.choices, allow_blank=True, default="", help_text="Empty for the whole session.")
@@ -63,19 +64,21 @@ class SpecialHours(Reason):
     closes = s.TimeField(allow_null=True, default=None)
 
 
-class TradingLimits(Input):
-    """One left out follows the venue, or the default."""
-
-    def get_fields(self) -> dict[str, s.Field]:
-        starts_on = Day(required=False, write_only=True, help_text="Left out, they apply at once.")
-        return {"starts_on": starts_on, **{name: Figure(required=False) for name in Limits._fields}}
-
-
 class LimitChange(s.Serializer):
     id = s.IntegerField()
     listing = s.IntegerField(source="listing_id", allow_null=True, help_text="Null for the whole venue.")
     starts_on = s.DateField()
     limits = s.DictField(child=s.CharField())
+
+
+class TradingLimits(Editable):
+    """One left out follows the venue, or the default."""
+
+    starts_on = Day(required=False, write_only=True, help_text="Left out, they apply at once.")
+    announced = LimitChange(read_only=True, allow_null=True, help_text="A change yet to apply, which a PUT replaces.")
+
+    def get_fields(self) -> dict[str, s.Field]:
+        return super().get_fields() | {name: Figure(required=False) for name in Limits._fields}
 
 
 class Flag(s.Serializer):

@@ -1,3 +1,5 @@
+from typing import Any
+
 from drf_spectacular.utils import OpenApiParameter, extend_schema
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -9,6 +11,7 @@ from apps.exchange.api import serializers as s
 from apps.exchange.models import WORKING
 from apps.exchange.queries import market
 from apps.exchange.queries import orders as queries
+from apps.exchange.queries.retries import find_first_answer
 from apps.exchange.services import orders
 from apps.participants.access import caller, viewer
 from apps.participants.models import Role
@@ -47,11 +50,16 @@ class Order(APIView):
 class Amendment(APIView):
     @extend_schema(request=s.Amendment, responses={200: s.Order, 202: s.Order}, parameters=[KEY])
     def post(self, request: Request, order_id: int) -> Response:
-        order = queries.order(caller(request), order_id)
-        changes = s.Amendment.read(request.data)
-        return _answer(
-            request, orders.amend(by=caller(request), order=order, changes=changes, key=key_of(request)), order.id
-        )
+        """With `seen`, it is applied only if those fields are unchanged when it reaches the book."""
+        user, key = caller(request), key_of(request)
+        order = queries.order(user, order_id)
+        body: Any = request.data
+        if find_first_answer(user, key):
+            changes = s.Amendment.read(body)
+        else:
+            changes = s.Amendment.read_change(body, s.Order(order).data)
+        sent = orders.amend(by=user, order=order, changes=changes, key=key, seen=body.get("seen"))
+        return _answer(request, sent, order.id)
 
 
 class Cancellation(APIView):

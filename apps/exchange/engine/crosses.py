@@ -7,7 +7,7 @@ from apps.exchange.engine.parameters import band
 from apps.exchange.engine.reasons import Refused
 from apps.exchange.engine.units import read_price
 
-_PHASES = {
+PHASES = {
     "cross": ("continuous",),
     "block": ("continuous",),
     "exception": ("continuous", "after_close"),
@@ -20,7 +20,7 @@ def admit(instrument: Instrument, command: commands.Cross) -> int:
     admission.check_qty(command.qty, instrument.rules)
     is_average = command.kind == "exception"
     price = read_price(command.price) if is_average else instrument.rules.price(command.price)
-    if instrument.phase not in _PHASES[command.kind]:
+    if instrument.phase not in PHASES[command.kind]:
         raise Refused({"suspended": "suspended", "closed": "market_closed"}.get(instrument.phase, "not_in_phase"))
     if command.within_pct is not None:
         low, high = band(instrument.last, read_price(command.within_pct, "within_pct"))

@@ -62,7 +62,6 @@ ENDINGS = {
     "short_banned": _("Cancelled by the ban on short sales"),
     "by_exchange": _("Cancelled by the exchange"),
     "delisted": _("Cancelled: the instrument is no longer listed"),
-    "trade_cancelled": _("Ended: a trade of it was cancelled"),
 }
 
 HALTS = {

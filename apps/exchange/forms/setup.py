@@ -3,6 +3,7 @@ from typing import Any
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
+from apps.core.edits import EditForm
 from apps.core.forms import HourField, PriceField
 from apps.exchange.models import Kind
 from apps.exchange.rules import Hours
@@ -15,7 +16,7 @@ def _shown(value: object) -> str:
     return "0" if value is None else str(value).lower()
 
 
-class _WithParameters(forms.Form):
+class _WithParameters(EditForm):
     """A parameter left empty follows `inherited`."""
 
     def __init__(self, data: Any, *, inherited: dict[str, Any], own: dict[str, Any], **options: Any) -> None:
@@ -35,7 +36,7 @@ class _WithParameters(forms.Form):
     def groups(self) -> list[tuple[Any, list[forms.BoundField]]]:
         parameters = [field for field in self if field.name in PARAMETERS]
         return [
-            (_("General"), [field for field in self if field.name not in PARAMETERS]),
+            (_("General"), [field for field in self.visible_fields() if field.name not in PARAMETERS]),
             (_("Parameters"), parameters),
         ]
 
@@ -85,7 +86,7 @@ class ListingForm(ListingChangeForm):
     field_order = ["symbol"]
 
 
-class MemberForm(forms.Form):
+class MemberForm(EditForm):
     organisation = forms.ModelChoiceField(with_role(Role.TRADER), label=_("Organisation"), empty_label=None)
     is_active = forms.BooleanField(label=_("May enter orders"), required=False, initial=True)
     may_short = forms.BooleanField(label=_("May sell short"), required=False)

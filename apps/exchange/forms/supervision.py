@@ -1,4 +1,4 @@
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from datetime import date
 from decimal import Decimal
 from typing import Any
@@ -6,9 +6,11 @@ from typing import Any
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
+from apps.core.edits import EditForm
 from apps.core.forms import AmountField, DayField, HourField, KeyedForm, MomentField, PriceField, ReasonForm
-from apps.core.templatetags.figures import whole
-from apps.exchange.models import Kind, Listing
+from apps.core.templatetags.figures import NONE, whole
+from apps.core.templatetags.figures import day as spell_day
+from apps.exchange.models import Kind, Listing, SpecialHours
 from apps.exchange.rules.limits import Limits
 from apps.exchange.wording import LIMITS
 
@@ -21,8 +23,14 @@ class CallForm(ReasonForm):
     )
     field_order = ["starts_at", "minutes", "base"]
 
+    def __init__(self, data: Any, *, is_trading: bool) -> None:
+        super().__init__(data)
+        if not is_trading:
+            self.fields["starts_at"].required = True
+            self.fields["starts_at"].help_text = _("It is not trading now, so the auction can only be called ahead.")
 
-class HoursForm(ReasonForm):
+
+class HoursForm(ReasonForm, EditForm):
     day = DayField(label=_("Day"))
     kind = forms.ChoiceField(
         label=_("Applies to"), choices=[("", _("The whole session")), *Kind.choices], required=False
@@ -31,8 +39,20 @@ class HoursForm(ReasonForm):
     closes = HourField(label=_("Closes"), required=False)
     field_order = ["day", "kind", "opens", "closes"]
 
+    def __init__(self, data: Any, *, standing: Iterable[SpecialHours], **options: Any) -> None:
+        super().__init__(data, **options)
+        self.standing = "; ".join(map(_spell_hours, standing))
 
-class LimitsForm(forms.Form):
+    def describe_context(self) -> dict[str, tuple[Any, str]]:
+        return {"standing": (_("Special hours"), self.standing)}
+
+
+def _spell_hours(row: SpecialHours) -> str:
+    span = "–".join(f"{time:%H:%M}" if time else NONE for time in (row.opens, row.closes))
+    return " ".join(filter(None, (spell_day(row.day), row.get_kind_display(), span)))
+
+
+class LimitsForm(EditForm):
     starts_on = DayField(
         label=_("In force from"),
         required=False,
@@ -46,7 +66,7 @@ class LimitsForm(forms.Form):
             self.fields[name].widget.attrs["placeholder"] = whole(getattr(inherited, name))
 
 
-class PaceForm(forms.Form):
+class PaceForm(EditForm):
     messages_per_second = forms.IntegerField(
         label=_("Messages a second"),
         min_value=0,

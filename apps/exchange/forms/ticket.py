@@ -6,6 +6,7 @@ from django import forms
 from django.utils.translation import gettext_lazy as _
 
 from apps.core.calendar import MEXICO_CITY, day_of, end_of
+from apps.core.edits import EditForm
 from apps.core.forms import DayField, HourField, KeyedForm, PriceField, QuantityField
 from apps.core.templatetags.figures import deadline, rate, whole
 from apps.exchange.engine.admission import FIELDS, MULTI_DAY
@@ -31,7 +32,7 @@ def validity_of(until: datetime | None, now: datetime) -> dict[str, Any]:
     if until is None:
         return {"validity": "day"}
     if until < end_of(day_of(now)):
-        return {"validity": "timed", "time": until.astimezone(MEXICO_CITY).time()}
+        return {"validity": "timed", "time": until.astimezone(MEXICO_CITY).time().replace(second=0, microsecond=0)}
     return {"validity": "dated", "day": day_of(until - timedelta(seconds=1))}
 
 
@@ -124,29 +125,40 @@ class TicketForm(TermsForm):
         return [(label, value) for label, value in found if value]
 
 
-class AmendForm(TermsForm):
-    """It sends only what was edited, so that a fill meanwhile does not bring the old quantity back."""
+class AmendForm(TermsForm, EditForm):
+    """It sends only what was edited, and only to the order as it was shown."""
 
     short = forms.BooleanField(label=_("Short sale"), required=False)
     short_for = forms.ChoiceField(label=_("Purpose, if it is short"), choices=SHORT_FOR, required=False)
 
     def __init__(self, data: Any, *, order: Order, now: datetime) -> None:
+        self.order = order
+        if data is not None and not data.get("seen"):
+            # With nothing to say what was shown, an old quantity would pass for an edited one.
+            data = data.copy()
+            data["seen"] = "unknown"
         kind = "limit" if order.type == OrderType.MARKET_TO_LIMIT else order.type
         initial: dict[str, Any] = {name: getattr(order, name) for name in ("limit", "min_qty")}
         price: Decimal | None = order.standing_price if kind == "limit" else order.price
         initial |= {"qty": order.open_qty, "price": price, "short": bool(order.short_for)}
         initial["short_for"] = order.short_for or "own"
         super().__init__(data, now=now, initial=initial | validity_of(order.until, now))
-        takes = {"key", "qty", *FIELDS[kind], *(("validity", "time", "day") if "until" in FIELDS[kind] else ())}
+        takes = {"key", "seen", "qty", *FIELDS[kind], *(("validity", "time", "day") if "until" in FIELDS[kind] else ())}
         takes = takes | {"short_for"} if kind == "limit" and order.side == Side.SELL else takes - {"short"}
         self.fields = {name: field for name, field in self.fields.items() if name in takes}
-        for name, field in self.fields.items():
-            field.show_hidden_initial = name != "key"
         self.fields["qty"].label = _("Open quantity")
         if "price" in takes:
             self.fields["price"].label = PRICE_LABELS.get(kind, _("Price"))
         if isinstance(validity := self.fields.get("validity"), forms.ChoiceField):
             validity.choices = [(name, VALIDITIES[name]) for name in validities(kind) if name not in ("ioc", "fok")]
+
+    def describe_context(self) -> dict[str, tuple[Any, str]]:
+        return {"filled": (_("Filled quantity"), whole(self.order.net_filled))}
+
+    def list_seen(self) -> dict[str, object]:
+        """Returns the order's fields that the form shows."""
+        names = ("open_qty", "price", "limit", "min_qty", "until", "short_for")
+        return {name: getattr(self.order, name) for name in names}
 
     def clean(self) -> None:
         super().clean()
@@ -155,7 +167,8 @@ class AmendForm(TermsForm):
                 self.add_error(name, _("This can be changed but not removed. Cancel the order and send another."))
 
     def changes(self) -> dict[str, Any]:
-        edited = {"until" if name in ("validity", "time", "day") else name for name in self.changed_data} - {"key"}
+        edited = {"until" if name in ("validity", "time", "day") else name for name in self.changed_data}
+        edited -= {"key", "seen"}
         if not (self.cleaned_data.get("short") and self.cleaned_data.get("short_for")):
             edited.discard("short_for")
         return {name: self.cleaned_data[name] for name in edited}

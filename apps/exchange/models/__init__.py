@@ -1,6 +1,6 @@
 from apps.custody.models import Kind
 from apps.exchange.models.journal import Batch, Inbox, Incident, Rejection, SetAside, Snapshot
-from apps.exchange.models.specials import Average, Special, SpecialKind, SpecialState
+from apps.exchange.models.specials import Average, Special, SpecialKind, SpecialOutcome, SpecialState
 from apps.exchange.models.supervision import (
     AuctionCall,
     CallState,
@@ -63,6 +63,7 @@ __all__ = [
     "Special",
     "SpecialHours",
     "SpecialKind",
+    "SpecialOutcome",
     "SpecialState",
     "Status",
     "Suspension",

@@ -2,6 +2,7 @@ from django.db import models
 from django.utils.translation import gettext_lazy as _
 
 from apps.core.columns import link, price_column
+from apps.core.money import rate_text
 from apps.exchange.models.venues import Listing
 from apps.participants.models import Organisation, User
 
@@ -25,6 +26,15 @@ class SpecialState(models.TextChoices):
     PENDING = "pending", _("Sent")
     REJECTED = "rejected", _("Rejected")
     DONE = "done", _("Traded")
+
+
+class SpecialOutcome(models.TextChoices):
+    """What came of one that the engine took."""
+
+    TRADED = "traded", _("Traded")
+    PARTLY_CROSSED = "partly_crossed", _("Partly crossed")
+    NOT_CROSSED = "not_crossed", _("Nothing crossed")
+    CANCELLED = "cancelled", _("Trades cancelled")
 
 
 class Special(models.Model):
@@ -58,6 +68,10 @@ class Special(models.Model):
 
     class Meta:
         indexes = [models.Index(fields=["id"], condition=models.Q(awaits_notice=True), name="specials_to_tell")]
+
+    @property
+    def terms(self) -> str:
+        return f"{self.qty:,} @ {rate_text(self.price)}"
 
     @property
     def is_between_two(self) -> bool:

@@ -4,6 +4,7 @@ import pgtrigger
 from django.db import models
 from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import gettext_noop
 
 from apps.core.columns import WholeField, price_column, unchecked
 from apps.core.money import centavos
@@ -71,6 +72,8 @@ class Order(models.Model):
     filled = models.BigIntegerField(default=0)
     # Sent by the member's order system, which alone may change it, and hears of it through `News`.
     is_agency = models.BooleanField(db_default=False, default=False)
+    # The titles of its trades that were cancelled, which `filled` still counts. `queries.orders.describe` adds it.
+    voided: int
 
     class Meta:
         triggers = [
@@ -96,9 +99,28 @@ class Order(models.Model):
         return self.status in WORKING
 
     @property
+    def net_filled(self) -> int:
+        return self.filled - self.voided
+
+    @property
+    def net_status(self) -> Status:
+        """A cancelled trade's titles do not come back, so an order that needed them was not filled after all."""
+        return Status.CANCELLED if self._lost_its_fill else Status(self.status)
+
+    @property
+    def net_reason(self) -> str:
+        return "trade_cancelled" if self._lost_its_fill else self.reason
+
+    @property
     def why(self) -> str:
         """Untranslated."""
+        if self._lost_its_fill:
+            return gettext_noop("Ended: a trade of it was cancelled")
         return (REFUSALS if self.status == Status.REJECTED else ENDINGS).get(self.reason, "")
+
+    @property
+    def _lost_its_fill(self) -> bool:
+        return self.status == Status.FILLED and self.voided > 0
 
 
 class News(models.Model):

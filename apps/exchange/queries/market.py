@@ -16,7 +16,7 @@ from apps.custody.queries import notes
 from apps.custody.queries.notes import Pricing
 from apps.exchange import rules
 from apps.exchange.engine.parameters import Rules
-from apps.exchange.models import Kind, Listing, Membership, Minute, OrderType, Side, Status, Trade, Venue
+from apps.exchange.models import Adjustment, Kind, Listing, Membership, Minute, OrderType, Side, Status, Trade, Venue
 from apps.exchange.rules.limits import Limits
 from apps.participants.models import SUPERVISORS, Organisation, Role, User
 
@@ -39,6 +39,12 @@ def listings(user: User) -> QuerySet[Listing]:
 
 def listed(user: User) -> QuerySet[Listing]:
     return listings(user).filter(is_delisted=False)
+
+
+def tradable(user: User) -> QuerySet[Listing]:
+    """Returns the listings in which this user may trade."""
+    own = Membership.objects.filter(organisation_id=user.organisation_id, is_active=True, is_suspended=False)
+    return listed(user).filter(venue__in=own.values("venue")) if user.role == Role.TRADER else Listing.objects.none()
 
 
 def public() -> QuerySet[Listing]:
@@ -96,8 +102,20 @@ def standing_trades(listing: Listing) -> QuerySet[Trade]:
     return listing.trades.filter(cancellation=None)
 
 
+def find_adjustment(listing: Listing, day: date) -> Adjustment | None:
+    """Returns the latest adjustment of its price on that day."""
+    return listing.adjustments.filter(at__gte=at(day, 0), at__lt=end_of(day)).order_by("id").last()
+
+
 def minutes(listing: Listing, day: date) -> QuerySet[Minute]:
-    return listing.minutes.filter(at__gte=at(day, 0)).order_by("at")
+    """Returns the day's prices by the minute, without those from before an adjustment."""
+    rows = listing.minutes.filter(at__gte=at(day, 0)).order_by("at")
+    if (adjustment := find_adjustment(listing, day)) is None:
+        return rows
+    first = (
+        standing_trades(listing).filter(sets_price=True, number__gt=adjustment.last_number).order_by("number").first()
+    )
+    return rows.filter(at__gte=first.at.replace(second=0, microsecond=0)) if first else rows.none()
 
 
 class Waiting(NamedTuple):
@@ -147,6 +165,14 @@ class Board:
     @property
     def auction_ends_at(self) -> datetime | None:
         return datetime.fromisoformat(text) if (text := self.quote.get("auction_ends_at")) else None
+
+    def is_in_range(self, price: Decimal) -> bool:
+        low, high = self.quote.get("low_limit"), self.quote.get("high_limit")
+        return not ((low and price < Decimal(low)) or (high and price > Decimal(high)))
+
+    @property
+    def is_trading(self) -> bool:
+        return self.quote.get("phase") in ("continuous", "auction")
 
     @property
     def may_be_cleared(self) -> bool:

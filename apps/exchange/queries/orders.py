@@ -4,7 +4,8 @@ import time
 from datetime import date
 from typing import NamedTuple, TypeVar
 
-from django.db.models import Q, QuerySet
+from django.db.models import BigIntegerField, Exists, F, Func, OuterRef, Q, QuerySet, Subquery
+from django.db.models.functions import Cast, Coalesce
 from django.http import Http404
 from django.shortcuts import get_object_or_404
 
@@ -12,7 +13,7 @@ from apps.core import lookups
 from apps.core.calendar import at, end_of
 from apps.core.refusals import Conflict
 from apps.exchange.engine.reasons import REFUSALS
-from apps.exchange.models import Inbox, Listing, Order, Rejection, Side, Trade
+from apps.exchange.models import Inbox, Listing, Membership, Order, Rejection, Side, Trade
 from apps.participants.models import Role, User
 
 # Short, since it holds one of the web process's few threads.
@@ -32,8 +33,23 @@ def _member(user: User) -> int:
     return user.organisation_id
 
 
+def describe(rows: QuerySet[Order]) -> QuerySet[Order]:
+    """Prepares orders to be shown, the latest first and each with its `voided` titles."""
+    own = Trade.objects.filter(Q(buy_order=OuterRef("id")) | Q(sell_order=OuterRef("id")))
+    titles = own.filter(cancellation__isnull=False).annotate(titles=Func("qty", function="SUM")).values("titles")
+    voided = Coalesce(Cast(Subquery(titles), BigIntegerField()), 0, output_field=BigIntegerField())
+    counted = rows.annotate(voided=voided)  # type: ignore[no-redef]
+    return counted.select_related("listing__venue").order_by("-id")
+
+
 def orders(user: User) -> QuerySet[Order]:
-    return Order.objects.filter(organisation_id=_member(user)).select_related("listing__venue").order_by("-id")
+    return describe(Order.objects.filter(organisation_id=_member(user)))
+
+
+def orders_with_offers(user: User) -> QuerySet[Order]:
+    """Adds what decides whether each can be amended or cancelled now: its book's `phase`, and `is_member`."""
+    member = Membership.objects.filter(venue=OuterRef("listing__venue"), organisation=_member(user), is_active=True)
+    return orders(user).annotate(phase=F("listing__quote__data__phase"), is_member=Exists(member))
 
 
 def order(user: User, order_id: int) -> Order:

@@ -4,15 +4,26 @@ from datetime import date, timedelta
 from decimal import Decimal
 from typing import NamedTuple
 
-from django.db.models import Count, Max, Min, Q, Sum
+from django.db.models import Count, Max, Min, Q, QuerySet, Sum
 from django.db.models.functions import TruncDate
 
+from apps.core import clock
 from apps.core.calendar import MEXICO_CITY, at, end_of
-from apps.exchange.models import Close, Listing, Trade
+from apps.exchange.models import Adjustment, Close, Listing, Trade
 from apps.exchange.queries import market
 
 
+class Range(NamedTuple):
+    open: Decimal | None = None
+    high: Decimal | None = None
+    low: Decimal | None = None
+    volume: int = 0
+    trades: int = 0
+
+
 class Day(NamedTuple):
+    """If a corporate action adjusted the price, the day's prices are those since, while its volume counts all."""
+
     day: date
     open: Decimal | None
     high: Decimal | None
@@ -21,6 +32,8 @@ class Day(NamedTuple):
     average: Decimal | None
     volume: int
     trades: int
+    adjusted_to: Decimal | None
+    before_adjustment: Range | None
 
 
 def period(today: date, first: date | None = None, last: date | None = None) -> tuple[date, date]:
@@ -32,25 +45,59 @@ def period(today: date, first: date | None = None, last: date | None = None) -> 
 def days(listing: Listing, first: date, last: date) -> list[Day]:
     """Each day that had a close or a trade."""
     closes = {row.day: row for row in listing.closes.filter(day__range=(first, last)).order_by("id")}
-    trades, priced = (
-        market.standing_trades(listing).filter(at__gte=at(first, 0), at__lt=end_of(last)),
-        Q(sets_price=True),
+    trades = market.standing_trades(listing).filter(at__gte=at(first, 0), at__lt=end_of(last))
+    ranges, adjustments = _measure_by_day(trades), _find_adjustments(listing, first)
+
+    def describe(day: date) -> Day:
+        whole = ranges.get(day, Range())
+        since, before = whole, None
+        if adjustment := adjustments.get(day):
+            own = trades.filter(at__gte=at(day, 0), at__lt=end_of(day))
+            since = _measure_by_day(own.filter(number__gt=adjustment.last_number)).get(day, Range())
+            before = _measure_by_day(own.filter(number__lte=adjustment.last_number)).get(day)
+        close = closes.get(day)
+        return Day(
+            day=day,
+            open=since.open,
+            high=since.high,
+            low=since.low,
+            close=close.price if close else None,
+            average=close.average if close else None,
+            volume=whole.volume,
+            trades=whole.trades,
+            adjusted_to=adjustment.price if adjustment else None,
+            before_adjustment=before,
+        )
+
+    return [describe(day) for day in sorted(closes.keys() | ranges.keys())]
+
+
+def _measure_by_day(trades: QuerySet[Trade]) -> dict[date, Range]:
+    priced = Q(sets_price=True)
+    by_day = trades.annotate(day=TruncDate("at", tzinfo=MEXICO_CITY)).values_list("day").order_by()
+    rows = by_day.annotate(
+        first=Min("number", filter=priced),
+        high=Max("price", filter=priced),
+        low=Min("price", filter=priced),
+        volume=Sum("qty"),
+        count=Count("id"),
     )
-    by_day = trades.annotate(day=TruncDate("at", tzinfo=MEXICO_CITY)).values_list("day")
-    figures = {
-        "first": Min("number", filter=priced),
-        "high": Max("price", filter=priced),
-        "low": Min("price", filter=priced),
+    opens = dict(trades.filter(number__in=[row[1] for row in rows if row[1]]).values_list("number", "price"))
+    return {
+        day: Range(opens.get(first), high, low, int(volume), count) for day, first, high, low, volume, count in rows
     }
-    sums = {row[0]: row[1:] for row in by_day.annotate(**figures, volume=Sum("qty"), count=Count("id")).order_by()}
-    opens = dict(trades.filter(number__in=[row[0] for row in sums.values() if row[0]]).values_list("number", "price"))
 
-    def one(day: date) -> Day:
-        (opening, high, low, volume, count), close = sums.get(day, (0, None, None, 0, 0)), closes.get(day)
-        price, average = (close.price, close.average) if close else (None, None)
-        return Day(day, opens.get(opening), high, low, price, average, int(volume), count)
 
-    return [one(day) for day in sorted(closes.keys() | sums.keys())]
+def _find_adjustments(listing: Listing, first: date) -> dict[date, Adjustment]:
+    """Returns each session's latest adjustment. One made after a close belongs to the next session."""
+    earlier = listing.closes.filter(day__lt=first).aggregate(at=Max("at"))["at"]
+    found = {}
+    for one in (listing.adjustments.filter(at__gte=earlier) if earlier else listing.adjustments).order_by("id"):
+        if close := listing.closes.filter(at__gt=one.at).order_by("id").first():
+            found[close.day] = one
+        elif not listing.closes.filter(day=clock.today()).exists():
+            found[clock.today()] = one
+    return found
 
 
 def close_of(trade: Trade) -> Close | None:

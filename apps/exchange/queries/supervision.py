@@ -22,7 +22,7 @@ from apps.exchange.models import (
     Suspension,
     Venue,
 )
-from apps.exchange.queries import market
+from apps.exchange.queries import market, orders
 from apps.exchange.queries.market import SUPERVISORS, WATCHERS
 from apps.participants.models import Role, User
 
@@ -77,7 +77,7 @@ def membership(user: User, venue_id: int, organisation_id: int) -> Membership:
 
 def orders_of(member: Membership) -> QuerySet[Order]:
     rows = Order.objects.filter(organisation_id=member.organisation_id, listing__venue_id=member.venue_id)
-    return rows.select_related("listing__venue").order_by("-id")
+    return orders.describe(rows)
 
 
 def members(venue: Venue) -> QuerySet[Membership]:

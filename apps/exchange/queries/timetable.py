@@ -42,8 +42,28 @@ def calls_ahead(user: User, now: datetime) -> QuerySet[AuctionCall]:
     return calls(user).filter(ends_at__gt=now, state__in=(CallState.ANNOUNCED, CallState.STARTED))
 
 
+def list_calls_to_show(user: User, now: datetime, listing: Listing | None = None) -> list[AuctionCall]:
+    """Returns the calls ahead. One that has begun is shown only while its book is in auction, and ends with that."""
+    rows = calls_ahead(user, now).select_related("listing__quote")
+    shown = []
+    for one in rows.filter(listing=listing) if listing else rows:
+        if one.state == CallState.STARTED:
+            if not (ends_at := market.Board.of(one.listing).auction_ends_at):
+                continue
+            one.ends_at = ends_at
+        shown.append(one)
+    return shown
+
+
 def limit_changes(user: User, listing: Listing | None = None) -> QuerySet[LimitChange]:
     """Those yet to apply, to any book or to this one."""
     rows = LimitChange.objects.filter(venue__in=market.venues(user).values("id"))
     rows = rows.filter(Q(listing=listing) | Q(listing=None), venue=listing.venue_id) if listing else rows
     return rows.select_related("venue", "listing__venue").order_by("starts_on", "id")
+
+
+def find_limit_change(target: Venue | Listing) -> LimitChange | None:
+    """Returns the change that is announced for this venue as a whole, or for this one listing."""
+    if isinstance(target, Venue):
+        return LimitChange.objects.filter(venue=target, listing=None).first()
+    return LimitChange.objects.filter(listing=target).first()

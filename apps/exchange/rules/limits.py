@@ -30,13 +30,14 @@ class Limits(NamedTuple):
         return cls(**{name: Decimal(text) for layer in layers for name, text in layer.items()})
 
 
-# What the form gives a new venue. One made through the API starts with no filter, as programs expect.
-USUAL_FILTERS = {
+# What every new venue gets.
+ORDER_FILTERS = {
     "filter_price_pct": Decimal(30),
     "filter_qty": Decimal(50_000_000),
     "filter_value": Decimal(500_000_000),
-    "messages_per_second": Decimal(200),
 }
+# The form adds a pace. A program that sets up a venue expects none until it asks for one.
+USUAL_FILTERS = ORDER_FILTERS | {"messages_per_second": Decimal(200)}
 _WHOLE = ("filter_qty", "messages_per_second")
 
 

@@ -23,7 +23,6 @@ from apps.participants.access import require
 from apps.participants.models import Role, User
 
 LONGEST_CALL = 240
-_TRADING = ("continuous", "auction")
 
 
 def _phase(listing: Listing) -> str | None:
@@ -53,12 +52,13 @@ def _record(
     return call
 
 
-def _end_current(listing: Listing, now: datetime) -> None:
+def end_current(listing: Listing, now: datetime) -> None:
+    """Records that the called auction in progress, if any, ends now."""
     listing.calls.filter(state=CallState.STARTED, ends_at__gt=now).update(ends_at=now)
 
 
 def _start(call: AuctionCall, now: datetime) -> int:
-    _end_current(call.listing, now)
+    end_current(call.listing, now)
     AuctionCall.objects.filter(id=call.id).update(state=CallState.STARTED)
     seconds = ceil((call.ends_at - now).total_seconds())
     return inbox.send(call.listing.partition_id, commands.Call(seconds, symbol=call.listing.symbol))
@@ -70,7 +70,7 @@ def call_auction(
 ) -> int:
     """The base price is only announced. One that is in progress gets the new length. Returns the command's id."""
     _check(by, minutes, base)
-    if _phase(listing) not in _TRADING:
+    if not market.Board.of(listing).is_trading:
         raise inbox.refusal("not_trading")
     return _start(_record(by, listing, now := clock.now(), minutes, base, reason), now)
 
@@ -119,7 +119,7 @@ def start_due() -> None:
     for call in due.select_for_update(skip_locked=True):
         if call.ends_at <= now:
             _call_off(call, CallState.MISSED, None)
-        elif _phase(call.listing) in _TRADING:
+        elif market.Board.of(call.listing).is_trading:
             _start(call, now)
 
 
@@ -129,7 +129,7 @@ def void_auction(*, by: User, listing: Listing, reason: str, key: str) -> int:
     require(by.role == Role.OPERATOR)
     if _phase(listing) != "auction":
         raise inbox.refusal("no_auction")
-    _end_current(listing, clock.now())
+    end_current(listing, clock.now())
     notify(market.traders(listing.venue_id), letters.auction_void, id=listing.id, what=str(listing), reason=reason)
     audit.record(by, audit.Action.SESSION_MANAGED, listing, step="void", reason=reason)
     return inbox.send(listing.partition_id, commands.Void(symbol=listing.symbol))

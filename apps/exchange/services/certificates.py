@@ -18,6 +18,22 @@ FORMAT, VERSION = "cebur-prices", 1
 LONGEST = timedelta(days=366)
 
 
+def _spell(value: object) -> object:
+    if isinstance(value, prices.Range):
+        return {name: _spell(part) for name, part in value._asdict().items()}
+    if isinstance(value, Decimal):
+        return rate_text(value)
+    return str(value) if isinstance(value, date) else value
+
+
+def _spell_day(day: prices.Day) -> dict[str, object]:
+    """Only a day with an adjustment has the fields that tell of one."""
+    figures = day._asdict()
+    if day.adjusted_to is None:
+        del figures["adjusted_to"], figures["before_adjustment"]
+    return {name: _spell(value) for name, value in figures.items()}
+
+
 @idempotency.keyed
 def issue(*, by: User, listing: Listing, first: date, last: date, requester: str = "", key: str) -> int:
     """The operator names who asked. A member takes one out for itself."""
@@ -32,14 +48,11 @@ def issue(*, by: User, listing: Listing, first: date, last: date, requester: str
     if not (days := prices.days(listing, first, last)):
         raise Refusal("no_prices", _("The instrument had no session in that period."), attr="first")
 
-    def text(value: object) -> object:
-        return rate_text(value) if isinstance(value, Decimal) else str(value) if isinstance(value, date) else value
-
     document = {
         **{"format": FORMAT, "version": VERSION, "issued_at": instant(now), "requester": requester},
         **{"venue": listing.venue.name, "symbol": listing.symbol, "name": listing.name},
         **{"first": str(first), "last": str(last)},
-        "days": [{name: text(value) for name, value in day._asdict().items()} for day in days],
+        "days": [_spell_day(day) for day in days],
     }
     certificate = Certificate.objects.create(listing=listing, document=keys.sign(document), by=by)
     audit.record(by, audit.Action.CERTIFICATE_ISSUED, listing, folio=certificate.id, requester=requester)

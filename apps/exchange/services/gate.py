@@ -1,6 +1,6 @@
 """What stands between a member and the engine: its standing, its pace, the hours and the filters (5.074)."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from datetime import datetime
 from decimal import Decimal
 
@@ -69,6 +69,13 @@ def check(listing: Listing, *, qty: int, prices: Mapping[str, Decimal | None] | 
     found = Filter(listing, clock.now())
     if prices is not None:
         found.check(qty=qty, prices=prices)
+
+
+def check_phase(listing: Listing, phases: Collection[str]) -> None:
+    """Refuses what the book would refuse in its present phase. It is for a review, as the engine has the last word."""
+    phase = market.Board.of(listing).quote.get("phase")
+    if phase and phase not in phases:
+        raise inbox.refusal({"suspended": "suspended", "closed": "market_closed"}.get(phase, "not_in_phase"))
 
 
 def count_message(membership: Membership, listing: Listing) -> None:

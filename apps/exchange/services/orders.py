@@ -1,6 +1,7 @@
 """A member's orders. Each function returns its command's id, by which the runner's answer is found."""
 
 from collections import Counter
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from datetime import datetime
 from decimal import Decimal
@@ -16,12 +17,14 @@ from apps.core.refusals import Conflict
 from apps.core.refusals import translatable as _
 from apps.exchange.engine import admission, commands
 from apps.exchange.engine.parameters import Rules
-from apps.exchange.models import Listing, Membership, Order
+from apps.exchange.models import Listing, Membership, Order, OrderType
 from apps.exchange.queries import market
 from apps.exchange.rules.limits import Limits
 from apps.exchange.services import gate, inbox
 from apps.participants.access import require
 from apps.participants.models import Role, User
+
+_MOVING = ("price", "limit", "min_qty", "until", "short_for", "folio", "standing_price")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -58,11 +61,12 @@ def read(member_id: int, listing: Listing, ticket: Ticket, rules: Rules | None =
 
 
 def check(*, by: User, listing: Listing, ticket: Ticket) -> commands.Order:
-    """All that can be refused without the book."""
+    """All that can be refused before the order reaches the book."""
     gate.require_purpose(gate.require_member(by, listing), ticket.short_for)
     _check_own(by.organisation_id, listing, ticket.side)
     command = read(by.organisation_id, listing, ticket)
     gate.check(listing, qty=ticket.qty, prices={"price": ticket.price, "limit": ticket.limit})
+    gate.check_phase(listing, [phase for phase, kinds in admission.TAKEN_IN.items() if ticket.type in kinds])
     return command
 
 
@@ -109,8 +113,14 @@ def place(*, by: User, listing: Listing, ticket: Ticket, key: str) -> int:
     return idempotency.once(user_id=by.id, key=key, request=request, action=act)
 
 
-def amend(*, by: User, order: Order, changes: dict[str, Any], key: str) -> int:
-    """`changes` holds fields of the engine's `amend`."""
+def amend(
+    *, by: User, order: Order, changes: dict[str, Any], key: str, seen: Mapping[str, object] | None = None
+) -> int:
+    """`changes` holds fields of the engine's `amend`.
+
+    `seen` holds the order's fields that the sender read, which the caller has compared with `order`. The engine
+    refuses the amendment if one of them has moved by the time that it gets there.
+    """
     _require_own(by, order)
 
     def act() -> int:
@@ -121,10 +131,23 @@ def amend(*, by: User, order: Order, changes: dict[str, Any], key: str) -> int:
             _check_own(by.organisation_id, order.listing, order.side)
         gate.count_message(membership, order.listing)
         audit.record(by, audit.Action.ORDER_AMEND_SENT, order.listing, order=order.id, **changes)
-        return inbox.send(order.listing.partition_id, commands.Amend(id=order.id, **_as_text(changes)))
+        command = commands.Amend(id=order.id, seen=_list_figures(order, seen or {}) or None, **_as_text(changes))
+        return inbox.send(order.listing.partition_id, command)
 
-    request = idempotency.fingerprint("amend", order.id, sorted(changes.items()))
+    asked = sorted((changes | {"seen": sorted(seen.items())} if seen else changes).items())
+    request = idempotency.fingerprint("amend", order.id, asked)
     return idempotency.once(user_id=by.id, key=key, request=request, action=act)
+
+
+def _list_figures(order: Order, names: Collection[str]) -> dict[str, Any]:
+    """Returns those of the order's named fields that can move, as the engine knows them."""
+    figures = {name: getattr(order, name) for name in _MOVING if name in names}
+    if "open_qty" in names or "filled" in names:
+        figures["qty"] = order.open_qty
+    # To the engine it is a limit order at the price that it took.
+    if order.type == OrderType.MARKET_TO_LIMIT and "price" in figures:
+        figures["price"] = order.standing_price
+    return _as_text(figures)
 
 
 def _to_filter(order: Order, changes: dict[str, Any]) -> dict[str, Any] | None:

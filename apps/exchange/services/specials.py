@@ -4,33 +4,61 @@ from datetime import datetime
 from decimal import Decimal
 from typing import Any
 
+from django.db import transaction
 from django.db.models import Count, F, Sum
 
 from apps.core import audit, clock, idempotency
 from apps.core.calendar import day_of
-from apps.core.money import divide_half_up, pesos, scaled, units
+from apps.core.edits import refuse_changes
+from apps.core.money import divide_half_up, pesos, rate_text, scaled, units
 from apps.core.refusals import Conflict, Refusal
 from apps.core.refusals import translatable as _
 from apps.exchange import letters, topics
 from apps.exchange.engine import admission, commands
 from apps.exchange.engine.units import read_price
-from apps.exchange.models import Average, Kind, Listing, Side, Special, SpecialKind, SpecialState
+from apps.exchange.models import Average, Kind, Listing, Membership, Side, Special, SpecialKind, SpecialState
 from apps.exchange.queries import market
 from apps.exchange.queries import specials as queries
 from apps.exchange.services import gate, inbox
 from apps.notifications import live
+from apps.notifications.letters import Kind as LetterKind
 from apps.notifications.services import notify
 from apps.participants.access import require
 from apps.participants.models import Organisation, Role, User
 from apps.participants.queries.directory import operators, staff
 
 
-def _file(by: User, listing: Listing, kind: SpecialKind, qty: int, price: Decimal, **more: Any) -> Special:
-    membership, rules = gate.require_member(by, listing), market.rules_of(listing)
+def check(*, by: User, listing: Listing, kind: SpecialKind, qty: int, price: Decimal) -> Membership:
+    """Refuses what can be refused before it is filed. Returns the filer's membership."""
+    limits, rules = market.limits_of(listing), market.rules_of(listing)
+    membership = gate.require_member(by, listing)
+    if kind == SpecialKind.BLOCK and qty * price < limits.block_min_value:
+        message = _("A block is worth at least %(least)s.")
+        raise Refusal("too_small", message, attr="qty", least=pesos(limits.block_min_value))
     with inbox.engine_checks():
         admission.check_qty(qty, rules)
         (read_price if kind == SpecialKind.EXCEPTION else rules.price)(f"{price:f}")
+    check_distance(listing, kind, price)
     gate.check(listing, qty=qty, prices={"price": price} if kind == SpecialKind.CROSS else None)
+    return membership
+
+
+def _find_deviation(listing: Listing, kind: str) -> Decimal | None:
+    """Returns how far from the last price this kind of trade may be, in percent, if it is bounded."""
+    limits = market.limits_of(listing)
+    return {"block": limits.block_pct, "exception": limits.exception_pct}.get(kind) or None
+
+
+def check_distance(listing: Listing, kind: str, price: Decimal) -> None:
+    """Refuses a price that is too far from the last one. The engine checks again as it prints."""
+    last, most = market.Board.of(listing).last, _find_deviation(listing, kind)
+    if last and most and 100 * abs(price - last) > most * last:
+        message = _("This kind of trade must be within %(pct)s%% of the last price, %(last)s.")
+        raise Conflict("too_far", message, attr="price", pct=most, last=rate_text(last))
+
+
+def _file(by: User, listing: Listing, kind: SpecialKind, qty: int, price: Decimal, **more: Any) -> Special:
+    membership = check(by=by, listing=listing, kind=kind, qty=qty, price=price)
     gate.count_message(membership, listing)
     terms = {"buyer": by.organisation, "seller": by.organisation, "qty": qty, "price": price, **more}
     special = Special.objects.create(
@@ -46,8 +74,7 @@ def _record(by: User, special: Special, step: str) -> None:
 
 
 def _send(special: Special) -> int:
-    limits = market.limits_of(special.listing)
-    within = {"block": limits.block_pct, "exception": limits.exception_pct}.get(special.kind)
+    within = _find_deviation(special.listing, special.kind)
     terms: dict[str, Any] = {"kind": str(special.kind), "member": special.buyer_id, "symbol": special.listing.symbol}
     terms |= {
         "seller": special.seller_id if special.is_between_two else None,
@@ -65,12 +92,17 @@ def cross(*, by: User, listing: Listing, qty: int, price: Decimal, key: str) -> 
 
 
 def average_price(listing: Listing, average: str, starts: datetime, ends: datetime) -> Decimal:
-    """Of the trades that set a price in a period of today that has ended, half up to four decimals."""
+    """Of the trades that set a price in a period of today that has ended, half up to four decimals.
+
+    Those from before a corporate action are at other prices, and do not count.
+    """
     now = clock.now()
     if not (starts < ends <= now and day_of(starts) == day_of(now)):
         raise Refusal("period_invalid", _("The period lies within today, and has already ended."), attr="ends")
     weight = F("qty") if average == Average.WEIGHTED else 1
     rows = market.standing_trades(listing).filter(sets_price=True, at__gte=starts, at__lte=ends)
+    if adjustment := market.find_adjustment(listing, day_of(now)):
+        rows = rows.filter(number__gt=adjustment.last_number)
     sums = rows.aggregate(
         value=Sum(F("price") * weight), weight=Sum("qty") if average == Average.WEIGHTED else Count("id")
     )
@@ -124,37 +156,53 @@ def block(
     key: str,
 ) -> int:
     """With no counterpart the member is on both sides. With one, it prints when that member accepts it."""
-    if qty * price < (least := market.limits_of(listing).block_min_value):
-        raise Refusal("too_small", _("A block is worth at least %(least)s."), attr="qty", least=pesos(least))
     if counterpart in (None, by.organisation):
         return _send(_file(by, listing, SpecialKind.BLOCK, qty, price))
     if not listing.venue.memberships.filter(organisation=counterpart, is_active=True).exists():
         raise Refusal("not_a_member", _("That organisation is not a member of this venue."), attr="counterpart")
     other = {"seller" if side == Side.BUY else "buyer": counterpart}
     special = _file(by, listing, SpecialKind.BLOCK, qty, price, **other)
-    notify(
-        staff(special.counterpart_id, Role.TRADER), letters.special_proposed, special=special.id, listing=str(listing)
-    )
+    _tell(special, letters.special_proposed, special.counterpart_id)
     return special.id
 
 
 @idempotency.keyed
-def answer(*, by: User, special: Special, is_accepted: bool, key: str) -> int:
-    """The member that proposed it may only take it back."""
+def answer(*, by: User, special: Special, is_accepted: bool, seen: str = "", key: str) -> int:
+    """The member that proposed it may only take it back. `seen` is the `terms` that an acceptance was shown."""
     is_proposer = by.role == Role.TRADER and by.organisation_id == special.member_id
     require(queries.may_accept(by, special) or (is_proposer and not is_accepted))
     special = queries.specials(by).select_for_update(of=["self"]).get(id=special.id)
     if queries.state(special, clock.today()) != SpecialState.PROPOSED:
         raise Conflict("not_on_offer", _("This is no longer on offer."))
+    if is_accepted and seen and seen != special.terms:
+        refuse_changes([(special.listing.symbol, seen, special.terms)])
     _record(by, special, "accepted" if is_accepted else "declined")
-    if not is_proposer:
-        letter = letters.special_accepted if is_accepted else letters.special_declined
-        notify(staff(special.member_id, Role.TRADER), letter, special=special.id, listing=str(special.listing))
     if not is_accepted:
+        if not is_proposer:
+            _tell(special, letters.special_declined, special.member_id)
         Special.objects.filter(id=special.id).update(is_declined=True)
         return special.id
     parties = special.listing.venue.memberships.filter(organisation__in=[special.buyer_id, special.seller_id])
     if not all(one.is_active and not one.is_suspended for one in parties.order_by("id").select_for_update()):
         raise Conflict("member_suspended", _("A party to it may no longer trade on this venue."))
     gate.check(special.listing, qty=special.qty, prices=None)
+    Special.objects.filter(id=special.id).update(awaits_notice=True)
     return _send(special)
+
+
+def _tell(special: Special, letter: LetterKind, member_id: int) -> None:
+    notify(staff(member_id, Role.TRADER), letter, special=special.id, listing=str(special.listing))
+
+
+@transaction.atomic
+def tell_outcomes() -> None:
+    """Tells of each accepted trade once the engine has printed it, or rejected it."""
+    answered = queries.with_answers().filter(awaits_notice=True, is_waiting=False)  # type: ignore[misc]
+    for special in answered.select_for_update(skip_locked=True):
+        if queries.state(special, clock.today()) == SpecialState.REJECTED:
+            for party in sorted({special.buyer_id, special.seller_id}):
+                _tell(special, letters.special_rejected, party)
+        else:
+            _tell(special, letters.special_accepted, special.member_id)
+        Special.objects.filter(id=special.id).update(awaits_notice=False)
+        live.changed(topics.member(special.buyer_id), topics.member(special.seller_id), topics.SUPERVISION)

@@ -13,7 +13,7 @@ from apps.exchange import letters, topics
 from apps.exchange.engine import commands
 from apps.exchange.models import Halt, Listing, Membership, Scope, Suspension, Venue
 from apps.exchange.queries import market
-from apps.exchange.services import inbox, listings
+from apps.exchange.services import calls, inbox, listings
 from apps.notifications import live
 from apps.notifications.letters import Kind
 from apps.notifications.services import notify
@@ -53,6 +53,7 @@ def _start(by: User | None, target: dict[str, Any], **why: str) -> Suspension | 
     suspension = Suspension.objects.create(by=by, at=clock.now(), **target, **why)
     for listing in _books(suspension):
         inbox.send(listing.partition_id, commands.Phase("suspended", symbol=listing.symbol))
+        calls.end_current(listing, suspension.at)
     if suspension.scope == Scope.MEMBER and suspension.venue:
         _membership(suspension).update(is_suspended=True)
         for partition in suspension.venue.partitions.all():

@@ -26,6 +26,8 @@ from apps.participants.access import require
 from apps.participants.models import Organisation, Role, User
 
 MOST_PARTITIONS = 16
+# A change to one listing can reach those on other venues, so edits of all of them take turns under this name.
+LISTINGS = "listings"
 # It opens every zone's file.
 _time_zones = cache(available_timezones)
 

@@ -20,7 +20,7 @@ def console(request: HttpRequest) -> HttpResponse:
     user, now = viewer(request, *SUPERVISORS), clock.now()
     standing, today = list(queries.suspensions(user).filter(lifted_at=None)), day_of(now)
     hours = list(queries.hours_ahead(user, today))
-    calls, changes = list(timetable.calls_ahead(user, now)), list(timetable.limit_changes(user))
+    calls, changes = timetable.list_calls_to_show(user, now), list(timetable.limit_changes(user))
     boards = [Board.of(listing) for listing in market.listed(user)]
     rows = [
         {

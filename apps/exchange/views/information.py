@@ -50,21 +50,21 @@ def closing_books(request: HttpRequest, listing_id: int) -> HttpResponse:
     return render(request, "exchange/closing_books.html", context)
 
 
-def _period(request: HttpRequest) -> tuple[date, date]:
-    (form := PeriodForm(request.GET)).is_valid()
-    return prices.period(clock.today(), **form.cleaned_data)
-
-
-def _shown(first: date, last: date) -> PeriodForm:
-    return PeriodForm(initial={"first": first, "last": last})
+def _read_period(request: HttpRequest) -> tuple[tuple[date, date], PeriodForm]:
+    """Returns the period to list, and a form that shows either it or what was wrong with the one asked for."""
+    form = PeriodForm(request.GET)
+    is_valid = form.is_valid()
+    first, last = prices.period(clock.today(), **form.cleaned_data)
+    return (first, last), PeriodForm(initial={"first": first, "last": last}) if is_valid else form
 
 
 def daily_prices(request: HttpRequest, listing_id: int, extension: str = "") -> HttpResponse:
-    listing, period = market.listing(caller(request), listing_id), _period(request)
+    listing = market.listing(caller(request), listing_id)
+    period, form = _read_period(request)
     days = prices.days(listing, *period)
     if extension:
         return downloads.respond(documents.daily_prices(listing, days, downloads.require(extension)))
-    return render(request, "exchange/prices.html", {"listing": listing, "days": days[::-1], "form": _shown(*period)})
+    return render(request, "exchange/prices.html", {"listing": listing, "days": days[::-1], "form": form})
 
 
 def past_trades(request: HttpRequest, listing_id: int) -> HttpResponse:
@@ -80,9 +80,10 @@ def past_trades(request: HttpRequest, listing_id: int) -> HttpResponse:
 
 
 def short_sales(request: HttpRequest, extension: str = "") -> HttpResponse:
-    rows = shorts.report(caller(request), *(period := _period(request)))
+    period, form = _read_period(request)
+    rows = shorts.report(caller(request), *period)
     if extension:
         return downloads.respond(documents.short_sales(rows, downloads.require(extension)))
     page = page_of(request, rows)
-    context = {"page": page, "rows": [(one, wording.SHORT_FOR[one.short_for]) for one in page], "form": _shown(*period)}
+    context = {"page": page, "rows": [(one, wording.SHORT_FOR[one.short_for]) for one in page], "form": form}
     return render(request, "exchange/short_sales.html", context)

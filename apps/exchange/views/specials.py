@@ -1,86 +1,181 @@
 """Crosses and blocks."""
 
 from collections.abc import Callable
-from decimal import Decimal
+from datetime import date
 from typing import Any
 
 from django import forms as django_forms
+from django.contrib import messages
 from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import render
+from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
-from apps.core import clock
-from apps.core.acting import Data, Facts, act, press
+from apps.core import clock, downloads, idempotency
+from apps.core.acting import Data, Facts, act
 from apps.core.calendar import day_of
 from apps.core.forms import hint_if_empty, offering, posted
-from apps.core.money import pesos
 from apps.core.pages import page_of
-from apps.core.templatetags.figures import rate
+from apps.core.refusals import Conflict, Forbidden, Refusal
+from apps.core.templatetags.figures import rate, whole
+from apps.exchange import documents, wording
+from apps.exchange.engine.crosses import PHASES
+from apps.exchange.engine.reasons import REFUSALS
 from apps.exchange.forms import specials as forms
-from apps.exchange.models import Kind, Listing, SpecialKind
+from apps.exchange.models import Kind, Listing, Special, SpecialKind, SpecialOutcome, SpecialState
 from apps.exchange.queries import market
 from apps.exchange.queries import specials as queries
 from apps.exchange.queries.specials import BLOCKS, CROSSES
-from apps.exchange.services import specials
+from apps.exchange.rules.crosses import Result, forecast
+from apps.exchange.services import gate, specials
 from apps.exchange.views.answers import wait_for
 from apps.participants.access import caller, viewer
-from apps.participants.models import Role
+from apps.participants.models import Role, User
 
 
-def _index(request: HttpRequest, kinds: tuple[str, ...], title: str) -> HttpResponse:
+def _find_obstacle(row: Special) -> str:
+    """Returns why the engine would reject this trade if it were accepted now, or nothing."""
+    try:
+        gate.check_phase(row.listing, PHASES[row.kind])
+        specials.check_distance(row.listing, row.kind, row.price)
+    except Refusal as refusal:
+        return refusal.detail(_)
+    return ""
+
+
+def _describe_entry(user: User, entry: queries.Entry, today: date) -> dict[str, Any]:
+    row = entry.special
+    shown: dict[str, Any] = {"entry": entry, "facts": []}
+    if entry.state == SpecialState.PROPOSED:
+        shown["facts"] = wording.cash_facts(market.pricing(row.listing, today), row.price, row.qty)
+        shown["may_answer"] = queries.may_accept(user, row)
+        shown["obstacle"] = _find_obstacle(row)
+        shown["what"] = " · ".join([f"{row.listing.symbol} {row.terms}", *map(": ".join, shown["facts"])])
+    elif entry.outcome and entry.outcome != SpecialOutcome.TRADED:
+        shown["facts"] = wording.result_facts(entry.result, entry.outside_price)
+    return shown
+
+
+def _index(request: HttpRequest, kinds: tuple[str, ...], title: str, extension: str) -> HttpResponse:
     user, now = caller(request), clock.now()
-    page = page_of(request, queries.specials(user, kinds))
-    rows = [
-        (row, queries.state(row, day_of(now)), queries.why_rejected(row), queries.may_accept(user, row)) for row in page
-    ]
-    context = {"now": now, "page": page, "rows": rows, "title": title, "are_blocks": kinds == BLOCKS}
+    found = queries.specials(user, kinds)
+    if extension:
+        downloads.require(extension)
+        return downloads.respond(documents.register(title, queries.list_entries(found, day_of(now)), extension))
+    page = page_of(request, found.select_related("listing__quote"))
+    tradable = market.tradable(user)
+    context = {
+        "now": now,
+        "page": page,
+        "rows": [_describe_entry(user, entry, day_of(now)) for entry in queries.list_entries(page, day_of(now))],
+        "title": title,
+        "are_blocks": kinds == BLOCKS,
+        "may_file": tradable.exists(),
+        "has_trackers": tradable.filter(kind=Kind.TRACKER).exists(),
+    }
     return render(request, "exchange/specials.html", context)
 
 
-def crosses(request: HttpRequest) -> HttpResponse:
-    return _index(request, CROSSES, _("Crosses"))
+def crosses(request: HttpRequest, extension: str = "") -> HttpResponse:
+    return _index(request, CROSSES, _("Crosses"), extension)
 
 
-def blocks(request: HttpRequest) -> HttpResponse:
-    return _index(request, BLOCKS, _("Blocks"))
-
-
-def _worth(listing: Listing, qty: int, price: Decimal) -> Facts:
-    return [(_("Last price"), rate(market.Board.of(listing).last)), (_("Value"), pesos(qty * price))]
+def blocks(request: HttpRequest, extension: str = "") -> HttpResponse:
+    return _index(request, BLOCKS, _("Blocks"), extension)
 
 
 def _listings(request: HttpRequest) -> QuerySet[Listing]:
     return market.listed(viewer(request, Role.TRADER))
 
 
+def _report(request: HttpRequest, special_id: int) -> None:
+    """Tells the user what came of it. It raises the engine's refusal."""
+    user = caller(request)
+    if (command_id := queries.command_of(user, special_id)) and not wait_for(request, command_id):
+        return
+    [entry] = queries.list_entries(queries.specials(user).filter(id=special_id), clock.today())
+    text = f"{entry.special.listing} · {entry.special.terms}: {entry.status.label}."
+    if entry.outcome in (None, SpecialOutcome.TRADED):
+        messages.success(request, text)
+    else:
+        facts = wording.result_facts(entry.result, entry.outside_price)
+        messages.warning(request, " ".join([text, *(f"{label}: {value}." for label, value in facts)]))
+
+
+def _review(request: HttpRequest, kind: SpecialKind, data: Data) -> Facts:
+    """Refuses what could not be filed or printed, and returns the cash that it comes to."""
+    listing, qty, price = data["listing"], data["qty"], data["price"]
+    specials.check(by=caller(request), listing=listing, kind=kind, qty=qty, price=price)
+    if kind != SpecialKind.REGISTRATION and not data.get("counterpart"):
+        gate.check_phase(listing, PHASES[kind])
+    cash = wording.cash_facts(market.pricing(listing, clock.today()), price, qty)
+    return [(_("Last price"), rate(market.Board.of(listing).last)), *cash]
+
+
 def _new(
     request: HttpRequest, form: django_forms.Form, kind: SpecialKind, file: Callable[[Data], int], **more: Any
 ) -> HttpResponse:
-    def send(data: Data) -> None:
-        wait_for(request, queries.command_of(caller(request), file(data)))
+    back = reverse("blocks" if kind == SpecialKind.BLOCK else "crosses")
+
+    def send(data: Data) -> HttpResponse:
+        _report(request, file(data))
+        return redirect(back)
 
     hint_if_empty(form, listing=_("No instrument that takes this kind of trade is listed on a venue of yours."))
     form.initial["listing"] = request.GET.get("listing")
-    more.setdefault("review", lambda data: _worth(data["listing"], data["qty"], data["price"]))
-    back = reverse("blocks" if kind == SpecialKind.BLOCK else "crosses")
+    more.setdefault("review", lambda data: _review(request, kind, data))
     return act(request, form, send, title=str(kind.label), submit=_("Send"), back=back, **more)
+
+
+def _forecast(data: Data) -> Result:
+    quote = market.Board.of(data["listing"]).quote
+    return forecast(data["qty"], data["price"], bids=quote.get("bids", []), asks=quote.get("asks", []))
+
+
+def _warn_of_better_orders(data: Data) -> str:
+    expected = _forecast(data)
+    if expected.crossed == data["qty"]:
+        return _("No better-priced order is in the book now. One that arrives first is satisfied before you cross.")
+    return _(
+        "Better-priced orders trade first, so at most %(crossed)s of your %(qty)s titles will cross. "
+        "The rest of one side trades with them, and the rest of the other is cancelled. "
+        "Hidden volume and later orders can take more."
+    ) % {"crossed": whole(expected.crossed), "qty": whole(data["qty"])}
 
 
 def new_cross(request: HttpRequest) -> HttpResponse:
     form = forms.CrossForm(posted(request), _listings(request))
+
+    def review(data: Data) -> Facts:
+        facts = list(_review(request, SpecialKind.CROSS, data))
+        if not market.Board.of(data["listing"]).is_in_range(data["price"]):
+            raise Conflict("cross_invalid", REFUSALS["cross_invalid"], attr="price")
+        expected = _forecast(data)
+        return facts if expected.crossed == data["qty"] else [*facts, *wording.result_facts(expected)]
+
+    def file(data: Data) -> int:
+        return specials.cross(by=caller(request), **data)
+
     intro = _(
         "You are both buyer and seller. Better-priced orders in the book are satisfied first, and you cross the rest."
     )
-    return _new(request, form, SpecialKind.CROSS, lambda data: specials.cross(by=caller(request), **data), intro=intro)
+    warning = _warn_of_better_orders(form.cleaned_data) if form.is_valid() else ""
+    return _new(request, form, SpecialKind.CROSS, file, intro=intro, review=review, warning=warning)
 
 
 def new_registration(request: HttpRequest) -> HttpResponse:
-    form, kind = forms.RegistrationForm(posted(request), _listings(request)), SpecialKind.REGISTRATION
+    form = forms.RegistrationForm(posted(request), _listings(request))
+
+    def file(data: Data) -> int:
+        return specials.registration(by=caller(request), **data)
+
     intro = _("No other member takes part. It prints once the operator has checked the authorisation.")
-    return _new(request, form, kind, lambda data: specials.registration(by=caller(request), **data), intro=intro)
+    warning = ""
+    if form.is_valid() and not market.Board.of(form.cleaned_data["listing"]).is_in_range(form.cleaned_data["price"]):
+        warning = _("This price is outside the range in which the instrument trades now.")
+    return _new(request, form, SpecialKind.REGISTRATION, file, intro=intro, warning=warning)
 
 
 def new_exception(request: HttpRequest) -> HttpResponse:
@@ -89,7 +184,7 @@ def new_exception(request: HttpRequest) -> HttpResponse:
     def review(data: Data) -> Facts:
         terms = form.terms(today)
         price = specials.average_price(terms["listing"], terms["average"], terms["starts"], terms["ends"])
-        return [(_("Price"), rate(price)), *_worth(data["listing"], data["qty"], price)]
+        return [(_("Price"), rate(price)), *_review(request, SpecialKind.EXCEPTION, data | {"price": price})]
 
     def file(data: Data) -> int:
         return specials.exception(by=caller(request), **form.terms(today))
@@ -106,14 +201,18 @@ def new_block(request: HttpRequest) -> HttpResponse:
 
 
 def _answer(request: HttpRequest, special_id: int, kinds: tuple[str, ...], back: str) -> HttpResponse:
-    user, is_accepted = caller(request), request.POST.get("do") == "accept"
+    """Its key is the page and the button, so a double click acts once."""
+    user, choice = caller(request), request.POST.get("do", "")
     row = queries.special(user, special_id, kinds)
-
-    def answer(key: str) -> None:
-        specials.answer(by=user, special=row, is_accepted=is_accepted, key=key)
-        wait_for(request, queries.command_of(user, row.id))
-
-    return press(request, answer, reverse(back))
+    key = f"{request.path}{choice}{request.POST.get('key', '')}"[-idempotency.LONGEST_KEY :]
+    try:
+        specials.answer(by=user, special=row, is_accepted=choice == "accept", seen=request.GET.get("seen", ""), key=key)
+        _report(request, row.id)
+    except Forbidden:
+        raise
+    except Refusal as refusal:
+        messages.error(request, refusal.detail(_))
+    return redirect(back)
 
 
 @require_POST

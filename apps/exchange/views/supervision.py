@@ -12,6 +12,7 @@ from django.views.decorators.http import require_POST
 
 from apps.core import clock
 from apps.core.acting import Data, act, press
+from apps.core.edits import edits_in_turn
 from apps.core.forms import ReasonForm, hint_if_empty, offering, posted
 from apps.core.queries import bank_calendar
 from apps.core.templatetags.figures import moment
@@ -19,9 +20,10 @@ from apps.exchange.forms import supervision as forms
 from apps.exchange.models import Listing, Membership, Order, Scope, Venue
 from apps.exchange.queries import market, timetable
 from apps.exchange.queries import supervision as queries
+from apps.exchange.queries.retries import find_first_answer
 from apps.exchange.rules.limits import Limits
 from apps.exchange.services import calls, certificates, supervision, suspensions
-from apps.exchange.views.answers import wait_for
+from apps.exchange.views.answers import report_answer
 from apps.participants.access import caller, viewer
 from apps.participants.models import Role, User
 
@@ -76,14 +78,16 @@ def lift(request: HttpRequest, suspension_id: int) -> HttpResponse:
 def call_auction(request: HttpRequest, listing_id: int) -> HttpResponse:
     listing = market.listing(_operator(request), listing_id)
 
-    def call(data: Data) -> None:
+    def call(data: Data) -> HttpResponse | None:
         if starts_at := data.pop("starts_at"):
             calls.announce(by=caller(request), listing=listing, starts_at=starts_at, **data)
-        else:
-            wait_for(request, calls.call_auction(by=caller(request), listing=listing, **data))
+            return None
+        sent = calls.call_auction(by=caller(request), listing=listing, **data)
+        return report_answer(request, sent, reverse("supervision"))
 
     intro = _("Every member is told now of its start, its length and its base price.")
-    return _page(request, forms.CallForm(posted(request)), call, _("Call an auction"), listing, intro=intro)
+    form = forms.CallForm(posted(request), is_trading=market.Board.of(listing).is_trading)
+    return _page(request, form, call, _("Call an auction"), listing, intro=intro)
 
 
 def call_off(request: HttpRequest, call_id: int) -> HttpResponse:
@@ -98,8 +102,9 @@ def call_off(request: HttpRequest, call_id: int) -> HttpResponse:
 
 
 def _clear(request: HttpRequest, target: Venue | Listing, verb: str) -> HttpResponse:
-    def clear(data: Data) -> None:
-        wait_for(request, supervision.clear_books(by=caller(request), target=target, **data))
+    def clear(data: Data) -> HttpResponse:
+        sent = supervision.clear_books(by=caller(request), target=target, **data)
+        return report_answer(request, sent, reverse("supervision"))
 
     intro = _("Every member's orders are cancelled, even those with a counterpart assigned. Members are told why.")
     return _page(request, ReasonForm(posted(request)), clear, verb, target, intro=intro, warning=intro, review=True)
@@ -116,28 +121,36 @@ def clear_books(request: HttpRequest, venue_id: int) -> HttpResponse:
 def void_auction(request: HttpRequest, listing_id: int) -> HttpResponse:
     listing = market.listing(_operator(request), listing_id)
 
-    def void(data: Data) -> None:
-        wait_for(request, calls.void_auction(by=caller(request), listing=listing, **data))
+    def void(data: Data) -> HttpResponse:
+        sent = calls.void_auction(by=caller(request), listing=listing, **data)
+        return report_answer(request, sent, reverse("supervision"))
 
     intro = _("Nothing trades, and the orders stay. If they cross, the instrument is suspended.")
     return _page(request, ReasonForm(posted(request)), void, _("Declare it void"), listing, intro=intro)
 
 
+@edits_in_turn("venue_id")
 def hours(request: HttpRequest, venue_id: int) -> HttpResponse:
-    venue = market.venue(_operator(request), venue_id)
+    user, today = _operator(request), clock.today()
+    venue = market.venue(user, venue_id)
+    standing = queries.hours_ahead(user, today).filter(venue=venue)
+    # A form that is sent twice would find its own hours, and take them for someone else's.
+    is_retry = find_first_answer(user, request.POST.get("key", "")) is not None
+    form = forms.HoursForm(posted(request), standing=standing, initial={"day": today}, is_new=is_retry)
     return _page(
         request,
-        forms.HoursForm(posted(request), initial={"day": clock.today()}),
+        form,
         lambda data: supervision.set_hours(by=caller(request), venue=venue, **data),
         _("Special hours"),
         venue,
         intro=_("To defer the opening, give a later one. A time left empty is the usual one. Times are Mexico City's."),
+        about=[(_("Special hours"), form.standing)] if form.standing else [],
         submit=_("Save"),
     )
 
 
 def _limits(request: HttpRequest, target: Venue | Listing, inherited: Limits) -> HttpResponse:
-    announced = next((one for one in timetable.limit_changes(caller(request)) if one.target == target), None)
+    announced = timetable.find_limit_change(target)
     starts_on = announced.starts_on if announced else bank_calendar().shift(clock.today(), 1)
     return _page(
         request,
@@ -152,15 +165,18 @@ def _limits(request: HttpRequest, target: Venue | Listing, inherited: Limits) ->
     )
 
 
+@edits_in_turn("venue_id")
 def venue_limits(request: HttpRequest, venue_id: int) -> HttpResponse:
     return _limits(request, market.venue(_operator(request), venue_id), Limits())
 
 
+@edits_in_turn("listing_id")
 def listing_limits(request: HttpRequest, listing_id: int) -> HttpResponse:
     listing = market.listing(_operator(request), listing_id)
     return _limits(request, listing, Limits.of(listing.venue.limits))
 
 
+@edits_in_turn("venue_id")
 def pace(request: HttpRequest, venue_id: int, organisation_id: int) -> HttpResponse:
     member = queries.membership(_operator(request), venue_id, organisation_id)
     return _page(
@@ -174,8 +190,9 @@ def pace(request: HttpRequest, venue_id: int, organisation_id: int) -> HttpRespo
 
 
 def _purge(request: HttpRequest, member: Membership, order: Order | None, verb: str, subject: object) -> HttpResponse:
-    def cancel(data: Data) -> None:
-        wait_for(request, supervision.cancel_orders(by=caller(request), member=member, order=order, **data))
+    def cancel(data: Data) -> HttpResponse:
+        sent = supervision.cancel_orders(by=caller(request), member=member, order=order, **data)
+        return report_answer(request, sent, back)
 
     back = reverse("member-orders", args=[member.venue_id, member.organisation_id])
     intro = _("Even an order with a counterpart assigned is cancelled. The member is told why.")

@@ -1,6 +1,6 @@
 """The trading screen."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from decimal import Decimal
 from functools import cache
@@ -14,22 +14,22 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
 from apps.clearing.queries import reviews
-from apps.core import clock, numbers
+from apps.core import clock, idempotency, numbers
 from apps.core.calendar import day_of
-from apps.core.forms import posted, showing_refusals
-from apps.core.money import centavos, pesos, scaled
+from apps.core.forms import posted, show_refusal, showing_refusals
+from apps.core.money import pesos
 from apps.core.pages import form_page, next_url, page_of
-from apps.core.refusals import Conflict, Refusal
-from apps.core.templatetags.figures import NONE
+from apps.core.refusals import Conflict, Forbidden, Refusal
 from apps.custody.queries.notes import Pricing
 from apps.exchange import charts, topics, wording
 from apps.exchange.engine.reasons import REFUSALS
 from apps.exchange.forms import ticket as forms
 from apps.exchange.forms.history import OwnFilter
-from apps.exchange.models import WORKING, Listing, Order, Side, Status
+from apps.exchange.models import WORKING, Listing, Order, Side, Status, Trade
 from apps.exchange.queries import health, market, supervision, timetable
 from apps.exchange.queries import orders as queries
 from apps.exchange.queries.market import WATCHERS, Board
+from apps.exchange.queries.retries import find_first_answer
 from apps.exchange.services import orders
 from apps.notifications import live
 from apps.participants.access import caller, viewer
@@ -53,12 +53,16 @@ def stream(request: HttpRequest) -> HttpResponse:
     return live.stream(topics.SUPERVISION, topics.member(user.organisation_id), *venues)
 
 
+def _list_fills(user: User, trades: Sequence[Trade]) -> dict[str, Any]:
+    fills = [fill for trade in trades for fill in queries.fills_of(user, trade)]
+    return {"fills": fills, "cancellable": reviews.find_cancellable(trades)}
+
+
 def _own(user: User) -> dict[str, Any]:
-    mine = queries.orders(user)
     return {
-        "working": mine.filter(status__in=WORKING)[:50],
-        "finished": mine.exclude(status__in=WORKING)[:5],
-        "fills": [fill for trade in queries.own_trades(user)[:SHOWN] for fill in queries.fills_of(user, trade)],
+        "working": queries.orders_with_offers(user).filter(status__in=WORKING)[:50],
+        "finished": queries.orders(user).exclude(status__in=WORKING)[:5],
+        **_list_fills(user, list(queries.own_trades(user)[:SHOWN])),
     }
 
 
@@ -70,15 +74,9 @@ def _report(request: HttpRequest, command_id: int, done: Callable[[], str]) -> N
 
 
 def _outcome(order: Order) -> str:
-    figures = {"id": order.id, "filled": f"{order.filled:,}", "open": f"{order.open_qty:,}"}
+    figures = {"id": order.id, "filled": f"{order.net_filled:,}", "open": f"{order.open_qty:,}"}
     text = _("Order %(id)s: %(filled)s filled, %(open)s in the book.") % figures
-    return f"{text} {_(order.why)}." if order.status == Status.CANCELLED else text
-
-
-def _yield_facts(pricing: Pricing, price: Decimal, qty: int) -> list[tuple[str, str]]:
-    rate = pricing.yield_at(price)
-    accrued = NONE if pricing.obstacle else pesos(scaled(centavos(qty * pricing.exact_accrued), 2))
-    return [(_("Yield"), NONE if rate is None else f"{rate}%"), (_("Accrued interest"), accrued)]
+    return f"{text} {_(order.why)}." if order.net_status == Status.CANCELLED else text
 
 
 def yield_hint(request: HttpRequest, listing_id: int) -> HttpResponse:
@@ -86,23 +84,24 @@ def yield_hint(request: HttpRequest, listing_id: int) -> HttpResponse:
     pricing, facts = market.pricing(market.listing(caller(request), listing_id), clock.today()), []
     with suppress(Refusal):
         price, qty = numbers.read_price(request.GET.get("price", "")), request.GET.get("qty", "")
-        facts = _yield_facts(pricing, price, numbers.read_quantity(qty or "0"))[: 2 if qty else 1] if pricing else []
+        facts = (
+            wording.yield_facts(pricing, price, numbers.read_quantity(qty or "0"))[: 2 if qty else 1] if pricing else []
+        )
     return HttpResponse(
         " · ".join(f"{label}: {value}" for label, value in facts), content_type="text/plain; charset=utf-8"
     )
 
 
 def _review(listing: Listing, form: forms.TicketForm, pricing: Pricing | None) -> dict[str, Any]:
-    ticket, quote = form.ticket(), Board.of(listing).quote
-    price = ticket.limit or ticket.price or (Decimal(quote["last"]) if quote else None)
-    low, high = (quote.get(name) and Decimal(quote[name]) for name in ("low_limit", "high_limit"))
+    ticket, board = form.ticket(), Board.of(listing)
+    price = ticket.limit or ticket.price or board.last
     value = [(_("Approximate value"), pesos(price * ticket.qty))] if price else []
-    value += _yield_facts(pricing, price, ticket.qty) if pricing and price else []
+    value += wording.yield_facts(pricing, price, ticket.qty) if pricing and price else []
     return {
         "ticket": ticket,
         "side": Side(ticket.side).label,
         "facts": [(_("Venue"), listing.venue.code), *form.facts(), *value],
-        "is_far": bool(price and ((low and price < low) or (high and price > high))),
+        "is_far": bool(price and not board.is_in_range(price)),
     }
 
 
@@ -125,12 +124,14 @@ def screen(request: HttpRequest, listing_id: int) -> HttpResponse:
     board, rules = Board.of(listing), market.rules_of(listing)
     bell = cache(lambda: timetable.next_bell(listing.venue, now))
     points = list(market.minutes(listing, day_of(now)).values_list("at", "price"))
+    member = market.membership(user, listing.venue_id)
     context = {
         "now": now,
+        "adjustment": market.find_adjustment(listing, day_of(now)),
         "board": board,
         "pricing": pricing,
         "suspensions": supervision.standing(user, listing),
-        "calls": timetable.calls_ahead(user, now).filter(listing=listing),
+        "calls": timetable.list_calls_to_show(user, now, listing),
         "under_review": reviews.under_review(listing, now).count(),
         # Read only if drawn, which in a refresh of an open market they are not.
         "bell": bell,
@@ -140,7 +141,7 @@ def screen(request: HttpRequest, listing_id: int) -> HttpResponse:
         "trades": market.trades(listing)[:SHOWN],
         "chart": board.quote and charts.intraday(points, reference=Decimal(board.quote["reference"]), now=now),
         "is_unattended": listing.partition_id in health.unattended(),
-        "may_trade": market.membership(user, listing.venue_id) is not None and not listing.is_delisted,
+        "may_trade": member is not None and not member.is_suspended and not listing.is_delisted,
         "form": form,
         "layout": forms.layout(),
         "review": review,
@@ -149,25 +150,45 @@ def screen(request: HttpRequest, listing_id: int) -> HttpResponse:
     return render(request, "exchange/screen.html", context)
 
 
+def _make_amendment_key(request: HttpRequest) -> str:
+    """A form that is sent again as it was has the same key, and one that was edited after Back has another."""
+    typed = sorted(item for item in request.POST.items() if item[0] != "csrfmiddlewaretoken")
+    return f"amend-{idempotency.fingerprint(request.path, typed)}"
+
+
+def _send_amendment(request: HttpRequest, form: forms.AmendForm) -> bool:
+    """Sends a valid form, or finds its first answer if it was sent before. Returns whether it did either."""
+    user, order, key = caller(request), form.order, _make_amendment_key(request)
+    sent = find_first_answer(user, key)
+    if sent is None and form.is_valid():
+        sent = orders.amend(by=user, order=order, changes=form.changes(), key=key, seen=form.list_seen())
+    if sent is not None:
+        _report(request, sent, lambda: _outcome(queries.order(user, order.id)))
+    return sent is not None
+
+
 def amend(request: HttpRequest, order_id: int) -> HttpResponse:
-    user = caller(request)
+    user, now = caller(request), clock.now()
     order = queries.order(user, order_id)
-    form, back = (
-        forms.AmendForm(posted(request), order=order, now=clock.now()),
-        reverse("trade", args=[order.listing_id]),
-    )
-    if not form.is_bound and order.status not in WORKING:
-        messages.warning(request, _(REFUSALS["unknown_order"]))
-        return redirect(back)
-    if form.is_valid():
-        with showing_refusals(form):
-            key = form.cleaned_data["key"]
-            form.renew_key()
-            sent = orders.amend(by=user, order=order, changes=form.changes(), key=key)
-            _report(request, sent, lambda: _outcome(queries.order(user, order.id)))
+    form = forms.AmendForm(posted(request), order=order, now=now)
+    back = reverse("trade", args=[order.listing_id])
+    try:
+        if form.is_bound and _send_amendment(request, form):
             return redirect(back)
+    except Forbidden:
+        raise
+    except Refusal as refusal:
+        # The order may have moved while the amendment waited for the engine. If so, a new form says how.
+        order = queries.order(user, order_id)
+        form = forms.AmendForm(request.POST, order=order, now=now)
+        if form.is_valid() or refusal.code != "changed_meanwhile":
+            show_refusal(form, refusal)
+        form.renew_key()
+    if not order.is_working:
+        messages.warning(request, f"{_(REFUSALS['unknown_order'])} {_outcome(order)}")
+        return redirect(back)
     title = _("Amend order %(id)s") % {"id": order.id}
-    intro = f"{order.listing} · {order.get_side_display()} · {order.get_type_display()}. "
+    intro = f"{order.listing} · {order.get_side_display()} · {order.get_type_display()}. {_outcome(order)} "
     intro += _("Only a smaller quantity or minimum keeps its place in the queue.")
     return form_page(request, form, title=title, intro=intro, submit=_("Amend"), back=back)
 
@@ -189,8 +210,8 @@ def history(request: HttpRequest) -> HttpResponse:
     user = caller(request)
     (form := OwnFilter(request.GET)).is_valid()
     if request.GET.get("show") != "fills":
-        orders_found = page_of(request, queries.matching(queries.orders(user), **form.cleaned_data))
+        orders_found = page_of(request, queries.matching(queries.orders_with_offers(user), **form.cleaned_data))
         return render(request, "exchange/orders.html", {"form": form, "page": orders_found, "now": clock.now()})
     page = page_of(request, queries.matching(queries.own_trades(user), **form.cleaned_data))
-    fills = [fill for trade in page for fill in queries.fills_of(user, trade)]
-    return render(request, "exchange/orders.html", {"form": form, "page": page, "fills": fills, "shows_fills": True})
+    context = {"form": form, "page": page, "shows_fills": True, **_list_fills(user, list(page))}
+    return render(request, "exchange/orders.html", context)

@@ -10,16 +10,20 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
 from apps.core import clock
+from apps.core.acting import Data
 from apps.core.downloads import streamed
+from apps.core.edits import edits_in_turn
 from apps.core.forms import hint_if_empty, linked, offering, posted, showing_refusals
 from apps.core.pages import form_page
+from apps.core.refusals import Conflict
 from apps.exchange import rules, wording
 from apps.exchange.forms import setup as forms
-from apps.exchange.queries import health, journal, market, setup, timetable
+from apps.exchange.models import Scope, Venue
+from apps.exchange.queries import health, journal, market, setup, supervision, timetable
 from apps.exchange.queries.market import SUPERVISORS, Board
 from apps.exchange.rules.limits import USUAL_FILTERS
 from apps.exchange.services import venues
-from apps.exchange.views.answers import wait_for
+from apps.exchange.views.answers import report_answer
 from apps.participants.access import viewer
 from apps.participants.models import Role
 from apps.participants.queries import directory
@@ -27,9 +31,12 @@ from apps.participants.queries import directory
 
 def index(request: HttpRequest) -> HttpResponse:
     user, unattended, now = viewer(request, *SUPERVISORS), health.unattended(), clock.now()
+    sessions = supervision.suspensions(user).filter(scope=Scope.SESSION, lifted_at=None)
+    suspended = set(sessions.values_list("venue", flat=True))
     rows = [
         {
             "venue": venue,
+            "is_suspended": venue.id in suspended,
             "bell": (bell := timetable.next_bell(venue, now)),
             "session": wording.session(bell),
             "boards": [Board.of(listing) for listing in market.listed(user).filter(venue=venue)],
@@ -47,12 +54,13 @@ def _page(request: HttpRequest, form: object, title: str) -> HttpResponse:
     return render(request, "exchange/setup.html", {"form": form, "title": title})
 
 
+@edits_in_turn("venue_id")
 def edit_venue(request: HttpRequest, venue_id: int | None = None) -> HttpResponse:
     user = viewer(request, Role.OPERATOR)
     venue = None if venue_id is None else market.venue(user, venue_id)
     initial = model_to_dict(venue) | {"partitions": venue.partition_count} if venue else rules.Hours()._asdict()
     usual, own = rules.spelt_out(rules.rules_of({})), venue.parameters if venue else rules.USUAL_PARAMETERS
-    form = forms.VenueForm(posted(request), inherited=usual, own=own, initial=initial)
+    form = forms.VenueForm(posted(request), inherited=usual, own=own, initial=initial, is_new=venue is None)
     if form.is_valid():
         with showing_refusals(form):
             named = {name: form.cleaned_data[name] for name in ("code", "name", "partitions")}
@@ -62,12 +70,14 @@ def edit_venue(request: HttpRequest, venue_id: int | None = None) -> HttpRespons
     return _page(request, form, venue.name if venue else _("New venue"))
 
 
+@edits_in_turn(venues.LISTINGS)
 def new_listing(request: HttpRequest, venue_id: int) -> HttpResponse:
     user = viewer(request, Role.OPERATOR)
     venue = market.venue(user, venue_id)
     known = next((one for one in setup.unlisted(venue) if one.symbol == request.GET.get("symbol")), None)
     usual = rules.spelt_out(rules.rules_of(venue.parameters, known.kind if known else ""))
-    form = forms.ListingForm(posted(request), inherited=usual, own={}, initial=model_to_dict(known) if known else None)
+    initial = model_to_dict(known) if known else None
+    form = forms.ListingForm(posted(request), inherited=usual, own={}, initial=initial, is_new=True)
     if form.is_valid():
         with showing_refusals(form):
             named = {name: form.cleaned_data[name] for name in ("symbol", "name", "kind", "reference", "issuer")}
@@ -76,6 +86,7 @@ def new_listing(request: HttpRequest, venue_id: int) -> HttpResponse:
     return _page(request, form, _("List an instrument") + f" · {venue}")
 
 
+@edits_in_turn(venues.LISTINGS)
 def edit_listing(request: HttpRequest, listing_id: int) -> HttpResponse:
     user = viewer(request, Role.OPERATOR)
     listing = market.listing(user, listing_id)
@@ -92,11 +103,20 @@ def edit_listing(request: HttpRequest, listing_id: int) -> HttpResponse:
     return _page(request, form, str(listing))
 
 
+def _check_newcomer(venue: Venue, data: Data) -> None:
+    """Refuses to overwrite a member that someone added meanwhile. The same form sent twice passes."""
+    added = setup.member(venue, data["organisation"].id)
+    if added and any(getattr(added, name) != value for name, value in data.items()):
+        message = _("This organisation is already a member, on other terms. Edit it from the list of venues.")
+        raise Conflict("already_a_member", message, attr="organisation")
+
+
+@edits_in_turn("venue_id")
 def member(request: HttpRequest, venue_id: int, organisation_id: int | None = None) -> HttpResponse:
     user = viewer(request, Role.OPERATOR)
     venue = market.venue(user, venue_id)
     current = setup.member(venue, organisation_id)
-    form = forms.MemberForm(posted(request), initial=model_to_dict(current) if current else None)
+    form = forms.MemberForm(posted(request), initial=model_to_dict(current) if current else None, is_new=not current)
     if current:
         offering(form, "organisation", directory.organisations(user).filter(id=current.organisation_id))
     elif not form.is_bound:
@@ -104,6 +124,8 @@ def member(request: HttpRequest, venue_id: int, organisation_id: int | None = No
     hint_if_empty(form, organisation=linked(_("First add an organisation with that role."), "new-organisation"))
     if form.is_valid():
         with showing_refusals(form):
+            if not current:
+                _check_newcomer(venue, form.cleaned_data)
             venues.set_member(by=user, venue=venue, **form.cleaned_data)
             return redirect("venues")
     intro = _("Only an organisation with the role of exchange trader can be a member.")
@@ -115,8 +137,8 @@ def member(request: HttpRequest, venue_id: int, organisation_id: int | None = No
 def suspension(request: HttpRequest, listing_id: int) -> HttpResponse:
     user = viewer(request, Role.OPERATOR)
     listing = market.listing(user, listing_id)
-    wait_for(request, venues.set_suspended(by=user, listing=listing, is_suspended="suspend" in request.POST))
-    return redirect("venues")
+    sent = venues.set_suspended(by=user, listing=listing, is_suspended="suspend" in request.POST)
+    return report_answer(request, sent, reverse("venues"))
 
 
 def export(request: HttpRequest, venue_id: int, number: int, day: date) -> StreamingHttpResponse:
