@@ -46,7 +46,7 @@ def test_a_cross_that_meets_a_better_bid_is_warned_of_and_recorded_as_it_went(of
     office.place(office.out, "buy", 3000, "100.45")
     page = office.market.browser(office.alfa)
     cross = {"listing": office.listing.id, "qty": "2,500", "price": "100.40", "key": "k"}
-    assert "at most 0 of your 2,500 titles will cross" in page.post("/crosses/new/", cross).text
+    assert "Nothing will cross." in page.post("/crosses/new/", cross).text
     page.post("/crosses/new/", cross | {"step": "confirm"})
     office.step()
     told = page.post("/crosses/new/", cross | {"step": "confirm"}, follow=True).text

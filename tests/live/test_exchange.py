@@ -102,6 +102,21 @@ def test_an_amendment_of_an_order_that_filled_meanwhile_comes_back_and_its_resul
     eventually(lambda: count_open() == 60)
 
 
+def test_a_ceburs_depth_stays_inside_its_card_at_any_width(demo, visit):
+    trader = demo.demo["traders"][0]
+
+    def find_deep_cebur():
+        listings = demo.api(trader, "listings/")["results"]
+        return next((one for one in listings if one["kind"] == "cebur" and one["quote"]["bids"]), None)
+
+    page = visit(demo, trader["username"], f"/market/{eventually(find_deep_cebur)['id']}/")
+    expect(page.locator("#bids-1 small")).to_contain_text("%")
+    for width in (320, 360, 390, 420, 820, 1120, 1300):
+        page.set_viewport_size({"width": width, "height": 740})
+        assert page.evaluate("""() => [...document.querySelectorAll("#depth, #depth .level")]
+            .every((box) => box.scrollWidth <= box.clientWidth)"""), width
+
+
 def holders(demo):
     """The runner processes that hold a partition. A connection's name says whose it is."""
     names = "SELECT DISTINCT application_name FROM pg_locks JOIN pg_stat_activity USING (pid) WHERE classid = %s"

@@ -8,8 +8,8 @@ from django.utils.translation import gettext_lazy as _
 
 from apps.core.edits import EditForm
 from apps.core.forms import AmountField, DayField, HourField, KeyedForm, MomentField, PriceField, ReasonForm
-from apps.core.templatetags.figures import NONE, whole
 from apps.core.templatetags.figures import day as spell_day
+from apps.core.templatetags.figures import whole
 from apps.exchange.models import Kind, Listing, SpecialHours
 from apps.exchange.rules.limits import Limits
 from apps.exchange.wording import LIMITS
@@ -48,8 +48,9 @@ class HoursForm(ReasonForm, EditForm):
 
 
 def _spell_hours(row: SpecialHours) -> str:
-    span = "–".join(f"{time:%H:%M}" if time else NONE for time in (row.opens, row.closes))
-    return " ".join(filter(None, (spell_day(row.day), row.get_kind_display(), span)))
+    times = ((_("Opens"), row.opens), (_("Closes"), row.closes))
+    own = [f"{label}: {time:%H:%M}" for label, time in times if time] or [str(_("As usual"))]
+    return " · ".join(filter(None, (spell_day(row.day), row.get_kind_display(), *own)))
 
 
 class LimitsForm(EditForm):

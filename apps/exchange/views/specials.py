@@ -138,6 +138,8 @@ def _warn_of_better_orders(data: Data) -> str:
     expected = _forecast(data)
     if expected.crossed == data["qty"]:
         return _("No better-priced order is in the book now. One that arrives first is satisfied before you cross.")
+    if not expected.crossed:
+        return _("Nothing will cross. Better-priced orders take all of one side, and the other side is cancelled.")
     return _(
         "Better-priced orders trade first, so at most %(crossed)s of your %(qty)s titles will cross. "
         "The rest of one side trades with them, and the rest of the other is cancelled. "
@@ -205,8 +207,9 @@ def _answer(request: HttpRequest, special_id: int, kinds: tuple[str, ...], back:
     user, choice = caller(request), request.POST.get("do", "")
     row = queries.special(user, special_id, kinds)
     key = f"{request.path}{choice}{request.POST.get('key', '')}"[-idempotency.LONGEST_KEY :]
+    shown = {"seen": request.GET["seen"]} if "seen" in request.GET else {}
     try:
-        specials.answer(by=user, special=row, is_accepted=choice == "accept", seen=request.GET.get("seen", ""), key=key)
+        specials.answer(by=user, special=row, is_accepted=choice == "accept", key=key, **shown)
         _report(request, row.id)
     except Forbidden:
         raise
