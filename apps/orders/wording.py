@@ -31,6 +31,7 @@ GUIDANCE = {
 _OWN = {
     "self_trade": _("It could trade with an order of the same account on the other side."),
     "withdrawn": _("Slice withdrawn"),
+    "trade_cancelled": _("The exchange cancelled a trade of this order. Those titles are not traded again."),
     "by_trader": _("A trader stopped it."),
     "hours_ended": _("Its hours ended."),
     "order_amended": _("An amendment cost the order its turn."),

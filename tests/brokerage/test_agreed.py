@@ -14,7 +14,7 @@ from apps.orders.models import Order
 from apps.orders.services import clients, settings
 from tests.brokerage.house import bust, check_house
 from tests.custody.office import last_letter
-from tests.market import MONDAY, THURSDAY, TUESDAY, WEDNESDAY, key
+from tests.market import MONDAY, THURSDAY, TUESDAY, WEDNESDAY, key, refused
 
 MIGRATION = import_module("apps.orders.migrations.0003_what_an_order_keeps")
 
@@ -80,6 +80,12 @@ def test_a_shortened_contract_tells_of_the_orders_that_it_cuts_and_gives_them_ba
     assert house.settled(order).status == "working"
 
 
+def test_a_contract_with_an_open_order_cannot_be_made_to_start_later(house):
+    house.order("buy", 100, "99")
+    with refused("orders_open"):
+        change_contract(house, starts_on=TUESDAY)
+
+
 @pytest.mark.parametrize("is_filled_first", [True, False])
 def test_an_order_that_lost_a_trade_does_not_say_filled(house, is_filled_first):
     house.rest("sell", 100, "100")
@@ -93,7 +99,7 @@ def test_an_order_that_lost_a_trade_does_not_say_filled(house, is_filled_first):
         house.rest("sell", 200, "100")
         house.run()
     shown = house.market.api(house.client).read(f"instructions/{order.pk}/")
-    assert (shown["status"], shown["filled"]) == ("cancelled", 200) and "a trade of it" in shown["reason"]
+    assert (shown["status"], shown["filled"]) == ("cancelled", 200) and "cancelled a trade" in shown["reason"]
     check_house()
 
 

@@ -100,6 +100,7 @@ def test_an_adviser_needs_an_authorised_person_a_recording_and_a_contract_in_for
         house.ask("buy", 10, "99", "A1", house.adviser, house.phone("A1"), route="desk", ground="volume").status
         == "waiting"
     )
+    house.cancel(free.orders.get())
     clients.save_contract(by=house.office, client=free.client, contract=free, starts_on=TUESDAY)
     with refused("contract_not_valid"):
         house.ask("buy", 10, "99", "D1")

@@ -100,6 +100,8 @@ def test_no_action_is_offered_that_must_be_refused(house):
     for verb in ("amend", "cancel"):
         page = house.market.browser(house.adviser).get(f"/instructions/{ahead.pk}/{verb}/", follow=True)
         assert page.redirect_chain and "The order has ended" in page.text
+    for verb in ("work", "algorithm"):
+        assert house.market.browser(house.dealer).get(f"/instructions/{ahead.pk}/{verb}/").status_code == 302
     clients.save_contract(by=house.office, client=house.a1.client, contract=house.a1, starts_on=TUESDAY)
     page = house.market.browser(house.client).get(f"/contracts/{house.a1.id}/instruct/", follow=True)
     assert page.redirect_chain and "/instruct/?symbol" not in page.text

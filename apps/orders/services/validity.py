@@ -3,6 +3,8 @@
 from datetime import datetime
 
 from apps.core.calendar import end_of
+from apps.core.refusals import Conflict
+from apps.core.refusals import translatable as _
 from apps.notifications.services import notify
 from apps.orders import letters
 from apps.orders.models import LIVE, Contract, Happening, Order
@@ -11,9 +13,15 @@ from apps.orders.services.firm import Firm
 
 
 def fit_orders_to_contract(firm: Firm, contract: Contract) -> None:
-    """Moves the expiry of each order that the contract's end now cuts, or no longer cuts, and tells its people."""
+    """Moves the expiry of each order that the contract's end now cuts, or no longer cuts, and tells its people.
+
+    Refuses a start that would leave an open order with no contract in force.
+    """
     latest = end_of(contract.ends_on) if contract.ends_on else None
     orders = firm.orders(contract.orders.filter(status__in=LIVE, ending="").order_by("turn"))
+    if orders and contract.starts_on > firm.today:
+        message = _("Folio %(folio)s is still open, so the contract cannot start after today.")
+        raise Conflict("orders_open", message, attr="starts_on", folio=orders[0].instruction.folio)
     for order in orders:
         if _limit_expiry(firm, order, latest):
             facts = {"order": order.pk, "folio": order.instruction.folio, "expires": order.expires_at.isoformat()}

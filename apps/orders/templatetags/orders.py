@@ -1,6 +1,5 @@
 from datetime import date
 from decimal import Decimal
-from typing import Any
 
 from django import template
 from django.utils.translation import gettext
@@ -15,12 +14,6 @@ register = template.Library()
 @register.filter
 def explained(refusal: Refusal) -> str:
     return refusal.detail(gettext)
-
-
-@register.filter
-def into_account(fill: Any) -> int:
-    """Returns a fill's net in centavos with the sign of the client's papers, on which a purchase is negative."""
-    return -fill.order.sign * (fill.value + fill.accrued) - fill.commission - fill.iva
 
 
 @register.filter

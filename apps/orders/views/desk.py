@@ -1,5 +1,6 @@
 """The blotter, and working an order from it."""
 
+from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
@@ -51,9 +52,16 @@ def _describe_page(order: Order, market: Market) -> Data:
     }
 
 
+def _turn_back(request: HttpRequest, order: Order) -> HttpResponse:
+    messages.error(request, _("The order is not waiting at the desk."))
+    return redirect("instruction", order.pk)
+
+
 def work(request: HttpRequest, instruction_id: int) -> HttpResponse:
     user = insider(request, Role.TRADER)
     order = queries.order(user, instruction_id)
+    if request.method == "GET" and not order.is_at_desk:
+        return _turn_back(request, order)
     market = Markets(user.organisation_id).of(order.security_id)
     form = forms.SliceForm(posted(request), order=order, market=market)
     form.fields["qty"].widget.attrs["autofocus"] = True
@@ -70,6 +78,8 @@ def work(request: HttpRequest, instruction_id: int) -> HttpResponse:
 def algorithm(request: HttpRequest, instruction_id: int) -> HttpResponse:
     user, now = insider(request, Role.TRADER), clock.now()
     order = queries.order(user, instruction_id)
+    if request.method == "GET" and not order.is_at_desk:
+        return _turn_back(request, order)
     market = Markets(user.organisation_id).of(order.security_id)
     opens = market.main.session(now, bank_calendar()).opens if market else now
     form = forms.AlgorithmForm(posted(request), order=order, now=now, session_day=day_of(max(now, opens)))
