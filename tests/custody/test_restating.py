@@ -18,7 +18,7 @@ from apps.exchange.services import specials
 from apps.placements.models import Placement
 from apps.placements.services import offerings
 from tests.custody.test_actions import FRIDAY
-from tests.market import THURSDAY, TUESDAY, WEDNESDAY, refused
+from tests.market import MONDAY, THURSDAY, TUESDAY, WEDNESDAY, refused
 
 
 def test_a_second_action_of_one_kind_and_ex_date_is_refused_until_the_first_is_withdrawn(office, market):
@@ -148,3 +148,15 @@ def test_the_loans_page_gives_what_is_owed_after_a_split_and_a_dividend(office, 
     assert found["titles"] == 50
     assert found["to_return"] == {"security": "ACME A", "titles": 150, "cash": "310.00", "due_on": str(WEDNESDAY)}
     assert "Return today" not in market.browser(office.out).get("/loans/").text
+
+
+def test_a_loan_offered_before_a_split_lapses_with_it(office, market):
+    office.give(office.alfa, 300, "ACME A")
+    parties = {"lender": office.account(office.alfa), "borrower": office.account(office.out)}
+    terms = {"security": office.share, "titles": 50, "premium": Decimal(10), "due_on": FRIDAY}
+    loan = Loan.objects.get(id=office.do(loans.offer, office.alfa, **parties, **terms))
+    office.announce("split", WEDNESDAY, office.operator, old=1, new=3, ex_date=MONDAY)
+    office.work()
+    assert market.api(office.out).read("loans/")["results"][0]["state"] == "lapsed"
+    with refused("not_on_offer"):
+        office.do(loans.answer, office.out, loan=loan, is_accepted=True)

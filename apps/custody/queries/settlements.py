@@ -10,7 +10,7 @@ from django.shortcuts import get_object_or_404
 from django.utils.translation import gettext
 
 from apps.core.calendar import day_of
-from apps.custody.models import OPEN, Account, AccountKind, Lack, Loan, LoanState, Movement, Settlement, Status
+from apps.custody.models import OPEN, Account, AccountKind, Entry, Lack, Loan, LoanState, Movement, Settlement, Status
 from apps.custody.queries.accounts import accounts
 from apps.participants.models import SUPERVISORS, Role, User
 
@@ -78,11 +78,23 @@ def seen_by(user: User, row: Settlement) -> Seen:
 
 def loans(user: User) -> QuerySet[Loan]:
     own = accounts(user).values("id")
-    returns = Settlement.objects.filter(source=Concat(Value("loan:"), OuterRef("id"), output_field=CharField()))
     rows = Loan.objects.filter(Q(lender__in=own) | Q(borrower__in=own)).exclude(_hidden(user, "lender", "borrower"))
+    return with_state(rows)
+
+
+def with_state(rows: QuerySet[Loan]) -> QuerySet[Loan]:
+    """Adds what `loan_state` and `loan_return` read."""
+    returns = Settlement.objects.filter(source=Concat(Value("loan:"), OuterRef("id"), output_field=CharField()))
     flags = {name: Exists(returns.filter(status=name)) for name in (Status.PENDING, Status.FAILED, Status.CANCELLED)}
     related = ("security", "answer", "lender__organisation", "borrower__organisation")
     rows = rows.annotate(**{f"is_{name}": flag for name, flag in flags.items()})
+    recounts = Entry.objects.filter(
+        security=OuterRef("security"),
+        account=OuterRef("lender"),
+        at__gt=OuterRef("offered_at"),
+        transfer__kind=Movement.RIGHT,
+    )
+    rows = rows.annotate(is_recounted=Exists(recounts))
     latest = returns.exclude(status=Status.REPLACED).order_by("-line")
     rows = rows.annotate(
         return_symbol=Subquery(latest.values("security__symbol")[:1]),
@@ -97,10 +109,12 @@ def loan(user: User, loan_id: int) -> Loan:
     return get_object_or_404(loans(user), id=loan_id)
 
 
-def loan_state(loan: Loan, today: date) -> LoanState:
-    """Of a row that `loans` gave."""
+def loan_state(loan: Any, today: date) -> LoanState:
+    """Returns the state of a row that `with_state` gave."""
     if not hasattr(loan, "answer"):
-        return LoanState.OFFERED if today == day_of(loan.offered_at) else LoanState.LAPSED
+        # Its titles were counted before any corporate action that has changed them since.
+        stands = today == day_of(loan.offered_at) and not loan.is_recounted
+        return LoanState.OFFERED if stands else LoanState.LAPSED
     if not loan.answer.is_accepted:
         return LoanState.DECLINED
     states = {"is_failed": LoanState.OVERDUE, "is_pending": LoanState.RUNNING, "is_cancelled": LoanState.GIVEN_UP}
@@ -118,7 +132,7 @@ class Return:
 
 
 def loan_return(loan: Any) -> Return:
-    """Returns the return as corporate actions and payments have left it, for a row that `loans` gave."""
+    """Returns the return as corporate actions and payments have left it, for a row that `with_state` gave."""
     if loan.return_day:
         return Return(loan.return_symbol, int(loan.return_titles), -int(loan.return_cash), loan.return_day)
     is_accepted = hasattr(loan, "answer") and loan.answer.is_accepted

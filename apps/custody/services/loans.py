@@ -11,7 +11,8 @@ from apps.core.queries import bank_calendar
 from apps.core.refusals import Conflict, Refusal
 from apps.core.refusals import translatable as _
 from apps.custody import letters, topics
-from apps.custody.models import OPEN, Account, Loan, LoanAnswer, Movement, Security, Settlement, Status
+from apps.custody.models import OPEN, Account, Loan, LoanAnswer, LoanState, Movement, Security, Settlement, Status
+from apps.custody.queries import settlements as queries
 from apps.custody.queries.accounts import holders_of, may_act
 from apps.custody.services import accounts, ledger, settlement
 from apps.custody.services.settlement import Instruction
@@ -69,7 +70,8 @@ def answer(*, by: User, loan: Loan, is_accepted: bool, key: str) -> int:
     require(may_act(by, loan.borrower) or (may_act(by, loan.lender) and not is_accepted))
     ledger.lock(loan.lender_id, loan.borrower_id)
     now = clock.now()
-    if LoanAnswer.objects.filter(loan=loan).exists() or day_of(now) > day_of(loan.offered_at):
+    loan = queries.with_state(Loan.objects.all()).get(id=loan.id)
+    if queries.loan_state(loan, day_of(now)) != LoanState.OFFERED:
         raise Conflict("not_on_offer", _("This is no longer on offer."))
     LoanAnswer.objects.create(loan=loan, is_accepted=is_accepted, by=by, at=now)
     if is_accepted:
