@@ -11,7 +11,25 @@ from apps.exchange.services import venues
 from apps.orders.services import clients
 from tests.brokerage.house import check_house
 from tests.brokerage.test_groups import directed, discretionary, grouped  # noqa: F401
-from tests.market import MONDAY, TUESDAY, key, pdf_text
+from tests.market import MONDAY, TUESDAY, key, pdf_text, refused
+
+
+def test_a_part_of_a_fully_traded_order_shows_it_and_cannot_be_cancelled(house, directed):  # noqa: F811
+    part = directed.grouping.parts.get()
+    page = house.market.browser(house.adviser).get(f"/instructions/{part.pk}/").text
+    assert 'id="filled">300<' in page and 'id="cancel"' not in page
+    with refused("already_traded"):
+        house.cancel(part)
+
+
+def test_a_part_of_a_partly_traded_order_keeps_what_it_showed_when_it_is_cancelled(house):
+    part, _other = parts = discretionary(house, 300, 100)
+    house.rest("sell", 200, "100")
+    house.slice(grouped(house, parts), 400)
+    assert house.market.api(house.adviser).read(f"instructions/{part.pk}/")["awaiting_split"] == 150
+    assert "At least 150 titles" in house.market.browser(house.adviser).get(f"/instructions/{part.pk}/cancel/").text
+    house.cancel(part)
+    assert (house.settled(part).status, part.filled) == ("cancelled", 150)
 
 
 @pytest.fixture

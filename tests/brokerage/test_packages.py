@@ -1,6 +1,7 @@
 """An offer is accepted as it was reviewed, and a signed report stays as it was signed."""
 
 import hashlib
+import json
 import random
 from decimal import Decimal
 from fractions import Fraction
@@ -129,6 +130,10 @@ def test_a_signed_report_keeps_its_rows_and_its_digest_with_the_correction_besid
     assert text.startswith(signed.split("To check it")[0]) and "After the correction" in text
     assert "do not match" not in text
     assert hashlib.sha256(page.get(f"/packages/{bought.pk}/report.json").content).hexdigest() == found["digest"]
+    first = house.contracts["D1"].fills.earliest("id")
+    version, package_id, reason, rows = json.loads(api.get(f"/api/v1/packages/{bought.pk}/report.json").content)
+    assert (version, package_id, reason) == (1, bought.pk, "Oportunidad")
+    assert rows[0] == [first.id, "D1", 300, "99.9000", first.at.timestamp(), "Perfil de D1"]
     assert [(one["account"], one["qty"]) for one in found["corrections"]] == [("D1", 300)]
     assert "no longer stand" in page.get(f"/packages/{bought.pk}/").text
 
