@@ -52,10 +52,11 @@ def edits_in_turn(subject: str) -> Callable[[Callable[P, T]], Callable[P, T]]:
 
 def refuse_changes(changes: Iterable[tuple[str, object, object]]) -> None:
     """Raises a Conflict that tells of each change, given as its label, what was seen and what there is now."""
-    message = _("This changed after you read it, so nothing was saved. %(label)s was %(seen)s and is now %(now)s.")
+    first = _("This changed after you read it, so nothing was saved. %(label)s was %(seen)s and is now %(now)s.")
+    later = _("%(label)s was %(seen)s and is now %(now)s.")
     problems = [
-        Problem("changed_meanwhile", message, None, {"label": label, "seen": seen, "now": now})
-        for label, seen, now in changes
+        Problem("changed_meanwhile", later if place else first, None, {"label": label, "seen": seen, "now": now})
+        for place, (label, seen, now) in enumerate(changes)
     ]
     if problems:
         raise Conflict.of(problems)
