@@ -25,8 +25,12 @@ def check_attachment(content: bytes, *, ticker: str, bidder: Bidder) -> None:
     tickers: list[str] = []
     bidders: list[str] = []
     for rows in _read_rows(content):
-        tickers += names.find_tickers(rows, ticker) + _read_column(rows, "ticker")
-        bidders += names.find_bidders(rows) + _read_column(rows, "bidder")
+        header, bids = _find_bids(rows)
+        meanings = list(map(meaning_of, header))
+        tickers += names.find_tickers(rows, ticker) + _read_columns(bids, _find_places(meanings, "ticker"))
+        for text in _read_columns(bids, names.find_loose_columns(header)):
+            tickers += names.find_in_cell(text, ticker)
+        bidders += names.find_bidders(rows) + _read_columns(bids, _find_places(meanings, "bidder"))
     try:
         names.check_any(tickers, lambda text: names.check_ticker(text, ticker))
         names.check_any(bidders, lambda text: names.check_bidder(text, bidder))
@@ -44,11 +48,17 @@ def _read_rows(content: bytes) -> list[list[Row]]:
     return found
 
 
-def _read_column(rows: list[Row], meaning: str) -> list[str]:
-    """Returns that column's cells, if the file has a table of bids."""
+def _find_bids(rows: list[Row]) -> tuple[Row, list[Row]]:
+    """Returns the header and the rows of the file's table of bids, if it has one."""
     for number, header in enumerate(rows, 1):
         if is_header(header):
-            places = [index for index, heading in enumerate(header) if meaning_of(heading) == meaning]
-            bids = [row for row in rows[number:] if sum(map(bool, row)) > 2]
-            return [row[index] for row in bids for index in places if index < len(row) and row[index]]
-    return []
+            return header, [row for row in rows[number:] if sum(map(bool, row)) > 2]
+    return [], []
+
+
+def _find_places(meanings: list[str | None], wanted: str) -> list[int]:
+    return [index for index, meaning in enumerate(meanings) if meaning == wanted]
+
+
+def _read_columns(rows: list[Row], places: list[int]) -> list[str]:
+    return [row[index] for row in rows for index in places if index < len(row) and row[index]]

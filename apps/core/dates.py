@@ -20,7 +20,7 @@ _MONTHS = {
     for name in (month, month[:3], month[:4])
 }
 # Excel gives a date with the time at which its day begins.
-_MIDNIGHT = r"(?:[ t]0?0:00(?::00)?)?"
+_MIDNIGHT = r"(?:[ t]0?0:00(?::00)?| 12:00(?::00)? ?a\.? ?m\.?)?"
 _ISO = re.compile(rf"(?P<year>[0-9]{{4}})[-/](?P<month>[0-9]{{1,2}})[-/](?P<day>[0-9]{{1,2}}){_MIDNIGHT}")
 _DAY_FIRST = re.compile(
     rf"(?P<day>[0-9]{{1,2}})(?: de |[-/. ])(?P<month>[0-9]{{1,2}}|[a-z]+)\.?(?: del? |[-/. ])"

@@ -135,3 +135,25 @@ def test_a_pasted_split_keeps_each_price_and_never_picks_one(market):
         ("", True),
     ]
     assert not clients.own_holdings(market.alfa, auction).assigned
+
+
+@pytest.mark.parametrize("language", ["es-mx", "en"])
+def test_the_form_reads_once_it_is_signed_and_dated(market, language):
+    auction, browser = market.open(), market.browser(market.alfa, language)
+    book = load_workbook(io.BytesIO(browser.get(f"/auctions/{auction.id}/files/form.xlsx").getvalue()))
+    *_others, signature = rows = list(book.active.iter_rows())
+    signature[0].value += "06.04.2027"
+    [first] = [row for row in rows if row[0].value == 1]
+    first[1].value, first[4].value = 10 * M, 7.1
+    sheet = SimpleUploadedFile("formato.xlsx", writing.saved(book))
+    grid = browser.post(f"/auctions/{auction.id}/bid/", {"sheet": sheet, "key": key()}).context["grid"]
+    assert (grid.errors, [(row.amount, row.rate) for row in grid.rows]) == ([], [("10,000,000", "7.10")])
+
+
+def test_a_pasted_percentage_is_no_heading(market):
+    sent = {"pasted": "Uno\t\t10%\t7.10\nFondo Tasa Fija\t\t25%\t7.25%", "key": key()}
+    rows = market.browser(market.alfa).post(f"/auctions/{market.open().id}/bid/", sent).context["grid"].rows
+    assert [(row.client, row.percent, row.rate) for row in rows] == [
+        ("Uno", "10%", "7.10"),
+        ("Fondo Tasa Fija", "25%", "7.25%"),
+    ]

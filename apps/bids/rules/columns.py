@@ -19,6 +19,7 @@ _MEANINGS = [
         ("struck", "^eliminada$|^struck out$"),
         ("other", "asignad[oa]s?|allocated|awarded|acumulad[oa]|cumulative|indicativa|indicative|^valor nominal$"),
         ("other", "^tasa de referencia|^reference|^tipo de|^fecha|^date"),
+        ("other", "^(?:(?:pct|porcentaje|percent) (?:de |of )?)?(?:comision|commission|fee)"),
         ("folio", "folios?"),
         ("both", "y o|and or|menor|lesser|opcion 3|option 3"),
         ("spread", "sobre ?tasas?|spreads?"),
@@ -28,7 +29,7 @@ _MEANINGS = [
         ("amount", "montos?|importes?|amounts?|nominal"),
         ("client", "clientes?|clients?|customer"),
         ("bidder", "postor|participante|bidder|participant"),
-        ("ticker", "^emisora$|^emision$|^ticker$|^clave$|pizarra$|^emisora (?:y )?serie$"),
+        ("ticker", "^emisora$|^emision$|^ticker$|pizarra$|^emisora (?:y )?serie$"),
         ("series", "^series?$"),
         ("number", "^(?:no|n|num|numero|number|id|postura|bid)$|(?:no|n|num|numero) (?:de )?postura|bid (?:no|number)"),
     ]
@@ -36,6 +37,8 @@ _MEANINGS = [
 _OTHER_UNITS = re.compile(
     r"\b(?:miles|mil|millones|mm?dp|mm|k|thousands?|millions?|000s?|usd?|dl?ls|dolares|dollars|eur|euros|udis?|titulos)\b"
 )
+_SHARE = re.compile(r"\b(?:total|cartera|portafolio|portfolio|fondo|fund)$")
+_FIGURE = re.compile(r"[-+$0-9.,'% ]*")
 _PLACEHOLDERS = {"", ".00", ",00", "$.00", "$", "%", "bps", "pb", "-", "$ -", "$-"}
 _JOINED = re.compile(r"y ?/ ?o|and ?/ ?or|\b(?:y|o|and|or)\b")
 
@@ -56,7 +59,8 @@ def split_both(text: str) -> tuple[str, str]:
 
 
 def meaning_of(heading: str) -> str | None:
-    label = fold(heading)
+    """A figure such as 25% is no heading."""
+    label = "" if _FIGURE.fullmatch(heading) and re.search("[0-9]", heading) else fold(heading)
     return next((meaning for meaning, pattern in _MEANINGS if pattern.search(label)), None)
 
 
@@ -69,7 +73,7 @@ def is_header(row: Row) -> bool:
 
 
 def check_pesos(heading: str) -> None:
-    if _OTHER_UNITS.search(fold(heading)):
+    if _OTHER_UNITS.search(fold(heading)) or re.search("[€£¥]", heading):
         message = _("The column “%(heading)s” is not in pesos. Write amounts in full, in pesos.")
         raise Refusal("other_unit", message, heading=heading)
 
@@ -95,4 +99,16 @@ def read_header(header: Row) -> Columns:
         columns.places[meaning] = index
         if BASIS_POINTS.search(fold(heading).replace("p b", "pb")):
             columns.in_basis_points.add(meaning)
+    if {"amount", "percent"} <= columns.places.keys():
+        _check_cap(header[columns.places["percent"]])
     return columns
+
+
+def _check_cap(heading: str) -> None:
+    """A percentage beside an amount caps the bid, and "% del total" is more often the row's share of the sheet."""
+    if _SHARE.search(fold(heading)) and not re.search("emision|issue|opcion|option", fold(heading)):
+        message = _(
+            "The column “%(heading)s” would cap each bid at a percentage of the issue. "
+            "If that is meant, head it Porcentaje or Percent. If not, remove it."
+        )
+        raise Refusal("doubtful_percent", message, heading=heading)

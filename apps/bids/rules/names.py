@@ -14,7 +14,7 @@ from apps.core.sheets.cells import Row
 from apps.core.sheets.pasted import can_read
 from apps.core.sheets.reading import fold
 
-_SERIES = r"[ _-]?(?P<series>[0-9]{5,}|sim[0-9]{3,})\b"
+_SERIES = r"[ _-]?(?P<series>[0-9]{5}|sim[0-9]{3,})\b"
 _LABELLED_TICKER = re.compile(
     r"\b(?:ticker|clave de pizarra|pizarra|emisora|emisi[oó]n|subasta|auction|bid form|posturas|cebur)(?: de| para)?\W+"
     rf"(?P<issuer>[a-z][a-z0-9&]{{1,6}})(?<![0-9]{{3}}){_SERIES}",
@@ -22,10 +22,15 @@ _LABELLED_TICKER = re.compile(
 )
 _NUMBERING = {"no", "num", "numero", "number", "folio", "del", "de", "of"}
 _LABELLED_BIDDER = re.compile(r"(?:nombre del )?(?:postor|participante|bidder|participant) ?(?::|$)(?P<name>.*)", re.I)
-_OTHER_LABEL = re.compile(r"(?:fecha|date|telefono|phone|firma|signature)\b")
+_OTHER_LABEL = re.compile(r"(?:fecha|date|telefono|phone|firma|signature)\b|(?:cliente?|emisora|ticker|folio)$")
+# Such a column may hold tickers, or something else, such as a client's key.
+_LOOSE_HEADING = re.compile(r"clave(?: de(?: la)? emision)?|emisor|issuer?|subasta|auction|instrumento?|security|valor")
 # Words that many firms' names begin with.
 _COMMON = {"banco", "bank", "casa", "bolsa", "grupo", "financiero", "fondo", "fondos", "afore", "seguros", "operadora"}
 _COMMON |= {"inversion", "de", "del", "la", "las", "el", "los", "the"}
+# The firms of one group share a name, and differ in this.
+_KINDS = {"banco": "bank", "bank": "bank", "bolsa": "broker", "cb": "broker", "seguros": "insurer"}
+_KINDS |= {"afore": "pensions", "siefore": "pensions", "operadora": "funds"}
 
 
 class Bidder(NamedTuple):
@@ -48,6 +53,15 @@ def find_tickers(rows: Sequence[Row], ticker: str) -> list[str]:
     lines = [" ".join(_list_cells(row))[:1000] for row in rows]
     matches = [match for line in lines for match in (*own_issuer.finditer(line), *_LABELLED_TICKER.finditer(line))]
     return [f"{one['issuer']} {one['series']}".upper() for one in matches if one["issuer"].lower() not in _NUMBERING]
+
+
+def find_loose_columns(header: Row) -> list[int]:
+    return [index for index, heading in enumerate(header) if _LOOSE_HEADING.fullmatch(fold(heading))]
+
+
+def find_in_cell(text: str, ticker: str) -> list[str]:
+    """Returns the whole tickers in a cell of a loose column."""
+    return find_tickers([["ticker", text]], ticker)
 
 
 def find_bidders(rows: Sequence[Row]) -> list[str]:
@@ -80,9 +94,16 @@ def check_bidder(text: str, bidder: Bidder) -> None:
     """People shorten a firm's name, so its code or the first word that is its own will do."""
     own_words = [word for word in fold(bidder.name).split() if word not in _COMMON] or fold(bidder.name).split()
     words = set(fold(text).split())
-    if words and words.isdisjoint([_compact(bidder.code), *own_words[:1]]) and _compact(text) != _compact(bidder.name):
+    is_stranger = words.isdisjoint([_compact(bidder.code), *own_words[:1]]) and _compact(text) != _compact(bidder.name)
+    kinds, own_kinds = _find_kinds(text), _find_kinds(bidder.name)
+    is_sister = bool(kinds and own_kinds) and kinds.isdisjoint(own_kinds)
+    if words and (is_stranger or is_sister):
         message = _("This form is from %(other)s, and these bids would be those of %(name)s.")
         raise Refusal("form_of_another_bidder", message, other=text[:80], name=bidder.name)
+
+
+def _find_kinds(name: str) -> set[str]:
+    return {_KINDS[word] for word in fold(name).split() if word in _KINDS}
 
 
 def _list_cells(row: Row) -> list[str]:

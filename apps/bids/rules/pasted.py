@@ -34,12 +34,20 @@ def list_readings(rows: list[Row], *, first_column: int) -> list[list[Line]]:
     is_part_of_grid = len(rows[0]) <= len(from_cursor) and not any(int(_count_wrong(line)) for line in lines)
     if len(rows[0]) == 1 or (is_part_of_grid and first_column):
         return [lines]
+    # Margins and merged cells are copied as empty columns.
+    if not _has_fit(rows) and _has_fit(packed := pasted.drop_empty_columns(rows)):
+        return list_readings(packed, first_column=0)
     orders = pasted.choose_orders(rows, _ORDERS, _count_misfits)
     readings = [_fill_grid(rows, order) for order in orders]
     if is_part_of_grid and len(rows[0]) == 2:
         is_rival = not any(int(_count_misfits(line)) for line in pasted.name_cells(rows, orders[0]))
         readings = [*readings, lines] if is_rival else [lines]
     return pasted.drop_repeats(readings)
+
+
+def _has_fit(rows: list[Row]) -> bool:
+    orders = [order for order in _ORDERS if len(order) >= len(rows[0])]
+    return any(all(_count_misfits(line) < 1 for line in pasted.name_cells(rows, order)) for order in orders)
 
 
 def _count_misfits(line: Line) -> float:

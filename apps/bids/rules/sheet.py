@@ -19,7 +19,7 @@ from apps.core.refusals import translatable as _
 from apps.core.sheets import units
 from apps.core.sheets.cells import Limits, Row, too_many_rows
 from apps.core.sheets.reading import Found, find_table, fold
-from apps.core.sheets.records import MOST_PROBLEMS, BadCell, cell, check_units, name_unread
+from apps.core.sheets.records import MOST_PROBLEMS, BadCell, cell, check_units, is_note, name_unread
 from apps.core.sheets.values import Figures, as_figure, as_name, as_size
 
 UPLOAD_LIMITS = Limits(megabytes=2, unpacked_megabytes=10, rows=entry.MOST_IN_A_SET)
@@ -75,6 +75,8 @@ class _Reader:
         self.unit_checks = units.find_checks(found.header)
         read = {*self.places.values(), *self.unit_checks} - (set() if screen else set(self.tickers))
         self.sheet = Sheet(ignored_columns=list(name_unread(found, read).values()))
+        self.loose_tickers = names.find_loose_columns(found.header)
+        self.unheaded = [index for index, heading in enumerate(found.header) if not heading]
         self.width = len(found.header)
         self.rates = [name for name in RATES if name in self.places]
         self.figures = [self.places[name] for name in SIZES + RATES if name in self.places]
@@ -88,7 +90,7 @@ class _Reader:
             if len(row) > self.places["spread"]
         )
         self.seen_folios: set[int] = set()
-        self.titles_so_far = 0
+        self.titles_so_far = self.titles_at_last_total = 0
         # Books repeat a few rates and percentages many times over.
         self.rate_of, self.percent_of = cache(self._rate), cache(self._percent)
 
@@ -106,7 +108,9 @@ class _Reader:
                 self._take(row)
                 after_gap = False
             except BadCell as bad:
-                if self._is_not_a_bid(row, after_gap):
+                if self._is_not_a_bid(row, after_gap, bad):
+                    if self._adds_up(row):
+                        self.titles_at_last_total = self.titles_so_far
                     notes += [row] if row != self.found.header else []
                 else:
                     problems.append(bad.located(self.found.header, number, row))
@@ -127,7 +131,12 @@ class _Reader:
         rate_bp = self._row_rate(row)
         client = self._cell(row, "client", _read_client) if "client" in places else ""
         check_units(row, self.unit_checks)
-        if self.width > len(self.figures) and (label := self._total_label(row)) is not None:
+        if self.unheaded:
+            check_units(row, {index: False for index in self.unheaded if units.names_other_unit(row[index])})
+        is_sum = titles in (self.titles_so_far, self.titles_so_far - self.titles_at_last_total)
+        # The total of a single bid would have its rate too.
+        is_sum = is_sum and (len(self.sheet.offers) > 1 or self.sheet.offers[0].rate_bp == rate_bp)
+        if self.width > len(self.figures) and (label := self._total_label(row, exact=not is_sum)) is not None:
             raise BadCell(label, Refusal("total_or_bid", _("This row could be a total or a bid. Remove or rename it.")))
         if self.screen:
             self._check_names(row, self.screen)
@@ -140,6 +149,12 @@ class _Reader:
     def _check_names(self, row: Row, screen: Screen) -> None:
         for index in self.tickers:
             cell(row, index, partial(names.check_ticker, ticker=screen.terms.ticker))
+        for index in self.loose_tickers:
+            for named in names.find_in_cell(row[index], screen.terms.ticker):
+                try:
+                    names.check_ticker(named, screen.terms.ticker)
+                except Refusal as refusal:
+                    raise BadCell(index, refusal) from None
         if screen.bidder and "bidder" in self.places:
             self._cell(row, "bidder", partial(names.check_bidder, bidder=screen.bidder))
 
@@ -238,7 +253,7 @@ class _Reader:
                     return index
         return None
 
-    def _is_not_a_bid(self, row: Row, after_gap: bool) -> bool:
+    def _is_not_a_bid(self, row: Row, after_gap: bool, bad: BadCell) -> bool:
         """An unused numbered row, a repeated header, a total, or a line of text set apart from the table."""
         filled = {i: cell for i, cell in enumerate(row) if not is_blank(cell)}
         for name, read in (("amount", self._titles), ("both", self._both)):
@@ -247,18 +262,28 @@ class _Reader:
         numbering = {self.places.get("number"), self.places.get("folio")} | ({0} - set(self.places.values()))
         if all(i in numbering and re.fullmatch(r"[0-9]{1,6}\.?0?", cell) for i, cell in filled.items()):
             return True
-        if row == self.found.header:
+        if row == self.found.header or is_note(row):
             return True
         has_rate = any(self.places[name] in filled for name in self.rates)
-        is_sum = bool(self.titles_so_far) and self._reads_as(row, "amount", self._titles) == self.titles_so_far
+        is_sum = self._reads_as(row, "amount", self._titles) == self.titles_so_far
         if (label := self._total_label(row, exact=False)) is not None:
-            # A client may be called "Total…", so in a column of names the row must also add up.
+            # A client may be called "Total…", and a remark may say "Total", so the row may also have to add up.
             in_names = label in (self.places.get("client"), self.places.get("bidder"))
-            return is_sum or not in_names or (not has_rate and self._total_label(row) is not None)
+            is_exact = self._total_label(row) is not None
+            has_size = any(self.places.get(name) in filled.keys() - {label} for name in SIZES)
+            if not (has_rate and has_size):
+                return self._adds_up(row) or not in_names or is_exact
+            is_remark = not in_names and label > max(self.figures)
+            return self._adds_up(row) and not is_remark and (is_exact or bad.cause.code != "total_or_bid")
         if is_sum and len(filled) == 1 and len(self.sheet.offers) > 1 and not any(map(any, self._rows_below(row))):
             return True
         is_prose = all(not _FIGURE.search(cell) or len(cell.split()) > 4 for cell in filled.values())
         return len(filled) == 1 and is_prose and (after_gap or self.is_form) and min(filled) == self._first_column()
+
+    def _adds_up(self, row: Row) -> bool:
+        """Says whether its amount is the sum of the bids above it, or of those since the last subtotal."""
+        titles = self._reads_as(row, "amount", self._titles)
+        return titles in (self.titles_so_far, self.titles_so_far - self.titles_at_last_total)
 
     def _first_column(self) -> int:
         return next(index for index, heading in enumerate(self.found.header) if heading)

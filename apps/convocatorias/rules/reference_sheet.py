@@ -18,6 +18,7 @@ from apps.core.refusals import translatable as _
 from apps.core.sheets import records
 from apps.core.sheets.cells import Limits, Row
 from apps.core.sheets.reading import Found, find_table, fold
+from apps.core.sheets.text import decode
 from apps.core.sheets.values import Days, as_figure
 
 LIMITS = Limits(megabytes=2, unpacked_megabytes=20, rows=20_000)
@@ -25,9 +26,9 @@ LIMITS = Limits(megabytes=2, unpacked_megabytes=20, rows=20_000)
 _EARLIEST = date(1950, 1, 1)
 _TERM = r" ?(?:a )?28(?: ?d| dias| days)?"
 _REFERENCES = {
-    "tiie_fondeo": r"sf331451|tiie (?:de )?fondeo(?: a (?:un|1) dia(?: habil)?(?: bancario)?)?",
-    "tiie_28": rf"sf43783|tiie{_TERM}",
-    "cetes": rf"sf43936|cetes(?:{_TERM})?",
+    "tiie_fondeo": r"sf331451|(?:tasa )?tiie (?:de )?fondeo(?: a (?:un|1) dia(?: habil)?(?: bancario)?)?",
+    "tiie_28": rf"sf43783|(?:tasa )?tiie{_TERM}",
+    "cetes": rf"sf43936|(?:tasa )?cetes(?:{_TERM})?",
 }
 # What the SIE's titles say around a series' name. Other words, such as "volumen operado", make it another series.
 _TITLE_WORDS = re.compile(
@@ -77,7 +78,8 @@ class _Answer(msgspec.Struct):
 
 
 def read_sheet(data: bytes, *, today: date, calendar: BankCalendar) -> Sheet:
-    is_json = data.lstrip().startswith(b"{") and len(data) <= LIMITS.size
+    # Windows saves text behind a byte-order mark.
+    is_json = data.lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n").startswith(b"{") and len(data) <= LIMITS.size
     found = _tabulate_answer(data) if is_json else find_table(data, is_header=_is_header, limits=LIMITS)
     if found is None:
         message = _(
@@ -94,8 +96,8 @@ def read_sheet(data: bytes, *, today: date, calendar: BankCalendar) -> Sheet:
 def _tabulate_answer(data: bytes) -> Found:
     """Lays the API's JSON out as the SIE's download would be."""
     try:
-        series = msgspec.json.decode(data, type=_Answer).bmx.series[:20]
-    except (msgspec.DecodeError, UnicodeDecodeError, RecursionError):
+        series = msgspec.json.decode(decode(data), type=_Answer).bmx.series[:20]
+    except (msgspec.DecodeError, RecursionError):
         raise Refusal("not_a_sheet", _("This JSON is not an answer of the SIE's API."), attr="sheet") from None
     rows: dict[str, Row] = {}
     for place, one in enumerate(series, 1):

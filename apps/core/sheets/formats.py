@@ -12,6 +12,8 @@ from apps.core.sheets.cells import Number, mark
 
 # Excel keeps no more digits of a number.
 SIGNIFICANT_DIGITS = 15
+# A subtraction spoils the last few: 7.35 - 7.3 is stored as 0.0499999999999998, and shown as 0.05.
+_SOUND_DIGITS, _NOISE = 12, 1e-6
 
 _TOKEN = re.compile(r'"[^"]*"|\[[^\]]*\]|[\\_*].|general|e[+-]0+|.', re.I | re.S)
 # What a format may write beside a figure without changing its meaning.
@@ -39,7 +41,8 @@ class _Section(NamedTuple):
 
 def show_number(value: float, code: str) -> str:
     """Returns the cell as text, with the unit that its format gives it."""
-    number = Decimal(f"{value:.{SIGNIFICANT_DIGITS}g}")
+    sound = f"{value:.{_SOUND_DIGITS}g}"
+    number = Decimal(sound if abs(float(sound) - value) < _NOISE else f"{value:.{SIGNIFICANT_DIGITS}g}")
     if code in ("General", "@"):
         return Number(f"{number:f}")
     sections = _split_sections(code)

@@ -37,6 +37,10 @@ def choose_orders(rows: list[Row], orders: Sequence[Order], count_misfits: Calla
     return [order for order in wide_enough if misfits[order] == min(misfits.values())]
 
 
+def drop_empty_columns(rows: list[Row]) -> list[Row]:
+    return [list(row) for row in zip(*filter(any, zip(*rows, strict=True)), strict=True)]
+
+
 def name_cells(rows: list[Row], order: Order) -> list[Line]:
     return [dict(zip(order, row, strict=False)) for row in rows]
 

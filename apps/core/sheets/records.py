@@ -1,5 +1,6 @@
 """Reads a sheet row by row. A cell that cannot be read stops the whole sheet, and is named."""
 
+import re
 from collections.abc import Callable, Collection, Mapping
 from functools import partial
 from typing import TypeVar
@@ -11,6 +12,10 @@ from apps.core.sheets.cells import Cell, Limits, Row, column_letter, too_many_ro
 from apps.core.sheets.reading import Found, fold
 
 MOST_PROBLEMS = 20
+_NOTE = re.compile(
+    r"(?:fuente|source|notas?|notes?|fecha|date|firma|signature|nombre|name|tel|telefono|phone|correo|e ?mail"
+    r"|contacto|contact|elaboro|autorizo|reviso|prepared|approved|postor|participante|bidder|participant)\b"
+)
 T = TypeVar("T")
 
 
@@ -53,6 +58,13 @@ def is_total(row: Row) -> bool:
     return fold(next(filter(None, row), "")) in ("total", "totales", "totals", "suma", "sum", "gran total")
 
 
+def is_note(row: Row) -> bool:
+    """Says whether it is a line such as "Fuente: Banxico", in one cell or in two."""
+    cells = list(filter(None, row))
+    label, colon, rest = cells[0].partition(":")
+    return bool(colon) and len(cells) <= (1 if rest else 2) and bool(_NOTE.match(fold(label)))
+
+
 def name_unread(found: Found, read: Collection[int]) -> dict[int, str]:
     """Returns by place the names of the other columns that hold anything."""
     return {
@@ -74,9 +86,10 @@ def check_units(row: Row, checks: Mapping[int, bool]) -> None:
 
 
 def each_row(found: Found, limits: Limits, take: Callable[[Row, int], object]) -> None:
-    """Gives `take` each row that holds anything, as wide as the header, and its number."""
+    """Gives `take` each row that holds more than a note, as wide as the header, and its number."""
     problems: list[Problem] = []
-    rows = [(number, row) for number, row in found.numbered() if any(row)]
+    units.check_notes(row for row in found.rows if any(row) and is_note(row))
+    rows = [(number, row) for number, row in found.numbered() if any(row) and not is_note(row)]
     if len(rows) > limits.rows:
         raise too_many_rows(limits)
     if not rows:

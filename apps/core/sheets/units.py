@@ -9,7 +9,7 @@ from apps.core.refusals import translatable as _
 from apps.core.sheets.cells import Row
 from apps.core.sheets.reading import fold
 
-CURRENCY_HEADING = re.compile(r"(?:tipo de |clave de )?(?:monedas?|divisas?)|currency|ccy|cur")
+CURRENCY_HEADING = re.compile(r"(?:tipo de |clave de )?(?:monedas?|divisas?)(?: del? .+)?|(?:\w+ )?currency|ccy|cur")
 UNIT_HEADING = re.compile(r"unidad(?:es)?|units?|escala|scale")
 _PESOS = {"", "mxn", "mxp", "mx", "mn", "m n", "peso", "pesos", "pesos mexicanos", "mexican pesos", "moneda nacional"}
 _SCALES = r"miles|millones|mm?dp|mm|thousands?|millions?"
@@ -24,13 +24,19 @@ _OTHER_UNIT = re.compile(
 )
 
 
+def names_other_unit(text: str) -> bool:
+    """A programme's amount is usually followed by "o su equivalente en UDIS", which is no unit of the sheet's."""
+    plain = _strip_accents(text[:1000].replace("€", " eur "))
+    return bool(_OTHER_UNIT.search(re.sub(r"\bequivalente? (?:en|in)\b", "equivalent to", plain)))
+
+
 def check_notes(rows: Iterable[Row]) -> None:
     """Checks the lines above or below a table."""
     for row in rows:
         cells = [cell[:500] for cell in row if cell]
         # A label and its value may be in cells of their own.
         for text in (" ".join(cells)[:1000], *cells):
-            if _OTHER_UNIT.search(_strip_accents(text)):
+            if names_other_unit(text):
                 message = _("The sheet says “%(note)s”. Write amounts in full, in pesos, and remove that line.")
                 raise Refusal("other_unit", message, attr="sheet", note=" ".join(text.split())[:120])
 
@@ -45,7 +51,7 @@ def find_checks(header: Row) -> dict[int, bool]:
 def check_unit(text: str, *, is_currency: bool) -> None:
     """A column of units may also name parts of a firm, so only a scale or a currency is refused there."""
     is_pesos = fold(text) in _PESOS and not re.search("[€£¥]", text)
-    if not is_pesos and (is_currency or _OTHER_UNIT.search(_strip_accents(text[:500]))):
+    if not is_pesos and (is_currency or names_other_unit(text)):
         raise Refusal("other_unit", _("This row is not in pesos. Write amounts in full, in pesos."))
 
 
