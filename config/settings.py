@@ -117,6 +117,8 @@ HEALTH_CHECKS = {
 }
 # Run on a member's own order at the exchange, which cannot know of its clients' queue.
 OWN_ORDER_CHECKS = ["apps.orders.services.desk.check_own_order"]
+# Run with a corporate action as it is applied, for what the apps above the ledger have set aside.
+CORPORATE_ACTION_FOLLOWERS = ["apps.allocations.services.pools.follow_action"]
 # What deactivating a user means for the apps that stand above the users.
 DEACTIVATION_WARNINGS = ["apps.convocatorias.queries.staffing.list_warnings"]
 DEACTIVATION_STEPS = [

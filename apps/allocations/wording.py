@@ -2,10 +2,12 @@
 
 from django.utils.translation import gettext as _
 
-from apps.allocations.models import Offer, Package
+from apps.allocations.models import Offer, OfferState, Package
 from apps.allocations.queries import packages
 from apps.allocations.rules.offers import Quote
+from apps.clearing.queries.actions import applied_since, restate_holding
 from apps.core.templatetags.figures import centavos, hour, moment, rate, whole
+from apps.custody.models import Security
 from apps.orders import wording
 from apps.orders.models import Channel, Order
 from apps.orders.services.records import Origin
@@ -27,6 +29,16 @@ def quote_facts(quote: Quote, *, is_purchase: bool) -> list[tuple[str, str]]:
     ]
 
 
+def _describe_restated(offer: Offer) -> list[tuple[str, str]]:
+    """The offer is in the titles that traded, which a corporate action may since have turned into others."""
+    order = offer.package.order
+    held = restate_holding(order.security_id, offer.qty, applied_since(order.security_id, order.changed_at))
+    if offer.state != OfferState.OFFERED or held == {order.security_id: offer.qty}:
+        return []
+    titles = " + ".join(f"{whole(held[one.id])} {one}" for one in Security.objects.filter(id__in=held).order_by("id"))
+    return [(_("After a corporate action"), titles or "0")]
+
+
 def offer_facts(offer: Offer) -> list[tuple[str, str]]:
     """The same on its page, at its review, in its notice and in its letter."""
     order, quote = offer.package.order, offer.quote
@@ -35,6 +47,7 @@ def offer_facts(offer: Offer) -> list[tuple[str, str]]:
         (_("Contract"), str(offer.contract)),
         (_("Order"), f"{order.get_side_display()} {whole(offer.qty)} {order.instruction.symbol}"),
         *terms,
+        *_describe_restated(offer),
         (f"{_('Best price in the market')} ({hour(offer.at)[:5]})", rate(offer.best_price)),
         (_("Answer by"), moment(packages.answer_by(offer))),
     ]
@@ -45,9 +58,12 @@ def consent_facts(person: str, origin: Origin) -> list[tuple[str, str]]:
     return [(_("Given by"), person), (_("Channel"), " · ".join(filter(None, channel)))]
 
 
+def describe_terms(order: Order) -> str:
+    return f"{wording.action(order)} {whole(order.left)} {order.instruction.symbol} · {wording.price_of(order)}"
+
+
 def candidate(order: Order) -> str:
     given, contract = order.instruction, order.contract
     assert contract is not None
     kind = _("Discretionary") if contract.is_discretionary else contract.client.get_kind_display()
-    what = f"{wording.action(order)} {whole(order.left)} {given.symbol}"
-    return f"{_('Folio')} {given.folio} · {what} · {wording.price_of(order)} · {contract} ({kind})"
+    return f"{_('Folio')} {given.folio} · {describe_terms(order)} · {contract} ({kind})"

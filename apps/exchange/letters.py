@@ -8,6 +8,7 @@ from apps.core.calendar import day_of
 from apps.core.refusals import translatable as _
 from apps.core.templatetags.figures import NONE, day, moment, rate, whole
 from apps.exchange import wording
+from apps.exchange.engine.reasons import REFUSALS
 from apps.exchange.models import AuctionCall, Flag, Listing, Scope, SpecialHours, SpecialKind, Suspension
 from apps.exchange.queries import market, specials
 from apps.notifications.letters import Letter, Params, kind
@@ -46,6 +47,16 @@ def _price(text: str | None) -> str:
 
 def _floor(user: User) -> str:
     return {"trader": reverse("market"), "operator": reverse("supervision")}.get(user.role, "/")
+
+
+def _explain_refusal(user: User, params: Params) -> Letter:
+    sent = moment(datetime.fromisoformat(params["sent"]))
+    return Letter([gettext(REFUSALS[params["reason"]])], [(gettext("When"), sent)], _floor(user))
+
+
+amendment_refused = kind("amendment_refused", _("Order %(order)s was not amended"))(_explain_refusal)
+cancellation_refused = kind("cancellation_refused", _("Order %(order)s was not cancelled"))(_explain_refusal)
+command_refused = kind("command_refused", _("The exchange refused a command of yours"))(_explain_refusal)
 
 
 @kind("market_suspended", _("Suspended: %(what)s"))

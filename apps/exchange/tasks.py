@@ -1,7 +1,7 @@
 from celery import shared_task
 
 from apps.exchange.queries.pending import has_follow_ups
-from apps.exchange.services import calls, corrections, schedule, specials, supervision, suspensions, watch
+from apps.exchange.services import calls, corrections, late_answers, schedule, specials, supervision, suspensions, watch
 
 
 @shared_task(name="exchange.sweep")
@@ -13,6 +13,7 @@ def sweep() -> None:
         corrections.pass_on_closes()
         schedule.raise_alerts()
         specials.tell_outcomes()
+        late_answers.tell_refusals()
         calls.start_due()
         supervision.apply_due_limits()
 

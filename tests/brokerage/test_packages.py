@@ -10,10 +10,11 @@ from importlib import import_module
 import pytest
 from django.db import connection
 
-from apps.allocations.models import Offer, OfferLot, Package
+from apps.allocations.models import Fill, Offer, OfferLot, Package
 from apps.allocations.queries.reports import Report
 from apps.allocations.rules.offers import Lot, quote_lots
 from apps.allocations.services import offers, packages
+from apps.core import clock
 from apps.exchange.models import Trade
 from apps.orders.rules.costs import most_cost
 from apps.orders.services import clients
@@ -178,3 +179,22 @@ def test_a_quote_adds_up_and_is_within_a_centavo_a_lot_of_its_exact_cost():
         assert bought.total + sold.total == 2 * bought.value
         exact = Fraction(sum(qty * price for qty, price in lots))
         assert abs(bought.total - most_cost(exact, **rates)) <= len(lots) + 3
+
+
+def test_a_report_signed_by_the_release_still_checks_after_a_correction(house, market, bought):
+    offer(house, bought, "D1", 400)
+    packages.close(by=house.dealer, package=bought)
+    reasons = {"D1": "Perfil de D1", "PROPIA": None}
+    rows = [
+        (one.id, one.contract.number, one.qty, f"{one.price:f}", one.at.timestamp(), reasons[one.contract.number])
+        for one in Fill.objects.order_by("id")
+    ]
+    released = json.dumps([1, bought.pk, "Oportunidad", rows]).encode()
+    Package.objects.update(
+        signed_by=house.compliance, signed_at=clock.now(), digest=hashlib.sha256(released).hexdigest()
+    )
+    bust(house, Trade.objects.earliest("id"))
+    page = market.browser(house.compliance)
+    assert page.get(f"/packages/{bought.pk}/report.json").content == released
+    text = pdf_text(page.get(f"/packages/{bought.pk}/report.pdf").content)
+    assert "After the correction" in text and "do not match" not in text

@@ -1,5 +1,6 @@
 """A change applies to what its user saw."""
 
+import re
 from datetime import timedelta
 from decimal import Decimal
 
@@ -10,6 +11,7 @@ from apps.core.calendar import at, end_of
 from apps.orders.models import Classification, Order, Strategy
 from apps.orders.services import algorithms, clients, instructions
 from tests.brokerage.house import WEB
+from tests.brokerage.test_groups import discretionary
 from tests.market import MONDAY, TUESDAY, WEDNESDAY, key, refused
 from tests.open_form import OpenForm
 
@@ -140,3 +142,50 @@ def test_the_back_office_sees_which_orders_an_earlier_end_would_shorten(house):
     assert form.send(step="confirm").status_code == 302
     assert house.market.api(house.office).read(f"contracts/{house.a1.id}/")["shortened"] == [order.pk]
     assert "Shortened, as its contract" in house.market.browser(house.client).get(f"/instructions/{order.pk}/").text
+
+
+def test_resume_starts_only_the_plan_that_was_seen_and_pause_stops_any(house):
+    house.contract("B1")
+    order, page = house.at_desk("B1", "buy", 600, "100"), house.market.browser(house.dealer)
+
+    def plan_and_pause(method):
+        algorithms.start(by=house.dealer, order=order, method=method, starts=at(MONDAY, 13), key=key())
+        page.post(reverse("steer", args=[order.pk]), {"do": "paused"})
+        return re.search(r'action="([^"]*\?seen=[^"]*)"', page.get(f"/instructions/{order.pk}/").text)[1]
+
+    stale, fresh = plan_and_pause("twap"), plan_and_pause("take")
+    assert "was twap and is now take" in page.post(stale, {"do": "running"}, follow=True).text
+    assert Strategy.objects.get().state == "paused"
+    for _click in range(2):
+        assert STALE not in page.post(fresh, {"do": "running"}, follow=True).text
+    assert Strategy.objects.get().state == "running"
+
+
+def test_a_slice_goes_out_only_on_the_terms_that_its_trader_saw(house):
+    house.contract("B1")
+    order = house.at_desk("B1", "buy", 600, "99")
+    form, other = (open_form(house, house.dealer, "work", order.pk) for _tab in range(2))
+    form.send(qty="200")
+    house.amend(order, price="101")
+    assert STALE in form.send(step="confirm").text and not order.slices.exists()
+    assert [form.send(step="confirm").status_code for _click in range(2)] == [302, 302]
+    assert order.slices.values_list("qty", "price").get() == (200, 101)
+    assert "was 600 and is now 400" in other.send(qty="200", step="confirm").text
+
+    api, path = house.market.api(house.dealer), f"instructions/{order.pk}/slices/"
+    assert api.send("post", path, {"qty": 100, "seen": {"price": "99"}}).status_code == 409
+    body = {"qty": 100, "seen": {"price": "101", "unsent": 400}}
+    assert [api.send("post", path, body, "once").status_code for _retry in range(2)] == [201, 201]
+    assert order.slices.count() == 2
+
+
+def test_orders_are_grouped_only_as_they_were_seen(house):
+    *parts, left_out = discretionary(house, 100, 200, 300)
+    form, ids = open_form(house, house.dealer, "new-global-order"), [one.pk for one in parts]
+    house.amend(parts[1], qty=2000)
+    stale = {"orders": ids, "seen": {ids[1]: {"qty": 200}}}
+    assert house.market.api(house.dealer).send("post", "global-orders/", stale).status_code == 409
+    assert "Folio 2 was Buy 200 ACME A" in form.send(orders=ids).text
+    house.amend(left_out, qty=30)
+    assert [form.send().status_code for _click in range(2)] == [302, 302]
+    assert Order.objects.get(modality="global").qty == 2100

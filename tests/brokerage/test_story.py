@@ -128,3 +128,10 @@ def test_a_renamed_client_is_followed_and_the_record_keeps_its_name_then(house):
 def test_a_purchases_net_is_negative_on_screen_as_on_paper(house):
     house.rest("sell", 100, "100")
     assert "-10,029.00" in read_story(house, house.client, house.order("buy", 100, "100"))
+
+
+def test_the_api_refuses_a_period_that_runs_backwards(house):
+    api = house.market.api(house.compliance)
+    for path in ("instructions/", "instructions/log.csv", "best-execution/", "best-execution/report.pdf"):
+        answer = api.get(f"/api/v1/{path}?first=2027-04-06&last=2027-04-05")
+        assert (answer.status_code, answer.json()["errors"][0]["code"]) == (400, "period_invalid"), path

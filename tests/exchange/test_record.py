@@ -8,16 +8,20 @@ import pytest
 from django.apps import apps
 from django.urls import reverse
 
+from apps.clearing.models import Review
+from apps.clearing.services import reviews
 from apps.core import clock
 from apps.exchange import documents
-from apps.exchange.models import Adjustment, Certificate, Special, Trade
+from apps.exchange.models import Adjustment, Awaited, Certificate, Special, Trade
 from apps.exchange.queries import specials as register
 from apps.exchange.rules.crosses import forecast
-from apps.exchange.services import calls, certificates, corrections, specials, suspensions, venues
+from apps.exchange.services import calls, certificates, corrections, late_answers, specials, suspensions, venues
+from apps.notifications.services import mark_read
 from tests import scenes
-from tests.custody.office import Office, check_notices, last_letter
+from tests.custody.office import Office, check_notices, last_letter, open_lines
 from tests.custody.test_cebur import NOTE, award
 from tests.market import MONDAY, TUESDAY, WEDNESDAY, M, draft, pdf_text, refused
+from tests.open_form import OpenForm
 
 
 @pytest.fixture(scope="module")
@@ -240,3 +244,62 @@ def test_a_suspended_member_is_offered_no_ticket_and_no_special_trade(office):
         office.do(suspensions.suspend, office.operator, scope="member", reason="Falta", **member)
     assert 'id="ticket"' not in read_page(office, office.alfa, "trade", office.listing.id)
     assert reverse("new-cross") not in read_page(office, office.alfa, "crosses")
+
+
+def test_a_trade_with_a_request_open_leads_to_that_request(office):
+    trade = office.deal(office.alfa, office.out, 100, "100")
+    asked = office.do(reviews.request, office.alfa, trade=trade, basis="agreement", reason="Error", clients_told=True)
+    for trader in (office.alfa, office.out):
+        page = read_page(office, trader, "trade", office.listing.id)
+        assert f'/trade-reviews/{asked}/"' in page and "Ask on other grounds" in page and "Ask to cancel" not in page
+    office.go(MONDAY, 12)
+    page = read_page(office, office.alfa, "market-orders", query="?show=fills")
+    assert "Cancellation asked for" in page and "/trade-reviews/new/" not in page
+    office.do(reviews.take_step, office.alfa, review=Review.objects.get(), step="withdraw")
+    assert "Ask to cancel" in read_page(office, office.alfa, "trade", office.listing.id)
+
+
+def test_a_proposed_block_is_restated_by_a_split_and_prints_on_its_new_terms(office):
+    block = propose_block(office)
+    office.announce("split", WEDNESDAY, office.operator, old=1, new=2, ex_date=MONDAY)
+    office.work()
+    assert "Filed as 60,000 @ 100.00" in read_page(office, office.out, "blocks")
+    with refused("changed_meanwhile"):
+        office.do(specials.answer, office.out, special=block, is_accepted=True, seen=block.terms)
+    office.do(specials.answer, office.out, special=block, is_accepted=True, seen="120,000 @ 50.00")
+    assert Trade.objects.values_list("qty", "price").get() == (120_000, 50)
+    office.work()
+    assert [line[2:4] for line in open_lines()] == [(120_000, "6000000.00")]
+
+
+def test_a_refusal_that_comes_after_the_page_stopped_waiting_is_shown_and_notified(office):
+    order = office.place(office.alfa, "sell", 3000, "100")
+    page, path = office.market.browser(office.alfa), reverse("amend-order", args=[order.id])
+    form = OpenForm(page, path)
+    office.send(office.out, "buy", 2900, "100")
+    assert [form.send(qty="2,000").status_code for _click in range(2)] == [302, 302]
+    late_answers.tell_refusals()
+    assert "was not amended" not in read_page(office, office.alfa, "trade", office.listing.id)
+    office.work()
+    shown = read_page(office, office.alfa, "trade", office.listing.id)
+    assert f"Order {order.id} was not amended. The order traded or changed before" in shown
+
+    OpenForm(page, path).send(qty="50")
+    office.work()
+    office.send(office.out, "buy", 50, "100")
+    page.post(reverse("cancel-order", args=[order.id]), {"key": "k"})
+    office.work()
+    told = [kind for kind in office.market.notices(office.alfa) if kind.endswith("_refused")]
+    assert sorted(told) == ["amendment_refused", "cancellation_refused"] and not Awaited.objects.exists()
+    mark_read(user=office.alfa)
+    assert "was not" not in read_page(office, office.alfa, "trade", office.listing.id)
+
+
+def test_a_period_that_runs_backwards_is_refused(office):
+    query = f"?first={TUESDAY}&last={MONDAY}"
+    assert "cannot end before it starts" in read_page(
+        office, office.alfa, "daily-prices", office.listing.id, query=query
+    )
+    for path in (f"listings/{office.listing.id}/prices/", "short-sales/"):
+        answer = office.market.api(office.alfa).get(f"/api/v1/{path}{query}")
+        assert (answer.status_code, answer.json()["errors"][0]["code"]) == (400, "period_invalid"), path

@@ -223,7 +223,9 @@ def test_a_members_orders_and_fills_are_found_by_symbol_and_day(market, floor):
         assert [one["id"] for one in api.read(f"market/orders/?{query}")["results"]] == wanted[::-1]
         assert len(api.read(f"market/fills/?{query}")["results"]) == len(wanted)
         assert [one.id for one in page.get(f"/market/orders/?{query}").context["page"]] == wanted
-        assert [one.order for one in page.get(f"/market/orders/?show=fills&{query}").context["fills"]] == wanted
+        assert [
+            one.order for one, _recourse in page.get(f"/market/orders/?show=fills&{query}").context["fills"]
+        ] == wanted
     assert "Nothing matches." in page.get("/market/orders/?symbol=NADA").text
     assert page.get("/market/orders/?day=31/02/2027&symbol=%00").context["form"].errors.keys() == {"day", "symbol"}
     assert api.get("/api/v1/market/fills/?day=9999-12-31").status_code == 400

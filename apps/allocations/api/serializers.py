@@ -1,5 +1,6 @@
 from typing import Any
 
+from django.utils.translation import gettext
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers as s
 
@@ -13,13 +14,23 @@ from apps.core.rest.fields import Centavos, Figure, Id, Input, row_of
 from apps.custody.models import Security
 from apps.exchange.api.serializers import Price, quantity
 from apps.exchange.models import Side
-from apps.orders.api.serializers import Instruction, Originated
+from apps.orders.api.serializers import Instruction, Originated, SeenOrder
 from apps.orders.queries.clients import FIRM_WIDE
 
 
 class NewGlobalOrder(Input):
     orders = s.ListField(child=Id(), min_length=1, max_length=2000, help_text="Ids of instructions.")
     is_directed = s.BooleanField(default=False)
+    seen = s.DictField(
+        child=SeenOrder(),
+        required=False,
+        help_text="By id, any of an order's `current` as you last read it. If one has changed, the answer is 409.",
+    )
+
+    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
+        if attrs.get("seen", {}).keys() - {str(one) for one in attrs["orders"]}:
+            raise s.ValidationError({"seen": gettext("There is no such field.")}, "unknown_field")
+        return attrs
 
 
 class GlobalOrder(s.Serializer):

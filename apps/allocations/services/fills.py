@@ -1,6 +1,6 @@
 """Puts executions into accounts, with commission and IVA, and takes cancelled ones out again."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from datetime import date, timedelta
 from decimal import Decimal
@@ -13,6 +13,8 @@ from django.db.models import QuerySet, Sum
 from apps.allocations import letters
 from apps.allocations.models import Basis, Duty, Fill, Paper
 from apps.allocations.services import deadlines
+from apps.clearing.models import Action
+from apps.clearing.queries.actions import applied_since, restate_holding
 from apps.clearing.rules.sources import source_of
 from apps.clearing.services import missed_rights
 from apps.core import hot
@@ -82,11 +84,35 @@ def allocate(firm: Firm, executions: Sequence[Execution]) -> list[Order]:
 
 
 def keep_aside(firm: Firm, order: Order) -> None:
-    """What waits in a global or a package order sits in the firm's account, which may not use it."""
-    amount = sum(qty if order.sign > 0 else value_of(one, qty) for one, qty in unallocated(order))
-    commitments.commit(
-        f"pool:{order.pk}", firm.brokerage.account_id, order.security_id if order.sign > 0 else None, amount
-    )
+    """What waits in a global or a package order sits in the firm's account, which may not use it.
+
+    Titles are counted as the corporate actions since their trades have left them.
+    """
+    waiting, applied = unallocated(order), applied_since(order.security_id, order.changed_at)
+    holder, account_id = f"pool:{order.pk}", firm.brokerage.account_id
+    if order.sign < 0:
+        commitments.commit(holder, account_id, None, sum(value_of(one, qty) for one, qty in waiting))
+        return
+    held: Counter[int] = Counter()
+    for one, qty in waiting:
+        carried = [action for action in applied if action.is_carried_by(one.trade)]
+        held.update(restate_holding(order.security_id, qty, carried))
+    commitments.commit(holder, account_id, order.security_id, held[order.security_id])
+    for target_id in _list_targets(order, applied):
+        commitments.commit(f"{holder}:{target_id}", account_id, target_id, held[target_id])
+
+
+def keep_rights_aside(part: Order) -> None:
+    """A sale that waits in a global order also owes the other securities that its titles were given."""
+    assert part.contract is not None
+    applied = applied_since(part.security_id, part.changed_at)
+    owed = restate_holding(part.security_id, part.left if part.group_id else 0, applied)
+    for target_id in _list_targets(part, applied):
+        commitments.commit(f"part:{part.pk}:{target_id}", part.contract.account_id, target_id, owed.get(target_id, 0))
+
+
+def _list_targets(order: Order, applied: Sequence[Action]) -> set[int]:
+    return {action.target_id for action in applied if action.target_id} - {order.security_id}
 
 
 def _ordered_at(order: Order, execution: Execution) -> int:

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from datetime import datetime
 from decimal import Decimal
 from itertools import groupby
+from typing import Any
 
 from django.db.models import Q, QuerySet
 
@@ -11,7 +12,7 @@ from apps.allocations import letters
 from apps.allocations.models import Basis, Duty, Grouping
 from apps.allocations.queries import groups as queries
 from apps.allocations.rules import grouping, split
-from apps.allocations.services import deadlines, fills
+from apps.allocations.services import deadlines, fills, pools
 from apps.core import idempotency
 from apps.core.calendar import day_of
 from apps.core.refusals import Conflict, Refusal
@@ -22,6 +23,7 @@ from apps.orders.queries import clients
 from apps.orders.services import checks, desk, exposure, progress, records
 from apps.orders.services.firm import Firm, locked
 from apps.orders.services.records import Origin
+from apps.orders.services.seen import require_order_as_seen
 from apps.participants.access import require
 from apps.participants.models import Role, User
 
@@ -44,8 +46,18 @@ def _part(order: Order) -> grouping.Part:
 
 
 @idempotency.keyed
-def group(*, by: User, orders: Sequence[int], is_directed: bool = False, key: str) -> int:
-    """It takes the turn of its latest part, so that no part gains a place. Returns its id."""
+def group(
+    *,
+    by: User,
+    orders: Sequence[int],
+    is_directed: bool = False,
+    seen: Mapping[str, Mapping[str, Any]] | None = None,
+    key: str,
+) -> int:
+    """It takes the turn of its latest part, so that no part gains a place. Returns its id.
+
+    It is refused unless each part still has the values that `seen` holds under its id.
+    """
     require(by.role == Role.TRADER)
     with locked(by.organisation_id) as firm:
         parts = firm.orders(queries.free(firm.id).filter(pk__in=orders[:MOST_PARTS]).order_by("turn"))
@@ -53,6 +65,8 @@ def group(*, by: User, orders: Sequence[int], is_directed: bool = False, key: st
             raise Conflict(
                 "not_at_desk", _("Only orders that wait at the desk, not yet started, can be grouped."), attr="orders"
             )
+        for part in parts:
+            require_order_as_seen(part, (seen or {}).get(str(part.pk), {}))
         if any(part.peak or part.min_qty for part in parts):
             raise Refusal(
                 "not_groupable", _("An order with a visible part or a minimum is worked alone."), attr="orders"
@@ -143,6 +157,8 @@ def _split(firm: Firm, found: Grouping, parts: list[Order], claims: Sequence[tup
     fills.keep_aside(firm, firm.order(found.pk))
     for part in parts:
         part.group = None
+        if part.sign < 0:
+            fills.keep_rights_aside(part)
         firm.record(part, Happening.UNGROUPED)
     progress.advance(firm, parts)
     found.split_at = firm.now
@@ -201,6 +217,6 @@ def _claims(firm: Firm, by: User, parts: list[Order], shares: dict[str, int]) ->
         same = {name: getattr(first, name) for name in (*_SAME, "bound", "accrued")}
         # Titles that change contract are charged at the rates of the order that they come from.
         rates = {name: max(getattr(part, name) for part in parts) for name in ("commission_pct", "iva_pct")}
-        exposure.require_cover(firm, Order(contract=contract, qty=qty, **same, **rates))
+        pools.require_cover(firm, Order(contract=contract, qty=qty, **same, **rates), source=first)
         serve(number, parts)
     return claims

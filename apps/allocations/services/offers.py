@@ -11,7 +11,7 @@ from apps.allocations.models import Basis, Offer, OfferLot, OfferState, Package
 from apps.allocations.queries import packages as queries
 from apps.allocations.rules import offers as rules
 from apps.allocations.rules import split
-from apps.allocations.services import fills
+from apps.allocations.services import fills, pools
 from apps.core import idempotency
 from apps.core.edits import refuse_changes
 from apps.core.money import pesos, scaled
@@ -219,7 +219,7 @@ def _draft_order(firm: Firm, by: User, offer: Offer, lots: Lots, origin: Origin)
         commission_pct=offer.commission_pct,
         iva_pct=offer.iva_pct,
     )
-    exposure.require_cover(firm, order)
+    pools.require_cover(firm, order, source=source)
     return instruction, order
 
 

@@ -13,6 +13,7 @@ from apps.allocations.queries import packages as queries
 from apps.allocations.queries.reports import Report
 from apps.allocations.rules import grouping
 from apps.allocations.services import deadlines, fills
+from apps.clearing.queries.actions import applied_since, restate_holding
 from apps.core.money import rate_text
 from apps.core.refusals import Conflict, Refusal
 from apps.core.refusals import translatable as _
@@ -158,7 +159,10 @@ def _close(firm: Firm, package: Package) -> None:
     package.closed_at = firm.now
     package.save(update_fields=["closed_at"])
     if rest and package.is_restricted and firm.market(order.security_id):
-        _sell_off(firm, order, sum(share.qty for share in rest))
+        applied = applied_since(order.security_id, order.changed_at)
+        held = restate_holding(order.security_id, sum(share.qty for share in rest), applied)
+        if order.security_id in held:
+            _sell_off(firm, order, held[order.security_id])
     if order.filled:
         notify(staff(firm.id, Role.COMPLIANCE), letters.to_sign, package=package.pk, folio=order.instruction.folio)
     live.changed(topics.brokerage(firm.id))

@@ -7,7 +7,6 @@ from django.views.decorators.http import require_POST
 from apps.allocations import forms
 from apps.allocations.queries import groups as queries
 from apps.allocations.services import groups
-from apps.allocations.wording import candidate
 from apps.core import clock
 from apps.core.acting import Data, act, press
 from apps.core.forms import posted
@@ -16,6 +15,8 @@ from apps.core.templatetags.figures import moment, whole
 from apps.core.turning_back import turn_back
 from apps.orders import wording
 from apps.orders.queries.clients import GIVERS, insider
+from apps.orders.services.seen import describe_order
+from apps.orders.views import resends
 from apps.participants.models import BROKERAGE_STAFF, Role
 
 MOST_OFFERED = 300
@@ -27,12 +28,16 @@ def index(request: HttpRequest) -> HttpResponse:
 
 
 def new(request: HttpRequest) -> HttpResponse:
-    user, form = insider(request, Role.TRADER), forms.GroupForm(posted(request))
-    rows = queries.candidates(user)[:MOST_OFFERED]
-    form["orders"].field.choices = [(order.pk, candidate(order)) for order in rows]  # type: ignore[attr-defined]
+    user = insider(request, Role.TRADER)
+    rows = list(queries.candidates(user)[:MOST_OFFERED])
+    if first_answer := resends.find_first_answer(request):
+        return redirect("instruction", first_answer)
+    form = forms.GroupForm(posted(request), candidates=rows)
 
     def group(data: Data) -> HttpResponse:
-        return redirect("instruction", groups.group(by=user, **data))
+        seen = {str(order.pk): describe_order(order) for order in form.list_chosen()}
+        terms: Data = data | {"seen": seen, "key": resends.make_key(request)}
+        return redirect("instruction", groups.group(by=user, **terms))
 
     intro = (
         _("Choose orders with the same security, side and price.") if rows else _("No order is waiting at the desk.")

@@ -1,6 +1,8 @@
 """Corporate actions and warrants are public to everyone with an account, and actions to a brokerage's people too."""
 
-from datetime import date
+from collections import Counter
+from collections.abc import Iterable
+from datetime import date, datetime
 from typing import Any
 
 from django.db.models import QuerySet
@@ -33,6 +35,21 @@ def balances(row: Action, among: QuerySet[Any, Any]) -> QuerySet[Balance]:
 
 def adjustments(row: Action) -> QuerySet[WarrantAdjustment]:
     return row.adjustments.select_related("warrant__security")
+
+
+def applied_since(security_id: int, moment: datetime) -> list[Action]:
+    """Returns, in turn, the security's applied actions that reached the books after that moment."""
+    rows = Action.objects.filter(security_id=security_id, started_at__gt=moment, applied_at__isnull=False)
+    return list(rows.order_by("applied_at", "id"))
+
+
+def restate_holding(security_id: int, titles: int, applied: Iterable[Action]) -> dict[int, int]:
+    """Returns, by security, the titles that these became under those actions of theirs."""
+    held = Counter({security_id: titles})
+    for one in applied:
+        becomes, _cash = one.right.of(security_id, held.pop(security_id, 0))
+        held.update(becomes)
+    return dict(+held)
 
 
 def may_announce(user: User, security: Security) -> bool:

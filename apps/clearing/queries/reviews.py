@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from datetime import datetime, timedelta
+from typing import NamedTuple
 
 from django.db.models import Count, Q, QuerySet
 from django.http import Http404
@@ -76,16 +77,42 @@ def already_requested() -> Conflict:
     return Conflict("already_requested", _("This was already asked for, and the exchange's ruling is final."))
 
 
+def _list_requests(trades: Iterable[Trade], member_id: int, now: datetime) -> list[tuple[int, int, str, bool]]:
+    """Returns the member's open requests and its final ones: each one's trade, id and basis, and whether it is open."""
+    is_open = Q(deadline__gt=now, parties=member_id)
+    is_final = Q(basis=Basis.ERROR, requester=member_id) & ~Q(state=ReviewState.WITHDRAWN)
+    rows = Review.objects.filter(is_open | is_final, trades__in=[trade.id for trade in trades]).order_by("id")
+    return [
+        (trade_id, review_id, basis, deadline is not None and deadline > now)
+        for trade_id, review_id, basis, deadline in rows.values_list("trades", "id", "basis", "deadline")
+    ]
+
+
 def was_requested(trade: Trade, basis: str, member_id: int, now: datetime) -> bool:
     """Says whether the member has a request open on those grounds, or has had its one request for an error."""
-    final = Q(basis=Basis.ERROR, requester=member_id) & ~Q(state=ReviewState.WITHDRAWN)
-    return trade.reviews.filter(Q(deadline__gt=now, parties=member_id) | final, basis=basis).exists()
+    return any(used == basis for _trade, _review, used, _is_open in _list_requests([trade], member_id, now))
 
 
-def open_grounds(trade: Trade, member_id: int, now: datetime) -> list[str]:
-    """Returns the grounds on which the member may still ask to cancel an unsettled trade."""
-    in_time = [Basis.AGREEMENT, Basis.ERROR] if now <= trade.at + TO_ASK else [Basis.AGREEMENT]
-    return [basis.value for basis in in_time if not was_requested(trade, basis, member_id, now)]
+class Recourse(NamedTuple):
+    """The grounds on which a member may still ask to cancel a trade, and the id of its open request."""
+
+    grounds: list[str]
+    review_id: int | None
+
+
+def find_recourses(trades: Sequence[Trade], member_id: int, now: datetime) -> dict[int, Recourse]:
+    """Returns one for each trade that can still be cancelled, by its id."""
+    cancellable = find_cancellable(trades)
+    unsettled = [trade for trade in trades if trade.id in cancellable]
+    requests = _list_requests(unsettled, member_id, now)
+    used = {(trade_id, basis) for trade_id, _review, basis, _is_open in requests}
+    still_open = {trade_id: review_id for trade_id, review_id, _basis, is_open in requests if is_open}
+    found = {}
+    for trade in unsettled:
+        in_time = [Basis.AGREEMENT, Basis.ERROR] if now <= trade.at + TO_ASK else [Basis.AGREEMENT]
+        grounds = [basis.value for basis in in_time if (trade.id, basis) not in used]
+        found[trade.id] = Recourse(grounds, still_open.get(trade.id))
+    return found
 
 
 def weigh(found: Sequence[Trade]) -> Evidence:

@@ -8,8 +8,10 @@ from decimal import Decimal
 from fractions import Fraction
 from uuid import uuid4
 
+from django.conf import settings
 from django.db import transaction
 from django.db.models import Q, QuerySet
+from django.utils.module_loading import import_string
 from django.utils.translation import gettext
 from msgspec.structs import replace
 
@@ -143,6 +145,8 @@ def _apply(action_id: int) -> None:
     action.state = ActionState.APPLIED
     action.applied_at = clock.now()
     action.save()
+    for name in settings.CORPORATE_ACTION_FOLLOWERS:
+        import_string(name)(action)
     announcements.tell(action, letters.applied, None, held_by)
 
 

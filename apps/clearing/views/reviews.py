@@ -33,11 +33,12 @@ def new(request: HttpRequest, trade_id: int) -> HttpResponse:
     trade = get_object_or_404(orders.own_trades(user), id=trade_id)
     form, back = forms.RequestForm(posted(request)), reverse("market-orders") + "?show=fills"
     if request.method == "GET":
-        if not queries.find_cancellable([trade]):
+        recourse = queries.find_recourses([trade], user.organisation_id, clock.now()).get(trade.id)
+        if recourse is None:
             return turn_back(request, queries.settled(), back)
-        if not (grounds := queries.open_grounds(trade, user.organisation_id, clock.now())):
+        if not recourse.grounds:
             return turn_back(request, queries.already_requested(), reverse("trade-reviews"))
-        form.offer_only(grounds)
+        form.offer_only(recourse.grounds)
 
     def ask(data: Data) -> HttpResponse:
         return redirect("trade-review", reviews.request(by=user, trade=trade, **data))

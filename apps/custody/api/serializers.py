@@ -4,6 +4,8 @@ from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers as s
 
 from apps.core.money import scaled
+from apps.core.refusals import Refusal
+from apps.core.refusals import translatable as _
 from apps.core.rest.fields import Centavos, Day, Figure, Id, Input, row_of
 from apps.custody import models
 from apps.custody.queries import settlements
@@ -78,6 +80,11 @@ class Reservation(s.Serializer):
 class Period(Input):
     first = Day(required=False)
     last = Day(required=False)
+
+    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
+        if "first" in attrs and "last" in attrs and attrs["last"] < attrs["first"]:
+            raise Refusal("period_invalid", _("The period cannot end before it starts."), attr="last")
+        return attrs
 
 
 class Entry(s.Serializer):

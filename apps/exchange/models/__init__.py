@@ -1,5 +1,5 @@
 from apps.custody.models import Kind
-from apps.exchange.models.journal import Batch, Inbox, Incident, Rejection, SetAside, Snapshot
+from apps.exchange.models.journal import Asked, Awaited, Batch, Inbox, Incident, Rejection, SetAside, Snapshot
 from apps.exchange.models.specials import Average, Special, SpecialKind, SpecialOutcome, SpecialState
 from apps.exchange.models.supervision import (
     AuctionCall,
@@ -33,8 +33,10 @@ from apps.exchange.models.venues import Listing, Membership, Partition, Venue
 __all__ = [
     "WORKING",
     "Adjustment",
+    "Asked",
     "AuctionCall",
     "Average",
+    "Awaited",
     "Batch",
     "CallState",
     "Cancellation",

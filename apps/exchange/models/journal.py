@@ -4,6 +4,7 @@ from django.db import models
 from apps.core.columns import unchecked
 from apps.core.triggers import append_only
 from apps.exchange.models.venues import Partition
+from apps.participants.models import User
 
 
 class Inbox(models.Model):
@@ -57,6 +58,22 @@ class Rejection(models.Model):
 
     reason = models.CharField(max_length=30)
     field = models.CharField(max_length=30, blank=True)
+
+
+class Asked(models.TextChoices):
+    AMENDMENT = "amendment"
+    CANCELLATION = "cancellation"
+    SUPERVISION = "supervision"
+
+
+class Awaited(models.Model):
+    """The command with this id was unanswered when its sender's page stopped waiting. The row goes once it is."""
+
+    id = models.BigIntegerField(primary_key=True)
+    user = unchecked(User)
+    at = models.DateTimeField()
+    asks = models.CharField(max_length=15, choices=Asked)
+    order_id = models.BigIntegerField(null=True)
 
 
 class SetAside(models.Model):

@@ -4,6 +4,7 @@ _ANY = """
     SELECT EXISTS (SELECT FROM exchange_halt) OR EXISTS (SELECT FROM exchange_cancellation WHERE NOT is_repriced)
         OR EXISTS (SELECT FROM exchange_close WHERE NOT is_passed_on)
         OR EXISTS (SELECT FROM exchange_special WHERE awaits_notice)
+        OR EXISTS (SELECT FROM exchange_awaited)
         OR EXISTS (SELECT FROM exchange_setaside WHERE NOT is_told)
         OR EXISTS (SELECT FROM exchange_incident WHERE NOT is_told)
         OR EXISTS (SELECT FROM exchange_auctioncall WHERE state = 'announced' AND starts_at <= cebur_now())

@@ -5,7 +5,10 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.utils.translation import gettext as _
 
+from apps.exchange.models import Asked
 from apps.exchange.queries.orders import is_answered
+from apps.exchange.services import late_answers
+from apps.participants.access import caller
 
 
 def wait_for(request: HttpRequest, command_id: int) -> bool:
@@ -20,4 +23,6 @@ def report_answer(request: HttpRequest, command_id: int, back: str) -> HttpRespo
     """Goes `back`, and says that it is done only if the engine has acted."""
     if wait_for(request, command_id):
         messages.success(request, _("Done."))
+    else:
+        late_answers.watch(caller(request), command_id, Asked.SUPERVISION)
     return redirect(back)

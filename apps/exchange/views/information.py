@@ -10,7 +10,7 @@ from apps.clearing.queries import reviews
 from apps.core import clock, downloads
 from apps.core.calendar import day_of
 from apps.core.pages import Rows, page_of
-from apps.custody.forms import PeriodForm
+from apps.custody.forms import ForwardPeriodForm
 from apps.exchange import documents, rules, wording
 from apps.exchange.forms.history import TradeFilter
 from apps.exchange.models import OrderType
@@ -50,12 +50,12 @@ def closing_books(request: HttpRequest, listing_id: int) -> HttpResponse:
     return render(request, "exchange/closing_books.html", context)
 
 
-def _read_period(request: HttpRequest) -> tuple[tuple[date, date], PeriodForm]:
+def _read_period(request: HttpRequest) -> tuple[tuple[date, date], ForwardPeriodForm]:
     """Returns the period to list, and a form that shows either it or what was wrong with the one asked for."""
-    form = PeriodForm(request.GET)
+    form = ForwardPeriodForm(request.GET)
     is_valid = form.is_valid()
     first, last = prices.period(clock.today(), **form.cleaned_data)
-    return (first, last), PeriodForm(initial={"first": first, "last": last}) if is_valid else form
+    return (first, last), ForwardPeriodForm(initial={"first": first, "last": last}) if is_valid else form
 
 
 def daily_prices(request: HttpRequest, listing_id: int, extension: str = "") -> HttpResponse:

@@ -1,7 +1,8 @@
 """The trading screen."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
+from datetime import datetime
 from decimal import Decimal
 from functools import cache
 from typing import Any
@@ -25,12 +26,12 @@ from apps.exchange import charts, topics, wording
 from apps.exchange.engine.reasons import REFUSALS
 from apps.exchange.forms import ticket as forms
 from apps.exchange.forms.history import OwnFilter
-from apps.exchange.models import WORKING, Listing, Order, Side, Status, Trade
+from apps.exchange.models import WORKING, Asked, Listing, Order, Side, Status, Trade
 from apps.exchange.queries import health, market, supervision, timetable
 from apps.exchange.queries import orders as queries
 from apps.exchange.queries.market import WATCHERS, Board
 from apps.exchange.queries.retries import find_first_answer
-from apps.exchange.services import orders
+from apps.exchange.services import late_answers, orders
 from apps.notifications import live
 from apps.participants.access import caller, viewer
 from apps.participants.models import Role, User
@@ -53,24 +54,29 @@ def stream(request: HttpRequest) -> HttpResponse:
     return live.stream(topics.SUPERVISION, topics.member(user.organisation_id), *venues)
 
 
-def _list_fills(user: User, trades: Sequence[Trade]) -> dict[str, Any]:
-    fills = [fill for trade in trades for fill in queries.fills_of(user, trade)]
-    return {"fills": fills, "cancellable": reviews.find_cancellable(trades)}
+def _list_fills(user: User, trades: Sequence[Trade], now: datetime) -> dict[str, Any]:
+    recourses = reviews.find_recourses(trades, user.organisation_id, now)
+    return {"fills": [(fill, recourses.get(trade.id)) for trade in trades for fill in queries.fills_of(user, trade)]}
 
 
-def _own(user: User) -> dict[str, Any]:
+def _own(user: User, now: datetime) -> dict[str, Any]:
     return {
+        "late_refusals": late_answers.describe_unread(user, now),
         "working": queries.orders_with_offers(user).filter(status__in=WORKING)[:50],
         "finished": queries.orders(user).exclude(status__in=WORKING)[:5],
-        **_list_fills(user, list(queries.own_trades(user)[:SHOWN])),
+        **_list_fills(user, list(queries.own_trades(user)[:SHOWN]), now),
     }
 
 
-def _report(request: HttpRequest, command_id: int, done: Callable[[], str]) -> None:
+def _report(request: HttpRequest, command_id: int, order_id: int, asks: Asked | None = None) -> None:
+    """Tells what came of a new order, or of what `asks` of an earlier one. It raises the engine's refusal."""
+    user = caller(request)
     if queries.is_answered(command_id):
-        messages.success(request, done())
-    else:
-        messages.warning(request, _("Sent, and waiting for the exchange. Its state will show among your orders."))
+        messages.success(request, _outcome(queries.order(user, order_id)))
+        return
+    if asks:
+        late_answers.watch(user, command_id, asks, order_id)
+    messages.warning(request, _("Sent, and waiting for the exchange. Its state will show among your orders."))
 
 
 def _outcome(order: Order) -> str:
@@ -114,7 +120,7 @@ def screen(request: HttpRequest, listing_id: int) -> HttpResponse:
             if step == "send":
                 try:
                     sent = orders.place(by=user, listing=listing, ticket=form.ticket(), key=form.cleaned_data["key"])
-                    _report(request, sent, lambda: _outcome(queries.order(user, sent)))
+                    _report(request, sent, sent)
                     return redirect("trade", listing.id)
                 except Conflict:
                     form.renew_key()
@@ -145,7 +151,7 @@ def screen(request: HttpRequest, listing_id: int) -> HttpResponse:
         "form": form,
         "layout": forms.layout(),
         "review": review,
-        **(_own(user) if user.role == Role.TRADER else {}),
+        **(_own(user, now) if user.role == Role.TRADER else {}),
     }
     return render(request, "exchange/screen.html", context)
 
@@ -163,7 +169,7 @@ def _send_amendment(request: HttpRequest, form: forms.AmendForm) -> bool:
     if sent is None and form.is_valid():
         sent = orders.amend(by=user, order=order, changes=form.changes(), key=key, seen=form.list_seen())
     if sent is not None:
-        _report(request, sent, lambda: _outcome(queries.order(user, order.id)))
+        _report(request, sent, order.id, Asked.AMENDMENT)
     return sent is not None
 
 
@@ -200,7 +206,7 @@ def cancel(request: HttpRequest, order_id: int) -> HttpResponse:
     order = queries.order(user, order_id)
     try:
         sent = orders.cancel(by=user, order=order, key=f"cancel-{order.id}-{request.POST.get('key', '')}")
-        _report(request, sent, lambda: _outcome(queries.order(user, order.id)))
+        _report(request, sent, order.id, Asked.CANCELLATION)
     except Conflict as refusal:
         messages.error(request, refusal.detail(_))
     return redirect(next_url(request))
@@ -213,5 +219,5 @@ def history(request: HttpRequest) -> HttpResponse:
         orders_found = page_of(request, queries.matching(queries.orders_with_offers(user), **form.cleaned_data))
         return render(request, "exchange/orders.html", {"form": form, "page": orders_found, "now": clock.now()})
     page = page_of(request, queries.matching(queries.own_trades(user), **form.cleaned_data))
-    context = {"form": form, "page": page, "shows_fills": True, **_list_fills(user, list(page))}
+    context = {"form": form, "page": page, "shows_fills": True, **_list_fills(user, list(page), clock.now())}
     return render(request, "exchange/orders.html", context)

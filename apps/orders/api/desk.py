@@ -7,6 +7,7 @@ from rest_framework.views import APIView
 from apps.core import clock, downloads
 from apps.core.rest.lists import filters, listed, lists, whole_list
 from apps.core.rest.schema import FILE, commits, key_of
+from apps.custody.api.serializers import Period
 from apps.orders import documents, wording
 from apps.orders.api import serializers as s
 from apps.orders.queries import blotter, execution, firm
@@ -80,16 +81,16 @@ class Algorithm(APIView):
 
 def _report(request: Request) -> execution.Report:
     user = insider(request, *FIRM_WIDE)
-    return execution.report(user.organisation_id, *execution.period(clock.today(), **filters(request, s.ReportPeriod)))
+    return execution.report(user.organisation_id, *execution.period(clock.today(), **filters(request, Period)))
 
 
 class BestExecution(APIView):
-    @extend_schema(responses=s.ExecutionReport, parameters=[s.ReportPeriod])
+    @extend_schema(responses=s.ExecutionReport, parameters=[Period])
     def get(self, request: Request) -> Response:
         return Response(s.ExecutionReport(_report(request)).data)
 
 
 class BestExecutionPdf(APIView):
-    @extend_schema(responses=FILE, parameters=[s.ReportPeriod])
+    @extend_schema(responses=FILE, parameters=[Period])
     def get(self, request: Request) -> HttpResponse:
         return downloads.respond(documents.best_execution(insider(request), _report(request)))

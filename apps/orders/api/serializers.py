@@ -4,7 +4,8 @@ from django.utils.translation import gettext
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers as s
 
-from apps.core.rest.fields import Centavos, Day, Figure, Id, Input, Moment
+from apps.core.rest.fields import Centavos, Figure, Id, Input, Moment
+from apps.custody.api.serializers import Period
 from apps.exchange.api.serializers import Price, quantity
 from apps.exchange.models import OrderType, Side
 from apps.exchange.wording import MODES
@@ -178,13 +179,11 @@ class FilledInstruction(Instruction):
         return ClientFill(queries.standing_fills(self.context["user"], one.made), many=True).data
 
 
-class InstructionSearch(Input):
+class InstructionSearch(Period):
     q = s.CharField(max_length=100, required=False)
     symbol = s.CharField(max_length=20, required=False)
     state = s.ChoiceField([*models.Status.values, "live", "refused"], required=False)
     channel = s.ChoiceField(models.Channel.choices, required=False)
-    first = Day(required=False)
-    last = Day(required=False)
 
 
 class OrderEvent(s.Serializer):
@@ -231,12 +230,20 @@ class BlotterLine(s.Serializer):
     instruction = Instruction(source="order.instruction")
 
 
+class SeenDeskOrder(SeenOrder):
+    unsent = s.IntegerField()
+
+
 class NewSlice(Input):
     qty = quantity()
     price = Figure(**_OPTIONAL)
     is_immediate = s.BooleanField(default=False)
     peak = quantity(**_OPTIONAL)
     venue = s.CharField(max_length=10, **_OPTIONAL)
+    seen = SeenDeskOrder(
+        required=False,
+        help_text="Any of `current`, `filled` and `unsent` as you last read them. If one changed, the answer is 409.",
+    )
 
 
 class Slice(s.Serializer):
@@ -298,11 +305,6 @@ class Algorithm(s.Serializer):
     vwap = Figure(source="score.vwap", allow_null=True)
     to_arrival = Figure(source="score.to_arrival", allow_null=True, help_text="Basis points. Positive is a cost.")
     to_vwap = Figure(source="score.to_vwap", allow_null=True)
-
-
-class ReportPeriod(Input):
-    first = Day(required=False)
-    last = Day(required=False)
 
 
 class VenueSplit(s.Serializer):

@@ -8,13 +8,14 @@ from django.utils.translation import gettext_lazy as _
 from apps.core.calendar import MEXICO_CITY, day_of, end_of
 from apps.core.edits import EditForm
 from apps.core.forms import HourField, KeyedForm, PriceField, QuantityField, RateField
+from apps.core.templatetags.figures import whole
 from apps.orders import wording
 from apps.orders.models import Method, Order, Strategy, Urgency
 from apps.orders.rules.priority import APART
 from apps.routing.queries.markets import Market
 
 
-class SliceForm(KeyedForm):
+class SliceForm(KeyedForm, EditForm):
     qty = QuantityField(label=_("Titles"))
     price = PriceField(
         label=_("Price"), required=False, help_text=_("Leave it empty to send on the order's own terms.")
@@ -24,12 +25,19 @@ class SliceForm(KeyedForm):
     is_immediate = forms.BooleanField(label=_("Immediate or cancel"), required=False)
 
     def __init__(self, data: Any, *, order: Order, market: Market) -> None:
+        self.order = order
         super().__init__(data, initial={"qty": order.unsent})
         codes = [book.venue.code for book in market if order.venue_id in (None, book.venue.id)]
         self["venue"].field.choices = [("", _("The best one")), *zip(codes, codes, strict=True)]  # type: ignore[attr-defined]
         if order.type in APART:
             for name in ("price", "peak"):
                 del self.fields[name]
+
+    def describe_context(self) -> Mapping[str, tuple[Any, str]]:
+        return {
+            "order": (_("Order"), f"{wording.standing(self.order)} · {wording.price_of(self.order)}"),
+            "visible": (_("Visible part"), whole(self.order.peak)),
+        }
 
 
 class AlgorithmForm(KeyedForm, EditForm):

@@ -6,7 +6,8 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from apps.core.edits import EditForm
-from apps.core.forms import AmountField, DayField, HourField, KeyedForm, QuantityField, RateField
+from apps.core.forms import AmountField, HourField, KeyedForm, QuantityField, RateField
+from apps.custody.forms import ForwardPeriodForm
 from apps.exchange.engine.admission import FIELDS, LARGEST_QTY
 from apps.exchange.engine.reasons import REFUSALS
 from apps.exchange.forms import ticket
@@ -179,17 +180,7 @@ class AmendForm(OriginForm, ticket.TermsForm, EditForm):
         return {name: self.cleaned_data[name] for name in AMENDABLE if name in edited}
 
 
-class PeriodForm(forms.Form):
-    first = DayField(label=_("From"), required=False)
-    last = DayField(label=_("To"), required=False)
-
-    def clean(self) -> None:
-        first, last = self.cleaned_data.get("first"), self.cleaned_data.get("last")
-        if first and last and last < first:
-            self.add_error("last", _("The period cannot end before it starts."))
-
-
-class SearchForm(PeriodForm):
+class SearchForm(ForwardPeriodForm):
     q = forms.CharField(label=_("Folio, contract or client"), max_length=100, required=False)
     symbol = forms.CharField(label=_("Symbol"), max_length=20, required=False)
     state = forms.ChoiceField(

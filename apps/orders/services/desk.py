@@ -1,5 +1,6 @@
 """What a trader does with the orders at the desk."""
 
+from collections.abc import Mapping
 from decimal import Decimal
 from typing import Any
 
@@ -13,6 +14,7 @@ from apps.orders.queries.firm import classification
 from apps.orders.rules import priority
 from apps.orders.services import checks, exposure, progress, slices
 from apps.orders.services.firm import Firm, locked
+from apps.orders.services.seen import require_order_as_seen
 from apps.participants.access import require
 from apps.participants.models import Role, User
 from apps.routing.queries.markets import Markets
@@ -83,13 +85,18 @@ def work(
     is_immediate: bool = False,
     peak: int | None = None,
     venue: str | None = None,
+    seen: Mapping[str, Any] | None = None,
     key: str,
 ) -> int:
-    """Sends a slice, at a `price` of the trader's or on the order's own terms. Returns its id."""
+    """Sends a slice, at a `price` of the trader's or on the order's own terms. Returns its id.
+
+    It is refused unless the order still has the values in `seen`.
+    """
     require_trader(by, order)
     with locked(by.organisation_id) as firm:
         order = firm.order(order.pk)
         require_turn(firm, order)
+        require_order_as_seen(order, seen or {})
         if Strategy.objects.filter(order=order, state=StrategyState.RUNNING).exists():
             raise Conflict("algorithm_running", _("An algorithm is working it. Pause that first."))
         if not 0 < qty <= order.unsent or (order.tif != "day" and qty != order.unsent):

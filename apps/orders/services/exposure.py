@@ -7,6 +7,7 @@ from typing import Any
 
 from django.db.models import QuerySet, Sum
 
+from apps.clearing.queries.actions import applied_since, restate_holding
 from apps.core import hot
 from apps.core.money import pesos, scaled
 from apps.core.refusals import Conflict
@@ -45,6 +46,10 @@ def needed(firm: Firm, order: Order, slices: Sequence[Slice] = (), out: Sequence
     """Centavos for a purchase and titles for a sale. Slices that are out may be larger or dearer than it now is."""
     if order.contract is None:
         return 0
+    if order.sign < 0 and order.group_id:
+        # Its share of its global order's trades is yet to be delivered, with any right that they have gained.
+        applied = applied_since(order.security_id, order.changed_at)
+        return restate_holding(order.security_id, order.left, applied).get(order.security_id, 0)
     if order.sign < 0:
         return max(order.left, sum(out))
     unsent = max(0, order.left - sum(out))

@@ -5,6 +5,8 @@ from datetime import datetime
 from decimal import Decimal
 from typing import Any
 
+from django.core import signing
+
 from apps.core.calendar import local_text
 from apps.core.edits import refuse_changes
 from apps.core.money import rate_text
@@ -21,6 +23,8 @@ _LABELS = {
     "peak": _("Visible part"),
     "min_qty": _("Minimum per trade"),
     "filled": _("Filled quantity"),
+    "unsent": _("Left to send"),
+    "rate_pct": _("Share of the market's volume (%%)"),
     "commission_pct": _("Commission (%%)"),
     "iva_pct": _("IVA (%%)"),
     "method": _("Way of working"),
@@ -31,6 +35,7 @@ _LABELS = {
     "urgency": _("Urgency"),
 }
 _PLAN = ("method", "state", "starts", "ends", "interval", "rate_pct", "urgency", "peak")
+_SALT = "plan"
 
 
 def describe_plan(plan: Strategy | None) -> dict[str, Any]:
@@ -38,6 +43,25 @@ def describe_plan(plan: Strategy | None) -> dict[str, Any]:
     if plan is None:
         return dict.fromkeys(_PLAN)
     return {name: getattr(plan, name) for name in _PLAN} | {"interval": plan.interval.seconds}
+
+
+def describe_order(order: Order) -> dict[str, Any]:
+    """Returns the terms that an amendment can change, and what is left to send."""
+    return {name: getattr(order, name) for name in ("qty", "price", "limit", "until", "peak", "min_qty", "unsent")}
+
+
+def seal_plan(plan: Strategy) -> str:
+    """Returns its terms as a text that a button can carry."""
+    terms = describe_plan(plan)
+    return signing.dumps({name: _spell(terms[name]) for name in _PLAN if name != "state"}, salt=_SALT)
+
+
+def require_plan_as_sealed(plan: Strategy, sealed: str) -> None:
+    try:
+        seen = signing.loads(sealed, salt=_SALT)
+    except signing.BadSignature:
+        seen = dict.fromkeys(_PLAN)
+    _require_unchanged(seen, {name: _spell(value) for name, value in describe_plan(plan).items()})
 
 
 def require_order_as_seen(order: Order, seen: Mapping[str, Any]) -> None:

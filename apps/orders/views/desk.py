@@ -15,9 +15,9 @@ from apps.core.forms import posted
 from apps.core.pages import page_of
 from apps.core.queries import bank_calendar
 from apps.core.templatetags.figures import rate, whole
+from apps.custody.forms import ForwardPeriodForm
 from apps.orders import documents, wording
 from apps.orders.forms import desk as forms
-from apps.orders.forms.instructions import PeriodForm
 from apps.orders.models import Order, StrategyState
 from apps.orders.queries import blotter, execution, firm
 from apps.orders.queries import instructions as queries
@@ -64,13 +64,16 @@ def work(request: HttpRequest, instruction_id: int) -> HttpResponse:
         return _turn_back(request, order)
     market = Markets(user.organisation_id).of(order.security_id)
     form = forms.SliceForm(posted(request), order=order, market=market)
+    if resends.find_first_answer(request):
+        return resends.report_done(request, order.pk)
     form.fields["qty"].widget.attrs["autofocus"] = True
     page = _describe_page(order, market)
     if order.tif == "fok" and order.venue_id is None:
         page["warning"] = page["intro"] = _("A fill-or-kill order cannot be split, so it goes whole to one venue.")
 
     def send(data: Data) -> int:
-        return desk.work(by=user, order=order, **data)
+        terms: Data = data | {"key": resends.make_key(request)}
+        return desk.work(by=user, order=order, seen=seen.describe_order(order), **terms)
 
     return act(request, form, send, submit=_("Send"), review=True, **page)
 
@@ -97,12 +100,18 @@ def algorithm(request: HttpRequest, instruction_id: int) -> HttpResponse:
 
 @require_POST
 def steer(request: HttpRequest, instruction_id: int) -> HttpResponse:
-    """A button that names an algorithm's new state, or a slice to withdraw."""
+    """A button that names an algorithm's new state, or a slice to withdraw.
+
+    Resume carries the plan that its page showed. Pause and Stop must work whatever the plan has become.
+    """
     user, do = insider(request, Role.TRADER), request.POST.get("do", "")
     order = queries.order(user, instruction_id)
 
     def pressed(_key: str) -> None:
-        if do in StrategyState.values:
+        if do == StrategyState.RUNNING and "seen" in request.GET and hasattr(order, "strategy"):
+            seen.require_plan_as_sealed(order.strategy, request.GET["seen"])
+            algorithms.steer(by=user, order=order, state=do, seen=seen.describe_plan(order.strategy))
+        elif do in StrategyState.values:
             algorithms.steer(by=user, order=order, state=do)
         elif slice_id := lookups.number(do):
             desk.withdraw(by=user, order=order, slice_id=slice_id)
@@ -110,25 +119,25 @@ def steer(request: HttpRequest, instruction_id: int) -> HttpResponse:
     return press(request, pressed, reverse("instruction", args=[order.pk]))
 
 
-def _read_report(organisation_id: int, form: PeriodForm) -> execution.Report:
+def _read_report(organisation_id: int, form: ForwardPeriodForm) -> execution.Report:
     return execution.report(organisation_id, *execution.period(clock.today(), **form.cleaned_data))
 
 
 def best_execution(request: HttpRequest) -> HttpResponse:
-    user, form = insider(request, *FIRM_WIDE), PeriodForm(request.GET)
+    user, form = insider(request, *FIRM_WIDE), ForwardPeriodForm(request.GET)
     if not form.is_valid():
         return render(request, "orders/best_execution.html", {"form": form})
     report = _read_report(user.organisation_id, form)
     context = {
         "report": report,
-        "form": PeriodForm(initial={"first": report.first, "last": report.last}),
+        "form": ForwardPeriodForm(initial={"first": report.first, "last": report.last}),
         "improvement": wording.improvement(report),
     }
     return render(request, "orders/best_execution.html", context)
 
 
 def best_execution_pdf(request: HttpRequest) -> HttpResponse:
-    user, form = insider(request, *FIRM_WIDE), PeriodForm(request.GET)
+    user, form = insider(request, *FIRM_WIDE), ForwardPeriodForm(request.GET)
     if not form.is_valid():
         return redirect(reverse("best-execution", query=request.GET))
     return downloads.respond(documents.best_execution(user, _read_report(user.organisation_id, form)))

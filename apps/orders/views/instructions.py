@@ -4,6 +4,7 @@ from itertools import groupby
 
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
+from django.urls import reverse
 
 from apps.allocations.queries import fills
 from apps.core import clock, downloads
@@ -16,7 +17,7 @@ from apps.orders.models import Order, Route
 from apps.orders.queries import algorithms, blotter, clients
 from apps.orders.queries import instructions as queries
 from apps.orders.queries.clients import GIVERS, insider
-from apps.orders.services import instructions
+from apps.orders.services import instructions, seen
 from apps.participants.models import Role, User
 
 MOST_SHOWN = 200
@@ -65,6 +66,7 @@ def _describe_algorithm(order: Order) -> Data:
     if not hasattr(order, "strategy"):
         return {}
     return {
+        "resume_url": reverse("steer", args=[order.pk], query={"seen": seen.seal_plan(order.strategy)}),
         "plan_terms": wording.describe_plan(order.strategy),
         "plan_reason": wording.reason(algorithms.reason_for_state(order)),
     }
