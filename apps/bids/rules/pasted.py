@@ -21,7 +21,7 @@ _UNNUMBERED: list[Order] = [
     ("client", "rate", "amount"),
     ("rate", "amount", "client"),
 ]
-_ORDERS = _UNNUMBERED + [("number", *order) for order in _UNNUMBERED]
+_ORDERS = _UNNUMBERED + [("number", *order) for order in _UNNUMBERED] + [("client", "percent", "rate")]
 # A contract's number can stand for a client, so a figure there only counts against an order that has a rival.
 _SLIGHT = 0.0001
 
@@ -55,7 +55,11 @@ def _count_misfits(line: Line) -> float:
         return 0
     has_size = any(not is_blank(line.get(name, "")) for name in ("amount", "percent", "both"))
     lacking = [not has_size, is_blank(line.get("rate", ""))]
-    return _count_wrong(line) + sum(lacking)
+    # With no column of amounts, a bare 20 could be millions, and a client like 10,00 could be an amount's slip.
+    is_doubtful = "amount" not in line and (
+        "%" not in line.get("percent", "") or line.get("client", "")[:1] in "$0123456789"
+    )
+    return _count_wrong(line) + sum(lacking) + is_doubtful
 
 
 def _count_wrong(line: Line) -> float:
