@@ -45,6 +45,7 @@ WORKBOOKS = {
         "$75,000,000.00",
     ),
     "a note in the last row": (lambda: build(BIDS, A1048576="Fin"), "more than 250,000 rows"),
+    "a note far down and to the right": (lambda: build(BIDS, IV249000="Fin"), "Row 249000"),
     "a note in the last column": (lambda: build(BIDS, XFD2="Fin"), "more than 256 columns"),
 }
 

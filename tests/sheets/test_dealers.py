@@ -11,7 +11,7 @@ from apps.bids.rules.names import Bidder, check_bidder
 from apps.bids.rules.sheet import UPLOAD_LIMITS, read_sheet
 from tests.market import refused
 from tests.sheets import samples
-from tests.sheets.test_text import BIDS, EVERY_READER, bids
+from tests.sheets.test_text import BIDS, EVERY_READER, bids, clients
 from tests.sheets.test_workbooks import rates
 
 TWO = "Fondo,Cliente,Monto,Tasa,Asignación\nF1,Uno,10000,7.1,Parcial\nF2,Dos,20000,7.2,Parcial\n"
@@ -122,3 +122,8 @@ def test_only_a_ticker_names_an_auction(market):
             read_sheet(text, limits=UPLOAD_LIMITS, screen=screen)
         with refused("form_of_another_auction"):
             check_attachment(text.encode(), ticker=auction.ticker, bidder=alfa)
+
+
+def test_a_sheet_of_clients_may_have_accounting_dashes_and_a_total_under_the_names():
+    openings = clients('Contrato,Cliente,Efectivo\nA1,Uno," $1,500.00 "\nA2,Dos, $-   \n,Total," $1,500.00 "')
+    assert {number: one.terms.get("cash") for number, one in openings.items()} == {"A1": 1500, "A2": None}

@@ -32,6 +32,7 @@ class Layout:
 
     last_row: int = 0
     last_column: int = 0
+    filled_rows: set[int] = field(default_factory=set)
     hidden_rows: set[int] = field(default_factory=set)
     hidden_columns: set[int] = field(default_factory=set)
     # By row and then by column.
@@ -97,6 +98,7 @@ class _Reader:
 
     def _count_content(self) -> None:
         self.layout.last_row = self.row
+        self.layout.filled_rows.add(self.row)
         self.layout.last_column = max(self.layout.last_column, self.column)
 
     def _add_to_formula(self, text: str) -> None:

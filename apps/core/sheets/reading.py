@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import islice
 
 from apps.core.refusals import Refusal
@@ -29,7 +30,11 @@ class Found:
 
     def column(self, index: int) -> Iterator[str]:
         """Yields the cells of that column that hold anything."""
-        return (row[index] for row in self.rows if index < len(row) and row[index])
+        return (row[index] for row in self._filled_rows if index < len(row) and row[index])
+
+    @cached_property
+    def _filled_rows(self) -> list[Row]:
+        return list(filter(any, self.rows))
 
 
 def fold(label: str) -> str:

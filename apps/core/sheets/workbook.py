@@ -80,6 +80,9 @@ def _read_rows(sheet: Any, layout: Layout, is_calculated: bool) -> Iterator[Row]
         stored = sheet.iter_rows(1, layout.last_row, 1, min(layout.last_column, MOST_COLUMNS))
         merges: dict[Merge, str] = {}
         for number, cells in enumerate(stored, 1):
+            if number not in layout.filled_rows and number not in layout.merges:
+                yield []
+                continue
             row = [_show(cell) for cell in cells]
             for column, formula in layout.formulas.get(number, {}).items():
                 if column <= len(row) and not (is_calculated and _has_result(cells[column - 1])):

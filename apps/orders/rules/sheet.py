@@ -134,7 +134,7 @@ class _Reader:
         self.openings: dict[str, Opening] = {}
 
     def take(self, row: Row, number: int) -> None:
-        if records.is_total(row) and not self._is_filled(row, "name"):
+        if records.is_total(row) and not (self._is_filled(row, "number") and self._is_filled(row, "name")):
             return
         if not self._is_filled(row, "number"):
             raise self._refuse("number", _("Each row needs its contract's number."))
@@ -172,7 +172,8 @@ class _Reader:
         return [self.places[name] for name in names if name in self.places]
 
     def _is_filled(self, row: Row, name: str) -> bool:
-        return name in self.places and row[self.places[name]] not in ("", "-")
+        """An accounting format writes zero as a dash, with or without its $."""
+        return name in self.places and row[self.places[name]].lstrip("$ ") not in ("", "-")
 
     def _refuse(self, name: str, message: str) -> records.BadCell:
         return records.BadCell(self.places.get(name, self.places["number"]), Refusal("row_invalid", message))
