@@ -1,6 +1,7 @@
 """A retry is harmless: the same key and body get the first answer, and another body is a conflict."""
 
 import hmac
+import inspect
 from collections.abc import Callable
 from functools import wraps
 from typing import Any, ParamSpec
@@ -28,7 +29,10 @@ def check_key(key: str) -> None:
 
 
 def fingerprint(*request: object) -> str:
-    """Keyed, since a plain hash would let a guess at a code or a bid be checked."""
+    """Hashes a request's `repr`. Any class of ours in it is marked `fingerprints.hashed_as`.
+
+    The hash is keyed, since a plain one would let a guess at a code or a bid be checked.
+    """
     # hmac.digest would give up the interpreter to another thread.
     return hmac.new(settings.SECRET_KEY.encode(), ascii(request).encode(), "sha256").hexdigest()
 
@@ -67,15 +71,27 @@ def once(*, user_id: int, key: str, request: str, action: Callable[[], int]) -> 
         return answer(user_id=user_id, key=key, given=action()) if earlier is None else earlier
 
 
-def keyed(service: Callable[P, int]) -> Callable[P, int]:
-    """Makes `once` of a service that takes `by` and `key`. Its other arguments are the request."""
+def keyed(operation: str, fields: str) -> Callable[[Callable[P, int]], Callable[P, int]]:
+    """Makes `once` of a service that takes `by` and `key`. `fields` names its other arguments, which are the request.
 
-    @wraps(service)
-    def once_only(*none: P.args, **terms: P.kwargs) -> int:
-        given: dict[str, Any] = dict(terms)
-        by, key = given.pop("by"), given.pop("key")
-        named = [(name, getattr(given[name], "pk", given[name])) for name in sorted(given)]
-        request = fingerprint(service.__module__, service.__name__, named)
-        return once(user_id=by.id, key=key, request=request, action=lambda: service(*none, **terms))
+    Stored keys hash `operation` and the names in `fields`, so those stay as they are wherever the service moves.
+    """
+    area, _dot, verb = operation.rpartition(".")
+    names = sorted(fields.split())
 
-    return once_only
+    def decorate(service: Callable[P, int]) -> Callable[P, int]:
+        if inspect.signature(service).parameters.keys() != {"by", "key", *names}:
+            raise TypeError(f"The arguments of {operation} are not those that its keys are stored with")
+
+        @wraps(service)
+        def once_only(*args: P.args, **kwargs: P.kwargs) -> int:
+            given: dict[str, Any] = kwargs
+            named = [(name, getattr(given[name], "pk", given[name])) for name in names if name in given]
+            request = fingerprint(area, verb, named)
+            return once(
+                user_id=given["by"].id, key=given["key"], request=request, action=lambda: service(*args, **kwargs)
+            )
+
+        return once_only
+
+    return decorate

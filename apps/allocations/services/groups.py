@@ -45,7 +45,7 @@ def _part(order: Order) -> grouping.Part:
     )
 
 
-@idempotency.keyed
+@idempotency.keyed("apps.allocations.services.groups.group", "orders is_directed seen")
 def group(
     *,
     by: User,
@@ -165,7 +165,7 @@ def _split(firm: Firm, found: Grouping, parts: list[Order], claims: Sequence[tup
     found.save()
 
 
-@idempotency.keyed
+@idempotency.keyed("apps.allocations.services.groups.direct", "order shares origin")
 def direct(*, by: User, order: Order, shares: Mapping[str, int], origin: Origin, key: str) -> int:
     """`shares` holds titles by contract number. Each account gets the same mix of prices."""
     require(by.role in clients.GIVERS and by.organisation_id == order.brokerage_id)

@@ -91,7 +91,7 @@ def preview(*, by: User, package: Package, contract: Contract, qty: int) -> rule
         return _quote(*_draft_offer(firm, by, package, contract, qty))
 
 
-@idempotency.keyed
+@idempotency.keyed("apps.allocations.services.offers.offer", "package contract qty reason total")
 def offer(
     *, by: User, package: Package, contract: Contract, qty: int, reason: str, total: Decimal | None = None, key: str
 ) -> int:
@@ -133,7 +133,7 @@ def check_acceptance(*, by: User, offer: Offer, origin: Origin) -> str:
         return person
 
 
-@idempotency.keyed
+@idempotency.keyed("apps.allocations.services.offers.answer", "offer is_accepted origin")
 def answer(*, by: User, offer: Offer, is_accepted: bool, origin: Origin, key: str) -> int:
     """Accepts it on the terms that it was made with, or declines it. Either way it records who did."""
     require(clients.instructable(by).filter(id=offer.contract_id).exists())

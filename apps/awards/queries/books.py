@@ -20,6 +20,7 @@ from apps.convocatorias.queries import auctions
 from apps.convocatorias.rules.references import check_rate
 from apps.convocatorias.rules.terms import amount_problems
 from apps.core import clock
+from apps.core.fingerprints import hashed_as
 from apps.core.models import ReferenceRate
 from apps.core.money import face_of, pesos, scaled, titles_of
 from apps.core.queries import latest_reference, recent_reference
@@ -29,17 +30,13 @@ from apps.core.signing import digest
 from apps.participants.models import Organisation, User
 
 
+@hashed_as("Choice", "amount cutoff", optional="reference_rate")
 class Choice(NamedTuple):
     """With no amount the issuer declares the auction void. `reference_rate` is the day's, if it had to enter one."""
 
     amount: Decimal | None
     cutoff: Decimal | None = None
     reference_rate: Decimal | None = None
-
-    def __repr__(self) -> str:
-        # Stored idempotency keys hash this text, and the first release's had no reference in it.
-        entered = "" if self.reference_rate is None else f", reference_rate={self.reference_rate!r}"
-        return f"Choice(amount={self.amount!r}, cutoff={self.cutoff!r}{entered})"
 
 
 class Entry(NamedTuple):

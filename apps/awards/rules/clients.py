@@ -6,6 +6,7 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from apps.bids.rules.entry import LARGEST, check_client
+from apps.core.fingerprints import hashed_as
 from apps.core.money import apportion, face_of, is_whole_titles, pesos, scaled, titles_of, units
 from apps.core.refusals import Problem, Refusal, refuse_any
 from apps.core.refusals import translatable as _
@@ -26,6 +27,7 @@ class Holding(NamedTuple):
         return face_of(self.titles)
 
 
+@hashed_as("Part", "client amount price")
 class Part(NamedTuple):
     """The price may be left out when everything was won at one."""
 

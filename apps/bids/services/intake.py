@@ -23,6 +23,7 @@ from apps.convocatorias import codes, topics
 from apps.convocatorias.queries import lines
 from apps.core import audit, idempotency, keys
 from apps.core.calendar import late_text, local_text
+from apps.core.fingerprints import hashed_as
 from apps.core.money import face_of, pesos
 from apps.core.refusals import Conflict, Forbidden, Problem, Refusal
 from apps.core.refusals import translatable as _
@@ -38,6 +39,7 @@ from apps.participants.services import guesses
 BETWEEN_GUESSES = timedelta(seconds=3)
 
 
+@hashed_as("Origin", "channel caller reference")
 class Origin(NamedTuple):
     channel: str = Channel.WEB.value
     caller: str = ""

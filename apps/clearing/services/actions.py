@@ -180,7 +180,7 @@ def end_subscription(action_id: int) -> None:
         rights.retire(action.target, key=f"action:{action.id}:end")
 
 
-@idempotency.keyed
+@idempotency.keyed("apps.clearing.services.actions.subscribe", "action account coupons")
 def subscribe(*, by: User, action: Action, account: Account, coupons: int, key: str) -> int:
     """Coupons and cash go, and new shares come, at once. Returns the action's id."""
     require(may_act(by, account))

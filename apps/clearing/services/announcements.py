@@ -141,7 +141,10 @@ def _target(by: User, security: Security, symbol: str) -> Security:
     return known
 
 
-@idempotency.keyed
+@idempotency.keyed(
+    "apps.clearing.services.announcements.announce",
+    "security kind exercise_date old new amount declared_as target ex_date last_day is_tradable ex_date_reason",
+)
 def announce(
     *,
     by: User,

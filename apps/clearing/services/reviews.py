@@ -103,7 +103,7 @@ def _require_told(clients_told: bool) -> None:
         raise Refusal("clients_not_told", _("Declare that any client behind the trade was told."), attr="clients_told")
 
 
-@idempotency.keyed
+@idempotency.keyed("apps.clearing.services.reviews.request", "trade basis reason clients_told")
 def request(*, by: User, trade: Trade, basis: str, reason: str, clients_told: bool = False, key: str) -> int:
     """An agreement is about this trade, and an error about all the recent trades of its order."""
     require(by.role == Role.TRADER and by.organisation_id in _members([trade]) and basis != Basis.FAILURE)
@@ -136,7 +136,7 @@ def _erroneous(trade: Trade, member: int, now: datetime) -> list[Trade]:
     return trades
 
 
-@idempotency.keyed
+@idempotency.keyed("apps.clearing.services.reviews.open_for_failure", "venue listing starts ends reason")
 def open_for_failure(
     *, by: User, venue: Venue, listing: Listing | None = None, starts: datetime, ends: datetime, reason: str, key: str
 ) -> int:
@@ -150,7 +150,7 @@ def open_for_failure(
     return _open(by, trades, _members(trades), deadline=clock.now() + rules.TO_RULE, **terms)
 
 
-@idempotency.keyed
+@idempotency.keyed("apps.clearing.services.reviews.take_step", "review step reason clients_told")
 def take_step(*, by: User, review: Review, step: str, reason: str = "", clients_told: bool = False, key: str) -> int:
     ledger.lock_all()
     review.refresh_from_db()

@@ -29,7 +29,7 @@ from apps.participants.access import require
 from apps.participants.models import User
 
 
-@idempotency.keyed
+@idempotency.keyed("apps.clearing.services.warrants.exercise", "warrant account titles")
 def exercise(*, by: User, warrant: Warrant, account: Account, titles: int, key: str) -> int:
     """The warrants go at once. Returns the exercise's id."""
     require(may_act(by, account))

@@ -71,21 +71,21 @@ def _move(
     return seen.id
 
 
-@idempotency.keyed
+@idempotency.keyed("apps.custody.services.accounts.deposit", "account security amount memo")
 def deposit(*, by: User, account: Account, security: Security | None, amount: Decimal, memo: str, key: str) -> int:
     """Only the operator knows that something arrived."""
     require(by.role == Role.OPERATOR)
     return _move(by, Movement.DEPOSIT, ledger.outside(), account, security, amount, memo)
 
 
-@idempotency.keyed
+@idempotency.keyed("apps.custody.services.accounts.withdraw", "account security amount memo")
 def withdraw(*, by: User, account: Account, security: Security | None, amount: Decimal, memo: str, key: str) -> int:
     """Only the operator sends anything out."""
     require(by.role == Role.OPERATOR)
     return _move(by, Movement.WITHDRAWAL, account, ledger.outside(), security, amount, memo)
 
 
-@idempotency.keyed
+@idempotency.keyed("apps.custody.services.accounts.transfer", "account to security amount memo")
 def transfer(
     *, by: User, account: Account, to: Account, security: Security | None, amount: Decimal, memo: str, key: str
 ) -> int:
@@ -97,7 +97,7 @@ def transfer(
     return _move(by, Movement.TRANSFER, account, to, security, amount, memo)
 
 
-@idempotency.keyed
+@idempotency.keyed("apps.custody.services.accounts.reserve", "account security amount memo")
 def reserve(*, by: User, account: Account, security: Security | None, amount: Decimal, memo: str, key: str) -> int:
     require(may_act(by, account))
     count = whole_units(amount, security)

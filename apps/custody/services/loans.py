@@ -24,7 +24,7 @@ from apps.participants.models import User
 LONGEST = timedelta(days=364)
 
 
-@idempotency.keyed
+@idempotency.keyed("apps.custody.services.loans.offer", "lender borrower security titles premium due_on")
 def offer(
     *,
     by: User,
@@ -64,7 +64,7 @@ def offer(
     return loan.id
 
 
-@idempotency.keyed
+@idempotency.keyed("apps.custody.services.loans.answer", "loan is_accepted")
 def answer(*, by: User, loan: Loan, is_accepted: bool, key: str) -> int:
     """Either side may say no."""
     require(may_act(by, loan.borrower) or (may_act(by, loan.lender) and not is_accepted))
@@ -91,7 +91,7 @@ def answer(*, by: User, loan: Loan, is_accepted: bool, key: str) -> int:
     return loan.id
 
 
-@idempotency.keyed
+@idempotency.keyed("apps.custody.services.loans.return_early", "loan")
 def return_early(*, by: User, loan: Loan, key: str) -> int:
     """It falls due today, with the whole premium."""
     require(may_act(by, loan.borrower))

@@ -187,7 +187,7 @@ def find_obstacle_to_dropping(row: Settlement) -> Conflict | None:
     return None
 
 
-@idempotency.keyed
+@idempotency.keyed("apps.custody.services.settlement.drop", "settlement reason")
 def drop(*, by: User, settlement: Settlement, reason: str, key: str) -> int:
     """Gives up on a failed settlement, with the other lines of its source."""
     require(by.role == Role.OPERATOR)

@@ -7,6 +7,7 @@ from django.utils.translation import gettext_lazy as _
 
 from apps.core.calendar import MEXICO_CITY
 from apps.core.columns import WholeField, link, price_column, unchecked
+from apps.core.fingerprints import hashed_as
 from apps.core.triggers import append_only
 from apps.custody.models import Kind, Security
 from apps.exchange.engine.reasons import HALTS
@@ -14,6 +15,7 @@ from apps.exchange.models.venues import Listing, Venue
 from apps.participants.models import Organisation, User
 
 
+@hashed_as("Scope")
 class Scope(models.TextChoices):
     INSTRUMENT = "instrument", _("Instrument")
     MEMBER = "member", _("Member")

@@ -64,7 +64,7 @@ def _start(call: AuctionCall, now: datetime) -> int:
     return inbox.send(call.listing.partition_id, commands.Call(seconds, symbol=call.listing.symbol))
 
 
-@idempotency.keyed
+@idempotency.keyed("apps.exchange.services.calls.call_auction", "listing minutes base reason")
 def call_auction(
     *, by: User, listing: Listing, minutes: int, base: Decimal | None = None, reason: str, key: str
 ) -> int:
@@ -75,7 +75,7 @@ def call_auction(
     return _start(_record(by, listing, now := clock.now(), minutes, base, reason), now)
 
 
-@idempotency.keyed
+@idempotency.keyed("apps.exchange.services.calls.announce", "listing starts_at minutes base reason")
 def announce(
     *, by: User, listing: Listing, starts_at: datetime, minutes: int, base: Decimal | None = None, reason: str, key: str
 ) -> int:
@@ -102,7 +102,7 @@ def _call_off(call: AuctionCall, state: CallState, by: User | None, reason: str 
     live.changed(topics.venue(listing.venue_id))
 
 
-@idempotency.keyed
+@idempotency.keyed("apps.exchange.services.calls.withdraw", "call reason")
 def withdraw(*, by: User, call: AuctionCall, reason: str, key: str) -> int:
     require(by.role == Role.OPERATOR)
     if AuctionCall.objects.select_for_update().get(id=call.id).state != CallState.ANNOUNCED:
@@ -123,7 +123,7 @@ def start_due() -> None:
             _start(call, now)
 
 
-@idempotency.keyed
+@idempotency.keyed("apps.exchange.services.calls.void_auction", "listing reason")
 def void_auction(*, by: User, listing: Listing, reason: str, key: str) -> int:
     """Returns the command's id."""
     require(by.role == Role.OPERATOR)

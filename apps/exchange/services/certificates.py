@@ -34,7 +34,7 @@ def _spell_day(day: prices.Day) -> dict[str, object]:
     return {name: _spell(value) for name, value in figures.items()}
 
 
-@idempotency.keyed
+@idempotency.keyed("apps.exchange.services.certificates.issue", "listing first last requester")
 def issue(*, by: User, listing: Listing, first: date, last: date, requester: str = "", key: str) -> int:
     """The operator names who asked. A member takes one out for itself."""
     if by.role != Role.OPERATOR:

@@ -13,6 +13,7 @@ from django.utils.module_loading import import_string
 from msgspec.structs import replace
 
 from apps.core import audit, clock, hot, idempotency
+from apps.core.fingerprints import hashed_as
 from apps.core.refusals import Conflict
 from apps.core.refusals import translatable as _
 from apps.exchange.engine import admission, commands
@@ -27,6 +28,7 @@ from apps.participants.models import Role, User
 _MOVING = ("price", "limit", "min_qty", "until", "short_for", "folio", "standing_price")
 
 
+@hashed_as("Ticket", "side qty type price limit mode tif until peak min_qty short short_for")
 @dataclass(frozen=True, kw_only=True)
 class Ticket:
     side: str

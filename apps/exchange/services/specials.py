@@ -86,7 +86,7 @@ def _send(special: Special) -> int:
     return special.id
 
 
-@idempotency.keyed
+@idempotency.keyed("apps.exchange.services.specials.cross", "listing qty price")
 def cross(*, by: User, listing: Listing, qty: int, price: Decimal, key: str) -> int:
     return _send(_file(by, listing, SpecialKind.CROSS, qty, price))
 
@@ -111,7 +111,7 @@ def average_price(listing: Listing, average: str, starts: datetime, ends: dateti
     return scaled(divide_half_up(units(sums["value"], 4), int(sums["weight"])), 4)
 
 
-@idempotency.keyed
+@idempotency.keyed("apps.exchange.services.specials.exception", "listing qty average starts ends reference price")
 def exception(
     *,
     by: User,
@@ -136,7 +136,7 @@ def exception(
     return _send(_file(by, listing, SpecialKind.EXCEPTION, qty, found, **period))
 
 
-@idempotency.keyed
+@idempotency.keyed("apps.exchange.services.specials.registration", "listing qty price reference")
 def registration(*, by: User, listing: Listing, qty: int, price: Decimal, reference: str, key: str) -> int:
     """It prints once the operator has checked the Comisión's authorisation."""
     special = _file(by, listing, SpecialKind.REGISTRATION, qty, price, reference=reference)
@@ -144,7 +144,7 @@ def registration(*, by: User, listing: Listing, qty: int, price: Decimal, refere
     return special.id
 
 
-@idempotency.keyed
+@idempotency.keyed("apps.exchange.services.specials.block", "listing qty price side counterpart")
 def block(
     *,
     by: User,
@@ -166,7 +166,7 @@ def block(
     return special.id
 
 
-@idempotency.keyed
+@idempotency.keyed("apps.exchange.services.specials.answer", "special is_accepted seen")
 def answer(*, by: User, special: Special, is_accepted: bool, seen: str = "", key: str) -> int:
     """The member that proposed it may only take it back. `seen` is the `terms` that an acceptance was shown."""
     is_proposer = by.role == Role.TRADER and by.organisation_id == special.member_id

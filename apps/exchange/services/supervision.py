@@ -28,7 +28,7 @@ from apps.participants.models import Role, User
 from apps.participants.queries.directory import staff
 
 
-@idempotency.keyed
+@idempotency.keyed("apps.exchange.services.supervision.cancel_orders", "member order reason")
 def cancel_orders(*, by: User, member: Membership, order: Order | None = None, reason: str, key: str) -> int:
     """One order, or all that the member has on the venue, even those with a counterpart assigned."""
     require(by.role == Role.OPERATOR)
@@ -46,7 +46,7 @@ def cancel_orders(*, by: User, member: Membership, order: Order | None = None, r
     )
 
 
-@idempotency.keyed
+@idempotency.keyed("apps.exchange.services.supervision.clear_books", "target reason")
 def clear_books(*, by: User, target: Venue | Listing, reason: str, key: str) -> int:
     """Every member's orders in one book, or in all of a venue's, so that trading can resume or begin (5.074 VI)."""
     require(by.role == Role.OPERATOR)
@@ -60,7 +60,7 @@ def clear_books(*, by: User, target: Venue | Listing, reason: str, key: str) -> 
     return max(inbox.send(one.partition_id, commands.Purge(symbol=one.symbol)) for one in books)
 
 
-@idempotency.keyed
+@idempotency.keyed("apps.exchange.services.supervision.set_hours", "venue day kind opens closes reason")
 def set_hours(
     *, by: User, venue: Venue, day: date, kind: str = "", opens: time | None, closes: time | None, reason: str, key: str
 ) -> int:

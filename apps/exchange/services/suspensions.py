@@ -76,7 +76,7 @@ def _target(scope: str, security: Security | None, venue: Venue | None, member: 
     return {"scope": scope, "venue": venue, "organisation": member}
 
 
-@idempotency.keyed
+@idempotency.keyed("apps.exchange.services.suspensions.suspend", "scope security venue organisation reason")
 def suspend(
     *,
     by: User,

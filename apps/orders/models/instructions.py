@@ -7,6 +7,7 @@ from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
 
 from apps.core.columns import WholeField, price_column, unchecked
+from apps.core.fingerprints import hashed_as
 from apps.core.money import rounded
 from apps.core.refusals import Problem, Refusal
 from apps.core.triggers import append_only
@@ -16,11 +17,13 @@ from apps.orders.models.clients import Brokerage, Classification, ClientKind, Co
 from apps.participants.models import User
 
 
+@hashed_as("Route")
 class Route(models.TextChoices):
     BOOK = "book", _("To the book")
     DESK = "desk", _("To the desk")
 
 
+@hashed_as("Channel")
 class Channel(models.TextChoices):
     WEB = "web", _("Web")
     API = "api", _("API")

@@ -39,7 +39,9 @@ def _check(firm: Firm, order: Order, plan: Strategy) -> None:
             raise refusal
 
 
-@idempotency.keyed
+@idempotency.keyed(
+    "apps.orders.services.algorithms.start", "order method starts ends interval rate_pct urgency peak seen"
+)
 def start(
     *,
     by: User,

@@ -2,7 +2,7 @@
 
 import copy
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from datetime import datetime
 from decimal import Decimal
 from typing import Any
@@ -10,6 +10,7 @@ from typing import Any
 from django.db.models import F, QuerySet
 
 from apps.core import hot
+from apps.core.fingerprints import hashed_as
 from apps.core.refusals import Conflict, Refusal
 from apps.core.refusals import translatable as _
 from apps.custody.models import Security
@@ -46,6 +47,9 @@ from apps.participants.access import require
 from apps.participants.models import User
 
 
+@hashed_as(
+    "Terms", "symbol side route type qty amount price limit mode tif until peak min_qty short venue method ground"
+)
 @dataclass(frozen=True, kw_only=True)
 class Terms:
     """Give `qty` or `amount`. `venue` is a code, and `ground` an adviser's exception for the desk.
@@ -70,8 +74,7 @@ class Terms:
     venue: str | None = None
     method: str | None = None
     ground: str | None = None
-    # Out of the repr, so that a request without it keeps the fingerprint that its key was stored with.
-    guidance: dict[str, Any] | None = field(default=None, repr=False)
+    guidance: dict[str, Any] | None = None
 
 
 @hot.compiled

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 from django.db import transaction
 
 from apps.core import direct, hot, idempotency
+from apps.core.fingerprints import hashed_as
 from apps.core.money import has_places
 from apps.core.refusals import Refusal
 from apps.core.refusals import translatable as _
@@ -42,6 +43,7 @@ _NUMBERED = ("orders_instruction", "orders_slice", "routing_decision", "exchange
 _PREFERRED = (ClientKind.DIRECT, ClientKind.INSTITUTIONAL, ClientKind.FOREIGN, ClientKind.FUND_MANAGER)
 
 
+@hashed_as("Origin", "channel person reference")
 @dataclass(frozen=True)
 class Origin:
     """`person` is the id of who gave it to an adviser, and `reference` where the recording or letter is."""

@@ -63,7 +63,10 @@ def _record(by: User, placement: Placement, **detail: object) -> int:
     return placement.id
 
 
-@idempotency.keyed
+@idempotency.keyed(
+    "apps.placements.services.offerings.file",
+    "method venue issuer symbol name kind titles price underlying is_call strike ratio expires_on",
+)
 def file(
     *,
     by: User,
@@ -120,7 +123,7 @@ def _require_as_seen(placement: Placement, seen: Mapping[str, Decimal]) -> None:
     refuse_changes(changes)
 
 
-@idempotency.keyed
+@idempotency.keyed("apps.placements.services.offerings.answer", "placement is_accepted reason seen")
 def answer(
     *,
     by: User,
@@ -157,7 +160,7 @@ def answer(
     return _record(by, placement)
 
 
-@idempotency.keyed
+@idempotency.keyed("apps.placements.services.offerings.withdraw", "placement reason")
 def withdraw(*, by: User, placement: Placement, reason: str, key: str) -> int:
     """Its lead takes it back before the operator has answered, to drop it or to file it again."""
     require(filed_by(by, placement))
@@ -183,7 +186,7 @@ def _issue(placement: Placement, titles: int, source: str) -> None:
         )
 
 
-@idempotency.keyed
+@idempotency.keyed("apps.placements.services.offerings.over_allot", "placement titles")
 def over_allot(*, by: User, placement: Placement, titles: int, key: str) -> int:
     """At the placement's price, and without touching the market's (5.017)."""
     require(leads(by, placement))
@@ -197,7 +200,7 @@ def over_allot(*, by: User, placement: Placement, titles: int, key: str) -> int:
     return _record(by, placement, over_allotted=titles)
 
 
-@idempotency.keyed
+@idempotency.keyed("apps.placements.services.offerings.report_stabilisation", "placement day side qty price")
 def report_stabilisation(
     *, by: User, placement: Placement, day: date, side: str, qty: int, price: Decimal, key: str
 ) -> int:
