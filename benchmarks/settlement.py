@@ -41,7 +41,7 @@ def _settle(count: int) -> float:
     from apps.core.queries import bank_calendar
     from apps.custody.models import Movement, Security, Settlement, Status
     from apps.custody.services import ledger, settlement
-    from apps.exchange.rules import Hours
+    from apps.exchange.rules.session import Hours
     from apps.exchange.services import listings, venues
     from apps.participants.models import Organisation, Role
 

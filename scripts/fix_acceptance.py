@@ -150,7 +150,7 @@ def gateway(sender: str = SENDER) -> Iterator[tuple[int, str, Callable[[], None]
     from django.core.management import call_command
     from django.db import connection
 
-    from apps.exchange.rules import Hours
+    from apps.exchange.rules.session import Hours
     from apps.exchange.services import venues
     from apps.fix.gateway.server import Gateway
     from apps.fix.models import Session

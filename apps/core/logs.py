@@ -15,7 +15,7 @@ _QUOTES_NO_DATA = (
     *(OSError, InterfaceError, OperationalError, DriverError, ProgrammingError),
     *(AttributeError, ImportError, NameError, RecursionError, TypeError),
 )
-_SECRETS = re.compile(r"cebur_[\w-]{40,}|(?<=://)[^/@\s]*:[^/@\s]*(?=@)|(?<=/password/)\d+/[\w-]+")
+_SECRETS = re.compile(r"cebur_[\w-]{40,}|(?<=://)[^/@\s]*:[^/@\s]*(?=@)")
 
 
 def _trace(error: BaseException | None) -> str:

@@ -14,9 +14,9 @@ from apps.core.templatetags.figures import NONE, deadline, hour, whole
 from apps.custody.queries.notes import Pricing
 from apps.exchange.engine.parameters import Rules
 from apps.exchange.engine.units import price_text
-from apps.exchange.rules import Bell
 from apps.exchange.rules.crosses import Result
 from apps.exchange.rules.limits import Limits
+from apps.exchange.rules.session import Bell
 
 Facts = list[tuple[str, str]]
 VALIDITIES = {

@@ -8,7 +8,7 @@ from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Histo
 from prometheus_client.registry import Collector
 
 from apps.operations import meter
-from apps.operations.queries import Reading
+from apps.operations.queries.status import Reading
 
 
 class _Snapshot(Collector):

@@ -4,7 +4,7 @@ from django.shortcuts import render
 from apps.convocatorias.queries import desk
 from apps.core import clock
 from apps.notifications.queries import bounces
-from apps.operations import queries
+from apps.operations.queries import status as queries
 from apps.participants.access import caller
 
 

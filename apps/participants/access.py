@@ -5,10 +5,7 @@ from rest_framework.request import Request
 
 from apps.core.refusals import Forbidden
 from apps.core.refusals import translatable as _
-from apps.participants.credentials import setup_token
 from apps.participants.models import User
-
-__all__ = ["caller", "require", "setup_token", "viewer"]
 
 
 def caller(request: HttpRequest | Request) -> User:

@@ -18,7 +18,6 @@ NETWORKS_PER_SITE = 5
 # Anyone at a bidder's address could spend an allowance for these, and so could a foreign page open in its browser.
 # They cost about as much as a refusal. Passwords and codes have limits of their own.
 _WAY_IN = {
-    "access-link",
     "choose-password",
     "demo-role",
     "forgot-password",

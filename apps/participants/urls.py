@@ -12,7 +12,6 @@ urlpatterns = [
     path("password/", passwords.password, name="password"),
     path("password/choose/", passwords.choose_password, name="choose-password"),
     path("password/forgot/", passwords.forgot_password, name="forgot-password"),
-    path("password/<int:user_id>/<slug:token>/", passwords.access_link, name="access-link"),
     path("account/", account.account, name="account"),
     path("account/two-step/", two_step.page, name="two-step"),
     path("account/two-step/new-phone/", two_step.new_phone, name="new-phone"),

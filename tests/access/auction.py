@@ -44,7 +44,7 @@ _PRIMARY = [
     (SUPERVISORS, "status api:status api:metrics api:access-policy"),
     (OPERATOR, "access-policy second-approver api:second-approver"),
     ({"issuer"}, "api:proposals"),
-    (NOBODY, "setup choose-password access-link demo-role demo-rehearsal"),
+    (NOBODY, "setup choose-password demo-role demo-rehearsal"),
     (USERS, "home board-stream auctions calendar references notices account password two-step"),
     (USERS, "api:me api:credit api:tokens api:organisations api:credit-lines api:notices api:auctions api:programmes"),
     (USERS, "api:calendar api:references api:history api:desk-contact"),
@@ -115,6 +115,5 @@ def an_auction(market):
         "programme_id": market.programme.id,
         "notice_id": alfa.notices.earliest("id").id,
         "token_id": alfa.tokens.get().id,
-        "token": "expired",
         "for public-file": {"name": "convocatoria"},
     }

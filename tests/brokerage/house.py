@@ -18,7 +18,7 @@ from apps.exchange.models import Trade
 from apps.exchange.runner import session
 from apps.exchange.services import venues
 from apps.orders.models import LIVE, Execution, Order
-from apps.orders.queries import clients as queries
+from apps.orders.queries import positions
 from apps.orders.services import clients, desk, instructions
 from apps.orders.services.instructions import Terms
 from apps.orders.services.records import Origin
@@ -141,7 +141,7 @@ class House(Office):
         return made
 
     def positions(self, number="A1", figure="net"):
-        found = queries.positions(self.contracts[number], clock.now())
+        found = positions.positions(self.contracts[number], clock.now())
         return {
             str(p.security or "MXN"): getattr(p, figure) if p.security else str(scaled(getattr(p, figure), 2))
             for p in found

@@ -6,7 +6,7 @@ from apps.allocations.models import Grouping, Miss
 from apps.allocations.services import groups
 from apps.core import sandbox
 from apps.core.calendar import at
-from apps.exchange.rules import Hours
+from apps.exchange.rules.session import Hours
 from apps.exchange.services import venues
 from apps.orders.services import clients
 from tests.brokerage.house import check_house

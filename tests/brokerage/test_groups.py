@@ -11,7 +11,7 @@ from apps.custody.models import Security
 from apps.exchange.models import Trade
 from apps.notifications.letters import letter_of
 from apps.orders.models import Order
-from apps.orders.services import clients
+from apps.orders.services import clients, settings
 from apps.orders.services.records import Origin
 from tests.brokerage.house import WEB, bust, check_house, fills
 from tests.market import MONDAY, WEDNESDAY, key, pdf_text, refused
@@ -172,7 +172,7 @@ def test_a_package_goes_to_clients_at_its_prices_and_its_remainder_to_the_firm(h
 
 def test_an_illiquid_share_needs_written_consent_even_at_discretion(house):
     house.contract("D1", is_discretionary=True)
-    clients.classify(by=house.office, security=house.share, liquidity="minimal")
+    settings.classify(by=house.office, security=house.share, liquidity="minimal")
     house.rest("sell", 1000, "100")
     asked = offer(house, package(house), "D1", 100)
     with refused("writing_required"):
@@ -189,7 +189,7 @@ def test_a_sale_needs_the_titles_and_no_downtick_once_the_index_has_fallen(house
         package(house, "sell")
     index = house.list("INDICE", dynamic_pct=None)
     house.step()
-    clients.save_settings(by=house.office, index=Security.objects.get(symbol="INDICE"))
+    settings.save_settings(by=house.office, index=Security.objects.get(symbol="INDICE"))
     with refused("no_position"):
         package(house, "sell", 1_000_001)
     house.deal(house.out, house.alfa, 100, "99.50")
@@ -205,7 +205,7 @@ def test_a_sale_needs_the_titles_and_no_downtick_once_the_index_has_fallen(house
 
 
 def test_a_restricted_shares_remainder_is_sold_before_the_close(house):
-    clients.classify(by=house.office, security=house.share, is_restricted=True)
+    settings.classify(by=house.office, security=house.share, is_restricted=True)
     with refused("restricted"):
         house.at_desk("PROPIA", "buy", 100)
     house.rest("sell", 1000, "100")
@@ -236,7 +236,7 @@ def test_the_trading_screen_holds_up_a_package_and_cannot_buy_a_restricted_share
     house.step()
     with refused("order_waiting"):
         package(house)
-    clients.classify(by=house.office, security=house.share, is_restricted=True)
+    settings.classify(by=house.office, security=house.share, is_restricted=True)
     with refused("restricted"):
         house.send(house.dealer, "buy", 100, "99")
     assert house.send(house.dealer, "sell", 100, "101")
@@ -244,7 +244,7 @@ def test_the_trading_screen_holds_up_a_package_and_cannot_buy_a_restricted_share
 
 def test_an_offer_of_an_illiquid_share_has_its_letter_and_lapses_at_the_deadline_it_shows(house):
     house.contract("D1", is_discretionary=True, user=house.client)
-    clients.classify(by=house.office, security=house.share, liquidity="minimal")
+    settings.classify(by=house.office, security=house.share, liquidity="minimal")
     house.rest("sell", 1000, "100")
     short, long = (offer(house, bought := package(house), "D1", 100), offer(house, bought, "A1", 100))
     page, until = house.market.browser(house.client), moment(Trade.objects.get().at + timedelta(minutes=30))[-5:]

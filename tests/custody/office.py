@@ -20,7 +20,7 @@ from apps.custody.services import accounts, ledger
 from apps.exchange import tasks as exchange_tasks
 from apps.exchange.models import Listing, Trade
 from apps.exchange.models import Partition as Row
-from apps.exchange.rules import Hours
+from apps.exchange.rules.session import Hours
 from apps.exchange.runner.partition import Partition
 from apps.exchange.services import venues
 from apps.notifications import letters

@@ -5,7 +5,7 @@ from decimal import Decimal
 
 from apps.core.calendar import at
 from apps.exchange.models import AuctionCall, Order
-from apps.exchange.rules import Hours
+from apps.exchange.rules.session import Hours
 from apps.exchange.services import calls, orders, specials, supervision, suspensions, venues
 from tests.custody.office import last_letter
 from tests.market import MONDAY, TUESDAY, WEDNESDAY, key, refused

@@ -7,7 +7,7 @@ from apps.core import clock, sandbox
 from apps.core.calendar import BankCalendar, at
 from apps.core.signing import signature_holds
 from apps.exchange.models import Flag, Membership, Order, Special, Suspension, Trade
-from apps.exchange.services import orders, specials, supervision, suspensions, venues, watch
+from apps.exchange.services import calls, orders, specials, supervision, suspensions, venues, watch
 from tests.custody.office import last_letter, open_lines
 from tests.market import MONDAY, TUESDAY, key, pdf_text, refused
 
@@ -161,7 +161,7 @@ def test_5_074_a_suspended_member_loses_its_orders_there_and_others_do_not_hear(
 
 def test_5_061_5_065_5_074_an_auction_is_called_voided_and_freed_by_cancelling_an_order(office, market):
     office.do(
-        supervision.call_auction,
+        calls.call_auction,
         office.operator,
         listing=office.book("ACME A"),
         minutes=10,
@@ -170,7 +170,7 @@ def test_5_061_5_065_5_074_an_auction_is_called_voided_and_freed_by_cancelling_a
     )
     wrong = office.place(office.alfa, "buy", 100, "110")
     office.place(office.out, "sell", 100, "100")
-    office.do(supervision.void_auction, office.operator, listing=office.book("ACME A"), reason="Desequilibrio")
+    office.do(calls.void_auction, office.operator, listing=office.book("ACME A"), reason="Desequilibrio")
     office.work()
     assert phases(office) == ["suspended"] * 2
     member = Membership.objects.get(venue=office.venue, organisation=office.alfa.organisation)

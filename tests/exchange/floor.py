@@ -7,7 +7,7 @@ from django.db import connection
 from apps.core import sandbox
 from apps.core.calendar import at
 from apps.exchange.models import Order
-from apps.exchange.rules import Hours
+from apps.exchange.rules.session import Hours
 from apps.exchange.runner.partition import Partition
 from apps.exchange.services import orders, schedule, venues
 from tests.market import MONDAY, key

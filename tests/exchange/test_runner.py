@@ -14,7 +14,7 @@ from apps.exchange.engine import commands
 from apps.exchange.engine.core import Engine
 from apps.exchange.models import Batch, Inbox, Incident, Order, SetAside, Snapshot, Trade
 from apps.exchange.queries import health
-from apps.exchange.rules import Hours, session_at
+from apps.exchange.rules.session import Hours, session_at
 from apps.exchange.runner import loop, partition
 from apps.exchange.runner.partition import Diverged
 from apps.exchange.services import schedule, venues

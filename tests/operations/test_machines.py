@@ -123,15 +123,15 @@ def test_nginx_sends_plain_http_on_logs_no_secret_link_and_believes_no_visitor(c
     plain = httpx.get(f"http://127.0.0.1:{cluster.ports['http']}/sign-in/", trust_env=False)
     assert (plain.status_code, plain.headers["Location"]) == (308, "https://127.0.0.1/sign-in/")
     with cluster.client() as client:
-        for path in ("/password/1/hunter2/", "/setup/?token=hunter2", "/sign-in/"):
-            client.get(path, headers={"Referer": f"{cluster.url}/password/1/hunter2/"})
+        for path in ("/setup/?token=hunter2", "/sign-in/"):
+            client.get(path, headers={"Referer": f"{cluster.url}/audit/?text=hunter2"})
         auditor = {name: cluster.demo["auditor"][name] for name in ("username", "password")}
         forged = {"X-CSRFToken": client.cookies["csrftoken"], "Origin": cluster.url, "X-Forwarded-For": "192.0.2.1"}
         assert client.post("/sign-in/", data=auditor, headers=forged).status_code == 302
     audited = "SELECT detail ->> 'address' FROM core_auditentry WHERE actor = 'auditor' AND action = 'signed_in'"
     assert cluster.sql(audited) == [("127.0.0.1",)]
     log = (cluster.logs / "access.log").read_text()
-    assert "/password/-/" in log and "hunter2" not in log
+    assert "/setup/" in log and "hunter2" not in log
 
 
 def test_the_first_request_after_a_quiet_restart_of_postgresql_is_answered(cluster):

@@ -25,7 +25,7 @@ from apps.exchange.models import WORKING, Listing, Partition, Quote
 from apps.exchange.queries import market
 from apps.exchange.queries import orders as queries
 from apps.exchange.queries.market import Board
-from apps.exchange.rules import Hours
+from apps.exchange.rules.session import Hours
 from apps.exchange.runner import session
 from apps.exchange.runner.partition import Partition as Running
 from apps.exchange.services import inbox, listings, orders, schedule, venues

@@ -18,13 +18,13 @@ from apps.custody.api.serializers import Period
 from apps.exchange import models
 from apps.exchange.api import serializers as s
 from apps.exchange.queries import journal, market, prices, setup, shorts
-from apps.exchange.queries.market import SUPERVISORS, WATCHERS
+from apps.exchange.queries.market import WATCHERS
 from apps.exchange.queries.orders import is_answered
-from apps.exchange.rules import Hours
 from apps.exchange.rules.limits import ORDER_FILTERS
+from apps.exchange.rules.session import Hours
 from apps.exchange.services import venues
 from apps.participants.access import caller, viewer
-from apps.participants.models import Role, User
+from apps.participants.models import SUPERVISORS, Role, User
 from apps.participants.queries import directory
 
 

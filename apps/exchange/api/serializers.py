@@ -7,11 +7,12 @@ from rest_framework import serializers as s
 from apps.core.money import rate_text
 from apps.core.rest.edits import Editable
 from apps.core.rest.fields import Day, Figure, Id, Input, Moment, row_of
-from apps.exchange import models, rules
+from apps.exchange import models
 from apps.exchange.engine.admission import LARGEST_QTY
 from apps.exchange.forms.ticket import SHORT
 from apps.exchange.queries import market
-from apps.exchange.rules import Hours
+from apps.exchange.rules.parameters import spelt_out
+from apps.exchange.rules.session import Hours
 from apps.exchange.wording import MODES, SHORT_FOR
 from apps.participants.models import Organisation
 
@@ -106,7 +107,7 @@ class Listing(s.Serializer):
     quote = Quote(source="quote.data", allow_null=True)
 
     def get_rules(self, listing: models.Listing) -> dict[str, Any]:
-        return rules.spelt_out(market.rules_of(listing))
+        return spelt_out(market.rules_of(listing))
 
 
 class Suspension(Input):

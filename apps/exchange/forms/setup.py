@@ -6,7 +6,7 @@ from django.utils.translation import gettext_lazy as _
 from apps.core.edits import EditForm
 from apps.core.forms import HourField, PriceField
 from apps.exchange.models import Kind
-from apps.exchange.rules import Hours
+from apps.exchange.rules.session import Hours
 from apps.exchange.wording import CHOICES, OFF_AT_ZERO, PARAMETERS, YES_NO
 from apps.participants.models import Role
 from apps.participants.queries.directory import with_role

@@ -2,7 +2,7 @@ from django.db import models
 
 from apps.core.columns import link
 from apps.custody.models import Kind, Security
-from apps.exchange.rules import Hours
+from apps.exchange.rules.session import Hours
 from apps.participants.models import Organisation
 
 

@@ -8,8 +8,7 @@ from django.http import Http404
 
 from apps.core import audit
 from apps.exchange.models import Partition, SetAside, Snapshot
-from apps.exchange.queries.market import SUPERVISORS
-from apps.participants.models import User
+from apps.participants.models import SUPERVISORS, User
 
 
 def days(partition: Partition) -> QuerySet[Snapshot, date | None]:

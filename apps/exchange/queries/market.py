@@ -14,9 +14,9 @@ from apps.core.money import divide_half_up, scaled, units
 from apps.core.queries import bank_calendar
 from apps.custody.queries import notes
 from apps.custody.queries.notes import Pricing
-from apps.exchange import rules
 from apps.exchange.engine.parameters import Rules
 from apps.exchange.models import Adjustment, Kind, Listing, Membership, Minute, OrderType, Side, Status, Trade, Venue
+from apps.exchange.rules import parameters as parameters_rules
 from apps.exchange.rules.limits import Limits
 from apps.participants.models import SUPERVISORS, Organisation, Role, User
 
@@ -67,7 +67,7 @@ def membership(user: User, venue_id: int) -> Membership | None:
 
 
 def rules_of(listing: Listing) -> Rules:
-    return rules.rules_of(listing.venue.parameters, listing.kind, listing.parameters)
+    return parameters_rules.rules_of(listing.venue.parameters, listing.kind, listing.parameters)
 
 
 def limits_of(listing: Listing) -> Limits:

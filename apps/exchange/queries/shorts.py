@@ -12,8 +12,8 @@ from django.http import Http404
 from apps.core.calendar import MEXICO_CITY, at, end_of
 from apps.core.money import rounded
 from apps.exchange.models import Trade
-from apps.exchange.queries.market import SUPERVISORS, WATCHERS
-from apps.participants.models import User
+from apps.exchange.queries.market import WATCHERS
+from apps.participants.models import SUPERVISORS, User
 
 
 class ShortSales(NamedTuple):

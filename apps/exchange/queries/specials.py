@@ -15,9 +15,9 @@ from apps.core.calendar import day_of
 from apps.core.money import divide_half_up, scaled, units
 from apps.exchange.engine.reasons import REFUSALS
 from apps.exchange.models import Inbox, Rejection, Special, SpecialKind, SpecialOutcome, SpecialState, Trade
-from apps.exchange.queries.market import SUPERVISORS, WATCHERS
+from apps.exchange.queries.market import WATCHERS
 from apps.exchange.rules.crosses import Result
-from apps.participants.models import Role, User
+from apps.participants.models import SUPERVISORS, Role, User
 
 BLOCKS = (SpecialKind.BLOCK,)
 CROSSES = (SpecialKind.CROSS, SpecialKind.EXCEPTION, SpecialKind.REGISTRATION)

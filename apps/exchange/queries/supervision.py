@@ -23,8 +23,8 @@ from apps.exchange.models import (
     Venue,
 )
 from apps.exchange.queries import market, orders
-from apps.exchange.queries.market import SUPERVISORS, WATCHERS
-from apps.participants.models import Role, User
+from apps.exchange.queries.market import WATCHERS
+from apps.participants.models import SUPERVISORS, Role, User
 
 HoursOn = Callable[[date], Mapping[tuple[int, str], SpecialHours]]
 

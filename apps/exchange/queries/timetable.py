@@ -6,21 +6,21 @@ from django.db.models import Q, QuerySet
 from django.shortcuts import get_object_or_404
 
 from apps.core.queries import bank_calendar
-from apps.exchange import rules
 from apps.exchange.models import AuctionCall, CallState, LimitChange, Listing, Venue
 from apps.exchange.queries import market
 from apps.exchange.queries.supervision import hours_on
+from apps.exchange.rules.session import Bell, Special, bell, session_day
 from apps.participants.models import User
 
 
-def bell_on(venue: Venue, day: date) -> rules.Bell:
+def bell_on(venue: Venue, day: date) -> Bell:
     own = hours_on(day).get((venue.id, ""))
-    return rules.bell(day, venue.hours, rules.Special(own.opens, own.closes) if own else rules.Special())
+    return bell(day, venue.hours, Special(own.opens, own.closes) if own else Special())
 
 
-def next_bell(venue: Venue, now: datetime) -> rules.Bell:
+def next_bell(venue: Venue, now: datetime) -> Bell:
     """Of the session that is on at this moment, or else the next."""
-    day, calendar = rules.session_day(now, venue.hours), bank_calendar()
+    day, calendar = session_day(now, venue.hours), bank_calendar()
     if venue.is_always_open:
         today = bell_on(venue, day)
         return today if now < today.ends else bell_on(venue, day + timedelta(days=1))

@@ -14,7 +14,7 @@ from apps.exchange import topics
 from apps.exchange.engine import commands
 from apps.exchange.models import Cancellation, Close, Inbox, Listing, News, Order, Trade, TradeKind
 from apps.exchange.queries import market, prices
-from apps.exchange.queries.prices import close_of as close_of
+from apps.exchange.queries.prices import close_of
 from apps.exchange.services import inbox
 from apps.notifications import live
 

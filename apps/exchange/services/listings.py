@@ -11,11 +11,12 @@ from apps.core.money import rate_text
 from apps.core.refusals import Conflict
 from apps.core.refusals import translatable as _
 from apps.custody.models import Security
-from apps.exchange import letters, rules
+from apps.exchange import letters
 from apps.exchange.engine import commands
 from apps.exchange.engine.units import read_price
 from apps.exchange.models import Listing, Scope, Suspension, Venue
 from apps.exchange.queries.market import rules_of, traders
+from apps.exchange.rules.parameters import spelt_out
 from apps.exchange.services import inbox
 from apps.notifications.services import notify
 
@@ -60,7 +61,7 @@ def _open(venue: Venue, security: Security, reference: Decimal, **own: Any) -> L
         listing.parameters = listing.parameters | scheme_of(elsewhere)
     with inbox.engine_checks():
         read_price(f"{reference:f}", "reference")
-        spelt = rules.spelt_out(rules_of(listing))
+        spelt = spelt_out(rules_of(listing))
     listing.save()
     inbox.send(partition.id, commands.List(f"{reference:f}", parameters=spelt, symbol=listing.symbol))
     if is_held_back(listing):

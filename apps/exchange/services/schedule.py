@@ -8,7 +8,7 @@ from apps.exchange import letters
 from apps.exchange.engine import lines
 from apps.exchange.models import Incident, Partition, SetAside
 from apps.exchange.queries.supervision import hours_on
-from apps.exchange.rules import Special, session_at, session_day
+from apps.exchange.rules.session import Special, session_at, session_day
 from apps.exchange.services import inbox
 from apps.notifications.services import notify
 from apps.participants.queries.directory import operators

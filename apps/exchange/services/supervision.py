@@ -12,15 +12,13 @@ from apps.core.calendar import day_of
 from apps.core.queries import bank_calendar
 from apps.core.refusals import Conflict, Refusal
 from apps.core.refusals import translatable as _
-from apps.exchange import letters, rules, topics
+from apps.exchange import letters, topics
 from apps.exchange.engine import commands
 from apps.exchange.models import LimitChange, Listing, Membership, Order, SpecialHours, Venue
 from apps.exchange.queries import market, timetable
 from apps.exchange.rules import limits
+from apps.exchange.rules.session import Special, bell
 from apps.exchange.services import inbox, listings, schedule
-from apps.exchange.services.calls import LONGEST_CALL as LONGEST_CALL
-from apps.exchange.services.calls import call_auction as call_auction
-from apps.exchange.services.calls import void_auction as void_auction
 from apps.notifications import live
 from apps.notifications.services import notify
 from apps.participants.access import require
@@ -71,7 +69,7 @@ def set_hours(
     if day < day_of(now) or not (venue.is_always_open or bank_calendar().is_business_day(day)):
         raise Refusal("day_invalid", _("Choose today, or a later day with a session."), attr="day")
     was = timetable.bell_on(venue, day)
-    new = rules.bell(day, venue.hours, rules.Special(opens, closes))
+    new = bell(day, venue.hours, Special(opens, closes))
     if new.opens >= new.closes:
         raise Refusal("hours_invalid", _("The session must close after it opens, all within one day."), attr="closes")
     if not kind and new.opens != was.opens and min(new.opens, was.opens) <= now:

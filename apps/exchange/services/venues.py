@@ -14,12 +14,14 @@ from apps.core import audit
 from apps.core.refusals import Conflict, Refusal
 from apps.core.refusals import translatable as _
 from apps.custody.services import securities
-from apps.exchange import letters, rules
+from apps.exchange import letters
 from apps.exchange.engine import commands
 from apps.exchange.engine.parameters import Rules
 from apps.exchange.models import Listing, Membership, Venue
 from apps.exchange.queries.market import rules_of, traders
-from apps.exchange.rules import Hours
+from apps.exchange.rules import parameters as parameter_rules
+from apps.exchange.rules.parameters import spelt_out
+from apps.exchange.rules.session import Hours
 from apps.exchange.services import inbox, listings, schedule, supervision, suspensions
 from apps.notifications.services import notify
 from apps.participants.access import require
@@ -73,11 +75,11 @@ def save_venue(
             "partitions_invalid", _("A venue has 1 to 16 partitions, and never fewer than it had."), attr="partitions"
         )
     _check_hours(hours)
-    before, had_other_hours = rules.rules_of(saved.parameters), saved.hours != hours
+    before, had_other_hours = parameter_rules.rules_of(saved.parameters), saved.hours != hours
     for field, value in {"code": code, "name": name, "parameters": parameters, **hours._asdict()}.items():
         setattr(saved, field, value)
     with inbox.engine_checks():
-        after = rules.rules_of(parameters)
+        after = parameter_rules.rules_of(parameters)
     saved.save()
     _tell(saved, before, after, hours=had_other_hours)
     for number in range(existing + 1, partitions + 1):
@@ -95,11 +97,11 @@ def save_venue(
 
 def _configure(listing: Listing) -> None:
     with inbox.engine_checks():
-        inbox.send(listing.partition_id, commands.Configure(rules.spelt_out(rules_of(listing)), symbol=listing.symbol))
+        inbox.send(listing.partition_id, commands.Configure(spelt_out(rules_of(listing)), symbol=listing.symbol))
 
 
 def _tell(target: Venue | Listing, before: Rules, after: Rules, *, hours: bool = False) -> None:
-    was, now = rules.spelt_out(before), rules.spelt_out(after)
+    was, now = spelt_out(before), spelt_out(after)
     if (changed := {name: value for name, value in now.items() if str(value) != str(was[name])}) or hours:
         venue_id, listing_id = (target.id, None) if isinstance(target, Venue) else (target.venue_id, target.id)
         terms: dict[str, Any] = {"what": str(target), "changed": changed, "hours": hours, "listing": listing_id}

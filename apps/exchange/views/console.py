@@ -11,8 +11,9 @@ from apps.exchange import documents
 from apps.exchange.models import Scope
 from apps.exchange.queries import health, market, specials, timetable
 from apps.exchange.queries import supervision as queries
-from apps.exchange.queries.market import SUPERVISORS, Board
+from apps.exchange.queries.market import Board
 from apps.participants.access import caller, viewer
+from apps.participants.models import SUPERVISORS
 from apps.placements import queries as placements
 
 

@@ -11,10 +11,11 @@ from apps.core import clock, downloads
 from apps.core.calendar import day_of
 from apps.core.pages import Rows, page_of
 from apps.custody.forms import ForwardPeriodForm
-from apps.exchange import documents, rules, wording
+from apps.exchange import documents, wording
 from apps.exchange.forms.history import TradeFilter
 from apps.exchange.models import OrderType
 from apps.exchange.queries import market, prices, shorts, supervision, timetable
+from apps.exchange.rules.parameters import spelt_out
 from apps.participants.access import caller
 
 
@@ -37,7 +38,7 @@ def trading_rules(request: HttpRequest, listing_id: int) -> HttpResponse:
         "bell": bell,
         "session": wording.session_facts(bell, found),
         "hours": supervision.hours_ahead(user, day_of(now)).filter(venue=listing.venue, kind__in=("", listing.kind)),
-        "parameters": wording.parameter_facts(rules.spelt_out(found)),
+        "parameters": wording.parameter_facts(spelt_out(found)),
         "limits": wording.limit_facts(market.limits_of(listing)._asdict()),
         "changes": [(one, wording.limit_facts(one.limits)) for one in timetable.limit_changes(user, listing)],
     }

@@ -16,16 +16,18 @@ from apps.core.edits import edits_in_turn
 from apps.core.forms import hint_if_empty, linked, offering, posted, showing_refusals
 from apps.core.pages import form_page
 from apps.core.refusals import Conflict
-from apps.exchange import rules, wording
+from apps.exchange import wording
 from apps.exchange.forms import setup as forms
 from apps.exchange.models import Scope, Venue
 from apps.exchange.queries import health, journal, market, setup, supervision, timetable
-from apps.exchange.queries.market import SUPERVISORS, Board
+from apps.exchange.queries.market import Board
 from apps.exchange.rules.limits import USUAL_FILTERS
+from apps.exchange.rules.parameters import USUAL_PARAMETERS, rules_of, spelt_out
+from apps.exchange.rules.session import Hours
 from apps.exchange.services import venues
 from apps.exchange.views.answers import report_answer
 from apps.participants.access import viewer
-from apps.participants.models import Role
+from apps.participants.models import SUPERVISORS, Role
 from apps.participants.queries import directory
 
 
@@ -58,8 +60,8 @@ def _page(request: HttpRequest, form: object, title: str) -> HttpResponse:
 def edit_venue(request: HttpRequest, venue_id: int | None = None) -> HttpResponse:
     user = viewer(request, Role.OPERATOR)
     venue = None if venue_id is None else market.venue(user, venue_id)
-    initial = model_to_dict(venue) | {"partitions": venue.partition_count} if venue else rules.Hours()._asdict()
-    usual, own = rules.spelt_out(rules.rules_of({})), venue.parameters if venue else rules.USUAL_PARAMETERS
+    initial = model_to_dict(venue) | {"partitions": venue.partition_count} if venue else Hours()._asdict()
+    usual, own = spelt_out(rules_of({})), venue.parameters if venue else USUAL_PARAMETERS
     form = forms.VenueForm(posted(request), inherited=usual, own=own, initial=initial, is_new=venue is None)
     if form.is_valid():
         with showing_refusals(form):
@@ -75,7 +77,7 @@ def new_listing(request: HttpRequest, venue_id: int) -> HttpResponse:
     user = viewer(request, Role.OPERATOR)
     venue = market.venue(user, venue_id)
     known = next((one for one in setup.unlisted(venue) if one.symbol == request.GET.get("symbol")), None)
-    usual = rules.spelt_out(rules.rules_of(venue.parameters, known.kind if known else ""))
+    usual = spelt_out(rules_of(venue.parameters, known.kind if known else ""))
     initial = model_to_dict(known) if known else None
     form = forms.ListingForm(posted(request), inherited=usual, own={}, initial=initial, is_new=True)
     if form.is_valid():
@@ -90,7 +92,7 @@ def new_listing(request: HttpRequest, venue_id: int) -> HttpResponse:
 def edit_listing(request: HttpRequest, listing_id: int) -> HttpResponse:
     user = viewer(request, Role.OPERATOR)
     listing = market.listing(user, listing_id)
-    usual = rules.spelt_out(rules.rules_of(listing.venue.parameters, listing.kind))
+    usual = spelt_out(rules_of(listing.venue.parameters, listing.kind))
     form = forms.ListingChangeForm(
         posted(request), inherited=usual, own=listing.parameters, initial={"name": listing.name}
     )

@@ -8,7 +8,7 @@ from msgspec import Struct
 
 from apps.core.calendar import FIRST_DAY, LAST_DAY, at
 from apps.core.refusals import Refusal
-from apps.exchange.engine.admission import LARGEST_QTY as LARGEST_QTY
+from apps.exchange.engine.admission import LARGEST_QTY
 from apps.exchange.engine.units import HIGHEST, PESO
 from apps.fix.rules import tags
 from apps.fix.rules.wire import Message, read_time

@@ -8,7 +8,8 @@ from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from apps.core.rest.lists import lists, whole_list
-from apps.operations import metrics, queries
+from apps.operations import metrics
+from apps.operations.queries import status
 from apps.participants.access import caller
 
 
@@ -22,7 +23,7 @@ class Reading(s.Serializer):
 class Status(APIView):
     @lists(Reading)
     def get(self, request: Request) -> Response:
-        return whole_list(queries.readings(caller(request)), Reading)
+        return whole_list(status.readings(caller(request)), Reading)
 
 
 class Metrics(APIView):
@@ -30,5 +31,5 @@ class Metrics(APIView):
     def get(self, request: Request) -> HttpResponse:
         """For Prometheus. Any web process answers for all of them."""
         with translation.override("en"):
-            readings = queries.readings(caller(request))
+            readings = status.readings(caller(request))
         return HttpResponse(metrics.exposition(readings), content_type="text/plain; version=0.0.4; charset=utf-8")

@@ -15,7 +15,6 @@ from apps.core.money import scaled
 from apps.custody.models import Security
 from apps.exchange.models import Listing
 from apps.orders.models import Agreement, Client, ClientKind, Contract, Order, Person, Udi
-from apps.orders.queries.positions import Position, positions  # noqa: F401 (released here)
 from apps.orders.rules import eligibility
 from apps.participants.access import viewer
 from apps.participants.models import BROKERAGE_STAFF, Role, User

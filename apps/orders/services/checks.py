@@ -11,8 +11,8 @@ from apps.core.refusals import Conflict, Problem, Refusal
 from apps.core.refusals import translatable as _
 from apps.exchange.engine.admission import LARGEST_QTY, MULTI_DAY
 from apps.exchange.engine.reasons import REFUSALS
-from apps.exchange.limits import check_filters
 from apps.exchange.queries import market as exchange
+from apps.exchange.rules.limits import check_filters
 from apps.orders.models import Channel, Contract, Instruction, Modality, Order, Route
 from apps.orders.queries import clients
 from apps.orders.rules import algorithms, costs, priority

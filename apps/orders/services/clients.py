@@ -14,7 +14,6 @@ from apps.orders.models import Client, ClientKind, Contract, Person
 from apps.orders.rules.ranges import require_range
 from apps.orders.services import validity
 from apps.orders.services.firm import Firm, locked
-from apps.orders.services.settings import classify, save_settings  # noqa: F401 (released here)
 from apps.participants.access import require
 from apps.participants.models import Role, User
 

@@ -34,7 +34,6 @@ from apps.orders.services.firm import Firm
 from apps.participants.access import require
 from apps.participants.models import User
 
-GIVERS = clients.GIVERS
 AMENDABLE = ("qty", "price", "limit", "until", "peak", "min_qty")
 ASKED = ("side", "route", "type", "amount", "mode", "tif", "short", "method", "venue_id", *AMENDABLE)
 # Each with its decimals and its largest value.
@@ -151,7 +150,7 @@ def recorded(
     by: User, key: str, request: tuple[object, ...], take: Callable[[Firm], Instruction], security_id: int | None = None
 ) -> int:
     """The refusal is raised only once its record is safe, and a repeat of the key raises it again."""
-    require(by.role in GIVERS and clients.is_brokerage(by))
+    require(by.role in clients.GIVERS and clients.is_brokerage(by))
     idempotency.check_key(key)
     instruction = _queues[by.organisation_id].do(_Job(by, key, idempotency.fingerprint(*request), take, security_id))
     if refusal := instruction.refusal:

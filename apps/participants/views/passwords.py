@@ -56,16 +56,7 @@ def _expired(request: HttpRequest) -> HttpResponse:
 @login_not_required
 def choose_password(request: HttpRequest) -> HttpResponse:
     user_id, password_mark = request.session.get("link", (0, ""))
-    return _choose(request, directory.unchanged_user(user_id, password_mark))
-
-
-@login_not_required
-def access_link(request: HttpRequest, user_id: int, token: str) -> HttpResponse:
-    """For links that an earlier version mailed."""
-    return _choose(request, _owner(user_id, token))
-
-
-def _choose(request: HttpRequest, user: User | None) -> HttpResponse:
+    user = directory.unchanged_user(user_id, password_mark)
     if user is None:
         return _expired(request)
     form = forms.NewPasswordForm(posted(request))

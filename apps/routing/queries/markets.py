@@ -15,7 +15,7 @@ from apps.exchange.engine.parameters import Rules
 from apps.exchange.engine.units import read_price
 from apps.exchange.models import Listing, Membership, Quote, Venue
 from apps.exchange.queries import market, supervision
-from apps.exchange.rules import Bell, Special, bell, session_day
+from apps.exchange.rules.session import Bell, Special, bell, session_day
 from apps.routing.queries import weights
 from apps.routing.rules.plan import Level
 

@@ -9,6 +9,7 @@ import django
 
 from apps.core.console import printable
 from apps.core.refusals import Refusal
+from apps.operations.integrity.findings import Finding
 from config.addresses import check_readable
 from config.datadir import KEY_VARIABLES, DataDir, given_key, key_from_file, write_private
 from config.runtime import folders, services
@@ -79,7 +80,7 @@ def _verify(data: DataDir, url: str) -> bool:
 
     from config.runtime import integrity, schema
 
-    def upgrade() -> integrity.Finding:
+    def upgrade() -> Finding:
         call_command("migrate", verbosity=0, skip_checks=True)
         with connection.cursor() as cursor:
             # A dump holds no statistics, and without them the first plans would be poor.
