@@ -11,17 +11,13 @@ from django.urls import get_resolver
 from apps.notifications.streams import LiveStreams
 from config.bodies import WholeBodies, hand_over_body
 from config.callers import remember_firm
-from config.frames import with_room
 from config.lanes import Lanes
 
 
 class Handler(WSGIHandler):
     def __call__(self, environ: Any, start_response: Any) -> Any:
         hand_over_body(environ)
-        # The API's calls are shallow, and making room would add a twentieth to a bid's time.
-        if environ["PATH_INFO"].startswith("/api/"):
-            return super().__call__(environ, start_response)
-        return with_room(super().__call__, environ, start_response)
+        return super().__call__(environ, start_response)
 
     def get_response(self, request: Any) -> Any:
         response = super().get_response(request)

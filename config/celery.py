@@ -7,8 +7,6 @@ from celery import Celery
 from celery.beat import Scheduler
 from django.conf import settings
 
-from config.frames import with_room
-
 app = Celery("cebur")
 app.config_from_object("django.conf:settings", namespace="CELERY")
 app.autodiscover_tasks()
@@ -48,7 +46,7 @@ def sweep(*names: str) -> None:
         if not (turn := _running.setdefault(name, threading.Lock())).acquire(blocking=False):
             return
         try:
-            with_room(app.tasks[name])
+            app.tasks[name]()
         except Exception:
             logging.getLogger(__name__).exception("%s failed", name)
         finally:

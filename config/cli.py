@@ -8,7 +8,6 @@ from pathlib import Path
 
 from apps.core.console import translator
 from apps.core.refusals import Refusal
-from config.frames import with_room
 
 COMMANDS = {
     "demo": ("config.runtime.serve:demo", "Run the product with fictional data"),
@@ -38,7 +37,7 @@ def main() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        status = with_room(_run, sys.argv[1:])
+        status = _run(sys.argv[1:])
         sys.stdout.flush()
     except Refusal as refusal:
         print(f"cebur: {refusal.detail(translator())}", file=sys.stderr)

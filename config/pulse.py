@@ -30,6 +30,8 @@ async def keep_pulse(lanes: Lanes) -> None:
 
 
 def _take_pulse(is_unbroken: bool) -> None:
+    # After PostgreSQL restarts, a request would meet the dead connections one by one, with a growing pause after each.
+    connection.pool.check()  # type: ignore[attr-defined]
     try:
         uptime.take_pulse(is_unbroken=is_unbroken)
     finally:

@@ -10,6 +10,7 @@ from urllib.parse import urlsplit
 import django_stubs_ext
 import environ
 from psycopg.conninfo import conninfo_to_dict
+from psycopg_pool import ConnectionPool
 
 from apps.core.console import assets_folder
 from config.addresses import check_readable
@@ -35,11 +36,15 @@ def database(url: str) -> dict[str, Any]:
     """Read by libpq's own rules, so that any URL that psql takes works here."""
     options = conninfo_to_dict(url)
     named = {"NAME": "dbname", "USER": "user", "PASSWORD": "password", "HOST": "host", "PORT": "port"}
+    pool: dict[str, Any] = {"min_size": 1, "max_size": 10, "timeout": 10}
+    # The pool doubles its wait after each failure to connect, so it is made to give up soon and start afresh.
+    pool |= {"reconnect_timeout": 1, "reconnect_failed": ConnectionPool.check}
     return {
         "ENGINE": "django.db.backends.postgresql",
         **{setting: options.pop(name, "") for setting, name in named.items()},
         "CONN_HEALTH_CHECKS": True,
-        "OPTIONS": {"connect_timeout": 5, **options, "pool": {"min_size": 1, "max_size": 10, "timeout": 10}},
+        # Django's None would keep `core.sql` from preparing. With this, only a statement that asks is prepared.
+        "OPTIONS": {"connect_timeout": 5, "prepare_threshold": 2**62, **options, "pool": pool},
     }
 
 

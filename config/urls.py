@@ -3,7 +3,6 @@ from drf_spectacular.views import SpectacularAPIView, SpectacularSwaggerSplitVie
 from rest_framework.negotiation import DefaultContentNegotiation
 
 from apps.core.pages import DayConverter
-from apps.core.rest.routes import RememberingResolver
 from apps.core.rest.schema import Remembered
 from apps.core.views import health
 
@@ -39,9 +38,9 @@ api: list[URLPattern | URLResolver] = [
     ),
 ]
 urlpatterns = [
-    RememberingResolver("api/v1/", api, "api"),
+    path("api/v1/", include((api, "api"))),
     path("health/", health.health, name="health"),
-    RememberingResolver("", [path("", include(f"apps.{app}.urls")) for app in [*APPS, "demo"]]),
+    *(path("", include(f"apps.{app}.urls")) for app in [*APPS, "demo"]),
 ]
 
 handler400 = "apps.core.views.errors.bad_request"

@@ -2,7 +2,6 @@
 
 import gc
 import os
-from functools import partial
 
 import pytest
 from django.conf import settings
@@ -12,7 +11,6 @@ from hypothesis import HealthCheck
 from hypothesis import settings as hypothesis
 
 from config.datadir import DataDir
-from config.frames import with_room
 from config.runtime import services
 from config.runtime.supervisor import Supervisor
 from config.settings import database
@@ -61,7 +59,6 @@ def pytest_collection_modifyitems(items):
         file = item.nodeid.removeprefix("tests/").split(".py")[0]
         group = next((name for name, files in GROUPS.items() if file.startswith(files)), file)
         item.add_marker(pytest.mark.xdist_group(group))
-        item.setup, item.runtest = partial(with_room, item.setup), partial(with_room, item.runtest)
         place[item] = [*GROUPS, group].index(group)
     yield
     items.sort(key=place.get)

@@ -4,7 +4,7 @@ from datetime import date, datetime
 
 from django.db.models import DateTimeField, Func
 
-from apps.core import direct
+from apps.core import sql
 from apps.core.calendar import day_of
 
 
@@ -15,12 +15,12 @@ class Now(Func):
 
 
 def now() -> datetime:
-    return direct.rows("SELECT cebur_now()")[0][0]
+    return sql.fetch("SELECT cebur_now()")[0][0]
 
 
 def wall() -> datetime:
     """Without a sandbox's offset, for comparing with a clock outside the product."""
-    return direct.rows("SELECT clock_timestamp()")[0][0]
+    return sql.fetch("SELECT clock_timestamp()")[0][0]
 
 
 def today() -> date:

@@ -9,7 +9,7 @@ from typing import Any, ParamSpec
 from django.conf import settings
 from django.db import transaction
 
-from apps.core import hot
+from apps.core import sql
 from apps.core.models import IdempotencyKey
 from apps.core.refusals import Conflict, Refusal
 from apps.core.refusals import translatable as _
@@ -52,15 +52,12 @@ def claim(*, user_id: int, key: str, request: str) -> int | None:
     """In a transaction. Returns the key's earlier answer, or else the caller must `answer` it."""
     check_key(key)
     # A twin in flight makes this wait for its outcome.
-    is_new = hot.rows(_CLAIM, [user_id, key, request])
+    is_new = sql.fetch(_CLAIM, [user_id, key, request])
     return None if is_new else int(earlier_answer(user_id=user_id, key=key, request=request) or "")
 
 
 def answer(*, user_id: int, key: str, given: int) -> int:
-    hot.write(
-        hot.prepared("UPDATE core_idempotencykey SET answer = %s WHERE user_id = %s AND key = %s"),
-        [str(given), user_id, key],
-    )
+    sql.fetch("UPDATE core_idempotencykey SET answer = %s WHERE user_id = %s AND key = %s", [str(given), user_id, key])
     return given
 
 

@@ -1,16 +1,13 @@
 from datetime import date, timedelta
 
-from apps.core import hot
 from apps.core.calendar import BankCalendar
 from apps.core.models import CalendarOverride, Reference, ReferenceRate
 
 OLDEST_REFERENCE = timedelta(days=7)
 
-_overrides = hot.compiled(lambda: CalendarOverride.objects.values_list("day", "is_business_day"))
-
 
 def bank_calendar() -> BankCalendar:
-    return BankCalendar(dict(_overrides()))
+    return BankCalendar(dict(CalendarOverride.objects.values_list("day", "is_business_day")))
 
 
 def latest_reference(reference: str, *, on: date) -> ReferenceRate | None:

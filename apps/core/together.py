@@ -1,5 +1,6 @@
 """Lets threads that would wait for one lock share a transaction, so that the longer the queue, the less each costs."""
 
+import logging
 import threading
 from collections.abc import Callable, Sequence
 from typing import Generic, TypeVar
@@ -8,6 +9,8 @@ from django.db import connection
 
 Job = TypeVar("Job")
 Result = TypeVar("Result")
+
+log = logging.getLogger(__name__)
 
 
 class Together(Generic[Job, Result]):
@@ -35,6 +38,7 @@ class Together(Generic[Job, Result]):
         except Exception:
             if len(group) == 1:
                 raise
+            log.exception("A group of %s jobs failed, and each is now tried alone", len(group))
             return
         for (_job, outcome), result in zip(group, results, strict=True):
             outcome.append(result)

@@ -3,7 +3,6 @@ from datetime import datetime
 from django.db.models import Count, F, Max, Q, QuerySet
 from django.db.models.functions import Coalesce
 
-from apps.core import hot
 from apps.notifications.models import Bounce, Notice
 from apps.participants.models import DESK_STAFF, OVERSEERS, Role, User
 from apps.participants.queries import directory
@@ -18,14 +17,8 @@ def inbox(user: User) -> QuerySet[Notice]:
     return _shown(user.notices.order_by("-id"))
 
 
-@hot.compiled
-def _unread(user_id: int) -> QuerySet[Notice, int]:
-    waiting = _shown(Notice.objects.filter(user_id=user_id, read_at=None))
-    return waiting.values("user_id").annotate(count=Count("id")).values_list("count", flat=True)
-
-
 def unread_count(user: User) -> int:
-    return sum(_unread(user.id))
+    return _shown(Notice.objects.filter(user_id=user.id, read_at=None)).count()
 
 
 def delivered_at(batch: str) -> datetime | None:

@@ -2,7 +2,6 @@
 
 from typing import Any
 
-from django.db.models import Q, QuerySet
 from django.utils import translation
 from django.utils.translation import gettext as _
 from drf_spectacular.extensions import OpenApiAuthenticationExtension
@@ -10,17 +9,20 @@ from rest_framework.authentication import BaseAuthentication
 from rest_framework.exceptions import AuthenticationFailed, PermissionDenied
 from rest_framework.request import Request
 
-from apps.core import clock, hot
+from apps.core import sql
 from apps.participants.credentials import token_digest
-from apps.participants.models import ApiToken, User
+from apps.participants.models import User
 from apps.participants.rules import AREA_OF, covers
 from apps.participants.services.tokens import Grant
 
-
-@hot.compiled
-def _live_token(digest: str) -> QuerySet[ApiToken]:
-    in_time = Q(expires_at=None) | Q(expires_at__gt=clock.Now())
-    return ApiToken.objects.filter(in_time, digest=digest, revoked_at=None, user__is_active=True).select_related("user")
+_USER_FIELDS = [field.attname for field in User._meta.concrete_fields]
+# Every bid begins with this, and the ORM takes longer to build it than PostgreSQL does to run it.
+_LIVE_TOKEN = f"""
+    SELECT t.scopes, t.expires_at, t.id, {", ".join(f"u.{name}" for name in _USER_FIELDS)}
+    FROM participants_apitoken t JOIN participants_user u ON u.id = t.user_id
+    WHERE t.digest = %s AND t.revoked_at IS NULL AND u.is_active
+        AND (t.expires_at IS NULL OR t.expires_at > cebur_now())
+"""
 
 
 def scope_for(view: Any, method: str) -> str | None:
@@ -41,9 +43,11 @@ class BearerAuthentication(BaseAuthentication):
         scheme, _space, token = request.META.get("HTTP_AUTHORIZATION", "").partition(" ")
         if scheme.lower() != "bearer":
             return None
-        if not (found := _live_token(token_digest(token.strip()))):
+        if not (found := sql.fetch(_LIVE_TOKEN, [token_digest(token.strip())])):
             raise AuthenticationFailed(_("The token is unknown, has expired or was revoked."), "invalid_token")
-        user, grant = found[0].user, Grant(found[0].scopes, found[0].expires_at, found[0].id)
+        scopes, expires_at, token_id, *columns = found[0]
+        user = User.from_db("default", _USER_FIELDS, columns)
+        grant = Grant(scopes, expires_at, token_id)
         if "HTTP_ACCEPT_LANGUAGE" not in request.META:
             translation.activate(user.language)
         require_scope(grant, scope_for((request.parser_context or {})["view"], request.META["REQUEST_METHOD"]))

@@ -1,6 +1,5 @@
-"""Django's sessions and their users, read by statements that are built once, since every page begins with both."""
+"""Django's sessions, stored under a hash of their key, and their users."""
 
-from datetime import datetime
 from typing import Any
 
 from django.contrib.auth import SESSION_KEY
@@ -8,24 +7,12 @@ from django.contrib.auth.backends import BaseBackend
 from django.contrib.sessions.backends import db
 from django.contrib.sessions.base_session import AbstractBaseSession
 from django.contrib.sessions.models import Session
-from django.db.models import QuerySet
 from django.utils import timezone
 
-from apps.core import hot
 from apps.participants.credentials import token_digest
 from apps.participants.models import User
 
 BACKEND = "apps.participants.sessions.SignedIn"
-
-
-@hot.compiled
-def _live_session(key: str, now: datetime) -> QuerySet[Session]:
-    return Session.objects.filter(session_key=key, expire_date__gt=now)
-
-
-@hot.compiled
-def _active_user(user_id: int) -> QuerySet[User]:
-    return User.objects.filter(id=user_id, is_active=True).select_related("organisation")
 
 
 def _stored_key(session_key: str) -> str:
@@ -37,8 +24,9 @@ class SessionStore(db.SessionStore):
     """Stores each session under a hash of its key, so that no copy of the database opens one."""
 
     def _get_session_from_db(self) -> Session | None:
-        if self.session_key and (found := _live_session(_stored_key(self.session_key), timezone.now())):
-            return found[0]
+        live = Session.objects.filter(expire_date__gt=timezone.now())
+        if self.session_key and (found := live.filter(session_key=_stored_key(self.session_key)).first()):
+            return found
         self._session_key = None
         return None
 
@@ -67,4 +55,4 @@ class SignedIn(BaseBackend):
     """Finds a session's user. Passwords are checked by Django's own backend."""
 
     def get_user(self, user_id: int) -> User | None:
-        return next(iter(_active_user(user_id)), None)
+        return User.objects.filter(id=user_id, is_active=True).select_related("organisation").first()

@@ -20,7 +20,7 @@ from apps.core.refusals import Refusal
 from config.addresses import check_spelling
 from config.connections import check_encrypted
 from config.datadir import DataDir, is_signing_key
-from config.runtime import keyfiles, listeners, pool
+from config.runtime import keyfiles, listeners
 
 
 def _set_up() -> None:
@@ -40,7 +40,6 @@ def _set_up() -> None:
     except ValueError:
         raise Refusal("bad_key", "The key history is not as `cebur rotate-key` gave it.") from None
     django.setup()
-    pool.recover_quickly()
 
 
 def _loaded(threshold: int = 700) -> None:

@@ -6,10 +6,8 @@ import threading
 from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import pytest
-from django.urls import path
 
 from apps.core import audit, pages, pdf
-from apps.core.rest.routes import RememberingResolver
 from tests.market import pdf_text
 
 
@@ -72,10 +70,3 @@ def test_long_lists_are_counted_and_searched_in_steps_and_lose_no_row(market, mo
         found += map(int, re.findall(r"aguja-(\d+)", page))
         query = html.unescape(link[1]) if (link := re.search(r'href="([^"]+)">Older', page)) else None
     assert found == list(range(0, 200, 13))[::-1]
-
-
-def test_a_long_address_is_resolved_and_not_remembered():
-    pages = RememberingResolver("", [path("link/<str:token>/", lambda request, token: None)])
-    for token in ("short", "x" * 60_000):
-        assert pages.resolve(f"link/{token}/").kwargs == {"token": token}
-    assert list(pages._found) == ["link/short/"]

@@ -17,7 +17,6 @@ from apps.clearing.models import Action
 from apps.clearing.queries.actions import applied_since, restate_holding
 from apps.clearing.rules.sources import source_of
 from apps.clearing.services import missed_rights
-from apps.core import hot
 from apps.core.calendar import day_of
 from apps.core.money import centavos, rate_text
 from apps.custody.models import Kind, Movement, Settlement, Status
@@ -133,8 +132,7 @@ def book(firm: Firm, shares: Sequence[Share]) -> None:
 
     def fill(order: Order, contract: Contract, execution: Execution, qty: int, basis: str) -> Fill:
         day, is_note = day_of(execution.at), execution.listing.kind == Kind.CEBUR
-        return hot.new(
-            Fill,
+        return Fill(
             order=order,
             contract=contract,
             execution=execution,
@@ -165,9 +163,8 @@ def _deliver(firm: Firm, fills: Sequence[Fill]) -> None:
     )
 
 
-@hot.compiled
 def _charged(order_ids: list[int]) -> QuerySet[Any]:
-    earlier = Fill.objects.filter(order__any=order_ids).values_list("order", "contract", "day")
+    earlier = Fill.objects.filter(order__in=order_ids).values_list("order", "contract", "day")
     return earlier.annotate(Sum("value"), Sum("commission"), Sum("iva"))
 
 
@@ -190,9 +187,12 @@ def _store(firm: Firm, fills: list[Fill]) -> list[Fill]:
             kind = Happening.SURPLUS if one.basis == Basis.SURPLUS else Happening.ALLOCATED
             firm.record(one.order, kind, qty=one.qty, price=one.price, account=one.contract.number)
     days = {(one.contract_id, one.day) for one in fills if not one.contract.is_own}
-    papers = (hot.new(Paper, contract_id=contract_id, day=day, is_monthly=False) for contract_id, day in days)
-    hot.add(*papers, conflict="ON CONFLICT (contract_id, day, is_monthly) DO UPDATE SET told_at = NULL")
-    return hot.insert(*fills)
+    papers = [Paper(contract_id=contract_id, day=day, is_monthly=False) for contract_id, day in days]
+    # A day's confirmation that was sent already is sent again.
+    Paper.objects.bulk_create(
+        papers, update_conflicts=True, unique_fields=["contract", "day", "is_monthly"], update_fields=["told_at"]
+    )
+    return Fill.objects.bulk_create(fills)
 
 
 def _source(fill: Fill) -> str:
@@ -218,7 +218,7 @@ def _undo(firm: Firm, reversals: Sequence[Execution]) -> list[Order]:
         fill.order = firm.order(fill.order_id)
         same = {name: getattr(fill, name) for name in ("order", "contract", "basis", "day", "due_on", "price")}
         negated = {name: -getattr(fill, name) for name in ("qty", "value", "accrued")}
-        return hot.new(Fill, execution=by_original[fill.execution_id], reverses=fill, **same, **negated)
+        return Fill(execution=by_original[fill.execution_id], reverses=fill, **same, **negated)
 
     for fill, back in zip(found, _store(firm, [opposite(fill) for fill in found]), strict=True):
         if fill.contract.is_own:

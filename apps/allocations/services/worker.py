@@ -6,7 +6,7 @@ from django.db.models import QuerySet
 
 from apps.allocations.queries import packages as package_queries
 from apps.allocations.services import fills, groups, offers, packages
-from apps.core import clock, hot
+from apps.core import clock
 from apps.core.sweeps import each
 from apps.exchange.models import News
 from apps.orders.models import Leg, Modality
@@ -14,10 +14,8 @@ from apps.orders.services import algorithms, hearing, progress, timers
 from apps.orders.services.firm import Firm, locked
 
 PATIENCE = 0.5
-_with_news = hot.compiled(lambda: News.objects.values_list("organisation", flat=True).distinct())
 
 
-@hot.compiled
 def _heard_of(brokerage_id: int) -> QuerySet[Leg, int]:
     news = News.objects.filter(organisation_id=brokerage_id).values("order_id")
     return Leg.objects.filter(sent__in=news).values_list("order__security", flat=True).distinct()
@@ -32,7 +30,7 @@ def is_news_left_unheard() -> bool:
 
 
 def hear_all() -> None:
-    each(_with_news(), hear)
+    each(News.objects.values_list("organisation", flat=True).distinct(), hear)
 
 
 class _LegsMustWait(Exception):
@@ -55,7 +53,7 @@ def hear(brokerage_id: int) -> None:
 def _hear(brokerage_id: int, *, except_legs: list[int]) -> None:
     """The news, its fills, their settlements and the commitments that they free all commit together."""
     firm = Firm(brokerage_id)
-    firm.read_ahead(_heard_of(brokerage_id))
+    firm.read_ahead(list(_heard_of(brokerage_id)))
     with firm.locked():
         touched, executions = hearing.collect(firm, except_legs=except_legs)
         if legs := fills.legs_awaiting_fixing(firm, executions):

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from datetime import date
 from decimal import Decimal
 
-from apps.bids.queries.calls import call_function
 from apps.bids.queries.seats import Seat, entry_terms
 from apps.bids.rules import guards
 from apps.bids.rules.entry import Offer
@@ -13,7 +12,7 @@ from apps.bids.rules.names import Bidder
 from apps.bids.rules.review import Review
 from apps.bids.rules.sheet import Screen
 from apps.convocatorias.models import Auction
-from apps.core import clock
+from apps.core import clock, sql
 from apps.core.money import titles_of
 from apps.core.queries import latest_reference
 
@@ -22,7 +21,7 @@ def review(seat: Seat, offers: Sequence[Offer]) -> Review:
     """The caller has checked the seat's code. So the desk too learns whether a bid already came in online."""
     terms = seat.terms
     given = [seat.auction_id, seat.organisation_id, terms.maximum_titles, list(guards.REFERENCES), json.dumps(offers)]
-    references, amount_before, twin_folios = call_function("weigh_bids", *given)
+    [(references, amount_before, twin_folios)] = sql.fetch("SELECT * FROM weigh_bids(%s, %s, %s, %s, %s)", given)
     latest = {name: (date.fromisoformat(day), Decimal(rate)) for name, day, rate in references}
     return Review(offers, terms, guards.find_market(latest, seat.reference), titles_of(amount_before), twin_folios)
 

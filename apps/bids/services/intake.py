@@ -10,7 +10,6 @@ from typing import NamedTuple
 
 from apps.bids import letters
 from apps.bids.models import Channel, Submission
-from apps.bids.queries.calls import call_function
 from apps.bids.queries.receipts import signed_receipt
 from apps.bids.queries.review import review
 from apps.bids.queries.seats import Seat
@@ -21,7 +20,7 @@ from apps.bids.rules.receipt import Heading, receipt, seal
 from apps.bids.rules.review import Review
 from apps.convocatorias import codes, topics
 from apps.convocatorias.queries import lines
-from apps.core import audit, idempotency, keys
+from apps.core import audit, idempotency, keys, sql
 from apps.core.calendar import late_text, local_text
 from apps.core.fingerprints import hashed_as
 from apps.core.money import face_of, pesos
@@ -132,7 +131,8 @@ def write(*, by: User, seat: Seat, checked: Review, key: str, request: str, orig
     rows = json.dumps([[*bid.offer, bid.salt, bid.owner_salt, bid.commitment] for bid in sealed])
     given = [by.id, key, request, seat.auction_id, bidder, seat.reissues, exposure, json.dumps(sender), rows]
     given += [json.dumps([one.stored() for one in warnings]), entry.MOST_IN_AN_AUCTION, entry.ALWAYS_ALLOWED]
-    answer = _Answer(*call_function("take_bids", *given))
+    [row] = sql.fetch("SELECT * FROM take_bids(%s, %s, %s, %s, %s, %s, %s, %s, %s, %s, %s, %s)", given)
+    answer = _Answer(*row)
     if answer.outcome == "repeat":
         return _repeated(answer.submission)
     if answer.outcome != "taken":

@@ -22,7 +22,7 @@ from apps.clearing.rules import actions as rules
 from apps.clearing.rules.sources import source_of
 from apps.clearing.services import announcements, restating
 from apps.clearing.services import trades as clearing
-from apps.core import audit, clock, hot, idempotency
+from apps.core import audit, clock, idempotency
 from apps.core.calendar import day_of
 from apps.core.money import centavos, pesos, rounded, scaled
 from apps.core.refusals import Conflict, Refusal
@@ -43,14 +43,12 @@ from apps.participants.models import User
 _LEAST_PRICE = Decimal("0.001")
 
 
-@hot.compiled
 def _due(today: date) -> QuerySet[Action, int]:
     due = Action.objects.filter(Q(state=ActionState.ANNOUNCED, ex_date__lte=today) | Q(state=ActionState.ADJUSTING))
     # One at a time for each security, since each starts from the price that the last one left.
     return due.order_by("security_id", "state", "ex_date", "id").distinct("security_id").values_list("id", flat=True)
 
 
-@hot.compiled
 def _ending(today: date) -> QuerySet[Action, int]:
     coupons = Action.objects.filter(kind=ActionKind.SUBSCRIPTION, state=ActionState.APPLIED, target__ended_on=None)
     listed = Q(last_day=today, target__listings__is_delisted=False)

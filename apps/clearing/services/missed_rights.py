@@ -12,7 +12,6 @@ from django.db.models import QuerySet
 
 from apps.clearing.models import Action, Warrant
 from apps.clearing.services import warrants
-from apps.core import hot
 from apps.core.calendar import BankCalendar
 from apps.core.money import FACE_VALUE
 from apps.custody.models import Kind, Period, Security, Settlement
@@ -22,7 +21,6 @@ from apps.custody.services import rights
 from apps.exchange.models import Trade
 
 
-@hot.compiled
 def _applied_since(moment: datetime) -> QuerySet[Action]:
     return Action.objects.filter(applied_at__gte=moment).order_by("applied_at", "id")
 

@@ -15,7 +15,7 @@ from apps.clearing.queries import reviews as queries
 from apps.clearing.rules import reviews as rules
 from apps.clearing.rules.sources import source_of
 from apps.clearing.services import trades as clearing
-from apps.core import audit, clock, hot, idempotency
+from apps.core import audit, clock, idempotency
 from apps.core.calendar import at, day_of, end_of
 from apps.core.money import units
 from apps.core.queries import bank_calendar
@@ -197,11 +197,8 @@ def _cancel(review: Review, trades: Sequence[Trade], now: datetime) -> None:
     )
 
 
-_overdue = hot.compiled(lambda now: Review.objects.filter(deadline__lte=now).values_list("id", flat=True))
-
-
 def sweep() -> None:
-    each(_overdue(clock.now()), lapse)
+    each(Review.objects.filter(deadline__lte=clock.Now()).values_list("id", flat=True), lapse)
 
 
 @transaction.atomic

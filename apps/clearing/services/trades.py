@@ -11,7 +11,6 @@ from django.db.models.functions import Coalesce
 
 from apps.clearing.models import Cursor
 from apps.clearing.rules.sources import source_of
-from apps.core import hot
 from apps.core.calendar import day_of
 from apps.core.money import centavos, divide_half_up, rate_text, units
 from apps.core.queries import bank_calendar
@@ -30,11 +29,8 @@ def _behind(listings: QuerySet[Listing]) -> QuerySet[Listing, int]:
     return listings.annotate(reached=Coalesce("cleared__number", 0)).filter(Exists(newer)).values_list("id", flat=True)
 
 
-_all_behind = hot.compiled(lambda: _behind(Listing.objects.all()))
-
-
 def sweep() -> None:
-    each(_all_behind(), _clear_unless_waiting)
+    each(_behind(Listing.objects.all()), _clear_unless_waiting)
 
 
 def _clear_unless_waiting(listing_id: int) -> None:

@@ -11,7 +11,7 @@ from apps.clearing.models import Exercise, Warrant
 from apps.clearing.queries.actions import find_obstacle_to_exercising
 from apps.clearing.rules.actions import intrinsic
 from apps.clearing.services import trades as clearing
-from apps.core import audit, clock, hot, idempotency
+from apps.core import audit, clock, idempotency
 from apps.core.money import centavos
 from apps.core.queries import bank_calendar
 from apps.core.sweeps import each
@@ -50,17 +50,14 @@ def exercise(*, by: User, warrant: Warrant, account: Account, titles: int, key: 
     return row.id
 
 
-_unvalued = hot.compiled(lambda today: Exercise.objects.filter(cash=None, day__lt=today).values_list("id", flat=True))
-
-
-@hot.compiled
 def _expiring(today: date) -> QuerySet[Warrant, int]:
     ending = Q(expires_on__lt=today) | Q(expires_on=today, security__listings__is_delisted=False)
     return Warrant.objects.filter(ending, security__ended_on=None).values_list("pk", flat=True).distinct()
 
 
 def sweep() -> None:
-    each(_unvalued(today := clock.today()), value)
+    today = clock.today()
+    each(Exercise.objects.filter(cash=None, day__lt=today).values_list("id", flat=True), value)
     each(_expiring(today), expire)
 
 

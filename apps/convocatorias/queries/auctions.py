@@ -5,7 +5,7 @@ from django.http import Http404
 from django.shortcuts import get_object_or_404
 
 from apps.convocatorias.models import Auction, Event, Happening, Invitee, Outage, State
-from apps.core import hot, lookups
+from apps.core import lookups
 from apps.participants.models import BIDDERS, OVERSEERS, Organisation, Role, User
 from apps.participants.queries.directory import operators, staff, with_role
 
@@ -16,10 +16,6 @@ def _all() -> QuerySet[Auction]:
 
 def _of_bidder(organisation_id: int) -> QuerySet[Auction]:
     return _all().exclude(state=State.DRAFT).filter(invitees__organisation_id=organisation_id)
-
-
-# Every bidder's screen asks, at every change.
-_invited_to = hot.compiled(lambda auction_id, organisation_id: _of_bidder(organisation_id).filter(id=auction_id))
 
 
 def auctions(user: User) -> QuerySet[Auction]:
@@ -45,8 +41,6 @@ def auction(user: User, auction_id: int, *roles: str) -> Auction:
     """With `roles`, it does not exist for any other."""
     if roles and user.role not in roles:
         raise Http404
-    if user.is_bidder and auction_id < 2**63 and (found := _invited_to(auction_id, user.organisation_id)):
-        return found[0]
     return get_object_or_404(auctions(user), id=auction_id)
 
 

@@ -12,11 +12,10 @@ from apps.convocatorias.queries import auctions
 from apps.convocatorias.rules.schedule import CLOSING_REMINDER
 from apps.convocatorias.services.locks import lock_group
 from apps.convocatorias.services.timeline import happen, move, tell
-from apps.core import clock, hot
+from apps.core import clock
 from apps.core.sweeps import each
 
 
-@hot.compiled
 def _due(now: datetime, soon: datetime) -> QuerySet[Auction, int]:
     this_round = Cast(OuterRef("round"), CharField())
     reminded = Event.objects.filter(auction=OuterRef("id"), kind=Happening.CLOSING_SOON, key=this_round)

@@ -3,7 +3,7 @@
 from datetime import date
 from typing import NamedTuple
 
-from apps.core import hot
+from apps.core import sql
 
 # What is due later than a trade made now would settle cannot pay for it.
 _POWER = """
@@ -33,5 +33,5 @@ class Power(NamedTuple):
 
 
 def power(account_id: int, security_id: int | None, settles_on: date) -> Power:
-    net, late, borrowed = (int(figure or 0) for figure in hot.rows(_POWER, [account_id, security_id, settles_on])[0])
+    net, late, borrowed = (int(figure or 0) for figure in sql.fetch(_POWER, [account_id, security_id, settles_on])[0])
     return Power(net - late, borrowed)

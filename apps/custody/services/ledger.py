@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from django.db import connection
 
-from apps.core import clock, hot
+from apps.core import clock, sql
 from apps.core.money import pesos, scaled
 from apps.core.refusals import Conflict
 from apps.core.refusals import translatable as _
@@ -42,8 +42,8 @@ def lock_firm(organisation_id: int) -> None:
 
 
 def _lock(accounts: str, *values: object) -> None:
-    rows = hot.prepared(f"SELECT FROM custody_account WHERE {accounts} ORDER BY id FOR NO KEY UPDATE")
-    hot.write(f"SELECT pg_advisory_xact_lock_shared({LOCK}); {rows}", values)
+    sql.fetch("SELECT pg_advisory_xact_lock_shared(%s)", [LOCK])
+    sql.fetch(f"SELECT id FROM custody_account WHERE {accounts} ORDER BY id FOR NO KEY UPDATE", values)
 
 
 def lock_all() -> None:

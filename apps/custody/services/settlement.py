@@ -9,7 +9,7 @@ import msgspec
 from django.db import connection, transaction
 from django.db.models import QuerySet
 
-from apps.core import audit, clock, hot, idempotency
+from apps.core import audit, clock, idempotency, sql
 from apps.core.calendar import day_of
 from apps.core.queries import bank_calendar
 from apps.core.refusals import Conflict
@@ -51,7 +51,7 @@ def instruct(instructions: Sequence[Instruction]) -> None:
     """The caller holds the locks of their accounts."""
     if not (instructions := [one for one in instructions if one.titles or one.cash]):
         return
-    hot.write(hot.prepared(_INSTRUCT), [msgspec.json.encode([one._asdict() for one in instructions]).decode()])
+    sql.fetch(_INSTRUCT, [msgspec.json.encode([one._asdict() for one in instructions]).decode()])
     live.changed(topics.LEDGER)
 
 

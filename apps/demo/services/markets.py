@@ -11,7 +11,7 @@ from django.contrib.sessions.models import Session
 from django.db import connection
 from django.utils import timezone
 
-from apps.core import clock, hot, sandbox
+from apps.core import clock, sandbox
 from apps.core.forms import new_key
 from apps.core.money import scaled, units
 from apps.core.queries import bank_calendar
@@ -94,15 +94,12 @@ def _simulated(maker: User, taker: User) -> list[Listing]:
     return [*market.listed(maker).filter(symbol__in=_BASES), *held.order_by("-id")[:2]]
 
 
-_signed_in = hot.compiled(lambda now: Session.objects.filter(expire_date__gt=now).values_list("pk")[:1])
-_quotes = hot.compiled(
-    lambda: Quote.objects.filter(listing__symbol=cast.INSTRUMENTS[0].symbol).values_list("data", flat=True)
-)
-
-
 def is_wanted() -> bool:
     """Someone may be watching, or a program is emptying the book that demo.json names."""
-    return bool(_signed_in(timezone.now())) or any(min(len(one["bids"]), len(one["asks"])) < 3 for one in _quotes())
+    if Session.objects.filter(expire_date__gt=timezone.now()).exists():
+        return True
+    quotes = Quote.objects.filter(listing__symbol=cast.INSTRUMENTS[0].symbol).values_list("data", flat=True)
+    return any(min(len(one["bids"]), len(one["asks"])) < 3 for one in quotes)
 
 
 def simulate(random: Random, visits: int | None = 2) -> None:

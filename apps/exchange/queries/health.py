@@ -1,6 +1,6 @@
 from datetime import datetime
 
-from apps.core import hot
+from apps.core import sql
 from apps.exchange.runner.session import LOCK_CLASS
 
 _UNATTENDED = f"""
@@ -14,8 +14,8 @@ _UNREAD = """
 """
 
 
-def _partitions(sql: str, *values: object) -> set[int]:
-    return {row[0] for row in hot.rows(sql, values)}
+def _partitions(statement: str, *values: object) -> set[int]:
+    return {row[0] for row in sql.fetch(statement, values)}
 
 
 def unattended() -> set[int]:

@@ -8,7 +8,6 @@ from typing import Any, NamedTuple
 from django.db.models import Count, QuerySet, Sum
 from django.shortcuts import get_object_or_404
 
-from apps.core import hot
 from apps.core.calendar import at, end_of
 from apps.core.money import divide_half_up, scaled, units
 from apps.core.queries import bank_calendar
@@ -56,14 +55,11 @@ def listing(user: User, listing_id: int) -> Listing:
     return get_object_or_404(listings(user), id=listing_id)
 
 
-_memberships = hot.compiled(
-    lambda venue, firm: Membership.objects.filter(venue_id=venue, organisation_id=firm, is_active=True)
-)
-
-
 def membership(user: User, venue_id: int) -> Membership | None:
     """None unless this user may enter orders there."""
-    return next(iter(_memberships(venue_id, user.organisation_id)), None) if user.role == Role.TRADER else None
+    if user.role != Role.TRADER:
+        return None
+    return Membership.objects.filter(venue_id=venue_id, organisation_id=user.organisation_id, is_active=True).first()
 
 
 def rules_of(listing: Listing) -> Rules:

@@ -1,4 +1,4 @@
-from apps.core import hot
+from apps.core import sql
 
 _ANY = """
     SELECT EXISTS (SELECT FROM exchange_halt) OR EXISTS (SELECT FROM exchange_cancellation WHERE NOT is_repriced)
@@ -16,4 +16,4 @@ _ANY = """
 
 def has_follow_ups() -> bool:
     """Whether the sweep has more to do than keep the sessions. Asked every second, and nearly always false."""
-    return hot.rows(_ANY)[0][0]
+    return sql.fetch(_ANY)[0][0]

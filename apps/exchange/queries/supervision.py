@@ -8,7 +8,7 @@ from django.db.models.functions import Coalesce
 from django.http import Http404
 from django.shortcuts import get_object_or_404
 
-from apps.core import audit, hot
+from apps.core import audit
 from apps.exchange.models import (
     WORKING,
     Certificate,
@@ -50,7 +50,6 @@ def suspension(user: User, suspension_id: int) -> Suspension:
     return get_object_or_404(suspensions(user), id=suspension_id)
 
 
-@hot.compiled
 def _hours(day: date) -> QuerySet[SpecialHours]:
     return SpecialHours.objects.filter(day=day).order_by("id")
 

@@ -4,7 +4,7 @@ from collections.abc import Collection, Mapping
 from datetime import datetime
 from decimal import Decimal
 
-from apps.core import clock, hot
+from apps.core import clock, sql
 from apps.core.calendar import day_of
 from apps.core.refusals import Conflict, Forbidden, Refusal
 from apps.core.refusals import translatable as _
@@ -85,7 +85,7 @@ def count_message(membership: Membership, listing: Listing) -> None:
 
 def add_messages(membership: Membership, count: int) -> int:
     """Returns how many it has now sent in this second. The member stays locked until the commit."""
-    [(messages, is_suspended)] = hot.rows(_COUNT, [count, membership.id])
+    [(messages, is_suspended)] = sql.fetch(_COUNT, [count, membership.id])
     if is_suspended:
         _refuse_suspended()
     return messages

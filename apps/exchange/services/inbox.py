@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from django.db import connection
 from django.db.models import Model
 
-from apps.core import direct, hot
+from apps.core import sql
 from apps.core.refusals import Conflict, Refusal
 from apps.exchange.engine import commands, lines
 from apps.exchange.engine.reasons import REFUSALS, Refused
@@ -14,7 +14,7 @@ from apps.exchange.models import Inbox
 
 
 def next_id() -> int:
-    return (direct.drawn_ids("exchange_inbox", 1) or hot.rows("SELECT nextval('exchange_inbox_id_seq')")[0])[0]
+    return sql.fetch("SELECT nextval('exchange_inbox_id_seq')")[0][0]
 
 
 def next_ids(count: int) -> list[int]:
@@ -29,8 +29,8 @@ def next_ids(count: int) -> list[int]:
 def send(partition_id: int, command: commands.Command, command_id: int | None = None) -> int:
     text = lines.encode(command).decode()
     command_id = command_id or next_id()
-    insert = hot.prepared("INSERT INTO exchange_inbox (id, partition_id, command) VALUES (%s, %s, %s)")
-    hot.write(insert, [command_id, partition_id, text])
+    insert = "INSERT INTO exchange_inbox (id, partition_id, command) VALUES (%s, %s, %s)"
+    sql.fetch(insert, [command_id, partition_id, text])
     return command_id
 
 

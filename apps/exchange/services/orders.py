@@ -12,7 +12,7 @@ from django.conf import settings
 from django.utils.module_loading import import_string
 from msgspec.structs import replace
 
-from apps.core import audit, clock, hot, idempotency
+from apps.core import audit, clock, idempotency
 from apps.core.fingerprints import hashed_as
 from apps.core.refusals import Conflict
 from apps.core.refusals import translatable as _
@@ -94,7 +94,7 @@ def enter(
     gate.count_message(membership, listing)
     command = replace(command, id=(order_id := inbox.next_id()))
     owner = {"organisation_id": membership.organisation_id, "user_id": user_id, "is_agency": is_agency}
-    hot.add(hot.new(Order, **_row(order_id, listing, ticket, filters.now, **owner)))
+    Order.objects.create(**_row(order_id, listing, ticket, filters.now, **owner))
     return inbox.send(listing.partition_id, command, order_id)
 
 
@@ -242,7 +242,7 @@ class Batch:
 
     def _own(self, order_id: int, listing: Listing) -> Order:
         unsaved = self._orders.get(order_id)
-        order = hot.new(Order, **unsaved) if unsaved else Order.objects.get(id=order_id, listing=listing)
+        order = Order(**unsaved) if unsaved else Order.objects.get(id=order_id, listing=listing)
         _require_own(self._by, order)
         return order
 

@@ -2,7 +2,7 @@
 
 from django.db import transaction
 
-from apps.core import clock, hot
+from apps.core import clock
 from apps.core.queries import bank_calendar
 from apps.exchange import letters
 from apps.exchange.engine import lines
@@ -13,12 +13,10 @@ from apps.exchange.services import inbox
 from apps.notifications.services import notify
 from apps.participants.queries.directory import operators
 
-_partitions = hot.compiled(lambda: Partition.objects.select_related("venue"))
-
 
 def keep_sessions() -> None:
     now, calendar = clock.now(), bank_calendar()
-    for partition in _partitions():
+    for partition in Partition.objects.select_related("venue"):
         hours = partition.venue.hours
         own = hours_on(session_day(now, hours)).get((partition.venue_id, ""))
         session = session_at(now, hours, calendar, Special(own.opens, own.closes) if own else None)

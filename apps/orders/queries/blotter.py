@@ -7,7 +7,6 @@ from typing import Any
 
 from django.db.models import QuerySet
 
-from apps.core import hot
 from apps.orders.models import LIVE, Brokerage, Order, Route
 from apps.orders.rules import priority
 from apps.orders.rules.priority import APART, Touch, Waiting
@@ -33,7 +32,6 @@ def unstarted(brokerage_id: int) -> QuerySet[Order]:
     return _at_desk(brokerage_id).filter(is_started=False, ending="")
 
 
-@hot.compiled
 def _queue(brokerage_id: int, security_id: int, side: str) -> QuerySet[Order, tuple[Any, ...]]:
     return unstarted(brokerage_id).filter(security_id=security_id, side=side).values_list(*_FIELDS)
 

@@ -1,15 +1,13 @@
 """The one way to a client or a contract: its people, its adviser, and the desk, back office and compliance."""
 
-from collections.abc import Callable
 from datetime import date, timedelta
-from functools import cache
 
 from django.db.models import Q, QuerySet, Sum
 from django.http import Http404, HttpRequest
 from django.shortcuts import get_object_or_404
 from rest_framework.request import Request
 
-from apps.core import hot, lookups
+from apps.core import lookups
 from apps.core.calendar import at
 from apps.core.money import scaled
 from apps.custody.models import Security
@@ -62,15 +60,8 @@ def to_instruct(user: User, contract_id: int) -> Contract:
     return get_object_or_404(instructable(user), id=contract_id)
 
 
-@cache
-def _by_number(role: str) -> Callable[[int, int, str], list[Contract]]:
-    return hot.compiled(lambda firm, user, number: _contracts(role, firm, user).filter(number=number))
-
-
 def instructable_by_number(user: User, number: str) -> Contract | None:
-    return (
-        next(iter(_by_number(user.role)(user.organisation_id, user.id, number)), None) if user.role in GIVERS else None
-    )
+    return instructable(user).filter(number=number).first()
 
 
 def matching(rows: QuerySet[Contract], text: str) -> QuerySet[Contract]:

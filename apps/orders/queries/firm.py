@@ -5,7 +5,7 @@ from typing import Any
 
 from django.db.models import QuerySet
 
-from apps.core import hot, lookups
+from apps.core import lookups
 from apps.exchange.models import Venue
 from apps.orders.models import Brokerage, Classification, ClientKind, Contract, Udi
 from apps.participants.models import Role, User
@@ -50,13 +50,9 @@ def classified(user: User, symbol: str) -> Classification | None:
     return classifications(user).filter(security__symbol=lookups.text(symbol)).first()
 
 
-@hot.compiled
-def _classified(brokerage_id: int, security_id: int) -> QuerySet[Classification]:
-    return Classification.objects.filter(brokerage_id=brokerage_id, security_id=security_id)
-
-
 def classification(brokerage_id: int, security_id: int) -> Classification:
-    return (_classified(brokerage_id, security_id) or [Classification()])[0]
+    stored = Classification.objects.filter(brokerage_id=brokerage_id, security_id=security_id).first()
+    return stored or Classification()
 
 
 def weighings(user: User, today: date) -> list[weights.Weighing]:

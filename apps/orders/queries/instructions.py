@@ -7,7 +7,7 @@ from django.db.models import BooleanField, ExpressionWrapper, F, OuterRef, Q, Qu
 from django.http import Http404
 from django.shortcuts import get_object_or_404
 
-from apps.core import hot, lookups
+from apps.core import lookups
 from apps.core.calendar import at, end_of
 from apps.custody.models import Security
 from apps.orders.models import LIVE, Contract, Event, Execution, Instruction, Leg, Modality, Order, Route, Slice
@@ -52,7 +52,6 @@ def chain(found: Instruction) -> list[Instruction]:
     return [found, *found.changes.select_related("by", "contract__client").order_by("folio")]
 
 
-@hot.compiled
 def stamp(instruction_id: int) -> QuerySet[Instruction, tuple[int, datetime]]:
     """Its folio and its time, for whoever has just given it."""
     return Instruction.objects.filter(id=instruction_id).values_list("folio", "at")

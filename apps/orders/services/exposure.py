@@ -8,7 +8,6 @@ from typing import Any
 from django.db.models import QuerySet, Sum
 
 from apps.clearing.queries.actions import applied_since, restate_holding
-from apps.core import hot
 from apps.core.money import pesos, scaled
 from apps.core.refusals import Conflict
 from apps.core.refusals import translatable as _
@@ -111,18 +110,17 @@ def self_trade() -> Conflict:
     return Conflict("self_trade", _("It could trade with an order of the same account on the other side."), attr="side")
 
 
-@hot.compiled
 def _facing(
     contract_ids: list[Any], security_id: int, side: str
 ) -> QuerySet[Order, tuple[str, Decimal, int, int | None]]:
-    live = Order.objects.filter(contract__any=contract_ids, security_id=security_id, status__in=LIVE, side=side)
+    live = Order.objects.filter(contract__in=contract_ids, security_id=security_id, status__in=LIVE, side=side)
     return live.values_list("type", "bound", "pk", "group")
 
 
 def _opposite(order: Order) -> list[tuple[str, Decimal, int, int | None]]:
     is_global = order.modality == Modality.GLOBAL
     contracts = list(order.members.values_list("contract", flat=True)) if is_global else [order.contract_id]
-    return _facing(contracts, order.security_id, "sell" if order.sign > 0 else "buy")
+    return list(_facing(contracts, order.security_id, "sell" if order.sign > 0 else "buy"))
 
 
 def require_no_opposite(order: Order) -> None:

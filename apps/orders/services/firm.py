@@ -9,7 +9,7 @@ from typing import Any
 from django.db import transaction
 from django.db.models import Exists, OuterRef, QuerySet
 
-from apps.core import clock, hot
+from apps.core import clock
 from apps.core.calendar import BankCalendar, day_of
 from apps.core.queries import bank_calendar
 from apps.custody.queries.power import Power, power
@@ -28,15 +28,13 @@ OWN_NUMBER = "PROPIA"
 SILENCE = timedelta(seconds=2)
 
 
-@hot.compiled
 def _brokerage(organisation_id: int) -> QuerySet[Any]:
     held = Order.objects.filter(brokerage=OuterRef("pk"), status=Status.HELD)
     return Brokerage.objects.filter(pk=organisation_id).annotate(now=clock.Now(), has_held=Exists(held))
 
 
-@hot.compiled
 def _orders(brokerage_id: int, order_ids: list[int]) -> QuerySet[Order]:
-    rows = Order.objects.filter(brokerage_id=brokerage_id, instruction__any=order_ids)
+    rows = Order.objects.filter(brokerage_id=brokerage_id, instruction__in=order_ids)
     return rows.select_related("contract__client", "instruction")
 
 
@@ -69,7 +67,7 @@ class Firm:
     @contextmanager
     def locked(self, *, savepoint: bool = True) -> Iterator["Firm"]:
         """The lock is that of its own account, which guards its clients' too."""
-        with transaction.atomic(savepoint=savepoint), hot.writing_behind():
+        with transaction.atomic(savepoint=savepoint):
             ledger.lock_firm(self.id)
             if not (found := _brokerage(self.id)):
                 ledger.lock(open_brokerage(self.id).account_id)
@@ -132,14 +130,14 @@ class Firm:
         kept = {name: value if isinstance(value, int) else str(value) for name, value in detail.items() if value}
         prices = self.market(order.security_id).prices()
         self._events.append(
-            hot.new(Event, brokerage_id=self.id, order=order, at=self.now, kind=kind, by=by, detail=kept, prices=prices)
+            Event(brokerage_id=self.id, order=order, at=self.now, kind=kind, by=by, detail=kept, prices=prices)
         )
 
     def _finish(self) -> None:
         if self.brokerage.last_folio != self._first_folio:
-            hot.update([self.brokerage], "last_folio")
+            self.brokerage.save(update_fields=["last_folio"])
         if self._events:
-            hot.add(*self._events)
+            Event.objects.bulk_create(self._events)
             contracts = {event.order.contract_id for event in self._events}
             live.changed(topics.brokerage(self.id), *(topics.contract(one) for one in contracts if one))
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from django.db.models import Exists, OuterRef, QuerySet
 
-from apps.core import hot
+from apps.core import sql
 from apps.exchange.models import WORKING, Cancellation
 from apps.orders.models import Execution, Happening, Leg, Order, Slice
 from apps.orders.services import slices
@@ -29,25 +29,23 @@ _TRADES = """
 _PRICE_MOVED = ("unfilled", "short_price", "short_banned")
 
 
-@hot.compiled
 def _legs(leg_ids: list[int]) -> QuerySet[Leg]:
-    return Leg.objects.filter(sent__any=leg_ids).select_related("slice", "listing__venue").order_by("pk")
+    return Leg.objects.filter(sent__in=leg_ids).select_related("slice", "listing__venue").order_by("pk")
 
 
-@hot.compiled
 def _to_reverse(leg_ids: list[int]) -> QuerySet[Execution]:
     cancelled = Exists(Cancellation.objects.filter(trade=OuterRef("trade")))
-    return Execution.objects.filter(cancelled, leg__any=leg_ids, reverses=None, reversal=None).order_by("id")
+    return Execution.objects.filter(cancelled, leg__in=leg_ids, reverses=None, reversal=None).order_by("id")
 
 
 def collect(firm: Firm, *, except_legs: Sequence[int]) -> tuple[list[Order], list[Execution]]:
     """The orders that it touched, and their new executions in the order made. The caller allocates and advances."""
-    if not (heard := {row[0]: row[1:] for row in hot.rows(_NEWS, [firm.id, list(except_legs)])}):
+    if not (heard := {row[0]: row[1:] for row in sql.fetch(_NEWS, [firm.id, list(except_legs)])}):
         return [], []
     trades = defaultdict(list)
-    for leg_id, *trade in hot.rows(_TRADES, [list(heard)]):
+    for leg_id, *trade in sql.fetch(_TRADES, [list(heard)]):
         trades[leg_id].append(trade)
-    legs = _legs(list(heard))
+    legs = list(_legs(list(heard)))
     firm.load(leg.order_id for leg in legs)
     own: dict[int, Slice] = {}
     made: list[Execution] = []
@@ -60,11 +58,12 @@ def collect(firm: Firm, *, except_legs: Sequence[int]) -> tuple[list[Order], lis
         if leg.open_qty and status not in WORKING and reason:
             _returned(firm, leg, reason)
         leg.open_qty = open_qty
-    hot.update(legs, "open_qty", "filled", "last_number", "asked_at")
-    hot.update(list(own.values()), "executed", "misses", "ending")
+        leg.save(update_fields=["open_qty", "filled", "last_number", "asked_at"])
+    for one_slice in own.values():
+        one_slice.save(update_fields=["executed", "misses", "ending"])
     made.sort(key=lambda one: (one.at, one.trade_id, one.order.turn))
-    made = hot.insert(*made)
-    made += hot.insert(*_reversals(firm, legs))
+    made = Execution.objects.bulk_create(made)
+    made += Execution.objects.bulk_create(_reversals(firm, legs))
     for one in made:
         kind = Happening.BUSTED if one.reverses_id else Happening.EXECUTED
         firm.record(one.order, kind, qty=abs(one.qty), price=one.price, venue=one.listing.venue.code)
@@ -79,9 +78,7 @@ def _executions(leg: Leg, trades: Sequence[Any], filled: int) -> Iterator[Execut
         leg.filled, leg.last_number = leg.filled + qty, number
         leg.slice.executed += qty
         leg.order.executed += qty
-        yield hot.new(
-            Execution, order=leg.order, leg=leg, trade_id=trade_id, listing=leg.listing, at=at, qty=qty, price=price
-        )
+        yield Execution(order=leg.order, leg=leg, trade_id=trade_id, listing=leg.listing, at=at, qty=qty, price=price)
 
 
 def _returned(firm: Firm, leg: Leg, reason: str) -> None:
@@ -101,8 +98,6 @@ def _reversals(firm: Firm, legs: Sequence[Leg]) -> list[Execution]:
 
     def undo(one: Execution) -> Execution:
         leg, same = by_id[one.leg_id], {"trade_id": one.trade_id, "price": one.price}
-        return hot.new(
-            Execution, order=leg.order, leg=leg, listing=leg.listing, at=firm.now, qty=-one.qty, reverses=one, **same
-        )
+        return Execution(order=leg.order, leg=leg, listing=leg.listing, at=firm.now, qty=-one.qty, reverses=one, **same)
 
     return [undo(one) for one in _to_reverse(list(by_id))]

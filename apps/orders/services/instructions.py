@@ -7,9 +7,8 @@ from datetime import datetime
 from decimal import Decimal
 from typing import Any
 
-from django.db.models import F, QuerySet
+from django.db.models import F
 
-from apps.core import hot
 from apps.core.fingerprints import hashed_as
 from apps.core.refusals import Conflict, Refusal
 from apps.core.refusals import translatable as _
@@ -77,11 +76,6 @@ class Terms:
     guidance: dict[str, Any] | None = None
 
 
-@hot.compiled
-def _named(symbol: str) -> QuerySet[Security]:
-    return Security.objects.filter(symbol=symbol)
-
-
 def _checked(firm: Firm, by: User, instruction: Instruction, terms: Terms, origin: Origin) -> Order:
     unfit, contract, security = storable(instruction), instruction.contract, instruction.security
     describe(firm, instruction, contract, security)
@@ -108,24 +102,30 @@ def _checked(firm: Firm, by: User, instruction: Instruction, terms: Terms, origi
     return order
 
 
-def _new(by: User, account: str, terms: Terms, origin: Origin) -> Instruction:
+def _find_security(symbol: str) -> Security | None:
+    return Security.objects.filter(symbol=_tidy_symbol(symbol)).first()
+
+
+def _tidy_symbol(symbol: str) -> str:
+    return " ".join(symbol.upper().split())[:20]
+
+
+def _new(by: User, account: str, terms: Terms, origin: Origin, security: Security | None) -> Instruction:
+    """Builds the instruction as it was given. The caller holds the firm's lock, which guards the contract."""
     given = {name: value for name, value in vars(terms).items() if name not in ("venue", "guidance")}
     given |= {name: given[name] or "" for name in ("mode", "method", "ground")}
     given |= {"qty": terms.qty or 0, "short": terms.short or terms.type == "dynamic_short"}
-    given["symbol"] = " ".join(terms.symbol.upper().split())[:20]
+    given["symbol"] = _tidy_symbol(terms.symbol)
     number = account.strip().upper()[:20]
-    given |= {
-        "contract": clients.instructable_by_number(by, number),
-        "security": next(iter(_named(given["symbol"])), None),
-    }
-    return blank(by, origin, Purpose.NEW, account=number, **given)
+    contract = clients.instructable_by_number(by, number)
+    return blank(by, origin, Purpose.NEW, account=number, contract=contract, security=security, **given)
 
 
 def preview(*, by: User, account: str, terms: Terms, origin: Origin) -> tuple[Order, int]:
     """The order that it would make, and what that would commit. Only a refusal is recorded."""
     require(by.role in clients.GIVERS and clients.is_brokerage(by))
     with locked(by.organisation_id) as firm:
-        instruction = _new(by, account, terms, origin)
+        instruction = _new(by, account, terms, origin, _find_security(terms.symbol))
         try:
             order = _checked(firm, by, instruction, terms, origin)
             return order, exposure.needed(firm, order)
@@ -138,10 +138,10 @@ def give(
     *, by: User, account: str, terms: Terms, origin: Origin, key: str, quoted: Mapping[str, Any] | None = None
 ) -> int:
     """Takes a new instruction. With `quoted`, it is refused unless its order has those rates."""
-    asked = _new(by, account, terms, origin)
+    security = _find_security(terms.symbol)
 
     def take(firm: Firm) -> Instruction:
-        instruction = copy.copy(asked)
+        instruction = _new(by, account, terms, origin, security)
         try:
             order = _checked(firm, by, instruction, terms, origin)
             require_order_as_seen(order, quoted or {})
@@ -151,11 +151,13 @@ def give(
             progress.release(firm, order.security_id)
         progress.advance(firm, [accept(firm, instruction, order)])
         if terms.guidance:
-            hot.add(hot.new(Guidance, instruction=instruction, **terms.guidance))
+            Guidance.objects.create(instruction=instruction, **terms.guidance)
         return instruction
 
     guidance = sorted(terms.guidance.items()) if terms.guidance else ()
-    return recorded(by, key, ("instruction", account, terms, origin, *guidance), take, asked.security_id)
+    return recorded(
+        by, key, ("instruction", account, terms, origin, *guidance), take, security.id if security else None
+    )
 
 
 def _about(firm: Firm, by: User, order: Order, origin: Origin, purpose: str, changes: dict[str, Any]) -> Instruction:

@@ -6,7 +6,6 @@ from datetime import timedelta
 
 from django.db.models import QuerySet
 
-from apps.core import hot
 from apps.core.refusals import Refusal
 from apps.exchange.engine.admission import TAKEN_IN
 from apps.exchange.engine.reasons import ENDINGS
@@ -35,19 +34,16 @@ _STATE = [
 ]
 
 
-@hot.compiled
 def _open_slices(order_ids: list[int]) -> QuerySet[Slice]:
-    return Slice.objects.filter(order__any=order_ids, is_open=True).order_by("id")
+    return Slice.objects.filter(order__in=order_ids, is_open=True).order_by("id")
 
 
-@hot.compiled
 def _open_legs(slice_ids: list[int]) -> QuerySet[Leg]:
-    return Leg.objects.filter(slice__any=slice_ids, open_qty__gt=0)
+    return Leg.objects.filter(slice__in=slice_ids, open_qty__gt=0)
 
 
-@hot.compiled
 def _held(brokerage_id: int, security_ids: list[int]) -> QuerySet[Order, int]:
-    rows = Order.objects.filter(brokerage_id=brokerage_id, security__any=security_ids, status=Status.HELD)
+    rows = Order.objects.filter(brokerage_id=brokerage_id, security__in=security_ids, status=Status.HELD)
     return rows.order_by("turn").values_list("pk", flat=True)
 
 
@@ -56,10 +52,10 @@ def advance(firm: Firm, orders: Iterable[Order]) -> None:
     queue = sorted({order.pk: order for order in orders}.values(), key=lambda order: order.turn)
     started = [order.pk for order in queue if order.is_live and (order.is_started or order.out)]
     open_slices, open_legs = defaultdict(list), defaultdict(list)
-    found = _open_slices(started) if started else []
+    found = list(_open_slices(started))
     for one in found:
         open_slices[one.order_id].append(one)
-    for leg in _open_legs([one.id for one in found]) if found else ():
+    for leg in _open_legs([one.id for one in found]):
         open_legs[leg.slice_id].append(leg)
     for order in queue:
         if order.is_live:
@@ -68,9 +64,9 @@ def advance(firm: Firm, orders: Iterable[Order]) -> None:
             order.status, order.ending = Status.CANCELLED, TRADE_CANCELLED
             firm.record(order, Happening.ENDED, status=order.status, reason=order.ending)
         if order._state.adding:
-            hot.add(order)
+            order.save(force_insert=True)
         else:
-            hot.update([order], *_STATE)
+            order.save(update_fields=_STATE)
 
 
 def _advance(firm: Firm, order: Order, own: list[Slice], legs: dict[int, list[Leg]]) -> None:

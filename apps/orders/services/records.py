@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from django.db import transaction
 
-from apps.core import direct, hot, idempotency
+from apps.core import idempotency
 from apps.core.fingerprints import hashed_as
 from apps.core.money import has_places
 from apps.core.refusals import Refusal
@@ -38,7 +38,6 @@ AMENDABLE = ("qty", "price", "limit", "until", "peak", "min_qty")
 ASKED = ("side", "route", "type", "amount", "mode", "tif", "short", "method", "venue_id", *AMENDABLE)
 # Each with its decimals and its largest value.
 _FIGURES = (("price", 4, HIGHEST // PESO), ("limit", 4, HIGHEST // PESO), ("amount", 2, 10**15))
-_NUMBERED = ("orders_instruction", "orders_slice", "routing_decision", "exchange_inbox")
 _PREFERRED = (ClientKind.DIRECT, ClientKind.INSTITUTIONAL, ClientKind.FOREIGN, ClientKind.FUND_MANAGER)
 
 
@@ -82,7 +81,7 @@ def describe(firm: Firm, instruction: Instruction, contract: Contract | None, se
 
 def register(firm: Firm, instruction: Instruction) -> Instruction:
     instruction.brokerage_id, instruction.folio, instruction.at = firm.id, firm.next_folio(), firm.now
-    hot.insert(instruction)
+    instruction.save(force_insert=True)
     return instruction
 
 
@@ -94,8 +93,7 @@ def order_of(firm: Firm, instruction: Instruction, **more: Any) -> Order:
         "commission_pct": instruction.contract.commission_pct if instruction.contract else Decimal(0),
         "iva_pct": firm.brokerage.iva_pct,
     }
-    return hot.new(
-        Order,
+    return Order(
         brokerage_id=firm.id,
         contract=instruction.contract,
         security=instruction.security,
@@ -117,9 +115,7 @@ def accept(firm: Firm, instruction: Instruction, order: Order) -> Order:
 
 
 def blank(by: User, origin: Origin, purpose: str, **fields: Any) -> Instruction:
-    return hot.new(
-        Instruction, by=by, purpose=purpose, channel=origin.channel, reference=origin.reference.strip(), **fields
-    )
+    return Instruction(by=by, purpose=purpose, channel=origin.channel, reference=origin.reference.strip(), **fields)
 
 
 class _Job(NamedTuple):
@@ -136,7 +132,6 @@ def _record_all(jobs: Sequence[_Job]) -> list[Instruction]:
     with transaction.atomic():
         earlier = [idempotency.claim(user_id=job.by.id, key=job.key, request=job.request) for job in jobs]
         with firm.locked(savepoint=False):
-            direct.draw_ids(_NUMBERED, len(jobs))
             for job, known in zip(jobs, earlier, strict=True):
                 found.append(job.take(firm) if known is None else Instruction.objects.get(id=known))
                 idempotency.answer(user_id=job.by.id, key=job.key, given=found[-1].id)

@@ -6,7 +6,6 @@ from datetime import timedelta
 from decimal import Decimal
 from typing import Any
 
-from apps.core import hot
 from apps.core.refusals import Refusal
 from apps.exchange.engine import commands
 from apps.exchange.engine.admission import TAKEN_IN
@@ -64,7 +63,7 @@ def draft(firm: Firm, order: Order, *, by_id: int, qty: int, **changes: Any) -> 
         market = firm.market(order.security_id)
         bound = min(bound, market.ask or bound) if order.sign > 0 else max(bound, market.bid or bound)
         terms |= {"type": "limit", "price": bound}
-    return hot.new(Slice, order=order, by_id=by_id, at=firm.now, qty=qty, bound=bound, **terms)
+    return Slice(order=order, by_id=by_id, at=firm.now, qty=qty, bound=bound, **terms)
 
 
 def can_go(firm: Firm, order: Order, one: Slice) -> bool:
@@ -107,12 +106,11 @@ def send(firm: Firm, order: Order, one: Slice) -> list[Leg]:
                 break
             raise
         if one.pk is None:
-            hot.insert(one)
+            one.save()
         placed = {"listing": book.listing, "decision": route.decision, "why": route.why, "is_take": route.is_take}
-        legs.append(hot.new(Leg, sent_id=sent_id, slice=one, order=order, open_qty=sent.qty, **placed))
+        legs.append(Leg(sent_id=sent_id, slice=one, order=order, open_qty=sent.qty, **placed))
         firm.record(order, Happening.SENT, qty=sent.qty, price=sent.price, venue=book.venue.code, why=route.why)
-    hot.add(*legs)
-    return legs
+    return Leg.objects.bulk_create(legs)
 
 
 def start(firm: Firm, order: Order, one: Slice) -> list[Leg]:
@@ -146,7 +144,7 @@ def _ask(firm: Firm, order: Order, leg: Leg, less: int) -> None:
     )
     command = commands.Amend(id=leg.pk, less=less) if less < leg.open_qty and takes_less else commands.Cancel(id=leg.pk)
     leg.command_id, leg.asked_at = inbox.send(leg.listing.partition_id, command), firm.now
-    hot.update([leg], "command_id", "asked_at")
+    leg.save(update_fields=["command_id", "asked_at"])
 
 
 def drive(firm: Firm, order: Order, one: Slice, legs: Sequence[Leg]) -> tuple[int, bool]:
@@ -163,5 +161,5 @@ def drive(firm: Firm, order: Order, one: Slice, legs: Sequence[Leg]) -> tuple[in
         except Refusal as refusal:
             one.ending = refusal.code
     one.is_open = False
-    hot.update([one], "is_open", "ending")
+    one.save(update_fields=["is_open", "ending"])
     return 0, False

@@ -5,7 +5,6 @@ from datetime import datetime, timedelta
 from django.db.models import Exists, OuterRef, QuerySet
 
 from apps.clearing.models import Action
-from apps.core import hot
 from apps.orders.models import LIVE, Order, Status
 from apps.orders.services import algorithms, progress
 from apps.orders.services.firm import Firm
@@ -27,14 +26,10 @@ def _firms(orders: QuerySet[Order]) -> QuerySet[Order, int]:
     return orders.values_list("brokerage", flat=True).distinct()
 
 
-_with_due = hot.compiled(lambda now: _firms(Order.objects.filter(due_at__lte=now)))
-_with_held = hot.compiled(lambda: _firms(Order.objects.filter(status=Status.HELD)))
-_started = hot.compiled(lambda since: Action.objects.filter(started_at__gt=since).values_list("id"))
-
-
 def firms_with_work(now: datetime) -> set[int]:
-    adjusted = _firms(_adjusted(now)) if _started(now - _RECENT) else []
-    return {*_with_due(now), *_with_held(), *adjusted}
+    due = _firms(Order.objects.filter(due_at__lte=now))
+    held = _firms(Order.objects.filter(status=Status.HELD))
+    return {*due, *held, *_firms(_adjusted(now))}
 
 
 def tick(firm: Firm) -> None:

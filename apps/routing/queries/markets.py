@@ -7,9 +7,6 @@ from decimal import Decimal
 from functools import cache, cached_property
 from typing import Any
 
-from django.db.models import QuerySet
-
-from apps.core import hot
 from apps.core.calendar import BankCalendar, day_of
 from apps.exchange.engine.parameters import Rules
 from apps.exchange.engine.units import read_price
@@ -130,21 +127,6 @@ class Market:
         }
 
 
-@hot.compiled
-def _memberships(organisation_id: int) -> QuerySet[Membership]:
-    return Membership.objects.filter(organisation_id=organisation_id, is_active=True).select_related("venue")
-
-
-@hot.compiled
-def _listings(security_ids: list[int]) -> QuerySet[Listing]:
-    return Listing.objects.filter(security__any=security_ids, is_delisted=False)
-
-
-@hot.compiled
-def _quotes(listing_ids: list[int]) -> QuerySet[Quote]:
-    return Quote.objects.filter(listing__any=listing_ids).order_by("pk")
-
-
 class Markets:
     """Reads each instrument once, so use one for a single transaction or page."""
 
@@ -157,12 +139,13 @@ class Markets:
 
     @cached_property
     def _memberships(self) -> dict[int, Membership]:
-        return {row.venue_id: row for row in _memberships(self.organisation_id)}
+        rows = Membership.objects.filter(organisation_id=self.organisation_id, is_active=True).select_related("venue")
+        return {row.venue_id: row for row in rows}
 
     def _list(self, security_ids: Collection[int]) -> None:
         if missing := [one for one in security_ids if one not in self._listed]:
             self._listed |= {security_id: [] for security_id in missing}
-            for listing in _listings(missing):
+            for listing in Listing.objects.filter(security__in=missing, is_delisted=False):
                 if membership := self._memberships.get(listing.venue_id):
                     listing.venue = membership.venue
                     self._listed[listing.security_id].append(listing)
@@ -177,7 +160,7 @@ class Markets:
         self._list(security_ids)
         self._known |= {security_id: Market([]) for security_id in security_ids}
         listings = {listing.id: listing for one in security_ids for listing in self._listed[one]}
-        for quote in _quotes(list(listings)):
+        for quote in Quote.objects.filter(listing__in=listings).order_by("pk"):
             (listing := listings[quote.pk]).quote = quote
             book = Book(listing, self._memberships[listing.venue_id], quote.data, self._hours_on, self._weights_on)
             self._known[listing.security_id].books.append(book)

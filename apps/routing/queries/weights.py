@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from django.db.models import QuerySet
 
-from apps.core import hot, lookups
+from apps.core import lookups
 from apps.custody.models import Security
 from apps.exchange.models import Listing, Venue
 from apps.participants.models import SUPERVISORS, Role
@@ -13,7 +13,6 @@ from apps.routing.models import Statistic, Weights
 READERS = (Role.TRADER, Role.COMPLIANCE, Role.BACK_OFFICE, *SUPERVISORS)
 
 
-@hot.compiled
 def _latest(security_id: int, day: date) -> QuerySet[Weights, dict[str, str]]:
     return (
         Weights.objects.filter(security_id=security_id, as_of__lt=day)

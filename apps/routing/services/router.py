@@ -8,7 +8,6 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from apps.core import hot
 from apps.core.calendar import day_of
 from apps.core.money import rounded, scaled, units
 from apps.core.refusals import Refusal
@@ -175,8 +174,7 @@ def route(
         homes = {code for code, book in usable.items() if _takes_price(book, ticket)}
         steps = _plan_steps(books, ticket, terms, homes)
     chances = plan.odds(books)
-    decision = hot.new(
-        Decision,
+    decision = Decision(
         organisation_id=market.main.membership.organisation_id,
         security_id=market.main.listing.security_id,
         at=now,
@@ -192,5 +190,5 @@ def route(
     if ticket.tif == "fok" and ticket.type in _SWEEPS and len(books) > 1:
         titles, value = plan.add_up(plan.sweep(books, **terms))
         decision.split_qty, decision.split_value = titles, scaled(value, 4)
-    hot.insert(decision)
+    decision.save()
     return [_make_route(usable[step.venue], ticket, step, decision) for step in steps]
