@@ -125,7 +125,7 @@ def test_an_auction_lapses_only_if_the_web_could_have_taken_the_decision(demo, i
         for process in web:
             process.suspend()
         demo.travel_to(lapses_at)
-        eventually(lambda: demo.sql(standing, auction)[0] not in [("open", 0), ("closed", 0)])
+        eventually(lambda: demo.sql(standing, auction)[0] not in [("published", 0), ("open", 0), ("closed", 0)])
     finally:
         for process in web:
             process.resume()

@@ -6,6 +6,7 @@ from random import Random
 
 import httpx
 import psutil
+import pytest
 from playwright.sync_api import expect
 
 from apps.exchange.runner.session import LOCK_CLASS
@@ -102,7 +103,15 @@ def test_an_amendment_of_an_order_that_filled_meanwhile_comes_back_and_its_resul
     eventually(lambda: count_open() == 60)
 
 
-def test_a_ceburs_depth_stays_inside_its_card_at_any_width(demo, visit):
+@pytest.fixture
+def fresh_demo(new_demo):
+    """Other tests move the shared one's clock past its CEBURs' maturities."""
+    with new_demo() as server:
+        yield server
+
+
+def test_a_ceburs_depth_stays_inside_its_card_at_any_width(fresh_demo, visit):
+    demo = fresh_demo
     trader = demo.demo["traders"][0]
 
     def find_deep_cebur():

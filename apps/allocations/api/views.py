@@ -1,6 +1,7 @@
 from datetime import date
 
 from django.http import HttpResponse
+from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -114,7 +115,7 @@ class PackageReport(APIView):
 
 
 class PackageRows(APIView):
-    @extend_schema(responses=FILE)
+    @extend_schema(responses={(200, "application/json"): OpenApiTypes.ANY})
     def get(self, request: Request, order_id: int) -> HttpResponse:
         """The rows of the report as it was signed. Their SHA-256 is the package's `digest`."""
         return downloads.respond(documents.package_rows(queries.package(insider(request, *FIRM_WIDE), order_id)))

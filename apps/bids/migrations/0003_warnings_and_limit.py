@@ -166,7 +166,8 @@ BEGIN
                     COALESCE((bid ->> 0)::bigint, 0), COALESCE((bid ->> 1)::bigint, 0)
                 ]
                 AND client = bid ->> 3
-                AND NOT EXISTS (SELECT FROM bids_strike WHERE bid_id = bids_bid.id)
+                -- Not a join, which could lead the planner to read every bid in the order of their ids.
+                AND (SELECT true FROM bids_strike WHERE bid_id = bids_bid.id) IS NULL
             LIMIT 1
         )
         FROM jsonb_array_elements(p_bids) WITH ORDINALITY AS sent (bid, place) ORDER BY place
