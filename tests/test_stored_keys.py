@@ -1,6 +1,7 @@
 """A request that a release answered is still known as a retry. keys-1.json was written by that release."""
 
 import importlib
+import inspect
 import json
 from datetime import UTC, datetime
 from decimal import Decimal
@@ -38,7 +39,8 @@ def test_each_service_gives_a_stored_key_its_first_answer(market):
         module, _dot, name = MOVED.get(operation, operation).rpartition(".")
         service = getattr(importlib.import_module(module), name)
         request = {field: SimpleNamespace(pk=len(field)) for field in stored["fields"].split()}
-        assert service(by=market.alfa, key=operation, **request) == answer, operation
+        later = dict.fromkeys(inspect.signature(service).parameters.keys() - {"by", "key", *request})
+        assert service(by=market.alfa, key=operation, **request, **later) == answer, operation
 
 
 def test_each_class_in_a_request_is_hashed_as_it_was():

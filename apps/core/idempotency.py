@@ -68,13 +68,14 @@ def once(*, user_id: int, key: str, request: str, action: Callable[[], int]) -> 
         return answer(user_id=user_id, key=key, given=action()) if earlier is None else earlier
 
 
-def keyed(operation: str, fields: str) -> Callable[[Callable[P, int]], Callable[P, int]]:
+def keyed(operation: str, fields: str, *, optional: str = "") -> Callable[[Callable[P, int]], Callable[P, int]]:
     """Makes `once` of a service that takes `by` and `key`. `fields` names its other arguments, which are the request.
 
     Stored keys hash `operation` and the names in `fields`, so those stay as they are wherever the service moves.
+    An argument that is added later is `optional`, and is left out when it is empty.
     """
     area, _dot, verb = operation.rpartition(".")
-    names = sorted(fields.split())
+    names = sorted([*fields.split(), *optional.split()])
 
     def decorate(service: Callable[P, int]) -> Callable[P, int]:
         if inspect.signature(service).parameters.keys() != {"by", "key", *names}:
@@ -82,7 +83,9 @@ def keyed(operation: str, fields: str) -> Callable[[Callable[P, int]], Callable[
 
         @wraps(service)
         def once_only(*args: P.args, **kwargs: P.kwargs) -> int:
-            given: dict[str, Any] = kwargs
+            given: dict[str, Any] = {
+                name: value for name, value in kwargs.items() if value or name not in optional.split()
+            }
             named = [(name, getattr(given[name], "pk", given[name])) for name in names if name in given]
             request = fingerprint(area, verb, named)
             return once(

@@ -10,7 +10,7 @@ from apps.core import sandbox
 from apps.core.calendar import at
 from apps.custody.models import Balance
 from apps.orders.models import Brokerage, Order
-from apps.orders.services import clients
+from apps.orders.services import settings
 from tests.brokerage.house import check_house
 from tests.brokerage.test_groups import grouped, offer, package
 from tests.custody.office import Office, open_lines
@@ -152,7 +152,7 @@ def test_titles_that_wait_for_a_split_are_set_aside_as_an_action_leaves_them(hou
 
 def test_a_package_is_set_aside_offered_and_sold_off_in_the_titles_that_a_split_leaves(house):
     house.contract("B1")
-    clients.classify(by=house.office, security=house.share, is_restricted=True)
+    settings.classify(by=house.office, security=house.share, is_restricted=True)
     house.rest("sell", 1000, "100")
     bought, firm = package(house), house.account(house.dealer).id
     asked = offer(house, bought, "B1", 400)

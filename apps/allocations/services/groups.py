@@ -45,7 +45,7 @@ def _part(order: Order) -> grouping.Part:
     )
 
 
-@idempotency.keyed("apps.allocations.services.groups.group", "orders is_directed seen")
+@idempotency.keyed("apps.allocations.services.groups.group", "orders is_directed", optional="seen")
 def group(
     *,
     by: User,

@@ -91,7 +91,7 @@ def preview(*, by: User, package: Package, contract: Contract, qty: int) -> rule
         return _quote(*_draft_offer(firm, by, package, contract, qty))
 
 
-@idempotency.keyed("apps.allocations.services.offers.offer", "package contract qty reason total")
+@idempotency.keyed("apps.allocations.services.offers.offer", "package contract qty reason", optional="total")
 def offer(
     *, by: User, package: Package, contract: Contract, qty: int, reason: str, total: Decimal | None = None, key: str
 ) -> int:

@@ -166,7 +166,7 @@ def block(
     return special.id
 
 
-@idempotency.keyed("apps.exchange.services.specials.answer", "special is_accepted seen")
+@idempotency.keyed("apps.exchange.services.specials.answer", "special is_accepted", optional="seen")
 def answer(*, by: User, special: Special, is_accepted: bool, seen: str = "", key: str) -> int:
     """The member that proposed it may only take it back. `seen` is the `terms` that an acceptance was shown."""
     is_proposer = by.role == Role.TRADER and by.organisation_id == special.member_id

@@ -40,7 +40,7 @@ def _check(firm: Firm, order: Order, plan: Strategy) -> None:
 
 
 @idempotency.keyed(
-    "apps.orders.services.algorithms.start", "order method starts ends interval rate_pct urgency peak seen"
+    "apps.orders.services.algorithms.start", "order method starts ends interval rate_pct urgency peak", optional="seen"
 )
 def start(
     *,

@@ -75,7 +75,7 @@ def limit_terms(price: Decimal, *, tif: str, peak: int | None = None) -> dict[st
     return {"type": "limit", "price": price, "limit": None, "mode": "", "min_qty": None, "tif": tif, "peak": peak}
 
 
-@idempotency.keyed("apps.orders.services.desk.work", "order qty price is_immediate peak venue seen")
+@idempotency.keyed("apps.orders.services.desk.work", "order qty price is_immediate peak venue", optional="seen")
 def work(
     *,
     by: User,

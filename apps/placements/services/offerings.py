@@ -123,7 +123,7 @@ def _require_as_seen(placement: Placement, seen: Mapping[str, Decimal]) -> None:
     refuse_changes(changes)
 
 
-@idempotency.keyed("apps.placements.services.offerings.answer", "placement is_accepted reason seen")
+@idempotency.keyed("apps.placements.services.offerings.answer", "placement is_accepted reason", optional="seen")
 def answer(
     *,
     by: User,
