@@ -17,7 +17,7 @@ from apps.exchange.models import Special, Trade
 from apps.exchange.services import specials
 from apps.placements.models import Placement
 from apps.placements.services import offerings
-from tests.custody.test_actions import FRIDAY
+from tests.custody.test_actions import FRIDAY, place
 from tests.market import MONDAY, THURSDAY, TUESDAY, WEDNESDAY, refused
 
 
@@ -160,3 +160,24 @@ def test_a_loan_offered_before_a_split_lapses_with_it(office, market):
     assert market.api(office.out).read("loans/")["results"][0]["state"] == "lapsed"
     with refused("not_on_offer"):
         office.do(loans.answer, office.out, loan=loan, is_accepted=True)
+
+
+def test_no_review_offers_a_subscription_or_an_exercise_that_must_be_refused(office, market):
+    office.give(office.alfa, 1000, "ACME A")
+    office.give(office.alfa, 28_500)
+    terms = {"underlying": office.share, "strike": Decimal(90), "ratio": Decimal(1), "expires_on": FRIDAY}
+    warrant = place(office, symbol="ACME CALL", kind="warrant", **terms).security_id
+    action = office.announce("subscription", THURSDAY, old=4, new=1, amount="80", last_day=FRIDAY)
+    office.go(WEDNESDAY)
+    office.go(THURSDAY)
+    page, typed = market.browser(office.alfa), {"key": "k", "account": office.account(office.alfa).id}
+    subscribe, exercise = f"/corporate-actions/{action.id}/subscribe/", f"/warrants/{warrant}/exercise/"
+    for path, figure, said in [
+        (subscribe, {"coupons": "399"}, "Use a multiple of 4 coupons"),
+        (subscribe, {"coupons": "404"}, "Only $8,000.00 is available"),
+        (exercise, {"titles": "1,001"}, "Only 1,000 ACME CALL is available"),
+    ]:
+        text = page.post(path, typed | figure).text
+        assert said in text and 'value="confirm"' not in text
+    assert dict(page.post(subscribe, typed | {"coupons": "400"}).context["facts"])["Cash due"] == "$8,000.00"
+    assert 'value="confirm"' in page.post(exercise, typed | {"titles": "1,000"}).text

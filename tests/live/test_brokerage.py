@@ -69,3 +69,10 @@ def test_a_stale_amendment_comes_back_with_what_changed_and_a_double_click_amend
     client.dblclick("button[value=confirm]")
     expect(client.locator("h1")).to_contain_text("Compra 50")
     assert [event["kind"] for event in demo.api(account, f"{path}events/")["results"]].count("amended") == 2
+
+
+def test_the_desks_tables_keep_their_last_column_in_a_narrow_window(demo, visit):
+    page = visit(demo, "piso", viewport={"width": 1000, "height": 800})
+    for path in ("/blotter/", "/instructions/", "/market/orders/"):
+        page.goto(path)
+        assert page.locator(".table").evaluate("(box) => box.scrollWidth - box.clientWidth") <= 1, path

@@ -185,6 +185,17 @@ def subscribe(*, by: User, action: Action, account: Account, coupons: int, key: 
     issuer, outside = ledger.own_account(action.security.issuer_id).id, ledger.outside().id
     ledger.lock(account.id, issuer, outside)
     action = Action.objects.get(id=action.id)
+    shares, cash = check_subscription(action, account, coupons)
+    moves = (account.id, outside, action.target_id, coupons), (outside, account.id, action.security_id, shares)
+    memo = f"{action.security} #{action.id}"
+    ledger.move(uuid4().hex, Movement.EXERCISE, memo, *moves, (account.id, issuer, None, cash))
+    audit.record(by, audit.Action.RIGHT_EXERCISED, action.target, account=account.number, cash=pesos(scaled(cash, 2)))
+    live.changed(topics.LEDGER)
+    return action.id
+
+
+def check_subscription(action: Action, account: Account, coupons: int) -> tuple[int, int]:
+    """Returns the shares that these coupons buy and their cost in centavos, or raises the refusal."""
     if obstacle := queries.find_obstacle_to_subscribing(action, clock.today()):
         raise obstacle
     assert action.target and action.amount
@@ -194,9 +205,4 @@ def subscribe(*, by: User, action: Action, account: Account, coupons: int, key: 
     cash = centavos(shares * Fraction(action.amount))
     ledger.require_available(account, action.target, coupons, "coupons")
     ledger.require_available(account, None, cash, "coupons")
-    moves = (account.id, outside, action.target_id, coupons), (outside, account.id, action.security_id, int(shares))
-    memo = f"{action.security} #{action.id}"
-    ledger.move(uuid4().hex, Movement.EXERCISE, memo, *moves, (account.id, issuer, None, cash))
-    audit.record(by, audit.Action.RIGHT_EXERCISED, action.target, account=account.number, cash=pesos(scaled(cash, 2)))
-    live.changed(topics.LEDGER)
-    return action.id
+    return int(shares), cash

@@ -1,5 +1,3 @@
-from fractions import Fraction
-
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
@@ -13,13 +11,14 @@ from apps.core import clock
 from apps.core.acting import Data, Facts, act
 from apps.core.calendar import day_of
 from apps.core.forms import hint_if_empty, offering, posted
-from apps.core.money import centavos, pesos, scaled
+from apps.core.money import pesos, scaled
 from apps.core.pages import page_of
 from apps.core.queries import bank_calendar
 from apps.core.templatetags.figures import day, whole
 from apps.core.turning_back import turn_back
 from apps.custody.queries import accounts
 from apps.custody.queries.accounts import HOLDERS
+from apps.custody.services import ledger
 from apps.orders.queries import clients
 from apps.participants.access import caller, viewer
 from apps.participants.models import Role, User
@@ -106,11 +105,8 @@ def subscribe(request: HttpRequest, action_id: int) -> HttpResponse:
     offering(form, "account", accounts.holding(user, action.target_id))
 
     def review(data: Data) -> Facts:
-        shares = int(data["coupons"] * action.terms.ratio)
-        return [
-            (_("New titles"), whole(shares)),
-            (_("Cash due"), pesos(scaled(centavos(shares * Fraction(action.amount or 0)), 2))),
-        ]
+        shares, cash = actions.check_subscription(action, data["account"], data["coupons"])
+        return [(_("New titles"), whole(shares)), (_("Cash due"), pesos(scaled(cash, 2)))]
 
     return act(
         request,
@@ -143,6 +139,11 @@ def exercise(request: HttpRequest, security_id: int) -> HttpResponse:
     if request.method == "GET" and (obstacle := queries.find_obstacle_to_exercising(warrant, clock.today())):
         return turn_back(request, obstacle, reverse("warrants"))
     offering(form, "account", accounts.holding(user, security_id))
+
+    def review(data: Data) -> Facts:
+        ledger.require_available(data["account"], warrant.security, data["titles"], "titles")
+        return []
+
     return act(
         request,
         form,
@@ -151,5 +152,5 @@ def exercise(request: HttpRequest, security_id: int) -> HttpResponse:
         intro=_("They go at once. Their value at today's close, if any, is paid on the next business day."),
         submit=_("Exercise it"),
         back=reverse("warrants"),
-        review=True,
+        review=review,
     )

@@ -51,14 +51,14 @@ def describe_order(order: Order) -> dict[str, Any]:
 
 
 def seal_plan(plan: Strategy) -> str:
-    """Returns its terms as a text that a button can carry."""
+    """Returns its terms as a text that a button can carry, the same in each refresh of its page."""
     terms = describe_plan(plan)
-    return signing.dumps({name: _spell(terms[name]) for name in _PLAN if name != "state"}, salt=_SALT)
+    return signing.Signer(salt=_SALT).sign_object({name: _spell(terms[name]) for name in _PLAN if name != "state"})
 
 
 def require_plan_as_sealed(plan: Strategy, sealed: str) -> None:
     try:
-        seen = signing.loads(sealed, salt=_SALT)
+        seen = signing.Signer(salt=_SALT).unsign_object(sealed)
     except signing.BadSignature:
         seen = dict.fromkeys(_PLAN)
     _require_unchanged(seen, {name: _spell(value) for name, value in describe_plan(plan).items()})
