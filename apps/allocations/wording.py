@@ -29,11 +29,10 @@ def quote_facts(quote: Quote, *, is_purchase: bool) -> list[tuple[str, str]]:
     ]
 
 
-def _describe_restated(offer: Offer) -> list[tuple[str, str]]:
-    """The offer is in the titles that traded, which a corporate action may since have turned into others."""
-    order = offer.package.order
-    held = restate_holding(order.security_id, offer.qty, applied_since(order.security_id, order.changed_at))
-    if offer.state != OfferState.OFFERED or held == {order.security_id: offer.qty}:
+def describe_restated(order: Order, qty: int) -> list[tuple[str, str]]:
+    """An offer is in the titles that traded, which a corporate action may since have turned into others."""
+    held = restate_holding(order.security_id, qty, applied_since(order.security_id, order.changed_at))
+    if held == {order.security_id: qty}:
         return []
     titles = " + ".join(f"{whole(held[one.id])} {one}" for one in Security.objects.filter(id__in=held).order_by("id"))
     return [(_("After a corporate action"), titles or "0")]
@@ -47,7 +46,7 @@ def offer_facts(offer: Offer) -> list[tuple[str, str]]:
         (_("Contract"), str(offer.contract)),
         (_("Order"), f"{order.get_side_display()} {whole(offer.qty)} {order.instruction.symbol}"),
         *terms,
-        *_describe_restated(offer),
+        *(describe_restated(order, offer.qty) if offer.state == OfferState.OFFERED else []),
         (f"{_('Best price in the market')} ({hour(offer.at)[:5]})", rate(offer.best_price)),
         (_("Answer by"), moment(packages.answer_by(offer))),
     ]

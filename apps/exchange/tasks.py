@@ -13,7 +13,7 @@ def sweep() -> None:
         corrections.pass_on_closes()
         schedule.raise_alerts()
         specials.tell_outcomes()
-        late_answers.tell_refusals()
+        late_answers.tell_answers()
         calls.start_due()
         supervision.apply_due_limits()
 

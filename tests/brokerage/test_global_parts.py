@@ -8,6 +8,7 @@ from apps.core import sandbox
 from apps.core.calendar import at
 from apps.exchange.rules.session import Hours
 from apps.exchange.services import venues
+from apps.orders.models import Status
 from apps.orders.services import clients
 from tests.brokerage.house import check_house
 from tests.brokerage.test_groups import directed, discretionary, grouped  # noqa: F401
@@ -75,3 +76,11 @@ def test_a_purchases_net_has_one_sign_on_screen_and_paper(house):
     page = house.market.browser(house.client)
     assert "-10,029.00" in page.get(f"/contracts/{house.a1.id}/fills/").text
     assert "-10,029.00" in pdf_text(page.get(f"/contracts/{house.a1.id}/confirmations/{MONDAY}.pdf").content)
+
+
+def test_a_part_is_in_the_market_only_while_its_global_order_is(house):
+    part, _other = parts = discretionary(house, 300, 100)
+    whole = grouped(house, parts)
+    assert house.settled(part).standing_label == Status.WAITING.label
+    house.slice(whole, 400)
+    assert house.settled(part).standing_label == Status.WORKING.label

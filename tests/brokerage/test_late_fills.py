@@ -159,6 +159,8 @@ def test_a_package_is_set_aside_offered_and_sold_off_in_the_titles_that_a_split_
     act_today(house)
     assert set_aside(firm) == {"ACME A": 2000}
     assert "800 ACME A" in house.market.browser(house.adviser).get(f"/offers/{asked.id}/").text
+    typed = {"key": "k", "contract": asked.contract_id, "qty": "50", "reason": "Perfil"}
+    assert "100 ACME A" in house.market.browser(house.adviser).post(f"/packages/{bought.pk}/offer/", typed).text
     offers.answer(by=house.adviser, offer=asked, is_accepted=True, origin=house.phone("B1"), key=key())
     assert set_aside(firm) == {"ACME A": 1200} and house.positions("B1")["ACME A"] == 10_800
     packages.close(by=house.dealer, package=bought)
@@ -191,3 +193,19 @@ def test_a_warrants_fill_allocated_after_its_expiry_gets_what_it_paid(house, mar
     expected = {"MXN": "981942.00", "ACME A": 5000}
     assert house.positions("LATE", "settled") == house.positions("EARLY", "settled") == expected
     assert open_lines() == []
+
+
+@pytest.mark.parametrize(
+    ("kind", "terms", "statuses"),
+    [
+        ("cash_dividend", {"amount": "1"}, ["working", "waiting"]),
+        ("subscription", {"old": 4, "new": 1, "amount": "100", "last_day": LATER}, ["working", "waiting"]),
+        ("subscription", {"old": 4, "new": 1, "amount": "80", "last_day": LATER}, ["cancelled", "cancelled"]),
+        ("exchange", {"old": 1, "new": 1}, ["cancelled", "cancelled"]),
+    ],
+)
+def test_a_clients_order_ends_only_if_the_action_adjusts_the_price(house, kind, terms, statuses):
+    house.contract("B1")
+    given = [house.order("buy", 100, "99"), house.at_desk("B1", "buy", 100, "99")]
+    act_today(house, kind, **terms)
+    assert [house.settled(one).status for one in given] == statuses

@@ -278,7 +278,7 @@ def test_a_refusal_that_comes_after_the_page_stopped_waiting_is_shown_and_notifi
     form = OpenForm(page, path)
     office.send(office.out, "buy", 2900, "100")
     assert [form.send(qty="2,000").status_code for _click in range(2)] == [302, 302]
-    late_answers.tell_refusals()
+    late_answers.tell_answers()
     assert "was not amended" not in read_page(office, office.alfa, "trade", office.listing.id)
     office.work()
     shown = read_page(office, office.alfa, "trade", office.listing.id)
@@ -303,3 +303,13 @@ def test_a_period_that_runs_backwards_is_refused(office):
     for path in (f"listings/{office.listing.id}/prices/", "short-sales/"):
         answer = office.market.api(office.alfa).get(f"/api/v1/{path}{query}")
         assert (answer.status_code, answer.json()["errors"][0]["code"]) == (400, "period_invalid"), path
+
+
+def test_an_order_that_fills_before_the_operator_cancels_it_is_not_told_as_cancelled(office):
+    order = office.place(office.alfa, "sell", 100, "100")
+    office.send(office.out, "buy", 100, "100")
+    path = reverse("purge-one", args=[office.venue.id, office.alfa.organisation_id, order.id])
+    office.market.browser(office.operator).post(path, {"key": "k", "reason": "Error", "step": "confirm"})
+    office.work()
+    assert office.market.notices(office.operator).count("command_refused") == 1
+    assert "order_purged" not in office.market.notices(office.alfa)

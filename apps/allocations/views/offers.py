@@ -11,7 +11,7 @@ from apps.allocations.models import Offer
 from apps.allocations.queries import packages as queries
 from apps.allocations.queries.reports import Report
 from apps.allocations.services import offers
-from apps.allocations.wording import consent_facts, offer_facts, prices, quote_facts
+from apps.allocations.wording import consent_facts, describe_restated, offer_facts, prices, quote_facts
 from apps.core import clock, downloads
 from apps.core.acting import Data, Facts, act
 from apps.core.forms import offering, posted, showing_refusals
@@ -40,7 +40,7 @@ def new(request: HttpRequest, order_id: int) -> HttpResponse:
     def review(data: Data) -> Facts:
         quote = offers.preview(by=user, package=package, contract=data["contract"], qty=data["qty"])
         carry(form, total=scaled(quote.total, 2))
-        return [*quote_facts(quote, is_purchase=order.sign > 0), best_price]
+        return [*quote_facts(quote, is_purchase=order.sign > 0), *describe_restated(order, data["qty"]), best_price]
 
     return act(
         request,

@@ -19,11 +19,13 @@ class Migration(migrations.Migration):
                             ("amendment", "Amendment"),
                             ("cancellation", "Cancellation"),
                             ("supervision", "Supervision"),
+                            ("purge", "Purge"),
                         ],
                         max_length=15,
                     ),
                 ),
                 ("order_id", models.BigIntegerField(null=True)),
+                ("reason", models.CharField(blank=True, max_length=300)),
                 (
                     "user",
                     models.ForeignKey(

@@ -64,16 +64,19 @@ class Asked(models.TextChoices):
     AMENDMENT = "amendment"
     CANCELLATION = "cancellation"
     SUPERVISION = "supervision"
+    PURGE = "purge"
 
 
 class Awaited(models.Model):
-    """The command with this id was unanswered when its sender's page stopped waiting. The row goes once it is."""
+    """Someone has yet to hear what the engine makes of the command with this id. The row goes once it is answered."""
 
     id = models.BigIntegerField(primary_key=True)
     user = unchecked(User)
     at = models.DateTimeField()
     asks = models.CharField(max_length=15, choices=Asked)
     order_id = models.BigIntegerField(null=True)
+    # Why the operator cancels that order, for its member.
+    reason = models.CharField(max_length=300, blank=True)
 
 
 class SetAside(models.Model):

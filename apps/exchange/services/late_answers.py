@@ -1,4 +1,4 @@
-"""Tells a user of a refusal that came after the page had stopped waiting for the engine."""
+"""Tells of answers that no page is waiting for: a late refusal, and an order that the operator cancels."""
 
 from datetime import datetime, timedelta
 from typing import Any
@@ -8,27 +8,29 @@ from django.db.models import Exists, OuterRef
 
 from apps.core import clock
 from apps.exchange import letters, topics
-from apps.exchange.models import Asked, Awaited, Inbox, Rejection
+from apps.exchange.models import Asked, Awaited, Inbox, Order, Rejection
 from apps.notifications import live
 from apps.notifications.letters import letter_of, subject_of
 from apps.notifications.services import notify
-from apps.participants.models import User
+from apps.participants.models import Role, User
+from apps.participants.queries.directory import staff
 
 _LETTERS = {
     Asked.AMENDMENT.value: letters.amendment_refused,
     Asked.CANCELLATION.value: letters.cancellation_refused,
     Asked.SUPERVISION.value: letters.command_refused,
+    Asked.PURGE.value: letters.command_refused,
 }
 _ON_SCREEN = timedelta(minutes=15)
 
 
-def watch(user: User, command_id: int, asks: Asked, order_id: int | None = None) -> None:
-    awaited = Awaited(id=command_id, user=user, at=clock.now(), asks=asks, order_id=order_id)
+def watch(user: User, command_id: int, asks: Asked, order_id: int | None = None, *, reason: str = "") -> None:
+    awaited = Awaited(id=command_id, user=user, at=clock.now(), asks=asks, order_id=order_id, reason=reason)
     Awaited.objects.bulk_create([awaited], ignore_conflicts=True)
 
 
 @transaction.atomic
-def tell_refusals() -> None:
+def tell_answers() -> None:
     answered = Awaited.objects.filter(~Exists(Inbox.objects.filter(id=OuterRef("id"))))
     for awaited in answered.order_by("id").select_for_update(skip_locked=True):
         if rejection := Rejection.objects.filter(id=awaited.id).first():
@@ -39,7 +41,15 @@ def tell_refusals() -> None:
             }
             notify([awaited.user], _LETTERS[awaited.asks], **facts)
             live.changed(topics.member(awaited.user.organisation_id), topics.SUPERVISION)
+        elif awaited.asks == Asked.PURGE:
+            _tell_of_purge(awaited)
         awaited.delete()
+
+
+def _tell_of_purge(awaited: Awaited) -> None:
+    order = Order.objects.get(id=awaited.order_id or 0)
+    what = f"{order.id} · {order.listing}"
+    notify(staff(order.organisation_id, Role.TRADER), letters.order_purged, what=what, reason=awaited.reason)
 
 
 def describe_unread(user: User, now: datetime) -> list[str]:

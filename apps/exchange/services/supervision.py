@@ -14,11 +14,11 @@ from apps.core.refusals import Conflict, Refusal
 from apps.core.refusals import translatable as _
 from apps.exchange import letters, topics
 from apps.exchange.engine import commands
-from apps.exchange.models import LimitChange, Listing, Membership, Order, SpecialHours, Venue
+from apps.exchange.models import Asked, LimitChange, Listing, Membership, Order, SpecialHours, Venue
 from apps.exchange.queries import market, timetable
 from apps.exchange.rules import limits
 from apps.exchange.rules.session import Special, bell
-from apps.exchange.services import inbox, listings, schedule
+from apps.exchange.services import inbox, late_answers, listings, schedule
 from apps.notifications import live
 from apps.notifications.services import notify
 from apps.participants.access import require
@@ -33,12 +33,14 @@ def cancel_orders(*, by: User, member: Membership, order: Order | None = None, r
     # An order being sent holds this row, and so is in the inbox first.
     Membership.objects.select_for_update().get(id=member.id)
     what = f"{order.id} · {order.listing}" if order else str(member.venue)
-    letter = letters.order_purged if order else letters.orders_purged
-    notify(staff(member.organisation_id, Role.TRADER), letter, what=what, reason=reason)
     audit.record(by, audit.Action.ORDERS_PURGED, member.organisation, orders=what, reason=reason)
     if order:
         command = commands.Purge(order.id, member.organisation_id, symbol=order.listing.symbol)
-        return inbox.send(order.listing.partition_id, command)
+        sent = inbox.send(order.listing.partition_id, command)
+        # It may trade before the command arrives, so its member is told only once it is cancelled.
+        late_answers.watch(by, sent, Asked.PURGE, order.id, reason=reason)
+        return sent
+    notify(staff(member.organisation_id, Role.TRADER), letters.orders_purged, what=what, reason=reason)
     return max(
         inbox.send(one.id, commands.Purge(member=member.organisation_id)) for one in member.venue.partitions.all()
     )

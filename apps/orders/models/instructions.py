@@ -300,10 +300,10 @@ class Order(Asked):
 
     @property
     def standing_label(self) -> str:
-        """Its status in words. A part whose global order has ended is no longer in the market."""
+        """Its status in words. A part is where its global order is, and once that has ended it awaits the split."""
         if self.group and not self.group.is_live:
             return str(_("Awaiting the client's split"))
-        return self.get_status_display()
+        return (self.group or self).get_status_display()
 
     @property
     def unsent(self) -> int:

@@ -2,9 +2,9 @@
 
 from datetime import datetime, timedelta
 
-from django.db.models import Exists, OuterRef, QuerySet
+from django.db.models import Exists, F, OuterRef, QuerySet
 
-from apps.clearing.models import Action
+from apps.clearing.models import Action, ActionKind
 from apps.orders.models import LIVE, Order, Status
 from apps.orders.services import algorithms, progress
 from apps.orders.services.firm import Firm
@@ -16,6 +16,9 @@ _RECENT = timedelta(days=10)
 def _adjusted(now: datetime) -> QuerySet[Order]:
     """The exchange cancels what rests there when a price is adjusted. What waits here is just as stale."""
     recent = Action.objects.filter(started_at__gt=now - _RECENT).exclude(commands=[])
+    # These two leave the price, and so the book, as it was.
+    recent = recent.exclude(kind=ActionKind.CASH_DIVIDEND)
+    recent = recent.exclude(kind=ActionKind.SUBSCRIPTION, amount__gte=F("base_price"))
     since = recent.filter(security=OuterRef("security"), started_at__gt=OuterRef("changed_at"))
     return Order.objects.filter(
         Exists(since), status__in=LIVE, ending="", security__in=list(recent.values_list("security", flat=True))
