@@ -163,3 +163,8 @@ def test_no_column_is_dropped_in_silence():
     ]
     with refused("unknown_column"):
         clients("Contrato,,Cliente\nA1,500,Uno")
+
+
+def test_a_row_that_says_it_is_not_struck_out_is_a_bid():
+    offers = bids("Monto,Tasa,Eliminada\n10000,7,No\n20000,7,Sí\n30000,7,Sin firma\n40000,7,").offers
+    assert [offer.titles for offer in offers] == [100, 400]

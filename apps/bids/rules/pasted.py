@@ -19,6 +19,7 @@ _UNNUMBERED: list[Order] = [
     ("client", "amount", "rate"),
     ("client", "amount", "percent", "rate"),
     ("client", "rate", "amount"),
+    ("amount", "client", "rate"),
     ("rate", "amount", "client"),
 ]
 _ORDERS = _UNNUMBERED + [("number", *order) for order in _UNNUMBERED] + [("client", "percent", "rate")]

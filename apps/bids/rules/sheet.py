@@ -125,7 +125,7 @@ class _Reader:
         if len(row) > self.width and any(row[self.width :]):
             message = _("This cell has no heading. A number with commas may need quotation marks.")
             raise BadCell(next(i for i in range(self.width, len(row)) if row[i]), Refusal("extra_cell", message))
-        if "struck" in places and self._cell(row, "struck", str):
+        if "struck" in places and self._cell(row, "struck", _is_struck):
             return
         titles, percent = self._size(row)
         rate_bp = self._row_rate(row)
@@ -297,6 +297,11 @@ class _Reader:
             return read(row[self.places[name]])
         except (KeyError, Refusal):
             return NotImplemented
+
+
+def _is_struck(text: str) -> bool:
+    """An exported book gives the reason there, and a dealer's own sheet may say yes or no."""
+    return text.lower() not in ("", "-", "0", "n", "no", "false", "falso")
 
 
 def _read_client(text: str) -> str:
