@@ -6,8 +6,8 @@ from django.utils.translation import gettext
 from apps.allocations import documents, wording
 from apps.allocations.models import Duty, Fill, Grouping, Offer
 from apps.allocations.queries import packages
+from apps.core.figures import day, moment, month, rate, whole
 from apps.core.refusals import translatable as _
-from apps.core.templatetags.figures import day, moment, month, rate, whole
 from apps.notifications.letters import Letter, Params, kind
 from apps.orders.queries import clients
 from apps.participants.models import User

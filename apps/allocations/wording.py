@@ -6,7 +6,7 @@ from apps.allocations.models import Offer, OfferState, Package
 from apps.allocations.queries import packages
 from apps.allocations.rules.offers import Quote
 from apps.clearing.queries.actions import applied_since, restate_holding
-from apps.core.templatetags.figures import centavos, hour, moment, rate, whole
+from apps.core.figures import centavos, hour, moment, rate, whole
 from apps.custody.models import Security
 from apps.orders import wording
 from apps.orders.models import Channel, Order

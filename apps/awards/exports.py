@@ -11,8 +11,8 @@ from apps.convocatorias.models import Auction
 from apps.core import downloads
 from apps.core.calendar import day_of
 from apps.core.downloads import File
+from apps.core.figures import stamp
 from apps.core.sheets.writing import Value
-from apps.core.templatetags.figures import stamp
 from apps.participants.models import User
 
 _NOTHING = Decimal("0.00")

@@ -8,8 +8,8 @@ from apps.awards.queries import results
 from apps.awards.queries.checklist import LABELS
 from apps.bids.queries import bids
 from apps.convocatorias.letters import about, auction_of, closed
+from apps.core.figures import day, deadline, moment
 from apps.core.refusals import translatable as _
-from apps.core.templatetags.figures import day, deadline, moment
 from apps.notifications.letters import Letter, Params, kind
 from apps.participants.models import User
 

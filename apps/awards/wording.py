@@ -8,7 +8,7 @@ from apps.awards.models import Ending, Result
 from apps.awards.queries.results import Position
 from apps.convocatorias.models import Mode
 from apps.convocatorias.wording import Facts
-from apps.core.templatetags.figures import day, pesos, price, rate, rate_over, whole
+from apps.core.figures import day, pesos, price, rate, rate_over, whole
 
 # A longer list of prices is left to the bidder's own bids, on its page and in its spreadsheet.
 MOST_PRICES = 12

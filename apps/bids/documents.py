@@ -12,7 +12,7 @@ from apps.bids.queries.receipts import signed_receipt
 from apps.convocatorias import wording
 from apps.core import downloads, pdf
 from apps.core.downloads import File
-from apps.core.templatetags.figures import whole
+from apps.core.figures import whole
 
 # A table takes about five times as long to typeset as plain lines, and PDFs are made one at a time.
 MOST_IN_A_TABLE = 30

@@ -4,8 +4,8 @@ from apps.bids import documents
 from apps.bids.models import Channel, Submission
 from apps.convocatorias import wording
 from apps.convocatorias.letters import about
+from apps.core.figures import day, stamp
 from apps.core.refusals import translatable as _
-from apps.core.templatetags.figures import day, stamp
 from apps.notifications.letters import Letter, Params, kind
 from apps.participants.models import User
 

@@ -5,8 +5,8 @@ from django.utils.translation import gettext
 from apps.clearing import wording
 from apps.clearing.models import Action, Review
 from apps.clearing.queries import reviews
+from apps.core.figures import rate, whole
 from apps.core.refusals import translatable as _
-from apps.core.templatetags.figures import rate, whole
 from apps.exchange.models import Trade
 from apps.notifications.letters import Letter, Params, kind
 from apps.participants.models import User

@@ -5,8 +5,8 @@ from django.utils.translation import gettext_lazy
 
 from apps.clearing.models import Action, ActionKind, Basis, Review
 from apps.clearing.rules.reviews import Evidence
+from apps.core.figures import NONE, centavos, day, deadline, moment, pesos, rate, whole
 from apps.core.queries import bank_calendar
-from apps.core.templatetags.figures import NONE, centavos, day, deadline, moment, pesos, rate, whole
 from apps.participants.models import SUPERVISORS, User
 
 STEPS = {

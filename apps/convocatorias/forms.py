@@ -9,9 +9,9 @@ from apps.convocatorias.models import Auction, Basis, Mode, Programme, Resolutio
 from apps.convocatorias.rules.terms import Terms
 from apps.core.calendar import MEXICO_CITY
 from apps.core.edits import EditForm
+from apps.core.figures import pesos
 from apps.core.forms import AmountField, DayField, HourField, KeyedForm, RateField
 from apps.core.models import Reference
-from apps.core.templatetags.figures import pesos
 from apps.participants.models import Role
 from apps.participants.queries.directory import with_role
 

@@ -7,8 +7,8 @@ from apps.convocatorias import documents, wording
 from apps.convocatorias.models import Auction, Outage, Resolution
 from apps.convocatorias.queries import auctions, lines
 from apps.core.downloads import File
+from apps.core.figures import day, moment
 from apps.core.refusals import translatable as _
-from apps.core.templatetags.figures import day, moment
 from apps.notifications.letters import Kind, Letter, Params, kind
 from apps.participants.models import User
 

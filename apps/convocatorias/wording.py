@@ -10,9 +10,9 @@ from apps.convocatorias.models import Auction, Basis, Mode, Tie
 from apps.convocatorias.queries import auctions, terms
 from apps.convocatorias.queries.desk import contact
 from apps.convocatorias.rules.schedule import Schedule
+from apps.core.figures import day, hour, pesos
 from apps.core.models import Reference
 from apps.core.signing import Document
-from apps.core.templatetags.figures import day, hour, pesos
 
 Facts = list[tuple[str, str]]
 

@@ -11,10 +11,10 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.utils.translation import gettext as _
 
+from apps.core import figures
 from apps.core.forms import AmountField, KeyedForm, show_refusal
 from apps.core.pages import form_page
 from apps.core.refusals import Forbidden, Refusal
-from apps.core.templatetags import figures
 
 Data = dict[str, Any]
 Facts = Iterable[tuple[Any, Any]]

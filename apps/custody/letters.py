@@ -1,8 +1,8 @@
 from django.urls import reverse
 from django.utils.translation import gettext
 
+from apps.core.figures import centavos, day, whole
 from apps.core.refusals import translatable as _
-from apps.core.templatetags.figures import centavos, day, whole
 from apps.custody.models import Loan
 from apps.notifications.letters import Letter, Params, kind
 from apps.participants.models import User

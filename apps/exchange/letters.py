@@ -5,8 +5,8 @@ from django.urls import reverse
 from django.utils.translation import gettext
 
 from apps.core.calendar import day_of
+from apps.core.figures import NONE, day, moment, rate, whole
 from apps.core.refusals import translatable as _
-from apps.core.templatetags.figures import NONE, day, moment, rate, whole
 from apps.exchange import wording
 from apps.exchange.engine.reasons import REFUSALS
 from apps.exchange.models import AuctionCall, Flag, Listing, Scope, SpecialHours, SpecialKind, Suspension

@@ -9,8 +9,8 @@ from typing import Any
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
+from apps.core.figures import NONE, deadline, hour, whole
 from apps.core.money import centavos, pesos, rate_text, scaled
-from apps.core.templatetags.figures import NONE, deadline, hour, whole
 from apps.custody.queries.notes import Pricing
 from apps.exchange.engine.parameters import Rules
 from apps.exchange.engine.units import price_text

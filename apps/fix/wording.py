@@ -1,7 +1,7 @@
 from django.utils.translation import gettext as _
 
 from apps.core.acting import Facts
-from apps.core.templatetags.figures import moment, whole
+from apps.core.figures import moment, whole
 from apps.fix.models import Session
 from apps.fix.rules.wire import VERSION
 

@@ -3,8 +3,8 @@ from datetime import datetime
 from django.urls import reverse
 from django.utils.translation import gettext
 
+from apps.core.figures import deadline, whole
 from apps.core.refusals import translatable as _
-from apps.core.templatetags.figures import deadline, whole
 from apps.notifications.letters import Letter, Params, kind
 from apps.orders import wording
 from apps.orders.models import Order

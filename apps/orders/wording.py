@@ -9,9 +9,9 @@ from typing import Any
 from django.utils.translation import get_language, gettext, gettext_lazy
 
 from apps.core.calendar import MEXICO_CITY
+from apps.core.figures import deadline, price, rate, whole
 from apps.core.money import pesos, rounded
 from apps.core.refusals import translatable as _
-from apps.core.templatetags.figures import deadline, price, rate, whole
 from apps.core.words import count_in_words
 from apps.exchange.engine.reasons import ENDINGS, REFUSALS
 from apps.exchange.wording import MODES, PRICE_LABELS, VALIDITIES

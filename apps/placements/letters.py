@@ -3,8 +3,8 @@ from datetime import date
 from django.urls import reverse
 from django.utils.translation import gettext
 
+from apps.core.figures import day
 from apps.core.refusals import translatable as _
-from apps.core.templatetags.figures import day
 from apps.custody.models import Note
 from apps.notifications.letters import Letter, Params, kind
 from apps.participants.models import User

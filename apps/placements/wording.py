@@ -1,7 +1,7 @@
 from django.utils.translation import gettext as _
 
 from apps.convocatorias.models import Mode
-from apps.core.templatetags.figures import day, rate, rate_over, whole
+from apps.core.figures import day, rate, rate_over, whole
 from apps.placements.models import FilingAdjustment, Placement
 
 

@@ -6,7 +6,7 @@ import pytest
 from apps.allocations.models import Miss, Offer, Package
 from apps.allocations.queries.reports import Report
 from apps.allocations.services import groups, offers, packages
-from apps.core.templatetags.figures import moment
+from apps.core.figures import moment
 from apps.custody.models import Security
 from apps.exchange.models import Trade
 from apps.notifications.letters import letter_of

@@ -9,9 +9,9 @@ from apps.allocations.queries import groups as queries
 from apps.allocations.services import groups
 from apps.core import clock
 from apps.core.acting import Data, act, press
+from apps.core.figures import moment, whole
 from apps.core.forms import posted
 from apps.core.pages import page_of
-from apps.core.templatetags.figures import moment, whole
 from apps.core.turning_back import turn_back
 from apps.orders import wording
 from apps.orders.queries.clients import GIVERS, insider

@@ -14,10 +14,10 @@ from apps.allocations.services import offers
 from apps.allocations.wording import consent_facts, describe_restated, offer_facts, prices, quote_facts
 from apps.core import clock, downloads
 from apps.core.acting import Data, Facts, act
+from apps.core.figures import rate, whole
 from apps.core.forms import offering, posted, showing_refusals
 from apps.core.money import scaled
 from apps.core.reviewed import carry
-from apps.core.templatetags.figures import rate, whole
 from apps.core.turning_back import turn_back
 from apps.orders import wording
 from apps.orders.forms.instructions import OriginForm

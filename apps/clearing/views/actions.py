@@ -10,11 +10,11 @@ from apps.clearing.services import actions, announcements, warrants
 from apps.core import clock
 from apps.core.acting import Data, Facts, act
 from apps.core.calendar import day_of
+from apps.core.figures import day, whole
 from apps.core.forms import hint_if_empty, offering, posted
 from apps.core.money import pesos, scaled
 from apps.core.pages import page_of
 from apps.core.queries import bank_calendar
-from apps.core.templatetags.figures import day, whole
 from apps.core.turning_back import turn_back
 from apps.custody.queries import accounts
 from apps.custody.queries.accounts import HOLDERS

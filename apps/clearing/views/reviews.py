@@ -8,10 +8,10 @@ from apps.clearing.queries import reviews as queries
 from apps.clearing.services import reviews
 from apps.core import clock, downloads
 from apps.core.acting import Data, act
+from apps.core.figures import moment, rate, whole
 from apps.core.forms import offering, posted, showing_refusals
 from apps.core.money import pesos
 from apps.core.pages import page_of
-from apps.core.templatetags.figures import moment, rate, whole
 from apps.core.turning_back import turn_back
 from apps.exchange.queries import market, orders
 from apps.participants.access import caller, viewer

@@ -5,14 +5,13 @@ from datetime import date
 from decimal import Decimal
 from fractions import Fraction
 
-from apps.core import clock
+from apps.core import clock, figures
 from apps.core.calendar import BankCalendar
 from apps.core.models import ReferenceRate
 from apps.core.money import rounded
 from apps.core.queries import fixing_reference, latest_reference
 from apps.core.refusals import Conflict, Problem
 from apps.core.refusals import translatable as _
-from apps.core.templatetags import figures
 from apps.custody.models import Note
 from apps.custody.rules import interest
 from apps.custody.rules.interest import Period

@@ -9,9 +9,9 @@ from django.views.decorators.http import require_POST
 
 from apps.core import clock, downloads
 from apps.core.acting import Data, Facts, act, press
+from apps.core.figures import in_words
 from apps.core.forms import hint_if_empty, linked, offering, posted, showing_refusals
 from apps.core.pages import page_of
-from apps.core.templatetags.figures import in_words
 from apps.custody import documents, forms, topics
 from apps.custody.models import Account, Status
 from apps.custody.queries import accounts as queries

@@ -7,9 +7,9 @@ from django import forms
 from django.utils.translation import gettext_lazy as _
 
 from apps.core.edits import EditForm
+from apps.core.figures import day as spell_day
+from apps.core.figures import whole
 from apps.core.forms import AmountField, DayField, HourField, KeyedForm, MomentField, PriceField, ReasonForm
-from apps.core.templatetags.figures import day as spell_day
-from apps.core.templatetags.figures import whole
 from apps.exchange.models import Kind, Listing, SpecialHours
 from apps.exchange.rules.limits import Limits
 from apps.exchange.wording import LIMITS

@@ -7,8 +7,8 @@ from django.utils.translation import gettext_lazy as _
 
 from apps.core.calendar import MEXICO_CITY, day_of, end_of
 from apps.core.edits import EditForm
+from apps.core.figures import deadline, rate, whole
 from apps.core.forms import DayField, HourField, KeyedForm, PriceField, QuantityField
-from apps.core.templatetags.figures import deadline, rate, whole
 from apps.exchange.engine.admission import FIELDS, MULTI_DAY
 from apps.exchange.models import Order, OrderType, Side
 from apps.exchange.services.orders import Ticket

@@ -3,8 +3,8 @@ from decimal import Decimal
 from django import template
 from django.utils.translation import gettext
 
+from apps.core import figures
 from apps.core.refusals import translatable as _
-from apps.core.templatetags import figures
 from apps.custody.queries.notes import Pricing
 from apps.exchange.models import Kind
 from apps.exchange.queries.market import Board

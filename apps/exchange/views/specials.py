@@ -16,10 +16,10 @@ from django.views.decorators.http import require_POST
 from apps.core import clock, downloads, idempotency
 from apps.core.acting import Data, Facts, act
 from apps.core.calendar import day_of
+from apps.core.figures import rate, whole
 from apps.core.forms import hint_if_empty, offering, posted
 from apps.core.pages import page_of
 from apps.core.refusals import Conflict, Forbidden, Refusal
-from apps.core.templatetags.figures import rate, whole
 from apps.exchange import documents, wording
 from apps.exchange.engine.crosses import PHASES
 from apps.exchange.engine.reasons import REFUSALS

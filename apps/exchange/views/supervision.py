@@ -13,9 +13,9 @@ from django.views.decorators.http import require_POST
 from apps.core import clock
 from apps.core.acting import Data, act, press
 from apps.core.edits import edits_in_turn
+from apps.core.figures import moment
 from apps.core.forms import ReasonForm, hint_if_empty, offering, posted
 from apps.core.queries import bank_calendar
-from apps.core.templatetags.figures import moment
 from apps.exchange.forms import supervision as forms
 from apps.exchange.models import Listing, Membership, Order, Scope, Venue
 from apps.exchange.queries import market, timetable

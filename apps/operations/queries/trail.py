@@ -14,9 +14,9 @@ from msgspec.structs import asdict
 from apps.bids.models import Channel
 from apps.clearing.models import ActionKind, ActionState, Basis, ReviewState
 from apps.convocatorias.models import Happening
+from apps.core import figures
 from apps.core.audit import Action
 from apps.core.models import AuditEntry, Reference
-from apps.core.templatetags import figures
 from apps.custody.models import Kind, Movement
 from apps.exchange.engine.parameters import Parameters
 from apps.exchange.forms.setup import VenueForm

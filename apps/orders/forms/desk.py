@@ -7,8 +7,8 @@ from django.utils.translation import gettext_lazy as _
 
 from apps.core.calendar import MEXICO_CITY, day_of, end_of
 from apps.core.edits import EditForm
+from apps.core.figures import whole
 from apps.core.forms import HourField, KeyedForm, PriceField, QuantityField, RateField
-from apps.core.templatetags.figures import whole
 from apps.orders import wording
 from apps.orders.models import Method, Order, Strategy, Urgency
 from apps.orders.rules.priority import APART

@@ -9,11 +9,11 @@ from django.utils.translation import gettext as _
 from apps.core import clock
 from apps.core.acting import Data, act
 from apps.core.calendar import day_of
+from apps.core.figures import deadline, rate, whole
 from apps.core.forms import posted, showing_refusals
 from apps.core.money import pesos, scaled
 from apps.core.pages import form_page
 from apps.core.refusals import Refusal
-from apps.core.templatetags.figures import deadline, rate, whole
 from apps.exchange.forms.ticket import layout
 from apps.orders import wording
 from apps.orders.forms import instructions as forms

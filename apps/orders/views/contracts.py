@@ -12,10 +12,10 @@ from apps.core import clock
 from apps.core.acting import Data, act
 from apps.core.calendar import day_of, end_of
 from apps.core.edits import edits_in_turn
+from apps.core.figures import deadline
 from apps.core.forms import SheetForm, offering, posted
 from apps.core.pages import page_of
 from apps.core.repeats import create_once_by_form
-from apps.core.templatetags.figures import deadline
 from apps.orders import wording
 from apps.orders.forms import clients as forms
 from apps.orders.models import Contract

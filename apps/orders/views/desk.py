@@ -11,10 +11,10 @@ from apps.allocations.queries import groups
 from apps.core import clock, downloads, lookups
 from apps.core.acting import Data, act, press
 from apps.core.calendar import day_of
+from apps.core.figures import rate, whole
 from apps.core.forms import posted
 from apps.core.pages import page_of
 from apps.core.queries import bank_calendar
-from apps.core.templatetags.figures import rate, whole
 from apps.custody.forms import ForwardPeriodForm
 from apps.orders import documents, wording
 from apps.orders.forms import desk as forms

@@ -9,8 +9,8 @@ from django.utils.translation import gettext as _
 from apps.core import clock, lookups
 from apps.core.acting import act
 from apps.core.edits import edits_in_turn
+from apps.core.figures import NONE, rate
 from apps.core.forms import offering, posted
-from apps.core.templatetags.figures import NONE, rate
 from apps.custody.models import Security
 from apps.orders.forms import clients as forms
 from apps.orders.queries import firm

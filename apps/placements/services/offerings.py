@@ -11,11 +11,11 @@ from apps.clearing.models import Warrant
 from apps.core import audit, clock, idempotency
 from apps.core.calendar import day_of
 from apps.core.edits import refuse_changes
+from apps.core.figures import rate, whole
 from apps.core.money import centavos, has_places
 from apps.core.queries import bank_calendar
 from apps.core.refusals import Conflict, Refusal
 from apps.core.refusals import translatable as _
-from apps.core.templatetags.figures import rate, whole
 from apps.custody import topics
 from apps.custody.models import Kind, Movement, Security
 from apps.custody.queries.accounts import holders_of
