@@ -1,17 +1,13 @@
 from collections.abc import Callable
 
+from csp.middleware import CSPMiddleware
 from django.contrib import messages
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.utils.translation import gettext
 
 from apps.core.refusals import Refusal
 from apps.core.requests import TURN_AWAY
 from apps.core.views.errors import problem_page
-
-POLICY = (
-    "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self' data:; connect-src 'self'; "
-    "form-action 'self'; frame-ancestors 'none'; base-uri 'none'"
-)
 
 
 class RefusalMiddleware:
@@ -46,8 +42,8 @@ def _was_posted_signed_out(request: HttpRequest, response: HttpResponse) -> bool
     return getattr(request.resolver_match.func, "login_required", True) and not request.user.is_authenticated
 
 
-class SafeguardMiddleware:
-    """Comes first. It tells Django of TLS at the proxy, and gives every answer its Content-Security-Policy."""
+class ProxyMiddleware:
+    """Comes first, and tells Django of TLS at the proxy."""
 
     def __init__(self, get_response: Callable[[HttpRequest], HttpResponse]) -> None:
         self.get_response = get_response
@@ -55,8 +51,13 @@ class SafeguardMiddleware:
     def __call__(self, request: HttpRequest) -> HttpResponse:
         # Behind a proxy that does not name the scheme, a redirect to HTTPS would never end.
         request.META.setdefault("HTTP_X_FORWARDED_PROTO", "https")
-        response = self.get_response(request)
-        # A browser's PDF viewer is a plug-in, which the policy would block.
-        if response.get("Content-Type") != "application/pdf":
-            response["Content-Security-Policy"] = POLICY
-        return response
+        return self.get_response(request)
+
+
+class PolicyMiddleware(CSPMiddleware):
+    """Gives every answer but a PDF its Content-Security-Policy, which would block a browser's viewer as a plug-in."""
+
+    def process_response(self, request: HttpRequest, response: HttpResponseBase) -> HttpResponseBase:
+        if response.get("Content-Type") == "application/pdf":
+            return response
+        return super().process_response(request, response)

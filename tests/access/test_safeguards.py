@@ -7,6 +7,7 @@ from datetime import timedelta
 
 import pytest
 from django.db import IntegrityError, connection, transaction
+from django.urls import reverse
 
 from apps.bids.services import desk
 from apps.core import clock, logs, sandbox
@@ -23,7 +24,12 @@ def test_djangos_deployment_check_is_clean():
 def test_pages_and_errors_allow_no_inline_script_and_no_other_site(market):
     for path in ("/sign-in/", "/api/v1/docs/", "/api/v1/me/", "/nowhere/"):
         policy = market.browser().get(path)["Content-Security-Policy"]
-        assert policy.startswith("default-src 'none'") and "unsafe" not in policy and "http" not in policy
+        assert "default-src 'none'" in policy.split("; ") and "unsafe" not in policy and "http" not in policy
+
+
+def test_a_pdf_has_no_policy_to_block_its_viewer(market):
+    answer = market.browser().get(reverse("public-file", args=[market.publish().id, "convocatoria"]))
+    assert answer["Content-Type"] == "application/pdf" and "Content-Security-Policy" not in answer
 
 
 def test_only_a_proxy_that_says_http_gets_a_redirect(market, settings):
