@@ -32,7 +32,7 @@ def parse(text: str) -> Surface:
 def _read_api() -> Surface:
     from drf_spectacular.generators import SchemaGenerator  # It reads the settings as it is imported.
 
-    schema = SchemaGenerator().get_schema(request=None, public=True)  # type: ignore[no-untyped-call]
+    schema = SchemaGenerator().get_schema(request=None, public=True)
     components = schema["components"]["schemas"]
     surface: Surface = {}
     for path, operations in schema["paths"].items():
