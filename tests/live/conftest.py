@@ -20,6 +20,13 @@ def demo(new_demo):
     assert "Traceback" not in server.log.read_text(), server.log.read_text()
 
 
+@pytest.fixture
+def fresh_demo(new_demo):
+    """For a test of what the demo comes with. Other tests move the shared one's clock, and its orders and notes end."""
+    with new_demo() as server:
+        yield server
+
+
 @pytest.fixture(scope="module")
 def browser():
     with chromium() as found:

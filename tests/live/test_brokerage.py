@@ -71,7 +71,8 @@ def test_a_stale_amendment_comes_back_with_what_changed_and_a_double_click_amend
     assert [event["kind"] for event in demo.api(account, f"{path}events/")["results"]].count("amended") == 2
 
 
-def test_the_desks_tables_keep_their_last_column_in_a_narrow_window(demo, visit):
+def test_the_desks_tables_keep_their_last_column_in_a_narrow_window(fresh_demo, visit):
+    demo = fresh_demo
     page = visit(demo, "piso", viewport={"width": 1000, "height": 800})
     for path in ("/blotter/", "/instructions/", "/market/orders/"):
         page.goto(path)

@@ -6,7 +6,6 @@ from random import Random
 
 import httpx
 import psutil
-import pytest
 from playwright.sync_api import expect
 
 from apps.exchange.runner.session import LOCK_CLASS
@@ -101,13 +100,6 @@ def test_an_amendment_of_an_order_that_filled_meanwhile_comes_back_and_its_resul
     expect(page.locator("#bids-1")).to_contain_text("49.90")
     expect(told).to_be_visible()
     eventually(lambda: count_open() == 60)
-
-
-@pytest.fixture
-def fresh_demo(new_demo):
-    """Other tests move the shared one's clock past its CEBURs' maturities."""
-    with new_demo() as server:
-        yield server
 
 
 def test_a_ceburs_depth_stays_inside_its_card_at_any_width(fresh_demo, visit):
