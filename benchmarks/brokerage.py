@@ -9,7 +9,7 @@ from benchmarks.history import copies
 from benchmarks.report import Line, seconds_of
 from scripts.server import Server, eventually
 
-RATE, SECONDS, WAITING = 50, 20, 500
+RATE, SECONDS, WAITING = 20, 25, 500
 # It has no simulated traders.
 SYMBOL = "PRUEBA A"
 

@@ -38,7 +38,7 @@ FILES = Lane("files", threads=2, for_one_firm=1, rests=True, most_waiting=32)
 LANES = (BIDS, DECISIONS, PAGES, REFRESHES, UPLOADS, FILES)
 
 # Times are in seconds.
-LONGEST_REST = 0.25
+LONGEST_REST = 2
 # The fullest set of bids is under half of this.
 LARGEST_PLAIN_BODY = 2**20
 # A longer answer is passed on as it is made, and keeps its turn until its reader has it or stalls.

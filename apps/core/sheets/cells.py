@@ -64,6 +64,8 @@ class Table:
     rows: Iterable[Row]
     delimiter: str = ""
     is_too_wide: bool = False
+    # The last row that holds anything, if that is known before the rows are read.
+    last_row: int = 0
 
 
 def too_many_rows(limits: Limits) -> Refusal:

@@ -85,6 +85,8 @@ def _under_header(table: Table, is_header: Callable[[Row], bool], limits: Limits
             continue
         if table.is_too_wide:
             raise Refusal("too_many_columns", _("The sheet has more than %(limit)s columns."), limit=MOST_COLUMNS)
+        if table.last_row - number > limits.rows + SPARE_ROWS:
+            raise too_many_rows(limits)
         body = list(islice(rows, limits.rows + SPARE_ROWS))
         # A table's rows end at the last one that holds anything.
         if next(rows, None) is not None:

@@ -51,7 +51,7 @@ def tables(data: bytes, limits: Limits) -> Iterator[Table]:
     for sheet, layout in zip(visible, layouts, strict=True):
         if layout.last_row:
             rows = _read_rows(sheet, layout, is_calculated)
-            yield Table(sheet.title, rows, is_too_wide=layout.last_column > MOST_COLUMNS)
+            yield Table(sheet.title, rows, is_too_wide=layout.last_column > MOST_COLUMNS, last_row=layout.last_row)
 
 
 def _check_cost(data: bytes, limits: Limits) -> None:
