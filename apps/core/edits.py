@@ -20,6 +20,8 @@ P = ParamSpec("P")
 T = TypeVar("T")
 # Each value as a browser would post it.
 State = dict[str, list[str]]
+# A field's label, what was seen and what there is now.
+Change = tuple[str, object, object]
 
 _LOCK = 0x45444954
 _SALT = "edits"
@@ -50,16 +52,19 @@ def edits_in_turn(subject: str) -> Callable[[Callable[P, T]], Callable[P, T]]:
     return decorate
 
 
-def refuse_changes(changes: Iterable[tuple[str, object, object]]) -> None:
-    """Raises a Conflict that tells of each change, given as its label, what was seen and what there is now."""
+def refuse_changes(changes: Iterable[Change]) -> None:
+    """Raises a Conflict that tells of each change, if there is any."""
+    if problems := _word_changes(changes):
+        raise Conflict.of(problems)
+
+
+def _word_changes(changes: Iterable[Change]) -> list[Problem]:
     first = _("This changed after you read it, so nothing was saved. %(label)s was %(seen)s and is now %(now)s.")
     later = _("%(label)s was %(seen)s and is now %(now)s.")
-    problems = [
+    return [
         Problem("changed_meanwhile", later if place else first, None, {"label": label, "seen": seen, "now": now})
         for place, (label, seen, now) in enumerate(changes)
     ]
-    if problems:
-        raise Conflict.of(problems)
 
 
 class EditForm(forms.Form):
@@ -98,11 +103,9 @@ class EditForm(forms.Form):
         moved = [name for name in now if seen.get(name) != now[name] and not self._was_posted(name, now[name])]
         if not moved:
             return
-        try:
-            refuse_changes(self._describe_change(name, seen.get(name, []), now[name]) for name in moved)
-        except Conflict as conflict:
-            for problem in conflict.problems:
-                self.add_error(None, problem.detail(gettext))
+        changes = [self._describe_change(name, seen.get(name, []), now[name]) for name in moved]
+        for problem in _word_changes(changes):
+            self.add_error(None, problem.detail(gettext))
         self._catch_up(seen, now, moved)
 
     def _read_state(self) -> State:
@@ -139,12 +142,7 @@ def _spell(field: forms.Field, value: Any) -> list[str]:
         return ["on"] if value else []
     shown: Any = field.widget.format_value(field.prepare_value(value))
     texts = shown if isinstance(shown, list) else [shown]
-    return sorted(_drop_zeros(field, str(text)) for text in texts if text not in (None, ""))
-
-
-def _drop_zeros(field: forms.Field, text: str) -> str:
-    """The database gives 0.2500 for the 0.25 that was typed."""
-    return text.rstrip("0").rstrip(".") if isinstance(field, forms.DecimalField) and "." in text else text
+    return sorted(str(text) for text in texts if text not in (None, ""))
 
 
 def _show(field: forms.Field, value: list[str]) -> str:

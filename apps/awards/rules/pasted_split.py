@@ -23,7 +23,6 @@ _ORDERS: list[Order] = [
     # The page's own table of what was assigned.
     ("client", "titles", "amount", "price", "cash"),
 ]
-_SLIGHT = 0.0001
 
 
 def list_readings(text: str, *, first_column: int, prices: Collection[Decimal]) -> list[list[Line]]:
@@ -53,7 +52,7 @@ def _count_misfits(line: Line, *, prices: Collection[Decimal]) -> float:
         "number" in line and not (line["number"].isdecimal() and len(line["number"]) <= 3),
         "titles" in line and not ("cash" in line and can_read(numbers.read_quantity, line["titles"])),
     ]
-    return sum(misfits) + _SLIGHT * can_read(numbers.read_amount, line.get("client", ""))
+    return sum(misfits) + pasted.SLIGHT_MISFIT * can_read(numbers.read_amount, line.get("client", ""))
 
 
 def _name_column(heading: str) -> str | None:

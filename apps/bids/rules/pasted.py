@@ -23,8 +23,6 @@ _UNNUMBERED: list[Order] = [
     ("rate", "amount", "client"),
 ]
 _ORDERS = _UNNUMBERED + [("number", *order) for order in _UNNUMBERED] + [("client", "percent", "rate")]
-# A contract's number can stand for a client, so a figure there only counts against an order that has a rival.
-_SLIGHT = 0.0001
 
 
 def list_readings(rows: list[Row], *, first_column: int) -> list[list[Line]]:
@@ -72,7 +70,7 @@ def _count_wrong(line: Line) -> float:
         if name != "client":
             wrong += not _FITS[name](text)
         elif can_read(numbers.read_rate, text) or can_read(numbers.read_amount, text):
-            wrong += _SLIGHT
+            wrong += pasted.SLIGHT_MISFIT
     return wrong
 
 

@@ -14,6 +14,8 @@ from apps.core.sheets.values import Figures
 Order = tuple[str, ...]
 # A pasted row by the meaning of its cells.
 Line = dict[str, str]
+# A contract's number can stand for a client, so a figure there only counts against an order that has a rival.
+SLIGHT_MISFIT = 0.0001
 
 
 def split_paste(text: str, limits: Limits) -> list[Row]:
