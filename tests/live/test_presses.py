@@ -78,6 +78,9 @@ def test_a_double_click_on_review_decides_no_auction(demo, visit):
     issuer.click("#review")
     confirm(issuer)
     expect(issuer.locator(".figures").first).to_contain_text("$70,000,000.00")
+    # The language is the user's, and other tests share this user.
+    with issuer.expect_navigation():
+        issuer.get_by_role("button", name="Español").click()
 
 
 def test_a_key_held_down_stops_at_the_review(demo, auction, page):
