@@ -8,7 +8,7 @@ export PYTHON
 # It would have every worker compile the whole source again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: install demo test drill lint bench screenshots messages dev
+.PHONY: install demo test drill lint format bench screenshots messages dev
 
 install: .venv/.installed $(MO)
 	@scripts/system-packages pango || echo "Until then everything works except PDFs."
@@ -30,6 +30,10 @@ lint: dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 	$(BIN)/python -m scripts.check_migrations
+
+format: dev
+	$(BIN)/ruff format .
+	$(BIN)/python -m scripts.format_pages
 
 bench: dev
 	$(BIN)/python -m benchmarks $(ARGS)

@@ -128,6 +128,7 @@ MIDDLEWARE = [
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "apps.core.middleware.RefusalMiddleware",
+    "apps.notifications.panels.PanelMiddleware",
 ]
 HEALTH_CHECKS = {
     "clock": "apps.core.wakeups.is_beating",
@@ -155,8 +156,10 @@ TEMPLATES = [
             "builtins": [
                 "django.templatetags.i18n",
                 "django.templatetags.static",
+                "apps.core.templatetags.components",
                 "apps.core.templatetags.figures",
                 "apps.core.templatetags.pages",
+                "apps.notifications.templatetags.panels",
             ],
             "context_processors": [
                 "django.template.context_processors.request",

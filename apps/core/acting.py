@@ -18,6 +18,8 @@ from apps.core.refusals import Forbidden, Refusal
 
 Data = dict[str, Any]
 Facts = Iterable[tuple[Any, Any]]
+# The browser treats a bid or an order that is sent with more care, and knows it by this second name.
+CONFIRMING_STEPS = ("confirm", "send")
 
 
 def _shown(field: forms.Field, value: Any) -> str:
@@ -45,6 +47,33 @@ def _typed(form: forms.BaseForm) -> Facts:
             yield field.label, _shown(field.field, value)
 
 
+def take_step(
+    request: HttpRequest,
+    form: forms.BaseForm,
+    action: Callable[[Data], HttpResponse],
+    *,
+    review: Callable[[Data], HttpResponse] | None = None,
+) -> HttpResponse | None:
+    """Takes a posted form to its review, and from there to its action. Every page that acts comes through here.
+
+    It returns None when the form should be drawn: at first, to be changed, or with a refusal beside its field.
+    """
+    step = request.POST.get("step")
+    if step == "edit" or not form.is_valid():
+        return None
+    try:
+        if review and step not in CONFIRMING_STEPS:
+            return review(form.cleaned_data)
+        return action(dict(form.cleaned_data))
+    except Forbidden:
+        raise
+    except Refusal as refusal:
+        show_refusal(form, refusal)
+        if isinstance(form, KeyedForm):
+            form.renew_key()
+        return None
+
+
 def act(
     request: HttpRequest,
     form: forms.BaseForm,
@@ -54,31 +83,32 @@ def act(
     submit: str,
     back: str,
     review: Callable[[Data], Facts] | bool = False,
+    done: str = "",
     **more: Any,
 ) -> HttpResponse:
-    """With `review`, what was typed is shown first, along with any facts that it works out.
+    """Runs a page that is one form. With `review` it first shows what was typed, and any facts that it works out.
 
-    It goes `back` when done, unless `action` returns a response.
+    It then says `done` and goes `back`, unless `action` returns a response.
     """
-    step = request.POST.get("step")
-    if step != "edit" and form.is_valid():
-        try:
-            if review and step != "confirm":
-                facts = [*_typed(form), *(review(form.cleaned_data) if callable(review) else ())]
-                context = {"form": form, "title": title, "submit": submit, "facts": facts, **more}
-                return render(request, "core/review_page.html", context)
-            if isinstance(answer := action(dict(form.cleaned_data)), HttpResponse):
-                return answer
-            messages.success(request, _("Done."))
-            return redirect(back)
-        except Forbidden:
-            raise
-        except Refusal as refusal:
-            show_refusal(form, refusal)
-            if isinstance(form, KeyedForm):
-                form.renew_key()
-    submit = _("Review") if review else submit
-    return form_page(request, form, title=title, submit=submit, back=back, is_reviewed=bool(review), **more)
+
+    def show_review(data: Data) -> HttpResponse:
+        facts = list(_typed(form))
+        if callable(review):
+            facts += review(data)
+        context = {"form": form, "title": title, "submit": submit, "facts": facts, **more}
+        return render(request, "core/review_page.html", context)
+
+    def carry_out(data: Data) -> HttpResponse:
+        answer = action(data)
+        if isinstance(answer, HttpResponse):
+            return answer
+        messages.success(request, done or _("Done."))
+        return redirect(back)
+
+    if response := take_step(request, form, carry_out, review=show_review if review else None):
+        return response
+    first_button = _("Review") if review else submit
+    return form_page(request, form, title=title, submit=first_button, back=back, is_reviewed=bool(review), **more)
 
 
 def press(request: HttpRequest, action: Callable[[str], object], back: str) -> HttpResponse:

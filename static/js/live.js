@@ -7,7 +7,7 @@ const BETWEEN = 700;
 // In a rush refreshes wait in line, and asking again would only lose the place.
 const LONGEST_QUEUE = 90000;
 
-const serverTime = (page) => Number(page.querySelector("meta[name=server-time]")?.content);
+const serverTime = (page) => Number(page.getElementById("clock")?.dataset.now);
 // The server read its clock after the request left, so this runs ahead of it and the countdown errs early.
 const [navigation] = performance.getEntriesByType("navigation");
 let ahead = serverTime(document) - (Date.now() - performance.now() + (navigation?.requestStart ?? 0));
@@ -25,7 +25,7 @@ function draw(page) {
   const focused = document.activeElement?.id;
   for (const panel of document.querySelectorAll("[data-live]")) {
     const fresh = page.getElementById(panel.id);
-    if (!fresh || essence(fresh) === served.get(panel.id)) continue;
+    if (!fresh || panel.id === "clock" || essence(fresh) === served.get(panel.id)) continue;
     served.set(panel.id, essence(fresh));
     const scrolled = [panel, ...panel.querySelectorAll(".table")].map((table) => [table.scrollLeft, table.scrollTop]);
     panel.replaceWith(fresh);
@@ -47,7 +47,7 @@ export async function refresh({ supersede = false } = {}) {
   try {
     const request = previews
       ? { method: "POST", headers: { "X-Preview": "1" }, body: new URLSearchParams(new FormData(previews)) }
-      : { headers: { "X-Live-Refresh": "1" } };
+      : { headers: { "X-Live-Refresh": "*" } };
     const answer = await fetch(address, { ...request, signal: AbortSignal.timeout(previews ? SILENCE : LONGEST_QUEUE) });
     if (answer.redirected && previews) return location.assign(answer.url);
     const page = new DOMParser().parseFromString(await answer.text(), "text/html");

@@ -80,7 +80,7 @@ def test_of_several_edits_from_one_state_at_once_only_one_is_saved(market):
 def test_a_live_refresh_leaves_the_message_for_the_page(market):
     browser = market.browser(market.desk)
     browser.post(reverse("desk-contact"), {"contact": "55 1"})
-    assert "Done." not in browser.get("/", headers={"X-Live-Refresh": "1"}).text
+    assert "Done." not in browser.get("/", headers={"X-Live-Refresh": "*"}).text
     assert "Done." in browser.get("/").text
 
 

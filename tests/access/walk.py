@@ -20,7 +20,7 @@ from tests.market import Api, pdf_text
 _QUICKER = {"api:schema": "?format=json"}
 _JSON = {"content_type": "application/json"}
 # For a page that must be refused. The menu is most of a refusal's time, and is read on the pages that are not.
-_NO_MENU = {"headers": {"X-Live-Refresh": "1"}}
+_NO_MENU = {"headers": {"X-Live-Refresh": "*"}}
 
 
 def routes(resolver=None, prefix=""):

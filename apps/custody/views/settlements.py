@@ -7,7 +7,6 @@ from django.views.decorators.http import require_POST
 
 from apps.core import clock, downloads
 from apps.core.acting import act, press
-from apps.core.calendar import day_of
 from apps.core.forms import ReasonForm, posted
 from apps.core.pages import page_of
 from apps.core.turning_back import turn_back
@@ -16,6 +15,7 @@ from apps.custody.models import Settlement
 from apps.custody.queries import accounts
 from apps.custody.queries import settlements as queries
 from apps.custody.services import loans, settlement
+from apps.custody.tables import LoanTable
 from apps.participants.access import caller, viewer
 from apps.participants.models import Role
 
@@ -61,19 +61,8 @@ def drop(request: HttpRequest, settlement_id: int) -> HttpResponse:
 
 
 def loan_list(request: HttpRequest) -> HttpResponse:
-    user, now = caller(request), clock.now()
-    page = page_of(request, queries.loans(user))
-    rows = [
-        (
-            row,
-            queries.loan_return(row),
-            queries.loan_state(row, day_of(now)),
-            accounts.may_act(user, row.lender),
-            accounts.may_act(user, row.borrower),
-        )
-        for row in page
-    ]
-    return render(request, "custody/loans.html", {"now": now, "today": day_of(now), "page": page, "rows": rows})
+    loans_table = LoanTable(request, queries.loans(caller(request)))
+    return render(request, "custody/loans.html", {"now": clock.now(), "loans": loans_table})
 
 
 def new_loan(request: HttpRequest) -> HttpResponse:
