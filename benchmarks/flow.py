@@ -36,7 +36,7 @@ def new_engine() -> Engine:
 
 def play(engine: Engine, steps: Iterable[tuple[int, Any, int, int, str]]) -> list[events.Event]:
     found: list[events.Event] = []
-    apply, order, cancel = engine.apply, commands.Order, commands.Cancel
+    apply, order, cancel = engine.apply, commands.Enter, commands.Cancel
     for order_id, side, qty, _cents, price in steps:
         found += apply(order(order_id, side, qty, price) if side else cancel(order_id))
     return found

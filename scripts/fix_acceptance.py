@@ -162,7 +162,7 @@ def gateway(sender: str = SENDER) -> Iterator[tuple[int, str, Callable[[], None]
     by, trader = (firm.users.create(username=role.value, role=role) for role in (Role.OPERATOR, Role.TRADER))
     venue = venues.save_venue(by=by, code=TARGET, name="Bolsa Ficticia", hours=Hours(), parameters={})
     venues.set_member(by=by, venue=venue, organisation=firm, is_active=True, may_short=False)
-    session, secret = sessions.create(by=by, user=trader, venue=venue, sender=sender)
+    session, secret = sessions.create_session(by=by, user=trader, venue=venue, sender=sender)
 
     def reset() -> None:
         deadline = time.monotonic() + PATIENCE

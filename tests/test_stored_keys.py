@@ -23,7 +23,27 @@ from apps.orders.services.records import Origin
 
 STORED = json.loads((Path(__file__).parent / "formats/keys-1.json").read_text())
 # Where a service is now, if it has moved since its keys were stored.
-MOVED = {}
+MOVED = {
+    "apps.allocations.services.groups.group": "apps.allocations.services.groups.group_orders",
+    "apps.allocations.services.groups.direct": "apps.allocations.services.groups.direct_split",
+    "apps.allocations.services.offers.offer": "apps.allocations.services.offers.make_offer",
+    "apps.allocations.services.offers.answer": "apps.allocations.services.offers.answer_offer",
+    "apps.clearing.services.announcements.announce": "apps.clearing.services.announcements.announce_action",
+    "apps.clearing.services.reviews.request": "apps.clearing.services.reviews.request_review",
+    "apps.exchange.services.calls.announce": "apps.exchange.services.calls.announce_auction",
+    "apps.exchange.services.calls.withdraw": "apps.exchange.services.calls.withdraw_call",
+    "apps.exchange.services.certificates.issue": "apps.exchange.services.certificates.issue_certificate",
+    "apps.exchange.services.specials.cross": "apps.exchange.services.specials.file_cross",
+    "apps.exchange.services.specials.exception": "apps.exchange.services.specials.file_exception",
+    "apps.exchange.services.specials.registration": "apps.exchange.services.specials.file_registration",
+    "apps.exchange.services.specials.block": "apps.exchange.services.specials.file_block",
+    "apps.exchange.services.specials.answer": "apps.exchange.services.specials.answer_special",
+    "apps.orders.services.algorithms.start": "apps.orders.services.algorithms.start_algorithm",
+    "apps.orders.services.desk.work": "apps.orders.services.desk.send_slice",
+    "apps.placements.services.offerings.file": "apps.placements.services.offerings.file_offering",
+    "apps.placements.services.offerings.answer": "apps.placements.services.offerings.answer_filing",
+    "apps.placements.services.offerings.withdraw": "apps.placements.services.offerings.withdraw_filing",
+}
 
 
 @pytest.fixture(autouse=True)

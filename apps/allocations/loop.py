@@ -22,10 +22,10 @@ def _listen(is_stopping: Callable[[], bool]) -> None:
         next_tick = 0.0
         while not is_stopping():
             began = time.monotonic()
-            worker.hear_all()
+            worker.process_all_news()
             if time.monotonic() >= next_tick:
                 next_tick = time.monotonic() + TICK
-                worker.tick_all()
+                worker.do_all_due_work()
             if list(listener.notifies(timeout=max(0, next_tick - time.monotonic()), stop_after=1)):
                 # One turn answers all that have come.
                 time.sleep(max(0, began + BETWEEN_TURNS - time.monotonic()))

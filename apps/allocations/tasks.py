@@ -7,8 +7,8 @@ from apps.allocations.services import follow_up, worker
 def sweep() -> None:
     """`cebur broker` does this within milliseconds. Here it still gets done while that is down."""
     if worker.is_news_left_unheard():
-        worker.hear_all()
-    worker.tick_all()
+        worker.process_all_news()
+    worker.do_all_due_work()
 
 
 @shared_task(name="allocations.follow_up")

@@ -9,7 +9,7 @@ def sweep() -> None:
     schedule.keep_sessions()
     if has_follow_ups():
         suspensions.pass_on_halts()
-        corrections.reprice()
+        corrections.reprice_closes()
         corrections.pass_on_closes()
         schedule.raise_alerts()
         specials.tell_outcomes()

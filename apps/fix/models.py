@@ -81,7 +81,7 @@ class Message(models.Model):
 
 
 class Ticket(models.Model):
-    """An order as its session has been told of it: `state` is a `rules.orders.Order`."""
+    """An order as its session has been told of it: `state` is a `rules.orders.ReportedOrder`."""
 
     session = unchecked(Session, "tickets")
     order = models.BigIntegerField()

@@ -30,7 +30,7 @@ def new(request: HttpRequest) -> HttpResponse | Secret:
     form = forms.SessionForm(posted(request), user)
     if form.is_valid():
         with showing_refusals(form):
-            session, password = sessions.create(by=user, **form.cleaned_data)
+            session, password = sessions.create_session(by=user, **form.cleaned_data)
             return Secret(password, reverse("new-fix-password", args=[session.id]))
     return form_page(request, form, title=_("New FIX session"), submit=_("Create"), back=reverse("fix-sessions"))
 
@@ -56,7 +56,7 @@ def edit(request: HttpRequest, session_id: int) -> HttpResponse:
     return act(
         request,
         forms.ChangeForm(posted(request), initial=vars(session)),
-        lambda data: sessions.change(by=user, session=session, **data),
+        lambda data: sessions.change_session(by=user, session=session, **data),
         title=str(session),
         intro=_("A new rate ends its connection, and applies from its next Logon."),
         submit=_("Save"),
@@ -71,7 +71,7 @@ def rotate(request: HttpRequest, session_id: int) -> HttpResponse | Secret:
     form = KeyedForm(posted(request))
     if form.is_valid():
         with showing_refusals(form):
-            password = sessions.rotate(by=user, session=session, key=form.cleaned_data["key"])
+            password = sessions.rotate_password(by=user, session=session, key=form.cleaned_data["key"])
             return Secret(password, reverse("new-fix-password", args=[session.id]))
     return form_page(
         request,
@@ -100,6 +100,6 @@ def step(request: HttpRequest, session_id: int) -> HttpResponse:
         if wanted == "reset":
             sessions.reset_numbers(by=user, session=session)
         elif wanted in ("enable", "disable"):
-            sessions.change(by=user, session=session, is_enabled=wanted == "enable")
+            sessions.change_session(by=user, session=session, is_enabled=wanted == "enable")
 
     return press(request, take, reverse("fix-session", args=[session.id]))

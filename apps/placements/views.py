@@ -59,7 +59,7 @@ def new(request: HttpRequest) -> HttpResponse:
 
     def file(data: Data) -> HttpResponse:
         data |= {"kind": Kind.WARRANT.value, "is_call": data.pop("right") == "call"} if is_warrant else {}
-        return redirect("placement", offerings.file(by=user, **data))
+        return redirect("placement", offerings.file_offering(by=user, **data))
 
     return act(
         request,
@@ -87,7 +87,7 @@ def answer(request: HttpRequest, placement_id: int) -> HttpResponse:
     def give_answer(data: Data) -> int:
         seen = {name: data[name] for name in offerings.FIGURES if data[name] is not None}
         terms = {"is_accepted": data["answer"] == "accept", "reason": data["reason"], "key": data["key"]}
-        return offerings.answer(by=user, placement=placement, seen=seen, **terms)
+        return offerings.answer_filing(by=user, placement=placement, seen=seen, **terms)
 
     title = f"{placement.get_method_display()} · {placement}"
     return act(request, form, give_answer, title=title, submit=_("Confirm"), back=back, review=review)
@@ -102,7 +102,7 @@ def withdraw(request: HttpRequest, placement_id: int) -> HttpResponse:
     return act(
         request,
         ReasonForm(posted(request)),
-        lambda data: offerings.withdraw(by=user, placement=placement, **data),
+        lambda data: offerings.withdraw_filing(by=user, placement=placement, **data),
         title=f"{_('Withdraw')} · {placement}",
         submit=_("Withdraw"),
         back=reverse("placement", args=[placement.id]),

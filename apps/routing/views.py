@@ -33,7 +33,7 @@ def upload(request: HttpRequest) -> HttpResponse:
     user = viewer(request, Role.OPERATOR)
 
     def take(data: Data) -> HttpResponse:
-        sheet = statistics.upload(by=user, data=data["sheet"])
+        sheet = statistics.upload_statistics(by=user, data=data["sheet"])
         messages.success(request, _("Rows taken: %(count)s.") % {"count": f"{len(sheet.days):,}"})
         for warning in sheet.warnings:
             messages.warning(request, warning.detail(_))

@@ -75,29 +75,37 @@ def a_brokerage(market):
         house.hire(f"rival_{name}", role, rival)
     house.contract("B1", user=house.hire("other_client", "client"), adviser=house.hire("other_adviser", "adviser"))
     clients.save_client(by=house.office, client=house.a1.client, name="Canario", kind="fund_manager")
-    settings.classify(by=house.office, security=house.share, liquidity="low")
+    settings.classify_security(by=house.office, security=house.share, liquidity="low")
     signed = documents.declaration(house.a1).content
     house.rest("sell", 50_000, "100")
     bought = house.do(
-        packages.execute, house.dealer, security=house.share, side="buy", qty=500, price=Decimal(100), reason="-"
+        packages.execute_package,
+        house.dealer,
+        security=house.share,
+        side="buy",
+        qty=500,
+        price=Decimal(100),
+        reason="-",
     )
     house.run()
-    whole = house.do(groups.group, house.dealer, orders=[house.at_desk("A1", "buy", 100).pk], is_directed=True)
+    whole = house.do(groups.group_orders, house.dealer, orders=[house.at_desk("A1", "buy", 100).pk], is_directed=True)
     house.slice(Order.objects.get(pk=whole), 100)
     order = house.at_desk("A1", "buy", 7654)
-    house.do(algorithms.start, house.dealer, order=order, method="twap")
+    house.do(algorithms.start_algorithm, house.dealer, order=order, method="twap")
     offered = {"package": Package.objects.get(pk=bought), "contract": house.a1, "qty": 10, "reason": "-"}
     house.run()
     return {
         "contract_id": house.a1.id,
         "client_id": house.a1.client_id,
         "person_id": house.a1.people.get().id,
-        "agreement_id": agreements.add(by=house.office, contract=house.a1, title="Canario", content=signed).id,
+        "agreement_id": agreements.add_agreement(
+            by=house.office, contract=house.a1, title="Canario", content=signed
+        ).id,
         "instruction_id": order.pk,
         "slice_id": order.slices.get().id,
-        "offer_id": house.do(offers.offer, house.adviser, **offered),
+        "offer_id": house.do(offers.make_offer, house.adviser, **offered),
         "order_id": bought,
-        "session_id": sessions.create(by=house.office, user=house.client, sender="Canario")[0].id,
+        "session_id": sessions.create_session(by=house.office, user=house.client, sender="Canario")[0].id,
         "for end-global-order": {"order_id": whole},
         "for direct-split": {"order_id": whole},
         "day": MONDAY,

@@ -88,11 +88,11 @@ def an_exchange(market):
     issue |= {"titles": 1000, "price": Decimal(5)}
     call = {"underlying": office.share, "strike": Decimal(100), "ratio": Decimal(1), "expires_on": THURSDAY}
     placed = [
-        Placement.objects.get(id=do(offerings.file, alfa, **issue, **terms))
+        Placement.objects.get(id=do(offerings.file_offering, alfa, **issue, **terms))
         for terms in ({"symbol": "NUEVA A", "kind": "equity"}, {"symbol": "ACME C", "kind": "warrant", **call})
     ]
     for placement in placed:
-        do(offerings.answer, operator, placement=placement, is_accepted=True)
+        do(offerings.answer_filing, operator, placement=placement, is_accepted=True)
         placement.refresh_from_db()
     lent = {"security": office.share, "titles": 10, "premium": Decimal(0), "due_on": THURSDAY}
     days = {"first": MONDAY, "last": clock.today()}
@@ -110,12 +110,16 @@ def an_exchange(market):
         "reservation_id": do(accounts.reserve, alfa, account=own, security=office.share, amount=Decimal(1), memo=""),
         "settlement_id": Settlement.objects.get(status="failed", kind="trade").id,
         "loan_id": do(loans.offer, alfa, lender=own, borrower=office.account(out), **lent),
-        "cross_id": do(specials.registration, alfa, reference="153/1", **price),
-        "block_id": do(specials.block, alfa, side="buy", counterpart=out.organisation, **price),
-        "certificate_id": do(certificates.issue, operator, listing=book, requester="Auditor", **days),
-        "call_id": do(calls.announce, operator, listing=book, starts_at=at(THURSDAY, 10), minutes=5, reason="Precio"),
+        "cross_id": do(specials.file_registration, alfa, reference="153/1", **price),
+        "block_id": do(specials.file_block, alfa, side="buy", counterpart=out.organisation, **price),
+        "certificate_id": do(certificates.issue_certificate, operator, listing=book, requester="Auditor", **days),
+        "call_id": do(
+            calls.announce_auction, operator, listing=book, starts_at=at(THURSDAY, 10), minutes=5, reason="Precio"
+        ),
         "trade_id": trade.id,
-        "review_id": do(reviews.request, alfa, trade=trade, basis="agreement", reason="Error", clients_told=True),
+        "review_id": do(
+            reviews.request_review, alfa, trade=trade, basis="agreement", reason="Error", clients_told=True
+        ),
         "action_id": office.announce("subscription", later, old=2, new=1, amount="50", last_day=later).id,
         "placement_id": placed[0].id,
         "security_id": placed[1].security_id,

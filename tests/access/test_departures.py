@@ -115,10 +115,10 @@ def test_reactivation_revives_no_session_token_link_or_half_done_sign_in(market,
 
 
 def test_reactivation_revives_no_fix_password(market):
-    session, _password = fix_sessions.create(by=market.back_office, user=market.client, sender="DMA")
+    session, _password = fix_sessions.create_session(by=market.back_office, user=market.client, sender="DMA")
     users.update_user(by=market.back_office, user=market.client, **details(market.client, is_active=False))
     with refused("user_deactivated"):
-        fix_sessions.rotate(by=market.back_office, session=Session.objects.get(), key=key())
+        fix_sessions.rotate_password(by=market.back_office, session=Session.objects.get(), key=key())
     users.update_user(by=market.back_office, user=market.client, **details(market.client, is_active=True))
     assert Session.objects.get().digest == ""
     assert "needs a new one" in market.browser(market.back_office).get(f"/fix-sessions/{session.id}/").text
@@ -126,7 +126,7 @@ def test_reactivation_revives_no_fix_password(market):
 
 def test_the_upgrade_ends_what_users_deactivated_before_it_still_held(market):
     page, api, rival = market.browser(market.client), market.api(market.client), market.api(market.beta)
-    fix_sessions.create(by=market.back_office, user=market.client, sender="DMA")
+    fix_sessions.create_session(by=market.back_office, user=market.client, sender="DMA")
     User.objects.filter(id=market.client.id).update(is_active=False)
     with connection.cursor() as cursor:
         cursor.execute(import_module("apps.participants.migrations.0007_deactivated_users").END_ACCESS)

@@ -72,7 +72,7 @@ def opening_a_fix_session(market):
 
 
 def replacing_a_fix_password(market):
-    session, _password = fix_sessions.create(by=market.back_office, user=market.client, sender="DMA")
+    session, _password = fix_sessions.create_session(by=market.back_office, user=market.client, sender="DMA")
     return filled(market.browser(market.back_office), f"/fix-sessions/{session.id}/password/")
 
 

@@ -7,7 +7,7 @@ from django.db.models import Sum
 
 from apps.allocations.models import Fill
 from apps.allocations.services import follow_up, worker
-from apps.allocations.services.fills import unallocated
+from apps.allocations.services.fills import list_unallocated
 from apps.clearing.models import Review
 from apps.clearing.services import reviews
 from apps.core import clock, sandbox
@@ -92,7 +92,7 @@ class House(Office):
         terms = {"symbol": "ACME A", "type": "limit" if price else "market", "price": price and Decimal(price)} | terms
         who = {"by": by, "origin": origin or WEB} if by else self.who(number)
         return Order.objects.get(
-            pk=instructions.give(account=number, terms=Terms(side=side, qty=qty, **terms), key=key(), **who)
+            pk=instructions.take_instruction(account=number, terms=Terms(side=side, qty=qty, **terms), key=key(), **who)
         )
 
     def order(self, *arguments, **terms):
@@ -102,20 +102,20 @@ class House(Office):
         return self.ask(side, qty, price, number, route="desk", **terms)
 
     def slice(self, order, qty, price=None, **terms):
-        desk.work(by=self.dealer, order=order, qty=qty, price=price and Decimal(price), key=key(), **terms)
+        desk.send_slice(by=self.dealer, order=order, qty=qty, price=price and Decimal(price), key=key(), **terms)
         return self.settled(order)
 
     def amend(self, order, **changes):
         changes |= {"price": Decimal(changes["price"])} if "price" in changes else {}
-        return instructions.amend(order=order, changes=changes, key=key(), **self.who(order.contract.number))
+        return instructions.amend_order(order=order, changes=changes, key=key(), **self.who(order.contract.number))
 
     def cancel(self, order):
-        return instructions.cancel(order=order, key=key(), **self.who(order.contract.number))
+        return instructions.cancel_order(order=order, key=key(), **self.who(order.contract.number))
 
     def run(self, rounds=4):
         for _round in range(rounds):
             self.step()
-            worker.hear_all()
+            worker.process_all_news()
 
     def settled(self, order):
         self.run()
@@ -125,13 +125,13 @@ class House(Office):
     def work(self, rounds=3):
         for _round in range(rounds):
             super().work(1)
-            worker.hear_all()
-            worker.tick_all()
+            worker.process_all_news()
+            worker.do_all_due_work()
         follow_up.sweep()
 
     def wait(self, delta):
         sandbox.travel_to(clock.now() + delta)
-        worker.tick_all()
+        worker.do_all_due_work()
         self.run(3)
 
     def rest(self, side, qty, price, listing=None, **terms):
@@ -167,7 +167,7 @@ def check_house():
             Fill.objects.filter(order=order).exclude(basis="surplus").values_list("qty", flat=True)
         )
     for holder in Commitment.objects.filter(holder__startswith="pool").values_list("holder", flat=True):
-        assert unallocated(Order.objects.get(pk=holder.split(":")[1]))
+        assert list_unallocated(Order.objects.get(pk=holder.split(":")[1]))
     held = Order.objects.filter(status__in=LIVE, committed__gt=0).values_list("pk", "committed")
     assert dict(Commitment.objects.filter(holder__startswith="order").values_list("holder", "amount")) == {
         f"order:{pk}": amount for pk, amount in held
@@ -176,7 +176,7 @@ def check_house():
 
 def bust(house, trade):
     terms = {"trade": trade, "basis": "agreement", "reason": "Error", "clients_told": True}
-    review = Review.objects.get(id=house.do(reviews.request, house.dealer, **terms))
+    review = Review.objects.get(id=house.do(reviews.request_review, house.dealer, **terms))
     house.do(reviews.take_step, house.alfa, review=review, step="accept", clients_told=True)
     house.do(reviews.take_step, house.operator, review=review, step="cancel")
     house.run()

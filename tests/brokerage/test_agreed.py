@@ -56,7 +56,7 @@ def test_the_parts_of_a_global_order_keep_their_rates(house):
     for number in ("D1", "D2"):
         house.contract(number, is_discretionary=True)
     parts = [house.at_desk(number, "buy", 100, "100") for number in ("D1", "D2")]
-    whole = Order.objects.get(pk=groups.group(by=house.dealer, orders=[part.pk for part in parts], key=key()))
+    whole = Order.objects.get(pk=groups.group_orders(by=house.dealer, orders=[part.pk for part in parts], key=key()))
     raise_rates(house, "D1")
     house.rest("sell", 200, "100")
     house.slice(whole, 200)

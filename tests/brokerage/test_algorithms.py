@@ -11,8 +11,7 @@ from apps.allocations.services import follow_up
 from apps.core import clock
 from apps.core.calendar import at
 from apps.exchange.engine import commands
-from apps.exchange.models import Order as Sent
-from apps.exchange.models import Trade
+from apps.exchange.models import Trade, VenueOrder
 from apps.exchange.services import inbox
 from apps.orders.queries.algorithms import score
 from apps.orders.services import algorithms
@@ -32,7 +31,7 @@ def _client(house):
 
 def start(house, method, qty, price=None, minutes=10, **terms):
     order = house.at_desk("B1", "buy", qty, price)
-    algorithms.start(
+    algorithms.start_algorithm(
         by=house.dealer, order=order, method=method, ends=clock.now() + minutes * MINUTE, key=key(), **terms
     )
     return house.settled(order)
@@ -65,7 +64,7 @@ def test_vwap_follows_the_instruments_own_curve(house):
     house.rest("sell", 50_000, "100.10")
     order, seen = house.at_desk("B1", "buy", 10_000), []
     window = {"starts": at(TUESDAY, 10), "ends": at(TUESDAY, 10, 15), "interval": 300}
-    algorithms.start(by=house.dealer, order=order, method="vwap", key=key(), **window)
+    algorithms.start_algorithm(by=house.dealer, order=order, method="vwap", key=key(), **window)
     for minutes in (0, 2, 5, 5):
         house.wait(minutes * MINUTE)
         seen.append(house.settled(order).filled)
@@ -98,10 +97,10 @@ def test_pov_never_exceeds_its_rate_on_a_seeded_day(house):
 def test_in_line_rests_at_the_last_price_and_follows_it_up_to_the_limit(house):
     order, seen = start(house, "inline", 1000, "100.50", minutes=30), []
     for price in ("100.20", "101"):
-        seen += Sent.objects.filter(is_agency=True, status="open").values_list("price", flat=True)
+        seen += VenueOrder.objects.filter(is_agency=True, status="open").values_list("price", flat=True)
         others_trade(house, 100, price)
         house.wait(timedelta(seconds=2))
-    seen += Sent.objects.filter(is_agency=True, status="open").values_list("price", flat=True)
+    seen += VenueOrder.objects.filter(is_agency=True, status="open").values_list("price", flat=True)
     assert (seen, house.settled(order).out) == ([100, Decimal("100.20"), Decimal("100.50")], 1000)
 
 
@@ -112,7 +111,7 @@ def test_take_never_rests(house):
         house.rest("sell", qty, price, book)
         house.wait(timedelta(seconds=2))
     assert house.settled(order).status == "filled" and set(
-        Sent.objects.filter(is_agency=True).values_list("tif", flat=True)
+        VenueOrder.objects.filter(is_agency=True).values_list("tif", flat=True)
     ) == {"ioc"}
 
 
@@ -150,7 +149,7 @@ def test_it_can_be_paused_amended_and_stopped_and_waits_out_an_auction(house):
         return house.settled(order).filled
 
     def steer(state):
-        algorithms.steer(by=house.dealer, order=order, state=state)
+        algorithms.steer_algorithm(by=house.dealer, order=order, state=state)
 
     house.rest("sell", 50_000, "100.10")
     order = start(house, "twap", 1000)
@@ -163,7 +162,7 @@ def test_it_can_be_paused_amended_and_stopped_and_waits_out_an_auction(house):
     inbox.send(house.listing.partition_id, commands.Call(150, symbol="ACME A"))
     house.run()
     assert (after(2), after(1), after(0.1)) == (300, 300, 600)
-    algorithms.start(by=house.dealer, order=order, method="twap", ends=clock.now() + 4 * MINUTE, key=key())
+    algorithms.start_algorithm(by=house.dealer, order=order, method="twap", ends=clock.now() + 4 * MINUTE, key=key())
     assert after(0.1) == 700
     steer("stopped")
     assert (after(5), order.status) == (700, "waiting")
@@ -171,7 +170,7 @@ def test_it_can_be_paused_amended_and_stopped_and_waits_out_an_auction(house):
 
 def test_in_line_keeps_the_clients_volume_hidden(house):
     order = house.at_desk("B1", "buy", 2000, "100.50", peak=200)
-    algorithms.start(by=house.dealer, order=order, method="inline", key=key())
+    algorithms.start_algorithm(by=house.dealer, order=order, method="inline", key=key())
     assert house.quote(house.settled(order).legs.get().listing)["bids"] == [{"price": "100.00", "qty": 200}]
 
 

@@ -42,7 +42,7 @@ def test_instructions_and_withdrawals_at_once_cannot_spend_the_same_cash_or_titl
 def test_instructions_that_share_a_transaction_do_not_share_a_fault(house):
     def give(name, qty):
         terms = Terms(symbol="ACME A", side="buy", qty=qty, price=Decimal(99))
-        return lambda: instructions.give(by=house.client, account="A1", terms=terms, origin=WEB, key=name)
+        return lambda: instructions.take_instruction(by=house.client, account="A1", terms=terms, origin=WEB, key=name)
 
     give("used", 1)()
     outcomes = together(give("twin", 2), give("twin", 2), give("used", 3), *(give(f"new {n}", n) for n in range(4, 9)))
@@ -56,7 +56,7 @@ def test_of_several_amendments_from_one_state_at_once_only_one_is_taken(house):
 
     def amend(qty):
         terms = {"order": order, "changes": {"qty": qty}, "seen": {"qty": 1000}}
-        return lambda: instructions.amend(by=house.client, origin=WEB, key=key(), **terms)
+        return lambda: instructions.amend_order(by=house.client, origin=WEB, key=key(), **terms)
 
     outcomes = together(*(amend(qty) for qty in (100, 200, 300, 400)))
     assert sorted(outcomes) == [*["changed_meanwhile"] * 3, "done"]
@@ -71,7 +71,7 @@ def test_a_worker_killed_while_it_allocates_neither_loses_nor_repeats_a_fill(hou
     options = {name: value for name, value in connection.get_connection_params().items() if name != "cursor_factory"}
 
     def victim():
-        worker.hear(house.firm.id)
+        worker.process_news(house.firm.id)
 
     with psycopg.connect(**options) as blocker, ThreadPoolExecutor(1) as pool:
         # Its last write, so by then it has stored the fills and their settlements.

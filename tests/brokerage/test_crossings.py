@@ -8,8 +8,7 @@ from apps.clearing.services import actions, trades
 from apps.core import sandbox
 from apps.core.calendar import at, end_of
 from apps.exchange import tasks as exchange_tasks
-from apps.exchange.models import Order as Sent
-from apps.exchange.models import Rejection, Suspension
+from apps.exchange.models import Rejection, Suspension, VenueOrder
 from apps.exchange.services import suspensions
 from apps.orders.services import algorithms, clients
 from tests.brokerage.house import check_house, fills
@@ -39,7 +38,7 @@ def test_the_firm_cannot_sell_twice_or_sell_what_waits_for_its_clients(house):
     refuses(1_000_001)
     trades.sweep()
     refuses(1_000_001)
-    packages.close(by=house.dealer, package=bought)
+    packages.close_package(by=house.dealer, package=bought)
     house.rest("buy", 1_001_000, "99")
     assert house.slice(house.at_desk("PROPIA", "sell", 1_001_000, "99"), 1_001_000).status == "filled"
     refuses(1)
@@ -71,13 +70,13 @@ def test_a_reduction_is_not_repeated_while_its_answer_waits_to_be_heard(house):
     house.amend(house.order("buy", 1000, "99", venue="UNO"), qty=600)
     house.step()
     house.wait(timedelta(seconds=4))
-    assert Sent.objects.get().open_qty == 600
+    assert VenueOrder.objects.get().open_qty == 600
 
 
 def test_an_algorithm_that_the_exchange_refuses_pauses(house):
     house.contract("B1")
     order = house.at_desk("B1", "buy", 1000, "99")
-    algorithms.start(by=house.dealer, order=order, method="iceberg", peak=100, key=key())
+    algorithms.start_algorithm(by=house.dealer, order=order, method="iceberg", peak=100, key=key())
     house.run()
     member = order.legs.get().listing.venue.memberships.get(organisation=house.firm)
     house.do(
@@ -106,8 +105,10 @@ def test_nobody_learns_of_a_contract_that_is_not_theirs(house, directed):  # noq
     )
     for shares in ({"f1": 100, "F1": 200}, {"F\0": 300}):
         with refused("shares_invalid"):
-            groups.direct(by=house.adviser, order=directed, shares=shares, origin=house.phone("F1"), key=key())
-    groups.direct(by=house.adviser, order=directed, shares={"F1": 60, "F2": 240}, origin=house.phone("F1"), key=key())
+            groups.direct_split(by=house.adviser, order=directed, shares=shares, origin=house.phone("F1"), key=key())
+    groups.direct_split(
+        by=house.adviser, order=directed, shares={"F1": 60, "F2": 240}, origin=house.phone("F1"), key=key()
+    )
     api, part = house.market.api(attorney), directed.grouping.parts.get().pk
     assert {one["account"] for one in api.read(f"instructions/{part}/")["fills"]} == {"F1"}
     assert "F2" not in str(api.read(f"instructions/{part}/events/"))
@@ -146,7 +147,7 @@ def test_no_order_outlives_its_contract(house):
     with refused("contract_not_valid"):
         house.ask("buy", 100, "99", until=end_of(TUESDAY))
     house.go(TUESDAY, 1)
-    assert house.settled(order).status == "expired" and not Sent.objects.filter(status="open").exists()
+    assert house.settled(order).status == "expired" and not VenueOrder.objects.filter(status="open").exists()
 
 
 def test_market_to_limit_stops_at_the_best_price_or_at_its_protection(house):
@@ -155,5 +156,5 @@ def test_market_to_limit_stops_at_the_best_price_or_at_its_protection(house):
     first = house.order("buy", 150, type="market_to_limit")
     second = house.order("buy", 100, type="market_to_limit")
     assert (fills(first), fills(second)) == ([(100, "100.50", "UNO")], [])
-    resting = Sent.objects.filter(is_agency=True, status="open").order_by("id").values_list("price", flat=True)
+    resting = VenueOrder.objects.filter(is_agency=True, status="open").order_by("id").values_list("price", flat=True)
     assert list(resting) == [Decimal("100.50"), Decimal("103.51")]

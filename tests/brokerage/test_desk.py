@@ -66,7 +66,7 @@ def test_slices_stay_within_the_order_and_what_is_withdrawn_comes_back(quoted):
     with refused("qty_invalid"):
         house.slice(order, 401)
     assert (house.slice(order, 400).filled, order.out) == (400, 600)
-    desk.withdraw(by=house.dealer, order=order, slice_id=order.slices.earliest("id").id)
+    desk.withdraw_slice(by=house.dealer, order=order, slice_id=order.slices.earliest("id").id)
     assert (house.settled(order).status, order.unsent) == ("waiting", 600)
     assert (house.slice(order, 600, "100", is_immediate=True).status, order.unsent) == ("waiting", 600)
     house.go(MONDAY, 15)

@@ -50,7 +50,7 @@ def test_an_order_that_trades_until_18_00_is_asked_for_its_split_and_is_not_late
     house.work()
     assert Grouping.objects.get().deadline == at(MONDAY, 23, 59) and not Miss.objects.exists()
     assert house.market.notices(house.adviser) == ["split_to_direct"]
-    groups.direct(by=house.adviser, order=late, shares={"F1": 150}, origin=house.phone("F1"), key=key())
+    groups.direct_split(by=house.adviser, order=late, shares={"F1": 150}, origin=house.phone("F1"), key=key())
     assert late.events.get(kind="directed").detail == {"person": "Titular", "channel": "phone", "reference": "REC-1"}
     assert house.positions("F1")["ACME A"] == 5150 and not Miss.objects.exists()
     answer = house.market.browser(house.adviser).get(f"/global-orders/{late.pk}/split/")

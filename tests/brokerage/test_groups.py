@@ -18,7 +18,9 @@ from tests.market import MONDAY, WEDNESDAY, key, pdf_text, refused
 
 
 def grouped(house, parts, **terms):
-    return Order.objects.get(pk=groups.group(by=house.dealer, orders=[one.pk for one in parts], key=key(), **terms))
+    return Order.objects.get(
+        pk=groups.group_orders(by=house.dealer, orders=[one.pk for one in parts], key=key(), **terms)
+    )
 
 
 def discretionary(house, *sizes):
@@ -95,7 +97,7 @@ def directed(house):
 
 def test_a_fund_manager_directs_its_split_to_any_of_its_contracts_that_can_pay(house, directed):
     def direct(**shares):
-        groups.direct(by=house.adviser, order=directed, shares=shares, origin=house.phone("F1"), key=key())
+        groups.direct_split(by=house.adviser, order=directed, shares=shares, origin=house.phone("F1"), key=key())
 
     for code, shares in [
         ("shares_invalid", {"F1": 1}),
@@ -122,14 +124,14 @@ def test_with_no_word_by_18_00_it_is_split_as_ordered_and_compliance_is_told(hou
 
 def package(house, side="buy", qty=1000, price="100"):
     terms = {"side": side, "qty": qty, "price": Decimal(price), "reason": "Oportunidad"}
-    made = packages.execute(by=house.dealer, security=house.share, key=key(), **terms)
+    made = packages.execute_package(by=house.dealer, security=house.share, key=key(), **terms)
     house.run()
     return Package.objects.get(pk=made)
 
 
 def offer(house, bought, number, qty):
     terms = {"contract": house.contracts[number], "qty": qty, "reason": f"Perfil de {number}"}
-    return Offer.objects.get(id=offers.offer(by=house.adviser, package=bought, key=key(), **terms))
+    return Offer.objects.get(id=offers.make_offer(by=house.adviser, package=bought, key=key(), **terms))
 
 
 def test_a_package_goes_to_clients_at_its_prices_and_its_remainder_to_the_firm(house):
@@ -153,13 +155,13 @@ def test_a_package_goes_to_clients_at_its_prices_and_its_remainder_to_the_firm(h
     house.wait(timedelta(minutes=31))
     with refused("too_late"):
         offer(house, bought, "D1", 100)
-    offers.answer(by=house.client, offer=asked, is_accepted=True, origin=WEB, key=key())
+    offers.answer_offer(by=house.client, offer=asked, is_accepted=True, origin=WEB, key=key())
     with refused("not_closed"):
-        packages.sign(by=house.compliance, package=bought)
+        packages.sign_report(by=house.compliance, package=bought)
     house.go(MONDAY, 18)
     with refused("package_closed"):
-        offers.answer(by=house.client, offer=ignored, is_accepted=True, origin=WEB, key=key())
-    packages.sign(by=house.compliance, package=bought)
+        offers.answer_offer(by=house.client, offer=ignored, is_accepted=True, origin=WEB, key=key())
+    packages.sign_report(by=house.compliance, package=bought)
     bought.refresh_from_db()
     assert (Report(bought).to_clients, Report(bought).to_the_firm) == (600, 400)
     text = pdf_text(house.market.browser(house.compliance).get(f"/packages/{bought.pk}/report.pdf").content)
@@ -172,13 +174,13 @@ def test_a_package_goes_to_clients_at_its_prices_and_its_remainder_to_the_firm(h
 
 def test_an_illiquid_share_needs_written_consent_even_at_discretion(house):
     house.contract("D1", is_discretionary=True)
-    settings.classify(by=house.office, security=house.share, liquidity="minimal")
+    settings.classify_security(by=house.office, security=house.share, liquidity="minimal")
     house.rest("sell", 1000, "100")
     asked = offer(house, package(house), "D1", 100)
     with refused("writing_required"):
-        offers.answer(by=house.adviser, offer=asked, is_accepted=True, origin=house.phone("D1"), key=key())
+        offers.answer_offer(by=house.adviser, offer=asked, is_accepted=True, origin=house.phone("D1"), key=key())
     letter = Origin("letter", house.phone("D1").person, "Carta 7")
-    offers.answer(by=house.adviser, offer=asked, is_accepted=True, origin=letter, key=key())
+    offers.answer_offer(by=house.adviser, offer=asked, is_accepted=True, origin=letter, key=key())
     assert house.positions("D1")["ACME A"] == 5100
     house.go(WEDNESDAY)
     assert "signature" in Miss.objects.values_list("duty", flat=True)
@@ -205,7 +207,7 @@ def test_a_sale_needs_the_titles_and_no_downtick_once_the_index_has_fallen(house
 
 
 def test_a_restricted_shares_remainder_is_sold_before_the_close(house):
-    settings.classify(by=house.office, security=house.share, is_restricted=True)
+    settings.classify_security(by=house.office, security=house.share, is_restricted=True)
     with refused("restricted"):
         house.at_desk("PROPIA", "buy", 100)
     house.rest("sell", 1000, "100")
@@ -236,7 +238,7 @@ def test_the_trading_screen_holds_up_a_package_and_cannot_buy_a_restricted_share
     house.step()
     with refused("order_waiting"):
         package(house)
-    settings.classify(by=house.office, security=house.share, is_restricted=True)
+    settings.classify_security(by=house.office, security=house.share, is_restricted=True)
     with refused("restricted"):
         house.send(house.dealer, "buy", 100, "99")
     assert house.send(house.dealer, "sell", 100, "101")
@@ -244,7 +246,7 @@ def test_the_trading_screen_holds_up_a_package_and_cannot_buy_a_restricted_share
 
 def test_an_offer_of_an_illiquid_share_has_its_letter_and_lapses_at_the_deadline_it_shows(house):
     house.contract("D1", is_discretionary=True, user=house.client)
-    settings.classify(by=house.office, security=house.share, liquidity="minimal")
+    settings.classify_security(by=house.office, security=house.share, liquidity="minimal")
     house.rest("sell", 1000, "100")
     short, long = (offer(house, bought := package(house), "D1", 100), offer(house, bought, "A1", 100))
     page, until = house.market.browser(house.client), moment(Trade.objects.get().at + timedelta(minutes=30))[-5:]

@@ -8,7 +8,7 @@ from apps.core import clock
 from apps.core.calendar import at, end_of
 from apps.custody.queries import settlements
 from apps.custody.services import accounts, loans
-from apps.exchange.models import Order as Sent
+from apps.exchange.models import VenueOrder
 from apps.exchange.services import orders as exchange
 from apps.orders.models import Instruction, Order
 from apps.orders.services import clients, settings
@@ -119,10 +119,10 @@ def test_trading_here_counts_towards_eligibility(house):
 
 def test_a_market_order_leaves_protected_and_a_sic_one_more_widely(house):
     house.order("buy", 10)
-    settings.classify(by=house.office, security=house.share, is_sic=True)
+    settings.classify_security(by=house.office, security=house.share, is_sic=True)
     house.contract("B1")
-    house.order("sell", 20, number="B1", venue="DOS" if Sent.objects.get().listing == house.listing else "UNO")
-    assert list(Sent.objects.order_by("id").values_list("type", "price")) == [
+    house.order("sell", 20, number="B1", venue="DOS" if VenueOrder.objects.get().listing == house.listing else "UNO")
+    assert list(VenueOrder.objects.order_by("id").values_list("type", "price")) == [
         ("market_protected", 103),
         ("market_protected", 90),
     ]
@@ -150,7 +150,7 @@ def test_a_live_order_holds_its_cash_or_titles_against_every_other_use(house):
     with refused("self_trade"):
         house.ask("buy", 10, "105")
     with refused("agency_order"):
-        exchange.cancel(by=house.dealer, order=Sent.objects.get(), key=key())
+        exchange.cancel(by=house.dealer, order=VenueOrder.objects.get(), key=key())
     house.cancel(order)
     assert house.positions(figure="free")["ACME A"] == 1000
     assert house.settled(order).status == "cancelled" and house.positions(figure="free")["ACME A"] == 5000
@@ -182,7 +182,7 @@ def test_a_short_sale_needs_a_loan_and_lent_titles_cannot_be_sold(house):
         with refused(code):
             house.ask("sell", qty, "101", number, short=short)
     assert house.order("sell", 4000, "101", "B1", short=True).status == "working"
-    assert Sent.objects.get().short_for == "client"
+    assert VenueOrder.objects.get().short_for == "client"
 
 
 def test_orders_given_at_night_go_out_in_folio_order_and_a_day_order_ends_with_its_session(house):
@@ -191,9 +191,9 @@ def test_orders_given_at_night_go_out_in_folio_order_and_a_day_order_ends_with_i
     given = [house.ask("buy", 100 + n, "99", number, venue="UNO") for n, number in enumerate(["B1", "A1", "B1"])]
     given.append(house.ask("buy", 103, venue="UNO"))
     lasting = house.ask("sell", 50, "108", until=end_of(WEDNESDAY))
-    assert {order.status for order in given} == {"held"} and not Sent.objects.exists()
+    assert {order.status for order in given} == {"held"} and not VenueOrder.objects.exists()
     house.go(TUESDAY, 7, 10)
-    assert list(Sent.objects.order_by("id").values_list("qty", "type")) == [
+    assert list(VenueOrder.objects.order_by("id").values_list("qty", "type")) == [
         (qty, "limit") for qty in (100, 101, 102, 103, 50)
     ]
     house.go(TUESDAY, 9)
@@ -208,10 +208,10 @@ def test_only_a_smaller_quantity_keeps_its_place_in_the_book(house):
     order = house.order("buy", 1000, "99", venue="UNO")
     house.amend(order, qty=600)
     house.run()
-    assert list(Sent.objects.values_list("open_qty", "folio")) == [(600, 1)]
+    assert list(VenueOrder.objects.values_list("open_qty", "folio")) == [(600, 1)]
     house.amend(order, price="99.50")
     assert (house.settled(order).turn, order.out) == (3, 600)
-    assert list(Sent.objects.order_by("id").values_list("status", "price")) == [
+    assert list(VenueOrder.objects.order_by("id").values_list("status", "price")) == [
         ("cancelled", 99),
         ("open", Decimal("99.5")),
     ]

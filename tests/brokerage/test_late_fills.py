@@ -41,7 +41,7 @@ def go_without_the_broker(house, day):
 def trade_twins(house, side, qty, symbol="ACME A"):
     """Contract EARLY's trade is allocated, and LATE's identical one is not heard of."""
     for number in ("EARLY", "LATE"):
-        worker.hear_all()
+        worker.process_all_news()
         house.rest("sell" if side == "buy" else "buy", qty, "100", house.book(symbol))
         house.ask(side, qty, "100", number, symbol=symbol, venue="UNO")
         house.step()
@@ -152,7 +152,7 @@ def test_titles_that_wait_for_a_split_are_set_aside_as_an_action_leaves_them(hou
 
 def test_a_package_is_set_aside_offered_and_sold_off_in_the_titles_that_a_split_leaves(house):
     house.contract("B1")
-    settings.classify(by=house.office, security=house.share, is_restricted=True)
+    settings.classify_security(by=house.office, security=house.share, is_restricted=True)
     house.rest("sell", 1000, "100")
     bought, firm = package(house), house.account(house.dealer).id
     asked = offer(house, bought, "B1", 400)
@@ -161,9 +161,9 @@ def test_a_package_is_set_aside_offered_and_sold_off_in_the_titles_that_a_split_
     assert "800 ACME A" in house.market.browser(house.adviser).get(f"/offers/{asked.id}/").text
     typed = {"key": "k", "contract": asked.contract_id, "qty": "50", "reason": "Perfil"}
     assert "100 ACME A" in house.market.browser(house.adviser).post(f"/packages/{bought.pk}/offer/", typed).text
-    offers.answer(by=house.adviser, offer=asked, is_accepted=True, origin=house.phone("B1"), key=key())
+    offers.answer_offer(by=house.adviser, offer=asked, is_accepted=True, origin=house.phone("B1"), key=key())
     assert set_aside(firm) == {"ACME A": 1200} and house.positions("B1")["ACME A"] == 10_800
-    packages.close(by=house.dealer, package=bought)
+    packages.close_package(by=house.dealer, package=bought)
     assert Order.objects.get(side="sell").qty == 1200
 
 

@@ -38,7 +38,7 @@ def by_phone(house, number):
 
 
 def accept(house, asked):
-    offers.answer(by=house.adviser, offer=asked, is_accepted=True, origin=house.phone("B1"), key=key())
+    offers.answer_offer(by=house.adviser, offer=asked, is_accepted=True, origin=house.phone("B1"), key=key())
 
 
 def test_enter_leads_to_a_review_and_what_is_accepted_is_what_it_showed(house, market, bought):
@@ -120,9 +120,9 @@ def test_an_offer_says_that_its_trade_was_cancelled(house, market, bought):
 
 def test_a_signed_report_keeps_its_rows_and_its_digest_with_the_correction_beside_it(house, market, bought):
     offer(house, bought, "D1", 400)
-    packages.close(by=house.dealer, package=bought)
+    packages.close_package(by=house.dealer, package=bought)
     page, api = market.browser(house.compliance), market.api(house.compliance)
-    packages.sign(by=house.compliance, package=bought)
+    packages.sign_report(by=house.compliance, package=bought)
     signed = pdf_text(page.get(f"/packages/{bought.pk}/report.pdf").content)
     clients.save_client(by=house.office, client=house.contracts["D1"].client, name="Otro Nombre")
     bust(house, Trade.objects.earliest("id"))
@@ -140,7 +140,7 @@ def test_a_signed_report_keeps_its_rows_and_its_digest_with_the_correction_besid
 
 
 def test_a_report_that_changed_after_it_was_read_is_not_signed(house, market, bought):
-    packages.close(by=house.dealer, package=bought)
+    packages.close_package(by=house.dealer, package=bought)
     page, api = market.browser(house.compliance), market.api(house.compliance)
     seen = api.read(f"packages/{bought.pk}/")
     assert seen["current_digest"] in page.get(f"/packages/{bought.pk}/").text
@@ -164,7 +164,7 @@ def test_released_offers_get_their_lots_and_their_true_state(house, bought):
         cursor.execute(import_module("apps.allocations.migrations.0004_earlier_offers").Migration.operations[0].sql)
     assert list(Offer.objects.order_by("id").values_list("state", flat=True)) == ["cancelled", "offered", "cancelled"]
     assert list(OfferLot.objects.values_list("offer", "qty")) == [(gone.id, 300), (fits.id, 600)]
-    offers.answer(by=house.client, offer=fits, is_accepted=True, origin=WEB, key=key())
+    offers.answer_offer(by=house.client, offer=fits, is_accepted=True, origin=WEB, key=key())
     assert house.positions() == {"MXN": "939826.00", "ACME A": 5600}
 
 
@@ -183,7 +183,7 @@ def test_a_quote_adds_up_and_is_within_a_centavo_a_lot_of_its_exact_cost():
 
 def test_a_report_signed_by_the_release_still_checks_after_a_correction(house, market, bought):
     offer(house, bought, "D1", 400)
-    packages.close(by=house.dealer, package=bought)
+    packages.close_package(by=house.dealer, package=bought)
     reasons = {"D1": "Perfil de D1", "PROPIA": None}
     rows = [
         (one.id, one.contract.number, one.qty, f"{one.price:f}", one.at.timestamp(), reasons[one.contract.number])

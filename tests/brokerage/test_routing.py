@@ -8,8 +8,7 @@ import pytest
 from apps.custody.queries import settlements
 from apps.custody.services import loans
 from apps.exchange.engine import commands
-from apps.exchange.models import Order as Sent
-from apps.exchange.models import Trade
+from apps.exchange.models import Trade, VenueOrder
 from apps.exchange.services import inbox, suspensions, venues
 from apps.orders.models import Leg
 from apps.orders.queries import execution
@@ -29,7 +28,7 @@ def legs(order):
 
 def publish(house, day, **sizes):
     rows = [f"{day:%d/%m/%Y},{venue},ACME A" + f",{size}" * 13 for venue, size in sizes.items()]
-    return statistics.upload(by=house.operator, data="\n".join([",".join(COLUMNS), *rows]).encode())
+    return statistics.upload_statistics(by=house.operator, data="\n".join([",".join(COLUMNS), *rows]).encode())
 
 
 def test_it_sweeps_both_books_best_price_first_and_only_then_rests(house):
@@ -137,7 +136,7 @@ def test_in_a_seeded_day_no_order_trades_through_the_other_venue_or_overfills(ho
         assert not order.is_live and order.filled <= order.qty
         # Nobody added an order meanwhile, so any better price that is left was passed over.
         worst = max((order.sign * one.price for one in order.executions.all()), default=None)
-        left = Sent.objects.filter(status="open").exclude(side=side).values_list("standing_price", flat=True)
+        left = VenueOrder.objects.filter(status="open").exclude(side=side).values_list("standing_price", flat=True)
         assert worst is None or all(order.sign * price >= worst for price in left)
     assert Leg.objects.filter(is_take=True, filled=0).count() > 5 and Trade.objects.count() > 80
     check_house()
@@ -213,7 +212,7 @@ def test_an_order_that_keeps_missing_still_takes_the_best_of_both_books(house):
     house.rest("sell", 100, "100.10")
     gone = house.rest("sell", 300, "100")
     inbox.send(house.listing.partition_id, commands.Cancel(id=gone))
-    desk.work(by=house.dealer, order=order, qty=300, key=key())
+    desk.send_slice(by=house.dealer, order=order, qty=300, key=key())
     order.slices.update(misses=slices.MOST_MISSES)
     house.send(house.alfa, "sell", 500, "100.09")
     house.send(house.alfa, "sell", 100, "100.01", house.twin)

@@ -26,7 +26,7 @@ def test_a_client_who_changes_only_the_price_does_not_undo_the_advisers_cut(hous
     order = house.order("buy", 1000, "99")
     form = open_form(house, house.client, "amend-instruction", order.pk)
     assert "Buy 1,000 ACME A" in form.send(price="99.50").text
-    instructions.amend(by=house.adviser, order=order, changes={"qty": 100}, origin=house.phone("A1"), key=key())
+    instructions.amend_order(by=house.adviser, order=order, changes={"qty": 100}, origin=house.phone("A1"), key=key())
     assert "was 1,000 and is now 100" in form.send(step="confirm").text
     assert (house.settled(order).qty, order.price) == (100, 99)
     assert "Buy 100 ACME A" in form.send(step="review").text
@@ -63,7 +63,7 @@ def test_the_review_of_a_repriced_order_by_amount_gives_the_titles_that_go_out(h
     house.run()
     with refused("changed_meanwhile"):
         terms = {"changes": {"price": Decimal(92)}, "reviewed_qty": 217}
-        instructions.amend(by=house.client, order=order, origin=WEB, key=key(), **terms)
+        instructions.amend_order(by=house.client, order=order, origin=WEB, key=key(), **terms)
 
 
 def test_an_order_is_not_taken_at_other_rates_than_its_review_showed(house):
@@ -79,7 +79,7 @@ def test_changing_a_plan_keeps_its_start_and_a_stale_one_is_shown_again(house):
     house.contract("B1")
     house.rest("sell", 1000, "100")
     order, starts = house.at_desk("B1", "buy", 600, "100"), at(MONDAY, 13) + timedelta(seconds=30)
-    algorithms.start(by=house.dealer, order=order, method="twap", starts=starts, key=key())
+    algorithms.start_algorithm(by=house.dealer, order=order, method="twap", starts=starts, key=key())
     one, other = (open_form(house, house.dealer, "algorithm", order.pk) for _tab in range(2))
     assert [one.send(interval="120").status_code for _click in range(2)] == [302, 302]
     house.wait(timedelta(minutes=3))
@@ -149,7 +149,7 @@ def test_resume_starts_only_the_plan_that_was_seen_and_pause_stops_any(house):
     order, page = house.at_desk("B1", "buy", 600, "100"), house.market.browser(house.dealer)
 
     def plan_and_pause(method):
-        algorithms.start(by=house.dealer, order=order, method=method, starts=at(MONDAY, 13), key=key())
+        algorithms.start_algorithm(by=house.dealer, order=order, method=method, starts=at(MONDAY, 13), key=key())
         page.post(reverse("steer", args=[order.pk]), {"do": "paused"})
         return re.search(r'action="([^"]*\?seen=[^"]*)"', page.get(f"/instructions/{order.pk}/").text)[1]
 

@@ -25,7 +25,7 @@ def test_the_story_gives_an_algorithms_hours_its_interval_and_why_it_stopped(hou
     order = house.at_desk("B1", "buy", 600, "99")
 
     def start(**terms):
-        algorithms.start(by=house.dealer, order=order, method="twap", interval=90, key=key(), **terms)
+        algorithms.start_algorithm(by=house.dealer, order=order, method="twap", interval=90, key=key(), **terms)
 
     start(starts=at(MONDAY, 12), ends=at(MONDAY, 13))
     house.amend(order, price="99.10")
@@ -35,7 +35,7 @@ def test_the_story_gives_an_algorithms_hours_its_interval_and_why_it_stopped(hou
     start(ends=clock.now() + timedelta(minutes=1))
     house.wait(timedelta(minutes=2))
     start()
-    algorithms.steer(by=house.dealer, order=order, state="stopped")
+    algorithms.steer_algorithm(by=house.dealer, order=order, state="stopped")
     start()
     house.cancel(order)
     stops = order.events.filter(detail__state="stopped").order_by("id")
@@ -47,14 +47,16 @@ def test_the_story_gives_a_global_orders_parts_and_who_directed_its_split(house)
     first = house.contract("F1", kind="fund_manager")
     house.contract("F2", client=first.client)
     parts = [house.at_desk(number, "buy", 100, "100") for number in ("F1", "F2")]
-    made = groups.group(by=house.dealer, orders=[part.pk for part in parts], is_directed=True, key=key())
+    made = groups.group_orders(by=house.dealer, orders=[part.pk for part in parts], is_directed=True, key=key())
     house.rest("sell", 200, "100")
     whole = house.slice(Order.objects.get(pk=made), 200)
     waiting = read_story(house, house.adviser, parts[0])
     assert "At least 100 titles" in waiting and 'id="cancel"' not in waiting and "In the market</span>" not in waiting
     with refused("already_traded"):
         house.cancel(parts[0])
-    groups.direct(by=house.adviser, order=whole, shares={"F1": 100, "F2": 100}, origin=house.phone("F1"), key=key())
+    groups.direct_split(
+        by=house.adviser, order=whole, shares={"F1": 100, "F2": 100}, origin=house.phone("F1"), key=key()
+    )
     story = read_story(house, house.compliance, whole)
     assert "F1 · Cliente F1" in story and "F2 · Cliente F1" in story
     assert all("REC-1" in read_story(house, house.compliance, one).split("its recording")[1] for one in (whole, *parts))

@@ -97,7 +97,7 @@ class Office(Floor):
     def announce(self, kind, exercise_date, by=None, **terms):
         terms |= {"amount": Decimal(terms["amount"])} if "amount" in terms else {}
         terms = {"security": self.share, "kind": kind, "exercise_date": exercise_date} | terms
-        return Action.objects.get(id=self.do(announcements.announce, by or self.market.issuer, **terms))
+        return Action.objects.get(id=self.do(announcements.announce_action, by or self.market.issuer, **terms))
 
 
 def last_letter(user, kind):

@@ -12,7 +12,7 @@ from apps.core.calendar import at
 from apps.custody.models import Balance, Loan, Security
 from apps.custody.services import accounts, loans
 from apps.exchange import tasks
-from apps.exchange.models import Order
+from apps.exchange.models import VenueOrder
 from apps.placements.models import Placement
 from apps.placements.services import offerings
 from tests.custody.office import check_ledger, last_letter, open_lines
@@ -50,7 +50,7 @@ def test_5_078_each_kind_adjusts_both_books_and_the_holdings(office, market, kin
     assert (action.ex_date, office.held(office.alfa)) == (TUESDAY, {"ACME A": 101})
     office.go(TUESDAY, 7, 10)
     assert [office.quote(book)["last"] for book in (office.listing, office.twin)] == [price] * 2
-    assert (Order.objects.get(id=resting.id).reason == "adjusted") == (kind != "cash_dividend")
+    assert (VenueOrder.objects.get(id=resting.id).reason == "adjusted") == (kind != "cash_dividend")
     assert office.held(office.alfa) == {name: count for name, count in held.items() if name != "MXN"}
     office.go(WEDNESDAY)
     assert office.held(office.alfa) == held
@@ -137,7 +137,7 @@ def test_5_077_5_081_5_082_announcements_are_checked_and_can_be_withdrawn_until_
         with refused(code):
             office.announce(kind, day, **terms)
     withdrawn = office.announce("split", WEDNESDAY, old=1, new=10)
-    announcements.withdraw(by=office.operator, action=withdrawn, reason="Falta el acta")
+    announcements.withdraw_action(by=office.operator, action=withdrawn, reason="Falta el acta")
     late = office.announce("split", THURSDAY, office.operator, old=1, new=2, ex_date=MONDAY)
     office.announce("reimbursement", THURSDAY, office.operator, amount="10", ex_date=MONDAY)
     doomed = office.announce("reimbursement", THURSDAY, amount="60")
@@ -150,38 +150,42 @@ def test_5_077_5_081_5_082_announcements_are_checked_and_can_be_withdrawn_until_
     doomed.refresh_from_db()
     assert (doomed.state, office.quote()["last"]) == ("withdrawn", "40.00")
     with refused("not_announced"):
-        announcements.withdraw(by=market.issuer, action=late, reason="Tarde")
+        announcements.withdraw_action(by=market.issuer, action=late, reason="Tarde")
 
 
 def test_5_014_the_lead_withdraws_a_filing_until_it_is_answered(office, market):
     terms = {"symbol": "OTRA A", "name": "Otra", "kind": "equity", "titles": 10, "price": Decimal(5)}
     terms |= {"method": "offering", "venue": office.venue, "issuer": market.issuer.organisation}
-    filed = Placement.objects.get(id=office.do(offerings.file, office.alfa, **terms))
+    filed = Placement.objects.get(id=office.do(offerings.file_offering, office.alfa, **terms))
     with refused("forbidden"):
-        office.do(offerings.withdraw, office.out, placement=filed, reason="Ajena")
+        office.do(offerings.withdraw_filing, office.out, placement=filed, reason="Ajena")
     market.browser(office.alfa).post(f"/placements/{filed.id}/withdraw/", {"key": "k", "reason": "Otro precio"})
     assert "Otro precio" in last_letter(office.operator, "placement_withdrawn")
     with refused("already_answered"):
-        office.do(offerings.answer, office.operator, placement=filed, is_accepted=True)
+        office.do(offerings.answer_filing, office.operator, placement=filed, is_accepted=True)
     with refused("already_answered"):
-        office.do(offerings.withdraw, office.alfa, placement=place(office), reason="Tarde")
+        office.do(offerings.withdraw_filing, office.alfa, placement=place(office), reason="Tarde")
     assert market.notices(office.out).count("listed") == 3 and "DOS, UNO" in last_letter(office.out, "listed")
 
 
 def place(office, method="offering", **more):
     terms = {"symbol": "nueva a", "name": "Nueva", "kind": "equity", "titles": 1000, "price": Decimal("20.50")} | more
     issuer = office.market.other_issuer.organisation
-    filed = office.do(offerings.file, office.alfa, method=method, venue=office.second, issuer=issuer, **terms)
-    office.do(offerings.answer, office.operator, placement=Placement.objects.get(id=filed), is_accepted=True)
+    filed = office.do(offerings.file_offering, office.alfa, method=method, venue=office.second, issuer=issuer, **terms)
+    office.do(offerings.answer_filing, office.operator, placement=Placement.objects.get(id=filed), is_accepted=True)
     return Placement.objects.get(id=filed)
 
 
 def test_a_declined_placement_lists_nothing_and_its_lead_is_told_why(office, market):
     terms = {"symbol": "NUEVA A", "name": "Nueva", "kind": "equity", "titles": 1000, "price": Decimal("1250.5")}
     issuer = market.other_issuer.organisation
-    filed = office.do(offerings.file, office.alfa, method="offering", venue=office.second, issuer=issuer, **terms)
+    filed = office.do(
+        offerings.file_offering, office.alfa, method="offering", venue=office.second, issuer=issuer, **terms
+    )
     placement = Placement.objects.get(id=filed)
-    office.do(offerings.answer, office.operator, placement=placement, is_accepted=False, reason="Falta el prospecto")
+    office.do(
+        offerings.answer_filing, office.operator, placement=placement, is_accepted=False, reason="Falta el prospecto"
+    )
     assert not office.second.listings.filter(symbol="NUEVA A").exists()
     assert "Price: 1,250.50. Reason: Falta el prospecto." in last_letter(office.alfa, "placement_declined")
 
@@ -194,7 +198,7 @@ def test_5_014_to_5_018_an_offering_with_its_over_allotment_and_stabilisation(of
         ("UNO", "20.50"),
     ]
     with refused("already_answered"):
-        office.do(offerings.answer, office.operator, placement=placement, is_accepted=False)
+        office.do(offerings.answer_filing, office.operator, placement=placement, is_accepted=False)
     with refused("forbidden"):
         office.do(offerings.over_allot, office.out, placement=placement, titles=1)
     office.do(offerings.over_allot, office.alfa, placement=placement, titles=150)

@@ -13,7 +13,7 @@ from apps.core import clock, sandbox
 from apps.core.calendar import at
 from apps.custody.models import Balance, Security
 from apps.custody.services import ledger, settlement
-from apps.exchange.models import Order
+from apps.exchange.models import VenueOrder
 from apps.participants.queries.credit import own_credit
 from apps.placements.models import Placement
 from apps.placements.services import notes
@@ -85,7 +85,7 @@ def test_from_convocatoria_to_maturity_every_account_is_right_to_the_centavo(off
     office.go(date(2027, 5, 31))
     resting = office.place(out, "buy", 100, "99.99", book, until=clock.now().replace(month=6, day=9))
     office.go(date(2027, 6, 1))
-    assert Order.objects.get(id=resting.id).reason == "delisted"
+    assert VenueOrder.objects.get(id=resting.id).reason == "delisted"
     with refused("delisted"):
         office.send(out, "buy", 100, "99.99", office.book(NOTE))
     assert programmes.room(market.programme, on=clock.today()).left == 900 * M

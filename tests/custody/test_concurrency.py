@@ -24,7 +24,7 @@ def test_concurrent_withdrawals_and_sweeps_spend_nothing_twice(shared_market):
     office.give(office.out, 1, "ACME A")
     office.deal(office.alfa, office.out, 1, "100")
     sandbox.travel_to(at(MONDAY, 10))
-    assert together(*[lambda: trades.clear(office.listing.id)] * 4) == ["done"] * 4
+    assert together(*[lambda: trades.clear_listing(office.listing.id)] * 4) == ["done"] * 4
     sandbox.travel_to(at(TUESDAY, 10))
     assert together(*[settlement.settle_due] * 4) == ["done"] * 4
     assert (office.held(office.alfa), office.held(office.out)) == ({"ACME A": 1}, {"MXN": "100.00"})
@@ -53,7 +53,7 @@ def test_of_one_split_announced_several_times_at_once_only_one_stands(shared_mar
     terms = {"security": office.share, "kind": "split", "exercise_date": WEDNESDAY, "old": 1, "new": 2}
 
     def announce(by):
-        return lambda: announcements.announce(by=by, key=key(), **terms)
+        return lambda: announcements.announce_action(by=by, key=key(), **terms)
 
     answers = together(*map(announce, [shared_market.issuer, office.operator] * 2))
     assert sorted(answers) == ["already_announced"] * 3 + ["done"] and Action.objects.count() == 1

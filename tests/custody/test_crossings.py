@@ -19,7 +19,9 @@ FRIDAY = date(2027, 4, 9)
 
 
 def agree(office, trade):
-    asked = office.do(reviews.request, office.alfa, trade=trade, basis="agreement", reason="Error", clients_told=True)
+    asked = office.do(
+        reviews.request_review, office.alfa, trade=trade, basis="agreement", reason="Error", clients_told=True
+    )
     review = Review.objects.get(id=asked)
     office.do(reviews.take_step, office.out, review=review, step="accept", clients_told=True)
     return review

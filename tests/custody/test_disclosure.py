@@ -4,7 +4,7 @@ from datetime import timedelta
 from decimal import Decimal
 
 from apps.core.calendar import at
-from apps.exchange.models import AuctionCall, Order
+from apps.exchange.models import AuctionCall, VenueOrder
 from apps.exchange.rules.session import Hours
 from apps.exchange.services import calls, orders, specials, supervision, suspensions, venues
 from tests.custody.office import last_letter
@@ -49,7 +49,7 @@ def test_5_075_trading_by_auction_only_reaches_every_venue_and_ends_on_all(offic
 def test_5_063_an_auction_called_ahead_starts_by_itself_unless_it_is_called_off(office, market):
     def call(hour, listing=office.listing, day=MONDAY):
         terms = {"listing": listing, "starts_at": at(day, hour), "minutes": 10, "base": Decimal(98), "reason": "Precio"}
-        return AuctionCall.objects.get(id=office.do(calls.announce, office.operator, **terms))
+        return AuctionCall.objects.get(id=office.do(calls.announce_auction, office.operator, **terms))
 
     for hour, day in ((8, MONDAY), (14, MONDAY), (10, MONDAY + timedelta(days=5))):
         with refused("start_invalid"):
@@ -64,7 +64,7 @@ def test_5_063_an_auction_called_ahead_starts_by_itself_unless_it_is_called_off(
     office.go(MONDAY, 10, 1)
     assert (office.quote()["phase"], office.quote()["auction_ends_at"][11:16]) == ("auction", "16:10")
     with refused("not_announced"):
-        office.do(calls.withdraw, office.operator, call=held, reason="Tarde")
+        office.do(calls.withdraw_call, office.operator, call=held, reason="Tarde")
     office.go(MONDAY, 11, 1)
     assert office.quote()["phase"] == "continuous"
     office.do(suspensions.suspend, office.operator, scope="session", venue=office.venue, reason="Falla")
@@ -98,7 +98,7 @@ def test_5_074_a_book_is_cleared_only_while_it_does_not_trade(office, market):
 
     def clear(target):
         office.do(supervision.clear_books, office.operator, target=target, reason="Contingencia")
-        return [Order.objects.get(id=one.id).reason == "by_exchange" for one in sent]
+        return [VenueOrder.objects.get(id=one.id).reason == "by_exchange" for one in sent]
 
     office.do(suspensions.suspend, office.operator, scope="instrument", security=office.share, reason="Falla")
     for target in (other, office.venue):
@@ -113,7 +113,7 @@ def test_5_074_a_book_is_cleared_only_while_it_does_not_trade(office, market):
 def test_5_045_members_see_the_closing_books_past_trades_and_daily_prices(office, market):
     api, page, book = market.api(office.out), market.browser(office.out), office.listing.id
     office.deal(office.alfa, office.out, 100, "101")
-    office.do(specials.block, office.alfa, listing=office.listing, qty=50_000, price=Decimal(100))
+    office.do(specials.file_block, office.alfa, listing=office.listing, qty=50_000, price=Decimal(100))
     for qty, kind in ((700, "at_close"), (600, "at_close"), (40, "day_average")):
         office.place(office.alfa, "buy", qty, type=kind)
     waiting = [tuple(one.values()) for one in api.read(f"listings/{book}/closing-books/")["results"]]

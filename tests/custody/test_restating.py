@@ -28,7 +28,7 @@ def test_a_second_action_of_one_kind_and_ex_date_is_refused_until_the_first_is_w
     typed = {"key": "k", "security": office.share.id, "old": "1", "new": "2", "exercise_date": WEDNESDAY}
     assert "already announced" in market.browser(market.issuer).post("/corporate-actions/new/?kind=split", typed).text
     office.announce("cash_dividend", WEDNESDAY, amount="1")
-    announcements.withdraw(by=market.issuer, action=first, reason="Otra proporción")
+    announcements.withdraw_action(by=market.issuer, action=first, reason="Otra proporción")
     assert office.announce("split", WEDNESDAY, old=1, new=3).ex_date == TUESDAY
 
 
@@ -73,14 +73,16 @@ KINDS = [
 def file_more(office, **more):
     terms = {"symbol": "ACME A", "name": "Acme", "kind": "equity", "titles": 501, "price": Decimal(60)} | more
     issuer = office.market.issuer.organisation
-    filed = office.do(offerings.file, office.alfa, method="offering", venue=office.venue, issuer=issuer, **terms)
+    filed = office.do(
+        offerings.file_offering, office.alfa, method="offering", venue=office.venue, issuer=issuer, **terms
+    )
     return Placement.objects.get(id=filed)
 
 
 @pytest.mark.parametrize(("kind", "terms", "becomes"), KINDS)
 def test_a_pending_registration_trade_and_a_filing_are_adjusted(office, kind, terms, becomes):
     asked = {"listing": office.listing, "qty": 501, "price": Decimal(60), "reference": "153/9"}
-    office.do(specials.registration, office.alfa, **asked)
+    office.do(specials.file_registration, office.alfa, **asked)
     filing = file_more(office)
     office.announce(kind, THURSDAY, **terms)
     office.go(WEDNESDAY)
@@ -90,7 +92,7 @@ def test_a_pending_registration_trade_and_a_filing_are_adjusted(office, kind, te
         assert (special.is_lapsed, filing.state) == (True, "lapsed")
         return
     expected = (becomes[0], Decimal(becomes[1]))
-    office.do(specials.answer, office.operator, special=special, is_accepted=True)
+    office.do(specials.answer_special, office.operator, special=special, is_accepted=True)
     assert Trade.objects.values_list("qty", "price").get() == (filing.titles, filing.price) == expected
     assert special.filed_qty == (None if kind == "cash_dividend" else 501)
 
@@ -116,7 +118,7 @@ def test_a_filed_warrant_follows_its_underlying(office):
     filing = file_more(office, symbol="ACME CALL", kind="warrant", **terms)
     office.announce("split", WEDNESDAY, old=1, new=3)
     office.go(TUESDAY)
-    office.do(offerings.answer, office.operator, placement=filing, is_accepted=True)
+    office.do(offerings.answer_filing, office.operator, placement=filing, is_accepted=True)
     assert Warrant.objects.values_list("strike", "ratio").get() == (Decimal("29.997"), Decimal("3.00030003"))
 
 

@@ -17,7 +17,7 @@ from tests.market import MONDAY, TUESDAY, WEDNESDAY, M, refused
 
 def ask(office, trade, basis="agreement", by=None):
     terms = {"trade": trade, "basis": basis, "reason": "Error de captura", "clients_told": True}
-    return Review.objects.get(id=office.do(reviews.request, by or office.alfa, **terms))
+    return Review.objects.get(id=office.do(reviews.request_review, by or office.alfa, **terms))
 
 
 def step(office, by, review, name):
@@ -37,7 +37,7 @@ def test_5_086_an_agreement_reverses_the_settlement_and_the_days_prices_and_cost
     later(office, minutes=2)
     trade = office.deal(office.alfa, office.out, 200, "104")
     with refused("clients_not_told"):
-        office.do(reviews.request, office.alfa, trade=trade, basis="agreement", reason="x")
+        office.do(reviews.request_review, office.alfa, trade=trade, basis="agreement", reason="x")
     review = ask(office, trade)
     for by, name in ((office.alfa, "accept"), (office.operator, "cancel"), (office.out, "cancel")):
         with refused("not_now"):

@@ -54,7 +54,9 @@ class Days:
         trade = self.office.deal(buyer, seller, self.random.randint(1, 400), str(price), book)
         if self.random.random() < 0.25:
             told = {"clients_told": True}
-            asked = self.office.do(reviews.request, buyer, trade=trade, basis="agreement", reason="Error", **told)
+            asked = self.office.do(
+                reviews.request_review, buyer, trade=trade, basis="agreement", reason="Error", **told
+            )
             for by, step in ((seller, "accept"), (self.office.operator, "cancel")):
                 self.office.do(reviews.take_step, by, review=Review.objects.get(id=asked), step=step, **told)
 

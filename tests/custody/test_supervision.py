@@ -6,7 +6,7 @@ from decimal import Decimal
 from apps.core import clock, sandbox
 from apps.core.calendar import BankCalendar, at
 from apps.core.signing import signature_holds
-from apps.exchange.models import Flag, Membership, Order, Special, Suspension, Trade
+from apps.exchange.models import Flag, Membership, Special, Suspension, Trade, VenueOrder
 from apps.exchange.services import calls, orders, specials, supervision, suspensions, venues, watch
 from tests.custody.office import last_letter, open_lines
 from tests.market import MONDAY, TUESDAY, key, pdf_text, refused
@@ -22,8 +22,8 @@ def states(office, route):
 
 def test_5_037_a_cross_is_the_members_own_fill_and_settles_what_it_took_from_others(office, market):
     office.place(office.out, "sell", 300, "99.90")
-    office.do(specials.cross, office.alfa, listing=office.listing, qty=1000, price=Decimal(100))
-    office.do(specials.cross, office.alfa, listing=office.listing, qty=1000, price=Decimal(106))
+    office.do(specials.file_cross, office.alfa, listing=office.listing, qty=1000, price=Decimal(100))
+    office.do(specials.file_cross, office.alfa, listing=office.listing, qty=1000, price=Decimal(106))
     office.work()
     assert states(office, "crosses") == [("done", None), ("rejected", "cross_invalid")]
     assert [line[2:4] for line in open_lines()] == [(300, "29970.00"), (700, "70000.00")]
@@ -33,19 +33,19 @@ def test_5_037_a_cross_is_the_members_own_fill_and_settles_what_it_took_from_oth
 def test_5_057_a_block_is_large_near_the_price_and_needs_its_counterpart_that_day(office):
     terms = {"listing": office.listing, "qty": 50_000, "side": "sell", "counterpart": office.out.organisation}
     with refused("too_small"):
-        office.do(specials.block, office.alfa, price=Decimal("99.99"), **terms)
+        office.do(specials.file_block, office.alfa, price=Decimal("99.99"), **terms)
     with refused("too_far"):
-        office.do(specials.block, office.alfa, price=Decimal("103.01"), **terms)
+        office.do(specials.file_block, office.alfa, price=Decimal("103.01"), **terms)
     good, _stale = (
-        Special.objects.get(id=office.do(specials.block, office.alfa, price=Decimal(p), **terms))
+        Special.objects.get(id=office.do(specials.file_block, office.alfa, price=Decimal(p), **terms))
         for p in ("103", "100")
     )
     for by in (office.alfa, office.operator):
         with refused("forbidden"):
-            office.do(specials.answer, by, special=good, is_accepted=True)
-    office.do(specials.answer, office.out, special=good, is_accepted=True)
+            office.do(specials.answer_special, by, special=good, is_accepted=True)
+    office.do(specials.answer_special, office.out, special=good, is_accepted=True)
     with refused("not_on_offer"):
-        office.do(specials.answer, office.out, special=good, is_accepted=True)
+        office.do(specials.answer_special, office.out, special=good, is_accepted=True)
     trade = Trade.objects.get()
     assert (trade.kind, trade.seller, trade.buyer, office.quote()["last"]) == (
         "block",
@@ -60,17 +60,17 @@ def test_5_057_a_block_is_large_near_the_price_and_needs_its_counterpart_that_da
 def test_5_055_a_registration_prints_at_any_price_once_its_authorisation_is_checked(office):
     office.place(office.out, "buy", 100, "99")
     filed = office.do(
-        specials.registration, office.alfa, listing=office.listing, qty=500, price=Decimal(60), reference="153/9"
+        specials.file_registration, office.alfa, listing=office.listing, qty=500, price=Decimal(60), reference="153/9"
     )
     assert not Trade.objects.exists()
-    office.do(specials.answer, office.operator, special=Special.objects.get(id=filed), is_accepted=True)
+    office.do(specials.answer_special, office.operator, special=Special.objects.get(id=filed), is_accepted=True)
     assert list(Trade.objects.values_list("kind", "qty", "sets_price")) == [("registration", 500, False)]
 
 
 def test_a_declined_block_prints_nothing_and_its_proposer_is_told(office):
     terms = {"listing": office.listing, "qty": 50_000, "side": "sell", "counterpart": office.out.organisation}
-    block = Special.objects.get(id=office.do(specials.block, office.alfa, price=Decimal(100), **terms))
-    office.do(specials.answer, office.out, special=block, is_accepted=False)
+    block = Special.objects.get(id=office.do(specials.file_block, office.alfa, price=Decimal(100), **terms))
+    office.do(specials.answer_special, office.out, special=block, is_accepted=False)
     assert not Trade.objects.exists() and "Quantity: 50,000." in last_letter(office.alfa, "special_declined")
 
 
@@ -79,7 +79,7 @@ def test_5_074_the_operator_cancels_all_of_one_members_orders_and_says_why(offic
         office.place(trader, "buy", 100, price)
     member = Membership.objects.get(venue=office.venue, organisation=office.alfa.organisation)
     office.do(supervision.cancel_orders, office.operator, member=member, reason="Enlace caído")
-    assert [order.is_working for order in Order.objects.order_by("id")] == [False, False, True]
+    assert [order.is_working for order in VenueOrder.objects.order_by("id")] == [False, False, True]
     assert "Reason: Enlace caído." in last_letter(office.alfa, "orders_purged")
 
 
@@ -105,9 +105,9 @@ def test_5_053_an_exception_trade_is_at_a_periods_average_and_only_in_a_tracker(
         ("too_large", {"qty": 5_000_000}),
     ]:
         with refused(code):
-            office.do(specials.exception, office.alfa, **terms | change)
+            office.do(specials.file_exception, office.alfa, **terms | change)
     for average in ("weighted", "simple"):
-        office.do(specials.exception, office.alfa, **terms | {"average": average})
+        office.do(specials.file_exception, office.alfa, **terms | {"average": average})
     assert [str(one.price) for one in Trade.objects.filter(kind="exception").order_by("id")] == ["100.6667", "100.5000"]
 
 
@@ -150,7 +150,7 @@ def test_5_075_a_static_breach_and_the_closing_price_reach_the_other_venue(offic
 def test_5_074_a_suspended_member_loses_its_orders_there_and_others_do_not_hear(office, market):
     here, there = office.place(office.alfa, "buy", 100, "99"), office.place(office.alfa, "buy", 100, "99", office.twin)
     suspension = suspend(office, "member", venue=office.venue, organisation=office.alfa.organisation)
-    assert [Order.objects.get(id=one.id).reason for one in (here, there)] == ["by_exchange", ""]
+    assert [VenueOrder.objects.get(id=one.id).reason for one in (here, there)] == ["by_exchange", ""]
     with refused("member_suspended"):
         office.send(office.alfa, "buy", 100, "99")
     assert market.api(office.out).read("suspensions/")["results"] == []
@@ -203,7 +203,7 @@ def test_5_074_a_deferred_opening_keeps_the_pre_opening_and_the_day_may_end_earl
     office.go(TUESDAY, 8, 59)
     assert phases(office) == ["preopen", "continuous"]
     office.go(TUESDAY, 9)
-    assert phases(office) == ["continuous"] * 2 and Order.objects.get(id=order.id).status == "open"
+    assert phases(office) == ["continuous"] * 2 and VenueOrder.objects.get(id=order.id).status == "open"
     hours(office, opens=time(10), kind="equity")
     with refused("special_hours"):
         office.send(office.alfa, "buy", 100, "99")
@@ -236,7 +236,7 @@ def test_5_074_a_member_past_its_messages_a_second_gets_429_and_can_still_cancel
         return api.send("post", "market/orders/", order).status_code
 
     assert [send(second) for second in (0, 0, 0, 1)] == [202, 202, 429, 202]
-    assert api.send("post", f"market/orders/{Order.objects.latest('id').id}/cancel/").status_code == 202
+    assert api.send("post", f"market/orders/{VenueOrder.objects.latest('id').id}/cancel/").status_code == 202
 
 
 def test_5_061_5_075_unusual_volume_and_an_idle_security_are_flagged_once(office, market):

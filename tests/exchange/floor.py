@@ -6,7 +6,7 @@ from django.db import connection
 
 from apps.core import sandbox
 from apps.core.calendar import at
-from apps.exchange.models import Order
+from apps.exchange.models import VenueOrder
 from apps.exchange.rules.session import Hours
 from apps.exchange.runner.partition import Partition
 from apps.exchange.services import orders, schedule, venues
@@ -45,7 +45,7 @@ class Floor:
     def place(self, *arguments, **terms):
         order_id = self.send(*arguments, **terms)
         self.runner.step()
-        return Order.objects.get(id=order_id)
+        return VenueOrder.objects.get(id=order_id)
 
     def at(self, hour, minute=0, day=MONDAY):
         """Moves the clock, and lets the scheduler and the runner catch up. Returns the quote."""

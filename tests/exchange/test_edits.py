@@ -9,7 +9,7 @@ from django.urls import reverse
 from apps.core import idempotency
 from apps.core.calendar import at
 from apps.core.models import IdempotencyKey
-from apps.exchange.models import Inbox, Membership, Order, SpecialHours
+from apps.exchange.models import Inbox, Membership, SpecialHours, VenueOrder
 from apps.exchange.services import orders
 from apps.participants.models import Organisation
 from tests.exchange.test_trading import post
@@ -26,7 +26,7 @@ def open_amendment(market, order):
 
 def read(floor, order):
     floor.runner.step()
-    return Order.objects.values_list("open_qty", "standing_price").get(id=order.id)
+    return VenueOrder.objects.values_list("open_qty", "standing_price").get(id=order.id)
 
 
 def test_lowering_a_quantity_on_a_stale_form_does_not_raise_the_order(market, floor):

@@ -15,7 +15,7 @@ from apps.exchange import documents
 from apps.exchange.models import Adjustment, Awaited, Certificate, Special, Trade
 from apps.exchange.queries import specials as register
 from apps.exchange.rules.crosses import forecast
-from apps.exchange.services import calls, certificates, corrections, late_answers, specials, suspensions, venues
+from apps.exchange.services import calls, certificates, corrections, late_answers, specials, suspensions
 from apps.notifications.services import mark_read
 from tests import scenes
 from tests.custody.office import Office, check_notices, last_letter, open_lines
@@ -43,7 +43,7 @@ def read_page(office, user, route, *subject, query=""):
 
 def propose_block(office, price="100"):
     terms = {"listing": office.listing, "qty": 60_000, "counterpart": office.out.organisation, "side": "buy"}
-    return Special.objects.get(id=office.do(specials.block, office.alfa, price=Decimal(price), **terms))
+    return Special.objects.get(id=office.do(specials.file_block, office.alfa, price=Decimal(price), **terms))
 
 
 def test_a_cross_that_meets_a_better_bid_is_warned_of_and_recorded_as_it_went(office):
@@ -77,7 +77,7 @@ def test_with_no_hidden_volume_a_cross_goes_as_forecast(office, seed):
         side, price = random.choice([("buy", "99.9"), ("buy", "99.8"), ("sell", "100.1"), ("sell", "100.2")])
         office.place(office.out, side, random.randint(1, 900), price)
         qty, price, quote = random.randint(1, 1200), Decimal(random.randint(997, 1003)) / 10, office.quote()
-        made = office.do(specials.cross, office.alfa, listing=office.listing, qty=qty, price=price)
+        made = office.do(specials.file_cross, office.alfa, listing=office.listing, qty=qty, price=price)
         [entry] = register.list_entries(register.specials(office.alfa).filter(id=made), MONDAY)
         assert entry.result == forecast(qty, price, bids=quote["bids"], asks=quote["asks"])
 
@@ -87,7 +87,7 @@ def test_a_block_that_the_exchange_rejects_is_told_as_rejected_to_both_sides(off
     office.deal(office.alfa, office.out, 100, "104")
     offer = read_page(office, office.out, "blocks")
     assert "It cannot be accepted now" in offer and 'value="accept"' not in offer
-    office.do(specials.answer, office.out, special=block, is_accepted=True)
+    office.do(specials.answer_special, office.out, special=block, is_accepted=True)
     office.work()
     for trader in (office.alfa, office.out):
         told = office.market.notices(trader)
@@ -96,12 +96,12 @@ def test_a_block_that_the_exchange_rejects_is_told_as_rejected_to_both_sides(off
 
 
 def test_a_block_is_told_as_accepted_once_it_prints_and_shows_if_its_trade_is_cancelled(office):
-    specials.answer(by=office.out, special=propose_block(office), is_accepted=True, key="k")
+    specials.answer_special(by=office.out, special=propose_block(office), is_accepted=True, key="k")
     specials.tell_outcomes()
     assert "special_accepted" not in office.market.notices(office.alfa)
     office.work()
     assert office.market.notices(office.alfa).count("special_accepted") == 1
-    corrections.cancel(list(Trade.objects.all()))
+    corrections.cancel_trades(list(Trade.objects.all()))
     result = office.market.api(office.out).read("blocks/")["results"][0]["result"]
     assert (result["outcome"], result["crossed"], result["voided"]) == ("cancelled", 0, 60_000)
 
@@ -145,7 +145,7 @@ def test_a_cebur_blocks_review_and_offer_give_the_cash_that_settles(office):
 def test_an_order_is_not_filled_once_its_trade_is_cancelled(office):
     working = office.place(office.out, "sell", 500, "100")
     filled = office.place(office.alfa, "buy", 200, "100")
-    corrections.cancel(list(Trade.objects.all()))
+    corrections.cancel_trades(list(Trade.objects.all()))
     office.step()
     names = ("status", "reason", "filled", "voided", "open_qty")
     for trader, order, expected in (
@@ -160,10 +160,10 @@ def test_an_order_is_not_filled_once_its_trade_is_cancelled(office):
 def test_a_suspension_ends_a_called_auction_and_the_reopening_has_one_end(office):
     office.do(calls.call_auction, office.operator, listing=office.listing, minutes=60, reason="Convocada")
     assert "Convocada" in read_page(office, office.alfa, "trade", office.listing.id)
-    venues.set_suspended(by=office.operator, listing=office.listing, is_suspended=True)
+    suspensions.set_for_listing(by=office.operator, listing=office.listing, is_suspended=True)
     office.step()
     assert "Call an auction" not in read_page(office, office.operator, "supervision")
-    venues.set_suspended(by=office.operator, listing=office.listing, is_suspended=False)
+    suspensions.set_for_listing(by=office.operator, listing=office.listing, is_suspended=False)
     office.step()
     screen = read_page(office, office.alfa, "trade", office.listing.id)
     assert "Auction ends in" in screen and "Convocada" not in screen
@@ -188,7 +188,7 @@ def test_on_a_splits_day_no_price_from_before_it_stands_beside_one_from_after(of
     assert api.read(f"{path}prices/")["results"][-1].items() >= expected.items()
 
     office.go(TUESDAY, 16)
-    office.do(certificates.issue, office.alfa, listing=office.listing, first=MONDAY, last=TUESDAY)
+    office.do(certificates.issue_certificate, office.alfa, listing=office.listing, first=MONDAY, last=TUESDAY)
     monday, tuesday = Certificate.objects.get().document["days"]
     assert tuesday.items() >= (expected | {"close": "302.00"}).items() and "adjusted_to" not in monday
     assert "301.35" in pdf_text(documents.certificate(Certificate.objects.get(), "pdf").content)
@@ -248,7 +248,9 @@ def test_a_suspended_member_is_offered_no_ticket_and_no_special_trade(office):
 
 def test_a_trade_with_a_request_open_leads_to_that_request(office):
     trade = office.deal(office.alfa, office.out, 100, "100")
-    asked = office.do(reviews.request, office.alfa, trade=trade, basis="agreement", reason="Error", clients_told=True)
+    asked = office.do(
+        reviews.request_review, office.alfa, trade=trade, basis="agreement", reason="Error", clients_told=True
+    )
     for trader in (office.alfa, office.out):
         page = read_page(office, trader, "trade", office.listing.id)
         assert f'/trade-reviews/{asked}/"' in page and "Ask on other grounds" in page and "Ask to cancel" not in page
@@ -265,8 +267,8 @@ def test_a_proposed_block_is_restated_by_a_split_and_prints_on_its_new_terms(off
     office.work()
     assert "Filed as 60,000 @ 100.00" in read_page(office, office.out, "blocks")
     with refused("changed_meanwhile"):
-        office.do(specials.answer, office.out, special=block, is_accepted=True, seen=block.terms)
-    office.do(specials.answer, office.out, special=block, is_accepted=True, seen="120,000 @ 50.00")
+        office.do(specials.answer_special, office.out, special=block, is_accepted=True, seen=block.terms)
+    office.do(specials.answer_special, office.out, special=block, is_accepted=True, seen="120,000 @ 50.00")
     assert Trade.objects.values_list("qty", "price").get() == (120_000, 50)
     office.work()
     assert [line[2:4] for line in open_lines()] == [(120_000, "6000000.00")]

@@ -12,7 +12,7 @@ from apps.core.calendar import BankCalendar, at
 from apps.exchange import tasks
 from apps.exchange.engine import commands
 from apps.exchange.engine.core import Engine
-from apps.exchange.models import Batch, Inbox, Incident, Order, SetAside, Snapshot, Trade
+from apps.exchange.models import Batch, Inbox, Incident, SetAside, Snapshot, Trade, VenueOrder
 from apps.exchange.queries import health
 from apps.exchange.rules.session import Hours, session_at
 from apps.exchange.runner import loop, partition
@@ -47,7 +47,7 @@ def test_a_day_through_the_schedule(market, floor):
     floor.place(seller, "sell", 100, type="at_close")
     assert floor.at(14)["phase"] == "after_close" and floor.place(seller, "sell", 50, type="after_close").filled == 50
     assert floor.at(14, 10)["phase"] == "closed" and floor.place(buyer, "buy", 1, "100").reason == "market_closed"
-    assert [Order.objects.get(id=order.id).status for order in (lasting, day_order)] == ["open", "cancelled"]
+    assert [VenueOrder.objects.get(id=order.id).status for order in (lasting, day_order)] == ["open", "cancelled"]
     floor.at(7, 5, TUESDAY)
     floor.place(buyer, "buy", 200, "101")
     floor.place(seller, "sell", 200, "101")
@@ -67,7 +67,7 @@ def test_a_timer_fires_with_an_empty_inbox_and_an_idle_runner_writes_nothing(mar
     floor.at(9, 59)
     assert Batch.objects.count() == batches
     floor.at(10)
-    assert Order.objects.get(id=order.id).reason == "expired"
+    assert VenueOrder.objects.get(id=order.id).reason == "expired"
 
 
 def busy_day(market, floor, seed):
@@ -88,10 +88,14 @@ def test_a_standby_loads_the_same_state_and_the_tables_agree_with_it(market, flo
     busy_day(market, floor, 2)
     engine = floor.start().engine
     assert engine.snapshot() == floor.runner.engine.snapshot()
-    working = Order.objects.filter(status="open").values_list("id", "open_qty", "folio")
+    working = VenueOrder.objects.filter(status="open").values_list("id", "open_qty", "folio")
     assert set(working) == {(order.id, order.qty, order.folio) for order in engine.tape.orders.values()}
-    assert all(order.filled + order.open_qty == order.qty for order in Order.objects.all())
-    assert sum(order.filled for order in Order.objects.all()) == 2 * sum(trade.qty for trade in Trade.objects.all()) > 0
+    assert all(order.filled + order.open_qty == order.qty for order in VenueOrder.objects.all())
+    assert (
+        sum(order.filled for order in VenueOrder.objects.all())
+        == 2 * sum(trade.qty for trade in Trade.objects.all())
+        > 0
+    )
 
 
 def test_an_exported_day_replays_to_the_same_trades(market, floor, tmp_path):
@@ -183,7 +187,7 @@ class Faulty(Engine):
 
     def apply(self, command):
         found = super().apply(command)
-        if isinstance(command, commands.Order) and command.qty == 666:
+        if isinstance(command, commands.Enter) and command.qty == 666:
             raise ZeroDivisionError
         return found
 
@@ -199,7 +203,7 @@ def test_a_command_that_raises_is_set_aside_with_an_alert_and_stops_nothing(mark
     floor.runner.step()
     schedule.raise_alerts()
     schedule.raise_alerts()
-    found = Order.objects.filter(id__in=sent).order_by("id").values_list("status", "reason", "filled")
+    found = VenueOrder.objects.filter(id__in=sent).order_by("id").values_list("status", "reason", "filled")
     assert list(found) == [("open", "", 40), ("rejected", "set_aside", 0), ("filled", "", 40)]
     assert "ZeroDivisionError" in SetAside.objects.get().error and market.notices(market.operator) == ["set_aside"]
     assert "ZeroDivisionError" in market.browser(market.operator).get("/venues/").text
@@ -248,8 +252,8 @@ def test_a_command_whose_rows_the_database_refuses_is_set_aside(market, floor):
     sent = [floor.send(market.trader, side, qty, "100") for side, qty in flow]
     while floor.runner.step()[0]:
         pass
-    assert [Order.objects.get(id=n).filled for n in sent] == [60, 10, 0, 20, 30]
-    assert Order.objects.get(id=sent[2]).reason == "set_aside" and "CheckViolation" in SetAside.objects.get().error
+    assert [VenueOrder.objects.get(id=n).filled for n in sent] == [60, 10, 0, 20, 30]
+    assert VenueOrder.objects.get(id=sent[2]).reason == "set_aside" and "CheckViolation" in SetAside.objects.get().error
     assert floor.start().engine.snapshot() == floor.runner.engine.snapshot()
 
 

@@ -7,8 +7,8 @@ from apps.core import numbers
 from apps.core.calendar import at
 from apps.core.models import AuditEntry
 from apps.core.refusals import Refusal
-from apps.exchange.models import Inbox, Listing, Order
-from apps.exchange.services import venues
+from apps.exchange.models import Inbox, Listing, VenueOrder
+from apps.exchange.services import suspensions, venues
 from apps.participants.models import Organisation
 from tests.market import MONDAY, TUESDAY, refused
 from tests.open_form import OpenForm
@@ -78,8 +78,8 @@ def test_hidden_volume_and_other_members_orders_reach_nobody(market, floor):
         floor.place(other, "sell", 61_700, type="midpoint"),
     ]
     floor.place(market.trader, "sell", 300, "99.90")
-    venues.set_suspended(by=market.operator, listing=floor.listing, is_suspended=True)
-    venues.set_suspended(by=market.operator, listing=floor.listing, is_suspended=False)
+    suspensions.set_for_listing(by=market.operator, listing=floor.listing, is_suspended=True)
+    suspensions.set_for_listing(by=market.operator, listing=floor.listing, is_suspended=False)
     floor.place(other, "sell", 80_000, "99.90", peak=4_000)
     api, page = market.api(market.trader), market.browser(market.trader)
     quote = api.read(f"listings/{listing}/")["quote"]
@@ -118,14 +118,14 @@ def test_the_ticket_reviews_then_sends_once_and_drops_fields_of_other_types(mark
     }
     ticket |= {"validity": "dated", "day": str(MONDAY)}
     review = page.post(url, ticket).text
-    assert "$165,000.00" in review and "outside the range" in review and not Order.objects.exists()
+    assert "$165,000.00" in review and "outside the range" in review and not VenueOrder.objects.exists()
     page.post(url, ticket | {"step": "send"})
     page.post(url, ticket | {"step": "send"})
     floor.runner.step()
-    order = Order.objects.get()
+    order = VenueOrder.objects.get()
     assert (order.qty, order.limit, order.mode, order.status) == (1500, None, "", "open")
     floor.at(14)
-    assert Order.objects.get().reason == "expired"
+    assert VenueOrder.objects.get().reason == "expired"
 
 
 def test_a_venue_is_set_up_through_its_pages(market):

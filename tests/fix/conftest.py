@@ -8,7 +8,9 @@ from tests.fix.peer import Direct
 
 def open_session(floor, sender="ALFA1", user=None, **settings):
     by = floor.market.operator
-    return sessions.create(by=by, user=user or floor.market.trader, venue=floor.venue, sender=sender, **settings)
+    return sessions.create_session(
+        by=by, user=user or floor.market.trader, venue=floor.venue, sender=sender, **settings
+    )
 
 
 @pytest.fixture

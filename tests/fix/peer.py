@@ -63,8 +63,8 @@ class Direct(Counterparty):
 
     def connect(self, more=""):
         logon = wire.parse(self.logon(more))
-        self.held = logons.take(logons.admit(logon, "192.0.2.1", now()), "192.0.2.1")
-        self.conversation = Conversation(self.held, desks.for_session(self.held), now())
+        self.held = logons.take_session(logons.admit_logon(logon, "192.0.2.1", now()), "192.0.2.1")
+        self.conversation = Conversation(self.held, desks.open_desk(self.held), now())
         self.conversation.backlog.append(logon)
         return self.turns()
 

@@ -28,7 +28,9 @@ def replace(*arguments, more="", **terms):
 
 
 def connected(house, sender="CLIENT1", **settings):
-    (client := Direct(*sessions.create(by=house.office, user=house.client, sender=sender, **settings))).connect()
+    (
+        client := Direct(*sessions.create_session(by=house.office, user=house.client, sender=sender, **settings))
+    ).connect()
     return client
 
 
@@ -109,7 +111,7 @@ def test_a_cancelled_trade_is_told_and_a_later_replace_counts_without_it(house, 
     house.rest("sell", 100, "100")
     client.send(order("a", qty=300))
     [fill] = hear(house, client)
-    corrections.cancel([Trade.objects.get()])
+    corrections.cancel_trades([Trade.objects.get()])
     [undone] = hear(house, client)
     assert brief([undone], *STATE, 19) == [f"H 0 a 200 0 200 {fill[17]}"]
     assert brief(client.send(replace("b", "a", qty=250)), *STATE) == ["5 0 b 250 0 250"]
@@ -125,7 +127,7 @@ def test_reports_wait_while_it_is_away_and_keep_their_order(monkeypatch, house, 
     for change in ({"qty": 400}, {"qty": 500}):
         house.run()
         house.rest("sell", 100, "100")
-        worker.hear_all()
+        worker.process_all_news()
         house.amend(Order.objects.get(pk=ack[37]), **change)
     assert brief(client.connect()[1:], 150, 38, 14) == ["F 300 100", "D 400 100", "F 400 200", "D 500 200"]
     client.disconnect()

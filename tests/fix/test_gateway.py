@@ -14,7 +14,7 @@ from cryptography.hazmat.primitives.asymmetric import ec
 from django.db import connection, transaction
 
 from apps.core import sandbox
-from apps.exchange.models import Inbox, Order, Trade
+from apps.exchange.models import Inbox, Trade, VenueOrder
 from apps.exchange.services import corrections
 from apps.fix.models import Session
 from apps.fix.queries import health
@@ -90,7 +90,7 @@ def test_quickfix_trades_is_cut_off_and_gets_exactly_what_it_missed(floor, start
         cable.cut()
         sell(floor, 30)
         with transaction.atomic():
-            corrections.cancel([Trade.objects.get(qty=10)])
+            corrections.cancel_trades([Trade.objects.get(qty=10)])
         gateway.start()
         cable.mend()
         assert brief(client.take(5), 11, 150, 14) == ["c A 0", "c 0 0", "b F 160", "b H 150", "d A 0"]
@@ -105,13 +105,13 @@ def test_quickfix_trades_is_cut_off_and_gets_exactly_what_it_missed(floor, start
         assert book.all(271)[:3] == ["840", "100", "100"]
         assert brief([status, pending, *client.take(1)], 150, 151) == ["I 840", "6 840", "4 0"]
     cable.close()
-    assert Order.objects.filter(user=floor.market.trader).count() == 3
+    assert VenueOrder.objects.filter(user=floor.market.trader).count() == 3
 
 
 def test_quickfix_trades_for_a_client_and_hears_of_a_fill_across_a_restart(shared_market, start, tmp_path):
     house, gateway = House(shared_market), start()
     with QuickFix(
-        tmp_path, gateway.port, *sessions.create(by=house.office, user=house.client, sender="DMA1")
+        tmp_path, gateway.port, *sessions.create_session(by=house.office, user=house.client, sender="DMA1")
     ) as client:
         client.wait_for_logon()
         client.send(order("a", qty=300, more="1=A1|100=UNO"), order("b", more="1=NADA"))
@@ -180,13 +180,13 @@ def test_the_gateway_holds_its_limits_and_obeys_the_operator(floor, start):
     assert "at most 8192 bytes" in peer.next()[58] and peer.next() is None
 
     peer.connect(port)
-    sessions.change(by=by, session=peer.session, is_enabled=False)
+    sessions.change_session(by=by, session=peer.session, is_enabled=False)
     assert "disabled" in peer.next()[58]
     peer.send(("5",))
     assert peer.next() is None and peer.connect(port) is None
 
     # An order that comes with the end of the line is taken, and the session is free at once.
-    sessions.change(by=by, session=peer.session, is_enabled=True)
+    sessions.change_session(by=by, session=peer.session, is_enabled=True)
     peer.open(port).socket.sendall(peer.logon(heartbeat=300) + peer.encode(*order("a")))
     peer.socket.shutdown(socket.SHUT_WR)
     assert brief(peer.take(2), 35) == ["A", "8"] and peer.next() is None

@@ -21,7 +21,7 @@ from tests.market import key, refused
 
 
 def knock(peer, address="192.0.2.1", **logon):
-    return logons.admit(wire.parse(peer.logon(**logon)), address, now())
+    return logons.admit_logon(wire.parse(peer.logon(**logon)), address, now())
 
 
 def test_the_operator_opens_a_session_whose_password_is_shown_once_and_kept_nowhere(floor):
@@ -80,7 +80,7 @@ def test_the_pages_change_disable_reset_and_rotate(floor, alfa):
 
 def test_each_user_sees_and_keeps_only_its_own_sessions(market, floor):
     back_office, client = market.back_office, market.client
-    member, dma = open_session(floor)[0], sessions.create(by=back_office, user=client, sender="CLIENT1")[0]
+    member, dma = open_session(floor)[0], sessions.create_session(by=back_office, user=client, sender="CLIENT1")[0]
     rival = market.other_trader.organisation.users.create(
         username="rival", role="back_office", must_change_password=False
     )
@@ -100,16 +100,16 @@ def test_each_user_sees_and_keeps_only_its_own_sessions(market, floor):
             assert {answer.status_code for answer in writes} == {200 if may_see and user != market.trader else 404}
     for by, user in ((rival, client), (market.operator, client), (back_office, market.trader), (market.trader,) * 2):
         with refused("forbidden"):
-            sessions.create(by=by, user=user, venue=floor.venue, sender="OTHER")
+            sessions.create_session(by=by, user=user, venue=floor.venue, sender="OTHER")
 
 
 def test_a_session_needs_a_plain_name_and_the_right_venue(market, floor):
     with refused("sender_invalid"):
         open_session(floor, "A B")
     with refused("not_a_member"):
-        sessions.create(by=market.operator, user=market.trader, sender="ALFA1")
+        sessions.create_session(by=market.operator, user=market.trader, sender="ALFA1")
     with refused("venue_invalid"):
-        sessions.create(by=market.back_office, user=market.client, venue=floor.venue, sender="ALFA1")
+        sessions.create_session(by=market.back_office, user=market.client, venue=floor.venue, sender="ALFA1")
 
 
 def test_wrong_guesses_lock_out_only_their_address_and_only_for_a_while(floor):
@@ -141,8 +141,8 @@ def test_a_logon_needs_its_user_its_target_and_an_active_account(floor):
         assert knock(peer) is None and cause in Session.objects.get().notice
         setattr(thing, name, right)
     admitted = knock(peer)
-    peer.password = sessions.rotate(by=floor.market.operator, session=peer.session, key=key())
-    assert logons.take(admitted, "192.0.2.1") is None
+    peer.password = sessions.rotate_password(by=floor.market.operator, session=peer.session, key=key())
+    assert logons.take_session(admitted, "192.0.2.1") is None
     type(trader).objects.filter(id=trader.id).update(is_active=False)
     assert knock(peer) is None and "disabled" in Session.objects.get().notice
 

@@ -8,7 +8,7 @@ from django.db import connection
 from apps.core.models import AuditEntry
 from apps.core.refusals import Conflict
 from apps.exchange.engine.core import Engine
-from apps.exchange.models import Inbox, Membership, Order, Trade
+from apps.exchange.models import Inbox, Membership, Trade, VenueOrder
 from apps.exchange.services import corrections, orders, supervision
 from apps.fix.models import Session
 from apps.fix.queries import journal
@@ -39,7 +39,7 @@ def sell(floor, qty, price="100"):
 def test_an_order_is_acknowledged_accepted_and_filled_at_exact_prices(floor, alfa):
     sell(floor, 100, "100.01"), sell(floor, 200, "100.02")
     [ack] = alfa.send(order("a", qty=300, price="100.10", more="1=HOUSE"))
-    row = Order.objects.get(id=ack[37])
+    row = VenueOrder.objects.get(id=ack[37])
     assert (row.user, row.price, row.is_agency) == (floor.market.trader, Decimal("100.10"), False)
     reports = [ack, *hear(floor, alfa)]
     assert brief(reports, *STATE, 32, 31, 6, 30, 1) == [
@@ -71,7 +71,7 @@ def test_an_order_is_acknowledged_accepted_and_filled_at_exact_prices(floor, alf
 )
 def test_tags_become_the_terms_of_the_screen(alfa, sent, kept):
     [ack] = alfa.send(sent)
-    assert Order.objects.values(*kept).get(id=ack[37]) == kept
+    assert VenueOrder.objects.values(*kept).get(id=ack[37]) == kept
 
 
 def test_mistakes_are_refused_with_their_cause_and_their_neighbours_go_in(floor, alfa):
@@ -93,7 +93,7 @@ def test_mistakes_are_refused_with_their_cause_and_their_neighbours_go_in(floor,
     first, *refused, last = alfa.send(order("a"), *mistakes.values(), order("b"))
     assert [f"{one[103]} {one[58].split(':')[0]}" for one in refused] == list(mistakes)
     assert set(brief(refused, 150, 39, 37)) == {"8 8 NONE"} and len({one[17] for one in refused}) == len(refused)
-    assert [str(row.id) for row in Order.objects.order_by("id")] == [first[37], last[37]]
+    assert [str(row.id) for row in VenueOrder.objects.order_by("id")] == [first[37], last[37]]
 
 
 def refuse_buys(member_id, security_id, side):
@@ -117,7 +117,7 @@ def test_the_checks_on_a_members_own_orders_apply(settings, floor, alfa):
 def test_a_message_that_raises_is_refused_alone(settings, alfa):
     settings.OWN_ORDER_CHECKS = [f"{__name__}.break_on_buys"]
     answers = alfa.send(order("a", 2), order("b"), order("c", 2))
-    assert brief(answers, 35, 11, 379, 380) == ["8 a - -", "j - b 4", "8 c - -"] and Order.objects.count() == 2
+    assert brief(answers, 35, 11, 379, 380) == ["8 a - -", "j - b 4", "8 c - -"] and VenueOrder.objects.count() == 2
 
 
 @pytest.mark.parametrize(
@@ -219,10 +219,10 @@ def test_what_others_do_to_an_order_is_reported_unasked(floor, alfa):
     first, second, *_ = rest(
         floor, alfa, order("a"), order("b"), order("c", more=until), order("d", more="59=6|432=20270406")
     )
-    orders.amend(by=market.trader, order=Order.objects.get(id=first[37]), changes={"qty": 40}, key=key())
+    orders.amend(by=market.trader, order=VenueOrder.objects.get(id=first[37]), changes={"qty": 40}, key=key())
     member = Membership.objects.get(organisation=market.trader.organisation)
     supervision.cancel_orders(
-        by=market.operator, member=member, order=Order.objects.get(id=second[37]), reason="x", key=key()
+        by=market.operator, member=member, order=VenueOrder.objects.get(id=second[37]), reason="x", key=key()
     )
     floor.runner.step(), floor.at(11), floor.at(18)
     assert brief(hear(floor, alfa), *STATE, 58) == [
@@ -246,7 +246,7 @@ def test_a_cancelled_trade_is_told_once_and_names_its_fill(floor, alfa):
     rest(floor, alfa, order("a"), order("b"))
     sell(floor, 140)
     fills = hear(floor, alfa)
-    corrections.cancel(list(Trade.objects.order_by("id")))
+    corrections.cancel_trades(list(Trade.objects.order_by("id")))
     reports = hear(floor, alfa, is_rare=True)
     assert brief(reports, *STATE, 32) == ["H 4 a 100 0 0 100", "H 0 b 60 0 60 40"]
     assert brief(reports, 19) == brief(fills, 17) and hear(floor, alfa, is_rare=True) == []
@@ -271,7 +271,7 @@ def test_reports_wait_while_it_is_away_however_many_batches_pass(monkeypatch, fl
     alfa.disconnect()
     for _ in range(5):
         sell(floor, 20)
-    corrections.cancel([Trade.objects.latest("id")])
+    corrections.cancel_trades([Trade.objects.latest("id")])
     alfa.number *= not logon
     answer, *reports = alfa.connect(logon)
     assert answer[34] == ("1" if logon else "4")
@@ -294,7 +294,7 @@ def test_an_order_sent_again_goes_in_once(alfa):
     alfa.send(order("a"))
     alfa.number -= 1
     assert alfa.send(("D", f"43=Y|122=NOW|{order('a')[1]}"), ("D", f"97=Y|{order('a')[1]}")) == []
-    assert Order.objects.count() == 1
+    assert VenueOrder.objects.count() == 1
 
 
 def test_a_turn_that_cannot_commit_keeps_neither_the_number_nor_the_order(alfa):
@@ -302,7 +302,7 @@ def test_a_turn_that_cannot_commit_keeps_neither_the_number_nor_the_order(alfa):
         cursor.execute("ALTER TABLE fix_message ADD CONSTRAINT disk_full CHECK (type <> '8')")
     with pytest.raises(Exception, match="disk_full"):
         alfa.send(order("a"))
-    assert Session.objects.get().next_in == 2 and not Order.objects.exists() and not Inbox.objects.exists()
+    assert Session.objects.get().next_in == 2 and not VenueOrder.objects.exists() and not Inbox.objects.exists()
 
 
 def test_a_connection_that_has_lost_its_session_can_do_nothing(floor, alfa):
@@ -312,7 +312,7 @@ def test_a_connection_that_has_lost_its_session_can_do_nothing(floor, alfa):
     with pytest.raises(conversation.Superseded):
         stale.turn(now())
     logons.hang_up(stale.session, "Late")
-    assert Session.objects.get().connected_at and not Order.objects.exists()
+    assert Session.objects.get().connected_at and not VenueOrder.objects.exists()
 
 
 @pytest.mark.parametrize("end", [Direct.disconnect, lambda _peer: logons.sweep(), lambda _peer: None])
@@ -325,7 +325,7 @@ def test_cancel_on_disconnect_takes_only_that_sessions_orders_however_it_ends(fl
     end(wary)
     reports = [*wary.connect(), *hear(floor, wary)]
     assert brief(reports, 150, 11) == ["- -", "0 b", "4 a", "4 b"]
-    assert [str(row.id) for row in Order.objects.filter(status="open")] == [kept[37]]
+    assert [str(row.id) for row in VenueOrder.objects.filter(status="open")] == [kept[37]]
 
 
 def test_a_snapshot_shows_the_visible_book_and_no_more(floor, alfa):

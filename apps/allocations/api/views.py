@@ -68,13 +68,17 @@ class GlobalOrders(APIView):
     def post(self, request: Request) -> Response:
         """It is then worked like any order at the desk."""
         user = insider(request, Role.TRADER)
-        return _grouping(user, groups.group(by=user, key=key_of(request), **s.NewGlobalOrder.read(request.data)), 201)
+        return _grouping(
+            user, groups.group_orders(by=user, key=key_of(request), **s.NewGlobalOrder.read(request.data)), 201
+        )
 
 
 class GlobalOrderEnd(APIView):
     @extend_schema(request=None, responses=s.GlobalOrder)
     def post(self, request: Request, order_id: int) -> Response:
-        groups.end(by=(user := insider(request, Role.TRADER)), order=group_queries.grouping(user, order_id).order)
+        groups.end_global_order(
+            by=(user := insider(request, Role.TRADER)), order=group_queries.grouping(user, order_id).order
+        )
         return _grouping(user, order_id)
 
 
@@ -83,7 +87,7 @@ class GlobalOrderSplit(APIView):
     def post(self, request: Request, order_id: int) -> Response:
         order = group_queries.grouping(user := insider(request, *GIVERS), order_id).order
         return _grouping(
-            user, groups.direct(by=user, order=order, key=key_of(request), **s.DirectedSplit.read(request.data))
+            user, groups.direct_split(by=user, order=order, key=key_of(request), **s.DirectedSplit.read(request.data))
         )
 
 
@@ -99,7 +103,9 @@ class Packages(APIView):
     @commits(s.NewPackage, s.PackageDetail)
     def post(self, request: Request) -> Response:
         user = insider(request, Role.TRADER)
-        return _package(user, packages.execute(by=user, key=key_of(request), **s.NewPackage.read(request.data)), 201)
+        return _package(
+            user, packages.execute_package(by=user, key=key_of(request), **s.NewPackage.read(request.data)), 201
+        )
 
 
 class Package(APIView):
@@ -124,7 +130,7 @@ class PackageRows(APIView):
 class PackageClose(APIView):
     @extend_schema(request=None, responses=s.PackageDetail)
     def post(self, request: Request, order_id: int) -> Response:
-        packages.close(by=(user := insider(request, Role.TRADER)), package=queries.package(user, order_id))
+        packages.close_package(by=(user := insider(request, Role.TRADER)), package=queries.package(user, order_id))
         return _package(user, order_id)
 
 
@@ -134,7 +140,7 @@ class PackageSignature(APIView):
         user = insider(request, Role.COMPLIANCE)
         package = queries.package(user, order_id)
         seen = s.Signature().run_validation(request.data).get("seen", {})
-        packages.sign(by=user, package=package, seen=seen.get("current_digest", ""))
+        packages.sign_report(by=user, package=package, seen=seen.get("current_digest", ""))
         return _package(user, order_id)
 
 
@@ -143,7 +149,7 @@ class PackageOffering(APIView):
     def post(self, request: Request, order_id: int) -> Response:
         package = queries.package(user := insider(request, Role.TRADER, Role.ADVISER), order_id)
         contract = clients.contract(user, (data := s.NewOffer.read(request.data)).pop("contract"))
-        made = offers.offer(by=user, package=package, contract=contract, key=key_of(request), **data)
+        made = offers.make_offer(by=user, package=package, contract=contract, key=key_of(request), **data)
         return Response(s.PackageOffer(queries.offer(user, made)).data, status=201)
 
 
@@ -169,5 +175,5 @@ class OfferAnswer(APIView):
         else:
             # A retry finds it answered, and gets its first answer.
             consent = s.Consent.read(request.data)
-        offers.answer(by=user, offer=found, key=key_of(request), **consent)
+        offers.answer_offer(by=user, offer=found, key=key_of(request), **consent)
         return Response(s.PackageOffer(queries.offer(user, offer_id)).data)

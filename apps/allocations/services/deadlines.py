@@ -13,13 +13,13 @@ TO_ANSWER = timedelta(hours=1)
 _QUIET = timedelta(minutes=10)
 
 
-def evening(now: datetime) -> datetime:
+def find_evening_deadline(now: datetime) -> datetime:
     """18:00. A venue that trades later than that leaves until the day's last minute."""
     six = at(day_of(now), 18)
     return six if now < six - TO_ANSWER else max(now, end_of(day_of(now)) - timedelta(minutes=1))
 
 
-def missed(
+def record_miss(
     brokerage_id: int, duty: Duty, due_at: datetime, *, order: Order | None = None, contract: Contract | None = None
 ) -> None:
     """An outage misses many at once, so compliance is told only of the first."""

@@ -44,7 +44,7 @@ def value_of(execution: Execution, qty: int) -> int:
     return centavos(qty * Fraction(execution.price))
 
 
-def legs_awaiting_fixing(firm: Firm, executions: Sequence[Execution]) -> list[int]:
+def find_legs_awaiting_fixing(firm: Firm, executions: Sequence[Execution]) -> list[int]:
     """Returns the legs that traded a note whose accrued interest cannot be worked out yet."""
 
     @cache
@@ -56,7 +56,7 @@ def legs_awaiting_fixing(firm: Firm, executions: Sequence[Execution]) -> list[in
     return [one.leg_id for one in of_notes if is_waiting(one.order.security_id, day_of(one.at))]
 
 
-def allocate(firm: Firm, executions: Sequence[Execution]) -> list[Order]:
+def allocate_executions(firm: Firm, executions: Sequence[Execution]) -> list[Order]:
     """Those of a global or a package order wait in it. Returns the orders whose figures changed."""
     shares: list[Share] = []
     before = {one.order.pk: one.order.executed for one in executions}
@@ -68,15 +68,15 @@ def allocate(firm: Firm, executions: Sequence[Execution]) -> list[Order]:
             order.filled, order.value = order.filled + one.qty, order.value + value_of(one, one.qty)
         elif one.qty > 0:
             assert order.contract is not None
-            own = max(0, min(one.qty, _ordered_at(order, one) - before[order.pk]))
+            own = max(0, min(one.qty, _find_qty_ordered(order, one) - before[order.pk]))
             before[order.pk] += one.qty
             shares += [Share(order, order.contract, one, own, Basis.INDIVIDUAL)] * bool(own)
             if own < one.qty:
                 shares.append(Share(order, firm.own_contract, one, one.qty - own, Basis.SURPLUS))
             if firm.now > one.at + AT_ONCE:
-                deadlines.missed(firm.id, Duty.ALLOCATION, one.at + AT_ONCE, order=order)
-    book(firm, shares)
-    changed = _undo(firm, [one for one in executions if one.reverses_id])
+                deadlines.record_miss(firm.id, Duty.ALLOCATION, one.at + AT_ONCE, order=order)
+    book_shares(firm, shares)
+    changed = _reverse_fills(firm, [one for one in executions if one.reverses_id])
     for order in {one.order for one in executions if one.order.modality != Modality.INDIVIDUAL}:
         keep_aside(firm, order)
     return changed
@@ -87,7 +87,7 @@ def keep_aside(firm: Firm, order: Order) -> None:
 
     Titles are counted as the corporate actions since their trades have left them.
     """
-    waiting, applied = unallocated(order), applied_since(order.security_id, order.changed_at)
+    waiting, applied = list_unallocated(order), applied_since(order.security_id, order.changed_at)
     holder, account_id = f"pool:{order.pk}", firm.brokerage.account_id
     if order.sign < 0:
         commitments.commit(holder, account_id, None, sum(value_of(one, qty) for one, qty in waiting))
@@ -114,7 +114,7 @@ def _list_targets(order: Order, applied: Sequence[Action]) -> set[int]:
     return {action.target_id for action in applied if action.target_id} - {order.security_id}
 
 
-def _ordered_at(order: Order, execution: Execution) -> int:
+def _find_qty_ordered(order: Order, execution: Execution) -> int:
     """What the client wanted when it traded. Anything beyond is the firm's, as it was too late in taking it back."""
     if order.contract and order.contract.is_own:
         return order.executed
@@ -124,7 +124,7 @@ def _ordered_at(order: Order, execution: Execution) -> int:
     return (amendments.order_by("-folio").first() or order.instruction).qty
 
 
-def book(firm: Firm, shares: Sequence[Share]) -> None:
+def book_shares(firm: Firm, shares: Sequence[Share]) -> None:
     @cache
     def accrued(security_id: int, day: date) -> Fraction:
         pricing = notes.pricing(security_id, day, firm.calendar)
@@ -145,18 +145,18 @@ def book(firm: Firm, shares: Sequence[Share]) -> None:
             accrued=centavos(qty * accrued(order.security_id, day)) if is_note else 0,
         )
 
-    fills = _store(firm, [fill(*share) for share in shares])
-    _deliver(firm, [one for one in fills if not one.contract.is_own])
+    fills = _charge_and_store(firm, [fill(*share) for share in shares])
+    _deliver_fills(firm, [one for one in fills if not one.contract.is_own])
 
 
-def _deliver(firm: Firm, fills: Sequence[Fill]) -> None:
+def _deliver_fills(firm: Firm, fills: Sequence[Fill]) -> None:
     """Instructs their settlements, with any right that their titles have gained since they traded."""
     if not fills:
         return
-    settlement.instruct([_delivery(firm, one, one.qty, one.cash) for one in fills])
+    settlement.instruct([_build_delivery(firm, one, one.qty, one.cash) for one in fills])
     traded = [one.reverses.execution if one.reverses else one.execution for one in fills]
     missed_rights.pass_on(
-        {_source(one): one.execution.trade_id for one in fills},
+        {_name_source(one): one.execution.trade_id for one in fills},
         since=min(one.at for one in traded),
         is_overdue=any(one.due_on <= firm.today for one in fills),
         calendar=firm.calendar,
@@ -168,7 +168,7 @@ def _charged(order_ids: list[int]) -> QuerySet[Any]:
     return earlier.annotate(Sum("value"), Sum("commission"), Sum("iva"))
 
 
-def _store(firm: Firm, fills: list[Fill]) -> list[Fill]:
+def _charge_and_store(firm: Firm, fills: list[Fill]) -> list[Fill]:
     """Each is charged what it adds to the commission on its order's total for the day."""
     if not fills:
         return []
@@ -195,21 +195,21 @@ def _store(firm: Firm, fills: list[Fill]) -> list[Fill]:
     return Fill.objects.bulk_create(fills)
 
 
-def _source(fill: Fill) -> str:
+def _name_source(fill: Fill) -> str:
     """Under its trade's, so that a corporate action treats the two alike."""
     return f"{source_of(fill.execution.trade_id)}/{fill.id}"
 
 
-def _delivery(firm: Firm, fill: Fill, qty: int, cash: int) -> Instruction:
+def _build_delivery(firm: Firm, fill: Fill, qty: int, cash: int) -> Instruction:
     """The firm settles with the market, and the client with the firm. A negative `qty` goes the other way."""
     parties = (firm.brokerage.account_id, fill.contract.account_id)[:: fill.order.sign * (-1 if qty < 0 else 1)]
     listing, (seller, buyer) = fill.execution.listing, parties
     memo = f"{listing.symbol} @ {rate_text(fill.price)} · {listing.venue.code} · {fill.order.instruction.folio}"
     terms = (listing.security_id, abs(qty), -cash if qty < 0 else cash, fill.due_on, fill.due_on)
-    return Instruction(_source(fill), 0, Movement.TRADE, memo, seller, buyer, *terms)
+    return Instruction(_name_source(fill), 0, Movement.TRADE, memo, seller, buyer, *terms)
 
 
-def _undo(firm: Firm, reversals: Sequence[Execution]) -> list[Order]:
+def _reverse_fills(firm: Firm, reversals: Sequence[Execution]) -> list[Order]:
     if not (by_original := {one.reverses_id: one for one in reversals}):
         return []
     found = list(Fill.objects.filter(execution__in=by_original).select_related("contract__client").order_by("id"))
@@ -220,22 +220,22 @@ def _undo(firm: Firm, reversals: Sequence[Execution]) -> list[Order]:
         negated = {name: -getattr(fill, name) for name in ("qty", "value", "accrued")}
         return Fill(execution=by_original[fill.execution_id], reverses=fill, **same, **negated)
 
-    for fill, back in zip(found, _store(firm, [opposite(fill) for fill in found]), strict=True):
+    for fill, back in zip(found, _charge_and_store(firm, [opposite(fill) for fill in found]), strict=True):
         if fill.contract.is_own:
             continue
-        if (rows := Settlement.objects.filter(source=_source(fill))).filter(status=Status.SETTLED).exists():
-            _deliver(firm, [back])
+        if (rows := Settlement.objects.filter(source=_name_source(fill))).filter(status=Status.SETTLED).exists():
+            _deliver_fills(firm, [back])
         else:
             # What is left is a centavo of commission at most, from the rounding of the day's total.
             settlement.close(rows, Status.CANCELLED)
-            settlement.instruct([_delivery(firm, back, 0, fill.cash + back.cash)])
+            settlement.instruct([_build_delivery(firm, back, 0, fill.cash + back.cash)])
         if fill.basis != Basis.INDIVIDUAL:
             firm.record(fill.order, Happening.BUSTED, qty=fill.qty, price=fill.price)
         notify(people_of(fill.contract), letters.undone, fill=fill.id, symbol=back.execution.listing.symbol)
     return [fill.order for fill in found]
 
 
-def unallocated(order: Order) -> list[tuple[Execution, int]]:
+def list_unallocated(order: Order) -> list[tuple[Execution, int]]:
     """What still waits in a global or a package order, in the order traded."""
     rows = order.executions.filter(reverses=None, reversal=None).annotate(given=Sum("fills__qty", default=0))
     found = rows.select_related("listing__venue").order_by("id")

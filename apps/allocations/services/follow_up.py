@@ -33,7 +33,7 @@ def sweep() -> None:
     today = day_of(now)
     each(unopened(), open_brokerage)
     each(groups.to_ask(now), ask_for_split)
-    each(packages.overdue(now), offers.lapse)
+    each(packages.overdue(now), offers.lapse_offer)
     month = (today.replace(day=1) - timedelta(days=1)).replace(day=1)
     has_it = Paper.objects.filter(contract=OuterRef("id"), day=month, is_monthly=True)
     owed = Contract.objects.filter(~Exists(has_it), starts_on__lt=today.replace(day=1)).exclude(ends_on__lt=month)
@@ -47,12 +47,14 @@ def sweep() -> None:
         # On a venue that trades late, each of an algorithm's slices would be confirmed on its own.
         running = Strategy.objects.filter(order__contract=OuterRef("contract"), state=StrategyState.RUNNING)
         untold = untold.exclude(Exists(running.filter(starts__lte=now)), day=today)
-    each(untold.values_list("id", flat=True)[:2000], _tell)
-    each(Package.objects.filter(is_followed_up=False, closes_at__lt=now).values_list("pk", flat=True), _look_at)
+    each(untold.values_list("id", flat=True)[:2000], _send_paper)
+    each(
+        Package.objects.filter(is_followed_up=False, closes_at__lt=now).values_list("pk", flat=True), _follow_up_package
+    )
 
 
 @transaction.atomic
-def _tell(paper_id: int) -> None:
+def _send_paper(paper_id: int) -> None:
     now = clock.now()
     if not Paper.objects.filter(id=paper_id, told_at=None).update(told_at=now):
         return
@@ -70,20 +72,20 @@ def _tell(paper_id: int) -> None:
         and now > due_at + _CLEARED
         and not contract.fills.filter(day=paper.day, qty__lt=0, at__gt=due_at).exists()
     ):
-        deadlines.missed(contract.brokerage_id, Duty.CONFIRMATION, due_at, contract=contract)
+        deadlines.record_miss(contract.brokerage_id, Duty.CONFIRMATION, due_at, contract=contract)
 
 
 @transaction.atomic
-def _look_at(package_id: int) -> None:
+def _follow_up_package(package_id: int) -> None:
     package, now = Package.objects.select_related("order__brokerage").get(pk=package_id), clock.now()
     order, day = package.order, day_of(package.closes_at)
     if (package.closed_at or now) >= end_of(day) + _CLEARED and order.filled:
-        deadlines.missed(order.brokerage_id, Duty.REMAINDER, end_of(day), order=order)
+        deadlines.record_miss(order.brokerage_id, Duty.REMAINDER, end_of(day), order=order)
     if package.is_restricted and order.expires_at + _CLEARED < now < order.expires_at + timedelta(hours=12):
         own = Balance.objects.filter(account_id=order.brokerage.account_id, security_id=order.security_id)
         if any(row.total + row.due_in - row.due_out > 0 for row in own):
-            deadlines.missed(order.brokerage_id, Duty.RESTRICTED, order.expires_at, order=order)
+            deadlines.record_miss(order.brokerage_id, Duty.RESTRICTED, order.expires_at, order=order)
     if now > (due_at := end_of(bank_calendar().shift(day, 1))):
         if order.filled and (package.signed_at or now) > due_at:
-            deadlines.missed(order.brokerage_id, Duty.SIGNATURE, due_at, order=order)
+            deadlines.record_miss(order.brokerage_id, Duty.SIGNATURE, due_at, order=order)
         Package.objects.filter(pk=package_id).update(is_followed_up=True)

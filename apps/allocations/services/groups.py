@@ -31,13 +31,13 @@ MOST_PARTS = 2000
 _SAME = ("security_id", "side", "type", "price", "limit", "mode", "short", "venue_id")
 
 
-def _contract(order: Order) -> Contract:
+def _get_contract(order: Order) -> Contract:
     assert order.contract is not None
     return order.contract
 
 
-def _part(order: Order) -> grouping.Part:
-    contract, terms = _contract(order), tuple(getattr(order, name) for name in _SAME)
+def _describe_part(order: Order) -> grouping.Part:
+    contract, terms = _get_contract(order), tuple(getattr(order, name) for name in _SAME)
     known = contract.people.filter(is_active=True).values_list("user", "tax_id")
     people = frozenset(one for user, rfc in [*known, (None, contract.client.tax_id)] for one in (user, rfc) if one)
     return grouping.Part(
@@ -46,7 +46,7 @@ def _part(order: Order) -> grouping.Part:
 
 
 @idempotency.keyed("apps.allocations.services.groups.group", "orders is_directed", optional="seen")
-def group(
+def group_orders(
     *,
     by: User,
     orders: Sequence[int],
@@ -72,41 +72,43 @@ def group(
                 "not_groupable", _("An order with a visible part or a minimum is worked alone."), attr="orders"
             )
         first = parts[0]
-        grouping.check([_part(part) for part in parts], first.security.kind, is_directed=is_directed)
+        grouping.check([_describe_part(part) for part in parts], first.security.kind, is_directed=is_directed)
         terms = {name: getattr(first, name) for name in _SAME[1:]}
         qty = sum(part.left for part in parts)
-        instruction = records.blank(
+        instruction = records.draft_instruction(
             by, Origin(Channel.WEB), Purpose.GLOBAL, route=Route.DESK, qty=qty, person=by.name, **terms
         )
-        records.describe(firm, instruction, None, first.security)
-        order = records.order_of(firm, instruction, modality=Modality.GLOBAL, turn=parts[-1].turn, accrued=Decimal(0))
-        order.rank = max(part.rank for part in parts)
-        order.bound = (min if order.sign > 0 else max)(exposure.protection_now(firm, part) for part in parts)
-        deadline = deadlines.evening(firm.now) if is_directed else None
-        order.expires_at = min(
-            checks.expiry(firm, order), *(part.expires_at for part in parts), *filter(None, [deadline])
+        records.describe_subject(firm, instruction, None, first.security)
+        order = records.draft_order(
+            firm, instruction, modality=Modality.GLOBAL, turn=parts[-1].turn, accrued=Decimal(0)
         )
-        records.accept(firm, instruction, order)
+        order.rank = max(part.rank for part in parts)
+        order.bound = (min if order.sign > 0 else max)(exposure.refresh_protection(firm, part) for part in parts)
+        deadline = deadlines.find_evening_deadline(firm.now) if is_directed else None
+        order.expires_at = min(
+            checks.find_expiry(firm, order), *(part.expires_at for part in parts), *filter(None, [deadline])
+        )
+        records.accept_order(firm, instruction, order)
         Grouping.objects.create(order=order, deadline=deadline).parts.set(parts)
         for part in parts:
             part.group = order
             firm.record(part, Happening.GROUPED, by, folio=instruction.folio)
-        progress.advance(firm, [order, *parts])
+        progress.advance_orders(firm, [order, *parts])
         return order.pk
 
 
-def end(*, by: User, order: Order) -> None:
+def end_global_order(*, by: User, order: Order) -> None:
     """What has traded is split, and the rest of each part goes back to the desk. A repeat changes nothing."""
     desk.require_trader(by, order)
     with locked(by.organisation_id) as firm:
         if (order := firm.order(order.pk)).is_open and order.modality == Modality.GLOBAL:
             order.ending = "requested"
             firm.record(order, Happening.CANCEL_ASKED, by)
-            progress.advance(firm, [order])
+            progress.advance_orders(firm, [order])
             split_due(firm)
 
 
-def due(now: datetime) -> QuerySet[Grouping]:
+def find_due(now: datetime) -> QuerySet[Grouping]:
     is_ready = Q(deadline=None) | Q(deadline__lte=now) | Q(order__filled=0)
     return Grouping.objects.filter(is_ready, split_at=None).exclude(order__status__in=LIVE)
 
@@ -116,14 +118,14 @@ def ask_for_split(found: Grouping) -> None:
     with locked(found.order.brokerage_id) as firm:
         found.refresh_from_db()
         if not (found.asked_at or found.split_at):
-            _ask(firm, found)
+            _ask_client(firm, found)
 
 
-def _ask(firm: Firm, found: Grouping) -> bool:
+def _ask_client(firm: Firm, found: Grouping) -> bool:
     """Returns whether there was time left to ask. An order that could trade up to its deadline gets a later one."""
     assert found.deadline
     if found.order.expires_at > found.deadline - deadlines.TO_ANSWER and day_of(found.deadline) == firm.today:
-        found.deadline = max(found.deadline, deadlines.evening(firm.now))
+        found.deadline = max(found.deadline, deadlines.find_evening_deadline(firm.now))
     if firm.now >= found.deadline:
         return False
     found.asked_at = firm.now
@@ -133,18 +135,20 @@ def _ask(firm: Firm, found: Grouping) -> bool:
 
 
 def split_due(firm: Firm) -> None:
-    for found in due(firm.now).filter(order__brokerage_id=firm.id).order_by("pk"):
+    for found in find_due(firm.now).filter(order__brokerage_id=firm.id).order_by("pk"):
         order, parts = firm.order(found.pk), firm.orders(found.parts.order_by("turn"))
         if found.deadline and order.filled:
             if found.asked_at:
-                deadlines.missed(firm.id, Duty.SPLIT, found.deadline, order=order)
-            elif _ask(firm, found):
+                deadlines.record_miss(firm.id, Duty.SPLIT, found.deadline, order=order)
+            elif _ask_client(firm, found):
                 continue
-        _split(firm, found, parts, [(part, _contract(part), part.left) for part in parts])
+        _split_fills(firm, found, parts, [(part, _get_contract(part), part.left) for part in parts])
 
 
-def _split(firm: Firm, found: Grouping, parts: list[Order], claims: Sequence[tuple[Order, Contract, int]]) -> None:
-    waiting = sorted(fills.unallocated(firm.order(found.pk)), key=lambda one: one[0].price)
+def _split_fills(
+    firm: Firm, found: Grouping, parts: list[Order], claims: Sequence[tuple[Order, Contract, int]]
+) -> None:
+    waiting = sorted(fills.list_unallocated(firm.order(found.pk)), key=lambda one: one[0].price)
     by_price = [list(same) for _price, same in groupby(waiting, key=lambda one: one[0].price)]
     table = split.split([qty for _part, _account, qty in claims], [sum(qty for _one, qty in same) for same in by_price])
     shares = []
@@ -153,20 +157,20 @@ def _split(firm: Firm, found: Grouping, parts: list[Order], claims: Sequence[tup
             part, contract, _wanted = claims[claim]
             part.executed += qty
             shares.append(fills.Share(part, contract, same[source][0], qty, Basis.GLOBAL))
-    fills.book(firm, sorted(shares, key=lambda share: (share.execution.id, share.order.turn)))
+    fills.book_shares(firm, sorted(shares, key=lambda share: (share.execution.id, share.order.turn)))
     fills.keep_aside(firm, firm.order(found.pk))
     for part in parts:
         part.group = None
         if part.sign < 0:
             fills.keep_rights_aside(part)
         firm.record(part, Happening.UNGROUPED)
-    progress.advance(firm, parts)
+    progress.advance_orders(firm, parts)
     found.split_at = firm.now
     found.save()
 
 
 @idempotency.keyed("apps.allocations.services.groups.direct", "order shares origin")
-def direct(*, by: User, order: Order, shares: Mapping[str, int], origin: Origin, key: str) -> int:
+def direct_split(*, by: User, order: Order, shares: Mapping[str, int], origin: Origin, key: str) -> int:
     """`shares` holds titles by contract number. Each account gets the same mix of prices."""
     require(by.role in clients.GIVERS and by.organisation_id == order.brokerage_id)
     with locked(by.organisation_id) as firm:
@@ -179,20 +183,20 @@ def direct(*, by: User, order: Order, shares: Mapping[str, int], origin: Origin,
         if obstacle := queries.find_obstacle_to_directing(found, firm.now):
             raise obstacle
         told = Instruction(channel=origin.channel, reference=origin.reference)
-        person = checks.authority(by, _contract(parts[0]), told, origin.person)
+        person = checks.check_authority(by, _get_contract(parts[0]), told, origin.person)
         found.directed_by = f"{person} {origin.reference}".strip()
         wanted = {number.upper(): qty for number, qty in shares.items() if qty > 0 and number.isprintable()}
         if not sum(wanted.values()) == sum(shares.values()) == order.filled:
             message = _("The titles must add up to the %(filled)s that traded.")
             raise Refusal("shares_invalid", message, attr="shares", filled=f"{order.filled:,}")
-        claims = _claims(firm, by, parts, wanted)
+        claims = _list_claims(firm, by, parts, wanted)
         for one in (order, *parts):
             firm.record(one, Happening.DIRECTED, by, person=person, channel=origin.channel, reference=origin.reference)
-        _split(firm, found, parts, claims)
+        _split_fills(firm, found, parts, claims)
         return order.pk
 
 
-def _claims(firm: Firm, by: User, parts: list[Order], shares: dict[str, int]) -> list[tuple[Order, Contract, int]]:
+def _list_claims(firm: Firm, by: User, parts: list[Order], shares: dict[str, int]) -> list[tuple[Order, Contract, int]]:
     """Each contract is served by its own orders first. An institution may move the rest to others of its contracts."""
     contracts = {one.number: one for one in clients.instructable(by).filter(number__in=shares)}
     room, claims = {part.pk: part.left for part in parts}, []
@@ -209,11 +213,11 @@ def _claims(firm: Firm, by: User, parts: list[Order], shares: dict[str, int]) ->
         serve(number, [part for part in parts if part.contract_id == contracts[number].id])
     for number, qty in [one for one in shares.items() if one[1]]:
         contract, first = contracts[number], parts[0]
-        if contract.client_id != _contract(first).client_id or contract.client.kind not in grouping.INSTITUTIONS:
+        if contract.client_id != _get_contract(first).client_id or contract.client.kind not in grouping.INSTITUTIONS:
             raise Refusal(
                 "more_than_ordered", _("Contract %(number)s did not order that many."), attr="shares", number=number
             )
-        checks.validity(firm, contract)
+        checks.check_contract_in_force(firm, contract)
         same = {name: getattr(first, name) for name in (*_SAME, "bound", "accrued")}
         # Titles that change contract are charged at the rates of the order that they come from.
         rates = {name: max(getattr(part, name) for part in parts) for name in ("commission_pct", "iva_pct")}

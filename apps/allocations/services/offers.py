@@ -32,7 +32,7 @@ Lots = list[tuple[Execution, int]]
 _WRITTEN = (Channel.LETTER, Channel.WEB, Channel.API)
 
 
-def _tell(firm: Firm, offer: Offer) -> int:
+def _save_offer(firm: Firm, offer: Offer) -> int:
     offer.save()
     live.changed(topics.brokerage(firm.id), topics.contract(offer.contract_id))
     return offer.id
@@ -47,7 +47,7 @@ def _choose_lots(firm: Firm, package: Package, qty: int) -> Lots:
     """Takes the earliest titles that no other offer holds."""
     open_lots = OfferLot.objects.filter(offer__package=package, offer__state=OfferState.OFFERED)
     held = dict(open_lots.order_by().values_list("execution").annotate(Sum("qty")))
-    spare = [(one, left - int(held.get(one.id, 0))) for one, left in fills.unallocated(firm.order(package.pk))]
+    spare = [(one, left - int(held.get(one.id, 0))) for one, left in fills.list_unallocated(firm.order(package.pk))]
     free = sum(left for _one, left in spare)
     if not 0 < qty <= free:
         raise Conflict("qty_invalid", _("%(free)s titles are left to offer."), attr="qty", free=f"{free:,}")
@@ -78,21 +78,21 @@ def _draft_offer(firm: Firm, by: User, package: Package, contract: Contract, qty
     return made, lots
 
 
-def _quote(made: Offer, lots: Lots) -> rules.Quote:
+def _quote_offer(made: Offer, lots: Lots) -> rules.Quote:
     priced = [rules.Lot(qty, execution.price) for execution, qty in lots]
     sign = made.package.order.sign
     return rules.quote_lots(priced, sign=sign, commission_pct=made.commission_pct, iva_pct=made.iva_pct)
 
 
-def preview(*, by: User, package: Package, contract: Contract, qty: int) -> rules.Quote:
+def preview_offer(*, by: User, package: Package, contract: Contract, qty: int) -> rules.Quote:
     """Returns what an offer would come to, or raises its refusal."""
     _require_offerer(by, package, contract)
     with locked(by.organisation_id) as firm:
-        return _quote(*_draft_offer(firm, by, package, contract, qty))
+        return _quote_offer(*_draft_offer(firm, by, package, contract, qty))
 
 
 @idempotency.keyed("apps.allocations.services.offers.offer", "package contract qty reason", optional="total")
-def offer(
+def make_offer(
     *, by: User, package: Package, contract: Contract, qty: int, reason: str, total: Decimal | None = None, key: str
 ) -> int:
     """Offers titles at a firm price. A discretionary account gets a liquid share at once, and any other must consent.
@@ -102,18 +102,18 @@ def offer(
     _require_offerer(by, package, contract)
     with locked(by.organisation_id) as firm:
         made, lots = _draft_offer(firm, by, package, contract, qty)
-        comes_to = scaled(_quote(made, lots).total, 2)
+        comes_to = scaled(_quote_offer(made, lots).total, 2)
         if total is not None and total != comes_to:
             refuse_changes([(gettext("Total"), pesos(total), pesos(comes_to))])
         made.reason = reason
         made.save()
         OfferLot.objects.bulk_create(OfferLot(offer=made, execution=one, qty=titles) for one, titles in lots)
         if contract.is_discretionary and not package.is_illiquid:
-            _allocate(firm, by, made, Origin(Channel.DISCRETION))
+            _allocate_offer(firm, by, made, Origin(Channel.DISCRETION))
         else:
             people = clients.people_of(contract).exclude(id=by.id)
             notify(people, letters.offered, offer=made.id, symbol=package.order.security.symbol)
-        return _tell(firm, made)
+        return _save_offer(firm, made)
 
 
 def _require_answerable(firm: Firm, offer: Offer) -> None:
@@ -129,23 +129,23 @@ def check_acceptance(*, by: User, offer: Offer, origin: Origin) -> str:
     with locked(by.organisation_id) as firm:
         _require_answerable(firm, offer)
         person = _name_consenter(by, offer, origin)
-        _draft_order(firm, by, offer, _lots_of(offer), origin)
+        _draft_order(firm, by, offer, _list_lots(offer), origin)
         return person
 
 
 @idempotency.keyed("apps.allocations.services.offers.answer", "offer is_accepted origin")
-def answer(*, by: User, offer: Offer, is_accepted: bool, origin: Origin, key: str) -> int:
+def answer_offer(*, by: User, offer: Offer, is_accepted: bool, origin: Origin, key: str) -> int:
     """Accepts it on the terms that it was made with, or declines it. Either way it records who did."""
     require(clients.instructable(by).filter(id=offer.contract_id).exists())
     with locked(by.organisation_id) as firm:
         _require_answerable(firm, offer)
         if is_accepted:
-            _allocate(firm, by, offer, origin)
+            _allocate_offer(firm, by, offer, origin)
         else:
             # Staff who name no channel decline in their own name, as that commits the client to nothing.
             person = by.name if origin.channel == Channel.API else _name_person(by, offer, origin)
             _record_answer(firm, by, offer, OfferState.DECLINED, person, origin)
-        return _tell(firm, offer)
+        return _save_offer(firm, offer)
 
 
 def follow_cancellations(firm: Firm, executions: Sequence[Execution]) -> None:
@@ -157,16 +157,16 @@ def follow_cancellations(firm: Firm, executions: Sequence[Execution]) -> None:
     for one in touched.distinct():
         if one.state == OfferState.OFFERED or one.cancelled_qty == one.qty:
             one.state = OfferState.CANCELLED
-        _tell(firm, one)
+        _save_offer(firm, one)
 
 
-def lapse(offer: Offer) -> None:
+def lapse_offer(offer: Offer) -> None:
     """Its titles can then be offered to someone else."""
     with locked(offer.contract.brokerage_id) as firm:
         offer.refresh_from_db()
         if offer.state == OfferState.OFFERED:
             offer.state, offer.answered_at = OfferState.LAPSED, firm.now
-            _tell(firm, offer)
+            _save_offer(firm, offer)
 
 
 def _require_in_time(firm: Firm, offer: Offer) -> None:
@@ -174,13 +174,13 @@ def _require_in_time(firm: Firm, offer: Offer) -> None:
         raise Conflict("too_late", _("A discretionary account is allocated within 30 minutes of the trade."))
 
 
-def _lots_of(offer: Offer) -> Lots:
+def _list_lots(offer: Offer) -> Lots:
     return [(one.execution, one.qty) for one in offer.lots.select_related("execution__listing__venue")]
 
 
 def _name_person(by: User, offer: Offer, origin: Origin) -> str:
     told = Instruction(channel=origin.channel, reference=origin.reference.strip())
-    return checks.authority(by, offer.contract, told, origin.person)
+    return checks.check_authority(by, offer.contract, told, origin.person)
 
 
 def _name_consenter(by: User, offer: Offer, origin: Origin) -> str:
@@ -201,16 +201,16 @@ def _record_answer(firm: Firm, by: User, offer: Offer, state: OfferState, person
 def _draft_order(firm: Firm, by: User, offer: Offer, lots: Lots, origin: Origin) -> tuple[Instruction, Order]:
     """Returns the client's instruction and order for these lots, checked and not yet stored."""
     _require_in_time(firm, offer)
-    checks.validity(firm, offer.contract)
+    checks.check_contract_in_force(firm, offer.contract)
     source = firm.order(offer.package_id)
     own = Q(order__contract=offer.contract) | Q(order__grouping__parts__contract=offer.contract)
     if Execution.objects.filter(own, trade__in=[one.trade_id for one, _qty in lots]).exclude(order=source).exists():
         raise exposure.self_trade()
     worst = (max if source.sign > 0 else min)(execution.price for execution, _qty in lots)
     terms = {"route": Route.DESK, "side": source.side, "type": "limit", "qty": offer.qty, "price": worst}
-    instruction = records.blank(by, origin, Purpose.SHARE, **terms)
-    records.describe(firm, instruction, offer.contract, source.security)
-    order = records.order_of(
+    instruction = records.draft_instruction(by, origin, Purpose.SHARE, **terms)
+    records.describe_subject(firm, instruction, offer.contract, source.security)
+    order = records.draft_order(
         firm,
         instruction,
         bound=worst,
@@ -223,16 +223,16 @@ def _draft_order(firm: Firm, by: User, offer: Offer, lots: Lots, origin: Origin)
     return instruction, order
 
 
-def _allocate(firm: Firm, by: User, offer: Offer, origin: Origin) -> None:
+def _allocate_offer(firm: Firm, by: User, offer: Offer, origin: Origin) -> None:
     """Books its lots as an order of the client's, which is recorded after the trade."""
     person = _name_consenter(by, offer, origin)
-    lots = _lots_of(offer)
+    lots = _list_lots(offer)
     instruction, order = _draft_order(firm, by, offer, lots, origin)
     instruction.person = person
-    records.accept(firm, instruction, order)
+    records.accept_order(firm, instruction, order)
     order.executed = offer.qty
-    fills.book(firm, [fills.Share(order, offer.contract, *one, Basis.PACKAGE) for one in lots])
+    fills.book_shares(firm, [fills.Share(order, offer.contract, *one, Basis.PACKAGE) for one in lots])
     fills.keep_aside(firm, firm.order(offer.package_id))
-    progress.advance(firm, [order])
+    progress.advance_orders(firm, [order])
     offer.order = order
     _record_answer(firm, by, offer, OfferState.ALLOCATED, person, origin)

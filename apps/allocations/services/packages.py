@@ -49,7 +49,7 @@ def _require_nobody_waits(firm: Firm, order: Order) -> None:
         if is_as_good(other.own_limit):
             message = _("Folio %(folio)s is waiting at the same or a better price.")
             raise Conflict("order_waiting", message, attr="price", folio=other.instruction.folio)
-    keyed = exchange.Order.objects.filter(organisation_id=firm.id, status__in=exchange.WORKING, is_agency=False)
+    keyed = exchange.VenueOrder.objects.filter(organisation_id=firm.id, status__in=exchange.WORKING, is_agency=False)
     for own in keyed.filter(listing__security=order.security_id, side=order.side):
         if is_as_good(own.limit or own.price or own.standing_price):
             message = _("An order of the firm's from the trading screen is waiting at the same or a better price.")
@@ -78,28 +78,28 @@ def _require_no_downtick(firm: Firm, order: Order) -> None:
             raise Conflict("index_fell", message, attr="price", last=rate_text(last))
 
 
-def _own(firm: Firm, by: User, security: Security, purpose: str, **terms: object) -> Instruction:
-    instruction = records.blank(by, Origin(Channel.WEB), purpose, route=Route.DESK, person=by.name, **terms)
-    records.describe(firm, instruction, firm.own_contract, security)
+def _draft_own_instruction(firm: Firm, by: User, security: Security, purpose: str, **terms: object) -> Instruction:
+    instruction = records.draft_instruction(by, Origin(Channel.WEB), purpose, route=Route.DESK, person=by.name, **terms)
+    records.describe_subject(firm, instruction, firm.own_contract, security)
     return instruction
 
 
-def _checked(firm: Firm, instruction: Instruction) -> tuple[Order, Package]:
+def _check_package(firm: Firm, instruction: Instruction) -> tuple[Order, Package]:
     security = instruction.security
     assert security is not None
-    if unfit := records.storable(instruction):
+    if unfit := records.clear_unstorable_figures(instruction):
         raise unfit
     if security.kind not in grouping.SECURITIES or not (market := firm.market(security.id)):
         raise Refusal("not_a_share", _("A package is of listed shares or index certificates."), attr="security")
-    checks.terms(firm, order := records.order_of(firm, instruction, modality=Modality.PACKAGE))
+    checks.complete_and_check_terms(firm, order := records.draft_order(firm, instruction, modality=Modality.PACKAGE))
     _require_nobody_waits(firm, order)
     exposure.require_no_opposite(order)
     if order.sign < 0:
         _require_no_downtick(firm, order)
     exposure.require_cover(firm, order)
-    if not slices.can_go(firm, order, slices.draft(firm, order, by_id=order.by_id, qty=order.qty)):
+    if not slices.can_go(firm, order, slices.draft_slice(firm, order, by_id=order.by_id, qty=order.qty)):
         raise Conflict("no_venue", _("No venue is trading it now."))
-    known, closes_at = firm.classification(security.id), deadlines.evening(firm.now)
+    known, closes_at = firm.classification(security.id), deadlines.find_evening_deadline(firm.now)
     if is_restricted := known.is_restricted and order.sign > 0:
         closes_at = min(closes_at, market.main.session(firm.now, firm.calendar).closes - TO_SELL)
         if closes_at <= firm.now:
@@ -107,7 +107,7 @@ def _checked(firm: Firm, instruction: Instruction) -> tuple[Order, Package]:
     return order, Package(is_illiquid=known.is_illiquid, is_restricted=is_restricted, closes_at=closes_at)
 
 
-def execute(
+def execute_package(
     *, by: User, security: Security, side: str, qty: int, price: Decimal, reason: str, short: bool = False, key: str
 ) -> int:
     """It trades at once, up to `price`, and what does not trade is cancelled. Returns its id."""
@@ -115,26 +115,28 @@ def execute(
     terms = {"side": side, "qty": qty, "price": price, "short": short}
 
     def take(firm: Firm) -> Instruction:
-        instruction = _own(firm, by, security, Purpose.PACKAGE, type="limit", tif="ioc", **terms)
+        instruction = _draft_own_instruction(firm, by, security, Purpose.PACKAGE, type="limit", tif="ioc", **terms)
         try:
-            order, package = _checked(firm, instruction)
+            order, package = _check_package(firm, instruction)
         except Refusal as refusal:
-            return records.refused(firm, instruction, refusal)
-        package.order, package.reason = records.accept(firm, instruction, order), reason
+            return records.store_refusal(firm, instruction, refusal)
+        package.order, package.reason = records.accept_order(firm, instruction, order), reason
         package.save(force_insert=True)
         try:
             order.ending = (
-                "" if slices.start(firm, order, slices.draft(firm, order, by_id=by.id, qty=qty)) else "unfilled"
+                ""
+                if slices.start_slice(firm, order, slices.draft_slice(firm, order, by_id=by.id, qty=qty))
+                else "unfilled"
             )
         except Refusal as refusal:
             order.ending = refusal.code
-        progress.advance(firm, [order])
+        progress.advance_orders(firm, [order])
         return instruction
 
     return records.recorded(by, key, ("package", security.id, terms, reason), take)
 
 
-def close(*, by: User, package: Package) -> None:
+def close_package(*, by: User, package: Package) -> None:
     """The remainder goes to the firm's own account. A repeat changes nothing."""
     desk.require_trader(by, package.order)
     with locked(by.organisation_id) as firm:
@@ -142,19 +144,19 @@ def close(*, by: User, package: Package) -> None:
         if firm.order(package.pk).is_live:
             raise Conflict("still_trading", _("The package is still trading."))
         if package.closed_at is None:
-            _close(firm, package)
+            _close_package(firm, package)
 
 
 def close_due(firm: Firm) -> None:
     for package in queries.due(firm.now).filter(order__brokerage_id=firm.id).order_by("pk"):
-        _close(firm, package)
+        _close_package(firm, package)
 
 
-def _close(firm: Firm, package: Package) -> None:
+def _close_package(firm: Firm, package: Package) -> None:
     order = firm.order(package.pk)
     package.offers.filter(state=OfferState.OFFERED).update(state=OfferState.LAPSED, answered_at=firm.now)
-    rest = [fills.Share(order, firm.own_contract, *one, Basis.REMAINDER) for one in fills.unallocated(order)]
-    fills.book(firm, rest)
+    rest = [fills.Share(order, firm.own_contract, *one, Basis.REMAINDER) for one in fills.list_unallocated(order)]
+    fills.book_shares(firm, rest)
     fills.keep_aside(firm, order)
     package.closed_at = firm.now
     package.save(update_fields=["closed_at"])
@@ -170,23 +172,25 @@ def _close(firm: Firm, package: Package) -> None:
 
 def _sell_off(firm: Firm, bought: Order, qty: int) -> None:
     """If a client is ahead, or the sale cannot be made, it is left to the desk, which is told."""
-    instruction = _own(firm, bought.by, bought.security, Purpose.NEW, side="sell", type="market", qty=qty)
+    instruction = _draft_own_instruction(
+        firm, bought.by, bought.security, Purpose.NEW, side="sell", type="market", qty=qty
+    )
     notify(staff(firm.id, Role.TRADER), letters.sell_off, symbol=instruction.symbol, qty=f"{qty:,}")
     try:
-        checks.terms(firm, order := records.order_of(firm, instruction))
+        checks.complete_and_check_terms(firm, order := records.draft_order(firm, instruction))
         exposure.require_cover(firm, order)
     except Refusal as refusal:
-        records.refused(firm, instruction, refusal)
+        records.store_refusal(firm, instruction, refusal)
         return
-    records.accept(firm, instruction, order)
+    records.accept_order(firm, instruction, order)
     with suppress(Refusal):
         desk.require_turn(firm, order)
-        slices.start(firm, order, slices.draft(firm, order, by_id=order.by_id, qty=qty))
-    progress.advance(firm, [order])
+        slices.start_slice(firm, order, slices.draft_slice(firm, order, by_id=order.by_id, qty=qty))
+    progress.advance_orders(firm, [order])
 
 
 @transaction.atomic
-def sign(*, by: User, package: Package, seen: str = "") -> None:
+def sign_report(*, by: User, package: Package, seen: str = "") -> None:
     """Signs the report, if it still has the digest that was `seen`. A repeat changes nothing."""
     require(by.role == Role.COMPLIANCE and by.organisation_id == package.order.brokerage_id)
     with locked(by.organisation_id) as firm:

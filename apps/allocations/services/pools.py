@@ -21,7 +21,7 @@ def follow_action(action: Action) -> None:
             order = firm.order(order_id)
             fills.keep_aside(firm, order)
             sales = firm.orders(order.members.filter(side="sell"))
-            progress.advance(firm, sales)
+            progress.advance_orders(firm, sales)
             for part in sales:
                 fills.keep_rights_aside(part)
 

@@ -10,7 +10,7 @@ from apps.core import clock
 from apps.core.sweeps import each
 from apps.exchange.models import News
 from apps.orders.models import Leg, Modality
-from apps.orders.services import algorithms, hearing, progress, timers
+from apps.orders.services import algorithms, news, progress, timers
 from apps.orders.services.firm import Firm, locked
 
 PATIENCE = 0.5
@@ -29,8 +29,8 @@ def is_news_left_unheard() -> bool:
     return News.objects.filter(id=oldest.id).exists()
 
 
-def hear_all() -> None:
-    each(News.objects.values_list("organisation", flat=True).distinct(), hear)
+def process_all_news() -> None:
+    each(News.objects.values_list("organisation", flat=True).distinct(), process_news)
 
 
 class _LegsMustWait(Exception):
@@ -40,39 +40,41 @@ class _LegsMustWait(Exception):
         self.legs = legs
 
 
-def hear(brokerage_id: int) -> None:
+def process_news(brokerage_id: int) -> None:
     """Acts on a firm's news. News of a trade whose accrued interest is not known stays for a later turn."""
     waiting: list[int] = []
     while True:
         try:
-            return _hear(brokerage_id, except_legs=waiting)
+            return _process_news_once(brokerage_id, except_legs=waiting)
         except _LegsMustWait as found:
             waiting += found.legs
 
 
-def _hear(brokerage_id: int, *, except_legs: list[int]) -> None:
+def _process_news_once(brokerage_id: int, *, except_legs: list[int]) -> None:
     """The news, its fills, their settlements and the commitments that they free all commit together."""
     firm = Firm(brokerage_id)
     firm.read_ahead(list(_heard_of(brokerage_id)))
     with firm.locked():
-        touched, executions = hearing.collect(firm, except_legs=except_legs)
-        if legs := fills.legs_awaiting_fixing(firm, executions):
+        touched, executions = news.collect_news(firm, except_legs=except_legs)
+        if legs := fills.find_legs_awaiting_fixing(firm, executions):
             raise _LegsMustWait(legs)
-        progress.advance(firm, [*touched, *fills.allocate(firm, executions)])
+        progress.advance_orders(firm, [*touched, *fills.allocate_executions(firm, executions)])
         offers.follow_cancellations(firm, executions)
         if any(order.modality == Modality.GLOBAL for order in touched):
             groups.split_due(firm)
-        algorithms.run(firm, touched)
+        algorithms.run_algorithms(firm, touched)
 
 
-def tick_all() -> None:
+def do_all_due_work() -> None:
     now = clock.now()
-    waiting = (rows.values_list("order__brokerage", flat=True) for rows in (groups.due(now), package_queries.due(now)))
-    each(sorted(timers.firms_with_work(now).union(*waiting)), tick)
+    waiting = (
+        rows.values_list("order__brokerage", flat=True) for rows in (groups.find_due(now), package_queries.due(now))
+    )
+    each(sorted(timers.find_firms_with_work(now).union(*waiting)), do_due_work)
 
 
-def tick(brokerage_id: int) -> None:
+def do_due_work(brokerage_id: int) -> None:
     with locked(brokerage_id) as firm:
-        timers.tick(firm)
+        timers.do_due_work(firm)
         groups.split_due(firm)
         packages.close_due(firm)

@@ -37,7 +37,7 @@ def new(request: HttpRequest) -> HttpResponse:
     def group(data: Data) -> HttpResponse:
         seen = {str(order.pk): describe_order(order) for order in form.list_chosen()}
         terms: Data = data | {"seen": seen, "key": resends.make_key(request)}
-        return redirect("instruction", groups.group(by=user, **terms))
+        return redirect("instruction", groups.group_orders(by=user, **terms))
 
     intro = (
         _("Choose orders with the same security, side and price.") if rows else _("No order is waiting at the desk.")
@@ -50,7 +50,11 @@ def new(request: HttpRequest) -> HttpResponse:
 @require_POST
 def end(request: HttpRequest, order_id: int) -> HttpResponse:
     found = queries.grouping(user := insider(request, Role.TRADER), order_id)
-    return press(request, lambda _key: groups.end(by=user, order=found.order), reverse("instruction", args=[found.pk]))
+    return press(
+        request,
+        lambda _key: groups.end_global_order(by=user, order=found.order),
+        reverse("instruction", args=[found.pk]),
+    )
 
 
 def direct(request: HttpRequest, order_id: int) -> HttpResponse:
@@ -63,7 +67,7 @@ def direct(request: HttpRequest, order_id: int) -> HttpResponse:
     return act(
         request,
         form,
-        lambda data: groups.direct(
+        lambda data: groups.direct_split(
             by=user, order=found.order, shares=form.shares(), origin=form.origin(), key=data["key"]
         ),
         title=f"{_('Direct the split')} · {wording.summary(found.order.instruction)}",

@@ -38,14 +38,14 @@ def new(request: HttpRequest, order_id: int) -> HttpResponse:
     best_price = (_("Best price in the market"), rate(queries.best_price(order, market)))
 
     def review(data: Data) -> Facts:
-        quote = offers.preview(by=user, package=package, contract=data["contract"], qty=data["qty"])
+        quote = offers.preview_offer(by=user, package=package, contract=data["contract"], qty=data["qty"])
         carry(form, total=scaled(quote.total, 2))
         return [*quote_facts(quote, is_purchase=order.sign > 0), *describe_restated(order, data["qty"]), best_price]
 
     return act(
         request,
         form,
-        lambda data: offers.offer(by=user, package=package, **data),
+        lambda data: offers.make_offer(by=user, package=package, **data),
         title=f"{_('Offer it')} · {wording.summary(order.instruction)}",
         intro=_("%(free)s titles are left to offer.") % {"free": whole(Report(package).free)},
         about=[(_("Price"), prices(package)), best_price],
@@ -67,7 +67,7 @@ def answer(request: HttpRequest, offer_id: int) -> HttpResponse:
                 return _review(request, user, found, form)
             key = form.cleaned_data["key"]
             form.renew_key()
-            offers.answer(by=user, offer=found, is_accepted=step == "confirm", origin=form.origin(), key=key)
+            offers.answer_offer(by=user, offer=found, is_accepted=step == "confirm", origin=form.origin(), key=key)
             messages.success(
                 request, _("The offer was accepted.") if step == "confirm" else _("The offer was declined.")
             )

@@ -29,7 +29,7 @@ def new(request: HttpRequest) -> HttpResponse:
     offering(form, "security", clients.tradable(user).filter(kind__in=SECURITIES))
 
     def execute(data: Data) -> HttpResponse:
-        return redirect("package", packages.execute(by=user, **data))
+        return redirect("package", packages.execute_package(by=user, **data))
 
     intro = _("It trades at once for the firm's account, and can then be offered to clients at the same price.")
     return act(
@@ -75,11 +75,13 @@ def report_rows(request: HttpRequest, order_id: int) -> HttpResponse:
 @require_POST
 def close(request: HttpRequest, order_id: int) -> HttpResponse:
     package = queries.package(user := insider(request, Role.TRADER), order_id)
-    return press(request, lambda _key: packages.close(by=user, package=package), reverse("package", args=[package.pk]))
+    return press(
+        request, lambda _key: packages.close_package(by=user, package=package), reverse("package", args=[package.pk])
+    )
 
 
 @require_POST
 def sign(request: HttpRequest, order_id: int) -> HttpResponse:
     package = queries.package(user := insider(request, Role.COMPLIANCE), order_id)
     seen, back = request.POST.get("do", ""), reverse("package", args=[package.pk])
-    return press(request, lambda _key: packages.sign(by=user, package=package, seen=seen), back)
+    return press(request, lambda _key: packages.sign_report(by=user, package=package, seen=seen), back)

@@ -111,7 +111,9 @@ class Actions(APIView):
     @commits(NewAction, CorporateAction)
     def post(self, request: Request) -> Response:
         user = viewer(request, Role.OPERATOR, Role.ISSUER)
-        return _one(request, announcements.announce(by=user, key=key_of(request), **NewAction.read(request.data)), 201)
+        return _one(
+            request, announcements.announce_action(by=user, key=key_of(request), **NewAction.read(request.data)), 201
+        )
 
 
 class Action(APIView):
@@ -124,7 +126,7 @@ class ActionWithdrawal(APIView):
     @extend_schema(request=Reason, responses=CorporateAction)
     def post(self, request: Request, action_id: int) -> Response:
         user = viewer(request, Role.OPERATOR, Role.ISSUER)
-        announcements.withdraw(by=user, action=queries.action(user, action_id), **Reason.read(request.data))
+        announcements.withdraw_action(by=user, action=queries.action(user, action_id), **Reason.read(request.data))
         return _one(request, action_id)
 
 

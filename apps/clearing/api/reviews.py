@@ -94,7 +94,7 @@ class Reviews(APIView):
     def post(self, request: Request) -> Response:
         user, data = viewer(request, Role.TRADER), NewReview.read(request.data)
         data["trade"] = get_object_or_404(orders.own_trades(user), id=data["trade"])
-        return _one(request, reviews.request(by=user, key=key_of(request), **data), 201)
+        return _one(request, reviews.request_review(by=user, key=key_of(request), **data), 201)
 
 
 class PeriodReviews(APIView):

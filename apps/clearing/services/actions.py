@@ -43,30 +43,30 @@ from apps.participants.models import User
 _LEAST_PRICE = Decimal("0.001")
 
 
-def _due(today: date) -> QuerySet[Action, int]:
+def _find_due(today: date) -> QuerySet[Action, int]:
     due = Action.objects.filter(Q(state=ActionState.ANNOUNCED, ex_date__lte=today) | Q(state=ActionState.ADJUSTING))
     # One at a time for each security, since each starts from the price that the last one left.
     return due.order_by("security_id", "state", "ex_date", "id").distinct("security_id").values_list("id", flat=True)
 
 
-def _ending(today: date) -> QuerySet[Action, int]:
+def _find_ending_subscriptions(today: date) -> QuerySet[Action, int]:
     coupons = Action.objects.filter(kind=ActionKind.SUBSCRIPTION, state=ActionState.APPLIED, target__ended_on=None)
     listed = Q(last_day=today, target__listings__is_delisted=False)
     return coupons.filter(Q(last_day__lt=today) | listed).values_list("id", flat=True).distinct()
 
 
 def sweep() -> None:
-    each(_due(today := clock.today()), advance)
-    each(_ending(today), end_subscription)
+    each(_find_due(today := clock.today()), advance_action)
+    each(_find_ending_subscriptions(today), end_subscription)
 
 
-def advance(action_id: int) -> None:
+def advance_action(action_id: int) -> None:
     action = Action.objects.get(id=action_id)
     if action.state == ActionState.ANNOUNCED:
         _adjust_books(action_id)
     elif not Inbox.objects.filter(id__in=action.commands).exists():
         settlement.settle_due()
-        _apply(action_id)
+        _apply_to_ledger(action_id)
 
 
 def _is_announced_twice(action: Action) -> bool:
@@ -88,7 +88,7 @@ def _adjust_books(action_id: int) -> None:
     try:
         if any(one and one.ended_on for one in (action.security, action.target)):
             raise Conflict("security_ended", "")
-        command, action.base_price, action.adjusted_price = announcements.adjustment(action.security, action.terms)
+        command, action.base_price, action.adjusted_price = announcements.plan_adjustment(action.security, action.terms)
     except Refusal:
         announcements.take_back(action, "", None)
         return
@@ -102,7 +102,7 @@ def _adjust_books(action_id: int) -> None:
 
 
 @transaction.atomic
-def _apply(action_id: int) -> None:
+def _apply_to_ledger(action_id: int) -> None:
     ledger.lock_all()
     action = Action.objects.get(id=action_id)
     if action.state != ActionState.ADJUSTING:
@@ -131,7 +131,7 @@ def _apply(action_id: int) -> None:
             symbol=symbol, name=security.name, kind=Kind.COUPON, issuer=security.issuer
         )
     # After a merger or an exchange nobody holds it any more.
-    held_by = announcements.holders(security)
+    held_by = announcements.list_holders(security)
     named = {"source": f"action:{action.id}", "memo": f"{security} #{action.id}"}
     rights.grant(security, action.right, due_on=action.exercise_date, except_to=list(map(source_of, without)), **named)
     if action.ends_security:
@@ -145,7 +145,7 @@ def _apply(action_id: int) -> None:
     action.save()
     for name in settings.CORPORATE_ACTION_FOLLOWERS:
         import_string(name)(action)
-    announcements.tell(action, letters.applied, None, held_by)
+    announcements.tell_of_action(action, letters.applied, None, held_by)
 
 
 def _adjust_warrants(action: Action, before: Decimal, after: Decimal) -> None:

@@ -32,7 +32,7 @@ from apps.participants.models import Role, User
 from apps.participants.queries.directory import operators
 
 
-def adjustment(security: Security, terms: rules.Terms) -> tuple[commands.Adjust, Decimal, Decimal]:
+def plan_adjustment(security: Security, terms: rules.Terms) -> tuple[commands.Adjust, Decimal, Decimal]:
     """The engine's command, the price on the venue that listed it first, and the adjusted price."""
     home = security.listings.select_related("venue", "quote").earliest("id")
     if not (quote := market.Board.of(home).quote):
@@ -53,15 +53,15 @@ def adjust_price(price: Decimal, terms: rules.Terms, listing: Listing) -> Decima
     return price if adjusted is None else scaled(adjusted, 4)
 
 
-def holders(security: Security) -> list[Account]:
+def list_holders(security: Security) -> list[Account]:
     """Those that hold it, or are owed it."""
     balances = Balance.objects.filter(security=security).exclude(total=0, due_in=0)
     return list(Account.objects.filter(id__in=balances.values("account")))
 
 
-def tell(action: Action, letter: Letter, by: User | None, held_by: Sequence[Account] | None = None) -> None:
+def tell_of_action(action: Action, letter: Letter, by: User | None, held_by: Sequence[Account] | None = None) -> None:
     """Its holders, its issuer, the members of its venues, and the operators."""
-    held_by = holders(action.security) if held_by is None else held_by
+    held_by = list_holders(action.security) if held_by is None else held_by
     if contracts := [one.id for one in held_by if one.kind == AccountKind.CONTRACT]:
         ClientNews.objects.create(action=action, letter=letter.name, accounts=contracts)
     owners = {action.security.issuer_id, *(one.organisation_id for one in held_by)}
@@ -75,7 +75,7 @@ def tell(action: Action, letter: Letter, by: User | None, held_by: Sequence[Acco
     live.changed(topics.LEDGER)
 
 
-def _dates(by: User, kind: str, exercise_date: date, ex_date: date | None, last_day: date | None) -> date:
+def _choose_ex_date(by: User, kind: str, exercise_date: date, ex_date: date | None, last_day: date | None) -> date:
     """Returns the ex-date. The operator may choose it, and may apply a late notice today (5.081, 5.082)."""
     calendar, today, is_operator = bank_calendar(), clock.today(), by.role == Role.OPERATOR
     for attr, day in {"exercise_date": exercise_date, "ex_date": ex_date, "last_day": last_day}.items():
@@ -106,7 +106,7 @@ def check_dates(
     by: User, security: Security, kind: str, exercise_date: date, ex_date: date | None, last_day: date | None
 ) -> date:
     """Checks an announcement's dates against the calendar and the security's other actions. Returns its ex-date."""
-    ex_date = _dates(by, kind, exercise_date, ex_date, last_day)
+    ex_date = _choose_ex_date(by, kind, exercise_date, ex_date, last_day)
     _check_repeat(security, kind, ex_date)
     _check_overlap(security, kind, ex_date, last_day)
     return ex_date
@@ -122,7 +122,7 @@ def _check_overlap(security: Security, kind: str, ex_date: date, last_day: date 
         raise Conflict("subscription_open", message, attr="exercise_date")
 
 
-def _target(by: User, security: Security, symbol: str) -> Security:
+def _find_or_register_target(by: User, security: Security, symbol: str) -> Security:
     try:
         known = Security.objects.filter(symbol=securities.clean_symbol(symbol)).first()
     except Refusal as refusal:
@@ -145,7 +145,7 @@ def _target(by: User, security: Security, symbol: str) -> Security:
     "apps.clearing.services.announcements.announce",
     "security kind exercise_date old new amount declared_as target ex_date last_day is_tradable ex_date_reason",
 )
-def announce(
+def announce_action(
     *,
     by: User,
     security: Security,
@@ -171,7 +171,7 @@ def announce(
         {"declared_as": declared_as, "last_day": last_day, "is_tradable": is_tradable},
     )
     refuse_any(rules.problems(terms, target=target, **more))
-    adjustment(security, terms)
+    plan_adjustment(security, terms)
     if ex_date_reason and not ex_date:
         raise Refusal("required", _("Give the ex-date that this is the reason for."), attr="ex_date")
     # Announcements on one security take turns, so that each sees the one before it.
@@ -182,13 +182,13 @@ def announce(
         ex_date=ex_date,
         ex_date_reason=ex_date_reason,
         exercise_date=exercise_date,
-        target=_target(by, security, target) if target else None,
+        target=_find_or_register_target(by, security, target) if target else None,
         by=by,
         announced_at=clock.now(),
         **terms._asdict(),
         **more,
     )
-    tell(action, letters.announced, by)
+    tell_of_action(action, letters.announced, by)
     return action.id
 
 
@@ -197,12 +197,12 @@ def take_back(action: Action, reason: str, by: User | None) -> bool:
     if is_done := Action.objects.filter(id=action.id, state=ActionState.ANNOUNCED).update(
         state=action.state, withdrawal=reason
     ):
-        tell(action, letters.withdrawn, by)
+        tell_of_action(action, letters.withdrawn, by)
     return bool(is_done)
 
 
 @transaction.atomic
-def withdraw(*, by: User, action: Action, reason: str) -> None:
+def withdraw_action(*, by: User, action: Action, reason: str) -> None:
     """The operator also does this to have an unclear announcement made again (5.077)."""
     require(may_announce(by, action.security))
     if not take_back(action, reason, by):

@@ -21,7 +21,7 @@ from apps.custody.services import rights
 from apps.exchange.models import Trade
 
 
-def _applied_since(moment: datetime) -> QuerySet[Action]:
+def _find_applied_since(moment: datetime) -> QuerySet[Action]:
     return Action.objects.filter(applied_at__gte=moment).order_by("applied_at", "id")
 
 
@@ -31,23 +31,23 @@ def pass_on(trade_ids: Mapping[str, int], *, since: datetime, is_overdue: bool, 
     No trade is older than `since`. `is_overdue` says that one has reached its settlement date, before which no
     security pays interest or ends. The caller holds the locks of the accounts.
     """
-    actions = _applied_since(since)
+    actions = _find_applied_since(since)
     if not (actions or is_overdue):
         return
     trades = Trade.objects.in_bulk(trade_ids.values())
     for action in actions:
         entitled = [source for source, trade_id in trade_ids.items() if action.is_carried_by(trades[trade_id])]
-        rights.restate(_deliveries(entitled, action.security), action.security, action.right)
+        rights.restate(_find_deliveries(entitled, action.security), action.security, action.right)
 
     delivered = Settlement.objects.filter(source__in=list(trade_ids)).values("security")
     for security in Security.objects.filter(id__in=delivered):
-        rows = _deliveries(list(trade_ids), security)
+        rows = _find_deliveries(list(trade_ids), security)
         _pass_on_interest(rows, security, calendar)
         if security.ended_on:
-            rights.restate(rows, security, Right(cash=_last_payment(security), is_kept=False))
+            rights.restate(rows, security, Right(cash=_find_last_payment(security), is_kept=False))
 
 
-def _deliveries(sources: list[str], security: Security) -> QuerySet[Settlement]:
+def _find_deliveries(sources: list[str], security: Security) -> QuerySet[Settlement]:
     return Settlement.objects.filter(source__in=sources, security=security, titles__gt=0)
 
 
@@ -58,7 +58,7 @@ def _pass_on_interest(rows: QuerySet[Settlement], security: Security, calendar: 
         rights.restate(rows.filter(owned_from__lte=record), security, Right(cash=period.interest()))
 
 
-def _last_payment(security: Security) -> Fraction:
+def _find_last_payment(security: Security) -> Fraction:
     """Returns the pesos that a title was paid when its security ended."""
     if security.kind == Kind.CEBUR:
         return Fraction(FACE_VALUE)

@@ -38,7 +38,7 @@ from apps.participants.queries.directory import operators
 MOST_TRADES = 5000
 
 
-def _unsettled(trades: QuerySet[Trade]) -> list[Trade]:
+def _require_unsettled(trades: QuerySet[Trade]) -> list[Trade]:
     """The caller holds the ledger's lock."""
     found = list(trades.select_related("listing__venue").order_by("id")[: MOST_TRADES + 1])
     if len(found) > MOST_TRADES:
@@ -51,11 +51,11 @@ def _unsettled(trades: QuerySet[Trade]) -> list[Trade]:
     return found
 
 
-def _members(trades: Sequence[Trade]) -> set[int]:
+def _list_members(trades: Sequence[Trade]) -> set[int]:
     return {member for trade in trades for member in (trade.buyer_id, trade.seller_id)}
 
 
-def _tell(review: Review, by: User | None, was: str = "") -> None:
+def _tell_of_review(review: Review, by: User | None, was: str = "") -> None:
     """Every other member hears once trades are under review, and of how that ends, or of a cancellation (5.087)."""
     people = [
         *User.objects.filter(organisation__in=review.parties.all(), role=Role.TRADER, is_active=True),
@@ -74,25 +74,25 @@ def _tell(review: Review, by: User | None, was: str = "") -> None:
     live.changed(topics.SUPERVISION)
 
 
-def _hold(review: Review) -> None:
+def _hold_settlements(review: Review) -> None:
     """While the exchange's own clocks run. An agreement must be reached before the trade settles."""
     if review.basis != Basis.AGREEMENT:
         sources = [source_of(one) for one in review.trades.values_list("id", flat=True)]
         settlement.hold(f"review:{review.id}", sources, until=review.deadline)
 
 
-def _open(by: User, trades: Sequence[Trade], parties: set[int], **terms: object) -> int:
+def _open_review(by: User, trades: Sequence[Trade], parties: set[int], **terms: object) -> int:
     review = Review.objects.create(venue=trades[0].listing.venue, by=by, at=clock.now(), **terms)
     review.trades.set(trades)
     review.parties.set(parties)
-    _hold(review)
-    _tell(review, by)
+    _hold_settlements(review)
+    _tell_of_review(review, by)
     return review.id
 
 
 def _require_same_close(trade: Trade) -> None:
     close = prices.close_of(trade)
-    if close and corrections.figures(close, without=[trade]).price != corrections.figures(close).price:
+    if close and corrections.work_out_close(close, without=[trade]).price != corrections.work_out_close(close).price:
         raise Conflict(
             "moves_the_close", _("After the close, no agreement may cancel a trade that set the closing price.")
         )
@@ -104,34 +104,34 @@ def _require_told(clients_told: bool) -> None:
 
 
 @idempotency.keyed("apps.clearing.services.reviews.request", "trade basis reason clients_told")
-def request(*, by: User, trade: Trade, basis: str, reason: str, clients_told: bool = False, key: str) -> int:
+def request_review(*, by: User, trade: Trade, basis: str, reason: str, clients_told: bool = False, key: str) -> int:
     """An agreement is about this trade, and an error about all the recent trades of its order."""
-    require(by.role == Role.TRADER and by.organisation_id in _members([trade]) and basis != Basis.FAILURE)
+    require(by.role == Role.TRADER and by.organisation_id in _list_members([trade]) and basis != Basis.FAILURE)
     ledger.lock_all()
     now, terms = clock.now(), {"basis": basis, "requester": by.organisation, "reason": reason}
-    _unsettled(Trade.objects.filter(id=trade.id))
+    _require_unsettled(Trade.objects.filter(id=trade.id))
     if queries.was_requested(trade, basis, by.organisation_id, now):
         raise queries.already_requested()
     if basis == Basis.ERROR:
-        trades = _erroneous(trade, by.organisation_id, now)
-        return _open(
+        trades = _find_erroneous_trades(trade, by.organisation_id, now)
+        return _open_review(
             by, trades, {by.organisation_id}, state=ReviewState.REQUESTED, deadline=now + rules.TO_ADMIT, **terms
         )
     _require_told(clients_told)
     _require_same_close(trade)
     deadline = max(at(bank_calendar().shift(day_of(trade.at), 1), 0), end_of(day_of(now)))
     state = ReviewState.REQUESTED if trade.is_cross else ReviewState.PROPOSED
-    return _open(by, [trade], _members([trade]), state=state, deadline=deadline, **terms)
+    return _open_review(by, [trade], _list_members([trade]), state=state, deadline=deadline, **terms)
 
 
-def _erroneous(trade: Trade, member: int, now: datetime) -> list[Trade]:
+def _find_erroneous_trades(trade: Trade, member: int, now: datetime) -> list[Trade]:
     if now > trade.at + rules.TO_ASK:
         raise Conflict(
             "too_late", _("A review is asked for within 15 minutes of the trade. An agreement still can be.")
         )
     own = {"buyer": member, "buy_order": trade.buy_order_id}
     own = own if trade.buyer_id == member else {"seller": member, "sell_order": trade.sell_order_id}
-    trades = _unsettled(trade.listing.trades.filter(at__gte=now - rules.TO_ASK, **own))
+    trades = _require_unsettled(trade.listing.trades.filter(at__gte=now - rules.TO_ASK, **own))
     rules.check_error(**queries.weigh(trades)._asdict())
     return trades
 
@@ -146,8 +146,11 @@ def open_for_failure(
     if not (within := Trade.objects.filter(listing__in=books, at__gte=starts, at__lte=ends)).exists():
         raise Refusal("no_trades", _("There was no trade in that period."), attr="starts")
     ledger.lock_all()
-    trades, terms = _unsettled(within), {"basis": Basis.FAILURE, "state": ReviewState.REVIEWING, "reason": reason}
-    return _open(by, trades, _members(trades), deadline=clock.now() + rules.TO_RULE, **terms)
+    trades, terms = (
+        _require_unsettled(within),
+        {"basis": Basis.FAILURE, "state": ReviewState.REVIEWING, "reason": reason},
+    )
+    return _open_review(by, trades, _list_members(trades), deadline=clock.now() + rules.TO_RULE, **terms)
 
 
 @idempotency.keyed("apps.clearing.services.reviews.take_step", "review step reason clients_told")
@@ -160,30 +163,30 @@ def take_step(*, by: User, review: Review, step: str, reason: str = "", clients_
     was, review.state, review.ruling = review.state, state, reason
     if state == ReviewState.REQUESTED:
         _require_told(clients_told)
-        _require_same_close(_unsettled(review.trades.all())[0])
+        _require_same_close(_require_unsettled(review.trades.all())[0])
     elif state == ReviewState.REVIEWING:
         review.deadline = now + rules.TO_RULE
-        review.parties.set(_members(_unsettled(review.trades.all())))
+        review.parties.set(_list_members(_require_unsettled(review.trades.all())))
     else:
         review.deadline, review.closed_at = None, now
     if state == ReviewState.CANCELLED:
-        trades = _unsettled(review.trades.all())
+        trades = _require_unsettled(review.trades.all())
         if review.basis == Basis.AGREEMENT:
             _require_same_close(trades[0])
-        _cancel(review, trades, now)
+        _cancel_trades(review, trades, now)
     review.save()
-    _hold(review)
-    _tell(review, by, was)
+    _hold_settlements(review)
+    _tell_of_review(review, by, was)
     return review.id
 
 
-def _cancel(review: Review, trades: Sequence[Trade], now: datetime) -> None:
+def _cancel_trades(review: Review, trades: Sequence[Trade], now: datetime) -> None:
     sources = [source_of(trade.id) for trade in trades]
     settlement.close(Settlement.objects.filter(source__in=sources), Status.CANCELLED)
-    corrections.cancel(trades)
+    corrections.cancel_trades(trades)
     if review.requester_id is None:
         return
-    payers = _members(trades) if review.basis == Basis.AGREEMENT else {review.requester_id}
+    payers = _list_members(trades) if review.basis == Basis.AGREEMENT else {review.requester_id}
     review.fee, fees = units(market.limits_of(trades[0].listing).cancel_fee, 2), ledger.fees().id
     due_on, memo = bank_calendar().shift(day_of(now), 1), f"{trades[0].listing} #{trades[0].number}"
     settlement.instruct(
@@ -198,14 +201,14 @@ def _cancel(review: Review, trades: Sequence[Trade], now: datetime) -> None:
 
 
 def sweep() -> None:
-    each(Review.objects.filter(deadline__lte=clock.Now()).values_list("id", flat=True), lapse)
+    each(Review.objects.filter(deadline__lte=clock.Now()).values_list("id", flat=True), lapse_review)
 
 
 @transaction.atomic
-def lapse(review_id: int) -> None:
+def lapse_review(review_id: int) -> None:
     ledger.lock_all()
     now = clock.now()
     if review := Review.objects.filter(id=review_id, deadline__lte=now).first():
         was, review.state, review.deadline, review.closed_at = review.state, ReviewState.LAPSED, None, now
         review.save()
-        _tell(review, None, was)
+        _tell_of_review(review, None, was)

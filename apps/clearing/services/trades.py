@@ -24,19 +24,19 @@ from apps.exchange.models import Listing, Trade
 BATCH = 5000
 
 
-def _behind(listings: QuerySet[Listing]) -> QuerySet[Listing, int]:
+def _find_uncleared_listings(listings: QuerySet[Listing]) -> QuerySet[Listing, int]:
     newer = Trade.objects.filter(listing=OuterRef("id"), number__gt=OuterRef("reached"))
     return listings.annotate(reached=Coalesce("cleared__number", 0)).filter(Exists(newer)).values_list("id", flat=True)
 
 
 def sweep() -> None:
-    each(_behind(Listing.objects.all()), _clear_unless_waiting)
+    each(_find_uncleared_listings(Listing.objects.all()), _clear_unless_waiting)
 
 
 def _clear_unless_waiting(listing_id: int) -> None:
     # The note's own sweep alerts the desk.
     with suppress(notes.MissingFixing):
-        clear(listing_id)
+        clear_listing(listing_id)
 
 
 def catch_up(listings: QuerySet[Listing]) -> None:
@@ -44,11 +44,11 @@ def catch_up(listings: QuerySet[Listing]) -> None:
 
     It raises `MissingFixing` if a trade's accrued interest waits for a reference value.
     """
-    for listing_id in list(_behind(listings)):
-        clear(listing_id)
+    for listing_id in list(_find_uncleared_listings(listings)):
+        clear_listing(listing_id)
 
 
-def clear(listing_id: int) -> None:
+def clear_listing(listing_id: int) -> None:
     while _clear_some(listing_id) == BATCH:
         pass
 

@@ -50,18 +50,18 @@ def exercise(*, by: User, warrant: Warrant, account: Account, titles: int, key: 
     return row.id
 
 
-def _expiring(today: date) -> QuerySet[Warrant, int]:
+def _find_expiring(today: date) -> QuerySet[Warrant, int]:
     ending = Q(expires_on__lt=today) | Q(expires_on=today, security__listings__is_delisted=False)
     return Warrant.objects.filter(ending, security__ended_on=None).values_list("pk", flat=True).distinct()
 
 
 def sweep() -> None:
     today = clock.today()
-    each(Exercise.objects.filter(cash=None, day__lt=today).values_list("id", flat=True), value)
-    each(_expiring(today), expire)
+    each(Exercise.objects.filter(cash=None, day__lt=today).values_list("id", flat=True), value_exercise)
+    each(_find_expiring(today), expire_warrant)
 
 
-def _close(underlying: Security, day: date) -> Decimal | None:
+def _find_close(underlying: Security, day: date) -> Decimal | None:
     """That day's, or the last before it if it had no session. None while a book has yet to close it."""
     closes = Close.objects.filter(listing__security=underlying)
     is_known = closes.filter(day__gte=day).exists() or not underlying.listings.filter(is_delisted=False).exists()
@@ -71,9 +71,9 @@ def _close(underlying: Security, day: date) -> Decimal | None:
 
 
 @transaction.atomic
-def value(exercise_id: int) -> None:
+def value_exercise(exercise_id: int) -> None:
     row = Exercise.objects.get(id=exercise_id)
-    if (close := _close(row.underlying, row.day)) is None:
+    if (close := _find_close(row.underlying, row.day)) is None:
         return
     issuer, security = ledger.own_account(row.warrant.security.issuer_id).id, row.warrant.security
     ledger.lock(row.account_id, issuer)
@@ -89,13 +89,13 @@ def value(exercise_id: int) -> None:
 
 def find_worth_at_expiry(warrant: Warrant) -> Fraction | None:
     """Returns the pesos that one is paid, or None until its underlying has closed that day."""
-    if (close := _close(warrant.underlying, warrant.expires_on)) is None:
+    if (close := _find_close(warrant.underlying, warrant.expires_on)) is None:
         return None
     return intrinsic(is_call=warrant.is_call, strike=warrant.strike, ratio=warrant.ratio, close=close)
 
 
 @transaction.atomic
-def expire(security_id: int) -> None:
+def expire_warrant(security_id: int) -> None:
     """It stops trading on its last day. What is still held after it is exercised at that day's close."""
     ledger.lock_all()
     warrant = Warrant.objects.get(pk=security_id)

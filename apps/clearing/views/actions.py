@@ -47,7 +47,7 @@ def new(request: HttpRequest) -> HttpResponse:
     hint_if_empty(form, security=_("No instrument is listed yet."))
 
     def announce(data: Data) -> HttpResponse:
-        return redirect("corporate-action", announcements.announce(by=user, kind=kind.value, **data))
+        return redirect("corporate-action", announcements.announce_action(by=user, kind=kind.value, **data))
 
     def review(data: Data) -> Facts:
         dates = data["exercise_date"], data.get("ex_date"), data.get("last_day")
@@ -90,7 +90,7 @@ def withdraw(request: HttpRequest, action_id: int) -> HttpResponse:
     return act(
         request,
         forms.WithdrawalForm(posted(request)),
-        lambda data: announcements.withdraw(by=user, action=action, **data),
+        lambda data: announcements.withdraw_action(by=user, action=action, **data),
         title=f"{_('Withdraw')} · {action}",
         submit=_("Withdraw"),
         back=reverse("corporate-action", args=[action.id]),

@@ -41,7 +41,7 @@ def new(request: HttpRequest, trade_id: int) -> HttpResponse:
         form.offer_only(recourse.grounds)
 
     def ask(data: Data) -> HttpResponse:
-        return redirect("trade-review", reviews.request(by=user, trade=trade, **data))
+        return redirect("trade-review", reviews.request_review(by=user, trade=trade, **data))
 
     intro = f"{trade.listing} · {whole(trade.qty)} @ {rate(trade.price)} · {moment(trade.at)}. "
     intro += _("The fee is %(fee)s, and is due only if it is cancelled.") % {

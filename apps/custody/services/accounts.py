@@ -53,7 +53,7 @@ def _check_returning(outside: Account, security: Security, titles: int) -> None:
             raise Conflict("never_withdrawn", message, attr="amount", most=f"{most:,}")
 
 
-def _move(
+def _move_amount(
     by: User, kind: Movement, giver: Account, taker: Account, security: Security | None, amount: Decimal, memo: str
 ) -> int:
     count, seen = whole_units(amount, security), taker if kind == Movement.DEPOSIT else giver
@@ -75,14 +75,14 @@ def _move(
 def deposit(*, by: User, account: Account, security: Security | None, amount: Decimal, memo: str, key: str) -> int:
     """Only the operator knows that something arrived."""
     require(by.role == Role.OPERATOR)
-    return _move(by, Movement.DEPOSIT, ledger.outside(), account, security, amount, memo)
+    return _move_amount(by, Movement.DEPOSIT, ledger.outside(), account, security, amount, memo)
 
 
 @idempotency.keyed("apps.custody.services.accounts.withdraw", "account security amount memo")
 def withdraw(*, by: User, account: Account, security: Security | None, amount: Decimal, memo: str, key: str) -> int:
     """Only the operator sends anything out."""
     require(by.role == Role.OPERATOR)
-    return _move(by, Movement.WITHDRAWAL, account, ledger.outside(), security, amount, memo)
+    return _move_amount(by, Movement.WITHDRAWAL, account, ledger.outside(), security, amount, memo)
 
 
 @idempotency.keyed("apps.custody.services.accounts.transfer", "account to security amount memo")
@@ -94,7 +94,7 @@ def transfer(
     if to.organisation_id != account.organisation_id or AccountKind.OUTSIDE in (account.kind, to.kind):
         raise Refusal("other_organisation", _("A transfer stays within one organisation's accounts."), attr="to")
     require(may_act(by, to))
-    return _move(by, Movement.TRANSFER, account, to, security, amount, memo)
+    return _move_amount(by, Movement.TRANSFER, account, to, security, amount, memo)
 
 
 @idempotency.keyed("apps.custody.services.accounts.reserve", "account security amount memo")

@@ -14,7 +14,7 @@ from apps.custody.services import ledger, settlement
 from apps.custody.services.settlement import Instruction
 
 
-def holdings(security: Security, at_end_of: date | None = None) -> dict[int, int]:
+def count_holdings(security: Security, at_end_of: date | None = None) -> dict[int, int]:
     """Titles by account."""
     inside = {"security": security, "account__kind__in": (AccountKind.OWN, AccountKind.CLIENT, AccountKind.CONTRACT)}
     held = Counter(dict(Balance.objects.filter(**inside).values_list("account", "total")))
@@ -24,7 +24,9 @@ def holdings(security: Security, at_end_of: date | None = None) -> dict[int, int
     return {account_id: titles for account_id, titles in sorted(held.items()) if titles}
 
 
-def _pay(security: Security, source: str, kind: Movement, memo: str, owed: Mapping[int, int], due_on: date) -> None:
+def _pay_holders(
+    security: Security, source: str, kind: Movement, memo: str, owed: Mapping[int, int], due_on: date
+) -> None:
     """All holders at once, so that an issuer that is short favours none."""
     payer = ledger.own_account(security.issuer_id).id
     settlement.instruct(
@@ -38,8 +40,8 @@ def _pay(security: Security, source: str, kind: Movement, memo: str, owed: Mappi
 
 def pay_interest(security: Security, right: Right, *, source: str, memo: str, record: date, due_on: date) -> None:
     """To those who held it at the end of the `record` day. Whoever delivered late passes the payment on."""
-    owed = {holder: right.of(security.id, titles)[1] for holder, titles in holdings(security, record).items()}
-    _pay(security, source, Movement.INTEREST, memo, owed, due_on)
+    owed = {holder: right.of(security.id, titles)[1] for holder, titles in count_holdings(security, record).items()}
+    _pay_holders(security, source, Movement.INTEREST, memo, owed, due_on)
     undelivered = Settlement.objects.filter(security=security, titles__gt=0, owned_from__lte=record)
     since = undelivered.filter(closed_at__gte=end_of(record))
     # If the rate came late, a redemption may already have left an open line with no titles.
@@ -70,7 +72,7 @@ def redeem(security: Security, right: Right, *, source: str, due_on: date) -> No
                 *(source, line, Movement.REDEMPTION, memo, holder, issuer, security.id),
                 *(titles, right.of(security.id, titles)[1], due_on, due_on),
             )
-            for line, (holder, titles) in enumerate(holdings(security).items())
+            for line, (holder, titles) in enumerate(count_holdings(security).items())
             if holder != issuer
         ]
     )
@@ -85,13 +87,13 @@ def grant(
     """
     outside, owed = ledger.outside().id, {}
     moves: list[tuple[int, int, int | None, int]] = []
-    for holder, titles in holdings(security).items():
+    for holder, titles in count_holdings(security).items():
         becomes, owed[holder] = right.of(security.id, titles)
         moves += [(holder, outside, security.id, titles), *((outside, holder, *one) for one in becomes.items())]
     reserved = _keep_reserved(security, right)
     ledger.move(source, Movement.RIGHT, memo, *moves)
     Reservation.objects.bulk_update(reserved, ["security", "amount"])
-    _pay(security, source, Movement.RIGHT, memo, owed, due_on)
+    _pay_holders(security, source, Movement.RIGHT, memo, owed, due_on)
     root = Func("source", Value("/"), Value(1), function="split_part", output_field=CharField())
     owed_titles = Settlement.objects.filter(security=security, titles__gt=0).alias(root=root)
     restate(owed_titles.exclude(root__in=except_to), security, right)
@@ -101,7 +103,7 @@ def retire(security: Security, *, key: str) -> None:
     """Takes what is left of a security out of the ledger. Whoever was owed some still pays for it."""
     outside, nothing = ledger.outside().id, Right(is_kept=False)
     _keep_reserved(security, nothing)
-    moves = [(holder, outside, security.id, titles) for holder, titles in holdings(security).items()]
+    moves = [(holder, outside, security.id, titles) for holder, titles in count_holdings(security).items()]
     ledger.move(key, Movement.RETIREMENT, security.symbol, *moves)
     restate(Settlement.objects.filter(security=security, titles__gt=0), security, nothing)
     Security.objects.filter(id=security.id, ended_on=None).update(ended_on=clock.today())

@@ -68,7 +68,7 @@ def hold(holder: str, sources: Sequence[str], *, until: datetime | None) -> None
         Hold.objects.bulk_create(Hold(holder=holder, source=source, until=until) for source in sources)
 
 
-def _due(now: datetime) -> QuerySet[Settlement]:
+def _find_due(now: datetime) -> QuerySet[Settlement]:
     held = Hold.objects.filter(until__gt=now).values("source")
     return Settlement.objects.filter(status__in=OPEN, due_on__lte=day_of(now)).exclude(source__in=held)
 
@@ -80,15 +80,15 @@ class _Plan(NamedTuple):
     failed: dict[tuple[str, str], list[Any]]
 
 
-def _plan(now: datetime) -> _Plan:
+def _plan_settlements(now: datetime) -> _Plan:
     lines: dict[str, list[Any]] = defaultdict(list)
     wanted = ("id", "status", "seller_lacks", "buyer_lacks", *Instruction._fields[:-2])
-    for row in _due(now).order_by("due_on", "id").values_list(*wanted, named=True):
+    for row in _find_due(now).order_by("due_on", "id").values_list(*wanted, named=True):
         lines[row.source].append(row)
     plan = _Plan([], [], defaultdict(list))
     if not lines:
         return plan
-    legs = [ledger.legs_of(move for row in rows for move in _moves(row)) for rows in lines.values()]
+    legs = [ledger.legs_of(move for row in rows for move in _list_moves(row)) for rows in lines.values()]
     balances = Balance.objects.filter(account__in={place[0] for one in legs for place in one})
     free = {(one.account_id, one.security_id): one.total - one.reserved for one in balances}
     outside = Account.objects.filter(kind=AccountKind.OUTSIDE).values_list("id", flat=True).first()
@@ -99,7 +99,7 @@ def _plan(now: datetime) -> _Plan:
             plan.settled.extend(row.id for row in rows)
             continue
         for row in rows:
-            lacks = _lack(short, row.seller_id, row), _lack(short, row.buyer_id, row)
+            lacks = _find_lack(short, row.seller_id, row), _find_lack(short, row.buyer_id, row)
             if (row.status, row.seller_lacks, row.buyer_lacks) != (Status.FAILED, *lacks):
                 plan.failed[lacks].append(row)
     return plan
@@ -113,18 +113,20 @@ def _build_postings(rows: Sequence[Any], net: netting.Legs) -> list[ledger.Posti
     rest = [row for row in rows if row.kind != Movement.ASSIGNMENT]
     transfers = [rest] if rest else []
     transfers += [[row] for row in passed_on]
-    return [_name_posting(one[0], ledger.legs_of(move for row in one for move in _moves(row))) for one in transfers]
+    return [
+        _name_posting(one[0], ledger.legs_of(move for row in one for move in _list_moves(row))) for one in transfers
+    ]
 
 
 def _name_posting(first: Any, legs: netting.Legs) -> ledger.Posting:
     return ledger.Posting(f"{first.source}#{first.id}", first.kind, first.memo, legs)
 
 
-def _moves(row: Any) -> Iterable[tuple[int, int, int | None, int]]:
+def _list_moves(row: Any) -> Iterable[tuple[int, int, int | None, int]]:
     return (row.seller_id, row.buyer_id, row.security_id, row.titles), (row.buyer_id, row.seller_id, None, row.cash)
 
 
-def _lack(short: set[netting.Place], account_id: int, row: Any) -> str:
+def _find_lack(short: set[netting.Place], account_id: int, row: Any) -> str:
     if row.titles and (account_id, row.security_id) in short:
         return Lack.TITLES
     return Lack.CASH if (account_id, None) in short else ""
@@ -136,11 +138,11 @@ def settle_due() -> None:
     if not bank_calendar().is_business_day(day_of(now)):
         return
     # Failures are looked at again every few seconds, which must not keep the ledger locked.
-    if _due(now).filter(status=Status.PENDING).exists() or any(_plan(now)):
+    if _find_due(now).filter(status=Status.PENDING).exists() or any(_plan_settlements(now)):
         with transaction.atomic():
             ledger.lock_all()
             now = clock.now()
-            _carry_out(_plan(now), now)
+            _carry_out(_plan_settlements(now), now)
 
 
 def _carry_out(plan: _Plan, now: datetime) -> None:
@@ -148,18 +150,18 @@ def _carry_out(plan: _Plan, now: datetime) -> None:
     with connection.cursor() as cursor:
         change = "UPDATE custody_settlement SET status = %s, seller_lacks = %s, buyer_lacks = %s, closed_at = %s "
         change += "WHERE id = ANY (%s::bigint[])"
-        cursor.execute(change, ["settled", "", "", now, _array(plan.settled)])
+        cursor.execute(change, ["settled", "", "", now, _spell_array(plan.settled)])
         for lacks, rows in plan.failed.items():
-            cursor.execute(change, ["failed", *map(str, lacks), None, _array(row.id for row in rows)])
-    _tell([row for rows in plan.failed.values() for row in rows if row.status == Status.PENDING])
+            cursor.execute(change, ["failed", *map(str, lacks), None, _spell_array(row.id for row in rows)])
+    _tell_of_failures([row for rows in plan.failed.values() for row in rows if row.status == Status.PENDING])
     live.changed(topics.LEDGER)
 
 
-def _array(ids: Iterable[int]) -> str:
+def _spell_array(ids: Iterable[int]) -> str:
     return f"{{{','.join(map(str, ids))}}}"
 
 
-def _tell(failed: Sequence[Any]) -> None:
+def _tell_of_failures(failed: Sequence[Any]) -> None:
     if not failed:
         return
     owners = Account.objects.filter(id__in={one for row in failed for one in (row.seller_id, row.buyer_id)})

@@ -53,10 +53,12 @@ def establish() -> None:
     importing.import_clients(by=office, data=_OPENINGS.encode())
     settings.save_settings(by=office, index=Security.objects.get(symbol=INDICE))
     settings.add_udi(by=office, day=today, value=Decimal("8.500000"))
-    settings.classify(by=office, security=Security.objects.get(symbol=CENTAVO), liquidity="low")
+    settings.classify_security(by=office, security=Security.objects.get(symbol=CENTAVO), liquidity="low")
     for username, number in CONTRACTS.items():
         contract = Contract.objects.get(brokerage=firm.id, number=number)
-        agreements.add(by=office, contract=contract, title="Contrato de intermediación", content=_SIGNED.read_bytes())
+        agreements.add_agreement(
+            by=office, contract=contract, title="Contrato de intermediación", content=_SIGNED.read_bytes()
+        )
         clients.save_person(by=office, contract=contract, person=contract.people.first(), user=stage.user(username))
     declared = {"investments": Decimal(600_000_000), "has_tools": True, "declared_on": today}
     clients.save_client(by=office, client=contract.client, **declared)
@@ -71,7 +73,7 @@ def _publish_statistics() -> None:
                 counts, ticket = (trades, 9 * trades, 3 * trades, 3 * trades), titles * Decimal(one.close)
                 figures = (*counts, trades * ticket, 2 * trades, trades, *(ticket, titles) * 3)
                 rows.append(",".join(map(str, (bank_calendar().shift(today, -days), venue, one.symbol, *figures))))
-    statistics.upload(by=stage.user("operador"), data="\n".join(rows).encode())
+    statistics.upload_statistics(by=stage.user("operador"), data="\n".join(rows).encode())
 
 
 def _phoned(number: str, symbol: str, side: str, qty: int, **terms: Any) -> Order:
@@ -80,7 +82,7 @@ def _phoned(number: str, symbol: str, side: str, qty: int, **terms: Any) -> Orde
     asked = Terms(symbol=symbol, side=side, qty=qty, type="limit" if "price" in terms else "market", **terms)
     origin = Origin("phone", person.id, f"GRAB-{number}-{qty}")
     return Order.objects.get(
-        pk=instructions.give(by=adviser, account=number, terms=asked, origin=origin, key=new_key())
+        pk=instructions.take_instruction(by=adviser, account=number, terms=asked, origin=origin, key=new_key())
     )
 
 
@@ -91,7 +93,7 @@ def arrange(run: Callable[[], None]) -> None:
     def settle() -> None:
         for _turn in range(3):
             run()
-            worker.hear_all()
+            worker.process_all_news()
 
     def near(symbol: str, pct: int) -> Decimal:
         return round(
@@ -113,8 +115,8 @@ def arrange(run: Callable[[], None]) -> None:
         exchange_orders.place(by=stage.user(cast.SIMULATED_TRADERS[0]), listing=book, ticket=ticket, key=new_key())
     settle()
     parts = [_phoned(number, INDICE, "buy", qty, route="desk").pk for number, qty in (("10003", 3000), ("10004", 1700))]
-    whole = Order.objects.get(pk=groups.group(by=trader, orders=parts, key=new_key()))
-    desk.work(by=trader, order=whole, qty=whole.qty, key=new_key())
+    whole = Order.objects.get(pk=groups.group_orders(by=trader, orders=parts, key=new_key()))
+    desk.send_slice(by=trader, order=whole, qty=whole.qty, key=new_key())
     settle()
 
     # The books depend on the hour, and a refusal here must not keep the demo from starting.
@@ -125,16 +127,18 @@ def arrange(run: Callable[[], None]) -> None:
             "price": near(INDICE, 2),
             "reason": "Descuento sobre el valor de la canasta.",
         }
-        made = packages.execute(by=trader, security=Security.objects.get(symbol=INDICE), key=new_key(), **terms)
+        made = packages.execute_package(by=trader, security=Security.objects.get(symbol=INDICE), key=new_key(), **terms)
         settle()
         for contract in Contract.objects.filter(brokerage=trader.organisation_id, number__in=("10001", "10003")):
             with suppress(Refusal):
                 offered: dict[str, Any] = {"contract": contract, "qty": 400, "reason": "Busca exposición al índice."}
-                offers.offer(by=stage.user("promotor"), package=Package.objects.get(pk=made), key=new_key(), **offered)
+                offers.make_offer(
+                    by=stage.user("promotor"), package=Package.objects.get(pk=made), key=new_key(), **offered
+                )
 
     long = _phoned("20001", EJEMPLO, "sell", 24_000, route="desk", method="twap", guidance={"interval": 30})
     with suppress(Refusal):
-        algorithms.start(
+        algorithms.start_algorithm(
             by=trader,
             order=long,
             method="twap",

@@ -34,7 +34,7 @@ def ensure_sessions(known: Document, port: int) -> Document:
 def _credentials(sender: str, manager: str, username: str, venue: Venue | None) -> Document:
     by = stage.user(manager)
     if session := Session.objects.filter(sender=sender).first():
-        password = sessions.rotate(by=by, session=session, key=new_key())
+        password = sessions.rotate_password(by=by, session=session, key=new_key())
     else:
-        session, password = sessions.create(by=by, user=stage.user(username), venue=venue, sender=sender)
+        session, password = sessions.create_session(by=by, user=stage.user(username), venue=venue, sender=sender)
     return {"sender": sender, "target": session.target, "username": username, "password": password}

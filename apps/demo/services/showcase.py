@@ -37,8 +37,8 @@ def _place(venue: Venue, share: Security) -> None:
         "expires_on": bank_calendar().shift(today, 60),
     }
     for terms, titles in ((warrant, 100_000), (offering, 2_000_000)):
-        placement = Placement.objects.get(id=_do(offerings.file, "bolsa1", titles=titles, **common, **terms))
-        _do(offerings.answer, "operador", placement=placement, is_accepted=True)
+        placement = Placement.objects.get(id=_do(offerings.file_offering, "bolsa1", titles=titles, **common, **terms))
+        _do(offerings.answer_filing, "operador", placement=placement, is_accepted=True)
     _do(offerings.over_allot, "bolsa1", placement=placement, titles=200_000)
     _do(
         offerings.report_stabilisation,
@@ -50,14 +50,21 @@ def _place(venue: Venue, share: Security) -> None:
         price=Decimal("24.90"),
     )
     waiting = {"symbol": "FUTURA B", "name": "Futura Emisora Supuesta", "kind": "equity", "price": Decimal("18.50")}
-    _do(offerings.file, "bolsa2", titles=900_000, **common | waiting | {"method": "registration"})
+    _do(offerings.file_offering, "bolsa2", titles=900_000, **common | waiting | {"method": "registration"})
 
 
 def _disclose(run: Callable[[], None]) -> None:
     """A called auction, new limits, the closing books and a short sale, away from the book that people try first."""
     book = Listing.objects.select_related("quote").filter(symbol=cast.INSTRUMENTS[1].symbol).earliest("id")
     day, seller = bank_calendar().shift(clock.today(), 3), cast.SIMULATED_TRADERS[1]
-    _do(calls.announce, "operador", listing=book, starts_at=at(day, 11), minutes=5, reason="Recompra de acciones")
+    _do(
+        calls.announce_auction,
+        "operador",
+        listing=book,
+        starts_at=at(day, 11),
+        minutes=5,
+        reason="Recompra de acciones",
+    )
     supervision.set_limits(by=stage.user("operador"), target=book, given={"block_pct": Decimal(2)}, starts_on=day)
     tickets = [Ticket(side="buy", qty=3000, type="at_close"), Ticket(side="sell", qty=1200, type="day_average")]
     for ask in Board.of(book).quote["asks"][:1]:
@@ -81,20 +88,25 @@ def arrange(run: Callable[[], None]) -> None:
     _place(book.venue, book.security)
     _disclose(run)
     dividend = {"kind": "cash_dividend", "amount": Decimal("1.25"), "exercise_date": calendar.shift(today, 5)}
-    _do(announcements.announce, "emisor", security=book.security, **dividend)
+    _do(announcements.announce_action, "emisor", security=book.security, **dividend)
     split = {"kind": "split", "old": 1, "new": 2, "exercise_date": calendar.shift(today, 12)}
-    _do(announcements.announce, "emisor2", security=Security.objects.get(symbol=cast.INSTRUMENTS[1].symbol), **split)
+    _do(
+        announcements.announce_action,
+        "emisor2",
+        security=Security.objects.get(symbol=cast.INSTRUMENTS[1].symbol),
+        **split,
+    )
 
     price = {"listing": book, "price": Decimal(quote["bids"][0]["price"] if quote["bids"] else quote["last"])}
-    _do(specials.cross, "bolsa1", qty=2000, **price)
-    _do(specials.block, "bolsa1", qty=80_000, **price)
-    _do(specials.block, "bolsa2", qty=60_000, side="sell", counterpart=stage.user("bolsa1").organisation, **price)
-    _do(specials.registration, "bolsa2", qty=250_000, reference="153/DEMO-9", **price)
+    _do(specials.file_cross, "bolsa1", qty=2000, **price)
+    _do(specials.file_block, "bolsa1", qty=80_000, **price)
+    _do(specials.file_block, "bolsa2", qty=60_000, side="sell", counterpart=stage.user("bolsa1").organisation, **price)
+    _do(specials.file_registration, "bolsa2", qty=250_000, reference="153/DEMO-9", **price)
     run()
     trades.sweep()
     block = Trade.objects.get(kind="block")
     _do(
-        reviews.request,
+        reviews.request_review,
         "bolsa1",
         trade=block,
         basis="agreement",
@@ -102,7 +114,7 @@ def arrange(run: Callable[[], None]) -> None:
         clients_told=True,
     )
     _do(
-        certificates.issue,
+        certificates.issue_certificate,
         "operador",
         listing=book,
         first=calendar.shift(today, -1),

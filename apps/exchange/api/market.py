@@ -22,7 +22,7 @@ from apps.exchange.queries.market import WATCHERS
 from apps.exchange.queries.orders import is_answered
 from apps.exchange.rules.limits import ORDER_FILTERS
 from apps.exchange.rules.session import Hours
-from apps.exchange.services import venues
+from apps.exchange.services import suspensions, venues
 from apps.participants.access import caller, viewer
 from apps.participants.models import SUPERVISORS, Role, User
 from apps.participants.queries import directory
@@ -124,7 +124,7 @@ class Suspension(APIView):
     def put(self, request: Request, listing_id: int) -> Response:
         """During the session an instrument reopens by auction."""
         user = viewer(request, Role.OPERATOR)
-        sent = venues.set_suspended(
+        sent = suspensions.set_for_listing(
             by=user, listing=market.listing(user, listing_id), **s.Suspension.read(request.data)
         )
         status = 200 if is_answered(sent) else 202

@@ -219,7 +219,7 @@ class NewOrder(Input):
     short_for = s.ChoiceField(list(filter(None, SHORT)), required=False, allow_null=True)
 
 
-class Order(s.Serializer):
+class OrderSerializer(s.Serializer):
     id = s.IntegerField()
     listing = s.IntegerField(source="listing_id")
     symbol = s.CharField(source="listing.symbol")
@@ -244,5 +244,5 @@ class Order(s.Serializer):
     filled = s.IntegerField(source="net_filled", help_text="Without trades that were cancelled.")
     voided = s.IntegerField(help_text="The titles of its trades that were cancelled. They do not return to the book.")
 
-    def get_detail(self, order: models.Order) -> str:
+    def get_detail(self, order: models.VenueOrder) -> str:
         return gettext(order.why) if order.why else ""

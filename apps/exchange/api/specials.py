@@ -126,7 +126,7 @@ def _respond(request: Request, special_id: int, kinds: tuple[str, ...]) -> Respo
         data = SpecialAnswer.read_change(request.data, _show(row))
     if "seen" in request.data:
         data["seen"] = row.terms
-    specials.answer(by=user, special=row, key=key, **data)
+    specials.answer_special(by=user, special=row, key=key, **data)
     return _answer(request, row.id, 200)
 
 
@@ -142,19 +142,19 @@ class Crosses(APIView):
 
     @_takes(NewCross)
     def post(self, request: Request) -> Response:
-        return _file(request, NewCross, specials.cross)
+        return _file(request, NewCross, specials.file_cross)
 
 
 class Exceptions(APIView):
     @_takes(NewException)
     def post(self, request: Request) -> Response:
-        return _file(request, NewException, specials.exception)
+        return _file(request, NewException, specials.file_exception)
 
 
 class Registrations(APIView):
     @_takes(NewRegistration)
     def post(self, request: Request) -> Response:
-        return _file(request, NewRegistration, specials.registration)
+        return _file(request, NewRegistration, specials.file_registration)
 
 
 class CrossAnswer(APIView):
@@ -171,7 +171,7 @@ class Blocks(APIView):
 
     @_takes(NewBlock)
     def post(self, request: Request) -> Response:
-        return _file(request, NewBlock, specials.block)
+        return _file(request, NewBlock, specials.file_block)
 
 
 class BlockAnswer(APIView):

@@ -15,7 +15,7 @@ from apps.core.rest.lists import filters, listed, lists
 from apps.core.rest.schema import FILE_OR_JSON, KEY, commits, key_of
 from apps.exchange import documents, models
 from apps.exchange.api import supervision_serializers as s
-from apps.exchange.api.serializers import Listing, Order
+from apps.exchange.api.serializers import Listing, OrderSerializer
 from apps.exchange.queries import market, timetable
 from apps.exchange.queries import supervision as queries
 from apps.exchange.queries.market import WATCHERS
@@ -80,7 +80,7 @@ class AuctionCalls(APIView):
         """Calls one for a later time."""
         user = _operator(request)
         listing, data = market.listing(user, listing_id), s.NewAuctionCall.read(request.data)
-        made = calls.announce(by=user, listing=listing, key=key_of(request), **data)
+        made = calls.announce_auction(by=user, listing=listing, key=key_of(request), **data)
         return Response(s.AuctionCall(timetable.call(user, made)).data, status=201)
 
 
@@ -88,7 +88,9 @@ class CallOff(APIView):
     @commits(Reason, s.AuctionCall, 200)
     def post(self, request: Request, call_id: int) -> Response:
         user = _operator(request)
-        calls.withdraw(by=user, call=timetable.call(user, call_id), key=key_of(request), **Reason.read(request.data))
+        calls.withdraw_call(
+            by=user, call=timetable.call(user, call_id), key=key_of(request), **Reason.read(request.data)
+        )
         return Response(s.AuctionCall(timetable.call(user, call_id)).data)
 
 
@@ -112,11 +114,11 @@ class ClearBooks(APIView):
 
 
 class MemberOrders(APIView):
-    @lists(Order)
+    @lists(OrderSerializer)
     def get(self, request: Request, venue_id: int, organisation_id: int) -> Response:
         """Its working orders. The look is audited."""
         member = queries.membership(_operator(request), venue_id, organisation_id)
-        return listed(request, queries.working_orders(caller(request), member), Order)
+        return listed(request, queries.working_orders(caller(request), member), OrderSerializer)
 
 
 class Purge(APIView):
@@ -214,7 +216,7 @@ class Certificates(APIView):
     @commits(s.NewCertificate, s.Certificate)
     def post(self, request: Request) -> Response:
         user, data = viewer(request, Role.OPERATOR, Role.TRADER), s.NewCertificate.read(request.data)
-        made = certificates.issue(
+        made = certificates.issue_certificate(
             by=user, listing=market.listing(user, data.pop("listing")), key=key_of(request), **data
         )
         return Response(s.Certificate(queries.certificate(user, made)).data, status=201)

@@ -20,20 +20,24 @@ from apps.participants.models import Role
 def _answer(request: Request, command_id: int, order_id: int, status: int = 200) -> Response:
     """202 means that the command is stored, and the exchange has yet to act on it."""
     is_answered = queries.is_answered(command_id)
-    return Response(s.Order(queries.order(caller(request), order_id)).data, status=status if is_answered else 202)
+    return Response(
+        s.OrderSerializer(queries.order(caller(request), order_id)).data, status=status if is_answered else 202
+    )
 
 
 _CHOICE = [OpenApiParameter("symbol", description="Or its start."), OpenApiParameter("day", description="A date.")]
 
 
 class Orders(APIView):
-    @lists(s.Order, OpenApiParameter("working", bool, description="Only those that may still trade."), *_CHOICE)
+    @lists(
+        s.OrderSerializer, OpenApiParameter("working", bool, description="Only those that may still trade."), *_CHOICE
+    )
     def get(self, request: Request) -> Response:
         rows = queries.matching(queries.orders(caller(request)), **s.OwnFilter.read_known(request.query_params))
         is_working = request.query_params.get("working") in ("true", "1")
-        return listed(request, rows.filter(status__in=WORKING) if is_working else rows, s.Order)
+        return listed(request, rows.filter(status__in=WORKING) if is_working else rows, s.OrderSerializer)
 
-    @extend_schema(request=s.NewOrder, responses={201: s.Order, 202: s.Order}, parameters=[KEY])
+    @extend_schema(request=s.NewOrder, responses={201: s.OrderSerializer, 202: s.OrderSerializer}, parameters=[KEY])
     def post(self, request: Request) -> Response:
         user, data = viewer(request, Role.TRADER), s.NewOrder.read(request.data)
         listing = market.listing(user, data.pop("listing"))
@@ -41,14 +45,14 @@ class Orders(APIView):
         return _answer(request, order_id, order_id, 201)
 
 
-class Order(APIView):
-    @extend_schema(responses=s.Order)
+class OneOrder(APIView):
+    @extend_schema(responses=s.OrderSerializer)
     def get(self, request: Request, order_id: int) -> Response:
-        return Response(s.Order(queries.order(caller(request), order_id)).data)
+        return Response(s.OrderSerializer(queries.order(caller(request), order_id)).data)
 
 
 class Amendment(APIView):
-    @extend_schema(request=s.Amendment, responses={200: s.Order, 202: s.Order}, parameters=[KEY])
+    @extend_schema(request=s.Amendment, responses={200: s.OrderSerializer, 202: s.OrderSerializer}, parameters=[KEY])
     def post(self, request: Request, order_id: int) -> Response:
         """With `seen`, it is applied only if those fields are unchanged when it reaches the book."""
         user, key = caller(request), key_of(request)
@@ -57,13 +61,13 @@ class Amendment(APIView):
         if find_first_answer(user, key):
             changes = s.Amendment.read(body)
         else:
-            changes = s.Amendment.read_change(body, s.Order(order).data)
+            changes = s.Amendment.read_change(body, s.OrderSerializer(order).data)
         sent = orders.amend(by=user, order=order, changes=changes, key=key, seen=body.get("seen"))
         return _answer(request, sent, order.id)
 
 
 class Cancellation(APIView):
-    @extend_schema(request=None, responses={200: s.Order, 202: s.Order}, parameters=[KEY])
+    @extend_schema(request=None, responses={200: s.OrderSerializer, 202: s.OrderSerializer}, parameters=[KEY])
     def post(self, request: Request, order_id: int) -> Response:
         order = queries.order(caller(request), order_id)
         return _answer(request, orders.cancel(by=caller(request), order=order, key=key_of(request)), order.id)

@@ -5,7 +5,7 @@ from apps.exchange.api import market, specials, supervision, trading
 _MEMBER = "venues/<int:venue_id>/members/<int:organisation_id>"
 urlpatterns = [
     path("market/orders/", trading.Orders.as_view(), name="market-orders"),
-    path("market/orders/<int:order_id>/", trading.Order.as_view(), name="market-order"),
+    path("market/orders/<int:order_id>/", trading.OneOrder.as_view(), name="market-order"),
     path("market/orders/<int:order_id>/amend/", trading.Amendment.as_view(), name="amend-order"),
     path("market/orders/<int:order_id>/cancel/", trading.Cancellation.as_view(), name="cancel-order"),
     path("market/fills/", trading.Fills.as_view(), name="market-fills"),

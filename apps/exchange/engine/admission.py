@@ -1,7 +1,7 @@
 """Whether an order may enter: first its own terms, then the state of the market."""
 
 from apps.exchange.engine import commands
-from apps.exchange.engine.book import Order
+from apps.exchange.engine.book import BookOrder
 from apps.exchange.engine.instrument import PEGGED, Instrument, Tape
 from apps.exchange.engine.parameters import Rules, band
 from apps.exchange.engine.reasons import Refused
@@ -40,7 +40,7 @@ def check_qty(qty: int, rules: Rules) -> None:
         raise Refused("qty_invalid", "qty")
 
 
-def read_order(command: commands.Order, symbol: str, rules: Rules) -> Order:
+def read_order(command: commands.Enter, symbol: str, rules: Rules) -> BookOrder:
     """Checks what needs no knowledge of the market."""
     kind, takes = command.type, FIELDS[command.type]
     if kind in rules.withheld:
@@ -51,7 +51,7 @@ def read_order(command: commands.Order, symbol: str, rules: Rules) -> Order:
     for name in given:
         if name not in takes:
             raise Refused("not_for_type", name)
-    order = Order(command.id, symbol, 1 if command.side == "buy" else -1, command.qty, None, command.member, kind)
+    order = BookOrder(command.id, symbol, 1 if command.side == "buy" else -1, command.qty, None, command.member, kind)
     if command.short or command.short_for or kind == "dynamic_short":
         order.short = command.short_for or "own"
     if "limit" in takes:
@@ -70,7 +70,7 @@ def read_order(command: commands.Order, symbol: str, rules: Rules) -> Order:
     return order
 
 
-def set_price(order: Order, text: str | int | None, rules: Rules) -> None:
+def set_price(order: BookOrder, text: str | int | None, rules: Rules) -> None:
     """What `price` means depends on the type."""
     if order.type == "midpoint":
         order.bound = read_price(text or 0)
@@ -82,7 +82,7 @@ def set_price(order: Order, text: str | int | None, rules: Rules) -> None:
         order.start = rules.price(text)
 
 
-def check_whole(order: Order, rules: Rules) -> None:
+def check_whole(order: BookOrder, rules: Rules) -> None:
     if order.short and order.sign > 0:
         raise Refused("short_buy", "short")
     if order.start and order.bound and (order.bound - order.start) * order.sign < 0:
@@ -104,7 +104,7 @@ def check_phase(instrument: Instrument, kind: str, tif: str = "day") -> None:
         raise Refused("entry_closed", "type")
 
 
-def check_until(order: Order, rules: Rules, tape: Tape) -> None:
+def check_until(order: BookOrder, rules: Rules, tape: Tape) -> None:
     # Until some command has given the time, there is no today to measure from.
     if not (order.until and tape.now):
         return
@@ -115,7 +115,7 @@ def check_until(order: Order, rules: Rules, tape: Tape) -> None:
         raise Refused("until_invalid", "until")
 
 
-def check_short(instrument: Instrument, order: Order) -> None:
+def check_short(instrument: Instrument, order: BookOrder) -> None:
     allowed = instrument.rules.given.short_sales
     if allowed == "none":
         raise Refused("short_not_listed", "short")
@@ -127,13 +127,13 @@ def check_short(instrument: Instrument, order: Order) -> None:
         raise Refused("short_price", "price")
 
 
-def check_room(instrument: Instrument, order: Order) -> None:
+def check_room(instrument: Instrument, order: BookOrder) -> None:
     if order.type == "best_limit" and order.mode != "active" and order.sign > 0:
         if (ask := instrument.asks.best_price()) and not instrument.rules.step(ask, -1):
             raise Refused("no_room")
 
 
-def check_midpoint_limit(instrument: Instrument, order: Order) -> None:
+def check_midpoint_limit(instrument: Instrument, order: BookOrder) -> None:
     """Open orders count as traded, so the session's limit can never be passed (5.047.08)."""
     if order.type == "midpoint" and (most := instrument.rules.given.midpoint_session_qty):
         others = (one for one in instrument.midpoints.values() if one.member == order.member and one.id != order.id)
@@ -147,7 +147,7 @@ def _check_floating(instrument: Instrument, member: commands.Id | None) -> None:
         raise Refused("too_many_floating", "type")
 
 
-def admit(instrument: Instrument, command: commands.Order) -> Order:
+def admit(instrument: Instrument, command: commands.Enter) -> BookOrder:
     rules = instrument.rules
     order = read_order(command, instrument.symbol, rules)
     check_phase(instrument, order.type, command.tif)

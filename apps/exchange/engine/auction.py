@@ -5,7 +5,7 @@ from itertools import takewhile
 from typing import NamedTuple
 
 from apps.exchange.engine import events
-from apps.exchange.engine.book import UNPRICED, Order, Side
+from apps.exchange.engine.book import UNPRICED, BookOrder, Side
 from apps.exchange.engine.instrument import Instrument
 from apps.exchange.engine.units import price_text
 
@@ -47,7 +47,7 @@ def indicative(instrument: Instrument) -> Cross | None:
     return min(tied, key=lambda cross: (abs(cross.price - instrument.last), -cross.price))
 
 
-def shares(orders: Iterable[Order], qty: int) -> list[tuple[Order, int]]:
+def shares(orders: Iterable[BookOrder], qty: int) -> list[tuple[BookOrder, int]]:
     """The first `qty` titles of a queue."""
     found = []
     for order in orders:
@@ -59,7 +59,13 @@ def shares(orders: Iterable[Order], qty: int) -> list[tuple[Order, int]]:
 
 
 def pair_off(
-    instrument: Instrument, buys: Iterable[Order], sells: Iterable[Order], qty: int, price: int, kind: str, sets: bool
+    instrument: Instrument,
+    buys: Iterable[BookOrder],
+    sells: Iterable[BookOrder],
+    qty: int,
+    price: int,
+    kind: str,
+    sets: bool,
 ) -> None:
     """Trades the first `qty` titles of two queues against each other."""
     bought, sold = shares(buys, qty), shares(sells, qty)
@@ -90,6 +96,6 @@ def uncross(instrument: Instrument) -> None:
         instrument.set_ranges()
 
 
-def is_preassigned(instrument: Instrument, order: Order) -> bool:
+def is_preassigned(instrument: Instrument, order: BookOrder) -> bool:
     cross = indicative(instrument)
     return any(one is order for one, _qty in shares(instrument.side(order.sign).orders(), cross.qty if cross else 0))

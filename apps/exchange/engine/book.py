@@ -11,7 +11,7 @@ from apps.exchange.engine.commands import Id
 UNPRICED = 2**62
 
 
-class Order(Struct, gc=False, eq=False):
+class BookOrder(Struct, gc=False, eq=False):
     id: Id
     symbol: str
     sign: int  # 1 to buy, -1 to sell.
@@ -22,8 +22,8 @@ class Order(Struct, gc=False, eq=False):
     folio: int = 0
     shown: int = 0
     level: "Level | None" = None
-    ahead: "Order | None" = None
-    behind: "Order | None" = None
+    ahead: "BookOrder | None" = None
+    behind: "BookOrder | None" = None
     peak: int = 0
     until: int = 0
     short: str | None = None
@@ -39,11 +39,11 @@ class Level:
     # Not a Struct, which is quicker to make but slower to change.
     __slots__ = ("first", "key", "last", "price", "shown")
 
-    def __init__(self, key: int, order: Order) -> None:
+    def __init__(self, key: int, order: BookOrder) -> None:
         self.key, self.price, self.shown, self.last = key, order.price, order.shown, order
-        self.first: Order | None = order
+        self.first: BookOrder | None = order
 
-    def __iter__(self) -> Iterator[Order]:
+    def __iter__(self) -> Iterator[BookOrder]:
         order = self.first
         while order is not None:
             yield order
@@ -70,7 +70,7 @@ class Side:
         """Best first."""
         return map(self.levels.__getitem__, reversed(self.keys))
 
-    def orders(self) -> Iterator[Order]:
+    def orders(self) -> Iterator[BookOrder]:
         return (order for level in self for order in level)
 
     def best_price(self) -> int | None:
@@ -79,7 +79,7 @@ class Side:
                 return key * self.sign
         return None
 
-    def add(self, order: Order) -> None:
+    def add(self, order: BookOrder) -> None:
         price = order.price
         key = UNPRICED if price is None else price * self.sign
         try:
@@ -104,11 +104,11 @@ class Side:
         else:
             ahead.behind = order
 
-    def remove(self, order: Order) -> None:
+    def remove(self, order: BookOrder) -> None:
         self.discard(order)
         order.level = order.ahead = order.behind = None
 
-    def discard(self, order: Order) -> None:
+    def discard(self, order: BookOrder) -> None:
         """For an order that is never looked at again."""
         level, ahead, behind = order.level, order.ahead, order.behind
         assert level is not None

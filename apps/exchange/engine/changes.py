@@ -6,13 +6,13 @@ from msgspec import UNSET
 from msgspec.structs import replace
 
 from apps.exchange.engine import admission, auction, closing, commands, entry, events, midpoint, views
-from apps.exchange.engine.book import Order
+from apps.exchange.engine.book import BookOrder
 from apps.exchange.engine.instrument import Instrument
 from apps.exchange.engine.reasons import Refused
 from apps.exchange.engine.units import optional_text, read_price, read_time
 
 
-def check_free(instrument: Instrument, order: Order) -> None:
+def check_free(instrument: Instrument, order: BookOrder) -> None:
     """Whether its member may still touch it."""
     book = instrument.apart(order)
     if book is None:
@@ -27,7 +27,7 @@ def check_free(instrument: Instrument, order: Order) -> None:
         raise Refused("preassigned")
 
 
-def check_unchanged(order: Order, seen: Mapping[str, str | int | None]) -> None:
+def check_unchanged(order: BookOrder, seen: Mapping[str, str | int | None]) -> None:
     """Refuses an amendment that was decided on figures which the order no longer has."""
     now = views.terms(order) | {"qty": order.qty, "folio": order.folio, "standing_price": optional_text(order.price)}
     if not seen.keys() <= now.keys():
@@ -45,7 +45,7 @@ def _read_figure(name: str, value: str | int | None) -> str | int | None:
     return read_price(value, "seen") if name in ("price", "limit", "standing_price") else value
 
 
-def _amended(instrument: Instrument, order: Order, command: commands.Amend) -> Order:
+def _amended(instrument: Instrument, order: BookOrder, command: commands.Amend) -> BookOrder:
     """A checked copy with the changes."""
     rules, changed = instrument.rules, replace(order, level=None, ahead=None, behind=None)
     given = [name for name in ("price", "limit", "short", "min_qty") if getattr(command, name) is not None]
@@ -76,12 +76,12 @@ def _amended(instrument: Instrument, order: Order, command: commands.Amend) -> O
     return changed
 
 
-def _loses_place(old: Order, new: Order) -> bool:
+def _loses_place(old: BookOrder, new: BookOrder) -> bool:
     terms = ("price", "start", "bound", "until", "short")
     return new.qty > old.qty or new.min_qty > old.min_qty or any(getattr(old, n) != getattr(new, n) for n in terms)
 
 
-def amend(instrument: Instrument, order: Order, command: commands.Amend) -> None:
+def amend(instrument: Instrument, order: BookOrder, command: commands.Amend) -> None:
     tape, changed = instrument.tape, _amended(instrument, order, command)
     if is_new := _loses_place(order, changed):
         # An MPL from an earlier day can be changed in the pre-opening, which takes no new one (5.028.01).

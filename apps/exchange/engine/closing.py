@@ -3,23 +3,23 @@
 from collections.abc import Collection
 
 from apps.exchange.engine import auction, events, midpoint
-from apps.exchange.engine.book import Order
+from apps.exchange.engine.book import BookOrder
 from apps.exchange.engine.instrument import Instrument, Middle
 from apps.exchange.engine.units import MINUTE, is_later_day, price_text, time_text
 
 
-def _queues(orders: Collection[Order]) -> tuple[list[Order], list[Order], int]:
+def _queues(orders: Collection[BookOrder]) -> tuple[list[BookOrder], list[BookOrder], int]:
     """Buys, sells, and how much of them has a counterpart."""
     buys, sells = ([order for order in orders if order.sign == sign] for sign in (1, -1))
     return buys, sells, min(sum(order.qty for order in buys), sum(order.qty for order in sells))
 
 
-def has_counterpart(orders: Collection[Order], order: Order) -> bool:
+def has_counterpart(orders: Collection[BookOrder], order: BookOrder) -> bool:
     buys, sells, qty = _queues(orders)
     return any(one is order for one, _qty in auction.shares(buys if order.sign > 0 else sells, qty))
 
 
-def match(instrument: Instrument, orders: Collection[Order], price: int, kind: str) -> None:
+def match(instrument: Instrument, orders: Collection[BookOrder], price: int, kind: str) -> None:
     auction.pair_off(instrument, *_queues(orders), price, kind, False)
 
 

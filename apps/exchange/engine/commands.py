@@ -75,7 +75,9 @@ class Tick(Base, tag="tick"):
     """Only moves the clock."""
 
 
-class Order(Base, tag="order"):
+class Enter(Base, tag="order"):
+    """Enters a new order."""
+
     id: Id
     side: Literal["buy", "sell"]
     qty: int
@@ -197,7 +199,7 @@ class Restore(Base, tag="restore"):
 
 
 Command = (
-    Order
+    Enter
     | Cancel
     | Amend
     | Tick

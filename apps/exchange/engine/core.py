@@ -22,9 +22,8 @@ from apps.exchange.engine import (
     views,
 )
 from apps.exchange.engine.admission import LARGEST_QTY
-from apps.exchange.engine.book import Order
-from apps.exchange.engine.commands import Cancel
-from apps.exchange.engine.commands import Order as NewOrder
+from apps.exchange.engine.book import BookOrder
+from apps.exchange.engine.commands import Cancel, Enter
 from apps.exchange.engine.events import Accepted, Cancelled, Event, PhaseChanged, Rejected
 from apps.exchange.engine.instrument import CALL_ENDS, CALLS, EXPIRY, SESSION, Instrument, Tape
 from apps.exchange.engine.parameters import Rules
@@ -51,7 +50,7 @@ class Engine:
         tape = self.tape
         if c.at is not None and c.at != tape.now_text:
             return self.apply_in_full(c)
-        if type(c) is NewOrder:
+        if type(c) is Enter:
             try:
                 instrument = self._named[c.symbol]
                 price = instrument.rules.known[c.price]
@@ -80,12 +79,14 @@ class Engine:
                 # A price that already stands cannot cross, so the order just joins its queue.
                 level = own.levels[key]
                 last = level.last
-                order = Order(order_id, instrument.symbol, sign, qty, price, c.member, "limit", folio, qty, level, last)
+                order = BookOrder(
+                    order_id, instrument.symbol, sign, qty, price, c.member, "limit", folio, qty, level, last
+                )
                 tape.orders[order_id] = level.last = last.behind = order
                 level.shown += qty
             else:
                 tape.events = events
-                order = Order(order_id, instrument.symbol, sign, qty, price, c.member, "limit", folio, qty)
+                order = BookOrder(order_id, instrument.symbol, sign, qty, price, c.member, "limit", folio, qty)
                 matching.enter(instrument, order, price)
         elif type(c) is Cancel and c.symbol is None and (found := tape.orders.get(c.id)) is not None:
             instrument = self.instruments[found.symbol]
@@ -130,7 +131,7 @@ class Engine:
         if len(self.instruments) == 1:
             self._named[None] = next(iter(self.instruments.values()))
 
-    def _for_new(self, command: commands.Order | commands.Cross) -> Instrument:
+    def _for_new(self, command: commands.Enter | commands.Cross) -> Instrument:
         tape, instrument = self.tape, self._instrument(command)
         if command.id in (tape.orders if tape.seen is None else tape.seen):
             raise Refused("duplicate_id", "id")
@@ -143,7 +144,7 @@ class Engine:
         tape.events.append(Accepted(order_id, tape.next_folio()))
         return tape.folio
 
-    def _order(self, command: commands.Order) -> None:
+    def _order(self, command: commands.Enter) -> None:
         order = admission.admit(instrument := self._for_new(command), command)
         order.folio = self._accept(order.id)
         entry.place(instrument, order, command.tif)
@@ -165,7 +166,7 @@ class Engine:
             if not instrument.is_frozen:
                 entry.settle(instrument)
 
-    def _open_order(self, command: commands.Cancel | commands.Amend) -> tuple[Instrument, Order]:
+    def _open_order(self, command: commands.Cancel | commands.Amend) -> tuple[Instrument, BookOrder]:
         order = self.tape.orders.get(command.id)
         if order is None or command.symbol not in (None, order.symbol):
             raise Refused("unknown_order", "id")
@@ -317,7 +318,7 @@ def _on_instrument(step: Callable[[Instrument, Any], None]) -> Callable[[Engine,
 
 
 _HANDLERS: dict[type, Callable[[Engine, Any], None]] = {
-    commands.Order: Engine._order,
+    commands.Enter: Engine._order,
     commands.Cancel: Engine._cancel,
     commands.Amend: Engine._amend,
     commands.Tick: lambda engine, command: None,

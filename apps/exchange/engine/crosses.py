@@ -1,7 +1,7 @@
 """Trades that arrive with both sides: crosses by format, and block, exception and registration trades."""
 
 from apps.exchange.engine import admission, commands, events, matching
-from apps.exchange.engine.book import Order
+from apps.exchange.engine.book import BookOrder
 from apps.exchange.engine.instrument import Instrument
 from apps.exchange.engine.parameters import band
 from apps.exchange.engine.reasons import Refused
@@ -38,7 +38,7 @@ def print_cross(instrument: Instrument, command: commands.Cross, price: int) -> 
     """By format it first satisfies better-priced orders, and what its other side then lacks is cancelled (5.039)."""
     seller = command.member if command.seller is None else command.seller
     buy, sell = (
-        Order(command.id, instrument.symbol, sign, command.qty, price, member)
+        BookOrder(command.id, instrument.symbol, sign, command.qty, price, member)
         for sign, member in ((1, command.member), (-1, seller))
     )
     if command.kind != "cross":

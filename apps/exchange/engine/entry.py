@@ -1,11 +1,11 @@
 """Puts an order where it belongs, and lets the book react."""
 
 from apps.exchange.engine import closing, matching, midpoint, pegs
-from apps.exchange.engine.book import Order
+from apps.exchange.engine.book import BookOrder
 from apps.exchange.engine.instrument import EXPIRY, Instrument
 
 
-def place(instrument: Instrument, order: Order, tif: str = "day") -> None:
+def place(instrument: Instrument, order: BookOrder, tif: str = "day") -> None:
     """It has its folio, and is in no book."""
     if order.type == "midpoint":
         midpoint.enter(instrument, order, tif)

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from msgspec import Struct
 
 from apps.exchange.engine import events
-from apps.exchange.engine.book import Order, Side
+from apps.exchange.engine.book import BookOrder, Side
 from apps.exchange.engine.commands import VERSION, Id
 from apps.exchange.engine.parameters import Rules, band
 from apps.exchange.engine.units import MINUTE, optional_text, price_text
@@ -37,7 +37,7 @@ class Tape:
 
     def __init__(self) -> None:
         self.events: list[events.Event] = []
-        self.orders: dict[Id, Order] = {}
+        self.orders: dict[Id, BookOrder] = {}
         self.seen: set[Id] | None = None
         self.folio = self.trades = self.now = self.closes_at = self.ends_at = 0
         self.now_text: str | None = None
@@ -81,10 +81,10 @@ class Instrument:
         self.symbol, self.tape, self.rules = symbol, tape, rules
         self.bids, self.asks = Side(1), Side(-1)
         # Lit orders that the engine reprices, and the books that stand apart. Each is in folio order.
-        self.pegged: dict[Id, Order] = {}
-        self.midpoints: dict[Id, Order] = {}
-        self.at_close: dict[Id, Order] = {}
-        self.day_average: dict[Id, Order] = {}
+        self.pegged: dict[Id, BookOrder] = {}
+        self.midpoints: dict[Id, BookOrder] = {}
+        self.at_close: dict[Id, BookOrder] = {}
+        self.day_average: dict[Id, BookOrder] = {}
         self.phase = "continuous"
         self.call_ends = 0
         # A halt outlasts the session. A frozen instrument is also left alone by the schedule.
@@ -122,7 +122,7 @@ class Instrument:
     def side(self, sign: int) -> Side:
         return self.bids if sign > 0 else self.asks
 
-    def apart(self, order: Order) -> dict[Id, Order] | None:
+    def apart(self, order: BookOrder) -> dict[Id, BookOrder] | None:
         """Its book, unless that is the lit one."""
         if order.type == "midpoint":
             return self.midpoints
@@ -130,11 +130,11 @@ class Instrument:
             return self.day_average
         return self.at_close if order.type in ("at_close", "after_close") else None
 
-    def all_orders(self) -> list[Order]:
+    def all_orders(self) -> list[BookOrder]:
         apart = (*self.midpoints.values(), *self.at_close.values(), *self.day_average.values())
         return sorted((*self.bids.orders(), *self.asks.orders(), *apart), key=lambda order: order.folio)
 
-    def rest(self, order: Order) -> None:
+    def rest(self, order: BookOrder) -> None:
         self.tape.orders[order.id] = order
         if order.type != "limit" and (book := self.apart(order)) is not None:
             book[order.id] = order
@@ -143,18 +143,18 @@ class Instrument:
             if order.type in PEGGED:
                 self.pegged[order.id] = order
 
-    def take_out(self, order: Order) -> None:
+    def take_out(self, order: BookOrder) -> None:
         del self.tape.orders[order.id]
         if order.level is not None:
             (self.bids if order.sign > 0 else self.asks).remove(order)
         if order.type != "limit":
             (self.apart(order) or self.pegged).pop(order.id, None)
 
-    def cancel(self, order: Order, reason: str) -> None:
+    def cancel(self, order: BookOrder, reason: str) -> None:
         self.take_out(order)
         self.tape.events.append(events.Cancelled(order.id, order.qty, reason))
 
-    def move(self, order: Order, price: int | None, *, new_folio: bool) -> None:
+    def move(self, order: BookOrder, price: int | None, *, new_folio: bool) -> None:
         side = self.side(order.sign)
         side.remove(order)
         order.price = price
@@ -163,7 +163,7 @@ class Instrument:
         side.add(order)
         self.tape.events.append(events.Moved(order.id, order.folio, optional_text(price)))
 
-    def fill(self, order: Order, qty: int) -> None:
+    def fill(self, order: BookOrder, qty: int) -> None:
         """Of a resting order. An iceberg's refill goes to the back."""
         if qty == order.qty:
             self.take_out(order)
@@ -181,7 +181,7 @@ class Instrument:
             if is_refilled:
                 self.move(order, order.price, new_folio=True)
 
-    def trade(self, buy: Order, sell: Order, qty: int, price: int, kind: str, sets_price: bool = False) -> None:
+    def trade(self, buy: BookOrder, sell: BookOrder, qty: int, price: int, kind: str, sets_price: bool = False) -> None:
         """Prints it. The caller fills the orders, and resets the ranges when the incoming order is done."""
         tape = self.tape
         tape.trades += 1
@@ -224,7 +224,7 @@ class Instrument:
         return self.rules.ceiling(self.last) if self.is_uptick else self.rules.step(self.last, 1)
 
 
-def shown_after(order: Order, traded: int) -> int:
+def shown_after(order: BookOrder, traded: int) -> int:
     """What an iceberg traded comes out of its peaks, one after another. `order.qty` is already net of it."""
     beyond = traded - order.shown
     return min(order.qty, -beyond if beyond < 0 else order.peak - beyond % order.peak)

@@ -1,12 +1,12 @@
 """Continuous trading in the lit book: best price first, then folio, at the resting order's price."""
 
 from apps.exchange.engine import events
-from apps.exchange.engine.book import UNPRICED, Order
+from apps.exchange.engine.book import UNPRICED, BookOrder
 from apps.exchange.engine.halts import breach
 from apps.exchange.engine.instrument import Instrument, shown_after
 
 
-def _against_unpriced(instrument: Instrument, order: Order, resting: Order) -> int | None:
+def _against_unpriced(instrument: Instrument, order: BookOrder, resting: BookOrder) -> int | None:
     """The incoming price, or between two market orders the last one. None if no price suits both protections."""
     if (price := order.price) is None:
         price = instrument.last
@@ -16,11 +16,11 @@ def _against_unpriced(instrument: Instrument, order: Order, resting: Order) -> i
     return price if resting.bound is None or (price - resting.bound) * resting.sign <= 0 else None
 
 
-def _worst_key(order: Order, reach: int | None) -> int:
+def _worst_key(order: BookOrder, reach: int | None) -> int:
     return -UNPRICED if reach is None else -order.sign * reach
 
 
-def can_fill(instrument: Instrument, order: Order, reach: int | None) -> bool:
+def can_fill(instrument: Instrument, order: BookOrder, reach: int | None) -> bool:
     """In full, hidden volume included, and without leaving a range."""
     wanted, worst = order.qty, _worst_key(order, reach)
     for level in instrument.side(-order.sign):
@@ -36,7 +36,7 @@ def can_fill(instrument: Instrument, order: Order, reach: int | None) -> bool:
     return False
 
 
-def sweep(instrument: Instrument, order: Order, reach: int | None) -> int | None:
+def sweep(instrument: Instrument, order: BookOrder, reach: int | None) -> int | None:
     """Trades an order that is not in the book, up to `reach`. Returns the price that would breach a range, if any."""
     is_buy, worst, left, last = order.sign > 0, _worst_key(order, reach), order.qty, instrument.last
     opposite = instrument.asks if is_buy else instrument.bids
@@ -70,7 +70,7 @@ def sweep(instrument: Instrument, order: Order, reach: int | None) -> int | None
     return breached
 
 
-def enter(instrument: Instrument, order: Order, reach: int | None, tif: str = "day") -> None:
+def enter(instrument: Instrument, order: BookOrder, reach: int | None, tif: str = "day") -> None:
     """Trades what it can, and rests or cancels the remainder."""
     breached = None
     if instrument.phase == "continuous" and (tif != "fok" or can_fill(instrument, order, reach)):

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from apps.exchange.engine import events
-from apps.exchange.engine.book import Order
+from apps.exchange.engine.book import BookOrder
 from apps.exchange.engine.commands import STRICT_MIDPOINT
 from apps.exchange.engine.instrument import Instrument, Middle
 
@@ -22,31 +22,31 @@ def find_middle(instrument: Instrument) -> Middle | None:
     return Middle(low, high) if instrument.low <= low and high <= instrument.high else None
 
 
-def _round_for(order: Order, middle: Middle) -> int:
+def _round_for(order: BookOrder, middle: Middle) -> int:
     """Returns the midpoint with a half rounded in this order's favour."""
     return middle.low if order.sign > 0 else middle.high
 
 
-def _choose_price(order: Order, other: Order, middle: Middle) -> int:
+def _choose_price(order: BookOrder, other: BookOrder, middle: Middle) -> int:
     """A half goes to the order that was resting first."""
     return _round_for(order if order.folio < other.folio else other, middle)
 
 
-def _accepts(order: Order, price: int) -> bool:
+def _accepts(order: BookOrder, price: int) -> bool:
     return order.bound is None or (price - order.bound) * order.sign <= 0
 
 
-def _willing(orders: Iterable[Order], middle: Middle) -> list[Order]:
+def _willing(orders: Iterable[BookOrder], middle: Middle) -> list[BookOrder]:
     """Larger original volume first, then folio."""
     found = (order for order in orders if _accepts(order, _round_for(order, middle)))
     return sorted(found, key=lambda order: (-order.size, order.folio))
 
 
-def _is_own(order: Order, other: Order) -> bool:
+def _is_own(order: BookOrder, other: BookOrder) -> bool:
     return order.member is not None and order.member == other.member
 
 
-def _plan(order: Order, others: list[Order], least: int, middle: Middle) -> list[tuple[Order, int]]:
+def _plan(order: BookOrder, others: list[BookOrder], least: int, middle: Middle) -> list[tuple[BookOrder, int]]:
     """The incoming order may reach its minimum across several. A resting one needs its own from a single trade."""
     plan, left = [], order.qty
     for other in others:
@@ -60,7 +60,7 @@ def _plan(order: Order, others: list[Order], least: int, middle: Middle) -> list
     return plan if order.qty - left >= min(least, order.qty) else []
 
 
-def _execute(instrument: Instrument, order: Order, plan: list[tuple[Order, int]], middle: Middle) -> int:
+def _execute(instrument: Instrument, order: BookOrder, plan: list[tuple[BookOrder, int]], middle: Middle) -> int:
     for other, qty in plan:
         buy, sell = (order, other) if order.sign > 0 else (other, order)
         instrument.trade(buy, sell, qty, _choose_price(order, other, middle), "midpoint")
@@ -70,11 +70,11 @@ def _execute(instrument: Instrument, order: Order, plan: list[tuple[Order, int]]
     return sum(qty for _other, qty in plan)
 
 
-def _own_first(order: Order, others: list[Order]) -> list[Order]:
+def _own_first(order: BookOrder, others: list[BookOrder]) -> list[BookOrder]:
     return sorted(others, key=lambda other: not _is_own(order, other))
 
 
-def enter(instrument: Instrument, order: Order, tif: str = "day") -> None:
+def enter(instrument: Instrument, order: BookOrder, tif: str = "day") -> None:
     instrument.midpoint = middle = find_middle(instrument)
     traded = 0
     if middle is not None and _willing([order], middle):

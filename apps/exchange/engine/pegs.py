@@ -1,7 +1,7 @@
 """Orders whose price the engine sets: best-limit (MPL), protected market orders and dynamic short sales."""
 
 from apps.exchange.engine import events, matching
-from apps.exchange.engine.book import UNPRICED, Order, Side
+from apps.exchange.engine.book import UNPRICED, BookOrder, Side
 from apps.exchange.engine.instrument import Instrument
 from apps.exchange.engine.units import optional_text
 
@@ -13,14 +13,14 @@ def _best_but(side: Side, ignored: tuple[str, ...]) -> int | None:
     return next((o.price for level in side if level.price for o in level if o.type not in ignored), None)
 
 
-def _leader(instrument: Instrument, order: Order, leaders: Leaders) -> int | None:
+def _leader(instrument: Instrument, order: BookOrder, leaders: Leaders) -> int | None:
     """The best price on its own side that it must reckon with."""
     if (key := (order.type, order.sign)) not in leaders:
         leaders[key] = _best_but(instrument.side(order.sign), _FOLLOWERS[order.type])
     return leaders[key]
 
 
-def standing_price(instrument: Instrument, order: Order, leaders: Leaders) -> int | None:
+def standing_price(instrument: Instrument, order: BookOrder, leaders: Leaders) -> int | None:
     sign, bound, rules = order.sign, order.bound, instrument.rules
     assert bound is not None
     if order.type == "dynamic_short":
@@ -35,19 +35,19 @@ def standing_price(instrument: Instrument, order: Order, leaders: Leaders) -> in
     return sign * (key if order.mode == "active" or short_of_it is None else min(key, short_of_it * sign))
 
 
-def reach_of(order: Order) -> int | None:
+def reach_of(order: BookOrder) -> int | None:
     """The worst price that it takes."""
     takes_to_bound = order.type == "market_protected" or (order.type == "best_limit" and order.mode == "active")
     return order.bound if takes_to_bound else order.price
 
 
-def _can_take(instrument: Instrument, order: Order) -> bool:
+def _can_take(instrument: Instrument, order: BookOrder) -> bool:
     keys, reach = instrument.side(-order.sign).keys, reach_of(order) or 0
     priced = keys[-2:-1] if keys[-1:] == [UNPRICED] else keys[-1:]
     return order.type != "market_protected" and bool(priced) and priced[0] >= -order.sign * reach
 
 
-def _reprice(instrument: Instrument, order: Order, leaders: Leaders) -> bool:
+def _reprice(instrument: Instrument, order: BookOrder, leaders: Leaders) -> bool:
     price = standing_price(instrument, order, leaders)
     if is_moved := price != order.price:
         # An improvement takes a new folio and a retreat keeps it. A dynamic short sale always takes one.

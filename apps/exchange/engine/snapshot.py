@@ -8,7 +8,7 @@ from typing import Any
 from msgspec import convert, to_builtins
 from msgspec.structs import asdict
 
-from apps.exchange.engine.book import Order
+from apps.exchange.engine.book import BookOrder
 from apps.exchange.engine.commands import FIRST_VERSION, VERSION
 from apps.exchange.engine.instrument import CALL_ENDS, EXPIRY, SESSION, Instrument, Marks, Middle, Tape
 from apps.exchange.engine.parameters import Rules
@@ -19,7 +19,7 @@ _INSTRUMENT = (
     *("phase", "call_ends", "is_halted", "is_frozen", "is_short_banned", "is_uptick"),
     *("reference", "anchor", "last", "closing", "volume", "day_qty", "day_value"),
 )
-_ORDER = tuple(name for name in Order.__struct_fields__ if name not in ("level", "ahead", "behind"))
+_ORDER = tuple(name for name in BookOrder.__struct_fields__ if name not in ("level", "ahead", "behind"))
 
 
 def take(tape: Tape, instruments: Iterable[Instrument]) -> Snapshot:
@@ -71,7 +71,7 @@ def restore(snapshot: Snapshot) -> tuple[Tape, dict[str, Instrument]]:
         if one.call_ends:
             tape.set_timer(one.call_ends, CALL_ENDS, one.symbol)
         for row in saved["orders"]:
-            one.rest(order := Order(**dict(zip(snapshot["order_fields"], row, strict=True))))
+            one.rest(order := BookOrder(**dict(zip(snapshot["order_fields"], row, strict=True))))
             if order.until:
                 tape.set_timer(order.until, EXPIRY, order.id)
     return tape, instruments

@@ -4,7 +4,7 @@ from itertools import islice
 from typing import Any
 
 from apps.exchange.engine import auction, events
-from apps.exchange.engine.book import Order, Side
+from apps.exchange.engine.book import BookOrder, Side
 from apps.exchange.engine.instrument import CALLS, Instrument
 from apps.exchange.engine.units import HIGHEST, optional_text, price_text, time_text
 
@@ -61,7 +61,7 @@ def quote(instrument: Instrument) -> dict[str, Any]:
     }
 
 
-def terms(order: Order) -> dict[str, Any]:
+def terms(order: BookOrder) -> dict[str, Any]:
     """As its member gave them."""
     return {
         "price": optional_text(order.start or (order.price if order.type == "limit" else order.bound)),

@@ -10,7 +10,7 @@ from apps.core.edits import EditForm
 from apps.core.figures import deadline, rate, whole
 from apps.core.forms import DayField, HourField, KeyedForm, PriceField, QuantityField
 from apps.exchange.engine.admission import FIELDS, MULTI_DAY
-from apps.exchange.models import Order, OrderType, Side
+from apps.exchange.models import OrderType, Side, VenueOrder
 from apps.exchange.services.orders import Ticket
 from apps.exchange.wording import MODES, PRICE_LABELS, SHORT_FOR, VALIDITIES
 
@@ -131,7 +131,7 @@ class AmendForm(TermsForm, EditForm):
     short = forms.BooleanField(label=_("Short sale"), required=False)
     short_for = forms.ChoiceField(label=_("Purpose, if it is short"), choices=SHORT_FOR, required=False)
 
-    def __init__(self, data: Any, *, order: Order, now: datetime) -> None:
+    def __init__(self, data: Any, *, order: VenueOrder, now: datetime) -> None:
         self.order = order
         if data is not None and not data.get("seen"):
             # With nothing to say what was shown, an old quantity would pass for an edited one.

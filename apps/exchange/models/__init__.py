@@ -20,13 +20,13 @@ from apps.exchange.models.trading import (
     Close,
     Minute,
     News,
-    Order,
     OrderType,
     Quote,
     Side,
     Status,
     Trade,
     TradeKind,
+    VenueOrder,
 )
 from apps.exchange.models.venues import Listing, Membership, Partition, Venue
 
@@ -53,7 +53,6 @@ __all__ = [
     "Membership",
     "Minute",
     "News",
-    "Order",
     "OrderType",
     "Partition",
     "Quote",
@@ -72,4 +71,5 @@ __all__ = [
     "Trade",
     "TradeKind",
     "Venue",
+    "VenueOrder",
 ]

@@ -43,8 +43,8 @@ class Status(models.TextChoices):
 WORKING = (Status.PENDING, Status.OPEN)
 
 
-class Order(models.Model):
-    """Its id is that of the command that entered it. From then on only the runner writes it."""
+class VenueOrder(models.Model):
+    """A member's order at a venue. Its id is that of the command that entered it, and only the runner changes it."""
 
     id = models.BigIntegerField(primary_key=True)
     listing = unchecked(Listing, "orders")
@@ -76,6 +76,7 @@ class Order(models.Model):
     voided: int
 
     class Meta:
+        db_table = "exchange_order"
         triggers = [
             pgtrigger.Trigger(
                 name="makes_news",
@@ -127,7 +128,7 @@ class News(models.Model):
     """An agency order has changed. Its reader deletes the row in the transaction that acts on it."""
 
     organisation = unchecked(Organisation)
-    order = unchecked(Order)
+    order = unchecked(VenueOrder)
 
     class Meta:
         indexes = [models.Index(fields=["organisation", "id"], name="news_by_member")]
@@ -155,8 +156,8 @@ class Trade(models.Model):
     kind = models.CharField(max_length=15, choices=TradeKind)
     sets_price = models.BooleanField()
     short_for = models.CharField(max_length=15, blank=True)
-    buy_order = unchecked(Order)
-    sell_order = unchecked(Order)
+    buy_order = unchecked(VenueOrder)
+    sell_order = unchecked(VenueOrder)
     buyer = unchecked(Organisation)
     seller = unchecked(Organisation)
 

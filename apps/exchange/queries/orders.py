@@ -13,12 +13,12 @@ from apps.core import lookups
 from apps.core.calendar import at, end_of
 from apps.core.refusals import Conflict
 from apps.exchange.engine.reasons import REFUSALS
-from apps.exchange.models import Inbox, Listing, Membership, Order, Rejection, Side, Trade
+from apps.exchange.models import Inbox, Listing, Membership, Rejection, Side, Trade, VenueOrder
 from apps.participants.models import Role, User
 
 # Short, since it holds one of the web process's few threads.
 LONGEST_WAIT = 0.5
-Row = TypeVar("Row", Order, Trade)
+Row = TypeVar("Row", VenueOrder, Trade)
 
 
 class Fill(NamedTuple):
@@ -33,7 +33,7 @@ def _member(user: User) -> int:
     return user.organisation_id
 
 
-def describe(rows: QuerySet[Order]) -> QuerySet[Order]:
+def describe(rows: QuerySet[VenueOrder]) -> QuerySet[VenueOrder]:
     """Prepares orders to be shown, the latest first and each with its `voided` titles."""
     own = Trade.objects.filter(Q(buy_order=OuterRef("id")) | Q(sell_order=OuterRef("id")))
     titles = own.filter(cancellation__isnull=False).annotate(titles=Func("qty", function="SUM")).values("titles")
@@ -42,17 +42,17 @@ def describe(rows: QuerySet[Order]) -> QuerySet[Order]:
     return counted.select_related("listing__venue").order_by("-id")
 
 
-def orders(user: User) -> QuerySet[Order]:
-    return describe(Order.objects.filter(organisation_id=_member(user)))
+def orders(user: User) -> QuerySet[VenueOrder]:
+    return describe(VenueOrder.objects.filter(organisation_id=_member(user)))
 
 
-def orders_with_offers(user: User) -> QuerySet[Order]:
+def orders_with_offers(user: User) -> QuerySet[VenueOrder]:
     """Adds what decides whether each can be amended or cancelled now: its book's `phase`, and `is_member`."""
     member = Membership.objects.filter(venue=OuterRef("listing__venue"), organisation=_member(user), is_active=True)
     return orders(user).annotate(phase=F("listing__quote__data__phase"), is_member=Exists(member))
 
 
-def order(user: User, order_id: int) -> Order:
+def order(user: User, order_id: int) -> VenueOrder:
     return get_object_or_404(orders(user), id=order_id)
 
 
@@ -67,7 +67,7 @@ def matching(rows: QuerySet[Row], *, symbol: str = "", day: date | None = None) 
         rows = rows.filter(
             listing__in=list(Listing.objects.filter(lookups.match_start(symbol, "symbol")).values_list("id", flat=True))
         )
-    when = "created_at" if rows.model is Order else "at"
+    when = "created_at" if rows.model is VenueOrder else "at"
     return rows.filter(**{f"{when}__gte": at(day, 0), f"{when}__lt": end_of(day)}) if day else rows
 
 

@@ -16,11 +16,11 @@ from apps.exchange.models import (
     FlagKind,
     Listing,
     Membership,
-    Order,
     Scope,
     SpecialHours,
     Suspension,
     Venue,
+    VenueOrder,
 )
 from apps.exchange.queries import market, orders
 from apps.exchange.queries.market import WATCHERS
@@ -74,19 +74,19 @@ def membership(user: User, venue_id: int, organisation_id: int) -> Membership:
     return get_object_or_404(rows if user.role in SUPERVISORS else rows.none(), organisation_id=organisation_id)
 
 
-def orders_of(member: Membership) -> QuerySet[Order]:
-    rows = Order.objects.filter(organisation_id=member.organisation_id, listing__venue_id=member.venue_id)
+def orders_of(member: Membership) -> QuerySet[VenueOrder]:
+    rows = VenueOrder.objects.filter(organisation_id=member.organisation_id, listing__venue_id=member.venue_id)
     return orders.describe(rows)
 
 
 def members(venue: Venue) -> QuerySet[Membership]:
     """Each with the count of its working orders."""
-    own = Order.objects.filter(organisation=OuterRef("organisation"), listing__venue=venue, status__in=WORKING)
+    own = VenueOrder.objects.filter(organisation=OuterRef("organisation"), listing__venue=venue, status__in=WORKING)
     working = Coalesce(Subquery(own.values("organisation").annotate(count=Count("*")).values("count")), 0)
     return venue.memberships.select_related("organisation").annotate(working=working).order_by("organisation__name")
 
 
-def working_orders(user: User, member: Membership) -> QuerySet[Order]:
+def working_orders(user: User, member: Membership) -> QuerySet[VenueOrder]:
     """They show hidden volume, so the look is audited."""
     if user.role != Role.OPERATOR:
         raise Http404

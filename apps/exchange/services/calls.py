@@ -25,12 +25,12 @@ from apps.participants.models import Role, User
 LONGEST_CALL = 240
 
 
-def _phase(listing: Listing) -> str | None:
+def _read_phase(listing: Listing) -> str | None:
     """The engine checks again. This keeps members from being told of what will not happen."""
     return market.Board.of(listing).quote.get("phase")
 
 
-def _check(by: User, minutes: int, base: Decimal | None) -> None:
+def _check_call(by: User, minutes: int, base: Decimal | None) -> None:
     require(by.role == Role.OPERATOR)
     if not 1 <= minutes <= LONGEST_CALL:
         raise Refusal("minutes_invalid", _("An auction lasts from 1 to 240 minutes."), attr="minutes")
@@ -39,7 +39,7 @@ def _check(by: User, minutes: int, base: Decimal | None) -> None:
             read_price(f"{base:f}", "base")
 
 
-def _record(
+def _record_call(
     by: User, listing: Listing, starts_at: datetime, minutes: int, base: Decimal | None, reason: str
 ) -> AuctionCall:
     ends_at, own = starts_at + timedelta(minutes=minutes), {"base": base or None, "reason": reason}
@@ -57,7 +57,7 @@ def end_current(listing: Listing, now: datetime) -> None:
     listing.calls.filter(state=CallState.STARTED, ends_at__gt=now).update(ends_at=now)
 
 
-def _start(call: AuctionCall, now: datetime) -> int:
+def _start_call(call: AuctionCall, now: datetime) -> int:
     end_current(call.listing, now)
     AuctionCall.objects.filter(id=call.id).update(state=CallState.STARTED)
     seconds = ceil((call.ends_at - now).total_seconds())
@@ -69,18 +69,18 @@ def call_auction(
     *, by: User, listing: Listing, minutes: int, base: Decimal | None = None, reason: str, key: str
 ) -> int:
     """The base price is only announced. One that is in progress gets the new length. Returns the command's id."""
-    _check(by, minutes, base)
+    _check_call(by, minutes, base)
     if not market.Board.of(listing).is_trading:
         raise inbox.refusal("not_trading")
-    return _start(_record(by, listing, now := clock.now(), minutes, base, reason), now)
+    return _start_call(_record_call(by, listing, now := clock.now(), minutes, base, reason), now)
 
 
 @idempotency.keyed("apps.exchange.services.calls.announce", "listing starts_at minutes base reason")
-def announce(
+def announce_auction(
     *, by: User, listing: Listing, starts_at: datetime, minutes: int, base: Decimal | None = None, reason: str, key: str
 ) -> int:
     """Members are told now, and the sweep starts it. Returns the call's id."""
-    _check(by, minutes, base)
+    _check_call(by, minutes, base)
     listings.lock_venues()
     if listing.is_delisted:
         raise inbox.refusal("delisted")
@@ -91,7 +91,7 @@ def announce(
         )
     if timetable.calls_ahead(by, starts_at).filter(listing=listing, starts_at__lt=ends_at).exists():
         raise Conflict("already_called", _("Another auction is already called for that time."), attr="starts_at")
-    return _record(by, listing, starts_at, minutes, base, reason).id
+    return _record_call(by, listing, starts_at, minutes, base, reason).id
 
 
 def _call_off(call: AuctionCall, state: CallState, by: User | None, reason: str = "") -> None:
@@ -103,7 +103,7 @@ def _call_off(call: AuctionCall, state: CallState, by: User | None, reason: str 
 
 
 @idempotency.keyed("apps.exchange.services.calls.withdraw", "call reason")
-def withdraw(*, by: User, call: AuctionCall, reason: str, key: str) -> int:
+def withdraw_call(*, by: User, call: AuctionCall, reason: str, key: str) -> int:
     require(by.role == Role.OPERATOR)
     if AuctionCall.objects.select_for_update().get(id=call.id).state != CallState.ANNOUNCED:
         raise Conflict("not_announced", _("This auction has already started, or was called off."))
@@ -120,14 +120,14 @@ def start_due() -> None:
         if call.ends_at <= now:
             _call_off(call, CallState.MISSED, None)
         elif market.Board.of(call.listing).is_trading:
-            _start(call, now)
+            _start_call(call, now)
 
 
 @idempotency.keyed("apps.exchange.services.calls.void_auction", "listing reason")
 def void_auction(*, by: User, listing: Listing, reason: str, key: str) -> int:
     """Returns the command's id."""
     require(by.role == Role.OPERATOR)
-    if _phase(listing) != "auction":
+    if _read_phase(listing) != "auction":
         raise inbox.refusal("no_auction")
     end_current(listing, clock.now())
     notify(market.traders(listing.venue_id), letters.auction_void, id=listing.id, what=str(listing), reason=reason)

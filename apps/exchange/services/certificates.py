@@ -35,7 +35,7 @@ def _spell_day(day: prices.Day) -> dict[str, object]:
 
 
 @idempotency.keyed("apps.exchange.services.certificates.issue", "listing first last requester")
-def issue(*, by: User, listing: Listing, first: date, last: date, requester: str = "", key: str) -> int:
+def issue_certificate(*, by: User, listing: Listing, first: date, last: date, requester: str = "", key: str) -> int:
     """The operator names who asked. A member takes one out for itself."""
     if by.role != Role.OPERATOR:
         require(by.role == Role.TRADER and market.listings(by).filter(id=listing.id).exists())

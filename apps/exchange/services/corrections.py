@@ -12,14 +12,14 @@ from apps.core import clock
 from apps.core.money import scaled, units
 from apps.exchange import topics
 from apps.exchange.engine import commands
-from apps.exchange.models import Cancellation, Close, Inbox, Listing, News, Order, Trade, TradeKind
+from apps.exchange.models import Cancellation, Close, Inbox, Listing, News, Trade, TradeKind, VenueOrder
 from apps.exchange.queries import market, prices
 from apps.exchange.queries.prices import close_of
 from apps.exchange.services import inbox
 from apps.notifications import live
 
 
-def cancel(trades: Sequence[Trade]) -> None:
+def cancel_trades(trades: Sequence[Trade]) -> None:
     """Whoever calls has authorised it, and undoes their settlement."""
     now = clock.now()
     books = Listing.objects.filter(id__in={trade.listing_id for trade in trades}).order_by("id")
@@ -42,7 +42,7 @@ def cancel(trades: Sequence[Trade]) -> None:
             inbox.send(listing.partition_id, command, command_id)
         live.changed(topics.venue(listing.venue_id))
     entered = {order_id for trade in trades for order_id in (trade.buy_order_id, trade.sell_order_id)}
-    agency = Order.objects.filter(id__in=entered, is_agency=True).values_list("id", "organisation")
+    agency = VenueOrder.objects.filter(id__in=entered, is_agency=True).values_list("id", "organisation")
     News.objects.bulk_create(News(order_id=order_id, organisation_id=member) for order_id, member in agency)
 
 
@@ -53,7 +53,7 @@ class Figures(NamedTuple):
     is_traded: bool
 
 
-def figures(close: Close, without: Sequence[Trade] = ()) -> Figures:
+def work_out_close(close: Close, without: Sequence[Trade] = ()) -> Figures:
     """A close as the engine would have fixed it, on the trades that stand."""
     rules = market.rules_of(close.listing)
     day = market.standing_trades(close.listing).filter(number__gt=close.day_from, number__lte=close.last_number)
@@ -72,7 +72,7 @@ def figures(close: Close, without: Sequence[Trade] = ()) -> Figures:
 
 
 @transaction.atomic
-def reprice() -> None:
+def reprice_closes() -> None:
     """Waits until the engine has heard of each cancellation, since it may close the day just before."""
     heard = Cancellation.objects.filter(~Exists(Inbox.objects.filter(id=OuterRef("command_id"))), is_repriced=False)
     if not (
@@ -81,7 +81,7 @@ def reprice() -> None:
         return
     trades = [row.trade for row in found]
     for close in {close for trade in trades if (close := close_of(trade))}:
-        Close.objects.filter(id=close.id).update(**figures(close)._asdict(), is_passed_on=False)
+        Close.objects.filter(id=close.id).update(**work_out_close(close)._asdict(), is_passed_on=False)
     for listing, minute in {(t.listing, t.at.replace(second=0, microsecond=0)) for t in trades if t.sets_price}:
         within = market.standing_trades(listing).filter(
             sets_price=True, at__gte=minute, at__lt=minute + timedelta(minutes=1)

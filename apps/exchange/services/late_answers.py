@@ -8,7 +8,7 @@ from django.db.models import Exists, OuterRef
 
 from apps.core import clock
 from apps.exchange import letters, topics
-from apps.exchange.models import Asked, Awaited, Inbox, Order, Rejection
+from apps.exchange.models import Asked, Awaited, Inbox, Rejection, VenueOrder
 from apps.notifications import live
 from apps.notifications.letters import letter_of, subject_of
 from apps.notifications.services import notify
@@ -24,7 +24,7 @@ _LETTERS = {
 _ON_SCREEN = timedelta(minutes=15)
 
 
-def watch(user: User, command_id: int, asks: Asked, order_id: int | None = None, *, reason: str = "") -> None:
+def await_answer(user: User, command_id: int, asks: Asked, order_id: int | None = None, *, reason: str = "") -> None:
     awaited = Awaited(id=command_id, user=user, at=clock.now(), asks=asks, order_id=order_id, reason=reason)
     Awaited.objects.bulk_create([awaited], ignore_conflicts=True)
 
@@ -47,7 +47,7 @@ def tell_answers() -> None:
 
 
 def _tell_of_purge(awaited: Awaited) -> None:
-    order = Order.objects.get(id=awaited.order_id or 0)
+    order = VenueOrder.objects.get(id=awaited.order_id or 0)
     what = f"{order.id} · {order.listing}"
     notify(staff(order.organisation_id, Role.TRADER), letters.order_purged, what=what, reason=awaited.reason)
 

@@ -40,18 +40,18 @@ def scheme_of(listing: Listing) -> dict[str, Any]:
     return {name: own[name] for name in SCHEME if name in own} if own.get("auction_only") else {}
 
 
-def _tell(opened: Sequence[Listing], reference: Decimal) -> None:
+def _tell_of_listing(opened: Sequence[Listing], reference: Decimal) -> None:
     people, ids = traders(*(one.venue_id for one in opened)), [one.id for one in opened]
     notify(people, letters.listed, listings=ids, what=opened[0].symbol, price=rate_text(reference))
 
 
 def open_listing(venue: Venue, security: Security, reference: Decimal, **own: Any) -> Listing:
     """The caller holds the venue's lock. `own` may hold a name, a kind and parameters."""
-    _tell([listing := _open(venue, security, reference, **own)], reference)
+    _tell_of_listing([listing := _create_listing(venue, security, reference, **own)], reference)
     return listing
 
 
-def _open(venue: Venue, security: Security, reference: Decimal, **own: Any) -> Listing:
+def _create_listing(venue: Venue, security: Security, reference: Decimal, **own: Any) -> Listing:
     if venue.listings.filter(symbol=security.symbol).exists():
         raise Conflict("already_listed", _("This instrument is already listed."), attr="symbol")
     partition = venue.partitions.annotate(load=Count("listings")).earliest("load", "number")
@@ -73,8 +73,8 @@ def list_everywhere(security: Security, reference: Decimal, first: Venue | None 
     """On each venue that lacks it, starting with the one whose close is to count."""
     venues = sorted(lock_venues(), key=lambda venue: venue != first)
     lacking = [venue for venue in venues if not venue.listings.filter(security=security).exists()]
-    if opened := [_open(venue, security, reference) for venue in lacking]:
-        _tell(opened, reference)
+    if opened := [_create_listing(venue, security, reference) for venue in lacking]:
+        _tell_of_listing(opened, reference)
 
 
 def delist(security: Security) -> None:

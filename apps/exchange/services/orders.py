@@ -18,7 +18,7 @@ from apps.core.refusals import Conflict
 from apps.core.refusals import translatable as _
 from apps.exchange.engine import admission, commands
 from apps.exchange.engine.parameters import Rules
-from apps.exchange.models import Listing, Membership, Order, OrderType
+from apps.exchange.models import Listing, Membership, OrderType, VenueOrder
 from apps.exchange.queries import market
 from apps.exchange.rules.limits import Limits
 from apps.exchange.services import gate, inbox
@@ -45,7 +45,7 @@ class Ticket:
     short_for: str | None = None
 
 
-def _as_text(fields: dict[str, Any]) -> dict[str, Any]:
+def _spell_fields(fields: dict[str, Any]) -> dict[str, Any]:
     def text(value: Any) -> Any:
         return (
             f"{value:f}" if isinstance(value, Decimal) else value.isoformat() if isinstance(value, datetime) else value
@@ -54,19 +54,19 @@ def _as_text(fields: dict[str, Any]) -> dict[str, Any]:
     return {name: text(value) for name, value in fields.items()}
 
 
-def read(member_id: int, listing: Listing, ticket: Ticket, rules: Rules | None = None) -> commands.Order:
+def build_command(member_id: int, listing: Listing, ticket: Ticket, rules: Rules | None = None) -> commands.Enter:
     """Refuses terms that the engine would refuse on any day."""
-    command = commands.Order(id=0, symbol=listing.symbol, member=member_id, **_as_text(vars(ticket)))
+    command = commands.Enter(id=0, symbol=listing.symbol, member=member_id, **_spell_fields(vars(ticket)))
     with inbox.engine_checks():
         admission.read_order(command, listing.symbol, rules or market.rules_of(listing))
     return command
 
 
-def check(*, by: User, listing: Listing, ticket: Ticket) -> commands.Order:
+def check(*, by: User, listing: Listing, ticket: Ticket) -> commands.Enter:
     """All that can be refused before the order reaches the book."""
     gate.require_purpose(gate.require_member(by, listing), ticket.short_for)
     _check_own(by.organisation_id, listing, ticket.side)
-    command = read(by.organisation_id, listing, ticket)
+    command = build_command(by.organisation_id, listing, ticket)
     gate.check(listing, qty=ticket.qty, prices={"price": ticket.price, "limit": ticket.limit})
     gate.check_phase(listing, [phase for phase, kinds in admission.TAKEN_IN.items() if ticket.type in kinds])
     return command
@@ -89,16 +89,19 @@ def enter(
     """The caller has authorised it. The command's id is also the order's."""
     if ticket.short_for:
         gate.require_purpose(membership, ticket.short_for)
-    command, filters = read(membership.organisation_id, listing, ticket), filters or gate.Filter(listing, clock.now())
+    command, filters = (
+        build_command(membership.organisation_id, listing, ticket),
+        filters or gate.Filter(listing, clock.now()),
+    )
     filters.check(qty=ticket.qty, prices={"price": ticket.price, "limit": ticket.limit})
     gate.count_message(membership, listing)
     command = replace(command, id=(order_id := inbox.next_id()))
     owner = {"organisation_id": membership.organisation_id, "user_id": user_id, "is_agency": is_agency}
-    Order.objects.create(**_row(order_id, listing, ticket, filters.now, **owner))
+    VenueOrder.objects.create(**_build_row(order_id, listing, ticket, filters.now, **owner))
     return inbox.send(listing.partition_id, command, order_id)
 
 
-def _row(order_id: int, listing: Listing, ticket: Ticket, now: datetime, **owner: int) -> dict[str, Any]:
+def _build_row(order_id: int, listing: Listing, ticket: Ticket, now: datetime, **owner: int) -> dict[str, Any]:
     is_short = ticket.short or ticket.type == "dynamic_short"
     terms = vars(ticket) | {"mode": ticket.mode or "", "short_for": ticket.short_for or "own" * is_short}
     del terms["short"]
@@ -116,7 +119,7 @@ def place(*, by: User, listing: Listing, ticket: Ticket, key: str) -> int:
 
 
 def amend(
-    *, by: User, order: Order, changes: dict[str, Any], key: str, seen: Mapping[str, object] | None = None
+    *, by: User, order: VenueOrder, changes: dict[str, Any], key: str, seen: Mapping[str, object] | None = None
 ) -> int:
     """`changes` holds fields of the engine's `amend`.
 
@@ -128,12 +131,12 @@ def amend(
     def act() -> int:
         membership = gate.require_member(by, order.listing)
         gate.require_purpose(membership, changes.get("short_for"))
-        if figures := _to_filter(order, changes):
+        if figures := _choose_figures_to_filter(order, changes):
             gate.check(order.listing, **figures)
             _check_own(by.organisation_id, order.listing, order.side)
         gate.count_message(membership, order.listing)
         audit.record(by, audit.Action.ORDER_AMEND_SENT, order.listing, order=order.id, **changes)
-        command = commands.Amend(id=order.id, seen=_list_figures(order, seen or {}) or None, **_as_text(changes))
+        command = commands.Amend(id=order.id, seen=_list_figures(order, seen or {}) or None, **_spell_fields(changes))
         return inbox.send(order.listing.partition_id, command)
 
     asked = sorted((changes | {"seen": sorted(seen.items())} if seen else changes).items())
@@ -141,7 +144,7 @@ def amend(
     return idempotency.once(user_id=by.id, key=key, request=request, action=act)
 
 
-def _list_figures(order: Order, names: Collection[str]) -> dict[str, Any]:
+def _list_figures(order: VenueOrder, names: Collection[str]) -> dict[str, Any]:
     """Returns those of the order's named fields that can move, as the engine knows them."""
     figures = {name: getattr(order, name) for name in _MOVING if name in names}
     if "open_qty" in names or "filled" in names:
@@ -149,10 +152,10 @@ def _list_figures(order: Order, names: Collection[str]) -> dict[str, Any]:
     # To the engine it is a limit order at the price that it took.
     if order.type == OrderType.MARKET_TO_LIMIT and "price" in figures:
         figures["price"] = order.standing_price
-    return _as_text(figures)
+    return _spell_fields(figures)
 
 
-def _to_filter(order: Order, changes: dict[str, Any]) -> dict[str, Any] | None:
+def _choose_figures_to_filter(order: VenueOrder, changes: dict[str, Any]) -> dict[str, Any] | None:
     """An order that only shrinks passes, even if the market has since left it outside a filter."""
     qty = changes.get("qty") or order.open_qty - changes.get("less", 0)
     if not (changes.keys() - {"qty", "less"} or qty > order.open_qty):
@@ -160,7 +163,7 @@ def _to_filter(order: Order, changes: dict[str, Any]) -> dict[str, Any] | None:
     return {"qty": qty, "prices": {name: changes.get(name) or getattr(order, name) for name in ("price", "limit")}}
 
 
-def cancel(*, by: User, order: Order, key: str) -> int:
+def cancel(*, by: User, order: VenueOrder, key: str) -> int:
     _require_own(by, order)
 
     def act() -> int:
@@ -170,7 +173,7 @@ def cancel(*, by: User, order: Order, key: str) -> int:
     return idempotency.once(user_id=by.id, key=key, request=idempotency.fingerprint("cancel", order.id), action=act)
 
 
-def _require_own(by: User, order: Order) -> None:
+def _require_own(by: User, order: VenueOrder) -> None:
     require(by.role == Role.TRADER and by.organisation_id == order.organisation_id)
     if order.is_agency:
         raise Conflict("agency_order", _("This order comes from an instruction. Change or cancel the instruction."))
@@ -201,23 +204,23 @@ class Batch:
         if ticket.short_for:
             gate.require_purpose(member, ticket.short_for)
         self._check_own(listing, ticket.side)
-        command = read(member.organisation_id, listing, ticket, self._rules(listing))
+        command = build_command(member.organisation_id, listing, ticket, self._rules(listing))
         self._filter(listing).check(qty=ticket.qty, prices={"price": ticket.price, "limit": ticket.limit})
         self._count(member, self._filter(listing).limits)
         order_id = self._next_id()
         owner = {"organisation_id": member.organisation_id, "user_id": self._by.id}
-        self._orders[order_id] = _row(order_id, listing, ticket, self._now, **owner)
+        self._orders[order_id] = _build_row(order_id, listing, ticket, self._now, **owner)
         return self._send(listing, replace(command, id=order_id), order_id)
 
     def amend(self, order_id: int, listing: Listing, changes: dict[str, Any]) -> int:
         order, member = self._own(order_id, listing), self._member(listing)
         gate.require_purpose(member, changes.get("short_for"))
-        if figures := _to_filter(order, changes):
+        if figures := _choose_figures_to_filter(order, changes):
             self._filter(listing).check(**figures)
             self._check_own(listing, order.side)
         self._count(member, market.limits_of(listing))
         audit.record(self._by, audit.Action.ORDER_AMEND_SENT, listing, order=order_id, **changes)
-        return self._send(listing, commands.Amend(id=order_id, **_as_text(changes)), self._next_id())
+        return self._send(listing, commands.Amend(id=order_id, **_spell_fields(changes)), self._next_id())
 
     def cancel(self, order_id: int, listing: Listing) -> int:
         self._own(order_id, listing)
@@ -227,7 +230,7 @@ class Batch:
     def save(self) -> None:
         for venue_id, count in self._added.items():
             gate.add_messages(self._members[venue_id], count)
-        inbox.insert_all(Order, list(self._orders.values()))
+        inbox.insert_all(VenueOrder, list(self._orders.values()))
         inbox.send_all(self._commands)
 
     def _member(self, listing: Listing) -> Membership:
@@ -240,9 +243,9 @@ class Batch:
         gate.check_pace(member, limits, self._sent[member.venue_id] + self._added[member.venue_id] + 1)
         self._added[member.venue_id] += 1
 
-    def _own(self, order_id: int, listing: Listing) -> Order:
+    def _own(self, order_id: int, listing: Listing) -> VenueOrder:
         unsaved = self._orders.get(order_id)
-        order = Order(**unsaved) if unsaved else Order.objects.get(id=order_id, listing=listing)
+        order = VenueOrder(**unsaved) if unsaved else VenueOrder.objects.get(id=order_id, listing=listing)
         _require_own(self._by, order)
         return order
 

@@ -28,7 +28,7 @@ from apps.participants.models import Organisation, Role, User
 from apps.participants.queries.directory import operators, staff
 
 
-def check(*, by: User, listing: Listing, kind: SpecialKind, qty: int, price: Decimal) -> Membership:
+def check_special(*, by: User, listing: Listing, kind: SpecialKind, qty: int, price: Decimal) -> Membership:
     """Refuses what can be refused before it is filed. Returns the filer's membership."""
     limits, rules = market.limits_of(listing), market.rules_of(listing)
     membership = gate.require_member(by, listing)
@@ -57,23 +57,23 @@ def check_distance(listing: Listing, kind: str, price: Decimal) -> None:
         raise Conflict("too_far", message, attr="price", pct=most, last=rate_text(last))
 
 
-def _file(by: User, listing: Listing, kind: SpecialKind, qty: int, price: Decimal, **more: Any) -> Special:
-    membership = check(by=by, listing=listing, kind=kind, qty=qty, price=price)
+def _file_special(by: User, listing: Listing, kind: SpecialKind, qty: int, price: Decimal, **more: Any) -> Special:
+    membership = check_special(by=by, listing=listing, kind=kind, qty=qty, price=price)
     gate.count_message(membership, listing)
     terms = {"buyer": by.organisation, "seller": by.organisation, "qty": qty, "price": price, **more}
     special = Special.objects.create(
         id=inbox.next_id(), listing=listing, kind=kind, member=by.organisation, by=by, at=clock.now(), **terms
     )
-    _record(by, special, "filed")
+    _record_step(by, special, "filed")
     return special
 
 
-def _record(by: User, special: Special, step: str) -> None:
+def _record_step(by: User, special: Special, step: str) -> None:
     audit.record(by, audit.Action.SPECIAL_TRADE, special.listing, id=special.id, kind=special.kind, step=step)
     live.changed(topics.member(special.buyer_id), topics.member(special.seller_id), topics.SUPERVISION)
 
 
-def _send(special: Special) -> int:
+def _send_to_engine(special: Special) -> int:
     within = _find_deviation(special.listing, special.kind)
     terms: dict[str, Any] = {"kind": str(special.kind), "member": special.buyer_id, "symbol": special.listing.symbol}
     terms |= {
@@ -87,11 +87,11 @@ def _send(special: Special) -> int:
 
 
 @idempotency.keyed("apps.exchange.services.specials.cross", "listing qty price")
-def cross(*, by: User, listing: Listing, qty: int, price: Decimal, key: str) -> int:
-    return _send(_file(by, listing, SpecialKind.CROSS, qty, price))
+def file_cross(*, by: User, listing: Listing, qty: int, price: Decimal, key: str) -> int:
+    return _send_to_engine(_file_special(by, listing, SpecialKind.CROSS, qty, price))
 
 
-def average_price(listing: Listing, average: str, starts: datetime, ends: datetime) -> Decimal:
+def work_out_average(listing: Listing, average: str, starts: datetime, ends: datetime) -> Decimal:
     """Of the trades that set a price in a period of today that has ended, half up to four decimals.
 
     Those from before a corporate action are at other prices, and do not count.
@@ -112,7 +112,7 @@ def average_price(listing: Listing, average: str, starts: datetime, ends: dateti
 
 
 @idempotency.keyed("apps.exchange.services.specials.exception", "listing qty average starts ends reference price")
-def exception(
+def file_exception(
     *,
     by: User,
     listing: Listing,
@@ -127,25 +127,25 @@ def exception(
     """A `price`, if given, must be the period's average."""
     if listing.kind != Kind.TRACKER:
         raise Refusal("not_a_tracker", _("Exception trades are for index certificates only."), attr="listing")
-    found, most = average_price(listing, average, starts, ends), market.limits_of(listing).exception_max_value
+    found, most = work_out_average(listing, average, starts, ends), market.limits_of(listing).exception_max_value
     if price not in (None, found):
         raise Conflict("not_the_average", _("That period's average is %(price)s."), attr="price", price=found)
     if 0 < most < qty * found:
         raise Refusal("too_large", _("An exception trade is worth at most %(most)s."), attr="qty", most=pesos(most))
     period = {"average": average, "starts": starts, "ends": ends, "reference": reference}
-    return _send(_file(by, listing, SpecialKind.EXCEPTION, qty, found, **period))
+    return _send_to_engine(_file_special(by, listing, SpecialKind.EXCEPTION, qty, found, **period))
 
 
 @idempotency.keyed("apps.exchange.services.specials.registration", "listing qty price reference")
-def registration(*, by: User, listing: Listing, qty: int, price: Decimal, reference: str, key: str) -> int:
+def file_registration(*, by: User, listing: Listing, qty: int, price: Decimal, reference: str, key: str) -> int:
     """It prints once the operator has checked the Comisión's authorisation."""
-    special = _file(by, listing, SpecialKind.REGISTRATION, qty, price, reference=reference)
+    special = _file_special(by, listing, SpecialKind.REGISTRATION, qty, price, reference=reference)
     notify(operators(), letters.special_proposed, special=special.id, listing=str(listing))
     return special.id
 
 
 @idempotency.keyed("apps.exchange.services.specials.block", "listing qty price side counterpart")
-def block(
+def file_block(
     *,
     by: User,
     listing: Listing,
@@ -157,17 +157,17 @@ def block(
 ) -> int:
     """With no counterpart the member is on both sides. With one, it prints when that member accepts it."""
     if counterpart in (None, by.organisation):
-        return _send(_file(by, listing, SpecialKind.BLOCK, qty, price))
+        return _send_to_engine(_file_special(by, listing, SpecialKind.BLOCK, qty, price))
     if not listing.venue.memberships.filter(organisation=counterpart, is_active=True).exists():
         raise Refusal("not_a_member", _("That organisation is not a member of this venue."), attr="counterpart")
     other = {"seller" if side == Side.BUY else "buyer": counterpart}
-    special = _file(by, listing, SpecialKind.BLOCK, qty, price, **other)
-    _tell(special, letters.special_proposed, special.counterpart_id)
+    special = _file_special(by, listing, SpecialKind.BLOCK, qty, price, **other)
+    _tell_member(special, letters.special_proposed, special.counterpart_id)
     return special.id
 
 
 @idempotency.keyed("apps.exchange.services.specials.answer", "special is_accepted", optional="seen")
-def answer(*, by: User, special: Special, is_accepted: bool, seen: str = "", key: str) -> int:
+def answer_special(*, by: User, special: Special, is_accepted: bool, seen: str = "", key: str) -> int:
     """The member that proposed it may only take it back. `seen` is the `terms` that an acceptance was shown."""
     is_proposer = by.role == Role.TRADER and by.organisation_id == special.member_id
     require(queries.may_accept(by, special) or (is_proposer and not is_accepted))
@@ -176,10 +176,10 @@ def answer(*, by: User, special: Special, is_accepted: bool, seen: str = "", key
         raise Conflict("not_on_offer", _("This is no longer on offer."))
     if is_accepted and seen and seen != special.terms:
         refuse_changes([(special.listing.symbol, seen, special.terms)])
-    _record(by, special, "accepted" if is_accepted else "declined")
+    _record_step(by, special, "accepted" if is_accepted else "declined")
     if not is_accepted:
         if not is_proposer:
-            _tell(special, letters.special_declined, special.member_id)
+            _tell_member(special, letters.special_declined, special.member_id)
         Special.objects.filter(id=special.id).update(is_declined=True)
         return special.id
     parties = special.listing.venue.memberships.filter(organisation__in=[special.buyer_id, special.seller_id])
@@ -187,10 +187,10 @@ def answer(*, by: User, special: Special, is_accepted: bool, seen: str = "", key
         raise Conflict("member_suspended", _("A party to it may no longer trade on this venue."))
     gate.check(special.listing, qty=special.qty, prices=None)
     Special.objects.filter(id=special.id).update(awaits_notice=True)
-    return _send(special)
+    return _send_to_engine(special)
 
 
-def _tell(special: Special, letter: LetterKind, member_id: int) -> None:
+def _tell_member(special: Special, letter: LetterKind, member_id: int) -> None:
     notify(staff(member_id, Role.TRADER), letter, special=special.id, listing=str(special.listing))
 
 
@@ -201,8 +201,8 @@ def tell_outcomes() -> None:
     for special in answered.select_for_update(skip_locked=True):
         if queries.state(special, clock.today()) == SpecialState.REJECTED:
             for party in sorted({special.buyer_id, special.seller_id}):
-                _tell(special, letters.special_rejected, party)
+                _tell_member(special, letters.special_rejected, party)
         else:
-            _tell(special, letters.special_accepted, special.member_id)
+            _tell_member(special, letters.special_accepted, special.member_id)
         Special.objects.filter(id=special.id).update(awaits_notice=False)
         live.changed(topics.member(special.buyer_id), topics.member(special.seller_id), topics.SUPERVISION)

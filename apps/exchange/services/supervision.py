@@ -14,7 +14,7 @@ from apps.core.refusals import Conflict, Refusal
 from apps.core.refusals import translatable as _
 from apps.exchange import letters, topics
 from apps.exchange.engine import commands
-from apps.exchange.models import Asked, LimitChange, Listing, Membership, Order, SpecialHours, Venue
+from apps.exchange.models import Asked, LimitChange, Listing, Membership, SpecialHours, Venue, VenueOrder
 from apps.exchange.queries import market, timetable
 from apps.exchange.rules import limits
 from apps.exchange.rules.session import Special, bell
@@ -27,7 +27,7 @@ from apps.participants.queries.directory import staff
 
 
 @idempotency.keyed("apps.exchange.services.supervision.cancel_orders", "member order reason")
-def cancel_orders(*, by: User, member: Membership, order: Order | None = None, reason: str, key: str) -> int:
+def cancel_orders(*, by: User, member: Membership, order: VenueOrder | None = None, reason: str, key: str) -> int:
     """One order, or all that the member has on the venue, even those with a counterpart assigned."""
     require(by.role == Role.OPERATOR)
     # An order being sent holds this row, and so is in the inbox first.
@@ -38,7 +38,7 @@ def cancel_orders(*, by: User, member: Membership, order: Order | None = None, r
         command = commands.Purge(order.id, member.organisation_id, symbol=order.listing.symbol)
         sent = inbox.send(order.listing.partition_id, command)
         # It may trade before the command arrives, so its member is told only once it is cancelled.
-        late_answers.watch(by, sent, Asked.PURGE, order.id, reason=reason)
+        late_answers.await_answer(by, sent, Asked.PURGE, order.id, reason=reason)
         return sent
     notify(staff(member.organisation_id, Role.TRADER), letters.orders_purged, what=what, reason=reason)
     return max(

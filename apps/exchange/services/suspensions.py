@@ -22,19 +22,21 @@ from apps.participants.models import Organisation, Role, User
 from apps.participants.queries.directory import operators, staff
 
 
-def _books(suspension: Suspension) -> QuerySet[Listing]:
+def _find_books(suspension: Suspension) -> QuerySet[Listing]:
     rows = Listing.objects.filter(is_delisted=False).order_by("id")
     if suspension.scope == Scope.MEMBER:
         return rows.none()
     return rows.filter(security=suspension.security) if suspension.security else rows.filter(venue=suspension.venue)
 
 
-def _membership(suspension: Suspension) -> QuerySet[Membership]:
+def _find_membership(suspension: Suspension) -> QuerySet[Membership]:
     return Membership.objects.filter(venue=suspension.venue, organisation=suspension.organisation)
 
 
-def _tell(suspension: Suspension, by: User | None, letter: Kind) -> None:
-    venues = [suspension.venue_id] if suspension.venue_id else list(_books(suspension).values_list("venue", flat=True))
+def _tell_of_suspension(suspension: Suspension, by: User | None, letter: Kind) -> None:
+    venues = (
+        [suspension.venue_id] if suspension.venue_id else list(_find_books(suspension).values_list("venue", flat=True))
+    )
     people = list(
         staff(suspension.organisation_id, Role.TRADER) if suspension.organisation else market.traders(*venues)
     )
@@ -46,23 +48,25 @@ def _tell(suspension: Suspension, by: User | None, letter: Kind) -> None:
     live.changed(topics.SUPERVISION, *map(topics.venue, venues))
 
 
-def _start(by: User | None, target: dict[str, Any], **why: str) -> Suspension | None:
+def _start_suspension(by: User | None, target: dict[str, Any], **why: str) -> Suspension | None:
     """The caller holds the venues' locks. None if it already stands."""
     if Suspension.objects.filter(lifted_at=None, **target).exists():
         return None
     suspension = Suspension.objects.create(by=by, at=clock.now(), **target, **why)
-    for listing in _books(suspension):
+    for listing in _find_books(suspension):
         inbox.send(listing.partition_id, commands.Phase("suspended", symbol=listing.symbol))
         calls.end_current(listing, suspension.at)
     if suspension.scope == Scope.MEMBER and suspension.venue:
-        _membership(suspension).update(is_suspended=True)
+        _find_membership(suspension).update(is_suspended=True)
         for partition in suspension.venue.partitions.all():
             inbox.send(partition.id, commands.Purge(member=suspension.organisation_id))
-    _tell(suspension, by, letters.suspended)
+    _tell_of_suspension(suspension, by, letters.suspended)
     return suspension
 
 
-def _target(scope: str, security: Security | None, venue: Venue | None, member: Organisation | None) -> dict[str, Any]:
+def _check_target(
+    scope: str, security: Security | None, venue: Venue | None, member: Organisation | None
+) -> dict[str, Any]:
     if scope == Scope.INSTRUMENT:
         if security is None or not security.listings.filter(is_delisted=False).exists():
             raise Refusal("not_listed", _("Name a listed instrument."), attr="security")
@@ -90,7 +94,9 @@ def suspend(
     """A member's orders are cancelled. Otherwise orders stay."""
     require(by.role == Role.OPERATOR)
     listings.lock_venues()
-    if (suspension := _start(by, _target(scope, security, venue, organisation), reason=reason)) is None:
+    if (
+        suspension := _start_suspension(by, _check_target(scope, security, venue, organisation), reason=reason)
+    ) is None:
         raise Conflict("already_suspended", _("This is already suspended."))
     return suspension.id
 
@@ -105,21 +111,24 @@ def lift(*, by: User, suspension: Suspension) -> None:
     if not Suspension.objects.filter(id=suspension.id, lifted_at=None).update(lifted_at=suspension.lifted_at):
         return
     if suspension.scope == Scope.MEMBER:
-        _membership(suspension).update(is_suspended=False)
-    for listing in _books(suspension):
+        _find_membership(suspension).update(is_suspended=False)
+    for listing in _find_books(suspension):
         if not listings.is_held_back(listing):
             inbox.send(listing.partition_id, commands.Resume(symbol=listing.symbol))
-    _tell(suspension, by, letters.resumed)
+    _tell_of_suspension(suspension, by, letters.resumed)
 
 
 @transaction.atomic
 def set_for_listing(*, by: User, listing: Listing, is_suspended: bool) -> int:
-    """Returns the id of a command after which this listing's book shows the change."""
+    """Suspends or resumes the listing's security on every venue. During the session it reopens by auction.
+
+    Returns the id of a command after which this listing's book shows the change.
+    """
     require(by.role == Role.OPERATOR)
     listings.lock_venues()
     pass_on_halts()
     if is_suspended:
-        _start(by, _target(Scope.INSTRUMENT, listing.security, None, None))
+        _start_suspension(by, _check_target(Scope.INSTRUMENT, listing.security, None, None))
     elif standing := Suspension.objects.filter(security=listing.security, lifted_at=None).first():
         lift(by=by, suspension=standing)
     elif not listings.is_held_back(listing):
@@ -136,7 +145,9 @@ def pass_on_halts() -> None:
         listings.lock_venues()
         for halt in Halt.objects.select_related("listing__security").order_by("id"):
             if halt.cause != "fault" and not halt.listing.is_delisted:
-                _start(None, {"scope": Scope.INSTRUMENT, "security": halt.listing.security}, cause=halt.cause)
+                _start_suspension(
+                    None, {"scope": Scope.INSTRUMENT, "security": halt.listing.security}, cause=halt.cause
+                )
             if halt.cause == "static_range" and market.Board.of(halt.listing).quote["lowest_short_price"] is None:
                 for other in halt.listing.security.listings.filter(is_delisted=False).exclude(id=halt.listing_id):
                     inbox.send(other.partition_id, commands.Ban(symbol=other.symbol))

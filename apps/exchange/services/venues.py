@@ -22,7 +22,7 @@ from apps.exchange.queries.market import rules_of, traders
 from apps.exchange.rules import parameters as parameter_rules
 from apps.exchange.rules.parameters import spelt_out
 from apps.exchange.rules.session import Hours
-from apps.exchange.services import inbox, listings, schedule, supervision, suspensions
+from apps.exchange.services import inbox, listings, schedule, supervision
 from apps.notifications.services import notify
 from apps.participants.access import require
 from apps.participants.models import Organisation, Role, User
@@ -34,7 +34,7 @@ LISTINGS = "listings"
 _time_zones = cache(available_timezones)
 
 
-def _locked(by: User, venue_id: int) -> Venue:
+def _lock_venue(by: User, venue_id: int) -> Venue:
     """Guards its parameters, listings and members, so that the engine hears of changes in the order made."""
     require(by.role == Role.OPERATOR)
     return Venue.objects.select_for_update(no_key=True).get(id=venue_id)
@@ -64,7 +64,7 @@ def save_venue(
 ) -> Venue:
     """Partitions can be added, and new listings then go to the emptiest. A listing never moves."""
     require(by.role == Role.OPERATOR)
-    saved, code = _locked(by, venue.id) if venue else Venue(), code.strip().upper()
+    saved, code = _lock_venue(by, venue.id) if venue else Venue(), code.strip().upper()
     if not re.fullmatch(r"[A-Z][A-Z0-9]{1,9}", code):
         raise Refusal("code_invalid", _("A venue's code is 2 to 10 letters or digits."), attr="code")
     if Venue.objects.filter(code=code).exclude(id=saved.id).exists():
@@ -81,26 +81,26 @@ def save_venue(
     with inbox.engine_checks():
         after = parameter_rules.rules_of(parameters)
     saved.save()
-    _tell(saved, before, after, hours=had_other_hours)
+    _tell_of_changes(saved, before, after, hours=had_other_hours)
     for number in range(existing + 1, partitions + 1):
         partition = saved.partitions.create(number=number)
         for member in saved.memberships.filter(may_short=True):
             inbox.send(partition.id, commands.Member(member.organisation_id, short_sales=True))
     schedule.keep_sessions()
     for listing in saved.listings.filter(is_delisted=False):
-        _configure(listing)
+        _configure_listing(listing)
     audit.record(by, audit.Action.VENUE_SAVED, saved, **hours._asdict(), **parameters)
     if limits is not None:
         supervision.set_limits(by=by, target=saved, given=limits)
     return saved
 
 
-def _configure(listing: Listing) -> None:
+def _configure_listing(listing: Listing) -> None:
     with inbox.engine_checks():
         inbox.send(listing.partition_id, commands.Configure(spelt_out(rules_of(listing)), symbol=listing.symbol))
 
 
-def _tell(target: Venue | Listing, before: Rules, after: Rules, *, hours: bool = False) -> None:
+def _tell_of_changes(target: Venue | Listing, before: Rules, after: Rules, *, hours: bool = False) -> None:
     was, now = spelt_out(before), spelt_out(after)
     if (changed := {name: value for name, value in now.items() if str(value) != str(was[name])}) or hours:
         venue_id, listing_id = (target.id, None) if isinstance(target, Venue) else (target.venue_id, target.id)
@@ -110,9 +110,9 @@ def _tell(target: Venue | Listing, before: Rules, after: Rules, *, hours: bool =
 
 def _set_parameters(by: User, listing: Listing, parameters: dict[str, Any]) -> None:
     before, listing.parameters = rules_of(listing), parameters
-    _configure(listing)
+    _configure_listing(listing)
     listing.save(update_fields=["name", "parameters"])
-    _tell(listing, before, rules_of(listing))
+    _tell_of_changes(listing, before, rules_of(listing))
     audit.record(by, audit.Action.LISTING_SAVED, listing, **parameters)
 
 
@@ -140,7 +140,7 @@ def list_instrument(
     if issuer and Role.ISSUER not in issuer.roles:
         raise Refusal("not_an_issuer", _("This organisation is not an issuer."), attr="issuer")
     listings.lock_venues()
-    venue = _locked(by, venue.id)
+    venue = _lock_venue(by, venue.id)
     security = securities.register(symbol=symbol, name=name, kind=kind, issuer_id=issuer.id if issuer else None)
     listing = listings.open_listing(venue, security, reference, name=name, kind=kind, parameters=parameters)
     audit.record(by, audit.Action.LISTING_SAVED, listing, reference=reference, **parameters)
@@ -173,7 +173,7 @@ def set_member(
     is_market_maker: bool | None = None,
 ) -> Membership:
     """Its orders in the book stay. None leaves it a market maker or not, as it was."""
-    _locked(by, venue.id)
+    _lock_venue(by, venue.id)
     if Role.TRADER not in organisation.roles:
         raise Refusal(
             "not_a_trader", _("First give this organisation the role of exchange trader."), attr="organisation"
@@ -185,8 +185,3 @@ def set_member(
         inbox.send(partition.id, commands.Member(organisation.id, short_sales=may_short))
     audit.record(by, audit.Action.MEMBERSHIP_SET, organisation, venue=venue, **terms)
     return membership
-
-
-def set_suspended(*, by: User, listing: Listing, is_suspended: bool) -> int:
-    """On every venue. During the session it reopens by auction. Returns a command's id."""
-    return suspensions.set_for_listing(by=by, listing=listing, is_suspended=is_suspended)

@@ -22,31 +22,34 @@ FEWEST_SESSIONS = 5
 
 
 def sweep() -> None:
-    each(Listing.objects.filter(is_delisted=False).order_by().values_list("security", flat=True).distinct(), look_at)
+    each(
+        Listing.objects.filter(is_delisted=False).order_by().values_list("security", flat=True).distinct(),
+        look_at_security,
+    )
 
 
 @transaction.atomic
-def look_at(security_id: int) -> None:
+def look_at_security(security_id: int) -> None:
     security, today = Security.objects.get(id=security_id), clock.today()
     since = bank_calendar().shift(today, -BUSINESS_DAYS)
     books = list(security.listings.select_related("venue", "quote").order_by("id"))
     latest = {one: market.standing_trades(one).order_by("-number").first() for one in books}
     traded: date = max(day_of(trade.at) if trade else one.listed_on for one, trade in latest.items())
     if traded < since:
-        _raise(security, FlagKind.IDLE, traded)
+        _raise_flag(security, FlagKind.IDLE, traded)
     # A book that is closed still shows its last session's volume.
     volume = sum(market.Board.of(one).quote.get("volume", 0) for one, trade in latest.items() if _is_of(trade, today))
     total, sessions = prices.usual_volume(security_id, since, today)
     times = market.limits_of(books[0]).unusual_times
     if sessions >= FEWEST_SESSIONS and times and volume * sessions > times * total:
-        _raise(security, FlagKind.VOLUME, today, volume=volume, usual=total // sessions)
+        _raise_flag(security, FlagKind.VOLUME, today, volume=volume, usual=total // sessions)
 
 
 def _is_of(trade: Trade | None, day: date) -> bool:
     return trade is not None and trade.at >= at(day, 0)
 
 
-def _raise(security: Security, kind: FlagKind, day: date, **figures: int) -> None:
+def _raise_flag(security: Security, kind: FlagKind, day: date, **figures: int) -> None:
     flag, is_new = Flag.objects.get_or_create(
         security=security, kind=kind, day=day, defaults={"at": clock.now(), **figures}
     )

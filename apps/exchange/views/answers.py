@@ -24,5 +24,5 @@ def report_answer(request: HttpRequest, command_id: int, back: str) -> HttpRespo
     if wait_for(request, command_id):
         messages.success(request, _("Done."))
     else:
-        late_answers.watch(caller(request), command_id, Asked.SUPERVISION)
+        late_answers.await_answer(caller(request), command_id, Asked.SUPERVISION)
     return redirect(back)

@@ -107,7 +107,7 @@ def _report(request: HttpRequest, special_id: int) -> None:
 def _review(request: HttpRequest, kind: SpecialKind, data: Data) -> Facts:
     """Refuses what could not be filed or printed, and returns the cash that it comes to."""
     listing, qty, price = data["listing"], data["qty"], data["price"]
-    specials.check(by=caller(request), listing=listing, kind=kind, qty=qty, price=price)
+    specials.check_special(by=caller(request), listing=listing, kind=kind, qty=qty, price=price)
     if kind != SpecialKind.REGISTRATION and not data.get("counterpart"):
         gate.check_phase(listing, PHASES[kind])
     cash = wording.cash_facts(market.pricing(listing, clock.today()), price, qty)
@@ -158,7 +158,7 @@ def new_cross(request: HttpRequest) -> HttpResponse:
         return facts if expected.crossed == data["qty"] else [*facts, *wording.result_facts(expected)]
 
     def file(data: Data) -> int:
-        return specials.cross(by=caller(request), **data)
+        return specials.file_cross(by=caller(request), **data)
 
     intro = _(
         "You are both buyer and seller. Better-priced orders in the book are satisfied first, and you cross the rest."
@@ -171,7 +171,7 @@ def new_registration(request: HttpRequest) -> HttpResponse:
     form = forms.RegistrationForm(posted(request), _listings(request))
 
     def file(data: Data) -> int:
-        return specials.registration(by=caller(request), **data)
+        return specials.file_registration(by=caller(request), **data)
 
     intro = _("No other member takes part. It prints once the operator has checked the authorisation.")
     warning = ""
@@ -185,11 +185,11 @@ def new_exception(request: HttpRequest) -> HttpResponse:
 
     def review(data: Data) -> Facts:
         terms = form.terms(today)
-        price = specials.average_price(terms["listing"], terms["average"], terms["starts"], terms["ends"])
+        price = specials.work_out_average(terms["listing"], terms["average"], terms["starts"], terms["ends"])
         return [(_("Price"), rate(price)), *_review(request, SpecialKind.EXCEPTION, data | {"price": price})]
 
     def file(data: Data) -> int:
-        return specials.exception(by=caller(request), **form.terms(today))
+        return specials.file_exception(by=caller(request), **form.terms(today))
 
     intro = _("For index certificates only, outside the book, at the average price of a period of today.")
     return _new(request, form, SpecialKind.EXCEPTION, file, intro=intro, review=review)
@@ -199,7 +199,9 @@ def new_block(request: HttpRequest) -> HttpResponse:
     form = forms.BlockForm(posted(request), _listings(request))
     offering(form, "counterpart", market.fellow_members(caller(request)))
     intro = _("A large trade outside the book, near the last price. A counterparty must accept it today.")
-    return _new(request, form, SpecialKind.BLOCK, lambda data: specials.block(by=caller(request), **data), intro=intro)
+    return _new(
+        request, form, SpecialKind.BLOCK, lambda data: specials.file_block(by=caller(request), **data), intro=intro
+    )
 
 
 def _answer(request: HttpRequest, special_id: int, kinds: tuple[str, ...], back: str) -> HttpResponse:
@@ -209,7 +211,7 @@ def _answer(request: HttpRequest, special_id: int, kinds: tuple[str, ...], back:
     key = f"{request.path}{choice}{request.POST.get('key', '')}"[-idempotency.LONGEST_KEY :]
     shown = {"seen": request.GET["seen"]} if "seen" in request.GET else {}
     try:
-        specials.answer(by=user, special=row, is_accepted=choice == "accept", key=key, **shown)
+        specials.answer_special(by=user, special=row, is_accepted=choice == "accept", key=key, **shown)
         _report(request, row.id)
     except Forbidden:
         raise

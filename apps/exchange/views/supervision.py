@@ -17,7 +17,7 @@ from apps.core.figures import moment
 from apps.core.forms import ReasonForm, hint_if_empty, offering, posted
 from apps.core.queries import bank_calendar
 from apps.exchange.forms import supervision as forms
-from apps.exchange.models import Listing, Membership, Order, Scope, Venue
+from apps.exchange.models import Listing, Membership, Scope, Venue, VenueOrder
 from apps.exchange.queries import market, timetable
 from apps.exchange.queries import supervision as queries
 from apps.exchange.queries.retries import find_first_answer
@@ -80,7 +80,7 @@ def call_auction(request: HttpRequest, listing_id: int) -> HttpResponse:
 
     def call(data: Data) -> HttpResponse | None:
         if starts_at := data.pop("starts_at"):
-            calls.announce(by=caller(request), listing=listing, starts_at=starts_at, **data)
+            calls.announce_auction(by=caller(request), listing=listing, starts_at=starts_at, **data)
             return None
         sent = calls.call_auction(by=caller(request), listing=listing, **data)
         return report_answer(request, sent, reverse("supervision"))
@@ -95,7 +95,7 @@ def call_off(request: HttpRequest, call_id: int) -> HttpResponse:
     return _page(
         request,
         ReasonForm(posted(request)),
-        lambda data: calls.withdraw(by=caller(request), call=call, **data),
+        lambda data: calls.withdraw_call(by=caller(request), call=call, **data),
         _("Call it off"),
         f"{call.listing} · {moment(call.starts_at)}",
     )
@@ -189,7 +189,9 @@ def pace(request: HttpRequest, venue_id: int, organisation_id: int) -> HttpRespo
     )
 
 
-def _purge(request: HttpRequest, member: Membership, order: Order | None, verb: str, subject: object) -> HttpResponse:
+def _purge(
+    request: HttpRequest, member: Membership, order: VenueOrder | None, verb: str, subject: object
+) -> HttpResponse:
     def cancel(data: Data) -> HttpResponse:
         sent = supervision.cancel_orders(by=caller(request), member=member, order=order, **data)
         return report_answer(request, sent, back)
@@ -218,4 +220,11 @@ def certify(request: HttpRequest) -> HttpResponse:
     if user.role == Role.TRADER:
         del form.fields["requester"]
     title, back = _("Issue a certificate"), reverse("certificates")
-    return act(request, form, lambda data: certificates.issue(by=user, **data), title=title, submit=title, back=back)
+    return act(
+        request,
+        form,
+        lambda data: certificates.issue_certificate(by=user, **data),
+        title=title,
+        submit=title,
+        back=back,
+    )

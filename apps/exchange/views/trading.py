@@ -26,7 +26,7 @@ from apps.exchange import charts, topics, wording
 from apps.exchange.engine.reasons import REFUSALS
 from apps.exchange.forms import ticket as forms
 from apps.exchange.forms.history import OwnFilter
-from apps.exchange.models import WORKING, Asked, Listing, Order, Side, Status, Trade
+from apps.exchange.models import WORKING, Asked, Listing, Side, Status, Trade, VenueOrder
 from apps.exchange.queries import health, market, supervision, timetable
 from apps.exchange.queries import orders as queries
 from apps.exchange.queries.market import WATCHERS, Board
@@ -75,11 +75,11 @@ def _report(request: HttpRequest, command_id: int, order_id: int, asks: Asked | 
         messages.success(request, _outcome(queries.order(user, order_id)))
         return
     if asks:
-        late_answers.watch(user, command_id, asks, order_id)
+        late_answers.await_answer(user, command_id, asks, order_id)
     messages.warning(request, _("Sent, and waiting for the exchange. Its state will show among your orders."))
 
 
-def _outcome(order: Order) -> str:
+def _outcome(order: VenueOrder) -> str:
     figures = {"id": order.id, "filled": f"{order.net_filled:,}", "open": f"{order.open_qty:,}"}
     text = _("Order %(id)s: %(filled)s filled, %(open)s in the book.") % figures
     return f"{text} {_(order.why)}." if order.net_status == Status.CANCELLED else text

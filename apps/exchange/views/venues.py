@@ -24,7 +24,7 @@ from apps.exchange.queries.market import Board
 from apps.exchange.rules.limits import USUAL_FILTERS
 from apps.exchange.rules.parameters import USUAL_PARAMETERS, rules_of, spelt_out
 from apps.exchange.rules.session import Hours
-from apps.exchange.services import venues
+from apps.exchange.services import suspensions, venues
 from apps.exchange.views.answers import report_answer
 from apps.participants.access import viewer
 from apps.participants.models import SUPERVISORS, Role
@@ -139,7 +139,7 @@ def member(request: HttpRequest, venue_id: int, organisation_id: int | None = No
 def suspension(request: HttpRequest, listing_id: int) -> HttpResponse:
     user = viewer(request, Role.OPERATOR)
     listing = market.listing(user, listing_id)
-    sent = venues.set_suspended(by=user, listing=listing, is_suspended="suspend" in request.POST)
+    sent = suspensions.set_for_listing(by=user, listing=listing, is_suspended="suspend" in request.POST)
     return report_answer(request, sent, reverse("venues"))
 
 

@@ -33,7 +33,7 @@ class FixSessions(APIView):
         data["user"] = queries.possible_user(user, data["user"])
         if "venue" in data:
             data["venue"] = queries.venue(data["venue"])
-        return _with_password(*sessions.create(by=user, **data), 201)
+        return _with_password(*sessions.create_session(by=user, **data), 201)
 
 
 class OneFixSession(APIView):
@@ -47,7 +47,7 @@ class OneFixSession(APIView):
         """Disabling it, or changing its rate, ends its connection."""
         session = _managed(request, session_id)
         change = s.FixChange.read_change(request.data, s.FixSession(session).data)
-        changed = sessions.change(by=caller(request), session=session, **change)
+        changed = sessions.change_session(by=caller(request), session=session, **change)
         return Response(s.FixSession(changed).data)
 
 
@@ -56,7 +56,9 @@ class FixPassword(APIView):
     def post(self, request: Request, session_id: int) -> Response:
         """The old one stops at once. A repeated key gets 409, since no password is kept to be given again."""
         session = _managed(request, session_id)
-        return _with_password(session, sessions.rotate(by=caller(request), session=session, key=key_of(request)), 200)
+        return _with_password(
+            session, sessions.rotate_password(by=caller(request), session=session, key=key_of(request)), 200
+        )
 
 
 class FixReset(APIView):

@@ -22,7 +22,7 @@ from apps.fix.models import Session
 from apps.fix.queries import changes
 from apps.fix.rules.wire import Message
 from apps.fix.services import desks, logons
-from apps.fix.services.conversation import Conversation, Superseded, why_withdrawn
+from apps.fix.services.conversation import Conversation, Superseded, find_reason_to_log_out
 from apps.fix.services.desk import Application
 
 log = logging.getLogger(__name__)
@@ -38,7 +38,7 @@ class Gateway:
         self,
         listener: socket.socket,
         tls: ssl.SSLContext | None = None,
-        application: Callable[[Session], Application] = desks.for_session,
+        application: Callable[[Session], Application] = desks.open_desk,
     ) -> None:
         self._listener, self._tls, self._application = listener, tls, application
         self._links: dict[int, Link] = {}
@@ -118,7 +118,7 @@ class Gateway:
             line.close()
 
     async def _claim(self, logon: Message, address: str) -> Session | None:
-        if (session := await DOOR.call(logons.admit, logon, address, now())) is None:
+        if (session := await DOOR.call(logons.admit_logon, logon, address, now())) is None:
             return None
         # A counterparty may be back before its last connection has been put away.
         deadline = time.monotonic() + HANDOVER_WAIT
@@ -130,7 +130,7 @@ class Gateway:
         return session
 
     async def _converse(self, admitted: Session, logon: Message, line: Line) -> None:
-        if (session := await DOOR.call(logons.take, admitted, line.address)) is None:
+        if (session := await DOOR.call(logons.take_session, admitted, line.address)) is None:
             return
         conversation, why = Conversation(session, self._application(session), now()), _("The gateway met a fault")
         conversation.backlog.append(logon)
@@ -157,6 +157,8 @@ class Gateway:
             standings = await HOUSE.call(changes.standings, set(self._links)) if self._links else {}
             for session_id, standing in standings.items():
                 # Its own turn reads the session again, so a stale answer here ends nothing.
-                if (link := self._links.get(session_id)) and why_withdrawn(link.conversation.session, *standing):
+                if (link := self._links.get(session_id)) and find_reason_to_log_out(
+                    link.conversation.session, *standing
+                ):
                     link.wake()
             await asyncio.sleep(SWEEP_EVERY)

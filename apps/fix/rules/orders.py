@@ -35,7 +35,7 @@ class Request(Struct, omit_defaults=True):
     terms: Terms | None = None
 
 
-class Order(Struct, kw_only=True, omit_defaults=True):
+class ReportedOrder(Struct, kw_only=True, omit_defaults=True):
     """`id` is the exchange's order or the broker's instruction, and `name` its current ClOrdID."""
 
     id: int
@@ -60,7 +60,7 @@ class Order(Struct, kw_only=True, omit_defaults=True):
     last_fill: int = 0
 
     @classmethod
-    def of(cls, message: Message, terms: Terms, order_id: int) -> "Order":
+    def of(cls, message: Message, terms: Terms, order_id: int) -> "ReportedOrder":
         return cls(
             id=order_id,
             name=message[tags.CL_ORD_ID],

@@ -8,9 +8,9 @@ from django.db import connection
 
 from apps.fix.models import Ticket
 from apps.fix.queries.sql import as_json
-from apps.fix.rules.orders import Order
+from apps.fix.rules.orders import ReportedOrder
 
-_decode = msgspec.json.Decoder(Order).decode
+_decode = msgspec.json.Decoder(ReportedOrder).decode
 # LATERAL with a limit, so that each is found by its index even while the planner takes the table for empty.
 _ORDERS = """
     SELECT state FROM json_array_elements_text(%(ids)s::json) AS wanted, LATERAL (
@@ -34,7 +34,7 @@ _SAVE = """
 """
 
 
-def open_orders(session_id: int) -> list[Order]:
+def list_open_orders(session_id: int) -> list[ReportedOrder]:
     """Those that work, or whose request is still to be answered."""
     rows = Ticket.objects.filter(session_id=session_id, is_open=True).order_by("order")
     return [_decode(state) for state in rows.values_list("state", flat=True)]
@@ -46,7 +46,7 @@ class Blotter:
         self._session, self._today = session_id, today
         self._names: dict[str, tuple[date, int]] = {}
         self._new_names: dict[str, int] = {}
-        self.orders: dict[int, Order] = {}
+        self.orders: dict[int, ReportedOrder] = {}
         with connection.cursor() as cursor:
             if names:
                 cursor.execute(_NAMES, {"session": session_id, "names": as_json(names)})
@@ -55,7 +55,7 @@ class Blotter:
                 cursor.execute(_ORDERS, {"session": session_id, "ids": as_json(wanted)})
                 self.orders = {order.id: order for order in (_decode(state) for (state,) in cursor.fetchall())}
 
-    def named(self, name: str) -> Order | None:
+    def named(self, name: str) -> ReportedOrder | None:
         return self.orders[self._names[name][1]] if name in self._names else None
 
     def is_taken(self, name: str) -> bool:
@@ -63,7 +63,7 @@ class Blotter:
         order = self.named(name)
         return order is not None and (self._names[name][0] >= self._today or order.is_working)
 
-    def add(self, order: Order, name: str) -> None:
+    def add(self, order: ReportedOrder, name: str) -> None:
         self.orders[order.id], self._names[name], self._new_names[name] = order, (self._today, order.id), order.id
 
     def save(self) -> None:

@@ -12,7 +12,7 @@ from apps.core.refusals import Refusal
 from apps.exchange.engine.reasons import ENDINGS, REFUSALS
 from apps.fix.models import Session
 from apps.fix.queries import stories
-from apps.fix.rules.orders import CANCELLED, EXPIRED, Order, Request
+from apps.fix.rules.orders import CANCELLED, EXPIRED, ReportedOrder, Request
 from apps.fix.rules.wire import Reply
 from apps.fix.services.blotter import Blotter
 from apps.fix.services.desk import Reports
@@ -20,30 +20,30 @@ from apps.orders.models import Event, Happening, Instruction, Status
 from apps.orders.services.records import AMENDABLE
 
 
-def since_last(session: Session, now: datetime) -> Reports:
+def report_news(session: Session, now: datetime) -> Reports:
     reading = stories.read({int(brokerage): seen for brokerage, seen in session.cursors.items()})
     blotter, replies = Blotter(session.id, day_of(now), ids=reading.orders), []
     if mine := blotter.orders:
         own = [event for event, order in reading.events.items() if order in mine]
-        fills = _untold(mine)
+        fills = _find_untold_fills(mine)
         for event in Event.objects.filter(id__in=own).defer("prices").order_by("id"):
             order, waiting = mine[event.order_id], fills[event.order_id]
             # A fill is written with an event of its order, and has that event's time.
             while waiting and waiting[0].at <= event.at:
-                replies.append(_filled(order, waiting.popleft()))
-            replies += _tell(order, event)
+                replies.append(_report_fill(order, waiting.popleft()))
+            replies += _report_event(order, event)
         blotter.save()
     session.cursors.update({str(brokerage): seen for brokerage, seen in reading.cursors.items()})
     return Reports(replies, reading.has_more)
 
 
-def amended(order: Order, instruction: Instruction, request: Request | None) -> Reply:
+def report_amendment(order: ReportedOrder, instruction: Instruction, request: Request | None) -> Reply:
     order.folio = instruction.folio
     terms = replace(order.terms, **{name: getattr(instruction, name) for name in AMENDABLE})
     return order.changed(instruction.at, terms, max(0, instruction.qty - order.voided - order.filled), request)
 
 
-def _untold(mine: dict[int, Order]) -> dict[int, deque[Fill]]:
+def _find_untold_fills(mine: dict[int, ReportedOrder]) -> dict[int, deque[Fill]]:
     """What traded beyond the order is the firm's, and no concern of the client's."""
     found: dict[int, deque[Fill]] = defaultdict(deque)
     since = min(order.last_fill for order in mine.values())
@@ -54,25 +54,27 @@ def _untold(mine: dict[int, Order]) -> dict[int, deque[Fill]]:
     return found
 
 
-def _filled(order: Order, fill: Fill) -> Reply:
+def _report_fill(order: ReportedOrder, fill: Fill) -> Reply:
     order.last_fill, venue = fill.id, fill.execution.listing.venue.code
     if fill.reverses_id:
         return order.trade_cancelled(fill.at, fill.reverses_id, -fill.qty, fill.price, venue)
     return order.traded(fill.execution.at, fill.id, fill.qty, fill.price, venue)
 
 
-def _tell(order: Order, event: Event) -> Iterator[Reply]:
+def _report_event(order: ReportedOrder, event: Event) -> Iterator[Reply]:
     # The session's own amendments were reported at once, with any that came before them.
     if event.kind == Happening.AMENDED and event.detail["folio"] > (order.folio or 0) and order.is_working:
-        yield amended(order, Instruction.objects.get(brokerage=event.brokerage_id, folio=event.detail["folio"]), None)
+        yield report_amendment(
+            order, Instruction.objects.get(brokerage=event.brokerage_id, folio=event.detail["folio"]), None
+        )
     elif event.kind == Happening.ENDED:
         if order.is_working:
-            yield _ended(order, event)
+            yield _report_end(order, event)
         for request in list(order.requests):
             yield order.request_refused(event.at, request, Refusal("too_late", "The order has already ended."))
 
 
-def _ended(order: Order, event: Event) -> Reply:
+def _report_end(order: ReportedOrder, event: Event) -> Reply:
     status, reason = event.detail["status"], event.detail.get("reason", "")
     if status == Status.REJECTED:
         refusal = Refusal(reason, "%(why)s", why=REFUSALS.get(reason, "The order could not be sent to a venue."))

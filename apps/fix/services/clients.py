@@ -11,7 +11,7 @@ from apps.core.refusals import Refusal
 from apps.exchange.models import Listing
 from apps.fix.queries import stories
 from apps.fix.rules import tags, terms
-from apps.fix.rules.orders import Order, Request
+from apps.fix.rules.orders import ReportedOrder, Request
 from apps.fix.rules.terms import Terms
 from apps.fix.rules.wire import Message, Reply
 from apps.fix.services import blotter, client_reports
@@ -21,7 +21,7 @@ from apps.orders.services import instructions
 from apps.orders.services.records import AMENDABLE, Origin
 
 
-def _key() -> str:
+def _make_key() -> str:
     """Sequence numbers and ClOrdIDs have already told a retry from a new request."""
     return f"fix-{secrets.token_hex(16)}"
 
@@ -37,7 +37,7 @@ class ClientDesk(Desk):
         member = {"venue__memberships__organisation": self.user.organisation_id, "venue__memberships__is_active": True}
         return Listing.objects.filter(**member)
 
-    def enter(self, message: Message, wanted: Terms, now: datetime) -> tuple[Order, list[Reply]]:
+    def enter(self, message: Message, wanted: Terms, now: datetime) -> tuple[ReportedOrder, list[Reply]]:
         if not message[tags.ACCOUNT]:
             raise Refusal("unknown_account", "Account (1) is required, and is the contract's number.")
         if str(brokerage := self.user.organisation_id) not in self.session.cursors:
@@ -45,38 +45,46 @@ class ClientDesk(Desk):
         given = {name: value for name, value in asdict(wanted).items() if name != "short_for"}
         asked = instructions.Terms(symbol=message[tags.SYMBOL], venue=message[tags.EX_DESTINATION] or None, **given)
         origin = self._origin(message[tags.CL_ORD_ID])
-        made = instructions.give(by=self.user, account=message[tags.ACCOUNT], terms=asked, origin=origin, key=_key())
-        order, instruction = Order.of(message, wanted, made), models.Instruction.objects.get(id=made)
+        made = instructions.take_instruction(
+            by=self.user, account=message[tags.ACCOUNT], terms=asked, origin=origin, key=_make_key()
+        )
+        order, instruction = ReportedOrder.of(message, wanted, made), models.Instruction.objects.get(id=made)
         return order, [order.accepted(instruction.at, instruction.folio)]
 
-    def cancel(self, order: Order, name: str, now: datetime) -> list[Reply]:
-        made = instructions.cancel(by=self.user, order=_row(order), origin=self._origin(name), key=_key())
+    def cancel(self, order: ReportedOrder, name: str, now: datetime) -> list[Reply]:
+        made = instructions.cancel_order(
+            by=self.user, order=_load_order(order), origin=self._origin(name), key=_make_key()
+        )
         return [order.asked(now, Request(name, made))]
 
-    def replace(self, order: Order, name: str, wanted: Terms, now: datetime) -> list[Reply]:
+    def replace(self, order: ReportedOrder, name: str, wanted: Terms, now: datetime) -> list[Reply]:
         changes = terms.changes(order.terms, wanted, may_change=AMENDABLE)
         if "qty" in changes:
             # The brokerage still counts the titles of a cancelled trade as done.
             changes["qty"] += order.voided
         origin = self._origin(name)
-        made = instructions.amend(by=self.user, order=_row(order), changes=changes, origin=origin, key=_key())
+        made = instructions.amend_order(
+            by=self.user, order=_load_order(order), changes=changes, origin=origin, key=_make_key()
+        )
         order.requests.append(request := Request(name, made, wanted))
-        return [client_reports.amended(order, models.Instruction.objects.get(id=made), request)]
+        return [client_reports.report_amendment(order, models.Instruction.objects.get(id=made), request)]
 
     def report(self, now: datetime, *, is_thorough: bool) -> Reports:
-        return client_reports.since_last(self.session, now)
+        return client_reports.report_news(self.session, now)
 
     def cancel_all(self, now: datetime) -> None:
-        for order in blotter.open_orders(self.session.id):
+        for order in blotter.list_open_orders(self.session.id):
             # It may have just ended, or already be on its way out.
-            if (row := _row(order)).is_open:
+            if (row := _load_order(order)).is_open:
                 with suppress(Refusal):
-                    instructions.cancel(by=self.user, order=row, origin=self._origin("disconnected"), key=_key())
+                    instructions.cancel_order(
+                        by=self.user, order=row, origin=self._origin("disconnected"), key=_make_key()
+                    )
 
     def _origin(self, name: str) -> Origin:
         """The reference leads from an instruction to the message that gave it."""
         return Origin(models.Channel.DMA, reference=f"{self.session.sender} {name}")
 
 
-def _row(order: Order) -> models.Order:
+def _load_order(order: ReportedOrder) -> models.Order:
     return models.Order.objects.get(pk=order.id)

@@ -43,7 +43,7 @@ class Superseded(Exception):
     """The session has since been ended, or taken by another connection."""
 
 
-def why_withdrawn(session: Session, is_allowed: bool, digest: str, messages_per_second: int) -> str | None:
+def find_reason_to_log_out(session: Session, is_allowed: bool, digest: str, messages_per_second: int) -> str | None:
     """Given the session as it logged on, and as it is now."""
     if not is_allowed:
         return _("The session or its user has been disabled")
@@ -96,7 +96,7 @@ class Conversation:
             if (row := cursor.fetchone()) is None:
                 raise Superseded
         self._market_time: datetime = row[3]
-        return why_withdrawn(self.session, *row[:3])
+        return find_reason_to_log_out(self.session, *row[:3])
 
     def _report(self) -> None:
         if self._has_news and self.protocol.is_active:

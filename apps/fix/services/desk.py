@@ -15,7 +15,7 @@ from apps.exchange.models import Listing
 from apps.fix.models import Session
 from apps.fix.queries import books
 from apps.fix.rules import rejects, snapshots, tags, terms
-from apps.fix.rules.orders import Order
+from apps.fix.rules.orders import ReportedOrder
 from apps.fix.rules.terms import Terms
 from apps.fix.rules.wire import Message, Reply
 from apps.fix.services.blotter import Blotter
@@ -64,14 +64,14 @@ class Desk(ABC):
         yield
 
     @abstractmethod
-    def enter(self, message: Message, wanted: Terms, now: datetime) -> tuple[Order, list[Reply]]:
+    def enter(self, message: Message, wanted: Terms, now: datetime) -> tuple[ReportedOrder, list[Reply]]:
         """This and the next two either raise a refusal and change nothing, or return the acknowledgement."""
 
     @abstractmethod
-    def cancel(self, order: Order, name: str, now: datetime) -> list[Reply]: ...
+    def cancel(self, order: ReportedOrder, name: str, now: datetime) -> list[Reply]: ...
 
     @abstractmethod
-    def replace(self, order: Order, name: str, wanted: Terms, now: datetime) -> list[Reply]: ...
+    def replace(self, order: ReportedOrder, name: str, wanted: Terms, now: datetime) -> list[Reply]: ...
 
     @abstractmethod
     def report(self, now: datetime, *, is_thorough: bool) -> Reports: ...
@@ -101,7 +101,7 @@ class Desk(ABC):
             return self._change(message, blotter, now)
         try:
             if message.type == tags.STATUS_REQUEST:
-                return [_meant(message, blotter.named(name)).described(now, message)]
+                return [_require_same_order(message, blotter.named(name)).described(now, message)]
             _check_name(name, blotter)
             order, replies = self.enter(message, terms.read(message), now)
         except Refusal as refusal:
@@ -113,7 +113,7 @@ class Desk(ABC):
         name, earlier, is_replace = message[tags.CL_ORD_ID], message[tags.ORIG_CL_ORD_ID], message.type == tags.REPLACE
         found = blotter.named(earlier)
         try:
-            order = _meant(message, found)
+            order = _require_same_order(message, found)
             _check_name(name, blotter)
             if not order.is_working:
                 raise Refusal("too_late", "The order has already ended.")
@@ -137,7 +137,7 @@ def _check_name(name: str, blotter: Blotter) -> None:
         raise Refusal("duplicate_id", "This ClOrdID was already used today, or by an order that still works.")
 
 
-def _meant(message: Message, order: Order | None) -> Order:
+def _require_same_order(message: Message, order: ReportedOrder | None) -> ReportedOrder:
     if order is None:
         raise Refusal("unknown_order", "This session has no order with that ClOrdID.")
     known = {tags.ORDER_ID: str(order.id), tags.SYMBOL: order.symbol, tags.ACCOUNT: order.account}

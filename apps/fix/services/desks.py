@@ -4,5 +4,5 @@ from apps.fix.services.desk import Desk
 from apps.fix.services.members import MemberDesk
 
 
-def for_session(session: Session) -> Desk:
+def open_desk(session: Session) -> Desk:
     return MemberDesk(session) if session.venue_id else ClientDesk(session)

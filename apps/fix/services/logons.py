@@ -23,11 +23,11 @@ MOST_FAILURES, FAILURES_COUNT_FOR = 10, timedelta(minutes=15)
 GATEWAY_LOST = _("The gateway stopped without warning")
 
 
-def _locked() -> QuerySet[Session]:
+def _lock_sessions() -> QuerySet[Session]:
     return Session.objects.select_for_update(no_key=True, of=["self"]).select_related("user__organisation", "venue")
 
 
-def admit(logon: Message, address: str, now: datetime) -> Session | None:
+def admit_logon(logon: Message, address: str, now: datetime) -> Session | None:
     """A stranger is told nothing. The cause goes on the session's page instead.
 
     It locks nothing, or anyone who knew a SenderCompID could slow that session's turns.
@@ -36,13 +36,13 @@ def admit(logon: Message, address: str, now: datetime) -> Session | None:
         return None
     if (session := Session.objects.select_related("user").filter(sender=logon[tags.SENDER]).first()) is None:
         return None
-    if why := protocol.objection_to(logon, now) or _objection_to(session, logon, address):
+    if why := protocol.objection_to(logon, now) or _find_objection(session, logon, address):
         note_refusal(session, address, why)
         return None
     return session
 
 
-def _objection_to(session: Session, logon: Message, address: str) -> str | None:
+def _find_objection(session: Session, logon: Message, address: str) -> str | None:
     now = clock.now()
     session.failures.filter(at__lt=now - FAILURES_COUNT_FOR).delete()
     network = network_of(address)
@@ -74,12 +74,12 @@ def note_refusal(session: Session, address: str, why: str) -> None:
 
 
 @transaction.atomic
-def take(admitted: Session, address: str) -> Session | None:
+def take_session(admitted: Session, address: str) -> Session | None:
     """The caller holds the session's advisory lock. None if its password changed meanwhile."""
-    if (session := _locked().filter(id=admitted.id, digest=admitted.digest).first()) is None:
+    if (session := _lock_sessions().filter(id=admitted.id, digest=admitted.digest).first()) is None:
         return None
     if session.connected_at:
-        _end(session, GATEWAY_LOST)
+        _end_connection(session, GATEWAY_LOST)
     session.hold, session.connected_at, session.address = session.hold + 1, clock.now(), address
     session.save(update_fields=["hold", "connected_at", "address"])
     return session
@@ -87,8 +87,8 @@ def take(admitted: Session, address: str) -> Session | None:
 
 @transaction.atomic
 def hang_up(held: Session, why: str) -> None:
-    if session := _locked().filter(id=held.id, hold=held.hold).exclude(connected_at=None).first():
-        _end(session, why)
+    if session := _lock_sessions().filter(id=held.id, hold=held.hold).exclude(connected_at=None).first():
+        _end_connection(session, why)
 
 
 def sweep(*, but: Collection[int] = ()) -> None:
@@ -101,14 +101,16 @@ def sweep(*, but: Collection[int] = ()) -> None:
 def _end_if_abandoned(session_id: int) -> None:
     with connection.cursor() as cursor:
         cursor.execute("SELECT pg_try_advisory_xact_lock(%s::int, %s::int)", [LOCK_CLASS, session_id])
-        if cursor.fetchone()[0] and (session := _locked().filter(id=session_id).exclude(connected_at=None).first()):
-            _end(session, GATEWAY_LOST)
+        if cursor.fetchone()[0] and (
+            session := _lock_sessions().filter(id=session_id).exclude(connected_at=None).first()
+        ):
+            _end_connection(session, GATEWAY_LOST)
 
 
-def _end(session: Session, why: str) -> None:
+def _end_connection(session: Session, why: str) -> None:
     now = clock.now()
     if session.cancels_on_disconnect:
-        desks.for_session(session).cancel_all(now)
+        desks.open_desk(session).cancel_all(now)
     session.hold, session.connected_at = session.hold + 1, None
     session.notice, session.notice_at, session.refused_address = why, now, ""
     session.save(update_fields=["hold", "connected_at", "notice", "notice_at", "refused_address"])

@@ -15,18 +15,18 @@ from apps.exchange.engine.reasons import ENDINGS, REFUSALS
 from apps.exchange.models import Cancellation, Rejection
 from apps.fix.models import Session, Ticket
 from apps.fix.queries import journal
-from apps.fix.rules.orders import CANCELLED, EXPIRED, PENDING_NEW, Order
+from apps.fix.rules.orders import CANCELLED, EXPIRED, PENDING_NEW, ReportedOrder
 from apps.fix.rules.terms import Terms
 from apps.fix.rules.wire import Reply
-from apps.fix.services.blotter import Blotter, open_orders
+from apps.fix.services.blotter import Blotter, list_open_orders
 from apps.fix.services.desk import Reports
 
 
-def since_last(session: Session, now: datetime, *, is_thorough: bool) -> Reports:
+def report_news(session: Session, now: datetime, *, is_thorough: bool) -> Reports:
     # These two are not in the journal. Read before it, they can never be told ahead of what led to them.
-    cancelled = _cancellations(session) if is_thorough else []
-    waiting = open_orders(session.id) if is_thorough else []
-    set_aside = _rejections(waiting, reason="set_aside")
+    cancelled = _list_cancellations(session) if is_thorough else []
+    waiting = list_open_orders(session.id) if is_thorough else []
+    set_aside = _find_rejections(waiting, reason="set_aside")
     if is_thorough and not waiting:
         # However long it was away, the journal has nothing for it.
         session.cursors.clear()
@@ -36,23 +36,25 @@ def since_last(session: Session, now: datetime, *, is_thorough: bool) -> Reports
     blotter = Blotter(session.id, day_of(now), ids=ids | {order.id for order in waiting if set_aside})
     mine = blotter.orders
     # The journal names the order of a refused command, and only this table says which command it was.
-    refused = _rejections([mine[e.id] for _at, e in reading.news if isinstance(e, events.Rejected) and e.id in mine])
+    refused = _find_rejections(
+        [mine[e.id] for _at, e in reading.news if isinstance(e, events.Rejected) and e.id in mine]
+    )
     replies = [
         reply
         for at, event in reading.news
         for order_id in journal.orders_in(event)
         if order_id in mine
-        for reply in _tell(mine[order_id], event, at, refused, session.target)
+        for reply in _report_event(mine[order_id], event, at, refused, session.target)
     ]
     if not reading.has_more:
-        replies += [reply for order in mine.values() for reply in _refuse(order, now, set_aside)]
-        replies += [reply for row in cancelled for reply in _cancel_trade(mine, row, session.target)]
+        replies += [reply for order in mine.values() for reply in _report_refusals(order, now, set_aside)]
+        replies += [reply for row in cancelled for reply in _report_cancelled_trade(mine, row, session.target)]
     blotter.save()
     session.cursors.update({str(partition): seen for partition, seen in reading.cursors.items()})
     return Reports(replies, reading.has_more)
 
 
-def _cancellations(session: Session) -> list[Cancellation]:
+def _list_cancellations(session: Session) -> list[Cancellation]:
     own = [
         Ticket.objects.filter(session=session, order=OuterRef(f"trade__{side}_order_id")) for side in ("buy", "sell")
     ]
@@ -60,7 +62,7 @@ def _cancellations(session: Session) -> list[Cancellation]:
     return list(rows.select_related("trade").order_by("command_id"))
 
 
-def _rejections(orders: list[Order], **only: str) -> dict[int, Refusal]:
+def _find_rejections(orders: list[ReportedOrder], **only: str) -> dict[int, Refusal]:
     """By command. An order's id is that of the command that entered it."""
     commands = [request.command for order in orders for request in order.requests]
     commands += [order.id for order in orders if order.status == PENDING_NEW]
@@ -69,8 +71,8 @@ def _rejections(orders: list[Order], **only: str) -> dict[int, Refusal]:
     return {row.id: Refusal(row.reason.replace("unknown_order", "too_late"), REFUSALS[row.reason]) for row in rows}
 
 
-def _tell(
-    order: Order, event: journal.News, at: datetime, refused: Mapping[int, Refusal], venue: str
+def _report_event(
+    order: ReportedOrder, event: journal.News, at: datetime, refused: Mapping[int, Refusal], venue: str
 ) -> Iterator[Reply]:
     granted = [request for request in order.requests if request.command not in refused]
     if isinstance(event, events.Accepted):
@@ -79,13 +81,13 @@ def _tell(
         yield order.traded(at, event.number, event.qty, Decimal(event.price), venue)
     elif isinstance(event, events.Rejected):
         # One event is one command: the next that was refused may have to wait for reports in between.
-        if reply := next(_refuse(order, at, refused), None):
+        if reply := next(_report_refusals(order, at, refused), None):
             yield reply
     elif isinstance(event, events.Amended):
         # The event does not say whose amendment it was, so one at another price is taken for somebody else's.
         order.folio, price = event.folio, event.terms["price"] and Decimal(event.terms["price"])
         asked = next((one for one in granted if one.terms and one.terms.price in (None, price)), None)
-        yield order.changed(at, _amended((asked and asked.terms) or order.terms, event.terms), event.qty, asked)
+        yield order.changed(at, _amend_terms((asked and asked.terms) or order.terms, event.terms), event.qty, asked)
     else:
         # A replace ends an order too, when it takes away all that was left.
         causes = [one for one in granted if not one.terms or order.filled >= one.terms.qty]
@@ -93,14 +95,14 @@ def _tell(
         yield order.ended(at, EXPIRED if event.reason == "expired" else CANCELLED, ENDINGS[event.reason], asked)
 
 
-def _refuse(order: Order, at: datetime, refused: Mapping[int, Refusal]) -> Iterator[Reply]:
+def _report_refusals(order: ReportedOrder, at: datetime, refused: Mapping[int, Refusal]) -> Iterator[Reply]:
     if order.status == PENDING_NEW and order.id in refused:
         yield order.rejected(at, refused[order.id])
     for request in [one for one in order.requests if one.command in refused]:
         yield order.request_refused(at, request, refused[request.command])
 
 
-def _amended(old: Terms, now: Mapping[str, Any]) -> Terms:
+def _amend_terms(old: Terms, now: Mapping[str, Any]) -> Terms:
     """A price that the engine chose, as for a market-to-limit order, does not become one of the member's terms."""
     return replace(
         old,
@@ -113,7 +115,7 @@ def _amended(old: Terms, now: Mapping[str, Any]) -> Terms:
     )
 
 
-def _cancel_trade(mine: Mapping[int, Order], row: Cancellation, venue: str) -> Iterator[Reply]:
+def _report_cancelled_trade(mine: Mapping[int, ReportedOrder], row: Cancellation, venue: str) -> Iterator[Reply]:
     trade = row.trade
     for order in filter(None, (mine.get(trade.buy_order_id), mine.get(trade.sell_order_id))):
         if trade.number not in order.cancelled_trades:

@@ -12,7 +12,7 @@ from apps.exchange.models import Listing
 from apps.exchange.services import orders
 from apps.fix.queries import journal
 from apps.fix.rules import tags, terms
-from apps.fix.rules.orders import Order, Request
+from apps.fix.rules.orders import ReportedOrder, Request
 from apps.fix.rules.terms import Terms
 from apps.fix.rules.wire import Message, Reply
 from apps.fix.services import blotter, member_reports
@@ -37,21 +37,21 @@ class MemberDesk(Desk):
         yield
         self._batch.save()
 
-    def enter(self, message: Message, wanted: Terms, now: datetime) -> tuple[Order, list[Reply]]:
+    def enter(self, message: Message, wanted: Terms, now: datetime) -> tuple[ReportedOrder, list[Reply]]:
         if message[tags.EX_DESTINATION] not in ("", self.session.target):
             raise terms.unsupported(f"This session trades only on {self.session.target}.")
         if (listing := self._listed.get(message[tags.SYMBOL])) is None:
             raise Refusal("unknown_symbol", "Symbol (55) is missing, or is not listed on this venue.")
         if str(listing.partition_id) not in self.session.cursors:
             self.session.cursors[str(listing.partition_id)] = journal.heads()[listing.partition_id]
-        order = Order.of(message, wanted, self._batch.place(listing, orders.Ticket(**asdict(wanted))))
+        order = ReportedOrder.of(message, wanted, self._batch.place(listing, orders.Ticket(**asdict(wanted))))
         order.destination = self.session.target
         return order, [order.received(now)]
 
-    def cancel(self, order: Order, name: str, now: datetime) -> list[Reply]:
+    def cancel(self, order: ReportedOrder, name: str, now: datetime) -> list[Reply]:
         return [order.asked(now, Request(name, self._batch.cancel(order.id, self._listing_of(order))))]
 
-    def replace(self, order: Order, name: str, wanted: Terms, now: datetime) -> list[Reply]:
+    def replace(self, order: ReportedOrder, name: str, wanted: Terms, now: datetime) -> list[Reply]:
         changes = terms.changes(order.terms, wanted, may_change=_MAY_CHANGE)
         if changes.pop("short_for", None) not in (None, "own"):
             raise terms.unsupported("A replace can only make an order a short sale for the member's own account.")
@@ -61,15 +61,15 @@ class MemberDesk(Desk):
         return [order.asked(now, Request(name, self._batch.amend(order.id, self._listing_of(order), changes), wanted))]
 
     def report(self, now: datetime, *, is_thorough: bool) -> Reports:
-        return member_reports.since_last(self.session, now, is_thorough=is_thorough)
+        return member_reports.report_news(self.session, now, is_thorough=is_thorough)
 
     def cancel_all(self, now: datetime) -> None:
-        working = [order for order in blotter.open_orders(self.session.id) if order.is_working]
+        working = [order for order in blotter.list_open_orders(self.session.id) if order.is_working]
         with self.batch([], now):
             for order in working:
                 self._batch.cancel(order.id, self._listing_of(order))
 
-    def _listing_of(self, order: Order) -> Listing:
+    def _listing_of(self, order: ReportedOrder) -> Listing:
         self._load([order.symbol])
         return self._listed[order.symbol]
 

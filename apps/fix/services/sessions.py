@@ -19,7 +19,7 @@ from apps.participants.models import Role, User
 USUAL_RATE, HIGHEST_RATE = 200, 5000
 
 
-def _new_secret() -> str:
+def _make_secret() -> str:
     """160 random bits, so a fast hash is enough. Engines keep it in files that quote nothing, hence no symbols."""
     return secrets.token_hex(20)
 
@@ -29,13 +29,13 @@ def _check_rate(messages_per_second: int) -> None:
         raise Refusal("rate_invalid", _("Give from 1 to 5,000 messages a second."), attr="messages_per_second")
 
 
-def _locked(by: User, session: Session) -> Session:
+def _lock_session(by: User, session: Session) -> Session:
     require(by.role in queries.MANAGERS and queries.sessions(by).filter(id=session.id).exists())
     return Session.objects.select_for_update(no_key=True).get(id=session.id)
 
 
 @transaction.atomic
-def create(
+def create_session(
     *,
     by: User,
     user: User,
@@ -55,7 +55,7 @@ def create(
         raise Refusal("sender_invalid", message, attr="sender")
     _check_rate(messages_per_second)
     terms = {"messages_per_second": messages_per_second, "cancels_on_disconnect": cancels_on_disconnect}
-    secret, target = _new_secret(), venue.code if venue else user.organisation.code
+    secret, target = _make_secret(), venue.code if venue else user.organisation.code
     try:
         session = user.fix_sessions.create(
             venue=venue, sender=sender, target=target, digest=token_digest(secret), created_at=clock.now(), **terms
@@ -67,7 +67,7 @@ def create(
 
 
 @transaction.atomic
-def change(
+def change_session(
     *,
     by: User,
     session: Session,
@@ -76,7 +76,7 @@ def change(
     cancels_on_disconnect: bool | None = None,
 ) -> Session:
     """What is None stays. Disabling it, or changing its rate, ends its connection."""
-    session = _locked(by, session)
+    session = _lock_session(by, session)
     given = {
         "is_enabled": is_enabled,
         "messages_per_second": messages_per_second,
@@ -91,14 +91,14 @@ def change(
 
 
 @transaction.atomic
-def rotate(*, by: User, session: Session, key: str) -> str:
+def rotate_password(*, by: User, session: Session, key: str) -> str:
     """The old password stops at once, and so does a connection made with it."""
     if not session.user.is_active:
         raise Conflict("user_deactivated", _("This session's user is deactivated, so no password would work."))
-    secret = _new_secret()
+    secret = _make_secret()
 
     def act() -> int:
-        Session.objects.filter(id=_locked(by, session).id).update(digest=token_digest(secret))
+        Session.objects.filter(id=_lock_session(by, session).id).update(digest=token_digest(secret))
         session.failures.all().delete()
         audit.record(by, audit.Action.FIX_SESSION_SAVED, session, step="rotated")
         return session.id
@@ -120,7 +120,7 @@ def void_passwords(*, by: User, user: User) -> None:
 @transaction.atomic
 def reset_numbers(*, by: User, session: Session) -> Session:
     """Its orders stay, and so do the reports that are still to be made."""
-    session = _locked(by, session)
+    session = _lock_session(by, session)
     if session.connected_at:
         raise Conflict("connected", _("The session is connected. Have it log out, or disable it, first."))
     audit.record(

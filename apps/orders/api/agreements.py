@@ -34,7 +34,7 @@ class Agreements(APIView):
         """A signed PDF of up to 5 MB."""
         contract = clients.contract(user := insider(request, Role.BACK_OFFICE), contract_id)
         file = Attachment.read(request.data)
-        made = agreements.add(by=user, contract=contract, title=file.name, content=file.content)
+        made = agreements.add_agreement(by=user, contract=contract, title=file.name, content=file.content)
         return Response(Agreement(made).data, status=201)
 
 
@@ -47,7 +47,7 @@ class OneAgreement(APIView):
     def delete(self, request: Request, contract_id: int, agreement_id: int) -> Response:
         """Withdraws it from the client's sight. It is kept."""
         user = insider(request, Role.BACK_OFFICE)
-        agreements.withdraw(by=user, agreement=clients.agreement(user, contract_id, agreement_id))
+        agreements.withdraw_agreement(by=user, agreement=clients.agreement(user, contract_id, agreement_id))
         return Response(status=204)
 
 

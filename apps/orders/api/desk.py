@@ -36,7 +36,7 @@ class Slices(APIView):
     @commits(s.NewSlice, s.Slice)
     def post(self, request: Request, instruction_id: int) -> Response:
         order = queries.order(user := insider(request, Role.TRADER), instruction_id)
-        made = desk.work(by=user, order=order, key=key_of(request), **s.NewSlice.read(request.data))
+        made = desk.send_slice(by=user, order=order, key=key_of(request), **s.NewSlice.read(request.data))
         return Response(s.Slice(order.slices.get(id=made)).data, status=201)
 
 
@@ -44,7 +44,7 @@ class SliceWithdrawal(APIView):
     @extend_schema(responses={204: None})
     def delete(self, request: Request, instruction_id: int, slice_id: int) -> Response:
         order = queries.order(user := insider(request, Role.TRADER), instruction_id)
-        desk.withdraw(by=user, order=order, slice_id=queries.slice_of(order, slice_id).id)
+        desk.withdraw_slice(by=user, order=order, slice_id=queries.slice_of(order, slice_id).id)
         return Response(status=204)
 
 
@@ -68,14 +68,14 @@ class Algorithm(APIView):
     def post(self, request: Request, instruction_id: int) -> Response:
         """Starts one, or replaces its plan."""
         order = queries.order(user := insider(request, Role.TRADER), instruction_id)
-        algorithms.start(by=user, order=order, key=key_of(request), **s.NewAlgorithm.read(request.data))
+        algorithms.start_algorithm(by=user, order=order, key=key_of(request), **s.NewAlgorithm.read(request.data))
         return _algorithm(request, instruction_id, 201)
 
     @extend_schema(request=s.AlgorithmState, responses=s.Algorithm)
     def put(self, request: Request, instruction_id: int) -> Response:
         """Pauses, resumes or stops it."""
         order = queries.order(user := insider(request, Role.TRADER), instruction_id)
-        algorithms.steer(by=user, order=order, **s.AlgorithmState.read(request.data))
+        algorithms.steer_algorithm(by=user, order=order, **s.AlgorithmState.read(request.data))
         return _algorithm(request, instruction_id)
 
 

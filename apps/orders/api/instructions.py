@@ -36,7 +36,7 @@ class Instructions(APIView):
         """One that is refused is recorded too, with a folio."""
         user, data = insider(request, *GIVERS), s.NewInstruction.read(request.data)
         given = {name: data.pop(name) for name in ("account", "origin")}
-        made = instructions.give(by=user, terms=instructions.Terms(**data), key=key_of(request), **given)
+        made = instructions.take_instruction(by=user, terms=instructions.Terms(**data), key=key_of(request), **given)
         return receipt(made)
 
 
@@ -63,7 +63,9 @@ class InstructionAmendment(APIView):
         order = queries.order(user := insider(request, *GIVERS), instruction_id)
         changes = s.InstructionChange.read(request.data)
         origin, seen = changes.pop("origin"), changes.pop("seen", None)
-        made = instructions.amend(by=user, order=order, changes=changes, origin=origin, seen=seen, key=key_of(request))
+        made = instructions.amend_order(
+            by=user, order=order, changes=changes, origin=origin, seen=seen, key=key_of(request)
+        )
         return receipt(made)
 
 
@@ -72,7 +74,7 @@ class InstructionCancellation(APIView):
     def post(self, request: Request, instruction_id: int) -> Response:
         order = queries.order(user := insider(request, *GIVERS), instruction_id)
         return receipt(
-            instructions.cancel(by=user, order=order, key=key_of(request), **s.Originated.read(request.data))
+            instructions.cancel_order(by=user, order=order, key=key_of(request), **s.Originated.read(request.data))
         )
 
 

@@ -94,4 +94,4 @@ class Classifications(APIView):
         security = Classification.read(request.data)["security"]
         current = firm.classified(user, security.symbol) or models.Classification(security=security)
         terms = Classification.read_change(request.data, Classification(current).data)
-        return Response(Classification(settings.classify(by=user, **terms)).data)
+        return Response(Classification(settings.classify_security(by=user, **terms)).data)

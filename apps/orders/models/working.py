@@ -40,7 +40,7 @@ class Leg(models.Model):
     """An order at a venue, as far as this system has heard of it."""
 
     sent = models.OneToOneField(
-        exchange.Order, models.DO_NOTHING, primary_key=True, related_name="+", db_constraint=False
+        exchange.VenueOrder, models.DO_NOTHING, primary_key=True, related_name="+", db_constraint=False
     )
     slice = unchecked(Slice, "legs")
     order = unchecked(Order, "legs")

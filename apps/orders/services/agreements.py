@@ -17,7 +17,7 @@ def _require_keeper(by: User, contract: Contract) -> None:
 
 
 @transaction.atomic
-def add(*, by: User, contract: Contract, title: str, content: bytes) -> Agreement:
+def add_agreement(*, by: User, contract: Contract, title: str, content: bytes) -> Agreement:
     """A repeat gives the one that is already there."""
     _require_keeper(by, contract)
     if not content.startswith(b"%PDF-") or len(content) > LARGEST:
@@ -30,7 +30,7 @@ def add(*, by: User, contract: Contract, title: str, content: bytes) -> Agreemen
 
 
 @transaction.atomic
-def withdraw(*, by: User, agreement: Agreement) -> None:
+def withdraw_agreement(*, by: User, agreement: Agreement) -> None:
     """A repeat changes nothing."""
     _require_keeper(by, contract := agreement.contract)
     if Agreement.objects.filter(id=agreement.id, withdrawn_at=None).update(withdrawn_at=clock.now()):

@@ -19,7 +19,7 @@ from apps.orders.services.seen import describe_plan, require_plan_as_seen
 from apps.participants.models import User
 
 
-def _check(firm: Firm, order: Order, plan: Strategy) -> None:
+def _check_plan(firm: Firm, order: Order, plan: Strategy) -> None:
     if not order.suits_an_algorithm:
         raise Refusal("not_for_type", _("An algorithm works a limit or a market order that may wait."), attr="method")
     if not max(firm.now, plan.starts) < plan.ends <= min(order.expires_at, end_of(day_of(plan.starts))):
@@ -31,10 +31,10 @@ def _check(firm: Firm, order: Order, plan: Strategy) -> None:
     if plan.method == "iceberg":
         if not (plan.peak and order.own_limit):
             raise Refusal("peak_invalid", _("An iceberg needs a visible part, and an order with a limit."), attr="peak")
-        terms = desk.limit_terms(order.bound, tif="day", peak=plan.peak)
-        whole = slices.draft(firm, order, by_id=plan.by_id, qty=order.left, **terms)
-        if refusal := slices.objection(
-            firm, order, slices.ticket_of(order, whole, whole.qty, whole.bound), order.venue_id
+        terms = desk.build_limit_terms(order.bound, tif="day", peak=plan.peak)
+        whole = slices.draft_slice(firm, order, by_id=plan.by_id, qty=order.left, **terms)
+        if refusal := slices.find_objection(
+            firm, order, slices.build_ticket(order, whole, whole.qty, whole.bound), order.venue_id
         ):
             raise refusal
 
@@ -42,7 +42,7 @@ def _check(firm: Firm, order: Order, plan: Strategy) -> None:
 @idempotency.keyed(
     "apps.orders.services.algorithms.start", "order method starts ends interval rate_pct urgency peak", optional="seen"
 )
-def start(
+def start_algorithm(
     *,
     by: User,
     order: Order,
@@ -83,17 +83,17 @@ def start(
             interval=timedelta(seconds=interval),
             rate_pct=rate_pct if method in rules.BY_VOLUME else None,
             urgency=urgency,
-            peak=desk.visible_part(order, peak) if method == "iceberg" else None,
+            peak=desk.choose_visible_part(order, peak) if method == "iceberg" else None,
             curve=queries.volume_curve(order.security_id, firm.today) if method == "vwap" else [],
             seen=queries.last_numbers(market),
         )
-        _check(firm, order, plan)
+        _check_plan(firm, order, plan)
         plan.save()
         order.is_started = True
-        slices.withdraw(firm, order)
+        slices.withdraw_slices(firm, order)
         firm.record(order, Happening.ALGORITHM, by, method=method, state=plan.state, **_list_terms(plan))
-        progress.advance(firm, [order])
-        run(firm, [order])
+        progress.advance_orders(firm, [order])
+        run_algorithms(firm, [order])
         return order.pk
 
 
@@ -103,7 +103,7 @@ def _list_terms(plan: Strategy) -> dict[str, Any]:
     return {name: terms[name] for name in (*rules.TAKES[plan.method], "peak")}
 
 
-def steer(*, by: User, order: Order, state: str, seen: Mapping[str, Any] | None = None) -> None:
+def steer_algorithm(*, by: User, order: Order, state: str, seen: Mapping[str, Any] | None = None) -> None:
     """Pauses, resumes or stops it. Volume that trades during a pause is not made up. A repeat changes nothing."""
     desk.require_trader(by, order)
     with locked(by.organisation_id) as firm:
@@ -114,18 +114,18 @@ def steer(*, by: User, order: Order, state: str, seen: Mapping[str, Any] | None 
         if plan.state != state:
             require_plan_as_seen(plan, seen or {})
             plan.seen = queries.last_numbers(firm.market(order.security_id))
-            _set(firm, order, plan, state, by=by, reason="by_trader" if state == StrategyState.STOPPED else "")
-            progress.advance(firm, [order])
+            _change_state(firm, order, plan, state, by=by, reason="by_trader" if state == StrategyState.STOPPED else "")
+            progress.advance_orders(firm, [order])
 
 
-def _set(firm: Firm, order: Order, plan: Strategy, state: str, *, reason: str, by: User | None = None) -> None:
+def _change_state(firm: Firm, order: Order, plan: Strategy, state: str, *, reason: str, by: User | None = None) -> None:
     plan.state = state
     plan.save(update_fields=["state", "seen"])
-    slices.withdraw(firm, order)
+    slices.withdraw_slices(firm, order)
     firm.record(order, Happening.ALGORITHM, by, method=plan.method, state=state, reason=reason)
 
 
-def _count(firm: Firm, order: Order, plan: Strategy) -> None:
+def _count_volume(firm: Firm, order: Order, plan: Strategy) -> None:
     limit, before = order.own_limit and units(order.own_limit, 4), dict(plan.seen)
     for listing_id, number, at, qty, price, is_own in queries.trades_since(order, plan.seen):
         plan.seen[str(listing_id)] = number
@@ -135,21 +135,21 @@ def _count(firm: Firm, order: Order, plan: Strategy) -> None:
         plan.save(update_fields=["seen", "counted"])
 
 
-def run(firm: Firm, orders: list[Order]) -> None:
+def run_algorithms(firm: Firm, orders: list[Order]) -> None:
     """One step of each that is running. In an auction or a suspension it sends nothing."""
     at_desk = [order for order in orders if order.route == "desk" and order.is_open]
     for plan in Strategy.objects.filter(order__in=at_desk, state=StrategyState.RUNNING) if at_desk else ():
         order = firm.order(plan.pk)
         if firm.now >= plan.ends:
-            _set(firm, order, plan, StrategyState.STOPPED, reason="hours_ended")
-        elif not _step(firm, order, plan):
+            _change_state(firm, order, plan, StrategyState.STOPPED, reason="hours_ended")
+        elif not _take_step(firm, order, plan):
             continue
-        progress.advance(firm, [order])
+        progress.advance_orders(firm, [order])
 
 
-def _step(firm: Firm, order: Order, plan: Strategy) -> bool:
+def _take_step(firm: Firm, order: Order, plan: Strategy) -> bool:
     if plan.method in rules.BY_VOLUME:
-        _count(firm, order, plan)
+        _count_volume(firm, order, plan)
     market = firm.market(order.security_id)
     books = [
         b for b in market.trading if order.venue_id in (None, b.venue.id) and b.listing.partition_id not in firm.silent
@@ -164,7 +164,7 @@ def _step(firm: Firm, order: Order, plan: Strategy) -> bool:
     moment = rules.Moment(
         now=firm.now,
         done=order.executed - plan.base,
-        bound=units(exposure.protection_now(firm, order), 4),
+        bound=units(exposure.refresh_protection(firm, order), 4),
         last=on_tick(units(queries.latest_price(market), 4)),
         facing=[level for book in books for level in book.facing(order.sign)],
         counted=plan.counted,
@@ -175,13 +175,15 @@ def _step(firm: Firm, order: Order, plan: Strategy) -> bool:
     if (move := rules.next_move(terms._replace(arrival=on_tick(terms.arrival)), moment)) is None:
         return False
     if move == rules.WITHDRAW:
-        slices.withdraw(firm, order)
+        slices.withdraw_slices(firm, order)
         return True
     peak = (plan.peak or order.peak) if move.rests else None
-    limit = desk.limit_terms(scaled(move.price, 4), tif="day" if move.rests else "ioc", peak=peak)
+    limit = desk.build_limit_terms(scaled(move.price, 4), tif="day" if move.rests else "ioc", peak=peak)
     try:
-        return bool(slices.start(firm, order, slices.draft(firm, order, by_id=plan.by_id, qty=move.qty, **limit)))
+        return bool(
+            slices.start_slice(firm, order, slices.draft_slice(firm, order, by_id=plan.by_id, qty=move.qty, **limit))
+        )
     except Refusal as refusal:
-        _set(firm, order, plan, StrategyState.PAUSED, reason=refusal.code)
+        _change_state(firm, order, plan, StrategyState.PAUSED, reason=refusal.code)
         firm.record(order, Happening.RETURNED, reason=refusal.code)
         return True

@@ -37,7 +37,7 @@ def restricted() -> Conflict:
     return Conflict("restricted", _("The firm may not invest in this security."), attr="symbol")
 
 
-def authority(by: User, contract: Contract, instruction: Instruction, person_id: int | None) -> str:
+def check_authority(by: User, contract: Contract, instruction: Instruction, person_id: int | None) -> str:
     """Returns the name of whoever gave it."""
     channel = instruction.channel
     if by.role == Role.CLIENT or contract.is_own:
@@ -59,12 +59,12 @@ def authority(by: User, contract: Contract, instruction: Instruction, person_id:
     return person.name
 
 
-def validity(firm: Firm, contract: Contract) -> None:
+def check_contract_in_force(firm: Firm, contract: Contract) -> None:
     if not contract.is_valid_on(firm.today):
         raise Conflict("contract_not_valid", _("The contract is not in force today."), attr="account")
 
 
-def route(firm: Firm, by: User, contract: Contract, asked: Instruction) -> None:
+def check_route(firm: Firm, by: User, contract: Contract, asked: Instruction) -> None:
     if asked.route == Route.BOOK:
         if contract.is_own:
             raise Refusal("desk_only", _("The firm's own orders take their turn at the desk."), attr="route")
@@ -80,7 +80,7 @@ def route(firm: Firm, by: User, contract: Contract, asked: Instruction) -> None:
         raise Conflict("not_eligible", message, attr="route", why=Problem("", why))
 
 
-def guidance(asked: Instruction, given: Mapping[str, Any]) -> None:
+def check_guidance(asked: Instruction, given: Mapping[str, Any]) -> None:
     takes = algorithms.TAKES.get(asked.method, ())
     if extra := [name for name in given if name not in takes]:
         raise Refusal("not_for_method", _("The chosen way of working does not take this."), attr=f"guidance.{extra[0]}")
@@ -89,27 +89,27 @@ def guidance(asked: Instruction, given: Mapping[str, Any]) -> None:
         raise Refusal("window_invalid", _("It must end after it starts."), attr="guidance.ends")
 
 
-def _books(firm: Firm, order: Order) -> list[Book]:
+def _list_books(firm: Firm, order: Order) -> list[Book]:
     if not (books := [book for book in firm.market(order.security_id) if order.venue_id in (None, book.venue.id)]):
         raise Refusal("unknown_venue", _("The firm cannot trade it on that venue."), attr="venue")
     return books
 
 
-def size(firm: Firm, order: Order) -> None:
+def _size_by_amount(firm: Firm, order: Order) -> None:
     """By amount, a purchase is sized at its worst price, so that it never spends more."""
     if order.amount is None:
         return
     price = order.bound if order.sign > 0 or order.own_limit else firm.market(order.security_id).last
-    lot = _books(firm, order)[0].rules.lot
+    lot = _list_books(firm, order)[0].rules.lot
     order.qty = min(LARGEST_QTY + 1, int(order.amount // (price + order.accrued)) // lot * lot)
     if not order.qty:
         message = _("The amount does not reach one lot at %(price)s.")
         raise Refusal("amount_too_small", message, attr="amount", price=rate_text(price))
 
 
-def expiry(firm: Firm, order: Order) -> datetime:
+def find_expiry(firm: Firm, order: Order) -> datetime:
     """A day order that arrives after the close is for the next session."""
-    books, now, is_late = _books(firm, order), firm.now, order.type in ("after_close", "at_close")
+    books, now, is_late = _list_books(firm, order), firm.now, order.type in ("after_close", "at_close")
     sessions = [book.session(now, firm.calendar, after_close=is_late) for book in books]
     first, rules = min(sessions, key=lambda one: one.closes), books[0].rules.given
     last_entry = first.closes - timedelta(minutes=rules.last_entry_minutes)
@@ -124,13 +124,13 @@ def expiry(firm: Firm, order: Order) -> datetime:
     return order.until
 
 
-def accrued(firm: Firm, order: Order) -> Decimal:
-    listing, days = _books(firm, order)[0].listing, {firm.today, day_of(order.expires_at)}
+def _find_most_accrued(firm: Firm, order: Order) -> Decimal:
+    listing, days = _list_books(firm, order)[0].listing, {firm.today, day_of(order.expires_at)}
     found = [rounded(pricing.exact_accrued, 6) for day in days if (pricing := exchange.pricing(listing, day))]
     return (max(found) + Decimal("0.000001")).quantize(Decimal("0.0001"), ROUND_UP) if found else Decimal(0)
 
 
-def _band(firm: Firm, order: Order) -> None:
+def _check_band(firm: Firm, order: Order) -> None:
     last, pct = firm.market(order.security_id).last, firm.brokerage.band_pct
     for name in ("price", "limit"):
         if (price := getattr(order, name)) and not costs.is_within(price, last, pct):
@@ -138,7 +138,7 @@ def _band(firm: Firm, order: Order) -> None:
             raise Refusal("outside_band", message, attr=name, pct=f"{pct.normalize():f}", last=rate_text(last))
 
 
-def _kind_of_share(firm: Firm, order: Order) -> None:
+def _check_kind_of_share(firm: Firm, order: Order) -> None:
     known = firm.classification(order.security_id)
     if order.type == "dynamic_short" and known.is_illiquid:
         raise Refusal(
@@ -148,24 +148,26 @@ def _kind_of_share(firm: Firm, order: Order) -> None:
         raise restricted()
 
 
-def terms(firm: Firm, order: Order, *, is_repriced: bool = True) -> None:
+def complete_and_check_terms(firm: Firm, order: Order, *, is_repriced: bool = True) -> None:
     """Fills in its bound, expiry and quantity as it goes."""
     if order.type in ("market", "market_to_limit") and order.price is not None:
         raise Refusal("not_for_type", REFUSALS["not_for_type"], attr="price")
-    order.expires_at = expiry(firm, order)
+    order.expires_at = find_expiry(firm, order)
     ends_on = order.contract and order.contract.ends_on
     # One that its contract has cut short already can still be repriced.
     if ends_on and is_repriced and not order.uncut_expires_at and order.expires_at > end_of(ends_on):
         raise Conflict("contract_not_valid", _("The contract ends before the order would."), attr="until")
-    order.accrued = accrued(firm, order)
+    order.accrued = _find_most_accrued(firm, order)
     if is_repriced:
-        order.bound = exposure.bound_of(firm, order.security_id, order)
-        size(firm, order)
-    if refusal := slices.objection(firm, order, slices.ticket_of(order, order, order.qty, order.bound), order.venue_id):
+        order.bound = exposure.find_bound(firm, order.security_id, order)
+        _size_by_amount(firm, order)
+    if refusal := slices.find_objection(
+        firm, order, slices.build_ticket(order, order, order.qty, order.bound), order.venue_id
+    ):
         raise refusal
     if is_repriced:
-        _band(firm, order)
-    _kind_of_share(firm, order)
+        _check_band(firm, order)
+    _check_kind_of_share(firm, order)
     if order.route == Route.BOOK and is_repriced:
-        book, prices = _books(firm, order)[0], {"price": order.own_limit} if order.own_limit else {}
+        book, prices = _list_books(firm, order)[0], {"price": order.own_limit} if order.own_limit else {}
         check_filters(exchange.limits_of(book.listing), qty=order.qty, prices=prices, last=Decimal(book.quote["last"]))

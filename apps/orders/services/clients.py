@@ -20,13 +20,13 @@ from apps.participants.models import Role, User
 DECLARED = ("investments", "income_last_year", "income_year_before", "traded_before")
 
 
-def _tax_id(text: str) -> str:
+def _clean_tax_id(text: str) -> str:
     if len(code := text.strip().upper()) > 20:
         raise Refusal("not_a_code", _("Write a code of up to 20 characters."), attr="tax_id")
     return code
 
 
-def _fill(row: Any, terms: dict[str, Any]) -> None:
+def _set_fields(row: Any, terms: dict[str, Any]) -> None:
     for name, value in terms.items():
         setattr(row, name, value)
 
@@ -35,8 +35,8 @@ def write_client(firm: Firm, client: Client, terms: dict[str, Any]) -> Client:
     if ClientKind.OWN in (client.kind, terms.get("kind")):
         raise Refusal("own_account", _("The firm's own account is not a client's."), attr="kind")
     former_name, former_tax_id = client.name, client.tax_id
-    _fill(client, terms)
-    client.brokerage_id, client.tax_id = firm.id, _tax_id(client.tax_id)
+    _set_fields(client, terms)
+    client.brokerage_id, client.tax_id = firm.id, _clean_tax_id(client.tax_id)
     for name in DECLARED:
         require_range(getattr(client, name), 0, 10**15, 2, name)
     if (
@@ -75,7 +75,7 @@ def save_client(*, by: User, client: Client | None = None, **terms: Any) -> Clie
 def write_contract(firm: Firm, contract: Contract, terms: dict[str, Any]) -> Contract:
     if contract.is_own:
         raise Refusal("own_account", _("The firm's own account is not a client's."))
-    _fill(contract, terms)
+    _set_fields(contract, terms)
     contract.starts_on = contract.starts_on or firm.today
     require_range(contract.commission_pct, 0, 5, 4, "commission_pct")
     if contract.ends_on and contract.ends_on < contract.starts_on:
@@ -116,8 +116,8 @@ def save_contract(*, by: User, client: Client, contract: Contract | None = None,
 @transaction.atomic
 def save_person(*, by: User, contract: Contract, person: Person | None = None, **terms: Any) -> Person:
     require(by.role == Role.BACK_OFFICE and contract.brokerage_id == by.organisation_id and not contract.is_own)
-    _fill(person := person or Person(contract=contract), terms)
-    person.tax_id = _tax_id(person.tax_id)
+    _set_fields(person := person or Person(contract=contract), terms)
+    person.tax_id = _clean_tax_id(person.tax_id)
     if person.user and (person.user.role, person.user.organisation_id) != (Role.CLIENT, by.organisation_id):
         raise Refusal("not_a_client", _("Choose one of the firm's client users."), attr="user")
     with locked(by.organisation_id):

@@ -57,7 +57,7 @@ def _shows_too_much(peak: int) -> Refusal:
     return Refusal("peak_invalid", message, attr="peak", peak=f"{peak:,}")
 
 
-def visible_part(order: Order, peak: int | None) -> int | None:
+def choose_visible_part(order: Order, peak: int | None) -> int | None:
     """The desk may show less of an order than its client allows, and never more."""
     if peak and order.peak and peak > order.peak:
         raise _shows_too_much(order.peak)
@@ -71,12 +71,12 @@ def _require_still_hidden(order: Order, shown: int) -> None:
         raise _shows_too_much(order.peak)
 
 
-def limit_terms(price: Decimal, *, tif: str, peak: int | None = None) -> dict[str, Any]:
+def build_limit_terms(price: Decimal, *, tif: str, peak: int | None = None) -> dict[str, Any]:
     return {"type": "limit", "price": price, "limit": None, "mode": "", "min_qty": None, "tif": tif, "peak": peak}
 
 
 @idempotency.keyed("apps.orders.services.desk.work", "order qty price is_immediate peak venue", optional="seen")
-def work(
+def send_slice(
     *,
     by: User,
     order: Order,
@@ -103,31 +103,31 @@ def work(
             message = _("%(unsent)s titles are left to send, and an immediate order goes whole.")
             raise Refusal("qty_invalid", message, attr="qty", unsent=f"{order.unsent:,}")
         tif = "ioc" if is_immediate and order.tif == "day" else order.tif
-        changes: dict[str, Any] = {"tif": tif, "peak": visible_part(order, peak)}
+        changes: dict[str, Any] = {"tif": tif, "peak": choose_visible_part(order, peak)}
         if tif == "day":
             _require_still_hidden(order, min(changes["peak"] or qty, qty))
         if price is not None:
             if order.type in priority.APART:
                 raise Refusal("not_for_type", _("This type of order goes on its own terms."), attr="price")
-            if order.sign * (price - (bound := exposure.protection_now(firm, order))) > 0:
+            if order.sign * (price - (bound := exposure.refresh_protection(firm, order))) > 0:
                 message = _("The order may not trade beyond %(bound)s.")
                 raise Refusal("beyond_limit", message, attr="price", bound=rate_text(bound))
-            changes = limit_terms(price, **changes)
+            changes = build_limit_terms(price, **changes)
         if venue:
             named = [book.venue.id for book in firm.market(order.security_id) if book.venue.code == venue.upper()]
             if not named or order.venue_id not in (None, named[0]):
                 raise Refusal("unknown_venue", _("The order cannot go to that venue."), attr="venue")
             changes["venue_id"] = named[0]
-        if not slices.start(firm, order, one := slices.draft(firm, order, by_id=by.id, qty=qty, **changes)):
+        if not slices.start_slice(firm, order, one := slices.draft_slice(firm, order, by_id=by.id, qty=qty, **changes)):
             raise Conflict("no_venue", _("No venue takes this order now. It stays at the desk."))
-        progress.advance(firm, [order])
+        progress.advance_orders(firm, [order])
         return one.id
 
 
-def withdraw(*, by: User, order: Order, slice_id: int) -> None:
+def withdraw_slice(*, by: User, order: Order, slice_id: int) -> None:
     """What is left of the slice comes back to the desk. A repeat changes nothing."""
     require_trader(by, order)
     require(order.route == Route.DESK)
     with locked(by.organisation_id) as firm:
-        slices.withdraw(firm, order := firm.order(order.pk), slice_id, by)
-        progress.advance(firm, [order])
+        slices.withdraw_slices(firm, order := firm.order(order.pk), slice_id, by)
+        progress.advance_orders(firm, [order])

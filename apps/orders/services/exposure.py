@@ -27,7 +27,7 @@ def follows_market(terms: Asked) -> bool:
     return terms.type in PROTECTED and terms.price is None
 
 
-def bound_of(firm: Firm, security_id: int, terms: Asked) -> Decimal:
+def find_bound(firm: Firm, security_id: int, terms: Asked) -> Decimal:
     """An order that can carry no price at all is bounded only by the static range."""
     if terms.own_limit:
         return terms.own_limit
@@ -41,7 +41,7 @@ def bound_of(firm: Firm, security_id: int, terms: Asked) -> Decimal:
     return scaled(costs.moved(base, pct, terms.sign, rules), 4)
 
 
-def needed(firm: Firm, order: Order, slices: Sequence[Slice] = (), out: Sequence[int] = ()) -> int:
+def count_needed(firm: Firm, order: Order, slices: Sequence[Slice] = (), out: Sequence[int] = ()) -> int:
     """Centavos for a purchase and titles for a sale. Slices that are out may be larger or dearer than it now is."""
     if order.contract is None:
         return 0
@@ -61,7 +61,7 @@ def _asset(order: Order) -> int | None:
     return order.security_id if order.sign < 0 else None
 
 
-def commit(order: Order, amount: int) -> None:
+def set_commitment(order: Order, amount: int) -> None:
     if order.contract and amount != order.committed:
         commitments.commit(f"order:{order.pk}", order.contract.account_id, _asset(order), amount)
         order.committed = amount
@@ -71,7 +71,7 @@ def require_cover(firm: Firm, order: Order) -> None:
     """For all that is left of it, beyond what it has already committed. What is out may yet trade on its old terms."""
     assert order.contract is not None
     standing = Slice.objects.filter(order=order, is_open=True).annotate(out=Sum("legs__open_qty")) if order.out else ()
-    if (need := needed(firm, order, list(standing), [int(one.out) for one in standing])) <= order.committed:
+    if (need := count_needed(firm, order, list(standing), [int(one.out) for one in standing])) <= order.committed:
         return
     power = firm.power(order.contract, _asset(order))
     if (has := power._replace(free=power.free + order.committed).to_use(order.short)) >= need:
@@ -86,11 +86,11 @@ def require_cover(firm: Firm, order: Order) -> None:
     raise Conflict("no_position", _("Only %(has)s titles are free to sell."), attr=attr, has=f"{has:,}")
 
 
-def protection_now(firm: Firm, order: Order) -> Decimal:
+def refresh_protection(firm: Firm, order: Order) -> Decimal:
     """It follows the last price, but a purchase only as far as the account can pay."""
     if not follows_market(order):
         return order.bound
-    fresh, held = bound_of(firm, order.security_id, order), order.bound
+    fresh, held = find_bound(firm, order.security_id, order), order.bound
     if order.sign < 0 or fresh <= held:
         return fresh
     if order.contract and not order.amount:
@@ -135,6 +135,6 @@ def _slices_of(facing: list[tuple[str, Decimal, int, int | None]]) -> list[tuple
     return list(Slice.objects.filter(order__in=ids, is_open=True).values_list("type", "bound")) if ids else []
 
 
-def meets_itself(order: Order, kind: str, bound: Decimal) -> bool:
+def would_meet_itself(order: Order, kind: str, bound: Decimal) -> bool:
     """Asked again for each slice, since a protection moves with the market."""
     return _meets(order, kind, bound, _slices_of(_opposite(order)))

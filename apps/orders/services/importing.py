@@ -25,7 +25,7 @@ from apps.participants.queries.directory import staff
 Holdings = list[tuple[Contract, Security | None, int]]
 
 
-def _client(firm: Firm, terms: dict[str, Any]) -> Client:
+def _find_or_add_client(firm: Firm, terms: dict[str, Any]) -> Client:
     """The same RFC is the same client, so the row must agree with what is known of it."""
     own: dict[str, Any] = {name: terms[name] for name in ("name", "tax_id", "kind") if name in terms}
     if "adviser" in terms:
@@ -48,8 +48,8 @@ def _client(firm: Firm, terms: dict[str, Any]) -> Client:
     return known
 
 
-def _open(firm: Firm, number: str, opening: Opening, securities: dict[str, Security]) -> Holdings:
-    terms, client = opening.terms, _client(firm, opening.terms)
+def _open_contract(firm: Firm, number: str, opening: Opening, securities: dict[str, Security]) -> Holdings:
+    terms, client = opening.terms, _find_or_add_client(firm, opening.terms)
     own: dict[str, Any] = {
         name: terms[name] for name in ("is_discretionary", "commission_pct", "starts_on", "ends_on") if name in terms
     }
@@ -75,7 +75,7 @@ def import_clients(*, by: User, data: bytes) -> Sheet:
         securities = {one.symbol: one for one in Security.objects.filter(ended_on=None)}
         for number, opening in sheet.openings.items():
             try:
-                holdings += _open(firm, number, opening, securities)
+                holdings += _open_contract(firm, number, opening, securities)
             except Refusal as refusal:
                 params = {"row": opening.row, "number": number, "cause": refusal.problems[0]}
                 problems.append(

@@ -32,14 +32,14 @@ from apps.orders.services.records import (
     AMENDABLE,
     ASKED,
     Origin,
-    accept,
-    blank,
-    describe,
-    order_of,
+    accept_order,
+    clear_unstorable_figures,
+    describe_subject,
+    draft_instruction,
+    draft_order,
     recorded,
-    refused,
-    register,
-    storable,
+    store_instruction,
+    store_refusal,
 )
 from apps.orders.services.seen import require_order_as_seen
 from apps.participants.access import require
@@ -77,12 +77,12 @@ class Terms:
 
 
 def _checked(firm: Firm, by: User, instruction: Instruction, terms: Terms, origin: Origin) -> Order:
-    unfit, contract, security = storable(instruction), instruction.contract, instruction.security
-    describe(firm, instruction, contract, security)
+    unfit, contract, security = clear_unstorable_figures(instruction), instruction.contract, instruction.security
+    describe_subject(firm, instruction, contract, security)
     if contract is None:
         raise checks.unknown_account()
-    instruction.person = checks.authority(by, contract, instruction, origin.person)
-    checks.validity(firm, contract)
+    instruction.person = checks.check_authority(by, contract, instruction, origin.person)
+    checks.check_contract_in_force(firm, contract)
     if security is None or not (market := firm.market(security.id)):
         raise Refusal("unknown_symbol", _("The firm cannot trade an instrument of this name."), attr="symbol")
     if terms.venue:
@@ -93,10 +93,10 @@ def _checked(firm: Firm, by: User, instruction: Instruction, terms: Terms, origi
         raise unfit
     if (terms.qty is None) == (terms.amount is None):
         raise Refusal("size_required", _("Give either a number of titles or an amount."), attr="qty")
-    checks.route(firm, by, contract, instruction)
+    checks.check_route(firm, by, contract, instruction)
     if terms.guidance:
-        checks.guidance(instruction, terms.guidance)
-    checks.terms(firm, order := order_of(firm, instruction))
+        checks.check_guidance(instruction, terms.guidance)
+    checks.complete_and_check_terms(firm, order := draft_order(firm, instruction))
     exposure.require_no_opposite(order)
     exposure.require_cover(firm, order)
     return order
@@ -118,23 +118,23 @@ def _new(by: User, account: str, terms: Terms, origin: Origin, security: Securit
     given["symbol"] = _tidy_symbol(terms.symbol)
     number = account.strip().upper()[:20]
     contract = clients.instructable_by_number(by, number)
-    return blank(by, origin, Purpose.NEW, account=number, contract=contract, security=security, **given)
+    return draft_instruction(by, origin, Purpose.NEW, account=number, contract=contract, security=security, **given)
 
 
-def preview(*, by: User, account: str, terms: Terms, origin: Origin) -> tuple[Order, int]:
+def preview_instruction(*, by: User, account: str, terms: Terms, origin: Origin) -> tuple[Order, int]:
     """The order that it would make, and what that would commit. Only a refusal is recorded."""
     require(by.role in clients.GIVERS and clients.is_brokerage(by))
     with locked(by.organisation_id) as firm:
         instruction = _new(by, account, terms, origin, _find_security(terms.symbol))
         try:
             order = _checked(firm, by, instruction, terms, origin)
-            return order, exposure.needed(firm, order)
+            return order, exposure.count_needed(firm, order)
         except Refusal as refusal:
-            refused(firm, instruction, found := refusal)
+            store_refusal(firm, instruction, found := refusal)
     raise found
 
 
-def give(
+def take_instruction(
     *, by: User, account: str, terms: Terms, origin: Origin, key: str, quoted: Mapping[str, Any] | None = None
 ) -> int:
     """Takes a new instruction. With `quoted`, it is refused unless its order has those rates."""
@@ -146,10 +146,10 @@ def give(
             order = _checked(firm, by, instruction, terms, origin)
             require_order_as_seen(order, quoted or {})
         except Refusal as refusal:
-            return refused(firm, instruction, refusal)
+            return store_refusal(firm, instruction, refusal)
         if order.route == Route.BOOK:
-            progress.release(firm, order.security_id)
-        progress.advance(firm, [accept(firm, instruction, order)])
+            progress.release_held_orders(firm, order.security_id)
+        progress.advance_orders(firm, [accept_order(firm, instruction, order)])
         if terms.guidance:
             Guidance.objects.create(instruction=instruction, **terms.guidance)
         return instruction
@@ -162,8 +162,8 @@ def give(
 
 def _about(firm: Firm, by: User, order: Order, origin: Origin, purpose: str, changes: dict[str, Any]) -> Instruction:
     terms = {name: getattr(order, name) for name in ASKED} | changes
-    instruction = blank(by, origin, purpose, amends_id=order.pk, **terms)
-    describe(firm, instruction, order.contract, order.security)
+    instruction = draft_instruction(by, origin, purpose, amends_id=order.pk, **terms)
+    describe_subject(firm, instruction, order.contract, order.security)
     return instruction
 
 
@@ -193,7 +193,7 @@ def find_obstacle_to_cancelling(order: Order) -> Conflict | None:
 def _require_changeable(by: User, order: Order, instruction: Instruction, origin: Origin) -> None:
     if order.contract is None or not clients.instructable(by).filter(id=order.contract.id).exists():
         raise checks.unknown_account()
-    instruction.person = checks.authority(by, order.contract, instruction, origin.person)
+    instruction.person = checks.check_authority(by, order.contract, instruction, origin.person)
     if not order.is_open or order.modality != Modality.INDIVIDUAL:
         raise not_open()
 
@@ -217,10 +217,10 @@ def _amended(firm: Firm, order: Order, changes: dict[str, Any]) -> tuple[Order, 
     if only_shrinks:
         changed.peak, changed.min_qty = (n and min(n, changed.qty) for n in (order.peak, order.min_qty))
     elif order.contract:
-        checks.validity(firm, order.contract)
+        checks.check_contract_in_force(firm, order.contract)
     if "until" in different:
         changed.uncut_expires_at = None
-    checks.terms(firm, changed, is_repriced=not only_shrinks)
+    checks.complete_and_check_terms(firm, changed, is_repriced=not only_shrinks)
     if "until" not in different:
         changed.expires_at = order.expires_at
     # Else the rest would be the firm's surplus, at the client's choice.
@@ -236,7 +236,7 @@ def _check_amendment(
     firm: Firm, order: Order, instruction: Instruction, changes: dict[str, Any], origin: Origin, seen: Mapping[str, Any]
 ) -> tuple[Order, bool]:
     """Returns the order as it would stand, and whether it only shrinks."""
-    unfit = storable(instruction)
+    unfit = clear_unstorable_figures(instruction)
     _require_changeable(instruction.by, order, instruction, origin)
     require_order_as_seen(order, seen)
     if unfit:
@@ -254,14 +254,14 @@ def preview_amendment(
         instruction = _about(firm, by, own, origin, Purpose.AMEND, changes)
         try:
             changed, _only_shrinks = _check_amendment(firm, own, instruction, changes, origin, seen)
-            return changed, exposure.needed(firm, changed)
+            return changed, exposure.count_needed(firm, changed)
         except Refusal as refusal:
             found = refusal
-        refused(firm, instruction, found)
+        store_refusal(firm, instruction, found)
     raise found
 
 
-def amend(
+def amend_order(
     *,
     by: User,
     order: Order,
@@ -284,9 +284,15 @@ def amend(
             if reviewed_qty:
                 require_order_as_seen(changed, {"qty": reviewed_qty})
         except Refusal as refusal:
-            return refused(firm, instruction, refusal)
+            return store_refusal(firm, instruction, refusal)
         instruction.qty, instruction.amount = changed.qty, changed.amount
-        _apply(firm, own, changed, register(firm, instruction), only_shrinks and firm.brokerage.policy == Policy.MEXICO)
+        _apply(
+            firm,
+            own,
+            changed,
+            store_instruction(firm, instruction),
+            only_shrinks and firm.brokerage.policy == Policy.MEXICO,
+        )
         return instruction
 
     # Without `seen`, the request keeps the fingerprint that its key was stored with.
@@ -298,7 +304,7 @@ def _apply(firm: Firm, order: Order, changed: Order, instruction: Instruction, k
     if keeps_turn and order.route == Route.BOOK:
         Slice.objects.filter(order=order, is_open=True).update(qty=F("qty") - (order.qty - changed.qty))
     elif not keeps_turn or changed.left < order.out:
-        slices.withdraw(firm, order)
+        slices.withdraw_slices(firm, order)
     if not keeps_turn:
         order.turn, order.is_started = instruction.folio, False
     for name in (*AMENDABLE, "amount", "bound", "accrued", "expires_at", "uncut_expires_at"):
@@ -308,10 +314,10 @@ def _apply(firm: Firm, order: Order, changed: Order, instruction: Instruction, k
     firm.record(order, Happening.AMENDED, instruction.by, folio=instruction.folio, qty=order.qty, price=order.own_limit)
     if not keeps_turn:
         progress.stop_algorithm(firm, order, "order_amended")
-    progress.advance(firm, [order])
+    progress.advance_orders(firm, [order])
 
 
-def cancel(*, by: User, order: Order, origin: Origin, key: str) -> int:
+def cancel_order(*, by: User, order: Order, origin: Origin, key: str) -> int:
     """What trades before the exchange hears of it is still the client's. A global order ends with any of its parts."""
 
     def take(firm: Firm) -> Instruction:
@@ -324,13 +330,13 @@ def cancel(*, by: User, order: Order, origin: Origin, key: str) -> int:
             if obstacle := find_obstacle_to_cancelling(own):
                 raise obstacle
         except Refusal as refusal:
-            return refused(firm, instruction, refusal)
-        register(firm, instruction)
+            return store_refusal(firm, instruction, refusal)
+        store_instruction(firm, instruction)
         ended = [one for one in (own, own.group_id and firm.order(own.group_id)) if one and one.is_open]
         for one in ended:
             one.ending = "requested"
             firm.record(one, Happening.CANCEL_ASKED, by, folio=instruction.folio)
-        progress.advance(firm, ended)
+        progress.advance_orders(firm, ended)
         return instruction
 
     return recorded(by, key, ("cancel instruction", order.pk, origin), take)

@@ -47,7 +47,7 @@ def _held(brokerage_id: int, security_ids: list[int]) -> QuerySet[Order, int]:
     return rows.order_by("turn").values_list("pk", flat=True)
 
 
-def advance(firm: Firm, orders: Iterable[Order]) -> None:
+def advance_orders(firm: Firm, orders: Iterable[Order]) -> None:
     """It stores them. Calling it again changes nothing."""
     queue = sorted({order.pk: order for order in orders}.values(), key=lambda order: order.turn)
     started = [order.pk for order in queue if order.is_live and (order.is_started or order.out)]
@@ -74,12 +74,12 @@ def _advance(firm: Firm, order: Order, own: list[Slice], legs: dict[int, list[Le
         order.ending = "expired"
     if order.group_id:
         order.status, order.due_at = Status.WORKING, None
-        return exposure.commit(order, exposure.needed(firm, order))
+        return exposure.set_commitment(order, exposure.count_needed(firm, order))
     out, is_pending = [], False
     for one in own:
         if order.ending and not one.ending:
             one.ending = slices.WITHDRAWN
-        qty, is_unsettled = slices.drive(firm, order, one, legs[one.id])
+        qty, is_unsettled = slices.drive_slice(firm, order, one, legs[one.id])
         out.append(qty)
         is_pending |= is_unsettled
         if not one.is_open and one.ending not in ("", slices.WITHDRAWN):
@@ -95,7 +95,7 @@ def _advance(firm: Firm, order: Order, own: list[Slice], legs: dict[int, list[Le
     idle = Status.HELD if order.route == Route.BOOK else Status.WAITING
     order.status = Status.WORKING if order.out or is_running else idle
     order.due_at = firm.now + SOON if is_pending or is_running or order.ending else order.expires_at
-    exposure.commit(order, exposure.needed(firm, order, own, out))
+    exposure.set_commitment(order, exposure.count_needed(firm, order, own, out))
 
 
 def _came_back(firm: Firm, order: Order, reason: str) -> None:
@@ -112,7 +112,9 @@ def _send_whole(firm: Firm, order: Order) -> Slice | None:
     try:
         if not firm.market(order.security_id):
             order.ending = "delisted"
-        elif slices.start(firm, order, whole := slices.draft(firm, order, by_id=order.by_id, qty=order.left)):
+        elif slices.start_slice(
+            firm, order, whole := slices.draft_slice(firm, order, by_id=order.by_id, qty=order.left)
+        ):
             return whole
     except Refusal as refusal:
         order.ending = refusal.code
@@ -144,7 +146,7 @@ def _end(firm: Firm, order: Order) -> None:
     else:
         order.status = Status.CANCELLED if order.ending in ENDINGS else Status.REJECTED
     order.due_at = None
-    exposure.commit(order, 0)
+    exposure.set_commitment(order, 0)
     if order.route == Route.DESK:
         stop_algorithm(firm, order, "order_ended" if order.left else "order_traded")
     firm.record(order, Happening.ENDED, status=order.status, reason=order.ending)
@@ -152,7 +154,7 @@ def _end(firm: Firm, order: Order) -> None:
         notify(people_of(order.contract), letters.ended, order=order.pk, folio=order.instruction.folio)
 
 
-def release(firm: Firm, security_id: int | None = None) -> None:
+def release_held_orders(firm: Firm, security_id: int | None = None) -> None:
     """Sends what waited for the market, in folio order."""
     if not firm.has_held:
         return
@@ -166,6 +168,6 @@ def release(firm: Firm, security_id: int | None = None) -> None:
     if not (taking := [one for one in wanted if any(book.phase in TAKEN_IN for book in firm.market(one))]):
         return
     for order in firm.load(_held(firm.id, taking)):
-        whole = slices.draft(firm, order, by_id=order.by_id, qty=order.left)
+        whole = slices.draft_slice(firm, order, by_id=order.by_id, qty=order.left)
         if order.status == Status.HELD and slices.can_go(firm, order, whole):
-            advance(firm, [order])
+            advance_orders(firm, [order])

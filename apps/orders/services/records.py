@@ -51,7 +51,7 @@ class Origin:
     reference: str = ""
 
 
-def storable(instruction: Instruction) -> Refusal | None:
+def clear_unstorable_figures(instruction: Instruction) -> Refusal | None:
     """A figure that no column can hold is left out of the record, and named in its refusal."""
     found = None
     for name, places, most in _FIGURES:
@@ -68,7 +68,9 @@ def storable(instruction: Instruction) -> Refusal | None:
     return found
 
 
-def describe(firm: Firm, instruction: Instruction, contract: Contract | None, security: Security | None) -> None:
+def describe_subject(
+    firm: Firm, instruction: Instruction, contract: Contract | None, security: Security | None
+) -> None:
     if contract:
         instruction.contract, instruction.account = contract, contract.number
         instruction.client_name, instruction.client_kind = str(contract.client), contract.client.kind
@@ -79,13 +81,13 @@ def describe(firm: Firm, instruction: Instruction, contract: Contract | None, se
         instruction.prices = firm.market(security.id).prices()
 
 
-def register(firm: Firm, instruction: Instruction) -> Instruction:
+def store_instruction(firm: Firm, instruction: Instruction) -> Instruction:
     instruction.brokerage_id, instruction.folio, instruction.at = firm.id, firm.next_folio(), firm.now
     instruction.save(force_insert=True)
     return instruction
 
 
-def order_of(firm: Firm, instruction: Instruction, **more: Any) -> Order:
+def draft_order(firm: Firm, instruction: Instruction, **more: Any) -> Order:
     """Not yet checked or stored."""
     kind, channel = instruction.client_kind, instruction.channel
     rank = priority.PREFERRED if kind in _PREFERRED or channel == Channel.DMA else priority.CLIENT
@@ -105,16 +107,16 @@ def order_of(firm: Firm, instruction: Instruction, **more: Any) -> Order:
     )
 
 
-def accept(firm: Firm, instruction: Instruction, order: Order) -> Order:
+def accept_order(firm: Firm, instruction: Instruction, order: Order) -> Order:
     """The caller then advances the order, which stores it."""
     instruction.qty = order.qty
-    order.instruction = register(firm, instruction)
+    order.instruction = store_instruction(firm, instruction)
     order.turn, order.due_at = order.turn or instruction.folio, order.expires_at
     firm.record(firm.adopt(order), Happening.RECEIVED, instruction.by, folio=instruction.folio)
     return order
 
 
-def blank(by: User, origin: Origin, purpose: str, **fields: Any) -> Instruction:
+def draft_instruction(by: User, origin: Origin, purpose: str, **fields: Any) -> Instruction:
     return Instruction(by=by, purpose=purpose, channel=origin.channel, reference=origin.reference.strip(), **fields)
 
 
@@ -153,6 +155,6 @@ def recorded(
     return instruction.id
 
 
-def refused(firm: Firm, instruction: Instruction, refusal: Refusal) -> Instruction:
+def store_refusal(firm: Firm, instruction: Instruction, refusal: Refusal) -> Instruction:
     instruction.problems = {"status": refusal.status, "found": [problem.stored() for problem in refusal.problems]}
-    return register(firm, instruction)
+    return store_instruction(firm, instruction)

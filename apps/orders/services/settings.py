@@ -42,7 +42,7 @@ def add_udi(*, by: User, day: date, value: Decimal) -> None:
 
 
 @transaction.atomic
-def classify(*, by: User, security: Security, **terms: Any) -> Classification:
+def classify_security(*, by: User, security: Security, **terms: Any) -> Classification:
     require(by.role in KEEPERS and by.organisation.is_brokerage)
     audit.record(by, audit.Action.BROKERAGE_SAVED, by.organisation, security=security, **terms)
     with locked(by.organisation_id) as firm:

@@ -29,7 +29,7 @@ PASSING = ("too_fast", "special_hours", "member_suspended", "market_closed", "su
 _TERMS = ("type", "price", "limit", "mode", "tif", "until", "peak", "min_qty", "venue_id")
 
 
-def ticket_of(order: Order, terms: Terms, qty: int, bound: Decimal) -> Ticket:
+def build_ticket(order: Order, terms: Terms, qty: int, bound: Decimal) -> Ticket:
     """No market order leaves without its protection."""
     is_protected = terms.type in exposure.PROTECTED and terms.type != "market_to_limit"
     return Ticket(
@@ -48,16 +48,16 @@ def ticket_of(order: Order, terms: Terms, qty: int, bound: Decimal) -> Ticket:
 
 
 def _rest_of(order: Order, one: Slice) -> Ticket:
-    ticket = ticket_of(order, one, one.left, one.bound)
+    ticket = build_ticket(order, one, one.left, one.bound)
     return replace(
         ticket, peak=one.peak and min(one.peak, one.left), min_qty=one.min_qty and min(one.min_qty, one.left)
     )
 
 
-def draft(firm: Firm, order: Order, *, by_id: int, qty: int, **changes: Any) -> Slice:
+def draft_slice(firm: Firm, order: Order, *, by_id: int, qty: int, **changes: Any) -> Slice:
     """On the order's own terms, but for the `changes`. It is stored once some of it is sent."""
     terms = {name: getattr(order, name) for name in _TERMS} | changes
-    bound = terms["limit"] or terms["price"] or exposure.protection_now(firm, order)
+    bound = terms["limit"] or terms["price"] or exposure.refresh_protection(firm, order)
     if terms["type"] == "market_to_limit":
         # Made a limit here, as the exchange would do it with no protection.
         market = firm.market(order.security_id)
@@ -73,14 +73,14 @@ def can_go(firm: Firm, order: Order, one: Slice) -> bool:
     )
 
 
-def objection(firm: Firm, order: Order, ticket: Ticket, venue_id: int | None) -> Refusal | None:
+def find_objection(firm: Firm, order: Order, ticket: Ticket, venue_id: int | None) -> Refusal | None:
     """The first venue's, if every one that it may go to objects."""
     books = [book for book in firm.market(order.security_id) if venue_id in (None, book.venue.id)]
-    found = [router.objection(book, ticket) for book in books]
+    found = [router.find_objection(book, ticket) for book in books]
     return (found[0] if all(found) else None) if found else inbox.refusal("delisted")
 
 
-def send(firm: Firm, order: Order, one: Slice) -> list[Leg]:
+def _send_rest(firm: Firm, order: Order, one: Slice) -> list[Leg]:
     """Nothing, if no venue can take it now. Raises a refusal that no later moment would lift."""
     market, ticket, legs = firm.market(order.security_id), _rest_of(order, one), list[Leg]()
     if firm.is_throttled:
@@ -90,8 +90,8 @@ def send(firm: Firm, order: Order, one: Slice) -> list[Leg]:
         "silent": firm.silent,
         "with_unpriced": one.misses < MOST_MISSES,
     }
-    if not (routes := router.route(market, ticket, bound=one.bound, now=firm.now, **terms)):
-        if refusal := objection(firm, order, ticket, one.venue_id):
+    if not (routes := router.route_ticket(market, ticket, bound=one.bound, now=firm.now, **terms)):
+        if refusal := find_objection(firm, order, ticket, one.venue_id):
             raise refusal
     for route in routes:
         book, sent = route.book, route.ticket
@@ -113,16 +113,16 @@ def send(firm: Firm, order: Order, one: Slice) -> list[Leg]:
     return Leg.objects.bulk_create(legs)
 
 
-def start(firm: Firm, order: Order, one: Slice) -> list[Leg]:
+def start_slice(firm: Firm, order: Order, one: Slice) -> list[Leg]:
     is_checked = order._state.adding and order.route == Route.BOOK
-    if not is_checked and exposure.meets_itself(order, one.type, one.bound):
+    if not is_checked and exposure.would_meet_itself(order, one.type, one.bound):
         raise exposure.self_trade()
-    if legs := send(firm, order, one):
+    if legs := _send_rest(firm, order, one):
         order.is_started = True
     return legs
 
 
-def withdraw(firm: Firm, order: Order, slice_id: int | None = None, by: User | None = None) -> None:
+def withdraw_slices(firm: Firm, order: Order, slice_id: int | None = None, by: User | None = None) -> None:
     """One slice, or all. The next look at the order asks the exchange."""
     rows = Slice.objects.filter(order=order, is_open=True, ending="")
     if (rows.filter(id=slice_id) if slice_id else rows).update(ending=WITHDRAWN) and by:
@@ -147,7 +147,7 @@ def _ask(firm: Firm, order: Order, leg: Leg, less: int) -> None:
     leg.save(update_fields=["command_id", "asked_at"])
 
 
-def drive(firm: Firm, order: Order, one: Slice, legs: Sequence[Leg]) -> tuple[int, bool]:
+def drive_slice(firm: Firm, order: Order, one: Slice, legs: Sequence[Leg]) -> tuple[int, bool]:
     """Returns how much of it may still trade, and whether it needs another look soon. `legs` are its open ones."""
     if legs:
         standing = sum(leg.open_qty for leg in legs)
@@ -157,7 +157,7 @@ def drive(firm: Firm, order: Order, one: Slice, legs: Sequence[Leg]) -> tuple[in
         return max(standing, 0 if one.ending else one.left), excess > 0
     if one.left and not one.ending:
         try:
-            return one.left, not send(firm, order, one)
+            return one.left, not _send_rest(firm, order, one)
         except Refusal as refusal:
             one.ending = refusal.code
     one.is_open = False

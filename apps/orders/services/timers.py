@@ -13,7 +13,7 @@ MOST_AT_ONCE = 500
 _RECENT = timedelta(days=10)
 
 
-def _adjusted(now: datetime) -> QuerySet[Order]:
+def _find_adjusted_orders(now: datetime) -> QuerySet[Order]:
     """The exchange cancels what rests there when a price is adjusted. What waits here is just as stale."""
     recent = Action.objects.filter(started_at__gt=now - _RECENT).exclude(commands=[])
     # These two leave the price, and so the book, as it was.
@@ -25,23 +25,23 @@ def _adjusted(now: datetime) -> QuerySet[Order]:
     )
 
 
-def _firms(orders: QuerySet[Order]) -> QuerySet[Order, int]:
+def _list_firms(orders: QuerySet[Order]) -> QuerySet[Order, int]:
     return orders.values_list("brokerage", flat=True).distinct()
 
 
-def firms_with_work(now: datetime) -> set[int]:
-    due = _firms(Order.objects.filter(due_at__lte=now))
-    held = _firms(Order.objects.filter(status=Status.HELD))
-    return {*due, *held, *_firms(_adjusted(now))}
+def find_firms_with_work(now: datetime) -> set[int]:
+    due = _list_firms(Order.objects.filter(due_at__lte=now))
+    held = _list_firms(Order.objects.filter(status=Status.HELD))
+    return {*due, *held, *_list_firms(_find_adjusted_orders(now))}
 
 
-def tick(firm: Firm) -> None:
-    stale = firm.orders(_adjusted(firm.now))
+def do_due_work(firm: Firm) -> None:
+    stale = firm.orders(_find_adjusted_orders(firm.now))
     for order in stale:
         order.ending = "adjusted"
     due = (
         Order.objects.filter(brokerage_id=firm.id, due_at__lte=firm.now).order_by("due_at").values("pk")[:MOST_AT_ONCE]
     )
-    progress.advance(firm, orders := [*stale, *firm.orders(Order.objects.filter(pk__in=due))])
-    progress.release(firm)
-    algorithms.run(firm, orders)
+    progress.advance_orders(firm, orders := [*stale, *firm.orders(Order.objects.filter(pk__in=due))])
+    progress.release_held_orders(firm)
+    algorithms.run_algorithms(firm, orders)

@@ -21,7 +21,7 @@ def add(request: HttpRequest, contract_id: int) -> HttpResponse:
     return act(
         request,
         AgreementForm(posted(request), request.FILES or None),
-        lambda data: agreements.add(by=user, contract=contract, **data),
+        lambda data: agreements.add_agreement(by=user, contract=contract, **data),
         title=_("Add a signed paper"),
         intro=_("The client of contract %(number)s can download it from its portal.") % {"number": contract.number},
         submit=_("Save"),
@@ -37,7 +37,7 @@ def download(request: HttpRequest, contract_id: int, agreement_id: int) -> HttpR
 def withdraw(request: HttpRequest, contract_id: int, agreement_id: int) -> HttpResponse:
     found = clients.agreement(user := insider(request, Role.BACK_OFFICE), contract_id, agreement_id)
     back = reverse("contract", args=[contract_id])
-    return press(request, lambda _key: agreements.withdraw(by=user, agreement=found), back)
+    return press(request, lambda _key: agreements.withdraw_agreement(by=user, agreement=found), back)
 
 
 def declaration(request: HttpRequest, contract_id: int) -> HttpResponse:

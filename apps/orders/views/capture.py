@@ -59,8 +59,10 @@ def instruct(request: HttpRequest, contract_id: int) -> HttpResponse:
             if step == "send":
                 key = form.cleaned_data["key"]
                 form.renew_key()
-                return redirect("instruction", instructions.give(key=key, quoted=form.quoted_rates(), **given))
-            order, commits = instructions.preview(**given)
+                return redirect(
+                    "instruction", instructions.take_instruction(key=key, quoted=form.quoted_rates(), **given)
+                )
+            order, commits = instructions.preview_instruction(**given)
             form.keep_review(order)
             review = _describe_review(order, commits, is_spoken=form.is_spoken, guidance=form.terms().guidance)
     held = positions.positions(contract, now)
@@ -122,7 +124,7 @@ def amend(request: HttpRequest, instruction_id: int) -> HttpResponse:
             if step == "confirm":
                 key, reviewed_qty = resends.make_key(request), form.cleaned_data["reviewed_qty"]
                 form.renew_key()
-                instructions.amend(by=user, order=order, key=key, reviewed_qty=reviewed_qty, **asked)
+                instructions.amend_order(by=user, order=order, key=key, reviewed_qty=reviewed_qty, **asked)
                 return resends.report_done(request, order.pk)
             changed, commits = instructions.preview_amendment(by=user, order=order, **asked)
             form.keep_review(changed)
@@ -145,6 +147,6 @@ def cancel(request: HttpRequest, instruction_id: int) -> HttpResponse:
         return render(request, "orders/change.html", page | {"form": form, "review": review})
 
     def ask_to_cancel(data: Data) -> int:
-        return instructions.cancel(by=user, order=order, origin=form.origin(), key=data["key"])
+        return instructions.cancel_order(by=user, order=order, origin=form.origin(), key=data["key"])
 
     return act(request, form, ask_to_cancel, review="channel" in form.fields, **page)

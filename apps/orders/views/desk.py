@@ -73,7 +73,7 @@ def work(request: HttpRequest, instruction_id: int) -> HttpResponse:
 
     def send(data: Data) -> int:
         terms: Data = data | {"key": resends.make_key(request)}
-        return desk.work(by=user, order=order, seen=seen.describe_order(order), **terms)
+        return desk.send_slice(by=user, order=order, seen=seen.describe_order(order), **terms)
 
     return act(request, form, send, submit=_("Send"), review=True, **page)
 
@@ -91,7 +91,7 @@ def algorithm(request: HttpRequest, instruction_id: int) -> HttpResponse:
 
     def start(_data: Data) -> int:
         terms: Data = form.terms() | {"key": resends.make_key(request)}
-        return algorithms.start(by=user, order=order, seen=seen.describe_plan(form.plan), **terms)
+        return algorithms.start_algorithm(by=user, order=order, seen=seen.describe_plan(form.plan), **terms)
 
     is_running = form.plan is not None and form.plan.state == StrategyState.RUNNING
     submit = _("Change its plan") if is_running else _("Start the algorithm")
@@ -110,11 +110,11 @@ def steer(request: HttpRequest, instruction_id: int) -> HttpResponse:
     def pressed(_key: str) -> None:
         if do == StrategyState.RUNNING and "seen" in request.GET and hasattr(order, "strategy"):
             seen.require_plan_as_sealed(order.strategy, request.GET["seen"])
-            algorithms.steer(by=user, order=order, state=do, seen=seen.describe_plan(order.strategy))
+            algorithms.steer_algorithm(by=user, order=order, state=do, seen=seen.describe_plan(order.strategy))
         elif do in StrategyState.values:
-            algorithms.steer(by=user, order=order, state=do)
+            algorithms.steer_algorithm(by=user, order=order, state=do)
         elif slice_id := lookups.number(do):
-            desk.withdraw(by=user, order=order, slice_id=slice_id)
+            desk.withdraw_slice(by=user, order=order, slice_id=slice_id)
 
     return press(request, pressed, reverse("instruction", args=[order.pk]))
 

@@ -76,4 +76,4 @@ def classify(request: HttpRequest) -> HttpResponse:
     form = forms.ClassificationForm(posted(request), initial=initial)
     offering(form, "security", securities)
     page = {"title": _("Classify a security"), "submit": _("Save"), "back": reverse("brokerage")}
-    return act(request, form, lambda data: settings.classify(by=user, **data), review=False, **page)
+    return act(request, form, lambda data: settings.classify_security(by=user, **data), review=False, **page)

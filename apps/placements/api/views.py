@@ -35,7 +35,7 @@ class Placements(APIView):
         """An auction is placed by itself, on its settlement date."""
         user, data = viewer(request, Role.TRADER), s.NewPlacement.read(request.data)
         data["venue"] = market.venue(user, data["venue"])
-        return _one(request, offerings.file(by=user, key=key_of(request), **data), 201)
+        return _one(request, offerings.file_offering(by=user, key=key_of(request), **data), 201)
 
 
 class Placement(APIView):
@@ -59,7 +59,9 @@ class PlacementAnswer(APIView):
         user, data = viewer(request, Role.OPERATOR), s.PlacementAnswer.read(request.data)
         return _one(
             request,
-            offerings.answer(by=user, placement=queries.placement(user, placement_id), key=key_of(request), **data),
+            offerings.answer_filing(
+                by=user, placement=queries.placement(user, placement_id), key=key_of(request), **data
+            ),
         )
 
 
@@ -69,7 +71,7 @@ class PlacementWithdrawal(APIView):
         """Its lead takes it back, until the operator has answered."""
         user = caller(request)
         require(queries.filed_by(user, placement := queries.placement(user, placement_id)))
-        offerings.withdraw(by=user, placement=placement, key=key_of(request), **Reason.read(request.data))
+        offerings.withdraw_filing(by=user, placement=placement, key=key_of(request), **Reason.read(request.data))
         return _one(request, placement.id)
 
 

@@ -31,17 +31,17 @@ from apps.placements.models import State as Stage
 
 def sweep() -> None:
     due = Auction.objects.filter(state=State.ALLOCATED, is_rehearsal=False, settlement_date__lte=clock.today())
-    each(due.filter(placement=None, settled_outside=None).order_by("id").values_list("id", flat=True), place)
+    each(due.filter(placement=None, settled_outside=None).order_by("id").values_list("id", flat=True), place_award)
     announced = Placement.objects.filter(disclosure.has_notice("auction"), security__awaits_notice=True)
     each(announced.values_list("id", flat=True), list_announced)
 
 
-def starting_price(placement: Placement) -> Decimal:
+def _round_starting_price(placement: Placement) -> Decimal:
     return placement.price.quantize(Decimal("0.0001"), ROUND_HALF_UP)
 
 
 @transaction.atomic
-def place(auction_id: int) -> None:
+def place_award(auction_id: int) -> None:
     ledger.lock_all()
     auction, now = lock(auction_id), clock.now()
     if Placement.objects.filter(auction=auction).exists():
@@ -63,10 +63,10 @@ def place(auction_id: int) -> None:
         **{"name": security.name, "issuer": auction.issuer, "lead": auction.coordinator},
         **{"titles": titles_of(result.amount), "price": result.price, "filed_at": now, "placed_on": day},
         next_look=day,
-        assignment_seen=_latest_assignment(auction),
+        assignment_seen=_find_latest_assignment(auction),
         **named,
     )
-    issuer, bought = ledger.own_account(auction.issuer_id).id, _bought(auction)
+    issuer, bought = ledger.own_account(auction.issuer_id).id, _sum_purchases(auction)
     ledger.move(
         placement.source, Movement.ISSUE, security.symbol, (ledger.outside().id, issuer, security.id, placement.titles)
     )
@@ -78,13 +78,13 @@ def place(auction_id: int) -> None:
                 source, 0, Movement.PLACEMENT, security.symbol, issuer, own, security.id, titles, cash, day, day
             )
         )
-        lines += _to_clients(placement, winner, source, day)
+        lines += _build_assignments(placement, winner, source, day)
     settlement.instruct(lines)
     if not disclosure.is_announced(auction):
         security.awaits_notice = True
         security.save(update_fields=["awaits_notice"])
     elif clock.today() < auction.maturity_date:
-        listings.list_everywhere(security, starting_price(placement))
+        listings.list_everywhere(security, _round_starting_price(placement))
     notify(
         holders_of(auction.issuer_id, auction.coordinator_id, *bought),
         letters.placed,
@@ -102,14 +102,14 @@ def list_announced(placement_id: int) -> None:
     note = Note.objects.select_related("security").get(security=placement.security)
     Security.objects.filter(id=note.security.id).update(awaits_notice=False)
     if clock.today() < calendar.shift(calendar.following(note.maturity_date), -1):
-        listings.list_everywhere(note.security, starting_price(placement))
+        listings.list_everywhere(note.security, _round_starting_price(placement))
 
 
-def _latest_assignment(auction: Auction) -> int:
+def _find_latest_assignment(auction: Auction) -> int:
     return auction.assignments.aggregate(latest=Max("id", default=0))["latest"]
 
 
-def _bought(auction: Auction) -> dict[int, tuple[int, int]]:
+def _sum_purchases(auction: Auction) -> dict[int, tuple[int, int]]:
     """Titles and centavos, by organisation."""
     titles: Counter[int] = Counter({auction.coordinator_id: titles_of(auction.result.top_up)})
     cash: Counter[int] = Counter({auction.coordinator_id: units(auction.result.top_up_cash, 2)})
@@ -121,19 +121,19 @@ def _bought(auction: Auction) -> dict[int, tuple[int, int]]:
     return {winner: (count, cash[winner]) for winner, count in sorted(titles.items()) if count}
 
 
-def lines_of(placement: Placement) -> QuerySet[Settlement]:
+def find_settlements(placement: Placement) -> QuerySet[Settlement]:
     rows = Settlement.objects.filter(security=placement.security, source__startswith=f"{placement.source}:")
     return rows.filter(kind__in=(Movement.PLACEMENT, Movement.ASSIGNMENT))
 
 
-def _to_clients(placement: Placement, winner: int, source: str, day: date) -> Iterator[Instruction]:
+def _build_assignments(placement: Placement, winner: int, source: str, day: date) -> Iterator[Instruction]:
     """The member pays, and passes on what its clients still lack, or takes back what they no longer get."""
     assert placement.auction
     (named, _pools, assigned), own = holdings_of(placement.auction, winner), ledger.own_account(winner).id
     lacking: Counter[int] = Counter()
     for holding in named + assigned:
         lacking[ledger.client_account(winner, holding.client).id] += holding.titles
-    given = lines_of(placement).filter(
+    given = find_settlements(placement).filter(
         kind=Movement.ASSIGNMENT, buyer__organisation=winner, status__in=(*OPEN, Status.SETTLED)
     )
     for giver, taker, titles in given.values_list("seller", "buyer", "titles"):
@@ -156,13 +156,15 @@ def follow_up(placement: Placement) -> bool:
     """
     assert placement.auction_id
     auction, today = lock(placement.auction_id), clock.today()
-    unpaid = lines_of(placement).filter(kind=Movement.PLACEMENT, status__in=OPEN)
+    unpaid = find_settlements(placement).filter(kind=Movement.PLACEMENT, status__in=OPEN)
     later = auction.assignments.filter(id__gt=placement.assignment_seen).values_list("organisation").annotate(Max("id"))
     for winner, latest in later:
         settlement.instruct(
-            list(_to_clients(placement, winner, f"{placement.source}:{winner}:{latest}", auction.settlement_date))
+            list(
+                _build_assignments(placement, winner, f"{placement.source}:{winner}:{latest}", auction.settlement_date)
+            )
         )
-    placement.assignment_seen = _latest_assignment(auction)
+    placement.assignment_seen = _find_latest_assignment(auction)
     owing = {winner: face_of(titles) for winner, titles in unpaid.values_list("buyer__organisation", "titles")}
     credit.hold_only(auction_id=auction.id, amounts=owing)
     return bool(owing) or today <= auction.settlement_date

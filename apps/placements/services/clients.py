@@ -11,11 +11,11 @@ from apps.participants.models import User
 
 
 def sweep() -> None:
-    each(ClientNews.objects.order_by("id").values_list("id", flat=True), tell)
+    each(ClientNews.objects.order_by("id").values_list("id", flat=True), tell_clients)
 
 
 @transaction.atomic
-def tell(news_id: int) -> None:
+def tell_clients(news_id: int) -> None:
     if news := ClientNews.objects.select_for_update(skip_locked=True).filter(id=news_id).first():
         contracts = Contract.objects.filter(account__in=news.accounts)
         people = User.objects.filter(

@@ -21,7 +21,7 @@ from apps.placements.models import Placement, State
 
 def sweep() -> None:
     waiting = Placement.objects.filter(state=State.FILED).order_by("id")
-    each([one.id for one in waiting if _unseen_actions(one).exists()], _catch_up_alone)
+    each([one.id for one in waiting if _find_unseen_actions(one).exists()], _catch_up_alone)
 
 
 @transaction.atomic
@@ -30,7 +30,7 @@ def _catch_up_alone(placement_id: int) -> None:
     catch_up(Placement.objects.get(id=placement_id))
 
 
-def _unseen_actions(placement: Placement) -> QuerySet[Action]:
+def _find_unseen_actions(placement: Placement) -> QuerySet[Action]:
     of_its_share = Q(security__symbol=placement.symbol) | Q(security_id=placement.underlying_id or 0)
     since = Action.objects.filter(of_its_share, applied_at__isnull=False, started_at__gte=placement.filed_at)
     adjusting = since.exclude(kind=ActionKind.CASH_DIVIDEND)
@@ -39,7 +39,7 @@ def _unseen_actions(placement: Placement) -> QuerySet[Action]:
 
 def catch_up(placement: Placement) -> None:
     """Applies each action since it was filed, and stores it. The caller holds the whole ledger's lock."""
-    while placement.state == State.FILED and (action := _unseen_actions(placement).first()):
+    while placement.state == State.FILED and (action := _find_unseen_actions(placement).first()):
         before = {name: getattr(placement, name) for name in ("titles", "price", "strike", "ratio")}
         placement.adjustments.create(action=action, **before)
         if placement.underlying_id:
@@ -48,7 +48,7 @@ def catch_up(placement: Placement) -> None:
             _adjust_shares(placement, action)
         placement.save()
         placement.refresh_from_db()
-        _tell(placement)
+        _tell_of_change(placement)
 
 
 def _adjust_shares(placement: Placement, action: Action) -> None:
@@ -68,7 +68,7 @@ def _adjust_warrant(placement: Placement, action: Action) -> None:
         placement.underlying = action.target
 
 
-def _tell(placement: Placement) -> None:
+def _tell_of_change(placement: Placement) -> None:
     letter = letters.lapsed if placement.state == State.LAPSED else letters.adjusted
     people = [*operators(), *staff(placement.lead_id, Role.TRADER), *staff(placement.issuer_id, Role.ISSUER)]
     notify(people, letter, id=placement.id, symbol=placement.symbol)

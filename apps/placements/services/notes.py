@@ -49,7 +49,7 @@ def sweep() -> None:
 
     def look(placement: tuple[int, datetime]) -> None:
         with transaction.atomic():
-            look_at(placement[0])
+            look_at_note(placement[0])
             # Read under the ledger's lock: a payment that this look began may be settled before the next sweep.
             is_unchanged = _all_that_is_waited_for(today) == state
         _seen[placement] = state if is_unchanged else ()
@@ -58,7 +58,7 @@ def sweep() -> None:
 
 
 @transaction.atomic
-def look_at(placement_id: int) -> None:
+def look_at_note(placement_id: int) -> None:
     """Once a day, and again whenever what it waits for may have come."""
     ledger.lock_all()
     placement, today, calendar = Placement.objects.get(id=placement_id), clock.today(), bank_calendar()
@@ -98,7 +98,7 @@ def _clear_trades(security: Security) -> bool:
 
 def _cancel_unpaid_awards(placement: Placement) -> None:
     """A winner that has not paid by now loses its titles, or it would earn on money that it never lent."""
-    settlement.close(awards.lines_of(placement).filter(status=Status.FAILED), Status.CANCELLED)
+    settlement.close(awards.find_settlements(placement).filter(status=Status.FAILED), Status.CANCELLED)
 
 
 def _pay_interest(placement: Placement, note: Note, today: date, calendar: BankCalendar) -> None:

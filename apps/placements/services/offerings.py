@@ -57,7 +57,7 @@ def _check_symbol(symbol: str, kind: str, issuer: Organisation) -> None:
             raise Conflict("already_taken", _("Another security has this symbol."), attr="symbol")
 
 
-def _record(by: User, placement: Placement, **detail: object) -> int:
+def _record_change(by: User, placement: Placement, **detail: object) -> int:
     audit.record(by, audit.Action.PLACEMENT_CHANGED, placement, auction_id=None, state=placement.state, **detail)
     live.changed(topics.LEDGER, SUPERVISION)
     return placement.id
@@ -67,7 +67,7 @@ def _record(by: User, placement: Placement, **detail: object) -> int:
     "apps.placements.services.offerings.file",
     "method venue issuer symbol name kind titles price underlying is_call strike ratio expires_on",
 )
-def file(
+def file_offering(
     *,
     by: User,
     method: str,
@@ -111,7 +111,7 @@ def file(
         **warrant,
     )
     notify([*operators(), *staff(issuer.id, Role.ISSUER)], letters.filed, id=placement.id, symbol=symbol)
-    return _record(by, placement)
+    return _record_change(by, placement)
 
 
 def _require_as_seen(placement: Placement, seen: Mapping[str, Decimal]) -> None:
@@ -124,7 +124,7 @@ def _require_as_seen(placement: Placement, seen: Mapping[str, Decimal]) -> None:
 
 
 @idempotency.keyed("apps.placements.services.offerings.answer", "placement is_accepted reason", optional="seen")
-def answer(
+def answer_filing(
     *,
     by: User,
     placement: Placement,
@@ -152,16 +152,16 @@ def answer(
                 name: getattr(placement, name) for name in ("underlying", "is_call", "strike", "ratio", "expires_on")
             }
             Warrant.objects.create(security=placement.security, **terms)
-        _issue(placement, placement.titles, f"{placement.source}:0")
+        _issue_titles(placement, placement.titles, f"{placement.source}:0")
         listings.list_everywhere(placement.security, placement.price, first=placement.venue)
     placement.save()
     letter = letters.placed if is_accepted else letters.declined
     notify(holders_of(placement.issuer_id, placement.lead_id), letter, id=placement.id, symbol=placement.symbol)
-    return _record(by, placement)
+    return _record_change(by, placement)
 
 
 @idempotency.keyed("apps.placements.services.offerings.withdraw", "placement reason")
-def withdraw(*, by: User, placement: Placement, reason: str, key: str) -> int:
+def withdraw_filing(*, by: User, placement: Placement, reason: str, key: str) -> int:
     """Its lead takes it back before the operator has answered, to drop it or to file it again."""
     require(filed_by(by, placement))
     # An answer holds the whole ledger, so sharing it is enough to wait for one.
@@ -171,10 +171,10 @@ def withdraw(*, by: User, placement: Placement, reason: str, key: str) -> int:
         raise queries.already_answered()
     people = [*operators(), *staff(placement.issuer_id, Role.ISSUER)]
     notify(people, letters.withdrawn, id=placement.id, symbol=placement.symbol)
-    return _record(by, placement)
+    return _record_change(by, placement)
 
 
-def _issue(placement: Placement, titles: int, source: str) -> None:
+def _issue_titles(placement: Placement, titles: int, source: str) -> None:
     """The titles go to the issuer. In an offering the lead buys them, for the next business day."""
     issuer, lead = (ledger.own_account(party).id for party in (placement.issuer_id, placement.lead_id))
     ledger.move(source, Movement.ISSUE, placement.symbol, (ledger.outside().id, issuer, placement.security_id, titles))
@@ -196,8 +196,8 @@ def over_allot(*, by: User, placement: Placement, titles: int, key: str) -> int:
     if obstacle := queries.find_obstacle_to_over_allotting(placement, clock.today(), titles):
         raise obstacle
     row = placement.over_allotments.create(titles=titles, by=by, at=clock.now())
-    _issue(placement, titles, f"{placement.source}:{row.id}")
-    return _record(by, placement, over_allotted=titles)
+    _issue_titles(placement, titles, f"{placement.source}:{row.id}")
+    return _record_change(by, placement, over_allotted=titles)
 
 
 @idempotency.keyed("apps.placements.services.offerings.report_stabilisation", "placement day side qty price")

@@ -60,5 +60,7 @@ class RouteStatistics(APIView):
     @extend_schema(request=Attachment, responses={201: RowsTaken})
     def post(self, request: Request) -> Response:
         """Uploads published statistics."""
-        sheet = statistics.upload(by=viewer(request, Role.OPERATOR), data=Attachment.read(request.data).content)
+        sheet = statistics.upload_statistics(
+            by=viewer(request, Role.OPERATOR), data=Attachment.read(request.data).content
+        )
         return Response({"rows": len(sheet.days), "warnings": describe(sheet.warnings)}, status=201)

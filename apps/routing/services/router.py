@@ -33,16 +33,16 @@ class Route(NamedTuple):
     decision: Decision
 
 
-def _for(book: Book, ticket: Ticket) -> Ticket:
+def _adapt_to_phase(book: Book, ticket: Ticket) -> Ticket:
     """An auction takes only limits, so there a protected market order is one at its protection."""
     is_call = book.phase in ("preopen", "auction")
     return replace(ticket, type="limit") if is_call and ticket.type == "market_protected" else ticket
 
 
-def objection(book: Book, ticket: Ticket) -> Refusal | None:
+def find_objection(book: Book, ticket: Ticket) -> Refusal | None:
     """To the terms themselves, whatever the phase."""
     try:
-        orders.read(book.membership.organisation_id, book.listing, ticket, book.rules)
+        orders.build_command(book.membership.organisation_id, book.listing, ticket, book.rules)
     except Refusal as refusal:
         return refusal
     if ticket.short_for:
@@ -52,7 +52,9 @@ def objection(book: Book, ticket: Ticket) -> Refusal | None:
     return None
 
 
-def _skip(book: Book, ticket: Ticket, now: datetime, venue_id: int | None, silent: Collection[int]) -> str:
+def _find_reason_to_skip(
+    book: Book, ticket: Ticket, now: datetime, venue_id: int | None, silent: Collection[int]
+) -> str:
     if venue_id and book.venue.id != venue_id:
         return Skip.UNNAMED
     if book.membership.is_suspended:
@@ -61,17 +63,17 @@ def _skip(book: Book, ticket: Ticket, now: datetime, venue_id: int | None, silen
         return Skip.SUSPENDED
     if book.listing.partition_id in silent:
         return Skip.SILENT
-    if _for(book, ticket).type not in TAKEN_IN.get(book.phase, ()) or (
+    if _adapt_to_phase(book, ticket).type not in TAKEN_IN.get(book.phase, ()) or (
         ticket.tif != "day" and book.phase != "continuous"
     ):
         return Skip.PHASE
     if not book.is_within_hours(now):
         return Skip.PHASE
-    return Skip.TERMS if objection(book, ticket) else ""
+    return Skip.TERMS if find_objection(book, ticket) else ""
 
 
 def can_take(market: Market, ticket: Ticket, *, now: datetime, venue_id: int | None, silent: Collection[int]) -> bool:
-    return any(not _skip(book, ticket, now, venue_id, silent) for book in market)
+    return any(not _find_reason_to_skip(book, ticket, now, venue_id, silent) for book in market)
 
 
 def _list_levels(book: Book, ticket: Ticket, *, with_unpriced: bool) -> list[plan.Level]:
@@ -128,13 +130,13 @@ def _describe_book(book: Book, ticket: Ticket, *, skip: str, weight: Fraction, c
 
 def _make_route(book: Book, ticket: Ticket, step: plan.Step, decision: Decision) -> Route:
     if step.price is None:
-        return Route(book, _for(book, ticket), step.why, False, decision)
+        return Route(book, _adapt_to_phase(book, ticket), step.why, False, decision)
     book.take(1 if ticket.side == "buy" else -1, step.price, step.qty)
     take = Ticket(side=ticket.side, qty=step.qty, price=scaled(step.price, 4), tif="ioc", short_for=ticket.short_for)
     return Route(book, take, step.why, True, decision)
 
 
-def route(
+def route_ticket(
     market: Market,
     ticket: Ticket,
     *,
@@ -149,7 +151,7 @@ def route(
     Only what can trade now is sent while there is any, so the passive rest never meets a worse price first.
     Without `with_unpriced`, resting market orders are not counted on.
     """
-    skips = {book.venue.code: _skip(book, ticket, now, venue_id, silent) for book in market}
+    skips = {book.venue.code: _find_reason_to_skip(book, ticket, now, venue_id, silent) for book in market}
     if not (usable := {book.venue.code: book for book in market if not skips[book.venue.code]}):
         return []
     if ticket.short_for and any(book.lowest_short_price for book in usable.values()):

@@ -17,7 +17,7 @@ from apps.core.money import rounded
 from apps.core.refusals import Refusal
 from apps.core.refusals import translatable as _
 from apps.core.sweeps import each
-from apps.exchange.models import Close, Inbox, Listing, Order, Partition, Venue
+from apps.exchange.models import Close, Inbox, Listing, Partition, Venue, VenueOrder
 from apps.participants.access import require
 from apps.participants.models import Role, User
 from apps.routing.models import Statistic, Tallied, Weights
@@ -29,7 +29,7 @@ _LOCK = 0x4D413500
 _lines = msgspec.json.Decoder().decode_lines
 
 
-def _lock() -> None:
+def _lock_weights() -> None:
     """Two venues close together, and the weights must see both."""
     with connection.cursor() as cursor:
         cursor.execute("SELECT pg_advisory_xact_lock(%s)", [_LOCK])
@@ -42,10 +42,10 @@ def sweep() -> None:
     is_over = Q(day__lt=today) | Q(listing__partition__session__contains='"closed"')
     closes = Close.objects.filter(is_over, ~Exists(done), day__gt=window_start(today))
     first = closes.order_by("day", "listing__partition_id").distinct("day", "listing__partition_id")
-    each(first.values_list("id", flat=True), _tally)
+    each(first.values_list("id", flat=True), _tally_day)
 
 
-def _batches(partition: Partition, day: date) -> Iterator[tuple[list[Any], list[Any]]]:
+def _read_batches(partition: Partition, day: date) -> Iterator[tuple[list[Any], list[Any]]]:
     starts = partition.snapshots.filter(day__gte=day).order_by("day").values_list("day", "sequence")[:2]
     if (bounds := list(starts)) and bounds[0][0] == day:
         rows = partition.batches.filter(sequence__gte=bounds[0][1]).order_by("sequence")
@@ -55,8 +55,8 @@ def _batches(partition: Partition, day: date) -> Iterator[tuple[list[Any], list[
 
 
 @transaction.atomic
-def _tally(close_id: int) -> None:
-    _lock()
+def _tally_day(close_id: int) -> None:
+    _lock_weights()
     close = Close.objects.select_related("listing__partition").get(id=close_id)
     partition, day = close.listing.partition, close.day
     is_behind = day == clock.today() and Inbox.objects.filter(partition=partition).exists()
@@ -65,16 +65,16 @@ def _tally(close_id: int) -> None:
     closes = dict(
         Close.objects.filter(listing__partition=partition, day=day).values_list("listing__symbol", "reference")
     )
-    carried = Order.objects.filter(listing__partition=partition, created_at__lt=at(day, 0), until__gt=at(day, 0))
+    carried = VenueOrder.objects.filter(listing__partition=partition, created_at__lt=at(day, 0), until__gt=at(day, 0))
     tally = Tally(dict(carried.values_list("id", "listing__symbol")), {s: Fraction(p) for s, p in closes.items()})
-    for commands, events in _batches(partition, day):
+    for commands, events in _read_batches(partition, day):
         tally.add(commands, events)
     rows = [Statistic(venue_id=partition.venue_id, symbol=s, day=day, figures=tally.figures(s)) for s in closes]
     Statistic.objects.bulk_create(rows, ignore_conflicts=True)
-    _weigh(closes, day)
+    _weigh_venues(closes, day)
 
 
-def _weigh(symbols: Iterable[str], as_of: date) -> None:
+def _weigh_venues(symbols: Iterable[str], as_of: date) -> None:
     alphas, venues, days = read_alphas(settings.ROUTING_ALPHAS), defaultdict(list), defaultdict(list)
     for listing in Listing.objects.filter(symbol__in=list(symbols), is_delisted=False):
         venues[listing.symbol, listing.security_id].append(str(listing.venue_id))
@@ -89,7 +89,7 @@ def _weigh(symbols: Iterable[str], as_of: date) -> None:
 
 
 @transaction.atomic
-def upload(*, by: User, data: bytes) -> sheet.Sheet:
+def upload_statistics(*, by: User, data: bytes) -> sheet.Sheet:
     """Stores the sheet's rows, and returns it as it was read. The weights change at once."""
     require(by.role == Role.OPERATOR)
     venues, today = dict(Venue.objects.values_list("code", "id")), clock.today()
@@ -103,7 +103,7 @@ def upload(*, by: User, data: bytes) -> sheet.Sheet:
     days = read.days
     if late := [one.day for one in days if one.day > today]:
         raise Refusal("future_day", _("%(day)s has not come yet. Dates are read day first."), attr="sheet", day=late[0])
-    _lock()
+    _lock_weights()
     Statistic.objects.bulk_create(
         (
             Statistic(venue_id=venues[d.venue], symbol=d.symbol, day=d.day, figures=list(d.figures), is_published=True)
@@ -115,6 +115,6 @@ def upload(*, by: User, data: bytes) -> sheet.Sheet:
         update_fields=["figures", "is_published"],
     )
     for as_of in (today - timedelta(days=1), today):
-        _weigh({one.symbol for one in days}, as_of)
+        _weigh_venues({one.symbol for one in days}, as_of)
     audit.record(by, audit.Action.STATISTICS_UPLOADED, len(days))
     return read

@@ -38,7 +38,7 @@ def _to_reverse(leg_ids: list[int]) -> QuerySet[Execution]:
     return Execution.objects.filter(cancelled, leg__in=leg_ids, reverses=None, reversal=None).order_by("id")
 
 
-def collect(firm: Firm, *, except_legs: Sequence[int]) -> tuple[list[Order], list[Execution]]:
+def collect_news(firm: Firm, *, except_legs: Sequence[int]) -> tuple[list[Order], list[Execution]]:
     """The orders that it touched, and their new executions in the order made. The caller allocates and advances."""
     if not (heard := {row[0]: row[1:] for row in sql.fetch(_NEWS, [firm.id, list(except_legs)])}):
         return [], []
