@@ -1,7 +1,10 @@
 import pytest
 
 from apps.exchange.queries import orders
+from tests.custody.fixtures import new_office, office
 from tests.exchange.floor import Floor
+
+__all__ = ["new_office", "office"]
 
 
 @pytest.fixture

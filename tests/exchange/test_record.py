@@ -17,23 +17,10 @@ from apps.exchange.queries import specials as register
 from apps.exchange.rules.crosses import forecast
 from apps.exchange.services import calls, certificates, corrections, late_answers, specials, suspensions
 from apps.notifications.services import mark_read
-from tests import scenes
-from tests.custody.office import Office, check_notices, last_letter, open_lines
+from tests.custody.office import last_letter, open_lines
 from tests.custody.test_cebur import NOTE, award
 from tests.market import MONDAY, TUESDAY, WEDNESDAY, M, draft, pdf_text, refused
 from tests.open_form import OpenForm
-
-
-@pytest.fixture(scope="module")
-def new_office(django_db_setup, django_db_blocker):
-    with scenes.kept(Office, django_db_blocker) as fresh:
-        yield fresh
-
-
-@pytest.fixture
-def office(new_office, db):
-    yield new_office()
-    check_notices()
 
 
 def read_page(office, user, route, *subject, query=""):
