@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable
 from datetime import date, datetime, time
 from decimal import Decimal
-from typing import Any
+from typing import Any, TypeVar
 
 from django import forms
 from django.contrib import messages
@@ -18,6 +18,7 @@ from apps.core.refusals import Forbidden, Refusal
 
 Data = dict[str, Any]
 Facts = Iterable[tuple[Any, Any]]
+Answer = TypeVar("Answer")
 # The browser treats a bid or an order that is sent with more care, and knows it by this second name.
 CONFIRMING_STEPS = ("confirm", "send")
 
@@ -50,10 +51,10 @@ def _typed(form: forms.BaseForm) -> Facts:
 def take_step(
     request: HttpRequest,
     form: forms.BaseForm,
-    action: Callable[[Data], HttpResponse],
+    action: Callable[[Data], Answer],
     *,
     review: Callable[[Data], HttpResponse] | None = None,
-) -> HttpResponse | None:
+) -> Answer | HttpResponse | None:
     """Takes a posted form to its review, and from there to its action. Every page that acts comes through here.
 
     It returns None when the form should be drawn: at first, to be changed, or with a refusal beside its field.
@@ -112,9 +113,14 @@ def act(
 
 
 def press(request: HttpRequest, action: Callable[[str], object], back: str) -> HttpResponse:
-    """`action` is given a key made of the page and the button, so that a double click acts once."""
+    """Runs a button in a list. It then says that it is done and goes `back`, unless `action` returns a response.
+
+    `action` is given a key made of the page and the button, so that a double click acts once.
+    """
     try:
-        action(f"{request.path}{request.POST.get('do', '')}{request.POST.get('key', '')}"[-200:])
+        answer = action(f"{request.path}{request.POST.get('do', '')}{request.POST.get('key', '')}"[-200:])
+        if isinstance(answer, HttpResponse):
+            return answer
         messages.success(request, _("Done."))
     except Forbidden:
         raise

@@ -35,6 +35,8 @@ class Column(django_tables2.Column):
 
 class FormattedColumn(Column):
     formatter: Callable[[Any], str]
+    # The formatters show a dash for a figure that is missing.
+    empty_values = ()
 
     def render(self, value: Any) -> str:
         return type(self).formatter(value)
