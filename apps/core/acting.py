@@ -112,8 +112,8 @@ def act(
     return form_page(request, form, title=title, submit=first_button, back=back, is_reviewed=bool(review), **more)
 
 
-def press(request: HttpRequest, action: Callable[[str], object], back: str) -> HttpResponse:
-    """Runs a button in a list. It then says that it is done and goes `back`, unless `action` returns a response.
+def press(request: HttpRequest, action: Callable[[str], object], back: str, *, done: str = "") -> HttpResponse:
+    """Runs a button in a list. It then says `done` and goes `back`, unless `action` returns a response.
 
     `action` is given a key made of the page and the button, so that a double click acts once.
     """
@@ -121,7 +121,7 @@ def press(request: HttpRequest, action: Callable[[str], object], back: str) -> H
         answer = action(f"{request.path}{request.POST.get('do', '')}{request.POST.get('key', '')}"[-200:])
         if isinstance(answer, HttpResponse):
             return answer
-        messages.success(request, _("Done."))
+        messages.success(request, done or _("Done."))
     except Forbidden:
         raise
     except Refusal as refusal:

@@ -10,11 +10,22 @@ from django.db.models import QuerySet
 from django.http import HttpRequest
 from django.template import Context
 from django.template.loader import render_to_string
+from django.utils.html import format_html
 from django.utils.safestring import SafeString
+from django.utils.text import format_lazy
 from django_tables2.data import TableQuerysetData
 from django_tables2.rows import BoundRow
 
 from apps.core import figures, paging
+
+
+def with_unit(heading: Any, unit: str) -> Any:
+    return format_lazy("{} ({})", heading, unit)
+
+
+def add_badge(text: Any, label: Any, look: str = "") -> SafeString:
+    """Returns a cell's text with a badge after it. `look` is the badge's colour class."""
+    return format_html('{} <span class="{}">{}</span>', text, f"badge {look}".strip(), label)
 
 
 class Column(django_tables2.Column):
@@ -125,7 +136,8 @@ class Table(django_tables2.Table):
     look = "labelled"
     # What the page says in place of an empty table.
     when_empty: Any = ""
-    page_size = paging.PAGE_SIZE
+    # With None a short list is shown whole. Where two tables of a page sort or page, one has a `Meta.prefix`.
+    page_size: int | None = paging.PAGE_SIZE
     # A list of millions names the key that it is paged by, latest first. Its columns do not sort.
     latest_by = ""
     context: Context
@@ -138,9 +150,15 @@ class Table(django_tables2.Table):
 
     @cached_property
     def page(self) -> paging.Page:
+        if self.page_size is None:
+            return paging.Page(self.data.data)
         if self.latest_by:
             return paging.latest_page_of(self.request, self.data.data, self.page_size, by=self.latest_by)
         return paging.page_of(self.request, self.data, self.page_size, field=self.prefixed_page_field)
+
+    def set_heading(self, name: str, heading: Any) -> None:
+        """Gives a column a heading that depends on the page."""
+        self.columns[name].column.verbose_name = heading
 
     def describe_rows(self, rows: paging.Page) -> Iterable[Any]:
         """Returns the records that the columns read. A table overrides it to work out more for one page of rows."""
