@@ -1,13 +1,14 @@
 """What every form shares: exact number fields, an idempotency key, and refusals shown beside their field."""
 
+import re
 import uuid
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from datetime import date, datetime
 from decimal import Decimal
 from typing import Any
 
 from django import forms
-from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db.models import QuerySet
 from django.forms.renderers import TemplatesSetting
 from django.http import HttpRequest
@@ -15,10 +16,11 @@ from django.urls import reverse
 from django.utils.html import format_html
 from django.utils.translation import gettext, gettext_lazy
 
-from apps.core import numbers
-from apps.core.calendar import FIRST_DAY, LAST_DAY, at
+from apps.core import dates, numbers
 from apps.core.money import has_places, rate_text
 from apps.core.refusals import Forbidden, Refusal
+
+_DAY_AND_TIME = re.compile(r"(?P<day>.{1,40}?),?[ T](?P<time>[0-9]{1,2}:[0-9]{2}(?::[0-9]{2})?)")
 
 
 class Renderer(TemplatesSetting):
@@ -142,13 +144,40 @@ class QuantityField(_NumberField):
 
 
 class DayField(forms.DateField):
-    widget = forms.DateInput(format="%Y-%m-%d", attrs={"type": "date"})
-    default_validators = [MinValueValidator(FIRST_DAY), MaxValueValidator(LAST_DAY)]
+    """A date typed day first. A browser's own date box would put the month first wherever it runs in US English."""
+
+    widget = forms.DateInput(format="%d/%m/%Y", attrs={"placeholder": gettext_lazy("dd/mm/yyyy"), "data-day": ""})
+
+    def to_python(self, value: Any) -> date | None:
+        if not isinstance(value, str):
+            return super().to_python(value)
+        return _read_day(value) if value.strip() else None
 
 
 class MomentField(forms.DateTimeField):
-    widget = forms.DateTimeInput(format="%Y-%m-%dT%H:%M:%S", attrs={"type": "datetime-local", "step": 1})
-    default_validators = [MinValueValidator(at(FIRST_DAY, 0)), MaxValueValidator(at(LAST_DAY, 0))]
+    """A date typed day first, and then a time of the 24-hour clock."""
+
+    widget = forms.DateTimeInput(
+        format="%d/%m/%Y %H:%M:%S", attrs={"placeholder": gettext_lazy("dd/mm/yyyy hh:mm"), "data-day": ""}
+    )
+    default_error_messages = {"invalid": gettext_lazy("Write the day first and then the time, like 31/12/2026 14:05.")}
+
+    def to_python(self, value: Any) -> datetime | None:
+        if not isinstance(value, str):
+            return super().to_python(value)
+        if not value.strip():
+            return None
+        typed = _DAY_AND_TIME.fullmatch(value.strip())
+        if typed is None:
+            raise forms.ValidationError(self.error_messages["invalid"], code="invalid")
+        return super().to_python(f"{_read_day(typed['day'])} {typed['time']}")
+
+
+def _read_day(typed: str) -> date:
+    try:
+        return dates.read_day(typed)
+    except Refusal as refusal:
+        raise forms.ValidationError(refusal.detail(gettext)) from None
 
 
 class HourField(forms.TimeField):

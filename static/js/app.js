@@ -1,4 +1,5 @@
 import "./forms.js";
+import "./days.js";
 import "./grid.js";
 import "./unsent.js";
 import "./cutoff.js";
