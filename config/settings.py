@@ -3,6 +3,7 @@
 import os
 import secrets
 import sys
+from importlib.resources import files
 from pathlib import Path
 from typing import Any
 from urllib.parse import urlsplit
@@ -10,6 +11,7 @@ from urllib.parse import urlsplit
 import django_stubs_ext
 import environ
 from csp.constants import NONE, SELF
+from django.contrib.messages import constants as messages
 from psycopg.conninfo import conninfo_to_dict
 from psycopg_pool import ConnectionPool
 
@@ -106,6 +108,7 @@ CONTENT_SECURITY_POLICY = {
         "script-src": [SELF],
         "style-src": [SELF],
         "img-src": [SELF, "data:"],
+        "font-src": [SELF],
         "connect-src": [SELF],
         "form-action": [SELF],
         "frame-ancestors": [NONE],
@@ -166,6 +169,7 @@ TEMPLATES = [
                 "django.template.context_processors.i18n",
                 "django.contrib.auth.context_processors.auth",
                 "django.contrib.messages.context_processors.messages",
+                "apps.participants.menu.offer_menu",
                 "apps.notifications.context.unread",
                 "apps.demo.context.demo",
             ],
@@ -173,9 +177,12 @@ TEMPLATES = [
     }
 ]
 FORM_RENDERER = "apps.core.forms.Renderer"
+MESSAGE_TAGS = {messages.INFO: "good", messages.SUCCESS: "good", messages.WARNING: "warn", messages.ERROR: "bad"}
 MESSAGE_STORAGE = "django.contrib.messages.storage.session.SessionStorage"
 STATIC_URL = "/static/"
-STATICFILES_DIRS = [ASSETS / "static"]
+# The typeface of pages and PDFs. Its figures are tabular.
+FONTS = Path(str(files("font_source_sans_pro") / "files"))
+STATICFILES_DIRS = [ASSETS / "static", ("fonts", FONTS)]
 WHITENOISE_USE_FINDERS = True
 # A full set of bids is four fields a row, and a fifth where its rate is typed again.
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 3000

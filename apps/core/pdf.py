@@ -34,6 +34,14 @@ def _typeset(html: str) -> bytes:
     except OSError:
         raise NoPdf("no_pango", _("PDFs need the Pango system library, which is missing on this server.")) from None
 
-    style = weasyprint.CSS(string=(settings.ASSETS / "static" / "pdf.css").read_text(encoding="utf-8"))
+    fonts = weasyprint.text.fonts.FontConfiguration()
+    style = weasyprint.CSS(string=_read_style(), font_config=fonts)
+    # The stylesheet is ours and names the typeface's files. A document holds users' text, and may fetch nothing.
     no_fetching = weasyprint.URLFetcher(allowed_protocols=())
-    return weasyprint.HTML(string=html, url_fetcher=no_fetching).write_pdf(stylesheets=[style])
+    return weasyprint.HTML(string=html, url_fetcher=no_fetching).write_pdf(stylesheets=[style], font_config=fonts)
+
+
+def _read_style() -> str:
+    faces = (settings.ASSETS / "static" / "fonts.css").read_text(encoding="utf-8")
+    rules = (settings.ASSETS / "static" / "pdf.css").read_text(encoding="utf-8")
+    return faces.replace('url("fonts/', f'url("{settings.FONTS.as_uri()}/') + rules

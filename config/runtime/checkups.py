@@ -211,7 +211,7 @@ def _fonts() -> Verdicts:
     elif done.returncode == fonts.NO_PANGO:
         yield "failed", "PDFs need the system's Pango library. `make install` installs or names it."
     elif done.returncode in (fonts.NO_FONT, -signal.SIGSEGV, -signal.SIGABRT, -signal.SIGTRAP):
-        yield "failed", "No font has Spanish letters. Install one, such as DejaVu Sans."
+        yield "failed", "No font has Spanish letters. Install one, such as DejaVu Sans Mono."
     else:
         cause = done.stderr.strip().rpartition("\n")[2] or f"it ended with status {done.returncode}"
         yield "failed", f"A PDF does not render: {cause}"

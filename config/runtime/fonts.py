@@ -1,4 +1,4 @@
-"""A script that renders a line of Spanish with the stylesheet given, and prints the fonts that it took."""
+"""A script that renders a line of Spanish in the PDFs' fixed-width type, and prints the system fonts that it took."""
 
 import sys
 from pathlib import Path
@@ -12,7 +12,7 @@ def main(stylesheet: str) -> int:
     except OSError:
         return NO_PANGO
     style = weasyprint.CSS(string=Path(stylesheet).read_text(encoding="utf-8"))
-    document = weasyprint.HTML(string="<p>¿Año? Código de Operación: $1,234.50</p>").render(stylesheets=[style])
+    document = weasyprint.HTML(string="<p class=listing>¿Año? Código: $1,234.50</p>").render(stylesheets=[style])
     document.write_pdf()
     print(", ".join(sorted({font.family for font in document.fonts.values()})))
     return NO_FONT if not document.fonts or any(font.missing for font in document.fonts.values()) else 0

@@ -64,7 +64,7 @@ def methods(entry, url):
 def not_typeset():
     """WeasyPrint takes a hundred times as long as a page. Here a PDF is answered with the HTML that it would set."""
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(weasyprint, "CSS", lambda string: None)
+        patch.setattr(weasyprint, "CSS", lambda **_: None)
         patch.setattr(weasyprint, "HTML", lambda string, **_: SimpleNamespace(write_pdf=lambda **_: string.encode()))
         try:
             yield

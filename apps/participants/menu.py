@@ -1,0 +1,111 @@
+"""The main menu of each role."""
+
+from typing import Any, NamedTuple
+
+from django.http import HttpRequest
+from django.utils.translation import gettext_lazy as _
+from django_stubs_ext import StrOrPromise
+
+from apps.participants.models import Role, User
+
+
+class Entry(NamedTuple):
+    """`also` gives the other pages on which it is marked, by a route's name or a /path/ prefix."""
+
+    route: str
+    label: StrOrPromise
+    also: str = ""
+
+
+_TODAY = Entry("home", _("Today"))
+_CONTROL_DESK = Entry("desk-index", _("Control desk"), "/desk/")
+_AUCTIONS = Entry("auctions", _("Auctions"), "/auctions/")
+_PROGRAMMES = Entry("programmes", _("Programmes"), "/programmes/")
+_HISTORY = Entry("history", _("History"))
+_ORGANISATIONS = Entry("organisations", _("Organisations"), "/organisations/ /users/ access-policy")
+_SUPERVISION = Entry(
+    "supervision",
+    _("Supervision"),
+    "/market/ /venues/ /listings/ /auction-calls/ /suspensions/ /crosses/ /blocks/ /trade-reviews/ /certificates/ "
+    "short-sales /route-weights/ status /fix-sessions/",
+)
+_CUSTODY = Entry(
+    "positions",
+    _("Custody"),
+    "/accounts/ /reservations/ /settlements/ /loans/ /placements/ /corporate-actions/ /warrants/",
+)
+_AUDIT = Entry("audit", _("Audit trail"))
+_REFERENCE_DATA = (Entry("references", _("Rates"), "/reference-rates/"), Entry("calendar", _("Calendar")))
+_MARKET = (
+    Entry("market", _("The market"), "trade closing-books past-trades daily-prices trading-rules"),
+    Entry(
+        "market-orders",
+        _("Your orders"),
+        "/market/orders/ /crosses/ /blocks/ /trade-reviews/ suspensions short-sales /certificates/ /fix-sessions/",
+    ),
+)
+_TRADING_DESK = Entry(
+    "blotter",
+    _("Desk"),
+    "/instructions/ /global-orders/ /packages/ /offers/ /contracts/ best-execution weights execution-policy",
+)
+_INSTRUCTIONS = Entry("instructions", _("Instructions"), "/instructions/")
+_ACTIONS = Entry("corporate-actions", _("Corporate actions"), "/corporate-actions/")
+_CLIENT_WORK = (
+    Entry("contracts", _("Clients"), "/contracts/ /clients/"),
+    _INSTRUCTIONS,
+    Entry("global-orders", _("Global orders"), "/global-orders/"),
+    Entry("packages", _("Packages"), "/packages/ /offers/"),
+)
+_BROKERAGE = (
+    Entry("best-execution", _("Best execution"), "weights"),
+    Entry("brokerage", _("Settings"), "/brokerage/ execution-policy /organisations/ /users/"),
+)
+_BIDDER = (_TODAY, _AUCTIONS, _HISTORY, _CUSTODY, *_REFERENCE_DATA)
+_PARTY = (_TODAY, _AUCTIONS, _PROGRAMMES, _HISTORY, _CUSTODY, *_REFERENCE_DATA)
+
+PUBLIC_MENU = (Entry("public", _("Public board"), "/public/"), Entry("verify", _("Verify a result")))
+_MENUS: dict[str, tuple[Entry, ...]] = {
+    Role.MEMBER: _BIDDER,
+    Role.INVESTOR: _BIDDER,
+    Role.ISSUER: _PARTY,
+    Role.COORDINATOR: _PARTY,
+    Role.DESK: (_TODAY, _CONTROL_DESK, _AUCTIONS, _PROGRAMMES, _ORGANISATIONS, *_REFERENCE_DATA),
+    Role.OPERATOR: (
+        _TODAY,
+        _CONTROL_DESK,
+        _AUCTIONS,
+        _PROGRAMMES,
+        _ORGANISATIONS,
+        _SUPERVISION,
+        _CUSTODY,
+        *_REFERENCE_DATA,
+    ),
+    Role.AUDITOR: (_TODAY, _AUCTIONS, _PROGRAMMES, _ORGANISATIONS, _SUPERVISION, _CUSTODY, _AUDIT, *_REFERENCE_DATA),
+    Role.TRADER: (*_MARKET, _CUSTODY, *_REFERENCE_DATA),
+    Role.CLIENT: (
+        Entry("portal", _("Portfolio"), "/contracts/ /offers/ /global-orders/"),
+        _INSTRUCTIONS,
+        _ACTIONS,
+        Entry("execution-policy", _("Execution policy")),
+    ),
+    Role.ADVISER: (*_CLIENT_WORK, _ACTIONS),
+    Role.BACK_OFFICE: (*_CLIENT_WORK, *_BROKERAGE, Entry("fix-sessions", "FIX", "/fix-sessions/"), _CUSTODY),
+    Role.COMPLIANCE: (Entry("deadlines", _("Deadlines"), "blotter /corporate-actions/"), *_CLIENT_WORK, *_BROKERAGE),
+}
+
+
+def choose_menu(user: User) -> tuple[Entry, ...]:
+    if user.role == Role.TRADER and user.organisation.is_brokerage:
+        return (_TRADING_DESK, *_MENUS[user.role])
+    return _MENUS[user.role]
+
+
+def offer_menu(request: HttpRequest) -> dict[str, Any]:
+    """Gives every template the menu, which is chosen only if it is drawn."""
+
+    def menu() -> tuple[Entry, ...]:
+        user = getattr(request, "user", None)
+        return choose_menu(user) if isinstance(user, User) else PUBLIC_MENU
+
+    return {"menu": menu}
