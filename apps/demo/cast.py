@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from django.utils.translation import gettext_lazy as _
+from django_stubs_ext import StrOrPromise
 
 from apps.participants.models import Role
 
@@ -71,21 +72,40 @@ INSTRUMENTS = [
 ]
 SIMULATED_TRADERS = ["bolsa3", "bolsa4"]
 
-ONE_CLICK = [
-    ("postor1", _("Syndicate member"), _("Sends sealed bids and sees its awards")),
-    ("emisor", _("Issuer"), _("Publishes, watches the book and picks the cut-off")),
-    ("coordinador", _("Coordinator"), _("Reviews the book, declares outages and settles")),
-    ("mesa", _("Control desk"), _("Keys phoned and e-mailed bids")),
-    ("inversionista", _("Direct investor"), _("Bids within a credit line")),
-    ("postor2", _("Another member"), _("Cannot see the first one's bids")),
-    ("emisor2", _("Another issuer"), _("Has two linked issues to decide")),
-    ("bolsa1", _("Exchange trader"), _("Trades on two live, simulated venues")),
-    ("bolsa2", _("Another trader"), _("Can take the other side of the first one's orders")),
-    ("cliente1", _("Client"), _("Trades through a brokerage, and reads its papers")),
-    ("promotor", _("Adviser"), _("Takes clients' orders by phone")),
-    ("piso", _("Desk trader"), _("Works the blotter, by hand or by algorithm")),
-    ("administracion", _("Back office"), _("Keeps clients and contracts")),
-    ("cumplimiento", _("Compliance"), _("Follows each order, and signs reports")),
-    ("auditor", _("Auditor"), _("Reads finished books and the audit trail")),
-    ("operador", _("Operator"), _("Supervises the market, and keeps custody")),
+
+class Part(NamedTuple):
+    """An account that a visitor enters with one click."""
+
+    username: str
+    label: StrOrPromise
+    about: StrOrPromise
+
+
+LEADING_PARTS = [
+    Part("postor1", _("Syndicate member"), _("Sends sealed bids and sees its awards")),
+    Part("emisor", _("Issuer"), _("Publishes, watches the book and picks the cut-off")),
+    Part("mesa", _("Control desk"), _("Keys phoned and e-mailed bids")),
 ]
+OTHER_PARTS = {
+    _("More of the auction"): [
+        Part("coordinador", _("Coordinator"), _("Reviews the book, declares outages and settles")),
+        Part("inversionista", _("Direct investor"), _("Bids within a credit line")),
+        Part("postor2", _("Another member"), _("Cannot see the first one's bids")),
+        Part("emisor2", _("Another issuer"), _("Has two linked issues to decide")),
+    ],
+    _("The exchange"): [
+        Part("bolsa1", _("Exchange trader"), _("Trades on two live, simulated venues")),
+        Part("bolsa2", _("Another trader"), _("Can take the other side of the first one's orders")),
+    ],
+    _("A brokerage"): [
+        Part("cliente1", _("Client"), _("Trades through a brokerage, and reads its papers")),
+        Part("promotor", _("Adviser"), _("Takes clients' orders by phone")),
+        Part("piso", _("Desk trader"), _("Works the blotter, by hand or by algorithm")),
+        Part("administracion", _("Back office"), _("Keeps clients and contracts")),
+        Part("cumplimiento", _("Compliance"), _("Follows each order, and signs reports")),
+    ],
+    _("The platform"): [
+        Part("operador", _("Operator"), _("Supervises the market, and keeps custody")),
+        Part("auditor", _("Auditor"), _("Reads finished books and the audit trail")),
+    ],
+}

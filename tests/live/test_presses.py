@@ -135,6 +135,7 @@ def test_leaving_a_grid_says_so_keeps_its_rows_and_shows_them_to_nobody_else(auc
     expect(page.locator(".unsent")).to_contain_text("no se ha enviado")
     page.go_back()
     expect_the_rows_back(page)
+    page.click(".demo summary")
     page.click("button[value=postor2]")
     expect(page.locator(".who")).to_contain_text("postor2")
     page.goto(f"/auctions/{auction}/bid/")

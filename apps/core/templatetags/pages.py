@@ -5,7 +5,7 @@ from typing import Any
 from django import template
 from django.urls import reverse
 from django.utils.html import format_html
-from django.utils.safestring import SafeString, mark_safe
+from django.utils.safestring import SafeString
 
 from apps.core.requests import LARGEST_BODY
 from apps.core.views.errors import too_large_text
@@ -23,10 +23,12 @@ _TONE_OF = {state: tone for tone, states in _TONES.items() for state in states.s
 @register.simple_tag(takes_context=True)
 def tab(context: Any, name: str, label: str, also: str = "") -> SafeString:
     """A link that is marked on its own page, and on those that `also` gives by a route's name or a /path/ prefix."""
-    request, others = context["request"], also.split()
+    request = context["request"]
+    others = tuple(also.split())
     match = request.resolver_match
-    is_here = match is not None and (match.url_name in (name, *others) or request.path.startswith(tuple(others)))
-    return format_html('<a href="{}"{}>{}</a>', reverse(name), mark_safe(' aria-current="page"' * is_here), label)
+    if match is not None and (match.url_name in (name, *others) or request.path.startswith(others)):
+        return format_html('<a href="{}" aria-current="page">{}</a>', reverse(name), label)
+    return format_html('<a href="{}">{}</a>', reverse(name), label)
 
 
 @register.simple_tag
