@@ -3,26 +3,28 @@
 import asyncio
 import base64
 import json
+import math
+import re
 import statistics
 import subprocess
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
 
 from apps.core.sheets.writing import to_xlsx
 from benchmarks import load
 from benchmarks.books import SPREAD, random_bids
 from benchmarks.report import Line
+from benchmarks.screens import Screen
 from scripts.server import Server, own_environment
 
 BIDDERS, BIDS, SECONDS = 500, 5000, 60
+LONGEST_WAIT = 60
 # A member with this many bids of its own asks for so much at once, every few seconds.
 HOG_BIDS, HOG_REQUESTS, BETWEEN_WAVES = 5000, 30, 10
-# As in live.js.
-BETWEEN_REFRESHES = 0.7
+_RECEIPT = re.compile(rb"/receipts/([0-9a-f-]{36})\.pdf")
 
 
 @dataclass
@@ -30,50 +32,32 @@ class Rush:
     port: int
     auction: int
     bids: list[float] = field(default_factory=list)
-    refreshes: list[float] = field(default_factory=list)
+    # By receipt: when its bid was due to be sent, and when its bidder's screen first showed it.
+    sent_at: dict[str, float] = field(default_factory=dict)
+    shown_at: dict[str, float] = field(default_factory=dict)
     errors: int = 0
-    drawn: int = 0
 
-    async def _ask(self, line: Any, request: bytes, times: list[float], since: float) -> None:
-        line[1].write(request)
-        self.errors += not (await load.answer(line[0]))[0]
-        times.append(time.perf_counter() - since)
+    def note_receipts(self, panels: bytes) -> None:
+        for receipt in _RECEIPT.findall(panels):
+            self.shown_at.setdefault(receipt.decode(), time.perf_counter())
 
-    async def screen(self, session: str, page: str) -> None:
-        def get(path: str) -> bytes:
-            head = f"Host: 127.0.0.1\r\nCookie: sessionid={session}\r\n" + "X-Live-Refresh: 1\r\n" * (path == "bid")
-            return f"GET /auctions/{self.auction}/{path}/ HTTP/1.1\r\n{head}\r\n".encode()
-
-        async def listen() -> None:
-            while heard := await stream.readline():
-                if b"event: change" in heard:
-                    changed.set()
-            self.errors += 1
-
-        (stream, opening), line = [await asyncio.open_connection("127.0.0.1", self.port) for _each in range(2)]
-        changed, is_first = asyncio.Event(), True
-        opening.write(get("live"))
-        listening = asyncio.create_task(listen())
-        try:
-            while await changed.wait():
-                changed.clear()
-                asked = time.perf_counter()
-                await self._ask(line, get(page), self.refreshes if page == "bid" else [], asked)
-                self.drawn, is_first = self.drawn + is_first, False
-                took = time.perf_counter() - asked
-                await asyncio.sleep(max(BETWEEN_REFRESHES, 5 * took * (page == "cutoff")) - took)
-        finally:
-            listening.cancel()
-            opening.close()
-            line[1].close()
+    def open_screen(self, session: str, page: str, on_drawn: Callable[[bytes], None]) -> Screen:
+        auction = f"/auctions/{self.auction}"
+        return Screen(self.port, session, f"{auction}/{page}/", f"{auction}/live/", on_drawn)
 
     async def bidder(self, who: dict[str, str], moments: list[float]) -> None:
-        line = await asyncio.open_connection("127.0.0.1", self.port)
+        reader, writer = await asyncio.open_connection("127.0.0.1", self.port)
         for moment, bid in zip(moments, random_bids(len(moments), level=SPREAD), strict=True):
             await asyncio.sleep(moment - time.perf_counter())
             body = {"operation_code": who["operation_code"], "bids": [bid]}
-            await self._ask(line, load.request(f"auctions/{self.auction}/bids/", who, body), self.bids, moment)
-        line[1].close()
+            writer.write(load.request(f"auctions/{self.auction}/bids/", who, body))
+            is_taken, answer = await load.answer(reader)
+            self.bids.append(time.perf_counter() - moment)
+            if is_taken:
+                self.sent_at[json.loads(answer)["receipt"]["receipt"]] = moment
+            else:
+                self.errors += 1
+        writer.close()
 
     async def hog(self, requests: list[bytes]) -> None:
         """Hangs up on each wave a second after asking, but for its last few, which it keeps waiting."""
@@ -93,18 +77,28 @@ class Rush:
                     writer.close()
 
     async def run(self, bidders: list[dict[str, str]], issuer: str, heavy: list[bytes]) -> None:
-        screens = [asyncio.create_task(self.screen(issuer, "cutoff"))]
+        screens = [self.open_screen(issuer, "cutoff", lambda panels: None)]
+        tasks = [asyncio.create_task(screens[0].watch(rests=5))]
         for who in bidders:
-            screens.append(asyncio.create_task(self.screen(who["session"], "bid")))
-            await asyncio.sleep(0.02)
-        while self.drawn < len(screens) and not any(screen.done() for screen in screens):
+            screens.append(self.open_screen(who["session"], "bid", self.note_receipts))
+            tasks.append(asyncio.create_task(screens[-1].watch()))
+            await asyncio.sleep(0.04)
+        while not all(screen.is_drawn for screen in screens) and not any(task.done() for task in tasks):
             await asyncio.sleep(0.1)
-        self.refreshes.clear()
-        screens.append(asyncio.create_task(self.hog(heavy)))
+        tasks.append(asyncio.create_task(self.hog(heavy)))
         start = time.perf_counter() + 1
         moments = [start + SECONDS * number / BIDS for number in range(BIDS)]
         await asyncio.gather(*(self.bidder(who, moments[place::BIDDERS]) for place, who in enumerate(bidders)))
-        self.errors += sum(not screen.cancel() for screen in screens)
+        gives_up_at = time.perf_counter() + LONGEST_WAIT
+        while len(self.shown_at) < len(self.sent_at) and time.perf_counter() < gives_up_at:
+            await asyncio.sleep(0.1)
+        self.errors += sum(screen.errors for screen in screens) + sum(task.done() for task in tasks)
+        for task in tasks:
+            task.cancel()
+
+    def list_waits_to_be_shown(self) -> list[float]:
+        """A bid that was never shown has waited for ever."""
+        return [self.shown_at.get(receipt, math.inf) - moment for receipt, moment in self.sent_at.items()]
 
 
 def _spread(times: list[float]) -> tuple[float, float]:
@@ -144,6 +138,7 @@ def _bids_line(what: str, rush: Rush) -> Line:
 def measure(folder: Path) -> Iterator[Line]:
     rush = _play(folder / "rush", has_hog=False)
     yield _bids_line(f"{BIDS:,} bids in a minute, {BIDDERS} live screens", rush)
-    median, p99 = _spread(rush.refreshes)
-    yield Line("A screen's refresh meanwhile", f"p99 {p99:.1f} s, median {median:.1f}")
+    median, p99 = _spread(rush.list_waits_to_be_shown())
+    measured = f"p99 {p99:.1f} s, median {median:.2f}"
+    yield Line("  until its bidder's screen shows it", measured, "< 3 s, < 0.5", p99 < 3 and median < 0.5)
     yield _bids_line("The same beside a flood of files and uploads", _play(folder / "flood", has_hog=True))

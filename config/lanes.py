@@ -39,6 +39,8 @@ LANES = (BIDS, DECISIONS, PAGES, REFRESHES, UPLOADS, FILES)
 
 # Times are in seconds.
 LONGEST_REST = 2
+# A turn as short as a bid's own, such as a small panel's, needs no rest.
+BRIEF_TURN = 0.02
 # The fullest set of bids is under half of this.
 LARGEST_PLAIN_BODY = 2**20
 # A longer answer is passed on as it is made, and keeps its turn until its reader has it or stalls.
@@ -118,9 +120,9 @@ class Lanes:
             began, brisk_before = time.monotonic(), self._brisk_requests
             yield
             if lane.rests and self._brisk_requests > brisk_before:
-                rest = min(LONGEST_REST, time.monotonic() - began)
+                rest = min(LONGEST_REST, time.monotonic() - began - BRIEF_TURN)
         finally:
-            if rest:
+            if rest > 0:
                 asyncio.get_running_loop().call_later(rest, turns.end, caller, turn)
             else:
                 turns.end(caller, turn)

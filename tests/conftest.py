@@ -30,6 +30,7 @@ GROUPS = {
         "live/test_pages",
         "live/test_auction_day",
         "live/test_presses",
+        "live/test_panels",
         "live/test_brokerage",
         "live/test_exchange",
     ),

@@ -11,5 +11,11 @@ def book(auction_id: int) -> str:
     return f"book:{auction_id}"
 
 
+def bids(organisation_id: int) -> str:
+    """A firm has sent bids, in any auction."""
+    return f"bids:{organisation_id}"
+
+
 def bidder(organisation_id: int) -> str:
+    """Anything else of a firm's own has changed, such as its code."""
     return f"bidder:{organisation_id}"

@@ -1,7 +1,8 @@
 """Small parts that many pages share."""
 
+from collections.abc import Callable
 from datetime import date
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any
 from uuid import UUID
 
@@ -77,6 +78,11 @@ def searched(request: HttpRequest, among: QuerySet[Any], matches: QuerySet[Any],
     if edge and page.older is None:
         page.older, page.stopped_early = edge + 1, True
     return page
+
+
+def later(read: Callable[..., Any], *arguments: Any) -> Callable[[], Any]:
+    """Puts a read off until a template uses it, which a refresh that skips its panel never does. It reads once."""
+    return cache(lambda: read(*arguments))
 
 
 def form_page(request: HttpRequest, form: BaseForm, *, title: str, submit: str, **more: Any) -> HttpResponse:

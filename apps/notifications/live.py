@@ -1,5 +1,6 @@
 """Tells open pages that something they show has changed. Only topic names travel, never data."""
 
+import json
 import threading
 import time
 from operator import methodcaller
@@ -12,6 +13,7 @@ from apps.core import wakeups
 
 CHANNEL = "cebur:live"
 TOPICS_HEADER = "X-Live-Topics"
+ONLY_FEED = ""
 BETWEEN_MESSAGES = 0.1
 
 
@@ -50,6 +52,19 @@ def changed(*topics: str) -> None:
     transaction.on_commit(lambda: announce(*topics))
 
 
-def stream(*topics: str) -> HttpResponse:
-    """A view's answer once it has authorised the topics. `streams` then holds the connection, without a thread."""
-    return HttpResponse(content_type="text/event-stream", headers={TOPICS_HEADER: " ".join(topics)})
+class Stream(HttpResponse):
+    """A view's answer once it has authorised some topics. `streams` then holds the connection, without a thread."""
+
+    def __init__(self, topics_by_feed: dict[str, list[str]]) -> None:
+        super().__init__(content_type="text/event-stream", headers={TOPICS_HEADER: json.dumps(topics_by_feed)})
+        self.topics_by_feed = topics_by_feed
+
+
+def stream(*topics: str) -> Stream:
+    """Answers with one feed: the topics that one kind of page follows, for this user."""
+    return Stream({ONLY_FEED: list(topics)})
+
+
+def notices(user_id: int) -> str:
+    """The topic of a user's inbox, which every page follows."""
+    return f"notices:{user_id}"

@@ -18,8 +18,8 @@ class Refresh:
         self._wanted = set(wanted.split())
         self.drawn: list[str] = []
 
-    def wants(self, *names: str) -> bool:
-        return EVERY_PANEL in self._wanted or not self._wanted.isdisjoint(names)
+    def wants(self, name: str) -> bool:
+        return EVERY_PANEL in self._wanted or name in self._wanted
 
 
 def find_refresh(request: HttpRequest | None) -> Refresh | None:

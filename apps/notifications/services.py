@@ -6,7 +6,7 @@ from django.db import transaction
 from django.db.models import F
 
 from apps.core import clock
-from apps.notifications import letters, queries
+from apps.notifications import letters, live, queries
 from apps.notifications.models import Bounce, Notice
 from apps.participants.access import require
 from apps.participants.models import AccessLink, User
@@ -18,9 +18,10 @@ def notify(users: Iterable[User], kind: letters.Kind, *, batch: str = "", **para
     """Call it in the transaction that makes the news true."""
     now = clock.now()
     due_at = now if settings.MAIL_IS_SET_UP else None
-    Notice.objects.bulk_create(
+    notices = Notice.objects.bulk_create(
         Notice(user=user, kind=kind.name, params=params, batch=batch, created_at=now, due_at=due_at) for user in users
     )
+    live.changed(*(live.notices(notice.user_id) for notice in notices))
 
 
 @transaction.atomic
@@ -63,3 +64,4 @@ def mark_read(*, user: User, notice_id: int | None = None) -> None:
     """One notice, or all of them."""
     unread = user.notices.filter(read_at=None)
     (unread if notice_id is None else unread.filter(id=notice_id)).update(read_at=clock.now())
+    live.changed(live.notices(user.id))

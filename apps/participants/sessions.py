@@ -9,10 +9,12 @@ from django.contrib.sessions.base_session import AbstractBaseSession
 from django.contrib.sessions.models import Session
 from django.utils import timezone
 
+from apps.core import sql
 from apps.participants.credentials import token_digest
 from apps.participants.models import User
 
 BACKEND = "apps.participants.sessions.SignedIn"
+_LIVE_SESSION = "SELECT session_data FROM django_session WHERE session_key = %s AND expire_date > %s"
 
 
 def _stored_key(session_key: str) -> str:
@@ -23,12 +25,14 @@ def _stored_key(session_key: str) -> str:
 class SessionStore(db.SessionStore):
     """Stores each session under a hash of its key, so that no copy of the database opens one."""
 
-    def _get_session_from_db(self) -> Session | None:
-        live = Session.objects.filter(expire_date__gt=timezone.now())
-        if self.session_key and (found := live.filter(session_key=_stored_key(self.session_key)).first()):
-            return found
-        self._session_key = None
-        return None
+    def load(self) -> dict[str, Any]:
+        # Plain SQL, because every refresh of a rush begins with it.
+        found = sql.fetch(_LIVE_SESSION, [_stored_key(self.session_key or ""), timezone.now()])
+        if found:
+            return self.decode(found[0][0])
+        # The key is forgotten, so that no session is ever saved under one that a visitor chose.
+        self.flush()
+        return {}
 
     def exists(self, session_key: str) -> bool:
         return super().exists(_stored_key(session_key))

@@ -1,7 +1,7 @@
 // The cut-off screen asks the server for every figure. Nothing is computed here.
 
 import { grouped } from "./forms.js";
-import { refresh } from "./live.js";
+import { preview } from "./live.js";
 
 const form = document.querySelector("[data-previews]");
 
@@ -14,7 +14,7 @@ for (const slider of form?.querySelectorAll("[data-slides]") ?? []) {
   slider.addEventListener("input", () => (field.value = grouped(slider.value)));
 }
 
-form?.addEventListener("input", () => refresh({ supersede: true }));
+form?.addEventListener("input", preview);
 form?.addEventListener("click", ({ target }) => {
   const picks = target.closest("[data-picks]")?.dataset.picks;
   if (picks && !target.closest("label")) document.getElementById(picks).click();

@@ -1,114 +1,117 @@
-// Keeps [data-live] panels current, and counts down by the server's clock.
+// Keeps a page's panels current. An event names the kinds of topic that changed, and their panels are fetched again.
 
-const { stream, refresh: address, every = 60000 } = document.body.dataset;
+import { drawCountdowns, serverTime, setClock } from "./clock.js";
+import { drawPanels, namePanels } from "./panels.js";
+
+const { stream: feed, refresh: address, every = 60000 } = document.body.dataset;
+// The cut-off screen's panels depend on what its form holds.
 const previews = document.querySelector("[data-previews]");
 const SILENCE = 11000;
-const BETWEEN = 700;
+const BETWEEN_REFRESHES = 700;
+const BETWEEN_RETRIES = 3000;
 // In a rush refreshes wait in line, and asking again would only lose the place.
 const LONGEST_QUEUE = 90000;
 
-const serverTime = (page) => Number(page.getElementById("clock")?.dataset.now);
-// The server read its clock after the request left, so this runs ahead of it and the countdown errs early.
-const [navigation] = performance.getEntriesByType("navigation");
-let ahead = serverTime(document) - (Date.now() - performance.now() + (navigation?.requestStart ?? 0));
+const outdated = new Set();
+let isBusy = false;
+let isSuperseded = false;
+let hasFailed = false;
+let isPressed = false;
+let askedAt = 0;
+let took = 0;
+let heardAt = Date.now();
+let wholeAt = Date.now();
 
-const served = new Map();
-let [busy, again, superseded, failed, pressed] = [false, false, false, false, false];
-let [askedAt, took, heardAt] = [0, 0, Date.now()];
-
-// A masked CSRF token differs on every answer, and is no reason to redraw.
-// A panel that holds a form names its version, and is redrawn only when that changes.
-const essence = (panel) => panel.dataset.version ?? panel.outerHTML.replace(/name="csrfmiddlewaretoken" value="\w+"/g, "");
-for (const panel of document.querySelectorAll("[data-live]")) served.set(panel.id, essence(panel));
-
-function draw(page) {
-  const focused = document.activeElement?.id;
-  for (const panel of document.querySelectorAll("[data-live]")) {
-    const fresh = page.getElementById(panel.id);
-    if (!fresh || panel.id === "clock" || essence(fresh) === served.get(panel.id)) continue;
-    served.set(panel.id, essence(fresh));
-    const scrolled = [panel, ...panel.querySelectorAll(".table")].map((table) => [table.scrollLeft, table.scrollTop]);
-    panel.replaceWith(fresh);
-    document.querySelector(`[data-filters="${fresh.id}"]`)?.dispatchEvent(new Event("input", { bubbles: true }));
-    [fresh, ...fresh.querySelectorAll(".table")].forEach((table, index) => table.scrollTo(...(scrolled[index] ?? [0, 0])));
-  }
-  if (focused && document.activeElement?.id !== focused) document.getElementById(focused)?.focus({ preventScroll: true });
-  tick();
+function outdate(names) {
+  for (const name of names) outdated.add(name);
 }
 
-// One request at a time. With `supersede`, an answer to an older choice is never drawn.
-export async function refresh({ supersede = false } = {}) {
-  if (busy) {
-    again = true;
-    superseded ||= supersede;
-    return;
-  }
-  [busy, again, superseded, askedAt] = [true, false, false, Date.now()];
+async function fetchPanels(names) {
+  const headers = { "X-Live-Refresh": ["clock", ...names].join(" ") };
+  if (!previews) return fetch(address, { headers, signal: AbortSignal.timeout(LONGEST_QUEUE) });
+  headers["X-Preview"] = "1";
+  const body = new URLSearchParams(new FormData(previews));
+  return fetch(address, { method: "POST", headers, body, signal: AbortSignal.timeout(SILENCE) });
+}
+
+// One request at a time. Panels that it does not draw stay outdated, and are asked for again.
+async function refresh() {
+  const names = [...outdated];
+  outdated.clear();
+  isBusy = true;
+  isSuperseded = false;
+  askedAt = Date.now();
   try {
-    const request = previews
-      ? { method: "POST", headers: { "X-Preview": "1" }, body: new URLSearchParams(new FormData(previews)) }
-      : { headers: { "X-Live-Refresh": "*" } };
-    const answer = await fetch(address, { ...request, signal: AbortSignal.timeout(previews ? SILENCE : LONGEST_QUEUE) });
-    if (answer.redirected && previews) return location.assign(answer.url);
-    const page = new DOMParser().parseFromString(await answer.text(), "text/html");
-    failed = !answer.ok || !serverTime(page);
-    if (!failed) {
-      // A slow answer says little of the clock. The closest estimate stays, unless this answer rules it out.
-      const [least, most] = [serverTime(page) - Date.now(), serverTime(page) - askedAt];
-      if (!(ahead >= least && ahead <= most)) ahead = most;
-    }
+    const response = await fetchPanels(names);
+    if (response.redirected && previews) return location.assign(response.url);
+    const answer = new DOMParser().parseFromString(await response.text(), "text/html");
+    hasFailed = !response.ok || response.redirected || !serverTime(answer);
+    if (!hasFailed) setClock(serverTime(answer), askedAt);
     // Redrawing between a press and its release would swallow the click.
-    if (pressed) again = true;
-    else if (!failed && !superseded) draw(page);
+    if (hasFailed || isPressed || isSuperseded) outdate(names);
+    else drawPanels(answer);
   } catch {
-    failed = true;
+    hasFailed = true;
+    outdate(names);
   } finally {
-    [busy, took] = [false, Date.now() - askedAt];
-    if (superseded) refresh();
+    isBusy = false;
+    took = Date.now() - askedAt;
+    if (isSuperseded) refresh();
+    else tick();
   }
 }
 
-function clockText(milliseconds) {
-  const seconds = Math.max(0, Math.floor(milliseconds / 1000));
-  const [days, hours] = [Math.floor(seconds / 86400), Math.floor(seconds / 3600) % 24];
-  const two = (value) => String(value).padStart(2, "0");
-  const rest = `${two(Math.floor(seconds / 60) % 60)}:${two(seconds % 60)}`;
-  return days ? `${days} d ${hours} h` : hours ? `${hours}:${rest}` : rest;
+// For a change in the form that the panels depend on. An answer to an older choice is never drawn.
+export function preview() {
+  outdate(namePanels());
+  if (isBusy) isSuperseded = true;
+  else refresh();
+}
+
+function chooseWait(isSilent) {
+  if (hasFailed || isSilent) return BETWEEN_RETRIES;
+  // A large book is slow to allocate, and its preview must leave the server time for bids.
+  return Math.max(BETWEEN_REFRESHES, previews ? 5 * took : 0);
 }
 
 function tick() {
-  let isDue = again;
-  for (const clock of document.querySelectorAll("[data-until]")) {
-    const left = Number(clock.dataset.until) - (Date.now() + ahead);
-    if (clock.textContent !== clockText(left)) clock.textContent = clockText(left);
-    clock.classList.toggle("soon", left < 60000);
-    isDue ||= left <= 0;
-  }
+  const hasRunOut = drawCountdowns();
   if (!address) return;
-  const isSilent = Boolean(stream) && Date.now() - heardAt > SILENCE;
-  document.getElementById("stale").hidden = !(failed || isSilent || (busy && Date.now() - askedAt > SILENCE));
-  // A large book is slow to allocate, and its preview must leave the server time for bids.
-  const wait = failed || isSilent ? 3000 : isDue ? Math.max(BETWEEN, previews ? 5 * took : 0) : Number(every);
-  if (!busy && !document.hidden && Date.now() - askedAt > wait) refresh();
+  const now = Date.now();
+  const isSilent = Boolean(feed) && now - heardAt > SILENCE;
+  document.getElementById("stale").hidden = !(hasFailed || isSilent || (isBusy && now - askedAt > SILENCE));
+  if (isBusy || document.hidden || now - askedAt < chooseWait(isSilent)) return;
+  if (hasRunOut || isSilent || now - wholeAt > Number(every)) {
+    outdate(namePanels());
+    wholeAt = now;
+  }
+  if (outdated.size || hasFailed) refresh();
 }
 
-// A browser allows six connections to a host, so a hidden tab gives its stream up.
-let events;
-function listen() {
-  events?.close();
-  heardAt = Date.now();
-  if (!stream || document.hidden) return;
-  events = new EventSource(stream);
-  events.addEventListener("ping", () => (heardAt = Date.now()));
-  events.addEventListener("change", () => ([heardAt, again] = [Date.now(), true]));
-  // After an error status the browser does not reconnect by itself.
-  events.addEventListener("error", ({ target }) => target.readyState === target.CLOSED && setTimeout(listen, SILENCE + 3000));
+function follow() {
+  const script = new URL("stream.js", import.meta.url);
+  const port = window.SharedWorker ? new SharedWorker(script).port : new Worker(script);
+  // A hidden tab is not drawn, so it hears nothing until it is shown.
+  const announce = (isNew) => port.postMessage({ feed: document.hidden ? null : feed, isNew });
+  const join = () => {
+    heardAt = Date.now();
+    announce(true);
+  };
+  port.onmessage = ({ data: kinds }) => {
+    heardAt = Date.now();
+    announce(false);
+    outdate(namePanels(kinds));
+    tick();
+  };
+  document.addEventListener("visibilitychange", join);
+  addEventListener("pageshow", join);
+  addEventListener("pagehide", () => port.postMessage({ feed: null }));
+  // A stream can hang without closing, and the worker forgets a tab that slept.
+  setInterval(() => Date.now() - heardAt > SILENCE && announce(true), SILENCE + BETWEEN_RETRIES);
 }
 
-document.addEventListener("visibilitychange", listen);
-addEventListener("pagehide", () => events?.close());
-addEventListener("pageshow", listen);
-addEventListener("pointerdown", ({ target }) => (pressed = Boolean(target.closest?.("[data-live]"))));
-for (const name of ["pointerup", "pointercancel", "blur"]) addEventListener(name, () => (pressed = false));
+if (feed) follow();
+addEventListener("pointerdown", ({ target }) => (isPressed = Boolean(target.closest?.("[data-live]"))));
+for (const name of ["pointerup", "pointercancel", "blur"]) addEventListener(name, () => (isPressed = false));
 setInterval(tick, 100);
 tick();

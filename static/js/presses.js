@@ -66,6 +66,7 @@
 
   addEventListener("click", onClick, true);
   addEventListener("submit", onSubmit, true);
+  addEventListener("panels-drawn", mark);
   addEventListener("keydown", (event) => event.repeat && event.key === "Enter" && event.preventDefault(), true);
   // Whoever types here has seen this page.
   addEventListener("input", () => isHeld && release(), true);

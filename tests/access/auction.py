@@ -45,7 +45,7 @@ _PRIMARY = [
     (OPERATOR, "access-policy second-approver api:second-approver"),
     ({"issuer"}, "api:proposals"),
     (NOBODY, "setup choose-password demo-role demo-rehearsal"),
-    (USERS, "home board-stream auctions calendar references notices account password two-step"),
+    (USERS, "home board-stream feeds auctions calendar references notices account password two-step"),
     (USERS, "api:me api:credit api:tokens api:organisations api:credit-lines api:notices api:auctions api:programmes"),
     (USERS, "api:calendar api:references api:history api:desk-contact"),
     ({"alfa"}, "notice revoke-token api:notice api:token"),

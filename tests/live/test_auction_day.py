@@ -152,7 +152,7 @@ def test_a_newcomer_rehearses_against_simulated_bidders(demo, visit):
 def test_a_page_says_when_it_is_stale_and_recovers(demo, visit):
     page = visit(demo, "postor1", f"/auctions/{demo.open_auction()[0]}/")
     page.context.set_offline(True)
-    page.evaluate("import('/static/js/live.js').then((live) => live.refresh())")
+    page.evaluate("import('/static/js/live.js').then((live) => live.preview())")
     expect(page.locator("#stale")).to_be_visible()
     page.context.set_offline(False)
     expect(page.locator("#stale")).to_be_hidden()

@@ -14,7 +14,7 @@ from apps.core import clock, wakeups
 from apps.exchange.models import Trade
 from apps.exchange.runner import loop, session
 from apps.notifications import live
-from apps.notifications.streams import Hub
+from apps.notifications.streams import Hub, Listener
 from config.celery import app, sweep
 from config.runtime import valkey
 from config.runtime.supervisor import Supervisor
@@ -83,13 +83,13 @@ def test_pages_refresh_by_themselves_while_redis_hangs_and_hear_it_again_afterwa
     server, process = own_redis
 
     async def watch():
-        hub, changed = Hub(), asyncio.Event()
+        hub, listener = Hub(), Listener({"feed": ["topic"]})
 
         async def woken():
-            await asyncio.wait_for(changed.wait(), 60)
-            changed.clear()
+            await asyncio.wait_for(listener.has_news.wait(), 60)
+            assert '{"feed": ["topic"]}' in listener.take_event()
 
-        hub.join(["topic"], changed)
+        hub.join(listener)
         await woken()
         process.suspend()
         await woken()

@@ -137,7 +137,7 @@ def write(*, by: User, seat: Seat, checked: Review, key: str, request: str, orig
         return _repeated(answer.submission)
     if answer.outcome != "taken":
         raise _refusal(answer, exposure, tells_credit=by.is_bidder)
-    live.changed(topics.book(seat.auction_id), topics.bidder(bidder))
+    live.changed(topics.book(seat.auction_id), topics.bids(bidder))
     heading = Heading(
         sender["id"],
         seat.auction_id,

@@ -50,6 +50,13 @@ def published(user: User, auction_id: int, *roles: str) -> Auction:
     return found
 
 
+def open_to_bidder(user: User, auction_id: int) -> Auction:
+    """Returns a bidder's auction without its parties and terms, which are read if they are used."""
+    if not user.is_bidder:
+        raise Http404
+    return get_object_or_404(auctions(user).select_related(None).defer("terms"), id=auction_id)
+
+
 def public() -> QuerySet[Auction]:
     return _all().exclude(state=State.DRAFT).filter(is_rehearsal=False)
 

@@ -14,6 +14,7 @@ from apps.convocatorias import topics, wording
 from apps.convocatorias.models import Auction, State
 from apps.convocatorias.queries import auctions, desk, outages
 from apps.core import clock
+from apps.core.pages import later
 from apps.notifications import live
 from apps.participants.access import caller
 from apps.participants.models import Role, User
@@ -53,13 +54,13 @@ def page(request: HttpRequest, auction: Auction, template: str, status: int = 20
     user = caller(request)
     shared = {
         **standing(auction, clock.now()),
-        "tabs": _tabs(user, auction),
-        "linked": auctions.linked(user, auction),
-        "outage": outages.latest(auction),
+        "tabs": later(_tabs, user, auction),
+        "linked": later(auctions.linked, user, auction),
+        "outage": later(outages.latest, auction),
         "desk_contact": desk.contact,
         "is_issuer": auctions.is_issuer(user, auction),
         "is_coordinator": auctions.is_coordinator(user, auction),
-        "is_removed": lambda: auctions.is_removed(user, auction),
+        "is_removed": later(auctions.is_removed, user, auction),
         "rate_kind": wording.rate_kind(auction),
         "rate_heading": wording.rate_heading(auction),
     }
@@ -89,7 +90,7 @@ def stream(request: HttpRequest, auction_id: int) -> HttpResponse:
     if auctions.is_party(user, auction):
         wanted += [topics.book(one.id) for one in auctions.group(auction)]
     elif user.is_bidder:
-        wanted.append(topics.bidder(user.organisation_id))
+        wanted += [topics.bids(user.organisation_id), topics.bidder(user.organisation_id)]
     return live.stream(*wanted)
 
 

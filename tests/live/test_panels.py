@@ -1,0 +1,44 @@
+"""Live pages fetch only the panels that changed, and a browser's windows share one stream."""
+
+from playwright.sync_api import expect
+
+from tests.live.conftest import confirm, keys
+
+BID = [{"amount": "1000000", "rate": "7.01"}]
+
+
+def test_a_colleagues_bid_redraws_the_list_and_the_credit_and_nothing_else(demo, visit):
+    auction, _closes_at = demo.open_auction()
+    page = visit(demo, "postor1")
+    with page.expect_response(lambda answer: "head" in answer.request.headers.get("x-live-refresh", "")):
+        page.goto(f"/auctions/{auction}/bid/")
+    with page.expect_response(lambda answer: "x-live-refresh" in answer.request.headers) as refreshed:
+        demo.bid(demo.demo["bidders"][0], auction, BID)
+    expect(page.locator("#sent")).to_contain_text("7.01")
+    assert set(refreshed.value.request.headers["x-live-refresh"].split()) == {"clock", "sent", "credit"}
+    assert "<html" not in refreshed.value.text() and 'id="head"' not in refreshed.value.text()
+
+
+def test_eight_windows_leave_a_connection_for_a_bid_and_all_stay_live(demo, visit):
+    auction, _closes_at = demo.open_auction()
+    page = visit(demo, "postor1", f"/auctions/{auction}/bid/")
+    others = [page.context.new_page() for _each in range(7)]
+    for window, path in zip(others, ["/", "/positions/", *[f"/auctions/{auction}/bid/"] * 5], strict=True):
+        window.goto(path)
+        assert window.evaluate("document.visibilityState") == "visible"
+    page.bring_to_front()
+    keys(page, "2000000\t\t7.03\n\n")
+    confirm(page)
+    expect(page.locator(".sent")).to_be_visible()
+    for window in others[2:]:
+        expect(window.locator("#sent")).to_contain_text("7.03")
+
+
+def test_a_date_is_typed_day_first_in_a_browser_that_speaks_us_english(demo, visit):
+    page = visit(demo, "auditor", "/audit/", locale="en-US")
+    page.locator("[name=since]").press_sequentially("03022026")
+    page.locator("[name=until] + [type=date]").fill("2026-02-04")
+    expect(page.locator("[name=until]")).to_have_value("04/02/2026")
+    page.keyboard.press("Enter")
+    page.wait_for_url("**since=03%2F02%2F2026**")
+    expect(page.locator(".error")).to_have_count(0)
