@@ -16,7 +16,7 @@ from apps.bids.services import intake
 from apps.core import idempotency
 from apps.core.models import IdempotencyKey
 from apps.exchange.models import Scope
-from apps.exchange.services.orders import Ticket
+from apps.exchange.rules.tickets import Ticket
 from apps.orders.models import Channel
 from apps.orders.services.instructions import Terms
 from apps.orders.services.records import Origin

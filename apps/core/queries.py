@@ -1,13 +1,14 @@
 from datetime import date, timedelta
 
+from apps.core import sql
 from apps.core.calendar import BankCalendar
-from apps.core.models import CalendarOverride, Reference, ReferenceRate
+from apps.core.models import Reference, ReferenceRate
 
 OLDEST_REFERENCE = timedelta(days=7)
 
 
 def bank_calendar() -> BankCalendar:
-    return BankCalendar(dict(CalendarOverride.objects.values_list("day", "is_business_day")))
+    return BankCalendar(dict(sql.fetch("SELECT day, is_business_day FROM core_calendaroverride")))
 
 
 def latest_reference(reference: str, *, on: date) -> ReferenceRate | None:

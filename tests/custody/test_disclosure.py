@@ -6,6 +6,7 @@ from decimal import Decimal
 from apps.core.calendar import at
 from apps.exchange.models import AuctionCall, VenueOrder
 from apps.exchange.rules.session import Hours
+from apps.exchange.rules.tickets import Ticket
 from apps.exchange.services import calls, orders, specials, supervision, suspensions, venues
 from tests.custody.office import last_letter
 from tests.market import MONDAY, TUESDAY, WEDNESDAY, key, refused
@@ -141,7 +142,7 @@ def test_5_051_short_sales_are_reported_by_purpose_and_only_a_market_maker_claim
 
     enable(is_market_maker=False)
     enable()
-    ticket = orders.Ticket(side="sell", qty=10, price=Decimal(101), short_for="market_maker")
+    ticket = Ticket(side="sell", qty=10, price=Decimal(101), short_for="market_maker")
     with refused("not_a_market_maker"):
         orders.place(by=office.out, listing=office.listing, ticket=ticket, key=key())
     enable(is_market_maker=True)

@@ -8,6 +8,7 @@ from apps.core import sandbox
 from apps.core.calendar import at
 from apps.exchange.models import VenueOrder
 from apps.exchange.rules.session import Hours
+from apps.exchange.rules.tickets import Ticket
 from apps.exchange.runner.partition import Partition
 from apps.exchange.services import orders, schedule, venues
 from tests.market import MONDAY, key
@@ -39,7 +40,7 @@ class Floor:
         return Partition(connection.connection, self.listing.partition_id, **options)
 
     def send(self, trader, side, qty, price=None, listing=None, **terms):
-        ticket = orders.Ticket(side=side, qty=qty, price=price and Decimal(price), **terms)
+        ticket = Ticket(side=side, qty=qty, price=price and Decimal(price), **terms)
         return orders.place(by=trader, listing=listing or self.listing, ticket=ticket, key=key())
 
     def place(self, *arguments, **terms):

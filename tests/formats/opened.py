@@ -19,6 +19,7 @@ from apps.core import sandbox  # noqa: E402
 from apps.core.calendar import at  # noqa: E402
 from apps.custody.models import Settlement  # noqa: E402
 from apps.exchange.models import Listing, Trade  # noqa: E402
+from apps.exchange.rules.tickets import Ticket  # noqa: E402
 from apps.exchange.runner.partition import Partition  # noqa: E402
 from apps.exchange.services import orders  # noqa: E402
 from apps.participants.models import User  # noqa: E402
@@ -34,7 +35,7 @@ runner = Partition(connection.connection, listing.partition_id)
 sandbox.travel_to(at(WEDNESDAY, 9))
 for turn in range(4):
     if turn == 2:
-        ticket = orders.Ticket(side="sell", qty=200, type="market")
+        ticket = Ticket(side="sell", qty=200, type="market")
         orders.place(by=User.objects.get(username="other_trader"), listing=listing, ticket=ticket, key=key())
     for task in TASKS:
         task()

@@ -1,22 +1,23 @@
 """Puts executions into accounts, with commission and IVA, and takes cancelled ones out again."""
 
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Sequence
 from datetime import date, timedelta
 from decimal import Decimal
 from fractions import Fraction
 from functools import cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from django.db.models import QuerySet, Sum
+from django.db.models import Sum
 
 from apps.allocations import letters
-from apps.allocations.models import Basis, Duty, Fill, Paper
+from apps.allocations.models import Basis, Duty, Fill
 from apps.allocations.services import deadlines
 from apps.clearing.models import Action
 from apps.clearing.queries.actions import applied_since, restate_holding
 from apps.clearing.rules.sources import source_of
 from apps.clearing.services import missed_rights
+from apps.core import sql
 from apps.core.calendar import day_of
 from apps.core.money import centavos, rate_text
 from apps.custody.models import Kind, Movement, Settlement, Status
@@ -30,9 +31,28 @@ from apps.orders.rules.costs import charges
 from apps.orders.services.firm import Firm
 
 AT_ONCE = timedelta(minutes=1)
+_CHARGED = """
+    SELECT order_id, contract_id, day, sum(value), sum(commission), sum(iva) FROM allocations_fill
+    WHERE order_id = ANY (%s::bigint[]) GROUP BY order_id, contract_id, day
+"""
+# A day's confirmation that was sent already is sent again.
+_OWE_CONFIRMATION = """
+    INSERT INTO allocations_paper (contract_id, day, is_monthly) VALUES (%s, %s, false)
+    ON CONFLICT (contract_id, day, is_monthly) DO UPDATE SET told_at = NULL
+"""
+
+
+class _Charged(NamedTuple):
+    """The centavos that an order has traded for one contract on one day, and been charged on them."""
+
+    value: int = 0
+    commission: int = 0
+    iva: int = 0
 
 
 class Share(NamedTuple):
+    """The titles of an execution that go to one contract."""
+
     order: Order
     contract: Contract
     execution: Execution
@@ -41,6 +61,7 @@ class Share(NamedTuple):
 
 
 def value_of(execution: Execution, qty: int) -> int:
+    """Returns the centavos that these titles of an execution are worth."""
     return centavos(qty * Fraction(execution.price))
 
 
@@ -57,33 +78,53 @@ def find_legs_awaiting_fixing(firm: Firm, executions: Sequence[Execution]) -> li
 
 
 def allocate_executions(firm: Firm, executions: Sequence[Execution]) -> list[Order]:
-    """Those of a global or a package order wait in it. Returns the orders whose figures changed."""
+    """Gives executions to their contracts, and returns the orders that lost a fill to a cancelled trade.
+
+    Those of a global or a package order wait in it.
+    """
+    # By order, what it had traded before the execution at hand.
+    traded = {one.order.pk: one.order.executed for one in executions}
+    for execution in executions:
+        if execution.qty > 0:
+            traded[execution.order.pk] -= execution.qty
+
     shares: list[Share] = []
-    before = {one.order.pk: one.order.executed for one in executions}
-    for one in executions:
-        before[one.order.pk] -= max(0, one.qty)
-    for one in executions:
-        order = one.order
+    pools = set()
+    for execution in executions:
+        order = execution.order
         if order.modality != Modality.INDIVIDUAL:
-            order.filled, order.value = order.filled + one.qty, order.value + value_of(one, one.qty)
-        elif one.qty > 0:
-            assert order.contract is not None
-            own = max(0, min(one.qty, _find_qty_ordered(order, one) - before[order.pk]))
-            before[order.pk] += one.qty
-            shares += [Share(order, order.contract, one, own, Basis.INDIVIDUAL)] * bool(own)
-            if own < one.qty:
-                shares.append(Share(order, firm.own_contract, one, one.qty - own, Basis.SURPLUS))
-            if firm.now > one.at + AT_ONCE:
-                deadlines.record_miss(firm.id, Duty.ALLOCATION, one.at + AT_ONCE, order=order)
+            order.filled += execution.qty
+            order.value += value_of(execution, execution.qty)
+            pools.add(order)
+        elif execution.qty > 0:
+            shares += _share_execution(firm, execution, traded[order.pk])
+            traded[order.pk] += execution.qty
+            if firm.now > execution.at + AT_ONCE:
+                deadlines.record_miss(firm.id, Duty.ALLOCATION, execution.at + AT_ONCE, order=order)
     book_shares(firm, shares)
     changed = _reverse_fills(firm, [one for one in executions if one.reverses_id])
-    for order in {one.order for one in executions if one.order.modality != Modality.INDIVIDUAL}:
+    for order in pools:
         keep_aside(firm, order)
     return changed
 
 
+def _share_execution(firm: Firm, execution: Execution, traded_before: int) -> list[Share]:
+    """Gives the client as much of an execution as it had ordered, and the firm any surplus."""
+    order = execution.order
+    assert order.contract is not None
+    still_wanted = max(0, _find_qty_ordered(order, execution) - traded_before)
+    clients_part = min(execution.qty, still_wanted)
+    surplus = execution.qty - clients_part
+    shares = []
+    if clients_part:
+        shares.append(Share(order, order.contract, execution, clients_part, Basis.INDIVIDUAL))
+    if surplus:
+        shares.append(Share(order, firm.own_contract, execution, surplus, Basis.SURPLUS))
+    return shares
+
+
 def keep_aside(firm: Firm, order: Order) -> None:
-    """What waits in a global or a package order sits in the firm's account, which may not use it.
+    """Sets aside, in the firm's account, the titles or the cash that wait in a global or a package order.
 
     Titles are counted as the corporate actions since their trades have left them.
     """
@@ -102,7 +143,7 @@ def keep_aside(firm: Firm, order: Order) -> None:
 
 
 def keep_rights_aside(part: Order) -> None:
-    """A sale that waits in a global order also owes the other securities that its titles were given."""
+    """Sets aside the other securities that a sale's titles were given while it waits in a global order."""
     assert part.contract is not None
     applied = applied_since(part.security_id, part.changed_at)
     owed = restate_holding(part.security_id, part.left if part.group_id else 0, applied)
@@ -115,7 +156,7 @@ def _list_targets(order: Order, applied: Sequence[Action]) -> set[int]:
 
 
 def _find_qty_ordered(order: Order, execution: Execution) -> int:
-    """What the client wanted when it traded. Anything beyond is the firm's, as it was too late in taking it back."""
+    """Returns the order's quantity when it traded. Any excess is the firm's, which took it back too late."""
     if order.contract and order.contract.is_own:
         return order.executed
     if order.changed_at <= execution.at:
@@ -125,28 +166,34 @@ def _find_qty_ordered(order: Order, execution: Execution) -> int:
 
 
 def book_shares(firm: Firm, shares: Sequence[Share]) -> None:
+    """Stores a fill for each share, with its charges, and instructs the clients' settlements."""
+
     @cache
-    def accrued(security_id: int, day: date) -> Fraction:
+    def find_accrued(security_id: int, day: date) -> Fraction:
         pricing = notes.pricing(security_id, day, firm.calendar)
         return pricing.exact_accrued if pricing else Fraction(0)
 
-    def fill(order: Order, contract: Contract, execution: Execution, qty: int, basis: str) -> Fill:
-        day, is_note = day_of(execution.at), execution.listing.kind == Kind.CEBUR
-        return Fill(
-            order=order,
-            contract=contract,
-            execution=execution,
-            basis=basis,
+    fills = []
+    for share in shares:
+        day = day_of(share.execution.at)
+        accrued = 0
+        if share.execution.listing.kind == Kind.CEBUR:
+            accrued = centavos(share.qty * find_accrued(share.order.security_id, day))
+        fill = Fill(
+            order=share.order,
+            contract=share.contract,
+            execution=share.execution,
+            basis=share.basis,
             day=day,
             due_on=firm.calendar.shift(day, 1),
-            qty=qty,
-            price=execution.price,
-            value=value_of(execution, qty),
-            accrued=centavos(qty * accrued(order.security_id, day)) if is_note else 0,
+            qty=share.qty,
+            price=share.execution.price,
+            value=value_of(share.execution, share.qty),
+            accrued=accrued,
         )
-
-    fills = _charge_and_store(firm, [fill(*share) for share in shares])
-    _deliver_fills(firm, [one for one in fills if not one.contract.is_own])
+        fills.append(fill)
+    _charge_and_store(firm, fills)
+    _deliver_fills(firm, [fill for fill in fills if not fill.contract.is_own])
 
 
 def _deliver_fills(firm: Firm, fills: Sequence[Fill]) -> None:
@@ -163,80 +210,120 @@ def _deliver_fills(firm: Firm, fills: Sequence[Fill]) -> None:
     )
 
 
-def _charged(order_ids: list[int]) -> QuerySet[Any]:
-    earlier = Fill.objects.filter(order__in=order_ids).values_list("order", "contract", "day")
-    return earlier.annotate(Sum("value"), Sum("commission"), Sum("iva"))
+def _read_charged(order_ids: list[int]) -> dict[tuple[int, int, date], _Charged]:
+    """Returns what these orders' fills add up to, by order, contract and day."""
+    return {
+        (order_id, contract_id, day): _Charged(int(value), int(commission), int(iva))
+        for order_id, contract_id, day, value, commission, iva in sql.fetch(_CHARGED, [order_ids])
+    }
 
 
-def _charge_and_store(firm: Firm, fills: list[Fill]) -> list[Fill]:
-    """Each is charged what it adds to the commission on its order's total for the day."""
+def _charge_and_store(firm: Firm, fills: list[Fill]) -> None:
+    """Stores fills, each charged what it adds to the commission on its order's total for the day."""
     if not fills:
-        return []
-    totals: dict[tuple[int, int, date], Sequence[int]] = defaultdict(lambda: (0, 0, 0))
-    totals |= {row[:3]: row[3:] for row in _charged([one.order_id for one in fills])}
-    for one in fills:
-        value, commission, iva = totals[place := (one.order_id, one.contract_id, one.day)]
+        return
+    totals = _read_charged([fill.order_id for fill in fills])
+    for fill in fills:
+        order = fill.order
+        place = (fill.order_id, fill.contract_id, fill.day)
+        before = totals.get(place, _Charged())
         # The firm charges itself nothing on a client's surplus.
-        commission_pct = Decimal(0) if one.contract.is_own else one.order.commission_pct
-        owed = charges(value + one.value, commission_pct, one.order.iva_pct)
-        one.brokerage_id, one.at, one.commission, one.iva = firm.id, firm.now, owed[0] - commission, owed[1] - iva
-        totals[place] = (value + one.value, *owed)
-        if one.basis not in (Basis.SURPLUS, Basis.REMAINDER):
-            one.order.filled, one.order.value = one.order.filled + one.qty, one.order.value + one.value
-        if one.qty > 0:
-            kind = Happening.SURPLUS if one.basis == Basis.SURPLUS else Happening.ALLOCATED
-            firm.record(one.order, kind, qty=one.qty, price=one.price, account=one.contract.number)
-    days = {(one.contract_id, one.day) for one in fills if not one.contract.is_own}
-    papers = [Paper(contract_id=contract_id, day=day, is_monthly=False) for contract_id, day in days]
-    # A day's confirmation that was sent already is sent again.
-    Paper.objects.bulk_create(
-        papers, update_conflicts=True, unique_fields=["contract", "day", "is_monthly"], update_fields=["told_at"]
-    )
-    return Fill.objects.bulk_create(fills)
+        commission_pct = Decimal(0) if fill.contract.is_own else order.commission_pct
+        value = before.value + fill.value
+        commission, iva = charges(value, commission_pct, order.iva_pct)
+        totals[place] = _Charged(value, commission, iva)
+
+        fill.brokerage_id = firm.id
+        fill.at = firm.now
+        fill.commission = commission - before.commission
+        fill.iva = iva - before.iva
+        if fill.basis not in (Basis.SURPLUS, Basis.REMAINDER):
+            order.filled += fill.qty
+            order.value += fill.value
+        if fill.qty > 0:
+            kind = Happening.SURPLUS if fill.basis == Basis.SURPLUS else Happening.ALLOCATED
+            firm.record(order, kind, qty=fill.qty, price=fill.price, account=fill.contract.number)
+
+    for contract_id, day in {(fill.contract_id, fill.day) for fill in fills if not fill.contract.is_own}:
+        sql.fetch(_OWE_CONFIRMATION, [contract_id, day])
+    Fill.objects.bulk_create(fills)
 
 
 def _name_source(fill: Fill) -> str:
-    """Under its trade's, so that a corporate action treats the two alike."""
+    """Returns the source of a fill's settlement. It is under its trade's, so a corporate action treats both alike."""
     return f"{source_of(fill.execution.trade_id)}/{fill.id}"
 
 
 def _build_delivery(firm: Firm, fill: Fill, qty: int, cash: int) -> Instruction:
-    """The firm settles with the market, and the client with the firm. A negative `qty` goes the other way."""
-    parties = (firm.brokerage.account_id, fill.contract.account_id)[:: fill.order.sign * (-1 if qty < 0 else 1)]
-    listing, (seller, buyer) = fill.execution.listing, parties
-    memo = f"{listing.symbol} @ {rate_text(fill.price)} · {listing.venue.code} · {fill.order.instruction.folio}"
-    terms = (listing.security_id, abs(qty), -cash if qty < 0 else cash, fill.due_on, fill.due_on)
-    return Instruction(_name_source(fill), 0, Movement.TRADE, memo, seller, buyer, *terms)
+    """Returns a client's settlement with the firm, which settles with the market. A negative `qty` goes back."""
+    seller = firm.brokerage.account_id
+    buyer = fill.contract.account_id
+    if fill.order.sign < 0:
+        seller, buyer = buyer, seller
+    if qty < 0:
+        seller, buyer = buyer, seller
+        cash = -cash
+    listing = fill.execution.listing
+    return Instruction(
+        source=_name_source(fill),
+        line=0,
+        kind=Movement.TRADE,
+        memo=f"{listing.symbol} @ {rate_text(fill.price)} · {listing.venue.code} · {fill.order.instruction.folio}",
+        seller_id=seller,
+        buyer_id=buyer,
+        security_id=listing.security_id,
+        titles=abs(qty),
+        cash=cash,
+        owned_from=fill.due_on,
+        due_on=fill.due_on,
+    )
 
 
 def _reverse_fills(firm: Firm, reversals: Sequence[Execution]) -> list[Order]:
-    if not (by_original := {one.reverses_id: one for one in reversals}):
+    """Gives each fill of a cancelled trade its opposite, and undoes its settlement. Returns the fills' orders."""
+    if not reversals:
         return []
-    found = list(Fill.objects.filter(execution__in=by_original).select_related("contract__client").order_by("id"))
+    by_original = {one.reverses_id: one for one in reversals}
+    fills = list(Fill.objects.filter(execution__in=by_original).select_related("contract__client").order_by("id"))
+    for fill in fills:
+        fill.order = firm.load_order(fill.order_id)
+    opposites = [_draft_opposite(fill, by_original[fill.execution_id]) for fill in fills]
+    _charge_and_store(firm, opposites)
 
-    def opposite(fill: Fill) -> Fill:
-        fill.order = firm.order(fill.order_id)
-        same = {name: getattr(fill, name) for name in ("order", "contract", "basis", "day", "due_on", "price")}
-        negated = {name: -getattr(fill, name) for name in ("qty", "value", "accrued")}
-        return Fill(execution=by_original[fill.execution_id], reverses=fill, **same, **negated)
-
-    for fill, back in zip(found, _charge_and_store(firm, [opposite(fill) for fill in found]), strict=True):
+    for fill, opposite in zip(fills, opposites, strict=True):
         if fill.contract.is_own:
             continue
-        if (rows := Settlement.objects.filter(source=_name_source(fill))).filter(status=Status.SETTLED).exists():
-            _deliver_fills(firm, [back])
+        deliveries = Settlement.objects.filter(source=_name_source(fill))
+        if deliveries.filter(status=Status.SETTLED).exists():
+            _deliver_fills(firm, [opposite])
         else:
+            settlement.close(deliveries, Status.CANCELLED)
             # What is left is a centavo of commission at most, from the rounding of the day's total.
-            settlement.close(rows, Status.CANCELLED)
-            settlement.instruct([_build_delivery(firm, back, 0, fill.cash + back.cash)])
+            settlement.instruct([_build_delivery(firm, opposite, 0, fill.cash + opposite.cash)])
         if fill.basis != Basis.INDIVIDUAL:
             firm.record(fill.order, Happening.BUSTED, qty=fill.qty, price=fill.price)
-        notify(people_of(fill.contract), letters.undone, fill=fill.id, symbol=back.execution.listing.symbol)
-    return [fill.order for fill in found]
+        notify(people_of(fill.contract), letters.undone, fill=fill.id, symbol=opposite.execution.listing.symbol)
+    return [fill.order for fill in fills]
+
+
+def _draft_opposite(fill: Fill, reversal: Execution) -> Fill:
+    return Fill(
+        reverses=fill,
+        execution=reversal,
+        order=fill.order,
+        contract=fill.contract,
+        basis=fill.basis,
+        day=fill.day,
+        due_on=fill.due_on,
+        price=fill.price,
+        qty=-fill.qty,
+        value=-fill.value,
+        accrued=-fill.accrued,
+    )
 
 
 def list_unallocated(order: Order) -> list[tuple[Execution, int]]:
-    """What still waits in a global or a package order, in the order traded."""
+    """Returns the executions that still wait in a global or a package order, in turn, each with its titles left."""
     rows = order.executions.filter(reverses=None, reversal=None).annotate(given=Sum("fills__qty", default=0))
     found = rows.select_related("listing__venue").order_by("id")
     return [(one, one.qty - int(one.given)) for one in found if one.qty > one.given]

@@ -60,7 +60,7 @@ def group_orders(
     """
     require(by.role == Role.TRADER)
     with locked(by.organisation_id) as firm:
-        parts = firm.orders(queries.free(firm.id).filter(pk__in=orders[:MOST_PARTS]).order_by("turn"))
+        parts = firm.load_matching(queries.free(firm.id).filter(pk__in=orders[:MOST_PARTS]).order_by("turn"))
         if not parts or len(parts) != len(set(orders)) or not firm.market(parts[0].security_id):
             raise Conflict(
                 "not_at_desk", _("Only orders that wait at the desk, not yet started, can be grouped."), attr="orders"
@@ -101,7 +101,7 @@ def end_global_order(*, by: User, order: Order) -> None:
     """What has traded is split, and the rest of each part goes back to the desk. A repeat changes nothing."""
     desk.require_trader(by, order)
     with locked(by.organisation_id) as firm:
-        if (order := firm.order(order.pk)).is_open and order.modality == Modality.GLOBAL:
+        if (order := firm.load_order(order.pk)).is_open and order.modality == Modality.GLOBAL:
             order.ending = "requested"
             firm.record(order, Happening.CANCEL_ASKED, by)
             progress.advance_orders(firm, [order])
@@ -136,7 +136,7 @@ def _ask_client(firm: Firm, found: Grouping) -> bool:
 
 def split_due(firm: Firm) -> None:
     for found in find_due(firm.now).filter(order__brokerage_id=firm.id).order_by("pk"):
-        order, parts = firm.order(found.pk), firm.orders(found.parts.order_by("turn"))
+        order, parts = firm.load_order(found.pk), firm.load_matching(found.parts.order_by("turn"))
         if found.deadline and order.filled:
             if found.asked_at:
                 deadlines.record_miss(firm.id, Duty.SPLIT, found.deadline, order=order)
@@ -148,7 +148,7 @@ def split_due(firm: Firm) -> None:
 def _split_fills(
     firm: Firm, found: Grouping, parts: list[Order], claims: Sequence[tuple[Order, Contract, int]]
 ) -> None:
-    waiting = sorted(fills.list_unallocated(firm.order(found.pk)), key=lambda one: one[0].price)
+    waiting = sorted(fills.list_unallocated(firm.load_order(found.pk)), key=lambda one: one[0].price)
     by_price = [list(same) for _price, same in groupby(waiting, key=lambda one: one[0].price)]
     table = split.split([qty for _part, _account, qty in claims], [sum(qty for _one, qty in same) for same in by_price])
     shares = []
@@ -158,7 +158,7 @@ def _split_fills(
             part.executed += qty
             shares.append(fills.Share(part, contract, same[source][0], qty, Basis.GLOBAL))
     fills.book_shares(firm, sorted(shares, key=lambda share: (share.execution.id, share.order.turn)))
-    fills.keep_aside(firm, firm.order(found.pk))
+    fills.keep_aside(firm, firm.load_order(found.pk))
     for part in parts:
         part.group = None
         if part.sign < 0:
@@ -174,8 +174,8 @@ def direct_split(*, by: User, order: Order, shares: Mapping[str, int], origin: O
     """`shares` holds titles by contract number. Each account gets the same mix of prices."""
     require(by.role in clients.GIVERS and by.organisation_id == order.brokerage_id)
     with locked(by.organisation_id) as firm:
-        order, found = firm.order(order.pk), Grouping.objects.get(pk=order.pk)
-        parts = firm.orders(found.parts.order_by("turn"))
+        order, found = firm.load_order(order.pk), Grouping.objects.get(pk=order.pk)
+        parts = firm.load_matching(found.parts.order_by("turn"))
         require(
             clients.instructable(by).filter(id__in=[p.contract_id for p in parts]).count()
             == len({p.contract_id for p in parts})

@@ -47,7 +47,9 @@ def _choose_lots(firm: Firm, package: Package, qty: int) -> Lots:
     """Takes the earliest titles that no other offer holds."""
     open_lots = OfferLot.objects.filter(offer__package=package, offer__state=OfferState.OFFERED)
     held = dict(open_lots.order_by().values_list("execution").annotate(Sum("qty")))
-    spare = [(one, left - int(held.get(one.id, 0))) for one, left in fills.list_unallocated(firm.order(package.pk))]
+    spare = [
+        (one, left - int(held.get(one.id, 0))) for one, left in fills.list_unallocated(firm.load_order(package.pk))
+    ]
     free = sum(left for _one, left in spare)
     if not 0 < qty <= free:
         raise Conflict("qty_invalid", _("%(free)s titles are left to offer."), attr="qty", free=f"{free:,}")
@@ -62,7 +64,7 @@ def _draft_offer(firm: Firm, by: User, package: Package, contract: Contract, qty
         raise obstacle
     contract.refresh_from_db()
     lots = _choose_lots(firm, package, qty)
-    order = firm.order(package.pk)
+    order = firm.load_order(package.pk)
     made = Offer(
         package=package,
         contract=contract,
@@ -202,7 +204,7 @@ def _draft_order(firm: Firm, by: User, offer: Offer, lots: Lots, origin: Origin)
     """Returns the client's instruction and order for these lots, checked and not yet stored."""
     _require_in_time(firm, offer)
     checks.check_contract_in_force(firm, offer.contract)
-    source = firm.order(offer.package_id)
+    source = firm.load_order(offer.package_id)
     own = Q(order__contract=offer.contract) | Q(order__grouping__parts__contract=offer.contract)
     if Execution.objects.filter(own, trade__in=[one.trade_id for one, _qty in lots]).exclude(order=source).exists():
         raise exposure.self_trade()
@@ -232,7 +234,7 @@ def _allocate_offer(firm: Firm, by: User, offer: Offer, origin: Origin) -> None:
     records.accept_order(firm, instruction, order)
     order.executed = offer.qty
     fills.book_shares(firm, [fills.Share(order, offer.contract, *one, Basis.PACKAGE) for one in lots])
-    fills.keep_aside(firm, firm.order(offer.package_id))
+    fills.keep_aside(firm, firm.load_order(offer.package_id))
     progress.advance_orders(firm, [order])
     offer.order = order
     _record_answer(firm, by, offer, OfferState.ALLOCATED, person, origin)

@@ -14,6 +14,7 @@ from apps.allocations.queries.reports import Report
 from apps.allocations.rules import grouping
 from apps.allocations.services import deadlines, fills
 from apps.clearing.queries.actions import applied_since, restate_holding
+from apps.core import idempotency
 from apps.core.money import rate_text
 from apps.core.refusals import Conflict, Refusal
 from apps.core.refusals import translatable as _
@@ -110,30 +111,43 @@ def _check_package(firm: Firm, instruction: Instruction) -> tuple[Order, Package
 def execute_package(
     *, by: User, security: Security, side: str, qty: int, price: Decimal, reason: str, short: bool = False, key: str
 ) -> int:
-    """It trades at once, up to `price`, and what does not trade is cancelled. Returns its id."""
+    """Trades at once for the firm, up to `price`, and cancels what does not trade. Returns the package's id."""
     require(by.role == Role.TRADER)
+    records.require_giver(by)
     terms = {"side": side, "qty": qty, "price": price, "short": short}
+    request = idempotency.fingerprint("package", security.id, terms, reason)
+    with transaction.atomic():
+        instruction = records.claim_key(by, key, request)
+        if instruction is None:
+            with locked(by.organisation_id) as firm:
+                instruction = _draft_own_instruction(
+                    firm, by, security, Purpose.PACKAGE, type="limit", tif="ioc", **terms
+                )
+                _take_package(firm, instruction, reason)
+            records.answer_key(by, key, instruction)
+    records.raise_if_refused(instruction)
+    return instruction.id
 
-    def take(firm: Firm) -> Instruction:
-        instruction = _draft_own_instruction(firm, by, security, Purpose.PACKAGE, type="limit", tif="ioc", **terms)
-        try:
-            order, package = _check_package(firm, instruction)
-        except Refusal as refusal:
-            return records.store_refusal(firm, instruction, refusal)
-        package.order, package.reason = records.accept_order(firm, instruction, order), reason
-        package.save(force_insert=True)
-        try:
-            order.ending = (
-                ""
-                if slices.start_slice(firm, order, slices.draft_slice(firm, order, by_id=by.id, qty=qty))
-                else "unfilled"
-            )
-        except Refusal as refusal:
-            order.ending = refusal.code
-        progress.advance_orders(firm, [order])
-        return instruction
 
-    return records.recorded(by, key, ("package", security.id, terms, reason), take)
+def _take_package(firm: Firm, instruction: Instruction, reason: str) -> None:
+    """Checks a package's instruction, stores it, and sends all of its order."""
+    try:
+        order, package = _check_package(firm, instruction)
+    except Refusal as refusal:
+        records.store_refusal(firm, instruction, refusal)
+        return
+
+    records.accept_order(firm, instruction, order)
+    package.order = order
+    package.reason = reason
+    package.save(force_insert=True)
+    try:
+        whole = slices.draft_slice(firm, order, by_id=order.by_id, qty=order.qty)
+        if not slices.start_slice(firm, order, whole):
+            order.ending = "unfilled"
+    except Refusal as refusal:
+        order.ending = refusal.code
+    progress.advance_orders(firm, [order])
 
 
 def close_package(*, by: User, package: Package) -> None:
@@ -141,7 +155,7 @@ def close_package(*, by: User, package: Package) -> None:
     desk.require_trader(by, package.order)
     with locked(by.organisation_id) as firm:
         package.refresh_from_db()
-        if firm.order(package.pk).is_live:
+        if firm.load_order(package.pk).is_live:
             raise Conflict("still_trading", _("The package is still trading."))
         if package.closed_at is None:
             _close_package(firm, package)
@@ -153,7 +167,7 @@ def close_due(firm: Firm) -> None:
 
 
 def _close_package(firm: Firm, package: Package) -> None:
-    order = firm.order(package.pk)
+    order = firm.load_order(package.pk)
     package.offers.filter(state=OfferState.OFFERED).update(state=OfferState.LAPSED, answered_at=firm.now)
     rest = [fills.Share(order, firm.own_contract, *one, Basis.REMAINDER) for one in fills.list_unallocated(order)]
     fills.book_shares(firm, rest)

@@ -18,9 +18,9 @@ def follow_action(action: Action) -> None:
     pools = Order.objects.filter(is_waiting, security=action.security).order_by("pk")
     for brokerage_id, order_id in pools.values_list("brokerage", "pk"):
         with locked(brokerage_id) as firm:
-            order = firm.order(order_id)
+            order = firm.load_order(order_id)
             fills.keep_aside(firm, order)
-            sales = firm.orders(order.members.filter(side="sell"))
+            sales = firm.load_matching(order.members.filter(side="sell"))
             progress.advance_orders(firm, sales)
             for part in sales:
                 fills.keep_rights_aside(part)

@@ -2,27 +2,20 @@
 
 import time
 
-from django.db.models import QuerySet
-
 from apps.allocations.queries import packages as package_queries
 from apps.allocations.services import fills, groups, offers, packages
-from apps.core import clock
+from apps.core import clock, sql
 from apps.core.sweeps import each
 from apps.exchange.models import News
-from apps.orders.models import Leg, Modality
+from apps.orders.models import Modality
 from apps.orders.services import algorithms, news, progress, timers
-from apps.orders.services.firm import Firm, locked
+from apps.orders.services.firm import locked
 
 PATIENCE = 0.5
 
 
-def _heard_of(brokerage_id: int) -> QuerySet[Leg, int]:
-    news = News.objects.filter(organisation_id=brokerage_id).values("order_id")
-    return Leg.objects.filter(sent__in=news).values_list("order__security", flat=True).distinct()
-
-
 def is_news_left_unheard() -> bool:
-    """Waits a moment to find out, since helping a broker that keeps up would only hold its firms' locks."""
+    """Says whether news stays unread for a moment. Helping a broker that keeps up would only hold its firms' locks."""
     if (oldest := News.objects.order_by("id").first()) is None:
         return False
     time.sleep(PATIENCE)
@@ -30,7 +23,9 @@ def is_news_left_unheard() -> bool:
 
 
 def process_all_news() -> None:
-    each(News.objects.values_list("organisation", flat=True).distinct(), process_news)
+    """Acts on the news of every firm that has any."""
+    firms = [row[0] for row in sql.fetch("SELECT DISTINCT organisation_id FROM exchange_news")]
+    each(firms, process_news)
 
 
 class _LegsMustWait(Exception):
@@ -51,14 +46,13 @@ def process_news(brokerage_id: int) -> None:
 
 
 def _process_news_once(brokerage_id: int, *, except_legs: list[int]) -> None:
-    """The news, its fills, their settlements and the commitments that they free all commit together."""
-    firm = Firm(brokerage_id)
-    firm.read_ahead(list(_heard_of(brokerage_id)))
-    with firm.locked():
+    """Takes the news, and commits it together with its fills, their settlements and the freed commitments."""
+    with locked(brokerage_id) as firm:
         touched, executions = news.collect_news(firm, except_legs=except_legs)
         if legs := fills.find_legs_awaiting_fixing(firm, executions):
             raise _LegsMustWait(legs)
-        progress.advance_orders(firm, [*touched, *fills.allocate_executions(firm, executions)])
+        reversed_orders = fills.allocate_executions(firm, executions)
+        progress.advance_orders(firm, touched + reversed_orders)
         offers.follow_cancellations(firm, executions)
         if any(order.modality == Modality.GLOBAL for order in touched):
             groups.split_due(firm)
@@ -66,11 +60,12 @@ def _process_news_once(brokerage_id: int, *, except_legs: list[int]) -> None:
 
 
 def do_all_due_work() -> None:
+    """Does what has fallen due with time, for every firm that has any."""
     now = clock.now()
-    waiting = (
-        rows.values_list("order__brokerage", flat=True) for rows in (groups.find_due(now), package_queries.due(now))
-    )
-    each(sorted(timers.find_firms_with_work(now).union(*waiting)), do_due_work)
+    firms = timers.find_firms_with_work(now)
+    firms.update(groups.find_due(now).values_list("order__brokerage", flat=True))
+    firms.update(package_queries.due(now).values_list("order__brokerage", flat=True))
+    each(sorted(firms), do_due_work)
 
 
 def do_due_work(brokerage_id: int) -> None:

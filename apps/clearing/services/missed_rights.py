@@ -21,8 +21,9 @@ from apps.custody.services import rights
 from apps.exchange.models import Trade
 
 
-def _find_applied_since(moment: datetime) -> QuerySet[Action]:
-    return Action.objects.filter(applied_at__gte=moment).order_by("applied_at", "id")
+def _find_applied_since(moment: datetime) -> list[Action]:
+    statement = "SELECT * FROM clearing_action WHERE applied_at >= %s ORDER BY applied_at, id"
+    return list(Action.objects.raw(statement, [moment]))
 
 
 def pass_on(trade_ids: Mapping[str, int], *, since: datetime, is_overdue: bool, calendar: BankCalendar) -> None:

@@ -18,6 +18,7 @@ from apps.custody.models import Security
 from apps.demo import cast
 from apps.demo.services import holdings, stage
 from apps.exchange.models import Listing, Venue
+from apps.exchange.rules.tickets import Ticket
 from apps.exchange.services import orders as exchange_orders
 from apps.exchange.services import venues
 from apps.orders.models import Contract, Order
@@ -110,7 +111,7 @@ def arrange(run: Callable[[], None]) -> None:
     with suppress(Refusal):
         book, ticket = (
             Listing.objects.get(symbol=INDICE),
-            exchange_orders.Ticket(side="sell", qty=6200, price=near(INDICE, 0) + Decimal("0.10")),
+            Ticket(side="sell", qty=6200, price=near(INDICE, 0) + Decimal("0.10")),
         )
         exchange_orders.place(by=stage.user(cast.SIMULATED_TRADERS[0]), listing=book, ticket=ticket, key=new_key())
     settle()

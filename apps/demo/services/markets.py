@@ -26,10 +26,10 @@ from apps.exchange.queries import market
 from apps.exchange.queries import orders as queries
 from apps.exchange.queries.market import Board
 from apps.exchange.rules.session import Hours
+from apps.exchange.rules.tickets import Ticket
 from apps.exchange.runner import session
 from apps.exchange.runner.partition import Partition as Running
 from apps.exchange.services import inbox, listings, orders, schedule, venues
-from apps.exchange.services.orders import Ticket
 from apps.participants.models import Role, User
 from apps.participants.queries.directory import with_role
 

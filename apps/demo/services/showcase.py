@@ -15,8 +15,8 @@ from apps.demo.services import stage
 from apps.exchange.models import Listing, Trade, Venue
 from apps.exchange.queries.market import Board
 from apps.exchange.rules.limits import USUAL_FILTERS
+from apps.exchange.rules.tickets import Ticket
 from apps.exchange.services import calls, certificates, orders, specials, supervision
-from apps.exchange.services.orders import Ticket
 from apps.placements.models import Placement
 from apps.placements.services import offerings
 

@@ -12,6 +12,7 @@ from apps.exchange.models import WORKING
 from apps.exchange.queries import market
 from apps.exchange.queries import orders as queries
 from apps.exchange.queries.retries import find_first_answer
+from apps.exchange.rules.tickets import Ticket
 from apps.exchange.services import orders
 from apps.participants.access import caller, viewer
 from apps.participants.models import Role
@@ -41,7 +42,7 @@ class Orders(APIView):
     def post(self, request: Request) -> Response:
         user, data = viewer(request, Role.TRADER), s.NewOrder.read(request.data)
         listing = market.listing(user, data.pop("listing"))
-        order_id = orders.place(by=user, listing=listing, ticket=orders.Ticket(**data), key=key_of(request))
+        order_id = orders.place(by=user, listing=listing, ticket=Ticket(**data), key=key_of(request))
         return _answer(request, order_id, order_id, 201)
 
 

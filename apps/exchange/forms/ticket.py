@@ -11,20 +11,22 @@ from apps.core.figures import deadline, rate, whole
 from apps.core.forms import DayField, HourField, KeyedForm, PriceField, QuantityField
 from apps.exchange.engine.admission import FIELDS, MULTI_DAY
 from apps.exchange.models import OrderType, Side, VenueOrder
-from apps.exchange.services.orders import Ticket
+from apps.exchange.rules.tickets import Ticket
 from apps.exchange.wording import MODES, PRICE_LABELS, SHORT_FOR, VALIDITIES
 
 SHORT = {"": _("No"), **SHORT_FOR}
 
 
 def validities(kind: str) -> list[str]:
-    takes = FIELDS[kind]
-    return [
-        "day",
-        *["timed"] * ("until" in takes),
-        *["dated"] * (kind in MULTI_DAY),
-        *["ioc", "fok"] * ("tif" in takes),
-    ]
+    """Returns the validities that this type of order takes."""
+    found = ["day"]
+    if "until" in FIELDS[kind]:
+        found.append("timed")
+    if kind in MULTI_DAY:
+        found.append("dated")
+    if "tif" in FIELDS[kind]:
+        found += ["ioc", "fok"]
+    return found
 
 
 def validity_of(until: datetime | None, now: datetime) -> dict[str, Any]:

@@ -14,6 +14,7 @@ from apps.exchange.models.supervision import (
     Suspension,
 )
 from apps.exchange.models.trading import (
+    TERMS,
     WORKING,
     Adjustment,
     Cancellation,
@@ -24,6 +25,7 @@ from apps.exchange.models.trading import (
     Quote,
     Side,
     Status,
+    TermColumns,
     Trade,
     TradeKind,
     VenueOrder,
@@ -31,6 +33,7 @@ from apps.exchange.models.trading import (
 from apps.exchange.models.venues import Listing, Membership, Partition, Venue
 
 __all__ = [
+    "TERMS",
     "WORKING",
     "Adjustment",
     "Asked",
@@ -68,6 +71,7 @@ __all__ = [
     "SpecialState",
     "Status",
     "Suspension",
+    "TermColumns",
     "Trade",
     "TradeKind",
     "Venue",

@@ -43,8 +43,32 @@ class Status(models.TextChoices):
 WORKING = (Status.PENDING, Status.OPEN)
 
 
-class VenueOrder(models.Model):
-    """A member's order at a venue. Its id is that of the command that entered it, and only the runner changes it."""
+class TermColumns(models.Model):
+    """An order's terms as a venue and a brokerage both store them. `rules.tickets` has them as a value."""
+
+    type = models.CharField(max_length=20, choices=OrderType)
+    qty = models.BigIntegerField()
+    price = price_column(null=True)
+    limit = price_column(null=True)
+    mode = models.CharField(max_length=10, blank=True)
+    tif = models.CharField(max_length=3)
+    until = models.DateTimeField(null=True)
+    peak = models.BigIntegerField(null=True)
+    min_qty = models.BigIntegerField(null=True)
+
+    class Meta:
+        abstract = True
+
+
+# The names of those columns, but for the quantity, which each slice and leg has of its own.
+TERMS = tuple(field.name for field in TermColumns._meta.fields if field.name != "qty")
+
+
+class VenueOrder(TermColumns):
+    """A member's order at a venue. Its id is that of the command that entered it, and only the runner changes it.
+
+    Its `price`, `limit`, `min_qty`, `until` and `short_for` follow amendments.
+    """
 
     id = models.BigIntegerField(primary_key=True)
     listing = unchecked(Listing, "orders")
@@ -52,16 +76,6 @@ class VenueOrder(models.Model):
     user = unchecked(User)
     created_at = models.DateTimeField()
     side = models.CharField(max_length=4, choices=Side)
-    type = models.CharField(max_length=20, choices=OrderType)
-    qty = models.BigIntegerField()
-    tif = models.CharField(max_length=3)
-    mode = models.CharField(max_length=10, blank=True)
-    peak = models.BigIntegerField(null=True)
-    # These five follow amendments.
-    price = price_column(null=True)
-    limit = price_column(null=True)
-    min_qty = models.BigIntegerField(null=True)
-    until = models.DateTimeField(null=True)
     short_for = models.CharField(max_length=15, blank=True)
 
     status = models.CharField(max_length=10, choices=Status, default=Status.PENDING)

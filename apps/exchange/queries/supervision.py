@@ -50,13 +50,10 @@ def suspension(user: User, suspension_id: int) -> Suspension:
     return get_object_or_404(suspensions(user), id=suspension_id)
 
 
-def _hours(day: date) -> QuerySet[SpecialHours]:
-    return SpecialHours.objects.filter(day=day).order_by("id")
-
-
 def hours_on(day: date) -> dict[tuple[int, str], SpecialHours]:
-    """By venue and kind. The whole session's have no kind."""
-    return {(row.venue_id, row.kind): row for row in _hours(day)}
+    """Returns a day's special hours, by venue and kind. Those of the whole session have no kind."""
+    rows = SpecialHours.objects.raw("SELECT * FROM exchange_specialhours WHERE day = %s ORDER BY id", [day])
+    return {(row.venue_id, row.kind): row for row in rows}
 
 
 def special_hours(user: User) -> QuerySet[SpecialHours]:

@@ -2,18 +2,17 @@
 
 from collections import Counter
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass
 from datetime import datetime
 from decimal import Decimal
 from functools import cache
 from typing import Any
 
 from django.conf import settings
+from django.db import transaction
 from django.utils.module_loading import import_string
-from msgspec.structs import replace
+from msgspec.structs import asdict, replace
 
 from apps.core import audit, clock, idempotency
-from apps.core.fingerprints import hashed_as
 from apps.core.refusals import Conflict
 from apps.core.refusals import translatable as _
 from apps.exchange.engine import admission, commands
@@ -21,6 +20,7 @@ from apps.exchange.engine.parameters import Rules
 from apps.exchange.models import Listing, Membership, OrderType, VenueOrder
 from apps.exchange.queries import market
 from apps.exchange.rules.limits import Limits
+from apps.exchange.rules.tickets import Ticket
 from apps.exchange.services import gate, inbox
 from apps.participants.access import require
 from apps.participants.models import Role, User
@@ -28,42 +28,27 @@ from apps.participants.models import Role, User
 _MOVING = ("price", "limit", "min_qty", "until", "short_for", "folio", "standing_price")
 
 
-@hashed_as("Ticket", "side qty type price limit mode tif until peak min_qty short short_for")
-@dataclass(frozen=True, kw_only=True)
-class Ticket:
-    side: str
-    qty: int
-    type: str = "limit"
-    price: Decimal | None = None
-    limit: Decimal | None = None
-    mode: str | None = None
-    tif: str = "day"
-    until: datetime | None = None
-    peak: int | None = None
-    min_qty: int | None = None
-    short: bool = False
-    short_for: str | None = None
-
-
 def _spell_fields(fields: dict[str, Any]) -> dict[str, Any]:
-    def text(value: Any) -> Any:
-        return (
-            f"{value:f}" if isinstance(value, Decimal) else value.isoformat() if isinstance(value, datetime) else value
-        )
-
-    return {name: text(value) for name, value in fields.items()}
+    """Returns the fields with decimals and times as text, which is how the engine takes them."""
+    spelt = dict(fields)
+    for name, value in fields.items():
+        if isinstance(value, Decimal):
+            spelt[name] = f"{value:f}"
+        elif isinstance(value, datetime):
+            spelt[name] = value.isoformat()
+    return spelt
 
 
 def build_command(member_id: int, listing: Listing, ticket: Ticket, rules: Rules | None = None) -> commands.Enter:
-    """Refuses terms that the engine would refuse on any day."""
-    command = commands.Enter(id=0, symbol=listing.symbol, member=member_id, **_spell_fields(vars(ticket)))
+    """Returns the engine's command for a ticket, with no id yet. Refuses terms that the engine would on any day."""
+    command = commands.Enter(id=0, symbol=listing.symbol, member=member_id, **_spell_fields(asdict(ticket)))
     with inbox.engine_checks():
         admission.read_order(command, listing.symbol, rules or market.rules_of(listing))
     return command
 
 
 def check(*, by: User, listing: Listing, ticket: Ticket) -> commands.Enter:
-    """All that can be refused before the order reaches the book."""
+    """Makes every check that can be made before an order reaches the book, and returns its command."""
     gate.require_purpose(gate.require_member(by, listing), ticket.short_for)
     _check_own(by.organisation_id, listing, ticket.side)
     command = build_command(by.organisation_id, listing, ticket)
@@ -86,7 +71,7 @@ def enter(
     is_agency: bool = False,
     filters: gate.Filter | None = None,
 ) -> int:
-    """The caller has authorised it. The command's id is also the order's."""
+    """Sends an order that the caller has authorised. Returns its id, which is also its command's."""
     if ticket.short_for:
         gate.require_purpose(membership, ticket.short_for)
     command, filters = (
@@ -95,53 +80,61 @@ def enter(
     )
     filters.check(qty=ticket.qty, prices={"price": ticket.price, "limit": ticket.limit})
     gate.count_message(membership, listing)
-    command = replace(command, id=(order_id := inbox.next_id()))
+    order_id = inbox.next_id()
+    command = replace(command, id=order_id)
     owner = {"organisation_id": membership.organisation_id, "user_id": user_id, "is_agency": is_agency}
     VenueOrder.objects.create(**_build_row(order_id, listing, ticket, filters.now, **owner))
     return inbox.send(listing.partition_id, command, order_id)
 
 
 def _build_row(order_id: int, listing: Listing, ticket: Ticket, now: datetime, **owner: int) -> dict[str, Any]:
-    is_short = ticket.short or ticket.type == "dynamic_short"
-    terms = vars(ticket) | {"mode": ticket.mode or "", "short_for": ticket.short_for or "own" * is_short}
-    del terms["short"]
+    terms = asdict(ticket)
+    is_short = terms.pop("short") or ticket.type == "dynamic_short"
+    terms["mode"] = ticket.mode or ""
+    if not ticket.short_for:
+        terms["short_for"] = "own" if is_short else ""
     return {"id": order_id, "listing_id": listing.id, "created_at": now, "open_qty": ticket.qty, **owner, **terms}
 
 
+@transaction.atomic
 def place(*, by: User, listing: Listing, ticket: Ticket, key: str) -> int:
-    def act() -> int:
-        membership = gate.require_member(by, listing)
-        _check_own(by.organisation_id, listing, ticket.side)
-        return enter(membership, listing, ticket, user_id=by.id)
-
+    """Sends a member's own order, and returns its id."""
     request = idempotency.fingerprint("order", listing.id, ticket)
-    return idempotency.once(user_id=by.id, key=key, request=request, action=act)
+    if earlier := idempotency.claim(user_id=by.id, key=key, request=request):
+        return earlier
+    membership = gate.require_member(by, listing)
+    _check_own(by.organisation_id, listing, ticket.side)
+    order_id = enter(membership, listing, ticket, user_id=by.id)
+    return idempotency.answer(user_id=by.id, key=key, given=order_id)
 
 
+@transaction.atomic
 def amend(
     *, by: User, order: VenueOrder, changes: dict[str, Any], key: str, seen: Mapping[str, object] | None = None
 ) -> int:
-    """`changes` holds fields of the engine's `amend`.
+    """Sends an amendment, whose `changes` are fields of the engine's `amend`.
 
     `seen` holds the order's fields that the sender read, which the caller has compared with `order`. The engine
     refuses the amendment if one of them has moved by the time that it gets there.
     """
     _require_own(by, order)
+    asked = dict(changes)
+    if seen:
+        asked["seen"] = sorted(seen.items())
+    request = idempotency.fingerprint("amend", order.id, sorted(asked.items()))
+    if earlier := idempotency.claim(user_id=by.id, key=key, request=request):
+        return earlier
 
-    def act() -> int:
-        membership = gate.require_member(by, order.listing)
-        gate.require_purpose(membership, changes.get("short_for"))
-        if figures := _choose_figures_to_filter(order, changes):
-            gate.check(order.listing, **figures)
-            _check_own(by.organisation_id, order.listing, order.side)
-        gate.count_message(membership, order.listing)
-        audit.record(by, audit.Action.ORDER_AMEND_SENT, order.listing, order=order.id, **changes)
-        command = commands.Amend(id=order.id, seen=_list_figures(order, seen or {}) or None, **_spell_fields(changes))
-        return inbox.send(order.listing.partition_id, command)
-
-    asked = sorted((changes | {"seen": sorted(seen.items())} if seen else changes).items())
-    request = idempotency.fingerprint("amend", order.id, asked)
-    return idempotency.once(user_id=by.id, key=key, request=request, action=act)
+    membership = gate.require_member(by, order.listing)
+    gate.require_purpose(membership, changes.get("short_for"))
+    if figures := _choose_figures_to_filter(order, changes):
+        gate.check(order.listing, **figures)
+        _check_own(by.organisation_id, order.listing, order.side)
+    gate.count_message(membership, order.listing)
+    audit.record(by, audit.Action.ORDER_AMEND_SENT, order.listing, order=order.id, **changes)
+    command = commands.Amend(id=order.id, seen=_list_figures(order, seen or {}) or None, **_spell_fields(changes))
+    command_id = inbox.send(order.listing.partition_id, command)
+    return idempotency.answer(user_id=by.id, key=key, given=command_id)
 
 
 def _list_figures(order: VenueOrder, names: Collection[str]) -> dict[str, Any]:
@@ -156,21 +149,23 @@ def _list_figures(order: VenueOrder, names: Collection[str]) -> dict[str, Any]:
 
 
 def _choose_figures_to_filter(order: VenueOrder, changes: dict[str, Any]) -> dict[str, Any] | None:
-    """An order that only shrinks passes, even if the market has since left it outside a filter."""
+    """Returns the amended figures that must pass the filters, or None for an order that only shrinks."""
     qty = changes.get("qty") or order.open_qty - changes.get("less", 0)
     if not (changes.keys() - {"qty", "less"} or qty > order.open_qty):
         return None
     return {"qty": qty, "prices": {name: changes.get(name) or getattr(order, name) for name in ("price", "limit")}}
 
 
+@transaction.atomic
 def cancel(*, by: User, order: VenueOrder, key: str) -> int:
+    """Sends the cancellation of a member's own order."""
     _require_own(by, order)
-
-    def act() -> int:
-        audit.record(by, audit.Action.ORDER_CANCEL_SENT, order.listing, order=order.id)
-        return inbox.send(order.listing.partition_id, commands.Cancel(id=order.id))
-
-    return idempotency.once(user_id=by.id, key=key, request=idempotency.fingerprint("cancel", order.id), action=act)
+    request = idempotency.fingerprint("cancel", order.id)
+    if earlier := idempotency.claim(user_id=by.id, key=key, request=request):
+        return earlier
+    audit.record(by, audit.Action.ORDER_CANCEL_SENT, order.listing, order=order.id)
+    command_id = inbox.send(order.listing.partition_id, commands.Cancel(id=order.id))
+    return idempotency.answer(user_id=by.id, key=key, given=command_id)
 
 
 def _require_own(by: User, order: VenueOrder) -> None:

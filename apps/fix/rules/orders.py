@@ -8,8 +8,8 @@ from msgspec.structs import replace
 
 from apps.core.money import divide_half_up, units
 from apps.core.refusals import Refusal
+from apps.exchange.rules.tickets import Ticket
 from apps.fix.rules import rejects, tags
-from apps.fix.rules.terms import Terms
 from apps.fix.rules.wire import Fields, Message, Reply, time_text
 
 # OrdStatus, and ExecType where the two share a letter.
@@ -32,7 +32,7 @@ class Request(Struct, omit_defaults=True):
 
     name: str
     command: int
-    terms: Terms | None = None
+    terms: Ticket | None = None
 
 
 class ReportedOrder(Struct, kw_only=True, omit_defaults=True):
@@ -41,7 +41,7 @@ class ReportedOrder(Struct, kw_only=True, omit_defaults=True):
     id: int
     name: str
     symbol: str
-    terms: Terms
+    terms: Ticket
     side: str
     type: str
     leaves: int
@@ -60,7 +60,7 @@ class ReportedOrder(Struct, kw_only=True, omit_defaults=True):
     last_fill: int = 0
 
     @classmethod
-    def of(cls, message: Message, terms: Terms, order_id: int) -> "ReportedOrder":
+    def of(cls, message: Message, terms: Ticket, order_id: int) -> "ReportedOrder":
         return cls(
             id=order_id,
             name=message[tags.CL_ORD_ID],
@@ -125,7 +125,7 @@ class ReportedOrder(Struct, kw_only=True, omit_defaults=True):
         names = (request.name, self.name)
         return rejects.cancel_reject(at, names, bool(request.terms), refusal, self.id, self.shown_status)
 
-    def changed(self, at: datetime, terms: Terms, leaves: int, request: Request | None) -> Reply:
+    def changed(self, at: datetime, terms: Ticket, leaves: int, request: Request | None) -> Reply:
         """With no `request`, somebody changed it by another way, such as the screen."""
         self.terms, self.leaves = replace(terms, qty=self.filled + leaves), leaves
         if self.terms.side == "sell" and self.terms.short != (self.side != "2"):

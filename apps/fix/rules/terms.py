@@ -4,12 +4,11 @@ from datetime import date, datetime, timedelta
 from decimal import Decimal
 from typing import Any
 
-from msgspec import Struct
-
 from apps.core.calendar import FIRST_DAY, LAST_DAY, at
 from apps.core.refusals import Refusal
 from apps.exchange.engine.admission import LARGEST_QTY
 from apps.exchange.engine.units import HIGHEST, PESO
+from apps.exchange.rules.tickets import Ticket
 from apps.fix.rules import tags
 from apps.fix.rules.wire import Message, read_time
 
@@ -21,28 +20,11 @@ _MODES = {"A": "active", "P": "passive", "O": "opposite"}
 _GOOD_TILL_DATE, _AT_THE_CLOSE = "6", "7"
 
 
-class Terms(Struct, kw_only=True, omit_defaults=True, frozen=True):
-    """`qty` is the whole order, with what has been filled."""
-
-    side: str
-    qty: int
-    type: str = "limit"
-    price: Decimal | None = None
-    limit: Decimal | None = None
-    mode: str | None = None
-    tif: str = "day"
-    until: datetime | None = None
-    peak: int | None = None
-    min_qty: int | None = None
-    short: bool = False
-    short_for: str | None = None
-
-
 def unsupported(text: str) -> Refusal:
     return Refusal("unsupported", "%(text)s", text=text)
 
 
-def read(message: Message) -> Terms:
+def read(message: Message) -> Ticket:
     """From a NewOrderSingle or a replace request that the dictionary has passed."""
     if message[tags.SIDE] not in _SIDES:
         raise unsupported("Side (54) must be 1, 2, 5 or 6.")
@@ -53,7 +35,7 @@ def read(message: Message) -> Terms:
     if (qty := _quantity(message, tags.ORDER_QTY)) is None:
         raise Refusal("qty_invalid", "OrderQty (38) is required.")
     short_for = _short_for(message)
-    return Terms(
+    return Ticket(
         side=_SIDES[message[tags.SIDE]],
         qty=qty,
         type=_type(message, is_short=short_for is not None),
@@ -69,9 +51,9 @@ def read(message: Message) -> Terms:
     )
 
 
-def changes(old: Terms, new: Terms, *, may_change: tuple[str, ...]) -> dict[str, Any]:
+def changes(old: Ticket, new: Ticket, *, may_change: tuple[str, ...]) -> dict[str, Any]:
     """A replace request restates the whole order. These are the terms in which it differs."""
-    found = {name: getattr(new, name) for name in Terms.__struct_fields__ if getattr(new, name) != getattr(old, name)}
+    found = {name: getattr(new, name) for name in Ticket.__struct_fields__ if getattr(new, name) != getattr(old, name)}
     for name, value in found.items():
         if name not in may_change or (value is None and name not in ("until", "short_for")):
             raise unsupported(f"A replace cannot change or drop the order's {name}. Cancel it and send another.")

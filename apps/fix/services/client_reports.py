@@ -16,8 +16,7 @@ from apps.fix.rules.orders import CANCELLED, EXPIRED, ReportedOrder, Request
 from apps.fix.rules.wire import Reply
 from apps.fix.services.blotter import Blotter
 from apps.fix.services.desk import Reports
-from apps.orders.models import Event, Happening, Instruction, Status
-from apps.orders.services.records import AMENDABLE
+from apps.orders.models import AMENDABLE, Event, Happening, Instruction, Status
 
 
 def report_news(session: Session, now: datetime) -> Reports:

@@ -9,16 +9,17 @@ from msgspec.structs import asdict
 
 from apps.core.refusals import Refusal
 from apps.exchange.models import Listing
+from apps.exchange.rules.tickets import Ticket
 from apps.fix.queries import stories
 from apps.fix.rules import tags, terms
 from apps.fix.rules.orders import ReportedOrder, Request
-from apps.fix.rules.terms import Terms
 from apps.fix.rules.wire import Message, Reply
 from apps.fix.services import blotter, client_reports
 from apps.fix.services.desk import Desk, Reports
 from apps.orders import models
+from apps.orders.models import AMENDABLE
 from apps.orders.services import instructions
-from apps.orders.services.records import AMENDABLE, Origin
+from apps.orders.services.records import Origin
 
 
 def _make_key() -> str:
@@ -37,7 +38,7 @@ class ClientDesk(Desk):
         member = {"venue__memberships__organisation": self.user.organisation_id, "venue__memberships__is_active": True}
         return Listing.objects.filter(**member)
 
-    def enter(self, message: Message, wanted: Terms, now: datetime) -> tuple[ReportedOrder, list[Reply]]:
+    def enter(self, message: Message, wanted: Ticket, now: datetime) -> tuple[ReportedOrder, list[Reply]]:
         if not message[tags.ACCOUNT]:
             raise Refusal("unknown_account", "Account (1) is required, and is the contract's number.")
         if str(brokerage := self.user.organisation_id) not in self.session.cursors:
@@ -57,7 +58,7 @@ class ClientDesk(Desk):
         )
         return [order.asked(now, Request(name, made))]
 
-    def replace(self, order: ReportedOrder, name: str, wanted: Terms, now: datetime) -> list[Reply]:
+    def replace(self, order: ReportedOrder, name: str, wanted: Ticket, now: datetime) -> list[Reply]:
         changes = terms.changes(order.terms, wanted, may_change=AMENDABLE)
         if "qty" in changes:
             # The brokerage still counts the titles of a cancelled trade as done.

@@ -12,11 +12,11 @@ from django.db.models import QuerySet
 from apps.core.calendar import day_of
 from apps.core.refusals import Refusal
 from apps.exchange.models import Listing
+from apps.exchange.rules.tickets import Ticket
 from apps.fix.models import Session
 from apps.fix.queries import books
 from apps.fix.rules import rejects, snapshots, tags, terms
 from apps.fix.rules.orders import ReportedOrder
-from apps.fix.rules.terms import Terms
 from apps.fix.rules.wire import Message, Reply
 from apps.fix.services.blotter import Blotter
 
@@ -64,14 +64,14 @@ class Desk(ABC):
         yield
 
     @abstractmethod
-    def enter(self, message: Message, wanted: Terms, now: datetime) -> tuple[ReportedOrder, list[Reply]]:
+    def enter(self, message: Message, wanted: Ticket, now: datetime) -> tuple[ReportedOrder, list[Reply]]:
         """This and the next two either raise a refusal and change nothing, or return the acknowledgement."""
 
     @abstractmethod
     def cancel(self, order: ReportedOrder, name: str, now: datetime) -> list[Reply]: ...
 
     @abstractmethod
-    def replace(self, order: ReportedOrder, name: str, wanted: Terms, now: datetime) -> list[Reply]: ...
+    def replace(self, order: ReportedOrder, name: str, wanted: Ticket, now: datetime) -> list[Reply]: ...
 
     @abstractmethod
     def report(self, now: datetime, *, is_thorough: bool) -> Reports: ...

@@ -13,10 +13,10 @@ from apps.core.refusals import Refusal
 from apps.exchange.engine import events
 from apps.exchange.engine.reasons import ENDINGS, REFUSALS
 from apps.exchange.models import Cancellation, Rejection
+from apps.exchange.rules import tickets
 from apps.fix.models import Session, Ticket
 from apps.fix.queries import journal
 from apps.fix.rules.orders import CANCELLED, EXPIRED, PENDING_NEW, ReportedOrder
-from apps.fix.rules.terms import Terms
 from apps.fix.rules.wire import Reply
 from apps.fix.services.blotter import Blotter, list_open_orders
 from apps.fix.services.desk import Reports
@@ -102,7 +102,7 @@ def _report_refusals(order: ReportedOrder, at: datetime, refused: Mapping[int, R
         yield order.request_refused(at, request, refused[request.command])
 
 
-def _amend_terms(old: Terms, now: Mapping[str, Any]) -> Terms:
+def _amend_terms(old: tickets.Ticket, now: Mapping[str, Any]) -> tickets.Ticket:
     """A price that the engine chose, as for a market-to-limit order, does not become one of the member's terms."""
     return replace(
         old,

@@ -5,15 +5,14 @@ from contextlib import contextmanager
 from datetime import datetime
 
 from django.db.models import QuerySet
-from msgspec.structs import asdict
 
 from apps.core.refusals import Refusal
 from apps.exchange.models import Listing
+from apps.exchange.rules.tickets import Ticket
 from apps.exchange.services import orders
 from apps.fix.queries import journal
 from apps.fix.rules import tags, terms
 from apps.fix.rules.orders import ReportedOrder, Request
-from apps.fix.rules.terms import Terms
 from apps.fix.rules.wire import Message, Reply
 from apps.fix.services import blotter, member_reports
 from apps.fix.services.desk import Desk, Reports
@@ -37,21 +36,21 @@ class MemberDesk(Desk):
         yield
         self._batch.save()
 
-    def enter(self, message: Message, wanted: Terms, now: datetime) -> tuple[ReportedOrder, list[Reply]]:
+    def enter(self, message: Message, wanted: Ticket, now: datetime) -> tuple[ReportedOrder, list[Reply]]:
         if message[tags.EX_DESTINATION] not in ("", self.session.target):
             raise terms.unsupported(f"This session trades only on {self.session.target}.")
         if (listing := self._listed.get(message[tags.SYMBOL])) is None:
             raise Refusal("unknown_symbol", "Symbol (55) is missing, or is not listed on this venue.")
         if str(listing.partition_id) not in self.session.cursors:
             self.session.cursors[str(listing.partition_id)] = journal.heads()[listing.partition_id]
-        order = ReportedOrder.of(message, wanted, self._batch.place(listing, orders.Ticket(**asdict(wanted))))
+        order = ReportedOrder.of(message, wanted, self._batch.place(listing, wanted))
         order.destination = self.session.target
         return order, [order.received(now)]
 
     def cancel(self, order: ReportedOrder, name: str, now: datetime) -> list[Reply]:
         return [order.asked(now, Request(name, self._batch.cancel(order.id, self._listing_of(order))))]
 
-    def replace(self, order: ReportedOrder, name: str, wanted: Terms, now: datetime) -> list[Reply]:
+    def replace(self, order: ReportedOrder, name: str, wanted: Ticket, now: datetime) -> list[Reply]:
         changes = terms.changes(order.terms, wanted, may_change=_MAY_CHANGE)
         if changes.pop("short_for", None) not in (None, "own"):
             raise terms.unsupported("A replace can only make an order a short sale for the member's own account.")

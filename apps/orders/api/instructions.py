@@ -17,7 +17,7 @@ _RECEIPT = s.Receipt()
 
 
 def receipt(instruction_id: int) -> Response:
-    [(folio, at)] = queries.stamp(instruction_id)
+    folio, at = queries.read_stamp(instruction_id)
     return Response(_RECEIPT.to_representation({"id": instruction_id, "folio": folio, "at": at}), status=201)
 
 

@@ -4,7 +4,9 @@ from typing import Any
 from django import forms
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
+from msgspec.structs import asdict
 
+from apps.core import reviewed
 from apps.core.edits import EditForm
 from apps.core.forms import AmountField, HourField, KeyedForm, QuantityField, RateField
 from apps.custody.forms import ForwardPeriodForm
@@ -13,19 +15,34 @@ from apps.exchange.engine.reasons import REFUSALS
 from apps.exchange.forms import ticket
 from apps.exchange.wording import VALIDITIES
 from apps.orders import wording
-from apps.orders.models import Channel, Contract, Ground, Method, Order, Person, Route, Status, Urgency
+from apps.orders.models import AMENDABLE, Channel, Contract, Ground, Method, Order, Person, Route, Status, Urgency
 from apps.orders.queries import clients, firm
 from apps.orders.rules.algorithms import TAKES
 from apps.orders.services.checks import OWN_CHANNELS
 from apps.orders.services.instructions import Terms
-from apps.orders.services.records import AMENDABLE, Origin
+from apps.orders.services.records import Origin
 from apps.participants.models import Role, User
 
 _RATES = ("commission_pct", "iva_pct")
+_GUIDANCE_FIELDS = [f"guidance.{name}" for name in wording.GUIDANCE]
+_VALIDITY_FIELDS = ("validity", "time", "day")
+
+
+def _set_choices(field: forms.Field, choices: list[tuple[Any, Any]]) -> None:
+    assert isinstance(field, forms.ChoiceField)
+    field.choices = choices
+
+
+def _list_channels(contract: Contract) -> list[tuple[str, Any]]:
+    """Returns the channels by which an adviser or a trader may have taken this contract's instruction."""
+    left_out = list(OWN_CHANNELS)
+    if not contract.is_discretionary:
+        left_out.append(Channel.DISCRETION)
+    return [(channel, label) for channel, label in Channel.choices if channel not in left_out]
 
 
 class OriginForm(KeyedForm):
-    """Asks how it came, of whoever keys it for a client."""
+    """Asks whoever keys an instruction for a client how it came, and from whom."""
 
     channel = forms.ChoiceField(label=_("Channel"), initial=Channel.PHONE)
     person = forms.ModelChoiceField(Person.objects.none(), label=_("Given by"), required=False)
@@ -34,16 +51,16 @@ class OriginForm(KeyedForm):
     def __init__(self, data: Any, *, user: User, contract: Contract, **options: Any) -> None:
         super().__init__(data, **options)
         if user.role == Role.CLIENT or contract.is_own:
-            self.fields = {
-                name: field
-                for name, field in self.fields.items()
-                if name not in OriginForm.declared_fields or name == "key"
-            }
+            for name in ("channel", "person", "reference"):
+                del self.fields[name]
             return
-        left_out = (*OWN_CHANNELS, *[Channel.DISCRETION] * (not contract.is_discretionary))
-        self["channel"].field.choices = [one for one in Channel.choices if one[0] not in left_out]  # type: ignore[attr-defined]
-        people = self["person"].field.queryset = contract.people.filter(is_active=True).order_by("id")  # type: ignore[attr-defined]
-        self["person"].field.initial = people[0] if len(people) == 1 else None
+        _set_choices(self.fields["channel"], _list_channels(contract))
+        people = contract.people.filter(is_active=True).order_by("id")
+        person = self.fields["person"]
+        assert isinstance(person, forms.ModelChoiceField)
+        person.queryset = people
+        if len(people) == 1:
+            person.initial = people[0]
 
     @property
     def is_spoken(self) -> bool:
@@ -51,14 +68,20 @@ class OriginForm(KeyedForm):
         return self.origin().channel in (Channel.PHONE, Channel.PERSON)
 
     def origin(self) -> Origin:
-        data = self.cleaned_data
+        """Returns how the instruction came. One that its own giver keys has come by the web."""
+        person = self.cleaned_data.get("person")
         return Origin(
-            data.get("channel", Channel.WEB), data.get("person") and data["person"].id, data.get("reference", "")
+            channel=self.cleaned_data.get("channel", Channel.WEB),
+            person=person.id if person else None,
+            reference=self.cleaned_data.get("reference", ""),
         )
 
 
-def _guidance_fields() -> dict[str, forms.Field]:
-    """Named as their refusals name them. Each tells the page's script which ways of working take it."""
+def _build_guidance_fields() -> dict[str, forms.Field]:
+    """Returns the fields for a way of working's terms, named as their refusals name them.
+
+    Each tells the page's script which ways of working take it.
+    """
     fields: dict[str, forms.Field] = {
         "starts": HourField(),
         "ends": HourField(),
@@ -88,81 +111,97 @@ class InstructionForm(OriginForm, ticket.TicketForm):
     quoted_commission_pct = forms.DecimalField(widget=forms.HiddenInput, required=False, max_digits=7)
     quoted_iva_pct = forms.DecimalField(widget=forms.HiddenInput, required=False, max_digits=7)
     field_order = [
-        *("side", "symbol", "type", "qty", "amount", "price", "limit", "mode", "validity", "time", "day"),
-        *("peak", "min_qty", "route", "venue", "method", *(f"guidance.{name}" for name in wording.GUIDANCE)),
-        *("ground", "channel", "person", "reference", "short"),
-    ]
+        "side", "symbol", "type", "qty", "amount", "price", "limit", "mode", "validity", "time", "day", "peak",
+        "min_qty", "route", "venue", "method", *_GUIDANCE_FIELDS, "ground", "channel", "person", "reference", "short",
+    ]  # fmt: skip
 
     def __init__(self, data: Any, *, user: User, contract: Contract, now: datetime, **options: Any) -> None:
         super().__init__(data, user=user, contract=contract, now=now, **options)
-        self.fields |= _guidance_fields()
+        self.fields.update(_build_guidance_fields())
         self.order_fields(self.field_order)
+
+        symbols = clients.tradable(user).values_list("symbol", "symbol")
+        _set_choices(self.fields["symbol"], [("", "—"), *symbols])
+        venues = firm.venues(user).values_list("code", "code")
+        _set_choices(self.fields["venue"], [("", _("The best one")), *venues])
+
         is_eligible = contract.is_own or not clients.shortfall(contract.client, self.today)
-        routes = [Route.BOOK] * (not contract.is_own) + [Route.DESK] * (is_eligible or user.role != Role.CLIENT)
-        choices = {
-            "symbol": [("", "—"), *clients.tradable(user).values_list("symbol", "symbol")],
-            "venue": [("", _("The best one")), *firm.venues(user).values_list("code", "code")],
-            "route": [(route, route.label) for route in routes],
-        }
-        for name, offered in choices.items():
-            self.fields[name].choices = offered  # type: ignore[attr-defined]
-        if is_eligible or user.role == Role.CLIENT:
+        may_make_exception = not is_eligible and user.role != Role.CLIENT
+        routes = []
+        if not contract.is_own:
+            routes.append(Route.BOOK)
+        if is_eligible or may_make_exception:
+            routes.append(Route.DESK)
+        _set_choices(self.fields["route"], [(route, route.label) for route in routes])
+        if not may_make_exception:
             del self.fields["ground"]
 
     def keep_review(self, order: Order) -> None:
         """Makes the confirmation carry the rates that the review shows."""
-        self.data = self.data.copy()  # type: ignore[attr-defined]
-        for name in _RATES:
-            self.data[f"quoted_{name}"] = str(getattr(order, name))
+        reviewed.carry(self, quoted_commission_pct=order.commission_pct, quoted_iva_pct=order.iva_pct)
 
     def quoted_rates(self) -> dict[str, Any]:
-        return {name: pct for name in _RATES if (pct := self.cleaned_data[f"quoted_{name}"]) is not None}
+        """Returns the rates that the review showed, by their names in an order."""
+        rates = {name: self.cleaned_data[f"quoted_{name}"] for name in _RATES}
+        return {name: pct for name, pct in rates.items() if pct is not None}
 
     def terms(self) -> Terms:
-        data, asked = self.cleaned_data, vars(self.ticket())
-        asked["short"] = bool(asked.pop("short_for"))
-        at_desk: dict[str, Any] = {
-            name: data.get(name) or None for name in ("method", "ground") if data["route"] == Route.DESK
-        }
-        takes = TAKES.get(at_desk.get("method") or "", ())
-        guidance = {name: value for name in takes if (value := data[f"guidance.{name}"]) is not None}
+        """Returns what was asked for. The desk's fields are hidden for the book, and are then left out."""
+        data = self.cleaned_data
+        fields = asdict(self.ticket())
+        fields["short"] = bool(fields.pop("short_for"))
+        if data["route"] == Route.DESK:
+            fields["method"] = data["method"] or None
+            fields["ground"] = data.get("ground") or None
+            fields["guidance"] = self._read_guidance(data["method"]) or None
         return Terms(
-            guidance=guidance or None,
-            **asked,
-            **at_desk,
-            **{name: data[name] for name in ("symbol", "route", "amount")},
-            venue=data["venue"] or None,
+            symbol=data["symbol"], route=data["route"], amount=data["amount"], venue=data["venue"] or None, **fields
         )
+
+    def _read_guidance(self, method: str) -> dict[str, Any]:
+        """Returns the terms that were filled in, of those that this way of working takes."""
+        given = {name: self.cleaned_data[f"guidance.{name}"] for name in TAKES.get(method, ())}
+        return {name: value for name, value in given.items() if value is not None}
+
+
+def _list_fields_not_taken(order: Order) -> set[str]:
+    """Returns the amendment's fields that this order's type, validity or route has no use for."""
+    takes = FIELDS[order.type]
+    not_taken = {name for name in ("price", "limit", "peak", "min_qty") if name not in takes}
+    if "until" not in takes or order.tif != "day":
+        not_taken.update(_VALIDITY_FIELDS)
+    if order.type == "market_protected" and order.route == Route.BOOK:
+        not_taken.add("price")
+    return not_taken
 
 
 class AmendForm(OriginForm, ticket.TermsForm, EditForm):
+    """Amends an order. It sends only what was edited."""
+
     reviewed_qty = forms.IntegerField(widget=forms.HiddenInput, required=False)
     peak = QuantityField(label=_("Visible part (optional)"), required=False)
     field_order = ["qty", "price", "limit", "validity", "time", "day", "peak", "min_qty"]
 
     def __init__(self, data: Any, *, user: User, order: Order, now: datetime) -> None:
         assert order.contract is not None
-        initial = {name: getattr(order, name) for name in AMENDABLE} | ticket.validity_of(order.until, now)
-        if "time" in initial:
-            # The field has no seconds, and leaving it alone must not change the validity.
-            initial["time"] = initial["time"].replace(second=0, microsecond=0)
+        initial = {name: getattr(order, name) for name in AMENDABLE}
+        initial.update(ticket.validity_of(order.until, now))
         super().__init__(data, user=user, contract=order.contract, now=now, initial=initial)
         self.order = order
-        takes = FIELDS[order.type]
-        dropped = {name for name in ("price", "limit", "peak", "min_qty") if name not in takes}
-        dropped |= set() if "until" in takes and order.tif == "day" else {"validity", "time", "day"}
-        if order.type == "market_protected" and order.route == Route.BOOK:
-            dropped.add("price")
-        self.fields = {name: field for name, field in self.fields.items() if name not in dropped}
+        for name in _list_fields_not_taken(order):
+            del self.fields[name]
+
+        self.fields["qty"].label = _("Total titles, with those already traded")
         if order.amount and not order.executed:
             self.fields["qty"].help_text = _("It is by amount. Leave this alone, and a new price works it out again.")
-        self.fields["qty"].label = _("Total titles, with those already traded")
-        if isinstance(validity := self.fields.get("validity"), forms.ChoiceField):
-            validity.choices = [(n, VALIDITIES[n]) for n in ticket.validities(order.type) if n not in ("ioc", "fok")]
+        if "validity" in self.fields:
+            lasting = [name for name in ticket.validities(order.type) if name not in ("ioc", "fok")]
+            _set_choices(self.fields["validity"], [(name, VALIDITIES[name]) for name in lasting])
 
     def clean_qty(self) -> int:
-        """One that the exchange could not hold cannot be read back in words either."""
-        if (qty := self.cleaned_data["qty"]) > LARGEST_QTY:
+        """Refuses a quantity that the exchange could not hold, since it cannot be read back in words either."""
+        qty = self.cleaned_data["qty"]
+        if qty > LARGEST_QTY:
             raise forms.ValidationError(gettext(REFUSALS["qty_invalid"]))
         return qty
 
@@ -172,11 +211,11 @@ class AmendForm(OriginForm, ticket.TermsForm, EditForm):
 
     def keep_review(self, changed: Order) -> None:
         """Makes the confirmation carry the quantity that the review shows."""
-        self.data = self.data.copy()  # type: ignore[attr-defined]
-        self.data["reviewed_qty"] = str(changed.qty)
+        reviewed.carry(self, reviewed_qty=changed.qty)
 
     def changes(self) -> dict[str, Any]:
-        edited = {"until" if name in ("validity", "time", "day") else name for name in self.changed_data}
+        """Returns the terms that were edited, with their new values."""
+        edited = {"until" if name in _VALIDITY_FIELDS else name for name in self.changed_data}
         return {name: self.cleaned_data[name] for name in AMENDABLE if name in edited}
 
 

@@ -12,6 +12,7 @@ from apps.orders.models.clients import (
     Udi,
 )
 from apps.orders.models.instructions import (
+    AMENDABLE,
     LIVE,
     Channel,
     Event,
@@ -30,6 +31,7 @@ from apps.orders.models.instructions import (
 from apps.orders.models.working import Execution, Leg, Slice, Strategy, StrategyState
 
 __all__ = [
+    "AMENDABLE",
     "LIVE",
     "Agreement",
     "Brokerage",

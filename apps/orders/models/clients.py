@@ -43,7 +43,10 @@ class Brokerage(models.Model):
         return self.organisation.name
 
     def protection_pct(self, side: str, is_sic: bool) -> Decimal:
-        return getattr(self, f"{'sic_' * is_sic}{side}_protection_pct")
+        """Returns how far from the last price a market order may trade, as a signed percentage."""
+        if is_sic:
+            return self.sic_buy_protection_pct if side == "buy" else self.sic_sell_protection_pct
+        return self.buy_protection_pct if side == "buy" else self.sell_protection_pct
 
 
 class Udi(models.Model):

@@ -12,7 +12,7 @@ from apps.core.money import rounded
 from apps.core.refusals import Problem, Refusal
 from apps.core.triggers import append_only
 from apps.custody.models import Security
-from apps.exchange.models import OrderType, Side, Venue
+from apps.exchange.models import Side, TermColumns, Venue
 from apps.orders.models.clients import Brokerage, Classification, ClientKind, Contract
 from apps.participants.models import User
 
@@ -70,18 +70,14 @@ class Purpose(models.TextChoices):
     SHARE = "share", _("Share of a package")
 
 
-class Terms(models.Model):
-    """As the exchange's order has them."""
+# The terms that an amendment can change.
+AMENDABLE = ("qty", "price", "limit", "until", "peak", "min_qty")
 
-    type = models.CharField(max_length=20, choices=OrderType)
-    qty = models.BigIntegerField()
-    price = price_column(null=True)
-    limit = price_column(null=True)
-    mode = models.CharField(max_length=10, blank=True)
+
+class Terms(TermColumns):
+    """A venue's terms, and the venue if one was named."""
+
     tif = models.CharField(max_length=3, default="day")
-    until = models.DateTimeField(null=True)
-    peak = models.BigIntegerField(null=True)
-    min_qty = models.BigIntegerField(null=True)
     venue = unchecked(Venue, null=True)
 
     class Meta:

@@ -5,12 +5,16 @@ from typing import Any
 
 from django.db.models import QuerySet
 
-from apps.core import lookups
+from apps.core import lookups, sql
 from apps.exchange.models import Venue
 from apps.orders.models import Brokerage, Classification, ClientKind, Contract, Udi
 from apps.participants.models import Role, User
 from apps.participants.queries.directory import with_role
 from apps.routing.queries import weights
+
+_CLASSIFICATION = """
+    SELECT liquidity, is_sic, is_restricted FROM orders_classification WHERE brokerage_id = %s AND security_id = %s
+"""
 
 
 def brokerage(user: User) -> Brokerage:
@@ -51,8 +55,12 @@ def classified(user: User, symbol: str) -> Classification | None:
 
 
 def classification(brokerage_id: int, security_id: int) -> Classification:
-    stored = Classification.objects.filter(brokerage_id=brokerage_id, security_id=security_id).first()
-    return stored or Classification()
+    """Returns how a firm classes a security, which by default is as a liquid, national one that it may hold."""
+    rows = sql.fetch(_CLASSIFICATION, [brokerage_id, security_id])
+    if not rows:
+        return Classification()
+    [(liquidity, is_sic, is_restricted)] = rows
+    return Classification(liquidity=liquidity, is_sic=is_sic, is_restricted=is_restricted)
 
 
 def weighings(user: User, today: date) -> list[weights.Weighing]:

@@ -7,7 +7,7 @@ from django.db.models import BooleanField, ExpressionWrapper, F, OuterRef, Q, Qu
 from django.http import Http404
 from django.shortcuts import get_object_or_404
 
-from apps.core import lookups
+from apps.core import lookups, sql
 from apps.core.calendar import at, end_of
 from apps.custody.models import Security
 from apps.orders.models import LIVE, Contract, Event, Execution, Instruction, Leg, Modality, Order, Route, Slice
@@ -52,9 +52,10 @@ def chain(found: Instruction) -> list[Instruction]:
     return [found, *found.changes.select_related("by", "contract__client").order_by("folio")]
 
 
-def stamp(instruction_id: int) -> QuerySet[Instruction, tuple[int, datetime]]:
-    """Its folio and its time, for whoever has just given it."""
-    return Instruction.objects.filter(id=instruction_id).values_list("folio", "at")
+def read_stamp(instruction_id: int) -> tuple[int, datetime]:
+    """Returns an instruction's folio and time. It checks no access, and is for whoever has just given it."""
+    [(folio, received_at)] = sql.fetch("SELECT folio, at FROM orders_instruction WHERE id = %s", [instruction_id])
+    return folio, received_at
 
 
 def standing_fills(user: User, found: Order) -> QuerySet[Any]:

@@ -1,15 +1,15 @@
 """A brokerage under its lock. Every change to its orders goes through one of these."""
 
-from collections.abc import Collection, Iterable, Iterator
-from contextlib import AbstractContextManager, contextmanager
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from datetime import date, datetime, timedelta
 from functools import cached_property
 from typing import Any
 
 from django.db import transaction
-from django.db.models import Exists, OuterRef, QuerySet
+from django.db.models import QuerySet
 
-from apps.core import clock
+from apps.core import sql
 from apps.core.calendar import BankCalendar, day_of
 from apps.core.queries import bank_calendar
 from apps.custody.queries.power import Power, power
@@ -17,7 +17,7 @@ from apps.custody.services import ledger
 from apps.exchange.queries import health
 from apps.notifications import live
 from apps.orders import topics
-from apps.orders.models import Brokerage, Classification, Client, ClientKind, Contract, Event, Happening, Order, Status
+from apps.orders.models import Brokerage, Classification, Client, ClientKind, Contract, Event, Happening, Order
 from apps.orders.queries import unsettled
 from apps.orders.queries.firm import classification
 from apps.participants.models import Organisation, User
@@ -27,55 +27,31 @@ OWN_NUMBER = "PROPIA"
 # A venue that has not taken an order in this long is passed over.
 SILENCE = timedelta(seconds=2)
 
-
-def _brokerage(organisation_id: int) -> QuerySet[Any]:
-    held = Order.objects.filter(brokerage=OuterRef("pk"), status=Status.HELD)
-    return Brokerage.objects.filter(pk=organisation_id).annotate(now=clock.Now(), has_held=Exists(held))
-
-
-def _orders(brokerage_id: int, order_ids: list[int]) -> QuerySet[Order]:
-    rows = Order.objects.filter(brokerage_id=brokerage_id, instruction__in=order_ids)
-    return rows.select_related("contract__client", "instruction")
+_BROKERAGE = """
+    SELECT *, cebur_now() AS now,
+        EXISTS (SELECT FROM orders_order WHERE brokerage_id = b.organisation_id AND status = 'held') AS has_held
+    FROM orders_brokerage b WHERE organisation_id = %s
+"""
+_SAVE_FOLIO = "UPDATE orders_brokerage SET last_folio = %s WHERE organisation_id = %s"
 
 
 class Firm:
-    """The first four are read once the lock is held."""
+    """What one transaction knows of a brokerage. It reads each thing once, so it must not outlive its lock."""
 
-    brokerage: Brokerage
-    now: datetime
-    today: date
-    has_held: bool
-
-    def __init__(self, organisation_id: int) -> None:
-        self.id, self.markets = organisation_id, Markets(organisation_id)
+    def __init__(self, brokerage: Brokerage, *, now: datetime, has_held: bool) -> None:
+        self.id = brokerage.pk
+        self.brokerage = brokerage
+        self.now = now
+        self.today = day_of(now)
+        # Whether any order was waiting for the market when the lock was taken.
+        self.has_held = has_held
         # Once a venue's message limit is hit, nothing else may overtake what is waiting.
         self.is_throttled = False
+        self._markets = Markets(self.id)
         self._orders: dict[int, Order] = {}
         self._classes: dict[int, Classification] = {}
         self._events: list[Event] = []
-        self._first_folio = 0
-
-    def read_ahead(self, security_ids: Collection[int]) -> None:
-        """What the lock does not guard, so that it is held for less time."""
-        if security_ids:
-            now = clock.now()
-            self.calendar, self.silent = bank_calendar(), health.silent(self.id, unread_since=now - SILENCE)
-            for security_id in security_ids:
-                self.markets.read_ahead(security_id, day_of(now))
-                self.classification(security_id)
-
-    @contextmanager
-    def locked(self, *, savepoint: bool = True) -> Iterator["Firm"]:
-        """The lock is that of its own account, which guards its clients' too."""
-        with transaction.atomic(savepoint=savepoint):
-            ledger.lock_firm(self.id)
-            if not (found := _brokerage(self.id)):
-                ledger.lock(open_brokerage(self.id).account_id)
-                found = _brokerage(self.id)
-            self.brokerage, self.now, self.today = found[0], found[0].now, day_of(found[0].now)
-            self._first_folio, self.has_held = self.brokerage.last_folio, found[0].has_held
-            yield self
-            self._finish()
+        self._stored_folio = brokerage.last_folio
 
     @cached_property
     def calendar(self) -> BankCalendar:
@@ -83,11 +59,12 @@ class Firm:
 
     @cached_property
     def settles_on(self) -> date:
+        """The day on which a trade made now settles."""
         return self.calendar.shift(self.today, 1)
 
     @cached_property
     def silent(self) -> set[int]:
-        """Partitions with no runner, or with one that does not answer."""
+        """The partitions with no runner, or with one that does not answer."""
         return health.silent(self.id, unread_since=self.now - SILENCE)
 
     @cached_property
@@ -95,55 +72,85 @@ class Firm:
         return Contract.objects.select_related("client").get(account_id=self.brokerage.account_id)
 
     def market(self, security_id: int) -> Market:
-        return self.markets.of(security_id)
+        """Returns the security's books on the venues where the firm is a member."""
+        return self._markets.of(security_id)
 
     def classification(self, security_id: int) -> Classification:
+        """Returns how the firm classes the security."""
         if security_id not in self._classes:
             self._classes[security_id] = classification(self.id, security_id)
         return self._classes[security_id]
 
     def power(self, contract: Contract, security_id: int | None) -> Power:
+        """Returns the titles that a contract can trade with, or with no security its cash."""
         found = power(contract.account_id, security_id, self.settles_on)
-        return found._replace(free=found.free + unsettled.pending(self.id, security_id)) if contract.is_own else found
+        if contract.is_own:
+            return found._replace(free=found.free + unsettled.pending(self.id, security_id))
+        return found
 
-    def next_folio(self) -> int:
+    def take_folio(self) -> int:
         self.brokerage.last_folio += 1
         return self.brokerage.last_folio
 
-    def adopt(self, order: Order) -> Order:
-        """One object for each order, so that no change overwrites another."""
-        return self._orders.setdefault(order.pk, order)
+    def add_order(self, order: Order) -> None:
+        """Makes a new order the object that `load_order` returns for its id."""
+        self._orders[order.pk] = order
 
-    def orders(self, rows: QuerySet[Order]) -> list[Order]:
-        return self.load(rows.filter(brokerage_id=self.id).values_list("pk", flat=True))
+    def load_order(self, order_id: int) -> Order:
+        return self.load_orders([order_id])[0]
 
-    def order(self, order_id: int) -> Order:
-        return self.load([order_id])[0]
-
-    def load(self, order_ids: Iterable[int]) -> list[Order]:
+    def load_orders(self, order_ids: Iterable[int]) -> list[Order]:
+        """Returns these orders. Each has one object in a transaction, so that no change overwrites another."""
         wanted = list(order_ids)
         if missing := set(wanted) - self._orders.keys():
-            self._orders |= {order.pk: order for order in _orders(self.id, list(missing))}
+            rows = Order.objects.filter(brokerage_id=self.id, pk__in=missing)
+            for order in rows.select_related("contract__client", "instruction"):
+                self.add_order(order)
         return [self._orders[order_id] for order_id in wanted]
 
+    def load_matching(self, rows: QuerySet[Order]) -> list[Order]:
+        """Returns the firm's orders among `rows`, as `load_orders` does."""
+        return self.load_orders(rows.filter(brokerage_id=self.id).values_list("pk", flat=True))
+
     def record(self, order: Order, kind: Happening, by: User | None = None, **detail: Any) -> None:
+        """Adds an event to the order's story, with each venue's prices. Empty details are left out."""
         kept = {name: value if isinstance(value, int) else str(value) for name, value in detail.items() if value}
         prices = self.market(order.security_id).prices()
-        self._events.append(
-            Event(brokerage_id=self.id, order=order, at=self.now, kind=kind, by=by, detail=kept, prices=prices)
-        )
+        event = Event(brokerage_id=self.id, order=order, at=self.now, kind=kind, by=by, detail=kept, prices=prices)
+        self._events.append(event)
 
-    def _finish(self) -> None:
-        if self.brokerage.last_folio != self._first_folio:
-            self.brokerage.save(update_fields=["last_folio"])
+    def save_folio_and_events(self) -> None:
+        """Stores what `take_folio` and `record` gathered, and tells the open pages."""
+        if self.brokerage.last_folio != self._stored_folio:
+            sql.fetch(_SAVE_FOLIO, [self.brokerage.last_folio, self.id])
         if self._events:
             Event.objects.bulk_create(self._events)
             contracts = {event.order.contract_id for event in self._events}
             live.changed(topics.brokerage(self.id), *(topics.contract(one) for one in contracts if one))
 
 
+@contextmanager
+def locked(organisation_id: int, *, savepoint: bool = True) -> Iterator[Firm]:
+    """Locks a brokerage until the transaction ends. The lock is that of its own account, which guards its clients'."""
+    with transaction.atomic(savepoint=savepoint):
+        ledger.lock_firm(organisation_id)
+        firm = _read_firm(organisation_id)
+        yield firm
+        firm.save_folio_and_events()
+
+
+def _read_firm(organisation_id: int) -> Firm:
+    """Reads the brokerage and the clock, once its lock is held. One that is new is opened and locked first."""
+    found: list[Any] = list(Brokerage.objects.raw(_BROKERAGE, [organisation_id]))
+    if not found:
+        ledger.lock(open_brokerage(organisation_id).account_id)
+        found = list(Brokerage.objects.raw(_BROKERAGE, [organisation_id]))
+    [brokerage] = found
+    return Firm(brokerage, now=brokerage.now, has_held=brokerage.has_held)
+
+
 def open_brokerage(organisation_id: int) -> Brokerage:
-    """Made on first use or by a sweep, with a contract for the firm's own account."""
+    """Returns an organisation's brokerage, which on first use is made with a contract for its own account."""
     if found := Brokerage.objects.filter(pk=organisation_id).first():
         return found
     with transaction.atomic():
@@ -154,7 +161,3 @@ def open_brokerage(organisation_id: int) -> Brokerage:
             itself = Client.objects.create(brokerage=brokerage, name=name, kind=ClientKind.OWN)
             itself.contracts.create(brokerage=brokerage, number=OWN_NUMBER, account=account, starts_on=date(2001, 1, 1))
     return brokerage
-
-
-def locked(organisation_id: int) -> AbstractContextManager[Firm]:
-    return Firm(organisation_id).locked()

@@ -12,7 +12,7 @@ from apps.core.edits import refuse_changes
 from apps.core.money import rate_text
 from apps.core.refusals import Problem
 from apps.core.refusals import translatable as _
-from apps.orders.models import Order, Strategy
+from apps.orders.models import AMENDABLE, Order, Strategy
 
 _LABELS = {
     "qty": _("Titles"),
@@ -47,7 +47,7 @@ def describe_plan(plan: Strategy | None) -> dict[str, Any]:
 
 def describe_order(order: Order) -> dict[str, Any]:
     """Returns the terms that an amendment can change, and what is left to send."""
-    return {name: getattr(order, name) for name in ("qty", "price", "limit", "until", "peak", "min_qty", "unsent")}
+    return {name: getattr(order, name) for name in (*AMENDABLE, "unsent")}
 
 
 def seal_plan(plan: Strategy) -> str:
@@ -57,6 +57,7 @@ def seal_plan(plan: Strategy) -> str:
 
 
 def require_plan_as_sealed(plan: Strategy, sealed: str) -> None:
+    """Refuses a plan whose terms are no longer those that `seal_plan` gave."""
     try:
         seen = signing.Signer(salt=_SALT).unsign_object(sealed)
     except signing.BadSignature:
@@ -65,6 +66,7 @@ def require_plan_as_sealed(plan: Strategy, sealed: str) -> None:
 
 
 def require_order_as_seen(order: Order, seen: Mapping[str, Any]) -> None:
+    """Refuses an order that no longer has the values in `seen`, and says which have changed."""
     _require_unchanged(seen, {name: getattr(order, name) for name in seen})
 
 

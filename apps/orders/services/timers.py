@@ -14,7 +14,10 @@ _RECENT = timedelta(days=10)
 
 
 def _find_adjusted_orders(now: datetime) -> QuerySet[Order]:
-    """The exchange cancels what rests there when a price is adjusted. What waits here is just as stale."""
+    """Returns the open orders that were given before their security's price was adjusted.
+
+    The exchange cancels what rests there at an adjustment, and what waits here is just as stale.
+    """
     recent = Action.objects.filter(started_at__gt=now - _RECENT).exclude(commands=[])
     # These two leave the price, and so the book, as it was.
     recent = recent.exclude(kind=ActionKind.CASH_DIVIDEND)
@@ -36,12 +39,12 @@ def find_firms_with_work(now: datetime) -> set[int]:
 
 
 def do_due_work(firm: Firm) -> None:
-    stale = firm.orders(_find_adjusted_orders(firm.now))
+    """Ends a firm's stale orders, advances those that are due, sends the held ones and runs the algorithms."""
+    stale = firm.load_matching(_find_adjusted_orders(firm.now))
     for order in stale:
         order.ending = "adjusted"
-    due = (
-        Order.objects.filter(brokerage_id=firm.id, due_at__lte=firm.now).order_by("due_at").values("pk")[:MOST_AT_ONCE]
-    )
-    progress.advance_orders(firm, orders := [*stale, *firm.orders(Order.objects.filter(pk__in=due))])
+    due = Order.objects.filter(brokerage_id=firm.id, due_at__lte=firm.now).order_by("due_at")
+    orders = stale + firm.load_orders(due.values_list("pk", flat=True)[:MOST_AT_ONCE])
+    progress.advance_orders(firm, orders)
     progress.release_held_orders(firm)
     algorithms.run_algorithms(firm, orders)

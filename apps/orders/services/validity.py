@@ -18,7 +18,7 @@ def fit_orders_to_contract(firm: Firm, contract: Contract) -> None:
     Refuses a start that would leave an open order with no contract in force.
     """
     latest = end_of(contract.ends_on) if contract.ends_on else None
-    orders = firm.orders(contract.orders.filter(status__in=LIVE, ending="").order_by("turn"))
+    orders = firm.load_matching(contract.orders.filter(status__in=LIVE, ending="").order_by("turn"))
     if orders and contract.starts_on > firm.today:
         message = _("Folio %(folio)s is still open, so the contract cannot start after today.")
         raise Conflict("orders_open", message, attr="starts_on", folio=orders[0].instruction.folio)
@@ -26,9 +26,9 @@ def fit_orders_to_contract(firm: Firm, contract: Contract) -> None:
         if _limit_expiry(firm, order, latest):
             facts = {"order": order.pk, "folio": order.instruction.folio, "expires": order.expires_at.isoformat()}
             notify(people_of(contract), letters.expiry_moved, **facts)
-    for group in firm.load({order.group_id for order in orders if order.group_id}):
+    for group in firm.load_orders({order.group_id for order in orders if order.group_id}):
         if group.is_open:
-            parts = firm.orders(group.members.all())
+            parts = firm.load_matching(group.members.all())
             _limit_expiry(firm, group, min(part.expires_at for part in parts))
 
 

@@ -1,6 +1,7 @@
 """An instrument's books, as one member can reach them at one moment."""
 
-from collections.abc import Callable, Collection, Iterator, Mapping
+import json
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from decimal import Decimal
@@ -17,6 +18,11 @@ from apps.routing.queries import weights
 from apps.routing.rules.plan import Level
 
 Prices = dict[str, Any]
+_MEMBERSHIPS = "SELECT * FROM exchange_membership WHERE organisation_id = %s AND is_active"
+_LISTINGS = """
+    SELECT l.*, q.data::text AS quote_text FROM exchange_listing l JOIN exchange_quote q ON q.listing_id = l.id
+    WHERE l.security_id = ANY (%s) AND NOT l.is_delisted ORDER BY l.id
+"""
 
 
 @dataclass
@@ -49,7 +55,7 @@ class Book:
         return read_price(lowest) if lowest else None
 
     def facing(self, sign: int, *, with_unpriced: bool = True) -> list[Level]:
-        """A resting order with no price trades at any, so it counts at the last one."""
+        """Returns the other side's levels, best first. A resting order with no price counts at the last one."""
         levels: dict[int, int] = {}
         for level in self.quote["asks" if sign > 0 else "bids"] if self.phase == "continuous" else ():
             if not (level["price"] or with_unpriced):
@@ -59,10 +65,12 @@ class Book:
         return sorted((level for level in levels.items() if level[1]), key=lambda level: sign * level[0])
 
     def take(self, sign: int, price: int, qty: int) -> None:
-        """So that the next order of this moment does not count on the same volume."""
+        """Takes volume off a level, so that the next order of this moment does not count on it."""
         for level in self.quote["asks" if sign > 0 else "bids"]:
             if read_price(level["price"] or self.quote["last"]) == price:
-                level["qty"], qty = max(0, level["qty"] - qty), max(0, qty - level["qty"])
+                taken = min(qty, level["qty"])
+                level["qty"] -= taken
+                qty -= taken
 
     def bell_on(self, day: date) -> Bell:
         own = self.hours_on(day).get((self.venue.id, ""))
@@ -73,7 +81,7 @@ class Book:
         return own is None or own.admits(now)
 
     def session(self, now: datetime, calendar: BankCalendar, *, after_close: bool = False) -> Bell:
-        """The one that is on, or else the next."""
+        """Returns the session that is on, or else the next."""
         hours = self.venue.hours
         day = session_day(now, hours)
         while True:
@@ -115,55 +123,60 @@ class Market:
     def ask(self) -> Decimal | None:
         return min(filter(None, (book.best("asks") for book in self.trading)), default=None)
 
+    def list_books(self, venue_id: int | None) -> list[Book]:
+        """Returns the book on this venue, if there is one, or with no venue every book."""
+        return [book for book in self.books if venue_id in (None, book.venue.id)]
+
+    def find_book(self, listing_id: int) -> Book | None:
+        return next((book for book in self.books if book.listing.id == listing_id), None)
+
+    def find_venue(self, code: str) -> Venue | None:
+        return next((book.venue for book in self.books if book.venue.code == code.upper()), None)
+
     def prices(self) -> Prices:
-        """What each event keeps."""
-        return {
-            book.venue.code: {
+        """Returns each venue's phase and prices, as an instruction and an event keep them."""
+        found = {}
+        for book in self.books:
+            bid = book.best("bids")
+            ask = book.best("asks")
+            found[book.venue.code] = {
                 "phase": book.phase,
                 "last": book.quote["last"],
-                **{name: (best := book.best(f"{name}s")) and f"{best:f}" for name in ("bid", "ask")},
+                "bid": f"{bid:f}" if bid else None,
+                "ask": f"{ask:f}" if ask else None,
             }
-            for book in self.books
-        }
+        return found
 
 
 class Markets:
-    """Reads each instrument once, so use one for a single transaction or page."""
+    """The markets that one member can reach. It reads each once, so use one for a single transaction or page."""
 
     def __init__(self, organisation_id: int) -> None:
         self.organisation_id = organisation_id
         self._known: dict[int, Market] = {}
         self._hours_on = cache(supervision.hours_on)
         self._weights_on = cache(weights.in_force)
-        self._listed: dict[int, list[Listing]] = {}
 
     @cached_property
     def _memberships(self) -> dict[int, Membership]:
-        rows = Membership.objects.filter(organisation_id=self.organisation_id, is_active=True).select_related("venue")
-        return {row.venue_id: row for row in rows}
-
-    def _list(self, security_ids: Collection[int]) -> None:
-        if missing := [one for one in security_ids if one not in self._listed]:
-            self._listed |= {security_id: [] for security_id in missing}
-            for listing in Listing.objects.filter(security__in=missing, is_delisted=False):
-                if membership := self._memberships.get(listing.venue_id):
-                    listing.venue = membership.venue
-                    self._listed[listing.security_id].append(listing)
-
-    def read_ahead(self, security_id: int, today: date) -> None:
-        """All but the prices, for a caller that is about to take a lock."""
-        self._list([security_id])
-        self._hours_on(today)
-        self._weights_on(security_id, today)
+        """The member's active memberships, by venue."""
+        memberships = list(Membership.objects.raw(_MEMBERSHIPS, [self.organisation_id]))
+        venues = {venue.id: venue for venue in Venue.objects.raw("SELECT * FROM exchange_venue")}
+        for membership in memberships:
+            membership.venue = venues[membership.venue_id]
+        return {membership.venue_id: membership for membership in memberships}
 
     def load(self, security_ids: Collection[int]) -> None:
-        self._list(security_ids)
-        self._known |= {security_id: Market([]) for security_id in security_ids}
-        listings = {listing.id: listing for one in security_ids for listing in self._listed[one]}
-        for quote in Quote.objects.filter(listing__in=listings).order_by("pk"):
-            (listing := listings[quote.pk]).quote = quote
-            book = Book(listing, self._memberships[listing.venue_id], quote.data, self._hours_on, self._weights_on)
-            self._known[listing.security_id].books.append(book)
+        """Reads these securities' books at once."""
+        for security_id in security_ids:
+            self._known[security_id] = Market([])
+        listings: Iterable[Any] = Listing.objects.raw(_LISTINGS, [list(security_ids)])
+        for listing in listings:
+            if membership := self._memberships.get(listing.venue_id):
+                listing.venue = membership.venue
+                listing.quote = Quote(listing=listing, data=json.loads(listing.quote_text))
+                book = Book(listing, membership, listing.quote.data, self._hours_on, self._weights_on)
+                self._known[listing.security_id].books.append(book)
 
     def of(self, security_id: int) -> Market:
         if security_id not in self._known:

@@ -4,26 +4,23 @@ from typing import NamedTuple
 
 from django.db.models import QuerySet
 
-from apps.core import lookups
+from apps.core import lookups, sql
 from apps.custody.models import Security
 from apps.exchange.models import Listing, Venue
 from apps.participants.models import SUPERVISORS, Role
 from apps.routing.models import Statistic, Weights
 
 READERS = (Role.TRADER, Role.COMPLIANCE, Role.BACK_OFFICE, *SUPERVISORS)
-
-
-def _latest(security_id: int, day: date) -> QuerySet[Weights, dict[str, str]]:
-    return (
-        Weights.objects.filter(security_id=security_id, as_of__lt=day)
-        .order_by("-as_of")
-        .values_list("shares", flat=True)[:1]
+_IN_FORCE = """
+    SELECT key, value FROM jsonb_each_text(
+        (SELECT shares FROM routing_weights WHERE security_id = %s AND as_of < %s ORDER BY as_of DESC LIMIT 1)
     )
+"""
 
 
 def in_force(security_id: int, day: date) -> dict[int, Decimal]:
-    """By venue id. Empty while there is no data, and then the venues weigh the same."""
-    return {int(venue): Decimal(share) for shares in _latest(security_id, day) for venue, share in shares.items()}
+    """Returns a day's weights by venue id. They are empty while there is no data, and the venues weigh the same."""
+    return {int(venue): Decimal(share) for venue, share in sql.fetch(_IN_FORCE, [security_id, day])}
 
 
 class Share(NamedTuple):

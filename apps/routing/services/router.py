@@ -2,18 +2,19 @@
 
 import secrets
 from collections.abc import Collection
-from dataclasses import replace
 from datetime import datetime
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any, NamedTuple
 
+from msgspec.structs import replace
+
 from apps.core.calendar import day_of
 from apps.core.money import rounded, scaled, units
 from apps.core.refusals import Refusal
 from apps.exchange.engine.admission import TAKEN_IN
+from apps.exchange.rules.tickets import Ticket
 from apps.exchange.services import inbox, orders
-from apps.exchange.services.orders import Ticket
 from apps.routing.models import Decision, Skip, Why
 from apps.routing.queries.markets import Book, Market
 from apps.routing.rules import plan
@@ -34,13 +35,13 @@ class Route(NamedTuple):
 
 
 def _adapt_to_phase(book: Book, ticket: Ticket) -> Ticket:
-    """An auction takes only limits, so there a protected market order is one at its protection."""
+    """Returns the ticket as a book would take it now. In an auction, a market order is a limit at its protection."""
     is_call = book.phase in ("preopen", "auction")
     return replace(ticket, type="limit") if is_call and ticket.type == "market_protected" else ticket
 
 
 def find_objection(book: Book, ticket: Ticket) -> Refusal | None:
-    """To the terms themselves, whatever the phase."""
+    """Returns a book's objection to a ticket's terms themselves, whatever its phase."""
     try:
         orders.build_command(book.membership.organisation_id, book.listing, ticket, book.rules)
     except Refusal as refusal:
@@ -78,7 +79,7 @@ def can_take(market: Market, ticket: Ticket, *, now: datetime, venue_id: int | N
 
 def _list_levels(book: Book, ticket: Ticket, *, with_unpriced: bool) -> list[plan.Level]:
     """Returns the visible prices that this order is allowed to take there, best first."""
-    levels = book.facing(1 if ticket.side == "buy" else -1, with_unpriced=with_unpriced)
+    levels = book.facing(ticket.sign, with_unpriced=with_unpriced)
     if not ticket.short_for:
         return levels
     lowest = book.lowest_short_price
@@ -94,7 +95,7 @@ def _takes_price(book: Book, ticket: Ticket) -> bool:
 
 
 def _plan_steps(books: list[plan.Book], ticket: Ticket, terms: dict[str, Any], homes: set[str]) -> list[plan.Step]:
-    """`homes` are the venues that would accept the order on its own terms."""
+    """Shares an order among several books. `homes` are the venues that would accept it on its own terms."""
     on_own_terms = [book for book in books if book.venue in homes] or books
     if ticket.type in _SWEEPS and ticket.tif == "fok":
         return [plan.whole(on_own_terms, **terms)]
@@ -131,7 +132,7 @@ def _describe_book(book: Book, ticket: Ticket, *, skip: str, weight: Fraction, c
 def _make_route(book: Book, ticket: Ticket, step: plan.Step, decision: Decision) -> Route:
     if step.price is None:
         return Route(book, _adapt_to_phase(book, ticket), step.why, False, decision)
-    book.take(1 if ticket.side == "buy" else -1, step.price, step.qty)
+    book.take(ticket.sign, step.price, step.qty)
     take = Ticket(side=ticket.side, qty=step.qty, price=scaled(step.price, 4), tif="ioc", short_for=ticket.short_for)
     return Route(book, take, step.why, True, decision)
 
@@ -146,10 +147,11 @@ def route_ticket(
     silent: Collection[int] = (),
     with_unpriced: bool = True,
 ) -> list[Route]:
-    """Empty if no venue can take it now. `bound` is the worst price at which it may trade.
+    """Decides where a ticket goes, and stores the decision. Returns no route if no venue can take it now.
 
-    Only what can trade now is sent while there is any, so the passive rest never meets a worse price first.
-    Without `with_unpriced`, resting market orders are not counted on.
+    `bound` is the worst price at which it may trade. Only what can trade now is sent while there is any, so the
+    passive rest never meets a worse price first. Without `with_unpriced`, resting market orders are not
+    counted on.
     """
     skips = {book.venue.code: _find_reason_to_skip(book, ticket, now, venue_id, silent) for book in market}
     if not (usable := {book.venue.code: book for book in market if not skips[book.venue.code]}):
@@ -165,7 +167,7 @@ def route_ticket(
     ]
     draw = Fraction(1 + secrets.randbelow(_DRAWS), _DRAWS)
     terms: dict[str, Any] = {
-        "sign": 1 if ticket.side == "buy" else -1,
+        "sign": ticket.sign,
         "qty": ticket.qty,
         "bound": units(bound, 4),
         "draw": draw,
