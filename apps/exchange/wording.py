@@ -9,11 +9,14 @@ from typing import Any
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
+from apps.core import figures
 from apps.core.figures import NONE, deadline, hour, whole
 from apps.core.money import centavos, pesos, rate_text, scaled
 from apps.custody.queries.notes import Pricing
 from apps.exchange.engine.parameters import Rules
 from apps.exchange.engine.units import price_text
+from apps.exchange.models import Kind
+from apps.exchange.queries.market import Board
 from apps.exchange.rules.crosses import Result
 from apps.exchange.rules.limits import Limits
 from apps.exchange.rules.session import Bell
@@ -109,11 +112,24 @@ def limit_facts(values: Mapping[str, Decimal | str]) -> Facts:
     ]
 
 
+def quoted_price(price: str | Decimal | None, is_cebur: object) -> str:
+    """Formats a price in a book. A CEBUR's all have four decimals, so that they line up."""
+    if not price:
+        return ""
+    if is_cebur:
+        return figures.price(Decimal(price), 4)
+    return figures.rate(Decimal(price))
+
+
+def last_price(board: Board) -> str:
+    return quoted_price(board.last, board.listing.kind == Kind.CEBUR) or NONE
+
+
 def ticks(rules: Rules) -> str:
     if rules.tick == rules.small_tick:
         return price_text(rules.tick)
-    figures = {name: price_text(getattr(rules, name)) for name in ("tick", "small_tick", "small_up_to")}
-    return gettext("%(tick)s (%(small_tick)s up to $%(small_up_to)s)") % figures
+    steps = {name: price_text(getattr(rules, name)) for name in ("tick", "small_tick", "small_up_to")}
+    return gettext("%(tick)s (%(small_tick)s up to $%(small_up_to)s)") % steps
 
 
 def session(bell: Bell) -> str:
@@ -122,13 +138,18 @@ def session(bell: Bell) -> str:
 
 def session_facts(bell: Bell, rules: Rules) -> Facts:
     last_entry = bell.closes - timedelta(minutes=rules.given.last_entry_minutes)
-    found = [(gettext("Pre-opening"), f"{hour(bell.starts)}–{hour(bell.opens)}")] * (bell.starts < bell.opens)
-    found += [(gettext("Session"), session(bell)), (gettext("Last at-close entry"), hour(last_entry))]
-    return found + [(gettext("After the close"), f"{hour(bell.closes)}–{hour(bell.ends)}")] * (bell.closes < bell.ends)
+    facts = []
+    if bell.starts < bell.opens:
+        facts.append((gettext("Pre-opening"), f"{hour(bell.starts)}–{hour(bell.opens)}"))
+    facts.append((gettext("Session"), session(bell)))
+    facts.append((gettext("Last at-close entry"), hour(last_entry)))
+    if bell.closes < bell.ends:
+        facts.append((gettext("After the close"), f"{hour(bell.closes)}–{hour(bell.ends)}"))
+    return facts
 
 
 def ticket_facts(bell: Bell, rules: Rules, limits: Limits) -> Facts:
-    """What an order must keep to."""
+    """Lists what an order must keep to."""
     filters = [
         (gettext("Price filter"), limits.filter_price_pct and f"±{whole(limits.filter_price_pct)}%"),
         (gettext("Most titles"), limits.filter_qty and whole(limits.filter_qty)),

@@ -6,8 +6,8 @@ from django.utils.translation import gettext
 from apps.core import figures
 from apps.core.refusals import translatable as _
 from apps.custody.queries.notes import Pricing
-from apps.exchange.models import Kind
-from apps.exchange.queries.market import Board
+from apps.exchange import wording
+from apps.exchange.models import Trade
 
 register = template.Library()
 _PHASES = {
@@ -19,6 +19,7 @@ _PHASES = {
     "closed": _("Closed"),
     "delisted": _("Delisted"),
 }
+_PHASE_TONES = {"continuous": "open", "suspended": "cancelled", "closed": ""}
 _SHORT_KINDS = {
     "auction": _("Auction"),
     "midpoint": _("Mid"),
@@ -34,13 +35,19 @@ _SHORT_KINDS = {
 
 @register.filter
 def short_kind(kind: str) -> str:
-    """A kind of trade, for the narrow list beside the depth."""
+    """Names a kind of trade briefly, for the narrow list beside the depth."""
     return gettext(_SHORT_KINDS[kind])
 
 
 @register.filter
 def phase(name: str) -> str:
     return gettext(_PHASES.get(name, _("Being listed")))
+
+
+@register.filter
+def phase_tone(name: str) -> str:
+    """Returns the colour of a phase's badge."""
+    return _PHASE_TONES.get(name, "closed")
 
 
 @register.filter
@@ -57,11 +64,12 @@ def accrued_or_why(pricing: Pricing) -> str:
 
 
 @register.filter
-def quoted(price: str | Decimal | None, pricing: Pricing | bool | None) -> str:
-    """A CEBUR's prices all have four decimals, so that they line up."""
-    return "" if not price else figures.price(Decimal(price), 4) if pricing else figures.rate(Decimal(price))
+def tape_look(trade: Trade) -> str:
+    """Returns the CSS classes of a trade in the list beside the depth."""
+    if trade.is_cancelled:
+        return "struck muted"
+    return "" if trade.sets_price else "muted"
 
 
-@register.filter
-def last_price(board: Board) -> str:
-    return quoted(board.last, board.listing.kind == Kind.CEBUR) or figures.NONE
+register.filter("quoted", wording.quoted_price)
+register.filter("last_price", wording.last_price)

@@ -5,40 +5,37 @@ from datetime import date
 from django.contrib.auth.decorators import login_not_required
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
+from django.utils.translation import gettext as _
 
 from apps.clearing.queries import reviews
 from apps.core import clock, downloads
 from apps.core.calendar import day_of
-from apps.core.pages import Rows, page_of
 from apps.custody.forms import ForwardPeriodForm
 from apps.exchange import documents, wording
 from apps.exchange.forms.history import TradeFilter
-from apps.exchange.models import OrderType
 from apps.exchange.queries import market, prices, shorts, supervision, timetable
 from apps.exchange.rules.parameters import spelt_out
+from apps.exchange.tables.information import ClosingBookTable, ListedTable, PastTradeTable, ShortSaleTable
 from apps.participants.access import caller
 
 
 @login_not_required
 def listed(request: HttpRequest) -> HttpResponse:
-    page = page_of(request, market.public(), 100)
-    rows = [
-        (one, found, wording.ticks(found), [OrderType(kind).label for kind in sorted(found.withheld)])
-        for one, found in ((one, market.rules_of(one)) for one in page)
-    ]
-    return render(request, "exchange/listed.html", {"page": page, "rows": rows})
+    return render(request, "exchange/listed.html", {"listings": ListedTable(request, market.public())})
 
 
 def trading_rules(request: HttpRequest, listing_id: int) -> HttpResponse:
-    user, now = caller(request), clock.now()
+    user = caller(request)
+    now = clock.now()
     listing = market.listing(user, listing_id)
-    found, bell = market.rules_of(listing), timetable.next_bell(listing.venue, now)
+    rules = market.rules_of(listing)
+    bell = timetable.next_bell(listing.venue, now)
     context = {
         "listing": listing,
         "bell": bell,
-        "session": wording.session_facts(bell, found),
+        "session": wording.session_facts(bell, rules),
         "hours": supervision.hours_ahead(user, day_of(now)).filter(venue=listing.venue, kind__in=("", listing.kind)),
-        "parameters": wording.parameter_facts(spelt_out(found)),
+        "parameters": wording.parameter_facts(spelt_out(rules)),
         "limits": wording.limit_facts(market.limits_of(listing)._asdict()),
         "changes": [(one, wording.limit_facts(one.limits)) for one in timetable.limit_changes(user, listing)],
     }
@@ -47,7 +44,8 @@ def trading_rules(request: HttpRequest, listing_id: int) -> HttpResponse:
 
 def closing_books(request: HttpRequest, listing_id: int) -> HttpResponse:
     listing = market.listing(caller(request), listing_id)
-    context = {"listing": listing, "rows": market.closing_books(listing), "now": clock.now()}
+    books = ClosingBookTable(request, market.closing_books(listing))
+    context = {"listing": listing, "books": books, "now": clock.now()}
     return render(request, "exchange/closing_books.html", context)
 
 
@@ -56,7 +54,9 @@ def _read_period(request: HttpRequest) -> tuple[tuple[date, date], ForwardPeriod
     form = ForwardPeriodForm(request.GET)
     is_valid = form.is_valid()
     first, last = prices.period(clock.today(), **form.cleaned_data)
-    return (first, last), ForwardPeriodForm(initial={"first": first, "last": last}) if is_valid else form
+    if is_valid:
+        form = ForwardPeriodForm(initial={"first": first, "last": last})
+    return (first, last), form
 
 
 def daily_prices(request: HttpRequest, listing_id: int, extension: str = "") -> HttpResponse:
@@ -70,13 +70,13 @@ def daily_prices(request: HttpRequest, listing_id: int, extension: str = "") -> 
 
 def past_trades(request: HttpRequest, listing_id: int) -> HttpResponse:
     listing = market.listing(caller(request), listing_id)
-    (form := TradeFilter(request.GET)).is_valid()
-    context = {
-        "listing": listing,
-        "form": form,
-        "page": Rows.of(request, market.past_trades(listing, **form.cleaned_data), by="number"),
-        "under_review": set(reviews.under_review(listing, clock.now()).values_list("id", flat=True)),
-    }
+    form = TradeFilter(request.GET)
+    form.full_clean()
+    trades = PastTradeTable(request, market.past_trades(listing, **form.cleaned_data))
+    if form.has_changed():
+        trades.when_empty = _("Nothing matches.")
+    under_review = set(reviews.under_review(listing, clock.now()).values_list("id", flat=True))
+    context = {"listing": listing, "form": form, "trades": trades, "under_review": under_review}
     return render(request, "exchange/trades.html", context)
 
 
@@ -85,6 +85,4 @@ def short_sales(request: HttpRequest, extension: str = "") -> HttpResponse:
     rows = shorts.report(caller(request), *period)
     if extension:
         return downloads.respond(documents.short_sales(rows, downloads.require(extension)))
-    page = page_of(request, rows)
-    context = {"page": page, "rows": [(one, wording.SHORT_FOR[one.short_for]) for one in page], "form": form}
-    return render(request, "exchange/short_sales.html", context)
+    return render(request, "exchange/short_sales.html", {"sales": ShortSaleTable(request, rows), "form": form})

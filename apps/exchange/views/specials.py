@@ -1,7 +1,6 @@
 """Crosses and blocks."""
 
 from collections.abc import Callable
-from datetime import date
 from typing import Any
 
 from django import forms as django_forms
@@ -13,87 +12,67 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
-from apps.core import clock, downloads, idempotency
-from apps.core.acting import Data, Facts, act
+from apps.core import clock, downloads
+from apps.core.acting import Data, Facts, act, press
 from apps.core.calendar import day_of
 from apps.core.figures import rate, whole
 from apps.core.forms import hint_if_empty, offering, posted
-from apps.core.pages import page_of
-from apps.core.refusals import Conflict, Forbidden, Refusal
+from apps.core.refusals import Conflict
 from apps.exchange import documents, wording
 from apps.exchange.engine.crosses import PHASES
 from apps.exchange.engine.reasons import REFUSALS
 from apps.exchange.forms import specials as forms
-from apps.exchange.models import Kind, Listing, Special, SpecialKind, SpecialOutcome, SpecialState
+from apps.exchange.models import Kind, Listing, SpecialKind, SpecialOutcome
 from apps.exchange.queries import market
 from apps.exchange.queries import specials as queries
 from apps.exchange.queries.specials import BLOCKS, CROSSES
 from apps.exchange.rules.crosses import Result, forecast
 from apps.exchange.services import gate, specials
+from apps.exchange.tables.specials import BlockTable, CrossTable
 from apps.exchange.views.answers import wait_for
+from apps.notifications.panels import find_refresh
 from apps.participants.access import caller, viewer
-from apps.participants.models import Role, User
+from apps.participants.models import Role
 
 
-def _find_obstacle(row: Special) -> str:
-    """Returns why the engine would reject this trade if it were accepted now, or nothing."""
-    try:
-        gate.check_phase(row.listing, PHASES[row.kind])
-        specials.check_distance(row.listing, row.kind, row.price)
-    except Refusal as refusal:
-        return refusal.detail(_)
-    return ""
-
-
-def _describe_entry(user: User, entry: queries.Entry, today: date) -> dict[str, Any]:
-    row = entry.special
-    shown: dict[str, Any] = {"entry": entry, "facts": []}
-    if entry.state == SpecialState.PROPOSED:
-        shown["facts"] = wording.cash_facts(market.pricing(row.listing, today), row.price, row.qty)
-        shown["may_answer"] = queries.may_accept(user, row)
-        shown["obstacle"] = _find_obstacle(row)
-        shown["what"] = " · ".join([f"{row.listing.symbol} {row.terms}", *map(": ".join, shown["facts"])])
-    elif entry.outcome and entry.outcome != SpecialOutcome.TRADED:
-        shown["facts"] = wording.result_facts(entry.result, entry.outside_price)
-    return shown
-
-
-def _index(request: HttpRequest, kinds: tuple[str, ...], title: str, extension: str) -> HttpResponse:
-    user, now = caller(request), clock.now()
+def _show_register(request: HttpRequest, kinds: tuple[str, ...], title: str, extension: str) -> HttpResponse:
+    user = caller(request)
+    now = clock.now()
     found = queries.specials(user, kinds)
     if extension:
         downloads.require(extension)
         return downloads.respond(documents.register(title, queries.list_entries(found, day_of(now)), extension))
-    page = page_of(request, found.select_related("listing__quote"))
+    are_blocks = kinds == BLOCKS
+    table_class = BlockTable if are_blocks else CrossTable
     tradable = market.tradable(user)
     context = {
         "now": now,
-        "page": page,
-        "rows": [_describe_entry(user, entry, day_of(now)) for entry in queries.list_entries(page, day_of(now))],
         "title": title,
-        "are_blocks": kinds == BLOCKS,
-        "may_file": tradable.exists(),
-        "has_trackers": tradable.filter(kind=Kind.TRACKER).exists(),
+        "specials": table_class(request, found.select_related("listing__quote")),
+        "are_blocks": are_blocks,
+        "may_file": find_refresh(request) is None and tradable.exists(),
+        "has_trackers": tradable.filter(kind=Kind.TRACKER).exists,
     }
     return render(request, "exchange/specials.html", context)
 
 
 def crosses(request: HttpRequest, extension: str = "") -> HttpResponse:
-    return _index(request, CROSSES, _("Crosses"), extension)
+    return _show_register(request, CROSSES, _("Crosses"), extension)
 
 
 def blocks(request: HttpRequest, extension: str = "") -> HttpResponse:
-    return _index(request, BLOCKS, _("Blocks"), extension)
+    return _show_register(request, BLOCKS, _("Blocks"), extension)
 
 
-def _listings(request: HttpRequest) -> QuerySet[Listing]:
+def _find_listings(request: HttpRequest) -> QuerySet[Listing]:
     return market.listed(viewer(request, Role.TRADER))
 
 
-def _report(request: HttpRequest, special_id: int) -> None:
+def _report_outcome(request: HttpRequest, special_id: int) -> None:
     """Tells the user what came of it. It raises the engine's refusal."""
     user = caller(request)
-    if (command_id := queries.command_of(user, special_id)) and not wait_for(request, command_id):
+    command_id = queries.command_of(user, special_id)
+    if command_id and not wait_for(request, command_id):
         return
     [entry] = queries.list_entries(queries.specials(user).filter(id=special_id), clock.today())
     text = f"{entry.special.listing} · {entry.special.terms}: {entry.status.label}."
@@ -104,9 +83,11 @@ def _report(request: HttpRequest, special_id: int) -> None:
         messages.warning(request, " ".join([text, *(f"{label}: {value}." for label, value in facts)]))
 
 
-def _review(request: HttpRequest, kind: SpecialKind, data: Data) -> Facts:
+def _review_special(request: HttpRequest, kind: SpecialKind, data: Data) -> Facts:
     """Refuses what could not be filed or printed, and returns the cash that it comes to."""
-    listing, qty, price = data["listing"], data["qty"], data["price"]
+    listing = data["listing"]
+    qty = data["qty"]
+    price = data["price"]
     specials.check_special(by=caller(request), listing=listing, kind=kind, qty=qty, price=price)
     if kind != SpecialKind.REGISTRATION and not data.get("counterpart"):
         gate.check_phase(listing, PHASES[kind])
@@ -114,18 +95,18 @@ def _review(request: HttpRequest, kind: SpecialKind, data: Data) -> Facts:
     return [(_("Last price"), rate(market.Board.of(listing).last)), *cash]
 
 
-def _new(
+def _run_filing_page(
     request: HttpRequest, form: django_forms.Form, kind: SpecialKind, file: Callable[[Data], int], **more: Any
 ) -> HttpResponse:
     back = reverse("blocks" if kind == SpecialKind.BLOCK else "crosses")
 
     def send(data: Data) -> HttpResponse:
-        _report(request, file(data))
+        _report_outcome(request, file(data))
         return redirect(back)
 
     hint_if_empty(form, listing=_("No instrument that takes this kind of trade is listed on a venue of yours."))
     form.initial["listing"] = request.GET.get("listing")
-    more.setdefault("review", lambda data: _review(request, kind, data))
+    more.setdefault("review", lambda data: _review_special(request, kind, data))
     return act(request, form, send, title=str(kind.label), submit=_("Send"), back=back, **more)
 
 
@@ -148,14 +129,16 @@ def _warn_of_better_orders(data: Data) -> str:
 
 
 def new_cross(request: HttpRequest) -> HttpResponse:
-    form = forms.CrossForm(posted(request), _listings(request))
+    form = forms.CrossForm(posted(request), _find_listings(request))
 
     def review(data: Data) -> Facts:
-        facts = list(_review(request, SpecialKind.CROSS, data))
+        facts = list(_review_special(request, SpecialKind.CROSS, data))
         if not market.Board.of(data["listing"]).is_in_range(data["price"]):
             raise Conflict("cross_invalid", REFUSALS["cross_invalid"], attr="price")
         expected = _forecast(data)
-        return facts if expected.crossed == data["qty"] else [*facts, *wording.result_facts(expected)]
+        if expected.crossed != data["qty"]:
+            facts += wording.result_facts(expected)
+        return facts
 
     def file(data: Data) -> int:
         return specials.file_cross(by=caller(request), **data)
@@ -164,11 +147,11 @@ def new_cross(request: HttpRequest) -> HttpResponse:
         "You are both buyer and seller. Better-priced orders in the book are satisfied first, and you cross the rest."
     )
     warning = _warn_of_better_orders(form.cleaned_data) if form.is_valid() else ""
-    return _new(request, form, SpecialKind.CROSS, file, intro=intro, review=review, warning=warning)
+    return _run_filing_page(request, form, SpecialKind.CROSS, file, intro=intro, review=review, warning=warning)
 
 
 def new_registration(request: HttpRequest) -> HttpResponse:
-    form = forms.RegistrationForm(posted(request), _listings(request))
+    form = forms.RegistrationForm(posted(request), _find_listings(request))
 
     def file(data: Data) -> int:
         return specials.file_registration(by=caller(request), **data)
@@ -177,54 +160,55 @@ def new_registration(request: HttpRequest) -> HttpResponse:
     warning = ""
     if form.is_valid() and not market.Board.of(form.cleaned_data["listing"]).is_in_range(form.cleaned_data["price"]):
         warning = _("This price is outside the range in which the instrument trades now.")
-    return _new(request, form, SpecialKind.REGISTRATION, file, intro=intro, warning=warning)
+    return _run_filing_page(request, form, SpecialKind.REGISTRATION, file, intro=intro, warning=warning)
 
 
 def new_exception(request: HttpRequest) -> HttpResponse:
-    form, today = forms.ExceptionForm(posted(request), _listings(request).filter(kind=Kind.TRACKER)), clock.today()
+    form = forms.ExceptionForm(posted(request), _find_listings(request).filter(kind=Kind.TRACKER))
+    today = clock.today()
 
     def review(data: Data) -> Facts:
         terms = form.terms(today)
         price = specials.work_out_average(terms["listing"], terms["average"], terms["starts"], terms["ends"])
-        return [(_("Price"), rate(price)), *_review(request, SpecialKind.EXCEPTION, data | {"price": price})]
+        return [(_("Price"), rate(price)), *_review_special(request, SpecialKind.EXCEPTION, data | {"price": price})]
 
     def file(data: Data) -> int:
         return specials.file_exception(by=caller(request), **form.terms(today))
 
     intro = _("For index certificates only, outside the book, at the average price of a period of today.")
-    return _new(request, form, SpecialKind.EXCEPTION, file, intro=intro, review=review)
+    return _run_filing_page(request, form, SpecialKind.EXCEPTION, file, intro=intro, review=review)
 
 
 def new_block(request: HttpRequest) -> HttpResponse:
-    form = forms.BlockForm(posted(request), _listings(request))
+    form = forms.BlockForm(posted(request), _find_listings(request))
     offering(form, "counterpart", market.fellow_members(caller(request)))
+
+    def file(data: Data) -> int:
+        return specials.file_block(by=caller(request), **data)
+
     intro = _("A large trade outside the book, near the last price. A counterparty must accept it today.")
-    return _new(
-        request, form, SpecialKind.BLOCK, lambda data: specials.file_block(by=caller(request), **data), intro=intro
-    )
+    return _run_filing_page(request, form, SpecialKind.BLOCK, file, intro=intro)
 
 
-def _answer(request: HttpRequest, special_id: int, kinds: tuple[str, ...], back: str) -> HttpResponse:
-    """Its key is the page and the button, so a double click acts once."""
-    user, choice = caller(request), request.POST.get("do", "")
-    row = queries.special(user, special_id, kinds)
-    key = f"{request.path}{choice}{request.POST.get('key', '')}"[-idempotency.LONGEST_KEY :]
+def _answer_special(request: HttpRequest, special_id: int, kinds: tuple[str, ...], back: str) -> HttpResponse:
+    user = caller(request)
+    special = queries.special(user, special_id, kinds)
+    is_accepted = request.POST.get("do") == "accept"
     shown = {"seen": request.GET["seen"]} if "seen" in request.GET else {}
-    try:
-        specials.answer_special(by=user, special=row, is_accepted=choice == "accept", key=key, **shown)
-        _report(request, row.id)
-    except Forbidden:
-        raise
-    except Refusal as refusal:
-        messages.error(request, refusal.detail(_))
-    return redirect(back)
+
+    def answer(key: str) -> HttpResponse:
+        specials.answer_special(by=user, special=special, is_accepted=is_accepted, key=key, **shown)
+        _report_outcome(request, special.id)
+        return redirect(back)
+
+    return press(request, answer, back)
 
 
 @require_POST
 def answer_cross(request: HttpRequest, cross_id: int) -> HttpResponse:
-    return _answer(request, cross_id, CROSSES, "crosses")
+    return _answer_special(request, cross_id, CROSSES, "crosses")
 
 
 @require_POST
 def answer_block(request: HttpRequest, block_id: int) -> HttpResponse:
-    return _answer(request, block_id, BLOCKS, "blocks")
+    return _answer_special(request, block_id, BLOCKS, "blocks")

@@ -1,11 +1,9 @@
 """The trading screen."""
 
 from collections.abc import Sequence
-from contextlib import suppress
 from datetime import datetime
 from decimal import Decimal
 from functools import cache
-from typing import Any
 
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
@@ -16,11 +14,13 @@ from django.views.decorators.http import require_POST
 
 from apps.clearing.queries import reviews
 from apps.core import clock, idempotency, numbers
+from apps.core.acting import Data, Facts, press, take_step
 from apps.core.calendar import day_of
-from apps.core.forms import posted, show_refusal, showing_refusals
+from apps.core.forms import posted
 from apps.core.money import pesos
-from apps.core.pages import form_page, next_url, page_of
-from apps.core.refusals import Conflict, Forbidden, Refusal
+from apps.core.pages import form_page, next_url
+from apps.core.paging import page_of
+from apps.core.refusals import Conflict, Refusal
 from apps.custody.queries.notes import Pricing
 from apps.exchange import charts, topics, wording
 from apps.exchange.engine.reasons import REFUSALS
@@ -30,17 +30,21 @@ from apps.exchange.models import WORKING, Asked, Listing, Side, Status, Trade, V
 from apps.exchange.queries import health, market, supervision, timetable
 from apps.exchange.queries import orders as queries
 from apps.exchange.queries.market import WATCHERS, Board
+from apps.exchange.queries.orders import Fill
 from apps.exchange.queries.retries import find_first_answer
 from apps.exchange.services import late_answers, orders
 from apps.notifications import live
 from apps.participants.access import caller, viewer
 from apps.participants.models import Role, User
 
-SHOWN = 8
+LATEST_TRADES = 8
+MOST_WORKING_ORDERS = 50
+LATEST_FINISHED_ORDERS = 5
 
 
 def index(request: HttpRequest) -> HttpResponse:
-    if first := market.listed(user := viewer(request, *WATCHERS)).order_by("id").first():
+    user = viewer(request, *WATCHERS)
+    if first := market.listed(user).order_by("id").first():
         return redirect("trade", first.id)
     if user.role == Role.OPERATOR:
         return redirect("venues")
@@ -54,106 +58,133 @@ def stream(request: HttpRequest) -> HttpResponse:
     return live.stream(topics.SUPERVISION, topics.member(user.organisation_id), *venues)
 
 
-def _list_fills(user: User, trades: Sequence[Trade], now: datetime) -> dict[str, Any]:
+def _list_fills(user: User, trades: Sequence[Trade], now: datetime) -> list[tuple[Fill, reviews.Recourse | None]]:
+    """Returns the user's side of each trade, with the grounds on which it may still ask to cancel it."""
     recourses = reviews.find_recourses(trades, user.organisation_id, now)
-    return {"fills": [(fill, recourses.get(trade.id)) for trade in trades for fill in queries.fills_of(user, trade)]}
+    return [(fill, recourses.get(trade.id)) for trade in trades for fill in queries.fills_of(user, trade)]
 
 
-def _own(user: User, now: datetime) -> dict[str, Any]:
-    return {
-        "late_refusals": late_answers.describe_unread(user, now),
-        "working": queries.orders_with_offers(user).filter(status__in=WORKING)[:50],
-        "finished": queries.orders(user).exclude(status__in=WORKING)[:5],
-        **_list_fills(user, list(queries.own_trades(user)[:SHOWN]), now),
-    }
+def _list_latest_orders(user: User) -> list[VenueOrder]:
+    working = queries.orders_with_offers(user).filter(status__in=WORKING)[:MOST_WORKING_ORDERS]
+    finished = queries.orders(user).exclude(status__in=WORKING)[:LATEST_FINISHED_ORDERS]
+    return [*working, *finished]
 
 
-def _report(request: HttpRequest, command_id: int, order_id: int, asks: Asked | None = None) -> None:
+def _report_outcome(request: HttpRequest, command_id: int, order_id: int, asks: Asked | None = None) -> None:
     """Tells what came of a new order, or of what `asks` of an earlier one. It raises the engine's refusal."""
     user = caller(request)
     if queries.is_answered(command_id):
-        messages.success(request, _outcome(queries.order(user, order_id)))
+        messages.success(request, _describe_outcome(queries.order(user, order_id)))
         return
     if asks:
         late_answers.await_answer(user, command_id, asks, order_id)
     messages.warning(request, _("Sent, and waiting for the exchange. Its state will show among your orders."))
 
 
-def _outcome(order: VenueOrder) -> str:
+def _describe_outcome(order: VenueOrder) -> str:
     figures = {"id": order.id, "filled": f"{order.net_filled:,}", "open": f"{order.open_qty:,}"}
     text = _("Order %(id)s: %(filled)s filled, %(open)s in the book.") % figures
     return f"{text} {_(order.why)}." if order.net_status == Status.CANCELLED else text
 
 
+def _describe_yield(pricing: Pricing, typed_price: str, typed_qty: str) -> Facts:
+    """Returns the yield at a price, and with a quantity the accrued interest. A half-typed figure gives nothing."""
+    try:
+        price = numbers.read_price(typed_price)
+        qty = numbers.read_quantity(typed_qty or "0")
+    except Refusal:
+        return []
+    rate, accrued = wording.yield_facts(pricing, price, qty)
+    return [rate, accrued] if typed_qty else [rate]
+
+
 def yield_hint(request: HttpRequest, listing_id: int) -> HttpResponse:
-    """The line under a CEBUR's price, as it is typed."""
-    pricing, facts = market.pricing(market.listing(caller(request), listing_id), clock.today()), []
-    with suppress(Refusal):
-        price, qty = numbers.read_price(request.GET.get("price", "")), request.GET.get("qty", "")
-        facts = (
-            wording.yield_facts(pricing, price, numbers.read_quantity(qty or "0"))[: 2 if qty else 1] if pricing else []
-        )
-    return HttpResponse(
-        " · ".join(f"{label}: {value}" for label, value in facts), content_type="text/plain; charset=utf-8"
-    )
+    """Gives the line under a CEBUR's price, as it is typed."""
+    listing = market.listing(caller(request), listing_id)
+    pricing = market.pricing(listing, clock.today())
+    facts = _describe_yield(pricing, request.GET.get("price", ""), request.GET.get("qty", "")) if pricing else []
+    line = " · ".join(f"{label}: {value}" for label, value in facts)
+    return HttpResponse(line, content_type="text/plain; charset=utf-8")
 
 
-def _review(listing: Listing, form: forms.TicketForm, pricing: Pricing | None) -> dict[str, Any]:
-    ticket, board = form.ticket(), Board.of(listing)
+def _describe_review(listing: Listing, form: forms.TicketForm, now: datetime) -> Data:
+    ticket = form.ticket()
+    board = Board.of(listing)
     price = ticket.limit or ticket.price or board.last
-    value = [(_("Approximate value"), pesos(price * ticket.qty))] if price else []
-    value += wording.yield_facts(pricing, price, ticket.qty) if pricing and price else []
+    facts = [(_("Venue"), listing.venue.code), *form.facts()]
+    if price:
+        facts.append((_("Approximate value"), pesos(price * ticket.qty)))
+        if pricing := market.pricing(listing, day_of(now)):
+            facts += wording.yield_facts(pricing, price, ticket.qty)
     return {
         "ticket": ticket,
         "side": Side(ticket.side).label,
-        "facts": [(_("Venue"), listing.venue.code), *form.facts(), *value],
+        "facts": facts,
         "is_far": bool(price and not board.is_in_range(price)),
     }
 
 
-def screen(request: HttpRequest, listing_id: int) -> HttpResponse:
-    user, now, step = viewer(request, *WATCHERS), clock.now(), request.POST.get("step", "review")
-    listing, review = market.listing(user, listing_id), None
-    form, pricing = forms.TicketForm(posted(request), now=now), market.pricing(listing, day_of(now))
-    if step != "edit" and form.is_valid():
-        with showing_refusals(form):
-            if step == "send":
-                try:
-                    sent = orders.place(by=user, listing=listing, ticket=form.ticket(), key=form.cleaned_data["key"])
-                    _report(request, sent, sent)
-                    return redirect("trade", listing.id)
-                except Conflict:
-                    form.renew_key()
-                    raise
-            orders.check(by=user, listing=listing, ticket=form.ticket())
-            review = _review(listing, form, pricing)
-    board, rules = Board.of(listing), market.rules_of(listing)
-    bell = cache(lambda: timetable.next_bell(listing.venue, now))
-    points = list(market.minutes(listing, day_of(now)).values_list("at", "price"))
+def _plot_prices(board: Board, now: datetime) -> Data | None:
+    if not board.quote:
+        return None
+    points = list(market.minutes(board.listing, day_of(now)).values_list("at", "price"))
+    return charts.intraday(points, reference=Decimal(board.quote["reference"]), now=now)
+
+
+def _may_trade(user: User, listing: Listing) -> bool:
     member = market.membership(user, listing.venue_id)
-    context = {
+    return member is not None and not member.is_suspended and not listing.is_delisted
+
+
+def _describe_screen(user: User, listing: Listing, now: datetime) -> Data:
+    """Returns what the screen shows. Whatever costs a query is read only if its panel is drawn."""
+    today = day_of(now)
+    board = Board.of(listing)
+    rules = market.rules_of(listing)
+    bell = cache(lambda: timetable.next_bell(listing.venue, now))
+    return {
         "now": now,
-        "adjustment": market.find_adjustment(listing, day_of(now)),
         "board": board,
-        "pricing": pricing,
-        "suspensions": supervision.standing(user, listing),
-        "calls": timetable.list_calls_to_show(user, now, listing),
-        "under_review": reviews.under_review(listing, now).count(),
-        # Read only if drawn, which in a refresh of an open market they are not.
         "bell": bell,
-        "rules": lambda: wording.ticket_facts(bell(), rules, market.limits_of(listing)),
         "sells_short": rules.given.short_sales != "none",
-        "boards": [Board.of(one) for one in market.listed(user)],
-        "trades": market.trades(listing)[:SHOWN],
-        "chart": board.quote and charts.intraday(points, reference=Decimal(board.quote["reference"]), now=now),
-        "is_unattended": listing.partition_id in health.unattended(),
-        "may_trade": member is not None and not member.is_suspended and not listing.is_delisted,
-        "form": form,
-        "layout": forms.layout(),
-        "review": review,
-        **(_own(user, now) if user.role == Role.TRADER else {}),
+        "pricing": cache(lambda: market.pricing(listing, today)),
+        "boards": lambda: [Board.of(one) for one in market.listed(user)],
+        "is_unattended": lambda: listing.partition_id in health.unattended(),
+        "suspensions": supervision.standing(user, listing),
+        "calls": lambda: timetable.list_calls_to_show(user, now, listing),
+        "adjustment": cache(lambda: market.find_adjustment(listing, today)),
+        "under_review": cache(lambda: reviews.under_review(listing, now).count()),
+        "chart": cache(lambda: _plot_prices(board, now)),
+        "trades": market.trades(listing)[:LATEST_TRADES],
+        "may_trade": lambda: _may_trade(user, listing),
+        "layout": forms.layout,
+        "rules": lambda: wording.ticket_facts(bell(), rules, market.limits_of(listing)),
+        "late_refusals": lambda: late_answers.describe_unread(user, now),
+        "orders": cache(lambda: _list_latest_orders(user)),
+        "fills": cache(lambda: _list_fills(user, list(queries.own_trades(user)[:LATEST_TRADES]), now)),
     }
-    return render(request, "exchange/screen.html", context)
+
+
+def screen(request: HttpRequest, listing_id: int) -> HttpResponse:
+    user = viewer(request, *WATCHERS)
+    now = clock.now()
+    listing = market.listing(user, listing_id)
+    form = forms.TicketForm(posted(request), now=now)
+
+    def draw(review: Data | None = None) -> HttpResponse:
+        context = _describe_screen(user, listing, now) | {"form": form, "review": review}
+        return render(request, "exchange/screen.html", context)
+
+    def show_review(_data: Data) -> HttpResponse:
+        orders.check(by=user, listing=listing, ticket=form.ticket())
+        return draw(_describe_review(listing, form, now))
+
+    def send(data: Data) -> HttpResponse:
+        sent = orders.place(by=user, listing=listing, ticket=form.ticket(), key=data["key"])
+        _report_outcome(request, sent, sent)
+        return redirect("trade", listing.id)
+
+    return take_step(request, form, send, review=show_review) or draw()
 
 
 def _make_amendment_key(request: HttpRequest) -> str:
@@ -162,62 +193,84 @@ def _make_amendment_key(request: HttpRequest) -> str:
     return f"amend-{idempotency.fingerprint(request.path, typed)}"
 
 
-def _send_amendment(request: HttpRequest, form: forms.AmendForm) -> bool:
-    """Sends a valid form, or finds its first answer if it was sent before. Returns whether it did either."""
-    user, order, key = caller(request), form.order, _make_amendment_key(request)
-    sent = find_first_answer(user, key)
-    if sent is None and form.is_valid():
-        sent = orders.amend(by=user, order=order, changes=form.changes(), key=key, seen=form.list_seen())
-    if sent is not None:
-        _report(request, sent, order.id, Asked.AMENDMENT)
-    return sent is not None
+def _report_if_resent(request: HttpRequest, order_id: int) -> bool:
+    """Tells what came of this very form if it was sent before and not refused, and returns whether it was.
+
+    Carrying an amendment out makes its form stale, so this comes before the form is checked.
+    """
+    sent = find_first_answer(caller(request), _make_amendment_key(request))
+    if sent is None:
+        return False
+    try:
+        _report_outcome(request, sent, order_id, Asked.AMENDMENT)
+    except Conflict:
+        return False
+    return True
+
+
+def _catch_up(request: HttpRequest, refused: forms.AmendForm, now: datetime) -> forms.AmendForm:
+    """Returns the form to show after a refusal. If the order moved while it waited for the engine, it says how."""
+    order = queries.order(caller(request), refused.order.id)
+    fresh = forms.AmendForm(request.POST, order=order, now=now)
+    if fresh.is_valid():
+        refused.order = order
+        return refused
+    fresh.renew_key()
+    return fresh
 
 
 def amend(request: HttpRequest, order_id: int) -> HttpResponse:
-    user, now = caller(request), clock.now()
+    user = caller(request)
+    now = clock.now()
     order = queries.order(user, order_id)
-    form = forms.AmendForm(posted(request), order=order, now=now)
     back = reverse("trade", args=[order.listing_id])
-    try:
-        if form.is_bound and _send_amendment(request, form):
-            return redirect(back)
-    except Forbidden:
-        raise
-    except Refusal as refusal:
-        # The order may have moved while the amendment waited for the engine. If so, a new form says how.
-        order = queries.order(user, order_id)
-        form = forms.AmendForm(request.POST, order=order, now=now)
-        if form.is_valid() or refusal.code != "changed_meanwhile":
-            show_refusal(form, refusal)
-        form.renew_key()
+    if request.method == "POST" and _report_if_resent(request, order.id):
+        return redirect(back)
+    form = forms.AmendForm(posted(request), order=order, now=now)
+
+    def send(_data: Data) -> HttpResponse:
+        key = _make_amendment_key(request)
+        sent = orders.amend(by=user, order=order, changes=form.changes(), key=key, seen=form.list_seen())
+        _report_outcome(request, sent, order.id, Asked.AMENDMENT)
+        return redirect(back)
+
+    was_valid = form.is_valid()
+    if response := take_step(request, form, send):
+        return response
+    if was_valid:
+        form = _catch_up(request, form, now)
+        order = form.order
     if not order.is_working:
-        messages.warning(request, f"{_(REFUSALS['unknown_order'])} {_outcome(order)}")
+        messages.warning(request, f"{_(REFUSALS['unknown_order'])} {_describe_outcome(order)}")
         return redirect(back)
     title = _("Amend order %(id)s") % {"id": order.id}
-    intro = f"{order.listing} · {order.get_side_display()} · {order.get_type_display()}. {_outcome(order)} "
+    intro = f"{order.listing} · {order.get_side_display()} · {order.get_type_display()}. {_describe_outcome(order)} "
     intro += _("Only a smaller quantity or minimum keeps its place in the queue.")
     return form_page(request, form, title=title, intro=intro, submit=_("Amend"), back=back)
 
 
 @require_POST
 def cancel(request: HttpRequest, order_id: int) -> HttpResponse:
-    """Its key is the order and the page, so a double click cancels once."""
     user = caller(request)
     order = queries.order(user, order_id)
-    try:
-        sent = orders.cancel(by=user, order=order, key=f"cancel-{order.id}-{request.POST.get('key', '')}")
-        _report(request, sent, order.id, Asked.CANCELLATION)
-    except Conflict as refusal:
-        messages.error(request, refusal.detail(_))
-    return redirect(next_url(request))
+    back = next_url(request)
+
+    def send(key: str) -> HttpResponse:
+        sent = orders.cancel(by=user, order=order, key=key)
+        _report_outcome(request, sent, order.id, Asked.CANCELLATION)
+        return redirect(back)
+
+    return press(request, send, back)
 
 
 def history(request: HttpRequest) -> HttpResponse:
     user = caller(request)
-    (form := OwnFilter(request.GET)).is_valid()
-    if request.GET.get("show") != "fills":
-        orders_found = page_of(request, queries.matching(queries.orders_with_offers(user), **form.cleaned_data))
-        return render(request, "exchange/orders.html", {"form": form, "page": orders_found, "now": clock.now()})
-    page = page_of(request, queries.matching(queries.own_trades(user), **form.cleaned_data))
-    context = {"form": form, "page": page, "shows_fills": True, **_list_fills(user, list(page), clock.now())}
+    form = OwnFilter(request.GET)
+    form.full_clean()
+    if request.GET.get("show") == "fills":
+        page = page_of(request, queries.matching(queries.own_trades(user), **form.cleaned_data))
+        context = {"form": form, "page": page, "shows_fills": True, "fills": _list_fills(user, page, clock.now())}
+    else:
+        page = page_of(request, queries.matching(queries.orders_with_offers(user), **form.cleaned_data))
+        context = {"form": form, "page": page, "now": clock.now()}
     return render(request, "exchange/orders.html", context)
