@@ -30,7 +30,7 @@ def quote_facts(quote: Quote, *, is_purchase: bool) -> list[tuple[str, str]]:
 
 
 def describe_restated(order: Order, qty: int) -> list[tuple[str, str]]:
-    """An offer is in the titles that traded, which a corporate action may since have turned into others."""
+    """Says what the titles that traded have become, if a corporate action has since turned them into others."""
     held = restate_holding(order.security_id, qty, applied_since(order.security_id, order.changed_at))
     if held == {order.security_id: qty}:
         return []
@@ -39,8 +39,9 @@ def describe_restated(order: Order, qty: int) -> list[tuple[str, str]]:
 
 
 def offer_facts(offer: Offer) -> list[tuple[str, str]]:
-    """The same on its page, at its review, in its notice and in its letter."""
-    order, quote = offer.package.order, offer.quote
+    """Lists an offer's terms, which are the same on its page, at its review, in its notice and in its letter."""
+    order = offer.package.order
+    quote = offer.quote
     terms = quote_facts(quote, is_purchase=order.sign > 0) if quote else [(_("Price"), prices(offer.package))]
     return [
         (_("Contract"), str(offer.contract)),
@@ -62,7 +63,7 @@ def describe_terms(order: Order) -> str:
 
 
 def candidate(order: Order) -> str:
-    given, contract = order.instruction, order.contract
+    contract = order.contract
     assert contract is not None
     kind = _("Discretionary") if contract.is_discretionary else contract.client.get_kind_display()
-    return f"{_('Folio')} {given.folio} · {describe_terms(order)} · {contract} ({kind})"
+    return f"{_('Folio')} {order.instruction.folio} · {describe_terms(order)} · {contract} ({kind})"

@@ -4,15 +4,17 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
-from apps.core.acting import act, press
+from apps.core.acting import Data, act, press, take_step
 from apps.core.edits import edits_in_turn
-from apps.core.forms import KeyedForm, posted, showing_refusals
-from apps.core.pages import form_page, page_of
+from apps.core.forms import KeyedForm, posted
+from apps.core.pages import form_page
 from apps.fix import forms, wording
 from apps.fix.queries import sessions as queries
 from apps.fix.services import sessions
+from apps.fix.tables import ClientSessionTable, MemberSessionTable, MessageTable
 from apps.participants.access import caller, viewer
 from apps.participants.credentials import token_digest
+from apps.participants.models import Role
 from apps.participants.secret_pages import Secret, makes_a_secret, read_secret
 
 RECENT_MESSAGES = 100
@@ -20,19 +22,26 @@ RECENT_MESSAGES = 100
 
 def index(request: HttpRequest) -> HttpResponse:
     user = caller(request)
-    context = {"page": page_of(request, queries.sessions(user)), "is_manager": user.role in queries.MANAGERS}
-    return render(request, "fix/sessions.html", context)
+    is_manager = user.role in queries.MANAGERS
+    table_class = ClientSessionTable if user.role == Role.BACK_OFFICE else MemberSessionTable
+    table = table_class(request, queries.sessions(user))
+    if not is_manager:
+        table.when_empty = _("None yet. Ask the operator for one to send orders from your own system.")
+    return render(request, "fix/sessions.html", {"sessions": table, "is_manager": is_manager})
 
 
 @makes_a_secret
 def new(request: HttpRequest) -> HttpResponse | Secret:
     user = viewer(request, *queries.MANAGERS)
     form = forms.SessionForm(posted(request), user)
-    if form.is_valid():
-        with showing_refusals(form):
-            session, password = sessions.create_session(by=user, **form.cleaned_data)
-            return Secret(password, reverse("new-fix-password", args=[session.id]))
-    return form_page(request, form, title=_("New FIX session"), submit=_("Create"), back=reverse("fix-sessions"))
+
+    def create(data: Data) -> Secret:
+        session, password = sessions.create_session(by=user, **data)
+        return Secret(password, reverse("new-fix-password", args=[session.id]))
+
+    return take_step(request, form, create) or form_page(
+        request, form, title=_("New FIX session"), submit=_("Create"), back=reverse("fix-sessions")
+    )
 
 
 def detail(request: HttpRequest, session_id: int) -> HttpResponse:
@@ -43,7 +52,7 @@ def detail(request: HttpRequest, session_id: int) -> HttpResponse:
         "notice": wording.notice(session),
         "logon": wording.logon_facts(session),
         "standing": wording.standing_facts(session),
-        "said": queries.messages(user, session)[:RECENT_MESSAGES],
+        "said": MessageTable(request, queries.messages(user, session)[:RECENT_MESSAGES]),
         "is_manager": user.role in queries.MANAGERS,
     }
     return render(request, "fix/session.html", context)
@@ -69,11 +78,12 @@ def rotate(request: HttpRequest, session_id: int) -> HttpResponse | Secret:
     user = viewer(request, *queries.MANAGERS)
     session = queries.session(user, session_id)
     form = KeyedForm(posted(request))
-    if form.is_valid():
-        with showing_refusals(form):
-            password = sessions.rotate_password(by=user, session=session, key=form.cleaned_data["key"])
-            return Secret(password, reverse("new-fix-password", args=[session.id]))
-    return form_page(
+
+    def replace_password(data: Data) -> Secret:
+        password = sessions.rotate_password(by=user, session=session, key=data["key"])
+        return Secret(password, reverse("new-fix-password", args=[session.id]))
+
+    return take_step(request, form, replace_password) or form_page(
         request,
         form,
         title=f"{_('New password')} · {session}",
@@ -94,7 +104,8 @@ def new_password(request: HttpRequest, session_id: int) -> HttpResponse:
 @require_POST
 def step(request: HttpRequest, session_id: int) -> HttpResponse:
     user = viewer(request, *queries.MANAGERS)
-    session, wanted = queries.session(user, session_id), request.POST.get("do")
+    session = queries.session(user, session_id)
+    wanted = request.POST.get("do")
 
     def take(_key: str) -> None:
         if wanted == "reset":

@@ -7,7 +7,7 @@ from apps.fix.rules.wire import VERSION
 
 
 def logon_facts(session: Session) -> Facts:
-    """What the counterparty must configure, under FIX's own names."""
+    """Lists what the counterparty must configure, under FIX's own names."""
     return [
         ("BeginString (8)", VERSION),
         ("SenderCompID (49)", session.sender),
@@ -28,7 +28,7 @@ def standing_facts(session: Session) -> Facts:
 
 
 def notice(session: Session) -> str:
-    """Empty if it has connected since."""
+    """Says why it cannot connect, or last could not. It is empty if the session has connected since."""
     if not session.digest:
         return _("Its password ended when its user was deactivated. It needs a new one to connect.")
     if session.notice_at is None or (session.connected_at and session.connected_at > session.notice_at):

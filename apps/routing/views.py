@@ -7,24 +7,21 @@ from django.utils.translation import gettext as _
 from apps.core import clock
 from apps.core.acting import Data, act
 from apps.core.forms import SheetForm, posted
-from apps.core.pages import page_of
 from apps.participants.access import viewer
 from apps.participants.models import Role
 from apps.routing.queries import weights
 from apps.routing.services import statistics
-from apps.routing.wording import HEADINGS
+from apps.routing.tables import LinkedWeightTable, StatisticTable
 
 
 def index(request: HttpRequest) -> HttpResponse:
-    user, symbol = viewer(request, *weights.READERS), request.GET.get("symbol", "")
-    page = page_of(request, weights.statistics(symbol), 20)
+    user = viewer(request, *weights.READERS)
+    symbol = request.GET.get("symbol", "")
     context = {
         "frame": "orders/frame.html" if user.organisation.is_brokerage else "exchange/frame.html",
-        "rows": weights.table(clock.today()),
-        "headings": HEADINGS,
         "symbol": symbol,
-        "page": page,
-        "statistics": [(row, zip(HEADINGS, map(round, row.figures), strict=True)) for row in page],
+        "weights": LinkedWeightTable(request, weights.table(clock.today())),
+        "statistics": StatisticTable(request, weights.statistics(symbol)),
     }
     return render(request, "routing/weights.html", context)
 
@@ -40,5 +37,6 @@ def upload(request: HttpRequest) -> HttpResponse:
         return redirect("weights")
 
     intro = _("A CSV or XLSX with Fecha, day first, Bolsa, Emisora and the 13 statistics of the Anexo 5.")
-    form, title = SheetForm(posted(request), request.FILES or None), _("Upload statistics")
+    form = SheetForm(posted(request), request.FILES or None)
+    title = _("Upload statistics")
     return act(request, form, take, title=title, intro=intro, submit=title, back=reverse("weights"))

@@ -7,11 +7,11 @@ from django.views.decorators.http import require_POST
 from apps.allocations import forms
 from apps.allocations.queries import groups as queries
 from apps.allocations.services import groups
+from apps.allocations.tables import GroupTable
 from apps.core import clock
 from apps.core.acting import Data, act, press
 from apps.core.figures import moment, whole
 from apps.core.forms import posted
-from apps.core.pages import page_of
 from apps.core.turning_back import turn_back
 from apps.orders import wording
 from apps.orders.queries.clients import GIVERS, insider
@@ -23,8 +23,8 @@ MOST_OFFERED = 300
 
 
 def index(request: HttpRequest) -> HttpResponse:
-    page = page_of(request, queries.groupings(insider(request, *BROKERAGE_STAFF)), 25)
-    return render(request, "allocations/groups.html", {"now": clock.now(), "page": page})
+    table = GroupTable(request, queries.groupings(insider(request, *BROKERAGE_STAFF)))
+    return render(request, "allocations/groups.html", {"now": clock.now(), "groups": table})
 
 
 def new(request: HttpRequest) -> HttpResponse:
@@ -49,7 +49,8 @@ def new(request: HttpRequest) -> HttpResponse:
 
 @require_POST
 def end(request: HttpRequest, order_id: int) -> HttpResponse:
-    found = queries.grouping(user := insider(request, Role.TRADER), order_id)
+    user = insider(request, Role.TRADER)
+    found = queries.grouping(user, order_id)
     return press(
         request,
         lambda _key: groups.end_global_order(by=user, order=found.order),
@@ -58,7 +59,8 @@ def end(request: HttpRequest, order_id: int) -> HttpResponse:
 
 
 def direct(request: HttpRequest, order_id: int) -> HttpResponse:
-    found = queries.grouping(user := insider(request, *GIVERS), order_id)
+    user = insider(request, *GIVERS)
+    found = queries.grouping(user, order_id)
     if request.method == "GET" and (obstacle := queries.find_obstacle_to_directing(found, clock.now())):
         return turn_back(request, obstacle, reverse("contracts"))
     first = queries.first_contract(found)

@@ -7,29 +7,30 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from apps.allocations import documents, forms
-from apps.allocations.models import Offer
 from apps.allocations.queries import packages as queries
 from apps.allocations.queries.reports import Report
 from apps.allocations.services import offers
 from apps.allocations.wording import consent_facts, describe_restated, offer_facts, prices, quote_facts
 from apps.core import clock, downloads
-from apps.core.acting import Data, Facts, act
+from apps.core.acting import Data, Facts, act, take_step
 from apps.core.figures import rate, whole
-from apps.core.forms import offering, posted, showing_refusals
+from apps.core.forms import offering, posted
 from apps.core.money import scaled
 from apps.core.reviewed import carry
 from apps.core.turning_back import turn_back
 from apps.orders import wording
 from apps.orders.forms.instructions import OriginForm
 from apps.orders.queries.clients import GIVERS, insider
-from apps.participants.models import Role, User
+from apps.participants.models import Role
 from apps.routing.queries.markets import Markets
 
 
 def new(request: HttpRequest, order_id: int) -> HttpResponse:
-    user, now = insider(request, Role.TRADER, Role.ADVISER), clock.now()
+    user = insider(request, Role.TRADER, Role.ADVISER)
+    now = clock.now()
     package = queries.package(user, order_id)
-    order, back = package.order, reverse("package", args=[package.pk])
+    order = package.order
+    back = reverse("package", args=[package.pk])
     if request.method == "GET" and (obstacle := queries.find_obstacle_to_offering(package, now)):
         return turn_back(request, obstacle, back)
     form = forms.OfferForm(posted(request))
@@ -56,22 +57,25 @@ def new(request: HttpRequest, order_id: int) -> HttpResponse:
 
 
 def answer(request: HttpRequest, offer_id: int) -> HttpResponse:
-    """Only the review's own button accepts, so Enter in a field leads to the review."""
+    """Accepts an offer after a review, or declines it at once. Enter in a field leads to the review."""
     user = insider(request, *GIVERS)
     found = queries.offer(user, offer_id)
     form = OriginForm(posted(request), user=user, contract=found.contract)
-    step = request.POST.get("step")
-    if step != "edit" and form.is_valid():
-        with showing_refusals(form):
-            if step not in ("confirm", "decline"):
-                return _review(request, user, found, form)
-            key = form.cleaned_data["key"]
-            form.renew_key()
-            offers.answer_offer(by=user, offer=found, is_accepted=step == "confirm", origin=form.origin(), key=key)
-            messages.success(
-                request, _("The offer was accepted.") if step == "confirm" else _("The offer was declined.")
-            )
-            return redirect("contract", found.contract_id)
+    is_declining = request.POST.get("step") == "decline"
+
+    def show_review(_data: Data) -> HttpResponse:
+        person = offers.check_acceptance(by=user, offer=found, origin=form.origin())
+        facts = [*offer_facts(found), *consent_facts(person, form.origin())]
+        context = {"form": form, "title": _("Accept the offer"), "submit": _("Accept"), "facts": facts}
+        return render(request, "core/review_page.html", context)
+
+    def record(data: Data) -> HttpResponse:
+        offers.answer_offer(by=user, offer=found, is_accepted=not is_declining, origin=form.origin(), key=data["key"])
+        messages.success(request, _("The offer was declined.") if is_declining else _("The offer was accepted."))
+        return redirect("contract", found.contract_id)
+
+    if response := take_step(request, form, record, review=None if is_declining else show_review):
+        return response
     context = {
         "offer": found,
         "order": found.package.order,
@@ -80,13 +84,6 @@ def answer(request: HttpRequest, offer_id: int) -> HttpResponse:
         "is_answerable": queries.is_answerable(found, clock.now()),
     }
     return render(request, "allocations/offer.html", context)
-
-
-def _review(request: HttpRequest, user: User, found: Offer, form: OriginForm) -> HttpResponse:
-    person = offers.check_acceptance(by=user, offer=found, origin=form.origin())
-    facts = [*offer_facts(found), *consent_facts(person, form.origin())]
-    context = {"form": form, "title": _("Accept the offer"), "submit": _("Accept"), "facts": facts}
-    return render(request, "core/review_page.html", context)
 
 
 def acknowledgement(request: HttpRequest, offer_id: int) -> HttpResponse:

@@ -9,10 +9,10 @@ from apps.allocations.queries import packages as queries
 from apps.allocations.queries.reports import Report
 from apps.allocations.rules.grouping import SECURITIES
 from apps.allocations.services import packages
+from apps.allocations.tables import CorrectionTable, OfferLine, OfferTable, PackageTable
 from apps.core import clock, downloads
 from apps.core.acting import Data, act, press
 from apps.core.forms import offering, posted
-from apps.core.pages import page_of
 from apps.orders import wording
 from apps.orders.queries import clients
 from apps.orders.queries.clients import FIRM_WIDE, insider
@@ -20,12 +20,13 @@ from apps.participants.models import Role
 
 
 def index(request: HttpRequest) -> HttpResponse:
-    page = page_of(request, queries.packages(insider(request)))
-    return render(request, "allocations/packages.html", {"now": clock.now(), "page": page})
+    table = PackageTable(request, queries.packages(insider(request)))
+    return render(request, "allocations/packages.html", {"now": clock.now(), "packages": table})
 
 
 def new(request: HttpRequest) -> HttpResponse:
-    user, form = insider(request, Role.TRADER), forms.PackageForm(posted(request))
+    user = insider(request, Role.TRADER)
+    form = forms.PackageForm(posted(request))
     offering(form, "security", clients.tradable(user).filter(kind__in=SECURITIES))
 
     def execute(data: Data) -> HttpResponse:
@@ -45,7 +46,8 @@ def new(request: HttpRequest) -> HttpResponse:
 
 
 def detail(request: HttpRequest, order_id: int) -> HttpResponse:
-    user, now = insider(request), clock.now()
+    user = insider(request)
+    now = clock.now()
     package = queries.package(user, order_id)
     standing = Report(package)
     is_seller = user.role in (Role.TRADER, Role.ADVISER)
@@ -57,9 +59,9 @@ def detail(request: HttpRequest, order_id: int) -> HttpResponse:
         "order": package.order,
         "title": wording.summary(package.order.instruction),
         "report": standing,
-        "corrections": corrections,
+        "corrections": CorrectionTable(request, corrections),
         "may_offer": is_seller and standing.free and not queries.find_obstacle_to_offering(package, now),
-        "offers": [(one, queries.is_answerable(one, now)) for one in offers],
+        "offers": OfferTable(request, [OfferLine(one, queries.is_answerable(one, now)) for one in offers]),
     }
     return render(request, "allocations/package.html", context)
 
@@ -74,7 +76,8 @@ def report_rows(request: HttpRequest, order_id: int) -> HttpResponse:
 
 @require_POST
 def close(request: HttpRequest, order_id: int) -> HttpResponse:
-    package = queries.package(user := insider(request, Role.TRADER), order_id)
+    user = insider(request, Role.TRADER)
+    package = queries.package(user, order_id)
     return press(
         request, lambda _key: packages.close_package(by=user, package=package), reverse("package", args=[package.pk])
     )
@@ -82,6 +85,8 @@ def close(request: HttpRequest, order_id: int) -> HttpResponse:
 
 @require_POST
 def sign(request: HttpRequest, order_id: int) -> HttpResponse:
-    package = queries.package(user := insider(request, Role.COMPLIANCE), order_id)
-    seen, back = request.POST.get("do", ""), reverse("package", args=[package.pk])
+    user = insider(request, Role.COMPLIANCE)
+    package = queries.package(user, order_id)
+    seen = request.POST.get("do", "")
+    back = reverse("package", args=[package.pk])
     return press(request, lambda _key: packages.sign_report(by=user, package=package, seen=seen), back)

@@ -5,10 +5,11 @@ from django.shortcuts import render
 
 from apps.allocations import documents
 from apps.allocations.queries import fills, groups, packages
+from apps.allocations.tables import MissTable
 from apps.core import clock, downloads
-from apps.core.pages import Rows, page_of
 from apps.orders.queries import clients
 from apps.orders.queries.clients import insider
+from apps.orders.tables.fills import FillHistoryTable
 
 
 def confirmation(request: HttpRequest, contract_id: int, day: date) -> HttpResponse:
@@ -24,16 +25,18 @@ def movements(request: HttpRequest, contract_id: int, day: date) -> HttpResponse
 
 
 def history(request: HttpRequest, contract_id: int) -> HttpResponse:
-    contract = clients.contract(user := insider(request), contract_id)
-    page = Rows.of(request, fills.latest(user, contract), by="id")
-    return render(request, "allocations/fills.html", {"now": clock.now(), "contract": contract, "page": page})
+    user = insider(request)
+    contract = clients.contract(user, contract_id)
+    table = FillHistoryTable(request, fills.latest(user, contract))
+    return render(request, "allocations/fills.html", {"now": clock.now(), "contract": contract, "fills": table})
 
 
 def deadlines(request: HttpRequest) -> HttpResponse:
+    user = insider(request)
     context = {
         "now": clock.now(),
-        "page": page_of(request, fills.misses(user := insider(request))),
+        "misses": MissTable(request, fills.misses(user)),
         "to_sign": packages.to_sign(user)[:50],
-        "to_direct": groups.to_direct(user),
+        "to_direct": lambda: groups.to_direct(user),
     }
     return render(request, "allocations/deadlines.html", context)

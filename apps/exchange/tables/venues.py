@@ -37,7 +37,7 @@ class BoardTable(Table):
     """What the console and the list of venues both show of a venue's instruments."""
 
     look = "stacks"
-    page_size = 500
+    page_size = None
 
     symbol = Column(_("Symbol"), "listing__symbol", linkify=("trade", [A("listing__id")]))
     last = FigureColumn(_("Last price"), empty_values=())
@@ -67,7 +67,7 @@ class BoardSetupTable(BoardTable):
 
 
 class SupervisedMemberTable(Table):
-    page_size = 500
+    page_size = None
 
     organisation = Column(_("Member"), look="whole wrap", speaks_for_itself=True, order_by="organisation__name")
     working = WholeColumn(_("Working orders"), order_by="working")
@@ -76,7 +76,7 @@ class SupervisedMemberTable(Table):
 
 class MemberSetupTable(Table):
     look = "stacks"
-    page_size = 500
+    page_size = None
 
     organisation = Column(_("Member"), look="wrap")
     may_short = Column(_("Short sales"), look="wide")

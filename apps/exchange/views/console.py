@@ -61,7 +61,7 @@ class VenueSection:
         return timetable.limit_changes(self.user).filter(venue=self.venue)
 
     def board_table(self) -> SupervisedBoardTable:
-        return SupervisedBoardTable(self.request, self.boards, prefix=f"listings-{self.venue.id}-")
+        return SupervisedBoardTable(self.request, self.boards)
 
     def member_table(self) -> SupervisedMemberTable:
         return SupervisedMemberTable(self.request, queries.members(self.venue), prefix=f"members-{self.venue.id}-")

@@ -59,11 +59,11 @@ class VenueSection:
     @cached_property
     def board_table(self) -> BoardSetupTable:
         boards = [Board.of(listing) for listing in market.listed(self.user).filter(venue=self.venue)]
-        return BoardSetupTable(self.request, boards, prefix=f"listings-{self.venue.id}-")
+        return BoardSetupTable(self.request, boards)
 
     @cached_property
     def member_table(self) -> MemberSetupTable:
-        return MemberSetupTable(self.request, setup.members(self.venue), prefix=f"members-{self.venue.id}-")
+        return MemberSetupTable(self.request, setup.members(self.venue))
 
     @cached_property
     def unlisted(self) -> list[Security]:

@@ -17,6 +17,7 @@ from apps.orders.queries import firm
 from apps.orders.queries.clients import insider, tradable
 from apps.orders.services import settings
 from apps.orders.services.settings import KEEPERS
+from apps.routing.tables import WeightTable
 
 
 def index(request: HttpRequest) -> HttpResponse:
@@ -38,7 +39,7 @@ def policy(request: HttpRequest) -> HttpResponse:
     context = {
         "brokerage": firm.brokerage(user),
         "venues": firm.venues(user),
-        "rows": firm.weighings(user, clock.today()),
+        "weights": WeightTable(request, firm.weighings(user, clock.today())),
     }
     return render(request, "orders/policy.html", context)
 
