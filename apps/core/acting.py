@@ -83,19 +83,21 @@ def act(
     title: str,
     submit: str,
     back: str,
-    review: Callable[[Data], Facts] | bool = False,
+    review: Callable[[Data], Facts | HttpResponse] | bool = False,
     done: str = "",
     **more: Any,
 ) -> HttpResponse:
     """Runs a page that is one form. With `review` it first shows what was typed, and any facts that it works out.
 
-    It then says `done` and goes `back`, unless `action` returns a response.
+    It then says `done` and goes `back`. Either `review` or `action` may return a response of its own instead.
     """
 
     def show_review(data: Data) -> HttpResponse:
-        facts = list(_typed(form))
-        if callable(review):
-            facts += review(data)
+        typed = list(_typed(form))
+        worked_out = review(data) if callable(review) else []
+        if isinstance(worked_out, HttpResponse):
+            return worked_out
+        facts = [*typed, *worked_out]
         context = {"form": form, "title": title, "submit": submit, "facts": facts, **more}
         return render(request, "core/review_page.html", context)
 

@@ -50,13 +50,13 @@ def action(terms: Asked) -> str:
 
 
 def summary(instruction: Instruction) -> str:
-    """As it was given."""
+    """Names an instruction as it was given."""
     size = whole(instruction.qty) if instruction.qty else pesos(instruction.amount or 0)
     return f"{action(instruction)} {size} {instruction.symbol}"
 
 
 def standing(order: Order) -> str:
-    """As last amended."""
+    """Names an order as last amended."""
     return f"{action(order)} {whole(order.qty)} {order.security.symbol}"
 
 
@@ -77,7 +77,10 @@ def band(prices: Mapping[str, Decimal]) -> str:
 
 def classification(instruction: Instruction) -> str:
     known = instruction.known_as
-    return f"{known.get_liquidity_display()}{' · SIC' * known.is_sic}" if known else ""
+    if not known:
+        return ""
+    liquidity = known.get_liquidity_display()
+    return f"{liquidity} · SIC" if known.is_sic else liquidity
 
 
 def guidance(given: Mapping[str, Any]) -> list[tuple[str, str]]:
@@ -98,7 +101,7 @@ def in_a_line(found: Iterable[tuple[Any, Any]]) -> str:
 
 
 def read_back(order: Order) -> str:
-    """With the quantity in words too, since it is said aloud."""
+    """Words an order to be said aloud, with its quantity in words too."""
     words = count_in_words(order.qty, get_language() or "es")
     figures = {"side": action(order), "qty": whole(order.qty), "words": words, "symbol": order.security.symbol}
     return gettext("%(side)s %(qty)s, %(words)s titles, of %(symbol)s.") % figures
@@ -207,17 +210,20 @@ def describe_what_awaits_split(order: Order) -> str:
     return text % {"titles": whole(order.awaiting_split)}
 
 
-def told(event: Event) -> str:
+def _describe_size(detail: Mapping[str, Any]) -> str:
+    if "qty" not in detail:
+        return ""
+    if detail.get("price"):
+        return f"{whole(detail['qty'])} @ {rate(Decimal(detail['price']))}"
+    return whole(detail["qty"])
+
+
+def describe_event(event: Event) -> str:
     detail = event.detail
-    size = (
-        " @ ".join([whole(detail["qty"]), *[rate(Decimal(p)) for p in [detail.get("price")] if p]])
-        if "qty" in detail
-        else ""
-    )
     labels = {"why": Why, "method": Method, "state": StrategyState, "status": Status, "channel": Channel}
     parts = [
         f"{gettext('Folio')} {detail['folio']}" if "folio" in detail else "",
-        size,
+        _describe_size(detail),
         detail.get("venue"),
         detail.get("account"),
         detail.get("person"),

@@ -17,7 +17,8 @@ from apps.participants.models import Role
 
 
 def add(request: HttpRequest, contract_id: int) -> HttpResponse:
-    contract = clients.contract(user := insider(request, Role.BACK_OFFICE), contract_id)
+    user = insider(request, Role.BACK_OFFICE)
+    contract = clients.contract(user, contract_id)
     return act(
         request,
         AgreementForm(posted(request), request.FILES or None),
@@ -35,7 +36,8 @@ def download(request: HttpRequest, contract_id: int, agreement_id: int) -> HttpR
 
 @require_POST
 def withdraw(request: HttpRequest, contract_id: int, agreement_id: int) -> HttpResponse:
-    found = clients.agreement(user := insider(request, Role.BACK_OFFICE), contract_id, agreement_id)
+    user = insider(request, Role.BACK_OFFICE)
+    found = clients.agreement(user, contract_id, agreement_id)
     back = reverse("contract", args=[contract_id])
     return press(request, lambda _key: agreements.withdraw_agreement(by=user, agreement=found), back)
 

@@ -1,5 +1,8 @@
 """Giving, amending and cancelling instructions."""
 
+from datetime import datetime
+from functools import cache
+
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
@@ -7,22 +10,24 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from apps.core import clock
-from apps.core.acting import Data, act
+from apps.core.acting import Data, Facts, act, take_step
 from apps.core.calendar import day_of
 from apps.core.figures import deadline, rate, whole
-from apps.core.forms import posted, showing_refusals
+from apps.core.forms import posted
 from apps.core.money import pesos, scaled
-from apps.core.pages import form_page
-from apps.core.refusals import Refusal
+from apps.core.turning_back import turn_back
 from apps.exchange.forms.ticket import layout
+from apps.notifications.panels import find_refresh
 from apps.orders import wording
 from apps.orders.forms import instructions as forms
-from apps.orders.models import Order
+from apps.orders.models import Contract, Order
 from apps.orders.queries import clients, positions, prices
 from apps.orders.queries import instructions as queries
 from apps.orders.queries.clients import GIVERS, insider
 from apps.orders.services import instructions
+from apps.orders.tables.contracts import QuoteTable
 from apps.orders.views import resends
+from apps.participants.models import User
 
 
 def _describe_review(order: Order, commits: int, *, is_spoken: bool, guidance: Data | None = None) -> Data:
@@ -45,41 +50,56 @@ def _describe_review(order: Order, commits: int, *, is_spoken: bool, guidance: D
     }
 
 
+def _describe_means(request: HttpRequest, user: User, contract: Contract, now: datetime) -> Data:
+    """Returns what the panel beside the ticket shows. It is read only if it is drawn."""
+    held = cache(lambda: positions.positions(contract, now))
+
+    def list_quotes() -> QuoteTable:
+        return QuoteTable(request, prices.quotes(user, [one.security.id for one in held() if one.security]))
+
+    return {"now": now, "contract": contract, "positions": held, "quotes": list_quotes}
+
+
 def instruct(request: HttpRequest, contract_id: int) -> HttpResponse:
-    user, now, step = insider(request, *GIVERS), clock.now(), request.POST.get("step", "review")
-    contract, review = clients.to_instruct(user, contract_id), None
+    user = insider(request, *GIVERS)
+    now = clock.now()
+    contract = clients.to_instruct(user, contract_id)
     if request.method == "GET" and not contract.is_valid_on(day_of(now)):
         messages.error(request, _("The contract is not in force today."))
         return redirect("contract", contract.id)
+    means = _describe_means(request, user, contract, now)
+    if request.method == "GET" and find_refresh(request):
+        return render(request, "orders/instruct.html", means)
     initial = {name: request.GET[name] for name in ("symbol", "side") if name in request.GET}
     form = forms.InstructionForm(posted(request), user=user, contract=contract, now=now, initial=initial)
-    if step != "edit" and form.is_valid():
-        with showing_refusals(form):
-            given: Data = {"by": user, "account": contract.number, "terms": form.terms(), "origin": form.origin()}
-            if step == "send":
-                key = form.cleaned_data["key"]
-                form.renew_key()
-                return redirect(
-                    "instruction", instructions.take_instruction(key=key, quoted=form.quoted_rates(), **given)
-                )
-            order, commits = instructions.preview_instruction(**given)
-            form.keep_review(order)
-            review = _describe_review(order, commits, is_spoken=form.is_spoken, guidance=form.terms().guidance)
-    held = positions.positions(contract, now)
-    context = {
-        "now": now,
-        "contract": contract,
-        "form": form,
-        "layout": layout(),
-        "review": review,
-        "positions": held,
-        "quotes": prices.quotes(user, [one.security.id for one in held if one.security]),
-    }
-    return render(request, "orders/instruct.html", context)
+
+    def draw(review: Data | None = None) -> HttpResponse:
+        return render(request, "orders/instruct.html", means | {"form": form, "layout": layout(), "review": review})
+
+    def show_review(_data: Data) -> HttpResponse:
+        terms = form.terms()
+        order, commits = instructions.preview_instruction(
+            by=user, account=contract.number, terms=terms, origin=form.origin()
+        )
+        form.keep_review(order)
+        return draw(_describe_review(order, commits, is_spoken=form.is_spoken, guidance=terms.guidance))
+
+    def send(data: Data) -> HttpResponse:
+        instruction_id = instructions.take_instruction(
+            by=user,
+            account=contract.number,
+            terms=form.terms(),
+            origin=form.origin(),
+            quoted=form.quoted_rates(),
+            key=data["key"],
+        )
+        return redirect("instruction", instruction_id)
+
+    return take_step(request, form, send, review=show_review) or draw()
 
 
 def price_band(request: HttpRequest) -> HttpResponse:
-    """The line under the price, as the security is chosen."""
+    """Gives the line under the price, as the security is chosen."""
     found = prices.band(insider(request, *GIVERS), request.GET.get("symbol", ""))
     return HttpResponse(wording.band(found), content_type="text/plain; charset=utf-8")
 
@@ -101,52 +121,58 @@ def _describe_page(order: Order, verb: str) -> Data:
     }
 
 
-def _turn_back(request: HttpRequest, order: Order, obstacle: Refusal) -> HttpResponse:
-    messages.error(request, obstacle.detail(_))
-    return redirect("instruction", order.pk)
-
-
 def amend(request: HttpRequest, instruction_id: int) -> HttpResponse:
-    user, step = insider(request, *GIVERS), request.POST.get("step", "review")
+    user = insider(request, *GIVERS)
     order = queries.changeable(user, instruction_id)
     first_answer = resends.find_first_answer(request)
     if first_answer and not queries.instruction(user, first_answer).problems:
         return resends.report_done(request, order.pk)
+    page = _describe_page(order, _("Amend"))
     if request.method == "GET" and (obstacle := instructions.find_obstacle_to_amending(order)):
-        return _turn_back(request, order, obstacle)
+        return turn_back(request, obstacle, page["back"])
     form = forms.AmendForm(posted(request), user=user, order=order, now=clock.now())
     if field := form.fields.get("price"):
         field.help_text = wording.band(prices.band(user, order.security.symbol))
-    page = _describe_page(order, _("Amend"))
-    if form.is_valid() and step != "edit":
-        asked: Data = {"changes": form.changes(), "origin": form.origin(), "seen": form.seen_terms()}
-        with showing_refusals(form):
-            if step == "confirm":
-                key, reviewed_qty = resends.make_key(request), form.cleaned_data["reviewed_qty"]
-                form.renew_key()
-                instructions.amend_order(by=user, order=order, key=key, reviewed_qty=reviewed_qty, **asked)
-                return resends.report_done(request, order.pk)
-            changed, commits = instructions.preview_amendment(by=user, order=order, **asked)
-            form.keep_review(changed)
-            review = _describe_review(changed, commits, is_spoken=form.is_spoken)
-            return render(request, "orders/change.html", page | {"form": form, "review": review, "is_amendment": True})
-    page["submit"] = _("Review")
-    return form_page(request, form, is_reviewed=True, **page)
+
+    def show_review(_data: Data) -> HttpResponse:
+        changed, commits = instructions.preview_amendment(
+            by=user, order=order, changes=form.changes(), origin=form.origin(), seen=form.seen_terms()
+        )
+        form.keep_review(changed)
+        review = _describe_review(changed, commits, is_spoken=form.is_spoken)
+        return render(request, "orders/change.html", page | {"form": form, "review": review, "is_amendment": True})
+
+    def send(data: Data) -> None:
+        instructions.amend_order(
+            by=user,
+            order=order,
+            changes=form.changes(),
+            origin=form.origin(),
+            seen=form.seen_terms(),
+            reviewed_qty=data["reviewed_qty"],
+            key=resends.make_key(request),
+        )
+
+    return act(request, form, send, review=show_review, **page)
 
 
 def cancel(request: HttpRequest, instruction_id: int) -> HttpResponse:
     user = insider(request, *GIVERS)
     order = queries.changeable(user, instruction_id)
     assert order.contract is not None
-    if request.method == "GET" and (obstacle := instructions.find_obstacle_to_cancelling(order)):
-        return _turn_back(request, order, obstacle)
-    form = forms.OriginForm(posted(request), user=user, contract=order.contract)
     page = _describe_page(order, _("Cancel the order"))
-    if request.POST.get("step") not in ("edit", "confirm") and form.is_valid() and form.is_spoken:
+    if request.method == "GET" and (obstacle := instructions.find_obstacle_to_cancelling(order)):
+        return turn_back(request, obstacle, page["back"])
+    form = forms.OriginForm(posted(request), user=user, contract=order.contract)
+
+    def read_back_if_spoken(_data: Data) -> Facts | HttpResponse:
+        if not form.is_spoken:
+            return []
         review = {"order": order, "said": wording.read_back(order)}
         return render(request, "orders/change.html", page | {"form": form, "review": review})
 
     def ask_to_cancel(data: Data) -> int:
         return instructions.cancel_order(by=user, order=order, origin=form.origin(), key=data["key"])
 
-    return act(request, form, ask_to_cancel, review="channel" in form.fields, **page)
+    is_for_a_client = "channel" in form.fields
+    return act(request, form, ask_to_cancel, review=read_back_if_spoken if is_for_a_client else False, **page)

@@ -1,5 +1,7 @@
 """Clients and their contracts. A client's portal is its contract's page."""
 
+from functools import cache
+
 from django.contrib import messages
 from django.forms.models import model_to_dict
 from django.http import HttpRequest, HttpResponse
@@ -9,12 +11,13 @@ from django.utils.translation import gettext as _
 
 from apps.allocations.queries import fills, groups, packages
 from apps.core import clock
-from apps.core.acting import Data, act
+from apps.core.acting import Data, act, take_step
 from apps.core.calendar import day_of, end_of
 from apps.core.edits import edits_in_turn
 from apps.core.figures import deadline
 from apps.core.forms import SheetForm, offering, posted
-from apps.core.pages import page_of
+from apps.core.pages import form_page
+from apps.core.paging import page_of
 from apps.core.repeats import create_once_by_form
 from apps.orders import wording
 from apps.orders.forms import clients as forms
@@ -24,6 +27,9 @@ from apps.orders.queries import instructions, positions
 from apps.orders.queries.clients import insider
 from apps.orders.rules.eligibility import BY_KIND
 from apps.orders.services import clients, importing
+from apps.orders.tables.contracts import ContractTable, PositionTable
+from apps.orders.tables.fills import ContractFillTable
+from apps.orders.tables.instructions import InstructionTable
 from apps.participants.models import Role
 from apps.participants.queries.directory import staff
 
@@ -34,42 +40,58 @@ def portal(request: HttpRequest) -> HttpResponse:
 
 
 def index(request: HttpRequest) -> HttpResponse:
-    user, text, now = insider(request), request.GET.get("q", ""), clock.now()
+    user = insider(request)
+    now = clock.now()
+    text = request.GET.get("q", "")
+    table = ContractTable(request, queries.directory(user, text))
+    if text:
+        table.when_empty = _("Nothing matches.")
+    if user.role in queries.GIVERS:
+        table.set_heading("state", _("Action"))
     context = {
         "now": now,
         "title": _("Contracts") if user.role == Role.CLIENT else _("Clients"),
         "today": day_of(now),
-        "page": page_of(request, queries.directory(user, text)),
+        "contracts": table,
         "text": text,
-        "offers": packages.unanswered(user, now),
-        "to_direct": groups.to_direct(user),
+        "offers": lambda: packages.unanswered(user, now),
+        "to_direct": lambda: groups.to_direct(user),
         "bare": queries.without_contract(user)[:20],
     }
     return render(request, "orders/contracts.html", context)
 
 
+def _list_holdings(request: HttpRequest, held: list[positions.Position]) -> PositionTable:
+    securities = [position for position in held if position.security]
+    has_borrowed = any(position.borrowed for position in securities)
+    return PositionTable(request, securities, exclude=() if has_borrowed else ("borrowed",))
+
+
 def detail(request: HttpRequest, contract_id: int) -> HttpResponse:
-    user, now = insider(request), clock.now()
-    contract, today = queries.contract(user, contract_id), day_of(now)
-    held = positions.positions(contract, now)
+    """Shows a contract. Whatever costs a query is read only if its part of the page is drawn."""
+    user = insider(request)
+    now = clock.now()
+    today = day_of(now)
+    contract = queries.contract(user, contract_id)
+    held = cache(lambda: positions.positions(contract, now))
     context = {
         "now": now,
         "contract": contract,
         "is_valid": contract.is_valid_on(today),
-        "shortfall": "" if contract.is_own else queries.shortfall(contract.client, today),
+        "shortfall": cache(lambda: queries.shortfall(contract.client, today)),
         "may_declare": contract.client.kind not in BY_KIND,
         "positions": held,
-        "has_borrowed": any(one.borrowed for one in held),
-        "worth": positions.worth(held),
-        "rows": instructions.latest(user, contract),
-        "fills": fills.latest(user, contract)[:10],
-        "days": page_of(request, fills.confirmed_days(contract, today), 12),
+        "holdings": lambda: _list_holdings(request, held()),
+        "worth": lambda: positions.worth(held()),
+        "instructions": lambda: InstructionTable(request, instructions.latest(user, contract)),
+        "fills": ContractFillTable(request, fills.latest(user, contract)[:10]),
+        "days": cache(lambda: page_of(request, fills.confirmed_days(contract, today), 12)),
         "months": list(fills.months(contract, today)),
         "people": queries.people(user, contract),
         "agreements": queries.agreements(user, contract),
         "others": queries.siblings(user, contract)[:20],
-        "offers": packages.unanswered(user, now, contract),
-        "to_direct": groups.to_direct(user) if user.role == Role.CLIENT else (),
+        "offers": lambda: packages.unanswered(user, now, contract),
+        "to_direct": lambda: groups.to_direct(user) if user.role == Role.CLIENT else (),
     }
     return render(request, "orders/contract.html", context)
 
@@ -127,18 +149,24 @@ def edit_contract(request: HttpRequest, client_id: int = 0, contract_id: int = 0
     def save(data: Data) -> HttpResponse:
         return redirect("contract", clients.save_contract(by=user, client=client, contract=contract, **data).id)
 
-    title = _("Contract") if contract else _("New contract")
-    back = reverse("contract", args=[contract.id]) if contract else reverse("contracts")
-    if request.POST.get("step") not in ("edit", "confirm") and (shortened := _list_orders_to_shorten(contract, form)):
+    shortened = _list_orders_to_shorten(contract, form)
+
+    def show_shortened(_data: Data) -> HttpResponse:
         warning = _("These orders will expire with the contract, and the client will be told.")
         context = {"form": form, "title": str(contract), "submit": _("Save"), "facts": shortened, "warning": warning}
         return render(request, "core/review_page.html", context)
-    return act(request, form, save, title=title, intro=client.name, submit=_("Save"), back=back)
+
+    if response := take_step(request, form, save, review=show_shortened if shortened else None):
+        return response
+    title = _("Contract") if contract else _("New contract")
+    back = reverse("contract", args=[contract.id]) if contract else reverse("contracts")
+    return form_page(request, form, title=title, intro=client.name, submit=_("Save"), back=back)
 
 
 @edits_in_turn("person_id")
 def edit_person(request: HttpRequest, contract_id: int, person_id: int = 0) -> HttpResponse:
-    contract = queries.contract(user := insider(request, Role.BACK_OFFICE), contract_id)
+    user = insider(request, Role.BACK_OFFICE)
+    contract = queries.contract(user, contract_id)
     person = queries.person(contract, person_id) if person_id else None
     form = forms.PersonForm(posted(request), initial=model_to_dict(person) if person else None, is_new=not person)
     offering(form, "user", staff(user.organisation_id, Role.CLIENT).order_by("name"))
@@ -175,5 +203,6 @@ def upload(request: HttpRequest) -> HttpResponse:
         "Comisión, Inicio, Vencimiento, Autorizados, Efectivo, Emisora and Títulos. Use one row for each security. "
         "Positions come out of the firm's own account."
     )
-    form, title = SheetForm(posted(request), request.FILES or None), _("Import clients")
+    form = SheetForm(posted(request), request.FILES or None)
+    title = _("Import clients")
     return act(request, form, take, title=title, intro=intro, submit=title, back=reverse("contracts"))

@@ -1,5 +1,7 @@
 """The blotter, and working an order from it."""
 
+from functools import cache
+
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
@@ -13,7 +15,7 @@ from apps.core.acting import Data, act, press
 from apps.core.calendar import day_of
 from apps.core.figures import rate, whole
 from apps.core.forms import posted
-from apps.core.pages import page_of
+from apps.core.paging import page_of
 from apps.core.queries import bank_calendar
 from apps.custody.forms import ForwardPeriodForm
 from apps.orders import documents, wording
@@ -29,10 +31,17 @@ from apps.routing.queries.markets import Market, Markets
 
 
 def index(request: HttpRequest) -> HttpResponse:
-    brokerage = firm.brokerage(user := insider(request, *FIRM_WIDE))
-    page = page_of(request, blotter.lines(brokerage), 100)
-    context = {"now": clock.now(), "brokerage": brokerage, "page": page, "lines": blotter.with_orders(list(page))}
-    context |= {"own": firm.own_contract(user), "to_direct": groups.to_direct(user)}
+    user = insider(request, *FIRM_WIDE)
+    brokerage = firm.brokerage(user)
+    page = cache(lambda: page_of(request, blotter.lines(brokerage), 100))
+    context = {
+        "now": clock.now(),
+        "brokerage": brokerage,
+        "page": page,
+        "lines": cache(lambda: blotter.with_orders(page())),
+        "own": cache(lambda: firm.own_contract(user)),
+        "to_direct": lambda: groups.to_direct(user),
+    }
     return render(request, "orders/blotter.html", context)
 
 
@@ -79,7 +88,8 @@ def work(request: HttpRequest, instruction_id: int) -> HttpResponse:
 
 
 def algorithm(request: HttpRequest, instruction_id: int) -> HttpResponse:
-    user, now = insider(request, Role.TRADER), clock.now()
+    user = insider(request, Role.TRADER)
+    now = clock.now()
     order = queries.order(user, instruction_id)
     if request.method == "GET" and not order.is_at_desk:
         return _turn_back(request, order)
@@ -100,11 +110,12 @@ def algorithm(request: HttpRequest, instruction_id: int) -> HttpResponse:
 
 @require_POST
 def steer(request: HttpRequest, instruction_id: int) -> HttpResponse:
-    """A button that names an algorithm's new state, or a slice to withdraw.
+    """Runs a button that names an algorithm's new state, or a slice to withdraw.
 
     Resume carries the plan that its page showed. Pause and Stop must work whatever the plan has become.
     """
-    user, do = insider(request, Role.TRADER), request.POST.get("do", "")
+    user = insider(request, Role.TRADER)
+    do = request.POST.get("do", "")
     order = queries.order(user, instruction_id)
 
     def pressed(_key: str) -> None:
@@ -124,7 +135,8 @@ def _read_report(organisation_id: int, form: ForwardPeriodForm) -> execution.Rep
 
 
 def best_execution(request: HttpRequest) -> HttpResponse:
-    user, form = insider(request, *FIRM_WIDE), ForwardPeriodForm(request.GET)
+    user = insider(request, *FIRM_WIDE)
+    form = ForwardPeriodForm(request.GET)
     if not form.is_valid():
         return render(request, "orders/best_execution.html", {"form": form})
     report = _read_report(user.organisation_id, form)
@@ -137,7 +149,8 @@ def best_execution(request: HttpRequest) -> HttpResponse:
 
 
 def best_execution_pdf(request: HttpRequest) -> HttpResponse:
-    user, form = insider(request, *FIRM_WIDE), ForwardPeriodForm(request.GET)
+    user = insider(request, *FIRM_WIDE)
+    form = ForwardPeriodForm(request.GET)
     if not form.is_valid():
         return redirect(reverse("best-execution", query=request.GET))
     return downloads.respond(documents.best_execution(user, _read_report(user.organisation_id, form)))

@@ -1,16 +1,19 @@
 """Following instructions: the log, and each one's story."""
 
+from datetime import datetime
 from itertools import groupby
 
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
+from django.utils.translation import gettext as _
 
 from apps.allocations.queries import fills
 from apps.core import clock, downloads
 from apps.core.acting import Data
-from apps.core.pages import Rows
+from apps.core.paging import latest_page_of
 from apps.notifications import live
+from apps.notifications.panels import find_refresh
 from apps.orders import charts, documents, topics, wording
 from apps.orders.forms import instructions as forms
 from apps.orders.models import Order, Route
@@ -18,34 +21,42 @@ from apps.orders.queries import algorithms, blotter, clients
 from apps.orders.queries import instructions as queries
 from apps.orders.queries.clients import GIVERS, insider
 from apps.orders.services import instructions, seen
+from apps.orders.tables.fills import OrderFillTable
+from apps.orders.tables.instructions import LegTable, LogTable, PartTable
 from apps.participants.models import Role, User
 
 MOST_SHOWN = 200
 
 
 def stream(request: HttpRequest) -> HttpResponse:
-    if (user := insider(request)).role != Role.CLIENT:
+    user = insider(request)
+    if user.role != Role.CLIENT:
         return live.stream(topics.brokerage(user.organisation_id))
     own = clients.contracts(user).values_list("id", flat=True)[:100]
     return live.stream(topics.contract(0), *map(topics.contract, own))
 
 
-def _found(request: HttpRequest) -> tuple[User, forms.SearchForm, Data]:
-    user, form = insider(request), forms.SearchForm(request.GET)
-    form.is_valid()
-    return user, form, form.cleaned_data
+def _read_search(request: HttpRequest) -> forms.SearchForm:
+    """Returns the form, cleaned. The search uses whichever of its fields are valid."""
+    form = forms.SearchForm(request.GET)
+    form.full_clean()
+    return form
 
 
 def index(request: HttpRequest) -> HttpResponse:
-    user, form, wanted = _found(request)
-    page = Rows.of(request, queries.search(user, **wanted), by="folio")
-    return render(request, "orders/instructions.html", {"now": clock.now(), "form": form, "page": page})
+    user = insider(request)
+    form = _read_search(request)
+    table = LogTable(request, queries.search(user, **form.cleaned_data))
+    if request.GET:
+        table.when_empty = _("Nothing matches.")
+    return render(request, "orders/instructions.html", {"now": clock.now(), "form": form, "log": table})
 
 
 def export(request: HttpRequest, extension: str) -> HttpResponse:
-    user, _form, wanted = _found(request)
+    user = insider(request)
     downloads.require(extension)
-    return downloads.respond(documents.log(user, queries.search(user, **wanted), extension))
+    found = queries.search(user, **_read_search(request).cleaned_data)
+    return downloads.respond(documents.log(user, found, extension))
 
 
 def _list_actions(user: User, order: Order) -> Data:
@@ -72,42 +83,51 @@ def _describe_algorithm(order: Order) -> Data:
     }
 
 
+def _describe_order(request: HttpRequest, user: User, order: Order, now: datetime) -> Data:
+    events = queries.events(user, order).order_by("-id")
+    score = algorithms.score(order, now) if order.route == Route.DESK else None
+    return {
+        "order": order,
+        "facts": [*wording.facts(order), *wording.guidance(order.instruction.guided), *wording.describe_rates(order)],
+        "why": wording.reason(order.ending),
+        "events": [(event, wording.describe_event(event)) for event in reversed(events[:MOST_SHOWN])],
+        "is_cut": events[MOST_SHOWN:].exists(),
+        "fills": OrderFillTable(request, fills.of_order(user, order)[:MOST_SHOWN]),
+        "slices": queries.open_slices(order),
+        "score": score,
+        "chart": score and charts.progress(order, score, now),
+        "awaiting_split": wording.describe_what_awaits_split(order),
+        "parts": PartTable(request, queries.parts(user, order)),
+        "directed_by": queries.directors_of_split(order),
+        **_list_actions(user, order),
+        **_describe_algorithm(order),
+    }
+
+
 def story(request: HttpRequest, instruction_id: int) -> HttpResponse:
-    user, now = insider(request), clock.now()
+    user = insider(request)
+    now = clock.now()
     asked = queries.instruction(user, instruction_id)
     if asked.amends_id:
         return redirect("instruction", asked.amends_id)
-    context: Data = {"now": now, "instruction": asked, "title": wording.summary(asked), "facts": wording.facts(asked)}
-    context["chain"] = queries.chain(asked)
-    context["classification"] = wording.classification(asked)
-    if order := asked.made:
-        events = queries.events(user, order).order_by("-id")
-        score = algorithms.score(order, now) if order.route == Route.DESK else None
-        context |= {
-            "order": order,
-            "title": wording.standing(order),
-            "facts": [*wording.facts(order), *wording.guidance(asked.guided), *wording.describe_rates(order)],
-            "why": wording.reason(order.ending),
-            "events": [(event, wording.told(event)) for event in reversed(events[:MOST_SHOWN])],
-            "is_cut": events[MOST_SHOWN:].exists(),
-            "fills": fills.of_order(user, order)[:MOST_SHOWN],
-            "slices": queries.open_slices(order),
-            "score": score,
-            "chart": score and charts.progress(order, score, now),
-            "awaiting_split": wording.describe_what_awaits_split(order),
-            "parts": queries.parts(user, order),
-            "directed_by": queries.directors_of_split(order),
-        }
-        context |= _list_actions(user, order) | _describe_algorithm(order)
+    order = asked.made
+    context: Data = {"now": now, "title": wording.standing(order) if order else wording.summary(asked)}
+    refresh = find_refresh(request)
+    if refresh is None or refresh.wants("story"):
+        context["instruction"] = asked
+        context["chain"] = queries.chain(asked)
+        context["classification"] = wording.classification(asked)
+        context |= _describe_order(request, user, order, now) if order else {"facts": wording.facts(asked)}
     return render(request, "orders/instruction.html", context)
 
 
 def routing(request: HttpRequest, instruction_id: int) -> HttpResponse:
-    order = queries.order(user := insider(request), instruction_id)
-    page = Rows.of(request, queries.legs(user, order), by="pk", size=40)
+    user = insider(request)
+    order = queries.order(user, instruction_id)
+    page = latest_page_of(request, queries.legs(user, order), 40, by="pk")
     decisions = []
-    for decision, same in groupby(page, key=lambda leg: leg.decision):
-        legs = list(same)[::-1]
-        decisions.append((decision, legs, wording.explain_going_whole(legs[0], legs[0].value)))
-    context = {"order": order, "title": wording.standing(order), "decisions": decisions[::-1], "page": page}
+    for decision, its_legs in groupby(reversed(page), key=lambda leg: leg.decision):
+        legs = list(its_legs)
+        decisions.append((decision, LegTable(request, legs), wording.explain_going_whole(legs[0], legs[0].value)))
+    context = {"order": order, "title": wording.standing(order), "decisions": decisions, "page": page}
     return render(request, "orders/routing.html", context)

@@ -54,7 +54,8 @@ def edit(request: HttpRequest) -> HttpResponse:
 
 
 def add_udi(request: HttpRequest) -> HttpResponse:
-    user, form = insider(request, *KEEPERS), forms.UdiForm(posted(request), initial={"day": clock.today()})
+    user = insider(request, *KEEPERS)
+    form = forms.UdiForm(posted(request), initial={"day": clock.today()})
     page = {"title": _("Value of the UDI"), "submit": _("Save"), "back": reverse("brokerage")}
     return act(request, form, lambda data: settings.add_udi(by=user, **data), review=False, **page)
 
@@ -62,7 +63,8 @@ def add_udi(request: HttpRequest) -> HttpResponse:
 @edits_in_turn("classifications")
 def classify(request: HttpRequest) -> HttpResponse:
     user = insider(request, *KEEPERS)
-    securities, classes = tradable(user), firm.classifications(user)
+    securities = tradable(user)
+    classes = firm.classifications(user)
     known = firm.classified(user, request.GET.get("symbol", ""))
     if known:
         initial = model_to_dict(known)
