@@ -13,11 +13,12 @@ from apps.orders.services import clients
 from tests.brokerage.house import check_house
 from tests.brokerage.test_groups import directed, discretionary, grouped  # noqa: F401
 from tests.market import MONDAY, TUESDAY, key, pdf_text, refused
+from tests.markup import unindent
 
 
 def test_a_part_of_a_fully_traded_order_shows_it_and_cannot_be_cancelled(house, directed):  # noqa: F811
     part = directed.grouping.parts.get()
-    page = house.market.browser(house.adviser).get(f"/instructions/{part.pk}/").text
+    page = unindent(house.market.browser(house.adviser).get(f"/instructions/{part.pk}/"))
     assert 'id="filled">300<' in page and 'id="cancel"' not in page
     with refused("already_traded"):
         house.cancel(part)

@@ -21,6 +21,7 @@ from apps.orders.services import clients
 from tests.brokerage.house import WEB, bust, check_house, fills
 from tests.brokerage.test_groups import offer, package
 from tests.market import key, pdf_text, refused
+from tests.markup import unindent
 
 
 @pytest.fixture
@@ -92,7 +93,7 @@ def test_a_refusal_records_who_gave_it_and_frees_its_titles(house, market, bough
     typed = by_phone(house, "B1") | {"step": "decline"}
     assert "Choose a person" in page.post(f"/offers/{asked.id}/", typed | {"person": ""}).text
     page.post(f"/offers/{asked.id}/", typed)
-    assert "Titular · By phone · REC-9" in page.get(f"/packages/{bought.pk}/").text
+    assert "Titular · By phone · REC-9" in unindent(page.get(f"/packages/{bought.pk}/"))
     again = offer(house, bought, "B1", 300)
     assert again.quote.lots == [(300, Decimal("99.90"))]
     declined = market.api(house.adviser).send("post", f"offers/{again.id}/answer/", {"is_accepted": False}).json()

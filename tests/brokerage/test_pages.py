@@ -46,7 +46,7 @@ def test_among_many_shares_those_held_are_quoted_first_and_any_is_quoted_when_ch
     house.go(MONDAY, 10)
     house.rest("buy", 100, "99.50", last)
     page = house.market.browser(house.client)
-    shown = page.get(f"/contracts/{house.a1.id}/instruct/").context["quotes"]
+    shown = page.get(f"/contracts/{house.a1.id}/instruct/").context["quotes"]().page
     assert [security.symbol for security, _market in shown] == ["ACME A", "AA A"]
     assert page.get("/instructions/price-band/?symbol=ZZ A").text.endswith("is 100.00. Best bid: 99.50.")
 

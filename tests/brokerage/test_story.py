@@ -10,6 +10,7 @@ from apps.core.calendar import at
 from apps.orders.models import Order, Person
 from apps.orders.services import algorithms, clients
 from tests.market import MONDAY, TUESDAY, key, refused
+from tests.markup import unindent
 
 
 def read_story(house, user, order):
@@ -124,7 +125,9 @@ def test_a_renamed_client_is_followed_and_the_record_keeps_its_name_then(house):
     for path in ("/blotter/", "/instructions/"):
         page = house.market.browser(house.dealer).get(path).text
         assert "Otro Nombre" in page and "Cliente B1" not in page
-    assert "name then</dt><dd>Cliente B1" in read_story(house, house.compliance, order)
+    assert "name then</dt><dd>Cliente B1" in unindent(
+        house.market.browser(house.compliance).get(f"/instructions/{order.pk}/")
+    )
 
 
 def test_a_purchases_net_is_negative_on_screen_as_on_paper(house):

@@ -10,6 +10,7 @@ from apps.exchange.rules.tickets import Ticket
 from apps.exchange.services import calls, orders, specials, supervision, suspensions, venues
 from tests.custody.office import last_letter
 from tests.market import MONDAY, TUESDAY, WEDNESDAY, key, refused
+from tests.markup import unindent
 from tests.open_form import OpenForm
 
 
@@ -24,7 +25,7 @@ def test_5_013_lots_and_ticks_are_public_and_members_are_told_of_a_listing_or_a_
     venues.save_venue(by=office.operator, parameters={"tick": "0.05", "static_pct": None}, **venue)
     assert last_letter(office.out, "rules_changed") == "They apply at once. Tick: 0.05. Static range (%): No limit."
     office.step()
-    screen, rules = (market.browser(office.out).get(f"/market/{book.id}/{page}").text for page in ("", "rules/"))
+    screen, rules = (unindent(market.browser(office.out).get(f"/market/{book.id}/{page}")) for page in ("", "rules/"))
     assert all(text in screen for text in ("07:30–14:00", "0.05 (0.001", "<dd>100.05</dd>")) and "07:00–07:30" in rules
     office.go(MONDAY, 15)
     assert "again from 6 Apr 2027, 07:00." in market.browser(office.out).get(f"/market/{book.id}/").text
@@ -59,7 +60,9 @@ def test_5_063_an_auction_called_ahead_starts_by_itself_unless_it_is_called_off(
     with refused("already_called"):
         call(10)
     assert "Starts: 5 Apr 2027, 12:00." in last_letter(office.out, "auction_called")
-    assert "10:00 to 10:10 · Base price 98.00" in market.browser(office.out).get(f"/market/{office.listing.id}/").text
+    assert "10:00 to 10:10 · Base price 98.00" in unindent(
+        market.browser(office.out).get(f"/market/{office.listing.id}/")
+    )
     answer = market.api(office.operator).send("post", f"auction-calls/{dropped.id}/withdraw/", {"reason": "Ya no"})
     assert answer.json()["state"] == "withdrawn"
     office.go(MONDAY, 10, 1)

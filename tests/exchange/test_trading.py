@@ -11,6 +11,7 @@ from apps.exchange.models import Inbox, Listing, VenueOrder
 from apps.exchange.services import suspensions, venues
 from apps.participants.models import Organisation
 from tests.market import MONDAY, TUESDAY, refused
+from tests.markup import unindent
 from tests.open_form import OpenForm
 
 
@@ -149,7 +150,7 @@ def test_each_empty_state_links_to_the_next_step_up_to_a_funded_member(market):
 
     def follow(path, words):
         """Where the link with these words leads."""
-        return re.search(rf'href="([^"]+)">{words}', page.get(path, follow=True).text)[1]
+        return re.search(rf'href="([^"]+)">{words}', unindent(page.get(path, follow=True)))[1]
 
     new = follow("/market/", "New venue")
     venue = {name: value for name, value in page.get(new).context["form"].initial.items() if value}

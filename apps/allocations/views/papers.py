@@ -7,6 +7,7 @@ from apps.allocations import documents
 from apps.allocations.queries import fills, groups, packages
 from apps.allocations.tables import MissTable
 from apps.core import clock, downloads
+from apps.core.pages import later
 from apps.orders.queries import clients
 from apps.orders.queries.clients import insider
 from apps.orders.tables.fills import FillHistoryTable
@@ -37,6 +38,6 @@ def deadlines(request: HttpRequest) -> HttpResponse:
         "now": clock.now(),
         "misses": MissTable(request, fills.misses(user)),
         "to_sign": packages.to_sign(user)[:50],
-        "to_direct": lambda: groups.to_direct(user),
+        "to_direct": later(groups.to_direct, user),
     }
     return render(request, "allocations/deadlines.html", context)

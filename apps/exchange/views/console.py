@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import datetime
-from functools import cache, cached_property
+from functools import cached_property
 
 from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
@@ -11,6 +11,7 @@ from django.shortcuts import render
 from apps.clearing.queries import reviews
 from apps.core import clock, downloads
 from apps.core.calendar import day_of
+from apps.core.pages import later
 from apps.core.paging import page_of
 from apps.exchange import documents
 from apps.exchange.models import AuctionCall, LimitChange, Scope, SpecialHours, Suspension, Venue
@@ -76,7 +77,7 @@ def console(request: HttpRequest) -> HttpResponse:
         "reviews": reviews.open_at(user, now),
         "registrations": specials.awaiting_the_exchange(user),
         "placements": placements.placements(user).filter(state="filed"),
-        "flags": cache(lambda: queries.current_flags(user, day_of(now))),
+        "flags": later(queries.current_flags, user, day_of(now)),
         "suspensions": SuspensionTable(request, queries.suspensions(user).filter(lifted_at=None)),
         "sections": [VenueSection(request, user, venue, now) for venue in market.venues(user)],
     }

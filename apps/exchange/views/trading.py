@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from datetime import datetime
 from decimal import Decimal
-from functools import cache
 
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
@@ -18,7 +17,7 @@ from apps.core.acting import Data, Facts, press, take_step
 from apps.core.calendar import day_of
 from apps.core.forms import posted
 from apps.core.money import pesos
-from apps.core.pages import form_page, next_url
+from apps.core.pages import form_page, later, next_url
 from apps.core.paging import page_of
 from apps.core.refusals import Conflict, Refusal
 from apps.custody.queries.notes import Pricing
@@ -141,27 +140,27 @@ def _describe_screen(user: User, listing: Listing, now: datetime) -> Data:
     today = day_of(now)
     board = Board.of(listing)
     rules = market.rules_of(listing)
-    bell = cache(lambda: timetable.next_bell(listing.venue, now))
+    bell = later(timetable.next_bell, listing.venue, now)
     return {
         "now": now,
         "board": board,
         "bell": bell,
         "sells_short": rules.given.short_sales != "none",
-        "pricing": cache(lambda: market.pricing(listing, today)),
+        "pricing": later(market.pricing, listing, today),
         "boards": lambda: [Board.of(one) for one in market.listed(user)],
         "is_unattended": lambda: listing.partition_id in health.unattended(),
         "suspensions": supervision.standing(user, listing),
-        "calls": lambda: timetable.list_calls_to_show(user, now, listing),
-        "adjustment": cache(lambda: market.find_adjustment(listing, today)),
-        "under_review": cache(lambda: reviews.under_review(listing, now).count()),
-        "chart": cache(lambda: _plot_prices(board, now)),
+        "calls": later(timetable.list_calls_to_show, user, now, listing),
+        "adjustment": later(market.find_adjustment, listing, today),
+        "under_review": later(reviews.under_review(listing, now).count),
+        "chart": later(_plot_prices, board, now),
         "trades": market.trades(listing)[:LATEST_TRADES],
-        "may_trade": lambda: _may_trade(user, listing),
+        "may_trade": later(_may_trade, user, listing),
         "layout": forms.layout,
         "rules": lambda: wording.ticket_facts(bell(), rules, market.limits_of(listing)),
-        "late_refusals": lambda: late_answers.describe_unread(user, now),
-        "orders": cache(lambda: _list_latest_orders(user)),
-        "fills": cache(lambda: _list_fills(user, list(queries.own_trades(user)[:LATEST_TRADES]), now)),
+        "late_refusals": later(late_answers.describe_unread, user, now),
+        "orders": later(_list_latest_orders, user),
+        "fills": later(lambda: _list_fills(user, list(queries.own_trades(user)[:LATEST_TRADES]), now)),
     }
 
 

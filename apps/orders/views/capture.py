@@ -1,7 +1,6 @@
 """Giving, amending and cancelling instructions."""
 
 from datetime import datetime
-from functools import cache
 
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
@@ -15,6 +14,7 @@ from apps.core.calendar import day_of
 from apps.core.figures import deadline, rate, whole
 from apps.core.forms import posted
 from apps.core.money import pesos, scaled
+from apps.core.pages import later
 from apps.core.turning_back import turn_back
 from apps.exchange.forms.ticket import layout
 from apps.notifications.panels import find_refresh
@@ -52,7 +52,7 @@ def _describe_review(order: Order, commits: int, *, is_spoken: bool, guidance: D
 
 def _describe_means(request: HttpRequest, user: User, contract: Contract, now: datetime) -> Data:
     """Returns what the panel beside the ticket shows. It is read only if it is drawn."""
-    held = cache(lambda: positions.positions(contract, now))
+    held = later(positions.positions, contract, now)
 
     def list_quotes() -> QuoteTable:
         return QuoteTable(request, prices.quotes(user, [one.security.id for one in held() if one.security]))

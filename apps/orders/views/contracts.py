@@ -1,7 +1,5 @@
 """Clients and their contracts. A client's portal is its contract's page."""
 
-from functools import cache
-
 from django.contrib import messages
 from django.forms.models import model_to_dict
 from django.http import HttpRequest, HttpResponse
@@ -16,7 +14,7 @@ from apps.core.calendar import day_of, end_of
 from apps.core.edits import edits_in_turn
 from apps.core.figures import deadline
 from apps.core.forms import SheetForm, offering, posted
-from apps.core.pages import form_page
+from apps.core.pages import form_page, later
 from apps.core.paging import page_of
 from apps.core.repeats import create_once_by_form
 from apps.orders import wording
@@ -54,8 +52,8 @@ def index(request: HttpRequest) -> HttpResponse:
         "today": day_of(now),
         "contracts": table,
         "text": text,
-        "offers": lambda: packages.unanswered(user, now),
-        "to_direct": lambda: groups.to_direct(user),
+        "offers": later(packages.unanswered, user, now),
+        "to_direct": later(groups.to_direct, user),
         "bare": queries.without_contract(user)[:20],
     }
     return render(request, "orders/contracts.html", context)
@@ -73,24 +71,24 @@ def detail(request: HttpRequest, contract_id: int) -> HttpResponse:
     now = clock.now()
     today = day_of(now)
     contract = queries.contract(user, contract_id)
-    held = cache(lambda: positions.positions(contract, now))
+    held = later(positions.positions, contract, now)
     context = {
         "now": now,
         "contract": contract,
         "is_valid": contract.is_valid_on(today),
-        "shortfall": cache(lambda: queries.shortfall(contract.client, today)),
+        "shortfall": later(queries.shortfall, contract.client, today),
         "may_declare": contract.client.kind not in BY_KIND,
         "positions": held,
         "holdings": lambda: _list_holdings(request, held()),
         "worth": lambda: positions.worth(held()),
         "instructions": lambda: InstructionTable(request, instructions.latest(user, contract)),
         "fills": ContractFillTable(request, fills.latest(user, contract)[:10]),
-        "days": cache(lambda: page_of(request, fills.confirmed_days(contract, today), 12)),
+        "days": later(lambda: page_of(request, fills.confirmed_days(contract, today), 12)),
         "months": list(fills.months(contract, today)),
         "people": queries.people(user, contract),
         "agreements": queries.agreements(user, contract),
         "others": queries.siblings(user, contract)[:20],
-        "offers": lambda: packages.unanswered(user, now, contract),
+        "offers": later(packages.unanswered, user, now, contract),
         "to_direct": lambda: groups.to_direct(user) if user.role == Role.CLIENT else (),
     }
     return render(request, "orders/contract.html", context)

@@ -1,7 +1,5 @@
 """The blotter, and working an order from it."""
 
-from functools import cache
-
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
@@ -15,6 +13,7 @@ from apps.core.acting import Data, act, press
 from apps.core.calendar import day_of
 from apps.core.figures import rate, whole
 from apps.core.forms import posted
+from apps.core.pages import later
 from apps.core.paging import page_of
 from apps.core.queries import bank_calendar
 from apps.custody.forms import ForwardPeriodForm
@@ -33,14 +32,14 @@ from apps.routing.queries.markets import Market, Markets
 def index(request: HttpRequest) -> HttpResponse:
     user = insider(request, *FIRM_WIDE)
     brokerage = firm.brokerage(user)
-    page = cache(lambda: page_of(request, blotter.lines(brokerage), 100))
+    page = later(lambda: page_of(request, blotter.lines(brokerage), 100))
     context = {
         "now": clock.now(),
         "brokerage": brokerage,
         "page": page,
-        "lines": cache(lambda: blotter.with_orders(page())),
-        "own": cache(lambda: firm.own_contract(user)),
-        "to_direct": lambda: groups.to_direct(user),
+        "lines": later(lambda: blotter.with_orders(page())),
+        "own": later(firm.own_contract, user),
+        "to_direct": later(groups.to_direct, user),
     }
     return render(request, "orders/blotter.html", context)
 
