@@ -1,5 +1,7 @@
 """FIX sessions, and what was said in one."""
 
+from typing import Any
+
 from django.utils.html import format_html
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
@@ -11,7 +13,7 @@ from apps.fix.models import Message
 
 
 class MemberSessionTable(Table):
-    when_empty = _("None yet. A session lets another system send orders over FIX 4.4.")
+    when_empty: Any = _("None yet. A session lets another system send orders over FIX 4.4.")
 
     sender = Column("SenderCompID", look="double", linkify=("fix-session", [A("id")]), order_by="sender")
     target = Column("TargetCompID")

@@ -1,7 +1,7 @@
 """The lists of what is listed and what has traded."""
 
 from collections.abc import Iterable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from django.utils.html import format_html
 from django.utils.translation import gettext
@@ -83,7 +83,7 @@ class ClosingBookTable(Table):
 
 
 class PastTradeTable(Table):
-    when_empty = _("No trades yet.")
+    when_empty: Any = _("No trades yet.")
     latest_by = "number"
 
     number = FigureColumn(_("Folio"), look="wide")

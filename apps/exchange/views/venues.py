@@ -69,7 +69,7 @@ class VenueSection:
     def unlisted(self) -> list[Security]:
         return list(setup.unlisted(self.venue)[:20])
 
-    def partitions(self) -> list[tuple[Partition, bool, list[date]]]:
+    def partitions(self) -> list[tuple[Partition, bool, list[date | None]]]:
         """Returns each one, whether a runner holds it, and the latest days of its journal."""
         unattended = health.unattended()
         return [(one, one.id not in unattended, list(journal.days(one)[:10])) for one in self.venue.partitions.all()]

@@ -1,5 +1,7 @@
 """The list of contracts, and what one holds and may buy."""
 
+from typing import Any
+
 from django.utils.html import format_html
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
@@ -12,7 +14,7 @@ from apps.orders.models import Contract
 
 class ContractTable(Table):
     look = "stacks"
-    when_empty = _("None yet. The back office opens contracts, and says whose they are.")
+    when_empty: Any = _("None yet. The back office opens contracts, and says whose they are.")
 
     number = Column(_("Contract"), linkify=("contract", [A("id")]), order_by="number")
     client = Column(_("Client"), look="wrap", order_by="client__name")

@@ -57,7 +57,7 @@ class InstructionTable(Table):
 
 
 class LogTable(InstructionTable):
-    when_empty = _("None yet. Each one is listed here with its folio, even if it was refused.")
+    when_empty: Any = _("None yet. Each one is listed here with its folio, even if it was refused.")
     page_size = paging.PAGE_SIZE
     latest_by = "folio"
 
