@@ -1,5 +1,7 @@
 """Corporate actions and reviews in words, for pages and notices."""
 
+from typing import NamedTuple
+
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
@@ -19,6 +21,15 @@ STEPS = {
 }
 
 
+class SignOfError(NamedTuple):
+    """One test of an error: what it measures, the figure, what is required, and whether that is met."""
+
+    label: str
+    figure: str
+    threshold: str
+    is_met: bool
+
+
 def terms(action: Action) -> str:
     figures = {"old": whole(action.old), "new": whole(action.new), "amount": rate(action.amount)}
     if action.old is None:
@@ -36,30 +47,44 @@ def terms(action: Action) -> str:
 
 
 def facts(action: Action) -> list[tuple[str, str]]:
-    is_late, is_moved = action.is_late(calendar := bank_calendar()), action.is_moved(calendar)
+    calendar = bank_calendar()
+    announced = day(action.announced_at)
+    if action.is_late(calendar):
+        announced += " · " + _("Late notice")
+    ex_date = day(action.ex_date)
+    if action.is_moved(calendar):
+        ex_date += " · " + _("Set by the exchange")
     found = [
         (_("Type"), action.get_kind_display()),
         (_("Terms"), terms(action)),
-        (_("Announced"), day(action.announced_at) + (f" · {_('Late notice')}" if is_late else "")),
-        (_("Ex-date"), day(action.ex_date) + (f" · {_('Set by the exchange')}" if is_moved else "")),
-        *([(_("Why that ex-date"), action.ex_date_reason)] if action.ex_date_reason else []),
-        (_("Exercise date"), day(action.exercise_date)),
+        (_("Announced"), announced),
+        (_("Ex-date"), ex_date),
     ]
+    if action.ex_date_reason:
+        found.append((_("Why that ex-date"), action.ex_date_reason))
+    found.append((_("Exercise date"), day(action.exercise_date)))
     if action.kind == ActionKind.SUBSCRIPTION:
-        found += [(_("Last day to subscribe"), day(action.last_day))]
-        found += [(_("The coupon is traded"), _("Yes") if action.is_tradable else _("No"))]
-        found += [(_("Subscription coupon"), str(action.target))] if action.target else []
+        found.append((_("Last day to subscribe"), day(action.last_day)))
+        found.append((_("The coupon is traded"), _("Yes") if action.is_tradable else _("No")))
+        if action.target:
+            found.append((_("Subscription coupon"), str(action.target)))
     if action.adjusted_price != action.base_price:
-        found += [(_("Adjusted price"), f"{rate(action.base_price)} → {rate(action.adjusted_price)}")]
+        found.append((_("Adjusted price"), f"{rate(action.base_price)} → {rate(action.adjusted_price)}"))
     if action.state == "withdrawn":
-        found += [(_("Reason"), action.withdrawal or _("On its ex-date the security had ended, or no price was left."))]
+        reason = action.withdrawal or _("On its ex-date the security had ended, or no price was left.")
+        found.append((_("Reason"), reason))
     return found
 
 
 def review_facts(user: User, review: Review) -> list[tuple[str, str]]:
-    """A member is not told which other member asked."""
+    """Describes a review. A member is not told which other member asked."""
     is_known = user.role in SUPERVISORS or review.requester_id == user.organisation_id
-    asker = _("The exchange") if review.requester is None else review.requester.name if is_known else _("Counterparty")
+    if review.requester is None:
+        asker = _("The exchange")
+    elif is_known:
+        asker = review.requester.name
+    else:
+        asker = _("Counterparty")
     found = [
         (_("Grounds"), review.get_basis_display()),
         (_("Asked by"), asker),
@@ -72,17 +97,12 @@ def review_facts(user: User, review: Review) -> list[tuple[str, str]]:
     return [(label, value) for label, value in found if value]
 
 
-def evidence_rows(found: Evidence) -> list[tuple[str, str, str, bool]]:
-    """Each test of an error: what it measures, the figure, what is required, and whether that is met."""
-    limits, daily = found.limits, found.daily_volume
+def list_signs_of_error(found: Evidence) -> list[SignOfError]:
+    limits = found.limits
     move = f"{found.move_pct}% ({rate(found.reference)} → {rate(found.farthest)})"
+    usual_volume = NONE if found.daily_volume is None else f"≥ {whole(found.daily_volume)}"
     return [
-        (_("Value"), pesos(found.value), f"≥ {pesos(limits.review_min_value)}", found.is_worth_enough),
-        (_("Move from the price before"), move, f"> {limits.review_price_pct}%", found.is_far),
-        (
-            _("Titles, against an average day"),
-            whole(found.qty),
-            NONE if daily is None else f"≥ {whole(daily)}",
-            found.is_large,
-        ),
+        SignOfError(_("Value"), pesos(found.value), f"≥ {pesos(limits.review_min_value)}", found.is_worth_enough),
+        SignOfError(_("Move from the price before"), move, f"> {limits.review_price_pct}%", found.is_far),
+        SignOfError(_("Titles, against an average day"), whole(found.qty), usual_volume, found.is_large),
     ]

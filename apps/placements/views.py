@@ -1,3 +1,5 @@
+from functools import cache, partial
+
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
@@ -8,47 +10,48 @@ from apps.core.acting import Data, Facts, act
 from apps.core.calendar import day_of
 from apps.core.forms import ReasonForm, hint_if_empty, offering, posted
 from apps.core.money import pesos
-from apps.core.pages import page_of
 from apps.core.reviewed import carry
 from apps.core.turning_back import turn_back
 from apps.custody.models import Kind
-from apps.custody.queries import settlements
 from apps.exchange.queries import market
 from apps.participants.access import caller, viewer
 from apps.participants.models import Role
-from apps.placements import forms, queries, wording
+from apps.placements import forms, queries, tables, wording
 from apps.placements.models import Placement, State
 from apps.placements.services import offerings
 
 
 def index(request: HttpRequest) -> HttpResponse:
-    context = {"page": page_of(request, queries.placements(caller(request))), "now": clock.now()}
+    context = {"placements": tables.PlacementTable(request, queries.placements(caller(request))), "now": clock.now()}
     return render(request, "placements/index.html", context)
 
 
 def detail(request: HttpRequest, placement_id: int) -> HttpResponse:
-    user, now = caller(request), clock.now()
+    user = caller(request)
+    now = clock.now()
     placement = queries.placement(user, placement_id)
-    page = page_of(request, queries.own_settlements(user, placement), 20)
     leads = queries.leads(user, placement)
     context = {
         "now": now,
         "placement": placement,
-        "facts": wording.facts(placement),
-        "payments": queries.payments(placement, day_of(now)),
+        "facts": partial(wording.facts, placement),
+        "payments": cache(lambda: tables.PaymentTable(request, queries.payments(placement, day_of(now)))),
+        "over_allotments": tables.OverAllotmentTable(request, placement.over_allotments.all()),
+        "stabilisations": tables.StabilisationTable(request, placement.stabilisations.all()),
         "listings": market.listed(user).filter(security=placement.security),
         "leads": leads,
-        "may_over_allot": leads and not queries.find_obstacle_to_over_allotting(placement, day_of(now)),
+        "may_over_allot": lambda: leads and not queries.find_obstacle_to_over_allotting(placement, day_of(now)),
         "may_withdraw": placement.state == State.FILED and queries.filed_by(user, placement),
-        "page": page,
-        "lines": [settlements.seen_by(user, row) for row in page],
+        "settlements": tables.OwnSettlementTable(request, queries.own_settlements(user, placement)),
     }
     return render(request, "placements/detail.html", context)
 
 
 def new(request: HttpRequest) -> HttpResponse:
-    user, is_warrant = viewer(request, Role.TRADER), request.GET.get("kind") == Kind.WARRANT
-    form = (forms.WarrantForm if is_warrant else forms.ShareForm)(posted(request))
+    user = viewer(request, Role.TRADER)
+    is_warrant = request.GET.get("kind") == Kind.WARRANT
+    form_class = forms.WarrantForm if is_warrant else forms.ShareForm
+    form = form_class(posted(request))
     offering(form, "venue", market.venues(user))
     hint_if_empty(
         form,
@@ -58,7 +61,9 @@ def new(request: HttpRequest) -> HttpResponse:
     )
 
     def file(data: Data) -> HttpResponse:
-        data |= {"kind": Kind.WARRANT.value, "is_call": data.pop("right") == "call"} if is_warrant else {}
+        if is_warrant:
+            data["kind"] = Kind.WARRANT.value
+            data["is_call"] = data.pop("right") == "call"
         return redirect("placement", offerings.file_offering(by=user, **data))
 
     return act(
@@ -76,7 +81,8 @@ def new(request: HttpRequest) -> HttpResponse:
 def answer(request: HttpRequest, placement_id: int) -> HttpResponse:
     user = viewer(request, Role.OPERATOR)
     placement = queries.placement(user, placement_id)
-    form, back = forms.AnswerForm(posted(request)), reverse("placement", args=[placement.id])
+    form = forms.AnswerForm(posted(request))
+    back = reverse("placement", args=[placement.id])
     if request.method == "GET" and placement.state != State.FILED:
         return turn_back(request, queries.already_answered(), back)
 
@@ -95,7 +101,8 @@ def answer(request: HttpRequest, placement_id: int) -> HttpResponse:
 
 def withdraw(request: HttpRequest, placement_id: int) -> HttpResponse:
     user = caller(request)
-    if not queries.filed_by(user, placement := queries.placement(user, placement_id)):
+    placement = queries.placement(user, placement_id)
+    if not queries.filed_by(user, placement):
         raise Http404
     if request.method == "GET" and placement.state != State.FILED:
         return turn_back(request, queries.already_answered(), reverse("placement", args=[placement.id]))
@@ -109,14 +116,16 @@ def withdraw(request: HttpRequest, placement_id: int) -> HttpResponse:
     )
 
 
-def _led(request: HttpRequest, placement_id: int) -> Placement:
-    if not queries.leads(caller(request), placement := queries.placement(caller(request), placement_id)):
+def _find_led_placement(request: HttpRequest, placement_id: int) -> Placement:
+    user = caller(request)
+    placement = queries.placement(user, placement_id)
+    if not queries.leads(user, placement):
         raise Http404
     return placement
 
 
 def over_allot(request: HttpRequest, placement_id: int) -> HttpResponse:
-    placement = _led(request, placement_id)
+    placement = _find_led_placement(request, placement_id)
     if request.method == "GET" and (obstacle := queries.find_obstacle_to_over_allotting(placement, clock.today())):
         return turn_back(request, obstacle, reverse("placement", args=[placement.id]))
     return act(
@@ -132,7 +141,7 @@ def over_allot(request: HttpRequest, placement_id: int) -> HttpResponse:
 
 
 def stabilisation(request: HttpRequest, placement_id: int) -> HttpResponse:
-    placement = _led(request, placement_id)
+    placement = _find_led_placement(request, placement_id)
     return act(
         request,
         forms.StabilisationForm(posted(request), initial={"day": clock.today()}),

@@ -22,7 +22,8 @@ def facts(placement: Placement) -> list[tuple[str, str]]:
         (_("Titles"), whole(placement.titles)),
         (_("Price at the weighted rate") if is_weighted else _("Price"), rate(placement.price)),
     ]
-    found += [(_("Placed on"), day(placement.placed_on))] if placement.placed_on else []
+    if placement.placed_on:
+        found.append((_("Placed on"), day(placement.placed_on)))
     if note := getattr(placement.security, "note", None):
         level = rate_over(note.get_reference_display(), note.rate)
         found += [(_("Rate"), level), (_("Maturity date"), day(note.maturity_date))]
@@ -36,4 +37,6 @@ def facts(placement: Placement) -> list[tuple[str, str]]:
     for before in placement.adjustments.select_related("action__security").order_by("id"):
         label = _("Before %(action)s") % {"action": before.action}
         found.append((label, _describe_figures(before)))
-    return found + ([(_("Reason"), placement.reason)] if placement.reason else [])
+    if placement.reason:
+        found.append((_("Reason"), placement.reason))
+    return found

@@ -1,10 +1,13 @@
+from functools import cache, partial
+from typing import Any
+
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
-from apps.clearing import forms, wording
-from apps.clearing.models import ActionKind, ActionState
+from apps.clearing import forms, tables, wording
+from apps.clearing.models import ActionKind, ActionState, Warrant
 from apps.clearing.queries import actions as queries
 from apps.clearing.services import actions, announcements, warrants
 from apps.core import clock
@@ -13,8 +16,6 @@ from apps.core.calendar import day_of
 from apps.core.figures import day, whole
 from apps.core.forms import hint_if_empty, offering, posted
 from apps.core.money import pesos, scaled
-from apps.core.pages import page_of
-from apps.core.queries import bank_calendar
 from apps.core.turning_back import turn_back
 from apps.custody.queries import accounts
 from apps.custody.queries.accounts import HOLDERS
@@ -26,23 +27,22 @@ from apps.participants.models import Role, User
 
 def index(request: HttpRequest) -> HttpResponse:
     user = caller(request)
-    page, calendar = page_of(request, queries.actions(user)), bank_calendar()
-    context = {
-        "now": clock.now(),
-        "page": page,
-        "rows": [(row, wording.terms(row), row.is_late(calendar), row.is_moved(calendar)) for row in page],
-        "kinds": ActionKind.choices
-        if user.role in (Role.OPERATOR, Role.ISSUER) and queries.announceable(user).exists()
-        else [],
-    }
-    return render(request, "clearing/actions.html", context)
+    table = tables.ActionTable(request, queries.actions(user))
+
+    def list_kinds() -> list[tuple[str, Any]]:
+        may_announce = user.role in (Role.OPERATOR, Role.ISSUER) and queries.announceable(user).exists()
+        return ActionKind.choices if may_announce else []
+
+    return render(request, "clearing/actions.html", {"now": clock.now(), "actions": table, "kinds": cache(list_kinds)})
 
 
 def new(request: HttpRequest) -> HttpResponse:
     user = viewer(request, Role.OPERATOR, Role.ISSUER)
-    if (typed := request.GET.get("kind", ActionKind.CASH_DIVIDEND)) not in ActionKind.values:
+    typed = request.GET.get("kind", ActionKind.CASH_DIVIDEND)
+    if typed not in ActionKind.values:
         raise Http404
-    form = forms.ActionForm(posted(request), kind=(kind := ActionKind(typed)), is_operator=user.role == Role.OPERATOR)
+    kind = ActionKind(typed)
+    form = forms.ActionForm(posted(request), kind=kind, is_operator=user.role == Role.OPERATOR)
     offering(form, "security", queries.announceable(user))
     hint_if_empty(form, security=_("No instrument is listed yet."))
 
@@ -65,25 +65,28 @@ def _holds(user: User, security_id: int | None) -> bool:
 
 
 def detail(request: HttpRequest, action_id: int) -> HttpResponse:
-    user, now = caller(request), clock.now()
-    action, has_accounts = queries.action(user, action_id), user.role in accounts.VIEWERS
+    user = caller(request)
+    now = clock.now()
+    action = queries.action(user, action_id)
+    has_accounts = user.role in accounts.VIEWERS
     own = accounts.accounts(user).values("id") if has_accounts else clients.contracts(user).values("account")
     context = {
         "now": now,
         "action": action,
-        "facts": wording.facts(action),
+        "facts": partial(wording.facts, action),
         "may_withdraw": action.state == "announced" and queries.may_announce(user, action.security),
-        "may_subscribe": action.is_open_on(day_of(now)) and _holds(user, action.target_id),
+        "may_subscribe": lambda: action.is_open_on(day_of(now)) and _holds(user, action.target_id),
         "has_accounts": has_accounts,
-        "balances": queries.balances(action, own)[:50],
-        "adjustments": queries.adjustments(action),
+        "balances": tables.HolderTable(request, queries.balances(action, own)),
+        "adjustments": tables.AdjustmentTable(request, queries.adjustments(action)),
     }
     return render(request, "clearing/action.html", context)
 
 
 def withdraw(request: HttpRequest, action_id: int) -> HttpResponse:
     user = caller(request)
-    if not queries.may_announce(user, (action := queries.action(user, action_id)).security):
+    action = queries.action(user, action_id)
+    if not queries.may_announce(user, action.security):
         raise Http404
     if request.method == "GET" and action.state != ActionState.ANNOUNCED:
         return turn_back(request, queries.not_announced(), reverse("corporate-action", args=[action.id]))
@@ -99,7 +102,8 @@ def withdraw(request: HttpRequest, action_id: int) -> HttpResponse:
 
 def subscribe(request: HttpRequest, action_id: int) -> HttpResponse:
     user = viewer(request, Role.OPERATOR, *HOLDERS)
-    action, form = queries.action(user, action_id), forms.SubscribeForm(posted(request))
+    action = queries.action(user, action_id)
+    form = forms.SubscribeForm(posted(request))
     if request.method == "GET" and (obstacle := queries.find_obstacle_to_subscribing(action, clock.today())):
         return turn_back(request, obstacle, reverse("corporate-action", args=[action.id]))
     offering(form, "account", accounts.holding(user, action.target_id))
@@ -121,21 +125,27 @@ def subscribe(request: HttpRequest, action_id: int) -> HttpResponse:
 
 
 def warrant_list(request: HttpRequest) -> HttpResponse:
-    user, now = caller(request), clock.now()
-    page = page_of(request, queries.warrants(user))
-    held = [row for row in page if _holds(user, row.pk)]
+    user = caller(request)
+    now = clock.now()
+    table = tables.WarrantTable(request, queries.warrants(user))
+
+    def list_exercisable() -> list[Warrant]:
+        held = [row for row in table.page if _holds(user, row.pk)]
+        return [row for row in held if not queries.find_obstacle_to_exercising(row, day_of(now))]
+
     context = {
         "now": now,
-        "page": page,
-        "exercises": queries.exercises(user)[:20],
-        "exercisable": [row for row in held if not queries.find_obstacle_to_exercising(row, day_of(now))],
+        "warrants": table,
+        "exercises": tables.ExerciseTable(request, queries.exercises(user)[:20]),
+        "exercisable": cache(list_exercisable),
     }
     return render(request, "clearing/warrants.html", context)
 
 
 def exercise(request: HttpRequest, security_id: int) -> HttpResponse:
     user = viewer(request, Role.OPERATOR, *HOLDERS)
-    warrant, form = queries.warrant(user, security_id), forms.ExerciseForm(posted(request))
+    warrant = queries.warrant(user, security_id)
+    form = forms.ExerciseForm(posted(request))
     if request.method == "GET" and (obstacle := queries.find_obstacle_to_exercising(warrant, clock.today())):
         return turn_back(request, obstacle, reverse("warrants"))
     offering(form, "account", accounts.holding(user, security_id))

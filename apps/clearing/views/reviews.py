@@ -1,17 +1,18 @@
+from functools import cache, partial
+
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
-from apps.clearing import documents, forms, wording
+from apps.clearing import documents, forms, tables, wording
 from apps.clearing.queries import reviews as queries
 from apps.clearing.services import reviews
 from apps.core import clock, downloads
-from apps.core.acting import Data, act
+from apps.core.acting import Data, act, take_step
 from apps.core.figures import moment, rate, whole
-from apps.core.forms import offering, posted, showing_refusals
+from apps.core.forms import offering, posted
 from apps.core.money import pesos
-from apps.core.pages import page_of
 from apps.core.turning_back import turn_back
 from apps.exchange.queries import market, orders
 from apps.participants.access import caller, viewer
@@ -19,7 +20,7 @@ from apps.participants.models import Role
 
 
 def index(request: HttpRequest) -> HttpResponse:
-    context = {"page": page_of(request, queries.counted(caller(request))), "now": clock.now()}
+    context = {"reviews": tables.ReviewTable(request, queries.counted(caller(request))), "now": clock.now()}
     return render(request, "clearing/reviews.html", context)
 
 
@@ -31,7 +32,8 @@ def export(request: HttpRequest, extension: str) -> HttpResponse:
 def new(request: HttpRequest, trade_id: int) -> HttpResponse:
     user = caller(request)
     trade = get_object_or_404(orders.own_trades(user), id=trade_id)
-    form, back = forms.RequestForm(posted(request)), reverse("market-orders") + "?show=fills"
+    form = forms.RequestForm(posted(request))
+    back = reverse("market-orders") + "?show=fills"
     if request.method == "GET":
         recourse = queries.find_recourses([trade], user.organisation_id, clock.now()).get(trade.id)
         if recourse is None:
@@ -51,36 +53,50 @@ def new(request: HttpRequest, trade_id: int) -> HttpResponse:
 
 
 def for_period(request: HttpRequest, venue_id: int) -> HttpResponse:
-    user, now = viewer(request, Role.OPERATOR), clock.now()
-    venue, form = market.venue(user, venue_id), forms.PeriodForm(posted(request), initial={"starts": now, "ends": now})
+    user = viewer(request, Role.OPERATOR)
+    now = clock.now()
+    venue = market.venue(user, venue_id)
+    form = forms.PeriodForm(posted(request), initial={"starts": now, "ends": now})
     offering(form, "listing", market.listed(user).filter(venue=venue))
 
     def open_it(data: Data) -> HttpResponse:
         return redirect("trade-review", reviews.open_for_failure(by=user, venue=venue, **data))
 
     intro = _("After a failure of the exchange. Its unsettled trades go under review, and you have 60 minutes to rule.")
-    title, back = f"{_('Review a period')} · {venue}", reverse("supervision")
+    title = f"{_('Review a period')} · {venue}"
+    back = reverse("supervision")
     return act(request, form, open_it, title=title, intro=intro, submit=str(wording.STEPS["admit"]), back=back)
 
 
 def detail(request: HttpRequest, review_id: int) -> HttpResponse:
-    user, now = caller(request), clock.now()
-    review, form = queries.review(user, review_id), forms.StepForm(posted(request))
+    user = caller(request)
+    now = clock.now()
+    review = queries.review(user, review_id)
+    form = forms.StepForm(posted(request))
     steps = queries.steps(user, review, now)
     if "accept" not in steps:
         del form.fields["clients_told"]
-    if form.is_valid():
-        with showing_refusals(form):
-            reviews.take_step(by=user, review=review, step=request.POST.get("do", ""), **form.cleaned_data)
-            return redirect("trade-review", review.id)
+
+    def answer(data: Data) -> HttpResponse:
+        reviews.take_step(by=user, review=review, step=request.POST.get("do", ""), **data)
+        return redirect("trade-review", review.id)
+
+    def weigh_evidence() -> tables.EvidenceTable:
+        found = queries.evidence(user, review)
+        return tables.EvidenceTable(request, wording.list_signs_of_error(found) if found else [])
+
+    if response := take_step(request, form, answer):
+        return response
+    if form.errors:
         review.refresh_from_db()
+    trade_table = tables.OwnTradeTable if user.role == Role.TRADER else tables.SupervisedTradeTable
     context = {
         "now": now,
         "review": review,
-        "facts": wording.review_facts(user, review),
-        "evidence": wording.evidence_rows(found) if (found := queries.evidence(user, review)) else [],
+        "facts": partial(wording.review_facts, user, review),
+        "evidence": cache(weigh_evidence),
         "form": form,
         "steps": [(step, wording.STEPS[step]) for step in steps],
-        "page": page_of(request, queries.trades(user, review)),
+        "trades": trade_table(request, queries.trades(user, review)),
     }
     return render(request, "clearing/review.html", context)

@@ -1,5 +1,5 @@
 from collections.abc import Callable
-from typing import Any
+from urllib.parse import urlencode
 
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
@@ -10,9 +10,9 @@ from django.views.decorators.http import require_POST
 from apps.core import clock, downloads
 from apps.core.acting import Data, Facts, act, press
 from apps.core.figures import in_words
-from apps.core.forms import hint_if_empty, linked, offering, posted, showing_refusals
-from apps.core.pages import page_of
-from apps.custody import documents, forms, topics
+from apps.core.forms import hint_if_empty, linked, offering, posted, show_refusal
+from apps.core.refusals import Refusal
+from apps.custody import documents, forms, tables, topics
 from apps.custody.models import Account, Status
 from apps.custody.queries import accounts as queries
 from apps.custody.queries import settlements
@@ -30,12 +30,16 @@ def stream(request: HttpRequest) -> HttpResponse:
 
 
 def positions(request: HttpRequest) -> HttpResponse:
-    user, text = caller(request), request.GET.get("q", "")
+    user = caller(request)
+    text = request.GET.get("q", "")
+    table = tables.PositionTable(request, queries.matching(queries.positions(user), text))
+    if text:
+        table.when_empty = _("Nothing matches.")
     context = {
         "now": clock.now(),
-        "page": page_of(request, queries.matching(queries.positions(user), text)),
+        "positions": table,
         "unused": [] if text else queries.unused(user)[:50],
-        "failed": settlements.settlements(user, status=Status.FAILED).count(),
+        "count_failed": settlements.settlements(user, status=Status.FAILED).count,
         "text": text,
     }
     return render(request, "custody/positions.html", context)
@@ -61,21 +65,35 @@ def _read_statement(account: Account, form: forms.PeriodForm) -> Statement:
 def account(request: HttpRequest, account_id: int) -> HttpResponse:
     user = caller(request)
     found = queries.account(user, account_id)
-    balances = queries.positions(user).filter(account=found)
-    context: Data = {
+    balances = tables.BalanceTable(request, queries.positions(user).filter(account=found))
+    reservations = queries.reservations(user).filter(account=found, amount__gt=0).order_by("id")
+    context = {
         "now": clock.now(),
         "account": found,
         "balances": balances,
-        "reservations": queries.reservations(user).filter(account=found, amount__gt=0).order_by("id"),
+        "reservations": tables.ReservationTable(request, reservations),
         "may_act": queries.may_act(user, found),
-        "has_available": any(row.available for row in balances),
+        "has_available": lambda: any(row.available for row in balances.page),
+        **_describe_statement(request, found),
     }
+    return render(request, "custody/account.html", context)
+
+
+def _describe_statement(request: HttpRequest, account: Account) -> Data:
+    """Returns the period's form, and the period's entries unless the form refuses it."""
     form = forms.PeriodForm(request.GET)
-    with showing_refusals(form):
-        period = _read_statement(found, form)
-        form = forms.PeriodForm(initial={"first": period.first, "last": period.last})
-        context |= {"statement": period, "page": page_of(request, period.entries.reverse(), 30)}
-    return render(request, "custody/account.html", context | {"form": form})
+    try:
+        period = _read_statement(account, form)
+    except Refusal as refusal:
+        show_refusal(form, refusal)
+        return {"form": form}
+    days = {"first": period.first, "last": period.last}
+    return {
+        "form": forms.PeriodForm(initial=days),
+        "statement": period,
+        "period_query": urlencode(days),
+        "entries": tables.EntryTable(request, period.entries.order_by("-at", "-id")),
+    }
 
 
 def statement(request: HttpRequest, account_id: int, extension: str) -> HttpResponse:
@@ -84,18 +102,23 @@ def statement(request: HttpRequest, account_id: int, extension: str) -> HttpResp
     return downloads.respond(documents.statement(period, extension))
 
 
-def _own(request: HttpRequest, account_id: int, *roles: str) -> Account:
+def _find_own_account(request: HttpRequest, account_id: int, *roles: str) -> Account:
     return queries.account(viewer(request, Role.OPERATOR, *roles), account_id)
 
 
-def _in_words(data: Data) -> Facts:
+def _spell_amount(data: Data) -> Facts:
     return [] if data["security"] else [(_("In words"), in_words(data["amount"]))]
 
 
 def _move(
-    request: HttpRequest, found: Account, service: Callable[..., int], verb: str, form: Any = None
+    request: HttpRequest,
+    found: Account,
+    form: forms.MoveForm,
+    service: Callable[..., int],
+    verb: str,
+    *,
+    is_reviewed: bool = True,
 ) -> HttpResponse:
-    form = form or forms.MoveForm(posted(request))
     offering(form, "security", queries.register(caller(request)).filter(ended_on=None))
     return act(
         request,
@@ -104,27 +127,31 @@ def _move(
         title=f"{verb} · {found}",
         submit=verb,
         back=reverse("custody-account", args=[found.id]),
-        review=service is not accounts.reserve and _in_words,
+        review=_spell_amount if is_reviewed else False,
     )
 
 
 def deposit(request: HttpRequest, account_id: int) -> HttpResponse:
-    return _move(request, _own(request, account_id), accounts.deposit, _("Record a deposit"))
+    found = _find_own_account(request, account_id)
+    return _move(request, found, forms.MoveForm(posted(request)), accounts.deposit, _("Record a deposit"))
 
 
 def withdraw(request: HttpRequest, account_id: int) -> HttpResponse:
-    return _move(request, _own(request, account_id), accounts.withdraw, _("Record a withdrawal"))
+    found = _find_own_account(request, account_id)
+    return _move(request, found, forms.MoveForm(posted(request)), accounts.withdraw, _("Record a withdrawal"))
 
 
 def reserve(request: HttpRequest, account_id: int) -> HttpResponse:
-    return _move(request, _own(request, account_id, *HOLDERS), accounts.reserve, _("Reserve"))
+    found = _find_own_account(request, account_id, *HOLDERS)
+    return _move(request, found, forms.MoveForm(posted(request)), accounts.reserve, _("Reserve"), is_reviewed=False)
 
 
 def transfer(request: HttpRequest, account_id: int) -> HttpResponse:
-    found, form = _own(request, account_id, *HOLDERS), forms.TransferForm(posted(request))
+    found = _find_own_account(request, account_id, *HOLDERS)
+    form = forms.TransferForm(posted(request))
     offering(form, "to", queries.accounts(caller(request)).filter(organisation=found.organisation).exclude(id=found.id))
     hint_if_empty(form, to=linked(_("First open another account."), "new-account"))
-    return _move(request, found, accounts.transfer, _("Move to another account"), form)
+    return _move(request, found, form, accounts.transfer, _("Move to another account"))
 
 
 @require_POST

@@ -8,31 +8,29 @@ from django.views.decorators.http import require_POST
 from apps.core import clock, downloads
 from apps.core.acting import act, press
 from apps.core.forms import ReasonForm, posted
-from apps.core.pages import page_of
 from apps.core.turning_back import turn_back
 from apps.custody import documents, forms
 from apps.custody.models import Settlement
 from apps.custody.queries import accounts
 from apps.custody.queries import settlements as queries
 from apps.custody.services import loans, settlement
-from apps.custody.tables import LoanTable
+from apps.custody.tables import LoanTable, SettlementTable
 from apps.participants.access import caller, viewer
 from apps.participants.models import Role
 
 
-def _chosen(request: HttpRequest) -> tuple[forms.SettlementFilter, QuerySet[Settlement]]:
-    (form := forms.SettlementFilter(request.GET)).is_valid()
+def _filter_settlements(request: HttpRequest) -> tuple[forms.SettlementFilter, QuerySet[Settlement]]:
+    form = forms.SettlementFilter(request.GET)
+    form.is_valid()
     return form, queries.settlements(caller(request), **form.cleaned_data)
 
 
 def index(request: HttpRequest) -> HttpResponse:
-    form, rows = _chosen(request)
-    page = page_of(request, rows)
+    form, rows = _filter_settlements(request)
     context = {
         "now": clock.now(),
         "form": form,
-        "page": page,
-        "lines": [queries.seen_by(caller(request), row) for row in page],
+        "settlements": SettlementTable(request, rows),
         "may_drop": settlement.MAY_BE_DROPPED if caller(request).role == Role.OPERATOR else (),
     }
     return render(request, "custody/settlements.html", context)
@@ -40,7 +38,8 @@ def index(request: HttpRequest) -> HttpResponse:
 
 def export(request: HttpRequest, extension: str) -> HttpResponse:
     downloads.require(extension)
-    return downloads.respond(documents.instructions(caller(request), _chosen(request)[1], extension))
+    _form, rows = _filter_settlements(request)
+    return downloads.respond(documents.instructions(caller(request), rows, extension))
 
 
 def drop(request: HttpRequest, settlement_id: int) -> HttpResponse:
@@ -80,7 +79,8 @@ def new_loan(request: HttpRequest) -> HttpResponse:
 
 @require_POST
 def answer_loan(request: HttpRequest, loan_id: int) -> HttpResponse:
-    user, choice = caller(request), request.POST.get("do")
+    user = caller(request)
+    choice = request.POST.get("do")
     loan = queries.loan(user, loan_id)
 
     def answer(key: str) -> int:
