@@ -200,3 +200,13 @@ class Market:
 
     def notices(self, user):
         return list(user.notices.order_by("id").values_list("kind", flat=True))
+
+
+def one_line(text):
+    """Returns a page's text with each run of white space as the one space that a browser shows."""
+    return " ".join(text.split())
+
+
+def records_of(table):
+    """Returns what the columns of a table's page read."""
+    return list(table.describe_rows(table.page))

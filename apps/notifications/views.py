@@ -3,9 +3,9 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
 
-from apps.core.pages import page_of
 from apps.notifications import queries, services
 from apps.notifications.letters import letter_of, subject_of
+from apps.notifications.tables import BounceTable, NoticeTable
 from apps.participants.access import caller
 
 
@@ -16,13 +16,15 @@ def inbox(request: HttpRequest) -> HttpResponse:
     if request.method == "POST":
         services.mark_read(user=user)
         return redirect("notices")
-    page = page_of(request, queries.inbox(user))
-    context = {"page": page, "rows": [(n, subject_of(n)) for n in page], "bounces": queries.bounces(user)}
+    context = {
+        "notices": NoticeTable(request, queries.inbox(user)),
+        "bounces": BounceTable(request, queries.bounces(user)),
+    }
     return render(request, "notifications/inbox.html", context)
 
 
 def _resend(request: HttpRequest) -> HttpResponse:
-    """A second click finds the bounce gone, and does nothing."""
+    """Mails a user's notices again. A second click finds the bounce gone, and does nothing."""
     for bounce, _may_mend in queries.bounces(caller(request)):
         if str(bounce.user_id) == request.POST["resend"]:
             services.resend(by=caller(request), bounce=bounce)

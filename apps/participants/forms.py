@@ -242,8 +242,8 @@ class TokenForm(CurrentPasswordForm, SecretForm):
         return self.cleaned_data["days"] or USUAL_TOKEN_DAYS
 
 
-def _actions() -> list[tuple[str, str]]:
-    """In the order of the reader's language."""
+def _list_actions() -> list[tuple[str, str]]:
+    """Lists the audited actions, in the order of the reader's language."""
     return [
         ("", gettext("All")),
         *sorted(((value, str(label)) for value, label in Action.choices), key=lambda one: one[1]),
@@ -257,6 +257,6 @@ class OrganisationSearchForm(forms.Form):
 
 class TrailForm(forms.Form):
     text = forms.CharField(label=_("User, ticker or text"), required=False, max_length=100)
-    action = forms.ChoiceField(label=_("Action"), required=False, choices=_actions)
+    action = forms.ChoiceField(label=_("Action"), required=False, choices=_list_actions)
     since = DayField(label=_("From"), required=False)
     until = DayField(label=_("To"), required=False)

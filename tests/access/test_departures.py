@@ -16,7 +16,7 @@ from apps.participants.credentials import link_tokens
 from apps.participants.models import AccessLink, Organisation, User
 from apps.participants.services import users
 from tests.access.people import enrol, give_code, is_in, next_code, sign_in
-from tests.market import M, draft, key, refused
+from tests.market import M, draft, key, records_of, refused
 from tests.open_form import OpenForm
 
 
@@ -196,7 +196,7 @@ def test_a_member_removed_from_the_syndicate_is_told_once_and_named_in_the_trail
     assert market.notices(market.alfa).count("removed") == 1 and "removed" not in market.notices(market.beta)
     assert dict(read(market.alfa, "removed").facts)["Auctions"] == auction.ticker
     assert "no longer in the syndicate" in market.browser(market.alfa).get("/notices/").text
-    [line] = market.browser(market.auditor).get("/audit/", {"text": "Alfa Ficticia"}).context["entries"][:1]
+    [line] = records_of(market.browser(market.auditor).get("/audit/", {"text": "Alfa Ficticia"}).context["entries"])[:1]
     assert {("Members removed", "Alfa Ficticia (ALFA)"), ("Members added", "Out Ficticia (OUT)")} <= set(line.facts)
     assert AuditEntry.objects.filter(action="syndicate_changed").latest("id").detail["removed"] == ""
 

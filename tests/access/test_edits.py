@@ -87,5 +87,5 @@ def test_a_live_refresh_leaves_the_message_for_the_page(market):
 @pytest.mark.parametrize("typed", ["maria nunez", "NÚÑ", "nun mar"])
 def test_a_search_ignores_accents_and_case_and_takes_part_of_a_word(market, typed):
     Organisation.objects.filter(code="ALFA").update(name="María Núñez, Casa de Bolsa")
-    found = market.browser(market.operator).get(reverse("organisations"), {"text": typed}).context["page"]
+    found = market.browser(market.operator).get(reverse("organisations"), {"text": typed}).context["organisations"].page
     assert [one.code for one in found] == ["ALFA"]

@@ -12,6 +12,7 @@ from apps.participants.models import SignInAttempt
 from apps.participants.rules import network_of, site_of
 from apps.participants.services import users
 from tests.access.people import PASSWORD, enrol, give_code, is_in, next_code, sign_in
+from tests.market import records_of
 
 OFFICE = "198.51.100.7"
 
@@ -171,12 +172,12 @@ def test_the_trail_shows_failures_and_lock_outs_and_no_name_that_may_be_a_passwo
     guess_from_everywhere()
     guess("192.0.2.1", username="contrasena-secreta")
     trail = market.browser(market.auditor)
-    lock_outs = trail.get("/audit/", {"action": "locked_out"}).context["entries"]
+    lock_outs = records_of(trail.get("/audit/", {"action": "locked_out"}).context["entries"])
     assert [(line.actor, line.subject, line.facts) for line in lock_outs] == [
         ("A visitor", "alfa", [("", "Passwords from all networks together")]),
         ("A visitor", "alfa", [("", "Passwords from one network"), ("IP address", OFFICE)]),
     ]
-    failures = trail.get("/audit/", {"action": "sign_in_failed"}).context["entries"]
+    failures = records_of(trail.get("/audit/", {"action": "sign_in_failed"}).context["entries"])
     assert [line.subject for line in failures] == ["An unknown user name"] + ["alfa"] * 17
     assert "secreta" not in str([*AuditEntry.objects.values(), *SignInAttempt.objects.values()])
 

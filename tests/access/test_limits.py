@@ -7,7 +7,7 @@ from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import pytest
 
-from apps.core import audit, pages, pdf
+from apps.core import audit, paging, pdf
 from tests.market import pdf_text
 
 
@@ -56,17 +56,15 @@ def test_a_pdf_opens_no_address_and_no_file_even_if_markup_reached_it(settings, 
     assert (pdf_text(made), asked, b"EmbeddedFile" in made) == ("Texto 1 / 1", [], False)
 
 
-def test_long_lists_are_counted_and_searched_in_steps_and_lose_no_row(market, monkeypatch):
-    monkeypatch.setattr(pages, "COUNTED", 150)
-    monkeypatch.setattr(pages, "SEARCHED", 40)
+def test_long_lists_are_paged_and_searched_in_steps_and_lose_no_row(market, monkeypatch):
+    monkeypatch.setattr(paging, "MOST_SEARCHED", 40)
     for number in range(200):
         audit.record(None, audit.Action.SIGNED_IN, f"aguja-{number}" if number % 13 == 0 else "paja")
     auditor = market.browser(market.auditor)
-    assert "1–100 / 150+" in auditor.get("/audit/?action=signed_in").text
-    assert "101–200 / 200<" in auditor.get("/audit/?action=signed_in&page=2").text
-    found, query = [], "?text=aguja"
-    while query:
-        page = auditor.get(f"/audit/{query}").text
-        found += map(int, re.findall(r"aguja-(\d+)", page))
-        query = html.unescape(link[1]) if (link := re.search(r'href="([^"]+)">Older', page)) else None
-    assert found == list(range(0, 200, 13))[::-1]
+    for address, pages_read in (("/audit/?action=signed_in", 2), ("/audit/?action=signed_in&text=aguja", 5)):
+        found = []
+        for _page in range(pages_read):
+            page = auditor.get(address).text
+            found += map(int, re.findall(r"aguja-(\d+)", page))
+            address = html.unescape(link[1]) if (link := re.search(r'href="([^"]+)">\s*Older', page)) else None
+        assert found == list(range(0, 200, 13))[::-1] and address is None

@@ -10,7 +10,7 @@ from apps.core import clock, sandbox
 from apps.core.models import AuditEntry
 from apps.exchange.models import Inbox
 from tests.custody.office import Office
-from tests.market import M, draft
+from tests.market import M, draft, one_line
 
 
 def samples(api):
@@ -59,7 +59,7 @@ def test_the_audit_trail_is_in_words_and_survives_what_it_does_not_know(market):
     Office(market)
     market.bid(market.alfa, market.open(), draft(10 * M))
     market.api(market.alfa)
-    page = strip_tags(market.browser(market.auditor).get("/audit/").text.partition("<tbody>")[2])
+    page = one_line(strip_tags(market.browser(market.auditor).get("/audit/").text.partition("<tbody>")[2]))
     assert "Authorised amount: 1,000,000,000" in page and "Channel: Online" in page and "Bidding opened" in page
     assert re.findall(r"\b(?:[a-z]+_[a-z_]+|True|False|None)\b", page) == []
     AuditEntry.objects.create(at=clock.now(), action="later_action", subject="x", detail={"later_name": "1"})

@@ -19,7 +19,7 @@ def enter(request: HttpRequest, user: User) -> None:
 
 
 def admit(request: HttpRequest, user: User, destination: str) -> HttpResponse:
-    """For a user who has passed the first step."""
+    """Signs in a user who has passed the first step, or sends them on to the second."""
     if not policy.authenticator(user):
         return welcome(request, user, destination)
     request.session.cycle_key()

@@ -9,12 +9,12 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
-from apps.core.acting import press
+from apps.core.acting import Data, act, press, take_step
 from apps.core.edits import edits_in_turn
-from apps.core.forms import new_key, posted, showing_refusals
-from apps.core.pages import form_page, next_url, page_of
+from apps.core.forms import new_key, posted
+from apps.core.pages import form_page, next_url
 from apps.core.refusals import Conflict
-from apps.participants import forms
+from apps.participants import forms, tables
 from apps.participants.access import caller, viewer
 from apps.participants.models import BIDDERS, OVERSEERS, Organisation, Role, User
 from apps.participants.queries import credit as credit_queries
@@ -23,14 +23,17 @@ from apps.participants.secret_pages import Secret, link_to_latest, makes_a_secre
 from apps.participants.services import credit, organisations, users
 
 
-def _roles_to_invite(user: User, organisation: Organisation) -> list[str]:
-    return [r for r in organisation.user_roles if directory.may_manage(user, organisation_id=organisation.id, role=r)]
+def _list_roles_to_invite(user: User, organisation: Organisation) -> list[str]:
+    roles = organisation.user_roles
+    return [role for role in roles if directory.may_manage(user, organisation_id=organisation.id, role=role)]
 
 
 def index(request: HttpRequest) -> HttpResponse:
-    user, form = viewer(request, *OVERSEERS), forms.OrganisationSearchForm(request.GET)
-    rows = directory.with_user_counts(user, **(form.cleaned_data if form.is_valid() else {}))
-    return render(request, "participants/organisations.html", {"form": form, "page": page_of(request, rows, 100)})
+    user = viewer(request, *OVERSEERS)
+    form = forms.OrganisationSearchForm(request.GET)
+    search = form.cleaned_data if form.is_valid() else {}
+    table = tables.OrganisationTable(request, directory.with_user_counts(user, **search))
+    return render(request, "participants/organisations.html", {"form": form, "organisations": table})
 
 
 def detail(request: HttpRequest, organisation_id: int) -> HttpResponse:
@@ -38,11 +41,11 @@ def detail(request: HttpRequest, organisation_id: int) -> HttpResponse:
     organisation = directory.organisation(user, organisation_id)
     context = {
         "organisation": organisation,
-        "people": directory.people_of(user, organisation),
-        "managed_roles": _roles_to_invite(user, organisation),
+        "people": tables.PersonTable(request, directory.people_of(user, organisation)),
+        "managed_roles": _list_roles_to_invite(user, organisation),
         "bids": not set(BIDDERS).isdisjoint(organisation.roles),
         "credit": credit_queries.own_credit(user),
-        "granted": credit_queries.lines(user).filter(grantor=organisation),
+        "granted": tables.GrantedLineTable(request, credit_queries.lines(user).filter(grantor=organisation)),
     }
     return render(request, "participants/organisation.html", context)
 
@@ -52,18 +55,20 @@ def edit(request: HttpRequest, organisation_id: int | None = None) -> HttpRespon
     user = viewer(request, Role.OPERATOR)
     organisation = None if organisation_id is None else directory.organisation(user, organisation_id)
     form = forms.OrganisationForm(posted(request), initial=model_to_dict(organisation) if organisation else None)
-    if form.is_valid():
-        with showing_refusals(form):
-            saved = organisations.save_organisation(by=user, organisation=organisation, **form.cleaned_data)
-            return redirect("organisation", saved.id)
+
+    def save(data: Data) -> HttpResponse:
+        saved = organisations.save_organisation(by=user, organisation=organisation, **data)
+        return redirect("organisation", saved.id)
+
     title = organisation.name if organisation else _("New organisation")
     back = reverse("organisation", args=[organisation.id]) if organisation else reverse("organisations")
-    return form_page(request, form, title=title, submit=_("Save"), back=back)
+    return act(request, form, save, title=title, submit=_("Save"), back=back)
 
 
 @require_POST
 def second_approver(request: HttpRequest, organisation_id: int) -> HttpResponse:
-    user, is_needed = viewer(request, Role.OPERATOR), request.POST.get("do") == "on"
+    user = viewer(request, Role.OPERATOR)
+    is_needed = request.POST.get("do") == "on"
     found = directory.organisation(user, organisation_id)
     return press(
         request,
@@ -76,18 +81,22 @@ def second_approver(request: HttpRequest, organisation_id: int) -> HttpResponse:
 def invite(request: HttpRequest, organisation_id: int) -> HttpResponse | Secret:
     user = caller(request)
     organisation = directory.organisation(user, organisation_id)
-    if not (roles := _roles_to_invite(user, organisation)):
+    roles = _list_roles_to_invite(user, organisation)
+    if not roles:
         raise Http404
     form = forms.InviteForm(posted(request), roles=roles)
-    if form.is_valid():
-        with showing_refusals(form):
-            person, password = users.invite(by=user, organisation=organisation, **form.cleaned_data)
-            return Secret(password, reverse("first-password", args=[person.id]))
+
+    def add_user(data: Data) -> Secret:
+        person, password = users.invite(by=user, organisation=organisation, **data)
+        return Secret(password, reverse("first-password", args=[person.id]))
+
+    if answer := take_step(request, form, add_user):
+        return answer
     back = reverse("organisation", args=[organisation.id])
     return form_page(request, form, title=_("Invite a user"), intro=organisation.name, submit=_("Invite"), back=back)
 
 
-def _managed_user(request: HttpRequest, user_id: int) -> User:
+def _find_managed_user(request: HttpRequest, user_id: int) -> User:
     person = directory.colleague(caller(request), user_id)
     if not directory.may_manage(caller(request), organisation_id=person.organisation_id, role=person.role):
         raise Http404
@@ -97,20 +106,24 @@ def _managed_user(request: HttpRequest, user_id: int) -> User:
 @edits_in_turn("user_id")
 def edit_user(request: HttpRequest, user_id: int) -> HttpResponse:
     user = caller(request)
-    person = _managed_user(request, user_id)
+    person = _find_managed_user(request, user_id)
     form = forms.UserForm(posted(request), initial=model_to_dict(person))
-    warnings = []
-    if form.is_valid():
-        if not form.cleaned_data["is_active"] and person != user and "anyway" not in request.POST:
-            warnings = [warning.detail(_) for warning in users.list_deactivation_warnings(person)]
-        if not warnings:
-            with showing_refusals(form):
-                users.update_user(by=user, user=person, **form.cleaned_data)
-                messages.success(request, _("Saved."))
-                return redirect("organisation", person.organisation_id)
-    link_to_latest(request, form_path=reverse("reset-access", args=[person.id]))
-    context = {"form": form, "person": person, "warnings": warnings, "key": new_key()}
-    return render(request, "participants/user.html", context)
+
+    def show(warnings: list[str]) -> HttpResponse:
+        link_to_latest(request, form_path=reverse("reset-access", args=[person.id]))
+        context = {"form": form, "person": person, "warnings": warnings, "key": new_key()}
+        return render(request, "participants/user.html", context)
+
+    def save(data: Data) -> HttpResponse:
+        needs_warning = not data["is_active"] and person != user and "anyway" not in request.POST
+        warnings = users.list_deactivation_warnings(person) if needs_warning else []
+        if texts := [warning.detail(_) for warning in warnings]:
+            return show(texts)
+        users.update_user(by=user, user=person, **data)
+        messages.success(request, _("Saved."))
+        return redirect("organisation", person.organisation_id)
+
+    return take_step(request, form, save) or show([])
 
 
 @require_POST
@@ -126,7 +139,7 @@ def reset_access(request: HttpRequest, user_id: int) -> HttpResponse | Secret:
 
 
 def first_password(request: HttpRequest, user_id: int) -> HttpResponse:
-    person = _managed_user(request, user_id)
+    person = _find_managed_user(request, user_id)
     password = read_secret(request)
     still_works = password and person.is_active and person.check_password(password)
     context = {"person": person, "password": password if still_works else "", "mailed": settings.MAIL_IS_SET_UP}
@@ -140,20 +153,21 @@ def credit_line(request: HttpRequest, organisation_id: int) -> HttpResponse:
     is_operator = user.role == Role.OPERATOR
     organisation = get_object_or_404(credit_queries.grantees(user), id=organisation_id)
     back = reverse("organisation", args=[organisation.id if is_operator else user.organisation_id])
-    back = next_url(request) if "next" in request.GET else back
+    if "next" in request.GET:
+        back = next_url(request)
     if "remove" in request.POST:
-        credit.remove_line(by=user, organisation=organisation)
-        return redirect(back)
-    form = forms.CreditLineForm(
-        posted(request), initial=model_to_dict(line) if line else {"grantor": user.organisation_id}
-    )
+        return press(request, lambda _key: credit.remove_line(by=user, organisation=organisation), back)
+    initial = model_to_dict(line) if line else {"grantor": user.organisation_id}
+    form = forms.CreditLineForm(posted(request), initial=initial)
     form.fields["grantor"].disabled = not is_operator
-    if form.is_valid():
-        with showing_refusals(form):
-            credit.set_line(by=user, organisation=organisation, **form.cleaned_data)
-            messages.success(request, _("Saved."))
-            return redirect(back)
-    remove = _("Remove the line") if line and is_operator else ""
-    return form_page(
-        request, form, title=_("Credit line"), intro=organisation.name, submit=_("Save"), back=back, remove=remove
+    return act(
+        request,
+        form,
+        lambda data: credit.set_line(by=user, organisation=organisation, **data),
+        title=_("Credit line"),
+        intro=organisation.name,
+        submit=_("Save"),
+        back=back,
+        done=_("Saved."),
+        remove=_("Remove the line") if line and is_operator else "",
     )

@@ -13,8 +13,8 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
 from apps.core import lookups
-from apps.core.forms import posted, showing_refusals
-from apps.core.pages import form_page
+from apps.core.acting import Data, act
+from apps.core.forms import posted
 from apps.core.refusals import Forbidden
 from apps.participants import browsers, forms, visits
 from apps.participants.access import caller
@@ -29,27 +29,36 @@ _LOOPBACK = ("127.0.0.1", "::1", "localhost")
 
 @login_not_required
 def open_link(request: HttpRequest) -> HttpResponse:
-    """A link carries its secret after the #, which reaches no log. The page posts it here."""
-    form = forms.LinkForm(posted(request))
-    if not form.is_valid():
-        return form_page(request, form, title=_("Open your link"), submit=_("Continue"))
-    code = form.cleaned_data["code"].rpartition("#")[2]
+    """Takes the secret of a mailed link. It comes after the #, which reaches no log, so the page posts it here."""
+    return act(
+        request,
+        forms.LinkForm(posted(request)),
+        lambda data: _follow_link(request, data["code"]),
+        title=_("Open your link"),
+        submit=_("Continue"),
+        back="",
+    )
+
+
+def _follow_link(request: HttpRequest, link: str) -> HttpResponse:
+    code = link.rpartition("#")[2]
     if constant_time_compare(code, setup_token()):
         request.session["may_set_up"] = True
         return redirect("home" if directory.has_users() else "setup")
     user_id, _dot, token = code.partition(".")
-    if (user := _owner(lookups.number(user_id) or 0, token)) is None:
-        return _expired(request)
+    user = _find_link_owner(lookups.number(user_id) or 0, token)
+    if user is None:
+        return _show_expired(request)
     request.session["link"] = [user.id, user.get_session_auth_hash()]
     return redirect("choose-password")
 
 
-def _owner(user_id: int, token: str) -> User | None:
+def _find_link_owner(user_id: int, token: str) -> User | None:
     user = directory.active_user(user_id)
     return user if user and link_tokens.check_token(user, token) else None
 
 
-def _expired(request: HttpRequest) -> HttpResponse:
+def _show_expired(request: HttpRequest) -> HttpResponse:
     return render(request, "participants/link_expired.html", status=403)
 
 
@@ -58,16 +67,19 @@ def choose_password(request: HttpRequest) -> HttpResponse:
     user_id, password_mark = request.session.get("link", (0, ""))
     user = directory.unchanged_user(user_id, password_mark)
     if user is None:
-        return _expired(request)
+        return _show_expired(request)
     form = forms.NewPasswordForm(posted(request))
-    if form.is_valid():
-        with showing_refusals(form):
-            users.change_password(user=user, password=form.cleaned_data["password"])
-            return admit(request, user, "/")
+
+    def choose(data: Data) -> HttpResponse:
+        users.change_password(user=user, password=data["password"])
+        return admit(request, user, "/")
+
     intro = _("Your user name is %(username)s.") % {"username": user.username}
     if directory.tokens(user).exists():
         intro += " " + _("Choosing a password here revokes your API tokens.")
-    return form_page(request, form, title=_("Choose your password"), intro=intro, submit=_("Save and sign in"))
+    return act(
+        request, form, choose, title=_("Choose your password"), intro=intro, submit=_("Save and sign in"), back=""
+    )
 
 
 @login_not_required
@@ -82,12 +94,14 @@ def setup(request: HttpRequest) -> HttpResponse:
         )
         raise Forbidden("setup_token", message)
     form = forms.SetupForm(posted(request))
-    if form.is_valid():
-        with showing_refusals(form):
-            del form.cleaned_data["again"]
-            return admit(request, users.create_first_operator(**form.cleaned_data), "/")
+
+    def create(data: Data) -> HttpResponse:
+        del data["again"]
+        return admit(request, users.create_first_operator(**data), "/")
+
     intro = _("This installation is empty. The operator adds the organisations and invites their users.")
-    return form_page(request, form, title=_("Create the first operator"), intro=intro, submit=_("Create and sign in"))
+    title = _("Create the first operator")
+    return act(request, form, create, title=title, intro=intro, submit=_("Create and sign in"), back="")
 
 
 def password(request: HttpRequest) -> HttpResponse:
@@ -96,20 +110,20 @@ def password(request: HttpRequest) -> HttpResponse:
     if user.must_change_password:
         # A reset has revoked them all, and none can be made yet.
         del form.fields["revokes_tokens"]
-    if form.is_valid():
-        with showing_refusals(form):
-            revokes_tokens = form.cleaned_data.get("revokes_tokens", True)
-            users.change_password(user=user, password=form.cleaned_data["password"], revokes_tokens=revokes_tokens)
-            auth.update_session_auth_hash(request, user)
-            visits.settle(request, "password")
-            messages.success(request, _("Your password was changed."))
-            return browsers.remember(redirect("home"), user)
+
+    def change(data: Data) -> HttpResponse:
+        users.change_password(user=user, password=data["password"], revokes_tokens=data.get("revokes_tokens", True))
+        auth.update_session_auth_hash(request, user)
+        visits.settle(request, "password")
+        messages.success(request, _("Your password was changed."))
+        return browsers.remember(redirect("home"), user)
+
     intro = _("Your password has expired. Choose a new one to go on.") if visits.page_owed(request, user) else ""
     if user.must_change_password:
         intro = _("Someone else knows your first password. Choose your own to go on.")
     back = "" if intro else reverse("account")
-    return form_page(
-        request, form, title=_("Change your password"), intro=intro, submit=_("Change password"), back=back
+    return act(
+        request, form, change, title=_("Change your password"), intro=intro, submit=_("Change password"), back=back
     )
 
 
@@ -119,10 +133,13 @@ def forgot_password(request: HttpRequest) -> HttpResponse:
     if not settings.MAIL_IS_SET_UP:
         detail = _("This server sends no e-mail. Ask your organisation's manager or the operator to reset your access.")
         return render(request, "core/problem.html", {"title": title, "detail": detail})
-    form = forms.LinkRequestForm(posted(request))
-    if form.is_valid():
-        users.request_link(name_or_address=form.cleaned_data["username"])
-        messages.success(request, _("If that user exists, a link is on its way by e-mail."))
-        return redirect("sign-in")
-    intro = _("A link to choose a new one goes to your account's e-mail address.")
-    return form_page(request, form, title=title, intro=intro, submit=_("Send me a link"), back=reverse("sign-in"))
+    return act(
+        request,
+        forms.LinkRequestForm(posted(request)),
+        lambda data: users.request_link(name_or_address=data["username"]),
+        title=title,
+        intro=_("A link to choose a new one goes to your account's e-mail address."),
+        submit=_("Send me a link"),
+        back=reverse("sign-in"),
+        done=_("If that user exists, a link is on its way by e-mail."),
+    )

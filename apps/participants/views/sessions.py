@@ -12,8 +12,9 @@ from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
-from apps.core.forms import posted, show_refusal, showing_refusals
-from apps.core.pages import form_page, next_url
+from apps.core.acting import Data, act, take_step
+from apps.core.forms import posted, show_refusal
+from apps.core.pages import next_url
 from apps.core.refusals import Refusal, TooMany
 from apps.participants import browsers, forms
 from apps.participants.models import User
@@ -29,20 +30,23 @@ def sign_in(request: HttpRequest) -> HttpResponse:
     if not directory.has_users():
         return redirect("setup")
     form = forms.SignInForm(posted(request))
-    if not form.is_valid():
-        return render(request, "participants/sign_in.html", {"form": form})
-    named = directory.active_user_named(form.cleaned_data["username"])
-    origin = sign_ins.Origin(request.META.get("REMOTE_ADDR", ""), browsers.read_mark(request, named))
-    try:
-        admission = sign_ins.check_password(origin=origin, **form.cleaned_data)
-    except Refusal as refusal:
-        return _refuse_sign_in(request, form, refusal)
-    if admission.gave_second_step:
-        return welcome(request, admission.user, next_url(request))
-    return admit(request, admission.user, next_url(request))
+
+    def check_password(data: Data) -> HttpResponse:
+        named = directory.active_user_named(data["username"])
+        origin = sign_ins.Origin(request.META.get("REMOTE_ADDR", ""), browsers.read_mark(request, named))
+        try:
+            admission = sign_ins.check_password(origin=origin, **data)
+        except Refusal as refusal:
+            return _refuse_sign_in(request, form, refusal)
+        if admission.gave_second_step:
+            return welcome(request, admission.user, next_url(request))
+        return admit(request, admission.user, next_url(request))
+
+    return take_step(request, form, check_password) or render(request, "participants/sign_in.html", {"form": form})
 
 
 def _refuse_sign_in(request: HttpRequest, form: forms.SignInForm, refusal: Refusal) -> HttpResponse:
+    """Shows the form again. After too many tries it also asks for a code, and answers with the refusal's status."""
     show_refusal(form, refusal)
     if not isinstance(refusal, TooMany):
         return render(request, "participants/sign_in.html", {"form": form})
@@ -57,13 +61,14 @@ def second_step(request: HttpRequest) -> HttpResponse:
     if user is None or time.time() - since > SECOND_STEP_SECONDS:
         return redirect("sign-in")
     form = forms.SecondStepForm(posted(request))
-    if form.is_valid():
-        with showing_refusals(form):
-            is_known_browser = bool(browsers.read_mark(request, user))
-            two_step.check(user=user, code=form.cleaned_data["code"], is_known_browser=is_known_browser)
-            del request.session["half_in"]
-            return welcome(request, user, destination)
-    return form_page(request, form, title=_("Two-step sign-in"), submit=_("Sign in"), back=reverse("sign-in"))
+
+    def check_code(data: Data) -> HttpResponse:
+        is_known_browser = bool(browsers.read_mark(request, user))
+        two_step.check(user=user, code=data["code"], is_known_browser=is_known_browser)
+        del request.session["half_in"]
+        return welcome(request, user, destination)
+
+    return act(request, form, check_code, title=_("Two-step sign-in"), submit=_("Sign in"), back=reverse("sign-in"))
 
 
 @login_not_required

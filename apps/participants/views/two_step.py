@@ -9,7 +9,8 @@ from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
-from apps.core.forms import posted, showing_refusals
+from apps.core.acting import Data, take_step
+from apps.core.forms import posted
 from apps.participants import forms, sessions
 from apps.participants.access import caller
 from apps.participants.models import Authenticator, User
@@ -28,14 +29,18 @@ def page(request: HttpRequest) -> HttpResponse | Secret:
         messages.warning(request, _("Two-step sign-in is already on."))
         return redirect("recovery-codes")
     form = forms.RecoveryCodesForm(posted(request), user=user)
-    if form.is_valid():
-        with showing_refusals(form):
-            if "off" not in request.POST:
-                return _as_secret(two_step.renew_recovery_codes(user=user))
-            two_step.turn_off(user=user)
-            request.session.pop("authenticator", None)
-            messages.success(request, _("Two-step sign-in is off."))
-            return redirect("account")
+
+    def renew_codes(_data: Data) -> HttpResponse | Secret:
+        return _as_secret(two_step.renew_recovery_codes(user=user))
+
+    def turn_off(_data: Data) -> HttpResponse | Secret:
+        two_step.turn_off(user=user)
+        request.session.pop("authenticator", None)
+        messages.success(request, _("Two-step sign-in is off."))
+        return redirect("account")
+
+    if answer := take_step(request, form, turn_off if "off" in request.POST else renew_codes):
+        return answer
     context = {"form": form, "left": len(authenticator.recovery_digests), "is_required": policy.needs_two_steps(user)}
     return render(request, "participants/two_step.html", context)
 
@@ -63,12 +68,15 @@ def _enrol(request: HttpRequest, user: User, *, replaced: Authenticator | None) 
     if salt is None or (replaced and salt == replaced.salt):
         salt = request.session["authenticator"] = two_step.new_salt()
     form = forms.EnrolForm(posted(request), user=user)
-    if form.is_valid():
-        with showing_refusals(form):
-            enrol = two_step.move_to_new_phone if replaced else two_step.turn_on
-            codes = enrol(user=user, salt=salt, code=form.cleaned_data["code"])
-            sessions.end_other_sessions(user, kept_key=request.session.session_key or "")
-            return _as_secret(codes)
+
+    def take_into_use(data: Data) -> Secret:
+        enrol = two_step.move_to_new_phone if replaced else two_step.turn_on
+        codes = enrol(user=user, salt=salt, code=data["code"])
+        sessions.end_other_sessions(user, kept_key=request.session.session_key or "")
+        return _as_secret(codes)
+
+    if answer := take_step(request, form, take_into_use):
+        return answer
     generator = two_step.generator(user, salt)
     context = {
         "form": form,
