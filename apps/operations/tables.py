@@ -53,7 +53,7 @@ class TrailTable(Table):
     actor = Column(_("Who"))
     action = Column(_("Action"), look="wrap")
     subject = Column(_("Subject"), look="wrap")
-    detail = PartColumn(_("Detail"), "participants/cells/trail_detail.html", look="wrap")
+    detail = PartColumn(_("Detail"), "operations/cells/trail_detail.html", look="wrap")
 
     def describe_rows(self, rows: paging.Page) -> Iterable[trail.Line]:
         return [trail.in_words(entry) for entry in rows]

@@ -6,8 +6,10 @@ from apps.core import clock
 from apps.notifications.queries import bounces
 from apps.notifications.tables import BounceTable
 from apps.operations.queries import status as queries
-from apps.operations.tables import ReadingTable
+from apps.operations.tables import ReadingTable, SearchedTrailTable, TrailTable
 from apps.participants.access import caller
+from apps.participants.forms import TrailForm
+from apps.participants.queries.trail import audit_trail
 
 
 def status(request: HttpRequest) -> HttpResponse:
@@ -22,3 +24,16 @@ def status(request: HttpRequest) -> HttpResponse:
         "bounces": BounceTable(request, bounces(user)),
     }
     return render(request, "operations/status.html", context)
+
+
+def trail(request: HttpRequest) -> HttpResponse:
+    user = caller(request)
+    form = TrailForm(request.GET)
+    form.is_valid()
+    matches = audit_trail(user, **form.cleaned_data)
+    if form.cleaned_data.get("text"):
+        among = audit_trail(user, **(form.cleaned_data | {"text": ""}))
+        entries: TrailTable = SearchedTrailTable(request, matches, among=among)
+    else:
+        entries = TrailTable(request, matches)
+    return render(request, "operations/trail.html", {"form": form, "entries": entries})

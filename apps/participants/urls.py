@@ -1,6 +1,6 @@
 from django.urls import path
 
-from apps.participants.views import account, organisations, passwords, policy, sessions, trail, two_step
+from apps.participants.views import account, organisations, passwords, policy, sessions, two_step
 
 urlpatterns = [
     path("setup/", passwords.setup, name="setup"),
@@ -29,5 +29,4 @@ urlpatterns = [
     path("users/<int:user_id>/", organisations.edit_user, name="user"),
     path("users/<int:user_id>/reset/", organisations.reset_access, name="reset-access"),
     path("users/<int:user_id>/first-password/", organisations.first_password, name="first-password"),
-    path("audit/", trail.trail, name="audit"),
 ]

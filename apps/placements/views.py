@@ -1,5 +1,3 @@
-from functools import cache, partial
-
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
@@ -10,6 +8,7 @@ from apps.core.acting import Data, Facts, act
 from apps.core.calendar import day_of
 from apps.core.forms import ReasonForm, hint_if_empty, offering, posted
 from apps.core.money import pesos
+from apps.core.pages import later
 from apps.core.reviewed import carry
 from apps.core.turning_back import turn_back
 from apps.custody.models import Kind
@@ -34,8 +33,8 @@ def detail(request: HttpRequest, placement_id: int) -> HttpResponse:
     context = {
         "now": now,
         "placement": placement,
-        "facts": partial(wording.facts, placement),
-        "payments": cache(lambda: tables.PaymentTable(request, queries.payments(placement, day_of(now)))),
+        "facts": later(wording.facts, placement),
+        "payments": later(lambda: tables.PaymentTable(request, queries.payments(placement, day_of(now)))),
         "over_allotments": tables.OverAllotmentTable(request, placement.over_allotments.all()),
         "stabilisations": tables.StabilisationTable(request, placement.stabilisations.all()),
         "listings": market.listed(user).filter(security=placement.security),

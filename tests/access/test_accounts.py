@@ -105,10 +105,8 @@ def test_a_spent_link_leads_somewhere(market):
 
 def test_an_organisation_is_found_by_its_users_but_never_by_a_client(market):
     def found(**search):
-        return [
-            one.code
-            for one in market.browser(market.operator).get("/organisations/", search).context["organisations"].page
-        ]
+        table = market.browser(market.operator).get("/organisations/", search).context["organisations"]
+        return [one.code for one in table.page]
 
     user, _first = invite(market)
     assert found(text="NUEVO") == found(text=user.organisation.code, role="member") == [user.organisation.code]

@@ -1,4 +1,3 @@
-from functools import cache, partial
 from typing import Any
 
 from django.http import Http404, HttpRequest, HttpResponse
@@ -16,6 +15,7 @@ from apps.core.calendar import day_of
 from apps.core.figures import day, whole
 from apps.core.forms import hint_if_empty, offering, posted
 from apps.core.money import pesos, scaled
+from apps.core.pages import later
 from apps.core.turning_back import turn_back
 from apps.custody.queries import accounts
 from apps.custody.queries.accounts import HOLDERS
@@ -33,7 +33,7 @@ def index(request: HttpRequest) -> HttpResponse:
         may_announce = user.role in (Role.OPERATOR, Role.ISSUER) and queries.announceable(user).exists()
         return ActionKind.choices if may_announce else []
 
-    return render(request, "clearing/actions.html", {"now": clock.now(), "actions": table, "kinds": cache(list_kinds)})
+    return render(request, "clearing/actions.html", {"now": clock.now(), "actions": table, "kinds": later(list_kinds)})
 
 
 def new(request: HttpRequest) -> HttpResponse:
@@ -73,7 +73,7 @@ def detail(request: HttpRequest, action_id: int) -> HttpResponse:
     context = {
         "now": now,
         "action": action,
-        "facts": partial(wording.facts, action),
+        "facts": later(wording.facts, action),
         "may_withdraw": action.state == "announced" and queries.may_announce(user, action.security),
         "may_subscribe": lambda: action.is_open_on(day_of(now)) and _holds(user, action.target_id),
         "has_accounts": has_accounts,
@@ -137,7 +137,7 @@ def warrant_list(request: HttpRequest) -> HttpResponse:
         "now": now,
         "warrants": table,
         "exercises": tables.ExerciseTable(request, queries.exercises(user)[:20]),
-        "exercisable": cache(list_exercisable),
+        "exercisable": later(list_exercisable),
     }
     return render(request, "clearing/warrants.html", context)
 

@@ -1,5 +1,3 @@
-from functools import cache, partial
-
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
@@ -13,6 +11,7 @@ from apps.core.acting import Data, act, take_step
 from apps.core.figures import moment, rate, whole
 from apps.core.forms import offering, posted
 from apps.core.money import pesos
+from apps.core.pages import later
 from apps.core.turning_back import turn_back
 from apps.exchange.queries import market, orders
 from apps.participants.access import caller, viewer
@@ -93,8 +92,8 @@ def detail(request: HttpRequest, review_id: int) -> HttpResponse:
     context = {
         "now": now,
         "review": review,
-        "facts": partial(wording.review_facts, user, review),
-        "evidence": cache(weigh_evidence),
+        "facts": later(wording.review_facts, user, review),
+        "evidence": later(weigh_evidence),
         "form": form,
         "steps": [(step, wording.STEPS[step]) for step in steps],
         "trades": trade_table(request, queries.trades(user, review)),
