@@ -18,7 +18,8 @@ demo: install
 
 test: dev
 	@scripts/system-packages pango chromium $(SERVERS)
-	$(BIN)/pytest -n auto --maxprocesses 4 $(ARGS)
+	$(BIN)/pytest -n auto --maxprocesses 4 --cov --cov-report=html $(ARGS)
+	@echo "The tests ran $$($(BIN)/coverage report --format=total)% of the lines. See htmlcov/index.html."
 
 drill: dev
 	@scripts/system-packages pango $(SERVERS)

@@ -18,6 +18,7 @@ from tests.market import Api, pdf_text
 
 # Writing the schema as YAML takes as long as dozens of pages.
 _QUICKER = {"api:schema": "?format=json"}
+_FOR_NO_BODY = {"required", "idempotency_key_required", "amount_or_void"}
 _JSON = {"content_type": "application/json"}
 # For a page that must be refused. The menu is most of a refusal's time, and is read on the pages that are not.
 _NO_MENU = {"headers": {"X-Live-Refresh": "*"}}
@@ -43,6 +44,13 @@ def readable(answer):
 
 def is_denied(answer):
     return answer.status_code in (401, 403, 404, 405) or answer.get("Location", "").startswith("/sign-in/?next=")
+
+
+def is_expected_mistake(entry, method, answer):
+    """The walk sends no body, which the API may ask for. Any other 400 means that a route was not really walked."""
+    if method == "get" or not entry.startswith("api:"):
+        return False
+    return {error["code"] for error in answer.json()["errors"]} <= _FOR_NO_BODY
 
 
 def addresses(audiences, values):
@@ -95,6 +103,7 @@ def walk(market, audiences, values, secrets, users=None, only=lambda entry, meth
                 answer = getattr(client, method)(url + _QUICKER.get(entry, ""), **options)
             transaction.savepoint_rollback(start)
             assert answer.status_code != 500, (who, url)
+            assert answer.status_code != 400 or is_expected_mistake(entry, method, answer), (who, method, url)
             if not is_denied(answer):
                 reached[entry].add(who)
             # A time such as 12:00:06.83 is not the rate 6.83.
