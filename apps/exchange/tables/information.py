@@ -44,7 +44,7 @@ class ListedTable(Table):
 
     symbol = Column(_("Symbol"), "listing", look="whole", speaks_for_itself=True, order_by="symbol")
     name = Column(_("Name"), "listing__name", look="wrap wide", order_by="name")
-    kind = Column(_("Type"), "listing__kind", look="wide", order_by="kind")
+    kind = Column(_("Type"), "listing__get_kind_display", look="wide", order_by="kind")
     lot = WholeColumn(_("Lot"), "rules__lot")
     tick = Column(_("Tick"), "rules")
     trading = Column(_("Trading"), "rules", speaks_for_itself=True)
@@ -129,7 +129,7 @@ class CertificateTable(Table):
 
     id = FigureColumn(_("Folio"), order_by="id")
     listing = Column(_("Symbol"), speaks_for_itself=True, order_by="listing__symbol")
-    first = Column(_("Period"), speaks_for_itself=True, order_by="first")
+    first = Column(_("Period"), speaks_for_itself=True)
     requester = Column(_("At the request of"), "document__requester", look="whole wrap", speaks_for_itself=True)
     files = PartColumn(_("File"), "exchange/cells/certificate_files.html", look="whole", speaks_for_itself=True)
 

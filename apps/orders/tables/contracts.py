@@ -18,7 +18,7 @@ class ContractTable(Table):
 
     number = Column(_("Contract"), linkify=("contract", [A("id")]), order_by="number")
     client = Column(_("Client"), look="wrap", order_by="client__name")
-    kind = Column(_("Kind of client"), "client__kind", look="wide", order_by="client__kind")
+    kind = Column(_("Kind of client"), "client__kind", look="wrap wide", order_by="client__kind")
     adviser = Column(
         _("Adviser"), "client__adviser__name", look="wrap wide", default=figures.NONE, order_by="client__adviser__name"
     )

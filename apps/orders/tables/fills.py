@@ -54,3 +54,6 @@ class ContractFillTable(FillTable):
 class FillHistoryTable(ContractFillTable):
     page_size = paging.PAGE_SIZE
     latest_by = "id"
+
+    class Meta(ContractFillTable.Meta):
+        pass
