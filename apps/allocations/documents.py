@@ -46,7 +46,8 @@ def movements(contract: Contract, day: date) -> File:
 def statement(contract: Contract, day: date) -> File:
     """Of the month that `day` is in."""
     found = _month(contract, day)
-    first, last = found.first, found.last
+    first = found.first
+    last = found.last
     context = {"statement": found, "entries": found.entries[:MOST_IN_A_PDF], "count": found.entries.count()}
     content = pdf.render("pdf/client_statement.html", _traded(contract, first, last) | context)
     return downloads.named(f"estado de cuenta {contract.number} {first:%Y-%m}", "pdf", content)

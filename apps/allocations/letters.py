@@ -15,7 +15,8 @@ from apps.participants.models import User
 
 def _paper(user: User, params: Params, text: str, make: documents.Maker, *, is_monthly: bool = False) -> Letter:
     """Someone who is no longer on the contract gets no paper."""
-    contract, when = clients.contracts(user).filter(id=params["contract"]).first(), date.fromisoformat(params["day"])
+    contract = clients.contracts(user).filter(id=params["contract"]).first()
+    when = date.fromisoformat(params["day"])
     files = [lambda: make(contract, when)] if contract else []
     fact = (gettext("Month"), month(when)) if is_monthly else (gettext("Date"), day(when))
     return Letter([text], [fact], reverse("contract", args=[params["contract"]]), files)
@@ -53,9 +54,11 @@ def undone(user: User, params: Params) -> Letter:
 def offered(user: User, params: Params) -> Letter:
     offer = Offer.objects.get(id=params["offer"])
     is_theirs = packages.offers(user).filter(id=offer.id).exists()
-    warning = [gettext("This share has low liquidity, and may be hard to sell.")] * offer.package.is_illiquid
+    paragraphs = [gettext("Nothing is allocated without your consent.")]
+    if offer.package.is_illiquid:
+        paragraphs.append(gettext("This share has low liquidity, and may be hard to sell."))
     return Letter(
-        [gettext("Nothing is allocated without your consent."), *warning],
+        paragraphs,
         wording.offer_facts(offer),
         reverse("answer-offer", args=[offer.id]),
         [lambda: documents.acknowledgement(offer)] if offer.package.is_illiquid and is_theirs else [],

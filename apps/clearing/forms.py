@@ -39,7 +39,8 @@ class PeriodForm(ReasonForm):
     field_order = ["listing", "starts", "ends"]
 
     def clean(self) -> None:
-        starts, ends = self.cleaned_data.get("starts"), self.cleaned_data.get("ends")
+        starts = self.cleaned_data.get("starts")
+        ends = self.cleaned_data.get("ends")
         if starts and ends and ends < starts:
             self.add_error("ends", _("The period cannot end before it starts."))
 
@@ -84,8 +85,11 @@ class ActionForm(KeyedForm):
         super().__init__(data)
         self.fields["amount"].label = _AMOUNTS.get(kind, self.fields["amount"].label)
         if kind == ActionKind.EXCHANGE:
-            self.fields["target"].required, self.fields["target"].help_text = False, _("Empty keeps the same symbol.")
-        takes = {"key", "security", "exercise_date", *TAKES[kind], *["ex_date", "ex_date_reason"] * is_operator}
+            self.fields["target"].required = False
+            self.fields["target"].help_text = _("Empty keeps the same symbol.")
+        takes = {"key", "security", "exercise_date", *TAKES[kind]}
+        if is_operator:
+            takes |= {"ex_date", "ex_date_reason"}
         self.fields = {name: field for name, field in self.fields.items() if name in takes}
 
     def clean(self) -> None:

@@ -53,7 +53,8 @@ def instructions(user: User, rows: QuerySet[Settlement], extension: str) -> File
 
     check_size(rows)
     header = [_("Folio"), _("Settlement date"), _("Movement"), _("Reference"), _("Security")]
-    account, shortfall = _("Account"), _("Shortfall")
+    account = _("Account")
+    shortfall = _("Shortfall")
     for side in (_("Delivers"), _("Receives")):
         header += [f"{side}: {account}", side, f"{side}: {shortfall}"]
     header += [_("Titles"), _("Cash (MXN)"), _("State")]

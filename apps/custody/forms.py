@@ -64,6 +64,7 @@ class ForwardPeriodForm(PeriodForm):
     """For a page whose query does not itself refuse a period that runs backwards."""
 
     def clean(self) -> None:
-        first, last = self.cleaned_data.get("first"), self.cleaned_data.get("last")
+        first = self.cleaned_data.get("first")
+        last = self.cleaned_data.get("last")
         if first and last and last < first:
             self.add_error("last", _("The period cannot end before it starts."))

@@ -17,7 +17,8 @@ from apps.exchange.wording import SHORT_FOR
 
 def certificate(row: Certificate, extension: str) -> File:
     """As a PDF, or as the signed JSON behind it."""
-    document, title = row.document, f"certificado {row.id} {row.listing.symbol}"
+    document = row.document
+    title = f"certificado {row.id} {row.listing.symbol}"
     if extension == "json":
         return downloads.document(title, document)
     context = {
@@ -80,7 +81,8 @@ def register(title: str, entries: Iterable[Entry], extension: str) -> File:
     """Returns a sheet of crosses or blocks, with what was asked for and what came of it."""
 
     def row(entry: Entry) -> list[Value]:
-        one, result = entry.special, entry.result
+        one = entry.special
+        result = entry.result
         return [
             one.id,
             f"{one.at.astimezone(MEXICO_CITY):%Y-%m-%d %H:%M:%S}",

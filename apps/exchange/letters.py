@@ -131,14 +131,16 @@ def listed(user: User, params: Params) -> Letter:
 @kind("rules_changed", _("New trading rules: %(what)s"))
 def rules_changed(user: User, params: Params) -> Letter:
     texts = [gettext("They apply at once.")]
-    texts += [gettext("The venue's hours have changed. Each instrument's rules show them.")] * params["hours"]
+    if params["hours"]:
+        texts.append(gettext("The venue's hours have changed. Each instrument's rules show them."))
     path = reverse("trading-rules", args=[params["listing"]]) if params["listing"] else _floor(user)
     return Letter(texts, wording.parameter_facts(params["changed"]), path)
 
 
 @kind("hours_set", _("Special hours: %(what)s"))
 def hours_set(user: User, params: Params) -> Letter:
-    row, usual = SpecialHours.objects.get(id=params["hours"]), gettext("As usual")
+    row = SpecialHours.objects.get(id=params["hours"])
+    usual = gettext("As usual")
     facts = [
         (gettext("Day"), day(row.day)),
         (gettext("Applies to"), row.get_kind_display() or gettext("The whole session")),

@@ -18,7 +18,8 @@ from apps.participants.models import User
 
 
 def _row(one: Instruction) -> list[Value]:
-    order, refusal = getattr(one, "order", None), one.refusal
+    order = getattr(one, "order", None)
+    refusal = one.refusal
     return [
         *(one.folio, f"{one.at.astimezone(MEXICO_CITY):%Y-%m-%d %H:%M:%S.%f}", one.get_purpose_display()),
         *(one.amends and one.amends.folio, one.account, one.client_name, one.get_client_kind_display()),

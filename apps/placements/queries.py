@@ -117,7 +117,8 @@ def payments(row: Placement, today: date) -> list[Payment]:
     """Whether an issuer has paid is public."""
     if (note := Note.objects.filter(security=row.security).select_related("security").first()) is None:
         return []
-    calendar, paid = bank_calendar(), set(note.paid.values_list("number", flat=True))
+    calendar = bank_calendar()
+    paid = set(note.paid.values_list("number", flat=True))
     owed = Settlement.objects.filter(
         security=note.security, kind__in=(Movement.INTEREST, Movement.REDEMPTION), status__in=OPEN
     )

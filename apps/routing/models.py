@@ -98,5 +98,6 @@ class Decision(models.Model):
 
     @property
     def middle(self) -> Decimal:
-        bid, ask = self.best("bids"), self.best("asks")
+        bid = self.best("bids")
+        ask = self.best("asks")
         return round((bid + ask) / 2, 4) if bid and ask else Decimal(self.books[0]["last"])

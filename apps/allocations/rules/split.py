@@ -10,7 +10,8 @@ def split(ordered: Sequence[int], fills: Sequence[int]) -> list[list[int]]:
     Every cell, and every row's total, is its exact part rounded down or up, and every column adds up. Rounding
     a column at a time would keep giving the odd share to the same account, so the odd shares are matched as a whole.
     """
-    whole, traded = sum(ordered), sum(fills)
+    whole = sum(ordered)
+    traded = sum(fills)
     if traded > whole:
         raise ValueError(f"{traded} traded of {whole} ordered")
     shares = [[qty * fill // whole for fill in fills] for qty in ordered]
@@ -33,7 +34,8 @@ class _OddShares:
     """`unused` holds, for each account, the prices at which it may still be rounded up."""
 
     def __init__(self, unused: list[set[int]], spare: list[int]) -> None:
-        self.unused, self.spare = unused, spare
+        self.unused = unused
+        self.spare = spare
         self.holders: list[set[int]] = [set() for _price in spare]
 
     def give(self, account: int) -> None:
@@ -64,10 +66,12 @@ class _OddShares:
 
 def in_turn(wanted: Sequence[int], available: Sequence[int]) -> Iterator[tuple[int, int, int]]:
     """Serves each of `wanted` from `available`, both in order. Gives their indexes, and the quantity."""
-    left, source = list(available), 0
+    left = list(available)
+    source = 0
     for taker, qty in enumerate(wanted):
         while qty:
             if taken := min(qty, left[source]):
                 yield taker, source, taken
-                qty, left[source] = qty - taken, left[source] - taken
+                qty = qty - taken
+                left[source] = left[source] - taken
             source += not left[source]

@@ -128,8 +128,10 @@ def keep_aside(firm: Firm, order: Order) -> None:
 
     Titles are counted as the corporate actions since their trades have left them.
     """
-    waiting, applied = list_unallocated(order), applied_since(order.security_id, order.changed_at)
-    holder, account_id = f"pool:{order.pk}", firm.brokerage.account_id
+    waiting = list_unallocated(order)
+    applied = applied_since(order.security_id, order.changed_at)
+    holder = f"pool:{order.pk}"
+    account_id = firm.brokerage.account_id
     if order.sign < 0:
         commitments.commit(holder, account_id, None, sum(value_of(one, qty) for one, qty in waiting))
         return

@@ -1,6 +1,6 @@
 """Tells clients of their papers and their splits, and notes the deadlines that have passed."""
 
-from datetime import timedelta
+from datetime import date, datetime, timedelta
 
 from django.db import transaction
 from django.db.models import Exists, OuterRef
@@ -29,41 +29,53 @@ _CLEARED = timedelta(minutes=1)
 
 
 def sweep() -> None:
+    """Does all of a brokerage's follow-up that is too slow, or too rare, for the broker's own loop."""
     now = clock.now()
-    today = day_of(now)
     each(unopened(), open_brokerage)
     each(groups.to_ask(now), ask_for_split)
     each(packages.overdue(now), offers.lapse_offer)
-    month = (today.replace(day=1) - timedelta(days=1)).replace(day=1)
+    _add_last_months_statements(day_of(now))
+    each(_find_papers_to_send(now), _send_paper)
+    closed = Package.objects.filter(is_followed_up=False, closes_at__lt=now)
+    each(closed.values_list("pk", flat=True), _follow_up_package)
+
+
+def _add_last_months_statements(today: date) -> None:
+    """Gives each client's contract that was in force last month its statement, unless it has one."""
+    this_month = today.replace(day=1)
+    month = (this_month - timedelta(days=1)).replace(day=1)
     has_it = Paper.objects.filter(contract=OuterRef("id"), day=month, is_monthly=True)
-    owed = Contract.objects.filter(~Exists(has_it), starts_on__lt=today.replace(day=1)).exclude(ends_on__lt=month)
+    owed = Contract.objects.filter(~Exists(has_it), starts_on__lt=this_month).exclude(ends_on__lt=month)
     ids = owed.exclude(client__kind=ClientKind.OWN).values_list("id", flat=True)
-    Paper.objects.bulk_create(
-        (Paper(contract_id=one, day=month, is_monthly=True) for one in ids), ignore_conflicts=True
-    )
+    statements = [Paper(contract_id=contract_id, day=month, is_monthly=True) for contract_id in ids]
+    Paper.objects.bulk_create(statements, ignore_conflicts=True)
+
+
+def _find_papers_to_send(now: datetime) -> list[int]:
+    today = day_of(now)
     last = today if now >= at(today, CONFIRMED_AT) else today - timedelta(days=1)
     untold = Paper.objects.filter(told_at=None, day__lte=last)
     if now < end_of(today) - 2 * _CLEARED:
         # On a venue that trades late, each of an algorithm's slices would be confirmed on its own.
         running = Strategy.objects.filter(order__contract=OuterRef("contract"), state=StrategyState.RUNNING)
         untold = untold.exclude(Exists(running.filter(starts__lte=now)), day=today)
-    each(untold.values_list("id", flat=True)[:2000], _send_paper)
-    each(
-        Package.objects.filter(is_followed_up=False, closes_at__lt=now).values_list("pk", flat=True), _follow_up_package
-    )
+    return list(untold.values_list("id", flat=True)[:2000])
 
 
 @transaction.atomic
 def _send_paper(paper_id: int) -> None:
+    """Tells a contract's people of a confirmation or a statement, and records a confirmation that is late."""
     now = clock.now()
     if not Paper.objects.filter(id=paper_id, told_at=None).update(told_at=now):
         return
     paper = Paper.objects.select_related("contract__client").get(id=paper_id)
-    contract, letter = paper.contract, letters.statement if paper.is_monthly else letters.confirmation
+    contract = paper.contract
+    letter = letters.statement if paper.is_monthly else letters.confirmation
     people = people_of(contract).filter(role=Role.CLIENT)
     if not (people or paper.is_monthly):
         # It is due today whether or not the client signs in, so someone must hand it over.
-        people, letter = people_of(contract) or staff(contract.brokerage_id, Role.BACK_OFFICE), letters.to_deliver
+        people = people_of(contract) or staff(contract.brokerage_id, Role.BACK_OFFICE)
+        letter = letters.to_deliver
     notify(people, letter, contract=contract.id, number=contract.number, day=str(paper.day))
     due_at = end_of(paper.day)
     # One sent again for a trade cancelled the next day is not late.
@@ -77,8 +89,11 @@ def _send_paper(paper_id: int) -> None:
 
 @transaction.atomic
 def _follow_up_package(package_id: int) -> None:
-    package, now = Package.objects.select_related("order__brokerage").get(pk=package_id), clock.now()
-    order, day = package.order, day_of(package.closes_at)
+    """Records the deadlines that a package has missed, until the last of them has passed."""
+    package = Package.objects.select_related("order__brokerage").get(pk=package_id)
+    now = clock.now()
+    order = package.order
+    day = day_of(package.closes_at)
     if (package.closed_at or now) >= end_of(day) + _CLEARED and order.filled:
         deadlines.record_miss(order.brokerage_id, Duty.REMAINDER, end_of(day), order=order)
     if package.is_restricted and order.expires_at + _CLEARED < now < order.expires_at + timedelta(hours=12):

@@ -163,11 +163,12 @@ def follow_cancellations(firm: Firm, executions: Sequence[Execution]) -> None:
 
 
 def lapse_offer(offer: Offer) -> None:
-    """Its titles can then be offered to someone else."""
+    """Ends an offer that was not answered in time. Its titles can then be offered to someone else."""
     with locked(offer.contract.brokerage_id) as firm:
         offer.refresh_from_db()
         if offer.state == OfferState.OFFERED:
-            offer.state, offer.answered_at = OfferState.LAPSED, firm.now
+            offer.state = OfferState.LAPSED
+            offer.answered_at = firm.now
             _save_offer(firm, offer)
 
 
@@ -208,7 +209,8 @@ def _draft_order(firm: Firm, by: User, offer: Offer, lots: Lots, origin: Origin)
     own = Q(order__contract=offer.contract) | Q(order__grouping__parts__contract=offer.contract)
     if Execution.objects.filter(own, trade__in=[one.trade_id for one, _qty in lots]).exclude(order=source).exists():
         raise exposure.self_trade()
-    worst = (max if source.sign > 0 else min)(execution.price for execution, _qty in lots)
+    prices = [execution.price for execution, _qty in lots]
+    worst = max(prices) if source.sign > 0 else min(prices)
     terms = {"route": Route.DESK, "side": source.side, "type": "limit", "qty": offer.qty, "price": worst}
     instruction = records.draft_instruction(by, origin, Purpose.SHARE, **terms)
     records.describe_subject(firm, instruction, offer.contract, source.security)

@@ -38,9 +38,12 @@ TO_SELL = timedelta(minutes=15)
 
 
 def _require_nobody_waits(firm: Firm, order: Order) -> None:
-    """A limit beyond the market first trades at the market's best price, so that is the price to match."""
+    """Refuses a package while another of the firm's orders waits at the same or a better price.
+
+    A limit beyond the market first trades at the market's best price, so that is the price to match.
+    """
     best = queries.best_price(order, firm.market(order.security_id)) or order.bound
-    first = (min if order.sign > 0 else max)(order.bound, best)
+    first = min(order.bound, best) if order.sign > 0 else max(order.bound, best)
 
     def is_as_good(limit: Decimal | None) -> bool:
         return limit is None or order.sign * (limit - first) >= 0
@@ -58,23 +61,28 @@ def _require_nobody_waits(firm: Firm, order: Order) -> None:
 
 
 def _has_fallen(firm: Firm) -> bool:
-    """At any moment of today's session."""
-    if not (firm.brokerage.index_id and (index := firm.market(firm.brokerage.index_id))):
+    """Says whether the market's index has fallen 5% at any moment of today's session."""
+    index = firm.market(firm.brokerage.index_id) if firm.brokerage.index_id else None
+    if not index:
         raise Conflict("no_index", _("A package is sold only once the firm's settings name the market's index."))
     for book in index:
         low = minutes(book.listing, firm.today).aggregate(low=Min("price"))["low"]
-        if 100 * min(low or Decimal("Infinity"), Decimal(book.quote["last"])) <= (100 - FALL_PCT) * Decimal(
-            book.quote["reference"]
-        ):
+        last = Decimal(book.quote["last"])
+        lowest = min(low, last) if low else last
+        if 100 * lowest <= (100 - FALL_PCT) * Decimal(book.quote["reference"]):
             return True
     return False
 
 
 def _require_no_downtick(firm: Firm, order: Order) -> None:
-    """The same test as for a short sale, on every venue."""
-    for book in firm.market(order.security_id).trading if _has_fallen(firm) else ():
-        lowest, last = book.quote["lowest_short_price"], Decimal(book.quote["last"])
-        if order.bound < Decimal(lowest) if lowest else order.bound <= last:
+    """Refuses, once the index has fallen, a sale that would fail the short sale's price test on any venue."""
+    if not _has_fallen(firm):
+        return
+    for book in firm.market(order.security_id).trading:
+        lowest = book.quote["lowest_short_price"]
+        last = Decimal(book.quote["last"])
+        is_downtick = order.bound < Decimal(lowest) if lowest else order.bound <= last
+        if is_downtick:
             message = _("The index has fallen 5%%. Sell above the last price, %(last)s, or at it if it last rose.")
             raise Conflict("index_fell", message, attr="price", last=rate_text(last))
 
@@ -86,13 +94,16 @@ def _draft_own_instruction(firm: Firm, by: User, security: Security, purpose: st
 
 
 def _check_package(firm: Firm, instruction: Instruction) -> tuple[Order, Package]:
+    """Makes every check on a package's instruction, and returns its order and its package, not yet stored."""
     security = instruction.security
     assert security is not None
     if unfit := records.clear_unstorable_figures(instruction):
         raise unfit
-    if security.kind not in grouping.SECURITIES or not (market := firm.market(security.id)):
+    market = firm.market(security.id)
+    if security.kind not in grouping.SECURITIES or not market:
         raise Refusal("not_a_share", _("A package is of listed shares or index certificates."), attr="security")
-    checks.complete_and_check_terms(firm, order := records.draft_order(firm, instruction, modality=Modality.PACKAGE))
+    order = records.draft_order(firm, instruction, modality=Modality.PACKAGE)
+    checks.complete_and_check_terms(firm, order)
     _require_nobody_waits(firm, order)
     exposure.require_no_opposite(order)
     if order.sign < 0:
@@ -100,8 +111,10 @@ def _check_package(firm: Firm, instruction: Instruction) -> tuple[Order, Package
     exposure.require_cover(firm, order)
     if not slices.can_go(firm, order, slices.draft_slice(firm, order, by_id=order.by_id, qty=order.qty)):
         raise Conflict("no_venue", _("No venue is trading it now."))
-    known, closes_at = firm.classification(security.id), deadlines.find_evening_deadline(firm.now)
-    if is_restricted := known.is_restricted and order.sign > 0:
+    known = firm.classification(security.id)
+    closes_at = deadlines.find_evening_deadline(firm.now)
+    is_restricted = known.is_restricted and order.sign > 0
+    if is_restricted:
         closes_at = min(closes_at, market.main.session(firm.now, firm.calendar).closes - TO_SELL)
         if closes_at <= firm.now:
             raise Conflict("restricted", _("It is too late to buy a share that the firm may not hold overnight."))
@@ -151,7 +164,7 @@ def _take_package(firm: Firm, instruction: Instruction, reason: str) -> None:
 
 
 def close_package(*, by: User, package: Package) -> None:
-    """The remainder goes to the firm's own account. A repeat changes nothing."""
+    """Closes a package, and gives the remainder to the firm's own account. A repeat changes nothing."""
     desk.require_trader(by, package.order)
     with locked(by.organisation_id) as firm:
         package.refresh_from_db()
@@ -185,13 +198,14 @@ def _close_package(firm: Firm, package: Package) -> None:
 
 
 def _sell_off(firm: Firm, bought: Order, qty: int) -> None:
-    """If a client is ahead, or the sale cannot be made, it is left to the desk, which is told."""
+    """Sells a restricted share's remainder at market. If it cannot go now it waits at the desk, which is told."""
     instruction = _draft_own_instruction(
         firm, bought.by, bought.security, Purpose.NEW, side="sell", type="market", qty=qty
     )
     notify(staff(firm.id, Role.TRADER), letters.sell_off, symbol=instruction.symbol, qty=f"{qty:,}")
+    order = records.draft_order(firm, instruction)
     try:
-        checks.complete_and_check_terms(firm, order := records.draft_order(firm, instruction))
+        checks.complete_and_check_terms(firm, order)
         exposure.require_cover(firm, order)
     except Refusal as refusal:
         records.store_refusal(firm, instruction, refusal)

@@ -34,5 +34,6 @@ def require_cover(firm: Firm, order: Order, *, source: Order) -> None:
     applied = applied_since(source.security_id, source.changed_at)
     for security_id, titles in restate_holding(order.security_id, order.qty, applied).items():
         restated = copy.copy(order)
-        restated.security_id, restated.qty = security_id, titles
+        restated.security_id = security_id
+        restated.qty = titles
         exposure.require_cover(firm, restated)

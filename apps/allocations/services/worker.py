@@ -16,7 +16,8 @@ PATIENCE = 0.5
 
 def is_news_left_unheard() -> bool:
     """Says whether news stays unread for a moment. Helping a broker that keeps up would only hold its firms' locks."""
-    if (oldest := News.objects.order_by("id").first()) is None:
+    oldest = News.objects.order_by("id").first()
+    if oldest is None:
         return False
     time.sleep(PATIENCE)
     return News.objects.filter(id=oldest.id).exists()

@@ -133,7 +133,8 @@ class ActionWithdrawal(APIView):
 class Subscriptions(APIView):
     @commits(Subscription, CorporateAction, 200)
     def post(self, request: Request, action_id: int) -> Response:
-        user, data = viewer(request, Role.OPERATOR, *HOLDERS), Subscription.read(request.data)
+        user = viewer(request, Role.OPERATOR, *HOLDERS)
+        data = Subscription.read(request.data)
         data["account"] = accounts.account(user, data["account"])
         return _one(
             request, actions.subscribe(by=user, action=queries.action(user, action_id), key=key_of(request), **data)
@@ -154,7 +155,8 @@ class Exercises(APIView):
 
     @commits(NewExercise, Exercise)
     def post(self, request: Request, security_id: int) -> Response:
-        user, data = viewer(request, Role.OPERATOR, *HOLDERS), NewExercise.read(request.data)
+        user = viewer(request, Role.OPERATOR, *HOLDERS)
+        data = NewExercise.read(request.data)
         data["account"] = accounts.account(user, data["account"])
         made = warrants.exercise(by=user, warrant=queries.warrant(user, security_id), key=key_of(request), **data)
         return Response(Exercise(queries.exercises(user).get(id=made)).data, status=201)

@@ -92,7 +92,8 @@ class Reviews(APIView):
 
     @commits(NewReview, TradeReview)
     def post(self, request: Request) -> Response:
-        user, data = viewer(request, Role.TRADER), NewReview.read(request.data)
+        user = viewer(request, Role.TRADER)
+        data = NewReview.read(request.data)
         data["trade"] = get_object_or_404(orders.own_trades(user), id=data["trade"])
         return _one(request, reviews.request_review(by=user, key=key_of(request), **data), 201)
 
@@ -101,7 +102,8 @@ class PeriodReviews(APIView):
     @commits(FailurePeriod, TradeReview)
     def post(self, request: Request) -> Response:
         """After a failure of the exchange, its unsettled trades of a period go under review."""
-        user, data = viewer(request, Role.OPERATOR), FailurePeriod.read(request.data)
+        user = viewer(request, Role.OPERATOR)
+        data = FailurePeriod.read(request.data)
         data["venue"] = market.venue(user, data["venue"])
         if "listing" in data:
             data["listing"] = market.listing(user, data["listing"])

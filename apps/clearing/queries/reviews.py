@@ -117,7 +117,8 @@ def find_recourses(trades: Sequence[Trade], member_id: int, now: datetime) -> di
 
 def weigh(found: Sequence[Trade]) -> Evidence:
     """Trades of one book, the earliest first, against what makes an error (5.085.01 II)."""
-    listing, day = found[0].listing, day_of(found[0].at)
+    listing = found[0].listing
+    day = day_of(found[0].at)
     usual = prices.usual_volume(listing.security_id, day - _SIX_MONTHS, day)
     figures = [(one.qty, one.price) for one in found]
     return Evidence(figures, prices.price_before(found[0]), usual, market.limits_of(listing))

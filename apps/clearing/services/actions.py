@@ -56,11 +56,13 @@ def _find_ending_subscriptions(today: date) -> QuerySet[Action, int]:
 
 
 def sweep() -> None:
-    each(_find_due(today := clock.today()), advance_action)
+    today = clock.today()
+    each(_find_due(today), advance_action)
     each(_find_ending_subscriptions(today), end_subscription)
 
 
 def advance_action(action_id: int) -> None:
+    """Takes an action's next step: adjusts the books, or once they have that, applies it to the ledger."""
     action = Action.objects.get(id=action_id)
     if action.state == ActionState.ANNOUNCED:
         _adjust_books(action_id)
@@ -97,7 +99,8 @@ def _adjust_books(action_id: int) -> None:
     action.commands = [inbox.send(one.partition_id, replace(command, symbol=one.symbol)) for one in books]
     if action.ends_security:
         listings.delist(action.security)
-    action.state, action.started_at = ActionState.ADJUSTING, clock.now()
+    action.state = ActionState.ADJUSTING
+    action.started_at = clock.now()
     action.save()
 
 
@@ -107,7 +110,9 @@ def _apply_to_ledger(action_id: int) -> None:
     action = Action.objects.get(id=action_id)
     if action.state != ActionState.ADJUSTING:
         return
-    security, base, adjusted = action.security, action.base_price, action.adjusted_price
+    security = action.security
+    base = action.base_price
+    adjusted = action.adjusted_price
     assert base and adjusted
     books = security.listings.select_related("quote")
     clearing.catch_up(books)
@@ -168,7 +173,7 @@ def _adjust_warrants(action: Action, before: Decimal, after: Decimal) -> None:
 
 @transaction.atomic
 def end_subscription(action_id: int) -> None:
-    """Coupons stop trading on the last day, so that every trade settles in time, and are worthless after it."""
+    """Delists the coupons on the last day, so that every trade settles in time, and retires them after it."""
     ledger.lock_all()
     action = Action.objects.get(id=action_id)
     assert action.target and action.last_day
@@ -180,9 +185,10 @@ def end_subscription(action_id: int) -> None:
 
 @idempotency.keyed("apps.clearing.services.actions.subscribe", "action account coupons")
 def subscribe(*, by: User, action: Action, account: Account, coupons: int, key: str) -> int:
-    """Coupons and cash go, and new shares come, at once. Returns the action's id."""
+    """Exchanges coupons and cash for new shares, at once. Returns the action's id."""
     require(may_act(by, account))
-    issuer, outside = ledger.own_account(action.security.issuer_id).id, ledger.outside().id
+    issuer = ledger.own_account(action.security.issuer_id).id
+    outside = ledger.outside().id
     ledger.lock(account.id, issuer, outside)
     action = Action.objects.get(id=action.id)
     shares, cash = check_subscription(action, account, coupons)

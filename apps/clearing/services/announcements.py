@@ -33,9 +33,10 @@ from apps.participants.queries.directory import operators
 
 
 def plan_adjustment(security: Security, terms: rules.Terms) -> tuple[commands.Adjust, Decimal, Decimal]:
-    """The engine's command, the price on the venue that listed it first, and the adjusted price."""
+    """Returns the engine's command, the price on the venue that listed it first, and the adjusted price."""
     home = security.listings.select_related("venue", "quote").earliest("id")
-    if not (quote := market.Board.of(home).quote):
+    quote = market.Board.of(home).quote
+    if not quote:
         raise Conflict("not_listed", _("Name a listed instrument."), attr="security")
     base = Decimal(quote["closing"] or quote["last"])
     return _build_command(terms, base), base, adjust_price(base, terms, home)
@@ -54,13 +55,13 @@ def adjust_price(price: Decimal, terms: rules.Terms, listing: Listing) -> Decima
 
 
 def list_holders(security: Security) -> list[Account]:
-    """Those that hold it, or are owed it."""
+    """Returns the accounts that hold a security, or are owed it."""
     balances = Balance.objects.filter(security=security).exclude(total=0, due_in=0)
     return list(Account.objects.filter(id__in=balances.values("account")))
 
 
 def tell_of_action(action: Action, letter: Letter, by: User | None, held_by: Sequence[Account] | None = None) -> None:
-    """Its holders, its issuer, the members of its venues, and the operators."""
+    """Tells the security's holders, its issuer, the members of its venues and the operators, and audits it."""
     held_by = list_holders(action.security) if held_by is None else held_by
     if contracts := [one.id for one in held_by if one.kind == AccountKind.CONTRACT]:
         ClientNews.objects.create(action=action, letter=letter.name, accounts=contracts)
@@ -77,7 +78,9 @@ def tell_of_action(action: Action, letter: Letter, by: User | None, held_by: Seq
 
 def _choose_ex_date(by: User, kind: str, exercise_date: date, ex_date: date | None, last_day: date | None) -> date:
     """Returns the ex-date. The operator may choose it, and may apply a late notice today (5.081, 5.082)."""
-    calendar, today, is_operator = bank_calendar(), clock.today(), by.role == Role.OPERATOR
+    calendar = bank_calendar()
+    today = clock.today()
+    is_operator = by.role == Role.OPERATOR
     for attr, day in {"exercise_date": exercise_date, "ex_date": ex_date, "last_day": last_day}.items():
         if day and not calendar.is_business_day(day):
             raise Refusal("not_a_business_day", _("This is not a business day."), attr=attr)
@@ -85,7 +88,8 @@ def _choose_ex_date(by: User, kind: str, exercise_date: date, ex_date: date | No
         message = _("Only the operator sets another ex-date, from today up to the exercise date.")
         raise Refusal("ex_date_invalid", message, attr="ex_date")
     earliest = today if is_operator else calendar.shift(today, rules.notice_days(kind))
-    if (ex_date := ex_date or calendar.shift(exercise_date, -1)) < earliest:
+    ex_date = ex_date or calendar.shift(exercise_date, -1)
+    if ex_date < earliest:
         message = _("That is too soon. The earliest exercise date is %(earliest)s.")
         raise Refusal("notice_too_short", message, attr="exercise_date", earliest=calendar.shift(earliest, 1))
     if last_day and last_day < exercise_date:
@@ -113,7 +117,7 @@ def check_dates(
 
 
 def _check_overlap(security: Security, kind: str, ex_date: date, last_day: date | None) -> None:
-    """A subscription's ratio and price are of the shares as they were on its ex-date."""
+    """Refuses a recount during a subscription, whose ratio and price are of the shares as on its ex-date."""
     others = security.actions.exclude(state=ActionState.WITHDRAWN)
     into_one = kind in rules.RECOUNTING and others.filter(ex_date__lte=ex_date, last_day__gte=ex_date).exists()
     over_one = last_day and others.filter(kind__in=rules.RECOUNTING, ex_date__range=(ex_date, last_day)).exists()
@@ -162,14 +166,15 @@ def announce_action(
     ex_date_reason: str = "",
     key: str,
 ) -> int:
-    """`amount` is in pesos. `declared_as` gives it in the currency that it was declared in, if that is another."""
+    """Announces a corporate action, and returns its id.
+
+    `amount` is in pesos. `declared_as` gives it in the currency that it was declared in, if that is another.
+    """
     require(may_announce(by, security))
     if not announceable(by).filter(id=security.id).exists():
         raise Refusal("not_listed", _("Name a listed share or index certificate."), attr="security")
-    terms, more = (
-        rules.Terms(kind, old, new, amount),
-        {"declared_as": declared_as, "last_day": last_day, "is_tradable": is_tradable},
-    )
+    terms = rules.Terms(kind, old, new, amount)
+    more = {"declared_as": declared_as, "last_day": last_day, "is_tradable": is_tradable}
     refuse_any(rules.problems(terms, target=target, **more))
     plan_adjustment(security, terms)
     if ex_date_reason and not ex_date:
@@ -193,7 +198,9 @@ def announce_action(
 
 
 def take_back(action: Action, reason: str, by: User | None) -> bool:
-    action.state, action.withdrawal = ActionState.WITHDRAWN, reason
+    """Withdraws an action that is still only announced, and returns whether it was."""
+    action.state = ActionState.WITHDRAWN
+    action.withdrawal = reason
     if is_done := Action.objects.filter(id=action.id, state=ActionState.ANNOUNCED).update(
         state=action.state, withdrawal=reason
     ):
@@ -203,7 +210,7 @@ def take_back(action: Action, reason: str, by: User | None) -> bool:
 
 @transaction.atomic
 def withdraw_action(*, by: User, action: Action, reason: str) -> None:
-    """The operator also does this to have an unclear announcement made again (5.077)."""
+    """Withdraws an announcement. The operator also does this to have an unclear one made again (5.077)."""
     require(may_announce(by, action.security))
     if not take_back(action, reason, by):
         raise not_announced()

@@ -39,14 +39,15 @@ MOST_TRADES = 5000
 
 
 def _require_unsettled(trades: QuerySet[Trade]) -> list[Trade]:
-    """The caller holds the ledger's lock."""
+    """Returns those of the trades that have not settled, and refuses if none is left. It needs the ledger's lock."""
     found = list(trades.select_related("listing__venue").order_by("id")[: MOST_TRADES + 1])
     if len(found) > MOST_TRADES:
         raise Refusal("too_many_trades", _("A review takes up to 5,000 trades. Shorten the period."), attr="ends")
     clearing.catch_up(Listing.objects.filter(id__in={trade.listing_id for trade in found}))
     rows = Settlement.objects.filter(source__in=[source_of(trade.id) for trade in found], status__in=OPEN)
     still_open = set(rows.values_list("source", flat=True))
-    if not (found := [trade for trade in found if source_of(trade.id) in still_open]):
+    found = [trade for trade in found if source_of(trade.id) in still_open]
+    if not found:
         raise queries.settled()
     return found
 
@@ -56,7 +57,10 @@ def _list_members(trades: Sequence[Trade]) -> set[int]:
 
 
 def _tell_of_review(review: Review, by: User | None, was: str = "") -> None:
-    """Every other member hears once trades are under review, and of how that ends, or of a cancellation (5.087)."""
+    """Tells a review's parties and the operators of its state, and audits it.
+
+    Every other member hears once trades are under review, and of how that ends, or of a cancellation (5.087).
+    """
     people = [
         *User.objects.filter(organisation__in=review.parties.all(), role=Role.TRADER, is_active=True),
         *operators(),
@@ -75,7 +79,7 @@ def _tell_of_review(review: Review, by: User | None, was: str = "") -> None:
 
 
 def _hold_settlements(review: Review) -> None:
-    """While the exchange's own clocks run. An agreement must be reached before the trade settles."""
+    """Keeps the trades from settling until the review's deadline. An agreement must be reached before they do."""
     if review.basis != Basis.AGREEMENT:
         sources = [source_of(one) for one in review.trades.values_list("id", flat=True)]
         settlement.hold(f"review:{review.id}", sources, until=review.deadline)
@@ -93,9 +97,8 @@ def _open_review(by: User, trades: Sequence[Trade], parties: set[int], **terms: 
 def _require_same_close(trade: Trade) -> None:
     close = prices.close_of(trade)
     if close and corrections.work_out_close(close, without=[trade]).price != corrections.work_out_close(close).price:
-        raise Conflict(
-            "moves_the_close", _("After the close, no agreement may cancel a trade that set the closing price.")
-        )
+        message = _("After the close, no agreement may cancel a trade that set the closing price.")
+        raise Conflict("moves_the_close", message)
 
 
 def _require_told(clients_told: bool) -> None:
@@ -105,10 +108,11 @@ def _require_told(clients_told: bool) -> None:
 
 @idempotency.keyed("apps.clearing.services.reviews.request", "trade basis reason clients_told")
 def request_review(*, by: User, trade: Trade, basis: str, reason: str, clients_told: bool = False, key: str) -> int:
-    """An agreement is about this trade, and an error about all the recent trades of its order."""
+    """Asks to cancel trades. An agreement is about this one, and an error about all its order's recent ones."""
     require(by.role == Role.TRADER and by.organisation_id in _list_members([trade]) and basis != Basis.FAILURE)
     ledger.lock_all()
-    now, terms = clock.now(), {"basis": basis, "requester": by.organisation, "reason": reason}
+    now = clock.now()
+    terms = {"basis": basis, "requester": by.organisation, "reason": reason}
     _require_unsettled(Trade.objects.filter(id=trade.id))
     if queries.was_requested(trade, basis, by.organisation_id, now):
         raise queries.already_requested()
@@ -126,9 +130,8 @@ def request_review(*, by: User, trade: Trade, basis: str, reason: str, clients_t
 
 def _find_erroneous_trades(trade: Trade, member: int, now: datetime) -> list[Trade]:
     if now > trade.at + rules.TO_ASK:
-        raise Conflict(
-            "too_late", _("A review is asked for within 15 minutes of the trade. An agreement still can be.")
-        )
+        message = _("A review is asked for within 15 minutes of the trade. An agreement still can be.")
+        raise Conflict("too_late", message)
     own = {"buyer": member, "buy_order": trade.buy_order_id}
     own = own if trade.buyer_id == member else {"seller": member, "sell_order": trade.sell_order_id}
     trades = _require_unsettled(trade.listing.trades.filter(at__gte=now - rules.TO_ASK, **own))
@@ -143,24 +146,27 @@ def open_for_failure(
     """Puts every unsettled trade of a period under review, on one book or on the whole venue."""
     require(by.role == Role.OPERATOR)
     books = venue.listings.filter(id=listing.id) if listing else venue.listings.all()
-    if not (within := Trade.objects.filter(listing__in=books, at__gte=starts, at__lte=ends)).exists():
+    within = Trade.objects.filter(listing__in=books, at__gte=starts, at__lte=ends)
+    if not within.exists():
         raise Refusal("no_trades", _("There was no trade in that period."), attr="starts")
     ledger.lock_all()
-    trades, terms = (
-        _require_unsettled(within),
-        {"basis": Basis.FAILURE, "state": ReviewState.REVIEWING, "reason": reason},
-    )
+    trades = _require_unsettled(within)
+    terms = {"basis": Basis.FAILURE, "state": ReviewState.REVIEWING, "reason": reason}
     return _open_review(by, trades, _list_members(trades), deadline=clock.now() + rules.TO_RULE, **terms)
 
 
 @idempotency.keyed("apps.clearing.services.reviews.take_step", "review step reason clients_told")
 def take_step(*, by: User, review: Review, step: str, reason: str = "", clients_told: bool = False, key: str) -> int:
+    """Moves a review on by one of the steps that this user may take now."""
     ledger.lock_all()
     review.refresh_from_db()
     now = clock.now()
-    if (state := queries.steps(by, review, now).get(step)) is None:
+    state = queries.steps(by, review, now).get(step)
+    if state is None:
         raise Conflict("not_now", _("That step is not yours to take now. The review may have moved on, or lapsed."))
-    was, review.state, review.ruling = review.state, state, reason
+    was = review.state
+    review.state = state
+    review.ruling = reason
     if state == ReviewState.REQUESTED:
         _require_told(clients_told)
         _require_same_close(_require_unsettled(review.trades.all())[0])
@@ -168,7 +174,8 @@ def take_step(*, by: User, review: Review, step: str, reason: str = "", clients_
         review.deadline = now + rules.TO_RULE
         review.parties.set(_list_members(_require_unsettled(review.trades.all())))
     else:
-        review.deadline, review.closed_at = None, now
+        review.deadline = None
+        review.closed_at = now
     if state == ReviewState.CANCELLED:
         trades = _require_unsettled(review.trades.all())
         if review.basis == Basis.AGREEMENT:
@@ -187,17 +194,27 @@ def _cancel_trades(review: Review, trades: Sequence[Trade], now: datetime) -> No
     if review.requester_id is None:
         return
     payers = _list_members(trades) if review.basis == Basis.AGREEMENT else {review.requester_id}
-    review.fee, fees = units(market.limits_of(trades[0].listing).cancel_fee, 2), ledger.fees().id
-    due_on, memo = bank_calendar().shift(day_of(now), 1), f"{trades[0].listing} #{trades[0].number}"
-    settlement.instruct(
-        [
-            Instruction(
-                *(f"fee:{review.id}:{payer}", 0, Movement.FEE, memo, fees, ledger.own_account(payer).id),
-                *(None, 0, review.fee, due_on, due_on),
-            )
-            for payer in sorted(payers)
-        ]
-    )
+    review.fee = units(market.limits_of(trades[0].listing).cancel_fee, 2)
+    fees = ledger.fees().id
+    due_on = bank_calendar().shift(day_of(now), 1)
+    memo = f"{trades[0].listing} #{trades[0].number}"
+    charges = []
+    for payer in sorted(payers):
+        charge = Instruction(
+            source=f"fee:{review.id}:{payer}",
+            line=0,
+            kind=Movement.FEE,
+            memo=memo,
+            seller_id=fees,
+            buyer_id=ledger.own_account(payer).id,
+            security_id=None,
+            titles=0,
+            cash=review.fee,
+            owned_from=due_on,
+            due_on=due_on,
+        )
+        charges.append(charge)
+    settlement.instruct(charges)
 
 
 def sweep() -> None:
@@ -209,6 +226,9 @@ def lapse_review(review_id: int) -> None:
     ledger.lock_all()
     now = clock.now()
     if review := Review.objects.filter(id=review_id, deadline__lte=now).first():
-        was, review.state, review.deadline, review.closed_at = review.state, ReviewState.LAPSED, None, now
+        was = review.state
+        review.state = ReviewState.LAPSED
+        review.deadline = None
+        review.closed_at = now
         review.save()
         _tell_of_review(review, None, was)

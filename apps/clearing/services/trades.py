@@ -57,25 +57,38 @@ def clear_listing(listing_id: int) -> None:
 def _clear_some(listing_id: int) -> int:
     ledger.lock()
     cursor, _is_new = Cursor.objects.select_for_update().get_or_create(listing_id=listing_id)
-    listing, calendar = Listing.objects.select_related("venue").get(id=listing_id), bank_calendar()
+    listing = Listing.objects.select_related("venue").get(id=listing_id)
+    calendar = bank_calendar()
     following = listing.trades.filter(number__gt=cursor.number).order_by("number")
-    if not (trades := list(following.values_list("id", "number", "at", "qty", "price", "seller", "buyer")[:BATCH])):
+    trades = list(following.values_list("id", "number", "at", "qty", "price", "seller", "buyer")[:BATCH])
+    if not trades:
         return 0
     accounts = {member: ledger.own_account(member).id for member in sorted({m for row in trades for m in row[-2:]})}
 
     @cache
-    def terms(day: date) -> tuple[date, Fraction]:
+    def find_date_and_accrued(day: date) -> tuple[date, Fraction]:
         pricing = notes.pricing(listing.security_id, day, calendar)
         return calendar.shift(day, 1), pricing.exact_accrued if pricing else Fraction(0)
 
     instructions = []
     for trade_id, number, at, qty, price, seller, buyer in trades:
-        due_on, accrued = terms(day_of(at))
+        due_on, accrued = find_date_and_accrued(day_of(at))
         cash = divide_half_up(qty * units(price, 4), 100) + (centavos(qty * accrued) if accrued else 0)
         memo = f"{listing.symbol} @ {rate_text(price)} · {listing.venue.code} #{number}"
-        parties = accounts[seller], accounts[buyer], listing.security_id
         instructions.append(
-            Instruction(source_of(trade_id), 0, Movement.TRADE, memo, *parties, qty, cash, due_on, due_on)
+            Instruction(
+                source=source_of(trade_id),
+                line=0,
+                kind=Movement.TRADE,
+                memo=memo,
+                seller_id=accounts[seller],
+                buyer_id=accounts[buyer],
+                security_id=listing.security_id,
+                titles=qty,
+                cash=cash,
+                owned_from=due_on,
+                due_on=due_on,
+            )
         )
     # Last, since a brokerage takes no instruction while its account is locked.
     ledger.lock(*accounts.values())

@@ -31,9 +31,10 @@ from apps.participants.models import User
 
 @idempotency.keyed("apps.clearing.services.warrants.exercise", "warrant account titles")
 def exercise(*, by: User, warrant: Warrant, account: Account, titles: int, key: str) -> int:
-    """The warrants go at once. Returns the exercise's id."""
+    """Takes warrants out of an account at once, to be paid at the day's close. Returns the exercise's id."""
     require(may_act(by, account))
-    count, outside = accounts.whole_units(Decimal(titles), warrant.security, "titles"), ledger.outside().id
+    count = accounts.whole_units(Decimal(titles), warrant.security, "titles")
+    outside = ledger.outside().id
     ledger.lock(account.id, outside)
     warrant.refresh_from_db()
     today = clock.today()
@@ -62,7 +63,7 @@ def sweep() -> None:
 
 
 def _find_close(underlying: Security, day: date) -> Decimal | None:
-    """That day's, or the last before it if it had no session. None while a book has yet to close it."""
+    """Returns that day's close, or the last before it if it had no session. None means that it is not known yet."""
     closes = Close.objects.filter(listing__security=underlying)
     is_known = closes.filter(day__gte=day).exists() or not underlying.listings.filter(is_delisted=False).exists()
     latest = closes.filter(day__lte=day).aggregate(latest=Max("day"))["latest"]
@@ -72,34 +73,50 @@ def _find_close(underlying: Security, day: date) -> Decimal | None:
 
 @transaction.atomic
 def value_exercise(exercise_id: int) -> None:
+    """Instructs the payment of an exercise, once its day's close is known."""
     row = Exercise.objects.get(id=exercise_id)
-    if (close := _find_close(row.underlying, row.day)) is None:
+    close = _find_close(row.underlying, row.day)
+    if close is None:
         return
-    issuer, security = ledger.own_account(row.warrant.security.issuer_id).id, row.warrant.security
+    issuer = ledger.own_account(row.warrant.security.issuer_id).id
+    security = row.warrant.security
     ledger.lock(row.account_id, issuer)
     cash = centavos(
         row.titles * intrinsic(is_call=row.warrant.is_call, strike=row.strike, ratio=row.ratio, close=close)
     )
     if Exercise.objects.filter(id=row.id, cash=None).update(cash=cash, close=close):
-        due_on, parties = bank_calendar().shift(row.day, 1), (row.account_id, issuer, security.id)
-        settlement.instruct(
-            [Instruction(f"exercise:{row.id}", 0, Movement.EXERCISE, str(security), *parties, 0, cash, due_on, due_on)]
+        due_on = bank_calendar().shift(row.day, 1)
+        payment = Instruction(
+            source=f"exercise:{row.id}",
+            line=0,
+            kind=Movement.EXERCISE,
+            memo=str(security),
+            seller_id=row.account_id,
+            buyer_id=issuer,
+            security_id=security.id,
+            titles=0,
+            cash=cash,
+            owned_from=due_on,
+            due_on=due_on,
         )
+        settlement.instruct([payment])
 
 
 def find_worth_at_expiry(warrant: Warrant) -> Fraction | None:
     """Returns the pesos that one is paid, or None until its underlying has closed that day."""
-    if (close := _find_close(warrant.underlying, warrant.expires_on)) is None:
+    close = _find_close(warrant.underlying, warrant.expires_on)
+    if close is None:
         return None
     return intrinsic(is_call=warrant.is_call, strike=warrant.strike, ratio=warrant.ratio, close=close)
 
 
 @transaction.atomic
 def expire_warrant(security_id: int) -> None:
-    """It stops trading on its last day. What is still held after it is exercised at that day's close."""
+    """Delists a warrant on its last day. What is still held after it is exercised at that day's close."""
     ledger.lock_all()
     warrant = Warrant.objects.get(pk=security_id)
-    security, day = warrant.security, warrant.expires_on
+    security = warrant.security
+    day = warrant.expires_on
     listings.delist(security)
     if clock.today() > day and not security.ended_on and (worth := find_worth_at_expiry(warrant)) is not None:
         clearing.catch_up(security.listings.all())

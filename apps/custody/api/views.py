@@ -49,10 +49,8 @@ class Positions(APIView):
 
 def _move(request: Request, account_id: int, service: Callable[..., int], *roles: str) -> int:
     user = viewer(request, Role.OPERATOR, *roles)
-    account, data = (
-        queries.account(user, account_id),
-        (s.Transfer if service is accounts.transfer else s.Move).read(request.data),
-    )
+    account = queries.account(user, account_id)
+    data = (s.Transfer if service is accounts.transfer else s.Move).read(request.data)
     if "to" in data:
         data["to"] = queries.account(user, data["to"])
     return service(by=user, account=account, key=key_of(request), **data)

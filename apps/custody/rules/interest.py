@@ -39,7 +39,8 @@ def periods(
     found: list[Period] = []
     fixed = {period.number: period for period in paid}
     for offset in range(days, (maturity - issue).days + days, days):
-        nominal, starts = min(issue + timedelta(days=offset), maturity), found[-1].ends if found else issue
+        nominal = min(issue + timedelta(days=offset), maturity)
+        starts = found[-1].ends if found else issue
         if nominal > starts:
             found.append(fixed.get(number := len(found) + 1) or Period(number, starts, calendar.following(nominal)))
     return found
@@ -63,7 +64,8 @@ def yield_of(price: Decimal, *, on: date, redeemed: date, schedule: Sequence[Per
     if on >= redeemed or any(period.rate is None for period in schedule if period.ends > on):
         return None
     flows = [((p.ends - max(on, p.starts)).days, _decimal(p.interest())) for p in schedule if p.ends > on]
-    flows, paid = flows or [((redeemed - on).days, Decimal(0))], price + _decimal(accrued(schedule, on))
+    flows = flows or [((redeemed - on).days, Decimal(0))]
+    paid = price + _decimal(accrued(schedule, on))
 
     def worth(rate: Decimal) -> Decimal:
         value = Decimal(FACE_VALUE)
@@ -71,7 +73,8 @@ def yield_of(price: Decimal, *, on: date, redeemed: date, schedule: Sequence[Per
             value = (value + interest) / (1 + rate * days / 36000)
         return value
 
-    low, high = Decimal(-90), Decimal(HIGHEST_YIELD)
+    low = Decimal(-90)
+    high = Decimal(HIGHEST_YIELD)
     if not worth(high) <= paid <= worth(low):
         return None
     for _step in range(40):

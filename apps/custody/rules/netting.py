@@ -25,7 +25,8 @@ def unmet(due: Sequence[Legs], free: Mapping[Place, int]) -> dict[int, set[Place
             left[place] += amount
 
     while waiting:
-        together, still = _together(due, waiting, left), []
+        together = _together(due, waiting, left)
+        still = []
         for index in together:
             make(index)
         # One large failure takes later ones out with it, which may well fit alone.
@@ -49,7 +50,8 @@ def _together(due: Sequence[Legs], waiting: Sequence[int], left: dict[Place, int
             net[place] += amount
             if amount < 0:
                 debts[place].append(index)
-    chosen, doubtful = set(waiting), sorted(debts, key=lambda place: (place[1] is not None, place[0], place[1] or 0))
+    chosen = set(waiting)
+    doubtful = sorted(debts, key=lambda place: (place[1] is not None, place[0], place[1] or 0))
     while doubtful:
         place = doubtful.pop()
         while left[place] + net[place] < 0:

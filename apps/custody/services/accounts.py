@@ -22,6 +22,7 @@ LARGEST = 10**15
 
 
 def whole_units(amount: Decimal, security: Security | None, attr: str = "amount") -> int:
+    """Returns an amount as titles, or with no security as centavos, and refuses one that is not whole."""
     places = 0 if security else 2
     if not (0 < amount <= LARGEST and has_places(amount, places)):
         message = _("Give whole titles, or pesos with at most two decimals: above zero, and of up to 15 digits.")
@@ -30,14 +31,14 @@ def whole_units(amount: Decimal, security: Security | None, attr: str = "amount"
 
 
 def require_current(security: Security | None) -> None:
-    """Call it under the ledger's lock, which whatever ends a security also takes."""
+    """Refuses a security that has ended. Call it under the ledger's lock, which whatever ends one also takes."""
     if security and Security.objects.filter(id=security.id).exclude(ended_on=None).exists():
         raise Conflict("security_ended", _("This security has matured, expired or been exchanged."), attr="security")
 
 
 @transaction.atomic
 def open_account(*, by: User, organisation: Organisation, client: str = "") -> Account:
-    """With no client it is the organisation's own. One that exists is returned."""
+    """Opens a client's account, or with no client the organisation's own. One that exists is returned."""
     require(by.role == Role.OPERATOR or (by.role in HOLDERS and by.organisation_id == organisation.id))
     account = ledger.client_account(organisation.id, " ".join(client.split()))
     audit.record(by, audit.Action.ACCOUNT_OPENED, account.number, organisation=organisation)
@@ -45,7 +46,7 @@ def open_account(*, by: User, organisation: Organisation, client: str = "") -> A
 
 
 def _check_returning(outside: Account, security: Security, titles: int) -> None:
-    """Every title of a CEBUR placed here was issued here, and its issuer owes no more than those."""
+    """Refuses to deposit more of a CEBUR placed here than was withdrawn, as its issuer owes no more titles."""
     if hasattr(security, "note"):
         moved = outside.entries.filter(security=security, transfer__kind__in=(Movement.DEPOSIT, Movement.WITHDRAWAL))
         if titles > (most := moved.aggregate(out=Sum("amount", default=0))["out"]):
@@ -56,7 +57,8 @@ def _check_returning(outside: Account, security: Security, titles: int) -> None:
 def _move_amount(
     by: User, kind: Movement, giver: Account, taker: Account, security: Security | None, amount: Decimal, memo: str
 ) -> int:
-    count, seen = whole_units(amount, security), taker if kind == Movement.DEPOSIT else giver
+    count = whole_units(amount, security)
+    seen = taker if kind == Movement.DEPOSIT else giver
     if giver == taker:
         raise Refusal("same_account", _("Choose another account."), attr="to")
     ledger.lock(giver.id, taker.id)
@@ -73,14 +75,14 @@ def _move_amount(
 
 @idempotency.keyed("apps.custody.services.accounts.deposit", "account security amount memo")
 def deposit(*, by: User, account: Account, security: Security | None, amount: Decimal, memo: str, key: str) -> int:
-    """Only the operator knows that something arrived."""
+    """Records cash or titles that came from outside. Only the operator knows that something arrived."""
     require(by.role == Role.OPERATOR)
     return _move_amount(by, Movement.DEPOSIT, ledger.outside(), account, security, amount, memo)
 
 
 @idempotency.keyed("apps.custody.services.accounts.withdraw", "account security amount memo")
 def withdraw(*, by: User, account: Account, security: Security | None, amount: Decimal, memo: str, key: str) -> int:
-    """Only the operator sends anything out."""
+    """Records cash or titles that leave the platform. Only the operator sends anything out."""
     require(by.role == Role.OPERATOR)
     return _move_amount(by, Movement.WITHDRAWAL, account, ledger.outside(), security, amount, memo)
 
@@ -89,7 +91,7 @@ def withdraw(*, by: User, account: Account, security: Security | None, amount: D
 def transfer(
     *, by: User, account: Account, to: Account, security: Security | None, amount: Decimal, memo: str, key: str
 ) -> int:
-    """Between the accounts of one organisation."""
+    """Moves cash or titles between two accounts of one organisation."""
     require(may_act(by, account))
     if to.organisation_id != account.organisation_id or AccountKind.OUTSIDE in (account.kind, to.kind):
         raise Refusal("other_organisation", _("A transfer stays within one organisation's accounts."), attr="to")
@@ -99,6 +101,7 @@ def transfer(
 
 @idempotency.keyed("apps.custody.services.accounts.reserve", "account security amount memo")
 def reserve(*, by: User, account: Account, security: Security | None, amount: Decimal, memo: str, key: str) -> int:
+    """Sets cash or titles aside in their account, and returns the reservation's id."""
     require(may_act(by, account))
     count = whole_units(amount, security)
     ledger.lock(account.id)
@@ -111,7 +114,7 @@ def reserve(*, by: User, account: Account, security: Security | None, amount: De
 
 @transaction.atomic
 def release(*, by: User, reservation: Reservation) -> None:
-    """What the operator reserved, only the operator releases. A repeat changes nothing."""
+    """Releases a reservation. Only the operator releases one of the operator's. A repeat changes nothing."""
     require(may_act(by, reservation.account) and (by.role == Role.OPERATOR or reservation.by.role != Role.OPERATOR))
     ledger.lock(reservation.account_id)
     if Reservation.objects.filter(id=reservation.id, amount__gt=0).update(amount=0):

@@ -28,16 +28,17 @@ class Posting(NamedTuple):
 
 
 def lock(*account_ids: int) -> None:
-    """Many writers share the ledger, each with accounts of its own. A brokerage's account guards its contracts'."""
+    """Locks these accounts, and shares the ledger with other writers. A brokerage's account guards its contracts'."""
     _lock(
         "id = ANY (%s::bigint[]) AND kind <> 'contract' OR kind = 'own' AND organisation_id = ANY "
         "(ARRAY(SELECT organisation_id FROM custody_account WHERE id = ANY (%s::bigint[]) AND kind = 'contract'))",
-        *[list(account_ids)] * 2,
+        list(account_ids),
+        list(account_ids),
     )
 
 
 def lock_firm(organisation_id: int) -> None:
-    """Its own account, and with it every contract's."""
+    """Locks a brokerage's own account, and with it every contract's."""
     _lock("organisation_id = %s AND kind = 'own'", organisation_id)
 
 
@@ -47,13 +48,13 @@ def _lock(accounts: str, *values: object) -> None:
 
 
 def lock_all() -> None:
-    """For what touches every holder, or every settlement that is due. Never take it after `lock`."""
+    """Locks the whole ledger, for what touches every holder or every due settlement. Never call it after `lock`."""
     with connection.cursor() as cursor:
         cursor.execute("SELECT pg_advisory_xact_lock(%s)", [LOCK])
 
 
 def own_account(organisation_id: int | None) -> Account:
-    """Whoever is no organisation of the platform is outside it."""
+    """Returns an organisation's own account, or with no organisation the one that stands for the outside."""
     return outside() if organisation_id is None else client_account(organisation_id, "")
 
 
@@ -80,8 +81,9 @@ def legs_of(moves: Iterable[tuple[int, int, int | None, int]]) -> Legs:
 
 
 def post(postings: Sequence[Posting], at: datetime) -> None:
-    """The caller holds the locks. The database refuses what does not balance, or overdraws an account."""
-    if not (postings := [posting for posting in postings if posting.legs]):
+    """Writes transfers, under the caller's locks. The database refuses one that does not balance, or overdraws."""
+    postings = [posting for posting in postings if posting.legs]
+    if not postings:
         return
     with connection.cursor() as cursor:
         cursor.execute(
@@ -105,9 +107,10 @@ def move(key: str, kind: Movement, memo: str, *moves: tuple[int, int, int | None
 
 
 def require_available(account: Account, security: Security | None, amount: int, attr: str = "amount") -> None:
-    """The caller holds the account's lock."""
+    """Refuses an amount that is more than the account has available. The caller holds the account's lock."""
     balance = Balance.objects.filter(account=account, security=security).first()
-    if (available := balance.available if balance else 0) < amount:
+    available = balance.available if balance else 0
+    if available < amount:
         figure = f"{available:,} {security}" if security else pesos(scaled(available, 2))
         message = _("Only %(available)s is available, after what is reserved or owed.")
         raise Conflict("not_available", message, attr=attr, available=figure)

@@ -36,7 +36,7 @@ def offer(
     due_on: date,
     key: str,
 ) -> int:
-    """The offer holds for the day, and reserves nothing."""
+    """Offers a loan, and returns its id. The offer holds for the day, and reserves nothing."""
     require(may_act(by, lender))
     now = clock.now()
     if lender == borrower or None in (lender.organisation_id, borrower.organisation_id):
@@ -66,7 +66,7 @@ def offer(
 
 @idempotency.keyed("apps.custody.services.loans.answer", "loan is_accepted")
 def answer(*, by: User, loan: Loan, is_accepted: bool, key: str) -> int:
-    """Either side may say no."""
+    """Accepts or declines an offered loan. Only the borrower accepts, but either side may say no."""
     require(may_act(by, loan.borrower) or (may_act(by, loan.lender) and not is_accepted))
     ledger.lock(loan.lender_id, loan.borrower_id)
     now = clock.now()
@@ -81,11 +81,23 @@ def answer(*, by: User, loan: Loan, is_accepted: bool, key: str) -> int:
         except Conflict:
             # Without the figure, which is the lender's secret.
             raise Conflict("not_available", _("The lender no longer has these titles available.")) from None
-        memo, back = f"{loan.security} #{loan.id}", (loan.borrower_id, loan.lender_id, loan.security_id, loan.titles)
+        memo = f"{loan.security} #{loan.id}"
         ledger.move(loan.source, Movement.LOAN, memo, (loan.lender_id, loan.borrower_id, loan.security_id, loan.titles))
-        settlement.instruct(
-            [Instruction(loan.source, 0, Movement.RETURN, memo, *back, -loan.premium, day_of(now), loan.due_on)]
+        # The borrower delivers the titles and also pays, so the cash goes against the usual way.
+        giving_back = Instruction(
+            source=loan.source,
+            line=0,
+            kind=Movement.RETURN,
+            memo=memo,
+            seller_id=loan.borrower_id,
+            buyer_id=loan.lender_id,
+            security_id=loan.security_id,
+            titles=loan.titles,
+            cash=-loan.premium,
+            owned_from=day_of(now),
+            due_on=loan.due_on,
         )
+        settlement.instruct([giving_back])
     audit.record(by, audit.Action.LOAN_CHANGED, loan.id, accepted=is_accepted)
     live.changed(topics.LEDGER)
     return loan.id
@@ -93,12 +105,14 @@ def answer(*, by: User, loan: Loan, is_accepted: bool, key: str) -> int:
 
 @idempotency.keyed("apps.custody.services.loans.return_early", "loan")
 def return_early(*, by: User, loan: Loan, key: str) -> int:
-    """It falls due today, with the whole premium."""
+    """Makes a loan fall due today, with the whole premium."""
     require(may_act(by, loan.borrower))
     ledger.lock(loan.lender_id, loan.borrower_id)
-    today, lines = clock.today(), Settlement.objects.filter(source=loan.source)
+    today = clock.today()
+    lines = Settlement.objects.filter(source=loan.source)
     later = lines.filter(status__in=OPEN, due_on__gt=today)
-    if not (found := [Instruction(*row) for row in later.values_list(*Instruction._fields)]):
+    found = [Instruction(*row) for row in later.values_list(*Instruction._fields)]
+    if not found:
         raise Conflict("not_on_loan", _("This loan is not running, or is already due."))
     last = lines.aggregate(last=Max("line"))["last"]
     settlement.close(later, Status.REPLACED)

@@ -15,7 +15,7 @@ from apps.custody.services.settlement import Instruction
 
 
 def count_holdings(security: Security, at_end_of: date | None = None) -> dict[int, int]:
-    """Titles by account."""
+    """Returns the titles that each account holds now, or held at the end of that day."""
     inside = {"security": security, "account__kind__in": (AccountKind.OWN, AccountKind.CLIENT, AccountKind.CONTRACT)}
     held = Counter(dict(Balance.objects.filter(**inside).values_list("account", "total")))
     if at_end_of:
@@ -27,11 +27,23 @@ def count_holdings(security: Security, at_end_of: date | None = None) -> dict[in
 def _pay_holders(
     security: Security, source: str, kind: Movement, memo: str, owed: Mapping[int, int], due_on: date
 ) -> None:
-    """All holders at once, so that an issuer that is short favours none."""
+    """Instructs the payments to all holders under one source, so that an issuer that is short favours none."""
     payer = ledger.own_account(security.issuer_id).id
     settlement.instruct(
         [
-            Instruction(source, line, kind, memo, holder, payer, security.id, 0, cash, due_on, due_on)
+            Instruction(
+                source=source,
+                line=line,
+                kind=kind,
+                memo=memo,
+                seller_id=holder,
+                buyer_id=payer,
+                security_id=security.id,
+                titles=0,
+                cash=cash,
+                owned_from=due_on,
+                due_on=due_on,
+            )
             for line, (holder, cash) in enumerate(owed.items())
             if holder != payer
         ]
@@ -39,7 +51,7 @@ def _pay_holders(
 
 
 def pay_interest(security: Security, right: Right, *, source: str, memo: str, record: date, due_on: date) -> None:
-    """To those who held it at the end of the `record` day. Whoever delivered late passes the payment on."""
+    """Pays those who held it at the end of the `record` day. Whoever delivered late passes the payment on."""
     owed = {holder: right.of(security.id, titles)[1] for holder, titles in count_holdings(security, record).items()}
     _pay_holders(security, source, Movement.INTEREST, memo, owed, due_on)
     undelivered = Settlement.objects.filter(security=security, titles__gt=0, owned_from__lte=record)
@@ -51,8 +63,17 @@ def pay_interest(security: Security, right: Right, *, source: str, memo: str, re
     settlement.instruct(
         [
             Instruction(
-                *(f"{source}:{row.id}", 0, Movement.CLAIM, memo, row.buyer_id, row.seller_id, security.id),
-                *(0, right.of(security.id, row.titles)[1], due_on, due_on),
+                source=f"{source}:{row.id}",
+                line=0,
+                kind=Movement.CLAIM,
+                memo=memo,
+                seller_id=row.buyer_id,
+                buyer_id=row.seller_id,
+                security_id=security.id,
+                titles=0,
+                cash=right.of(security.id, row.titles)[1],
+                owned_from=due_on,
+                due_on=due_on,
             )
             for row in late
             if row.buyer_id != row.seller_id
@@ -62,15 +83,25 @@ def pay_interest(security: Security, right: Right, *, source: str, memo: str, re
 
 
 def redeem(security: Security, right: Right, *, source: str, due_on: date) -> None:
-    """Each holder delivers its titles to the issuer against the cash."""
-    issuer, memo = ledger.own_account(security.issuer_id).id, security.symbol
+    """Instructs each holder to deliver its titles to the issuer against the cash."""
+    issuer = ledger.own_account(security.issuer_id).id
+    memo = security.symbol
     restate(Settlement.objects.filter(security=security, titles__gt=0), security, right)
     _keep_reserved(security, right)
     settlement.instruct(
         [
             Instruction(
-                *(source, line, Movement.REDEMPTION, memo, holder, issuer, security.id),
-                *(titles, right.of(security.id, titles)[1], due_on, due_on),
+                source=source,
+                line=line,
+                kind=Movement.REDEMPTION,
+                memo=memo,
+                seller_id=holder,
+                buyer_id=issuer,
+                security_id=security.id,
+                titles=titles,
+                cash=right.of(security.id, titles)[1],
+                owned_from=due_on,
+                due_on=due_on,
             )
             for line, (holder, titles) in enumerate(count_holdings(security).items())
             if holder != issuer
@@ -81,11 +112,12 @@ def redeem(security: Security, right: Right, *, source: str, due_on: date) -> No
 def grant(
     security: Security, right: Right, *, source: str, memo: str, due_on: date, except_to: Collection[str] = ()
 ) -> None:
-    """Titles change now, and cash follows on `due_on`.
+    """Gives every holder a right. Titles change now, and cash follows on `due_on`.
 
     The sources in `except_to`, and those under them after a slash, were traded without the right.
     """
-    outside, owed = ledger.outside().id, {}
+    outside = ledger.outside().id
+    owed = {}
     moves: list[tuple[int, int, int | None, int]] = []
     for holder, titles in count_holdings(security).items():
         becomes, owed[holder] = right.of(security.id, titles)
@@ -101,7 +133,8 @@ def grant(
 
 def retire(security: Security, *, key: str) -> None:
     """Takes what is left of a security out of the ledger. Whoever was owed some still pays for it."""
-    outside, nothing = ledger.outside().id, Right(is_kept=False)
+    outside = ledger.outside().id
+    nothing = Right(is_kept=False)
     _keep_reserved(security, nothing)
     moves = [(holder, outside, security.id, titles) for holder, titles in count_holdings(security).items()]
     ledger.move(key, Movement.RETIREMENT, security.symbol, *moves)
@@ -117,7 +150,8 @@ def _keep_reserved(security: Security, right: Right) -> list[Reservation]:
     kept = list(rows) if right.target else []
     rows.update(amount=0)
     for row in kept:
-        row.security_id, row.amount = right.target, int(row.amount * right.ratio)
+        row.security_id = right.target
+        row.amount = int(row.amount * right.ratio)
     return kept
 
 
@@ -126,7 +160,8 @@ def restate(rows: QuerySet[Settlement], security: Security, right: Right) -> Non
 
     The locks of their accounts are enough for this.
     """
-    if not (found := list(rows.filter(status__in=OPEN).order_by("id"))):
+    found = list(rows.filter(status__in=OPEN).order_by("id"))
+    if not found:
         return
     sources = Settlement.objects.filter(source__in={row.source for row in found})
     today = clock.today()
@@ -134,7 +169,8 @@ def restate(rows: QuerySet[Settlement], security: Security, right: Right) -> Non
 
     def replacements(row: Settlement) -> Iterator[Instruction]:
         becomes, paid = right.of(security.id, row.titles)
-        old, cash = Instruction(*(getattr(row, name) for name in Instruction._fields)), row.cash - paid
+        old = Instruction(*(getattr(row, name) for name in Instruction._fields))
+        cash = row.cash - paid
         for security_id, titles in {s: n for s, n in becomes.items() if n}.items() or [(security.id, 0)]:
             if row.kind == Movement.RETURN and right.is_kept and security_id != security.id:
                 # A coupon may expire before the loan ends, so the lender gets it now.

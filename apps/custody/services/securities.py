@@ -9,14 +9,15 @@ from apps.custody.services.accounts import require_current
 
 
 def clean_symbol(typed: str) -> str:
-    if not re.fullmatch(r"[A-Z0-9&Ñ][A-Z0-9&Ñ*+. -]{0,19}", symbol := " ".join(typed.upper().split())):
+    symbol = " ".join(typed.upper().split())
+    if not re.fullmatch(r"[A-Z0-9&Ñ][A-Z0-9&Ñ*+. -]{0,19}", symbol):
         message = _("A symbol is up to 20 letters, digits and spaces, like ACME A.")
         raise Refusal("symbol_invalid", message, attr="symbol")
     return symbol
 
 
-def register(*, symbol: str, name: str, kind: str, issuer_id: int | None = None) -> Security:
-    """One that is already there keeps its name and kind, and only gains an issuer if it had none."""
+def register(*, symbol: str, name: str, kind: str, issuer_id: int | None) -> Security:
+    """Registers a security. One that exists keeps its name and kind, and only gains an issuer if it had none."""
     terms = {"name": name[:150], "kind": kind, "issuer_id": issuer_id}
     security, _is_new = Security.objects.get_or_create(symbol=clean_symbol(symbol), defaults=terms)
     require_current(security)
@@ -27,6 +28,6 @@ def register(*, symbol: str, name: str, kind: str, issuer_id: int | None = None)
 
 
 def refuse_ticker(symbol: str, attr: str) -> None:
-    """Whoever took a CEBUR's ticker beforehand would be handed its titles, or its debt."""
+    """Refuses a symbol shaped like a CEBUR's ticker. Whoever took one would be handed its titles, or its debt."""
     if re.fullmatch(r"\S+ [0-9]{5,}", symbol):
         raise Refusal("symbol_reserved", _("A symbol of this shape is kept for CEBURs."), attr=attr)

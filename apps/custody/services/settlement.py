@@ -48,8 +48,9 @@ _INSTRUCT = f"""
 
 
 def instruct(instructions: Sequence[Instruction]) -> None:
-    """The caller holds the locks of their accounts."""
-    if not (instructions := [one for one in instructions if one.titles or one.cash]):
+    """Stores settlements, but for any that moves nothing. The caller holds the locks of their accounts."""
+    instructions = [one for one in instructions if one.titles or one.cash]
+    if not instructions:
         return
     sql.fetch(_INSTRUCT, [msgspec.json.encode([one._asdict() for one in instructions]).decode()])
     live.changed(topics.LEDGER)
@@ -62,7 +63,7 @@ def close(rows: QuerySet[Settlement], status: Status) -> None:
 
 
 def hold(holder: str, sources: Sequence[str], *, until: datetime | None) -> None:
-    """With no time, it lets go. The caller holds the whole ledger's lock."""
+    """Keeps these sources from settling until then, or with no time lets go. It needs the whole ledger's lock."""
     Hold.objects.filter(holder=holder).delete()
     if until:
         Hold.objects.bulk_create(Hold(holder=holder, source=source, until=until) for source in sources)
@@ -94,7 +95,8 @@ def _plan_settlements(now: datetime) -> _Plan:
     outside = Account.objects.filter(kind=AccountKind.OUTSIDE).values_list("id", flat=True).first()
     unmet = netting.unmet([{p: n for p, n in one.items() if p[0] != outside} for one in legs], free)
     for index, rows in enumerate(lines.values()):
-        if (short := unmet.get(index)) is None:
+        short = unmet.get(index)
+        if short is None:
             plan.postings.extend(_build_postings(rows, legs[index]))
             plan.settled.extend(row.id for row in rows)
             continue

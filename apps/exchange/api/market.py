@@ -76,7 +76,8 @@ class Member(APIView):
     @edits_in_turn("venue_id")
     def put(self, request: Request, venue_id: int, organisation_id: int) -> Response:
         user = viewer(request, Role.OPERATOR)
-        venue, organisation = market.venue(user, venue_id), directory.organisation(user, organisation_id)
+        venue = market.venue(user, venue_id)
+        organisation = directory.organisation(user, organisation_id)
         member = setup.member(venue, organisation.id)
         change = s.Membership.read_change(request.data, s.Membership(member).data if member else {})
         saved = venues.set_member(by=user, venue=venue, organisation=organisation, **change)
@@ -100,7 +101,8 @@ class Listings(APIView):
     @extend_schema(request=s.NewListing, responses={201: s.Listing})
     @edits_in_turn(venues.LISTINGS)
     def post(self, request: Request) -> Response:
-        user, data = viewer(request, Role.OPERATOR), s.NewListing.read(request.data)
+        user = viewer(request, Role.OPERATOR)
+        data = s.NewListing.read(request.data)
         listing = venues.list_instrument(by=user, venue=market.venue(user, data.pop("venue")), **data)
         return Response(s.Listing(listing).data, status=201)
 
@@ -134,7 +136,8 @@ class Suspension(APIView):
 class Trades(APIView):
     @lists(s.PublicTrade, OpenApiParameter("day"), OpenApiParameter("kind", enum=models.TradeKind.values))
     def get(self, request: Request, listing_id: int) -> Response:
-        listing, chosen = market.listing(caller(request), listing_id), s.TradeFilter.read_known(request.query_params)
+        listing = market.listing(caller(request), listing_id)
+        chosen = s.TradeFilter.read_known(request.query_params)
         return listed(request, market.past_trades(listing, **chosen), s.PublicTrade, by="number")
 
 

@@ -108,7 +108,8 @@ def _answer(request: Request, special_id: int, status: int) -> Response:
 
 
 def _file(request: Request, kind: type[Input], service: Any) -> Response:
-    user, data = viewer(request, Role.TRADER), kind.read(request.data)
+    user = viewer(request, Role.TRADER)
+    data = kind.read(request.data)
     data["listing"] = market.listing(user, data["listing"])
     return _answer(request, service(by=user, key=key_of(request), **data), 201)
 
@@ -118,7 +119,8 @@ def _list(request: Request, kinds: tuple[str, ...]) -> Response:
 
 
 def _respond(request: Request, special_id: int, kinds: tuple[str, ...]) -> Response:
-    user, key = caller(request), key_of(request)
+    user = caller(request)
+    key = key_of(request)
     row = queries.special(user, special_id, kinds)
     if find_first_answer(user, key):
         data = SpecialAnswer.read(request.data)

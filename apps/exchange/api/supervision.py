@@ -52,7 +52,8 @@ class Lift(APIView):
 
 def _on_book(request: Request, listing_id: int, kind: type[Input], service: Callable[..., int]) -> Response:
     user = _operator(request)
-    listing, data = market.listing(user, listing_id), kind.read(request.data)
+    listing = market.listing(user, listing_id)
+    data = kind.read(request.data)
     status = 200 if is_answered(service(by=user, listing=listing, key=key_of(request), **data)) else 202
     return Response(Listing(market.listing(user, listing_id)).data, status=status)
 
@@ -79,7 +80,8 @@ class AuctionCalls(APIView):
     def post(self, request: Request, listing_id: int) -> Response:
         """Calls one for a later time."""
         user = _operator(request)
-        listing, data = market.listing(user, listing_id), s.NewAuctionCall.read(request.data)
+        listing = market.listing(user, listing_id)
+        data = s.NewAuctionCall.read(request.data)
         made = calls.announce_auction(by=user, listing=listing, key=key_of(request), **data)
         return Response(s.AuctionCall(timetable.call(user, made)).data, status=201)
 
@@ -124,7 +126,8 @@ class MemberOrders(APIView):
 class Purge(APIView):
     @extend_schema(request=s.Purge, responses={204: None, 202: None}, parameters=[KEY])
     def post(self, request: Request, venue_id: int, organisation_id: int) -> Response:
-        member, data = queries.membership(_operator(request), venue_id, organisation_id), s.Purge.read(request.data)
+        member = queries.membership(_operator(request), venue_id, organisation_id)
+        data = s.Purge.read(request.data)
         if "order" in data:
             data["order"] = get_object_or_404(queries.orders_of(member), id=data["order"])
         sent = supervision.cancel_orders(by=caller(request), member=member, key=key_of(request), **data)
@@ -151,7 +154,8 @@ class Hours(APIView):
     @edits_in_turn("venue_id")
     def post(self, request: Request, venue_id: int) -> Response:
         """`seen` is about the hours that stand for that day and kind. With none, `opens` and `closes` are null."""
-        venue, data = market.venue(_operator(request), venue_id), s.SpecialHours.read(request.data)
+        venue = market.venue(_operator(request), venue_id)
+        data = s.SpecialHours.read(request.data)
         if not find_first_answer(caller(request), key_of(request)):
             usual = models.SpecialHours(day=data["day"], kind=data["kind"])
             standing = queries.hours_on(data["day"]).get((venue.id, data["kind"]), usual)
@@ -215,7 +219,8 @@ class Certificates(APIView):
 
     @commits(s.NewCertificate, s.Certificate)
     def post(self, request: Request) -> Response:
-        user, data = viewer(request, Role.OPERATOR, Role.TRADER), s.NewCertificate.read(request.data)
+        user = viewer(request, Role.OPERATOR, Role.TRADER)
+        data = s.NewCertificate.read(request.data)
         made = certificates.issue_certificate(
             by=user, listing=market.listing(user, data.pop("listing")), key=key_of(request), **data
         )

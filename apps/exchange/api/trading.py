@@ -40,7 +40,8 @@ class Orders(APIView):
 
     @extend_schema(request=s.NewOrder, responses={201: s.OrderSerializer, 202: s.OrderSerializer}, parameters=[KEY])
     def post(self, request: Request) -> Response:
-        user, data = viewer(request, Role.TRADER), s.NewOrder.read(request.data)
+        user = viewer(request, Role.TRADER)
+        data = s.NewOrder.read(request.data)
         listing = market.listing(user, data.pop("listing"))
         order_id = orders.place(by=user, listing=listing, ticket=Ticket(**data), key=key_of(request))
         return _answer(request, order_id, order_id, 201)
@@ -56,7 +57,8 @@ class Amendment(APIView):
     @extend_schema(request=s.Amendment, responses={200: s.OrderSerializer, 202: s.OrderSerializer}, parameters=[KEY])
     def post(self, request: Request, order_id: int) -> Response:
         """With `seen`, it is applied only if those fields are unchanged when it reaches the book."""
-        user, key = caller(request), key_of(request)
+        user = caller(request)
+        key = key_of(request)
         order = queries.order(user, order_id)
         body: Any = request.data
         if find_first_answer(user, key):

@@ -32,7 +32,10 @@ def main(argv: list[str]) -> int:
     options = parser.parse_args(argv)
     # Nothing here forms a cycle.
     gc.disable()
-    engine, run, out, number = Engine(), lines.run, sys.stdout.buffer, 0
+    engine = Engine()
+    run = lines.run
+    out = sys.stdout.buffer
+    number = 0
     for batch in _batches(options.file):
         found: list[events.Event] = []
         try:
@@ -67,7 +70,8 @@ def _batches(name: str) -> Iterator[list[bytes]]:
 
 
 def _as_utf8(file: BufferedReader) -> Iterator[bytes]:
-    start, chunks = file.peek(3)[:3], iter(lambda: file.read1(_CHUNK), b"")
+    start = file.peek(3)[:3]
+    chunks = iter(lambda: file.read1(_CHUNK), b"")
     if start[:2] in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE):
         return (text.encode() for text in codecs.iterdecode(chunks, "utf-16", "replace"))
     if start == codecs.BOM_UTF8:
@@ -76,7 +80,8 @@ def _as_utf8(file: BufferedReader) -> Iterator[bytes]:
 
 
 def _for_people(event: events.Event) -> str:
-    name, fields = str(event.__struct_config__.tag), asdict(event)
+    name = str(event.__struct_config__.tag)
+    fields = asdict(event)
     if isinstance(event, events.Trade):
         text = f"{event.symbol}  {event.qty:,} @ {event.price}  {event.buy} / {event.sell}  {event.kind}"
     elif isinstance(event, events.Rejected):

@@ -12,21 +12,28 @@ PAYOUTS = ("reimbursement", "spin_off", "spinoff", "distribution")
 
 def adjusted_price(price: int, command: commands.Adjust, rules: Rules) -> int | None:
     """None when the action adjusts nothing."""
-    kind, old, new, figure = command.kind, command.old or 0, command.new or 0, command.value or command.price or 0
+    kind = command.kind
+    old = command.old or 0
+    new = command.new or 0
+    figure = command.value or command.price or 0
     if kind == "cash_dividend":
         return None
     if kind in PAYOUTS:
-        value, shares = price - read_price(figure), 1
+        value = price - read_price(figure)
+        shares = 1
     elif min(old, new) < 1:
         raise Refused("adjustment_invalid", "old" if old < 1 else "new")
     elif kind in EXCHANGES:
-        value, shares = price * old, new
+        value = price * old
+        shares = new
     elif kind == "stock_dividend":
-        value, shares = price * old, old + new
+        value = price * old
+        shares = old + new
     elif kind == "subscription":
         if (paid := read_price(figure)) >= price:
             return None
-        value, shares = price * old + paid * new, old + new
+        value = price * old + paid * new
+        shares = old + new
     else:
         raise Refused("adjustment_invalid", "kind")
     if not 0 < (adjusted := rules.nearest(value, shares)) <= HIGHEST:

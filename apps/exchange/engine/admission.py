@@ -42,12 +42,16 @@ def check_qty(qty: int, rules: Rules) -> None:
 
 def read_order(command: commands.Enter, symbol: str, rules: Rules) -> BookOrder:
     """Checks what needs no knowledge of the market."""
-    kind, takes = command.type, FIELDS[command.type]
+    kind = command.type
+    takes = FIELDS[command.type]
     if kind in rules.withheld:
         raise Refused("not_offered", "type")
     check_qty(command.qty, rules)
     given = [name for name in _OPTIONAL if getattr(command, name) is not None]
-    given += ["tif"] * (command.tif != "day") + ["short"] * (command.short or command.short_for is not None)
+    if command.tif != "day":
+        given.append("tif")
+    if command.short or command.short_for is not None:
+        given.append("short")
     for name in given:
         if name not in takes:
             raise Refused("not_for_type", name)
@@ -59,7 +63,8 @@ def read_order(command: commands.Enter, symbol: str, rules: Rules) -> BookOrder:
         order.bound = rules.price(command.limit, "limit")
     if command.price is not None or kind == "limit" or "limit" in takes:
         set_price(order, command.price, rules)
-    order.peak, order.min_qty = command.peak or 0, command.min_qty or 0
+    order.peak = command.peak or 0
+    order.min_qty = command.min_qty or 0
     order.size = command.qty if kind == "midpoint" else 0
     order.until = 0 if command.until is None else read_time(command.until, "until")
     if command.peak is not None and not (0 < command.peak <= command.qty and not command.peak % rules.lot):
@@ -92,7 +97,8 @@ def check_whole(order: BookOrder, rules: Rules) -> None:
 
 
 def check_phase(instrument: Instrument, kind: str, tif: str = "day") -> None:
-    phase, tape = instrument.phase, instrument.tape
+    phase = instrument.phase
+    tape = instrument.tape
     if phase not in TAKEN_IN:
         raise Refused("suspended" if phase == "suspended" else "market_closed")
     if kind not in TAKEN_IN[phase]:
@@ -165,5 +171,6 @@ def admit(instrument: Instrument, command: commands.Enter) -> BookOrder:
         opposite = instrument.side(-order.sign)
         if not opposite.keys:
             raise Refused("no_opposite", "type")
-        order.type, order.price = "limit", opposite.best_price() or rules.ceiling(instrument.last)
+        order.type = "limit"
+        order.price = opposite.best_price() or rules.ceiling(instrument.last)
     return order

@@ -24,7 +24,8 @@ def _volumes(side: Side, opposite: Side) -> dict[int, int]:
 
 def _cumulative(volumes: dict[int, int], keys: Iterable[int]) -> Iterator[int]:
     """What is offered at each key or better, for keys from best to worst."""
-    total, levels = 0, list(volumes.items())[::-1]
+    total = 0
+    levels = list(volumes.items())[::-1]
     for key in keys:
         while levels and levels[-1][0] >= key:
             total += levels.pop()[1]
@@ -32,9 +33,11 @@ def _cumulative(volumes: dict[int, int], keys: Iterable[int]) -> Iterator[int]:
 
 
 def indicative(instrument: Instrument) -> Cross | None:
-    bids, asks = _volumes(instrument.bids, instrument.asks), _volumes(instrument.asks, instrument.bids)
+    bids = _volumes(instrument.bids, instrument.asks)
+    asks = _volumes(instrument.asks, instrument.bids)
     prices = sorted({abs(key) for key in (*bids, *asks) if key != UNPRICED})
-    demand, supply = list(_cumulative(bids, prices[::-1]))[::-1], _cumulative(asks, (-price for price in prices))
+    demand = list(_cumulative(bids, prices[::-1]))[::-1]
+    supply = _cumulative(asks, (-price for price in prices))
     crosses = [Cross(p, min(d, s), d - s) for p, d, s in zip(prices, demand, supply, strict=True) if d and s]
     if not crosses:
         return None
@@ -68,15 +71,18 @@ def pair_off(
     sets: bool,
 ) -> None:
     """Trades the first `qty` titles of two queues against each other."""
-    bought, sold = shares(buys, qty), shares(sells, qty)
-    sellers, unsold = iter(sold), 0
+    bought = shares(buys, qty)
+    sold = shares(sells, qty)
+    sellers = iter(sold)
+    unsold = 0
     for buy, wanted in bought:
         while wanted:
             if not unsold:
                 sell, unsold = next(sellers)
             traded = min(wanted, unsold)
             instrument.trade(buy, sell, traded, price, kind, sets)
-            wanted, unsold = wanted - traded, unsold - traded
+            wanted = wanted - traded
+            unsold = unsold - traded
     for order, traded in bought + sold:
         instrument.fill(order, traded)
 

@@ -40,7 +40,10 @@ class Level:
     __slots__ = ("first", "key", "last", "price", "shown")
 
     def __init__(self, key: int, order: BookOrder) -> None:
-        self.key, self.price, self.shown, self.last = key, order.price, order.shown, order
+        self.key = key
+        self.price = order.price
+        self.shown = order.shown
+        self.last = order
         self.first: BookOrder | None = order
 
     def __iter__(self) -> Iterator[BookOrder]:
@@ -98,7 +101,9 @@ class Side:
         # An order that the engine moved back keeps its older folio.
         while (ahead := behind.ahead) is not None and ahead.folio > order.folio:
             behind = ahead
-        order.ahead, order.behind, behind.ahead = ahead, behind, order
+        order.ahead = ahead
+        order.behind = behind
+        behind.ahead = order
         if ahead is None:
             level.first = order
         else:
@@ -110,7 +115,9 @@ class Side:
 
     def discard(self, order: BookOrder) -> None:
         """For an order that is never looked at again."""
-        level, ahead, behind = order.level, order.ahead, order.behind
+        level = order.level
+        ahead = order.ahead
+        behind = order.behind
         assert level is not None
         level.shown -= order.shown
         if ahead is None:

@@ -47,9 +47,13 @@ def _read_figure(name: str, value: str | int | None) -> str | int | None:
 
 def _amended(instrument: Instrument, order: BookOrder, command: commands.Amend) -> BookOrder:
     """A checked copy with the changes."""
-    rules, changed = instrument.rules, replace(order, level=None, ahead=None, behind=None)
+    rules = instrument.rules
+    changed = replace(order, level=None, ahead=None, behind=None)
     given = [name for name in ("price", "limit", "short", "min_qty") if getattr(command, name) is not None]
-    given += ["until"] * (command.until is not UNSET) + ["short"] * (command.short_for is not None)
+    if command.until is not UNSET:
+        given.append("until")
+    if command.short_for is not None:
+        given.append("short")
     if not given and command.qty is None:
         raise Refused("nothing_to_amend")
     for name in given:
@@ -82,7 +86,8 @@ def _loses_place(old: BookOrder, new: BookOrder) -> bool:
 
 
 def amend(instrument: Instrument, order: BookOrder, command: commands.Amend) -> None:
-    tape, changed = instrument.tape, _amended(instrument, order, command)
+    tape = instrument.tape
+    changed = _amended(instrument, order, command)
     if is_new := _loses_place(order, changed):
         # An MPL from an earlier day can be changed in the pre-opening, which takes no new one (5.028.01).
         if (instrument.phase, order.type) != ("preopen", "best_limit"):
@@ -105,7 +110,9 @@ def amend(instrument: Instrument, order: BookOrder, command: commands.Amend) -> 
         return
     if order.level is not None:
         order.level.shown -= max(0, order.shown - changed.qty)
-    order.qty, order.shown, order.min_qty = changed.qty, min(order.shown, changed.qty), changed.min_qty
+    order.qty = changed.qty
+    order.shown = min(order.shown, changed.qty)
+    order.min_qty = changed.min_qty
     tape.events.append(events.Amended(order.id, order.folio, order.qty, views.terms(order)))
     if order.type == "midpoint" and (middle := midpoint.find_middle(instrument)):
         midpoint.match_resting(instrument, middle)

@@ -56,7 +56,9 @@ class Engine:
                 price = instrument.rules.known[c.price]
             except KeyError:
                 return self.apply_in_full(c)
-            order_id, qty, seen = c.id, c.qty, tape.seen
+            order_id = c.id
+            qty = c.qty
+            seen = tape.seen
             if not (
                 (c.type == "limit" and c.tif == "day" and not c.short and c.until is None)
                 and (
@@ -72,9 +74,13 @@ class Engine:
             folio = tape.folio = tape.folio + 1
             events: list[Event] = [Accepted(order_id, folio)]
             if c.side == "buy":
-                sign, own, key = 1, instrument.bids, price
+                sign = 1
+                own = instrument.bids
+                key = price
             else:
-                sign, own, key = -1, instrument.asks, -price
+                sign = -1
+                own = instrument.asks
+                key = -price
             if key in own.levels:
                 # A price that already stands cannot cross, so the order just joins its queue.
                 level = own.levels[key]
@@ -132,7 +138,8 @@ class Engine:
             self._named[None] = next(iter(self.instruments.values()))
 
     def _for_new(self, command: commands.Enter | commands.Cross) -> Instrument:
-        tape, instrument = self.tape, self._instrument(command)
+        tape = self.tape
+        instrument = self._instrument(command)
         if command.id in (tape.orders if tape.seen is None else tape.seen):
             raise Refused("duplicate_id", "id")
         return instrument
@@ -197,7 +204,8 @@ class Engine:
         ranges = {
             name: value for name in ("static_pct", "dynamic_pct") if (value := getattr(command, name)) is not UNSET
         }
-        rules, reference = Rules((command.parameters or {}) | ranges), read_price(command.reference, "reference")
+        rules = Rules((command.parameters or {}) | ranges)
+        reference = read_price(command.reference, "reference")
         instrument = self.instruments[command.symbol] = Instrument(command.symbol, self.tape, rules, reference)
         self._name_instruments()
         if self.tape.stage in ("after_close", "closed"):
@@ -233,7 +241,9 @@ class Engine:
 
     def _freeze(self, command: commands.Freeze) -> None:
         instrument = self._instrument(command)
-        instrument.phase, instrument.call_ends, instrument.midpoint = "suspended", 0, None
+        instrument.phase = "suspended"
+        instrument.call_ends = 0
+        instrument.midpoint = None
         instrument.is_halted = instrument.is_frozen = True
         self.tape.events.append(PhaseChanged(instrument.symbol, "suspended", "fault"))
 
@@ -271,12 +281,15 @@ class Engine:
         while tape.timers and tape.timers[0][0] <= target:
             time, kind, _order, subject = heappop(tape.timers)
             if time > tape.now:
-                tape.now, tape.now_text = time, time_text(time)
+                tape.now = time
+                tape.now_text = time_text(time)
             if kind == SESSION:
                 self._enter_stage(self._stage_by_clock(tape.stage))
             else:
                 self._fire(time, kind, subject, target)
-        tape.now, tape.now_text, self.busy_with = target, text, None
+        tape.now = target
+        tape.now_text = text
+        self.busy_with = None
 
     def _fire(self, time: int, kind: int, subject: commands.Id, target: int) -> None:
         order = self.tape.orders.get(subject) if kind == EXPIRY else None

@@ -8,7 +8,9 @@ from apps.exchange.engine.units import SECOND, time_text
 
 
 def set_phase(instrument: Instrument, phase: str, cause: str | None = None, *, ends: int = 0) -> None:
-    instrument.phase, instrument.call_ends, instrument.midpoint = phase, ends, None
+    instrument.phase = phase
+    instrument.call_ends = ends
+    instrument.midpoint = None
     if ends:
         instrument.tape.set_timer(ends, CALL_ENDS, instrument.symbol)
     until = time_text(ends) if ends and instrument.tape.now else None

@@ -78,8 +78,11 @@ class Middle(NamedTuple):
 
 class Instrument:
     def __init__(self, symbol: str, tape: Tape, rules: Rules, reference: int) -> None:
-        self.symbol, self.tape, self.rules = symbol, tape, rules
-        self.bids, self.asks = Side(1), Side(-1)
+        self.symbol = symbol
+        self.tape = tape
+        self.rules = rules
+        self.bids = Side(1)
+        self.asks = Side(-1)
         # Lit orders that the engine reprices, and the books that stand apart. Each is in folio order.
         self.pegged: dict[Id, BookOrder] = {}
         self.midpoints: dict[Id, BookOrder] = {}
@@ -99,13 +102,16 @@ class Instrument:
         self.closing: int | None = None
         self.is_short_banned = False
         self.volume = 0
-        self.marks.began_at, self.marks.day_from, self.marks.midpoint = self.tape.now, self.tape.trades, {}
+        self.marks.began_at = self.tape.now
+        self.marks.day_from = self.tape.trades
+        self.marks.midpoint = {}
         self.rebase(reference)
 
     def rebase(self, reference: int) -> None:
         """Forgets every earlier price."""
         self.reference = self.anchor = self.last = reference
-        self.is_uptick, self.marks.based_on = False, self.tape.trades
+        self.is_uptick = False
+        self.marks.based_on = self.tape.trades
         self.day_qty = self.day_value = 0
         self.recent: deque[list[int]] = deque()
         self.set_ranges()
@@ -116,8 +122,10 @@ class Instrument:
 
     def follow_last(self) -> None:
         """`low` and `high` are where both ranges allow a trade."""
-        (floor, ceiling), (low, high) = self.static, band(self.last, self.rules.dynamic)
-        self.low, self.high = low if low > floor else floor, high if high < ceiling else ceiling
+        floor, ceiling = self.static
+        low, high = band(self.last, self.rules.dynamic)
+        self.low = low if low > floor else floor
+        self.high = high if high < ceiling else ceiling
 
     def side(self, sign: int) -> Side:
         return self.bids if sign > 0 else self.asks
@@ -207,8 +215,10 @@ class Instrument:
         if not sets_price:
             return
         if price != self.last:
-            self.is_uptick, self.last = price > self.last, price
-        value, recent = qty * price, self.recent
+            self.is_uptick = price > self.last
+            self.last = price
+        value = qty * price
+        recent = self.recent
         self.priced = tape.trades
         self.day_qty += qty
         self.day_value += value

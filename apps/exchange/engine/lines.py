@@ -44,6 +44,7 @@ def _run_loosely(engine: Engine, line: bytes | str) -> list[Event]:
     try:
         return engine.apply(msgspec.convert(fields, commands.Command, strict=False))
     except msgspec.ValidationError as error:
-        at, order_id = fields.get("at"), fields.get("id")
+        at = fields.get("at")
+        order_id = fields.get("id")
         fired = engine.apply(commands.Tick(at=at)) if isinstance(at, str) else []
         return [*fired, Rejected(order_id if isinstance(order_id, str | int) else None, "malformed", detail=str(error))]

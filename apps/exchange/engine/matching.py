@@ -22,7 +22,8 @@ def _worst_key(order: BookOrder, reach: int | None) -> int:
 
 def can_fill(instrument: Instrument, order: BookOrder, reach: int | None) -> bool:
     """In full, hidden volume included, and without leaving a range."""
-    wanted, worst = order.qty, _worst_key(order, reach)
+    wanted = order.qty
+    worst = _worst_key(order, reach)
     for level in instrument.side(-order.sign):
         if level.key < worst:
             break
@@ -38,13 +39,19 @@ def can_fill(instrument: Instrument, order: BookOrder, reach: int | None) -> boo
 
 def sweep(instrument: Instrument, order: BookOrder, reach: int | None) -> int | None:
     """Trades an order that is not in the book, up to `reach`. Returns the price that would breach a range, if any."""
-    is_buy, worst, left, last = order.sign > 0, _worst_key(order, reach), order.qty, instrument.last
+    is_buy = order.sign > 0
+    worst = _worst_key(order, reach)
+    left = order.qty
+    last = instrument.last
     opposite = instrument.asks if is_buy else instrument.bids
-    keys, rules = opposite.keys, instrument.rules
-    breached, best = None, 1
+    keys = opposite.keys
+    rules = instrument.rules
+    breached = None
+    best = 1
     while left and len(keys) >= best and keys[-best] >= worst:
         level = opposite.levels[keys[-best]]
-        resting, price = level.first, level.price
+        resting = level.first
+        price = level.price
         if price is None:
             for resting in level:
                 if (price := _against_unpriced(instrument, order, resting)) is not None:
@@ -63,7 +70,8 @@ def sweep(instrument: Instrument, order: BookOrder, reach: int | None) -> int | 
         else:
             instrument.trade(resting, order, qty, price, "lit", rules.sets_price(qty, price))
         instrument.fill(resting, qty)
-    traded, order.qty = order.qty - left, left
+    traded = order.qty - left
+    order.qty = left
     order.shown = shown_after(order, traded) if order.peak else left
     if instrument.last != last:
         instrument.follow_last()

@@ -10,10 +10,12 @@ from apps.exchange.engine.instrument import Instrument, Middle
 
 def find_middle(instrument: Instrument) -> Middle | None:
     """Returns where midpoint orders trade now, or None if no price is strictly inside the spread and the ranges."""
-    bid, ask = instrument.bids.best_price(), instrument.asks.best_price()
+    bid = instrument.bids.best_price()
+    ask = instrument.asks.best_price()
     if instrument.phase != "continuous" or bid is None or ask is None:
         return None
-    low, high = (bid + ask) // 2, (bid + ask + 1) // 2
+    low = (bid + ask) // 2
+    high = (bid + ask + 1) // 2
     if instrument.tape.version < STRICT_MIDPOINT:
         # Journals of the first version rounded every half up, even onto the ask, and must replay as written.
         low = high
@@ -48,7 +50,8 @@ def _is_own(order: BookOrder, other: BookOrder) -> bool:
 
 def _plan(order: BookOrder, others: list[BookOrder], least: int, middle: Middle) -> list[tuple[BookOrder, int]]:
     """The incoming order may reach its minimum across several. A resting one needs its own from a single trade."""
-    plan, left = [], order.qty
+    plan = []
+    left = order.qty
     for other in others:
         price = _choose_price(order, other, middle)
         if not (_accepts(order, price) and _accepts(other, price)):
@@ -74,7 +77,7 @@ def _own_first(order: BookOrder, others: list[BookOrder]) -> list[BookOrder]:
     return sorted(others, key=lambda other: not _is_own(order, other))
 
 
-def enter(instrument: Instrument, order: BookOrder, tif: str = "day") -> None:
+def enter(instrument: Instrument, order: BookOrder, tif: str) -> None:
     instrument.midpoint = middle = find_middle(instrument)
     traded = 0
     if middle is not None and _willing([order], middle):
@@ -95,7 +98,8 @@ def match_resting(instrument: Instrument, middle: Middle) -> None:
     """With no incoming order, each member's own orders meet first. Then each order takes its turn by priority."""
     is_trading = True
     while is_trading:
-        is_trading, willing = False, _willing(instrument.midpoints.values(), middle)
+        is_trading = False
+        willing = _willing(instrument.midpoints.values(), middle)
         sides = {sign: [order for order in willing if order.sign == sign] for sign in (1, -1)}
         for only_own in (True, False) if sides[1] and sides[-1] else ():
             for order in willing:

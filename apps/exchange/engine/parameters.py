@@ -65,14 +65,16 @@ class Rules:
                     raise Refused("parameter_invalid")
         except (msgspec.ValidationError, Refused):
             raise Refused("parameter_invalid", name) from None
-        self.tick, self.small_tick, self.small_up_to = figures["tick"], figures["small_tick"], figures["small_up_to"]
-        self.static, self.dynamic, self.protection = (
-            figures["static_pct"],
-            figures["dynamic_pct"],
-            figures["protection_pct"],
-        )
-        self.dear_above, self.lot = figures["dear_above"], found.lot
-        self.price_volume, self.price_volume_dear = found.price_volume, found.price_volume_dear
+        self.tick = figures["tick"]
+        self.small_tick = figures["small_tick"]
+        self.small_up_to = figures["small_up_to"]
+        self.static = figures["static_pct"]
+        self.dynamic = figures["dynamic_pct"]
+        self.protection = figures["protection_pct"]
+        self.dear_above = figures["dear_above"]
+        self.lot = found.lot
+        self.price_volume = found.price_volume
+        self.price_volume_dear = found.price_volume_dear
         self.withheld = {kind for kind in _OPTIONAL_TYPES if not getattr(found, f"offers_{kind}")}
         if self.small_up_to % self.tick or self.small_up_to % self.small_tick:
             raise Refused("parameter_invalid", "small_up_to")

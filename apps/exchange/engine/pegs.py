@@ -21,11 +21,14 @@ def _leader(instrument: Instrument, order: BookOrder, leaders: Leaders) -> int |
 
 
 def standing_price(instrument: Instrument, order: BookOrder, leaders: Leaders) -> int | None:
-    sign, bound, rules = order.sign, order.bound, instrument.rules
+    sign = order.sign
+    bound = order.bound
+    rules = instrument.rules
     assert bound is not None
     if order.type == "dynamic_short":
         return min(order.start, max(bound, instrument.lowest_short_price()))
-    opposite, leader = instrument.side(-sign), _leader(instrument, order, leaders)
+    opposite = instrument.side(-sign)
+    leader = _leader(instrument, order, leaders)
     if order.type == "market_protected":
         return bound if opposite.keys or (leader and (leader - bound) * sign > 0) else None
     facing = opposite.best_price()
@@ -42,7 +45,8 @@ def reach_of(order: BookOrder) -> int | None:
 
 
 def _can_take(instrument: Instrument, order: BookOrder) -> bool:
-    keys, reach = instrument.side(-order.sign).keys, reach_of(order) or 0
+    keys = instrument.side(-order.sign).keys
+    reach = reach_of(order) or 0
     priced = keys[-2:-1] if keys[-1:] == [UNPRICED] else keys[-1:]
     return order.type != "market_protected" and bool(priced) and priced[0] >= -order.sign * reach
 

@@ -15,7 +15,9 @@ def _expire_overdue(instrument: Instrument) -> None:
 
 def change(instrument: Instrument, phase: str, cause: str | None = None, *, quiet_until: int = 0) -> None:
     """No order can arrive before `quiet_until`, so the calls of an auction-only instrument skip ahead to it."""
-    was, given, now = instrument.phase, instrument.rules.given, instrument.tape.now
+    was = instrument.phase
+    given = instrument.rules.given
+    now = instrument.tape.now
     if phase in ("after_close", "closed"):
         _finish(instrument, phase)
         return

@@ -7,7 +7,8 @@ class Refused(Exception):
     """Raised before anything has changed."""
 
     def __init__(self, reason: str, field: str | None = None) -> None:
-        self.reason, self.field = reason, field
+        self.reason = reason
+        self.field = field
 
 
 REFUSALS = {

@@ -48,7 +48,8 @@ def take(tape: Tape, instruments: Iterable[Instrument]) -> Snapshot:
 def restore(snapshot: Snapshot) -> tuple[Tape, dict[str, Instrument]]:
     if not FIRST_VERSION <= snapshot["version"] <= VERSION:
         raise ValueError("unknown version")
-    tape, instruments = Tape(), {}
+    tape = Tape()
+    instruments = {}
     for name in _TAPE:
         setattr(tape, name, snapshot[name])
     tape.short_sellers = set(snapshot["short_sellers"])
@@ -65,7 +66,8 @@ def restore(snapshot: Snapshot) -> tuple[Tape, dict[str, Instrument]]:
         if saved["midpoint"] is not None:
             one.midpoint = Middle(saved.get("midpoint_low", saved["midpoint"]), saved["midpoint"])
         # The earliest snapshots have neither.
-        one.priced, one.marks = saved.get("priced", 0), convert(saved.get("marks", {}), Marks)
+        one.priced = saved.get("priced", 0)
+        one.marks = convert(saved.get("marks", {}), Marks)
         one.recent = deque(map(list, saved["recent"]))
         one.set_ranges()
         if one.call_ends:

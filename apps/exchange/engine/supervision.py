@@ -27,13 +27,16 @@ def void(instrument: Instrument, command: commands.Void) -> None:
 def delist(instrument: Instrument, command: commands.Delist) -> None:
     for order in instrument.all_orders():
         instrument.cancel(order, "delisted")
-    instrument.is_frozen, instrument.is_halted = True, False
+    instrument.is_frozen = True
+    instrument.is_halted = False
     set_phase(instrument, "delisted")
 
 
 def bust(instrument: Instrument, command: commands.Bust) -> None:
     """Takes a cancelled trade out of the day's figures. Its orders do not come back."""
-    marks, price, time = instrument.marks, read_price(command.price), read_time(command.traded_at, "traded_at")
+    marks = instrument.marks
+    price = read_price(command.price)
+    time = read_time(command.traded_at, "traded_at")
     last = read_price(command.last, "last") if command.last and command.last_number > marks.based_on else 0
     if command.number > marks.day_from:
         instrument.volume -= command.qty
@@ -45,7 +48,8 @@ def bust(instrument: Instrument, command: commands.Bust) -> None:
                 row[1:] = row[1] - command.qty, row[2] - command.qty * price
         # A trade that the sender had not seen is the last price anyway.
         if instrument.priced <= command.as_of and (last or instrument.reference) != instrument.last:
-            instrument.last, instrument.is_uptick = last or instrument.reference, False
+            instrument.last = last or instrument.reference
+            instrument.is_uptick = False
         if command.is_auction and instrument.anchor == price:
             instrument.anchor = instrument.reference
         instrument.set_ranges()
@@ -54,7 +58,8 @@ def bust(instrument: Instrument, command: commands.Bust) -> None:
 
 def carry(instrument: Instrument, command: commands.Carry) -> None:
     """The official closing price of the session that ended at `closed_at`, unless it is out of date by now."""
-    price, closed_at = read_price(command.price), read_time(command.closed_at, "closed_at")
+    price = read_price(command.price)
+    closed_at = read_time(command.closed_at, "closed_at")
     marks = instrument.marks
     if marks.adjusted_at >= closed_at or (instrument.closing is None) != (marks.began_at >= closed_at):
         return

@@ -31,7 +31,8 @@ def whole_book(instrument: Instrument) -> events.Book:
             for o in side.orders()
         ]
 
-    last, sides = price_text(instrument.last), (rows(instrument.bids), rows(instrument.asks))
+    last = price_text(instrument.last)
+    sides = (rows(instrument.bids), rows(instrument.asks))
     return events.Book(instrument.symbol, instrument.phase, last, _indicative(instrument), *sides)
 
 

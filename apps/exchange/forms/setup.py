@@ -29,7 +29,9 @@ class _WithParameters(EditForm):
                 field = forms.CharField(
                     max_length=20, widget=forms.TextInput({"placeholder": usual, "class": "figure"})
                 )
-            field.label, field.required, field.initial = label, False, _shown(own[name]) if name in own else ""
+            field.label = label
+            field.required = False
+            field.initial = _shown(own[name]) if name in own else ""
             field.help_text = _("0 is no limit.") if name in OFF_AT_ZERO else ""
             self.fields[name] = field
 

@@ -60,7 +60,7 @@ class LimitsForm(EditForm):
         help_text=_("Members are due a day's notice. Today, or empty, applies them at once."),
     )
 
-    def __init__(self, data: Any, *, inherited: Limits, own: Mapping[str, str], starts_on: date | None = None) -> None:
+    def __init__(self, data: Any, *, inherited: Limits, own: Mapping[str, str], starts_on: date | None) -> None:
         super().__init__(data, initial={"starts_on": starts_on, **{name: Decimal(text) for name, text in own.items()}})
         for name, label in LIMITS.items():
             self.fields[name] = AmountField(label=label, required=False)

@@ -96,7 +96,8 @@ class TicketForm(TermsForm):
 
     def ticket(self) -> Ticket:
         """Fields that the type does not take were hidden, and are left out."""
-        data, takes = self.cleaned_data, FIELDS[self.cleaned_data["type"]]
+        data = self.cleaned_data
+        takes = FIELDS[self.cleaned_data["type"]]
         given: dict[str, Any] = {
             name: None if data[name] == "" else data[name]
             for name in ("price", "limit", "mode", "peak", "min_qty", "until")

@@ -163,7 +163,8 @@ class Board:
         return datetime.fromisoformat(text) if (text := self.quote.get("auction_ends_at")) else None
 
     def is_in_range(self, price: Decimal) -> bool:
-        low, high = self.quote.get("low_limit"), self.quote.get("high_limit")
+        low = self.quote.get("low_limit")
+        high = self.quote.get("high_limit")
         return not ((low and price < Decimal(low)) or (high and price > Decimal(high)))
 
     @property

@@ -79,7 +79,8 @@ def fills_of(user: User, trade: Trade) -> list[Fill]:
 
 def is_answered(command_id: int) -> bool:
     """Waits a moment for the runner, and raises its refusal. If false, the command is safe and still waiting."""
-    deadline, pause = time.monotonic() + LONGEST_WAIT, 0.004
+    deadline = time.monotonic() + LONGEST_WAIT
+    pause = 0.004
     while Inbox.objects.filter(id=command_id).exists():
         if time.monotonic() > deadline:
             return False

@@ -46,11 +46,13 @@ def days(listing: Listing, first: date, last: date) -> list[Day]:
     """Each day that had a close or a trade."""
     closes = {row.day: row for row in listing.closes.filter(day__range=(first, last)).order_by("id")}
     trades = market.standing_trades(listing).filter(at__gte=at(first, 0), at__lt=end_of(last))
-    ranges, adjustments = _measure_by_day(trades), _find_adjustments(listing, first)
+    ranges = _measure_by_day(trades)
+    adjustments = _find_adjustments(listing, first)
 
     def describe(day: date) -> Day:
         whole = ranges.get(day, Range())
-        since, before = whole, None
+        since = whole
+        before = None
         if adjustment := adjustments.get(day):
             own = trades.filter(at__gte=at(day, 0), at__lt=end_of(day))
             since = _measure_by_day(own.filter(number__gt=adjustment.last_number)).get(day, Range())
@@ -106,7 +108,8 @@ def close_of(trade: Trade) -> Close | None:
 
 def price_before(trade: Trade) -> Decimal:
     """The reference price as it stood when the trade was made."""
-    close, quote = close_of(trade), market.Board.of(trade.listing).quote
+    close = close_of(trade)
+    quote = market.Board.of(trade.listing).quote
     based_on, reference = (close.based_on, close.reference) if close else (quote["based_on"], quote["reference"])
     before = market.standing_trades(trade.listing).filter(sets_price=True, number__gt=based_on, number__lt=trade.number)
     return before.order_by("-number").values_list("price", flat=True).first() or Decimal(reference)

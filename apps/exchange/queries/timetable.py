@@ -20,7 +20,8 @@ def bell_on(venue: Venue, day: date) -> Bell:
 
 def next_bell(venue: Venue, now: datetime) -> Bell:
     """Of the session that is on at this moment, or else the next."""
-    day, calendar = session_day(now, venue.hours), bank_calendar()
+    day = session_day(now, venue.hours)
+    calendar = bank_calendar()
     if venue.is_always_open:
         today = bell_on(venue, day)
         return today if now < today.ends else bell_on(venue, day + timedelta(days=1))

@@ -44,7 +44,8 @@ _WHOLE = ("filter_qty", "messages_per_second")
 def stored(given: Mapping[str, Decimal | None]) -> dict[str, str]:
     """Checks them. One that is None follows the venue, or the default."""
     for name, value in given.items():
-        most, places = 100 if name.endswith("_pct") else 10**15, 0 if name in _WHOLE else 2
+        most = 100 if name.endswith("_pct") else 10**15
+        places = 0 if name in _WHOLE else 2
         if value is not None and not (0 <= value <= most and has_places(value, places)):
             message = _("Give a number from 0 to %(most)s, with at most %(places)s decimals.")
             raise Refusal("limit_invalid", message, attr=name, most=f"{most:,}", places=places)

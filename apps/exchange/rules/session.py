@@ -37,10 +37,13 @@ def bell(day: date, hours: Hours, special: Special) -> Bell:
     A deferred opening lengthens the pre-opening, so that the orders already in it stay.
     """
     if hours.is_always_open:
-        usual, before, after = [at(day, 0), end_of(day)], timedelta(), timedelta()
+        usual = [at(day, 0), end_of(day)]
+        before = timedelta()
+        after = timedelta()
     else:
         usual = [datetime.combine(day, hour, ZoneInfo(hours.time_zone)) for hour in (hours.opens, hours.closes)]
-        before, after = timedelta(minutes=hours.preopen_minutes), timedelta(minutes=hours.after_close_minutes)
+        before = timedelta(minutes=hours.preopen_minutes)
+        after = timedelta(minutes=hours.after_close_minutes)
     opens, closes = (
         datetime.combine(day, own, MEXICO_CITY) if own else one for own, one in zip(special, usual, strict=True)
     )

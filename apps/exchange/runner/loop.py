@@ -14,7 +14,8 @@ from apps.exchange.runner.partition import LARGEST_BATCH, Diverged, Partition
 from apps.notifications import live
 
 log = logging.getLogger(__name__)
-LOOK_EVERY, OUST_EVERY = 0.25, 2
+LOOK_EVERY = 0.25
+OUST_EVERY = 2
 RETRY_DIVERGED = 60
 _WAITING = """
     SELECT cebur_now(), ARRAY(
@@ -30,7 +31,8 @@ def connect() -> psycopg.Connection[Any]:
 
 class Runner:
     def __init__(self, database: psycopg.Connection[Any], only: Collection[str] = ()) -> None:
-        self.database, self.only = database, only
+        self.database = database
+        self.only = only
         self.partitions: dict[int, Partition] = {}
         self.not_before: dict[int, float] = {}
         self.looked = self.ousted = 0.0

@@ -58,7 +58,10 @@ class _Raised(Exception):
 
     def __init__(self, command_id: int | None, line: str, symbol: str | None, suspects: int = 1) -> None:
         self.suspects = suspects
-        self.command_id, self.line, self.symbol, self.error = command_id, line, symbol, traceback.format_exc()
+        self.command_id = command_id
+        self.line = line
+        self.symbol = symbol
+        self.error = traceback.format_exc()
 
 
 def _text(value: object) -> str:
@@ -69,7 +72,9 @@ class Partition:
     def __init__(
         self, database: psycopg.Connection[Any], partition_id: int, make_engine: Callable[..., Engine] = Engine
     ) -> None:
-        self.database, self.id, self.make_engine = database, partition_id, make_engine
+        self.database = database
+        self.id = partition_id
+        self.make_engine = make_engine
         [(self.venue_id,)] = database.execute("SELECT venue_id FROM exchange_partition WHERE id = %s", [self.id])
         self.load()
 
@@ -196,11 +201,13 @@ class Partition:
         own = [*(_text(commands.Freeze(symbol=symbol)) for symbol in freezes), _text(commands.Tick(at=now.isoformat()))]
         if self.engine.tape.version < commands.VERSION:
             own.insert(0, _text(commands.Upgrade(commands.VERSION)))
-        ids, sent = ids or [], text.split("\n") if ids else []
+        ids = ids or []
+        sent = text.split("\n") if ids else []
         happened, rejected, done = self._apply([None] * len(own) + ids, own + sent)
         if (done := done - len(own)) < len(ids):
             self.database.execute(_PUT_BACK, [self.id, ids[done:], sent[done:]])
-        ids, script = ids[:done], own + sent[:done]
+        ids = ids[:done]
+        script = own + sent[:done]
         quotes = self._changed_quotes()
         news = [event for event in happened if type(event) is events.Closed or type(event) is events.PhaseChanged]
         closed = dict.fromkeys(event.symbol for event in news if type(event) is events.Closed)
@@ -230,7 +237,10 @@ class Partition:
         self, ids: list[int | None], script: list[str]
     ) -> tuple[list[events.Event], dict[int, events.Rejected], int]:
         """Also returns how many lines it ran."""
-        engine, run, done, deadline = self.engine, lines.run, 0, time.monotonic() + LONGEST_BATCH
+        engine = self.engine
+        run = lines.run
+        done = 0
+        deadline = time.monotonic() + LONGEST_BATCH
         happened: list[events.Event] = []
         rejected = {}
         for command_id, line in zip(ids, script, strict=True):

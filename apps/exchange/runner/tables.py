@@ -109,12 +109,15 @@ def order_rows(engine: Engine, happened: Iterable[events.Event], refused: Mappin
             rows[event.buy].filled += event.qty
             rows[event.sell].filled += event.qty
         elif type(event) is events.Amended:
-            rows[event.id].folio, rows[event.id].terms = event.folio, event.terms
+            rows[event.id].folio = event.folio
+            rows[event.id].terms = event.terms
     for row in rows.values():
         if (order := engine.tape.orders.get(row.id)) is None:
             row.status = "cancelled" if row.reason else "filled"
             continue
-        row.status, row.open_qty, row.standing = "open", order.qty, optional_text(order.price)
+        row.status = "open"
+        row.open_qty = order.qty
+        row.standing = optional_text(order.price)
         if order.type != "limit":
             row.terms = views.terms(order)
     return [*rows.values(), *(OrderRow(order_id, "rejected", reason) for order_id, reason in refused.items())]
@@ -122,7 +125,8 @@ def order_rows(engine: Engine, happened: Iterable[events.Event], refused: Mappin
 
 def list_adjustments(engine: Engine, happened: Sequence[events.Event]) -> list[dict[str, Any]]:
     """Returns a row for each price that the batch adjusted, with the number of the last trade before it."""
-    rows, last_number = [], engine.tape.trades
+    rows = []
+    last_number = engine.tape.trades
     for event in reversed(happened):
         if type(event) is events.Trade:
             last_number = event.number - 1

@@ -26,7 +26,7 @@ LONGEST_CALL = 240
 
 
 def _read_phase(listing: Listing) -> str | None:
-    """The engine checks again. This keeps members from being told of what will not happen."""
+    """Returns a book's phase, so that members are not told of what will not happen. The engine checks again."""
     return market.Board.of(listing).quote.get("phase")
 
 
@@ -42,7 +42,8 @@ def _check_call(by: User, minutes: int, base: Decimal | None) -> None:
 def _record_call(
     by: User, listing: Listing, starts_at: datetime, minutes: int, base: Decimal | None, reason: str
 ) -> AuctionCall:
-    ends_at, own = starts_at + timedelta(minutes=minutes), {"base": base or None, "reason": reason}
+    ends_at = starts_at + timedelta(minutes=minutes)
+    own = {"base": base or None, "reason": reason}
     call = listing.calls.create(starts_at=starts_at, ends_at=ends_at, state=CallState.ANNOUNCED, **own)
     terms: dict[str, Any] = {"minutes": minutes, "base": rate_text(base) if base else "", "reason": reason}
     terms["starts_at"] = starts_at.isoformat()
@@ -68,27 +69,32 @@ def _start_call(call: AuctionCall, now: datetime) -> int:
 def call_auction(
     *, by: User, listing: Listing, minutes: int, base: Decimal | None = None, reason: str, key: str
 ) -> int:
-    """The base price is only announced. One that is in progress gets the new length. Returns the command's id."""
+    """Starts an auction now, or gives the one in progress a new length. Returns the command's id.
+
+    The base price is only announced.
+    """
     _check_call(by, minutes, base)
     if not market.Board.of(listing).is_trading:
         raise inbox.refusal("not_trading")
-    return _start_call(_record_call(by, listing, now := clock.now(), minutes, base, reason), now)
+    now = clock.now()
+    call = _record_call(by, listing, now, minutes, base, reason)
+    return _start_call(call, now)
 
 
 @idempotency.keyed("apps.exchange.services.calls.announce", "listing starts_at minutes base reason")
 def announce_auction(
     *, by: User, listing: Listing, starts_at: datetime, minutes: int, base: Decimal | None = None, reason: str, key: str
 ) -> int:
-    """Members are told now, and the sweep starts it. Returns the call's id."""
+    """Tells members now of a later auction, which the sweep starts. Returns the call's id."""
     _check_call(by, minutes, base)
     listings.lock_venues()
     if listing.is_delisted:
         raise inbox.refusal("delisted")
-    bell, ends_at = timetable.next_bell(listing.venue, starts_at), starts_at + timedelta(minutes=minutes)
+    bell = timetable.next_bell(listing.venue, starts_at)
+    ends_at = starts_at + timedelta(minutes=minutes)
     if not (clock.now() < starts_at and bell.opens <= starts_at and ends_at <= bell.closes):
-        raise Refusal(
-            "start_invalid", _("Choose a later time, so that all of it falls in a session."), attr="starts_at"
-        )
+        message = _("Choose a later time, so that all of it falls in a session.")
+        raise Refusal("start_invalid", message, attr="starts_at")
     if timetable.calls_ahead(by, starts_at).filter(listing=listing, starts_at__lt=ends_at).exists():
         raise Conflict("already_called", _("Another auction is already called for that time."), attr="starts_at")
     return _record_call(by, listing, starts_at, minutes, base, reason).id
@@ -113,7 +119,7 @@ def withdraw_call(*, by: User, call: AuctionCall, reason: str, key: str) -> int:
 
 @transaction.atomic
 def start_due() -> None:
-    """One whose book is not trading waits for it, and still ends when members were told that it would."""
+    """Starts the auctions that are due. One whose book is not trading waits, and still ends when announced."""
     now = clock.now()
     due = AuctionCall.objects.filter(state=CallState.ANNOUNCED, starts_at__lte=now).order_by("starts_at")
     for call in due.select_for_update(skip_locked=True):
@@ -125,7 +131,7 @@ def start_due() -> None:
 
 @idempotency.keyed("apps.exchange.services.calls.void_auction", "listing reason")
 def void_auction(*, by: User, listing: Listing, reason: str, key: str) -> int:
-    """Returns the command's id."""
+    """Ends the auction in progress without a trade, and returns the command's id."""
     require(by.role == Role.OPERATOR)
     if _read_phase(listing) != "auction":
         raise inbox.refusal("no_auction")

@@ -14,7 +14,8 @@ from apps.exchange.queries import market, prices
 from apps.participants.access import require
 from apps.participants.models import Role, User
 
-FORMAT, VERSION = "cebur-prices", 1
+FORMAT = "cebur-prices"
+VERSION = 1
 LONGEST = timedelta(days=366)
 
 
@@ -27,7 +28,7 @@ def _spell(value: object) -> object:
 
 
 def _spell_day(day: prices.Day) -> dict[str, object]:
-    """Only a day with an adjustment has the fields that tell of one."""
+    """Returns a day's figures as JSON. Only a day with an adjustment has the fields that tell of one."""
     figures = day._asdict()
     if day.adjusted_to is None:
         del figures["adjusted_to"], figures["before_adjustment"]
@@ -36,7 +37,7 @@ def _spell_day(day: prices.Day) -> dict[str, object]:
 
 @idempotency.keyed("apps.exchange.services.certificates.issue", "listing first last requester")
 def issue_certificate(*, by: User, listing: Listing, first: date, last: date, requester: str = "", key: str) -> int:
-    """The operator names who asked. A member takes one out for itself."""
+    """Signs a certificate and returns its id. The operator names who asked, and a member takes its own."""
     if by.role != Role.OPERATOR:
         require(by.role == Role.TRADER and market.listings(by).filter(id=listing.id).exists())
         requester = by.organisation.name
@@ -45,13 +46,20 @@ def issue_certificate(*, by: User, listing: Listing, first: date, last: date, re
     now = clock.now()
     if not (first <= last <= day_of(now) and last - first < LONGEST):
         raise Refusal("period_invalid", _("The period ends by today, and spans at most a year."), attr="last")
-    if not (days := prices.days(listing, first, last)):
+    days = prices.days(listing, first, last)
+    if not days:
         raise Refusal("no_prices", _("The instrument had no session in that period."), attr="first")
 
     document = {
-        **{"format": FORMAT, "version": VERSION, "issued_at": instant(now), "requester": requester},
-        **{"venue": listing.venue.name, "symbol": listing.symbol, "name": listing.name},
-        **{"first": str(first), "last": str(last)},
+        "format": FORMAT,
+        "version": VERSION,
+        "issued_at": instant(now),
+        "requester": requester,
+        "venue": listing.venue.name,
+        "symbol": listing.symbol,
+        "name": listing.name,
+        "first": str(first),
+        "last": str(last),
         "days": [_spell_day(day) for day in days],
     }
     certificate = Certificate.objects.create(listing=listing, document=keys.sign(document), by=by)

@@ -20,7 +20,7 @@ from apps.notifications import live
 
 
 def cancel_trades(trades: Sequence[Trade]) -> None:
-    """Whoever calls has authorised it, and undoes their settlement."""
+    """Cancels trades, and tells their books and brokerages. The caller authorises it, and undoes settlements."""
     now = clock.now()
     books = Listing.objects.filter(id__in={trade.listing_id for trade in trades}).order_by("id")
     for listing in books.select_for_update(no_key=True):
@@ -30,13 +30,15 @@ def cancel_trades(trades: Sequence[Trade]) -> None:
         last = market.standing_trades(listing).filter(sets_price=True, number__lte=as_of).order_by("-number").first()
         for command_id, trade in own.items():
             command = commands.Bust(
-                *(trade.number, trade.qty, f"{trade.price:f}", trade.at.isoformat(), trade.sets_price),
-                *(
-                    trade.kind == TradeKind.AUCTION,
-                    as_of,
-                    f"{last.price:f}" if last else None,
-                    last.number if last else 0,
-                ),
+                number=trade.number,
+                qty=trade.qty,
+                price=f"{trade.price:f}",
+                traded_at=trade.at.isoformat(),
+                sets_price=trade.sets_price,
+                is_auction=trade.kind == TradeKind.AUCTION,
+                as_of=as_of,
+                last=f"{last.price:f}" if last else None,
+                last_number=last.number if last else 0,
                 symbol=listing.symbol,
             )
             inbox.send(listing.partition_id, command, command_id)
@@ -54,7 +56,7 @@ class Figures(NamedTuple):
 
 
 def work_out_close(close: Close, without: Sequence[Trade] = ()) -> Figures:
-    """A close as the engine would have fixed it, on the trades that stand."""
+    """Returns a close as the engine would have fixed it, on the trades that stand."""
     rules = market.rules_of(close.listing)
     day = market.standing_trades(close.listing).filter(number__gt=close.day_from, number__lte=close.last_number)
     day = day.exclude(id__in=[trade.id for trade in without])
@@ -73,11 +75,13 @@ def work_out_close(close: Close, without: Sequence[Trade] = ()) -> Figures:
 
 @transaction.atomic
 def reprice_closes() -> None:
-    """Waits until the engine has heard of each cancellation, since it may close the day just before."""
+    """Takes cancelled trades out of the closes and the charts.
+
+    It waits until the engine has heard of each cancellation, since the engine may close the day just before.
+    """
     heard = Cancellation.objects.filter(~Exists(Inbox.objects.filter(id=OuterRef("command_id"))), is_repriced=False)
-    if not (
-        found := list(heard.select_for_update(skip_locked=True, of=["self"]).select_related("trade__listing__venue"))
-    ):
+    found = list(heard.select_for_update(skip_locked=True, of=["self"]).select_related("trade__listing__venue"))
+    if not found:
         return
     trades = [row.trade for row in found]
     for close in {close for trade in trades if (close := close_of(trade))}:
@@ -96,7 +100,7 @@ def reprice_closes() -> None:
 
 @transaction.atomic
 def pass_on_closes() -> None:
-    """Every venue that has closed takes the official close, and starts its next day from it."""
+    """Sends the official close to every venue that has closed, which starts its next day from it."""
     fresh = list(
         Close.objects.filter(is_passed_on=False)
         .select_for_update(skip_locked=True, of=["self"])

@@ -32,7 +32,8 @@ def _refuse_suspended() -> None:
 
 
 def require_member(by: User, listing: Listing) -> Membership:
-    if (membership := market.membership(by, listing.venue_id)) is None:
+    membership = market.membership(by, listing.venue_id)
+    if membership is None:
         raise Forbidden("not_a_member", _("Your organisation is not an active member of this venue."))
     if membership.is_suspended:
         _refuse_suspended()
@@ -40,7 +41,7 @@ def require_member(by: User, listing: Listing) -> Membership:
 
 
 def require_purpose(membership: Membership, short_for: str | None) -> None:
-    """A market maker's short sales are exempt from a ban, so not every member may claim to be one (5.050)."""
+    """Refuses a false claim to be a market maker, whose short sales are exempt from a ban (5.050)."""
     if short_for == "market_maker" and not membership.is_market_maker:
         message = _("The exchange has not registered your organisation as a market maker.")
         raise Refusal("not_a_market_maker", message, attr="short")
@@ -57,7 +58,9 @@ class Filter:
             raise Conflict("special_hours", _("This kind of security has special hours today, and takes no order now."))
         if pricing := market.pricing(listing, day_of(now)):
             pricing.require_fixing()
-        self.listing, self.now, self.limits = listing, now, market.limits_of(listing)
+        self.listing = listing
+        self.now = now
+        self.limits = market.limits_of(listing)
 
     def check(self, *, qty: int, prices: Mapping[str, Decimal | None]) -> None:
         given = {name: price for name, price in prices.items() if price}
@@ -65,7 +68,7 @@ class Filter:
 
 
 def check(listing: Listing, *, qty: int, prices: Mapping[str, Decimal | None] | None) -> None:
-    """With no `prices`, the trade has limits of its own and is not filtered."""
+    """Checks a listing's standing and hours, and the filters. A trade with no `prices` has limits of its own."""
     found = Filter(listing, clock.now())
     if prices is not None:
         found.check(qty=qty, prices=prices)
@@ -79,7 +82,7 @@ def check_phase(listing: Listing, phases: Collection[str]) -> None:
 
 
 def count_message(membership: Membership, listing: Listing) -> None:
-    """Cancels are never counted, so a member can always get out."""
+    """Counts a message against the member's pace. Cancels are never counted, so a member can always get out."""
     check_pace(membership, market.limits_of(listing), add_messages(membership, 1))
 
 

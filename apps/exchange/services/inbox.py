@@ -27,6 +27,7 @@ def next_ids(count: int) -> list[int]:
 
 
 def send(partition_id: int, command: commands.Command, command_id: int | None = None) -> int:
+    """Puts a command in a partition's inbox, and returns its id."""
     text = lines.encode(command).decode()
     command_id = command_id or next_id()
     insert = "INSERT INTO exchange_inbox (id, partition_id, command) VALUES (%s, %s, %s)"
@@ -35,7 +36,7 @@ def send(partition_id: int, command: commands.Command, command_id: int | None = 
 
 
 def send_all(entries: Sequence[tuple[int, int, commands.Command]]) -> None:
-    """Each is a command's id, its partition and the command."""
+    """Puts many commands in the inbox at once. Each entry is a command's id, its partition and the command."""
     rows = [
         {"id": command_id, "partition_id": partition_id, "command": lines.encode(command).decode()}
         for command_id, partition_id, command in entries
@@ -44,9 +45,10 @@ def send_all(entries: Sequence[tuple[int, int, commands.Command]]) -> None:
 
 
 def insert_all(model: type[Model], rows: Sequence[Mapping[str, object]]) -> None:
-    """As one JSON document, since `bulk_create` would cost more than all of an order's checks."""
+    """Inserts rows as one JSON document, since `bulk_create` would cost more than all of an order's checks."""
     if rows:
-        table, defaults = model._meta.db_table, {field.column: field.get_default() for field in model._meta.fields}
+        table = model._meta.db_table
+        defaults = {field.column: field.get_default() for field in model._meta.fields}
         with connection.cursor() as cursor:
             insert = f"INSERT INTO {table} SELECT * FROM json_populate_recordset(NULL::{table}, %s::json)"
             cursor.execute(insert, [lines.encode([{**defaults, **row} for row in rows]).decode()])
@@ -58,7 +60,7 @@ def refusal(reason: str) -> Conflict:
 
 @contextmanager
 def engine_checks() -> Iterator[None]:
-    """For the engine's own checks, run early so that a mistake is refused before it is sent."""
+    """Turns the engine's refusals into ours, so that its checks can be run before a command is sent."""
     try:
         yield
     except Refused as refused:

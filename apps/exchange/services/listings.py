@@ -24,7 +24,7 @@ SCHEME = ("auction_only", "call_seconds")
 
 
 def lock_venues() -> list[Venue]:
-    """Guards every listing and suspension, so that the engines hear of changes in the order made."""
+    """Locks every venue, and so every listing and suspension. The engines then hear of changes in order."""
     return list(Venue.objects.order_by("id").select_for_update(no_key=True))
 
 
@@ -35,19 +35,21 @@ def is_held_back(listing: Listing) -> bool:
 
 
 def scheme_of(listing: Listing) -> dict[str, Any]:
-    """Trading by auction only is a measure on the security, which every venue follows (5.075 V)."""
+    """Returns a listing's terms for trading by auction only, a measure that every venue follows (5.075 V)."""
     own = listing.parameters
     return {name: own[name] for name in SCHEME if name in own} if own.get("auction_only") else {}
 
 
 def _tell_of_listing(opened: Sequence[Listing], reference: Decimal) -> None:
-    people, ids = traders(*(one.venue_id for one in opened)), [one.id for one in opened]
+    people = traders(*(one.venue_id for one in opened))
+    ids = [one.id for one in opened]
     notify(people, letters.listed, listings=ids, what=opened[0].symbol, price=rate_text(reference))
 
 
 def open_listing(venue: Venue, security: Security, reference: Decimal, **own: Any) -> Listing:
-    """The caller holds the venue's lock. `own` may hold a name, a kind and parameters."""
-    _tell_of_listing([listing := _create_listing(venue, security, reference, **own)], reference)
+    """Lists a security on a venue, whose lock the caller holds. `own` may hold a name, a kind and parameters."""
+    listing = _create_listing(venue, security, reference, **own)
+    _tell_of_listing([listing], reference)
     return listing
 
 
@@ -70,7 +72,7 @@ def _create_listing(venue: Venue, security: Security, reference: Decimal, **own:
 
 
 def list_everywhere(security: Security, reference: Decimal, first: Venue | None = None) -> None:
-    """On each venue that lacks it, starting with the one whose close is to count."""
+    """Lists a security on each venue that lacks it, starting with the one whose close is to count."""
     venues = sorted(lock_venues(), key=lambda venue: venue != first)
     lacking = [venue for venue in venues if not venue.listings.filter(security=security).exists()]
     if opened := [_create_listing(venue, security, reference) for venue in lacking]:
@@ -78,8 +80,9 @@ def list_everywhere(security: Security, reference: Decimal, first: Venue | None 
 
 
 def delist(security: Security) -> None:
-    """A repeat changes nothing."""
-    if (listed := security.listings.filter(is_delisted=False)).exists():
+    """Takes a security off every venue, and lifts its suspension. A repeat changes nothing."""
+    listed = security.listings.filter(is_delisted=False)
+    if listed.exists():
         lock_venues()
         for listing in listed:
             inbox.send(listing.partition_id, commands.Delist(symbol=listing.symbol))

@@ -74,10 +74,8 @@ def enter(
     """Sends an order that the caller has authorised. Returns its id, which is also its command's."""
     if ticket.short_for:
         gate.require_purpose(membership, ticket.short_for)
-    command, filters = (
-        build_command(membership.organisation_id, listing, ticket),
-        filters or gate.Filter(listing, clock.now()),
-    )
+    command = build_command(membership.organisation_id, listing, ticket)
+    filters = filters or gate.Filter(listing, clock.now())
     filters.check(qty=ticket.qty, prices={"price": ticket.price, "limit": ticket.limit})
     gate.count_message(membership, listing)
     order_id = inbox.next_id()
@@ -182,7 +180,9 @@ class Batch:
     """
 
     def __init__(self, *, by: User, size: int, now: datetime) -> None:
-        self._by, self._size, self._now = by, size, now
+        self._by = by
+        self._size = size
+        self._now = now
         self._ids: list[int] = []
         self._orders: dict[int, dict[str, Any]] = {}
         self._commands: list[tuple[int, int, commands.Command]] = []
@@ -208,7 +208,8 @@ class Batch:
         return self._send(listing, replace(command, id=order_id), order_id)
 
     def amend(self, order_id: int, listing: Listing, changes: dict[str, Any]) -> int:
-        order, member = self._own(order_id, listing), self._member(listing)
+        order = self._own(order_id, listing)
+        member = self._member(listing)
         gate.require_purpose(member, changes.get("short_for"))
         if figures := _choose_figures_to_filter(order, changes):
             self._filter(listing).check(**figures)
@@ -229,9 +230,11 @@ class Batch:
         inbox.send_all(self._commands)
 
     def _member(self, listing: Listing) -> Membership:
-        if (venue_id := listing.venue_id) not in self._members:
+        venue_id = listing.venue_id
+        if venue_id not in self._members:
             member = gate.require_member(self._by, listing)
-            self._sent[venue_id], self._members[venue_id] = gate.add_messages(member, 0), member
+            self._sent[venue_id] = gate.add_messages(member, 0)
+            self._members[venue_id] = member
         return self._members[venue_id]
 
     def _count(self, member: Membership, limits: Limits) -> None:

@@ -15,12 +15,14 @@ from apps.participants.queries.directory import operators
 
 
 def keep_sessions() -> None:
-    now, calendar = clock.now(), bank_calendar()
+    now = clock.now()
+    calendar = bank_calendar()
     for partition in Partition.objects.select_related("venue"):
         hours = partition.venue.hours
         own = hours_on(session_day(now, hours)).get((partition.venue_id, ""))
         session = session_at(now, hours, calendar, Special(own.opens, own.closes) if own else None)
-        if (text := lines.encode(session).decode()) != partition.session:
+        text = lines.encode(session).decode()
+        if text != partition.session:
             with transaction.atomic():
                 # Of two sweeps at once, only one finds the row as it read it.
                 if Partition.objects.filter(id=partition.id, session=partition.session).update(session=text):

@@ -30,7 +30,8 @@ from apps.participants.queries.directory import operators, staff
 
 def check_special(*, by: User, listing: Listing, kind: SpecialKind, qty: int, price: Decimal) -> Membership:
     """Refuses what can be refused before it is filed. Returns the filer's membership."""
-    limits, rules = market.limits_of(listing), market.rules_of(listing)
+    limits = market.limits_of(listing)
+    rules = market.rules_of(listing)
     membership = gate.require_member(by, listing)
     if kind == SpecialKind.BLOCK and qty * price < limits.block_min_value:
         message = _("A block is worth at least %(least)s.")
@@ -51,7 +52,8 @@ def _find_deviation(listing: Listing, kind: str) -> Decimal | None:
 
 def check_distance(listing: Listing, kind: str, price: Decimal) -> None:
     """Refuses a price that is too far from the last one. The engine checks again as it prints."""
-    last, most = market.Board.of(listing).last, _find_deviation(listing, kind)
+    last = market.Board.of(listing).last
+    most = _find_deviation(listing, kind)
     if last and most and 100 * abs(price - last) > most * last:
         message = _("This kind of trade must be within %(pct)s%% of the last price, %(last)s.")
         raise Conflict("too_far", message, attr="price", pct=most, last=rate_text(last))
@@ -92,7 +94,7 @@ def file_cross(*, by: User, listing: Listing, qty: int, price: Decimal, key: str
 
 
 def work_out_average(listing: Listing, average: str, starts: datetime, ends: datetime) -> Decimal:
-    """Of the trades that set a price in a period of today that has ended, half up to four decimals.
+    """Returns the average of the trades that set a price in a past period of today, half up to four decimals.
 
     Those from before a corporate action are at other prices, and do not count.
     """
@@ -124,10 +126,11 @@ def file_exception(
     price: Decimal | None = None,
     key: str,
 ) -> int:
-    """A `price`, if given, must be the period's average."""
+    """Files an exception trade at a period's average. A `price`, if given, must be that average."""
     if listing.kind != Kind.TRACKER:
         raise Refusal("not_a_tracker", _("Exception trades are for index certificates only."), attr="listing")
-    found, most = work_out_average(listing, average, starts, ends), market.limits_of(listing).exception_max_value
+    found = work_out_average(listing, average, starts, ends)
+    most = market.limits_of(listing).exception_max_value
     if price not in (None, found):
         raise Conflict("not_the_average", _("That period's average is %(price)s."), attr="price", price=found)
     if 0 < most < qty * found:
@@ -138,7 +141,7 @@ def file_exception(
 
 @idempotency.keyed("apps.exchange.services.specials.registration", "listing qty price reference")
 def file_registration(*, by: User, listing: Listing, qty: int, price: Decimal, reference: str, key: str) -> int:
-    """It prints once the operator has checked the Comisión's authorisation."""
+    """Files a registration trade, which prints once the operator has checked the Comisión's authorisation."""
     special = _file_special(by, listing, SpecialKind.REGISTRATION, qty, price, reference=reference)
     notify(operators(), letters.special_proposed, special=special.id, listing=str(listing))
     return special.id
@@ -155,7 +158,7 @@ def file_block(
     counterpart: Organisation | None = None,
     key: str,
 ) -> int:
-    """With no counterpart the member is on both sides. With one, it prints when that member accepts it."""
+    """Files a block. With no counterpart the member is on both sides, and with one it prints once accepted."""
     if counterpart in (None, by.organisation):
         return _send_to_engine(_file_special(by, listing, SpecialKind.BLOCK, qty, price))
     if not listing.venue.memberships.filter(organisation=counterpart, is_active=True).exists():
@@ -168,7 +171,10 @@ def file_block(
 
 @idempotency.keyed("apps.exchange.services.specials.answer", "special is_accepted", optional="seen")
 def answer_special(*, by: User, special: Special, is_accepted: bool, seen: str = "", key: str) -> int:
-    """The member that proposed it may only take it back. `seen` is the `terms` that an acceptance was shown."""
+    """Accepts or declines a proposed trade. The member that proposed it may only take it back.
+
+    `seen` is the `terms` that an acceptance was shown.
+    """
     is_proposer = by.role == Role.TRADER and by.organisation_id == special.member_id
     require(queries.may_accept(by, special) or (is_proposer and not is_accepted))
     special = queries.specials(by).select_for_update(of=["self"]).get(id=special.id)

@@ -28,7 +28,7 @@ from apps.participants.queries.directory import staff
 
 @idempotency.keyed("apps.exchange.services.supervision.cancel_orders", "member order reason")
 def cancel_orders(*, by: User, member: Membership, order: VenueOrder | None = None, reason: str, key: str) -> int:
-    """One order, or all that the member has on the venue, even those with a counterpart assigned."""
+    """Cancels one order, or all that the member has on the venue, even those with a counterpart assigned."""
     require(by.role == Role.OPERATOR)
     # An order being sent holds this row, and so is in the inbox first.
     Membership.objects.select_for_update().get(id=member.id)
@@ -48,7 +48,7 @@ def cancel_orders(*, by: User, member: Membership, order: VenueOrder | None = No
 
 @idempotency.keyed("apps.exchange.services.supervision.clear_books", "target reason")
 def clear_books(*, by: User, target: Venue | Listing, reason: str, key: str) -> int:
-    """Every member's orders in one book, or in all of a venue's, so that trading can resume or begin (5.074 VI)."""
+    """Cancels every order in one book, or in all of a venue's, so that trading can resume or begin (5.074 VI)."""
     require(by.role == Role.OPERATOR)
     listings.lock_venues()
     listed = market.listed(by).order_by("id")
@@ -64,7 +64,7 @@ def clear_books(*, by: User, target: Venue | Listing, reason: str, key: str) -> 
 def set_hours(
     *, by: User, venue: Venue, day: date, kind: str = "", opens: time | None, closes: time | None, reason: str, key: str
 ) -> int:
-    """A time left out is the usual one. Returns the new row's id."""
+    """Sets one day's special hours, and returns the new row's id. A time left out is the usual one."""
     require(by.role == Role.OPERATOR)
     listings.lock_venues()
     now = clock.now()
@@ -90,9 +90,10 @@ def set_hours(
 def set_limits(
     *, by: User, target: Venue | Listing, given: Mapping[str, Decimal | None], starts_on: date | None = None
 ) -> None:
-    """They replace all that it had of its own, and any change announced before. With no later day, at once."""
+    """Replaces a venue's or a listing's own limits, and any change announced before, at once or from a day."""
     require(by.role == Role.OPERATOR)
-    own, today = limits.stored(given), clock.today()
+    own = limits.stored(given)
+    today = clock.today()
     if starts_on and starts_on < today:
         raise Refusal("day_invalid", _("Choose today or a later day."), attr="starts_on")
     venue, listing = (target, None) if isinstance(target, Venue) else (target.venue, target)
@@ -112,7 +113,8 @@ def set_limits(
 
 @transaction.atomic
 def apply_due_limits() -> None:
-    if (due := LimitChange.objects.filter(starts_on__lte=clock.today())).exists():
+    due = LimitChange.objects.filter(starts_on__lte=clock.today())
+    if due.exists():
         listings.lock_venues()
         for change in due:
             change.target.limits = change.limits
@@ -124,7 +126,7 @@ def apply_due_limits() -> None:
 
 @transaction.atomic
 def set_pace(*, by: User, member: Membership, messages_per_second: int | None) -> None:
-    """None follows the venue, and zero is no limit."""
+    """Sets a member's messages a second. None follows the venue, and zero is no limit."""
     require(by.role == Role.OPERATOR)
     member.messages_per_second = messages_per_second
     member.save(update_fields=["messages_per_second"])

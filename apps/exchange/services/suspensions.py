@@ -37,11 +37,15 @@ def _tell_of_suspension(suspension: Suspension, by: User | None, letter: Kind) -
     venues = (
         [suspension.venue_id] if suspension.venue_id else list(_find_books(suspension).values_list("venue", flat=True))
     )
-    people = list(
-        staff(suspension.organisation_id, Role.TRADER) if suspension.organisation else market.traders(*venues)
-    )
-    people += staff(suspension.security.issuer_id, Role.ISSUER) if suspension.security else []
-    notify([*people, *([] if by else operators())], letter, suspension=suspension.id, what=str(suspension))
+    if suspension.organisation:
+        people = list(staff(suspension.organisation_id, Role.TRADER))
+    else:
+        people = list(market.traders(*venues))
+    if suspension.security:
+        people += staff(suspension.security.issuer_id, Role.ISSUER)
+    if by is None:
+        people += operators()
+    notify(people, letter, suspension=suspension.id, what=str(suspension))
     audit.record(
         by, audit.Action.SUSPENSION_SET, suspension, suspended=not suspension.lifted_at, reason=suspension.reason
     )
@@ -49,7 +53,7 @@ def _tell_of_suspension(suspension: Suspension, by: User | None, letter: Kind) -
 
 
 def _start_suspension(by: User | None, target: dict[str, Any], **why: str) -> Suspension | None:
-    """The caller holds the venues' locks. None if it already stands."""
+    """Starts a suspension, or returns None if it already stands. The caller holds the venues' locks."""
     if Suspension.objects.filter(lifted_at=None, **target).exists():
         return None
     suspension = Suspension.objects.create(by=by, at=clock.now(), **target, **why)
@@ -91,19 +95,21 @@ def suspend(
     reason: str,
     key: str,
 ) -> int:
-    """A member's orders are cancelled. Otherwise orders stay."""
+    """Suspends a security, a session or a member, and returns the id. Only a member's orders are cancelled."""
     require(by.role == Role.OPERATOR)
     listings.lock_venues()
-    if (
-        suspension := _start_suspension(by, _check_target(scope, security, venue, organisation), reason=reason)
-    ) is None:
+    suspension = _start_suspension(by, _check_target(scope, security, venue, organisation), reason=reason)
+    if suspension is None:
         raise Conflict("already_suspended", _("This is already suspended."))
     return suspension.id
 
 
 @transaction.atomic
 def lift(*, by: User, suspension: Suspension) -> None:
-    """During the session each book reopens by auction, unless another suspension holds it. A repeat changes nothing."""
+    """Lifts a suspension. A repeat changes nothing.
+
+    During the session each book reopens by auction, unless another suspension holds it.
+    """
     require(by.role == Role.OPERATOR)
     pass_on_halts()
     listings.lock_venues()
@@ -140,7 +146,7 @@ def set_for_listing(*, by: User, listing: Listing, is_suspended: bool) -> int:
 
 @transaction.atomic
 def pass_on_halts() -> None:
-    """What one engine suspended is suspended on every venue. A fault of the engine stays where it is."""
+    """Suspends on every venue what one engine suspended. A fault of the engine stays where it is."""
     if Halt.objects.exists():
         listings.lock_venues()
         for halt in Halt.objects.select_related("listing__security").order_by("id"):

@@ -35,7 +35,7 @@ _time_zones = cache(available_timezones)
 
 
 def _lock_venue(by: User, venue_id: int) -> Venue:
-    """Guards its parameters, listings and members, so that the engine hears of changes in the order made."""
+    """Locks a venue's parameters, listings and members, so that the engine hears of changes in the order made."""
     require(by.role == Role.OPERATOR)
     return Venue.objects.select_for_update(no_key=True).get(id=venue_id)
 
@@ -62,20 +62,21 @@ def save_venue(
     venue: Venue | None = None,
     limits: Mapping[str, Decimal | None] | None = None,
 ) -> Venue:
-    """Partitions can be added, and new listings then go to the emptiest. A listing never moves."""
+    """Adds or changes a venue. New listings go to its emptiest partition, and a listing never moves."""
     require(by.role == Role.OPERATOR)
-    saved, code = _lock_venue(by, venue.id) if venue else Venue(), code.strip().upper()
+    saved = _lock_venue(by, venue.id) if venue else Venue()
+    code = code.strip().upper()
     if not re.fullmatch(r"[A-Z][A-Z0-9]{1,9}", code):
         raise Refusal("code_invalid", _("A venue's code is 2 to 10 letters or digits."), attr="code")
     if Venue.objects.filter(code=code).exclude(id=saved.id).exists():
         raise Conflict("already_taken", _("Another venue already has this code."), attr="code")
     existing = saved.partition_count if venue else 0
     if not max(1, existing) <= partitions <= MOST_PARTITIONS:
-        raise Refusal(
-            "partitions_invalid", _("A venue has 1 to 16 partitions, and never fewer than it had."), attr="partitions"
-        )
+        message = _("A venue has 1 to 16 partitions, and never fewer than it had.")
+        raise Refusal("partitions_invalid", message, attr="partitions")
     _check_hours(hours)
-    before, had_other_hours = parameter_rules.rules_of(saved.parameters), saved.hours != hours
+    before = parameter_rules.rules_of(saved.parameters)
+    had_other_hours = saved.hours != hours
     for field, value in {"code": code, "name": name, "parameters": parameters, **hours._asdict()}.items():
         setattr(saved, field, value)
     with inbox.engine_checks():
@@ -101,15 +102,18 @@ def _configure_listing(listing: Listing) -> None:
 
 
 def _tell_of_changes(target: Venue | Listing, before: Rules, after: Rules, *, hours: bool = False) -> None:
-    was, now = spelt_out(before), spelt_out(after)
-    if (changed := {name: value for name, value in now.items() if str(value) != str(was[name])}) or hours:
+    was = spelt_out(before)
+    now = spelt_out(after)
+    changed = {name: value for name, value in now.items() if str(value) != str(was[name])}
+    if changed or hours:
         venue_id, listing_id = (target.id, None) if isinstance(target, Venue) else (target.venue_id, target.id)
         terms: dict[str, Any] = {"what": str(target), "changed": changed, "hours": hours, "listing": listing_id}
         notify(traders(venue_id), letters.rules_changed, **terms)
 
 
 def _set_parameters(by: User, listing: Listing, parameters: dict[str, Any]) -> None:
-    before, listing.parameters = rules_of(listing), parameters
+    before = rules_of(listing)
+    listing.parameters = parameters
     _configure_listing(listing)
     listing.save(update_fields=["name", "parameters"])
     _tell_of_changes(listing, before, rules_of(listing))
@@ -151,11 +155,12 @@ def list_instrument(
 
 @transaction.atomic
 def change_listing(*, by: User, listing: Listing, name: str, parameters: dict[str, Any]) -> Listing:
-    """A change to or from trading by auction only reaches the security's other venues."""
+    """Changes a listing. A change to or from trading by auction only reaches the security's other venues."""
     require(by.role == Role.OPERATOR)
     listings.lock_venues()
     listing.refresh_from_db()
-    scheme, listing.name = listings.scheme_of(listing), name
+    scheme = listings.scheme_of(listing)
+    listing.name = name
     _set_parameters(by, listing, parameters)
     if listings.scheme_of(listing) != scheme:
         _share_scheme(by, listing)
@@ -172,14 +177,14 @@ def set_member(
     may_short: bool,
     is_market_maker: bool | None = None,
 ) -> Membership:
-    """Its orders in the book stay. None leaves it a market maker or not, as it was."""
+    """Adds or changes a member, whose orders in the book stay. None leaves it a market maker or not, as it was."""
     _lock_venue(by, venue.id)
     if Role.TRADER not in organisation.roles:
-        raise Refusal(
-            "not_a_trader", _("First give this organisation the role of exchange trader."), attr="organisation"
-        )
+        message = _("First give this organisation the role of exchange trader.")
+        raise Refusal("not_a_trader", message, attr="organisation")
     terms = {"is_active": is_active, "may_short": may_short}
-    terms |= {} if is_market_maker is None else {"is_market_maker": is_market_maker}
+    if is_market_maker is not None:
+        terms["is_market_maker"] = is_market_maker
     membership, _is_new = Membership.objects.update_or_create(venue=venue, organisation=organisation, defaults=terms)
     for partition in venue.partitions.all():
         inbox.send(partition.id, commands.Member(organisation.id, short_sales=may_short))

@@ -30,7 +30,8 @@ def sweep() -> None:
 
 @transaction.atomic
 def look_at_security(security_id: int) -> None:
-    security, today = Security.objects.get(id=security_id), clock.today()
+    security = Security.objects.get(id=security_id)
+    today = clock.today()
     since = bank_calendar().shift(today, -BUSINESS_DAYS)
     books = list(security.listings.select_related("venue", "quote").order_by("id"))
     latest = {one: market.standing_trades(one).order_by("-number").first() for one in books}

@@ -29,7 +29,8 @@ class FixSessions(APIView):
 
     @extend_schema(request=s.NewFixSession, responses={201: s.FixCredentials})
     def post(self, request: Request) -> Response:
-        user, data = viewer(request, *queries.MANAGERS), s.NewFixSession.read(request.data)
+        user = viewer(request, *queries.MANAGERS)
+        data = s.NewFixSession.read(request.data)
         data["user"] = queries.possible_user(user, data["user"])
         if "venue" in data:
             data["venue"] = queries.venue(data["venue"])

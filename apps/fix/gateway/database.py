@@ -33,7 +33,10 @@ class Lane:
 
 
 # Apart, so that clients who wait for their brokerage's lock hold up no member, and a rush of Logons holds up neither.
-MEMBERS, CLIENTS, DOOR, HOUSE = Lane(), Lane(), Lane(), Lane()
+MEMBERS = Lane()
+CLIENTS = Lane()
+DOOR = Lane()
+HOUSE = Lane()
 
 
 async def connect() -> psycopg.AsyncConnection[Any]:

@@ -9,18 +9,23 @@ from contextlib import suppress
 from apps.fix.rules.wire import Framer, Message, TooLarge
 
 # Seconds. What a counterparty leaves unread is stored, so it can ask for it again.
-LOGON_WAIT, LONGEST_STALL, CLOSING_WAIT = 10, 30, 4
+LOGON_WAIT = 10
+LONGEST_STALL = 30
+CLOSING_WAIT = 4
 
 
 class Line:
     def __init__(self, accepted: socket.socket, address: str) -> None:
-        self._socket, self.address = accepted, address
-        self._reader, self.incoming = asyncio.StreamReader(), self._frames()
+        self._socket = accepted
+        self.address = address
+        self._reader = asyncio.StreamReader()
+        self.incoming = self._frames()
         self._writer: asyncio.StreamWriter | None = None
 
     async def open(self, tls: ssl.SSLContext | None) -> Message | None:
         """The first message, unless it is late or garbled."""
-        loop, stream = asyncio.get_running_loop(), asyncio.StreamReaderProtocol(self._reader)
+        loop = asyncio.get_running_loop()
+        stream = asyncio.StreamReaderProtocol(self._reader)
         with suppress(OSError, TooLarge):
             self._socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
             async with asyncio.timeout(LOGON_WAIT):

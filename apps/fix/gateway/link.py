@@ -21,15 +21,18 @@ def now() -> datetime:
 
 class Link:
     def __init__(self, conversation: Conversation, line: Line) -> None:
-        self.conversation, self._line = conversation, line
+        self.conversation = conversation
+        self._line = line
         self.is_member = conversation.session.venue_id is not None
         self.lane = database.MEMBERS if self.is_member else database.CLIENTS
-        self._woken, self._has_room = asyncio.Event(), asyncio.Event()
+        self._woken = asyncio.Event()
+        self._has_room = asyncio.Event()
         self._has_news = self._is_rare = self._is_cut = False
         self._farewell = ""
 
     def wake(self, *, is_rare: bool = False) -> None:
-        self._has_news, self._is_rare = True, self._is_rare or is_rare
+        self._has_news = True
+        self._is_rare = self._is_rare or is_rare
         self._woken.set()
 
     def dismiss(self, why: str) -> None:
@@ -38,7 +41,8 @@ class Link:
 
     async def run(self) -> str:
         """Returns why it ended."""
-        reading, protocol = asyncio.create_task(self._read()), self.conversation.protocol
+        reading = asyncio.create_task(self._read())
+        protocol = self.conversation.protocol
         try:
             # Whole messages that came before the line was cut are still acted on.
             while not protocol.is_closed and (self.conversation.backlog or not self._is_cut):
@@ -57,7 +61,8 @@ class Link:
 
     async def _turn(self) -> None:
         # Nothing more is numbered for a line that is cut: it waits for the next Logon, even one that resets.
-        has_news, is_rare = self._has_news and not self._is_cut, self._is_rare and not self._is_cut
+        has_news = self._has_news and not self._is_cut
+        is_rare = self._is_rare and not self._is_cut
         self._has_news = self._is_rare = False
         self._woken.clear()
         turn = self.conversation.turn
@@ -67,7 +72,8 @@ class Link:
             await self._line.write(data)
 
     async def _read(self) -> None:
-        backlog, pace = self.conversation.backlog, Pace(self.conversation.session.messages_per_second)
+        backlog = self.conversation.backlog
+        pace = Pace(self.conversation.session.messages_per_second)
         try:
             async for message in self._line.incoming:
                 if wait := pace.wait_for_one(time.monotonic()):

@@ -27,9 +27,12 @@ from apps.fix.services.desk import Application
 
 log = logging.getLogger(__name__)
 # Seconds.
-HANDOVER_WAIT, FAREWELL_WAIT, SWEEP_EVERY = 1.5, 4, 2
+HANDOVER_WAIT = 1.5
+FAREWELL_WAIT = 4
+SWEEP_EVERY = 2
 # Connections that have not logged on yet.
-MOST_STRANGERS, MOST_STRANGERS_AN_ADDRESS = 400, 50
+MOST_STRANGERS = 400
+MOST_STRANGERS_AN_ADDRESS = 50
 _FAULTS = (psycopg.Error, DatabaseError)
 
 
@@ -40,11 +43,14 @@ class Gateway:
         tls: ssl.SSLContext | None = None,
         application: Callable[[Session], Application] = desks.open_desk,
     ) -> None:
-        self._listener, self._tls, self._application = listener, tls, application
+        self._listener = listener
+        self._tls = tls
+        self._application = application
         self._links: dict[int, Link] = {}
         self._strangers: Counter[str] = Counter()
         self._connections: set[asyncio.Task[None]] = set()
-        self._watch, self.stopping = Watch(self._links), asyncio.Event()
+        self._watch = Watch(self._links)
+        self.stopping = asyncio.Event()
 
     async def run(self) -> None:
         """Without the database it can hold no session, so it drops them all and starts again."""
@@ -132,7 +138,8 @@ class Gateway:
     async def _converse(self, admitted: Session, logon: Message, line: Line) -> None:
         if (session := await DOOR.call(logons.take_session, admitted, line.address)) is None:
             return
-        conversation, why = Conversation(session, self._application(session), now()), _("The gateway met a fault")
+        conversation = Conversation(session, self._application(session), now())
+        why = _("The gateway met a fault")
         conversation.backlog.append(logon)
         link = self._links[session.id] = Link(conversation, line)
         self._watch.stir()

@@ -13,14 +13,16 @@ from apps.fix.gateway.link import Link
 from apps.fix.queries.changes import Lookout
 
 # Seconds.
-SOONEST_LOOK, LATEST_LOOK = 0.004, 0.5
+SOONEST_LOOK = 0.004
+LATEST_LOOK = 0.5
 
 
 class Watch:
     """It looks often just after something has happened, less and less while nothing does, and never for nobody."""
 
     def __init__(self, links: Mapping[int, Link]) -> None:
-        self._links, self._stirred = links, asyncio.Event()
+        self._links = links
+        self._stirred = asyncio.Event()
         self._lookouts: dict[bool, Lookout] = {}
 
     def stir(self) -> None:
@@ -34,7 +36,8 @@ class Watch:
                 self.stir()
 
     async def keep(self) -> None:
-        pause, thorough_at = SOONEST_LOOK, 0.0
+        pause = SOONEST_LOOK
+        thorough_at = 0.0
         while True:
             with suppress(TimeoutError):
                 async with asyncio.timeout(pause if self._links or self._lookouts else None):
@@ -48,7 +51,8 @@ class Watch:
             pause = SOONEST_LOOK if is_busy or is_stirred else min(LATEST_LOOK, 2 * pause)
 
     async def _look(self, is_thorough: bool) -> bool:
-        kinds, is_busy = {link.is_member for link in self._links.values()}, False
+        kinds = {link.is_member for link in self._links.values()}
+        is_busy = False
         self._lookouts = {kind: self._lookouts.get(kind) or Lookout(for_members=kind) for kind in kinds}
         for kind, lookout in self._lookouts.items():
             found = await HOUSE.call(lookout.look, is_thorough=is_thorough)

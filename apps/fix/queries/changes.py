@@ -29,15 +29,18 @@ class Lookout:
     """Follows the exchange's journal for members, or the brokerages' events for clients."""
 
     def __init__(self, *, for_members: bool) -> None:
-        self._for_members, self._source = for_members, journal if for_members else stories
+        self._for_members = for_members
+        self._source = journal if for_members else stories
         self._heads: dict[int, int] = {}
         self._rare: object = None
 
     def look(self, *, is_thorough: bool) -> Changes:
         if is_thorough or self._rare is None:
-            rare, heads = _rare_things() if self._for_members else (), self._source.heads()
+            rare = _rare_things() if self._for_members else ()
+            heads = self._source.heads()
             if (rare, heads.keys()) != (self._rare, self._heads.keys()):
-                self._rare, self._heads = rare, heads
+                self._rare = rare
+                self._heads = heads
                 return Changes(is_rare=True)
         reading = self._source.read(self._heads)
         self._heads = reading.cursors

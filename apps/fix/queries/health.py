@@ -3,7 +3,8 @@ from django.db import connection
 from apps.fix.models import Session
 
 # The first half of a gateway's advisory locks. The second is a session's id, or `LISTENING`, which all share.
-LOCK_CLASS, LISTENING = 0x43464958, 0
+LOCK_CLASS = 0x43464958
+LISTENING = 0
 
 
 def is_listening() -> bool:

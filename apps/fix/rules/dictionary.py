@@ -135,7 +135,8 @@ def fault_in(message: Message) -> Fault | None:
     """The first one. Of a type that the gateway does not read, only the header and the tags' numbers are checked."""
     if message.type not in _TYPES:
         return Fault(Reason.INVALID_TYPE)
-    layout, fields = LAYOUTS.get(message.type), message.fields
+    layout = LAYOUTS.get(message.type)
+    fields = message.fields
     groups = layout.groups if layout else _HOPS
     seen: set[int] = set()
     section = index = 0

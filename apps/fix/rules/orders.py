@@ -13,10 +13,21 @@ from apps.fix.rules import rejects, tags
 from apps.fix.rules.wire import Fields, Message, Reply, time_text
 
 # OrdStatus, and ExecType where the two share a letter.
-NEW, PARTLY_FILLED, FILLED, CANCELLED, REJECTED, PENDING_NEW, EXPIRED = "0", "1", "2", "4", "8", "A", "C"
-PENDING_CANCEL, PENDING_REPLACE = "6", "E"
+NEW = "0"
+PARTLY_FILLED = "1"
+FILLED = "2"
+CANCELLED = "4"
+REJECTED = "8"
+PENDING_NEW = "A"
+EXPIRED = "C"
+PENDING_CANCEL = "6"
+PENDING_REPLACE = "E"
 # ExecType only.
-REPLACED, RESTATED, TRADE, TRADE_CANCEL, STATUS = "5", "D", "F", "H", "I"
+REPLACED = "5"
+RESTATED = "D"
+TRADE = "F"
+TRADE_CANCEL = "H"
+STATUS = "I"
 _OTHER_REASON = 99
 
 
@@ -87,15 +98,18 @@ class ReportedOrder(Struct, kw_only=True, omit_defaults=True):
         return self._report(PENDING_NEW, at)
 
     def accepted(self, at: datetime, folio: int | None) -> Reply:
-        self.status, self.folio = NEW, folio
+        self.status = NEW
+        self.folio = folio
         return self._report(NEW, at)
 
     def rejected(self, at: datetime, refusal: Refusal) -> Reply:
-        self.status, self.leaves = REJECTED, 0
+        self.status = REJECTED
+        self.leaves = 0
         return self._report(REJECTED, at, rejects.why_not_entered(refusal))
 
     def traded(self, at: datetime, trade: int, qty: int, price: Decimal, venue: str) -> Reply:
-        self.filled, self.value = self.filled + qty, self.value + qty * units(price, 4)
+        self.filled += qty
+        self.value += qty * units(price, 4)
         if self.filled > self.terms.qty:
             # It traded before a reduction that the client has already been told of.
             self.terms = replace(self.terms, qty=self.filled)
@@ -106,7 +120,8 @@ class ReportedOrder(Struct, kw_only=True, omit_defaults=True):
 
     def trade_cancelled(self, at: datetime, trade: int, qty: int, price: Decimal, venue: str) -> Reply:
         """Its titles do not come back, so an order that still works shrinks by them."""
-        self.filled, self.value = self.filled - qty, self.value - qty * units(price, 4)
+        self.filled -= qty
+        self.value -= qty * units(price, 4)
         self.cancelled_trades.append(trade)
         self.voided += qty
         if self.is_working:
@@ -127,7 +142,8 @@ class ReportedOrder(Struct, kw_only=True, omit_defaults=True):
 
     def changed(self, at: datetime, terms: Ticket, leaves: int, request: Request | None) -> Reply:
         """With no `request`, somebody changed it by another way, such as the screen."""
-        self.terms, self.leaves = replace(terms, qty=self.filled + leaves), leaves
+        self.terms = replace(terms, qty=self.filled + leaves)
+        self.leaves = leaves
         if self.terms.side == "sell" and self.terms.short != (self.side != "2"):
             self.side = "5" if self.terms.short else "2"
         if request is None:
@@ -135,7 +151,8 @@ class ReportedOrder(Struct, kw_only=True, omit_defaults=True):
         return self._report(REPLACED, at, names=self._grant(request))
 
     def ended(self, at: datetime, status: str, why: str, request: Request | None = None) -> Reply:
-        self.status, self.leaves = status, 0
+        self.status = status
+        self.leaves = 0
         return self._report(status, at, [(tags.TEXT, why)], names=self._grant(request) if request else None)
 
     def described(self, at: datetime, asked_as: Message) -> Reply:
@@ -143,7 +160,8 @@ class ReportedOrder(Struct, kw_only=True, omit_defaults=True):
 
     def _grant(self, request: Request) -> tuple[str, str]:
         self.requests.remove(request)
-        earlier, self.name = self.name, request.name
+        earlier = self.name
+        self.name = request.name
         return self.name, earlier
 
     def _report(

@@ -9,8 +9,10 @@ from apps.fix.rules.session import reversed_route
 from apps.fix.rules.wire import Fields, Message, Reply, time_text
 
 # BusinessRejectReason.
-UNSUPPORTED_TYPE, UNAVAILABLE = 3, 4
-_OTHER, _REJECTED = 99, "8"
+UNSUPPORTED_TYPE = 3
+UNAVAILABLE = 4
+_OTHER = 99
+_REJECTED = "8"
 _ORDER_REASONS = {
     code: reason
     for reason, codes in {

@@ -13,7 +13,8 @@ LOGOUT_WAIT = timedelta(seconds=2)
 LONGEST_HEARTBEAT = 300
 MOST_HELD = 500
 # In heartbeat intervals of silence.
-TEST_AFTER, DROP_AFTER = 1.2, 2.4
+TEST_AFTER = 1.2
+DROP_AFTER = 2.4
 _ROUTES = {115: 128, 116: 129, 144: 145}
 _REVERSED = _ROUTES | {back: out for out, back in _ROUTES.items()}
 
@@ -55,7 +56,9 @@ class Session:
     """It begins with a Logon that is already proven. `sender` and `target` are as the counterparty writes them."""
 
     def __init__(self, sender: str, target: str, next_in: int, now: datetime) -> None:
-        self.sender, self.target, self.next_in = sender, target, next_in
+        self.sender = sender
+        self.target = target
+        self.next_in = next_in
         self.heard_at = self.sent_at = self.asked_at = now
         self.interval = timedelta(0)
         self.is_testing = self.is_closed = False
@@ -84,13 +87,15 @@ class Session:
         return min(self.sent_at + self.interval, self.heard_at + TEST_AFTER * self.interval)
 
     def take_steps(self) -> list[Step]:
-        steps, self._steps = self._steps, []
+        steps = self._steps
+        self._steps = []
         return steps
 
     def receive(self, message: Message, now: datetime) -> None:
         if self.is_closed:
             return
-        self.heard_at, self.is_testing = now, False
+        self.heard_at = now
+        self.is_testing = False
         number = int(text) if dictionary.is_whole(text := message[tags.MSG_SEQ_NUM]) else None
         if self.leaves_at:
             # Anything else stays uncounted, and is asked for again at the next Logon.
@@ -141,10 +146,12 @@ class Session:
     def log_out(self, why: str, now: datetime, *, says_why: bool = True) -> None:
         if not (self.leaves_at or self.is_closed):
             self._steps.append(Reply(tags.LOGOUT, [(tags.TEXT, why if says_why else None)]))
-            self.leaves_at, self.ending = now + LOGOUT_WAIT, why
+            self.leaves_at = now + LOGOUT_WAIT
+            self.ending = why
 
     def close(self, why: str) -> None:
-        self.is_closed, self.ending = True, self.ending or why
+        self.is_closed = True
+        self.ending = self.ending or why
 
     def _log_on(self, message: Message, number: int, now: datetime) -> None:
         if not self._is_valid(message, number):
@@ -154,7 +161,9 @@ class Session:
         if is_reset := message[tags.RESET_SEQ_NUM] == "Y":
             if number != 1:
                 return self.log_out("A Logon with ResetSeqNumFlag must have MsgSeqNum 1", now)
-            self.next_in, self._held, self._asked_up_to = 1, {}, 0
+            self.next_in = 1
+            self._held = {}
+            self._asked_up_to = 0
             self._steps.append(Restart())
         if number < self.next_in:
             return self._too_low(number, now)
@@ -205,7 +214,8 @@ class Session:
             self._held[number] = message
         # The answer to a request may itself be lost, so one that brings nothing is made again.
         if self.next_in > self._asked_up_to or now >= self.asked_at + DROP_AFTER * self.interval:
-            self._asked_up_to, self.asked_at = number - 1, now
+            self._asked_up_to = number - 1
+            self.asked_at = now
             self._steps.append(Reply(tags.RESEND_REQUEST, [(tags.BEGIN_SEQ_NO, self.next_in), (tags.END_SEQ_NO, 0)]))
 
     def _jump(self, message: Message, number: int) -> None:
@@ -215,7 +225,8 @@ class Session:
         self._held = {later: held for later, held in self._held.items() if later >= new}
 
     def _resend(self, message: Message, number: int) -> None:
-        first, last = max(1, int(message[tags.BEGIN_SEQ_NO])), int(message[tags.END_SEQ_NO])
+        first = max(1, int(message[tags.BEGIN_SEQ_NO]))
+        last = int(message[tags.END_SEQ_NO])
         if 0 < last < first:
             return self._reject(message, number, Fault(Reason.OUT_OF_RANGE, tags.END_SEQ_NO))
         self._steps.append(Resend(first, last))

@@ -9,7 +9,11 @@ from apps.fix.rules.orders import decimal_text
 from apps.fix.rules.wire import Fields, Message, Reply
 
 MOST_SYMBOLS = 20
-BID, OFFER, LAST_TRADE, CLOSING_PRICE, VOLUME = "0", "1", "2", "5", "B"
+BID = "0"
+OFFER = "1"
+LAST_TRADE = "2"
+CLOSING_PRICE = "5"
+VOLUME = "B"
 
 
 class Book(NamedTuple):

@@ -17,7 +17,8 @@ _SIDES = {"1": "buy", "2": "sell", "5": "sell", "6": "sell"}
 _VALIDITIES = {"": "day", "0": "day", "3": "ioc", "4": "fok", "6": "day", "7": "day"}
 _PEGS = {"M": "midpoint", "R": "best_limit", "W": "day_average"}
 _MODES = {"A": "active", "P": "passive", "O": "opposite"}
-_GOOD_TILL_DATE, _AT_THE_CLOSE = "6", "7"
+_GOOD_TILL_DATE = "6"
+_AT_THE_CLOSE = "7"
 
 
 def unsupported(text: str) -> Refusal:
@@ -70,7 +71,9 @@ def resizing(old: int, new: int, filled: int) -> dict[str, int]:
 
 
 def _type(message: Message, *, is_short: bool) -> str:
-    kind, peg, stages = message[tags.ORD_TYPE], message[tags.EXEC_INST], message.all(tags.TRADING_SESSION_ID)
+    kind = message[tags.ORD_TYPE]
+    peg = message[tags.EXEC_INST]
+    stages = message.all(tags.TRADING_SESSION_ID)
     if (kind == "P") != bool(peg) or (peg and peg not in _PEGS):
         raise unsupported("ExecInst (18) goes only with OrdType P, and is M, R or W.")
     is_at_close = message[tags.TIME_IN_FORCE] == _AT_THE_CLOSE
@@ -116,8 +119,10 @@ def _price(message: Message, tag: int) -> Decimal | None:
 
 
 def _until(message: Message) -> datetime | None:
-    time, day = message[tags.EXPIRE_TIME], message[tags.EXPIRE_DATE]
-    if bool(time) + bool(day) != (message[tags.TIME_IN_FORCE] == _GOOD_TILL_DATE):
+    time = message[tags.EXPIRE_TIME]
+    day = message[tags.EXPIRE_DATE]
+    is_dated = message[tags.TIME_IN_FORCE] == _GOOD_TILL_DATE
+    if (time and day) or bool(time or day) != is_dated:
         raise unsupported("TimeInForce 6 goes with one of ExpireTime (126) and ExpireDate (432), and no other does.")
     if not (time or day):
         return None

@@ -36,7 +36,10 @@ class Message:
     __slots__ = ("fields", "raw", "type", "values")
 
     def __init__(self, fields: list[tuple[int, str]], raw: bytes) -> None:
-        self.fields, self.raw, self.type, self.values = fields, raw, fields[2][1], dict(fields)
+        self.fields = fields
+        self.raw = raw
+        self.type = fields[2][1]
+        self.values = dict(fields)
 
     def __getitem__(self, tag: int) -> str:
         """Empty if it is absent."""
@@ -72,7 +75,8 @@ class Framer:
 
     def feed(self, data: bytes) -> Iterator[Message | None]:
         """None stands for something garbled, which is skipped."""
-        buffer, at = self._buffer + data, 0
+        buffer = self._buffer + data
+        at = 0
         while (start := buffer.find(_START, at)) >= 0:
             if start > at:
                 yield None

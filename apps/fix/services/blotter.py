@@ -35,7 +35,7 @@ _SAVE = """
 
 
 def list_open_orders(session_id: int) -> list[ReportedOrder]:
-    """Those that work, or whose request is still to be answered."""
+    """Returns a session's orders that work, or whose request is still to be answered."""
     rows = Ticket.objects.filter(session_id=session_id, is_open=True).order_by("order")
     return [_decode(state) for state in rows.values_list("state", flat=True)]
 
@@ -43,7 +43,8 @@ def list_open_orders(session_id: int) -> list[ReportedOrder]:
 class Blotter:
     def __init__(self, session_id: int, today: date, *, names: Collection[str] = (), ids: Collection[int] = ()) -> None:
         """Loads the orders that have any of these ClOrdIDs or ids."""
-        self._session, self._today = session_id, today
+        self._session = session_id
+        self._today = today
         self._names: dict[str, tuple[date, int]] = {}
         self._new_names: dict[str, int] = {}
         self.orders: dict[int, ReportedOrder] = {}
@@ -64,7 +65,9 @@ class Blotter:
         return order is not None and (self._names[name][0] >= self._today or order.is_working)
 
     def add(self, order: ReportedOrder, name: str) -> None:
-        self.orders[order.id], self._names[name], self._new_names[name] = order, (self._today, order.id), order.id
+        self.orders[order.id] = order
+        self._names[name] = (self._today, order.id)
+        self._new_names[name] = order.id
 
     def save(self) -> None:
         rows = [

@@ -21,12 +21,14 @@ from apps.orders.models import AMENDABLE, Event, Happening, Instruction, Status
 
 def report_news(session: Session, now: datetime) -> Reports:
     reading = stories.read({int(brokerage): seen for brokerage, seen in session.cursors.items()})
-    blotter, replies = Blotter(session.id, day_of(now), ids=reading.orders), []
+    blotter = Blotter(session.id, day_of(now), ids=reading.orders)
+    replies = []
     if mine := blotter.orders:
         own = [event for event, order in reading.events.items() if order in mine]
         fills = _find_untold_fills(mine)
         for event in Event.objects.filter(id__in=own).defer("prices").order_by("id"):
-            order, waiting = mine[event.order_id], fills[event.order_id]
+            order = mine[event.order_id]
+            waiting = fills[event.order_id]
             # A fill is written with an event of its order, and has that event's time.
             while waiting and waiting[0].at <= event.at:
                 replies.append(_report_fill(order, waiting.popleft()))
@@ -43,7 +45,7 @@ def report_amendment(order: ReportedOrder, instruction: Instruction, request: Re
 
 
 def _find_untold_fills(mine: dict[int, ReportedOrder]) -> dict[int, deque[Fill]]:
-    """What traded beyond the order is the firm's, and no concern of the client's."""
+    """Returns, by order, the fills that are yet to be reported. The firm's surplus is left out."""
     found: dict[int, deque[Fill]] = defaultdict(deque)
     since = min(order.last_fill for order in mine.values())
     rows = Fill.objects.filter(order__in=list(mine), id__gt=since).exclude(basis=Basis.SURPLUS)
@@ -54,7 +56,8 @@ def _find_untold_fills(mine: dict[int, ReportedOrder]) -> dict[int, deque[Fill]]
 
 
 def _report_fill(order: ReportedOrder, fill: Fill) -> Reply:
-    order.last_fill, venue = fill.id, fill.execution.listing.venue.code
+    order.last_fill = fill.id
+    venue = fill.execution.listing.venue.code
     if fill.reverses_id:
         return order.trade_cancelled(fill.at, fill.reverses_id, -fill.qty, fill.price, venue)
     return order.traded(fill.execution.at, fill.id, fill.qty, fill.price, venue)
@@ -74,7 +77,8 @@ def _report_event(order: ReportedOrder, event: Event) -> Iterator[Reply]:
 
 
 def _report_end(order: ReportedOrder, event: Event) -> Reply:
-    status, reason = event.detail["status"], event.detail.get("reason", "")
+    status = event.detail["status"]
+    reason = event.detail.get("reason", "")
     if status == Status.REJECTED:
         refusal = Refusal(reason, "%(why)s", why=REFUSALS.get(reason, "The order could not be sent to a venue."))
         if not order.filled:

@@ -23,7 +23,7 @@ from apps.orders.services.records import Origin
 
 
 def _make_key() -> str:
-    """Sequence numbers and ClOrdIDs have already told a retry from a new request."""
+    """Returns a new key, since sequence numbers and ClOrdIDs have already told a retry from a new request."""
     return f"fix-{secrets.token_hex(16)}"
 
 
@@ -41,7 +41,8 @@ class ClientDesk(Desk):
     def enter(self, message: Message, wanted: Ticket, now: datetime) -> tuple[ReportedOrder, list[Reply]]:
         if not message[tags.ACCOUNT]:
             raise Refusal("unknown_account", "Account (1) is required, and is the contract's number.")
-        if str(brokerage := self.user.organisation_id) not in self.session.cursors:
+        brokerage = self.user.organisation_id
+        if str(brokerage) not in self.session.cursors:
             self.session.cursors[str(brokerage)] = stories.heads().get(brokerage, 0)
         given = {name: value for name, value in asdict(wanted).items() if name != "short_for"}
         asked = instructions.Terms(symbol=message[tags.SYMBOL], venue=message[tags.EX_DESTINATION] or None, **given)
@@ -49,7 +50,8 @@ class ClientDesk(Desk):
         made = instructions.take_instruction(
             by=self.user, account=message[tags.ACCOUNT], terms=asked, origin=origin, key=_make_key()
         )
-        order, instruction = ReportedOrder.of(message, wanted, made), models.Instruction.objects.get(id=made)
+        order = ReportedOrder.of(message, wanted, made)
+        instruction = models.Instruction.objects.get(id=made)
         return order, [order.accepted(instruction.at, instruction.folio)]
 
     def cancel(self, order: ReportedOrder, name: str, now: datetime) -> list[Reply]:
@@ -67,7 +69,8 @@ class ClientDesk(Desk):
         made = instructions.amend_order(
             by=self.user, order=_load_order(order), changes=changes, origin=origin, key=_make_key()
         )
-        order.requests.append(request := Request(name, made, wanted))
+        request = Request(name, made, wanted)
+        order.requests.append(request)
         return [client_reports.report_amendment(order, models.Instruction.objects.get(id=made), request)]
 
     def report(self, now: datetime, *, is_thorough: bool) -> Reports:
@@ -76,7 +79,8 @@ class ClientDesk(Desk):
     def cancel_all(self, now: datetime) -> None:
         for order in blotter.list_open_orders(self.session.id):
             # It may have just ended, or already be on its way out.
-            if (row := _load_order(order)).is_open:
+            row = _load_order(order)
+            if row.is_open:
                 with suppress(Refusal):
                     instructions.cancel_order(
                         by=self.user, order=row, origin=self._origin("disconnected"), key=_make_key()

@@ -44,7 +44,7 @@ class Superseded(Exception):
 
 
 def find_reason_to_log_out(session: Session, is_allowed: bool, digest: str, messages_per_second: int) -> str | None:
-    """Given the session as it logged on, and as it is now."""
+    """Compares a session as it logged on with its present terms, and returns why it must end, if it must."""
     if not is_allowed:
         return _("The session or its user has been disabled")
     if digest != session.digest:
@@ -56,7 +56,8 @@ class Conversation:
     """After an exception it is ahead of the database, and its connection must be dropped."""
 
     def __init__(self, session: Session, application: Application, now: datetime) -> None:
-        self.session, self.application = session, application
+        self.session = session
+        self.application = application
         self.protocol = protocol.Session(session.sender, session.target, session.next_in, now)
         self.backlog: deque[Message] = deque()
         self._envelope = Envelope(sender=session.target, target=session.sender)
@@ -76,7 +77,10 @@ class Conversation:
         """Returns what to send. `now` is the real time, which a sandbox's market may not keep."""
         self._has_news |= has_news or is_rare
         self._must_be_thorough |= is_rare
-        self._now, self._time, self._out, self._has_resent = now, wire.time_text(now), [], False
+        self._now = now
+        self._time = wire.time_text(now)
+        self._out = []
+        self._has_resent = False
         with transaction.atomic():
             if why := self._begin() or farewell:
                 self.protocol.log_out(why, now)
@@ -93,7 +97,8 @@ class Conversation:
     def _begin(self) -> str | None:
         with connection.cursor() as cursor:
             cursor.execute(_BEGIN, [self.session.id, self.session.hold])
-            if (row := cursor.fetchone()) is None:
+            row = cursor.fetchone()
+            if row is None:
                 raise Superseded
         self._market_time: datetime = row[3]
         return find_reason_to_log_out(self.session, *row[:3])
@@ -127,7 +132,9 @@ class Conversation:
                 elif isinstance(step, Resend):
                     self._resend(step)
                 elif isinstance(step, Restart):
-                    self.session.series, self.session.next_out, self._resending = self.session.series + 1, 1, None
+                    self.session.series = self.session.series + 1
+                    self.session.next_out = 1
+                    self._resending = None
 
     def _answer(self, messages: list[Message]) -> list[Reply]:
         """A message that makes the application raise is refused, or it would come back at every Logon."""
@@ -158,7 +165,8 @@ class Conversation:
     def _resend(self, wanted: Resend) -> None:
         """One page a turn, however many requests there are."""
         newest = self.session.next_out - 1
-        first, last = wanted.first, min(wanted.last or newest, newest)
+        first = wanted.first
+        last = min(wanted.last or newest, newest)
         if self._has_resent:
             earlier = self._resending or Resend(first, last)
             self._resending = Resend(min(first, earlier.first), max(last, earlier.last))
@@ -169,7 +177,8 @@ class Conversation:
         kept = [(number, bytes(raw)) for number, raw in page]
         reached = kept[-1][0] if len(kept) == RESENT_AT_A_TIME else last
         self._write(self._envelope.again(kept, first, reached, self._time))
-        self._has_resent, self._resending = True, Resend(reached + 1, last) if reached < last else None
+        self._has_resent = True
+        self._resending = Resend(reached + 1, last) if reached < last else None
 
     def _keep(self, is_sent: bool, number: int, kind: str, raw: bytes) -> None:
         if kind != tags.HEARTBEAT:
@@ -177,7 +186,9 @@ class Conversation:
             self._said.append({**place, "type": kind, "raw": raw})
 
     def _save(self) -> None:
-        session, said, self._said = self.session, self._said, []
+        session = self.session
+        said = self._said
+        self._said = []
         numbers = {"series": session.series, "next_in": self.protocol.next_in, "next_out": session.next_out}
         lists = {"said": as_json(said), "cursors": as_json(session.cursors)}
         with connection.cursor() as cursor:

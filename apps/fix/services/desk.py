@@ -47,7 +47,8 @@ class Desk(ABC):
     makes_news = False
 
     def __init__(self, session: Session) -> None:
-        self.session, self.user = session, session.user
+        self.session = session
+        self.user = session.user
 
     def answer(self, messages: Sequence[Message], now: datetime) -> list[Reply]:
         names = {message[tag] for message in messages for tag in (tags.CL_ORD_ID, tags.ORIG_CL_ORD_ID)}
@@ -110,7 +111,9 @@ class Desk(ABC):
         return replies
 
     def _change(self, message: Message, blotter: Blotter, now: datetime) -> list[Reply]:
-        name, earlier, is_replace = message[tags.CL_ORD_ID], message[tags.ORIG_CL_ORD_ID], message.type == tags.REPLACE
+        name = message[tags.CL_ORD_ID]
+        earlier = message[tags.ORIG_CL_ORD_ID]
+        is_replace = message.type == tags.REPLACE
         found = blotter.named(earlier)
         try:
             order = _require_same_order(message, found)

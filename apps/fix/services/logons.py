@@ -19,7 +19,8 @@ from apps.participants.credentials import token_digest
 from apps.participants.rules import network_of
 
 # By session and network together, so that a rival cannot lock a member out from elsewhere.
-MOST_FAILURES, FAILURES_COUNT_FOR = 10, timedelta(minutes=15)
+MOST_FAILURES = 10
+FAILURES_COUNT_FOR = timedelta(minutes=15)
 GATEWAY_LOST = _("The gateway stopped without warning")
 
 
@@ -28,13 +29,14 @@ def _lock_sessions() -> QuerySet[Session]:
 
 
 def admit_logon(logon: Message, address: str, now: datetime) -> Session | None:
-    """A stranger is told nothing. The cause goes on the session's page instead.
+    """Returns the session that a Logon may use. A stranger is told nothing, and the cause goes on its page.
 
     It locks nothing, or anyone who knew a SenderCompID could slow that session's turns.
     """
     if "\0" in logon[tags.SENDER]:
         return None
-    if (session := Session.objects.select_related("user").filter(sender=logon[tags.SENDER]).first()) is None:
+    session = Session.objects.select_related("user").filter(sender=logon[tags.SENDER]).first()
+    if session is None:
         return None
     if why := protocol.objection_to(logon, now) or _find_objection(session, logon, address):
         note_refusal(session, address, why)
@@ -75,12 +77,15 @@ def note_refusal(session: Session, address: str, why: str) -> None:
 
 @transaction.atomic
 def take_session(admitted: Session, address: str) -> Session | None:
-    """The caller holds the session's advisory lock. None if its password changed meanwhile."""
-    if (session := _lock_sessions().filter(id=admitted.id, digest=admitted.digest).first()) is None:
+    """Marks a session as connected, unless its password changed meanwhile. The caller holds its advisory lock."""
+    session = _lock_sessions().filter(id=admitted.id, digest=admitted.digest).first()
+    if session is None:
         return None
     if session.connected_at:
         _end_connection(session, GATEWAY_LOST)
-    session.hold, session.connected_at, session.address = session.hold + 1, clock.now(), address
+    session.hold = session.hold + 1
+    session.connected_at = clock.now()
+    session.address = address
     session.save(update_fields=["hold", "connected_at", "address"])
     return session
 
@@ -111,6 +116,9 @@ def _end_connection(session: Session, why: str) -> None:
     now = clock.now()
     if session.cancels_on_disconnect:
         desks.open_desk(session).cancel_all(now)
-    session.hold, session.connected_at = session.hold + 1, None
-    session.notice, session.notice_at, session.refused_address = why, now, ""
+    session.hold = session.hold + 1
+    session.connected_at = None
+    session.notice = why
+    session.notice_at = now
+    session.refused_address = ""
     session.save(update_fields=["hold", "connected_at", "notice", "notice_at", "refused_address"])

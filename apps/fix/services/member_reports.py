@@ -63,7 +63,7 @@ def _list_cancellations(session: Session) -> list[Cancellation]:
 
 
 def _find_rejections(orders: list[ReportedOrder], **only: str) -> dict[int, Refusal]:
-    """By command. An order's id is that of the command that entered it."""
+    """Returns the engine's refusals by command. An order's id is that of the command that entered it."""
     commands = [request.command for order in orders for request in order.requests]
     commands += [order.id for order in orders if order.status == PENDING_NEW]
     rows = Rejection.objects.filter(id__in=commands, **only) if commands else []
@@ -85,7 +85,8 @@ def _report_event(
             yield reply
     elif isinstance(event, events.Amended):
         # The event does not say whose amendment it was, so one at another price is taken for somebody else's.
-        order.folio, price = event.folio, event.terms["price"] and Decimal(event.terms["price"])
+        order.folio = event.folio
+        price = event.terms["price"] and Decimal(event.terms["price"])
         asked = next((one for one in granted if one.terms and one.terms.price in (None, price)), None)
         yield order.changed(at, _amend_terms((asked and asked.terms) or order.terms, event.terms), event.qty, asked)
     else:
@@ -103,7 +104,7 @@ def _report_refusals(order: ReportedOrder, at: datetime, refused: Mapping[int, R
 
 
 def _amend_terms(old: tickets.Ticket, now: Mapping[str, Any]) -> tickets.Ticket:
-    """A price that the engine chose, as for a market-to-limit order, does not become one of the member's terms."""
+    """Returns the terms after an amendment, without any price that the engine chose, as for market to limit."""
     return replace(
         old,
         price=Decimal(now["price"]) if old.price and now["price"] else None,

@@ -39,7 +39,8 @@ class MemberDesk(Desk):
     def enter(self, message: Message, wanted: Ticket, now: datetime) -> tuple[ReportedOrder, list[Reply]]:
         if message[tags.EX_DESTINATION] not in ("", self.session.target):
             raise terms.unsupported(f"This session trades only on {self.session.target}.")
-        if (listing := self._listed.get(message[tags.SYMBOL])) is None:
+        listing = self._listed.get(message[tags.SYMBOL])
+        if listing is None:
             raise Refusal("unknown_symbol", "Symbol (55) is missing, or is not listed on this venue.")
         if str(listing.partition_id) not in self.session.cursors:
             self.session.cursors[str(listing.partition_id)] = journal.heads()[listing.partition_id]

@@ -16,11 +16,12 @@ from apps.participants.access import require
 from apps.participants.credentials import token_digest
 from apps.participants.models import Role, User
 
-USUAL_RATE, HIGHEST_RATE = 200, 5000
+USUAL_RATE = 200
+HIGHEST_RATE = 5000
 
 
 def _make_secret() -> str:
-    """160 random bits, so a fast hash is enough. Engines keep it in files that quote nothing, hence no symbols."""
+    """Returns 160 random bits, for which a fast hash is enough. Engines' files quote nothing, so it is in hex."""
     return secrets.token_hex(20)
 
 
@@ -44,18 +45,20 @@ def create_session(
     messages_per_second: int = USUAL_RATE,
     cancels_on_disconnect: bool = False,
 ) -> tuple[Session, str]:
-    """Returns the password, which is shown once and kept only as a hash."""
+    """Creates a session, and returns it with its password, which is shown once and kept only as a hash."""
     require(by.role in queries.MANAGERS and queries.possible_users(by).filter(id=user.id).exists())
     if user.role == Role.CLIENT and venue:
         raise Refusal("venue_invalid", _("A client's session has no venue: its orders are routed."), attr="venue")
     if user.role == Role.TRADER and not (venue and market.membership(user, venue.id)):
         raise Refusal("not_a_member", _("Choose a venue of which this trader's firm is a member."), attr="venue")
-    if not re.fullmatch(r"[A-Z0-9][A-Z0-9._-]{1,31}", sender := sender.strip().upper()):
+    sender = sender.strip().upper()
+    if not re.fullmatch(r"[A-Z0-9][A-Z0-9._-]{1,31}", sender):
         message = _("A SenderCompID is 2 to 32 letters, digits, dots, hyphens or underscores.")
         raise Refusal("sender_invalid", message, attr="sender")
     _check_rate(messages_per_second)
     terms = {"messages_per_second": messages_per_second, "cancels_on_disconnect": cancels_on_disconnect}
-    secret, target = _make_secret(), venue.code if venue else user.organisation.code
+    secret = _make_secret()
+    target = venue.code if venue else user.organisation.code
     try:
         session = user.fix_sessions.create(
             venue=venue, sender=sender, target=target, digest=token_digest(secret), created_at=clock.now(), **terms
@@ -75,7 +78,7 @@ def change_session(
     messages_per_second: int | None = None,
     cancels_on_disconnect: bool | None = None,
 ) -> Session:
-    """What is None stays. Disabling it, or changing its rate, ends its connection."""
+    """Changes the terms that are not None. Disabling a session, or changing its rate, ends its connection."""
     session = _lock_session(by, session)
     given = {
         "is_enabled": is_enabled,
@@ -92,21 +95,19 @@ def change_session(
 
 @transaction.atomic
 def rotate_password(*, by: User, session: Session, key: str) -> str:
-    """The old password stops at once, and so does a connection made with it."""
+    """Returns a new password. The old one stops at once, and so does a connection made with it."""
     if not session.user.is_active:
         raise Conflict("user_deactivated", _("This session's user is deactivated, so no password would work."))
-    secret = _make_secret()
-
-    def act() -> int:
-        Session.objects.filter(id=_lock_session(by, session).id).update(digest=token_digest(secret))
-        session.failures.all().delete()
-        audit.record(by, audit.Action.FIX_SESSION_SAVED, session, step="rotated")
-        return session.id
-
-    idempotency.once(user_id=by.id, key=key, request=idempotency.fingerprint("fix password", session.id), action=act)
+    request = idempotency.fingerprint("fix password", session.id)
     # A reload must not replace a password that has just been handed over.
-    if not Session.objects.filter(id=session.id, digest=token_digest(secret)).exists():
+    if idempotency.claim(user_id=by.id, key=key, request=request):
         raise Conflict("already_shown", _("This request already gave a password, which cannot be shown again."))
+    _lock_session(by, session)
+    secret = _make_secret()
+    Session.objects.filter(id=session.id).update(digest=token_digest(secret))
+    session.failures.all().delete()
+    audit.record(by, audit.Action.FIX_SESSION_SAVED, session, step="rotated")
+    idempotency.answer(user_id=by.id, key=key, given=session.id)
     return secret
 
 
@@ -119,13 +120,15 @@ def void_passwords(*, by: User, user: User) -> None:
 
 @transaction.atomic
 def reset_numbers(*, by: User, session: Session) -> Session:
-    """Its orders stay, and so do the reports that are still to be made."""
+    """Starts a session's sequence numbers again. Its orders stay, and so do the reports still to be made."""
     session = _lock_session(by, session)
     if session.connected_at:
         raise Conflict("connected", _("The session is connected. Have it log out, or disable it, first."))
     audit.record(
         by, audit.Action.FIX_SESSION_SAVED, session, step="reset", next_in=session.next_in, next_out=session.next_out
     )
-    session.series, session.next_in, session.next_out = session.series + 1, 1, 1
+    session.series = session.series + 1
+    session.next_in = 1
+    session.next_out = 1
     session.save(update_fields=["series", "next_in", "next_out"])
     return session

@@ -141,7 +141,8 @@ class Contracts(APIView):
 
     @extend_schema(request=Contract, responses={201: Contract})
     def post(self, request: Request) -> Response:
-        user, data = _office(request), Contract.read(request.data)
+        user = _office(request)
+        data = Contract.read(request.data)
         client = queries.client(user, data.pop("client_id"))
         return Response(Contract(clients.save_contract(by=user, client=client, **data)).data, status=201)
 

@@ -34,7 +34,8 @@ class Instructions(APIView):
     @commits(s.NewInstruction, s.Receipt)
     def post(self, request: Request) -> Response:
         """One that is refused is recorded too, with a folio."""
-        user, data = insider(request, *GIVERS), s.NewInstruction.read(request.data)
+        user = insider(request, *GIVERS)
+        data = s.NewInstruction.read(request.data)
         given = {name: data.pop(name) for name in ("account", "origin")}
         made = instructions.take_instruction(by=user, terms=instructions.Terms(**data), key=key_of(request), **given)
         return receipt(made)
@@ -62,7 +63,8 @@ class InstructionAmendment(APIView):
     def post(self, request: Request, instruction_id: int) -> Response:
         order = queries.order(user := insider(request, *GIVERS), instruction_id)
         changes = s.InstructionChange.read(request.data)
-        origin, seen = changes.pop("origin"), changes.pop("seen", None)
+        origin = changes.pop("origin")
+        seen = changes.pop("seen", None)
         made = instructions.amend_order(
             by=user, order=order, changes=changes, origin=origin, seen=seen, key=key_of(request)
         )

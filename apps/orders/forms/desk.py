@@ -78,7 +78,8 @@ class AlgorithmForm(KeyedForm, EditForm):
         return self.cleaned_data | {name: self._read_moment(name) for name in ("starts", "ends")}
 
     def _read_moment(self, name: str) -> datetime | None:
-        hour, planned = self.cleaned_data[name], self.hours_ahead.get(name)
+        hour = self.cleaned_data[name]
+        planned = self.hours_ahead.get(name)
         if hour is None:
             return None
         if planned and hour == _hour_of(planned):

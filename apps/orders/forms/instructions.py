@@ -90,7 +90,8 @@ def _build_guidance_fields() -> dict[str, forms.Field]:
         "urgency": forms.TypedChoiceField(choices=[("", "—"), *Urgency.choices], coerce=int, empty_value=None),
     }
     for name, field in fields.items():
-        field.label, field.required = wording.GUIDANCE[name], False
+        field.label = wording.GUIDANCE[name]
+        field.required = False
         field.widget.attrs["data-methods"] = " ".join(method for method, takes in TAKES.items() if name in takes)
     return {f"guidance.{name}": field for name, field in fields.items()}
 

@@ -102,7 +102,8 @@ class Score(NamedTuple):
 
 def score(order: Order, now: datetime) -> Score | None:
     """Of an algorithm, or of an order that was worked by hand, from its first slice."""
-    plan, first = getattr(order, "strategy", None), order.legs.select_related("decision").order_by("pk").first()
+    plan = getattr(order, "strategy", None)
+    first = order.legs.select_related("decision").order_by("pk").first()
     if plan is None and first is None:
         return None
     began = plan.began_at if plan else first.decision.at  # type: ignore[union-attr]
@@ -112,8 +113,10 @@ def score(order: Order, now: datetime) -> Score | None:
     value = volume = Fraction(0)
     for trades in _trades(order.security_id, began.astimezone(MEXICO_CITY).date()):
         sums = trades.filter(at__range=(began, until)).aggregate(v=Sum(F("price") * F("qty")), n=Sum("qty"))
-        value, volume = value + Fraction(sums["v"] or 0), volume + Fraction(sums["n"] or 0)
-    qty, arrival = sum(one.qty for one in own), plan.arrival if plan else first.decision.middle  # type: ignore[union-attr]
+        value = value + Fraction(sums["v"] or 0)
+        volume = volume + Fraction(sums["n"] or 0)
+    qty = sum(one.qty for one in own)
+    arrival = plan.arrival if plan else first.decision.middle  # type: ignore[union-attr]
     average = Fraction(sum(one.qty * one.price for one in own)) / qty if qty else None
     vwap = value / volume if volume else None
 

@@ -41,7 +41,8 @@ def waiting(brokerage_id: int, security_id: int, side: str) -> list[Waiting]:
 
 
 def touch(market: Market, side: str) -> Touch:
-    bid, ask = market.bid or market.last, market.ask or market.last
+    bid = market.bid or market.last
+    ask = market.ask or market.last
     return Touch(1, bid, ask) if side == "buy" else Touch(-1, ask, bid)
 
 
@@ -71,14 +72,18 @@ def lines(brokerage: Brokerage) -> list[Line]:
     groups: dict[tuple[int, str], tuple[list[Waiting], list[Waiting]]] = defaultdict(lambda: ([], []))
     for security_id, side, is_started, *row in _at_desk(brokerage.pk).values_list(*fields):
         groups[security_id, side][is_started].append(_read(*row))
-    markets, found = Markets(brokerage.pk), []
+    markets = Markets(brokerage.pk)
+    found = []
     markets.load({security_id for security_id, _side in groups})
     oldest = {name: (not fresh, min(one.turn for one in fresh or begun)) for name, (fresh, begun) in groups.items()}
     for security_id, side in sorted(groups, key=oldest.__getitem__):
-        (fresh, begun), market, held_up = groups[security_id, side], markets.of(security_id), set[str]()
+        fresh, begun = groups[security_id, side]
+        market = markets.of(security_id)
+        held_up = set[str]()
         now = touch(market, side) if market else Touch(1, Decimal(0), Decimal(0))
         for one in priority.queue(brokerage.policy, fresh, now):
-            is_away, is_held_up = now.is_away(one), one.book in held_up
+            is_away = now.is_away(one)
+            is_held_up = one.book in held_up
             state = "behind" if is_held_up else "away" if is_away else "next"
             found.append(Line(one.id, state, not is_held_up, market))
             held_up |= set() if is_away else {one.book}

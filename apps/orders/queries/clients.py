@@ -129,7 +129,8 @@ def shortfall(client: Client, today: date) -> str:
         return ""
     recent = Order.objects.filter(contract__client=client, changed_at__gte=at(today - timedelta(days=365), 0))
     traded = client.traded_before + scaled(recent.aggregate(total=Sum("value"))["total"] or 0, 2)
-    incomes, udi = (client.income_last_year, client.income_year_before), udi_on(client.brokerage_id, today)
+    incomes = (client.income_last_year, client.income_year_before)
+    udi = udi_on(client.brokerage_id, today)
     standing = eligibility.Standing(
         client.kind, client.investments, incomes, traded, client.has_tools, bool(client.declared_on)
     )

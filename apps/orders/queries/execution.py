@@ -79,15 +79,21 @@ class Report:
     def add(self, decision: Decision, symbol: str, venue: str, why: str, qty: int, value: Decimal) -> None:
         self.reasons[why] += 1
         for row in self._rows(symbol, venue):
-            row.legs, row.qty, row.value = row.legs + 1, row.qty + qty, row.value + value
+            row.legs += 1
+            row.qty += qty
+            row.value += value
         for book in decision.books if why == Why.DRAW else ():
             for row in self._rows(symbol, book["venue"]):
-                row.draws, row.drawn = row.draws + 1, row.drawn + (book["venue"] == venue)
+                row.draws += 1
+                if book["venue"] == venue:
+                    row.drawn += 1
                 row.expected += Decimal(book["chance"])
         sign, facing = (1, "asks") if decision.side == "buy" else (-1, "bids")
         if qty and (best := decision.best(facing)) and sign * (decision.bound - best) >= 0:
             gain = sign * (best * qty - value)
-            self.taken, self.at_best = self.taken + qty, self.at_best + qty * (gain >= 0)
+            self.taken += qty
+            if gain >= 0:
+                self.at_best += qty
             self.to_screen += gain
             if other := decision.best(facing, but=venue):
                 self.to_other += max(Decimal(0), sign * (other * qty - value))
@@ -111,7 +117,8 @@ def period(today: date, first: date | None = None, last: date | None = None) -> 
 
 
 def report(brokerage_id: int, first: date, last: date) -> Report:
-    found, own = Report(first, last), Execution.objects.filter(leg=OuterRef("pk")).values("leg")
+    found = Report(first, last)
+    own = Execution.objects.filter(leg=OuterRef("pk")).values("leg")
     period = {"decision__at__gte": at(first, 0), "decision__at__lt": end_of(last)}
     legs = Leg.objects.filter(decision__organisation_id=brokerage_id, **period).select_related("decision")
     rows = legs.annotate(

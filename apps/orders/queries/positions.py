@@ -43,7 +43,8 @@ def positions(contract: Contract, now: datetime) -> list[Position]:
     last = {security_id: Decimal(quote["last"]) for security_id, quote in by_volume}
 
     def one(row: Balance) -> Position:
-        has, net = power(contract.account_id, row.security_id, settles_on), row.total + row.due_in - row.due_out
+        has = power(contract.account_id, row.security_id, settles_on)
+        net = row.total + row.due_in - row.due_out
         price = last.get(row.security_id or 0)
         return Position(row.security, row.total, net, has.to_use(), price, has.borrowed, has.to_use(is_short=True))
 

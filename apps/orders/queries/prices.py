@@ -15,10 +15,11 @@ from apps.routing.queries.markets import Market, Markets
 MOST_QUOTES = 15
 
 
-def quotes(user: User, held: Collection[int] = ()) -> list[tuple[Security, Market]]:
+def quotes(user: User, held: Collection[int]) -> list[tuple[Security, Market]]:
     """Only so many shares, and those `held` come first."""
     shares = clients.tradable(user).exclude(kind="cebur").order_by(Case(When(id__in=held, then=0), default=1), "symbol")
-    markets, shown = Markets(user.organisation_id), list(shares[:MOST_QUOTES])
+    markets = Markets(user.organisation_id)
+    shown = list(shares[:MOST_QUOTES])
     markets.load([one.id for one in shown])
     return [(one, markets.of(one.id)) for one in shown if markets.of(one.id)]
 
@@ -28,7 +29,8 @@ def band(user: User, symbol: str) -> dict[str, Decimal]:
     security = clients.tradable(user).filter(symbol=symbol).first() if symbol.isprintable() else None
     if not (market := security and Markets(user.organisation_id).of(security.id)):
         return {}
-    pct, ends = firm.brokerage(user).band_pct, {"low": -1, "high": 1}
+    pct = firm.brokerage(user).band_pct
+    ends = {"low": -1, "high": 1}
     edges = {name: costs.moved(market.last, sign * pct, sign, market.main.rules) for name, sign in ends.items() if pct}
     quoted = {name: price for name, price in (("bid", market.bid), ("ask", market.ask)) if price}
     return {"last": market.last} | quoted | {name: scaled(edge, 4) for name, edge in edges.items()}

@@ -84,7 +84,8 @@ def share_due(plan: Plan, now: datetime) -> Fraction:
     slices = ceil((plan.ends - plan.starts) / plan.interval)
     begun = min(slices, (now - plan.starts) // plan.interval + 1)
     if plan.method == "vwap":
-        midnight, reached = at(day_of(plan.starts), 0), min(plan.ends, plan.starts + begun * plan.interval)
+        midnight = at(day_of(plan.starts), 0)
+        reached = min(plan.ends, plan.starts + begun * plan.interval)
         before, so_far, in_all = (_usual(plan.curve, midnight, one) for one in (plan.starts, reached, plan.ends))
         if in_all > before:
             return (so_far - before) / (in_all - before)
@@ -113,7 +114,8 @@ def _take(plan: Plan, moment: Moment, wanted: int, bound: int) -> Move | None:
 
 def next_move(plan: Plan, moment: Moment) -> Move | None:
     """It sends nothing while an earlier slice is out, so it can never overfill."""
-    left, tighter = plan.qty - moment.done, min if plan.sign > 0 else max
+    left = plan.qty - moment.done
+    tighter = min if plan.sign > 0 else max
     if left <= 0 or not plan.starts <= moment.now < plan.ends:
         return None
     if plan.method == "inline":

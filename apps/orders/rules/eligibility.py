@@ -6,7 +6,10 @@ from typing import NamedTuple
 from apps.core.refusals import translatable as _
 
 BY_KIND = ("qualified", "institutional", "foreign", "fund_manager")
-LARGE, INVESTED, INCOME, TRADED = 20_000_000, 1_500_000, 500_000, 1_250_000
+LARGE = 20_000_000
+INVESTED = 1_500_000
+INCOME = 500_000
+TRADED = 1_250_000
 
 
 class Standing(NamedTuple):

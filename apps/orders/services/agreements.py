@@ -18,7 +18,7 @@ def _require_keeper(by: User, contract: Contract) -> None:
 
 @transaction.atomic
 def add_agreement(*, by: User, contract: Contract, title: str, content: bytes) -> Agreement:
-    """A repeat gives the one that is already there."""
+    """Adds a signed paper to a contract. A repeat returns the one that is already there."""
     _require_keeper(by, contract)
     if not content.startswith(b"%PDF-") or len(content) > LARGEST:
         raise Refusal("not_a_pdf", _("Choose a PDF of up to 5 MB."), attr="content")
@@ -31,7 +31,8 @@ def add_agreement(*, by: User, contract: Contract, title: str, content: bytes) -
 
 @transaction.atomic
 def withdraw_agreement(*, by: User, agreement: Agreement) -> None:
-    """A repeat changes nothing."""
-    _require_keeper(by, contract := agreement.contract)
+    """Hides a paper from its client, and keeps it for the firm. A repeat changes nothing."""
+    contract = agreement.contract
+    _require_keeper(by, contract)
     if Agreement.objects.filter(id=agreement.id, withdrawn_at=None).update(withdrawn_at=clock.now()):
         audit.record(by, audit.Action.CONTRACT_SAVED, contract.account.number, agreement=agreement.id, active=False)

@@ -70,7 +70,8 @@ def start_algorithm(
     with locked(by.organisation_id) as firm:
         order = firm.load_order(order.pk)
         desk.require_turn(firm, order)
-        market, earlier = firm.market(order.security_id), Strategy.objects.filter(order=order).first()
+        market = firm.market(order.security_id)
+        earlier = Strategy.objects.filter(order=order).first()
         require_plan_as_seen(earlier, seen or {})
         has_begun = earlier is not None and earlier.began_at <= firm.now
         session = market.main.session(firm.now, firm.calendar)

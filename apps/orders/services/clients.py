@@ -21,7 +21,8 @@ DECLARED = ("investments", "income_last_year", "income_year_before", "traded_bef
 
 
 def _clean_tax_id(text: str) -> str:
-    if len(code := text.strip().upper()) > 20:
+    code = text.strip().upper()
+    if len(code) > 20:
         raise Refusal("not_a_code", _("Write a code of up to 20 characters."), attr="tax_id")
     return code
 
@@ -32,11 +33,14 @@ def _set_fields(row: Any, terms: dict[str, Any]) -> None:
 
 
 def write_client(firm: Firm, client: Client, terms: dict[str, Any]) -> Client:
+    """Checks a client's new terms, and stores them. The caller has authorised it, and audits it."""
     if ClientKind.OWN in (client.kind, terms.get("kind")):
         raise Refusal("own_account", _("The firm's own account is not a client's."), attr="kind")
-    former_name, former_tax_id = client.name, client.tax_id
+    former_name = client.name
+    former_tax_id = client.tax_id
     _set_fields(client, terms)
-    client.brokerage_id, client.tax_id = firm.id, _clean_tax_id(client.tax_id)
+    client.brokerage_id = firm.id
+    client.tax_id = _clean_tax_id(client.tax_id)
     for name in DECLARED:
         require_range(getattr(client, name), 0, 10**15, 2, name)
     if (
@@ -44,7 +48,8 @@ def write_client(firm: Firm, client: Client, terms: dict[str, Any]) -> Client:
         and Client.objects.filter(brokerage_id=firm.id, tax_id=client.tax_id).exclude(id=client.id).exists()
     ):
         raise Conflict("already_taken", _("Another client has this RFC."), attr="tax_id")
-    if (adviser := client.adviser) and (adviser.role, adviser.organisation_id) != (Role.ADVISER, firm.id):
+    adviser = client.adviser
+    if adviser and (adviser.role, adviser.organisation_id) != (Role.ADVISER, firm.id):
         raise Refusal("not_an_adviser", _("Choose one of the firm's advisers."), attr="adviser")
     if client.declared_on and client.declared_on > firm.today:
         raise Refusal("future_day", _("A declaration cannot be dated in the future."), attr="declared_on")
@@ -64,7 +69,7 @@ def _rename_people(client: Client, former_name: str, tax_id: str) -> None:
 
 @transaction.atomic
 def save_client(*, by: User, client: Client | None = None, **terms: Any) -> Client:
-    """The audit trail is read outside the firm, so it gets ids and no names."""
+    """Adds or changes a client. The audit trail is read outside the firm, so it gets ids and no names."""
     require(by.role == Role.BACK_OFFICE and (client is None or client.brokerage_id == by.organisation_id))
     with locked(by.organisation_id) as firm:
         saved = write_client(firm, client or Client(), terms)
@@ -73,6 +78,7 @@ def save_client(*, by: User, client: Client | None = None, **terms: Any) -> Clie
 
 
 def write_contract(firm: Firm, contract: Contract, terms: dict[str, Any]) -> Contract:
+    """Checks a contract's new terms, and stores them. A new one gets its custody account."""
     if contract.is_own:
         raise Refusal("own_account", _("The firm's own account is not a client's."))
     _set_fields(contract, terms)
@@ -81,11 +87,11 @@ def write_contract(firm: Firm, contract: Contract, terms: dict[str, Any]) -> Con
     if contract.ends_on and contract.ends_on < contract.starts_on:
         raise Refusal("dates_invalid", _("A contract cannot end before it starts."), attr="ends_on")
     if contract.id is None:
-        contract.brokerage_id, contract.number = firm.id, contract.number.strip().upper()
+        contract.brokerage_id = firm.id
+        contract.number = contract.number.strip().upper()
         if not re.fullmatch(r"[A-Z0-9][A-Z0-9-]{0,19}", contract.number):
-            raise Refusal(
-                "number_invalid", _("A contract's number is up to 20 letters, digits or hyphens."), attr="number"
-            )
+            message = _("A contract's number is up to 20 letters, digits or hyphens.")
+            raise Refusal("number_invalid", message, attr="number")
         if Contract.objects.filter(brokerage_id=firm.id, number=contract.number).exists():
             raise Conflict("already_taken", _("Another contract has this number."), attr="number")
         contract.account = Account.objects.create(
@@ -97,7 +103,7 @@ def write_contract(firm: Firm, contract: Contract, terms: dict[str, Any]) -> Con
 
 @transaction.atomic
 def save_contract(*, by: User, client: Client, contract: Contract | None = None, **terms: Any) -> Contract:
-    """Its number never changes. A new one has the client as its holder."""
+    """Opens or changes a contract. Its number never changes, and an individual's new one has it as holder."""
     require(by.role == Role.BACK_OFFICE and client.brokerage_id == by.organisation_id)
     if contract:
         terms.pop("number", None)
@@ -115,8 +121,10 @@ def save_contract(*, by: User, client: Client, contract: Contract | None = None,
 
 @transaction.atomic
 def save_person(*, by: User, contract: Contract, person: Person | None = None, **terms: Any) -> Person:
+    """Adds or changes someone who may instruct on a contract."""
     require(by.role == Role.BACK_OFFICE and contract.brokerage_id == by.organisation_id and not contract.is_own)
-    _set_fields(person := person or Person(contract=contract), terms)
+    person = person or Person(contract=contract)
+    _set_fields(person, terms)
     person.tax_id = _clean_tax_id(person.tax_id)
     if person.user and (person.user.role, person.user.organisation_id) != (Role.CLIENT, by.organisation_id):
         raise Refusal("not_a_client", _("Choose one of the firm's client users."), attr="user")

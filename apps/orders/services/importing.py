@@ -26,7 +26,7 @@ Holdings = list[tuple[Contract, Security | None, int]]
 
 
 def _find_or_add_client(firm: Firm, terms: dict[str, Any]) -> Client:
-    """The same RFC is the same client, so the row must agree with what is known of it."""
+    """Returns a row's client. The same RFC is the same client, so the row must agree with what is known of it."""
     own: dict[str, Any] = {name: terms[name] for name in ("name", "tax_id", "kind") if name in terms}
     if "adviser" in terms:
         own["adviser"] = staff(firm.id, Role.ADVISER).filter(username=terms["adviser"]).first()
@@ -38,18 +38,18 @@ def _find_or_add_client(firm: Firm, terms: dict[str, Any]) -> Client:
     if known.name.casefold() != own["name"].casefold():
         raise Refusal("already_taken", _("Another client has this RFC."))
     if own.get("kind", known.kind) != known.kind:
-        raise Refusal(
-            "client_differs", _("The client with this RFC is of another type. Correct the row or the client.")
-        )
+        message = _("The client with this RFC is of another type. Correct the row or the client.")
+        raise Refusal("client_differs", message)
     if own.get("adviser", known.adviser) != known.adviser:
-        raise Refusal(
-            "client_differs", _("The client with this RFC has another adviser. Correct the row or the client.")
-        )
+        message = _("The client with this RFC has another adviser. Correct the row or the client.")
+        raise Refusal("client_differs", message)
     return known
 
 
 def _open_contract(firm: Firm, number: str, opening: Opening, securities: dict[str, Security]) -> Holdings:
-    terms, client = opening.terms, _find_or_add_client(firm, opening.terms)
+    """Opens one of the sheet's contracts, and returns the cash and the titles that it is to start with."""
+    terms = opening.terms
+    client = _find_or_add_client(firm, opening.terms)
     own: dict[str, Any] = {
         name: terms[name] for name in ("is_discretionary", "commission_pct", "starts_on", "ends_on") if name in terms
     }

@@ -19,6 +19,7 @@ KEEPERS = (Role.BACK_OFFICE, Role.COMPLIANCE)
 
 @transaction.atomic
 def save_settings(*, by: User, **terms: Any) -> None:
+    """Changes a firm's policy, band, protections, IVA or index."""
     require(by.role in KEEPERS and by.organisation.is_brokerage)
     for name in (name for name in terms if name.endswith("_pct")):
         require_range(terms[name], -50 if "protection" in name else 0, 50, 4, name)
@@ -31,6 +32,7 @@ def save_settings(*, by: User, **terms: Any) -> None:
 
 @transaction.atomic
 def add_udi(*, by: User, day: date, value: Decimal) -> None:
+    """Adds a day's value of the UDI, or corrects it. The same value again changes nothing."""
     require(by.role in KEEPERS and by.organisation.is_brokerage)
     require_range(value, 1, 1000, 6, "value")
     with locked(by.organisation_id) as firm:
@@ -43,6 +45,7 @@ def add_udi(*, by: User, day: date, value: Decimal) -> None:
 
 @transaction.atomic
 def classify_security(*, by: User, security: Security, **terms: Any) -> Classification:
+    """Sets a security's liquidity, and whether it is in the SIC or restricted, for this firm."""
     require(by.role in KEEPERS and by.organisation.is_brokerage)
     audit.record(by, audit.Action.BROKERAGE_SAVED, by.organisation, security=security, **terms)
     with locked(by.organisation_id) as firm:

@@ -33,6 +33,7 @@ def _list_firms(orders: QuerySet[Order]) -> QuerySet[Order, int]:
 
 
 def find_firms_with_work(now: datetime) -> set[int]:
+    """Returns the brokerages that have an order that is due, held or stale."""
     due = _list_firms(Order.objects.filter(due_at__lte=now))
     held = _list_firms(Order.objects.filter(status=Status.HELD))
     return {*due, *held, *_list_firms(_find_adjusted_orders(now))}

@@ -33,7 +33,8 @@ class Placements(APIView):
     @commits(s.NewPlacement, s.Placement)
     def post(self, request: Request) -> Response:
         """An auction is placed by itself, on its settlement date."""
-        user, data = viewer(request, Role.TRADER), s.NewPlacement.read(request.data)
+        user = viewer(request, Role.TRADER)
+        data = s.NewPlacement.read(request.data)
         data["venue"] = market.venue(user, data["venue"])
         return _one(request, offerings.file_offering(by=user, key=key_of(request), **data), 201)
 
@@ -56,7 +57,8 @@ class Payments(APIView):
 class PlacementAnswer(APIView):
     @commits(s.PlacementAnswer, s.Placement, 200)
     def post(self, request: Request, placement_id: int) -> Response:
-        user, data = viewer(request, Role.OPERATOR), s.PlacementAnswer.read(request.data)
+        user = viewer(request, Role.OPERATOR)
+        data = s.PlacementAnswer.read(request.data)
         return _one(
             request,
             offerings.answer_filing(
@@ -78,7 +80,8 @@ class PlacementWithdrawal(APIView):
 class OverAllotments(APIView):
     @commits(s.OverAllotment, s.Placement)
     def post(self, request: Request, placement_id: int) -> Response:
-        placement, data = _led(request, placement_id), s.OverAllotment.read(request.data)
+        placement = _led(request, placement_id)
+        data = s.OverAllotment.read(request.data)
         return _one(
             request, offerings.over_allot(by=caller(request), placement=placement, key=key_of(request), **data), 201
         )
@@ -87,6 +90,7 @@ class OverAllotments(APIView):
 class Stabilisations(APIView):
     @commits(s.Stabilisation, s.Placement)
     def post(self, request: Request, placement_id: int) -> Response:
-        placement, data = _led(request, placement_id), s.Stabilisation.read(request.data)
+        placement = _led(request, placement_id)
+        data = s.Stabilisation.read(request.data)
         offerings.report_stabilisation(by=caller(request), placement=placement, key=key_of(request), **data)
         return _one(request, placement.id, 201)

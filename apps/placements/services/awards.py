@@ -42,44 +42,56 @@ def _round_starting_price(placement: Placement) -> Decimal:
 
 @transaction.atomic
 def place_award(auction_id: int) -> None:
+    """Issues an auction's CEBUR, instructs each winner's purchase and lists it. A repeat changes nothing."""
     ledger.lock_all()
-    auction, now = lock(auction_id), clock.now()
+    auction = lock(auction_id)
+    now = clock.now()
     if Placement.objects.filter(auction=auction).exists():
         return
-    result, day, named = auction.result, auction.settlement_date, {"symbol": auction.ticker, "kind": Kind.CEBUR}
-    security = securities.register(name=auction.issuer.name, issuer_id=auction.issuer_id, **named)
-    if (security.kind, security.issuer_id) != (Kind.CEBUR, auction.issuer_id):
-        raise ValueError(f"{security} is already another security")
-    Note.objects.create(
-        security=security,
-        issue_date=auction.issue_date,
-        maturity_date=auction.maturity_date,
-        coupon_days=None if auction.basis == Basis.DISCOUNT else auction.coupon_days or auction.days,
-        reference=auction.reference,
-        rate=result.rate or 0,
-    )
+    security = _register_note(auction)
+    day = auction.settlement_date
     placement = Placement.objects.create(
-        **{"method": Method.AUCTION, "state": Stage.PLACED, "auction": auction, "security": security},
-        **{"name": security.name, "issuer": auction.issuer, "lead": auction.coordinator},
-        **{"titles": titles_of(result.amount), "price": result.price, "filed_at": now, "placed_on": day},
+        method=Method.AUCTION,
+        state=Stage.PLACED,
+        auction=auction,
+        security=security,
+        symbol=auction.ticker,
+        kind=Kind.CEBUR,
+        name=security.name,
+        issuer=auction.issuer,
+        lead=auction.coordinator,
+        titles=titles_of(auction.result.amount),
+        price=auction.result.price,
+        filed_at=now,
+        placed_on=day,
         next_look=day,
         assignment_seen=_find_latest_assignment(auction),
-        **named,
     )
-    issuer, bought = ledger.own_account(auction.issuer_id).id, _sum_purchases(auction)
-    ledger.move(
-        placement.source, Movement.ISSUE, security.symbol, (ledger.outside().id, issuer, security.id, placement.titles)
-    )
+
+    issuer = ledger.own_account(auction.issuer_id).id
+    issue = (ledger.outside().id, issuer, security.id, placement.titles)
+    ledger.move(placement.source, Movement.ISSUE, security.symbol, issue)
+    bought = _sum_purchases(auction)
     lines = []
     for winner, (titles, cash) in bought.items():
-        source, own = f"{placement.source}:{winner}", ledger.own_account(winner).id
-        lines.append(
-            Instruction(
-                source, 0, Movement.PLACEMENT, security.symbol, issuer, own, security.id, titles, cash, day, day
-            )
+        source = f"{placement.source}:{winner}"
+        purchase = Instruction(
+            source=source,
+            line=0,
+            kind=Movement.PLACEMENT,
+            memo=security.symbol,
+            seller_id=issuer,
+            buyer_id=ledger.own_account(winner).id,
+            security_id=security.id,
+            titles=titles,
+            cash=cash,
+            owned_from=day,
+            due_on=day,
         )
+        lines.append(purchase)
         lines += _build_assignments(placement, winner, source, day)
     settlement.instruct(lines)
+
     if not disclosure.is_announced(auction):
         security.awaits_notice = True
         security.save(update_fields=["awaits_notice"])
@@ -94,11 +106,30 @@ def place_award(auction_id: int) -> None:
     audit.record(None, audit.Action.PLACEMENT_CHANGED, placement, auction_id=auction.id, state=placement.state)
 
 
+def _register_note(auction: Auction) -> Security:
+    """Registers an auction's CEBUR as a security, with its terms."""
+    security = securities.register(
+        symbol=auction.ticker, name=auction.issuer.name, kind=Kind.CEBUR, issuer_id=auction.issuer_id
+    )
+    if (security.kind, security.issuer_id) != (Kind.CEBUR, auction.issuer_id):
+        raise ValueError(f"{security} is already another security")
+    Note.objects.create(
+        security=security,
+        issue_date=auction.issue_date,
+        maturity_date=auction.maturity_date,
+        coupon_days=None if auction.basis == Basis.DISCOUNT else auction.coupon_days or auction.days,
+        reference=auction.reference,
+        rate=auction.result.rate or 0,
+    )
+    return security
+
+
 @transaction.atomic
 def list_announced(placement_id: int) -> None:
     """Lists a CEBUR that settled before its notice, unless it is by now as near maturity as one is delisted."""
     ledger.lock_all()
-    placement, calendar = Placement.objects.get(id=placement_id), bank_calendar()
+    placement = Placement.objects.get(id=placement_id)
+    calendar = bank_calendar()
     note = Note.objects.select_related("security").get(security=placement.security)
     Security.objects.filter(id=note.security.id).update(awaits_notice=False)
     if clock.today() < calendar.shift(calendar.following(note.maturity_date), -1):
@@ -110,7 +141,7 @@ def _find_latest_assignment(auction: Auction) -> int:
 
 
 def _sum_purchases(auction: Auction) -> dict[int, tuple[int, int]]:
-    """Titles and centavos, by organisation."""
+    """Returns the titles that each organisation bought, and the centavos that it owes."""
     titles: Counter[int] = Counter({auction.coordinator_id: titles_of(auction.result.top_up)})
     cash: Counter[int] = Counter({auction.coordinator_id: units(auction.result.top_up_cash, 2)})
     for winner, count, due in Award.objects.filter(bid__auction=auction).values_list(
@@ -122,14 +153,16 @@ def _sum_purchases(auction: Auction) -> dict[int, tuple[int, int]]:
 
 
 def find_settlements(placement: Placement) -> QuerySet[Settlement]:
+    """Returns the settlements of a placement's purchases, and of their assignments to clients."""
     rows = Settlement.objects.filter(security=placement.security, source__startswith=f"{placement.source}:")
     return rows.filter(kind__in=(Movement.PLACEMENT, Movement.ASSIGNMENT))
 
 
 def _build_assignments(placement: Placement, winner: int, source: str, day: date) -> Iterator[Instruction]:
-    """The member pays, and passes on what its clients still lack, or takes back what they no longer get."""
+    """Yields the deliveries of what a member's clients still lack, and of what they no longer get."""
     assert placement.auction
-    (named, _pools, assigned), own = holdings_of(placement.auction, winner), ledger.own_account(winner).id
+    named, _pools, assigned = holdings_of(placement.auction, winner)
+    own = ledger.own_account(winner).id
     lacking: Counter[int] = Counter()
     for holding in named + assigned:
         lacking[ledger.client_account(winner, holding.client).id] += holding.titles
@@ -142,10 +175,20 @@ def _build_assignments(placement: Placement, winner: int, source: str, day: date
     names = dict(Account.objects.filter(id__in=lacking).values_list("id", "client"))
     for line, (account, titles) in enumerate(lacking.items(), 1):
         if account != own:
-            parties = (own, account) if titles > 0 else (account, own)
+            seller, buyer = (own, account) if titles > 0 else (account, own)
             memo = f"{placement.symbol} · {names[account]}"
             yield Instruction(
-                source, line, Movement.ASSIGNMENT, memo, *parties, placement.security_id, abs(titles), 0, day, day
+                source=source,
+                line=line,
+                kind=Movement.ASSIGNMENT,
+                memo=memo,
+                seller_id=seller,
+                buyer_id=buyer,
+                security_id=placement.security_id,
+                titles=abs(titles),
+                cash=0,
+                owned_from=day,
+                due_on=day,
             )
 
 
@@ -155,7 +198,8 @@ def follow_up(placement: Placement) -> bool:
     Returns whether either may still change.
     """
     assert placement.auction_id
-    auction, today = lock(placement.auction_id), clock.today()
+    auction = lock(placement.auction_id)
+    today = clock.today()
     unpaid = find_settlements(placement).filter(kind=Movement.PLACEMENT, status__in=OPEN)
     later = auction.assignments.filter(id__gt=placement.assignment_seen).values_list("organisation").annotate(Max("id"))
     for winner, latest in later:

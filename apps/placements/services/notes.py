@@ -2,15 +2,16 @@
 
 from datetime import date, datetime, timedelta
 from fractions import Fraction
+from typing import Any, NamedTuple
 
 from django.db import transaction
-from django.db.models import Count, Max
+from django.db.models import Count, Max, QuerySet
 
 from apps.awards.models import Assignment
 from apps.clearing.services import trades as clearing
 from apps.core import audit, clock
 from apps.core.calendar import BankCalendar
-from apps.core.models import CalendarOverride, ReferenceRate
+from apps.core.models import ReferenceRate
 from apps.core.money import FACE_VALUE
 from apps.core.queries import bank_calendar
 from apps.core.sweeps import each
@@ -28,67 +29,115 @@ from apps.placements.models import Placement, State
 from apps.placements.queries import interest_source, redemption_source
 from apps.placements.services import awards
 
-# By placement, how things stood when this process last looked at it.
-_seen: dict[tuple[int, datetime], tuple[object, ...]] = {}
+
+class _Awaited(NamedTuple):
+    """A summary of all that a note may be waiting for. While it stays the same, another look would find nothing."""
+
+    today: date
+    open_settlements: tuple[int, int | None]
+    reference_rates: tuple[int, int | None]
+    assignments: tuple[int, int | None]
+    calendar: BankCalendar
 
 
-def _all_that_is_waited_for(today: date) -> tuple[object, ...]:
-    unsettled = Settlement.objects.filter(status__in=OPEN).exclude(kind=Movement.TRADE)
-    counted = (
-        rows.aggregate(Count("id"), Max("id")) for rows in (unsettled, ReferenceRate.objects, Assignment.objects)
-    )
-    return (today, *counted, set(CalendarOverride.objects.values_list("day", "is_business_day")))
+class _Note(NamedTuple):
+    """Names a placement. Its id alone could be another's after a database is restored."""
+
+    placement_id: int
+    filed_at: datetime
+
+
+# How things stood when this process last looked at each note, unless that look itself changed them.
+_last_seen: dict[_Note, _Awaited] = {}
 
 
 def sweep() -> None:
-    """A look locks the whole ledger and stops every brokerage, so a note that waits gets one only after a change."""
-    due = Placement.objects.filter(next_look__lte=(today := clock.today())).order_by("id")
-    if not (waiting := list(due.values_list("id", "filed_at"))):
-        return _seen.clear()
-    state = _all_that_is_waited_for(today)
+    """Looks at each note that is due a look.
 
-    def look(placement: tuple[int, datetime]) -> None:
-        with transaction.atomic():
-            look_at_note(placement[0])
-            # Read under the ledger's lock: a payment that this look began may be settled before the next sweep.
-            is_unchanged = _all_that_is_waited_for(today) == state
-        _seen[placement] = state if is_unchanged else ()
+    A look locks the whole ledger and stops every brokerage, so a note that waits gets one only after a change.
+    """
+    today = clock.today()
+    rows = Placement.objects.filter(next_look__lte=today).order_by("id").values_list("id", "filed_at")
+    due = [_Note(*row) for row in rows]
+    if not due:
+        _last_seen.clear()
+        return
+    awaited = _summarise_awaited(today)
+    each([note for note in due if _last_seen.get(note) != awaited], _look_and_remember)
 
-    each([one for one in waiting if _seen.get(one) != state], look)
+
+def _summarise_awaited(today: date) -> _Awaited:
+    return _Awaited(
+        today=today,
+        open_settlements=_count_rows(Settlement.objects.filter(status__in=OPEN).exclude(kind=Movement.TRADE)),
+        reference_rates=_count_rows(ReferenceRate.objects.all()),
+        assignments=_count_rows(Assignment.objects.all()),
+        calendar=bank_calendar(),
+    )
+
+
+def _count_rows(rows: QuerySet[Any]) -> tuple[int, int | None]:
+    """Returns how many rows there are and the latest id, one of which changes if a row comes or goes."""
+    found = rows.aggregate(count=Count("id"), latest=Max("id"))
+    return found["count"], found["latest"]
+
+
+def _look_and_remember(note: _Note) -> None:
+    """Looks at a note, and spares it further looks if this one changed nothing that it waits for."""
+    today = clock.today()
+    before = _summarise_awaited(today)
+    with transaction.atomic():
+        look_at_note(note.placement_id)
+        # Read under the ledger's lock: a payment that this look began may be settled before the next sweep.
+        after = _summarise_awaited(today)
+    if after == before:
+        _last_seen[note] = before
+    else:
+        _last_seen.pop(note, None)
 
 
 @transaction.atomic
 def look_at_note(placement_id: int) -> None:
-    """Once a day, and again whenever what it waits for may have come."""
+    """Delists a note, pays its interest and redeems it, as each falls due, and sets the day of its next look."""
     ledger.lock_all()
-    placement, today, calendar = Placement.objects.get(id=placement_id), clock.today(), bank_calendar()
+    placement = Placement.objects.get(id=placement_id)
     if placement.state != State.PLACED:
         return
+    today = clock.today()
+    calendar = bank_calendar()
     note = Note.objects.select_related("security").get(security=placement.security)
-    redeemed_on = calendar.following(note.maturity_date)
-    # The last trades then settle before the holders are counted.
-    if today >= calendar.shift(redeemed_on, -1):
+    redemption_day = calendar.following(note.maturity_date)
+    is_redemption_due = today >= redemption_day
+
+    # A day early, so that the last trades settle before the holders are counted.
+    if today >= calendar.shift(redemption_day, -1):
         listings.delist(note.security)
 
     unfixed = notes.unfixed_periods(note, calendar, today=today)
     _alert_of_missing_values(placement, unfixed, today, calendar)
+
     is_redeemed = False
     if _clear_trades(note.security):
         _pay_interest(placement, note, today, calendar)
-        is_redeemed = today >= redeemed_on and _redeem(placement, note, redeemed_on)
+        if is_redemption_due:
+            is_redeemed = _redeem_note(placement, note, redemption_day)
 
-    is_waiting = awards.follow_up(placement) or unfixed or today >= redeemed_on
-    placement.next_look = today if is_waiting else today + timedelta(days=1)
+    may_awards_change = awards.follow_up(placement)
     if is_redeemed and not unfixed:
-        placement.state, placement.next_look = State.MATURED, None
+        placement.state = State.MATURED
+        placement.next_look = None
         audit.record(
             None, audit.Action.PLACEMENT_CHANGED, placement, auction_id=placement.auction_id, state=placement.state
         )
+    elif may_awards_change or unfixed or is_redemption_due:
+        placement.next_look = today
+    else:
+        placement.next_look = today + timedelta(days=1)
     placement.save()
 
 
 def _clear_trades(security: Security) -> bool:
-    """Returns whether every trade has its settlement. Until then it is not known whom to pay."""
+    """Gives the note's trades their settlements, and returns whether all have one. Until then nobody is paid."""
     try:
         clearing.catch_up(security.listings.all())
     except notes.MissingFixing:
@@ -97,11 +146,12 @@ def _clear_trades(security: Security) -> bool:
 
 
 def _cancel_unpaid_awards(placement: Placement) -> None:
-    """A winner that has not paid by now loses its titles, or it would earn on money that it never lent."""
+    """Takes its titles from a winner that has not paid by now, or it would earn on money that it never lent."""
     settlement.close(awards.find_settlements(placement).filter(status=Status.FAILED), Status.CANCELLED)
 
 
 def _pay_interest(placement: Placement, note: Note, today: date, calendar: BankCalendar) -> None:
+    """Pays each period that has ended, has its rate and is not yet paid."""
     paid = set(note.paid.values_list("number", flat=True))
     for period in notes.schedule(note, calendar):
         if period.number in paid or period.ends > today or period.rate is None:
@@ -139,9 +189,10 @@ def _alert_of_missing_values(
     notify(people, letter, id=placement.id, symbol=placement.symbol, fixing=days)
 
 
-def _redeem(placement: Placement, note: Note, day: date) -> bool:
-    """Returns whether the issuer has paid, and the titles are retired."""
-    security, source = note.security, redemption_source(note)
+def _redeem_note(placement: Placement, note: Note, day: date) -> bool:
+    """Instructs the redemption, once. Returns whether the issuer has paid, and the titles are retired."""
+    security = note.security
+    source = redemption_source(note)
     if security.ended_on is None:
         _cancel_unpaid_awards(placement)
         rights.redeem(security, Right(cash=Fraction(FACE_VALUE), is_kept=False), source=source, due_on=day)

@@ -50,7 +50,7 @@ def _check_figures(titles: int, attr: str, **prices: Decimal | None) -> None:
 
 
 def _check_symbol(symbol: str, kind: str, issuer: Organisation) -> None:
-    """More of a share may be placed later, by its own issuer."""
+    """Refuses a symbol that is taken. More of a share may be placed later, but only by its own issuer."""
     securities.refuse_ticker(symbol, "symbol")
     if known := Security.objects.filter(symbol=symbol).first():
         if known.ended_on or known.kind != kind or kind == Kind.WARRANT or known.issuer_id not in (None, issuer.id):
@@ -85,12 +85,10 @@ def file_offering(
     expires_on: date | None = None,
     key: str,
 ) -> int:
-    """The member that files it is the lead. It creates titles, so it waits for the operator."""
+    """Files a placement, with the filing member as its lead. It creates titles, so it waits for the operator."""
     require(market.membership(by, venue.id) is not None and method != Method.AUCTION and kind in KINDS)
-    symbol, warrant = (
-        securities.clean_symbol(symbol),
-        {"underlying": underlying, "strike": strike, "ratio": ratio, "expires_on": expires_on},
-    )
+    symbol = securities.clean_symbol(symbol)
+    warrant = {"underlying": underlying, "strike": strike, "ratio": ratio, "expires_on": expires_on}
     if Role.ISSUER not in issuer.roles:
         raise Refusal("not_an_issuer", _("This organisation is not an issuer."), attr="issuer")
     _check_figures(titles, "titles", price=price)
@@ -104,8 +102,17 @@ def file_offering(
     elif given := [field for field, value in warrant.items() if value is not None]:
         raise Refusal("not_a_warrant", _("Only a warrant has this."), attr=given[0])
     placement = Placement.objects.create(
-        **{"method": method, "state": State.FILED, "venue": venue, "issuer": issuer, "lead": by.organisation},
-        **{"symbol": symbol, "name": name, "kind": kind, "titles": titles, "price": price, "is_call": is_call},
+        method=method,
+        state=State.FILED,
+        venue=venue,
+        issuer=issuer,
+        lead=by.organisation,
+        symbol=symbol,
+        name=name,
+        kind=kind,
+        titles=titles,
+        price=price,
+        is_call=is_call,
         by=by,
         filed_at=clock.now(),
         **warrant,
@@ -141,7 +148,8 @@ def answer_filing(
     if placement.state != State.FILED:
         raise queries.already_answered()
     _require_as_seen(placement, seen or {})
-    placement.state, placement.reason = State.PLACED if is_accepted else State.DECLINED, reason
+    placement.state = State.PLACED if is_accepted else State.DECLINED
+    placement.reason = reason
     if is_accepted:
         _check_symbol(placement.symbol, placement.kind, placement.issuer)
         named = {"symbol": placement.symbol, "name": placement.name, "kind": placement.kind}
@@ -162,11 +170,12 @@ def answer_filing(
 
 @idempotency.keyed("apps.placements.services.offerings.withdraw", "placement reason")
 def withdraw_filing(*, by: User, placement: Placement, reason: str, key: str) -> int:
-    """Its lead takes it back before the operator has answered, to drop it or to file it again."""
+    """Takes a filing back for its lead before the operator has answered, to drop it or to file it again."""
     require(filed_by(by, placement))
     # An answer holds the whole ledger, so sharing it is enough to wait for one.
     ledger.lock()
-    placement.state, placement.reason = State.WITHDRAWN, reason
+    placement.state = State.WITHDRAWN
+    placement.reason = reason
     if not Placement.objects.filter(id=placement.id, state=State.FILED).update(state=placement.state, reason=reason):
         raise queries.already_answered()
     people = [*operators(), *staff(placement.issuer_id, Role.ISSUER)]
@@ -175,20 +184,32 @@ def withdraw_filing(*, by: User, placement: Placement, reason: str, key: str) ->
 
 
 def _issue_titles(placement: Placement, titles: int, source: str) -> None:
-    """The titles go to the issuer. In an offering the lead buys them, for the next business day."""
-    issuer, lead = (ledger.own_account(party).id for party in (placement.issuer_id, placement.lead_id))
+    """Issues titles to the issuer. In an offering the lead buys them, for the next business day."""
+    issuer = ledger.own_account(placement.issuer_id).id
+    lead = ledger.own_account(placement.lead_id).id
     ledger.move(source, Movement.ISSUE, placement.symbol, (ledger.outside().id, issuer, placement.security_id, titles))
     if placement.method == Method.OFFERING:
-        day, cash = bank_calendar().shift(clock.today(), 1), centavos(titles * Fraction(placement.price))
-        parties = issuer, lead, placement.security_id
-        settlement.instruct(
-            [Instruction(source, 0, Movement.PLACEMENT, placement.symbol, *parties, titles, cash, day, day)]
+        day = bank_calendar().shift(clock.today(), 1)
+        cash = centavos(titles * Fraction(placement.price))
+        purchase = Instruction(
+            source=source,
+            line=0,
+            kind=Movement.PLACEMENT,
+            memo=placement.symbol,
+            seller_id=issuer,
+            buyer_id=lead,
+            security_id=placement.security_id,
+            titles=titles,
+            cash=cash,
+            owned_from=day,
+            due_on=day,
         )
+        settlement.instruct([purchase])
 
 
 @idempotency.keyed("apps.placements.services.offerings.over_allot", "placement titles")
 def over_allot(*, by: User, placement: Placement, titles: int, key: str) -> int:
-    """At the placement's price, and without touching the market's (5.017)."""
+    """Issues more titles at the placement's price, without touching the market's (5.017)."""
     require(leads(by, placement))
     _check_figures(titles, "titles")
     ledger.lock_all()
@@ -204,7 +225,7 @@ def over_allot(*, by: User, placement: Placement, titles: int, key: str) -> int:
 def report_stabilisation(
     *, by: User, placement: Placement, day: date, side: str, qty: int, price: Decimal, key: str
 ) -> int:
-    """One that comes after the next business day is taken, and marked as late (5.017.01)."""
+    """Records a stabilising trade. One reported after the next business day is marked as late (5.017.01)."""
     require(leads(by, placement))
     if obstacle := queries.find_aftermarket_obstacle(placement, day, clock.today(), "day"):
         raise obstacle

@@ -45,7 +45,8 @@ def table(day: date) -> list[Weighing]:
     rows = {row.security_id: row for row in latest}
 
     def one(security: Security, venues: list[Venue]) -> Weighing:
-        row, even = rows.get(security.id), round(Decimal(1) / len(venues), 6)
+        row = rows.get(security.id)
+        even = round(Decimal(1) / len(venues), 6)
         shares = [Share(venue, Decimal(row.shares.get(str(venue.id), 0)) if row else even) for venue in venues]
         return Weighing(security, row.as_of if row else None, shares)
 

@@ -59,11 +59,14 @@ def sweep(books: Sequence[Book], *, sign: int, qty: int, bound: int, draw: Fract
         there = [book for book in books if book.venue in shown]
         enough = [book for book in there if shown[book.venue] >= qty]
         if len(there) == 1:
-            chosen, why = there, "price"
+            chosen = there
+            why = "price"
         elif len(enough) == 1:
-            chosen, why = enough, "volume"
+            chosen = enough
+            why = "volume"
         else:
-            chosen, why = _by_draw(enough or there, draw), "tie"
+            chosen = _by_draw(enough or there, draw)
+            why = "tie"
         for book in chosen:
             if taken := min(qty, shown[book.venue]):
                 steps.append(Step(book.venue, taken, why, price))

@@ -15,7 +15,8 @@ class Tally:
     """`symbols` holds the orders of earlier days, and `prices` each book's last price when the day began."""
 
     def __init__(self, symbols: dict[Any, str], prices: dict[str, Fraction]) -> None:
-        self.symbols, self.prices = symbols, prices
+        self.symbols = symbols
+        self.prices = prices
         self.sums: dict[str, Counter[str]] = defaultdict(Counter)
         self.values: dict[tuple[str, str], Fraction] = defaultdict(Fraction)
         self.trades: dict[str, dict[int, tuple[int, Fraction]]] = defaultdict(dict)
@@ -28,7 +29,8 @@ class Tally:
                 self.prices[command["symbol"]] = Fraction(command["reference"])
             elif kind == "order":
                 symbol = self.symbols[command["id"]] = command["symbol"]
-                side, qty = command["side"], command["qty"]
+                side = command["side"]
+                qty = command["qty"]
                 self.sums[symbol].update({f"{side}_orders": 1, f"{side}_volume": qty})
                 self.values[symbol, side] += qty * Fraction(command.get("price") or self.prices.get(symbol, 0))
             if kind in ("order", "amend", "cancel", "cross"):
@@ -52,7 +54,8 @@ class Tally:
 
     def figures(self, symbol: str) -> list[Decimal]:
         """In the order of `weights.STATISTICS`."""
-        sums, trades = self.sums[symbol], self.trades[symbol].values()
+        sums = self.sums[symbol]
+        trades = self.trades[symbol].values()
         value = sum((qty * price for qty, price in trades), Fraction(0))
         averaged = [(value, len(trades)), (Fraction(sum(qty for qty, _price in trades)), len(trades))]
         for side in ("buy", "sell"):

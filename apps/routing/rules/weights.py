@@ -50,7 +50,8 @@ def window_start(as_of: date) -> date:
 
 def weigh(days: Iterable[Day], venues: Sequence[str], as_of: date, alphas: Sequence[Fraction]) -> dict[str, Fraction]:
     """Of one instrument."""
-    start, sums = window_start(as_of), dict.fromkeys(venues, Fraction(0))
+    start = window_start(as_of)
+    sums = dict.fromkeys(venues, Fraction(0))
     for one in days:
         if start < one.day <= as_of and one.venue in sums:
             sums[one.venue] += sum(alpha * Fraction(figure) for alpha, figure in zip(alphas, one.figures, strict=True))

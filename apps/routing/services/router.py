@@ -143,9 +143,9 @@ def route_ticket(
     *,
     bound: Decimal,
     now: datetime,
-    venue_id: int | None = None,
-    silent: Collection[int] = (),
-    with_unpriced: bool = True,
+    venue_id: int | None,
+    silent: Collection[int],
+    with_unpriced: bool,
 ) -> list[Route]:
     """Decides where a ticket goes, and stores the decision. Returns no route if no venue can take it now.
 
@@ -154,7 +154,8 @@ def route_ticket(
     counted on.
     """
     skips = {book.venue.code: _find_reason_to_skip(book, ticket, now, venue_id, silent) for book in market}
-    if not (usable := {book.venue.code: book for book in market if not skips[book.venue.code]}):
+    usable = {book.venue.code: book for book in market if not skips[book.venue.code]}
+    if not usable:
         return []
     if ticket.short_for and any(book.lowest_short_price for book in usable.values()):
         banned = [code for code, book in usable.items() if not book.lowest_short_price]
@@ -193,6 +194,7 @@ def route_ticket(
     )
     if ticket.tif == "fok" and ticket.type in _SWEEPS and len(books) > 1:
         titles, value = plan.add_up(plan.sweep(books, **terms))
-        decision.split_qty, decision.split_value = titles, scaled(value, 4)
+        decision.split_qty = titles
+        decision.split_value = scaled(value, 4)
     decision.save()
     return [_make_route(usable[step.venue], ticket, step, decision) for step in steps]

@@ -30,12 +30,13 @@ _lines = msgspec.json.Decoder().decode_lines
 
 
 def _lock_weights() -> None:
-    """Two venues close together, and the weights must see both."""
+    """Makes tallies take turns. Two venues close together, and the weights must see both."""
     with connection.cursor() as cursor:
         cursor.execute("SELECT pg_advisory_xact_lock(%s)", [_LOCK])
 
 
 def sweep() -> None:
+    """Tallies each partition's day once it is over."""
     today = clock.today()
     done = Tallied.objects.filter(partition=OuterRef("listing__partition"), day=OuterRef("day"))
     # Trades go on for some minutes after the closing price is fixed.
@@ -47,7 +48,8 @@ def sweep() -> None:
 
 def _read_batches(partition: Partition, day: date) -> Iterator[tuple[list[Any], list[Any]]]:
     starts = partition.snapshots.filter(day__gte=day).order_by("day").values_list("day", "sequence")[:2]
-    if (bounds := list(starts)) and bounds[0][0] == day:
+    bounds = list(starts)
+    if bounds and bounds[0][0] == day:
         rows = partition.batches.filter(sequence__gte=bounds[0][1]).order_by("sequence")
         rows = rows.filter(sequence__lt=bounds[1][1]) if bounds[1:] else rows
         for commands, events in rows.values_list("commands", "events").iterator(200):
@@ -58,7 +60,8 @@ def _read_batches(partition: Partition, day: date) -> Iterator[tuple[list[Any], 
 def _tally_day(close_id: int) -> None:
     _lock_weights()
     close = Close.objects.select_related("listing__partition").get(id=close_id)
-    partition, day = close.listing.partition, close.day
+    partition = close.listing.partition
+    day = close.day
     is_behind = day == clock.today() and Inbox.objects.filter(partition=partition).exists()
     if is_behind or not Tallied.objects.get_or_create(partition=partition, day=day)[1]:
         return
@@ -75,7 +78,9 @@ def _tally_day(close_id: int) -> None:
 
 
 def _weigh_venues(symbols: Iterable[str], as_of: date) -> None:
-    alphas, venues, days = read_alphas(settings.ROUTING_ALPHAS), defaultdict(list), defaultdict(list)
+    alphas = read_alphas(settings.ROUTING_ALPHAS)
+    venues = defaultdict(list)
+    days = defaultdict(list)
     for listing in Listing.objects.filter(symbol__in=list(symbols), is_delisted=False):
         venues[listing.symbol, listing.security_id].append(str(listing.venue_id))
     within = Statistic.objects.filter(
@@ -92,7 +97,8 @@ def _weigh_venues(symbols: Iterable[str], as_of: date) -> None:
 def upload_statistics(*, by: User, data: bytes) -> sheet.Sheet:
     """Stores the sheet's rows, and returns it as it was read. The weights change at once."""
     require(by.role == Role.OPERATOR)
-    venues, today = dict(Venue.objects.values_list("code", "id")), clock.today()
+    venues = dict(Venue.objects.values_list("code", "id"))
+    today = clock.today()
 
     def known(code: str) -> str:
         if code not in venues:
