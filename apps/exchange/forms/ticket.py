@@ -30,7 +30,7 @@ def validities(kind: str) -> list[str]:
 
 
 def validity_of(until: datetime | None, now: datetime) -> dict[str, Any]:
-    """The fields that would give this `until`."""
+    """Returns the fields that would give this `until`."""
     if until is None:
         return {"validity": "day"}
     if until < end_of(day_of(now)):
@@ -39,7 +39,7 @@ def validity_of(until: datetime | None, now: datetime) -> dict[str, Any]:
 
 
 def layout() -> dict[str, Any]:
-    """For the script that shows only the fields of the chosen type."""
+    """Returns each type's fields and validities, for the script that shows only those of the chosen type."""
     return {
         kind: {"fields": takes, "validities": validities(kind), "price": str(PRICE_LABELS.get(kind, _("Price")))}
         for kind, takes in FIELDS.items()
@@ -95,7 +95,7 @@ class TicketForm(TermsForm):
     ]
 
     def ticket(self) -> Ticket:
-        """Fields that the type does not take were hidden, and are left out."""
+        """Returns the ticket. The fields that its type does not take were hidden, and are left out."""
         data = self.cleaned_data
         takes = FIELDS[self.cleaned_data["type"]]
         given: dict[str, Any] = {
@@ -113,7 +113,7 @@ class TicketForm(TermsForm):
         )
 
     def facts(self) -> list[tuple[Any, Any]]:
-        """The ticket in words, for its review."""
+        """Returns the ticket in words, for its review."""
         ticket = self.ticket()
         found = [
             (_("Type"), OrderType(ticket.type).label),

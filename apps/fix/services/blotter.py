@@ -60,7 +60,10 @@ class Blotter:
         return self.orders[self._names[name][1]] if name in self._names else None
 
     def is_taken(self, name: str) -> bool:
-        """Many systems count from 1 each morning, so a name is free again once its day and its order are over."""
+        """Says whether a ClOrdID is in use.
+
+        Many systems count from 1 each morning, so a name is free again once its day and its order are over.
+        """
         order = self.named(name)
         return order is not None and (self._names[name][0] >= self._today or order.is_working)
 

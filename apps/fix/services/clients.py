@@ -87,7 +87,7 @@ class ClientDesk(Desk):
                     )
 
     def _origin(self, name: str) -> Origin:
-        """The reference leads from an instruction to the message that gave it."""
+        """Returns an origin whose reference leads from an instruction to the message that gave it."""
         return Origin(models.Channel.DMA, reference=f"{self.session.sender} {name}")
 
 

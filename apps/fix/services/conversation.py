@@ -137,7 +137,7 @@ class Conversation:
                     self._resending = None
 
     def _answer(self, messages: list[Message]) -> list[Reply]:
-        """A message that makes the application raise is refused, or it would come back at every Logon."""
+        """Returns the application's replies. A message that makes it raise is refused, or each Logon would bring it."""
         self._has_news |= self.application.makes_news
         try:
             with transaction.atomic():
@@ -163,7 +163,7 @@ class Conversation:
             self.protocol.sent_at = self._now
 
     def _resend(self, wanted: Resend) -> None:
-        """One page a turn, however many requests there are."""
+        """Sends messages again, one page a turn, however many requests there are."""
         newest = self.session.next_out - 1
         first = wanted.first
         last = min(wanted.last or newest, newest)

@@ -39,7 +39,7 @@ class Application(Protocol):
     def answer(self, messages: Sequence[Message], now: datetime) -> list[Reply]: ...
 
     def report(self, now: datetime, *, is_thorough: bool) -> Reports:
-        """What has happened since it last reported. It is asked to be thorough when something rare may have."""
+        """Reports what has happened since it last did. It is asked to be thorough when something rare may have."""
 
 
 class Desk(ABC):
@@ -66,7 +66,7 @@ class Desk(ABC):
 
     @abstractmethod
     def enter(self, message: Message, wanted: Ticket, now: datetime) -> tuple[ReportedOrder, list[Reply]]:
-        """This and the next two either raise a refusal and change nothing, or return the acknowledgement."""
+        """Enters an order, and returns its acknowledgement. Here and in the next two, a refusal changes nothing."""
 
     @abstractmethod
     def cancel(self, order: ReportedOrder, name: str, now: datetime) -> list[Reply]: ...
@@ -79,11 +79,11 @@ class Desk(ABC):
 
     @abstractmethod
     def cancel_all(self, now: datetime) -> None:
-        """The session hears of it later, as of any cancellation that it did not ask for."""
+        """Cancels the session's orders. It hears of that later, as of any cancellation that it did not ask for."""
 
     @abstractmethod
     def listings(self) -> QuerySet[Listing]:
-        """Those whose books it may see."""
+        """Returns the listings whose books it may see."""
 
     def _answer(self, message: Message, blotter: Blotter, now: datetime) -> list[Reply]:
         if message.type == tags.MARKET_DATA_REQUEST:
