@@ -17,13 +17,15 @@ class ChoiceForm(forms.Form):
     void = forms.BooleanField(label=_("Declare this issue void"), required=False)
 
     @classmethod
-    def of(cls, auction: Auction, posted: Any, *, void: bool | None = None) -> "ChoiceForm":
+    def of(cls, auction: Auction, posted: Any, *, void: bool | None) -> "ChoiceForm":
         """Bound to the target until something is posted. `void` overrides what was."""
         prefix = f"a{auction.id}"
         data = posted.dict() if posted else {}
         if void or not posted:
             data.setdefault(f"{prefix}-amount", f"{auction.target:,.0f}")
-        return cls(data | ({} if void is None else {f"{prefix}-void": void}), prefix=prefix)
+        if void is not None:
+            data[f"{prefix}-void"] = void
+        return cls(data, prefix=prefix)
 
     def choice(self) -> Choice | None:
         """None if it cannot be read."""

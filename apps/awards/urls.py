@@ -1,9 +1,10 @@
 from django.urls import path
 
-from apps.awards.views import book, clients, cutoff, history, home, public, results
+from apps.awards.views import auctions, book, clients, cutoff, history, home, public, results
 
 ONE = "auctions/<int:auction_id>/"
 urlpatterns = [
+    path("auctions/", auctions.index, name="auctions"),
     path("", home.home, name="home"),
     path("history/", history.history, name="history"),
     path(ONE + "book/", book.book, name="book"),

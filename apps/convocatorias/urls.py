@@ -4,7 +4,6 @@ from apps.convocatorias.views import bases, desk, drafts, frame, market, program
 
 urlpatterns = [
     path("live/", frame.board_stream, name="board-stream"),
-    path("auctions/", running.index, name="auctions"),
     path("auctions/new/", drafts.edit, name="new-auction"),
     path("auctions/<int:auction_id>/", frame.landing, name="auction"),
     path("auctions/<int:auction_id>/live/", frame.stream, name="stream"),

@@ -10,7 +10,7 @@ from apps.awards.queries.books import Choice
 from apps.awards.services import decision, review
 from apps.core.calendar import at
 from apps.participants.services import organisations, users
-from tests.market import THURSDAY, M, draft, key, refused
+from tests.market import THURSDAY, M, draft, key, one_line, refused
 
 
 @pytest.fixture
@@ -72,7 +72,7 @@ def test_by_api_the_first_gets_202_even_on_a_later_retry(market, auction):
 @pytest.mark.parametrize(("choice", "issued"), [((90 * M, "7.00"), 60 * M), ((None,), 0)])
 def test_the_page_carries_a_proposal_to_its_approval(market, auction, choice, issued):
     def hidden(html):
-        return dict(re.findall(r'<input type="hidden" name="([^"]+)" value="([^"]*)"', html))
+        return dict(re.findall(r'<input type="hidden" name="([^"]+)" value="([^"]*)"', one_line(html)))
 
     decide(market, market.issuer, auction, *choice)
     page, path = market.browser(market.signer), f"/auctions/{auction.id}/cutoff/"

@@ -6,7 +6,7 @@ from apps.convocatorias.services import invitations
 from apps.notifications.letters import letter_of
 from apps.participants.models import Organisation
 from apps.participants.services import credit
-from tests.market import M, draft, refused
+from tests.market import M, draft, one_line, refused
 
 
 def grant(user, organisation):
@@ -15,7 +15,8 @@ def grant(user, organisation):
 
 def test_everyone_is_warned_of_a_missing_line_and_the_coordinator_opens_it(market):
     auction, fund = market.draft(), market.investor
-    assert "Fund Ficticia · It has no line" in market.browser(market.issuer).get(f"/auctions/{auction.id}/terms/").text
+    preview = market.browser(market.issuer).get(f"/auctions/{auction.id}/terms/").text
+    assert "Fund Ficticia · It has no line" in one_line(preview)
     market.open(market.publish(auction))
     warning, screen = "until Lead Ficticia opens or accepts", f"/auctions/{auction.id}/bid/"
     assert (

@@ -13,7 +13,7 @@ from apps.core import keys
 from apps.core.models import AuditEntry
 from apps.notifications.letters import letter_of
 from apps.participants.models import CreditUse
-from tests.market import MONDAY, TUESDAY, M, be_up, draft, key, pdf_text, refused
+from tests.market import MONDAY, TUESDAY, M, be_up, draft, key, one_line, pdf_text, records_of, refused
 from tests.records import record_for
 
 
@@ -158,7 +158,7 @@ def test_a_chosen_cutoff_that_was_struck_out_stays_chosen_until_the_issuer_picks
     market.strike(auction, 3)
     sent = {f"a{auction.id}-amount": "100,000,000", f"a{auction.id}-cutoff": "7.50", "step": "review"}
     page = market.browser(market.issuer).post(f"/auctions/{auction.id}/cutoff/", sent).text
-    assert 'value="7.50" checked> No valid bid is at 7.50' in page and "about to issue" not in page
+    assert 'value="7.50" checked> No valid bid is at 7.50' in one_line(page) and "about to issue" not in page
 
 
 def test_a_spread_with_no_price_hides_no_other_rung_and_blocks_no_void(market):
@@ -209,5 +209,6 @@ def test_bidders_see_the_book_without_names_only_if_it_was_promised(market, is_p
     page = market.browser(market.beta).get(url := f"/auctions/{auction.id}/result/")
     assert ("123,456,700" in page.text) == is_promised and "Canario" not in page.text and "Alfa" not in page.text
     assert "123,456,700" not in market.browser(market.desk).get(url).text
-    rows = [(row.folio, row.is_own, row.is_struck, row.allocated) for row in page.context.get("disclosed", [])]
+    disclosed = records_of(page.context["disclosed"]) if "disclosed" in page.context else []
+    rows = [(row.folio, row.is_own, row.is_struck, row.allocated) for row in disclosed]
     assert rows == [(2, False, True, None), (3, True, False, 10 * M), (1, False, False, 90 * M)] * is_promised

@@ -88,7 +88,8 @@ def test_otherwise_the_platform_declares_an_outage_and_blames_nobody(market, auc
     assert auction.state == "closed" and market.notices(market.issuer)[-1:] == ["outage"]
     assert auction.outages.count() == 1
     page = market.browser(market.issuer).get(f"/auctions/{auction.id}/progress/")
-    assert "The platform was down" in page.text and "decision" not in {duty.name for duty in page.context["duties"]}
+    assert "The platform was down" in page.text
+    assert "decision" not in {duty.name for duty in page.context["duties"]().page}
     assert "did not decide" not in market.browser().get(f"/public/{auction.id}/").text
     resolve(market.issuer, auction, "suspend")
     assert market.decide(market.close(auction)).amount == 100 * M

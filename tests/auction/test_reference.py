@@ -16,7 +16,7 @@ from apps.core.calendar import at
 from apps.core.models import AuditEntry, ReferenceRate
 from apps.notifications.letters import letter_of
 from apps.participants.models import Organisation, User
-from tests.market import MONDAY, TUESDAY, M, draft
+from tests.market import MONDAY, TUESDAY, M, draft, one_line
 from tests.records import record_for
 
 SPREAD = {"reference": "tiie_28", "basis": "discount"}
@@ -118,7 +118,7 @@ def test_a_second_approver_approves_the_entered_value_too(market, auction):
     [proposal] = market.api(market.issuer).read(f"auctions/{auction.id}/proposals/")["results"]
     assert proposal["issues"][0]["reference_rate"] == "7.2531"
     page = market.browser(market.issuer).get(f"/auctions/{auction.id}/cutoff/").text
-    assert f'name="a{auction.id}-reference_rate" value="7.2531"' in page
+    assert f'name="a{auction.id}-reference_rate" value="7.2531"' in one_line(page)
     assert send_decision(market, auction, reference_rate="7.2531").json()["price"] == "99.4429"
 
 

@@ -99,10 +99,9 @@ def with_awards(rows: QuerySet[Bid]) -> QuerySet[Bid]:
     return rows.select_related("award")
 
 
-def listed(book: QuerySet[Bid], *, latest_first: bool = False) -> QuerySet[Bid]:
-    """With all that a page of the book shows, best rate first."""
-    rows = with_awards(book).select_related("submission__user", "strike__by")
-    return rows.order_by("-folio") if latest_first else rows.order_by("rate_bp", "folio")
+def listed(book: QuerySet[Bid]) -> QuerySet[Bid]:
+    """Adds all that a page of the book shows, and puts the best rate first."""
+    return with_awards(book).select_related("submission__user", "strike__by").order_by("rate_bp", "folio")
 
 
 def awarded_bids(user: User, auction: Auction) -> QuerySet[Bid]:

@@ -2,22 +2,25 @@
 
 from dataclasses import dataclass
 from decimal import Decimal
+from typing import Any
 
 from django.contrib import messages
-from django.http import HttpRequest, HttpResponse
+from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.utils.translation import gettext as _
 
 from apps.awards.queries import clients as queries
-from apps.awards.queries import results
 from apps.awards.rules import pasted_split
 from apps.awards.rules.clients import Part
 from apps.awards.services import clients
+from apps.awards.tables.bids import HoldingTable
+from apps.convocatorias.models import Auction
 from apps.convocatorias.queries import auctions
 from apps.convocatorias.views import frame
 from apps.core import clock, numbers
 from apps.core.forms import new_key
-from apps.core.pages import page_of
+from apps.core.pages import later
+from apps.core.paging import page_of
 from apps.core.pasting import Paste
 from apps.core.refusals import Refusal
 from apps.core.sheets.pasted import Line, can_read
@@ -56,7 +59,7 @@ def _take_rows(paste: Paste, prices: dict[str, Decimal], errors: list[str]) -> l
     return rows
 
 
-def _parts(rows: list[Row], prices: dict[str, Decimal]) -> list[Part]:
+def _read_parts(rows: list[Row], prices: dict[str, Decimal]) -> list[Part]:
     parts = []
     for row in rows:
         try:
@@ -69,34 +72,50 @@ def _parts(rows: list[Row], prices: dict[str, Decimal]) -> list[Part]:
     return parts
 
 
+def _save(
+    request: HttpRequest, auction: Auction, rows: list[Row], prices: dict[str, Decimal], errors: list[str]
+) -> bool:
+    """Assigns the rows. If it cannot, it writes why beside each row or into `errors`, and returns False."""
+    parts = _read_parts(rows, prices)
+    if len(parts) < len(rows):
+        return False
+    try:
+        clients.assign(by=caller(request), auction=auction, parts=parts, key=request.POST.get("key", ""))
+    except Refusal as refusal:
+        for problem in refusal.problems:
+            match (problem.attr or "").split("."):
+                case [_list, row_number, _field]:
+                    rows[int(row_number)].error = problem.detail(_)
+                case _:
+                    errors.append(problem.detail(_))
+        return False
+    return True
+
+
 def assign(request: HttpRequest, auction_id: int) -> HttpResponse:
+    """Runs the grid of clients. Its rows are no Django form, so it does not go through `take_step`."""
     user = caller(request)
     auction = auctions.published(user, auction_id)
     holdings = queries.own_holdings(user, auction)
     errors: list[str] = []
     prices = {f"{pool.price:.{auction.price_decimals}f}": pool.price for pool in holdings.pools}
-    current = holdings.assigned or holdings.pools
-    rows = [Row(one.client, f"{one.amount:,.0f}", f"{one.price:.{auction.price_decimals}f}") for one in current]
     paste = Paste(request.POST, pasted_split.GRID)
     if request.method == "POST":
         rows = _take_rows(paste, prices, errors)
-    if request.method == "POST" and not paste.is_posted:
-        try:
-            if len(parts := _parts(rows, prices)) == len(rows):
-                clients.assign(by=user, auction=auction, parts=parts, key=request.POST.get("key", ""))
-                messages.success(request, _("Assigned. The coordinator's settlement list shows it."))
-                return redirect("clients", auction.id)
-        except Refusal as refusal:
-            for problem in refusal.problems:
-                if len(path := (problem.attr or "").split(".")) == 3:
-                    rows[int(path[1])].error = problem.detail(_)
-                else:
-                    errors.append(problem.detail(_))
+        if not paste.is_posted and _save(request, auction, rows, prices, errors):
+            messages.success(request, _("Assigned. The coordinator's settlement list shows it."))
+            return redirect("clients", auction.id)
+    else:
+        current = holdings.assigned or holdings.pools
+        rows = [Row(one.client, f"{one.amount:,.0f}", f"{one.price:.{auction.price_decimals}f}") for one in current]
     return frame.page(
         request,
         auction,
         "awards/clients.html",
         holdings=holdings,
+        named=HoldingTable(request, holdings.named, auction),
+        assigned=HoldingTable(request, holdings.assigned, auction, unnamed=_("Own account")),
+        pools=HoldingTable(request, holdings.pools, auction, unnamed=_("Not assigned yet")),
         rows=[*rows, Row()],
         prices=list(prices),
         errors=errors,
@@ -107,9 +126,18 @@ def assign(request: HttpRequest, auction_id: int) -> HttpResponse:
 
 
 def settlement(request: HttpRequest, auction_id: int) -> HttpResponse:
-    auction = auctions.published(caller(request), auction_id)
-    payments, result = queries.settlement(caller(request), auction), results.decided(auction, caller(request))
-    titles = sum(payment.holding.titles for payment in payments)
-    cash = sum((payment.holding.cash for payment in payments), Decimal(0))
-    page = page_of(request, payments, 200)
-    return frame.page(request, auction, "awards/settlement.html", page=page, titles=titles, cash=cash, result=result)
+    user = caller(request)
+    auction = auctions.published(user, auction_id)
+    if not queries.sees_settlement(user, auction):
+        raise Http404
+    return frame.page(request, auction, "awards/settlement.html", payments=later(_list_payments, request, auction))
+
+
+def _list_payments(request: HttpRequest, auction: Auction) -> dict[str, Any]:
+    """Returns one page of the payments, and the totals of them all."""
+    payments = queries.settlement(caller(request), auction)
+    return {
+        "page": page_of(request, payments, 200),
+        "titles": sum(payment.holding.titles for payment in payments),
+        "cash": sum((payment.holding.cash for payment in payments), Decimal(0)),
+    }

@@ -18,13 +18,16 @@ from apps.core.refusals import Conflict, Forbidden, Refusal
 from apps.participants.access import caller
 from apps.participants.models import PARTIES
 
+_REVIEWING_STEPS = ("review", "void", "second")
+
 
 def cutoff(request: HttpRequest, auction_id: int) -> HttpResponse:
-    step, errors = request.POST.get("step", "preview"), []
+    """Runs the screen. It has a form for each linked issue, and previews invalid ones, so `take_step` does not fit."""
+    step = request.POST.get("step", "preview")
+    errors = []
     auction = auctions.published(caller(request), auction_id, *PARTIES)
     group = auctions.group(auction)
-    # Alone, an issue has no box to untick, so only the confirmation carries "void" on.
-    void = True if step == "void" else None if len(group) > 1 or step in ("confirm", "second") else False
+    void = _override_void(step, is_linked=len(group) > 1)
     forms = {one.id: ChoiceForm.of(one, posted(request), void=void) for one in group}
     if step == "confirm":
         try:
@@ -34,10 +37,20 @@ def cutoff(request: HttpRequest, auction_id: int) -> HttpResponse:
         except Refusal as refusal:
             errors.append(refusal.detail(_))
     if auction.is_live:
-        return _screen(request, auction, list(forms.values()), errors, reviews=step in ("review", "void", "second"))
+        return _draw_screen(request, auction, list(forms.values()), errors, reviews=step in _REVIEWING_STEPS)
     for error in errors:
         messages.error(request, error)
     return redirect("auction", auction.id)
+
+
+def _override_void(step: str, *, is_linked: bool) -> bool | None:
+    """Returns what the step makes of each issue's "void" box, or None to leave it as it was posted."""
+    if step == "void":
+        return True
+    if is_linked or step in ("confirm", "second"):
+        return None
+    # Alone, an issue has no box to untick, so only the confirmation carries "void" on.
+    return False
 
 
 def _confirm(request: HttpRequest, auction: Auction, forms: dict[int, ChoiceForm]) -> HttpResponse:
@@ -49,12 +62,14 @@ def _confirm(request: HttpRequest, auction: Auction, forms: dict[int, ChoiceForm
     return redirect("result", auction.id)
 
 
-def _screen(
+def _draw_screen(
     request: HttpRequest, auction: Auction, forms: list[ChoiceForm], errors: list[str], *, reviews: bool
 ) -> HttpResponse:
-    user, template = caller(request), "awards/cutoff.html"
+    user = caller(request)
+    template = "awards/cutoff.html"
     standings = books.standings(user, auction)
-    trials, proposal = Trials(standings, forms, reviews=reviews), proposals.waiting(user, standings)
+    trials = Trials(standings, forms, reviews=reviews)
+    proposal = proposals.waiting(user, standings)
     if reviews and trials.are_valid and auctions.is_issuer(user, auction):
         try:
             decisions.check_ready(auction, trials.choices, clock.now())

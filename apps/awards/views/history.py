@@ -8,11 +8,11 @@ from django.utils.translation import gettext as _
 from apps.awards import charts
 from apps.awards.charts import Point
 from apps.awards.queries import history as queries
+from apps.awards.tables.auctions import HitTable, IssueTable
 from apps.convocatorias import wording
 from apps.convocatorias.queries import programmes
 from apps.core import clock
 from apps.core.calendar import day_of
-from apps.core.pages import page_of
 from apps.participants.access import viewer
 from apps.participants.models import BIDDERS, PARTIES, User
 
@@ -21,10 +21,10 @@ CHARTED = 40
 
 def history(request: HttpRequest) -> HttpResponse:
     user = viewer(request, *PARTIES, *BIDDERS)
-    return _as_bidder(request, user) if user.is_bidder else _as_issuer(request, user)
+    return _show_hit_rate(request, user) if user.is_bidder else _show_issues(request, user)
 
 
-def _as_bidder(request: HttpRequest, user: User) -> HttpResponse:
+def _show_hit_rate(request: HttpRequest, user: User) -> HttpResponse:
     rows, total = queries.hits(user)
     points = [
         Point(day_of(row.result.decided_at), row.hit_rate or Decimal(0), row.result.auction.ticker)
@@ -32,12 +32,13 @@ def _as_bidder(request: HttpRequest, user: User) -> HttpResponse:
         if row.result
     ]
     chart = charts.series(points, bars=True, finest=Decimal(5))
-    context = {"page": page_of(request, rows[::-1]), "total": total, "chart": chart}
+    context = {"hits": HitTable(request, rows[::-1]), "total": total, "chart": chart}
     return render(request, "awards/hit_rate.html", context)
 
 
-def _as_issuer(request: HttpRequest, user: User) -> HttpResponse:
-    today, issues = clock.today(), list(queries.issues(user))
+def _show_issues(request: HttpRequest, user: User) -> HttpResponse:
+    today = clock.today()
+    issues = list(queries.issues(user))
     levels: dict[tuple[str, str], list[Point]] = defaultdict(list)
     for issue in issues:
         point = Point(day_of(issue.decided_at), issue.rate or Decimal(0), issue.auction.ticker)
@@ -58,7 +59,7 @@ def _as_issuer(request: HttpRequest, user: User) -> HttpResponse:
     context = {
         "programmes": [(row, programmes.room(row, on=today)) for row in programmes.programmes(user)],
         "charts": [(title, chart) for title, chart in shown if chart],
-        "coming": coming,
-        "page": page_of(request, issues[::-1]),
+        "coming": IssueTable(request, coming, prefix="coming-"),
+        "issues": IssueTable(request, issues[::-1]),
     }
     return render(request, "awards/history.html", context)

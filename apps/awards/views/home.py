@@ -1,19 +1,25 @@
 """What needs each role's attention now."""
 
+from datetime import datetime
+from typing import Any
+
 from django.conf import settings
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 
 from apps.awards.queries import checklist, references
+from apps.awards.tables.auctions import AuctionTable, DraftTable
+from apps.awards.tables.duties import OwedTable
 from apps.convocatorias.models import LIVE, State
 from apps.convocatorias.queries import auctions, desk
 from apps.convocatorias.views import frame
 from apps.core import clock
 from apps.core.calendar import day_of
+from apps.core.pages import later
 from apps.notifications.queries import undelivered
 from apps.operations.queries import first_steps
 from apps.participants.access import caller
-from apps.participants.models import Role
+from apps.participants.models import Role, User
 from apps.participants.queries.credit import own_credit
 
 _URGENCY = [State.OPEN, State.CLOSED, State.PUBLISHED]
@@ -27,26 +33,33 @@ _BROKERAGE_HOMES: dict[str, str] = {
 
 
 def home(request: HttpRequest) -> HttpResponse:
-    user, now = caller(request), clock.now()
+    user = caller(request)
+    now = clock.now()
     if user.role in _BROKERAGE_HOMES and user.organisation.is_brokerage:
         return redirect(_BROKERAGE_HOMES[user.role])
     if user.role == Role.TRADER:
         return redirect("market")
     rows = auctions.auctions(user)
-    live = [frame.standing(auction, now) for auction in rows.filter(state__in=LIVE)]
-    over = rows.exclude(state__in=[*LIVE, State.DRAFT]).select_related("result")[:8]
+    latest = rows.exclude(state__in=[*LIVE, State.DRAFT]).select_related("result")[:8]
     context = {
         "now": now,
-        "live": sorted(live, key=lambda row: (_URGENCY.index(row["phase"]), row["deadline"], row["auction"].id)),
-        "drafts": [frame.standing(auction, now) for auction in rows.filter(state=State.DRAFT)],
-        "recent": [frame.standing(auction, now) for auction in over],
-        "owed": checklist.owed(user),
-        "reference_gaps": references.list_gaps(user, day_of(now)),
-        "credit": own_credit(user),
+        "live": later(_list_live, user, now),
+        "drafts": DraftTable(request, rows.filter(state=State.DRAFT), prefix="drafts-"),
+        "recent": later(lambda: AuctionTable(request, list(latest))),
+        "owed": later(lambda: OwedTable(request, checklist.owed(user))),
+        "reference_gaps": later(references.list_gaps, user, day_of(now)),
+        "credit": later(own_credit, user),
         "desk_contact": desk.contact,
-        "undelivered": undelivered() if user.is_desk else 0,
+        "undelivered": later(undelivered) if user.is_desk else 0,
         "no_mail": user.role == Role.OPERATOR and not settings.MAIL_IS_SET_UP,
     }
     if user.role == Role.OPERATOR:
-        context |= {"steps": first_steps.for_auctions(), "trading_steps": first_steps.for_trading()}
+        context["steps"] = later(first_steps.for_auctions)
+        context["trading_steps"] = later(first_steps.for_trading)
     return render(request, "awards/home.html", context)
+
+
+def _list_live(user: User, now: datetime) -> list[dict[str, Any]]:
+    """Returns the standing of each live auction, the most urgent first."""
+    live = [frame.standing(auction, now) for auction in auctions.auctions(user).filter(state__in=LIVE)]
+    return sorted(live, key=lambda row: (_URGENCY.index(row["phase"]), row["deadline"], row["auction"].id))

@@ -16,6 +16,7 @@ from apps.awards.forms import VerifyForm
 from apps.awards.queries import disclosure, results
 from apps.awards.rules import signed_files, verdict, verification
 from apps.awards.rules.signed_files import RECEIPT, RECORD, Kind
+from apps.awards.tables.auctions import PublicAuctionTable
 from apps.convocatorias import wording as terms
 from apps.convocatorias.models import LIVE, Auction
 from apps.convocatorias.queries import auctions
@@ -23,7 +24,7 @@ from apps.convocatorias.views import frame
 from apps.core import clock, keys
 from apps.core.downloads import File, respond
 from apps.core.forms import posted
-from apps.core.pages import page_of
+from apps.core.pages import later
 from apps.core.refusals import Refusal
 from apps.core.signing import Document
 
@@ -44,14 +45,13 @@ def _public_standing(auction: Any, now: datetime) -> dict[str, Any]:
 
 @login_not_required
 def board(request: HttpRequest) -> HttpResponse:
-    now, rows = clock.now(), _public_auctions()
-    page = page_of(request, results.with_results(rows.exclude(state__in=LIVE)), 25)
+    now = clock.now()
+    rows = _public_auctions()
+    live = rows.filter(state__in=LIVE).reverse()
     context = {
         "now": now,
-        "live": [frame.standing(auction, now) for auction in rows.filter(state__in=LIVE).reverse()],
-        "past": [_public_standing(auction, now) for auction in page],
-        "page": page,
-        "is_public": True,
+        "live": later(lambda: [frame.standing(auction, now) for auction in live]),
+        "past": PublicAuctionTable(request, results.with_results(rows.exclude(state__in=LIVE))),
     }
     return render(request, "awards/public.html", context)
 
@@ -82,7 +82,7 @@ def key(request: HttpRequest) -> HttpResponse:
     return respond(File("cebur-key.txt", lines.encode(), "text/plain"))
 
 
-def _upload(form: VerifyForm, name: str, kind: Kind) -> Document | None:
+def _read_upload(form: VerifyForm, name: str, kind: Kind) -> Document | None:
     if not (upload := form.cleaned_data[name]):
         return None
     try:
@@ -96,12 +96,19 @@ def _upload(form: VerifyForm, name: str, kind: Kind) -> Document | None:
 
 @login_not_required
 def verify(request: HttpRequest) -> HttpResponse:
-    """It pins this server's keys, and stores nothing."""
+    """Checks a record against this server's keys. It stores nothing."""
     form = VerifyForm(posted(request), request.FILES or None)
     context: Document = {"form": form, "key": keys.public_key(), "earlier_keys": keys.earlier_keys()}
     if form.is_valid():
-        record, receipt = _upload(form, "record", RECORD), _upload(form, "receipt", RECEIPT)
-        if record and not form.errors:
-            checks = verification.verify(record, receipt=receipt, key=keys.public_key(), also=keys.earlier_keys())
-            context |= {"report": verdict.report(record, checks, _, any_key=False), "record": record}
+        context |= _check_uploads(form)
     return render(request, "awards/verify.html", context)
+
+
+def _check_uploads(form: VerifyForm) -> Document:
+    """Returns the record and its report, or nothing if a file cannot be read."""
+    record = _read_upload(form, "record", RECORD)
+    receipt = _read_upload(form, "receipt", RECEIPT)
+    if not record or form.errors:
+        return {}
+    checks = verification.verify(record, receipt=receipt, key=keys.public_key(), also=keys.earlier_keys())
+    return {"report": verdict.report(record, checks, _, any_key=False), "record": record}

@@ -2,24 +2,27 @@
 
 from typing import Any
 
-from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.http.response import HttpResponseBase
-from django.shortcuts import redirect
+from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST, require_safe
 
 from apps.awards import charts, wording
 from apps.awards.files import serve_file
+from apps.awards.models import Result
 from apps.awards.queries import checklist, disclosure, results
 from apps.awards.queries.records import RETRY_AFTER, BeingSealed
 from apps.awards.services import duties
+from apps.awards.tables.bids import DisclosedTable
 from apps.bids.queries import bids
 from apps.convocatorias import wording as terms
 from apps.convocatorias.queries import auctions
+from apps.convocatorias.tables import DutyTable
 from apps.convocatorias.views import frame
-from apps.core.pages import page_of
+from apps.core.acting import press
 from apps.core.views.errors import problem_page
+from apps.notifications.panels import find_refresh
 from apps.participants.access import caller
 from apps.participants.models import PARTIES
 
@@ -28,20 +31,10 @@ def result(request: HttpRequest, auction_id: int) -> HttpResponse:
     user = caller(request)
     auction = auctions.published(user, auction_id)
     found = results.decided(auction, user)
-    sealed: dict[str, Any] = {}
-    if bids.sees_book(user, auction):
-        standing, allocation = results.replayed(found, bids.book(user, auction))
-        amount = found.amount or auction.target
-        rungs = [] if found.is_void else standing.rungs(amount)
-        sealed = {
-            "sees_book": True,
-            "is_brief_for_others": disclosure.narrow_result(found).is_brief,
-            "stakes": standing.stakes(allocation),
-            "curve": charts.demand_curve(rungs, allocation, amount),
-        }
-    elif bids.sees_nameless_book(user, auction):
-        page = page_of(request, results.disclosed(user, auction), 100)
-        sealed = {"page": page, "disclosed": [results.Disclosed(**row) for row in page]}
+    if find_refresh(request):
+        # Only the frame has panels, so a refresh need not replay the book.
+        return frame.page(request, auction, "convocatorias/frame.html")
+    owed = [duty for duty in checklist.checklist(user, auction) if duty.is_owed_by(user)]
     return frame.page(
         request,
         auction,
@@ -51,9 +44,28 @@ def result(request: HttpRequest, auction_id: int) -> HttpResponse:
         details=wording.details(found),
         dates=terms.dates(auction),
         position=results.position(user, auction),
-        duties=[duty for duty in checklist.checklist(user, auction) if duty.is_owed_by(user)],
-        **sealed,
+        duties=DutyTable(request, owed),
+        **_describe_book(request, found),
     )
+
+
+def _describe_book(request: HttpRequest, found: Result) -> dict[str, Any]:
+    """Returns what this user may see of the book: all of it, its figures without names, or nothing."""
+    user = caller(request)
+    auction = found.auction
+    if bids.sees_nameless_book(user, auction):
+        return {"disclosed": DisclosedTable(request, results.disclosed(user, auction), auction)}
+    if not bids.sees_book(user, auction):
+        return {}
+    standing, allocation = results.replayed(found, bids.book(user, auction))
+    amount = found.amount or auction.target
+    rungs = [] if found.is_void else standing.rungs(amount)
+    return {
+        "sees_book": True,
+        "is_brief_for_others": disclosure.narrow_result(found).is_brief,
+        "stakes": standing.stakes(allocation),
+        "curve": charts.demand_curve(rungs, allocation, amount),
+    }
 
 
 @require_safe
@@ -70,6 +82,9 @@ def file(request: HttpRequest, auction_id: int, name: str, extension: str) -> Ht
 @require_POST
 def mark_done(request: HttpRequest, auction_id: int, name: str) -> HttpResponse:
     auction = auctions.published(caller(request), auction_id, *PARTIES)
-    duties.mark_done(by=caller(request), auction=auction, name=name)
-    messages.success(request, _("Done. It is on the auction's timeline."))
-    return redirect("progress", auction.id)
+    return press(
+        request,
+        lambda _key: duties.mark_done(by=caller(request), auction=auction, name=name),
+        reverse("progress", args=[auction.id]),
+        done=_("Done. It is on the auction's timeline."),
+    )

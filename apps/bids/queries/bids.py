@@ -33,7 +33,7 @@ def book(user: User, auction: Auction) -> QuerySet[Bid]:
 
 
 def counts(book: QuerySet[Bid]) -> dict[str, int]:
-    return book.aggregate(bidders=Count("organisation", distinct=True), struck=Count("strike"))
+    return book.aggregate(bids=Count("id"), bidders=Count("organisation", distinct=True), struck=Count("strike"))
 
 
 def with_evidence(shown: Iterable[Bid]) -> set[UUID]:

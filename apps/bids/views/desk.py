@@ -15,6 +15,7 @@ from apps.bids.queries.seats import Seat
 from apps.bids.rules.guards import Assent
 from apps.bids.services import desk
 from apps.bids.services.intake import Origin
+from apps.bids.tables import KeyedTable
 from apps.bids.views import review
 from apps.convocatorias import wording
 from apps.convocatorias.models import Auction
@@ -24,7 +25,7 @@ from apps.convocatorias.views import frame
 from apps.core import clock
 from apps.core.downloads import File
 from apps.core.forms import posted, show_refusal
-from apps.core.pages import named_in_query
+from apps.core.pages import later, named_in_query
 from apps.core.refusals import Refusal
 from apps.participants.access import caller, viewer
 from apps.participants.models import DESK_STAFF
@@ -32,20 +33,23 @@ from apps.participants.models import DESK_STAFF
 
 def index(request: HttpRequest) -> HttpResponse:
     now = clock.now()
-    rows = [frame.standing(auction, now) for auction in queries.taking_bids(viewer(request, *DESK_STAFF))]
-    return render(request, "bids/desk_index.html", {"rows": rows, "now": now, "desk_contact": contact()})
+    taking_bids = queries.taking_bids(viewer(request, *DESK_STAFF))
+    rows = later(lambda: [frame.standing(auction, now) for auction in taking_bids])
+    return render(request, "bids/desk_index.html", {"rows": rows, "now": now, "desk_contact": later(contact)})
 
 
 def screen(request: HttpRequest, auction_id: int) -> HttpResponse:
-    """Each step posts all the earlier ones again, so the code is checked every time."""
+    """Runs a call. Each step posts all the earlier ones again, so the code is checked every time.
+
+    That includes the step that goes back to the grid, where `take_step` would check nothing.
+    """
     user = caller(request)
     auction = auctions.published(user, auction_id, *DESK_STAFF)
     form = forms.CallerForm(posted(request))
-    if form.is_valid() and (seat := _identified(request, auction, form)):
-        return _keying(request, auction, seat, form.cleaned_data["operation_code"])
-    form.fields["operation_code" if form.has_error("operation_code") else "participant"].widget.attrs["autofocus"] = (
-        True
-    )
+    if form.is_valid() and (seat := _identify_caller(request, auction, form)):
+        return _key_bids(request, auction, seat, form.cleaned_data["operation_code"])
+    focused = "operation_code" if form.has_error("operation_code") else "participant"
+    form.fields[focused].widget.attrs["autofocus"] = True
     keyed = bids.submissions(user, auction)
     return frame.page(
         request,
@@ -56,13 +60,14 @@ def screen(request: HttpRequest, auction_id: int) -> HttpResponse:
         origin=forms.OriginForm(initial=request.POST.dict()),
         callers=queries.callers(user, auction),
         others=queries.taking_bids(user).exclude(id=auction.id),
-        keyed=keyed[:20],
+        keyed=KeyedTable(request, keyed),
         sent=named_in_query(request, "receipt", keyed),
     )
 
 
-def _identified(request: HttpRequest, auction: Auction, form: forms.CallerForm) -> Seat | None:
-    user, code = caller(request), form.cleaned_data["operation_code"]
+def _identify_caller(request: HttpRequest, auction: Auction, form: forms.CallerForm) -> Seat | None:
+    user = caller(request)
+    code = form.cleaned_data["operation_code"]
     found = queries.matching(user, auction, form.cleaned_data["participant"])
     if len(found) != 1:
         several = _("More than one participant matches. Type more of the name.")
@@ -75,8 +80,7 @@ def _identified(request: HttpRequest, auction: Auction, form: forms.CallerForm) 
         return None
 
 
-def _keying(request: HttpRequest, auction: Auction, seat: Seat, code: str) -> HttpResponse:
-    user = caller(request)
+def _key_bids(request: HttpRequest, auction: Auction, seat: Seat, code: str) -> HttpResponse:
     grid = Grid(request, least=desk.MOST_BIDS, most=desk.MOST_BIDS)
     step = grid.choose_step(request.POST.get("step", "review"))
     is_still_typing = step == "identify" or (step == "edit" and grid.paste.is_posted)
@@ -88,26 +92,32 @@ def _keying(request: HttpRequest, auction: Auction, seat: Seat, code: str) -> Ht
         "grid": grid,
         "origin": origin,
     }
-    if step in ("identify", "edit") or not all([grid.read(seat), origin.is_valid()]):
+    if step in ("identify", "edit") or not (grid.read(seat) and origin.is_valid()):
         origin.fields["caller"].widget.attrs["autofocus"] = not (grid.has_errors or grid.paste.is_posted)
         paste = grid.describe_paste(wording.rate_heading(auction))
         return frame.page(request, auction, "bids/desk_keying.html", **context, **paste)
+    key = ""
     if step == "send":
-        upload = request.FILES.get("evidence")
+        key = request.POST.get("key", "")
         try:
-            taken = desk.key_in(
-                by=user,
-                auction=auction,
-                organisation_id=seat.organisation_id,
-                code=code,
-                drafts=grid.drafts,
-                assent=Assent(retyped=grid.retyped),
-                origin=Origin(**origin.cleaned_data),
-                evidence=File(upload.name or "", upload.read(desk.LARGEST_EVIDENCE + 1)) if upload else None,
-                key=request.POST.get("key", ""),
-            )
-            return redirect(f"{reverse('desk', args=[auction.id])}?receipt={taken.receipt['receipt']}")
+            return _send(request, auction, seat, code, grid, Origin(**origin.cleaned_data))
         except Refusal as refusal:
             grid.refuse(refusal)
-    shown = review.context(auction, seat, grid, request.POST.get("key", "") if step == "send" else "")
+    shown = review.context(auction, seat, grid, key)
     return frame.page(request, auction, "bids/desk_readback.html", **context, **shown)
+
+
+def _send(request: HttpRequest, auction: Auction, seat: Seat, code: str, grid: Grid, origin: Origin) -> HttpResponse:
+    upload = request.FILES.get("evidence")
+    taken = desk.key_in(
+        by=caller(request),
+        auction=auction,
+        organisation_id=seat.organisation_id,
+        code=code,
+        drafts=grid.drafts,
+        assent=Assent(retyped=grid.retyped),
+        origin=origin,
+        evidence=File(upload.name or "", upload.read(desk.LARGEST_EVIDENCE + 1)) if upload else None,
+        key=request.POST.get("key", ""),
+    )
+    return redirect(f"{reverse('desk', args=[auction.id])}?receipt={taken.receipt['receipt']}")

@@ -31,7 +31,7 @@ class Line(NamedTuple):
     retype: Retype | None
 
 
-def context(auction: Auction, seat: Seat, grid: Grid, key: str = "") -> dict[str, Any]:
+def context(auction: Auction, seat: Seat, grid: Grid, key: str) -> dict[str, Any]:
     found = review(seat, grid.offers)
     retypes = {doubt.row: _ask_again(doubt, grid) for doubt in found.list_doubts()}
     cash = cash_if_filled(auction, grid.offers)

@@ -7,5 +7,5 @@ from apps.convocatorias import wording
 
 @login_not_required
 def bases(request: HttpRequest) -> HttpResponse:
-    """The rules that every bid accepts."""
+    """Shows the rules that every bid accepts."""
     return render(request, "convocatorias/bases.html", {"taking_part": wording.taking_part()})

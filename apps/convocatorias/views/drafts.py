@@ -17,18 +17,19 @@ from apps.convocatorias.rules.schedule import earliest_issue_date
 from apps.convocatorias.services import drafts, publication
 from apps.convocatorias.views import frame
 from apps.core import clock
+from apps.core.acting import act, press, take_step
 from apps.core.edits import edits_in_turn
-from apps.core.forms import new_key, offering, posted, showing_refusals
-from apps.core.pages import form_page
+from apps.core.forms import hint_if_empty, new_key, offering, posted
+from apps.core.pages import later
 from apps.core.queries import bank_calendar
-from apps.core.refusals import Forbidden, Refusal
+from apps.core.refusals import Refusal
 from apps.core.repeats import create_once_by_form
 from apps.participants.access import caller, viewer
 from apps.participants.models import PARTIES, User
 
 
-def _suggested(user: User) -> dict[str, Any]:
-    """The last convocatoria's terms, on the first dates that the notice rule allows.
+def _suggest_terms(user: User) -> dict[str, Any]:
+    """Returns the last convocatoria's terms, on the first dates that the notice rule allows.
 
     Whatever follows from the size, the dates or the term starts blank, as the last note's would not fit this one.
     """
@@ -51,12 +52,11 @@ def edit(request: HttpRequest, auction_id: int | None = None) -> HttpResponse:
     if not programmes.programmes(user).exists():
         messages.error(request, _("A convocatoria needs a programme. Register one first."))
         return redirect("programmes")
-    initial = forms.DraftForm.initial_from(auction) if auction else _suggested(user)
+    initial = forms.DraftForm.initial_from(auction) if auction else _suggest_terms(user)
     form = forms.DraftForm(posted(request), initial=initial, is_new=auction is None)
     offering(form, "programme", programmes.programmes(user))
-    if form.is_valid():
-        with showing_refusals(form):
-            return redirect("terms", _save(request, form, auction))
+    if response := take_step(request, form, lambda _data: redirect("terms", _save(request, form, auction))):
+        return response
     return render(request, "convocatorias/draft.html", {"form": form, "draft": auction})
 
 
@@ -64,7 +64,8 @@ def _save(request: HttpRequest, form: forms.DraftForm, auction: Auction | None) 
     user = caller(request)
 
     def save() -> int:
-        programme, investors = form.cleaned_data["programme"], form.cleaned_data["investors"]
+        programme = form.cleaned_data["programme"]
+        investors = form.cleaned_data["investors"]
         return drafts.save_draft(
             by=user, programme=programme, terms=form.terms(), investors=investors, auction=auction
         ).id
@@ -84,9 +85,9 @@ def terms(request: HttpRequest, auction_id: int) -> HttpResponse:
             request,
             auction,
             "convocatorias/terms.html",
-            sections=wording.sections(auction),
-            taking_part=wording.taking_part(),
-            file_by=terms_queries.emisnet_reminder(auction, clock.now()),
+            sections=later(wording.sections, auction),
+            taking_part=later(wording.taking_part),
+            file_by=later(terms_queries.emisnet_reminder, auction, clock.now()),
         )
     group = auctions.group(auction)
     previews = terms_queries.previews(group)
@@ -104,23 +105,28 @@ def terms(request: HttpRequest, auction_id: int) -> HttpResponse:
 
 @require_POST
 def publish(request: HttpRequest, auction_id: int) -> HttpResponse:
-    auction = auctions.auction(caller(request), auction_id, *PARTIES)
-    key, version = request.POST.get("key", ""), request.POST.get("version", "")
-    try:
-        publication.publish(by=caller(request), auction=auction, key=key, version=version)
-        messages.success(request, _("Published. Each participant was sent the terms and its code."))
-    except Forbidden:
-        raise
-    except Refusal as refusal:
-        messages.error(request, refusal.detail(_))
-    return redirect("terms", auction.id)
+    user = caller(request)
+    auction = auctions.auction(user, auction_id, *PARTIES)
+    key = request.POST.get("key", "")
+    version = request.POST.get("version", "")
+    return press(
+        request,
+        lambda _key: publication.publish(by=user, auction=auction, key=key, version=version),
+        reverse("terms", args=[auction.id]),
+        done=_("Published. Each participant was sent the terms and its code."),
+    )
 
 
 @require_POST
 def delete(request: HttpRequest, auction_id: int) -> HttpResponse:
-    drafts.delete_draft(by=caller(request), auction=auctions.auction(caller(request), auction_id, *PARTIES))
-    messages.success(request, _("The draft was deleted."))
-    return redirect("auctions")
+    user = caller(request)
+    auction = auctions.auction(user, auction_id, *PARTIES)
+    return press(
+        request,
+        lambda _key: drafts.delete_draft(by=user, auction=auction),
+        reverse("auctions"),
+        done=_("The draft was deleted."),
+    )
 
 
 @edits_in_turn("auction_id")
@@ -129,17 +135,18 @@ def link(request: HttpRequest, auction_id: int) -> HttpResponse:
     auction = auctions.auction(user, auction_id, *PARTIES)
     back = reverse("terms", args=[auction.id])
     if "remove" in request.POST:
-        drafts.unlink(by=user, auction=auction)
-        return redirect(back)
+        return press(request, lambda _key: drafts.unlink(by=user, auction=auction), back)
     initial = {"auctions": auctions.group(auction), "maximum": (auction.link or auction).maximum}
     form = forms.LinkForm(posted(request), initial=initial)
-    offering(form, "auctions", others := auctions.linkable(user, auction))
-    if not others.exists():
-        form.fields["auctions"].help_text = _("This programme has no other draft yet.")
-    if form.is_valid():
-        with showing_refusals(form):
-            drafts.link(by=user, drafts=[auction, *form.cleaned_data["auctions"]], maximum=form.cleaned_data["maximum"])
-            return redirect(back)
-    intro = _("Linked issues share one maximum and one window. Write each as a draft of the same programme first.")
-    remove = _("Undo the link") if auction.link_id else ""
-    return form_page(request, form, title=_("Linked issues"), intro=intro, submit=_("Link"), back=back, remove=remove)
+    offering(form, "auctions", auctions.linkable(user, auction))
+    hint_if_empty(form, auctions=_("This programme has no other draft yet."))
+    return act(
+        request,
+        form,
+        lambda data: drafts.link(by=user, drafts=[auction, *data["auctions"]], maximum=data["maximum"]),
+        title=_("Linked issues"),
+        intro=_("Linked issues share one maximum and one window. Write each as a draft of the same programme first."),
+        submit=_("Link"),
+        back=back,
+        remove=_("Undo the link") if auction.link_id else "",
+    )

@@ -5,25 +5,28 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.utils.translation import gettext as _
 
-from apps.convocatorias import forms
+from apps.convocatorias import forms, tables
 from apps.convocatorias.queries import market as queries
 from apps.convocatorias.services import market
 from apps.core import clock
-from apps.core.forms import posted, showing_refusals
-from apps.core.pages import page_of
+from apps.core.acting import Data, take_step
+from apps.core.forms import posted
 from apps.participants.access import caller
 from apps.placements.queries import missing_values
 
 
 def calendar(request: HttpRequest) -> HttpResponse:
     form = forms.OverrideForm(posted(request))
-    if form.is_valid():
-        market.set_day(by=caller(request), **form.cleaned_data)
+
+    def set_day(data: Data) -> HttpResponse:
+        market.set_day(by=caller(request), **data)
         messages.success(request, _("Saved."))
         return redirect("calendar")
-    return render(
-        request, "convocatorias/calendar.html", {"form": form, "rows": queries.coming_exceptions(clock.today())}
-    )
+
+    if response := take_step(request, form, set_day):
+        return response
+    days = tables.CalendarTable(request, queries.coming_exceptions(clock.today()))
+    return render(request, "convocatorias/calendar.html", {"form": form, "days": days})
 
 
 def references(request: HttpRequest) -> HttpResponse:
@@ -31,10 +34,17 @@ def references(request: HttpRequest) -> HttpResponse:
     missing = missing_values(today)
     initial = {"reference": missing[0].reference, "day": missing[0].day} if missing else {"day": today}
     form = forms.ReferenceForm(posted(request), initial=initial)
-    if form.is_valid():
-        with showing_refusals(form):
-            market.publish_reference(by=caller(request), **form.cleaned_data)
-            messages.success(request, _("Saved."))
-            return redirect("references")
-    page = page_of(request, queries.references(), 30)
-    return render(request, "convocatorias/references.html", {"form": form, "page": page, "missing": missing})
+
+    def publish(data: Data) -> HttpResponse:
+        market.publish_reference(by=caller(request), **data)
+        messages.success(request, _("Saved."))
+        return redirect("references")
+
+    if response := take_step(request, form, publish):
+        return response
+    context = {
+        "form": form,
+        "rates": tables.ReferenceTable(request, queries.references()),
+        "missing": tables.MissingValueTable(request, missing),
+    }
+    return render(request, "convocatorias/references.html", context)

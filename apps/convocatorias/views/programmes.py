@@ -1,4 +1,3 @@
-from django.contrib import messages
 from django.forms.models import model_to_dict
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
@@ -9,16 +8,17 @@ from apps.convocatorias import forms
 from apps.convocatorias.queries import programmes
 from apps.convocatorias.services import programmes as services
 from apps.core import clock
+from apps.core.acting import Data, act
 from apps.core.edits import edits_in_turn
-from apps.core.forms import offering, posted, showing_refusals
-from apps.core.pages import form_page
+from apps.core.forms import offering, posted
 from apps.participants.access import viewer
 from apps.participants.models import OVERSEERS, PARTIES, Role
 from apps.participants.queries.directory import organisations, with_role
 
 
 def index(request: HttpRequest) -> HttpResponse:
-    user, today = viewer(request, *PARTIES, *OVERSEERS), clock.today()
+    user = viewer(request, *PARTIES, *OVERSEERS)
+    today = clock.today()
     rows = [(row, programmes.room(row, on=today)) for row in programmes.programmes(user).prefetch_related("syndicate")]
     may_change = user.role in (Role.ISSUER, Role.OPERATOR)
     return render(request, "convocatorias/programmes.html", {"rows": rows, "may_change": may_change})
@@ -31,14 +31,15 @@ def edit(request: HttpRequest, programme_id: int | None = None) -> HttpResponse:
     form = forms.ProgrammeForm(posted(request), initial=model_to_dict(programme) if programme else None)
     offering(form, "issuer", organisations(user).filter(roles__contains=[Role.ISSUER]))
     form.fields["issuer"].disabled = programme is not None
-    if form.is_valid():
-        with showing_refusals(form):
-            saved = services.save_programme(by=user, programme=programme, **form.cleaned_data)
-            return redirect("programmes") if programme else redirect("syndicate", saved.id)
+
+    def save(data: Data) -> HttpResponse:
+        saved = services.save_programme(by=user, programme=programme, **data)
+        return redirect("programmes") if programme else redirect("syndicate", saved.id)
+
     title = str(programme) if programme else _("New programme")
     ready = with_role(Role.ISSUER).exists() and with_role(Role.COORDINATOR).exists()
     intro = "" if ready else _("The operator must first add an issuer and a coordinator, under Organisations.")
-    return form_page(request, form, title=title, intro=intro, submit=_("Save"), back=reverse("programmes"))
+    return act(request, form, save, title=title, intro=intro, submit=_("Save"), back=reverse("programmes"))
 
 
 @edits_in_turn("programme_id")
@@ -47,11 +48,13 @@ def syndicate(request: HttpRequest, programme_id: int) -> HttpResponse:
     programme = programmes.programme(user, programme_id)
     form = forms.SyndicateForm(posted(request), initial={"members": list(programme.syndicate.all())})
     offering(form, "members", with_role(Role.MEMBER).exclude(id=programme.issuer_id))
-    if form.is_valid():
-        with showing_refusals(form):
-            services.set_syndicate(by=user, programme=programme, members=list(form.cleaned_data["members"]))
-            messages.success(request, _("Saved."))
-            return redirect("programmes")
-    intro = _("A change applies at once to auctions that are taking bids. Bids already in stand.")
-    title = _("Syndicate of %(programme)s") % {"programme": programme}
-    return form_page(request, form, title=title, intro=intro, submit=_("Save"), back=reverse("programmes"))
+    return act(
+        request,
+        form,
+        lambda data: services.set_syndicate(by=user, programme=programme, members=list(data["members"])),
+        title=_("Syndicate of %(programme)s") % {"programme": programme},
+        intro=_("A change applies at once to auctions that are taking bids. Bids already in stand."),
+        submit=_("Save"),
+        back=reverse("programmes"),
+        done=_("Saved."),
+    )

@@ -11,7 +11,9 @@ from django.utils.translation import gettext as _
 from apps.convocatorias import forms
 from apps.convocatorias.queries.market import preview_sheet
 from apps.convocatorias.services import market
-from apps.core.forms import SheetForm, posted, show_refusal, showing_refusals
+from apps.convocatorias.tables import UploadedSeriesTable
+from apps.core.acting import Data, take_step
+from apps.core.forms import SheetForm, posted
 from apps.core.models import Reference
 from apps.core.pages import form_page
 from apps.core.refusals import Refusal
@@ -21,20 +23,13 @@ from apps.participants.models import DESK_STAFF
 
 def upload(request: HttpRequest) -> HttpResponse:
     viewer(request, *DESK_STAFF)
-    form = SheetForm(posted(request), request.FILES or None)
-    form.fields["sheet"].widget.attrs["accept"] += ",.json"
     previewed = forms.PreviewedSheetForm(request.POST)
     if request.POST.get("step") == "confirm" and previewed.is_valid():
-        try:
-            return _store(request, previewed)
-        except Refusal as refusal:
-            messages.error(request, refusal.detail(_))
-            return redirect("upload-references")
-    if form.is_valid():
-        try:
-            return _show_preview(request, form.cleaned_data["sheet"])
-        except Refusal as refusal:
-            show_refusal(form, refusal)
+        return _confirm(request, previewed)
+    form = SheetForm(posted(request), request.FILES or None)
+    form.fields["sheet"].widget.attrs["accept"] += ",.json"
+    if response := take_step(request, form, lambda data: _show_preview(request, data["sheet"], errors=[])):
+        return response
     intro = _(
         "A CSV or XLSX with a Fecha column and one for each reference, like TIIE 28, in percent. "
         "Banco de México's downloads are read as they come."
@@ -45,24 +40,31 @@ def upload(request: HttpRequest) -> HttpResponse:
     )
 
 
-def _store(request: HttpRequest, form: forms.PreviewedSheetForm) -> HttpResponse:
+def _confirm(request: HttpRequest, form: forms.PreviewedSheetForm) -> HttpResponse:
+    """Stores the sheet, or previews it again with the refusal. One that cannot be read goes back to the upload."""
     sheet = form.cleaned_data["content"]
-    with showing_refusals(form):
+
+    def store(data: Data) -> HttpResponse:
         added = market.upload_references(
-            by=caller(request),
-            sheet=sheet,
-            version=form.cleaned_data["version"],
-            is_confirmed=form.cleaned_data["is_confirmed"],
+            by=caller(request), sheet=sheet, version=data["version"], is_confirmed=data["is_confirmed"]
         )
         messages.success(request, _("Rates added or corrected: %(count)s.") % {"count": f"{len(added):,}"})
         return redirect("references")
-    return _show_preview(request, sheet, errors=[str(error) for error in form.non_field_errors()])
+
+    if response := take_step(request, form, store):
+        return response
+    try:
+        return _show_preview(request, sheet, errors=[str(error) for error in form.non_field_errors()])
+    except Refusal as refusal:
+        messages.error(request, refusal.detail(_))
+        return redirect("upload-references")
 
 
-def _show_preview(request: HttpRequest, sheet: bytes, errors: list[str] | None = None) -> HttpResponse:
+def _show_preview(request: HttpRequest, sheet: bytes, *, errors: list[str]) -> HttpResponse:
     preview = preview_sheet(sheet)
     context = {
         "preview": preview,
+        "summary": UploadedSeriesTable(request, preview.series),
         "series": [(Reference(one.reference).label, one) for one in preview.series],
         "doubts": [doubt.detail(_) for doubt in preview.doubts],
         "content": base64.b64encode(sheet).decode(),

@@ -2,33 +2,26 @@
 
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import redirect, render
+from django.shortcuts import redirect
 from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
 from apps.awards.queries.checklist import checklist
-from apps.awards.queries.results import with_results
 from apps.convocatorias import forms, wording
-from apps.convocatorias.models import TAKING_BIDS, State
+from apps.convocatorias.models import TAKING_BIDS
 from apps.convocatorias.queries import auctions, lines
 from apps.convocatorias.queries import outages as outage_queries
 from apps.convocatorias.services import invitations, outages
+from apps.convocatorias.tables import DutyTable, InviteeTable
 from apps.convocatorias.views import frame
 from apps.core import clock
-from apps.core.acting import press
-from apps.core.forms import offering, posted, showing_refusals
-from apps.core.pages import page_of
+from apps.core.acting import Data, press, take_step
+from apps.core.forms import offering, posted
+from apps.core.pages import later
 from apps.core.repeats import create_once_by_form
 from apps.participants.access import caller
 from apps.participants.models import DESK_STAFF, PARTIES, Role
-
-
-def index(request: HttpRequest) -> HttpResponse:
-    state, text = request.GET.get("state", ""), request.GET.get("text", "")
-    page, now = page_of(request, with_results(auctions.search(caller(request), state=state, ticker=text))), clock.now()
-    context = {"page": page, "rows": [frame.standing(row, now) for row in page], "states": State.choices}
-    return render(request, "convocatorias/index.html", context | {"state": state, "text": text})
 
 
 def progress(request: HttpRequest, auction_id: int) -> HttpResponse:
@@ -37,21 +30,25 @@ def progress(request: HttpRequest, auction_id: int) -> HttpResponse:
     form = forms.InvestorForm(posted(request))
     uninvited = auctions.uninvited(auction)
     offering(form, "investor", uninvited)
-    if form.is_valid():
-        with showing_refusals(form):
-            invitations.invite_investor(by=user, auction=auction, **form.cleaned_data)
-            return redirect("progress", auction.id)
-    taking_bids = auction.phase(clock.now()) in TAKING_BIDS
+
+    def invite(data: Data) -> HttpResponse:
+        invitations.invite_investor(by=user, auction=auction, **data)
+        return redirect("progress", auction.id)
+
+    if response := take_step(request, form, invite):
+        return response
+    is_taking_bids = auction.phase(clock.now()) in TAKING_BIDS
+    may_reissue = user.is_desk and is_taking_bids
     return frame.page(
         request,
         auction,
         "convocatorias/progress.html",
         events=auctions.timeline(auction),
-        duties=checklist(user, auction),
-        invitees=auctions.invitees(user, auction),
-        taking_bids=taking_bids,
-        lacking=lines.lacking(user, auction) if taking_bids else [],
-        form=form if taking_bids and auctions.is_party(user, auction) and uninvited.exists() else None,
+        duties=later(lambda: DutyTable(request, checklist(user, auction))),
+        invitees=InviteeTable(request, auctions.invitees(user, auction), exclude=() if may_reissue else ("reissue",)),
+        lacking=later(lines.lacking, user, auction) if is_taking_bids else [],
+        may_invite=lambda: is_taking_bids and auctions.is_party(user, auction) and uninvited.exists(),
+        form=form,
     )
 
 
@@ -63,9 +60,12 @@ def reissue(request: HttpRequest, auction_id: int, organisation_id: int) -> Http
         invitations.reissue_code(by=caller(request), auction=auction, organisation_id=organisation_id)
         return auction.id
 
-    create_once_by_form(request, reissue_code)
-    messages.success(request, _("A new code was sent to the participant. The old one no longer works."))
-    return redirect("progress", auction.id)
+    return press(
+        request,
+        lambda _key: create_once_by_form(request, reissue_code),
+        reverse("progress", args=[auction.id]),
+        done=_("A new code was sent to the participant. The old one no longer works."),
+    )
 
 
 @require_POST
@@ -80,18 +80,24 @@ def accept_line(request: HttpRequest, auction_id: int, organisation_id: int) -> 
 
 
 def outage(request: HttpRequest, auction_id: int) -> HttpResponse:
-    user, now = caller(request), clock.now()
+    user = caller(request)
+    now = clock.now()
     auction = auctions.published(user, auction_id, *PARTIES)
     declares = user.role == Role.COORDINATOR and "resolution" not in request.POST
     declaration = forms.OutageForm(posted(request) if declares else None)
     decision = forms.ResolutionForm(None if declares else posted(request), auto_id="decision_%s")
-    form, act = (declaration, outages.declare) if declares else (decision, outages.resolve)
-    if form.is_valid():
-        with showing_refusals(form):
-            act(by=user, auction=auction, **form.cleaned_data)
-            messages.success(request, _("Done. Everyone in the auction is being told."))
-            return redirect("progress", auction.id)
-    decision.offer(choices := outage_queries.choices(user, auction, now))
+    form = declaration if declares else decision
+    service = outages.declare if declares else outages.resolve
+
+    def tell_everyone(data: Data) -> HttpResponse:
+        service(by=user, auction=auction, **data)
+        messages.success(request, _("Done. Everyone in the auction is being told."))
+        return redirect("progress", auction.id)
+
+    if response := take_step(request, form, tell_everyone):
+        return response
+    choices = outage_queries.choices(user, auction, now)
+    decision.offer(choices)
     moved = outage_queries.if_suspended(auction, now)
     return frame.page(
         request,

@@ -1,0 +1,21 @@
+"""Every auction in which a user has a part, with its result."""
+
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
+from django.utils.translation import gettext as _
+
+from apps.awards.queries.results import with_results
+from apps.awards.tables.auctions import AuctionTable
+from apps.convocatorias.models import State
+from apps.convocatorias.queries import auctions
+from apps.participants.access import caller
+
+
+def index(request: HttpRequest) -> HttpResponse:
+    state = request.GET.get("state", "")
+    text = request.GET.get("text", "")
+    table = AuctionTable(request, with_results(auctions.search(caller(request), state=state, ticker=text)))
+    if text or state:
+        table.when_empty = _("Nothing matches. Try a wider search.")
+    context = {"auctions": table, "states": State.choices, "state": state, "text": text}
+    return render(request, "awards/auctions.html", context)
