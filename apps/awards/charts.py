@@ -15,14 +15,15 @@ _BASIS_POINT = Decimal("0.01")
 
 
 def demand_curve(rungs: Sequence[Rung], allocation: Allocation, amount: Decimal) -> Chart | None:
-    """Cumulative demand across, and rate up. Each step is the demand at one rate."""
+    """Lays out cumulative demand across, and rate up. Each step is the demand at one rate."""
     if not rungs:
         return None
     # One huge bid would flatten the part that matters, so the curve runs off the edge.
     widest = max(min(rungs[-1].cumulative, 4 * amount), amount * Decimal("1.05"))
     shown = [rung for rung in rungs if rung.cumulative - rung.demand < widest]
     x = Axis.over(Decimal(0), widest, start=48, end=540, steps=7, finest=Decimal(1000))
-    low, high = shown[0].cutoff - _BASIS_POINT, shown[-1].cutoff + _BASIS_POINT
+    low = shown[0].cutoff - _BASIS_POINT
+    high = shown[-1].cutoff + _BASIS_POINT
     y = Axis.over(low, high, start=236, end=24, steps=6, finest=_BASIS_POINT)
 
     def outline(upto: Decimal) -> str:
@@ -59,13 +60,14 @@ class Point(NamedTuple):
 
 
 def series(points: Sequence[Point], *, bars: bool = False, finest: Decimal = _BASIS_POINT) -> Chart | None:
-    """Evenly spaced, one place per auction."""
+    """Lays out points evenly, with one place for each auction."""
     if not points:
         return None
     values = [point.value for point in points]
     low, high = (Decimal(0), max(values)) if bars else (min(values) - finest, max(values) + finest)
     y = Axis.over(low, high, start=176, end=14, steps=5, finest=finest)
-    pitch, every = 492 / len(points), -(-len(points) // 5)
+    pitch = 492 / len(points)
+    every = -(-len(points) // 5)
     width = min(28.0, pitch * 0.6)
     marks = [
         {

@@ -25,7 +25,7 @@ def _render(title: str, template: str, auction: Auction, **context: Any) -> File
 
 
 def _dates(auction: Auction) -> list[tuple[str, terms.Facts]]:
-    """A void auction has no issue to date."""
+    """Lists the auction's dates. A void auction has no issue to date."""
     return [(_("Dates"), terms.dates(auction))] if auction.issued else []
 
 
@@ -48,8 +48,9 @@ def allocation_letter(user: User, auction: Auction) -> File:
 
 
 def book_report(user: User, auction: Auction) -> File:
-    """Before the decision it shows the book against the target."""
-    rows, result = bids.book(user, auction), results.result(auction, user)
+    """Builds the book's PDF. Before the decision it shows the book against the target."""
+    rows = bids.book(user, auction)
+    result = results.result(auction, user)
     if result:
         standing, allocation = results.replayed(result, rows)
     else:
@@ -74,7 +75,7 @@ def book_report(user: User, auction: Auction) -> File:
 
 
 def _notice(title: str, auction: Auction, kind: Happening, sections: list[tuple[str, terms.Facts]]) -> File:
-    """A notice is written for the public, so it is the same whoever downloads it."""
+    """Builds a notice. It is written for the public, so it is the same whoever downloads it."""
     result = results.decided(auction)
     return _render(
         title,

@@ -19,7 +19,7 @@ _NOTHING = Decimal("0.00")
 
 
 def book(user: User, auction: Auction, extension: str) -> File:
-    """The bids that the user may see, with their awards once there are any. `cebur allocate` reads it back."""
+    """Exports the bids that the user may see, with their awards once there are any. `cebur allocate` reads it back."""
     header = [_("Folio"), _("Bidder"), _("Client"), _("Amount"), _("Percent"), wording.rate_heading(auction)]
     header += [_("Received"), _("Channel"), _("Struck out")]
     if auction.is_decided:
@@ -27,7 +27,8 @@ def book(user: User, auction: Auction, extension: str) -> File:
     channels = {channel.value: str(channel.label) for channel in Channel}
 
     def row(bid: Bid) -> list[Value]:
-        strike, award = getattr(bid, "strike", None), getattr(bid, "award", None)
+        strike = getattr(bid, "strike", None)
+        award = getattr(bid, "award", None)
         cells: list[Value] = [bid.folio, bid.submission.bidder_name, bid.client, bid.amount, bid.percent, bid.rate]
         cells += [f"{day_of(bid.received_at)} {stamp(bid.received_at)}", channels[bid.submission.channel]]
         cells.append(strike.reason if strike else "")

@@ -44,7 +44,7 @@ def _build_file(user: User, auction_id: int, name: str, extension: str) -> File:
 
 
 def public_file(auction: Auction, name: str) -> File:
-    """A notice is public once the issuer has published it."""
+    """Returns a PDF that anyone may download. A notice is public once the issuer has published it."""
     if name == "convocatoria":
         return convocatoria(auction)
     if name == "result-notice" and Happening.RESULT_NOTICE in auctions.happened(auction):

@@ -18,7 +18,7 @@ class ChoiceForm(forms.Form):
 
     @classmethod
     def of(cls, auction: Auction, posted: Any, *, void: bool | None) -> "ChoiceForm":
-        """Bound to the target until something is posted. `void` overrides what was."""
+        """Returns an issue's form, bound to the target until something is posted. `void` overrides what was."""
         prefix = f"a{auction.id}"
         data = posted.dict() if posted else {}
         if void or not posted:
@@ -28,7 +28,7 @@ class ChoiceForm(forms.Form):
         return cls(data, prefix=prefix)
 
     def choice(self) -> Choice | None:
-        """None if it cannot be read."""
+        """Returns what was chosen, or None if it cannot be read."""
         is_valid = self.is_valid()
         if self.cleaned_data["void"]:
             self.errors.clear()

@@ -63,7 +63,8 @@ def allocated(user: User, params: Params) -> Letter:
     result = results.decided(auction, user)
     if (position := results.position(user, auction)) is None:
         return about(auction, gettext("The titles were allocated."), wording.headline(result))
-    facts = [*(wording.award(position, result) if position.titles else []), *wording.headline(result)]
+    award = wording.award(position, result) if position.titles else []
+    facts = [*award, *wording.headline(result)]
     return about(auction, position.summary, facts, lambda: documents.allocation_letter(user, auction))
 
 

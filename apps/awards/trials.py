@@ -64,9 +64,11 @@ def _try(standing: Standing, form: ChoiceForm, *, reviews: bool) -> Trial:
             show_refusal(form, refusal)
     # The book stays in view while the amount is half typed.
     chosen = trial.choice.amount if trial.choice and "amount" not in form.errors else None
-    amount, shown = chosen or standing.auction.target, trial.outcome or Allocation(standing.book.method)
+    amount = chosen or standing.auction.target
+    shown = trial.outcome or Allocation(standing.book.method)
     trial.rungs = standing.rungs(amount)
-    trial.curve, trial.stakes = charts.demand_curve(trial.rungs, shown, amount), standing.stakes(shown)
+    trial.curve = charts.demand_curve(trial.rungs, shown, amount)
+    trial.stakes = standing.stakes(shown)
     trial.demand = face_of(standing.demand_titles(shown))
     return trial
 

@@ -7,7 +7,8 @@ from apps.core.downloads import File
 
 
 def blank_form(auction: Auction, extension: str) -> File:
-    title, form = f"formato {auction}", form_of(auction)
+    title = f"formato {auction}"
+    form = form_of(auction)
     if extension == "pdf":
         context = {"auction": auction, "rows": range(1, FORM_ROWS + 1), **form._asdict()}
         return downloads.named(title, "pdf", pdf.render("pdf/form.html", context))

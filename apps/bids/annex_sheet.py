@@ -17,7 +17,9 @@ _CHARACTERS_IN_A_LINE = 125
 def workbook(auction: Auction, form: Form) -> bytes:
     book = Workbook()
     sheet = book.worksheets[0]
-    title = [_("Bid form"), auction.ticker, *([_("Rehearsal")] if auction.is_rehearsal else [])]
+    title = [_("Bid form"), auction.ticker]
+    if auction.is_rehearsal:
+        title.append(_("Rehearsal"))
     writing.put(sheet.cell(1, 1), " · ".join(title)).font = Font(bold=True, size=14)
     _paragraphs(sheet, [f"{label}: {value}" for label, value in form.facts])
     _paragraphs(sheet, [f"{label}: " for label in form.sender], is_blank=True)
@@ -25,13 +27,17 @@ def workbook(auction: Auction, form: Form) -> bytes:
     _table(sheet, form.header)
     _paragraphs(sheet, [form.undertaking, form.help])
     _paragraphs(sheet, [f"{label}: " for label in form.signatory], is_blank=True)
-    sheet.title, sheet.sheet_view.showGridLines = "cebur", False
+    sheet.title = "cebur"
+    sheet.sheet_view.showGridLines = False
     sheet.sheet_properties.pageSetUpPr = PageSetupProperties(fitToPage=True)
     return writing.saved(book)
 
 
 def _paragraphs(sheet: Worksheet, texts: list[str], *, is_blank: bool = False) -> None:
-    """Each is one cell across the page, so that what is typed after a label cannot be taken for a bid."""
+    """Appends lines of text.
+
+    Each is one cell across the page, so that what is typed after a label cannot be taken for a bid.
+    """
     for row, text in enumerate(texts, sheet.max_row + 2):
         cell = writing.put(sheet.cell(row, 1), text)
         cell.alignment = Alignment(wrap_text=True)
@@ -43,10 +49,12 @@ def _paragraphs(sheet: Worksheet, texts: list[str], *, is_blank: bool = False) -
 
 
 def _table(sheet: Worksheet, header: list[str]) -> None:
-    top, line = sheet.max_row + 2, Side(style="thin", color="999999")
+    top = sheet.max_row + 2
+    line = Side(style="thin", color="999999")
     for column, (heading, width) in enumerate(zip(header, _WIDTHS, strict=True), 1):
         cell = writing.put(sheet.cell(top, column), heading)
-        cell.font, cell.fill = Font(bold=True), PatternFill("solid", fgColor="E6EEF0")
+        cell.font = Font(bold=True)
+        cell.fill = PatternFill("solid", fgColor="E6EEF0")
         cell.alignment = Alignment(wrap_text=True, vertical="center")
         sheet.column_dimensions[cell.column_letter].width = width
         for row in range(top, top + FORM_ROWS + 1):

@@ -27,7 +27,8 @@ class Listing(NamedTuple):
 
 
 def receipt(submission: Submission, extension: str) -> File:
-    signed, auction = signed_receipt(submission), submission.auction
+    signed = signed_receipt(submission)
+    auction = submission.auction
     title = f"acuse {auction} folio {submission.first_folio}"
     if extension == "json":
         return downloads.document(title, signed)
@@ -58,7 +59,7 @@ def _list_in_lines(bids: list[Bid], rate_heading: str) -> Listing:
 
 
 def evidence(submission: Submission) -> File:
-    """Always a download, whatever it claims to be."""
+    """Returns the file that the desk attached. Always a download, whatever it claims to be."""
     if (found := Evidence.objects.filter(submission=submission).first()) is None:
         raise Http404
     return File(found.name, bytes(found.content))

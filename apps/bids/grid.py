@@ -68,7 +68,8 @@ class Row:
 
 class Grid:
     def __init__(self, request: HttpRequest, *, least: int, most: int) -> None:
-        self.least, self.most = least, most
+        self.least = least
+        self.most = most
         self.errors: list[str] = []
         self.paste = Paste(request.POST, pasted.GRID)
         self._sheet: bytes | str | None = None
@@ -86,7 +87,7 @@ class Grid:
         self.offers: list[Offer] = []
 
     def _take_paste(self) -> None:
-        """With headings it is a sheet like any other. Without them it goes into the grid."""
+        """Reads what was pasted. With headings it is a sheet like any other. Without them it goes into the grid."""
         text = self.paste.text
         try:
             if find_table(text, is_header=is_header, limits=UPLOAD_LIMITS):
@@ -97,7 +98,7 @@ class Grid:
             self.refuse(refusal)
 
     def choose_step(self, asked: str) -> str:
-        """What was uploaded or pasted is shown first, and never goes straight to the book."""
+        """Returns the step to take. What was uploaded or pasted is shown first, and never goes straight to the book."""
         if self._sheet is not None:
             return "review"
         return "edit" if self.paste.is_posted else asked
@@ -123,7 +124,7 @@ class Grid:
                 self.errors.append(problem.detail(_))
 
     def read(self, seat: Seat) -> bool:
-        """A sheet's bids go after the typed ones. False if anything is wrong."""
+        """Reads the rows, and says whether all are right. A sheet's bids go after the typed ones."""
         terms = seat.terms
         try:
             if self._sheet is not None:

@@ -82,7 +82,8 @@ class DraftForm(EditForm):
     is_rehearsal = forms.BooleanField(label=_("Rehearsal: no notice, and nothing binds anyone"), required=False)
 
     def groups(self) -> list[tuple[Any, list[forms.BoundField]]]:
-        fields, names = list(self), list(self.fields)
+        fields = list(self)
+        names = list(self.fields)
         starts = [0, *map(names.index, ("auction_date", "security_type", "investors")), len(names)]
         titles = [_("The offer"), _("Dates"), _("The security"), _("Participants")]
         return [(title, fields[starts[i] : starts[i + 1]]) for i, title in enumerate(titles)]

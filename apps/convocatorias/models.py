@@ -196,11 +196,13 @@ class Auction(models.Model):
         return self.state in DECIDED
 
     def phase(self, now: datetime) -> State:
-        """The state by the clock, whether or not a worker has caught up."""
+        """Returns the state by the clock, whether or not a worker has caught up."""
         # A close that was recorded stands, even if the clock is then set back.
         if not self.is_live or self.state == State.CLOSED:
             return State(self.state)
-        return State.PUBLISHED if now < self.opens_at else State.OPEN if now < self.closes_at else State.CLOSED
+        if now < self.opens_at:
+            return State.PUBLISHED
+        return State.OPEN if now < self.closes_at else State.CLOSED
 
 
 class Invitee(models.Model):

@@ -39,11 +39,12 @@ def rate_heading(auction: Auction) -> str:
 
 
 def desk() -> Facts:
-    return [(_("Control desk"), found)] if (found := contact()) else []
+    found = contact()
+    return [(_("Control desk"), found)] if found else []
 
 
 def taking_part() -> Facts:
-    """The same for every auction."""
+    """Says how to bid, which is the same for every auction."""
     buyers = _(
         "Mexican and foreign individuals and companies, and institutions such as insurers, investment funds and "
         "pension funds, as far as the laws that govern them allow."
@@ -80,7 +81,7 @@ def offer(auction: Auction) -> Facts:
 
 
 def dates(auction: Auction, *, as_published: bool = False) -> Facts:
-    """Where they stand now, unless `as_published`."""
+    """Lists the dates as they stand now, unless `as_published`."""
     schedule = auction.schedule
     if as_published and auction.terms:
         moments = [datetime.fromisoformat(auction.terms[name]) for name in ("opens_at", "closes_at")]

@@ -14,11 +14,13 @@ from django.http import HttpRequest, HttpResponse
 from apps.core import wakeups
 
 BUCKETS = (0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 10)
-_KEY, _BETWEEN_FLUSHES = "cebur:requests", 5
+_KEY = "cebur:requests"
+_BETWEEN_FLUSHES = 5
 _METHODS = ("GET", "POST", "PUT", "PATCH", "DELETE", "HEAD")
 log = logging.getLogger("cebur.requests")
 _counts: Counter[str] = Counter()
-_counting, _started = threading.Lock(), threading.Lock()
+_counting = threading.Lock()
+_started = threading.Lock()
 
 
 class MeterMiddleware:
@@ -28,7 +30,8 @@ class MeterMiddleware:
     def __call__(self, request: HttpRequest) -> HttpResponse:
         began = time.perf_counter()
         response = self.get_response(request)
-        seconds, status = time.perf_counter() - began, response.status_code
+        seconds = time.perf_counter() - began
+        status = response.status_code
         # The route's name and never the address, which the caller chooses.
         route = request.resolver_match.view_name if request.resolver_match else "other"
         method = request.method if request.method in _METHODS else "OTHER"
@@ -68,7 +71,10 @@ def flush() -> None:
 
 
 def totals() -> dict[tuple[str, ...], int]:
-    """By kind, route, method and detail. They start again if Redis is wiped, as a Prometheus counter may."""
+    """Returns the totals by kind, route, method and detail.
+
+    They start again if Redis is wiped, as a Prometheus counter may.
+    """
     flush()
     stored: Any = wakeups.attempt(lambda server: server.hgetall(_KEY)) or {}
     return {tuple(name.decode().split()): int(count) for name, count in stored.items()}

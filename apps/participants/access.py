@@ -14,8 +14,9 @@ def caller(request: HttpRequest | Request) -> User:
 
 
 def viewer(request: HttpRequest | Request, *roles: str) -> User:
-    """For other roles the page does not exist."""
-    if (user := caller(request)).role not in roles:
+    """Returns the caller, who must have one of these roles. For other roles the page does not exist."""
+    user = caller(request)
+    if user.role not in roles:
         raise Http404
     return user
 

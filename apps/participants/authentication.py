@@ -26,7 +26,10 @@ _LIVE_TOKEN = f"""
 
 
 def scope_for(view: Any, method: str) -> str | None:
-    """A view may name its `scope`, or set `only_reads` if its POST changes nothing."""
+    """Returns the scope that a request needs.
+
+    A view may name its `scope`, or set `only_reads` if its POST changes nothing.
+    """
     if hasattr(view, "scope"):
         return view.scope
     reads = method in ("GET", "HEAD", "OPTIONS") or getattr(view, "only_reads", False)

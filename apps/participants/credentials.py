@@ -9,12 +9,12 @@ from django.utils.crypto import salted_hmac
 
 
 def token_digest(token: str) -> str:
-    """A fast hash is enough, as what it hides is long and random."""
+    """Hashes a secret for storing. A fast hash is enough, as what it hides is long and random."""
     return hashlib.sha256(token.encode()).hexdigest()
 
 
 def readable_secret() -> str:
-    """79 random bits with no look-alike characters, as it may be read out over the phone."""
+    """Returns 79 random bits with no look-alike characters, as it may be read out over the phone."""
     return "-".join("".join(secrets.choice("abcdefghjkmnpqrstuvwxyz23456789") for _n in range(4)) for _g in range(4))
 
 

@@ -22,7 +22,10 @@ class VisitorMiddleware:
         return self.get_response(request)
 
     def process_view(self, request: HttpRequest, view: Any, *arguments: Any) -> HttpResponse | None:
-        if not getattr(view, "login_required", True) or not isinstance(user := get_user(request), User):
+        if not getattr(view, "login_required", True):
+            return None
+        user = get_user(request)
+        if not isinstance(user, User):
             return None
         # The user itself: a page asks it dozens of questions, and Django's lazy stand-in is slow to pass them on.
         request.user = user
@@ -32,7 +35,7 @@ class VisitorMiddleware:
 
 
 def _language(request: HttpRequest) -> str:
-    """Spanish unless someone chose otherwise: many Mexican desks run their browsers in English."""
+    """Returns Spanish unless someone chose otherwise: many Mexican desks run their browsers in English."""
     if request.path.startswith("/api/"):
         return "en" if request.META.get("HTTP_ACCEPT_LANGUAGE", "").lower().startswith("en") else settings.LANGUAGE_CODE
     if (chosen := request.COOKIES.get(settings.LANGUAGE_COOKIE_NAME, "")) in dict(settings.LANGUAGES):

@@ -8,7 +8,8 @@ from django.utils.translation import gettext_lazy as _
 
 from apps.participants.rules import SCOPES
 
-IDLE_MINUTES, LONGEST_TOKEN_DAYS = 60, 365
+IDLE_MINUTES = 60
+LONGEST_TOKEN_DAYS = 365
 
 
 class Role(models.TextChoices):

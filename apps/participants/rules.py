@@ -28,7 +28,7 @@ SCOPES = [
 
 
 def covers(held: Collection[str], wanted: str) -> bool:
-    """Whoever may write may read."""
+    """Says whether the scopes that are held allow this one. Whoever may write may read."""
     return wanted in held or wanted.replace(":read", ":write") in held
 
 

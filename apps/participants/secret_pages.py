@@ -98,7 +98,10 @@ def _recent_pages(request: HttpRequest) -> QuerySet[SecretPage]:
 
 
 def _derive_key(request: HttpRequest) -> str:
-    """Every field counts, so a form that was brought back and filled in anew is a new request."""
+    """Works out the form's key.
+
+    Every field counts, so a form that was brought back and filled in anew is a new request.
+    """
     fields = dict(request.POST.lists())
     fields.pop("csrfmiddlewaretoken", None)
     random_field = request.POST.get("key") or new_key()

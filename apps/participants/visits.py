@@ -15,8 +15,9 @@ _BETWEEN_SAVES = 60
 
 
 def begin(request: HttpRequest, user: User) -> None:
-    """What is owed is settled here, so that no rule starts to bind in the middle of an auction."""
-    expires_at, rules = policy.password_expires_at(user), policy.current()
+    """Starts a visit. What is owed is settled here, so that no rule starts to bind in the middle of an auction."""
+    expires_at = policy.password_expires_at(user)
+    rules = policy.current()
     owed = {
         "password": expires_at is not None and expires_at <= clock.now(),
         "two-step": policy.needs_two_steps(user) and not policy.authenticator(user),
@@ -28,7 +29,8 @@ def begin(request: HttpRequest, user: User) -> None:
 
 
 def prolong(request: HttpRequest) -> None:
-    session, now = request.session, time.time()
+    session = request.session
+    now = time.time()
     if now - session.get("seen", 0) >= _BETWEEN_SAVES:
         latest = session.setdefault("began", now) + settings.SESSION_COOKIE_AGE
         ends = min(latest, now + session.get("idle", IDLE_MINUTES * 60) + _BETWEEN_SAVES)

@@ -55,7 +55,8 @@ class Preview(APIView):
     def post(self, request: Request, auction_id: int) -> Response:
         """What a decision would bring. It changes nothing. A linked issue that is left out is tried at its target."""
         auction = _as_party(request, auction_id)
-        choices, standings = _choices(auction, s.Trial.read(request.data)), books.standings(caller(request), auction)
+        choices = _choices(auction, s.Trial.read(request.data))
+        standings = books.standings(caller(request), auction)
         issues = []
         for standing in standings:
             choice = choices.get(standing.auction.id, Choice(standing.auction.target))
@@ -89,8 +90,10 @@ class Decision(APIView):
         """
         auction = _as_party(request, auction_id)
         data = s.Decision.read(request.data)
-        choices, version = _choices(auction, data), data["book_version"]
-        user, key = caller(request), key_of(request)
+        choices = _choices(auction, data)
+        version = data["book_version"]
+        user = caller(request)
+        key = key_of(request)
         if not decision.decide(by=user, auction=auction, choices=choices, version=version, key=key):
             return Response(status=202)
         return Response(s.Result(results.decided(_as_party(request, auction_id), user)).data, status=201)

@@ -61,6 +61,15 @@ class Stake(NamedTuple):
     winning_bids: int = 0
 
 
+@dataclass(slots=True)
+class _Sums:
+    bids: int = 0
+    winning_bids: int = 0
+    wanted_titles: int = 0
+    won_titles: int = 0
+    centavos: int = 0
+
+
 @dataclass(frozen=True)
 class Standing:
     """A book and what prices it. While it `needs_reference`, its `reference` is too old and serves only to preview."""
@@ -111,26 +120,34 @@ class Standing:
         return ladder(self.book, titles_of(amount), top_up=self.top_up)
 
     def demand_titles(self, allocation: Allocation) -> int:
-        """With nothing issued, percentages count at the target."""
+        """Returns the valid demand. With nothing issued, percentages count at the target."""
         return self.book.demand.at(allocation.titles or titles_of(self.auction.target))
 
     def stakes(self, allocation: Allocation) -> list[Stake]:
-        """Largest award first."""
+        """Returns each participant's part, the largest award first."""
         issue = allocation.titles or titles_of(self.auction.target)
-        sums: dict[int, list[int]] = defaultdict(lambda: [0, 0, 0, 0, 0])
+        sums: dict[int, _Sums] = defaultdict(_Sums)
         for entry in self.valid.values():
-            row = sums[entry.organisation_id]
-            row[0] += 1
-            row[1] += titles_wanted(entry.titles, entry.percent, issue)
+            own = sums[entry.organisation_id]
+            own.bids += 1
+            own.wanted_titles += titles_wanted(entry.titles, entry.percent, issue)
         for share in allocation.shares():
-            row = sums[self.valid[share.folio].organisation_id]
-            row[2] += share.titles
-            row[3] += share.centavos
-            row[4] += 1
+            own = sums[self.valid[share.folio].organisation_id]
+            own.winning_bids += 1
+            own.won_titles += share.titles
+            own.centavos += share.centavos
         names = dict(Organisation.objects.filter(id__in=sums).values_list("id", "name"))
         found = [
-            Stake(who, names[who], sent, face_of(wanted), face_of(won), scaled(cash, 2), winning)
-            for who, (sent, wanted, won, cash, winning) in sums.items()
+            Stake(
+                organisation=organisation,
+                name=names[organisation],
+                bids=own.bids,
+                demand=face_of(own.wanted_titles),
+                amount=face_of(own.won_titles),
+                cash=scaled(own.centavos, 2),
+                winning_bids=own.winning_bids,
+            )
+            for organisation, own in sums.items()
         ]
         return sorted(found, key=lambda stake: (-stake.amount, stake.name))
 
@@ -149,7 +166,7 @@ def top_up_offer(auction: Auction) -> TopUpOffer | None:
 
 
 def standing_of(auction: Auction, rows: QuerySet[Bid], reference: ReferenceRate | None) -> Standing:
-    """The caller has the right to these rows."""
+    """Builds the book of these bids. The caller has the right to these rows."""
     entries = list(map(Entry._make, rows.values_list(*Entry._fields[:-1], "strike")))
     valid = {entry.folio: entry for entry in entries if entry.struck is None}
     return Standing(
@@ -173,7 +190,7 @@ def standing_now(auction: Auction, rows: QuerySet[Bid]) -> Standing:
 
 
 def standings(user: User, auction: Auction) -> list[Standing]:
-    """Of the auction and those linked to it."""
+    """Returns the books of the auction and of those linked to it."""
     return [standing_now(one, bids.book(user, one)) for one in auctions.group(auction)]
 
 
@@ -187,7 +204,8 @@ def version(group: Sequence[Standing]) -> str:
 
 
 def check_together(group: Sequence[Standing], allocations: Sequence[Allocation]) -> None:
-    link, total = group[0].auction.link, sum((allocation.amount for allocation in allocations), Decimal(0))
+    link = group[0].auction.link
+    total = sum((allocation.amount for allocation in allocations), Decimal(0))
     if link and total > link.maximum:
         message = _("Together they would issue %(total)s, above the shared maximum of %(maximum)s.")
         raise Refusal("above_shared_maximum", message, total=pesos(total), maximum=pesos(link.maximum))

@@ -77,9 +77,12 @@ def watched(rows: QuerySet[Auction], today: date) -> QuerySet[Auction]:
 
 
 def checklist(user: User, auction: Auction) -> list[Duty]:
-    """Who must assign titles tells who won, so a member sees only its own duty and the desk does not see it."""
+    """Returns the duties that the user may see.
+
+    Who must assign titles tells who won, so a member sees only its own duty and the desk does not see it.
+    """
     if user.is_bidder:
-        return list(_clients(auction, clock.now(), only=user.organisation_id))
+        return list(_list_assignments(auction, clock.now(), only=user.organisation_id))
     return [duty for duty in duties(auction, clock.now()) if duty.name != "clients" or not user.is_desk]
 
 
@@ -91,15 +94,16 @@ def owed(user: User) -> list[tuple[Auction, Duty]]:
 
 def duties(auction: Auction, now: datetime) -> list[Duty]:
     events = {(kind, key): moment for kind, key, moment in auction.events.values_list("kind", "key", "at")}
-    found = [] if auction.is_rehearsal else list(_before(auction, now))
-    found += _outages(auction, now, events)
+    found = [] if auction.is_rehearsal else list(_list_before_bidding(auction, now))
+    found += _list_for_outages(auction, now, events)
     if auction.state != State.CANCELLED and not held_until(auction, now):
-        found += [*_after(auction, now, events), *_clients(auction, now)]
+        found += [*_list_after_close(auction, now, events), *_list_assignments(auction, now)]
     return found
 
 
-def _before(auction: Auction, now: datetime) -> Iterator[Duty]:
-    calendar, issue_date = bank_calendar(), date.fromisoformat(auction.terms["issue_date"])
+def _list_before_bidding(auction: Auction, now: datetime) -> Iterator[Duty]:
+    calendar = bank_calendar()
+    issue_date = date.fromisoformat(auction.terms["issue_date"])
     issuer = frozenset([auction.issuer_id])
     yield Duty("publication", Role.ISSUER, issuer, publish_by([auction]), auction.published_at, now)
     sent = delivered_at(f"{auction.id}:codes")
@@ -108,10 +112,12 @@ def _before(auction: Auction, now: datetime) -> Iterator[Duty]:
     )
 
 
-def _outages(auction: Auction, now: datetime, events: dict[tuple[str, str], datetime]) -> Iterator[Duty]:
-    issuer, coordinator = frozenset([auction.issuer_id]), frozenset([auction.coordinator_id])
+def _list_for_outages(auction: Auction, now: datetime, events: dict[tuple[str, str], datetime]) -> Iterator[Duty]:
+    issuer = frozenset([auction.issuer_id])
+    coordinator = frozenset([auction.coordinator_id])
     for outage in auction.outages.order_by("id"):
-        key, due_at = str(outage.id), outage.declared_at + TO_TELL_OF_AN_OUTAGE
+        key = str(outage.id)
+        due_at = outage.declared_at + TO_TELL_OF_AN_OUTAGE
         yield Duty("outage", Role.ISSUER, issuer, due_at, outage.resolved_at, now, auction.is_live, key=key)
         if outage.resolved_at:
             ways = [delivered_at(f"{auction.id}:outage-{key}"), events.get((Happening.TOLD, key))]
@@ -121,9 +127,11 @@ def _outages(auction: Auction, now: datetime, events: dict[tuple[str, str], date
             )
 
 
-def _after(auction: Auction, now: datetime, events: dict[tuple[str, str], datetime]) -> Iterator[Duty]:
-    issuer, coordinator = frozenset([auction.issuer_id]), frozenset([auction.coordinator_id])
-    schedule, is_decided = auction.schedule, auction.is_decided
+def _list_after_close(auction: Auction, now: datetime, events: dict[tuple[str, str], datetime]) -> Iterator[Duty]:
+    issuer = frozenset([auction.issuer_id])
+    coordinator = frozenset([auction.coordinator_id])
+    schedule = auction.schedule
+    is_decided = auction.is_decided
     decided_at = events.get((Happening.ALLOCATED, "")) or events.get((Happening.VOID, ""))
     is_missed = auction.state == State.VOID and auction.result.by_id is None
     is_possible = now >= auction.closes_at
@@ -148,7 +156,7 @@ def _after(auction: Auction, now: datetime, events: dict[tuple[str, str], dateti
         yield Duty("placement_notice", Role.ISSUER, issuer, due_at, done_at, now, is_decided, timedelta(hours=12))
 
 
-def _clients(auction: Auction, now: datetime, *, only: int | None = None) -> Iterator[Duty]:
+def _list_assignments(auction: Auction, now: datetime, *, only: int | None = None) -> Iterator[Duty]:
     if auction.state != State.ALLOCATED or auction.is_rehearsal:
         return
     if members := {member for member in clients.must_assign(auction) if only in (None, member)}:

@@ -53,7 +53,7 @@ def own_holdings(user: User, auction: Auction) -> Holdings:
 
 
 def must_assign(auction: Auction) -> set[int]:
-    """The members that won titles with no client named."""
+    """Returns the members that won titles with no client named."""
     members = auction.invitees.filter(is_investor=False).values("organisation_id")
     won = Award.objects.filter(bid__auction=auction, bid__client="", bid__organisation_id__in=members)
     return set(won.values_list("bid__organisation_id", flat=True).distinct())
@@ -64,15 +64,17 @@ def sees_settlement(user: User, auction: Auction) -> bool:
 
 
 def settlement(user: User, auction: Auction) -> list[Payment]:
-    """Its cash adds up to the proceeds."""
+    """Returns who pays what. Their cash adds up to the proceeds."""
     if not sees_settlement(user, auction):
         raise Http404
     winners = results.awarded_bids(user, auction).filter(award__isnull=False).values("organisation_id")
-    members, payments = must_assign(auction), []
+    members = must_assign(auction)
+    payments = []
     for winner in Organisation.objects.filter(id__in=winners):
         named, pools, assigned = holdings_of(auction, winner.id)
         payments += [Payment(winner.name, holding) for holding in named + assigned]
-        payments += [] if assigned else [Payment(winner.name, pool, winner.id in members) for pool in pools]
+        if not assigned:
+            payments += [Payment(winner.name, pool, winner.id in members) for pool in pools]
     if taken := results.top_up(user, auction):
         [lot] = taken.lots
         holding = Holding("", lot.titles, lot.price, lot.cash)

@@ -17,7 +17,10 @@ def voids_all(choices: Mapping[int, Choice]) -> bool:
 
 
 def check_time(auction: Auction, now: datetime, *, to_void: bool = False) -> None:
-    """The issuer may declare it void at any time. All else waits for the close."""
+    """Refuses an act on the book outside its time.
+
+    The issuer may declare it void at any time. All else waits for the close.
+    """
     if not auction.is_live:
         raise Conflict("auction_over", _("This auction is over."))
     if now < auction.closes_at and not to_void:
@@ -43,8 +46,11 @@ def is_under_review(auction: Auction, now: datetime) -> bool:
     return auction.is_live and auction.closes_at <= now < auction.schedule.lapses_at
 
 
-def strikes(user: User, auction: Auction) -> bool:
-    """Where decisions take two of the issuer's users, one of them must not pick the winners by striking the rest."""
+def may_strike(user: User, auction: Auction) -> bool:
+    """Says whether the user may strike bids out.
+
+    Where decisions take two of the issuer's users, one of them must not pick the winners by striking the rest.
+    """
     if auctions.is_issuer(user, auction):
         return not auction.issuer.needs_second_approver
     return auctions.is_coordinator(user, auction)

@@ -9,7 +9,7 @@ from apps.core.money import scaled
 
 
 def cash_if_filled(auction: Auction, offers: Sequence[Offer]) -> list[Decimal]:
-    """What each bid would cost if it won in full and set the issue's rate, on today's reference."""
+    """Returns what each bid would cost if it won in full and set the issue's rate, on today's reference."""
     reference = reference_now(auction)
     method = method_of(auction, reference.rate if reference else None)
     found = []

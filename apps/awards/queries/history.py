@@ -15,7 +15,7 @@ from apps.participants.models import User
 
 
 def issues(user: User) -> QuerySet[Result]:
-    """Real ones that placed titles, oldest first."""
+    """Returns the results of the real auctions that placed titles, oldest first."""
     mine = auctions.auctions(user).filter(state=State.ALLOCATED, is_rehearsal=False)
     return (
         Result.objects.filter(auction__in=mine.values("id"))
@@ -54,7 +54,7 @@ class Hits:
 
 
 def hits(user: User) -> tuple[list[Hits], Hits]:
-    """By auction, and in all."""
+    """Returns how a bidder did in each auction, and in all."""
     if not user.is_bidder:
         raise Http404
     figures = ("bids", "winning_bids", "wanted_titles", "won_titles")

@@ -13,12 +13,15 @@ from apps.participants.models import User
 
 
 def early_version(auction: Auction) -> str:
-    """For a proposal to declare it void before the close, which new bids must not undo."""
+    """Returns the version for a proposal to declare it void before the close, which new bids must not undo."""
     return digest(["before the close", auction.id, auction.round])[:32]
 
 
 def waiting(user: User, standings: Sequence[Standing]) -> Proposal | None:
-    """Only the latest stands, and only while the book is the one that its author saw."""
+    """Returns the proposal that waits for a second approver.
+
+    Only the latest stands, and only while the book is the one that its author saw.
+    """
     auction = standings[0].auction
     if not (auction.is_live and auctions.is_issuer(user, auction) and auction.issuer.needs_second_approver):
         return None
@@ -32,7 +35,7 @@ def choices_of(proposal: Proposal) -> dict[int, Choice]:
 
 
 def approves(user: User, proposal: Proposal | None, choices: Mapping[int, Choice]) -> bool:
-    """Whether deciding so would give the proposal its second signature."""
+    """Says whether deciding so would give the proposal its second signature."""
     chosen = {auction_id: choice if choice.amount else Choice(None) for auction_id, choice in choices.items()}
     return proposal is not None and proposal.by_id != user.id and choices_of(proposal) == chosen
 

@@ -17,7 +17,8 @@ from apps.core.refusals import translatable as _
 from apps.participants.models import User
 
 # In seconds. The worker looks for new results every second.
-LONGEST_WAIT, BETWEEN_LOOKS = 10, 0.1
+LONGEST_WAIT = 10
+BETWEEN_LOOKS = 0.1
 RETRY_AFTER = 5
 _SLICE = 2**21
 

@@ -105,7 +105,10 @@ def listed(book: QuerySet[Bid]) -> QuerySet[Bid]:
 
 
 def awarded_bids(user: User, auction: Auction) -> QuerySet[Bid]:
-    """The desk keyed some of them, but has no business with what they won."""
+    """Returns the user's bids with their awards.
+
+    The desk keyed some of them, but has no business with what they won.
+    """
     if user.is_desk:
         raise Http404
     return with_awards(bids.bids(user, auction))
@@ -120,7 +123,10 @@ def top_up(user: User, auction: Auction) -> Position | None:
 
 
 def position(user: User, auction: Auction) -> Position | None:
-    """None before the decision, and for anyone who neither bid nor completed the issue."""
+    """Returns what the user won.
+
+    It is None before the decision, and for anyone who neither bid nor completed the issue.
+    """
     if auctions.is_coordinator(user, auction):
         return top_up(user, auction)
     if not (user.is_bidder and auction.is_decided):
@@ -135,13 +141,13 @@ def position(user: User, auction: Auction) -> Position | None:
 
 
 def disclosed(user: User, auction: Auction) -> QuerySet[Bid, Any]:
-    """The fields of `Disclosed`, best rate first."""
+    """Returns the fields of `Disclosed`, best rate first."""
     rows = bids.nameless_book(user, auction).annotate(won=F("award__titles"), price=F("award__price"))
     return rows.order_by("rate_bp", "folio")
 
 
 def replayed(found: Result, rows: QuerySet[Bid]) -> tuple[Standing, Allocation]:
-    """The book and its allocation as they were decided, for charts and reports."""
+    """Returns the book and its allocation as they were decided, for charts and reports."""
     reference = None if found.reference_rate is None else ReferenceRate(rate=found.reference_rate)
     standing = books.standing_of(found.auction, rows, reference)
     return standing, standing.allocate(Choice(found.chosen_amount, found.chosen_cutoff))

@@ -132,7 +132,7 @@ class Allocation:
         return scaled(self.method.repayment(self.titles, self.issue_rate) - self._proceeds_centavos, 2)
 
     def shares(self) -> Iterator[Share]:
-        """The winners, best rate first."""
+        """Returns the winners, best rate first."""
         for fill in self.fills:
             price = scaled(fill.price, self.method.price_decimals)
             for folio, titles, centavos in zip(fill.level.folios, fill.titles, fill.centavos, strict=True):
@@ -183,12 +183,14 @@ class Book:
             return Allocation(method)
 
         taken: list[tuple[Level, list[int]]] = []
-        left, rate_by_titles = titles, 0
+        left = titles
+        rate_by_titles = 0
         for level in levels:
             wanted = level.wanted(titles)
             total = sum(wanted) if level.percentages else level.fixed
             if total > left:
-                wanted, total = apportion(left, wanted) if method.tie == "prorata" else _first_come(left, wanted), left
+                wanted = apportion(left, wanted) if method.tie == "prorata" else _first_come(left, wanted)
+                total = left
             taken.append((level, wanted))
             rate_by_titles += level.rate_bp * total
             left -= total

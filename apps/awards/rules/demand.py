@@ -16,7 +16,10 @@ class Demand:
         for cap, percent in percentages:
             caps[percent].append(LARGEST if cap is None else cap)
         # Sorted caps with running sums make `at` independent of the number of bids.
-        self._groups = [(p, ordered := sorted(c), [0, *accumulate(ordered)]) for p, c in caps.items()]
+        self._groups = []
+        for percent, unsorted in caps.items():
+            ordered = sorted(unsorted)
+            self._groups.append((percent, ordered, [0, *accumulate(ordered)]))
 
     def at(self, issue_titles: int) -> int:
         total = self._fixed
@@ -27,10 +30,10 @@ class Demand:
         return total
 
     def largest_covered(self, ceiling: int) -> int:
-        """The largest issue up to `ceiling` that these bids cover.
+        """Returns the largest issue up to `ceiling` that these bids cover.
 
-        Rounding makes cover come and go as the issue shrinks, so bisection could miss it. But demand never
-        grows as the issue shrinks, so nothing between an issue's demand and that issue is covered.
+        Rounding makes cover come and go as the issue shrinks, so bisection could miss it. But demand never grows as the
+        issue shrinks, so nothing between an issue's demand and that issue is covered.
         """
         titles = ceiling
         while (wanted := self.at(titles)) < titles:

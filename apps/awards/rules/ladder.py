@@ -23,7 +23,10 @@ class Rung:
 
 
 def _outcome(book: Book, titles: int, cutoff: Decimal, top_up: bool) -> Allocation:
-    """A spread so negative that it has no price raises nothing, and must not hide the other rungs."""
+    """Allocates at one cut-off.
+
+    A spread so negative that it has no price raises nothing, and must not hide the other rungs.
+    """
     try:
         return book.allocate(titles, cutoff=cutoff, top_up=top_up)
     except Refusal:
@@ -31,7 +34,10 @@ def _outcome(book: Book, titles: int, cutoff: Decimal, top_up: bool) -> Allocati
 
 
 def ladder(book: Book, titles: int, *, top_up: bool = False) -> list[Rung]:
-    """Demand counts percentages at the chosen amount. Each outcome is the real allocation at that cut-off."""
+    """Returns a rung for each possible cut-off.
+
+    Demand counts percentages at the chosen amount. Each outcome is the real allocation at that cut-off.
+    """
     rungs: list[Rung] = []
     cumulative = 0
     for level in book.levels:

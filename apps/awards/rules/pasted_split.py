@@ -45,7 +45,8 @@ def list_readings(text: str, *, first_column: int, prices: Collection[Decimal]) 
 
 
 def _count_misfits(line: Line, *, prices: Collection[Decimal]) -> float:
-    amount, price = line.get("amount", ""), line.get("price", "")
+    amount = line.get("amount", "")
+    price = line.get("price", "")
     misfits = [
         not can_read(numbers.read_amount, amount) or numbers.read_amount(amount) % 100 != 0,
         bool(price) and not (can_read(numbers.read_price, price) and numbers.read_price(price) in prices),

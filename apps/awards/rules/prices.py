@@ -29,7 +29,7 @@ class Method:
         return units(self.reference_rate, RATE_PLACES)
 
     def growth(self, rate: int) -> int:
-        """1 + (reference + rate) / 100 × days / 360, times a constant that makes it whole."""
+        """Returns 1 + (reference + rate) / 100 × days / 360, times a constant that makes it whole."""
         growth = _YEAR + (self._reference + rate) * self.days
         if growth <= 0:
             message = _("A rate of %(rate)s gives no price over this term. Strike that bid out.")
@@ -37,14 +37,15 @@ class Method:
         return growth
 
     def price(self, *, paid_rate: int, issue_rate: int) -> int:
-        """In units of the last price decimal, for a title that pays `issue_rate` to earn `paid_rate`."""
+        """Returns the price, in units of its last decimal, of a title that pays `issue_rate` to earn `paid_rate`."""
         repaid = _YEAR if self.basis == "discount" else self.growth(issue_rate)
         return divide_half_up(FACE_VALUE * 10**self.price_decimals * repaid, self.growth(paid_rate))
 
     def cash(self, titles: list[int], price: int) -> list[int]:
         """Centavos, rounded half up for each buyer."""
         scale = 10**self.price_decimals
-        per_title, half = price * 100, scale // 2
+        per_title = price * 100
+        half = scale // 2
         return [(count * per_title + half) // scale for count in titles]
 
     def repayment(self, titles: int, issue_rate: int) -> int:

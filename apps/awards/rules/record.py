@@ -27,7 +27,10 @@ def awards_of(shares: Iterable[Share]) -> list[Document]:
 
 
 def book_digest(record: Document) -> str:
-    """In every scope, so that copies given to different people can be shown to be of one book."""
+    """Digests the book.
+
+    It is in every scope, so that copies given to different people can be shown to be of one book.
+    """
     return digest_list([record["book"], [row["folio"] for row in record["struck"]], record["awards"]])
 
 

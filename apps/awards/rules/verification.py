@@ -21,7 +21,8 @@ from apps.core.signing import Document, digest, lineage, signature_holds
 
 MOST_FAULTS = 10
 # The codes of faults that are no evidence against the record.
-NO_SIGNER, WRONG_RECEIPT = "no_signer", "wrong_receipt"
+NO_SIGNER = "no_signer"
+WRONG_RECEIPT = "wrong_receipt"
 Faults = Iterator[Problem]
 
 
@@ -35,7 +36,9 @@ class Check:
 
     @property
     def status(self) -> str:
-        return "skipped" if self.faults is None else "failed" if self.faults else "passed"
+        if self.faults is None:
+            return "skipped"
+        return "failed" if self.faults else "passed"
 
 
 def verify(
@@ -83,7 +86,10 @@ def _faults(step: Callable[[], Faults]) -> list[Problem]:
 
 
 def _fault(message: str, *, code: str = "differs", **params: object) -> Problem:
-    """The params may come from the file, which could hold any character at any length."""
+    """Builds a fault that is safe to print.
+
+    The params may come from the file, which could hold any character at any length.
+    """
     return Problem(code, message, None, {name: printable(str(value)[:200]) for name, value in params.items()})
 
 
@@ -94,14 +100,16 @@ def _differs(what: str, stated: object, computed: object) -> Faults:
 
 
 def _figure(text: str) -> Decimal:
-    """Bounded, so that a hostile exponent cannot make the arithmetic run for ever."""
+    """Reads a figure. It is bounded, so that a hostile exponent cannot make the arithmetic run for ever."""
     if len(text) > 30 or not text.lstrip("-").replace(".", "", 1).isdecimal():
         raise ValueError(text[:30])
     return Decimal(text)
 
 
 def _is_trusted(record: Document, trusted: list[str], receipt: Document | None) -> bool:
-    """Signed by a trusted key, by one that it handed over to, or by one that a trusted receipt names as earlier."""
+    """Says whether it was signed by a trusted key, by one that it handed over to, or by one that a trusted receipt
+    names as earlier.
+    """
     if receipt and signature_holds(receipt) and any(key in trusted for key in lineage(receipt)):
         trusted = [*trusted, *lineage(receipt)]
     return any(key in trusted for key in lineage(record))
@@ -153,7 +161,8 @@ def _rounds(record: Document) -> list[Document]:
 
 
 def _times(record: Document) -> Faults:
-    moment, windows = datetime.fromisoformat, []
+    moment = datetime.fromisoformat
+    windows = []
     for dates, following in zip_longest(_rounds(record), record["suspensions"]):
         closes = moment(dates["closes_at"])
         windows.append((moment(dates["opens_at"]), min(closes, moment(following["at"])) if following else closes))
@@ -166,12 +175,15 @@ def _times(record: Document) -> Faults:
 
 
 def _decision(record: Document) -> Faults:
-    terms, decision = record["terms"], record["decision"]
-    decided_at, amount = datetime.fromisoformat(decision["at"]), _figure(record["result"]["amount"])
+    terms = record["terms"]
+    decision = record["decision"]
+    decided_at = datetime.fromisoformat(decision["at"])
+    amount = _figure(record["result"]["amount"])
     waited = decided_at - datetime.fromisoformat(_rounds(record)[-1]["closes_at"])
     after_the_bids = all(datetime.fromisoformat(row["received_at"]) <= decided_at for row in record["chain"][-1:])
     may_be_early = decision["ending"] == "declared" and not amount and after_the_bids
-    is_early, is_late = waited.total_seconds() < 0, waited >= TO_DECIDE
+    is_early = waited.total_seconds() < 0
+    is_late = waited >= TO_DECIDE
     if (is_early and not may_be_early) or (is_late and decision["ending"] in ("chosen", "declared")):
         yield _fault(_("The decision was not taken within the two hours after the close."))
     # A brief copy withholds the amount that the issuer chose.
@@ -193,7 +205,8 @@ def _book(record: Document) -> Faults:
 
 
 def _recomputed(record: Document) -> Allocation:
-    terms, decision = record["terms"], record["decision"]
+    terms = record["terms"]
+    decision = record["decision"]
     days = (date.fromisoformat(terms["maturity_date"]) - date.fromisoformat(_rounds(record)[-1]["issue_date"])).days
     if terms["price_decimals"] not in range(9):
         raise ValueError("price_decimals")

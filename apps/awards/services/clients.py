@@ -15,12 +15,16 @@ from apps.participants.models import User
 
 
 def assign(*, by: User, auction: Auction, parts: Sequence[Part], key: str) -> None:
-    """It replaces an earlier assignment, up to the end of the settlement date."""
+    """Splits a member's titles among its clients.
+
+    It replaces an earlier assignment, up to the end of the settlement date.
+    """
     pools = clients.own_holdings(by, auction).pools
 
     def act() -> int:
         lock(auction.id)
-        if (now := clock.now()) >= end_of(auction.settlement_date):
+        now = clock.now()
+        if now >= end_of(auction.settlement_date):
             raise Conflict("settled", _("The settlement date has passed, so the assignment cannot change."))
         if not pools:
             raise Conflict("nothing_to_assign", _("You have no titles left to assign."))

@@ -13,7 +13,7 @@ from apps.awards.rules.summary import FIGURES
 from apps.bids.models import Bid
 from apps.convocatorias.models import Auction, Happening, State
 from apps.convocatorias.queries import auctions
-from apps.convocatorias.services.timeline import happen, move, tell
+from apps.convocatorias.services.timeline import record_event, set_state, tell
 from apps.core import audit
 from apps.core.calendar import end_of
 from apps.core.money import face_of, scaled, titles_of
@@ -21,14 +21,15 @@ from apps.participants.models import User
 from apps.participants.services import credit
 
 
-def locked_standing(auction: Auction) -> Standing:
+def read_whole_book(auction: Auction) -> Standing:
     return books.standing_now(auction, Bid.objects.filter(auction=auction))
 
 
 def conclude(
     standing: Standing, allocation: Allocation, choice: Choice, *, ending: Ending, by: User | None, now: datetime
 ) -> None:
-    auction, stakes = standing.auction, standing.stakes(allocation)
+    auction = standing.auction
+    stakes = standing.stakes(allocation)
     reference = None if standing.needs_reference else standing.reference
     won = {stake.organisation: stake.amount for stake in stakes if stake.amount}
     Result.objects.create(
@@ -55,15 +56,19 @@ def conclude(
         action = audit.Action.REFERENCE_ENTERED
         audit.record(by, action, reference.reference, auction_id=auction.id, day=reference.day, rate=reference.rate)
     if allocation.is_void:
-        state, happening, letter = State.VOID, Happening.VOID, letters.void
+        state = State.VOID
+        happening = Happening.VOID
+        letter = letters.void
     else:
-        state, happening, letter = State.ALLOCATED, Happening.ALLOCATED, letters.allocated
+        state = State.ALLOCATED
+        happening = Happening.ALLOCATED
+        letter = letters.allocated
         _write_awards(standing, allocation)
         Tally.objects.bulk_create(_tally(auction, stake) for stake in stakes)
-    move(auction, state, issued=allocation.amount)
+    set_state(auction, state, issued=allocation.amount)
     if not auction.is_rehearsal:
         credit.hold_only(auction_id=auction.id, amounts=won, until=end_of(auction.settlement_date))
-    happen(auction, happening, at=now, by=by)
+    record_event(auction, happening, at=now, by=by)
     tell(auctions.everyone(auction), letter, auction, batch="results")
 
 

@@ -7,14 +7,14 @@ from django.db import transaction
 from apps.awards import letters
 from apps.awards.models import Ending
 from apps.awards.queries.books import Choice
-from apps.awards.services.conclusion import conclude, locked_standing
+from apps.awards.services.conclusion import conclude, read_whole_book
 from apps.convocatorias.models import LIVE, Auction, Happening, Resolution, State
 from apps.convocatorias.queries import auctions
 from apps.convocatorias.queries.outages import held_until
 from apps.convocatorias.rules.schedule import TO_DECIDE
 from apps.convocatorias.services import outages
-from apps.convocatorias.services.timeline import happen, tell
-from apps.convocatorias.services.window import caught_up
+from apps.convocatorias.services.timeline import record_event, tell
+from apps.convocatorias.services.window import lock_and_catch_up
 from apps.core import clock, uptime
 from apps.core.sweeps import each
 
@@ -31,7 +31,7 @@ def sweep() -> None:
 
 @transaction.atomic
 def keep_deadline(auction_id: int) -> None:
-    group, now = caught_up(auction_id)
+    group, now = lock_and_catch_up(auction_id)
     closed = [auction for auction in group if auction.state == State.CLOSED]
     if not closed:
         return
@@ -55,7 +55,7 @@ def _end_silence(group: list[Auction], now: datetime) -> None:
         return
     for auction in group:
         if was_up:
-            standing = locked_standing(auction)
+            standing = read_whole_book(auction)
             nothing = Choice(None)
             conclude(standing, standing.allocate(nothing), nothing, ending=Ending.LAPSED, by=None, now=now)
         else:
@@ -63,8 +63,8 @@ def _end_silence(group: list[Auction], now: datetime) -> None:
 
 
 def _remind(auction: Auction, now: datetime) -> None:
-    """After downtime only the nearest reminder is still true."""
+    """Reminds the parties of the time left. After downtime only the nearest reminder is still true."""
     left = auction.schedule.lapses_at - now
     minutes = next((one for one in REMINDERS if left <= timedelta(minutes=one)), None)
-    if minutes and happen(auction, Happening.DECISION_DUE, at=now, key=f"{auction.round}:{minutes}"):
+    if minutes and record_event(auction, Happening.DECISION_DUE, at=now, key=f"{auction.round}:{minutes}"):
         tell(auctions.parties(auction), letters.decision_due, auction, minutes=minutes)

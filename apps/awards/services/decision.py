@@ -8,8 +8,8 @@ from apps.awards.models import Ending, Proposal
 from apps.awards.queries import books, decisions, proposals
 from apps.awards.queries.books import Choice
 from apps.awards.rules.summary import text
-from apps.awards.services.conclusion import conclude, locked_standing
-from apps.awards.services.review import under_review
+from apps.awards.services.conclusion import conclude, read_whole_book
+from apps.awards.services.review import lock_for_review
 from apps.convocatorias import topics
 from apps.convocatorias.models import Auction
 from apps.convocatorias.queries import auctions
@@ -25,22 +25,24 @@ from apps.participants.models import User
 def decide(
     *, by: User, auction: Auction, choices: Mapping[int, Choice], version: str, key: str, expects: str = ""
 ) -> bool:
-    """`choices` is by auction id, and `version` names the book that the issuer was shown.
+    """Decides an auction and those linked to it.
+
+    `choices` is by auction id, and `version` names the book that the issuer was shown.
 
     Before the close the only decision is to declare it void, whatever bids are still arriving.
 
-    False if it is only proposed so far: the same decision by another of the issuer's users then makes it.
-    `expects` is "proposal" or "decision", if the user was told which this would be.
+    False if it is only proposed so far: the same decision by another of the issuer's users then makes it. `expects` is
+    "proposal" or "decision", if the user was told which this would be.
     """
     require(auctions.is_issuer(by, auction))
 
     def act() -> int:
-        group, locked, now = under_review(auction.id, to_void=decisions.voids_all(choices))
+        group, locked, now = lock_for_review(auction.id, to_void=decisions.voids_all(choices))
         decisions.check_no_outage(locked)
         if set(choices) != {one.id for one in group}:
             message = _("Decide exactly these issues, together: %(tickers)s.")
             raise Refusal("linked_undecided", message, attr="linked", tickers=", ".join(map(str, group)))
-        standings = [locked_standing(one) for one in group]
+        standings = [read_whole_book(one) for one in group]
         is_early = now < locked.closes_at
         if not is_early and version != books.version(standings):
             raise Conflict("book_changed", _("The book changed after it was shown to you. Look at it again."))

@@ -8,7 +8,7 @@ from apps.awards.queries.checklist import Duty
 from apps.convocatorias.models import Auction, Happening
 from apps.convocatorias.queries import auctions
 from apps.convocatorias.services.locks import lock
-from apps.convocatorias.services.timeline import happen, tell
+from apps.convocatorias.services.timeline import record_event, tell
 from apps.core import clock
 from apps.core.refusals import Conflict
 from apps.core.refusals import translatable as _
@@ -29,7 +29,8 @@ BY_HAND = {
 def mark_done(*, by: User, auction: Auction, name: str) -> None:
     """Publishes a notice, or notes that people were told by other means than e-mail. A repeat changes nothing."""
     require(auctions.is_party(by, auction))
-    auction, now = lock(auction.id), clock.now()
+    auction = lock(auction.id)
+    now = clock.now()
     found = [
         duty for duty in checklist.duties(auction, now) if duty.name == name and name in BY_HAND and duty.is_possible
     ]
@@ -38,7 +39,7 @@ def mark_done(*, by: User, auction: Auction, name: str) -> None:
     require(by.role == found[0].role)
     for duty in found:
         if not duty.done_at:
-            happen(auction, BY_HAND[name], at=now, key=duty.key, by=by)
+            record_event(auction, BY_HAND[name], at=now, key=duty.key, by=by)
 
 
 def sweep() -> None:
@@ -46,23 +47,27 @@ def sweep() -> None:
     each(rows.values_list("id", flat=True), remind)
 
 
-def _stage(duty: Duty) -> str | None:
-    """The decision has reminders of its own."""
+def _name_reminder(duty: Duty) -> str | None:
+    """Names the reminder that a duty is due, if any. The decision has reminders of its own."""
     if duty.done_at or not duty.is_possible or duty.name == "decision" or duty.now < duty.due_at - duty.warning:
         return None
     return f"{duty.name}:{duty.key}:{duty.status}"
 
 
 def remind(auction_id: int) -> None:
-    """Once as a deadline nears, and once more if it passes. It takes the lock only when there is something to send."""
+    """Reminds once as a deadline nears, and once more if it passes.
+
+    It takes the lock only when there is something to send.
+    """
     auction = Auction.objects.get(id=auction_id)
     sent = set(auction.events.filter(kind=Happening.DUTY_REMINDER).values_list("key", flat=True))
-    if all(_stage(duty) in (None, *sent) for duty in checklist.duties(auction, clock.now())):
+    if all(_name_reminder(duty) in (None, *sent) for duty in checklist.duties(auction, clock.now())):
         return
     with transaction.atomic():
-        auction, now = lock(auction_id), clock.now()
+        auction = lock(auction_id)
+        now = clock.now()
         for duty in checklist.duties(auction, now):
-            if (stage := _stage(duty)) and happen(auction, Happening.DUTY_REMINDER, at=now, key=stage):
+            if (stage := _name_reminder(duty)) and record_event(auction, Happening.DUTY_REMINDER, at=now, key=stage):
                 debtors = User.objects.filter(organisation_id__in=duty.debtors, role=duty.role, is_active=True)
                 letter = letters.overdue if duty.status == "overdue" else letters.due_soon
                 people = auctions.desk() if duty.role == Role.DESK else debtors

@@ -123,7 +123,9 @@ def _describe_decision(result: Result) -> Document:
 
 
 def _build_lists(auction: Auction) -> _Lists:
-    links, book, awards = Rows(), Rows(), Rows()
+    links = Rows()
+    book = Rows()
+    awards = Rows()
     head = auction.terms_hash
     for batch in _read_bids(auction):
         links.extend(_describe_link(bid) for bid in batch)

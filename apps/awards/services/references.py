@@ -7,7 +7,7 @@ from apps.awards.queries import references
 from apps.convocatorias.models import Auction, Happening
 from apps.convocatorias.queries import auctions
 from apps.convocatorias.services.locks import lock
-from apps.convocatorias.services.timeline import happen, tell
+from apps.convocatorias.services.timeline import record_event, tell
 from apps.core import clock
 from apps.core.sweeps import each
 
@@ -18,7 +18,8 @@ def sweep() -> None:
 
 def alert(auction_id: int) -> None:
     """Alerts once for each value that falls short, and once more on the auction's day."""
-    auction, today = Auction.objects.get(id=auction_id), clock.today()
+    auction = Auction.objects.get(id=auction_id)
+    today = clock.today()
     gap = references.find_gap(auction, today)
     if gap is None:
         return
@@ -30,6 +31,6 @@ def alert(auction_id: int) -> None:
         return
     with transaction.atomic():
         auction = lock(auction_id)
-        if auction.is_live and happen(auction, Happening.DUTY_REMINDER, at=clock.now(), key=key):
+        if auction.is_live and record_event(auction, Happening.DUTY_REMINDER, at=clock.now(), key=key):
             people = [*auctions.desk(), *auctions.issuers(auction)]
             tell(people, letters.old_reference, auction, latest_day=latest_day)

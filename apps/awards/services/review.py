@@ -14,7 +14,7 @@ from apps.convocatorias import topics
 from apps.convocatorias.models import Auction
 from apps.convocatorias.queries import auctions
 from apps.convocatorias.services.timeline import tell
-from apps.convocatorias.services.window import caught_up
+from apps.convocatorias.services.window import lock_and_catch_up
 from apps.core import audit, idempotency
 from apps.core.money import face_of
 from apps.core.refusals import Conflict, Refusal
@@ -26,9 +26,9 @@ from apps.participants.queries.directory import staff
 from apps.participants.services import credit
 
 
-def under_review(auction_id: int, *, to_void: bool = False) -> tuple[list[Auction], Auction, datetime]:
+def lock_for_review(auction_id: int, *, to_void: bool = False) -> tuple[list[Auction], Auction, datetime]:
     """Locks the auction's group, which must still be the issuer's to decide, and closed unless `to_void`."""
-    group, now = caught_up(auction_id)
+    group, now = lock_and_catch_up(auction_id)
     auction = next(one for one in group if one.id == auction_id)
     decisions.check_time(auction, now, to_void=to_void)
     return group, auction, now
@@ -36,13 +36,14 @@ def under_review(auction_id: int, *, to_void: bool = False) -> tuple[list[Auctio
 
 def strike_out(*, by: User, auction: Auction, folio: int, reason: str, key: str) -> None:
     require(auctions.is_party(by, auction))
-    if not decisions.strikes(by, auction):
+    if not decisions.may_strike(by, auction):
         raise Conflict("needs_two", _("With a second approver, only the coordinator strikes bids out."))
-    if not any(map(str.isalnum, reason := " ".join(reason.split()))):
+    reason = " ".join(reason.split())
+    if not any(map(str.isalnum, reason)):
         raise Refusal("reason_required", _("Give the reason. The bidder reads it."), attr="reason")
 
     def act() -> int:
-        _group, locked, now = under_review(auction.id)
+        _group, locked, now = lock_for_review(auction.id)
         bid = get_object_or_404(Bid, auction=locked, folio=folio)
         if Strike.objects.filter(bid=bid).exists():
             raise Conflict("already_struck", _("This bid is already struck out."))
@@ -59,13 +60,16 @@ def strike_out(*, by: User, auction: Auction, folio: int, reason: str, key: str)
 
 
 def offer_top_up(*, by: User, auction: Auction, key: str) -> None:
-    """It cannot be withdrawn."""
+    """Records the underwriter's offer to take any shortfall. It cannot be withdrawn."""
     require(auctions.is_coordinator(by, auction))
     check_top_up(auction.mode)
 
     def act() -> int:
-        _group, locked, now = under_review(auction.id)
-        if TopUpOffer.objects.get_or_create(auction=locked, round=locked.round, defaults={"by": by, "at": now})[1]:
+        _group, locked, now = lock_for_review(auction.id)
+        _offer, is_new = TopUpOffer.objects.get_or_create(
+            auction=locked, round=locked.round, defaults={"by": by, "at": now}
+        )
+        if is_new:
             audit.record(by, audit.Action.TOP_UP_OFFERED, locked, auction_id=locked.id)
             tell(auctions.issuers(locked), letters.top_up, locked)
             live.changed(topics.book(locked.id))

@@ -26,7 +26,7 @@ def book(request: HttpRequest, auction_id: int) -> HttpResponse:
     rows = bids.book(user, auction)
     now = clock.now()
     table = BookTable(request, results.listed(rows), auction)
-    if not (decisions.strikes(user, auction) and decisions.is_under_review(auction, now)):
+    if not (decisions.may_strike(user, auction) and decisions.is_under_review(auction, now)):
         table.columns.hide("strike")
     return frame.page(
         request,

@@ -39,10 +39,12 @@ class Bids(APIView):
     @extend_schema(request=s.NewBids, responses={201: s.Accepted}, parameters=[KEY])
     def post(self, request: Request, auction_id: int) -> Response:
         """Sends irrevocable bids. They are accepted all or none."""
-        user, typed = caller(request), request.data if isinstance(request.data, dict) else {}
+        user = caller(request)
+        typed = request.data if isinstance(request.data, dict) else {}
         seat = seats.own_seat(user, auction_id, code=str(typed.get("operation_code", "")))
         data = s.NewBids.read(request.data)
-        code, key = data["operation_code"], key_of(request)
+        code = data["operation_code"]
+        key = key_of(request)
         assent = Assent(is_confirmed=data["confirm"])
         return _accepted(intake.submit(by=user, seat=seat, code=code, drafts=data["bids"], assent=assent, key=key))
 

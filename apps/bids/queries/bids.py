@@ -16,7 +16,7 @@ from apps.participants.models import Role, User
 
 
 def sees_book(user: User, auction: Auction) -> bool:
-    """The auditor waits until the auction is over."""
+    """Says whether the user may see every bid. The auditor waits until the auction is over."""
     return auctions.is_party(user, auction) or (user.role == Role.AUDITOR and not auction.is_live)
 
 
@@ -37,7 +37,7 @@ def counts(book: QuerySet[Bid]) -> dict[str, int]:
 
 
 def with_evidence(shown: Iterable[Bid]) -> set[UUID]:
-    """The receipts of these bids that have a signed form behind them."""
+    """Returns the receipts of these bids that have a signed form behind them."""
     return set(Evidence.objects.filter(pk__in={bid.submission_id for bid in shown}).values_list("pk", flat=True))
 
 
@@ -46,7 +46,7 @@ def sees_nameless_book(user: User, auction: Auction) -> bool:
 
 
 def nameless_book(user: User, auction: Auction) -> QuerySet[Bid, Any]:
-    """The figures that a bidder's copy of the record discloses, and nothing more."""
+    """Returns the figures that a bidder's copy of the record discloses, and nothing more."""
     if not sees_nameless_book(user, auction):
         raise Http404
     marks = {"is_own": Q(organisation_id=user.organisation_id), "is_struck": Q(strike__isnull=False)}
@@ -54,7 +54,7 @@ def nameless_book(user: User, auction: Auction) -> QuerySet[Bid, Any]:
 
 
 def bids(user: User, auction: Auction) -> QuerySet[Bid]:
-    """A bidder's own, those that a desk user keyed, or the whole book."""
+    """Returns a bidder's own, those that a desk user keyed, or the whole book."""
     if user.is_bidder:
         rows = Bid.objects.filter(auction=auction, organisation_id=user.organisation_id)
     elif user.is_desk:

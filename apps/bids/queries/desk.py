@@ -18,8 +18,11 @@ def callers(user: User, auction: Auction) -> QuerySet[Invitee]:
 
 
 def matching(user: User, auction: Auction, text: str) -> list[Invitee]:
-    """By short code or whole name, or else by the start of each word typed, as the page's list narrows."""
-    wanted, everyone = fold(text), list(callers(user, auction))
+    """Finds participants by short code or whole name, or else by the start of each word typed, as the page's list
+    narrows.
+    """
+    wanted = fold(text)
+    everyone = list(callers(user, auction))
     if exact := [one for one in everyone if wanted in (fold(one.organisation.code), fold(one.organisation.name))]:
         return exact
     starts = _split_words(text)

@@ -6,7 +6,10 @@ from apps.core.signing import Document
 
 
 def signed_receipt(submission: Submission) -> Document:
-    """Until the key is replaced, the same as when the bids were taken, as Ed25519 is deterministic."""
+    """Builds and signs a receipt.
+
+    Until the key is replaced it is the same as when the bids were taken, as Ed25519 is deterministic.
+    """
     auction = submission.auction
     heading = Heading(
         str(submission.id),
@@ -19,5 +22,6 @@ def signed_receipt(submission: Submission) -> Document:
         submission.channel,
     )
     sealed = [Sealed(bid.offer, bid.salt, bid.owner_salt, bid.commitment) for bid in bids_of(submission)]
-    first, previous = submission.first_folio, submission.previous_link
+    first = submission.first_folio
+    previous = submission.previous_link
     return keys.sign(receipt(heading, sealed, first_folio=first, received_at=submission.received_at, previous=previous))

@@ -18,7 +18,10 @@ from apps.core.queries import latest_reference
 
 
 def review(seat: Seat, offers: Sequence[Offer]) -> Review:
-    """The caller has checked the seat's code. So the desk too learns whether a bid already came in online."""
+    """Gathers what a set of bids is checked against.
+
+    The caller has checked the seat's code. So the desk too learns whether a bid already came in online.
+    """
     terms = seat.terms
     given = [seat.auction_id, seat.organisation_id, terms.maximum_titles, list(guards.REFERENCES), json.dumps(offers)]
     [(references, amount_before, twin_folios)] = sql.fetch("SELECT * FROM weigh_bids(%s, %s, %s, %s, %s)", given)
@@ -27,7 +30,7 @@ def review(seat: Seat, offers: Sequence[Offer]) -> Review:
 
 
 def screen_of(auction: Auction | Seat) -> Screen:
-    """What a sheet is checked against. A seat also names the participant."""
+    """Returns what a sheet is checked against. A seat also names the participant."""
     today = clock.today()
     stored = filter(None, (latest_reference(name, on=today) for name in guards.REFERENCES))
     market = guards.find_market({one.reference: (one.day, one.rate) for one in stored}, auction.reference)

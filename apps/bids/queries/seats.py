@@ -52,7 +52,8 @@ class Seat(NamedTuple):
 
 def entry_terms(auction: Auction | Seat) -> EntryTerms:
     indicative = None if auction.indicative_rate is None else units(auction.indicative_rate, 2)
-    target, maximum = titles_of(auction.target), titles_of(auction.maximum)
+    target = titles_of(auction.target)
+    maximum = titles_of(auction.maximum)
     return EntryTerms(target, maximum, bool(auction.reference), indicative, auction.ticker)
 
 
@@ -60,7 +61,10 @@ _remembered: dict[tuple[int, int], Seat] = {}
 
 
 def own_seat(user: User, auction_id: int, *, code: str = "") -> Seat:
-    """With its code, a seat may come from memory: the terms never change, and `take_bids` checks all the rest again."""
+    """Returns a bidder's seat.
+
+    With its code, a seat may come from memory: the terms never change, and `take_bids` checks all the rest again.
+    """
     if not user.is_bidder:
         raise Http404
     known = _remembered.get((auction_id, user.organisation_id))

@@ -21,7 +21,10 @@ def content_of(offer: Offer) -> Content:
 
 
 def owner_hash(*, owner_salt: str, bidder: int, client: str) -> str:
-    """Salted apart from the content, so that a record can open the figures and still hide the name."""
+    """Hashes a bid's owner.
+
+    It is salted apart from the content, so that a record can open the figures and still hide the name.
+    """
     return digest(["cebur-owner-1", owner_salt, bidder, client])
 
 
@@ -30,5 +33,5 @@ def commitment(*, salt: str, content: Content, owner: str) -> str:
 
 
 def link(*, previous: str, folio: int, received_at: str, commitment: str) -> str:
-    """The database computes the same under the auction's lock, in `take_bids`."""
+    """Returns the chain's next link. The database computes the same under the auction's lock, in `take_bids`."""
     return hashlib.sha256(f"{previous}|{folio}|{received_at}|{commitment}".encode()).hexdigest()

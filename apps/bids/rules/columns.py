@@ -59,7 +59,7 @@ def split_both(text: str) -> tuple[str, str]:
 
 
 def meaning_of(heading: str) -> str | None:
-    """A figure such as 25% is no heading."""
+    """Says what a column with this heading holds. A figure such as 25% is no heading."""
     label = "" if _FIGURE.fullmatch(heading) and re.search("[0-9]", heading) else fold(heading)
     return next((meaning for meaning, pattern in _MEANINGS if pattern.search(label)), None)
 
@@ -105,7 +105,10 @@ def read_header(header: Row) -> Columns:
 
 
 def _check_cap(heading: str) -> None:
-    """A percentage beside an amount caps the bid, and "% del total" is more often the row's share of the sheet."""
+    """Refuses a column of percentages whose meaning is in doubt.
+
+    A percentage beside an amount caps the bid, and "% del total" is more often the row's share of the sheet.
+    """
     if _SHARE.search(fold(heading)) and not re.search("emision|issue|opcion|option", fold(heading)):
         message = _(
             "The column “%(heading)s” would cap each bid at a percentage of the issue. "

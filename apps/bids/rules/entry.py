@@ -127,7 +127,7 @@ def check_bid(draft: Draft, terms: EntryTerms) -> Offer:
 
 
 def check_set(drafts: Sequence[Draft], terms: EntryTerms, *, most: int = MOST_IN_A_SET) -> list[Offer]:
-    """A set is valid whole or not at all. The refusal names every bad bid."""
+    """Returns the drafts as offers. A set is valid whole or not at all. The refusal names every bad bid."""
     if not drafts:
         raise Refusal("no_bids", _("Enter at least one bid."), attr="bids")
     if len(drafts) > most:
@@ -144,7 +144,7 @@ def check_set(drafts: Sequence[Draft], terms: EntryTerms, *, most: int = MOST_IN
 
 
 def exposure(offers: Sequence[Offer], maximum: Decimal) -> int:
-    """The most titles that these bids ask for: percentages count at the maximum."""
+    """Returns the most titles that these bids ask for: percentages count at the maximum."""
     return sum(titles_wanted(offer.titles, offer.percent, titles_of(maximum)) for offer in offers)
 
 

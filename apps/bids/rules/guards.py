@@ -16,9 +16,11 @@ from apps.core.refusals import translatable as _
 
 # In percentage points.
 FAR_FROM_MARKET = 3
-LOWEST_FIXED_RATE, HIGHEST_SPREAD = 2, 5
+LOWEST_FIXED_RATE = 2
+HIGHEST_SPREAD = 5
 # In multiples of the issue's maximum.
-OVERSIZED, ABSURD = 3, 100
+OVERSIZED = 3
+ABSURD = 100
 # Which one stands for the market when several are of the same day.
 REFERENCES = ("tiie_fondeo", "tiie_28", "cetes")
 RETYPED = "retyped-"
@@ -52,7 +54,10 @@ UNCONFIRMED = Assent()
 
 
 def find_market(latest: Mapping[str, tuple[date, Decimal]], reference: str) -> Market | None:
-    """`latest` has each stored series' last day and value. `reference` is the auction's, or empty for a fixed rate."""
+    """Finds the levels that a rate is compared with.
+
+    `latest` has each stored series' last day and value. `reference` is the auction's, or empty for a fixed rate.
+    """
     if not (stored := [latest[name] for name in REFERENCES if name in latest]):
         return None
     day, level = max(stored, key=lambda one: one[0])
@@ -91,7 +96,7 @@ def doubt_size(offers: Sequence[Offer], terms: EntryTerms, *, titles_before: int
 def list_doubts(
     offers: Sequence[Offer], terms: EntryTerms, market: Market | None, *, titles_before: int
 ) -> list[Doubt]:
-    """One for each implausible rate, however many bids have it, and one for an oversized set."""
+    """Returns a doubt for each implausible rate, however many bids have it, and one for an oversized set."""
     doubts: dict[str, Doubt] = {}
     for row, offer in enumerate(offers):
         field = f"{RETYPED}{offer.rate_bp}"
@@ -117,7 +122,7 @@ def check_retyped(doubts: Sequence[Doubt], retyped: Mapping[str, str]) -> Iterat
 
 
 def check_unconfirmed(offers: Sequence[Offer], terms: EntryTerms, market: Market | None) -> Iterator[Problem]:
-    """What no program sends on purpose."""
+    """Refuses what no program sends on purpose."""
     for row, (offer, titles) in enumerate(zip(offers, _count_titles(offers, terms), strict=True)):
         if market and not terms.is_spread and market.level - offer.rate > FAR_FROM_MARKET:
             message = _("The market is at %(level)s%%, over 3 points above this rate. To bid it, set confirm to true.")

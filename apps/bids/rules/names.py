@@ -84,18 +84,25 @@ def check_any(named: Sequence[str], check: Callable[[str], None]) -> None:
 
 
 def check_ticker(text: str, ticker: str) -> None:
-    """A column may hold the whole ticker, or its issuer or its series alone."""
+    """Refuses a cell that names another auction.
+
+    A column may hold the whole ticker, or its issuer or its series alone.
+    """
     issuer, series = ticker.split()
     if text and _compact(text).lstrip("0") not in (_compact(ticker), _compact(issuer), _compact(series).lstrip("0")):
         raise _another_auction(text[:80], ticker)
 
 
 def check_bidder(text: str, bidder: Bidder) -> None:
-    """People shorten a firm's name, so its code or the first word that is its own will do."""
+    """Refuses a cell that names another firm.
+
+    People shorten a firm's name, so its code or the first word that is its own will do.
+    """
     own_words = [word for word in fold(bidder.name).split() if word not in _COMMON] or fold(bidder.name).split()
     words = set(fold(text).split())
     is_stranger = words.isdisjoint([_compact(bidder.code), *own_words[:1]]) and _compact(text) != _compact(bidder.name)
-    kinds, own_kinds = _find_kinds(text), _find_kinds(bidder.name)
+    kinds = _find_kinds(text)
+    own_kinds = _find_kinds(bidder.name)
     is_sister = bool(kinds and own_kinds) and kinds.isdisjoint(own_kinds)
     if words and (is_stranger or is_sister):
         message = _("This form is from %(other)s, and these bids would be those of %(name)s.")

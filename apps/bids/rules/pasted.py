@@ -34,8 +34,10 @@ def list_readings(rows: list[Row], *, first_column: int) -> list[list[Line]]:
     if len(rows[0]) == 1 or (is_part_of_grid and first_column):
         return [lines]
     # Margins and merged cells are copied as empty columns.
-    if not _has_fit(rows) and _has_fit(packed := pasted.drop_empty_columns(rows)):
-        return list_readings(packed, first_column=0)
+    if not _has_fit(rows):
+        packed = pasted.drop_empty_columns(rows)
+        if _has_fit(packed):
+            return list_readings(packed, first_column=0)
     orders = pasted.choose_orders(rows, _ORDERS, _count_misfits)
     readings = [_fill_grid(rows, order) for order in orders]
     if is_part_of_grid and len(rows[0]) == 2:
@@ -53,12 +55,12 @@ def _count_misfits(line: Line) -> float:
     if _is_unused(line):
         return 0
     has_size = any(not is_blank(line.get(name, "")) for name in ("amount", "percent", "both"))
-    lacking = [not has_size, is_blank(line.get("rate", ""))]
+    lacks_rate = is_blank(line.get("rate", ""))
     # With no column of amounts, a bare 20 could be millions, and a client like 10,00 could be an amount's slip.
     is_doubtful = "amount" not in line and (
         "%" not in line.get("percent", "") or line.get("client", "")[:1] in "$0123456789"
     )
-    return _count_wrong(line) + sum(lacking) + is_doubtful
+    return _count_wrong(line) + [not has_size, lacks_rate, is_doubtful].count(True)
 
 
 def _count_wrong(line: Line) -> float:
@@ -83,7 +85,7 @@ def _is_percent(text: str) -> bool:
 
 
 def _is_rate(text: str) -> bool:
-    """10,000 would read as a rate of ten."""
+    """Says whether a cell can only be meant as a rate. 10,000 would read as a rate of ten."""
     return can_read(numbers.read_rate, text) and abs(numbers.read_rate(text)) < 100 and not _is_amount(text)
 
 
@@ -99,7 +101,7 @@ _FITS = {"amount": _is_amount, "percent": _is_percent, "rate": _is_rate, "both":
 
 
 def _is_unused(line: Line) -> bool:
-    """The form numbers ten rows, however many are filled in."""
+    """Says whether a line holds no bid. The form numbers ten rows, however many are filled in."""
     return all(is_blank(text) or (name == "number" and _is_number(text)) for name, text in line.items())
 
 
@@ -112,7 +114,8 @@ def _fill_row(line: Line) -> Line:
     try:
         amount, percent = split_both(line.get("both", ""))
     except Refusal:
-        amount, percent = line["both"], ""
+        amount = line["both"]
+        percent = ""
     # A row that uses two of the form's options gets both in one cell, where they show as a mistake.
     for name, text in (("amount", amount), ("percent", percent)):
         if not is_blank(text):

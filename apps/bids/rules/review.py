@@ -33,7 +33,7 @@ class Review:
         return found
 
     def list_warnings(self) -> list[Problem]:
-        """Each names its bid, as an API's error does."""
+        """Returns the warnings of the whole set. Each names its bid, as an API's error does."""
         found = [warning.under(f"bids.{row}") for row, own in enumerate(self.warn_of_each()) for warning in own]
         oversized = guards.doubt_size(self.offers, self.terms, titles_before=self.titles_before)
         return [*found, oversized] if oversized else found

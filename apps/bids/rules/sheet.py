@@ -28,6 +28,7 @@ COMMAND_LIMITS = Limits(megabytes=40, unpacked_megabytes=150, rows=250_000)
 _IN_BASIS_POINTS = re.compile(rf"\b(?:en|in) {numbers.BASIS_POINTS.pattern}")
 _TOTAL = re.compile(r"(?:gran |grand |sub ?|monto )?(?:total(?:es|s)?|sumas?|sum)\b(?P<rest>.*)")
 _FIGURE = re.compile(r"[0-9][0-9.,' ]{4,}|[0-9][.,][0-9]|[0-9] ?%")
+_ROW_NUMBER = re.compile(r"[0-9]{1,6}\.?0?")
 T = TypeVar("T")
 
 
@@ -61,7 +62,7 @@ def read_sheet(data: bytes | str, *, limits: Limits, screen: Screen | None = Non
 
 
 def _check_notes(rows: Sequence[Row], screen: Screen | None) -> None:
-    """What a sheet says above or below its table bears on every bid."""
+    """Checks what a sheet says above or below its table, which bears on every bid."""
     units.check_notes(rows)
     if screen:
         names.check_titles(rows, ticker=screen.terms.ticker, bidder=screen.bidder)
@@ -69,11 +70,16 @@ def _check_notes(rows: Sequence[Row], screen: Screen | None) -> None:
 
 class _Reader:
     def __init__(self, found: Found, columns: Columns, screen: Screen | None) -> None:
-        self.found, self.columns, self.places, self.screen = found, columns, columns.places, screen
+        self.found = found
+        self.columns = columns
+        self.places = columns.places
+        self.screen = screen
         self.terms = screen.terms if screen else None
         self.tickers = [self.places[name] for name in ("ticker", "series") if name in self.places]
         self.unit_checks = units.find_checks(found.header)
-        read = {*self.places.values(), *self.unit_checks} - (set() if screen else set(self.tickers))
+        read = {*self.places.values(), *self.unit_checks}
+        if screen is None:
+            read -= set(self.tickers)
         self.sheet = Sheet(ignored_columns=list(name_unread(found, read).values()))
         self.loose_tickers = names.find_loose_columns(found.header)
         self.unheaded = [index for index, heading in enumerate(found.header) if not heading]
@@ -92,7 +98,8 @@ class _Reader:
         self.seen_folios: set[int] = set()
         self.titles_so_far = self.titles_at_last_total = 0
         # Books repeat a few rates and percentages many times over.
-        self.rate_of, self.percent_of = cache(self._rate), cache(self._percent)
+        self.rate_of = cache(self._rate)
+        self.percent_of = cache(self._percent)
 
     def read(self) -> Sheet:
         problems: list[Problem] = []
@@ -105,13 +112,14 @@ class _Reader:
             if len(row) < self.width:
                 row += [""] * (self.width - len(row))
             try:
-                self._take(row)
+                self._take_row(row)
                 after_gap = False
             except BadCell as bad:
                 if self._is_not_a_bid(row, after_gap, bad):
                     if self._adds_up(row):
                         self.titles_at_last_total = self.titles_so_far
-                    notes += [row] if row != self.found.header else []
+                    if row != self.found.header:
+                        notes.append(row)
                 else:
                     problems.append(bad.located(self.found.header, number, row))
                 if len(problems) == MOST_PROBLEMS:
@@ -120,24 +128,20 @@ class _Reader:
         refuse_any(problems)
         return self.sheet
 
-    def _take(self, row: Row) -> None:
+    def _take_row(self, row: Row) -> None:
         places = self.places
         if len(row) > self.width and any(row[self.width :]):
             message = _("This cell has no heading. A number with commas may need quotation marks.")
             raise BadCell(next(i for i in range(self.width, len(row)) if row[i]), Refusal("extra_cell", message))
         if "struck" in places and self._cell(row, "struck", _is_struck):
             return
-        titles, percent = self._size(row)
-        rate_bp = self._row_rate(row)
+        titles, percent = self._read_size(row)
+        rate_bp = self._read_row_rate(row)
         client = self._cell(row, "client", _read_client) if "client" in places else ""
         check_units(row, self.unit_checks)
         if self.unheaded:
             check_units(row, {index: False for index in self.unheaded if units.names_other_unit(row[index])})
-        is_sum = titles in (self.titles_so_far, self.titles_so_far - self.titles_at_last_total)
-        # The total of a single bid would have its rate too.
-        is_sum = is_sum and (len(self.sheet.offers) > 1 or self.sheet.offers[0].rate_bp == rate_bp)
-        if self.width > len(self.figures) and (label := self._total_label(row, exact=not is_sum)) is not None:
-            raise BadCell(label, Refusal("total_or_bid", _("This row could be a total or a bid. Remove or rename it.")))
+        self._refuse_if_total(row, titles, rate_bp)
         if self.screen:
             self._check_names(row, self.screen)
         folio = self._cell(row, "folio", self._folio) if "folio" in places else len(self.sheet.offers) + 1
@@ -145,6 +149,18 @@ class _Reader:
         self.sheet.offers.append(Offer(titles, percent, rate_bp, client))
         self.sheet.folios.append(folio)
         self.sheet.bidders.append(self._cell(row, "bidder", as_name) if "bidder" in places else "")
+
+    def _refuse_if_total(self, row: Row, titles: int | None, rate_bp: int) -> None:
+        """Refuses a row that reads as a bid and also as a total. If it adds up, any label that starts so is enough."""
+        if self.width <= len(self.figures):
+            return
+        offers = self.sheet.offers
+        adds_up = titles in (self.titles_so_far, self.titles_so_far - self.titles_at_last_total)
+        # The total of a single bid would have its rate too.
+        is_sum = adds_up and (len(offers) > 1 or offers[0].rate_bp == rate_bp)
+        label = self._find_total_label(row, exact=not is_sum)
+        if label is not None:
+            raise BadCell(label, Refusal("total_or_bid", _("This row could be a total or a bid. Remove or rename it.")))
 
     def _check_names(self, row: Row, screen: Screen) -> None:
         for index in self.tickers:
@@ -161,7 +177,7 @@ class _Reader:
     def _cell(self, row: Row, name: str, read: Callable[[str], T]) -> T:
         return cell(row, self.places[name], read)
 
-    def _size(self, row: Row) -> tuple[int | None, int | None]:
+    def _read_size(self, row: Row) -> tuple[int | None, int | None]:
         places = self.places
         titles = self._cell(row, "amount", self._titles) if "amount" in places else None
         percent = self._cell(row, "percent", self._read_percent) if "percent" in places else None
@@ -173,7 +189,7 @@ class _Reader:
             raise BadCell(self.figures[0], entry.missing_size())
         return titles, percent
 
-    def _row_rate(self, row: Row) -> int:
+    def _read_row_rate(self, row: Row) -> int:
         found: int | None = None
         for name in self.rates:
             index = self.places[name]
@@ -226,7 +242,7 @@ class _Reader:
         return entry.check_rate(rate, self.terms)
 
     def _check_other_heading(self, rate: Decimal, screen: Screen) -> None:
-        """A column says what it holds. Only "tasa" is also used loosely, for a spread."""
+        """Refuses a rate under the heading of the other kind. Only "tasa" is also used loosely, for a spread."""
         if len(self.rates) == 2:
             raise Refusal("other_rate_column", _("This auction takes its bids in the other rate column."))
         if not screen.terms.is_spread:
@@ -246,7 +262,8 @@ class _Reader:
         self.seen_folios.add(folio)
         return folio
 
-    def _total_label(self, row: Row, *, exact: bool = True) -> int | None:
+    def _find_total_label(self, row: Row, *, exact: bool) -> int | None:
+        """Returns the column of a cell that starts like "Total", or with `exact` of one that says nothing else."""
         for index, text in enumerate(row):
             if text[:1].isalpha() and text[0] in "tTsSgGmM" and (match := _TOTAL.fullmatch(fold(text))):
                 if not exact or match["rest"] in ("", " general"):
@@ -254,31 +271,61 @@ class _Reader:
         return None
 
     def _is_not_a_bid(self, row: Row, after_gap: bool, bad: BadCell) -> bool:
-        """An unused numbered row, a repeated header, a total, or a line of text set apart from the table."""
-        filled = {i: cell for i, cell in enumerate(row) if not is_blank(cell)}
-        for name, read in (("amount", self._titles), ("both", self._both)):
-            if self._reads_as(row, name, read) in (None, (None, None)):
-                filled.pop(self.places.get(name, -1), None)
-        numbering = {self.places.get("number"), self.places.get("folio")} | ({0} - set(self.places.values()))
-        if all(i in numbering and re.fullmatch(r"[0-9]{1,6}\.?0?", cell) for i, cell in filled.items()):
+        """Says whether a row that failed as a bid is something else that sheets hold, and so can be skipped."""
+        filled = self._find_filled_cells(row)
+        if self._is_unused_row(filled) or row == self.found.header or is_note(row):
             return True
-        if row == self.found.header or is_note(row):
-            return True
+        label = self._find_total_label(row, exact=False)
+        if label is not None:
+            return self._is_labelled_total(row, filled, label, bad)
+        if len(filled) != 1:
+            return False
+        return self._is_bare_total(row) or self._is_text_apart(filled, after_gap)
+
+    def _find_filled_cells(self, row: Row) -> dict[int, str]:
+        """Returns them by column. An amount that reads as nothing, such as the form's printed ".00", is not filled."""
+        filled = {index: text for index, text in enumerate(row) if not is_blank(text)}
+        if self._reads_as(row, "amount", self._titles) is None:
+            filled.pop(self.places["amount"], None)
+        if self._reads_as(row, "both", self._both) == (None, None):
+            filled.pop(self.places["both"], None)
+        return filled
+
+    def _is_unused_row(self, filled: dict[int, str]) -> bool:
+        """Says whether a row holds at most its own number."""
+        numbering = {self.places.get("number"), self.places.get("folio")}
+        if 0 not in self.places.values():
+            numbering.add(0)
+        return all(index in numbering and _ROW_NUMBER.fullmatch(text) for index, text in filled.items())
+
+    def _is_labelled_total(self, row: Row, filled: dict[int, str], label: int, bad: BadCell) -> bool:
+        """Says whether a row whose `label` column starts like "Total" is one.
+
+        A client may be called "Total…", and a remark may say "Total", so the row may also have to add up.
+        """
+        is_in_a_name = label in (self.places.get("client"), self.places.get("bidder"))
+        says_only_total = self._find_total_label(row, exact=True) is not None
         has_rate = any(self.places[name] in filled for name in self.rates)
+        has_size = any(self.places.get(name) in filled.keys() - {label} for name in SIZES)
+        if not (has_rate and has_size):
+            may_be_a_name = is_in_a_name and not says_only_total
+            return self._adds_up(row) or not may_be_a_name
+        # It has all the figures of a bid, so any doubt stops the sheet.
+        is_remark = not is_in_a_name and label > max(self.figures)
+        if is_remark or not self._adds_up(row):
+            return False
+        return says_only_total or bad.cause.code != "total_or_bid"
+
+    def _is_bare_total(self, row: Row) -> bool:
+        """Says whether a row of one cell is the sheet's last, and the sum of two or more bids."""
         is_sum = self._reads_as(row, "amount", self._titles) == self.titles_so_far
-        if (label := self._total_label(row, exact=False)) is not None:
-            # A client may be called "Total…", and a remark may say "Total", so the row may also have to add up.
-            in_names = label in (self.places.get("client"), self.places.get("bidder"))
-            is_exact = self._total_label(row) is not None
-            has_size = any(self.places.get(name) in filled.keys() - {label} for name in SIZES)
-            if not (has_rate and has_size):
-                return self._adds_up(row) or not in_names or is_exact
-            is_remark = not in_names and label > max(self.figures)
-            return self._adds_up(row) and not is_remark and (is_exact or bad.cause.code != "total_or_bid")
-        if is_sum and len(filled) == 1 and len(self.sheet.offers) > 1 and not any(map(any, self._rows_below(row))):
-            return True
-        is_prose = all(not _FIGURE.search(cell) or len(cell.split()) > 4 for cell in filled.values())
-        return len(filled) == 1 and is_prose and (after_gap or self.is_form) and min(filled) == self._first_column()
+        return is_sum and len(self.sheet.offers) > 1 and not any(map(any, self._rows_below(row)))
+
+    def _is_text_apart(self, filled: dict[int, str], after_gap: bool) -> bool:
+        """Says whether a row of one cell is a line of prose in the first column, after a gap or on the bid form."""
+        [(column, text)] = filled.items()
+        is_prose = not _FIGURE.search(text) or len(text.split()) > 4
+        return is_prose and (after_gap or self.is_form) and column == self._first_column()
 
     def _adds_up(self, row: Row) -> bool:
         """Says whether its amount is the sum of the bids above it, or of those since the last subtotal."""
@@ -293,6 +340,7 @@ class _Reader:
         return rows[next(i for i in reversed(range(len(rows))) if rows[i] is row) + 1 :]
 
     def _reads_as(self, row: Row, name: str, read: Callable[[str], object]) -> object:
+        """Returns what the named cell reads as, or NotImplemented if there is no such column or it is refused."""
         try:
             return read(row[self.places[name]])
         except (KeyError, Refusal):
@@ -300,7 +348,10 @@ class _Reader:
 
 
 def _is_struck(text: str) -> bool:
-    """An exported book gives the reason there, and a dealer's own sheet may say yes or no."""
+    """Reads the column of struck-out bids.
+
+    An exported book gives the reason there, and a dealer's own sheet may say yes or no.
+    """
     return text.lower() not in ("", "-", "0", "n", "no", "false", "falso")
 
 

@@ -29,7 +29,10 @@ LARGEST_EVIDENCE = 5 * 2**20
 
 
 def identify(*, by: User, auction: Auction, organisation_id: int, code: str) -> Seat:
-    """Codes differ between auctions, so the caller's own code stops the desk from keying into the wrong one."""
+    """Returns the caller's seat if the code is right.
+
+    Codes differ between auctions, so the caller's own code stops the desk from keying into the wrong one.
+    """
     require(by.is_desk)
     seat = seats.seat(auction_id=auction.id, organisation_id=organisation_id)
     try:
@@ -55,7 +58,7 @@ def key_in(
     assent: Assent = UNCONFIRMED,
     key: str,
 ) -> Taken:
-    """They get the next folios and the time of keying, like any other."""
+    """Takes the bids that the desk keyed. They get the next folios and the time of keying, like any other."""
     require(by.is_desk)
     seat = seats.seat(auction_id=auction.id, organisation_id=organisation_id)
     _check_origin(origin, evidence)

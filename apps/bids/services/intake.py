@@ -77,11 +77,15 @@ def submit(
 
 
 def check_code(*, by: User, seat: Seat, code: str) -> None:
-    """Call it outside a transaction, or the refusal would undo its own audit row."""
+    """Refuses a removed participant or a wrong code.
+
+    Call it outside a transaction, or the refusal would undo its own audit row.
+    """
     if not seat.is_active:
         raise _removed()
     # A bidder can only try its own code, which it can read. So no pause ever holds up its right one.
-    if (is_right := codes.matches(code, seat.code)) and by.is_bidder:
+    is_right = codes.matches(code, seat.code)
+    if is_right and by.is_bidder:
         return
     if wrong := guesses.attempt(user=by, secret="operation-code", is_right=lambda: is_right, pause=BETWEEN_GUESSES):
         audit.record(by, audit.Action.CODE_REFUSED, seat.ticker, auction_id=seat.auction_id, participant=seat.name)
@@ -118,14 +122,16 @@ def check(
         return checked
     except Refusal:
         if earlier := idempotency.earlier_answer(user_id=by.id, key=key, request=request):
-            return _repeated(earlier)
+            return _repeat_answer(earlier)
         raise
 
 
 def write(*, by: User, seat: Seat, checked: Review, key: str, request: str, origin: Origin) -> Taken:
-    offers, warnings = checked.offers, checked.list_warnings()
-    bidder, exposure = seat.organisation_id, face_of(entry.exposure(offers, seat.maximum))
-    secret = _secrets(2 * len(offers) + 1)
+    offers = checked.offers
+    warnings = checked.list_warnings()
+    bidder = seat.organisation_id
+    exposure = face_of(entry.exposure(offers, seat.maximum))
+    secret = _draw_secrets(2 * len(offers) + 1)
     sealed = [seal(offer, bidder=bidder, salt=next(secret), owner_salt=next(secret)) for offer in offers]
     sender = {"id": str(uuid.UUID(next(secret), version=4)), "username": by.username, **origin._asdict()}
     rows = json.dumps([[*bid.offer, bid.salt, bid.owner_salt, bid.commitment] for bid in sealed])
@@ -134,9 +140,9 @@ def write(*, by: User, seat: Seat, checked: Review, key: str, request: str, orig
     [row] = sql.fetch("SELECT * FROM take_bids(%s, %s, %s, %s, %s, %s, %s, %s, %s, %s, %s, %s)", given)
     answer = _Answer(*row)
     if answer.outcome == "repeat":
-        return _repeated(answer.submission)
+        return _repeat_answer(answer.submission)
     if answer.outcome != "taken":
-        raise _refusal(answer, exposure, tells_credit=by.is_bidder)
+        raise _explain_outcome(answer, exposure, tells_credit=by.is_bidder)
     live.changed(topics.book(seat.auction_id), topics.bids(bidder))
     heading = Heading(
         sender["id"],
@@ -152,13 +158,16 @@ def write(*, by: User, seat: Seat, checked: Review, key: str, request: str, orig
     return Taken(keys.sign(document), warnings, is_new=True)
 
 
-def _secrets(count: int) -> Iterator[str]:
-    """Of 16 bytes each. They are drawn at once, since each draw gives up the interpreter to another thread."""
+def _draw_secrets(count: int) -> Iterator[str]:
+    """Returns secrets of 16 bytes each.
+
+    They are drawn at once, since each draw gives up the interpreter to another thread.
+    """
     drawn = secrets.token_hex(16 * count)
     return (drawn[start : start + 32] for start in range(0, len(drawn), 32))
 
 
-def _repeated(submission_id: uuid.UUID | str) -> Taken:
+def _repeat_answer(submission_id: uuid.UUID | str) -> Taken:
     submission = Submission.objects.select_related("auction").get(id=submission_id)
     return Taken(signed_receipt(submission), [Problem.restored(one) for one in submission.warnings], is_new=False)
 
@@ -177,7 +186,7 @@ def _no_line() -> Refusal:
     return Conflict("credit_line_required", message)
 
 
-def _refusal(answer: _Answer, exposure: Decimal, *, tells_credit: bool) -> Refusal:
+def _explain_outcome(answer: _Answer, exposure: Decimal, *, tells_credit: bool) -> Refusal:
     match answer.outcome:
         case "key_reused":
             return idempotency.reused()

@@ -28,7 +28,8 @@ def _shown(request: Request, auction_id: int, status: int = 200) -> Response:
 def _save(request: Request, auction: models.Auction | None) -> int:
     require(caller(request).role in PARTIES)
     data = s.Draft.read_change(request.data, _shown(request, auction.id).data if auction else {})
-    programme, investors = programmes.programme(caller(request), data.pop("programme_id")), data.pop("investors")
+    programme = programmes.programme(caller(request), data.pop("programme_id"))
+    investors = data.pop("investors")
 
     def save() -> int:
         return drafts.save_draft(

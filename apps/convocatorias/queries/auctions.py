@@ -38,14 +38,15 @@ def last_real(user: User) -> Auction | None:
 
 
 def auction(user: User, auction_id: int, *roles: str) -> Auction:
-    """With `roles`, it does not exist for any other."""
+    """Returns an auction in which the user has a part. With `roles`, it does not exist for any other role."""
     if roles and user.role not in roles:
         raise Http404
     return get_object_or_404(auctions(user), id=auction_id)
 
 
 def published(user: User, auction_id: int, *roles: str) -> Auction:
-    if (found := auction(user, auction_id, *roles)).state == State.DRAFT:
+    found = auction(user, auction_id, *roles)
+    if found.state == State.DRAFT:
         raise Http404
     return found
 
@@ -74,12 +75,12 @@ def is_party(user: User, auction: Auction) -> bool:
 
 
 def group(auction: Auction) -> list[Auction]:
-    """The auction and those linked to it."""
+    """Returns the auction and those linked to it."""
     return list(_all().filter(link_id=auction.link_id).order_by("id")) if auction.link_id else [auction]
 
 
 def linked(user: User, auction: Auction) -> list[Auction]:
-    """The others of its group in which this user has a part."""
+    """Returns the others of its group in which this user has a part."""
     if auction.link_id is None:
         return []
     return list(auctions(user).filter(link_id=auction.link_id).exclude(id=auction.id).order_by("id"))
@@ -137,7 +138,7 @@ def bidders(auction: Auction, *, also_removed: bool = False) -> QuerySet[User]:
 
 
 def desk() -> QuerySet[User]:
-    """Where nobody has the desk's role, the operator staffs it."""
+    """Returns the desk's users. Where nobody has the desk's role, the operator staffs it."""
     found = User.objects.filter(role=Role.DESK, is_active=True)
     return found if found.exists() else operators()
 

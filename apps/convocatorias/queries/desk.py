@@ -6,5 +6,5 @@ from apps.convocatorias.models import DeskContact
 
 
 def contact() -> str:
-    """The control desk's phones and e-mail: those saved on its page, or else those of the environment."""
+    """Returns the control desk's phones and e-mail: those saved on its page, or else those of the environment."""
     return DeskContact.objects.values_list("text", flat=True).first() or settings.DESK_CONTACT

@@ -15,7 +15,10 @@ def _lacking(rows: QuerySet[Invitee]) -> QuerySet[Invitee]:
 
 
 def lacking(user: User, auction: Auction) -> QuerySet[Invitee]:
-    """The investors who cannot bid yet, of those that the user may see. `grantor` is None with no line at all."""
+    """Returns the investors who cannot bid yet, of those that the user may see.
+
+    `grantor` is None with no line at all.
+    """
     return _lacking(auctions.invitees(user, auction))
 
 

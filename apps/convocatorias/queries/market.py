@@ -18,7 +18,7 @@ def overrides() -> QuerySet[CalendarOverride]:
 
 
 def coming_exceptions(today: date) -> list[tuple[date, str, bool]]:
-    """A year of holidays and every later override: the day, why, and whether banks open."""
+    """Returns a year of holidays and every later override: the day, why, and whether banks open."""
     language = "en_US" if get_language() == "en" else "es"
     holidays = bank_holidays(today.year, language) | bank_holidays(today.year + 1, language)
     days = {day: (name, False) for day, name in holidays.items() if day <= today + timedelta(days=366)}

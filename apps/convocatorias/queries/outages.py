@@ -21,19 +21,19 @@ def latest(auction: Auction) -> Outage | None:
 
 
 def held_until(auction: Auction, now: datetime) -> datetime | None:
-    """None unless an open outage has outlasted the issuer's two hours."""
+    """Returns the later deadline that applies once an open outage has outlasted the issuer's two hours, or None."""
     if now < auction.schedule.lapses_at or not auctions.open_outage(auction):
         return None
     return outage_deadline(auction.schedule, bank_calendar())
 
 
 def is_over(auction: Auction, now: datetime) -> bool:
-    """By the clock, whether or not a worker has caught up."""
+    """Says whether it is over by the clock, whether or not a worker has caught up."""
     return not auction.is_live or now >= (held_until(auction, now) or auction.schedule.lapses_at)
 
 
 def if_suspended(auction: Auction, now: datetime) -> Schedule | None:
-    """None if that would leave no term."""
+    """Returns the dates that a suspension would give, or None if that would leave no term."""
     try:
         return suspended(auction.schedule, bank_calendar(), now=now)
     except Refusal:
@@ -41,7 +41,10 @@ def if_suspended(auction: Auction, now: datetime) -> Schedule | None:
 
 
 def choices(user: User, auction: Auction, now: datetime) -> list[Resolution]:
-    """The coordinator only reports that the service is back, and only when that takes no choice from the issuer."""
+    """Returns the ways in which this user may resolve the outage.
+
+    The coordinator only reports that the service is back, and only when that takes no choice from the issuer.
+    """
     if (outage := latest(auction)) is None or not auctions.is_party(user, auction) or is_over(auction, now):
         return []
     phase = auction.phase(now)

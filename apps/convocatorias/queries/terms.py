@@ -35,7 +35,8 @@ _AS_THEY_ARE = (
 
 
 def document(auction: Auction, group: list[Auction], *, number: int | None, issue_number: int | None) -> Document:
-    programme, rate = auction.programme, auction.indicative_rate
+    programme = auction.programme
+    rate = auction.indicative_rate
     return {
         "format": terms.FORMAT,
         "version": terms.VERSION,
@@ -93,25 +94,26 @@ def version(shown: list[Preview]) -> str:
 
 
 def publish_by(group: list[Auction]) -> datetime:
-    """By the dates as they were published, whatever suspension came later."""
+    """Returns the deadline to publish, by the dates as they were published, whatever suspension came later."""
     first = min(date.fromisoformat(one.terms["issue_date"]) if one.terms else one.issue_date for one in group)
     return schedule.notice_deadline(first, bank_calendar())
 
 
 def emisnet_reminder(auction: Auction, now: datetime) -> datetime | None:
-    """When it is due on Emisnet, until the end of that day."""
+    """Returns when it is due on Emisnet, until the end of that day."""
     due = publish_by([auction])
     return due if auction.is_live and not auction.is_rehearsal and day_of(now) <= day_of(due) else None
 
 
 def obstacles(group: list[Auction], *, now: datetime) -> list[Problem]:
-    """Why these drafts cannot be published now."""
+    """Says why these drafts cannot be published now."""
     found = [problem for auction in group for problem in _of_one(auction, now)] + list(_of_all(group))
     return list({problem.detail(): problem for problem in found}.values())
 
 
 def _of_one(auction: Auction, now: datetime) -> Iterator[Problem]:
-    calendar, programme = bank_calendar(), auction.programme
+    calendar = bank_calendar()
+    programme = auction.programme
     yield from schedule.problems(auction.schedule, calendar, is_rehearsal=auction.is_rehearsal)
     yield from schedule.lateness(auction.schedule, calendar, now=now, is_rehearsal=auction.is_rehearsal)
     if auction.reference and not latest_reference(auction.reference, on=day_of(now)):

@@ -65,7 +65,8 @@ def build_preview(sheet: Sheet, stored: Mapping[Key, Decimal], calendar: BankCal
 
 def _summarise(name: str, sheet: Sheet, stored: Mapping[Key, Decimal], calendar: BankCalendar) -> Series:
     rates = {day: rate for (reference, day), rate in sorted(sheet.rates.items()) if reference == name}
-    first, last = min(rates), max(rates)
+    first = min(rates)
+    last = max(rates)
     corrections = [
         Correction(day, stored[name, day], rate) for day, rate in rates.items() if stored.get((name, day), rate) != rate
     ]

@@ -141,7 +141,8 @@ def _no_values() -> Refusal:
 
 class _Reader:
     def __init__(self, found: Found, today: date, calendar: BankCalendar) -> None:
-        self.today, self.calendar = today, calendar
+        self.today = today
+        self.calendar = calendar
         places = records.columns(found.header, _name_column)
         self.day_place = places["day"]
         self.series = {name: places[name] for name in _REFERENCES if name in places}

@@ -73,7 +73,7 @@ def problems(schedule: Schedule, calendar: BankCalendar, *, is_rehearsal: bool) 
 
 
 def lateness(schedule: Schedule, calendar: BankCalendar, *, now: datetime, is_rehearsal: bool) -> Iterator[Problem]:
-    """Why it is too late to publish."""
+    """Says why it is too late to publish."""
     if schedule.closes_at <= now or (not is_rehearsal and schedule.opens_at < now - OPENING_GRACE):
         yield Problem("window_passed", _("The window has already begun. Move it to a later time."), "opens_at")
     if not is_rehearsal and now > (deadline := notice_deadline(schedule.issue_date, calendar)):
@@ -91,12 +91,12 @@ def earliest_issue_date(now: datetime, calendar: BankCalendar) -> date:
 
 
 def outage_deadline(schedule: Schedule, calendar: BankCalendar) -> datetime:
-    """An outage that outlasts the two hours leaves the issuer until then to suspend or cancel."""
+    """Returns when the issuer must have suspended or cancelled, after an outage that outlasts the two hours."""
     return end_of(calendar.shift(schedule.closing_date, 1))
 
 
 def suspended(schedule: Schedule, calendar: BankCalendar, *, now: datetime) -> Schedule:
-    """The same hours on the next business day. The maturity stays, so the term may shorten."""
+    """Returns the same hours on the next business day. The maturity stays, so the term may shorten."""
     day = calendar.shift(schedule.auction_date, 1)
     opens_at = datetime.combine(day, schedule.opens_at.astimezone(MEXICO_CITY).timetz())
     if opens_at <= now:

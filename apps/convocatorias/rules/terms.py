@@ -105,7 +105,10 @@ class Room:
 def room(
     authorised: Decimal, *, issues: Iterable[tuple[Decimal, date]], overdue: Decimal, claims: Iterable[Claim], on: date
 ) -> Room:
-    """A note that matures on or before `on` has freed its room, so it can be rolled over, unless it is `overdue`."""
+    """Works out what a programme has left.
+
+    A note that matures on or before `on` has freed its room, so it can be rolled over, unless it is `overdue`.
+    """
     once_each = {("link", c.link) if c.link else ("alone", i): c.maximum for i, c in enumerate(claims)}
     outstanding = sum((amount for amount, maturity in issues if maturity > on), Decimal("0.00"))
     reserved = sum(once_each.values(), Decimal("0.00"))

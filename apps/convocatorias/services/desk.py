@@ -10,7 +10,10 @@ from apps.participants.models import User
 
 @transaction.atomic
 def set_contact(*, by: User, contact: str) -> None:
-    """It is no part of the signed terms, so it applies at once to published convocatorias too."""
+    """Saves the desk's phones and e-mail.
+
+    It is no part of the signed terms, so it applies at once to published convocatorias too.
+    """
     require(by.is_desk)
     contact = " ".join(contact.split())
     if not (contact.isprintable() and any(map(str.isalnum, contact))):

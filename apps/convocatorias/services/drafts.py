@@ -25,7 +25,7 @@ def check_is_draft(auction: Auction) -> None:
         raise Conflict("already_published", _("This convocatoria is published, and cannot change."))
 
 
-def locked_draft(by: User, auction: Auction) -> Auction:
+def lock_draft(by: User, auction: Auction) -> Auction:
     require(auctions.is_party(by, auction))
     lock_issuer(auction.issuer_id)
     auction = lock(auction.id)
@@ -42,10 +42,11 @@ def save_draft(
     investors: Sequence[Organisation] = (),
     auction: Auction | None = None,
 ) -> Auction:
-    draft = locked_draft(by, auction) if auction else Auction(issuer=programme.issuer)
+    draft = lock_draft(by, auction) if auction else Auction(issuer=programme.issuer)
     if draft.issuer_id != programme.issuer_id:
         raise Refusal("issuer_fixed", _("A draft cannot move to another issuer's programme."), attr="programme")
-    draft.programme, draft.coordinator = programme, programme.coordinator
+    draft.programme = programme
+    draft.coordinator = programme.coordinator
     require(auctions.is_party(by, draft))
     dates = schedule.problems(terms.schedule, bank_calendar(), is_rehearsal=terms.is_rehearsal)
     refuse_any([*rules.problems(terms), *dates])
@@ -80,7 +81,7 @@ def delete_draft(*, by: User, auction: Auction) -> None:
 
 @transaction.atomic
 def link(*, by: User, drafts: Sequence[Auction], maximum: Decimal) -> Link:
-    """Any link that one of them had is undone."""
+    """Gives drafts one shared maximum. Any link that one of them had is undone."""
     if len(set(drafts)) < 2 or len({draft.programme_id for draft in drafts}) > 1:
         raise Refusal("link_invalid", _("Choose two or more drafts of the same programme."), attr="auctions")
     refuse_any(rules.amount_problems(maximum, "maximum"))
@@ -96,6 +97,7 @@ def link(*, by: User, drafts: Sequence[Auction], maximum: Decimal) -> Link:
 @transaction.atomic
 def unlink(*, by: User, auction: Auction) -> None:
     """Frees the whole group."""
-    if (draft := locked_draft(by, auction)).link_id:
+    draft = lock_draft(by, auction)
+    if draft.link_id:
         Auction.objects.filter(link_id=draft.link_id).update(link=None)
         audit.record(by, audit.Action.DRAFT_SAVED, draft, auction_id=draft.id, shared_maximum="-")

@@ -37,11 +37,14 @@ def check_investor(investor: Organisation, attr: str) -> None:
 
 @transaction.atomic
 def invite_investor(*, by: User, auction: Auction, investor: Organisation) -> None:
-    """For an investor who shows interest after publication."""
+    """Invites an investor who shows interest after publication."""
     require(auctions.is_party(by, auction))
     check_investor(investor, "investor")
-    auction = _still_taking_bids(auction)
-    if Invitee.objects.get_or_create(auction=auction, organisation=investor, defaults={"is_investor": True})[1]:
+    auction = _lock_if_taking_bids(auction)
+    _invitee, is_new = Invitee.objects.get_or_create(
+        auction=auction, organisation=investor, defaults={"is_investor": True}
+    )
+    if is_new:
         tell(staff(investor.id, *BIDDERS), letters.invitation, auction)
         if lines.is_lacking(auction_id=auction.id, organisation_id=investor.id):
             tell(auctions.coordinators(auction).exclude(id=by.id), letters.needs_line, auction, investor=investor.name)
@@ -51,9 +54,9 @@ def invite_investor(*, by: User, auction: Auction, investor: Organisation) -> No
 
 @transaction.atomic
 def accept_line(*, by: User, auction: Auction, organisation_id: int) -> None:
-    """The coordinator lets an investor bid in this auction on a line that another coordinator granted."""
+    """Lets an investor bid in this auction on a line that another coordinator granted."""
     require(auctions.is_coordinator(by, auction))
-    auction = _still_taking_bids(auction)
+    auction = _lock_if_taking_bids(auction)
     invitee = get_object_or_404(auction.invitees, organisation_id=organisation_id)
     if not (invitee.is_investor and hasattr(invitee.organisation, "credit_line")):
         raise Conflict("no_line", _("Only a direct investor's existing credit line can be accepted."))
@@ -64,9 +67,12 @@ def accept_line(*, by: User, auction: Auction, organisation_id: int) -> None:
 
 @transaction.atomic
 def reissue_code(*, by: User, auction: Auction, organisation_id: int) -> None:
-    """The old code stops working. The new one goes to its owner, and the desk never sees it."""
+    """Replaces a participant's code.
+
+    The old code stops working. The new one goes to its owner, and the desk never sees it.
+    """
     require(by.is_desk)
-    auction = _still_taking_bids(auction)
+    auction = _lock_if_taking_bids(auction)
     invitee = get_object_or_404(auction.invitees, organisation_id=organisation_id, is_active=True)
     replace_code(by=by, invitee=invitee, letter=letters.new_code)
 
@@ -82,7 +88,7 @@ def replace_code(*, by: User, invitee: Invitee, letter: Kind) -> None:
     live.changed(topics.bidder(invitee.organisation_id))
 
 
-def _still_taking_bids(auction: Auction) -> Auction:
+def _lock_if_taking_bids(auction: Auction) -> Auction:
     auction = lock(auction.id)
     if auction.phase(clock.now()) not in TAKING_BIDS:
         raise Conflict("not_taking_bids", _("This auction is not taking bids."))

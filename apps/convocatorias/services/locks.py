@@ -13,7 +13,7 @@ def lock_issuer(issuer_id: int) -> Organisation:
 
 
 def lock_group(auction_id: int) -> list[Auction]:
-    """The auction and those linked to it, as they are once the lock is held. Read the clock only afterwards."""
+    """Locks the auction and those linked to it, and returns them as they then are. Read the clock only afterwards."""
     link = Auction.objects.filter(id=auction_id).values("link_id")
     rows = Auction.objects.filter(Q(id=auction_id) | Q(link_id__in=link)).order_by("id")
     if not (group := list(rows.select_for_update(no_key=True))):

@@ -21,7 +21,7 @@ from apps.participants.models import Role, User
 
 @transaction.atomic
 def set_day(*, by: User, day: date, is_business_day: bool, reason: str) -> CalendarOverride:
-    """Published convocatorias keep their dates."""
+    """Makes a day an exception to the bank calendar. Published convocatorias keep their dates."""
     require(by.role == Role.OPERATOR)
     audit.record(by, audit.Action.CALENDAR_CHANGED, day, business_day=is_business_day, reason=reason)
     defaults = {"is_business_day": is_business_day, "reason": reason}

@@ -7,8 +7,8 @@ from apps.convocatorias.models import Auction, Happening, Outage, Resolution, St
 from apps.convocatorias.queries import auctions, outages
 from apps.convocatorias.rules.schedule import suspended
 from apps.convocatorias.services.invitations import seat_syndicate
-from apps.convocatorias.services.timeline import happen, move, tell
-from apps.convocatorias.services.window import caught_up
+from apps.convocatorias.services.timeline import record_event, set_state, tell
+from apps.convocatorias.services.window import lock_and_catch_up
 from apps.core import idempotency
 from apps.core.queries import bank_calendar
 from apps.core.refusals import Conflict, Refusal
@@ -26,11 +26,14 @@ _HAPPENINGS = {
 
 
 def declare(*, by: User, auction: Auction, reason: str, key: str) -> None:
-    """Also after the close, since the platform may have been down through it. The decision then waits."""
+    """Declares an outage, also after the close, since the platform may have been down through it.
+
+    The decision then waits.
+    """
     require(auctions.is_coordinator(by, auction))
 
     def act() -> int:
-        group, now = _still_live(auction)
+        group, now = _lock_if_live(auction)
         if auctions.open_outage(group[0]):
             raise Conflict("outage_open", _("An outage is already declared, and the issuer has yet to resolve it."))
         for one in group:
@@ -41,10 +44,13 @@ def declare(*, by: User, auction: Auction, reason: str, key: str) -> None:
 
 
 def resolve(*, by: User, auction: Auction, resolution: str, key: str) -> None:
-    require((auctions.is_party if resolution == Resolution.RESTORED else auctions.is_issuer)(by, auction))
+    if resolution == Resolution.RESTORED:
+        require(auctions.is_party(by, auction))
+    else:
+        require(auctions.is_issuer(by, auction))
 
     def act() -> int:
-        group, now = _still_live(auction)
+        group, now = _lock_if_live(auction)
         if resolution not in outages.choices(by, group[0], now):
             if not auctions.open_outage(group[0]):
                 raise Conflict("no_outage", _("There is no outage to resolve."))
@@ -63,17 +69,18 @@ def end(auction: Auction, resolution: Resolution, *, by: User | None, now: datet
     outage = auction.outages.latest("id")
     # The duty to tell everyone is about the first decision, not about the service coming back after it.
     batch = "" if outage.resolved_at else f"outage-{outage.id}"
-    outage.resolution, outage.resolved_at = resolution, outage.resolved_at or now
+    outage.resolution = resolution
+    outage.resolved_at = outage.resolved_at or now
     outage.save()
     if resolution == Resolution.SUSPEND:
         _suspend(auction, now)
     elif resolution == Resolution.CANCEL:
-        move(auction, State.CANCELLED)
+        set_state(auction, State.CANCELLED)
         credit.hold_only(auction_id=auction.id, amounts={})
     elif auction.state == State.CLOSED and now < auction.closes_at:
         # A step of the clock closed it early, and the issuer has chosen to go on.
-        move(auction, State.OPEN)
-    happen(auction, _HAPPENINGS[resolution], at=now, key=outage.id, by=by)
+        set_state(auction, State.OPEN)
+    record_event(auction, _HAPPENINGS[resolution], at=now, key=outage.id, by=by)
     letter = letters.stands if auction.state == State.CLOSED else letters.RESOLVED[resolution]
     # A member that has left the syndicate is not asked to bid.
     asks_for_bids = resolution in (Resolution.CONTINUE, Resolution.RESTORED)
@@ -86,12 +93,12 @@ def begin(
 ) -> None:
     """Declares an outage, which with no `by` is the platform's own. The caller holds the auction's lock."""
     outage = Outage.objects.create(auction=auction, reason=reason, declared_at=now, is_clock_fault=is_clock_fault)
-    happen(auction, Happening.OUTAGE, at=now, key=outage.id, by=by, note=reason)
+    record_event(auction, Happening.OUTAGE, at=now, key=outage.id, by=by, note=reason)
     tell(auctions.everyone(auction), letters.outage, auction, outage=outage.id)
 
 
-def _still_live(auction: Auction) -> tuple[list[Auction], datetime]:
-    group, now = caught_up(auction.id)
+def _lock_if_live(auction: Auction) -> tuple[list[Auction], datetime]:
+    group, now = lock_and_catch_up(auction.id)
     if outages.is_over(group[0], now):
         raise Conflict("auction_over", _("This auction is over."))
     return group, now

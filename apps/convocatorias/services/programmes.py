@@ -33,7 +33,7 @@ def save_programme(
     rnv_number: str = "",
     programme: Programme | None = None,
 ) -> Programme:
-    """A new coordinator leads drafts and later auctions. Published ones keep theirs."""
+    """Creates or changes a programme. A new coordinator leads drafts and later auctions. Published ones keep theirs."""
     require(programmes.may_change(by, issuer_id=issuer.id))
     if programme and programme.issuer_id != issuer.id:
         raise Refusal("issuer_fixed", _("A programme's issuer cannot change."), attr="issuer")
@@ -49,12 +49,16 @@ def save_programme(
     if issuer.programmes.filter(oficio=oficio).exclude(id=saved.id).exists():
         raise Conflict("already_taken", _("This issuer already has a programme under this Oficio."), attr="oficio")
     if saved.id and authorised < saved.authorised:
-        room = programmes.room(saved, on=clock.today())
-        if authorised < (used := room.used):
+        used = programmes.room(saved, on=clock.today()).used
+        if authorised < used:
             message = _("%(used)s is already outstanding or convened.")
             raise Conflict("below_use", message, attr="authorised", used=pesos(used))
-    saved.coordinator, saved.oficio, saved.oficio_date = coordinator, oficio, oficio_date
-    saved.valid_until, saved.authorised, saved.rnv_number = valid_until, round(authorised, 2), rnv_number
+    saved.coordinator = coordinator
+    saved.oficio = oficio
+    saved.oficio_date = oficio_date
+    saved.valid_until = valid_until
+    saved.authorised = round(authorised, 2)
+    saved.rnv_number = rnv_number
     saved.save()
     saved.auctions.filter(state=State.DRAFT).update(coordinator=coordinator)
     audit.record(by, audit.Action.PROGRAMME_SAVED, saved, authorised=saved.authorised, valid_until=valid_until)

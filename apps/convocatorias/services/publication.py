@@ -5,8 +5,8 @@ from apps.convocatorias.models import Auction, Happening, State
 from apps.convocatorias.queries import auctions, terms
 from apps.convocatorias.rules.terms import ticker
 from apps.convocatorias.services import invitations
-from apps.convocatorias.services.drafts import locked_draft
-from apps.convocatorias.services.timeline import happen, tell
+from apps.convocatorias.services.drafts import lock_draft
+from apps.convocatorias.services.timeline import record_event, tell
 from apps.core import clock, idempotency
 from apps.core.refusals import Conflict, refuse_any
 from apps.core.refusals import translatable as _
@@ -25,7 +25,7 @@ def publish(*, by: User, auction: Auction, key: str, version: str = "") -> None:
 
 @transaction.atomic
 def _publish(by: User, auction: Auction, version: str) -> int:
-    group = auctions.group(locked_draft(by, auction))
+    group = auctions.group(lock_draft(by, auction))
     now = clock.now()
     if version and version != terms.version(terms.previews(group)):
         raise Conflict("draft_changed", _("The draft changed after you previewed it. Check it again."))
@@ -35,14 +35,17 @@ def _publish(by: User, auction: Auction, version: str) -> int:
     number = earlier.filter(issuer_id=auction.issuer_id).count()
     issue_number = earlier.filter(programme_id=group[0].programme_id).count()
     for draft in group:
-        draft.ticker, draft.published_at, draft.coupon_days = _next_ticker(draft), now, draft.period_days
+        draft.ticker = _next_ticker(draft)
+        draft.published_at = now
+        draft.coupon_days = draft.period_days
         draft.save(update_fields=["ticker", "published_at", "coupon_days"])
     for place, draft in enumerate(group, 1):
         in_programme = None if draft.is_rehearsal else issue_number + place
         draft.terms = terms.document(draft, group, number=number + place, issue_number=in_programme)
-        draft.terms_hash, draft.state = digest(draft.terms), State.PUBLISHED
+        draft.terms_hash = digest(draft.terms)
+        draft.state = State.PUBLISHED
         draft.save()
-        happen(draft, Happening.PUBLISHED, at=now, by=by)
+        record_event(draft, Happening.PUBLISHED, at=now, by=by)
         # Only investors so far. Members are told as they are seated.
         tell(auctions.bidders(draft), letters.invitation, draft, batch="codes")
         invitations.seat_syndicate(draft, batch="codes")
@@ -51,7 +54,8 @@ def _publish(by: User, auction: Auction, version: str) -> int:
 
 
 def _next_ticker(draft: Auction) -> str:
-    code, year = draft.issuer.code, draft.issue_date.year
+    code = draft.issuer.code
+    year = draft.issue_date.year
     taken = set(Auction.objects.filter(ticker__startswith=f"{code} ").values_list("ticker", flat=True))
     others = Security.objects.filter(symbol__startswith=f"{code} ")
     taken |= set(others.values_list("symbol", flat=True))

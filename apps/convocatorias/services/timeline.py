@@ -13,10 +13,10 @@ from apps.notifications.services import notify
 from apps.participants.models import User
 
 
-def happen(
+def record_event(
     auction: Auction, kind: Happening, *, at: datetime, key: object = "", by: User | None = None, note: str = ""
 ) -> bool:
-    """False if it already has."""
+    """Puts an event on the timeline. It returns False if the event is already there."""
     if Event.objects.filter(auction=auction, kind=kind, key=str(key)).exists():
         return False
     Event.objects.create(auction=auction, kind=kind, key=str(key), at=at, by=by, note=note)
@@ -26,13 +26,14 @@ def happen(
 
 
 def tell(users: Iterable[User], kind: Kind, auction: Auction, *, batch: str = "", **params: object) -> None:
-    """A `batch` lets the checklist ask later whether all of these were delivered."""
+    """Sends a notice about an auction. A `batch` lets the checklist ask later whether all of these were delivered."""
     named = f"{auction.id}:{batch}" if batch else ""
     notify(
         users, kind, batch=named, auction=auction.id, ticker=auction.ticker, rehearsal=auction.is_rehearsal, **params
     )
 
 
-def move(auction: Auction, state: State, *, issued: Decimal = Decimal(0)) -> None:
-    auction.state, auction.issued = state, issued
+def set_state(auction: Auction, state: State, *, issued: Decimal = Decimal(0)) -> None:
+    auction.state = state
+    auction.issued = issued
     auction.save(update_fields=["state", "issued"])

@@ -11,12 +11,12 @@ from apps.convocatorias.models import Auction, Event, Happening, State
 from apps.convocatorias.queries import auctions
 from apps.convocatorias.rules.schedule import CLOSING_REMINDER
 from apps.convocatorias.services.locks import lock_group
-from apps.convocatorias.services.timeline import happen, move, tell
+from apps.convocatorias.services.timeline import record_event, set_state, tell
 from apps.core import clock
 from apps.core.sweeps import each
 
 
-def _due(now: datetime, soon: datetime) -> QuerySet[Auction, int]:
+def _list_due(now: datetime, soon: datetime) -> QuerySet[Auction, int]:
     this_round = Cast(OuterRef("round"), CharField())
     reminded = Event.objects.filter(auction=OuterRef("id"), kind=Happening.CLOSING_SOON, key=this_round)
     closing = Q(closes_at__lte=soon, opens_at__lt=F("closes_at") - CLOSING_REMINDER)
@@ -29,11 +29,11 @@ def _due(now: datetime, soon: datetime) -> QuerySet[Auction, int]:
 
 def sweep() -> None:
     now = clock.now()
-    each(_due(now, now + CLOSING_REMINDER), caught_up)
+    each(_list_due(now, now + CLOSING_REMINDER), lock_and_catch_up)
 
 
 @transaction.atomic
-def caught_up(auction_id: int) -> tuple[list[Auction], datetime]:
+def lock_and_catch_up(auction_id: int) -> tuple[list[Auction], datetime]:
     """Locks the auction's group, does whatever is due, and returns it with the time."""
     group = lock_group(auction_id)
     now = clock.now()
@@ -43,18 +43,23 @@ def caught_up(auction_id: int) -> tuple[list[Auction], datetime]:
 
 
 def _catch_up(auction: Auction, now: datetime) -> None:
-    """After downtime the timeline gets every step, and people get only the news that is still true."""
+    """Takes the steps that are due.
+
+    After downtime the timeline gets every step, and people get only the news that is still true.
+    """
     phase = auction.phase(now)
     if auction.state == State.PUBLISHED and phase != State.PUBLISHED:
-        move(auction, State.OPEN)
-        happen(auction, Happening.OPENED, at=max(auction.opens_at, auction.published_at or now), key=auction.round)
+        set_state(auction, State.OPEN)
+        record_event(
+            auction, Happening.OPENED, at=max(auction.opens_at, auction.published_at or now), key=auction.round
+        )
         if phase == State.OPEN:
             tell(auctions.bidders(auction), letters.opened, auction)
     if phase == State.OPEN and auction.opens_at < auction.closes_at - CLOSING_REMINDER <= now:
-        if happen(auction, Happening.CLOSING_SOON, at=now, key=auction.round):
+        if record_event(auction, Happening.CLOSING_SOON, at=now, key=auction.round):
             tell(auctions.bidders(auction), letters.closing_soon, auction)
     if auction.state == State.OPEN and phase == State.CLOSED:
-        move(auction, State.CLOSED)
-        happen(auction, Happening.CLOSED, at=auction.closes_at, key=auction.round)
+        set_state(auction, State.CLOSED)
+        record_event(auction, Happening.CLOSED, at=auction.closes_at, key=auction.round)
         if now < auction.schedule.lapses_at:
             tell(auctions.parties(auction), letters.closed, auction)

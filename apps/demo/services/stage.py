@@ -89,7 +89,7 @@ def publish(auction: Auction) -> Auction:
     if auction.reference:
         renew_reference(auction.reference)
     publication.publish(by=issuer_of(auction), auction=auction, key=new_key())
-    window.caught_up(auction.id)
+    window.lock_and_catch_up(auction.id)
     auction.refresh_from_db()
     return auction
 

@@ -36,7 +36,8 @@ def check() -> Finding:
 
 
 def _auction(auction: Auction, signers: set[str]) -> Iterator[str]:
-    head, folio = auction.terms_hash, 0
+    head = auction.terms_hash
+    folio = 0
     if head and digest(auction.terms) != head:
         yield "its terms are not those that were published."
     for folio, bid in enumerate(Bid.objects.filter(auction=auction).order_by("folio").iterator(), 1):

@@ -7,12 +7,15 @@ Finding = tuple[str, list[str]]
 
 
 def unfinished(error: Exception) -> str:
-    """Only the error's kind, as its message could quote a sealed bid."""
+    """Reports a check that raised. It gives only the error's kind, as its message could quote a sealed bid."""
     return f"could not be checked to the end ({type(error).__name__})."
 
 
 def faults_of(rows: Iterable[Row], check: Callable[[Row], Iterator[str]]) -> list[str]:
-    """Damaged data can make a check raise. That is one more fault, and the other rows are still checked."""
+    """Runs a check on each row.
+
+    Damaged data can make a check raise. That is one more fault, and the other rows are still checked.
+    """
     faults = []
     for row in rows:
         try:

@@ -25,7 +25,8 @@ def check() -> Finding:
 
 def _partition(partition: Partition) -> Iterator[str]:
     engine = Engine(remembers_ids=False, version=commands.FIRST_VERSION)
-    sequence, trades_agree = 1, True
+    sequence = 1
+    trades_agree = True
     snapshots: dict[int, list[int]] = {}
     for before, snapshot_id in partition.snapshots.values_list("sequence", "id"):
         snapshots.setdefault(before, []).append(snapshot_id)

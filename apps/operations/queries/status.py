@@ -41,7 +41,9 @@ class Reading(NamedTuple):
 
 
 def _skew() -> float:
-    before, theirs, after = time.time(), clock.wall().timestamp(), time.time()
+    before = time.time()
+    theirs = clock.wall().timestamp()
+    after = time.time()
     return round(max(0, before - theirs, theirs - after), 3)
 
 
@@ -51,7 +53,7 @@ def _check_supervisor(user: User) -> None:
 
 
 def unset(user: User) -> list[tuple[str, str]]:
-    """Each setting that a real auction would miss, and why. They are no readings, as nothing is failing."""
+    """Returns each setting that a real auction would miss, and why. They are no readings, as nothing is failing."""
     _check_supervisor(user)
     no_mail = ("EMAIL_URL", _("No e-mail is sent, so notices are only shown on the site."))
     return [] if settings.MAIL_IS_SET_UP else [no_mail]

@@ -194,7 +194,10 @@ class Line(NamedTuple):
 
 
 def in_words(entry: AuditEntry) -> Line:
-    """The trail is never rewritten, so a name that this release does not know is shown as it was stored."""
+    """Words an entry.
+
+    The trail is never rewritten, so a name that this release does not know is shown as it was stored.
+    """
     facts = [(_label(name), _value(entry.action, name, text)) for name, text in entry.detail.items() if text]
     facts.sort(key=lambda fact: bool(fact[0]))
     action = Action(entry.action).label if entry.action in Action.values else entry.action
@@ -203,7 +206,7 @@ def in_words(entry: AuditEntry) -> Line:
 
 @cache
 def _venue_fields() -> Words:
-    """A venue's hours and parameters are worded as in the form that sets them."""
+    """Returns the fields of the venue's form, so that its hours and parameters are worded as they are there."""
     return VenueForm(None, inherited=asdict(Parameters()), own={}).fields
 
 

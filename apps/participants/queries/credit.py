@@ -18,7 +18,10 @@ class Credit:
 
 
 def own_credit(user: User) -> Credit | None:
-    """Use is the sum of sealed bids, so only the holder's bidders see it. None means no line."""
+    """Returns a bidder's line and its use, or None with no line.
+
+    Use is the sum of sealed bids, so only the holder's bidders see it.
+    """
     line = CreditLine.objects.filter(organisation_id=user.organisation_id).first() if user.is_bidder else None
     if line is None:
         return None
@@ -36,7 +39,10 @@ def lines(user: User) -> QuerySet[CreditLine]:
 
 
 def grantees(user: User) -> QuerySet[Organisation]:
-    """Whose line this user may set. A coordinator opens none for a member, as that would cap a rival everywhere."""
+    """Returns the organisations whose line this user may set.
+
+    A coordinator opens none for a member, as that would cap a rival everywhere.
+    """
     if user.role != Role.COORDINATOR:
         return Organisation.objects.all() if user.role == Role.OPERATOR else Organisation.objects.none()
     waiting = Q(credit_line=None, roles__contains=[Role.INVESTOR]) & ~Q(roles__contains=[Role.MEMBER])

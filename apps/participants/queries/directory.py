@@ -8,7 +8,7 @@ from apps.participants.models import OVERSEERS, PARTIES, ApiToken, Organisation,
 
 
 def organisations(user: User) -> QuerySet[Organisation]:
-    """Those whose users and credit line this user may see."""
+    """Returns those whose users and credit line this user may see."""
     rows = Organisation.objects.select_related("credit_line__grantor")
     return rows if user.role in OVERSEERS else rows.filter(id=user.organisation_id)
 
@@ -39,7 +39,7 @@ def operators() -> QuerySet[User]:
 
 
 def directory(user: User) -> QuerySet[Organisation]:
-    """Those that this user may name. Issuers and coordinators need the market's names to form a syndicate."""
+    """Returns those that this user may name. Issuers and coordinators need the market's names to form a syndicate."""
     if user.role in PARTIES:
         market = [Role.COORDINATOR, Role.MEMBER, Role.INVESTOR]
         return Organisation.objects.filter(Q(roles__overlap=market) | Q(id=user.organisation_id))
@@ -51,7 +51,10 @@ def named(user: User, organisation_id: int) -> Organisation:
 
 
 def users(user: User) -> QuerySet[User]:
-    """Who a brokerage's clients are is known only to its back office and compliance."""
+    """Returns the users that this one may see.
+
+    Who a brokerage's clients are is known only to its back office and compliance.
+    """
     rows = User.objects.select_related("organisation", "authenticator").order_by("role", "name")
     if user.role == Role.CLIENT:
         return rows.filter(id=user.id)
@@ -69,7 +72,10 @@ def colleague(user: User, user_id: int) -> User:
 
 
 def may_manage(user: User, *, organisation_id: int, role: str) -> bool:
-    """A manager adds only users like themselves, so a bidder cannot make a user who sees the book."""
+    """Says whether this user may invite and change such a user.
+
+    A manager adds only users like themselves, so a bidder cannot make a user who sees the book.
+    """
     if role == Role.CLIENT:
         return user.role == Role.BACK_OFFICE and user.organisation_id == organisation_id
     if role == Role.ISSUER == user.role and user.organisation.needs_second_approver:
@@ -102,6 +108,6 @@ def active_users_reached_by(name_or_address: str) -> QuerySet[User]:
 
 
 def unchanged_user(user_id: int, password_mark: str) -> User | None:
-    """For a step that a session left half done. A new password or a deactivation ends it."""
+    """Returns the user of a step that a session left half done. A new password or a deactivation ends it."""
     user = active_user(user_id)
     return user if user and user.get_session_auth_hash() == password_mark else None

@@ -16,7 +16,10 @@ from apps.participants.queries.credit import grantees
 
 @transaction.atomic
 def set_line(*, by: User, organisation: Organisation, grantor: Organisation, limit: Decimal) -> CreditLine:
-    """The operator sets any line. A coordinator opens an investor's, and changes its own. Bids already in stand."""
+    """Opens or changes a credit line.
+
+    The operator sets any line. A coordinator opens an investor's, and changes its own. Bids already in stand.
+    """
     # There may be no line to lock yet, and two coordinators must not both open one.
     Organisation.objects.select_for_update(no_key=True).get(id=organisation.id)
     require(by.role == Role.OPERATOR or by.organisation_id == grantor.id)
@@ -36,14 +39,14 @@ def set_line(*, by: User, organisation: Organisation, grantor: Organisation, lim
 
 @transaction.atomic
 def remove_line(*, by: User, organisation: Organisation) -> None:
-    """A member then bids without limit, and a direct investor cannot bid."""
+    """Removes a credit line. A member then bids without limit, and a direct investor cannot bid."""
     require(by.role == Role.OPERATOR)
     if CreditLine.objects.filter(organisation=organisation).delete()[0]:
         audit.record(by, audit.Action.CREDIT_LINE_SET, organisation, limit="-")
 
 
 def release(*, auction_id: int, organisation_id: int, amount: Decimal) -> None:
-    """The caller holds the auction's lock."""
+    """Frees some of the credit that an auction holds. The caller holds the auction's lock."""
     CreditUse.objects.filter(auction_id=auction_id, organisation_id=organisation_id).update(amount=F("amount") - amount)
 
 

@@ -27,7 +27,8 @@ def attempt(*, user: User, secret: str, is_right: Callable[[], bool], pause: tim
         raise TooMany("too_many_guesses", message, seconds=math.ceil(left.total_seconds()))
     if is_right():
         return 0
-    tally.count, tally.last_at = tally.count + 1, now
+    tally.count = tally.count + 1
+    tally.last_at = now
     tally.save()
     return tally.count
 

@@ -28,7 +28,10 @@ def save_organisation(
 
 @transaction.atomic
 def set_second_approver(*, by: User, organisation: Organisation, is_needed: bool) -> None:
-    """Not the issuer's own choice, or one of its users could turn it off and decide alone."""
+    """Sets whether an issuer's decisions need two users.
+
+    It is not the issuer's own choice, or one of its users could turn it off and decide alone.
+    """
     require(by.role == Role.OPERATOR)
     if is_needed and staff(organisation.id, Role.ISSUER).count() < 2:
         raise Conflict("one_approver", _("A second approver needs two active users with the issuer's role."))
@@ -50,7 +53,8 @@ def write(organisation: Organisation, *, name: str, code: str, roles: Sequence[s
         raise Refusal("two_bidder_roles", message, attr="roles")
     if Role.BACK_OFFICE not in roles and {Role.ADVISER, Role.COMPLIANCE, Role.CLIENT} & set(roles):
         raise Refusal("no_back_office", _("Advisers, compliance and clients need a back office."), attr="roles")
-    organisation.name, organisation.code = " ".join(name.split()), code
+    organisation.name = " ".join(name.split())
+    organisation.code = code
     organisation.roles = [role for role in Role.values if role in roles]
     try:
         with transaction.atomic():

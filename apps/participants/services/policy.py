@@ -13,7 +13,9 @@ from apps.participants.rules import IDLE_MINUTES_ALLOWED, PASSWORD_DAYS
 
 @transaction.atomic
 def set_policy(*, by: User, two_step_roles: Sequence[str], password_days: int, idle_minutes: int) -> AccessPolicy:
-    """It binds each user from their next sign-in, so that nobody is put out in the middle of an auction.
+    """Saves the sign-in policy.
+
+    It binds each user from their next sign-in, so that nobody is put out in the middle of an auction.
 
     `two_step_roles` adds to the roles that always need two steps. Returns the rules in force.
     """

@@ -18,11 +18,14 @@ from apps.participants.rules import network_of, site_of
 from apps.participants.services import two_step
 
 # For one user name from one network or known browser.
-FREE_TRIES, PAUSE = 5, timedelta(minutes=15)
+FREE_TRIES = 5
+PAUSE = timedelta(minutes=15)
 # For one user name from all unknown browsers together.
-TRIES_IN_ALL, REMEMBERED_FOR = 10, timedelta(days=1)
+TRIES_IN_ALL = 10
+REMEMBERED_FOR = timedelta(days=1)
 # For all user names from one site, as each check takes a core for a moment.
-TRIES_IN_A_FLOOD, FLOOD = 20, timedelta(minutes=1)
+TRIES_IN_A_FLOOD = 20
+FLOOD = timedelta(minutes=1)
 
 
 class Origin(NamedTuple):

@@ -37,14 +37,17 @@ def create_token(
     """Returns the secret, which is shown once and kept only as a hash. No token outdoes the one that made it."""
     if days is not None and days < 1:
         raise Refusal("days_invalid", _("A token lasts at least one day."), attr="days")
-    if not (chosen := [scope for scope in SCOPES if scope in (within.scopes if scopes is None else scopes)]):
+    wanted = within.scopes if scopes is None else scopes
+    chosen = [scope for scope in SCOPES if scope in wanted]
+    if not chosen:
         raise Refusal("scopes_missing", _("Choose at least one thing that the token may do."), attr="scopes")
     if not all(covers(within.scopes, scope) for scope in chosen):
         raise Forbidden("token_scope", _("A token cannot make another that may do more."), attr="scopes")
     _lock_tokens(by)
     if within.token_id and not by.tokens.filter(id=within.token_id, revoked_at=None).exists():
         raise Forbidden("invalid_token", _("The token is unknown, has expired or was revoked."))
-    now, secret = clock.now(), f"cebur_{secrets.token_urlsafe(32)}"
+    now = clock.now()
+    secret = f"cebur_{secrets.token_urlsafe(32)}"
     ends = [end for end in (None if days is None else now + timedelta(days=days), within.expires_at) if end]
     token = by.tokens.create(
         name=name,
@@ -61,7 +64,7 @@ def create_token(
 
 @transaction.atomic
 def revoke_token(*, by: User, token_id: int) -> None:
-    """Along with those that it made, which may be a thief's."""
+    """Revokes a token and those that it made, which may be a thief's."""
     token = get_object_or_404(by.tokens, id=token_id)
     _lock_tokens(by)
     family = {token.id}

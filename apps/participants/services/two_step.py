@@ -25,7 +25,7 @@ def new_salt() -> str:
 
 
 def generator(user: User, salt: str) -> pyotp.TOTP:
-    """The secret is derived, so a copy of the database alone makes no codes."""
+    """Returns the user's generator of codes. The secret is derived, so a copy of the database alone makes no codes."""
     secret = hmac.digest(settings.SECRET_KEY.encode(), f"cebur-totp-1|{user.id}|{salt}".encode(), "sha256")[:20]
     return pyotp.TOTP(base64.b32encode(secret).decode(), name=user.username, issuer="cebur", interval=STEP_SECONDS)
 
@@ -108,8 +108,9 @@ def _use(user: User, code: str) -> bool:
 
 
 def _step_of(user: User, salt: str, code: str) -> int | None:
-    """A phone's clock may be one step off."""
-    now, codes = int(clock.wall().timestamp()) // STEP_SECONDS, generator(user, salt)
+    """Returns the time step that a code belongs to. A phone's clock may be one step off."""
+    now = int(clock.wall().timestamp()) // STEP_SECONDS
+    codes = generator(user, salt)
     near = (now - 1, now, now + 1)
     return next((step for step in near if hmac.compare_digest(codes.generate_otp(step), code)), None)
 

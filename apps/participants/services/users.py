@@ -62,7 +62,10 @@ def update_user(*, by: User, user: User, name: str, email: str, is_manager: bool
         _check_role(user.organisation, user.role)
     _lock(user)
     is_leaving = user.is_active and not is_active
-    user.name, user.email, user.is_manager, user.is_active = name, email, is_manager, is_active
+    user.name = name
+    user.email = email
+    user.is_manager = is_manager
+    user.is_active = is_active
     user.save(update_fields=["name", "email", "is_manager", "is_active"])
     audit.record(by, audit.Action.USER_CHANGED, user.username, email=email, manager=is_manager, active=is_active)
     if is_leaving:
@@ -99,7 +102,7 @@ def reset_access(*, by: User, user: User) -> str:
 
 @transaction.atomic
 def rescue(*, username: str) -> str:
-    """The same from the server's shell, for when the only operator is shut out."""
+    """Resets a user's access from the server's shell, for when the only operator is shut out."""
     if (user := active_user_named(username)) is None:
         raise Refusal("no_such_user", _("There is no active user %(name)s."), name=username)
     return _reset(None, user)
@@ -136,7 +139,8 @@ def change_password(*, user: User, password: str, revokes_tokens: bool = True) -
     except ValidationError as error:
         raise Refusal("weak_password", "%(why)s", attr="password", why=" ".join(error.messages)) from None
     user.set_password(password)
-    user.must_change_password, user.password_changed_at = False, clock.now()
+    user.must_change_password = False
+    user.password_changed_at = clock.now()
     user.save(update_fields=["password", "must_change_password", "password_changed_at"])
     audit.record(user, audit.Action.PASSWORD_CHANGED, user.username)
     if revokes_tokens:
@@ -183,7 +187,8 @@ def _add(user: User) -> User:
 
 
 def _give_first_password(user: User) -> str:
-    user.set_password(password := readable_secret())
+    password = readable_secret()
+    user.set_password(password)
     user.must_change_password = True
     user.save(update_fields=["password", "must_change_password"])
     AccessLink.objects.create(user=user, created_at=clock.now())
