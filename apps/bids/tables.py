@@ -9,7 +9,7 @@ from apps.core.tables import Column, FormattedColumn, PartColumn, Table
 
 
 class StampColumn(FormattedColumn):
-    formatter = figures.stamp
+    formatter = staticmethod(figures.stamp)
 
 
 class KeyedTable(Table):

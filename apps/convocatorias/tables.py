@@ -87,7 +87,7 @@ class UploadedSeriesTable(Table):
 
 
 class DeadlineColumn(FormattedColumn):
-    formatter = figures.deadline
+    formatter = staticmethod(figures.deadline)
 
 
 class DutyTable(Table):

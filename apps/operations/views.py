@@ -30,9 +30,10 @@ def trail(request: HttpRequest) -> HttpResponse:
     user = caller(request)
     form = TrailForm(request.GET)
     form.is_valid()
-    matches = audit_trail(user, **form.cleaned_data)
-    if form.cleaned_data.get("text"):
-        among = audit_trail(user, **(form.cleaned_data | {"text": ""}))
+    text = form.cleaned_data.pop("text", "")
+    matches = audit_trail(user, text=text, **form.cleaned_data)
+    if text:
+        among = audit_trail(user, **form.cleaned_data)
         entries: TrailTable = SearchedTrailTable(request, matches, among=among)
     else:
         entries = TrailTable(request, matches)

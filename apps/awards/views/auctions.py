@@ -2,7 +2,7 @@
 
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
-from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
 
 from apps.awards.queries.results import with_results
 from apps.awards.tables.auctions import AuctionTable
@@ -16,6 +16,6 @@ def index(request: HttpRequest) -> HttpResponse:
     text = request.GET.get("text", "")
     table = AuctionTable(request, with_results(auctions.search(caller(request), state=state, ticker=text)))
     if text or state:
-        table.when_empty = _("Nothing matches. Try a wider search.")
+        table.when_empty = gettext_lazy("Nothing matches. Try a wider search.")
     context = {"auctions": table, "states": State.choices, "state": state, "text": text}
     return render(request, "awards/auctions.html", context)

@@ -5,6 +5,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
 from django.views.decorators.http import require_POST
 
 from apps.core import clock, downloads
@@ -34,7 +35,7 @@ def positions(request: HttpRequest) -> HttpResponse:
     text = request.GET.get("q", "")
     table = tables.PositionTable(request, queries.matching(queries.positions(user), text))
     if text:
-        table.when_empty = _("Nothing matches.")
+        table.when_empty = gettext_lazy("Nothing matches.")
     context = {
         "now": clock.now(),
         "positions": table,
