@@ -57,7 +57,8 @@ def test_two_members_trade_and_each_sees_it_live(demo, visit):
     buyer.keyboard.type("200\n")
     confirm(buyer)
     for page, side in ((buyer, "Compra"), (seller, "Venta")):
-        expect(page.locator("#fills tbody tr").first).to_contain_text(f"LIVE A · NORTE{side}20050.10")
+        cells = page.locator("#fills tbody tr").first.locator("td")
+        expect(cells).to_contain_text(["LIVE A · NORTE", side, "200", "50.10"])
         expect(page.locator("#quote .figures")).to_contain_text("50.10")
     # The trade redrew the list, and the search still holds.
     expect(seller.locator("#watch a:visible")).to_have_text([re.compile(r"LIVE A\s*50\.10")])
