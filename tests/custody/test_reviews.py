@@ -1,8 +1,11 @@
 """Cancelling trades (5.085.01 to 5.089)."""
 
+import random
 from datetime import timedelta
+from decimal import ROUND_HALF_UP, Decimal
 
 import pytest
+from django.urls import reverse
 
 from apps.clearing.models import Review
 from apps.clearing.services import reviews
@@ -11,6 +14,7 @@ from apps.core.calendar import at
 from apps.custody.models import Balance
 from apps.custody.services import ledger
 from apps.exchange.models import Cancellation, Close, Minute, Trade
+from apps.exchange.queries import closes
 from tests.custody.office import check_ledger, last_letter, open_lines
 from tests.market import MONDAY, TUESDAY, WEDNESDAY, M, refused
 
@@ -84,6 +88,53 @@ def test_5_086_after_the_close_no_agreement_may_move_the_closing_price(office):
     with refused("moves_the_close"):
         ask(office, late)
     assert ask(office, early).state == "proposed"
+
+
+def test_after_the_close_an_agreement_is_offered_only_for_a_trade_that_did_not_set_the_price(office, market):
+    early = office.deal(office.alfa, office.out, 100, "101")
+    office.go(MONDAY, 13, 50)
+    late = office.deal(office.alfa, office.out, 100, "102")
+    browser, fills = market.browser(office.alfa), "/market/orders/?show=fills"
+    asks = {trade: reverse("new-trade-review", args=[trade.id]) for trade in (early, late)}
+    assert all(path in browser.get(fills).text for path in asks.values())
+    office.go(MONDAY, 15)
+    for page in (browser.get(fills).text, browser.get(f"/market/{office.listing.id}/").text):
+        assert asks[early] in page and asks[late] not in page
+    assert "a trade that set the closing price" in browser.get(asks[late], follow=True).text
+
+
+def test_an_agreement_that_the_close_has_overtaken_can_only_be_declined(office, market):
+    review = ask(office, office.deal(office.alfa, office.out, 100, "102"))
+    browser, path = market.browser(office.out), f"/trade-reviews/{review.id}/"
+    assert 'value="accept"' in browser.get(path).text
+    office.go(MONDAY, 15)
+    assert 'value="accept"' not in browser.get(path).text
+    assert market.api(office.out).read(path[1:])["steps"] == ["decline"]
+    stale = browser.post(path, {"do": "accept", "clients_told": "on", "key": "stale"})
+    assert "a trade that set the closing price" in stale.text
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_trade_set_the_close_exactly_if_the_day_would_close_elsewhere_without_it(office, seed):
+    chance, trades = random.Random(seed), []
+    for hour, minute in [(10, 0)] * 2 + [(13, 50)] * seed:
+        office.go(MONDAY, hour, minute + len(trades))
+        qty, price = chance.choice([10, 100, 300]), chance.choice(["100", "100.01", "101"])
+        trades.append(office.deal(office.alfa, office.out, qty, price))
+    office.go(MONDAY, 15)
+    close = Close.objects.get(listing=office.listing, day=MONDAY)
+
+    def close_on(standing):
+        priced = [trade for trade in standing if trade.sets_price]
+        recent = [trade for trade in priced if trade.at >= at(MONDAY, 13, 50)] or priced[-1:]
+        if not recent:
+            return close.reference
+        average = sum(trade.qty * trade.price for trade in recent) / sum(trade.qty for trade in recent)
+        return average.quantize(Decimal("0.01"), ROUND_HALF_UP)
+
+    assert close_on(trades) == close.price
+    moving = {trade.id for trade in trades if close_on([one for one in trades if one != trade]) != close.price}
+    assert closes.find_setters(trades) == moving
 
 
 def sweep_up(office, *prices, qty=600):

@@ -60,7 +60,7 @@ class TradeReview(s.Serializer):
         return list(queries.trades(self.context["user"], row).values_list("id", flat=True))
 
     def get_steps(self, row: models.Review) -> list[str]:
-        return list(queries.steps(self.context["user"], row, self.context["now"]))
+        return queries.list_steps_to_offer(self.context["user"], row, self.context["now"])
 
 
 class Evidence(s.Serializer):

@@ -16,7 +16,7 @@ from apps.core.refusals import Conflict
 from apps.core.refusals import translatable as _
 from apps.custody.models import OPEN, Settlement
 from apps.exchange.models import Listing, Trade
-from apps.exchange.queries import market, prices
+from apps.exchange.queries import closes, market, prices
 from apps.exchange.queries.market import WATCHERS
 from apps.participants.models import SUPERVISORS, Role, User
 
@@ -77,6 +77,12 @@ def already_requested() -> Conflict:
     return Conflict("already_requested", _("This was already asked for, and the exchange's ruling is final."))
 
 
+def moves_the_close() -> Conflict:
+    return Conflict(
+        "moves_the_close", _("After the close, no agreement may cancel a trade that set the closing price.")
+    )
+
+
 def _list_requests(trades: Iterable[Trade], member_id: int, now: datetime) -> list[tuple[int, int, str, bool]]:
     """Returns the member's open requests and its final ones: each one's trade, id and basis, and whether it is open."""
     is_open = Q(deadline__gt=now, parties=member_id)
@@ -98,6 +104,7 @@ class Recourse(NamedTuple):
 
     grounds: list[str]
     review_id: int | None
+    set_the_close: bool
 
 
 def find_recourses(trades: Sequence[Trade], member_id: int, now: datetime) -> dict[int, Recourse]:
@@ -107,11 +114,16 @@ def find_recourses(trades: Sequence[Trade], member_id: int, now: datetime) -> di
     requests = _list_requests(unsettled, member_id, now)
     used = {(trade_id, basis) for trade_id, _review, basis, _is_open in requests}
     still_open = {trade_id: review_id for trade_id, review_id, _basis, is_open in requests if is_open}
+    setters = closes.find_setters(unsettled)
     found = {}
     for trade in unsettled:
-        in_time = [Basis.AGREEMENT, Basis.ERROR] if now <= trade.at + TO_ASK else [Basis.AGREEMENT]
-        grounds = [basis.value for basis in in_time if (trade.id, basis) not in used]
-        found[trade.id] = Recourse(grounds, still_open.get(trade.id))
+        allowed = []
+        if trade.id not in setters:
+            allowed.append(Basis.AGREEMENT)
+        if now <= trade.at + TO_ASK:
+            allowed.append(Basis.ERROR)
+        grounds = [basis.value for basis in allowed if (trade.id, basis) not in used]
+        found[trade.id] = Recourse(grounds, still_open.get(trade.id), set_the_close=trade.id in setters)
     return found
 
 
@@ -144,3 +156,12 @@ def steps(user: User, row: Review, now: datetime) -> dict[str, str]:
         return {}
     own = "requester" if user.organisation_id == row.requester_id else "counterparty"
     return STEPS.get((row.basis, row.state, "exchange" if user.role == Role.OPERATOR else own), {})
+
+
+def list_steps_to_offer(user: User, row: Review, now: datetime) -> list[str]:
+    """Returns the user's steps, without those that would carry an agreement on to move a closing price."""
+    allowed = steps(user, row, now)
+    onward = {step for step, state in allowed.items() if state in (ReviewState.REQUESTED, ReviewState.CANCELLED)}
+    if onward and row.basis == Basis.AGREEMENT and closes.find_setters(list(row.trades.filter(cancellation=None))):
+        return [step for step in allowed if step not in onward]
+    return list(allowed)

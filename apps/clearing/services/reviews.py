@@ -27,7 +27,7 @@ from apps.custody.services import ledger, settlement
 from apps.custody.services.settlement import Instruction
 from apps.exchange import topics
 from apps.exchange.models import Listing, Trade, Venue
-from apps.exchange.queries import market, prices
+from apps.exchange.queries import closes, market
 from apps.exchange.services import corrections
 from apps.notifications import live
 from apps.notifications.services import notify
@@ -95,10 +95,8 @@ def _open_review(by: User, trades: Sequence[Trade], parties: set[int], **terms: 
 
 
 def _require_same_close(trade: Trade) -> None:
-    close = prices.close_of(trade)
-    if close and corrections.work_out_close(close, without=[trade]).price != corrections.work_out_close(close).price:
-        message = _("After the close, no agreement may cancel a trade that set the closing price.")
-        raise Conflict("moves_the_close", message)
+    if closes.find_setters([trade]):
+        raise queries.moves_the_close()
 
 
 def _require_told(clients_told: bool) -> None:
@@ -168,8 +166,8 @@ def take_step(*, by: User, review: Review, step: str, reason: str = "", clients_
     review.state = state
     review.ruling = reason
     if state == ReviewState.REQUESTED:
-        _require_told(clients_told)
         _require_same_close(_require_unsettled(review.trades.all())[0])
+        _require_told(clients_told)
     elif state == ReviewState.REVIEWING:
         review.deadline = now + rules.TO_RULE
         review.parties.set(_list_members(_require_unsettled(review.trades.all())))

@@ -37,6 +37,8 @@ def new(request: HttpRequest, trade_id: int) -> HttpResponse:
         recourse = queries.find_recourses([trade], user.organisation_id, clock.now()).get(trade.id)
         if recourse is None:
             return turn_back(request, queries.settled(), back)
+        if not recourse.grounds and recourse.set_the_close:
+            return turn_back(request, queries.moves_the_close(), back)
         if not recourse.grounds:
             return turn_back(request, queries.already_requested(), reverse("trade-reviews"))
         form.offer_only(recourse.grounds)
@@ -72,7 +74,7 @@ def detail(request: HttpRequest, review_id: int) -> HttpResponse:
     now = clock.now()
     review = queries.review(user, review_id)
     form = forms.StepForm(posted(request))
-    steps = queries.steps(user, review, now)
+    steps = queries.list_steps_to_offer(user, review, now)
     if "accept" not in steps:
         del form.fields["clients_told"]
 

@@ -6,14 +6,14 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from django.db import transaction
-from django.db.models import Exists, F, OuterRef, QuerySet, Sum
+from django.db.models import Exists, OuterRef, Sum
 
 from apps.core import clock
-from apps.core.money import scaled, units
 from apps.exchange import topics
 from apps.exchange.engine import commands
 from apps.exchange.models import Cancellation, Close, Inbox, Listing, News, Trade, TradeKind, VenueOrder
 from apps.exchange.queries import market, prices
+from apps.exchange.queries.closes import Average
 from apps.exchange.queries.prices import close_of
 from apps.exchange.services import inbox
 from apps.notifications import live
@@ -55,22 +55,16 @@ class Figures(NamedTuple):
     is_traded: bool
 
 
-def work_out_close(close: Close, without: Sequence[Trade] = ()) -> Figures:
+def work_out_close(close: Close) -> Figures:
     """Returns a close as the engine would have fixed it, on the trades that stand."""
-    rules = market.rules_of(close.listing)
     day = market.standing_trades(close.listing).filter(number__gt=close.day_from, number__lte=close.last_number)
-    day = day.exclude(id__in=[trade.id for trade in without])
-    priced = day.filter(sets_price=True, number__gt=close.based_on)
-    last = priced.order_by("-number").values_list("price", flat=True).first()
-
-    def average(rows: QuerySet[Trade]) -> Decimal:
-        sums = rows.aggregate(value=Sum(F("price") * F("qty")), titles=Sum("qty"))
-        if not sums["titles"]:
-            return last or close.reference
-        return scaled(rules.nearest(units(sums["value"], 4), int(sums["titles"])), 4)
-
-    recent = priced.filter(at__gte=close.at - timedelta(minutes=rules.given.closing_minutes))
-    return Figures(average(recent), average(priced), int(day.aggregate(Sum("qty"))["qty__sum"] or 0), last is not None)
+    whole_day = Average(close)
+    return Figures(
+        price=Average.at_closing(close).work_out(),
+        average=whole_day.work_out(),
+        volume=int(day.aggregate(Sum("qty"))["qty__sum"] or 0),
+        is_traded=whole_day.is_traded,
+    )
 
 
 @transaction.atomic
