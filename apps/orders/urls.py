@@ -1,6 +1,6 @@
 from django.urls import path
 
-from apps.orders.views import agreements, capture, contracts, desk, instructions, settings
+from apps.orders.views import agreements, capture, contracts, desk, instructions, settings, streams
 
 ONE = "instructions/<int:instruction_id>/"
 PAPERS = "contracts/<int:contract_id>/agreements/"
@@ -9,6 +9,7 @@ urlpatterns = [
     path("contracts/", contracts.index, name="contracts"),
     path("contracts/import/", contracts.upload, name="import-clients"),
     path("contracts/<int:contract_id>/", contracts.detail, name="contract"),
+    path("contracts/<int:contract_id>/live/", streams.contract, name="contract-stream"),
     path("contracts/<int:contract_id>/edit/", contracts.edit_contract, name="edit-contract"),
     path("contracts/<int:contract_id>/instruct/", capture.instruct, name="instruct"),
     path("contracts/<int:contract_id>/people/new/", contracts.edit_person, name="new-person"),
@@ -21,7 +22,7 @@ urlpatterns = [
     path("clients/<int:client_id>/", contracts.edit_client, name="edit-client"),
     path("clients/<int:client_id>/contracts/new/", contracts.edit_contract, name="new-contract"),
     path("instructions/", instructions.index, name="instructions"),
-    path("instructions/live/", instructions.stream, name="brokerage-stream"),
+    path("instructions/live/", streams.orders, name="brokerage-stream"),
     path("instructions/price-band/", capture.price_band, name="price-band"),
     path("instructions/log.<slug:extension>", instructions.export, name="instruction-log"),
     path(ONE, instructions.story, name="instruction"),

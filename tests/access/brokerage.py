@@ -34,7 +34,7 @@ _BROKERAGE = [
     (IN_THE_CONTRACT, "contract client-fills confirmation monthly-statement instruction routing"),
     (IN_THE_CONTRACT, "api:contract api:contract-positions api:people api:brokerage-client api:confirmation"),
     (IN_THE_CONTRACT, "api:monthly-statement api:instruction api:order-events api:routing api:algorithm"),
-    (IN_THE_CONTRACT, "declaration agreement monthly-movements offer-letter"),
+    (IN_THE_CONTRACT, "contract-stream declaration agreement monthly-movements offer-letter"),
     (IN_THE_CONTRACT, "api:declaration api:agreements api:agreement api:monthly-movements api:offer-letter"),
     (BROKERAGES, "execution-policy api:execution-policy"),
     (BROKERAGES - each_firms(*OFFICE, *COMPLIANCE), "price-band"),

@@ -107,7 +107,7 @@ def reserve(*, by: User, account: Account, security: Security | None, amount: De
     ledger.lock(account.id)
     ledger.require_available(account, security, count)
     audit.record(by, audit.Action.RESERVATION_SET, account.number, security=security or "MXN", amount=amount)
-    live.changed(topics.LEDGER)
+    live.changed(topics.LEDGER, topics.account(account.id))
     terms = {"security": security, "amount": count, "reason": memo}
     return Reservation.objects.create(account=account, by=by, at=clock.now(), **terms).id
 
@@ -119,4 +119,4 @@ def release(*, by: User, reservation: Reservation) -> None:
     ledger.lock(reservation.account_id)
     if Reservation.objects.filter(id=reservation.id, amount__gt=0).update(amount=0):
         audit.record(by, audit.Action.RESERVATION_SET, reservation.account.number, released=reservation.id)
-        live.changed(topics.LEDGER)
+        live.changed(topics.LEDGER, topics.account(reservation.account_id))

@@ -14,8 +14,10 @@ from apps.core import clock, sql
 from apps.core.money import pesos, scaled
 from apps.core.refusals import Conflict
 from apps.core.refusals import translatable as _
+from apps.custody import topics
 from apps.custody.models import Account, AccountKind, Balance, Movement, Security
 from apps.custody.rules.netting import Legs
+from apps.notifications import live
 
 LOCK = 0x4C454447
 
@@ -100,6 +102,12 @@ def post(postings: Sequence[Posting], at: datetime) -> None:
             for number, posting in numbered:
                 for place, amount in posting.legs.items():
                     copy.write_row((number, *place, amount, moment))
+    announce_accounts(account_id for posting in postings for account_id, _security_id in posting.legs)
+
+
+def announce_accounts(account_ids: Iterable[int]) -> None:
+    """Wakes the pages that show these accounts, once the transaction commits."""
+    live.changed(*map(topics.account, set(account_ids)))
 
 
 def move(key: str, kind: Movement, memo: str, *moves: tuple[int, int, int | None, int]) -> None:

@@ -53,12 +53,15 @@ def instruct(instructions: Sequence[Instruction]) -> None:
     if not instructions:
         return
     sql.fetch(_INSTRUCT, [msgspec.json.encode([one._asdict() for one in instructions]).decode()])
+    ledger.announce_accounts(party for one in instructions for party in (one.seller_id, one.buyer_id))
     live.changed(topics.LEDGER)
 
 
 def close(rows: QuerySet[Settlement], status: Status) -> None:
     """Ends those that are open without settling them. The caller holds the locks of their accounts."""
-    rows.filter(status__in=OPEN).update(status=status, closed_at=clock.now(), seller_lacks="", buyer_lacks="")
+    still_open = rows.filter(status__in=OPEN)
+    ledger.announce_accounts(party for pair in still_open.values_list("seller", "buyer") for party in pair)
+    still_open.update(status=status, closed_at=clock.now(), seller_lacks="", buyer_lacks="")
     live.changed(topics.LEDGER)
 
 

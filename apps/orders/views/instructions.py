@@ -12,12 +12,11 @@ from apps.allocations.queries import fills
 from apps.core import clock, downloads
 from apps.core.acting import Data
 from apps.core.paging import latest_page_of
-from apps.notifications import live
 from apps.notifications.panels import find_refresh
-from apps.orders import charts, documents, topics, wording
+from apps.orders import charts, documents, wording
 from apps.orders.forms import instructions as forms
 from apps.orders.models import Order, Route
-from apps.orders.queries import algorithms, blotter, clients
+from apps.orders.queries import algorithms, blotter
 from apps.orders.queries import instructions as queries
 from apps.orders.queries.clients import GIVERS, insider
 from apps.orders.services import instructions, seen
@@ -26,14 +25,6 @@ from apps.orders.tables.instructions import LegTable, LogTable, PartTable
 from apps.participants.models import Role, User
 
 MOST_SHOWN = 200
-
-
-def stream(request: HttpRequest) -> HttpResponse:
-    user = insider(request)
-    if user.role != Role.CLIENT:
-        return live.stream(topics.brokerage(user.organisation_id))
-    own = clients.contracts(user).values_list("id", flat=True)[:100]
-    return live.stream(topics.contract(0), *map(topics.contract, own))
 
 
 def _read_search(request: HttpRequest) -> forms.SearchForm:
