@@ -7,6 +7,7 @@ import pytest
 from django.conf import settings
 from django.contrib.auth.hashers import Argon2PasswordHasher
 from django.db import connections
+from django.utils import translation
 from hypothesis import HealthCheck
 from hypothesis import settings as hypothesis
 
@@ -112,6 +113,8 @@ def _plain_settings(settings, monkeypatch):
     # Argon2 is slow on purpose. The servers that tests start keep its real cost.
     monkeypatch.setattr(Argon2PasswordHasher, "memory_cost", 64)
     settings.MAIL_IS_SET_UP = settings.DEMO = False
+    # A request leaves its language active, which the next test must not inherit.
+    translation.activate("en")
     for name in ("LANGUAGE", "LC_ALL", "LC_MESSAGES", "LANG"):
         if os.environ.get(name, "").startswith("es"):
             monkeypatch.setenv(name, "C.UTF-8")

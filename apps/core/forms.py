@@ -2,8 +2,7 @@
 
 import re
 import uuid
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from datetime import date, datetime
 from decimal import Decimal
 from typing import Any
@@ -18,7 +17,7 @@ from django.utils.translation import gettext, gettext_lazy
 
 from apps.core import dates, numbers
 from apps.core.money import has_places, rate_text
-from apps.core.refusals import Forbidden, Refusal
+from apps.core.refusals import Refusal
 
 _DAY_AND_TIME = re.compile(r"(?P<day>.{1,40}?),?[ T](?P<time>[0-9]{1,2}:[0-9]{2}(?::[0-9]{2})?)")
 
@@ -55,16 +54,6 @@ def hint_if_empty(form: forms.BaseForm, **hints: Any) -> None:
 
 def linked(text: str, route: str) -> str:
     return format_html('<a href="{}">{}</a>', reverse(route), text)
-
-
-@contextmanager
-def showing_refusals(form: forms.BaseForm) -> Iterator[None]:
-    try:
-        yield
-    except Forbidden:
-        raise
-    except Refusal as refusal:
-        show_refusal(form, refusal)
 
 
 def show_refusal(form: forms.BaseForm, refusal: Refusal) -> None:

@@ -97,7 +97,7 @@ def play(story):
         ("GET /venues/1/journal/0/2027-04-05/", {}, "files"),
         ("GET /auctions/1/bid/", {"x_live_refresh": "1"}, "refreshes"),
         ("GET /api/v1/auctions/1/bids/", {}, "pages"),
-        ("GET /static/app.css", {}, "pages"),
+        ("GET /static/css/page.css", {}, "pages"),
     ],
 )
 def test_each_request_has_its_lane(request_line, headers, lane):
