@@ -68,7 +68,7 @@ def test_the_desk_declares_a_substitute_on_the_page_that_names_what_is_missing(o
     office.go(FIRST_PAYMENT)
     desk = market.browser(market.desk)
     page = desk.get("/reference-rates/").text
-    assert NOTE in page and 'value="2027-04-06"' in page and '"tiie_28" selected' in page
+    assert NOTE in page and 'value="06/04/2027"' in page and '"tiie_28" selected' in page
 
     form = {"reference": "tiie_28", "day": "2027-04-06", "rate": "6.95", "substitute": "No se publicó"}
     assert [desk.post("/reference-rates/", form).status_code for _click in "12"] == [302, 302]
