@@ -56,7 +56,9 @@ def whole_list(
 @cache
 def _page_of(item: type[serializers.Serializer]) -> serializers.Serializer:
     fields: dict[str, Any] = {"results": item(many=True), "next": serializers.URLField(allow_null=True)}
-    return inline_serializer(f"{item.__name__}List", fields)
+    # As drf-spectacular names the item itself.
+    name = item.__name__.removesuffix("Serializer")
+    return inline_serializer(f"{name}List", fields)
 
 
 def lists(item: type[serializers.Serializer], *parameters: Any) -> Any:

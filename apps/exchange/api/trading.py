@@ -48,7 +48,7 @@ class Orders(APIView):
 
 
 class OneOrder(APIView):
-    @extend_schema(responses=s.OrderSerializer)
+    @extend_schema(operation_id="get_order", responses=s.OrderSerializer)
     def get(self, request: Request, order_id: int) -> Response:
         return Response(s.OrderSerializer(queries.order(caller(request), order_id)).data)
 
