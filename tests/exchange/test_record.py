@@ -105,7 +105,7 @@ def test_a_block_far_from_the_price_is_not_filed(office):
 def test_a_trade_that_was_restated_is_not_accepted_on_its_old_terms(office):
     block, page = propose_block(office), office.market.browser(office.out)
     [seen] = office.market.api(office.out).read("blocks/")["results"]
-    path = f"/blocks/{block.id}/answer/?seen=60%2C000%20%40%20100.00"
+    path = f"/blocks/{block.id}/answer/?seen=60%2C000+%40+100.00"
     assert path in page.get("/blocks/").text
     Special.objects.update(qty=66_000, filed_qty=60_000, filed_price=100)
     told = " ".join(page.post(path, {"do": "accept", "key": "k"}, follow=True).text.split())

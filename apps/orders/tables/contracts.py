@@ -13,12 +13,12 @@ from apps.orders.models import Contract
 
 
 class ContractTable(Table):
-    look = "stacks"
+    look = "stacks contracts"
     when_empty: Any = _("None yet. The back office opens contracts, and says whose they are.")
 
     number = Column(_("Contract"), linkify=("contract", [A("id")]), order_by="number")
     client = Column(_("Client"), look="wrap", order_by="client__name")
-    kind = Column(_("Kind of client"), "client__kind", look="wrap wide", order_by="client__kind")
+    kind = Column(_("Kind of client"), "client__kind", look="wide", order_by="client__kind")
     adviser = Column(
         _("Adviser"), "client__adviser__name", look="wrap wide", default=figures.NONE, order_by="client__adviser__name"
     )
