@@ -72,3 +72,14 @@ def test_a_refresh_of_the_heading_reads_no_bid(market, auction, page):
         answer = browser.get(f"/auctions/{auction.id}/{page}/", headers={"X-Live-Refresh": "head"})
     assert 'id="head"' in answer.text
     assert [query["sql"] for query in queries if "bids_bid" in query["sql"]] == []
+
+
+def test_the_book_keeps_what_people_typed_as_text(market):
+    auction = market.open()
+    market.bid(market.alfa, auction, draft(40 * M, client="Uno <b>&"), draft(10 * M, percent=5))
+    market.close(auction)
+    market.strike(auction, 1, reason="Sin <i>firma")
+    page = market.browser(market.issuer).get(f"/auctions/{auction.id}/book/").text
+    assert "· Uno &lt;b&gt;&amp;</span>" in page and "Sin &lt;i&gt;firma</p>" in page
+    assert "lesser of 5% and 10,000,000" in page
+    assert 'id="strike-2"' in page and 'id="strike-1"' not in page

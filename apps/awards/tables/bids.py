@@ -2,15 +2,22 @@
 
 from collections.abc import Iterable
 from decimal import Decimal
+from functools import cached_property
 from typing import Any
+from uuid import UUID
 
 from django.http import HttpRequest
+from django.urls import reverse
 from django.utils.html import format_html
+from django.utils.safestring import SafeString
 from django.utils.translation import gettext_lazy as _
 
 from apps.awards.queries.results import Disclosed
 from apps.awards.rules.clients import Holding
-from apps.bids.models import Bid
+from apps.bids.models import Bid, Channel
+from apps.bids.queries import bids
+from apps.bids.rules.entry import Offer
+from apps.bids.wording import describe_size
 from apps.convocatorias import wording
 from apps.convocatorias.models import Auction
 from apps.core import figures
@@ -44,7 +51,8 @@ class _BidTable(_OneAuctionTable):
     page_size = 100
 
     folio = FigureColumn(_("Folio"), order_by="folio", initial_sort_descending=True)
-    rate = FigureColumn("", look="size", order_by=("rate_bp", "folio"))
+    rate = FigureColumn("", "offer__rate", look="size", order_by=("rate_bp", "folio"))
+    size = FigureColumn(with_unit(_("Amount"), "MXN"), "offer", look="size")
 
     def __init__(self, request: HttpRequest, rows: Any, auction: Auction) -> None:
         super().__init__(request, rows, auction)
@@ -55,25 +63,62 @@ class _BidTable(_OneAuctionTable):
             for name in {"allocated", "price", "cash"}.intersection(self.base_columns):
                 self.columns.hide(name)
 
+    def render_size(self, value: Offer) -> str:
+        return describe_size(value)
+
 
 class BookTable(_BidTable):
-    size = PartColumn(with_unit(_("Amount"), "MXN"), "awards/cells/bid_size.html", look="n size")
+    """It is drawn again for each bid of a rush, so its cells use no templates."""
+
     allocated = AllocatedColumn(with_unit(_("Allocated"), "MXN"), "award__amount")
     price = PriceColumn(_("Price"), "award__price")
     cash = CashColumn(with_unit(_("Cash due"), "MXN"), "award__cash")
-    bidder = PartColumn(_("Bidder"), "awards/cells/bidder.html", look="wrap whole", speaks_for_itself=True)
-    received = PartColumn(_("Received"), "awards/cells/received.html", look="whole", speaks_for_itself=True)
-    strike = PartColumn(_("Action"), "awards/cells/strike.html", speaks_for_itself=True)
+    bidder = Column(_("Bidder"), "submission__bidder_name", look="wrap whole", speaks_for_itself=True)
+    received_at = Column(_("Received"), look="whole", speaks_for_itself=True)
+    strike = Column(_("Action"), "folio", speaks_for_itself=True)
+
+    @cached_property
+    def with_evidence(self) -> set[UUID]:
+        return bids.with_evidence(self.page)
 
     def choose_row_look(self, record: Bid) -> str:
         return "struck" if hasattr(record, "strike") else ""
+
+    def render_bidder(self, record: Bid) -> SafeString:
+        cell = format_html("{}", record.submission.bidder_name)
+        if record.client:
+            cell += format_html(' <span class="muted">· {}</span>', record.client)
+        if strike := getattr(record, "strike", None):
+            cell += format_html('<p class="error">{} ({}): {}</p>', _("Struck out"), strike.by.username, strike.reason)
+        return cell
+
+    def render_received_at(self, record: Bid) -> SafeString:
+        sent = record.submission
+        cell = format_html(
+            '<a class="quiet" href="{}" target="_blank" title="{} · {}">{}</a>',
+            reverse("receipt", args=[record.auction_id, sent.id, "pdf"]),
+            _("Receipt"),
+            figures.day(record.received_at),
+            figures.stamp(record.received_at),
+        )
+        if sent.channel != Channel.WEB:
+            origin = f"{sent.caller} · {sent.reference} · {sent.user.username}"
+            cell += format_html(' <span class="badge closed" title="{}">{}</span>', origin, sent.get_channel_display())
+        if sent.id in self.with_evidence:
+            address = reverse("evidence", args=[record.auction_id, sent.id])
+            cell += format_html(' <a href="{}">{}</a>', address, _("Evidence"))
+        return cell
+
+    def render_strike(self, record: Bid) -> str:
+        if hasattr(record, "strike"):
+            return ""
+        address = reverse("strike", args=[record.auction_id, record.folio])
+        return format_html('<a id="strike-{}" href="{}">{}</a>', record.folio, address, _("Strike out"))
 
 
 class DisclosedTable(_BidTable):
     """The book without names, as bidders are shown it."""
 
-    rate = FigureColumn("", "offer__rate", look="size", order_by=("rate_bp", "folio"))
-    size = PartColumn(with_unit(_("Amount"), "MXN"), "awards/cells/disclosed_size.html", look="n size")
     allocated = AllocatedColumn(with_unit(_("Allocated"), "MXN"))
     price = PriceColumn(_("Price"))
     note = PartColumn(_("Note"), "awards/cells/disclosed_note.html", speaks_for_itself=True)

@@ -34,7 +34,6 @@ def book(request: HttpRequest, auction_id: int) -> HttpResponse:
         "awards/book.html",
         book=table,
         counts=later(bids.counts, rows),
-        with_evidence=later(lambda: bids.with_evidence(table.page)),
         offer=later(books.top_up_offer, auction),
         may_top_up=decisions.may_top_up(user, auction, now),
     )
