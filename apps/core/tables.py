@@ -50,7 +50,7 @@ class FormattedColumn(Column):
     empty_values = ()
 
     def render(self, value: Any) -> str:
-        return type(self).formatter(value)
+        return self.formatter(value)
 
 
 class FigureColumn(Column):
@@ -60,27 +60,27 @@ class FigureColumn(Column):
 
 
 class WholeColumn(FormattedColumn, FigureColumn):
-    formatter = figures.whole
+    formatter = staticmethod(figures.whole)
 
 
 class CashColumn(FormattedColumn, FigureColumn):
-    formatter = figures.cash
+    formatter = staticmethod(figures.cash)
 
 
 class CentavosColumn(FormattedColumn, FigureColumn):
-    formatter = figures.centavos
+    formatter = staticmethod(figures.centavos)
 
 
 class RateColumn(FormattedColumn, FigureColumn):
-    formatter = figures.rate
+    formatter = staticmethod(figures.rate)
 
 
 class DayColumn(FormattedColumn):
-    formatter = figures.day
+    formatter = staticmethod(figures.day)
 
 
 class MomentColumn(FormattedColumn):
-    formatter = figures.moment
+    formatter = staticmethod(figures.moment)
 
 
 class StateColumn(Column):
@@ -113,6 +113,8 @@ class PartColumn(Column):
 
 class _SteadyRows(TableQuerysetData):
     """Breaks the ties of a sort by the list's own order and then by key, so that no row is on two pages."""
+
+    data: QuerySet[Any]
 
     def order_by(self, aliases: Any) -> None:
         own_order = self.data.query.order_by
