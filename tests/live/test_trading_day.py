@@ -26,7 +26,8 @@ class Day:
 
     def expect_fill(self, qty, price):
         expect(self.client.locator("#filled")).to_have_text(str(qty))
-        expect(self.trader.locator("#fills tbody tr").first).to_contain_text(f"Venta{qty}{price}")
+        cells = self.trader.locator("#fills tbody tr").first.locator("td")
+        expect(cells).to_contain_text(["Venta", str(qty), price])
 
 
 def open_by_auction(day):
