@@ -13,6 +13,8 @@ COMMANDS = {
     "demo": ("config.runtime.serve:demo", "Run the product with fictional data"),
     "serve": ("config.runtime.serve:serve", "Run the product"),
     "allocate": ("apps.awards.commands.allocate:main", "Allocate a sheet of bids"),
+    "schedule": ("apps.notes.commands.schedule:main", "List what a note pays"),
+    "price": ("apps.notes.commands.price:main", "Price a note from its yield, or find its yield"),
     "verify": ("apps.awards.commands.verify:main", "Check an auction's record"),
     "replay": ("apps.exchange.commands.replay:main", "Run the exchange's engine on a file"),
     "route-weights": ("apps.routing.commands.route_weights:main", "Weigh the venues from a sheet of statistics"),

@@ -36,7 +36,7 @@ GROUPS = {
         "live/test_exchange",
     ),
     # These need no database, and run while the first worker makes it.
-    "pure": ("engine/", "rules/", "sheets/"),
+    "pure": ("engine/", "notes/", "rules/", "sheets/"),
     "routes": ("access/test_routes",),
     "drills": ("operations/test_drills",),
     "saved": ("operations/test_backup", "operations/test_doctor", "operations/test_keys"),

@@ -52,6 +52,10 @@ class BankCalendar:
         """The day itself, or the next business day."""
         return day if self.is_business_day(day) else self.shift(day, 1)
 
+    def preceding(self, day: date) -> date:
+        """The day itself, or the business day before."""
+        return day if self.is_business_day(day) else self.shift(day, -1)
+
     def shift(self, day: date, business_days: int) -> date:
         step = timedelta(days=1 if business_days > 0 else -1)
         for _ in range(abs(business_days)):
