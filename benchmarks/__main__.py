@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from apps.core.console import table
-from benchmarks import auction, brokerage, durable, engine, fix, idle, lists, record, rush, settlement
+from benchmarks import auction, brokerage, durable, engine, fix, idle, lists, pricing, record, rush, settlement
 from benchmarks.report import Line
 from scripts.server import Server
 
@@ -34,6 +34,7 @@ def secondary(folder: Path) -> Iterator[Line]:
 MARKETS = {
     "auction": primary,
     "exchange": secondary,
+    "pricing": pricing.measure,
     "custody": settlement.measure,
     "brokerage": brokerage.measure,
     "fix": fix.measure,

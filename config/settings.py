@@ -88,6 +88,8 @@ INSTALLED_APPS = [
     "apps.core",
     "apps.participants",
     "apps.notifications",
+    "apps.rates",
+    "apps.notes",
     "apps.custody",
     "apps.convocatorias",
     "apps.bids",

@@ -4,8 +4,9 @@ from django.urls import reverse
 from django.utils.translation import gettext
 
 from apps.core.figures import day
+from apps.core.models import Reference
 from apps.core.refusals import translatable as _
-from apps.custody.models import Note
+from apps.custody.models import Cebur
 from apps.notifications.letters import Letter, Params, kind
 from apps.participants.models import User
 from apps.placements import wording
@@ -26,10 +27,13 @@ lapsed = kind("placement_lapsed", _("A corporate action ended the filing of %(sy
 
 
 def _about_missing_values(consequence: str, params: Params) -> Letter:
-    note = Note.objects.get(security__placements=params["id"])
+    note = Cebur.objects.get(security__placements=params["id"])
     days = [day(date.fromisoformat(one)) for one in params["fixing"].split()]
     remedy = gettext("The control desk enters each day's value, or a declared substitute if none was published.")
-    facts = [(gettext("Reference"), note.get_reference_display()), (gettext("Days without a value"), ", ".join(days))]
+    facts = [
+        (gettext("Reference"), Reference(note.reference).label),
+        (gettext("Days without a value"), ", ".join(days)),
+    ]
     return Letter([consequence, remedy], facts, reverse("references"))
 
 

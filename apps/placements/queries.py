@@ -19,10 +19,13 @@ from apps.core.money import FACE_VALUE, rounded, scaled
 from apps.core.queries import bank_calendar
 from apps.core.refusals import Conflict
 from apps.core.refusals import translatable as _
-from apps.custody.models import OPEN, Movement, Note, Settlement
+from apps.custody.models import OPEN, Cebur, Movement, Settlement
 from apps.custody.queries import notes, settlements
 from apps.custody.queries.accounts import VIEWERS
-from apps.custody.rules.interest import Period
+from apps.notes.rules import outlook
+from apps.notes.rules.arithmetic import round_half_up, simple_interest
+from apps.notes.rules.fixings import list_wanted_days
+from apps.notes.rules.periods import Period
 from apps.participants.models import SUPERVISORS, Role, User
 from apps.placements.models import Method, Placement, State
 
@@ -115,7 +118,7 @@ class Payment:
 
 def payments(row: Placement, today: date) -> list[Payment]:
     """Whether an issuer has paid is public."""
-    if (note := Note.objects.filter(security=row.security).select_related("security").first()) is None:
+    if (note := Cebur.objects.filter(security=row.security).select_related("security").first()) is None:
         return []
     calendar = bank_calendar()
     paid = set(note.paid.values_list("number", flat=True))
@@ -124,24 +127,32 @@ def payments(row: Placement, today: date) -> list[Payment]:
     )
     still = dict(owed.values_list("source", "status"))
 
+    model = notes.load_note(note, calendar)
+    lacking = {lack.period.number for lack in outlook.list_lacks(model, today)}
+
     def of_period(period: Period) -> Payment:
-        fixing_day = notes.fixing_day(period, calendar) if note.reference else None
+        fixing = model.fix(period)
+        wanted = list_wanted_days(note.terms, calendar, period.starts, period.ends)
+        fixing_day = wanted[-1][0] if note.reference else None
+        rate = fixing.rate
         if period.number in paid:
             status = still.get(interest_source(note, period.number), "settled")
-        elif fixing_day and fixing_day >= today:
-            status = "estimated"
-        elif period.rate is None:
+        elif period.number in lacking:
             status = "no_rate"
+        elif rate is None:
+            status = "estimated"
+            rate = outlook.estimate_rate(model, period, today)
         else:
             status = "scheduled"
-        amount = None if period.rate is None else rounded(period.interest(), 6)
-        return Payment(period.number, period.starts, period.ends, period.rate, amount, status, fixing_day)
+        amount = None if rate is None else rounded(simple_interest(period.face, rate, period.days), 6)
+        shown_rate = None if rate is None else round_half_up(rate, 4)
+        return Payment(period.number, period.starts, period.ends, shown_rate, amount, status, fixing_day)
 
     status = still.get(redemption_source(note), "settled") if note.security.ended_on else "scheduled"
     redemption = Payment(
         None, None, calendar.following(note.maturity_date), None, scaled(FACE_VALUE * 10**6, 6), status
     )
-    return [*map(of_period, notes.estimated_schedule(note, calendar)), redemption]
+    return [redemption] if note.terms.is_discounted else [*map(of_period, model.periods), redemption]
 
 
 @dataclass(frozen=True, order=True)
@@ -156,17 +167,18 @@ class MissingValue:
 
 def missing_values(today: date) -> list[MissingValue]:
     calendar = bank_calendar()
-    floating = Note.objects.exclude(reference="").filter(security__placements__state=State.PLACED)
+    floating = Cebur.objects.exclude(reference="").filter(security__placements__state=State.PLACED)
     return sorted(
-        MissingValue(notes.fixing_day(period, calendar), Reference(note.reference), note.security.symbol, period.ends)
+        MissingValue(day, Reference(note.reference), note.security.symbol, lack.period.paid_on)
         for note in floating.select_related("security")
-        for period in notes.unfixed_periods(note, calendar, today=today)
+        for lack in outlook.list_lacks(notes.load_note(note, calendar), today)
+        for day in lack.gap.days
     )
 
 
-def interest_source(note: Note, number: int) -> str:
+def interest_source(note: Cebur, number: int) -> str:
     return f"interest:{note.pk}:{number}"
 
 
-def redemption_source(note: Note) -> str:
+def redemption_source(note: Cebur) -> str:
     return f"redemption:{note.pk}"

@@ -2,6 +2,7 @@ from django.utils.translation import gettext as _
 
 from apps.convocatorias.models import Mode
 from apps.core.figures import day, rate, rate_over, whole
+from apps.core.models import Reference
 from apps.placements.models import FilingAdjustment, Placement
 
 
@@ -25,7 +26,7 @@ def facts(placement: Placement) -> list[tuple[str, str]]:
     if placement.placed_on:
         found.append((_("Placed on"), day(placement.placed_on)))
     if note := getattr(placement.security, "note", None):
-        level = rate_over(note.get_reference_display(), note.rate)
+        level = rate_over(str(dict(Reference.choices).get(note.reference, "")), note.terms.rate)
         found += [(_("Rate"), level), (_("Maturity date"), day(note.maturity_date))]
     if placement.underlying:
         found += [

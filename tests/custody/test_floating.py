@@ -11,8 +11,10 @@ from apps.core import sandbox
 from apps.core.calendar import at
 from apps.core.models import AuditEntry, ReferenceRate
 from apps.core.queries import bank_calendar
-from apps.custody.models import Note, Settlement
-from apps.custody.queries.notes import schedule
+from apps.custody.models import Settlement
+from apps.custody.queries.notes import load_note
+from apps.custody.services import securities
+from apps.notes.rules.terms import Terms
 from tests.custody.office import check_ledger, last_letter, open_lines
 from tests.custody.test_cebur import NOTE, award, statuses
 from tests.market import MONDAY, TUESDAY, WEDNESDAY, M, draft, refused
@@ -57,10 +59,11 @@ def test_a_payment_waits_for_its_own_days_value_and_a_holiday_lengthens_its_peri
 @pytest.mark.parametrize(("known_on", "rate"), [(date(2027, 3, 30), "6.2500"), (date(2027, 3, 29), None)])
 def test_cetes_may_be_seven_days_old_and_no_more(office, market, known_on, rate):
     enter(market, known_on, "6.00", "cetes")
-    terms = {"issue_date": WEDNESDAY, "maturity_date": FIRST_PAYMENT, "coupon_days": 28, "rate": Decimal("0.25")}
-    note = Note.objects.create(security=office.share, reference="cetes", **terms)
+    terms = Terms.with_defaults(issue_date=WEDNESDAY, days=28, reference="cetes", rate=Decimal("0.25"))
+    note = securities.register_note(symbol="ACME 00127", issuer=market.issuer.organisation, terms=terms)
     sandbox.travel_to(at(WEDNESDAY, 9))
-    assert [period.rate for period in schedule(note, bank_calendar())] == [rate and Decimal(rate)]
+    rates = [payment.fixing.rate for payment in load_note(note, bank_calendar()).list_payments()]
+    assert rates == [rate and Decimal(rate)]
 
 
 def test_the_desk_declares_a_substitute_on_the_page_that_names_what_is_missing(office, market):

@@ -12,6 +12,7 @@ from apps.core.calendar import BankCalendar
 from apps.core.money import rounded
 from apps.notes.rules.calls import find_premium, work_out_call
 from apps.notes.rules.note import Note
+from apps.notes.rules.outlook import bound_accrued, list_lacks
 from apps.notes.rules.periods import Call, Paid
 from apps.notes.rules.statement import list_lines
 from apps.notes.rules.tax import Withholding
@@ -149,3 +150,25 @@ def test_compounding_agrees_with_a_day_by_day_product_in_fractions(note):
         for step in range((last - first).days):
             growth *= 1 + Fraction(values[CALENDAR.preceding(first + timedelta(days=step))]) / 36000
         assert payment.fixing.reference == rounded((growth - 1) * 36000 / (last - first).days, note.terms.rate_decimals)
+
+
+@given(st.integers(1, 364), st.integers(1, 364), st.decimals("0.01", "40", places=2))
+def test_periods_of_any_length_pay_for_each_day_once(days, coupon_days, rate):
+    note = note_of(issue_date="2027-01-07", days=days, coupon_days=min(days, coupon_days), rate=rate)
+    held = (CALENDAR.following(note.terms.maturity_date) - note.terms.issue_date).days
+    assert sum(payment.interest for payment in note.list_payments()) == Fraction(rate) * held / 360
+    assert all(period.days > 0 for period in note.periods) and sum(one.principal for one in note.periods) == 100
+
+
+def test_only_values_that_should_be_out_by_now_are_lacking():
+    note = note_of(market_of(tiie_fondeo=flat("7.00", last="2025-06-12")), **FLOATER)
+    assert list_lacks(note, date(2025, 6, 13)) == []
+    [lack] = list_lacks(note, date(2025, 6, 17))
+    assert (lack.period.number, lack.gap.days) == (1, (date(2025, 6, 13), date(2025, 6, 16)))
+
+
+def test_a_bound_on_accrued_interest_covers_the_eve_of_a_payment_and_a_rise():
+    first, eve, last = date(2025, 6, 13), date(2025, 7, 2), date(2025, 7, 4)
+    known = flat("7.00", last="2025-06-12")
+    bound = bound_accrued(note_of(market_of(tiie_fondeo=known), **FLOATER), first, last)
+    assert note_of(market_of(tiie_fondeo=flat("9.00") | known), **FLOATER).accrue(eve) < bound < 1

@@ -14,8 +14,8 @@ from apps.clearing.models import Action, Warrant
 from apps.clearing.services import warrants
 from apps.core.calendar import BankCalendar
 from apps.core.money import FACE_VALUE
-from apps.custody.models import Kind, Period, Security, Settlement
-from apps.custody.rules import interest
+from apps.custody.models import Cebur, Kind, Security, Settlement
+from apps.custody.queries import notes
 from apps.custody.rules.rights import Right
 from apps.custody.services import rights
 from apps.exchange.models import Trade
@@ -53,10 +53,16 @@ def _find_deliveries(sources: list[str], security: Security) -> QuerySet[Settlem
 
 
 def _pass_on_interest(rows: QuerySet[Settlement], security: Security, calendar: BankCalendar) -> None:
-    for paid in Period.objects.filter(note_id=security.id):
-        period = interest.Period(paid.number, paid.starts, paid.ends, paid.rate)
-        record = calendar.shift(period.ends, -1)
-        rights.restate(rows.filter(owned_from__lte=record), security, Right(cash=period.interest()))
+    cebur = Cebur.objects.filter(security=security).first()
+    if cebur is None:
+        return
+    note = notes.load_note(cebur, calendar)
+    for period in note.periods:
+        if period.number in note.paid:
+            record = calendar.shift(period.paid_on, -1)
+            interest = note.work_out_payment(period).interest
+            assert interest is not None
+            rights.restate(rows.filter(owned_from__lte=record), security, Right(cash=interest))
 
 
 def _find_last_payment(security: Security) -> Fraction:

@@ -20,6 +20,7 @@ from apps.custody.queries import notes
 from apps.custody.services import ledger, settlement
 from apps.custody.services.settlement import Instruction
 from apps.exchange.models import Listing, Trade
+from apps.rates.rules.market import MissingValue
 
 BATCH = 5000
 
@@ -35,14 +36,14 @@ def sweep() -> None:
 
 def _clear_unless_waiting(listing_id: int) -> None:
     # The note's own sweep alerts the desk.
-    with suppress(notes.MissingFixing):
+    with suppress(MissingValue):
         clear_listing(listing_id)
 
 
 def catch_up(listings: QuerySet[Listing]) -> None:
     """Clears every trade there is, for whoever holds the whole ledger's lock.
 
-    It raises `MissingFixing` if a trade's accrued interest waits for a reference value.
+    It raises `MissingValue` if a trade's accrued interest waits for a reference value.
     """
     for listing_id in list(_find_uncleared_listings(listings)):
         clear_listing(listing_id)

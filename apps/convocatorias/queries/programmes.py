@@ -9,7 +9,7 @@ from apps.convocatorias.rules import terms
 from apps.core import clock
 from apps.core.money import face_of
 from apps.core.queries import bank_calendar
-from apps.custody.models import OPEN, Movement, Note, Settlement
+from apps.custody.models import OPEN, Cebur, Movement, Settlement
 from apps.participants.models import OVERSEERS, Role, User
 
 
@@ -54,7 +54,7 @@ def _overdue_principal(programme: Programme, *, on: date) -> Decimal:
     issued = dict(matured.values_list("ticker", "issued"))
     owed = Settlement.objects.filter(kind=Movement.REDEMPTION, status__in=OPEN, security__symbol__in=issued)
     titles_owed = dict(owed.values_list("security").annotate(Sum("titles")))
-    unpaid = Note.objects.filter(Q(security__ended_on=None) | Q(security__in=titles_owed), security__symbol__in=issued)
+    unpaid = Cebur.objects.filter(Q(security__ended_on=None) | Q(security__in=titles_owed), security__symbol__in=issued)
 
     overdue = Decimal("0.00")
     for note in unpaid.select_related("security"):

@@ -1,5 +1,5 @@
 from apps.custody.models.ledger import Account, AccountKind, Balance, Commitment, Entry, Movement, Reservation, Transfer
-from apps.custody.models.securities import Kind, Note, Period, Security
+from apps.custody.models.securities import Call, Cebur, Kind, Period, Security
 from apps.custody.models.settlements import OPEN, Hold, Lack, Loan, LoanAnswer, LoanState, Settlement, Status
 
 __all__ = [
@@ -7,6 +7,8 @@ __all__ = [
     "Account",
     "AccountKind",
     "Balance",
+    "Call",
+    "Cebur",
     "Commitment",
     "Entry",
     "Hold",
@@ -16,7 +18,6 @@ __all__ = [
     "LoanAnswer",
     "LoanState",
     "Movement",
-    "Note",
     "Period",
     "Reservation",
     "Security",

@@ -1,9 +1,12 @@
+from functools import cached_property
+
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
 from apps.core.columns import link
-from apps.core.models import Reference
 from apps.core.triggers import append_only
+from apps.notes.rules.terms import Terms
+from apps.notes.rules.terms_text import restore_terms
 from apps.participants.models import Organisation
 
 
@@ -33,30 +36,48 @@ class Security(models.Model):
         return self.symbol
 
 
-class Note(models.Model):
-    """A CEBUR's terms. One with no `coupon_days` is a discount note."""
+class Cebur(models.Model):
+    """A note, apart from the issues that sold it. The columns beside its terms are copies to search by."""
 
     security = models.OneToOneField(Security, models.PROTECT, primary_key=True, related_name="note")
+    stored_terms = models.JSONField()
     issue_date = models.DateField()
     maturity_date = models.DateField()
-    coupon_days = models.PositiveSmallIntegerField(null=True)
-    reference = models.CharField(max_length=20, choices=Reference, blank=True)
-    rate = models.DecimalField(max_digits=7, decimal_places=4)
+    reference = models.CharField(max_length=20, blank=True)
 
     class Meta:
+        db_table = "custody_note"
         triggers = append_only()
+
+    @cached_property
+    def terms(self) -> Terms:
+        return restore_terms(self.stored_terms)
 
 
 class Period(models.Model):
     """An interest period as it was paid, which a later change of the calendar or the rates leaves alone."""
 
-    note = link(Note, "paid")
+    note = link(Cebur, "paid")
     number = models.PositiveSmallIntegerField()
     starts = models.DateField()
     ends = models.DateField()
-    rate = models.DecimalField(max_digits=7, decimal_places=4)
+    paid_on = models.DateField()
+    rate = models.DecimalField(max_digits=10, decimal_places=6)
 
     class Meta:
         ordering = ["number"]
         triggers = append_only()
         constraints = [models.UniqueConstraint(name="each_period_once", fields=["note", "number"])]
+
+
+class Call(models.Model):
+    """An issuer's irrevocable notice that on a day it repays this percent of what is outstanding."""
+
+    note = link(Cebur, "calls")
+    day = models.DateField()
+    percent = models.DecimalField(max_digits=7, decimal_places=4)
+
+    class Meta:
+        ordering = ["day"]
+        triggers = append_only()
+        constraints = [models.UniqueConstraint(name="one_call_a_day", fields=["note", "day"])]

@@ -1,123 +1,105 @@
-"""A CEBUR's schedule, with the rates that are known."""
+"""Gives a stored CEBUR to the pure model of a note, with what it has paid and the values that are known."""
 
-from dataclasses import dataclass
-from datetime import date
+from dataclasses import dataclass, field
+from datetime import date, timedelta
 from decimal import Decimal
 from fractions import Fraction
+from functools import cached_property
 
-from apps.core import clock, figures
+from apps.core import figures
 from apps.core.calendar import BankCalendar
-from apps.core.models import ReferenceRate
 from apps.core.money import rounded
-from apps.core.queries import fixing_reference, latest_reference
-from apps.core.refusals import Conflict, Problem
+from apps.core.refusals import Problem, Refusal
 from apps.core.refusals import translatable as _
-from apps.custody.models import Note
-from apps.custody.rules import interest
-from apps.custody.rules.interest import Period
+from apps.custody.models import Cebur
+from apps.notes.rules.arithmetic import to_decimal
+from apps.notes.rules.note import PRICE_PLACES, Note
+from apps.notes.rules.periods import Call, Paid
+from apps.notes.rules.pricing import Pricer, YieldPricer
+from apps.rates.queries.market import load_market
+from apps.rates.rules.market import MissingValue
+
+# More than any look-back, with the week that a weekly value lasts.
+_LOOKED_BACK = timedelta(days=30)
 
 
-class MissingFixing(Conflict):
-    """Cash depends on a reference value that nobody has entered."""
-
-
-def fixing_day(period: Period, calendar: BankCalendar) -> date:
-    return calendar.shift(period.starts, -1)
-
-
-def _floating_rate(note: Note, reference: ReferenceRate | None) -> Decimal | None:
-    return None if reference is None else max(Decimal(0), reference.rate + note.rate)
-
-
-def schedule(note: Note, calendar: BankCalendar) -> list[Period]:
-    """Returns the periods. A floating one has a rate only once its fixing day has passed, and has a value."""
-    if note.coupon_days is None:
-        return []
-    paid = [Period(*row) for row in note.paid.values_list(*Period._fields)]
-    periods = interest.periods(note.issue_date, note.maturity_date, note.coupon_days, calendar, paid)
-    if not note.reference:
-        return [period._replace(rate=note.rate) for period in periods]
-
-    today = clock.today()
-    for index, period in enumerate(periods):
-        day = fixing_day(period, calendar)
-        if period not in paid and day < today:
-            rate = _floating_rate(note, fixing_reference(note.reference, on=day))
-            periods[index] = period._replace(rate=rate)
-    return periods
-
-
-def estimated_schedule(note: Note, calendar: BankCalendar) -> list[Period]:
-    """Returns the periods, with the latest value in those that are yet to be fixed. Never pay from it."""
-    periods = schedule(note, calendar)
-    if not note.reference:
-        return periods
-
-    today = clock.today()
-    estimate = _floating_rate(note, latest_reference(note.reference, on=today))
-    for index, period in enumerate(periods):
-        if fixing_day(period, calendar) >= today:
-            periods[index] = period._replace(rate=estimate)
-    return periods
-
-
-def unfixed_periods(note: Note, calendar: BankCalendar, *, today: date) -> list[Period]:
-    """Returns the periods that have begun without a value for their fixing day."""
-    return [period for period in schedule(note, calendar) if period.rate is None and period.starts <= today]
+def load_note(cebur: Cebur, calendar: BankCalendar, *, since: date | None = None) -> Note:
+    """Returns the note with all its values, or with `since` only those of the period that runs then and later ones."""
+    terms = cebur.terms
+    first_needed = terms.issue_date
+    if since:
+        first_needed = max(first_needed, since - timedelta(days=terms.coupon_days or terms.days))
+    market = load_market(terms.list_series(), calendar, since=first_needed - _LOOKED_BACK)
+    paid = {number: Paid(*rest) for number, *rest in cebur.paid.values_list("number", *Paid._fields)}
+    calls = [Call(*row) for row in cebur.calls.values_list(*Call._fields)] if terms.call_premiums else []
+    return Note(terms, market, paid, calls)
 
 
 @dataclass(frozen=True)
 class Pricing:
-    """A note as it is traded on one day."""
+    """A note as the exchange trades it on one day. There every price is in pesos a title, a UDI note's too."""
 
     note: Note
     settles_on: date
-    redeemed_on: date
-    periods: list[Period]
-    calendar: BankCalendar
+    # A book shows the rates of many prices, and a pricer works its payments out once.
+    _pricers: dict[type[Pricer], Pricer] = field(default_factory=dict)
 
-    @classmethod
-    def of(cls, note: Note, traded_on: date, calendar: BankCalendar) -> "Pricing":
-        return cls(
-            note=note,
-            settles_on=calendar.shift(traded_on, 1),
-            redeemed_on=calendar.following(note.maturity_date),
-            periods=estimated_schedule(note, calendar),
-            calendar=calendar,
-        )
+    @property
+    def redeemed_on(self) -> date:
+        return self.note.redeemed_on
+
+    @cached_property
+    def exact_accrued(self) -> Fraction:
+        """The pesos that a buyer pays for a title's accrued interest. It raises `MissingValue` rather than guess."""
+        try:
+            return self.note.charge_accrued(self.settles_on) * Fraction(self.note.require_unit(self.settles_on))
+        except MissingValue as missing:
+            message = _(
+                "The accrued interest needs the value of %(series)s for %(day)s. "
+                "The note cannot be traded until the control desk enters it."
+            )
+            params = {"series": str(missing.gap.series), "day": figures.day(missing.gap.days[0])}
+            raise MissingValue(missing.gap, Problem("no_fixing", message, params=params)) from None
 
     @property
     def obstacle(self) -> Problem | None:
         """Why the accrued interest cannot be worked out, if it cannot."""
-        period = interest.accruing(self.periods, self.settles_on)
-        if period is None or period.rate is not None:
-            return None
-        message = _(
-            "The accrued interest needs the value of %(series)s for %(day)s. "
-            "The note cannot be traded until the control desk enters it."
-        )
-        day = figures.day(fixing_day(period, self.calendar))
-        return Problem("no_fixing", message, params={"series": self.note.get_reference_display(), "day": day})
+        try:
+            self.require_fixing()
+        except MissingValue as missing:
+            return missing.problems[0]
+        return None
 
-    def require_fixing(self) -> None:
-        if self.obstacle:
-            raise MissingFixing.of([self.obstacle])
-
-    @property
-    def exact_accrued(self) -> Fraction:
-        """A title's accrued interest. It raises `MissingFixing` rather than guess."""
-        self.require_fixing()
-        return interest.accrued(self.periods, self.settles_on)
+    def require_fixing(self) -> Fraction:
+        return self.exact_accrued
 
     @property
     def accrued(self) -> Decimal | None:
-        """A title's, for show. A trade's is rounded only once, on all its titles."""
-        return None if self.obstacle else rounded(self.exact_accrued, 6)
+        """A title's, for show. A trade's is rounded to the centavo only once, on all its titles."""
+        return None if self.obstacle else rounded(self.exact_accrued, PRICE_PLACES)
 
     def yield_at(self, price: Decimal) -> Decimal | None:
-        return interest.yield_of(price, on=self.settles_on, redeemed=self.redeemed_on, schedule=self.periods)
+        """Returns the yield of a clean price, if it has one. A floating note's rests on its latest reference."""
+        return self._find_rate(YieldPricer, price)
+
+    def spread_at(self, price: Decimal) -> Decimal | None:
+        """Returns a floating note's spread at a clean price, if it has one."""
+        return self._find_rate(Pricer, price) if self.note.terms.is_floating else None
+
+    def _find_rate(self, kind: type[Pricer], price: Decimal) -> Decimal | None:
+        try:
+            self.require_fixing()
+            if kind not in self._pricers:
+                self._pricers[kind] = kind(self.note, self.settles_on)
+            unit = self.note.require_unit(self.settles_on)
+            return self._pricers[kind].find_rate(to_decimal(Fraction(price) / Fraction(unit)))
+        except Refusal:
+            return None
 
 
 def pricing(security_id: int, traded_on: date, calendar: BankCalendar) -> Pricing | None:
-    note = Note.objects.filter(security_id=security_id).first()
-    return Pricing.of(note, traded_on, calendar) if note else None
+    """Returns None for a security that is not a note."""
+    cebur = Cebur.objects.filter(security_id=security_id).first()
+    if cebur is None:
+        return None
+    return Pricing(load_note(cebur, calendar, since=traded_on), calendar.shift(traded_on, 1))

@@ -4,8 +4,11 @@ import re
 
 from apps.core.refusals import Refusal
 from apps.core.refusals import translatable as _
-from apps.custody.models import Security
+from apps.custody.models import Cebur, Kind, Security
 from apps.custody.services.accounts import require_current
+from apps.notes.rules.terms import Terms
+from apps.notes.rules.terms_text import write_terms
+from apps.participants.models import Organisation
 
 
 def clean_symbol(typed: str) -> str:
@@ -31,3 +34,17 @@ def refuse_ticker(symbol: str, attr: str) -> None:
     """Refuses a symbol shaped like a CEBUR's ticker. Whoever took one would be handed its titles, or its debt."""
     if re.fullmatch(r"\S+ [0-9]{5,}", symbol):
         raise Refusal("symbol_reserved", _("A symbol of this shape is kept for CEBURs."), attr=attr)
+
+
+def register_note(*, symbol: str, issuer: Organisation, terms: Terms) -> Cebur:
+    """Creates a note with no titles. Each of its issues then adds some."""
+    security = register(symbol=symbol, name=issuer.name, kind=Kind.CEBUR, issuer_id=issuer.id)
+    if (security.kind, security.issuer_id) != (Kind.CEBUR, issuer.id):
+        raise ValueError(f"{security} is already another security")
+    return Cebur.objects.create(
+        security=security,
+        stored_terms=write_terms(terms),
+        issue_date=terms.issue_date,
+        maturity_date=terms.maturity_date,
+        reference=terms.reference,
+    )

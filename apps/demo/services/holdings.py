@@ -9,7 +9,7 @@ from apps.core import clock, sandbox
 from apps.core.calendar import at, day_of
 from apps.core.forms import new_key
 from apps.core.queries import bank_calendar, latest_reference
-from apps.custody.models import Account, Note, Security
+from apps.custody.models import Account, Cebur, Security
 from apps.custody.queries import notes as schedules
 from apps.custody.queries import settlements
 from apps.custody.queries.accounts import HOLDERS
@@ -57,8 +57,8 @@ def fund_firm(firm: Organisation) -> None:
 def _next_day(after: date) -> date | None:
     calendar = bank_calendar()
     days = list(Auction.objects.filter(state=State.ALLOCATED, placement=None).values_list("settlement_date", flat=True))
-    for note in Note.objects.filter(security__ended_on=None):
-        days += [note.maturity_date, *(period.ends for period in schedules.schedule(note, calendar))]
+    for note in Cebur.objects.filter(security__ended_on=None):
+        days += [note.maturity_date, *(period.paid_on for period in schedules.load_note(note, calendar).periods)]
     return min((day for day in days if day > after), default=None)
 
 

@@ -16,7 +16,8 @@ from apps.core.forms import new_key
 from apps.core.money import scaled, units
 from apps.core.queries import bank_calendar
 from apps.core.refusals import Refusal
-from apps.custody.models import Balance, Note
+from apps.custody.models import Balance, Cebur
+from apps.custody.queries.notes import load_note
 from apps.demo import cast
 from apps.demo.services import brokerage, showcase, stage
 from apps.exchange.engine import commands
@@ -30,6 +31,7 @@ from apps.exchange.rules.tickets import Ticket
 from apps.exchange.runner import session
 from apps.exchange.runner.partition import Partition as Running
 from apps.exchange.services import inbox, listings, orders, schedule, venues
+from apps.notes.rules.pricing import Pricer
 from apps.participants.models import Role, User
 from apps.participants.queries.directory import with_role
 
@@ -59,7 +61,7 @@ def open_markets() -> None:
                     "parameters": dict(one.parameters),
                 }
                 venues.list_instrument(by=operator, venue=venue, reference=Decimal(one.close), **terms)
-        for note in Note.objects.filter(maturity_date__gt=bank_calendar().shift(clock.today(), 1)):
+        for note in Cebur.objects.filter(maturity_date__gt=bank_calendar().shift(clock.today(), 1)):
             listings.list_everywhere(note.security, _worth(note))
         running = [Running(connection.connection, partition.id) for partition in Partition.objects.all()]
 
@@ -79,10 +81,11 @@ def open_markets() -> None:
         brokerage.arrange(run)
 
 
-def _worth(note: Note) -> Decimal:
+def _worth(note: Cebur) -> Decimal:
     """Today, at the rate that it was placed at."""
-    days = 0 if note.coupon_days else (note.maturity_date - clock.today()).days
-    return round(100 / (1 + note.rate * days / 36000), 4)
+    today = clock.today()
+    model = load_note(note, bank_calendar())
+    return round(Pricer(model, today).find_clean(note.terms.rate) * model.require_unit(today), 4)
 
 
 def _simulated(maker: User, taker: User) -> list[Listing]:

@@ -10,6 +10,7 @@ from apps.core.calendar import FIRST_DAY, LAST_DAY
 from apps.core.money import has_places
 from apps.core.refusals import Problem
 from apps.core.refusals import translatable as _
+from apps.rates.rules.market import UDI
 
 LONGEST_SHORT_TERM = 364
 LONGEST_TERM = 50 * 365 + 13
@@ -105,6 +106,11 @@ class Terms:
     @property
     def period_count(self) -> int:
         return -(-self.days // (self.coupon_days or self.days))
+
+    def list_series(self) -> list[str]:
+        """Returns the codes of the series that its payments depend on."""
+        codes = [self.reference] if self.is_floating else []
+        return [*codes, UDI] if self.is_in_udis else codes
 
 
 def _choose_coupon_days(terms: Mapping[str, Any]) -> int | None:

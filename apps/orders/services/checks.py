@@ -13,6 +13,7 @@ from apps.exchange.engine.admission import LARGEST_QTY, MULTI_DAY
 from apps.exchange.engine.reasons import REFUSALS
 from apps.exchange.queries import market as exchange
 from apps.exchange.rules.limits import check_filters
+from apps.notes.rules.outlook import bound_accrued
 from apps.orders.models import Channel, Contract, Instruction, Modality, Order, Route
 from apps.orders.queries import clients
 from apps.orders.rules import algorithms, costs, priority
@@ -166,13 +167,13 @@ def _check_contract_outlasts(order: Order) -> None:
 
 
 def _find_most_accrued(firm: Firm, order: Order) -> Decimal:
-    """Returns, rounded up, the interest that a title carries today or when the order expires, whichever is more."""
-    listing = _list_books(firm, order)[0].listing
-    pricings = [exchange.pricing(listing, day) for day in {firm.today, day_of(order.expires_at)}]
-    accrued = [rounded(pricing.exact_accrued, 6) for pricing in pricings if pricing]
-    if not accrued:
+    """Returns, rounded up, the most interest that a title may carry on any day until the order expires."""
+    pricing = exchange.pricing(_list_books(firm, order)[0].listing, firm.today)
+    if pricing is None:
         return Decimal(0)
-    return (max(accrued) + Decimal("0.000001")).quantize(Decimal("0.0001"), ROUND_UP)
+    pricing.require_fixing()
+    most = bound_accrued(pricing.note, pricing.settles_on, firm.calendar.shift(day_of(order.expires_at), 1))
+    return (rounded(most, 6) + Decimal("0.000001")).quantize(Decimal("0.0001"), ROUND_UP)
 
 
 def _size_by_amount(firm: Firm, order: Order) -> None:

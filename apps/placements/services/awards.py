@@ -17,11 +17,12 @@ from apps.core import audit, clock
 from apps.core.money import face_of, titles_of, units
 from apps.core.queries import bank_calendar
 from apps.core.sweeps import each
-from apps.custody.models import OPEN, Account, Kind, Movement, Note, Security, Settlement, Status
+from apps.custody.models import OPEN, Account, Cebur, Kind, Movement, Security, Settlement, Status
 from apps.custody.queries.accounts import holders_of
 from apps.custody.services import ledger, securities, settlement
 from apps.custody.services.settlement import Instruction
 from apps.exchange.services import listings
+from apps.notes.rules.terms import FIRST_CONVENTIONS, Terms
 from apps.notifications.services import notify
 from apps.participants.services import credit
 from apps.placements import letters
@@ -108,19 +109,16 @@ def place_award(auction_id: int) -> None:
 
 def _register_note(auction: Auction) -> Security:
     """Registers an auction's CEBUR as a security, with its terms."""
-    security = securities.register(
-        symbol=auction.ticker, name=auction.issuer.name, kind=Kind.CEBUR, issuer_id=auction.issuer_id
-    )
-    if (security.kind, security.issuer_id) != (Kind.CEBUR, auction.issuer_id):
-        raise ValueError(f"{security} is already another security")
-    Note.objects.create(
-        security=security,
+    terms = Terms.with_defaults(
         issue_date=auction.issue_date,
-        maturity_date=auction.maturity_date,
+        days=auction.days,
+        basis=auction.basis,
         coupon_days=None if auction.basis == Basis.DISCOUNT else auction.coupon_days or auction.days,
         reference=auction.reference,
-        rate=auction.result.rate or 0,
+        rate=auction.result.rate or Decimal(0),
+        **FIRST_CONVENTIONS,
     )
+    security = securities.register_note(symbol=auction.ticker, issuer=auction.issuer, terms=terms).security
     return security
 
 
@@ -130,7 +128,7 @@ def list_announced(placement_id: int) -> None:
     ledger.lock_all()
     placement = Placement.objects.get(id=placement_id)
     calendar = bank_calendar()
-    note = Note.objects.select_related("security").get(security=placement.security)
+    note = Cebur.objects.select_related("security").get(security=placement.security)
     Security.objects.filter(id=note.security.id).update(awaits_notice=False)
     if clock.today() < calendar.shift(calendar.following(note.maturity_date), -1):
         listings.list_everywhere(note.security, _round_starting_price(placement))

@@ -15,12 +15,12 @@ from apps.core.models import ReferenceRate
 from apps.core.money import FACE_VALUE
 from apps.core.queries import bank_calendar
 from apps.core.sweeps import each
-from apps.custody.models import OPEN, Movement, Note, Period, Security, Settlement, Status
+from apps.custody.models import OPEN, Cebur, Movement, Period, Security, Settlement, Status
 from apps.custody.queries import notes
-from apps.custody.rules import interest
 from apps.custody.rules.rights import Right
 from apps.custody.services import ledger, rights, settlement
 from apps.exchange.services import listings
+from apps.notes.rules.outlook import Lack, list_lacks
 from apps.notifications.services import notify
 from apps.participants.models import DESK_STAFF, Role, User
 from apps.participants.queries.directory import staff
@@ -28,6 +28,7 @@ from apps.placements import letters
 from apps.placements.models import Placement, State
 from apps.placements.queries import interest_source, redemption_source
 from apps.placements.services import awards
+from apps.rates.rules.market import MissingValue
 
 
 class _Awaited(NamedTuple):
@@ -105,7 +106,7 @@ def look_at_note(placement_id: int) -> None:
         return
     today = clock.today()
     calendar = bank_calendar()
-    note = Note.objects.select_related("security").get(security=placement.security)
+    note = Cebur.objects.select_related("security").get(security=placement.security)
     redemption_day = calendar.following(note.maturity_date)
     is_redemption_due = today >= redemption_day
 
@@ -113,8 +114,8 @@ def look_at_note(placement_id: int) -> None:
     if today >= calendar.shift(redemption_day, -1):
         listings.delist(note.security)
 
-    unfixed = notes.unfixed_periods(note, calendar, today=today)
-    _alert_of_missing_values(placement, unfixed, today, calendar)
+    unfixed = list_lacks(notes.load_note(note, calendar), today)
+    _alert_of_missing_values(placement, unfixed, today)
 
     is_redeemed = False
     if _clear_trades(note.security):
@@ -140,7 +141,7 @@ def _clear_trades(security: Security) -> bool:
     """Gives the note's trades their settlements, and returns whether all have one. Until then nobody is paid."""
     try:
         clearing.catch_up(security.listings.all())
-    except notes.MissingFixing:
+    except MissingValue:
         return False
     return True
 
@@ -150,46 +151,49 @@ def _cancel_unpaid_awards(placement: Placement) -> None:
     settlement.close(awards.find_settlements(placement).filter(status=Status.FAILED), Status.CANCELLED)
 
 
-def _pay_interest(placement: Placement, note: Note, today: date, calendar: BankCalendar) -> None:
+def _pay_interest(placement: Placement, note: Cebur, today: date, calendar: BankCalendar) -> None:
     """Pays each period that has ended, has its rate and is not yet paid."""
-    paid = set(note.paid.values_list("number", flat=True))
-    for period in notes.schedule(note, calendar):
-        if period.number in paid or period.ends > today or period.rate is None:
+    if note.terms.is_discounted:
+        return
+    model = notes.load_note(note, calendar)
+    for payment in model.list_payments():
+        period, rate = payment.period, payment.fixing.rate
+        if period.number in model.paid or period.paid_on > today or rate is None or payment.interest is None:
             continue
         _cancel_unpaid_awards(placement)
-        Period.objects.create(note=note, **period._asdict())
+        Period.objects.create(
+            note=note, number=period.number, starts=period.starts, ends=period.ends, paid_on=period.paid_on, rate=rate
+        )
         rights.pay_interest(
             note.security,
-            Right(cash=period.interest()),
+            Right(cash=payment.interest),
             source=interest_source(note, period.number),
-            memo=f"{note.security} #{period.number} · {period.rate:.4f}%",
-            record=calendar.shift(period.ends, -1),
-            due_on=period.ends,
+            memo=f"{note.security} #{period.number} · {rate:.4f}%",
+            record=calendar.shift(period.paid_on, -1),
+            due_on=period.paid_on,
         )
 
 
-def _alert_of_missing_values(
-    placement: Placement, unfixed: list[interest.Period], today: date, calendar: BankCalendar
-) -> None:
+def _alert_of_missing_values(placement: Placement, unfixed: list[Lack], today: date) -> None:
     """Tells the desk and the issuer when a period begins without its value, and again if its payment falls due."""
     if not unfixed:
         return
-    last_due = max((period.number for period in unfixed if period.ends <= today), default=0)
+    last_due = max((lack.period.number for lack in unfixed if lack.period.paid_on <= today), default=0)
     if last_due > placement.alerted_period:
         letter = letters.no_reference
-    elif unfixed[-1].number > placement.warned_period:
+    elif unfixed[-1].period.number > placement.warned_period:
         letter = letters.no_fixing
     else:
         return
     placement.alerted_period = max(placement.alerted_period, last_due)
-    placement.warned_period = unfixed[-1].number
+    placement.warned_period = unfixed[-1].period.number
 
     people = [*User.objects.filter(role__in=DESK_STAFF, is_active=True), *staff(placement.issuer_id, Role.ISSUER)]
-    days = " ".join(str(notes.fixing_day(period, calendar)) for period in unfixed)
+    days = " ".join(str(day) for lack in unfixed for day in lack.gap.days)
     notify(people, letter, id=placement.id, symbol=placement.symbol, fixing=days)
 
 
-def _redeem_note(placement: Placement, note: Note, day: date) -> bool:
+def _redeem_note(placement: Placement, note: Cebur, day: date) -> bool:
     """Instructs the redemption, once. Returns whether the issuer has paid, and the titles are retired."""
     security = note.security
     source = redemption_source(note)

@@ -9,7 +9,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from apps.core.calendar import BankCalendar
-from apps.core.refusals import Conflict
+from apps.core.refusals import Conflict, Problem
 from apps.core.refusals import translatable as _
 
 UDI = "udi"
@@ -81,7 +81,10 @@ class Gap(NamedTuple):
 class MissingValue(Conflict):
     """A figure depends on a value that nobody has entered. None is ever guessed."""
 
-    def __init__(self, gap: Gap) -> None:
+    def __init__(self, gap: Gap, problem: Problem | None = None) -> None:
+        """`problem` says it in other words than the usual."""
         message = _("This needs the value of %(series)s for %(days)s, which is missing.")
         super().__init__("no_fixing", message, series=str(gap.series), days=gap.name_days())
         self.gap = gap
+        if problem:
+            self.problems = [problem]
