@@ -82,6 +82,7 @@ _MENUS: dict[str, tuple[Entry, ...]] = {
         *_REFERENCE_DATA,
     ),
     Role.AUDITOR: (_TODAY, _AUCTIONS, _PROGRAMMES, _ORGANISATIONS, _SUPERVISION, _CUSTODY, _AUDIT, *_REFERENCE_DATA),
+    Role.REPRESENTATIVE: (_TODAY, *_REFERENCE_DATA),
     Role.TRADER: (*_MARKET, _CUSTODY, *_REFERENCE_DATA),
     Role.CLIENT: (
         Entry("portal", _("Portfolio"), "/contracts/ /offers/ /global-orders/"),

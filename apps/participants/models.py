@@ -25,6 +25,7 @@ class Role(models.TextChoices):
     COMPLIANCE = "compliance", _("Compliance")
     CLIENT = "client", _("Client")
     AUDITOR = "auditor", _("Auditor")
+    REPRESENTATIVE = "representative", _("Common representative")
 
 
 BIDDERS = (Role.MEMBER, Role.INVESTOR)
