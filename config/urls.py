@@ -20,6 +20,7 @@ APPS = [
     "clearing",
     "exchange",
     "custody",
+    "rates",
     "notifications",
     "participants",
 ]

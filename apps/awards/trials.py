@@ -14,9 +14,9 @@ from apps.awards.rules.allocation import Allocation
 from apps.awards.rules.ladder import Rung
 from apps.convocatorias import wording
 from apps.core.forms import show_refusal
-from apps.core.models import ReferenceRate
 from apps.core.money import face_of
 from apps.core.refusals import Refusal
+from apps.rates.models import ReferenceRate
 
 
 @dataclass

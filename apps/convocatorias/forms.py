@@ -1,4 +1,3 @@
-import base64
 from datetime import datetime, time, timedelta
 from typing import Any
 
@@ -11,9 +10,9 @@ from apps.core.calendar import MEXICO_CITY
 from apps.core.edits import EditForm
 from apps.core.figures import pesos
 from apps.core.forms import AmountField, DayField, HourField, KeyedForm, RateField
-from apps.core.models import Reference
 from apps.participants.models import Role
 from apps.participants.queries.directory import with_role
+from apps.rates.queries.series import list_references
 
 
 def _text(label: Any, longest: int = 200) -> forms.CharField:
@@ -41,7 +40,7 @@ class DraftForm(EditForm):
     target = AmountField(label=_("Target amount"))
     maximum = AmountField(label=_("Maximum amount"), required=False, help_text=_("Empty means the target."))
     reference = forms.ChoiceField(
-        label=_("Spread over"), required=False, choices=[("", _("None: a fixed rate")), *Reference.choices]
+        label=_("Spread over"), required=False, choices=lambda: [("", _("None: a fixed rate")), *list_references()]
     )
     indicative_rate = RateField(
         label=_("Indicative level (%)"), required=False, help_text=_("Bids over 50 bp away draw a warning.")
@@ -136,27 +135,6 @@ class OverrideForm(forms.Form):
     day = DayField(label=_("Day"))
     reason = forms.CharField(label=_("Reason"), max_length=200)
     is_business_day = forms.BooleanField(label=_("Banks open that day"), required=False)
-
-
-class ReferenceForm(forms.Form):
-    reference = forms.ChoiceField(label=_("Reference"), choices=Reference.choices)
-    day = DayField(label=_("Day"))
-    rate = RateField(label=_("Rate (%)"))
-    substitute = _text(_("If it is a substitute, why"))
-
-
-class PreviewedSheetForm(forms.Form):
-    """Carries a sheet of rates from its preview to the step that stores it."""
-
-    content = forms.CharField()
-    version = forms.CharField()
-    is_confirmed = forms.BooleanField(required=False)
-
-    def clean_content(self) -> bytes:
-        try:
-            return base64.b64decode(self.cleaned_data["content"], validate=True)
-        except ValueError:
-            raise forms.ValidationError(_("This is not Base64.")) from None
 
 
 class DeskContactForm(EditForm):

@@ -9,9 +9,9 @@ from django.utils.translation import pgettext_lazy
 from apps.convocatorias import codes
 from apps.convocatorias.rules.schedule import Schedule
 from apps.convocatorias.rules.terms import USUAL_COUPON_DAYS
-from apps.core.models import Reference, ReferenceRate
 from apps.core.triggers import append_only
 from apps.participants.models import Organisation, User
+from apps.rates.queries.series import name_series
 
 
 class Programme(models.Model):
@@ -108,7 +108,7 @@ class Auction(models.Model):
     mode = models.CharField(max_length=10, choices=Mode)
     basis = models.CharField(max_length=10, choices=Basis)
     tie = models.CharField(max_length=10, choices=Tie)
-    reference = models.CharField(max_length=20, choices=Reference, blank=True)
+    reference = models.CharField(max_length=20, blank=True)
     indicative_rate = models.DecimalField(max_digits=4, decimal_places=2, null=True)
     coupon_days = models.PositiveSmallIntegerField(null=True)
     price_decimals = models.PositiveSmallIntegerField()
@@ -159,6 +159,9 @@ class Auction(models.Model):
 
     def __str__(self) -> str:
         return self.ticker or f"{self.issuer.code} #{self.id}"
+
+    def get_reference_display(self) -> str:
+        return name_series(self.reference)
 
     @property
     def schedule(self) -> Schedule:
@@ -307,13 +310,3 @@ class DeskContact(models.Model):
 
     id = models.BooleanField(primary_key=True, default=True)
     text = models.CharField(max_length=200)
-
-
-class Substitute(models.Model):
-    """Marks a reference value that the desk declared in place of one that was not published."""
-
-    value = models.OneToOneField(ReferenceRate, models.PROTECT, primary_key=True, related_name="substitute")
-    reason = models.CharField(max_length=200)
-
-    class Meta:
-        triggers = append_only()

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from apps.convocatorias.views import bases, desk, drafts, frame, market, programmes, reference_upload, running
+from apps.convocatorias.views import bases, desk, drafts, frame, market, programmes, running
 
 urlpatterns = [
     path("live/", frame.board_stream, name="board-stream"),
@@ -23,6 +23,4 @@ urlpatterns = [
     path("bases/", bases.bases, name="bases"),
     path("desk/contact/", desk.contact, name="desk-contact"),
     path("calendar/", market.calendar, name="calendar"),
-    path("reference-rates/", market.references, name="references"),
-    path("reference-rates/upload/", reference_upload.upload, name="upload-references"),
 ]

@@ -11,8 +11,8 @@ from apps.convocatorias.queries import auctions, terms
 from apps.convocatorias.queries.desk import contact
 from apps.convocatorias.rules.schedule import Schedule
 from apps.core.figures import day, hour, pesos
-from apps.core.models import Reference
 from apps.core.signing import Document
+from apps.rates.queries.series import name_series
 
 Facts = list[tuple[str, str]]
 
@@ -27,7 +27,7 @@ def window(opens_at: datetime, closes_at: datetime) -> str:
 
 
 def kind_of(reference: str) -> str:
-    return _("Spread over %(reference)s") % {"reference": Reference(reference).label} if reference else _("Fixed rate")
+    return _("Spread over %(reference)s") % {"reference": name_series(reference)} if reference else _("Fixed rate")
 
 
 def rate_kind(auction: Auction) -> str:

@@ -1,7 +1,6 @@
 from datetime import timedelta
 
 from django.db import models
-from django.utils.translation import gettext_lazy as _
 
 from apps.core.triggers import append_only
 
@@ -54,21 +53,3 @@ class CalendarOverride(models.Model):
     day = models.DateField(unique=True)
     is_business_day = models.BooleanField()
     reason = models.CharField(max_length=200)
-
-
-class Reference(models.TextChoices):
-    TIIE_FONDEO = "tiie_fondeo", _("TIIE de Fondeo")
-    TIIE_28 = "tiie_28", _("TIIE 28")
-    CETES = "cetes", _("CETES")
-
-
-class ReferenceRate(models.Model):
-    """A correction is a later row for the same day."""
-
-    reference = models.CharField(max_length=20, choices=Reference)
-    day = models.DateField()
-    rate = models.DecimalField(max_digits=6, decimal_places=4)
-
-    class Meta:
-        triggers = append_only()
-        indexes = [models.Index(fields=["reference", "day"], name="reference_by_day")]

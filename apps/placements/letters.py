@@ -4,13 +4,13 @@ from django.urls import reverse
 from django.utils.translation import gettext
 
 from apps.core.figures import day
-from apps.core.models import Reference
 from apps.core.refusals import translatable as _
 from apps.custody.models import Cebur
 from apps.notifications.letters import Letter, Params, kind
 from apps.participants.models import User
 from apps.placements import wording
 from apps.placements.models import Placement
+from apps.rates.queries.series import name_series
 
 
 def _about(user: User, params: Params) -> Letter:
@@ -31,7 +31,7 @@ def _about_missing_values(consequence: str, params: Params) -> Letter:
     days = [day(date.fromisoformat(one)) for one in params["fixing"].split()]
     remedy = gettext("The control desk enters each day's value, or a declared substitute if none was published.")
     facts = [
-        (gettext("Reference"), Reference(note.reference).label),
+        (gettext("Reference"), name_series(note.reference)),
         (gettext("Days without a value"), ", ".join(days)),
     ]
     return Letter([consequence, remedy], facts, reverse("references"))

@@ -14,7 +14,6 @@ from django.utils.translation import gettext
 
 from apps.clearing.models import Action, ActionKind
 from apps.convocatorias.models import Invitee
-from apps.core.models import Reference
 from apps.core.money import FACE_VALUE, rounded, scaled
 from apps.core.queries import bank_calendar
 from apps.core.refusals import Conflict
@@ -160,7 +159,7 @@ class MissingValue:
     """A day's reference value that a note's period has begun without."""
 
     day: date
-    reference: Reference
+    reference: str
     symbol: str
     pays_on: date
 
@@ -169,7 +168,7 @@ def missing_values(today: date) -> list[MissingValue]:
     calendar = bank_calendar()
     floating = Cebur.objects.exclude(reference="").filter(security__placements__state=State.PLACED)
     return sorted(
-        MissingValue(day, Reference(note.reference), note.security.symbol, lack.period.paid_on)
+        MissingValue(day, note.reference, note.security.symbol, lack.period.paid_on)
         for note in floating.select_related("security")
         for lack in outlook.list_lacks(notes.load_note(note, calendar), today)
         for day in lack.gap.days

@@ -2,8 +2,8 @@ from django.utils.translation import gettext as _
 
 from apps.convocatorias.models import Mode
 from apps.core.figures import day, rate, rate_over, whole
-from apps.core.models import Reference
 from apps.placements.models import FilingAdjustment, Placement
+from apps.rates.queries.series import name_series
 
 
 def _describe_figures(before: FilingAdjustment) -> str:
@@ -26,7 +26,7 @@ def facts(placement: Placement) -> list[tuple[str, str]]:
     if placement.placed_on:
         found.append((_("Placed on"), day(placement.placed_on)))
     if note := getattr(placement.security, "note", None):
-        level = rate_over(str(dict(Reference.choices).get(note.reference, "")), note.terms.rate)
+        level = rate_over(name_series(note.reference), note.terms.rate)
         found += [(_("Rate"), level), (_("Maturity date"), day(note.maturity_date))]
     if placement.underlying:
         found += [

@@ -8,11 +8,11 @@ from apps.awards.rules.verification import holds, verify
 from apps.awards.services import deadline, review
 from apps.convocatorias.queries import programmes
 from apps.convocatorias.services import drafts
-from apps.convocatorias.services.market import publish_reference
 from apps.core import keys
 from apps.core.models import AuditEntry
 from apps.notifications.letters import letter_of
 from apps.participants.models import CreditUse
+from apps.rates.services.values import publish_reference
 from tests.market import MONDAY, TUESDAY, M, be_up, draft, key, one_line, pdf_text, records_of, refused
 from tests.records import record_for
 

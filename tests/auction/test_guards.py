@@ -12,7 +12,7 @@ from apps.bids.queries import seats
 from apps.bids.queries.review import review
 from apps.bids.rules import entry
 from apps.bids.rules.entry import Offer
-from apps.convocatorias.services.market import publish_reference
+from apps.rates.services.values import publish_reference
 from tests.market import MONDAY, M, draft, refused
 
 

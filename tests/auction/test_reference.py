@@ -10,12 +10,13 @@ from apps.awards.queries.books import Choice
 from apps.awards.rules.verification import verify
 from apps.awards.services import references
 from apps.convocatorias.services import drafts
-from apps.convocatorias.services.market import publish_reference
 from apps.core import sandbox
 from apps.core.calendar import at
-from apps.core.models import AuditEntry, ReferenceRate
+from apps.core.models import AuditEntry
 from apps.notifications.letters import letter_of
 from apps.participants.models import Organisation, User
+from apps.rates.models import ReferenceRate
+from apps.rates.services.values import publish_reference
 from tests.market import MONDAY, TUESDAY, M, draft, one_line
 from tests.records import record_for
 

@@ -13,10 +13,10 @@ from apps.bids.annex import blank_form
 from apps.bids.models import Bid
 from apps.bids.services import desk
 from apps.bids.services.intake import Origin
-from apps.convocatorias.services.market import publish_reference
 from apps.core.downloads import File
-from apps.core.models import ReferenceRate
 from apps.core.sheets import writing
+from apps.rates.models import ReferenceRate
+from apps.rates.services.values import publish_reference
 from tests.market import MONDAY, M, draft, key, refused
 
 RATES = "/reference-rates/upload/"
@@ -33,8 +33,8 @@ def preview(browser, text):
 
 def test_rates_are_stored_only_from_their_preview_and_only_once(market):
     browser = market.browser(market.desk)
-    page, form = preview(browser, "Fecha,TIIE 28,UDI\n2027-03-31,7.25,8.1\n2027-04-02,7.26,8.2")
-    assert "These columns were not read: UDI." in page.text and "Business days without a value: 1" in page.text
+    page, form = preview(browser, "Fecha,TIIE 28,Euro\n2027-03-31,7.25,8.1\n2027-04-02,7.26,8.2")
+    assert "These columns were not read: Euro." in page.text and "Business days without a value: 1" in page.text
     assert stored() == []
     for _click in range(2):
         assert browser.post(RATES, form | {"is_confirmed": "on"}).status_code == 302

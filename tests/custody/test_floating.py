@@ -6,15 +6,17 @@ from decimal import Decimal
 
 import pytest
 
-from apps.convocatorias.services import market as rates
+from apps.convocatorias.services import market as calendar
 from apps.core import sandbox
 from apps.core.calendar import at
-from apps.core.models import AuditEntry, ReferenceRate
+from apps.core.models import AuditEntry
 from apps.core.queries import bank_calendar
 from apps.custody.models import Settlement
 from apps.custody.queries.notes import load_note
 from apps.custody.services import securities
 from apps.notes.rules.terms import Terms
+from apps.rates.models import ReferenceRate
+from apps.rates.services import values as rates
 from tests.custody.office import check_ledger, last_letter, open_lines
 from tests.custody.test_cebur import NOTE, award, statuses
 from tests.market import MONDAY, TUESDAY, WEDNESDAY, M, draft, refused
@@ -37,7 +39,7 @@ def issue(office, market):
 def test_a_payment_waits_for_its_own_days_value_and_a_holiday_lengthens_its_period(office, market):
     issue(office, market)
     assert "Reference: TIIE 28. Days without a value: 6 Apr 2027." in last_letter(market.desk, "no_fixing")
-    rates.set_day(by=market.operator, day=FIRST_PAYMENT, is_business_day=False, reason="Puente")
+    calendar.set_day(by=market.operator, day=FIRST_PAYMENT, is_business_day=False, reason="Puente")
     office.go(date(2027, 5, 6))
     office.go(date(2027, 5, 7))
     assert statuses(market)[0] == ("2027-05-06", None, "no_rate") and "MXN" not in office.held(market.alfa)
@@ -118,7 +120,7 @@ def test_a_trade_whose_value_goes_missing_is_settled_only_once_it_has_one(office
     enter(market, date(2027, 5, 4), "6.95")
     office.deal(office.out, office.alfa, 1000, "100", office.book(NOTE))
     # The fixing day becomes 3 May.
-    rates.set_day(by=market.operator, day=date(2027, 5, 4), is_business_day=False, reason="Puente")
+    calendar.set_day(by=market.operator, day=date(2027, 5, 4), is_business_day=False, reason="Puente")
     office.go(date(2027, 6, 2))
     assert not Settlement.objects.filter(kind__in=("trade", "redemption")).exists()
 

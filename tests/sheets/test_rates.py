@@ -4,10 +4,10 @@ from decimal import Decimal
 
 import pytest
 
-from apps.convocatorias.rules.reference_preview import Correction, build_preview
-from apps.convocatorias.rules.reference_sheet import read_sheet
 from apps.core.calendar import BankCalendar
 from apps.core.refusals import Refusal
+from apps.rates.rules.preview import Correction, build_preview
+from apps.rates.rules.sheet import read_sheet
 from tests.market import refused
 from tests.sheets.samples import build
 
@@ -17,11 +17,11 @@ DOWNLOAD = [
     ["Banco de México"],
     [],
     ["Fecha de consulta: 05/05/2027 08:00:00"],
-    ["Título", FONDEO, "TIIE a 28 días", "Valor de UDIS"],
+    ["Título", FONDEO, "TIIE a 28 días", "Valor de UDIS", "Euro"],
     ["Periodicidad", "Diaria", "Diaria", "Diaria"],
-    ["Fecha", "SF331451", "SF43783", "SP68257"],
+    ["Fecha", "SF331451", "SF43783", "SP68257", "SF46410"],
     ["23/03/1995", "N/E", "109.7100", "N/E"],
-    ["05/04/2027", "7.01", "7.2611", "8.123456"],
+    ["05/04/2027", "7.01", "7.2611", "8.123456", "21.5"],
     ["10/05/2027", "N/E", "N/E", "8.134567"],
 ]
 
@@ -74,11 +74,16 @@ def test_a_sheet_of_rates_is_wide_or_long_and_skips_what_was_not_published(text)
 def test_the_sies_download_reads_as_it_comes_and_says_what_it_left(as_workbook):
     text = "\r\n".join(",".join(f'"{cell}"' for cell in row) for row in DOWNLOAD)
     sheet = read(build(DOWNLOAD) if as_workbook else text.encode("cp1252"))
-    assert sheet.rates == {("tiie_fondeo", MONDAY): Decimal("7.01"), ("tiie_28", MONDAY): Decimal("7.2611")}
-    assert (sheet.unread_figures, sheet.early_rows) == (["SP68257 (Valor de UDIS)"], 1)
+    assert sheet.rates == {
+        ("tiie_fondeo", MONDAY): Decimal("7.01"),
+        ("tiie_28", MONDAY): Decimal("7.2611"),
+        ("udi", MONDAY): Decimal("8.123456"),
+        ("udi", date(2027, 5, 10)): Decimal("8.134567"),
+    }
+    assert (sheet.unread_figures, sheet.early_rows) == (["SF46410 (Euro)"], 1)
 
 
-@pytest.mark.parametrize("heading", ["TIIE de Fondeo, Volumen operado", "TIIE a 91 días", "CETES 91", "Tasa"])
+@pytest.mark.parametrize("heading", ["TIIE de Fondeo, Volumen operado", "TIIE a 91 días", "CETES 728", "Tasa"])
 def test_another_series_is_named_and_never_taken_for_a_reference(heading):
     sheet = read(f'Fecha,TIIE 28,"{heading}"\n2027-04-05,7.26,7.40')
     assert (list(sheet.rates), sheet.unread_figures) == ([("tiie_28", MONDAY)], [heading])
@@ -86,8 +91,8 @@ def test_another_series_is_named_and_never_taken_for_a_reference(heading):
 
 def test_a_download_of_other_series_or_of_no_days_says_so():
     with refused("unknown_reference") as caught:
-        read("Título,Tipo de cambio\nFecha,SF43718\n05/04/2027,18.5")
-    assert "SF43718 (Tipo de cambio)" in str(caught.value)
+        read("Título,Tipo de cambio\nFecha,SF60653\n05/04/2027,18.5")
+    assert "SF60653 (Tipo de cambio)" in str(caught.value)
     with refused("no_rows"):
         read('{"bmx": {"series": [{"idSerie": "SF331451", "titulo": "TIIE"}]}}')
 

@@ -8,12 +8,12 @@ from openpyxl import Workbook
 
 from apps.bids.rules.entry import Offer
 from apps.bids.rules.sheet import UPLOAD_LIMITS, read_sheet
-from apps.convocatorias.rules import reference_sheet
 from apps.core.calendar import BankCalendar
 from apps.core.sheets import writing
 from apps.core.sheets.formats import show_number
 from apps.core.sheets.values import as_name
 from apps.orders.rules import sheet as client_sheet
+from apps.rates.rules import sheet as reference_sheet
 from apps.routing.rules import sheet as statistics_sheet
 from tests.market import refused
 from tests.sheets.samples import BIDS, CLIENTS, RESAVED, SAMPLES, build, rewrite

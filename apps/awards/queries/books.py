@@ -17,17 +17,17 @@ from apps.bids.queries import bids
 from apps.bids.rules.entry import titles_wanted
 from apps.convocatorias.models import Auction
 from apps.convocatorias.queries import auctions
-from apps.convocatorias.rules.references import check_rate
 from apps.convocatorias.rules.terms import amount_problems
 from apps.core import clock
 from apps.core.fingerprints import hashed_as
-from apps.core.models import ReferenceRate
 from apps.core.money import face_of, pesos, scaled, titles_of
-from apps.core.queries import latest_reference, recent_reference
 from apps.core.refusals import Conflict, Refusal, refuse_any
 from apps.core.refusals import translatable as _
 from apps.core.signing import digest
 from apps.participants.models import Organisation, User
+from apps.rates.models import ReferenceRate
+from apps.rates.queries.values import latest_reference, recent_reference
+from apps.rates.rules.values import check_rate
 
 
 @hashed_as("Choice", "amount cutoff", optional="reference_rate")

@@ -7,9 +7,10 @@ from django.db.models import QuerySet
 
 from apps.convocatorias.models import LIVE, Auction
 from apps.convocatorias.queries import auctions
-from apps.core.models import ReferenceRate
-from apps.core.queries import OLDEST_REFERENCE, latest_reference
 from apps.participants.models import PARTIES, User
+from apps.rates.models import ReferenceRate
+from apps.rates.queries.values import latest_reference
+from apps.rates.rules.market import OLDEST_VALUE
 
 
 class Gap(NamedTuple):
@@ -27,8 +28,8 @@ def find_gap(auction: Auction, today: date) -> Gap | None:
     latest = latest_reference(auction.reference, on=today)
     auction_day = max(today, auction.schedule.closing_date)
     # While the auction is over a week away, no value could last until it, so one that serves today is enough.
-    needed_on = auction_day if auction_day - today <= OLDEST_REFERENCE else today
-    if latest is not None and needed_on - latest.day <= OLDEST_REFERENCE:
+    needed_on = auction_day if auction_day - today <= OLDEST_VALUE else today
+    if latest is not None and needed_on - latest.day <= OLDEST_VALUE:
         return None
     return Gap(auction, latest)
 

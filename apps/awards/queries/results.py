@@ -17,9 +17,9 @@ from apps.bids.queries import bids
 from apps.bids.rules.entry import Offer
 from apps.convocatorias.models import Auction
 from apps.convocatorias.queries import auctions
-from apps.core.models import ReferenceRate
 from apps.core.money import face_of, titles_of
 from apps.participants.models import User
+from apps.rates.models import ReferenceRate
 
 
 class Lot(NamedTuple):

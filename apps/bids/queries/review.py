@@ -14,7 +14,7 @@ from apps.bids.rules.sheet import Screen
 from apps.convocatorias.models import Auction
 from apps.core import clock, sql
 from apps.core.money import titles_of
-from apps.core.queries import latest_reference
+from apps.rates.queries.values import latest_reference
 
 
 def review(seat: Seat, offers: Sequence[Offer]) -> Review:

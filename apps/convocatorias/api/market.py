@@ -6,10 +6,8 @@ from rest_framework.views import APIView
 from apps.convocatorias.api import serializers as s
 from apps.convocatorias.queries import market as queries
 from apps.convocatorias.services import market
-from apps.core.rest.fields import Attachment
 from apps.core.rest.lists import listed, lists
-from apps.participants.access import caller, viewer
-from apps.participants.models import DESK_STAFF
+from apps.participants.access import caller
 
 
 class Calendar(APIView):
@@ -23,34 +21,3 @@ class Calendar(APIView):
         return Response(
             s.Override(market.set_day(by=caller(request), **s.Override.read(request.data))).data, status=201
         )
-
-
-class ReferenceRates(APIView):
-    @lists(s.ReferenceRate)
-    def get(self, request: Request) -> Response:
-        return listed(request, queries.references(), s.ReferenceRate)
-
-    @extend_schema(request=s.ReferenceRate, responses={201: s.ReferenceRate})
-    def post(self, request: Request) -> Response:
-        """A later value for the same day corrects the earlier."""
-        saved = market.publish_reference(by=caller(request), **s.ReferenceRate.read(request.data))
-        return Response(s.ReferenceRate(saved).data, status=201)
-
-
-class ReferenceSheet(APIView):
-    @extend_schema(request=s.ReferenceSheet, responses={201: s.ReferenceRate(many=True)})
-    def post(self, request: Request) -> Response:
-        """Answers with the rates that were new or differed."""
-        user = viewer(request, *DESK_STAFF)
-        added = market.upload_references(by=user, **s.ReferenceSheet.read(request.data))
-        return Response(s.ReferenceRate(added, many=True).data, status=201)
-
-
-class ReferencePreview(APIView):
-    only_reads = True
-
-    @extend_schema(request=Attachment, responses=s.ReferencePreview)
-    def post(self, request: Request) -> Response:
-        """Says what a sheet of rates would add and correct. It stores nothing."""
-        viewer(request, *DESK_STAFF)
-        return Response(s.ReferencePreview(queries.preview_sheet(Attachment.read(request.data).content)).data)

@@ -20,7 +20,4 @@ urlpatterns = [
     path("programmes/<int:programme_id>/syndicate/", programmes.Syndicate.as_view(), name="syndicate"),
     path("desk-contact/", desk.DeskContact.as_view(), name="desk-contact"),
     path("calendar/", market.Calendar.as_view(), name="calendar"),
-    path("reference-rates/", market.ReferenceRates.as_view(), name="references"),
-    path("reference-rates/sheet/", market.ReferenceSheet.as_view(), name="upload-references"),
-    path("reference-rates/sheet/preview/", market.ReferencePreview.as_view(), name="preview-references"),
 ]

@@ -9,11 +9,12 @@ from apps.convocatorias.queries import programmes
 from apps.convocatorias.rules import schedule, terms
 from apps.core.calendar import day_of
 from apps.core.money import pesos
-from apps.core.queries import bank_calendar, latest_reference
+from apps.core.queries import bank_calendar
 from apps.core.refusals import Problem
 from apps.core.refusals import translatable as _
 from apps.core.signing import Document, digest, instant
 from apps.participants.models import Organisation
+from apps.rates.queries.values import latest_reference
 
 _AS_THEY_ARE = (
     "ticker",

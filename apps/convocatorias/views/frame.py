@@ -18,6 +18,7 @@ from apps.core.pages import later
 from apps.notifications import live
 from apps.participants.access import caller
 from apps.participants.models import Role, User
+from apps.rates import topics as rate_topics
 
 
 def standing(auction: Auction, now: datetime) -> dict[str, Any]:
@@ -88,7 +89,9 @@ def stream(request: HttpRequest, auction_id: int) -> HttpResponse:
     auction = auctions.auction(user, auction_id)
     wanted = [topics.state(auction.id)]
     if auctions.is_party(user, auction):
-        wanted += [topics.book(one.id) for one in auctions.group(auction)]
+        group = auctions.group(auction)
+        wanted += [topics.book(one.id) for one in group]
+        wanted += [rate_topics.series(one.reference) for one in group if one.reference]
     elif user.is_bidder:
         wanted += [topics.bids(user.organisation_id), topics.bidder(user.organisation_id)]
     return live.stream(*wanted)

@@ -1,4 +1,4 @@
-"""The bank calendar and reference rates."""
+"""The bank calendar."""
 
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
@@ -12,7 +12,6 @@ from apps.core import clock
 from apps.core.acting import Data, take_step
 from apps.core.forms import posted
 from apps.participants.access import caller
-from apps.placements.queries import missing_values
 
 
 def calendar(request: HttpRequest) -> HttpResponse:
@@ -27,24 +26,3 @@ def calendar(request: HttpRequest) -> HttpResponse:
         return response
     days = tables.CalendarTable(request, queries.coming_exceptions(clock.today()))
     return render(request, "convocatorias/calendar.html", {"form": form, "days": days})
-
-
-def references(request: HttpRequest) -> HttpResponse:
-    today = clock.today()
-    missing = missing_values(today)
-    initial = {"reference": missing[0].reference, "day": missing[0].day} if missing else {"day": today}
-    form = forms.ReferenceForm(posted(request), initial=initial)
-
-    def publish(data: Data) -> HttpResponse:
-        market.publish_reference(by=caller(request), **data)
-        messages.success(request, _("Saved."))
-        return redirect("references")
-
-    if response := take_step(request, form, publish):
-        return response
-    context = {
-        "form": form,
-        "rates": tables.ReferenceTable(request, queries.references()),
-        "missing": tables.MissingValueTable(request, missing),
-    }
-    return render(request, "convocatorias/references.html", context)

@@ -4,11 +4,10 @@ from datetime import date, datetime
 from decimal import Decimal
 
 from apps.convocatorias.models import Auction, State
-from apps.convocatorias.services import market
 from apps.core import clock, sandbox
 from apps.core.calendar import at, day_of
 from apps.core.forms import new_key
-from apps.core.queries import bank_calendar, latest_reference
+from apps.core.queries import bank_calendar
 from apps.custody.models import Account, Cebur, Security
 from apps.custody.queries import notes as schedules
 from apps.custody.queries import settlements
@@ -20,6 +19,8 @@ from apps.participants.models import Organisation, Role
 from apps.participants.queries.directory import with_role
 from apps.placements.queries import missing_values
 from apps.placements.services import awards, notes
+from apps.rates.queries.values import latest_reference
+from apps.rates.services.values import publish_reference
 
 CASH, TITLES = Decimal(3_000_000_000), Decimal(5_000_000)
 
@@ -78,7 +79,7 @@ def _enter_missing_values(today: date) -> None:
     for missing in missing_values(today):
         latest = latest_reference(missing.reference, on=missing.day)
         assert latest
-        market.publish_reference(by=stage.user("mesa"), reference=latest.reference, day=missing.day, rate=latest.rate)
+        publish_reference(by=stage.user("mesa"), reference=latest.reference, day=missing.day, rate=latest.rate)
 
 
 def lend(now: datetime) -> None:

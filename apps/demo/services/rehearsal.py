@@ -9,7 +9,7 @@ from django.http import Http404
 
 from apps.convocatorias.models import Auction, State
 from apps.core import clock
-from apps.core.models import IdempotencyKey, Reference
+from apps.core.models import IdempotencyKey
 from apps.core.refusals import Refusal
 from apps.demo import cast
 from apps.demo.services import stage
@@ -21,7 +21,7 @@ VISITS = 7
 @transaction.atomic
 def start() -> Auction:
     now = clock.now().replace(microsecond=0)
-    terms = {"reference": Reference.TIIE_FONDEO.value, "discloses_book": True, "is_rehearsal": True}
+    terms = {"reference": "tiie_fondeo", "discloses_book": True, "is_rehearsal": True}
     return stage.publish(stage.draft("emisor", now, now + LASTS, millions=100, level="0.25", **terms))  # type: ignore[arg-type]
 
 

@@ -15,7 +15,6 @@ from apps.convocatorias.models import Auction, State
 from apps.convocatorias.queries.desk import contact
 from apps.convocatorias.services import desk, programmes
 from apps.core import clock, sandbox
-from apps.core.models import Reference
 from apps.core.signing import Document
 from apps.custody.models import Entry
 from apps.demo import cast
@@ -137,7 +136,7 @@ def _credentials() -> Document:
 
 def _open_one() -> Auction:
     opens_at = clock.now().replace(second=0, microsecond=0)
-    reference = Reference.TIIE_28.value
+    reference = "tiie_28"
     auction = stage.draft(
         "emisor", opens_at, opens_at + OPEN_FOR, millions=100, level="1.40", days=360, reference=reference
     )

@@ -20,11 +20,13 @@ from apps.core import clock, sandbox
 from apps.core.calendar import day_of
 from apps.core.forms import new_key
 from apps.core.money import face_of
-from apps.core.queries import bank_calendar, latest_reference, recent_reference
+from apps.core.queries import bank_calendar
 from apps.demo import cast
 from apps.demo.cast import Firm
 from apps.demo.rules import some_bids
 from apps.participants.models import Organisation, Role, User
+from apps.rates.queries.values import latest_reference, recent_reference
+from apps.rates.services.values import publish_reference
 
 
 def found(firm: Firm) -> Organisation:
@@ -82,7 +84,7 @@ def renew_reference(reference: str) -> None:
     today = clock.today()
     latest = latest_reference(reference, on=today)
     if latest and not recent_reference(reference, on=today):
-        market.publish_reference(by=user("mesa"), reference=reference, day=today, rate=latest.rate)
+        publish_reference(by=user("mesa"), reference=reference, day=today, rate=latest.rate)
 
 
 def publish(auction: Auction) -> Auction:

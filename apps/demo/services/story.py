@@ -7,21 +7,21 @@ from typing import Any
 
 from apps.awards.services import review
 from apps.convocatorias.models import Auction
-from apps.convocatorias.services import drafts, market, outages, window
+from apps.convocatorias.services import drafts, outages, window
 from apps.core import sandbox
 from apps.core.calendar import at, day_of
 from apps.core.forms import new_key
-from apps.core.models import Reference
 from apps.core.queries import bank_calendar
 from apps.demo.services import stage
+from apps.rates.services.values import publish_reference
 
-_SPREAD: dict[str, Any] = {"reference": Reference.TIIE_FONDEO.value}
+_SPREAD: dict[str, Any] = {"reference": "tiie_fondeo"}
 _FIXED: dict[str, Any] = {"basis": "discount", "mode": "weighted"}
 
 
 def publish_references(day: date, level: Decimal) -> None:
-    for reference, gap in zip(Reference.values, ("0", "0.2531", "-0.11"), strict=True):
-        market.publish_reference(by=stage.user("mesa"), reference=reference, day=day, rate=level + Decimal(gap))
+    for reference, gap in zip(("tiie_fondeo", "tiie_28", "cetes"), ("0", "0.2531", "-0.11"), strict=True):
+        publish_reference(by=stage.user("mesa"), reference=reference, day=day, rate=level + Decimal(gap))
 
 
 def past(now: datetime, random: Random) -> None:

@@ -3,12 +3,12 @@
 from typing import NamedTuple
 
 from apps.convocatorias.models import Programme
-from apps.core.models import ReferenceRate
 from apps.core.refusals import translatable as _
 from apps.custody.models import Entry
 from apps.exchange.models import Listing, Membership, Venue
 from apps.participants.models import Role, User
 from apps.participants.queries.directory import with_role
+from apps.rates.models import ReferenceRate
 
 
 class Step(NamedTuple):

@@ -16,7 +16,7 @@ from apps.clearing.models import ActionKind, ActionState, Basis, ReviewState
 from apps.convocatorias.models import Happening
 from apps.core import figures
 from apps.core.audit import Action
-from apps.core.models import AuditEntry, Reference
+from apps.core.models import AuditEntry
 from apps.custody.models import Kind, Movement
 from apps.exchange.engine.parameters import Parameters
 from apps.exchange.forms.setup import VenueForm
@@ -26,6 +26,7 @@ from apps.orders.models import ClientKind, Liquidity, Policy
 from apps.participants.forms import SCOPE_LABELS
 from apps.participants.models import Role
 from apps.placements.models import State as PlacementState
+from apps.rates.queries.series import name_series
 
 Words = Mapping[str, Any]
 
@@ -228,7 +229,7 @@ def _subject(entry: AuditEntry) -> str:
     if entry.action in _OF_VISITORS and not entry.subject:
         return str(_("An unknown user name"))
     if entry.action in (Action.REFERENCE_PUBLISHED, Action.REFERENCE_ENTERED):
-        return _chosen(dict(Reference.choices), entry.subject)
+        return ", ".join(map(name_series, entry.subject.split()))
     if entry.action == Action.STATISTICS_UPLOADED:
         return _("Rows: %(count)s") % {"count": entry.subject}
     if entry.action == Action.CALENDAR_CHANGED:

@@ -11,7 +11,6 @@ from apps.awards.models import Assignment
 from apps.clearing.services import trades as clearing
 from apps.core import audit, clock
 from apps.core.calendar import BankCalendar
-from apps.core.models import ReferenceRate
 from apps.core.money import FACE_VALUE
 from apps.core.queries import bank_calendar
 from apps.core.sweeps import each
@@ -28,6 +27,7 @@ from apps.placements import letters
 from apps.placements.models import Placement, State
 from apps.placements.queries import interest_source, redemption_source
 from apps.placements.services import awards
+from apps.rates.models import ReferenceRate
 from apps.rates.rules.market import MissingValue
 
 

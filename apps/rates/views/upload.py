@@ -8,17 +8,16 @@ from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
-from apps.convocatorias import forms
-from apps.convocatorias.queries.market import preview_sheet
-from apps.convocatorias.services import market
-from apps.convocatorias.tables import UploadedSeriesTable
 from apps.core.acting import Data, take_step
 from apps.core.forms import SheetForm, posted
-from apps.core.models import Reference
 from apps.core.pages import form_page
 from apps.core.refusals import Refusal
 from apps.participants.access import caller, viewer
 from apps.participants.models import DESK_STAFF
+from apps.rates import forms
+from apps.rates.queries.values import preview_upload
+from apps.rates.services import values
+from apps.rates.tables import UploadedSeriesTable
 
 
 def upload(request: HttpRequest) -> HttpResponse:
@@ -45,7 +44,7 @@ def _confirm(request: HttpRequest, form: forms.PreviewedSheetForm) -> HttpRespon
     sheet = form.cleaned_data["content"]
 
     def store(data: Data) -> HttpResponse:
-        added = market.upload_references(
+        added = values.upload_references(
             by=caller(request), sheet=sheet, version=data["version"], is_confirmed=data["is_confirmed"]
         )
         messages.success(request, _("Rates added or corrected: %(count)s.") % {"count": f"{len(added):,}"})
@@ -61,13 +60,13 @@ def _confirm(request: HttpRequest, form: forms.PreviewedSheetForm) -> HttpRespon
 
 
 def _show_preview(request: HttpRequest, sheet: bytes, *, errors: list[str]) -> HttpResponse:
-    preview = preview_sheet(sheet)
+    preview = preview_upload(sheet)
     context = {
         "preview": preview,
         "summary": UploadedSeriesTable(request, preview.series),
-        "series": [(Reference(one.reference).label, one) for one in preview.series],
+        "series": [(one.name, one) for one in preview.series],
         "doubts": [doubt.detail(_) for doubt in preview.doubts],
         "content": base64.b64encode(sheet).decode(),
         "errors": errors,
     }
-    return render(request, "convocatorias/reference_preview.html", context)
+    return render(request, "rates/preview.html", context)

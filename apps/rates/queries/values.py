@@ -1,0 +1,48 @@
+"""The stored values. Every user may read them."""
+
+from datetime import date
+from decimal import Decimal
+
+from django.db.models import QuerySet
+
+from apps.core import clock
+from apps.core.queries import bank_calendar
+from apps.rates.models import ReferenceRate
+from apps.rates.queries.series import load_catalogue
+from apps.rates.rules.market import OLDEST_VALUE
+from apps.rates.rules.preview import Preview, build_preview
+from apps.rates.rules.sheet import Sheet, read_sheet
+
+
+def list_values() -> QuerySet[ReferenceRate]:
+    """Returns every entry, corrected ones too, with the latest first."""
+    return ReferenceRate.objects.select_related("substitute").order_by("-day", "-id")
+
+
+def load_values(code: str, *, since: date = date.min) -> dict[date, Decimal]:
+    """Returns a series' value for each day. A correction replaces the value that it corrects."""
+    return dict(ReferenceRate.objects.filter(reference=code, day__gte=since).order_by("id").values_list("day", "rate"))
+
+
+def latest_reference(reference: str, *, on: date) -> ReferenceRate | None:
+    """Returns the last value dated `on` or before, however old. No price or payment may rest on it."""
+    return ReferenceRate.objects.filter(reference=reference, day__lte=on).order_by("day", "id").last()
+
+
+def recent_reference(reference: str, *, on: date) -> ReferenceRate | None:
+    """Returns the value that an auction may be priced on: the latest, if it is at most seven days old."""
+    latest = latest_reference(reference, on=on)
+    if latest is None or on - latest.day > OLDEST_VALUE:
+        return None
+    return latest
+
+
+def preview_upload(data: bytes) -> Preview:
+    return preview_sheet(read_sheet(data, today=clock.today(), calendar=bank_calendar(), catalogue=load_catalogue()))
+
+
+def preview_sheet(sheet: Sheet) -> Preview:
+    """Sets a sheet's values against the stored ones."""
+    codes = {code for code, _day in sheet.rates}
+    stored = {(code, day): value for code in codes for day, value in load_values(code).items()}
+    return build_preview(sheet, stored, bank_calendar())
