@@ -1,11 +1,22 @@
 from celery import shared_task
 
 from apps.exchange.queries.pending import has_follow_ups
-from apps.exchange.services import calls, corrections, late_answers, schedule, specials, supervision, suspensions, watch
+from apps.exchange.services import (
+    calls,
+    corrections,
+    late_answers,
+    repayments,
+    schedule,
+    specials,
+    supervision,
+    suspensions,
+    watch,
+)
 
 
 @shared_task(name="exchange.sweep")
 def sweep() -> None:
+    repayments.sweep()
     schedule.keep_sessions()
     if has_follow_ups():
         suspensions.pass_on_halts()

@@ -1,8 +1,10 @@
 from datetime import date
 
 from apps.convocatorias.services import market as rates
+from apps.core.calendar import at
 from tests.brokerage.house import check_house
 from tests.custody.test_floating import FIRST_PAYMENT, NOTE, enter, issue
+from tests.custody.test_repaid_books import AMORTISING, list_note
 from tests.market import TUESDAY, refused
 
 
@@ -21,4 +23,13 @@ def test_a_clients_fill_waits_for_the_value_and_holds_up_no_other(house, market)
 
     enter(market, date(2027, 5, 3), "10.55")
     assert house.settled(of_note).fills.get().accrued == 30_00
+    check_house()
+
+
+def test_a_repayment_ends_a_clients_order_that_waits_at_the_desk(house, market):
+    list_note(house, market, **AMORTISING)
+    house.go(date(2027, 4, 29))
+    waiting = house.ask("buy", 1000, "100", symbol="ACME 27", route="desk", until=at(date(2027, 5, 10), 12))
+    house.go(date(2027, 4, 30))
+    assert (house.settled(waiting).status, house.settled(waiting).committed) == ("cancelled", 0)
     check_house()

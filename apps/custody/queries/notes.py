@@ -17,10 +17,11 @@ from apps.notes.rules.note import PRICE_PLACES, Note
 from apps.notes.rules.periods import Call, Paid
 from apps.notes.rules.pricing import Pricer, YieldPricer
 from apps.rates.queries.market import load_market
-from apps.rates.rules.market import MissingValue
+from apps.rates.rules.market import Market, MissingValue
 
 # More than any look-back, with the week that a weekly value lasts.
 _LOOKED_BACK = timedelta(days=30)
+_FACE_PLACES = 20
 
 
 def load_note(cebur: Cebur, calendar: BankCalendar, *, since: date | None = None) -> Note:
@@ -30,9 +31,18 @@ def load_note(cebur: Cebur, calendar: BankCalendar, *, since: date | None = None
     if since:
         first_needed = max(first_needed, since - timedelta(days=terms.coupon_days or terms.days))
     market = load_market(terms.list_series(), calendar, since=first_needed - _LOOKED_BACK)
+    return _load_with(cebur, market)
+
+
+def _load_with(cebur: Cebur, market: Market) -> Note:
     paid = {number: Paid(*rest) for number, *rest in cebur.paid.values_list("number", *Paid._fields)}
-    calls = [Call(*row) for row in cebur.calls.values_list(*Call._fields)] if terms.call_premiums else []
-    return Note(terms, market, paid, calls)
+    calls = [Call(*row) for row in cebur.calls.values_list(*Call._fields)] if cebur.terms.call_premiums else []
+    return Note(cebur.terms, market, paid, calls)
+
+
+def find_traded_face(cebur: Cebur, traded_on: date, calendar: BankCalendar) -> Decimal:
+    """Returns the face that a title has when a trade of this day settles."""
+    return Pricing(_load_with(cebur, Market(calendar)), calendar.shift(traded_on, 1)).face
 
 
 @dataclass(frozen=True)
@@ -47,6 +57,15 @@ class Pricing:
     @property
     def redeemed_on(self) -> date:
         return self.note.redeemed_on
+
+    @property
+    def face(self) -> Decimal:
+        """What is outstanding of a title once it is delivered, in the note's currency."""
+        return round(self.note.outstanding(self.settles_on), _FACE_PLACES)
+
+    @property
+    def is_part_repaid(self) -> bool:
+        return self.face != self.note.terms.face_value
 
     @cached_property
     def exact_accrued(self) -> Fraction:

@@ -244,4 +244,4 @@ class Yield(APIView):
         if not (price and (pricing := market.pricing(listing, clock.today()))):
             raise Http404
         figures = {"rate": pricing.yield_at(price), "accrued": pricing.accrued, "settles_on": pricing.settles_on}
-        return Response(s.Yield({"price": price, **figures}).data)
+        return Response(s.Yield({"price": price, "spread": pricing.spread_at(price), **figures}).data)

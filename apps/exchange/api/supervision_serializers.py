@@ -110,5 +110,6 @@ class PriceQuery(Input):
 class Yield(s.Serializer):
     price = Price()
     rate = Figure(allow_null=True, help_text="The yield in percent.")
+    spread = Figure(allow_null=True, help_text="A floating note's spread in percent.")
     accrued = Figure(allow_null=True, help_text="Pesos a title. Null while the period lacks its reference value.")
     settles_on = s.DateField()

@@ -6,7 +6,7 @@ from apps.exchange.engine.parameters import Rules
 from apps.exchange.engine.reasons import Refused
 from apps.exchange.engine.units import HIGHEST, price_text, read_price
 
-EXCHANGES = ("split", "reverse_split", "exchange", "merger")
+EXCHANGES = ("split", "reverse_split", "exchange", "merger", "repayment")
 PAYOUTS = ("reimbursement", "spin_off", "spinoff", "distribution")
 
 

@@ -63,6 +63,9 @@ class Listing(models.Model):
     security = link(Security, "listings")
     listed_on = models.DateField()
     is_delisted = models.BooleanField(default=False)
+    # The face of a note's title that its prices are for. Null is the original face.
+    face = models.DecimalField(max_digits=27, decimal_places=20, null=True)
+    face_changed_at = models.DateTimeField(null=True)
 
     class Meta:
         ordering = ["venue_id", "symbol"]

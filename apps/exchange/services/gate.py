@@ -8,6 +8,7 @@ from apps.core import clock, sql
 from apps.core.calendar import day_of
 from apps.core.refusals import Conflict, Forbidden, Refusal
 from apps.core.refusals import translatable as _
+from apps.custody.queries.notes import Pricing
 from apps.exchange.models import Listing, Membership
 from apps.exchange.queries import market, supervision
 from apps.exchange.rules.limits import Limits, check_filters
@@ -47,6 +48,15 @@ def require_purpose(membership: Membership, short_for: str | None) -> None:
         raise Refusal("not_a_market_maker", message, attr="short")
 
 
+def _check_note(listing: Listing, pricing: Pricing) -> None:
+    """Refuses a note whose trade could not be priced, or whose book has yet to follow a repayment."""
+    if not pricing.face:
+        raise inbox.refusal("delisted")
+    if pricing.face != (listing.face or pricing.note.terms.face_value):
+        raise Conflict("being_adjusted", _("Its price is being adjusted for a repayment. Try again in a moment."))
+    pricing.require_fixing()
+
+
 class Filter:
     """A listing's standing, hours and limits, read once for any number of orders sent at one moment."""
 
@@ -57,7 +67,7 @@ class Filter:
         if hours and not hours.admits(now):
             raise Conflict("special_hours", _("This kind of security has special hours today, and takes no order now."))
         if pricing := market.pricing(listing, day_of(now)):
-            pricing.require_fixing()
+            _check_note(listing, pricing)
         self.listing = listing
         self.now = now
         self.limits = market.limits_of(listing)

@@ -8,9 +8,11 @@ from django.db.models import Count
 
 from apps.core import clock
 from apps.core.money import rate_text
+from apps.core.queries import bank_calendar
 from apps.core.refusals import Conflict
 from apps.core.refusals import translatable as _
-from apps.custody.models import Security
+from apps.custody.models import Cebur, Security
+from apps.custody.queries import notes
 from apps.exchange import letters
 from apps.exchange.engine import commands
 from apps.exchange.engine.units import read_price
@@ -61,6 +63,8 @@ def _create_listing(venue: Venue, security: Security, reference: Decimal, **own:
     listing = Listing(venue=venue, partition=partition, security=security, listed_on=clock.today(), **terms)
     if elsewhere := security.listings.filter(is_delisted=False).first():
         listing.parameters = listing.parameters | scheme_of(elsewhere)
+    if cebur := Cebur.objects.filter(security=security).first():
+        listing.face = notes.find_traded_face(cebur, listing.listed_on, bank_calendar()) or None
     with inbox.engine_checks():
         read_price(f"{reference:f}", "reference")
         spelt = spelt_out(rules_of(listing))

@@ -57,6 +57,12 @@ def yield_at(price: str | Decimal | None, pricing: Pricing) -> str:
 
 
 @register.filter
+def spread_at(price: str | Decimal | None, pricing: Pricing) -> str:
+    spread = pricing.spread_at(Decimal(price)) if price else None
+    return figures.NONE if spread is None else f"{spread}%"
+
+
+@register.filter
 def accrued_or_why(pricing: Pricing) -> str:
     if pricing.obstacle:
         return gettext("Waiting for %(series)s of %(day)s") % pricing.obstacle.params

@@ -194,5 +194,6 @@ def _find_problems_of_calls(terms: Terms) -> Iterator[Problem]:
     elif not all(0 <= premium.percent < 100 and has_places(premium.percent, 4) for premium in terms.call_premiums):
         message = _("A call's premium is a percent from 0 to below 100, with at most 4 decimals.")
         yield Problem("call_invalid", message, "call_premiums")
-    if not 1 <= terms.call_notice_days <= 60:
-        yield Problem("notice_invalid", _("A call's notice is from 1 to 60 business days."), "call_notice_days")
+    # With less, trades at the old face would already be due to settle after the call.
+    if not 2 <= terms.call_notice_days <= 60:
+        yield Problem("notice_invalid", _("A call's notice is from 2 to 60 business days."), "call_notice_days")

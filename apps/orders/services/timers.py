@@ -5,6 +5,7 @@ from datetime import datetime, timedelta
 from django.db.models import Exists, F, OuterRef, QuerySet
 
 from apps.clearing.models import Action, ActionKind
+from apps.exchange.models import Listing
 from apps.orders.models import LIVE, Order, Status
 from apps.orders.services import algorithms, progress
 from apps.orders.services.firm import Firm
@@ -23,8 +24,11 @@ def _find_adjusted_orders(now: datetime) -> QuerySet[Order]:
     recent = recent.exclude(kind=ActionKind.CASH_DIVIDEND)
     recent = recent.exclude(kind=ActionKind.SUBSCRIPTION, amount__gte=F("base_price"))
     since = recent.filter(security=OuterRef("security"), started_at__gt=OuterRef("changed_at"))
+    repaid = Listing.objects.filter(face_changed_at__gt=now - _RECENT)
+    repaid_since = repaid.filter(security=OuterRef("security"), face_changed_at__gt=OuterRef("changed_at"))
+    securities = list(recent.values_list("security").union(repaid.values_list("security")))
     return Order.objects.filter(
-        Exists(since), status__in=LIVE, ending="", security__in=list(recent.values_list("security", flat=True))
+        Exists(since) | Exists(repaid_since), status__in=LIVE, ending="", security__in=[one for (one,) in securities]
     )
 
 
