@@ -35,12 +35,14 @@ def test_an_order_at_the_old_face_is_cancelled_before_it_can_trade_at_the_new(of
     office.go(date(2027, 4, 29))
     book = office.book(NOTE)
     stale = office.send(office.out, "buy", 1000, "101", book, until=at(date(2027, 5, 10), 12))
+    office.step()
+    assert VenueOrder.objects.get(id=stale).status == "open"
 
     sandbox.travel_to(at(date(2027, 4, 30), 9))
     with refused("being_adjusted"):
         office.send(office.alfa, "sell", 1000, "76", book)
     office.work()
-    assert VenueOrder.objects.get(id=stale.id).status == "cancelled"
+    assert VenueOrder.objects.get(id=stale).status == "cancelled"
     assert [office.quote(office.book(NOTE, venue))["last"] for venue in (office.venue, office.second)] == ["75.75"] * 2
     assert "Outstanding face" in market.browser(office.out).get(f"/market/{book.id}/").text
 

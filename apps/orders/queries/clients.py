@@ -1,6 +1,7 @@
 """The one way to a client or a contract: its people, its adviser, and the desk, back office and compliance."""
 
 from datetime import date, timedelta
+from decimal import Decimal
 
 from django.db.models import Q, QuerySet, Sum
 from django.http import Http404, HttpRequest
@@ -16,6 +17,8 @@ from apps.orders.models import Agreement, Client, ClientKind, Contract, Order, P
 from apps.orders.rules import eligibility
 from apps.participants.access import viewer
 from apps.participants.models import BROKERAGE_STAFF, Role, User
+from apps.rates.queries.values import latest_reference
+from apps.rates.rules.market import UDI
 
 EVERYONE = (*BROKERAGE_STAFF, Role.CLIENT)
 GIVERS = (Role.CLIENT, Role.ADVISER, Role.TRADER)
@@ -119,8 +122,13 @@ def people_of(contract: Contract) -> QuerySet[User]:
     return User.objects.filter(own, is_active=True)
 
 
-def udi_on(brokerage_id: int, day: date) -> Udi | None:
-    return Udi.objects.filter(brokerage_id=brokerage_id, day__lte=day).order_by("day", "id").last()
+def find_udi(brokerage_id: int, day: date) -> Decimal | None:
+    """Returns the latest UDI by a day: the platform's, or the firm's own if that is as recent."""
+    own = Udi.objects.filter(brokerage_id=brokerage_id, day__lte=day).order_by("day", "id").last()
+    published = latest_reference(UDI, on=day)
+    if published and (own is None or published.day > own.day):
+        return published.rate
+    return own.value if own else None
 
 
 def shortfall(client: Client, today: date) -> str:
@@ -130,11 +138,10 @@ def shortfall(client: Client, today: date) -> str:
     recent = Order.objects.filter(contract__client=client, changed_at__gte=at(today - timedelta(days=365), 0))
     traded = client.traded_before + scaled(recent.aggregate(total=Sum("value"))["total"] or 0, 2)
     incomes = (client.income_last_year, client.income_year_before)
-    udi = udi_on(client.brokerage_id, today)
     standing = eligibility.Standing(
         client.kind, client.investments, incomes, traded, client.has_tools, bool(client.declared_on)
     )
-    return eligibility.shortfall(standing, udi.value if udi else None)
+    return eligibility.shortfall(standing, find_udi(client.brokerage_id, today))
 
 
 def tradable(user: User) -> QuerySet[Security]:
