@@ -115,6 +115,8 @@ class Market:
             oficio_date=date(2026, 1, 5),
             valid_until=date(2030, 1, 4),
             authorised=Decimal(1000 * M),
+            tenor="dual",
+            short_term_limit=Decimal(1000 * M),
         )
         self.syndicate(self.alfa, self.beta, self.lead_bidder)
 

@@ -56,7 +56,7 @@ def book_report(user: User, auction: Auction) -> File:
     else:
         standing = books.standing_now(auction, rows)
         allocation = standing.allocate(Choice(None))
-    amount = allocation.amount or auction.target
+    amount = allocation.amount or standing.convert_amount(auction.target)
     rungs = standing.rungs(amount)
     listed = results.listed(rows)
     return _render(

@@ -18,12 +18,22 @@ from apps.participants.models import User
 _NOTHING = Decimal("0.00")
 
 
+def _name_unit(heading: str, unit: str) -> str:
+    """A column that names no unit is in pesos, as programs that read these files expect."""
+    return heading if unit == "MXN" else f"{heading} ({unit})"
+
+
+def _head_price_and_cash(auction: Auction) -> list[str]:
+    cash = _("Cash due") if auction.currency == "MXN" else f"{_('Cash due')} (MXN)"
+    return [_name_unit(_("Price"), auction.currency), cash]
+
+
 def book(user: User, auction: Auction, extension: str) -> File:
     """Exports the bids that the user may see, with their awards once there are any. `cebur allocate` reads it back."""
-    header = [_("Folio"), _("Bidder"), _("Client"), _("Amount"), _("Percent"), wording.rate_heading(auction)]
-    header += [_("Received"), _("Channel"), _("Struck out")]
+    header = [_("Folio"), _("Bidder"), _("Client"), _name_unit(_("Amount"), auction.amount_unit), _("Percent")]
+    header += [wording.rate_heading(auction), _("Received"), _("Channel"), _("Struck out")]
     if auction.is_decided:
-        header += [_("Allocated"), _("Price"), _("Cash due")]
+        header += [_name_unit(_("Allocated"), auction.currency), *_head_price_and_cash(auction)]
     channels = {channel.value: str(channel.label) for channel in Channel}
 
     def row(bid: Bid) -> list[Value]:
@@ -42,7 +52,8 @@ def book(user: User, auction: Auction, extension: str) -> File:
 
 
 def settlement(user: User, auction: Auction, extension: str) -> File:
-    header = [_("Participant"), _("Client"), _("Titles"), _("Amount"), _("Price"), _("Cash due"), _("Settlement date")]
+    header = [_("Participant"), _("Client"), _("Titles"), _name_unit(_("Amount"), auction.currency)]
+    header += [*_head_price_and_cash(auction), _("Settlement date")]
     rows: list[list[Value]] = [
         [
             payment.participant,

@@ -1,17 +1,25 @@
+from functools import partial
 from typing import Any
 
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
 from apps.awards.queries.books import Choice
+from apps.bids.rules.udis import read_amount_in
 from apps.convocatorias.models import Auction
 from apps.core.forms import AmountField, KeyedForm, RateField
+
+
+def amount_field(unit: str) -> AmountField:
+    field = AmountField(label=_("Amount to issue (%(unit)s)") % {"unit": unit}, required=False)
+    field.read = partial(read_amount_in, unit=unit)  # type: ignore[assignment]
+    return field
 
 
 class ChoiceForm(forms.Form):
     """One issue's part of a decision."""
 
-    amount = AmountField(label=_("Amount to issue (MXN)"), required=False)
+    amount = AmountField(required=False)
     cutoff = RateField(required=False)
     reference_rate = RateField(required=False)
     void = forms.BooleanField(label=_("Declare this issue void"), required=False)
@@ -25,7 +33,9 @@ class ChoiceForm(forms.Form):
             data.setdefault(f"{prefix}-amount", f"{auction.target:,.0f}")
         if void is not None:
             data[f"{prefix}-void"] = void
-        return cls(data, prefix=prefix)
+        form = cls(data, prefix=prefix)
+        form.fields["amount"] = amount_field(auction.amount_unit)
+        return form
 
     def choice(self) -> Choice | None:
         """Returns what was chosen, or None if it cannot be read."""

@@ -69,7 +69,10 @@ class Ending(models.TextChoices):
 
 
 class Result(models.Model):
-    """The decision and its figures. The label of `ending` says why, if the auction is void."""
+    """The decision and its figures. The label of `ending` says why, if the auction is void.
+
+    `chosen_amount` is in the auction's `amount_unit`, other amounts and prices in its `currency`, and cash in pesos.
+    """
 
     auction = models.OneToOneField(Auction, models.PROTECT, primary_key=True, related_name="result")
     ending = models.CharField(max_length=10, choices=Ending)
@@ -89,6 +92,9 @@ class Result(models.Model):
     lowest_rate = _rate(2)
     weighted_rate = _rate(4)
     price = _price(null=True)
+    # Only if it was priced by coupons: a title's accrued interest, and what `rules.conditions_text` writes.
+    accrued = models.DecimalField(max_digits=18, decimal_places=6, null=True)
+    conditions = models.JSONField(null=True)
     proceeds = _money()
     interest_cost = _money()
     top_up = _money()
@@ -111,6 +117,10 @@ class Result(models.Model):
     @property
     def is_void(self) -> bool:
         return not self.amount
+
+    @property
+    def amount_in_pesos(self) -> Decimal:
+        return self.auction.sizing.value_face(self.amount)
 
     @property
     def status(self) -> str:

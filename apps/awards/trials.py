@@ -42,6 +42,12 @@ class Trial:
         return abs(self.standing.reference.rate - self.published.rate) > self.published.rate / 5
 
     @property
+    def falls_short(self) -> bool:
+        if not (self.choice and self.choice.amount and self.outcome):
+            return False
+        return self.outcome.amount < self.standing.convert_amount(self.choice.amount)
+
+    @property
     def rate_heading(self) -> str:
         return wording.rate_heading(self.standing.auction)
 
@@ -58,13 +64,13 @@ def _try(standing: Standing, form: ChoiceForm, *, reviews: bool) -> Trial:
         try:
             standing = trial.standing = standing.priced_for(trial.choice)
             if reviews:
-                standing.check_reference(trial.choice)
+                standing.check_can_issue(trial.choice)
             trial.outcome = standing.allocate(trial.choice)
         except Refusal as refusal:
             show_refusal(form, refusal)
     # The book stays in view while the amount is half typed.
     chosen = trial.choice.amount if trial.choice and "amount" not in form.errors else None
-    amount = chosen or standing.auction.target
+    amount = standing.convert_amount(chosen or standing.auction.target)
     shown = trial.outcome or Allocation(standing.book.method)
     trial.rungs = standing.rungs(amount)
     trial.curve = charts.demand_curve(trial.rungs, shown, amount)
@@ -80,7 +86,7 @@ class Trials:
         self.each = [_try(standing, form, reviews=reviews) for standing, form in zip(standings, forms, strict=True)]
         self.choices = {trial.standing.auction.id: trial.choice for trial in self.each if trial.choice}
         outcomes = [trial.outcome for trial in self.each if trial.outcome]
-        self.total = sum((outcome.amount for outcome in outcomes), Decimal(0))
+        self.total = sum((outcome.amount_in_pesos for outcome in outcomes), Decimal(0))
         self.together = ""
         try:
             books.check_together([trial.standing for trial in self.each], outcomes)

@@ -6,9 +6,11 @@ from django.utils.translation import gettext as _
 
 from apps.awards.models import Ending, Result
 from apps.awards.queries.results import Position
-from apps.convocatorias.models import Mode
+from apps.convocatorias.models import Auction, Mode
 from apps.convocatorias.wording import Facts
-from apps.core.figures import day, pesos, price, rate, rate_over, whole
+from apps.core.figures import amount_in, day, pesos, price, rate, rate_over, whole
+from apps.core.money import titles_of
+from apps.notes.rules.note import PRICE_PLACES
 
 # A longer list of prices is left to the bidder's own bids, on its page and in its spreadsheet.
 MOST_PRICES = 12
@@ -19,14 +21,36 @@ def issue_rate(result: Result) -> str:
 
 
 def _price_text(value: Decimal | None, result: Result) -> str:
-    return f"${price(value, result.auction.price_decimals)}"
+    return price_in(value, result.auction)
+
+
+def price_in(value: Decimal | None, auction: Auction, places: int | None = None) -> str:
+    """Spells a figure for one title, in the note's currency."""
+    figure = price(value, auction.price_decimals if places is None else places)
+    return f"${figure}" if auction.currency == "MXN" else f"{figure} {auction.currency}"
+
+
+def _face_text(value: Decimal, result: Result) -> str:
+    return amount_in(value, result.auction.currency)
+
+
+def _state_accrued(result: Result) -> Facts:
+    if not result.accrued:
+        return []
+    return [(_("Accrued interest per title"), price_in(result.accrued, result.auction, PRICE_PLACES))]
+
+
+def _state_udi(result: Result) -> Facts:
+    udi = result.auction.settlement_udi
+    return [(_("UDI of the settlement date"), f"${udi:f}")] if udi else []
 
 
 def headline(result: Result) -> Facts:
     """States the result to anyone. It has a price only if every winner pays that price."""
     if result.is_void:
         return [(_("Result"), _("Void")), (_("Reason"), str(Ending(result.ending).label))]
-    facts = [(_("Amount issued"), pesos(result.amount)), (str(Mode(result.auction.mode).label), issue_rate(result))]
+    facts = [(_("Amount issued"), _face_text(result.amount, result))]
+    facts.append((str(Mode(result.auction.mode).label), issue_rate(result)))
     if result.auction.mode == Mode.SINGLE:
         facts.append((_("Price per title"), _price_text(result.price, result)))
     if not result.is_brief:
@@ -37,9 +61,12 @@ def headline(result: Result) -> Facts:
 def details(result: Result) -> Facts:
     if result.is_void:
         return []
-    facts = [(_("Titles"), whole(result.amount / 100))]
+    facts = [(_("Titles"), whole(titles_of(result.amount)))]
+    if result.auction.currency != "MXN":
+        facts.append((_("In pesos on the issue date"), pesos(result.amount_in_pesos)))
     if result.auction.mode == Mode.WEIGHTED:
         facts.append((_("Price at the weighted rate"), _price_text(result.price, result)))
+    facts += [*_state_accrued(result), *_state_udi(result)]
     if not result.is_brief:
         facts += _figures_of_the_book(result)
     if result.reference_rate is not None:
@@ -50,10 +77,10 @@ def details(result: Result) -> Facts:
 
 def _figures_of_the_book(result: Result) -> Facts:
     facts = [(_("Proceeds"), pesos(result.proceeds))]
-    if result.proceeds != result.amount:
-        facts.append((_("Proceeds less face value"), pesos(result.proceeds - result.amount)))
+    if result.proceeds != result.amount_in_pesos:
+        facts.append((_("Proceeds less face value"), pesos(result.proceeds - result.amount_in_pesos)))
     facts += [
-        (_("Valid demand"), pesos(result.demand)),
+        (_("Valid demand"), _face_text(result.demand, result)),
         (_("Lowest accepted"), f"{rate(result.lowest_rate)}%"),
         (_("Highest accepted (cut-off)"), f"{rate(result.cutoff)}%"),
         (_("Weighted average accepted"), f"{rate(result.weighted_rate)}%"),
@@ -64,7 +91,7 @@ def _figures_of_the_book(result: Result) -> Facts:
     if result.struck:
         facts.append((_("Bids struck out"), f"{result.struck:,}"))
     if result.top_up:
-        facts.append((_("Taken by the underwriter"), pesos(result.top_up)))
+        facts.append((_("Taken by the underwriter"), _face_text(result.top_up, result)))
     return facts
 
 
@@ -82,9 +109,11 @@ def prices(position: Position, result: Result) -> Facts:
 
 def award(position: Position, result: Result) -> Facts:
     return [
-        (_("Your award"), pesos(position.amount)),
+        (_("Your award"), _face_text(position.amount, result)),
         (_("Titles"), whole(position.titles)),
         *prices(position, result),
+        *_state_accrued(result),
+        *_state_udi(result),
         (_("Cash due"), pesos(position.cash)),
         (_("Settlement date"), day(result.auction.settlement_date)),
     ]

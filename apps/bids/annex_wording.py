@@ -34,6 +34,7 @@ def form_of(auction: Auction) -> Form:
         "and undertakes irrevocably to buy from %(coordinator)s the titles that these bids are awarded. "
         "The person who signs has the power to bind it."
     )
+    unit = "" if auction.currency == "MXN" else f" ({auction.amount_unit})"
     advice = [
         _("Use one amount option for each bid."),
         _("Give your Código de Operación in the call or the e-mail, never on this form."),
@@ -46,16 +47,16 @@ def form_of(auction: Auction) -> Form:
             (_("Auction number"), str(auction.terms["number"])),
             *wording.offer(auction)[:2],
             (_("Bids are for"), wording.rate_kind(auction)),
-            *wording.dates(auction),
+            *wording.dates(auction)[:5],
             *wording.desk(),
         ],
         sender=[_("Participant"), _("Date of its syndication contract, if it has one"), _("Phone")],
         opening=opening % names,
         header=[
             _("Bid no."),
-            _("Nominal amount (option 1)"),
+            _("Nominal amount (option 1)") + unit,
             _("Percentage of the issue (option 2)"),
-            _("Percentage and/or amount, the lesser (option 3)"),
+            _("Percentage and/or amount, the lesser (option 3)") + unit,
             wording.rate_heading(auction),
             _("Client"),
         ],

@@ -10,6 +10,7 @@ from apps.bids.models import Bid, Evidence, Submission
 from apps.bids.queries.bids import bids_of
 from apps.bids.queries.receipts import signed_receipt
 from apps.convocatorias import wording
+from apps.convocatorias.models import Auction
 from apps.core import downloads, pdf
 from apps.core.downloads import File
 from apps.core.figures import whole
@@ -39,7 +40,7 @@ def receipt(submission: Submission, extension: str) -> File:
         "auction": auction,
         "submission": submission,
         "bids": bids,
-        "listing": _list_in_lines(bids, wording.rate_heading(auction)) if len(bids) > MOST_IN_A_TABLE else None,
+        "listing": _list_in_lines(bids, auction) if len(bids) > MOST_IN_A_TABLE else None,
         "signed": signed,
         "rate_kind": wording.rate_kind(auction),
         "rate_heading": wording.rate_heading(auction),
@@ -47,7 +48,7 @@ def receipt(submission: Submission, extension: str) -> File:
     return downloads.named(title, "pdf", pdf.render("pdf/receipt.html", context))
 
 
-def _list_in_lines(bids: list[Bid], rate_heading: str) -> Listing:
+def _list_in_lines(bids: list[Bid], auction: Auction) -> Listing:
     lines = []
     for bid in bids:
         first, *rest = textwrap.wrap(bid.client or _("Own account"), _CLIENT_WIDTH)
@@ -55,7 +56,8 @@ def _list_in_lines(bids: list[Bid], rate_heading: str) -> Listing:
         lines.append(_LINE.format(bid.folio, amount, bid.percent or "", bid.rate, first))
         lines += [_LINE.format("", "", "", "", part) for part in rest]
     blocks = ["\n".join(lines[start : start + _LINES_IN_A_BLOCK]) for start in range(0, len(lines), _LINES_IN_A_BLOCK)]
-    return Listing(_LINE.format(_("Folio"), f"{_('Amount')} (MXN)", "%", rate_heading, _("Client")), blocks)
+    amount_heading = f"{_('Amount')} ({auction.amount_unit})"
+    return Listing(_LINE.format(_("Folio"), amount_heading, "%", wording.rate_heading(auction), _("Client")), blocks)
 
 
 def evidence(submission: Submission) -> File:

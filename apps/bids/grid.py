@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
+from functools import partial
 from typing import Any
 
 from django.http import HttpRequest
@@ -15,17 +16,12 @@ from apps.bids.rules.columns import is_header
 from apps.bids.rules.entry import Draft, EntryTerms, Offer
 from apps.bids.rules.guards import RETYPED
 from apps.bids.rules.sheet import UPLOAD_LIMITS, read_sheet
+from apps.bids.rules.udis import read_amount_in
 from apps.core import numbers
 from apps.core.pasting import Paste
 from apps.core.refusals import Refusal
 from apps.core.sheets.pasted import Line, split_paste
 from apps.core.sheets.reading import find_table
-
-_READERS: dict[str, Callable[[str], Decimal]] = {
-    "amount": numbers.read_amount,
-    "percent": numbers.read_percent,
-    "rate": numbers.read_rate,
-}
 
 
 @dataclass
@@ -48,7 +44,12 @@ class Row:
 
     def read(self, terms: EntryTerms) -> Draft | None:
         figures: dict[str, Decimal] = {}
-        for name, read in _READERS.items():
+        readers: dict[str, Callable[[str], Decimal]] = {
+            "amount": partial(read_amount_in, unit=terms.unit),
+            "percent": numbers.read_percent,
+            "rate": numbers.read_rate,
+        }
+        for name, read in readers.items():
             try:
                 if text := getattr(self, name):
                     figures[name] = read(text)

@@ -1,18 +1,22 @@
+import re
 from datetime import datetime, time, timedelta
 from typing import Any
 
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
-from apps.convocatorias.models import Auction, Basis, Mode, Programme, Resolution, Tie
-from apps.convocatorias.rules.terms import Terms
+from apps.convocatorias.models import Auction, Basis, Mode, Pricing, Programme, Resolution, Tenor, Tie, Unit
+from apps.convocatorias.rules.terms import CONVENTIONS, Terms
 from apps.core.calendar import MEXICO_CITY
 from apps.core.edits import EditForm
-from apps.core.figures import pesos
+from apps.core.figures import day, whole_in
 from apps.core.forms import AmountField, DayField, HourField, KeyedForm, RateField
+from apps.custody.models import Cebur
+from apps.notes import wording
+from apps.notes.forms import ConventionsForm, make_reference_field
+from apps.notes.rules.terms import LONGEST_TERM
 from apps.participants.models import Role
 from apps.participants.queries.directory import with_role
-from apps.rates.queries.series import list_references
 
 
 def _text(label: Any, longest: int = 200) -> forms.CharField:
@@ -26,6 +30,10 @@ class ProgrammeForm(EditForm):
     oficio_date = DayField(label=_("Date of the Oficio"))
     valid_until = DayField(label=_("Valid until"))
     authorised = AmountField(label=_("Authorised amount"), help_text=_("In pesos. It revolves: repayment frees room."))
+    tenor = forms.TypedChoiceField(label=_("Notes"), choices=Tenor.choices, required=False, empty_value=Tenor.SHORT)
+    short_term_limit = AmountField(
+        label=_("Limit for short-term notes"), required=False, help_text=_("Only for a dual programme. In pesos.")
+    )
     rnv_number = _text(_("RNV number"), 60)
 
 
@@ -35,37 +43,50 @@ class SyndicateForm(EditForm):
     )
 
 
-class DraftForm(EditForm):
+def _unit(label: Any, help_text: Any = "") -> forms.TypedChoiceField:
+    return forms.TypedChoiceField(
+        label=label, choices=Unit.choices, required=False, empty_value=Unit.MXN.value, help_text=help_text
+    )
+
+
+class _NoteField(forms.ModelChoiceField):
+    def label_from_instance(self, obj: Cebur) -> str:
+        return f"{obj.security} · {wording.name_rate(obj.terms)} · {day(obj.maturity_date)}"
+
+
+class _OfferForm(EditForm):
+    """What a first issue and a reopening both give. `groups` shows whichever of these fields a form has."""
+
+    layout = (
+        (_("The offer"), "programme reopens target maximum amount_unit indicative_rate mode tie"),
+        (_("The note"), "currency reference basis days coupon_days pricing"),
+        (_("Dates"), "auction_date opens_at closes_at issue_date settlement_date"),
+        (
+            _("The security"),
+            "security_type price_decimals ratings guarantor representative common_representative underwriters",
+        ),
+        (_("Participants"), "investors discloses_book is_rehearsal"),
+    )
+
     programme = forms.ModelChoiceField(Programme.objects.none(), label=_("Programme"), empty_label=None)
     target = AmountField(label=_("Target amount"))
     maximum = AmountField(label=_("Maximum amount"), required=False, help_text=_("Empty means the target."))
-    reference = forms.ChoiceField(
-        label=_("Spread over"), required=False, choices=lambda: [("", _("None: a fixed rate")), *list_references()]
-    )
+    amount_unit = _unit(_("Sized and bid in"), _("UDIs only for a note in UDIs."))
     indicative_rate = RateField(
         label=_("Indicative level (%)"), required=False, help_text=_("Bids over 50 bp away draw a warning.")
     )
     mode = forms.ChoiceField(label=_("Allocation"), choices=Mode.choices)
     tie = forms.ChoiceField(label=_("Ties at the cut-off"), choices=Tie.choices)
-    basis = forms.ChoiceField(label=_("Price basis"), choices=Basis.choices)
 
     auction_date = DayField(label=_("Auction date"))
     opens_at = HourField(label=_("Opens"), initial=time(12), help_text=_("Mexico City time."))
     closes_at = HourField(label=_("Closes"), initial=time(14))
     issue_date = DayField(label=_("Issue date"))
     settlement_date = DayField(label=_("Settlement date"), required=False, help_text=_("Empty means the issue date."))
-    days = forms.IntegerField(label=_("Term (days)"), initial=28, min_value=1, max_value=364)
-    coupon_days = forms.IntegerField(
-        label=_("Coupon period (days)"),
-        required=False,
-        help_text=_("Empty means 28. For interest at maturity, give the term."),
-    )
 
-    security_type = forms.CharField(label=_("Security type"), max_length=10, initial="93")
     price_decimals = forms.IntegerField(label=_("Price decimals"), initial=4, min_value=0, max_value=8)
     ratings = _text(_("Ratings"))
     guarantor = _text(_("Guarantor"))
-    common_representative = _text(_("Common representative"))
     underwriters = _text(_("Underwriters"), 400)
 
     investors = forms.ModelMultipleChoiceField(
@@ -80,40 +101,105 @@ class DraftForm(EditForm):
     )
     is_rehearsal = forms.BooleanField(label=_("Rehearsal: no notice, and nothing binds anyone"), required=False)
 
-    def groups(self) -> list[tuple[Any, list[forms.BoundField]]]:
-        fields = list(self)
-        names = list(self.fields)
-        starts = [0, *map(names.index, ("auction_date", "security_type", "investors")), len(names)]
-        titles = [_("The offer"), _("Dates"), _("The security"), _("Participants")]
-        return [(title, fields[starts[i] : starts[i + 1]]) for i, title in enumerate(titles)]
+    def clean(self) -> dict[str, Any] | None:
+        if self.cleaned_data.get("amount_unit") == Unit.UDI:
+            for name in ("target", "maximum"):
+                if name in self.cleaned_data and re.search(r"[$a-z]", self.data.get(name, ""), re.I):
+                    self.add_error(name, _("This auction is bid in UDIs. Write the amount in UDIs, with no peso sign."))
+        return super().clean()
 
-    def terms(self) -> Terms:
+    def groups(self) -> list[tuple[Any, list[forms.BoundField]]]:
+        found = [(title, [self[name] for name in names.split() if name in self.fields]) for title, names in self.layout]
+        return [(title, fields) for title, fields in found if fields]
+
+    def _read_terms(self) -> dict[str, Any]:
         data = {name: value for name, value in self.cleaned_data.items() if name not in ("programme", "investors")}
-        day = data.pop("auction_date")
+        auction_date = data.pop("auction_date")
         for name in ("opens_at", "closes_at"):
-            data[name] = datetime.combine(day, data[name], MEXICO_CITY)
+            data[name] = datetime.combine(auction_date, data[name], MEXICO_CITY)
         if data["is_rehearsal"] and data["closes_at"] < data["opens_at"]:
             data["closes_at"] += timedelta(days=1)
-        return Terms(**data)
+        return data
+
+    def terms(self) -> Terms:
+        return Terms(**self._read_terms())
 
     @classmethod
     def initial_from(cls, auction: Auction) -> dict[str, Any]:
         initial = {name: getattr(auction, name) for name in cls.base_fields if hasattr(auction, name)}
+        note = auction.note_terms
+        initial |= {name: getattr(note, name) for name in CONVENTIONS if name in cls.base_fields}
         for name in auction.derived_terms:
-            del initial[name]
+            initial.pop(name, None)
         hours = {name: initial[name].astimezone(MEXICO_CITY).time() for name in ("opens_at", "closes_at")}
         investors = list(auction.invitees.filter(is_investor=True).values_list("organisation_id", flat=True))
         return initial | hours | {"auction_date": auction.schedule.auction_date, "investors": investors}
 
 
+class DraftForm(ConventionsForm, _OfferForm):
+    """A new note's."""
+
+    currency = _unit(wording.LABELS["currency"])
+    reference = make_reference_field()
+    basis = forms.ChoiceField(label=_("Price basis"), choices=Basis.choices)
+    days = forms.IntegerField(
+        label=_("Term (days)"),
+        initial=28,
+        min_value=1,
+        max_value=LONGEST_TERM,
+        help_text=_("Over 364 days is long term."),
+    )
+    coupon_days = forms.IntegerField(
+        label=_("Coupon period (days)"),
+        required=False,
+        help_text=_("Empty means 28, or 182 for a long-term fixed rate. For interest at maturity, give the term."),
+    )
+    pricing = forms.TypedChoiceField(
+        label=_("Winners are priced"),
+        choices=[("", _("The usual")), *Pricing.choices],
+        required=False,
+        empty_value=None,
+        help_text=_("Usually by the Bases for a short-term note. A long one is always priced by its coupons."),
+    )
+    security_type = forms.CharField(
+        label=_("Security type"), max_length=10, required=False, help_text=_("Empty means 93, or 91 for long term.")
+    )
+    representative = forms.ModelChoiceField(
+        with_role(Role.REPRESENTATIVE),
+        label=_("Common representative on this platform"),
+        required=False,
+        empty_label="—",
+        help_text=_("It gets each period's notice, and sees the holders."),
+    )
+    common_representative = _text(_("Common representative"))
+
+    def terms(self) -> Terms:
+        data = self._read_terms()
+        representative = data.pop("representative")
+        data["representative_id"] = representative.id if representative else None
+        return Terms(**{name: None if value == () else value for name, value in data.items()})
+
+
+class ReopeningForm(_OfferForm):
+    """More titles of a note, which gives all its own terms."""
+
+    reopens = _NoteField(Cebur.objects.none(), label=_("Note to reopen"), empty_label=None)
+
+    def terms(self) -> Terms:
+        data = self._read_terms()
+        return Terms(**data | {"reopens": data["reopens"].security.symbol})
+
+
 class _DraftsField(forms.ModelMultipleChoiceField):
     def label_from_instance(self, obj: Auction) -> str:
-        return f"{obj} · {pesos(obj.target)} · " + _("%(days)s days") % {"days": obj.days}
+        return f"{obj} · {whole_in(obj.target, obj.amount_unit)} · " + _("%(days)s days") % {"days": obj.days}
 
 
 class LinkForm(EditForm):
     auctions = _DraftsField(Auction.objects.none(), label=_("Link with"), widget=forms.CheckboxSelectMultiple)
-    maximum = AmountField(label=_("Shared maximum"), help_text=_("The most that the linked issues may raise together."))
+    maximum = AmountField(
+        label=_("Shared maximum"), help_text=_("The most that the linked issues may raise together, in pesos.")
+    )
 
 
 class InvestorForm(forms.Form):

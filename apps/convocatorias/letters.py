@@ -167,6 +167,7 @@ def suspended(user: User, params: Params) -> Letter:
         (gettext("Issue date"), day(moved.issue_date)),
         (gettext("Settlement date"), day(moved.settlement_date)),
         (gettext("Maturity date"), day(auction.maturity_date)),
+        *([(gettext("UDI of the issue date"), f"${moved.issue_udi}")] if moved.issue_udi else []),
         *_desk_contact(user, auction),
     ]
     return about(auction, gettext("Bids already acknowledged stand, and the codes stay the same."), facts)

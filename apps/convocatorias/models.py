@@ -1,4 +1,6 @@
 from datetime import datetime
+from decimal import Decimal
+from typing import Any
 
 import pgtrigger
 from django.db import models
@@ -8,14 +10,24 @@ from django.utils.translation import pgettext_lazy
 
 from apps.convocatorias import codes
 from apps.convocatorias.rules.schedule import Schedule
-from apps.convocatorias.rules.terms import USUAL_COUPON_DAYS
+from apps.convocatorias.rules.sizing import Sizing
+from apps.convocatorias.rules.terms import CONVENTIONS, choose_pricing
 from apps.core.triggers import append_only
+from apps.custody.models import Cebur
+from apps.notes.rules import terms as notes
+from apps.notes.rules.terms_text import restore_terms
 from apps.participants.models import Organisation, User
 from apps.rates.queries.series import name_series
 
 
+class Tenor(models.TextChoices):
+    SHORT = "short", _("Short term")
+    LONG = "long", _("Long term")
+    DUAL = "dual", _("Dual: short and long term")
+
+
 class Programme(models.Model):
-    """What an Oficio authorises: a revolving amount, for a time."""
+    """What an Oficio authorises: a revolving amount of pesos, for a time. Only a dual one has a `short_term_limit`."""
 
     issuer = models.ForeignKey(Organisation, models.PROTECT, related_name="programmes")
     coordinator = models.ForeignKey(Organisation, models.PROTECT, related_name="programmes_led")
@@ -23,6 +35,8 @@ class Programme(models.Model):
     oficio_date = models.DateField()
     valid_until = models.DateField()
     authorised = models.DecimalField(max_digits=15, decimal_places=2)
+    tenor = models.CharField(max_length=10, choices=Tenor, default=Tenor.SHORT, db_default=Tenor.SHORT)
+    short_term_limit = models.DecimalField(max_digits=15, decimal_places=2, null=True)
     rnv_number = models.CharField(max_length=60, blank=True)
     syndicate = models.ManyToManyField(Organisation, related_name="syndicates")
 
@@ -32,9 +46,12 @@ class Programme(models.Model):
     def __str__(self) -> str:
         return f"{self.issuer.code} · {self.oficio}"
 
+    def allows(self, *, is_long_term: bool) -> bool:
+        return self.tenor in (Tenor.DUAL, Tenor.LONG if is_long_term else Tenor.SHORT)
+
 
 class Link(models.Model):
-    """Vasos comunicantes: convocatorias that share one maximum, and are published and decided together."""
+    """Vasos comunicantes: convocatorias that share one maximum in pesos, and are published and decided together."""
 
     maximum = models.DecimalField(max_digits=15, decimal_places=2)
 
@@ -72,6 +89,21 @@ class Tie(models.TextChoices):
     PEPS = "peps", _("PEPS (first in, first served)")
 
 
+class Pricing(models.TextChoices):
+    BASES = "bases", _("By the Bases' formula")
+    COUPONS = "coupons", _("By its coupons")
+
+
+class Unit(models.TextChoices):
+    MXN = "MXN", _("Pesos")
+    UDI = "UDI", _("UDIs")
+
+
+def _udi() -> models.DecimalField[Any, Any]:
+    return models.DecimalField(max_digits=12, decimal_places=6, null=True)
+
+
+_MOVING = "state,issued,round,opens_at,closes_at,issue_date,settlement_date,issue_udi,settlement_udi"
 _FROZEN = """
     IF OLD.state = 'draft' THEN
         RETURN COALESCE(NEW, OLD);
@@ -80,12 +112,14 @@ _FROZEN = """
         OR to_jsonb(NEW) - moving <> to_jsonb(OLD) - moving THEN
         RAISE EXCEPTION 'A published convocatoria cannot change';
     END IF;
-    IF (NEW.round, NEW.opens_at, NEW.closes_at, NEW.issue_date, NEW.settlement_date)
-        <> (OLD.round, OLD.opens_at, OLD.closes_at, OLD.issue_date, OLD.settlement_date)
+    IF (NEW.round, NEW.opens_at, NEW.closes_at, NEW.issue_date, NEW.settlement_date, NEW.issue_udi, NEW.settlement_udi)
+        IS DISTINCT FROM
+        (OLD.round, OLD.opens_at, OLD.closes_at, OLD.issue_date, OLD.settlement_date, OLD.issue_udi, OLD.settlement_udi)
         AND NOT EXISTS (
             SELECT FROM convocatorias_suspension s
             WHERE (s.auction_id, s.round, s.round, s.opens_at, s.closes_at, s.issue_date, s.settlement_date)
                 = (NEW.id, OLD.round + 1, NEW.round, NEW.opens_at, NEW.closes_at, NEW.issue_date, NEW.settlement_date)
+                AND (s.issue_udi, s.settlement_udi) IS NOT DISTINCT FROM (NEW.issue_udi, NEW.settlement_udi)
         ) THEN
         RAISE EXCEPTION 'Only a suspension moves the dates of a published convocatoria';
     END IF;
@@ -94,7 +128,10 @@ _FROZEN = """
 
 
 class Auction(models.Model):
-    """A convocatoria and its auction. `terms` is what was published, and the date columns are where it stands now."""
+    """A convocatoria and its auction. `terms` is what was published, and the date columns are where it stands now.
+
+    The target, the maximum and the bids are in `amount_unit`. What is issued, and its price, are in `currency`.
+    """
 
     programme = models.ForeignKey(Programme, models.PROTECT, related_name="auctions")
     issuer = models.ForeignKey(Organisation, models.PROTECT, related_name="auctions")
@@ -117,7 +154,21 @@ class Auction(models.Model):
     guarantor = models.CharField(max_length=200, blank=True)
     ratings = models.CharField(max_length=200, blank=True)
     common_representative = models.CharField(max_length=200, blank=True)
+    representative = models.ForeignKey(Organisation, models.PROTECT, null=True, related_name="auctions_represented")
     underwriters = models.CharField(max_length=400, blank=True)
+
+    # The note that it sells more titles of.
+    reopens = models.ForeignKey(Cebur, models.PROTECT, null=True, related_name="reopenings")
+    # A new note's other terms, as `terms_text` writes them. A draft has only those that it names.
+    conventions = models.JSONField(default=dict, db_default={})
+    # Blank on a draft that leaves it to the note's terms.
+    pricing = models.CharField(max_length=10, choices=Pricing, blank=True, db_default=Pricing.BASES, default="")
+    currency = models.CharField(max_length=3, choices=Unit, default=Unit.MXN, db_default=Unit.MXN)
+    amount_unit = models.CharField(max_length=3, choices=Unit, default=Unit.MXN, db_default=Unit.MXN)
+    # For a published note in UDIs: their value on the day of publication, the issue date and the settlement date.
+    published_udi = _udi()
+    issue_udi = _udi()
+    settlement_udi = _udi()
 
     # Left blank on the draft, so that they follow the target and the issue date until publication.
     is_maximum_derived = models.BooleanField(default=False, db_default=False)
@@ -139,7 +190,9 @@ class Auction(models.Model):
 
     class Meta:
         constraints = [
-            models.UniqueConstraint(name="one_issue_per_ticker", fields=["ticker"], condition=~Q(ticker="")),
+            models.UniqueConstraint(
+                name="one_first_issue_per_ticker", fields=["ticker"], condition=~Q(ticker="") & Q(reopens=None)
+            ),
             models.CheckConstraint(
                 name="within_the_maximum", condition=Q(target__lte=F("maximum"), issued__lte=F("maximum"))
             ),
@@ -151,7 +204,7 @@ class Auction(models.Model):
                 when=pgtrigger.Before,
                 operation=pgtrigger.Update | pgtrigger.Delete,
                 declare=[
-                    ("moving", "text[] := '{state,issued,round,opens_at,closes_at,issue_date,settlement_date}'"),
+                    ("moving", f"text[] := '{{{_MOVING}}}'"),
                 ],
                 func=_FROZEN,
             )
@@ -174,9 +227,38 @@ class Auction(models.Model):
     @property
     def period_days(self) -> int | None:
         """A draft that names no coupon period gets the usual one. One published without any pays at maturity."""
-        if self.state == State.DRAFT and self.basis == Basis.YIELD and not self.coupon_days:
-            return min(USUAL_COUPON_DAYS, self.days)
-        return self.coupon_days
+        return self.note_terms.coupon_days if self.state == State.DRAFT else self.coupon_days
+
+    @property
+    def is_reopening(self) -> bool:
+        return self.reopens_id is not None
+
+    @property
+    def note_terms(self) -> notes.Terms:
+        """The terms of the note, as its dates stand now. A new note's rate is zero until the result gives it."""
+        if self.reopens:
+            return self.reopens.terms
+        given = {"issue_date": str(self.issue_date), "days": self.days, **self.conventions}
+        given |= {name: str(getattr(self, name)) for name in ("currency", "basis", "reference")}
+        if self.basis == Basis.YIELD and (self.coupon_days or self.state != State.DRAFT):
+            given["coupon_days"] = self.coupon_days or self.days
+        return restore_terms(given)
+
+    @property
+    def is_long_term(self) -> bool:
+        return self.reopens.terms.is_long_term if self.reopens else self.days > notes.LONGEST_SHORT_TERM
+
+    @property
+    def chosen_pricing(self) -> str:
+        return self.pricing or choose_pricing(self.note_terms, is_reopening=self.is_reopening)
+
+    @property
+    def sizing(self) -> Sizing:
+        return Sizing(self.amount_unit, self.issue_udi)
+
+    @property
+    def issued_in_pesos(self) -> Decimal:
+        return self.sizing.value_face(self.issued)
 
     @property
     def derived_terms(self) -> list[str]:
@@ -187,6 +269,8 @@ class Auction(models.Model):
             "maximum": self.is_maximum_derived,
             "settlement_date": self.is_settlement_derived,
             "coupon_days": self.basis == Basis.YIELD and self.coupon_days is None,
+            "pricing": not self.pricing,
+            **{name: name not in self.conventions and not self.is_reopening for name in CONVENTIONS},
         }
         return [name for name, is_blank in blank.items() if is_blank]
 
@@ -299,6 +383,8 @@ class Suspension(models.Model):
     closes_at = models.DateTimeField()
     issue_date = models.DateField()
     settlement_date = models.DateField()
+    issue_udi = _udi()
+    settlement_udi = _udi()
 
     class Meta:
         constraints = [models.UniqueConstraint(name="one_suspension_per_round", fields=["auction", "round"])]

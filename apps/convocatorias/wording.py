@@ -6,12 +6,14 @@ from decimal import Decimal
 from django.conf import settings
 from django.utils.translation import gettext as _
 
-from apps.convocatorias.models import Auction, Basis, Mode, Tie
-from apps.convocatorias.queries import auctions, terms
+from apps.convocatorias.models import Auction, Basis, Mode, Tie, Unit
+from apps.convocatorias.queries import auctions, terms, udis
 from apps.convocatorias.queries.desk import contact
 from apps.convocatorias.rules.schedule import Schedule
-from apps.core.figures import day, hour, pesos
+from apps.core.figures import amount_in, day, hour, pesos
+from apps.core.money import FACE_VALUE
 from apps.core.signing import Document
+from apps.notes.wording import name_rate
 from apps.rates.queries.series import name_series
 
 Facts = list[tuple[str, str]]
@@ -26,16 +28,22 @@ def window(opens_at: datetime, closes_at: datetime) -> str:
     return f"{day(opens_at)}, {hour(opens_at)}–{closing_day}{hour(closes_at)}"
 
 
-def kind_of(reference: str) -> str:
-    return _("Spread over %(reference)s") % {"reference": name_series(reference)} if reference else _("Fixed rate")
+def kind_of(reference: str, currency: str) -> str:
+    if reference:
+        return _("Spread over %(reference)s") % {"reference": name_series(reference)}
+    return _("Fixed rate") if currency == "MXN" else _("Real rate, over the UDI")
 
 
 def rate_kind(auction: Auction) -> str:
-    return kind_of(auction.reference)
+    if auction.is_reopening and not auction.reference:
+        return _("Yield to maturity") if auction.currency == "MXN" else _("Real yield to maturity")
+    return kind_of(auction.reference, auction.currency)
 
 
 def rate_heading(auction: Auction) -> str:
-    return _("Spread (%)") if auction.reference else _("Rate (%)")
+    if auction.reference:
+        return _("Spread (%)")
+    return _("Yield (%)") if auction.is_reopening else _("Rate (%)")
 
 
 def desk() -> Facts:
@@ -65,10 +73,18 @@ def needs_line(auction: Auction) -> str:
 
 def offer(auction: Auction) -> Facts:
     published = terms_of(auction)
-    facts = [(_("Target amount"), pesos(auction.target)), (_("Maximum amount"), pesos(auction.maximum))]
+    unit = auction.amount_unit
+    facts = [
+        (_("Target amount"), amount_in(auction.target, unit)),
+        (_("Maximum amount"), amount_in(auction.maximum, unit)),
+    ]
     if published["shared_maximum"]:
         shared = {"maximum": pesos(Decimal(published["shared_maximum"])), "others": ", ".join(published["linked"])}
         facts.append((_("Shared maximum"), _("%(maximum)s, with %(others)s") % shared))
+    if auction.currency != "MXN":
+        facts.append((_("Sized and bid in"), str(Unit(unit).label)))
+    if auction.reopens:
+        facts.append((_("Reopening of"), f"{auction.reopens.security} · {name_rate(auction.note_terms)}"))
     facts.append((_("Bids are for"), rate_kind(auction)))
     if auction.indicative_rate is not None:
         facts.append((_("Indicative level"), f"{auction.indicative_rate}%"))
@@ -93,12 +109,21 @@ def dates(auction: Auction, *, as_published: bool = False) -> Facts:
         (_("Settlement date"), day(schedule.settlement_date)),
         (_("Maturity date"), day(schedule.maturity_date)),
         (_("Term"), _("%(days)s days") % {"days": schedule.days}),
+        *_state_udis(auction, as_published=as_published),
     ]
+
+
+def _state_udis(auction: Auction, *, as_published: bool) -> Facts:
+    if auction.currency == "MXN":
+        return []
+    values = auction.terms if as_published and auction.terms else udis.read_udis(auction)
+    labels = {"issue_udi": _("UDI of the issue date"), "settlement_udi": _("UDI of the settlement date")}
+    return [(label, f"${values[name]}") for name, label in labels.items() if values[name]]
 
 
 def security(auction: Auction, *, as_published: bool = False) -> Facts:
     published = terms_of(auction)
-    days = published["days"] if as_published else auction.days
+    days = published["days"] if as_published and not auction.is_reopening else auction.note_terms.days
     if auction.period_days:
         interest = _("Every %(days)s days, actual/360") % {"days": min(auction.period_days, days)}
     else:
@@ -109,7 +134,7 @@ def security(auction: Auction, *, as_published: bool = False) -> Facts:
         (_("Auction number"), published["number"]),
         (_("Issue number"), published["issue_number"]),
         (_("Security type"), auction.security_type),
-        (_("Face value of a title"), pesos(100)),
+        (_("Face value of a title"), amount_in(FACE_VALUE, auction.currency)),
         (_("Interest"), interest),
         (_("Price decimals"), str(auction.price_decimals)),
         (_("Oficio"), f"{published['oficio']} ({day(date.fromisoformat(published['oficio_date']))})"),
@@ -117,7 +142,7 @@ def security(auction: Auction, *, as_published: bool = False) -> Facts:
         (_("RNV number"), published["rnv_number"]),
         (_("Ratings"), auction.ratings),
         (_("Guarantor"), auction.guarantor),
-        (_("Common representative"), auction.common_representative),
+        (_("Common representative"), auction.common_representative or published.get("representative")),
         (_("Coordinator"), published["coordinator"]),
         (_("Underwriters"), auction.underwriters),
         (_("Book disclosed to bidders"), _("Yes, without names") if auction.discloses_book else _("No")),

@@ -8,13 +8,21 @@ from django.utils.translation import get_language
 
 from apps.core import money
 from apps.core.calendar import MEXICO_CITY, at, day_of
-from apps.core.words import pesos_in_words
+from apps.core.words import pesos_in_words, udis_in_words
 
 NONE = "—"
 
 
 def pesos(value: Decimal | int | None) -> str:
     return money.pesos(value) if isinstance(value, Decimal | int) else NONE
+
+
+def amount_in(value: Decimal | int | None, unit: str) -> str:
+    return money.amount_in(value, unit) if isinstance(value, Decimal | int) else NONE
+
+
+def whole_in(value: Decimal | int | None, unit: str) -> str:
+    return money.whole_in(value, unit) if isinstance(value, Decimal | int) else NONE
 
 
 def whole(value: Decimal | int | None) -> str:
@@ -53,8 +61,9 @@ def price(value: Decimal | None, places: int) -> str:
     return f"{value:,.{places}f}" if isinstance(value, Decimal) else NONE
 
 
-def in_words(value: Decimal) -> str:
-    return pesos_in_words(value, get_language() or "es")
+def in_words(value: Decimal, unit: str = "MXN") -> str:
+    spell = pesos_in_words if unit == "MXN" else udis_in_words
+    return spell(value, get_language() or "es")
 
 
 def day(value: date | None) -> str:

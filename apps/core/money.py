@@ -58,6 +58,16 @@ def pesos(amount: Decimal | int) -> str:
     return f"{'-' if amount < 0 else ''}${abs(Decimal(amount)):,.2f}"
 
 
+def amount_in(amount: Decimal | int, unit: str) -> str:
+    """Spells an amount of MXN or UDI, with two decimals."""
+    return pesos(amount) if unit == "MXN" else f"{Decimal(amount):,.2f} {unit}"
+
+
+def whole_in(amount: Decimal | int, unit: str) -> str:
+    """Spells an amount of MXN or UDI, with decimals only if it has any."""
+    return amount_in(amount, unit).replace(".00", "")
+
+
 def rate_text(rate: Decimal, *, separator: str = "") -> str:
     """Two decimals, and more only where they say something."""
     whole, _, decimals = f"{rate:{separator}f}".partition(".")

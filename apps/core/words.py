@@ -23,3 +23,14 @@ def pesos_in_words(amount: Decimal, language: str) -> str:
     if not language.startswith("es"):
         return f"{count_in_words(whole, language)} {noun} {cents:02}/100 MXN"
     return f"{count_in_words(whole, language)} {noun} {cents:02}/100 M.N."
+
+
+def udis_in_words(amount: Decimal, language: str) -> str:
+    """Spells whole UDIs. In Spanish the noun is feminine, and so are the hundreds that count it."""
+    count = units(amount, 0)
+    words = count_in_words(count, language)
+    if not language.startswith("es"):
+        return f"{words} UDIs"
+    millions, rest = re.fullmatch(r"(.*ill(?:ón|ones))?(.*)", words).groups("")  # type: ignore[union-attr]
+    rest = re.sub(r"ientos\b", "ientas", rest)
+    return f"{millions}{re.sub(r'[uú]n$', 'una', rest)} unidades de inversión (UDIS)"

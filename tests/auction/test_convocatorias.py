@@ -43,7 +43,7 @@ def test_the_notice_rule_ends_at_half_past_eleven(market):
 @pytest.mark.parametrize(
     ("changes", "code"),
     [
-        ({"days": 365}, "term_invalid"),
+        ({"days": 18_270}, "term_invalid"),
         ({"days": 3}, "not_a_business_day"),
         ({"maximum": Decimal(50 * M)}, "maximum_below_target"),
         ({"target": Decimal(10_050)}, "amount_invalid"),

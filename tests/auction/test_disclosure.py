@@ -119,10 +119,11 @@ def test_a_brief_result_and_record_hold_exactly_these_figures(market):
 
     brief = {"status": "allocated", "amount": "120000000.00", "rate": "7.30", "price": "100.0000"}
     answer = given(market.api(market.alfa).read(f"auctions/{auction.id}/result/"))
-    assert answer.keys() - brief.keys() == {"auction", "ticker", "maturity_date", "ending", "decided_at", "is_brief"}
+    known = {"auction", "ticker", "maturity_date", "currency", "amount_in_pesos", "ending", "decided_at", "is_brief"}
+    assert answer.keys() - brief.keys() == known
     record = record_for(market.alfa, auction)
     assert given(record["result"]) == brief and given(record["decision"]).keys() == {"ending", "at"}
-    assert record["version"] == 2 and not any(check.faults for check in verify(record, receipt=receipt))
+    assert record["version"] == 4 and not any(check.faults for check in verify(record, receipt=receipt))
     assert record["book_digest"] == record_for(market.issuer, auction)["book_digest"]
 
 
@@ -144,7 +145,7 @@ def test_four_bidders_get_the_figures_with_the_share_at_the_cut_off_to_a_whole_p
     record = record_for(market.alfa, auction)
     for figures in (record["result"], market.api(market.alfa).read(f"auctions/{auction.id}/result/")):
         assert (figures["filled_at_cutoff"], figures["cutoff"], figures["bid_to_cover"]) == ("34", "9.27", "1.79")
-    assert record["version"] == 1 and not any(check.faults for check in verify(record, receipt=receipt))
+    assert record["version"] == 3 and not any(check.faults for check in verify(record, receipt=receipt))
 
 
 def test_a_promised_book_is_disclosed_however_few_bid(market):

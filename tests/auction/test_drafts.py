@@ -6,6 +6,7 @@ from decimal import Decimal
 import pytest
 
 from apps.convocatorias.models import Auction, Invitee
+from apps.convocatorias.rules.terms import CONVENTIONS
 from apps.convocatorias.services import drafts
 from tests.market import THURSDAY, WEDNESDAY, M, refused
 from tests.races import together
@@ -59,7 +60,8 @@ def test_what_was_typed_stays_even_if_it_equals_the_default(market):
     browser.post("/auctions/new/", new_form(market, browser, maximum=200 * M, coupon_days=28))
     draft = Auction.objects.get()
     edit(browser, draft, target=100 * M, days=91)
-    assert (draft.maximum, draft.coupon_days, draft.derived_terms) == (200 * M, 28, ["settlement_date"])
+    assert (draft.maximum, draft.coupon_days) == (200 * M, 28)
+    assert draft.derived_terms == ["settlement_date", "pricing", *CONVENTIONS]
 
 
 def test_a_new_draft_takes_no_maximum_or_coupon_period_from_the_last_note(market):
@@ -75,7 +77,8 @@ def test_the_api_keeps_blanks_and_a_retry_makes_one_draft(market):
     window = {"opens_at": "2027-04-06T12:00-06:00", "closes_at": "2027-04-06T14:00-06:00"}
     body = {"programme": market.programme.id, "target": "200000000", "issue_date": "2027-04-07", "days": 91, **window}
     made, again = (api.send("post", "auctions/", body, key="one").json() for _try in "12")
-    assert made["id"] == again["id"] and made["derived"] == ["maximum", "settlement_date", "coupon_days"]
+    assert made["id"] == again["id"]
+    assert made["derived"] == ["maximum", "settlement_date", "coupon_days", "pricing", *CONVENTIONS]
     smaller = body | {"target": "100000000", "maximum": None}
     assert api.send("post", "auctions/", smaller, key="one").status_code == 409
     assert api.send("put", f"auctions/{made['id']}/", smaller).json()["maximum"] == "100000000.00"

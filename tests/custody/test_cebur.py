@@ -61,25 +61,25 @@ def test_from_convocatoria_to_maturity_every_account_is_right_to_the_centavo(off
     assert (office.held(alfa)[NOTE], office.held(alfa, "Fondo")) == (400_000, {NOTE: 250_000})
 
     # Traded on Friday 16 for Monday 19: 12 days accrued.
-    # 123,457 × 100.0123 = 12,347,218.5211, and 123,457 × 7.25 × 12 / 360 = 29,835.44166…
+    # 123,457 × 100.0123 = 12,347,218.5211, and 7.25 × 12 / 360 is 0.241667 a title, or 29,835.4828…
     office.go(date(2027, 4, 16))
     book = office.book(NOTE)
     quoted = market.api(out).read(f"listings/{book.id}/yield/?price=100.0123")
     assert (quoted["accrued"], quoted["settles_on"], quoted["rate"][:4]) == ("0.241667", "2027-04-19", "7.14")
     ticket = {"side": "buy", "type": "limit", "qty": "123457", "price": "100.0123", "key": "k"}
     review = market.browser(out).post(f"/market/{book.id}/", ticket).text
-    assert "$29,835.44" in review and f"{quoted['rate']}%" in review
+    assert "$29,835.48" in review and f"{quoted['rate']}%" in review
     office.deal(out, office.alfa, 123_457, "100.0123", book)
     office.go(date(2027, 4, 19))
-    assert office.held(out) == {"MXN": "7622946.04", NOTE: 123_457}
-    assert office.held(alfa) == {"MXN": "17377053.96", NOTE: 276_543}
+    assert office.held(out) == {"MXN": "7622946.00", NOTE: 123_457}
+    assert office.held(alfa) == {"MXN": "17377054.00", NOTE: 276_543}
 
     # A period pays 7.25 × 28 / 360 = 0.563888… a title: 155,939.53, 140,972.22, 197,361.11 and 69,616.03.
     office.go(date(2027, 5, 4))
     assert office.held(issuer) == {"MXN": "102000000.00"}
     office.go(date(2027, 5, 5))
-    assert office.held(alfa)["MXN"] == "17532993.49" and office.held(alfa, "Fondo")["MXN"] == "140972.22"
-    assert (office.held(beta)["MXN"], office.held(out)["MXN"]) == ("5197361.11", "7692562.07")
+    assert office.held(alfa)["MXN"] == "17532993.53" and office.held(alfa, "Fondo")["MXN"] == "140972.22"
+    assert (office.held(beta)["MXN"], office.held(out)["MXN"]) == ("5197361.11", "7692562.03")
     assert office.held(issuer) == {"MXN": "101436111.11"}
 
     office.go(date(2027, 5, 31))
@@ -93,10 +93,10 @@ def test_from_convocatoria_to_maturity_every_account_is_right_to_the_centavo(off
     office.go(date(2027, 6, 2))
     final = {user: office.held(user) for user in (alfa, beta, out, issuer)} | {"Fondo": office.held(alfa, "Fondo")}
     assert final == {
-        alfa: {"MXN": "45343233.02"},
+        alfa: {"MXN": "45343233.06"},
         "Fondo": {"MXN": "25281944.44"},
         beta: {"MXN": "40394722.22"},
-        out: {"MXN": "20107878.10"},
+        out: {"MXN": "20107878.06"},
         issuer: {"MXN": "872222.22"},
     }
     assert sum(Decimal(one["MXN"]) for one in final.values()) == 132 * M
@@ -138,7 +138,7 @@ def test_an_unpaid_maturity_counts_against_the_programme_from_the_next_day_until
 
     office.go(date(2027, 5, 6))
     assert room() == ("100000000.00", "900000000.00")
-    assert "$100,000,000.00 has matured and was not paid" in market.browser(market.issuer).get("/programmes/").text
+    assert "$100,000,000.00 fell due and was not paid" in market.browser(market.issuer).get("/programmes/").text
     day, issue = date(2027, 5, 10), date(2027, 5, 11)
     dates = {"opens_at": at(day, 12), "closes_at": at(day, 14), "issue_date": issue, "settlement_date": issue}
     larger = market.draft(maximum=Decimal(950 * M), **dates)

@@ -5,8 +5,8 @@ from datetime import date
 from decimal import Decimal
 from pathlib import Path
 
-from apps.core.money import centavos
-from apps.notes.rules.bases import price_by_bases
+from apps.core.money import centavos, scaled, units
+from apps.notes.rules.issues import RATE_PLACES, BasesPrices
 from apps.notes.rules.terms import FIRST_CONVENTIONS
 from tests.notes.samples import market_of, note_of
 
@@ -27,12 +27,9 @@ def test_a_released_note_pays_and_accrues_what_it_did_to_the_centavo():
 
 def test_the_bases_price_a_winner_as_they_did():
     for case in RELEASED["prices"]:
-        reference = Decimal(case["reference_rate"])
-        price = price_by_bases(
-            100,
-            note_rate=None if case["basis"] == "discount" else reference + Decimal(case["issue_rate"]),
-            paid_rate=reference + Decimal(case["paid_rate"]),
-            days=case["days"],
-            places=case["price_decimals"],
+        prices = BasesPrices(
+            is_discounted=case["basis"] == "discount", days=case["days"], reference_rate=Decimal(case["reference_rate"])
         )
-        assert str(price) == case["price"], case
+        note_rate, paid_rate = (units(Decimal(case[name]), RATE_PLACES) for name in ("issue_rate", "paid_rate"))
+        price = prices.find_clean(note_rate=note_rate, paid_rate=paid_rate, places=case["price_decimals"])
+        assert str(scaled(price, case["price_decimals"])) == case["price"], case

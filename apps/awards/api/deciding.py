@@ -65,12 +65,13 @@ class Preview(APIView):
             issues.append(
                 {
                     "auction": one.auction.id,
+                    "currency": one.auction.currency,
                     "reference_rate": one.reference.rate if one.reference else None,
                     "reference_day": one.reference.day if one.reference else None,
                     "needs_reference": one.needs_reference,
                     "top_up_offered": one.top_up,
                     "outcome": outcome,
-                    "ladder": one.rungs(choice.amount or one.auction.target),
+                    "ladder": one.rungs(one.convert_amount(choice.amount or one.auction.target)),
                     "participants": one.stakes(outcome),
                 }
             )

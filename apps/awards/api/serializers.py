@@ -26,7 +26,7 @@ class Strike(Input):
 
 
 class _Choice(Input):
-    amount = _maybe(default=None)
+    amount = _maybe(default=None, help_text="In the auction's `amount_unit`.")
     cutoff = _maybe(default=None, help_text="A rate that was bid. Without it, the best rates that cover the amount.")
     void = s.BooleanField(default=False)
     reference_rate = _maybe(default=None, help_text="The day's value, only if the preview says `needs_reference`.")
@@ -67,13 +67,15 @@ class Proposal(s.Serializer):
 
 class Figures(s.Serializer):
     status = s.CharField()
-    amount = Figure()
+    amount = Figure(help_text="Face value. It, the demand and the prices are in the note's `currency`.")
+    amount_in_pesos = Figure(help_text="At the issue date's UDI, for a note in UDIs.")
     cutoff = _maybe()
     rate = _maybe()
     lowest_rate = _maybe()
     weighted_rate = _maybe()
     price = _maybe(help_text="At `rate`. At a weighted rate each winner pays its own, which `awards/` gives.")
-    proceeds = Figure()
+    accrued = _maybe(help_text="The interest that each title carries on top of its price, if priced by coupons.")
+    proceeds = Figure(help_text="Pesos, as all cash is.")
     top_up = Figure()
     top_up_cash = Figure()
     bid_to_cover = _maybe()
@@ -103,6 +105,7 @@ class Stake(s.Serializer):
 
 class Issue(s.Serializer):
     auction = s.IntegerField()
+    currency = s.CharField()
     reference_rate = _maybe()
     reference_day = s.DateField(allow_null=True)
     needs_reference = s.BooleanField(help_text="That value is over 7 days old, so a decision must give the day's.")
@@ -122,6 +125,7 @@ class Result(Outcome):
     ticker = s.CharField(source="auction.ticker")
     maturity_date = s.DateField(source="auction.maturity_date")
     reference = s.CharField(source="auction.reference")
+    currency = s.CharField(source="auction.currency")
     ending = s.CharField()
     decided_at = s.DateTimeField()
     reference_rate = _maybe()
@@ -214,6 +218,6 @@ class Hits(s.Serializer):
     auction = s.IntegerField(source="result.pk")
     bids = s.IntegerField()
     winning_bids = s.IntegerField()
-    demand = Figure()
-    amount = Figure()
+    demand = Figure(help_text="Pesos. A note in UDIs counts at its issue date's UDI.")
+    amount = Figure(help_text="Pesos.")
     hit_rate = _maybe()

@@ -4,35 +4,73 @@ import argparse
 import gc
 import json
 from collections.abc import Callable
+from dataclasses import replace
 from decimal import Decimal
 from functools import cache
 from pathlib import Path
 
 from apps.awards.rules.allocation import Allocation, Book
-from apps.awards.rules.prices import RATE_PLACES, Method
+from apps.awards.rules.prices import Method
 from apps.awards.rules.summary import summary
 from apps.bids.rules.entry import LARGEST
 from apps.bids.rules.sheet import COMMAND_LIMITS, Sheet, read_sheet
+from apps.convocatorias.rules.sizing import Sizing
 from apps.core import console, numbers
-from apps.core.money import FACE_VALUE, face_of, has_places, is_whole_titles, pesos, scaled, titles_of
-from apps.core.refusals import Refusal
+from apps.core.calendar import FIRST_DAY
+from apps.core.money import FACE_VALUE, amount_in, face_of, has_places, is_whole_titles, pesos, scaled
+from apps.core.refusals import Refusal, refuse_any
 from apps.core.refusals import translatable as _
 from apps.core.sheets.records import warn_of_unread
+from apps.notes.rules.conditions import Conditions
+from apps.notes.rules.issues import RATE_PLACES
+from apps.notes.rules.terms import LONGEST_SHORT_TERM, LONGEST_TERM, Terms, find_problems
 
 
 def main(argv: list[str]) -> int:
     options = _parser().parse_args(argv)
     # Nothing here forms a cycle, and on a large book the collector would take a third of the time.
     gc.disable()
-    sheet = read_sheet(console.read_file(options.sheet, COMMAND_LIMITS.size), limits=COMMAND_LIMITS)
+    method = _choose_method(options)
+    sheet = read_sheet(console.read_file(options.sheet, COMMAND_LIMITS.size), limits=COMMAND_LIMITS, unit=options.unit)
     console.warn(warn_of_unread(sheet.ignored_columns))
-    method = Method(
-        options.mode, options.tie, options.basis, options.days, options.reference_rate, options.price_decimals
-    )
     lines = ((folio, o[0], o[1], o[2]) for folio, o in zip(sheet.folios, sheet.offers, strict=True))
-    allocation = Book(lines, method).allocate(titles_of(options.amount), cutoff=options.cutoff, top_up=options.top_up)
+    titles = method.sizing.count_titles(options.amount)
+    allocation = Book(lines, method).allocate(titles, cutoff=options.cutoff, top_up=options.top_up)
     print(_as_json(sheet, allocation) if options.json else _as_tables(sheet, allocation))
     return 0
+
+
+def _choose_method(options: argparse.Namespace) -> Method:
+    if options.coupon_days is None and options.days > LONGEST_SHORT_TERM:
+        raise Refusal("term_invalid", _("With --days over 364 the note is priced by its coupons. Give --coupon-days."))
+    if options.unit == "UDI" and options.udi is None:
+        raise Refusal("udi_required", _("Amounts in UDIs need the UDI's value. Give --udi."))
+    return Method(
+        options.mode,
+        options.tie,
+        options.basis,
+        options.days,
+        options.reference_rate,
+        options.price_decimals,
+        conditions=None if options.coupon_days is None else _assume_conditions(options),
+        sizing=Sizing(options.unit, options.udi),
+        settlement_udi=options.udi,
+    )
+
+
+def _assume_conditions(options: argparse.Namespace) -> Conditions:
+    """A sheet has no dates, so the note settles as it is issued, and no holiday moves a period."""
+    terms = Terms.with_defaults(
+        issue_date=FIRST_DAY,
+        days=options.days,
+        basis=options.basis,
+        coupon_days=options.coupon_days,
+        reference="reference" if options.reference_rate else "",
+        accrual="nominal",
+        rate_decimals=RATE_PLACES,
+    )
+    refuse_any(replace(problem, attr="--coupon-days") for problem in find_problems(terms))
+    return Conditions(terms=terms, settles_on=FIRST_DAY)
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -45,9 +83,12 @@ def _parser() -> argparse.ArgumentParser:
     add("--cutoff", type=_rate, metavar="RATE", help="leave out the bids above this rate")
     add("--top-up", action="store_true", help="the underwriter takes any shortfall")
     add("--basis", choices=["yield", "discount"], default="yield")
-    add("--days", type=_between(1, 364), default=360, help="the term (default 360)")
+    add("--days", type=_between(1, LONGEST_TERM), default=360, help="the term (default 360)")
     add("--reference-rate", type=_reference, default=Decimal(0), metavar="RATE", help="when the bids are spreads")
     add("--price-decimals", type=_between(0, 8), default=4, metavar="N")
+    add("--coupon-days", type=_between(1, LONGEST_TERM), metavar="N", help="price by coupons, paid every N days")
+    add("--udi", type=_udi, metavar="VALUE", help="the note is in UDIs, which are worth this many pesos")
+    add("--unit", choices=["MXN", "UDI"], default="MXN", help="of the amount and the bids")
     add("--json", action="store_true")
     return parser
 
@@ -74,6 +115,11 @@ def _rate(text: str) -> Decimal:
 def _reference(text: str) -> Decimal:
     wanted = f"a rate from 0 to below 100, with at most {RATE_PLACES} decimals"
     return _option(text, numbers.read_rate, lambda v: 0 <= v < 100 and has_places(v, RATE_PLACES), wanted)
+
+
+def _udi(text: str) -> Decimal:
+    wanted = "a value from 1 to below 1,000, with at most 6 decimals"
+    return _option(text, numbers.read_rate, lambda v: 1 <= v < 1000 and has_places(v, 6), wanted)
 
 
 def _between(low: int, high: int) -> Callable[[str], int]:
@@ -106,11 +152,12 @@ def _as_tables(sheet: Sheet, allocation: Allocation) -> str:
     say = console.translator()
     if allocation.is_void:
         return say(_("The auction is void: the valid bids do not make up an issue of $10,000."))
+    currency = "UDI" if allocation.method.settlement_udi else "MXN"
     figures = [
-        [say(_("Amount issued")), pesos(allocation.amount)],
+        [say(_("Amount issued")), amount_in(allocation.amount, currency)],
         [say(_("Cut-off")), f"{allocation.cutoff}%"],
         [say(_("Single rate") if allocation.method.mode == "single" else _("Weighted rate")), f"{allocation.rate}%"],
-        [say(_("Taken by the underwriter")), pesos(allocation.top_up)],
+        [say(_("Taken by the underwriter")), amount_in(allocation.top_up, currency)],
         [say(_("Proceeds")), pesos(allocation.proceeds)],
         [say(_("Bid-to-cover")), f"{allocation.bid_to_cover}"],
     ]

@@ -9,24 +9,29 @@ from typing import NamedTuple
 from django.db.models import QuerySet
 
 from apps.awards.models import TopUpOffer
+from apps.awards.queries.methods import build_method
 from apps.awards.rules.allocation import Allocation, Book
+from apps.awards.rules.conditions_text import write_conditions
 from apps.awards.rules.ladder import Rung, ladder
 from apps.awards.rules.prices import Method
 from apps.bids.models import Bid
 from apps.bids.queries import bids
 from apps.bids.rules.entry import titles_wanted
 from apps.convocatorias.models import Auction
-from apps.convocatorias.queries import auctions
+from apps.convocatorias.queries import auctions, reopenings
+from apps.convocatorias.queries.notes import load_auctioned_note
 from apps.convocatorias.rules.terms import amount_problems
 from apps.core import clock
 from apps.core.fingerprints import hashed_as
-from apps.core.money import face_of, pesos, scaled, titles_of
+from apps.core.money import amount_in, face_of, pesos, scaled, titles_of
 from apps.core.refusals import Conflict, Refusal, refuse_any
 from apps.core.refusals import translatable as _
 from apps.core.signing import digest
+from apps.notes.rules.conditions import find_gap_in_accrued
 from apps.participants.models import Organisation, User
 from apps.rates.models import ReferenceRate
-from apps.rates.queries.values import latest_reference, recent_reference
+from apps.rates.queries.values import latest_reference
+from apps.rates.rules.market import OLDEST_VALUE, MissingValue
 from apps.rates.rules.values import check_rate
 
 
@@ -97,40 +102,61 @@ class Standing:
             raise Refusal(refusal.code, refusal.problems[0].message, attr="reference_rate") from None
         # It is never saved to the series, since one issuer's word must not price another's auction or coupon.
         entered = ReferenceRate(reference=self.auction.reference, day=clock.today(), rate=rate)
-        book = self.book.with_method(method_of(self.auction, rate))
+        book = self.book.with_method(replace(self.book.method, reference_rate=rate))
         return replace(self, book=book, reference=entered, needs_reference=False, is_reference_entered=True)
 
-    def check_reference(self, choice: Choice) -> None:
-        """Refuses to issue on a reference that is too old. Declaring the auction void needs none."""
-        if choice.amount is not None and self.needs_reference:
+    def check_can_issue(self, choice: Choice) -> None:
+        """Refuses to issue on a reference that is too old, or more of a note that is no longer fit to be reopened.
+
+        Declaring the auction void needs neither.
+        """
+        if choice.amount is None:
+            return
+        if self.needs_reference:
             message = _("No value of %(name)s is from the last 7 days. Enter today's with the decision.")
             name = self.auction.get_reference_display()
             raise Conflict("reference_too_old", message, attr="reference_rate", name=name)
+        if self.auction.reopens:
+            settles_on = self.auction.settlement_date
+            refuse_any(replace(one, attr=None) for one in reopenings.find_obstacles(self.auction.reopens, settles_on))
+            note = load_auctioned_note(self.auction)
+            if gap := find_gap_in_accrued(note, settles_on=settles_on, today=clock.today()):
+                raise MissingValue(gap)
 
     def allocate(self, choice: Choice) -> Allocation:
         if choice.amount is None:
             return Allocation(self.book.method)
-        refuse_any(amount_problems(choice.amount, "amount"))
+        refuse_any(amount_problems(choice.amount, "amount", self.auction.amount_unit))
         if choice.amount > self.auction.maximum:
             message = _("The amount cannot exceed the convocatoria's maximum, %(maximum)s.")
-            raise Refusal("above_maximum", message, attr="amount", maximum=pesos(self.auction.maximum))
-        return self.book.allocate(titles_of(choice.amount), cutoff=choice.cutoff, top_up=self.top_up)
+            maximum = amount_in(self.auction.maximum, self.auction.amount_unit)
+            raise Refusal("above_maximum", message, attr="amount", maximum=maximum)
+        return self.book.allocate(
+            self.auction.sizing.count_titles(choice.amount), cutoff=choice.cutoff, top_up=self.top_up
+        )
 
-    def rungs(self, amount: Decimal) -> list[Rung]:
-        return ladder(self.book, titles_of(amount), top_up=self.top_up)
+    def convert_amount(self, amount: Decimal) -> Decimal:
+        """Returns the face value, in the note's currency, that an amount in the auction's unit comes to."""
+        return face_of(self.auction.sizing.count_titles(amount))
+
+    def rungs(self, face: Decimal) -> list[Rung]:
+        """Returns what each cut-off would bring of a face value in the note's currency."""
+        return ladder(self.book, titles_of(face), top_up=self.top_up)
 
     def demand_titles(self, allocation: Allocation) -> int:
         """Returns the valid demand. With nothing issued, percentages count at the target."""
-        return self.book.demand.at(allocation.titles or titles_of(self.auction.target))
+        return self.book.demand.at(allocation.titles or self.auction.sizing.count_titles(self.auction.target))
 
     def stakes(self, allocation: Allocation) -> list[Stake]:
         """Returns each participant's part, the largest award first."""
-        issue = allocation.titles or titles_of(self.auction.target)
+        sizing = self.auction.sizing
+        issue = allocation.titles or sizing.count_titles(self.auction.target)
         sums: dict[int, _Sums] = defaultdict(_Sums)
         for entry in self.valid.values():
             own = sums[entry.organisation_id]
             own.bids += 1
-            own.wanted_titles += titles_wanted(entry.titles, entry.percent, issue)
+            titles = entry.titles and sizing.convert_hundreds(entry.titles)
+            own.wanted_titles += titles_wanted(titles, entry.percent, issue)
         for share in allocation.shares():
             own = sums[self.valid[share.folio].organisation_id]
             own.winning_bids += 1
@@ -152,11 +178,6 @@ class Standing:
         return sorted(found, key=lambda stake: (-stake.amount, stake.name))
 
 
-def method_of(auction: Auction, reference_rate: Decimal | None) -> Method:
-    rate = reference_rate or Decimal(0)
-    return Method(auction.mode, auction.tie, auction.basis, auction.days, rate, auction.price_decimals)
-
-
 def reference_now(auction: Auction) -> ReferenceRate | None:
     return latest_reference(auction.reference, on=clock.today()) if auction.reference else None
 
@@ -165,7 +186,7 @@ def top_up_offer(auction: Auction) -> TopUpOffer | None:
     return auction.top_up_offers.filter(round=auction.round).first()
 
 
-def standing_of(auction: Auction, rows: QuerySet[Bid], reference: ReferenceRate | None) -> Standing:
+def standing_of(auction: Auction, rows: QuerySet[Bid], reference: ReferenceRate | None, method: Method) -> Standing:
     """Builds the book of these bids. The caller has the right to these rows."""
     entries = list(map(Entry._make, rows.values_list(*Entry._fields[:-1], "strike")))
     valid = {entry.folio: entry for entry in entries if entry.struck is None}
@@ -174,7 +195,7 @@ def standing_of(auction: Auction, rows: QuerySet[Bid], reference: ReferenceRate 
         valid,
         sorted(entry.folio for entry in entries if entry.struck is not None),
         {entry.organisation_id for entry in entries},
-        Book((entry[:4] for entry in valid.values()), method_of(auction, reference.rate if reference else None)),
+        Book((entry[:4] for entry in valid.values()), method),
         reference,
         top_up_offer(auction) is not None,
     )
@@ -182,11 +203,10 @@ def standing_of(auction: Auction, rows: QuerySet[Bid], reference: ReferenceRate 
 
 def standing_now(auction: Auction, rows: QuerySet[Bid]) -> Standing:
     """Returns the book on today's reference. The caller has the right to these rows."""
-    if not auction.reference:
-        return standing_of(auction, rows, None)
-    if recent := recent_reference(auction.reference, on=clock.today()):
-        return standing_of(auction, rows, recent)
-    return replace(standing_of(auction, rows, reference_now(auction)), needs_reference=True)
+    reference = reference_now(auction)
+    standing = standing_of(auction, rows, reference, build_method(auction, reference))
+    is_recent = reference is not None and clock.today() - reference.day <= OLDEST_VALUE
+    return replace(standing, needs_reference=bool(auction.reference) and not is_recent)
 
 
 def standings(user: User, auction: Auction) -> list[Standing]:
@@ -196,16 +216,20 @@ def standings(user: User, auction: Auction) -> list[Standing]:
 
 def version(group: Sequence[Standing]) -> str:
     """Changes with anything that could change an allocation."""
-    parts = [
-        [one.auction.id, one.auction.round, len(one.valid), one.struck, one.top_up, one.reference and one.reference.id]
-        for one in group
-    ]
-    return digest(parts)[:32]
+    return digest([_list_inputs(one) for one in group])[:32]
+
+
+def _list_inputs(one: Standing) -> list[object]:
+    reference_id = one.reference and one.reference.id
+    inputs: list[object] = [one.auction.id, one.auction.round, len(one.valid), one.struck, one.top_up, reference_id]
+    if conditions := one.book.method.conditions:
+        inputs.append(write_conditions(conditions))
+    return inputs
 
 
 def check_together(group: Sequence[Standing], allocations: Sequence[Allocation]) -> None:
     link = group[0].auction.link
-    total = sum((allocation.amount for allocation in allocations), Decimal(0))
+    total = sum((allocation.amount_in_pesos for allocation in allocations), Decimal(0))
     if link and total > link.maximum:
         message = _("Together they would issue %(total)s, above the shared maximum of %(maximum)s.")
         raise Refusal("above_shared_maximum", message, total=pesos(total), maximum=pesos(link.maximum))

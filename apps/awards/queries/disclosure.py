@@ -22,6 +22,8 @@ _BRIEF = {
     "amount",
     "rate",
     "price",
+    "accrued",
+    "conditions",
     "reference_rate",
     "reference_day",
     "reference_entered",

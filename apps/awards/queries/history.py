@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
+from fractions import Fraction
+from typing import NamedTuple
 
 from django.db.models import QuerySet
 from django.http import Http404
@@ -10,8 +12,14 @@ from django.http import Http404
 from apps.awards.models import Result, Tally
 from apps.convocatorias.models import State
 from apps.convocatorias.queries import auctions
-from apps.core.money import divide_half_up, face_of, scaled
+from apps.core.money import face_of, rounded
+from apps.core.queries import bank_calendar
+from apps.custody.models import Cebur
+from apps.custody.queries.notes import load_note
+from apps.notes.rules.issues import find_called_face
+from apps.notes.rules.note import Note
 from apps.participants.models import User
+from apps.rates.rules.market import Market
 
 
 def issues(user: User) -> QuerySet[Result]:
@@ -20,7 +28,7 @@ def issues(user: User) -> QuerySet[Result]:
     return (
         Result.objects.filter(auction__in=mine.values("id"))
         .select_related("auction__issuer")
-        .defer("auction__terms")
+        .defer("auction__terms", "conditions")
         .order_by("decided_at", "pk")
     )
 
@@ -29,28 +37,48 @@ def maturities(user: User, *, since: date) -> QuerySet[Result]:
     return issues(user).filter(auction__maturity_date__gte=since).order_by("auction__maturity_date", "pk")
 
 
+class Repayment(NamedTuple):
+    """Principal that an issue has yet to repay, in pesos. UDIs count at their value on the issue date."""
+
+    day: date
+    amount: Decimal
+    ticker: str
+
+
+def list_repayments(coming: list[Result], *, since: date) -> list[Repayment]:
+    """Returns those of these issues, in order, with their amortisations and the calls that were announced."""
+    calendar = bank_calendar()
+    callable_tickers = [one.auction.ticker for one in coming if one.auction.note_terms.call_premiums]
+    placed = Cebur.objects.filter(security__symbol__in=callable_tickers).select_related("security")
+    notes = {cebur.security.symbol: load_note(cebur, calendar, since=since) for cebur in placed}
+    repayments = []
+    for issue in coming:
+        note = notes.get(issue.auction.ticker) or Note(issue.auction.note_terms, Market(calendar))
+        faces = [(period.paid_on, period.principal) for period in note.periods]
+        faces += [(call.day, find_called_face(note, call)) for call in note.calls]
+        per_face = Fraction(issue.amount_in_pesos) / Fraction(note.terms.face_value)
+        repayments += [
+            Repayment(day, rounded(per_face * Fraction(face), 2), issue.auction.ticker)
+            for day, face in faces
+            if face and day >= since
+        ]
+    return sorted(repayments)
+
+
 @dataclass
 class Hits:
-    """Percentages count at the final amount, and struck-out bids do not count."""
+    """Percentages count at the final amount, and struck-out bids do not count. Amounts are in pesos."""
 
     result: Result | None = None
     bids: int = 0
     winning_bids: int = 0
-    wanted_titles: int = 0
-    won_titles: int = 0
-
-    @property
-    def demand(self) -> Decimal:
-        return face_of(self.wanted_titles)
-
-    @property
-    def amount(self) -> Decimal:
-        return face_of(self.won_titles)
+    demand: Decimal = Decimal("0.00")
+    amount: Decimal = Decimal("0.00")
 
     @property
     def hit_rate(self) -> Decimal | None:
         """The percentage of the amount bid that was won."""
-        return scaled(divide_half_up(1000 * self.won_titles, self.wanted_titles), 1) if self.wanted_titles else None
+        return rounded(100 * Fraction(self.amount) / Fraction(self.demand), 1) if self.demand else None
 
 
 def hits(user: User) -> tuple[list[Hits], Hits]:
@@ -62,5 +90,11 @@ def hits(user: User) -> tuple[list[Hits], Hits]:
         row[0]: row[1:]
         for row in Tally.objects.filter(organisation=user.organisation_id).values_list("auction", *figures)
     }
-    rows = [Hits(result, *own[result.pk]) for result in issues(user) if result.pk in own]
-    return rows, Hits(None, *(sum(getattr(row, name) for row in rows) for name in figures))
+    rows = [_describe_hits(result, *own[result.pk]) for result in issues(user) if result.pk in own]
+    totals = (sum(getattr(row, name) for row in rows) for name in ("bids", "winning_bids", "demand", "amount"))
+    return rows, Hits(None, *totals)
+
+
+def _describe_hits(result: Result, bids: int, winning_bids: int, wanted_titles: int, won_titles: int) -> Hits:
+    value_face = result.auction.sizing.value_face
+    return Hits(result, bids, winning_bids, value_face(face_of(wanted_titles)), value_face(face_of(won_titles)))

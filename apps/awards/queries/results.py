@@ -11,6 +11,7 @@ from django.utils.translation import gettext as _
 from apps.awards.models import Result
 from apps.awards.queries import books, disclosure
 from apps.awards.queries.books import Choice, Standing
+from apps.awards.queries.methods import restore_method
 from apps.awards.rules.allocation import Allocation
 from apps.bids.models import Bid
 from apps.bids.queries import bids
@@ -149,5 +150,5 @@ def disclosed(user: User, auction: Auction) -> QuerySet[Bid, Any]:
 def replayed(found: Result, rows: QuerySet[Bid]) -> tuple[Standing, Allocation]:
     """Returns the book and its allocation as they were decided, for charts and reports."""
     reference = None if found.reference_rate is None else ReferenceRate(rate=found.reference_rate)
-    standing = books.standing_of(found.auction, rows, reference)
+    standing = books.standing_of(found.auction, rows, reference, restore_method(found))
     return standing, standing.allocate(Choice(found.chosen_amount, found.chosen_cutoff))

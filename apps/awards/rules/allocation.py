@@ -9,16 +9,17 @@ from functools import cached_property
 from typing import NamedTuple
 
 from apps.awards.rules.demand import Demand
-from apps.awards.rules.prices import PER_BASIS_POINT, RATE_PLACES, Method
+from apps.awards.rules.prices import PER_BASIS_POINT, Method
 from apps.bids.rules.entry import SMALLEST, titles_wanted
 from apps.core.money import FACE_VALUE, apportion, divide_half_up, face_of, has_places, rate_text, scaled, units
 from apps.core.refusals import Refusal
 from apps.core.refusals import translatable as _
+from apps.notes.rules.issues import RATE_PLACES
 
 SMALLEST_ISSUE = SMALLEST // FACE_VALUE
 
 Line = tuple[int, int | None, int | None, int]
-"""A valid bid: folio, titles, percent, and rate in basis points."""
+"""A valid bid: folio, its amount in hundreds, percent, and rate in basis points."""
 
 
 @dataclass
@@ -59,7 +60,7 @@ class Share(NamedTuple):
 
 @dataclass(frozen=True)
 class Allocation:
-    """With no fills the auction is void."""
+    """With no fills the auction is void. Amounts and prices are in the note's currency, and cash in pesos."""
 
     method: Method
     titles: int = 0
@@ -80,6 +81,15 @@ class Allocation:
     @property
     def amount(self) -> Decimal:
         return face_of(self.titles)
+
+    @property
+    def amount_in_pesos(self) -> Decimal:
+        return self.method.sizing.value_face(self.amount)
+
+    @property
+    def accrued(self) -> Decimal | None:
+        """The interest that each title carries at settlement, if it is priced by coupons."""
+        return self.method.accrued(self.issue_rate) if self.fills else None
 
     @property
     def top_up(self) -> Decimal:
@@ -129,6 +139,8 @@ class Allocation:
     @property
     def interest_cost(self) -> Decimal:
         """All that the issuer pays back, less all that it receives."""
+        if self.is_void:
+            return scaled(0, 2)
         return scaled(self.method.repayment(self.titles, self.issue_rate) - self._proceeds_centavos, 2)
 
     def shares(self) -> Iterator[Share]:
@@ -145,7 +157,9 @@ class Allocation:
 
     @property
     def _top_up_centavos(self) -> int:
-        return self.method.cash([self.top_up_titles], self._issue_price)[0]
+        if not self.top_up_titles:
+            return 0
+        return self.method.cash([self.top_up_titles], self._issue_price, self.issue_rate)[0]
 
     @cached_property
     def _proceeds_centavos(self) -> int:
@@ -161,10 +175,15 @@ class Book:
     def __init__(self, lines: Iterable[Line], method: Method) -> None:
         self.method = method
         by_rate: dict[int, list[Line]] = defaultdict(list)
-        for line in lines:
+        for line in self._convert_pesos(lines) if method.sizing.converts else lines:
             by_rate[line[3]].append(line)
         self.levels = [self._level(rate_bp, by_rate[rate_bp]) for rate_bp in sorted(by_rate)]
         self.demand = self._demand(self.levels)
+
+    def _convert_pesos(self, lines: Iterable[Line]) -> Iterator[Line]:
+        convert = self.method.sizing.convert_hundreds
+        for folio, hundreds, percent, rate_bp in lines:
+            yield folio, None if hundreds is None else convert(hundreds), percent, rate_bp
 
     def with_method(self, method: Method) -> "Book":
         """Returns the same bids under another method, without sorting them again."""
@@ -179,7 +198,7 @@ class Book:
         levels = self.levels if cutoff is None else self._levels_up_to(cutoff)
         if not top_up:
             titles = (self.demand if cutoff is None else self._demand(levels)).largest_covered(titles)
-        if not levels or titles < SMALLEST_ISSUE:
+        if not levels or titles < max(1, method.sizing.convert_hundreds(SMALLEST_ISSUE)):
             return Allocation(method)
 
         taken: list[tuple[Level, list[int]]] = []
@@ -188,6 +207,9 @@ class Book:
         for level in levels:
             wanted = level.wanted(titles)
             total = sum(wanted) if level.percentages else level.fixed
+            if not total:
+                # Too few pesos to make one title in UDIs.
+                continue
             if total > left:
                 wanted = apportion(left, wanted) if method.tie == "prorata" else _first_come(left, wanted)
                 total = left
@@ -197,6 +219,9 @@ class Book:
             if not left:
                 break
 
+        if not taken:
+            return Allocation(method)
+
         # Published to four decimals, and priced on as published.
         average = divide_half_up(rate_by_titles * 100, titles - left) * PER_BASIS_POINT // 100
         issue_rate = taken[-1][0].rate_bp * PER_BASIS_POINT if method.mode == "single" else average
@@ -205,7 +230,7 @@ class Book:
         for level, awarded in taken:
             if method.mode != "single":
                 price = method.price(paid_rate=level.rate_bp * PER_BASIS_POINT, issue_rate=issue_rate)
-            fills.append(Fill(level, awarded, price, method.cash(awarded, price)))
+            fills.append(Fill(level, awarded, price, method.cash(awarded, price, issue_rate)))
         return Allocation(method, titles, tuple(fills), issue_rate, average, self.demand.at(titles), left)
 
     def _levels_up_to(self, cutoff: Decimal) -> list[Level]:

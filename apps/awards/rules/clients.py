@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from decimal import Decimal
 from typing import NamedTuple
 
-from apps.bids.rules.entry import LARGEST, check_client
+from apps.bids.rules.entry import LARGEST, check_client, not_a_multiple
 from apps.core.fingerprints import hashed_as
-from apps.core.money import apportion, face_of, is_whole_titles, pesos, scaled, titles_of, units
+from apps.core.money import amount_in, apportion, face_of, is_whole_titles, scaled, titles_of, units
 from apps.core.refusals import Problem, Refusal, refuse_any
 from apps.core.refusals import translatable as _
 
@@ -36,7 +36,7 @@ class Part(NamedTuple):
     price: Decimal | None = None
 
 
-def split(pools: Sequence[Holding], parts: Sequence[Part]) -> list[Holding]:
+def split(pools: Sequence[Holding], parts: Sequence[Part], currency: str = "MXN") -> list[Holding]:
     """Titles must add up at each price. Cash is shared by titles, so that it adds up to the centavo too."""
     if len(parts) > MOST_LINES:
         raise Refusal("too_many_lines", _("Assign to at most %(most)s clients."), attr="lines", most=MOST_LINES)
@@ -44,7 +44,7 @@ def split(pools: Sequence[Holding], parts: Sequence[Part]) -> list[Holding]:
     problems: list[Problem] = []
     for index, part in enumerate(parts):
         try:
-            by_price[_price_of(part, pools)].append((check_client(part.client), _titles(part)))
+            by_price[_price_of(part, pools)].append((check_client(part.client), _titles(part, currency)))
         except Refusal as refusal:
             problems += [problem.under(f"lines.{index}") for problem in refusal.problems]
     refuse_any(problems)
@@ -53,7 +53,11 @@ def split(pools: Sequence[Holding], parts: Sequence[Part]) -> list[Holding]:
         lines = by_price[pool.price]
         if (total := sum(titles for _client, titles in lines)) != pool.titles:
             message = _("At the price %(price)s you won %(won)s, and these lines add up to %(total)s.")
-            params = {"price": f"{pool.price.normalize():f}", "won": pesos(pool.amount), "total": pesos(face_of(total))}
+            params = {
+                "price": f"{pool.price.normalize():f}",
+                "won": amount_in(pool.amount, currency),
+                "total": amount_in(face_of(total), currency),
+            }
             problems.append(Problem("totals_differ", message, "lines", params))
             continue
         cash = apportion(units(pool.cash, 2), [titles for _client, titles in lines])
@@ -69,7 +73,7 @@ def _price_of(part: Part, pools: Sequence[Holding]) -> Decimal:
     return prices[0]
 
 
-def _titles(part: Part) -> int:
+def _titles(part: Part, currency: str) -> int:
     if not (0 < part.amount <= LARGEST and is_whole_titles(part.amount)):
-        raise Refusal("amount_not_multiple", _("The amount must be a multiple of $100."), attr="amount")
+        raise not_a_multiple(currency)
     return titles_of(part.amount)

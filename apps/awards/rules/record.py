@@ -8,15 +8,21 @@ from apps.core.money import face_of, scaled
 from apps.core.signing import Document
 
 FORMAT = "cebur-record"
-VERSION = 1
+# By the version of the terms, which an auction keeps from its publication.
+VERSIONS = {1: 1, 2: 3}
 # A `chain` copy of an auction with few bidders, whose decision and result are null but for the amount and the rate.
-BRIEF_VERSION = 2
+BRIEF_VERSIONS = {1: 2, 2: 4}
 
 WHOLE = "whole"
 # For bidders: with the nameless book if the convocatoria promised it, and otherwise the chain alone.
 DISCLOSED = "disclosed"
 CHAIN = "chain"
 SEALED_PARTS = ("book", "struck", "awards")
+
+
+def state_figures(figures: dict[str, str | None], terms: Document) -> dict[str, str | None]:
+    """Returns the figures that a record of these terms has."""
+    return {name: figure for name, figure in figures.items() if name != "accrued" or terms["version"] > 1}
 
 
 def awards_of(shares: Iterable[Share]) -> list[Document]:

@@ -11,6 +11,7 @@ FIGURES = (
     "top_up",
     "bid_to_cover",
     "price",
+    "accrued",
     "proceeds",
     "top_up_cash",
     "lowest_rate",

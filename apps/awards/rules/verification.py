@@ -2,22 +2,24 @@
 
 import json
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, datetime
-from decimal import Decimal
 from itertools import islice, zip_longest
 
 from apps.awards.rules import record as formats
 from apps.awards.rules.allocation import Allocation, Book
+from apps.awards.rules.conditions_text import read_conditions, read_figure
 from apps.awards.rules.prices import Method
 from apps.awards.rules.summary import summary
 from apps.bids.rules import chain
 from apps.convocatorias.rules.schedule import TO_DECIDE
+from apps.convocatorias.rules.sizing import AT_FACE, Sizing
 from apps.core.console import printable
 from apps.core.money import titles_of, units
 from apps.core.refusals import Problem, Refusal
 from apps.core.refusals import translatable as _
 from apps.core.signing import Document, digest, lineage, signature_holds
+from apps.notes.rules.terms_text import restore_terms
 
 MOST_FAULTS = 10
 # The codes of faults that are no evidence against the record.
@@ -99,13 +101,6 @@ def _differs(what: str, stated: object, computed: object) -> Faults:
         yield _fault(message, what=what, stated=json.dumps(stated), computed=json.dumps(computed))
 
 
-def _figure(text: str) -> Decimal:
-    """Reads a figure. It is bounded, so that a hostile exponent cannot make the arithmetic run for ever."""
-    if len(text) > 30 or not text.lstrip("-").replace(".", "", 1).isdecimal():
-        raise ValueError(text[:30])
-    return Decimal(text)
-
-
 def _is_trusted(record: Document, trusted: list[str], receipt: Document | None) -> bool:
     """Says whether it was signed by a trusted key, by one that it handed over to, or by one that a trusted receipt
     names as earlier.
@@ -120,7 +115,7 @@ def _share_a_key(record: Document, receipt: Document) -> bool:
 
 
 def is_brief(record: Document) -> bool:
-    return (record["scope"], record["version"]) == (formats.CHAIN, formats.BRIEF_VERSION)
+    return record["scope"] == formats.CHAIN and record["version"] in formats.BRIEF_VERSIONS.values()
 
 
 def _signature(record: Document, trusted: list[str], receipt: Document | None, needs_signer: bool) -> Faults:
@@ -138,7 +133,8 @@ def _signature(record: Document, trusted: list[str], receipt: Document | None, n
             "or give one of your receipts with --receipt. --any-key checks the arithmetic alone."
         )
         yield _fault(message, code=NO_SIGNER)
-    if record["format"] != formats.FORMAT or not (record["version"] == formats.VERSION or is_brief(record)):
+    versions = formats.BRIEF_VERSIONS if is_brief(record) else formats.VERSIONS
+    if record["format"] != formats.FORMAT or record["version"] != versions.get(record["terms"]["version"]):
         yield _fault(_("This version of cebur does not know the record's format."))
 
 
@@ -160,6 +156,13 @@ def _rounds(record: Document) -> list[Document]:
     return [record["terms"], *record["suspensions"]]
 
 
+def _read_sizing(record: Document) -> Sizing:
+    terms = record["terms"]
+    if terms["version"] == 1 or terms["note"]["currency"] == "MXN":
+        return AT_FACE
+    return Sizing(terms["amount_unit"], read_figure(_rounds(record)[-1]["issue_udi"]))
+
+
 def _times(record: Document) -> Faults:
     moment = datetime.fromisoformat
     windows = []
@@ -178,7 +181,7 @@ def _decision(record: Document) -> Faults:
     terms = record["terms"]
     decision = record["decision"]
     decided_at = datetime.fromisoformat(decision["at"])
-    amount = _figure(record["result"]["amount"])
+    amount = read_figure(record["result"]["amount"])
     waited = decided_at - datetime.fromisoformat(_rounds(record)[-1]["closes_at"])
     after_the_bids = all(datetime.fromisoformat(row["received_at"]) <= decided_at for row in record["chain"][-1:])
     may_be_early = decision["ending"] == "declared" and not amount and after_the_bids
@@ -187,11 +190,12 @@ def _decision(record: Document) -> Faults:
     if (is_early and not may_be_early) or (is_late and decision["ending"] in ("chosen", "declared")):
         yield _fault(_("The decision was not taken within the two hours after the close."))
     # A brief copy withholds the amount that the issuer chose.
-    chosen = amount if is_brief(record) else _figure(decision["amount"] or "0")
-    if not amount <= chosen <= _figure(terms["maximum"]):
+    chosen = read_figure(terms["maximum"] if is_brief(record) else decision["amount"] or "0")
+    sizing = _read_sizing(record)
+    if titles_of(amount) > sizing.count_titles(chosen) or chosen > read_figure(terms["maximum"]):
         yield _fault(_("The amount is above the one chosen, or above the maximum."))
-    together = amount + sum(_figure(other["amount"]) for other in record["linked"])
-    if terms["shared_maximum"] and together > _figure(terms["shared_maximum"]):
+    together = sizing.value_face(amount) + sum(read_figure(other["amount"]) for other in record["linked"])
+    if terms["shared_maximum"] and together > read_figure(terms["shared_maximum"]):
         yield _fault(_("The linked issues together exceed their shared maximum."))
 
 
@@ -204,38 +208,57 @@ def _book(record: Document) -> Faults:
     yield from _differs("book_digest", record["book_digest"], formats.book_digest(record))
 
 
-def _recomputed(record: Document) -> Allocation:
+def _read_method(record: Document) -> Method:
     terms = record["terms"]
-    decision = record["decision"]
-    days = (date.fromisoformat(terms["maturity_date"]) - date.fromisoformat(_rounds(record)[-1]["issue_date"])).days
+    dates = _rounds(record)[-1]
+    issue_date = date.fromisoformat(dates["issue_date"])
+    days = (date.fromisoformat(terms["maturity_date"]) - issue_date).days
     if terms["price_decimals"] not in range(9):
         raise ValueError("price_decimals")
-    reference = _figure(decision["reference_rate"] or "0")
+    reference = read_figure(record["decision"]["reference_rate"] or "0")
     method = Method(terms["mode"], terms["tie"], terms["basis"], days, reference, terms["price_decimals"])
+    if terms["version"] == 1:
+        return method
+    sizing = _read_sizing(record)
+    if sizing.udi:
+        method = replace(method, sizing=sizing, settlement_udi=read_figure(dates["settlement_udi"]))
+    if terms["pricing"] == "bases":
+        return method
+    note = restore_terms(terms["note"])
+    if not terms["is_reopening"]:
+        note = replace(note, issue_date=issue_date, days=days)
+    settles_on = date.fromisoformat(dates["settlement_date"])
+    conditions = read_conditions(record["conditions"], note, settles_on=settles_on, is_reopening=terms["is_reopening"])
+    return replace(method, conditions=conditions)
+
+
+def _recomputed(record: Document) -> Allocation:
+    decision = record["decision"]
+    method = _read_method(record)
     if decision["ending"] != "chosen":
         return Allocation(method)
     struck = {row["folio"] for row in record["struck"]}
     lines = [
         (
             bid["folio"],
-            bid["amount"] and titles_of(_figure(bid["amount"])),
+            bid["amount"] and titles_of(read_figure(bid["amount"])),
             bid["percent"],
-            units(_figure(bid["rate"]), 2),
+            units(read_figure(bid["rate"]), 2),
         )
         for bid in record["book"]
         if bid["folio"] not in struck
     ]
     if any(line[2] not in range(1, 101) for line in lines if line[2]):
         raise ValueError("percent")
-    cutoff = _figure(decision["cutoff"]) if decision["cutoff"] else None
+    cutoff = read_figure(decision["cutoff"]) if decision["cutoff"] else None
     return Book(lines, method).allocate(
-        titles_of(_figure(decision["amount"])), cutoff=cutoff, top_up=decision["top_up"]
+        method.sizing.count_titles(read_figure(decision["amount"])), cutoff=cutoff, top_up=decision["top_up"]
     )
 
 
 def _allocation(record: Document) -> Faults:
     allocation = _recomputed(record)
-    for name, value in summary(allocation).items():
+    for name, value in formats.state_figures(summary(allocation), record["terms"]).items():
         yield from _differs(f"result.{name}", record["result"][name], value)
     for index, (stated, computed) in enumerate(zip_longest(record["awards"], formats.awards_of(allocation.shares()))):
         yield from _differs(f"awards[{index}]", stated, computed)

@@ -28,7 +28,7 @@ def assign(*, by: User, auction: Auction, parts: Sequence[Part], key: str) -> No
             raise Conflict("settled", _("The settlement date has passed, so the assignment cannot change."))
         if not pools:
             raise Conflict("nothing_to_assign", _("You have no titles left to assign."))
-        holdings = split(pools, parts)
+        holdings = split(pools, parts, auction.currency)
         saved = Assignment.objects.create(auction=auction, organisation_id=by.organisation_id, by=by, at=now)
         AssignmentLine.objects.bulk_create(AssignmentLine(assignment=saved, **one._asdict()) for one in holdings)
         audit.record(by, audit.Action.CLIENTS_ASSIGNED, auction, auction_id=auction.id, lines=len(holdings))

@@ -9,6 +9,7 @@ from apps.awards.models import Ending, Result, Tally
 from apps.awards.queries import books
 from apps.awards.queries.books import Choice, Stake, Standing
 from apps.awards.rules.allocation import Allocation
+from apps.awards.rules.conditions_text import write_conditions
 from apps.awards.rules.summary import FIGURES
 from apps.bids.models import Bid
 from apps.convocatorias.models import Auction, Happening, State
@@ -31,7 +32,8 @@ def conclude(
     auction = standing.auction
     stakes = standing.stakes(allocation)
     reference = None if standing.needs_reference else standing.reference
-    won = {stake.organisation: stake.amount for stake in stakes if stake.amount}
+    conditions = standing.book.method.conditions
+    won = {stake.organisation: auction.sizing.value_face(stake.amount) for stake in stakes if stake.amount}
     Result.objects.create(
         auction=auction,
         ending=ending if standing.valid or now < auction.closes_at else Ending.NO_BIDS,
@@ -43,6 +45,7 @@ def conclude(
         reference_rate=reference.rate if reference else None,
         reference_day=reference.day if reference else None,
         reference_entered=standing.is_reference_entered,
+        conditions=write_conditions(conditions) if conditions else None,
         interest_cost=allocation.interest_cost,
         demand=face_of(standing.demand_titles(allocation)),
         bids=len(standing.valid),

@@ -48,7 +48,7 @@ def decide(
             raise Conflict("book_changed", _("The book changed after it was shown to you. Look at it again."))
         priced = [one.priced_for(choices[one.auction.id]) for one in standings]
         for one in priced:
-            one.check_reference(choices[one.auction.id])
+            one.check_can_issue(choices[one.auction.id])
         allocations = [one.allocate(choices[one.auction.id]) for one in priced]
         books.check_together(priced, allocations)
         only_proposes = proposals.only_proposes(by, locked, proposals.waiting(by, standings), choices)

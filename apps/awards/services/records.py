@@ -19,7 +19,7 @@ from apps.awards.rules.summary import text
 from apps.bids.models import Bid, Strike
 from apps.bids.rules import chain
 from apps.bids.rules.entry import Offer
-from apps.convocatorias.models import Auction
+from apps.convocatorias.models import Auction, Suspension
 from apps.convocatorias.queries import auctions
 from apps.core import keys
 from apps.core.money import units
@@ -64,8 +64,10 @@ def copy_for_bidders(whole: Document, result: Result) -> Document:
     if scope == formats.DISCLOSED:
         return narrowed
     shown = disclosure.narrow_result(result)
-    version = formats.BRIEF_VERSION if shown.is_brief else formats.VERSION
-    return narrowed | {"version": version, "decision": _describe_decision(shown), "result": shown.figures}
+    terms = result.auction.terms
+    versions = formats.BRIEF_VERSIONS if shown.is_brief else formats.VERSIONS
+    figures = formats.state_figures(shown.figures, terms)
+    return narrowed | {"version": versions[terms["version"]], "decision": _describe_decision(shown), "result": figures}
 
 
 def _store(auction_id: int, document: Document) -> None:
@@ -84,19 +86,16 @@ def _build_whole(result: Result) -> Document:
     struck = strikes.values_list("bid__folio", "at", "reason")
     record = {
         "format": formats.FORMAT,
-        "version": formats.VERSION,
+        "version": formats.VERSIONS[auction.terms["version"]],
         "scope": formats.WHOLE,
         "terms": auction.terms,
         "terms_hash": auction.terms_hash,
-        "suspensions": [
-            {name: instant(getattr(moved, name)) for name in ("at", "opens_at", "closes_at")}
-            | {name: str(getattr(moved, name)) for name in ("issue_date", "settlement_date")}
-            for moved in auction.suspensions.order_by("round")
-        ],
+        "suspensions": [_describe_suspension(moved) for moved in auction.suspensions.order_by("round")],
         "decision": _describe_decision(result),
-        "result": result.figures,
+        **({"conditions": result.conditions} if result.conditions else {}),
+        "result": formats.state_figures(result.figures, auction.terms),
         "linked": [
-            {"ticker": other.ticker, "amount": text(other.issued)}
+            {"ticker": other.ticker, "amount": text(other.issued_in_pesos)}
             for other in auctions.group(auction)
             if other != auction
         ],
@@ -107,6 +106,14 @@ def _build_whole(result: Result) -> Document:
         "awards": lists.awards,
     }
     return record | {"book_digest": formats.book_digest(record)}
+
+
+def _describe_suspension(moved: Suspension) -> Document:
+    described: Document = {name: instant(getattr(moved, name)) for name in ("at", "opens_at", "closes_at")}
+    described |= {name: str(getattr(moved, name)) for name in ("issue_date", "settlement_date")}
+    if moved.issue_udi:
+        described |= {name: text(getattr(moved, name)) for name in ("issue_udi", "settlement_udi")}
+    return described
 
 
 def _describe_decision(result: Result) -> Document:

@@ -16,7 +16,6 @@ from apps.convocatorias.queries import auctions
 from apps.convocatorias.services.timeline import tell
 from apps.convocatorias.services.window import lock_and_catch_up
 from apps.core import audit, idempotency
-from apps.core.money import face_of
 from apps.core.refusals import Conflict, Refusal
 from apps.core.refusals import translatable as _
 from apps.notifications import live
@@ -48,7 +47,7 @@ def strike_out(*, by: User, auction: Auction, folio: int, reason: str, key: str)
         if Strike.objects.filter(bid=bid).exists():
             raise Conflict("already_struck", _("This bid is already struck out."))
         Strike.objects.create(bid=bid, by=by, at=now, reason=reason)
-        freed = face_of(exposure([bid.offer], locked.maximum))
+        freed = exposure([bid.offer], locked.maximum) * locked.sizing.credit_per_hundred
         credit.release(auction_id=locked.id, organisation_id=bid.organisation_id, amount=freed)
         audit.record(by, audit.Action.BID_STRUCK, locked, auction_id=locked.id, folio=folio)
         tell(staff(bid.organisation_id, *BIDDERS), letters.struck, locked, folio=folio)

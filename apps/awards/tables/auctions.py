@@ -42,7 +42,10 @@ class DraftTable(Table):
     issuer = Column(_("Issuer"), "auction__issuer__name", look="wrap wide", order_by="issuer__name")
     opens_at = DayColumn(_("Auction date"), "auction__opens_at", speaks_for_itself=True, order_by="opens_at")
     days = FigureColumn(_("Term (days)"), "auction__days", look="wide")
-    target = WholeColumn(with_unit(_("Target"), "MXN"), "auction__target", look="wide", order_by="target")
+    target = FigureColumn(_("Target"), "auction__target", look="wide", order_by="target")
+
+    def render_target(self, record: AuctionLine) -> str:
+        return figures.whole_in(record.auction.target, record.auction.amount_unit)
 
     def describe_rows(self, rows: Page) -> Iterable[AuctionLine]:
         now = clock.now()
@@ -56,7 +59,7 @@ class AuctionTable(DraftTable):
 
     when_empty = _("Auctions in which you have a part will appear here.")
 
-    issued = WholeColumn(with_unit(_("Issued"), "MXN"), "issue__amount", empty_values=(None,))
+    issued = WholeColumn(with_unit(_("Issued"), "MXN"), "issue__amount_in_pesos", empty_values=(None,))
     rate = PartColumn(_("Rate"), "awards/cells/auction_rate.html", look="n folds")
     cover = CoverColumn(_("Cover"), "issue__bid_to_cover")
 
@@ -98,7 +101,7 @@ class IssueTable(Table):
     )
     issue_date = DayColumn(_("Issue date"), "auction__issue_date", order_by="auction__issue_date")
     maturity_date = DayColumn(_("Maturity date"), "auction__maturity_date", order_by="auction__maturity_date")
-    amount = WholeColumn(with_unit(_("Issued"), "MXN"), order_by="amount")
+    amount = WholeColumn(with_unit(_("Issued"), "MXN"), "amount_in_pesos", order_by="amount_in_pesos")
     rate = PartColumn(_("Rate"), "awards/cells/issue_rate.html", look="n folds")
     cover = CoverColumn(_("Cover"), "bid_to_cover", order_by="bid_to_cover")
 

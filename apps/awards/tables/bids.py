@@ -43,6 +43,14 @@ class _OneAuctionTable(Table):
     def __init__(self, request: HttpRequest, rows: Any, auction: Auction, **more: Any) -> None:
         super().__init__(request, rows, **more)
         self.auction = auction
+        headings = {
+            "size": with_unit(_("Amount"), auction.amount_unit),
+            "amount": with_unit(_("Amount"), auction.currency),
+            "allocated": with_unit(_("Allocated"), auction.currency),
+            "price": with_unit(_("Price"), auction.currency),
+        }
+        for name in headings.keys() & self.base_columns.keys():
+            self.set_heading(name, headings[name])
 
 
 class _BidTable(_OneAuctionTable):
@@ -52,7 +60,7 @@ class _BidTable(_OneAuctionTable):
 
     folio = FigureColumn(_("Folio"), order_by="folio", initial_sort_descending=True)
     rate = FigureColumn("", "offer__rate", look="size", order_by=("rate_bp", "folio"))
-    size = FigureColumn(with_unit(_("Amount"), "MXN"), "offer", look="size")
+    size = FigureColumn("", "offer", look="size")
 
     def __init__(self, request: HttpRequest, rows: Any, auction: Auction) -> None:
         super().__init__(request, rows, auction)
@@ -70,7 +78,7 @@ class _BidTable(_OneAuctionTable):
 class BookTable(_BidTable):
     """It is drawn again for each bid of a rush, so its cells use no templates."""
 
-    allocated = AllocatedColumn(with_unit(_("Allocated"), "MXN"), "award__amount")
+    allocated = AllocatedColumn("", "award__amount")
     price = PriceColumn(_("Price"), "award__price")
     cash = CashColumn(with_unit(_("Cash due"), "MXN"), "award__cash")
     bidder = Column(_("Bidder"), "submission__bidder_name", look="wrap whole", speaks_for_itself=True)
@@ -119,7 +127,7 @@ class BookTable(_BidTable):
 class DisclosedTable(_BidTable):
     """The book without names, as bidders are shown it."""
 
-    allocated = AllocatedColumn(with_unit(_("Allocated"), "MXN"))
+    allocated = AllocatedColumn("")
     price = PriceColumn(_("Price"))
     note = PartColumn(_("Note"), "awards/cells/disclosed_note.html", speaks_for_itself=True)
 
@@ -137,7 +145,7 @@ class HoldingTable(_OneAuctionTable):
 
     client = Column(_("Client"), look="wrap whole", speaks_for_itself=True, empty_values=())
     titles = WholeColumn(_("Titles"), look="wide")
-    amount = WholeColumn(with_unit(_("Amount"), "MXN"))
+    amount = WholeColumn("")
     price = PriceColumn(_("Price"))
     cash = CashColumn(with_unit(_("Cash due"), "MXN"))
 

@@ -14,6 +14,7 @@ from apps.awards.rules import pasted_split
 from apps.awards.rules.clients import Part
 from apps.awards.services import clients
 from apps.awards.tables.bids import HoldingTable
+from apps.bids.rules.udis import read_amount_in
 from apps.convocatorias.models import Auction
 from apps.convocatorias.queries import auctions
 from apps.convocatorias.views import frame
@@ -59,11 +60,11 @@ def _take_rows(paste: Paste, prices: dict[str, Decimal], errors: list[str]) -> l
     return rows
 
 
-def _read_parts(rows: list[Row], prices: dict[str, Decimal]) -> list[Part]:
+def _read_parts(rows: list[Row], prices: dict[str, Decimal], currency: str) -> list[Part]:
     parts = []
     for row in rows:
         try:
-            amount = numbers.read_amount(row.amount)
+            amount = read_amount_in(row.amount, currency)
         except Refusal as refusal:
             row.error = refusal.detail(_)
             continue
@@ -76,7 +77,7 @@ def _save(
     request: HttpRequest, auction: Auction, rows: list[Row], prices: dict[str, Decimal], errors: list[str]
 ) -> bool:
     """Assigns the rows. If it cannot, it writes why beside each row or into `errors`, and returns False."""
-    parts = _read_parts(rows, prices)
+    parts = _read_parts(rows, prices, auction.currency)
     if len(parts) < len(rows):
         return False
     try:

@@ -39,19 +39,18 @@ def _show_hit_rate(request: HttpRequest, user: User) -> HttpResponse:
 def _show_issues(request: HttpRequest, user: User) -> HttpResponse:
     today = clock.today()
     issues = list(queries.issues(user))
-    levels: dict[tuple[str, str], list[Point]] = defaultdict(list)
+    levels: dict[tuple[str, str, str], list[Point]] = defaultdict(list)
     for issue in issues:
         point = Point(day_of(issue.decided_at), issue.rate or Decimal(0), issue.auction.ticker)
-        levels[issue.auction.issuer.code, issue.auction.reference].append(point)
+        levels[issue.auction.issuer.code, issue.auction.currency, issue.auction.reference].append(point)
     shown = [
-        (f"{code} · {wording.kind_of(reference)} (%)", charts.series(points[-CHARTED:]))
-        for (code, reference), points in sorted(levels.items())
+        (f"{code} · {wording.kind_of(reference, currency)} (%)", charts.series(points[-CHARTED:]))
+        for (code, currency, reference), points in sorted(levels.items())
     ]
     cover = [Point(day_of(i.decided_at), i.bid_to_cover or Decimal(0), i.auction.ticker) for i in issues[-CHARTED:]]
     coming = list(queries.maturities(user, since=today))
-    due = [
-        Point(i.auction.maturity_date, (i.amount / 1_000_000).normalize(), i.auction.ticker) for i in coming[:CHARTED]
-    ]
+    repayments = queries.list_repayments(coming, since=today)[:CHARTED]
+    due = [Point(day, (amount / 1_000_000).normalize(), ticker) for day, amount, ticker in repayments]
     shown += [
         (_("Bid-to-cover (times)"), charts.series(cover, bars=True, finest=Decimal("0.5"))),
         (_("Coming maturities (MXN millions)"), charts.series(due, bars=True)),

@@ -58,7 +58,7 @@ def _describe_book(request: HttpRequest, found: Result) -> dict[str, Any]:
     if not bids.sees_book(user, auction):
         return {}
     standing, allocation = results.replayed(found, bids.book(user, auction))
-    amount = found.amount or auction.target
+    amount = found.amount or standing.convert_amount(auction.target)
     rungs = [] if found.is_void else standing.rungs(amount)
     return {
         "sees_book": True,

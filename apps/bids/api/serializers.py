@@ -11,7 +11,11 @@ from apps.core.signing import instant
 
 
 class NewBid(Input):
-    amount = Figure(allow_null=True, default=None, help_text="Pesos. With a percent too, the lesser of both.")
+    amount = Figure(
+        allow_null=True,
+        default=None,
+        help_text="In the auction's `amount_unit`. With a percent too, the lesser of both.",
+    )
     percent = Figure(allow_null=True, default=None, help_text="Of the final amount, a whole number from 1 to 100.")
     rate = Figure(help_text="The rate or spread, in percent.")
     client = s.CharField(max_length=500, allow_blank=True, allow_null=True, default="")

@@ -24,4 +24,6 @@ def signed_receipt(submission: Submission) -> Document:
     sealed = [Sealed(bid.offer, bid.salt, bid.owner_salt, bid.commitment) for bid in bids_of(submission)]
     first = submission.first_folio
     previous = submission.previous_link
-    return keys.sign(receipt(heading, sealed, first_folio=first, received_at=submission.received_at, previous=previous))
+    at = submission.received_at
+    unit = auction.amount_unit
+    return keys.sign(receipt(heading, sealed, first_folio=first, received_at=at, previous=previous, unit=unit))

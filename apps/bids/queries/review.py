@@ -13,7 +13,7 @@ from apps.bids.rules.review import Review
 from apps.bids.rules.sheet import Screen
 from apps.convocatorias.models import Auction
 from apps.core import clock, sql
-from apps.core.money import titles_of
+from apps.core.money import FACE_VALUE
 from apps.rates.queries.values import latest_reference
 
 
@@ -26,7 +26,9 @@ def review(seat: Seat, offers: Sequence[Offer]) -> Review:
     given = [seat.auction_id, seat.organisation_id, terms.maximum_titles, list(guards.REFERENCES), json.dumps(offers)]
     [(references, amount_before, twin_folios)] = sql.fetch("SELECT * FROM weigh_bids(%s, %s, %s, %s, %s)", given)
     latest = {name: (date.fromisoformat(day), Decimal(rate)) for name, day, rate in references}
-    return Review(offers, terms, guards.find_market(latest, seat.reference), titles_of(amount_before), twin_folios)
+    # It is the credit that they hold, or in a rehearsal their own amount.
+    titles_before = int(amount_before // (FACE_VALUE if seat.is_rehearsal else seat.sizing.credit_per_hundred))
+    return Review(offers, terms, guards.find_market(latest, seat.reference), titles_before, twin_folios)
 
 
 def screen_of(auction: Auction | Seat) -> Screen:

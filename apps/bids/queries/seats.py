@@ -9,12 +9,14 @@ from django.http import Http404
 from apps.bids.rules.entry import EntryTerms
 from apps.convocatorias import codes
 from apps.convocatorias.models import Auction
+from apps.convocatorias.rules.sizing import Sizing
 from apps.core.money import titles_of, units
 from apps.participants.models import User
 
 MOST_REMEMBERED = 10_000
 _SEAT = """
     SELECT a.id, a.ticker, a.terms_hash, a.is_rehearsal, a.target, a.maximum, a.reference, a.indicative_rate,
+        a.amount_unit, a.currency, a.issue_udi,
         o.id, o.code, o.name, i.reissues, i.is_active, i.is_investor
     FROM convocatorias_auction a
     JOIN convocatorias_invitee i ON i.auction_id = a.id
@@ -32,6 +34,9 @@ class Seat(NamedTuple):
     maximum: Decimal
     reference: str
     indicative_rate: Decimal | None
+    amount_unit: str
+    currency: str
+    issue_udi: Decimal | None
     organisation_id: int
     organisation_code: str
     name: str
@@ -46,6 +51,10 @@ class Seat(NamedTuple):
         )
 
     @property
+    def sizing(self) -> Sizing:
+        return Sizing(self.amount_unit, self.issue_udi)
+
+    @property
     def terms(self) -> EntryTerms:
         return entry_terms(self)
 
@@ -54,7 +63,8 @@ def entry_terms(auction: Auction | Seat) -> EntryTerms:
     indicative = None if auction.indicative_rate is None else units(auction.indicative_rate, 2)
     target = titles_of(auction.target)
     maximum = titles_of(auction.maximum)
-    return EntryTerms(target, maximum, bool(auction.reference), indicative, auction.ticker)
+    is_spread = bool(auction.reference)
+    return EntryTerms(target, maximum, is_spread, indicative, auction.ticker, auction.amount_unit, auction.currency)
 
 
 _remembered: dict[tuple[int, int], Seat] = {}
@@ -64,11 +74,12 @@ def own_seat(user: User, auction_id: int, *, code: str = "") -> Seat:
     """Returns a bidder's seat.
 
     With its code, a seat may come from memory: the terms never change, and `take_bids` checks all the rest again.
+    One that bids in UDIs never does, as a suspension changes the credit that they hold.
     """
     if not user.is_bidder:
         raise Http404
     known = _remembered.get((auction_id, user.organisation_id))
-    if known and known.is_active and codes.matches(code, known.code):
+    if known and known.is_active and known.amount_unit == "MXN" and codes.matches(code, known.code):
         return known
     if len(_remembered) > MOST_REMEMBERED:
         _remembered.clear()

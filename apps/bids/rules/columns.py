@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass, field
 
+from apps.bids.rules import udis
 from apps.core.numbers import BASIS_POINTS, tidy
 from apps.core.refusals import Refusal
 from apps.core.refusals import translatable as _
@@ -78,6 +79,12 @@ def check_pesos(heading: str) -> None:
         raise Refusal("other_unit", message, heading=heading)
 
 
+def check_udis(heading: str) -> None:
+    if udis.names_pesos(heading) or _OTHER_UNITS.search(udis.drop_udis(fold(heading))) or re.search("[€£¥]", heading):
+        message = _("The column “%(heading)s” is not in UDIs. Write amounts in full, in UDIs.")
+        raise Refusal("other_unit", message, heading=heading)
+
+
 @dataclass
 class Columns:
     header: Row
@@ -85,7 +92,7 @@ class Columns:
     in_basis_points: set[str] = field(default_factory=set)
 
 
-def read_header(header: Row) -> Columns:
+def read_header(header: Row, unit: str = "MXN") -> Columns:
     columns = Columns(header)
     for index, heading in enumerate(header):
         meaning = meaning_of(heading)
@@ -94,7 +101,9 @@ def read_header(header: Row) -> Columns:
         if meaning in columns.places and meaning != "number":
             message = _("The columns “%(first)s” and “%(second)s” mean the same. Keep only one.")
             raise Refusal("repeated_column", message, first=header[columns.places[meaning]], second=heading)
-        if meaning in SIZES:
+        if meaning in SIZES and unit == "UDI":
+            check_udis(heading)
+        elif meaning in SIZES:
             check_pesos(heading)
         columns.places[meaning] = index
         if BASIS_POINTS.search(fold(heading).replace("p b", "pb")):

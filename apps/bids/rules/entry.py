@@ -8,15 +8,16 @@ from typing import NamedTuple
 
 from apps.core.money import (
     FACE_VALUE,
+    amount_in,
     divide_half_up,
     face_of,
     has_places,
     is_whole_titles,
-    pesos,
     rate_text,
     scaled,
     titles_of,
     units,
+    whole_in,
 )
 from apps.core.refusals import Problem, Refusal, refuse_any
 from apps.core.refusals import translatable as _
@@ -41,7 +42,10 @@ class Draft(NamedTuple):
 
 
 class Offer(NamedTuple):
-    """A valid bid. With both titles and a percentage it is for the lesser."""
+    """A valid bid. With both titles and a percentage it is for the lesser.
+
+    `titles` is its amount in hundreds. In a UDI issue that is bid in pesos, they become fewer titles at the allocation.
+    """
 
     titles: int | None
     percent: int | None
@@ -64,6 +68,9 @@ class EntryTerms:
     is_spread: bool
     indicative_bp: int | None = None
     ticker: str = ""
+    # Of the amounts that are bid, and of the note.
+    unit: str = "MXN"
+    currency: str = "MXN"
 
 
 def titles_wanted(titles: int | None, percent: int | None, issue_titles: int) -> int:
@@ -73,13 +80,20 @@ def titles_wanted(titles: int | None, percent: int | None, issue_titles: int) ->
     return share if titles is None else min(titles, share)
 
 
-def check_amount(amount: Decimal) -> int:
+def not_a_multiple(unit: str) -> Refusal:
+    message = _("The amount must be a multiple of %(hundred)s.")
+    return Refusal("amount_not_multiple", message, attr="amount", hundred=whole_in(FACE_VALUE, unit))
+
+
+def check_amount(amount: Decimal, unit: str = "MXN") -> int:
     if amount < SMALLEST:
-        raise Refusal("amount_too_small", _("The smallest amount is $10,000."), attr="amount")
+        message = _("The smallest amount is %(smallest)s.")
+        raise Refusal("amount_too_small", message, attr="amount", smallest=whole_in(SMALLEST, unit))
     if amount > LARGEST:
-        raise Refusal("amount_too_large", _("The largest amount is $1,000,000,000,000."), attr="amount")
+        message = _("The largest amount is %(largest)s.")
+        raise Refusal("amount_too_large", message, attr="amount", largest=whole_in(LARGEST, unit))
     if not is_whole_titles(amount):
-        raise Refusal("amount_not_multiple", _("The amount must be a multiple of $100."), attr="amount")
+        raise not_a_multiple(unit)
     return int(amount) // FACE_VALUE
 
 
@@ -87,8 +101,8 @@ def check_percent(percent: Decimal, terms: EntryTerms | None = None) -> int:
     if not (1 <= percent <= 100 and has_places(percent, 0)):
         raise Refusal("percent_invalid", _("The percentage must be a whole number from 1 to 100."), attr="percent")
     if terms and int(percent) * terms.target_titles < SMALLEST:
-        message = _("That percentage of the target is under the $10,000 minimum.")
-        raise Refusal("percent_too_small", message, attr="percent")
+        message = _("That percentage of the target is under the %(smallest)s minimum.")
+        raise Refusal("percent_too_small", message, attr="percent", smallest=whole_in(SMALLEST, terms.unit))
     return int(percent)
 
 
@@ -119,7 +133,7 @@ def check_bid(draft: Draft, terms: EntryTerms) -> Offer:
     if draft.amount is None and draft.percent is None:
         raise missing_size()
     return Offer(
-        None if draft.amount is None else check_amount(draft.amount),
+        None if draft.amount is None else check_amount(draft.amount, terms.unit),
         None if draft.percent is None else check_percent(draft.percent, terms),
         check_rate(draft.rate, terms),
         check_client(draft.client),
@@ -144,7 +158,7 @@ def check_set(drafts: Sequence[Draft], terms: EntryTerms, *, most: int = MOST_IN
 
 
 def exposure(offers: Sequence[Offer], maximum: Decimal) -> int:
-    """Returns the most titles that these bids ask for: percentages count at the maximum."""
+    """Returns the most that these bids ask for, in hundreds: percentages count at the maximum."""
     return sum(titles_wanted(offer.titles, offer.percent, titles_of(maximum)) for offer in offers)
 
 
@@ -153,7 +167,8 @@ def warnings(
 ) -> Iterator[Problem]:
     if offer.percent is None and (offer.titles or 0) > terms.maximum_titles:
         message = _("This is more than the whole issue, whose maximum is %(maximum)s.")
-        yield Problem("above_issue", message, "amount", {"maximum": pesos(terms.maximum_titles * FACE_VALUE)})
+        maximum = amount_in(terms.maximum_titles * FACE_VALUE, terms.unit)
+        yield Problem("above_issue", message, "amount", {"maximum": maximum})
     if terms.indicative_bp is not None and abs(offer.rate_bp - terms.indicative_bp) > FAR_FROM_INDICATIVE_BP:
         message = _("This rate is %(gap)s basis points from the indicative %(indicative)s%%.")
         indicative = rate_text(Decimal(terms.indicative_bp) / 100)

@@ -3,20 +3,22 @@
 A page sends such a bid only once its figure is typed again. The API warns of it, and refuses the worst unconfirmed.
 """
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import date, timedelta
 from decimal import Decimal
 from typing import NamedTuple
 
 from apps.bids.rules.entry import EntryTerms, Offer, titles_wanted
+from apps.bids.rules.udis import read_amount_in
 from apps.core import numbers
-from apps.core.money import face_of, pesos, rate_text
+from apps.core.money import amount_in, face_of, rate_text
 from apps.core.refusals import Problem, Refusal
 from apps.core.refusals import translatable as _
 
 # In percentage points.
 FAR_FROM_MARKET = 3
 LOWEST_FIXED_RATE = 2
+LOWEST_REAL_RATE = 1
 HIGHEST_SPREAD = 5
 # In multiples of the issue's maximum.
 OVERSIZED = 3
@@ -68,8 +70,16 @@ def find_market(latest: Mapping[str, tuple[date, Decimal]], reference: str) -> M
     return Market(level, base=own_level if day - own_day <= timedelta(days=7) else level)
 
 
+def _takes_real_rates(terms: EntryTerms) -> bool:
+    """A fixed rate in UDIs is earned over inflation, so the market's rates say nothing of it."""
+    return terms.currency == "UDI" and not terms.is_spread
+
+
 def doubt_rate(rate: Decimal, terms: EntryTerms, market: Market | None) -> Problem | None:
     """Says why a rate is implausible, if it is."""
+    if _takes_real_rates(terms):
+        message = _("This looks like a spread, and this auction takes whole rates.")
+        return Problem("implausible_rate", message, "rate") if rate < LOWEST_REAL_RATE else None
     if market is not None:
         if abs(market.base + rate - market.level) <= FAR_FROM_MARKET:
             return None
@@ -89,7 +99,7 @@ def doubt_size(offers: Sequence[Offer], terms: EntryTerms, *, titles_before: int
     if titles_before + titles <= OVERSIZED * terms.maximum_titles:
         return None
     message = _("With these %(total)s, the participant's bids pass three times the issue's maximum of %(maximum)s.")
-    params = {"total": pesos(face_of(titles)), "maximum": pesos(face_of(terms.maximum_titles))}
+    params = {"total": amount_in(face_of(titles), terms.unit), "maximum": _spell_maximum(terms)}
     return Problem("oversized", message, "bids", params)
 
 
@@ -107,14 +117,14 @@ def list_doubts(
     return list(doubts.values())
 
 
-def check_retyped(doubts: Sequence[Doubt], retyped: Mapping[str, str]) -> Iterator[Problem]:
+def check_retyped(doubts: Sequence[Doubt], retyped: Mapping[str, str], unit: str = "MXN") -> Iterator[Problem]:
     for doubt in doubts:
-        read: Callable[[str], Decimal] = numbers.read_amount if doubt.field == TOTAL else numbers.read_rate
         if not (typed := retyped.get(doubt.field, "").strip()):
             yield Problem("figure_not_retyped", _("Nothing was sent. Type this figure again to send it."), doubt.field)
             continue
         try:
-            if read(typed) != doubt.figure:
+            figure = read_amount_in(typed, unit) if doubt.field == TOTAL else numbers.read_rate(typed)
+            if figure != doubt.figure:
                 message = _("Nothing was sent, as this is not the bid's figure. Correct whichever is wrong.")
                 yield Problem("figure_differs", message, doubt.field)
         except Refusal as refusal:
@@ -123,13 +133,18 @@ def check_retyped(doubts: Sequence[Doubt], retyped: Mapping[str, str]) -> Iterat
 
 def check_unconfirmed(offers: Sequence[Offer], terms: EntryTerms, market: Market | None) -> Iterator[Problem]:
     """Refuses what no program sends on purpose."""
+    is_nominal = not (terms.is_spread or _takes_real_rates(terms))
     for row, (offer, titles) in enumerate(zip(offers, _count_titles(offers, terms), strict=True)):
-        if market and not terms.is_spread and market.level - offer.rate > FAR_FROM_MARKET:
+        if market and is_nominal and market.level - offer.rate > FAR_FROM_MARKET:
             message = _("The market is at %(level)s%%, over 3 points above this rate. To bid it, set confirm to true.")
             yield Problem("implausible_rate", message, f"bids.{row}.rate", {"level": rate_text(market.level)})
         if titles > ABSURD * terms.maximum_titles:
             message = _("This is over 100 times the issue's maximum of %(maximum)s. To bid it, set confirm to true.")
-            yield Problem("oversized", message, f"bids.{row}.amount", {"maximum": pesos(face_of(terms.maximum_titles))})
+            yield Problem("oversized", message, f"bids.{row}.amount", {"maximum": _spell_maximum(terms)})
+
+
+def _spell_maximum(terms: EntryTerms) -> str:
+    return amount_in(face_of(terms.maximum_titles), terms.unit)
 
 
 def _count_titles(offers: Sequence[Offer], terms: EntryTerms) -> list[int]:

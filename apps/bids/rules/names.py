@@ -20,6 +20,14 @@ _LABELLED_TICKER = re.compile(
     rf"(?P<issuer>[a-z][a-z0-9&]{{1,6}})(?<![0-9]{{3}}){_SERIES}",
     re.I,
 )
+# ACME 26, ACME 26-2 or ACME 26U. Two digits could also be a term, a date or an amount, so they need a plainer label.
+_LONG_SERIES = (
+    r"[ _-]?(?P<series>[0-9]{2}(?:-[0-9]{1,2})?u?)\b"
+    r"(?![-/.,:'’][0-9]| ?%| (?:d[ií]as|days|de|a[nñ]os|years|meses|months|mil\w*|mm?dp)\b)"
+)
+_LABELLED_LONG_TICKER = re.compile(
+    rf"\b(?:ticker|pizarra)\W+(?P<issuer>[a-z][a-z0-9&]{{1,6}})(?<![0-9]{{3}}){_LONG_SERIES}", re.I
+)
 _NUMBERING = {"no", "num", "numero", "number", "folio", "del", "de", "of"}
 _LABELLED_BIDDER = re.compile(r"(?:nombre del )?(?:postor|participante|bidder|participant) ?(?::|$)(?P<name>.*)", re.I)
 _OTHER_LABEL = re.compile(r"(?:fecha|date|telefono|phone|firma|signature)\b|(?:cliente?|emisora|ticker|folio)$")
@@ -49,9 +57,11 @@ def check_titles(rows: Sequence[Row], *, ticker: str, bidder: Bidder | None) -> 
 
 def find_tickers(rows: Sequence[Row], ticker: str) -> list[str]:
     """Returns those that follow a label such as "Clave de pizarra", and any of the same issuer as `ticker`."""
-    own_issuer = re.compile(rf"\b(?P<issuer>{re.escape(ticker.split()[0])}){_SERIES}", re.I)
+    own_issuer = rf"\b(?P<issuer>{re.escape(ticker.split()[0])})"
+    patterns = [re.compile(own_issuer + series, re.I) for series in (_SERIES, _LONG_SERIES)]
+    patterns += [_LABELLED_TICKER, _LABELLED_LONG_TICKER]
     lines = [" ".join(_list_cells(row))[:1000] for row in rows]
-    matches = [match for line in lines for match in (*own_issuer.finditer(line), *_LABELLED_TICKER.finditer(line))]
+    matches = [match for line in lines for pattern in patterns for match in pattern.finditer(line)]
     return [f"{one['issuer']} {one['series']}".upper() for one in matches if one["issuer"].lower() not in _NUMBERING]
 
 

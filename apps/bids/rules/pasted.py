@@ -2,7 +2,7 @@
 
 import re
 
-from apps.bids.rules import entry
+from apps.bids.rules import entry, udis
 from apps.bids.rules.columns import is_blank, split_both
 from apps.core import numbers
 from apps.core.refusals import Refusal
@@ -77,7 +77,9 @@ def _count_wrong(line: Line) -> float:
 
 
 def _is_amount(text: str) -> bool:
-    return can_read(numbers.read_amount, text) and numbers.read_amount(text) >= 1000
+    # The grid checks the unit.
+    figure = udis.drop_udis(text)
+    return can_read(numbers.read_amount, figure) and numbers.read_amount(figure) >= 1000
 
 
 def _is_percent(text: str) -> bool:

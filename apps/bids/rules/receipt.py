@@ -33,8 +33,9 @@ class Heading(NamedTuple):
 
 
 def receipt(
-    heading: Heading, bids: Iterable[Sealed], *, first_folio: int, received_at: datetime, previous: str
+    heading: Heading, bids: Iterable[Sealed], *, first_folio: int, received_at: datetime, previous: str, unit: str
 ) -> Document:
+    """Builds a receipt. It names its unit only if that is not the peso, so that earlier receipts never change."""
     at = instant(received_at)
     rows = []
     for folio, bid in enumerate(bids, first_folio):
@@ -43,4 +44,5 @@ def receipt(
         place = {"commitment": bid.commitment, "previous": previous, "link": link}
         rows.append({"folio": folio, "received_at": at, **chain.content_of(bid.offer), **secret, **place})
         previous = link
-    return {"format": chain.RECEIPT_FORMAT, "version": chain.VERSION, **heading._asdict(), "bids": rows}
+    named = {} if unit == "MXN" else {"amount_unit": unit}
+    return {"format": chain.RECEIPT_FORMAT, "version": chain.VERSION, **heading._asdict(), **named, "bids": rows}

@@ -40,6 +40,6 @@ class Review:
 
     def check_assent(self, assent: Assent) -> None:
         if assent.retyped is not None:
-            refuse_any(guards.check_retyped(self.list_doubts(), assent.retyped))
+            refuse_any(guards.check_retyped(self.list_doubts(), assent.retyped, self.terms.unit))
         elif not assent.is_confirmed:
             refuse_any(guards.check_unconfirmed(self.offers, self.terms, self.market))

@@ -7,7 +7,7 @@ from decimal import Decimal
 from functools import cache, partial
 from typing import TypeVar
 
-from apps.bids.rules import entry, guards, names
+from apps.bids.rules import entry, guards, names, udis
 from apps.bids.rules.columns import RATES, SIZES, Columns, is_blank, is_header, read_header, split_both
 from apps.bids.rules.entry import EntryTerms, Offer
 from apps.bids.rules.guards import Market
@@ -49,27 +49,33 @@ class Screen:
     bidder: Bidder | None = None
 
 
-def read_sheet(data: bytes | str, *, limits: Limits, screen: Screen | None = None) -> Sheet:
+def read_sheet(data: bytes | str, *, limits: Limits, screen: Screen | None = None, unit: str = "MXN") -> Sheet:
+    """Reads the bids. Their amounts are in the screen's unit, or with no screen in `unit`."""
+    unit = screen.terms.unit if screen else unit
     found = find_table(data, is_header=is_header, limits=limits)
     if found is None:
         message = _("No header row was found. It needs a column for the amount or percent, and one for the rate.")
         raise Refusal("no_header", message)
-    _check_notes(found.above, screen)
-    sheet = _Reader(found, read_header(found.header), screen).read()
+    _check_notes(found.above, screen, unit)
+    sheet = _Reader(found, read_header(found.header, unit), screen, unit).read()
     if len(sheet.offers) > limits.rows:
         raise too_many_rows(limits)
     return sheet
 
 
-def _check_notes(rows: Sequence[Row], screen: Screen | None) -> None:
+def _check_notes(rows: Sequence[Row], screen: Screen | None, unit: str) -> None:
     """Checks what a sheet says above or below its table, which bears on every bid."""
-    units.check_notes(rows)
+    if unit == "UDI":
+        udis.check_notes(rows)
+    else:
+        units.check_notes(rows)
     if screen:
         names.check_titles(rows, ticker=screen.terms.ticker, bidder=screen.bidder)
 
 
 class _Reader:
-    def __init__(self, found: Found, columns: Columns, screen: Screen | None) -> None:
+    def __init__(self, found: Found, columns: Columns, screen: Screen | None, unit: str) -> None:
+        self.unit = unit
         self.found = found
         self.columns = columns
         self.places = columns.places
@@ -124,7 +130,7 @@ class _Reader:
                     problems.append(bad.located(self.found.header, number, row))
                 if len(problems) == MOST_PROBLEMS:
                     break
-        _check_notes(notes, self.screen)
+        _check_notes(notes, self.screen, self.unit)
         refuse_any(problems)
         return self.sheet
 
@@ -138,9 +144,7 @@ class _Reader:
         titles, percent = self._read_size(row)
         rate_bp = self._read_row_rate(row)
         client = self._cell(row, "client", _read_client) if "client" in places else ""
-        check_units(row, self.unit_checks)
-        if self.unheaded:
-            check_units(row, {index: False for index in self.unheaded if units.names_other_unit(row[index])})
+        self._check_units(row)
         self._refuse_if_total(row, titles, rate_bp)
         if self.screen:
             self._check_names(row, self.screen)
@@ -149,6 +153,15 @@ class _Reader:
         self.sheet.offers.append(Offer(titles, percent, rate_bp, client))
         self.sheet.folios.append(folio)
         self.sheet.bidders.append(self._cell(row, "bidder", as_name) if "bidder" in places else "")
+
+    def _check_units(self, row: Row) -> None:
+        if self.unit == "UDI":
+            for index, is_currency in (dict.fromkeys(self.unheaded, False) | self.unit_checks).items():
+                cell(row, index, partial(udis.check_unit, is_currency=is_currency))
+            return
+        check_units(row, self.unit_checks)
+        if self.unheaded:
+            check_units(row, {index: False for index in self.unheaded if units.names_other_unit(row[index])})
 
     def _refuse_if_total(self, row: Row, titles: int | None, rate_bp: int) -> None:
         """Refuses a row that reads as a bid and also as a total. If it adds up, any label that starts so is enough."""
@@ -204,9 +217,9 @@ class _Reader:
     def _titles(self, text: str) -> int | None:
         if not text.isdigit() and is_blank(text):
             return None
-        amount = self.values.read_amount(text)
+        amount = self.values.read_amount(udis.strip_unit(text) if self.unit == "UDI" else text)
         # Excel turns the form's printed ".00" into a zero.
-        return None if self.is_form and not amount else entry.check_amount(amount)
+        return None if self.is_form and not amount else entry.check_amount(amount, self.unit)
 
     def _read_percent(self, text: str) -> int | None:
         return self.percent_of(as_size(text))

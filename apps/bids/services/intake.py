@@ -23,7 +23,7 @@ from apps.convocatorias.queries import lines
 from apps.core import audit, idempotency, keys, sql
 from apps.core.calendar import late_text, local_text
 from apps.core.fingerprints import hashed_as
-from apps.core.money import face_of, pesos
+from apps.core.money import pesos
 from apps.core.refusals import Conflict, Forbidden, Problem, Refusal
 from apps.core.refusals import translatable as _
 from apps.core.signing import Document
@@ -130,7 +130,7 @@ def write(*, by: User, seat: Seat, checked: Review, key: str, request: str, orig
     offers = checked.offers
     warnings = checked.list_warnings()
     bidder = seat.organisation_id
-    exposure = face_of(entry.exposure(offers, seat.maximum))
+    exposure = entry.exposure(offers, seat.maximum) * seat.sizing.credit_per_hundred
     secret = _draw_secrets(2 * len(offers) + 1)
     sealed = [seal(offer, bidder=bidder, salt=next(secret), owner_salt=next(secret)) for offer in offers]
     sender = {"id": str(uuid.UUID(next(secret), version=4)), "username": by.username, **origin._asdict()}
@@ -154,7 +154,14 @@ def write(*, by: User, seat: Seat, checked: Review, key: str, request: str, orig
         answer.bidder_name,
         origin.channel,
     )
-    document = receipt(heading, sealed, first_folio=answer.first_folio, received_at=answer.at, previous=answer.previous)
+    document = receipt(
+        heading,
+        sealed,
+        first_folio=answer.first_folio,
+        received_at=answer.at,
+        previous=answer.previous,
+        unit=seat.amount_unit,
+    )
     return Taken(keys.sign(document), warnings, is_new=True)
 
 

@@ -26,7 +26,7 @@ class Retype(NamedTuple):
 
 class Line(NamedTuple):
     offer: Offer
-    cash: Decimal
+    cash: Decimal | None
     warnings: list[str]
     retype: Retype | None
 
@@ -35,6 +35,7 @@ def context(auction: Auction, seat: Seat, grid: Grid, key: str) -> dict[str, Any
     found = review(seat, grid.offers)
     retypes = {doubt.row: _ask_again(doubt, grid) for doubt in found.list_doubts()}
     cash = cash_if_filled(auction, grid.offers)
+    hundreds = exposure(grid.offers, auction.maximum)
     lines = [
         Line(grid.offers[row], cash[row], [warning.detail(gettext) for warning in warnings], retypes.get(row))
         for row, warnings in enumerate(found.warn_of_each())
@@ -42,8 +43,9 @@ def context(auction: Auction, seat: Seat, grid: Grid, key: str) -> dict[str, Any
     return {
         "rows": lines,
         "oversized": retypes.get(None),
-        "total": face_of(exposure(grid.offers, auction.maximum)),
-        "total_cash": sum(cash, Decimal(0)),
+        "total": face_of(hundreds),
+        "credit_needed": hundreds * seat.sizing.credit_per_hundred,
+        "total_cash": sum(filter(None, cash), Decimal(0)),
         "has_percent": any(offer.percent for offer in grid.offers),
         "key": key or new_key(),
     }

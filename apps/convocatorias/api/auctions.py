@@ -100,7 +100,8 @@ class Publication(APIView):
         group = auctions.group(auction)
         previews = terms.previews(group)
         obstacles = [problem.detail(gettext) for problem in terms.obstacles(group, now=clock.now())]
-        preview = {"version": terms.version(previews), "drafts": previews, "obstacles": obstacles}
+        warnings = [warning.detail(gettext) for warning in terms.list_warnings(group)]
+        preview = {"version": terms.version(previews), "drafts": previews, "obstacles": obstacles, "warnings": warnings}
         return Response(s.PublicationPreview(preview).data)
 
     @extend_schema(request=s.Publication, responses=s.Auction, parameters=[KEY])

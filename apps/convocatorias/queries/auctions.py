@@ -34,7 +34,7 @@ def search(user: User, *, state: str, ticker: str) -> QuerySet[Auction]:
 
 
 def last_real(user: User) -> Auction | None:
-    return auctions(user).filter(is_rehearsal=False).order_by("id").last()
+    return auctions(user).filter(is_rehearsal=False, reopens=None).order_by("id").last()
 
 
 def auction(user: User, auction_id: int, *roles: str) -> Auction:

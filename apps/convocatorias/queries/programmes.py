@@ -1,16 +1,25 @@
 from datetime import date
 from decimal import Decimal
+from fractions import Fraction
 
-from django.db.models import Q, QuerySet, Sum
+from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.shortcuts import get_object_or_404
 
-from apps.convocatorias.models import LIVE, Programme, State
-from apps.convocatorias.rules import terms
-from apps.core import clock
-from apps.core.money import face_of
+from apps.convocatorias.models import LIVE, Auction, Programme, State
+from apps.convocatorias.queries import udis
+from apps.convocatorias.rules.room import Claim, Debt, Room, measure_room
+from apps.convocatorias.rules.sizing import value_udis
+from apps.core.money import rounded
 from apps.core.queries import bank_calendar
-from apps.custody.models import OPEN, Cebur, Movement, Settlement
+from apps.custody.models import Balance, Cebur
+from apps.custody.queries.notes import load_note
+from apps.custody.queries.outstanding import find_outstanding_share
+from apps.notes.rules.note import Note
 from apps.participants.models import OVERSEERS, Role, User
+from apps.rates.rules.market import Market
+
+# A note's titles are retired once it has paid all.
+_HAS_TITLES = Exists(Balance.objects.filter(security=OuterRef("pk"), total__gt=0))
 
 
 def programmes(user: User) -> QuerySet[Programme]:
@@ -30,39 +39,56 @@ def may_change(user: User, *, issuer_id: int) -> bool:
     return user.role == Role.OPERATOR or (user.role == Role.ISSUER and user.organisation_id == issuer_id)
 
 
-def room(programme: Programme, *, on: date) -> terms.Room:
+def room(programme: Programme, *, on: date) -> Room:
+    """Works out what a programme has left. What is repaid by `on` has freed its room, so it can be rolled over."""
+    held = Cebur.objects.filter(_HAS_TITLES, security__issuer=programme.issuer_id).values("security__symbol")
+    may_be_owed = Q(state=State.ALLOCATED) & (Q(maturity_date__gt=on) | Q(ticker__in=held))
     # One statement, or an auction decided between two would be counted in neither.
     rows = list(
-        programme.auctions.filter(is_rehearsal=False, state__in=[*LIVE, State.ALLOCATED])
-        .exclude(state=State.ALLOCATED, maturity_date__lt=on)
-        .select_related("link")
+        programme.auctions.filter(Q(state__in=LIVE) | may_be_owed, is_rehearsal=False)
+        .select_related("link", "reopens")
         .defer("terms")
     )
-    return terms.room(
+    issues = [row for row in rows if not row.is_live]
+    return measure_room(
         programme.authorised,
-        issues=[(row.issued, row.maturity_date) for row in rows if row.state == State.ALLOCATED],
-        overdue=_overdue_principal(programme, on=on),
-        claims=[terms.Claim((row.link or row).maximum, row.link_id) for row in rows if row.is_live],
-        on=on,
+        debts=_list_debts(issues, on),
+        claims=[claim_of(row) for row in rows if row.is_live],
+        short_term_limit=programme.short_term_limit,
     )
 
 
-def _overdue_principal(programme: Programme, *, on: date) -> Decimal:
-    """Returns the principal that is still unpaid after its day of payment, of the notes that have matured by `on`."""
-    today = clock.today()
-    matured = programme.auctions.filter(is_rehearsal=False, state=State.ALLOCATED, maturity_date__lte=min(on, today))
-    issued = dict(matured.values_list("ticker", "issued"))
-    owed = Settlement.objects.filter(kind=Movement.REDEMPTION, status__in=OPEN, security__symbol__in=issued)
-    titles_owed = dict(owed.values_list("security").annotate(Sum("titles")))
-    unpaid = Cebur.objects.filter(Q(security__ended_on=None) | Q(security__in=titles_owed), security__symbol__in=issued)
+def claim_of(auction: Auction) -> Claim:
+    """Returns what a convocatoria holds until its decision. UDIs count at their value on the day of publication."""
+    maximum = auction.maximum
+    if auction.amount_unit == "UDI":
+        maximum = value_udis(maximum, udis.read_udis(auction)["published_udi"] or Decimal(1))
+    shared = auction.link.maximum if auction.link else None
+    return Claim(maximum, auction.is_long_term, auction.link_id, shared)
 
-    overdue = Decimal("0.00")
-    for note in unpaid.select_related("security"):
-        if bank_calendar().following(note.maturity_date) >= today:
+
+def _list_debts(issues: list[Auction], on: date) -> list[Debt]:
+    calendar = bank_calendar()
+    placed = Cebur.objects.filter(security__symbol__in=[issue.ticker for issue in issues]).select_related("security")
+    notes = {note.security.symbol: note for note in placed.annotate(has_titles=_HAS_TITLES)}
+    debts = []
+    for issue in issues:
+        note = notes.get(issue.ticker)
+        if note and not note.has_titles:
             continue
-        if note.security.ended_on is None:
-            # Its redemption has not even been instructed.
-            overdue += issued[note.security.symbol]
+        if note:
+            owed = find_outstanding_share(note, on, calendar)
+            due = _find_scheduled_share(load_note(note, calendar, since=on), on)
         else:
-            overdue += face_of(titles_owed[note.pk])
-    return overdue
+            owed = due = _find_scheduled_share(Note(issue.note_terms, Market(calendar)), on)
+        pesos = Fraction(issue.issued_in_pesos)
+        overdue = max(Fraction(0), owed - due)
+        debts.append(Debt(rounded(pesos * owed, 2), rounded(pesos * overdue, 2), issue.is_long_term))
+    return debts
+
+
+def _find_scheduled_share(note: Note, on: date) -> Fraction:
+    """Returns the share of a note's face that is left on a day if every repayment is made."""
+    if on >= note.terms.maturity_date:
+        return Fraction(0)
+    return Fraction(note.outstanding(on)) / Fraction(note.terms.face_value)

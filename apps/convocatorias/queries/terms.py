@@ -1,20 +1,23 @@
 """The terms as one versioned document, and what stands in the way of publishing them."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, datetime
 
-from apps.convocatorias.models import Auction
-from apps.convocatorias.queries import programmes
-from apps.convocatorias.rules import schedule, terms
+from apps.convocatorias.models import LIVE, Auction, Pricing
+from apps.convocatorias.queries import programmes, reopenings, udis
+from apps.convocatorias.rules import room, schedule, terms
 from apps.core.calendar import day_of
 from apps.core.money import pesos
 from apps.core.queries import bank_calendar
 from apps.core.refusals import Problem
 from apps.core.refusals import translatable as _
 from apps.core.signing import Document, digest, instant
+from apps.notes.rules.note import Note
+from apps.notes.rules.terms_text import write_terms
 from apps.participants.models import Organisation
 from apps.rates.queries.values import latest_reference
+from apps.rates.rules.market import Market
 
 _AS_THEY_ARE = (
     "ticker",
@@ -32,6 +35,8 @@ _AS_THEY_ARE = (
     "ratings",
     "common_representative",
     "underwriters",
+    "is_reopening",
+    "amount_unit",
 )
 
 
@@ -50,12 +55,18 @@ def document(auction: Auction, group: list[Auction], *, number: int | None, issu
         "oficio_date": str(programme.oficio_date),
         "rnv_number": programme.rnv_number,
         "authorised": f"{programme.authorised:.2f}",
+        "tenor": programme.tenor,
+        "short_term_limit": None if programme.short_term_limit is None else f"{programme.short_term_limit:.2f}",
         "target": f"{auction.target:.2f}",
         "maximum": f"{auction.maximum:.2f}",
         "shared_maximum": f"{auction.link.maximum:.2f}" if auction.link else None,
         "linked": [str(other) for other in group if other.id != auction.id],
         "indicative_rate": None if rate is None else f"{rate:.2f}",
         **{name: getattr(auction, name) for name in _AS_THEY_ARE},
+        "representative": auction.representative.name if auction.representative else None,
+        "pricing": auction.chosen_pricing,
+        "note": _describe_note(auction),
+        **{name: None if udi is None else f"{udi:.6f}" for name, udi in udis.read_udis(auction).items()},
         "published_at": instant(auction.published_at) if auction.published_at else None,
         "opens_at": instant(auction.opens_at),
         "closes_at": instant(auction.closes_at),
@@ -63,6 +74,12 @@ def document(auction: Auction, group: list[Auction], *, number: int | None, issu
         "settlement_date": str(auction.settlement_date),
         "maturity_date": str(auction.maturity_date),
     }
+
+
+def _describe_note(auction: Auction) -> Document:
+    """Returns all of the note's terms. A new one's rate is null, as the auction sets it."""
+    written = write_terms(auction.note_terms)
+    return written if auction.is_reopening else written | {"rate": None}
 
 
 @dataclass(frozen=True)
@@ -112,10 +129,44 @@ def obstacles(group: list[Auction], *, now: datetime) -> list[Problem]:
     return list({problem.detail(): problem for problem in found}.values())
 
 
+def list_warnings(group: list[Auction]) -> list[Problem]:
+    found = [warning for auction in group for warning in terms.list_warnings(auction.note_terms)]
+    return list({warning.code: warning for warning in found}.values())
+
+
+def check_tenor(auction: Auction) -> Iterator[Problem]:
+    if auction.is_rehearsal or auction.programme.allows(is_long_term=auction.is_long_term):
+        return
+    if auction.is_long_term:
+        message = _("This programme is for notes of up to 364 days. A longer one needs a long-term or dual programme.")
+    else:
+        message = _("This programme is for notes of over 364 days. A shorter one needs a short-term or dual programme.")
+    yield Problem("wrong_programme", message, "programme" if auction.is_reopening else "days")
+
+
+def check_note(auction: Auction, dates: schedule.Schedule) -> Iterator[Problem]:
+    """Says why its note cannot be issued on these dates, which are its own or those of a suspension."""
+    if auction.currency == "UDI":
+        yield from udis.report_missing({dates.settlement_date: "settlement_date", dates.issue_date: "issue_date"})
+    if auction.reopens:
+        yield from reopenings.find_obstacles(auction.reopens, dates.settlement_date)
+    elif auction.chosen_pricing == Pricing.COUPONS:
+        note = Note(replace(auction.note_terms, issue_date=dates.issue_date, days=dates.days), Market(bank_calendar()))
+        if dates.settlement_date >= note.periods[0].ends:
+            message = _("A note that is priced by its coupons settles before its first period ends.")
+            yield Problem("settlement_invalid", message, "settlement_date")
+
+
 def _of_one(auction: Auction, now: datetime) -> Iterator[Problem]:
     calendar = bank_calendar()
     programme = auction.programme
-    yield from schedule.problems(auction.schedule, calendar, is_rehearsal=auction.is_rehearsal)
+    yield from schedule.problems(
+        auction.schedule, calendar, is_rehearsal=auction.is_rehearsal, is_reopening=auction.is_reopening
+    )
+    yield from check_tenor(auction)
+    yield from check_note(auction, auction.schedule)
+    if auction.currency == "UDI":
+        yield from udis.report_missing({day_of(now): None})
     yield from schedule.lateness(auction.schedule, calendar, now=now, is_rehearsal=auction.is_rehearsal)
     if auction.reference and not latest_reference(auction.reference, on=day_of(now)):
         message = _("No value of this reference rate has been published. Ask the operator to enter one.")
@@ -130,12 +181,23 @@ def _of_one(auction: Auction, now: datetime) -> Iterator[Problem]:
 
 def _of_all(group: list[Auction]) -> Iterator[Problem]:
     first = group[0]
-    maximum = (first.link or first).maximum
     if len({(a.programme_id, a.is_rehearsal, a.opens_at, a.closes_at) for a in group}) > 1:
         yield Problem("link_mismatch", _("Linked issues need the same programme and the same window."))
-    if any(auction.maximum > maximum for auction in group):
+    claims = [programmes.claim_of(auction) for auction in group]
+    if first.link and any(claim.maximum > first.link.maximum for claim in claims):
         yield Problem("above_shared_maximum", _("No linked issue may have a maximum above the shared one."), "maximum")
-    room = programmes.room(first.programme, on=min(auction.issue_date for auction in group))
-    if not first.is_rehearsal and maximum > room.left:
+    if first.is_rehearsal:
+        return
+    reopened = [auction.reopens_id for auction in group if auction.reopens_id]
+    rivals = Auction.objects.filter(reopens__in=reopened, state__in=LIVE, is_rehearsal=False)
+    if len(set(reopened)) < len(reopened) or rivals.exists():
+        # Two live auctions with one ticker would be mistaken for each other on the phone.
+        yield Problem("already_reopened", _("A note has one reopening at a time."), "reopens")
+    free = programmes.room(first.programme, on=min(auction.issue_date for auction in group))
+    if (maximum := room.add_claims(claims)) > free.left:
         message = _("The maximum of %(maximum)s does not fit the programme, which has %(left)s left on the issue date.")
-        yield Problem("programme_exceeded", message, "maximum", {"maximum": pesos(maximum), "left": pesos(room.left)})
+        yield Problem("programme_exceeded", message, "maximum", {"maximum": pesos(maximum), "left": pesos(free.left)})
+    elif free.short_term and (maximum := room.add_short_claims(claims)) > max(0, free.short_term.left):
+        message = _("The maximum of %(maximum)s does not fit the short-term limit, which has %(left)s left.")
+        params = {"maximum": pesos(maximum), "left": pesos(free.short_term.left)}
+        yield Problem("short_term_limit_exceeded", message, "maximum", params)

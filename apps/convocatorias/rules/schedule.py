@@ -7,8 +7,8 @@ from datetime import date, datetime, timedelta
 from apps.core.calendar import MEXICO_CITY, BankCalendar, at, day_of, end_of, local_text
 from apps.core.refusals import Problem, Refusal
 from apps.core.refusals import translatable as _
+from apps.notes.rules.terms import LONGEST_TERM
 
-LONGEST_TERM = 364
 SHORTEST_WINDOW = timedelta(minutes=1)
 LONGEST_WINDOW = timedelta(hours=24)
 CLOSING_REMINDER = timedelta(minutes=15)
@@ -48,13 +48,15 @@ def notice_deadline(issue_date: date, calendar: BankCalendar) -> datetime:
     return at(calendar.shift(issue_date, -2), 11, 30)
 
 
-def problems(schedule: Schedule, calendar: BankCalendar, *, is_rehearsal: bool) -> Iterator[Problem]:
+def problems(
+    schedule: Schedule, calendar: BankCalendar, *, is_rehearsal: bool, is_reopening: bool = False
+) -> Iterator[Problem]:
     if not SHORTEST_WINDOW <= schedule.closes_at - schedule.opens_at <= LONGEST_WINDOW:
         yield Problem(
             "window_invalid", _("The close must be from 1 minute to 24 hours after the opening."), "closes_at"
         )
     if not 1 <= schedule.days <= LONGEST_TERM:
-        yield Problem("term_invalid", _("The term is from 1 to 364 days."), "days")
+        yield Problem("term_invalid", _("The term is from 1 day to 50 years."), "days")
     if schedule.issue_date < schedule.closing_date:
         yield Problem("issue_before_auction", _("The issue date cannot be before the auction."), "issue_date")
     if not schedule.issue_date <= schedule.settlement_date < schedule.maturity_date:
@@ -64,8 +66,9 @@ def problems(schedule: Schedule, calendar: BankCalendar, *, is_rehearsal: bool) 
         "opens_at": schedule.auction_date,
         "issue_date": schedule.issue_date,
         "settlement_date": schedule.settlement_date,
-        "days": schedule.maturity_date,
     }
+    if not is_reopening:
+        days["days"] = schedule.maturity_date
     for attr, day in days.items():
         if not is_rehearsal and not calendar.is_business_day(day):
             message = _("This falls on %(day)s, which is not a business day. The next one is %(next)s.")

@@ -1,26 +1,39 @@
-"""What a convocatoria may say, and how much of a programme it takes."""
+"""What a convocatoria may say."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from decimal import Decimal
-from typing import NamedTuple
 
 from apps.convocatorias.rules.schedule import Schedule
-from apps.core.money import has_places, is_whole_titles
+from apps.core.money import has_places, is_whole_titles, whole_in
 from apps.core.refusals import Problem
 from apps.core.refusals import translatable as _
+from apps.notes.rules import terms as notes
 
 FORMAT = "cebur-terms"
-VERSION = 1
-USUAL_COUPON_DAYS = 28
+VERSION = 2
+# The terms of a note that a draft may leave to the market's defaults.
+CONVENTIONS = (
+    "fixing",
+    "lookback",
+    "compounding",
+    "rate_decimals",
+    "accrual",
+    "quoting",
+    "amortisation",
+    "call_premiums",
+    "call_notice_days",
+    "default_margin",
+)
 
 
 @dataclass(frozen=True, kw_only=True)
 class Terms:
     """With no `reference`, bids are rates. With one, they are spreads over it.
 
-    A `maximum` of None follows the target, and a `settlement_date` of None the issue date.
+    A `maximum` of None follows the target, and a `settlement_date` of None the issue date. A convention of None
+    takes the note's default. `reopens` is the ticker of a note to sell more of, which then gives all the note's terms.
     """
 
     target: Decimal
@@ -29,7 +42,7 @@ class Terms:
     closes_at: datetime
     issue_date: date
     settlement_date: date | None = None
-    days: int
+    days: int | None = None
     mode: str = "single"
     basis: str = "yield"
     tie: str = "prorata"
@@ -39,81 +52,91 @@ class Terms:
     price_decimals: int = 4
     discloses_book: bool = False
     is_rehearsal: bool = False
-    security_type: str = "93"
+    security_type: str = ""
     guarantor: str = ""
     ratings: str = ""
     common_representative: str = ""
+    representative_id: int | None = None
     underwriters: str = ""
+    reopens: str = ""
+    pricing: str | None = None
+    currency: str = "MXN"
+    amount_unit: str = "MXN"
+    fixing: str | None = None
+    lookback: int | None = None
+    compounding: str | None = None
+    rate_decimals: int | None = None
+    accrual: str | None = None
+    quoting: str | None = None
+    amortisation: tuple[notes.Repayment, ...] | None = None
+    call_premiums: tuple[notes.Premium, ...] | None = None
+    call_notice_days: int | None = None
+    default_margin: Decimal | None = None
+
+    @property
+    def note(self) -> notes.Terms:
+        """The terms of a new note, before the auction gives it a rate."""
+        names = ("issue_date", "currency", "basis", "reference", "coupon_days", *CONVENTIONS)
+        given = {name: getattr(self, name) for name in names if getattr(self, name) is not None}
+        return notes.Terms.with_defaults(days=self.days or 0, **given)
 
     @property
     def schedule(self) -> Schedule:
-        maturity = self.issue_date + timedelta(days=self.days)
+        maturity = self.issue_date + timedelta(days=self.days or 0)
         settlement = self.settlement_date or self.issue_date
         return Schedule(self.opens_at, self.closes_at, self.issue_date, settlement, maturity)
 
 
-def amount_problems(amount: Decimal, attr: str) -> Iterator[Problem]:
+def choose_security_type(note: notes.Terms) -> str:
+    return "91" if note.is_long_term else "93"
+
+
+def choose_pricing(note: notes.Terms, *, is_reopening: bool) -> str:
+    """The Bases' formula knows only a new short-term note that repays all at maturity."""
+    return "coupons" if is_reopening or note.is_long_term or note.amortisation else "bases"
+
+
+def amount_problems(amount: Decimal, attr: str, unit: str = "MXN") -> Iterator[Problem]:
     if not (10_000 <= amount <= 10**12 and is_whole_titles(amount)):
-        message = _("The amount is a multiple of $100, from $10,000 to $1,000,000,000,000.")
-        yield Problem("amount_invalid", message, attr)
+        message = _("The amount is a multiple of %(hundred)s, from %(smallest)s to %(largest)s.")
+        limits = {"hundred": 100, "smallest": 10_000, "largest": 10**12}
+        yield Problem("amount_invalid", message, attr, {name: whole_in(limit, unit) for name, limit in limits.items()})
 
 
 def problems(terms: Terms) -> Iterator[Problem]:
-    yield from amount_problems(terms.target, "target")
+    """Says what is wrong, but for the dates. A reopening has already adopted its note's terms."""
+    yield from amount_problems(terms.target, "target", terms.amount_unit)
     if terms.maximum is not None:
-        yield from amount_problems(terms.maximum, "maximum")
+        yield from amount_problems(terms.maximum, "maximum", terms.amount_unit)
         if terms.maximum < terms.target:
             yield Problem("maximum_below_target", _("The maximum cannot be below the target."), "maximum")
+    if terms.amount_unit not in ("MXN", terms.currency):
+        yield Problem("unit_invalid", _("Only a note in UDIs can be sized and bid in UDIs."), "amount_unit")
     if (rate := terms.indicative_rate) is not None:
         if not (has_places(rate, 2) and (-100 if terms.reference else 0) < rate < 100):
             message = _("A rate has at most two decimals and is below 100. Only a spread may be zero or negative.")
             yield Problem("rate_invalid", message, "indicative_rate")
-    if terms.coupon_days is not None:
-        if terms.basis == "discount":
-            yield Problem("coupon_on_discount", _("A discount note pays no coupon. Leave this empty."), "coupon_days")
-        elif not 1 <= terms.coupon_days <= terms.days:
-            yield Problem("coupon_invalid", _("The coupon period is from 1 day up to the term."), "coupon_days")
+    if not terms.reopens:
+        yield from (problem for problem in notes.find_problems(terms.note) if problem.attr != "days")
+    if terms.pricing == "bases" and choose_pricing(terms.note, is_reopening=bool(terms.reopens)) != "bases":
+        message = _("A long-term note, one that amortises and a reopening are priced by their coupons.")
+        yield Problem("pricing_invalid", message, "pricing")
     if not 0 <= terms.price_decimals <= 8:
         yield Problem("decimals_invalid", _("Prices have from 0 to 8 decimals."), "price_decimals")
 
 
-class Claim(NamedTuple):
-    """A live convocatoria's hold on its programme. Linked ones give their link and its shared maximum."""
-
-    maximum: Decimal
-    link: int | None = None
-
-
-@dataclass(frozen=True)
-class Room:
-    """`overdue` is the part of `outstanding` that has matured and was not paid."""
-
-    authorised: Decimal
-    outstanding: Decimal
-    reserved: Decimal
-    overdue: Decimal
-
-    @property
-    def used(self) -> Decimal:
-        return self.outstanding + self.reserved
-
-    @property
-    def left(self) -> Decimal:
-        return self.authorised - self.used
+def list_warnings(note: notes.Terms) -> Iterator[Problem]:
+    """Says what deserves a second look before publication."""
+    if note.reference == "tiie_28":
+        message = _("TIIE 28 has been closed to most new contracts since 2025. Check that this issue may use it.")
+        yield Problem("tiie_28_closed", message, "reference")
 
 
-def room(
-    authorised: Decimal, *, issues: Iterable[tuple[Decimal, date]], overdue: Decimal, claims: Iterable[Claim], on: date
-) -> Room:
-    """Works out what a programme has left.
-
-    A note that matures on or before `on` has freed its room, so it can be rolled over, unless it is `overdue`.
-    """
-    once_each = {("link", c.link) if c.link else ("alone", i): c.maximum for i, c in enumerate(claims)}
-    outstanding = sum((amount for amount, maturity in issues if maturity > on), Decimal("0.00"))
-    reserved = sum(once_each.values(), Decimal("0.00"))
-    return Room(authorised, outstanding + overdue, reserved, overdue)
-
-
-def ticker(code: str, *, sequence: int, year: int, is_rehearsal: bool) -> str:
-    return f"{code} SIM{sequence:03}" if is_rehearsal else f"{code} {sequence:03}{year % 100:02}"
+def ticker(code: str, *, sequence: int, note: notes.Terms, is_rehearsal: bool) -> str:
+    year = f"{note.issue_date.year % 100:02}"
+    if is_rehearsal:
+        return f"{code} SIM{sequence:03}"
+    if not note.is_long_term:
+        return f"{code} {sequence:03}{year}"
+    series = year if sequence == 1 else f"{year}-{sequence}"
+    return f"{code} {series}U" if note.is_in_udis else f"{code} {series}"

@@ -1,14 +1,15 @@
 """Convocatorias before publication."""
 
 from collections.abc import Sequence
-from dataclasses import asdict
+from dataclasses import fields, replace
 from decimal import Decimal
 
 from django.db import transaction
 
 from apps.convocatorias.models import Auction, Invitee, Link, Programme, State
-from apps.convocatorias.queries import auctions
-from apps.convocatorias.rules import schedule
+from apps.convocatorias.queries import auctions, reopenings
+from apps.convocatorias.queries.terms import check_tenor
+from apps.convocatorias.rules import reopening, schedule
 from apps.convocatorias.rules import terms as rules
 from apps.convocatorias.services.invitations import check_investor
 from apps.convocatorias.services.locks import lock, lock_issuer
@@ -16,8 +17,12 @@ from apps.core import audit
 from apps.core.queries import bank_calendar
 from apps.core.refusals import Conflict, Refusal, refuse_any
 from apps.core.refusals import translatable as _
+from apps.custody.models import Cebur
+from apps.notes.rules.terms_text import write_terms
 from apps.participants.access import require
-from apps.participants.models import Organisation, User
+from apps.participants.models import Organisation, Role, User
+from apps.participants.queries.directory import with_role
+from apps.rates.queries.series import check_reference
 
 
 def check_is_draft(auction: Auction) -> None:
@@ -48,9 +53,14 @@ def save_draft(
     draft.programme = programme
     draft.coordinator = programme.coordinator
     require(auctions.is_party(by, draft))
-    dates = schedule.problems(terms.schedule, bank_calendar(), is_rehearsal=terms.is_rehearsal)
-    refuse_any([*rules.problems(terms), *dates])
+    draft.reopens = reopenings.find_note(draft.issuer_id, terms.reopens) if terms.reopens else None
+    if draft.reopens:
+        terms = _adopt_note(terms, draft.reopens)
+    _check_terms(terms)
     _write_terms(draft, terms)
+    refuse_any(check_tenor(draft))
+    if draft.reopens:
+        refuse_any(reopenings.find_obstacles(draft.reopens, draft.settlement_date))
     draft.save()
     draft.invitees.all().delete()
     for investor in set(investors):
@@ -60,10 +70,40 @@ def save_draft(
     return draft
 
 
+def _adopt_note(terms: rules.Terms, note: Cebur) -> rules.Terms:
+    """Returns a reopening's terms, with its note's and with the one representative that all its holders have."""
+    terms = reopening.adopt_note(terms, note.terms)
+    first = reopenings.find_first_issue(note)
+    if first is None:
+        return terms
+    kept = ("representative_id", "common_representative", "security_type")
+    return replace(terms, **{name: getattr(first, name) for name in kept})
+
+
+def _check_terms(terms: rules.Terms) -> None:
+    if terms.days is None:
+        raise Refusal("required", _("Give the term in days, unless this reopens a note."), attr="days")
+    check_reference(terms.reference)
+    is_reopening = bool(terms.reopens)
+    dates = schedule.problems(
+        terms.schedule, bank_calendar(), is_rehearsal=terms.is_rehearsal, is_reopening=is_reopening
+    )
+    refuse_any([*rules.problems(terms), *dates])
+    if terms.representative_id and not is_reopening:
+        if not with_role(Role.REPRESENTATIVE).filter(id=terms.representative_id).exists():
+            message = _("This organisation is not a common representative.")
+            raise Refusal("not_a_representative", message, attr="representative")
+
+
 def _write_terms(draft: Auction, terms: rules.Terms) -> None:
-    for name, value in asdict(terms).items():
-        if name != "days":
-            setattr(draft, name, round(value, 2) if isinstance(value, Decimal) else value)
+    for field in fields(terms):
+        value = getattr(terms, field.name)
+        if field.name not in ("days", "reopens", "pricing", *rules.CONVENTIONS):
+            setattr(draft, field.name, round(value, 2) if isinstance(value, Decimal) else value)
+    written = write_terms(terms.note)
+    draft.conventions = {name: written[name] for name in rules.CONVENTIONS if getattr(terms, name) is not None}
+    draft.pricing = terms.pricing or ""
+    draft.security_type = terms.security_type or rules.choose_security_type(terms.note)
     draft.is_maximum_derived = terms.maximum is None
     if draft.is_maximum_derived:
         draft.maximum = draft.target

@@ -1,17 +1,19 @@
 """The coordinator declares an outage and the issuer resolves it. Linked issues go together."""
 
+from dataclasses import replace
 from datetime import datetime
+from decimal import Decimal
 
 from apps.convocatorias import letters
 from apps.convocatorias.models import Auction, Happening, Outage, Resolution, State, Suspension
-from apps.convocatorias.queries import auctions, outages
-from apps.convocatorias.rules.schedule import suspended
+from apps.convocatorias.queries import auctions, outages, terms, udis
+from apps.convocatorias.rules.schedule import Schedule, suspended
 from apps.convocatorias.services.invitations import seat_syndicate
 from apps.convocatorias.services.timeline import record_event, set_state, tell
 from apps.convocatorias.services.window import lock_and_catch_up
 from apps.core import idempotency
 from apps.core.queries import bank_calendar
-from apps.core.refusals import Conflict, Refusal
+from apps.core.refusals import Conflict, Refusal, refuse_any
 from apps.core.refusals import translatable as _
 from apps.participants.access import require
 from apps.participants.models import User
@@ -109,8 +111,23 @@ def _suspend(auction: Auction, now: datetime) -> None:
     if not auction.is_rehearsal and moved.issue_date > max(auction.programme.valid_until, auction.issue_date):
         raise Refusal("outside_programme", _("Suspending would move the issue date past the programme's validity."))
     dates = {name: getattr(moved, name) for name in ("opens_at", "closes_at", "issue_date", "settlement_date")}
+    # With its dates unchanged, it stands on the values that it already has.
+    if (moved.issue_date, moved.settlement_date) != (auction.issue_date, auction.settlement_date):
+        refuse_any(replace(problem, attr=None) for problem in terms.check_note(auction, moved))
+    dates |= _move_udis(auction, moved)
+    credit_before = auction.sizing.credit_per_hundred
     Suspension.objects.create(auction=auction, round=auction.round + 1, at=now, **dates)
     Auction.objects.filter(id=auction.id).update(state=State.PUBLISHED, round=auction.round + 1, **dates)
     auction.refresh_from_db()
+    credit.revalue(auction_id=auction.id, old=credit_before, new=auction.sizing.credit_per_hundred)
     # The syndicate may have changed since the close.
     seat_syndicate(auction)
+
+
+def _move_udis(auction: Auction, moved: Schedule) -> dict[str, Decimal | None]:
+    """Returns the UDI of each date after a suspension. A date that stays keeps the value that was published."""
+    kept = {auction.issue_date: auction.issue_udi, auction.settlement_date: auction.settlement_udi}
+    if auction.currency != "UDI":
+        return {}
+    days = {"issue_udi": moved.issue_date, "settlement_udi": moved.settlement_date}
+    return {name: kept.get(day) or udis.find_udi(day) for name, day in days.items()}

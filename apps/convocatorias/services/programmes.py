@@ -1,3 +1,4 @@
+import copy
 from collections.abc import Iterable, Sequence
 from datetime import date
 from decimal import Decimal
@@ -5,7 +6,7 @@ from decimal import Decimal
 from django.db import transaction
 
 from apps.convocatorias import letters
-from apps.convocatorias.models import TAKING_BIDS, Programme, State
+from apps.convocatorias.models import LIVE, TAKING_BIDS, Programme, State, Tenor
 from apps.convocatorias.queries import programmes
 from apps.convocatorias.rules.terms import amount_problems
 from apps.convocatorias.services import invitations
@@ -30,6 +31,8 @@ def save_programme(
     oficio_date: date,
     valid_until: date,
     authorised: Decimal,
+    tenor: str = Tenor.SHORT,
+    short_term_limit: Decimal | None = None,
     rnv_number: str = "",
     programme: Programme | None = None,
 ) -> Programme:
@@ -44,25 +47,52 @@ def save_programme(
     if valid_until <= oficio_date:
         raise Refusal("validity_invalid", _("The validity must end after the Oficio's date."), attr="valid_until")
     refuse_any(amount_problems(authorised, "authorised"))
+    _check_limit(tenor, short_term_limit, authorised)
     lock_issuer(issuer.id)
     saved = Programme.objects.get(id=programme.id) if programme else Programme(issuer=issuer)
     if issuer.programmes.filter(oficio=oficio).exclude(id=saved.id).exists():
         raise Conflict("already_taken", _("This issuer already has a programme under this Oficio."), attr="oficio")
-    if saved.id and authorised < saved.authorised:
-        used = programmes.room(saved, on=clock.today()).used
-        if authorised < used:
-            message = _("%(used)s is already outstanding or convened.")
-            raise Conflict("below_use", message, attr="authorised", used=pesos(used))
+    before = copy.copy(saved)
+    saved.tenor = tenor
+    saved.short_term_limit = None if short_term_limit is None else round(short_term_limit, 2)
     saved.coordinator = coordinator
     saved.oficio = oficio
     saved.oficio_date = oficio_date
     saved.valid_until = valid_until
     saved.authorised = round(authorised, 2)
     saved.rnv_number = rnv_number
+    if saved.id:
+        _check_use(saved, before)
     saved.save()
     saved.auctions.filter(state=State.DRAFT).update(coordinator=coordinator)
     audit.record(by, audit.Action.PROGRAMME_SAVED, saved, authorised=saved.authorised, valid_until=valid_until)
     return saved
+
+
+def _check_limit(tenor: str, limit: Decimal | None, authorised: Decimal) -> None:
+    if (tenor == Tenor.DUAL) != (limit is not None):
+        message = _("A dual programme needs a limit for its short-term notes, and no other programme has one.")
+        raise Refusal("limit_invalid", message, attr="short_term_limit")
+    if limit is not None:
+        refuse_any(amount_problems(limit, "short_term_limit"))
+        if limit > authorised:
+            message = _("The short-term limit cannot be above the authorised amount.")
+            raise Refusal("limit_invalid", message, attr="short_term_limit")
+
+
+def _check_use(changed: Programme, before: Programme) -> None:
+    """Refuses a change that leaves no place for what is already outstanding or convened."""
+    today = clock.today()
+    current = changed.auctions.filter(state__in=[*LIVE, State.ALLOCATED], is_rehearsal=False, maturity_date__gt=today)
+    if changed.tenor != before.tenor and not all(changed.allows(is_long_term=one.is_long_term) for one in current):
+        raise Conflict("tenor_in_use", _("It has notes of the other term outstanding or convened."), attr="tenor")
+    room = programmes.room(changed, on=today)
+    message = _("%(used)s is already outstanding or convened.")
+    if changed.authorised < min(before.authorised, room.used):
+        raise Conflict("below_use", message, attr="authorised", used=pesos(room.used))
+    short_term = room.short_term
+    if short_term and short_term.authorised < min(before.short_term_limit or before.authorised, short_term.used):
+        raise Conflict("below_use", message, attr="short_term_limit", used=pesos(short_term.used))
 
 
 @transaction.atomic

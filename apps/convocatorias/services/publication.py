@@ -2,8 +2,8 @@ from django.db import transaction
 
 from apps.convocatorias import letters
 from apps.convocatorias.models import Auction, Happening, State
-from apps.convocatorias.queries import auctions, terms
-from apps.convocatorias.rules.terms import ticker
+from apps.convocatorias.queries import auctions, terms, udis
+from apps.convocatorias.rules.terms import CONVENTIONS, ticker
 from apps.convocatorias.services import invitations
 from apps.convocatorias.services.drafts import lock_draft
 from apps.convocatorias.services.timeline import record_event, tell
@@ -12,6 +12,7 @@ from apps.core.refusals import Conflict, refuse_any
 from apps.core.refusals import translatable as _
 from apps.core.signing import digest
 from apps.custody.models import Security
+from apps.notes.rules.terms_text import write_terms
 from apps.participants.access import require
 from apps.participants.models import User
 
@@ -35,10 +36,10 @@ def _publish(by: User, auction: Auction, version: str) -> int:
     number = earlier.filter(issuer_id=auction.issuer_id).count()
     issue_number = earlier.filter(programme_id=group[0].programme_id).count()
     for draft in group:
+        _fix_terms(draft)
         draft.ticker = _next_ticker(draft)
         draft.published_at = now
-        draft.coupon_days = draft.period_days
-        draft.save(update_fields=["ticker", "published_at", "coupon_days"])
+        draft.save()
     for place, draft in enumerate(group, 1):
         in_programme = None if draft.is_rehearsal else issue_number + place
         draft.terms = terms.document(draft, group, number=number + place, issue_number=in_programme)
@@ -53,11 +54,24 @@ def _publish(by: User, auction: Auction, version: str) -> int:
     return auction.id
 
 
+def _fix_terms(draft: Auction) -> None:
+    """Writes out all that the draft left to a default or to the day's values, so that none can change it later."""
+    if not draft.is_reopening:
+        written = write_terms(draft.note_terms)
+        draft.conventions = {name: written[name] for name in (*CONVENTIONS, "rounds_accrued")}
+    draft.coupon_days = draft.period_days
+    draft.pricing = draft.chosen_pricing
+    for name, udi in udis.read_udis(draft).items():
+        setattr(draft, name, udi)
+
+
 def _next_ticker(draft: Auction) -> str:
+    if draft.reopens and not draft.is_rehearsal:
+        return draft.reopens.security.symbol
     code = draft.issuer.code
-    year = draft.issue_date.year
+    note = draft.note_terms
     taken = set(Auction.objects.filter(ticker__startswith=f"{code} ").values_list("ticker", flat=True))
     others = Security.objects.filter(symbol__startswith=f"{code} ")
     taken |= set(others.values_list("symbol", flat=True))
-    tickers = (ticker(code, sequence=n, year=year, is_rehearsal=draft.is_rehearsal) for n in range(1, len(taken) + 2))
+    tickers = (ticker(code, sequence=n, note=note, is_rehearsal=draft.is_rehearsal) for n in range(1, len(taken) + 2))
     return next(candidate for candidate in tickers if candidate not in taken)

@@ -1,5 +1,6 @@
 """Writing, linking, previewing and publishing a convocatoria."""
 
+from decimal import Decimal
 from typing import Any
 
 from django.contrib import messages
@@ -10,10 +11,11 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
 from apps.convocatorias import forms, wording
-from apps.convocatorias.models import Auction, State
-from apps.convocatorias.queries import auctions, lines, programmes
+from apps.convocatorias.models import Auction, Programme, State
+from apps.convocatorias.queries import auctions, lines, programmes, reopenings
 from apps.convocatorias.queries import terms as terms_queries
 from apps.convocatorias.rules.schedule import earliest_issue_date
+from apps.convocatorias.rules.terms import CONVENTIONS
 from apps.convocatorias.services import drafts, publication
 from apps.convocatorias.views import frame
 from apps.core import clock
@@ -24,22 +26,49 @@ from apps.core.pages import later
 from apps.core.queries import bank_calendar
 from apps.core.refusals import Refusal
 from apps.core.repeats import create_once_by_form
+from apps.notes.forms import PRESETS, Preset
+from apps.notes.rules.note import PRICE_PLACES
+from apps.notes.rules.terms import LONGEST_SHORT_TERM
 from apps.participants.access import caller, viewer
 from apps.participants.models import PARTIES, User
 
+REOPENING = "reopening"
+_Form = forms.DraftForm | forms.ReopeningForm
 
-def _suggest_terms(user: User) -> dict[str, Any]:
-    """Returns the last convocatoria's terms, on the first dates that the notice rule allows.
+
+def _suggest_terms(user: User, preset: str) -> dict[str, Any]:
+    """Returns the last convocatoria's terms, or a preset's, on the first dates that the notice rule allows.
 
     Whatever follows from the size, the dates or the term starts blank, as the last note's would not fit this one.
     """
     last = auctions.last_real(user)
     initial = forms.DraftForm.initial_from(last) if last else {}
-    for name in ("opens_at", "closes_at", "maximum", "settlement_date", "coupon_days"):
+    stale = ["opens_at", "closes_at", "maximum", "settlement_date", "coupon_days", "pricing", *CONVENTIONS]
+    if preset:
+        stale += ["indicative_rate", "security_type", "price_decimals"]
+        if initial.pop("amount_unit", "MXN") != "MXN":
+            stale.append("target")
+    for name in stale:
         initial.pop(name, None)
+    if preset in PRESETS:
+        initial |= _apply_preset(user, PRESETS[preset], initial.get("programme"))
+    elif preset == REOPENING:
+        initial["price_decimals"] = PRICE_PLACES
     calendar = bank_calendar()
     issue_date = earliest_issue_date(clock.now(), calendar)
     return initial | {"auction_date": calendar.shift(issue_date, -1), "issue_date": issue_date}
+
+
+def _apply_preset(user: User, preset: Preset, last: Programme | None) -> dict[str, Any]:
+    """Returns a preset's terms, under a programme that allows them if there is one."""
+    terms = dict(preset.terms)
+    is_long_term = terms["days"] > LONGEST_SHORT_TERM
+    if is_long_term:
+        terms["price_decimals"] = PRICE_PLACES
+    fitting = [one for one in programmes.programmes(user) if one.allows(is_long_term=is_long_term)]
+    if fitting and last not in fitting:
+        terms["programme"] = fitting[-1]
+    return terms
 
 
 @edits_in_turn("auction_id")
@@ -52,15 +81,30 @@ def edit(request: HttpRequest, auction_id: int | None = None) -> HttpResponse:
     if not programmes.programmes(user).exists():
         messages.error(request, _("A convocatoria needs a programme. Register one first."))
         return redirect("programmes")
-    initial = forms.DraftForm.initial_from(auction) if auction else _suggest_terms(user)
-    form = forms.DraftForm(posted(request), initial=initial, is_new=auction is None)
-    offering(form, "programme", programmes.programmes(user))
+    preset = "" if auction else request.GET.get("preset", "")
+    form = _make_form(request, auction, preset)
     if response := take_step(request, form, lambda _data: redirect("terms", _save(request, form, auction))):
         return response
-    return render(request, "convocatorias/draft.html", {"form": form, "draft": auction})
+    presets = [*((name, one.label) for name, one in PRESETS.items()), (REOPENING, _("Reopening"))]
+    context = {"form": form, "draft": auction, "preset": preset, "presets": [] if auction else presets}
+    return render(request, "convocatorias/draft.html", context)
 
 
-def _save(request: HttpRequest, form: forms.DraftForm, auction: Auction | None) -> int:
+def _make_form(request: HttpRequest, auction: Auction | None, preset: str) -> _Form:
+    user = caller(request)
+    is_reopening = auction.is_reopening if auction else preset == REOPENING
+    kind = forms.ReopeningForm if is_reopening else forms.DraftForm
+    initial = kind.initial_from(auction) if auction else _suggest_terms(user, preset)
+    form = kind(posted(request), initial=initial, is_new=auction is None)
+    own = programmes.programmes(user)
+    offering(form, "programme", own)
+    if is_reopening:
+        offering(form, "reopens", reopenings.list_notes(own.values_list("issuer_id", flat=True)))
+        hint_if_empty(form, reopens=_("A note can be reopened once it has settled and its result is public."))
+    return form
+
+
+def _save(request: HttpRequest, form: _Form, auction: Auction | None) -> int:
     user = caller(request)
 
     def save() -> int:
@@ -97,6 +141,7 @@ def terms(request: HttpRequest, auction_id: int) -> HttpResponse:
         "convocatorias/preview.html",
         previews=[(one, wording.sections(one.draft), lines.lacking(caller(request), one.draft)) for one in previews],
         obstacles=[problem.detail(_) for problem in terms_queries.obstacles(group, now=clock.now())],
+        warnings=[warning.detail(_) for warning in terms_queries.list_warnings(group)],
         publish_by=terms_queries.publish_by(group),
         version=terms_queries.version(previews),
         key=new_key(),
@@ -129,6 +174,13 @@ def delete(request: HttpRequest, auction_id: int) -> HttpResponse:
     )
 
 
+def _suggest_shared_maximum(auction: Auction) -> Decimal | None:
+    """It is in pesos, so a maximum in UDIs is no suggestion."""
+    if auction.link:
+        return auction.link.maximum
+    return auction.maximum if auction.amount_unit == "MXN" else None
+
+
 @edits_in_turn("auction_id")
 def link(request: HttpRequest, auction_id: int) -> HttpResponse:
     user = caller(request)
@@ -136,7 +188,7 @@ def link(request: HttpRequest, auction_id: int) -> HttpResponse:
     back = reverse("terms", args=[auction.id])
     if "remove" in request.POST:
         return press(request, lambda _key: drafts.unlink(by=user, auction=auction), back)
-    initial = {"auctions": auctions.group(auction), "maximum": (auction.link or auction).maximum}
+    initial = {"auctions": auctions.group(auction), "maximum": _suggest_shared_maximum(auction)}
     form = forms.LinkForm(posted(request), initial=initial)
     offering(form, "auctions", auctions.linkable(user, auction))
     hint_if_empty(form, auctions=_("This programme has no other draft yet."))

@@ -6,6 +6,8 @@ from apps.core import figures
 
 register = template.Library()
 register.filter(figures.pesos)
+register.filter(figures.amount_in)
+register.filter(figures.whole_in)
 register.filter(figures.whole)
 register.filter(figures.cash)
 register.filter(figures.centavos)

@@ -94,4 +94,10 @@ def _stored(result: Result, head: str) -> tuple[object, ...]:
     won = Award.objects.filter(bid__auction=result.auction).select_related("bid")
     awards = {one.bid.folio: (one.amount, one.price, one.cash) for one in won}
     chosen = [text(result.chosen_amount), text(result.chosen_cutoff), result.top_up_offered]
-    return head, struck, awards, [result.ending, instant(result.decided_at), *chosen], result.figures
+    return (
+        head,
+        struck,
+        awards,
+        [result.ending, instant(result.decided_at), *chosen],
+        formats.state_figures(result.figures, result.auction.terms),
+    )

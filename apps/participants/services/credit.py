@@ -50,6 +50,12 @@ def release(*, auction_id: int, organisation_id: int, amount: Decimal) -> None:
     CreditUse.objects.filter(auction_id=auction_id, organisation_id=organisation_id).update(amount=F("amount") - amount)
 
 
+def revalue(*, auction_id: int, old: Decimal, new: Decimal) -> None:
+    """Changes what each hundred of an auction's bids holds. The caller holds the auction's lock."""
+    if old != new:
+        CreditUse.objects.filter(auction_id=auction_id).update(amount=F("amount") * new / old)
+
+
 def hold_only(*, auction_id: int, amounts: Mapping[int, Decimal], until: datetime | None = None) -> None:
     """Replaces all that an auction holds, by organisation. The caller holds the auction's lock."""
     CreditUse.objects.filter(auction_id=auction_id).delete()

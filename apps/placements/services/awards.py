@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from dataclasses import replace
 from datetime import date
 from decimal import ROUND_HALF_UP, Decimal
 
@@ -11,7 +12,7 @@ from django.db.models import Max, QuerySet
 from apps.awards.models import Award
 from apps.awards.queries import disclosure
 from apps.awards.queries.clients import holdings_of
-from apps.convocatorias.models import Auction, Basis, State
+from apps.convocatorias.models import Auction, State
 from apps.convocatorias.services.locks import lock
 from apps.core import audit, clock
 from apps.core.money import face_of, titles_of, units
@@ -22,7 +23,6 @@ from apps.custody.queries.accounts import holders_of
 from apps.custody.services import ledger, securities, settlement
 from apps.custody.services.settlement import Instruction
 from apps.exchange.services import listings
-from apps.notes.rules.terms import FIRST_CONVENTIONS, Terms
 from apps.notifications.services import notify
 from apps.participants.services import credit
 from apps.placements import letters
@@ -38,18 +38,20 @@ def sweep() -> None:
 
 
 def _round_starting_price(placement: Placement) -> Decimal:
-    return placement.price.quantize(Decimal("0.0001"), ROUND_HALF_UP)
+    """The exchange quotes pesos, for a note in UDIs too."""
+    assert placement.auction
+    return (placement.price * (placement.auction.settlement_udi or 1)).quantize(Decimal("0.0001"), ROUND_HALF_UP)
 
 
 @transaction.atomic
 def place_award(auction_id: int) -> None:
-    """Issues an auction's CEBUR, instructs each winner's purchase and lists it. A repeat changes nothing."""
+    """Issues an auction's titles, instructs each winner's purchase and lists a new note. A repeat changes nothing."""
     ledger.lock_all()
     auction = lock(auction_id)
     now = clock.now()
     if Placement.objects.filter(auction=auction).exists():
         return
-    security = _register_note(auction)
+    security = (auction.reopens or _register_note(auction)).security
     day = auction.settlement_date
     placement = Placement.objects.create(
         method=Method.AUCTION,
@@ -93,11 +95,9 @@ def place_award(auction_id: int) -> None:
         lines += _build_assignments(placement, winner, source, day)
     settlement.instruct(lines)
 
-    if not disclosure.is_announced(auction):
-        security.awaits_notice = True
-        security.save(update_fields=["awaits_notice"])
-    elif clock.today() < auction.maturity_date:
-        listings.list_everywhere(security, _round_starting_price(placement))
+    # A reopened note goes on trading as it was, and nothing on the exchange tells of the new titles.
+    if not auction.is_reopening:
+        _list_if_announced(placement, auction, security)
     notify(
         holders_of(auction.issuer_id, auction.coordinator_id, *bought),
         letters.placed,
@@ -107,19 +107,18 @@ def place_award(auction_id: int) -> None:
     audit.record(None, audit.Action.PLACEMENT_CHANGED, placement, auction_id=auction.id, state=placement.state)
 
 
-def _register_note(auction: Auction) -> Security:
-    """Registers an auction's CEBUR as a security, with its terms."""
-    terms = Terms.with_defaults(
-        issue_date=auction.issue_date,
-        days=auction.days,
-        basis=auction.basis,
-        coupon_days=None if auction.basis == Basis.DISCOUNT else auction.coupon_days or auction.days,
-        reference=auction.reference,
-        rate=auction.result.rate or Decimal(0),
-        **FIRST_CONVENTIONS,
-    )
-    security = securities.register_note(symbol=auction.ticker, issuer=auction.issuer, terms=terms).security
-    return security
+def _register_note(auction: Auction) -> Cebur:
+    """Creates the note that a first issue sells, with the rate that its auction set."""
+    terms = replace(auction.note_terms, rate=auction.result.rate or Decimal(0))
+    return securities.register_note(symbol=auction.ticker, issuer=auction.issuer, terms=terms)
+
+
+def _list_if_announced(placement: Placement, auction: Auction, security: Security) -> None:
+    if not disclosure.is_announced(auction):
+        security.awaits_notice = True
+        security.save(update_fields=["awaits_notice"])
+    elif clock.today() < auction.maturity_date:
+        listings.list_everywhere(security, _round_starting_price(placement))
 
 
 @transaction.atomic
@@ -207,6 +206,9 @@ def follow_up(placement: Placement) -> bool:
             )
         )
     placement.assignment_seen = _find_latest_assignment(auction)
-    owing = {winner: face_of(titles) for winner, titles in unpaid.values_list("buyer__organisation", "titles")}
+    owing = {
+        winner: auction.sizing.value_face(face_of(titles))
+        for winner, titles in unpaid.values_list("buyer__organisation", "titles")
+    }
     credit.hold_only(auction_id=auction.id, amounts=owing)
     return bool(owing) or today <= auction.settlement_date

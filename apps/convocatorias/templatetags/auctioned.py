@@ -1,0 +1,6 @@
+from django import template
+
+from apps.convocatorias import note_wording
+
+register = template.Library()
+register.simple_tag(note_wording.describe_note)
