@@ -101,6 +101,7 @@ INSTALLED_APPS = [
     "apps.allocations",
     "apps.fix",
     "apps.placements",
+    "apps.servicing",
     "apps.operations",
     "apps.demo",
 ]
@@ -144,6 +145,8 @@ HEALTH_CHECKS = {
 OWN_ORDER_CHECKS = ["apps.orders.services.desk.check_own_order"]
 # Run with a corporate action as it is applied, for what the apps above the ledger have set aside.
 CORPORATE_ACTION_FOLLOWERS = ["apps.allocations.services.pools.follow_action"]
+# Each is given the lines that have just settled, in the same transaction.
+SETTLEMENT_FOLLOWERS = ["apps.servicing.services.tax.withhold_from"]
 # What deactivating a user means for the apps that stand above the users.
 DEACTIVATION_WARNINGS = ["apps.convocatorias.queries.staffing.list_warnings"]
 DEACTIVATION_STEPS = [

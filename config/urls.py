@@ -12,6 +12,7 @@ APPS = [
     "bids",
     "awards",
     "convocatorias",
+    "servicing",
     "placements",
     "fix",
     "allocations",

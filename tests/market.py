@@ -41,6 +41,7 @@ FIRMS = {
     "OUT": {"outsider": "member", "other_trader": "trader"},
     "CASA": {"back_office": "back_office", "adviser": "adviser", "compliance": "compliance", "client": "client"},
     "FUND": {"investor": "investor"},
+    "REP": {"representative": "representative"},
 }
 
 

@@ -1,5 +1,6 @@
 """Database columns that several apps share."""
 
+from fractions import Fraction
 from typing import Any
 
 from django.db import models
@@ -13,6 +14,19 @@ class WholeField(models.Field[Any, Any]):
 
     def from_db_value(self, value: Any, *_context: Any) -> int | None:
         return None if value is None else int(value)
+
+
+class FractionField(models.Field[Any, Any]):
+    """An unrounded amount, such as 203/360 pesos a title, which no decimal holds exactly."""
+
+    def db_type(self, connection: Any) -> str:
+        return "text"
+
+    def from_db_value(self, value: Any, *_context: Any) -> Fraction | None:
+        return None if value is None else Fraction(value)
+
+    def get_prep_value(self, value: Any) -> str | None:
+        return None if value is None else str(value)
 
 
 def price_column(*, null: bool = False) -> models.DecimalField[Any, Any]:

@@ -1,6 +1,6 @@
 """Plain SQL, for the few statements that every bid or order makes."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import psycopg
@@ -17,3 +17,8 @@ def fetch(statement: str, values: Sequence[object] = ()) -> list[tuple[Any, ...]
     with connection.wrap_database_errors, psycopg.Cursor(connection.connection) as cursor:
         cursor.execute(statement, values, prepare=True)
         return cursor.fetchall() if cursor.rownumber is not None else []
+
+
+def spell_array(numbers: Iterable[int]) -> str:
+    """Returns whole numbers as one array value, which is far quicker to send than a list of 100,000."""
+    return f"{{{','.join(map(str, numbers))}}}"

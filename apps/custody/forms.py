@@ -4,6 +4,7 @@ from django import forms
 from django.db.models import QuerySet
 from django.utils.translation import gettext_lazy as _
 
+from apps.core.edits import EditForm
 from apps.core.forms import AmountField, DayField, KeyedForm, QuantityField, hint_if_empty, offering
 from apps.custody.models import Account, AccountKind, Security, Status
 from apps.custody.queries.accounts import HOLDERS, securities
@@ -19,6 +20,10 @@ class AccountForm(forms.Form):
     client = forms.CharField(
         label=_("Client"), max_length=120, required=False, help_text=_("Empty means the organisation's own account.")
     )
+
+
+class TaxableForm(EditForm):
+    is_taxable = forms.BooleanField(label=_("Bears ISR on its notes"), required=False)
 
 
 class MoveForm(KeyedForm):

@@ -12,6 +12,7 @@ urlpatterns = [
     path("accounts/<int:account_id>/withdraw/", accounts.withdraw, name="withdraw"),
     path("accounts/<int:account_id>/transfer/", accounts.transfer, name="transfer"),
     path("accounts/<int:account_id>/reserve/", accounts.reserve, name="reserve"),
+    path("accounts/<int:account_id>/tax/", accounts.set_taxable, name="account-tax"),
     path("reservations/<int:reservation_id>/release/", accounts.release, name="release"),
     path("settlements/", settlements.index, name="settlements"),
     path("settlements/instructions.<slug:extension>", settlements.export, name="settlement-sheet"),

@@ -32,7 +32,7 @@ _SUPERVISION = Entry(
 _CUSTODY = Entry(
     "positions",
     _("Custody"),
-    "/accounts/ /reservations/ /settlements/ /loans/ /placements/ /corporate-actions/ /warrants/",
+    "/accounts/ /reservations/ /settlements/ /loans/ /placements/ /notes/ /tax/ /corporate-actions/ /warrants/",
 )
 _AUDIT = Entry("audit", _("Audit trail"))
 _REFERENCE_DATA = (Entry("references", _("Rates"), "/reference-rates/"), Entry("calendar", _("Calendar")))
@@ -82,10 +82,10 @@ _MENUS: dict[str, tuple[Entry, ...]] = {
         *_REFERENCE_DATA,
     ),
     Role.AUDITOR: (_TODAY, _AUCTIONS, _PROGRAMMES, _ORGANISATIONS, _SUPERVISION, _CUSTODY, _AUDIT, *_REFERENCE_DATA),
-    Role.REPRESENTATIVE: (_TODAY, *_REFERENCE_DATA),
+    Role.REPRESENTATIVE: (Entry("notes", _("Notes"), "/notes/"), *_REFERENCE_DATA),
     Role.TRADER: (*_MARKET, _CUSTODY, *_REFERENCE_DATA),
     Role.CLIENT: (
-        Entry("portal", _("Portfolio"), "/contracts/ /offers/ /global-orders/"),
+        Entry("portal", _("Portfolio"), "/contracts/ /offers/ /global-orders/ period-notice"),
         _INSTRUCTIONS,
         _ACTIONS,
         Entry("execution-policy", _("Execution policy")),

@@ -17,7 +17,7 @@ IDLE_MINUTES_ALLOWED = Bounds(min_value=5, max_value=720)
 AREA_OF = {
     **dict.fromkeys(("convocatorias", "bids", "awards", "rates", "notes"), "auctions"),
     **dict.fromkeys(("exchange", "routing", "orders", "allocations"), "markets"),
-    **dict.fromkeys(("custody", "clearing", "placements"), "custody"),
+    **dict.fromkeys(("custody", "clearing", "placements", "servicing"), "custody"),
     **dict.fromkeys(("participants", "notifications", "fix"), "account"),
     "operations": "status",
 }

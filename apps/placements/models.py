@@ -52,12 +52,9 @@ class Placement(models.Model):
     ratio = models.DecimalField(max_digits=30, decimal_places=8, null=True)
     expires_on = models.DateField(null=True)
 
-    # A CEBUR's life: when to look at it next, and how far it has come.
+    # Set when a CEBUR's titles are placed, until its servicing has looked at them.
     next_look = models.DateField(null=True, db_index=True)
     assignment_seen = models.BigIntegerField(default=0)
-    # The last period that began without its reference value, and the last whose payment waited for it.
-    warned_period = models.PositiveSmallIntegerField(default=0, db_default=0)
-    alerted_period = models.PositiveSmallIntegerField(default=0)
 
     def __str__(self) -> str:
         return self.symbol

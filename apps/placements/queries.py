@@ -5,26 +5,20 @@ An auction's is public only once its result is. Until then it is also for those 
 
 from dataclasses import dataclass
 from datetime import date, timedelta
-from decimal import Decimal
 
 from django.db.models import Q, QuerySet, Sum
 from django.http import Http404
 from django.shortcuts import get_object_or_404
-from django.utils.translation import gettext
 
 from apps.clearing.models import Action, ActionKind
 from apps.convocatorias.models import Invitee
-from apps.core.money import FACE_VALUE, rounded, scaled
 from apps.core.queries import bank_calendar
 from apps.core.refusals import Conflict
 from apps.core.refusals import translatable as _
-from apps.custody.models import OPEN, Cebur, Movement, Settlement
+from apps.custody.models import Cebur, Movement, Settlement
 from apps.custody.queries import notes, settlements
 from apps.custody.queries.accounts import VIEWERS
-from apps.notes.rules import outlook
-from apps.notes.rules.arithmetic import round_half_up, simple_interest
-from apps.notes.rules.fixings import list_wanted_days
-from apps.notes.rules.periods import Period
+from apps.custody.queries.payments import Payment, list_payments, list_waits
 from apps.participants.models import SUPERVISORS, Role, User
 from apps.placements.models import Method, Placement, State
 
@@ -84,79 +78,14 @@ def own_settlements(user: User, row: Placement) -> QuerySet[Settlement]:
     return settlements.settlements(user).filter(security_id=row.security_id or 0).exclude(kind=Movement.TRADE)
 
 
-_STATUSES = {
-    "scheduled": _("Scheduled"),
-    "estimated": _("Rate not fixed yet"),
-    "no_rate": _("Waiting for its rate"),
-    "pending": _("Pending"),
-    "failed": _("Overdue"),
-    "settled": _("Paid"),
-}
-
-
-@dataclass(frozen=True)
-class Payment:
-    """The redemption has no `number`."""
-
-    number: int | None
-    starts: date | None
-    day: date
-    rate: Decimal | None
-    amount: Decimal | None
-    status: str
-    fixing_day: date | None = None
-
-    @property
-    def days(self) -> int | None:
-        return (self.day - self.starts).days if self.starts else None
-
-    @property
-    def label(self) -> str:
-        return gettext(_STATUSES[self.status])
-
-
 def payments(row: Placement, today: date) -> list[Payment]:
-    """Whether an issuer has paid is public."""
-    if (note := Cebur.objects.filter(security=row.security).select_related("security").first()) is None:
-        return []
-    calendar = bank_calendar()
-    paid = set(note.paid.values_list("number", flat=True))
-    owed = Settlement.objects.filter(
-        security=note.security, kind__in=(Movement.INTEREST, Movement.REDEMPTION), status__in=OPEN
-    )
-    still = dict(owed.values_list("source", "status"))
-
-    model = notes.load_note(note, calendar)
-    lacking = {lack.period.number for lack in outlook.list_lacks(model, today)}
-
-    def of_period(period: Period) -> Payment:
-        fixing = model.fix(period)
-        wanted = list_wanted_days(note.terms, calendar, period.starts, period.ends)
-        fixing_day = wanted[-1][0] if note.reference else None
-        rate = fixing.rate
-        if period.number in paid:
-            status = still.get(interest_source(note, period.number), "settled")
-        elif period.number in lacking:
-            status = "no_rate"
-        elif rate is None:
-            status = "estimated"
-            rate = outlook.estimate_rate(model, period, today)
-        else:
-            status = "scheduled"
-        amount = None if rate is None else rounded(simple_interest(period.face, rate, period.days), 6)
-        shown_rate = None if rate is None else round_half_up(rate, 4)
-        return Payment(period.number, period.starts, period.ends, shown_rate, amount, status, fixing_day)
-
-    status = still.get(redemption_source(note), "settled") if note.security.ended_on else "scheduled"
-    redemption = Payment(
-        None, None, calendar.following(note.maturity_date), None, scaled(FACE_VALUE * 10**6, 6), status
-    )
-    return [redemption] if note.terms.is_discounted else [*map(of_period, model.periods), redemption]
+    note = Cebur.objects.filter(security=row.security).first()
+    return list_payments(note, today) if note else []
 
 
 @dataclass(frozen=True, order=True)
 class MissingValue:
-    """A day's reference value that a note's period has begun without."""
+    """A day's reference value that a note's payment needs and lacks."""
 
     day: date
     reference: str
@@ -164,20 +93,19 @@ class MissingValue:
     pays_on: date
 
 
-def missing_values(today: date) -> list[MissingValue]:
+def missing_values(today: date, *, with_secret: bool = True) -> list[MissingValue]:
+    """Returns each value that should be in by now. A note is secret until its auction's result is published."""
     calendar = bank_calendar()
-    floating = Cebur.objects.exclude(reference="").filter(security__placements__state=State.PLACED)
+    running = Cebur.objects.filter(security__in=Placement.objects.filter(state=State.PLACED).values("security"))
+    if not with_secret:
+        running = running.filter(security__awaits_notice=False)
     return sorted(
-        MissingValue(day, note.reference, note.security.symbol, lack.period.paid_on)
-        for note in floating.select_related("security")
-        for lack in outlook.list_lacks(notes.load_note(note, calendar), today)
-        for day in lack.gap.days
+        {
+            MissingValue(day, gap.series.code, note.security.symbol, wait.due.due_on)
+            for note in running.select_related("security")
+            if note.terms.list_series()
+            for wait in list_waits(note, notes.load_note(note, calendar), today)
+            for gap in wait.gaps
+            for day in gap.days
+        }
     )
-
-
-def interest_source(note: Cebur, number: int) -> str:
-    return f"interest:{note.pk}:{number}"
-
-
-def redemption_source(note: Cebur) -> str:
-    return f"redemption:{note.pk}"

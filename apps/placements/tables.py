@@ -17,9 +17,9 @@ from apps.core.tables import (
     add_badge,
     with_unit,
 )
+from apps.custody.queries.payments import Payment
 from apps.custody.tables import SettlementTable
 from apps.placements.models import Placement, Stabilisation
-from apps.placements.queries import Payment
 
 
 class PlacementTable(Table):
@@ -49,18 +49,16 @@ class PaymentTable(Table):
     page_size = None
 
     day = DayColumn(_("Day"), speaks_for_itself=True)
-    number = Column(_("Payment"), speaks_for_itself=True, default=_("Redemption"))
+    name = Column(_("Payment"), speaks_for_itself=True)
     days = FigureColumn(_("Days"), look="wide")
     rate = FigureColumn(with_unit(_("Rate"), "%"), empty_values=())
     amount = FigureColumn(_("Pesos a title"), empty_values=())
     status = PartColumn(_("State"), "placements/cells/payment_state.html", speaks_for_itself=True)
 
-    def render_number(self, value: int) -> str:
-        interest = _("Interest")
-        return f"{interest} {value}"
-
     def render_rate(self, record: Payment) -> str:
-        return figures.price(record.rate, 4) if record.number else ""
+        if record.rate is None:
+            return figures.NONE if record.number else ""
+        return f"{record.rate:f}"
 
     def render_amount(self, record: Payment) -> str:
         return figures.price(record.amount, 6)

@@ -1,7 +1,7 @@
 from celery import shared_task
 
 from apps.custody.services import settlement
-from apps.placements.services import awards, clients, filings, notes
+from apps.placements.services import awards, clients, filings
 
 
 @shared_task(name="placements.sweep")
@@ -9,6 +9,5 @@ def sweep() -> None:
     awards.sweep()
     # An award must have had its chance to settle before anything is paid on it.
     settlement.settle_due()
-    notes.sweep()
     clients.sweep()
     filings.sweep()

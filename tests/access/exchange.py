@@ -56,7 +56,10 @@ _SECONDARY = [
     (OPERATOR, "special-hours venue-limits suspend-member pace member-orders purge-all purge-one review-period"),
     (OPERATOR, "api:lift api:call-auction api:void-auction api:pace api:member-orders api:purge api:review-period"),
     (HOLDERS | SUPERVISORS, "positions custody-stream settlements settlement-sheet loans placements placement"),
-    (USERS - {"desk", "desk2"}, "corporate-actions corporate-action api:corporate-actions api:corporate-action"),
+    (
+        USERS - {"desk", "desk2", "representative"},
+        "corporate-actions corporate-action api:corporate-actions api:corporate-action",
+    ),
     (HOLDERS | SUPERVISORS, "warrants api:securities api:positions api:accounts"),
     (HOLDERS | SUPERVISORS, "api:settlements api:settlement-sheet api:loans api:borrowers api:placements"),
     (HOLDERS | SUPERVISORS, "api:placement api:payments api:warrants"),

@@ -13,6 +13,7 @@ from tests.access.audiences import (
 )
 from tests.access.brokerage import BROKERAGE, a_brokerage
 from tests.access.exchange import SECONDARY, an_exchange
+from tests.access.servicing import REGISTER, SERVICING, a_note
 from tests.access.walk import routes, strays, walk
 
 PRIMARY = AUCTION | by_name(
@@ -23,7 +24,7 @@ SECRETS = ["Canario", "12,345,600", "12345600", "6.83"]
 
 def test_every_route_states_its_audience():
     names = [name for name, _arguments in routes()]
-    assert sorted(names) == sorted({name.split()[0] for name in PRIMARY | SECONDARY | BROKERAGE})
+    assert sorted(names) == sorted({name.split()[0] for name in PRIMARY | SECONDARY | BROKERAGE | SERVICING})
 
 
 def test_nobody_reaches_anothers_part_of_an_auction_open_or_decided(market):
@@ -59,3 +60,11 @@ def test_no_client_adviser_or_brokerage_reaches_anothers(market):
     reached, told = walk(market, BROKERAGE, values, ["Canario", "7,654", '"qty":7654'], BROKERAGES | outsiders)
     assert strays(BROKERAGE, reached) == {}
     assert set(told) == IN_THE_CONTRACT
+
+
+def test_only_a_notes_representative_and_the_supervisors_learn_who_holds_it(market):
+    reached, told = walk(market, SERVICING, a_note(market), ["Canario", "765,432", "765432"])
+    assert strays(SERVICING, reached) == {}
+    # ALFA knows its own client.
+    assert set(told) == REGISTER | ALFAS_FIRM
+    assert {entry for who in ALFAS_FIRM for _secret, entry in told[who]} == {"account-tax"}

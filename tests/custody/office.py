@@ -26,10 +26,11 @@ from apps.exchange.services import venues
 from apps.notifications import letters
 from apps.notifications.models import Notice
 from apps.placements import tasks as placement_tasks
+from apps.servicing import tasks as servicing_tasks
 from tests.exchange.floor import Floor
 from tests.market import key
 
-TASKS = [exchange_tasks.sweep, clearing_tasks.sweep, custody_tasks.settle, placement_tasks.sweep]
+TASKS = [exchange_tasks.sweep, clearing_tasks.sweep, custody_tasks.settle, placement_tasks.sweep, servicing_tasks.sweep]
 
 
 class Office(Floor):

@@ -16,7 +16,8 @@ from apps.custody.services import ledger, settlement
 from apps.exchange.models import VenueOrder
 from apps.participants.queries.credit import own_credit
 from apps.placements.models import Placement
-from apps.placements.services import notes
+from apps.servicing.models import Servicing
+from apps.servicing.services import notes
 from tests.custody.office import check_ledger, open_lines
 from tests.market import THURSDAY, WEDNESDAY, M, draft, key, refused
 
@@ -188,10 +189,10 @@ def test_a_note_that_waits_locks_the_ledger_again_only_after_a_change(office, ma
 
     award(market, (market.alfa, draft(100 * M)))
     office.go(THURSDAY)
-    assert (Placement.objects.get().next_look, locks(), locks()) == (THURSDAY, 0, 0)
+    assert (Servicing.objects.get().next_look, locks(), locks()) == (THURSDAY, 0, 0)
     office.give(market.alfa, 100 * M)
     settlement.settle_due()
-    assert (locks(), locks(), Placement.objects.get().next_look) == (1, 0, date(2027, 4, 9))
+    assert (locks(), locks(), Servicing.objects.get().next_look) == (1, 0, date(2027, 4, 9))
 
 
 def test_a_rehearsal_never_reaches_the_ledger(office, market):

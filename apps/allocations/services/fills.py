@@ -208,7 +208,6 @@ def _deliver_fills(firm: Firm, fills: Sequence[Fill]) -> None:
         {_name_source(one): one.execution.trade_id for one in fills},
         since=min(one.at for one in traded),
         is_overdue=any(one.due_on <= firm.today for one in fills),
-        calendar=firm.calendar,
     )
 
 

@@ -39,6 +39,8 @@ def home(request: HttpRequest) -> HttpResponse:
         return redirect(_BROKERAGE_HOMES[user.role])
     if user.role == Role.TRADER:
         return redirect("market")
+    if user.role == Role.REPRESENTATIVE:
+        return redirect("notes")
     rows = auctions.auctions(user)
     latest = rows.exclude(state__in=[*LIVE, State.DRAFT]).select_related("result")[:8]
     context = {

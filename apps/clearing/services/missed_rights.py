@@ -8,14 +8,11 @@ from collections.abc import Mapping
 from datetime import datetime
 from fractions import Fraction
 
-from django.db.models import QuerySet
+from django.db.models import Min, QuerySet
 
 from apps.clearing.models import Action, Warrant
 from apps.clearing.services import warrants
-from apps.core.calendar import BankCalendar
-from apps.core.money import FACE_VALUE
-from apps.custody.models import Cebur, Kind, Security, Settlement
-from apps.custody.queries import notes
+from apps.custody.models import Kind, Payout, Security, Settlement
 from apps.custody.rules.rights import Right
 from apps.custody.services import rights
 from apps.exchange.models import Trade
@@ -26,7 +23,7 @@ def _find_applied_since(moment: datetime) -> list[Action]:
     return list(Action.objects.raw(statement, [moment]))
 
 
-def pass_on(trade_ids: Mapping[str, int], *, since: datetime, is_overdue: bool, calendar: BankCalendar) -> None:
+def pass_on(trade_ids: Mapping[str, int], *, since: datetime, is_overdue: bool) -> None:
     """Restates the new settlements of these sources, each given with the id of its trade.
 
     No trade is older than `since`. `is_overdue` says that one has reached its settlement date, before which no
@@ -43,7 +40,8 @@ def pass_on(trade_ids: Mapping[str, int], *, since: datetime, is_overdue: bool, 
     delivered = Settlement.objects.filter(source__in=list(trade_ids)).values("security")
     for security in Security.objects.filter(id__in=delivered):
         rows = _find_deliveries(list(trade_ids), security)
-        _pass_on_interest(rows, security, calendar)
+        if security.kind == Kind.CEBUR:
+            _pass_on_payouts(rows, security)
         if security.ended_on:
             rights.restate(rows, security, Right(cash=_find_last_payment(security), is_kept=False))
 
@@ -52,23 +50,19 @@ def _find_deliveries(sources: list[str], security: Security) -> QuerySet[Settlem
     return Settlement.objects.filter(source__in=sources, security=security, titles__gt=0)
 
 
-def _pass_on_interest(rows: QuerySet[Settlement], security: Security, calendar: BankCalendar) -> None:
-    cebur = Cebur.objects.filter(security=security).first()
-    if cebur is None:
+def _pass_on_payouts(rows: QuerySet[Settlement], security: Security) -> None:
+    """Passes on a note's payments before its last, as they were made."""
+    first_owned = rows.aggregate(first=Min("owned_from"))["first"]
+    if first_owned is None:
         return
-    note = notes.load_note(cebur, calendar)
-    for period in note.periods:
-        if period.number in note.paid:
-            record = calendar.shift(period.paid_on, -1)
-            interest = note.work_out_payment(period).interest
-            assert interest is not None
-            rights.restate(rows.filter(owned_from__lte=record), security, Right(cash=interest))
+    for payout in Payout.objects.filter(note_id=security.id, is_last=False, record_on__gte=first_owned):
+        rights.restate(rows.filter(owned_from__lte=payout.record_on), security, payout.right)
 
 
 def _find_last_payment(security: Security) -> Fraction:
     """Returns the pesos that a title was paid when its security ended."""
-    if security.kind == Kind.CEBUR:
-        return Fraction(FACE_VALUE)
+    if payout := Payout.objects.filter(note_id=security.id, is_last=True).first():
+        return payout.entitlement.total
     if warrant := Warrant.objects.filter(security=security).first():
         return warrants.find_worth_at_expiry(warrant) or Fraction(0)
     return Fraction(0)

@@ -6,6 +6,7 @@ from rest_framework import serializers as s
 from apps.core.money import scaled
 from apps.core.refusals import Refusal
 from apps.core.refusals import translatable as _
+from apps.core.rest.edits import Editable
 from apps.core.rest.fields import Centavos, Day, Figure, Id, Input, row_of
 from apps.custody import models
 from apps.custody.queries import settlements
@@ -43,8 +44,13 @@ class NewAccount(Input):
 class Account(s.Serializer):
     id = s.IntegerField()
     organisation = s.IntegerField(source="organisation_id", allow_null=True)
-    kind = s.CharField(help_text="own, client or fees.")
+    kind = s.CharField(help_text="own, client, contract, tax or fees.")
     client = s.CharField(allow_blank=True)
+    is_taxable = s.BooleanField(help_text="Whether it bears ISR on its notes.")
+
+
+class TaxableChange(Editable):
+    is_taxable = s.BooleanField()
 
 
 class Position(s.Serializer):

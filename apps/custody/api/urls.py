@@ -12,6 +12,7 @@ urlpatterns = [
     path("accounts/<int:account_id>/reservations/", views.Reservations.as_view(), name="reservations"),
     path("accounts/<int:account_id>/entries/", views.Entries.as_view(), name="entries"),
     path("accounts/<int:account_id>/statement.<slug:extension>", views.Statement.as_view(), name="statement"),
+    path("accounts/<int:account_id>/tax/", views.AccountTax.as_view(), name="account-tax"),
     path("reservations/<int:reservation_id>/", views.Reservation.as_view(), name="release"),
     path("settlements/", views.Settlements.as_view(), name="settlements"),
     path("settlements/instructions.<slug:extension>", views.SettlementSheet.as_view(), name="settlement-sheet"),

@@ -10,6 +10,7 @@ from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from apps.core import clock, downloads
+from apps.core.edits import edits_in_turn
 from apps.core.rest.fields import Answer, Reason
 from apps.core.rest.lists import filters, listed, lists
 from apps.core.rest.schema import FILE, commits, key_of
@@ -102,6 +103,17 @@ class Reservation(APIView):
         user = caller(request)
         accounts.release(by=user, reservation=get_object_or_404(queries.reservations(user), id=reservation_id))
         return Response(status=204)
+
+
+class AccountTax(APIView):
+    @extend_schema(request=s.TaxableChange, responses=s.Account)
+    @edits_in_turn("account_id")
+    def put(self, request: Request, account_id: int) -> Response:
+        """Marks an account as bearing ISR on its notes, or as exempt."""
+        user = caller(request)
+        found = queries.markable_account(user, account_id)
+        accounts.set_taxable(by=user, account=found, **s.TaxableChange.read_change(request.data, s.Account(found).data))
+        return Response(s.Account(found).data)
 
 
 def _statement(request: Request, account_id: int) -> queries.Statement:

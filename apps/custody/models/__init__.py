@@ -1,8 +1,20 @@
-from apps.custody.models.ledger import Account, AccountKind, Balance, Commitment, Entry, Movement, Reservation, Transfer
+from apps.custody.models.ledger import (
+    HOLDING,
+    Account,
+    AccountKind,
+    Balance,
+    Commitment,
+    Entry,
+    Movement,
+    Reservation,
+    Transfer,
+)
+from apps.custody.models.payouts import Payout, PayoutKind
 from apps.custody.models.securities import Call, Cebur, Kind, Period, Security
 from apps.custody.models.settlements import OPEN, Hold, Lack, Loan, LoanAnswer, LoanState, Settlement, Status
 
 __all__ = [
+    "HOLDING",
     "OPEN",
     "Account",
     "AccountKind",
@@ -18,6 +30,8 @@ __all__ = [
     "LoanAnswer",
     "LoanState",
     "Movement",
+    "Payout",
+    "PayoutKind",
     "Period",
     "Reservation",
     "Security",

@@ -16,14 +16,21 @@ class AccountKind(models.TextChoices):
     CLIENT = "client", _("Client")
     CONTRACT = "contract", _("Brokerage contract")
     FEES = "fees", _("The exchange's fees")
+    TAX = "tax", _("Tax withheld")
     # The other side of every deposit and issue, and so the only one that may be negative.
     OUTSIDE = "outside", _("Outside the platform")
+
+
+# The kinds that hold titles, and so are paid what titles pay.
+HOLDING = (AccountKind.OWN, AccountKind.CLIENT, AccountKind.CONTRACT)
 
 
 class Account(models.Model):
     organisation = link(Organisation, "accounts", null=True)
     kind = models.CharField(max_length=10, choices=AccountKind)
     client = models.CharField(max_length=150, blank=True)
+    # The day on which it was marked as bearing ISR on its notes, if it does.
+    taxable_since = models.DateField(null=True)
 
     class Meta:
         constraints = [
@@ -38,6 +45,10 @@ class Account(models.Model):
     @property
     def label(self) -> str:
         return self.client or str(AccountKind(self.kind).label)
+
+    @property
+    def is_taxable(self) -> bool:
+        return self.taxable_since is not None
 
     @property
     def number(self) -> str:
@@ -61,6 +72,8 @@ class Movement(models.TextChoices):
     EXERCISE = "exercise", _("Exercise")
     CLAIM = "claim", _("Payment passed on")
     FEE = "fee", _("Fee")
+    ARREARS = "arrears", _("Default interest")
+    TAX = "tax", _("ISR withheld")
 
 
 class Transfer(models.Model):

@@ -13,7 +13,7 @@ from apps.core import lookups
 from apps.core.calendar import at, end_of
 from apps.core.refusals import Refusal
 from apps.core.refusals import translatable as _
-from apps.custody.models import Account, AccountKind, Balance, Entry, Reservation, Security
+from apps.custody.models import HOLDING, Account, AccountKind, Balance, Entry, Reservation, Security
 from apps.participants.models import SUPERVISORS, Role, User
 
 HOLDERS = (Role.ISSUER, Role.COORDINATOR, Role.MEMBER, Role.INVESTOR, Role.TRADER, Role.BACK_OFFICE)
@@ -33,7 +33,12 @@ def accounts(user: User) -> QuerySet[Account]:
     if user.role in SUPERVISORS:
         return rows.exclude(kind=AccountKind.OUTSIDE)
     rows = rows.filter(organisation_id=user.organisation_id)
-    return rows if user.role == Role.BACK_OFFICE else rows.exclude(kind=AccountKind.CONTRACT)
+    if user.role == Role.BACK_OFFICE:
+        return rows
+    # A brokerage's tax account would tell what its clients were paid.
+    return rows.exclude(kind=AccountKind.CONTRACT).exclude(
+        kind=AccountKind.TAX, organisation__roles__contains=[Role.BACK_OFFICE]
+    )
 
 
 def account(user: User, account_id: int) -> Account:
@@ -41,9 +46,22 @@ def account(user: User, account_id: int) -> Account:
 
 
 def may_act(user: User, account: Account) -> bool:
-    """Of a brokerage's people, only the back office touches what is its clients'."""
+    """Of a brokerage's people, only the back office touches what is its clients'.
+
+    Withheld tax leaves its account only when the operator records that it was remitted.
+    """
+    if account.kind == AccountKind.TAX:
+        return user.role == Role.OPERATOR
     roles = (Role.BACK_OFFICE,) if account.kind == AccountKind.CONTRACT else HOLDERS
     return user.role == Role.OPERATOR or (user.role in roles and user.organisation_id == account.organisation_id)
+
+
+def markable_account(user: User, account_id: int) -> Account:
+    """Returns an account that this user may mark as taxable or exempt."""
+    found = account(user, account_id)
+    if not (may_act(user, found) and found.kind in HOLDING):
+        raise Http404
+    return found
 
 
 def positions(user: User) -> QuerySet[Balance]:
@@ -69,6 +87,7 @@ def borrowers(user: User) -> QuerySet[Account]:
     """Its organisation's accounts, and the own account of each exchange member."""
     members = Q(kind=AccountKind.OWN, organisation__roles__contains=[Role.TRADER])
     rows = Account.objects.filter(members | Q(id__in=accounts(user).values("id"))).exclude(organisation=None)
+    rows = rows.exclude(kind=AccountKind.TAX)
     return rows.select_related("organisation").order_by("organisation__name", "client")
 
 

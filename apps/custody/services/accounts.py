@@ -1,5 +1,6 @@
 """What people do to accounts: open them, and move or reserve what they hold."""
 
+from datetime import date
 from decimal import Decimal
 from uuid import uuid4
 
@@ -11,7 +12,7 @@ from apps.core.money import has_places, units
 from apps.core.refusals import Conflict, Refusal
 from apps.core.refusals import translatable as _
 from apps.custody import topics
-from apps.custody.models import Account, AccountKind, Movement, Reservation, Security
+from apps.custody.models import HOLDING, Account, AccountKind, Movement, Reservation, Security
 from apps.custody.queries.accounts import HOLDERS, may_act
 from apps.custody.services import ledger
 from apps.notifications import live
@@ -45,6 +46,29 @@ def open_account(*, by: User, organisation: Organisation, client: str = "") -> A
     return account
 
 
+def mark_taxable(account: Account, is_taxable: bool, today: date) -> None:
+    """Stores whether an account bears ISR on its notes. The caller has authorised it, and holds the account's lock."""
+    account.refresh_from_db(fields=["taxable_since"])
+    if account.is_taxable != is_taxable:
+        account.taxable_since = today if is_taxable else None
+        account.save(update_fields=["taxable_since"])
+
+
+@transaction.atomic
+def set_taxable(*, by: User, account: Account, is_taxable: bool) -> None:
+    """Marks an account as bearing ISR on its notes, or as exempt. A repeat changes nothing."""
+    require(may_act(by, account) and account.kind in HOLDING)
+    ledger.lock(account.id)
+    mark_taxable(account, is_taxable, clock.today())
+    audit.record(by, audit.Action.ACCOUNT_TAX_SET, account.number, taxable=is_taxable)
+
+
+def refuse_tax_account(account: Account, attr: str) -> None:
+    """Refuses to put titles in a tax account, which is paid nothing on them."""
+    if account.kind == AccountKind.TAX:
+        raise Refusal("tax_account", _("A tax account holds only cash."), attr=attr)
+
+
 def _check_returning(outside: Account, security: Security, titles: int) -> None:
     """Refuses to deposit more of a CEBUR placed here than was withdrawn, as its issuer owes no more titles."""
     if hasattr(security, "note"):
@@ -61,6 +85,8 @@ def _move_amount(
     seen = taker if kind == Movement.DEPOSIT else giver
     if giver == taker:
         raise Refusal("same_account", _("Choose another account."), attr="to")
+    if security:
+        refuse_tax_account(taker, "security")
     ledger.lock(giver.id, taker.id)
     require_current(security)
     if kind != Movement.DEPOSIT:

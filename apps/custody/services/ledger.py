@@ -73,6 +73,11 @@ def fees() -> Account:
     return Account.objects.get_or_create(organisation=None, kind=AccountKind.FEES, client="")[0]
 
 
+def tax_account(organisation_id: int) -> Account:
+    """Returns the account in which an intermediary keeps the tax that was withheld from its accounts."""
+    return Account.objects.get_or_create(organisation_id=organisation_id, kind=AccountKind.TAX, client="")[0]
+
+
 def legs_of(moves: Iterable[tuple[int, int, int | None, int]]) -> Legs:
     """Nets moves, each from an account, to an account, of a security or cash, and its amount."""
     net: Counter[tuple[int, int | None]] = Counter()

@@ -41,6 +41,7 @@ def offer(
     now = clock.now()
     if lender == borrower or None in (lender.organisation_id, borrower.organisation_id):
         raise Refusal("same_account", _("Choose another account."), attr="borrower")
+    accounts.refuse_tax_account(borrower, "borrower")
     if not (day_of(now) < due_on <= day_of(now) + LONGEST and bank_calendar().is_business_day(due_on)):
         raise Refusal("due_invalid", _("A loan ends on a later business day, within 364 days."), attr="due_on")
     count = accounts.whole_units(Decimal(titles), security, "titles")

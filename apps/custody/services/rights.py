@@ -1,33 +1,33 @@
 """Gives a right to everyone who holds a security, or is owed it. The caller holds the whole ledger's lock."""
 
-from collections import Counter
 from collections.abc import Collection, Iterator, Mapping
 from datetime import date
 
-from django.db.models import CharField, Func, Max, QuerySet, Sum, Value
+from django.db.models import CharField, Func, Max, QuerySet, Value
 
 from apps.core import clock
 from apps.core.calendar import end_of
-from apps.custody.models import OPEN, AccountKind, Balance, Entry, Movement, Reservation, Security, Settlement, Status
+from apps.custody.models import OPEN, Movement, Payout, Reservation, Security, Settlement, Status
+from apps.custody.queries.holders import count_holdings
 from apps.custody.rules.rights import Right
 from apps.custody.services import ledger, settlement
 from apps.custody.services.settlement import Instruction
 
 
-def count_holdings(security: Security, at_end_of: date | None = None) -> dict[int, int]:
-    """Returns the titles that each account holds now, or held at the end of that day."""
-    inside = {"security": security, "account__kind__in": (AccountKind.OWN, AccountKind.CLIENT, AccountKind.CONTRACT)}
-    held = Counter(dict(Balance.objects.filter(**inside).values_list("account", "total")))
-    if at_end_of:
-        since = Entry.objects.filter(at__gte=end_of(at_end_of), **inside)
-        held.subtract(dict(since.values_list("account").annotate(Sum("amount"))))
-    return {account_id: titles for account_id, titles in sorted(held.items()) if titles}
-
-
-def _pay_holders(
-    security: Security, source: str, kind: Movement, memo: str, owed: Mapping[int, int], due_on: date
+def pay_holders(
+    security: Security,
+    source: str,
+    kind: Movement,
+    memo: str,
+    owed: Mapping[int, int],
+    due_on: date,
+    *,
+    against: Mapping[int, int] | None = None,
 ) -> None:
-    """Instructs the payments to all holders under one source, so that an issuer that is short favours none."""
+    """Instructs the payments to all holders under one source, so that an issuer that is short favours none.
+
+    `against` gives the titles that each holder delivers for its cash.
+    """
     payer = ledger.own_account(security.issuer_id).id
     settlement.instruct(
         [
@@ -39,7 +39,7 @@ def _pay_holders(
                 seller_id=holder,
                 buyer_id=payer,
                 security_id=security.id,
-                titles=0,
+                titles=against[holder] if against else 0,
                 cash=cash,
                 owned_from=due_on,
                 due_on=due_on,
@@ -50,12 +50,44 @@ def _pay_holders(
     )
 
 
-def pay_interest(security: Security, right: Right, *, source: str, memo: str, record: date, due_on: date) -> None:
-    """Pays those who held it at the end of the `record` day. Whoever delivered late passes the payment on."""
-    owed = {holder: right.of(security.id, titles)[1] for holder, titles in count_holdings(security, record).items()}
-    _pay_holders(security, source, Movement.INTEREST, memo, owed, due_on)
-    undelivered = Settlement.objects.filter(security=security, titles__gt=0, owned_from__lte=record)
-    since = undelivered.filter(closed_at__gte=end_of(record))
+def pay_out(payout: Payout, memo: str) -> None:
+    """Stores a note's payout with its totals, and instructs it. Its unique source refuses a second time.
+
+    It goes to those who held the note at the end of the record day, and whoever delivered late passes it on. The last
+    goes to those who hold it now, against their titles.
+    """
+    security = payout.note.security
+    held = count_holdings(security, None if payout.is_last else payout.record_on)
+    held.pop(ledger.own_account(security.issuer_id).id, None)
+    interest: dict[int, int] = {}
+    principal: dict[int, int] = {}
+    entitlement = payout.entitlement
+    for holder, titles in held.items():
+        interest[holder], principal[holder] = entitlement.pay(titles)
+    payout.titles = sum(held.values())
+    payout.interest_due = sum(interest.values())
+    payout.principal_due = sum(principal.values())
+    payout.save()
+
+    if payout.is_last:
+        restate(Settlement.objects.filter(security=security, titles__gt=0), security, payout.right)
+        _keep_reserved(security, payout.right)
+    if payout.interest:
+        pay_holders(security, payout.interest_source, Movement.INTEREST, memo, interest, payout.due_on)
+    if payout.principal:
+        given_up = held if payout.is_last else None
+        pay_holders(security, payout.source, Movement.REDEMPTION, memo, principal, payout.due_on, against=given_up)
+    if payout.is_last:
+        Security.objects.filter(id=security.id).update(ended_on=payout.due_on)
+    else:
+        _pass_on(payout, memo)
+
+
+def _pass_on(payout: Payout, memo: str) -> None:
+    """Makes whoever had not delivered by the record day owe the payout to its buyer or its lender."""
+    security = payout.note.security
+    undelivered = Settlement.objects.filter(security=security, titles__gt=0, owned_from__lte=payout.record_on)
+    since = undelivered.filter(closed_at__gte=end_of(payout.record_on))
     # If the rate came late, a redemption may already have left an open line with no titles.
     with_titles = undelivered.filter(status__in=(*OPEN, Status.SETTLED, Status.CANCELLED)).values("source")
     redeemed = since.filter(status=Status.REPLACED).exclude(source__in=with_titles)
@@ -63,7 +95,7 @@ def pay_interest(security: Security, right: Right, *, source: str, memo: str, re
     settlement.instruct(
         [
             Instruction(
-                source=f"{source}:{row.id}",
+                source=f"{payout.source}:{row.id}",
                 line=0,
                 kind=Movement.CLAIM,
                 memo=memo,
@@ -71,42 +103,15 @@ def pay_interest(security: Security, right: Right, *, source: str, memo: str, re
                 buyer_id=row.seller_id,
                 security_id=security.id,
                 titles=0,
-                cash=right.of(security.id, row.titles)[1],
-                owned_from=due_on,
-                due_on=due_on,
+                cash=payout.right.of(security.id, row.titles)[1],
+                owned_from=payout.due_on,
+                due_on=payout.due_on,
             )
             for row in late
             if row.buyer_id != row.seller_id
         ]
     )
-    restate(undelivered, security, right)
-
-
-def redeem(security: Security, right: Right, *, source: str, due_on: date) -> None:
-    """Instructs each holder to deliver its titles to the issuer against the cash."""
-    issuer = ledger.own_account(security.issuer_id).id
-    memo = security.symbol
-    restate(Settlement.objects.filter(security=security, titles__gt=0), security, right)
-    _keep_reserved(security, right)
-    settlement.instruct(
-        [
-            Instruction(
-                source=source,
-                line=line,
-                kind=Movement.REDEMPTION,
-                memo=memo,
-                seller_id=holder,
-                buyer_id=issuer,
-                security_id=security.id,
-                titles=titles,
-                cash=right.of(security.id, titles)[1],
-                owned_from=due_on,
-                due_on=due_on,
-            )
-            for line, (holder, titles) in enumerate(count_holdings(security).items())
-            if holder != issuer
-        ]
-    )
+    restate(undelivered, security, payout.right)
 
 
 def grant(
@@ -125,7 +130,7 @@ def grant(
     reserved = _keep_reserved(security, right)
     ledger.move(source, Movement.RIGHT, memo, *moves)
     Reservation.objects.bulk_update(reserved, ["security", "amount"])
-    _pay_holders(security, source, Movement.RIGHT, memo, owed, due_on)
+    pay_holders(security, source, Movement.RIGHT, memo, owed, due_on)
     root = Func("source", Value("/"), Value(1), function="split_part", output_field=CharField())
     owed_titles = Settlement.objects.filter(security=security, titles__gt=0).alias(root=root)
     restate(owed_titles.exclude(root__in=except_to), security, right)

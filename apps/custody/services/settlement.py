@@ -6,8 +6,10 @@ from datetime import date, datetime
 from typing import Any, NamedTuple
 
 import msgspec
+from django.conf import settings
 from django.db import connection, transaction
 from django.db.models import QuerySet
+from django.utils.module_loading import import_string
 
 from apps.core import audit, clock, idempotency, sql
 from apps.core.calendar import day_of
@@ -15,7 +17,7 @@ from apps.core.queries import bank_calendar
 from apps.core.refusals import Conflict
 from apps.core.refusals import translatable as _
 from apps.custody import letters, topics
-from apps.custody.models import OPEN, Account, AccountKind, Balance, Hold, Lack, Movement, Settlement, Status
+from apps.custody.models import OPEN, Account, AccountKind, Hold, Lack, Movement, Settlement, Status
 from apps.custody.queries.accounts import holders_of
 from apps.custody.rules import netting
 from apps.custody.services import ledger
@@ -45,6 +47,8 @@ _INSTRUCT = f"""
     INSERT INTO custody_settlement ({_COLUMNS})
     SELECT {_COLUMNS} FROM json_populate_recordset(NULL::custody_settlement, %s::json)
 """
+_FREE = "SELECT account_id, security_id, total - reserved FROM custody_balance WHERE account_id = ANY (%s::bigint[])"
+INTEREST_KINDS = (Movement.INTEREST, Movement.ARREARS)
 
 
 def instruct(instructions: Sequence[Instruction]) -> None:
@@ -79,35 +83,61 @@ def _find_due(now: datetime) -> QuerySet[Settlement]:
 
 class _Plan(NamedTuple):
     postings: list[ledger.Posting]
-    settled: list[int]
+    settled: list[Any]
     # By what the seller and the buyer lack, the lines that do not say so yet.
     failed: dict[tuple[str, str], list[Any]]
 
 
-def _plan_settlements(now: datetime) -> _Plan:
+def _plan_settlements(due: QuerySet[Settlement]) -> _Plan:
     lines: dict[str, list[Any]] = defaultdict(list)
-    wanted = ("id", "status", "seller_lacks", "buyer_lacks", *Instruction._fields[:-2])
-    for row in _find_due(now).order_by("due_on", "id").values_list(*wanted, named=True):
+    wanted = ("id", "status", "seller_lacks", "buyer_lacks", *Instruction._fields[:-2], "due_on")
+    for row in due.order_by("due_on", "id").values_list(*wanted, named=True):
         lines[row.source].append(row)
     plan = _Plan([], [], defaultdict(list))
     if not lines:
         return plan
     legs = [ledger.legs_of(move for row in rows for move in _list_moves(row)) for rows in lines.values()]
-    balances = Balance.objects.filter(account__in={place[0] for one in legs for place in one})
-    free = {(one.account_id, one.security_id): one.total - one.reserved for one in balances}
-    outside = Account.objects.filter(kind=AccountKind.OUTSIDE).values_list("id", flat=True).first()
-    unmet = netting.unmet([{p: n for p, n in one.items() if p[0] != outside} for one in legs], free)
+    unmet = _find_unmet([rows[0] for rows in lines.values()], legs)
     for index, rows in enumerate(lines.values()):
         short = unmet.get(index)
         if short is None:
             plan.postings.extend(_build_postings(rows, legs[index]))
-            plan.settled.extend(row.id for row in rows)
+            plan.settled.extend(rows)
             continue
         for row in rows:
             lacks = _find_lack(short, row.seller_id, row), _find_lack(short, row.buyer_id, row)
             if (row.status, row.seller_lacks, row.buyer_lacks) != (Status.FAILED, *lacks):
                 plan.failed[lacks].append(row)
     return plan
+
+
+def _find_unmet(firsts: Sequence[Any], legs: Sequence[netting.Legs]) -> dict[int, set[netting.Place]]:
+    """Returns by index the sources that cannot be made, given each one's first line and its net legs.
+
+    An issuer that cannot pay a note's interest repays none of its principal, however little that is.
+    """
+    outside = Account.objects.filter(kind=AccountKind.OUTSIDE).values_list("id", flat=True).first()
+    inside = [{place: amount for place, amount in one.items() if place[0] != outside} for one in legs]
+    free = read_free({place[0] for one in inside for place, amount in one.items() if amount < 0})
+    deferred: dict[int, set[netting.Place]] = {}
+    while True:
+        unmet = netting.unmet([{} if index in deferred else one for index, one in enumerate(inside)], free)
+        owing = {firsts[index].security_id for index in unmet if firsts[index].kind in INTEREST_KINDS}
+        too_soon: dict[int, set[netting.Place]] = {
+            index: {(first.buyer_id, None)}
+            for index, first in enumerate(firsts)
+            if first.kind == Movement.REDEMPTION and first.security_id in owing
+            if index not in unmet and index not in deferred
+        }
+        if not too_soon:
+            return unmet | deferred
+        deferred |= too_soon
+
+
+def read_free(account_ids: Iterable[int]) -> dict[netting.Place, int]:
+    """Returns what a settlement may take from these accounts, of each asset."""
+    rows = sql.fetch(_FREE, [sql.spell_array(account_ids)])
+    return {(account_id, security_id): int(free) for account_id, security_id, free in rows}
 
 
 def _build_postings(rows: Sequence[Any], net: netting.Legs) -> list[ledger.Posting]:
@@ -143,11 +173,17 @@ def settle_due() -> None:
     if not bank_calendar().is_business_day(day_of(now)):
         return
     # Failures are looked at again every few seconds, which must not keep the ledger locked.
-    if _find_due(now).filter(status=Status.PENDING).exists() or any(_plan_settlements(now)):
+    if _find_due(now).filter(status=Status.PENDING).exists() or any(_plan_settlements(_find_due(now))):
         with transaction.atomic():
             ledger.lock_all()
-            now = clock.now()
-            _carry_out(_plan_settlements(now), now)
+            settle_now()
+
+
+def settle_now(source: str = "") -> None:
+    """Settles all that is due and covered, or only one source. The caller holds the whole ledger's lock."""
+    now = clock.now()
+    due = _find_due(now)
+    _carry_out(_plan_settlements(due.filter(source=source) if source else due), now)
 
 
 def _carry_out(plan: _Plan, now: datetime) -> None:
@@ -155,15 +191,14 @@ def _carry_out(plan: _Plan, now: datetime) -> None:
     with connection.cursor() as cursor:
         change = "UPDATE custody_settlement SET status = %s, seller_lacks = %s, buyer_lacks = %s, closed_at = %s "
         change += "WHERE id = ANY (%s::bigint[])"
-        cursor.execute(change, ["settled", "", "", now, _spell_array(plan.settled)])
+        cursor.execute(change, ["settled", "", "", now, sql.spell_array(row.id for row in plan.settled)])
         for lacks, rows in plan.failed.items():
-            cursor.execute(change, ["failed", *map(str, lacks), None, _spell_array(row.id for row in rows)])
+            cursor.execute(change, ["failed", *map(str, lacks), None, sql.spell_array(row.id for row in rows)])
     _tell_of_failures([row for rows in plan.failed.values() for row in rows if row.status == Status.PENDING])
+    # In this transaction, so that nothing is spent before the tax on it is withheld.
+    for follower in settings.SETTLEMENT_FOLLOWERS:
+        import_string(follower)(plan.settled, now)
     live.changed(topics.LEDGER)
-
-
-def _spell_array(ids: Iterable[int]) -> str:
-    return f"{{{','.join(map(str, ids))}}}"
 
 
 def _tell_of_failures(failed: Sequence[Any]) -> None:

@@ -10,11 +10,12 @@ from django.views.decorators.http import require_POST
 
 from apps.core import clock, downloads
 from apps.core.acting import Data, Facts, act, press
+from apps.core.edits import edits_in_turn
 from apps.core.figures import in_words
 from apps.core.forms import hint_if_empty, linked, offering, posted, show_refusal
 from apps.core.refusals import Refusal
 from apps.custody import documents, forms, tables, topics
-from apps.custody.models import Account, Status
+from apps.custody.models import HOLDING, Account, Status
 from apps.custody.queries import accounts as queries
 from apps.custody.queries import settlements
 from apps.custody.queries.accounts import HOLDERS, VIEWERS, Statement
@@ -150,9 +151,25 @@ def reserve(request: HttpRequest, account_id: int) -> HttpResponse:
 def transfer(request: HttpRequest, account_id: int) -> HttpResponse:
     found = _find_own_account(request, account_id, *HOLDERS)
     form = forms.TransferForm(posted(request))
-    offering(form, "to", queries.accounts(caller(request)).filter(organisation=found.organisation).exclude(id=found.id))
+    others = queries.accounts(caller(request)).filter(organisation=found.organisation, kind__in=HOLDING)
+    offering(form, "to", others.exclude(id=found.id))
     hint_if_empty(form, to=linked(_("First open another account."), "new-account"))
     return _move(request, found, form, accounts.transfer, _("Move to another account"))
+
+
+@edits_in_turn("account_id")
+def set_taxable(request: HttpRequest, account_id: int) -> HttpResponse:
+    user = caller(request)
+    found = queries.markable_account(user, account_id)
+    return act(
+        request,
+        forms.TaxableForm(posted(request), initial={"is_taxable": found.is_taxable}),
+        lambda data: accounts.set_taxable(by=user, account=found, **data),
+        title=f"{_('ISR')} · {found}",
+        intro=_("A change applies from each note's next payment, to the whole of its period."),
+        submit=_("Save"),
+        back=reverse("custody-account", args=[found.id]),
+    )
 
 
 @require_POST

@@ -18,9 +18,10 @@ from apps.demo.services import stage
 from apps.participants.models import Organisation, Role
 from apps.participants.queries.directory import with_role
 from apps.placements.queries import missing_values
-from apps.placements.services import awards, notes
+from apps.placements.services import awards
 from apps.rates.queries.values import latest_reference
 from apps.rates.services.values import publish_reference
+from apps.servicing.services import notes
 
 CASH, TITLES = Decimal(3_000_000_000), Decimal(5_000_000)
 

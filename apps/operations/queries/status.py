@@ -16,6 +16,7 @@ from apps.notifications.models import Notice
 from apps.operations.queries import database_log
 from apps.participants.models import SUPERVISORS, User
 from apps.placements.queries import missing_values
+from apps.servicing.models import DeferredTax
 
 
 class Reading(NamedTuple):
@@ -110,6 +111,13 @@ def readings(user: User) -> list[Reading]:
             len(missing_values(clock.today())),
             0,
             _("Enter them under Reference rates, which names each one. Those notes are neither traded nor paid."),
+        ),
+        Reading(
+            "deferred_tax",
+            _("Payments whose tax waits"),
+            DeferredTax.objects.count(),
+            0,
+            _("Enter the year's rate under Custody, ISR. Until then taxable accounts are paid in full."),
         ),
         Reading("undelivered_notices", _("Notices not yet mailed"), mail["count"], 1000, check_mail),
         Reading(

@@ -49,6 +49,7 @@ class ClientStanding(BrokerageClient):
 
 class ContractChange(Editable):
     is_discretionary = s.BooleanField(default=False)
+    is_taxable = s.BooleanField(required=False, help_text="Bears ISR. By default true, or as it was.")
     starts_on = Day(required=False)
     ends_on = Day(allow_null=True, default=None)
     commission_pct = Figure()
@@ -137,7 +138,7 @@ class ClientImport(APIView):
 class Contracts(APIView):
     @lists(Contract)
     def get(self, request: Request) -> Response:
-        return listed(request, queries.contracts(insider(request)), Contract)
+        return listed(request, queries.contracts(insider(request)).select_related("account"), Contract)
 
     @extend_schema(request=Contract, responses={201: Contract})
     def post(self, request: Request) -> Response:

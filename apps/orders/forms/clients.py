@@ -48,6 +48,7 @@ class ContractForm(EditForm):
     starts_on = DayField(label=_("In force from"))
     ends_on = DayField(label=_("In force until (optional)"), required=False)
     is_discretionary = forms.BooleanField(label=_("Discretionary"), required=False)
+    is_taxable = forms.BooleanField(label=_("Bears ISR on its notes"), required=False)
 
 
 class PersonForm(EditForm):

@@ -143,6 +143,10 @@ class Contract(models.Model):
     def is_own(self) -> bool:
         return self.client.kind == ClientKind.OWN
 
+    @property
+    def is_taxable(self) -> bool:
+        return self.account.is_taxable
+
     def is_valid_on(self, day: date) -> bool:
         return self.starts_on <= day <= (self.ends_on or day)
 

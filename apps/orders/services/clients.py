@@ -10,6 +10,7 @@ from apps.core import audit
 from apps.core.refusals import Conflict, Refusal
 from apps.core.refusals import translatable as _
 from apps.custody.models import Account, AccountKind
+from apps.custody.services.accounts import mark_taxable
 from apps.orders.models import Client, ClientKind, Contract, Person
 from apps.orders.rules.ranges import require_range
 from apps.orders.services import validity
@@ -81,6 +82,8 @@ def write_contract(firm: Firm, contract: Contract, terms: dict[str, Any]) -> Con
     """Checks a contract's new terms, and stores them. A new one gets its custody account."""
     if contract.is_own:
         raise Refusal("own_account", _("The firm's own account is not a client's."))
+    # A new contract bears ISR unless it is said not to, and one that exists stays as it is.
+    is_taxable = terms.pop("is_taxable", True if contract.id is None else None)
     _set_fields(contract, terms)
     contract.starts_on = contract.starts_on or firm.today
     require_range(contract.commission_pct, 0, 5, 4, "commission_pct")
@@ -97,6 +100,8 @@ def write_contract(firm: Firm, contract: Contract, terms: dict[str, Any]) -> Con
         contract.account = Account.objects.create(
             organisation_id=firm.id, kind=AccountKind.CONTRACT, client=contract.number
         )
+    if is_taxable is not None:
+        mark_taxable(contract.account, is_taxable, firm.today)
     contract.save()
     return contract
 
@@ -113,9 +118,8 @@ def save_contract(*, by: User, client: Client, contract: Contract | None = None,
             validity.fit_orders_to_contract(firm, saved)
         elif client.kind == ClientKind.INDIVIDUAL:
             saved.people.create(name=client.name, capacity="holder")
-    audit.record(
-        by, audit.Action.CONTRACT_SAVED, saved.account.number, commission=saved.commission_pct, ends=saved.ends_on
-    )
+    detail = {"commission": saved.commission_pct, "ends": saved.ends_on, "taxable": saved.account.is_taxable}
+    audit.record(by, audit.Action.CONTRACT_SAVED, saved.account.number, auction_id=None, **detail)
     return saved
 
 

@@ -138,7 +138,9 @@ def edit_contract(request: HttpRequest, client_id: int = 0, contract_id: int = 0
     user = insider(request, Role.BACK_OFFICE)
     contract = queries.contract(user, contract_id) if contract_id else None
     client = queries.client(user, contract.client_id if contract else client_id)
-    initial = model_to_dict(contract) if contract else {"starts_on": clock.today()}
+    initial = {"starts_on": clock.today(), "is_taxable": True}
+    if contract:
+        initial = model_to_dict(contract) | {"is_taxable": contract.is_taxable}
     form = forms.ContractForm(posted(request), initial=initial, is_new=not contract)
     if contract:
         form.fields["number"].disabled = True

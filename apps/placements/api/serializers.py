@@ -70,10 +70,11 @@ class Placement(s.Serializer):
 
 
 class NotePayment(s.Serializer):
-    number = s.IntegerField(allow_null=True, help_text="Null for the redemption.")
+    kind = s.CharField(help_text="interest, repayment, call or redemption.")
+    number = s.IntegerField(allow_null=True, help_text="The period. Null for all but interest.")
     starts = s.DateField(allow_null=True)
     day = s.DateField()
     rate = Figure(allow_null=True)
     amount = Figure(allow_null=True, help_text="Pesos a title, to six decimals.")
     status = s.CharField(help_text="scheduled, estimated, no_rate, pending, failed or settled.")
-    fixing_day = s.DateField(allow_null=True, help_text="The day whose reference value a floating period uses.")
+    fixing_day = s.DateField(allow_null=True, help_text="The last day whose reference value a floating period uses.")

@@ -9,6 +9,7 @@ from apps.core import clock
 from apps.core.acting import Data, take_step
 from apps.core.forms import posted
 from apps.participants.access import caller
+from apps.participants.models import OVERSEERS
 from apps.placements.queries import missing_values
 from apps.rates import forms, tables
 from apps.rates.queries import values as queries
@@ -17,7 +18,7 @@ from apps.rates.services import values
 
 def index(request: HttpRequest) -> HttpResponse:
     today = clock.today()
-    missing = missing_values(today)
+    missing = missing_values(today, with_secret=caller(request).role in OVERSEERS)
     initial = {"reference": missing[0].reference, "day": missing[0].day} if missing else {"day": today}
     form = forms.ReferenceForm(posted(request), initial=initial)
 
