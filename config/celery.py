@@ -12,7 +12,8 @@ app.config_from_object("django.conf:settings", namespace="CELERY")
 app.autodiscover_tasks()
 
 # Sweeps, not ETA tasks: deadlines move, and on Redis an ETA task can fire more than once.
-# Carrying a message costs more than most sweeps do, so those on one line share it. Mail can be slow, and goes alone.
+# Carrying a message costs more than most sweeps do, so those on one line share it. Mail and fetching can be slow, and
+# go alone.
 # Sealing can be slow too, so it comes last on its line.
 _SWEEPS = [
     (1, ["convocatorias.sweep", "awards.sweep", "exchange.sweep", "clearing.sweep", "awards.seal"]),
@@ -22,6 +23,7 @@ _SWEEPS = [
     (15, ["awards.follow_up"]),
     (30, ["allocations.follow_up", "routing.sweep"]),
     (60, ["exchange.watch"]),
+    (15, ["rates.fetch"]),
     *[(3, ["demo.simulate", "demo.trade"])] * settings.DEMO,
 ]
 app.conf.beat_schedule = {

@@ -71,6 +71,8 @@ if SECURE_SSL_REDIRECT:
 SESSION_ENGINE = "apps.participants.sessions"
 SESSION_COOKIE_AGE = 12 * 3600
 DESK_CONTACT = env.str("CEBUR_DESK_CONTACT", "")
+BANXICO_TOKEN = os.environ.get("CEBUR_BANXICO_TOKEN", "").strip()
+BANXICO_URL = (os.environ.get("CEBUR_BANXICO_URL") or "https://www.banxico.org.mx/SieAPIRest/service/v1").rstrip("/")
 ROUTING_ALPHAS = env.str("CEBUR_ROUTING_ALPHAS", "")
 
 INSTALLED_APPS = [

@@ -113,6 +113,8 @@ def _plain_settings(settings, monkeypatch):
     # Argon2 is slow on purpose. The servers that tests start keep its real cost.
     monkeypatch.setattr(Argon2PasswordHasher, "memory_cost", 64)
     settings.MAIL_IS_SET_UP = settings.DEMO = False
+    # No test may reach Banco de México, whatever the developer has set.
+    settings.BANXICO_TOKEN = settings.BANXICO_URL = ""
     # A request leaves its language active, which the next test must not inherit.
     translation.activate("en")
     for name in ("LANGUAGE", "LC_ALL", "LC_MESSAGES", "LANG"):

@@ -3,6 +3,7 @@ from typing import Any
 
 from django.db import models
 
+from apps.core.refusals import Problem
 from apps.core.triggers import append_only
 from apps.rates.rules.catalogue import FIGURE_PLACES, RATE_PLACES, Definition
 
@@ -65,3 +66,32 @@ class Substitute(models.Model):
     class Meta:
         db_table = "convocatorias_substitute"
         triggers = append_only()
+
+
+class Fetcher(models.Model):
+    """One row: when Banco de México is next asked for values, and how the last time went."""
+
+    id = models.BooleanField(primary_key=True, default=True)
+    due_at = models.DateTimeField()
+    # Banco de México has said that this token must not ask before then.
+    blocked_until = models.DateTimeField(null=True)
+    finished_at = models.DateTimeField(null=True)
+    added = models.PositiveIntegerField(default=0)
+    stored_problems = models.JSONField(default=list)
+    told_on = models.DateField(null=True)
+
+    @property
+    def problems(self) -> list[Problem]:
+        return [Problem.restored(stored) for stored in self.stored_problems]
+
+
+class HeldValue(models.Model):
+    """A fetched value that is doubtful or would correct a stored one. Nothing reads it until the desk stores it."""
+
+    reference = models.CharField(max_length=20)
+    day = models.DateField()
+    rate = AsPublishedField(max_digits=12, decimal_places=FIGURE_PLACES)
+    is_dismissed = models.BooleanField(default=False)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(name="one_held_value_a_day", fields=["reference", "day"])]

@@ -34,7 +34,7 @@ def preview(browser, text):
 def test_rates_are_stored_only_from_their_preview_and_only_once(market):
     browser = market.browser(market.desk)
     page, form = preview(browser, "Fecha,TIIE 28,Euro\n2027-03-31,7.25,8.1\n2027-04-02,7.26,8.2")
-    assert "These columns were not read: Euro." in page.text and "Business days without a value: 1" in page.text
+    assert "These columns were not read: Euro." in page.text and "Days without a value: 1" in page.text
     assert stored() == []
     for _click in range(2):
         assert browser.post(RATES, form | {"is_confirmed": "on"}).status_code == 302

@@ -123,3 +123,31 @@ def test_the_preview_gives_the_period_the_corrections_and_the_gaps():
 )
 def test_a_fraction_or_a_jump_is_doubted(rows, stored, doubts):
     assert [doubt.code for doubt in preview(rows, **stored).doubts] == doubts
+
+
+@pytest.mark.parametrize(
+    ("heading", "code"),
+    [
+        ("Valor de UDIS", "udi"),
+        ("Tipo de cambio Pesos por dólar E.U.A., Fecha de determinación (FIX)", "fix"),
+        (
+            "Valores gubernamentales Resultados de la subasta semanal Cetes a 182 días - Tasa de rendimiento",
+            "cetes_182",
+        ),
+        ("cetes_364", "cetes_364"),
+        ("CETES91", "cetes_91"),
+    ],
+)
+def test_each_built_in_series_is_known_by_its_title(heading, code):
+    assert list(read(f'Fecha,"{heading}"\n2027-04-05,8.5').rates) == [(code, MONDAY)]
+
+
+def test_the_udi_has_values_on_holidays_and_is_never_a_percentage():
+    assert list(read("Fecha,UDI\n03/04/2027,8.123456").rates) == [("udi", date(2027, 4, 3))]
+    with refused("not_a_price"):
+        read("Fecha,UDI\n03/04/2027,8.1%")
+
+
+def test_a_rate_that_the_sie_dates_tomorrow_is_left_for_then():
+    sheet = read("Fecha,SF43936\n29/04/2027,7\n06/05/2027,7.1")
+    assert (list(sheet.rates), sheet.coming_values) == ([("cetes", date(2027, 4, 29))], 1)

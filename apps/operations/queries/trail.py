@@ -69,6 +69,7 @@ _LABELS: Words = {
     "is_market_maker": pgettext_lazy("audit", "Market maker"),
     "is_restricted": _("The firm may not hold it overnight"),
     "is_sic": _("Listed in the SIC"),
+    "is_weekly": _("Weekly"),
     "iva_pct": _("IVA (%)"),
     "late": pgettext_lazy("audit", "Late"),
     "less": pgettext_lazy("audit", "Titles taken away"),
@@ -116,10 +117,12 @@ _LABELS: Words = {
     "short": _("Short sale"),
     "sic_buy_protection_pct": _("Protection of a SIC purchase (%)"),
     "sic_sell_protection_pct": _("Protection of a SIC sale (%)"),
+    "sie_id": _("Id at the SIE"),
     "starts_at": pgettext_lazy("audit", "Starts"),
     "starts_on": pgettext_lazy("audit", "Starts"),
     "suspended": _("Suspended"),
     "taxable": _("Bears ISR on its notes"),
+    "term_days": _("Term (days)"),
     "ticker": _("Ticker"),
     "titles": _("Titles"),
     "two_step_roles": _("Roles that must sign in with two steps"),
@@ -232,7 +235,7 @@ def _actor(entry: AuditEntry) -> str:
 def _subject(entry: AuditEntry) -> str:
     if entry.action in _OF_VISITORS and not entry.subject:
         return str(_("An unknown user name"))
-    if entry.action in (Action.REFERENCE_PUBLISHED, Action.REFERENCE_ENTERED):
+    if entry.action in (Action.REFERENCE_PUBLISHED, Action.REFERENCE_ENTERED, Action.FETCHED_VALUE_DISMISSED):
         return ", ".join(map(name_series, entry.subject.split()))
     if entry.action == Action.STATISTICS_UPLOADED:
         return _("Rows: %(count)s") % {"count": entry.subject}

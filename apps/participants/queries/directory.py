@@ -38,6 +38,12 @@ def operators() -> QuerySet[User]:
     return User.objects.filter(role=Role.OPERATOR, is_active=True)
 
 
+def desk() -> QuerySet[User]:
+    """Returns the desk's users. Where nobody has the desk's role, the operator staffs it."""
+    found = User.objects.filter(role=Role.DESK, is_active=True)
+    return found if found.exists() else operators()
+
+
 def directory(user: User) -> QuerySet[Organisation]:
     """Returns those that this user may name. Issuers and coordinators need the market's names to form a syndicate."""
     if user.role in PARTIES:

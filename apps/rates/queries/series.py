@@ -1,8 +1,11 @@
 """Which series there are. Every user may read them."""
 
+from django.http import Http404
+from django.shortcuts import get_object_or_404
+
 from apps.core.refusals import Refusal
 from apps.core.refusals import translatable as _
-from apps.rates.models import Series
+from apps.rates.models import ReferenceRate, Series
 from apps.rates.rules.catalogue import BUILT_IN, Catalogue, Definition
 
 
@@ -47,3 +50,18 @@ def list_series() -> list[tuple[str, str]]:
 def list_references() -> list[tuple[str, str]]:
     """Returns the code and name of each series that a note can be written on, which only a rate can."""
     return [(series.code, series.name) for series in load_catalogue().values() if series.is_rate]
+
+
+def get_series(code: str) -> Definition:
+    series = find_series(code)
+    if series is None:
+        raise Http404
+    return series
+
+
+def get_added_series(code: str) -> Series:
+    return get_object_or_404(Series, code=code)
+
+
+def has_values(code: str) -> bool:
+    return ReferenceRate.objects.filter(reference=code).exists()

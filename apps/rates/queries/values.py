@@ -1,9 +1,10 @@
 """The stored values. Every user may read them."""
 
+from collections.abc import Iterable
 from datetime import date
 from decimal import Decimal
 
-from django.db.models import QuerySet
+from django.db.models import Exists, OuterRef, QuerySet
 
 from apps.core import clock
 from apps.core.queries import bank_calendar
@@ -11,7 +12,7 @@ from apps.rates.models import ReferenceRate
 from apps.rates.queries.series import load_catalogue
 from apps.rates.rules.market import OLDEST_VALUE
 from apps.rates.rules.preview import Preview, build_preview
-from apps.rates.rules.sheet import Sheet, read_sheet
+from apps.rates.rules.sheet import Key, read_sheet
 
 
 def list_values() -> QuerySet[ReferenceRate]:
@@ -37,12 +38,18 @@ def recent_reference(reference: str, *, on: date) -> ReferenceRate | None:
     return latest
 
 
+def load_stored(codes: Iterable[str]) -> dict[Key, Decimal]:
+    return {(code, day): value for code in codes for day, value in load_values(code).items()}
+
+
 def preview_upload(data: bytes) -> Preview:
-    return preview_sheet(read_sheet(data, today=clock.today(), calendar=bank_calendar(), catalogue=load_catalogue()))
+    calendar = bank_calendar()
+    sheet = read_sheet(data, today=clock.today(), calendar=calendar, catalogue=load_catalogue())
+    return build_preview(sheet, load_stored({code for code, _day in sheet.rates}), calendar)
 
 
-def preview_sheet(sheet: Sheet) -> Preview:
-    """Sets a sheet's values against the stored ones."""
-    codes = {code for code, _day in sheet.rates}
-    stored = {(code, day): value for code in codes for day, value in load_values(code).items()}
-    return build_preview(sheet, stored, bank_calendar())
+def list_substitutes(code: str) -> dict[date, str]:
+    """Returns by day why the value that stands is a declared substitute."""
+    later = ReferenceRate.objects.filter(reference=code, day=OuterRef("day"), id__gt=OuterRef("id"))
+    standing = ReferenceRate.objects.filter(~Exists(later), reference=code, substitute__isnull=False)
+    return dict(standing.values_list("day", "substitute__reason"))

@@ -25,6 +25,12 @@ class Correction(NamedTuple):
     rate: Decimal
 
 
+class Doubt(NamedTuple):
+    problem: Problem
+    # The new values that it is about.
+    keys: list[Key]
+
+
 class Summary(NamedTuple):
     """What a sheet holds for one series."""
 
@@ -61,7 +67,7 @@ def build_preview(sheet: Sheet, stored: Mapping[Key, Decimal], calendar: BankCal
     changes = {key: rate for key, rate in sheet.rates.items() if stored.get(key) != rate}
     codes = {code for code, _day in sheet.rates}
     series = [_summarise(one, sheet, stored, calendar) for code, one in sheet.catalogue.items() if code in codes]
-    doubts = _find_doubts(sheet, changes, {**stored, **changes})
+    doubts = (doubt.problem for doubt in find_doubts(sheet, changes, stored))
     return Preview(sheet, changes, series, list(islice(doubts, MOST_PROBLEMS)))
 
 
@@ -79,15 +85,16 @@ def _summarise(series: Definition, sheet: Sheet, stored: Mapping[Key, Decimal], 
     return Summary(name, series.name, first, last, len(rates), added, corrections, missing)
 
 
-def _find_doubts(sheet: Sheet, changes: Mapping[Key, Decimal], afterwards: Mapping[Key, Decimal]) -> Iterator[Problem]:
-    for name, day in sorted(sheet.fractions & changes.keys()):
+def find_doubts(sheet: Sheet, changes: Mapping[Key, Decimal], stored: Mapping[Key, Decimal]) -> Iterator[Doubt]:
+    """Yields the changes that look like fractions, and those that would be over a fifth away from a neighbour."""
+    for code, day in sorted(sheet.fractions & changes.keys()):
         message = _("%(name)s of %(day)s is %(rate)s, which looks like a fraction. Rates are in percent, like 7.27.")
-        params = {"name": sheet.catalogue[name].name, "day": day, "rate": changes[name, day]}
-        yield Problem("rate_is_fraction", message, "sheet", params)
-    for (before, earlier), (after, rate) in pairwise(sorted(afterwards.items())):
-        is_new = before in changes or after in changes
-        if is_new and before[0] == after[0] and abs(rate - earlier) > LARGEST_STEP * earlier:
+        params = {"name": sheet.catalogue[code].name, "day": day, "rate": changes[code, day]}
+        yield Doubt(Problem("rate_is_fraction", message, "sheet", params), [(code, day)])
+    for (before, earlier), (after, rate) in pairwise(sorted({**stored, **changes}.items())):
+        new = [key for key in (before, after) if key in changes]
+        if new and before[0] == after[0] and abs(rate - earlier) > LARGEST_STEP * earlier:
             message = _("%(name)s goes from %(earlier)s on %(before)s to %(rate)s on %(day)s, by more than a fifth.")
             name = sheet.catalogue[after[0]].name
             params = {"name": name, "earlier": earlier, "before": before[1], "rate": rate, "day": after[1]}
-            yield Problem("rate_jumps", message, "sheet", params)
+            yield Doubt(Problem("rate_jumps", message, "sheet", params), new)

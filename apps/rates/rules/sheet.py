@@ -4,8 +4,9 @@ A sheet has a column for each reference, or one that names the reference beside 
 """
 
 import re
+from collections import Counter
 from dataclasses import dataclass, field
-from datetime import date
+from datetime import date, timedelta
 from decimal import Decimal
 from functools import partial
 
@@ -26,6 +27,8 @@ from apps.rates.rules.values import check_day, read_value
 LIMITS = Limits(megabytes=2, unpacked_megabytes=20, rows=20_000)
 # The SIE's histories begin long before the first day that cebur keeps.
 _EARLIEST = date(1950, 1, 1)
+_MOST_SERIES = 20
+_COMING = timedelta(days=7)
 _NOT_PUBLISHED = ("", "n e", "n d", "n a", "ne", "nd", "na")
 
 Key = tuple[str, date]
@@ -41,6 +44,14 @@ class Sheet:
     # Those of them that hold figures.
     unread_figures: list[str] = field(default_factory=list)
     early_rows: int = 0
+    # The SIE dates some rates by the day that they take effect, so a download can hold the coming days'.
+    coming_values: int = 0
+
+    def add(self, series: Definition, day: date, value: Decimal, *, has_percent_sign: bool = False) -> None:
+        if self.rates.setdefault((series.code, day), value) != value:
+            raise Refusal("two_rates", _("An earlier row gives another rate for this day."))
+        if series.is_rate and value < 1 and not has_percent_sign:
+            self.fractions.add((series.code, day))
 
 
 class _Datum(msgspec.Struct):
@@ -51,7 +62,7 @@ class _Datum(msgspec.Struct):
 class _Series(msgspec.Struct):
     id: str = msgspec.field(name="idSerie")
     titulo: str = ""
-    datos: list[_Datum] = []
+    datos: list[_Datum] | None = None
 
 
 class _Body(msgspec.Struct):
@@ -66,7 +77,7 @@ def read_sheet(data: bytes, *, today: date, calendar: BankCalendar, catalogue: C
     # Windows saves text behind a byte-order mark.
     is_json = data.lstrip(b"\xef\xbb\xbf\xff\xfe\0 \t\r\n").startswith(b"{") and len(data) <= LIMITS.size
     is_header = partial(_is_header, catalogue=catalogue)
-    found = _tabulate_answer(data) if is_json else find_table(data, is_header=is_header, limits=LIMITS)
+    found = _tabulate(_decode_answer(data)) if is_json else find_table(data, is_header=is_header, limits=LIMITS)
     if found is None:
         message = _(
             "No header row was found. It needs a date, and either a column for each reference or one that names it."
@@ -79,16 +90,38 @@ def read_sheet(data: bytes, *, today: date, calendar: BankCalendar, catalogue: C
     return reader.sheet
 
 
-def _tabulate_answer(data: bytes) -> Found:
-    """Lays the API's JSON out as the SIE's download would be."""
+def read_answer(data: bytes, series: Definition, *, today: date, calendar: BankCalendar) -> Sheet:
+    """Reads what the SIE's API gave for one series, as an upload is read. Here having no values is no mistake."""
+    catalogue = {series.code: series}
+    answered = [one for one in _decode_answer(data) if one.id == series.sie_id]
+    if not answered:
+        raise Refusal("unknown_reference", _("The answer does not hold the series %(id)s."), id=series.sie_id)
+    if not any(one.datos for one in answered):
+        return Sheet(catalogue)
+    found = _tabulate(answered)
+    reader = _Reader(found, today, calendar, catalogue)
+    records.each_row(found, LIMITS, reader.take)
+    return reader.sheet
+
+
+def _decode_answer(data: bytes) -> list[_Series]:
     try:
-        series = msgspec.json.decode(decode(data), type=_Answer).bmx.series[:20]
-    except (msgspec.DecodeError, RecursionError):
+        series = msgspec.json.decode(decode(data), type=_Answer).bmx.series
+    except (msgspec.DecodeError, RecursionError, Refusal):
         raise Refusal("not_a_sheet", _("This JSON is not an answer of the SIE's API."), attr="sheet") from None
-    rows: dict[str, Row] = {}
+    if len(series) > _MOST_SERIES:
+        raise Refusal("not_a_sheet", _("An answer of the SIE's API has at most 20 series."), attr="sheet")
+    return series
+
+
+def _tabulate(series: list[_Series]) -> Found:
+    """Lays the API's JSON out as the SIE's download would be. A day that a series gives twice takes two rows."""
+    rows: dict[tuple[str, int], Row] = {}
     for place, one in enumerate(series, 1):
-        for datum in one.datos:
-            rows.setdefault(datum.fecha, [datum.fecha] + [""] * len(series))[place] = datum.dato
+        seen: Counter[str] = Counter()
+        for datum in one.datos or []:
+            seen[datum.fecha] += 1
+            rows.setdefault((datum.fecha, seen[datum.fecha]), [datum.fecha] + [""] * len(series))[place] = datum.dato
     if not rows:
         raise _no_values()
     titles = ["Título", *(one.titulo for one in series)]
@@ -125,6 +158,7 @@ class _Reader:
         # The places of a reference's name and of its rate, if the sheet has a row for each.
         self.named = (places["reference"], places["rate"]) if {"reference", "rate"} <= places.keys() else None
         self.days = Days(found, [self.day_place], earliest=_EARLIEST)
+        self.is_from_sie = any(headings.SIE_ID.fullmatch(fold(heading)) for heading in found.header)
         self.sheet = Sheet(catalogue)
         self._note_unread(found)
 
@@ -164,12 +198,15 @@ class _Reader:
                 self._take_value(series, day, row, index)
 
     def _take_value(self, series: Definition, day: date, row: Row, index: int) -> None:
+        if self.is_from_sie and not series.days_ahead and self.today < day <= self.today + _COMING:
+            self.sheet.coming_values += 1
+            return
+
+        def add(text: str) -> None:
+            self.sheet.add(series, day, read_value(series, as_figure(text)), has_percent_sign="%" in text)
+
         records.cell(row, self.day_place, lambda text: self._check_day(series, text, day))
-        value = records.cell(row, index, lambda text: read_value(series, as_figure(text)))
-        if self.sheet.rates.setdefault((series.code, day), value) != value:
-            raise records.BadCell(index, Refusal("two_rates", _("An earlier row gives another rate for this day.")))
-        if series.is_rate and value < 1 and "%" not in row[index]:
-            self.sheet.fractions.add((series.code, day))
+        records.cell(row, index, add)
 
     def _check_day(self, series: Definition, text: str, day: date) -> None:
         if self.days.is_guess(text) and not series.is_published_on(day, self.calendar):

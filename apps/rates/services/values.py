@@ -1,6 +1,7 @@
 """Stores values: one that the desk types, or all those of a sheet."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 from typing import Any
@@ -17,13 +18,20 @@ from apps.rates import topics
 from apps.rates.models import ReferenceRate, Substitute
 from apps.rates.queries import values as queries
 from apps.rates.queries.series import require_series
-from apps.rates.rules.sheet import Key
+from apps.rates.rules.catalogue import Definition
+from apps.rates.rules.preview import find_doubts
+from apps.rates.rules.sheet import Key, Sheet
 from apps.rates.rules.values import check_day, check_value
 
 
 @transaction.atomic
-def publish_reference(*, by: User, reference: str, day: date, rate: Decimal, substitute: str = "") -> ReferenceRate:
-    """Stores a day's value, unless it already stands. `substitute` is why it is not the one that was published."""
+def publish_reference(
+    *, by: User, reference: str, day: date, rate: Decimal, substitute: str = "", is_confirmed: bool = True
+) -> ReferenceRate:
+    """Stores a day's value, unless it already stands. `substitute` is why it is not the one that was published.
+
+    Unless `is_confirmed`, it refuses a value that a sheet's preview would doubt.
+    """
     require(by.is_desk)
     series = require_series(reference)
     rate = check_value(series, rate)
@@ -32,6 +40,8 @@ def publish_reference(*, by: User, reference: str, day: date, rate: Decimal, sub
     standing = queries.list_values().filter(reference=reference, day=day).first()
     if standing and (standing.rate, standing.substitute_reason) == (rate, substitute):
         return standing
+    if not is_confirmed:
+        _refuse_doubts(series, day, rate)
 
     value = ReferenceRate.objects.create(reference=reference, day=day, rate=rate)
     detail: dict[str, Any] = {"day": day, "rate": rate}
@@ -41,6 +51,13 @@ def publish_reference(*, by: User, reference: str, day: date, rate: Decimal, sub
     audit.record(by, audit.Action.REFERENCE_PUBLISHED, reference, **detail)
     live.changed(topics.series(reference))
     return value
+
+
+def _refuse_doubts(series: Definition, day: date, rate: Decimal) -> None:
+    sheet = Sheet({series.code: series})
+    sheet.add(series, day, rate)
+    doubts = find_doubts(sheet, sheet.rates, queries.load_stored([series.code]))
+    refuse_any(replace(doubt.problem, attr="is_confirmed") for doubt in doubts)
 
 
 @transaction.atomic

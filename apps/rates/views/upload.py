@@ -15,6 +15,7 @@ from apps.core.refusals import Refusal
 from apps.participants.access import caller, viewer
 from apps.participants.models import DESK_STAFF
 from apps.rates import forms
+from apps.rates.queries.fetches import read_status
 from apps.rates.queries.values import preview_upload
 from apps.rates.services import values
 from apps.rates.tables import UploadedSeriesTable
@@ -30,13 +31,22 @@ def upload(request: HttpRequest) -> HttpResponse:
     if response := take_step(request, form, lambda data: _show_preview(request, data["sheet"], errors=[])):
         return response
     intro = _(
-        "A CSV or XLSX with a Fecha column and one for each reference, like TIIE 28, in percent. "
+        "A CSV or XLSX with a Fecha column and one for each series, like TIIE 28 or UDI. Rates are in percent. "
         "Banco de México's downloads are read as they come."
     )
     back = reverse("references")
     return form_page(
         request, form, title=_("Upload rates"), intro=intro, submit=_("Review"), back=back, is_reviewed=True
     )
+
+
+def review_held(request: HttpRequest) -> HttpResponse:
+    """Previews the fetched values that wait, as a sheet of them would be."""
+    waiting = read_status(viewer(request, *DESK_STAFF)).waiting
+    if not waiting:
+        return redirect("references")
+    rows = [f"{value.day},{value.reference},{value.rate:f}" for value in waiting]
+    return _show_preview(request, "\n".join(["date,reference,rate", *rows]).encode(), errors=[])
 
 
 def _confirm(request: HttpRequest, form: forms.PreviewedSheetForm) -> HttpResponse:
