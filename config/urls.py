@@ -21,6 +21,7 @@ APPS = [
     "clearing",
     "exchange",
     "custody",
+    "notes",
     "rates",
     "notifications",
     "participants",

@@ -35,7 +35,8 @@ _CUSTODY = Entry(
     "/accounts/ /reservations/ /settlements/ /loans/ /placements/ /notes/ /tax/ /corporate-actions/ /warrants/",
 )
 _AUDIT = Entry("audit", _("Audit trail"))
-_REFERENCE_DATA = (Entry("references", _("Rates"), "/reference-rates/"), Entry("calendar", _("Calendar")))
+_CALCULATOR = Entry("calculator", _("Calculator"))
+_REFERENCE_DATA = (_CALCULATOR, Entry("references", _("Rates"), "/reference-rates/"), Entry("calendar", _("Calendar")))
 _MARKET = (
     Entry("market", _("The market"), "trade closing-books past-trades daily-prices trading-rules"),
     Entry(
@@ -89,10 +90,22 @@ _MENUS: dict[str, tuple[Entry, ...]] = {
         _INSTRUCTIONS,
         _ACTIONS,
         Entry("execution-policy", _("Execution policy")),
+        _CALCULATOR,
     ),
-    Role.ADVISER: (*_CLIENT_WORK, _ACTIONS),
-    Role.BACK_OFFICE: (*_CLIENT_WORK, *_BROKERAGE, Entry("fix-sessions", "FIX", "/fix-sessions/"), _CUSTODY),
-    Role.COMPLIANCE: (Entry("deadlines", _("Deadlines"), "blotter /corporate-actions/"), *_CLIENT_WORK, *_BROKERAGE),
+    Role.ADVISER: (*_CLIENT_WORK, _ACTIONS, _CALCULATOR),
+    Role.BACK_OFFICE: (
+        *_CLIENT_WORK,
+        *_BROKERAGE,
+        Entry("fix-sessions", "FIX", "/fix-sessions/"),
+        _CUSTODY,
+        _CALCULATOR,
+    ),
+    Role.COMPLIANCE: (
+        Entry("deadlines", _("Deadlines"), "blotter /corporate-actions/"),
+        *_CLIENT_WORK,
+        *_BROKERAGE,
+        _CALCULATOR,
+    ),
 }
 
 

@@ -3,6 +3,7 @@
 from apps.bids.services import desk
 from apps.bids.services.intake import Origin
 from apps.core.downloads import File
+from apps.rates.services.series import add_series
 from tests.access.audiences import (
     ALFAS_BID,
     ALFAS_FIRM,
@@ -70,6 +71,10 @@ _PRIMARY = [
     (PARTIES, "duty api:duty"),
     ({"coordinator"}, "top-up api:top-up accept-line api:accept-line"),
     (DESK, "upload-references api:upload-references api:preview-references"),
+    (DESK, "fetch-references review-fetched api:fetch-references api:dismiss-fetched"),
+    (OPERATOR, "new-series edit-series"),
+    (USERS, "rates-stream series api:series-list api:series api:series-gaps"),
+    (USERS, "calculator api:note-schedule api:note-price"),
     (DESK, "desk-index desk-contact desk reissue api:reissue api:desk-bids"),
     (INVITED, "bid api:operation-code"),
     (INVITED | DESK, "api:sheet"),
@@ -102,11 +107,14 @@ def an_auction(market):
     )
     market.bid(market.beta, auction, draft(70 * M, "6.50"), draft(70 * M, "7.10"))
     market.api(alfa)
+    tiie_91 = {"code": "tiie_91", "name": "TIIE 91", "sie_id": "", "is_rate": True, "term_days": 91, "is_weekly": False}
+    add_series(by=market.operator, **tiie_91)
     return {
         "auction": auction,
         "operation_code": code,
         "auction_id": auction.id,
         "folio": 1,
+        "series_code": "tiie_91",
         "receipt_id": taken.receipt["receipt"],
         "extension": "json",
         "name": "result_notice",

@@ -1,0 +1,7 @@
+from django.urls import path
+
+from apps.notes.views import calculator
+
+urlpatterns = [
+    path("calculator/", calculator.calculator, name="calculator"),
+]
