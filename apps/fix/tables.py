@@ -42,7 +42,7 @@ class MessageTable(Table):
         return f"{figures.day(record.at)}, {figures.stamp(record.at)}"
 
     def render_is_sent(self, value: bool) -> str:
-        return f"← {gettext('Outgoing')}" if value else f"→ {gettext('Incoming')}"
+        return "← " + gettext("Outgoing") if value else "→ " + gettext("Incoming")
 
     def render_text(self, value: str) -> str:
         return format_html("<code>{}</code>", value)

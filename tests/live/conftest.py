@@ -42,7 +42,7 @@ class Mailbox:
         return "250 OK"
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture
 def smtp():
     """A mail server that its test starts."""
     controller = Controller(Mailbox(), hostname="127.0.0.1", port=free_port())

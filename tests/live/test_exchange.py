@@ -49,7 +49,8 @@ def test_two_members_trade_and_each_sees_it_live(demo, visit):
     confirm(seller)
 
     expect(buyer.locator("#asks-1")).to_have_text("500 50.10", use_inner_text=True)
-    seller.get_by_role("link", name="Modificar").wait_for()
+    own = seller.locator("#orders tr", has_text="LIVE A")
+    own.get_by_role("link", name="Modificar").wait_for()
     seller.wait_for_load_state()
     seller.fill(".watch input", "live")
     buyer.click("#asks-1")
@@ -64,11 +65,11 @@ def test_two_members_trade_and_each_sees_it_live(demo, visit):
     expect(seller.locator("#watch a:visible")).to_have_text([re.compile(r"LIVE A\s*50\.10")])
     assert "7,100" in seller.content() and "7,100" not in buyer.content()
 
-    seller.get_by_role("link", name="Modificar").click()
+    own.get_by_role("link", name="Modificar").click()
     seller.fill("[name=price]", "50.20")
     seller.get_by_role("button", name="Modificar").click()
     expect(buyer.locator("#asks-1")).to_contain_text("50.20")
-    seller.get_by_role("button", name="Cancelar").click()
+    own.get_by_role("button", name="Cancelar").click()
     expect(buyer.locator("#asks-1")).to_have_count(0)
 
 

@@ -12,10 +12,11 @@ def test_a_colleagues_bid_redraws_the_list_and_the_credit_and_nothing_else(demo,
     page = visit(demo, "postor1")
     with page.expect_response(lambda answer: "head" in answer.request.headers.get("x-live-refresh", "")):
         page.goto(f"/auctions/{auction}/bid/")
-    with page.expect_response(lambda answer: "x-live-refresh" in answer.request.headers) as refreshed:
+    with page.expect_response(lambda answer: "sent" in answer.request.headers.get("x-live-refresh", "")) as refreshed:
         demo.bid(demo.demo["bidders"][0], auction, BID)
     expect(page.locator("#sent")).to_contain_text("7.01")
-    assert set(refreshed.value.request.headers["x-live-refresh"].split()) == {"clock", "sent", "credit"}
+    # A notice of the opening may come at any moment.
+    assert set(refreshed.value.request.headers["x-live-refresh"].split()) - {"unread"} == {"clock", "sent", "credit"}
     assert "<html" not in refreshed.value.text() and 'id="head"' not in refreshed.value.text()
 
 

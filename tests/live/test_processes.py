@@ -28,8 +28,9 @@ def is_gone(process):
         return True
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture
 def server(new_demo, smtp):
+    """One for each test, since most of them leave it broken."""
     with new_demo(environment={"EMAIL_URL": f"smtp://127.0.0.1:{smtp.port}"}) as found:
         yield found
 
@@ -114,7 +115,6 @@ def test_under_root_postgresql_has_an_account_and_folders_of_its_own(server):
 
 
 def test_it_stops_with_its_children_and_its_data_is_not_served_as_real(server):
-    """It comes last."""
     running = children(server)
     server.__exit__()
     assert server.process.returncode == 0 and all(map(is_gone, running))

@@ -209,7 +209,6 @@ def test_a_role_that_is_set_up_wrongly_says_so(cluster):
 
 
 def test_no_role_has_written_a_file_and_each_stops_when_told(cluster):
-    """It comes last, as it leaves one of each."""
     assert cluster.ended() == []
     assert [
         path for path in (cluster.folder / "machines").rglob("*") if path.is_file() and "fontconfig" not in path.parts
@@ -222,3 +221,5 @@ def test_no_role_has_written_a_file_and_each_stops_when_told(cluster):
     assert {process.wait(90) for process in leaving} <= {0, -15}
     eventually(cluster.is_healthy)
     assert bid(cluster, "nginx", "1.20")["bids"]
+    cluster.start(*(f"{role}-1" for role in ROLES))
+    cluster.wait_for(*MACHINES)
