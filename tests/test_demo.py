@@ -8,7 +8,10 @@ from apps.awards.rules import verification
 from apps.convocatorias.models import DECIDED, Auction, State
 from apps.core import clock, sandbox
 from apps.core.calendar import at
-from apps.demo.services import rehearsal, seed, stage
+from apps.core.queries import bank_calendar
+from apps.custody.models import Cebur, Settlement
+from apps.custody.queries import notes
+from apps.demo.services import rates, rehearsal, seed, stage
 from apps.exchange.models import Quote
 from tests.market import MONDAY
 from tests.records import record_for
@@ -36,6 +39,11 @@ def test_the_demo_has_every_state_at_any_hour_and_keeps_one_auction_open(db, now
     quotes = Quote.objects.filter(listing__symbol=known["symbol"]).values_list("data", flat=True)
     assert [(quote["phase"], bool(quote["bids"] and quote["asks"])) for quote in quotes] == [("continuous", True)] * 2
 
+    long_notes = Cebur.objects.filter(security__issuer__code="CAMINO").order_by("issue_date")
+    kinds = [(note.terms.currency, note.terms.fixing, note.paid.exists()) for note in long_notes]
+    assert kinds == [("MXN", "advance", True), ("UDI", "advance", True), ("MXN", "compounded", True)]
+    assert not Settlement.objects.filter(security__note__in=long_notes, status="failed").exists()
+
     practice = rehearsal.start()
     sandbox.travel_to(practice.closes_at - timedelta(seconds=10))
     rehearsal.simulate()
@@ -46,3 +54,7 @@ def test_the_demo_has_every_state_at_any_hour_and_keeps_one_auction_open(db, now
     sandbox.travel_to(now + seed.OPEN_FOR - timedelta(minutes=20))
     renewed = seed.ensure_demo(known)
     assert renewed["open_auction"] != known["open_auction"] and renewed["issuer"] == known["issuer"]
+
+    sandbox.travel_to(now + timedelta(days=40))
+    rates.keep_current()
+    assert [notes.pricing(note.pk, clock.today(), bank_calendar()).obstacle for note in long_notes] == [None] * 3

@@ -19,6 +19,8 @@ FIRMS = [
     Firm("AUDITA", "Auditores de Muestra", {"auditor": Role.AUDITOR}),
     Firm("ACME", "ACME Industrial Ficticia", {"emisor": Role.ISSUER}),
     Firm("EJEMPLO", "Tiendas Ejemplo Ficticias", {"emisor2": Role.ISSUER, "emisor3": Role.ISSUER}),
+    Firm("CAMINO", "Autopistas Imaginarias", {"emisor4": Role.ISSUER}),
+    Firm("MUESTRA", "Representante Común de Muestra", {"representante": Role.REPRESENTATIVE}),
     Firm("MODELO", "Casa de Bolsa Modelo Ficticia", {"coordinador": Role.COORDINATOR, "postor6": Role.MEMBER}),
     Firm("AJOLOTE", "Ajolote Valores Ficticios", {"postor1": Role.MEMBER, "bolsa1": Role.TRADER}),
     Firm("COLIBRI", "Colibrí Bursátil Ficticia", {"postor2": Role.MEMBER, "bolsa2": Role.TRADER}),
@@ -40,6 +42,8 @@ BROKERAGE = Firm(
     },
 )
 USERNAMES = [username for firm in (*FIRMS, BROKERAGE) for username in firm.accounts]
+LONG_TERM_ISSUER = "emisor4"
+REPRESENTATIVE = "representante"
 DESK_CONTACT = "55 0000 0000 · mesa@demo.example"
 CREDIT_LINES = {"AFORE": 900_000_000, "IGUANA": 2_000_000_000}
 
@@ -92,6 +96,10 @@ OTHER_PARTS = {
         Part("inversionista", _("Direct investor"), _("Bids within a credit line")),
         Part("postor2", _("Another member"), _("Cannot see the first one's bids")),
         Part("emisor2", _("Another issuer"), _("Has two linked issues to decide")),
+    ],
+    _("Long-term notes"): [
+        Part(LONG_TERM_ISSUER, _("Long-term issuer"), _("Pays three notes, and can call or reopen them")),
+        Part(REPRESENTATIVE, _("Common representative"), _("Publishes each rate, and sees the holders")),
     ],
     _("The exchange"): [
         Part("bolsa1", _("Exchange trader"), _("Trades on two live, simulated venues")),

@@ -4,13 +4,14 @@ from celery import shared_task
 from django.conf import settings
 
 from apps.core.sandbox import is_sandbox
-from apps.demo.services import markets, rehearsal
+from apps.demo.services import markets, rates, rehearsal
 from apps.exchange.queries.health import is_running
 
 
 @shared_task(name="demo.simulate")
 def simulate() -> None:
     if settings.DEMO and is_sandbox():
+        rates.keep_current()
         rehearsal.simulate()
 
 

@@ -17,10 +17,7 @@ from apps.demo import cast
 from apps.demo.services import stage
 from apps.participants.models import Organisation, Role
 from apps.participants.queries.directory import with_role
-from apps.placements.queries import missing_values
 from apps.placements.services import awards
-from apps.rates.queries.values import latest_reference
-from apps.rates.services.values import publish_reference
 from apps.servicing.services import notes
 
 CASH, TITLES = Decimal(3_000_000_000), Decimal(5_000_000)
@@ -70,17 +67,8 @@ def live_through(now: datetime) -> None:
     while day and (day := _next_day(day)) and day <= day_of(now):
         sandbox.travel_to(min(now, at(day, 8)))
         awards.sweep()
-        _enter_missing_values(day)
         for step in (settlement.settle_due, notes.sweep, settlement.settle_due, notes.sweep):
             step()
-
-
-def _enter_missing_values(today: date) -> None:
-    """Plays the desk. The fictional rates stay level between auctions."""
-    for missing in missing_values(today):
-        latest = latest_reference(missing.reference, on=missing.day)
-        assert latest
-        publish_reference(by=stage.user("mesa"), reference=latest.reference, day=missing.day, rate=latest.rate)
 
 
 def lend(now: datetime) -> None:

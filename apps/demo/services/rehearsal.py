@@ -12,7 +12,7 @@ from apps.core import clock
 from apps.core.models import IdempotencyKey
 from apps.core.refusals import Refusal
 from apps.demo import cast
-from apps.demo.services import stage
+from apps.demo.services import rates, stage
 
 LASTS = timedelta(minutes=2)
 VISITS = 7
@@ -20,6 +20,7 @@ VISITS = 7
 
 @transaction.atomic
 def start() -> Auction:
+    rates.keep_current()
     now = clock.now().replace(microsecond=0)
     terms = {"reference": "tiie_fondeo", "discloses_book": True, "is_rehearsal": True}
     return stage.publish(stage.draft("emisor", now, now + LASTS, millions=100, level="0.25", **terms))  # type: ignore[arg-type]

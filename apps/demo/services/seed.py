@@ -11,14 +11,14 @@ from django.db import transaction
 from django.db.models import F
 
 from apps.bids.queries import seats
-from apps.convocatorias.models import Auction, State
+from apps.convocatorias.models import Auction, Programme, State, Tenor
 from apps.convocatorias.queries.desk import contact
 from apps.convocatorias.services import desk, programmes
 from apps.core import clock, sandbox
 from apps.core.signing import Document
 from apps.custody.models import Entry
 from apps.demo import cast
-from apps.demo.services import brokerage, holdings, markets, stage, story
+from apps.demo.services import brokerage, holdings, long_notes, markets, rates, stage, story
 from apps.notifications.models import Notice
 from apps.participants.credentials import token_digest
 from apps.participants.models import ApiToken, Organisation, Role, User
@@ -41,7 +41,12 @@ def ensure_demo(known: Document) -> Document:
     if not Organisation.objects.filter(code=cast.BROKERAGE.code).exists():
         # Or from before there was a brokerage.
         brokerage.establish()
+    for firm in cast.FIRMS:
+        # Or from before this firm joined the cast.
+        if not Organisation.objects.filter(code=firm.code).exists():
+            stage.found(firm)
     User.objects.filter(username__in=cast.USERNAMES).update(is_demo_account=True)
+    rates.keep_current()
     if not contact():
         desk.set_contact(by=stage.user("operador"), contact=cast.DESK_CONTACT)
     issuer = known.get("issuer", {})
@@ -65,26 +70,17 @@ def _seed() -> None:
     now, random = clock.now(), Random(2026)
     for firm in cast.FIRMS:
         stage.found(firm)
-    operator, lead, today = stage.user("operador"), stage.user("coordinador").organisation, clock.today()
+    operator, lead = stage.user("operador"), stage.user("coordinador").organisation
     for code, limit in cast.CREDIT_LINES.items():
         credit.set_line(
             by=operator, organisation=Organisation.objects.get(code=code), grantor=lead, limit=Decimal(limit)
         )
-    for number, issuer in enumerate(with_role(Role.ISSUER), 1):
-        programme = programmes.save_programme(
-            by=operator,
-            issuer=issuer,
-            coordinator=lead,
-            oficio=f"153/DEMO-{number}/{today.year - 1}",
-            oficio_date=today - timedelta(days=400),
-            valid_until=today + timedelta(days=1425),
-            authorised=Decimal(5_000_000_000),
-            rnv_number=f"000{number}-4.16-DEMO",
-        )
-        programmes.set_syndicate(by=operator, programme=programme, members=list(with_role(Role.MEMBER)))
+    _authorise_programmes()
+    rates.publish_history()
     with sandbox.round_trip():
-        sandbox.travel_to(now - timedelta(days=200))
+        sandbox.travel_to(now - long_notes.OLDEST - timedelta(days=10))
         holdings.fund()
+        long_notes.place(now, Random(21))
         story.past(now, random)
         holdings.live_through(now)
         holdings.lend(now)
@@ -93,6 +89,26 @@ def _seed() -> None:
     markets.open_markets()
     # What happened before the demo started is not mailed now.
     Notice.objects.update(due_at=None)
+
+
+def _authorise_programmes() -> None:
+    operator, today = stage.user("operador"), clock.today()
+    for issuer in with_role(Role.ISSUER).filter(programmes=None).order_by("id"):
+        number = Programme.objects.count() + 1
+        is_dual = issuer == stage.user(cast.LONG_TERM_ISSUER).organisation
+        programme = programmes.save_programme(
+            by=operator,
+            issuer=issuer,
+            coordinator=stage.user("coordinador").organisation,
+            oficio=f"153/DEMO-{number}/{today.year - 1}",
+            oficio_date=today - timedelta(days=400),
+            valid_until=today + timedelta(days=1425),
+            authorised=Decimal(5_000_000_000),
+            tenor=Tenor.DUAL if is_dual else Tenor.SHORT,
+            short_term_limit=Decimal(1_000_000_000) if is_dual else None,
+            rnv_number=f"000{number}-4.16-DEMO",
+        )
+        programmes.set_syndicate(by=operator, programme=programme, members=list(with_role(Role.MEMBER)))
 
 
 def _account(username: str, password: str) -> Document:

@@ -25,8 +25,6 @@ from apps.demo import cast
 from apps.demo.cast import Firm
 from apps.demo.rules import some_bids
 from apps.participants.models import Organisation, Role, User
-from apps.rates.queries.values import latest_reference, recent_reference
-from apps.rates.services.values import publish_reference
 
 
 def found(firm: Firm) -> Organisation:
@@ -79,17 +77,7 @@ def draft(
     return drafts.save_draft(by=by, programme=programme, terms=terms, investors=[user("inversionista").organisation])
 
 
-def renew_reference(reference: str) -> None:
-    """Repeats the last value as today's if it is too old, since a demo left alone has no desk to keep it current."""
-    today = clock.today()
-    latest = latest_reference(reference, on=today)
-    if latest and not recent_reference(reference, on=today):
-        publish_reference(by=user("mesa"), reference=reference, day=today, rate=latest.rate)
-
-
 def publish(auction: Auction) -> Auction:
-    if auction.reference:
-        renew_reference(auction.reference)
     publication.publish(by=issuer_of(auction), auction=auction, key=new_key())
     window.lock_and_catch_up(auction.id)
     auction.refresh_from_db()

@@ -1,6 +1,6 @@
 """Half a year of auctions, and one in every state today."""
 
-from datetime import date, datetime, timedelta
+from datetime import datetime, timedelta
 from decimal import Decimal
 from random import Random
 from typing import Any
@@ -12,24 +12,18 @@ from apps.core import sandbox
 from apps.core.calendar import at, day_of
 from apps.core.forms import new_key
 from apps.core.queries import bank_calendar
-from apps.demo.services import stage
-from apps.rates.services.values import publish_reference
+from apps.demo.services import rates, stage
 
 _SPREAD: dict[str, Any] = {"reference": "tiie_fondeo"}
 _FIXED: dict[str, Any] = {"basis": "discount", "mode": "weighted"}
 
 
-def publish_references(day: date, level: Decimal) -> None:
-    for reference, gap in zip(("tiie_fondeo", "tiie_28", "cetes"), ("0", "0.2531", "-0.11"), strict=True):
-        publish_reference(by=stage.user("mesa"), reference=reference, day=day, rate=level + Decimal(gap))
-
-
 def past(now: datetime, random: Random) -> None:
     calendar = bank_calendar()
     for turn in range(14, 0, -1):
-        day, level = calendar.shift(day_of(now), -9 * turn + 4), Decimal("7.00") + Decimal(turn // 3) / 4
+        day = calendar.shift(day_of(now), -9 * turn + 4)
+        level = rates.find_level(day, day_of(now))
         sandbox.travel_to(at(calendar.shift(day, -1), 9, 30))
-        publish_references(calendar.shift(day, -1), level)
         is_fixed = turn % 3 == 0
         spread = Decimal(22 + turn + random.randint(-3, 3)) / 100
         auction = stage.draft(
@@ -71,7 +65,6 @@ def present(now: datetime, random: Random) -> None:
     now = now.replace(second=0, microsecond=0)
     opened, closed = now - timedelta(hours=2, minutes=1), now - timedelta(minutes=1)
     sandbox.travel_to(opened - timedelta(minutes=5))
-    publish_references(day_of(opened - timedelta(minutes=5)), Decimal("7.00"))
     waiting = [
         stage.publish(
             stage.draft("emisor", opened, closed, millions=300, level="0.24", discloses_book=True, **_SPREAD)
