@@ -60,9 +60,9 @@ def allocating(folder: Path) -> Iterator[Line]:
     yield Line("The same by `cebur allocate`, CSV to JSON", measured, is_met=status == 0)
 
 
-def _closed_book(server: Server, count: int, amount: int) -> int:
-    auction, closes_at = server.open_auction(target=str(amount), maximum=str(amount), mode="weighted")
-    bids = random_bids(count)
+def _closed_book(server: Server, count: int, amount: int, **terms: object) -> int:
+    auction, closes_at = server.open_auction(target=str(amount), maximum=str(amount), mode="weighted", **terms)
+    bids = random_bids(count, level=0 if "reference" in terms else 7)
     for start in range(0, count, 500):
         server.bid(server.demo["bidders"][start // 500 % 2], auction, bids[start : start + 500])
     server.travel_to(closes_at)
@@ -70,7 +70,13 @@ def _closed_book(server: Server, count: int, amount: int) -> int:
 
 
 def previewing(server: Server) -> Iterator[Line]:
-    auction, issuer = _closed_book(server, 2000, 400_000_000), server.signed_in("emisor")
+    yield _time_preview(server, "Cut-off screen on 2,000 bids")
+    server.allow_long_notes()
+    yield _time_preview(server, "The same for a ten-year floater, by coupons", days=3640, reference="tiie_fondeo")
+
+
+def _time_preview(server: Server, name: str, **terms: object) -> Line:
+    auction, issuer = _closed_book(server, 2000, 400_000_000, **terms), server.signed_in("emisor")
 
     def preview() -> None:
         page = issuer.post(f"/auctions/{auction}/cutoff/", data={f"a{auction}-amount": "400,000,000"})
@@ -78,7 +84,7 @@ def previewing(server: Server) -> Iterator[Line]:
 
     times = [1000 * seconds_of(preview) for _turn in range(23)][3:]
     median = statistics.median(times)
-    yield Line("Cut-off screen on 2,000 bids", f"{median:.0f} ms (slowest {max(times):.0f})", "< 150 ms", median < 150)
+    return Line(name, f"{median:.0f} ms (slowest {max(times):.0f})", "< 150 ms", median < 150)
 
 
 def deciding(server: Server) -> Iterator[Line]:

@@ -133,11 +133,20 @@ class Server:
             raise RuntimeError(f"{path}: {answer.status_code} {answer.text}")
         return answer.json() if answer.content else None
 
+    def allow_long_notes(self) -> None:
+        """Makes the issuer's programme dual, with all of its amount open to short-term notes too."""
+        issuer = self.demo["issuer"]
+        programme = self.api(issuer, "programmes/")["results"][0]
+        kept = {name: value for name, value in programme.items() if name not in ("id", "syndicate", "room")}
+        dual = kept | {"tenor": "dual", "short_term_limit": programme["authorised"]}
+        self.api(issuer, f"programmes/{programme['id']}/", dual, "PUT")
+
     def open_auction(self, **terms: object) -> tuple[int, datetime]:
         """Publishes one for a later business day and travels to its opening. Returns its id and its close."""
         issuer, calendar = self.demo["issuer"], BankCalendar()
         day = calendar.shift(day_of(self.sql("SELECT cebur_now()")[0][0]), 3)
-        while not calendar.is_business_day(day + timedelta(days=360)):
+        days = int(str(terms.get("days", 360)))
+        while not calendar.is_business_day(day + timedelta(days=days)):
             day = calendar.shift(day, 1)
         draft = {
             "programme": self.api(issuer, "programmes/")["results"][0]["id"],

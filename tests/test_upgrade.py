@@ -12,6 +12,7 @@ from django.db import connection
 from psycopg.conninfo import make_conninfo
 
 from apps.core.calendar import at
+from apps.notes.rules.terms import FIRST_CONVENTIONS
 from config.datadir import DataDir
 from config.runtime import services
 from config.runtime.supervisor import Supervisor
@@ -79,6 +80,10 @@ def test_a_released_backup_restores_and_its_open_auction_goes_on_to_a_verified_r
         assert server.http.get("/notices/", headers={"Cookie": f"sessionid={known['session']}"}).status_code == 302
         assert {"maximum", "settlement_date"} <= {*server.api(issuer, f"auctions/{known['draft']}/")["derived"]}
 
+        kept = "SELECT conventions, pricing FROM convocatorias_auction WHERE id = %s"
+        assert server.sql(kept, known["auction"]) == [(FIRST_CONVENTIONS, "bases")]
+        assert server.sql(kept, known["draft"]) == [({}, "")]
+
         headers = {"Authorization": f"Bearer {bidder['token']}", "Idempotency-Key": "sample"}
         retried = server.http.post(f"/api/v1/{path}bids/", json=known["bid"], headers=headers)
         assert retried.json()["receipt"] == known["receipt"]
@@ -90,6 +95,7 @@ def test_a_released_backup_restores_and_its_open_auction_goes_on_to_a_verified_r
         server.api(issuer, f"{path}decision/", choice)
         eventually(lambda: server.sql("SELECT FROM awards_record WHERE auction_id = %s", known["auction"]))
         (record := tmp_path / "record.json").write_text(json.dumps(server.api(bidder, f"{path}record/")))
+    assert json.loads(record.read_text())["version"] in (1, 2)
     (receipt := tmp_path / "receipt.json").write_text(json.dumps(known["receipt"]))
     verified = cebur("verify", record, "--receipt", receipt)
     assert verified.returncode == 0, verified.stdout

@@ -12,7 +12,7 @@ from apps.core.forms import AmountField, KeyedForm, RateField
 
 def amount_field(unit: str) -> AmountField:
     field = AmountField(label=_("Amount to issue (%(unit)s)") % {"unit": unit}, required=False)
-    field.read = partial(read_amount_in, unit=unit)  # type: ignore[assignment]
+    field.read = partial(read_amount_in, unit=unit)
     return field
 
 

@@ -30,7 +30,9 @@ class ProgrammeForm(EditForm):
     oficio_date = DayField(label=_("Date of the Oficio"))
     valid_until = DayField(label=_("Valid until"))
     authorised = AmountField(label=_("Authorised amount"), help_text=_("In pesos. It revolves: repayment frees room."))
-    tenor = forms.TypedChoiceField(label=_("Notes"), choices=Tenor.choices, required=False, empty_value=Tenor.SHORT)
+    tenor = forms.TypedChoiceField(
+        label=_("Term of its notes"), choices=Tenor.choices, required=False, empty_value=Tenor.SHORT
+    )
     short_term_limit = AmountField(
         label=_("Limit for short-term notes"), required=False, help_text=_("Only for a dual programme. In pesos.")
     )
@@ -177,7 +179,9 @@ class DraftForm(ConventionsForm, _OfferForm):
         data = self._read_terms()
         representative = data.pop("representative")
         data["representative_id"] = representative.id if representative else None
-        return Terms(**{name: None if value == () else value for name, value in data.items()})
+        for name in ("amortisation", "call_premiums"):
+            data[name] = data[name] or None
+        return Terms(**data)
 
 
 class ReopeningForm(_OfferForm):

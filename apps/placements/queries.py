@@ -10,6 +10,7 @@ from django.db.models import Q, QuerySet, Sum
 from django.http import Http404
 from django.shortcuts import get_object_or_404
 
+from apps.awards.queries import disclosure
 from apps.clearing.models import Action, ActionKind
 from apps.convocatorias.models import Invitee
 from apps.core.queries import bank_calendar
@@ -34,6 +35,8 @@ def placements(user: User) -> QuerySet[Placement]:
         return rows
     own = Q(lead_id=user.organisation_id) | Q(issuer_id=user.organisation_id)
     public = Q(state__in=(State.PLACED, State.MATURED), security__awaits_notice=False)
+    # A reopened note is public all along, and the size of its reopening only with that auction's notice.
+    public &= Q(auction__reopens=None) | Q(disclosure.has_notice("auction"))
     invited = Q(auction__in=Invitee.objects.filter(organisation_id=user.organisation_id).values("auction"))
     return rows.filter(public | own | invited)
 

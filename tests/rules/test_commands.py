@@ -35,6 +35,10 @@ def test_allocate_prints_json_and_tables(sheet):
     [
         (["allocate", "SHEET", "--amount", "10000", "--cutoff", "9.1"], "9.10"),
         (["allocate", "SHEET", "--amount", "lots"], "--amount"),
+        (["allocate", "SHEET", "--amount", "10000", "--days", "365"], "--coupon-days"),
+        (["allocate", "SHEET", "--amount", "10000", "--coupon-days", "361"], "coupon period"),
+        (["allocate", "SHEET", "--amount", "10000", "--coupon-days", "28", "--basis", "discount"], "no coupon"),
+        (["allocate", "SHEET", "--amount", "10000", "--unit", "UDI"], "--udi"),
         (["allocate", "missing.csv", "--amount", "10000"], "missing.csv"),
         (["verify", "SHEET"], "not valid JSON"),
         (["verify", "SHEET", "--key", "SHEET", "--any-key"], "not allowed with"),
@@ -48,10 +52,26 @@ def test_a_mistake_exits_with_2_and_names_its_cause(sheet, arguments, named):
     assert named in done.stderr and "Traceback" not in done.stderr
 
 
-def test_records_and_receipts_of_each_released_version_verify():
+@pytest.mark.parametrize(
+    ("record", "receipt", "skipped"),
+    [("1", "1", 0), ("3-udi", "1-udi", 0), ("3-reopening", "1-reopening", 0), ("4", "1-udi", 2)],
+)
+def test_records_and_receipts_of_each_released_version_verify(record, receipt, skipped):
     formats = Path(__file__).parents[1] / "formats"
-    done = cebur("verify", formats / "record-1.json", "--receipt", formats / "receipt-1.json", "--json")
-    assert [check["status"] for check in json.loads(done.stdout)["checks"]] == ["passed"] * 7
+    done = cebur(
+        "verify", formats / f"record-{record}.json", "--receipt", formats / f"receipt-{receipt}.json", "--json"
+    )
+    statuses = [check["status"] for check in json.loads(done.stdout)["checks"]]
+    assert sorted(statuses) == ["passed"] * (7 - skipped) + ["skipped"] * skipped
+
+
+def test_allocate_prices_by_coupons_and_in_udis(tmp_path):
+    (sheet := tmp_path / "bids.csv").write_text("amount,rate\n50000000,7.80\n50000000,8.20\n")
+    options = ["allocate", sheet, "--amount", "100000000", "--price-decimals", "6", "--json", "--coupon-days"]
+    weighted = json.loads(cebur(*options, "28", "--days", "364", "--mode", "weighted").stdout)
+    assert [bid["price"] for bid in weighted["bids"]] == ["100.193889", "99.806525"]
+    in_udis = json.loads(cebur(*options, "182", "--days", "3640", "--udi", "8").stdout)
+    assert (in_udis["amount"], in_udis["proceeds"]) == ("12500000.00", "100000000.00")
 
 
 def test_route_weights_follow_the_three_months_statistics(tmp_path):

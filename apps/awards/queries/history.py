@@ -91,8 +91,13 @@ def hits(user: User) -> tuple[list[Hits], Hits]:
         for row in Tally.objects.filter(organisation=user.organisation_id).values_list("auction", *figures)
     }
     rows = [_describe_hits(result, *own[result.pk]) for result in issues(user) if result.pk in own]
-    totals = (sum(getattr(row, name) for row in rows) for name in ("bids", "winning_bids", "demand", "amount"))
-    return rows, Hits(None, *totals)
+    total = Hits(
+        bids=sum(row.bids for row in rows),
+        winning_bids=sum(row.winning_bids for row in rows),
+        demand=sum((row.demand for row in rows), Decimal("0.00")),
+        amount=sum((row.amount for row in rows), Decimal("0.00")),
+    )
+    return rows, total
 
 
 def _describe_hits(result: Result, bids: int, winning_bids: int, wanted_titles: int, won_titles: int) -> Hits:

@@ -225,11 +225,10 @@ class Book:
         # Published to four decimals, and priced on as published.
         average = divide_half_up(rate_by_titles * 100, titles - left) * PER_BASIS_POINT // 100
         issue_rate = taken[-1][0].rate_bp * PER_BASIS_POINT if method.mode == "single" else average
-        price = method.price(paid_rate=issue_rate, issue_rate=issue_rate)
         fills = []
         for level, awarded in taken:
-            if method.mode != "single":
-                price = method.price(paid_rate=level.rate_bp * PER_BASIS_POINT, issue_rate=issue_rate)
+            paid_rate = issue_rate if method.mode == "single" else level.rate_bp * PER_BASIS_POINT
+            price = method.price(paid_rate=paid_rate, issue_rate=issue_rate)
             fills.append(Fill(level, awarded, price, method.cash(awarded, price, issue_rate)))
         return Allocation(method, titles, tuple(fills), issue_rate, average, self.demand.at(titles), left)
 

@@ -11,10 +11,9 @@ from apps.core import clock
 from apps.core.queries import bank_calendar
 from apps.core.refusals import Problem, Refusal
 from apps.core.refusals import translatable as _
-from apps.custody.models import OPEN, Cebur, Movement, Settlement
+from apps.custody.models import Cebur, Status
 from apps.custody.queries.notes import load_note
-
-_OWED_TO_HOLDERS = (Movement.INTEREST, Movement.REDEMPTION)
+from apps.custody.queries.payments import find_open_lines, list_unpaid_dues
 
 
 def list_notes(issuer_ids: Iterable[int]) -> QuerySet[Cebur]:
@@ -46,6 +45,6 @@ def find_obstacles(note: Cebur, settles_on: date) -> Iterator[Problem]:
     today = clock.today()
     model = load_note(note, bank_calendar())
     yield from reopening.find_problems(model, settles_on)
-    unpaid = Settlement.objects.filter(security=note.pk, kind__in=_OWED_TO_HOLDERS, status__in=OPEN, due_on__lt=today)
-    if unpaid.exists():
+    is_waiting = any(due.due_on < today for due in list_unpaid_dues(note, model).values())
+    if is_waiting or find_open_lines(note).filter(Q(due_on__lt=today) | Q(status=Status.FAILED)).exists():
         yield Problem("note_in_default", _("This note has an overdue payment, so it cannot be reopened."), "reopens")

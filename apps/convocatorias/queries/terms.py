@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from datetime import date, datetime
+from decimal import Decimal
 
 from apps.convocatorias.models import LIVE, Auction, Pricing
 from apps.convocatorias.queries import programmes, reopenings, udis
@@ -157,6 +158,13 @@ def check_note(auction: Auction, dates: schedule.Schedule) -> Iterator[Problem]:
             yield Problem("settlement_invalid", message, "settlement_date")
 
 
+def check_suspension(auction: Auction, moved: schedule.Schedule) -> list[Problem]:
+    """Says why its note cannot move to these dates. If they stay, it stands on what it was published with."""
+    if (moved.issue_date, moved.settlement_date) == (auction.issue_date, auction.settlement_date):
+        return []
+    return [replace(problem, attr=None) for problem in check_note(auction, moved)]
+
+
 def _of_one(auction: Auction, now: datetime) -> Iterator[Problem]:
     calendar = bank_calendar()
     programme = auction.programme
@@ -197,7 +205,7 @@ def _of_all(group: list[Auction]) -> Iterator[Problem]:
     if (maximum := room.add_claims(claims)) > free.left:
         message = _("The maximum of %(maximum)s does not fit the programme, which has %(left)s left on the issue date.")
         yield Problem("programme_exceeded", message, "maximum", {"maximum": pesos(maximum), "left": pesos(free.left)})
-    elif free.short_term and (maximum := room.add_short_claims(claims)) > max(0, free.short_term.left):
+    elif free.short_term and (maximum := room.add_short_claims(claims)) > max(Decimal(0), free.short_term.left):
         message = _("The maximum of %(maximum)s does not fit the short-term limit, which has %(left)s left.")
         params = {"maximum": pesos(maximum), "left": pesos(free.short_term.left)}
         yield Problem("short_term_limit_exceeded", message, "maximum", params)

@@ -26,7 +26,8 @@ def adopt_note(terms: Terms, note: notes.Terms) -> Terms:
         for name, value in own.items()
         if getattr(terms, name) not in (value, getattr(Terms, name))
     )
-    return replace(terms, **own | dict.fromkeys(CONVENTIONS))
+    own.update(dict.fromkeys(CONVENTIONS))
+    return replace(terms, **own)
 
 
 def find_problems(note: Note, settles_on: date) -> Iterator[Problem]:

@@ -1,6 +1,5 @@
 """The coordinator declares an outage and the issuer resolves it. Linked issues go together."""
 
-from dataclasses import replace
 from datetime import datetime
 from decimal import Decimal
 
@@ -111,9 +110,7 @@ def _suspend(auction: Auction, now: datetime) -> None:
     if not auction.is_rehearsal and moved.issue_date > max(auction.programme.valid_until, auction.issue_date):
         raise Refusal("outside_programme", _("Suspending would move the issue date past the programme's validity."))
     dates = {name: getattr(moved, name) for name in ("opens_at", "closes_at", "issue_date", "settlement_date")}
-    # With its dates unchanged, it stands on the values that it already has.
-    if (moved.issue_date, moved.settlement_date) != (auction.issue_date, auction.settlement_date):
-        refuse_any(replace(problem, attr=None) for problem in terms.check_note(auction, moved))
+    refuse_any(terms.check_suspension(auction, moved))
     dates |= _move_udis(auction, moved)
     credit_before = auction.sizing.credit_per_hundred
     Suspension.objects.create(auction=auction, round=auction.round + 1, at=now, **dates)
@@ -126,8 +123,8 @@ def _suspend(auction: Auction, now: datetime) -> None:
 
 def _move_udis(auction: Auction, moved: Schedule) -> dict[str, Decimal | None]:
     """Returns the UDI of each date after a suspension. A date that stays keeps the value that was published."""
-    kept = {auction.issue_date: auction.issue_udi, auction.settlement_date: auction.settlement_udi}
     if auction.currency != "UDI":
         return {}
+    kept = {auction.issue_date: auction.issue_udi, auction.settlement_date: auction.settlement_udi}
     days = {"issue_udi": moved.issue_date, "settlement_udi": moved.settlement_date}
     return {name: kept.get(day) or udis.find_udi(day) for name, day in days.items()}

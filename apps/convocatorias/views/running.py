@@ -12,6 +12,7 @@ from apps.convocatorias import forms, wording
 from apps.convocatorias.models import TAKING_BIDS
 from apps.convocatorias.queries import auctions, lines
 from apps.convocatorias.queries import outages as outage_queries
+from apps.convocatorias.queries.terms import check_suspension
 from apps.convocatorias.services import invitations, outages
 from apps.convocatorias.tables import DutyTable, InviteeTable
 from apps.convocatorias.views import frame
@@ -108,5 +109,6 @@ def outage(request: HttpRequest, auction_id: int) -> HttpResponse:
         decision=decision,
         choices=choices,
         moved=moved,
+        suspension_obstacles=[problem.detail(_) for problem in check_suspension(auction, moved)] if moved else [],
         new_window=wording.window(moved.opens_at, moved.closes_at) if moved else "",
     )

@@ -32,7 +32,7 @@ def register(*, symbol: str, name: str, kind: str, issuer_id: int | None) -> Sec
 
 def refuse_ticker(symbol: str, attr: str) -> None:
     """Refuses a symbol shaped like a CEBUR's ticker. Whoever took one would be handed its titles, or its debt."""
-    if re.fullmatch(r"\S+ [0-9]{5,}", symbol):
+    if re.fullmatch(r"\S+ ([0-9]{5,}|[0-9]{2}(-[0-9]+)?U?)", symbol):
         raise Refusal("symbol_reserved", _("A symbol of this shape is kept for CEBURs."), attr=attr)
 
 

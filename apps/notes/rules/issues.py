@@ -70,8 +70,8 @@ class BasesPrices:
         return growth.as_integer_ratio()
 
     def find_clean(self, *, note_rate: int, paid_rate: int, places: int) -> int:
-        repaid, per_repaid = (1, 1) if self.is_discounted else self._grow(note_rate)
         growth, per_growth = self._grow(paid_rate)
+        repaid, per_repaid = (1, 1) if self.is_discounted else self._grow(note_rate)
         return divide_half_up(FACE_VALUE * 10**places * repaid * per_growth, per_repaid * growth)
 
     def charge_accrued(self, note_rate: int) -> Fraction:
