@@ -51,6 +51,8 @@ _BID = re.compile(r"/auctions/\d+/bid/|/api/v1/auctions/\d+/bids/")
 _DESK_BID = re.compile(r"/auctions/\d+/desk/|/api/v1/auctions/\d+/desk-bids/")
 _DECISION = re.compile(r"/auctions/\d+/(cutoff|outage)/|/api/v1/auctions/\d+/(decision|outages|outages/resolve)/")
 _SHEET = re.compile(r"/api/v1/.*(/sheet|/sheet/preview|/import|route-statistics)/")
+# A fifty-year compounded note takes as long as a large sheet.
+_CALCULATION = re.compile(r"/calculator/|/api/v1/calculator/.*")
 _FILE = re.compile(r"(?!/static/).*(\.\w+|/(record|schema|evidence)/|/journal/.*)")
 
 
@@ -60,6 +62,8 @@ def choose_lane(scope: Any) -> Lane:
         return PAGES
     if _FILE.fullmatch(path):
         return FILES
+    if _CALCULATION.fullmatch(path):
+        return UPLOADS
     if scope["method"] != "POST":
         return REFRESHES if b"x-live-refresh" in headers else PAGES
     # A bid that was e-mailed to the desk comes with its signed form.

@@ -92,6 +92,8 @@ def play(story):
         ("POST /auctions/1/bid/", {"content_type": "Multipart/form-data"}, "uploads"),
         ("POST /api/v1/auctions/1/sheet/", {}, "uploads"),
         ("POST /api/v1/clients/import/", {}, "uploads"),
+        ("GET /calculator/", {}, "uploads"),
+        ("POST /api/v1/calculator/price/", {}, "uploads"),
         (BOOK, {}, "files"),
         ("GET /api/v1/auctions/1/record/", {}, "files"),
         ("GET /venues/1/journal/0/2027-04-05/", {}, "files"),
