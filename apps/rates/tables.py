@@ -7,6 +7,7 @@ from django.urls import reverse
 from django.utils.html import format_html
 from django.utils.safestring import SafeString
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext_lazy
 
 from apps.core import figures
 from apps.core.tables import Column, DayColumn, FigureColumn, Table, WholeColumn
@@ -25,7 +26,7 @@ class ReferenceTable(Table):
 
     day = DayColumn(_("Day"), speaks_for_itself=True, order_by="day")
     reference = SeriesColumn(_("Series"), speaks_for_itself=True, order_by="reference")
-    rate = FigureColumn(_("Value"), speaks_for_itself=True)
+    rate = FigureColumn(pgettext_lazy("series", "Value"), speaks_for_itself=True)
     substitute = Column(_("Declared substitute"), "substitute__reason", look="wrap whole", speaks_for_itself=True)
 
 
@@ -63,7 +64,7 @@ class SeriesTable(Table):
     name = Column(_("Series"), "series__name", speaks_for_itself=True)
     sie_id = Column(_("Id at the SIE"), "series__sie_id", look="muted")
     day = DayColumn(_("Latest day"), "latest__day")
-    figure = FigureColumn(_("Value"), "latest__figure")
+    figure = FigureColumn(pgettext_lazy("series", "Value"), "latest__figure")
     missing_count = FigureColumn(_("Days without a value, in a year"))
 
     def render_name(self, record: History) -> SafeString:

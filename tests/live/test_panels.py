@@ -43,3 +43,20 @@ def test_a_date_is_typed_day_first_in_a_browser_that_speaks_us_english(demo, vis
     page.keyboard.press("Enter")
     page.wait_for_url("**since=03%2F02%2F2026**")
     expect(page.locator(".error")).to_have_count(0)
+
+
+def test_a_new_value_reprices_an_open_book_and_shows_on_the_rates_page(demo, visit):
+    def publish(rate):
+        [(today,)] = demo.sql("SELECT (cebur_now() AT TIME ZONE 'America/Mexico_City')::date::text")
+        demo.api(demo.demo["operator"], "reference-rates/", {"reference": "cetes_91", "day": today, "rate": rate})
+
+    auction, _closes_at = demo.open_auction(reference="cetes_91")
+    publish("7.1234")
+    demo.bid(demo.demo["bidders"][0], auction, [{"amount": "100000000", "rate": "0.30"}])
+    page = visit(demo, "emisor")
+    for address, rate in ((f"/auctions/{auction}/cutoff/", "7.2345"), ("/reference-rates/", "7.3456")):
+        with page.expect_response(lambda answer: "x-live-refresh" in answer.request.headers):
+            page.goto(address)
+        publish(rate)
+        expect(page.locator("main")).to_contain_text(rate)
+        expect(page.locator("#stale")).to_be_hidden()

@@ -107,8 +107,10 @@ def read_answer(data: bytes, series: Definition, *, today: date, calendar: BankC
 def _decode_answer(data: bytes) -> list[_Series]:
     try:
         series = msgspec.json.decode(decode(data), type=_Answer).bmx.series
-    except (msgspec.DecodeError, RecursionError, Refusal):
-        raise Refusal("not_a_sheet", _("This JSON is not an answer of the SIE's API."), attr="sheet") from None
+    except (msgspec.DecodeError, RecursionError, Refusal) as error:
+        message = _("This is not an answer of the SIE's API: %(cause)s")
+        cause = error.problems[0] if isinstance(error, Refusal) else str(error)
+        raise Refusal("not_a_sheet", message, attr="sheet", cause=cause) from None
     if len(series) > _MOST_SERIES:
         raise Refusal("not_a_sheet", _("An answer of the SIE's API has at most 20 series."), attr="sheet")
     return series

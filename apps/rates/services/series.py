@@ -59,5 +59,5 @@ def _save(by: User, series: Series) -> Series:
     series.save()
     detail: dict[str, Any] = {"sie_id": series.sie_id, "term_days": series.term_days, "is_weekly": series.is_weekly}
     audit.record(by, audit.Action.SERIES_SAVED, series.name, code=series.code, **detail)
-    live.changed(topics.CATALOGUE)
+    live.changed(topics.ANY_SERIES)
     return series

@@ -49,7 +49,7 @@ def publish_reference(
         Substitute.objects.create(value=value, reason=substitute)
         detail["reason"] = substitute
     audit.record(by, audit.Action.REFERENCE_PUBLISHED, reference, **detail)
-    live.changed(topics.series(reference))
+    live.changed(topics.ANY_SERIES, topics.series(reference))
     return value
 
 
@@ -102,5 +102,5 @@ def store_changes(by: User | None, changes: Mapping[Key, Decimal]) -> list[Refer
     rows = [ReferenceRate(reference=code, day=day, rate=rate) for (code, day), rate in changes.items()]
     codes = list(dict.fromkeys(row.reference for row in rows))
     audit.record(by, audit.Action.REFERENCE_PUBLISHED, " ".join(codes), rates=len(rows))
-    live.changed(*map(topics.series, codes))
+    live.changed(topics.ANY_SERIES, *map(topics.series, codes))
     return ReferenceRate.objects.bulk_create(rows)

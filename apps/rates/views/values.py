@@ -59,6 +59,7 @@ def index(request: HttpRequest) -> HttpResponse:
         return response
     histories = list_histories(load_catalogue().values(), today - timedelta(days=SPANS["1y"].days))
     context = {
+        "now": clock.now(),
         "form": form,
         "may_add": user.role == Role.OPERATOR,
         "missing": tables.MissingValueTable(request, missing),
@@ -90,8 +91,9 @@ def history(request: HttpRequest, series_code: str) -> HttpResponse:
     span = request.GET["span"] if request.GET.get("span") in SPANS else "1y"
     [found] = list_histories([series], max(FIRST_DAY, clock.today() - timedelta(days=SPANS[span].days)))
     context = {
+        "now": clock.now(),
         "history": found,
-        "chart": charts.plot_history(found, width=760, height=240),
+        "chart": charts.plot_history(found, width=560, height=200),
         "spans": SPANS,
         "span": span,
         "may_edit": caller(request).role == Role.OPERATOR and series.code not in BUILT_IN,
@@ -102,7 +104,7 @@ def history(request: HttpRequest, series_code: str) -> HttpResponse:
 
 
 def stream(request: HttpRequest) -> HttpResponse:
-    wanted = [topics.CATALOGUE, *map(topics.series, load_catalogue())]
+    wanted = [topics.ANY_SERIES]
     if caller(request).is_desk:
         wanted.append(topics.FETCH)
     return live.stream(*wanted)
