@@ -6,11 +6,11 @@ from decimal import Decimal
 from typing import Any, NamedTuple
 
 from apps.core import figures
-from apps.core.charts import Axis
+from apps.core.charts import Axis, millions
 from apps.notes.rules.forecast import CallCash, Forecast
 
-_LEFT, _RIGHT = 84, 746
-_WIDEST_BAR = 22
+_LEFT, _RIGHT = 76, 554
+_WIDEST_BAR = 16
 
 
 class Cash(NamedTuple):
@@ -23,7 +23,7 @@ def plot_payments(
     forecasts: Sequence[Forecast], calls: Sequence[CallCash], issue_date: date, settles_on: date
 ) -> dict[str, Any]:
     interest = [Cash(one.period.paid_on, one.interest, one.is_estimate) for one in forecasts]
-    principal = [Cash(one.period.paid_on, one.principal, one.is_estimate) for one in forecasts]
+    principal = [Cash(one.period.paid_on, one.principal, one.is_unit_estimated) for one in forecasts]
     interest += [Cash(one.call.day, one.accrued) for one in calls]
     principal += [Cash(one.call.day, one.principal) for one in calls]
     last = max(cash.day for cash in principal)
@@ -35,10 +35,10 @@ def plot_payments(
 
     y_ticks = []
     bars = []
-    for row, bottom, top in ((interest, 122, 24), (principal, 218, 158)):
+    for row, bottom, top in ((interest, 104, 24), (principal, 192, 142)):
         highest = max(cash.amount or Decimal(0) for cash in row)
         axis = Axis.over(Decimal(0), highest, start=bottom, end=top, steps=2, finest=Decimal("0.01"))
-        y_ticks += [(axis.at(tick), _write_tick(tick)) for tick in axis.ticks]
+        y_ticks += [(axis.at(tick), _write_tick(tick, axis)) for tick in axis.ticks]
         for cash in row:
             if cash.amount:
                 bars.append(
@@ -53,5 +53,5 @@ def plot_payments(
     }
 
 
-def _write_tick(amount: Decimal) -> str:
-    return f"{figures.whole(amount / 10**6)} M" if amount >= 10**7 else figures.whole(amount)
+def _write_tick(amount: Decimal, axis: Axis) -> str:
+    return f"{millions(amount)} M" if axis.ticks[-1] >= 10**7 else figures.whole(amount)

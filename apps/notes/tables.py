@@ -4,6 +4,7 @@ from datetime import date
 
 from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext_lazy
 
 from apps.core import figures, paging
 from apps.core.tables import (
@@ -44,7 +45,7 @@ class PaymentTable(Table):
 
 class ObservationTable(Table):
     day = DayColumn(_("Day"), speaks_for_itself=True)
-    figure = FigureColumn(with_unit(_("Value"), "%"), empty_values=())
+    figure = FigureColumn(with_unit(pgettext_lazy("series", "Value"), "%"), empty_values=())
     days = WholeColumn(_("Days that it stands for"))
     remark = Column(_("Remark"), look="wrap", speaks_for_itself=True, empty_values=())
 

@@ -28,6 +28,7 @@ class Forecast:
     principal: Decimal | None
     withheld: Decimal | None
     is_estimate: bool
+    is_unit_estimated: bool = False
 
 
 @dataclass(frozen=True)
@@ -53,7 +54,7 @@ def forecast_line(note: Note, line: Line, titles: int, today: date) -> Forecast:
     if rate is not None:
         interest = _to_pesos(titles, simple_interest(period.face, rate, period.days) * Fraction(unit))
     principal = _to_pesos(titles, Fraction(period.principal) * Fraction(unit))
-    return Forecast(period, rate, interest, principal, None, is_estimate=True)
+    return Forecast(period, rate, interest, principal, None, is_estimate=True, is_unit_estimated=payment.unit is None)
 
 
 def list_call_cash(note: Note, titles: int) -> list[CallCash]:
