@@ -15,6 +15,7 @@ from apps.core.refusals import translatable as _
 from apps.core.sweeps import each
 from apps.participants.access import require
 from apps.participants.models import Role, User
+from apps.participants.queries.directory import desk
 
 # The duties that a person declares done. The others are done by doing them.
 BY_HAND = {
@@ -70,5 +71,5 @@ def remind(auction_id: int) -> None:
             if (stage := _name_reminder(duty)) and record_event(auction, Happening.DUTY_REMINDER, at=now, key=stage):
                 debtors = User.objects.filter(organisation_id__in=duty.debtors, role=duty.role, is_active=True)
                 letter = letters.overdue if duty.status == "overdue" else letters.due_soon
-                people = auctions.desk() if duty.role == Role.DESK else debtors
+                people = desk() if duty.role == Role.DESK else debtors
                 tell(people, letter, auction, duty=duty.name, due_at=duty.due_at.isoformat())

@@ -10,6 +10,7 @@ from apps.convocatorias.services.locks import lock
 from apps.convocatorias.services.timeline import record_event, tell
 from apps.core import clock
 from apps.core.sweeps import each
+from apps.participants.queries.directory import desk
 
 
 def sweep() -> None:
@@ -32,5 +33,5 @@ def alert(auction_id: int) -> None:
     with transaction.atomic():
         auction = lock(auction_id)
         if auction.is_live and record_event(auction, Happening.DUTY_REMINDER, at=clock.now(), key=key):
-            people = [*auctions.desk(), *auctions.issuers(auction)]
+            people = [*desk(), *auctions.issuers(auction)]
             tell(people, letters.old_reference, auction, latest_day=latest_day)

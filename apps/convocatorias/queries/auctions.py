@@ -7,7 +7,7 @@ from django.shortcuts import get_object_or_404
 from apps.convocatorias.models import Auction, Event, Happening, Invitee, Outage, State
 from apps.core import lookups
 from apps.participants.models import BIDDERS, OVERSEERS, Organisation, Role, User
-from apps.participants.queries.directory import operators, staff, with_role
+from apps.participants.queries.directory import desk, staff, with_role
 
 
 def _all() -> QuerySet[Auction]:
@@ -135,12 +135,6 @@ def parties(auction: Auction) -> list[User]:
 def bidders(auction: Auction, *, also_removed: bool = False) -> QuerySet[User]:
     invited = auction.invitees.filter(Q() if also_removed else Q(is_active=True))
     return User.objects.filter(organisation__in=invited.values("organisation"), role__in=BIDDERS, is_active=True)
-
-
-def desk() -> QuerySet[User]:
-    """Returns the desk's users. Where nobody has the desk's role, the operator staffs it."""
-    found = User.objects.filter(role=Role.DESK, is_active=True)
-    return found if found.exists() else operators()
 
 
 def everyone(auction: Auction) -> list[User]:

@@ -16,6 +16,7 @@ from apps.core.refusals import Conflict, Refusal, refuse_any
 from apps.core.refusals import translatable as _
 from apps.participants.access import require
 from apps.participants.models import User
+from apps.participants.queries.directory import desk
 from apps.participants.services import credit
 
 _HAPPENINGS = {
@@ -86,7 +87,7 @@ def end(auction: Auction, resolution: Resolution, *, by: User | None, now: datet
     # A member that has left the syndicate is not asked to bid.
     asks_for_bids = resolution in (Resolution.CONTINUE, Resolution.RESTORED)
     bidders = auctions.bidders(auction, also_removed=not asks_for_bids)
-    tell([*bidders, *auctions.parties(auction), *auctions.desk()], letter, auction, batch=batch, round=auction.round)
+    tell([*bidders, *auctions.parties(auction), *desk()], letter, auction, batch=batch, round=auction.round)
 
 
 def begin(

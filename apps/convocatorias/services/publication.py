@@ -15,6 +15,7 @@ from apps.custody.models import Security
 from apps.notes.rules.terms_text import write_terms
 from apps.participants.access import require
 from apps.participants.models import User
+from apps.participants.queries.directory import desk
 
 
 def publish(*, by: User, auction: Auction, key: str, version: str = "") -> None:
@@ -50,7 +51,7 @@ def _publish(by: User, auction: Auction, version: str) -> int:
         # Only investors so far. Members are told as they are seated.
         tell(auctions.bidders(draft), letters.invitation, draft, batch="codes")
         invitations.seat_syndicate(draft, batch="codes")
-        tell([*auctions.coordinators(draft), *auctions.desk()], letters.published, draft)
+        tell([*auctions.coordinators(draft), *desk()], letters.published, draft)
     return auction.id
 
 
