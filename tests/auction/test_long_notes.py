@@ -1,10 +1,12 @@
 """Long-term notes: their programmes, tickers, drafts, prices and records."""
 
 import copy
+import json
 from datetime import date, timedelta
 from decimal import Decimal
 
 import pytest
+from django.core.files.uploadedfile import SimpleUploadedFile
 from django.db import IntegrityError, transaction
 
 from apps.awards.queries import books
@@ -182,6 +184,20 @@ def test_a_record_signed_again_on_other_conditions_does_not_verify(market):
             if inner[path[-1]] != hostile:
                 inner[path[-1]] = hostile
                 assert "signature" in failures(broken), path
+
+
+def test_the_public_page_prices_by_coupons_only_what_the_platform_signed(market):
+    auction = play(market, days=FIVE_YEARS)
+    market.decide(auction)
+    record = record_for(market.issuer, auction)
+
+    def check(document):
+        upload = SimpleUploadedFile("record.json", json.dumps(document).encode())
+        report = market.browser().post("/verify/", {"record": upload}).context["report"]
+        return report["verdict"], report["checks"][-1]["status"]
+
+    assert check(record) == ("verifies", "passed")
+    assert check(record | {"conditions": record["conditions"] | {"holidays": []}}) == ("fails", "skipped")
 
 
 def test_published_terms_are_frozen_in_the_database(market):

@@ -10,7 +10,8 @@ import pytest
 
 from apps.awards.queries import books, history
 from apps.awards.queries.books import Choice
-from apps.awards.services import decision, duties
+from apps.awards.rules.clients import Part
+from apps.awards.services import clients, decision, duties
 from apps.bids.queries.receipts import signed_receipt
 from apps.bids.queries.review import screen_of
 from apps.bids.rules.sheet import UPLOAD_LIMITS, read_sheet
@@ -171,6 +172,23 @@ def test_a_sheet_is_read_in_the_auctions_unit_and_refused_in_the_other(market):
             read(in_udis, text)
 
 
+def test_a_cell_that_excel_shows_as_pesos_is_not_taken_for_udis(market):
+    auction = market.publish(**IN_UDIS)
+
+    def save(number_format):
+        book = openpyxl.Workbook()
+        book.active.append(["Monto", "Tasa"])
+        book.active.append([20_000, 4.5])
+        book.active["A2"].number_format = number_format
+        book.save(saved := io.BytesIO())
+        return saved.getvalue()
+
+    assert read(auction, save("#,##0.00")) == [20_000]
+    for number_format in ('"$"#,##0.00', "[$$-80A]#,##0", '#,##0 "MXN"', "#,##0,"):
+        with refused("other_unit"):
+            read(auction, save(number_format))
+
+
 @pytest.mark.parametrize("terms", [IN_PESOS, IN_UDIS])
 def test_an_auction_reads_its_own_form_and_refuses_its_twins(market, terms):
     auction, twin = market.publish(**terms), market.publish(**terms)
@@ -196,6 +214,20 @@ def test_the_grid_refuses_a_peso_sign_and_the_review_spells_udis(market):
     assert "smallest amount is 10,000 UDI" in browser.post(path, row | {"amount": "900"}).text
     review = browser.post(path, row | {"amount": "2,000,000 UDIS"}).text
     assert "two million UDIs" in review and "16,246,914.00" in review and "Amount (UDI)" in review
+
+
+def test_the_desk_reads_udis_back_and_a_member_splits_udis(market):
+    auction = market.open(**IN_UDIS)
+    caller = {"participant": "ALFA", "operation_code": market.code(market.alfa, auction)}
+    origin = {"caller": "Mesa", "channel": "phone", "reference": "G-1", "step": "review"}
+    row = {"amount": "2,000,000", "percent": "", "rate": "4.50", "client": ""}
+    script = one_line(market.browser(market.desk).post(f"/auctions/{auction.id}/desk/", caller | origin | row).text)
+    assert "<strong>two million UDIs</strong> (2,000,000 UDI)" in script and "$16,246,914.00" in script
+    market.bid(market.alfa, auction, draft(2 * M, "4.50"))
+    market.decide(market.close(auction), 2 * M)
+    with refused("totals_differ") as caught:
+        clients.assign(by=market.alfa, auction=auction, parts=[Part("Fondo", Decimal(M))], key=key())
+    assert "you won 2,000,000.00 UDI" in str(caught.value)
 
 
 def test_no_page_file_or_letter_calls_udis_pesos(market):

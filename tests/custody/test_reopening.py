@@ -5,7 +5,10 @@ from decimal import Decimal
 
 import pytest
 
+from apps.awards.models import Ending
+from apps.awards.queries.books import Choice
 from apps.awards.services import duties
+from apps.awards.services.conclusion import conclude, read_whole_book
 from apps.convocatorias.models import Auction
 from apps.convocatorias.queries import programmes
 from apps.core import clock
@@ -148,6 +151,18 @@ def test_a_call_that_slips_in_stops_the_decision_but_not_a_void(office, market):
     with refused("note_called"):
         market.decide(auction)
     assert market.decide(auction, None).is_void
+
+
+def test_a_reopening_that_is_closed_only_after_the_next_coupon_still_has_a_result_and_a_record(office, market):
+    issue(office)
+    auction = close_reopening(market, day=date(2027, 10, 4))
+    office.go(date(2027, 10, 6))
+    standing = read_whole_book(auction)
+    nothing = Choice(None)
+    conclude(standing, standing.allocate(nothing), nothing, ending=Ending.LAPSED, by=None, now=clock.now())
+    auction.refresh_from_db()
+    assert market.browser(market.issuer).get(f"/auctions/{auction.id}/result/").status_code == 200
+    assert Cebur.objects.get().paid.exists() and failures(record_for(market.issuer, auction)) == set()
 
 
 def test_a_note_in_default_is_not_reopened(office, market):

@@ -50,22 +50,26 @@ def verify(
     key: str | None = None,
     also: Sequence[str] = (),
     needs_signer: bool = False,
+    is_from_anyone: bool = False,
 ) -> list[Check]:
     """Runs every check that this copy allows. `key` is the one that the user trusts, and `also` any others.
 
     Anyone can sign a record. With `needs_signer` it fails unless a key or a receipt says who must have.
+    Pricing by coupons can be made to take minutes, so with `is_from_anyone` only a trusted record is priced so.
     """
     is_open = record.get("scope") != formats.CHAIN
     trusted = [] if key is None else [key, *also]
     checks_signer = bool(trusted) or receipt is not None or needs_signer
     signature = _("The signature holds, and is by a key that you trust") if checks_signer else _("The signature holds")
+    is_stranger = is_from_anyone and bool(_faults(lambda: _signature(record, trusted, receipt, needs_signer)))
+    recomputes = is_open and not (is_stranger and "conditions" in record)
     steps: list[tuple[str, str, Callable[[], Faults] | None]] = [
         ("signature", signature, lambda: _signature(record, trusted, receipt, needs_signer)),
         ("chain", _("The chain is whole, from the convocatoria to the last folio"), lambda: _chain(record)),
         ("times", _("Every bid is in time order and within the window"), lambda: _times(record)),
         ("decision", _("The decision keeps to the convocatoria"), lambda: _decision(record)),
         ("book", _("The book is the one that was sealed"), (lambda: _book(record)) if is_open else None),
-        ("allocation", _("The allocation recomputes"), (lambda: _allocation(record)) if is_open else None),
+        ("allocation", _("The allocation recomputes"), (lambda: _allocation(record)) if recomputes else None),
     ]
     if receipt is not None:
         steps.append(("receipt", _("The receipt's bids are in the record"), lambda: _receipt(record, receipt, trusted)))

@@ -110,5 +110,7 @@ def _check_uploads(form: VerifyForm) -> Document:
     receipt = _read_upload(form, "receipt", RECEIPT)
     if not record or form.errors:
         return {}
-    checks = verification.verify(record, receipt=receipt, key=keys.public_key(), also=keys.earlier_keys())
+    checks = verification.verify(
+        record, receipt=receipt, key=keys.public_key(), also=keys.earlier_keys(), is_from_anyone=True
+    )
     return {"report": verdict.report(record, checks, _, any_key=False), "record": record}

@@ -8,7 +8,7 @@ from apps.core import numbers
 from apps.core.refusals import Refusal
 from apps.core.refusals import translatable as _
 from apps.core.sheets import units
-from apps.core.sheets.cells import Row
+from apps.core.sheets.cells import Number, Row
 
 _UDIS = re.compile(r"(?<![a-z])(?:udi'?s?|mxv|unidades de inversi[oó]n)(?![a-z])", re.I)
 _PESOS = r"(?<![a-z])(?:pesos?|mxn|mxp|m\.? ?n|moneda nacional)(?![a-z])"
@@ -31,6 +31,8 @@ def names_pesos(text: str) -> bool:
 
 def strip_unit(text: str) -> str:
     """Returns an amount's bare figure, unless it says that it is pesos."""
+    if isinstance(text, Number) and (text.shows_pesos or (text.figure_flaw and text.figure_flaw.code == "other_unit")):
+        raise Refusal("other_unit", _("This auction is bid in UDIs. Give this cell a plain format, with no currency."))
     if names_pesos(text):
         raise Refusal("other_unit", _("This auction is bid in UDIs. Write the amount in UDIs, with no peso sign."))
     return drop_udis(text)

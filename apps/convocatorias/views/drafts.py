@@ -51,6 +51,9 @@ def _suggest_terms(user: User, preset: str) -> dict[str, Any]:
     for name in stale:
         initial.pop(name, None)
     if preset in PRESETS:
+        # Short- and long-term notes are rated on different scales.
+        if last and last.is_long_term != (PRESETS[preset].terms["days"] > LONGEST_SHORT_TERM):
+            del initial["ratings"]
         initial |= _apply_preset(user, PRESETS[preset], initial.get("programme"))
     elif preset == REOPENING:
         initial["price_decimals"] = PRICE_PLACES

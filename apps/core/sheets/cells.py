@@ -38,6 +38,8 @@ class Number(Cell):
     code: str | None = None
     # As its format shows it, if that hides some of its digits.
     rounded: str | None = None
+    # Whether its format writes a peso sign or name beside it.
+    shows_pesos: bool = False
 
 
 def mark(text: str, **facts: Any) -> Cell:

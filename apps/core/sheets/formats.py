@@ -18,6 +18,7 @@ _SOUND_DIGITS, _NOISE = 12, 1e-6
 _TOKEN = re.compile(r'"[^"]*"|\[[^\]]*\]|[\\_*].|general|e[+-]0+|.', re.I | re.S)
 # What a format may write beside a figure without changing its meaning.
 _HARMLESS = re.compile(r"m\.? ?n\.?|mx[np]?|pesos|t[ií]tulos|acciones|anual|[\s$()+\-'.,%]", re.I)
+_PESOS = re.compile(r"m\.? ?n|mx|pesos|\$", re.I)
 _MEXICO = re.compile(r"(?:0*80a|es-mx)?", re.I)
 
 
@@ -56,6 +57,7 @@ def show_number(value: float, code: str) -> str:
     cell = Number(f"{number:f}{unit}")
     if not section.places:
         return mark(cell, flaw=Problem("hidden_cell", _("This cell's format keeps its value hidden.")))
+    cell.shows_pesos = bool(_PESOS.search(section.text))
     # A condition in brackets chooses among the sections, so then any of them may apply.
     if any(one.changes_unit for one in (sections if re.search(r"\[[<>=]", code) else [section])):
         message = _("Its format, %(format)s, shows another unit or currency. Use a plain format, in pesos.")

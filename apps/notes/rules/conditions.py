@@ -56,6 +56,7 @@ def capture_conditions(note: Note, *, settles_on: date, known_until: date, is_re
     paid = [
         note.paid.get(period.number) or Paid(period.starts, period.ends, period.paid_on, Decimal(0))
         for period in note.periods[: max(note.paid, default=0)]
+        if period.ends <= settles_on
     ]
     return Conditions(
         terms=note.terms,
