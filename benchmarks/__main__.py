@@ -8,7 +8,20 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from apps.core.console import table
-from benchmarks import auction, brokerage, durable, engine, fix, idle, lists, pricing, record, rush, settlement
+from benchmarks import (
+    auction,
+    brokerage,
+    durable,
+    engine,
+    fix,
+    idle,
+    lists,
+    pricing,
+    record,
+    rush,
+    servicing,
+    settlement,
+)
 from benchmarks.report import Line
 from scripts.server import Server
 
@@ -36,6 +49,7 @@ MARKETS = {
     "exchange": secondary,
     "pricing": pricing.measure,
     "custody": settlement.measure,
+    "servicing": servicing.measure,
     "brokerage": brokerage.measure,
     "fix": fix.measure,
     "record": record.measure,

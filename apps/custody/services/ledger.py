@@ -20,6 +20,9 @@ from apps.custody.rules.netting import Legs
 from apps.notifications import live
 
 LOCK = 0x4C454447
+# Each trigger asks django-pgtrigger's setting whether to run. Unset, that raises and catches an error for every row,
+# and each such error walks all the transaction's pending triggers, so the cost would grow with the square of the rows.
+_IGNORE_NO_TRIGGER = "set_config('pgtrigger.ignore', '{}', true)"
 
 
 class Posting(NamedTuple):
@@ -45,14 +48,14 @@ def lock_firm(organisation_id: int) -> None:
 
 
 def _lock(accounts: str, *values: object) -> None:
-    sql.fetch("SELECT pg_advisory_xact_lock_shared(%s)", [LOCK])
+    sql.fetch(f"SELECT pg_advisory_xact_lock_shared(%s), {_IGNORE_NO_TRIGGER}", [LOCK])
     sql.fetch(f"SELECT id FROM custody_account WHERE {accounts} ORDER BY id FOR NO KEY UPDATE", values)
 
 
 def lock_all() -> None:
     """Locks the whole ledger, for what touches every holder or every due settlement. Never call it after `lock`."""
     with connection.cursor() as cursor:
-        cursor.execute("SELECT pg_advisory_xact_lock(%s)", [LOCK])
+        cursor.execute(f"SELECT pg_advisory_xact_lock(%s), {_IGNORE_NO_TRIGGER}", [LOCK])
 
 
 def own_account(organisation_id: int | None) -> Account:
