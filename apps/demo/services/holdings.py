@@ -18,7 +18,9 @@ from apps.demo.services import stage
 from apps.participants.models import Organisation, Role
 from apps.participants.queries.directory import with_role
 from apps.placements.services import awards
-from apps.servicing.services import notes
+from apps.servicing.queries.notices import list_to_publish
+from apps.servicing.queries.tax import list_years_without_rate
+from apps.servicing.services import notes, notices, tax
 
 CASH, TITLES = Decimal(3_000_000_000), Decimal(5_000_000)
 
@@ -69,6 +71,17 @@ def live_through(now: datetime) -> None:
         awards.sweep()
         for step in (settlement.settle_due, notes.sweep, settlement.settle_due, notes.sweep):
             step()
+        _publish_notices(day_of(now))
+    for year in list_years_without_rate(day_of(now)):
+        # As fictional as the demo's other rates.
+        tax.set_year(by=stage.user("operador"), year=year, rate=Decimal("0.90"), divisor=365)
+
+
+def _publish_notices(today: date) -> None:
+    """Plays the common representative, and leaves it the notices of the payments that are still to come."""
+    representative = stage.user(cast.REPRESENTATIVE)
+    for notice in list_to_publish(representative).filter(paid_on__lte=today):
+        notices.publish_notice(by=representative, notice=notice, key=new_key())
 
 
 def lend(now: datetime) -> None:
