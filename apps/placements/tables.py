@@ -46,7 +46,7 @@ class PlacementTable(Table):
 
 
 class PaymentTable(Table):
-    page_size = None
+    page_size: int | None = None
 
     day = DayColumn(_("Day"), speaks_for_itself=True)
     name = Column(_("Payment"), speaks_for_itself=True)

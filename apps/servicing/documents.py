@@ -1,5 +1,7 @@
 """A period's notice, the list of holders and the month's ISR, as files."""
 
+from typing import Any
+
 from django.utils.translation import gettext as _
 
 from apps.core import downloads, pdf
@@ -8,7 +10,7 @@ from apps.core.money import scaled
 from apps.core.sheets.writing import Value
 from apps.notes.wording import describe_fixing
 from apps.servicing import wording
-from apps.servicing.models import PeriodNotice, TaxLine
+from apps.servicing.models import PeriodNotice
 from apps.servicing.queries.holders import Register
 from apps.servicing.queries.tax import Month, find_client
 
@@ -26,7 +28,7 @@ def render_notice(notice: PeriodNotice) -> File:
 
 
 def write_holders(register: Register, extension: str) -> File:
-    header = [_("Short code"), _("Intermediary"), _("Account"), _("Holder"), _("Titles")]
+    header = [_("Short code"), _("Intermediary"), _("Account"), _("Held for"), _("Titles")]
     named = ("account__organisation__code", "account__organisation__name", "account", "account__client", "titles")
     rows = (
         [code, name, f"{account_id:06}", client or _("Own account"), titles]
@@ -36,7 +38,7 @@ def write_holders(register: Register, extension: str) -> File:
 
 
 def write_withheld(month: Month, extension: str) -> File:
-    def write_row(line: TaxLine) -> list[Value]:
+    def write_row(line: Any) -> list[Value]:
         account = line.account
         client = find_client(month.user, account)
         return [
@@ -54,6 +56,6 @@ def write_withheld(month: Month, extension: str) -> File:
             _("Owed") if line.is_owed else _("Withheld"),
         ]
 
-    header = [_("Day"), _("Intermediary"), _("Account"), _("Holder"), _("Client"), _("RFC"), _("Security")]
+    header = [_("Day"), _("Intermediary"), _("Account"), _("Held for"), _("Client"), _("RFC"), _("Security")]
     header += [_("From"), _("To"), _("Earned (MXN)"), _("ISR (MXN)"), _("State")]
     return downloads.sheet(f"isr {month}", extension, header, map(write_row, month.lines.iterator()))

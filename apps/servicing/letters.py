@@ -84,7 +84,10 @@ def called(user: User, params: Params) -> Letter:
         text = gettext("The issuer redeems the whole note early. Trading ends on the business day before.")
     else:
         text = gettext("The issuer repays part of each title's face early. Every holder keeps its titles.")
-    facts = [(gettext("Day of payment"), figures.day(call.day)), (gettext("Called"), f"{figures.rate(call.percent)}%")]
+    facts = [
+        (gettext("Day of payment"), figures.day(call.day)),
+        (gettext("Part that is called"), f"{figures.rate(call.percent)}%"),
+    ]
     note = load_note(cebur, bank_calendar())
     facts += wording.list_call_facts(cebur, note, call.day, with_sums=notes.is_party(user, cebur))
     return Letter([text], facts, _find_path(user, cebur))

@@ -6,7 +6,7 @@ from typing import Any
 from django.template.loader import render_to_string
 from django.urls import reverse
 from django.utils.html import format_html
-from django.utils.translation import gettext
+from django.utils.translation import gettext, pgettext, pgettext_lazy
 from django.utils.translation import gettext_lazy as _
 from django_tables2 import A
 
@@ -118,9 +118,9 @@ class NoticeTable(Table):
 
     def render_state(self, record: Any) -> str:
         if record.is_replaced:
-            return _draw_badge("replaced", gettext("Replaced"))
+            return _draw_badge("replaced", pgettext("a notice", "Replaced"))
         if record.is_published:
-            return _draw_badge("done", gettext("Published"))
+            return _draw_badge("done", pgettext("a notice", "Published"))
         return _draw_badge("proposed", gettext("To publish"))
 
 
@@ -138,7 +138,7 @@ class ValueTable(Table):
 
     day = DayColumn(_("Day"), speaks_for_itself=True)
     series = Column(_("Series"), speaks_for_itself=True)
-    figure = FigureColumn(_("Value"))
+    figure = FigureColumn(pgettext_lazy("of a series", "Value"))
     days = FigureColumn(_("Days"))
     remark = Column(_("Remark"), look="wrap folds", speaks_for_itself=True)
 
@@ -150,7 +150,7 @@ class HolderTable(Table):
     intermediary = Column(
         _("Intermediary"), "account__organisation", look="wrap", order_by="account__organisation__name"
     )
-    holder = Column(_("Holder"), "account__label", look="wrap")
+    holder = Column(_("Held for"), "account__label", look="wrap")
     account = FigureColumn(_("Account"), "account__number")
     titles = WholeColumn(_("Titles"), order_by="titles")
 
@@ -163,11 +163,11 @@ class WithheldTable(Table):
     day = DayColumn(_("Day"), speaks_for_itself=True)
     account = Column(_("Account"), look="wrap", speaks_for_itself=True)
     note = Column(_("Security"), "note__security", look="whole")
-    held = Column(_("Held"), look="wide", empty_values=())
+    held = Column(_("Days held"), look="wide", empty_values=())
     earned = CentavosColumn(with_unit(_("Earned"), "MXN"), look="wide")
     withheld = CentavosColumn(with_unit(_("ISR"), "MXN"))
 
-    def render_account(self, record: TaxLine) -> str:
+    def render_account(self, record: Any) -> str:
         client = find_client(caller(self.request), record.account)
         name = f"{record.account.label} · {client.name}" if client else str(record.account)
         link = format_html('<a href="{}">{}</a>', reverse("custody-account", args=[record.account_id]), name)

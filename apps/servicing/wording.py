@@ -73,7 +73,7 @@ def list_payment_facts(terms: Terms, payment: Payment) -> Facts:
     else:
         facts.append((_("Face repaid, a title"), write_face(terms, due.face)))
     if due.call:
-        facts.append((_("Premium"), f"{figures.rate(find_premium(terms, due.call.day))}%"))
+        facts.append((_("Premium over par"), f"{figures.rate(find_premium(terms, due.call.day))}%"))
     facts += _list_rate(terms, payment.reference, payment.rate, payment.unit)
     return [*facts, (_("Pesos a title"), figures.price(payment.amount, PRICE_PLACES))]
 
@@ -118,7 +118,7 @@ def list_call_facts(cebur: Cebur, note: Note, day: date, *, with_sums: bool) -> 
     terms = note.terms
     facts = [
         (_("Face repaid, a title"), write_face(terms, due.face)),
-        (_("Premium"), f"{figures.rate(find_premium(terms, day))}%"),
+        (_("Premium over par"), f"{figures.rate(find_premium(terms, day))}%"),
         (_("Face left, a title"), write_face(terms, note.outstanding(day))),
     ]
     payout = cebur.payouts.filter(kind=dues.CALL, earned_until=day).first()

@@ -78,7 +78,7 @@ class LackedValues(s.Serializer):
 
 class PaymentCorrection(s.Serializer):
     at = s.DateTimeField()
-    values = UsedValue(source="changed_values", many=True, help_text="Those that now differ.")  # type: ignore[assignment]
+    values = UsedValue(source="changed_values", many=True, help_text="Those that now differ.")
     rate = Figure(allow_null=True)
     amount = PesosATitle(allow_null=True, help_text="What a title would have been paid.")
 

@@ -34,8 +34,6 @@ class TaxLine(models.Model):
     withheld = WholeField()
     # The settlement that collects it, if the account had already spent the payment.
     source = models.CharField(max_length=60, blank=True)
-    # The monthly list adds it.
-    is_owed: bool
 
     class Meta:
         triggers = append_only()

@@ -17,14 +17,14 @@ from apps.servicing.queries.notes import READERS, notes, represents
 
 
 def notices(user: User) -> QuerySet[PeriodNotice]:
-    """Each says whether it `is_replaced` by a later one that this user may see."""
+    """Each says whether it `is_replaced` by a later one, published or not."""
     seen = Q(note__in=Balance.objects.filter(account__in=contracts(user).values("account")).values("security"))
     if user.role in READERS:
         seen |= Q(note__in=notes(user).values("pk"))
     rows = PeriodNotice.objects.all()
     if user.role not in (Role.REPRESENTATIVE, *SUPERVISORS):
         rows = rows.filter(publication__isnull=False)
-    later = rows.filter(note=OuterRef("note"), number=OuterRef("number"), id__gt=OuterRef("id"))
+    later = PeriodNotice.objects.filter(note=OuterRef("note"), number=OuterRef("number"), id__gt=OuterRef("id"))
     related = ("note__security__issuer", "note__servicing", "publication__by__organisation")
     return rows.filter(seen).annotate(is_replaced=Exists(later)).select_related(*related).order_by("-id")
 

@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 from datetime import date, timedelta
 
-from django.db.models import Exists, OuterRef, QuerySet, Sum
+from django.db.models import Exists, F, OuterRef, QuerySet, Sum
 
 from apps.core.calendar import FIRST_DAY, LAST_DAY
 from apps.core.refusals import Refusal
@@ -65,6 +65,13 @@ def find_client(user: User, account: Account) -> Client | None:
 
 def count_deferred(user: User) -> int:
     return DeferredTax.objects.filter(account__in=accounts(user).values("id")).count()
+
+
+def sum_carried(user: User) -> int:
+    """Returns the centavos that were assessed, and wait for their accounts' next payments."""
+    rows = TaxLine.objects.filter(account__in=accounts(user).values("id")).exclude(assessed=F("withheld"))
+    sums = rows.aggregate(owed=Sum("assessed", default=0), taken=Sum("withheld", default=0))
+    return int(sums["owed"] - sums["taken"])
 
 
 def list_years_without_rate(today: date) -> list[int]:

@@ -34,6 +34,7 @@ def index(request: HttpRequest) -> HttpResponse:
         "lines": tables.WithheldTable(request, month.lines),
         "years": tables.TaxYearTable(request, TaxYear.objects.all()),
         "lacking": later(queries.list_years_without_rate, day_of(now)),
+        "carried": later(queries.sum_carried, month.user),
         "deferred": later(queries.count_deferred, month.user),
     }
     return render(request, "servicing/tax.html", context)
