@@ -11,8 +11,9 @@ from hypothesis import strategies as st
 from apps.core.calendar import BankCalendar
 from apps.core.money import rounded
 from apps.notes.rules.calls import find_premium, work_out_call
+from apps.notes.rules.dues import list_dues, list_overdue_gaps
 from apps.notes.rules.note import Note
-from apps.notes.rules.outlook import bound_accrued, list_lacks
+from apps.notes.rules.outlook import bound_accrued
 from apps.notes.rules.periods import Call, Paid
 from apps.notes.rules.statement import list_lines
 from apps.notes.rules.tax import Withholding
@@ -162,9 +163,12 @@ def test_periods_of_any_length_pay_for_each_day_once(days, coupon_days, rate):
 
 def test_only_values_that_should_be_out_by_now_are_lacking():
     note = note_of(market_of(tiie_fondeo=flat("7.00", last="2025-06-12")), **FLOATER)
-    assert list_lacks(note, date(2025, 6, 13)) == []
-    [lack] = list_lacks(note, date(2025, 6, 17))
-    assert (lack.period.number, lack.gap.days) == (1, (date(2025, 6, 13), date(2025, 6, 16)))
+    first, second, *_later = list_dues(note)
+    # Friday 13's value has until the end of Monday 16.
+    assert list_overdue_gaps(note, first, date(2025, 6, 16)) == []
+    [gap] = list_overdue_gaps(note, first, date(2025, 6, 18))
+    assert gap.days == (date(2025, 6, 13), date(2025, 6, 16))
+    assert list_overdue_gaps(note, second, date(2025, 6, 18)) == []
 
 
 def test_a_bound_on_accrued_interest_covers_the_eve_of_a_payment_and_a_rise():

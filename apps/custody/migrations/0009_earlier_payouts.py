@@ -7,6 +7,7 @@ business day before its period.
 from datetime import timedelta
 from decimal import Decimal
 from fractions import Fraction
+from typing import Any
 
 from django.db import migrations
 from django.db.models import Sum
@@ -18,14 +19,14 @@ FIND_DATE = """
 """
 
 
-def list_values(cursor, calendar, note, period, reference):
+def list_values(cursor: Any, calendar: BankCalendar, note: Any, period: Any, reference: Any) -> list[list[Any]]:
     day = calendar.shift(period.starts, -1)
     cursor.execute(FIND_DATE, [note.reference, reference, day - timedelta(days=7), day])
     dated = cursor.fetchone()[0] or day
     return [[note.reference, str(day), (period.ends - period.starts).days, str(dated), f"{reference:.4f}"]]
 
 
-def record_payouts(apps, schema_editor):
+def record_payouts(apps: Any, schema_editor: Any) -> None:
     Payout = apps.get_model("custody", "Payout")
     lines = apps.get_model("custody", "Settlement").objects
     entries = apps.get_model("custody", "Entry").objects.filter(account__kind__in=("own", "client", "contract"))
@@ -33,7 +34,7 @@ def record_payouts(apps, schema_editor):
     cursor.execute("SELECT day, is_business_day FROM core_calendaroverride")
     calendar = BankCalendar(dict(cursor.fetchall()))
 
-    def add_up(rows, column):
+    def add_up(rows: Any, column: str) -> int:
         return rows.aggregate(total=Sum(column))["total"] or 0
 
     for note in apps.get_model("custody", "Cebur").objects.select_related("security").order_by("pk"):

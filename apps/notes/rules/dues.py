@@ -88,11 +88,11 @@ def list_dues(note: Note) -> list[Due]:
             dues.append(Due(REPAYMENT, period, period.ends, period.paid_on, period.principal, is_last))
     for call in note.calls:
         before = note.as_of(call.day - DAY)
-        period = before.find_period(call.day - DAY)
-        assert period is not None, "A call falls within the note's life."
+        cut_short = before.find_period(call.day - DAY)
+        assert cut_short is not None, "A call falls within the note's life."
         face = before.outstanding(call.day) * call.percent / 100
         dues.append(
-            Due(CALL, period, call.day, note.market.calendar.following(call.day), face, call.percent == 100, call)
+            Due(CALL, cut_short, call.day, note.market.calendar.following(call.day), face, call.percent == 100, call)
         )
     return sorted(dues, key=lambda due: due.earned_until)
 

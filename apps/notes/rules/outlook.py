@@ -1,37 +1,17 @@
-"""What is still unknown of a note on a day: the values that it lacks, and estimates to show meanwhile."""
+"""Estimates of what is still unknown of a note on a day, to show meanwhile."""
 
 from datetime import date, timedelta
 from decimal import Decimal
 from fractions import Fraction
-from typing import NamedTuple
 
 from apps.notes.rules.arithmetic import simple_interest
 from apps.notes.rules.fixings import Projection
 from apps.notes.rules.note import Note
 from apps.notes.rules.periods import Period
-from apps.rates.rules.market import UDI, Gap, MissingValue
+from apps.rates.rules.market import UDI, MissingValue
 
 # What a bound on accrued interest allows for a rise in the reference, in points, and in the UDI, in percent.
 _RISE = Decimal(2)
-
-
-class Lack(NamedTuple):
-    period: Period
-    gap: Gap
-
-
-def list_lacks(note: Note, today: date) -> list[Lack]:
-    """Returns the values that should have been published by now, for each period that has begun and is not paid."""
-    lacks = []
-    for period in note.periods:
-        if period.starts > today or period.number in note.paid:
-            continue
-        for series, days in note.work_out_payment(period).gaps:
-            # A rate is published after its day, and the UDI ahead of it.
-            overdue = tuple(day for day in days if day < today or (day == today and series.code == UDI))
-            if overdue:
-                lacks.append(Lack(period, Gap(series, overdue)))
-    return lacks
 
 
 def _project(note: Note, today: date) -> Projection | None:

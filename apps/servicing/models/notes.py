@@ -28,7 +28,7 @@ class Arrears(models.Model):
     payout = models.OneToOneField(Payout, models.PROTECT, primary_key=True, related_name="arrears")
     since = models.DateField()
     charged_on = models.DateField(null=True)
-    # The note's rate, without the margin, and the centavos that were charged.
+    # The note's rate, without the margin, and on the last of a day's payments the centavos charged for them all.
     rate = models.DecimalField(max_digits=12, decimal_places=6, null=True)
     charged = WholeField(null=True)
 

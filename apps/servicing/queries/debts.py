@@ -3,6 +3,7 @@
 from collections import defaultdict
 from datetime import date
 from decimal import Decimal
+from itertools import groupby
 from typing import NamedTuple
 
 from apps.core.calendar import day_of
@@ -32,24 +33,23 @@ class Debt(NamedTuple):
 def list_debts(cebur: Cebur, today: date) -> list[Debt]:
     """Returns them in the order in which they are paid: interest before principal, and the oldest first."""
     unpaid = sum_unpaid(cebur)
-    running = {arrears.pk: arrears for arrears in find_running_arrears(cebur)}
+    running = group_running_arrears(cebur)
     if not (unpaid or running):
         return []
     note = load_note(cebur, bank_calendar())
+    for group in running:
+        if (rate := find_overdue_rate(group, note)) is not None:
+            unpaid[group[-1].payout.arrears_source] = sum(share_default_interest(group, rate, today).values())
     first: list[Debt] = []
     later: list[Debt] = []
     for payout in cebur.payouts.all():
         if payout.interest and payout.interest_source in unpaid:
             first.append(Debt(payout, payout.interest_source, Movement.INTEREST, unpaid[payout.interest_source]))
-        owes_principal = bool(payout.principal) and payout.source in unpaid
-        if owes_principal:
+        if payout.principal and payout.source in unpaid:
             later.append(Debt(payout, payout.source, Movement.REDEMPTION, unpaid[payout.source]))
-        default_interest = unpaid.get(payout.arrears_source, 0)
-        if payout.id in running and (rate := find_overdue_rate(payout, note)) is not None:
-            default_interest = sum(share_default_interest(running[payout.id], rate, today).values())
-        if default_interest:
-            # It is not known, and so not charged, until what earns it is paid.
-            rank = later if owes_principal else first
+        if default_interest := unpaid.get(payout.arrears_source):
+            # It is not known, and so not charged, until all that earns it is paid.
+            rank = later if later and later[-1].payout.due_on == payout.due_on else first
             rank.append(Debt(payout, payout.arrears_source, Movement.ARREARS, default_interest))
     return first + later
 
@@ -64,18 +64,20 @@ def spread_over(debts: list[Debt], amount: int) -> list[Debt]:
     return parts
 
 
-def find_running_arrears(cebur: Cebur) -> list[Arrears]:
-    """Returns those whose default interest is yet to be charged."""
+def group_running_arrears(cebur: Cebur) -> list[list[Arrears]]:
+    """Returns those whose default interest is yet to be charged. What fell due on one day is charged together."""
     rows = Arrears.objects.filter(payout__note=cebur, charged_on=None).select_related("payout__note__security")
-    return list(rows.order_by("pk"))
+    ordered = rows.order_by("payout__due_on", "payout__earned_until", "pk")
+    return [list(group) for _day, group in groupby(ordered, key=lambda arrears: arrears.payout.due_on)]
 
 
 def find_due(payout: Payout, note: Note) -> Due:
     return next(due for due in list_dues(note) if name_source(payout.note, due) == payout.source)
 
 
-def find_overdue_rate(payout: Payout, note: Note) -> Decimal | None:
-    """Returns the note's rate for a late payment, without the margin. None while it lacks a value."""
+def find_overdue_rate(group: list[Arrears], note: Note) -> Decimal | None:
+    """Returns the note's rate for a day's late payments, without the margin. None while it lacks a value."""
+    payout = group[0].payout
     return payout.rate if payout.rate else fix_overdue_rate(note, find_due(payout, note)).rate
 
 
@@ -83,18 +85,23 @@ def list_rate_waits(cebur: Cebur, note: Note) -> list[Wait]:
     """Returns the values that a floating discount note's default interest lacks. No other payment of its needs any."""
     if not (note.terms.is_discounted and note.terms.is_floating):
         return []
-    dues = {arrears.payout.arrears_source: find_due(arrears.payout, note) for arrears in find_running_arrears(cebur)}
+    late = [group[0].payout for group in group_running_arrears(cebur)]
+    dues = {payout.arrears_source: find_due(payout, note) for payout in late}
     return [Wait(source, due, [gap]) for source, due in dues.items() if (gap := fix_overdue_rate(note, due).gap)]
 
 
-def share_default_interest(arrears: Arrears, rate: Decimal, today: date) -> dict[int, int]:
+def share_default_interest(group: list[Arrears], rate: Decimal, today: date) -> dict[int, int]:
     """Returns each account's centavos of default interest, taking what is still unpaid as paid today."""
-    payout = arrears.payout
-    parts = [part.name_source(source) for part in payout.note.part_payments.all() for source in payout.sources]
-    lines = Settlement.objects.filter(source__in=[*payout.sources, *parts], status__in=(*OPEN, Status.SETTLED))
+    cebur = group[0].payout.note
+    part_payments = list(cebur.part_payments.all())
     late = defaultdict(list)
-    for holder, cash, paid_at in lines.order_by("seller_id").values_list("seller", "cash", "closed_at"):
-        paid_on = day_of(paid_at) if paid_at else today
-        late[holder].append((cash, max(0, (paid_on - arrears.since).days)))
-    margin = payout.note.terms.default_margin
-    return {holder: work_out_default_interest(parts, rate, margin) for holder, parts in late.items()}
+    for arrears in group:
+        sources = arrears.payout.sources
+        parts = [payment.name_source(source) for payment in part_payments for source in sources]
+        lines = Settlement.objects.filter(source__in=sources + parts, status__in=(*OPEN, Status.SETTLED))
+        for holder, cash, paid_at in lines.values_list("seller", "cash", "closed_at"):
+            paid_on = day_of(paid_at) if paid_at else today
+            late[holder].append((cash, max(0, (paid_on - arrears.since).days)))
+    return {
+        holder: work_out_default_interest(late[holder], rate, cebur.terms.default_margin) for holder in sorted(late)
+    }

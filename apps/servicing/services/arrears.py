@@ -48,20 +48,19 @@ def follow_arrears(servicing: Servicing, today: date) -> None:
 def _charge_default_interest(cebur: Cebur, today: date) -> bool:
     """Instructs it for each late payment that has been made and has its rate. Returns whether there was one."""
     is_charged = False
-    for arrears in debts.find_running_arrears(cebur):
-        payout = arrears.payout
-        if find_open_lines(cebur).filter(source__in=payout.sources).exists():
+    for group in debts.group_running_arrears(cebur):
+        sources = [source for arrears in group for source in arrears.payout.sources]
+        if find_open_lines(cebur).filter(source__in=sources).exists():
             continue
-        rate = debts.find_overdue_rate(payout, load_note(cebur, bank_calendar()))
+        rate = debts.find_overdue_rate(group, load_note(cebur, bank_calendar()))
         if rate is None:
             continue
-        owed = debts.share_default_interest(arrears, rate, today)
+        owed = debts.share_default_interest(group, rate, today)
+        payout = group[-1].payout
         memo = f"{cebur.security} #{payout.number} · {rate_text(rate + cebur.terms.default_margin)}%"
         rights.pay_holders(cebur.security, payout.arrears_source, Movement.ARREARS, memo, owed, today)
-        arrears.charged_on = today
-        arrears.rate = rate
-        arrears.charged = sum(owed.values())
-        arrears.save()
+        Arrears.objects.filter(pk__in=[arrears.pk for arrears in group]).update(charged_on=today, rate=rate)
+        Arrears.objects.filter(payout=payout).update(charged=sum(owed.values()))
         is_charged = True
         live.changed(topics.NOTES)
     return is_charged

@@ -25,14 +25,11 @@ from apps.servicing.queries.notes import is_issuer
 from apps.servicing.services import notices
 from apps.servicing.services.locks import lock_note
 
-# A trade that was made before the announcement settles on the next business day, and must not meet the call.
-SHORTEST_NOTICE = 2
-
 
 def find_first_day(note: Note, today: date) -> date:
     """Returns the first day of a call that is announced today. The note's terms allow calls."""
     calendar = note.market.calendar
-    after_notice = calendar.shift(today, max(SHORTEST_NOTICE, note.terms.call_notice_days))
+    after_notice = calendar.shift(today, note.terms.call_notice_days)
     after_others = [calendar.shift(call.day, 1) for call in note.calls]
     return max(after_notice, calendar.following(note.terms.call_premiums[0].since), *after_others)
 

@@ -68,7 +68,7 @@ def sweep() -> None:
 
     years = list(TaxYear.objects.values_list())
     _each_after_change(watch_note, live.all, published)
-    _each_after_change(corrections.check_payout, corrections.find_suspects, published.reference_rates)
+    _each_after_change(corrections.check_payout, corrections.find_suspects, published)
     _each_after_change(tax.collect_deferred, tax.find_deferring_notes, (published, years))
 
 
