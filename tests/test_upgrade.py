@@ -30,7 +30,8 @@ def samples(pattern):
 def opened(dump, script, moment=None):
     """What a script of `tests/formats` prints, on a database of its own that holds the dump."""
     given = {name: connection.settings_dict[name.upper()] for name in ("host", "port", "user", "password")}
-    server, name = make_conninfo(**{k: v for k, v in given.items() if v}), dump.name.split(".")[0].replace("-", "_")
+    server = make_conninfo(**{k: v for k, v in given.items() if v})
+    name = f"{script}_{dump.name.split('.')[0].replace('-', '_')}"
     with psycopg.connect(server, dbname="postgres", autocommit=True) as database:
         database.execute(f"CREATE DATABASE {name}")
     with psycopg.connect(url := make_conninfo(server, dbname=name)) as database:
@@ -49,6 +50,14 @@ def test_a_released_demo_loses_no_row_and_still_verifies(db, dump):
     found = opened(dump, "counted")
     assert (found["lost"], found["faults"]) == ([], [])
     assert {"awards_award", "custody_loan", "orders_instruction", "allocations_fill", "fix_session"} <= {*found["read"]}
+
+
+@samples("demo-*.sql.gz")
+def test_a_released_demos_notes_go_on_to_maturity_and_nothing_is_paid_twice(db, dump):
+    found = opened(dump, "serviced")
+    assert found["paid before"] and found["part-way"], found
+    assert (found["wrong"], found["twice"], found["unpaid"], found["corrections and tax"]) == ([], 0, [], 0)
+    assert found["states"] == ["matured"]
 
 
 @samples("database-*.sql.gz")

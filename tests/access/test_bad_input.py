@@ -25,6 +25,7 @@ from apps.exchange.queries import orders
 from tests.access.auction import PRIMARY, an_auction
 from tests.access.brokerage import BROKERAGE, a_brokerage
 from tests.access.exchange import SECONDARY, an_exchange
+from tests.access.servicing import SERVICING, a_note
 from tests.access.walk import addresses, not_typeset, routes
 from tests.market import key
 
@@ -145,6 +146,10 @@ def test_an_auction(market, schema, moment):
 def test_the_exchange_and_custody(market, schema, monkeypatch):
     monkeypatch.setattr(orders, "LONGEST_WAIT", 0)
     assert not (faults := fuzz(market, schema, SECONDARY, an_exchange(market))), faults
+
+
+def test_a_notes_servicing(market, schema):
+    assert not (faults := fuzz(market, schema, SERVICING, a_note(market))), faults
 
 
 def test_a_brokerage(market, schema):

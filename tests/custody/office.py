@@ -25,6 +25,7 @@ from apps.exchange.runner.partition import Partition
 from apps.exchange.services import venues
 from apps.notifications import letters
 from apps.notifications.models import Notice
+from apps.operations.integrity import ledger as ledger_integrity
 from apps.placements import tasks as placement_tasks
 from apps.servicing import tasks as servicing_tasks
 from tests.exchange.floor import Floor
@@ -134,6 +135,7 @@ def check_ledger():
     stored = {(b.account_id, b.security_id, name): getattr(b, name) for b in Balance.objects.all() for name in figures}
     assert {place: n for place, n in stored.items() if n} == {place: n for place, n in expected.items() if n}
     assert not Balance.objects.filter(total__lt=0).exclude(account__kind="outside").exists()
+    assert ledger_integrity.check()[1] == []
 
 
 def check_notices():

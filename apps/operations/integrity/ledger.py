@@ -24,6 +24,14 @@ _OVERDRAWN = """
     SELECT DISTINCT a.id FROM custody_balance b JOIN custody_account a ON a.id = b.account_id
     WHERE b.total < b.reserved AND a.kind <> 'outside'
 """
+# A part payment settles under its debt's source and a slash, and a call's interest under its own suffix.
+_MISPAID = """
+    SELECT source FROM (
+        SELECT source, -interest_due - principal_due AS cash FROM custody_payout
+        UNION ALL SELECT regexp_replace(source, '(:interest)?(/[0-9]+)?$', ''), cash FROM custody_settlement
+        WHERE kind IN ('interest', 'redemption') AND status <> 'replaced'
+    ) AS part GROUP BY source HAVING sum(cash) <> 0
+"""
 
 
 def check() -> Finding:
@@ -33,6 +41,7 @@ def check() -> Finding:
             (_UNBALANCED, "Transfer {} does not balance."),
             (_MISSTATED, "The balances of account {} do not follow from its entries."),
             (_OVERDRAWN, "Account {} is overdrawn."),
+            (_MISPAID, "The settlements of the payment {} do not add up to what it owes."),
         ):
             faults += [fault.format(*row) for row in cursor.execute(query).fetchall()]
         [(entries,)] = cursor.execute("SELECT count(*) FROM custody_entry")
