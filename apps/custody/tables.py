@@ -120,6 +120,7 @@ class SettlementTable(Table):
 
     look = "labelled paired"
     when_empty = _("None. Each trade, placement and payment appears here.")
+    latest_by = "id"
 
     due_on = Column(_("Settlement date"), "row__due_on", speaks_for_itself=True)
     movement = PartColumn(
