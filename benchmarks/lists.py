@@ -29,7 +29,12 @@ ROLES = [
     "auditor",
     "operador",
 ]
-VARIANTS = ["/market/orders/?show=fills", "/settlements/?status=open", "/audit/?text=ACME", "/settlements/?page=20"]
+VARIANTS = [
+    "/market/orders/?show=fills",
+    "/settlements/?status=open",
+    "/audit/?text=ACME",
+    "/settlements/?before=500000",
+]
 _NO_LIST = re.compile(r"live/|schema|docs|metrics|pdf|health|setup|record|sign-|/(new|edit)/")
 
 
