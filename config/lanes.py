@@ -57,7 +57,8 @@ _FILE = re.compile(r"(?!/static/).*(\.\w+|/(record|schema|evidence)/|/journal/.*
 
 
 def choose_lane(scope: Any) -> Lane:
-    path, headers = scope["path"], dict(scope["headers"])
+    path = scope["path"]
+    headers = dict(scope["headers"])
     if TURN_AWAY in scope:
         return PAGES
     if _FILE.fullmatch(path):
@@ -89,7 +90,8 @@ class Lanes:
         self._brisk_requests = 0
 
     async def __call__(self, scope: Any, receive: Any, send: Any) -> None:
-        lane, caller = choose_lane(scope), caller_of(scope)
+        lane = choose_lane(scope)
+        caller = caller_of(scope)
         if lane.most_waiting and self.turns[lane].count_waiting(caller) >= lane.most_waiting:
             lane, scope = PAGES, {**scope, TURN_AWAY: errors.busy}
         # An act that arrived whole is carried out. What only reads, or is heavy, is of no use once its caller is gone.
@@ -121,7 +123,8 @@ class Lanes:
         try:
             if not turn.done():
                 await asyncio.wait([turn, gone] if gone else [turn], return_when=asyncio.FIRST_COMPLETED)
-            began, brisk_before = time.monotonic(), self._brisk_requests
+            began = time.monotonic()
+            brisk_before = self._brisk_requests
             yield
             if lane.rests and self._brisk_requests > brisk_before:
                 rest = min(LONGEST_REST, time.monotonic() - began - BRIEF_TURN)

@@ -14,7 +14,9 @@ log = logging.getLogger(__name__)
 
 async def keep_pulse(lanes: Lanes) -> None:
     """It goes the way that a decision does: by the event loop, a turn and a thread of that lane, and a commit."""
-    loop, last_pulse, was_failing = asyncio.get_running_loop(), time.monotonic(), False
+    loop = asyncio.get_running_loop()
+    last_pulse = time.monotonic()
+    was_failing = False
     while True:
         began = time.monotonic()
         is_unbroken = lanes.last_failed_decision < last_pulse

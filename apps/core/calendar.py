@@ -8,7 +8,8 @@ from zoneinfo import ZoneInfo
 
 MEXICO_CITY = ZoneInfo("America/Mexico_City")
 # Dates outside these years are slips of the finger, and the holiday tables end there.
-FIRST_DAY, LAST_DAY = date(2001, 1, 1), date(2098, 12, 31)
+FIRST_DAY = date(2001, 1, 1)
+LAST_DAY = date(2098, 12, 31)
 
 
 def at(day: date, hour: int, minute: int = 0) -> datetime:

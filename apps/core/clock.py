@@ -11,7 +11,8 @@ from apps.core.calendar import day_of
 class Now(Func):
     """The same clock, inside a query."""
 
-    function, output_field = "cebur_now", DateTimeField()
+    function = "cebur_now"
+    output_field = DateTimeField()
 
 
 def now() -> datetime:

@@ -34,7 +34,8 @@ def find_order(text: str) -> str | None:
     match = _DAY_FIRST.fullmatch(_tidy(text))
     if not match or not match["month"].isdigit():
         return None
-    first, second = int(match["day"]), int(match["month"])
+    first = int(match["day"])
+    second = int(match["month"])
     if first == second or min(first, second) > 12:
         return None
     if first > 12:

@@ -51,7 +51,8 @@ def read_rate(text: str, *, basis_points: bool = False) -> Decimal:
     """In percentage points. A unit in the text wins over `basis_points`."""
     bare, named = BASIS_POINTS.subn("", tidy(text))
     if "%" in bare and not named:
-        bare, basis_points = bare.replace("%", "", 1), False
+        bare = bare.replace("%", "", 1)
+        basis_points = False
     value = _plain(bare)
     if value is None and _SCIENTIFIC.fullmatch(bare):
         raise Refusal("scientific_notation", _("Scientific notation may have lost digits. Write the rate in full."))

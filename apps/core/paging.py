@@ -58,7 +58,7 @@ def page_of(request: HttpRequest, rows: Any, size: int = PAGE_SIZE, *, field: st
     return page
 
 
-def latest_page_of(request: HttpRequest, rows: QuerySet[Any], size: int = PAGE_SIZE, *, by: str = "id") -> Page:
+def latest_page_of(request: HttpRequest, rows: QuerySet[Any], size: int, *, by: str = "id") -> Page:
     """Returns a page of a list of millions, latest first. It goes on from a key, so every page costs the same."""
     found = list(_older_than_asked(request, rows, by).order_by(f"-{by}")[: size + 1])
     page = Page(found[:size])
@@ -69,7 +69,7 @@ def latest_page_of(request: HttpRequest, rows: QuerySet[Any], size: int = PAGE_S
     return page
 
 
-def searched_page_of(request: HttpRequest, among: QuerySet[Any], matches: QuerySet[Any], size: int = PAGE_SIZE) -> Page:
+def searched_page_of(request: HttpRequest, among: QuerySet[Any], matches: QuerySet[Any], size: int) -> Page:
     """Returns the latest matches of a search that no index serves. The next page goes on from where this stopped."""
     ids = _older_than_asked(request, among, "id").order_by("-id").values_list("id", flat=True)
     first_unread = ids[MOST_SEARCHED : MOST_SEARCHED + 1].first()

@@ -17,7 +17,8 @@ class Together(Generic[Job, Result]):
     """`do_all` commits its jobs or none of them, and doing a job again must be harmless."""
 
     def __init__(self, do_all: Callable[[Sequence[Job]], Sequence[Result]]) -> None:
-        self._do_all, self._turn = do_all, threading.Lock()
+        self._do_all = do_all
+        self._turn = threading.Lock()
         self._waiting: list[tuple[Job, list[Result]]] = []
 
     def do(self, job: Job) -> Result:

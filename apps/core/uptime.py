@@ -31,7 +31,8 @@ def take_pulse(*, is_unbroken: bool = True) -> None:
     check_writable()
     with connection.cursor() as cursor:
         cursor.execute("SELECT pg_advisory_xact_lock(%s)", [_LOCK])
-    now, wall = clock.now(), clock.wall()
+    now = clock.now()
+    wall = clock.wall()
     latest = Uptime.objects.order_by("id").last()
     if latest and is_unbroken and abs(wall - latest.last_pulse) <= LONGEST_GAP:
         Uptime.objects.filter(id=latest.id).update(began=min(latest.began, now), ended=now, last_pulse=wall)

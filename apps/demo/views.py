@@ -27,7 +27,8 @@ def _become(request: HttpRequest, username: str) -> User:
 @require_POST
 def switch_role(request: HttpRequest) -> HttpResponse:
     """Stays on the same auction, if the new role has a part in it."""
-    user, wanted = _become(request, request.POST.get("username", "")), lookups.number(request.POST.get("auction", ""))
+    user = _become(request, request.POST.get("username", ""))
+    wanted = lookups.number(request.POST.get("auction", ""))
     if wanted and auctions.auctions(user).filter(id=wanted).exists():
         return redirect("auction", wanted)
     return redirect("home")

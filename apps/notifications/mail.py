@@ -118,7 +118,8 @@ def _hang_up(server: BaseEmailBackend) -> None:
 
 def _message(notice: Notice) -> EmailMultiAlternatives:
     with translation.override(notice.user.language):
-        letter, subject = letter_of(notice), subject_of(notice)
+        letter = letter_of(notice)
+        subject = subject_of(notice)
         context = {"subject": subject, "letter": letter, "url": settings.SITE_URL + letter.path}
         # The same id on every attempt lets a mailbox drop a repeat.
         message_id = f"<notice-{notice.id}-{notice.created_at:%Y%m%d%H%M%S%f}@{urlsplit(settings.SITE_URL).hostname}>"

@@ -95,7 +95,8 @@ class Hub:
 
 class LiveStreams:
     def __init__(self, app: Any) -> None:
-        self.app, self.hub = app, Hub()
+        self.app = app
+        self.hub = Hub()
         self.is_stopping: Callable[[], bool] = lambda: False
 
     async def __call__(self, scope: Any, receive: Any, send: Any) -> None:

@@ -17,7 +17,6 @@ from apps.operations.queries import database_log
 from apps.participants.credentials import setup_token
 from apps.participants.models import User
 from config.datadir import write_private
-from config.runtime.listeners import FIX_PORT
 
 _LOCK = 0x43454255_50524550
 # A process that hangs, or whose machine vanishes, must not keep an auction's or a brokerage's lock.
@@ -30,7 +29,7 @@ _PATIENCE = {
 _UNSET = "SELECT name FROM pg_settings WHERE name = ANY (%s) AND source = 'default'"
 
 
-def prepare_database(fix_port: int = FIX_PORT) -> None:
+def prepare_database(fix_port: int) -> None:
     """Machines that start together take turns, so only the first migrates."""
     with connection.cursor() as cursor:
         # Not waiting inside a statement, whose snapshot would hold up the other's CREATE INDEX CONCURRENTLY.

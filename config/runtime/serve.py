@@ -33,8 +33,10 @@ def _run(mode: str, argv: list[str]) -> int:
     # A wrong certificate is refused now, and not by a gateway that restarts for ever.
     has_tls = listeners.fix_tls(os.environ) is not None
     gateway = listeners.for_fix(options.fix_host, options.fix_port, data)
-    fix_port, listener = gateway.getsockname()[1], listeners.bind(options.host, options.port, "--port")
-    host, port = _EVERYWHERE.get(options.host, options.host), listener.getsockname()[1]
+    fix_port = gateway.getsockname()[1]
+    listener = listeners.bind(options.host, options.port, "--port")
+    host = _EVERYWHERE.get(options.host, options.host)
+    port = listener.getsockname()[1]
     environment = os.environ | {"CEBUR_DATA": str(data.path), "CEBUR_DEMO": str(mode == "demo")}
     if not environment.get("CEBUR_URL"):
         environment["CEBUR_URL"] = f"http://{f'[{host}]' if ':' in host else host}:{port}"

@@ -16,7 +16,7 @@ def voids_all(choices: Mapping[int, Choice]) -> bool:
     return all(choice.amount is None for choice in choices.values())
 
 
-def check_time(auction: Auction, now: datetime, *, to_void: bool = False) -> None:
+def check_time(auction: Auction, now: datetime, *, to_void: bool) -> None:
     """Refuses an act on the book outside its time.
 
     The issuer may declare it void at any time. All else waits for the close.

@@ -92,7 +92,7 @@ class Columns:
     in_basis_points: set[str] = field(default_factory=set)
 
 
-def read_header(header: Row, unit: str = "MXN") -> Columns:
+def read_header(header: Row, unit: str) -> Columns:
     columns = Columns(header)
     for index, heading in enumerate(header):
         meaning = meaning_of(heading)

@@ -85,7 +85,7 @@ def not_a_multiple(unit: str) -> Refusal:
     return Refusal("amount_not_multiple", message, attr="amount", hundred=whole_in(FACE_VALUE, unit))
 
 
-def check_amount(amount: Decimal, unit: str = "MXN") -> int:
+def check_amount(amount: Decimal, unit: str) -> int:
     if amount < SMALLEST:
         message = _("The smallest amount is %(smallest)s.")
         raise Refusal("amount_too_small", message, attr="amount", smallest=whole_in(SMALLEST, unit))
@@ -97,7 +97,7 @@ def check_amount(amount: Decimal, unit: str = "MXN") -> int:
     return int(amount) // FACE_VALUE
 
 
-def check_percent(percent: Decimal, terms: EntryTerms | None = None) -> int:
+def check_percent(percent: Decimal, terms: EntryTerms | None) -> int:
     if not (1 <= percent <= 100 and has_places(percent, 0)):
         raise Refusal("percent_invalid", _("The percentage must be a whole number from 1 to 100."), attr="percent")
     if terms and int(percent) * terms.target_titles < SMALLEST:
@@ -140,7 +140,7 @@ def check_bid(draft: Draft, terms: EntryTerms) -> Offer:
     )
 
 
-def check_set(drafts: Sequence[Draft], terms: EntryTerms, *, most: int = MOST_IN_A_SET) -> list[Offer]:
+def check_set(drafts: Sequence[Draft], terms: EntryTerms, *, most: int) -> list[Offer]:
     """Returns the drafts as offers. A set is valid whole or not at all. The refusal names every bad bid."""
     if not drafts:
         raise Refusal("no_bids", _("Enter at least one bid."), attr="bids")

@@ -46,7 +46,7 @@ class Room:
 
 
 def measure_room(
-    authorised: Decimal, *, debts: Sequence[Debt], claims: Sequence[Claim], short_term_limit: Decimal | None = None
+    authorised: Decimal, *, debts: Sequence[Debt], claims: Sequence[Claim], short_term_limit: Decimal | None
 ) -> Room:
     short_term = None
     if short_term_limit is not None:

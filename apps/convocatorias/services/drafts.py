@@ -44,7 +44,7 @@ def save_draft(
     by: User,
     programme: Programme,
     terms: rules.Terms,
-    investors: Sequence[Organisation] = (),
+    investors: Sequence[Organisation],
     auction: Auction | None = None,
 ) -> Auction:
     draft = lock_draft(by, auction) if auction else Auction(issuer=programme.issuer)

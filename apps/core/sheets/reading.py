@@ -78,7 +78,8 @@ def find_table(data: bytes | str, *, is_header: Callable[[Row], bool], limits: L
 
 
 def _under_header(table: Table, is_header: Callable[[Row], bool], limits: Limits) -> Found | None:
-    rows, above = iter(table.rows), list[Row]()
+    rows = iter(table.rows)
+    above = list[Row]()
     for number, row in enumerate(islice(rows, HEADER_WITHIN), 1):
         if not is_header(row[:MOST_COLUMNS]):
             above.append(row[:MOST_COLUMNS])

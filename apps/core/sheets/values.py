@@ -60,7 +60,9 @@ class Figures:
     """Reads a sheet's figures by its one decimal mark. `sizes` and `rates` are the places of its columns of each."""
 
     def __init__(self, found: Found, *, sizes: Iterable[int], rates: Iterable[int] = ()) -> None:
-        self.found, self.sizes, self.rates = found, list(sizes), list(rates)
+        self.found = found
+        self.sizes = list(sizes)
+        self.rates = list(rates)
 
     @cached_property
     def decimal_mark(self) -> str | None:

@@ -46,7 +46,9 @@ _OPENINGS = f"""Contrato,Cliente,RFC,Tipo,Promotor,Discrecional,Comisión,Autori
 
 
 def establish() -> None:
-    firm, operator, today = stage.found(cast.BROKERAGE), stage.user("operador"), clock.today()
+    firm = stage.found(cast.BROKERAGE)
+    operator = stage.user("operador")
+    today = clock.today()
     holdings.fund_firm(firm)
     for venue in Venue.objects.filter(code__in=cast.VENUES):
         venues.set_member(by=operator, venue=venue, organisation=firm, is_active=True, may_short=True)
@@ -66,12 +68,16 @@ def establish() -> None:
 
 
 def _publish_statistics() -> None:
-    random, today, rows = Random(5), clock.today(), [",".join(COLUMNS)]
+    random = Random(5)
+    today = clock.today()
+    rows = [",".join(COLUMNS)]
     for days in range(1, 11):
         for venue, size in zip(cast.VENUES, (7, 3), strict=True):
             for one in cast.INSTRUMENTS[:2]:
-                trades, titles = size * random.randint(80, 120), random.randint(200, 300)
-                counts, ticket = (trades, 9 * trades, 3 * trades, 3 * trades), titles * Decimal(one.close)
+                trades = size * random.randint(80, 120)
+                titles = random.randint(200, 300)
+                counts = (trades, 9 * trades, 3 * trades, 3 * trades)
+                ticket = titles * Decimal(one.close)
                 figures = (*counts, trades * ticket, 2 * trades, trades, *(ticket, titles) * 3)
                 rows.append(",".join(map(str, (bank_calendar().shift(today, -days), venue, one.symbol, *figures))))
     statistics.upload_statistics(by=stage.user("operador"), data="\n".join(rows).encode())
@@ -89,7 +95,8 @@ def _phoned(number: str, symbol: str, side: str, qty: int, **terms: Any) -> Orde
 
 def arrange(run: Callable[[], None]) -> None:
     """`run` lets the engines act."""
-    trader, now = stage.user("piso"), clock.now()
+    trader = stage.user("piso")
+    now = clock.now()
 
     def settle() -> None:
         for _turn in range(3):
@@ -109,10 +116,8 @@ def arrange(run: Callable[[], None]) -> None:
         _phoned("10004", ACME, "buy", 900_000)
     # Enough for the global order and the package, however thin the simulated book is just now.
     with suppress(Refusal):
-        book, ticket = (
-            Listing.objects.get(symbol=INDICE),
-            Ticket(side="sell", qty=6200, price=near(INDICE, 0) + Decimal("0.10")),
-        )
+        book = Listing.objects.get(symbol=INDICE)
+        ticket = Ticket(side="sell", qty=6200, price=near(INDICE, 0) + Decimal("0.10"))
         exchange_orders.place(by=stage.user(cast.SIMULATED_TRADERS[0]), listing=book, ticket=ticket, key=new_key())
     settle()
     parts = [_phoned(number, INDICE, "buy", qty, route="desk").pk for number, qty in (("10003", 3000), ("10004", 1700))]

@@ -17,7 +17,8 @@ from apps.fix.services import sessions
 @transaction.atomic
 def ensure_sessions(known: Document, port: int) -> Document:
     """Takes demo.json as it is, and returns it as it should be."""
-    client, venue = known["clients"][0], Venue.objects.filter(code=next(iter(cast.VENUES))).first()
+    client = known["clients"][0]
+    venue = Venue.objects.filter(code=next(iter(cast.VENUES))).first()
     wanted = {
         "fix": ("MUESTRA-DMA", "administracion", client["username"], None, {"account": client["account"]}),
         "fix_member": ("AJOLOTE-FIX", "operador", "bolsa1", venue, {}),

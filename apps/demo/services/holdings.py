@@ -22,7 +22,8 @@ from apps.servicing.queries.notices import list_to_publish
 from apps.servicing.queries.tax import list_years_without_rate
 from apps.servicing.services import notes, notices, tax
 
-CASH, TITLES = Decimal(3_000_000_000), Decimal(5_000_000)
+CASH = Decimal(3_000_000_000)
+TITLES = Decimal(5_000_000)
 
 
 def account_of(username: str) -> Account:
@@ -86,7 +87,9 @@ def _publish_notices(today: date) -> None:
 
 def lend(now: datetime) -> None:
     """One loan is running. The other is overdue, as its borrower has no cash in that account for the premium."""
-    calendar, lender, borrower = bank_calendar(), stage.user("bolsa1"), stage.user("bolsa2")
+    calendar = bank_calendar()
+    lender = stage.user("bolsa1")
+    borrower = stage.user("bolsa2")
     sandbox.travel_to(at(calendar.shift(day_of(now), -4), 10))
     client = ledger.client_account(borrower.organisation_id, "Fondo sin Efectivo de Muestra")
     for by, account, days in ((lender, account_of("bolsa1"), 20), (borrower, account_of("bolsa2"), 3)):

@@ -43,7 +43,9 @@ PLENTY = 50_000
 
 def open_markets() -> None:
     """With most of an hour of trading behind them, so that the charts are not empty."""
-    operator, now, random = stage.user("operador"), clock.now(), Random(4)
+    operator = stage.user("operador")
+    now = clock.now()
+    random = Random(4)
     with sandbox.round_trip():
         sandbox.travel_to(now - timedelta(minutes=3 * HISTORY))
         for place, (code, name) in enumerate(cast.VENUES.items()):
@@ -123,7 +125,8 @@ def simulate(random: Random, visits: int | None = 2) -> None:
 
 def _fair(listing: Listing, now: datetime) -> tuple[int, int]:
     """A slow wave, the same on both venues, and the distance between quotes."""
-    rules, time = market.rules_of(listing), now.timestamp() + 977 * len(listing.name)
+    rules = market.rules_of(listing)
+    time = now.timestamp() + 977 * len(listing.name)
     base = _BASES.get(listing.symbol, 0)
     # After a corporate action, the wave is around the adjusted price.
     if 100 * abs((reference := read_price(listing.quote.data["reference"])) - base) > 2 * base:
@@ -133,7 +136,8 @@ def _fair(listing: Listing, now: datetime) -> tuple[int, int]:
 
 
 def _quote(maker: User, listing: Listing, random: Random, now: datetime) -> None:
-    (fair, gap), own = _fair(listing, now), list(queries.orders(maker).filter(listing=listing, status__in=WORKING))
+    (fair, gap) = _fair(listing, now)
+    own = list(queries.orders(maker).filter(listing=listing, status__in=WORKING))
     for side, sign in (("buy", 1), ("sell", -1)):
         # First out of the way of its own quotes on the other side.
         for order in [

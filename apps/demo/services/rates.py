@@ -38,7 +38,9 @@ def _list_published_days(code: str, first: date, last: date, calendar: BankCalen
 
 
 def publish_history() -> None:
-    today, calendar, desk = clock.today(), bank_calendar(), stage.user("mesa")
+    today = clock.today()
+    calendar = bank_calendar()
+    desk = stage.user("mesa")
     for code, gap in (_DAILY | _WEEKLY).items():
         values = {}
         for day in _list_published_days(code, today - HISTORY, today, calendar):

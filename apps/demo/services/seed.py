@@ -67,10 +67,12 @@ def ensure_demo(known: Document) -> Document:
 
 
 def _seed() -> None:
-    now, random = clock.now(), Random(2026)
+    now = clock.now()
+    random = Random(2026)
     for firm in cast.FIRMS:
         stage.found(firm)
-    operator, lead = stage.user("operador"), stage.user("coordinador").organisation
+    operator = stage.user("operador")
+    lead = stage.user("coordinador").organisation
     for code, limit in cast.CREDIT_LINES.items():
         credit.set_line(
             by=operator, organisation=Organisation.objects.get(code=code), grantor=lead, limit=Decimal(limit)
@@ -92,7 +94,8 @@ def _seed() -> None:
 
 
 def _authorise_programmes() -> None:
-    operator, today = stage.user("operador"), clock.today()
+    operator = stage.user("operador")
+    today = clock.today()
     for issuer in with_role(Role.ISSUER).filter(programmes=None).order_by("id"):
         number = Programme.objects.count() + 1
         is_dual = issuer == stage.user(cast.LONG_TERM_ISSUER).organisation

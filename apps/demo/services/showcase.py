@@ -26,7 +26,8 @@ def _do(service: Callable[..., int], username: str, **terms: Any) -> int:
 
 
 def _place(venue: Venue, share: Security) -> None:
-    issuer, today = stage.user("emisor2").organisation, clock.today()
+    issuer = stage.user("emisor2").organisation
+    today = clock.today()
     common = {"venue": venue, "issuer": issuer, "method": "offering"}
     offering = {"symbol": "NUEVA A", "name": "Nueva Emisora Inventada", "kind": "equity", "price": Decimal("25.00")}
     warrant = {"symbol": "ACME CALL", "name": "Título opcional de muestra", "kind": "warrant", "price": Decimal("4.20")}
@@ -56,7 +57,8 @@ def _place(venue: Venue, share: Security) -> None:
 def _disclose(run: Callable[[], None]) -> None:
     """A called auction, new limits, the closing books and a short sale, away from the book that people try first."""
     book = Listing.objects.select_related("quote").filter(symbol=cast.INSTRUMENTS[1].symbol).earliest("id")
-    day, seller = bank_calendar().shift(clock.today(), 3), cast.SIMULATED_TRADERS[1]
+    day = bank_calendar().shift(clock.today(), 3)
+    seller = cast.SIMULATED_TRADERS[1]
     _do(
         calls.announce_auction,
         "operador",
@@ -80,7 +82,9 @@ def _disclose(run: Callable[[], None]) -> None:
 def arrange(run: Callable[[], None]) -> None:
     """`run` lets the engines act."""
     book = Listing.objects.select_related("quote").filter(symbol=cast.INSTRUMENTS[0].symbol).earliest("id")
-    today, calendar, quote = clock.today(), bank_calendar(), Board.of(book).quote
+    today = clock.today()
+    calendar = bank_calendar()
+    quote = Board.of(book).quote
     for venue in Venue.objects.all():
         supervision.set_limits(
             by=stage.user("operador"), target=venue, given=USUAL_FILTERS | {"messages_per_second": None}

@@ -54,7 +54,9 @@ def draft(
     issuer: str, opens_at: datetime, closes_at: datetime, *, millions: int, level: str, days: int = 28, **more: Any
 ) -> Auction:
     """Issued three business days after the auction, so that it may be published at any hour of its own day."""
-    by, calendar, day = user(issuer), bank_calendar(), day_of(opens_at)
+    by = user(issuer)
+    calendar = bank_calendar()
+    day = day_of(opens_at)
     if not (more.get("is_rehearsal") or calendar.is_business_day(day)):
         market.set_day(by=user("operador"), day=day, is_business_day=True, reason="Demo")
     issue_date: date = more.pop("issue_date", None) or calendar.shift(day, 3)

@@ -63,7 +63,8 @@ def _cancel(auction: Auction) -> None:
 
 def present(now: datetime, random: Random) -> None:
     now = now.replace(second=0, microsecond=0)
-    opened, closed = now - timedelta(hours=2, minutes=1), now - timedelta(minutes=1)
+    opened = now - timedelta(hours=2, minutes=1)
+    closed = now - timedelta(minutes=1)
     sandbox.travel_to(opened - timedelta(minutes=5))
     waiting = [
         stage.publish(

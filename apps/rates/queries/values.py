@@ -10,7 +10,6 @@ from apps.core import clock
 from apps.core.queries import bank_calendar
 from apps.rates.models import ReferenceRate
 from apps.rates.queries.series import load_catalogue
-from apps.rates.rules.market import OLDEST_VALUE
 from apps.rates.rules.preview import Preview, build_preview
 from apps.rates.rules.sheet import Key, read_sheet
 
@@ -28,14 +27,6 @@ def load_values(code: str, *, since: date = date.min) -> dict[date, Decimal]:
 def latest_reference(reference: str, *, on: date) -> ReferenceRate | None:
     """Returns the last value dated `on` or before, however old. No price or payment may rest on it."""
     return ReferenceRate.objects.filter(reference=reference, day__lte=on).order_by("day", "id").last()
-
-
-def recent_reference(reference: str, *, on: date) -> ReferenceRate | None:
-    """Returns the value that an auction may be priced on: the latest, if it is at most seven days old."""
-    latest = latest_reference(reference, on=on)
-    if latest is None or on - latest.day > OLDEST_VALUE:
-        return None
-    return latest
 
 
 def load_stored(codes: Iterable[str]) -> dict[Key, Decimal]:

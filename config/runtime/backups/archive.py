@@ -43,7 +43,9 @@ def write(target: IO[bytes], facts: Mapping[str, object], files: Mapping[str, by
     with tarfile.open(fileobj=target, mode="w") as tar:
         for name, part in {_MANIFEST: io.BytesIO(manifest.encode()), **parts}.items():
             entry = tarfile.TarInfo(name)
-            entry.size, entry.mode, entry.mtime = part.seek(0, os.SEEK_END), 0o600, int(time.time())
+            entry.size = part.seek(0, os.SEEK_END)
+            entry.mode = 0o600
+            entry.mtime = int(time.time())
             part.seek(0)
             tar.addfile(entry, part)
 

@@ -24,7 +24,8 @@ def main(argv: list[str]) -> int:
     parser.add_argument("file", metavar="FILE", help="a new file, or a folder to put a dated one in")
     folders.add_option(parser)
     options = parser.parse_args(argv)
-    data, target = DataDir(options.data), Path(options.file)
+    data = DataDir(options.data)
+    target = Path(options.file)
     # Path drops the slash that says that a folder was meant.
     is_folder = options.file.endswith(("/", "/.")) or os.path.isdir(target)
     folder = target if is_folder else target.parent

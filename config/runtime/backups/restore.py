@@ -48,7 +48,8 @@ def main(argv: list[str]) -> int:
 
 def _check_keys(backup: archive.Backup) -> None:
     for name, variable in KEY_VARIABLES.items():
-        given, saved = given_key(name), backup.files.get(f"{name}.key")
+        given = given_key(name)
+        saved = backup.files.get(f"{name}.key")
         # An earlier release saved a variable as it came, with no quotes.
         if given and saved is not None and key_from_file(saved) != given and saved != os.fsencode(f"{given}\n"):
             message = "%(name)s is not the backup's key, and would be used in its place. Unset it."
