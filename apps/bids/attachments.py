@@ -20,9 +20,10 @@ _MOST_ROWS = 2 * HEADER_WITHIN
 _MOST_TABLES = 4
 
 
-def check_attachment(content: bytes, *, ticker: str, bidder: Bidder) -> None:
+def check_attachment(content: bytes, *, ticker: str, bidder: Bidder, number: int | None = None) -> None:
     """Refuses a file that names only other auctions, or only other participants. A picture names nobody."""
     tickers: list[str] = []
+    numbers: list[str] = []
     bidders: list[str] = []
     for rows in _read_rows(content):
         header, bids = _find_bids(rows)
@@ -30,9 +31,11 @@ def check_attachment(content: bytes, *, ticker: str, bidder: Bidder) -> None:
         tickers += names.find_tickers(rows, ticker) + _read_columns(bids, _find_places(meanings, "ticker"))
         for text in _read_columns(bids, names.find_loose_columns(header)):
             tickers += names.find_in_cell(text, ticker)
+        numbers += names.find_numbers(rows)
         bidders += names.find_bidders(rows) + _read_columns(bids, _find_places(meanings, "bidder"))
     try:
         names.check_any(tickers, lambda text: names.check_ticker(text, ticker))
+        names.check_any(numbers, lambda text: names.check_number(text, number))
         names.check_any(bidders, lambda text: names.check_bidder(text, bidder))
     except Refusal as refusal:
         raise Refusal.of(replace(problem, attr="evidence") for problem in refusal.problems) from None

@@ -213,6 +213,11 @@ class Auction(models.Model):
     def __str__(self) -> str:
         return self.ticker or f"{self.issuer.code} #{self.id}"
 
+    @property
+    def reopening_number(self) -> int | None:
+        """What tells a published reopening from the other auctions with its ticker."""
+        return self.terms["number"] if self.is_reopening and self.terms else None
+
     def get_reference_display(self) -> str:
         return name_series(self.reference)
 

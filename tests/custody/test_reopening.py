@@ -4,13 +4,21 @@ from datetime import date, timedelta
 from decimal import Decimal
 
 import pytest
+from django.utils import translation
 
 from apps.awards.models import Ending
 from apps.awards.queries.books import Choice
 from apps.awards.services import duties
 from apps.awards.services.conclusion import conclude, read_whole_book
+from apps.bids.annex import blank_form
+from apps.bids.attachments import check_attachment
+from apps.bids.queries import seats
+from apps.bids.queries.review import screen_of
+from apps.bids.rules.names import Bidder
+from apps.bids.rules.sheet import UPLOAD_LIMITS, read_sheet
 from apps.convocatorias.models import Auction
 from apps.convocatorias.queries import programmes
+from apps.convocatorias.services.publication import publish
 from apps.core import clock
 from apps.core.calendar import BankCalendar, at
 from apps.custody.models import Call, Cebur
@@ -18,12 +26,14 @@ from apps.custody.queries.notes import load_note
 from apps.custody.services import accounts, securities
 from apps.notes.rules.pricing import Pricer
 from apps.notes.rules.terms import Premium, Repayment
+from apps.participants.models import Organisation
 from apps.placements.models import Placement
+from apps.servicing.services.notices import appoint_representative
 from tests.auction.test_drafts import edit, form_of
 from tests.auction.test_long_notes import publish_values
 from tests.auction.test_record import failures
 from tests.custody.office import check_ledger
-from tests.market import MONDAY, TUESDAY, WEDNESDAY, M, draft, refused
+from tests.market import MONDAY, TUESDAY, WEDNESDAY, M, draft, key, refused
 from tests.records import record_for
 
 NOTE = "ACME 27"
@@ -95,6 +105,18 @@ def test_a_reopening_is_secret_until_its_notice_while_the_note_goes_on_trading(o
     assert sorted(one["titles"] for one in outsider.read("placements/")["results"]) == [500_000, 1_000_000]
 
 
+def test_the_representative_learns_a_reopenings_price_only_from_its_notice(office, market):
+    issue(office, representative_id=market.representative.organisation_id)
+    auction = close_reopening(market)
+    market.decide(auction)
+    office.go(JUNE_9)
+    api, path = market.api(market.representative), f"notes/{Cebur.objects.get().pk}/"
+    assert [one["titles"] for one in api.read(path)["issues"]] == [1_000_000]
+    assert "98.01" not in market.browser(market.representative).get(f"/{path}").text
+    duties.mark_done(by=market.issuer, auction=auction, name="result_notice")
+    assert [one["price"] for one in api.read(path)["issues"]][1] == "98.01719400"
+
+
 def test_a_note_whose_own_result_is_secret_cannot_be_reopened(office, market):
     issue(office, announces=False)
     with refused("no_such_note"):
@@ -119,6 +141,49 @@ def test_a_reopening_keeps_the_notes_terms_and_has_no_rival(office, market):
     with refused("already_reopened"):
         market.publish(**reopening(JUNE_9 + timedelta(days=7)))
     assert market.publish(**reopening(is_rehearsal=True)).ticker == "ACME SIM001"
+
+
+def test_a_reopening_names_the_representative_that_the_note_has_when_it_is_published(office, market):
+    first = market.representative.organisation
+    issue(office, representative_id=first.id, common_representative="Fiduciaria")
+    early = market.draft(**reopening())
+    assert (early.representative, early.common_representative) == (first, "Fiduciaria")
+    other = Organisation.objects.create(code="REP2", name="Otra Ficticia", roles=["representative"])
+    appoint_representative(by=market.operator, note=Cebur.objects.get(), representative=other)
+    late = market.draft(**reopening())
+    assert (late.representative, late.common_representative) == (other, "")
+    publish(by=market.issuer, auction=early, key=key())
+    appoint_representative(by=market.operator, note=Cebur.objects.get(), representative=first)
+    early.refresh_from_db()
+    assert (early.representative, early.terms["representative"]) == (other, "Otra Ficticia")
+    page = market.browser(market.issuer).get(f"/auctions/{early.id}/terms/").text
+    assert "Otra Ficticia" in page and "Fiduciaria" not in page
+
+
+def test_no_draft_makes_an_issuer_the_representative_of_its_own_holders(office, market):
+    issuer = market.issuer.organisation
+    Organisation.objects.filter(id=issuer.id).update(roles=[*issuer.roles, "representative"])
+    with refused("own_note"):
+        market.draft(representative_id=issuer.id)
+
+
+@pytest.mark.parametrize("language", ["en", "es-mx"])
+def test_a_reopening_refuses_the_form_of_an_earlier_auction_of_its_note(office, market, language):
+    earlier = issue(office)
+    auction = market.open(**reopening())
+    seat = seats.seat(auction_id=auction.id, organisation_id=market.beta.organisation_id)
+    named = {"ticker": NOTE, "bidder": Bidder(seat.organisation_code, seat.name), "number": seat.reopening_number}
+    with translation.override(language):
+        forms = {kind: [blank_form(one, kind).content for one in (earlier, auction)] for kind in ("xlsx", "pdf")}
+    for stale, own in forms.values():
+        check_attachment(own, **named)
+        with refused("form_of_another_auction"):
+            check_attachment(stale, **named)
+    stale, own = forms["xlsx"]
+    for screen in map(screen_of, (seat, auction)):
+        assert read_sheet(own, limits=UPLOAD_LIMITS, screen=screen).offers == []
+        with refused("form_of_another_auction"):
+            read_sheet(stale, limits=UPLOAD_LIMITS, screen=screen)
 
 
 @pytest.mark.parametrize(

@@ -37,4 +37,4 @@ def screen_of(auction: Auction | Seat) -> Screen:
     stored = filter(None, (latest_reference(name, on=today) for name in guards.REFERENCES))
     market = guards.find_market({one.reference: (one.day, one.rate) for one in stored}, auction.reference)
     bidder = Bidder(auction.organisation_code, auction.name) if isinstance(auction, Seat) else None
-    return Screen(entry_terms(auction), market, bidder)
+    return Screen(entry_terms(auction), market, bidder, auction.reopening_number)

@@ -17,6 +17,7 @@ MOST_REMEMBERED = 10_000
 _SEAT = """
     SELECT a.id, a.ticker, a.terms_hash, a.is_rehearsal, a.target, a.maximum, a.reference, a.indicative_rate,
         a.amount_unit, a.currency, a.issue_udi,
+        CASE WHEN a.reopens_id IS NOT NULL THEN (a.terms ->> 'number')::int END,
         o.id, o.code, o.name, i.reissues, i.is_active, i.is_investor
     FROM convocatorias_auction a
     JOIN convocatorias_invitee i ON i.auction_id = a.id
@@ -37,6 +38,7 @@ class Seat(NamedTuple):
     amount_unit: str
     currency: str
     issue_udi: Decimal | None
+    reopening_number: int | None
     organisation_id: int
     organisation_code: str
     name: str

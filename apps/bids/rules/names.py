@@ -28,6 +28,7 @@ _LONG_SERIES = (
 _LABELLED_LONG_TICKER = re.compile(
     rf"\b(?:ticker|pizarra)\W+(?P<issuer>[a-z][a-z0-9&]{{1,6}})(?<![0-9]{{3}}){_LONG_SERIES}", re.I
 )
+_LABELLED_NUMBER = re.compile(r"\b(?:auction number|n[uú]mero de subasta)[: ]+([0-9]{1,9})\b", re.I)
 _NUMBERING = {"no", "num", "numero", "number", "folio", "del", "de", "of"}
 _LABELLED_BIDDER = re.compile(r"(?:nombre del )?(?:postor|participante|bidder|participant) ?(?::|$)(?P<name>.*)", re.I)
 _OTHER_LABEL = re.compile(r"(?:fecha|date|telefono|phone|firma|signature)\b|(?:cliente?|emisora|ticker|folio)$")
@@ -46,10 +47,12 @@ class Bidder(NamedTuple):
     name: str
 
 
-def check_titles(rows: Sequence[Row], *, ticker: str, bidder: Bidder | None) -> None:
-    """Checks the rows above or below a sheet's table."""
+def check_titles(rows: Sequence[Row], *, ticker: str, number: int | None, bidder: Bidder | None) -> None:
+    """Checks the rows above or below a sheet's table. `number` is given if the ticker names several auctions."""
     for named in find_tickers(rows, ticker):
         check_ticker(named, ticker)
+    for named in find_numbers(rows):
+        check_number(named, number)
     if bidder:
         for named in find_bidders(rows):
             check_bidder(named, bidder)
@@ -60,9 +63,13 @@ def find_tickers(rows: Sequence[Row], ticker: str) -> list[str]:
     own_issuer = rf"\b(?P<issuer>{re.escape(ticker.split()[0])})"
     patterns = [re.compile(own_issuer + series, re.I) for series in (_SERIES, _LONG_SERIES)]
     patterns += [_LABELLED_TICKER, _LABELLED_LONG_TICKER]
-    lines = [" ".join(_list_cells(row))[:1000] for row in rows]
-    matches = [match for line in lines for pattern in patterns for match in pattern.finditer(line)]
+    matches = [match for line in _list_lines(rows) for pattern in patterns for match in pattern.finditer(line)]
     return [f"{one['issuer']} {one['series']}".upper() for one in matches if one["issuer"].lower() not in _NUMBERING]
+
+
+def find_numbers(rows: Sequence[Row]) -> list[str]:
+    """Returns the auction numbers that are labelled as on the bid form."""
+    return [number for line in _list_lines(rows) for number in _LABELLED_NUMBER.findall(line)]
 
 
 def find_loose_columns(header: Row) -> list[int]:
@@ -103,6 +110,13 @@ def check_ticker(text: str, ticker: str) -> None:
         raise _another_auction(text[:80], ticker)
 
 
+def check_number(text: str, number: int | None) -> None:
+    """Refuses the form of another auction of the same note."""
+    if number is not None and int(text) != number:
+        message = _("This form is for auction number %(other)s, and this is number %(own)s. Use this auction's form.")
+        raise Refusal("form_of_another_auction", message, other=text, own=number)
+
+
 def check_bidder(text: str, bidder: Bidder) -> None:
     """Refuses a cell that names another firm.
 
@@ -121,6 +135,10 @@ def check_bidder(text: str, bidder: Bidder) -> None:
 
 def _find_kinds(name: str) -> set[str]:
     return {_KINDS[word] for word in fold(name).split() if word in _KINDS}
+
+
+def _list_lines(rows: Sequence[Row]) -> list[str]:
+    return [" ".join(_list_cells(row))[:1000] for row in rows]
 
 
 def _list_cells(row: Row) -> list[str]:

@@ -47,6 +47,8 @@ class Screen:
     terms: EntryTerms
     market: Market | None = None
     bidder: Bidder | None = None
+    # A reopening's, whose ticker also names the note's other auctions.
+    number: int | None = None
 
 
 def read_sheet(data: bytes | str, *, limits: Limits, screen: Screen | None = None, unit: str = "MXN") -> Sheet:
@@ -70,7 +72,7 @@ def _check_notes(rows: Sequence[Row], screen: Screen | None, unit: str) -> None:
     else:
         units.check_notes(rows)
     if screen:
-        names.check_titles(rows, ticker=screen.terms.ticker, bidder=screen.bidder)
+        names.check_titles(rows, ticker=screen.terms.ticker, number=screen.number, bidder=screen.bidder)
 
 
 class _Reader:

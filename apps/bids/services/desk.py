@@ -69,7 +69,8 @@ def key_in(
     if isinstance(checked, Taken):
         return checked
     if evidence:
-        check_attachment(evidence.content, ticker=seat.ticker, bidder=Bidder(seat.organisation_code, seat.name))
+        bidder = Bidder(seat.organisation_code, seat.name)
+        check_attachment(evidence.content, ticker=seat.ticker, bidder=bidder, number=seat.reopening_number)
     with transaction.atomic():
         taken = intake.write(by=by, seat=seat, checked=checked, key=key, request=request, origin=origin)
         receipt_id = taken.receipt["receipt"]

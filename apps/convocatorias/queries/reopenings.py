@@ -14,6 +14,7 @@ from apps.core.refusals import translatable as _
 from apps.custody.models import Cebur, Status
 from apps.custody.queries.notes import load_note
 from apps.custody.queries.payments import find_open_lines, list_unpaid_dues
+from apps.participants.models import Organisation
 
 
 def list_notes(issuer_ids: Iterable[int]) -> QuerySet[Cebur]:
@@ -32,6 +33,11 @@ def find_note(issuer_id: int, ticker: str) -> Cebur:
 
 def find_first_issue(note: Cebur) -> Auction | None:
     return Auction.objects.filter(ticker=note.security.symbol, reopens=None).first()
+
+
+def find_representative(note: Cebur) -> Organisation | None:
+    """Returns the one that the note has now, which the operator may have appointed since its first issue."""
+    return Organisation.objects.filter(represented__note=note).first()
 
 
 def is_being_reopened(note_id: int, today: date) -> bool:

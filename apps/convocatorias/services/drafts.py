@@ -56,7 +56,7 @@ def save_draft(
     draft.reopens = reopenings.find_note(draft.issuer_id, terms.reopens) if terms.reopens else None
     if draft.reopens:
         terms = _adopt_note(terms, draft.reopens)
-    _check_terms(terms)
+    _check_terms(terms, draft.issuer_id)
     _write_terms(draft, terms)
     refuse_any(check_tenor(draft))
     if draft.reopens:
@@ -74,13 +74,22 @@ def _adopt_note(terms: rules.Terms, note: Cebur) -> rules.Terms:
     """Returns a reopening's terms, with its note's and with the one representative that all its holders have."""
     terms = reopening.adopt_note(terms, note.terms)
     first = reopenings.find_first_issue(note)
-    if first is None:
-        return terms
-    kept = ("representative_id", "common_representative", "security_type")
-    return replace(terms, **{name: getattr(first, name) for name in kept})
+    if first:
+        kept = ("representative_id", "common_representative", "security_type")
+        terms = replace(terms, **{name: getattr(first, name) for name in kept})
+    present = reopenings.find_representative(note)
+    if present and not (first and first.representative_id == present.id):
+        return replace(terms, representative_id=present.id, common_representative="")
+    return terms
 
 
-def _check_terms(terms: rules.Terms) -> None:
+def follow_representative(note: Cebur, representative: Organisation) -> None:
+    """Names a note's new representative in the drafts that would reopen it. What was published stays as it is."""
+    drafts = Auction.objects.filter(reopens=note, state=State.DRAFT)
+    drafts.update(representative=representative, common_representative="")
+
+
+def _check_terms(terms: rules.Terms, issuer_id: int) -> None:
     if terms.days is None:
         raise Refusal("required", _("Give the term in days, unless this reopens a note."), attr="days")
     check_reference(terms.reference)
@@ -93,6 +102,8 @@ def _check_terms(terms: rules.Terms) -> None:
         if not with_role(Role.REPRESENTATIVE).filter(id=terms.representative_id).exists():
             message = _("This organisation is not a common representative.")
             raise Refusal("not_a_representative", message, attr="representative")
+        if terms.representative_id == issuer_id:
+            raise Refusal("own_note", _("An issuer cannot represent its own holders."), attr="representative")
 
 
 def _write_terms(draft: Auction, terms: rules.Terms) -> None:

@@ -67,7 +67,9 @@ def issued_note(user: User, note_id: int) -> Cebur:
 
 
 def list_issues(user: User, cebur: Cebur) -> QuerySet[Placement]:
-    rows = Placement.objects.select_related("lead") if represents(user, cebur) else placements(user)
+    """The representative learns an auction's price with the public, from the issuer's notice."""
+    announced = Placement.objects.filter(disclosure.has_notice("auction")).select_related("lead")
+    rows = announced if represents(user, cebur) else placements(user)
     return rows.filter(security_id=cebur.pk).order_by("id")
 
 

@@ -7,6 +7,7 @@ from typing import Any
 
 from django.db import transaction
 
+from apps.convocatorias.services.drafts import follow_representative
 from apps.core import audit, clock, idempotency
 from apps.core.money import rounded
 from apps.core.queries import bank_calendar
@@ -113,6 +114,7 @@ def appoint_representative(*, by: User, note: Cebur, representative: Organisatio
     former = people.list_representatives(servicing)
     servicing.representative = representative
     servicing.save()
+    follow_representative(note, representative)
     told = former | people.list_parties(servicing) | people.list_holders(note)
     notify(told, letters.appointed, symbol=note.security.symbol, representative=representative.name)
     draft_notices(servicing, load_note(note, bank_calendar()), clock.today())
