@@ -8,6 +8,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from apps.core.calendar import BankCalendar
 from apps.core.money import centavos
 from apps.notes.rules.arrears import work_out_default_interest
 from apps.notes.rules.dues import Entitlement, list_dues, work_out
@@ -16,6 +17,7 @@ from apps.notes.rules.note import Note
 from apps.notes.rules.periods import Call
 from apps.notes.rules.tax import Withholding
 from apps.notes.rules.terms import Premium, Repayment, Terms
+from apps.rates.rules.market import Market, Series
 
 ISSUED = date(2025, 11, 5)
 YEARS = {2025: Withholding(Decimal("0.50")), 2026: Withholding(Decimal("0.90"), 360)}
@@ -97,3 +99,14 @@ def test_a_year_without_a_rate_is_not_guessed():
 def test_default_interest_is_rounded_once_for_all_the_parts():
     # Each earns 0.4 of a centavo.
     assert work_out_default_interest([(1440, 1), (720, 2)], Decimal(8), Decimal(2)) == 1
+
+
+def test_a_call_that_a_new_holiday_moves_is_converted_at_the_udi_of_its_payment():
+    called_for, paid_on = date(2025, 11, 20), date(2025, 11, 21)
+    premiums = (Premium(date(2025, 11, 10), Decimal(0)),)
+    terms = Terms.with_defaults(issue_date=ISSUED, days=84, currency="UDI", rate=Decimal("3.6"), call_premiums=premiums)
+    market = Market(BankCalendar({called_for: False}), {"udi": Series("udi", {paid_on: Decimal("8.5")})})
+    note = Note(terms, market, calls=[Call(called_for, Decimal(100))])
+    [due] = list_dues(note)
+    # 15 days at 3.6% are 0.15 UDIs.
+    assert (due.due_on, work_out(note, due).entitlement) == (paid_on, Entitlement(Fraction("1.275"), Fraction(850)))

@@ -17,10 +17,10 @@ from apps.custody.models import OPEN, Cebur, Movement, Payout, PayoutKind, Settl
 from apps.custody.queries.notes import load_note
 from apps.notes.rules import dues, outlook
 from apps.notes.rules.arithmetic import round_half_up
-from apps.notes.rules.dues import Due, UsedValue
+from apps.notes.rules.dues import Due, UsedValue, UsedValues
 from apps.notes.rules.fixings import list_wanted_days
 from apps.notes.rules.note import PRICE_PLACES, Note
-from apps.rates.rules.market import Gap
+from apps.rates.rules.market import UDI, Gap
 
 _STATUSES = {
     "scheduled": _("Scheduled"),
@@ -54,6 +54,16 @@ def list_unpaid_dues(cebur: Cebur, note: Note) -> dict[str, Due]:
     """Returns by source, in order, the payments that are yet to be instructed."""
     made = set(cebur.payouts.values_list("source", flat=True))
     return {source: due for due in dues.list_dues(note) if (source := name_source(cebur, due)) not in made}
+
+
+def list_used_values(cebur: Cebur) -> UsedValues:
+    used = UsedValues()
+    for payout in cebur.payouts.all():
+        if payout.kind == PayoutKind.CALL:
+            used.of_calls[payout.earned_until] = payout.used_values
+        else:
+            used.units.extend(value for value in payout.used_values if value.series == UDI)
+    return used
 
 
 class Wait(NamedTuple):

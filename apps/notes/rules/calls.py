@@ -33,7 +33,7 @@ def work_out_call(note: Note, call: Call) -> CallPayment:
     """
     before = replace(note, calls=[earlier for earlier in note.calls if earlier.day < call.day])
     share = Fraction(call.percent) / 100
-    unit = Fraction(note.require_unit(call.day))
+    unit = Fraction(note.require_unit(note.market.calendar.following(call.day)))
     face = before.outstanding(call.day) * call.percent / 100
     principal = Fraction(face) * unit
     premium = principal * Fraction(find_premium(note.terms, call.day) or 0) / 100

@@ -1,6 +1,6 @@
 """Each payment that an issuer owes: a period's interest, a repayment of principal, or a call."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
 from decimal import Decimal
 from fractions import Fraction
@@ -42,6 +42,14 @@ class UsedValue(NamedTuple):
     days: int
     dated: date
     figure: Decimal
+
+
+@dataclass(frozen=True)
+class UsedValues:
+    """What a note's payments were made with: the UDI of each period, and by its day every value of each call."""
+
+    units: list[UsedValue] = field(default_factory=list)
+    of_calls: dict[date, list[UsedValue]] = field(default_factory=dict)
 
 
 class Entitlement(NamedTuple):
@@ -102,16 +110,15 @@ def work_out(note: Note, due: Due) -> Working:
     if due.kind == INTEREST and due.period.number in note.paid:
         note = replace(note, paid={})
     fixing = _fix(note, due)
-    unit_day = due.call.day if due.call else due.due_on
-    unit = note.find_unit(unit_day)
+    unit = note.find_unit(due.due_on)
     gaps = [fixing.gap] if fixing.gap else []
     values = [
         UsedValue(note.terms.reference, one.day, one.days, *one.value) for one in fixing.observations if one.value
     ]
     if unit is None:
-        gaps.append(Gap(note.market.get_series(UDI), (unit_day,)))
+        gaps.append(Gap(note.market.get_series(UDI), (due.due_on,)))
     elif note.terms.is_in_udis:
-        values.append(UsedValue(UDI, unit_day, 0, unit_day, unit))
+        values.append(UsedValue(UDI, due.due_on, 0, due.due_on, unit))
     entitlement = None if gaps else _entitle(note, due)
     return Working(entitlement, fixing.reference, fixing.rate, unit, tuple(values), tuple(gaps))
 

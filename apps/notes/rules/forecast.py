@@ -1,6 +1,7 @@
 """A holding's payments for show. What lacks a value is estimated from the latest one, and says so."""
 
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
@@ -9,6 +10,7 @@ from apps.core.money import centavos, scaled
 from apps.notes.rules import fixings, outlook
 from apps.notes.rules.arithmetic import round_half_up, simple_interest
 from apps.notes.rules.calls import work_out_call
+from apps.notes.rules.dues import Entitlement, UsedValue
 from apps.notes.rules.fixings import Fixing
 from apps.notes.rules.note import Note
 from apps.notes.rules.periods import Call, Period
@@ -57,16 +59,28 @@ def forecast_line(note: Note, line: Line, titles: int, today: date) -> Forecast:
     return Forecast(period, rate, interest, principal, None, is_estimate=True, is_unit_estimated=payment.unit is None)
 
 
-def list_call_cash(note: Note, titles: int) -> list[CallCash]:
+def restore_values(note: Note, used: Iterable[UsedValue]) -> Note:
+    """Returns the note with the values that a payment used, in place of any later correction."""
+    series = dict(note.market.series)
+    for value in used:
+        one = series.get(value.series) or note.market.get_series(value.series)
+        if one.values.get(value.day) != value.figure:
+            series[value.series] = replace(one, values={**one.values, value.day: value.figure})
+    return replace(note, market=replace(note.market, series=series))
+
+
+def list_call_cash(note: Note, titles: int, used: Mapping[date, list[UsedValue]]) -> list[CallCash]:
+    """`used` gives by its day the values of each call that was paid. A call's parts add up to its one payment."""
     found = []
     for call in note.calls:
         try:
-            paid = work_out_call(note, call)
+            paid = work_out_call(restore_values(note, used.get(call.day, [])), call)
         except MissingValue:
             found.append(CallCash(call))
         else:
-            cash = [_to_pesos(titles, each) for each in (paid.principal, paid.premium, paid.accrued)]
-            found.append(CallCash(call, *cash))
+            accrued, rest = Entitlement(paid.accrued, paid.principal + paid.premium).pay(titles)
+            premium = centavos(titles * paid.premium)
+            found.append(CallCash(call, scaled(rest - premium, 2), scaled(premium, 2), scaled(accrued, 2)))
     return found
 
 

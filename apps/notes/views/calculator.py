@@ -15,11 +15,13 @@ from apps.core.queries import bank_calendar
 from apps.core.refusals import Refusal
 from apps.custody.queries.known_notes import list_known_notes
 from apps.custody.queries.notes import load_note
+from apps.custody.queries.payments import list_used_values
 from apps.notes import charts, tables, wording
 from apps.notes.calculator_forms import QuestionForm, TypedNoteForm, fill_preset, fill_question
 from apps.notes.forms import PRESETS
 from apps.notes.queries import make_note
 from apps.notes.rules import asking, forecast
+from apps.notes.rules.dues import UsedValues
 from apps.notes.rules.note import Note
 from apps.notes.rules.pricing import Pricer
 from apps.notes.rules.statement import list_lines
@@ -55,7 +57,9 @@ def calculator(request: HttpRequest) -> HttpResponse:
     if form.is_valid():
         try:
             note = load_note(cebur, calendar) if cebur else make_note(terms_form.read_terms())
-            context |= _list_payments(request, note, form.cleaned_data)
+            context |= _list_payments(
+                request, note, list_used_values(cebur) if cebur else UsedValues(), form.cleaned_data
+            )
             # A note that has no price on that day still has its payments.
             context |= _quote(request, note, form)
         except Refusal as refusal:
@@ -68,12 +72,13 @@ def _point_at_figure(refusal: Refusal) -> Refusal:
     return Refusal.of(replace(one, attr="figure") if one.attr in asking.GIVEN else one for one in refusal.problems)
 
 
-def _list_payments(request: HttpRequest, note: Note, asked: Context) -> Context:
+def _list_payments(request: HttpRequest, note: Note, used: UsedValues, asked: Context) -> Context:
     titles = asking.check_titles(asked["titles"])
     withholding = asking.make_withholding(asked["withholding"])
     today = clock.today()
-    forecasts = [forecast.forecast_line(note, line, titles, today) for line in list_lines(note, titles, withholding)]
-    calls = forecast.list_call_cash(note, titles)
+    as_paid = forecast.restore_values(note, used.units)
+    forecasts = [forecast.forecast_line(note, line, titles, today) for line in list_lines(as_paid, titles, withholding)]
+    calls = forecast.list_call_cash(note, titles, used.of_calls)
     has_values = bool(note.terms.list_series())
     hidden = [name for name, is_shown in (("withheld", withholding), ("values", has_values)) if not is_shown]
     return {
@@ -83,7 +88,7 @@ def _list_payments(request: HttpRequest, note: Note, asked: Context) -> Context:
         "payments": tables.PaymentTable(request, forecasts, exclude=hidden),
         "has_estimates": any(one.is_estimate and one.interest is not None for one in forecasts),
         "calls": tables.CallTable(request, calls),
-        "behind": _trace_period(request, note, asked["on"]) if has_values and forecasts else None,
+        "behind": _trace_period(request, as_paid, asked["on"]) if has_values and forecasts else None,
     }
 
 
