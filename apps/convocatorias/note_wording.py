@@ -32,6 +32,10 @@ class Description:
         blocks = [lines[start : start + _LINES_IN_A_BLOCK] for start in range(0, len(lines), _LINES_IN_A_BLOCK)]
         return [_LINE.format(*self.headings), *map("\n".join, blocks)]
 
+    def label_rows(self) -> list[list[tuple[str, str]]]:
+        """Pairs each cell with its heading, which a phone shows beside it."""
+        return [list(zip(self.headings, row, strict=True)) for row in self.rows]
+
 
 def describe_note(auction: Auction, as_published: bool = False) -> Description:
     """Describes it on the dates as they stand now, unless `as_published`. A reopening lists only what is to come."""

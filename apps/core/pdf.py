@@ -1,5 +1,6 @@
 """Templates to PDF."""
 
+import gc
 import threading
 from collections.abc import Mapping
 from functools import lru_cache
@@ -23,7 +24,10 @@ class NoPdf(Refusal):
 def render(template: str, context: Mapping[str, Any]) -> bytes:
     html = render_to_string(template, {**context, "LANGUAGE_CODE": get_language(), "site_url": settings.SITE_URL})
     with _one_at_a_time:
-        return _typeset(html)
+        typeset = _typeset(html)
+        # WeasyPrint copies the typeface to a temporary folder, and removes that only once the document is collected.
+        gc.collect()
+    return typeset
 
 
 # A convocatoria is mailed to a whole syndicate, and a letter to each of a firm's users.

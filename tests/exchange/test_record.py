@@ -123,10 +123,11 @@ def test_a_cebur_blocks_review_and_offer_give_the_cash_that_settles(office):
     block["counterpart"] = office.out.organisation_id
     page = office.market.browser(office.alfa)
     facts = dict(page.post("/blocks/new/", block).context["facts"])
-    assert (facts["Accrued interest"], facts["Total to settle"]) == ("$20,277.78", "$100,020,277.78")
+    # One day at 7.30% is 0.020278 a title.
+    assert (facts["Accrued interest"], facts["Total to settle"]) == ("$20,278.00", "$100,020,278.00")
     page.post("/blocks/new/", block | {"step": "confirm"})
-    assert "$100,020,277.78" in read_page(office, office.out, "blocks")
-    assert "$100,020,277.78" in last_letter(office.out, "special_proposed")
+    assert "$100,020,278.00" in read_page(office, office.out, "blocks")
+    assert "$100,020,278.00" in last_letter(office.out, "special_proposed")
 
 
 def test_an_order_is_not_filled_once_its_trade_is_cancelled(office):

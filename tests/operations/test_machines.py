@@ -210,9 +210,13 @@ def test_a_role_that_is_set_up_wrongly_says_so(cluster):
 
 def test_no_role_has_written_a_file_and_each_stops_when_told(cluster):
     assert cluster.ended() == []
-    assert [
-        path for path in (cluster.folder / "machines").rglob("*") if path.is_file() and "fontconfig" not in path.parts
-    ] == []
+
+    def list_files():
+        found = (cluster.folder / "machines").rglob("*")
+        return [path for path in found if path.is_file() and "fontconfig" not in path.parts]
+
+    # A PDF that is being set has a copy of its typeface.
+    eventually(lambda: list_files() == [])
     cluster.wait_for(*MACHINES)
     leaving = [cluster.children[f"{role}-1"].process for role in ROLES]
     for process in leaving:

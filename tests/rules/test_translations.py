@@ -10,8 +10,9 @@ CATALOGUE = polib.pofile(str(ROOT / "locale/es_MX/LC_MESSAGES/django.po"))
 def test_every_message_has_spanish_with_the_same_placeholders():
     for entry in CATALOGUE:
         assert entry.translated(), entry.msgid
-        for text in entry.msgstr_plural.values() or [entry.msgstr]:
-            assert sorted(re.findall(r"%\(\w+\)s|%%", text)) == sorted(re.findall(r"%\(\w+\)s|%%", entry.msgid))
+        for form, text in entry.msgstr_plural.items() or [(0, entry.msgstr)]:
+            english = entry.msgid_plural if form else entry.msgid
+            assert sorted(re.findall(r"%\(\w+\)s|%%", text)) == sorted(re.findall(r"%\(\w+\)s|%%", english))
 
 
 def test_the_catalogue_is_up_to_date():
