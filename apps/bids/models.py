@@ -1,11 +1,14 @@
 from decimal import Decimal
+from typing import Any
 
 from django.db import models
 from django.db.models import Q
 from django.db.models.functions import Coalesce
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext_lazy
 
-from apps.bids.rules.entry import Offer
+from apps.bids.rules.entry import LONGEST_REFERENCE, Label, Offer
+from apps.clients.models import RegisteredClient
 from apps.convocatorias.models import Auction
 from apps.core.triggers import append_only
 from apps.participants.models import Organisation, User
@@ -17,24 +20,44 @@ class Channel(models.TextChoices):
     EMAIL = "email", _("E-mail")
 
 
-class Submission(models.Model):
+class Sending(models.Model):
+    """Who sent a set of bids, and how. `user` entered it, or keyed it at the control desk."""
+
+    channel = models.CharField(max_length=10, choices=Channel)
+    # The channel of such a set is `web`, as its signed receipt has always said.
+    is_by_api = models.BooleanField(default=False, db_default=False)
+    caller = models.CharField(max_length=150, blank=True)
+    reference = models.CharField(max_length=150, blank=True)
+    user = models.ForeignKey(User, models.PROTECT, db_index=False)
+    # As the sender was given them, so that a retry gets the same answer.
+    warnings = models.JSONField(default=list, db_default=[])
+
+    class Meta:
+        abstract = True
+
+    @property
+    def via(self) -> str:
+        return "api" if self.is_by_api else self.channel
+
+    @property
+    def via_label(self) -> str:
+        return "API" if self.is_by_api else str(Channel(self.channel).label)
+
+
+class Submission(Sending):
     """Bids sent together. They share one time and one receipt."""
 
     id = models.UUIDField(primary_key=True)
     auction = models.ForeignKey(Auction, models.PROTECT, related_name="submissions")
     organisation = models.ForeignKey(Organisation, models.PROTECT, db_index=False)
-    user = models.ForeignKey(User, models.PROTECT, db_index=False)
     # As it was then, so that a receipt never changes.
     bidder_name = models.CharField(max_length=150)
-    channel = models.CharField(max_length=10, choices=Channel)
-    caller = models.CharField(max_length=150, blank=True)
-    reference = models.CharField(max_length=150, blank=True)
+    # The firm's secret.
+    released_by = models.ForeignKey(User, models.PROTECT, null=True, db_index=False, related_name="+")
     first_folio = models.PositiveIntegerField()
     last_folio = models.PositiveIntegerField()
     received_at = models.DateTimeField()
     previous_link = models.CharField(max_length=64)
-    # As the sender was given them, so that a retry gets the same answer.
-    warnings = models.JSONField(default=list, db_default=[])
 
     class Meta:
         triggers = append_only()
@@ -71,10 +94,18 @@ class Bid(models.Model):
     owner_salt = models.CharField(max_length=32)
     commitment = models.CharField(max_length=64)
     link = models.CharField(max_length=64)
+    # These two are the firm's secret. They are not signed, and whoever sees the book does not see them.
+    reference = models.CharField(max_length=LONGEST_REFERENCE, blank=True, db_default="")
+    registered_client = models.ForeignKey(RegisteredClient, models.PROTECT, null=True, db_index=False)
 
     class Meta:
         triggers = append_only()
         indexes = [
+            models.Index(
+                fields=["registered_client", "auction"],
+                condition=Q(registered_client__isnull=False),
+                name="bids_by_client",
+            ),
             models.Index(fields=["organisation", "auction"], name="bids_by_bidder"),
             # One key that no other index has. PostgreSQL's statistics take a new auction for a tiny one, so with
             # separate columns it would look for each bid's twin through the whole book.
@@ -121,3 +152,79 @@ class Strike(models.Model):
 
     class Meta:
         triggers = append_only()
+
+
+class Turnover(models.Model):
+    """What one user sent to one auction on one day, in pesos at face value. `take_bids` keeps it.
+
+    It is kept with or without limits, so that one set at noon counts the morning's bids. Whatever the control desk
+    keys for a firm counts as one more user, with the id 0.
+    """
+
+    organisation = models.ForeignKey(Organisation, models.PROTECT, db_index=False)
+    day = models.DateField()
+    user_id = models.BigIntegerField()
+    auction = models.ForeignKey(Auction, models.PROTECT, db_index=False)
+    is_rehearsal = models.BooleanField()
+    bids = models.PositiveIntegerField()
+    amount = models.DecimalField(max_digits=24, decimal_places=2)
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(name="one_turnover_each", fields=["organisation", "day", "user_id", "auction"])
+        ]
+
+
+def _limit() -> models.DecimalField[Any, Any]:
+    return models.DecimalField(max_digits=17, decimal_places=2, null=True)
+
+
+class FirmLimits(models.Model):
+    """A firm's own limits, in pesos at face value. None is no limit."""
+
+    organisation = models.OneToOneField(Organisation, models.PROTECT, primary_key=True, related_name="+")
+    per_bid = _limit()
+    per_user_day = _limit()
+    per_issuer = _limit()
+    per_day = _limit()
+    release_above = _limit()
+    # What some users and issuers have in place of the usual limit: decimals as strings, by id.
+    by_user = models.JSONField(default=dict)
+    by_issuer = models.JSONField(default=dict)
+
+
+class Hold(models.TextChoices):
+    WAITING = "awaiting_release", _("Awaiting release")
+    RELEASED = "released", pgettext_lazy("set of bids", "Released")
+    DECLINED = "declined", pgettext_lazy("set of bids", "Declined")
+    LAPSED = "lapsed", pgettext_lazy("set of bids", "Lapsed")
+
+
+class HeldSet(Sending):
+    """A set above the firm's threshold. It has no folio until a second user releases it, and then keeps its id."""
+
+    id = models.UUIDField(primary_key=True)
+    auction = models.ForeignKey(Auction, models.PROTECT, related_name="+", db_index=False)
+    organisation = models.ForeignKey(Organisation, models.PROTECT, related_name="+")
+    # Each is [titles, percent, rate_bp, client, reference, registered client].
+    bids = models.JSONField()
+    amount = models.DecimalField(max_digits=24, decimal_places=2)
+    held_at = models.DateTimeField()
+    evidence_name = models.CharField(max_length=150, blank=True, db_default="")
+    evidence = models.BinaryField(null=True)
+    state = models.CharField(max_length=20, choices=Hold, db_default=Hold.WAITING)
+    # The close that its people were last warned of. A suspension brings another.
+    warned_of = models.DateTimeField(null=True)
+    ended_at = models.DateTimeField(null=True)
+    ended_by = models.ForeignKey(User, models.PROTECT, null=True, db_index=False, related_name="+")
+
+    class Meta:
+        indexes = [models.Index(fields=["auction"], condition=Q(state="awaiting_release"), name="waiting_sets")]
+
+    @property
+    def offers(self) -> list[Offer]:
+        return [Offer(*bid[:4]) for bid in self.bids]
+
+    @property
+    def labels(self) -> list[Label]:
+        return [Label(*bid[4:]) for bid in self.bids]

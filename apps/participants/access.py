@@ -24,3 +24,11 @@ def viewer(request: HttpRequest | Request, *roles: str) -> User:
 def require(allowed: bool) -> None:
     if not allowed:
         raise Forbidden("forbidden", _("Your role may not do this."))
+
+
+def dealer(request: HttpRequest | Request) -> User:
+    """Returns the caller, who must be a bidder that may view its firm's work. For others the page does not exist."""
+    user = caller(request)
+    if not user.may_view:
+        raise Http404
+    return user

@@ -5,6 +5,7 @@ from django.contrib.postgres.fields import ArrayField
 from django.db import models
 from django.db.models.functions import Lower
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext_lazy
 
 from apps.participants.rules import SCOPES
 
@@ -37,6 +38,19 @@ BROKERAGE_STAFF = (Role.TRADER, Role.ADVISER, Role.BACK_OFFICE, Role.COMPLIANCE)
 OVERSEERS = (*DESK_STAFF, Role.AUDITOR)
 # Every other role bids, decides, keys bids, or moves money or titles, and so always signs in with two steps.
 ONLOOKERS = (Role.COMPLIANCE, Role.AUDITOR)
+
+
+class Permission(models.TextChoices):
+    """What a bidder's user may do inside its firm."""
+
+    VIEW = "view", pgettext_lazy("permission", "View")
+    ENTER = "enter", pgettext_lazy("permission", "Enter")
+    RELEASE = "release", pgettext_lazy("permission", "Release")
+    ADMINISTER = "administer", _("Administer")
+
+
+def usual_permissions() -> list[str]:
+    return [Permission.VIEW.value, Permission.ENTER.value]
 
 
 class Organisation(models.Model):
@@ -80,6 +94,10 @@ class User(AbstractBaseUser):
     organisation = models.ForeignKey(Organisation, models.PROTECT, related_name="users")
     role = models.CharField(max_length=20, choices=Role)
     is_manager = models.BooleanField(default=False)
+    # They mean something only for a bidder. Whoever may enter or release may also view.
+    permissions = ArrayField(
+        models.CharField(max_length=10, choices=Permission), default=usual_permissions, db_default=usual_permissions()
+    )
     is_active = models.BooleanField(default=True)
     must_change_password = models.BooleanField(default=True)
     password_changed_at = models.DateTimeField(null=True)
@@ -99,6 +117,22 @@ class User(AbstractBaseUser):
     @property
     def is_bidder(self) -> bool:
         return self.role in BIDDERS
+
+    @property
+    def may_view(self) -> bool:
+        return self.is_bidder and Permission.VIEW in self.permissions
+
+    @property
+    def may_enter(self) -> bool:
+        return self.is_bidder and Permission.ENTER in self.permissions
+
+    @property
+    def may_release(self) -> bool:
+        return self.is_bidder and Permission.RELEASE in self.permissions
+
+    @property
+    def is_administrator(self) -> bool:
+        return self.is_bidder and Permission.ADMINISTER in self.permissions
 
     @property
     def is_desk(self) -> bool:

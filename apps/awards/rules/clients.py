@@ -5,7 +5,8 @@ from collections.abc import Sequence
 from decimal import Decimal
 from typing import NamedTuple
 
-from apps.bids.rules.entry import LARGEST, check_client, not_a_multiple
+from apps.bids.rules.entry import LARGEST, not_a_multiple
+from apps.clients.rules import check_name
 from apps.core.fingerprints import hashed_as
 from apps.core.money import amount_in, apportion, face_of, is_whole_titles, scaled, titles_of, units
 from apps.core.refusals import Problem, Refusal, refuse_any
@@ -44,7 +45,7 @@ def split(pools: Sequence[Holding], parts: Sequence[Part], currency: str = "MXN"
     problems: list[Problem] = []
     for index, part in enumerate(parts):
         try:
-            by_price[_price_of(part, pools)].append((check_client(part.client), _titles(part, currency)))
+            by_price[_price_of(part, pools)].append((check_name(part.client), _titles(part, currency)))
         except Refusal as refusal:
             problems += [problem.under(f"lines.{index}") for problem in refusal.problems]
     refuse_any(problems)

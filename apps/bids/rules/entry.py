@@ -1,11 +1,11 @@
 """What makes a bid valid, what it may cost its bidder, and what deserves a second look."""
 
-import unicodedata
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import NamedTuple
 
+from apps.clients.rules import check_name
 from apps.core.money import (
     FACE_VALUE,
     amount_in,
@@ -28,7 +28,7 @@ MOST_IN_A_SET = 500
 MOST_IN_AN_AUCTION = 200_000
 # Even in a full book a participant may reach this many, so that nobody can fill it against a rival.
 ALWAYS_ALLOWED = 500
-LONGEST_CLIENT = 120
+LONGEST_REFERENCE = 60
 FAR_FROM_INDICATIVE_BP = 50
 
 
@@ -39,6 +39,15 @@ class Draft(NamedTuple):
     percent: Decimal | None
     rate: Decimal
     client: str = ""
+    reference: str = ""
+    client_id: int | None = None
+
+
+class Label(NamedTuple):
+    """What a firm keeps beside its bid, for itself: its own reference, and the client's entry in its register."""
+
+    reference: str = ""
+    client_id: int | None = None
 
 
 class Offer(NamedTuple):
@@ -117,12 +126,12 @@ def check_rate(rate: Decimal, terms: EntryTerms | None = None) -> int:
     return units(rate, 2)
 
 
-def check_client(client: str) -> str:
-    name = " ".join(unicodedata.normalize("NFC", client).split())
-    if len(name) > LONGEST_CLIENT or not name.isprintable():
-        message = _("A client's name has at most 120 characters, and no invisible ones.")
-        raise Refusal("client_invalid", message, attr="client")
-    return name
+def check_reference(typed: str) -> str:
+    reference = " ".join(typed.split())
+    if len(reference) > LONGEST_REFERENCE or not reference.isprintable():
+        message = _("A reference has at most 60 characters, and no invisible ones.")
+        raise Refusal("reference_invalid", message, attr="reference")
+    return reference
 
 
 def missing_size() -> Refusal:
@@ -132,11 +141,12 @@ def missing_size() -> Refusal:
 def check_bid(draft: Draft, terms: EntryTerms) -> Offer:
     if draft.amount is None and draft.percent is None:
         raise missing_size()
+    check_reference(draft.reference)
     return Offer(
         None if draft.amount is None else check_amount(draft.amount, terms.unit),
         None if draft.percent is None else check_percent(draft.percent, terms),
         check_rate(draft.rate, terms),
-        check_client(draft.client),
+        check_name(draft.client),
     )
 
 

@@ -12,6 +12,7 @@ from apps.bids.rules.columns import RATES, SIZES, Columns, is_blank, is_header, 
 from apps.bids.rules.entry import EntryTerms, Offer
 from apps.bids.rules.guards import Market
 from apps.bids.rules.names import Bidder
+from apps.clients.rules import check_name
 from apps.core import numbers
 from apps.core.money import has_places
 from apps.core.refusals import Problem, Refusal, refuse_any
@@ -371,7 +372,7 @@ def _is_struck(text: str) -> bool:
 
 
 def _read_client(text: str) -> str:
-    return entry.check_client(as_name(text))
+    return check_name(as_name(text))
 
 
 def _unit_missing() -> Refusal:

@@ -4,7 +4,7 @@ from django.db.models import Count, Q, QuerySet
 from django.shortcuts import get_object_or_404
 
 from apps.core import lookups
-from apps.participants.models import OVERSEERS, PARTIES, ApiToken, Organisation, Role, User
+from apps.participants.models import BIDDERS, OVERSEERS, PARTIES, ApiToken, Organisation, Role, User
 
 
 def organisations(user: User) -> QuerySet[Organisation]:
@@ -32,6 +32,11 @@ def with_role(*roles: str) -> QuerySet[Organisation]:
 
 def staff(organisation_id: int | None, *roles: str) -> QuerySet[User]:
     return User.objects.filter(organisation_id=organisation_id or 0, role__in=roles, is_active=True)
+
+
+def dealers(organisation_id: int, *permissions: str) -> QuerySet[User]:
+    """Returns the firm's active bidders who have any of these permissions."""
+    return staff(organisation_id, *BIDDERS).filter(permissions__overlap=list(permissions))
 
 
 def operators() -> QuerySet[User]:

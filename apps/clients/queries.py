@@ -1,0 +1,80 @@
+"""The one way to a firm's register of clients."""
+
+from collections.abc import Collection, Iterable
+
+from django.db.models import Q, QuerySet
+from django.http import Http404
+
+from apps.clients import rules
+from apps.clients.models import RegisteredClient
+from apps.participants.models import User
+
+# A page lists this many to pick from. A name past them is still found when it is typed.
+MOST_LISTED = 1000
+_MOST_COMPARED = 2000
+
+
+def register(user: User) -> QuerySet[RegisteredClient]:
+    if not (user.may_view or user.is_administrator):
+        raise Http404
+    return RegisteredClient.objects.filter(organisation_id=user.organisation_id).order_by("folded_name", "contract")
+
+
+def active_clients(organisation_id: int) -> QuerySet[RegisteredClient]:
+    """Returns those that a bid may name. The caller is the firm's own user, or has been given its code."""
+    rows = RegisteredClient.objects.filter(organisation_id=organisation_id, is_active=True)
+    return rows.order_by("folded_name", "contract")
+
+
+def list_labels(organisation_id: int) -> list[str]:
+    return [str(client) for client in active_clients(organisation_id)[:MOST_LISTED]]
+
+
+def find_named(organisation_id: int, texts: Iterable[str]) -> dict[str, RegisteredClient]:
+    """Returns the client that each text names for certain: by its name, its contract, or both as a page lists them."""
+    wanted = set(filter(None, texts))
+    if not wanted:
+        return {}
+    contracts = {text: text.rpartition(rules.BEFORE_CONTRACT)[2].upper() for text in wanted}
+    names = {text: rules.fold_name(text) for text in wanted}
+    is_candidate = Q(folded_name__in=names.values()) | Q(contract__in=contracts.values())
+    by_contract: dict[str, RegisteredClient] = {}
+    by_name: dict[str, list[RegisteredClient]] = {}
+    for client in active_clients(organisation_id).filter(is_candidate):
+        by_name.setdefault(client.folded_name, []).append(client)
+        if client.contract:
+            by_contract[client.contract] = client
+    found = {}
+    for text in wanted:
+        namesakes = by_name.get(names[text], [])
+        holder = by_contract.get(contracts[text])
+        typed_name = text.rpartition(rules.BEFORE_CONTRACT)[0]
+        if holder and (not typed_name or rules.fold_name(typed_name) == holder.folded_name):
+            found[text] = holder
+        elif len(namesakes) == 1:
+            found[text] = namesakes[0]
+    return found
+
+
+def find_near(organisation_id: int, texts: Collection[str]) -> dict[str, list[RegisteredClient]]:
+    """Returns the clients that each text may have meant. A name that several contracts share gives them all."""
+    if not texts:
+        return {}
+    candidates = list(active_clients(organisation_id)[: _MOST_COMPARED + 1])
+    found = {}
+    for text in texts:
+        compared = candidates if len(candidates) <= _MOST_COMPARED else _narrow(organisation_id, text)
+        near = rules.find_near_names(text, {client.folded_name for client in compared})
+        found[text] = [client for name in near for client in compared if client.folded_name == name]
+    return found
+
+
+def _narrow(organisation_id: int, text: str) -> list[RegisteredClient]:
+    """Returns those of a large register that have the start of the name's first word, or of its last."""
+    words = rules.list_main_words(rules.fold_name(text)) or [text]
+    has_first = Q(folded_name__contains=words[0][:4])
+    has_last = Q(folded_name__contains=words[-1][:4])
+    rows = active_clients(organisation_id)
+    return list(
+        rows.filter(has_first & has_last)[:_MOST_COMPARED] or rows.filter(has_first | has_last)[:_MOST_COMPARED]
+    )
