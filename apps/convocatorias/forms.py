@@ -3,17 +3,21 @@ from datetime import datetime, time, timedelta
 from typing import Any
 
 from django import forms
+from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from apps.convocatorias.models import Auction, Basis, Mode, Pricing, Programme, Resolution, Tenor, Tie, Unit
+from apps.convocatorias.rules.isins import read_isin
 from apps.convocatorias.rules.terms import CONVENTIONS, Terms
 from apps.core.calendar import MEXICO_CITY
 from apps.core.edits import EditForm
 from apps.core.figures import day, whole_in
 from apps.core.forms import AmountField, DayField, HourField, KeyedForm, RateField
+from apps.core.refusals import Refusal
 from apps.custody.models import Cebur
 from apps.notes import wording
 from apps.notes.forms import ConventionsForm, make_reference_field
+from apps.notes.rating_forms import RATING_FIELDS, RatingsForm, fill_ratings
 from apps.notes.rules.terms import LONGEST_TERM
 from apps.participants.models import Role
 from apps.participants.queries.directory import with_role
@@ -56,7 +60,24 @@ class _NoteField(forms.ModelChoiceField):
         return f"{obj.security} · {wording.name_rate(obj.terms)} · {day(obj.maturity_date)}"
 
 
-class _OfferForm(EditForm):
+class _IsinField(forms.CharField):
+    def __init__(self, **options: Any) -> None:
+        super().__init__(label="ISIN", max_length=20, **options)
+
+    def to_python(self, value: Any) -> str:
+        typed = super().to_python(value)
+        try:
+            return read_isin(typed) if typed else ""
+        except Refusal as refusal:
+            raise forms.ValidationError(refusal.detail(gettext)) from None
+
+
+def read_ratings_of(auction: Auction) -> dict[str, Any]:
+    """Returns the initial values that show its grades, or else its free text."""
+    return fill_ratings(auction.graded_ratings) if auction.grades else {"ratings": auction.ratings}
+
+
+class _OfferForm(RatingsForm, EditForm):
     """What a first issue and a reopening both give. `groups` shows whichever of these fields a form has."""
 
     layout = (
@@ -65,8 +86,9 @@ class _OfferForm(EditForm):
         (_("Dates"), "auction_date opens_at closes_at issue_date settlement_date"),
         (
             _("The security"),
-            "security_type price_decimals ratings guarantor representative common_representative underwriters",
+            "security_type isin price_decimals guarantor representative common_representative underwriters",
         ),
+        (_("Ratings"), " ".join((*RATING_FIELDS, "ratings"))),
         (_("Participants"), "investors discloses_book is_rehearsal"),
     )
 
@@ -87,7 +109,12 @@ class _OfferForm(EditForm):
     settlement_date = DayField(label=_("Settlement date"), required=False, help_text=_("Empty means the issue date."))
 
     price_decimals = forms.IntegerField(label=_("Price decimals"), initial=4, min_value=0, max_value=8)
-    ratings = _text(_("Ratings"))
+    ratings = forms.CharField(
+        label=_("Ratings, as free text"),
+        max_length=200,
+        required=False,
+        help_text=_("Choose a grade to replace it. With only this text, the issue counts as not rated."),
+    )
     guarantor = _text(_("Guarantor"))
     underwriters = _text(_("Underwriters"), 400)
 
@@ -103,6 +130,12 @@ class _OfferForm(EditForm):
     )
     is_rehearsal = forms.BooleanField(label=_("Rehearsal: no notice, and nothing binds anyone"), required=False)
 
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        # Free text is kept where there is some, and never begun here.
+        if not (self.initial.get("ratings") or self.data.get("ratings")):
+            del self.fields["ratings"]
+
     def clean(self) -> dict[str, Any] | None:
         if self.cleaned_data.get("amount_unit") == Unit.UDI:
             for name in ("target", "maximum"):
@@ -115,7 +148,9 @@ class _OfferForm(EditForm):
         return [(title, fields) for title, fields in found if fields]
 
     def _read_terms(self) -> dict[str, Any]:
-        data = {name: value for name, value in self.cleaned_data.items() if name not in ("programme", "investors")}
+        others = ("programme", "investors", *RATING_FIELDS)
+        data = {name: value for name, value in self.cleaned_data.items() if name not in others}
+        data["grades"] = self.read_ratings()
         auction_date = data.pop("auction_date")
         for name in ("opens_at", "closes_at"):
             data[name] = datetime.combine(auction_date, data[name], MEXICO_CITY)
@@ -131,8 +166,9 @@ class _OfferForm(EditForm):
         initial = {name: getattr(auction, name) for name in cls.base_fields if hasattr(auction, name)}
         note = auction.note_terms
         initial |= {name: getattr(note, name) for name in CONVENTIONS if name in cls.base_fields}
-        for name in auction.derived_terms:
+        for name in (*auction.derived_terms, "ratings"):
             initial.pop(name, None)
+        initial |= read_ratings_of(auction)
         hours = {name: initial[name].astimezone(MEXICO_CITY).time() for name in ("opens_at", "closes_at")}
         investors = list(auction.invitees.filter(is_investor=True).values_list("organisation_id", flat=True))
         return initial | hours | {"auction_date": auction.schedule.auction_date, "investors": investors}
@@ -166,6 +202,7 @@ class DraftForm(ConventionsForm, _OfferForm):
     security_type = forms.CharField(
         label=_("Security type"), max_length=10, required=False, help_text=_("Empty means 93, or 91 for long term.")
     )
+    isin = _IsinField(required=False, help_text=_("If it is not known yet, record it after publication."))
     representative = forms.ModelChoiceField(
         with_role(Role.REPRESENTATIVE),
         label=_("Common representative on this platform"),
@@ -204,6 +241,10 @@ class LinkForm(EditForm):
     maximum = AmountField(
         label=_("Shared maximum"), help_text=_("The most that the linked issues may raise together, in pesos.")
     )
+
+
+class IsinForm(forms.Form):
+    isin = _IsinField()
 
 
 class InvestorForm(forms.Form):

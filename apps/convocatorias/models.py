@@ -15,6 +15,7 @@ from apps.convocatorias.rules.terms import CONVENTIONS, choose_pricing
 from apps.core.triggers import append_only
 from apps.custody.models import Cebur
 from apps.notes.rules import terms as notes
+from apps.notes.rules.ratings import UNRATED, Rating
 from apps.notes.rules.terms_text import restore_terms
 from apps.participants.models import Organisation, User
 from apps.rates.queries.series import name_series
@@ -108,6 +109,9 @@ _FROZEN = """
     IF OLD.state = 'draft' THEN
         RETURN COALESCE(NEW, OLD);
     END IF;
+    IF TG_OP = 'UPDATE' AND OLD.isin = '' AND NEW.isin <> '' AND to_jsonb(NEW) - 'isin' = to_jsonb(OLD) - 'isin' THEN
+        RETURN NEW;
+    END IF;
     IF TG_OP = 'DELETE' OR NEW.state = 'draft' OR OLD.state IN ('allocated', 'void', 'cancelled')
         OR to_jsonb(NEW) - moving <> to_jsonb(OLD) - moving THEN
         RAISE EXCEPTION 'A published convocatoria cannot change';
@@ -152,7 +156,13 @@ class Auction(models.Model):
     discloses_book = models.BooleanField()
     security_type = models.CharField(max_length=10)
     guarantor = models.CharField(max_length=200, blank=True)
+    # Each is the fields of a `Rating`. `ratings` spells them, and is free text only where there are none.
+    grades = models.JSONField(default=list, db_default=[])
     ratings = models.CharField(max_length=200, blank=True)
+    # The band of the worst of `grades`.
+    rating_band = models.PositiveSmallIntegerField(default=UNRATED, db_default=UNRATED)
+    # The one term that may be filled in after publication, once. `terms` keeps what was published.
+    isin = models.CharField(max_length=12, blank=True, default="", db_default="")
     common_representative = models.CharField(max_length=200, blank=True)
     representative = models.ForeignKey(Organisation, models.PROTECT, null=True, related_name="auctions_represented")
     underwriters = models.CharField(max_length=400, blank=True)
@@ -198,6 +208,7 @@ class Auction(models.Model):
             ),
             models.CheckConstraint(name="opens_before_it_closes", condition=Q(opens_at__lt=F("closes_at"))),
         ]
+        indexes = [models.Index(fields=["rating_band", "closes_at"], name="auctions_by_rating")]
         triggers = [
             pgtrigger.Trigger(
                 name="frozen_once_published",
@@ -217,6 +228,15 @@ class Auction(models.Model):
     def reopening_number(self) -> int | None:
         """What tells a published reopening from the other auctions with its ticker."""
         return self.terms["number"] if self.is_reopening and self.terms else None
+
+    @property
+    def graded_ratings(self) -> list[Rating]:
+        return [Rating(**stored) for stored in self.grades]
+
+    @property
+    def rating_label(self) -> str:
+        """Its grades without their agencies, for a table's cell. With none it is the free text."""
+        return " / ".join(stored["grade"] for stored in self.grades) or self.ratings
 
     def get_reference_display(self) -> str:
         return name_series(self.reference)

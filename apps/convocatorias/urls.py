@@ -1,6 +1,6 @@
 from django.urls import path
 
-from apps.convocatorias.views import bases, desk, drafts, frame, market, programmes, running
+from apps.convocatorias.views import bases, desk, drafts, frame, isins, market, programmes, running
 
 urlpatterns = [
     path("live/", frame.board_stream, name="board-stream"),
@@ -11,6 +11,7 @@ urlpatterns = [
     path("auctions/<int:auction_id>/edit/", drafts.edit, name="edit-auction"),
     path("auctions/<int:auction_id>/link/", drafts.link, name="link"),
     path("auctions/<int:auction_id>/publish/", drafts.publish, name="publish"),
+    path("auctions/<int:auction_id>/isin/", isins.record, name="isin"),
     path("auctions/<int:auction_id>/delete/", drafts.delete, name="delete-auction"),
     path("auctions/<int:auction_id>/progress/", running.progress, name="progress"),
     path("auctions/<int:auction_id>/participants/<int:organisation_id>/reissue/", running.reissue, name="reissue"),

@@ -131,6 +131,7 @@ def security(auction: Auction, *, as_published: bool = False) -> Facts:
     facts = [
         (_("Issuer"), published["issuer"]),
         (_("Ticker"), auction.ticker),
+        ("ISIN", published.get("isin") if as_published else auction.isin),
         (_("Auction number"), published["number"]),
         (_("Issue number"), published["issue_number"]),
         (_("Security type"), auction.security_type),

@@ -34,6 +34,7 @@ class Action(TextChoices):
     SYNDICATE_CHANGED = "syndicate_changed", _("Syndicate changed")
     DRAFT_SAVED = "draft_saved", _("Draft saved")
     DRAFT_DELETED = "draft_deleted", _("Draft deleted")
+    ISIN_RECORDED = "isin_recorded", _("ISIN recorded")
     AUCTION_EVENT = "auction_event", _("Auction event")
     CODE_REISSUED = "code_reissued", _("Operation code reissued")
     CODE_REFUSED = "code_refused", _("Wrong operation code")

@@ -45,6 +45,10 @@ USERNAMES = [username for firm in (*FIRMS, BROKERAGE) for username in firm.accou
 LONG_TERM_ISSUER = "emisor4"
 REPRESENTATIVE = "representante"
 DESK_CONTACT = "55 0000 0000 · mesa@demo.example"
+RATING_AGENCY = "Calificadora Ficticia"
+# An issuer's short-term and long-term grades, on the generic scale: no real agency rates a fictional firm.
+GRADES = {"ACME": ("A-1+", "AAA"), "EJEMPLO": ("A-1", "AA"), "CAMINO": ("A-2", "A+")}
+USUAL_GRADES = ("A-1+", "AAA")
 CREDIT_LINES = {"AFORE": 900_000_000, "IGUANA": 2_000_000_000}
 
 # The first two have no credit limit, and are left to whoever tries the demo.

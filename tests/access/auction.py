@@ -66,6 +66,8 @@ _PRIMARY = [
     (IN_THE_AUCTION, "api:auction api:participants api:timeline api:outages api:result api:checklist"),
     (PARTIES, "edit-auction link delete-auction outage cutoff strike"),
     (PARTIES, "api:link api:resolve api:strike api:preview api:decision"),
+    (PARTIES, "isin api:isin"),
+    (USERS, "api:rating-scales"),
     ({"issuer"}, "publish api:publish"),
     # Both are told that nothing is due yet. Only the issuer can publish the notice.
     (PARTIES, "duty api:duty"),

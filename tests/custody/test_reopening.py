@@ -18,6 +18,8 @@ from apps.bids.rules.names import Bidder
 from apps.bids.rules.sheet import UPLOAD_LIMITS, read_sheet
 from apps.convocatorias.models import Auction
 from apps.convocatorias.queries import programmes
+from apps.convocatorias.queries.terms import list_warnings
+from apps.convocatorias.services.isins import record_isin
 from apps.convocatorias.services.publication import publish
 from apps.core import clock
 from apps.core.calendar import BankCalendar, at
@@ -25,12 +27,14 @@ from apps.custody.models import Call, Cebur
 from apps.custody.queries.notes import load_note
 from apps.custody.services import accounts, securities
 from apps.notes.rules.pricing import Pricer
+from apps.notes.rules.ratings import Rating
 from apps.notes.rules.terms import Premium, Repayment
 from apps.participants.models import Organisation
 from apps.placements.models import Placement
 from apps.servicing.services.notices import appoint_representative
 from tests.auction.test_drafts import edit, form_of
 from tests.auction.test_long_notes import publish_values
+from tests.auction.test_ratings import ISIN
 from tests.auction.test_record import failures
 from tests.custody.office import check_ledger
 from tests.market import MONDAY, TUESDAY, WEDNESDAY, M, draft, key, refused
@@ -286,3 +290,23 @@ def test_the_form_offers_the_issuers_notes_and_edits_its_draft(office, market):
 def test_a_long_tickers_shape_is_kept_for_notes(symbol):
     with refused("symbol_reserved"):
         securities.refuse_ticker(symbol, "symbol")
+
+
+def test_all_of_a_notes_auctions_share_its_isin_whenever_it_is_recorded(office, market):
+    first = issue(office)
+    published, waiting = market.publish(**reopening()), market.draft(**reopening())
+    with refused("term_of_the_note"):
+        market.draft(**reopening(isin=ISIN))
+    record_isin(by=market.issuer, auction=published, isin=ISIN)
+    assert set(Auction.objects.filter(isin=ISIN)) == {first, published, waiting}
+    assert market.draft(**reopening()).isin == market.draft(**reopening(isin=ISIN)).isin == ISIN
+
+
+def test_a_reopening_starts_from_its_notes_ratings_and_is_warned_if_it_has_others(office, market):
+    rating = Rating("hr", "long", "HR AA")
+    issue(office, grades=(rating,))
+    market.draft(**reopening(reopens="", days=28, grades=(Rating("sp", "short", "mxA-1"),)))
+    suggested = form_of(market.browser(market.issuer), "/auctions/new/?preset=reopening")
+    assert suggested["grade_hr"] == "long:HR AA" and "grade_sp" not in suggested
+    assert not list_warnings([market.draft(**reopening(grades=(rating,)))])
+    assert [warning.code for warning in list_warnings([market.draft(**reopening())])] == ["ratings_changed"]

@@ -10,7 +10,7 @@ from apps.convocatorias.api import serializers as s
 from apps.convocatorias.queries import auctions, lines, programmes, terms
 from apps.convocatorias.queries.outages import declared
 from apps.convocatorias.rules.terms import Terms
-from apps.convocatorias.services import drafts, invitations, outages, publication
+from apps.convocatorias.services import drafts, invitations, isins, outages, publication
 from apps.core import clock
 from apps.core.edits import edits_in_turn
 from apps.core.repeats import OPTIONAL_KEY, create_once_by_key
@@ -30,6 +30,9 @@ def _save(request: Request, auction: models.Auction | None) -> int:
     data = s.Draft.read_change(request.data, _shown(request, auction.id).data if auction else {})
     programme = programmes.programme(caller(request), data.pop("programme_id"))
     investors = data.pop("investors")
+    # A program that knows only the text sends it back as it read it, and means no change.
+    if auction and "grades" not in request.data and data["ratings"] == auction.ratings:
+        data["grades"] = tuple(auction.graded_ratings)
 
     def save() -> int:
         return drafts.save_draft(
@@ -111,6 +114,15 @@ class Publication(APIView):
         publication.publish(
             by=caller(request), auction=auction, key=key_of(request), **s.Publication.read(request.data)
         )
+        return _shown(request, auction_id)
+
+
+class Isin(APIView):
+    @extend_schema(request=s.Isin, responses=s.Auction)
+    def put(self, request: Request, auction_id: int) -> Response:
+        """Records the ISIN of a note that was published without one. It cannot change afterwards."""
+        auction = auctions.published(caller(request), auction_id, *PARTIES)
+        isins.record_isin(by=caller(request), auction=auction, **s.Isin.read(request.data))
         return _shown(request, auction_id)
 
 

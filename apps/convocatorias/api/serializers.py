@@ -8,6 +8,7 @@ from apps.convocatorias.queries import programmes
 from apps.convocatorias.rules.terms import CONVENTIONS
 from apps.core.rest.edits import Editable
 from apps.core.rest.fields import Day, Figure, Id, Input, Moment, row_of
+from apps.notes.rules import ratings
 from apps.notes.rules import terms as notes
 from apps.participants.models import Organisation
 from apps.rates.api.fields import ReferenceCode
@@ -70,6 +71,23 @@ class CallPremium(Input):
         return notes.Premium(**attrs)
 
 
+class Rating(Input):
+    agency = s.ChoiceField(list(ratings.AGENCIES))
+    term = s.ChoiceField(ratings.TERMS, help_text="Which of the agency's two national scales.")
+    grade = s.CharField(max_length=20, help_text="As `rating-scales/` spells it.")
+    agency_name = s.CharField(max_length=ratings.LONGEST_NAME, allow_blank=True, default="", help_text="For `other`.")
+
+    def validate(self, attrs: dict[str, Any]) -> Any:
+        return ratings.Rating(**attrs)
+
+
+class ScaleGrade(s.Serializer):
+    agency = s.CharField()
+    term = s.CharField()
+    grade = s.CharField()
+    band = s.IntegerField(help_text="From 1, the best, to 5.")
+
+
 class _Terms(Input):
     programme = Id(source="programme_id")
     target = Figure(help_text="In `amount_unit`, as are the maximum and the bids.")
@@ -90,12 +108,17 @@ class _Terms(Input):
     is_rehearsal = s.BooleanField(default=False)
     security_type = s.CharField(max_length=10, default="", help_text="Left out, it is 93, or 91 for a long-term note.")
     guarantor = _text()
-    ratings = _text()
+    grades = s.ListField(child=Rating(), max_length=len(ratings.AGENCIES), default=tuple)
+    ratings = s.CharField(max_length=200, allow_blank=True, default="", help_text="Text. Any `grades` replace it.")
+    isin = _text(20)
     common_representative = _text()
     representative = Id(source="representative_id", allow_null=True, default=None, help_text="An organisation.")
     underwriters = _text(400)
     currency = s.ChoiceField(models.Unit.choices, default="MXN", help_text="Of the note's face and price.")
     amount_unit = s.ChoiceField(models.Unit.choices, default="MXN", help_text="`UDI` only for a note in UDIs.")
+
+    def validate_grades(self, rows: list[Any]) -> Any:
+        return tuple(rows)
 
 
 def _convention(name: str) -> s.ChoiceField:
@@ -154,6 +177,7 @@ class Auction(_Terms, _Conventions):
     issue_udi = Figure(allow_null=True, help_text="Turns pesos into titles, once a note in UDIs is published.")
     settlement_udi = Figure(allow_null=True, help_text="Turns its prices into cash.")
     ticker = s.CharField(allow_blank=True)
+    rating_band = s.IntegerField(help_text="That of its worst grade, from 1, the best, to 5. It is 6 with no grade.")
     issuer = s.CharField(source="issuer.name")
     coordinator = s.CharField(source="coordinator.name")
     state = s.SerializerMethodField()
@@ -209,6 +233,10 @@ class Publication(Input):
     version = s.CharField(
         max_length=64, default="", help_text="The preview's. If anything in it has changed since, the answer is 409."
     )
+
+
+class Isin(Input):
+    isin = s.CharField(max_length=20)
 
 
 class Link(Editable):

@@ -8,6 +8,7 @@ urlpatterns = [
     path(ONE, auctions.Auction.as_view(), name="auction"),
     path(ONE + "link/", auctions.Link.as_view(), name="link"),
     path(ONE + "publish/", auctions.Publication.as_view(), name="publish"),
+    path(ONE + "isin/", auctions.Isin.as_view(), name="isin"),
     path(ONE + "operation-code/", auctions.OperationCode.as_view(), name="operation-code"),
     path(ONE + "participants/", auctions.Participants.as_view(), name="participants"),
     path(ONE + "participants/<int:organisation_id>/reissue/", auctions.Reissue.as_view(), name="reissue"),
@@ -18,6 +19,7 @@ urlpatterns = [
     path("programmes/", programmes.Programmes.as_view(), name="programmes"),
     path("programmes/<int:programme_id>/", programmes.Programme.as_view(), name="programme"),
     path("programmes/<int:programme_id>/syndicate/", programmes.Syndicate.as_view(), name="syndicate"),
+    path("rating-scales/", market.RatingScales.as_view(), name="rating-scales"),
     path("desk-contact/", desk.DeskContact.as_view(), name="desk-contact"),
     path("calendar/", market.Calendar.as_view(), name="calendar"),
 ]

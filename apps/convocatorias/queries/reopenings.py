@@ -35,6 +35,10 @@ def find_first_issue(note: Cebur) -> Auction | None:
     return Auction.objects.filter(ticker=note.security.symbol, reopens=None).first()
 
 
+def find_last_issue(note: Cebur) -> Auction | None:
+    return Auction.objects.filter(ticker=note.security.symbol, state=State.ALLOCATED).order_by("id").last()
+
+
 def find_representative(note: Cebur) -> Organisation | None:
     """Returns the one that the note has now, which the operator may have appointed since its first issue."""
     return Organisation.objects.filter(represented__note=note).first()

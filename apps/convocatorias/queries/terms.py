@@ -6,7 +6,7 @@ from datetime import date, datetime
 from decimal import Decimal
 
 from apps.convocatorias.models import LIVE, Auction, Pricing
-from apps.convocatorias.queries import programmes, reopenings, udis
+from apps.convocatorias.queries import isins, programmes, reopenings, udis
 from apps.convocatorias.rules import room, schedule, terms
 from apps.core.calendar import day_of
 from apps.core.money import pesos
@@ -34,6 +34,8 @@ _AS_THEY_ARE = (
     "security_type",
     "guarantor",
     "ratings",
+    "grades",
+    "isin",
     "common_representative",
     "underwriters",
     "is_reopening",
@@ -131,8 +133,16 @@ def obstacles(group: list[Auction], *, now: datetime) -> list[Problem]:
 
 
 def list_warnings(group: list[Auction]) -> list[Problem]:
-    found = [warning for auction in group for warning in terms.list_warnings(auction.note_terms)]
+    found = [warning for auction in group for warning in _warn_of_one(auction)]
     return list({warning.code: warning for warning in found}.values())
+
+
+def _warn_of_one(auction: Auction) -> Iterator[Problem]:
+    yield from terms.list_warnings(auction.note_terms, auction.graded_ratings)
+    last = reopenings.find_last_issue(auction.reopens) if auction.reopens else None
+    if last and last.ratings and last.ratings != auction.ratings:
+        message = _("This note was last sold with the ratings %(ratings)s. Check that they have changed.")
+        yield Problem("ratings_changed", message, "grades", {"ratings": last.ratings})
 
 
 def check_tenor(auction: Auction) -> Iterator[Problem]:
@@ -143,6 +153,11 @@ def check_tenor(auction: Auction) -> Iterator[Problem]:
     else:
         message = _("This programme is for notes of over 364 days. A shorter one needs a short-term or dual programme.")
     yield Problem("wrong_programme", message, "programme" if auction.is_reopening else "days")
+
+
+def check_isin(draft: Auction) -> Iterator[Problem]:
+    if not (draft.is_reopening or draft.is_rehearsal):
+        yield from isins.find_clashes(draft.isin)
 
 
 def check_note(auction: Auction, dates: schedule.Schedule) -> Iterator[Problem]:
@@ -172,6 +187,7 @@ def _of_one(auction: Auction, now: datetime) -> Iterator[Problem]:
         auction.schedule, calendar, is_rehearsal=auction.is_rehearsal, is_reopening=auction.is_reopening
     )
     yield from check_tenor(auction)
+    yield from check_isin(auction)
     yield from check_note(auction, auction.schedule)
     if auction.currency == "UDI":
         yield from udis.report_missing({day_of(now): None})
@@ -196,6 +212,9 @@ def _of_all(group: list[Auction]) -> Iterator[Problem]:
         yield Problem("above_shared_maximum", _("No linked issue may have a maximum above the shared one."), "maximum")
     if first.is_rehearsal:
         return
+    given = [auction.isin for auction in group if auction.isin]
+    if len(set(given)) < len(given):
+        yield Problem("isin_shared", _("Linked issues are different notes, so each has its own ISIN."), "isin")
     reopened = [auction.reopens_id for auction in group if auction.reopens_id]
     rivals = Auction.objects.filter(reopens__in=reopened, state__in=LIVE, is_rehearsal=False)
     if len(set(reopened)) < len(reopened) or rivals.exists():

@@ -1,6 +1,6 @@
 """What a convocatoria may say."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from decimal import Decimal
@@ -10,6 +10,8 @@ from apps.core.money import has_places, is_whole_titles, whole_in
 from apps.core.refusals import Problem
 from apps.core.refusals import translatable as _
 from apps.notes.rules import terms as notes
+from apps.notes.rules.ratings import LONG, Rating
+from apps.notes.rules.ratings import find_problems as find_rating_problems
 
 FORMAT = "cebur-terms"
 VERSION = 2
@@ -34,6 +36,7 @@ class Terms:
 
     A `maximum` of None follows the target, and a `settlement_date` of None the issue date. A convention of None
     takes the note's default. `reopens` is the ticker of a note to sell more of, which then gives all the note's terms.
+    `ratings` is free text, which `grades` replace if there are any.
     """
 
     target: Decimal
@@ -54,7 +57,9 @@ class Terms:
     is_rehearsal: bool = False
     security_type: str = ""
     guarantor: str = ""
+    grades: tuple[Rating, ...] = ()
     ratings: str = ""
+    isin: str = ""
     common_representative: str = ""
     representative_id: int | None = None
     underwriters: str = ""
@@ -123,13 +128,17 @@ def problems(terms: Terms) -> Iterator[Problem]:
         yield Problem("pricing_invalid", message, "pricing")
     if not 0 <= terms.price_decimals <= 8:
         yield Problem("decimals_invalid", _("Prices have from 0 to 8 decimals."), "price_decimals")
+    yield from find_rating_problems(terms.grades, "grades")
 
 
-def list_warnings(note: notes.Terms) -> Iterator[Problem]:
+def list_warnings(note: notes.Terms, ratings: Sequence[Rating]) -> Iterator[Problem]:
     """Says what deserves a second look before publication."""
     if note.reference == "tiie_28":
         message = _("TIIE 28 has been closed to most new contracts since 2025. Check that this issue may use it.")
         yield Problem("tiie_28_closed", message, "reference")
+    if any((rating.term == LONG) != note.is_long_term for rating in ratings):
+        message = _("A rating is on the scale of another term. A note of over 364 days takes a long-term one.")
+        yield Problem("rating_of_other_term", message, "grades")
 
 
 def ticker(code: str, *, sequence: int, note: notes.Terms, is_rehearsal: bool) -> str:

@@ -7,10 +7,11 @@ from decimal import Decimal
 from django.db import transaction
 
 from apps.convocatorias.models import Auction, Invitee, Link, Programme, State
-from apps.convocatorias.queries import auctions, reopenings
-from apps.convocatorias.queries.terms import check_tenor
+from apps.convocatorias.queries import auctions, isins, reopenings
+from apps.convocatorias.queries.terms import check_isin, check_tenor
 from apps.convocatorias.rules import reopening, schedule
 from apps.convocatorias.rules import terms as rules
+from apps.convocatorias.rules.isins import read_isin
 from apps.convocatorias.services.invitations import check_investor
 from apps.convocatorias.services.locks import lock, lock_issuer
 from apps.core import audit
@@ -18,6 +19,7 @@ from apps.core.queries import bank_calendar
 from apps.core.refusals import Conflict, Refusal, refuse_any
 from apps.core.refusals import translatable as _
 from apps.custody.models import Cebur
+from apps.notes.rules import ratings
 from apps.notes.rules.terms_text import write_terms
 from apps.participants.access import require
 from apps.participants.models import Organisation, Role, User
@@ -54,11 +56,14 @@ def save_draft(
     draft.coordinator = programme.coordinator
     require(auctions.is_party(by, draft))
     draft.reopens = reopenings.find_note(draft.issuer_id, terms.reopens) if terms.reopens else None
+    if terms.isin:
+        terms = replace(terms, isin=read_isin(terms.isin))
     if draft.reopens:
         terms = _adopt_note(terms, draft.reopens)
     _check_terms(terms, draft.issuer_id)
     _write_terms(draft, terms)
-    refuse_any(check_tenor(draft))
+    _write_ratings(draft, terms)
+    refuse_any([*check_tenor(draft), *check_isin(draft)])
     if draft.reopens:
         refuse_any(reopenings.find_obstacles(draft.reopens, draft.settlement_date))
     draft.save()
@@ -73,6 +78,10 @@ def save_draft(
 def _adopt_note(terms: rules.Terms, note: Cebur) -> rules.Terms:
     """Returns a reopening's terms, with its note's and with the one representative that all its holders have."""
     terms = reopening.adopt_note(terms, note.terms)
+    isin = isins.find_isin(note.security.symbol)
+    if terms.isin not in ("", isin):
+        raise Refusal("term_of_the_note", _("A reopening keeps the note's own terms. Leave this one out."), attr="isin")
+    terms = replace(terms, isin=isin)
     first = reopenings.find_first_issue(note)
     if first:
         kept = ("representative_id", "common_representative", "security_type")
@@ -109,7 +118,7 @@ def _check_terms(terms: rules.Terms, issuer_id: int) -> None:
 def _write_terms(draft: Auction, terms: rules.Terms) -> None:
     for field in fields(terms):
         value = getattr(terms, field.name)
-        if field.name not in ("days", "reopens", "pricing", *rules.CONVENTIONS):
+        if field.name not in ("days", "reopens", "pricing", "grades", *rules.CONVENTIONS):
             setattr(draft, field.name, round(value, 2) if isinstance(value, Decimal) else value)
     written = write_terms(terms.note)
     draft.conventions = {name: written[name] for name in rules.CONVENTIONS if getattr(terms, name) is not None}
@@ -121,6 +130,13 @@ def _write_terms(draft: Auction, terms: rules.Terms) -> None:
     draft.is_settlement_derived = terms.settlement_date is None
     draft.settlement_date = terms.schedule.settlement_date
     draft.maturity_date = terms.schedule.maturity_date
+
+
+def _write_ratings(draft: Auction, terms: rules.Terms) -> None:
+    graded = ratings.sort_ratings(terms.grades)
+    draft.grades = [rating._asdict() for rating in graded]
+    draft.ratings = ratings.spell_ratings(graded) or terms.ratings
+    draft.rating_band = ratings.find_band(graded)
 
 
 @transaction.atomic

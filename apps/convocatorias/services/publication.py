@@ -2,7 +2,7 @@ from django.db import transaction
 
 from apps.convocatorias import letters
 from apps.convocatorias.models import Auction, Happening, State
-from apps.convocatorias.queries import auctions, terms, udis
+from apps.convocatorias.queries import auctions, isins, terms, udis
 from apps.convocatorias.rules.terms import CONVENTIONS, ticker
 from apps.convocatorias.services import invitations
 from apps.convocatorias.services.drafts import lock_draft
@@ -57,7 +57,9 @@ def _publish(by: User, auction: Auction, version: str) -> int:
 
 def _fix_terms(draft: Auction) -> None:
     """Writes out all that the draft left to a default or to the day's values, so that none can change it later."""
-    if not draft.is_reopening:
+    if draft.reopens:
+        draft.isin = isins.find_isin(draft.reopens.security.symbol)
+    else:
         written = write_terms(draft.note_terms)
         draft.conventions = {name: written[name] for name in (*CONVENTIONS, "rounds_accrued")}
     draft.coupon_days = draft.period_days

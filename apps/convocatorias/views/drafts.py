@@ -12,7 +12,7 @@ from django.views.decorators.http import require_POST
 
 from apps.convocatorias import forms, wording
 from apps.convocatorias.models import Auction, Programme, State
-from apps.convocatorias.queries import auctions, lines, programmes, reopenings
+from apps.convocatorias.queries import auctions, isins, lines, programmes, reopenings
 from apps.convocatorias.queries import terms as terms_queries
 from apps.convocatorias.rules.schedule import earliest_issue_date
 from apps.convocatorias.rules.terms import CONVENTIONS
@@ -27,6 +27,7 @@ from apps.core.queries import bank_calendar
 from apps.core.refusals import Refusal
 from apps.core.repeats import create_once_by_form
 from apps.notes.forms import PRESETS, Preset
+from apps.notes.rating_forms import RATING_FIELDS
 from apps.notes.rules.note import PRICE_PLACES
 from apps.notes.rules.terms import LONGEST_SHORT_TERM
 from apps.participants.access import caller, viewer
@@ -43,7 +44,9 @@ def _suggest_terms(user: User, preset: str) -> dict[str, Any]:
     """
     last = auctions.last_real(user)
     initial = forms.DraftForm.initial_from(last) if last else {}
-    stale = ["opens_at", "closes_at", "maximum", "settlement_date", "coupon_days", "pricing", *CONVENTIONS]
+    stale = ["opens_at", "closes_at", "maximum", "settlement_date", "coupon_days", "pricing", "isin", *CONVENTIONS]
+    if preset == REOPENING or _changes_scale(last, preset):
+        stale += ["ratings", *RATING_FIELDS]
     if preset:
         stale += ["indicative_rate", "security_type", "price_decimals"]
         if initial.pop("amount_unit", "MXN") != "MXN":
@@ -51,15 +54,27 @@ def _suggest_terms(user: User, preset: str) -> dict[str, Any]:
     for name in stale:
         initial.pop(name, None)
     if preset in PRESETS:
-        # Short- and long-term notes are rated on different scales.
-        if last and last.is_long_term != (PRESETS[preset].terms["days"] > LONGEST_SHORT_TERM):
-            del initial["ratings"]
         initial |= _apply_preset(user, PRESETS[preset], initial.get("programme"))
     elif preset == REOPENING:
         initial["price_decimals"] = PRICE_PLACES
+        initial |= _suggest_ratings_to_reopen(user)
     calendar = bank_calendar()
     issue_date = earliest_issue_date(clock.now(), calendar)
     return initial | {"auction_date": calendar.shift(issue_date, -1), "issue_date": issue_date}
+
+
+def _changes_scale(last: Auction | None, preset: str) -> bool:
+    """Short- and long-term notes are rated on different scales."""
+    if last is None or preset not in PRESETS:
+        return False
+    return last.is_long_term != (PRESETS[preset].terms["days"] > LONGEST_SHORT_TERM)
+
+
+def _suggest_ratings_to_reopen(user: User) -> dict[str, Any]:
+    """Returns those that the note which the form offers first was last sold with."""
+    note = reopenings.list_notes(programmes.programmes(user).values_list("issuer_id", flat=True)).first()
+    last = reopenings.find_last_issue(note) if note else None
+    return forms.read_ratings_of(last) if last else {}
 
 
 def _apply_preset(user: User, preset: Preset, last: Programme | None) -> dict[str, Any]:
@@ -133,6 +148,7 @@ def terms(request: HttpRequest, auction_id: int) -> HttpResponse:
             auction,
             "convocatorias/terms.html",
             sections=later(wording.sections, auction),
+            may_record_isin=isins.may_record(caller(request), auction),
             taking_part=later(wording.taking_part),
             file_by=later(terms_queries.emisnet_reminder, auction, clock.now()),
         )

@@ -24,6 +24,8 @@ from apps.core.queries import bank_calendar
 from apps.demo import cast
 from apps.demo.cast import Firm
 from apps.demo.rules import some_bids
+from apps.notes.rules.ratings import LONG, OTHER, SHORT, Rating
+from apps.notes.rules.terms import LONGEST_SHORT_TERM
 from apps.participants.models import Organisation, Role, User
 
 
@@ -61,6 +63,7 @@ def draft(
         market.set_day(by=user("operador"), day=day, is_business_day=True, reason="Demo")
     issue_date: date = more.pop("issue_date", None) or calendar.shift(day, 3)
     maturity = calendar.shift(issue_date + timedelta(days=days - 1), 1)
+    rating = _rate(by.organisation, (maturity - issue_date).days, more.pop("grade", ""))
     terms = Terms(
         target=Decimal(millions * 1_000_000),
         maximum=Decimal(millions * 1_500_000),
@@ -70,13 +73,21 @@ def draft(
         settlement_date=issue_date,
         days=(maturity - issue_date).days,
         indicative_rate=Decimal(level),
-        ratings="A-1+ (Calificadora Ficticia)",
+        grades=(rating,),
         common_representative="Representante Común de Muestra",
         underwriters=user("coordinador").organisation.name,
         **more,
     )
     programme = Programme.objects.filter(issuer=by.organisation).earliest("id")
     return drafts.save_draft(by=by, programme=programme, terms=terms, investors=[user("inversionista").organisation])
+
+
+def _rate(issuer: Organisation, days: int, grade: str) -> Rating:
+    """With no `grade` it gives the one that the issuer has today."""
+    short, long = cast.GRADES.get(issuer.code, cast.USUAL_GRADES)
+    if days > LONGEST_SHORT_TERM:
+        return Rating(OTHER, LONG, grade or long, cast.RATING_AGENCY)
+    return Rating(OTHER, SHORT, grade or short, cast.RATING_AGENCY)
 
 
 def publish(auction: Auction) -> Auction:

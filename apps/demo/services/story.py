@@ -34,6 +34,8 @@ def past(now: datetime, random: Random) -> None:
             level=str(level + spread if is_fixed else spread),
             days=random.choice([28, 56, 91, 168]),
             issue_date=calendar.shift(day, 1),
+            # One issuer has since gone up and the other down, so each has comparables of the other's.
+            grade="A-1" if turn > 8 and turn != 10 else "A-1+",
             discloses_book=turn % 2 == 1,
             tie="peps" if turn % 5 == 0 else "prorata",
             **(_FIXED if is_fixed else _SPREAD),

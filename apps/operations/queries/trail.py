@@ -70,6 +70,7 @@ _LABELS: Words = {
     "is_restricted": _("The firm may not hold it overnight"),
     "is_sic": _("Listed in the SIC"),
     "is_weekly": _("Weekly"),
+    "isin": "ISIN",
     "iva_pct": _("IVA (%)"),
     "late": pgettext_lazy("audit", "Late"),
     "less": pgettext_lazy("audit", "Titles taken away"),
