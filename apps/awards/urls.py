@@ -1,12 +1,14 @@
 from django.urls import path
 
-from apps.awards.views import auctions, book, clients, cutoff, history, home, public, results
+from apps.awards.views import auctions, book, clients, comparables, cutoff, history, home, public, results
 
 ONE = "auctions/<int:auction_id>/"
 urlpatterns = [
     path("auctions/", auctions.index, name="auctions"),
     path("", home.home, name="home"),
     path("history/", history.history, name="history"),
+    path("history/export.<slug:extension>", history.export, name="history-file"),
+    path(ONE + "comparables/", comparables.show, name="comparables"),
     path(ONE + "book/", book.book, name="book"),
     path(ONE + "book/<int:folio>/strike/", book.strike, name="strike"),
     path(ONE + "top-up/", book.top_up, name="top-up"),

@@ -274,6 +274,10 @@ class Auction(models.Model):
         return self.reopens.terms.is_long_term if self.reopens else self.days > notes.LONGEST_SHORT_TERM
 
     @property
+    def is_in_udis(self) -> bool:
+        return self.currency == Unit.UDI
+
+    @property
     def chosen_pricing(self) -> str:
         return self.pricing or choose_pricing(self.note_terms, is_reopening=self.is_reopening)
 

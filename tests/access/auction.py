@@ -60,7 +60,8 @@ _PRIMARY = [
     ({"operator", "issuer", "other_issuer"}, "new-programme"),
     ({"operator", "issuer"}, "edit-programme syndicate"),
     (ALL_PARTIES, "new-auction"),
-    (ALL_PARTIES | INVITED | {"outsider"}, "history"),
+    (ALL_PARTIES | INVITED | {"outsider"}, "history history-file api:history-file"),
+    (IN_THE_AUCTION, "comparables api:comparables"),
     (INVITED | {"outsider"}, "api:hit-rate"),
     (IN_THE_AUCTION, "auction stream terms progress result"),
     (IN_THE_AUCTION, "api:auction api:participants api:timeline api:outages api:result api:checklist"),
@@ -125,5 +126,6 @@ def an_auction(market):
         "programme_id": market.programme.id,
         "notice_id": alfa.notices.earliest("id").id,
         "token_id": alfa.tokens.get().id,
+        "for history-file": {"extension": "csv"},
         "for public-file": {"name": "convocatoria"},
     }

@@ -7,7 +7,7 @@ from rest_framework.views import APIView
 
 from apps.awards.api import serializers as s
 from apps.awards.files import serve_file
-from apps.awards.queries import checklist, clients, history, records, results
+from apps.awards.queries import checklist, clients, records, results
 from apps.awards.rules.clients import Part
 from apps.awards.services import duties
 from apps.awards.services.clients import assign
@@ -98,18 +98,3 @@ class Settlement(APIView):
     def get(self, request: Request, auction_id: int) -> Response:
         auction = auctions.published(caller(request), auction_id)
         return whole_list(clients.settlement(caller(request), auction), s.Payment, context={"auction": auction})
-
-
-class Issues(APIView):
-    @lists(s.Result)
-    def get(self, request: Request) -> Response:
-        """The results of the caller's past auctions that placed titles."""
-        user = caller(request)
-        return listed(request, history.issues(user), s.PastResult, by="pk", context={"user": user})
-
-
-class HitRate(APIView):
-    @lists(s.Hits)
-    def get(self, request: Request) -> Response:
-        """How a bidder did in each of them."""
-        return whole_list(history.hits(caller(request))[0], s.Hits)

@@ -212,12 +212,3 @@ class Duty(s.Serializer):
     due_at = s.DateTimeField()
     done_at = s.DateTimeField(allow_null=True)
     status = s.CharField(help_text="pending, overdue, done, late or missed.")
-
-
-class Hits(s.Serializer):
-    auction = s.IntegerField(source="result.pk")
-    bids = s.IntegerField()
-    winning_bids = s.IntegerField()
-    demand = Figure(help_text="Pesos. A note in UDIs counts at its issue date's UDI.")
-    amount = Figure(help_text="Pesos.")
-    hit_rate = _maybe()

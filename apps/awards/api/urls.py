@@ -1,6 +1,6 @@
 from django.urls import path
 
-from apps.awards.api import deciding, outcome
+from apps.awards.api import comparables, deciding, history, outcome
 
 ONE = "auctions/<int:auction_id>/"
 urlpatterns = [
@@ -17,6 +17,8 @@ urlpatterns = [
     path(ONE + "checklist/<slug:name>/", outcome.Duty.as_view(), name="duty"),
     path(ONE + "clients/", outcome.Clients.as_view(), name="clients"),
     path(ONE + "settlement/", outcome.Settlement.as_view(), name="settlement"),
-    path("history/", outcome.Issues.as_view(), name="history"),
-    path("history/hit-rate/", outcome.HitRate.as_view(), name="hit-rate"),
+    path("history/", history.Issues.as_view(), name="history"),
+    path("history/hit-rate/", history.HitRate.as_view(), name="hit-rate"),
+    path("history/export.<slug:extension>", history.Export.as_view(), name="history-file"),
+    path(ONE + "comparables/", comparables.Comparables.as_view(), name="comparables"),
 ]

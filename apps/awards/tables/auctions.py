@@ -99,8 +99,13 @@ class IssueTable(Table):
         order_by="auction__ticker",
         linkify=("result", [A("auction__id")]),
     )
-    issue_date = DayColumn(_("Issue date"), "auction__issue_date", order_by="auction__issue_date")
+    opens_at = DayColumn(_("Auction date"), "auction__opens_at", order_by="auction__opens_at")
+    issue_date = DayColumn(_("Issue date"), "auction__issue_date", look="wide", order_by="auction__issue_date")
     maturity_date = DayColumn(_("Maturity date"), "auction__maturity_date", order_by="auction__maturity_date")
+    days = WholeColumn(_("Term (days)"), "auction__days", order_by="auction__days")
+    rating = Column(
+        _("Rating"), "auction__rating_label", look="wrap", default=figures.NONE, order_by="auction__rating_band"
+    )
     amount = WholeColumn(with_unit(_("Issued"), "MXN"), "amount_in_pesos", order_by="amount_in_pesos")
     rate = PartColumn(_("Rate"), "awards/cells/issue_rate.html", look="n folds")
     cover = CoverColumn(_("Cover"), "bid_to_cover", order_by="bid_to_cover")
@@ -109,19 +114,24 @@ class IssueTable(Table):
 class HitTable(Table):
     """How a bidder did in each auction."""
 
-    look = ""
-
     ticker = Column(
         _("Ticker"),
         "result__auction",
+        speaks_for_itself=True,
         order_by="result__auction__ticker",
         linkify=("auction", [A("result__auction__id")]),
     )
-    opens_at = DayColumn(
-        _("Auction date"), "result__auction__opens_at", look="wide", order_by="result__auction__opens_at"
+    opens_at = DayColumn(_("Auction date"), "result__auction__opens_at", order_by="result__auction__opens_at")
+    days = WholeColumn(_("Term (days)"), "result__auction__days", order_by="result__auction__days")
+    rating = Column(
+        _("Rating"),
+        "result__auction__rating_label",
+        look="wrap",
+        default=figures.NONE,
+        order_by="result__auction__rating_band",
     )
-    rate = PartColumn(_("Rate"), "awards/cells/hit_rate.html", look="n wide")
+    rate = PartColumn(_("Rate"), "awards/cells/hit_rate.html", look="n folds")
     bids = WholeColumn(_("Bids"), look="wide")
-    demand = WholeColumn(with_unit(_("Demand"), "MXN"), look="wide", order_by="demand")
+    demand = WholeColumn(with_unit(_("Demand"), "MXN"), order_by="demand")
     amount = WholeColumn(with_unit(_("Allocated"), "MXN"), order_by="amount")
     hit_rate = FigureColumn(with_unit(_("Hit rate"), "%"), default=figures.NONE, order_by="hit_rate")

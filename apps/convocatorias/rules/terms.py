@@ -108,6 +108,12 @@ def amount_problems(amount: Decimal, attr: str, unit: str = "MXN") -> Iterator[P
         yield Problem("amount_invalid", message, attr, {name: whole_in(limit, unit) for name, limit in limits.items()})
 
 
+def rate_problems(rate: Decimal | None, attr: str, *, is_spread: bool) -> Iterator[Problem]:
+    if rate is not None and not (has_places(rate, 2) and (-100 if is_spread else 0) < rate < 100):
+        message = _("A rate has at most two decimals and is below 100. Only a spread may be zero or negative.")
+        yield Problem("rate_invalid", message, attr)
+
+
 def problems(terms: Terms) -> Iterator[Problem]:
     """Says what is wrong, but for the dates. A reopening has already adopted its note's terms."""
     yield from amount_problems(terms.target, "target", terms.amount_unit)
@@ -117,10 +123,7 @@ def problems(terms: Terms) -> Iterator[Problem]:
             yield Problem("maximum_below_target", _("The maximum cannot be below the target."), "maximum")
     if terms.amount_unit not in ("MXN", terms.currency):
         yield Problem("unit_invalid", _("Only a note in UDIs can be sized and bid in UDIs."), "amount_unit")
-    if (rate := terms.indicative_rate) is not None:
-        if not (has_places(rate, 2) and (-100 if terms.reference else 0) < rate < 100):
-            message = _("A rate has at most two decimals and is below 100. Only a spread may be zero or negative.")
-            yield Problem("rate_invalid", message, "indicative_rate")
+    yield from rate_problems(terms.indicative_rate, "indicative_rate", is_spread=bool(terms.reference))
     if not terms.reopens:
         yield from (problem for problem in notes.find_problems(terms.note) if problem.attr != "days")
     if terms.pricing == "bases" and choose_pricing(terms.note, is_reopening=bool(terms.reopens)) != "bases":
