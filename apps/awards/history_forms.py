@@ -11,8 +11,8 @@ from apps.notes.rules.ratings import BANDS
 from apps.participants.access import caller
 from apps.participants.models import Organisation, Role
 
-_ANY = ("", _("All"))
-_KINDS = {"fixed": _("Fixed rate"), "floating": _("Floating rate"), "real": _("Real rate, over the UDI")}
+_ANY = ("", _("Any"))
+_KINDS = {"fixed": _("Fixed rate"), "floating": _("Floating rate"), "real": _("In UDIs")}
 
 
 def _list_terms() -> list[tuple[str, Any]]:

@@ -208,7 +208,10 @@ class Auction(models.Model):
             ),
             models.CheckConstraint(name="opens_before_it_closes", condition=Q(opens_at__lt=F("closes_at"))),
         ]
-        indexes = [models.Index(fields=["rating_band", "closes_at"], name="auctions_by_rating")]
+        indexes = [
+            models.Index(fields=["rating_band", "closes_at"], name="auctions_by_rating"),
+            models.Index(fields=["issuer", "closes_at"], name="auctions_by_issuer"),
+        ]
         triggers = [
             pgtrigger.Trigger(
                 name="frozen_once_published",

@@ -7,6 +7,8 @@ from decimal import Decimal
 from random import Random
 
 import pytest
+from django.template.loader import render_to_string
+from django.utils import translation
 from openpyxl import load_workbook
 
 from apps.awards.queries import books
@@ -199,10 +201,22 @@ def test_a_firm_sees_its_own_rates_or_those_that_it_asks_for(market, street):
     assert (read(market.alfa), read(market.issuer)) == (["7.3100", "7.3700"], [])
     assert read(market.alfa, "?rate=0.5&rate=-0.05") == ["6.9500", "7.5000"]
     page = one_line(market.browser(market.alfa).get(f"/{path}?rate=0,52").text)
-    assert ">7.31<" in page and ">7.52<" in page and ">7.44<" not in page
+    assert ">Spread (%)</th>" in page and ">7.31<" in page and ">7.52<" in page and ">7.44<" not in page
     for rate in ("x", "", "1e9", "100", "0.123", "9" * 20, "NaN"):
         assert market.api(market.alfa).get(f"/api/v1/{path}?rate={rate}").status_code == 400
         assert market.browser(market.alfa).get(f"/{path}?rate={rate}").status_code == 200
+
+
+def test_the_side_column_draws_every_kind_of_result_without_a_query(market, street, django_assert_num_queries):
+    street.quote(tiie_fondeo="7.00", cetes="6.90")
+    street.sell("7.25"), street.sell("7.30", amount=None), street.sell("7.41", market.other_issuer)
+    auction = street.publish()
+    yields = convert_rates(auction, (Decimal(700 + step) / 100 for step in range(13)))
+    context = {"auction": auction, "comparables": find_comparables(market.alfa, auction), "yields": yields}
+    with django_assert_num_queries(0), translation.override("en"):
+        column = "".join(render_to_string(f"awards/{name}.html", context) for name in ("comparables", "yields"))
+    assert all(text in column for text in (">+0.25<", ">Void<", ">+0.51<", ">7.11<", "See the rest", "<circle"))
+    assert ">7.12<" not in column
 
 
 def test_a_bidder_that_may_not_view_finds_neither_comparables_nor_history(market, street):

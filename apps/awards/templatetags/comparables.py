@@ -6,10 +6,12 @@ from django import template
 
 from apps.awards.comparable_charts import plot_comparables
 from apps.awards.queries.comparables import Comparables, Yield
+from apps.convocatorias.wording import rate_heading
 from apps.core import figures
 from apps.notes.rules.arithmetic import round_half_up
 
 register = template.Library()
+register.filter(rate_heading)
 
 
 @register.inclusion_tag("awards/comparables_chart.html")

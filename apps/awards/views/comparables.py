@@ -38,7 +38,6 @@ def show(request: HttpRequest, auction_id: int) -> HttpResponse:
     rates = list_own_rates(user, auction)
     if form.is_valid() and form.cleaned_data["rate"] is not None:
         rates.append(form.cleaned_data["rate"])
-    nominal_only = ("over_tiie", "over_cetes") if comparables.is_real else ()
     return frame.page(
         request,
         auction,
@@ -46,6 +45,6 @@ def show(request: HttpRequest, auction_id: int) -> HttpResponse:
         comparables=comparables,
         form=form,
         yields=convert_rates(auction, rates),
-        own=PastTable(request, comparables.own, exclude=nominal_only),
-        peers=PastTable(request, comparables.peers, exclude=nominal_only),
+        own=PastTable(request, comparables.own, is_real=comparables.is_real),
+        peers=PastTable(request, comparables.peers, is_real=comparables.is_real),
     )

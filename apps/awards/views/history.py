@@ -72,7 +72,7 @@ def _show_issues(request: HttpRequest, user: User, form: HistoryFilter) -> HttpR
     context = {
         "programmes": [(row, programmes.room(row, on=today)) for row in programmes.programmes(user)],
         "charts": [(title, chart) for title, chart in shown if chart],
-        "coming": IssueTable(request, coming, prefix="coming-"),
+        "coming": IssueTable(request, coming, prefix="coming-", exclude=("opens_at",)),
         "issues": IssueTable(request, issues[::-1]),
         "form": form,
     }

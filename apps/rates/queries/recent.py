@@ -21,6 +21,8 @@ CROSS JOIN LATERAL (
 ) AS latest
 ORDER BY series.place
 """
+# Beside the other CETES, the one that is named without a term needs it.
+_NAMES = {"cetes": "CETES 28"}
 
 
 class Reading(NamedTuple):
@@ -36,5 +38,5 @@ def read_recent(codes: Sequence[str], days: Collection[date]) -> dict[date, dict
     waits = [one.longest_wait for one in series.values()]
     found: dict[date, dict[str, Reading]] = {day: {} for day in days}
     for day, code, dated, rate in sql.fetch(_RECENT, [list(days), list(series), waits]):
-        found[day][code] = Reading(code, series[code].name, dated, rate)
+        found[day][code] = Reading(code, _NAMES.get(code, series[code].name), dated, rate)
     return found
