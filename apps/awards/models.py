@@ -7,6 +7,7 @@ from django.utils.translation import gettext_lazy as _
 
 from apps.awards.rules.summary import FIGURES, text
 from apps.bids.models import Bid
+from apps.clients.models import RegisteredClient
 from apps.convocatorias.models import Auction
 from apps.core.columns import WholeField
 from apps.core.money import face_of, rate_text
@@ -210,9 +211,24 @@ class Assignment(models.Model):
 class AssignmentLine(models.Model):
     assignment = models.ForeignKey(Assignment, models.PROTECT, related_name="lines")
     client = models.CharField(max_length=120, blank=True)
+    registered_client = models.ForeignKey(RegisteredClient, models.PROTECT, null=True, related_name="+")
     titles = models.BigIntegerField()
     price = _price()
     cash = _money()
+
+    class Meta:
+        triggers = append_only()
+
+
+class Correction(models.Model):
+    """The client that a won bid was really for, or none. The latest one stands, and the signed bid stays as it was."""
+
+    auction = models.ForeignKey(Auction, models.PROTECT, related_name="corrections")
+    bid = models.ForeignKey(Bid, models.PROTECT, related_name="corrections")
+    client = models.CharField(max_length=120, blank=True)
+    registered_client = models.ForeignKey(RegisteredClient, models.PROTECT, null=True, related_name="+")
+    by = models.ForeignKey(User, models.PROTECT, db_index=False, related_name="+")
+    at = models.DateTimeField()
 
     class Meta:
         triggers = append_only()

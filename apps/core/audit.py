@@ -44,6 +44,7 @@ class Action(TextChoices):
     TOP_UP_OFFERED = "top_up_offered", _("Offer to complete the issue")
     DECISION_PROPOSED = "decision_proposed", _("Decision proposed")
     CLIENTS_ASSIGNED = "clients_assigned", _("Award assigned to clients")
+    CLIENT_CORRECTED = "client_corrected", _("A bid's client corrected")
     VENUE_SAVED = "venue_saved", _("Venue saved")
     LISTING_SAVED = "listing_saved", _("Listing saved")
     MEMBERSHIP_SET = "membership_set", _("Membership set")

@@ -2,10 +2,11 @@ from django.db import models
 from django.utils.translation import gettext_lazy as _
 
 from apps.clearing.models import Action
+from apps.clients.models import RegisteredClient
 from apps.convocatorias.models import Auction
 from apps.core.columns import link, price_column
 from apps.core.triggers import append_only
-from apps.custody.models import Kind, Security
+from apps.custody.models import Account, Kind, Security
 from apps.exchange.models import Side, Venue
 from apps.participants.models import Organisation, User
 
@@ -55,6 +56,7 @@ class Placement(models.Model):
     # Set when a CEBUR's titles are placed, until its servicing has looked at them.
     next_look = models.DateField(null=True, db_index=True)
     assignment_seen = models.BigIntegerField(default=0)
+    correction_seen = models.BigIntegerField(default=0, db_default=0)
 
     def __str__(self) -> str:
         return self.symbol
@@ -83,6 +85,13 @@ class SettledOutside(models.Model):
     """An auction whose settlement date came before this platform held custody. It is never placed."""
 
     auction = models.OneToOneField(Auction, models.PROTECT, primary_key=True, related_name="settled_outside")
+
+
+class ClientAccount(models.Model):
+    """Where a registered client's awards are delivered, whatever it comes to be called."""
+
+    client = models.OneToOneField(RegisteredClient, models.PROTECT, primary_key=True, related_name="+")
+    account = models.OneToOneField(Account, models.PROTECT, related_name="+")
 
 
 class OverAllotment(models.Model):

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from apps.awards.rules.allocation import Book
-from apps.awards.rules.clients import Holding, Part, split
+from apps.awards.rules.clients import OWN_ACCOUNT, Holding, Part, split
 from apps.awards.rules.ladder import ladder
 from apps.awards.rules.prices import Method
 from tests.market import refused
@@ -136,6 +136,6 @@ def test_the_ladder_is_the_allocation_at_each_cutoff_in_any_order_of_rows(lines,
 
 @given(st.lists(st.integers(1, 10**6), min_size=1, max_size=9), st.integers(1, 10**12))
 def test_a_split_among_clients_keeps_every_centavo(sizes, centavos):
-    pool = Holding("", sum(sizes), Decimal("99.1234"), Decimal(centavos) / 100)
+    pool = Holding(OWN_ACCOUNT, sum(sizes), Decimal("99.1234"), Decimal(centavos) / 100)
     holdings = split([pool], [Part(f"c{n}", Decimal(100 * size)) for n, size in enumerate(sizes)])
     assert ([one.titles for one in holdings], sum(one.cash for one in holdings)) == (sizes, pool.cash)

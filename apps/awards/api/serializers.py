@@ -171,8 +171,13 @@ class Award(s.Serializer):
         return shown | {name: shown[name] or "0.00" for name in ("allocated", "cash")}
 
 
-class Holding(s.Serializer):
-    client = s.CharField(allow_blank=True)
+class _OfClient(s.Serializer):
+    client = s.CharField(source="client.name", allow_blank=True, help_text="Empty for the firm's own account.")
+    client_id = s.IntegerField(source="client.id", allow_null=True, help_text="Its entry in the register, if any.")
+    contract = s.CharField(source="client.contract", allow_blank=True)
+
+
+class Holding(_OfClient):
     titles = s.IntegerField()
     amount = Figure()
     price = Price()
@@ -189,6 +194,7 @@ class Part(Input):
     client = s.CharField(max_length=500, allow_blank=True, default="", help_text="Empty for the member's own account.")
     amount = Figure()
     price = _maybe(default=None, help_text="Needed if the pools have several prices.")
+    client_id = Id(default=None, allow_null=True, help_text="An entry of the register, in place of `client`.")
 
 
 class Assignment(Input):
@@ -197,7 +203,7 @@ class Assignment(Input):
 
 class Payment(s.Serializer):
     participant = s.CharField()
-    client = s.CharField(source="holding.client", allow_blank=True)
+    client = s.CharField(source="holding.client.told_name", allow_blank=True)
     titles = s.IntegerField(source="holding.titles")
     price = Price(source="holding.price")
     cash = Figure(source="holding.cash")

@@ -13,7 +13,7 @@ from django.utils.safestring import SafeString
 from django.utils.translation import gettext_lazy as _
 
 from apps.awards.queries.results import Disclosed
-from apps.awards.rules.clients import Holding
+from apps.awards.rules.clients import Client, Holding
 from apps.bids.models import Bid, Channel
 from apps.bids.queries import bids
 from apps.bids.rules.entry import Offer
@@ -153,5 +153,5 @@ class HoldingTable(_OneAuctionTable):
         super().__init__(request, rows, auction)
         self.unnamed = unnamed
 
-    def render_client(self, value: str) -> str:
-        return value or self.unnamed
+    def render_client(self, value: Client) -> str:
+        return value.label or self.unnamed

@@ -108,7 +108,9 @@ def assign(request: HttpRequest, auction_id: int) -> HttpResponse:
             return redirect("clients", auction.id)
     else:
         current = holdings.assigned or holdings.pools
-        rows = [Row(one.client, f"{one.amount:,.0f}", f"{one.price:.{auction.price_decimals}f}") for one in current]
+        rows = [
+            Row(one.client.label, f"{one.amount:,.0f}", f"{one.price:.{auction.price_decimals}f}") for one in current
+        ]
     return frame.page(
         request,
         auction,

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from datetime import date
 from decimal import ROUND_HALF_UP, Decimal
+from typing import Any
 
 from django.db import transaction
 from django.db.models import Max, QuerySet
@@ -28,6 +29,7 @@ from apps.participants.services import credit
 from apps.placements import letters
 from apps.placements.models import Method, Placement
 from apps.placements.models import State as Stage
+from apps.placements.services.accounts import open_client_account
 
 
 def sweep() -> None:
@@ -68,7 +70,8 @@ def place_award(auction_id: int) -> None:
         filed_at=now,
         placed_on=day,
         next_look=day,
-        assignment_seen=_find_latest_assignment(auction),
+        assignment_seen=_find_latest(auction.assignments.all()),
+        correction_seen=_find_latest(auction.corrections.all()),
     )
 
     issuer = ledger.own_account(auction.issuer_id).id
@@ -133,8 +136,8 @@ def list_announced(placement_id: int) -> None:
         listings.list_everywhere(note.security, _round_starting_price(placement))
 
 
-def _find_latest_assignment(auction: Auction) -> int:
-    return auction.assignments.aggregate(latest=Max("id", default=0))["latest"]
+def _find_latest(rows: QuerySet[Any]) -> int:
+    return rows.aggregate(latest=Max("id", default=0))["latest"]
 
 
 def _sum_purchases(auction: Auction) -> dict[int, tuple[int, int]]:
@@ -162,7 +165,7 @@ def _build_assignments(placement: Placement, winner: int, source: str, day: date
     own = ledger.own_account(winner).id
     lacking: Counter[int] = Counter()
     for holding in named + assigned:
-        lacking[ledger.client_account(winner, holding.client).id] += holding.titles
+        lacking[open_client_account(winner, holding.client).id] += holding.titles
     given = find_settlements(placement).filter(
         kind=Movement.ASSIGNMENT, buyer__organisation=winner, status__in=(*OPEN, Status.SETTLED)
     )
@@ -190,22 +193,22 @@ def _build_assignments(placement: Placement, winner: int, source: str, day: date
 
 
 def follow_up(placement: Placement) -> bool:
-    """Follows later assignments, and frees the credit of whoever has paid. The caller holds the ledger's lock.
+    """Follows later assignments and corrections, and frees the credit of whoever has paid.
 
-    Returns whether either may still change.
+    Returns whether any of that may still change. The caller holds the ledger's lock.
     """
     assert placement.auction_id
     auction = lock(placement.auction_id)
     today = clock.today()
     unpaid = find_settlements(placement).filter(kind=Movement.PLACEMENT, status__in=OPEN)
-    later = auction.assignments.filter(id__gt=placement.assignment_seen).values_list("organisation").annotate(Max("id"))
-    for winner, latest in later:
-        settlement.instruct(
-            list(
-                _build_assignments(placement, winner, f"{placement.source}:{winner}:{latest}", auction.settlement_date)
-            )
-        )
-    placement.assignment_seen = _find_latest_assignment(auction)
+    assigned = auction.assignments.filter(id__gt=placement.assignment_seen).values_list("organisation", flat=True)
+    corrected = auction.corrections.filter(id__gt=placement.correction_seen).values_list("bid__organisation", flat=True)
+    winners = sorted({*assigned, *corrected})
+    placement.assignment_seen = _find_latest(auction.assignments.all())
+    placement.correction_seen = _find_latest(auction.corrections.all())
+    for winner in winners:
+        source = f"{placement.source}:{winner}:{placement.assignment_seen}:{placement.correction_seen}"
+        settlement.instruct(list(_build_assignments(placement, winner, source, auction.settlement_date)))
     owing = {
         winner: auction.sizing.value_face(face_of(titles))
         for winner, titles in unpaid.values_list("buyer__organisation", "titles")

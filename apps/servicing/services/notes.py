@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from django.db import transaction
 from django.db.models import Count, Max, Q, QuerySet
 
-from apps.awards.models import Assignment
+from apps.awards.models import Assignment, Correction
 from apps.core import audit, clock
 from apps.core.calendar import BankCalendar
 from apps.core.queries import bank_calendar
@@ -40,6 +40,7 @@ class _Awaited(NamedTuple):
     published: _Published
     open_settlements: tuple[int, int | None]
     assignments: tuple[int, int | None]
+    client_corrections: tuple[int, int | None]
     placements: tuple[int, int | None]
 
 
@@ -87,6 +88,7 @@ def _summarise_awaited() -> _Awaited:
         published=_summarise_published(),
         open_settlements=_count_rows(Settlement.objects.filter(status__in=OPEN).exclude(kind=Movement.TRADE)),
         assignments=_count_rows(Assignment.objects.all()),
+        client_corrections=_count_rows(Correction.objects.all()),
         placements=_count_rows(Placement.objects.all()),
     )
 
