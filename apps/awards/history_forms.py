@@ -55,4 +55,5 @@ class HistoryFilter(forms.Form):
         """Returns what it asks for, without any field that was refused."""
         self.is_valid()
         issuer = self.cleaned_data.get("issuer")
-        return history.Wanted(**self.cleaned_data | {"issuer": issuer.id if issuer else None})
+        given: dict[str, Any] = self.cleaned_data | {"issuer": issuer.id if issuer else None}
+        return history.Wanted(**given)

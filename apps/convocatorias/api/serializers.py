@@ -108,7 +108,7 @@ class _Terms(Input):
     is_rehearsal = s.BooleanField(default=False)
     security_type = s.CharField(max_length=10, default="", help_text="Left out, it is 93, or 91 for a long-term note.")
     guarantor = _text()
-    grades = s.ListField(child=Rating(), max_length=len(ratings.AGENCIES), default=tuple)
+    grades = s.ListField(child=Rating(), max_length=len(ratings.AGENCIES), default=list)
     ratings = s.CharField(max_length=200, allow_blank=True, default="", help_text="Text. Any `grades` replace it.")
     isin = _text(20)
     common_representative = _text()
