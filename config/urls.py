@@ -12,6 +12,7 @@ APPS = [
     "bids",
     "awards",
     "convocatorias",
+    "clients",
     "servicing",
     "placements",
     "fix",

@@ -53,6 +53,17 @@ def draft(amount=None, rate="7.00", percent=None, client=""):
     return Draft(amount and Decimal(amount), percent and Decimal(percent), Decimal(rate), client)
 
 
+def hire(colleague, username, *permissions, **more):
+    """Returns a new user of the colleague's firm and role."""
+    terms = {
+        "name": username,
+        "email": f"{username}@test.example",
+        "role": colleague.role,
+        "must_change_password": False,
+    }
+    return colleague.organisation.users.create(username=username, permissions=list(permissions), **terms, **more)
+
+
 @contextmanager
 def refused(code):
     with pytest.raises(Refusal) as caught:

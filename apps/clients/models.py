@@ -29,6 +29,10 @@ class RegisteredClient(models.Model):
     def __str__(self) -> str:
         return f"{self.name} · {self.contract}" if self.contract else self.name
 
+    @property
+    def is_from_contract(self) -> bool:
+        return self.account_id is not None
+
 
 class ClientLimit(models.Model):
     """The most pesos that a client may have in live bids and unsettled awards.

@@ -2,11 +2,13 @@
 
 from collections.abc import Collection, Iterable
 
-from django.db.models import Q, QuerySet
+from django.db.models import Count, Exists, F, OuterRef, Q, QuerySet
 from django.http import Http404
+from django.shortcuts import get_object_or_404
 
-from apps.clients import rules
-from apps.clients.models import RegisteredClient
+from apps.clients import identifiers, rules
+from apps.clients.models import ClientLimit, RegisteredClient
+from apps.core import lookups
 from apps.participants.models import User
 
 # A page lists this many to pick from. A name past them is still found when it is typed.
@@ -14,10 +16,69 @@ MOST_LISTED = 1000
 _MOST_COMPARED = 2000
 
 
-def register(user: User) -> QuerySet[RegisteredClient]:
+def reader(user: User) -> User:
+    """Returns the user, who must be one that may read its firm's register."""
     if not (user.may_view or user.is_administrator):
         raise Http404
-    return RegisteredClient.objects.filter(organisation_id=user.organisation_id).order_by("folded_name", "contract")
+    return user
+
+
+def register(user: User) -> QuerySet[RegisteredClient]:
+    rows = RegisteredClient.objects.filter(organisation_id=reader(user).organisation_id)
+    return rows.order_by("folded_name", "contract")
+
+
+def registered_client(user: User, client_id: int) -> RegisteredClient:
+    return get_object_or_404(register(user), id=client_id)
+
+
+def search(user: User, *, text: str = "", is_active: bool | None = None) -> QuerySet[RegisteredClient]:
+    rows = register(user).filter(lookups.match_words(text, "name", "contract", "rfc"))
+    rows = rows.annotate(has_limits=Exists(ClientLimit.objects.filter(client=OuterRef("id"))))
+    return rows if is_active is None else rows.filter(is_active=is_active)
+
+
+def may_keep(user: User) -> bool:
+    """Says whether this user may add to its firm's register, and edit it."""
+    return user.may_enter or user.is_administrator
+
+
+def keeper(user: User) -> User:
+    """Returns the user, for a page that exists only for those who may."""
+    if not may_keep(user):
+        raise Http404
+    return user
+
+
+def list_limits(client: RegisteredClient) -> QuerySet[ClientLimit]:
+    """Returns the limit for any issuer first, then each issuer's own, and then the bands from best to worst."""
+    order = (F("band").asc(nulls_first=True), F("issuer__name").asc(nulls_first=True))
+    return client.limits.select_related("issuer").order_by(*order)
+
+
+def find_guarded(user: User) -> QuerySet[RegisteredClient]:
+    """Returns the clients that this user may not rename, deactivate or give a namesake.
+
+    Each of those would let a bid for the client pass under no limit.
+    """
+    rows = register(user).filter(Exists(ClientLimit.objects.filter(client=OuterRef("id"))))
+    return rows.none() if user.is_administrator else rows
+
+
+def find_rfc_sharers(client: RegisteredClient) -> QuerySet[RegisteredClient]:
+    """Returns the clients that have its RFC under another name."""
+    rows = RegisteredClient.objects.filter(organisation_id=client.organisation_id, rfc=client.rfc)
+    others = rows.exclude(folded_name=client.folded_name).exclude(id=client.id or 0).order_by("folded_name", "contract")
+    return others if identifiers.identifies(client.rfc) else others.none()
+
+
+def find_shared_rfcs(organisation_id: int, rfcs: Iterable[str]) -> set[str]:
+    """Returns those of these that the register has under more than one name."""
+    rows = RegisteredClient.objects.filter(
+        organisation_id=organisation_id, rfc__in=[*filter(identifiers.identifies, rfcs)]
+    )
+    counted = rows.values("rfc").annotate(names=Count("folded_name", distinct=True))
+    return {row["rfc"] for row in counted.filter(names__gt=1)}
 
 
 def active_clients(organisation_id: int) -> QuerySet[RegisteredClient]:

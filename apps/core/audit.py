@@ -45,6 +45,7 @@ class Action(TextChoices):
     DECISION_PROPOSED = "decision_proposed", _("Decision proposed")
     CLIENTS_ASSIGNED = "clients_assigned", _("Award assigned to clients")
     CLIENT_CORRECTED = "client_corrected", _("A bid's client corrected")
+    REGISTER_CHANGED = "register_changed", _("Register of clients changed")
     VENUE_SAVED = "venue_saved", _("Venue saved")
     LISTING_SAVED = "listing_saved", _("Listing saved")
     MEMBERSHIP_SET = "membership_set", _("Membership set")

@@ -2,6 +2,7 @@
 
 from apps.bids.services import desk
 from apps.bids.services.intake import Origin
+from apps.clients.services import register
 from apps.core.downloads import File
 from apps.rates.services.series import add_series
 from tests.access.audiences import (
@@ -25,6 +26,7 @@ from tests.access.audiences import (
 )
 from tests.market import M, draft, key
 
+REGISTER_SECRETS = ["Jilguero", "JIL-4321", "87,654,300", "87654300"]
 FILES = {
     "convocatoria.pdf": IN_THE_AUCTION,
     "form.xlsx": IN_THE_AUCTION,
@@ -87,6 +89,16 @@ _PRIMARY = [
     (ALFAS_BID, "receipt evidence api:bid api:receipt api:evidence"),
     (MEMBERS, "clients api:clients"),
     (SETTLEMENT, "settlement api:settlement"),
+    # Each firm has a register of its own.
+    (
+        INVITED | {"outsider"},
+        "client-register new-registered-client import-register register-file register-template-file",
+    ),
+    (INVITED | {"outsider"}, "api:client-register api:register-sheet api:import-register api:register-file"),
+    (INVITED | {"outsider"}, "api:limit-issuers"),
+    ({"alfa"}, "registered-client edit-registered-client api:registered-client api:client-limits"),
+    # Only for an administrator, whom `test_permissions.py` walks.
+    (NOBODY, "client-limits"),
 ]
 PRIMARY = by_name(_PRIMARY)
 PRIMARY |= {f"file {file}": audience for file, audience in FILES.items()}
@@ -112,7 +124,12 @@ def an_auction(market):
     market.api(alfa)
     tiie_91 = {"code": "tiie_91", "name": "TIIE 91", "sie_id": "", "is_rate": True, "term_days": 91, "is_weekly": False}
     add_series(by=market.operator, **tiie_91)
+    entry = register.save_client(by=alfa, name="Jilguero", contract="JIL-4321")
+    entry.limits.create(issuer=auction.issuer, amount=87_654_300)
     return {
+        "entry_id": entry.id,
+        "for register-file": {"extension": "csv"},
+        "for register-template-file": {"extension": "csv"},
         "auction": auction,
         "operation_code": code,
         "auction_id": auction.id,

@@ -20,6 +20,7 @@ from apps.orders.models import ClientKind, Contract, Strategy, StrategyState
 from apps.orders.queries.clients import people_of
 from apps.orders.queries.firm import unopened
 from apps.orders.services.firm import open_brokerage
+from apps.orders.services.register import follow_contract_ends
 from apps.participants.models import Role
 from apps.participants.queries.directory import staff
 
@@ -38,6 +39,7 @@ def sweep() -> None:
     each(_find_papers_to_send(now), _send_paper)
     closed = Package.objects.filter(is_followed_up=False, closes_at__lt=now)
     each(closed.values_list("pk", flat=True), _follow_up_package)
+    follow_contract_ends(day_of(now))
 
 
 def _add_last_months_statements(today: date) -> None:

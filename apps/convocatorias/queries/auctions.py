@@ -6,7 +6,7 @@ from django.shortcuts import get_object_or_404
 
 from apps.convocatorias.models import Auction, Event, Happening, Invitee, Outage, State
 from apps.core import lookups
-from apps.participants.models import BIDDERS, OVERSEERS, Organisation, Role, User
+from apps.participants.models import BIDDERS, OVERSEERS, Organisation, Permission, Role, User
 from apps.participants.queries.directory import desk, staff, with_role
 
 
@@ -23,9 +23,14 @@ def auctions(user: User) -> QuerySet[Auction]:
         return _all().filter(issuer_id=user.organisation_id)
     if user.role == Role.COORDINATOR:
         return _all().filter(coordinator_id=user.organisation_id)
-    if user.is_bidder:
+    if user.may_view:
         return _of_bidder(user.organisation_id)
     return _all().exclude(state=State.DRAFT) if user.role in OVERSEERS else Auction.objects.none()
+
+
+def known_issuers(user: User) -> QuerySet[Organisation]:
+    """Returns the issuers whose auctions the user's firm has been invited to, which its limits may name."""
+    return Organisation.objects.filter(id__in=_of_bidder(user.organisation_id).order_by().values("issuer"))
 
 
 def search(user: User, *, state: str, ticker: str) -> QuerySet[Auction]:
@@ -94,6 +99,12 @@ def invitation(user: User, auction: Auction) -> Invitee | None:
     return auction.invitees.filter(organisation_id=user.organisation_id).first() if user.is_bidder else None
 
 
+def own_code(user: User, auction: Auction) -> str:
+    """Returns the firm's Código de Operación, if this user may know it. It is enough to bid by phone."""
+    own = invitation(user, auction) if user.may_enter else None
+    return own.code if own and own.is_active else ""
+
+
 def is_removed(user: User, auction: Auction) -> bool:
     own = invitation(user, auction)
     return own is not None and not own.is_active
@@ -134,7 +145,8 @@ def parties(auction: Auction) -> list[User]:
 
 def bidders(auction: Auction, *, also_removed: bool = False) -> QuerySet[User]:
     invited = auction.invitees.filter(Q() if also_removed else Q(is_active=True))
-    return User.objects.filter(organisation__in=invited.values("organisation"), role__in=BIDDERS, is_active=True)
+    people = User.objects.filter(organisation__in=invited.values("organisation"), role__in=BIDDERS, is_active=True)
+    return people.filter(permissions__contains=[Permission.VIEW])
 
 
 def everyone(auction: Auction) -> list[User]:

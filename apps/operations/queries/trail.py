@@ -24,7 +24,7 @@ from apps.exchange.models import SpecialKind
 from apps.exchange.wording import LIMITS
 from apps.orders.models import ClientKind, Liquidity, Policy
 from apps.participants.forms import SCOPE_LABELS
-from apps.participants.models import Role
+from apps.participants.models import Permission, Role
 from apps.placements.models import State as PlacementState
 from apps.rates.queries.series import name_series
 
@@ -56,6 +56,7 @@ _LABELS: Words = {
     "divisor": _("Divisor (days)"),
     "email": _("E-mail"),
     "ends": _("In force until"),
+    "entry": _("Entry of the register"),
     "fix_session": _("FIX session"),
     "folio": _("Folio"),
     "folios": _("Folios"),
@@ -95,6 +96,7 @@ _LABELS: Words = {
     "password_days": _("Days that a password lasts"),
     "percent": _("Part of what is outstanding (%)"),
     "period": _("Period"),
+    "permissions": _("Permissions"),
     "person": pgettext_lazy("audit", "Person"),
     "policy": _("Priority at the desk"),
     "price": _("Price"),
@@ -144,6 +146,7 @@ _STEPS: Words = {
     "declined": _("Declined"),
     "filed": pgettext_lazy("audit", "Filed"),
     "hours": _("Special hours"),
+    "imported": _("Clients imported"),
     "reset": pgettext_lazy("audit", "Numbers reset"),
     "rotated": _("Password changed"),
     "void": _("Declared void"),
@@ -168,6 +171,7 @@ _CHOICES: Mapping[str, Words] = {
     "channel": dict(Channel.choices),
     "event": dict(Happening.choices),
     "liquidity": dict(Liquidity.choices),
+    "permissions": dict(Permission.choices),
     "policy": dict(Policy.choices),
     "scopes": SCOPE_LABELS,
     "step": _STEPS,

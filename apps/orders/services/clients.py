@@ -13,7 +13,7 @@ from apps.custody.models import Account, AccountKind
 from apps.custody.services.accounts import mark_taxable
 from apps.orders.models import Client, ClientKind, Contract, Person
 from apps.orders.rules.ranges import require_range
-from apps.orders.services import validity
+from apps.orders.services import register, validity
 from apps.orders.services.firm import Firm, locked
 from apps.participants.access import require
 from apps.participants.models import Role, User
@@ -74,6 +74,7 @@ def save_client(*, by: User, client: Client | None = None, **terms: Any) -> Clie
     require(by.role == Role.BACK_OFFICE and (client is None or client.brokerage_id == by.organisation_id))
     with locked(by.organisation_id) as firm:
         saved = write_client(firm, client or Client(), terms)
+        register.register_contracts(firm, saved.contracts.all())
     audit.record(by, audit.Action.CLIENT_SAVED, saved.id, kind=saved.kind, declared_on=saved.declared_on)
     return saved
 
@@ -118,6 +119,7 @@ def save_contract(*, by: User, client: Client, contract: Contract | None = None,
             validity.fit_orders_to_contract(firm, saved)
         elif client.kind == ClientKind.INDIVIDUAL:
             saved.people.create(name=client.name, capacity="holder")
+        register.register_contracts(firm, Contract.objects.filter(id=saved.id).select_related("client"))
     detail = {"commission": saved.commission_pct, "ends": saved.ends_on, "taxable": saved.account.is_taxable}
     audit.record(by, audit.Action.CONTRACT_SAVED, saved.account.number, auction_id=None, **detail)
     return saved

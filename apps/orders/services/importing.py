@@ -16,7 +16,7 @@ from apps.custody.services import accounts, ledger
 from apps.notifications import live
 from apps.orders.models import Capacity, Client, ClientKind, Contract
 from apps.orders.rules.sheet import Opening, Sheet, read_sheet
-from apps.orders.services import clients
+from apps.orders.services import clients, register
 from apps.orders.services.firm import Firm, locked
 from apps.participants.access import require
 from apps.participants.models import Role, User
@@ -95,6 +95,8 @@ def import_clients(*, by: User, data: bytes) -> Sheet:
             (own.id, contract.account_id, asset.id if asset else None, amount) for contract, asset, amount in holdings
         ]
         ledger.move(uuid4().hex, Movement.TRANSFER, "", *moves)
+        opened = firm.brokerage.contracts.filter(number__in=sheet.openings).select_related("client").order_by("id")
+        register.register_contracts(firm, opened)
     audit.record(by, audit.Action.CLIENTS_IMPORTED, by.organisation, contracts=len(sheet.openings))
     live.changed(topics.LEDGER)
     return sheet
