@@ -154,10 +154,12 @@ SETTLEMENT_FOLLOWERS = ["apps.servicing.services.tax.withhold_from"]
 # What deactivating a user means for the apps that stand above the users.
 DEACTIVATION_WARNINGS = ["apps.convocatorias.queries.staffing.list_warnings"]
 DEACTIVATION_STEPS = [
-    "apps.convocatorias.services.departures.reissue_known_codes",
     "apps.convocatorias.services.departures.report_missing_deciders",
     "apps.fix.services.sessions.void_passwords",
 ]
+# For a bidder that could enter, and is deactivated or loses that permission.
+END_OF_BIDDING_STEPS = ["apps.convocatorias.services.departures.reissue_known_codes"]
+PERMISSION_FOLLOWERS = ["apps.notifications.services.tell_administrators"]
 ROOT_URLCONF = "config.urls"
 TEMPLATES = [
     {

@@ -79,7 +79,7 @@ class HolderTable(BalanceTable):
         sequence = ("account", "...")
 
     def render_account(self, record: Balance) -> str:
-        if caller(self.request).role not in VIEWERS:
+        if caller(self.request).viewing_role not in VIEWERS:
             return record.account.label
         return format_html('<a href="{}">{}</a>', reverse("custody-account", args=[record.account_id]), record.account)
 

@@ -24,10 +24,8 @@ def about(auction: Auction, text: str, facts: wording.Facts, *attachments: Calla
 
 
 def _own_code(user: User, auction: Auction) -> wording.Facts:
-    invitation = auctions.invitation(user, auction)
-    if not (invitation and invitation.is_active):
-        return []
-    return [(gettext("Código de Operación"), invitation.code), (gettext("User name"), user.username)]
+    code = auctions.own_code(user, auction)
+    return [(gettext("Código de Operación"), code), (gettext("User name"), user.username)] if code else []
 
 
 def _desk_contact(user: User, auction: Auction) -> wording.Facts:
@@ -40,6 +38,8 @@ def _desk_contact(user: User, auction: Auction) -> wording.Facts:
 def invitation(user: User, params: Params) -> Letter:
     auction = auction_of(params)
     text = gettext("The code is for your organisation and this auction only. Keep it secret. Bids are irrevocable.")
+    if not user.may_enter:
+        text = gettext("The Código de Operación goes only to your colleagues who may enter bids.")
     facts = [*_own_code(user, auction), *wording.offer(auction), *wording.dates(auction), *wording.desk()]
     if lines.lacking(user, auction).exists():
         facts.insert(0, (gettext("Credit line"), wording.needs_line(auction)))
@@ -72,7 +72,7 @@ def new_code(user: User, params: Params) -> Letter:
 def code_withdrawn(user: User, params: Params) -> Letter:
     auction = auction_of(params)
     text = gettext(
-        "A colleague who knew your code was deactivated, so it was reissued. "
+        "A colleague who knew your code may no longer bid, so it was reissued. "
         "The old one no longer works, and bids already sent stand. Give the new one to any program that bids for you."
     )
     return about(auction, text, _own_code(user, auction))

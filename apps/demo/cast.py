@@ -54,6 +54,7 @@ CREDIT_LINES = {"AFORE": 900_000_000, "IGUANA": 2_000_000_000}
 # The first two have no credit limit, and are left to whoever tries the demo.
 BIDDERS = ["postor1", "postor2", "postor3", "postor4", "postor5", "postor6", "inversionista"]
 SIMULATED = BIDDERS[2:6]
+ADMINISTRATORS = BIDDERS[:2]
 CLIENTS = ["Fondo de Deuda Inventado", "Aseguradora Supuesta", "Tesorería Hipotética", "Pensiones de Muestra"]
 
 

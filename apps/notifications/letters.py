@@ -11,7 +11,7 @@ from apps.core.downloads import File
 from apps.core.refusals import translatable as _
 from apps.notifications.models import Notice
 from apps.participants.credentials import link_tokens
-from apps.participants.models import User
+from apps.participants.models import User, name_permissions
 
 Params = dict[str, Any]
 
@@ -32,16 +32,21 @@ class Kind:
     name: str
     subject: str
     compose: Compose
+    # Otherwise it tells of the firm's business, which a bidder that may not view is not told of.
+    is_administrative: bool = False
+
+    def reaches(self, user: User) -> bool:
+        return self.is_administrative or bool(user.viewing_role)
 
 
 KINDS: dict[str, Kind] = {}
 
 
-def kind(name: str, subject: str) -> Callable[[Compose], Kind]:
+def kind(name: str, subject: str, *, is_administrative: bool = False) -> Callable[[Compose], Kind]:
     """`name` is stored, so it never changes. `subject` is translated and filled from the notice's params."""
 
     def register(compose: Compose) -> Kind:
-        KINDS[name] = Kind(name, subject, compose)
+        KINDS[name] = Kind(name, subject, compose, is_administrative)
         return KINDS[name]
 
     return register
@@ -56,7 +61,7 @@ def letter_of(notice: Notice) -> Letter:
     return KINDS[notice.kind].compose(notice.user, notice.params)
 
 
-@kind("access", _("Your access to cebur"))
+@kind("access", _("Your access to cebur"), is_administrative=True)
 def access(user: User, params: Params) -> Letter:
     return Letter(
         [
@@ -68,7 +73,7 @@ def access(user: User, params: Params) -> Letter:
     )
 
 
-@kind("bounced", _("E-mail to %(address)s bounces"))
+@kind("bounced", _("E-mail to %(address)s bounces"), is_administrative=True)
 def bounced(user: User, params: Params) -> Letter:
     return Letter(
         [
@@ -82,3 +87,24 @@ def bounced(user: User, params: Params) -> Letter:
         ],
         reverse("notices"),
     )
+
+
+@kind("bidder_added", _("%(username)s was given access to your firm"), is_administrative=True)
+def bidder_added(user: User, params: Params) -> Letter:
+    return _describe_permissions(user, params, [])
+
+
+@kind("permissions_changed", _("The permissions of %(username)s changed"), is_administrative=True)
+def permissions_changed(user: User, params: Params) -> Letter:
+    return _describe_permissions(user, params, [(gettext("Earlier permissions"), name_permissions(params["before"]))])
+
+
+def _describe_permissions(user: User, params: Params, earlier: list[tuple[str, str]]) -> Letter:
+    facts = [
+        (gettext("User name"), params["username"]),
+        (gettext("Permissions"), name_permissions(params["after"])),
+        *earlier,
+        (gettext("Changed by"), params["by"]),
+    ]
+    text = gettext("If you did not expect this, review the firm's users now, or tell the operator.")
+    return Letter([text], facts, reverse("organisation", args=[user.organisation_id]))

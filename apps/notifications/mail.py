@@ -18,7 +18,7 @@ from django.utils.encoding import force_str
 from apps.core import clock
 from apps.core.pdf import NoPdf
 from apps.notifications import services
-from apps.notifications.letters import letter_of, subject_of
+from apps.notifications.letters import KINDS, letter_of, subject_of
 from apps.notifications.models import Bounce, Notice
 
 log = logging.getLogger(__name__)
@@ -51,8 +51,9 @@ def _deliver_next(server: BaseEmailBackend) -> bool:
     if notice is None:
         return False
     notice.due_at = None
-    # Someone deactivated meanwhile must not be sent a code or a result.
-    server_is_up = _send(server, notice, now) if notice.user.is_active else True
+    # Someone who was deactivated meanwhile, or may no longer view, must not be sent a code or a result.
+    is_owed = notice.user.is_active and (notice.kind not in KINDS or KINDS[notice.kind].reaches(notice.user))
+    server_is_up = _send(server, notice, now) if is_owed else True
     notice.save(update_fields=["attempts", "due_at", "mailed_at", "bounced_at", "last_error"])
     return server_is_up
 

@@ -9,19 +9,35 @@ from apps.core import clock
 from apps.notifications import letters, live, queries
 from apps.notifications.models import Bounce, Notice
 from apps.participants.access import require
-from apps.participants.models import AccessLink, User
+from apps.participants.models import AccessLink, Permission, User
+from apps.participants.queries import powers
+from apps.participants.queries.directory import dealers
 
 WORTH_RESENDING = timedelta(days=7)
 
 
 def notify(users: Iterable[User], kind: letters.Kind, *, batch: str = "", **params: object) -> None:
-    """Call it in the transaction that makes the news true."""
+    """Call it in the transaction that makes the news true. It leaves out those whom this kind does not reach."""
     now = clock.now()
     due_at = now if settings.MAIL_IS_SET_UP else None
     notices = Notice.objects.bulk_create(
-        Notice(user=user, kind=kind.name, params=params, batch=batch, created_at=now, due_at=due_at) for user in users
+        Notice(user=user, kind=kind.name, params=params, batch=batch, created_at=now, due_at=due_at)
+        for user in users
+        if kind.reaches(user)
     )
     live.changed(*(live.notices(notice.user_id) for notice in notices))
+
+
+def tell_administrators(*, by: User, user: User, before: list[str] | None) -> None:
+    """Tells a firm's other administrators that a bidder's permissions changed, or with no `before` that it was added.
+
+    One who has just lost the permission to administer is told too.
+    """
+    others = set(dealers(user.organisation_id, Permission.ADMINISTER)) - {user}
+    if before and Permission.ADMINISTER in before:
+        others.add(user)
+    letter = letters.bidder_added if before is None else letters.permissions_changed
+    notify(others - {by}, letter, username=user.username, by=by.username, before=before, after=user.permissions)
 
 
 @transaction.atomic
@@ -48,7 +64,7 @@ def resend_to_mended_addresses() -> None:
 
 def resend(*, by: User, bounce: Bounce) -> None:
     """Tries the same address again, for when its mailbox was mended."""
-    require(queries.may_mend(by, bounce.user))
+    require(powers.may_edit(by, bounce.user))
     _resend(bounce)
 
 

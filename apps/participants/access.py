@@ -16,7 +16,15 @@ def caller(request: HttpRequest | Request) -> User:
 def viewer(request: HttpRequest | Request, *roles: str) -> User:
     """Returns the caller, who must have one of these roles. For other roles the page does not exist."""
     user = caller(request)
-    if user.role not in roles:
+    if user.viewing_role not in roles:
+        raise Http404
+    return user
+
+
+def actor(request: HttpRequest | Request, *roles: str) -> User:
+    """Returns the same, for a page that only acts. It does not exist for a bidder that may not enter."""
+    user = caller(request)
+    if user.acting_role not in roles:
         raise Http404
     return user
 

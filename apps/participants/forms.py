@@ -2,6 +2,7 @@ from typing import Any
 
 from django import forms
 from django.contrib.auth.forms import UsernameField
+from django.forms.models import model_to_dict
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
@@ -9,7 +10,17 @@ from apps.core.audit import Action
 from apps.core.edits import EditForm
 from apps.core.forms import AmountField, DayField
 from apps.core.refusals import Refusal
-from apps.participants.models import BROKERAGE_STAFF, LONGEST_TOKEN_DAYS, ONLOOKERS, Role, User
+from apps.participants.models import (
+    BIDDERS,
+    BROKERAGE_STAFF,
+    LONGEST_TOKEN_DAYS,
+    ONLOOKERS,
+    Permission,
+    Role,
+    User,
+    complete_permissions,
+)
+from apps.participants.queries import powers
 from apps.participants.queries.directory import with_role
 from apps.participants.rules import IDLE_MINUTES_ALLOWED, PASSWORD_DAYS
 from apps.participants.secret_pages import SecretForm
@@ -25,6 +36,12 @@ SCOPE_LABELS = {
     "account:read": _("Read users and notices"),
     "account:write": _("Manage users and access"),
     "status:read": _("Read the system's status"),
+}
+_PERMISSION_LABELS = {
+    Permission.VIEW.value: _("View: the firm's auctions, orders, bids, results and holdings"),
+    Permission.ENTER.value: _("Enter: orders and bids, with the Código de Operación, and movements in custody"),
+    Permission.RELEASE.value: _("Release: a colleague's bids that are above the firm's threshold"),
+    Permission.ADMINISTER.value: _("Administer: the firm's users, limits and register of clients"),
 }
 USUAL_TOKEN_DAYS = 30
 # No organisation is given the client's role, which comes with a back office.
@@ -179,20 +196,42 @@ class OrganisationForm(EditForm):
 
 class _ManagedForm(PersonForm):
     is_manager = forms.BooleanField(label=_("May invite and manage colleagues with the same role"), required=False)
+    permissions = forms.MultipleChoiceField(
+        label=_("Permissions"),
+        choices=list(_PERMISSION_LABELS.items()),
+        help_text=_("Whoever may enter or release may also view."),
+        required=False,
+        widget=forms.CheckboxSelectMultiple({"class": "single"}),
+    )
+
+    def clean_permissions(self) -> list[str]:
+        return complete_permissions(self.cleaned_data["permissions"])
 
 
 class InviteForm(_ManagedForm, UserNameForm, SecretForm):
     role = forms.ChoiceField(
         label=_("Role"), help_text=_("It cannot be changed later. Another role needs another user.")
     )
-    field_order = ["name", "email", "username", "role"]
+    field_order = ["name", "email", "username", "role", "permissions"]
 
-    def __init__(self, data: Any, *, roles: list[str]) -> None:
-        super().__init__(data)
+    def __init__(self, data: Any, *, roles: list[str], grantable: list[str], suggested: list[str]) -> None:
+        super().__init__(data, initial={"permissions": suggested})
         choices = [(role, Role(role).label) for role in roles]
         if len(choices) > 1:
             choices.insert(0, ("", _("Choose a role")))
         self["role"].field.choices = choices  # type: ignore[attr-defined]
+        permissions = self.fields["permissions"]
+        permissions.choices = [(one, _PERMISSION_LABELS[one]) for one in grantable]  # type: ignore[attr-defined]
+        if not grantable or set(BIDDERS).isdisjoint(roles):
+            del self.fields["permissions"]
+        elif len(roles) > 1:
+            permissions.label = _("Permissions, if the role is one that bids")
+
+    def clean(self) -> dict[str, Any]:
+        cleaned = super().clean()
+        if cleaned.get("role") not in BIDDERS:
+            cleaned.pop("permissions", None)
+        return cleaned
 
 
 class UserForm(_ManagedForm, EditForm):
@@ -204,6 +243,24 @@ class UserForm(_ManagedForm, EditForm):
         ),
         required=False,
     )
+    field_order = ["name", "email", "permissions"]
+
+    def __init__(self, data: Any, *, by: User, person: User) -> None:
+        super().__init__(data, initial=model_to_dict(person))
+        permissions = self.fields["permissions"]
+        if not person.is_bidder:
+            del self.fields["permissions"]
+        elif not powers.may_set_permissions(by):
+            permissions.disabled = True
+            permissions.help_text = _("Only the firm's administrator or the operator changes permissions.")
+        elif person.may_enter:
+            permissions.help_text = _(
+                "Whoever may enter or release may also view. "
+                "Taking Enter away replaces the firm's Código de Operación in each live auction."
+            )
+        if not powers.may_edit(by, person):
+            for name in ("name", "email", "is_manager"):
+                self.fields[name].disabled = True
 
 
 class CreditLineForm(EditForm):

@@ -1,3 +1,4 @@
+from collections.abc import Collection, Iterable
 from typing import ClassVar
 
 from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
@@ -36,6 +37,8 @@ SUPERVISORS = (Role.OPERATOR, Role.AUDITOR)
 BROKERAGE_STAFF = (Role.TRADER, Role.ADVISER, Role.BACK_OFFICE, Role.COMPLIANCE)
 # They see every published auction and organisation, though no sealed bid.
 OVERSEERS = (*DESK_STAFF, Role.AUDITOR)
+# They see a sealed book, or a note's holders.
+CONFIDANTS = (*PARTIES, Role.REPRESENTATIVE)
 # Every other role bids, decides, keys bids, or moves money or titles, and so always signs in with two steps.
 ONLOOKERS = (Role.COMPLIANCE, Role.AUDITOR)
 
@@ -51,6 +54,16 @@ class Permission(models.TextChoices):
 
 def usual_permissions() -> list[str]:
     return [Permission.VIEW.value, Permission.ENTER.value]
+
+
+def complete_permissions(chosen: Collection[str]) -> list[str]:
+    """Returns them in order, with the view that entering and releasing imply."""
+    implied = [Permission.VIEW] if Permission.ENTER in chosen or Permission.RELEASE in chosen else []
+    return [one for one in Permission.values if one in chosen or one in implied]
+
+
+def name_permissions(permissions: Iterable[str]) -> str:
+    return ", ".join(str(Permission(one).label) for one in permissions) or str(_("No permissions"))
 
 
 class Organisation(models.Model):
@@ -133,6 +146,20 @@ class User(AbstractBaseUser):
     @property
     def is_administrator(self) -> bool:
         return self.is_bidder and Permission.ADMINISTER in self.permissions
+
+    @property
+    def held_permissions(self) -> list[str]:
+        return self.permissions if self.is_bidder else []
+
+    @property
+    def viewing_role(self) -> str:
+        """The role whose pages and notices this user gets. A bidder that may not view gets no role's."""
+        return "" if self.is_bidder and not self.may_view else self.role
+
+    @property
+    def acting_role(self) -> str:
+        """The role in which this user may commit its firm. A bidder that may not enter has none."""
+        return "" if self.is_bidder and not self.may_enter else self.role
 
     @property
     def is_desk(self) -> bool:

@@ -8,8 +8,8 @@ from django_tables2 import A
 from apps.core.tables import Column, PartColumn, Table, WholeColumn, add_badge, with_unit
 from apps.participants.access import caller
 from apps.participants.forms import SCOPE_LABELS
-from apps.participants.models import ApiToken, CreditLine, Organisation, Role, User
-from apps.participants.queries import directory
+from apps.participants.models import ApiToken, CreditLine, Organisation, Role, User, name_permissions
+from apps.participants.queries import powers
 
 
 def describe_powers(token: ApiToken) -> str:
@@ -44,16 +44,20 @@ class PersonTable(Table):
     username = Column(_("User name"), order_by="username")
     email = Column(_("E-mail"), look="wrap muted")
     role = Column(_("Role"), order_by="role")
+    permissions = Column(_("Permissions"), look="wrap", empty_values=())
     state = PartColumn(_("State"), "participants/cells/person_state.html")
 
     def render_name(self, record: User) -> str:
-        if not directory.may_manage(caller(self.request), organisation_id=record.organisation_id, role=record.role):
+        if not powers.may_open(caller(self.request), record):
             return record.name
         return format_html('<a href="{}">{}</a>', reverse("user", args=[record.id]), record.name)
 
     def render_role(self, record: User) -> str:
         role = record.get_role_display()
         return add_badge(role, _("Manager")) if record.is_manager else role
+
+    def render_permissions(self, record: User) -> str:
+        return name_permissions(record.permissions) if record.is_bidder else ""
 
 
 class GrantedLineTable(Table):

@@ -28,7 +28,7 @@ AFTERMARKET = timedelta(days=30)
 
 
 def placements(user: User) -> QuerySet[Placement]:
-    if user.role not in VIEWERS:
+    if user.viewing_role not in VIEWERS:
         raise Http404
     rows = Placement.objects.select_related("issuer", "lead", "security__note", "underlying").order_by("-id")
     if user.role in SUPERVISORS:

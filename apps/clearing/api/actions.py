@@ -18,7 +18,7 @@ from apps.custody.api.serializers import symbol
 from apps.custody.queries import accounts
 from apps.custody.queries.accounts import HOLDERS
 from apps.exchange.api.serializers import Price
-from apps.participants.access import caller, viewer
+from apps.participants.access import actor, caller, viewer
 from apps.participants.models import Role
 
 
@@ -133,7 +133,7 @@ class ActionWithdrawal(APIView):
 class Subscriptions(APIView):
     @commits(Subscription, CorporateAction, 200)
     def post(self, request: Request, action_id: int) -> Response:
-        user = viewer(request, Role.OPERATOR, *HOLDERS)
+        user = actor(request, Role.OPERATOR, *HOLDERS)
         data = Subscription.read(request.data)
         data["account"] = accounts.account(user, data["account"])
         return _one(
@@ -155,7 +155,7 @@ class Exercises(APIView):
 
     @commits(NewExercise, Exercise)
     def post(self, request: Request, security_id: int) -> Response:
-        user = viewer(request, Role.OPERATOR, *HOLDERS)
+        user = actor(request, Role.OPERATOR, *HOLDERS)
         data = NewExercise.read(request.data)
         data["account"] = accounts.account(user, data["account"])
         made = warrants.exercise(by=user, warrant=queries.warrant(user, security_id), key=key_of(request), **data)

@@ -19,7 +19,7 @@ from apps.participants.models import Role, User
 
 
 def actions(user: User) -> QuerySet[Action]:
-    if user.role not in (*accounts.VIEWERS, Role.CLIENT, Role.ADVISER, Role.COMPLIANCE):
+    if user.viewing_role not in (*accounts.VIEWERS, Role.CLIENT, Role.ADVISER, Role.COMPLIANCE):
         raise Http404
     return Action.objects.select_related("security", "target").order_by("-ex_date", "-id")
 
@@ -80,7 +80,7 @@ def find_obstacle_to_exercising(row: Warrant, today: date) -> Conflict | None:
 
 
 def warrants(user: User) -> QuerySet[Warrant]:
-    if user.role not in accounts.VIEWERS:
+    if user.viewing_role not in accounts.VIEWERS:
         raise Http404
     return Warrant.objects.select_related("security", "underlying").order_by("-expires_on", "security__symbol")
 

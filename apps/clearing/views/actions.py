@@ -21,7 +21,7 @@ from apps.custody.queries import accounts
 from apps.custody.queries.accounts import HOLDERS
 from apps.custody.services import ledger
 from apps.orders.queries import clients
-from apps.participants.access import caller, viewer
+from apps.participants.access import actor, caller, viewer
 from apps.participants.models import Role, User
 
 
@@ -61,14 +61,14 @@ def new(request: HttpRequest) -> HttpResponse:
 
 
 def _holds(user: User, security_id: int | None) -> bool:
-    return user.role in (Role.OPERATOR, *HOLDERS) and accounts.holding(user, security_id).exists()
+    return user.acting_role in (Role.OPERATOR, *HOLDERS) and accounts.holding(user, security_id).exists()
 
 
 def detail(request: HttpRequest, action_id: int) -> HttpResponse:
     user = caller(request)
     now = clock.now()
     action = queries.action(user, action_id)
-    has_accounts = user.role in accounts.VIEWERS
+    has_accounts = user.viewing_role in accounts.VIEWERS
     own = accounts.accounts(user).values("id") if has_accounts else clients.contracts(user).values("account")
     context = {
         "now": now,
@@ -101,7 +101,7 @@ def withdraw(request: HttpRequest, action_id: int) -> HttpResponse:
 
 
 def subscribe(request: HttpRequest, action_id: int) -> HttpResponse:
-    user = viewer(request, Role.OPERATOR, *HOLDERS)
+    user = actor(request, Role.OPERATOR, *HOLDERS)
     action = queries.action(user, action_id)
     form = forms.SubscribeForm(posted(request))
     if request.method == "GET" and (obstacle := queries.find_obstacle_to_subscribing(action, clock.today())):
@@ -143,7 +143,7 @@ def warrant_list(request: HttpRequest) -> HttpResponse:
 
 
 def exercise(request: HttpRequest, security_id: int) -> HttpResponse:
-    user = viewer(request, Role.OPERATOR, *HOLDERS)
+    user = actor(request, Role.OPERATOR, *HOLDERS)
     warrant = queries.warrant(user, security_id)
     form = forms.ExerciseForm(posted(request))
     if request.method == "GET" and (obstacle := queries.find_obstacle_to_exercising(warrant, clock.today())):

@@ -147,11 +147,11 @@ class OperationCode(APIView):
 
     @extend_schema(responses=s.OperationCode)
     def get(self, request: Request, auction_id: int) -> Response:
-        """The caller's own Código de Operación."""
-        invitation = auctions.invitation(caller(request), auctions.auction(caller(request), auction_id, *BIDDERS))
-        if not (invitation and invitation.is_active):
+        """The firm's Código de Operación, for a user who may enter."""
+        code = auctions.own_code(caller(request), auctions.auction(caller(request), auction_id, *BIDDERS))
+        if not code:
             raise Http404
-        return Response({"operation_code": invitation.code})
+        return Response({"operation_code": code})
 
 
 class Reissue(APIView):

@@ -6,7 +6,7 @@ from apps.convocatorias.models import LIVE, TAKING_BIDS, Auction
 from apps.convocatorias.queries import auctions
 from apps.core.refusals import Problem
 from apps.core.refusals import translatable as _
-from apps.participants.models import Role, User
+from apps.participants.models import Permission, Role, User
 from apps.participants.queries.directory import staff
 
 _NOBODY_DECIDES = _(
@@ -21,9 +21,11 @@ def left_unattended(user: User) -> QuerySet[Auction]:
     """Returns the live auctions that the user's organisation has too few users for without this one."""
     takes_two = user.role == Role.ISSUER and user.organisation.needs_second_approver
     colleagues = staff(user.organisation_id, user.role).exclude(id=user.id)
+    if user.is_bidder:
+        colleagues = colleagues.filter(permissions__contains=[Permission.ENTER])
     if colleagues.count() >= (2 if takes_two else 1):
         return Auction.objects.none()
-    if user.is_bidder:
+    if user.may_enter:
         invitations = user.organisation.invitations.filter(is_active=True)
         return Auction.objects.filter(id__in=invitations.values("auction"), state__in=TAKING_BIDS).order_by("id")
     if user.role in (Role.ISSUER, Role.COORDINATOR):

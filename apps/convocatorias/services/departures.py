@@ -1,4 +1,4 @@
-"""What a user's deactivation does to live auctions. These run in the transaction that deactivates."""
+"""What a user's deactivation, or loss of the permission to enter, does to live auctions, in the same transaction."""
 
 from apps.convocatorias import letters
 from apps.convocatorias.models import LIVE, Auction
@@ -14,8 +14,6 @@ def reissue_known_codes(*, by: User, user: User) -> None:
 
     That includes a closed auction, which a suspension reopens, and one whose syndicate the firm may rejoin.
     """
-    if not user.is_bidder:
-        return
     invitations = user.organisation.invitations
     live = Auction.objects.filter(id__in=invitations.values("auction"), state__in=LIVE).order_by("id")
     for auction in list(live.select_for_update(no_key=True)):

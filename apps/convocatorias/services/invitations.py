@@ -14,8 +14,8 @@ from apps.core.refusals import translatable as _
 from apps.notifications import live
 from apps.notifications.letters import Kind
 from apps.participants.access import require
-from apps.participants.models import BIDDERS, Organisation, Role, User
-from apps.participants.queries.directory import staff
+from apps.participants.models import BIDDERS, Organisation, Permission, Role, User
+from apps.participants.queries.directory import dealers, staff
 
 
 def seat_syndicate(auction: Auction, *, batch: str = "") -> None:
@@ -83,7 +83,7 @@ def replace_code(*, by: User, invitee: Invitee, letter: Kind) -> None:
     invitee.reissues += 1
     invitee.save(update_fields=["reissues"])
     if invitee.is_active:
-        tell(staff(invitee.organisation_id, *BIDDERS), letter, auction)
+        tell(dealers(invitee.organisation_id, Permission.ENTER), letter, auction)
     audit.record(by, audit.Action.CODE_REISSUED, auction, auction_id=auction.id, participant=invitee.organisation.code)
     live.changed(topics.bidder(invitee.organisation_id))
 

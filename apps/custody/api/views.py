@@ -20,7 +20,7 @@ from apps.custody.queries import accounts as queries
 from apps.custody.queries import settlements
 from apps.custody.queries.accounts import HOLDERS, VIEWERS
 from apps.custody.services import accounts, loans, settlement
-from apps.participants.access import caller, viewer
+from apps.participants.access import actor, caller, viewer
 from apps.participants.models import Role
 
 
@@ -38,7 +38,7 @@ class Accounts(APIView):
     @extend_schema(request=s.NewAccount, responses={201: s.Account})
     def post(self, request: Request) -> Response:
         """One that exists is returned."""
-        account = accounts.open_account(by=viewer(request, Role.OPERATOR, *HOLDERS), **s.NewAccount.read(request.data))
+        account = accounts.open_account(by=actor(request, Role.OPERATOR, *HOLDERS), **s.NewAccount.read(request.data))
         return Response(s.Account(account).data, status=201)
 
 
@@ -49,7 +49,7 @@ class Positions(APIView):
 
 
 def _move(request: Request, account_id: int, service: Callable[..., int], *roles: str) -> int:
-    user = viewer(request, Role.OPERATOR, *roles)
+    user = actor(request, Role.OPERATOR, *roles)
     account = queries.account(user, account_id)
     data = (s.Transfer if service is accounts.transfer else s.Move).read(request.data)
     if "to" in data:
@@ -191,7 +191,7 @@ class Loans(APIView):
 
     @commits(s.NewLoan, s.Loan)
     def post(self, request: Request) -> Response:
-        user = viewer(request, Role.OPERATOR, *HOLDERS)
+        user = actor(request, Role.OPERATOR, *HOLDERS)
         data: dict[str, Any] = s.NewLoan.read(request.data)
         data["lender"] = queries.account(user, data["lender"])
         data["borrower"] = get_object_or_404(queries.borrowers(user), id=data["borrower"])

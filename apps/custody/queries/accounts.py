@@ -14,20 +14,19 @@ from apps.core.calendar import at, end_of
 from apps.core.refusals import Refusal
 from apps.core.refusals import translatable as _
 from apps.custody.models import HOLDING, Account, AccountKind, Balance, Entry, Reservation, Security
-from apps.participants.models import SUPERVISORS, Role, User
+from apps.participants.models import BIDDERS, SUPERVISORS, Permission, Role, User
 
 HOLDERS = (Role.ISSUER, Role.COORDINATOR, Role.MEMBER, Role.INVESTOR, Role.TRADER, Role.BACK_OFFICE)
 VIEWERS = (*HOLDERS, *SUPERVISORS)
 
 
 def holders_of(*organisation_ids: int | None) -> QuerySet[User]:
-    return User.objects.filter(
-        organisation_id__in=[one for one in organisation_ids if one], role__in=HOLDERS, is_active=True
-    )
+    people = User.objects.filter(organisation_id__in=[one for one in organisation_ids if one], is_active=True)
+    return people.filter(~Q(role__in=BIDDERS) | Q(permissions__contains=[Permission.VIEW]), role__in=HOLDERS)
 
 
 def accounts(user: User) -> QuerySet[Account]:
-    if user.role not in VIEWERS:
+    if user.viewing_role not in VIEWERS:
         raise Http404
     rows = Account.objects.select_related("organisation").order_by("organisation__name", "client", "id")
     if user.role in SUPERVISORS:
@@ -53,7 +52,7 @@ def may_act(user: User, account: Account) -> bool:
     if account.kind == AccountKind.TAX:
         return user.role == Role.OPERATOR
     roles = (Role.BACK_OFFICE,) if account.kind == AccountKind.CONTRACT else HOLDERS
-    return user.role == Role.OPERATOR or (user.role in roles and user.organisation_id == account.organisation_id)
+    return user.role == Role.OPERATOR or (user.acting_role in roles and user.organisation_id == account.organisation_id)
 
 
 def markable_account(user: User, account_id: int) -> Account:
@@ -104,7 +103,7 @@ def reservations(user: User) -> QuerySet[Reservation]:
 
 def register(user: User) -> QuerySet[Security]:
     """Returns every security that the user may know of, ended or not."""
-    if user.role not in VIEWERS:
+    if user.viewing_role not in VIEWERS:
         raise Http404
     if user.role in SUPERVISORS:
         return Security.objects.all()

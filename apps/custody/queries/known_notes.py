@@ -10,6 +10,6 @@ from apps.participants.models import User
 def list_known_notes(user: User) -> QuerySet[Cebur]:
     """A role with no part in custody knows only the public ones."""
     notes = Cebur.objects.select_related("security").order_by("security__symbol")
-    if user.role in VIEWERS:
+    if user.viewing_role in VIEWERS:
         return notes.filter(security__in=register(user))
     return notes.filter(security__awaits_notice=False)

@@ -40,7 +40,7 @@ def require_current(security: Security | None) -> None:
 @transaction.atomic
 def open_account(*, by: User, organisation: Organisation, client: str = "") -> Account:
     """Opens a client's account, or with no client the organisation's own. One that exists is returned."""
-    require(by.role == Role.OPERATOR or (by.role in HOLDERS and by.organisation_id == organisation.id))
+    require(by.role == Role.OPERATOR or (by.acting_role in HOLDERS and by.organisation_id == organisation.id))
     account = ledger.client_account(organisation.id, " ".join(client.split()))
     audit.record(by, audit.Action.ACCOUNT_OPENED, account.number, organisation=organisation)
     return account

@@ -21,7 +21,7 @@ from apps.custody.queries import settlements
 from apps.custody.queries.accounts import HOLDERS, VIEWERS, Statement
 from apps.custody.services import accounts
 from apps.notifications import live
-from apps.participants.access import caller, viewer
+from apps.participants.access import actor, caller, viewer
 from apps.participants.models import Role
 from apps.participants.queries import directory
 
@@ -48,7 +48,7 @@ def positions(request: HttpRequest) -> HttpResponse:
 
 
 def new(request: HttpRequest) -> HttpResponse:
-    user = viewer(request, Role.OPERATOR, *HOLDERS)
+    user = actor(request, Role.OPERATOR, *HOLDERS)
     form = forms.AccountForm(posted(request), initial={"organisation": request.GET.get("organisation")})
     offering(form, "organisation", directory.organisations(user).filter(roles__overlap=list(HOLDERS)))
     hint_if_empty(form, organisation=linked(_("First add an organisation."), "new-organisation"))
@@ -105,7 +105,7 @@ def statement(request: HttpRequest, account_id: int, extension: str) -> HttpResp
 
 
 def _find_own_account(request: HttpRequest, account_id: int, *roles: str) -> Account:
-    return queries.account(viewer(request, Role.OPERATOR, *roles), account_id)
+    return queries.account(actor(request, Role.OPERATOR, *roles), account_id)
 
 
 def _spell_amount(data: Data) -> Facts:

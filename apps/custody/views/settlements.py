@@ -15,7 +15,7 @@ from apps.custody.queries import accounts
 from apps.custody.queries import settlements as queries
 from apps.custody.services import loans, settlement
 from apps.custody.tables import LoanTable, SettlementTable
-from apps.participants.access import caller, viewer
+from apps.participants.access import actor, caller, viewer
 from apps.participants.models import Role
 
 
@@ -65,7 +65,7 @@ def loan_list(request: HttpRequest) -> HttpResponse:
 
 
 def new_loan(request: HttpRequest) -> HttpResponse:
-    user = viewer(request, Role.OPERATOR, *accounts.HOLDERS)
+    user = actor(request, Role.OPERATOR, *accounts.HOLDERS)
     return act(
         request,
         forms.LoanForm(posted(request)).offer(accounts.accounts(user), accounts.borrowers(user)),

@@ -18,10 +18,10 @@ from apps.core import clock, sandbox
 from apps.core.signing import Document
 from apps.custody.models import Entry
 from apps.demo import cast
-from apps.demo.services import brokerage, holdings, long_notes, markets, rates, stage, story
+from apps.demo.services import brokerage, holdings, long_notes, markets, rates, registers, stage, story
 from apps.notifications.models import Notice
 from apps.participants.credentials import token_digest
-from apps.participants.models import ApiToken, Organisation, Role, User
+from apps.participants.models import ApiToken, Organisation, Permission, Role, User
 from apps.participants.queries.directory import with_role
 from apps.participants.services import credit, tokens
 
@@ -46,6 +46,10 @@ def ensure_demo(known: Document) -> Document:
         if not Organisation.objects.filter(code=firm.code).exists():
             stage.found(firm)
     User.objects.filter(username__in=cast.USERNAMES).update(is_demo_account=True)
+    # Or from before firms had administrators and registers.
+    administrators = User.objects.filter(username__in=cast.ADMINISTRATORS)
+    administrators.exclude(permissions__contains=[Permission.ADMINISTER]).update(permissions=Permission.values)
+    registers.fill()
     rates.keep_current()
     if not contact():
         desk.set_contact(by=stage.user("operador"), contact=cast.DESK_CONTACT)
@@ -78,6 +82,7 @@ def _seed() -> None:
             by=operator, organisation=Organisation.objects.get(code=code), grantor=lead, limit=Decimal(limit)
         )
     _authorise_programmes()
+    registers.fill()
     rates.publish_history()
     with sandbox.round_trip():
         sandbox.travel_to(now - long_notes.OLDEST - timedelta(days=10))

@@ -26,7 +26,7 @@ from apps.demo.cast import Firm
 from apps.demo.rules import some_bids
 from apps.notes.rules.ratings import LONG, OTHER, SHORT, Rating
 from apps.notes.rules.terms import LONGEST_SHORT_TERM
-from apps.participants.models import Organisation, Role, User
+from apps.participants.models import Organisation, Permission, Role, User, usual_permissions
 
 
 def found(firm: Firm) -> Organisation:
@@ -39,6 +39,7 @@ def found(firm: Firm) -> Organisation:
             email=f"{username}@{firm.code.lower()}.example",
             role=role,
             is_manager=role != Role.CLIENT,
+            permissions=Permission.values if username in cast.ADMINISTRATORS else usual_permissions(),
             must_change_password=False,
         )
     return organisation

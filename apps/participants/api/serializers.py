@@ -3,7 +3,8 @@ from rest_framework import serializers as s
 from apps.core.audit import Action
 from apps.core.rest.edits import Editable
 from apps.core.rest.fields import Day, Figure, Input
-from apps.participants.models import LONGEST_TOKEN_DAYS, Role
+from apps.participants import models
+from apps.participants.models import LONGEST_TOKEN_DAYS, Permission, Role
 from apps.participants.queries.directory import with_role
 from apps.participants.rules import IDLE_MINUTES_ALLOWED, PASSWORD_DAYS, SCOPES
 
@@ -16,10 +17,21 @@ class Organisation(Editable):
     needs_second_approver = s.BooleanField(read_only=True)
 
 
+class _Permissions(s.ListField):
+    def get_attribute(self, user: models.User) -> list[str]:
+        return user.held_permissions
+
+
 class _Person(Input):
     name = s.CharField(max_length=150)
     email = s.EmailField(max_length=254)
     is_manager = s.BooleanField(default=False)
+    permissions = _Permissions(
+        child=s.ChoiceField(Permission.choices),
+        max_length=10,
+        required=False,
+        help_text="Only a bidder has any. Left out, a new bidder gets `view` and `enter`, and a change keeps them.",
+    )
 
 
 class UserChange(_Person, Editable):
@@ -40,7 +52,7 @@ class _Warning(s.Serializer):
 
 
 class ChangedUser(User):
-    warnings = _Warning(many=True, help_text="The live auctions that a deactivation left with too few users.")
+    warnings = _Warning(many=True, help_text="The live auctions that the change left with too few users.")
 
 
 class FirstPassword(s.Serializer):

@@ -24,7 +24,8 @@ class Me(APIView):
         # Spelt out, since the benchmark's do-nothing request must not pay for a serializer.
         user = caller(request)
         names = ("id", "username", "name", "email", "role", "is_manager", "is_active")
-        return Response({name: getattr(user, name) for name in names} | {"organisation": user.organisation_id})
+        more = {"organisation": user.organisation_id, "permissions": user.held_permissions}
+        return Response({name: getattr(user, name) for name in names} | more)
 
 
 class MyCredit(APIView):
@@ -125,10 +126,15 @@ class User(APIView):
     @extend_schema(request=s.UserChange, responses=s.ChangedUser)
     @edits_in_turn("user_id")
     def put(self, request: Request, user_id: int) -> Response:
-        """Deactivating ends the user's sessions, tokens and FIX passwords, and reissues a bidder's live codes."""
+        """Deactivating ends the user's sessions, tokens and FIX passwords.
+
+        The firm's live codes are reissued when a bidder that may enter is deactivated or loses that permission.
+        """
         user = directory.colleague(caller(request), user_id)
         change = s.UserChange.read_change(request.data, s.User(user).data)
-        warnings = [] if change["is_active"] else users.list_deactivation_warnings(user)
+        warnings = users.list_change_warnings(
+            user, is_active=change["is_active"], permissions=change.get("permissions")
+        )
         users.update_user(by=caller(request), user=user, **change)
         worded = [{"code": warning.code, "detail": warning.detail(gettext)} for warning in warnings]
         return Response({**s.User(user).data, "warnings": worded})

@@ -22,7 +22,7 @@ def own_credit(user: User) -> Credit | None:
 
     Use is the sum of sealed bids, so only the holder's bidders see it.
     """
-    line = CreditLine.objects.filter(organisation_id=user.organisation_id).first() if user.is_bidder else None
+    line = CreditLine.objects.filter(organisation_id=user.organisation_id).first() if user.may_view else None
     if line is None:
         return None
     uses = CreditUse.objects.filter(Q(until=None) | Q(until__gt=clock.now()), organisation_id=user.organisation_id)

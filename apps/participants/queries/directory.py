@@ -82,20 +82,6 @@ def colleague(user: User, user_id: int) -> User:
     return get_object_or_404(users(user), id=user_id)
 
 
-def may_manage(user: User, *, organisation_id: int, role: str) -> bool:
-    """Says whether this user may invite and change such a user.
-
-    A manager adds only users like themselves, so a bidder cannot make a user who sees the book.
-    """
-    if role == Role.CLIENT:
-        return user.role == Role.BACK_OFFICE and user.organisation_id == organisation_id
-    if role == Role.ISSUER == user.role and user.organisation.needs_second_approver:
-        # Or a manager could approve through an account of their own making.
-        return False
-    own_kind = user.organisation_id == organisation_id and user.role == role
-    return user.role == Role.OPERATOR or (user.is_manager and own_kind and role != Role.AUDITOR)
-
-
 def tokens(user: User) -> QuerySet[ApiToken]:
     return user.tokens.filter(revoked_at=None).order_by("id")
 

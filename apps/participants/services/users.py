@@ -1,5 +1,7 @@
 import re
 import secrets
+from collections.abc import Collection, Iterable
+from copy import copy
 from datetime import timedelta
 
 from django.conf import settings
@@ -9,12 +11,22 @@ from django.db import IntegrityError, connection, transaction
 from django.utils.module_loading import import_string
 
 from apps.core import audit, clock
-from apps.core.refusals import Conflict, Problem, Refusal
+from apps.core.refusals import Conflict, Forbidden, Problem, Refusal
 from apps.core.refusals import translatable as _
 from apps.participants.access import require
 from apps.participants.credentials import readable_secret
-from apps.participants.models import AccessLink, Authenticator, Organisation, Role, User
-from apps.participants.queries.directory import active_user_named, active_users_reached_by, has_users, may_manage
+from apps.participants.models import (
+    AccessLink,
+    Authenticator,
+    Organisation,
+    Permission,
+    Role,
+    User,
+    complete_permissions,
+    usual_permissions,
+)
+from apps.participants.queries import powers
+from apps.participants.queries.directory import active_user_named, active_users_reached_by, has_users
 from apps.participants.services import guesses, organisations, sign_ins, tokens
 
 BETWEEN_LINKS = timedelta(minutes=5)
@@ -38,39 +50,119 @@ def create_first_operator(
 
 @transaction.atomic
 def invite(
-    *, by: User, organisation: Organisation, username: str, name: str, email: str, role: str, is_manager: bool = False
+    *,
+    by: User,
+    organisation: Organisation,
+    username: str,
+    name: str,
+    email: str,
+    role: str,
+    is_manager: bool = False,
+    permissions: Collection[str] | None = None,
 ) -> tuple[User, str]:
-    """Returns the user and a first password to hand over. They are also mailed a link to choose their own."""
-    require(may_manage(by, organisation_id=organisation.id, role=role))
+    """Returns the user and a first password to hand over. They are also mailed a link to choose their own.
+
+    With no `permissions` a bidder may view and enter, as far as whoever invites it can grant that.
+    """
+    require(powers.may_invite(by, organisation_id=organisation.id, role=role))
     _check_role(organisation, role)
     user = User(username=username, name=name, email=email, organisation=organisation, role=role, is_manager=is_manager)
+    grantable = powers.list_grantable(by)
+    if permissions is None:
+        user.permissions = [one for one in usual_permissions() if one in grantable]
+    else:
+        user.permissions = _check_permissions(user, permissions)
+    if not set(user.permissions) <= set(grantable):
+        message = _("A manager grants at most the permissions to view and to enter, and only those that it holds.")
+        raise Forbidden("permission_not_grantable", message, attr="permissions")
     password = _give_first_password(_add(user))
-    audit.record(by, audit.Action.USER_INVITED, user.username, organisation=organisation, role=role)
+    held = " ".join(user.held_permissions)
+    audit.record(by, audit.Action.USER_INVITED, user.username, organisation=organisation, role=role, permissions=held)
+    if user.is_bidder:
+        _run(settings.PERMISSION_FOLLOWERS, by=by, user=user, before=None)
     return user, password
 
 
 @transaction.atomic
-def update_user(*, by: User, user: User, name: str, email: str, is_manager: bool, is_active: bool) -> User:
-    """Saves a user's details, and ends their access if this deactivates them.
+def update_user(
+    *,
+    by: User,
+    user: User,
+    name: str,
+    email: str,
+    is_manager: bool,
+    is_active: bool,
+    permissions: Collection[str] | None = None,
+) -> User:
+    """Saves a user's details, and ends their access if this deactivates them. With no `permissions`, those stay.
 
     The role never changes: someone who has seen a book must not bid in it.
     """
-    require(may_manage(by, organisation_id=user.organisation_id, role=user.role))
-    if user.id == by.id and not is_active:
-        raise Refusal("own_account", _("You cannot deactivate your own account."), attr="is_active")
-    if is_active:
-        _check_role(user.organisation, user.role)
-    _lock(user)
-    is_leaving = user.is_active and not is_active
-    user.name = name
-    user.email = email
-    user.is_manager = is_manager
-    user.is_active = is_active
-    user.save(update_fields=["name", "email", "is_manager", "is_active"])
-    audit.record(by, audit.Action.USER_CHANGED, user.username, email=email, manager=is_manager, active=is_active)
-    if is_leaving:
-        _end_access(by, user)
+    _lock(by, user)
+    changed = copy(user)
+    changed.name = name
+    changed.email = email
+    changed.is_manager = is_manager
+    changed.is_active = is_active
+    if permissions is not None:
+        changed.permissions = _check_permissions(user, permissions)
+    _check_change(by, user, changed)
+    changed.save(update_fields=["name", "email", "is_manager", "is_active", "permissions"])
+    held = " ".join(changed.held_permissions)
+    audit.record(
+        by,
+        audit.Action.USER_CHANGED,
+        user.username,
+        email=email,
+        manager=is_manager,
+        active=is_active,
+        permissions=held,
+    )
+    _follow_change(by, user, changed)
+    user.refresh_from_db()
     return user
+
+
+def _follow_change(by: User, before: User, after: User) -> None:
+    if before.is_active and not after.is_active:
+        _end_access(by, after)
+    if before.is_active and before.may_enter and not (after.is_active and after.may_enter):
+        _run(settings.END_OF_BIDDING_STEPS, by=by, user=after)
+    if after.is_bidder and after.is_active and not before.is_active:
+        _run(settings.PERMISSION_FOLLOWERS, by=by, user=after, before=None)
+    elif after.held_permissions != before.held_permissions:
+        _run(settings.PERMISSION_FOLLOWERS, by=by, user=after, before=before.permissions)
+
+
+def _check_change(by: User, before: User, after: User) -> None:
+    require(powers.may_deactivate(by, before))
+    gives_more = after.is_active or (after.is_manager and not before.is_manager)
+    if not powers.may_edit(by, before) and (gives_more or (after.name, after.email) != (before.name, before.email)):
+        message = _("This role sees books or holders, so the firm's administrator can only deactivate its users.")
+        raise Forbidden("only_deactivation", message)
+    if after.held_permissions != before.held_permissions and not powers.may_set_permissions(by):
+        message = _("Only the firm's administrator or the operator changes permissions.")
+        raise Forbidden("forbidden", message, attr="permissions")
+    if after.id == by.id and not after.is_active:
+        raise Refusal("own_account", _("You cannot deactivate your own account."), attr="is_active")
+    if after.id == by.id and before.is_administrator and not after.is_administrator:
+        message = _("You cannot take away your own permission to administer. Another administrator can.")
+        raise Refusal("own_account", message, attr="permissions")
+    if after.is_active:
+        _check_role(after.organisation, after.role)
+
+
+def _check_permissions(user: User, permissions: Collection[str]) -> list[str]:
+    if permissions and not user.is_bidder:
+        message = _("Only a syndicate member's or a direct investor's user has permissions.")
+        raise Refusal("not_a_bidder", message, attr="permissions")
+    return complete_permissions(permissions)
+
+
+def list_change_warnings(user: User, *, is_active: bool, permissions: Collection[str] | None) -> list[Problem]:
+    """Returns what this change would leave unattended. A bidder that may no longer enter is as good as gone."""
+    stops_entering = user.may_enter and permissions is not None and Permission.ENTER not in permissions
+    return list_deactivation_warnings(user) if stops_entering or not is_active else []
 
 
 def list_deactivation_warnings(user: User) -> list[Problem]:
@@ -80,8 +172,20 @@ def list_deactivation_warnings(user: User) -> list[Problem]:
     return [warning for source in settings.DEACTIVATION_WARNINGS for warning in import_string(source)(user)]
 
 
-def _lock(user: User) -> None:
-    user.refresh_from_db(from_queryset=User.objects.select_for_update(no_key=True))
+def _lock(by: User | None, user: User) -> None:
+    """Locks both and reads them again, so that two administrators cannot remove each other at the same moment."""
+    ids = [user.id, by.id] if by else [user.id]
+    list(User.objects.filter(id__in=ids).order_by("id").select_for_update(no_key=True).values_list("id"))
+    user.refresh_from_db()
+    if by:
+        by.refresh_from_db(fields=["is_active", "permissions"])
+        require(by.is_active)
+
+
+def _run(steps: Iterable[str], **arguments: object) -> None:
+    """Calls the functions of higher apps that a setting names."""
+    for step in steps:
+        import_string(step)(**arguments)
 
 
 def _end_access(by: User, user: User) -> None:
@@ -89,14 +193,14 @@ def _end_access(by: User, user: User) -> None:
     user.session_mark = secrets.token_hex(16)
     user.save(update_fields=["session_mark"])
     tokens.revoke_all(by=by, user=user)
-    for step in settings.DEACTIVATION_STEPS:
-        import_string(step)(by=by, user=user)
+    _run(settings.DEACTIVATION_STEPS, by=by, user=user)
 
 
 @transaction.atomic
 def reset_access(*, by: User, user: User) -> str:
     """Ends the user's sessions, tokens, authenticator and lock-out, and returns a new first password."""
-    require(may_manage(by, organisation_id=user.organisation_id, role=user.role) and user.id != by.id)
+    _lock(by, user)
+    require(powers.may_edit(by, user) and user.id != by.id)
     return _reset(by, user)
 
 
@@ -105,11 +209,11 @@ def rescue(*, username: str) -> str:
     """Resets a user's access from the server's shell, for when the only operator is shut out."""
     if (user := active_user_named(username)) is None:
         raise Refusal("no_such_user", _("There is no active user %(name)s."), name=username)
+    _lock(None, user)
     return _reset(None, user)
 
 
 def _reset(by: User | None, user: User) -> str:
-    _lock(user)
     if not user.is_active:
         raise Conflict(
             "user_deactivated", _("This user is deactivated. Activate the user before resetting the access.")

@@ -11,6 +11,7 @@ from apps.core.acting import Data, press, take_step
 from apps.core.forms import posted
 from apps.participants.access import caller
 from apps.participants.forms import TokenForm
+from apps.participants.models import name_permissions
 from apps.participants.queries import directory, policy
 from apps.participants.secret_pages import Secret, makes_a_secret, read_secret
 from apps.participants.services import tokens
@@ -30,6 +31,7 @@ def account(request: HttpRequest) -> HttpResponse | Secret:
         return answer
     context = {
         "form": form,
+        "permissions": name_permissions(user.held_permissions),
         "tokens": TokenTable(request, directory.tokens(user)),
         "today": clock.now(),
         "has_two_steps": policy.authenticator(user) is not None,

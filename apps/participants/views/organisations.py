@@ -16,16 +16,16 @@ from apps.core.pages import form_page, next_url
 from apps.core.refusals import Conflict
 from apps.participants import forms, tables
 from apps.participants.access import caller, viewer
-from apps.participants.models import BIDDERS, OVERSEERS, Organisation, Role, User
+from apps.participants.models import BIDDERS, OVERSEERS, Organisation, Permission, Role, User
 from apps.participants.queries import credit as credit_queries
-from apps.participants.queries import directory
+from apps.participants.queries import directory, powers
 from apps.participants.secret_pages import Secret, link_to_latest, makes_a_secret, read_secret
 from apps.participants.services import credit, organisations, users
 
 
 def _list_roles_to_invite(user: User, organisation: Organisation) -> list[str]:
     roles = organisation.user_roles
-    return [role for role in roles if directory.may_manage(user, organisation_id=organisation.id, role=role)]
+    return [role for role in roles if powers.may_invite(user, organisation_id=organisation.id, role=role)]
 
 
 def index(request: HttpRequest) -> HttpResponse:
@@ -39,11 +39,14 @@ def index(request: HttpRequest) -> HttpResponse:
 def detail(request: HttpRequest, organisation_id: int) -> HttpResponse:
     user = caller(request)
     organisation = directory.organisation(user, organisation_id)
+    bids = not set(BIDDERS).isdisjoint(organisation.roles)
+    people = directory.people_of(user, organisation)
     context = {
         "organisation": organisation,
-        "people": tables.PersonTable(request, directory.people_of(user, organisation)),
+        "people": tables.PersonTable(request, people, exclude=() if bids else ["permissions"]),
         "managed_roles": _list_roles_to_invite(user, organisation),
-        "bids": not set(BIDDERS).isdisjoint(organisation.roles),
+        "bids": bids,
+        "lacks_administrator": bids and not directory.dealers(organisation.id, Permission.ADMINISTER).exists(),
         "credit": credit_queries.own_credit(user),
         "granted": tables.GrantedLineTable(request, credit_queries.lines(user).filter(grantor=organisation)),
     }
@@ -84,7 +87,8 @@ def invite(request: HttpRequest, organisation_id: int) -> HttpResponse | Secret:
     roles = _list_roles_to_invite(user, organisation)
     if not roles:
         raise Http404
-    form = forms.InviteForm(posted(request), roles=roles)
+    suggested = powers.suggest_permissions(user, organisation)
+    form = forms.InviteForm(posted(request), roles=roles, grantable=powers.list_grantable(user), suggested=suggested)
 
     def add_user(data: Data) -> Secret:
         person, password = users.invite(by=user, organisation=organisation, **data)
@@ -96,31 +100,31 @@ def invite(request: HttpRequest, organisation_id: int) -> HttpResponse | Secret:
     return form_page(request, form, title=_("Invite a user"), intro=organisation.name, submit=_("Invite"), back=back)
 
 
-def _find_managed_user(request: HttpRequest, user_id: int) -> User:
-    person = directory.colleague(caller(request), user_id)
-    if not directory.may_manage(caller(request), organisation_id=person.organisation_id, role=person.role):
-        raise Http404
-    return person
-
-
 @edits_in_turn("user_id")
 def edit_user(request: HttpRequest, user_id: int) -> HttpResponse:
     user = caller(request)
-    person = _find_managed_user(request, user_id)
-    form = forms.UserForm(posted(request), initial=model_to_dict(person))
+    person = directory.colleague(user, user_id)
+    if not powers.may_deactivate(user, person):
+        raise Http404
+    if not powers.may_open(user, person):
+        # As when the form that deactivated this user is sent again.
+        return redirect("organisation", person.organisation_id)
+    form = forms.UserForm(posted(request), by=user, person=person)
 
     def show(warnings: list[str]) -> HttpResponse:
         link_to_latest(request, form_path=reverse("reset-access", args=[person.id]))
         context = {"form": form, "person": person, "warnings": warnings, "key": new_key()}
-        return render(request, "participants/user.html", context)
+        return render(request, "participants/user.html", context | {"may_edit": powers.may_edit(user, person)})
 
     def save(data: Data) -> HttpResponse:
-        needs_warning = not data["is_active"] and person != user and "anyway" not in request.POST
-        warnings = users.list_deactivation_warnings(person) if needs_warning else []
-        if texts := [warning.detail(_) for warning in warnings]:
-            return show(texts)
-        users.update_user(by=user, user=person, **data)
-        messages.success(request, _("Saved."))
+        # Deactivating oneself is refused, so it needs no warning.
+        stays_active = data["is_active"] or person == user
+        warnings = users.list_change_warnings(person, is_active=stays_active, permissions=data.get("permissions"))
+        if warnings and "anyway" not in request.POST:
+            return show([warning.detail(_) for warning in warnings])
+        if powers.may_edit(user, person) or not data["is_active"]:
+            users.update_user(by=user, user=person, **data)
+            messages.success(request, _("Saved."))
         return redirect("organisation", person.organisation_id)
 
     return take_step(request, form, save) or show([])
@@ -139,7 +143,9 @@ def reset_access(request: HttpRequest, user_id: int) -> HttpResponse | Secret:
 
 
 def first_password(request: HttpRequest, user_id: int) -> HttpResponse:
-    person = _find_managed_user(request, user_id)
+    person = directory.colleague(caller(request), user_id)
+    if not powers.may_edit(caller(request), person):
+        raise Http404
     password = read_secret(request)
     still_works = password and person.is_active and person.check_password(password)
     context = {"person": person, "password": password if still_works else "", "mailed": settings.MAIL_IS_SET_UP}
