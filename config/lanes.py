@@ -47,7 +47,7 @@ LARGEST_PLAIN_BODY = 2**20
 LARGEST_KEPT_ANSWER = 8 * 2**20
 LONGEST_STALL = 30
 
-_BID = re.compile(r"/auctions/\d+/bid/|/api/v1/auctions/\d+/bids/")
+_BID = re.compile(r"/auctions/\d+/bid/|/api/v1/auctions/\d+/bids/|(/api/v1)?/(pad/(send/)?|releases/.*)")
 _DESK_BID = re.compile(r"/auctions/\d+/desk/|/api/v1/auctions/\d+/desk-bids/")
 _DECISION = re.compile(r"/auctions/\d+/(cutoff|outage)/|/api/v1/auctions/\d+/(decision|outages|outages/resolve)/")
 _SHEET = re.compile(r"/api/v1/.*(/sheet|/sheet/preview|/import|route-statistics)/")

@@ -151,6 +151,8 @@ OWN_ORDER_CHECKS = ["apps.orders.services.desk.check_own_order"]
 CORPORATE_ACTION_FOLLOWERS = ["apps.allocations.services.pools.follow_action"]
 # Each is given the lines that have just settled, in the same transaction.
 SETTLEMENT_FOLLOWERS = ["apps.servicing.services.tax.withhold_from"]
+# What clients have won and not yet paid, which counts against their limits when they bid.
+UNSETTLED_CLIENT_AWARDS = "apps.awards.queries.clients.list_unsettled_awards"
 # What deactivating a user means for the apps that stand above the users.
 DEACTIVATION_WARNINGS = ["apps.convocatorias.queries.staffing.list_warnings"]
 DEACTIVATION_STEPS = [
@@ -195,8 +197,8 @@ STATIC_URL = "/static/"
 FONTS = Path(str(files("font_source_sans_pro") / "files"))
 STATICFILES_DIRS = [ASSETS / "static", ("fonts", FONTS)]
 WHITENOISE_USE_FINDERS = True
-# A full set of bids is four fields a row, and a fifth where its rate is typed again.
-DATA_UPLOAD_MAX_NUMBER_FIELDS = 3000
+# A full grid is 500 orders of nine fields, and its spare rows.
+DATA_UPLOAD_MAX_NUMBER_FIELDS = 5000
 # Room for the desk's evidence as Base64.
 DATA_UPLOAD_MAX_MEMORY_SIZE = 8 * 2**20
 

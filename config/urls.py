@@ -10,6 +10,7 @@ register_converter(DayConverter, "day")
 APPS = [
     "operations",
     "bids",
+    "dealing",
     "awards",
     "convocatorias",
     "clients",

@@ -1,11 +1,10 @@
 from django.urls import path
 
-from apps.awards.views import auctions, book, clients, comparables, cutoff, history, home, public, results
+from apps.awards.views import auctions, book, clients, comparables, cutoff, history, public, results
 
 ONE = "auctions/<int:auction_id>/"
 urlpatterns = [
     path("auctions/", auctions.index, name="auctions"),
-    path("", home.home, name="home"),
     path("history/", history.history, name="history"),
     path("history/export.<slug:extension>", history.export, name="history-file"),
     path(ONE + "comparables/", comparables.show, name="comparables"),

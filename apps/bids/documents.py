@@ -27,7 +27,8 @@ class Listing(NamedTuple):
     blocks: list[str]
 
 
-def receipt(submission: Submission, extension: str) -> File:
+def receipt(submission: Submission, extension: str, *, is_own: bool) -> File:
+    """Builds a receipt. Only the firm's own PDF has its references and says who released it."""
     signed = signed_receipt(submission)
     auction = submission.auction
     title = f"acuse {auction} folio {submission.first_folio}"
@@ -40,7 +41,9 @@ def receipt(submission: Submission, extension: str) -> File:
         "auction": auction,
         "submission": submission,
         "bids": bids,
-        "listing": _list_in_lines(bids, auction) if len(bids) > MOST_IN_A_TABLE else None,
+        "is_own": is_own,
+        "has_references": is_own and any(bid.reference for bid in bids),
+        "listing": _list_in_lines(bids, auction, is_own=is_own) if len(bids) > MOST_IN_A_TABLE else None,
         "signed": signed,
         "rate_kind": wording.rate_kind(auction),
         "rate_heading": wording.rate_heading(auction),
@@ -48,10 +51,13 @@ def receipt(submission: Submission, extension: str) -> File:
     return downloads.named(title, "pdf", pdf.render("pdf/receipt.html", context))
 
 
-def _list_in_lines(bids: list[Bid], auction: Auction) -> Listing:
+def _list_in_lines(bids: list[Bid], auction: Auction, *, is_own: bool) -> Listing:
     lines = []
     for bid in bids:
-        first, *rest = textwrap.wrap(bid.client or _("Own account"), _CLIENT_WIDTH)
+        client = bid.client or _("Own account")
+        if is_own and bid.reference:
+            client += f" · {bid.reference}"
+        first, *rest = textwrap.wrap(client, _CLIENT_WIDTH)
         amount = whole(bid.amount) if bid.amount else ""
         lines.append(_LINE.format(bid.folio, amount, bid.percent or "", bid.rate, first))
         lines += [_LINE.format("", "", "", "", part) for part in rest]

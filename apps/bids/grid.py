@@ -1,9 +1,6 @@
-"""The grid of bids on a page: what was typed, what it means, and what is wrong with each cell."""
+"""The control desk's grid: what was typed, what it means, and what is wrong with each cell."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from decimal import Decimal
-from functools import partial
 from typing import Any
 
 from django.http import HttpRequest
@@ -11,13 +8,12 @@ from django.utils.translation import gettext as _
 
 from apps.bids.queries.review import screen_of
 from apps.bids.queries.seats import Seat
-from apps.bids.rules import entry, pasted
+from apps.bids.rules import entry, pasted, typed
 from apps.bids.rules.columns import is_header
-from apps.bids.rules.entry import Draft, EntryTerms, Offer
+from apps.bids.rules.entry import Draft, Offer
 from apps.bids.rules.guards import RETYPED
 from apps.bids.rules.sheet import UPLOAD_LIMITS, read_sheet
-from apps.bids.rules.udis import read_amount_in
-from apps.core import numbers
+from apps.clients.queries import find_named, find_near
 from apps.core.pasting import Paste
 from apps.core.refusals import Refusal
 from apps.core.sheets.pasted import Line, split_paste
@@ -26,45 +22,8 @@ from apps.core.sheets.reading import find_table
 
 @dataclass
 class Row:
-    amount: str = ""
-    percent: str = ""
-    rate: str = ""
-    client: str = ""
+    cells: Line = field(default_factory=dict)
     errors: dict[str, str] = field(default_factory=dict)
-
-    @classmethod
-    def of(cls, offer: Offer) -> "Row":
-        return cls(
-            f"{offer.amount:,.0f}" if offer.amount else "", str(offer.percent or ""), str(offer.rate), offer.client
-        )
-
-    @classmethod
-    def of_line(cls, line: Line) -> "Row":
-        return cls(line["amount"], line["percent"], line["rate"], line["client"])
-
-    def read(self, terms: EntryTerms) -> Draft | None:
-        figures: dict[str, Decimal] = {}
-        readers: dict[str, Callable[[str], Decimal]] = {
-            "amount": partial(read_amount_in, unit=terms.unit),
-            "percent": numbers.read_percent,
-            "rate": numbers.read_rate,
-        }
-        for name, read in readers.items():
-            try:
-                if text := getattr(self, name):
-                    figures[name] = read(text)
-            except Refusal as refusal:
-                self.errors[name] = refusal.detail(_)
-        if not self.rate:
-            self.errors["rate"] = _("The rate is missing.")
-        if self.errors:
-            return None
-        draft = Draft(figures.get("amount"), figures.get("percent"), figures["rate"], self.client)
-        try:
-            entry.check_bid(draft, terms)
-        except Refusal as refusal:
-            self.errors[refusal.problems[0].attr or "amount"] = refusal.detail(_)
-        return draft
 
 
 class Grid:
@@ -72,13 +31,16 @@ class Grid:
         self.least = least
         self.most = most
         self.errors: list[str] = []
-        self.paste = Paste(request.POST, pasted.GRID)
+        posted = request.POST.copy()
+        # On this page `reference` is the call's recording.
+        posted.setlist("reference", posted.getlist("own_reference"))
+        self.paste = Paste(posted, pasted.GRID)
         self._sheet: bytes | str | None = None
         if upload := request.FILES.get("sheet"):
             self._sheet = upload.read(UPLOAD_LIMITS.size + 1)
         elif self.paste.text:
             self._take_paste()
-        self.rows = [Row.of_line(line) for line in self.paste.keep_filled(lambda line: any(line.values()))]
+        self.rows = [Row(line) for line in self.paste.keep_filled(lambda line: any(line.values()))]
         # By field: the doubtful figures that were typed again at the review, and what is wrong with each.
         self.retyped = {name: text for name, text in request.POST.dict().items() if name.startswith(RETYPED)}
         self.retype_errors: dict[str, str] = {}
@@ -105,7 +67,7 @@ class Grid:
         return "edit" if self.paste.is_posted else asked
 
     def describe_paste(self, rate_heading: str) -> dict[str, Any]:
-        return self.paste.describe_readings([_("Amount"), _("Percent"), rate_heading, _("Client")])
+        return self.paste.describe_readings([_("Amount"), _("Percent"), rate_heading, _("Client"), _("Reference")])
 
     @property
     def shown(self) -> list[Row]:
@@ -131,11 +93,29 @@ class Grid:
             if self._sheet is not None:
                 sheet = read_sheet(self._sheet, limits=UPLOAD_LIMITS, screen=screen_of(seat))
                 self.rows_before_sheet = len(self.rows)
-                self.rows += map(Row.of, sheet.offers)
+                self.rows += [Row(typed.spell_draft(draft)) for draft in sheet.drafts]
                 self.ignored_columns = sheet.ignored_columns
-            self.drafts = [draft for row in self.rows if (draft := row.read(terms))]
+            self._read_rows(seat)
             if not self.has_errors:
                 self.offers = entry.check_set(self.drafts, terms, most=self.most)
         except Refusal as refusal:
             self.refuse(refusal)
         return not self.has_errors
+
+    def _read_rows(self, seat: Seat) -> None:
+        registered = find_named(seat.organisation_id, (row.cells["client"] for row in self.rows))
+        for row in self.rows:
+            client = registered.get(row.cells["client"])
+            reading = typed.read_cells({**row.cells, "client": client.name} if client else row.cells, seat.terms)
+            row.cells = {**reading.cells, "client": str(client)} if client else reading.cells
+            row.errors = {name: problem.detail(_) for name, problem in reading.problems.items()}
+            if reading.offer:
+                self.drafts.append(reading.offer.as_draft(row.cells["reference"], client.id if client else None))
+
+    def warn_of_clients(self, seat: Seat) -> list[list[str]]:
+        """Returns for each bid the question to ask if its client is not in the firm's register, and others are near."""
+        unknown = {draft.client for draft in self.drafts if draft.client and not draft.client_id}
+        near = find_near(seat.organisation_id, unknown)
+        question = _("The firm's register has no such client. Ask whether they mean: %(names)s.")
+        found = [[] if draft.client_id else near.get(draft.client, []) for draft in self.drafts]
+        return [[question % {"names": "; ".join(map(str, clients))}] if clients else [] for clients in found]

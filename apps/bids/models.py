@@ -7,7 +7,7 @@ from django.db.models.functions import Coalesce
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import pgettext_lazy
 
-from apps.bids.rules.entry import LONGEST_REFERENCE, Label, Offer
+from apps.bids.rules.entry import LONGEST_REFERENCE, Draft, Label, Offer
 from apps.clients.models import RegisteredClient
 from apps.convocatorias.models import Auction
 from apps.core.triggers import append_only
@@ -34,6 +34,11 @@ class Sending(models.Model):
 
     class Meta:
         abstract = True
+
+    @property
+    def entered_by(self) -> str:
+        """The firm's own user, or whoever called the control desk."""
+        return self.caller or self.user.name
 
     @property
     def via(self) -> str:
@@ -213,6 +218,8 @@ class HeldSet(Sending):
     evidence_name = models.CharField(max_length=150, blank=True, db_default="")
     evidence = models.BinaryField(null=True)
     state = models.CharField(max_length=20, choices=Hold, db_default=Hold.WAITING)
+    # Whether those who may release it have been asked to.
+    is_announced = models.BooleanField(db_default=False)
     # The close that its people were last warned of. A suspension brings another.
     warned_of = models.DateTimeField(null=True)
     ended_at = models.DateTimeField(null=True)
@@ -228,3 +235,7 @@ class HeldSet(Sending):
     @property
     def labels(self) -> list[Label]:
         return [Label(*bid[4:]) for bid in self.bids]
+
+    @property
+    def drafts(self) -> list[Draft]:
+        return [offer.as_draft(*label) for offer, label in zip(self.offers, self.labels, strict=True)]

@@ -23,4 +23,4 @@ class KeyedTable(Table):
     receipt = PartColumn(_("Receipt"), "bids/cells/keyed_receipt.html", speaks_for_itself=True)
 
     def render_channel(self, record: Submission) -> str:
-        return format_html('{} <span class="muted">{}</span>', record.get_channel_display(), record.reference)
+        return format_html('{} <span class="muted">{}</span>', record.via_label, record.reference)

@@ -112,7 +112,7 @@ def find_named(organisation_id: int, texts: Iterable[str]) -> dict[str, Register
         typed_name = text.rpartition(rules.BEFORE_CONTRACT)[0]
         if holder and (not typed_name or rules.fold_name(typed_name) == holder.folded_name):
             found[text] = holder
-        elif len(namesakes) == 1:
+        elif len(namesakes) == 1 or (namesakes and not namesakes[0].contract):
             found[text] = namesakes[0]
     return found
 
@@ -136,6 +136,5 @@ def _narrow(organisation_id: int, text: str) -> list[RegisteredClient]:
     has_first = Q(folded_name__contains=words[0][:4])
     has_last = Q(folded_name__contains=words[-1][:4])
     rows = active_clients(organisation_id)
-    return list(
-        rows.filter(has_first & has_last)[:_MOST_COMPARED] or rows.filter(has_first | has_last)[:_MOST_COMPARED]
-    )
+    with_both = list(rows.filter(has_first & has_last)[:_MOST_COMPARED])
+    return with_both or list(rows.filter(has_first | has_last)[:_MOST_COMPARED])

@@ -19,3 +19,8 @@ def bids(organisation_id: int) -> str:
 def bidder(organisation_id: int) -> str:
     """Anything else of a firm's own has changed, such as its code."""
     return f"bidder:{organisation_id}"
+
+
+def pad(organisation_id: int) -> str:
+    """A firm's unsent orders, its sets that await release or its limits have changed."""
+    return f"pad:{organisation_id}"

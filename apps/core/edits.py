@@ -3,7 +3,8 @@
 A view gives its `EditForm` the present state as `initial`, also on a POST, and is marked `edits_in_turn`.
 """
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from functools import wraps
 from typing import Any, ParamSpec, TypeVar
 
@@ -27,6 +28,15 @@ _LOCK = 0x45444954
 _SALT = "edits"
 
 
+@contextmanager
+def edit_in_turn(name: str) -> Iterator[None]:
+    """Opens a transaction in which no other edit of the thing of that name runs."""
+    with transaction.atomic():
+        with connection.cursor() as cursor:
+            cursor.execute("SELECT pg_advisory_xact_lock(%s, hashtext(%s))", [_LOCK, name])
+        yield
+
+
 def edits_in_turn(subject: str) -> Callable[[Callable[P, T]], Callable[P, T]]:
     """Runs the edits of one thing one at a time, so that none slips between another's check and its write.
 
@@ -41,10 +51,7 @@ def edits_in_turn(subject: str) -> Callable[[Callable[P, T]], Callable[P, T]]:
             is_new = subject.endswith("_id") and kwargs.get(subject) is None
             if request.method == "GET" or is_new:
                 return view(*args, **kwargs)
-            with transaction.atomic():
-                with connection.cursor() as cursor:
-                    name = f"{subject} {kwargs.get(subject)}"
-                    cursor.execute("SELECT pg_advisory_xact_lock(%s, hashtext(%s))", [_LOCK, name])
+            with edit_in_turn(f"{subject} {kwargs.get(subject)}"):
                 return view(*args, **kwargs)
 
         return in_turn

@@ -62,7 +62,16 @@ _BROKERAGE = (
     Entry("best-execution", _("Best execution"), "weights"),
     Entry("brokerage", _("Settings"), "/brokerage/ execution-policy /organisations/ /users/"),
 )
-_BIDDER = (_TODAY, _AUCTIONS, _HISTORY, _CUSTODY, *_REFERENCE_DATA)
+_OWN_FIRM = (Entry("firm-limits", _("Limits"), "/organisations/ /users/"),)
+_BIDDER = (
+    _TODAY,
+    Entry("pad", _("Pad"), "/pad/ /releases/"),
+    _AUCTIONS,
+    _HISTORY,
+    *_OWN_FIRM,
+    _CUSTODY,
+    *_REFERENCE_DATA,
+)
 _PARTY = (_TODAY, _AUCTIONS, _PROGRAMMES, _HISTORY, _CUSTODY, *_REFERENCE_DATA)
 
 PUBLIC_MENU = (Entry("public", _("Public board"), "/public/"), Entry("verify", _("Verify a result")))
@@ -112,6 +121,8 @@ _MENUS: dict[str, tuple[Entry, ...]] = {
 def choose_menu(user: User) -> tuple[Entry, ...]:
     if user.role == Role.TRADER and user.organisation.is_brokerage:
         return (_TRADING_DESK, *_MENUS[user.role])
+    if user.is_bidder and not user.may_view:
+        return (*_OWN_FIRM, *_REFERENCE_DATA) if user.is_administrator else _REFERENCE_DATA
     return _MENUS[user.role]
 
 

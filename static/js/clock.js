@@ -34,5 +34,8 @@ export function drawCountdowns() {
     countdown.classList.toggle("soon", left < 60000);
     hasRunOut ||= left <= 0;
   }
+  for (const part of document.querySelectorAll("[data-urgent-at]")) {
+    part.classList.toggle("urgent", Number(part.dataset.urgentAt) <= Date.now() + ahead);
+  }
   return hasRunOut;
 }

@@ -20,6 +20,26 @@ document.addEventListener("click", (event) => {
 });
 
 // Only plain digits are regrouped. Anything else is the server's to read.
+// A comma that was typed may be a decimal mark, so from then on the amount is left alone.
+let isOursToGroup = false;
+document.addEventListener("beforeinput", ({ target, data }) => {
+  const digits = target.value?.replaceAll(",", "") ?? "";
+  const isPlain = /^\d*$/.test(digits) && [digits, grouped(digits)].includes(target.value);
+  isOursToGroup = target.matches("[data-amount]") && isPlain && /^\d*$/.test(data ?? "");
+});
+
+document.addEventListener("input", ({ target, inputType }) => {
+  if (!isOursToGroup || !/^[1-9][\d,]*$/.test(target.value)) return;
+  isOursToGroup = false;
+  let digitsAfter = target.value.slice(target.selectionStart).replaceAll(",", "").length;
+  target.value = grouped(target.value.replaceAll(",", ""));
+  let caret = target.value.length;
+  while (digitsAfter > 0) digitsAfter -= target.value[--caret] === "," ? 0 : 1;
+  // Backspace steps over a comma, or it would never get past one.
+  if (inputType === "deleteContentBackward" && target.value[caret - 1] === ",") caret -= 1;
+  target.setSelectionRange(caret, caret);
+}, true);
+
 document.addEventListener("focusout", ({ target }) => {
   if (target.matches("[data-amount]") && /^[1-9]\d*$/.test(target.value)) target.value = grouped(target.value);
 });

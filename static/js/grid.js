@@ -2,22 +2,33 @@
 
 import { submit } from "./forms.js";
 
-const cells = (row) => [...row.querySelectorAll("input")];
-const isEmpty = (row) => cells(row).every((cell) => !cell.value.trim());
+export const cells = (row) => [...row.querySelectorAll("input:not([type=hidden])")];
+export const isEmpty = (row) => cells(row).every((cell) => !cell.value.trim());
 const changed = (grid) => grid.dispatchEvent(new Event("input", { bubbles: true }));
 
-function below(row) {
+export function clearRow(row) {
+  for (const part of row.querySelectorAll(".error, .taken > *")) part.remove();
+  row.removeAttribute("data-unfinished");
+  for (const cell of row.querySelectorAll("input")) {
+    cell.value = "";
+    for (const name of ["aria-invalid", "aria-describedby", "autofocus"]) cell.removeAttribute(name);
+  }
+}
+
+// Returns the next row, which it adds if there is none and the grid has room.
+export function below(row) {
   const table = row.closest("table");
   if (!row.nextElementSibling && row.parentNode.rows.length < Number(table.dataset.most)) {
     const copy = row.cloneNode(true);
-    copy.querySelectorAll(".error").forEach((error) => error.remove());
-    for (const cell of cells(copy)) {
-      cell.value = "";
-      for (const name of ["aria-invalid", "aria-describedby", "autofocus"]) cell.removeAttribute(name);
-    }
+    clearRow(copy);
     row.after(copy);
   }
   return row.nextElementSibling;
+}
+
+// In a cell with a list to pick from, the arrows go through the list until the cell holds one of its entries.
+function isPicking({ list, value }) {
+  return list && value && ![...list.options].some((option) => option.value === value);
 }
 
 function move(event) {
@@ -28,7 +39,7 @@ function move(event) {
     event.preventDefault();
     if (!isEmpty(row) && below(row)) cells(below(row))[0].focus();
     else if (!event.repeat) submit(event.target.form);
-  } else if (event.key === "ArrowDown" || event.key === "ArrowUp") {
+  } else if ((event.key === "ArrowDown" || event.key === "ArrowUp") && !isPicking(event.target)) {
     event.preventDefault();
     const other = event.key === "ArrowUp" ? row.previousElementSibling : row.nextElementSibling;
     if (other) cells(other)[column].focus();
@@ -51,7 +62,7 @@ function paste(event) {
 // Replaces what the grid holds. `fields` are a form's names and values, in order, so a name's nth value is for row n.
 export function fill(grid, fields) {
   const least = grid.rows.length;
-  for (const cell of grid.querySelectorAll("input")) cell.value = "";
+  for (const cell of [...grid.rows].flatMap(cells)) cell.value = "";
   for (const { name } of grid.rows[0].querySelectorAll("[name]")) {
     let row = grid.rows[0];
     for (const [, value] of fields.filter(([other]) => other === name)) {
@@ -64,10 +75,11 @@ export function fill(grid, fields) {
 }
 
 for (const grid of document.querySelectorAll("[data-grid] tbody")) {
-  grid.closest("form").querySelector("[data-clears]")?.addEventListener("click", () => {
-    fill(grid, []);
+  grid.closest("form").querySelector("[data-clears]")?.addEventListener("click", ({ target }) => {
+    if (target.dataset.question && !confirm(target.dataset.question)) return;
+    for (const cell of [...grid.rows].flatMap(cells)) cell.value = "";
     changed(grid);
-    grid.querySelector("input").focus();
+    cells(grid.rows[0])[0].focus();
   });
   grid.addEventListener("keydown", move);
   grid.addEventListener("paste", paste);

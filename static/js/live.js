@@ -101,6 +101,7 @@ function follow() {
     heardAt = Date.now();
     announce(false);
     outdate(namePanels(kinds));
+    dispatchEvent(new CustomEvent("topics-changed", { detail: kinds }));
     tick();
   };
   document.addEventListener("visibilitychange", join);

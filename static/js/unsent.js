@@ -11,7 +11,7 @@ const { user } = document.body.dataset;
 const isPosted = "posted" in document.body.dataset;
 // The server turned the last request away before looking at it.
 const isTurnedAway = Boolean(document.querySelector("[data-turned-away]"));
-const grid = document.querySelector("main [data-grid] tbody");
+const grid = document.querySelector("main form:not([data-not-kept]) [data-grid] tbody");
 const form = (grid ?? document.querySelector(FINAL))?.closest("form:not([data-not-kept])");
 const here = location.pathname;
 

@@ -1,9 +1,11 @@
 """An auction in which every route has something to show, and who may reach each."""
 
+from apps.bids.models import FirmLimits
 from apps.bids.services import desk
 from apps.bids.services.intake import Origin
 from apps.clients.services import register
 from apps.core.downloads import File
+from apps.dealing.services.entry import add_order
 from apps.rates.services.series import add_series
 from tests.access.audiences import (
     ALFAS_BID,
@@ -82,6 +84,10 @@ _PRIMARY = [
     (USERS, "calculator api:note-schedule api:note-price"),
     (DESK, "desk-index desk-contact desk reissue api:reissue api:desk-bids"),
     (INVITED, "bid api:operation-code"),
+    (INVITED | {"outsider"}, "pad save-orders send-orders firm-limits"),
+    (INVITED | {"outsider"}, "api:pad api:send-orders api:firm-limits api:held-sets"),
+    (INVITED | {"outsider"} | DESK, "api:board"),
+    ({"alfa"}, "held-set api:pad-order api:held-set api:release-set api:decline-set"),
     (INVITED | DESK, "api:sheet"),
     (INVITED | DESK | BOOK, "api:bids"),
     (INVITED | BOOK, "api:awards api:record"),
@@ -106,6 +112,23 @@ PRIMARY |= {f"file {file}": audience for file, audience in FILES.items()}
 PRIMARY |= {f"api:file {file}": who for file, who in FILES.items() if not ("pdf" in file and who == IN_THE_AUCTION)}
 
 
+# A reference, an unsent order, a set that awaits release, and a limit.
+OWN_SECRETS = ["Gorrion", "23,456,700", "23456700", "34,567,800", "34567800", "987,654,300", "987654300"]
+
+
+def _a_dealing_desk(market, auction):
+    alfa = market.alfa
+    alfa.permissions = [*alfa.permissions, "release"]
+    alfa.save()
+    FirmLimits.objects.create(organisation=alfa.organisation, per_day=987_654_300, release_above=30 * M)
+    order = add_order(by=alfa, auction=auction, draft=draft(23_456_700), caller="Gorrion", called_at=None)
+    call = {"organisation_id": alfa.organisation_id, "code": market.code(alfa, auction), "key": key()}
+    held = desk.key_in(
+        by=market.desk, auction=auction, drafts=[draft(34_567_800)], origin=Origin("phone", "Mesa", "G-1"), **call
+    )
+    return {"order_id": order.id, "held_id": held.id}
+
+
 def an_auction(market):
     """Returns the values for the routes' arguments."""
     auction, alfa = market.open(), market.alfa
@@ -115,7 +138,7 @@ def an_auction(market):
         auction=auction,
         organisation_id=alfa.organisation_id,
         code=code,
-        drafts=[draft(12_345_600, "6.83", client="Canario")],
+        drafts=[draft(12_345_600, "6.83", client="Canario")._replace(reference="Gorrion")],
         origin=Origin("email", "Tesorería"),
         evidence=File("form.txt", b"Canario"),
         key=key(),
@@ -134,6 +157,7 @@ def an_auction(market):
         "operation_code": code,
         "auction_id": auction.id,
         "folio": 1,
+        **_a_dealing_desk(market, auction),
         "series_code": "tiie_91",
         "receipt_id": taken.receipt["receipt"],
         "extension": "json",

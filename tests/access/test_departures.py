@@ -18,6 +18,7 @@ from apps.participants.services import users
 from tests.access.people import enrol, give_code, is_in, next_code, sign_in
 from tests.market import M, draft, key, records_of, refused
 from tests.open_form import OpenForm
+from tests.pad import Grid
 
 
 def colleague_of(user):
@@ -64,15 +65,13 @@ def test_a_deactivated_bidders_codes_stop_and_its_firm_gets_new_ones(market):
     assert market.code(colleague, auction) == new
 
 
-def test_a_colleague_who_was_reviewing_a_bid_keeps_its_rows_and_can_send_it(market):
-    auction = market.open()
-    page, path = market.browser(colleague_of(market.alfa)), f"/auctions/{auction.id}/bid/"
-    reviewed = {"amount": "10,000,000", "percent": "", "rate": "7.00", "client": "", "step": "send", "key": key()}
-    old_code = market.code(market.alfa, auction)
+def test_a_leavers_review_sends_nothing_and_a_colleague_can_still_send_its_order(market):
+    auction, colleague = market.open(), colleague_of(market.alfa)
+    leavers = Grid(market, market.alfa, auction).type("10,000,000", "7.00").review()
+    colleagues = Grid(market, colleague, auction).review()
     set_active(market, market.alfa, False)
-    refusal = page.post(path, reviewed | {"operation_code": old_code})
-    assert "10,000,000" in refusal.text and refusal.status_code == 200
-    assert page.post(path, reviewed | {"operation_code": market.code(market.alfa, auction)}).status_code == 302
+    assert "nothing was sent" in leavers.send().said and not auction.bids.exists()
+    assert "Folio 1" in colleagues.send().said
 
 
 def test_a_user_who_never_saw_a_code_leaves_it_alone(market):

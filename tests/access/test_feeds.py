@@ -15,7 +15,7 @@ def test_a_shared_stream_leaves_out_each_feed_that_its_user_may_not_hear(market)
     asked = (feed, "/auctions/999999/live/", "/market/live/", "/tabs/live/", "/sign-out/", "nowhere", "/\x00/")
     firm = bidder.organisation_id
     assert follow(market.browser(bidder), *asked) == {
-        feed: [f"auction:{auction.id}", f"bids:{firm}", f"bidder:{firm}", f"notices:{bidder.id}"]
+        feed: [f"auction:{auction.id}", f"bids:{firm}", f"bidder:{firm}", f"pad:{firm}", f"notices:{bidder.id}"]
     }
 
 

@@ -84,6 +84,10 @@ def play(story):
     [
         (BID, {}, "bids"),
         ("POST /auctions/1/bid/", {}, "bids"),
+        ("POST /pad/send/", {}, "bids"),
+        ("POST /api/v1/pad/send/", {}, "bids"),
+        ("POST /api/v1/releases/1/release/", {}, "bids"),
+        ("POST /pad/save/", {}, "pages"),
         ("POST /auctions/1/desk/", {"content_type": "multipart/form-data"}, "bids"),
         ("POST /api/v1/auctions/1/desk-bids/", {}, "bids"),
         ("POST /auctions/1/cutoff/", {}, "decisions"),

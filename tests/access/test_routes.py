@@ -1,6 +1,6 @@
 from apps.exchange.queries import orders
+from tests.access.auction import OWN_SECRETS, REGISTER_SECRETS, an_auction
 from tests.access.auction import PRIMARY as AUCTION
-from tests.access.auction import REGISTER_SECRETS, an_auction
 from tests.access.audiences import (
     ALFAS_BID,
     ALFAS_FIRM,
@@ -30,21 +30,22 @@ def test_every_route_states_its_audience():
 def test_nobody_reaches_anothers_part_of_an_auction_open_or_decided(market):
     values = an_auction(market)
     auction, code = values["auction"], values["operation_code"]
-    while_open, told_open = walk(market, PRIMARY, values, [*SECRETS, *REGISTER_SECRETS, code])
+    own = {code, *OWN_SECRETS, *REGISTER_SECRETS}
+    while_open, told_open = walk(market, PRIMARY, values, [*SECRETS, *own])
     market.decide(market.close(auction))
     of_an_auction = {name for name, arguments in routes() if "auction_id" in arguments}
 
     def may_have_changed(entry, method):
         return method == "get" or entry.split()[0] in of_an_auction
 
-    afterwards, told_after = walk(market, PRIMARY, values, [*SECRETS, *REGISTER_SECRETS, code], only=may_have_changed)
+    afterwards, told_after = walk(market, PRIMARY, values, [*SECRETS, *own], only=may_have_changed)
 
     reached = {entry: while_open[entry] | afterwards[entry] for entry in PRIMARY}
     assert strays(PRIMARY, reached) == {}
     assert set(told_open) == ALFAS_BID - {"auditor"} and set(told_after) == ALFAS_BID, (told_open, told_after)
     for told in (told_open, told_after):
-        assert {who for who, found in told.items() if code in dict(found)} == {"alfa"}
-        assert {who for who, found in told.items() if dict(found).keys() & REGISTER_SECRETS} == {"alfa"}
+        assert {who for who, found in told.items() if dict(found).keys() & own} == {"alfa"}
+    assert dict(told_open["alfa"]).keys() >= {code, *OWN_SECRETS}
 
 
 def test_nobody_reaches_anothers_orders_or_holdings(market, monkeypatch):

@@ -16,6 +16,7 @@ from apps.core.sheets import writing
 from apps.participants.models import Organisation
 from apps.participants.queries.credit import own_credit
 from tests.market import TUESDAY, M, draft, pdf_text, refused
+from tests.pad import Grid
 
 ONE = {"amount": "30000000", "rate": "7.25"}
 
@@ -173,13 +174,11 @@ def typed(*rows, **more):
 
 
 def test_a_double_click_on_the_review_makes_one_bid(market, auction):
-    page, url = market.browser(market.alfa), f"/auctions/{auction.id}/bid/"
-    review = page.post(url, typed(("$30'000,000", "", "7,25", "")))
-    assert "thirty million pesos" in review.text and not Bid.objects.exists()
-    confirm = typed(("$30'000,000", "", "7,25", ""), step="send", key=review.context["key"])
-    assert page.post(url, confirm).url == page.post(url, confirm).url
+    grid = Grid(market, market.alfa, auction).type("$30'000,000", "7,25").review()
+    assert "thirty million pesos" in grid.said and not Bid.objects.exists()
+    assert "Folio 1" in grid.send().said and "Folio 1" in grid.send_again().said
     assert [(bid.amount, bid.rate_bp) for bid in Bid.objects.all()] == [(30 * M, 725)]
-    assert "already in, as folio 1" in page.post(url, typed(("30000000", "", "7.25", ""))).text
+    assert "already in, as folio 1" in grid.type("30000000", "7.25").review().said
 
 
 def test_a_bid_late_by_less_than_a_second_is_not_told_that_it_arrived_at_the_close():
@@ -200,11 +199,12 @@ def test_the_desk_finds_whoever_its_list_narrows_to(market, auction, typed_name)
 
 
 def test_a_form_sent_a_second_late_is_refused_says_so_and_keeps_what_was_typed(market, auction):
-    page = market.browser(market.alfa)
+    sandbox.travel_to(auction.closes_at - timedelta(minutes=1))
+    grid = Grid(market, market.alfa, auction).type("12,300,000", "7").review()
     sandbox.travel_to(auction.closes_at + timedelta(seconds=1))
-    answer = page.post(f"/auctions/{auction.id}/bid/", typed(("12,300,000", "", "7", ""), step="send", key="k"))
-    assert re.search(r"closed at 2027-04-06 14:00:00 and this arrived at 2027-04-06 14:00:\d\d\.\d{3}", answer.text)
-    assert 'value="12,300,000"' in answer.text and not Bid.objects.exists()
+    late = r"closed at 2027-04-06 14:00:00 and this arrived at 2027-04-06 14:00:\d\d\.\d{3}"
+    assert re.search(late, grid.send().said)
+    assert grid.cells("amount") == [("12,300,000",)] and not Bid.objects.exists()
 
 
 @pytest.mark.parametrize("language", ["en", "es-mx"])
@@ -224,15 +224,19 @@ def test_the_blank_form_filled_in_and_uploaded_reaches_the_review(market, auctio
         if str(cell.value).endswith(": "):
             cell.value += "Alfa, 06/04/2027"
     upload = SimpleUploadedFile("form.xlsx", writing.saved(book))
-    review = page.post(f"/auctions/{auction.id}/bid/", typed(("", "5", "7", ""), sheet=upload))
-    assert review.context["grid"].offers == [(None, 5, 700, ""), (50_000, None, 710, ""), (100_000, 25, 720, "Fondo")]
+    grid = Grid(market, market.alfa, auction).type("", "7", percent="5").post(sheet=upload)
+    assert grid.cells("amount", "percent", "rate", "client") == [
+        ("", "5", "7.00", ""),
+        ("5,000,000", "", "7.10", ""),
+        ("10,000,000", "25", "7.20", "Fondo"),
+    ]
 
 
 @pytest.mark.parametrize("language", ["en", "es-mx"])
 def test_a_form_made_for_another_auction_is_refused(market, auction, language):
     other = market.publish(is_rehearsal=True)
     form = market.browser(market.alfa, language).get(f"/auctions/{other.id}/files/form.xlsx").content
-    page = market.browser(market.alfa).post(f"/auctions/{auction.id}/bid/", {"sheet": SimpleUploadedFile("f", form)})
+    page = Grid(market, market.alfa, auction).post(sheet=SimpleUploadedFile("f", form))
     assert f"This form is for {other}, and this auction is {auction}." in page.text
 
 
@@ -252,7 +256,7 @@ def test_only_a_title_that_names_another_auction_stops_a_sheet(market, auction, 
 
 def test_a_bad_sheet_names_its_cell_on_the_page_and_in_the_api(market, auction):
     text, cause = "monto;tasa\n10000;7\n10050;7\n", "Row 3, column A (monto), “10050”"
-    assert cause in market.browser(market.alfa).post(f"/auctions/{auction.id}/bid/", {"pasted": text}).text
+    assert cause in Grid(market, market.alfa, auction).post(pasted=text).text
     file = {"name": "a.csv", "content": base64.b64encode(text.encode()).decode()}
     answer = market.api(market.alfa).send("post", f"auctions/{auction.id}/sheet/", file)
     assert cause in answer.json()["errors"][0]["detail"]
@@ -312,6 +316,6 @@ def test_the_desk_is_warned_of_a_bid_that_already_came_online_and_learns_nothing
 
 
 def test_a_sheet_added_to_typed_rows_says_so_and_its_twins_are_marked(market, auction):
-    sent = typed(("10,000", "", "7", ""), pasted="amount,rate\n10000,7")
-    review = market.browser(market.alfa).post(f"/auctions/{auction.id}/bid/", sent).text
-    assert "added to what the grid already held" in review and "identical to row 1" in review
+    grid = Grid(market, market.alfa, auction).type("10,000", "7").post(pasted="amount,rate\n10000,7")
+    assert "added to the orders that the grid already held (1)" in grid.said
+    assert "identical to row 1" in grid.review().said

@@ -14,6 +14,7 @@ from apps.bids.rules import entry
 from apps.bids.rules.entry import Offer
 from apps.rates.services.values import publish_reference
 from tests.market import MONDAY, M, draft, refused
+from tests.pad import Grid
 
 
 def store(market, reference="tiie_28", rate="7.25", day=MONDAY):
@@ -35,28 +36,27 @@ def form(amount, rate, **more):
 
 def test_a_spread_typed_into_a_fixed_rate_auction_goes_only_once_typed_again(market):
     store(market)
-    auction, page = market.open(), market.browser(market.alfa)
-    url = f"/auctions/{auction.id}/bid/"
-    review = page.post(url, form("200,000,000", "0.35")).text
-    assert "yields 0.35% in all, and the market is at 7.25%" in review and 'name="retyped-35"' in review
-    for retyped, error in [("", "Type this figure again"), ("7.35", "not the bid&#x27;s figure"), ("x", "not a rate")]:
-        answer = page.post(url, form("200,000,000", "0.35", step="send", **{"retyped-35": retyped})).text
-        assert error in answer and 'value="send"' in answer and not Bid.objects.exists()
-    assert page.post(url, form("200,000,000", "0.35", step="send", **{"retyped-35": "35 pb"})).status_code == 302
+    auction = market.open()
+    grid, field = Grid(market, market.alfa, auction).type("200,000,000", "0.35").review(), f"retyped-35@{auction.id}"
+    assert "yields 0.35% in all, and the market is at 7.25%" in grid.said and field in grid.fields
+    for retyped, error in [("", "Type this figure again"), ("7.35", "not the bid's figure"), ("x", "not a rate")]:
+        assert error in grid.send(**{field: retyped}).said and field in grid.fields and not Bid.objects.exists()
+    assert "Not sent" in grid.send().said and not Bid.objects.exists()
+    grid.review().send(**{field: "35 pb"})
     assert Bid.objects.get().rate_bp == 35
 
 
 def test_a_set_that_takes_the_firm_past_three_maximums_needs_its_total_and_a_repeat_does_not(market):
-    auction, page = market.open(), market.browser(market.alfa)
-    url = f"/auctions/{auction.id}/bid/"
+    auction = market.open()
     market.bid(market.beta, auction, draft(400 * M))
-    within = form("300,000,000", "7", step="send")
-    assert page.post(url, within).url == page.post(url, within).url
-    assert "retyped-total" not in page.post(url, form("150,000,000", "7.10")).text
-    beyond = form("150,000,100", "7.10", step="send", key="other")
-    assert "pass three times the issue" in page.post(url, beyond).text
-    assert page.post(url, beyond | {"retyped-total": "150'000,100"}).status_code == 302
-    assert Bid.objects.count() == 3
+    grid = Grid(market, market.alfa, auction).type("300,000,000", "7").review().send()
+    assert "Folio 2" in grid.send_again().said
+    assert "retyped-total" not in grid.type("150,000,000", "7.10").review().text
+    grid = Grid(market, market.alfa, auction)
+    grid.rows[0]["amount"] = "150,000,100"
+    assert "pass three times the issue" in grid.review().said
+    assert "Folio 3" in grid.send(**{f"retyped-total@{auction.id}": "150'000,100"}).said
+    assert "Folio 3" in grid.send_again().said and Bid.objects.count() == 3
 
 
 def test_a_rehearsal_counts_its_earlier_bids_too(market):
@@ -78,10 +78,8 @@ def test_the_desk_types_a_doubtful_rate_again_and_learns_nothing_of_earlier_amou
 
 
 def test_a_sheet_never_skips_the_review(market):
-    auction = market.open()
-    sent = {"pasted": "monto,tasa\n10000,7", "step": "send", "key": "k"}
-    assert "Review your bids" in market.browser(market.alfa).post(f"/auctions/{auction.id}/bid/", sent).text
-    assert not Bid.objects.exists()
+    grid = Grid(market, market.alfa, market.open()).post("send", pasted="monto,tasa\n10000,7", key="k")
+    assert grid.cells("amount") == [("10,000",)] and not Bid.objects.exists()
 
 
 @pytest.mark.parametrize(
@@ -170,8 +168,7 @@ def test_a_sheet_is_read_only_as_what_it_says_it_holds(market, reference, text, 
     file = {"name": "a.csv", "content": base64.b64encode(text.encode()).decode()}
     answer = market.api(market.alfa).send("post", f"auctions/{auction.id}/sheet/", file).json()
     assert [error["code"] for error in answer.get("errors", [])] == [code] * bool(code)
-    page = market.browser(market.alfa).post(f"/auctions/{auction.id}/bid/", {"pasted": text}).text
-    assert ("Review your bids" in page) == (code is None)
+    assert bool(Grid(market, market.alfa, auction).post(pasted=text).rows) == (code is None)
 
 
 def test_a_full_book_stops_whoever_filled_it_and_nobody_else(market, monkeypatch):

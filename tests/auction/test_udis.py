@@ -22,6 +22,7 @@ from tests.auction.test_long_notes import publish_values
 from tests.auction.test_record import failures, signed_again
 from tests.custody.office import last_letter
 from tests.market import MONDAY, THURSDAY, TUESDAY, WEDNESDAY, M, at, draft, key, one_line, pdf_text, refused
+from tests.pad import Grid
 from tests.records import record_for
 
 IN_PESOS = {"days": 3640, "currency": "UDI"}
@@ -206,14 +207,22 @@ def test_an_auction_reads_its_own_form_and_refuses_its_twins(market, terms):
 
 
 def test_the_grid_refuses_a_peso_sign_and_the_review_spells_udis(market):
-    auction = market.open(**IN_UDIS)
-    browser = market.browser(market.alfa)
-    row = {"percent": "", "rate": "4.50", "client": ""}
-    path = f"/auctions/{auction.id}/bid/"
-    assert "with no peso sign" in browser.post(path, row | {"amount": "$2,000,000"}).text
-    assert "smallest amount is 10,000 UDI" in browser.post(path, row | {"amount": "900"}).text
-    review = browser.post(path, row | {"amount": "2,000,000 UDIS"}).text
+    grid = Grid(market, market.alfa, market.open(**IN_UDIS)).type("$2,000,000", "4.50")
+    assert "with no peso sign" in grid.review().said
+    grid.rows[0]["amount"] = "900"
+    assert "smallest amount is 10,000 UDI" in grid.review().said
+    grid.rows[0]["amount"] = "2,000,000 UDIS"
+    review = grid.review().said
     assert "two million UDIs" in review and "16,246,914.00" in review and "Amount (UDI)" in review
+
+
+def test_a_sheet_for_several_auctions_never_takes_pesos_for_udis(market):
+    in_pesos, in_udis = market.publish(), market.open(**IN_UDIS)
+    for heading, amount in (("Monto (MXN)", "20000"), ("Monto", "$20000"), ("Monto", "2 mdp")):
+        grid = Grid(market, market.alfa).post(pasted=f"Emisora,{heading},Tasa\n{in_udis},{amount},4.5")
+        assert "in UDIs" in grid.said and grid.rows == []
+    grid.post(pasted=f"Emisora,Monto,Tasa\n{in_udis},20000 UDIS,4.5\n{in_pesos},$30000,7")
+    assert sorted(grid.cells("amount")) == [("20,000",), ("30,000",)]
 
 
 def test_the_desk_reads_udis_back_and_a_member_splits_udis(market):

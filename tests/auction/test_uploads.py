@@ -18,6 +18,7 @@ from apps.core.sheets import writing
 from apps.rates.models import ReferenceRate
 from apps.rates.services.values import publish_reference
 from tests.market import MONDAY, M, draft, key, refused
+from tests.pad import Grid
 
 RATES = "/reference-rates/upload/"
 
@@ -109,11 +110,9 @@ def test_the_desk_takes_no_attachment_that_names_only_another_auction_or_partici
 
 
 def test_a_paste_never_sends_and_goes_over_the_rows_at_the_cursor(market):
-    auction = market.open()
-    typed = {"amount": ["10,000", "", "30,000"], "percent": [""] * 3, "rate": [""] * 3, "client": ["Uno", "", ""]}
-    sent = typed | {"pasted": "7.10\n7.20\n7.30", "pasted_at": "0,2", "step": "send", "key": key()}
-    rows = market.browser(market.alfa).post(f"/auctions/{auction.id}/bid/", sent).context["grid"].rows
-    assert [(row.amount, row.rate, row.client) for row in rows] == [
+    grid = Grid(market, market.alfa, market.open()).type("10,000", client="Uno").type(row="").type("30,000")
+    grid.post("send", pasted="7.10\n7.20\n7.30", pasted_at="0,2", key=key())
+    assert grid.cells("amount", "rate", "client") == [
         ("10,000", "7.10", "Uno"),
         ("", "7.20", ""),
         ("30,000", "7.30", ""),
@@ -146,14 +145,9 @@ def test_the_form_reads_once_it_is_signed_and_dated(market, language):
     [first] = [row for row in rows if row[0].value == 1]
     first[1].value, first[4].value = 10 * M, 7.1
     sheet = SimpleUploadedFile("formato.xlsx", writing.saved(book))
-    grid = browser.post(f"/auctions/{auction.id}/bid/", {"sheet": sheet, "key": key()}).context["grid"]
-    assert (grid.errors, [(row.amount, row.rate) for row in grid.rows]) == ([], [("10,000,000", "7.10")])
+    assert Grid(market, market.alfa, auction).post(sheet=sheet).cells("amount", "rate") == [("10,000,000", "7.10")]
 
 
 def test_a_pasted_percentage_is_no_heading(market):
-    sent = {"pasted": "Uno\t\t10%\t7.10\nFondo Tasa Fija\t\t25%\t7.25%", "key": key()}
-    rows = market.browser(market.alfa).post(f"/auctions/{market.open().id}/bid/", sent).context["grid"].rows
-    assert [(row.client, row.percent, row.rate) for row in rows] == [
-        ("Uno", "10%", "7.10"),
-        ("Fondo Tasa Fija", "25%", "7.25%"),
-    ]
+    grid = Grid(market, market.alfa, market.open()).post(pasted="Uno\t\t10%\t7.10\nFondo Tasa Fija\t\t25%\t7.25%")
+    assert grid.cells("client", "percent", "rate") == [("Uno", "10", "7.10"), ("Fondo Tasa Fija", "25", "7.25")]

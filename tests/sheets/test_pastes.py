@@ -17,7 +17,7 @@ def spell(readings, columns):
 
 def read_bids(text, column=0):
     rows = split_paste(text.replace("|", "\t"), UPLOAD_LIMITS)
-    return spell(pasted.list_readings(rows, first_column=column), pasted.GRID)
+    return spell(pasted.list_readings(rows, first_column=column), pasted.GRID[:4])
 
 
 def read_split(text, column=0):
@@ -68,6 +68,14 @@ def test_part_of_the_grid_is_filled_from_the_cursor():
     assert read_bids("10,000|7.25\n|\n20,000|7.30") == ["10,000||7.25| + 20,000||7.30|"]
     assert read_bids("7.25|Uno", column=2) == ["?|?|7.25|Uno"]
     assert read_bids("10,000|7.25", column=2) == ["10,000||7.25|"]
+
+
+def test_a_last_column_is_the_firms_reference_unless_it_could_be_a_figure():
+    def read(text):
+        return spell(pasted.list_readings([text.split("|")], first_column=0), pasted.GRID)
+
+    assert read("Uno|50m|TIIE+0.35|A-17") == ["50m||TIIE+0.35|Uno|A-17"]
+    assert read("Uno|10,000|25|7.25") == ["10,000|25|7.25|Uno|"]
 
 
 def test_a_paste_past_the_limits_or_with_a_doubtful_mark_is_refused():

@@ -20,7 +20,6 @@ from apps.notifications.queries import undelivered
 from apps.operations.queries import first_steps
 from apps.participants.access import caller
 from apps.participants.models import Role, User
-from apps.participants.queries.credit import own_credit
 
 _URGENCY = [State.OPEN, State.CLOSED, State.PUBLISHED]
 _BROKERAGE_HOMES: dict[str, str] = {
@@ -32,7 +31,8 @@ _BROKERAGE_HOMES: dict[str, str] = {
 }
 
 
-def home(request: HttpRequest) -> HttpResponse:
+def home(request: HttpRequest, **more: Any) -> HttpResponse:
+    """Shows everyone but a bidder, who has the board. The control desk's board comes in `more`."""
     user = caller(request)
     now = clock.now()
     if user.role in _BROKERAGE_HOMES and user.organisation.is_brokerage:
@@ -50,7 +50,6 @@ def home(request: HttpRequest) -> HttpResponse:
         "recent": later(lambda: AuctionTable(request, list(latest))),
         "owed": later(lambda: OwedTable(request, checklist.owed(user))),
         "reference_gaps": later(references.list_gaps, user, day_of(now)),
-        "credit": later(own_credit, user),
         "desk_contact": desk.contact,
         "undelivered": later(undelivered) if user.is_desk else 0,
         "no_mail": user.role == Role.OPERATOR and not settings.MAIL_IS_SET_UP,
@@ -58,7 +57,7 @@ def home(request: HttpRequest) -> HttpResponse:
     if user.role == Role.OPERATOR:
         context["steps"] = later(first_steps.for_auctions)
         context["trading_steps"] = later(first_steps.for_trading)
-    return render(request, "awards/home.html", context)
+    return render(request, "awards/home.html", context | more)
 
 
 def _list_live(user: User, now: datetime) -> list[dict[str, Any]]:

@@ -42,7 +42,7 @@ def with_evidence(shown: Iterable[Bid]) -> set[UUID]:
 
 
 def sees_nameless_book(user: User, auction: Auction) -> bool:
-    return user.is_bidder and auction.is_decided and auction.discloses_book
+    return user.may_view and auction.is_decided and auction.discloses_book
 
 
 def nameless_book(user: User, auction: Auction) -> QuerySet[Bid, Any]:
@@ -55,7 +55,7 @@ def nameless_book(user: User, auction: Auction) -> QuerySet[Bid, Any]:
 
 def bids(user: User, auction: Auction) -> QuerySet[Bid]:
     """Returns a bidder's own, those that a desk user keyed, or the whole book."""
-    if user.is_bidder:
+    if user.may_view:
         rows = Bid.objects.filter(auction=auction, organisation_id=user.organisation_id)
     elif user.is_desk:
         rows = Bid.objects.filter(auction=auction, submission__user=user)
@@ -64,8 +64,13 @@ def bids(user: User, auction: Auction) -> QuerySet[Bid]:
     return rows.select_related("submission", "strike").order_by("folio")
 
 
+def is_own(user: User, submission: Submission) -> bool:
+    """Says whether the user may see the firm's own side of a set: its references, and who released it."""
+    return user.may_view and user.organisation_id == submission.organisation_id
+
+
 def submissions(user: User, auction: Auction) -> QuerySet[Submission]:
-    if user.is_bidder:
+    if user.may_view:
         mine = Q(organisation_id=user.organisation_id)
     elif user.is_desk:
         mine = Q(user=user)

@@ -33,8 +33,15 @@ def review(seat: Seat, offers: Sequence[Offer]) -> Review:
 
 def screen_of(auction: Auction | Seat) -> Screen:
     """Returns what a sheet is checked against. A seat also names the participant."""
+    bidder = Bidder(auction.organisation_code, auction.name) if isinstance(auction, Seat) else None
+    return list_screens([auction], bidder)[0]
+
+
+def list_screens(auctions: Sequence[Auction | Seat], bidder: Bidder | None) -> list[Screen]:
     today = clock.today()
     stored = filter(None, (latest_reference(name, on=today) for name in guards.REFERENCES))
-    market = guards.find_market({one.reference: (one.day, one.rate) for one in stored}, auction.reference)
-    bidder = Bidder(auction.organisation_code, auction.name) if isinstance(auction, Seat) else None
-    return Screen(entry_terms(auction), market, bidder, auction.reopening_number)
+    latest = {one.reference: (one.day, one.rate) for one in stored}
+    return [
+        Screen(entry_terms(auction), guards.find_market(latest, auction.reference), bidder, auction.reopening_number)
+        for auction in auctions
+    ]

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from django.db import connection
 from django.http import Http404
 
-from apps.bids.rules.entry import EntryTerms
+from apps.bids.rules.entry import EntryTerms, Offer, exposure
 from apps.convocatorias import codes
 from apps.convocatorias.models import Auction
 from apps.convocatorias.rules.sizing import Sizing
@@ -60,13 +60,18 @@ class Seat(NamedTuple):
     def terms(self) -> EntryTerms:
         return entry_terms(self)
 
+    def value_offer(self, offer: Offer) -> Decimal:
+        """Returns the pesos that a bid counts for against a credit line or a limit."""
+        return exposure([offer], self.maximum) * self.sizing.credit_per_hundred
+
 
 def entry_terms(auction: Auction | Seat) -> EntryTerms:
     indicative = None if auction.indicative_rate is None else units(auction.indicative_rate, 2)
     target = titles_of(auction.target)
     maximum = titles_of(auction.maximum)
     is_spread = bool(auction.reference)
-    return EntryTerms(target, maximum, is_spread, indicative, auction.ticker, auction.amount_unit, auction.currency)
+    units_of = (auction.amount_unit, auction.currency)
+    return EntryTerms(target, maximum, is_spread, indicative, auction.ticker, *units_of, auction.reference)
 
 
 _remembered: dict[tuple[int, int], Seat] = {}
@@ -78,7 +83,7 @@ def own_seat(user: User, auction_id: int, *, code: str = "") -> Seat:
     With its code, a seat may come from memory: the terms never change, and `take_bids` checks all the rest again.
     One that bids in UDIs never does, as a suspension changes the credit that they hold.
     """
-    if not user.is_bidder:
+    if not user.may_view:
         raise Http404
     known = _remembered.get((auction_id, user.organisation_id))
     if known and known.is_active and known.amount_unit == "MXN" and codes.matches(code, known.code):

@@ -19,6 +19,8 @@ _MEANINGS = [
     for meaning, words in [
         ("struck", "^eliminada$|^struck out$"),
         ("other", "asignad[oa]s?|allocated|awarded|acumulad[oa]|cumulative|indicativa|indicative|^valor nominal$"),
+        ("reference", "^(?:(?:su|mi|nuestra|your|our|own) )?ref(?:erencia|erence)?(?: interna| propia)?$"),
+        ("caller", "^(?:quien )?llamo$|^contacto$|^caller$|^who called$"),
         ("other", "^tasa de referencia|^reference|^tipo de|^fecha|^date"),
         ("other", "^(?:(?:pct|porcentaje|percent) (?:de |of )?)?(?:comision|commission|fee)"),
         ("folio", "folios?"),
@@ -98,7 +100,7 @@ def read_header(header: Row, unit: str) -> Columns:
         meaning = meaning_of(heading)
         if meaning is None or meaning == "other":
             continue
-        if meaning in columns.places and meaning != "number":
+        if meaning in columns.places and meaning not in ("number", "reference", "caller"):
             message = _("The columns “%(first)s” and “%(second)s” mean the same. Keep only one.")
             raise Refusal("repeated_column", message, first=header[columns.places[meaning]], second=heading)
         if meaning in SIZES and unit == "UDI":

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from datetime import timedelta
 from decimal import Decimal
 from typing import NamedTuple
 
@@ -30,6 +31,8 @@ MOST_IN_AN_AUCTION = 200_000
 ALWAYS_ALLOWED = 500
 LONGEST_REFERENCE = 60
 FAR_FROM_INDICATIVE_BP = 50
+# From this long before a close, whatever a firm has not sent raises an alarm.
+LAST_MINUTES = timedelta(minutes=5)
 
 
 class Draft(NamedTuple):
@@ -69,6 +72,10 @@ class Offer(NamedTuple):
     def rate(self) -> Decimal:
         return scaled(self.rate_bp, 2)
 
+    def as_draft(self, reference: str = "", client_id: int | None = None) -> Draft:
+        percent = None if self.percent is None else Decimal(self.percent)
+        return Draft(self.amount, percent, self.rate, self.client, reference, client_id)
+
 
 @dataclass(frozen=True)
 class EntryTerms:
@@ -80,6 +87,8 @@ class EntryTerms:
     # Of the amounts that are bid, and of the note.
     unit: str = "MXN"
     currency: str = "MXN"
+    # The series that spreads are over.
+    reference: str = ""
 
 
 def titles_wanted(titles: int | None, percent: int | None, issue_titles: int) -> int:

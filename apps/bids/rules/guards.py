@@ -9,7 +9,7 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from apps.bids.rules.entry import EntryTerms, Offer, titles_wanted
-from apps.bids.rules.udis import read_amount_in
+from apps.bids.rules.typed import read_amount
 from apps.core import numbers
 from apps.core.money import amount_in, face_of, rate_text
 from apps.core.refusals import Problem, Refusal
@@ -123,7 +123,7 @@ def check_retyped(doubts: Sequence[Doubt], retyped: Mapping[str, str], unit: str
             yield Problem("figure_not_retyped", _("Nothing was sent. Type this figure again to send it."), doubt.field)
             continue
         try:
-            figure = read_amount_in(typed, unit) if doubt.field == TOTAL else numbers.read_rate(typed)
+            figure = read_amount(typed, unit) if doubt.field == TOTAL else numbers.read_rate(typed)
             if figure != doubt.figure:
                 message = _("Nothing was sent, as this is not the bid's figure. Correct whichever is wrong.")
                 yield Problem("figure_differs", message, doubt.field)

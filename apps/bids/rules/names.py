@@ -110,6 +110,33 @@ def check_ticker(text: str, ticker: str) -> None:
         raise _another_auction(text[:80], ticker)
 
 
+def find_named_auctions(text: str, tickers: Sequence[str]) -> list[int]:
+    """Returns the places of the tickers that a cell names: whole, without its series' zeros, or by issuer alone."""
+    named = _compact(text)
+    whole = []
+    by_issuer = []
+    for place, ticker in enumerate(tickers):
+        issuer, series = map(_compact, ticker.split())
+        if named in (issuer + series, issuer + series.lstrip("0")):
+            whole.append(place)
+        elif named == issuer:
+            by_issuer.append(place)
+    return whole or by_issuer
+
+
+def choose_auction(text: str, tickers: Sequence[str]) -> int:
+    """Returns the place of the one ticker that a cell names."""
+    if not text:
+        raise Refusal("ticker_missing", _("Give the auction's ticker."), attr="ticker")
+    places = find_named_auctions(text, tickers)
+    if not places:
+        raise Refusal("ticker_unknown", _("None of your live auctions has this ticker."), attr="ticker")
+    if len(places) > 1:
+        message = _("Several of your auctions match. Write the whole ticker, or use that auction's own grid.")
+        raise Refusal("ticker_unclear", message, attr="ticker")
+    return places[0]
+
+
 def check_number(text: str, number: int | None) -> None:
     """Refuses the form of another auction of the same note."""
     if number is not None and int(text) != number:

@@ -2,7 +2,7 @@
 
 import re
 
-from apps.bids.rules import entry, udis
+from apps.bids.rules import entry, shorthand, udis
 from apps.bids.rules.columns import is_blank, split_both
 from apps.core import numbers
 from apps.core.refusals import Refusal
@@ -10,13 +10,13 @@ from apps.core.sheets import pasted
 from apps.core.sheets.cells import Row
 from apps.core.sheets.pasted import Line, Order, can_read
 
-GRID: Order = ("amount", "percent", "rate", "client")
+GRID: Order = ("amount", "percent", "rate", "client", "reference")
 _FORM: Order = ("amount", "percent", "both", "rate", "client")
 _UNNUMBERED: list[Order] = [
-    ("amount", "rate", "client"),
+    ("amount", "rate", "client", "reference"),
     GRID,
     _FORM,
-    ("client", "amount", "rate"),
+    ("client", "amount", "rate", "reference"),
     ("client", "amount", "percent", "rate"),
     ("client", "rate", "amount"),
     ("amount", "client", "rate"),
@@ -38,7 +38,7 @@ def list_readings(rows: list[Row], *, first_column: int) -> list[list[Line]]:
         packed = pasted.drop_empty_columns(rows)
         if _has_fit(packed):
             return list_readings(packed, first_column=0)
-    orders = pasted.choose_orders(rows, _ORDERS, _count_misfits)
+    orders = pasted.choose_orders(rows, _list_orders(rows), _count_misfits)
     readings = [_fill_grid(rows, order) for order in orders]
     if is_part_of_grid and len(rows[0]) == 2:
         is_rival = not any(int(_count_misfits(line)) for line in pasted.name_cells(rows, orders[0]))
@@ -46,8 +46,17 @@ def list_readings(rows: list[Row], *, first_column: int) -> list[list[Line]]:
     return pasted.drop_repeats(readings)
 
 
+def _list_orders(rows: list[Row]) -> list[Order]:
+    """Leaves the reference out of an order whose clients are all empty. The text after that gap is then the client."""
+
+    def has_clients(order: Order) -> bool:
+        return any(not is_blank(line.get("client", "")) for line in pasted.name_cells(rows, order))
+
+    return [order[:-1] if order[-1] == "reference" and not has_clients(order) else order for order in _ORDERS]
+
+
 def _has_fit(rows: list[Row]) -> bool:
-    orders = [order for order in _ORDERS if len(order) >= len(rows[0])]
+    orders = [order for order in _list_orders(rows) if len(order) >= len(rows[0])]
     return any(all(_count_misfits(line) < 1 for line in pasted.name_cells(rows, order)) for order in orders)
 
 
@@ -69,7 +78,10 @@ def _count_wrong(line: Line) -> float:
     for name, text in line.items():
         if is_blank(text):
             continue
-        if name != "client":
+        if name == "reference":
+            # A figure there could be the bid's own, and must not be set aside unnoticed.
+            wrong += _is_rate(text) or _is_amount(text)
+        elif name != "client":
             wrong += not _FITS[name](text)
         elif can_read(numbers.read_rate, text) or can_read(numbers.read_amount, text):
             wrong += pasted.SLIGHT_MISFIT
@@ -77,6 +89,8 @@ def _count_wrong(line: Line) -> float:
 
 
 def _is_amount(text: str) -> bool:
+    if shorthand.is_short_amount(text):
+        return True
     # The grid checks the unit.
     figure = udis.drop_udis(text)
     return can_read(numbers.read_amount, figure) and numbers.read_amount(figure) >= 1000
@@ -88,6 +102,8 @@ def _is_percent(text: str) -> bool:
 
 def _is_rate(text: str) -> bool:
     """Says whether a cell can only be meant as a rate. 10,000 would read as a rate of ten."""
+    if shorthand.is_over_reference(text):
+        return True
     return can_read(numbers.read_rate, text) and abs(numbers.read_rate(text)) < 100 and not _is_amount(text)
 
 

@@ -7,9 +7,9 @@ from decimal import Decimal
 from functools import cache, partial
 from typing import TypeVar
 
-from apps.bids.rules import entry, guards, names, udis
-from apps.bids.rules.columns import RATES, SIZES, Columns, is_blank, is_header, read_header, split_both
-from apps.bids.rules.entry import EntryTerms, Offer
+from apps.bids.rules import entry, guards, names, shorthand, udis
+from apps.bids.rules.columns import RATES, SIZES, is_blank, is_header, read_header, split_both
+from apps.bids.rules.entry import Draft, EntryTerms, Offer
 from apps.bids.rules.guards import Market
 from apps.bids.rules.names import Bidder
 from apps.clients.rules import check_name
@@ -39,6 +39,14 @@ class Sheet:
     folios: list[int] = field(default_factory=list)
     bidders: list[str] = field(default_factory=list)
     ignored_columns: list[str] = field(default_factory=list)
+    # These are read only for a screen.
+    references: list[str] = field(default_factory=list)
+    callers: list[str] = field(default_factory=list)
+    screens: list["Screen"] = field(default_factory=list)
+
+    @property
+    def drafts(self) -> list[Draft]:
+        return [offer.as_draft(reference) for offer, reference in zip(self.offers, self.references, strict=True)]
 
 
 @dataclass(frozen=True)
@@ -55,40 +63,34 @@ class Screen:
 def read_sheet(data: bytes | str, *, limits: Limits, screen: Screen | None = None, unit: str = "MXN") -> Sheet:
     """Reads the bids. Their amounts are in the screen's unit, or with no screen in `unit`."""
     unit = screen.terms.unit if screen else unit
+    found = find_bids(data, limits)
+    return Reader(found, screen, unit).read(limits)
+
+
+def find_bids(data: bytes | str, limits: Limits) -> Found:
     found = find_table(data, is_header=is_header, limits=limits)
     if found is None:
         message = _("No header row was found. It needs a column for the amount or percent, and one for the rate.")
         raise Refusal("no_header", message)
-    _check_notes(found.above, screen, unit)
-    sheet = _Reader(found, read_header(found.header, unit), screen, unit).read()
-    if len(sheet.offers) > limits.rows:
-        raise too_many_rows(limits)
-    return sheet
+    return found
 
 
-def _check_notes(rows: Sequence[Row], screen: Screen | None, unit: str) -> None:
-    """Checks what a sheet says above or below its table, which bears on every bid."""
-    if unit == "UDI":
-        udis.check_notes(rows)
-    else:
-        units.check_notes(rows)
-    if screen:
-        names.check_titles(rows, ticker=screen.terms.ticker, number=screen.number, bidder=screen.bidder)
+class Reader:
+    """Reads one table. It has a screen, unless it is read by a command."""
 
-
-class _Reader:
-    def __init__(self, found: Found, columns: Columns, screen: Screen | None, unit: str) -> None:
+    def __init__(self, found: Found, screen: Screen | None, unit: str) -> None:
         self.unit = unit
         self.found = found
-        self.columns = columns
-        self.places = columns.places
         self.screen = screen
+        self.check_notes(found.above)
+        self.columns = read_header(found.header, unit)
+        self.places = self.columns.places
         self.terms = screen.terms if screen else None
         self.tickers = [self.places[name] for name in ("ticker", "series") if name in self.places]
         self.unit_checks = units.find_checks(found.header)
         read = {*self.places.values(), *self.unit_checks}
         if screen is None:
-            read -= set(self.tickers)
+            read -= {self.places.get(name) for name in ("ticker", "series", "reference", "caller")}
         self.sheet = Sheet(ignored_columns=list(name_unread(found, read).values()))
         self.loose_tickers = names.find_loose_columns(found.header)
         self.unheaded = [index for index, heading in enumerate(found.header) if not heading]
@@ -110,7 +112,7 @@ class _Reader:
         self.rate_of = cache(self._rate)
         self.percent_of = cache(self._percent)
 
-    def read(self) -> Sheet:
+    def read(self, limits: Limits) -> Sheet:
         problems: list[Problem] = []
         notes: list[Row] = []
         after_gap = False
@@ -121,7 +123,7 @@ class _Reader:
             if len(row) < self.width:
                 row += [""] * (self.width - len(row))
             try:
-                self._take_row(row)
+                self.take_row(row)
                 after_gap = False
             except BadCell as bad:
                 if self._is_not_a_bid(row, after_gap, bad):
@@ -133,11 +135,30 @@ class _Reader:
                     problems.append(bad.located(self.found.header, number, row))
                 if len(problems) == MOST_PROBLEMS:
                     break
-        _check_notes(notes, self.screen, self.unit)
+        self.check_notes(notes)
         refuse_any(problems)
+        if len(self.sheet.offers) > limits.rows:
+            raise too_many_rows(limits)
         return self.sheet
 
-    def _take_row(self, row: Row) -> None:
+    def use_screen(self, screen: Screen) -> None:
+        """Reads the rows that follow for another auction."""
+        self.screen = screen
+        self.terms = screen.terms
+        self.unit = screen.terms.unit
+        self.rate_of.cache_clear()
+        self.percent_of.cache_clear()
+
+    def check_notes(self, rows: Sequence[Row]) -> None:
+        """Checks what a sheet says above or below its table, which bears on every bid."""
+        if self.unit == "UDI":
+            udis.check_notes(rows)
+        else:
+            units.check_notes(rows)
+        if screen := self.screen:
+            names.check_titles(rows, ticker=screen.terms.ticker, number=screen.number, bidder=screen.bidder)
+
+    def take_row(self, row: Row) -> None:
         places = self.places
         if len(row) > self.width and any(row[self.width :]):
             message = _("This cell has no heading. A number with commas may need quotation marks.")
@@ -150,12 +171,21 @@ class _Reader:
         self._check_units(row)
         self._refuse_if_total(row, titles, rate_bp)
         if self.screen:
-            self._check_names(row, self.screen)
+            self.check_names(row, self.screen)
         folio = self._cell(row, "folio", self._folio) if "folio" in places else len(self.sheet.offers) + 1
+        if self.screen:
+            self._take_labels(row, self.screen)
         self.titles_so_far += titles or 0
         self.sheet.offers.append(Offer(titles, percent, rate_bp, client))
         self.sheet.folios.append(folio)
         self.sheet.bidders.append(self._cell(row, "bidder", as_name) if "bidder" in places else "")
+
+    def _take_labels(self, row: Row, screen: Screen) -> None:
+        reference = self._cell(row, "reference", _read_reference) if "reference" in self.places else ""
+        caller = self._cell(row, "caller", as_name) if "caller" in self.places else ""
+        self.sheet.references.append(reference)
+        self.sheet.callers.append(caller)
+        self.sheet.screens.append(screen)
 
     def _check_units(self, row: Row) -> None:
         if self.unit == "UDI":
@@ -178,7 +208,7 @@ class _Reader:
         if label is not None:
             raise BadCell(label, Refusal("total_or_bid", _("This row could be a total or a bid. Remove or rename it.")))
 
-    def _check_names(self, row: Row, screen: Screen) -> None:
+    def check_names(self, row: Row, screen: Screen) -> None:
         for index in self.tickers:
             cell(row, index, partial(names.check_ticker, ticker=screen.terms.ticker))
         for index in self.loose_tickers:
@@ -220,6 +250,8 @@ class _Reader:
     def _titles(self, text: str) -> int | None:
         if not text.isdigit() and is_blank(text):
             return None
+        if self.screen:
+            text = shorthand.expand_amount(text)
         amount = self.values.read_amount(udis.strip_unit(text) if self.unit == "UDI" else text)
         # Excel turns the form's printed ".00" into a zero.
         return None if self.is_form and not amount else entry.check_amount(amount, self.unit)
@@ -243,6 +275,9 @@ class _Reader:
         bare = numbers.tidy(text)
         if is_blank(bare):
             return None
+        if self.screen and shorthand.is_over_reference(text):
+            spread = shorthand.strip_reference(text, self.screen.terms.reference)
+            return entry.check_rate(numbers.read_rate(spread), self.terms)
         in_basis_points = column in self.columns.in_basis_points
         rate = numbers.read_rate(text, basis_points=in_basis_points)
         has_unit = in_basis_points or "%" in bare or numbers.BASIS_POINTS.search(bare)
@@ -373,6 +408,10 @@ def _is_struck(text: str) -> bool:
 
 def _read_client(text: str) -> str:
     return check_name(as_name(text))
+
+
+def _read_reference(text: str) -> str:
+    return entry.check_reference(as_name(text))
 
 
 def _unit_missing() -> Refusal:

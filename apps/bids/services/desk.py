@@ -7,22 +7,22 @@ from django.db import transaction
 
 from apps.bids import letters
 from apps.bids.attachments import check_attachment
-from apps.bids.models import Channel, Evidence
+from apps.bids.models import Channel, Evidence, HeldSet
 from apps.bids.queries import desk, seats
 from apps.bids.queries.seats import Seat
 from apps.bids.rules.entry import Draft
 from apps.bids.rules.guards import UNCONFIRMED, Assent
 from apps.bids.rules.names import Bidder
 from apps.bids.services import intake
-from apps.bids.services.intake import Origin, Taken
+from apps.bids.services.intake import Checked, Held, Origin, Taken
 from apps.convocatorias.models import Auction
 from apps.convocatorias.services.timeline import tell
 from apps.core.downloads import File
 from apps.core.refusals import Forbidden, Refusal
 from apps.core.refusals import translatable as _
 from apps.participants.access import require
-from apps.participants.models import BIDDERS, User
-from apps.participants.queries.directory import staff
+from apps.participants.models import Permission, User
+from apps.participants.queries.directory import dealers
 
 MOST_BIDS = 10
 LARGEST_EVIDENCE = 5 * 2**20
@@ -57,8 +57,11 @@ def key_in(
     evidence: File | None = None,
     assent: Assent = UNCONFIRMED,
     key: str,
-) -> Taken:
-    """Takes the bids that the desk keyed. They get the next folios and the time of keying, like any other."""
+) -> Taken | Held:
+    """Takes the bids that the desk keyed. They get the next folios and the time of keying, like any other.
+
+    The firm's controls bind them too, so a set above its threshold awaits a release by the firm.
+    """
     require(by.is_desk)
     seat = seats.seat(auction_id=auction.id, organisation_id=organisation_id)
     _check_origin(origin, evidence)
@@ -66,20 +69,26 @@ def key_in(
     checked = intake.check(
         by=by, seat=seat, code=code, drafts=drafts, assent=assent, key=key, request=request, most=MOST_BIDS
     )
-    if isinstance(checked, Taken):
+    if not isinstance(checked, Checked):
         return checked
     if evidence:
         bidder = Bidder(seat.organisation_code, seat.name)
         check_attachment(evidence.content, ticker=seat.ticker, bidder=bidder, number=seat.reopening_number)
     with transaction.atomic():
-        taken = intake.write(by=by, seat=seat, checked=checked, key=key, request=request, origin=origin)
-        receipt_id = taken.receipt["receipt"]
-        if taken.is_new and evidence:
-            name = "".join(filter(str.isprintable, evidence.name))[-150:]
-            Evidence.objects.create(submission_id=receipt_id, name=name, content=evidence.content)
-        if taken.is_new:
-            tell(staff(organisation_id, *BIDDERS), letters.keyed, auction, receipt=receipt_id)
-    return taken
+        sent = intake.write(by=by, seat=seat, checked=checked, key=key, request=request, origin=origin)
+        if sent.is_new and evidence:
+            _keep_evidence(sent, evidence)
+        if sent.is_new and isinstance(sent, Taken):
+            tell(dealers(organisation_id, Permission.VIEW), letters.keyed, auction, receipt=sent.receipt["receipt"])
+    return sent
+
+
+def _keep_evidence(sent: Taken | Held, evidence: File) -> None:
+    name = "".join(filter(str.isprintable, evidence.name))[-150:]
+    if isinstance(sent, Held):
+        HeldSet.objects.filter(id=sent.id).update(evidence_name=name, evidence=evidence.content)
+    else:
+        Evidence.objects.create(submission_id=sent.receipt["receipt"], name=name, content=evidence.content)
 
 
 def _check_origin(origin: Origin, evidence: File | None) -> None:

@@ -2,8 +2,9 @@
 
 from typing import Any
 
+from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import redirect, render
+from django.shortcuts import redirect
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
@@ -14,28 +15,20 @@ from apps.bids.queries import desk as queries
 from apps.bids.queries.seats import Seat
 from apps.bids.rules.guards import Assent
 from apps.bids.services import desk
-from apps.bids.services.intake import Origin
+from apps.bids.services.intake import Held, Origin
 from apps.bids.tables import KeyedTable
 from apps.bids.views import review
+from apps.clients.queries import list_labels
 from apps.convocatorias import wording
 from apps.convocatorias.models import Auction
 from apps.convocatorias.queries import auctions
-from apps.convocatorias.queries.desk import contact
 from apps.convocatorias.views import frame
-from apps.core import clock
 from apps.core.downloads import File
-from apps.core.forms import posted, show_refusal
-from apps.core.pages import later, named_in_query
+from apps.core.forms import new_key, posted, show_refusal
+from apps.core.pages import named_in_query
 from apps.core.refusals import Refusal
-from apps.participants.access import caller, viewer
+from apps.participants.access import caller
 from apps.participants.models import DESK_STAFF
-
-
-def index(request: HttpRequest) -> HttpResponse:
-    now = clock.now()
-    taking_bids = queries.taking_bids(viewer(request, *DESK_STAFF))
-    rows = later(lambda: [frame.standing(auction, now) for auction in taking_bids])
-    return render(request, "bids/desk_index.html", {"rows": rows, "now": now, "desk_contact": later(contact)})
 
 
 def screen(request: HttpRequest, auction_id: int) -> HttpResponse:
@@ -95,7 +88,9 @@ def _key_bids(request: HttpRequest, auction: Auction, seat: Seat, code: str) -> 
     if step in ("identify", "edit") or not (grid.read(seat) and origin.is_valid()):
         origin.fields["caller"].widget.attrs["autofocus"] = not (grid.has_errors or grid.paste.is_posted)
         paste = grid.describe_paste(wording.rate_heading(auction))
-        return frame.page(request, auction, "bids/desk_keying.html", **context, **paste)
+        # Only here, where the caller's code has just been checked.
+        clients = list_labels(seat.organisation_id)
+        return frame.page(request, auction, "bids/desk_keying.html", clients=clients, **context, **paste)
     key = ""
     if step == "send":
         key = request.POST.get("key", "")
@@ -103,13 +98,16 @@ def _key_bids(request: HttpRequest, auction: Auction, seat: Seat, code: str) -> 
             return _send(request, auction, seat, code, grid, Origin(**origin.cleaned_data))
         except Refusal as refusal:
             grid.refuse(refusal)
-    shown = review.context(auction, seat, grid, key)
-    return frame.page(request, auction, "bids/desk_readback.html", **context, **shown)
+    references = [draft.reference for draft in grid.drafts]
+    summary = review.summarise(auction, seat, grid.offers, references, review.Retyped(grid.retyped, grid.retype_errors))
+    for line, questions in zip(summary.lines, grid.warn_of_clients(seat), strict=True):
+        line.warnings.extend(questions)
+    return frame.page(request, auction, "bids/desk_readback.html", summary=summary, key=key or new_key(), **context)
 
 
 def _send(request: HttpRequest, auction: Auction, seat: Seat, code: str, grid: Grid, origin: Origin) -> HttpResponse:
     upload = request.FILES.get("evidence")
-    taken = desk.key_in(
+    sent = desk.key_in(
         by=caller(request),
         auction=auction,
         organisation_id=seat.organisation_id,
@@ -120,4 +118,11 @@ def _send(request: HttpRequest, auction: Auction, seat: Seat, code: str, grid: G
         evidence=File(upload.name or "", upload.read(desk.LARGEST_EVIDENCE + 1)) if upload else None,
         key=request.POST.get("key", ""),
     )
-    return redirect(f"{reverse('desk', args=[auction.id])}?receipt={taken.receipt['receipt']}")
+    address = reverse("desk", args=[auction.id])
+    if isinstance(sent, Held):
+        message = _(
+            "These bids have no folio yet. Tell %(name)s that one of its users must release them before the close."
+        )
+        messages.warning(request, message % {"name": seat.name})
+        return redirect(address)
+    return redirect(f"{address}?receipt={sent.receipt['receipt']}")

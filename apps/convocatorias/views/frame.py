@@ -45,6 +45,7 @@ def _tabs(user: User, auction: Auction) -> list[tuple[str, str]]:
         ("result", _("Result"), auction.is_decided),
         ("clients", _("Clients"), user.role == Role.MEMBER and auction.state == State.ALLOCATED),
         ("settlement", _("Settlement"), sees_settlement(user, auction)),
+        ("comparables", _("Comparables"), user.may_view or party),
         ("terms", _("Convocatoria"), True),
         ("progress", _("Progress"), True),
     ]
@@ -92,10 +93,13 @@ def stream(request: HttpRequest, auction_id: int) -> HttpResponse:
         group = auctions.group(auction)
         wanted += [topics.book(one.id) for one in group]
         wanted += [rate_topics.series(one.reference) for one in group if one.reference]
-    elif user.is_bidder:
-        wanted += [topics.bids(user.organisation_id), topics.bidder(user.organisation_id)]
-    return live.stream(*wanted)
+    return live.stream(*wanted, *_list_own_topics(user))
 
 
 def board_stream(request: HttpRequest) -> HttpResponse:
-    return live.stream(topics.BOARD)
+    return live.stream(topics.BOARD, *_list_own_topics(caller(request)))
+
+
+def _list_own_topics(user: User) -> list[str]:
+    firm = user.organisation_id
+    return [topics.bids(firm), topics.bidder(firm), topics.pad(firm)] if user.may_view else []

@@ -1,6 +1,6 @@
 """Lists as {"results": […], "next": URL}, by a cursor, so that rows arriving meanwhile shift nothing."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cache
 from typing import Any
 
@@ -28,7 +28,9 @@ def listed(
     *,
     by: str = "id",
     context: Mapping[str, Any] | None = None,
+    describe: Callable[[list[Any]], Sequence[Any]] = list,
 ) -> Response:
+    """Answers with one page. `describe` turns its rows into what `item` reads."""
     cursor = _Cursor(data=request.query_params)
     cursor.is_valid(raise_exception=True)
     after, limit = cursor.validated_data["after"], cursor.validated_data["limit"]
@@ -36,7 +38,8 @@ def listed(
     following = None
     if len(page) > limit:
         following = replace_query_param(request.build_absolute_uri(), "after", getattr(page[limit - 1], by))
-    return Response({"results": item(page[:limit], many=True, context=dict(context or {})).data, "next": following})
+    results = item(describe(page[:limit]), many=True, context=dict(context or {})).data
+    return Response({"results": results, "next": following})
 
 
 def filters(request: Request, kind: type[Input]) -> dict[str, Any]:

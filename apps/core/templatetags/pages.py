@@ -12,9 +12,9 @@ from apps.core.views.errors import too_large_text
 
 register = template.Library()
 _TONES = {
-    "allocated": "settled done applied placed returned upheld filled next",
-    "closed": "offered proposed requested reviewing filed adjusting held paused",
-    "cancelled": "failed overdue rejected no_rate refused",
+    "allocated": "settled done applied placed returned upheld filled next sent released",
+    "closed": "offered proposed requested reviewing filed adjusting held paused awaiting_release",
+    "cancelled": "failed overdue rejected no_rate refused declined lapsed missed",
     "published": "pending announced running waiting working started",
 }
 _TONE_OF = {state: tone for tone, states in _TONES.items() for state in states.split()}
