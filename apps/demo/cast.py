@@ -41,7 +41,10 @@ BROKERAGE = Firm(
         "cliente2": Role.CLIENT,
     },
 )
-USERNAMES = [username for firm in (*FIRMS, BROKERAGE) for username in firm.accounts]
+# A second user of the first bidder's firm, and of the investor's.
+COLLEAGUE = "postor7"
+RELEASER = "inversionista2"
+USERNAMES = [*(username for firm in (*FIRMS, BROKERAGE) for username in firm.accounts), COLLEAGUE, RELEASER]
 LONG_TERM_ISSUER = "emisor4"
 REPRESENTATIVE = "representante"
 DESK_CONTACT = "55 0000 0000 · mesa@demo.example"
@@ -99,6 +102,8 @@ OTHER_PARTS = {
     _("More of the auction"): [
         Part("coordinador", _("Coordinator"), _("Reviews the book, declares outages and settles")),
         Part("inversionista", _("Direct investor"), _("Bids within a credit line")),
+        Part(RELEASER, _("Head of desk"), _("Sets the investor's limits, and releases its large sets")),
+        Part(COLLEAGUE, _("A dealer's colleague"), _("Shares the first member's pad")),
         Part("postor2", _("Another member"), _("Cannot see the first one's bids")),
         Part("emisor2", _("Another issuer"), _("Has two linked issues to decide")),
     ],

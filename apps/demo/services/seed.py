@@ -18,7 +18,7 @@ from apps.core import clock, sandbox
 from apps.core.signing import Document
 from apps.custody.models import Entry
 from apps.demo import cast
-from apps.demo.services import brokerage, holdings, long_notes, markets, rates, registers, stage, story
+from apps.demo.services import brokerage, busy_day, holdings, long_notes, markets, rates, registers, stage, story
 from apps.notifications.models import Notice
 from apps.participants.credentials import token_digest
 from apps.participants.models import ApiToken, Organisation, Permission, Role, User
@@ -45,6 +45,7 @@ def ensure_demo(known: Document) -> Document:
         # Or from before this firm joined the cast.
         if not Organisation.objects.filter(code=firm.code).exists():
             stage.found(firm)
+    busy_day.add_users()
     User.objects.filter(username__in=cast.USERNAMES).update(is_demo_account=True)
     # Or from before firms had administrators and registers.
     administrators = User.objects.filter(username__in=cast.ADMINISTRATORS)
@@ -61,6 +62,7 @@ def ensure_demo(known: Document) -> Document:
     still_open = Auction.objects.filter(state=State.OPEN, closes_at__gt=clock.now() + LEAST_TIME_LEFT)
     if still_open.filter(id=known.get("open_auction", 0)).exists():
         return known
+    busy_day.open_day(clock.now())
     auction = _open_one()
     placed = Auction.objects.filter(issuer_id=auction.issuer_id, state=State.ALLOCATED, is_rehearsal=False)
     bidders = [
