@@ -11,6 +11,7 @@ from apps.core.console import table
 from benchmarks import (
     auction,
     brokerage,
+    dealing,
     durable,
     engine,
     fix,
@@ -46,6 +47,7 @@ def secondary(folder: Path) -> Iterator[Line]:
 
 MARKETS = {
     "auction": primary,
+    "dealing": dealing.measure,
     "exchange": secondary,
     "pricing": pricing.measure,
     "custody": settlement.measure,

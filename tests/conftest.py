@@ -32,6 +32,7 @@ GROUPS = {
         "live/test_auction_day",
         "live/test_presses",
         "live/test_panels",
+        "live/test_dealing",
         "live/test_brokerage",
         "live/test_exchange",
     ),

@@ -113,6 +113,7 @@ def paste(page, text, row=0, column="amount"):
 
 def grid_rows(page):
     rows = [
-        [cell.input_value() for cell in row.locator("[name]").all()] for row in page.locator(".grid tbody tr").all()
+        [cell.input_value() for cell in row.locator("[name]:not([type=hidden])").all()[:4]]
+        for row in page.locator(".grid tbody tr").all()
     ]
     return [cells for cells in rows if any(cells[:2])]

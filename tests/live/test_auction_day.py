@@ -20,6 +20,7 @@ def test_the_bases_example_from_bids_to_awards_on_everyones_screen(demo, visit):
     first.dblclick("button[value=send]")
     expect(first.locator(".sent")).to_contain_text("Folios 1–3")
     paste(second, "Sobretasa\tMonto\r\n1.51%\t$10'000,000\r\n155 pb\t$10'000,000\r\n1,60\t$40'000,000\r\n")
+    second.keyboard.press("Control+Enter")
     confirm(second)
     expect(second.locator(".sent")).to_contain_text("Folios 4–6")
     expect(issuer.locator(".ladder tr[data-picks]")).to_have_count(5)
@@ -29,7 +30,7 @@ def test_the_bases_example_from_bids_to_awards_on_everyones_screen(demo, visit):
     second.wait_for_selector(".review")
     demo.travel_to(closes_at + timedelta(seconds=1))
     confirm(second)
-    expect(second.get_by_role("alert")).to_contain_text("No se aceptó nada")
+    expect(second.locator("#outcomes")).to_contain_text("No se aceptó nada")
 
     outcome = issuer.locator(f"#outcome-{auction}")
     expect(issuer.locator("#review")).to_be_visible()
@@ -161,7 +162,7 @@ def test_a_page_says_when_it_is_stale_and_recovers(demo, visit):
 def test_a_paste_that_fits_two_readings_asks_and_back_keeps_the_rows(demo, visit):
     page = visit(demo, "postor1", f"/auctions/{demo.open_auction()[0]}/")
     paste(page, "10,000\t7\t3M México\r\n20,000\t7.25\tFondo Tasa Fija\r\n")
-    assert grid_rows(page) == [["10,000", "", "7", "3M México"], ["20,000", "", "7.25", "Fondo Tasa Fija"]]
+    assert grid_rows(page) == [["10,000", "", "7.00", "3M México"], ["20,000", "", "7.25", "Fondo Tasa Fija"]]
     expect(page.locator("[name=amount]").nth(2)).to_be_focused()
     paste(page, "30,000\t25\r\n", row=2)
     expect(page.locator("#readings tbody")).to_have_text([re.compile(r"30,000\s+25")] * 2)
@@ -174,4 +175,4 @@ def test_a_paste_that_fits_two_readings_asks_and_back_keeps_the_rows(demo, visit
     page.keyboard.press("Control+Enter")
     page.wait_for_selector(".review")
     page.go_back()
-    expect(page.locator("[name=rate]").first).to_have_value("720 puntos base")
+    expect(page.locator("[name=rate]").first).to_have_value("7.20")

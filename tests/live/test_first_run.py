@@ -24,7 +24,7 @@ def run_an_auction(people):
     expect(issuer.locator("h1")).to_have_text("ACME 00127")
 
     people.server.travel_to(at(MONDAY, 9, 10))
-    (bidder := people.sign_in("dinero")).click("a.auction")
+    (bidder := people.sign_in("dinero")).click(".board a")
     bidder.wait_for_selector(".grid")
     keys(bidder, "50000000\t\t7.25\n\n")
     confirm(bidder)

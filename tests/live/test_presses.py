@@ -3,10 +3,11 @@
 import pytest
 from playwright.sync_api import expect
 
-from tests.live.conftest import confirm, keys
+from scripts.server import eventually
+from tests.live.conftest import confirm, grid_rows, keys
 
 ROWS = "30000000\t\t7.20\tFondo Uno\n\t10\t7.25\n"
-CELLS = ["30,000,000", "", "7.20", "Fondo Uno", "", "10", "7.25", ""]
+CELLS = [["30,000,000", "", "7.20", "Fondo Uno"], ["", "10", "7.25", ""]]
 # What the page's own script would see of a click that lands on a final button the instant that it appears.
 CLICK_AT_ONCE = """
     new MutationObserver((changes, observer) => {
@@ -38,9 +39,13 @@ def review(page):
     page.wait_for_load_state()
 
 
-def expect_the_rows_back(page, saying="no se ha enviado"):
-    expect(page.locator(".unsent")).to_contain_text(saying)
-    assert [cell.input_value() for cell in page.locator(".grid input").all()[:8]] == CELLS
+def expect_the_rows_back(page):
+    expect(page.locator("[data-when-saved]")).to_be_visible()
+    eventually(lambda: grid_rows(page) == CELLS)
+
+
+def cut_saving(page):
+    page.route("**/pad/save/**", lambda route: route.abort())
 
 
 def click_again(page, button):
@@ -97,24 +102,23 @@ def test_back_and_reload_after_sending_post_nothing_and_bring_no_rows_back(demo,
     review(page)
     confirm(page)
     page.wait_for_selector(".sent")
-    for move in (page.reload, page.go_back, page.go_back):
+    for move in (page.reload, page.go_back):
         assert move().request.method == "GET"
         expect(page.locator("#sent tbody tr")).to_have_count(2)
         expect(page.locator("[name=amount]").first).to_have_value("")
     assert count_bids(demo, auction) == 2 and not page.locator(".unsent").count()
 
 
-def test_a_reload_or_a_change_of_language_on_the_review_keeps_the_rows_and_says_so(page):
+def test_a_reload_or_a_change_of_language_on_the_review_keeps_the_review(page):
     review(page)
     page.reload()
-    expect_the_rows_back(page)
-    review(page)
     page.get_by_role("button", name="English").click()
-    expect_the_rows_back(page, "has not been sent")
+    expect(page.locator(".review")).to_contain_text("thirty million pesos")
     page.get_by_role("button", name="Español").click()
-    page.get_by_role("button", name="Descartarlo").click()
-    page.reload()
-    expect(page.locator("[name=amount]").first).to_have_value("")
+    expect(page.locator(".review")).to_contain_text("treinta millones")
+    page.wait_for_load_state()
+    page.keyboard.press("Escape")
+    expect_the_rows_back(page)
 
 
 def test_a_session_that_ends_on_the_review_loses_nothing_and_says_that_nothing_was_sent(demo, auction, page):
@@ -123,39 +127,60 @@ def test_a_session_that_ends_on_the_review_loses_nothing_and_says_that_nothing_w
     page.context.clear_cookies(name="sessionid")
     confirm(page)
     expect(page.get_by_text("Su sesión había terminado, así que no se envió nada")).to_be_visible()
-    expect(page.locator(".unsent")).to_contain_text("Se conserva en esta pestaña")
     page.context.add_cookies(session)
     page.goto(f"/auctions/{auction}/bid/")
     expect_the_rows_back(page)
     assert count_bids(demo, auction) == 0
 
 
-def test_leaving_a_grid_says_so_keeps_its_rows_and_shows_them_to_nobody_else(auction, page):
+def test_rows_typed_after_a_session_ended_are_kept_in_the_tab_until_its_user_is_back(demo, visit, auction):
+    page = visit(demo, "postor1", f"/auctions/{auction}/bid/")
+    session = page.context.cookies()
+    page.context.clear_cookies(name="sessionid")
+    keys(page, ROWS)
+    expect(page.locator("[data-when-failing]")).to_be_visible()
+    page.keyboard.press("Control+Enter")
+    expect(page.get_by_text("Su sesión había terminado")).to_be_visible()
+    page.context.add_cookies(session)
+    page.goto(f"/auctions/{auction}/bid/")
+    expect_the_rows_back(page)
+
+
+def test_leaving_a_grid_at_once_keeps_its_rows(page):
     page.get_by_role("link", name="Historial").click()
-    expect(page.locator(".unsent")).to_contain_text("no se ha enviado")
+    page.wait_for_url("**/history/")
     page.go_back()
     expect_the_rows_back(page)
+
+
+def test_rows_that_could_not_be_saved_are_shown_to_nobody_else(auction, page):
+    cut_saving(page)
+    keys(page, "10000\t\t7\tFondo Secreto")
+    expect(page.locator("[data-when-failing]")).to_be_visible()
     page.click(".demo summary")
     page.click("button[value=postor2]")
     expect(page.locator(".who")).to_contain_text("postor2")
     page.goto(f"/auctions/{auction}/bid/")
-    assert "Fondo Uno" not in page.evaluate("JSON.stringify(sessionStorage)")
+    assert "Fondo Secreto" not in page.evaluate("JSON.stringify(sessionStorage)") and grid_rows(page) == []
 
 
-def test_closing_the_tab_on_unsent_rows_asks_first(page):
+def test_closing_the_tab_on_rows_that_could_not_be_saved_asks_first(page):
+    cut_saving(page)
+    keys(page, "10000")
+    expect(page.locator("[data-when-failing]")).to_be_visible()
     with page.expect_event("dialog") as asked:
         page.close(run_before_unload=True)
     assert asked.value.type == "beforeunload"
 
 
-def test_a_send_that_got_no_answer_is_not_called_unsent(auction, page):
+def test_a_send_that_never_arrived_leaves_its_orders_on_the_pad(auction, page):
     review(page)
-    page.route("**/bid/", lambda route: route.abort() if route.request.method == "POST" else route.continue_())
+    page.route("**/pad/send/**", lambda route: route.abort() if route.request.method == "POST" else route.continue_())
     with page.expect_event("requestfailed"):
         confirm(page)
     page.wait_for_url("chrome-error://**")
     page.goto(f"/auctions/{auction}/bid/")
-    expect_the_rows_back(page, "no hubo respuesta")
+    expect_the_rows_back(page)
 
 
 def test_a_doubtful_rate_is_typed_again_by_keyboard(demo, visit, auction):
@@ -171,13 +196,13 @@ def test_a_doubtful_rate_is_typed_again_by_keyboard(demo, visit, auction):
     expect(page.locator(".sent")).to_contain_text("Folio 1")
 
 
-def test_an_upload_reaches_the_review_and_one_too_large_is_refused_in_words(demo, auction, page, tmp_path):
+def test_an_upload_reaches_the_grid_and_one_too_large_is_refused_in_words(demo, auction, page, tmp_path):
     (large := tmp_path / "grande.csv").write_bytes(bytes(24 * 2**20 + 1))
     with page.expect_event("dialog") as told:
         page.set_input_files("[name=sheet]", large)
     assert "admite 24 MB como máximo" in told.value.message
     page.set_input_files("[name=sheet]", {"name": "a.csv", "mimeType": "text/csv", "buffer": b"monto,tasa\n10000,7"})
-    expect(page.locator(".review tbody tr")).to_have_count(3)
+    expect(page.locator("[name=amount]").nth(2)).to_have_value("10,000")
 
     answer = demo.signed_in("postor1").post(f"/auctions/{auction}/bid/", files={"sheet": large.read_bytes()})
     assert answer.status_code == 413 and "<h1>" in answer.text and "admite 24 MB como máximo" in answer.text
