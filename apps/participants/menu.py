@@ -62,7 +62,10 @@ _BROKERAGE = (
     Entry("best-execution", _("Best execution"), "weights"),
     Entry("brokerage", _("Settings"), "/brokerage/ execution-policy /organisations/ /users/"),
 )
-_OWN_FIRM = (Entry("firm-limits", _("Limits"), "/organisations/ /users/"),)
+_OWN_FIRM = (
+    Entry("client-register", _("Clients"), "/firm/clients/"),
+    Entry("firm-limits", _("Limits"), "/organisations/ /users/"),
+)
 _BIDDER = (
     _TODAY,
     Entry("pad", _("Pad"), "/pad/ /releases/"),
