@@ -61,7 +61,7 @@ def _is_full_header(row: Row) -> bool:
 
 def _read_name(text: str) -> str:
     name = rules.check_name(as_name(text))
-    if not name:
+    if not _has_letters(name):
         raise Refusal("name_missing", _("Each row needs its client's name."))
     return name
 
@@ -80,7 +80,8 @@ class _Reader:
         self.rows: list[ClientRow] = []
 
     def take(self, row: Row, number: int) -> None:
-        if records.is_total(row) or list(map(fold, filter(None, row))) == self.header:
+        repeats_header = list(map(fold, filter(None, row))) == self.header
+        if repeats_header or records.is_total(row) or not any(map(_has_letters, row)):
             return
         name = records.cell(row, self.places["name"], _read_name)
         contract = self._read_optional(row, "contract", identifiers.check_contract)
@@ -95,4 +96,9 @@ class _Reader:
 
 
 def _is_blank(text: str) -> bool:
-    return fold(text) in _NOTHING and (text.isascii() or not any(map(str.isalnum, text)))
+    return fold(text) in _NOTHING and (text.isascii() or not _has_letters(text))
+
+
+def _has_letters(text: str) -> bool:
+    """Says whether it has a letter or a digit, as a line of dashes does not."""
+    return any(map(str.isalnum, text))

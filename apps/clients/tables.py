@@ -19,7 +19,7 @@ class RegisterTable(Table):
     when_empty = _("Nothing matches.")
     page_size = 100
 
-    name = Column(_("Client"), look="wrap", order_by="folded_name", speaks_for_itself=True)
+    name = Column(_("Client"), look="whole wrap", order_by="folded_name", speaks_for_itself=True)
     contract = Column(_("Contract"), order_by="contract")
     rfc = Column("RFC", order_by="rfc")
     has_limits = Column(_("Limits"), order_by="has_limits")
@@ -65,4 +65,4 @@ class StepTable(Table):
     name = Column(_("Client"), "row__name", look="wrap")
     contract = Column(_("Contract"), "row__contract")
     rfc = Column("RFC", "row__rfc")
-    outcome = PartColumn(_("Result"), "clients/cells/outcome.html", look="wrap")
+    outcome = PartColumn(_("Result"), "clients/cells/outcome.html", look="whole wrap", speaks_for_itself=True)

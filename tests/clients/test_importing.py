@@ -110,7 +110,7 @@ def test_an_export_is_imported_as_it_was(market, dealer, extension, language):
 
 
 def test_a_list_of_names_alone_is_read():
-    assert [row.name for row in read_sheet(b"Clientes\nUno\nOtro\n").rows] == ["Uno", "Otro"]
+    assert [row.name for row in read_sheet(b"Clientes\n-----\nUno\nClientes\nOtro\n").rows] == ["Uno", "Otro"]
 
 
 ROWS = st.tuples(
