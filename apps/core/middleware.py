@@ -39,6 +39,9 @@ class RefusalMiddleware:
 def _was_posted_signed_out(request: HttpRequest, response: HttpResponse) -> bool:
     if request.method != "POST" or response.status_code != 302 or request.resolver_match is None:
         return False
+    # A script that saves as its user types tries again and again, and says so on its own page.
+    if "X-Background" in request.headers:
+        return False
     return getattr(request.resolver_match.func, "login_required", True) and not request.user.is_authenticated
 
 

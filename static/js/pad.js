@@ -72,8 +72,8 @@ async function save() {
   try {
     const body = buildRequest(sent);
     const keepalive = String(body).length < LARGEST_KEPT_ALIVE;
-    const options = { method: "POST", body, keepalive, redirect: "error", signal: AbortSignal.timeout(PATIENCE) };
-    const response = await fetch(form.dataset.pad, options);
+    const options = { method: "POST", headers: { "X-Background": "1" }, body, keepalive, redirect: "error" };
+    const response = await fetch(form.dataset.pad, { ...options, signal: AbortSignal.timeout(PATIENCE) });
     merge(new DOMParser().parseFromString(await response.text(), "text/html"), sent);
     hasFailed = false;
   } catch {
