@@ -1,10 +1,12 @@
 """Geometry for the SVG charts. Templates draw it, on pages and in PDFs."""
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
 from datetime import date
 from decimal import Decimal
 from typing import Any, NamedTuple
 
+from apps.awards.queries.results import Disclosed
 from apps.awards.rules.allocation import Allocation
 from apps.awards.rules.ladder import Rung
 from apps.core.charts import Axis, millions
@@ -12,10 +14,16 @@ from apps.core.money import rate_text
 
 Chart = dict[str, Any]
 _BASIS_POINT = Decimal("0.01")
+_MOST_FOLIOS = 10
 
 
-def demand_curve(rungs: Sequence[Rung], allocation: Allocation, amount: Decimal) -> Chart | None:
-    """Lays out cumulative demand across, and rate up. Each step is the demand at one rate."""
+def demand_curve(
+    rungs: Sequence[Rung], allocation: Allocation, amount: Decimal, own_bids: Sequence[Disclosed] = ()
+) -> Chart | None:
+    """Lays out cumulative demand across, and rate up. Each step is the demand at one rate.
+
+    A step that holds any of `own_bids` gets a mark.
+    """
     if not rungs:
         return None
     # One huge bid would flatten the part that matters, so the curve runs off the edge.
@@ -50,7 +58,25 @@ def demand_curve(rungs: Sequence[Rung], allocation: Allocation, amount: Decimal)
         if allocation.cutoff is None
         else {"x": x.at(taken), "y": y.at(allocation.cutoff), "rate": allocation.cutoff},
         "bars": bars,
+        "marks": list(_mark_steps(shown, own_bids, x, y)),
+        "own_bids_beyond": sum(bid.offer.rate > shown[-1].cutoff for bid in own_bids),
     }
+
+
+def _mark_steps(shown: Sequence[Rung], own_bids: Sequence[Disclosed], x: Axis, y: Axis) -> Iterable[Chart]:
+    by_rate: dict[Decimal, list[Disclosed]] = defaultdict(list)
+    for bid in own_bids:
+        by_rate[bid.offer.rate].append(bid)
+    for rung in shown:
+        if own := by_rate.get(rung.cutoff):
+            middle = (x.pixel(rung.cumulative - rung.demand) + x.pixel(rung.cumulative)) / 2
+            yield {
+                "x": f"{middle:.1f}",
+                "y": y.at(rung.cutoff),
+                "rate": rung.cutoff,
+                "folios": [bid.folio for bid in own[:_MOST_FOLIOS]],
+                "has_won": any(bid.won for bid in own),
+            }
 
 
 class Point(NamedTuple):

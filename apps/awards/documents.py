@@ -1,22 +1,29 @@
 """The PDFs of an auction's outcome."""
 
+import io
 from typing import Any
+from zipfile import ZipFile
 
 from django.http import Http404
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_noop
 
 from apps.awards import charts, wording
-from apps.awards.queries import books, results
+from apps.awards.queries import allotments, books, results
 from apps.awards.queries.books import Choice
+from apps.awards.rules.allotments import ClientAward
 from apps.bids.queries import bids
 from apps.convocatorias import wording as terms
 from apps.convocatorias.models import Auction, Happening, State
 from apps.core import clock, downloads, pdf
 from apps.core.downloads import File
+from apps.core.refusals import Conflict
+from apps.core.requests import while_wanted
 from apps.participants.models import User
 
 # Laying out a table is slow, so a longer list is left to the spreadsheet, and the PDF says so.
 MOST_ROWS = 300
+MOST_IN_A_ZIP = 50
 
 
 def _render(title: str, template: str, auction: Auction, **context: Any) -> File:
@@ -33,6 +40,7 @@ def allocation_letter(user: User, auction: Auction) -> File:
     if (position := results.position(user, auction)) is None:
         raise Http404
     result = results.decided(auction, user)
+    own_bids, assigned = ([], []) if position.is_top_up else allotments.read_bids(user, auction)
     return _render(
         "carta de asignacion",
         "letter",
@@ -42,9 +50,47 @@ def allocation_letter(user: User, auction: Auction) -> File:
         bidder=user.organisation.name,
         award=wording.award(position, result),
         sections=[(_("Result"), wording.headline(result)), *_dates(auction)],
-        bids=[] if position.is_top_up else results.awarded_bids(user, auction)[:MOST_ROWS],
+        bids=[] if position.is_top_up else zip(results.awarded_bids(user, auction)[:MOST_ROWS], own_bids, strict=False),
         count=position.bids,
+        assigned=assigned,
     )
+
+
+def confirmation(user: User, auction: Auction, key: str) -> File:
+    return _confirm(user, auction, allotments.find_client_award(user, auction, key))
+
+
+def _confirm(user: User, auction: Auction, award: ClientAward) -> File:
+    """Builds one client's confirmation. It has no total of the firm or of the issue, which would tell of others."""
+    result = results.decided(auction)
+    return _render(
+        f"confirmacion {award.client.label or 'cuenta propia'}",
+        "award_confirmation",
+        auction,
+        is_void=result.is_void,
+        decided_at=result.decided_at,
+        bidder=user.organisation.name,
+        award=award,
+        facts=wording.state_client_award(award, result),
+        bids=award.bids[:MOST_ROWS],
+        count=len(award.bids),
+    )
+
+
+def all_confirmations(user: User, auction: Auction) -> File:
+    awards = allotments.list_client_awards(user, auction)
+    if not awards:
+        raise Http404
+    if len(awards) > MOST_IN_A_ZIP:
+        message = gettext_noop("A ZIP holds at most %(most)s confirmations. Download each client's on its own.")
+        raise Conflict("too_many_confirmations", message, most=MOST_IN_A_ZIP)
+    content = io.BytesIO()
+    with ZipFile(content, "w") as archive:
+        # Numbered, because two clients' names may give one file name.
+        for number, award in enumerate(while_wanted(awards), 1):
+            paper = _confirm(user, auction, award)
+            archive.writestr(f"{number:02}-{paper.name}", paper.content)
+    return downloads.named(f"confirmaciones {auction}", "zip", content.getvalue())
 
 
 def book_report(user: User, auction: Auction) -> File:

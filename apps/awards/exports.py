@@ -1,10 +1,12 @@
-"""Books, results and the settlement list as CSV and XLSX."""
+"""Books, results, the settlement list and a firm's day as CSV and XLSX."""
 
+from datetime import date
 from decimal import Decimal
 
 from django.utils.translation import gettext as _
 
-from apps.awards.queries import clients, results
+from apps.awards.queries import allotments, clients, results
+from apps.awards.wording import name_status
 from apps.bids.models import Bid, Channel
 from apps.convocatorias import wording
 from apps.convocatorias.models import Auction
@@ -34,21 +36,30 @@ def book(user: User, auction: Auction, extension: str) -> File:
     header += [wording.rate_heading(auction), _("Received"), _("Channel"), _("Struck out")]
     if auction.is_decided:
         header += [_name_unit(_("Allocated"), auction.currency), *_head_price_and_cash(auction)]
+    # Read first, so that `own` has any bid that arrives meanwhile and lacks none.
+    rows = list(results.awarded_bids(user, auction))
+    own = allotments.identify_bids(user, auction) if user.is_bidder else {}
+    if user.is_bidder:
+        header += [_("Your reference"), _("In your register")]
     channels = {channel.value: str(channel.label) for channel in Channel}
 
     def row(bid: Bid) -> list[Value]:
         strike = getattr(bid, "strike", None)
         award = getattr(bid, "award", None)
-        cells: list[Value] = [bid.folio, bid.submission.bidder_name, bid.client, bid.amount, bid.percent, bid.rate]
+        client = own[bid.folio].text if bid.folio in own else bid.client
+        cells: list[Value] = [bid.folio, bid.submission.bidder_name, client, bid.amount, bid.percent, bid.rate]
         cells += [f"{day_of(bid.received_at)} {stamp(bid.received_at)}", channels[bid.submission.channel]]
         cells.append(strike.reason if strike else "")
         if award:
             cells += [award.amount, round(award.price, auction.price_decimals), award.cash]
         elif auction.is_decided:
             cells += [_NOTHING, None, _NOTHING]
+        if user.is_bidder:
+            entry = own[bid.folio].client
+            cells += [bid.reference, entry.label if entry.id else ""]
         return cells
 
-    return downloads.sheet(f"posturas {auction}", extension, header, map(row, results.awarded_bids(user, auction)))
+    return downloads.sheet(f"posturas {auction}", extension, header, map(row, rows))
 
 
 def settlement(user: User, auction: Auction, extension: str) -> File:
@@ -67,3 +78,29 @@ def settlement(user: User, auction: Auction, extension: str) -> File:
         for payment in clients.settlement(user, auction)
     ]
     return downloads.sheet(f"liquidacion {auction}", extension, header, rows)
+
+
+def firm_day(user: User, day: date, extension: str, *, only_won: bool) -> File:
+    header = [_("Ticker"), _("ISIN"), _("Folio"), _("Your reference"), _("Client"), _("Contract"), _("RFC")]
+    header += [_("Result"), _("Rate"), _("Titles"), _("Currency"), _("Price"), f"{_('Cash due')} (MXN)"]
+    header.append(_("Settlement date"))
+    rows: list[list[Value]] = [
+        [
+            auction.ticker,
+            auction.isin,
+            one.folio,
+            one.reference,
+            one.client.name,
+            one.client.contract,
+            one.client.rfc,
+            name_status(one.status),
+            one.offer.rate,
+            one.titles,
+            auction.currency,
+            None if one.price is None else round(one.price, auction.price_decimals),
+            one.cash,
+            str(auction.settlement_date) if one.titles else "",
+        ]
+        for auction, one in allotments.list_day(user, day, only_won=only_won)
+    ]
+    return downloads.sheet(f"asignaciones {day}", extension, header, rows)

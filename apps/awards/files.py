@@ -4,7 +4,8 @@ from django.http import Http404
 from django.http.response import HttpResponseBase
 
 from apps.awards import documents, exports
-from apps.awards.queries import records
+from apps.awards.queries import allotments, records
+from apps.awards.rules.clients import Client
 from apps.bids.annex import blank_form
 from apps.convocatorias.documents import convocatoria
 from apps.convocatorias.models import Auction, Happening
@@ -12,6 +13,13 @@ from apps.convocatorias.queries import auctions
 from apps.core import downloads
 from apps.core.downloads import File
 from apps.participants.models import User
+
+_CONFIRMATION = "confirmation-"
+
+
+def name_confirmation(user: User, auction: Auction, client: Client) -> str:
+    """Returns the name, without its extension, that a client's confirmation is served by."""
+    return _CONFIRMATION + allotments.make_client_key(user, auction, client)
 
 
 def serve_file(user: User, auction_id: int, name: str, extension: str) -> HttpResponseBase:
@@ -34,6 +42,10 @@ def _build_file(user: User, auction_id: int, name: str, extension: str) -> File:
             return documents.book_report(user, auction)
         case "letter", "pdf":
             return documents.allocation_letter(user, auction)
+        case "confirmations", "zip":
+            return documents.all_confirmations(user, auction)
+        case _, "pdf" if name.startswith(_CONFIRMATION):
+            return documents.confirmation(user, auction, name.removeprefix(_CONFIRMATION))
         case "result-notice", "pdf":
             return documents.result_notice(auction)
         case "placement-notice", "pdf":

@@ -7,7 +7,7 @@ from django.utils.translation import gettext_lazy as _
 from apps.awards.queries.books import Choice
 from apps.bids.rules.udis import read_amount_in
 from apps.convocatorias.models import Auction
-from apps.core.forms import AmountField, KeyedForm, RateField
+from apps.core.forms import AmountField, DayField, KeyedForm, RateField
 
 
 def amount_field(unit: str) -> AmountField:
@@ -62,6 +62,32 @@ class StrikeForm(KeyedForm):
         help_text=_("The bidder reads it, and it stays in the record."),
         widget=forms.TextInput({"autofocus": True}),
     )
+
+
+class CorrectionForm(KeyedForm):
+    client = forms.CharField(
+        label=_("The right client"),
+        max_length=200,
+        required=False,
+        help_text=_("Type a name or a contract from your register, or a new name."),
+        widget=forms.TextInput({"list": "register", "autocomplete": "off", "autofocus": True}),
+    )
+    is_own = forms.BooleanField(label=_("It was for no client: own account, or to be assigned"), required=False)
+    version = forms.IntegerField(widget=forms.HiddenInput)
+
+    def clean(self) -> None:
+        if "client" in self.cleaned_data and bool(self.cleaned_data["client"]) == self.cleaned_data["is_own"]:
+            self.add_error("client", _("Name a client, or else tick that it was for none."))
+
+    def catch_up(self, version: int) -> None:
+        """For a form that was refused as stale, and is drawn again under the client as it now stands."""
+        self.data = self.data.copy()  # type: ignore[attr-defined]
+        self.data["version"] = version
+
+
+class AwardDayForm(forms.Form):
+    day = DayField(label=_("Decided on"), required=False)
+    only_won = forms.BooleanField(label=_("Only what was won"), required=False)
 
 
 class VerifyForm(forms.Form):

@@ -19,7 +19,10 @@ def struck(user: User, params: Params) -> Letter:
     auction = auction_of(params)
     bid = bids.bids(user, auction).get(folio=params["folio"])
     text = gettext("It takes no part in the allocation, and the credit that it held is free.")
-    return about(auction, text, [(gettext("Folio"), str(bid.folio)), (gettext("Reason"), bid.strike.reason)])
+    facts = [(gettext("Folio"), str(bid.folio))]
+    if bid.reference and user.may_view:
+        facts.append((gettext("Your reference"), bid.reference))
+    return about(auction, text, [*facts, (gettext("Reason"), bid.strike.reason)])
 
 
 @kind("top_up", _("%(ticker)s: the underwriter offers to complete the issue"))

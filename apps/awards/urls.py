@@ -1,6 +1,6 @@
 from django.urls import path
 
-from apps.awards.views import auctions, book, clients, comparables, cutoff, history, public, results
+from apps.awards.views import auctions, book, clients, comparables, corrections, cutoff, day, history, public, results
 
 ONE = "auctions/<int:auction_id>/"
 urlpatterns = [
@@ -16,6 +16,10 @@ urlpatterns = [
     path(ONE + "duties/<slug:name>/", results.mark_done, name="duty"),
     path(ONE + "files/<slug:name>.<slug:extension>", results.file, name="file"),
     path(ONE + "clients/", clients.assign, name="clients"),
+    path(ONE + "bids/<int:folio>/client/", corrections.correct, name="correct-client"),
+    path("awards/", day.index, name="awards"),
+    path("awards/live/", day.stream, name="awards-stream"),
+    path("awards/<day:day>.<slug:extension>", day.file, name="awards-file"),
     path(ONE + "settlement/", clients.settlement, name="settlement"),
     path("public/", public.board, name="public"),
     path("public/<int:auction_id>/", public.auction, name="public-auction"),

@@ -3,9 +3,11 @@
 from decimal import Decimal
 
 from django.utils.translation import gettext as _
+from django.utils.translation import pgettext
 
 from apps.awards.models import Ending, Result
 from apps.awards.queries.results import Position
+from apps.awards.rules.allotments import ClientAward
 from apps.convocatorias.models import Auction, Mode
 from apps.convocatorias.wording import Facts
 from apps.core.figures import amount_in, day, pesos, price, rate, rate_over, whole
@@ -116,4 +118,32 @@ def award(position: Position, result: Result) -> Facts:
         *_state_udi(result),
         (_("Cash due"), pesos(position.cash)),
         (_("Settlement date"), day(result.auction.settlement_date)),
+    ]
+
+
+def name_status(status: str) -> str:
+    return {"won": pgettext("bid", "Won"), "lost": pgettext("bid", "Lost"), "struck": _("Struck out")}[status]
+
+
+def state_client_award(award: ClientAward, result: Result) -> Facts:
+    """States a client's own part, and of the result only the rate that its note bears."""
+    auction = result.auction
+    client = award.client
+    names = [(_("Client"), client.name or _("Own account")), (_("Contract"), client.contract), (_("RFC"), client.rfc)]
+    names += [(_("Ticker"), auction.ticker), (_("ISIN"), auction.isin)]
+    facts = [(label, value) for label, value in names if value]
+    if not result.is_void:
+        facts.append((str(Mode(auction.mode).label), issue_rate(result)))
+    if not award.titles:
+        return facts
+    facts += [(_("Your award"), _face_text(award.amount, result)), (_("Titles"), whole(award.titles))]
+    if len(award.prices) == 1:
+        facts.append((_("Your price"), _price_text(award.prices[0], result)))
+    return [
+        *facts,
+        *_state_accrued(result),
+        *_state_udi(result),
+        (_("Cash due"), pesos(award.cash)),
+        (_("Settlement date"), day(auction.settlement_date)),
+        (_("Maturity date"), day(auction.maturity_date)),
     ]

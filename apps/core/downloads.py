@@ -18,6 +18,7 @@ TYPES = {
     "json": "application/json",
     "jsonl": "application/jsonl",
     "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+    "zip": "application/zip",
 }
 SHEETS = ("csv", "xlsx")
 

@@ -26,7 +26,7 @@ from tests.access.audiences import (
     USERS,
     by_name,
 )
-from tests.market import M, draft, key
+from tests.market import TUESDAY, M, draft, key
 
 REGISTER_SECRETS = ["Jilguero", "JIL-4321", "87,654,300", "87654300"]
 FILES = {
@@ -36,6 +36,8 @@ FILES = {
     "book.xlsx": BOOK | INVITED,
     "book.pdf": BOOK,
     "letter.pdf": {"alfa", "beta"},
+    "confirmation-own.pdf": {"beta"},
+    "confirmations.zip": {"alfa", "beta"},
     "result-notice.pdf": IN_THE_AUCTION,
     "placement-notice.pdf": IN_THE_AUCTION,
     "settlement.csv": SETTLEMENT,
@@ -94,6 +96,9 @@ _PRIMARY = [
     (BOOK, "book"),
     (ALFAS_BID, "receipt evidence api:bid api:receipt api:evidence"),
     (MEMBERS, "clients api:clients"),
+    ({"alfa"}, "correct-client api:correct-client"),
+    (INVITED, "api:award-confirmations"),
+    (INVITED | {"outsider"}, "awards awards-stream awards-file api:day-awards api:awards-file"),
     (SETTLEMENT, "settlement api:settlement"),
     # Each firm has a register of its own.
     (
@@ -168,5 +173,6 @@ def an_auction(market):
         "notice_id": alfa.notices.earliest("id").id,
         "token_id": alfa.tokens.get().id,
         "for history-file": {"extension": "csv"},
+        "for awards-file": {"day": TUESDAY, "extension": "csv"},
         "for public-file": {"name": "convocatoria"},
     }

@@ -7,6 +7,7 @@ from tests.access.audiences import (
     BROKERAGES,
     IN_THE_CONTRACT,
     OPERATOR,
+    SETTLEMENT,
     SUPERVISORS,
     USERS,
     by_name,
@@ -15,6 +16,7 @@ from tests.access.brokerage import BROKERAGE, a_brokerage
 from tests.access.exchange import SECONDARY, an_exchange
 from tests.access.servicing import REGISTER, SERVICING, a_note
 from tests.access.walk import routes, strays, walk
+from tests.clientele import correct, register
 
 PRIMARY = AUCTION | by_name(
     [(USERS, "new-phone recovery-codes"), ({"alfa"}, "new-token"), (OPERATOR, "first-password")]
@@ -46,6 +48,24 @@ def test_nobody_reaches_anothers_part_of_an_auction_open_or_decided(market):
     for told in (told_open, told_after):
         assert {who for who, found in told.items() if dict(found).keys() & own} == {"alfa"}
     assert dict(told_open["alfa"]).keys() >= {code, *OWN_SECRETS}
+
+
+def test_a_corrected_client_is_known_only_to_its_firm_and_by_name_to_the_settlement_list(market):
+    values = an_auction(market)
+    auction = values["auction"]
+    market.decide(market.close(auction))
+    entry = register(market.alfa, "Jilguero", "GORRION-7", rfc="JIL010101AA1")
+    correct(market.alfa, auction, 1, entry)
+    audiences = PRIMARY | {f"file confirmation-{entry.id}.pdf": {"alfa"}}
+    users = ["alfa", "trader", "beta", "issuer", "coordinator", "auditor", "operator", "desk"]
+    secrets = [entry.name, entry.contract, entry.rfc]
+    _reached, told = walk(market, audiences, values, secrets, users, only=lambda entry, method: method == "get")
+
+    assert set(told) == SETTLEMENT | {"alfa"}
+    lists = {"settlement", "api:settlement", "file settlement.csv", "api:file settlement.csv"}
+    assert told["coordinator"] == told["auditor"] == {("Jilguero", route) for route in lists}
+    own = {f"file confirmation-{entry.id}.pdf", "file confirmations.zip", "awards", "awards-file", "api:day-awards"}
+    assert {(secret, route) for secret in secrets for route in own} <= told["alfa"]
 
 
 def test_nobody_reaches_anothers_orders_or_holdings(market, monkeypatch):

@@ -6,6 +6,7 @@ from collections import defaultdict
 from contextlib import contextmanager, nullcontext
 from http.cookies import SimpleCookie
 from types import SimpleNamespace
+from zipfile import ZipFile
 
 import pytest
 import weasyprint
@@ -37,6 +38,10 @@ def readable(answer):
         return b"".join(answer.streaming_content).decode()
     if answer.content.startswith(b"%PDF"):
         return pdf_text(answer.content)
+    if answer.get("Content-Type") == "application/zip":
+        with ZipFile(io.BytesIO(answer.content)) as archive:
+            papers = map(archive.read, archive.namelist())
+            return " ".join(pdf_text(paper) if paper.startswith(b"%PDF") else paper.decode() for paper in papers)
     if answer.content.startswith(b"PK"):
         return str(list(load_workbook(io.BytesIO(answer.content)).active.values))
     return answer.text

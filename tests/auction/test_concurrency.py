@@ -10,11 +10,14 @@ from django.db import connection, transaction
 
 from apps.awards.models import Award, Result
 from apps.awards.rules import verification
+from apps.awards.rules.clients import Part
+from apps.awards.services.clients import assign
 from apps.bids.models import Bid
 from apps.convocatorias.services import window
 from apps.convocatorias.services.locks import lock
 from apps.core import sandbox
 from scripts.server import eventually
+from tests.clientele import correct, register
 from tests.market import M, draft
 from tests.races import attempt
 from tests.records import record_for
@@ -116,3 +119,28 @@ def test_a_rush_across_the_close_leaves_no_gap_no_late_bid_and_loses_nothing(sha
     assert sorted(Award.objects.values_list("bid__folio", flat=True)) == acknowledged
     assert not Bid.objects.filter(received_at__gte=auction.closes_at).exists()
     assert verification.holds(verification.verify(record_for(market.issuer, auction), receipt=receipts[-1]))
+
+
+def test_of_two_corrections_from_one_form_only_one_stands(shared_market):
+    market, auction = shared_market, shared_market.open()
+    market.bid(market.alfa, auction, draft(100 * M, client="Fondo"))
+    market.decide(market.close(auction))
+    entries = [register(market.alfa, name) for name in ("Uno", "Dos")]
+    corrections = [lambda one=one: correct(market.alfa, auction, 1, one, version=0) for one in entries]
+    with queued_behind([auction], *corrections) as outcomes:
+        pass
+    assert outcomes.count("changed_meanwhile") == auction.corrections.count() == 1
+
+
+def test_a_split_and_a_correction_cannot_both_give_away_the_same_titles(shared_market):
+    market, auction = shared_market, shared_market.open()
+    market.bid(market.alfa, auction, draft(60 * M), draft(40 * M))
+    market.decide(market.close(auction))
+    entry = register(market.alfa, "Uno")
+    with queued_behind(
+        [auction],
+        lambda: correct(market.alfa, auction, 1, entry),
+        lambda: assign(by=market.alfa, auction=auction, parts=[Part("Dos", Decimal(100 * M))], key="split"),
+    ) as outcomes:
+        pass
+    assert len({"already_split", "totals_differ"}.intersection(outcomes)) == 1

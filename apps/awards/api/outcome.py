@@ -7,7 +7,7 @@ from rest_framework.views import APIView
 
 from apps.awards.api import serializers as s
 from apps.awards.files import serve_file
-from apps.awards.queries import checklist, clients, records, results
+from apps.awards.queries import allotments, checklist, clients, records, results
 from apps.awards.rules.clients import Part
 from apps.awards.services import duties
 from apps.awards.services.clients import assign
@@ -30,11 +30,13 @@ class Result(APIView):
 class Awards(APIView):
     @lists(s.Award)
     def get(self, request: Request, auction_id: int) -> Response:
-        """What each bid that the caller may see won."""
-        auction = auctions.published(caller(request), auction_id)
+        """What each bid that the caller may see won. Its own firm gets its client as corrected."""
+        user = caller(request)
+        auction = auctions.published(user, auction_id)
         results.decided(auction)
-        rows = results.awarded_bids(caller(request), auction)
-        return listed(request, rows, s.Award, by="folio", context={"auction": auction})
+        rows = results.awarded_bids(user, auction)
+        own = allotments.identify_bids(user, auction) if user.is_bidder else {}
+        return listed(request, rows, s.Award, by="folio", context={"auction": auction, "own": own})
 
 
 class _Download(APIView):
@@ -58,7 +60,10 @@ class Record(_Download):
 class File(_Download):
     @extend_schema(responses=FILE_OR_JSON)
     def get(self, request: Request, auction_id: int, name: str, extension: str) -> HttpResponseBase:
-        """PDF: convocatoria, form, book, letter, result-notice, placement-notice. CSV and XLSX: book, settlement."""
+        """PDF: convocatoria, form, book, letter, result-notice, placement-notice. CSV and XLSX: book, settlement.
+
+        A firm also has confirmations.zip, and the PDFs that `confirmations/` lists.
+        """
         return serve_file(caller(request), auction_id, name, extension)
 
 

@@ -1,12 +1,17 @@
 from typing import Any
 
+from django.urls import reverse
 from django.utils.translation import gettext as _
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers as s
 
+from apps.awards.files import name_confirmation
 from apps.awards.queries import disclosure
+from apps.awards.queries.allotments import DayRow
 from apps.awards.queries.books import Choice
-from apps.core.rest.fields import Figure, Id, Input
+from apps.awards.rules.allotments import ClientAward
+from apps.core.rest.fields import Day, Figure, Id, Input
+from apps.participants.access import caller
 
 
 def _maybe(**options: Any) -> Figure:
@@ -165,9 +170,15 @@ class Award(s.Serializer):
     allocated = Figure(source="award.amount")
     price = Price(source="award.price", allow_null=True)
     cash = Figure(source="award.cash")
+    reference = s.CharField(required=False, allow_blank=True, help_text="The firm's own. Nobody else gets this field.")
+    client_id = s.IntegerField(required=False, allow_null=True, help_text="In the firm's register. Only it gets this.")
 
     def to_representation(self, instance: Any) -> dict[str, Any]:
         shown = super().to_representation(instance)
+        if own := self.context["own"].get(instance.folio):
+            shown |= {"client": own.text, "client_id": own.client.id}
+        else:
+            del shown["reference"], shown["client_id"]
         return shown | {name: shown[name] or "0.00" for name in ("allocated", "cash")}
 
 
@@ -199,6 +210,84 @@ class Part(Input):
 
 class Assignment(Input):
     lines = s.ListField(child=Part())
+
+
+class ClientCorrection(Input):
+    client = s.CharField(
+        max_length=500,
+        allow_blank=True,
+        required=False,
+        help_text="A name or a contract in the register, or a new name. Empty for the firm's own account.",
+    )
+    client_id = Id(required=False, help_text="An entry of the register, in place of `client`.")
+    is_new = s.BooleanField(default=False, help_text="Register the name, although it has near matches.")
+    version = s.IntegerField(default=None, allow_null=True, help_text="As last read. If it has moved, nothing changes.")
+
+    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
+        if ("client" in attrs) == ("client_id" in attrs):
+            raise s.ValidationError({"client": _("Give a client or a client_id, but not both.")}, "required")
+        return {"client": "", "client_id": None} | attrs
+
+
+class PastCorrection(s.Serializer):
+    client = s.CharField(allow_blank=True)
+    client_id = s.IntegerField(source="registered_client_id", allow_null=True)
+    by = s.CharField(source="by.username")
+    at = s.DateTimeField()
+
+
+class BidClient(_OfClient):
+    folio = s.IntegerField(source="bid.folio")
+    reference = s.CharField(source="bid.reference", allow_blank=True)
+    signed_client = s.CharField(source="bid.client", allow_blank=True, help_text="As the bid was sent.")
+    version = s.IntegerField()
+    corrections = PastCorrection(many=True)
+
+
+class AwardConfirmation(_OfClient):
+    titles = s.IntegerField()
+    amount = Figure()
+    cash = Figure()
+    url = s.SerializerMethodField(help_text="Of its PDF.")
+
+    def get_url(self, award: ClientAward) -> str:
+        request = self.context["request"]
+        auction = self.context["auction"]
+        name = name_confirmation(caller(request), auction, award.client)
+        return request.build_absolute_uri(reverse("api:file", args=[auction.id, name, "pdf"]))
+
+
+class WonFilter(Input):
+    only_won = s.BooleanField(default=False, help_text="Leave out the bids that got no titles.")
+
+
+class AwardDayFilter(WonFilter):
+    day = Day(default=None, help_text="On which the auctions were decided, in Mexico City. By default today.")
+
+
+class DayAward(s.Serializer):
+    auction = s.IntegerField(source="auction.id")
+    ticker = s.CharField(source="auction.ticker")
+    isin = s.CharField(source="auction.isin", allow_blank=True)
+    folio = s.IntegerField(source="allotment.folio")
+    reference = s.CharField(source="allotment.reference", allow_blank=True)
+    client = s.CharField(source="allotment.client.name", allow_blank=True, help_text="Empty for the own account.")
+    client_id = s.IntegerField(source="allotment.client.id", allow_null=True)
+    contract = s.CharField(source="allotment.client.contract", allow_blank=True)
+    rfc = s.CharField(source="allotment.client.rfc", allow_blank=True)
+    status = s.CharField(source="allotment.status", help_text="won, lost or struck.")
+    rate = Figure(source="allotment.offer.rate")
+    titles = s.IntegerField(source="allotment.titles")
+    currency = s.CharField(source="auction.currency", help_text="Of the price.")
+    price = _maybe(source="allotment.price")
+    cash = Figure(source="allotment.cash", help_text="Pesos.")
+    settlement_date = s.DateField(source="auction.settlement_date", allow_null=True)
+
+    def to_representation(self, instance: DayRow) -> dict[str, Any]:
+        shown = super().to_representation(instance)
+        if instance.allotment.price is None:
+            return shown | {"settlement_date": None}
+        return shown | {"price": f"{instance.allotment.price:.{instance.auction.price_decimals}f}"}
 
 
 class Payment(s.Serializer):

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from apps.awards.api import comparables, deciding, history, outcome
+from apps.awards.api import clients, comparables, deciding, history, outcome
 
 ONE = "auctions/<int:auction_id>/"
 urlpatterns = [
@@ -16,6 +16,10 @@ urlpatterns = [
     path(ONE + "checklist/", outcome.Checklist.as_view(), name="checklist"),
     path(ONE + "checklist/<slug:name>/", outcome.Duty.as_view(), name="duty"),
     path(ONE + "clients/", outcome.Clients.as_view(), name="clients"),
+    path(ONE + "bids/<int:folio>/client/", clients.BidClient.as_view(), name="correct-client"),
+    path(ONE + "confirmations/", clients.AwardConfirmations.as_view(), name="award-confirmations"),
+    path("awards/", clients.DayAwards.as_view(), name="day-awards"),
+    path("awards/<day:day>.<slug:extension>", clients.DayAwardsFile.as_view(), name="awards-file"),
     path(ONE + "settlement/", outcome.Settlement.as_view(), name="settlement"),
     path("history/", history.Issues.as_view(), name="history"),
     path("history/hit-rate/", history.HitRate.as_view(), name="hit-rate"),

@@ -1,8 +1,12 @@
 """The one way to what a firm's clients got of its bids. Only the firm's own users may know."""
 
+from collections import defaultdict
+from collections.abc import Iterable
 from datetime import date
+from decimal import Decimal
 from typing import NamedTuple
 
+from django.db.models import Exists, OuterRef, QuerySet
 from django.http import Http404
 from django.shortcuts import get_object_or_404
 from django.utils.crypto import salted_hmac
@@ -16,13 +20,20 @@ from apps.bids.queries import bids
 from apps.bids.rules.entry import Offer
 from apps.convocatorias.models import Auction
 from apps.convocatorias.queries import auctions
-from apps.core.calendar import at, end_of
+from apps.core.calendar import day_of
 from apps.participants.models import User
 
 
 class DayRow(NamedTuple):
     auction: Auction
     allotment: Allotment
+
+
+class Identified(NamedTuple):
+    """A bid's client. `text` is as it was sent, or as it was corrected."""
+
+    text: str
+    client: Client
 
 
 class BidClient(NamedTuple):
@@ -35,6 +46,17 @@ class BidClient(NamedTuple):
     @property
     def version(self) -> int:
         return len(self.corrections)
+
+
+def identify_bids(user: User, auction: Auction) -> dict[int, Identified]:
+    """Returns by folio the clients of the firm's own bids, in an auction that need not be decided."""
+    if not user.may_view:
+        raise Http404
+    as_sent = bids.bids(user, auction).values_list("folio", "client", "registered_client")
+    namings = {folio: Naming(text, client_id) for folio, text, client_id in as_sent}
+    namings |= clients.read_corrections(auction, user.organisation_id)
+    found, _lines = clients.name_clients(namings.values(), clients.read_split(auction, user.organisation_id))
+    return {folio: Identified(naming.text, found[naming]) for folio, naming in namings.items()}
 
 
 def read_bids(user: User, auction: Auction) -> tuple[list[Allotment], list[Holding]]:
@@ -98,16 +120,34 @@ def find_bid_client(user: User, auction: Auction, folio: int) -> BidClient:
     return BidClient(bid, clients.name_clients([naming], [])[0][naming], corrections)
 
 
-def list_day(user: User, day: date, *, only_won: bool = False) -> list[DayRow]:
-    """Returns a row for each client and bid of the real auctions that were decided on that day, in that order."""
+def _real_auctions(user: User) -> QuerySet[Auction]:
     if not user.may_view:
         raise Http404
-    decided = auctions.auctions(user).filter(
-        is_rehearsal=False, result__decided_at__gte=at(day, 0), result__decided_at__lt=end_of(day)
-    )
+    return auctions.auctions(user).filter(is_rehearsal=False)
+
+
+def list_day(user: User, day: date, *, only_won: bool = False) -> list[DayRow]:
+    """Returns a row for each client and bid of the real auctions that were decided on that day, in that order."""
+    decided = _real_auctions(user).filter(result__decided_at__date=day)
     return [
         DayRow(auction, allotment)
         for auction in decided.order_by("result__decided_at", "id")
         for allotment in apply_split(*read_bids(user, auction))
         if allotment.titles or not only_won
     ]
+
+
+def find_earlier_day(user: User, day: date) -> date | None:
+    """Returns the latest day before this one on which an auction that the firm bid in was decided."""
+    has_bids = Exists(Bid.objects.filter(auction=OuterRef("id"), organisation_id=user.organisation_id))
+    earlier = _real_auctions(user).filter(has_bids, result__decided_at__date__lt=day)
+    latest = earlier.order_by("-result__decided_at").values_list("result__decided_at", flat=True).first()
+    return day_of(latest) if latest else None
+
+
+def sum_cash_by_settlement(rows: Iterable[DayRow]) -> list[tuple[date, Decimal]]:
+    dues: dict[date, Decimal] = defaultdict(Decimal)
+    for auction, allotment in rows:
+        if allotment.titles:
+            dues[auction.settlement_date] += allotment.cash
+    return sorted(dues.items())

@@ -68,7 +68,8 @@ class Duty:
         is_theirs = (
             user.is_desk if self.role == Role.DESK else user.role == self.role and user.organisation_id in self.debtors
         )
-        return is_theirs and self.is_possible and not self.done_at
+        may_do = user.may_enter or not user.is_bidder
+        return is_theirs and may_do and self.is_possible and not self.done_at
 
 
 def watched(rows: QuerySet[Auction], today: date) -> QuerySet[Auction]:

@@ -12,7 +12,8 @@ from apps.awards.models import Result
 from apps.awards.queries import books, disclosure
 from apps.awards.queries.books import Choice, Standing
 from apps.awards.queries.methods import restore_method
-from apps.awards.rules.allocation import Allocation
+from apps.awards.rules.allocation import Allocation, Book
+from apps.awards.rules.ladder import Rung, ladder
 from apps.bids.models import Bid
 from apps.bids.queries import bids
 from apps.bids.rules.entry import Offer
@@ -130,7 +131,7 @@ def position(user: User, auction: Auction) -> Position | None:
     """
     if auctions.is_coordinator(user, auction):
         return top_up(user, auction)
-    if not (user.is_bidder and auction.is_decided):
+    if not (user.may_view and auction.is_decided):
         return None
     by_price = bids.bids(user, auction).order_by("-award__price").values_list("award__price")
     sums = list(by_price.annotate(Count("id"), Sum("award__titles"), Sum("award__cash")))
@@ -152,3 +153,18 @@ def replayed(found: Result, rows: QuerySet[Bid]) -> tuple[Standing, Allocation]:
     reference = None if found.reference_rate is None else ReferenceRate(rate=found.reference_rate)
     standing = books.standing_of(found.auction, rows, reference, restore_method(found))
     return standing, standing.allocate(Choice(found.chosen_amount, found.chosen_cutoff))
+
+
+class NamelessReplay(NamedTuple):
+    rungs: list[Rung]
+    allocation: Allocation
+    own_bids: list[Disclosed]
+
+
+def replay_nameless(user: User, found: Result) -> NamelessReplay:
+    """Returns the demand and its allocation from the book without names alone, and which valid bids are the user's."""
+    rows = [Disclosed(**row) for row in disclosed(user, found.auction) if not row["is_struck"]]
+    book = Book((row[:4] for row in rows), restore_method(found))
+    titles = titles_of(found.amount)
+    allocation = book.allocate(titles, cutoff=found.cutoff, top_up=bool(found.top_up))
+    return NamelessReplay(ladder(book, titles), allocation, [row for row in rows if row.is_own])

@@ -71,5 +71,6 @@ def remind(auction_id: int) -> None:
             if (stage := _name_reminder(duty)) and record_event(auction, Happening.DUTY_REMINDER, at=now, key=stage):
                 debtors = User.objects.filter(organisation_id__in=duty.debtors, role=duty.role, is_active=True)
                 letter = letters.overdue if duty.status == "overdue" else letters.due_soon
-                people = desk() if duty.role == Role.DESK else debtors
+                able = [user for user in debtors if user.may_enter or not user.is_bidder]
+                people = desk() if duty.role == Role.DESK else able
                 tell(people, letter, auction, duty=duty.name, due_at=duty.due_at.isoformat())

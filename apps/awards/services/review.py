@@ -20,8 +20,8 @@ from apps.core.refusals import Conflict, Refusal
 from apps.core.refusals import translatable as _
 from apps.notifications import live
 from apps.participants.access import require
-from apps.participants.models import BIDDERS, User
-from apps.participants.queries.directory import staff
+from apps.participants.models import Permission, User
+from apps.participants.queries.directory import dealers
 from apps.participants.services import credit
 
 
@@ -50,7 +50,7 @@ def strike_out(*, by: User, auction: Auction, folio: int, reason: str, key: str)
         freed = exposure([bid.offer], locked.maximum) * locked.sizing.credit_per_hundred
         credit.release(auction_id=locked.id, organisation_id=bid.organisation_id, amount=freed)
         audit.record(by, audit.Action.BID_STRUCK, locked, auction_id=locked.id, folio=folio)
-        tell(staff(bid.organisation_id, *BIDDERS), letters.struck, locked, folio=folio)
+        tell(dealers(bid.organisation_id, Permission.VIEW), letters.struck, locked, folio=folio)
         live.changed(topics.book(locked.id), topics.bidder(bid.organisation_id))
         return folio
 

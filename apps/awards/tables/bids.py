@@ -109,9 +109,9 @@ class BookTable(_BidTable):
             figures.day(record.received_at),
             figures.stamp(record.received_at),
         )
-        if sent.channel != Channel.WEB:
-            origin = f"{sent.caller} · {sent.reference} · {sent.user.username}"
-            cell += format_html(' <span class="badge closed" title="{}">{}</span>', origin, sent.get_channel_display())
+        if sent.via != Channel.WEB:
+            origin = " · ".join(filter(None, [sent.caller, sent.reference, sent.user.username]))
+            cell += format_html(' <span class="badge closed" title="{}">{}</span>', origin, sent.via_label)
         if sent.id in self.with_evidence:
             address = reverse("evidence", args=[record.auction_id, sent.id])
             cell += format_html(' <a href="{}">{}</a>', address, _("Evidence"))

@@ -9,23 +9,25 @@ from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.utils.translation import gettext as _
 
+from apps.awards.near_matches import NearMatches
 from apps.awards.queries import clients as queries
 from apps.awards.rules import pasted_split
 from apps.awards.rules.clients import Part
 from apps.awards.services import clients
 from apps.awards.tables.bids import HoldingTable
 from apps.bids.rules.udis import read_amount_in
+from apps.clients.queries import list_labels
 from apps.convocatorias.models import Auction
 from apps.convocatorias.queries import auctions
 from apps.convocatorias.views import frame
-from apps.core import clock, numbers
+from apps.core import lookups, numbers
 from apps.core.forms import new_key
 from apps.core.pages import later
 from apps.core.paging import page_of
 from apps.core.pasting import Paste
 from apps.core.refusals import Refusal
 from apps.core.sheets.pasted import Line, can_read
-from apps.participants.access import caller
+from apps.participants.access import caller, require
 
 
 @dataclass
@@ -35,6 +37,10 @@ class Row:
     price: str = ""
     error: str = ""
     price_error: str = ""
+
+
+def _spell_prices(auction: Auction, holdings: queries.Holdings) -> dict[str, Decimal]:
+    return {f"{pool.price:.{auction.price_decimals}f}": pool.price for pool in holdings.pools}
 
 
 def _is_filled(line: Line) -> bool:
@@ -60,7 +66,7 @@ def _take_rows(paste: Paste, prices: dict[str, Decimal], errors: list[str]) -> l
     return rows
 
 
-def _read_parts(rows: list[Row], prices: dict[str, Decimal], currency: str) -> list[Part]:
+def _read_parts(rows: list[Row], prices: dict[str, Decimal], currency: str, matches: NearMatches) -> list[Part]:
     parts = []
     for row in rows:
         try:
@@ -69,19 +75,35 @@ def _read_parts(rows: list[Row], prices: dict[str, Decimal], currency: str) -> l
             row.error = refusal.detail(_)
             continue
         if row.price in prices:
-            parts.append(Part(row.client, amount, prices[row.price]))
+            parts.append(Part(row.client, amount, prices[row.price], matches.find_picked(row.client)))
     return parts
 
 
 def _save(
-    request: HttpRequest, auction: Auction, rows: list[Row], prices: dict[str, Decimal], errors: list[str]
+    request: HttpRequest,
+    auction: Auction,
+    rows: list[Row],
+    *,
+    holdings: queries.Holdings,
+    matches: NearMatches,
+    errors: list[str],
 ) -> bool:
-    """Assigns the rows. If it cannot, it writes why beside each row or into `errors`, and returns False."""
-    parts = _read_parts(rows, prices, auction.currency)
-    if len(parts) < len(rows):
-        return False
+    """Assigns the rows. If it cannot, it writes why beside each row or into `errors`, or asks, and returns False."""
+    user = caller(request)
+    parts = _read_parts(rows, _spell_prices(auction, holdings), auction.currency, matches)
+    settled_names = {line.client.label for line in holdings.assigned if line.client.id}
     try:
-        clients.assign(by=caller(request), auction=auction, parts=parts, key=request.POST.get("key", ""))
+        matches.ask(user.organisation_id, (row.client for row in rows if row.client not in settled_names))
+        if len(parts) < len(rows) or matches.is_waiting:
+            return False
+        clients.assign(
+            by=user,
+            auction=auction,
+            parts=parts,
+            key=request.POST.get("key", ""),
+            version=lookups.number(request.POST.get("version", "")),
+            registers_names=True,
+        )
     except Refusal as refusal:
         for problem in refusal.problems:
             match (problem.attr or "").split("."):
@@ -97,15 +119,22 @@ def assign(request: HttpRequest, auction_id: int) -> HttpResponse:
     """Runs the grid of clients. Its rows are no Django form, so it does not go through `take_step`."""
     user = caller(request)
     auction = auctions.published(user, auction_id)
+    # Read before the holdings, so that it is never newer than what the page shows.
+    version: int | None = queries.find_split_version(auction, user.organisation_id)
     holdings = queries.own_holdings(user, auction)
     errors: list[str] = []
-    prices = {f"{pool.price:.{auction.price_decimals}f}": pool.price for pool in holdings.pools}
+    prices = _spell_prices(auction, holdings)
+    matches = NearMatches(request.POST)
     paste = Paste(request.POST, pasted_split.GRID)
     if request.method == "POST":
+        require(user.may_enter)
         rows = _take_rows(paste, prices, errors)
-        if not paste.is_posted and _save(request, auction, rows, prices, errors):
+        if not paste.is_posted and _save(request, auction, rows, holdings=holdings, matches=matches, errors=errors):
             messages.success(request, _("Assigned. The coordinator's settlement list shows it."))
             return redirect("clients", auction.id)
+        if not errors:
+            # A paste or a question draws the form again, and its user has not been told of any change.
+            version = lookups.number(request.POST.get("version", ""))
     else:
         current = holdings.assigned or holdings.pools
         rows = [
@@ -122,7 +151,10 @@ def assign(request: HttpRequest, auction_id: int) -> HttpResponse:
         rows=[*rows, Row()],
         prices=list(prices),
         errors=errors,
-        may_change=clock.today() <= auction.settlement_date,
+        matches=matches,
+        labels=later(list_labels, user.organisation_id),
+        version=version,
+        may_change=queries.may_change_clients(user, auction),
         key=new_key(),
         **paste.describe_readings([_("Client"), _("Amount"), _("Price")]),
     )

@@ -21,6 +21,7 @@ from apps.convocatorias.queries import auctions
 from apps.convocatorias.tables import DutyTable
 from apps.convocatorias.views import frame
 from apps.core.acting import press
+from apps.core.pages import later
 from apps.core.views.errors import problem_page
 from apps.notifications.panels import find_refresh
 from apps.participants.access import caller
@@ -32,8 +33,12 @@ def result(request: HttpRequest, auction_id: int) -> HttpResponse:
     auction = auctions.published(user, auction_id)
     found = results.decided(auction, user)
     if find_refresh(request):
-        # Only the frame has panels, so a refresh need not replay the book.
-        return frame.page(request, auction, "convocatorias/frame.html")
+        # No panel shows the book, so a refresh need not replay it.
+        position = later(results.position, user, auction)
+        sees_book = bids.sees_book(user, auction)
+        return frame.page(
+            request, auction, "awards/result_panels.html", result=found, position=position, sees_book=sees_book
+        )
     owed = [duty for duty in checklist.checklist(user, auction) if duty.is_owed_by(user)]
     return frame.page(
         request,
@@ -54,7 +59,11 @@ def _describe_book(request: HttpRequest, found: Result) -> dict[str, Any]:
     user = caller(request)
     auction = found.auction
     if bids.sees_nameless_book(user, auction):
-        return {"disclosed": DisclosedTable(request, results.disclosed(user, auction), auction)}
+        shown: dict[str, Any] = {"disclosed": DisclosedTable(request, results.disclosed(user, auction), auction)}
+        if not found.is_void:
+            rungs, allocation, own_bids = results.replay_nameless(user, found)
+            shown["curve"] = charts.demand_curve(rungs, allocation, found.amount, own_bids)
+        return shown
     if not bids.sees_book(user, auction):
         return {}
     standing, allocation = results.replayed(found, bids.book(user, auction))

@@ -9,7 +9,7 @@ from apps.awards.queries import books, clients
 from apps.awards.queries.books import Choice
 from apps.awards.rules.clients import Part
 from apps.awards.services import decision, duties
-from apps.awards.services.clients import assign
+from apps.awards.services.clients import assign, correct_client
 from apps.bids.queries import seats
 from apps.bids.services import desk, intake
 from apps.convocatorias.models import Auction, Programme
@@ -135,6 +135,15 @@ def decide(auction: Auction, amount: Decimal | None) -> None:
     version = books.version(books.standings(by, auction))
     decision.decide(by=by, auction=auction, choices={auction.id: Choice(amount)}, version=version, key=new_key())
     auction.refresh_from_db()
+
+
+def correct_a_client(auction: Auction) -> None:
+    """Has a member find that one of its winning bids was for another of its clients."""
+    won = auction.bids.filter(award__isnull=False, client__in=cast.CLIENTS).order_by("folio")
+    if wrong := won.filter(submission__user__role=Role.MEMBER).first():
+        right = next(name for name in cast.CLIENTS if name != wrong.client)
+        chosen: dict[str, Any] = {"client": right, "client_id": None, "is_new": True, "version": None}
+        correct_client(by=wrong.submission.user, auction=auction, folio=wrong.folio, key=new_key(), **chosen)
 
 
 def wrap_up(auction: Auction) -> None:

@@ -54,6 +54,8 @@ def past(now: datetime, random: Random) -> None:
             reason = "La carta de instrucción del cliente no está firmada."
             review.strike_out(by=stage.user("coordinador"), auction=auction, folio=4, reason=reason, key=new_key())
         stage.decide(auction, None if turn == 2 else auction.target)
+        if auction.discloses_book:
+            stage.correct_a_client(auction)
         stage.wrap_up(auction)
 
 
