@@ -69,6 +69,7 @@ def _confirm(user: User, auction: Auction, award: ClientAward) -> File:
         auction,
         is_void=result.is_void,
         decided_at=result.decided_at,
+        now=clock.now(),
         bidder=user.organisation.name,
         award=award,
         facts=wording.state_client_award(award, result),

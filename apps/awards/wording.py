@@ -122,7 +122,13 @@ def award(position: Position, result: Result) -> Facts:
 
 
 def name_status(status: str) -> str:
-    return {"won": pgettext("bid", "Won"), "lost": pgettext("bid", "Lost"), "struck": _("Struck out")}[status]
+    names = {
+        "won": pgettext("bid", "Won"),
+        "lost": pgettext("bid", "Lost"),
+        "struck": _("Struck out"),
+        "void": _("Void"),
+    }
+    return names[status]
 
 
 def state_client_award(award: ClientAward, result: Result) -> Facts:

@@ -326,6 +326,41 @@ def test_a_book_that_is_not_disclosed_has_no_curve_for_a_bidder(market):
     assert 'class="chart"' not in market.browser(market.alfa).get(f"/auctions/{auction.id}/result/").text
 
 
+def test_a_void_auction_is_confirmed_as_void_and_owes_nothing(market, uno):
+    auction = market.open()
+    market.bid(market.alfa, auction, order(M, "7.00", uno))
+    market.decide(market.close(auction), None)
+    assert "The auction is void. You owe nothing." in confirmations(market, auction)["Fondo Uno"]
+    [row] = market.api(market.alfa).read("awards/")["results"]
+    assert (row["status"], row["cash"]) == ("void", "0.00")
+    assert f"confirmation-{uno.id}.pdf" in market.browser(market.alfa).get(f"/auctions/{auction.id}/result/").text
+
+
+def test_a_refresh_of_the_day_or_of_the_result_shows_a_correction(market, auction):
+    correct(market.alfa, auction, 1, register(market.alfa, "Afore Tres"))
+    for url, panel in (("/awards/", "awards"), (f"/auctions/{auction.id}/result/", "position")):
+        fresh = market.browser(market.alfa).get(url, headers={"X-Live-Refresh": f"clock {panel}"}).text
+        assert "Afore Tres" in fresh and "data-now" in fresh
+
+
+def test_the_book_says_that_a_bid_came_by_api(market):
+    auction = market.open()
+    body = {"operation_code": market.code(market.alfa, auction), "bids": [{"amount": "1000000", "rate": "7"}]}
+    market.api(market.alfa).send("post", f"auctions/{auction.id}/bids/", body)
+    page, here = market.browser(market.issuer), f"/auctions/{auction.id}/"
+    with not_typeset():
+        assert all(">API</span>" in page.get(here + name).text for name in ("book/", "files/book.pdf"))
+
+
+def test_a_bidder_who_may_only_view_is_offered_no_change(market, auction):
+    allow(market.alfa, "view")
+    page, here = market.browser(market.alfa), f"/auctions/{auction.id}/"
+    for text in (page.get(url).text for url in ("/awards/", f"{here}result/", f"{here}bid/")):
+        assert "confirmation-own.pdf" in text and "/client/" not in text and "Assign to clients" not in text
+    assert "Save the assignment" not in page.get(f"{here}clients/").text
+    assert page.post(f"{here}bids/1/client/", {"client": "Otro", "version": 0, "key": "k"}).status_code == 403
+
+
 def test_a_bidder_who_may_not_view_finds_nothing(market, auction):
     page, api = market.browser(market.alfa), market.api(market.alfa)
     allow(market.alfa, "administer")

@@ -275,7 +275,7 @@ class DayAward(s.Serializer):
     client_id = s.IntegerField(source="allotment.client.id", allow_null=True)
     contract = s.CharField(source="allotment.client.contract", allow_blank=True)
     rfc = s.CharField(source="allotment.client.rfc", allow_blank=True)
-    status = s.CharField(source="allotment.status", help_text="won, lost or struck.")
+    status = s.CharField(source="allotment.status", help_text="won, lost, struck, or void if its auction is.")
     rate = Figure(source="allotment.offer.rate")
     titles = s.IntegerField(source="allotment.titles")
     currency = s.CharField(source="auction.currency", help_text="Of the price.")

@@ -18,7 +18,7 @@ from apps.awards.rules.clients import OWN_ACCOUNT, Client, Holding, Naming
 from apps.bids.models import Bid
 from apps.bids.queries import bids
 from apps.bids.rules.entry import Offer
-from apps.convocatorias.models import Auction
+from apps.convocatorias.models import Auction, State
 from apps.convocatorias.queries import auctions
 from apps.core.calendar import day_of
 from apps.participants.models import User
@@ -81,6 +81,7 @@ def read_bids(user: User, auction: Auction) -> tuple[list[Allotment], list[Holdi
             price=row.award__price,
             cash=row.award__cash or NO_CASH,
             is_struck=row.strike is not None,
+            is_void=auction.state == State.VOID,
             is_corrected=row.folio in corrected,
             may_be_corrected=bool(row.award__titles),
         )

@@ -24,6 +24,7 @@ class Allotment(NamedTuple):
     price: Decimal | None
     cash: Decimal
     is_struck: bool = False
+    is_void: bool = False
     is_corrected: bool = False
     # The bid named nobody, and the member's split gave titles at its price to clients.
     is_split: bool = False
@@ -37,6 +38,8 @@ class Allotment(NamedTuple):
     def status(self) -> str:
         if self.is_struck:
             return "struck"
+        if self.is_void:
+            return "void"
         return "won" if self.titles else "lost"
 
 

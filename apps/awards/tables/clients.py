@@ -106,10 +106,10 @@ class DayTable(_ClientTable):
     page_size = 200
     when_empty = _("You have no awards on this day. An auction appears here as soon as it is decided.")
 
-    auction = Column(_("Ticker"), look="whole", speaks_for_itself=True)
+    auction = Column(_("Ticker"), look="double", speaks_for_itself=True)
     folio = FigureColumn(_("Folio"), "allotment__folio")
-    reference = Column(_("Your reference"), "allotment__reference", look="wrap double")
-    client = Column(_("Client"), "allotment__client", look="wrap whole")
+    reference = Column(_("Your reference"), "allotment__reference", look="wrap")
+    client = Column(_("Client"), "allotment__client", look="wrap double")
     titles = FigureColumn(_("Titles"), "allotment")
     price = FigureColumn(_("Price"), "allotment")
     cash = CashColumn(with_unit(_("Cash due"), "MXN"), "allotment__cash")

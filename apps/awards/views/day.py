@@ -13,6 +13,7 @@ from apps.awards.queries import allotments
 from apps.awards.tables.clients import DayTable
 from apps.convocatorias import topics
 from apps.core import clock, downloads
+from apps.core.calendar import day_of
 from apps.core.pages import later
 from apps.notifications import live
 from apps.participants.access import dealer
@@ -21,9 +22,10 @@ from apps.participants.access import dealer
 @require_safe
 def index(request: HttpRequest) -> HttpResponse:
     dealer(request)
-    today = clock.today()
+    now = clock.now()
+    today = day_of(now)
     form = AwardDayForm(request.GET.dict() | {"day": request.GET.get("day") or today})
-    context: dict[str, Any] = {"form": form}
+    context: dict[str, Any] = {"form": form, "now": now}
     if form.is_valid():
         day = form.cleaned_data["day"] or today
         only_won = form.cleaned_data["only_won"]
