@@ -36,7 +36,7 @@ def book(user: User, auction: Auction, extension: str) -> File:
     header += [wording.rate_heading(auction), _("Received"), _("Channel"), _("Struck out")]
     if auction.is_decided:
         header += [_name_unit(_("Allocated"), auction.currency), *_head_price_and_cash(auction)]
-    # Read first, so that `own` has any bid that arrives meanwhile and lacks none.
+    # Read before `own`, which would otherwise lack a bid that arrives in between.
     rows = list(results.awarded_bids(user, auction))
     own = allotments.identify_bids(user, auction) if user.is_bidder else {}
     if user.is_bidder:

@@ -46,6 +46,7 @@ def download(page, link):
 def verify_the_record(bidder):
     receipt = download(bidder, bidder.locator("#sent a", has_text="JSON"))
     follow(bidder, "Resultado")
+    bidder.get_by_text("Documentos", exact=True).click()
     record = download(bidder, bidder.get_by_role("link", name="Acta firmada"))
     follow(bidder, "Verificar un resultado")
     bidder.set_input_files("[name=record]", record)
