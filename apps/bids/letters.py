@@ -68,7 +68,7 @@ def lapsed(user: User, params: Params) -> Letter:
     return _about_held_set(user, params, text)
 
 
-@kind("limits_set", _("%(name)s changed your firm's limits"))
+@kind("limits_set", _("%(name)s changed your firm's limits"), is_administrative=True)
 def limits_set(user: User, params: Params) -> Letter:
     return Letter([gettext("They bind every bid from now on. Bids already sent stand.")], path=reverse("firm-limits"))
 

@@ -70,6 +70,7 @@ _BIDDER = (
     _TODAY,
     Entry("pad", _("Pad"), "/pad/ /releases/"),
     _AUCTIONS,
+    Entry("awards", _("Awards")),
     _HISTORY,
     *_OWN_FIRM,
     _CUSTODY,

@@ -4,7 +4,7 @@ from decimal import Decimal
 
 from django.http import HttpRequest, HttpResponse
 
-from apps.awards.queries import comparables, results
+from apps.awards.queries import allotments, comparables, results
 from apps.bids.queries import bids, holds, seats
 from apps.convocatorias import wording
 from apps.convocatorias.models import Auction
@@ -65,7 +65,12 @@ def bid(request: HttpRequest, auction_id: int) -> HttpResponse:
 def _list_own_bids(request: HttpRequest, auction: Auction) -> Page:
     rows = bids.bids(dealer(request), auction).order_by("-folio")
     if auction.is_decided:
-        return page_of(request, results.with_awards(rows))
+        page = page_of(request, results.with_awards(rows))
+        # These rows are only drawn, so each can be given its client as it was corrected.
+        clients = allotments.identify_bids(dealer(request), auction)
+        for one in page:
+            one.client = clients[one.folio].text
+        return page
     # Building and planning the query costs more than running it, and in proportion to its columns.
     return page_of(request, rows.only(*_SHOWN_OF_A_BID))
 
