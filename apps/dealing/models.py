@@ -46,7 +46,7 @@ class PadOrder(models.Model):
     called_at = models.DateTimeField()
     taken_by = models.ForeignKey(User, models.PROTECT, db_index=False, related_name="+")
     changed_by = models.ForeignKey(User, models.PROTECT, db_index=False, related_name="+")
-    # The open page that last saved it, and which of that page's saves it was. They may arrive in any order.
+    # The open page that last saved it, and how many changes that page had made. Saves may arrive in any order.
     page = models.CharField(max_length=64, blank=True)
     turn = models.PositiveIntegerField(default=0)
     is_discarded = models.BooleanField(default=False)
@@ -70,7 +70,8 @@ class PadOrder(models.Model):
 
     @property
     def stamp(self) -> str:
-        return stamp_cells(self.cells)
+        """It starts with its cells' stamp. These do not tell apart two reopenings that share a ticker."""
+        return f"{stamp_cells(self.cells)}-{self.auction_id or 0}"
 
     @property
     def state(self) -> OrderState:

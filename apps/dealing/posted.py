@@ -9,8 +9,9 @@ from apps.bids.queries.review import list_screens
 from apps.bids.rules import pasted
 from apps.bids.rules.columns import is_header
 from apps.bids.rules.names import Bidder
-from apps.bids.rules.sheet import UPLOAD_LIMITS, read_sheet
+from apps.bids.rules.sheet import UPLOAD_LIMITS
 from apps.bids.rules.typed import spell_draft
+from apps.clients.queries import find_named
 from apps.convocatorias.models import Auction
 from apps.core import lookups
 from apps.core.forms import new_key
@@ -39,8 +40,10 @@ class PostedGrid:
         self.auction = auction
         self.columns = CELLS[1:] if auction else CELLS
         page = digest([self.user.id, request.POST.get("page") or new_key()])
-        self.edit = Edit(page, min(lookups.number(request.POST.get("turn", "")) or 0, _LAST_TURN), auction)
         self.paste = Paste(request.POST, [*self.columns, "row", "seen"])
+        # A paste is one change more than the page has counted, so a save that overlaps it cannot undo it.
+        turn = (lookups.number(request.POST.get("turn", "")) or 0) + self.paste.is_posted
+        self.edit = Edit(page, min(turn, _LAST_TURN), auction)
         self.upload = request.FILES.get("sheet")
         self.errors: list[str] = []
         self.warnings: list[str] = []
@@ -85,19 +88,31 @@ class PostedGrid:
         from_cursor = self.columns[self.paste.column :]
         if len(rows[0]) == 1 and from_cursor:
             return [name_cells(rows, from_cursor)]
+        tickers = [auction.ticker for auction in live_auctions(self.user)]
         if self.auction:
-            return pasted.list_readings(rows, first_column=min(self.paste.column, len(pasted.GRID) - 1))
-        return routing.list_readings(rows, [auction.ticker for auction in live_auctions(self.user)])
+            rows = routing.drop_own_ticker(rows, self.auction.ticker, tickers)
+            readings = pasted.list_readings(rows, first_column=min(self.paste.column, len(pasted.GRID) - 1))
+        else:
+            readings = routing.list_readings(rows, tickers)
+        return [one for lines in readings for one in (lines, *self._swap_labels(lines))]
+
+    def _swap_labels(self, lines: list[Line]) -> list[list[Line]]:
+        """Returns the reading with clients and references exchanged, if the register knows more of the references."""
+        clients, references = ([line.get(name, "") for line in lines] for name in ("client", "reference"))
+        known = find_named(self.user.organisation_id, clients + references) if any(references) else {}
+        if sum(text in known for text in references) <= sum(text in known for text in clients):
+            return []
+        return [[{**line, "client": line.get("reference", ""), "reference": line.get("client", "")} for line in lines]]
 
     def _read_sheet(self, data: bytes | str) -> list[Line]:
         firm = self.user.organisation
-        screens = list_screens(
-            [self.auction] if self.auction else live_auctions(self.user), Bidder(firm.code, firm.name)
-        )
+        bidder = Bidder(firm.code, firm.name)
+        live = live_auctions(self.user)
         if self.auction:
-            sheet = read_sheet(data, limits=UPLOAD_LIMITS, screen=screens[0])
+            [screen] = list_screens([self.auction], bidder)
+            sheet = routing.read_own_orders(data, screen, [auction.ticker for auction in live])
         else:
-            sheet = routing.read_orders(data, screens)
+            sheet = routing.read_orders(data, list_screens(live, bidder))
         if not sheet.offers:
             self.errors.append(_("The sheet has no orders under its headings."))
         self.warnings += [problem.detail(_) for problem in warn_of_unread(sheet.ignored_columns)]

@@ -19,13 +19,14 @@ const keyOf = (row) => field(row, "row").value;
 const listFields = (row) => [...row.querySelectorAll("input")].map(({ name, value }) => [name, value]);
 const findRow = (key) => [...grid.rows].find((row) => keyOf(row) === key);
 
+const wasRedirected = performance.getEntriesByType("navigation")[0]?.redirectCount > 0;
 const stored = JSON.parse(sessionStorage.getItem(STORE) ?? "{}");
 const owner = user ?? stored.owner;
 // By address: { page, turn, rows, isSubmitted }.
 const kept = (stored.owner === owner && stored.kept) || {};
 const store = () => sessionStorage.setItem(STORE, JSON.stringify({ owner, kept }));
 
-// Each row that is not saved, with how many times it has been typed in.
+// Each row that is not saved, with the turn of its last change. The server ignores a save from an earlier turn.
 const unsaved = new Map();
 let timer;
 let isBusy = false;
@@ -51,16 +52,23 @@ function saveAfter(wait) {
 function touch(row) {
   if (!keyOf(row) && isEmpty(row)) return;
   field(row, "row").value ||= crypto.getRandomValues(new Uint32Array(4)).join("-");
-  unsaved.set(row, (unsaved.get(row) ?? 0) + 1);
+  form.elements.turn.value = Number(form.elements.turn.value) + 1;
+  unsaved.set(row, form.elements.turn.value);
 }
 
 function buildRequest(sent) {
   const { csrfmiddlewaretoken: token, page, turn } = form.elements;
-  turn.value = Number(turn.value) + 1;
   const others = [...grid.rows].filter((row) => keyOf(row) && !sent.has(row));
   const known = others.map((row) => `${keyOf(row)}:${field(row, "seen").value}`).join(" ");
   const fields = [token, page, turn].map(({ name, value }) => [name, value]);
   return new URLSearchParams([...fields, ["known", known], ...[...sent.keys()].flatMap(listFields)]);
+}
+
+function post(sent) {
+  const body = buildRequest(sent);
+  const keepalive = String(body).length < LARGEST_KEPT_ALIVE;
+  const options = { method: "POST", headers: { "X-Background": "1" }, body, keepalive, redirect: "error" };
+  return fetch(form.dataset.pad, { ...options, signal: AbortSignal.timeout(PATIENCE) });
 }
 
 // One request at a time. With nothing to save it only asks what has changed.
@@ -70,10 +78,7 @@ async function save() {
   isBusy = true;
   const sent = new Map(unsaved);
   try {
-    const body = buildRequest(sent);
-    const keepalive = String(body).length < LARGEST_KEPT_ALIVE;
-    const options = { method: "POST", headers: { "X-Background": "1" }, body, keepalive, redirect: "error" };
-    const response = await fetch(form.dataset.pad, { ...options, signal: AbortSignal.timeout(PATIENCE) });
+    const response = await post(sent);
     merge(new DOMParser().parseFromString(await response.text(), "text/html"), sent);
     hasFailed = false;
   } catch {
@@ -89,7 +94,7 @@ function merge(answer, sent) {
   const keys = new Set(saved.dataset.keys.split(" "));
   const refusals = [...answer.querySelectorAll("[data-refused]")];
   const isRefused = (row) => refusals.some((note) => note.dataset.refused === keyOf(row));
-  for (const [row, count] of sent) if (unsaved.get(row) === count) unsaved.delete(row);
+  for (const [row, turn] of sent) if (unsaved.get(row) === turn) unsaved.delete(row);
   for (const fresh of [...saved.rows]) {
     const row = findRow(keyOf(fresh));
     const isOwn = sent.has(row) && !isRefused(row);
@@ -153,8 +158,7 @@ function restore({ page, turn, rows }) {
 
 // A grid that was submitted is saved if its answer was a redirect, unless that led to the sign-in page.
 function forgetSubmitted() {
-  const [arrival] = performance.getEntriesByType("navigation");
-  const isSaved = arrival?.redirectCount > 0 || "posted" in document.body.dataset;
+  const isSaved = wasRedirected || "posted" in document.body.dataset;
   for (const [path, entry] of Object.entries(kept)) {
     if (entry.isSubmitted && isSaved && user && !document.querySelector("[data-turned-away]")) delete kept[path];
     else entry.isSubmitted = false;
@@ -183,11 +187,16 @@ function listen() {
   });
   form.addEventListener("submit", () => {
     clearTimeout(timer);
-    form.elements.turn.value = Number(form.elements.turn.value) + 1;
     keepUnsaved({ isSubmitted: true });
   });
   addEventListener("topics-changed", ({ detail: kinds }) => (!kinds || kinds.includes("pad")) && saveAfter(0));
   addEventListener("pageshow", ({ persisted }) => persisted && saveAfter(0));
+  // What was typed since the last save must not wait in a tab that has moved on, or that is closing.
+  addEventListener("pagehide", () => {
+    if (!unsaved.size || kept[location.pathname]?.isSubmitted) return;
+    post(unsaved).catch(() => {});
+    keepUnsaved();
+  });
   addEventListener("beforeunload", (event) => hasFailed && unsaved.size && event.preventDefault());
 }
 
@@ -195,7 +204,9 @@ forgetSubmitted();
 if (form) {
   listen();
   if (kept[location.pathname]) restore(kept[location.pathname]);
-  if (!document.querySelector("main [aria-invalid], main [autofocus]")) {
+  // Whoever opens a grid means to add an order, and a faulty one may be a colleague's that is half typed.
+  const isCorrecting = wasRedirected && !location.search && grid.querySelector("[aria-invalid]");
+  if (!isCorrecting && !document.querySelector("main [autofocus]")) {
     cells([...grid.rows].find(isEmpty) ?? grid.lastElementChild)[0].focus();
   }
 }

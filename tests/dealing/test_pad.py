@@ -12,6 +12,7 @@ from apps.core import sandbox
 from apps.core.calendar import at
 from apps.dealing.models import PadOrder
 from apps.dealing.services import alarms, writer
+from apps.dealing.views import grid as grid_view
 from apps.rates.services.values import publish_reference
 from tests.dealing.firm import colleague, errors, limit, register
 from tests.market import MONDAY, TUESDAY, M, draft
@@ -300,3 +301,52 @@ def test_the_desk_gets_a_callers_clients_only_after_the_right_code(market, two):
     bid = Bid.objects.get()
     assert (bid.titles, bid.client, bid.registered_client) == (500_000, "Fondo Canario", client)
     assert (bid.reference, bid.submission.reference) == ("A-17", "G-1")
+
+
+def test_a_paste_for_several_auctions_is_refused_on_one_auctions_grid(market, two):
+    grid = Grid(market, market.alfa, two[0])
+    assert f"name {two[1]} too" in grid.post(pasted=f"{two[0]}\t1m\t7\tUno\n{two[1]}\t2m\t0.3\tDos").said
+    assert grid.post(pasted=f"{two[0]}\t1m\t7\tUno").cells("client", "reference") == [("Uno", "")]
+
+
+def test_a_paste_whose_references_look_like_its_clients_asks_which_is_which(market, two):
+    register(market.alfa, "Fondo Uno")
+    text = f"A-1\t{two[0]}\t1m\t7\tFondo Uno"
+    grid = Grid(market, market.alfa).post(pasted=text)
+    assert grid.rows == []
+    assert grid.post(pasted=text, reading="1").cells("client", "reference") == [("Fondo Uno", "A-1")]
+
+
+def test_an_order_that_moved_to_another_auction_with_its_cells_as_they_were_is_not_sent(market):
+    reviewed, other = market.publish(), market.open()
+    grid = Grid(market, market.alfa, market.open(reviewed)).type("1m", "7").review()
+    PadOrder.objects.update(auction=other)
+    assert "changed this order meanwhile" in grid.send().said and not Bid.objects.exists()
+
+
+def test_a_full_grid_keeps_the_row_that_is_being_typed(market, two, monkeypatch):
+    monkeypatch.setattr(grid_view, "MOST_SHOWN", 1)
+    grid = Grid(market, market.alfa).type("1m", "0.3", ticker=two[1].ticker).post().type(ticker=two[0].ticker)
+    assert f'data-keys="{grid.rows[0]["row"]} {grid.rows[1]["row"]}"' in grid.save().text
+
+
+def test_a_sheet_that_overflows_the_pad_says_how_many_rows_were_left_out(market, two, monkeypatch):
+    monkeypatch.setattr(writer, "MOST_IN_A_SET", 5)
+    grid = Grid(market, market.alfa, two[0]).post(pasted="1m\t7.25\tUno\n" * 30)
+    assert "not saved, in all: 25." in grid.said and len(grid.rows) == 5
+
+
+def test_a_user_who_may_no_longer_enter_is_told_so_with_what_was_typed(market, two):
+    dealer = colleague(market.alfa, "other", "view", "enter")
+    grid = Grid(market, dealer, two[0]).type("1m", "7")
+    dealer.permissions = ["view"]
+    dealer.save()
+    assert "can allow it. Your change was not saved: 1m · 7" in grid.save().text and not PadOrder.objects.exists()
+
+
+def test_a_save_that_overlaps_a_paste_does_not_undo_it(market, two):
+    grid = Grid(market, market.alfa, two[0]).type("1m", "7").type("2m", "7")
+    typed = grid.describe()
+    grid.browser.post(grid.path, typed | {"pasted": "7.20\n7.30", "pasted_at": "0,2"})
+    grid.browser.post(f"/pad/save/{grid.query}", typed)
+    assert Grid(market, market.alfa, two[0]).cells("rate") == [("7.20",), ("7.30",)]

@@ -36,10 +36,12 @@ def told(market, user):
     return [kind for kind in market.notices(user) if "release" in kind or "lapse" in kind or kind.startswith("set_")]
 
 
-def test_a_set_takes_its_folio_when_it_is_released(market, auction):
+def test_a_set_takes_its_folio_when_it_is_released(market, auction, django_capture_on_commit_callbacks):
     head = head_of(market.alfa)
     assert send(market, auction, 50 * M).status_code == 201
-    held = send(market, auction, key="k")
+    with django_capture_on_commit_callbacks(execute=True):
+        held = send(market, auction, key="k")
+        assert told(market, head) == []
     assert (held.status_code, held.json()["status"]) == (202, "awaiting_release")
     assert send(market, auction, key="k").json() == held.json()
     assert Bid.objects.count() == 1 and CreditUse.objects.get().amount == 50 * M

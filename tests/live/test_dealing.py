@@ -81,3 +81,14 @@ def test_a_large_set_goes_when_the_head_of_desk_releases_it(demo, visit):
     confirm(head)
     expect(head.locator(".sent")).to_contain_text("Folio 1")
     expect(dealer.locator("#outcomes")).to_contain_text("Folio 1")
+
+
+def test_typing_starts_below_a_colleagues_unfinished_order_and_outlives_its_page(demo, visit):
+    path = f"/auctions/{demo.open_auction()[0]}/bid/"
+    first = visit(demo, "postor1", path)
+    keys(first, "5m\n")
+    expect(first.locator(".grid .error")).to_have_text("Falta la tasa.")
+    second = visit(demo, "postor7", path)
+    keys(second, "9m\t\t7.19")
+    second.goto("about:blank")
+    eventually(lambda: grid_rows(first) == [["5,000,000", "", "", ""], ["9,000,000", "", "7.19", ""]])

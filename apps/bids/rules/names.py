@@ -107,7 +107,7 @@ def check_ticker(text: str, ticker: str) -> None:
     """
     issuer, series = ticker.split()
     if text and _compact(text).lstrip("0") not in (_compact(ticker), _compact(issuer), _compact(series).lstrip("0")):
-        raise _another_auction(text[:80], ticker)
+        raise another_auction(text[:80], ticker)
 
 
 def find_named_auctions(text: str, tickers: Sequence[str]) -> list[int]:
@@ -176,6 +176,6 @@ def _compact(text: str) -> str:
     return fold(text).replace(" ", "")
 
 
-def _another_auction(named: str, ticker: str) -> Refusal:
+def another_auction(named: str, ticker: str) -> Refusal:
     message = _("This form is for %(other)s, and this auction is %(ticker)s. Use this auction's form.")
     return Refusal("form_of_another_auction", message, other=named, ticker=ticker)

@@ -204,7 +204,8 @@ def _take(
     if answer.outcome == "repeat":
         return repeat_answer(answer.submission)
     if answer.outcome == "held":
-        ask_for_release(set_id)
+        # A caller's transaction holds the auction's lock, and no rival should wait for these notices.
+        transaction.on_commit(lambda: ask_for_release(set_id), robust=True)
         return Held(set_id, checked.warnings, is_new=True)
     if answer.outcome != "taken":
         exposure = sum(amounts, Decimal(0))

@@ -1,5 +1,6 @@
 """Reads orders for several auctions from one sheet or paste. Each row's ticker says which auction it is for."""
 
+import re
 from collections.abc import Sequence
 
 from apps.bids.rules import names, pasted, udis
@@ -12,6 +13,8 @@ from apps.core.sheets.cells import Row
 from apps.core.sheets.pasted import Line
 from apps.core.sheets.reading import Found, fold
 from apps.core.sheets.records import BadCell, cell
+
+_SERIES = re.compile(r"0[0-9]{4}|sim[0-9]{3,}", re.I)
 
 
 def read_orders(data: bytes | str, screens: Sequence[Screen]) -> Sheet:
@@ -26,23 +29,81 @@ def read_orders(data: bytes | str, screens: Sequence[Screen]) -> Sheet:
     ]
     if len(titled) != 1:
         raise _needs_tickers()
-    return Reader(found, titled[0], titled[0].terms.unit).read(UPLOAD_LIMITS)
+    return _read_one_auction(found, titled[0], [screen.terms.ticker for screen in screens])
+
+
+def read_own_orders(data: bytes | str, screen: Screen, tickers: Sequence[str]) -> Sheet:
+    """Reads a sheet with headings on one auction's grid. `tickers` are those of the firm's live auctions."""
+    return _read_one_auction(find_bids(data, UPLOAD_LIMITS), screen, tickers)
 
 
 def list_readings(rows: list[Row], tickers: Sequence[str]) -> list[list[Line]]:
     """Returns each way to read whole orders that were pasted without headings."""
-    filled = list(filter(any, rows))
-    counts = [
-        sum(bool(names.find_named_auctions(text, tickers)) for text in column) for column in zip(*filled, strict=True)
-    ]
-    if not any(counts):
+    named, others = _split_tickers(list(filter(any, rows)), tickers)
+    if not named:
         raise _needs_tickers()
-    place = counts.index(max(counts))
-    others = [row[:place] + row[place + 1 :] for row in filled]
     readings = pasted.list_readings(others, first_column=0)
-    if any(len(lines) != len(filled) for lines in readings):
+    if any(len(lines) != len(named) for lines in readings):
         raise Refusal("order_missing", _("A pasted row has a ticker and no order. Leave that row out."))
-    return [[{**line, "ticker": row[place]} for line, row in zip(lines, filled, strict=True)] for lines in readings]
+    return [[{**line, "ticker": ticker} for line, ticker in zip(lines, named, strict=True)] for lines in readings]
+
+
+def drop_own_ticker(rows: list[Row], ticker: str, tickers: Sequence[str]) -> list[Row]:
+    """Takes any column of tickers out of what was pasted on one auction's grid, where it would pass for clients."""
+    _refuse_others(rows, ticker, tickers)
+    known = [ticker, *tickers]
+    named, others = _split_tickers(rows, known)
+    found = [text for text in named if text and names.find_named_auctions(text, known)]
+    # A client here and there may be called as an issuer is.
+    if len(found) < sum(map(any, rows)) and all(_is_issuer(text, known) for text in found):
+        return rows
+    for text in named:
+        if text and not names.find_named_auctions(text, [ticker]):
+            raise names.another_auction(text[:80], ticker)
+    return others
+
+
+def _read_one_auction(found: Found, screen: Screen, tickers: Sequence[str]) -> Sheet:
+    sheet = Reader(found, screen, screen.terms.unit).read(UPLOAD_LIMITS)
+    _refuse_others([*found.above, *found.rows], screen.terms.ticker, tickers)
+    return sheet
+
+
+def _refuse_others(rows: Sequence[Row], ticker: str, tickers: Sequence[str]) -> None:
+    """Refuses rows that name another live auction anywhere, as a subtitle or an unread column may."""
+    text = " | ".join(fold(one) for row in rows for one in row if one)
+    for other in tickers:
+        issuer, series = (re.escape(fold(part)) for part in other.split())
+        if other != ticker and re.search(rf"\b{issuer} ?0*{series.lstrip('0')}\b", text):
+            message = _("These orders name %(other)s too. Put them on the pad, with each one's ticker in a column.")
+            raise Refusal("form_of_another_auction", message, other=other)
+
+
+def _split_tickers(rows: list[Row], tickers: Sequence[str]) -> tuple[list[str], list[Row]]:
+    """Returns each row's ticker, if a column holds them, and the rows without it.
+
+    A client may be called as an issuer is, so whole tickers decide first.
+    """
+    scores = []
+    for column in zip(*rows, strict=True):
+        known = [text for text in column if text and names.find_named_auctions(text, tickers)]
+        scores.append((sum(not _is_issuer(text, tickers) for text in known), len(known)))
+    if max(scores) == (0, 0):
+        return [], rows
+    if scores.count(max(scores)) > 1:
+        raise Refusal("ticker_unclear", _("Two columns could hold the tickers. Paste the rows with their headings."))
+    start = scores.index(max(scores))
+    has_series = start + 1 < len(scores) and any(_is_series(row[start], row[start + 1], tickers) for row in rows)
+    end = start + (2 if has_series and not scores[start][0] else 1)
+    return [" ".join(row[start:end]).strip() for row in rows], [row[:start] + row[end:] for row in rows]
+
+
+def _is_issuer(text: str, tickers: Sequence[str]) -> bool:
+    return fold(text) in (fold(ticker.split()[0]) for ticker in tickers)
+
+
+def _is_series(issuer: str, text: str, tickers: Sequence[str]) -> bool:
+    return bool(text and (_SERIES.fullmatch(text) or names.find_named_auctions(f"{issuer} {text}", tickers)))
 
 
 def _find_ticker_columns(found: Found, screens: Sequence[Screen]) -> list[int]:
@@ -62,9 +123,9 @@ class _RoutingReader(Reader):
     """Reads each row on the screen of its own auction."""
 
     def __init__(self, found: Found, screens: Sequence[Screen], ticker_columns: list[int]) -> None:
-        super().__init__(found, screens[0], "MXN")
         self.screens = screens
         self.known_tickers = [screen.terms.ticker for screen in screens]
+        super().__init__(found, screens[0], "MXN")
         self.ticker_columns = ticker_columns
         # These choose the screen, so they are not checked against it.
         self.tickers = []
@@ -92,7 +153,13 @@ class _RoutingReader(Reader):
             check_udis(self.found.header[self.places[name]])
 
     def check_notes(self, rows: Sequence[Row]) -> None:
+        """Refuses a title that names an auction that is not live, since a row may give only its issuer."""
         units.check_notes(rows)
+        for ticker in self.known_tickers:
+            for named in names.find_tickers(rows, ticker):
+                if not names.find_named_auctions(named, self.known_tickers):
+                    message = _("This sheet names %(other)s, which is none of your live auctions.")
+                    raise Refusal("form_of_another_auction", message, other=named)
         if self.screen and self.screen.bidder:
             for named in names.find_bidders(rows):
                 names.check_bidder(named, self.screen.bidder)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from apps.clients.services.names import register_name
 from apps.convocatorias import topics
-from apps.core.refusals import Conflict, Problem
+from apps.core.refusals import Conflict, Problem, Refusal
 from apps.core.refusals import translatable as _
 from apps.dealing.models import OrderState, PadOrder
 from apps.dealing.queries import orders as queries
@@ -45,8 +45,7 @@ def save_rows(*, by: User, rows: Sequence[TypedRow], edit: Edit) -> dict[str, Pr
             try:
                 _save_row(writer, row, stored.get(key))
             except Conflict as conflict:
-                params = {"cause": conflict.problems[0], "typed": spell_cells(row.cells) or "—"}
-                refused[key] = Problem(conflict.code, _("%(cause)s Your change was not saved: %(typed)s"), None, params)
+                refused[key] = explain_unsaved(row, conflict)
         writer.save()
     return refused
 
@@ -62,7 +61,7 @@ def _save_row(writer: Writer, row: TypedRow, order: PadOrder | None) -> None:
     # A page's own earlier save is no colleague's change, whether or not its answer reached the page.
     is_ours = order.page == edit.page
     is_late = is_ours and edit.turn < order.turn
-    is_untouched = not is_ours and stamp_cells(cells) == row.seen
+    is_untouched = not is_ours and row.seen.startswith(stamp_cells(cells))
     is_as_stored = is_emptied if order.is_discarded else writer.spell(cells, order).cells == order.cells
     if is_late or is_untouched:
         return
@@ -77,6 +76,11 @@ def _save_row(writer: Writer, row: TypedRow, order: PadOrder | None) -> None:
         writer.discard(order)
     else:
         writer.change(order, cells)
+
+
+def explain_unsaved(row: TypedRow, refusal: Refusal) -> Problem:
+    params = {"cause": refusal.problems[0], "typed": spell_cells(row.cells) or "—"}
+    return Problem(refusal.code, _("%(cause)s Your change was not saved: %(typed)s"), None, params)
 
 
 def explain_change(order: PadOrder) -> Conflict:

@@ -1,5 +1,6 @@
 """The grid of unsent orders, on the pad and on each auction's page."""
 
+from collections.abc import Collection
 from datetime import datetime
 from typing import Any, NamedTuple
 
@@ -19,7 +20,7 @@ from apps.convocatorias.queries import auctions
 from apps.core import clock, lookups
 from apps.core.forms import new_key
 from apps.core.pages import later
-from apps.core.refusals import Conflict
+from apps.core.refusals import Forbidden, Refusal
 from apps.dealing.posted import PostedGrid
 from apps.dealing.queries import board, dispatches, orders, totals
 from apps.dealing.queries.checks import CheckedOrder, check_orders
@@ -31,6 +32,7 @@ from apps.participants.models import User
 # The whole pad shows those that close first. Each auction's own grid shows all of its own.
 MOST_SHOWN = MOST_IN_A_SET
 _LEAST_ROWS = 3
+_MOST_ERRORS = 20
 _ATTRIBUTES = {
     "ticker": flatatt({"list": "tickers"}),
     "amount": flatatt({"class": "figure", "inputmode": "decimal", "data-amount": True}),
@@ -54,6 +56,7 @@ class Cell(NamedTuple):
 class GridRow(NamedTuple):
     cells: list[Cell]
     checked: CheckedOrder | None = None
+    has_closed: bool = False
 
 
 def take_post(request: HttpRequest, auction: Auction | None) -> HttpResponse | dict[str, Any]:
@@ -68,10 +71,12 @@ def take_post(request: HttpRequest, auction: Auction | None) -> HttpResponse | d
     if key := request.POST.get("new_client"):
         try:
             pad.add_client(by=user, key=lookups.text(key))
-        except Conflict as conflict:
-            errors.append(conflict.detail(_))
-    for error in errors[:20]:
+        except Refusal as refusal:
+            errors.append(refusal.detail(_))
+    for error in errors[:_MOST_ERRORS]:
         messages.error(request, error)
+    if len(refused) > _MOST_ERRORS:
+        messages.error(request, _("Rows that were not saved, in all: %(count)s.") % {"count": len(refused)})
     for warning in posted.warnings:
         messages.warning(request, warning)
     if posted.paste.readings:
@@ -107,10 +112,15 @@ def save(request: HttpRequest) -> HttpResponse:
     auction = None if auction_id is None else auctions.open_to_bidder(user, auction_id)
     posted = PostedGrid(request, auction)
     typed_rows = posted.list_rows()
-    refused = pad.save_rows(by=user, rows=typed_rows, edit=posted.edit) if typed_rows else {}
+    try:
+        refused = pad.save_rows(by=user, rows=typed_rows, edit=posted.edit) if typed_rows else {}
+    except Forbidden as forbidden:
+        # The page would take an error for an outage, and go on trying.
+        refused = {row.key: pad.explain_unsaved(row, forbidden) for row in typed_rows}
     now = clock.now()
     known = set(request.POST.get("known", "").split())
-    rows = {row.checked.order.key: row for row in _list_rows(user, auction, now) if row.checked}
+    on_page = {one.partition(":")[0] for one in known} | {row.key for row in typed_rows}
+    rows = {row.checked.order.key: row for row in _list_rows(user, auction, now, on_page) if row.checked}
     context = {
         "auction": auction,
         "rows": [row for key, row in rows.items() if row.checked and f"{key}:{row.checked.order.stamp}" not in known],
@@ -134,20 +144,23 @@ def _head_columns(auction: Auction | None) -> dict[str, str]:
     return {name: headings[name] for name in (CELLS[1:] if auction else CELLS)}
 
 
-def _list_rows(user: User, auction: Auction | None, now: datetime) -> list[GridRow]:
-    unsent = orders.with_state(orders.unsent(user))
-    shown = list((unsent.filter(auction=auction) if auction else unsent)[:MOST_SHOWN])
+def _list_rows(user: User, auction: Auction | None, now: datetime, on_page: Collection[str] = ()) -> list[GridRow]:
+    """`on_page` has the keys that an open page shows. No other order pushes one of those out of a full grid."""
+    unsent = orders.unsent(user).filter(auction=auction) if auction else orders.unsent(user)
+    if on_page:
+        keys = sorted(unsent.values_list("key", flat=True), key=lambda key: key not in on_page)
+        unsent = unsent.filter(key__in=keys[: max(MOST_SHOWN, sum(key in on_page for key in keys))])
+    shown = list(orders.with_state(unsent)[: None if on_page else MOST_SHOWN])
     live = orders.live_auctions(user) if any(order.auction is None for order in shown) else []
     headings = _head_columns(auction)
     rows = []
     for checked in check_orders(user.organisation_id, shown, live):
         order = checked.order
         errors = {name: problem.detail(_) for name, problem in checked.problems.items()}
-        if order.auction and order.auction.phase(now) == State.CLOSED:
-            errors["ticker"] = _("Bidding has closed.")
+        has_closed = order.auction is not None and order.auction.phase(now) == State.CLOSED
         texts = order.cells
         cells = [Cell(name, label, texts[name], errors.get(name, "")) for name, label in headings.items()]
-        rows.append(GridRow(cells, checked))
+        rows.append(GridRow(cells, checked, has_closed))
     return rows
 
 
