@@ -89,6 +89,12 @@ def test_a_released_backup_restores_and_its_open_auction_goes_on_to_a_verified_r
         assert server.http.get("/notices/", headers={"Cookie": f"sessionid={known['session']}"}).status_code == 302
         assert {"maximum", "settlement_date"} <= {*server.api(issuer, f"auctions/{known['draft']}/")["derived"]}
 
+        # Here and not beside the tax's tests, whose database loses what migrations wrote once a test commits.
+        years = server.sql("SELECT year, rate::text, divisor FROM servicing_taxyear WHERE year < 2027 ORDER BY year")
+        assert years == [(2023, "0.1500", 365), (2024, "0.5000", 365), (2025, "0.5000", 365), (2026, "0.9000", 365)]
+        assert sum(row["orders_unsent"] for row in server.api(bidder, "board/")["results"]) == 12
+        assert server.api(bidder, "firm/limits/", {}, "PUT")["per_bid"] is None
+
         kept = "SELECT conventions, pricing FROM convocatorias_auction WHERE id = %s"
         assert server.sql(kept, known["auction"]) == [(FIRST_CONVENTIONS, "bases")]
         assert server.sql(kept, known["draft"]) == [({}, "")]

@@ -1,11 +1,13 @@
 """The control desk's grid: what was typed, what it means, and what is wrong with each cell."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 from django.http import HttpRequest
 from django.utils.translation import gettext as _
 
+from apps.bids.queries.desk import taking_bids
 from apps.bids.queries.review import screen_of
 from apps.bids.queries.seats import Seat
 from apps.bids.rules import entry, pasted, typed
@@ -13,11 +15,14 @@ from apps.bids.rules.columns import is_header
 from apps.bids.rules.entry import Draft, Offer
 from apps.bids.rules.guards import RETYPED
 from apps.bids.rules.sheet import UPLOAD_LIMITS, read_sheet
+from apps.bids.rules.tickers import drop_own_ticker
 from apps.clients.queries import find_named, find_near
+from apps.convocatorias.models import Auction
 from apps.core.pasting import Paste
 from apps.core.refusals import Refusal
 from apps.core.sheets.pasted import Line, split_paste
 from apps.core.sheets.reading import find_table
+from apps.participants.access import caller
 
 
 @dataclass
@@ -27,7 +32,7 @@ class Row:
 
 
 class Grid:
-    def __init__(self, request: HttpRequest, *, least: int, most: int) -> None:
+    def __init__(self, request: HttpRequest, auction: Auction, *, least: int, most: int) -> None:
         self.least = least
         self.most = most
         self.errors: list[str] = []
@@ -39,7 +44,7 @@ class Grid:
         if upload := request.FILES.get("sheet"):
             self._sheet = upload.read(UPLOAD_LIMITS.size + 1)
         elif self.paste.text:
-            self._take_paste()
+            self._take_paste(auction, taking_bids(caller(request)).values_list("ticker", flat=True))
         self.rows = [Row(line) for line in self.paste.keep_filled(lambda line: any(line.values()))]
         # By field: the doubtful figures that were typed again at the review, and what is wrong with each.
         self.retyped = {name: text for name, text in request.POST.dict().items() if name.startswith(RETYPED)}
@@ -49,13 +54,14 @@ class Grid:
         self.drafts: list[Draft] = []
         self.offers: list[Offer] = []
 
-    def _take_paste(self) -> None:
+    def _take_paste(self, auction: Auction, tickers: Iterable[str]) -> None:
         """Reads what was pasted. With headings it is a sheet like any other. Without them it goes into the grid."""
         text = self.paste.text
         try:
             if find_table(text, is_header=is_header, limits=UPLOAD_LIMITS):
                 self._sheet = text
             elif rows := split_paste(text, replace(UPLOAD_LIMITS, rows=self.most)):
+                rows = drop_own_ticker(rows, auction.ticker, list(tickers))
                 self.paste.place(pasted.list_readings(rows, first_column=self.paste.column))
         except Refusal as refusal:
             self.refuse(refusal)

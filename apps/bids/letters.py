@@ -64,7 +64,7 @@ def declined(user: User, params: Params) -> Letter:
 
 @kind("set_lapsed", _("%(ticker)s: a set of bids lapsed without release"))
 def lapsed(user: User, params: Params) -> Letter:
-    text = gettext("Nobody released this set before the close, so its bids were not sent.")
+    text = gettext("Bidding ended before anyone released this set, so its bids were not sent.")
     return _about_held_set(user, params, text)
 
 

@@ -117,6 +117,13 @@ def find_named(organisation_id: int, texts: Iterable[str]) -> dict[str, Register
     return found
 
 
+def find_inactive(organisation_id: int, folded_names: Collection[str]) -> set[str]:
+    rows = RegisteredClient.objects.filter(
+        organisation_id=organisation_id, folded_name__in=folded_names, is_active=False
+    )
+    return set(rows.values_list("folded_name", flat=True))
+
+
 def find_near(organisation_id: int, texts: Collection[str]) -> dict[str, list[RegisteredClient]]:
     """Returns the clients that each text may have meant. A name that several contracts share gives them all."""
     if not texts:

@@ -10,6 +10,7 @@ from apps.bids.rules import pasted
 from apps.bids.rules.columns import is_header
 from apps.bids.rules.names import Bidder
 from apps.bids.rules.sheet import UPLOAD_LIMITS
+from apps.bids.rules.tickers import drop_own_ticker
 from apps.bids.rules.typed import spell_draft
 from apps.clients.queries import find_named
 from apps.convocatorias.models import Auction
@@ -90,7 +91,7 @@ class PostedGrid:
             return [name_cells(rows, from_cursor)]
         tickers = [auction.ticker for auction in live_auctions(self.user)]
         if self.auction:
-            rows = routing.drop_own_ticker(rows, self.auction.ticker, tickers)
+            rows = drop_own_ticker(rows, self.auction.ticker, tickers)
             readings = pasted.list_readings(rows, first_column=min(self.paste.column, len(pasted.GRID) - 1))
         else:
             readings = routing.list_readings(rows, tickers)

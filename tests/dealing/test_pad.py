@@ -350,3 +350,18 @@ def test_a_save_that_overlaps_a_paste_does_not_undo_it(market, two):
     grid.browser.post(grid.path, typed | {"pasted": "7.20\n7.30", "pasted_at": "0,2"})
     grid.browser.post(f"/pad/save/{grid.query}", typed)
     assert Grid(market, market.alfa, two[0]).cells("rate") == [("7.20",), ("7.30",)]
+
+
+def test_the_desks_grid_takes_no_pasted_ticker_for_a_client(market, two):
+    desk, path = market.browser(market.desk), f"/auctions/{two[0].id}/desk/"
+    call = {"participant": "alfa", "operation_code": market.code(market.alfa, two[0]), "step": "edit"}
+    [row] = desk.post(path, call | {"pasted": f"{two[0]}\t10,000\t7.10"}).context["grid"].rows
+    assert (row.cells["amount"], row.cells["client"]) == ("10,000", "")
+    grid = desk.post(path, call | {"pasted": f"{two[1]}\t10,000\t7.10"}).context["grid"]
+    assert grid.rows == [] and two[1].ticker in grid.errors[0]
+
+
+def test_an_inactive_clients_name_is_not_taken_for_a_new_one(market, two):
+    RegisteredClient.objects.filter(id=register(market.alfa, "Fondo Uno").id).update(is_active=False)
+    grid = Grid(market, market.alfa, two[0]).type("1m", "7", client="FONDO UNO").review()
+    assert "FONDO UNO is inactive in the register" in grid.said and "order" not in grid.fields

@@ -4,6 +4,7 @@ import pytest
 
 from apps.bids.rules.entry import EntryTerms
 from apps.bids.rules.sheet import UPLOAD_LIMITS, Screen
+from apps.bids.rules.tickers import drop_own_ticker
 from apps.core.refusals import Refusal
 from apps.core.sheets.pasted import split_paste
 from apps.dealing.rules import routing
@@ -40,14 +41,14 @@ def test_two_columns_of_issuers_are_not_chosen_between():
 
 @pytest.mark.parametrize("named", ["ACME 00127", "acme 127", "ACME", "ACME\t00127"])
 def test_an_auctions_own_ticker_is_dropped_from_a_paste_on_its_grid(named):
-    rows = routing.drop_own_ticker(split(f"{named}\t20m\t7.25\tFondo"), TICKERS[0], TICKERS)
+    rows = drop_own_ticker(split(f"{named}\t20m\t7.25\tFondo"), TICKERS[0], TICKERS)
     assert rows == [["20m", "7.25", "Fondo"]]
 
 
 @pytest.mark.parametrize("named", ["BRAVO 27", "cima327", "CIMA", "ACME 09926"])
 def test_another_auctions_row_stops_a_paste_on_a_grid(named):
     with pytest.raises(Refusal) as refused:
-        routing.drop_own_ticker(split(f"ACME 00127\t20m\t7.25\n{named}\t30m\t7.30"), TICKERS[0], TICKERS)
+        drop_own_ticker(split(f"ACME 00127\t20m\t7.25\n{named}\t30m\t7.30"), TICKERS[0], TICKERS)
     assert refused.value.code == "form_of_another_auction"
 
 
@@ -69,4 +70,4 @@ def test_a_sheet_that_names_another_auction_outside_its_tickers_is_refused(text)
 
 def test_a_client_that_is_called_as_an_issuer_stays_a_client():
     rows = split("20m\t7.25\tFondo\n30m\t7.30\tCima\n10m\t7.20\tAcme")
-    assert routing.drop_own_ticker(rows, TICKERS[0], TICKERS) == rows
+    assert drop_own_ticker(rows, TICKERS[0], TICKERS) == rows

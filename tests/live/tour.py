@@ -52,11 +52,12 @@ _AXE = """async ([skipped, enabled]) => {
 
 def pages_of(client, seen):
     """Addresses that this user reaches by links from the home page, for the routes that `seen` still lacks."""
-    waiting, followed = deque(["/"]), set()
+    waiting, followed = deque([("/", None)]), set()
     while waiting:
-        answer = client.get(waiting.popleft(), follow_redirects=True)
+        address, found_on = waiting.popleft()
+        answer = client.get(address, follow_redirects=True)
         path = answer.url.path
-        assert answer.status_code == 200, f"A link leads to {answer.status_code} at {path}"
+        assert answer.status_code == 200, f"A link leads to {answer.status_code} at {path}, from {found_on}"
         if (name := resolve(path).url_name) not in seen and "text/html" in answer.headers["Content-Type"]:
             seen.add(name)
             yield answer.url.raw_path.decode()
@@ -64,7 +65,7 @@ def pages_of(client, seen):
             link = urljoin(path, html.unescape(link))
             if not _FILES.search(target := urlsplit(link).path) and (name := resolve(target).url_name) not in followed:
                 followed.add(name)
-                waiting.append(link)
+                waiting.append((link, path))
 
 
 def too_wide(page):

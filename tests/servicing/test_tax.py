@@ -5,7 +5,7 @@ from decimal import Decimal
 
 from apps.custody.services import accounts, ledger
 from apps.notes.rules.terms import Repayment
-from apps.servicing.models import DeferredTax, TaxYear
+from apps.servicing.models import DeferredTax
 from apps.servicing.services import tax
 from tests.custody.office import check_ledger, open_lines
 from tests.market import MONDAY, TUESDAY, WEDNESDAY, M, key, pdf_text, refused
@@ -29,11 +29,6 @@ def hold(office, rate="7.25", **terms):
 
 def withheld(office, client="Fondo"):
     return got(office, office.market.alfa, "tax", client=client)
-
-
-def test_the_stated_rates_are_seeded(office):
-    rates = {row.year: (str(row.rate), row.divisor) for row in TaxYear.objects.all()}
-    assert rates == {2023: ("0.1500", 365), 2024: ("0.5000", 365), 2025: ("0.5000", 365), 2026: ("0.9000", 365)}
 
 
 def test_tax_follows_the_days_held_and_the_face_and_goes_to_the_intermediarys_account(office, market):

@@ -15,7 +15,7 @@ from apps.participants.queries.directory import dealers
 _ENDINGS = {
     Hold.RELEASED.value: _("This set has already been released."),
     Hold.DECLINED.value: _("This set was declined, so its bids were not sent."),
-    Hold.LAPSED.value: _("Nobody released this set before the close, so its bids were not sent."),
+    Hold.LAPSED.value: _("Bidding ended before anyone released this set, so its bids were not sent."),
 }
 
 

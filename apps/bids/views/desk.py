@@ -49,7 +49,7 @@ def screen(request: HttpRequest, auction_id: int) -> HttpResponse:
         auction,
         "bids/desk.html",
         form=form,
-        grid=Grid(request, least=0, most=desk.MOST_BIDS),
+        grid=Grid(request, auction, least=0, most=desk.MOST_BIDS),
         origin=forms.OriginForm(initial=request.POST.dict()),
         callers=queries.callers(user, auction),
         others=queries.taking_bids(user).exclude(id=auction.id),
@@ -74,7 +74,7 @@ def _identify_caller(request: HttpRequest, auction: Auction, form: forms.CallerF
 
 
 def _key_bids(request: HttpRequest, auction: Auction, seat: Seat, code: str) -> HttpResponse:
-    grid = Grid(request, least=desk.MOST_BIDS, most=desk.MOST_BIDS)
+    grid = Grid(request, auction, least=desk.MOST_BIDS, most=desk.MOST_BIDS)
     step = grid.choose_step(request.POST.get("step", "review"))
     is_still_typing = step == "identify" or (step == "edit" and grid.paste.is_posted)
     origin = forms.OriginForm(None if is_still_typing else request.POST, initial=request.POST.dict())

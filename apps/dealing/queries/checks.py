@@ -7,7 +7,7 @@ from apps.bids.queries.seats import entry_terms
 from apps.bids.rules import names, typed
 from apps.bids.rules.entry import Draft, Offer
 from apps.clients.models import RegisteredClient
-from apps.clients.queries import find_named, find_near
+from apps.clients.queries import find_inactive, find_named, find_near
 from apps.clients.rules import find_near_names, fold_name
 from apps.convocatorias.models import Auction
 from apps.core.refusals import Problem, Refusal
@@ -60,11 +60,14 @@ def check_orders(organisation_id: int, orders: Sequence[PadOrder], live: Sequenc
         else:
             one.problems["ticker"] = _explain_ticker(order.ticker, live)
         if one.client and not one.client.is_active:
-            message = _("%(name)s is inactive in the register of clients.")
-            one.problems["client"] = Problem("client_inactive", message, "client", {"name": one.client.name})
+            one.problems["client"] = _say_inactive(one.client.name)
         checked.append(one)
     _check_new_clients(organisation_id, [one for one in checked if one.is_new_client and "client" not in one.problems])
     return checked
+
+
+def _say_inactive(name: str) -> Problem:
+    return Problem("client_inactive", _("%(name)s is inactive in the register of clients."), "client", {"name": name})
 
 
 def _explain_ticker(typed_ticker: str, live: Sequence[Auction]) -> Problem:
@@ -89,9 +92,12 @@ def _check_new_clients(organisation_id: int, unregistered: list[CheckedOrder]) -
         ]
         for place, name in enumerate(compared)
     }
+    inactive = find_inactive(organisation_id, compared)
     for one in unregistered:
         name = fold_name(one.order.client)
-        if name not in near:
+        if name in inactive and not near[name]:
+            one.problems["client"] = _say_inactive(one.order.client)
+        elif name not in near:
             message = _("The pad has over %(most)s new clients. Add them to the register first.")
             one.problems["client"] = Problem("too_many_new_clients", message, "client", {"most": MOST_NEW_NAMES})
         elif near[name]:

@@ -7,9 +7,11 @@ from itertools import count, cycle, islice
 from random import Random
 from typing import Any
 
+from django.core.exceptions import ObjectDoesNotExist
 from django.db import transaction
 from django.http import Http404
 
+from apps.bids.models import FirmLimits
 from apps.bids.queries import seats
 from apps.bids.rules.entry import Draft
 from apps.bids.rules.guards import UNCONFIRMED
@@ -38,21 +40,18 @@ _ORDERS_EACH = 5
 
 
 def open_day(now: datetime) -> None:
-    random = Random(22)
-    opens_at = now.replace(second=0, microsecond=0)
-    dealer = stage.user(cast.BIDDERS[0])
-    opened = []
-    for issuer, minutes, terms in _AUCTIONS:
-        draft = stage.draft(issuer, opens_at, opens_at + timedelta(minutes=minutes), **terms)
-        # Someone trying the demo may have removed it.
-        draft.programme.syndicate.add(dealer.organisation)
-        opened.append(stage.publish(draft))
-    # Someone trying the demo may also have changed its users or limits, and then goes without this part.
-    with suppress(Refusal, Http404), transaction.atomic():
+    """Opens the day, unless someone trying the demo has changed the programmes, users or limits that it needs."""
+    with suppress(Refusal, Http404, ObjectDoesNotExist), transaction.atomic():
+        random = Random(22)
+        opens_at = now.replace(second=0, microsecond=0)
+        opened = [
+            stage.publish(stage.draft(issuer, opens_at, opens_at + timedelta(minutes=minutes), **terms))
+            for issuer, minutes, terms in _AUCTIONS
+        ]
         for auction in opened:
             for username in cast.SIMULATED[:3]:
                 stage.bid(auction, username, random, key=new_key())
-        _take_orders(dealer, opened, random)
+        _take_orders(stage.user(cast.BIDDERS[0]), opened, random)
         _hold_a_set(opened[-1])
 
 
@@ -75,7 +74,9 @@ def _take_orders(dealer: User, auctions: list[Auction], random: Random) -> None:
 def _hold_a_set(auction: Auction) -> None:
     """Gives the investor limits, and a set above its threshold that awaits its head of desk."""
     usual = {"per_bid": 400 * _MILLION, "per_day": 2000 * _MILLION, "release_above": 90 * _MILLION}
-    set_limits(by=stage.user(cast.RELEASER), usual=usual, by_user={}, by_issuer={})
+    head = stage.user(cast.RELEASER)
+    if not FirmLimits.objects.filter(organisation=head.organisation).exists():
+        set_limits(by=head, usual=usual, by_user={}, by_issuer={})
     investor = stage.user("inversionista")
     seat = seats.own_seat(investor, auction.id)
     level = auction.indicative_rate or Decimal(0)

@@ -45,6 +45,7 @@ def ensure_demo(known: Document) -> Document:
         # Or from before this firm joined the cast.
         if not Organisation.objects.filter(code=firm.code).exists():
             stage.found(firm)
+    _authorise_programmes()
     busy_day.add_users()
     User.objects.filter(username__in=cast.USERNAMES).update(is_demo_account=True)
     # Or from before firms had administrators and registers.
@@ -103,7 +104,9 @@ def _seed() -> None:
 def _authorise_programmes() -> None:
     operator = stage.user("operador")
     today = clock.today()
-    for issuer in with_role(Role.ISSUER).filter(programmes=None).order_by("id"):
+    for issuer in (
+        with_role(Role.ISSUER).filter(programmes=None, code__in=[firm.code for firm in cast.FIRMS]).order_by("id")
+    ):
         number = Programme.objects.count() + 1
         is_dual = issuer == stage.user(cast.LONG_TERM_ISSUER).organisation
         programme = programmes.save_programme(
