@@ -11,7 +11,8 @@ from playwright.sync_api import expect
 from tests.live import tour
 
 # Whoever comes first is the one who is shown a page that several may open.
-PEOPLE = "postor1 emisor coordinador mesa cliente1 promotor piso cumplimiento administracion bolsa1 operador auditor"
+PEOPLE = "postor1 inversionista2 emisor coordinador mesa"
+PEOPLE += " cliente1 promotor piso cumplimiento administracion bolsa1 operador auditor"
 LOOKS = list(itertools.product((tour.DESKTOP, tour.PHONE), ("light", "dark"), ("es-mx", "en")))
 TURNS = [(tour.DESKTOP, "light", "es-mx"), (tour.PHONE, "dark", "es-mx"), (tour.DESKTOP, "dark", "en")]
 LEGAL_FORM = ", S.A. de C.V., Institución de Banca Múltiple, Grupo Financiero Inventado"
