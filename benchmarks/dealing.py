@@ -86,13 +86,9 @@ def _with_limits(server: Server) -> Line:
 
 def _draw_board(server: Server) -> Line:
     bidder = server.demo["bidders"][1]
-    first, _closes_at = server.open_auction(target="10000000", maximum="10000000")
-    model = server.api(server.demo["issuer"], f"auctions/{first}/")
-    copied = ("programme", "target", "maximum", "opens_at", "closes_at", "issue_date", "settlement_date", "days")
-    auctions = [first]
-    for _more in range(AUCTIONS - 1):
-        auctions.append(server.api(server.demo["issuer"], "auctions/", {name: model[name] for name in copied})["id"])
-        server.api(server.demo["issuer"], f"auctions/{auctions[-1]}/publish/", {})
+    size = {"target": "10000000", "maximum": "10000000"}
+    auctions = [server.publish_auction(**size)[0] for _more in range(AUCTIONS - 1)]
+    auctions.append(server.open_auction(**size)[0])
     for auction in auctions:
         server.bid(bidder, auction, [{"amount": "100000", "rate": "7.00"}] * 10)
     for number in range(ORDERS):

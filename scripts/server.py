@@ -10,7 +10,7 @@ import time
 import uuid
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
 from pathlib import Path
 from typing import Any, Self
 
@@ -141,8 +141,8 @@ class Server:
         dual = kept | {"tenor": "dual", "short_term_limit": programme["authorised"]}
         self.api(issuer, f"programmes/{programme['id']}/", dual, "PUT")
 
-    def open_auction(self, **terms: object) -> tuple[int, datetime]:
-        """Publishes one for a later business day and travels to its opening. Returns its id and its close."""
+    def publish_auction(self, **terms: object) -> tuple[int, date]:
+        """Publishes one for a later business day, from 12:00 to 14:00. Returns its id and its day."""
         issuer, calendar = self.demo["issuer"], BankCalendar()
         day = calendar.shift(day_of(self.sql("SELECT cebur_now()")[0][0]), 3)
         days = int(str(terms.get("days", 360)))
@@ -160,6 +160,11 @@ class Server:
         }
         auction = self.api(issuer, "auctions/", draft | terms)["id"]
         self.api(issuer, f"auctions/{auction}/publish/", {})
+        return auction, day
+
+    def open_auction(self, **terms: object) -> tuple[int, datetime]:
+        """Publishes one and travels to its opening. Returns its id and its close."""
+        auction, day = self.publish_auction(**terms)
         self.travel_to(at(day, 12))
         if reference := terms.get("reference"):
             self.api(self.demo["operator"], "reference-rates/", {"reference": reference, "day": str(day), "rate": "7"})

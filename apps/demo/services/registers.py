@@ -12,7 +12,7 @@ _NAMES = [
     *cast.CLIENTS,
     "Afianzadora Quimérica",
     "Arrendadora de Fantasía",
-    "Banco Imaginario del Bajío",
+    "Banco Imaginario de Utilería",
     "Caja de Ahorro Figurada",
     "Cementos Irreales",
     "Cervecería Legendaria",
