@@ -89,6 +89,8 @@ def checklist(user: User, auction: Auction) -> list[Duty]:
 
 def owed(user: User) -> list[tuple[Auction, Duty]]:
     rows = watched(auctions.auctions(user), clock.today()).filter(is_rehearsal=False)
+    if user.is_bidder:
+        rows = rows.filter(state=State.ALLOCATED)
     found = [(auction, duty) for auction in rows for duty in checklist(user, auction) if duty.is_owed_by(user)]
     return sorted(found, key=lambda pair: pair[1].due_at)
 

@@ -1,5 +1,6 @@
 """The one way to a firm's own limits, and to how much of them it has used."""
 
+from collections.abc import Collection
 from datetime import datetime
 from decimal import Decimal
 from typing import NamedTuple
@@ -51,7 +52,7 @@ def limitable_issuers(user: User, limits: FirmLimits) -> QuerySet[Organisation]:
     return Organisation.objects.filter(has_invited | has_syndicate | Q(id__in=list(limits.by_issuer)))
 
 
-def list_rooms(user: User, limits: FirmLimits, issuers: list[Organisation], now: datetime) -> list[Room]:
+def list_rooms(user: User, limits: FirmLimits, issuer_ids: Collection[int], now: datetime) -> list[Room]:
     """Returns each bound on what this user can send now. `take_bids` has the last word, under its locks."""
     rooms = []
     if credit := own_credit(user):
@@ -66,7 +67,7 @@ def list_rooms(user: User, limits: FirmLimits, issuers: list[Organisation], now:
             rooms.append(Room(_("Your day"), own_limit, by_user.get(user.id, Decimal(0))))
     if limits.per_issuer is not None or limits.by_issuer:
         by_issuer = _sum_by_issuer(user, now)
-        for issuer in issuers:
+        for issuer in Organisation.objects.filter(id__in=issuer_ids):
             if (limit := _choose(limits.by_issuer, issuer.id, limits.per_issuer)) is not None:
                 label = _("Issuer %(code)s") % {"code": issuer.code}
                 rooms.append(Room(label, limit, by_issuer.get(issuer.id, Decimal(0)), issuer.id))

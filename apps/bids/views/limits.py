@@ -36,7 +36,7 @@ def edit(request: HttpRequest) -> HttpResponse:
     context = {
         "form": form,
         "limits": limits,
-        "rooms": queries.list_rooms(user, limits, issuers, clock.now()) if user.may_view else [],
+        "rooms": queries.list_rooms(user, limits, [one.id for one in issuers], clock.now()) if user.may_view else [],
         "releasers": dealers(user.organisation_id, Permission.RELEASE).order_by("name"),
     }
     return render(request, "bids/limits.html", context)

@@ -48,7 +48,7 @@ def past_on(user: User, day: date) -> QuerySet[PadOrder]:
 
 def live_auctions(user: User) -> list[Auction]:
     rows = auctions.auctions(user).filter(state__in=LIVE).select_related(None).select_related("issuer")
-    return list(rows.order_by("closes_at", "id"))
+    return list(rows.defer("terms").order_by("closes_at", "id"))
 
 
 def find_folios(listed: Iterable[PadOrder]) -> dict[int, int]:

@@ -59,7 +59,7 @@ def plan_sets(
             sets[target.id].orders.append(checked)
 
     limits = own_limits(user)
-    rooms = list_rooms(user, limits, list({one.auction.issuer for one in sets.values()}), now)
+    rooms = list_rooms(user, limits, {one.auction.issuer_id for one in sets.values()}, now)
     going: dict[Auction, Decimal] = {}
     for planned in sets.values():
         # On an auction's own page a dealer may wait at the review for the opening.

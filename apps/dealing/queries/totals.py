@@ -9,6 +9,7 @@ from django.db.models import Count, Sum
 
 from apps.bids.queries.limits import Room, list_rooms, own_limits
 from apps.convocatorias.models import TAKING_BIDS, Auction
+from apps.dealing.models import UNSENT
 from apps.dealing.queries import orders as queries
 from apps.participants.models import User
 
@@ -38,22 +39,18 @@ class Totals(NamedTuple):
     release_above: Decimal | None
 
 
-def count_unsent(user: User) -> dict[int | None, Unsent]:
-    """Returns the orders of each live auction. Under None are those whose ticker names none."""
-    sums = queries.unsent(user).order_by().values_list("auction").annotate(Count("id"), Sum("value"))
-    return {auction_id: Unsent(count, value) for auction_id, count, value in sums}
-
-
 def sum_orders(user: User, auction: Auction | None, now: datetime) -> Totals:
     """Sums the orders of one auction, or with None those of all that are taking bids."""
-    unsent = count_unsent(user)
     auctions = [auction] if auction else [one for one in queries.live_auctions(user) if one.phase(now) in TAKING_BIDS]
-    values = {one: unsent[one.id].value for one in auctions if one.id in unsent}
-    total = Unsent(sum(unsent[one.id].orders for one in values), sum(values.values(), Decimal(0)))
+    by_id = {one.id: one for one in auctions}
+    unsent = queries.orders(user).filter(UNSENT, auction__in=by_id)
+    sums = list(unsent.values_list("auction").annotate(Count("id"), Sum("value")))
+    values = {by_id[auction_id]: value for auction_id, _count, value in sums}
+    total = Unsent(sum(count for _auction_id, count, _value in sums), sum(values.values(), Decimal(0)))
     if auction and auction.is_rehearsal:
         return Totals(total, [], None, None)
     limits = own_limits(user)
-    issuers = list({one.issuer_id: one.issuer for one in ([auction] if auction else values)}.values())
+    issuers = {one.issuer_id for one in ([auction] if auction else values)}
     headrooms = [Headroom(room, sum_against(room, values)) for room in list_rooms(user, limits, issuers, now)]
     return Totals(total, headrooms, limits.per_bid, limits.release_above)
 
