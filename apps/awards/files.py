@@ -31,8 +31,8 @@ def serve_file(user: User, auction_id: int, name: str, extension: str) -> HttpRe
 
 def _build_file(user: User, auction_id: int, name: str, extension: str) -> File:
     if (name, extension) == ("convocatoria", "pdf"):
-        return convocatoria(auctions.auction(user, auction_id))
-    auction = auctions.published(user, auction_id)
+        return convocatoria(auctions.issue(user, auction_id, or_draft=True))
+    auction = (auctions.published if name in ("form", "book") else auctions.issue)(user, auction_id)
     match name, extension:
         case "form", "pdf" | "xlsx":
             return blank_form(auction, extension)

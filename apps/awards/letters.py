@@ -71,6 +71,11 @@ def allocated(user: User, params: Params) -> Letter:
     return about(auction, position.summary, facts, lambda: documents.allocation_letter(user, auction))
 
 
+@kind("agreed", _("%(ticker)s: the result of the placement"))
+def placed(user: User, params: Params) -> Letter:
+    return allocated.compose(user, params)
+
+
 @kind("void", _("%(ticker)s: the auction is void"))
 def void(user: User, params: Params) -> Letter:
     auction = auction_of(params)
@@ -80,7 +85,8 @@ def void(user: User, params: Params) -> Letter:
 
 def _duty(params: Params) -> Letter:
     facts = [(gettext("Deadline"), deadline(datetime.fromisoformat(params["due_at"])))]
-    return Letter([gettext(LABELS[params["duty"]]) + "."], facts, reverse("progress", args=[params["auction"]]))
+    page = "progress" if auction_of(params).is_auctioned else "result"
+    return Letter([gettext(LABELS[params["duty"]]) + "."], facts, reverse(page, args=[params["auction"]]))
 
 
 @kind("due_soon", _("%(ticker)s: a deadline is near"))

@@ -70,11 +70,15 @@ def details(result: Result) -> Facts:
         facts.append((_("Price at the weighted rate"), _price_text(result.price, result)))
     facts += [*_state_accrued(result), *_state_udi(result)]
     if not result.is_brief:
-        facts += _figures_of_the_book(result)
+        facts += _figures_of_the_book(result) if result.auction.is_auctioned else _figures_of_the_deal(result)
     if result.reference_rate is not None:
         label = _("Reference rate entered by the issuer") if result.reference_entered else _("Reference rate used")
         facts.append((label, f"{rate(result.reference_rate)}% ({day(result.reference_day)})"))
     return facts
+
+
+def _figures_of_the_deal(result: Result) -> Facts:
+    return [(_("Proceeds"), pesos(result.proceeds)), (_("Buyers"), whole(result.winning_bids))]
 
 
 def _figures_of_the_book(result: Result) -> Facts:

@@ -84,7 +84,7 @@ class Evidence(models.Model):
 
 
 class Bid(models.Model):
-    """Written only by the database function `take_bids`."""
+    """An auction's is written only by the database function `take_bids`. See also `awards.services.agreed`."""
 
     auction = models.ForeignKey(Auction, models.PROTECT, related_name="bids", db_index=False)
     folio = models.PositiveIntegerField()

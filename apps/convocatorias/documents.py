@@ -10,4 +10,8 @@ def convocatoria(auction: Auction) -> downloads.File:
         "taking_part": wording.taking_part(),
         "moved": wording.dates(auction) if auction.round else None,
     }
-    return downloads.named(f"convocatoria {auction}", "pdf", pdf.render("pdf/convocatoria.html", context))
+    return downloads.named(
+        f"convocatoria {auction}",
+        "pdf",
+        pdf.render("pdf/convocatoria.html" if auction.is_auctioned else "pdf/offer.html", context),
+    )

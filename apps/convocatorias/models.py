@@ -65,6 +65,8 @@ class State(models.TextChoices):
     PUBLISHED = "published", _("Upcoming")
     OPEN = "open", _("Open")
     CLOSED = "closed", _("Awaiting decision")
+    # Only what is not auctioned. Its own app keeps its clock, so nothing that runs a live auction touches it.
+    OFFERED = "offered", _("On offer")
     ALLOCATED = "allocated", pgettext_lazy("auction", "Allocated")
     VOID = "void", _("Void")
     CANCELLED = "cancelled", _("Cancelled")
@@ -73,6 +75,14 @@ class State(models.TextChoices):
 TAKING_BIDS = (State.PUBLISHED, State.OPEN)
 LIVE = (*TAKING_BIDS, State.CLOSED)
 DECIDED = (State.ALLOCATED, State.VOID)
+# These hold their maximum of the programme, their ticker and their ISIN.
+PENDING = (*LIVE, State.OFFERED)
+
+
+class Placing(models.TextChoices):
+    AUCTION = "auction", _("Auction")
+    BOOK = "book", _("Book-building")
+    DIRECT = "direct", _("Direct placement")
 
 
 class Mode(models.TextChoices):
@@ -112,6 +122,9 @@ _FROZEN = """
     IF TG_OP = 'UPDATE' AND OLD.isin = '' AND NEW.isin <> '' AND to_jsonb(NEW) - 'isin' = to_jsonb(OLD) - 'isin' THEN
         RETURN NEW;
     END IF;
+    IF TG_OP = 'UPDATE' AND OLD.state = 'offered' AND to_jsonb(NEW) - 'closes_at' = to_jsonb(OLD) - 'closes_at' THEN
+        RETURN NEW;
+    END IF;
     IF TG_OP = 'DELETE' OR NEW.state = 'draft' OR OLD.state IN ('allocated', 'void', 'cancelled')
         OR to_jsonb(NEW) - moving <> to_jsonb(OLD) - moving THEN
         RAISE EXCEPTION 'A published convocatoria cannot change';
@@ -143,6 +156,8 @@ class Auction(models.Model):
     link = models.ForeignKey(Link, models.PROTECT, null=True, related_name="auctions")
     state = models.CharField(max_length=10, choices=State, default=State.DRAFT, db_index=True)
     is_rehearsal = models.BooleanField(default=False)
+    # A book's tranche and a direct placement are rows here too, so that they end in the same award and note.
+    method = models.CharField(max_length=10, choices=Placing, default=Placing.AUCTION, db_default=Placing.AUCTION)
 
     target = models.DecimalField(max_digits=15, decimal_places=2)
     maximum = models.DecimalField(max_digits=15, decimal_places=2)
@@ -207,6 +222,7 @@ class Auction(models.Model):
                 name="within_the_maximum", condition=Q(target__lte=F("maximum"), issued__lte=F("maximum"))
             ),
             models.CheckConstraint(name="opens_before_it_closes", condition=Q(opens_at__lt=F("closes_at"))),
+            models.CheckConstraint(name="only_auctions_go_live", condition=Q(method="auction") | ~Q(state__in=LIVE)),
         ]
         indexes = [
             models.Index(fields=["rating_band", "closes_at"], name="auctions_by_rating"),
@@ -307,6 +323,10 @@ class Auction(models.Model):
         return [name for name, is_blank in blank.items() if is_blank]
 
     @property
+    def is_auctioned(self) -> bool:
+        return self.method == Placing.AUCTION
+
+    @property
     def is_live(self) -> bool:
         return self.state in LIVE
 
@@ -361,6 +381,9 @@ class Happening(models.TextChoices):
     RESULT_NOTICE = "result_notice", _("Result notice published")
     PLACEMENT_NOTICE = "placement_notice", _("Aviso de colocación published")
     DUTY_REMINDER = "duty_reminder", _("Reminder of a duty")
+
+
+NOTICES = (Happening.RESULT_NOTICE, Happening.PLACEMENT_NOTICE)
 
 
 class Event(models.Model):

@@ -6,7 +6,7 @@ from decimal import Decimal
 from django.conf import settings
 from django.utils.translation import gettext as _
 
-from apps.convocatorias.models import Auction, Basis, Mode, Tie, Unit
+from apps.convocatorias.models import Auction, Basis, Mode, Placing, Tie, Unit
 from apps.convocatorias.queries import auctions, terms, udis
 from apps.convocatorias.queries.desk import contact
 from apps.convocatorias.rules.schedule import Schedule
@@ -85,6 +85,9 @@ def offer(auction: Auction) -> Facts:
         facts.append((_("Sized and bid in"), str(Unit(unit).label)))
     if auction.reopens:
         facts.append((_("Reopening of"), f"{auction.reopens.security} · {name_rate(auction.note_terms)}"))
+    if not auction.is_auctioned:
+        method = (_("Placed by"), auction.get_method_display())
+        return [*facts, method, (_("Rate"), rate_kind(auction)), (_("Price basis"), str(Basis(auction.basis).label))]
     facts.append((_("Bids are for"), rate_kind(auction)))
     if auction.indicative_rate is not None:
         facts.append((_("Indicative level"), f"{auction.indicative_rate}%"))
@@ -103,8 +106,9 @@ def dates(auction: Auction, *, as_published: bool = False) -> Facts:
         moments = [datetime.fromisoformat(auction.terms[name]) for name in ("opens_at", "closes_at")]
         issue, settlement = (date.fromisoformat(auction.terms[name]) for name in ("issue_date", "settlement_date"))
         schedule = Schedule(moments[0], moments[1], issue, settlement, auction.maturity_date)
+    label = _("Bidding window") if auction.is_auctioned else _("Book open")
     return [
-        (_("Bidding window"), window(schedule.opens_at, schedule.closes_at)),
+        *([] if auction.method == Placing.DIRECT else [(label, window(schedule.opens_at, schedule.closes_at))]),
         (_("Issue date"), day(schedule.issue_date)),
         (_("Settlement date"), day(schedule.settlement_date)),
         (_("Maturity date"), day(schedule.maturity_date)),
@@ -132,7 +136,7 @@ def security(auction: Auction, *, as_published: bool = False) -> Facts:
         (_("Issuer"), published["issuer"]),
         (_("Ticker"), auction.ticker),
         ("ISIN", published.get("isin") if as_published else auction.isin),
-        (_("Auction number"), published["number"]),
+        (_("Auction number"), auction.is_auctioned and published["number"]),
         (_("Issue number"), published["issue_number"]),
         (_("Security type"), auction.security_type),
         (_("Face value of a title"), amount_in(FACE_VALUE, auction.currency)),
@@ -146,8 +150,10 @@ def security(auction: Auction, *, as_published: bool = False) -> Facts:
         (_("Common representative"), auction.common_representative or published.get("representative")),
         (_("Coordinator"), published["coordinator"]),
         (_("Underwriters"), auction.underwriters),
-        (_("Book disclosed to bidders"), _("Yes, without names") if auction.discloses_book else _("No")),
+        (_("Leads"), ", ".join(published.get("leads", []))),
     ]
+    if auction.is_auctioned:
+        facts.append((_("Book disclosed to bidders"), _("Yes, without names") if auction.discloses_book else _("No")))
     return [(label, str(value)) for label, value in facts if value]
 
 

@@ -24,14 +24,14 @@ class BidClient(APIView):
     def get(self, request: Request, auction_id: int, folio: int) -> Response:
         """A won bid's client as it stands, with its corrections."""
         user = dealer(request)
-        auction = auctions.published(user, auction_id)
+        auction = auctions.issue(user, auction_id)
         return Response(s.BidClient(allotments.find_bid_client(user, auction, folio)).data)
 
     @extend_schema(request=s.ClientCorrection, responses=s.BidClient, parameters=[KEY])
     def post(self, request: Request, auction_id: int, folio: int) -> Response:
         """Corrects it, until the end of the settlement date. The signed bid stays as it was."""
         user = dealer(request)
-        auction = auctions.published(user, auction_id)
+        auction = auctions.issue(user, auction_id)
         allotments.find_bid_client(user, auction, folio)
         chosen = s.ClientCorrection.read(request.data)
         correct_client(by=user, auction=auction, folio=folio, key=key_of(request), **chosen)
@@ -43,7 +43,7 @@ class AwardConfirmations(APIView):
     def get(self, request: Request, auction_id: int) -> Response:
         """What each of the firm's clients got, and where its confirmation is."""
         user = dealer(request)
-        auction = auctions.published(user, auction_id)
+        auction = auctions.issue(user, auction_id)
         awards = allotments.list_client_awards(user, auction)
         return whole_list(awards, s.AwardConfirmation, context={"request": request, "auction": auction})
 

@@ -23,7 +23,7 @@ class Result(APIView):
     def get(self, request: Request, auction_id: int) -> Response:
         """404 until the auction is decided. A figure that the caller may not know is null."""
         user = caller(request)
-        auction = auctions.published(user, auction_id)
+        auction = auctions.issue(user, auction_id)
         return Response(s.Result(results.decided(auction, user)).data)
 
 
@@ -32,7 +32,7 @@ class Awards(APIView):
     def get(self, request: Request, auction_id: int) -> Response:
         """What each bid that the caller may see won. Its own firm gets its client as corrected."""
         user = caller(request)
-        auction = auctions.published(user, auction_id)
+        auction = auctions.issue(user, auction_id)
         results.decided(auction)
         rows = results.awarded_bids(user, auction)
         own = allotments.identify_bids(user, auction) if user.is_bidder else {}
@@ -70,29 +70,27 @@ class File(_Download):
 class Checklist(APIView):
     @lists(s.Duty)
     def get(self, request: Request, auction_id: int) -> Response:
-        return whole_list(checklist.checklist(caller(request), auctions.published(caller(request), auction_id)), s.Duty)
+        return whole_list(checklist.checklist(caller(request), auctions.issue(caller(request), auction_id)), s.Duty)
 
 
 class Duty(APIView):
     @extend_schema(request=None, responses={204: None})
     def post(self, request: Request, auction_id: int, name: str) -> Response:
         """Publishes `result_notice` or `placement_notice`, or marks `told` or `results_all` done by other means."""
-        duties.mark_done(
-            by=caller(request), auction=auctions.published(caller(request), auction_id, *PARTIES), name=name
-        )
+        duties.mark_done(by=caller(request), auction=auctions.issue(caller(request), auction_id, *PARTIES), name=name)
         return Response(status=204)
 
 
 class Clients(APIView):
     @extend_schema(responses=s.Holdings)
     def get(self, request: Request, auction_id: int) -> Response:
-        auction = auctions.published(caller(request), auction_id)
+        auction = auctions.issue(caller(request), auction_id)
         return Response(s.Holdings(clients.own_holdings(caller(request), auction), context={"auction": auction}).data)
 
     @extend_schema(request=s.Assignment, responses=s.Holdings, parameters=[KEY])
     def post(self, request: Request, auction_id: int) -> Response:
         """A member splits its pools among clients. It replaces an earlier split."""
-        auction = auctions.published(caller(request), auction_id, Role.MEMBER)
+        auction = auctions.issue(caller(request), auction_id, Role.MEMBER)
         parts = [Part(**line) for line in s.Assignment.read(request.data)["lines"]]
         assign(by=caller(request), auction=auction, parts=parts, key=key_of(request))
         return self.get(request, auction_id)
@@ -101,5 +99,5 @@ class Clients(APIView):
 class Settlement(APIView):
     @lists(s.Payment)
     def get(self, request: Request, auction_id: int) -> Response:
-        auction = auctions.published(caller(request), auction_id)
+        auction = auctions.issue(caller(request), auction_id)
         return whole_list(clients.settlement(caller(request), auction), s.Payment, context={"auction": auction})

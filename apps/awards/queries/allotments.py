@@ -124,7 +124,7 @@ def find_bid_client(user: User, auction: Auction, folio: int) -> BidClient:
 def _real_auctions(user: User) -> QuerySet[Auction]:
     if not user.may_view:
         raise Http404
-    return auctions.auctions(user).filter(is_rehearsal=False)
+    return auctions.issues(user).filter(is_rehearsal=False)
 
 
 def list_day(user: User, day: date, *, only_won: bool = False) -> list[DayRow]:

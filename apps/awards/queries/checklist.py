@@ -14,7 +14,7 @@ from apps.convocatorias.queries.outages import held_until
 from apps.convocatorias.queries.terms import publish_by
 from apps.convocatorias.rules.schedule import TO_TELL_OF_AN_OUTAGE
 from apps.core import clock
-from apps.core.calendar import at, end_of
+from apps.core.calendar import at, day_of, end_of
 from apps.core.queries import bank_calendar
 from apps.core.refusals import translatable as _
 from apps.notifications.queries import delivered_at
@@ -88,7 +88,7 @@ def checklist(user: User, auction: Auction) -> list[Duty]:
 
 
 def owed(user: User) -> list[tuple[Auction, Duty]]:
-    rows = watched(auctions.auctions(user), clock.today()).filter(is_rehearsal=False)
+    rows = watched(auctions.issues(user), clock.today()).filter(is_rehearsal=False)
     if user.is_bidder:
         rows = rows.filter(state=State.ALLOCATED)
     found = [(auction, duty) for auction in rows for duty in checklist(user, auction) if duty.is_owed_by(user)]
@@ -97,11 +97,24 @@ def owed(user: User) -> list[tuple[Auction, Duty]]:
 
 def duties(auction: Auction, now: datetime) -> list[Duty]:
     events = {(kind, key): moment for kind, key, moment in auction.events.values_list("kind", "key", "at")}
+    if not auction.is_auctioned:
+        return [*_list_agreed_notices(auction, now, events), *_list_assignments(auction, now)]
     found = [] if auction.is_rehearsal else list(_list_before_bidding(auction, now))
     found += _list_for_outages(auction, now, events)
     if auction.state != State.CANCELLED and not held_until(auction, now):
         found += [*_list_after_close(auction, now, events), *_list_assignments(auction, now)]
     return found
+
+
+def _list_agreed_notices(auction: Auction, now: datetime, events: dict[tuple[str, str], datetime]) -> Iterator[Duty]:
+    """A book or a direct placement owes only the two notices, counted from the day of its award."""
+    if awarded_at := events.get((Happening.ALLOCATED, "")):
+        issuer = frozenset([auction.issuer_id])
+        day = day_of(awarded_at)
+        days = {Happening.RESULT_NOTICE: day, Happening.PLACEMENT_NOTICE: bank_calendar().shift(day, 1)}
+        for notice, due_on in days.items():
+            done_at = events.get((notice, ""))
+            yield Duty(notice.value, Role.ISSUER, issuer, end_of(due_on), done_at, now, warning=timedelta(hours=7))
 
 
 def _list_before_bidding(auction: Auction, now: datetime) -> Iterator[Duty]:

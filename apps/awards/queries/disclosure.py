@@ -7,11 +7,10 @@ from django.db.models import Exists, OuterRef
 
 from apps.awards.models import Result
 from apps.bids.queries import bids
-from apps.convocatorias.models import Auction, Event, Happening
+from apps.convocatorias.models import NOTICES, Auction, Event
 from apps.participants.models import User
 
 FEWEST_BIDDERS = 4
-NOTICES = (Happening.RESULT_NOTICE, Happening.PLACEMENT_NOTICE)
 
 # All that a brief result keeps. The price follows from the rate and the reference, so it tells nothing more.
 _BRIEF = {
@@ -33,7 +32,8 @@ _BRIEF = {
 def narrow_result(result: Result) -> Result:
     """Returns a copy with only what may be known without the book. A withheld figure is None."""
     shown = copy.copy(result)
-    if result.bidders < FEWEST_BIDDERS and not result.auction.discloses_book:
+    auction = result.auction
+    if not auction.is_auctioned or (result.bidders < FEWEST_BIDDERS and not auction.discloses_book):
         shown.is_brief = True
         for field in Result._meta.concrete_fields:
             if field.name not in _BRIEF:

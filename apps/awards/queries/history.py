@@ -74,7 +74,7 @@ EVERYTHING = Wanted()
 def _list_placed(user: User) -> QuerySet[Auction]:
     if user.is_bidder and not user.may_view:
         raise Http404
-    return auctions.auctions(user).filter(state=State.ALLOCATED, is_rehearsal=False)
+    return auctions.issues(user).filter(state=State.ALLOCATED, is_rehearsal=False)
 
 
 def list_issuers(user: User) -> QuerySet[Organisation]:

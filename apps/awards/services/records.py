@@ -19,7 +19,7 @@ from apps.awards.rules.summary import text
 from apps.bids.models import Bid, Strike
 from apps.bids.rules import chain
 from apps.bids.rules.entry import Offer
-from apps.convocatorias.models import Auction, Suspension
+from apps.convocatorias.models import Auction, Placing, Suspension
 from apps.convocatorias.queries import auctions
 from apps.core import keys
 from apps.core.money import units
@@ -43,7 +43,7 @@ class _Lists(NamedTuple):
 
 
 def sweep() -> None:
-    unsealed = Result.objects.filter(auction__records=None).order_by("bids")
+    unsealed = Result.objects.filter(auction__records=None, auction__method=Placing.AUCTION).order_by("bids")
     each(unsealed.values_list("auction_id", flat=True), seal)
 
 

@@ -17,5 +17,6 @@ def index(request: HttpRequest) -> HttpResponse:
     table = AuctionTable(request, with_results(auctions.search(caller(request), state=state, ticker=text)))
     if text or state:
         table.when_empty = gettext_lazy("Nothing matches. Try a wider search.")
-    context = {"auctions": table, "states": State.choices, "state": state, "text": text}
+    states = [choice for choice in State.choices if choice[0] != State.OFFERED]
+    context = {"auctions": table, "states": states, "state": state, "text": text}
     return render(request, "awards/auctions.html", context)

@@ -118,7 +118,7 @@ def _save(
 def assign(request: HttpRequest, auction_id: int) -> HttpResponse:
     """Runs the grid of clients. Its rows are no Django form, so it does not go through `take_step`."""
     user = caller(request)
-    auction = auctions.published(user, auction_id)
+    auction = auctions.issue(user, auction_id)
     # Read before the holdings, so that it is never newer than what the page shows.
     version: int | None = queries.find_split_version(auction, user.organisation_id)
     holdings = queries.own_holdings(user, auction)
@@ -162,7 +162,7 @@ def assign(request: HttpRequest, auction_id: int) -> HttpResponse:
 
 def settlement(request: HttpRequest, auction_id: int) -> HttpResponse:
     user = caller(request)
-    auction = auctions.published(user, auction_id)
+    auction = auctions.issue(user, auction_id)
     if not queries.sees_settlement(user, auction):
         raise Http404
     return frame.page(request, auction, "awards/settlement.html", payments=later(_list_payments, request, auction))

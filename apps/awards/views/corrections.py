@@ -21,7 +21,7 @@ from apps.participants.access import dealer, require
 
 def correct(request: HttpRequest, auction_id: int, folio: int) -> HttpResponse:
     user = dealer(request)
-    auction = auctions.published(user, auction_id)
+    auction = auctions.issue(user, auction_id)
     standing = allotments.find_bid_client(user, auction, folio)
     form = CorrectionForm(posted(request), initial={"version": standing.version})
     matches = NearMatches(request.POST)

@@ -30,12 +30,12 @@ from apps.participants.models import PARTIES
 
 def result(request: HttpRequest, auction_id: int) -> HttpResponse:
     user = caller(request)
-    auction = auctions.published(user, auction_id)
+    auction = auctions.issue(user, auction_id)
     found = results.decided(auction, user)
     if find_refresh(request):
         # No panel shows the book, so a refresh need not replay it.
         position = later(results.position, user, auction)
-        sees_book = bids.sees_book(user, auction)
+        sees_book = auction.is_auctioned and bids.sees_book(user, auction)
         return frame.page(
             request, auction, "awards/result_panels.html", result=found, position=position, sees_book=sees_book
         )
@@ -58,6 +58,8 @@ def _describe_book(request: HttpRequest, found: Result) -> dict[str, Any]:
     """Returns what this user may see of the book: all of it, its figures without names, or nothing."""
     user = caller(request)
     auction = found.auction
+    if not auction.is_auctioned:
+        return {}
     if bids.sees_nameless_book(user, auction):
         shown: dict[str, Any] = {"disclosed": DisclosedTable(request, results.disclosed(user, auction), auction)}
         if not found.is_void:
@@ -90,10 +92,10 @@ def file(request: HttpRequest, auction_id: int, name: str, extension: str) -> Ht
 
 @require_POST
 def mark_done(request: HttpRequest, auction_id: int, name: str) -> HttpResponse:
-    auction = auctions.published(caller(request), auction_id, *PARTIES)
+    auction = auctions.issue(caller(request), auction_id, *PARTIES)
     return press(
         request,
         lambda _key: duties.mark_done(by=caller(request), auction=auction, name=name),
-        reverse("progress", args=[auction.id]),
+        reverse("progress" if auction.is_auctioned else "result", args=[auction.id]),
         done=_("Done. It is on the auction's timeline."),
     )

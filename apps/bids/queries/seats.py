@@ -22,7 +22,7 @@ _SEAT = """
     FROM convocatorias_auction a
     JOIN convocatorias_invitee i ON i.auction_id = a.id
     JOIN participants_organisation o ON o.id = i.organisation_id
-    WHERE a.id = %s AND o.id = %s AND a.state <> 'draft'
+    WHERE a.id = %s AND o.id = %s AND a.state <> 'draft' AND a.method = 'auction'
 """
 
 

@@ -121,7 +121,7 @@ class Isin(APIView):
     @extend_schema(request=s.Isin, responses=s.Auction)
     def put(self, request: Request, auction_id: int) -> Response:
         """Records the ISIN of a note that was published without one. It cannot change afterwards."""
-        auction = auctions.published(caller(request), auction_id, *PARTIES)
+        auction = auctions.issue(caller(request), auction_id, *PARTIES)
         isins.record_isin(by=caller(request), auction=auction, **s.Isin.read(request.data))
         return _shown(request, auction_id)
 

@@ -4,7 +4,7 @@ from django.db.models import Q, QuerySet
 from django.http import Http404
 from django.shortcuts import get_object_or_404
 
-from apps.convocatorias.models import Auction, Event, Happening, Invitee, Outage, State
+from apps.convocatorias.models import NOTICES, Auction, Event, Happening, Invitee, Outage, Placing, State
 from apps.core import lookups
 from apps.participants.models import BIDDERS, OVERSEERS, Organisation, Permission, Role, User
 from apps.participants.queries.directory import desk, staff, with_role
@@ -19,6 +19,15 @@ def _of_bidder(organisation_id: int) -> QuerySet[Auction]:
 
 
 def auctions(user: User) -> QuerySet[Auction]:
+    return issues(user).filter(method=Placing.AUCTION)
+
+
+def issues(user: User) -> QuerySet[Auction]:
+    """Returns the user's auctions, and what a book or a direct placement has awarded."""
+    return _of_user(user).filter(Q(method=Placing.AUCTION) | Q(state=State.ALLOCATED))
+
+
+def _of_user(user: User) -> QuerySet[Auction]:
     if user.role == Role.ISSUER:
         return _all().filter(issuer_id=user.organisation_id)
     if user.role == Role.COORDINATOR:
@@ -56,6 +65,13 @@ def published(user: User, auction_id: int, *roles: str) -> Auction:
     return found
 
 
+def issue(user: User, auction_id: int, *roles: str, or_draft: bool = False) -> Auction:
+    """Returns one of `issues`, for a route that serves an award however it came about."""
+    if roles and user.role not in roles:
+        raise Http404
+    return get_object_or_404(issues(user) if or_draft else issues(user).exclude(state=State.DRAFT), id=auction_id)
+
+
 def open_to_bidder(user: User, auction_id: int) -> Auction:
     """Returns a bidder's auction without its parties and terms, which are read if they are used."""
     if not user.is_bidder:
@@ -64,7 +80,10 @@ def open_to_bidder(user: User, auction_id: int) -> Auction:
 
 
 def public() -> QuerySet[Auction]:
-    return _all().exclude(state=State.DRAFT).filter(is_rehearsal=False)
+    """Returns the real auctions, and the other issues once a notice has announced them."""
+    announced = Event.objects.filter(kind__in=NOTICES).values("auction")
+    real = _all().exclude(state=State.DRAFT).filter(is_rehearsal=False)
+    return real.filter(Q(method=Placing.AUCTION) | Q(id__in=announced))
 
 
 def is_issuer(user: User, auction: Auction) -> bool:
@@ -88,7 +107,7 @@ def linked(user: User, auction: Auction) -> list[Auction]:
     """Returns the others of its group in which this user has a part."""
     if auction.link_id is None:
         return []
-    return list(auctions(user).filter(link_id=auction.link_id).exclude(id=auction.id).order_by("id"))
+    return list(issues(user).filter(link_id=auction.link_id).exclude(id=auction.id).order_by("id"))
 
 
 def linkable(user: User, draft: Auction) -> QuerySet[Auction]:

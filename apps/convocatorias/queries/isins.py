@@ -4,14 +4,14 @@ from collections.abc import Iterator
 
 from django.db.models import Q, QuerySet
 
-from apps.convocatorias.models import LIVE, Auction, State
+from apps.convocatorias.models import PENDING, Auction, State
 from apps.convocatorias.queries import auctions
 from apps.core.refusals import Problem
 from apps.core.refusals import translatable as _
 from apps.participants.models import User
 
 # A void or cancelled auction issues nothing, so the next one may take its ISIN.
-_ISSUING = (*LIVE, State.ALLOCATED)
+_ISSUING = (*PENDING, State.ALLOCATED)
 
 
 def _list_issuing() -> QuerySet[Auction]:

@@ -5,7 +5,7 @@ from fractions import Fraction
 from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.shortcuts import get_object_or_404
 
-from apps.convocatorias.models import LIVE, Auction, Programme, State
+from apps.convocatorias.models import PENDING, Auction, Programme, State
 from apps.convocatorias.queries import udis
 from apps.convocatorias.rules.room import Claim, Debt, Room, measure_room
 from apps.convocatorias.rules.sizing import value_udis
@@ -45,15 +45,15 @@ def room(programme: Programme, *, on: date) -> Room:
     may_be_owed = Q(state=State.ALLOCATED) & (Q(maturity_date__gt=on) | Q(ticker__in=held))
     # One statement, or an auction decided between two would be counted in neither.
     rows = list(
-        programme.auctions.filter(Q(state__in=LIVE) | may_be_owed, is_rehearsal=False)
+        programme.auctions.filter(Q(state__in=PENDING) | may_be_owed, is_rehearsal=False)
         .select_related("link", "reopens")
         .defer("terms")
     )
-    issues = [row for row in rows if not row.is_live]
+    issues = [row for row in rows if row.state not in PENDING]
     return measure_room(
         programme.authorised,
         debts=_list_debts(issues, on),
-        claims=[claim_of(row) for row in rows if row.is_live],
+        claims=[claim_of(row) for row in rows if row.state in PENDING],
         short_term_limit=programme.short_term_limit,
     )
 

@@ -5,7 +5,7 @@ from datetime import date
 
 from django.db.models import Q, QuerySet
 
-from apps.convocatorias.models import LIVE, Auction, State
+from apps.convocatorias.models import PENDING, Auction, State
 from apps.convocatorias.rules import reopening
 from apps.core import clock
 from apps.core.queries import bank_calendar
@@ -47,7 +47,7 @@ def find_representative(note: Cebur) -> Organisation | None:
 def is_being_reopened(note_id: int, today: date) -> bool:
     """Says whether titles of a note are up for auction, or are awarded and have yet to settle."""
     unsettled = Q(state=State.ALLOCATED, settlement_date__gte=today)
-    return Auction.objects.filter(Q(state__in=LIVE) | unsettled, reopens=note_id, is_rehearsal=False).exists()
+    return Auction.objects.filter(Q(state__in=PENDING) | unsettled, reopens=note_id, is_rehearsal=False).exists()
 
 
 def find_obstacles(note: Cebur, settles_on: date) -> Iterator[Problem]:

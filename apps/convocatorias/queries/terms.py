@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from datetime import date, datetime
 from decimal import Decimal
 
-from apps.convocatorias.models import LIVE, Auction, Pricing
+from apps.convocatorias.models import PENDING, Auction, Pricing
 from apps.convocatorias.queries import isins, programmes, reopenings, udis
 from apps.convocatorias.rules import room, schedule, terms
 from apps.core.calendar import day_of
@@ -50,6 +50,7 @@ def document(auction: Auction, group: list[Auction], *, number: int | None, issu
         "format": terms.FORMAT,
         "version": terms.VERSION,
         "auction": auction.id,
+        **({} if auction.is_auctioned else {"method": auction.method}),
         "number": number,
         "issue_number": issue_number,
         "issuer": auction.issuer.name,
@@ -216,7 +217,7 @@ def _of_all(group: list[Auction]) -> Iterator[Problem]:
     if len(set(given)) < len(given):
         yield Problem("isin_shared", _("Linked issues are different notes, so each has its own ISIN."), "isin")
     reopened = [auction.reopens_id for auction in group if auction.reopens_id]
-    rivals = Auction.objects.filter(reopens__in=reopened, state__in=LIVE, is_rehearsal=False)
+    rivals = Auction.objects.filter(reopens__in=reopened, state__in=PENDING, is_rehearsal=False)
     if len(set(reopened)) < len(reopened) or rivals.exists():
         # Two live auctions with one ticker would be mistaken for each other on the phone.
         yield Problem("already_reopened", _("A note has one reopening at a time."), "reopens")

@@ -6,7 +6,7 @@ from decimal import Decimal
 from django.db import transaction
 
 from apps.convocatorias import letters
-from apps.convocatorias.models import LIVE, TAKING_BIDS, Programme, State, Tenor
+from apps.convocatorias.models import PENDING, TAKING_BIDS, Programme, State, Tenor
 from apps.convocatorias.queries import programmes
 from apps.convocatorias.rules.terms import amount_problems
 from apps.convocatorias.services import invitations
@@ -83,7 +83,9 @@ def _check_limit(tenor: str, limit: Decimal | None, authorised: Decimal) -> None
 def _check_use(changed: Programme, before: Programme) -> None:
     """Refuses a change that leaves no place for what is already outstanding or convened."""
     today = clock.today()
-    current = changed.auctions.filter(state__in=[*LIVE, State.ALLOCATED], is_rehearsal=False, maturity_date__gt=today)
+    current = changed.auctions.filter(
+        state__in=[*PENDING, State.ALLOCATED], is_rehearsal=False, maturity_date__gt=today
+    )
     if changed.tenor != before.tenor and not all(changed.allows(is_long_term=one.is_long_term) for one in current):
         raise Conflict("tenor_in_use", _("It has notes of the other term outstanding or convened."), attr="tenor")
     room = programmes.room(changed, on=today)

@@ -1,3 +1,5 @@
+from datetime import datetime
+
 from django.db import transaction
 
 from apps.convocatorias import letters
@@ -10,7 +12,7 @@ from apps.convocatorias.services.timeline import record_event, tell
 from apps.core import clock, idempotency
 from apps.core.refusals import Conflict, refuse_any
 from apps.core.refusals import translatable as _
-from apps.core.signing import digest
+from apps.core.signing import Document, digest
 from apps.custody.models import Security
 from apps.notes.rules.terms_text import write_terms
 from apps.participants.access import require
@@ -33,8 +35,19 @@ def _publish(by: User, auction: Auction, version: str) -> int:
         raise Conflict("draft_changed", _("The draft changed after you previewed it. Check it again."))
     refuse_any(terms.obstacles(group, now=now))
 
+    freeze(group, State.PUBLISHED, by=by, now=now)
+    for draft in group:
+        # Only investors so far. Members are told as they are seated.
+        tell(auctions.bidders(draft), letters.invitation, draft, batch="codes")
+        invitations.seat_syndicate(draft, batch="codes")
+        tell([*auctions.coordinators(draft), *desk()], letters.published, draft)
+    return auction.id
+
+
+def freeze(group: list[Auction], state: State, *, by: User, now: datetime, more: Document | None = None) -> None:
+    """Gives drafts their tickers and their final terms, with `more` added. The caller holds the issuer's lock."""
     earlier = Auction.objects.exclude(state=State.DRAFT).filter(is_rehearsal=group[0].is_rehearsal)
-    number = earlier.filter(issuer_id=auction.issuer_id).count()
+    number = earlier.filter(issuer_id=group[0].issuer_id).count()
     issue_number = earlier.filter(programme_id=group[0].programme_id).count()
     for draft in group:
         _fix_terms(draft)
@@ -43,16 +56,11 @@ def _publish(by: User, auction: Auction, version: str) -> int:
         draft.save()
     for place, draft in enumerate(group, 1):
         in_programme = None if draft.is_rehearsal else issue_number + place
-        draft.terms = terms.document(draft, group, number=number + place, issue_number=in_programme)
+        draft.terms = terms.document(draft, group, number=number + place, issue_number=in_programme) | (more or {})
         draft.terms_hash = digest(draft.terms)
-        draft.state = State.PUBLISHED
+        draft.state = state
         draft.save()
         record_event(draft, Happening.PUBLISHED, at=now, by=by)
-        # Only investors so far. Members are told as they are seated.
-        tell(auctions.bidders(draft), letters.invitation, draft, batch="codes")
-        invitations.seat_syndicate(draft, batch="codes")
-        tell([*auctions.coordinators(draft), *desk()], letters.published, draft)
-    return auction.id
 
 
 def _fix_terms(draft: Auction) -> None:

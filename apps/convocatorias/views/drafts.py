@@ -141,7 +141,7 @@ def _save(request: HttpRequest, form: _Form, auction: Auction | None) -> int:
 
 
 def terms(request: HttpRequest, auction_id: int) -> HttpResponse:
-    auction = auctions.auction(caller(request), auction_id)
+    auction = auctions.issue(caller(request), auction_id, or_draft=True)
     if auction.state != State.DRAFT:
         return frame.page(
             request,

@@ -49,6 +49,8 @@ def _tabs(user: User, auction: Auction) -> list[tuple[str, str]]:
         ("terms", _("Convocatoria"), True),
         ("progress", _("Progress"), True),
     ]
+    if not auction.is_auctioned:
+        tabs = [tab for tab in tabs if tab[0] in ("result", "clients", "settlement")] + [("terms", _("Terms"), True)]
     return [(reverse(name, args=[auction.id]), label) for name, label, shown in tabs if shown and auction.ticker]
 
 
@@ -72,9 +74,9 @@ def page(request: HttpRequest, auction: Auction, template: str, status: int = 20
 def landing(request: HttpRequest, auction_id: int) -> HttpResponse:
     """Sends each role to the page that it needs now."""
     user = caller(request)
-    auction = auctions.auction(user, auction_id)
+    auction = auctions.issue(user, auction_id, or_draft=True)
     phase = auction.phase(clock.now())
-    if user.is_bidder:
+    if user.is_bidder and auction.is_auctioned:
         name = "bid"
     elif auction.is_decided:
         name = "result"
@@ -87,7 +89,7 @@ def landing(request: HttpRequest, auction_id: int) -> HttpResponse:
 
 def stream(request: HttpRequest, auction_id: int) -> HttpResponse:
     user = caller(request)
-    auction = auctions.auction(user, auction_id)
+    auction = auctions.issue(user, auction_id, or_draft=True)
     wanted = [topics.state(auction.id)]
     if auctions.is_party(user, auction):
         group = auctions.group(auction)

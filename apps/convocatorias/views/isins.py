@@ -15,7 +15,7 @@ from apps.participants.models import PARTIES
 
 def record(request: HttpRequest, auction_id: int) -> HttpResponse:
     user = caller(request)
-    auction = auctions.published(user, auction_id, *PARTIES)
+    auction = auctions.issue(user, auction_id, *PARTIES)
     back = reverse("terms", args=[auction.id])
     if request.method != "POST" and not isins.may_record(user, auction):
         messages.error(request, _("This auction has its ISIN already, or issues no titles."))

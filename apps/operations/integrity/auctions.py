@@ -4,7 +4,7 @@ import json
 from collections.abc import Iterator
 from decimal import Decimal
 
-from django.db.models import Max
+from django.db.models import Max, Sum
 
 from apps.awards.models import Award, Record, Result
 from apps.awards.queries.records import bidders_scope, read_pieces
@@ -16,6 +16,7 @@ from apps.bids.models import Bid, Strike
 from apps.bids.rules import chain
 from apps.convocatorias.models import Auction
 from apps.core import keys
+from apps.core.money import face_of
 from apps.core.signing import Document, digest, instant
 from apps.operations.integrity.findings import Finding, faults_of
 
@@ -40,6 +41,11 @@ def _auction(auction: Auction, signers: set[str]) -> Iterator[str]:
     folio = 0
     if head and digest(auction.terms) != head:
         yield "its terms are not those that were published."
+    if not auction.is_auctioned:
+        won = Award.objects.filter(bid__auction=auction).aggregate(titles=Sum("titles", default=0))["titles"]
+        if face_of(won) != auction.issued:
+            yield "its awards do not add up to what was issued."
+        return
     for folio, bid in enumerate(Bid.objects.filter(auction=auction).order_by("folio").iterator(), 1):
         owner = chain.owner_hash(owner_salt=bid.owner_salt, bidder=bid.organisation_id, client=bid.client)
         sealed = chain.commitment(salt=bid.salt, content=chain.content_of(bid.offer), owner=owner)
