@@ -10,6 +10,7 @@ from pathlib import Path
 from apps.core.console import table
 from benchmarks import (
     auction,
+    bookbuilding,
     brokerage,
     dealing,
     durable,
@@ -48,6 +49,7 @@ def secondary(folder: Path) -> Iterator[Line]:
 MARKETS = {
     "auction": primary,
     "dealing": dealing.measure,
+    "books": bookbuilding.measure,
     "exchange": secondary,
     "pricing": pricing.measure,
     "custody": settlement.measure,

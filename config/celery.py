@@ -16,7 +16,7 @@ app.autodiscover_tasks()
 # go alone.
 # Sealing can be slow too, so it comes last on its line.
 _SWEEPS = [
-    (1, ["convocatorias.sweep", "awards.sweep", "exchange.sweep", "clearing.sweep", "awards.seal"]),
+    (1, ["convocatorias.sweep", "awards.sweep", "books.sweep", "exchange.sweep", "clearing.sweep", "awards.seal"]),
     (10 if settings.DEMO and not settings.MAIL_IS_SET_UP else 1, ["notifications.deliver"]),
     (5, ["bids.sweep", "dealing.sweep", "fix.sweep", "allocations.sweep"]),
     (5, ["placements.sweep", "servicing.sweep", "custody.settle"]),

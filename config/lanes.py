@@ -48,6 +48,7 @@ LARGEST_KEPT_ANSWER = 8 * 2**20
 LONGEST_STALL = 30
 
 _BID = re.compile(r"/auctions/\d+/bid/|/api/v1/auctions/\d+/bids/|(/api/v1)?/(pad/(send/)?|releases/.*)")
+_ORDER = re.compile(r"(/api/v1)?/books/\d+/(orders|releases)/.*")
 _DESK_BID = re.compile(r"/auctions/\d+/desk/|/api/v1/auctions/\d+/desk-bids/")
 _DECISION = re.compile(r"/auctions/\d+/(cutoff|outage)/|/api/v1/auctions/\d+/(decision|outages|outages/resolve)/")
 _SHEET = re.compile(r"/api/v1/.*(/sheet|/sheet/preview|/import|route-statistics)/")
@@ -73,7 +74,7 @@ def choose_lane(scope: Any) -> Lane:
     has_files = b"multipart" in headers.get(b"content-type", b"").lower()
     if has_files or size_of_body(scope) > LARGEST_PLAIN_BODY or _SHEET.fullmatch(path):
         return UPLOADS
-    if _BID.fullmatch(path):
+    if _BID.fullmatch(path) or _ORDER.fullmatch(path):
         return BIDS
     if _DECISION.fullmatch(path) and b"x-preview" not in headers:
         return DECISIONS

@@ -11,6 +11,7 @@ APPS = [
     "operations",
     "bids",
     "dealing",
+    "books",
     "awards",
     "convocatorias",
     "clients",

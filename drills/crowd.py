@@ -28,13 +28,16 @@ class Auction(NamedTuple):
     id: int
     opens_at: datetime
     closes_at: datetime
+    # A book that is built in the same window, and its one tranche.
+    book: int = 0
+    tranche: int = 0
 
 
 class Crowd:
     def __init__(self, cluster: Cluster, clock: Clock, diary: Diary) -> None:
         self._cluster, self._clock, self._diary, self._http = cluster, clock, diary, cluster.client()
         self._leaving, self._giving_up = threading.Event(), threading.Event()
-        self._threads = ThreadPoolExecutor(2 * LINES_A_BIDDER + 8)
+        self._threads = ThreadPoolExecutor(2 * LINES_A_BIDDER + 12)
         self._running: list[Future[None]] = []
         self.issuer, self.line = self.caller(cluster.demo["issuer"]), Line(cluster, diary, self._giving_up)
 
@@ -73,7 +76,8 @@ class Crowd:
         bidders = [self.caller(account) for account in self._cluster.demo["bidders"]]
         codes = [one.ask(f"auctions/{auction.id}/operation-code/")["operation_code"] for one in bidders]
         seats = list(zip(bidders, codes, strict=True)) * LINES_A_BIDDER
-        return [self._begin(self._rush, bidder, code, auction) for bidder, code in seats]
+        building = [self._begin(self._build, bidder, auction) for bidder in bidders]
+        return [*building, *(self._begin(self._rush, bidder, code, auction) for bidder, code in seats)]
 
     def decide(self, auction: Auction) -> list[Future[None]]:
         """Two different decisions at once, of which only one may stand."""
@@ -81,7 +85,19 @@ class Crowd:
         version = self.issuer.ask(f"{path}/preview/", {"amount": AMOUNT})["book_version"]
         send = partial(self.issuer.commit, "decision", f"{path}/decision/", times=2, auction=auction.id)
         choices = [{"amount": amount, "book_version": version} for amount in (AMOUNT, "15000000")]
-        return [self._begin(partial(send, choice, key=uuid.uuid4().hex)) for choice in choices]
+        deciding = [self._begin(partial(send, choice, key=uuid.uuid4().hex)) for choice in choices]
+        return [*deciding, *self._approve(auction)]
+
+    def _approve(self, auction: Auction) -> list[Future[None]]:
+        """Prices and allots the book, and then approves it twice at once."""
+        path = f"books/{auction.book}"
+        self.issuer.ask(
+            f"{path}/price/", {"tranches": [{"tranche": auction.tranche, "amount": "1000000", "rate": "8"}]}
+        )
+        self.caller(self._cluster.demo["coordinator"]).ask(f"{path}/tranches/{auction.tranche}/allotments/", {})
+        body = {"version": self.issuer.ask(f"{path}/demand/")["version"]}
+        send = partial(self.issuer.commit, "approval", f"{path}/approve/", body, times=2, book=auction.book)
+        return [self._begin(partial(send, key=uuid.uuid4().hex)) for _ in range(2)]
 
     def _begin(self, work: Callable[..., None], *arguments: object) -> Future[None]:
         self._running.append(future := self._threads.submit(work, *arguments))
@@ -108,6 +124,23 @@ class Crowd:
             ]
             path, body = f"auctions/{auction.id}/bids/", {"operation_code": code, "bids": bids}
             bidder.commit("bid", path, body, key=key, times=_times(random), auction=auction.id)
+
+    def _build(self, bidder: Caller, auction: Auction) -> None:
+        """Sends orders to the book, and amends or withdraws some. It never withdraws its first."""
+        random, left = Random(), timedelta.max
+        standing: list[int] = []
+        while left > timedelta() and not self._leaving.is_set():
+            time.sleep(PAUSE if left > LAST_MOMENTS else 0)
+            key, left = uuid.uuid4().hex, auction.closes_at - self._clock.earliest()
+            step = {"amount": f"{random.randint(1, 5)}000000.00", "rate": f"7.{random.randint(10, 99)}"}
+            path, body, luck = f"books/{auction.book}/orders/", {"steps": [step]}, random.random()
+            if luck < 0.15 and len(standing) > 1:
+                path, body = f"{path}{standing.pop()}/withdraw/", {}
+            elif luck < 0.5 and standing:
+                path += f"{random.choice(standing)}/amend/"
+            taken = bidder.commit("book", path, body, key=key, times=_times(random), book=auction.book)
+            if taken and taken["version"] == 1:
+                standing.append(taken["id"])
 
     def _order(self, trader: Caller, listing: int, side: str, random: Random, key: str) -> None:
         # Sellers bring enough for all three buyers.

@@ -26,13 +26,14 @@ class Caller:
             raise RuntimeError(f"{path} answered {status}: {answer}")
         return answer
 
-    def commit(self, kind: str, path: str, body: object, *, key: str, times: int = 1, **facts: object) -> None:
-        """More `times` stand for answers that were lost on their way back."""
+    def commit(self, kind: str, path: str, body: object, *, key: str, times: int = 1, **facts: object) -> Any:
+        """Returns the answer, if it was taken. More `times` stand for answers that were lost on their way back."""
         request = {"key": key, "user": self.account["username"], "body": body, "sent": self._clock.earliest()}
         for _ in range(times):
             status, answer, attempts = self._send("POST", path, body, key)
             told = {"status": status, "answer": answer, "attempts": attempts, "answered": self._clock.latest()}
             self._diary.write(kind, is_taken=status // 100 == 2, **request, **told, **facts)
+        return answer if status // 100 == 2 else None
 
     def _send(self, method: str, path: str, body: object, key: str) -> tuple[int, Any, int]:
         headers = {"Authorization": f"Bearer {self.account['token']}", "Idempotency-Key": key}

@@ -1,4 +1,4 @@
-"""A drill is a series of auctions, each with its faults, while trading never stops."""
+"""A drill is a series of auctions, each with a book beside it and its faults, while trading never stops."""
 
 import time
 from collections.abc import Sequence
@@ -94,7 +94,11 @@ def _publish(stage: Stage, programme: int, day: date, place: int, calendar: Bank
     auction = Auction(issuer.ask("auctions/", draft)["id"], opens_at, opens_at + WINDOW)
     issuer.ask(f"auctions/{auction.id}/publish/", {})
     stage.diary.write("auction", auction=auction.id, closes_at=auction.closes_at)
-    return auction
+    tranche = issuer.ask("auctions/", draft)["id"]
+    window = {name: draft[name] for name in ("opens_at", "closes_at", "maximum")}
+    book = issuer.ask("books/", {"tranches": [{"tranche": tranche, "low": "7.00", "high": "8.00"}], **window})["id"]
+    stage.diary.write("launch", book=book, closes_at=auction.closes_at)
+    return auction._replace(book=book, tranche=tranche)
 
 
 def _play(stage: Stage, faults: Round) -> None:

@@ -5,6 +5,8 @@ import pytest
 from apps.allocations.models import Offer
 from apps.awards.queries import checklist
 from apps.awards.rules import verification
+from apps.books.models import Book
+from apps.books.queries import books
 from apps.convocatorias.models import DECIDED, Auction, State
 from apps.core import clock, sandbox
 from apps.core.calendar import at
@@ -31,6 +33,9 @@ def test_the_demo_has_every_state_at_any_hour_and_keeps_one_auction_open(db, now
     known = seed.ensure_demo({})
     assert set(Auction.objects.values_list("state", flat=True)) == set(State.values)
     assert Offer.objects.exists()
+    book = Book.objects.get(id=known["open_book"])
+    assert (book.phase(clock.now()), book.tranches.count(), book.revisions.count()) == ("open", 2, 2)
+    assert {books.book(stage.user(bidder["username"]), book.id) for bidder in known["bidders"]} == {book}
     assert abs(clock.now() - now) < timedelta(minutes=10)
     for auction in Auction.objects.filter(state__in=DECIDED):
         assert verification.holds(verification.verify(record_for(stage.user("auditor"), auction)))

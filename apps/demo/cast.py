@@ -22,6 +22,7 @@ FIRMS = [
     Firm("CAMINO", "Autopistas Imaginarias", {"emisor4": Role.ISSUER}),
     Firm("MUESTRA", "Representante Común de Muestra", {"representante": Role.REPRESENTATIVE}),
     Firm("MODELO", "Casa de Bolsa Modelo Ficticia", {"coordinador": Role.COORDINATOR, "postor6": Role.MEMBER}),
+    Firm("GARZA", "Garza Colocaciones Ficticias", {"coordinador2": Role.COORDINATOR}),
     Firm("AJOLOTE", "Ajolote Valores Ficticios", {"postor1": Role.MEMBER, "bolsa1": Role.TRADER}),
     Firm("COLIBRI", "Colibrí Bursátil Ficticia", {"postor2": Role.MEMBER, "bolsa2": Role.TRADER}),
     Firm("OCELOTE", "Banco Ocelote Ficticio", {"postor3": Role.MEMBER, "bolsa3": Role.TRADER}),
@@ -109,6 +110,7 @@ OTHER_PARTS = {
     ],
     _("Long-term notes"): [
         Part(LONG_TERM_ISSUER, _("Long-term issuer"), _("Pays three notes, and can call or reopen them")),
+        Part("coordinador2", _("Joint lead"), _("Builds a book of two tranches, and allots it")),
         Part(REPRESENTATIVE, _("Common representative"), _("Publishes each rate, and sees the holders")),
     ],
     _("The exchange"): [

@@ -20,6 +20,7 @@ class Entry(NamedTuple):
 _TODAY = Entry("home", _("Today"))
 _CONTROL_DESK = Entry("desk-index", _("Control desk"), "/desk/")
 _AUCTIONS = Entry("auctions", _("Auctions"), "/auctions/")
+_BOOKS = Entry("deals", _("Books"), "/books/")
 _PROGRAMMES = Entry("programmes", _("Programmes"), "/programmes/")
 _HISTORY = Entry("history", _("History"))
 _ORGANISATIONS = Entry("organisations", _("Organisations"), "/organisations/ /users/ access-policy")
@@ -67,7 +68,7 @@ _OWN_FIRM = (
     Entry("firm-limits", _("Limits"), "/organisations/ /users/"),
 )
 _BIDDER = (
-    _TODAY,
+    _TODAY._replace(also="/books/"),
     Entry("pad", _("Pad"), "/pad/ /releases/"),
     _AUCTIONS,
     Entry("awards", _("Awards")),
@@ -76,7 +77,7 @@ _BIDDER = (
     _CUSTODY,
     *_REFERENCE_DATA,
 )
-_PARTY = (_TODAY, _AUCTIONS, _PROGRAMMES, _HISTORY, _CUSTODY, *_REFERENCE_DATA)
+_PARTY = (_TODAY, _AUCTIONS, _BOOKS, _PROGRAMMES, _HISTORY, _CUSTODY, *_REFERENCE_DATA)
 
 PUBLIC_MENU = (Entry("public", _("Public board"), "/public/"), Entry("verify", _("Verify a result")))
 _MENUS: dict[str, tuple[Entry, ...]] = {
@@ -95,7 +96,17 @@ _MENUS: dict[str, tuple[Entry, ...]] = {
         _CUSTODY,
         *_REFERENCE_DATA,
     ),
-    Role.AUDITOR: (_TODAY, _AUCTIONS, _PROGRAMMES, _ORGANISATIONS, _SUPERVISION, _CUSTODY, _AUDIT, *_REFERENCE_DATA),
+    Role.AUDITOR: (
+        _TODAY,
+        _AUCTIONS,
+        _BOOKS,
+        _PROGRAMMES,
+        _ORGANISATIONS,
+        _SUPERVISION,
+        _CUSTODY,
+        _AUDIT,
+        *_REFERENCE_DATA,
+    ),
     Role.REPRESENTATIVE: (Entry("notes", _("Notes"), "/notes/"), *_REFERENCE_DATA),
     Role.TRADER: (*_MARKET, _CUSTODY, *_REFERENCE_DATA),
     Role.CLIENT: (

@@ -2,6 +2,7 @@
 SELECT 'auctions', count(*) FROM drilled
 UNION ALL SELECT 'bids acknowledged', count(*) FROM told_bid
 UNION ALL SELECT 'sets refused as late', count(DISTINCT key) FROM told WHERE refusal = 'auction_closed'
+UNION ALL SELECT 'versions of orders in books', count(*) FROM told_version
 UNION ALL SELECT 'orders and instructions', count(*) FROM told_order
 UNION ALL SELECT 'requests retried after a fault', count(DISTINCT key) FROM told WHERE attempts > 1
 UNION ALL SELECT 'trades', count(*) FROM exchange_trade WHERE at >= (SELECT at FROM start)

@@ -41,7 +41,8 @@ SELECT format('In auction %s, folio %s follows folio %s, out of order or off the
 FROM (
     SELECT auction_id, folio, b.received_at, link, commitment, lag(folio, 1, 0) OVER w AS last_folio,
         lag(received_at) OVER w AS last_time, lag(link, 1, terms_hash) OVER w AS last_link
-    FROM bids_bid b JOIN (SELECT id, terms_hash FROM convocatorias_auction) AS a ON a.id = auction_id
+    FROM bids_bid b JOIN (SELECT id, terms_hash FROM convocatorias_auction WHERE method = 'auction') AS a
+        ON a.id = auction_id
     WINDOW w AS (PARTITION BY auction_id ORDER BY folio, b.id)
 ) AS chain
 WHERE folio <> last_folio + 1 OR received_at < last_time OR link <> encode(sha256(convert_to(concat_ws(
@@ -77,6 +78,52 @@ FROM drilled JOIN awards_result r ON r.auction_id = auction, LATERAL (
     SELECT count(*) AS bids, 100 * sum(a.titles) AS amount
     FROM bids_bid b LEFT JOIN awards_award a ON a.bid_id = b.id WHERE b.auction_id = auction
 ) AS book WHERE (book.bids, book.amount) IS DISTINCT FROM (r.bids, r.amount);
+
+-- PROMISE: A book keeps each version of an order once, in its chain, and none after the close
+SELECT format('Folio %s of book %s is not stored as its receipt has it.', folio, book)
+FROM (TABLE told_version EXCEPT TABLE stored_version) AS lost;
+
+SELECT format('Nobody was told of folio %s of book %s.', folio, book)
+FROM (TABLE stored_version EXCEPT TABLE told_version) AS unknown;
+
+SELECT format('No order was acknowledged in book %s.', book)
+FROM (SELECT book FROM built EXCEPT SELECT book FROM told_version) AS empty;
+
+SELECT format('The request %s got %s folios.', key, count(DISTINCT answer -> 'folio')) FROM told
+WHERE kind = 'book' GROUP BY key HAVING count(DISTINCT answer -> 'folio') > 1;
+
+SELECT format('The request %s was refused before the close: %s', key, answer) FROM told JOIN built b USING (book)
+WHERE kind = 'book' AND NOT is_taken AND status <> 0 AND (refusal <> 'book_closed' OR answered < b.closes_at);
+
+SELECT format('The request %s was sent or stamped after the close, and taken.', key) FROM told JOIN built b USING (book)
+WHERE kind = 'book' AND is_taken AND greatest(sent, (answer ->> 'received_at')::timestamptz) >= b.closes_at;
+
+SELECT format('In book %s, folio %s follows folio %s, out of order or off the chain.', book_id, folio, last_folio)
+FROM (
+    SELECT book_id, folio, received_at, link, commitment, lag(folio, 1, 0) OVER w AS last_folio,
+        lag(received_at) OVER w AS last_time, lag(link, 1, terms_hash) OVER w AS last_link
+    FROM books_orderversion JOIN books_book b ON b.id = book_id WINDOW w AS (PARTITION BY book_id ORDER BY folio)
+) AS chain
+WHERE folio <> last_folio + 1 OR received_at < last_time OR link <> encode(sha256(convert_to(concat_ws(
+    '|', last_link, folio, to_char(received_at AT TIME ZONE 'UTC', 'YYYY-MM-DD"T"HH24:MI:SS.US"Z"'), commitment
+), 'UTF8')), 'hex');
+
+-- PROMISE: Each book is approved once, on its orders as they were acknowledged
+SELECT format('Book %s has %s copies of its record, and %s approvals were acknowledged.', book, copies, approvals) FROM (
+    SELECT book, (SELECT count(*) FROM books_bookrecord WHERE book_id = b.book) AS copies,
+        (SELECT count(DISTINCT key) FROM told WHERE kind = 'approval' AND is_taken AND book = b.book) AS approvals
+    FROM built b
+) AS counted WHERE (copies, approvals) <> (2, 1);
+
+SELECT format('The awards of book %s do not add up, or its demand is not what was acknowledged.', book)
+FROM built JOIN books_tranche t ON t.book_id = book JOIN awards_result r ON r.auction_id = t.issue_id, LATERAL (
+    SELECT 100 * sum(a.titles) AS amount FROM bids_bid b JOIN awards_award a ON a.bid_id = b.id
+    WHERE b.auction_id = t.issue_id
+) AS won, LATERAL (
+    SELECT sum(amount) AS demand FROM (
+        SELECT DISTINCT ON ("order") amount FROM told_version v WHERE v.book = built.book ORDER BY "order", number DESC
+    ) AS firm
+) AS wanted WHERE (won.amount, wanted.demand) IS DISTINCT FROM (r.amount, r.demand);
 
 -- PROMISE: No acknowledged order is lost
 SELECT format('Order %s of %s is not stored as it was acknowledged.', id, "user")

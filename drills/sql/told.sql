@@ -2,7 +2,7 @@
 
 CREATE TEMPORARY TABLE told AS
 SELECT t.*, answer #>> '{errors,0,code}' AS refusal FROM told_lines, jsonb_to_record(line) AS t (
-    kind text, key text, "user" text, auction bigint, body jsonb, sent timestamptz, answered timestamptz,
+    kind text, key text, "user" text, auction bigint, book bigint, body jsonb, sent timestamptz, answered timestamptz,
     is_taken boolean, status int, answer jsonb, attempts int,
     at timestamptz, closes_at timestamptz, "order" bigint, execution text, qty bigint
 );
@@ -25,6 +25,20 @@ SELECT b.auction_id AS auction, u.username::text AS "user", b.client::text, b.ti
 FROM bids_bid b JOIN bids_submission s ON s.id = b.submission_id JOIN participants_user u ON u.id = s.user_id
 WHERE b.auction_id IN (SELECT auction FROM drilled);
 
+CREATE TEMPORARY TABLE built AS SELECT book, closes_at FROM told WHERE kind = 'launch';
+
+CREATE TEMPORARY TABLE told_version AS
+SELECT DISTINCT book, "user", (answer ->> 'id')::bigint AS "order", (answer ->> 'version')::int AS number,
+    (answer ->> 'folio')::int AS folio, (body #>> '{steps,0,amount}')::numeric AS amount,
+    (body #>> '{steps,0,rate}')::numeric AS rate, (answer #>> '{receipt,received_at}')::timestamptz AS received_at,
+    answer #>> '{receipt,link}' AS link
+FROM told WHERE kind = 'book' AND is_taken;
+
+CREATE TEMPORARY TABLE stored_version AS
+SELECT book_id AS book, u.username::text AS "user", order_id AS "order", number, folio,
+    (steps #>> '{0,0}')::numeric * 100 AS amount, (steps #>> '{0,1}')::numeric / 100 AS rate, received_at, link::text
+FROM books_orderversion JOIN participants_user u ON u.id = by_id WHERE book_id IN (SELECT book FROM built);
+
 CREATE TEMPORARY TABLE told_order AS
 SELECT DISTINCT kind = 'instruction' AS is_instruction, (answer ->> 'id')::bigint AS id, "user", body ->> 'side' AS side,
     (body ->> 'qty')::bigint AS qty, (body ->> 'price')::numeric AS price,
@@ -46,4 +60,4 @@ SELECT split_part(line ->> 'id', '-', 2)::bigint AS notice, line ->> 'to' AS add
 CREATE TEMPORARY TABLE journalled AS
 SELECT partition_id, line::jsonb AS event FROM exchange_batch, string_to_table(events, E'\n') AS line WHERE line <> '';
 
-ANALYZE told, drilled, told_bid, stored_bid, told_order, stored_order, mailed, journalled;
+ANALYZE told, drilled, told_bid, stored_bid, told_version, stored_version, told_order, stored_order, mailed, journalled;

@@ -4,6 +4,7 @@ SELECT format('%s: %s.', what, count) FROM (
     UNION ALL SELECT 'News that the broker has not heard', count(*) FROM exchange_news
     UNION ALL SELECT 'Notices to mail', count(*) FROM notifications_notice WHERE due_at IS NOT NULL
     UNION ALL SELECT 'Results with no record', count(*) FROM awards_result r
+        JOIN convocatorias_auction a ON a.id = r.auction_id AND a.method = 'auction'
         WHERE NOT EXISTS (SELECT FROM awards_record WHERE auction_id = r.auction_id)
     UNION ALL SELECT 'Trades with no settlement', count(*) FROM exchange_trade t
         WHERE number > COALESCE((SELECT number FROM clearing_cursor WHERE listing_id = t.listing_id), 0)

@@ -12,6 +12,7 @@ from tests.access.audiences import (
     USERS,
     by_name,
 )
+from tests.access.books import BOOKS, HELD_SECRETS, KEYED_SECRETS, ORDER_SECRETS, RUNNERS, WHOLE_BOOK, a_book
 from tests.access.brokerage import BROKERAGE, a_brokerage
 from tests.access.exchange import SECONDARY, an_exchange
 from tests.access.servicing import REGISTER, SERVICING, a_note
@@ -26,7 +27,7 @@ SECRETS = ["Canario", "12,345,600", "12345600", "6.83"]
 
 def test_every_route_states_its_audience():
     names = [name for name, _arguments in routes()]
-    assert sorted(names) == sorted({name.split()[0] for name in PRIMARY | SECONDARY | BROKERAGE | SERVICING})
+    assert sorted(names) == sorted({name.split()[0] for name in PRIMARY | BOOKS | SECONDARY | BROKERAGE | SERVICING})
 
 
 def test_nobody_reaches_anothers_part_of_an_auction_open_or_decided(market):
@@ -66,6 +67,31 @@ def test_a_corrected_client_is_known_only_to_its_firm_and_by_name_to_the_settlem
     assert told["coordinator"] == told["auditor"] == {("Jilguero", route) for route in lists}
     own = {f"file confirmation-{entry.id}.pdf", "file confirmations.zip", "awards", "awards-file", "api:day-awards"}
     assert {(secret, route) for secret in secrets for route in own} <= told["alfa"]
+
+
+def test_no_rival_sees_an_order_in_a_book_open_or_approved(market):
+    deal, values = a_book(market)
+    values |= {"auction_id": deal.first, "folio": 1, "extension": "csv", "name": "result_notice"}
+    secrets = [*ORDER_SECRETS, *KEYED_SECRETS, *HELD_SECRETS]
+    # A tranche is also a row among the auctions, so their routes and the lists are searched too.
+    elsewhere = {name for name, arguments in routes() if name in PRIMARY and set(arguments) <= {"auction_id", "folio"}}
+    audiences = BOOKS | {entry: PRIMARY[entry] for entry in PRIMARY if entry in elsewhere or entry.startswith("file ")}
+    rivals = {"beta", "lead_bidder", "desk", "auditor", "anonymous"}
+
+    def look():
+        reached, told = walk(market, BOOKS, values, secrets)
+        users = sorted(rivals - {"anonymous"})
+        _all, also = walk(market, audiences, values, secrets, users, lambda entry, method: method == "get")
+        return reached, {who: dict(told.get(who, set()) | also.get(who, set())).keys() for who in told | also}
+
+    while_open, told_open = look()
+    deal.finish()
+    afterwards, told_after = look()
+    assert strays(BOOKS, {entry: while_open[entry] | afterwards[entry] for entry in BOOKS}) == {}
+    assert (set(told_open), set(told_after)) == (RUNNERS | {"alfa"}, WHOLE_BOOK | {"alfa"})
+    for told in (told_open, told_after):
+        assert {who for who, found in told.items() if found & set(HELD_SECRETS)} == {"alfa"}
+        assert not told["alfa"] & set(KEYED_SECRETS)
 
 
 def test_nobody_reaches_anothers_orders_or_holdings(market, monkeypatch):

@@ -3,6 +3,7 @@
 import json
 from typing import NamedTuple
 
+from apps.awards.rules import orders
 from apps.awards.rules import record as formats
 from apps.bids.rules.chain import RECEIPT_FORMAT
 from apps.core.refusals import Problem, Refusal
@@ -16,18 +17,18 @@ LARGEST_FILE = 200 * 2**20
 class Kind(NamedTuple):
     """`fields` tell a file of this kind even if its `format` was altered, which the checks must then report."""
 
-    format: str
+    formats: tuple[str, ...]
     fields: frozenset[str]
     advice: str
 
 
 RECORD = Kind(
-    formats.FORMAT,
+    (formats.FORMAT, orders.RECORD_FORMAT),
     frozenset({"signature", "terms", "chain"}),
     _("The record is the JSON file on the auction's Result tab."),
 )
 RECEIPT = Kind(
-    RECEIPT_FORMAT,
+    (RECEIPT_FORMAT, orders.RECEIPT_FORMAT),
     frozenset({"signature", "terms_hash", "bids"}),
     _("The signed receipt is the JSON file beside each bid that you sent."),
 )
@@ -57,7 +58,7 @@ def _parse(data: bytes, kind: Kind) -> object:
 
 
 def _is_of_kind(found: Document, kind: Kind) -> bool:
-    return found.get("format") == kind.format or kind.fields <= found.keys()
+    return found.get("format") in kind.formats or kind.fields <= found.keys()
 
 
 def _name_contents(found: object) -> str:

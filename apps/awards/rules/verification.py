@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from datetime import date, datetime
 from itertools import islice, zip_longest
 
+from apps.awards.rules import book_checks, orders
 from apps.awards.rules import record as formats
 from apps.awards.rules.allocation import Allocation, Book
 from apps.awards.rules.conditions_text import read_conditions, read_figure
@@ -71,9 +72,29 @@ def verify(
         ("book", _("The book is the one that was sealed"), (lambda: _book(record)) if is_open else None),
         ("allocation", _("The allocation recomputes"), (lambda: _allocation(record)) if recomputes else None),
     ]
+    if book_checks.is_of_a_book(record):
+        steps[2:] = _list_steps_of_book(record, is_open=is_open)
     if receipt is not None:
         steps.append(("receipt", _("The receipt's bids are in the record"), lambda: _receipt(record, receipt, trusted)))
     return [Check(name, label, None if step is None else _faults(step)) for name, label, step in steps]
+
+
+def _list_steps_of_book(record: Document, *, is_open: bool) -> list[tuple[str, str, Callable[[], Faults] | None]]:
+    def run(check: Callable[[Document], book_checks.Findings]) -> Callable[[], Faults]:
+        return lambda: _word(check(record))
+
+    allotments = _("Each allotment is within its demand, and they add up to the amount")
+    return [
+        ("times", _("Every order is in time order and before the close"), run(book_checks.check_times)),
+        ("decision", _("The amounts keep to the deal's maximum"), run(book_checks.check_decision)),
+        ("book", _("The book is the one that was sealed"), run(book_checks.check_orders) if is_open else None),
+        ("allocation", allotments, run(book_checks.check_allotments) if is_open else None),
+    ]
+
+
+def _word(findings: book_checks.Findings) -> Faults:
+    for message, params in findings:
+        yield Problem("differs", message, None, {name: printable(str(value)[:200]) for name, value in params.items()})
 
 
 def holds(checks: list[Check]) -> bool:
@@ -138,7 +159,8 @@ def _signature(record: Document, trusted: list[str], receipt: Document | None, n
         )
         yield _fault(message, code=NO_SIGNER)
     versions = formats.BRIEF_VERSIONS if is_brief(record) else formats.VERSIONS
-    if record["format"] != formats.FORMAT or record["version"] != versions.get(record["terms"]["version"]):
+    known = [(formats.FORMAT, versions.get(record["terms"]["version"])), (orders.RECORD_FORMAT, orders.VERSION)]
+    if (record["format"], record["version"]) not in known:
         yield _fault(_("This version of cebur does not know the record's format."))
 
 
@@ -268,6 +290,16 @@ def _allocation(record: Document) -> Faults:
         yield from _differs(f"awards[{index}]", stated, computed)
 
 
+def _receipt_of_book(record: Document, receipt: Document) -> Faults:
+    if receipt.get("book") != record["terms"].get("book"):
+        message = _("The receipt is of another deal, %(other)s. Use a receipt of %(ticker)s.")
+        yield _fault(message, code=WRONG_RECEIPT, other=receipt["ticker"], ticker=record["terms"]["ticker"])
+    elif receipt["terms_hash"] != record["terms_hash"]:
+        yield _fault(_("The record's terms are not those under which the receipt was given."))
+    else:
+        yield from _word(book_checks.check_receipt(record, receipt))
+
+
 def _receipt(record: Document, receipt: Document, trusted: list[str]) -> Faults:
     if not signature_holds(receipt):
         yield _fault(_("The receipt was changed after it was signed."), code=WRONG_RECEIPT)
@@ -275,6 +307,9 @@ def _receipt(record: Document, receipt: Document, trusted: list[str]) -> Faults:
     are_both_trusted = all(any(key in trusted for key in lineage(one)) for one in (record, receipt))
     if not (are_both_trusted or _share_a_key(record, receipt)):
         yield _fault(_("The receipt is signed with another key than the record."), code=WRONG_RECEIPT)
+        return
+    if book_checks.is_of_a_book(record) or book_checks.is_of_a_book(receipt):
+        yield from _receipt_of_book(record, receipt)
         return
     if receipt["auction"] != record["terms"]["auction"]:
         message = _("The receipt is of another auction, %(other)s. Use a receipt of %(ticker)s.")

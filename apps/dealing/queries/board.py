@@ -11,6 +11,9 @@ from apps.awards.models import Tally
 from apps.bids.models import Submission, Turnover
 from apps.bids.queries import holds
 from apps.bids.rules.entry import LAST_MINUTES
+from apps.books.models import BUILDING, Tranche
+from apps.books.queries import books
+from apps.books.queries.offers import Offer, list_offers
 from apps.convocatorias.models import LIVE, TAKING_BIDS, Auction, State
 from apps.convocatorias.queries import auctions
 from apps.core import figures
@@ -81,6 +84,16 @@ def list_firm_rows(user: User, now: datetime) -> list[BoardRow]:
         if row.sent and auction.is_decided:
             row.award = face_of(won.get(auction.id, 0))
     return rows
+
+
+def list_deal_rows(user: User, now: datetime) -> list[tuple[Offer, State]]:
+    """Returns a row for each tranche of the firm's books, until it settles. What closes next comes first."""
+    today = day_of(now)
+    is_shown = Q(state__in=BUILDING) | Q(closes_at__range=(at(today, 0), end_of(today)))
+    unsettled = Tranche.objects.filter(issue__state=State.ALLOCATED, issue__settlement_date__gte=today)
+    shown = books.books(user).filter(is_shown | Q(id__in=unsettled.values("book")))
+    in_order = sorted(shown, key=lambda book: (book.phase(now) not in TAKING_BIDS, abs(book.closes_at - now)))
+    return [(offer, offer.book.phase(now)) for offer in list_offers(user, in_order)]
 
 
 def list_desk_rows(user: User, now: datetime) -> list[BoardRow]:

@@ -28,6 +28,7 @@ def home(request: HttpRequest) -> HttpResponse:
     context = {
         "now": now,
         "rows": later(board.list_firm_rows, user, now),
+        "deals": later(board.list_deal_rows, user, now),
         "alarms": later(board.list_alarms, user, now),
         "waiting": WaitingTable(request, holds.waiting_sets(user)),
         "owed": later(lambda: OwedTable(request, checklist.owed(user))),

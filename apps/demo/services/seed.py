@@ -18,7 +18,18 @@ from apps.core import clock, sandbox
 from apps.core.signing import Document
 from apps.custody.models import Entry
 from apps.demo import cast
-from apps.demo.services import brokerage, busy_day, holdings, long_notes, markets, rates, registers, stage, story
+from apps.demo.services import (
+    brokerage,
+    busy_day,
+    holdings,
+    long_notes,
+    markets,
+    open_book,
+    rates,
+    registers,
+    stage,
+    story,
+)
 from apps.notifications.models import Notice
 from apps.participants.credentials import token_digest
 from apps.participants.models import ApiToken, Organisation, Permission, Role, User
@@ -60,6 +71,9 @@ def ensure_demo(known: Document) -> Document:
         known = _credentials()
     if "clients" not in known:
         known = known | _brokerage_credentials(known["issuer"]["password"])
+    if "book_issuer" not in known:
+        known = known | {"book_issuer": _account(cast.LONG_TERM_ISSUER, known["issuer"]["password"])}
+    known = known | {"open_book": open_book.keep_open(known.get("open_book", 0), LEAST_TIME_LEFT)}
     still_open = Auction.objects.filter(state=State.OPEN, closes_at__gt=clock.now() + LEAST_TIME_LEFT)
     if still_open.filter(id=known.get("open_auction", 0)).exists():
         return known

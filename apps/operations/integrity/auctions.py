@@ -14,10 +14,12 @@ from apps.awards.rules.summary import text
 from apps.awards.services import records
 from apps.bids.models import Bid, Strike
 from apps.bids.rules import chain
-from apps.convocatorias.models import Auction
+from apps.books.models import Book
+from apps.convocatorias.models import Auction, Placing
 from apps.core import keys
 from apps.core.money import face_of
 from apps.core.signing import Document, digest, instant
+from apps.operations.integrity.books import check_book
 from apps.operations.integrity.findings import Finding, faults_of
 
 
@@ -26,7 +28,10 @@ def check() -> Finding:
     records.sweep()
     signers: set[str] = set()
     faults = faults_of(Auction.objects.order_by("id"), lambda auction: _auction(auction, signers))
-    subject = f"Auctions: {Result.objects.count():,} records, and the chains of {Bid.objects.count():,} bids"
+    faults += faults_of(Book.objects.order_by("id"), check_book)
+    records_count = Result.objects.filter(auction__method=Placing.AUCTION).count()
+    bids_count = Bid.objects.filter(auction__method=Placing.AUCTION).count()
+    subject = f"Auctions: {records_count:,} records, and the chains of {bids_count:,} bids"
     try:
         # No fault, since a key may have been lost and replaced.
         if others := signers - {keys.public_key(), *keys.earlier_keys()}:

@@ -59,6 +59,7 @@ _LABELS: Words = {
     "entry": _("Entry of the register"),
     "fix_session": _("FIX session"),
     "folio": _("Folio"),
+    "guidance": _("Version of the guidance"),
     "folios": _("Folios"),
     "grantor": _("Granted by"),
     "id": _("Folio"),

@@ -1,0 +1,230 @@
+"""A book as the leads and the issuer see it: each tranche's demand, rate and allotments."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+from decimal import Decimal
+from functools import cached_property
+from typing import NamedTuple
+
+from django.db.models import Max
+from django.http import Http404
+
+from apps.awards.rules.orders import demand_at
+from apps.books.models import Allotting, Book, Kind, Pricing, Revision, Ruling, Tranche
+from apps.books.queries import books
+from apps.books.rules import allotment, demand
+from apps.books.rules.allotment import Claim, Pins, Share
+from apps.books.rules.demand import Entry, Level, Mover, Twins
+from apps.books.rules.guidance import Guidance
+from apps.books.rules.pricing import Price
+from apps.convocatorias.models import Auction
+from apps.core.money import divide_half_up, face_of, scaled
+from apps.core.refusals import Problem, Refusal
+from apps.core.refusals import translatable as _
+from apps.core.signing import digest
+from apps.participants.models import User
+
+MOST_MOVERS = 6
+
+
+class ClassDemand(NamedTuple):
+    kind: Kind
+    investors: int
+    amount: Decimal
+    percent: int
+
+
+@dataclass(frozen=True)
+class Standing:
+    """One tranche. `entries` are those that count, in the order of their latest folios."""
+
+    tranche: Tranche
+    guidance: Guidance
+    entries: list[Entry]
+    twins: list[Twins]
+    price: Price | None
+    allotting: Allotting | None
+
+    @property
+    def issue(self) -> Auction:
+        return self.tranche.issue
+
+    @property
+    def is_issued(self) -> bool:
+        return bool(self.price and self.price.titles)
+
+    @property
+    def rate_bp(self) -> int:
+        """What demand is measured at: the issuer's rate, and until there is one the top of the guidance."""
+        return self.price.rate_bp if self.price and self.price.titles else self.guidance.high_bp
+
+    @property
+    def rate(self) -> Decimal:
+        return scaled(self.rate_bp, 2)
+
+    @property
+    def titles(self) -> int:
+        return self.price.titles if self.price and self.price.titles else self.guidance.titles
+
+    @property
+    def amount(self) -> Decimal:
+        return face_of(self.titles)
+
+    @cached_property
+    def levels(self) -> list[Level]:
+        return demand.list_levels(self.entries)
+
+    @cached_property
+    def level(self) -> Level:
+        return demand.find_level(self.levels, self.rate_bp)
+
+    @property
+    def demand(self) -> Decimal:
+        return face_of(self.level.titles)
+
+    @property
+    def all_demand(self) -> Decimal:
+        return face_of(self.levels[-1].titles)
+
+    def find_cover(self, titles: int) -> Decimal:
+        return scaled(divide_half_up(100 * titles, self.titles), 2)
+
+    @property
+    def cover(self) -> Decimal:
+        return self.find_cover(self.level.titles)
+
+    @property
+    def covering_level(self) -> Level | None:
+        """The lowest at which the demand covers the size."""
+        return next((level for level in self.levels if level.titles >= self.titles), None)
+
+    @cached_property
+    def claims(self) -> list[Claim]:
+        rate_bp = self.rate_bp
+        found = (Claim(one.investor, one.name, one.kind, demand_at(one.steps, rate_bp)) for one in self.entries)
+        return [claim for claim in found if claim.titles]
+
+    @cached_property
+    def classes(self) -> list[ClassDemand]:
+        by_kind = defaultdict(list)
+        for claim in self.claims:
+            by_kind[claim.kind].append(claim.titles)
+        found = [
+            ClassDemand(Kind(kind), len(own), face_of(sum(own)), divide_half_up(100 * sum(own), self.level.titles))
+            for kind, own in by_kind.items()
+        ]
+        return sorted(found, key=lambda one: -one.amount)
+
+    @cached_property
+    def movers(self) -> list[Mover]:
+        return demand.list_movers(self.entries, self.guidance.high_bp, MOST_MOVERS)
+
+    @property
+    def pins(self) -> Pins:
+        return self.allotting.pins if self.allotting else allotment.PRO_RATA
+
+    def allot(self, pins: Pins) -> list[Share]:
+        return allotment.allot(self.titles, self.claims, pins, self.issue.amount_unit)
+
+    def check_twins(self) -> Iterator[Problem]:
+        if rfcs := [one.rfc for one in self.twins if not one.is_settled]:
+            message = _("In %(ticker)s, a lead must first mark which order counts for: %(rfcs)s.")
+            yield Problem("duplicates", message, None, {"ticker": self.issue.ticker, "rfcs": ", ".join(rfcs[:10])})
+
+    @cached_property
+    def _outcome(self) -> tuple[list[Share], list[Problem]]:
+        if not self.is_issued:
+            return [], []
+        try:
+            shares = self.allot(self.pins)
+        except Refusal as refusal:
+            return [], refusal.problems
+        problems = [*self.check_twins(), *allotment.check_reasons(shares)]
+        if self.allotting is None:
+            message = _("The leads have yet to allot %(ticker)s.")
+            problems.append(Problem("not_allotted", message, None, {"ticker": self.issue.ticker}))
+        return shares, problems
+
+    @property
+    def shares(self) -> list[Share]:
+        """Pro rata until the leads allot. There are none if a later ruling has undone what they fixed."""
+        return self._outcome[0]
+
+    @property
+    def problems(self) -> list[Problem]:
+        """What stands in the way of approving it."""
+        return self._outcome[1]
+
+    @property
+    def version(self) -> str:
+        """Changes with anything that could change its allotments."""
+        return digest([self.price and self.price[:2], self.allotting and self.allotting.id, self.claims])[:32]
+
+
+@dataclass(frozen=True)
+class BookStanding:
+    book: Book
+    revision: Revision
+    pricing: Pricing | None
+    tranches: list[Standing]
+
+    @cached_property
+    def version(self) -> str:
+        return digest([self.pricing and self.pricing.id, *(one.version for one in self.tranches)])[:32]
+
+    @property
+    def problems(self) -> list[Problem]:
+        if self.pricing is None:
+            return [Problem("not_priced", _("The issuer has yet to set the rate and the amount."))]
+        return [problem for one in self.tranches for problem in one.problems]
+
+    def of_tranche(self, tranche_id: int) -> Standing:
+        for one in self.tranches:
+            if one.tranche.pk == tranche_id:
+                return one
+        raise Http404
+
+
+def look_at(user: User, book: Book) -> BookStanding:
+    books.look(user, book)
+    return read_standing(book)
+
+
+def read_standing(book: Book) -> BookStanding:
+    """The caller has the right to the whole book."""
+    revision = books.latest_revision(book)
+    entries = _read_entries(book, revision.number)
+    pricing = book.pricings.order_by("id").last()
+    allottings = {}
+    if pricing:
+        latest = pricing.allottings.values("tranche").annotate(latest=Max("id")).values("latest")
+        allottings = {one.tranche_id: one for one in Allotting.objects.filter(id__in=latest).select_related("by")}
+    rulings = list(Ruling.objects.filter(tranche__book=book).order_by("id"))
+    found = []
+    for tranche in books.tranches(book):
+        own = sorted(entries[tranche.pk].values(), key=lambda entry: entry.folio)
+        ruled = {one.rfc: (one.counts_id, one.set_aside) for one in rulings if one.tranche_id == tranche.pk}
+        twins = demand.find_twins(own, ruled)
+        aside = {investor for one in twins for investor in one.set_aside}
+        counted = [entry for entry in own if entry.investor not in aside]
+        price = pricing.prices[tranche.pk] if pricing else None
+        found.append(
+            Standing(tranche, revision.guidance[tranche.pk], counted, twins, price, allottings.get(tranche.pk))
+        )
+    return BookStanding(book, revision, pricing, found)
+
+
+def _read_entries(book: Book, revision: int) -> dict[int, dict[int, Entry]]:
+    who = ("investor", *(f"investor__{name}" for name in ("name", "rfc", "kind", "firm", "is_keyed")))
+    rows = book.orders.order_by("folio").values_list(
+        "tranche", "steps", "steps_before", "revision", "folio", "by", *who
+    )
+    entries: dict[int, dict[int, Entry]] = defaultdict(dict)
+    for tranche, steps, before, changed_under, folio, user, *investor in rows:
+        if (entry := entries[tranche].get(investor[0])) is None:
+            entry = entries[tranche][investor[0]] = Entry(*investor)
+        entry.steps += steps
+        entry.before += before if changed_under == revision else steps
+        entry.folio, entry.user = folio, user
+    return entries

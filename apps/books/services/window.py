@@ -1,0 +1,105 @@
+"""Locks a book, closes it, and ends one that is not approved in time. The clock admits orders, not this sweep."""
+
+from collections.abc import Iterable
+from datetime import datetime
+from typing import Any
+
+from django.db import transaction
+from django.db.models import Q
+
+from apps.bids.models import Hold
+from apps.books import letters, topics
+from apps.books.models import BUILDING, Book, HeldOrder
+from apps.books.queries import books
+from apps.convocatorias import topics as auction_topics
+from apps.convocatorias.models import Auction, State
+from apps.convocatorias.services import offers
+from apps.core import audit, clock
+from apps.core.refusals import Conflict
+from apps.core.refusals import translatable as _
+from apps.core.sweeps import each
+from apps.notifications import live
+from apps.notifications.letters import Kind
+from apps.notifications.services import notify
+from apps.participants.models import Permission, User
+from apps.participants.queries.directory import dealers
+
+
+def lock(book_id: int) -> tuple[Book, datetime]:
+    """Returns the book as it is once it is locked, and only then the time. Lock a firm before, and tranches after."""
+    book = Book.objects.select_for_update(no_key=True).defer("terms").get(id=book_id)
+    return book, clock.now()
+
+
+def lock_issues(book: Book) -> list[Auction]:
+    return list(Auction.objects.filter(tranche__book=book).order_by("id").select_for_update(no_key=True, of=["self"]))
+
+
+def lock_unfinished(book_id: int) -> tuple[Book, datetime]:
+    book, now = lock(book_id)
+    if book.phase(now) in (State.ALLOCATED, State.CANCELLED):
+        raise Conflict("book_over", _("This deal is over: it was approved or cancelled."))
+    _close_if_due(book, now)
+    return book, now
+
+
+def lock_closed(book_id: int) -> tuple[Book, datetime]:
+    book, now = lock_unfinished(book_id)
+    if book.state != State.CLOSED:
+        raise Conflict("book_still_open", _("Wait until the book closes."))
+    return book, now
+
+
+def lock_unclosed(book_id: int) -> tuple[Book, datetime]:
+    book, now = lock_unfinished(book_id)
+    if book.state == State.CLOSED:
+        raise Conflict("book_closed", _("The book has closed, and never reopens."))
+    return book, now
+
+
+def tell(users: Iterable[User], kind: Kind, book: Book, **params: Any) -> None:
+    notify(users, kind, book=book.id, ticker=book.name, **params)
+
+
+def announce(book: Book) -> None:
+    live.changed(topics.state(book.id), auction_topics.BOARD)
+
+
+def set_state(book: Book, state: State, *, reason: str = "") -> None:
+    book.state = state
+    book.reason = reason
+    book.save(update_fields=["state", "reason"])
+    announce(book)
+    for held in HeldOrder.objects.filter(investor__book=book, state=Hold.WAITING).select_related("by"):
+        held.state = Hold.LAPSED
+        held.save(update_fields=["state"])
+        tell({held.by, *dealers(held.by.organisation_id, Permission.RELEASE)}, letters.not_released, book)
+
+
+def end(book: Book, *, by: User | None, now: datetime, reason: str = "") -> None:
+    """Cancels a locked book, which frees its room in the programme and all credit."""
+    for issue in lock_issues(book):
+        offers.withdraw(issue, by=by, now=now, reason=reason)
+    set_state(book, State.CANCELLED, reason=reason)
+    tell(books.everyone(book), letters.cancelled, book)
+
+
+def sweep() -> None:
+    now = clock.now()
+    due = Book.objects.filter(Q(state=State.OPEN, closes_at__lte=now) | Q(state__in=BUILDING, lapses_at__lte=now))
+    each(due.values_list("id", flat=True), catch_up)
+
+
+@transaction.atomic
+def catch_up(book_id: int) -> None:
+    book, now = lock(book_id)
+    if not book.is_over and now >= book.lapses_at:
+        end(book, by=None, now=now)
+    _close_if_due(book, now)
+
+
+def _close_if_due(book: Book, now: datetime) -> None:
+    if book.state == State.OPEN and now >= book.closes_at:
+        set_state(book, State.CLOSED)
+        audit.record(None, audit.Action.BOOK_CLOSED, book)
+        tell(books.parties(book), letters.closed, book)

@@ -1,0 +1,198 @@
+"""From the close to the award and its record."""
+
+import copy
+import json
+from decimal import Decimal
+
+import pytest
+
+from apps.awards.commands import verify as command
+from apps.awards.rules import book_checks, verification
+from apps.books.services import window
+from apps.convocatorias.queries import programmes
+from apps.core import keys, sandbox
+from apps.core.calendar import at, end_of
+from apps.custody.models import Settlement
+from apps.notifications.letters import letter_of
+from apps.notifications.models import Notice
+from apps.operations.integrity import auctions as integrity
+from apps.participants.models import CreditUse, Organisation
+from apps.placements.services import awards as placing
+from tests.books.deal import code_of, ok
+from tests.market import MONDAY, WEDNESDAY, M, hire
+
+
+@pytest.fixture
+def full(market, deal):
+    """At 9.50 it has 200 million of demand."""
+    deal.receipt = ok(deal.order(market.alfa, (60, "9.40"), (20, "9.50"), (50, "9.60")))["receipt"]
+    ok(deal.order(market.beta, (20, None)))
+    ok(deal.key_in(market.coordinator, "Afore Uno", "UNO010101AA1", (60, "9.45")))
+    ok(deal.key_in(market.other_coordinator, "Afore Dos", "DOS010101AA1", (40, "9.50")))
+    return deal
+
+
+def millions(answer):
+    return {row["name"].removesuffix(" Ficticia"): Decimal(row["amount"]) / M for row in ok(answer)["allotments"]}
+
+
+def test_the_issuer_prices_only_a_closed_book_and_within_its_demand(market, full):
+    assert code_of(full.price()) == "book_still_open"
+    full.close()
+    assert code_of(full.allot()) == code_of(full.approve()) == "not_priced"
+    assert code_of(full.price(150, "9.45")) == "above_demand"
+    assert code_of(full.price(250, "9.60")) == "above_maximum"
+    assert code_of(full.price(0)) == "nothing_issued"
+    ok(full.price())
+    assert code_of(full.approve()) == "not_allotted"
+    assert [one["rate"] for one in full.read(market.alfa)["tranches"]] == [None, None]
+
+
+def test_the_leads_start_from_pro_rata_and_give_a_reason_to_go_above_it(full):
+    full.close()
+    ok(full.price())
+    assert millions(full.allot()) == {"Alfa": 40, "Beta": 10, "Afore Uno": 30, "Afore Dos": 20}
+    pension = {"kind": "pension", "amount": str(75 * M)}
+    assert code_of(full.allot(classes=[pension])) == "reason_required"
+    pension["reason"] = "Tenedores de largo plazo"
+    assert millions(full.allot(classes=[pension])) == {"Alfa": 20, "Beta": 5, "Afore Uno": 45, "Afore Dos": 30}
+    uno = {"investor": full.investor("Afore Uno"), "amount": str(60 * M)}
+    assert millions(full.allot(classes=[pension], investors=[uno]))["Afore Dos"] == 15
+    assert code_of(full.allot(investors=[uno | {"amount": str(61 * M)}], reason="Ancla")) == "above_demand"
+    assert code_of(full.allot(classes=[pension | {"amount": str(101 * M)}])) == "class_out_of_reach"
+    nothing = [{"investor": full.investor(name), "amount": "0"} for name in ("Alfa", "Afore Uno")]
+    assert code_of(full.allot(investors=nothing, reason="Ancla")) == "allotted_too_little"
+    # Cutting one lifts the others above their share.
+    assert code_of(full.allot(investors=nothing[:1], reason=" . ")) == "reason_required"
+    assert code_of(full.allot(version="stale")) == "allotments_changed"
+
+
+def test_an_approval_covers_only_the_allotments_that_were_shown(full):
+    full.close()
+    ok(full.price())
+    ok(full.allot())
+    shown = full.version()
+    ok(full.allot(investors=[{"investor": full.investor("Beta"), "amount": "0"}], reason="Orden tardía"))
+    assert code_of(full.approve(version=shown)) == "allotments_changed"
+    ok(full.price(90))
+    assert code_of(full.approve()) == "not_allotted"
+
+
+def test_an_issuer_that_needs_two_approvers_needs_them_for_a_book(market, full):
+    Organisation.objects.filter(id=market.issuer.organisation_id).update(needs_second_approver=True)
+    second = hire(market.issuer, "second")
+    full.close()
+    ok(full.price())
+    ok(full.allot())
+    assert [full.approve().status_code for _twice in range(2)] == [202, 202]
+    assert market.notices(second).count("book_proposed") == 1
+    ok(full.allot(reason="Otra"))
+    assert [full.approve(user).status_code for user in (second, market.issuer)] == [202, 200]
+
+
+def test_a_repeated_rfc_is_flagged_until_a_lead_marks_the_one_that_counts(market, full):
+    again = ok(full.key_in(market.other_coordinator, "AFORE UNO SA", "uno-010101-aa1", (50, "9.45")))
+    for name in ("Extranjero A", "Extranjero B"):
+        ok(full.key_in(market.coordinator, name, "XEXX010101000", (1, "9.90")))
+    [twins] = full.demand()["duplicates"]
+    assert (twins["rfc"], twins["is_settled"], full.demand()["demand"]) == ("UNO010101AA1", False, "300000000.00")
+    ok(full.post(market.coordinator, "duplicates/", {"tranche": full.first, "investor": twins["investors"][1]}))
+    assert full.demand()["demand"] == "240000000.00"
+    ok(full.withdraw(market.other_coordinator, again))
+    assert (full.demand()["duplicates"], full.demand()["demand"]) == ([], "250000000.00")
+
+    beta = full.investor("Beta")
+    change = {"kind": "pension", "rfc": "DOS010101AA1"}
+    ok(full.api(market.coordinator).send("put", f"books/{full.id}/investors/{beta}/", change))
+    full.close()
+    assert code_of(full.price()) == "duplicates"
+    ok(full.post(market.coordinator, "duplicates/", {"tranche": full.first, "investor": full.investor("Afore Dos")}))
+    assert "book_set_aside" in market.notices(market.beta)
+    full.finish()
+    record = full.read(market.issuer, "record/")
+    assert record["set_aside"] == [{"tranche": full.first, "investor": beta}]
+    assert verification.holds(verification.verify(record))
+
+
+def test_an_approved_book_is_an_award_like_any_other(market, full):
+    full.finish()
+    tranches = full.read(market.alfa)["tranches"]
+    assert [(one["rate"], one["award"]) for one in tranches] == [("9.50", "40000000.00"), (None, None)]
+    [award] = full.api(market.alfa).read(f"awards/?day={MONDAY}")["results"]
+    assert award["cash"] == "40000000.00"
+    held = dict(CreditUse.objects.values_list("organisation__code", "amount"))
+    assert held == {"ALFA": 40 * M, "BETA": 10 * M, "LEAD": 30 * M, "LEAD2": 20 * M}
+    assert programmes.room(market.programme, on=WEDNESDAY).left == 900 * M
+    assert code_of(full.approve()) == code_of(full.allot()) == code_of(full.price()) == "book_over"
+    assert all(letter_of(notice).paragraphs for notice in Notice.objects.all())
+
+    sandbox.travel_to(at(WEDNESDAY, 10))
+    placing.sweep()
+    delivered = Settlement.objects.exclude(buyer__client="").values_list("buyer__client", "buyer__organisation__code")
+    assert set(delivered) == {("Afore Uno", "LEAD"), ("Afore Dos", "LEAD2")}
+    assert integrity.check()[1] == []
+    full.book.orders.update(steps=[])
+    assert "latest version" in integrity.check()[1][0]
+
+
+@pytest.mark.parametrize("lapses", [True, False])
+def test_a_deal_that_is_cancelled_or_never_approved_frees_its_room_and_credit(market, full, lapses):
+    if lapses:
+        full.close()
+        ok(full.price())
+        ok(full.allot())
+        sandbox.travel_to(end_of(WEDNESDAY))
+        assert code_of(full.approve()) == "book_over"
+        window.sweep()
+    else:
+        ok(full.post(market.issuer, "cancel/", {"reason": "Volatilidad"}))
+    assert code_of(full.order(market.alfa, (1, None))) == "book_cancelled"
+    assert (programmes.room(market.programme, on=MONDAY).left, CreditUse.objects.count()) == (1000 * M, 0)
+    assert letter_of(market.alfa.notices.get(kind="book_cancelled")).facts
+
+
+def test_the_command_verifies_each_copy_offline(market, full, tmp_path, capsys):
+    full.finish()
+    (receipt := tmp_path / "receipt.json").write_text(json.dumps(full.receipt))
+    for user, allotments in ((market.other_coordinator, "passed"), (market.alfa, "skipped")):
+        (record := tmp_path / "record.json").write_text(json.dumps(full.read(user, "record/")))
+        assert command.main([str(record), "--receipt", str(receipt), "--json"]) == 0
+        statuses = {one["name"]: one["status"] for one in json.loads(capsys.readouterr().out)["checks"]}
+        assert (statuses["allocation"], statuses["receipt"]) == (allotments, "passed")
+    assert "Afore" not in record.read_text()
+    record.write_text(record.read_text().replace('"9.50"', '"9.55"'))
+    assert command.main([str(record), "--receipt", str(receipt)]) == 1
+
+
+def _move(record, first, second):
+    record["allotments"][0]["amount"], record["allotments"][1]["amount"] = str(first * M), str(second * M)
+
+
+FORGERIES = {
+    "more than its demand": lambda record: _move(record, 25, 25),
+    "with no reason": lambda record: _move(record, 45, 5),
+    "do not add up": lambda record: record["allotments"].pop(),
+    "not the order that was sealed": lambda record: record["orders"][0]["steps"][0].update(rate="9.00"),
+    "missing or out of place": lambda record: (record["chain"].pop(1), record["orders"].pop(1)),
+    "outside the window": lambda record: record["guidance"][0].update(closes_at=record["chain"][2]["received_at"]),
+    "no other has its RFC": lambda record: record["set_aside"].append(record["allotments"][1]),
+    "counts more than once": lambda record: record["investors"][2].update(rfc="DOS010101AA1"),
+    "above the maximum": lambda record: record["results"][1].update(amount=str(81 * M), rate="8.00"),
+    "before its close": lambda record: record["decision"].update(at=record["terms"]["opens_at"]),
+    "under which the receipt": lambda record: record["guidance"][0]["tranches"][0].update(high="9.99"),
+}
+
+
+def test_a_record_that_the_platform_itself_forged_does_not_verify(market, full):
+    full.finish()
+    honest = full.read(market.issuer, "record/")
+    for expected, forge in FORGERIES.items():
+        record = copy.deepcopy(honest)
+        forge(record)
+        del record["signature"]
+        record["book_digest"] = book_checks.digest_book(record)
+        checks = verification.verify(keys.sign(record), receipt=full.receipt)
+        assert any(expected in fault.detail() for check in checks for fault in check.faults), expected
+    for name in honest:
+        broken = verification.verify({**honest, name: None}, receipt=full.receipt)
+        assert not verification.holds(broken), name
