@@ -51,6 +51,8 @@ def allocating(folder: Path) -> Iterator[Line]:
     seconds, megabytes = json.loads(subprocess.check_output([sys.executable, "-m", "benchmarks.allocation"]))
     is_met = seconds < 1 and megabytes < 300
     yield Line("100,000 bids allocated", f"{seconds:.2f} s, {megabytes:.0f} MB", "< 1 s, 300 MB", is_met)
+    seconds, megabytes = json.loads(subprocess.check_output([sys.executable, "-m", "benchmarks.allocation", "caps"]))
+    yield Line("100,000 bids allocated under caps", f"{seconds:.2f} s, {megabytes:.0f} MB", "< 1 s", seconds < 1)
     rows = [f"{bid['amount']},{bid.get('percent', '')},{bid['rate']}" for bid in random_bids(allocation.BIDS)]
     (sheet := folder / "bids.csv").write_text("\n".join(["amount,percent,rate", *rows]))
     started = time.perf_counter()

@@ -50,7 +50,9 @@ LONGEST_STALL = 30
 _BID = re.compile(r"/auctions/\d+/bid/|/api/v1/auctions/\d+/bids/|(/api/v1)?/(pad/(send/)?|releases/.*)")
 _ORDER = re.compile(r"(/api/v1)?/books/\d+/(orders|releases)/.*")
 _DESK_BID = re.compile(r"/auctions/\d+/desk/|/api/v1/auctions/\d+/desk-bids/")
-_DECISION = re.compile(r"/auctions/\d+/(cutoff|outage)/|/api/v1/auctions/\d+/(decision|outages|outages/resolve)/")
+_DECISION = re.compile(
+    r"/auctions/\d+/(cutoff|outage|extension)/|/api/v1/auctions/\d+/(decision|outages|outages/resolve|extensions/.+)/"
+)
 _SHEET = re.compile(r"/api/v1/.*(/sheet|/sheet/preview|/import|route-statistics)/")
 # A fifty-year compounded note takes as long as a large sheet.
 _CALCULATION = re.compile(r"/calculator/|/api/v1/calculator/.*")

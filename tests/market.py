@@ -50,7 +50,9 @@ def key():
 
 
 def draft(amount=None, rate="7.00", percent=None, client=""):
-    return Draft(amount and Decimal(amount), percent and Decimal(percent), Decimal(rate), client)
+    return Draft(
+        amount and Decimal(amount), percent and Decimal(percent), None if rate == "NC" else Decimal(rate), client
+    )
 
 
 def hire(colleague, username, *permissions, **more):

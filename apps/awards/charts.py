@@ -59,12 +59,12 @@ def demand_curve(
         else {"x": x.at(taken), "y": y.at(allocation.cutoff), "rate": allocation.cutoff},
         "bars": bars,
         "marks": list(_mark_steps(shown, own_bids, x, y)),
-        "own_bids_beyond": sum(bid.offer.rate > shown[-1].cutoff for bid in own_bids),
+        "own_bids_beyond": sum(bid.offer.rate is not None and bid.offer.rate > shown[-1].cutoff for bid in own_bids),
     }
 
 
 def _mark_steps(shown: Sequence[Rung], own_bids: Sequence[Disclosed], x: Axis, y: Axis) -> Iterable[Chart]:
-    by_rate: dict[Decimal, list[Disclosed]] = defaultdict(list)
+    by_rate: dict[Decimal | None, list[Disclosed]] = defaultdict(list)
     for bid in own_bids:
         by_rate[bid.offer.rate].append(bid)
     for rung in shown:

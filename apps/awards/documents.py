@@ -104,7 +104,7 @@ def book_report(user: User, auction: Auction) -> File:
         standing = books.standing_now(auction, rows)
         allocation = standing.allocate(Choice(None))
     amount = allocation.amount or standing.convert_amount(auction.target)
-    rungs = standing.rungs(amount)
+    rungs = standing.rungs(amount, chosen_titles=allocation.chosen_titles)
     listed = results.listed(rows)
     return _render(
         "libro",

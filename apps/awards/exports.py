@@ -8,6 +8,7 @@ from django.utils.translation import gettext as _
 from apps.awards.queries import allotments, clients, results
 from apps.awards.wording import name_status
 from apps.bids.models import Bid, Channel
+from apps.bids.rules.entry import Offer
 from apps.convocatorias import wording
 from apps.convocatorias.models import Auction
 from apps.core import downloads
@@ -23,6 +24,10 @@ _NOTHING = Decimal("0.00")
 def _name_unit(heading: str, unit: str) -> str:
     """A column that names no unit is in pesos, as programs that read these files expect."""
     return heading if unit == "MXN" else f"{heading} ({unit})"
+
+
+def _rate_cell(offer: Offer) -> Value:
+    return offer.quote if offer.rate is None else offer.rate
 
 
 def _head_price_and_cash(auction: Auction) -> list[str]:
@@ -41,13 +46,23 @@ def book(user: User, auction: Auction, extension: str) -> File:
     own = allotments.identify_bids(user, auction) if user.is_bidder else {}
     if user.is_bidder:
         header += [_("Your reference"), _("In your register")]
+    shows_trims = auction.is_decided and auction.cap_percent is not None
+    if shows_trims:
+        header.append(_("Trimmed by the cap"))
     channels = {channel.value: str(channel.label) for channel in Channel}
 
     def row(bid: Bid) -> list[Value]:
         strike = getattr(bid, "strike", None)
         award = getattr(bid, "award", None)
         client = own[bid.folio].text if bid.folio in own else bid.client
-        cells: list[Value] = [bid.folio, bid.submission.bidder_name, client, bid.amount, bid.percent, bid.rate]
+        cells: list[Value] = [
+            bid.folio,
+            bid.submission.bidder_name,
+            client,
+            bid.amount,
+            bid.percent,
+            _rate_cell(bid.offer),
+        ]
         cells += [f"{day_of(bid.received_at)} {stamp(bid.received_at)}", channels[bid.submission.channel]]
         cells.append(strike.reason if strike else "")
         if award:
@@ -57,6 +72,8 @@ def book(user: User, auction: Auction, extension: str) -> File:
         if user.is_bidder:
             entry = own[bid.folio].client
             cells += [bid.reference, entry.label if entry.id else ""]
+        if shows_trims:
+            cells.append(_("Yes") if hasattr(bid, "trim") else "")
         return cells
 
     return downloads.sheet(f"posturas {auction}", extension, header, map(row, rows))
@@ -94,7 +111,7 @@ def firm_day(user: User, day: date, extension: str, *, only_won: bool) -> File:
             one.client.contract,
             one.client.rfc,
             name_status(one.status),
-            one.offer.rate,
+            _rate_cell(one.offer),
             one.titles,
             auction.currency,
             None if one.price is None else round(one.price, auction.price_decimals),

@@ -67,6 +67,7 @@ class Ending(models.TextChoices):
     DECLARED = "declared", _("The issuer declared it void.")
     LAPSED = "lapsed", _("The issuer did not decide within two hours of the close.")
     NO_BIDS = "no_bids", _("No valid bid was received.")
+    NO_RATE = "no_rate", _("No competitive bid sets a rate.")
 
 
 class Result(models.Model):
@@ -108,6 +109,9 @@ class Result(models.Model):
     bidders = models.PositiveIntegerField()
     winning_bids = models.PositiveIntegerField()
     winners = models.PositiveIntegerField()
+    # Null unless the convocatoria takes non-competitive bids, or has a cap.
+    noncompetitive = _money(null=True)
+    trimmed_bids = models.PositiveIntegerField(null=True)
 
     # True on a copy from which `queries.disclosure` has withheld all but the amount and the rate.
     is_brief = False
@@ -150,6 +154,20 @@ class Award(models.Model):
 
     class Meta:
         constraints = [models.CheckConstraint(name="award_has_titles", condition=models.Q(titles__gt=0))]
+        triggers = append_only()
+
+    @property
+    def amount(self) -> Decimal:
+        return face_of(self.titles)
+
+
+class Trim(models.Model):
+    """A bid that the allocation reached and its firm's cap cut. Only `titles` of it counted, which may be none."""
+
+    bid = models.OneToOneField(Bid, models.PROTECT, primary_key=True, related_name="trim")
+    titles = models.BigIntegerField()
+
+    class Meta:
         triggers = append_only()
 
     @property

@@ -94,6 +94,10 @@ def _figures_of_the_book(result: Result) -> Facts:
         (_("Valid bids, and those that won"), f"{result.bids:,} / {result.winning_bids:,}"),
         (_("Bidders, and those that won"), f"{result.bidders:,} / {result.winners:,}"),
     ]
+    if result.noncompetitive is not None:
+        facts.append((_("To non-competitive bids"), _face_text(result.noncompetitive, result)))
+    if result.trimmed_bids is not None:
+        facts.append((_("Bids trimmed by the cap"), f"{result.trimmed_bids:,}"))
     if result.struck:
         facts.append((_("Bids struck out"), f"{result.struck:,}"))
     if result.top_up:

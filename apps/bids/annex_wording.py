@@ -40,6 +40,8 @@ def form_of(auction: Auction) -> Form:
         _("Give your Código de Operación in the call or the e-mail, never on this form."),
         _("A bid counts from when the control desk keys it, which must be before the close."),
     ]
+    if auction.noncompetitive_percent:
+        advice.insert(1, _("For a non-competitive bid, give an amount and write NC as its rate."))
     return Form(
         facts=[
             (_("Issuer"), auction.issuer.name),

@@ -59,7 +59,7 @@ def _list_in_lines(bids: list[Bid], auction: Auction, *, is_own: bool) -> Listin
             client += f" · {bid.reference}"
         first, *rest = textwrap.wrap(client, _CLIENT_WIDTH)
         amount = whole(bid.amount) if bid.amount else ""
-        lines.append(_LINE.format(bid.folio, amount, bid.percent or "", bid.rate, first))
+        lines.append(_LINE.format(bid.folio, amount, bid.percent or "", bid.quote, first))
         lines += [_LINE.format("", "", "", "", part) for part in rest]
     blocks = ["\n".join(lines[start : start + _LINES_IN_A_BLOCK]) for start in range(0, len(lines), _LINES_IN_A_BLOCK)]
     amount_heading = f"{_('Amount')} ({auction.amount_unit})"

@@ -92,7 +92,8 @@ class Bid(models.Model):
     organisation = models.ForeignKey(Organisation, models.PROTECT, db_index=False)
     titles = models.BigIntegerField(null=True)
     percent = models.SmallIntegerField(null=True)
-    rate_bp = models.SmallIntegerField()
+    # Null for a non-competitive bid.
+    rate_bp = models.SmallIntegerField(null=True)
     client = models.CharField(max_length=120, blank=True)
     received_at = models.DateTimeField()
     salt = models.CharField(max_length=32)
@@ -131,6 +132,9 @@ class Bid(models.Model):
         constraints = [
             models.UniqueConstraint(name="one_bid_per_folio", fields=["auction", "folio"]),
             models.CheckConstraint(name="bid_has_a_size", condition=Q(titles__isnull=False) | Q(percent__isnull=False)),
+            models.CheckConstraint(
+                name="percentage_has_a_rate", condition=Q(rate_bp__isnull=False) | Q(percent__isnull=True)
+            ),
             models.CheckConstraint(name="bid_in_range", condition=Q(titles__gte=100, percent__range=(1, 100))),
         ]
 
@@ -143,8 +147,12 @@ class Bid(models.Model):
         return self.offer.amount
 
     @property
-    def rate(self) -> Decimal:
+    def rate(self) -> Decimal | None:
         return self.offer.rate
+
+    @property
+    def quote(self) -> str:
+        return self.offer.quote
 
 
 class Strike(models.Model):

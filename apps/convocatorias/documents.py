@@ -8,7 +8,7 @@ def convocatoria(auction: Auction) -> downloads.File:
         "auction": auction,
         "sections": wording.sections(auction, as_published=True),
         "taking_part": wording.taking_part(),
-        "moved": wording.dates(auction) if auction.round else None,
+        "moved": wording.dates(auction) if auction.round or auction.extensions.exists() else None,
     }
     return downloads.named(
         f"convocatoria {auction}",

@@ -81,7 +81,10 @@ class _OfferForm(RatingsForm, EditForm):
     """What a first issue and a reopening both give. `groups` shows whichever of these fields a form has."""
 
     layout = (
-        (_("The offer"), "programme reopens target maximum amount_unit indicative_rate mode tie"),
+        (
+            _("The offer"),
+            "programme reopens target maximum amount_unit indicative_rate mode tie cap_percent noncompetitive_percent",
+        ),
         (_("The note"), "currency reference basis days coupon_days pricing"),
         (_("Dates"), "auction_date opens_at closes_at issue_date settlement_date"),
         (
@@ -101,6 +104,14 @@ class _OfferForm(RatingsForm, EditForm):
     )
     mode = forms.ChoiceField(label=_("Allocation"), choices=Mode.choices)
     tie = forms.ChoiceField(label=_("Ties at the cut-off"), choices=Tie.choices)
+    cap_percent = forms.IntegerField(
+        label=_("Cap for one participant (%)"), required=False, help_text=_("Of the chosen amount. Empty means no cap.")
+    )
+    noncompetitive_percent = forms.IntegerField(
+        label=_("Part for non-competitive bids (%)"),
+        required=False,
+        help_text=_("They give no rate, and are served first. Empty means that none are taken."),
+    )
 
     auction_date = DayField(label=_("Auction date"))
     opens_at = HourField(label=_("Opens"), initial=time(12), help_text=_("Mexico City time."))
@@ -253,6 +264,16 @@ class InvestorForm(forms.Form):
 
 class OutageForm(KeyedForm):
     reason = forms.CharField(label=_("What failed"), max_length=300, help_text=_("Every participant reads this."))
+
+
+class ExtensionForm(KeyedForm):
+    closes_at = HourField(label=_("New close"), help_text=_("Mexico City time, on the same day."))
+    reason = forms.CharField(label=_("Reason"), max_length=250, help_text=_("Every participant reads this."))
+
+
+class ExtensionAnswerForm(KeyedForm):
+    request_id = forms.IntegerField(min_value=1, max_value=2**62, widget=forms.HiddenInput)
+    answer = forms.ChoiceField(choices=[("agree", ""), ("decline", "")], widget=forms.HiddenInput)
 
 
 class ResolutionForm(KeyedForm):

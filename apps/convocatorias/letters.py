@@ -4,7 +4,7 @@ from django.urls import reverse
 from django.utils.translation import gettext
 
 from apps.convocatorias import documents, wording
-from apps.convocatorias.models import Auction, Outage, Resolution
+from apps.convocatorias.models import Auction, ExtensionRequest, Outage, Resolution
 from apps.convocatorias.queries import auctions, lines
 from apps.core.downloads import File
 from apps.core.figures import day, moment
@@ -107,6 +107,28 @@ def opened(user: User, params: Params) -> Letter:
 def closing_soon(user: User, params: Params) -> Letter:
     auction = auction_of(params)
     return about(auction, gettext("A bid that arrives at or after the close is refused."), wording.dates(auction)[:1])
+
+
+@kind("extension_asked", _("%(ticker)s: the coordinator asks to extend the window"))
+def extension_asked(user: User, params: Params) -> Letter:
+    asked = ExtensionRequest.objects.get(id=params["request"])
+    text = gettext("The window stays as it is unless you agree before it closes.")
+    facts = [(gettext("Bidding closes"), moment(asked.replaces)), (gettext("New close"), moment(asked.closes_at))]
+    return Letter([text], [*facts, (gettext("Reason"), asked.reason)], reverse("extension", args=[params["auction"]]))
+
+
+@kind("extension_declined", _("%(ticker)s: the issuer declined to extend the window"))
+def extension_declined(user: User, params: Params) -> Letter:
+    auction = auction_of(params)
+    return about(auction, gettext("The window stays as it is, and bids already acknowledged stand."), [])
+
+
+@kind("extended", _("%(ticker)s: the window is extended"))
+def extended(user: User, params: Params) -> Letter:
+    auction = auction_of(params)
+    extension = auction.extensions.get(id=params["extension"])
+    facts = [(gettext("New close"), moment(extension.closes_at)), (gettext("Reason"), extension.reason)]
+    return about(auction, gettext("Bids already acknowledged stand, and the codes stay the same."), facts)
 
 
 @kind("closed", _("%(ticker)s has closed: the book is ready"))

@@ -125,6 +125,14 @@ _FROZEN = """
     IF TG_OP = 'UPDATE' AND OLD.state = 'offered' AND to_jsonb(NEW) - 'closes_at' = to_jsonb(OLD) - 'closes_at' THEN
         RETURN NEW;
     END IF;
+    IF TG_OP = 'UPDATE' AND OLD.state IN ('published', 'open') AND NEW.closes_at > OLD.closes_at THEN
+        IF to_jsonb(NEW) - 'closes_at' = to_jsonb(OLD) - 'closes_at' AND EXISTS (
+            SELECT FROM convocatorias_extension e
+            WHERE (e.auction_id, e.round, e.replaces, e.closes_at) = (OLD.id, OLD.round, OLD.closes_at, NEW.closes_at)
+        ) THEN
+            RETURN NEW;
+        END IF;
+    END IF;
     IF TG_OP = 'DELETE' OR NEW.state = 'draft' OR OLD.state IN ('allocated', 'void', 'cancelled')
         OR to_jsonb(NEW) - moving <> to_jsonb(OLD) - moving THEN
         RAISE EXCEPTION 'A published convocatoria cannot change';
@@ -164,6 +172,9 @@ class Auction(models.Model):
     mode = models.CharField(max_length=10, choices=Mode)
     basis = models.CharField(max_length=10, choices=Basis)
     tie = models.CharField(max_length=10, choices=Tie)
+    # Of the chosen amount: the most that one firm may win, and the part for bids with no rate. None is off.
+    cap_percent = models.PositiveSmallIntegerField(null=True)
+    noncompetitive_percent = models.PositiveSmallIntegerField(null=True)
     reference = models.CharField(max_length=20, blank=True)
     indicative_rate = models.DecimalField(max_digits=4, decimal_places=2, null=True)
     coupon_days = models.PositiveSmallIntegerField(null=True)
@@ -368,6 +379,7 @@ class Happening(models.TextChoices):
     PUBLISHED = "published", _("Convocatoria published")
     OPENED = "opened", _("Bidding opened")
     CLOSING_SOON = "closing_soon", _("Bidders reminded of the close")
+    EXTENDED = "extended", _("Window extended")
     CLOSED = "closed", _("Bidding closed")
     OUTAGE = "outage", _("Outage declared")
     CONTINUED = "continued", _("Continued through the control desk")
@@ -443,6 +455,40 @@ class Suspension(models.Model):
 
     class Meta:
         constraints = [models.UniqueConstraint(name="one_suspension_per_round", fields=["auction", "round"])]
+        triggers = append_only()
+
+
+class ExtensionRequest(models.Model):
+    """The coordinator asks for a later close, for the auction and any linked to it. Only the two parties know."""
+
+    auction = models.ForeignKey(Auction, models.PROTECT, related_name="extension_requests")
+    replaces = models.DateTimeField()
+    closes_at = models.DateTimeField()
+    reason = models.CharField(max_length=250)
+    by = models.ForeignKey(User, models.PROTECT, db_index=False, related_name="+")
+    at = models.DateTimeField()
+    declined_at = models.DateTimeField(null=True)
+
+
+class Extension(models.Model):
+    """A later close, which the issuer agreed to while the one that it `replaces` was still to come."""
+
+    auction = models.ForeignKey(Auction, models.PROTECT, related_name="extensions", db_index=False)
+    round = models.PositiveSmallIntegerField()
+    replaces = models.DateTimeField()
+    closes_at = models.DateTimeField()
+    reason = models.CharField(max_length=250)
+    asked_by = models.ForeignKey(User, models.PROTECT, db_index=False, related_name="+")
+    agreed_by = models.ForeignKey(User, models.PROTECT, db_index=False, related_name="+")
+    at = models.DateTimeField()
+
+    class Meta:
+        constraints = [
+            models.UniqueConstraint(name="one_extension_per_close", fields=["auction", "replaces"]),
+            models.CheckConstraint(
+                name="extended_before_the_close", condition=Q(at__lt=F("replaces"), replaces__lt=F("closes_at"))
+            ),
+        ]
         triggers = append_only()
 
 

@@ -11,6 +11,11 @@ def book(auction_id: int) -> str:
     return f"book:{auction_id}"
 
 
+def extension(auction_id: int) -> str:
+    """A later close was asked for or declined, which only the parties know."""
+    return f"extension:{auction_id}"
+
+
 def bids(organisation_id: int) -> str:
     """A firm has sent bids, in any auction."""
     return f"bids:{organisation_id}"

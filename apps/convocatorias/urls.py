@@ -1,6 +1,6 @@
 from django.urls import path
 
-from apps.convocatorias.views import bases, desk, drafts, frame, isins, market, programmes, running
+from apps.convocatorias.views import bases, desk, drafts, extensions, frame, isins, market, programmes, running
 
 urlpatterns = [
     path("live/", frame.board_stream, name="board-stream"),
@@ -17,6 +17,7 @@ urlpatterns = [
     path("auctions/<int:auction_id>/participants/<int:organisation_id>/reissue/", running.reissue, name="reissue"),
     path("auctions/<int:auction_id>/participants/<int:organisation_id>/line/", running.accept_line, name="accept-line"),
     path("auctions/<int:auction_id>/outage/", running.outage, name="outage"),
+    path("auctions/<int:auction_id>/extension/", extensions.extension, name="extension"),
     path("programmes/", programmes.index, name="programmes"),
     path("programmes/new/", programmes.edit, name="new-programme"),
     path("programmes/<int:programme_id>/edit/", programmes.edit, name="edit-programme"),

@@ -95,8 +95,18 @@ def offer(auction: Auction) -> Facts:
         *facts,
         (_("Allocation"), str(Mode(auction.mode).label)),
         (_("Ties at the cut-off"), str(Tie(auction.tie).label)),
+        *_state_shares(auction),
         (_("Price basis"), str(Basis(auction.basis).label)),
     ]
+
+
+def _state_shares(auction: Auction) -> Facts:
+    shares = {
+        _("Cap for one participant"): auction.cap_percent,
+        _("Non-competitive bids (NC)"): auction.noncompetitive_percent,
+    }
+    text = _("Up to %(percent)s%% of the chosen amount")
+    return [(label, text % {"percent": percent}) for label, percent in shares.items() if percent]
 
 
 def dates(auction: Auction, *, as_published: bool = False) -> Facts:

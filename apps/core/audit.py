@@ -56,6 +56,8 @@ class Action(TextChoices):
     VENUE_SAVED = "venue_saved", _("Venue saved")
     LISTING_SAVED = "listing_saved", _("Listing saved")
     MEMBERSHIP_SET = "membership_set", _("Membership set")
+    EXTENSION_ASKED = "extension_asked", _("Extension asked for")
+    EXTENSION_DECLINED = "extension_declined", _("Extension declined")
     SUSPENSION_SET = "suspension_set", _("Suspension set or lifted")
     ORDER_AMEND_SENT = "order_amend_sent", _("Amendment of an order sent")
     ORDER_CANCEL_SENT = "order_cancel_sent", _("Cancellation of an order sent")

@@ -74,6 +74,9 @@ _PRIMARY = [
     (PARTIES, "edit-auction link delete-auction outage cutoff strike"),
     (PARTIES, "api:link api:resolve api:strike api:preview api:decision"),
     (PARTIES, "isin api:isin"),
+    (PARTIES, "extension api:extension-request"),
+    ({"issuer"}, "api:extension-answer"),
+    (IN_THE_AUCTION, "api:extensions"),
     (USERS, "api:rating-scales"),
     ({"issuer"}, "publish api:publish"),
     # Both are told that nothing is due yet. Only the issuer can publish the notice.

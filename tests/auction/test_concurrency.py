@@ -12,11 +12,14 @@ from apps.awards.models import Award, Result
 from apps.awards.rules import verification
 from apps.awards.rules.clients import Part
 from apps.awards.services.clients import assign
-from apps.bids.models import Bid
+from apps.bids.models import Bid, FirmLimits, HeldSet
+from apps.bids.queries import seats
+from apps.bids.services import holds, intake
 from apps.convocatorias.services import window
 from apps.convocatorias.services.locks import lock
 from apps.core import sandbox
 from scripts.server import eventually
+from tests.auction.test_extensions import LATER, agree, ask
 from tests.clientele import correct, register
 from tests.market import M, draft
 from tests.races import attempt
@@ -144,3 +147,31 @@ def test_a_split_and_a_correction_cannot_both_give_away_the_same_titles(shared_m
     ) as outcomes:
         pass
     assert len({"already_split", "totals_differ"}.intersection(outcomes)) == 1
+
+
+def test_an_agreement_that_waits_for_the_lock_past_the_close_does_not_reopen_the_window(shared_market):
+    market, auction = shared_market, shared_market.open()
+    asked = ask(market, auction)
+    actions = (lambda: agree(market, auction, asked), lambda: market.bid(market.alfa, auction, draft(M)))
+    with queued_behind([auction], *actions) as outcomes:
+        sandbox.travel_to(auction.closes_at)
+    assert outcomes == ["window_closed", "auction_closed"] and not auction.extensions.exists()
+
+
+def test_what_waits_behind_an_agreement_that_commits_after_the_old_close_finds_the_window_open(shared_market):
+    market, auction = shared_market, shared_market.open()
+    asked = ask(market, auction)
+    FirmLimits.objects.create(organisation=market.beta.organisation, release_above=M)
+    seat = seats.own_seat(market.beta, auction.id)
+    intake.submit(by=market.beta, seat=seat, code=seat.code, drafts=[draft(2 * M)], key="held")
+    actions = (lambda: market.bid(market.alfa, auction, draft(M)), window.sweep, holds.sweep)
+    with ThreadPoolExecutor(len(actions)) as pool:
+        with transaction.atomic():
+            agree(market, auction, asked)
+            pool.submit(attempt, sandbox.travel_to, auction.closes_at).result()
+            futures = [pool.submit(attempt, action) for action in actions]
+            eventually(lambda: waiting() == len(actions))
+        receipt, *_sweeps = [future.result() for future in futures]
+    auction.refresh_from_db()
+    assert (auction.state, auction.closes_at, receipt["bids"][0]["folio"]) == ("open", LATER, 1)
+    assert HeldSet.objects.get().state == "awaiting_release"

@@ -30,6 +30,16 @@ def test_allocate_prints_json_and_tables(sheet):
     assert "100,000,080.00" in cebur(*options).stdout
 
 
+def test_allocate_says_what_a_cap_trimmed_however_a_firm_is_spelt(sheet):
+    sheet.write_text("monto,tasa,postor\n10000000,NC,Álamo\n60000000,7.10,ALAMO\n90000000,7.20,Beta\n")
+    options = ["allocate", sheet, "--amount", "100000000", "--cap", "50", "--noncompetitive", "10"]
+    answer = json.loads(cebur(*options, "--json").stdout)
+    assert answer["noncompetitive"] == "10000000.00"
+    trims = [(bid["rate"], bid.get("trimmed_to")) for bid in answer["bids"]]
+    assert trims == [("NC", None), ("7.10", "40000000.00"), ("7.20", "50000000.00")]
+    assert "Trimmed to" in cebur(*options).stdout
+
+
 @pytest.mark.parametrize(
     ("arguments", "named"),
     [
@@ -39,6 +49,8 @@ def test_allocate_prints_json_and_tables(sheet):
         (["allocate", "SHEET", "--amount", "10000", "--coupon-days", "361"], "coupon period"),
         (["allocate", "SHEET", "--amount", "10000", "--coupon-days", "28", "--basis", "discount"], "no coupon"),
         (["allocate", "SHEET", "--amount", "10000", "--unit", "UDI"], "--udi"),
+        (["allocate", "SHEET", "--amount", "10000", "--cap", "35"], "bidder"),
+        (["allocate", "SHEET", "--amount", "10000", "--noncompetitive", "100"], "--noncompetitive"),
         (["allocate", "missing.csv", "--amount", "10000"], "missing.csv"),
         (["verify", "SHEET"], "not valid JSON"),
         (["verify", "SHEET", "--key", "SHEET", "--any-key"], "not allowed with"),

@@ -10,6 +10,7 @@ from apps.awards.queries import disclosure
 from apps.awards.queries.allotments import DayRow
 from apps.awards.queries.books import Choice
 from apps.awards.rules.allotments import ClientAward
+from apps.bids.api.fields import Quote
 from apps.core.rest.fields import Day, Figure, Id, Input
 from apps.participants.access import caller
 
@@ -89,13 +90,16 @@ class Figures(s.Serializer):
 
 class Outcome(Figures):
     interest_cost = Figure()
+    noncompetitive = _maybe(help_text="What the bids with no rate got. Only for whoever sees the book.")
+    trimmed_bids = s.IntegerField(allow_null=True, help_text="How many the cap cut. Only for whoever sees the book.")
 
 
 class Rung(s.Serializer):
     cutoff = Figure()
     bids = s.IntegerField()
     demand = Figure()
-    cumulative = Figure()
+    trimmed = Figure(help_text="What the cap took off this rate. `demand` is the rest.")
+    cumulative = Figure(help_text="It starts from what the non-competitive bids get.")
     outcome = Outcome()
 
 
@@ -103,6 +107,7 @@ class Stake(s.Serializer):
     organisation = s.IntegerField()
     name = s.CharField()
     bids = s.IntegerField()
+    trimmed_bids = s.IntegerField()
     demand = Figure()
     amount = Figure()
     cash = Figure()
@@ -166,12 +171,16 @@ class Award(s.Serializer):
     folio = s.IntegerField()
     organisation = s.IntegerField(source="organisation_id")
     client = s.CharField(allow_blank=True)
-    rate = Figure()
+    rate = Quote(source="quote")
+    is_trimmed = s.SerializerMethodField(help_text="Its firm's cap cut it.")
     allocated = Figure(source="award.amount")
     price = Price(source="award.price", allow_null=True)
     cash = Figure(source="award.cash")
     reference = s.CharField(required=False, allow_blank=True, help_text="The firm's own. Nobody else gets this field.")
     client_id = s.IntegerField(required=False, allow_null=True, help_text="In the firm's register. Only it gets this.")
+
+    def get_is_trimmed(self, bid: Any) -> bool:
+        return hasattr(bid, "trim")
 
     def to_representation(self, instance: Any) -> dict[str, Any]:
         shown = super().to_representation(instance)
@@ -276,7 +285,8 @@ class DayAward(s.Serializer):
     contract = s.CharField(source="allotment.client.contract", allow_blank=True)
     rfc = s.CharField(source="allotment.client.rfc", allow_blank=True)
     status = s.CharField(source="allotment.status", help_text="won, lost, struck, or void if its auction is.")
-    rate = Figure(source="allotment.offer.rate")
+    rate = Quote(source="allotment.offer.quote")
+    is_trimmed = s.BooleanField(source="allotment.is_trimmed", help_text="The firm's cap cut the bid.")
     titles = s.IntegerField(source="allotment.titles")
     currency = s.CharField(source="auction.currency", help_text="Of the price.")
     price = _maybe(source="allotment.price")

@@ -66,7 +66,7 @@ def read_bids(user: User, auction: Auction) -> tuple[list[Allotment], list[Holdi
     corrected = clients.read_corrections(auction, user.organisation_id)
     rows = bids.bids(user, auction).values_list(
         *("folio", "reference", "titles", "percent", "rate_bp", "client", "registered_client", "strike"),
-        *("award__titles", "award__price", "award__cash"),
+        *("award__titles", "award__price", "award__cash", "trim"),
         named=True,
     )
     namings = {row.folio: Naming(row.client, row.registered_client) for row in rows} | corrected
@@ -81,6 +81,7 @@ def read_bids(user: User, auction: Auction) -> tuple[list[Allotment], list[Holdi
             price=row.award__price,
             cash=row.award__cash or NO_CASH,
             is_struck=row.strike is not None,
+            is_trimmed=row.trim is not None,
             is_void=auction.state == State.VOID,
             is_corrected=row.folio in corrected,
             may_be_corrected=bool(row.award__titles),

@@ -48,7 +48,7 @@ class Entry(NamedTuple):
     folio: int
     titles: int | None
     percent: int | None
-    rate_bp: int
+    rate_bp: int | None
     id: int
     organisation_id: int
     struck: int | None
@@ -64,6 +64,7 @@ class Stake(NamedTuple):
     amount: Decimal
     cash: Decimal
     winning_bids: int = 0
+    trimmed_bids: int = 0
 
 
 @dataclass(slots=True)
@@ -73,6 +74,7 @@ class _Sums:
     wanted_titles: int = 0
     won_titles: int = 0
     centavos: int = 0
+    trimmed_bids: int = 0
 
 
 @dataclass(frozen=True)
@@ -139,9 +141,13 @@ class Standing:
         """Returns the face value, in the note's currency, that an amount in the auction's unit comes to."""
         return face_of(self.auction.sizing.count_titles(amount))
 
-    def rungs(self, face: Decimal) -> list[Rung]:
+    def rungs(self, face: Decimal, *, chosen_titles: int = 0) -> list[Rung]:
         """Returns what each cut-off would bring of a face value in the note's currency."""
-        return ladder(self.book, titles_of(face), top_up=self.top_up)
+        return ladder(self.book, titles_of(face), top_up=self.top_up, chosen=chosen_titles)
+
+    @property
+    def noncompetitive_demand(self) -> Decimal:
+        return face_of(self.book.noncompetitive.fixed)
 
     def demand_titles(self, allocation: Allocation) -> int:
         """Returns the valid demand. With nothing issued, percentages count at the target."""
@@ -162,6 +168,8 @@ class Standing:
             own.winning_bids += 1
             own.won_titles += share.titles
             own.centavos += share.centavos
+        for folio in allocation.trims:
+            sums[self.valid[folio].organisation_id].trimmed_bids += 1
         names = dict(Organisation.objects.filter(id__in=sums).values_list("id", "name"))
         found = [
             Stake(
@@ -172,6 +180,7 @@ class Standing:
                 amount=face_of(own.won_titles),
                 cash=scaled(own.centavos, 2),
                 winning_bids=own.winning_bids,
+                trimmed_bids=own.trimmed_bids,
             )
             for organisation, own in sums.items()
         ]
@@ -190,12 +199,13 @@ def standing_of(auction: Auction, rows: QuerySet[Bid], reference: ReferenceRate 
     """Builds the book of these bids. The caller has the right to these rows."""
     entries = list(map(Entry._make, rows.values_list(*Entry._fields[:-1], "strike")))
     valid = {entry.folio: entry for entry in entries if entry.struck is None}
+    firms = {folio: entry.organisation_id for folio, entry in valid.items()} if method.cap_percent else None
     return Standing(
         auction,
         valid,
         sorted(entry.folio for entry in entries if entry.struck is not None),
         {entry.organisation_id for entry in entries},
-        Book((entry[:4] for entry in valid.values()), method),
+        Book((entry[:4] for entry in valid.values()), method, firms),
         reference,
         top_up_offer(auction) is not None,
     )

@@ -133,7 +133,7 @@ def list_own_rates(user: User, auction: Auction) -> list[Decimal]:
     if not user.may_view:
         return []
     sent = bids.bids(user, auction).order_by("rate_bp").values_list("rate_bp", flat=True).distinct()
-    return [scaled(rate_bp, 2) for rate_bp in sent[:MOST_OWN_RATES]]
+    return [scaled(rate_bp, 2) for rate_bp in sent[:MOST_OWN_RATES] if rate_bp is not None]
 
 
 def _list_announced(auction: Auction) -> QuerySet[Result]:

@@ -32,6 +32,8 @@ _BRIEF = {
 def narrow_result(result: Result) -> Result:
     """Returns a copy with only what may be known without the book. A withheld figure is None."""
     shown = copy.copy(result)
+    # Either may be of a single rival.
+    shown.noncompetitive = shown.trimmed_bids = None
     auction = result.auction
     if not auction.is_auctioned or (result.bidders < FEWEST_BIDDERS and not auction.discloses_book):
         shown.is_brief = True

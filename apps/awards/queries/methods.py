@@ -24,6 +24,8 @@ def _build_by_bases(auction: Auction, reference_rate: Decimal | None) -> Method:
         auction.price_decimals,
         sizing=auction.sizing,
         settlement_udi=auction.settlement_udi,
+        cap_percent=auction.cap_percent,
+        noncompetitive_percent=auction.noncompetitive_percent,
     )
 
 

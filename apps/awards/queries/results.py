@@ -5,14 +5,15 @@ from decimal import Decimal
 from typing import Any, NamedTuple
 
 from django.db.models import Count, F, QuerySet, Sum
+from django.db.models.functions import Coalesce
 from django.http import Http404
 from django.utils.translation import gettext as _
 
-from apps.awards.models import Result
+from apps.awards.models import Result, Trim
 from apps.awards.queries import books, disclosure
 from apps.awards.queries.books import Choice, Standing
 from apps.awards.queries.methods import restore_method
-from apps.awards.rules.allocation import Allocation, Book
+from apps.awards.rules.allocation import Allocation, Book, Stated
 from apps.awards.rules.ladder import Rung, ladder
 from apps.bids.models import Bid
 from apps.bids.queries import bids
@@ -22,6 +23,9 @@ from apps.convocatorias.queries import auctions
 from apps.core.money import face_of, titles_of
 from apps.participants.models import User
 from apps.rates.models import ReferenceRate
+
+# Non-competitive bids are served first, so they sort below any rate.
+_RANK = Coalesce("rate_bp", -10_000)
 
 
 class Lot(NamedTuple):
@@ -65,7 +69,7 @@ class Disclosed(NamedTuple):
     folio: int
     titles: int | None
     percent: int | None
-    rate_bp: int
+    rate_bp: int | None
     is_own: bool
     is_struck: bool
     won: int | None
@@ -98,12 +102,14 @@ def with_results(rows: QuerySet[Auction]) -> QuerySet[Auction]:
 
 
 def with_awards(rows: QuerySet[Bid]) -> QuerySet[Bid]:
-    return rows.select_related("award")
+    return rows.select_related("award", "trim")
 
 
 def listed(book: QuerySet[Bid]) -> QuerySet[Bid]:
     """Adds all that a page of the book shows, and puts the best rate first."""
-    return with_awards(book).select_related("submission__user", "strike__by").order_by("rate_bp", "folio")
+    return (
+        with_awards(book).select_related("submission__user", "strike__by").alias(rank=_RANK).order_by("rank", "folio")
+    )
 
 
 def awarded_bids(user: User, auction: Auction) -> QuerySet[Bid]:
@@ -145,7 +151,7 @@ def position(user: User, auction: Auction) -> Position | None:
 def disclosed(user: User, auction: Auction) -> QuerySet[Bid, Any]:
     """Returns the fields of `Disclosed`, best rate first."""
     rows = bids.nameless_book(user, auction).annotate(won=F("award__titles"), price=F("award__price"))
-    return rows.order_by("rate_bp", "folio")
+    return rows.alias(rank=_RANK).order_by("rank", "folio")
 
 
 def replayed(found: Result, rows: QuerySet[Bid]) -> tuple[Standing, Allocation]:
@@ -164,7 +170,10 @@ class NamelessReplay(NamedTuple):
 def replay_nameless(user: User, found: Result) -> NamelessReplay:
     """Returns the demand and its allocation from the book without names alone, and which valid bids are the user's."""
     rows = [Disclosed(**row) for row in disclosed(user, found.auction) if not row["is_struck"]]
-    book = Book((row[:4] for row in rows), restore_method(found))
     titles = titles_of(found.amount)
-    allocation = book.allocate(titles, cutoff=found.cutoff, top_up=bool(found.top_up))
-    return NamelessReplay(ladder(book, titles), allocation, [row for row in rows if row.is_own])
+    # The disclosed record has these too. Whose each bid is stays unread.
+    trims = Trim.objects.filter(bid__auction=found.auction).values_list("bid__folio", "titles")
+    book = Book((row[:4] for row in rows), restore_method(found), stated=Stated(titles, dict(trims)))
+    chosen = found.auction.sizing.count_titles(found.chosen_amount) if found.chosen_amount else titles
+    allocation = book.allocate(chosen, cutoff=found.cutoff, top_up=bool(found.top_up))
+    return NamelessReplay(ladder(book, titles, chosen=chosen), allocation, [row for row in rows if row.is_own])

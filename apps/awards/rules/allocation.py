@@ -2,15 +2,16 @@
 
 import copy
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from decimal import Decimal
 from functools import cached_property
 from typing import NamedTuple
 
-from apps.awards.rules.demand import Demand
+from apps.awards.rules.demand import find_largest_covered
+from apps.awards.rules.levels import Caps, Firms, Level, add_demand
 from apps.awards.rules.prices import PER_BASIS_POINT, Method
-from apps.bids.rules.entry import SMALLEST, titles_wanted
+from apps.bids.rules.entry import SMALLEST
 from apps.core.money import FACE_VALUE, apportion, divide_half_up, face_of, has_places, rate_text, scaled, units
 from apps.core.refusals import Refusal
 from apps.core.refusals import translatable as _
@@ -18,30 +19,8 @@ from apps.notes.rules.issues import RATE_PLACES
 
 SMALLEST_ISSUE = SMALLEST // FACE_VALUE
 
-Line = tuple[int, int | None, int | None, int]
-"""A valid bid: folio, its amount in hundreds, percent, and rate in basis points."""
-
-
-@dataclass
-class Level:
-    """The bids at one rate, in folio order."""
-
-    rate_bp: int
-    folios: list[int] = field(default_factory=list)
-    titles: list[int] = field(default_factory=list)
-    percentages: dict[int, tuple[int | None, int]] = field(default_factory=dict)
-
-    @cached_property
-    def fixed(self) -> int:
-        return sum(self.titles)
-
-    def wanted(self, issue_titles: int) -> list[int]:
-        if not self.percentages:
-            return self.titles
-        wanted = self.titles.copy()
-        for index, (cap, percent) in self.percentages.items():
-            wanted[index] = titles_wanted(cap, percent, issue_titles)
-        return wanted
+Line = tuple[int, int | None, int | None, int | None]
+"""A valid bid: folio, its amount in hundreds, percent, and rate in basis points, which a non-competitive one lacks."""
 
 
 class Fill(NamedTuple):
@@ -49,6 +28,13 @@ class Fill(NamedTuple):
     titles: list[int]
     price: int
     centavos: list[int]
+
+
+class Stated(NamedTuple):
+    """What a result says that the cap did: the titles issued, and by folio what counted of each trimmed bid."""
+
+    titles: int
+    trims: Mapping[int, int]
 
 
 class Share(NamedTuple):
@@ -69,6 +55,12 @@ class Allocation:
     average_rate: int = 0
     demand_titles: int = 0
     top_up_titles: int = 0
+    chosen_titles: int = 0
+    # What the bids at the cut-off asked for, as far as it counted.
+    titles_at_cutoff: int = 0
+    noncompetitive_fill: Fill | None = None
+    # By folio, the titles that counted of each bid that the allocation reached and the cap cut.
+    trims: Mapping[int, int] = field(default_factory=dict)
 
     @property
     def is_void(self) -> bool:
@@ -94,6 +86,21 @@ class Allocation:
     @property
     def top_up(self) -> Decimal:
         return face_of(self.top_up_titles)
+
+    @property
+    def noncompetitive(self) -> Decimal | None:
+        """What the bids with no rate got, if the auction takes any."""
+        if self.method.noncompetitive_percent is None:
+            return None
+        return face_of(sum(self.noncompetitive_fill.titles) if self.noncompetitive_fill else 0)
+
+    @property
+    def trimmed_bids(self) -> int | None:
+        return None if self.method.cap_percent is None else len(self.trims)
+
+    @property
+    def all_fills(self) -> tuple[Fill, ...]:
+        return (self.noncompetitive_fill, *self.fills) if self.noncompetitive_fill else self.fills
 
     @property
     def cutoff(self) -> Decimal | None:
@@ -125,8 +132,7 @@ class Allocation:
         """A percentage."""
         if not self.fills:
             return None
-        last = self.fills[-1]
-        return scaled(divide_half_up(10_000 * sum(last.titles), sum(last.level.wanted(self.titles))), 2)
+        return scaled(divide_half_up(10_000 * sum(self.fills[-1].titles), self.titles_at_cutoff), 2)
 
     @property
     def top_up_cash(self) -> Decimal:
@@ -144,8 +150,8 @@ class Allocation:
         return scaled(self.method.repayment(self.titles, self.issue_rate) - self._proceeds_centavos, 2)
 
     def shares(self) -> Iterator[Share]:
-        """Returns the winners, best rate first."""
-        for fill in self.fills:
+        """Returns the winners, those with no rate and then the best rate first."""
+        for fill in self.all_fills:
             price = scaled(fill.price, self.method.price_decimals)
             for folio, titles, centavos in zip(fill.level.folios, fill.titles, fill.centavos, strict=True):
                 if titles:
@@ -163,22 +169,31 @@ class Allocation:
 
     @cached_property
     def _proceeds_centavos(self) -> int:
-        return sum(sum(fill.centavos) for fill in self.fills) + self._top_up_centavos
+        return sum(sum(fill.centavos) for fill in self.all_fills) + self._top_up_centavos
 
     def _published(self, rate: int) -> Decimal | None:
         return Decimal(rate_text(scaled(rate, RATE_PLACES))) if self.fills else None
 
 
 class Book:
-    """Valid bids, sorted once so that many cut-offs can be tried."""
+    """Valid bids, sorted once so that many cut-offs can be tried.
 
-    def __init__(self, lines: Iterable[Line], method: Method) -> None:
+    Under a cap it needs `firms`. A book without names has instead what its result `stated`, and can only replay that.
+    """
+
+    def __init__(
+        self, lines: Iterable[Line], method: Method, firms: Firms | None = None, *, stated: Stated | None = None
+    ) -> None:
         self.method = method
-        by_rate: dict[int, list[Line]] = defaultdict(list)
+        self._firms = firms or {}
+        self._stated = stated
+        by_rate: dict[int | None, list[Line]] = defaultdict(list)
         for line in self._convert_pesos(lines) if method.sizing.converts else lines:
             by_rate[line[3]].append(line)
-        self.levels = [self._level(rate_bp, by_rate[rate_bp]) for rate_bp in sorted(by_rate)]
-        self.demand = self._demand(self.levels)
+        self.noncompetitive = self._level(0, by_rate.pop(None, []))
+        rates = sorted(rate_bp for rate_bp in by_rate if rate_bp is not None)
+        self.levels = [self._level(rate_bp, by_rate[rate_bp]) for rate_bp in rates]
+        self.demand = add_demand(self.levels, self.noncompetitive.fixed)
 
     def _convert_pesos(self, lines: Iterable[Line]) -> Iterator[Line]:
         convert = self.method.sizing.convert_hundreds
@@ -191,25 +206,39 @@ class Book:
         book.method = method
         return book
 
-    def allocate(self, titles: int, *, cutoff: Decimal | None = None, top_up: bool = False) -> Allocation:
+    def start_caps(self, chosen: int) -> Caps | None:
+        if self.method.cap_percent is None:
+            return None
+        return Caps(chosen * self.method.cap_percent // 100, self._firms, self._stated.trims if self._stated else None)
+
+    def serve_noncompetitive(self, chosen: int, caps: Caps | None) -> list[int]:
+        """Returns the titles of each bid with no rate. They share their part pro rata, whatever the tie rule."""
+        asked = self.noncompetitive.titles
+        counted = caps.trim(self.noncompetitive, asked) if caps else asked
+        part = chosen * (self.method.noncompetitive_percent or 0) // 100
+        return apportion(part, counted) if sum(counted) > part else counted
+
+    def allocate(self, chosen: int, *, cutoff: Decimal | None = None, top_up: bool = False) -> Allocation:
         method = self.method
         if top_up:
             check_top_up(method.mode, attr="top_up")
         levels = self.levels if cutoff is None else self._levels_up_to(cutoff)
-        if not top_up:
-            titles = (self.demand if cutoff is None else self._demand(levels)).largest_covered(titles)
-        if not levels or titles < max(1, method.sizing.convert_hundreds(SMALLEST_ISSUE)):
+        caps = self.start_caps(chosen)
+        served = self.serve_noncompetitive(chosen, caps)
+        titles = chosen if top_up else self._find_final(chosen, levels, sum(served), caps)
+        if titles <= sum(served) or titles < method.sizing.convert_hundreds(SMALLEST_ISSUE):
             return Allocation(method)
 
         taken: list[tuple[Level, list[int]]] = []
-        left = titles
-        rate_by_titles = 0
+        left = to_compete_for = titles - sum(served)
+        rate_by_titles = at_cutoff = 0
         for level in levels:
-            wanted = level.wanted(titles)
-            total = sum(wanted) if level.percentages else level.fixed
+            wanted = caps.trim(level, level.wanted(titles)) if caps else level.wanted(titles)
+            total = sum(wanted) if caps or level.percentages else level.fixed
             if not total:
-                # Too few pesos to make one title in UDIs.
+                # All over their caps, or too few pesos to make one title in UDIs.
                 continue
+            at_cutoff = total
             if total > left:
                 wanted = apportion(left, wanted) if method.tie == "prorata" else _first_come(left, wanted)
                 total = left
@@ -219,18 +248,41 @@ class Book:
             if not left:
                 break
 
-        if not taken:
+        if not taken or (left and not top_up):
             return Allocation(method)
 
         # Published to four decimals, and priced on as published.
-        average = divide_half_up(rate_by_titles * 100, titles - left) * PER_BASIS_POINT // 100
+        average = divide_half_up(rate_by_titles * 100, to_compete_for - left) * PER_BASIS_POINT // 100
         issue_rate = taken[-1][0].rate_bp * PER_BASIS_POINT if method.mode == "single" else average
         fills = []
         for level, awarded in taken:
             paid_rate = issue_rate if method.mode == "single" else level.rate_bp * PER_BASIS_POINT
-            price = method.price(paid_rate=paid_rate, issue_rate=issue_rate)
-            fills.append(Fill(level, awarded, price, method.cash(awarded, price, issue_rate)))
-        return Allocation(method, titles, tuple(fills), issue_rate, average, self.demand.at(titles), left)
+            fills.append(self._price(level, awarded, paid_rate, issue_rate))
+        return Allocation(
+            method,
+            titles,
+            tuple(fills),
+            issue_rate,
+            average,
+            self.demand.at(titles),
+            top_up_titles=left,
+            chosen_titles=chosen,
+            titles_at_cutoff=at_cutoff,
+            noncompetitive_fill=self._price(self.noncompetitive, served, issue_rate, issue_rate) if served else None,
+            trims=caps.trims if caps else {},
+        )
+
+    def _find_final(self, chosen: int, levels: list[Level], served: int, caps: Caps | None) -> int:
+        if self._stated:
+            return min(chosen, self._stated.titles)
+        if caps:
+            return find_largest_covered(caps.add_demand(levels, served), chosen)
+        is_all = levels is self.levels and served == self.noncompetitive.fixed
+        return find_largest_covered(self.demand if is_all else add_demand(levels, served), chosen)
+
+    def _price(self, level: Level, awarded: list[int], paid_rate: int, issue_rate: int) -> Fill:
+        price = self.method.price(paid_rate=paid_rate, issue_rate=issue_rate)
+        return Fill(level, awarded, price, self.method.cash(awarded, price, issue_rate))
 
     def _levels_up_to(self, cutoff: Decimal) -> list[Level]:
         cutoff_bp = units(cutoff, 2) if has_places(cutoff, 2) else None
@@ -249,10 +301,6 @@ class Book:
             [0 if percent else titles or 0 for _folio, titles, percent, _rate in lines],
             {index: (line[1], line[2]) for index, line in enumerate(lines) if line[2]},
         )
-
-    @staticmethod
-    def _demand(levels: list[Level]) -> Demand:
-        return Demand(sum(level.fixed for level in levels), (p for level in levels for p in level.percentages.values()))
 
 
 def check_top_up(mode: str, *, attr: str | None = None) -> None:

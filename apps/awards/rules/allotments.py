@@ -24,6 +24,7 @@ class Allotment(NamedTuple):
     price: Decimal | None
     cash: Decimal
     is_struck: bool = False
+    is_trimmed: bool = False
     is_void: bool = False
     is_corrected: bool = False
     # The bid named nobody, and the member's split gave titles at its price to clients.

@@ -7,10 +7,12 @@ from itertools import accumulate
 
 from apps.bids.rules.entry import LARGEST, titles_wanted
 
+Percentage = tuple[int | None, int]
+"""A bid for a percentage: the most titles that it takes, if it names any, and its percent."""
+
 
 class Demand:
-    def __init__(self, fixed: int, percentages: Iterable[tuple[int | None, int]]) -> None:
-        """`percentages` holds a (cap in titles or None, percent) pair for each bid that has one."""
+    def __init__(self, fixed: int, percentages: Iterable[Percentage]) -> None:
         self._fixed = fixed
         caps: dict[int, list[int]] = defaultdict(list)
         for cap, percent in percentages:
@@ -29,13 +31,31 @@ class Demand:
             total += sums[capped] + share * (len(caps) - capped)
         return total
 
-    def largest_covered(self, ceiling: int) -> int:
-        """Returns the largest issue up to `ceiling` that these bids cover.
 
-        Rounding makes cover come and go as the issue shrinks, so bisection could miss it. But demand never grows as the
-        issue shrinks, so nothing between an issue's demand and that issue is covered.
-        """
-        titles = ceiling
-        while (wanted := self.at(titles)) < titles:
-            titles = wanted
-        return titles
+class CappedDemand:
+    """The same, where each firm counts only up to a cap. `served` is already given out, whatever the issue's size."""
+
+    def __init__(self, served: int, firms: Iterable[tuple[int, int, list[Percentage]]]) -> None:
+        """`firms` holds, for each, what is left of its cap, its fixed titles, and its percentages."""
+        self._settled = served
+        self._varying = []
+        for room, fixed, percentages in firms:
+            if percentages and fixed < room:
+                self._varying.append((room, Demand(fixed, percentages)))
+            else:
+                self._settled += min(room, fixed)
+
+    def at(self, issue_titles: int) -> int:
+        return self._settled + sum(min(room, demand.at(issue_titles)) for room, demand in self._varying)
+
+
+def find_largest_covered(demand: Demand | CappedDemand, ceiling: int) -> int:
+    """Returns the largest issue up to `ceiling` that these bids cover.
+
+    Rounding makes cover come and go as the issue shrinks, so bisection could miss it. But demand never grows as the
+    issue shrinks, so nothing between an issue's demand and that issue is covered.
+    """
+    titles = ceiling
+    while (wanted := demand.at(titles)) < titles:
+        titles = wanted
+    return titles

@@ -33,6 +33,9 @@ class Method:
     conditions: Conditions | None = None
     sizing: Sizing = AT_FACE
     settlement_udi: Decimal | None = None
+    # Whole percentages of the chosen amount: the most that one firm may win, and the part for bids with no rate.
+    cap_percent: int | None = None
+    noncompetitive_percent: int | None = None
 
     @cached_property
     def _prices(self) -> IssuePrices:

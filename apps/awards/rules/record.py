@@ -1,6 +1,6 @@
 """The format of an auction's record. docs/verification.md describes it."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 from apps.awards.rules.allocation import Share
 from apps.awards.rules.record_text import digest_list
@@ -17,7 +17,7 @@ WHOLE = "whole"
 # For bidders: with the nameless book if the convocatoria promised it, and otherwise the chain alone.
 DISCLOSED = "disclosed"
 CHAIN = "chain"
-SEALED_PARTS = ("book", "struck", "awards")
+SEALED_PARTS = ("book", "struck", "awards", "trimmed", "firms")
 
 
 def state_figures(figures: dict[str, str | None], terms: Document) -> dict[str, str | None]:
@@ -32,18 +32,27 @@ def awards_of(shares: Iterable[Share]) -> list[Document]:
     ]
 
 
+def trimmed_of(trims: Mapping[int, int]) -> list[Document]:
+    return [{"folio": folio, "counted": str(face_of(titles))} for folio, titles in sorted(trims.items())]
+
+
 def book_digest(record: Document) -> str:
     """Digests the book.
 
     It is in every scope, so that copies given to different people can be shown to be of one book.
     """
-    return digest_list([record["book"], [row["folio"] for row in record["struck"]], record["awards"]])
+    parts = [record["book"], [row["folio"] for row in record["struck"]], record["awards"]]
+    return digest_list([*parts, record["trimmed"]] if "trimmed" in record else parts)
 
 
 def narrowed(whole: Document, scope: str) -> Document:
     if scope == CHAIN:
         return {name: value for name, value in whole.items() if name not in SEALED_PARTS} | {"scope": scope}
     if scope == DISCLOSED:
-        # A reason is free text, and may name the bidder.
-        return whole | {"scope": scope, "struck": [{"folio": row["folio"], "at": row["at"]} for row in whole["struck"]]}
+        # A reason is free text, and may name the bidder. `firms` would tell which of a rival's bids go together.
+        nameless = {name: value for name, value in whole.items() if name != "firms"}
+        return nameless | {
+            "scope": scope,
+            "struck": [{"folio": row["folio"], "at": row["at"]} for row in whole["struck"]],
+        }
     return whole

@@ -55,6 +55,8 @@ def _list_notes(record: Document) -> list[str]:
         notes.append(_("This copy holds no book, so the allocation could not be recomputed from it."))
     if is_brief(record):
         notes.append(_("Fewer than four firms bid, so this copy gives only the amount and the rate."))
+    if "trimmed" in record and "firms" not in record:
+        notes.append(_("This copy does not say which bids are of one firm, so the trims are taken as stated."))
     if record["decision"].get("reference_entered"):
         notes.append(_("The issuer entered the reference rate with its decision, as no recent one was published."))
     return notes

@@ -8,16 +8,18 @@ from itertools import islice, zip_longest
 
 from apps.awards.rules import book_checks, orders
 from apps.awards.rules import record as formats
-from apps.awards.rules.allocation import Allocation, Book
+from apps.awards.rules.allocation import Allocation, Book, Stated
 from apps.awards.rules.conditions_text import read_conditions, read_figure
 from apps.awards.rules.prices import Method
 from apps.awards.rules.summary import summary
 from apps.bids.rules import chain
-from apps.convocatorias.rules.schedule import TO_DECIDE
+from apps.bids.rules.entry import NONCOMPETITIVE
+from apps.convocatorias.rules.schedule import TO_DECIDE, is_same_closing_day
 from apps.convocatorias.rules.sizing import AT_FACE, Sizing
+from apps.convocatorias.rules.terms import share_problems
 from apps.core.console import printable
 from apps.core.money import titles_of, units
-from apps.core.refusals import Problem, Refusal
+from apps.core.refusals import Problem, Refusal, refuse_any
 from apps.core.refusals import translatable as _
 from apps.core.signing import Document, digest, lineage, signature_holds
 from apps.notes.rules.terms_text import restore_terms
@@ -179,7 +181,21 @@ def _chain(record: Document) -> Faults:
 
 
 def _rounds(record: Document) -> list[Document]:
-    return [record["terms"], *record["suspensions"]]
+    """Returns the dates as they were published and after each suspension, each with the close that it came to have."""
+    rounds = [record["terms"], *record["suspensions"]]
+    for extension in record.get("extensions", []):
+        rounds[extension["round"]] = rounds[extension["round"]] | {"closes_at": extension["closes_at"]}
+    return rounds
+
+
+def _extensions(record: Document) -> Faults:
+    moment = datetime.fromisoformat
+    closes = dict(enumerate(moment(dates["closes_at"]) for dates in (record["terms"], *record["suspensions"])))
+    for extension in record.get("extensions", []):
+        before = closes[extension["round"]]
+        after = closes[extension["round"]] = moment(extension["closes_at"])
+        if not (moment(extension["at"]) < before < after and is_same_closing_day(before, after)):
+            yield _fault(_("The window was extended after it had closed, or not to a later time of the same day."))
 
 
 def _read_sizing(record: Document) -> Sizing:
@@ -190,6 +206,7 @@ def _read_sizing(record: Document) -> Sizing:
 
 
 def _times(record: Document) -> Faults:
+    yield from _extensions(record)
     moment = datetime.fromisoformat
     windows = []
     for dates, following in zip_longest(_rounds(record), record["suspensions"]):
@@ -245,6 +262,9 @@ def _read_method(record: Document) -> Method:
     method = Method(terms["mode"], terms["tie"], terms["basis"], days, reference, terms["price_decimals"])
     if terms["version"] == 1:
         return method
+    shares = {name: terms.get(name) for name in ("cap_percent", "noncompetitive_percent")}
+    refuse_any(share_problems(**shares))
+    method = replace(method, **shares)
     sizing = _read_sizing(record)
     if sizing.udi:
         method = replace(method, sizing=sizing, settlement_udi=read_figure(dates["settlement_udi"]))
@@ -269,7 +289,7 @@ def _recomputed(record: Document) -> Allocation:
             bid["folio"],
             bid["amount"] and titles_of(read_figure(bid["amount"])),
             bid["percent"],
-            units(read_figure(bid["rate"]), 2),
+            None if bid["rate"] == NONCOMPETITIVE else units(read_figure(bid["rate"]), 2),
         )
         for bid in record["book"]
         if bid["folio"] not in struck
@@ -277,9 +297,23 @@ def _recomputed(record: Document) -> Allocation:
     if any(line[2] not in range(1, 101) for line in lines if line[2]):
         raise ValueError("percent")
     cutoff = read_figure(decision["cutoff"]) if decision["cutoff"] else None
-    return Book(lines, method).allocate(
-        method.sizing.count_titles(read_figure(decision["amount"])), cutoff=cutoff, top_up=decision["top_up"]
-    )
+    if any(line[3] is None and (line[2] or not method.noncompetitive_percent) for line in lines):
+        raise ValueError("rate")
+    if method.cap_percent is None:
+        book = Book(lines, method)
+    elif record["scope"] == formats.DISCLOSED:
+        book = Book(lines, method, stated=_read_stated(record))
+    else:
+        book = Book(lines, method, dict(enumerate(record["firms"], 1)))
+    chosen = method.sizing.count_titles(read_figure(decision["amount"]))
+    return book.allocate(chosen, cutoff=cutoff, top_up=decision["top_up"])
+
+
+def _read_stated(record: Document) -> Stated:
+    trims = {row["folio"]: titles_of(read_figure(row["counted"])) for row in record["trimmed"]}
+    if any(titles < 0 for titles in trims.values()):
+        raise ValueError("counted")
+    return Stated(titles_of(read_figure(record["result"]["amount"])), trims)
 
 
 def _allocation(record: Document) -> Faults:
@@ -288,6 +322,9 @@ def _allocation(record: Document) -> Faults:
         yield from _differs(f"result.{name}", record["result"][name], value)
     for index, (stated, computed) in enumerate(zip_longest(record["awards"], formats.awards_of(allocation.shares()))):
         yield from _differs(f"awards[{index}]", stated, computed)
+    trimmed = zip_longest(record.get("trimmed", []), formats.trimmed_of(allocation.trims))
+    for index, (stated, computed) in enumerate(trimmed):
+        yield from _differs(f"trimmed[{index}]", stated, computed)
 
 
 def _receipt_of_book(record: Document, receipt: Document) -> Faults:
@@ -324,3 +361,5 @@ def _receipt(record: Document, receipt: Document, trusted: list[str]) -> Faults:
         commitment = chain.commitment(salt=bid["salt"], content=bid, owner=owner)
         if rows.get(bid["folio"]) != (bid["received_at"], commitment, bid["link"]):
             yield _fault(_("Folio %(folio)s of the receipt is not in the record as it was sent."), folio=bid["folio"])
+    if "firms" in record and len({record["firms"][bid["folio"] - 1] for bid in receipt["bids"]}) > 1:
+        yield _fault(_("The record counts the receipt's bids against the caps of different firms."))

@@ -5,7 +5,7 @@ from datetime import datetime
 from django.db import connection
 
 from apps.awards import letters
-from apps.awards.models import Ending, Result, Tally
+from apps.awards.models import Ending, Result, Tally, Trim
 from apps.awards.queries import books
 from apps.awards.queries.books import Choice, Stake, Standing
 from apps.awards.rules.allocation import Allocation
@@ -36,7 +36,7 @@ def conclude(
     won = {stake.organisation: auction.sizing.value_face(stake.amount) for stake in stakes if stake.amount}
     Result.objects.create(
         auction=auction,
-        ending=ending if standing.valid or now < auction.closes_at else Ending.NO_BIDS,
+        ending=ending if now < auction.closes_at else _explain_ending(standing, ending),
         by=by,
         decided_at=now,
         chosen_amount=choice.amount,
@@ -53,6 +53,8 @@ def conclude(
         bidders=len(stakes),
         winning_bids=sum(stake.winning_bids for stake in stakes),
         winners=len(won),
+        noncompetitive=allocation.noncompetitive,
+        trimmed_bids=allocation.trimmed_bids,
         **{name: getattr(allocation, name) for name in FIGURES},
     )
     if reference and standing.is_reference_entered:
@@ -67,12 +69,21 @@ def conclude(
         happening = Happening.ALLOCATED
         letter = letters.allocated
         _write_awards(standing, allocation)
+        trims = (Trim(bid_id=standing.valid[folio].id, titles=titles) for folio, titles in allocation.trims.items())
+        Trim.objects.bulk_create(trims, batch_size=5000)
         Tally.objects.bulk_create(_tally(auction, stake) for stake in stakes)
     set_state(auction, state, issued=allocation.amount)
     if not auction.is_rehearsal:
         credit.hold_only(auction_id=auction.id, amounts=won, until=end_of(auction.settlement_date))
     record_event(auction, happening, at=now, by=by)
     tell(auctions.everyone(auction), letter, auction, batch="results")
+
+
+def _explain_ending(standing: Standing, ending: Ending) -> Ending:
+    """A closed book that could issue nothing is void for that reason, whatever the issuer did."""
+    if not standing.valid:
+        return Ending.NO_BIDS
+    return ending if standing.book.levels else Ending.NO_RATE
 
 
 def _write_awards(standing: Standing, allocation: Allocation) -> None:

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from django.db import transaction
 
-from apps.awards.models import Record, Result
+from apps.awards.models import Record, Result, Trim
 from apps.awards.queries import disclosure
 from apps.awards.queries.records import bidders_scope
 from apps.awards.rules import record as formats
@@ -84,6 +84,10 @@ def _build_whole(result: Result) -> Document:
     lists = _build_lists(auction)
     strikes = Strike.objects.filter(bid__auction=auction).order_by("bid__folio")
     struck = strikes.values_list("bid__folio", "at", "reason")
+    extensions = [
+        {"round": one.round, "at": instant(one.at), "closes_at": instant(one.closes_at), "reason": one.reason}
+        for one in auction.extensions.order_by("id")
+    ]
     record = {
         "format": formats.FORMAT,
         "version": formats.VERSIONS[auction.terms["version"]],
@@ -91,6 +95,7 @@ def _build_whole(result: Result) -> Document:
         "terms": auction.terms,
         "terms_hash": auction.terms_hash,
         "suspensions": [_describe_suspension(moved) for moved in auction.suspensions.order_by("round")],
+        **({"extensions": extensions} if extensions else {}),
         "decision": _describe_decision(result),
         **({"conditions": result.conditions} if result.conditions else {}),
         "result": formats.state_figures(result.figures, auction.terms),
@@ -104,8 +109,20 @@ def _build_whole(result: Result) -> Document:
         "book": lists.book,
         "struck": [{"folio": folio, "at": instant(at), "reason": reason} for folio, at, reason in struck],
         "awards": lists.awards,
+        **(_describe_caps(auction) if auction.cap_percent else {}),
     }
     return record | {"book_digest": formats.book_digest(record)}
+
+
+def _describe_caps(auction: Auction) -> Document:
+    """`firms` has a number for each folio's firm. They are given in order of first bid, and so name nobody."""
+    owners = Bid.objects.filter(auction=auction).order_by("folio").values_list("organisation_id", flat=True)
+    numbers: dict[int, int] = {}
+    trimmed = Rows()
+    trimmed.extend(
+        formats.trimmed_of(dict(Trim.objects.filter(bid__auction=auction).values_list("bid__folio", "titles")))
+    )
+    return {"trimmed": trimmed, "firms": [numbers.setdefault(owner, len(numbers) + 1) for owner in owners]}
 
 
 def _describe_suspension(moved: Suspension) -> Document:

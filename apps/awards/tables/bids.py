@@ -59,7 +59,7 @@ class _BidTable(_OneAuctionTable):
     page_size = 100
 
     folio = FigureColumn(_("Folio"), order_by="folio", initial_sort_descending=True)
-    rate = FigureColumn("", "offer__rate", look="size", order_by=("rate_bp", "folio"))
+    rate = FigureColumn("", "offer__quote", look="size", order_by=("rank", "folio"))
     size = FigureColumn("", "offer", look="size")
 
     def __init__(self, request: HttpRequest, rows: Any, auction: Auction) -> None:
@@ -96,6 +96,8 @@ class BookTable(_BidTable):
         cell = format_html("{}", record.submission.bidder_name)
         if record.client:
             cell += format_html(' <span class="muted">· {}</span>', record.client)
+        if trim := getattr(record, "trim", None):
+            cell += format_html(' <span class="badge closed">{} {}</span>', _("Trimmed to"), figures.whole(trim.amount))
         if strike := getattr(record, "strike", None):
             cell += format_html('<p class="error">{} ({}): {}</p>', _("Struck out"), strike.by.username, strike.reason)
         return cell

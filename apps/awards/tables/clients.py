@@ -88,9 +88,10 @@ class ClientAwardTable(_ClientTable):
         return cell
 
     def _describe_bid(self, one: Allotment) -> SafeString:
-        line = format_html(
-            "{}", " · ".join(filter(None, [f"{_('Folio')} {one.folio}", one.reference, f"{one.offer.rate}%"]))
-        )
+        rate = one.offer.quote if one.offer.rate is None else f"{one.offer.rate}%"
+        line = format_html("{}", " · ".join(filter(None, [f"{_('Folio')} {one.folio}", one.reference, rate])))
+        if one.is_trimmed:
+            line = add_badge(line, _("Trimmed by the cap"), "closed")
         if not one.titles:
             return add_badge(line, wording.name_status(one.status))
         if one.is_corrected:

@@ -70,7 +70,7 @@ def _describe_book(request: HttpRequest, found: Result) -> dict[str, Any]:
         return {}
     standing, allocation = results.replayed(found, bids.book(user, auction))
     amount = found.amount or standing.convert_amount(auction.target)
-    rungs = [] if found.is_void else standing.rungs(amount)
+    rungs = [] if found.is_void else standing.rungs(amount, chosen_titles=allocation.chosen_titles)
     return {
         "sees_book": True,
         "is_brief_for_others": disclosure.narrow_result(found).is_brief,

@@ -4,6 +4,7 @@ from typing import Any
 from django.utils.translation import gettext as _
 from rest_framework import serializers as s
 
+from apps.bids.api.fields import Quote
 from apps.bids.models import Channel, Hold
 from apps.bids.rules.entry import MOST_IN_A_SET, Draft
 from apps.core.rest.edits import Editable
@@ -19,7 +20,7 @@ class NewBid(Input):
         help_text="In the auction's `amount_unit`. With a percent too, the lesser of both.",
     )
     percent = Figure(allow_null=True, default=None, help_text="Of the final amount, a whole number from 1 to 100.")
-    rate = Figure(help_text="The rate or spread, in percent.")
+    rate = Quote(help_text="The rate or spread, in percent, or `NC` for a non-competitive bid.")
     client = s.CharField(max_length=500, allow_blank=True, allow_null=True, default="", help_text="Free text.")
     client_id = Id(allow_null=True, default=None, help_text="One of `firm/clients/`, in place of `client`.")
     reference = s.CharField(
@@ -80,7 +81,7 @@ class AwaitingRelease(s.Serializer):
 class Offer(s.Serializer):
     amount = Figure(allow_null=True)
     percent = s.IntegerField(allow_null=True)
-    rate = Figure()
+    rate = Quote(source="quote")
     client = s.CharField(allow_blank=True)
 
 

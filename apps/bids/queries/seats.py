@@ -16,7 +16,7 @@ from apps.participants.models import User
 MOST_REMEMBERED = 10_000
 _SEAT = """
     SELECT a.id, a.ticker, a.terms_hash, a.is_rehearsal, a.target, a.maximum, a.reference, a.indicative_rate,
-        a.amount_unit, a.currency, a.issue_udi,
+        a.amount_unit, a.currency, a.issue_udi, a.cap_percent, a.noncompetitive_percent,
         CASE WHEN a.reopens_id IS NOT NULL THEN (a.terms ->> 'number')::int END,
         o.id, o.code, o.name, i.reissues, i.is_active, i.is_investor
     FROM convocatorias_auction a
@@ -38,6 +38,8 @@ class Seat(NamedTuple):
     amount_unit: str
     currency: str
     issue_udi: Decimal | None
+    cap_percent: int | None
+    noncompetitive_percent: int | None
     reopening_number: int | None
     organisation_id: int
     organisation_code: str
@@ -71,7 +73,8 @@ def entry_terms(auction: Auction | Seat) -> EntryTerms:
     maximum = titles_of(auction.maximum)
     is_spread = bool(auction.reference)
     units_of = (auction.amount_unit, auction.currency)
-    return EntryTerms(target, maximum, is_spread, indicative, auction.ticker, *units_of, auction.reference)
+    shares = (auction.cap_percent, auction.noncompetitive_percent)
+    return EntryTerms(target, maximum, is_spread, indicative, auction.ticker, *units_of, auction.reference, *shares)
 
 
 _remembered: dict[tuple[int, int], Seat] = {}

@@ -17,7 +17,7 @@ class Content(TypedDict):
 
 
 def content_of(offer: Offer) -> Content:
-    return {"amount": str(offer.amount) if offer.titles else None, "percent": offer.percent, "rate": str(offer.rate)}
+    return {"amount": str(offer.amount) if offer.titles else None, "percent": offer.percent, "rate": offer.quote}
 
 
 def owner_hash(*, owner_salt: str, bidder: int, client: str) -> str:

@@ -1,5 +1,6 @@
 """What makes a bid valid, what it may cost its bidder, and what deserves a second look."""
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import timedelta
@@ -33,17 +34,24 @@ LONGEST_REFERENCE = 60
 FAR_FROM_INDICATIVE_BP = 50
 # From this long before a close, whatever a firm has not sent raises an alarm.
 LAST_MINUTES = timedelta(minutes=5)
+# What stands for the rate of a non-competitive bid: in a sheet, the API, a receipt and the record.
+NONCOMPETITIVE = "NC"
+_SAYS_NONCOMPETITIVE = re.compile(r"n\.? ?c\.?|non?[ -]?competitiv[aoe]", re.I)
 
 
 class Draft(NamedTuple):
-    """A bid as it was typed, not yet checked."""
+    """A bid as it was typed, not yet checked. With no rate it is non-competitive."""
 
     amount: Decimal | None
     percent: Decimal | None
-    rate: Decimal
+    rate: Decimal | None
     client: str = ""
     reference: str = ""
     client_id: int | None = None
+
+    @property
+    def quote(self) -> str:
+        return NONCOMPETITIVE if self.rate is None else f"{self.rate:.2f}"
 
 
 class Label(NamedTuple):
@@ -54,14 +62,14 @@ class Label(NamedTuple):
 
 
 class Offer(NamedTuple):
-    """A valid bid. With both titles and a percentage it is for the lesser.
+    """A valid bid. With both titles and a percentage it is for the lesser. With no rate it is non-competitive.
 
     `titles` is its amount in hundreds. In a UDI issue that is bid in pesos, they become fewer titles at the allocation.
     """
 
     titles: int | None
     percent: int | None
-    rate_bp: int
+    rate_bp: int | None
     client: str = ""
 
     @property
@@ -69,8 +77,12 @@ class Offer(NamedTuple):
         return None if self.titles is None else face_of(self.titles)
 
     @property
-    def rate(self) -> Decimal:
-        return scaled(self.rate_bp, 2)
+    def rate(self) -> Decimal | None:
+        return None if self.rate_bp is None else scaled(self.rate_bp, 2)
+
+    @property
+    def quote(self) -> str:
+        return quote_rate(self.rate_bp)
 
     def as_draft(self, reference: str = "", client_id: int | None = None) -> Draft:
         percent = None if self.percent is None else Decimal(self.percent)
@@ -89,6 +101,16 @@ class EntryTerms:
     currency: str = "MXN"
     # The series that spreads are over.
     reference: str = ""
+    cap_percent: int | None = None
+    noncompetitive_percent: int | None = None
+
+
+def quote_rate(rate_bp: int | None) -> str:
+    return NONCOMPETITIVE if rate_bp is None else str(scaled(rate_bp, 2))
+
+
+def says_noncompetitive(text: str) -> bool:
+    return bool(_SAYS_NONCOMPETITIVE.fullmatch(text.strip()))
 
 
 def titles_wanted(titles: int | None, percent: int | None, issue_titles: int) -> int:
@@ -135,6 +157,15 @@ def check_rate(rate: Decimal, terms: EntryTerms | None = None) -> int:
     return units(rate, 2)
 
 
+def check_noncompetitive(*, is_taken: bool, has_percent: bool) -> None:
+    if not is_taken:
+        message = _("NC marks a non-competitive bid, and this auction takes none. Give a rate.")
+        raise Refusal("noncompetitive_not_taken", message, attr="rate")
+    if has_percent:
+        message = _("A non-competitive bid is for an amount. Leave the percentage out, or give a rate.")
+        raise Refusal("noncompetitive_percent", message, attr="rate")
+
+
 def check_reference(typed: str) -> str:
     reference = " ".join(typed.split())
     if len(reference) > LONGEST_REFERENCE or not reference.isprintable():
@@ -151,10 +182,12 @@ def check_bid(draft: Draft, terms: EntryTerms) -> Offer:
     if draft.amount is None and draft.percent is None:
         raise missing_size()
     check_reference(draft.reference)
+    if draft.rate is None:
+        check_noncompetitive(is_taken=bool(terms.noncompetitive_percent), has_percent=draft.percent is not None)
     return Offer(
         None if draft.amount is None else check_amount(draft.amount, terms.unit),
         None if draft.percent is None else check_percent(draft.percent, terms),
-        check_rate(draft.rate, terms),
+        None if draft.rate is None else check_rate(draft.rate, terms),
         check_name(draft.client),
     )
 
@@ -181,6 +214,19 @@ def exposure(offers: Sequence[Offer], maximum: Decimal) -> int:
     return sum(titles_wanted(offer.titles, offer.percent, titles_of(maximum)) for offer in offers)
 
 
+def _warn_of_shares(offer: Offer, terms: EntryTerms) -> Problem | None:
+    """Warns of a bid that cannot win in full even if the issuer chooses the maximum."""
+    wanted = titles_wanted(offer.titles, offer.percent, terms.maximum_titles)
+    part = terms.noncompetitive_percent if offer.rate_bp is None else None
+    percent = min(filter(None, (terms.cap_percent, part)), default=100)
+    if wanted <= (most := divide_half_up(percent * terms.maximum_titles, 100)):
+        return None
+    params = {"most": amount_in(face_of(most), terms.unit)}
+    if percent == terms.cap_percent:
+        return Problem("above_cap", _("Under the cap, one participant wins at most %(most)s."), "amount", params)
+    return Problem("above_part", _("All non-competitive bids together win at most %(most)s."), "amount", params)
+
+
 def warnings(
     offer: Offer, terms: EntryTerms, *, twin_folio: int | None = None, twin_row: int | None = None
 ) -> Iterator[Problem]:
@@ -188,11 +234,13 @@ def warnings(
         message = _("This is more than the whole issue, whose maximum is %(maximum)s.")
         maximum = amount_in(terms.maximum_titles * FACE_VALUE, terms.unit)
         yield Problem("above_issue", message, "amount", {"maximum": maximum})
-    if terms.indicative_bp is not None and abs(offer.rate_bp - terms.indicative_bp) > FAR_FROM_INDICATIVE_BP:
-        message = _("This rate is %(gap)s basis points from the indicative %(indicative)s%%.")
-        indicative = rate_text(Decimal(terms.indicative_bp) / 100)
-        params = {"gap": abs(offer.rate_bp - terms.indicative_bp), "indicative": indicative}
-        yield Problem("far_from_indicative", message, "rate", params)
+    elif warning := _warn_of_shares(offer, terms):
+        yield warning
+    if terms.indicative_bp is not None and offer.rate_bp is not None:
+        if (gap := abs(offer.rate_bp - terms.indicative_bp)) > FAR_FROM_INDICATIVE_BP:
+            message = _("This rate is %(gap)s basis points from the indicative %(indicative)s%%.")
+            indicative = rate_text(Decimal(terms.indicative_bp) / 100)
+            yield Problem("far_from_indicative", message, "rate", {"gap": gap, "indicative": indicative})
     if twin_folio is not None:
         message = _("An identical bid is already in, as folio %(folio)s. This one would add to it.")
         yield Problem("same_as_earlier", message, None, {"folio": twin_folio})

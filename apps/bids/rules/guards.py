@@ -75,8 +75,10 @@ def _takes_real_rates(terms: EntryTerms) -> bool:
     return terms.currency == "UDI" and not terms.is_spread
 
 
-def doubt_rate(rate: Decimal, terms: EntryTerms, market: Market | None) -> Problem | None:
+def doubt_rate(rate: Decimal | None, terms: EntryTerms, market: Market | None) -> Problem | None:
     """Says why a rate is implausible, if it is."""
+    if rate is None:
+        return None
     if _takes_real_rates(terms):
         message = _("This looks like a spread, and this auction takes whole rates.")
         return Problem("implausible_rate", message, "rate") if rate < LOWEST_REAL_RATE else None
@@ -110,7 +112,7 @@ def list_doubts(
     doubts: dict[str, Doubt] = {}
     for row, offer in enumerate(offers):
         field = f"{RETYPED}{offer.rate_bp}"
-        if field not in doubts and (problem := doubt_rate(offer.rate, terms, market)):
+        if offer.rate is not None and field not in doubts and (problem := doubt_rate(offer.rate, terms, market)):
             doubts[field] = Doubt(field, offer.rate, problem, row)
     if problem := doubt_size(offers, terms, titles_before=titles_before):
         doubts[TOTAL] = Doubt(TOTAL, face_of(sum(_count_titles(offers, terms))), problem, None)
@@ -135,7 +137,7 @@ def check_unconfirmed(offers: Sequence[Offer], terms: EntryTerms, market: Market
     """Refuses what no program sends on purpose."""
     is_nominal = not (terms.is_spread or _takes_real_rates(terms))
     for row, (offer, titles) in enumerate(zip(offers, _count_titles(offers, terms), strict=True)):
-        if market and is_nominal and market.level - offer.rate > FAR_FROM_MARKET:
+        if market and is_nominal and offer.rate is not None and market.level - offer.rate > FAR_FROM_MARKET:
             message = _("The market is at %(level)s%%, over 3 points above this rate. To bid it, set confirm to true.")
             yield Problem("implausible_rate", message, f"bids.{row}.rate", {"level": rate_text(market.level)})
         if titles > ABSURD * terms.maximum_titles:

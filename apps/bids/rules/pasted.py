@@ -102,7 +102,7 @@ def _is_percent(text: str) -> bool:
 
 def _is_rate(text: str) -> bool:
     """Says whether a cell can only be meant as a rate. 10,000 would read as a rate of ten."""
-    if shorthand.is_over_reference(text):
+    if shorthand.is_over_reference(text) or entry.says_noncompetitive(text):
         return True
     return can_read(numbers.read_rate, text) and abs(numbers.read_rate(text)) < 100 and not _is_amount(text)
 

@@ -30,6 +30,8 @@ _IN_BASIS_POINTS = re.compile(rf"\b(?:en|in) {numbers.BASIS_POINTS.pattern}")
 _TOTAL = re.compile(r"(?:gran |grand |sub ?|monto )?(?:total(?:es|s)?|sumas?|sum)\b(?P<rest>.*)")
 _FIGURE = re.compile(r"[0-9][0-9.,' ]{4,}|[0-9][.,][0-9]|[0-9] ?%")
 _ROW_NUMBER = re.compile(r"[0-9]{1,6}\.?0?")
+# A cell that says NC, among the rates that cells give. It is no rate's basis points.
+_NO_RATE = 10**6
 T = TypeVar("T")
 
 
@@ -60,11 +62,18 @@ class Screen:
     number: int | None = None
 
 
-def read_sheet(data: bytes | str, *, limits: Limits, screen: Screen | None = None, unit: str = "MXN") -> Sheet:
-    """Reads the bids. Their amounts are in the screen's unit, or with no screen in `unit`."""
+def read_sheet(
+    data: bytes | str,
+    *,
+    limits: Limits,
+    screen: Screen | None = None,
+    unit: str = "MXN",
+    takes_noncompetitive: bool = False,
+) -> Sheet:
+    """Reads the bids. A screen gives their `unit` and says whether it `takes_noncompetitive` ones."""
     unit = screen.terms.unit if screen else unit
     found = find_bids(data, limits)
-    return Reader(found, screen, unit).read(limits)
+    return Reader(found, screen, unit, takes_noncompetitive=takes_noncompetitive).read(limits)
 
 
 def find_bids(data: bytes | str, limits: Limits) -> Found:
@@ -78,8 +87,9 @@ def find_bids(data: bytes | str, limits: Limits) -> Found:
 class Reader:
     """Reads one table. It has a screen, unless it is read by a command."""
 
-    def __init__(self, found: Found, screen: Screen | None, unit: str) -> None:
+    def __init__(self, found: Found, screen: Screen | None, unit: str, *, takes_noncompetitive: bool = False) -> None:
         self.unit = unit
+        self.takes_noncompetitive = takes_noncompetitive
         self.found = found
         self.screen = screen
         self.check_notes(found.above)
@@ -166,7 +176,7 @@ class Reader:
         if "struck" in places and self._cell(row, "struck", _is_struck):
             return
         titles, percent = self._read_size(row)
-        rate_bp = self._read_row_rate(row)
+        rate_bp = self._read_row_rate(row, has_percent=percent is not None)
         client = self._cell(row, "client", _read_client) if "client" in places else ""
         self._check_units(row)
         self._refuse_if_total(row, titles, rate_bp)
@@ -196,7 +206,7 @@ class Reader:
         if self.unheaded:
             check_units(row, {index: False for index in self.unheaded if units.names_other_unit(row[index])})
 
-    def _refuse_if_total(self, row: Row, titles: int | None, rate_bp: int) -> None:
+    def _refuse_if_total(self, row: Row, titles: int | None, rate_bp: int | None) -> None:
         """Refuses a row that reads as a bid and also as a total. If it adds up, any label that starts so is enough."""
         if self.width <= len(self.figures):
             return
@@ -235,17 +245,25 @@ class Reader:
             raise BadCell(self.figures[0], entry.missing_size())
         return titles, percent
 
-    def _read_row_rate(self, row: Row) -> int:
+    def _read_row_rate(self, row: Row, *, has_percent: bool) -> int | None:
         found: int | None = None
         for name in self.rates:
             index = self.places[name]
             rate_bp = cell(row, index, partial(self._read_rate, column=name))
             if rate_bp is not None and found is not None:
                 raise BadCell(index, Refusal("two_rates", _("Fill in the spread or the yield, not both.")))
+            if rate_bp == _NO_RATE:
+                cell(row, index, lambda _text: self._check_noncompetitive(has_percent=has_percent))
             found = found if rate_bp is None else rate_bp
         if found is None:
             raise BadCell(self.places[self.rates[0]], Refusal("rate_missing", _("The rate is missing.")))
-        return found
+        return None if found == _NO_RATE else found
+
+    def _check_noncompetitive(self, *, has_percent: bool) -> None:
+        if self.terms is None and not self.takes_noncompetitive:
+            raise Refusal("noncompetitive_not_taken", _("NC marks a non-competitive bid. Give --noncompetitive."))
+        is_taken = self.terms is None or bool(self.terms.noncompetitive_percent)
+        entry.check_noncompetitive(is_taken=is_taken, has_percent=has_percent)
 
     def _titles(self, text: str) -> int | None:
         if not text.isdigit() and is_blank(text):
@@ -275,6 +293,8 @@ class Reader:
         bare = numbers.tidy(text)
         if is_blank(bare):
             return None
+        if entry.says_noncompetitive(bare):
+            return _NO_RATE
         if self.screen and shorthand.is_over_reference(text):
             spread = shorthand.strip_reference(text, self.screen.terms.reference)
             return entry.check_rate(numbers.read_rate(spread), self.terms)

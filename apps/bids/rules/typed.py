@@ -26,7 +26,7 @@ def spell_draft(draft: Draft) -> dict[str, str]:
     return {
         "amount": f"{draft.amount:,.0f}" if draft.amount else "",
         "percent": f"{draft.percent:.0f}" if draft.percent else "",
-        "rate": f"{draft.rate:.2f}",
+        "rate": draft.quote,
         "client": draft.client,
         "reference": draft.reference,
     }
@@ -36,13 +36,18 @@ def read_amount(text: str, unit: str) -> Decimal:
     return read_amount_in(shorthand.expand_amount(text), unit)
 
 
+def _read_rate(text: str, terms: EntryTerms, *, has_percent: bool) -> int | None:
+    if entry.says_noncompetitive(text):
+        entry.check_noncompetitive(is_taken=bool(terms.noncompetitive_percent), has_percent=has_percent)
+        return None
+    return entry.check_rate(numbers.read_rate(shorthand.strip_reference(text, terms.reference)), terms)
+
+
 def read_cells(typed: Mapping[str, str], terms: EntryTerms) -> Reading:
-    readers: dict[str, Callable[[str], int | str]] = {
+    readers: dict[str, Callable[[str], int | str | None]] = {
         "amount": lambda text: entry.check_amount(read_amount(text, terms.unit), terms.unit),
         "percent": lambda text: entry.check_percent(numbers.read_percent(text), terms),
-        "rate": lambda text: entry.check_rate(
-            numbers.read_rate(shorthand.strip_reference(text, terms.reference)), terms
-        ),
+        "rate": lambda text: _read_rate(text, terms, has_percent=bool(typed["percent"])),
         "client": check_name,
         "reference": entry.check_reference,
     }

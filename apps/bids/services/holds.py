@@ -12,6 +12,7 @@ from apps.bids.queries import holds
 from apps.bids.rules.entry import LAST_MINUTES
 from apps.convocatorias import topics
 from apps.convocatorias.models import TAKING_BIDS
+from apps.convocatorias.services import locks
 from apps.convocatorias.services.timeline import tell
 from apps.core import clock
 from apps.core.sweeps import each
@@ -71,6 +72,9 @@ def catch_up(held_id: UUID) -> None:
     now = clock.now()
     if held.state != Hold.WAITING:
         return
+    if held.auction.phase(now) not in TAKING_BIDS:
+        # An extension that was agreed just before the close may have yet to commit.
+        held.auction = locks.lock(held.auction_id)
     if held.auction.phase(now) not in TAKING_BIDS:
         end(held, Hold.LAPSED, letters.lapsed, by=None)
         return

@@ -100,6 +100,12 @@ class _Terms(Input):
     mode = s.ChoiceField(models.Mode.choices, default="single")
     basis = s.ChoiceField(models.Basis.choices, default="yield")
     tie = s.ChoiceField(models.Tie.choices, default="prorata")
+    cap_percent = s.IntegerField(
+        allow_null=True, default=None, help_text="Of the chosen amount, that one firm may win."
+    )
+    noncompetitive_percent = s.IntegerField(
+        allow_null=True, default=None, help_text="Of the chosen amount, for bids whose rate is `NC`."
+    )
     reference = ReferenceCode(allow_blank=True, default="")
     indicative_rate = Figure(allow_null=True, default=None)
     coupon_days = s.IntegerField(allow_null=True, default=None)

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from apps.convocatorias.api import auctions, desk, market, programmes
+from apps.convocatorias.api import auctions, desk, extensions, market, programmes
 
 ONE = "auctions/<int:auction_id>/"
 urlpatterns = [
@@ -16,6 +16,9 @@ urlpatterns = [
     path(ONE + "timeline/", auctions.Timeline.as_view(), name="timeline"),
     path(ONE + "outages/", auctions.Outages.as_view(), name="outages"),
     path(ONE + "outages/resolve/", auctions.Resolution.as_view(), name="resolve"),
+    path(ONE + "extensions/", extensions.Extensions.as_view(), name="extensions"),
+    path(ONE + "extensions/request/", extensions.ExtensionRequest.as_view(), name="extension-request"),
+    path(ONE + "extensions/answer/", extensions.Answer.as_view(), name="extension-answer"),
     path("programmes/", programmes.Programmes.as_view(), name="programmes"),
     path("programmes/<int:programme_id>/", programmes.Programme.as_view(), name="programme"),
     path("programmes/<int:programme_id>/syndicate/", programmes.Syndicate.as_view(), name="syndicate"),

@@ -67,6 +67,9 @@ def document(auction: Auction, group: list[Auction], *, number: int | None, issu
         "linked": [str(other) for other in group if other.id != auction.id],
         "indicative_rate": None if rate is None else f"{rate:.2f}",
         **{name: getattr(auction, name) for name in _AS_THEY_ARE},
+        **{
+            name: getattr(auction, name) for name in ("cap_percent", "noncompetitive_percent") if getattr(auction, name)
+        },
         "representative": auction.representative.name if auction.representative else None,
         "pricing": auction.chosen_pricing,
         "note": _describe_note(auction),

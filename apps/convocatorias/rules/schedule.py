@@ -98,6 +98,24 @@ def outage_deadline(schedule: Schedule, calendar: BankCalendar) -> datetime:
     return end_of(calendar.shift(schedule.closing_date, 1))
 
 
+def is_same_closing_day(first: datetime, second: datetime) -> bool:
+    """A window that closes at midnight belongs to the day that ends then."""
+    last_instant = timedelta(microseconds=1)
+    return day_of(first - last_instant) == day_of(second - last_instant)
+
+
+def check_extension(schedule: Schedule, closes_at: datetime) -> None:
+    if closes_at <= schedule.closes_at:
+        message = _("The new close must be later than the present one, %(closes)s.")
+        raise Refusal("close_not_later", message, attr="closes_at", closes=local_text(schedule.closes_at))
+    if not is_same_closing_day(schedule.closes_at, closes_at):
+        raise Refusal("close_on_other_day", _("A window is extended only within the same day."), attr="closes_at")
+    if closes_at - schedule.opens_at > LONGEST_WINDOW:
+        raise Refusal(
+            "window_invalid", _("The close must be from 1 minute to 24 hours after the opening."), attr="closes_at"
+        )
+
+
 def suspended(schedule: Schedule, calendar: BankCalendar, *, now: datetime) -> Schedule:
     """Returns the same hours on the next business day. The maturity stays, so the term may shorten."""
     day = calendar.shift(schedule.auction_date, 1)

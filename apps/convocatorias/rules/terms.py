@@ -15,6 +15,8 @@ from apps.notes.rules.ratings import find_problems as find_rating_problems
 
 FORMAT = "cebur-terms"
 VERSION = 2
+# Competitive bids must win something, or nothing would set the rate.
+LARGEST_NONCOMPETITIVE = 99
 # The terms of a note that a draft may leave to the market's defaults.
 CONVENTIONS = (
     "fixing",
@@ -49,6 +51,8 @@ class Terms:
     mode: str = "single"
     basis: str = "yield"
     tie: str = "prorata"
+    cap_percent: int | None = None
+    noncompetitive_percent: int | None = None
     reference: str = ""
     indicative_rate: Decimal | None = None
     coupon_days: int | None = None
@@ -114,6 +118,14 @@ def rate_problems(rate: Decimal | None, attr: str, *, is_spread: bool) -> Iterat
         yield Problem("rate_invalid", message, attr)
 
 
+def share_problems(cap_percent: int | None, noncompetitive_percent: int | None) -> Iterator[Problem]:
+    message = _("Give a whole percentage from 1 to %(most)s, or leave it empty.")
+    if cap_percent not in (None, *range(1, 101)):
+        yield Problem("percent_invalid", message, "cap_percent", {"most": 100})
+    if noncompetitive_percent not in (None, *range(1, LARGEST_NONCOMPETITIVE + 1)):
+        yield Problem("percent_invalid", message, "noncompetitive_percent", {"most": LARGEST_NONCOMPETITIVE})
+
+
 def problems(terms: Terms) -> Iterator[Problem]:
     """Says what is wrong, but for the dates. A reopening has already adopted its note's terms."""
     yield from amount_problems(terms.target, "target", terms.amount_unit)
@@ -124,6 +136,7 @@ def problems(terms: Terms) -> Iterator[Problem]:
     if terms.amount_unit not in ("MXN", terms.currency):
         yield Problem("unit_invalid", _("Only a note in UDIs can be sized and bid in UDIs."), "amount_unit")
     yield from rate_problems(terms.indicative_rate, "indicative_rate", is_spread=bool(terms.reference))
+    yield from share_problems(terms.cap_percent, terms.noncompetitive_percent)
     if not terms.reopens:
         yield from (problem for problem in notes.find_problems(terms.note) if problem.attr != "days")
     if terms.pricing == "bases" and choose_pricing(terms.note, is_reopening=bool(terms.reopens)) != "bases":

@@ -28,6 +28,7 @@ def offer(group: list[Auction], method: Placing, *, by: User, now: datetime, mor
         draft.method = method
         draft.mode = Mode.SINGLE
         draft.tie = Tie.PRORATA
+        draft.cap_percent = draft.noncompetitive_percent = None
         draft.discloses_book = False
     refuse_any(problem for problem in terms.obstacles(group, now=now) if not _is_waived(problem))
     freeze(group, State.OFFERED, by=by, now=now, more=more)

@@ -3,8 +3,7 @@
 from datetime import datetime
 
 from django.db import transaction
-from django.db.models import CharField, Exists, F, OuterRef, Q, QuerySet
-from django.db.models.functions import Cast
+from django.db.models import Exists, F, OuterRef, Q, QuerySet
 
 from apps.convocatorias import letters
 from apps.convocatorias.models import Auction, Event, Happening, State
@@ -13,12 +12,15 @@ from apps.convocatorias.rules.schedule import CLOSING_REMINDER
 from apps.convocatorias.services.locks import lock_group
 from apps.convocatorias.services.timeline import record_event, set_state, tell
 from apps.core import clock
+from apps.core.signing import instant
 from apps.core.sweeps import each
+
+# One counts for a close if it went out in that close's last minutes. So a suspension or an extension brings another.
+_REMINDERS = Event.objects.filter(kind=Happening.CLOSING_SOON)
 
 
 def _list_due(now: datetime, soon: datetime) -> QuerySet[Auction, int]:
-    this_round = Cast(OuterRef("round"), CharField())
-    reminded = Event.objects.filter(auction=OuterRef("id"), kind=Happening.CLOSING_SOON, key=this_round)
+    reminded = _REMINDERS.filter(auction=OuterRef("id"), at__gte=OuterRef("closes_at") - CLOSING_REMINDER)
     closing = Q(closes_at__lte=soon, opens_at__lt=F("closes_at") - CLOSING_REMINDER)
     due = Auction.objects.filter(
         Q(state=State.PUBLISHED, opens_at__lte=now)
@@ -56,7 +58,8 @@ def _catch_up(auction: Auction, now: datetime) -> None:
         if phase == State.OPEN:
             tell(auctions.bidders(auction), letters.opened, auction)
     if phase == State.OPEN and auction.opens_at < auction.closes_at - CLOSING_REMINDER <= now:
-        if record_event(auction, Happening.CLOSING_SOON, at=now, key=auction.round):
+        if not _REMINDERS.filter(auction=auction, at__gte=auction.closes_at - CLOSING_REMINDER).exists():
+            record_event(auction, Happening.CLOSING_SOON, at=now, key=instant(auction.closes_at))
             tell(auctions.bidders(auction), letters.closing_soon, auction)
     if auction.state == State.OPEN and phase == State.CLOSED:
         set_state(auction, State.CLOSED)

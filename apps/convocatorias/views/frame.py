@@ -12,7 +12,7 @@ from apps.awards.queries.clients import sees_settlement
 from apps.bids.queries.bids import sees_book
 from apps.convocatorias import topics, wording
 from apps.convocatorias.models import Auction, State
-from apps.convocatorias.queries import auctions, desk, outages
+from apps.convocatorias.queries import auctions, desk, extensions, outages
 from apps.core import clock
 from apps.core.pages import later
 from apps.notifications import live
@@ -56,11 +56,14 @@ def _tabs(user: User, auction: Auction) -> list[tuple[str, str]]:
 
 def page(request: HttpRequest, auction: Auction, template: str, status: int = 200, **context: Any) -> HttpResponse:
     user = caller(request)
+    now = clock.now()
     shared = {
-        **standing(auction, clock.now()),
+        **standing(auction, now),
         "tabs": later(_tabs, user, auction),
         "linked": later(auctions.linked, user, auction),
         "outage": later(outages.latest, auction),
+        "extension": later(extensions.find_standing, auction),
+        "extension_request": later(extensions.find_waiting, user, auction, now),
         "desk_contact": desk.contact,
         "is_issuer": auctions.is_issuer(user, auction),
         "is_coordinator": auctions.is_coordinator(user, auction),
@@ -93,7 +96,7 @@ def stream(request: HttpRequest, auction_id: int) -> HttpResponse:
     wanted = [topics.state(auction.id)]
     if auctions.is_party(user, auction):
         group = auctions.group(auction)
-        wanted += [topics.book(one.id) for one in group]
+        wanted += [topics.extension(auction.id), *(topics.book(one.id) for one in group)]
         wanted += [rate_topics.series(one.reference) for one in group if one.reference]
     return live.stream(*wanted, *_list_own_topics(user))
 

@@ -10,7 +10,7 @@ from django.views.decorators.http import require_POST
 from apps.awards.queries.checklist import checklist
 from apps.convocatorias import forms, wording
 from apps.convocatorias.models import TAKING_BIDS
-from apps.convocatorias.queries import auctions, lines
+from apps.convocatorias.queries import auctions, extensions, lines
 from apps.convocatorias.queries import outages as outage_queries
 from apps.convocatorias.queries.terms import check_suspension
 from apps.convocatorias.services import invitations, outages
@@ -49,6 +49,7 @@ def progress(request: HttpRequest, auction_id: int) -> HttpResponse:
         invitees=InviteeTable(request, auctions.invitees(user, auction), exclude=() if may_reissue else ("reissue",)),
         lacking=later(lines.lacking, user, auction) if is_taking_bids else [],
         may_invite=lambda: is_taking_bids and auctions.is_party(user, auction) and uninvited.exists(),
+        may_extend=auctions.is_coordinator(user, auction) and extensions.may_be_extended(auction, clock.now()),
         form=form,
     )
 

@@ -4,6 +4,7 @@ from django.utils.translation import gettext
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers as s
 
+from apps.bids.api.fields import Quote
 from apps.bids.api.serializers import Folio, NewBid
 from apps.bids.models import Hold
 from apps.convocatorias.models import State
@@ -36,7 +37,7 @@ class PadOrder(s.Serializer):
     ticker = s.CharField(source="order.ticker", allow_blank=True)
     amount = Figure(source="offer.amount", allow_null=True)
     percent = s.IntegerField(source="offer.percent", allow_null=True)
-    rate = Figure(source="offer.rate", allow_null=True)
+    rate = Quote(source="offer.quote", allow_null=True)
     client = s.CharField(source="client_name", allow_blank=True)
     client_id = s.IntegerField(source="client.id", allow_null=True)
     reference = s.CharField(source="order.reference", allow_blank=True)

@@ -7,6 +7,7 @@ from django.db.models import Exists, OuterRef, Q
 
 from apps.bids.rules.entry import LAST_MINUTES
 from apps.convocatorias.models import Auction, State
+from apps.convocatorias.services import locks
 from apps.convocatorias.services.timeline import tell
 from apps.core import clock
 from apps.core.sweeps import each
@@ -35,7 +36,13 @@ def sweep() -> None:
 def raise_alarm(pad: tuple[int, int]) -> None:
     auction_id, organisation_id = pad
     auction = Auction.objects.get(id=auction_id)
-    is_after_close = clock.now() >= auction.closes_at
+    now = clock.now()
+    if now >= auction.closes_at:
+        # An extension that was agreed just before the close may have yet to commit.
+        auction = locks.lock(auction_id)
+    if now < auction.closes_at - LAST_MINUTES:
+        return
+    is_after_close = now >= auction.closes_at
     _alarm, is_new = Alarm.objects.get_or_create(
         auction=auction, organisation_id=organisation_id, closes_at=auction.closes_at, is_after_close=is_after_close
     )

@@ -6,6 +6,7 @@ from django.http import HttpRequest, HttpResponse
 
 from apps.awards.queries import allotments, comparables, results
 from apps.bids.queries import bids, holds, seats
+from apps.bids.rules.entry import NONCOMPETITIVE
 from apps.convocatorias import wording
 from apps.convocatorias.models import Auction
 from apps.convocatorias.queries import auctions, lines
@@ -83,7 +84,7 @@ def _list_missed(request: HttpRequest, auction: Auction) -> PastOrderTable:
 def _convert_own_rates(user: User, auction: Auction) -> list[comparables.Yield]:
     """Returns what the firm's rates yield, sent or not."""
     valid = orders.unsent(user).filter(auction=auction, value__gt=0).order_by().values_list("rate", flat=True)
-    unsent = sorted(map(Decimal, valid.distinct()))[: comparables.MOST_OWN_RATES]
+    unsent = sorted(map(Decimal, valid.exclude(rate=NONCOMPETITIVE).distinct()))[: comparables.MOST_OWN_RATES]
     return comparables.convert_rates(auction, [*comparables.list_own_rates(user, auction), *unsent])
 
 
