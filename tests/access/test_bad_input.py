@@ -23,6 +23,7 @@ from schemathesis.specs.openapi import checks
 
 from apps.exchange.queries import orders
 from tests.access.auction import PRIMARY, an_auction
+from tests.access.books import BOOKS, a_book
 from tests.access.brokerage import BROKERAGE, a_brokerage
 from tests.access.exchange import SECONDARY, an_exchange
 from tests.access.servicing import SERVICING, a_note
@@ -141,6 +142,16 @@ def test_an_auction(market, schema, moment):
         if moment == "open" or "auction_id" in dict(routes())[name.split()[0]]
     }
     assert not (faults := fuzz(market, schema, here, values)), faults
+
+
+@pytest.mark.parametrize("moment", ["open", "priced"])
+def test_a_book(market, schema, moment):
+    deal, values = a_book(market)
+    if moment == "priced":
+        deal.close()
+        assert deal.price().status_code == 200
+        values["version"] = ""
+    assert not (faults := fuzz(market, schema, BOOKS, values)), faults
 
 
 def test_the_exchange_and_custody(market, schema, monkeypatch):

@@ -126,10 +126,18 @@ def test_an_approved_book_is_an_award_like_any_other(market, full):
     assert code_of(full.approve()) == code_of(full.allot()) == code_of(full.price()) == "book_over"
     assert all(letter_of(notice).paragraphs for notice in Notice.objects.all())
 
+    assert f'href="/books/{full.id}/"' in market.browser(market.alfa).get(f"/auctions/{full.first}/result/").text
+    split = {"lines": [{"client": "Cliente Uno", "amount": str(40 * M)}]}
+    ok(full.api(market.alfa).send("post", f"auctions/{full.first}/clients/", split))
+    ok(full.api(market.issuer).send("post", f"auctions/{full.first}/checklist/result_notice/"))
+    for user in (market.alfa, market.issuer, market.coordinator):
+        for page in ("/", "/history/", "/history/export.csv", "/public/", f"/public/{full.first}/"):
+            assert market.browser(user).get(page).status_code == 200
+
     sandbox.travel_to(at(WEDNESDAY, 10))
     placing.sweep()
     delivered = Settlement.objects.exclude(buyer__client="").values_list("buyer__client", "buyer__organisation__code")
-    assert set(delivered) == {("Afore Uno", "LEAD"), ("Afore Dos", "LEAD2")}
+    assert set(delivered) == {("Afore Uno", "LEAD"), ("Afore Dos", "LEAD2"), ("Cliente Uno", "ALFA")}
     assert integrity.check()[1] == []
     full.book.orders.update(steps=[])
     assert "latest version" in integrity.check()[1][0]

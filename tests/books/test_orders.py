@@ -31,7 +31,8 @@ def test_tranches_hold_one_maximum_of_the_programme_and_are_no_auctions(market, 
     assert (book["state"], len(book["leads"])) == ("open", 2)
     assert [(one["low"], one["high"]) for one in book["tranches"]] == [("9.30", "9.60"), ("8.00", "8.00")]
     assert deal.api(market.alfa).read("auctions/")["results"] == deal.api(market.alfa).read("board/")["results"] == []
-    assert book["tranches"][0]["ticker"] in market.browser(market.alfa).get("/").text
+    for user in (market.alfa, market.issuer, market.other_coordinator):
+        assert f'href="/books/{deal.id}/"' in market.browser(user).get("/").text
     letter = letter_of(market.investor.notices.get(kind="book_launched"))
     assert "Book-building" in pdf_text(letter.attachments[0]().content)
 

@@ -11,7 +11,7 @@ from django.utils.translation import gettext as _
 from apps.awards.queries.clients import sees_settlement
 from apps.bids.queries.bids import sees_book
 from apps.convocatorias import topics, wording
-from apps.convocatorias.models import Auction, State
+from apps.convocatorias.models import Auction, Placing, State
 from apps.convocatorias.queries import auctions, desk, extensions, outages
 from apps.core import clock
 from apps.core.pages import later
@@ -51,7 +51,10 @@ def _tabs(user: User, auction: Auction) -> list[tuple[str, str]]:
     ]
     if not auction.is_auctioned:
         tabs = [tab for tab in tabs if tab[0] in ("result", "clients", "settlement")] + [("terms", _("Terms"), True)]
-    return [(reverse(name, args=[auction.id]), label) for name, label, shown in tabs if shown and auction.ticker]
+    found = [(reverse(name, args=[auction.id]), label) for name, label, shown in tabs if shown and auction.ticker]
+    if auction.method == Placing.BOOK and not user.is_desk:
+        found.append((reverse("deal", args=[auction.tranche.book_id]), _("Book")))
+    return found
 
 
 def page(request: HttpRequest, auction: Auction, template: str, status: int = 200, **context: Any) -> HttpResponse:

@@ -13,7 +13,7 @@ from apps.core.pages import later
 from apps.dealing.queries import board, totals
 from apps.dealing.tables import WaitingTable
 from apps.participants.access import caller, viewer
-from apps.participants.models import DESK_STAFF, Role
+from apps.participants.models import DESK_STAFF, PARTIES, Role
 
 
 def home(request: HttpRequest) -> HttpResponse:
@@ -21,6 +21,8 @@ def home(request: HttpRequest) -> HttpResponse:
     now = clock.now()
     if user.role == Role.DESK:
         return others.home(request, desk_board=later(board.list_desk_rows, user, now))
+    if user.role in PARTIES:
+        return others.home(request, deals=later(board.list_deal_rows, user, now))
     if not user.is_bidder:
         return others.home(request)
     if not user.may_view:
