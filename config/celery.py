@@ -18,7 +18,7 @@ app.autodiscover_tasks()
 _SWEEPS = [
     (1, ["convocatorias.sweep", "awards.sweep", "books.sweep", "exchange.sweep", "clearing.sweep", "awards.seal"]),
     (10 if settings.DEMO and not settings.MAIL_IS_SET_UP else 1, ["notifications.deliver"]),
-    (5, ["bids.sweep", "dealing.sweep", "fix.sweep", "allocations.sweep"]),
+    (5, ["bids.sweep", "dealing.sweep", "direct.sweep", "fix.sweep", "allocations.sweep"]),
     (5, ["placements.sweep", "servicing.sweep", "custody.settle"]),
     (15, ["awards.follow_up"]),
     (30, ["allocations.follow_up", "routing.sweep"]),

@@ -97,6 +97,7 @@ INSTALLED_APPS = [
     "apps.convocatorias",
     "apps.bids",
     "apps.awards",
+    "apps.direct",
     "apps.books",
     "apps.dealing",
     "apps.exchange",

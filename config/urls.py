@@ -14,6 +14,7 @@ APPS = [
     "books",
     "awards",
     "convocatorias",
+    "direct",
     "clients",
     "servicing",
     "placements",

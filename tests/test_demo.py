@@ -14,6 +14,7 @@ from apps.core.queries import bank_calendar
 from apps.custody.models import Cebur, Settlement
 from apps.custody.queries import notes
 from apps.demo.services import rates, rehearsal, seed, stage
+from apps.direct.queries import list_waiting
 from apps.exchange.models import Quote
 from tests.market import MONDAY
 from tests.records import record_for
@@ -33,6 +34,8 @@ def test_the_demo_has_every_state_at_any_hour_and_keeps_one_auction_open(db, now
     known = seed.ensure_demo({})
     assert set(Auction.objects.values_list("state", flat=True)) == set(State.values)
     assert Offer.objects.exists()
+    assert [shown.stage for shown in list_waiting(stage.user("postor1"), clock.now())] == ["offered"]
+    assert Auction.objects.get(cap_percent=35).bids.filter(rate_bp=None).count() == 2
     book = Book.objects.get(id=known["open_book"])
     assert (book.phase(clock.now()), book.tranches.count(), book.revisions.count()) == ("open", 2, 2)
     assert {books.book(stage.user(bidder["username"]), book.id) for bidder in known["bidders"]} == {book}

@@ -56,6 +56,7 @@ class Action(TextChoices):
     VENUE_SAVED = "venue_saved", _("Venue saved")
     LISTING_SAVED = "listing_saved", _("Listing saved")
     MEMBERSHIP_SET = "membership_set", _("Membership set")
+    DIRECT_STEP = "direct_step", _("A party acted on a direct placement")
     EXTENSION_ASKED = "extension_asked", _("Extension asked for")
     EXTENSION_DECLINED = "extension_declined", _("Extension declined")
     SUSPENSION_SET = "suspension_set", _("Suspension set or lifted")

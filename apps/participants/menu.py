@@ -21,6 +21,9 @@ _TODAY = Entry("home", _("Today"))
 _CONTROL_DESK = Entry("desk-index", _("Control desk"), "/desk/")
 _AUCTIONS = Entry("auctions", _("Auctions"), "/auctions/")
 _BOOKS = Entry("deals", _("Books"), "/books/")
+_DIRECT = Entry("direct-deals", _("Direct"), "/direct/")
+# Where one more entry would take the menu to a second line.
+_AUCTIONS_AND_DIRECT = _AUCTIONS._replace(also=f"{_AUCTIONS.also} {_DIRECT.also}")
 _PROGRAMMES = Entry("programmes", _("Programmes"), "/programmes/")
 _HISTORY = Entry("history", _("History"))
 _ORGANISATIONS = Entry("organisations", _("Organisations"), "/organisations/ /users/ access-policy")
@@ -70,14 +73,14 @@ _OWN_FIRM = (
 _BIDDER = (
     _TODAY._replace(also="/books/"),
     Entry("pad", _("Pad"), "/pad/ /releases/"),
-    _AUCTIONS,
+    _AUCTIONS_AND_DIRECT,
     Entry("awards", _("Awards")),
     _HISTORY,
     *_OWN_FIRM,
     _CUSTODY,
     *_REFERENCE_DATA,
 )
-_PARTY = (_TODAY, _AUCTIONS, _BOOKS, _PROGRAMMES, _HISTORY, _CUSTODY, *_REFERENCE_DATA)
+_PARTY = (_TODAY, _AUCTIONS, _BOOKS, _DIRECT, _PROGRAMMES, _HISTORY, _CUSTODY, *_REFERENCE_DATA)
 
 PUBLIC_MENU = (Entry("public", _("Public board"), "/public/"), Entry("verify", _("Verify a result")))
 _MENUS: dict[str, tuple[Entry, ...]] = {
@@ -98,7 +101,7 @@ _MENUS: dict[str, tuple[Entry, ...]] = {
     ),
     Role.AUDITOR: (
         _TODAY,
-        _AUCTIONS,
+        _AUCTIONS_AND_DIRECT,
         _BOOKS,
         _PROGRAMMES,
         _ORGANISATIONS,

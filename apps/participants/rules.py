@@ -19,6 +19,7 @@ AREA_OF = {
     **dict.fromkeys(("exchange", "routing", "orders", "allocations"), "markets"),
     **dict.fromkeys(("custody", "clearing", "placements", "servicing"), "custody"),
     **dict.fromkeys(("participants", "notifications", "fix"), "account"),
+    "direct": "auctions",
     "operations": "status",
 }
 SCOPES = [

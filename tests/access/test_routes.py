@@ -14,6 +14,7 @@ from tests.access.audiences import (
 )
 from tests.access.books import BOOKS, HELD_SECRETS, KEYED_SECRETS, ORDER_SECRETS, RUNNERS, WHOLE_BOOK, a_book
 from tests.access.brokerage import BROKERAGE, a_brokerage
+from tests.access.direct import DIRECT, a_direct_placement
 from tests.access.exchange import SECONDARY, an_exchange
 from tests.access.servicing import REGISTER, SERVICING, a_note
 from tests.access.walk import routes, strays, walk
@@ -27,7 +28,9 @@ SECRETS = ["Canario", "12,345,600", "12345600", "6.83"]
 
 def test_every_route_states_its_audience():
     names = [name for name, _arguments in routes()]
-    assert sorted(names) == sorted({name.split()[0] for name in PRIMARY | BOOKS | SECONDARY | BROKERAGE | SERVICING})
+    assert sorted(names) == sorted(
+        {name.split()[0] for name in PRIMARY | BOOKS | DIRECT | SECONDARY | BROKERAGE | SERVICING}
+    )
 
 
 def test_nobody_reaches_anothers_part_of_an_auction_open_or_decided(market):
@@ -92,6 +95,12 @@ def test_no_rival_sees_an_order_in_a_book_open_or_approved(market):
     for told in (told_open, told_after):
         assert {who for who, found in told.items() if found & set(HELD_SECRETS)} == {"alfa"}
         assert not told["alfa"] & set(KEYED_SECRETS)
+
+
+def test_no_buyer_of_a_direct_placement_learns_of_another(market):
+    reached, told = walk(market, DIRECT, a_direct_placement(market), ["Canario", "765,432", "765432"])
+    assert strays(DIRECT, reached) == {}
+    assert set(told) == {"issuer", "coordinator", "auditor"}
 
 
 def test_nobody_reaches_anothers_orders_or_holdings(market, monkeypatch):

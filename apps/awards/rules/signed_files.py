@@ -3,7 +3,7 @@
 import json
 from typing import NamedTuple
 
-from apps.awards.rules import orders
+from apps.awards.rules import direct_record, orders
 from apps.awards.rules import record as formats
 from apps.bids.rules.chain import RECEIPT_FORMAT
 from apps.core.refusals import Problem, Refusal
@@ -23,7 +23,7 @@ class Kind(NamedTuple):
 
 
 RECORD = Kind(
-    (formats.FORMAT, orders.RECORD_FORMAT),
+    (formats.FORMAT, direct_record.FORMAT, orders.RECORD_FORMAT),
     frozenset({"signature", "terms", "chain"}),
     _("The record is the JSON file on the auction's Result tab."),
 )

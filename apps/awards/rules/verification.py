@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from datetime import date, datetime
 from itertools import islice, zip_longest
 
-from apps.awards.rules import book_checks, orders
+from apps.awards.rules import book_checks, direct_record, orders
 from apps.awards.rules import record as formats
 from apps.awards.rules.allocation import Allocation, Book, Stated
 from apps.awards.rules.conditions_text import read_conditions, read_figure
@@ -76,6 +76,12 @@ def verify(
     ]
     if book_checks.is_of_a_book(record):
         steps[2:] = _list_steps_of_book(record, is_open=is_open)
+    if record.get("format") == direct_record.FORMAT:
+        sums = (lambda: direct_record.check_sums(record, _read_method(record))) if recomputes else None
+        steps[1:] = [
+            ("times", _("Every purchase was confirmed in time"), lambda: direct_record.check_confirmations(record)),
+            ("allocation", _("The purchases add up, and their price and cash recompute"), sums),
+        ]
     if receipt is not None:
         steps.append(("receipt", _("The receipt's bids are in the record"), lambda: _receipt(record, receipt, trusted)))
     return [Check(name, label, None if step is None else _faults(step)) for name, label, step in steps]
@@ -160,6 +166,8 @@ def _signature(record: Document, trusted: list[str], receipt: Document | None, n
             "or give one of your receipts with --receipt. --any-key checks the arithmetic alone."
         )
         yield _fault(message, code=NO_SIGNER)
+    if (record["format"], record["version"]) == (direct_record.FORMAT, direct_record.VERSION):
+        return
     versions = formats.BRIEF_VERSIONS if is_brief(record) else formats.VERSIONS
     known = [(formats.FORMAT, versions.get(record["terms"]["version"])), (orders.RECORD_FORMAT, orders.VERSION)]
     if (record["format"], record["version"]) not in known:

@@ -25,6 +25,7 @@ from apps.demo.services import (
     long_notes,
     markets,
     open_book,
+    other_ways,
     rates,
     registers,
     stage,
@@ -110,6 +111,8 @@ def _seed() -> None:
         holdings.lend(now)
         Notice.objects.update(read_at=F("created_at"))
         story.present(now, random)
+        other_ways.open_capped(now)
+        other_ways.offer_directly(now)
     markets.open_markets()
     # What happened before the demo started is not mailed now.
     Notice.objects.update(due_at=None)

@@ -1,0 +1,12 @@
+from django.urls import path
+
+from apps.direct import views
+
+urlpatterns = [
+    path("direct/", views.index, name="direct-deals"),
+    path("direct/live/", views.stream, name="direct-stream"),
+    path("direct/new/", views.new, name="new-direct-deal"),
+    path("direct/<int:deal_id>/", views.deal, name="direct-deal"),
+    path("direct/<int:deal_id>/record.json", views.record, name="direct-record-file"),
+    path("direct/<int:deal_id>/<slug:name>/", views.step, name="direct-step"),
+]
