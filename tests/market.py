@@ -10,7 +10,7 @@ import pytest
 from django.core.cache import cache
 from django.db.models import F
 from django.test import Client
-from pypdf import PdfReader
+from pypdf import PdfReader, PdfWriter
 
 from apps.awards.queries import books
 from apps.awards.queries.books import Choice
@@ -79,6 +79,13 @@ def be_up(since, until):
         sandbox.travel_to(moment)
         uptime.take_pulse()
     Uptime.objects.update(last_pulse=F("last_pulse") - timedelta(seconds=11))
+
+
+def blank_pdf(width=612):
+    writer, content = PdfWriter(), io.BytesIO()
+    writer.add_blank_page(width, 792)
+    writer.write(content)
+    return content.getvalue()
 
 
 def pdf_text(content):

@@ -9,12 +9,13 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_noop
 
 from apps.awards import charts, wording
-from apps.awards.queries import allotments, books, results
+from apps.awards.queries import allotments, books, costing, results
 from apps.awards.queries.books import Choice
 from apps.awards.rules.allotments import ClientAward
 from apps.bids.queries import bids
 from apps.convocatorias import wording as terms
 from apps.convocatorias.models import Auction, Happening, State
+from apps.convocatorias.queries import papers
 from apps.core import clock, downloads, pdf
 from apps.core.downloads import File
 from apps.core.refusals import Conflict
@@ -121,7 +122,9 @@ def book_report(user: User, auction: Auction) -> File:
     )
 
 
-def _notice(title: str, auction: Auction, kind: Happening, sections: list[tuple[str, terms.Facts]]) -> File:
+def _notice(
+    title: str, auction: Auction, kind: Happening, sections: list[tuple[str, terms.Facts]], **more: Any
+) -> File:
     """Builds a notice. It is written for the public, so it is the same whoever downloads it."""
     result = results.decided(auction)
     return _render(
@@ -133,6 +136,7 @@ def _notice(title: str, auction: Auction, kind: Happening, sections: list[tuple[
         issue_rate=wording.issue_rate(result),
         published=auction.events.filter(kind=kind).first(),
         sections=[(_("Result"), [*wording.headline(result), *wording.details(result)]), *sections],
+        **more,
     )
 
 
@@ -140,7 +144,13 @@ def result_notice(auction: Auction) -> File:
     return _notice("aviso de resultado", auction, Happening.RESULT_NOTICE, _dates(auction))
 
 
-def placement_notice(auction: Auction) -> File:
+def placement_notice(auction: Auction, user: User | None = None) -> File:
+    """Until it is published, only the parties' copy has the costs and the PDFs that are meant for it."""
     if auction.state != State.ALLOCATED:
         raise Http404
-    return _notice("aviso de colocacion", auction, Happening.PLACEMENT_NOTICE, terms.sections(auction))
+    is_whole = papers.sees_aviso_papers(user, auction)
+    statement = costing.state_result(results.decided(auction)) if is_whole else None
+    sections = terms.sections(auction)
+    return _notice(
+        "aviso de colocacion", auction, Happening.PLACEMENT_NOTICE, sections, statement=statement, reader=user
+    )

@@ -49,7 +49,7 @@ def _build_file(user: User, auction_id: int, name: str, extension: str) -> File:
         case "result-notice", "pdf":
             return documents.result_notice(auction)
         case "placement-notice", "pdf":
-            return documents.placement_notice(auction)
+            return documents.placement_notice(auction, user)
         case "settlement", "csv" | "xlsx":
             return exports.settlement(user, auction, extension)
     raise Http404

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
+from functools import cached_property
 
 from django.utils.translation import gettext
 
@@ -10,6 +11,7 @@ from apps.awards import charts
 from apps.awards.forms import ChoiceForm
 from apps.awards.queries import books
 from apps.awards.queries.books import Choice, Stake, Standing
+from apps.awards.queries.costing import Costing, cost_standing
 from apps.awards.rules.allocation import Allocation
 from apps.awards.rules.ladder import Rung
 from apps.convocatorias import wording
@@ -40,6 +42,10 @@ class Trial:
         if not (self.standing.is_reference_entered and self.standing.reference and self.published):
             return False
         return abs(self.standing.reference.rate - self.published.rate) > self.published.rate / 5
+
+    @cached_property
+    def costing(self) -> Costing:
+        return cost_standing(self.standing)
 
     @property
     def falls_short(self) -> bool:

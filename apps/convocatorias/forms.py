@@ -7,8 +7,9 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from apps.convocatorias.models import Auction, Basis, Mode, Pricing, Programme, Resolution, Tenor, Tie, Unit
+from apps.convocatorias.paper_forms import PapersForm
 from apps.convocatorias.rules.isins import read_isin
-from apps.convocatorias.rules.terms import CONVENTIONS, Terms
+from apps.convocatorias.rules.terms import CLAUSES, CONVENTIONS, Terms
 from apps.core.calendar import MEXICO_CITY
 from apps.core.edits import EditForm
 from apps.core.figures import day, whole_in
@@ -77,7 +78,7 @@ def read_ratings_of(auction: Auction) -> dict[str, Any]:
     return fill_ratings(auction.graded_ratings) if auction.grades else {"ratings": auction.ratings}
 
 
-class _OfferForm(RatingsForm, EditForm):
+class _OfferForm(RatingsForm, PapersForm, EditForm):
     """What a first issue and a reopening both give. `groups` shows whichever of these fields a form has."""
 
     layout = (
@@ -91,6 +92,8 @@ class _OfferForm(RatingsForm, EditForm):
             _("The security"),
             "security_type isin price_decimals guarantor representative common_representative underwriters",
         ),
+        (_("Numbering"), "wanted_ticker wanted_issue_number"),
+        (_("What the papers say"), " ".join(CLAUSES)),
         (_("Ratings"), " ".join((*RATING_FIELDS, "ratings"))),
         (_("Participants"), "investors discloses_book is_rehearsal"),
     )
@@ -212,6 +215,9 @@ class DraftForm(ConventionsForm, _OfferForm):
     )
     security_type = forms.CharField(
         label=_("Security type"), max_length=10, required=False, help_text=_("Empty means 93, or 91 for long term.")
+    )
+    wanted_ticker = forms.CharField(
+        label=_("Ticker"), max_length=20, required=False, help_text=_("Empty means the next one.")
     )
     isin = _IsinField(required=False, help_text=_("If it is not known yet, record it after publication."))
     representative = forms.ModelChoiceField(

@@ -14,6 +14,7 @@ from apps.convocatorias.rules.sizing import Sizing
 from apps.convocatorias.rules.terms import CONVENTIONS, choose_pricing
 from apps.core.triggers import append_only
 from apps.custody.models import Cebur
+from apps.notes.rules import costs
 from apps.notes.rules import terms as notes
 from apps.notes.rules.ratings import UNRATED, Rating
 from apps.notes.rules.terms_text import restore_terms
@@ -114,6 +115,10 @@ def _udi() -> models.DecimalField[Any, Any]:
     return models.DecimalField(max_digits=12, decimal_places=6, null=True)
 
 
+def _clause() -> models.TextField[Any, Any]:
+    return models.TextField(blank=True, default="", db_default="")
+
+
 _MOVING = "state,issued,round,opens_at,closes_at,issue_date,settlement_date,issue_udi,settlement_udi"
 _FROZEN = """
     IF OLD.state = 'draft' THEN
@@ -192,6 +197,13 @@ class Auction(models.Model):
     common_representative = models.CharField(max_length=200, blank=True)
     representative = models.ForeignKey(Organisation, models.PROTECT, null=True, related_name="auctions_represented")
     underwriters = models.CharField(max_length=400, blank=True)
+    use_of_proceeds = _clause()
+    place_of_payment = _clause()
+    guarantee = _clause()
+    acceleration_events = _clause()
+    # Typed on the draft, in place of the next ones that publication would give it.
+    wanted_ticker = models.CharField(max_length=20, blank=True, default="", db_default="")
+    wanted_issue_number = models.PositiveIntegerField(null=True)
 
     # The note that it sells more titles of.
     reopens = models.ForeignKey(Cebur, models.PROTECT, null=True, related_name="reopenings")
@@ -490,6 +502,48 @@ class Extension(models.Model):
             ),
         ]
         triggers = append_only()
+
+
+class CostKind(models.TextChoices):
+    FLAT = costs.FLAT, _("Flat, in pesos")
+    PERCENT = costs.PERCENT, _("Percent of the amount")
+    YEARLY = costs.YEARLY, _("Percent a year")
+
+
+class IssueCost(models.Model):
+    """One of an issue's costs. It is no term of the convocatoria, and may change until the aviso lists it."""
+
+    auction = models.ForeignKey(Auction, models.CASCADE, related_name="costs")
+    name = models.CharField(max_length=80)
+    kind = models.CharField(max_length=10, choices=CostKind)
+    figure = models.DecimalField(max_digits=19, decimal_places=6)
+    iva_percent = models.DecimalField(max_digits=4, decimal_places=2)
+
+
+class Attachment(models.Model):
+    """A PDF. One that was attached to the draft is named in the signed terms, and a later one goes with the aviso."""
+
+    auction = models.ForeignKey(Auction, models.CASCADE, related_name="attachments", db_index=False)
+    name = models.CharField(max_length=150)
+    content = models.BinaryField()
+    size = models.PositiveIntegerField()
+    sha256 = models.CharField(max_length=64)
+    is_for_aviso = models.BooleanField()
+
+    class Meta:
+        constraints = [models.UniqueConstraint(name="each_attachment_once", fields=["auction", "sha256"])]
+
+
+class EarlierIssue(models.Model):
+    """A note that was issued elsewhere. Until its load is confirmed it has no `note`, and only keeps its names."""
+
+    programme = models.ForeignKey(Programme, models.PROTECT, related_name="earlier_issues")
+    ticker = models.CharField(max_length=20, unique=True)
+    isin = models.CharField(max_length=12, blank=True)
+    issue_number = models.PositiveIntegerField(null=True)
+    note = models.OneToOneField(Cebur, models.PROTECT, null=True, related_name="earlier_issue")
+    # The original face of the titles that were loaded. UDIs count at their value on the issue date.
+    pesos = models.DecimalField(max_digits=15, decimal_places=2)
 
 
 class DeskContact(models.Model):

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from apps.convocatorias.views import bases, desk, drafts, extensions, frame, isins, market, programmes, running
+from apps.convocatorias.views import bases, desk, drafts, extensions, frame, isins, market, papers, programmes, running
 
 urlpatterns = [
     path("live/", frame.board_stream, name="board-stream"),
@@ -12,6 +12,10 @@ urlpatterns = [
     path("auctions/<int:auction_id>/link/", drafts.link, name="link"),
     path("auctions/<int:auction_id>/publish/", drafts.publish, name="publish"),
     path("auctions/<int:auction_id>/isin/", isins.record, name="isin"),
+    path("auctions/<int:auction_id>/costs/", papers.costs, name="issue-costs"),
+    path("auctions/<int:auction_id>/attachments/", papers.attachments, name="attachments"),
+    path("auctions/<int:auction_id>/attachments/<int:attachment_id>.pdf", papers.file, name="attachment-file"),
+    path("public/<int:auction_id>/attachments/<int:attachment_id>.pdf", papers.public, name="public-attachment-file"),
     path("auctions/<int:auction_id>/delete/", drafts.delete, name="delete-auction"),
     path("auctions/<int:auction_id>/progress/", running.progress, name="progress"),
     path("auctions/<int:auction_id>/participants/<int:organisation_id>/reissue/", running.reissue, name="reissue"),

@@ -144,10 +144,10 @@ def security(auction: Auction, *, as_published: bool = False) -> Facts:
         interest = _("No coupon, actual/360") if auction.basis == Basis.DISCOUNT else _("At maturity, actual/360")
     facts = [
         (_("Issuer"), published["issuer"]),
-        (_("Ticker"), auction.ticker),
+        (_("Ticker"), auction.ticker or auction.wanted_ticker),
         ("ISIN", published.get("isin") if as_published else auction.isin),
         (_("Auction number"), auction.is_auctioned and published["number"]),
-        (_("Issue number"), published["issue_number"]),
+        (_("Issue number"), published["issue_number"] or auction.wanted_issue_number),
         (_("Security type"), auction.security_type),
         (_("Face value of a title"), amount_in(FACE_VALUE, auction.currency)),
         (_("Interest"), interest),

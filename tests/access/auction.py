@@ -4,6 +4,7 @@ from apps.bids.models import FirmLimits
 from apps.bids.services import desk
 from apps.bids.services.intake import Origin
 from apps.clients.services import register
+from apps.convocatorias.services.papers import attach_pdf
 from apps.core.downloads import File
 from apps.dealing.services.entry import add_order
 from apps.rates.services.series import add_series
@@ -26,7 +27,7 @@ from tests.access.audiences import (
     USERS,
     by_name,
 )
-from tests.market import TUESDAY, M, draft, key
+from tests.market import TUESDAY, M, blank_pdf, draft, key
 
 REGISTER_SECRETS = ["Jilguero", "JIL-4321", "87,654,300", "87654300"]
 FILES = {
@@ -77,6 +78,9 @@ _PRIMARY = [
     (PARTIES, "extension api:extension-request"),
     ({"issuer"}, "api:extension-answer"),
     (IN_THE_AUCTION, "api:extensions"),
+    (PARTIES, "issue-costs api:issue-costs attachments"),
+    (IN_THE_AUCTION, "attachment-file api:attachment-file api:attachments"),
+    (ANYONE, "public-attachment-file"),
     (USERS, "api:rating-scales"),
     ({"issuer"}, "publish api:publish"),
     # Both are told that nothing is due yet. Only the issuer can publish the notice.
@@ -139,7 +143,9 @@ def _a_dealing_desk(market, auction):
 
 def an_auction(market):
     """Returns the values for the routes' arguments."""
-    auction, alfa = market.open(), market.alfa
+    unpublished = market.draft()
+    attachment = attach_pdf(by=market.issuer, auction=unpublished, file=File("suplemento.pdf", blank_pdf()))
+    auction, alfa = market.open(market.publish(unpublished)), market.alfa
     code = market.code(alfa, auction)
     taken = desk.key_in(
         by=market.desk,
@@ -165,6 +171,7 @@ def an_auction(market):
         "operation_code": code,
         "auction_id": auction.id,
         "folio": 1,
+        "attachment_id": attachment.id,
         **_a_dealing_desk(market, auction),
         "series_code": "tiie_91",
         "receipt_id": taken.receipt["receipt"],

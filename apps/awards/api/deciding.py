@@ -9,6 +9,7 @@ from rest_framework.views import APIView
 from apps.awards.api import serializers as s
 from apps.awards.queries import books, proposals, results
 from apps.awards.queries.books import Choice
+from apps.awards.queries.costing import cost_standing
 from apps.awards.services import decision, review
 from apps.convocatorias.models import Auction
 from apps.convocatorias.queries import auctions
@@ -62,6 +63,8 @@ class Preview(APIView):
             choice = choices.get(standing.auction.id, Choice(standing.auction.target))
             one = standing.priced_for(choice)
             outcome = one.allocate(choice)
+            costing = cost_standing(one)
+            rungs = one.rungs(one.convert_amount(choice.amount or one.auction.target))
             issues.append(
                 {
                     "auction": one.auction.id,
@@ -71,7 +74,8 @@ class Preview(APIView):
                     "needs_reference": one.needs_reference,
                     "top_up_offered": one.top_up,
                     "outcome": outcome,
-                    "ladder": one.rungs(one.convert_amount(choice.amount or one.auction.target)),
+                    "cost": costing.state_outcome(outcome),
+                    "ladder": [vars(rung) | {"cost": costing.state_outcome(rung.outcome)} for rung in rungs],
                     "participants": one.stakes(outcome),
                 }
             )

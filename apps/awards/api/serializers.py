@@ -5,6 +5,7 @@ from django.utils.translation import gettext as _
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers as s
 
+from apps.awards.api.costs import NetCost
 from apps.awards.files import name_confirmation
 from apps.awards.queries import disclosure
 from apps.awards.queries.allotments import DayRow
@@ -101,6 +102,7 @@ class Rung(s.Serializer):
     trimmed = Figure(help_text="What the cap took off this rate. `demand` is the rest.")
     cumulative = Figure(help_text="It starts from what the non-competitive bids get.")
     outcome = Outcome()
+    cost = NetCost(allow_null=True)
 
 
 class Stake(s.Serializer):
@@ -121,6 +123,7 @@ class Issue(s.Serializer):
     needs_reference = s.BooleanField(help_text="That value is over 7 days old, so a decision must give the day's.")
     top_up_offered = s.BooleanField()
     outcome = Outcome()
+    cost = NetCost(allow_null=True)
     ladder = Rung(many=True)
     participants = Stake(many=True)
 

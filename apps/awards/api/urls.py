@@ -1,9 +1,10 @@
 from django.urls import path
 
-from apps.awards.api import clients, comparables, deciding, history, outcome
+from apps.awards.api import clients, comparables, costs, deciding, history, outcome
 
 ONE = "auctions/<int:auction_id>/"
 urlpatterns = [
+    path("auctions/<int:auction_id>/costs/", costs.Costs.as_view(), name="issue-costs"),
     path(ONE + "bids/<int:folio>/strike/", deciding.Strike.as_view(), name="strike"),
     path(ONE + "top-up/", deciding.TopUp.as_view(), name="top-up"),
     path(ONE + "preview/", deciding.Preview.as_view(), name="preview"),

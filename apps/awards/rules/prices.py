@@ -14,7 +14,7 @@ from apps.notes.rules.note import PRICE_PLACES
 PER_BASIS_POINT = 10 ** (RATE_PLACES - 2)
 
 # The cut-off screen prices the same rates at each keystroke and each new bid.
-_recall_coupon_prices = lru_cache(maxsize=16)(CouponPrices)
+recall_coupon_prices = lru_cache(maxsize=16)(CouponPrices)
 
 
 @dataclass(frozen=True)
@@ -40,7 +40,7 @@ class Method:
     @cached_property
     def _prices(self) -> IssuePrices:
         if self.conditions:
-            return _recall_coupon_prices(self.conditions, self.reference_rate)
+            return recall_coupon_prices(self.conditions, self.reference_rate)
         return BasesPrices(is_discounted=self.basis == "discount", days=self.days, reference_rate=self.reference_rate)
 
     @cached_property

@@ -5,7 +5,7 @@ from rest_framework import serializers as s
 
 from apps.convocatorias import models
 from apps.convocatorias.queries import programmes
-from apps.convocatorias.rules.terms import CONVENTIONS
+from apps.convocatorias.rules.terms import CONVENTIONS, LONGEST_CLAUSE
 from apps.core.rest.edits import Editable
 from apps.core.rest.fields import Day, Figure, Id, Input, Moment, row_of
 from apps.notes.rules import ratings
@@ -120,6 +120,12 @@ class _Terms(Input):
     common_representative = _text()
     representative = Id(source="representative_id", allow_null=True, default=None, help_text="An organisation.")
     underwriters = _text(400)
+    use_of_proceeds = _text(LONGEST_CLAUSE)
+    place_of_payment = _text(LONGEST_CLAUSE)
+    guarantee = _text(LONGEST_CLAUSE)
+    acceleration_events = _text(LONGEST_CLAUSE)
+    wanted_ticker = s.CharField(max_length=20, allow_blank=True, default="", help_text="Blank takes the next one.")
+    wanted_issue_number = s.IntegerField(allow_null=True, default=None, help_text="Null takes the next one.")
     currency = s.ChoiceField(models.Unit.choices, default="MXN", help_text="Of the note's face and price.")
     amount_unit = s.ChoiceField(models.Unit.choices, default="MXN", help_text="`UDI` only for a note in UDIs.")
 

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from apps.convocatorias.api import auctions, desk, extensions, market, programmes
+from apps.convocatorias.api import auctions, desk, extensions, market, papers, programmes
 
 ONE = "auctions/<int:auction_id>/"
 urlpatterns = [
@@ -9,6 +9,8 @@ urlpatterns = [
     path(ONE + "link/", auctions.Link.as_view(), name="link"),
     path(ONE + "publish/", auctions.Publication.as_view(), name="publish"),
     path(ONE + "isin/", auctions.Isin.as_view(), name="isin"),
+    path(ONE + "attachments/", papers.Attachments.as_view(), name="attachments"),
+    path(ONE + "attachments/<int:attachment_id>.pdf", papers.AttachmentFile.as_view(), name="attachment-file"),
     path(ONE + "operation-code/", auctions.OperationCode.as_view(), name="operation-code"),
     path(ONE + "participants/", auctions.Participants.as_view(), name="participants"),
     path(ONE + "participants/<int:organisation_id>/reissue/", auctions.Reissue.as_view(), name="reissue"),

@@ -6,7 +6,7 @@ from datetime import date, datetime
 from decimal import Decimal
 
 from apps.convocatorias.models import PENDING, Auction, Pricing
-from apps.convocatorias.queries import isins, programmes, reopenings, udis
+from apps.convocatorias.queries import isins, numbering, papers, programmes, reopenings, udis
 from apps.convocatorias.rules import room, schedule, terms
 from apps.core.calendar import day_of
 from apps.core.money import pesos
@@ -72,6 +72,7 @@ def document(auction: Auction, group: list[Auction], *, number: int | None, issu
         },
         "representative": auction.representative.name if auction.representative else None,
         "pricing": auction.chosen_pricing,
+        **papers.describe_papers(auction),
         "note": _describe_note(auction),
         **{name: None if udi is None else f"{udi:.6f}" for name, udi in udis.read_udis(auction).items()},
         "published_at": instant(auction.published_at) if auction.published_at else None,
@@ -192,6 +193,7 @@ def _of_one(auction: Auction, now: datetime) -> Iterator[Problem]:
     )
     yield from check_tenor(auction)
     yield from check_isin(auction)
+    yield from numbering.check_wanted(auction)
     yield from check_note(auction, auction.schedule)
     if auction.currency == "UDI":
         yield from udis.report_missing({day_of(now): None})
@@ -219,6 +221,7 @@ def _of_all(group: list[Auction]) -> Iterator[Problem]:
     given = [auction.isin for auction in group if auction.isin]
     if len(set(given)) < len(given):
         yield Problem("isin_shared", _("Linked issues are different notes, so each has its own ISIN."), "isin")
+    yield from numbering.check_together(group)
     reopened = [auction.reopens_id for auction in group if auction.reopens_id]
     rivals = Auction.objects.filter(reopens__in=reopened, state__in=PENDING, is_rehearsal=False)
     if len(set(reopened)) < len(reopened) or rivals.exists():

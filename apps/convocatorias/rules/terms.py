@@ -30,6 +30,9 @@ CONVENTIONS = (
     "call_notice_days",
     "default_margin",
 )
+# What the papers say in the issuer's own words.
+CLAUSES = ("use_of_proceeds", "place_of_payment", "guarantee", "acceleration_events")
+LONGEST_CLAUSE = 4000
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -67,6 +70,12 @@ class Terms:
     common_representative: str = ""
     representative_id: int | None = None
     underwriters: str = ""
+    use_of_proceeds: str = ""
+    place_of_payment: str = ""
+    guarantee: str = ""
+    acceleration_events: str = ""
+    wanted_ticker: str = ""
+    wanted_issue_number: int | None = None
     reopens: str = ""
     pricing: str | None = None
     currency: str = "MXN"

@@ -7,7 +7,7 @@ from decimal import Decimal
 from django.db import transaction
 
 from apps.convocatorias.models import Auction, Invitee, Link, Programme, State
-from apps.convocatorias.queries import auctions, isins, reopenings
+from apps.convocatorias.queries import auctions, isins, numbering, reopenings
 from apps.convocatorias.queries.terms import check_isin, check_tenor
 from apps.convocatorias.rules import reopening, schedule
 from apps.convocatorias.rules import terms as rules
@@ -63,7 +63,8 @@ def save_draft(
     _check_terms(terms, draft.issuer_id)
     _write_terms(draft, terms)
     _write_ratings(draft, terms)
-    refuse_any([*check_tenor(draft), *check_isin(draft)])
+    draft.wanted_ticker = " ".join(terms.wanted_ticker.upper().split())
+    refuse_any([*check_tenor(draft), *check_isin(draft), *numbering.check_wanted(draft)])
     if draft.reopens:
         refuse_any(reopenings.find_obstacles(draft.reopens, draft.settlement_date))
     draft.save()

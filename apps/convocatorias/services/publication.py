@@ -4,8 +4,8 @@ from django.db import transaction
 
 from apps.convocatorias import letters
 from apps.convocatorias.models import Auction, Happening, State
-from apps.convocatorias.queries import auctions, isins, terms, udis
-from apps.convocatorias.rules.terms import CONVENTIONS, ticker
+from apps.convocatorias.queries import auctions, isins, numbering, terms, udis
+from apps.convocatorias.rules.terms import CONVENTIONS
 from apps.convocatorias.services import invitations
 from apps.convocatorias.services.drafts import lock_draft
 from apps.convocatorias.services.timeline import record_event, tell
@@ -13,7 +13,6 @@ from apps.core import clock, idempotency
 from apps.core.refusals import Conflict, refuse_any
 from apps.core.refusals import translatable as _
 from apps.core.signing import Document, digest
-from apps.custody.models import Security
 from apps.notes.rules.terms_text import write_terms
 from apps.participants.access import require
 from apps.participants.models import User
@@ -48,14 +47,14 @@ def freeze(group: list[Auction], state: State, *, by: User, now: datetime, more:
     """Gives drafts their tickers and their final terms, with `more` added. The caller holds the issuer's lock."""
     earlier = Auction.objects.exclude(state=State.DRAFT).filter(is_rehearsal=group[0].is_rehearsal)
     number = earlier.filter(issuer_id=group[0].issuer_id).count()
-    issue_number = earlier.filter(programme_id=group[0].programme_id).count()
+    issue_numbers = numbering.choose_issue_numbers(group)
     for draft in group:
         _fix_terms(draft)
-        draft.ticker = _next_ticker(draft)
+        draft.ticker = numbering.choose_ticker(draft, group)
         draft.published_at = now
         draft.save()
     for place, draft in enumerate(group, 1):
-        in_programme = None if draft.is_rehearsal else issue_number + place
+        in_programme = issue_numbers.get(draft.id)
         draft.terms = terms.document(draft, group, number=number + place, issue_number=in_programme) | (more or {})
         draft.terms_hash = digest(draft.terms)
         draft.state = state
@@ -74,15 +73,3 @@ def _fix_terms(draft: Auction) -> None:
     draft.pricing = draft.chosen_pricing
     for name, udi in udis.read_udis(draft).items():
         setattr(draft, name, udi)
-
-
-def _next_ticker(draft: Auction) -> str:
-    if draft.reopens and not draft.is_rehearsal:
-        return draft.reopens.security.symbol
-    code = draft.issuer.code
-    note = draft.note_terms
-    taken = set(Auction.objects.filter(ticker__startswith=f"{code} ").values_list("ticker", flat=True))
-    others = Security.objects.filter(symbol__startswith=f"{code} ")
-    taken |= set(others.values_list("symbol", flat=True))
-    tickers = (ticker(code, sequence=n, note=note, is_rehearsal=draft.is_rehearsal) for n in range(1, len(taken) + 2))
-    return next(candidate for candidate in tickers if candidate not in taken)

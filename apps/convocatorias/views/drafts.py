@@ -45,6 +45,7 @@ def _suggest_terms(user: User, preset: str) -> dict[str, Any]:
     last = auctions.last_real(user)
     initial = forms.DraftForm.initial_from(last) if last else {}
     stale = ["opens_at", "closes_at", "maximum", "settlement_date", "coupon_days", "pricing", "isin", *CONVENTIONS]
+    stale += ["wanted_ticker", "wanted_issue_number"]
     if preset == REOPENING or _changes_scale(last, preset):
         stale += ["ratings", *RATING_FIELDS]
     if preset:

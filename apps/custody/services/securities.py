@@ -10,6 +10,9 @@ from apps.notes.rules.terms import Terms
 from apps.notes.rules.terms_text import write_terms
 from apps.participants.models import Organisation
 
+# What follows the issuer's code in a CEBUR's ticker.
+NOTE_SERIES = "[0-9]{5,}|[0-9]{2}(-[0-9]+)?U?"
+
 
 def clean_symbol(typed: str) -> str:
     symbol = " ".join(typed.upper().split())
@@ -32,7 +35,7 @@ def register(*, symbol: str, name: str, kind: str, issuer_id: int | None) -> Sec
 
 def refuse_ticker(symbol: str, attr: str) -> None:
     """Refuses a symbol shaped like a CEBUR's ticker. Whoever took one would be handed its titles, or its debt."""
-    if re.fullmatch(r"\S+ ([0-9]{5,}|[0-9]{2}(-[0-9]+)?U?)", symbol):
+    if re.fullmatch(rf"\S+ ({NOTE_SERIES})", symbol):
         raise Refusal("symbol_reserved", _("A symbol of this shape is kept for CEBURs."), attr=attr)
 
 

@@ -114,12 +114,12 @@ class CouponPrices:
         self.reference_rate = reference_rate
         self.note = conditions.build_note(reference_rate)
         self.has_own_rate = conditions.is_reopening or conditions.terms.is_discounted
-        self._pricer_at = cache(self._make_pricer)
+        self.get_pricer = cache(self._make_pricer)
         self._line_at = cache(self._find_line)
-        self._is_floored = cache(self._meets_floor)
+        self.is_floored = cache(self._meets_floor)
         self._accrue_at = cache(self._accrue)
-        self.flat = self._pricer_at(0)
-        self.raised = self.flat if self.has_own_rate else self._pricer_at(_POINT)
+        self.flat = self.get_pricer(0)
+        self.raised = self.flat if self.has_own_rate else self.get_pricer(_POINT)
         self._lowest_rate = min(flow.rate for flow in self.flat.flows)
         self._payments = self.flat.add_payments(), self.raised.add_payments()
 
@@ -146,8 +146,8 @@ class CouponPrices:
         return _Line(base, 0 if self.has_own_rate else self._discount(self.raised, paid_rate) - base)
 
     def find_clean(self, *, note_rate: int, paid_rate: int, places: int) -> int:
-        if self._is_floored(note_rate):
-            exact = self._discount(self._pricer_at(note_rate), paid_rate)
+        if self.is_floored(note_rate):
+            exact = self._discount(self.get_pricer(note_rate), paid_rate)
         else:
             base, slope = self._line_at(paid_rate)
             exact = base + slope * note_rate // _POINT
@@ -157,8 +157,8 @@ class CouponPrices:
         return price
 
     def _accrue(self, note_rate: int) -> Fraction:
-        if self._is_floored(note_rate):
-            accrued = self._pricer_at(note_rate).accrued
+        if self.is_floored(note_rate):
+            accrued = self.get_pricer(note_rate).accrued
         else:
             accrued = _interpolate(self.flat.accrued, self.raised.accrued, note_rate)
         return Fraction(rounded(accrued, PRICE_PLACES)) if self.note.terms.rounds_accrued else accrued
@@ -167,8 +167,8 @@ class CouponPrices:
         return self._accrue_at(note_rate)
 
     def add_payments(self, note_rate: int) -> Fraction:
-        if self._is_floored(note_rate):
-            return self._pricer_at(note_rate).add_payments()
+        if self.is_floored(note_rate):
+            return self.get_pricer(note_rate).add_payments()
         return _interpolate(*self._payments, note_rate)
 
 

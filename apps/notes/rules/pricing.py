@@ -155,7 +155,7 @@ class Pricer:
         with localcontext(PRECISE):
             dirty = clean + to_decimal(self.accrued)
             guess = self.terms.rate if self.is_by_spread else self.flows[0].rate
-            rate = _solve(self.discount, dirty, guess) if clean > 0 else None
+            rate = solve(self.discount, dirty, guess) if clean > 0 else None
         return None if rate is None else round_half_up(rate, YIELD_PLACES)
 
     def quote_rate(self, rate: Decimal) -> Quote:
@@ -189,7 +189,7 @@ class YieldPricer(Pricer):
         self.is_by_spread = False
 
 
-def _solve(worth: Callable[[Decimal], Decimal | None], target: Decimal, guess: Decimal) -> Decimal | None:
+def solve(worth: Callable[[Decimal], Decimal | None], target: Decimal, guess: Decimal) -> Decimal | None:
     """Finds the rate at which a falling `worth` meets its target, by secants kept inside a shrinking bracket."""
     low, high = LOWEST_YIELD, HIGHEST_YIELD
     earlier: tuple[Decimal, Decimal] | None = None
