@@ -16,6 +16,7 @@ APPS = [
     "convocatorias",
     "direct",
     "clients",
+    "treasury",
     "servicing",
     "placements",
     "fix",

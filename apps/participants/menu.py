@@ -24,7 +24,7 @@ _BOOKS = Entry("deals", _("Books"), "/books/")
 _DIRECT = Entry("direct-deals", _("Direct"), "/direct/")
 # Where one more entry would take the menu to a second line.
 _AUCTIONS_AND_DIRECT = _AUCTIONS._replace(also=f"{_AUCTIONS.also} {_DIRECT.also}")
-_PROGRAMMES = Entry("programmes", _("Programmes"), "/programmes/")
+_PROGRAMMES = Entry("programmes", _("Programmes"), "/programmes/ /debt-loads/")
 _HISTORY = Entry("history", _("History"))
 _ORGANISATIONS = Entry("organisations", _("Organisations"), "/organisations/ /users/ access-policy")
 _SUPERVISION = Entry(
@@ -86,7 +86,7 @@ PUBLIC_MENU = (Entry("public", _("Public board"), "/public/"), Entry("verify", _
 _MENUS: dict[str, tuple[Entry, ...]] = {
     Role.MEMBER: _BIDDER,
     Role.INVESTOR: _BIDDER,
-    Role.ISSUER: _PARTY,
+    Role.ISSUER: (_TODAY, Entry("debt", _("Debt"), "/debt/"), *_PARTY[1:]),
     Role.COORDINATOR: _PARTY,
     Role.DESK: (_TODAY, _CONTROL_DESK, _AUCTIONS, _PROGRAMMES, _ORGANISATIONS, *_REFERENCE_DATA),
     Role.OPERATOR: (

@@ -17,7 +17,7 @@ IDLE_MINUTES_ALLOWED = Bounds(min_value=5, max_value=720)
 AREA_OF = {
     **dict.fromkeys(("convocatorias", "bids", "awards", "books", "dealing", "clients", "rates", "notes"), "auctions"),
     **dict.fromkeys(("exchange", "routing", "orders", "allocations"), "markets"),
-    **dict.fromkeys(("custody", "clearing", "placements", "servicing"), "custody"),
+    **dict.fromkeys(("custody", "clearing", "placements", "servicing", "treasury"), "custody"),
     **dict.fromkeys(("participants", "notifications", "fix"), "account"),
     "direct": "auctions",
     "operations": "status",

@@ -99,7 +99,8 @@ class MissingValue:
 def missing_values(today: date, *, with_secret: bool = True) -> list[MissingValue]:
     """Returns each value that should be in by now. A note is secret until its auction's result is published."""
     calendar = bank_calendar()
-    running = Cebur.objects.filter(security__in=Placement.objects.filter(state=State.PLACED).values("security"))
+    placed = Q(security__in=Placement.objects.filter(state=State.PLACED).values("security"))
+    running = Cebur.objects.filter(placed | Q(loaded_on__isnull=False, security__ended_on=None))
     if not with_secret:
         running = running.filter(security__awaits_notice=False)
     return sorted(

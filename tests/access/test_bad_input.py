@@ -27,6 +27,7 @@ from tests.access.books import BOOKS, a_book
 from tests.access.brokerage import BROKERAGE, a_brokerage
 from tests.access.exchange import SECONDARY, an_exchange
 from tests.access.servicing import SERVICING, a_note
+from tests.access.treasury import TREASURY, a_load
 from tests.access.walk import addresses, not_typeset, routes
 from tests.market import key
 
@@ -165,3 +166,7 @@ def test_a_notes_servicing(market, schema):
 
 def test_a_brokerage(market, schema):
     assert not (faults := fuzz(market, schema, BROKERAGE, a_brokerage(market))), faults
+
+
+def test_an_issuers_debt(market, schema):
+    assert not (faults := fuzz(market, schema, TREASURY, a_load(market))), faults

@@ -17,6 +17,7 @@ from tests.access.brokerage import BROKERAGE, a_brokerage
 from tests.access.direct import DIRECT, a_direct_placement
 from tests.access.exchange import SECONDARY, an_exchange
 from tests.access.servicing import REGISTER, SERVICING, a_note
+from tests.access.treasury import TREASURY, a_load
 from tests.access.walk import routes, strays, walk
 from tests.clientele import correct, register
 
@@ -28,9 +29,8 @@ SECRETS = ["Canario", "12,345,600", "12345600", "6.83"]
 
 def test_every_route_states_its_audience():
     names = [name for name, _arguments in routes()]
-    assert sorted(names) == sorted(
-        {name.split()[0] for name in PRIMARY | BOOKS | DIRECT | SECONDARY | BROKERAGE | SERVICING}
-    )
+    listed = PRIMARY | BOOKS | DIRECT | SECONDARY | BROKERAGE | SERVICING | TREASURY
+    assert sorted(names) == sorted({name.split()[0] for name in listed})
 
 
 def test_nobody_reaches_anothers_part_of_an_auction_open_or_decided(market):
@@ -125,3 +125,9 @@ def test_only_a_notes_representative_and_the_supervisors_learn_who_holds_it(mark
     # ALFA knows its own client.
     assert set(told) == REGISTER | ALFAS_FIRM
     assert {entry for who in ALFAS_FIRM for _secret, entry in told[who]} == {"account-tax"}
+
+
+def test_only_its_issuer_and_the_supervisors_learn_the_holders_in_a_load(market):
+    reached, told = walk(market, TREASURY, a_load(market), ["Canario", "765,432", "765432"])
+    assert strays(TREASURY, reached) == {}
+    assert set(told) == {"issuer"} | SUPERVISORS

@@ -128,6 +128,15 @@ def convert_rates(auction: Auction, rates: Iterable[Decimal]) -> list[Yield]:
     return [ruler.measure(rate) for rate in wanted]
 
 
+def measure_past(result: Result, rate: Decimal) -> Yield:
+    """Returns what a rate or a spread of a decided issue came to at the references of its own day."""
+    auction = result.auction
+    day = day_of(result.decided_at)
+    readings = read_recent(_list_codes(auction), [day])[day]
+    ruler = _Ruler(auction, readings, tiie_code=_choose_tiie(auction, readings), base=result.reference_rate)
+    return ruler.measure(rate)
+
+
 def list_own_rates(user: User, auction: Auction) -> list[Decimal]:
     """Returns the lowest of the different rates that a bidder's firm has sent. Other users have none."""
     if not user.may_view:

@@ -1,7 +1,7 @@
 """Tickers and issue numbers: those that are known, those that a draft may ask for, and the next ones."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 
 from apps.convocatorias.models import Auction, EarlierIssue, State
 from apps.convocatorias.rules.terms import ticker
@@ -15,13 +15,14 @@ LARGEST_ISSUE_NUMBER = 999_999
 _SEQUENCES = 999
 
 
-def list_known_tickers(issuer: Organisation) -> set[str]:
-    """Returns those of its auctions, of its securities and of the notes that it has asked to load."""
+def list_known_tickers(issuer: Organisation, *, but_for: Collection[str] = ()) -> set[str]:
+    """Returns those of its auctions, of its securities and of the notes that it has asked to load, `but_for` some."""
     start = f"{issuer.code} "
+    asked = EarlierIssue.objects.filter(ticker__startswith=start).exclude(ticker__in=but_for)
     return {
         *Auction.objects.filter(ticker__startswith=start).values_list("ticker", flat=True),
         *Security.objects.filter(symbol__startswith=start).values_list("symbol", flat=True),
-        *EarlierIssue.objects.filter(ticker__startswith=start).values_list("ticker", flat=True),
+        *asked.values_list("ticker", flat=True),
     }
 
 

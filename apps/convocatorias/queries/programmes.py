@@ -52,7 +52,7 @@ def room(programme: Programme, *, on: date) -> Room:
     issues = [row for row in rows if row.state not in PENDING]
     return measure_room(
         programme.authorised,
-        debts=_list_debts(issues, on),
+        debts=[*_list_debts(issues, on), *_list_loaded_debts(programme, on)],
         claims=[claim_of(row) for row in rows if row.state in PENDING],
         short_term_limit=programme.short_term_limit,
     )
@@ -74,7 +74,7 @@ def _list_debts(issues: list[Auction], on: date) -> list[Debt]:
     debts = []
     for issue in issues:
         note = notes.get(issue.ticker)
-        if note and not note.has_titles:
+        if note and not note.has_titles and (note.security.ended_on or not note.loaded_on):
             continue
         if note:
             owed = find_outstanding_share(note, on, calendar)
@@ -84,6 +84,20 @@ def _list_debts(issues: list[Auction], on: date) -> list[Debt]:
         pesos = Fraction(issue.issued_in_pesos)
         overdue = max(Fraction(0), owed - due)
         debts.append(Debt(rounded(pesos * owed, 2), rounded(pesos * overdue, 2), issue.is_long_term))
+    return debts
+
+
+def _list_loaded_debts(programme: Programme, on: date) -> list[Debt]:
+    """Their titles may all be held elsewhere, so they count until the note is redeemed."""
+    running = Q(security__ended_on=None) | Q(_HAS_TITLES)
+    notes = Cebur.objects.filter(running, earlier_issue__programme=programme).select_related("earlier_issue")
+    debts = []
+    for note in notes:
+        calendar = bank_calendar()
+        pesos = Fraction(note.earlier_issue.pesos)
+        owed = find_outstanding_share(note, on, calendar)
+        overdue = max(Fraction(0), owed - _find_scheduled_share(load_note(note, calendar, since=on), on))
+        debts.append(Debt(rounded(pesos * owed, 2), rounded(pesos * overdue, 2), note.terms.is_long_term))
     return debts
 
 

@@ -1,3 +1,4 @@
+from datetime import date
 from functools import cached_property
 
 from django.db import models
@@ -44,6 +45,8 @@ class Cebur(models.Model):
     issue_date = models.DateField()
     maturity_date = models.DateField()
     reference = models.CharField(max_length=20, blank=True)
+    # The day on which a note that was issued elsewhere came here.
+    loaded_on = models.DateField(null=True)
 
     class Meta:
         db_table = "custody_note"
@@ -52,6 +55,9 @@ class Cebur(models.Model):
     @cached_property
     def terms(self) -> Terms:
         return restore_terms(self.stored_terms)
+
+    def was_paid_elsewhere(self, due_on: date) -> bool:
+        return self.loaded_on is not None and due_on < self.loaded_on
 
 
 class Period(models.Model):

@@ -35,9 +35,9 @@ def find_outstanding_share(cebur: Cebur, on: date, calendar: BankCalendar) -> Fr
     unpaid = sum_unpaid(cebur) if payouts else {}
     for due in past:
         payout = payouts.get(name_source(cebur, due))
-        if payout is None:
+        if payout is None and not cebur.was_paid_elsewhere(due.due_on):
             face += Fraction(due.face)
-        elif payout.source in unpaid:
+        elif payout and payout.source in unpaid:
             # The titles that the issuer itself holds are owed nothing.
             of_others = Fraction(payout.titles, max(payout.titles, count_issued(cebur)))
             face += Fraction(due.face) * of_others * Fraction(unpaid[payout.source], payout.principal_due or 1)

@@ -29,6 +29,7 @@ _STATUSES = {
     "pending": _("Pending"),
     "failed": _("Overdue"),
     "settled": _("Paid"),
+    "elsewhere": _("Paid elsewhere"),
 }
 
 
@@ -53,7 +54,8 @@ def sum_unpaid(cebur: Cebur) -> dict[str, int]:
 def list_unpaid_dues(cebur: Cebur, note: Note) -> dict[str, Due]:
     """Returns by source, in order, the payments that are yet to be instructed."""
     made = set(cebur.payouts.values_list("source", flat=True))
-    return {source: due for due in dues.list_dues(note) if (source := name_source(cebur, due)) not in made}
+    payable = (due for due in dues.list_dues(note) if not cebur.was_paid_elsewhere(due.due_on))
+    return {source: due for due in payable if (source := name_source(cebur, due)) not in made}
 
 
 def list_used_values(cebur: Cebur) -> UsedValues:
@@ -140,7 +142,8 @@ def list_payments(cebur: Cebur, today: date) -> list[Payment]:
 
 def find_coming_payment(cebur: Cebur, today: date) -> Payment | None:
     """Returns the first that is not paid, without working out those after it."""
-    return next((payment for payment in _describe_payments(cebur, today) if payment.status != Status.SETTLED), None)
+    made = (Status.SETTLED, "elsewhere")
+    return next((payment for payment in _describe_payments(cebur, today) if payment.status not in made), None)
 
 
 def _describe_payments(cebur: Cebur, today: date) -> Iterator[Payment]:
@@ -150,6 +153,8 @@ def _describe_payments(cebur: Cebur, today: date) -> Iterator[Payment]:
     for due in dues.list_dues(note):
         if payout := payouts.get(name_source(cebur, due)):
             yield _describe_made(note, due, payout, still_open)
+        elif cebur.was_paid_elsewhere(due.due_on):
+            yield _describe_made_elsewhere(cebur.pk, due)
         else:
             yield _describe_coming(cebur.pk, note, due, today)
 
@@ -170,6 +175,23 @@ def _describe_made(note: Note, due: Due, payout: Payout, still_open: dict[str, s
         missing=[],
         fixing_day=fixed_on[-1] if fixed_on else _find_fixing_day(note, due),
         payout=payout,
+    )
+
+
+def _describe_made_elsewhere(note_id: int, due: Due) -> Payment:
+    """What it came to is not known here, so it has no figures and lacks no values."""
+    return Payment(
+        note_id,
+        due,
+        status="elsewhere",
+        rate=None,
+        amount=None,
+        reference=None,
+        unit=None,
+        values=[],
+        missing=[],
+        fixing_day=None,
+        payout=None,
     )
 
 

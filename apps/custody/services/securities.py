@@ -1,6 +1,7 @@
 """The register of securities."""
 
 import re
+from datetime import date
 
 from apps.core.refusals import Refusal
 from apps.core.refusals import translatable as _
@@ -39,7 +40,7 @@ def refuse_ticker(symbol: str, attr: str) -> None:
         raise Refusal("symbol_reserved", _("A symbol of this shape is kept for CEBURs."), attr=attr)
 
 
-def register_note(*, symbol: str, issuer: Organisation, terms: Terms) -> Cebur:
+def register_note(*, symbol: str, issuer: Organisation, terms: Terms, loaded_on: date | None = None) -> Cebur:
     """Creates a note with no titles. Each of its issues then adds some."""
     security = register(symbol=symbol, name=issuer.name, kind=Kind.CEBUR, issuer_id=issuer.id)
     if (security.kind, security.issuer_id) != (Kind.CEBUR, issuer.id):
@@ -50,4 +51,5 @@ def register_note(*, symbol: str, issuer: Organisation, terms: Terms) -> Cebur:
         issue_date=terms.issue_date,
         maturity_date=terms.maturity_date,
         reference=terms.reference,
+        loaded_on=loaded_on,
     )

@@ -21,6 +21,7 @@ from apps.demo import cast
 from apps.demo.services import (
     brokerage,
     busy_day,
+    existing_debt,
     holdings,
     long_notes,
     markets,
@@ -114,6 +115,7 @@ def _seed() -> None:
         other_ways.open_capped(now)
         other_ways.offer_directly(now)
     markets.open_markets()
+    existing_debt.load_existing_notes()
     # What happened before the demo started is not mailed now.
     Notice.objects.update(due_at=None)
 

@@ -15,7 +15,7 @@ from apps.bids.services import desk, intake
 from apps.convocatorias.models import Auction, Programme
 from apps.convocatorias.queries import auctions
 from apps.convocatorias.rules.terms import Terms
-from apps.convocatorias.services import drafts, market, publication, window
+from apps.convocatorias.services import drafts, market, papers, publication, window
 from apps.core import clock, sandbox
 from apps.core.calendar import day_of
 from apps.core.forms import new_key
@@ -24,9 +24,16 @@ from apps.core.queries import bank_calendar
 from apps.demo import cast
 from apps.demo.cast import Firm
 from apps.demo.rules import some_bids
+from apps.notes.rules.costs import FLAT, PERCENT, YEARLY, make_cost
 from apps.notes.rules.ratings import LONG, OTHER, SHORT, Rating
 from apps.notes.rules.terms import LONGEST_SHORT_TERM
 from apps.participants.models import Organisation, Permission, Role, User, usual_permissions
+
+_COSTS = [
+    make_cost(name="Comisión de colocación", kind=YEARLY, figure=Decimal("0.20"), has_iva=True),
+    make_cost(name="Derechos de inscripción", kind=PERCENT, figure=Decimal("0.005"), has_iva=False),
+    make_cost(name="Representante común", kind=FLAT, figure=Decimal(6000), has_iva=True),
+]
 
 
 def found(firm: Firm) -> Organisation:
@@ -77,10 +84,16 @@ def draft(
         grades=(rating,),
         common_representative="Representante Común de Muestra",
         underwriters=user("coordinador").organisation.name,
+        use_of_proceeds="Capital de trabajo y pago de vencimientos del programa.",
+        place_of_payment="En las oficinas del depositario, en la Ciudad de México.",
+        guarantee="Quirografaria: sin garantía específica.",
+        acceleration_events="1. Tres días hábiles sin pagar intereses.\n2. El concurso mercantil del emisor.",
         **more,
     )
     programme = Programme.objects.filter(issuer=by.organisation).earliest("id")
-    return drafts.save_draft(by=by, programme=programme, terms=terms, investors=[user("inversionista").organisation])
+    saved = drafts.save_draft(by=by, programme=programme, terms=terms, investors=[user("inversionista").organisation])
+    papers.set_costs(by=by, auction=saved, costs=_COSTS)
+    return saved
 
 
 def _rate(issuer: Organisation, days: int, grade: str) -> Rating:

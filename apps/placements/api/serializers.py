@@ -76,5 +76,5 @@ class NotePayment(s.Serializer):
     day = s.DateField()
     rate = Figure(allow_null=True)
     amount = Figure(allow_null=True, help_text="Pesos a title, to six decimals.")
-    status = s.CharField(help_text="scheduled, estimated, no_rate, pending, failed or settled.")
+    status = s.CharField(help_text="scheduled, estimated, no_rate, pending, failed, settled or elsewhere.")
     fixing_day = s.DateField(allow_null=True, help_text="The last day whose reference value a floating period uses.")

@@ -1,9 +1,12 @@
-"""The one way to a note: whoever may see one of its placements, and its common representative."""
+"""The one way to a note: whoever may see one of its placements, and its common representative.
+
+One that was issued elsewhere has no placement, and is as public as one that is placed.
+"""
 
 from dataclasses import dataclass
 from datetime import date
 
-from django.db.models import Exists, OuterRef, QuerySet, Sum
+from django.db.models import Exists, OuterRef, Q, QuerySet, Sum
 from django.http import Http404
 from django.shortcuts import get_object_or_404
 
@@ -30,7 +33,7 @@ def notes(user: User) -> QuerySet[Cebur]:
         return rows.filter(servicing__representative_id=user.organisation_id)
     if user.role in SUPERVISORS:
         return rows
-    return rows.filter(security__in=placements(user).values("security"))
+    return rows.filter(Q(security__in=placements(user).values("security")) | Q(loaded_on__isnull=False))
 
 
 def note(user: User, note_id: int) -> Cebur:

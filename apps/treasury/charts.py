@@ -1,0 +1,35 @@
+"""The ladder of maturities: a bar for each coming week in which principal is repaid, and one for each year after."""
+
+from datetime import date, timedelta
+from decimal import Decimal
+from itertools import groupby
+from typing import NamedTuple
+
+from apps.treasury.queries.debt import WEEKS_AHEAD, Week, find_monday
+
+
+class Year(NamedTuple):
+    year: int
+    principal: Decimal
+    tickers: list[str]
+
+
+class Ladder(NamedTuple):
+    """Weeks and years share one scale, on which `largest` fills a bar."""
+
+    weeks: list[Week]
+    years: list[Year]
+    largest: Decimal
+
+
+def build_ladder(weeks: list[Week], today: date) -> Ladder:
+    horizon = find_monday(today) + timedelta(weeks=WEEKS_AHEAD)
+    near = [week for week in weeks if week.monday <= horizon]
+    later = [outflow for week in weeks if week.monday > horizon for outflow in week.outflows]
+    years = []
+    for year, group in groupby(later, lambda outflow: outflow.day.year):
+        outflows = list(group)
+        tickers = list(dict.fromkeys(outflow.debt.ticker for outflow in outflows))
+        years.append(Year(year, sum((outflow.principal for outflow in outflows), Decimal(0)), tickers))
+    sizes = [*(week.principal for week in near), *(year.principal for year in years)]
+    return Ladder(near, years, max(sizes, default=Decimal(0)))

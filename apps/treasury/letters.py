@@ -1,0 +1,30 @@
+from django.urls import reverse
+from django.utils.translation import gettext
+
+from apps.core.refusals import translatable as _
+from apps.notifications.letters import Letter, Params, kind
+from apps.participants.models import User
+from apps.treasury.models import Load, LoadState
+
+
+def _about(user: User, params: Params) -> Letter:
+    load = Load.objects.select_related("programme__issuer").get(id=params["load"])
+    facts = [
+        (gettext("Programme"), str(load.programme)),
+        (gettext("Notes"), ", ".join(listed.ticker for listed in load.notes)),
+    ]
+    return Letter([load.reason] if load.reason else [], facts, reverse("debt-load", args=[load.id]))
+
+
+submitted = kind("debt_submitted", _("%(issuer)s asks to load its existing notes"))(_about)
+ANSWERS = {
+    LoadState.LOADED: kind("debt_loaded", _("The existing notes of %(issuer)s are loaded"))(_about),
+    LoadState.DECLINED: kind("debt_declined", _("The existing notes of %(issuer)s were declined"))(_about),
+    LoadState.WITHDRAWN: kind("debt_withdrawn", _("%(issuer)s withdrew its sheet of existing notes"))(_about),
+}
+
+
+@kind("debt_deposited", _("Titles of %(symbol)s were deposited with your firm"))
+def deposited(user: User, params: Params) -> Letter:
+    text = gettext("This note was issued elsewhere, and is now paid here. Check your positions against your own books.")
+    return Letter([text], [], reverse("positions"))

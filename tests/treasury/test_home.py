@@ -1,0 +1,71 @@
+"""The issuer's maturities, the cost of its past issues, and rolling a note over."""
+
+from datetime import date
+from decimal import Decimal
+
+from apps.convocatorias.models import Auction
+from apps.convocatorias.queries import papers
+from apps.convocatorias.services import drafts
+from apps.custody.models import Call, Cebur
+from apps.rates.models import ReferenceRate
+from apps.treasury.services.rolling import roll_over
+from tests.auction.test_papers import closed, set_costs
+from tests.custody.office import Office
+from tests.market import MONDAY, WEDNESDAY, M, refused
+from tests.treasury.sheets import FIXED, load
+
+
+def test_the_ladder_has_maturities_amortisations_calls_and_what_has_yet_to_settle(market):
+    load(market, FIXED | {"amortisation": "3: 40", "call_premiums": "01/01/2027: 1"})
+    Call.objects.create(note=Cebur.objects.get(), day=date(2027, 5, 6), percent=50)
+    market.decide(closed(market))
+    weeks = market.api(market.issuer).read("debt/maturities/")["results"]
+    assert [(week["monday"], week["principal"], [one["kind"] for one in week["payments"]]) for week in weeks] == [
+        ("2027-04-12", "40000000.00", ["repayment"]),
+        ("2027-05-03", "130000000.00", ["redemption", "call"]),
+        ("2028-10-09", "30000000.00", ["redemption"]),
+    ]
+    first = market.api(market.issuer).read("debt/payments/")["results"][0]
+    assert (first["day"], first["kind"], first["amount"]) == ("2027-04-15", "interest", "4550000.00")
+    home = market.browser(market.issuer).get("/").text
+    assert "$130,000,000" in home and "Later, in 2028" in home and "$800,000,000" in home
+    assert market.api(market.other_issuer).read("debt/maturities/")["results"] == []
+
+
+def test_a_past_issue_is_measured_over_the_cetes_of_its_day(market):
+    ReferenceRate.objects.create(reference="cetes", day=MONDAY, rate=Decimal(7))
+    auction = closed(market)
+    set_costs(market, auction)
+    market.decide(auction)
+    [cost] = market.api(market.issuer).read("debt/costs/")["results"]
+    assert (cost["reference"], cost["over"], cost["all_in_over"]) == ("CETES 28", "0.2000", "1.0947")
+    assert "+109.5" in market.browser(market.issuer).get("/").text
+
+
+def test_rolling_over_drafts_the_same_issue_for_the_day_of_maturity_once(market):
+    office = Office(market)
+    for bidder in (market.alfa, market.beta):
+        office.give(bidder, 50 * M)
+    auction = closed(market, tie="peps", use_of_proceeds="Inventarios")
+    set_costs(market, auction)
+    market.decide(auction)
+    office.go(WEDNESDAY)
+    browser, path = market.browser(market.issuer), f"/debt/notes/{Cebur.objects.get().pk}/roll-over/"
+    assert path in browser.get("/").text
+    assert len({browser.post(path).url for _click in range(2)}) == 1
+    rolled = Auction.objects.get(state="draft")
+    assert (rolled.issue_date, rolled.days, rolled.target) == (auction.maturity_date, 28, 100 * M)
+    assert (rolled.tie, rolled.use_of_proceeds) == ("peps", "Inventarios")
+    assert papers.list_costs(rolled) == papers.list_costs(auction)
+    assert path not in browser.get("/").text
+    drafts.delete_draft(by=market.issuer, auction=rolled)
+    assert market.publish(roll_over(by=market.issuer, note=Cebur.objects.get())).ticker == "ACME 00227"
+
+
+def test_a_loaded_note_rolls_over_only_near_its_maturity_and_never_too_late_to_publish(market):
+    load(market, FIXED, FIXED | {"ticker": "ACME 00127", "issue_date": "2027-01-05", "maturity_date": "2027-04-06"})
+    far, near = Cebur.objects.order_by("pk")
+    with refused("not_maturing"):
+        roll_over(by=market.issuer, note=far)
+    rolled = market.publish(roll_over(by=market.issuer, note=near))
+    assert (rolled.issue_date, rolled.days, rolled.coupon_days) == (WEDNESDAY, 91, 28)
