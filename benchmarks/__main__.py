@@ -23,6 +23,7 @@ from benchmarks import (
     rush,
     servicing,
     settlement,
+    treasury,
 )
 from benchmarks.report import Line
 from scripts.server import Server
@@ -54,6 +55,7 @@ MARKETS = {
     "pricing": pricing.measure,
     "custody": settlement.measure,
     "servicing": servicing.measure,
+    "treasury": treasury.measure,
     "brokerage": brokerage.measure,
     "fix": fix.measure,
     "record": record.measure,

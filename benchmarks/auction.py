@@ -79,6 +79,8 @@ def previewing(server: Server) -> Iterator[Line]:
 
 def _time_preview(server: Server, name: str, **terms: object) -> Line:
     auction, issuer = _closed_book(server, 2000, 400_000_000, **terms), server.signed_in("emisor")
+    costs = [{"name": kind, "kind": kind, "figure": "0.25", "has_iva": True} for kind in ("flat", "percent", "yearly")]
+    server.api(server.demo["issuer"], f"auctions/{auction}/costs/", {"costs": costs}, "PUT")
 
     def preview() -> None:
         page = issuer.post(f"/auctions/{auction}/cutoff/", data={f"a{auction}-amount": "400,000,000"})

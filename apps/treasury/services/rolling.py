@@ -34,6 +34,8 @@ _CONVENTIONS = ("fixing", "lookback", "compounding", "rate_decimals", "accrual",
 _OF_THE_LAST_ISSUE = (
     "mode",
     "tie",
+    "cap_percent",
+    "noncompetitive_percent",
     "price_decimals",
     "discloses_book",
     "guarantor",
