@@ -3,7 +3,6 @@
 import base64
 import statistics
 from collections.abc import Iterator
-from datetime import timedelta
 from pathlib import Path
 
 from apps.core.calendar import BankCalendar, day_of

@@ -10,6 +10,7 @@ from random import Random
 import pytest
 
 from apps.awards.services import duties
+from apps.convocatorias.models import Auction
 from apps.convocatorias.services import drafts
 from apps.core.calendar import BankCalendar
 from apps.core.money import scaled
@@ -21,6 +22,7 @@ from apps.notes.rules.note import Note
 from apps.notes.rules.pricing import YieldPricer
 from apps.notes.rules.terms import Repayment, Terms
 from apps.rates.rules.market import Market, Series
+from tests.books.deal import Deal
 from tests.market import M, blank_pdf, draft, pdf_text, refused
 
 COSTS = [
@@ -176,3 +178,16 @@ def test_the_ladders_quick_yield_is_the_calculators(seed):
     wanted = pricer.find_rate(net - to_decimal(pricer.accrued))
     assert wanted is not None
     assert AllIn(CouponPrices(conditions, Decimal("7.25"))).find_yield(rate, net) == wanted
+
+
+def test_a_books_investors_read_its_attachments_and_not_its_costs(market):
+    deal = Deal(market)
+    tranche = Auction.objects.get(id=deal.first)
+    path = f"/auctions/{tranche.id}/attachments/{attach(market, tranche, blank_pdf()).json()['id']}.pdf"
+    deal.launch()
+    assert set_costs(market, tranche).status_code == 200
+    investor = market.browser(market.alfa)
+    assert path in investor.get(f"/books/{deal.id}/terms/").text and investor.get(path).content == blank_pdf()
+    assert market.browser(market.outsider).get(path).status_code == 404
+    for user in (market.alfa, market.other_coordinator):
+        assert market.api(user).get(f"/api/v1/auctions/{tranche.id}/costs/").status_code == 404

@@ -32,6 +32,11 @@ def book(user: User, book_id: int, *roles: str) -> Book:
     return get_object_or_404(books(user), id=book_id)
 
 
+def has_part_in_issue(user: User, issue: Auction) -> bool:
+    knows_books = user.may_view or user.role in (*PARTIES, Role.AUDITOR)
+    return knows_books and books(user).filter(tranches__issue=issue).exists()
+
+
 def tranches(book: Book) -> list[Tranche]:
     return list(book.tranches.select_related("issue").defer("issue__terms"))
 

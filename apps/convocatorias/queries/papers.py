@@ -5,9 +5,11 @@ The costs, and a PDF that is meant for the aviso, are the two parties' until the
 
 from decimal import Decimal
 
+from django.conf import settings
 from django.db.models import QuerySet
 from django.http import Http404
 from django.shortcuts import get_object_or_404
+from django.utils.module_loading import import_string
 
 from apps.convocatorias.models import Attachment, Auction, Happening, State
 from apps.convocatorias.queries import auctions
@@ -30,9 +32,11 @@ def sees_aviso_papers(user: User | None, auction: Auction) -> bool:
 
 
 def find_issue(user: User, auction_id: int) -> Auction:
-    """Returns an issue in which the user has a part. Its parties also find one that is on offer by another method."""
+    """Returns an issue in which the user has a part. For one that is on offer, its own app says who has."""
     found = get_object_or_404(Auction.objects.select_related("issuer"), id=auction_id)
-    return found if auctions.is_party(user, found) else auctions.issue(user, auction_id)
+    if auctions.is_party(user, found) or any(import_string(name)(user, found) for name in settings.OFFER_AUDIENCES):
+        return found
+    return auctions.issue(user, auction_id)
 
 
 def find_own_issue(user: User, auction_id: int) -> Auction:

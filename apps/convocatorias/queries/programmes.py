@@ -91,9 +91,9 @@ def _list_loaded_debts(programme: Programme, on: date) -> list[Debt]:
     """Their titles may all be held elsewhere, so they count until the note is redeemed."""
     running = Q(security__ended_on=None) | Q(_HAS_TITLES)
     notes = Cebur.objects.filter(running, earlier_issue__programme=programme).select_related("earlier_issue")
+    calendar = bank_calendar()
     debts = []
     for note in notes:
-        calendar = bank_calendar()
         pesos = Fraction(note.earlier_issue.pesos)
         owed = find_outstanding_share(note, on, calendar)
         overdue = max(Fraction(0), owed - _find_scheduled_share(load_note(note, calendar, since=on), on))

@@ -39,4 +39,4 @@ def write_note(note: ListedNote) -> dict[str, Any]:
 
 def restore_note(stored: dict[str, Any]) -> ListedNote:
     holders = tuple(Holder(**holder) for holder in stored["holders"])
-    return ListedNote(**stored | {"terms": restore_terms(stored["terms"]), "holders": holders})
+    return ListedNote(**stored)._replace(terms=restore_terms(stored["terms"]), holders=holders)
