@@ -1,7 +1,7 @@
 """The all-in cost of an issue: the yield at which the note's payments are worth what the issuer is left with."""
 
 from decimal import Decimal, localcontext
-from functools import partial
+from functools import lru_cache, partial
 
 from apps.core.money import scaled
 from apps.notes.rules.arithmetic import PRECISE, YEAR, round_half_up, to_decimal
@@ -18,6 +18,8 @@ class AllIn:
 
     def __init__(self, prices: CouponPrices) -> None:
         self.prices = prices
+        # Most rungs stay as they were when an amount is typed or a bid arrives.
+        self.find_yield = lru_cache(maxsize=1024)(self._solve_yield)
         flows = prices.flat.flows
         self._days = [flow.period.days for flow in flows]
         self._days_left = (flows[0].period.ends - prices.conditions.settles_on).days
@@ -28,7 +30,7 @@ class AllIn:
                 for flat, raised in zip(flows, prices.raised.flows, strict=True)
             ]
 
-    def find_yield(self, note_rate: int, net: Decimal) -> Decimal | None:
+    def _solve_yield(self, note_rate: int, net: Decimal) -> Decimal | None:
         """Returns None if nothing is left, or if the yield is below −90% or above 1,000%."""
         if net <= 0:
             return None
