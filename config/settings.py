@@ -157,7 +157,7 @@ SETTLEMENT_FOLLOWERS = ["apps.servicing.services.tax.withhold_from"]
 # What clients have won and not yet paid, which counts against their limits when they bid.
 UNSETTLED_CLIENT_AWARDS = "apps.awards.queries.clients.list_unsettled_awards"
 # Each says whether a user has a part in an issue that is no auction, and so may read its papers.
-OFFER_AUDIENCES = ["apps.books.queries.books.has_part_in_issue"]
+OFFER_AUDIENCES = ["apps.books.queries.books.has_part_in_issue", "apps.direct.queries.has_part_in_issue"]
 # What deactivating a user means for the apps that stand above the users.
 DEACTIVATION_WARNINGS = ["apps.convocatorias.queries.staffing.list_warnings"]
 DEACTIVATION_STEPS = [

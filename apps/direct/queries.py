@@ -131,6 +131,10 @@ def deals(user: User) -> QuerySet[Deal]:
     return rows.exclude(issue__state=State.OFFERED) if user.role == Role.AUDITOR else rows.none()
 
 
+def has_part_in_issue(user: User, issue: Auction) -> bool:
+    return deals(user).filter(issue=issue).exists()
+
+
 def deal(user: User, deal_id: int) -> Deal:
     return get_object_or_404(deals(user), pk=deal_id)
 
