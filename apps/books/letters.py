@@ -86,7 +86,8 @@ def cancelled(user: User, params: Params) -> Letter:
 @kind("book_set_aside", _("%(tranche)s: your order was set aside as a duplicate"))
 def set_aside(user: User, params: Params) -> Letter:
     text = gettext("The book has another order with your RFC, and a lead marked that one as the one that counts.")
-    return _about(params, text)
+    caveat = gettext("Yours binds you again, with no notice, if that one is withdrawn or the leads change their mark.")
+    return _about(params, f"{text} {caveat}")
 
 
 @kind("book_to_release", _("%(ticker)s: an order awaits your release"))

@@ -2,11 +2,14 @@
 
 import copy
 import json
+from datetime import timedelta
 from decimal import Decimal
 
 import pytest
+from django.urls import reverse
 
 from apps.awards.commands import verify as command
+from apps.awards.models import Result
 from apps.awards.rules import book_checks, verification
 from apps.books.services import window
 from apps.convocatorias.queries import programmes
@@ -18,8 +21,9 @@ from apps.notifications.models import Notice
 from apps.operations.integrity import auctions as integrity
 from apps.participants.models import CreditUse, Organisation
 from apps.placements.services import awards as placing
-from tests.books.deal import code_of, ok
-from tests.market import MONDAY, WEDNESDAY, M, hire
+from apps.rates.services import values
+from tests.books.deal import CLOSES_AT, Deal, code_of, ok
+from tests.market import MONDAY, TUESDAY, WEDNESDAY, M, hire
 
 
 @pytest.fixture
@@ -107,7 +111,7 @@ def test_a_repeated_rfc_is_flagged_until_a_lead_marks_the_one_that_counts(market
     full.close()
     assert code_of(full.price()) == "duplicates"
     ok(full.post(market.coordinator, "duplicates/", {"tranche": full.first, "investor": full.investor("Afore Dos")}))
-    assert "book_set_aside" in market.notices(market.beta)
+    assert letter_of(market.beta.notices.get(kind="book_set_aside")).paragraphs
     full.finish()
     record = full.read(market.issuer, "record/")
     assert record["set_aside"] == [{"tranche": full.first, "investor": beta}]
@@ -187,6 +191,12 @@ FORGERIES = {
     "counts more than once": lambda record: record["investors"][2].update(rfc="DOS010101AA1"),
     "above the maximum": lambda record: record["results"][1].update(amount=str(81 * M), rate="8.00"),
     "before its close": lambda record: record["decision"].update(at=record["terms"]["opens_at"]),
+    "of the guidance": lambda record: record["guidance"][0].update(closes_at=record["decision"]["at"]),
+    "after its first issue date": lambda record: record["decision"].update(at=end_of(WEDNESDAY).isoformat()),
+    "nothing checks": lambda record: (_move(record, 90, 90), record.update(scope="chain")),
+    "another's ticker": lambda record: record["results"][0].update(ticker="OTRA 27"),
+    "only one of a rate": lambda record: record["results"][1].update(rate="8.00"),
+    "to another investor": lambda record: record["investors"][0].update(name="Otra Ficticia"),
     "under which the receipt": lambda record: record["guidance"][0]["tranches"][0].update(high="9.99"),
 }
 
@@ -204,3 +214,48 @@ def test_a_record_that_the_platform_itself_forged_does_not_verify(market, full):
     for name in honest:
         broken = verification.verify({**honest, name: None}, receipt=full.receipt)
         assert not verification.holds(broken), name
+
+
+def test_a_clock_that_steps_back_after_the_close_leaves_a_record_that_verifies(market, full):
+    full.close()
+    sandbox.travel_to(CLOSES_AT - timedelta(seconds=30))
+    for step in (full.price, full.allot, full.approve):
+        ok(step())
+    assert verification.holds(verification.verify(full.read(market.issuer, "record/")))
+
+
+@pytest.fixture
+def on_a_spread(market):
+    """Its first tranche is sold at a discount, so the reference sets the price. The last one is nearly too old."""
+    values.publish_values(by=market.desk, reference="tiie_28", values={MONDAY - timedelta(days=7): Decimal(7)})
+    deal = Deal(market, closes_at=at(TUESDAY, 13).isoformat())
+    deal.first = market.draft(days=28, reference="tiie_28", basis="discount").id
+    deal.request["tranches"][0] = {"tranche": deal.first, "low": "0.20"}
+    deal.launch()
+    ok(deal.order(market.alfa, (100, None)))
+    deal.close()
+    first = {"tranche": deal.first, "amount": str(100 * M), "rate": "0.20", "reference_rate": "7.5"}
+    ok(deal.post(market.issuer, "price/", {"tranches": [first, {"tranche": deal.second, "amount": "0"}]}))
+    ok(deal.allot())
+    return deal
+
+
+def test_an_approval_covers_only_the_price_that_was_shown(market, on_a_spread):
+    shown = on_a_spread.version()
+    values.publish_values(by=market.desk, reference="tiie_28", values={TUESDAY: Decimal(8)})
+    assert code_of(on_a_spread.approve(version=shown)) == "allotments_changed"
+    page = market.browser(market.issuer).get(reverse("deal-approval", args=[on_a_spread.id])).text
+    ok(on_a_spread.approve())
+    result = on_a_spread.api(market.issuer).read(f"auctions/{on_a_spread.first}/result/")
+    assert Decimal(result["reference_rate"]) == 8
+    assert "8.0000%" in page and result["price"] in page
+
+
+@pytest.mark.parametrize("is_next_day", [False, True])
+def test_a_reference_that_the_issuer_entered_serves_only_that_day(on_a_spread, is_next_day):
+    if is_next_day:
+        sandbox.travel_to(at(WEDNESDAY, 9))
+        assert code_of(on_a_spread.approve()) == "reference_too_old"
+    else:
+        ok(on_a_spread.approve())
+        assert Result.objects.values_list("reference_rate", "reference_day").get() == (Decimal("7.5"), TUESDAY)

@@ -283,3 +283,13 @@ def test_a_tranche_in_udis_or_on_a_spread_is_ordered_and_issued_in_its_own_terms
         170 * M,
         30 * M,
     ]
+
+
+def test_a_tranche_keeps_no_cap_or_noncompetitive_part_of_its_draft(market):
+    deal = Deal(market)
+    Auction.objects.filter(id=deal.first).update(cap_percent=10, noncompetitive_percent=10)
+    deal.launch()
+    ok(deal.order(market.alfa, (100, None)))
+    deal.finish()
+    assert deal.read(market.alfa)["tranches"][0]["award"] == "100000000.00"
+    assert not any(deal.book.terms["tranches"][0].get(name) for name in ("cap_percent", "noncompetitive_percent"))

@@ -66,7 +66,10 @@ def test_a_mistake_exits_with_2_and_names_its_cause(sheet, arguments, named):
 
 @pytest.mark.parametrize(
     ("record", "receipt", "skipped"),
-    [("1", "1", 0), ("3-udi", "1-udi", 0), ("3-reopening", "1-reopening", 0), ("4", "1-udi", 2)],
+    [
+        *[("1", "1", 0), ("3-udi", "1-udi", 0), ("3-reopening", "1-reopening", 0), ("4", "1-udi", 2)],
+        *[("book-1", "book-1", 0), ("book-1-chain", "book-1", 2)],
+    ],
 )
 def test_records_and_receipts_of_each_released_version_verify(record, receipt, skipped):
     formats = Path(__file__).parents[1] / "formats"

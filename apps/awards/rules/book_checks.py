@@ -2,19 +2,23 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator
-from datetime import datetime
+from datetime import date, datetime
 from decimal import Decimal
 
 from apps.awards.rules import orders
 from apps.awards.rules.conditions_text import read_figure
 from apps.awards.rules.orders import Step
+from apps.awards.rules.record import CHAIN
 from apps.clients.identifiers import identifies
 from apps.convocatorias.rules.sizing import Sizing
+from apps.core.calendar import end_of
 from apps.core.money import titles_of, units
 from apps.core.refusals import translatable as _
 from apps.core.signing import Document, digest
 
 Findings = Iterator[tuple[str, dict[str, object]]]
+# The parts that an investor's copy lacks.
+OF_THE_BOOK = ("orders", "investors", "set_aside", "allotments")
 _moment = datetime.fromisoformat
 
 
@@ -28,7 +32,9 @@ def check_times(record: Document) -> Findings:
     closes_at = _moment(record["terms"]["closes_at"])
     for number, version in enumerate(record["guidance"], 1):
         at = _moment(version["at"])
-        if version["number"] != number or not last <= at < min(closes_at, _moment(version["closes_at"])):
+        # Only a later version moves the close that was launched.
+        is_in_place = version["number"] == number and (number > 1 or _moment(version["closes_at"]) == closes_at)
+        if not is_in_place or not last <= at < min(closes_at, _moment(version["closes_at"])):
             yield _("Version %(number)s of the guidance is out of order, or came after the close."), {"number": number}
         last, closes_at = at, _moment(version["closes_at"])
     last = _moment(record["terms"]["opens_at"])
@@ -42,11 +48,18 @@ def check_times(record: Document) -> Findings:
 def check_decision(record: Document) -> Findings:
     if _moment(record["decision"]["at"]) < _moment(record["guidance"][-1]["closes_at"]):
         yield _("The book was approved before its close."), {}
+    first_issue = min(date.fromisoformat(terms["issue_date"]) for terms in record["terms"]["tranches"])
+    if _moment(record["decision"]["at"]) >= end_of(first_issue):
+        yield _("The book was approved after its first issue date."), {}
+    if record["scope"] == CHAIN and any(name in record for name in OF_THE_BOOK):
+        yield _("It says that it has only the chain, and has orders or allotments that nothing checks."), {}
     together = Decimal(0)
     for terms, result in zip(record["terms"]["tranches"], record["results"], strict=True):
         amount = read_figure(result["amount"])
         if result["tranche"] != terms["auction"] or not 0 <= amount <= read_figure(terms["maximum"]):
             yield _("The amount is above the one chosen, or above the maximum."), {}
+        if result["ticker"] != terms["ticker"] or (result["rate"] is None) != (amount == 0):
+            yield _("The result of %(ticker)s has another's ticker, or only one of a rate and an amount."), terms
         udi = terms["issue_udi"] and read_figure(terms["issue_udi"])
         together += Sizing(terms["amount_unit"], udi).value_face(amount)
     if together > read_figure(record["terms"]["maximum"]):
@@ -55,13 +68,16 @@ def check_decision(record: Document) -> Findings:
 
 def check_orders(record: Document) -> Findings:
     latest: dict[int, Document] = {}
+    guidance = 1
     for version, row in zip(record["orders"], record["chain"], strict=True):
         first = {"order_version": 0, "tranche": version["tranche"], "investor": version["investor"]}
         before = latest.get(version["order"], first)
         follows = version["order_version"] == before["order_version"] + 1
         is_same_order = all(version[name] == before[name] for name in ("tranche", "investor"))
         is_sealed = (version["folio"], orders.commitment(version)) == (row["folio"], row["commitment"])
-        if not (follows and is_same_order and is_sealed):
+        is_guided = guidance <= version["guidance"] <= len(record["guidance"])
+        guidance = version["guidance"]
+        if not (follows and is_same_order and is_sealed and is_guided):
             yield _("Folio %(folio)s is not the order that was sealed."), {"folio": row["folio"]}
         latest[version["order"]] = version
     if record["book_digest"] != digest_book(record):
@@ -70,7 +86,7 @@ def check_orders(record: Document) -> Findings:
 
 def digest_book(record: Document) -> str:
     """Ties the copy that has only the chain to the whole one."""
-    return digest([record[name] for name in ("orders", "investors", "set_aside", "allotments")])
+    return digest([record[name] for name in OF_THE_BOOK])
 
 
 def check_allotments(record: Document) -> Findings:
@@ -134,3 +150,7 @@ def check_receipt(record: Document, receipt: Document) -> Findings:
         yield _("Folio %(folio)s of the receipt is not in the record as it was sent."), {"folio": receipt["folio"]}
     if receipt["guidance_hash"] not in map(digest, record["guidance"]):
         yield _("The record's terms are not those under which the receipt was given."), {}
+    if record["scope"] != CHAIN:
+        names = [one["name"] for one in record["investors"] if one["id"] == receipt["investor"]]
+        if names != [receipt["investor_name"]]:
+            yield _("The record gives the receipt's order to another investor."), {}

@@ -14,6 +14,7 @@ from apps.awards.queries.books import Choice, Standing
 from apps.awards.rules.conditions_text import write_conditions
 from apps.awards.rules.prices import PER_BASIS_POINT
 from apps.bids.models import Bid, Channel, Submission
+from apps.bids.rules.entry import SMALLEST
 from apps.convocatorias.models import Auction, Happening, State
 from apps.convocatorias.queries import auctions
 from apps.convocatorias.rules.terms import rate_problems
@@ -40,6 +41,8 @@ class Buyer(NamedTuple):
     wanted: int
     client: str = ""
     folio: int | None = None
+    # Its firm's bidders must learn only what the firm pays for.
+    is_secret: bool = False
 
 
 def prepare(auction: Auction, rate: Decimal, titles: int, reference_rate: Decimal | None = None) -> Standing:
@@ -76,6 +79,8 @@ def award(
     issue_rate = rate_bp * PER_BASIS_POINT
     ticks = method.price(paid_rate=issue_rate, issue_rate=issue_rate)
     price = scaled(ticks, method.price_decimals)
+    asked = _sum_by_firm(auction, buyers)
+    buyers = [_veil(buyer) for buyer in buyers if buyer.titles or not buyer.is_secret]
     centavos = method.cash([buyer.titles for buyer in buyers], ticks, issue_rate)
     Award.objects.bulk_create(
         Award(bid=bid, titles=buyer.titles, price=price, cash=scaled(cash, 2))
@@ -84,7 +89,7 @@ def award(
     )
     tallies = Tally.objects.bulk_create(_sum_by_firm(auction, buyers))
     won = {one.organisation_id: auction.sizing.value_face(face_of(one.won_titles)) for one in tallies if one.won_titles}
-    demand = sum(one.wanted_titles for one in tallies)
+    demand = sum(one.wanted_titles for one in asked)
     reference = standing.reference
     result = Result.objects.create(
         auction=auction,
@@ -108,9 +113,9 @@ def award(
         top_up_cash=0,
         demand=demand * FACE_VALUE,
         bid_to_cover=scaled(divide_half_up(100 * demand, titles), 2),
-        bids=len(buyers),
+        bids=sum(one.bids for one in asked),
         struck=0,
-        bidders=len(tallies),
+        bidders=len(asked),
         winning_bids=sum(one.winning_bids for one in tallies),
         winners=len(won),
     )
@@ -122,6 +127,10 @@ def award(
     record_event(auction, Happening.ALLOCATED, at=now, by=by)
     tell([*auctions.bidders(auction), *auctions.parties(auction)], letters.placed, auction, batch="results")
     return result
+
+
+def _veil(buyer: Buyer) -> Buyer:
+    return buyer._replace(wanted=max(buyer.titles, SMALLEST // FACE_VALUE)) if buyer.is_secret else buyer
 
 
 def _write_bids(auction: Auction, buyers: Sequence[Buyer], rate_bp: int, now: datetime) -> list[Bid]:

@@ -15,8 +15,6 @@ from apps.core.money import face_of
 from apps.core.signing import Document, instant
 from apps.participants.models import User
 
-_OF_THE_BOOK = ("orders", "investors", "set_aside", "allotments")
-
 
 def read_record(user: User, book: Book) -> File:
     """Returns the user's copy, exactly as it was signed. An investor's has the chain and the results alone."""
@@ -72,7 +70,8 @@ def build_copies(standing: BookStanding, approved_at: datetime) -> list[Document
         ],
     }
     whole["book_digest"] = book_checks.digest_book(whole)
-    return [whole, {name: part for name, part in whole.items() if name not in _OF_THE_BOOK} | {"scope": CHAIN}]
+    brief = {name: part for name, part in whole.items() if name not in book_checks.OF_THE_BOOK}
+    return [whole, brief | {"scope": CHAIN}]
 
 
 def _describe_result(one: Standing) -> Document:

@@ -10,7 +10,10 @@ from typing import NamedTuple
 from django.db.models import Max
 from django.http import Http404
 
+from apps.awards.queries.books import Choice, standing_now
 from apps.awards.rules.orders import demand_at
+from apps.awards.rules.prices import PER_BASIS_POINT
+from apps.bids.models import Bid
 from apps.books.models import Allotting, Book, Kind, Pricing, Revision, Ruling, Tranche
 from apps.books.queries import books
 from apps.books.rules import allotment, demand
@@ -18,7 +21,9 @@ from apps.books.rules.allotment import Claim, Pins, Share
 from apps.books.rules.demand import Entry, Level, Mover, Twins
 from apps.books.rules.guidance import Guidance
 from apps.books.rules.pricing import Price
-from apps.convocatorias.models import Auction
+from apps.convocatorias.models import Auction, State
+from apps.core import clock
+from apps.core.calendar import day_of
 from apps.core.money import divide_half_up, face_of, scaled
 from apps.core.refusals import Problem, Refusal
 from apps.core.refusals import translatable as _
@@ -33,6 +38,14 @@ class ClassDemand(NamedTuple):
     investors: int
     amount: Decimal
     percent: int
+
+
+class Quote(NamedTuple):
+    """What a title of a tranche on a spread would cost if it were approved now."""
+
+    price: Decimal
+    reference_rate: Decimal
+    is_entered: bool
 
 
 @dataclass(frozen=True)
@@ -133,6 +146,32 @@ class Standing:
             yield Problem("duplicates", message, None, {"ticker": self.issue.ticker, "rfcs": ", ".join(rfcs[:10])})
 
     @cached_property
+    def _quoted(self) -> tuple[Quote | None, list[Problem]]:
+        """Days may pass between the rate and the approval, and a published reference displaces an entered one."""
+        if not (self.price and self.is_issued and self.issue.reference and self.issue.state == State.OFFERED):
+            return None, []
+        try:
+            today = standing_now(self.issue, Bid.objects.none())
+            choice = Choice(self.amount, None, self.price.reference_rate if today.needs_reference else None)
+            today = today.priced_for(choice)
+            if today.needs_reference or today.reference is None:
+                message = _("%(ticker)s needs today's reference rate. The issuer enters it by setting the rate again.")
+                return None, [Problem("reference_too_old", message, None, {"ticker": self.issue.ticker})]
+            method, rate = today.book.method, self.rate_bp * PER_BASIS_POINT
+            price = scaled(method.price(paid_rate=rate, issue_rate=rate), method.price_decimals)
+        except Refusal as refusal:
+            return None, refusal.problems
+        return Quote(price, today.reference.rate, today.is_reference_entered), []
+
+    @property
+    def quote(self) -> Quote | None:
+        return self._quoted[0]
+
+    @property
+    def entered_reference(self) -> Decimal | None:
+        return self.quote.reference_rate if self.quote and self.quote.is_entered else None
+
+    @cached_property
     def _outcome(self) -> tuple[list[Share], list[Problem]]:
         if not self.is_issued:
             return [], []
@@ -154,7 +193,7 @@ class Standing:
     @property
     def problems(self) -> list[Problem]:
         """What stands in the way of approving it."""
-        return self._outcome[1]
+        return [*self._quoted[1], *self._outcome[1]]
 
     @property
     def version(self) -> str:
@@ -171,7 +210,9 @@ class BookStanding:
 
     @cached_property
     def version(self) -> str:
-        return digest([self.pricing and self.pricing.id, *(one.version for one in self.tranches)])[:32]
+        """Changes with the allotments, and with what a title costs."""
+        tranches = [[one.version, one.quote and str(one.quote.price)] for one in self.tranches]
+        return digest([self.pricing and self.pricing.id, *tranches])[:32]
 
     @property
     def problems(self) -> list[Problem]:
@@ -209,6 +250,9 @@ def read_standing(book: Book) -> BookStanding:
         aside = {investor for one in twins for investor in one.set_aside}
         counted = [entry for entry in own if entry.investor not in aside]
         price = pricing.prices[tranche.pk] if pricing else None
+        if pricing and price and day_of(pricing.at) != clock.today():
+            # What the issuer entered was that day's reference.
+            price = price._replace(reference_rate=None)
         found.append(
             Standing(tranche, revision.guidance[tranche.pk], counted, twins, price, allottings.get(tranche.pk))
         )

@@ -185,10 +185,9 @@ def _award(one: Standing, issue: Auction, *, by: User, now: datetime) -> None:
     for share in one.shares:
         entry = entries[share.claim.investor]
         client = entry.name if entry.is_keyed else ""
-        buyers.append(
-            agreed.Buyer(firms[entry.firm], users[entry.user], share.titles, share.claim.titles, client, entry.folio)
-        )
-    agreed.award(issue, rate=one.rate, buyers=buyers, by=by, now=now, reference_rate=one.price.reference_rate)
+        payer = (firms[entry.firm], users[entry.user])
+        buyers.append(agreed.Buyer(*payer, share.titles, share.claim.titles, client, entry.folio, entry.is_keyed))
+    agreed.award(issue, rate=one.rate, buyers=buyers, by=by, now=now, reference_rate=one.entered_reference)
 
 
 @idempotency.keyed("books.cancel", "book reason")

@@ -47,7 +47,8 @@ def lock_closed(book_id: int) -> tuple[Book, datetime]:
     book, now = lock_unfinished(book_id)
     if book.state != State.CLOSED:
         raise Conflict("book_still_open", _("Wait until the book closes."))
-    return book, now
+    # If the clock steps back, the record must not show an approval before the close.
+    return book, max(now, book.closes_at)
 
 
 def lock_unclosed(book_id: int) -> tuple[Book, datetime]:

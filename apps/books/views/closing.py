@@ -13,7 +13,7 @@ from django.views.decorators.http import require_safe
 from apps.books import forms, wording
 from apps.books.models import Kind
 from apps.books.queries import books, records, standings
-from apps.books.queries.standings import Standing
+from apps.books.queries.standings import Quote, Standing
 from apps.books.rules.allotment import PRO_RATA, Claim, Share
 from apps.books.services import closing
 from apps.books.views import frame
@@ -40,7 +40,12 @@ def _state_price(one: Standing) -> Facts:
         (one.issue.ticker, f"{whole_in(one.amount, unit)} · {wording.spell_rate(one.rate_bp, one.issue)}"),
         (_("Demand at that rate"), f"{whole_in(one.demand, unit)} · {one.cover}×"),
         (_("Investors"), whole(one.level.investors)),
+        *(_state_quote(one.quote) if one.quote else []),
     ]
+
+
+def _state_quote(quote: Quote) -> Facts:
+    return [(_("Reference rate"), f"{quote.reference_rate:.4f}%"), (_("Price"), f"{quote.price:f}")]
 
 
 def price(request: HttpRequest, book_id: int) -> HttpResponse:

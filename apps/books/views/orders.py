@@ -5,6 +5,7 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST, require_safe
 
+from apps.bids.models import Hold
 from apps.books import wording
 from apps.books.forms import OrderForm
 from apps.books.models import Book, HeldOrder, Order
@@ -98,7 +99,9 @@ def _review(request: HttpRequest, book: Book, form: OrderForm, order: Order | No
 
 def _acknowledge(request: HttpRequest, book: Book, outcome: intake.Outcome) -> HttpResponse:
     if isinstance(outcome, HeldOrder):
-        messages.warning(request, _("It is above your firm's threshold, and is not in the book until it is released."))
+        waits = _("It is above your firm's threshold, and is not in the book until it is released.")
+        ended = _("It was declined, or the book ended first. It never entered the book.")
+        messages.warning(request, waits if outcome.state == Hold.WAITING else ended)
         return redirect("deal", book.id)
     received = {"folio": outcome.folio, "time": stamp(outcome.received_at)}
     messages.success(request, _("Received with folio %(folio)s at %(time)s.") % received)

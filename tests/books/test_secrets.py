@@ -1,0 +1,29 @@
+"""A lead's bidders are rivals of the investors whose orders it keys."""
+
+from apps.awards.models import Result
+from apps.operations.integrity import auctions as integrity
+from tests.books.deal import ok
+from tests.market import MONDAY, M, pdf_text
+
+
+def test_a_leads_bidders_learn_only_what_their_firm_must_pay_for(market, deal):
+    ok(deal.key_in(market.coordinator, "Afore Uno", "UNO010101AA1", (177, None)))
+    ok(deal.key_in(market.coordinator, "Afore Dos", "DOS010101AA1", (33, None)))
+    ok(deal.key_in(market.coordinator, "Afore Tres", "TRE010101AA1", (10, None)))
+    deal.close()
+    ok(deal.price())
+    fixed = [{"investor": deal.investor(name), "amount": one} for name, one in (("Afore Dos", 0), ("Afore Tres", 100))]
+    ok(deal.allot(investors=fixed, reason="Ancla"))
+    ok(deal.approve())
+
+    api, browser = deal.api(market.lead_bidder), market.browser(market.lead_bidder)
+    answers = [api.read(f"auctions/{deal.first}/awards/"), api.read(f"awards/?day={MONDAY}")]
+    pages = [browser.get(f"/auctions/{deal.first}/{page}/").text for page in ("result", "clients")]
+    letter = api.send("get", f"auctions/{deal.first}/files/letter.pdf")
+    shown = " ".join([*map(str, answers), *pages, pdf_text(letter.content)])
+    assert "Afore Uno" in shown
+    assert [secret for secret in ("Afore Dos", "177,000,000", "177000000") if secret in shown] == []
+    result = Result.objects.get()
+    assert sorted(result.auction.bids.values_list("titles", flat=True)) == [100, 999_999]
+    assert (result.demand, result.bids) == (220 * M, 3)
+    assert integrity.check()[1] == []
