@@ -259,3 +259,10 @@ def test_a_reference_that_the_issuer_entered_serves_only_that_day(on_a_spread, i
     else:
         ok(on_a_spread.approve())
         assert Result.objects.values_list("reference_rate", "reference_day").get() == (Decimal("7.5"), TUESDAY)
+
+
+def test_a_lead_who_saves_the_grid_after_the_approval_is_told_so(market, full):
+    full.finish()
+    path = reverse("deal-allotments", args=[full.id, full.first])
+    page = market.browser(market.coordinator).post(path, {"key": "k", "version": "shown", "reason": "Tarde"})
+    assert "This deal is over" in page.text

@@ -293,3 +293,11 @@ def test_a_tranche_keeps_no_cap_or_noncompetitive_part_of_its_draft(market):
     deal.finish()
     assert deal.read(market.alfa)["tranches"][0]["award"] == "100000000.00"
     assert not any(deal.book.terms["tranches"][0].get(name) for name in ("cap_percent", "noncompetitive_percent"))
+
+
+def test_a_lead_cannot_key_two_investors_into_one_account(market, deal):
+    first = ok(deal.key_in(market.coordinator, "Afore Uno", "UNO010101AA1", (1, None)))
+    assert code_of(deal.key_in(market.coordinator, "Afore Uno", "DOS010101AA1", (1, None))) == "name_taken"
+    ok(deal.key_in(market.other_coordinator, "Afore Uno", "TRE010101AA1", (1, None)))
+    ok(deal.withdraw(market.coordinator, first))
+    ok(deal.key_in(market.coordinator, "Afore Uno", "DOS010101AA1", (1, None)))

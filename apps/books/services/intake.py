@@ -67,6 +67,7 @@ def place(
     def act() -> Outcome:
         turn = _take_turn(book.id, by.organisation_id)
         if outsider:
+            _check_namesakes(investor)
             investor.save()
         return _take_or_hold(turn, Order(book=book, tranche=tranche, investor=investor), steps, by)
 
@@ -96,6 +97,14 @@ def describe_outsider(by: User, book: Book, outsider: Outsider) -> Investor:
     if not (name and rfc):
         raise Refusal("required", _("Give the investor's name and RFC."), attr="investor")
     return Investor(book=book, firm_id=by.organisation_id, is_keyed=True, name=name, rfc=rfc, kind=outsider.kind)
+
+
+def _check_namesakes(investor: Investor) -> None:
+    """The lead takes delivery by name, so two investors with one name would get one account."""
+    keyed = Order.objects.filter(book=investor.book, investor__firm_id=investor.firm_id, investor__is_keyed=True)
+    if keyed.filter(investor__name=investor.name).exclude(investor__rfc=investor.rfc).exclude(steps=[]).exists():
+        message = _("Your firm has keyed this name with another RFC. Correct the RFC, or give a name of its own.")
+        raise Conflict("name_taken", message, attr="investor.rfc")
 
 
 def _change(by: User, order: Order, steps: list[Step], replaces: int | None, key: str) -> Outcome:

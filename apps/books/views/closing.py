@@ -77,8 +77,10 @@ def allotments(request: HttpRequest, book_id: int, tranche_id: int) -> HttpRespo
     text = request.GET.get("q", "").strip()
     wanted = [claim for claim in one.claims if text.casefold() in claim.name.casefold()]
     shown = paging.page_of(request, sorted(wanted, key=lambda claim: (-claim.titles, claim.investor)), GRID_ROWS)
-    may_allot = books.is_lead(user, book) and book.phase(clock.now()) == State.CLOSED
-    form = forms.AllotmentForm(posted(request) if may_allot else None, one, shown)
+    is_lead = books.is_lead(user, book)
+    may_allot = is_lead and book.phase(clock.now()) == State.CLOSED
+    # A lead who saves once the deal is over must be told that nothing changed.
+    form = forms.AllotmentForm(posted(request) if is_lead else None, one, shown)
 
     def save(data: Data) -> HttpResponse:
         given: Data = {name: data[name] for name in ("reason", "version", "key")} | form.list_fixed()
