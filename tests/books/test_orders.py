@@ -188,18 +188,14 @@ def test_a_line_that_no_lead_granted_must_be_accepted(market, deal):
 
 
 @pytest.mark.parametrize("limit", ["per_bid", "per_user_day", "per_day", "per_issuer"])
-def test_each_hard_limit_binds_an_order_its_amendment_and_what_a_lead_keys(market, deal, limit):
-    for user in (market.alfa, market.coordinator):
-        FirmLimits.objects.create(organisation=user.organisation, **{limit: 50 * M})
+def test_each_hard_limit_binds_an_order_and_its_amendment(market, deal, limit):
+    FirmLimits.objects.create(organisation=market.alfa.organisation, **{limit: 50 * M})
     assert deal.order(market.alfa, (30, "9.40"), (21, "9.50")).json()["errors"][0]["attr"] == limit
     order = ok(deal.order(market.alfa, (30, "9.40")))
     assert code_of(deal.amend(market.alfa, order, (51, "9.40"))) == "limit_exceeded"
     ok(deal.amend(market.alfa, order, (50, "9.40")))
     FirmLimits.objects.filter(organisation=market.alfa.organisation).update(**{limit: M})
     ok(deal.amend(market.alfa, order, (45, "9.45")))
-    keyed = deal.key_in(market.coordinator, "Afore Uno", "UNO010101AA1", (51, None))
-    assert code_of(keyed) == "limit_exceeded"
-    assert "50,000,000" not in keyed.text
 
 
 def test_above_the_threshold_an_order_waits_for_a_second_user(market, deal):
@@ -227,12 +223,6 @@ def test_above_the_threshold_an_order_waits_for_a_second_user(market, deal):
     statuses = [row["status"] for row in deal.read(chief, "releases/")["results"]]
     assert statuses == ["released", "lapsed", "declined", "lapsed"]
     assert held_by(market.alfa) == 25 * M
-
-
-def test_a_lead_cannot_key_an_order_above_its_firms_threshold(market, deal):
-    FirmLimits.objects.create(organisation=market.coordinator.organisation, release_above=20 * M)
-    assert code_of(deal.key_in(market.coordinator, "Afore Uno", "UNO010101AA1", (21, None))) == "release_required"
-    assert not deal.book.investors.filter(is_keyed=True).exists()
 
 
 def test_a_late_invitation_lets_a_firm_in(market, deal):

@@ -1,9 +1,29 @@
 """A lead's bidders are rivals of the investors whose orders it keys."""
 
 from apps.awards.models import Result
+from apps.bids.models import FirmLimits
 from apps.operations.integrity import auctions as integrity
 from tests.books.deal import ok
 from tests.market import MONDAY, M, pdf_text
+
+
+def test_a_keyed_order_moves_nothing_that_the_leads_bidders_see_until_it_is_allotted(market, deal):
+    market.line(market.lead_bidder, 150 * M)
+    limits = dict.fromkeys(("per_day", "per_issuer", "release_above"), 120 * M)
+    FirmLimits.objects.create(organisation=market.coordinator.organisation, **limits)
+    api, browser = market.api(market.lead_bidder), market.browser(market.lead_bidder)
+
+    def look():
+        return api.read("me/credit/"), browser.get("/firm/limits/").context["rooms"], api.read("board/")
+
+    before = look()
+    ok(deal.key_in(market.coordinator, "Afore Uno", "UNO010101AA1", (177, None)))
+    assert look() == before
+    deal.close()
+    ok(deal.price())
+    ok(deal.allot())
+    ok(deal.approve())
+    assert api.read("me/credit/")["used"] == "100000000.00"
 
 
 def test_a_leads_bidders_learn_only_what_their_firm_must_pay_for(market, deal):

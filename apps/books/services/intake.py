@@ -2,6 +2,7 @@
 
 import secrets
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from datetime import datetime
 from decimal import Decimal
 from typing import NamedTuple
@@ -157,12 +158,8 @@ def _read_again(order_id: int, replaces: int | None) -> Order:
 
 
 def _take_or_hold(turn: _Turn, order: Order, steps: list[Step], by: User) -> Outcome:
-    try:
+    with suppress(commitments.NeedsRelease):
         return _take(turn, order, steps, by)
-    except commitments.NeedsRelease:
-        # Whoever may release is one of the lead's bidders, who must not see the book.
-        if order.investor.is_keyed:
-            raise
     held = HeldOrder.objects.create(
         investor=order.investor,
         tranche=order.tranche,
@@ -179,7 +176,9 @@ def _take_or_hold(turn: _Turn, order: Order, steps: list[Step], by: User) -> Out
 
 def _take(turn: _Turn, order: Order, steps: list[Step], by: User, *, is_released: bool = False) -> OrderVersion:
     _check_room(turn, order, steps)
-    _hold_credit(turn, order, steps, by, is_released)
+    # The lead's own bidders could read a keyed order off their firm's line and limits, and the lead their bids.
+    if not order.investor.is_keyed:
+        _hold_credit(turn, order, steps, by, is_released)
     revision = books.latest_revision(turn.book)
     if order.revision != revision.number:
         order.revision, order.steps_before = revision.number, order.steps
