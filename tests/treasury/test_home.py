@@ -7,11 +7,13 @@ from apps.convocatorias.models import Auction
 from apps.convocatorias.queries import papers
 from apps.convocatorias.services import drafts
 from apps.custody.models import Call, Cebur
+from apps.direct.services import purchases
 from apps.rates.models import ReferenceRate
 from apps.treasury.services.rolling import roll_over
 from tests.auction.test_papers import closed, set_costs
 from tests.custody.office import Office
-from tests.market import MONDAY, WEDNESDAY, M, refused
+from tests.direct.test_direct import firm, offer
+from tests.market import MONDAY, WEDNESDAY, M, pdf_text, refused
 from tests.treasury.sheets import FIXED, load
 
 
@@ -69,3 +71,13 @@ def test_a_loaded_note_rolls_over_only_near_its_maturity_and_never_too_late_to_p
         roll_over(by=market.issuer, note=far)
     rolled = market.publish(roll_over(by=market.issuer, note=near))
     assert (rolled.issue_date, rolled.days, rolled.coupon_days) == (WEDNESDAY, 91, 28)
+
+
+def test_a_direct_placement_has_its_costs_on_the_aviso_and_on_the_home(market):
+    deal = offer(market, firm(market.alfa, 100))
+    set_costs(market, deal.issue)
+    purchases.confirm(by=market.alfa, deal=deal)
+    [cost] = market.api(market.issuer).read("debt/costs/")["results"]
+    assert (cost["rate"], cost["all_in"]) == ("7.20", "8.0947")
+    aviso = market.api(market.issuer).get(f"/api/v1/auctions/{deal.pk}/files/placement-notice.pdf")
+    assert "Net proceeds $99,930,844.45" in pdf_text(aviso.content)
