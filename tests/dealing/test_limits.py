@@ -219,4 +219,5 @@ def test_a_user_who_only_views_sends_nothing_and_is_shown_no_code(market):
     assert api.send("post", "pad/send/", {"orders": [order_id]}).status_code == 403
     grid = Grid(market, viewer, auction)
     assert len(grid.rows) == 1 and code not in grid.text and code in Grid(market, market.alfa, auction).text
-    assert grid.type("20,000", "7").save().status_code == 403 and not Bid.objects.exists()
+    assert "You may not enter bids" in grid.type("20,000", "7").save().text
+    assert len(api.read("pad/")["results"]) == 1 and not Bid.objects.exists()
