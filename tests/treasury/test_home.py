@@ -78,6 +78,7 @@ def test_a_direct_placement_has_its_costs_on_the_aviso_and_on_the_home(market):
     set_costs(market, deal.issue)
     purchases.confirm(by=market.alfa, deal=deal)
     [cost] = market.api(market.issuer).read("debt/costs/")["results"]
-    assert (cost["rate"], cost["all_in"]) == ("7.20", "8.0947")
+    # It sells at a discount, for 99,443,100, costs 69,155.55 and repays 100,000,000.
+    assert (cost["rate"], cost["all_in"]) == ("7.2000", "8.1000")
     aviso = market.api(market.issuer).get(f"/api/v1/auctions/{deal.pk}/files/placement-notice.pdf")
-    assert "Net proceeds $99,930,844.45" in pdf_text(aviso.content)
+    assert "Net proceeds $99,373,944.45" in pdf_text(aviso.content)
