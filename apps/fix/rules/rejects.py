@@ -74,7 +74,7 @@ def cancel_reject(
     names: tuple[str, str],
     is_replace: bool,
     refusal: Refusal,
-    order_id: int | None,
+    order_id: int | None = None,
     status: str = _REJECTED,
 ) -> Reply:
     """`names` are the request's ClOrdID and the order's."""
