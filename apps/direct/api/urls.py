@@ -7,9 +7,9 @@ urlpatterns = [
     path("direct/", views.Deals.as_view(), name="direct-deals"),
     path(ONE, views.OneDeal.as_view(), name="direct-deal"),
     path(ONE + "agree/", views.Agreement.as_view(), name="direct-agree"),
-    path(ONE + "confirm/", views.Confirmation.as_view(), name="direct-confirm"),
-    path(ONE + "decline/", views.Declining.as_view(), name="direct-decline"),
+    path(ONE + "confirm/", views.DirectConfirmation.as_view(), name="direct-confirm"),
+    path(ONE + "decline/", views.DirectDeclining.as_view(), name="direct-decline"),
     path(ONE + "close/", views.Closing.as_view(), name="direct-close"),
-    path(ONE + "withdraw/", views.Withdrawal.as_view(), name="direct-withdraw"),
-    path(ONE + "record/", views.Record.as_view(), name="direct-record"),
+    path(ONE + "withdraw/", views.DirectWithdrawal.as_view(), name="direct-withdraw"),
+    path(ONE + "record/", views.DirectRecord.as_view(), name="direct-record"),
 ]

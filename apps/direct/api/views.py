@@ -77,7 +77,7 @@ class Agreement(APIView):
         return _shown(request, deal_id)
 
 
-class Confirmation(APIView):
+class DirectConfirmation(APIView):
     @extend_schema(request=s.DirectAnswer, responses=s.DirectDeal)
     def post(self, request: Request, deal_id: int) -> Response:
         """Commits the firm, for good. Above its threshold the purchase is `awaiting_release` until a second user's."""
@@ -86,7 +86,7 @@ class Confirmation(APIView):
         return _shown(request, deal_id)
 
 
-class Declining(APIView):
+class DirectDeclining(APIView):
     @extend_schema(request=s.DirectAnswer, responses=s.DirectDeal)
     def post(self, request: Request, deal_id: int) -> Response:
         deal = _find(request, deal_id)
@@ -102,14 +102,14 @@ class Closing(APIView):
         return _shown(request, deal_id)
 
 
-class Withdrawal(APIView):
+class DirectWithdrawal(APIView):
     @extend_schema(request=None, responses=s.DirectDeal)
     def post(self, request: Request, deal_id: int) -> Response:
         deals.withdraw(by=caller(request), deal=_find(request, deal_id))
         return _shown(request, deal_id)
 
 
-class Record(APIView):
+class DirectRecord(APIView):
     @extend_schema(responses=OpenApiTypes.OBJECT)
     def get(self, request: Request, deal_id: int) -> HttpResponseBase:
         """The signed record of a placed deal, for `cebur verify`."""

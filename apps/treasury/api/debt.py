@@ -63,13 +63,13 @@ class PastIssueCost(s.Serializer):
     all_in_over = Figure(allow_null=True)
 
 
-class Notes(APIView):
+class DebtNotes(APIView):
     @lists(OwedNote)
     def get(self, request: Request) -> Response:
         return whole_list(debt.list_debts(caller(request)), OwedNote)
 
 
-class Payments(APIView):
+class DebtPayments(APIView):
     @lists(OwedPayment, PaymentsUntil)
     def get(self, request: Request) -> Response:
         """The calendar of interest and principal to come."""

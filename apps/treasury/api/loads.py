@@ -86,7 +86,7 @@ class Template(APIView):
         return downloads.respond(exports.make_template(extension))
 
 
-class Sheet(APIView):
+class LoadSheet(APIView):
     only_reads = True
 
     @extend_schema(request=Attachment, responses=DebtPreview)
@@ -119,7 +119,7 @@ class OneLoad(APIView):
         return _shown(request, load_id)
 
 
-class Confirmation(APIView):
+class LoadConfirmation(APIView):
     @extend_schema(request=None, responses=CheckedDebtLoad, parameters=[KEY])
     def post(self, request: Request, load_id: int) -> Response:
         """The operator creates the notes and deposits their holders' titles, for good."""
@@ -127,7 +127,7 @@ class Confirmation(APIView):
         return _shown(request, services.confirm_load(by=user, load=loads.load(user, load_id), key=key_of(request)))
 
 
-class Declining(APIView):
+class LoadDeclining(APIView):
     @extend_schema(request=Reason, responses=CheckedDebtLoad, parameters=[KEY])
     def post(self, request: Request, load_id: int) -> Response:
         user = viewer(request, Role.OPERATOR)
@@ -137,7 +137,7 @@ class Declining(APIView):
         )
 
 
-class Withdrawal(APIView):
+class LoadWithdrawal(APIView):
     @extend_schema(request=None, responses=CheckedDebtLoad, parameters=[KEY])
     def post(self, request: Request, load_id: int) -> Response:
         """The issuer takes a load back before the operator has answered."""
