@@ -200,6 +200,7 @@ def test_the_grid_totals_its_orders_against_the_line_and_the_limits(market):
     auction = market.open()
     market.bid(market.alfa, auction, draft(30 * M))
     grid = Grid(market, market.alfa, auction).type("50m", "7").type("25m", "7.1").type("x", "7").post()
+    assert 'data-live="pad auction auctions bidder bids"' in grid.text
     assert "Unsent orders 3 Their total $75,000,000" in grid.said
     assert "Credit line 470,000,000 395,000,000" in grid.said and "day 70,000,000 Over by 5,000,000" in grid.said
     grid.rows[2] |= {"amount": "", "rate": ""}

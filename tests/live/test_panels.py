@@ -7,7 +7,7 @@ from tests.live.conftest import confirm, keys
 BID = [{"amount": "1000000", "rate": "7.01"}]
 
 
-def test_a_colleagues_bid_redraws_the_list_and_the_totals_and_nothing_else(demo, visit):
+def test_a_colleagues_bid_redraws_the_list_and_nothing_else(demo, visit):
     auction, _closes_at = demo.open_auction()
     page = visit(demo, "postor1")
     with page.expect_response(lambda answer: "head" in answer.request.headers.get("x-live-refresh", "")):
@@ -16,7 +16,7 @@ def test_a_colleagues_bid_redraws_the_list_and_the_totals_and_nothing_else(demo,
         demo.bid(demo.demo["bidders"][0], auction, BID)
     expect(page.locator("#sent")).to_contain_text("7.01")
     # A notice of the opening may come at any moment.
-    assert set(refreshed.value.request.headers["x-live-refresh"].split()) - {"unread"} == {"clock", "sent", "totals"}
+    assert set(refreshed.value.request.headers["x-live-refresh"].split()) - {"unread"} == {"clock", "sent"}
     assert "<html" not in refreshed.value.text() and 'id="head"' not in refreshed.value.text()
 
 

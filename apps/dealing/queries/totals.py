@@ -38,6 +38,11 @@ class Totals(NamedTuple):
     per_bid: Decimal | None
     release_above: Decimal | None
 
+    @property
+    def topics(self) -> str:
+        """The kinds of topic that change these totals. A bid does only if it uses up a credit line or a limit."""
+        return "pad auction auctions bidder" + (" bids" if self.headrooms else "")
+
 
 def sum_orders(user: User, auction: Auction | None, now: datetime) -> Totals:
     """Sums the orders of one auction, or with None those of all that are taking bids."""

@@ -11,7 +11,6 @@ from apps.convocatorias import wording
 from apps.convocatorias.models import Auction
 from apps.convocatorias.queries import auctions, lines
 from apps.convocatorias.views import frame
-from apps.core import clock
 from apps.core.pages import later
 from apps.core.paging import Page, page_of
 from apps.dealing.models import UNSENT
@@ -58,7 +57,7 @@ def bid(request: HttpRequest, auction_id: int) -> HttpResponse:
         yields=later(_convert_own_rates, user, auction),
         result=later(results.result, auction),
         position=later(results.position, user, auction),
-        **grid.describe_grid(request, auction, clock.now()),
+        **grid.describe_grid(request, auction),
         **question,
     )
 

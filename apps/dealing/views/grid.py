@@ -86,11 +86,12 @@ def take_post(request: HttpRequest, auction: Auction | None) -> HttpResponse | d
     return redirect(reverse("send-orders") + (f"?auction={auction.id}" if auction else ""))
 
 
-def describe_grid(request: HttpRequest, auction: Auction | None, now: datetime) -> dict[str, Any]:
+def describe_grid(request: HttpRequest, auction: Auction | None) -> dict[str, Any]:
     """Returns what a page with a grid shows. Each part is read only if it is drawn."""
     user = dealer(request)
     dispatch = dispatches.find_dispatch(user, lookups.number(request.GET.get("sent", "")))
-    rows = later(_list_rows, user, auction, now)
+    now = later(clock.now)
+    rows = later(lambda: _list_rows(user, auction, now()))
     return {
         "headings_by_cell": later(_head_columns, auction),
         "rows": rows,
@@ -98,8 +99,8 @@ def describe_grid(request: HttpRequest, auction: Auction | None, now: datetime) 
         "most_rows": MOST_SHOWN,
         "clients": later(list_labels, user.organisation_id),
         "page_key": new_key,
-        "totals": later(totals.sum_orders, user, auction, now),
-        "alarms": later(board.list_alarms, user, now),
+        "totals": later(lambda: totals.sum_orders(user, auction, now())),
+        "alarms": later(lambda: board.list_alarms(user, now())),
         "outcomes": later(dispatches.list_outcomes, dispatch) if dispatch else [],
     }
 

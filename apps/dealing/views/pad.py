@@ -25,4 +25,4 @@ def pad(request: HttpRequest) -> HttpResponse:
         "waiting": WaitingTable(request, holds.waiting_sets(user)),
         "past": PastOrderTable(request, orders.with_state(orders.past_on(user, day_of(now)))),
     }
-    return render(request, "dealing/pad.html", context | grid.describe_grid(request, None, now) | question)
+    return render(request, "dealing/pad.html", context | grid.describe_grid(request, None) | question)
