@@ -2,6 +2,7 @@
 
 from playwright.sync_api import expect
 
+from scripts.server import eventually
 from tests.live.conftest import confirm, keys
 
 BID = [{"amount": "1000000", "rate": "7.01"}]
@@ -9,8 +10,10 @@ BID = [{"amount": "1000000", "rate": "7.01"}]
 
 def test_a_colleagues_bid_redraws_the_list_and_nothing_else(demo, visit):
     auction, _closes_at = demo.open_auction()
-    page = visit(demo, "postor1")
-    with page.expect_response(lambda answer: "head" in answer.request.headers.get("x-live-refresh", "")):
+    # The opening redraws panels too, and so does a new stream. Both must be over before the bid.
+    eventually(lambda: demo.sql("SELECT FROM convocatorias_auction WHERE id = %s AND state = 'open'", auction))
+    page = visit(demo, "postor1", "/history/")
+    with page.expect_response(lambda answer: "outcomes" in answer.request.headers.get("x-live-refresh", "")):
         page.goto(f"/auctions/{auction}/bid/")
     with page.expect_response(lambda answer: "sent" in answer.request.headers.get("x-live-refresh", "")) as refreshed:
         demo.bid(demo.demo["bidders"][0], auction, BID)
