@@ -74,6 +74,8 @@ class Movement(models.TextChoices):
     FEE = "fee", _("Fee")
     ARREARS = "arrears", _("Default interest")
     TAX = "tax", _("ISR withheld")
+    REPORTO = "reporto", _("Reporto")
+    REPURCHASE = "repurchase", _("End of a reporto")
 
 
 class Transfer(models.Model):
