@@ -27,7 +27,7 @@ from apps.notes.wording import name_rate
 from apps.treasury.models import Load
 from apps.treasury.queries.debt import Debt, Outflow
 from apps.treasury.queries.loads import Line
-from apps.treasury.queries.past import PastCost, measure_cost
+from apps.treasury.queries.past import PastCost, measure_costs
 from apps.treasury.wording import KINDS, debt_path
 
 
@@ -100,7 +100,7 @@ class PastCostTable(Table):
         prefix = "costs-"
 
     def describe_rows(self, rows: Page) -> Iterable[Any]:
-        return map(measure_cost, rows)
+        return measure_costs(rows)
 
     def render_reference(self, record: PastCost) -> str:
         return record.reference or (str(_("Real yield")) if record.result.auction.is_in_udis else figures.NONE)

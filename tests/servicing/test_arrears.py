@@ -5,8 +5,6 @@ from decimal import Decimal
 from fractions import Fraction
 
 from apps.core import clock
-from apps.core.queries import bank_calendar
-from apps.custody.queries.outstanding import find_outstanding_share
 from apps.notes.rules.terms import Repayment
 from apps.placements.models import Placement
 from apps.servicing.models import Arrears, PartPayment, Servicing
@@ -14,6 +12,7 @@ from apps.servicing.services import arrears
 from tests.custody.office import check_ledger, open_lines
 from tests.market import MONDAY, TUESDAY, M, key, one_line, refused
 from tests.servicing.notes import MAY_5, enter, got, issue, schedule
+from tests.servicing.shares import find_outstanding_share
 
 MAY_10, MAY_17 = date(2027, 5, 10), date(2027, 5, 17)
 
@@ -42,7 +41,7 @@ def test_parts_go_pro_rata_to_interest_first_and_default_interest_is_rounded_onc
     office.work()
     assert got(office, market.beta, "interest", "redemption") == ["33333.30", "154629.48", "13333320.00"]
     assert office.held(market.beta)[note.security.symbol] == 333_333
-    assert find_outstanding_share(note, clock.today(), bank_calendar()) == Fraction(3, 5)
+    assert find_outstanding_share(note, clock.today()) == Fraction(3, 5)
     assert market.api(market.issuer).read("programmes/")["results"][0]["room"]["left"] == "940000000.00"
 
     office.go(MAY_17)
@@ -66,7 +65,7 @@ def test_no_principal_is_repaid_while_interest_is_owed(office, market):
     assert got(office, market.beta, "interest", "redemption") == []
     assert debts(market, note) == [("interest", "563888.89"), ("redemption", "100000.00")]
     office.go(date(2027, 5, 6))
-    assert find_outstanding_share(note, date(2027, 5, 20), bank_calendar()) == 1
+    assert find_outstanding_share(note, date(2027, 5, 20)) == 1
 
 
 def test_one_part_payment_can_clear_a_coupon_and_go_on_to_its_default_interest(office, market):

@@ -6,9 +6,7 @@ from fractions import Fraction
 
 from apps.core import sandbox
 from apps.core.calendar import at
-from apps.core.queries import bank_calendar
 from apps.custody.models import Loan, Payout
-from apps.custody.queries.outstanding import find_outstanding_share
 from apps.custody.services import loans
 from apps.notes.rules.terms import Repayment
 from apps.placements.models import Placement
@@ -17,6 +15,7 @@ from tests.custody.office import check_ledger, last_letter, open_lines
 from tests.custody.test_cebur import award
 from tests.market import MONDAY, TUESDAY, WEDNESDAY, M, draft, one_line
 from tests.servicing.notes import JUNE_2, JUNE_30, MAY_5, enter, enter_daily, got, issue, schedule
+from tests.servicing.shares import find_outstanding_share
 
 AMORTISING = {"amortisation": (Repayment(1, Decimal("33.333333")),)}
 MAY_3, MAY_4 = date(2027, 5, 3), date(2027, 5, 4)
@@ -28,7 +27,7 @@ def alerts(market, user):
 
 def test_an_amortising_note_repays_with_its_period_and_then_earns_on_the_rest(office, market):
     note = issue(office, **AMORTISING)
-    shares = [find_outstanding_share(note, day, bank_calendar()) for day in (MAY_4, MAY_5, JUNE_30)]
+    shares = [find_outstanding_share(note, day) for day in (MAY_4, MAY_5, JUNE_30)]
     assert shares == [1, Fraction("0.66666667"), 0]
     for day in (MAY_5, JUNE_2, JUNE_30):
         office.go(day)

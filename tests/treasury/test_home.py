@@ -3,6 +3,9 @@
 from datetime import date
 from decimal import Decimal
 
+from django.db import connection
+from django.test.utils import CaptureQueriesContext
+
 from apps.convocatorias.models import Auction
 from apps.convocatorias.queries import papers
 from apps.convocatorias.services import drafts
@@ -82,3 +85,32 @@ def test_a_direct_placement_has_its_costs_on_the_aviso_and_on_the_home(market):
     assert (cost["rate"], cost["all_in"]) == ("7.2000", "8.1000")
     aviso = market.api(market.issuer).get(f"/api/v1/auctions/{deal.pk}/files/placement-notice.pdf")
     assert "Net proceeds $99,373,944.45" in pdf_text(aviso.content)
+
+
+def test_an_issuers_debt_takes_the_same_queries_however_many_notes_it_has(market):
+    browser, api = market.browser(market.issuer), market.api(market.issuer)
+    routes = [f"/api/v1/debt/{name}/" for name in ("notes", "payments", "maturities", "costs")]
+
+    def add_notes(*numbers: int) -> None:
+        small = FIXED | {"titles": "1000", "amortisation": "1: 40", "call_premiums": "01/01/2027: 1"}
+        load(market, *(small | {"ticker": f"ACME 25-{number}"} for number in numbers))
+        for _number in numbers:
+            deal = offer(market, firm(market.alfa, 1))
+            set_costs(market, deal.issue)
+            purchases.confirm(by=market.alfa, deal=deal)
+            for notice in ("result_notice", "placement_notice"):
+                assert api.send("post", f"auctions/{deal.pk}/checklist/{notice}/").status_code < 300
+
+    def count_queries(client, path: str) -> int:
+        client.get(path)
+        with CaptureQueriesContext(connection) as queries:
+            assert client.get(path).status_code == 200
+            return len(queries)
+
+    def count_all() -> list[int]:
+        return [count_queries(browser, "/"), count_queries(browser, "/debt/"), *(count_queries(api, r) for r in routes)]
+
+    add_notes(1)
+    few = count_all()
+    add_notes(2, 3, 4)
+    assert count_all() == few

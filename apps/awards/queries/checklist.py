@@ -4,11 +4,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 
-from django.db.models import Min, QuerySet
+from django.db.models import Exists, Min, OuterRef, QuerySet
 from django.utils.translation import gettext
 
 from apps.awards.queries import clients
-from apps.convocatorias.models import LIVE, Auction, Happening, State
+from apps.convocatorias.models import LIVE, NOTICES, Auction, Event, Happening, State
 from apps.convocatorias.queries import auctions
 from apps.convocatorias.queries.outages import held_until
 from apps.convocatorias.queries.terms import publish_by
@@ -91,6 +91,10 @@ def owed(user: User) -> list[tuple[Auction, Duty]]:
     rows = watched(auctions.issues(user), clock.today()).filter(is_rehearsal=False)
     if user.is_bidder:
         rows = rows.filter(state=State.ALLOCATED)
+    if user.role == Role.ISSUER:
+        # The two notices are the last that an issuer owes.
+        published = [Exists(Event.objects.filter(auction=OuterRef("pk"), kind=notice)) for notice in NOTICES]
+        rows = rows.exclude(*published)
     found = [(auction, duty) for auction in rows for duty in checklist(user, auction) if duty.is_owed_by(user)]
     return sorted(found, key=lambda pair: pair[1].due_at)
 

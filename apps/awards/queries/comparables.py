@@ -1,6 +1,6 @@
 """What an auction's rates are judged against: the day's references, and results that a notice has made public."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
 from decimal import Decimal
@@ -128,13 +128,18 @@ def convert_rates(auction: Auction, rates: Iterable[Decimal]) -> list[Yield]:
     return [ruler.measure(rate) for rate in wanted]
 
 
-def measure_past(result: Result, rate: Decimal) -> Yield:
-    """Returns what a rate or a spread of a decided issue came to at the references of its own day."""
-    auction = result.auction
-    day = day_of(result.decided_at)
-    readings = read_recent(_list_codes(auction), [day])[day]
-    ruler = _Ruler(auction, readings, tiie_code=_choose_tiie(auction, readings), base=result.reference_rate)
-    return ruler.measure(rate)
+def measure_past(results: Sequence[Result]) -> list[Yield]:
+    """Returns what the rate or the spread of each allocated issue came to at the references of its own day."""
+    codes = list(dict.fromkeys(code for result in results for code in _list_codes(result.auction)))
+    by_day = read_recent(codes, {day_of(result.decided_at) for result in results})
+    levels = []
+    for result in results:
+        assert result.rate is not None
+        readings = by_day[day_of(result.decided_at)]
+        tiie_code = _choose_tiie(result.auction, readings)
+        ruler = _Ruler(result.auction, readings, tiie_code=tiie_code, base=result.reference_rate)
+        levels.append(ruler.measure(result.rate))
+    return levels
 
 
 def list_own_rates(user: User, auction: Auction) -> list[Decimal]:

@@ -23,6 +23,7 @@ from apps.notes.rules.arithmetic import to_decimal
 from apps.notes.rules.conditions import capture_conditions
 from apps.notes.rules.costs import Charge, Cost, add_charges, list_charges
 from apps.notes.rules.issues import RATE_PLACES
+from apps.notes.rules.note import Note
 from apps.participants.models import User
 
 _recall_all_in = lru_cache(maxsize=16)(AllIn)
@@ -73,6 +74,8 @@ class Costing:
     auction: Auction
     method: Method
     reference_day: date | None
+    # Given by a caller that has loaded many at once.
+    note: Note | None = None
     _stated: dict[tuple[int, int, Decimal], Statement] = field(default_factory=dict)
 
     @cached_property
@@ -85,7 +88,7 @@ class Costing:
         auction = self.auction
         try:
             conditions = self.method.conditions or capture_conditions(
-                load_auctioned_note(auction),
+                self.note or load_auctioned_note(auction),
                 settles_on=auction.settlement_date,
                 known_until=self.reference_day or FIRST_DAY,
                 is_reopening=False,
@@ -125,7 +128,7 @@ def state_costs(user: User | None, auction: Auction) -> Statement | None:
     return Statement(amount, list_charges(papers.list_costs(auction), amount=amount, days=auction.days))
 
 
-def state_result(result: Result) -> Statement:
+def state_result(result: Result, note: Note | None = None) -> Statement:
     """A brief result withholds its proceeds, so it is stated as if every title had sold at the issue's price."""
     assert result.rate is not None and result.price is not None
     method = restore_method(result)
@@ -134,5 +137,5 @@ def state_result(result: Result) -> Statement:
     proceeds = result.proceeds
     if result.is_brief:
         proceeds = scaled(method.cash([titles], units(result.price, method.price_decimals), note_rate)[0], 2)
-    costing = Costing(result.auction, method, result.reference_day)
+    costing = Costing(result.auction, method, result.reference_day, note)
     return costing.state(titles, note_rate, proceeds, is_at_issue_price=result.is_brief)

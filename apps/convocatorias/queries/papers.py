@@ -56,8 +56,8 @@ def find_obstacle_to_changing(auction: Auction) -> Conflict | None:
 
 def list_costs(auction: Auction) -> list[Cost]:
     """The caller has checked who is asking."""
-    rows = auction.costs.order_by("id").values_list(*Cost._fields)
-    return [Cost(name, kind, Decimal(rate_text(figure)), iva) for name, kind, figure, iva in rows]
+    rows = sorted(auction.costs.all(), key=lambda row: row.id)
+    return [Cost(row.name, row.kind, Decimal(rate_text(row.figure)), row.iva_percent) for row in rows]
 
 
 def list_attachments(user: User | None, auction: Auction) -> QuerySet[Attachment]:

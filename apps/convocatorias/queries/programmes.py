@@ -12,8 +12,8 @@ from apps.convocatorias.rules.sizing import value_udis
 from apps.core.money import rounded
 from apps.core.queries import bank_calendar
 from apps.custody.models import Balance, Cebur
-from apps.custody.queries.notes import load_note
-from apps.custody.queries.outstanding import find_outstanding_share
+from apps.custody.queries.notes import load_notes
+from apps.custody.queries.outstanding import find_outstanding_shares
 from apps.notes.rules.note import Note
 from apps.participants.models import OVERSEERS, Role, User
 from apps.rates.rules.market import Market
@@ -70,35 +70,35 @@ def claim_of(auction: Auction) -> Claim:
 def _list_debts(issues: list[Auction], on: date) -> list[Debt]:
     calendar = bank_calendar()
     placed = Cebur.objects.filter(security__symbol__in=[issue.ticker for issue in issues]).select_related("security")
-    notes = {note.security.symbol: note for note in placed.annotate(has_titles=_HAS_TITLES)}
+    ceburs = {cebur.security.symbol: cebur for cebur in placed.annotate(has_titles=_HAS_TITLES)}
+    running = [one for one in ceburs.values() if one.has_titles or (one.loaded_on and not one.security.ended_on)]
+    notes = load_notes(running, calendar, since=on)
+    shares = find_outstanding_shares(running, notes, on)
     debts = []
     for issue in issues:
-        note = notes.get(issue.ticker)
-        if note and not note.has_titles and (note.security.ended_on or not note.loaded_on):
-            continue
-        if note:
-            owed = find_outstanding_share(note, on, calendar)
-            due = _find_scheduled_share(load_note(note, calendar, since=on), on)
-        else:
-            owed = due = _find_scheduled_share(Note(issue.note_terms, Market(calendar)), on)
-        pesos = Fraction(issue.issued_in_pesos)
-        overdue = max(Fraction(0), owed - due)
-        debts.append(Debt(rounded(pesos * owed, 2), rounded(pesos * overdue, 2), issue.is_long_term))
+        cebur = ceburs.get(issue.ticker)
+        if cebur is None:
+            note = Note(issue.note_terms, Market(calendar))
+            debts.append(_weigh_debt(issue.issued_in_pesos, note, _find_scheduled_share(note, on), on))
+        elif cebur.pk in notes:
+            debts.append(_weigh_debt(issue.issued_in_pesos, notes[cebur.pk], shares[cebur.pk], on))
     return debts
 
 
 def _list_loaded_debts(programme: Programme, on: date) -> list[Debt]:
     """Their titles may all be held elsewhere, so they count until the note is redeemed."""
     running = Q(security__ended_on=None) | Q(_HAS_TITLES)
-    notes = Cebur.objects.filter(running, earlier_issue__programme=programme).select_related("earlier_issue")
-    calendar = bank_calendar()
-    debts = []
-    for note in notes:
-        pesos = Fraction(note.earlier_issue.pesos)
-        owed = find_outstanding_share(note, on, calendar)
-        overdue = max(Fraction(0), owed - _find_scheduled_share(load_note(note, calendar, since=on), on))
-        debts.append(Debt(rounded(pesos * owed, 2), rounded(pesos * overdue, 2), note.terms.is_long_term))
-    return debts
+    ceburs = list(Cebur.objects.filter(running, earlier_issue__programme=programme).select_related("earlier_issue"))
+    notes = load_notes(ceburs, bank_calendar(), since=on)
+    shares = find_outstanding_shares(ceburs, notes, on)
+    return [_weigh_debt(one.earlier_issue.pesos, notes[one.pk], shares[one.pk], on) for one in ceburs]
+
+
+def _weigh_debt(pesos: Decimal, note: Note, owed: Fraction, on: date) -> Debt:
+    """`owed` is the share of these `pesos` of original face that is outstanding."""
+    face = Fraction(pesos)
+    overdue = max(Fraction(0), owed - _find_scheduled_share(note, on))
+    return Debt(rounded(face * owed, 2), rounded(face * overdue, 2), note.terms.is_long_term)
 
 
 def _find_scheduled_share(note: Note, on: date) -> Fraction:

@@ -1,5 +1,7 @@
 """Gives a stored CEBUR to the pure model of a note, with what it has paid and the values that are known."""
 
+from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from datetime import date, timedelta
 from decimal import Decimal
@@ -11,6 +13,7 @@ from apps.core.calendar import BankCalendar
 from apps.core.money import rounded
 from apps.core.refusals import Problem, Refusal
 from apps.core.refusals import translatable as _
+from apps.custody import models
 from apps.custody.models import Cebur
 from apps.notes.rules.arithmetic import to_decimal
 from apps.notes.rules.note import PRICE_PLACES, Note
@@ -26,23 +29,40 @@ _FACE_PLACES = 20
 
 def load_note(cebur: Cebur, calendar: BankCalendar, *, since: date | None = None) -> Note:
     """Returns the note with all its values, or with `since` only those of the period that runs then and later ones."""
+    return load_notes([cebur], calendar, since=since)[cebur.pk]
+
+
+def load_notes(ceburs: Iterable[Cebur], calendar: BankCalendar, *, since: date | None = None) -> dict[int, Note]:
+    """Returns each as `load_note` does, by its security's id, in the same few queries however many there are."""
+    if not (wanted := list(ceburs)):
+        return {}
+    codes = {code for cebur in wanted for code in cebur.terms.list_series()}
+    first_needed = min(_find_first_needed(cebur, since) for cebur in wanted)
+    return _load_with(wanted, load_market(codes, calendar, since=first_needed - _LOOKED_BACK))
+
+
+def _find_first_needed(cebur: Cebur, since: date | None) -> date:
     terms = cebur.terms
-    first_needed = terms.issue_date
-    if since:
-        first_needed = max(first_needed, since - timedelta(days=terms.coupon_days or terms.days))
-    market = load_market(terms.list_series(), calendar, since=first_needed - _LOOKED_BACK)
-    return _load_with(cebur, market)
+    if since is None:
+        return terms.issue_date
+    return max(terms.issue_date, since - timedelta(days=terms.coupon_days or terms.days))
 
 
-def _load_with(cebur: Cebur, market: Market) -> Note:
-    paid = {number: Paid(*rest) for number, *rest in cebur.paid.values_list("number", *Paid._fields)}
-    calls = [Call(*row) for row in cebur.calls.values_list(*Call._fields)] if cebur.terms.call_premiums else []
-    return Note(cebur.terms, market, paid, calls)
+def _load_with(ceburs: list[Cebur], market: Market) -> dict[int, Note]:
+    paid: dict[int, dict[int, Paid]] = defaultdict(dict)
+    periods = models.Period.objects.filter(note__in=ceburs)
+    for note_id, number, *rest in periods.values_list("note", "number", *Paid._fields):
+        paid[note_id][number] = Paid(*rest)
+    calls: dict[int, list[Call]] = defaultdict(list)
+    announced = models.Call.objects.filter(note__in=[cebur for cebur in ceburs if cebur.terms.call_premiums])
+    for note_id, *rest in announced.values_list("note", *Call._fields):
+        calls[note_id].append(Call(*rest))
+    return {cebur.pk: Note(cebur.terms, market, paid[cebur.pk], calls[cebur.pk]) for cebur in ceburs}
 
 
 def find_traded_face(cebur: Cebur, traded_on: date, calendar: BankCalendar) -> Decimal:
     """Returns the face that a title has when a trade of this day settles."""
-    return Pricing(_load_with(cebur, Market(calendar)), calendar.shift(traded_on, 1)).face
+    return Pricing(_load_with([cebur], Market(calendar))[cebur.pk], calendar.shift(traded_on, 1)).face
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,6 @@
 """A note's payments, made and to come. Whether an issuer has paid is as public as the note."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
@@ -42,18 +42,30 @@ def name_source(cebur: Cebur, due: Due) -> str:
 
 def find_open_lines(cebur: Cebur) -> QuerySet[Settlement]:
     """Returns what a note's issuer has been instructed to pay, and has not paid."""
+    return _find_all_open_lines([cebur])
+
+
+def _find_all_open_lines(ceburs: Iterable[Cebur]) -> QuerySet[Settlement]:
     kinds = (Movement.INTEREST, Movement.REDEMPTION, Movement.ARREARS)
-    return Settlement.objects.filter(security_id=cebur.pk, kind__in=kinds, status__in=OPEN)
+    return Settlement.objects.filter(security__in=[cebur.pk for cebur in ceburs], kind__in=kinds, status__in=OPEN)
 
 
-def sum_unpaid(cebur: Cebur) -> dict[str, int]:
+def sum_unpaid(*ceburs: Cebur) -> dict[str, int]:
     """Returns the centavos that the issuer still owes under each source."""
-    return dict(find_open_lines(cebur).values_list("source").annotate(Sum("cash")))
+    return dict(_find_all_open_lines(ceburs).values_list("source").annotate(Sum("cash")))
 
 
 def list_unpaid_dues(cebur: Cebur, note: Note) -> dict[str, Due]:
     """Returns by source, in order, the payments that are yet to be instructed."""
-    made = set(cebur.payouts.values_list("source", flat=True))
+    return select_unpaid_dues(cebur, note, made=list_made_sources([cebur]))
+
+
+def list_made_sources(ceburs: list[Cebur]) -> set[str]:
+    """Returns the source of each payment of these notes that was instructed."""
+    return set(Payout.objects.filter(note__in=ceburs).values_list("source", flat=True))
+
+
+def select_unpaid_dues(cebur: Cebur, note: Note, *, made: set[str]) -> dict[str, Due]:
     payable = (due for due in dues.list_dues(note) if not cebur.was_paid_elsewhere(due.due_on))
     return {source: due for due in payable if (source := name_source(cebur, due)) not in made}
 

@@ -89,7 +89,7 @@ class PastCosts(APIView):
     @lists(PastIssueCost)
     def get(self, request: Request) -> Response:
         rows = past.list_results(caller(request))
-        return listed(request, rows, PastIssueCost, by="pk", describe=lambda page: list(map(past.measure_cost, page)))
+        return listed(request, rows, PastIssueCost, by="pk", describe=past.measure_costs)
 
 
 class RollOver(APIView):

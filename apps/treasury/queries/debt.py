@@ -16,13 +16,14 @@ from django.http import Http404
 from django.shortcuts import get_object_or_404
 
 from apps.convocatorias.models import Auction, State
-from apps.convocatorias.queries.notes import load_auctioned_note
+from apps.convocatorias.queries.notes import load_auctioned_notes
 from apps.core import clock
+from apps.core.calendar import BankCalendar
 from apps.core.money import rounded, titles_of
 from apps.core.queries import bank_calendar
 from apps.custody.models import AccountKind, Balance, Cebur, Entry, Movement
-from apps.custody.queries.notes import load_note
-from apps.custody.queries.payments import list_unpaid_dues
+from apps.custody.queries.notes import load_notes
+from apps.custody.queries.payments import list_made_sources, select_unpaid_dues
 from apps.notes.rules import dues, outlook
 from apps.notes.rules.dues import Due
 from apps.notes.rules.note import Note
@@ -134,26 +135,33 @@ def count_owed_titles(notes: list[Cebur], issuer_id: int) -> dict[int, int]:
 def list_debts(user: User) -> list[Debt]:
     today = clock.today()
     calendar = bank_calendar()
-    notes = list(own_notes(user))
-    titles = count_owed_titles(notes, user.organisation_id)
-    rolled = list_roll_overs(notes)
+    ceburs = list(own_notes(user))
+    titles = count_owed_titles(ceburs, user.organisation_id)
+    rolled = list_roll_overs(ceburs)
+    notes = load_notes(ceburs, calendar, since=today - timedelta(days=7))
+    made = list_made_sources(ceburs)
     debts = []
-    for cebur in notes:
-        note = load_note(cebur, calendar, since=today - timedelta(days=7))
-        unpaid = list(list_unpaid_dues(cebur, note).values())
+    for cebur in ceburs:
+        note = notes[cebur.pk]
+        unpaid = list(select_unpaid_dues(cebur, note, made=made).values())
         debts.append(
             Debt(cebur.security.symbol, note, titles[cebur.pk], unpaid, today, cebur, None, rolled.get(cebur.pk))
         )
-    return sorted([*debts, *_list_unsettled(user, today)], key=lambda debt: debt.note.redeemed_on)
+    return sorted([*debts, *_list_unsettled(user, today, calendar)], key=lambda debt: debt.note.redeemed_on)
 
 
-def _list_unsettled(user: User, today: date) -> Iterator[Debt]:
+def _list_unsettled(user: User, today: date, calendar: BankCalendar) -> Iterator[Debt]:
+    """An award that matured without ever settling here is owed no more, as the programme's room has it."""
     unplaced = Q(state=State.ALLOCATED, is_rehearsal=False, placement=None, settled_outside=None)
-    for auction in Auction.objects.filter(unplaced, issuer=user.organisation_id).select_related("result"):
-        note = load_auctioned_note(auction)
+    rows = Auction.objects.filter(unplaced, issuer=user.organisation_id, maturity_date__gte=today)
+    auctions = list(rows.select_related("result", "reopens").defer("terms", "result__conditions"))
+    notes = load_auctioned_notes(auctions)
+    codes = {code for note in notes.values() for code in note.terms.list_series()}
+    market = load_market(codes, calendar, since=today - timedelta(days=30))
+    for auction in auctions:
+        note = notes[auction.id]
         if not auction.is_reopening:
-            terms = replace(note.terms, rate=auction.result.rate or Decimal(0))
-            note = Note(terms, load_market(terms.list_series(), note.market.calendar, since=today - timedelta(days=30)))
+            note = Note(replace(note.terms, rate=auction.result.rate or Decimal(0)), market)
         unpaid = [due for due in dues.list_dues(note) if due.due_on > auction.settlement_date]
         yield Debt(auction.ticker, note, titles_of(auction.issued), unpaid, today, auction=auction)
 
