@@ -108,6 +108,7 @@ INSTALLED_APPS = [
     "apps.fix",
     "apps.placements",
     "apps.servicing",
+    "apps.vectors",
     "apps.otc",
     "apps.treasury",
     "apps.operations",
