@@ -20,6 +20,12 @@ def dropped(user: User, params: Params) -> Letter:
     return Letter([text], [(gettext("Reason"), params["reason"])], reverse("settlements") + "?status=cancelled")
 
 
+@kind("instruction_withdrawn", _("A settlement at the depository was cancelled or replaced"))
+def withdrawn(user: User, params: Params) -> Letter:
+    text = gettext("If you had sent its instruction, your next file for the depository holds the cancellation.")
+    return Letter([text], path=reverse("settlements"))
+
+
 @kind("loan_offered", _("You are offered a loan of %(symbol)s"))
 def loan_offered(user: User, params: Params) -> Letter:
     loan = Loan.objects.get(id=params["loan"])

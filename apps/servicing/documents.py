@@ -53,7 +53,7 @@ def write_withheld(month: Month, extension: str) -> File:
             str(line.until or ""),
             scaled(line.earned, 2),
             scaled(line.withheld, 2),
-            _("Owed") if line.is_owed else _("Withheld"),
+            _("Owed") if line.is_owed else _("Outside") if line.is_outside else _("Withheld"),
         ]
 
     header = [_("Day"), _("Intermediary"), _("Account"), _("Held for"), _("Client"), _("RFC"), _("Security")]

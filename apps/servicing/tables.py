@@ -171,6 +171,8 @@ class WithheldTable(Table):
         client = find_client(caller(self.request), record.account)
         name = f"{record.account.label} · {client.name}" if client else str(record.account)
         link = format_html('<a href="{}">{}</a>', reverse("custody-account", args=[record.account_id]), name)
+        if record.is_outside:
+            return add_badge(link, gettext("Outside"))
         return add_badge(link, gettext("Owed"), "cancelled") if record.is_owed else link
 
     def render_held(self, record: TaxLine) -> str:

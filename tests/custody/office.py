@@ -127,7 +127,7 @@ def check_ledger():
         payer, payee = (row.buyer_id, row.seller_id) if row.cash > 0 else (row.seller_id, row.buyer_id)
         for giver, taker, asset, amount in (
             (row.seller_id, row.buyer_id, row.security_id, row.titles),
-            (payer, payee, None, abs(row.cash)),
+            (payer, payee, None, 0 if row.is_outside else abs(row.cash)),
         ):
             expected[giver, asset, "due_out"] += amount * (giver != taker)
             expected[taker, asset, "due_in"] += amount * (giver != taker)

@@ -89,6 +89,7 @@ def _clear_some(listing_id: int) -> int:
                 cash=cash,
                 owned_from=due_on,
                 due_on=due_on,
+                traded_on=day_of(at),
             )
         )
     # Last, since a brokerage takes no instruction while its account is locked.

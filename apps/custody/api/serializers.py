@@ -127,6 +127,8 @@ class Settlement(s.Serializer):
     cash = Centavos(help_text="What the buyer pays. If negative, it is paid.")
     due_on = s.DateField()
     status = s.CharField(help_text="pending, failed, settled, cancelled or replaced.")
+    is_outside = s.BooleanField(help_text="Whether its cash moves outside, and not on the ledger.")
+    at_depository = s.BooleanField(help_text="Whether only the depository's confirmation closes it.")
     closed_at = s.DateTimeField(allow_null=True)
     seller = s.SerializerMethodField()
     buyer = s.SerializerMethodField()

@@ -11,7 +11,7 @@ from apps.custody.models.ledger import (
 )
 from apps.custody.models.payouts import Payout, PayoutKind
 from apps.custody.models.securities import Call, Cebur, Kind, Period, Security
-from apps.custody.models.settlements import OPEN, Hold, Lack, Loan, LoanAnswer, LoanState, Settlement, Status
+from apps.custody.models.settlements import OPEN, Depositor, Hold, Lack, Loan, LoanAnswer, LoanState, Settlement, Status
 
 __all__ = [
     "HOLDING",
@@ -22,6 +22,7 @@ __all__ = [
     "Call",
     "Cebur",
     "Commitment",
+    "Depositor",
     "Entry",
     "Hold",
     "Kind",

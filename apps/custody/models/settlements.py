@@ -7,7 +7,7 @@ from apps.core.columns import WholeField, link, unchecked
 from apps.core.triggers import append_only
 from apps.custody.models.ledger import Account, Movement, add_to_balances
 from apps.custody.models.securities import Security
-from apps.participants.models import User
+from apps.participants.models import Organisation, User
 
 
 class Status(models.TextChoices):
@@ -26,6 +26,15 @@ class Lack(models.TextChoices):
     TITLES = "titles", _("Short of titles")
 
 
+class Depositor(models.Model):
+    """An organisation's account at the depository. One that settles on the ledger needs it to deal with the others."""
+
+    organisation = models.OneToOneField(Organisation, models.PROTECT, primary_key=True, related_name="depositor")
+    is_outside = models.BooleanField()
+    account = models.CharField(max_length=34, unique=True)
+    bic = models.CharField(max_length=11, blank=True)
+
+
 def _dues(table: str, sign: str) -> str:
     return f"""
         SELECT leg.account, leg.security, 0, 0, {sign}GREATEST(leg.amount, 0), {sign}GREATEST(-leg.amount, 0)
@@ -34,13 +43,15 @@ def _dues(table: str, sign: str) -> str:
             (r.seller_id, NULL, r.cash), (r.buyer_id, NULL, -r.cash)
         ) AS leg (account, security, amount)
         WHERE r.status IN ('pending', 'failed') AND r.buyer_id <> r.seller_id AND leg.amount <> 0
+            AND NOT (r.is_outside AND leg.security IS NULL)
     """
 
 
 class Settlement(models.Model):
     """The seller delivers `titles`, and the buyer pays `cash`, which if negative it is paid.
 
-    The open lines of one `source` settle all together or not at all.
+    The open lines of one `source` settle all together or not at all, but for those at the depository, which settle
+    one by one as they are confirmed.
     """
 
     source = models.CharField(max_length=60)
@@ -55,6 +66,11 @@ class Settlement(models.Model):
     # From this day on, what the titles pay belongs to the buyer, delivered or not.
     owned_from = models.DateField()
     due_on = models.DateField()
+    # Its cash moves outside, and is no part of any balance here.
+    is_outside = models.BooleanField(default=False, db_default=False)
+    # It is outside and between two organisations, so only a confirmation closes it.
+    at_depository = models.BooleanField(default=False, db_default=False)
+    traded_on = models.DateField(null=True)
 
     status = models.CharField(max_length=10, choices=Status, db_default=Status.PENDING.value)
     seller_lacks = models.CharField(max_length=6, choices=Lack, db_default="")
@@ -74,6 +90,7 @@ class Settlement(models.Model):
             models.Index(fields=["buyer", "id"], name="settlements_by_buyer"),
             models.Index(fields=["security", "closed_at"], name="settlements_by_security"),
             models.Index(fields=["security", "id"], condition=~Q(kind=Movement.TRADE), name="settlements_but_trades"),
+            models.Index(fields=["status", "id"], condition=Q(at_depository=True), name="settlements_at_depository"),
         ]
         triggers = [
             pgtrigger.Protect(name="kept", operation=pgtrigger.Delete),
@@ -82,6 +99,7 @@ class Settlement(models.Model):
                 operation=pgtrigger.Update,
                 condition=pgtrigger.Condition(
                     "OLD.status NOT IN ('pending', 'failed') OR "
+                    "(OLD.is_outside, OLD.at_depository) IS DISTINCT FROM (NEW.is_outside, NEW.at_depository) OR "
                     "(OLD.source, OLD.seller_id, OLD.buyer_id, OLD.security_id, OLD.titles, OLD.cash, OLD.due_on) "
                     "IS DISTINCT FROM "
                     "(NEW.source, NEW.seller_id, NEW.buyer_id, NEW.security_id, NEW.titles, NEW.cash, NEW.due_on)"

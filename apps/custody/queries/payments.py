@@ -45,6 +45,11 @@ def find_open_lines(cebur: Cebur) -> QuerySet[Settlement]:
     return _find_all_open_lines([cebur])
 
 
+def find_ledger_debts(cebur: Cebur) -> QuerySet[Settlement]:
+    """Returns those that it pays on the ledger. One that is open at the depository may only lack its confirmation."""
+    return find_open_lines(cebur).filter(is_outside=False)
+
+
 def _find_all_open_lines(ceburs: Iterable[Cebur]) -> QuerySet[Settlement]:
     kinds = (Movement.INTEREST, Movement.REDEMPTION, Movement.ARREARS)
     return Settlement.objects.filter(security__in=[cebur.pk for cebur in ceburs], kind__in=kinds, status__in=OPEN)
@@ -161,7 +166,8 @@ def find_coming_payment(cebur: Cebur, today: date) -> Payment | None:
 def _describe_payments(cebur: Cebur, today: date) -> Iterator[Payment]:
     note = load_note(cebur, bank_calendar())
     payouts = {payout.source: payout for payout in cebur.payouts.all()}
-    still_open = dict(find_open_lines(cebur).values_list("source", "status").distinct())
+    # Where some of a payment's lines have failed and others await the depository, it has failed.
+    still_open = dict(find_open_lines(cebur).values_list("source", "status").order_by("-status").distinct())
     for due in dues.list_dues(note):
         if payout := payouts.get(name_source(cebur, due)):
             yield _describe_made(note, due, payout, still_open)

@@ -16,6 +16,7 @@ _POWER = """
         (SELECT total - reserved - committed - due_out + due_in FROM custody_balance, given
             WHERE account_id = account AND security_id IS NOT DISTINCT FROM security),
         (SELECT sum(CASE
+            WHEN security IS NULL AND is_outside THEN 0
             WHEN security IS NULL THEN GREATEST(0, CASE WHEN seller_id = account THEN cash ELSE -cash END)
             WHEN security_id = security AND buyer_id = account THEN titles END) FROM later),
         (SELECT sum(titles) FROM later WHERE kind = 'return' AND seller_id = account AND security_id = security)

@@ -15,7 +15,7 @@ from apps.custody.queries.accounts import accounts
 from apps.participants.models import SUPERVISORS, Role, User
 
 # In the others the two sides never dealt with each other by name.
-_NAMED = (Movement.PLACEMENT, Movement.RETURN)
+_NAMED = (Movement.PLACEMENT, Movement.LOAN, Movement.RETURN)
 
 
 def _hidden(user: User, *sides: str) -> Q:
@@ -95,7 +95,7 @@ def with_state(rows: QuerySet[Loan]) -> QuerySet[Loan]:
         transfer__kind=Movement.RIGHT,
     )
     rows = rows.annotate(is_recounted=Exists(recounts))
-    latest = returns.exclude(status=Status.REPLACED).order_by("-line")
+    latest = returns.filter(kind=Movement.RETURN).exclude(status=Status.REPLACED).order_by("-line")
     rows = rows.annotate(
         return_symbol=Subquery(latest.values("security__symbol")[:1]),
         return_titles=Subquery(latest.values("titles")[:1]),
@@ -117,6 +117,9 @@ def loan_state(loan: Any, today: date) -> LoanState:
         return LoanState.OFFERED if stands else LoanState.LAPSED
     if not loan.answer.is_accepted:
         return LoanState.DECLINED
+    # A return at the depository never fails here.
+    if loan.is_pending and loan.return_day and loan.return_day < today:
+        return LoanState.OVERDUE
     states = {"is_failed": LoanState.OVERDUE, "is_pending": LoanState.RUNNING, "is_cancelled": LoanState.GIVEN_UP}
     return next((state for flag, state in states.items() if getattr(loan, flag)), LoanState.RETURNED)
 

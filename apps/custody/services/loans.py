@@ -14,6 +14,7 @@ from apps.custody import letters, topics
 from apps.custody.models import OPEN, Account, Loan, LoanAnswer, LoanState, Movement, Security, Settlement, Status
 from apps.custody.queries import settlements as queries
 from apps.custody.queries.accounts import holders_of, may_act
+from apps.custody.rules import places
 from apps.custody.services import accounts, ledger, settlement
 from apps.custody.services.settlement import Instruction
 from apps.notifications import live
@@ -83,7 +84,7 @@ def answer(*, by: User, loan: Loan, is_accepted: bool, key: str) -> int:
             # Without the figure, which is the lender's secret.
             raise Conflict("not_available", _("The lender no longer has these titles available.")) from None
         memo = f"{loan.security} #{loan.id}"
-        ledger.move(loan.source, Movement.LOAN, memo, (loan.lender_id, loan.borrower_id, loan.security_id, loan.titles))
+        _deliver(loan, memo, day_of(now))
         # The borrower delivers the titles and also pays, so the cash goes against the usual way.
         giving_back = Instruction(
             source=loan.source,
@@ -104,6 +105,29 @@ def answer(*, by: User, loan: Loan, is_accepted: bool, key: str) -> int:
     return loan.id
 
 
+def _deliver(loan: Loan, memo: str, today: date) -> None:
+    """Moves the titles that are lent, or instructs their delivery if the depository has to make it."""
+    parties = settlement.read_parties([loan.lender_id, loan.borrower_id])
+    if not (parties and places.is_at_depository(*parties.values())):
+        ledger.move(loan.source, Movement.LOAN, memo, (loan.lender_id, loan.borrower_id, loan.security_id, loan.titles))
+        return
+    # Under the return's source, so that giving up the delivery gives up the return.
+    delivery = Instruction(
+        source=loan.source,
+        line=1,
+        kind=Movement.LOAN,
+        memo=memo,
+        seller_id=loan.lender_id,
+        buyer_id=loan.borrower_id,
+        security_id=loan.security_id,
+        titles=loan.titles,
+        cash=0,
+        owned_from=today,
+        due_on=bank_calendar().following(today),
+    )
+    settlement.instruct([delivery])
+
+
 @idempotency.keyed("apps.custody.services.loans.return_early", "loan")
 def return_early(*, by: User, loan: Loan, key: str) -> int:
     """Makes a loan fall due today, with the whole premium."""
@@ -111,7 +135,7 @@ def return_early(*, by: User, loan: Loan, key: str) -> int:
     ledger.lock(loan.lender_id, loan.borrower_id)
     today = clock.today()
     lines = Settlement.objects.filter(source=loan.source)
-    later = lines.filter(status__in=OPEN, due_on__gt=today)
+    later = lines.filter(kind=Movement.RETURN, status__in=OPEN, due_on__gt=today)
     found = [Instruction(*row) for row in later.values_list(*Instruction._fields)]
     if not found:
         raise Conflict("not_on_loan", _("This loan is not running, or is already due."))

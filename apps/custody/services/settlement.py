@@ -1,14 +1,14 @@
 """Delivery against payment."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import date, datetime
 from typing import Any, NamedTuple
 
 import msgspec
 from django.conf import settings
 from django.db import connection, transaction
-from django.db.models import QuerySet
+from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.utils.module_loading import import_string
 
 from apps.core import audit, clock, idempotency, sql
@@ -19,7 +19,7 @@ from apps.core.refusals import translatable as _
 from apps.custody import letters, topics
 from apps.custody.models import OPEN, Account, AccountKind, Hold, Lack, Movement, Settlement, Status
 from apps.custody.queries.accounts import holders_of
-from apps.custody.rules import netting
+from apps.custody.rules import netting, places
 from apps.custody.services import ledger
 from apps.notifications import live
 from apps.notifications.services import notify
@@ -40,6 +40,10 @@ class Instruction(NamedTuple):
     cash: int
     owned_from: date
     due_on: date
+    # Left out, `instruct` decides these. A line that replaces another keeps them.
+    is_outside: bool | None = None
+    at_depository: bool = False
+    traded_on: date | None = None
 
 
 _COLUMNS = ", ".join(Instruction._fields)
@@ -48,6 +52,12 @@ _INSTRUCT = f"""
     SELECT {_COLUMNS} FROM json_populate_recordset(NULL::custody_settlement, %s::json)
 """
 _FREE = "SELECT account_id, security_id, total - reserved FROM custody_balance WHERE account_id = ANY (%s::bigint[])"
+# It finds nothing while every organisation settles on the ledger.
+_PARTIES = """
+    SELECT a.id, a.organisation_id, a.kind = 'contract', coalesce(d.is_outside, false)
+    FROM custody_account a LEFT JOIN custody_depositor d USING (organisation_id)
+    WHERE a.id = ANY (%s::bigint[]) AND EXISTS (SELECT FROM custody_depositor WHERE is_outside)
+"""
 INTEREST_KINDS = (Movement.INTEREST, Movement.ARREARS)
 
 
@@ -56,16 +66,41 @@ def instruct(instructions: Sequence[Instruction]) -> None:
     instructions = [one for one in instructions if one.titles or one.cash]
     if not instructions:
         return
-    sql.fetch(_INSTRUCT, [msgspec.json.encode([one._asdict() for one in instructions]).decode()])
-    ledger.announce_accounts(party for one in instructions for party in (one.seller_id, one.buyer_id))
+    account_ids = {party for one in instructions for party in (one.seller_id, one.buyer_id)}
+    parties = read_parties(account_ids)
+    sql.fetch(
+        _INSTRUCT, [msgspec.json.encode([_choose_place(one, parties)._asdict() for one in instructions]).decode()]
+    )
+    ledger.announce_accounts(account_ids)
     live.changed(topics.LEDGER)
+
+
+def read_parties(account_ids: Iterable[int]) -> dict[int, places.Party]:
+    """Returns how these accounts settle, or nothing if no organisation settles outside."""
+    return {row[0]: places.Party(*row[1:]) for row in sql.fetch(_PARTIES, [sql.spell_array(account_ids)])}
+
+
+def _choose_place(line: Instruction, parties: Mapping[int, places.Party]) -> Instruction:
+    if line.is_outside is not None:
+        return line
+    if not parties:
+        return line._replace(is_outside=False)
+    seller, buyer = parties[line.seller_id], parties[line.buyer_id]
+    if not places.is_outside(seller, buyer):
+        return line._replace(is_outside=False)
+    traded_on = line.traded_on or min(clock.today(), line.due_on)
+    return line._replace(is_outside=True, at_depository=places.is_at_depository(seller, buyer), traded_on=traded_on)
 
 
 def close(rows: QuerySet[Settlement], status: Status) -> None:
     """Ends those that are open without settling them. The caller holds the locks of their accounts."""
     still_open = rows.filter(status__in=OPEN)
-    ledger.announce_accounts(party for pair in still_open.values_list("seller", "buyer") for party in pair)
+    found = list(still_open.values_list("seller", "buyer", "at_depository"))
+    ledger.announce_accounts(party for seller, buyer, _at_depository in found for party in (seller, buyer))
     still_open.update(status=status, closed_at=clock.now(), seller_lacks="", buyer_lacks="")
+    if instructed := {party for *parties, at_depository in found if at_depository for party in parties}:
+        owners = Account.objects.filter(id__in=instructed).values_list("organisation", flat=True)
+        notify(holders_of(*owners), letters.withdrawn)
     live.changed(topics.LEDGER)
 
 
@@ -76,9 +111,21 @@ def hold(holder: str, sources: Sequence[str], *, until: datetime | None) -> None
         Hold.objects.bulk_create(Hold(holder=holder, source=source, until=until) for source in sources)
 
 
+def list_held(now: datetime) -> QuerySet[Hold, Any]:
+    return Hold.objects.filter(until__gt=now).values("source")
+
+
 def _find_due(now: datetime) -> QuerySet[Settlement]:
-    held = Hold.objects.filter(until__gt=now).values("source")
-    return Settlement.objects.filter(status__in=OPEN, due_on__lte=day_of(now)).exclude(source__in=held)
+    """Leaves out what only a confirmation closes, and the titles that a winner passes on once its award has one."""
+    unconfirmed = Settlement.objects.filter(
+        Q(buyer=OuterRef("seller")) | Q(buyer=OuterRef("buyer")),
+        at_depository=True,
+        status__in=OPEN,
+        kind=Movement.PLACEMENT,
+        security=OuterRef("security"),
+    )
+    due = Settlement.objects.filter(status__in=OPEN, due_on__lte=day_of(now), at_depository=False)
+    return due.exclude(source__in=list_held(now)).filter(~Q(kind=Movement.ASSIGNMENT) | ~Exists(unconfirmed))
 
 
 class _Plan(NamedTuple):
@@ -90,7 +137,7 @@ class _Plan(NamedTuple):
 
 def _plan_settlements(due: QuerySet[Settlement]) -> _Plan:
     lines: dict[str, list[Any]] = defaultdict(list)
-    wanted = ("id", "status", "seller_lacks", "buyer_lacks", *Instruction._fields[:-2], "due_on")
+    wanted = ("id", "status", "seller_lacks", "buyer_lacks", *Instruction._fields)
     for row in due.order_by("due_on", "id").values_list(*wanted, named=True):
         lines[row.source].append(row)
     plan = _Plan([], [], defaultdict(list))
@@ -158,7 +205,8 @@ def _name_posting(first: Any, legs: netting.Legs) -> ledger.Posting:
 
 
 def _list_moves(row: Any) -> Iterable[tuple[int, int, int | None, int]]:
-    return (row.seller_id, row.buyer_id, row.security_id, row.titles), (row.buyer_id, row.seller_id, None, row.cash)
+    cash = 0 if row.is_outside else row.cash
+    return (row.seller_id, row.buyer_id, row.security_id, row.titles), (row.buyer_id, row.seller_id, None, cash)
 
 
 def _find_lack(short: set[netting.Place], account_id: int, row: Any) -> str:
@@ -184,6 +232,20 @@ def settle_now(source: str = "") -> None:
     now = clock.now()
     due = _find_due(now)
     _carry_out(_plan_settlements(due.filter(source=source) if source else due), now)
+
+
+def find_uncovered(rows: Sequence[Settlement]) -> list[Settlement]:
+    """Returns those of these outside lines whose sellers lack the titles, after what the others bring them."""
+    legs = [ledger.legs_of(_list_moves(row)) for row in rows]
+    unmet = netting.unmet(legs, read_free({row.seller_id for row in rows}))
+    return [rows[index] for index in sorted(unmet)]
+
+
+def settle_confirmed(rows: Sequence[Settlement]) -> None:
+    """Closes open lines that the depository has settled, and moves their titles. It needs the whole ledger's lock."""
+    postings = [_name_posting(row, ledger.legs_of(_list_moves(row))) for row in rows]
+    _carry_out(_Plan(postings, list(rows), {}), clock.now())
+    ledger.announce_accounts(party for row in rows for party in (row.seller_id, row.buyer_id))
 
 
 def _carry_out(plan: _Plan, now: datetime) -> None:
@@ -217,6 +279,7 @@ MAY_BE_DROPPED = (
     Movement.TRADE,
     Movement.PLACEMENT,
     Movement.ASSIGNMENT,
+    Movement.LOAN,
     Movement.RETURN,
     Movement.CLAIM,
     Movement.FEE,
@@ -224,14 +287,15 @@ MAY_BE_DROPPED = (
 
 
 def find_obstacle_to_dropping(row: Settlement) -> Conflict | None:
-    if row.status != Status.FAILED or row.kind not in MAY_BE_DROPPED:
+    is_overdue = row.at_depository and row.is_open and row.due_on < clock.today()
+    if not (row.status == Status.FAILED or is_overdue) or row.kind not in MAY_BE_DROPPED:
         return Conflict("not_failed", _("Only a failed settlement can be given up, and never an issuer's payment."))
     return None
 
 
 @idempotency.keyed("apps.custody.services.settlement.drop", "settlement reason")
 def drop(*, by: User, settlement: Settlement, reason: str, key: str) -> int:
-    """Gives up on a failed settlement, with the other lines of its source."""
+    """Gives up on a settlement that failed, or was not confirmed on its day, with the other lines of its source."""
     require(by.role == Role.OPERATOR)
     ledger.lock_all()
     settlement.refresh_from_db()

@@ -29,6 +29,7 @@ def index(request: HttpRequest) -> HttpResponse:
     form, rows = _filter_settlements(request)
     context = {
         "now": clock.now(),
+        "today": clock.today(),
         "form": form,
         "settlements": SettlementTable(request, rows),
         "may_drop": settlement.MAY_BE_DROPPED if caller(request).role == Role.OPERATOR else (),

@@ -17,6 +17,7 @@ _MISSTATED = """
             (s.seller_id, NULL, s.cash), (s.buyer_id, NULL, -s.cash)
         ) AS leg (account, asset, amount)
         WHERE s.status IN ('pending', 'failed') AND s.buyer_id <> s.seller_id
+            AND NOT (s.is_outside AND leg.asset IS NULL)
     ) AS part (account, asset, a, b, c, d, e)
     GROUP BY account, asset HAVING (sum(a), sum(b), sum(c), sum(d), sum(e)) <> (0, 0, 0, 0, 0)
 """
@@ -32,6 +33,10 @@ _MISPAID = """
         WHERE kind IN ('interest', 'redemption') AND status <> 'replaced'
     ) AS part GROUP BY source HAVING sum(cash) <> 0
 """
+_CASH_MOVED = """
+    SELECT DISTINCT s.id FROM custody_settlement s JOIN custody_transfer t ON t.key = s.source || '#' || s.id
+    JOIN custody_entry e ON e.transfer_id = t.id WHERE s.at_depository AND e.security_id IS NULL
+"""
 
 
 def check() -> Finding:
@@ -42,6 +47,7 @@ def check() -> Finding:
             (_MISSTATED, "The balances of account {} do not follow from its entries."),
             (_OVERDRAWN, "Account {} is overdrawn."),
             (_MISPAID, "The settlements of the payment {} do not add up to what it owes."),
+            (_CASH_MOVED, "Settlement {} was made at the depository, and moved cash here."),
         ):
             faults += [fault.format(*row) for row in cursor.execute(query).fetchall()]
         [(entries,)] = cursor.execute("SELECT count(*) FROM custody_entry")

@@ -16,6 +16,7 @@ from apps.awards.queries.clients import holdings_of
 from apps.convocatorias.models import Auction, State
 from apps.convocatorias.services.locks import lock
 from apps.core import audit, clock
+from apps.core.calendar import day_of
 from apps.core.money import face_of, titles_of, units
 from apps.core.queries import bank_calendar
 from apps.core.sweeps import each
@@ -93,6 +94,7 @@ def place_award(auction_id: int) -> None:
             cash=cash,
             owned_from=day,
             due_on=day,
+            traded_on=min(day_of(auction.closes_at), day),
         )
         lines.append(purchase)
         lines += _build_assignments(placement, winner, source, day)

@@ -168,6 +168,7 @@ class Withheld(s.Serializer):
     assessed = Centavos()
     withheld = Centavos()
     is_owed = s.BooleanField(help_text="The account has yet to cover it.")
+    is_outside = s.BooleanField(help_text="It was paid outside, where its intermediary withholds this.")
 
     def get_client(self, line: TaxLine) -> int | None:
         client = tax.find_client(self.context["user"], line.account)

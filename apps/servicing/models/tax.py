@@ -34,6 +34,8 @@ class TaxLine(models.Model):
     withheld = WholeField()
     # The settlement that collects it, if the account had already spent the payment.
     source = models.CharField(max_length=60, blank=True)
+    # The payment was made outside, so its intermediary withholds this there.
+    is_outside = models.BooleanField(default=False, db_default=False)
 
     class Meta:
         triggers = append_only()
@@ -53,3 +55,4 @@ class DeferredTax(models.Model):
     converted_on = models.DateField()
     received = WholeField()
     year = models.PositiveSmallIntegerField(null=True)
+    is_outside = models.BooleanField(default=False, db_default=False)

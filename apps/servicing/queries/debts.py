@@ -6,11 +6,13 @@ from decimal import Decimal
 from itertools import groupby
 from typing import NamedTuple
 
+from django.db.models import Sum
+
 from apps.core.calendar import day_of
 from apps.core.queries import bank_calendar
 from apps.custody.models import OPEN, Cebur, Movement, Payout, Settlement, Status
 from apps.custody.queries.notes import load_note
-from apps.custody.queries.payments import Wait, name_source, sum_unpaid
+from apps.custody.queries.payments import Wait, find_ledger_debts, name_source
 from apps.notes.rules.arrears import fix_overdue_rate, work_out_default_interest
 from apps.notes.rules.dues import Due, list_dues
 from apps.notes.rules.note import Note
@@ -32,7 +34,7 @@ class Debt(NamedTuple):
 
 def list_debts(cebur: Cebur, today: date) -> list[Debt]:
     """Returns them in the order in which they are paid: interest before principal, and the oldest first."""
-    unpaid = sum_unpaid(cebur)
+    unpaid = dict(find_ledger_debts(cebur).values_list("source").annotate(Sum("cash")))
     running = group_running_arrears(cebur)
     if not (unpaid or running):
         return []
@@ -98,7 +100,9 @@ def share_default_interest(group: list[Arrears], rate: Decimal, today: date) -> 
     for arrears in group:
         sources = arrears.payout.sources
         parts = [payment.name_source(source) for payment in part_payments for source in sources]
-        lines = Settlement.objects.filter(source__in=sources + parts, status__in=(*OPEN, Status.SETTLED))
+        lines = Settlement.objects.filter(
+            source__in=sources + parts, status__in=(*OPEN, Status.SETTLED), is_outside=False
+        )
         for holder, cash, paid_at in lines.values_list("seller", "cash", "closed_at"):
             paid_on = day_of(paid_at) if paid_at else today
             late[holder].append((cash, max(0, (paid_on - arrears.since).days)))

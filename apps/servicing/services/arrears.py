@@ -12,7 +12,7 @@ from apps.core.refusals import Conflict
 from apps.core.refusals import translatable as _
 from apps.custody.models import Balance, Cebur, Lack, Movement, Payout, Settlement, Status
 from apps.custody.queries.notes import load_note
-from apps.custody.queries.payments import find_open_lines
+from apps.custody.queries.payments import find_ledger_debts
 from apps.custody.services import accounts, ledger, rights, settlement
 from apps.custody.services.settlement import Instruction
 from apps.notifications import live
@@ -29,7 +29,7 @@ from apps.servicing.services.locks import lock_note
 
 def record_if_short(servicing: Servicing, payout: Payout, *, since: date) -> None:
     """Starts a payment's default interest if it failed for lack of the issuer's cash, and tells its parties."""
-    if find_open_lines(servicing.note).filter(source__in=payout.sources, buyer_lacks=Lack.CASH).exists():
+    if find_ledger_debts(servicing.note).filter(source__in=payout.sources, buyer_lacks=Lack.CASH).exists():
         Arrears.objects.create(payout=payout, since=since)
         notify(people.list_parties(servicing), letters.overdue, payout=payout.id, symbol=str(payout.note.security))
 
@@ -37,7 +37,7 @@ def record_if_short(servicing: Servicing, payout: Payout, *, since: date) -> Non
 def follow_arrears(servicing: Servicing, today: date) -> None:
     """Charges the default interest of each late payment that has now been made. It needs the ledger's lock."""
     cebur = servicing.note
-    failing = find_open_lines(cebur).filter(buyer_lacks=Lack.CASH).values("source")
+    failing = find_ledger_debts(cebur).filter(buyer_lacks=Lack.CASH).values("source")
     # An earlier release instructed these, and nothing says why they were late until now.
     for payout in cebur.payouts.filter(arrears=None, source__in=failing):
         record_if_short(servicing, payout, since=today)
@@ -50,7 +50,7 @@ def _charge_default_interest(cebur: Cebur, today: date) -> bool:
     is_charged = False
     for group in debts.group_running_arrears(cebur):
         sources = [source for arrears in group for source in arrears.payout.sources]
-        if find_open_lines(cebur).filter(source__in=sources).exists():
+        if find_ledger_debts(cebur).filter(source__in=sources).exists():
             continue
         rate = debts.find_overdue_rate(group, load_note(cebur, bank_calendar()))
         if rate is None:
@@ -124,7 +124,7 @@ def pay_in_part(*, by: User, note: Cebur, amount: Decimal, overdue: Decimal | No
 
 def _pay_debt(cebur: Cebur, part: Debt, payment: PartPayment) -> None:
     """Settles a part of a debt. The holders keep their titles until the last of the principal is paid."""
-    rows = find_open_lines(cebur).filter(source=part.source)
+    rows = find_ledger_debts(cebur).filter(source=part.source)
     lines = [Instruction(*row) for row in rows.order_by("line").values_list(*Instruction._fields)]
     source = part.source
     if part.amount < sum(line.cash for line in lines):
@@ -141,5 +141,5 @@ def _pay_debt(cebur: Cebur, part: Debt, payment: PartPayment) -> None:
         # What is left had failed already, and its parties were told then.
         rows.update(status=Status.FAILED, buyer_lacks=Lack.CASH)
     settlement.settle_now(source)
-    if find_open_lines(cebur).filter(source=source).exists():
+    if not lines or find_ledger_debts(cebur).filter(source=source).exists():
         raise Conflict("not_settled", _("The payment could not be settled, so nothing was paid. See its settlements."))

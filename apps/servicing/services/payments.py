@@ -87,7 +87,10 @@ def _instruct(cebur: Cebur, note: Note, placements: list[Placement], source: str
 
 
 def _cancel_unpaid_awards(placements: list[Placement], payout: Payout) -> None:
-    """Takes its titles from a winner that has not paid by now, or it would earn on money that it never lent."""
+    """Takes its titles from a winner that has not paid by now, or it would earn on money that it never lent.
+
+    An award at the depository never fails, as it may only lack its confirmation. The operator gives that one up.
+    """
     for placement in placements:
         assert placement.placed_on
         if payout.is_last or placement.placed_on <= payout.record_on:

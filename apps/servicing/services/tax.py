@@ -16,7 +16,7 @@ from apps.core.calendar import FIRST_DAY, LAST_DAY, at, day_of
 from apps.core.money import has_places
 from apps.core.refusals import Refusal
 from apps.core.refusals import translatable as _
-from apps.custody.models import Account, Balance, Cebur, Entry, Movement, Payout
+from apps.custody.models import Account, AccountKind, Balance, Cebur, Entry, Movement, Payout
 from apps.custody.services import ledger, settlement
 from apps.custody.services.settlement import Instruction
 from apps.notifications import live
@@ -45,20 +45,25 @@ class _Line(NamedTuple):
     assessed: int
     withheld: int
     source: str
+    is_outside: bool
 
 
 def withhold_from(settled: Sequence[Any], now: datetime) -> None:
     """Follows every settlement, under the whole ledger's lock. It acts on the payments and the sales of notes."""
     securities = {row.security_id for row in settled if row.kind in _PAYMENTS}
     notes = Cebur.objects.select_related("security").in_bulk(securities - {None})
-    received: dict[tuple[date, bool, int], Counter[int]] = defaultdict(Counter)
-    for row in settled:
-        if row.security_id in notes and row.kind in _PAYMENTS and row.cash > 0:
-            received[row.due_on, row.kind == Movement.TRADE, row.security_id][row.seller_id] += row.cash
-    for (due_on, is_sale, note_id), by_account in sorted(received.items(), key=lambda item: item[0]):
+    payments = [row for row in settled if row.security_id in notes and row.kind in _PAYMENTS and row.cash > 0]
+    # A brokerage passes what it is paid outside on to its client, and the tax comes out of that.
+    paid_outside = Account.objects.filter(id__in={row.seller_id for row in payments if row.is_outside})
+    contracts = set(paid_outside.filter(kind=AccountKind.CONTRACT).values_list("id", flat=True))
+    received: dict[tuple[date, bool, int, bool], Counter[int]] = defaultdict(Counter)
+    for row in payments:
+        if not (row.is_outside and row.seller_id in contracts):
+            received[row.due_on, row.kind == Movement.TRADE, row.security_id, row.is_outside][row.seller_id] += row.cash
+    for (due_on, is_sale, note_id, is_outside), by_account in sorted(received.items(), key=lambda item: item[0]):
         cebur = notes[note_id]
         until = day_of(now) if is_sale else _find_end_of_earning(cebur, due_on)
-        _withhold(cebur, by_account, until=until, converted_on=due_on)
+        _withhold(cebur, by_account, until=until, converted_on=due_on, is_outside=is_outside)
 
 
 def _find_end_of_earning(cebur: Cebur, due_on: date) -> date:
@@ -79,8 +84,13 @@ def assess_former_holders(payout: Payout) -> None:
     _withhold(payout.note, unpaid, until=payout.earned_until, converted_on=payout.due_on)
 
 
-def _withhold(cebur: Cebur, received: Mapping[int, int], *, until: date, converted_on: date) -> None:
-    """Assesses each taxable account up to a day, and takes all that it owes, within the centavos that it received."""
+def _withhold(
+    cebur: Cebur, received: Mapping[int, int], *, until: date, converted_on: date, is_outside: bool = False
+) -> None:
+    """Assesses each taxable account up to a day, and takes all that it owes, within the centavos that it received.
+
+    Of a payment that `is_outside`, the tax is only recorded: the intermediary withholds it there.
+    """
     taxable = holdings.list_taxable(cebur.pk, received)
     if not taxable:
         return
@@ -91,7 +101,9 @@ def _withhold(cebur: Cebur, received: Mapping[int, int], *, until: date, convert
     find_tax_account = cache(lambda intermediary_id: ledger.tax_account(intermediary_id).id)
     key = f"tax:{uuid4().hex}"
     memo = cebur.security.symbol
-    claim = Instruction(key, 0, Movement.TAX, memo, 0, 0, None, titles=0, cash=0, owned_from=today, due_on=today)
+    claim = Instruction(
+        key, 0, Movement.TAX, memo, 0, 0, None, titles=0, cash=0, owned_from=today, due_on=today, is_outside=False
+    )
 
     lines = []
     moves = []
@@ -102,15 +114,18 @@ def _withhold(cebur: Cebur, received: Mapping[int, int], *, until: date, convert
         since, earned, tax = charges.get(account_id, (None, 0, 0))
         withheld = min(tax + carried[account_id], received[account_id])
         source = ""
-        if withheld > free.get((account_id, None), 0):
+        taken = 0 if is_outside else withheld
+        if taken > free.get((account_id, None), 0):
             # The payment went at once into a purchase, or was spent while the tax waited for its rate.
             source = f"{key}:{account_id}"
             taker = find_tax_account(holding.intermediary_id)
             claims.append(claim._replace(source=source, seller_id=taker, buyer_id=account_id, cash=withheld))
-        elif withheld:
+        elif taken:
             moves.append((account_id, find_tax_account(holding.intermediary_id), None, withheld))
         if since or withheld:
-            lines.append(_Line(account_id, cebur.pk, today, since, since and until, earned, tax, withheld, source))
+            lines.append(
+                _Line(account_id, cebur.pk, today, since, since and until, earned, tax, withheld, source, is_outside)
+            )
         if account_id in deferred:
             waiting.append(
                 DeferredTax(
@@ -120,6 +135,7 @@ def _withhold(cebur: Cebur, received: Mapping[int, int], *, until: date, convert
                     converted_on=converted_on,
                     received=received[account_id] - withheld,
                     year=deferred[account_id],
+                    is_outside=is_outside,
                 )
             )
     ledger.move(key, Movement.TAX, memo, *moves)
@@ -160,12 +176,12 @@ def collect_deferred(note_id: int) -> None:
     ledger.lock_all()
     cebur = Cebur.objects.select_related("security").get(pk=note_id)
     rows = _find_collectable().filter(note=cebur)
-    received: dict[tuple[date, date], Counter[int]] = defaultdict(Counter)
-    for until, converted_on, account_id, cash in rows.values_list("until", "converted_on", "account", "received"):
-        received[until, converted_on][account_id] += cash
+    received: dict[tuple[date, date, bool], Counter[int]] = defaultdict(Counter)
+    for row in rows:
+        received[row.until, row.converted_on, row.is_outside][row.account_id] += row.received
     rows.delete()
-    for until, converted_on in sorted(received):
-        _withhold(cebur, received[until, converted_on], until=until, converted_on=converted_on)
+    for (until, converted_on, is_outside), by_account in sorted(received.items(), key=lambda item: item[0]):
+        _withhold(cebur, by_account, until=until, converted_on=converted_on, is_outside=is_outside)
     live.changed(topics.NOTES)
 
 
