@@ -1,3 +1,4 @@
+from datetime import date
 from functools import partial
 
 from django.urls import reverse
@@ -8,6 +9,8 @@ from apps.books.models import Book
 from apps.books.queries import books
 from apps.convocatorias.documents import convocatoria
 from apps.convocatorias.wording import Facts
+from apps.core import figures
+from apps.core.calendar import end_of
 from apps.core.figures import deadline
 from apps.core.refusals import translatable as _
 from apps.notifications.letters import Letter, Params, kind
@@ -86,8 +89,29 @@ def cancelled(user: User, params: Params) -> Letter:
 @kind("book_set_aside", _("%(tranche)s: your order was set aside as a duplicate"))
 def set_aside(user: User, params: Params) -> Letter:
     text = gettext("The book has another order with your RFC, and a lead marked that one as the one that counts.")
-    caveat = gettext("Yours binds you again, with no notice, if that one is withdrawn or the leads change their mark.")
+    caveat = gettext("Yours binds you again if that one is withdrawn or the leads change their mark. You will be told.")
     return _about(params, f"{text} {caveat}")
+
+
+@kind("book_counts_again", _("%(tranche)s: your order counts again"))
+def counts_again(user: User, params: Params) -> Letter:
+    return _about(params, gettext("It was set aside as a duplicate and no longer is, so it binds you as it stands."))
+
+
+@kind("book_removed", _("%(ticker)s: your invitation was withdrawn"))
+def removed(user: User, params: Params) -> Letter:
+    text = gettext("Your firm had no order in this book, and can send none. Any that awaited release is dropped.")
+    return Letter([text], [], reverse("deals"))
+
+
+@kind("book_postponed", _("%(ticker)s: the issue date has moved"))
+def postponed(user: User, params: Params) -> Letter:
+    text = gettext(
+        "The platform was down as the issuer's time to approve ran out. Orders stand, and so does each maturity."
+    )
+    day = date.fromisoformat(params["day"])
+    facts = [(gettext("Issue date"), figures.day(day)), (gettext("Deadline"), deadline(end_of(day)))]
+    return _about(params, text, facts)
 
 
 @kind("book_to_release", _("%(ticker)s: an order awaits your release"))
@@ -97,4 +121,4 @@ def to_release(user: User, params: Params) -> Letter:
 
 @kind("book_not_released", _("%(ticker)s: an order was not released"))
 def not_released(user: User, params: Params) -> Letter:
-    return _about(params, gettext("It was declined, or the book ended first. It never entered the book."))
+    return _about(params, gettext("It was declined or overtaken, or the book ended. It never entered the book."))

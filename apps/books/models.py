@@ -66,7 +66,7 @@ class Book(models.Model):
                 name="frozen_once_launched",
                 when=pgtrigger.Before,
                 operation=pgtrigger.Update | pgtrigger.Delete,
-                declare=[("moving", "text[] := '{state,closes_at,reason}'")],
+                declare=[("moving", "text[] := '{state,closes_at,lapses_at,reason}'")],
                 func=_FROZEN,
             )
         ]

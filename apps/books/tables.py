@@ -10,7 +10,7 @@ from apps.books import wording
 from apps.books.models import Book, Investor, Order, OrderVersion
 from apps.convocatorias.models import Auction
 from apps.core import clock, figures
-from apps.core.tables import Column, FigureColumn, MomentColumn, Table, WholeColumn, add_badge, with_unit
+from apps.core.tables import Column, FigureColumn, MomentColumn, PartColumn, Table, WholeColumn, add_badge, with_unit
 
 
 def _list_steps(steps: Any, issue: Auction) -> str:
@@ -81,8 +81,9 @@ class VersionTable(Table):
         return _list_steps(record.steps, record.order.tranche.issue)
 
     def render_receipt(self, record: OrderVersion) -> str:
-        url = reverse("deal-receipt-file", args=[record.book_id, record.order_id, record.number])
-        return format_html('<a href="{}">JSON</a>', url)
+        place = [record.book_id, record.order_id, record.number]
+        urls = (reverse(name, args=place) for name in ("deal-receipt-pdf-file", "deal-receipt-file"))
+        return format_html('<a href="{}">PDF</a> · <a href="{}">JSON</a>', *urls)
 
 
 class InvestorTable(Table):
@@ -90,6 +91,7 @@ class InvestorTable(Table):
     kind = Column(_("Class"), look="wrap", order_by="kind")
     rfc = Column(_("RFC"), order_by="rfc", default=figures.NONE)
     firm = Column(_("Keyed by"), look="wrap")
+    action = PartColumn(_("Action"), "books/removal.html", speaks_for_itself=True)
 
     def render_name(self, record: Investor) -> str:
         if not self.context["may_describe"]:

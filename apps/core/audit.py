@@ -54,6 +54,7 @@ class Action(TextChoices):
     BOOK_INVESTOR_SAVED = "book_investor_saved", _("Investor of a book described")
     BOOK_DUPLICATE_RULED = "book_duplicate_ruled", _("Repeated RFC settled")
     BOOK_CLOSED = "book_closed", _("Book closed")
+    BOOK_POSTPONED = "book_postponed", _("Book postponed after an outage")
     BOOK_PRICED = "book_priced", _("Rate of a book set")
     BOOK_ALLOTTED = "book_allotted", _("Tranche allotted")
     CLIENTS_ASSIGNED = "clients_assigned", _("Award assigned to clients")

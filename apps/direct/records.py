@@ -1,14 +1,15 @@
-"""A placed deal's signed record. It is made from rows that never change, so it is signed when it is asked for."""
+"""A placed deal's record and a confirmation's receipt. Their rows never change, so each is signed when asked for."""
 
 from django.http import Http404
+from django.utils.translation import gettext as _
 
 from apps.awards.rules import direct_record
 from apps.awards.rules.summary import text
-from apps.core import clock, downloads, keys
+from apps.core import clock, downloads, figures, keys, pdf
 from apps.core.downloads import File
 from apps.core.signing import instant
-from apps.direct import queries
-from apps.direct.models import Deal
+from apps.direct import queries, wording
+from apps.direct.models import Answer, Deal
 from apps.participants.models import User
 
 
@@ -37,3 +38,37 @@ def sign_record(user: User, deal: Deal) -> File:
         "purchases": purchases,
     }
     return downloads.document(f"acta {issue}", keys.sign(record))
+
+
+def sign_receipt(user: User, deal: Deal, number: int, extension: str) -> File:
+    """Returns the receipt of a confirmed purchase, whatever became of the deal. A buyer gets only its own."""
+    downloads.require(extension, ("json", "pdf"))
+    shown = queries.show_deal(user, deal, clock.now(), with_cash=False)
+    row = next((row for row in shown.rows if row.purchase.number == number and row.answer == Answer.CONFIRMED), None)
+    if row is None or row.answered_at is None:
+        raise Http404
+    issue = deal.issue
+    receipt = {
+        "format": direct_record.RECEIPT_FORMAT,
+        "version": direct_record.VERSION,
+        "auction": issue.id,
+        "ticker": issue.ticker,
+        "terms_hash": issue.terms_hash,
+        "rate": text(deal.rate),
+        "buyer": row.purchase.name,
+        "amount": text(row.purchase.amount),
+        "confirmed_at": instant(row.answered_at),
+    }
+    signed = keys.sign(receipt)
+    title = f"acuse {issue} {number}"
+    if extension == "json":
+        return downloads.document(title, signed)
+    received = (_("Received"), f"{figures.day(row.answered_at)}, {figures.stamp(row.answered_at)}")
+    context = {
+        "auction": issue,
+        "heading": _("Receipt of a confirmation"),
+        "facts": [*wording.state_purchase(shown, row), received],
+        "effect": _("This confirmation is irrevocable. It binds nobody if the placement is withdrawn or lapses."),
+        "signed": signed,
+    }
+    return downloads.named(title, "pdf", pdf.render("pdf/signed_facts.html", context))

@@ -24,7 +24,7 @@ from apps.direct import queries, topics, wording
 from apps.direct.forms import MoreTitlesForm, NewNoteForm, StepForm
 from apps.direct.models import Answer, Deal
 from apps.direct.queries import Shown
-from apps.direct.records import sign_record
+from apps.direct.records import sign_receipt, sign_record
 from apps.direct.services import deals, purchases
 from apps.direct.tables import DealTable
 from apps.notifications import live
@@ -146,3 +146,8 @@ def _describe_step(shown: Shown, name: str, buyer: str) -> tuple[str, str, Facts
 @require_safe
 def record(request: HttpRequest, deal_id: int) -> HttpResponseBase:
     return downloads.respond(sign_record(caller(request), queries.deal(caller(request), deal_id)))
+
+
+@require_safe
+def receipt(request: HttpRequest, deal_id: int, number: int, extension: str) -> HttpResponseBase:
+    return downloads.respond(sign_receipt(caller(request), queries.deal(caller(request), deal_id), number, extension))

@@ -96,6 +96,7 @@ _PRIMARY = [
     (INVITED | {"outsider"}, "pad save-orders send-orders firm-limits"),
     (INVITED | {"outsider"}, "api:pad api:send-orders api:firm-limits api:held-sets"),
     (INVITED | {"outsider"} | DESK, "api:board"),
+    (INVITED | {"outsider"}, "api:board-tranches"),
     ({"alfa"}, "held-set api:pad-order api:held-set api:release-set api:decline-set"),
     (INVITED | DESK, "api:sheet"),
     (INVITED | DESK | BOOK, "api:bids"),

@@ -21,9 +21,11 @@ BOOKS = by_name(
         ({"issuer"}, "deal-price deal-approval deal-cancel api:deal-price api:deal-approval api:deal-cancel"),
         (IN_THE_DEAL, "deal deal-stream deal-terms deal-terms-file deal-orders deal-record-file"),
         (IN_THE_DEAL, "api:deal api:deal-guidance api:deal-terms-file api:deal-orders api:deal-record"),
-        (RUNNERS, "deal-guidance"),
+        (RUNNERS, "deal-guidance deal-investor-removal api:deal-investor"),
+        (WHOLE_BOOK, "deal-book-file api:deal-book-file"),
+        (WHOLE_BOOK | {"alfa"}, "deal-receipt-pdf-file api:deal-receipt-file"),
         (WHOLE_BOOK, "deal-investors deal-allotments api:deal-investors api:deal-demand api:deal-allotments"),
-        (LEADS, "deal-investor deal-duplicates api:deal-investor api:deal-duplicates"),
+        (LEADS, "deal-investor deal-duplicates api:deal-duplicates"),
         (INVITED | LEADS, "new-deal-order"),
         (WHOLE_BOOK | {"alfa"}, "deal-order deal-receipt-file api:deal-order api:deal-versions api:deal-receipt"),
         # A lead gets as far as the empty body, and is then forbidden.

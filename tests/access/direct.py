@@ -11,6 +11,7 @@ DIRECT = by_name(
         (USERS, "api:direct-deals"),
         (ALL_PARTIES, "new-direct-deal"),
         (BOOK | {"alfa"}, "direct-deal direct-step direct-record-file api:direct-deal api:direct-record"),
+        (BOOK | {"alfa"}, "direct-receipt-file api:direct-receipt-file"),
         (PARTIES, "api:direct-agree api:direct-withdraw"),
         # Those who are no buyer are asked which one they answer for, and the issuer how many titles it saw.
         (BOOK | {"alfa"}, "api:direct-confirm api:direct-decline api:direct-close"),
@@ -22,4 +23,4 @@ def a_direct_placement(market):
     deal = offer(market, firm(market.alfa, 60), Wanted(None, "Canario", 765_432))
     purchases.confirm(by=market.alfa, deal=deal)
     purchases.confirm(by=market.coordinator, deal=deal, number=2)
-    return {"deal_id": deal.pk, "name": "confirm"}
+    return {"deal_id": deal.pk, "name": "confirm", "number": 1, "extension": "json"}

@@ -1,6 +1,7 @@
 """From the close to the award and its record."""
 
 import copy
+import csv
 import json
 from datetime import timedelta
 from decimal import Decimal
@@ -12,18 +13,20 @@ from apps.awards.commands import verify as command
 from apps.awards.models import Result
 from apps.awards.rules import book_checks, verification
 from apps.books.services import window
+from apps.convocatorias.models import Auction
 from apps.convocatorias.queries import programmes
 from apps.core import keys, sandbox
 from apps.core.calendar import at, end_of
-from apps.custody.models import Settlement
+from apps.custody.models import Cebur, Settlement
 from apps.notifications.letters import letter_of
 from apps.notifications.models import Notice
 from apps.operations.integrity import auctions as integrity
 from apps.participants.models import CreditUse, Organisation
 from apps.placements.services import awards as placing
 from apps.rates.services import values
+from tests.auction.test_papers import set_costs
 from tests.books.deal import CLOSES_AT, Deal, code_of, ok
-from tests.market import MONDAY, TUESDAY, WEDNESDAY, M, hire
+from tests.market import MONDAY, TUESDAY, WEDNESDAY, M, be_up, hire
 
 
 @pytest.fixture
@@ -153,7 +156,7 @@ def test_a_deal_that_is_cancelled_or_never_approved_frees_its_room_and_credit(ma
         full.close()
         ok(full.price())
         ok(full.allot())
-        sandbox.travel_to(end_of(WEDNESDAY))
+        be_up(at(WEDNESDAY, 23), end_of(WEDNESDAY))
         assert code_of(full.approve()) == "book_over"
         window.sweep()
     else:
@@ -195,6 +198,10 @@ FORGERIES = {
     "after its first issue date": lambda record: record["decision"].update(at=end_of(WEDNESDAY).isoformat()),
     "nothing checks": lambda record: (_move(record, 90, 90), record.update(scope="chain")),
     "another's ticker": lambda record: record["results"][0].update(ticker="OTRA 27"),
+    "price is": lambda record: record["results"][0].update(price="99.9999"),
+    "was postponed before": lambda record: record["results"][0].update(
+        suspensions=[record["terms"]["tranches"][0] | {"at": record["decision"]["at"]}]
+    ),
     "only one of a rate": lambda record: record["results"][1].update(rate="8.00"),
     "to another investor": lambda record: record["investors"][0].update(name="Otra Ficticia"),
     "under which the receipt": lambda record: record["guidance"][0]["tranches"][0].update(high="9.99"),
@@ -266,3 +273,70 @@ def test_a_lead_who_saves_the_grid_after_the_approval_is_told_so(market, full):
     path = reverse("deal-allotments", args=[full.id, full.first])
     page = market.browser(market.coordinator).post(path, {"key": "k", "version": "shown", "reason": "Tarde"})
     assert "This deal is over" in page.text
+
+
+def test_time_in_which_the_platform_was_down_does_not_count_against_the_issuer(market, full):
+    thursday = WEDNESDAY + timedelta(days=1)
+    full.close()
+    ok(full.price(second={"amount": "0"}))
+    ok(full.allot())
+    seen = full.version()
+    be_up(at(WEDNESDAY, 9), at(WEDNESDAY, 15))
+    sandbox.travel_to(at(thursday, 8))
+    for _twice in range(2):
+        window.sweep()
+    assert {one["issue_date"] for one in full.read(market.alfa)["tranches"]} == {str(thursday)}
+    assert letter_of(market.alfa.notices.get(kind="book_postponed")).facts
+    assert code_of(full.approve(version=seen)) == "allotments_changed"
+    ok(full.approve())
+    checks = verification.verify(full.read(market.issuer, "record/"), receipt=full.receipt)
+    assert {check.status for check in checks} == {"passed"}
+    placing.sweep()
+    note = Cebur.objects.get()
+    assert (note.issue_date, note.maturity_date) == (thursday, WEDNESDAY + timedelta(days=1092))
+    assert integrity.check()[1] == []
+
+
+def test_a_deal_whose_note_would_have_no_term_left_is_cancelled_after_an_outage(market, full):
+    sandbox.travel_to(at(WEDNESDAY + timedelta(days=364), 8))
+    window.sweep()
+    assert full.book.state == "cancelled"
+    assert set(Auction.objects.values_list("issue_date", flat=True)) == {WEDNESDAY}
+
+
+def test_a_firm_is_told_each_time_that_its_order_stops_or_starts_to_count(market, full):
+    twin = ok(full.key_in(market.coordinator, "Beta SA", "BET010101AA1", (5, None)))
+    beta, keyed = full.investor("Beta Fic"), full.investor("Beta SA")
+    change = {"kind": "brokerage", "rfc": "BET010101AA1"}
+    ok(full.api(market.coordinator).send("put", f"books/{full.id}/investors/{beta}/", change))
+    for investor in (keyed, beta, keyed):
+        ok(full.post(market.coordinator, "duplicates/", {"tranche": full.first, "investor": investor}))
+    ok(full.withdraw(market.coordinator, twin))
+    told = market.beta.notices.order_by("id").exclude(kind="book_launched")
+    assert [notice.kind for notice in told] == ["book_set_aside", "book_counts_again"] * 2
+    assert all(letter_of(notice).paragraphs for notice in told)
+
+
+def test_the_issuer_sees_the_all_in_cost_before_it_sets_the_rate_and_no_other_lead_does(market, full):
+    set_costs(market, Auction.objects.get(id=full.first))
+    full.close()
+    typed = {f"tranches.{full.first}.rate": "9.50", f"tranches.{full.first}.amount": "100,000,000"}
+    typed |= {f"tranches.{full.second}.amount": "0", "step": "review", "key": "k"}
+    review = market.browser(market.issuer).post(f"/books/{full.id}/price/", typed).text
+    cost = ok(full.price())["tranches"][0]["cost"]
+    # 0.25% a year for 1,092 days and 10,000, both with IVA, and 0.035%.
+    assert cost["net_proceeds"] == "99073733.34"
+    assert "$99,073,733.34" in review and f"{cost['all_in']}%" in review
+    assert full.read(market.other_coordinator, "demand/")["tranches"][0]["cost"] is None
+    ok(full.allot())
+    ok(full.approve())
+    assert full.api(market.issuer).read(f"auctions/{full.first}/costs/")["all_in"] == cost["all_in"]
+
+
+def test_the_leads_export_every_step_and_allotments_that_add_up(market, full):
+    full.finish()
+    sheet = market.browser(market.other_coordinator).get(f"/books/{full.id}/book.csv").content.decode("utf-8-sig")
+    rows = list(csv.DictReader(sheet.splitlines()))
+    assert [row["Least rate (%)"] for row in rows] == ["9.40", "9.50", "9.60", "", "9.45", "9.50"]
+    assert sum(Decimal(row["Allocated"] or 0) for row in rows) == 100 * M
+    assert market.browser(market.alfa).get(f"/books/{full.id}/book.csv").status_code == 404

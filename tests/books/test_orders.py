@@ -214,14 +214,16 @@ def test_above_the_threshold_an_order_waits_for_a_second_user(market, deal):
     assert code_of(deal.post(chief, f"releases/{dearer}/release/")) == "own_order"
     stale = deal.amend(market.alfa, taken, (40, "9.45")).json()["release"]
     assert deal.amend(market.alfa, taken, (25, "9.45")).status_code == 201
-    assert code_of(deal.post(chief, f"releases/{stale}/release/")) == "order_changed"
-    ok(deal.post(chief, f"releases/{stale}/decline/"))
+    assert code_of(deal.post(chief, f"releases/{stale}/release/")) == "not_waiting"
+    assert "Awaiting release" not in market.browser(chief).get(f"/books/{deal.id}/").text
+    unwanted = deal.amend(market.alfa, taken, (40, "9.45")).json()["release"]
+    ok(deal.post(chief, f"releases/{unwanted}/decline/"))
     late = deal.order(market.alfa, (21, None)).json()["release"]
     sandbox.travel_to(CLOSES_AT)
     assert code_of(deal.post(chief, f"releases/{late}/release/")) == "book_closed"
     window.sweep()
     statuses = [row["status"] for row in deal.read(chief, "releases/")["results"]]
-    assert statuses == ["released", "lapsed", "declined", "lapsed"]
+    assert statuses == ["released", "lapsed", "lapsed", "declined", "lapsed"]
     assert held_by(market.alfa) == 25 * M
 
 
@@ -291,3 +293,61 @@ def test_a_lead_cannot_key_two_investors_into_one_account(market, deal):
     ok(deal.key_in(market.other_coordinator, "Afore Uno", "TRE010101AA1", (1, None)))
     ok(deal.withdraw(market.coordinator, first))
     ok(deal.key_in(market.coordinator, "Afore Uno", "DOS010101AA1", (1, None)))
+
+
+def test_nor_can_a_lead_get_there_by_editing_an_rfc(market, deal):
+    for _twice in range(2):
+        ok(deal.key_in(market.coordinator, "Afore Uno", "UNO010101AA1", (1, None)))
+    ok(deal.key_in(market.coordinator, "Afore Dos", "DOS010101AA1", (1, None)))
+
+    def edit(name):
+        path = f"books/{deal.id}/investors/{deal.investor(name)}/"
+        return deal.api(market.coordinator).send("put", path, {"kind": "pension", "rfc": "TRE010101AA1"})
+
+    assert code_of(edit("Afore Uno")) == "name_taken"
+    ok(edit("Afore Dos"))
+
+
+def test_a_released_amendment_ends_the_others_that_waited_beside_it(market, deal):
+    FirmLimits.objects.create(organisation=market.alfa.organisation, release_above=20 * M)
+    chief = hire(market.alfa, "chief", "view", "release")
+    order = ok(deal.order(market.alfa, (10, None)))
+    first, _second = (deal.amend(market.alfa, order, (size, None)).json()["release"] for size in (30, 40))
+    ok(deal.post(chief, f"releases/{first}/release/"))
+    assert [row["status"] for row in deal.read(chief, "releases/")["results"]] == ["released", "lapsed"]
+    assert market.notices(market.alfa).count("book_not_released") == 1
+
+
+def test_only_a_firm_that_has_sent_no_order_can_be_removed(market, deal):
+    FirmLimits.objects.create(organisation=market.beta.organisation, release_above=M)
+    ok(deal.order(market.alfa, (10, None)))
+    assert deal.order(market.beta, (10, None)).status_code == 202
+    alfa, beta = (f"books/{deal.id}/investors/{deal.investor(name)}/" for name in ("Alfa", "Beta"))
+    assert code_of(deal.api(market.issuer).send("delete", alfa)) == "has_orders"
+    browser = market.browser(market.coordinator)
+    page = browser.get(f"/books/{deal.id}/investors/").text
+    assert f"{beta}remove/" in page and f"{alfa}remove/" not in page
+    assert [browser.post(f"/{beta}remove/").status_code for _twice in range(2)] == [302, 302]
+    assert deal.order(market.beta, (1, None)).status_code == 404
+    assert market.notices(market.beta).count("book_removed") == 1
+    deal.finish(10)
+    assert deal.api(market.beta).send("get", f"auctions/{deal.first}/result/").status_code == 404
+
+
+def test_the_board_lists_each_tranche_with_the_firms_own_orders(market, deal):
+    ok(deal.order(market.alfa, (10, None)))
+    rows = deal.api(market.alfa).read("board/tranches/")["results"]
+    shown = [(row["book"], row["id"], row["state"], row["ordered"]) for row in rows]
+    assert shown == [(deal.id, deal.first, "open", "10000000.00"), (deal.id, deal.second, "open", "0.00")]
+    assert deal.api(market.outsider).read("board/tranches/")["results"] == []
+
+
+def test_each_version_has_a_receipt_to_print(market, deal):
+    order = ok(deal.order(market.alfa, (10, "9.45"), (5, None)))
+    ok(deal.withdraw(market.alfa, order))
+    browser = market.browser(market.alfa)
+    first, second = (
+        pdf_text(browser.get(f"/books/{deal.id}/orders/{order['id']}/receipt-{number}.pdf").content) for number in "12"
+    )
+    assert "$10,000,000 at 9.45% or better" in first and order["receipt"]["link"] in first
+    assert "Order withdrawn" in second

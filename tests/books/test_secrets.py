@@ -1,9 +1,13 @@
 """A lead's bidders are rivals of the investors whose orders it keys."""
 
-from apps.awards.models import Result
+import pytest
+from django.http import Http404
+
+from apps.awards.models import Correction, Result
 from apps.bids.models import FirmLimits
 from apps.operations.integrity import auctions as integrity
 from tests.books.deal import ok
+from tests.clientele import correct, register
 from tests.market import MONDAY, M, pdf_text
 
 
@@ -47,3 +51,13 @@ def test_a_leads_bidders_learn_only_what_their_firm_must_pay_for(market, deal):
     assert sorted(result.auction.bids.values_list("titles", flat=True)) == [100, 999_999]
     assert (result.demand, result.bids) == (220 * M, 3)
     assert integrity.check()[1] == []
+
+
+def test_a_leads_bidders_cannot_give_a_keyed_investors_titles_to_another(market, deal):
+    ok(deal.key_in(market.coordinator, "Afore Uno", "UNO010101AA1", (100, None)))
+    ok(deal.order(market.lead_bidder, (100, None)))
+    deal.finish()
+    with pytest.raises(Http404):
+        correct(market.lead_bidder, Result.objects.get().auction, 1, register(market.lead_bidder, "Jilguero"))
+    correct(market.lead_bidder, Result.objects.get().auction, 2, register(market.lead_bidder, "Gorrión"))
+    assert Correction.objects.get().bid.folio == 2

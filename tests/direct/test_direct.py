@@ -4,6 +4,7 @@ from decimal import Decimal
 import pytest
 
 from apps.awards.models import Award, Result
+from apps.awards.rules import verification
 from apps.bids.models import FirmLimits
 from apps.convocatorias.queries import programmes
 from apps.convocatorias.rules.terms import Terms
@@ -18,7 +19,7 @@ from apps.placements.services import awards as placing
 from apps.rates.services.values import publish_values
 from tests.auction.test_concurrency import queued_behind
 from tests.auction.test_record import failures, signed_again
-from tests.market import MONDAY, M, draft, hire, refused
+from tests.market import MONDAY, M, draft, hire, pdf_text, refused
 
 
 def firm(user, millions):
@@ -198,3 +199,36 @@ def test_a_confirmation_and_a_bid_cannot_both_take_the_last_of_a_line(shared_mar
     with queued_behind([auction, deal.issue], *actions) as outcomes:
         pass
     assert outcomes.count("credit_exceeded") == 1
+
+
+def test_a_buyer_with_no_user_moves_nothing_that_the_leads_dealers_see(market):
+    market.line(market.lead_bidder, 50 * M)
+    FirmLimits.objects.create(organisation=market.coordinator.organisation, per_day=50 * M, per_issuer=50 * M)
+    api, browser = market.api(market.lead_bidder), market.browser(market.lead_bidder)
+
+    def look():
+        return api.read("me/credit/"), browser.get("/firm/limits/").context["rooms"], api.read("board/")
+
+    deal = offer(market, Wanted(None, "Canario", 770_000), firm(market.alfa, 1))
+    before = look()
+    purchases.confirm(by=market.coordinator, deal=deal, number=1)
+    assert look() == before
+    purchases.confirm(by=market.alfa, deal=deal)
+    assert api.read("me/credit/")["used"] == "77000000.00"
+
+
+def test_a_confirmation_has_a_receipt_that_holds_the_record_to_it(market):
+    deal = offer(market, firm(market.alfa, 60), firm(market.beta, 40))
+    alfa, one = market.api(market.alfa), f"direct/{deal.pk}/"
+    assert alfa.send("get", one + "receipt-1.json").status_code == 404
+    purchases.confirm(by=market.alfa, deal=deal)
+    receipt = alfa.read(one + "receipt-1.json")
+    purchases.confirm(by=market.beta, deal=deal)
+    assert alfa.read(one + "receipt-1.json") == receipt
+    assert alfa.send("get", one + "receipt-2.json").status_code == 404
+    printed = pdf_text(market.browser(market.alfa).get(f"/{one}receipt-1.pdf").content)
+    assert "60,000,000" in printed and "100,000,000" not in printed
+    record = market.api(market.issuer).read(one + "record/")
+    assert verification.holds(verification.verify(record, receipt=receipt))
+    record["purchases"][0]["buyer"] = "Otra"
+    assert not verification.holds(verification.verify(signed_again(record), receipt=receipt))

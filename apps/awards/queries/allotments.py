@@ -84,11 +84,16 @@ def read_bids(user: User, auction: Auction) -> tuple[list[Allotment], list[Holdi
             is_trimmed=row.trim is not None,
             is_void=auction.state == State.VOID,
             is_corrected=row.folio in corrected,
-            may_be_corrected=bool(row.award__titles),
+            may_be_corrected=bool(row.award__titles) and not _is_keyed(auction, row.client),
         )
         for row in rows
     ]
     return whole, lines
+
+
+def _is_keyed(auction: Auction, client_as_sent: str) -> bool:
+    """Outside an auction only a lead names a client: a buyer with no user, whose titles no dealer may redirect."""
+    return bool(client_as_sent) and not auction.is_auctioned
 
 
 def list_client_awards(user: User, auction: Auction) -> list[ClientAward]:
@@ -116,6 +121,8 @@ def find_bid_client(user: User, auction: Auction, folio: int) -> BidClient:
     if not user.may_view:
         raise Http404
     bid = get_object_or_404(bids.bids(user, auction).select_related("award"), folio=folio, award__isnull=False)
+    if _is_keyed(auction, bid.client):
+        raise Http404
     corrections = list(bid.corrections.select_related("by").order_by("id"))
     latest = corrections[-1] if corrections else bid
     naming = Naming(latest.client, latest.registered_client_id)

@@ -9,11 +9,13 @@ from django.db.models.functions import Substr
 from apps.awards.models import Record, RecordPiece
 from apps.awards.queries import results
 from apps.awards.rules import record as formats
+from apps.awards.rules.summary import text
 from apps.bids.queries import bids
-from apps.convocatorias.models import Auction
+from apps.convocatorias.models import Auction, Suspension
 from apps.core import wakeups
 from apps.core.refusals import Conflict
 from apps.core.refusals import translatable as _
+from apps.core.signing import Document, instant
 from apps.participants.models import User
 
 # In seconds. The worker looks for new results every second.
@@ -67,3 +69,11 @@ def read_pieces(record_id: int) -> Iterator[str]:
     pieces = RecordPiece.objects.filter(record_id=record_id)
     for number in pieces.order_by("number").values_list("number", flat=True):
         yield pieces.get(number=number).text
+
+
+def describe_suspension(moved: Suspension) -> Document:
+    described: Document = {name: instant(getattr(moved, name)) for name in ("at", "opens_at", "closes_at")}
+    described |= {name: str(getattr(moved, name)) for name in ("issue_date", "settlement_date")}
+    if moved.issue_udi:
+        described |= {name: text(getattr(moved, name)) for name in ("issue_udi", "settlement_udi")}
+    return described

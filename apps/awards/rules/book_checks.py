@@ -4,6 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 from datetime import date, datetime
 from decimal import Decimal
+from itertools import pairwise
 
 from apps.awards.rules import orders
 from apps.awards.rules.conditions_text import read_figure
@@ -48,22 +49,39 @@ def check_times(record: Document) -> Findings:
 def check_decision(record: Document) -> Findings:
     if _moment(record["decision"]["at"]) < _moment(record["guidance"][-1]["closes_at"]):
         yield _("The book was approved before its close."), {}
-    first_issue = min(date.fromisoformat(terms["issue_date"]) for terms in record["terms"]["tranches"])
+    tranches = list(zip(record["terms"]["tranches"], record["results"], strict=True))
+    yield from _check_postponements(record["terms"]["tranches"], record["results"])
+    first_issue = min(date.fromisoformat(_read_dates(*tranche)["issue_date"]) for tranche in tranches)
     if _moment(record["decision"]["at"]) >= end_of(first_issue):
         yield _("The book was approved after its first issue date."), {}
     if record["scope"] == CHAIN and any(name in record for name in OF_THE_BOOK):
         yield _("It says that it has only the chain, and has orders or allotments that nothing checks."), {}
     together = Decimal(0)
-    for terms, result in zip(record["terms"]["tranches"], record["results"], strict=True):
+    for terms, result in tranches:
         amount = read_figure(result["amount"])
         if result["tranche"] != terms["auction"] or not 0 <= amount <= read_figure(terms["maximum"]):
             yield _("The amount is above the one chosen, or above the maximum."), {}
         if result["ticker"] != terms["ticker"] or (result["rate"] is None) != (amount == 0):
             yield _("The result of %(ticker)s has another's ticker, or only one of a rate and an amount."), terms
-        udi = terms["issue_udi"] and read_figure(terms["issue_udi"])
+        udi = terms["issue_udi"] and read_figure(_read_dates(terms, result)["issue_udi"])
         together += Sizing(terms["amount_unit"], udi).value_face(amount)
     if together > read_figure(record["terms"]["maximum"]):
         yield _("The tranches together exceed the deal's maximum."), {}
+
+
+def _read_dates(terms: Document, result: Document) -> Document:
+    """Returns a tranche's dates and UDIs, as they were launched or last postponed."""
+    dates: Document = [terms, *result.get("suspensions", [])][-1]
+    return dates
+
+
+def _check_postponements(tranches: list[Document], results: list[Document]) -> Findings:
+    """An issue date moves only later, and only once the first one has passed."""
+    lapsed_at = end_of(min(date.fromisoformat(terms["issue_date"]) for terms in tranches))
+    for terms, result in zip(tranches, results, strict=True):
+        for before, moved in pairwise([terms, *result.get("suspensions", [])]):
+            if _moment(moved["at"]) < lapsed_at or moved["issue_date"] < before["issue_date"]:
+                yield _("%(ticker)s was postponed before its time to be approved had run out."), terms
 
 
 def check_orders(record: Document) -> Findings:

@@ -11,6 +11,7 @@ from apps.core.refusals import translatable as _
 from apps.core.signing import Document, digest
 
 FORMAT = "cebur-direct-record"
+RECEIPT_FORMAT = "cebur-direct-receipt"
 VERSION = 1
 # A buyer's copy, which has no other purchase.
 OWN = "own"
@@ -40,3 +41,13 @@ def check_sums(record: Document, method: Method) -> Iterator[Problem]:
     stated = [read_figure(one["cash"]) for one in record["purchases"]]
     if (read_figure(result["price"]), stated) != (scaled(price, method.price_decimals), cash):
         yield Problem("differs", _("The price or a buyer's cash does not follow from the rate."))
+
+
+def check_receipt(record: Document, receipt: Document) -> Iterator[Problem]:
+    """The caller has checked that they are of one deal."""
+    is_same_rate = read_figure(receipt["rate"]) == read_figure(record["result"]["rate"])
+    if receipt["terms_hash"] != record["terms_hash"] or not is_same_rate:
+        yield Problem("differs", _("The record's terms are not those under which the receipt was given."))
+    names = ("buyer", "amount", "confirmed_at")
+    if not any(all(one[name] == receipt[name] for name in names) for one in record["purchases"]):
+        yield Problem("differs", _("The receipt's purchase is not in the record as it was confirmed."))

@@ -28,7 +28,7 @@ RECORD = Kind(
     _("The record is the JSON file on the auction's Result tab."),
 )
 RECEIPT = Kind(
-    (RECEIPT_FORMAT, orders.RECEIPT_FORMAT),
+    (RECEIPT_FORMAT, orders.RECEIPT_FORMAT, direct_record.RECEIPT_FORMAT),
     frozenset({"signature", "terms_hash", "bids"}),
     _("The signed receipt is the JSON file beside each bid that you sent."),
 )

@@ -10,7 +10,7 @@ from apps.awards.rules import book_checks, direct_record, orders
 from apps.awards.rules import record as formats
 from apps.awards.rules.allocation import Allocation, Book, Stated
 from apps.awards.rules.conditions_text import read_conditions, read_figure
-from apps.awards.rules.prices import Method
+from apps.awards.rules.prices import PER_BASIS_POINT, Method
 from apps.awards.rules.summary import summary
 from apps.bids.rules import chain
 from apps.bids.rules.entry import NONCOMPETITIVE
@@ -18,7 +18,7 @@ from apps.convocatorias.rules.schedule import TO_DECIDE, is_same_closing_day
 from apps.convocatorias.rules.sizing import AT_FACE, Sizing
 from apps.convocatorias.rules.terms import share_problems
 from apps.core.console import printable
-from apps.core.money import titles_of, units
+from apps.core.money import scaled, titles_of, units
 from apps.core.refusals import Problem, Refusal, refuse_any
 from apps.core.refusals import translatable as _
 from apps.core.signing import Document, digest, lineage, signature_holds
@@ -29,6 +29,8 @@ MOST_FAULTS = 10
 NO_SIGNER = "no_signer"
 WRONG_RECEIPT = "wrong_receipt"
 Faults = Iterator[Problem]
+# A check's name and label, and what runs it if this copy allows.
+_Step = tuple[str, str, Callable[[], Faults] | None]
 
 
 @dataclass(frozen=True)
@@ -66,7 +68,7 @@ def verify(
     signature = _("The signature holds, and is by a key that you trust") if checks_signer else _("The signature holds")
     is_stranger = is_from_anyone and bool(_faults(lambda: _signature(record, trusted, receipt, needs_signer)))
     recomputes = is_open and not (is_stranger and "conditions" in record)
-    steps: list[tuple[str, str, Callable[[], Faults] | None]] = [
+    steps: list[_Step] = [
         ("signature", signature, lambda: _signature(record, trusted, receipt, needs_signer)),
         ("chain", _("The chain is whole, from the convocatoria to the last folio"), lambda: _chain(record)),
         ("times", _("Every bid is in time order and within the window"), lambda: _times(record)),
@@ -75,7 +77,7 @@ def verify(
         ("allocation", _("The allocation recomputes"), (lambda: _allocation(record)) if recomputes else None),
     ]
     if book_checks.is_of_a_book(record):
-        steps[2:] = _list_steps_of_book(record, is_open=is_open)
+        steps[2:] = _list_steps_of_book(record, is_open=is_open, is_stranger=is_stranger)
     if record.get("format") == direct_record.FORMAT:
         sums = (lambda: direct_record.check_sums(record, _read_method(record))) if recomputes else None
         steps[1:] = [
@@ -87,17 +89,31 @@ def verify(
     return [Check(name, label, None if step is None else _faults(step)) for name, label, step in steps]
 
 
-def _list_steps_of_book(record: Document, *, is_open: bool) -> list[tuple[str, str, Callable[[], Faults] | None]]:
+def _list_steps_of_book(record: Document, *, is_open: bool, is_stranger: bool) -> list[_Step]:
     def run(check: Callable[[Document], book_checks.Findings]) -> Callable[[], Faults]:
         return lambda: _word(check(record))
 
+    results = record.get("results")
+    states_prices = isinstance(results, list) and any(isinstance(one, dict) and "price" in one for one in results)
+    is_priced = states_prices and not is_stranger
     allotments = _("Each allotment is within its demand, and they add up to the amount")
     return [
         ("times", _("Every order is in time order and before the close"), run(book_checks.check_times)),
         ("decision", _("The amounts keep to the deal's maximum"), run(book_checks.check_decision)),
         ("book", _("The book is the one that was sealed"), run(book_checks.check_orders) if is_open else None),
         ("allocation", allotments, run(book_checks.check_allotments) if is_open else None),
+        ("prices", _("Each price follows from its rate"), (lambda: _prices_of_book(record)) if is_priced else None),
     ]
+
+
+def _prices_of_book(record: Document) -> Faults:
+    for terms, result in zip(record["terms"]["tranches"], record["results"], strict=True):
+        if result["rate"] is not None:
+            # A tranche's result has the parts of an auction's record that a price depends on.
+            method = _read_method({"suspensions": [], **result, "terms": terms, "decision": result})
+            rate = units(read_figure(result["rate"]), 2) * PER_BASIS_POINT
+            price = scaled(method.price(paid_rate=rate, issue_rate=rate), method.price_decimals)
+            yield from _differs(f"{terms['ticker']}: price", result["price"], f"{price:f}")
 
 
 def _word(findings: book_checks.Findings) -> Faults:
@@ -359,6 +375,9 @@ def _receipt(record: Document, receipt: Document, trusted: list[str]) -> Faults:
     if receipt["auction"] != record["terms"]["auction"]:
         message = _("The receipt is of another auction, %(other)s. Use a receipt of %(ticker)s.")
         yield _fault(message, code=WRONG_RECEIPT, other=receipt["ticker"], ticker=record["terms"]["ticker"])
+        return
+    if record["format"] == direct_record.FORMAT:
+        yield from direct_record.check_receipt(record, receipt)
         return
     if receipt["terms_hash"] != record["terms_hash"]:
         yield _fault(_("The record's terms are not those under which the receipt was given."))

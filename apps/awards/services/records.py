@@ -10,7 +10,7 @@ from django.db import transaction
 
 from apps.awards.models import Record, Result, Trim
 from apps.awards.queries import disclosure
-from apps.awards.queries.records import bidders_scope
+from apps.awards.queries.records import bidders_scope, describe_suspension
 from apps.awards.rules import record as formats
 from apps.awards.rules import record_text
 from apps.awards.rules.allocation import Share
@@ -19,7 +19,7 @@ from apps.awards.rules.summary import text
 from apps.bids.models import Bid, Strike
 from apps.bids.rules import chain
 from apps.bids.rules.entry import Offer
-from apps.convocatorias.models import Auction, Placing, Suspension
+from apps.convocatorias.models import Auction, Placing
 from apps.convocatorias.queries import auctions
 from apps.core import keys
 from apps.core.money import units
@@ -94,7 +94,7 @@ def _build_whole(result: Result) -> Document:
         "scope": formats.WHOLE,
         "terms": auction.terms,
         "terms_hash": auction.terms_hash,
-        "suspensions": [_describe_suspension(moved) for moved in auction.suspensions.order_by("round")],
+        "suspensions": [describe_suspension(moved) for moved in auction.suspensions.order_by("round")],
         **({"extensions": extensions} if extensions else {}),
         "decision": _describe_decision(result),
         **({"conditions": result.conditions} if result.conditions else {}),
@@ -123,14 +123,6 @@ def _describe_caps(auction: Auction) -> Document:
         formats.trimmed_of(dict(Trim.objects.filter(bid__auction=auction).values_list("bid__folio", "titles")))
     )
     return {"trimmed": trimmed, "firms": [numbers.setdefault(owner, len(numbers) + 1) for owner in owners]}
-
-
-def _describe_suspension(moved: Suspension) -> Document:
-    described: Document = {name: instant(getattr(moved, name)) for name in ("at", "opens_at", "closes_at")}
-    described |= {name: str(getattr(moved, name)) for name in ("issue_date", "settlement_date")}
-    if moved.issue_udi:
-        described |= {name: text(getattr(moved, name)) for name in ("issue_udi", "settlement_udi")}
-    return described
 
 
 def _describe_decision(result: Result) -> Document:

@@ -55,7 +55,6 @@ def lock_firm(organisation_id: int) -> None:
 def commit(
     *,
     by: User,
-    organisation_id: int,
     auction: Auction,
     total: Decimal,
     before: Decimal = Decimal(0),
@@ -64,23 +63,21 @@ def commit(
 ) -> None:
     """Refuses a commitment of `total` pesos that replaces one of `before`, or holds its credit and counts it.
 
-    The limit for one bid and the threshold bound the total, and the others what it adds. A user who is no bidder counts
-    as the control desk does, and is told no figure.
+    `by` is a bidder of the firm. The limit for one bid and the threshold bound the total, and the others what it adds.
     """
+    organisation_id = by.organisation_id
     added = max(Decimal(0), total - before)
-    counted_user = by.id if by.is_bidder else 0
-    _check_credit(by, organisation_id, added, now)
-    for broken, room in sql.fetch(_BROKEN_LIMIT, [counted_user, auction.issuer_id, now, added, total, organisation_id]):
-        if not by.is_bidder:
-            raise outcomes.unnamed_limit()
+    _check_credit(by, added, now)
+    for broken, room in sql.fetch(_BROKEN_LIMIT, [by.id, auction.issuer_id, now, added, total, organisation_id]):
         raise Conflict("limit_exceeded", _LIMITS[broken], attr=broken, needed=pesos(added), left=pesos(room))
     if not is_released and FirmLimits.objects.filter(organisation_id=organisation_id, release_above__lt=total).exists():
         raise NeedsRelease
-    sql.fetch(_COUNT, [organisation_id, day_of(now), counted_user, auction.id, added])
+    sql.fetch(_COUNT, [organisation_id, day_of(now), by.id, auction.id, added])
     sql.fetch(_HOLD, [organisation_id, auction.id, total - before])
 
 
-def _check_credit(by: User, organisation_id: int, added: Decimal, now: datetime) -> None:
+def _check_credit(by: User, added: Decimal, now: datetime) -> None:
+    organisation_id = by.organisation_id
     limit = CreditLine.objects.filter(organisation_id=organisation_id).values_list("limit", flat=True).first()
     if limit is None:
         if by.role == Role.INVESTOR:
@@ -90,7 +87,5 @@ def _check_credit(by: User, organisation_id: int, added: Decimal, now: datetime)
     left = max(Decimal(0), limit - uses.aggregate(used=Sum("amount", default=0))["used"])
     if added <= left:
         return
-    if not by.is_bidder:
-        raise Conflict("credit_exceeded", _("This exceeds the firm's credit. Nothing was accepted."))
     message = _("This needs %(needed)s of credit, and %(left)s is left. Nothing was accepted.")
     raise Conflict("credit_exceeded", message, needed=pesos(added), left=pesos(left))

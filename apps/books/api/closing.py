@@ -29,7 +29,7 @@ class BookDemand(APIView):
     @extend_schema(responses=s.BookDemand)
     def get(self, request: Request, book_id: int) -> Response:
         """The figures of the leads' screen."""
-        return Response(s.BookDemand(_look(request, book_id)).data)
+        return Response(s.BookDemand(_look(request, book_id), context={"user": caller(request)}).data)
 
 
 class BookDuplicates(APIView):
@@ -49,7 +49,7 @@ class BookPrice(APIView):
         book = books.book(caller(request), book_id, Role.ISSUER)
         choices = [Choice(**one) for one in s.BookPricing.read(request.data)["tranches"]]
         closing.set_prices(by=caller(request), book=book, choices=choices, key=key_of(request))
-        return Response(s.BookDemand(_look(request, book_id)).data)
+        return Response(s.BookDemand(_look(request, book_id), context={"user": caller(request)}).data)
 
 
 class BookAllotments(APIView):

@@ -1,5 +1,6 @@
 from typing import Any
 
+from django.http import HttpResponse
 from django.shortcuts import get_object_or_404
 from django.utils.translation import gettext_noop
 from drf_spectacular.types import OpenApiTypes
@@ -8,14 +9,16 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
+from apps.books import documents
 from apps.books.api import serializers as s
 from apps.books.models import Book, HeldOrder
-from apps.books.queries import books, orders
+from apps.books.queries import books, orders, standings
 from apps.books.rules.steps import Wish
 from apps.books.services import intake
+from apps.core import downloads
 from apps.core.refusals import Refusal
 from apps.core.rest.lists import listed, lists
-from apps.core.rest.schema import KEY, key_of
+from apps.core.rest.schema import FILE, KEY, key_of
 from apps.participants.access import caller
 from apps.participants.models import BIDDERS, Role
 
@@ -79,6 +82,24 @@ class BookOrderReceipt(APIView):
         book = books.book(caller(request), book_id)
         order = orders.order(caller(request), book, order_id)
         return Response(orders.sign_receipt(book, order, orders.version(order, number)))
+
+
+class BookOrderReceiptFile(APIView):
+    @extend_schema(responses=FILE, operation_id="books_orders_versions_receipt_pdf")
+    def get(self, request: Request, book_id: int, order_id: int, number: int) -> HttpResponse:
+        book = books.book(caller(request), book_id)
+        order = orders.order(caller(request), book, order_id)
+        return downloads.respond(documents.make_receipt(book, order, orders.version(order, number), "pdf"))
+
+
+class BookExport(APIView):
+    @extend_schema(responses=FILE)
+    def get(self, request: Request, book_id: int, extension: str) -> HttpResponse:
+        """Every step of every order, as `csv` or `xlsx`, for the leads and the issuer."""
+        user = caller(request)
+        book = books.book(user, book_id)
+        standing = standings.look_at(user, book)
+        return downloads.respond(documents.export_book(standing, orders.orders(user, book), extension))
 
 
 class AmendBookOrder(APIView):

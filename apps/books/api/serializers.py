@@ -7,6 +7,7 @@ from apps.awards.rules.orders import spell_steps
 from apps.bids.models import Hold
 from apps.books.models import Kind, Revision
 from apps.books.queries.orders import describe_revision
+from apps.books.queries.standings import Standing
 from apps.books.rules.guidance import MOST_TRANCHES
 from apps.books.rules.steps import MOST_STEPS
 from apps.convocatorias.models import State
@@ -229,6 +230,13 @@ class BookTwins(s.Serializer):
         return [entry.investor for entry in twins.entries]
 
 
+class BookCost(s.Serializer):
+    total = Figure()
+    net_proceeds = Figure()
+    all_in = Figure(allow_null=True)
+    all_in_spread = Figure(allow_null=True)
+
+
 class BookTrancheDemand(s.Serializer):
     tranche = s.IntegerField(source="tranche.pk")
     is_issued = s.BooleanField(help_text="Whether the issuer has set its rate and an amount.")
@@ -240,6 +248,12 @@ class BookTrancheDemand(s.Serializer):
     classes = BookClassDemand(many=True)
     movers = BookMover(many=True)
     duplicates = BookTwins(many=True, source="twins")
+    cost = s.SerializerMethodField(help_text="Of `amount` at `rate`, for the issuer and the programme's coordinator.")
+
+    @extend_schema_field(BookCost(allow_null=True))
+    def get_cost(self, standing: Standing) -> Any:
+        statement = standing.state_costs(self.context["user"])
+        return statement and BookCost(statement).data
 
 
 class BookDemand(s.Serializer):

@@ -97,3 +97,11 @@ class OneBookInvestor(APIView):
         investor = get_object_or_404(books.investors(user, books.book(user, book_id, Role.COORDINATOR)), id=investor_id)
         running.describe_investor(by=user, investor=investor, **s.BookInvestorChange.read(request.data))
         return Response(s.BookInvestor(investor).data)
+
+    @extend_schema(responses={204: None})
+    def delete(self, request: Request, book_id: int, investor_id: int) -> Response:
+        """Takes back the invitation of a firm that has sent no order."""
+        user = caller(request)
+        investor = get_object_or_404(books.investors(user, books.book(user, book_id, *PARTIES)), id=investor_id)
+        running.remove(by=user, investor=investor)
+        return Response(status=204)

@@ -4,9 +4,12 @@ from datetime import datetime
 
 from django.shortcuts import get_object_or_404
 
+from apps.awards.models import Result
+from apps.awards.queries.records import describe_suspension
 from apps.awards.rules import book_checks
 from apps.awards.rules import orders as formats
 from apps.awards.rules.record import CHAIN, WHOLE
+from apps.awards.rules.summary import text
 from apps.books.models import Book
 from apps.books.queries import books, orders
 from apps.books.queries.standings import BookStanding, Standing
@@ -76,4 +79,11 @@ def build_copies(standing: BookStanding, approved_at: datetime) -> list[Document
 
 def _describe_result(one: Standing) -> Document:
     amount, rate = (str(one.amount), str(one.rate)) if one.is_issued else ("0.00", None)
-    return {"tranche": one.tranche.pk, "ticker": one.issue.ticker, "amount": amount, "rate": rate}
+    described: Document = {"tranche": one.tranche.pk, "ticker": one.issue.ticker, "amount": amount, "rate": rate}
+    if moves := [describe_suspension(moved) for moved in one.issue.suspensions.order_by("round")]:
+        described["suspensions"] = moves
+    if result := Result.objects.filter(auction=one.issue).first():
+        described |= {"price": result.figures["price"], "reference_rate": text(result.reference_rate)}
+        if result.conditions:
+            described["conditions"] = result.conditions
+    return described

@@ -1,20 +1,21 @@
 """A book as the leads and the issuer see it: each tranche's demand, rate and allotments."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import cached_property
 from typing import NamedTuple
 
-from django.db.models import Max
+from django.db.models import Max, QuerySet
 from django.http import Http404
 
-from apps.awards.queries.books import Choice, standing_now
+from apps.awards.queries import books as award_books
+from apps.awards.queries.costing import Statement, cost_standing
 from apps.awards.rules.orders import demand_at
 from apps.awards.rules.prices import PER_BASIS_POINT
 from apps.bids.models import Bid
-from apps.books.models import Allotting, Book, Kind, Pricing, Revision, Ruling, Tranche
+from apps.books.models import Allotting, Book, Kind, Order, Pricing, Revision, Ruling, Tranche
 from apps.books.queries import books
 from apps.books.rules import allotment, demand
 from apps.books.rules.allotment import Claim, Pins, Share
@@ -22,9 +23,10 @@ from apps.books.rules.demand import Entry, Level, Mover, Twins
 from apps.books.rules.guidance import Guidance
 from apps.books.rules.pricing import Price
 from apps.convocatorias.models import Auction, State
+from apps.convocatorias.queries import papers
 from apps.core import clock
 from apps.core.calendar import day_of
-from apps.core.money import divide_half_up, face_of, scaled
+from apps.core.money import divide_half_up, face_of, pesos, scaled
 from apps.core.refusals import Problem, Refusal
 from apps.core.refusals import translatable as _
 from apps.core.signing import digest
@@ -151,9 +153,7 @@ class Standing:
         if not (self.price and self.is_issued and self.issue.reference and self.issue.state == State.OFFERED):
             return None, []
         try:
-            today = standing_now(self.issue, Bid.objects.none())
-            choice = Choice(self.amount, None, self.price.reference_rate if today.needs_reference else None)
-            today = today.priced_for(choice)
+            today = self._read_today()
             if today.needs_reference or today.reference is None:
                 message = _("%(ticker)s needs today's reference rate. The issuer enters it by setting the rate again.")
                 return None, [Problem("reference_too_old", message, None, {"ticker": self.issue.ticker})]
@@ -162,6 +162,26 @@ class Standing:
         except Refusal as refusal:
             return None, refusal.problems
         return Quote(price, today.reference.rate, today.is_reference_entered), []
+
+    def _read_today(self) -> award_books.Standing:
+        today = award_books.standing_now(self.issue, Bid.objects.none())
+        entered = self.price.reference_rate if self.price and today.needs_reference else None
+        return today.priced_for(award_books.Choice(self.amount, None, entered))
+
+    def state_costs(self, user: User) -> Statement | None:
+        """Returns what its `amount` at its `rate` would leave the issuer, to those who may see the issue's costs."""
+        if self.issue.state != State.OFFERED or not papers.sees_aviso_papers(user, self.issue):
+            return None
+        try:
+            today = self._read_today()
+            if today.needs_reference:
+                return None
+            method, rate = today.book.method, self.rate_bp * PER_BASIS_POINT
+            lots = [share.titles for share in self.shares] or [self.titles]
+            centavos = method.cash(lots, method.price(paid_rate=rate, issue_rate=rate), rate)
+        except Refusal:
+            return None
+        return cost_standing(today).state(self.titles, rate, scaled(sum(centavos), 2))
 
     @property
     def quote(self) -> Quote | None:
@@ -210,15 +230,24 @@ class BookStanding:
 
     @cached_property
     def version(self) -> str:
-        """Changes with the allotments, and with what a title costs."""
-        tranches = [[one.version, one.quote and str(one.quote.price)] for one in self.tranches]
+        """Changes with the allotments, with what a title costs, and with a postponement."""
+        tranches = [[one.version, one.quote and str(one.quote.price), one.issue.round] for one in self.tranches]
         return digest([self.pricing and self.pricing.id, *tranches])[:32]
 
     @property
     def problems(self) -> list[Problem]:
         if self.pricing is None:
             return [Problem("not_priced", _("The issuer has yet to set the rate and the amount."))]
-        return [problem for one in self.tranches for problem in one.problems]
+        # A postponement gives a tranche in UDIs another value in pesos.
+        above = self.check_maximum(self.pricing.prices)
+        return [*above, *(problem for one in self.tranches for problem in one.problems)]
+
+    def check_maximum(self, prices: dict[int, Price]) -> Iterator[Problem]:
+        together = sum(one.issue.sizing.value_face(prices[one.tranche.pk].amount) for one in self.tranches)
+        if together > self.book.maximum:
+            message = _("Together they would issue %(total)s, above the shared maximum of %(maximum)s.")
+            params = {"total": pesos(Decimal(together)), "maximum": pesos(self.book.maximum)}
+            yield Problem("above_shared_maximum", message, None, params)
 
     def of_tranche(self, tranche_id: int) -> Standing:
         for one in self.tranches:
@@ -235,7 +264,7 @@ def look_at(user: User, book: Book) -> BookStanding:
 def read_standing(book: Book) -> BookStanding:
     """The caller has the right to the whole book."""
     revision = books.latest_revision(book)
-    entries = _read_entries(book, revision.number)
+    entries = _read_entries(book.orders.all(), revision.number)
     pricing = book.pricings.order_by("id").last()
     allottings = {}
     if pricing:
@@ -245,8 +274,7 @@ def read_standing(book: Book) -> BookStanding:
     found = []
     for tranche in books.tranches(book):
         own = sorted(entries[tranche.pk].values(), key=lambda entry: entry.folio)
-        ruled = {one.rfc: (one.counts_id, one.set_aside) for one in rulings if one.tranche_id == tranche.pk}
-        twins = demand.find_twins(own, ruled)
+        twins = _find_twins(own, rulings, tranche.pk)
         aside = {investor for one in twins for investor in one.set_aside}
         counted = [entry for entry in own if entry.investor not in aside]
         price = pricing.prices[tranche.pk] if pricing else None
@@ -259,11 +287,26 @@ def read_standing(book: Book) -> BookStanding:
     return BookStanding(book, revision, pricing, found)
 
 
-def _read_entries(book: Book, revision: int) -> dict[int, dict[int, Entry]]:
+def find_set_aside(book: Book) -> set[tuple[int, int]]:
+    """Returns the tranche and the investor of all that is set aside. It reads only the orders that a ruling names."""
+    rulings = list(Ruling.objects.filter(tranche__book=book).order_by("id"))
+    entries = _read_entries(book.orders.filter(investor__rfc__in={one.rfc for one in rulings}), revision=0)
+    return {
+        (tranche_id, investor)
+        for tranche_id, own in entries.items()
+        for twins in _find_twins(own.values(), rulings, tranche_id)
+        for investor in twins.set_aside
+    }
+
+
+def _find_twins(entries: Iterable[Entry], rulings: list[Ruling], tranche_id: int) -> list[Twins]:
+    ruled = {one.rfc: (one.counts_id, one.set_aside) for one in rulings if one.tranche_id == tranche_id}
+    return demand.find_twins(entries, ruled)
+
+
+def _read_entries(orders: QuerySet[Order], revision: int) -> dict[int, dict[int, Entry]]:
     who = ("investor", *(f"investor__{name}" for name in ("name", "rfc", "kind", "firm", "is_keyed")))
-    rows = book.orders.order_by("folio").values_list(
-        "tranche", "steps", "steps_before", "revision", "folio", "by", *who
-    )
+    rows = orders.order_by("folio").values_list("tranche", "steps", "steps_before", "revision", "folio", "by", *who)
     entries: dict[int, dict[int, Entry]] = defaultdict(dict)
     for tranche, steps, before, changed_under, folio, user, *investor in rows:
         if (entry := entries[tranche].get(investor[0])) is None:

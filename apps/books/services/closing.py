@@ -21,7 +21,7 @@ from apps.convocatorias.models import Auction, State
 from apps.convocatorias.services import offers
 from apps.core import audit, idempotency, keys
 from apps.core.fingerprints import hashed_as
-from apps.core.money import is_whole_titles, pesos, titles_of
+from apps.core.money import is_whole_titles, titles_of
 from apps.core.refusals import Conflict, Refusal, refuse_any
 from apps.core.refusals import translatable as _
 from apps.notifications import live
@@ -43,19 +43,15 @@ def check_choices(standing: BookStanding, choices: Sequence[Choice]) -> dict[int
     if sorted(choice.tranche for choice in choices) != sorted(one.tranche.pk for one in standing.tranches):
         raise Refusal("tranches_invalid", _("Give each tranche once, with 0 to leave it out."), attr="tranches")
     prices = {}
-    together = Decimal(0)
     for choice in choices:
         one = standing.of_tranche(choice.tranche)
         try:
-            prices[choice.tranche] = price = _check_choice(one, choice)
+            prices[choice.tranche] = _check_choice(one, choice)
         except Refusal as refusal:
             raise type(refusal).of(one.under(f"tranches.{choice.tranche}") for one in refusal.problems) from None
-        together += one.issue.sizing.value_face(price.amount)
-    if not together:
+    if not any(price.titles for price in prices.values()):
         raise Refusal("nothing_issued", _("Issue at least one tranche, or cancel the deal."))
-    if together > standing.book.maximum:
-        message = _("Together they would issue %(total)s, above the shared maximum of %(maximum)s.")
-        raise Refusal("above_shared_maximum", message, total=pesos(together), maximum=pesos(standing.book.maximum))
+    refuse_any(standing.check_maximum(prices))
     return prices
 
 

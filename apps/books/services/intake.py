@@ -8,6 +8,7 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from django.db import transaction
+from django.shortcuts import get_object_or_404
 
 from apps.awards.rules import orders as formats
 from apps.awards.rules.orders import Step
@@ -19,7 +20,7 @@ from apps.books.models import Book, HeldOrder, Investor, Order, OrderVersion, Tr
 from apps.books.queries import books, orders
 from apps.books.rules import steps as rules
 from apps.books.rules.steps import Wish
-from apps.books.services import window
+from apps.books.services import duplicates, window
 from apps.clients.identifiers import check_rfc
 from apps.clients.rules import check_name
 from apps.convocatorias import topics as firm_topics
@@ -68,8 +69,11 @@ def place(
     def act() -> Outcome:
         turn = _take_turn(book.id, by.organisation_id)
         if outsider:
-            _check_namesakes(investor)
+            check_namesakes(investor)
             investor.save()
+        else:
+            # It may have been removed while this waited for the lock.
+            books.own_place(by, book)
         return _take_or_hold(turn, Order(book=book, tranche=tranche, investor=investor), steps, by)
 
     return _once(by, key, ("place", book.id, tranche.pk, list(wishes), outsider), act)
@@ -100,12 +104,13 @@ def describe_outsider(by: User, book: Book, outsider: Outsider) -> Investor:
     return Investor(book=book, firm_id=by.organisation_id, is_keyed=True, name=name, rfc=rfc, kind=outsider.kind)
 
 
-def _check_namesakes(investor: Investor) -> None:
+def check_namesakes(investor: Investor, *, attr: str = "investor.rfc") -> None:
     """The lead takes delivery by name, so two investors with one name would get one account."""
     keyed = Order.objects.filter(book=investor.book, investor__firm_id=investor.firm_id, investor__is_keyed=True)
-    if keyed.filter(investor__name=investor.name).exclude(investor__rfc=investor.rfc).exclude(steps=[]).exists():
+    others = keyed.filter(investor__name=investor.name).exclude(investor=investor.pk).exclude(steps=[])
+    if others.exclude(investor__rfc=investor.rfc).exists():
         message = _("Your firm has keyed this name with another RFC. Correct the RFC, or give a name of its own.")
-        raise Conflict("name_taken", message, attr="investor.rfc")
+        raise Conflict("name_taken", message, attr=attr)
 
 
 def _change(by: User, order: Order, steps: list[Step], replaces: int | None, key: str) -> Outcome:
@@ -174,17 +179,21 @@ def _take_or_hold(turn: _Turn, order: Order, steps: list[Step], by: User) -> Out
     return held
 
 
-def _take(turn: _Turn, order: Order, steps: list[Step], by: User, *, is_released: bool = False) -> OrderVersion:
+def _take(turn: _Turn, order: Order, steps: list[Step], by: User, *, released: HeldOrder | None = None) -> OrderVersion:
     _check_room(turn, order, steps)
     # The lead's own bidders could read a keyed order off their firm's line and limits, and the lead their bids.
     if not order.investor.is_keyed:
-        _hold_credit(turn, order, steps, by, is_released)
+        _hold_credit(turn, order, steps, by, released is not None)
     revision = books.latest_revision(turn.book)
     if order.revision != revision.number:
         order.revision, order.steps_before = revision.number, order.steps
     order.steps, order.by, order.received_at = steps, by, turn.at
     order.version, order.folio = order.version + 1, turn.folio + 1
-    order.save()
+    with duplicates.telling_of_changes(turn.book):
+        order.save()
+    if order.version > 1:
+        # Any other amendment that waits was of the version that this one replaces.
+        window.lapse_held(turn.book, HeldOrder.objects.filter(order=order).exclude(id=released and released.id))
 
     version = OrderVersion(order=order, book=turn.book, number=order.version, folio=order.folio, steps=steps, by=by)
     version.revision, version.received_at, version.previous = revision, turn.at, turn.link
@@ -219,9 +228,7 @@ def _hold_credit(turn: _Turn, order: Order, steps: list[Step], by: User, is_rele
     if books.lacks_line(by, order.investor):
         message = _("A direct investor needs a credit line that a lead has opened or accepted.")
         raise Conflict("credit_line_required", message)
-    commitments.commit(
-        by=by, organisation_id=firm_id, auction=issue, total=total, before=before, now=turn.at, is_released=is_released
-    )
+    commitments.commit(by=by, auction=issue, total=total, before=before, now=turn.at, is_released=is_released)
 
 
 @transaction.atomic
@@ -238,7 +245,7 @@ def release(*, by: User, held: HeldOrder) -> OrderVersion:
     order = Order(book=turn.book, tranche=held.tranche, investor=held.investor)
     if held.order_id:
         order = _read_again(held.order_id, held.replaces)
-    held.taken = _take(turn, order, held.list_steps(), held.by, is_released=True)
+    held.taken = _take(turn, order, held.list_steps(), held.by, released=held)
     _end_hold(held, Hold.RELEASED, by)
     return held.taken
 
@@ -259,7 +266,7 @@ def _lock_held(held: HeldOrder) -> HeldOrder:
     """The book's lock guards its held orders."""
     commitments.lock_firm(held.investor.firm_id)
     window.lock(held.investor.book_id)
-    return HeldOrder.objects.select_related("investor", "by").get(id=held.id)
+    return get_object_or_404(HeldOrder.objects.select_related("investor", "by"), id=held.id)
 
 
 def _check_waiting(held: HeldOrder) -> None:

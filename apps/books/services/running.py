@@ -9,9 +9,9 @@ from apps.books import letters, topics
 from apps.books.models import Book, Investor, Revision, Ruling
 from apps.books.queries import books, standings
 from apps.books.rules.guidance import Talk
-from apps.books.services import launch, window
+from apps.books.services import duplicates, intake, launch, window
 from apps.clients.identifiers import check_rfc
-from apps.convocatorias.models import TAKING_BIDS
+from apps.convocatorias.models import TAKING_BIDS, Invitee
 from apps.core import audit, clock, idempotency
 from apps.core.refusals import Conflict, Refusal
 from apps.core.refusals import translatable as _
@@ -82,18 +82,38 @@ def invite(*, by: User, book: Book, firm: Organisation) -> Investor:
 
 
 @transaction.atomic
+def remove(*, by: User, investor: Investor) -> None:
+    """Takes back the invitation of a firm that has sent no order. A repeat changes nothing."""
+    require(books.is_party(by, investor.book))
+    book, _now = window.lock_unclosed(investor.book_id)
+    if investor.orders.exists():
+        raise Conflict("has_orders", _("This investor has sent an order, which is in the book's record for good."))
+    # That a firm has an order awaiting release is its own secret, so it cannot stand in the way.
+    investor.held_orders.all().delete()
+    if not book.investors.filter(id=investor.id).delete()[0]:
+        return
+    Invitee.objects.filter(auction__tranche__book=book, organisation=investor.firm_id).delete()
+    audit.record(by, audit.Action.SYNDICATE_CHANGED, book, investor=investor.firm.code)
+    window.tell(dealers(investor.firm_id, Permission.VIEW), letters.removed, book)
+    window.announce(book)
+
+
+@transaction.atomic
 def describe_investor(*, by: User, investor: Investor, kind: str, rfc: str, line_accepted: bool = False) -> None:
     require(books.is_lead(by, investor.book))
     book, _now = window.lock_unfinished(investor.book_id)
     investor.rfc = check_rfc(rfc)
     if investor.is_keyed and not investor.rfc:
         raise Refusal("required", _("Give the investor's RFC."), attr="rfc")
+    if investor.is_keyed and investor.orders.exclude(steps=[]).exists():
+        intake.check_namesakes(investor, attr="rfc")
     if line_accepted and (investor.is_keyed or not CreditLine.objects.filter(organisation=investor.firm_id).exists()):
         message = _("Only a direct investor's existing credit line can be accepted.")
         raise Conflict("no_line", message, attr="line_accepted")
     investor.kind = kind
     investor.line_accepted = line_accepted
-    investor.save(update_fields=["kind", "rfc", "line_accepted"])
+    with duplicates.telling_of_changes(book):
+        Investor.objects.filter(id=investor.id).update(kind=kind, rfc=investor.rfc, line_accepted=line_accepted)
     # The trail is read while the book is open, and a keyed investor's name would tell of its order.
     audit.record(by, audit.Action.BOOK_INVESTOR_SAVED, book)
     live.changed(topics.demand(book.id))
@@ -108,13 +128,11 @@ def mark_counting(*, by: User, book: Book, tranche_id: int, investor_id: int) ->
     twins = next((one for one in standing.twins if investor_id in [entry.investor for entry in one.entries]), None)
     if twins is None:
         raise Conflict("not_repeated", _("This investor's RFC is not repeated in this tranche."))
-    others = [entry for entry in twins.entries if entry.investor != investor_id]
-    aside = [entry.investor for entry in others]
+    aside = [entry.investor for entry in twins.entries if entry.investor != investor_id]
     if twins.set_aside == set(aside):
         return
-    Ruling.objects.create(tranche_id=tranche_id, rfc=twins.rfc, counts_id=investor_id, set_aside=aside, by=by, at=now)
+    ruling = Ruling(tranche_id=tranche_id, rfc=twins.rfc, counts_id=investor_id, set_aside=aside, by=by, at=now)
+    with duplicates.telling_of_changes(book):
+        ruling.save()
     audit.record(by, audit.Action.BOOK_DUPLICATE_RULED, book)
-    for entry in others:
-        if not entry.is_keyed and entry.investor not in twins.set_aside:
-            window.tell(dealers(entry.firm, Permission.VIEW), letters.set_aside, book, tranche=standing.issue.ticker)
     live.changed(topics.demand(book.id))

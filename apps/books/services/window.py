@@ -1,21 +1,26 @@
 """Locks a book, closes it, and ends one that is not approved in time. The clock admits orders, not this sweep."""
 
 from collections.abc import Iterable
+from contextlib import suppress
 from datetime import datetime
 from typing import Any
 
 from django.db import transaction
-from django.db.models import Q
+from django.db.models import Q, QuerySet
 
+from apps.awards.services.deadline import LAST_STRETCH
 from apps.bids.models import Hold
 from apps.books import letters, topics
 from apps.books.models import BUILDING, Book, HeldOrder
 from apps.books.queries import books
 from apps.convocatorias import topics as auction_topics
 from apps.convocatorias.models import Auction, State
-from apps.convocatorias.services import offers
-from apps.core import audit, clock
-from apps.core.refusals import Conflict
+from apps.convocatorias.rules.schedule import postponed
+from apps.convocatorias.services import offers, outages
+from apps.core import audit, clock, uptime
+from apps.core.calendar import day_of, end_of
+from apps.core.queries import bank_calendar
+from apps.core.refusals import Conflict, Refusal
 from apps.core.refusals import translatable as _
 from apps.core.sweeps import each
 from apps.notifications import live
@@ -71,7 +76,12 @@ def set_state(book: Book, state: State, *, reason: str = "") -> None:
     book.reason = reason
     book.save(update_fields=["state", "reason"])
     announce(book)
-    for held in HeldOrder.objects.filter(investor__book=book, state=Hold.WAITING).select_related("by"):
+    lapse_held(book, HeldOrder.objects.filter(investor__book=book))
+
+
+def lapse_held(book: Book, held_orders: QuerySet[HeldOrder]) -> None:
+    """Ends those that still wait, and tells whoever entered each or could have released it."""
+    for held in held_orders.filter(state=Hold.WAITING).select_related("by"):
         held.state = Hold.LAPSED
         held.save(update_fields=["state"])
         tell({held.by, *dealers(held.by.organisation_id, Permission.RELEASE)}, letters.not_released, book)
@@ -95,8 +105,34 @@ def sweep() -> None:
 def catch_up(book_id: int) -> None:
     book, now = lock(book_id)
     if not book.is_over and now >= book.lapses_at:
-        end(book, by=None, now=now)
+        _end_silence(book, now)
     _close_if_due(book, now)
+
+
+def _end_silence(book: Book, now: datetime) -> None:
+    """Cancels the deal, or gives the issuer another day if the silence may be the platform's fault."""
+    was_up = uptime.was_up(book.lapses_at - LAST_STRETCH, book.lapses_at)
+    if was_up is None:
+        return
+    if not was_up:
+        # It is refused if a note cannot have the later date, as when no term would be left.
+        with suppress(Refusal):
+            _postpone(book, now)
+            return
+    end(book, by=None, now=now)
+
+
+@transaction.atomic
+def _postpone(book: Book, now: datetime) -> None:
+    day = bank_calendar().following(day_of(now))
+    for issue in lock_issues(book):
+        if (moved := postponed(issue.schedule, day)) != issue.schedule:
+            outages.move_dates(issue, moved, State.OFFERED, now)
+    book.lapses_at = end_of(day)
+    book.save(update_fields=["lapses_at"])
+    audit.record(None, audit.Action.BOOK_POSTPONED, book)
+    tell(books.everyone(book), letters.postponed, book, day=str(day))
+    announce(book)
 
 
 def _close_if_due(book: Book, now: datetime) -> None:

@@ -10,6 +10,7 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_safe
 
+from apps.awards.queries.costing import Statement
 from apps.books import forms, wording
 from apps.books.models import Kind
 from apps.books.queries import books, records, standings
@@ -21,18 +22,18 @@ from apps.convocatorias.models import State
 from apps.convocatorias.wording import Facts
 from apps.core import clock, downloads, paging
 from apps.core.acting import Data, act, take_step
-from apps.core.figures import whole, whole_in
+from apps.core.figures import pesos, rate_over, whole, whole_in
 from apps.core.forms import ReasonForm, posted
 from apps.core.money import face_of
 from apps.core.refusals import Refusal
 from apps.participants.access import caller
-from apps.participants.models import Role
+from apps.participants.models import Role, User
 
 GRID_ROWS = 100
 MOST_FAVOURED = 50
 
 
-def _state_price(one: Standing) -> Facts:
+def _state_price(user: User, one: Standing) -> Facts:
     if not one.is_issued:
         return [(one.issue.ticker, _("Not issued"))]
     unit = one.issue.amount_unit
@@ -41,7 +42,17 @@ def _state_price(one: Standing) -> Facts:
         (_("Demand at that rate"), f"{whole_in(one.demand, unit)} · {one.cover}×"),
         (_("Investors"), whole(one.level.investors)),
         *(_state_quote(one.quote) if one.quote else []),
+        *_state_costs(one, one.state_costs(user)),
     ]
+
+
+def _state_costs(one: Standing, statement: Statement | None) -> Facts:
+    if statement is None or statement.net_proceeds is None or statement.all_in is None:
+        return []
+    all_in = f"{statement.all_in:.4f}%"
+    if statement.all_in_spread is not None:
+        all_in += f" · {rate_over(one.issue.get_reference_display(), statement.all_in_spread)}"
+    return [(_("Net proceeds"), pesos(statement.net_proceeds)), (_("All-in cost"), all_in)]
 
 
 def _state_quote(quote: Quote) -> Facts:
@@ -56,7 +67,8 @@ def price(request: HttpRequest, book_id: int) -> HttpResponse:
 
     def review(_data: Data) -> HttpResponse:
         prices = closing.check_choices(standing, form.list_choices())
-        facts = [fact for one in standing.tranches for fact in _state_price(replace(one, price=prices[one.tranche.pk]))]
+        priced = [replace(one, price=prices[one.tranche.pk], allotting=None) for one in standing.tranches]
+        facts = [fact for one in priced for fact in _state_price(user, one)]
         warning = _("The leads then allot, anew if they had. Nothing is issued until you approve.")
         title = _("Set the rate and the amount")
         return frame.review(request, form, title=title, submit=title, facts=facts, warning=warning)
@@ -164,7 +176,7 @@ def approve(request: HttpRequest, book_id: int) -> HttpResponse:
         form=form,
         problems=[problem.detail(_) for problem in standing.problems],
         tranches=[
-            (one, _state_price(one), favoured[one.tranche.pk][:MOST_FAVOURED], len(favoured[one.tranche.pk]))
+            (one, _state_price(user, one), favoured[one.tranche.pk][:MOST_FAVOURED], len(favoured[one.tranche.pk]))
             for one in (standing.tranches if standing.pricing else [])
         ],
         approvals=book.approvals.filter(version=standing.version).select_related("by"),

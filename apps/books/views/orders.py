@@ -6,10 +6,10 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST, require_safe
 
 from apps.bids.models import Hold
-from apps.books import wording
+from apps.books import documents, wording
 from apps.books.forms import OrderForm
 from apps.books.models import Book, HeldOrder, Order
-from apps.books.queries import books, orders
+from apps.books.queries import books, orders, standings
 from apps.books.services import intake
 from apps.books.tables import OrderTable, VersionTable
 from apps.books.views import frame
@@ -100,7 +100,7 @@ def _review(request: HttpRequest, book: Book, form: OrderForm, order: Order | No
 def _acknowledge(request: HttpRequest, book: Book, outcome: intake.Outcome) -> HttpResponse:
     if isinstance(outcome, HeldOrder):
         waits = _("It is above your firm's threshold, and is not in the book until it is released.")
-        ended = _("It was declined, or the book ended first. It never entered the book.")
+        ended = _("It was declined or overtaken, or the book ended. It never entered the book.")
         messages.warning(request, waits if outcome.state == Hold.WAITING else ended)
         return redirect("deal", book.id)
     received = {"folio": outcome.folio, "time": stamp(outcome.received_at)}
@@ -135,9 +135,14 @@ def answer(request: HttpRequest, book_id: int, held_id: int) -> HttpResponse:
 
 
 @require_safe
-def receipt(request: HttpRequest, book_id: int, order_id: int, number: int) -> HttpResponse:
+def receipt(request: HttpRequest, book_id: int, order_id: int, number: int, extension: str) -> HttpResponse:
     book = books.book(caller(request), book_id)
     order = orders.order(caller(request), book, order_id)
-    version = orders.version(order, number)
-    signed = orders.sign_receipt(book, order, version)
-    return downloads.respond(downloads.document(f"acuse {order.tranche} {version.folio}", signed))
+    return downloads.respond(documents.make_receipt(book, order, orders.version(order, number), extension))
+
+
+@require_safe
+def export(request: HttpRequest, book_id: int, extension: str) -> HttpResponse:
+    user = caller(request)
+    book = books.book(user, book_id)
+    return downloads.respond(documents.export_book(standings.look_at(user, book), orders.orders(user, book), extension))

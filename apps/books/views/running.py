@@ -1,14 +1,15 @@
 """The list of books, the launch, the terms and their versions, and who is invited."""
 
 from django.contrib import messages
+from django.db.models import Exists, OuterRef
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.utils.translation import gettext as _
-from django.views.decorators.http import require_safe
+from django.views.decorators.http import require_POST, require_safe
 
 from apps.books import forms, wording
-from apps.books.models import Book
+from apps.books.models import Book, Order
 from apps.books.queries import books
 from apps.books.services import launch, running
 from apps.books.tables import BookTable, InvestorTable
@@ -16,7 +17,7 @@ from apps.books.views import frame
 from apps.convocatorias import wording as terms_wording
 from apps.convocatorias.documents import convocatoria
 from apps.core import downloads, lookups
-from apps.core.acting import Data, act, take_step
+from apps.core.acting import Data, act, press, take_step
 from apps.core.forms import offering, posted
 from apps.core.pages import later
 from apps.participants.access import caller, viewer
@@ -106,6 +107,7 @@ def investors(request: HttpRequest, book_id: int) -> HttpResponse:
     book = books.book(user, book_id)
     text = request.GET.get("q", "")
     rows = books.investors(user, book).filter(lookups.match_words(text, "name", "rfc"))
+    rows = rows.annotate(has_orders=Exists(Order.objects.filter(investor=OuterRef("pk"))))
     form = forms.InvitationForm(posted(request))
     offering(form, "firm", books.uninvited(book))
 
@@ -121,6 +123,7 @@ def investors(request: HttpRequest, book_id: int) -> HttpResponse:
         text=text,
         form=form,
         may_invite=books.is_party(user, book) and books.uninvited(book).exists(),
+        may_remove=books.is_party(user, book),
         may_describe=_may_describe(user, book),
     )
 
@@ -144,3 +147,16 @@ def describe(request: HttpRequest, book_id: int, investor_id: int) -> HttpRespon
         submit=_("Save"),
         back=reverse("deal-investors", args=[book_id]),
     )
+
+
+@require_POST
+def remove(request: HttpRequest, book_id: int, investor_id: int) -> HttpResponse:
+    user = caller(request)
+    investors = books.investors(user, books.book(user, book_id, *PARTIES))
+
+    def take_back(_key: str) -> None:
+        # The second of two presses finds it gone.
+        if investor := investors.filter(id=investor_id).first():
+            running.remove(by=user, investor=investor)
+
+    return press(request, take_back, reverse("deal-investors", args=[book_id]))

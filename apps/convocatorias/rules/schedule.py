@@ -123,8 +123,14 @@ def suspended(schedule: Schedule, calendar: BankCalendar, *, now: datetime) -> S
     if opens_at <= now:
         opens_at = datetime.combine(calendar.shift(day_of(now), 1), opens_at.timetz())
     moved = replace(schedule, opens_at=opens_at, closes_at=opens_at + (schedule.closes_at - schedule.opens_at))
-    first = calendar.shift(moved.closing_date - timedelta(days=1), 1)
-    moved = replace(moved, issue_date=max(moved.issue_date, first), settlement_date=max(moved.settlement_date, first))
+    return postponed(moved, calendar.shift(moved.closing_date - timedelta(days=1), 1))
+
+
+def postponed(schedule: Schedule, first: date) -> Schedule:
+    """Returns it with no issue or settlement date before this day."""
+    moved = replace(
+        schedule, issue_date=max(schedule.issue_date, first), settlement_date=max(schedule.settlement_date, first)
+    )
     if moved.settlement_date >= moved.maturity_date:
         raise Refusal("no_term_left", _("Suspending would leave no term before maturity. Continue or cancel instead."))
     return moved

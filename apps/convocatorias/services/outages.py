@@ -107,7 +107,13 @@ def _lock_if_live(auction: Auction) -> tuple[list[Auction], datetime]:
 
 
 def _suspend(auction: Auction, now: datetime) -> None:
-    moved = suspended(auction.schedule, bank_calendar(), now=now)
+    move_dates(auction, suspended(auction.schedule, bank_calendar(), now=now), State.PUBLISHED, now)
+    # The syndicate may have changed since the close.
+    seat_syndicate(auction)
+
+
+def move_dates(auction: Auction, moved: Schedule, state: State, now: datetime) -> None:
+    """Records a suspension that leaves it in `state`, or refuses dates that its note cannot have. It is locked."""
     if not auction.is_rehearsal and moved.issue_date > max(auction.programme.valid_until, auction.issue_date):
         raise Refusal("outside_programme", _("Suspending would move the issue date past the programme's validity."))
     dates = {name: getattr(moved, name) for name in ("opens_at", "closes_at", "issue_date", "settlement_date")}
@@ -115,11 +121,9 @@ def _suspend(auction: Auction, now: datetime) -> None:
     dates |= _move_udis(auction, moved)
     credit_before = auction.sizing.credit_per_hundred
     Suspension.objects.create(auction=auction, round=auction.round + 1, at=now, **dates)
-    Auction.objects.filter(id=auction.id).update(state=State.PUBLISHED, round=auction.round + 1, **dates)
+    Auction.objects.filter(id=auction.id).update(state=state, round=auction.round + 1, **dates)
     auction.refresh_from_db()
     credit.revalue(auction_id=auction.id, old=credit_before, new=auction.sizing.credit_per_hundred)
-    # The syndicate may have changed since the close.
-    seat_syndicate(auction)
 
 
 def _move_udis(auction: Auction, moved: Schedule) -> dict[str, Decimal | None]:

@@ -7,6 +7,7 @@ from rest_framework import serializers as s
 from apps.bids.api.fields import Quote
 from apps.bids.api.serializers import Folio, NewBid
 from apps.bids.models import Hold
+from apps.books.api.serializers import BookTranche
 from apps.convocatorias.models import State
 from apps.core.rest.edits import Editable
 from apps.core.rest.fields import Day, Figure, Id, Input, Moment
@@ -108,3 +109,12 @@ class BoardRow(s.Serializer):
     bids_awaiting_release = s.IntegerField(source="waiting")
     bids_sent = s.IntegerField(source="sent", help_text="For the control desk, those that this user keyed.")
     award = Figure(allow_null=True, help_text="Face value, in the note's currency.")
+
+
+class BoardTranche(BookTranche):
+    book = s.IntegerField(source="book.id")
+    issuer = s.CharField(source="book.issuer.name")
+    state = s.ChoiceField(State.choices, source="phase")
+    opens_at = s.DateTimeField(source="book.opens_at")
+    closes_at = s.DateTimeField(source="book.closes_at")
+    orders_awaiting_release = s.IntegerField(source="waiting")

@@ -48,6 +48,15 @@ class Board(APIView):
         return whole_list(list_rows(user if user.is_desk else dealer(request), clock.now()), s.BoardRow)
 
 
+class BoardTranches(APIView):
+    @lists(s.BoardTranche)
+    def get(self, request: Request) -> Response:
+        """The rest of the board: each tranche of the firm's books, which takes orders and not bids."""
+        rows = board.list_deal_rows(dealer(request), clock.now())
+        described = [offer._asdict() | {"rate": offer.rate, "phase": phase} for offer, phase in rows]
+        return whole_list(described, s.BoardTranche)
+
+
 class Pad(APIView):
     @lists(s.PadOrder, s.PadSearch)
     def get(self, request: Request) -> Response:

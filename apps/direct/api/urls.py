@@ -12,4 +12,5 @@ urlpatterns = [
     path(ONE + "close/", views.Closing.as_view(), name="direct-close"),
     path(ONE + "withdraw/", views.DirectWithdrawal.as_view(), name="direct-withdraw"),
     path(ONE + "record/", views.DirectRecord.as_view(), name="direct-record"),
+    path(ONE + "receipt-<int:number>.<slug:extension>", views.DirectReceipt.as_view(), name="direct-receipt-file"),
 ]

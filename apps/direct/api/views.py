@@ -10,11 +10,11 @@ from apps.convocatorias.rules.terms import Terms
 from apps.core import clock, downloads, idempotency
 from apps.core.repeats import create_once_by_key
 from apps.core.rest.lists import listed, lists
-from apps.core.rest.schema import KEY, key_of
+from apps.core.rest.schema import FILE, KEY, key_of
 from apps.direct import queries
 from apps.direct.api import serializers as s
 from apps.direct.models import Deal
-from apps.direct.records import sign_record
+from apps.direct.records import sign_receipt, sign_record
 from apps.direct.rules import derive_terms
 from apps.direct.services import deals, purchases
 from apps.participants.access import caller, require
@@ -114,3 +114,10 @@ class DirectRecord(APIView):
     def get(self, request: Request, deal_id: int) -> HttpResponseBase:
         """The signed record of a placed deal, for `cebur verify`."""
         return downloads.respond(sign_record(caller(request), _find(request, deal_id)))
+
+
+class DirectReceipt(APIView):
+    @extend_schema(responses=FILE)
+    def get(self, request: Request, deal_id: int, number: int, extension: str) -> HttpResponseBase:
+        """The signed receipt of a buyer's confirmation, as `json` or `pdf`."""
+        return downloads.respond(sign_receipt(caller(request), _find(request, deal_id), number, extension))

@@ -21,8 +21,8 @@ from apps.participants.queries.directory import dealers
 def confirm(*, by: User, deal: Deal, number: int | None = None) -> None:
     """Commits the buyer's firm, within its credit line and its limits. The last confirmation places the deal.
 
-    Above the firm's threshold it waits for a second user's. The lead gives the `number` of a buyer that has no user,
-    and commits its own firm.
+    Above the firm's threshold it waits for a second user's. The lead gives the `number` of a buyer that has no user.
+    Its own dealers could read that purchase off their firm's line and limits, so neither binds it.
     """
     purchase = _find_purchase(by, deal, number)
     commitments.lock_firm(by.organisation_id)
@@ -36,15 +36,14 @@ def confirm(*, by: User, deal: Deal, number: int | None = None) -> None:
         return
     require(is_release or by.may_enter or not by.is_bidder)
     try:
-        commitments.commit(
-            by=line.step.by if line.step else by,
-            organisation_id=by.organisation_id,
-            auction=deal.issue,
-            total=purchase.titles * deal.issue.sizing.credit_per_hundred,
-            now=progress.now,
-            # The lead's dealers may not learn of its buyers, so none of them could release it.
-            is_released=is_release or not by.is_bidder,
-        )
+        if by.is_bidder:
+            commitments.commit(
+                by=line.step.by if line.step else by,
+                auction=deal.issue,
+                total=purchase.titles * deal.issue.sizing.credit_per_hundred,
+                now=progress.now,
+                is_released=is_release,
+            )
     except commitments.NeedsRelease:
         steps.record(progress, Act.ENTERED, by=by, purchase=purchase)
         tell(dealers(by.organisation_id, Permission.RELEASE).exclude(id=by.id), letters.awaiting_release, deal.issue)
