@@ -39,6 +39,7 @@ class Action(TextChoices):
     PDF_REMOVED = "pdf_removed", _("Attached PDF removed")
     DEBT_SUBMITTED = "debt_submitted", _("Existing debt submitted")
     DEBT_LOADED = "debt_loaded", _("Existing debt loaded")
+    DEBT_UNDONE = "debt_undone", _("Load of existing debt undone")
     DEBT_DROPPED = "debt_dropped", _("Existing debt declined or withdrawn")
     ISIN_RECORDED = "isin_recorded", _("ISIN recorded")
     AUCTION_EVENT = "auction_event", _("Auction event")

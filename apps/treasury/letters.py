@@ -21,10 +21,17 @@ ANSWERS = {
     LoadState.LOADED: kind("debt_loaded", _("The existing notes of %(issuer)s are loaded"))(_about),
     LoadState.DECLINED: kind("debt_declined", _("The existing notes of %(issuer)s were declined"))(_about),
     LoadState.WITHDRAWN: kind("debt_withdrawn", _("%(issuer)s withdrew its sheet of existing notes"))(_about),
+    LoadState.UNDONE: kind("debt_undone", _("The load of the existing notes of %(issuer)s was undone"))(_about),
 }
 
 
 @kind("debt_deposited", _("Titles of %(symbol)s were deposited with your firm"))
 def deposited(user: User, params: Params) -> Letter:
     text = gettext("This note was issued elsewhere, and is now paid here. Check your positions against your own books.")
+    return Letter([text], [], reverse("positions"))
+
+
+@kind("debt_taken_back", _("The deposit of %(symbol)s with your firm was undone"))
+def taken_back(user: User, params: Params) -> Letter:
+    text = gettext("The note was loaded here by mistake. Its titles stay as the depository has them.")
     return Letter([text], [], reverse("positions"))

@@ -16,6 +16,7 @@ class LoadState(models.TextChoices):
     LOADED = "loaded", pgettext_lazy("debt", "Loaded")
     DECLINED = "declined", _("Declined")
     WITHDRAWN = "withdrawn", _("Withdrawn")
+    UNDONE = "undone", pgettext_lazy("debt", "Undone")
 
 
 class Load(models.Model):

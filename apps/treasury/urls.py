@@ -10,5 +10,6 @@ urlpatterns = [
     path("debt-loads/", loads.index, name="debt-loads"),
     path("debt-loads/<int:load_id>/", loads.detail, name="debt-load"),
     path("debt-loads/<int:load_id>/decline/", loads.decline, name="decline-load"),
+    path("debt-loads/<int:load_id>/undo/", loads.undo, name="undo-load"),
     path("debt-loads/<int:load_id>/withdraw/", loads.withdraw, name="withdraw-load"),
 ]

@@ -12,7 +12,7 @@ TREASURY = by_name(
         ({"issuer"}, "roll-over api:roll-over load-debt api:load-debt api:debt-sheet withdraw-load api:withdraw-load"),
         (ISSUERS | SUPERVISORS, "debt-loads api:debt-loads"),
         ({"issuer"} | SUPERVISORS, "debt-load api:debt-load"),
-        (OPERATOR, "api:confirm-load decline-load api:decline-load"),
+        (OPERATOR, "api:confirm-load decline-load api:decline-load undo-load api:undo-load"),
     ]
 )
 

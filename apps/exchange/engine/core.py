@@ -199,7 +199,8 @@ class Engine:
         entry.settle(instrument)
 
     def _list(self, command: commands.List) -> None:
-        if not command.symbol or command.symbol in self.instruments:
+        earlier = self.instruments.get(command.symbol or "")
+        if not command.symbol or (earlier and earlier.phase != "delisted"):
             raise Refused("already_listed" if command.symbol else "malformed", "symbol")
         ranges = {
             name: value for name in ("static_pct", "dynamic_pct") if (value := getattr(command, name)) is not UNSET

@@ -260,7 +260,7 @@ class Partition:
         quotes = {
             symbol: views.quote(instrument)
             for symbol, instrument in self.engine.instruments.items()
-            if not (symbol in self.quotes and self.quotes[symbol]["phase"] == "delisted")
+            if not (instrument.phase == "delisted" == self.quotes.get(symbol, {}).get("phase"))
         }
         return {symbol: quote for symbol, quote in quotes.items() if quote != self.quotes.get(symbol)}
 

@@ -56,11 +56,15 @@ def open_listing(venue: Venue, security: Security, reference: Decimal, **own: An
 
 
 def _create_listing(venue: Venue, security: Security, reference: Decimal, **own: Any) -> Listing:
-    if venue.listings.filter(symbol=security.symbol).exists():
+    # A note whose load was undone gave up its ticker. Whatever takes the ticker also takes its place on the venue.
+    earlier = venue.listings.filter(symbol=security.symbol).first()
+    if earlier and not (earlier.is_delisted and earlier.security.symbol != earlier.symbol):
         raise Conflict("already_listed", _("This instrument is already listed."), attr="symbol")
-    partition = venue.partitions.annotate(load=Count("listings")).earliest("load", "number")
+    partitions = venue.partitions.annotate(load=Count("listings"))
+    partition = earlier.partition if earlier else partitions.earliest("load", "number")
     terms = {"symbol": security.symbol, "name": security.name, "kind": security.kind, **own}
     listing = Listing(venue=venue, partition=partition, security=security, listed_on=clock.today(), **terms)
+    listing.pk = earlier.pk if earlier else None
     if elsewhere := security.listings.filter(is_delisted=False).first():
         listing.parameters = listing.parameters | scheme_of(elsewhere)
     if cebur := Cebur.objects.filter(security=security).first():

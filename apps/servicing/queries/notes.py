@@ -27,6 +27,8 @@ READERS = (*VIEWERS, Role.REPRESENTATIVE)
 def notes(user: User) -> QuerySet[Cebur]:
     """Returns them with those that are still running first."""
     rows = Cebur.objects.select_related("security__issuer", "servicing__representative")
+    # One whose load was undone is no note of anybody's.
+    rows = rows.exclude(loaded_on__isnull=False, earlier_issue=None)
     is_running = Exists(Servicing.objects.filter(pk=OuterRef("pk")).exclude(next_look=None))
     rows = rows.alias(is_running=is_running).order_by("-is_running", "-pk")
     if user.role == Role.REPRESENTATIVE:

@@ -21,6 +21,7 @@ from apps.treasury.models import LoadState
 from apps.treasury.queries import loads
 from apps.treasury.rules.listed import write_note
 from apps.treasury.services import loads as services
+from apps.treasury.services.undoing import undo_load
 
 
 class ListedHolder(s.Serializer):
@@ -122,7 +123,7 @@ class OneLoad(APIView):
 class LoadConfirmation(APIView):
     @extend_schema(request=None, responses=CheckedDebtLoad, parameters=[KEY])
     def post(self, request: Request, load_id: int) -> Response:
-        """The operator creates the notes and deposits their holders' titles, for good."""
+        """The operator creates the notes and deposits their holders' titles."""
         user = viewer(request, Role.OPERATOR)
         return _shown(request, services.confirm_load(by=user, load=loads.load(user, load_id), key=key_of(request)))
 
@@ -135,6 +136,15 @@ class LoadDeclining(APIView):
         return _shown(
             request, services.decline_load(by=user, load=load, key=key_of(request), **Reason.read(request.data))
         )
+
+
+class LoadUndoing(APIView):
+    @extend_schema(request=Reason, responses=CheckedDebtLoad, parameters=[KEY])
+    def post(self, request: Request, load_id: int) -> Response:
+        """The operator takes a wrong load back. It gets 409 `load_in_use` once anything has used one of its notes."""
+        user = viewer(request, Role.OPERATOR)
+        load = loads.load(user, load_id)
+        return _shown(request, undo_load(by=user, load=load, key=key_of(request), **Reason.read(request.data)))
 
 
 class LoadWithdrawal(APIView):

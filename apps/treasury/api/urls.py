@@ -15,5 +15,6 @@ urlpatterns = [
     path("debt-loads/<int:load_id>/", loads.OneLoad.as_view(), name="debt-load"),
     path("debt-loads/<int:load_id>/confirm/", loads.LoadConfirmation.as_view(), name="confirm-load"),
     path("debt-loads/<int:load_id>/decline/", loads.LoadDeclining.as_view(), name="decline-load"),
+    path("debt-loads/<int:load_id>/undo/", loads.LoadUndoing.as_view(), name="undo-load"),
     path("debt-loads/<int:load_id>/withdraw/", loads.LoadWithdrawal.as_view(), name="withdraw-load"),
 ]

@@ -22,6 +22,7 @@ from apps.treasury import exports, forms, tables
 from apps.treasury.models import LoadState
 from apps.treasury.queries import loads
 from apps.treasury.services import loads as services
+from apps.treasury.services.undoing import undo_load
 
 
 def _describe(request: HttpRequest, preview: loads.Preview) -> dict[str, Any]:
@@ -101,6 +102,21 @@ def decline(request: HttpRequest, load_id: int) -> HttpResponse:
         intro=_("The issuer reads the reason, and may send another sheet."),
         submit=_("Decline"),
         back=reverse("debt-load", args=[load.id]),
+    )
+
+
+def undo(request: HttpRequest, load_id: int) -> HttpResponse:
+    user = viewer(request, Role.OPERATOR)
+    load = loads.load(user, load_id)
+    return act(
+        request,
+        ReasonForm(posted(request)),
+        lambda data: undo_load(by=user, load=load, **data),
+        title=f"{_('Undo the load')} · {load}",
+        intro=_("Its notes and their titles are taken out. The issuer reads the reason, and may send another sheet."),
+        submit=_("Undo the load"),
+        back=reverse("debt-load", args=[load.id]),
+        review=True,
     )
 
 
