@@ -12,7 +12,7 @@ from django.db import transaction
 
 from apps.bids import letters, outcomes
 from apps.bids.models import Channel, HeldSet, Hold, Submission
-from apps.bids.queries import holds
+from apps.bids.queries import client_limits, holds
 from apps.bids.queries.bids import bids_of
 from apps.bids.queries.labels import label_drafts
 from apps.bids.queries.receipts import signed_receipt
@@ -22,8 +22,8 @@ from apps.bids.rules import entry
 from apps.bids.rules.entry import Draft, Label, Offer
 from apps.bids.rules.guards import UNCONFIRMED, Assent
 from apps.bids.rules.receipt import Heading, receipt, seal
-from apps.bids.services import client_limits
 from apps.bids.services.holds import ask_for_release
+from apps.clients.models import RegisteredClient
 from apps.convocatorias import codes, topics
 from apps.convocatorias.queries import lines
 from apps.core import audit, idempotency, keys, sql
@@ -175,7 +175,7 @@ def write(
     if not limited:
         return _take(by, seat, checked, key, request, origin, release)
     with transaction.atomic():
-        client_limits.lock(limited)
+        list(RegisteredClient.objects.filter(id__in=limited).order_by("id").select_for_update(no_key=True))
         if earlier := idempotency.earlier_answer(user_id=by.id, key=key, request=request):
             return repeat_answer(earlier)
         if problems := client_limits.find_problems(seat, checked.offers, checked.labels):

@@ -7,11 +7,10 @@ from decimal import Decimal
 
 from apps.bids import outcomes
 from apps.bids.models import FirmLimits
-from apps.bids.queries import seats
+from apps.bids.queries import client_limits, seats
 from apps.bids.queries.limits import Room, list_rooms, own_limits
 from apps.bids.queries.seats import Seat
 from apps.bids.rules.entry import Label, Offer
-from apps.bids.services import client_limits
 from apps.convocatorias.models import Auction, State
 from apps.convocatorias.queries import lines
 from apps.core.calendar import local_text

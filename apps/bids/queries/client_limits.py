@@ -1,4 +1,4 @@
-"""Holds a set of bids to the limits of the clients that it names."""
+"""Checks a set of bids against the limits of the clients that it names."""
 
 from collections import defaultdict
 from collections.abc import Collection, Sequence
@@ -30,12 +30,8 @@ def list_limited(seat: Seat, labels: Sequence[Label]) -> set[int]:
     return set(ClientLimit.objects.filter(client__in=named).values_list("client", flat=True))
 
 
-def lock(client_ids: Collection[int]) -> None:
-    list(RegisteredClient.objects.filter(id__in=client_ids).order_by("id").select_for_update(no_key=True))
-
-
 def find_problems(seat: Seat, offers: Sequence[Offer], labels: Sequence[Label]) -> list[Problem]:
-    """Returns a problem for each client that the set would take past a limit. Only under `lock` is that final."""
+    """Returns a problem for each client that the set would take past a limit. It is final under their locks."""
     limited = list_limited(seat, labels)
     if not limited:
         return []

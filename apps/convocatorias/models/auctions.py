@@ -1,3 +1,5 @@
+"""A convocatoria, and who is invited to it."""
+
 from datetime import datetime
 from decimal import Decimal
 from typing import Any
@@ -9,47 +11,17 @@ from django.utils.translation import gettext_lazy as _
 from django.utils.translation import pgettext_lazy
 
 from apps.convocatorias import codes
+from apps.convocatorias.models.programmes import Programme
 from apps.convocatorias.rules.schedule import Schedule
 from apps.convocatorias.rules.sizing import Sizing
 from apps.convocatorias.rules.terms import CONVENTIONS, choose_pricing
 from apps.core.triggers import append_only
 from apps.custody.models import Cebur
-from apps.notes.rules import costs
 from apps.notes.rules import terms as notes
 from apps.notes.rules.ratings import UNRATED, Rating
 from apps.notes.rules.terms_text import restore_terms
-from apps.participants.models import Organisation, User
+from apps.participants.models import Organisation
 from apps.rates.queries.series import name_series
-
-
-class Tenor(models.TextChoices):
-    SHORT = "short", _("Short term")
-    LONG = "long", _("Long term")
-    DUAL = "dual", _("Dual: short and long term")
-
-
-class Programme(models.Model):
-    """What an Oficio authorises: a revolving amount of pesos, for a time. Only a dual one has a `short_term_limit`."""
-
-    issuer = models.ForeignKey(Organisation, models.PROTECT, related_name="programmes")
-    coordinator = models.ForeignKey(Organisation, models.PROTECT, related_name="programmes_led")
-    oficio = models.CharField(max_length=60)
-    oficio_date = models.DateField()
-    valid_until = models.DateField()
-    authorised = models.DecimalField(max_digits=15, decimal_places=2)
-    tenor = models.CharField(max_length=10, choices=Tenor, default=Tenor.SHORT, db_default=Tenor.SHORT)
-    short_term_limit = models.DecimalField(max_digits=15, decimal_places=2, null=True)
-    rnv_number = models.CharField(max_length=60, blank=True)
-    syndicate = models.ManyToManyField(Organisation, related_name="syndicates")
-
-    class Meta:
-        constraints = [models.UniqueConstraint(name="one_programme_per_oficio", fields=["issuer", "oficio"])]
-
-    def __str__(self) -> str:
-        return f"{self.issuer.code} · {self.oficio}"
-
-    def allows(self, *, is_long_term: bool) -> bool:
-        return self.tenor in (Tenor.DUAL, Tenor.LONG if is_long_term else Tenor.SHORT)
 
 
 class Link(models.Model):
@@ -111,7 +83,7 @@ class Unit(models.TextChoices):
     UDI = "UDI", _("UDIs")
 
 
-def _udi() -> models.DecimalField[Any, Any]:
+def udi_column() -> models.DecimalField[Any, Any]:
     return models.DecimalField(max_digits=12, decimal_places=6, null=True)
 
 
@@ -214,9 +186,9 @@ class Auction(models.Model):
     currency = models.CharField(max_length=3, choices=Unit, default=Unit.MXN, db_default=Unit.MXN)
     amount_unit = models.CharField(max_length=3, choices=Unit, default=Unit.MXN, db_default=Unit.MXN)
     # For a published note in UDIs: their value on the day of publication, the issue date and the settlement date.
-    published_udi = _udi()
-    issue_udi = _udi()
-    settlement_udi = _udi()
+    published_udi = udi_column()
+    issue_udi = udi_column()
+    settlement_udi = udi_column()
 
     # Left blank on the draft, so that they follow the target and the issue date until publication.
     is_maximum_derived = models.BooleanField(default=False, db_default=False)
@@ -385,169 +357,3 @@ class Invitee(models.Model):
         return codes.operation_code(
             auction_id=self.auction_id, organisation_id=self.organisation_id, reissues=self.reissues
         )
-
-
-class Happening(models.TextChoices):
-    PUBLISHED = "published", _("Convocatoria published")
-    OPENED = "opened", _("Bidding opened")
-    CLOSING_SOON = "closing_soon", _("Bidders reminded of the close")
-    EXTENDED = "extended", _("Window extended")
-    CLOSED = "closed", _("Bidding closed")
-    OUTAGE = "outage", _("Outage declared")
-    CONTINUED = "continued", _("Continued through the control desk")
-    RESTORED = "restored", _("Service restored")
-    SUSPENDED = "suspended", _("Suspended to the next business day")
-    CANCELLED = "cancelled", _("Auction cancelled")
-    TOLD = "told", _("Participants told by other means")
-    DECISION_DUE = "decision_due", _("Issuer reminded to decide")
-    ALLOCATED = "allocated", _("Titles allocated")
-    VOID = "void", _("Declared void")
-    RESULT_NOTICE = "result_notice", _("Result notice published")
-    PLACEMENT_NOTICE = "placement_notice", _("Aviso de colocación published")
-    DUTY_REMINDER = "duty_reminder", _("Reminder of a duty")
-
-
-NOTICES = (Happening.RESULT_NOTICE, Happening.PLACEMENT_NOTICE)
-
-
-class Event(models.Model):
-    """The timeline, which every participant sees. Its unique key is what makes each thing happen once."""
-
-    auction = models.ForeignKey(Auction, models.PROTECT, related_name="events", db_index=False)
-    kind = models.CharField(max_length=20, choices=Happening)
-    key = models.CharField(max_length=60, blank=True)
-    at = models.DateTimeField()
-    by = models.ForeignKey(User, models.PROTECT, null=True)
-    note = models.CharField(max_length=300, blank=True)
-
-    class Meta:
-        constraints = [models.UniqueConstraint(name="each_event_once", fields=["auction", "kind", "key"])]
-        triggers = append_only()
-
-
-class Resolution(models.TextChoices):
-    RESTORED = "restored", _("Go on online: the service is restored")
-    CONTINUE = "continue", _("Continue through the control desk")
-    SUSPEND = "suspend", _("Suspend to the next business day")
-    CANCEL = "cancel", _("Cancel the auction")
-
-
-class Outage(models.Model):
-    """One with no `reason` was declared by the platform itself."""
-
-    auction = models.ForeignKey(Auction, models.PROTECT, related_name="outages")
-    reason = models.CharField(max_length=300)
-    declared_at = models.DateTimeField()
-    resolution = models.CharField(max_length=10, choices=Resolution, blank=True)
-    resolved_at = models.DateTimeField(null=True)
-    is_clock_fault = models.BooleanField(default=False, db_default=False)
-
-    class Meta:
-        constraints = [models.UniqueConstraint(name="one_open_outage", fields=["auction"], condition=Q(resolution=""))]
-
-    @property
-    def cause(self) -> str:
-        if self.is_clock_fault:
-            return str(_("The platform's clock passed the close and was then set back, so bidding closed early."))
-        return self.reason or str(_("The platform was down during the time to decide."))
-
-
-class Suspension(models.Model):
-    """The dates that an auction moved to."""
-
-    auction = models.ForeignKey(Auction, models.PROTECT, related_name="suspensions", db_index=False)
-    round = models.PositiveSmallIntegerField()
-    at = models.DateTimeField()
-    opens_at = models.DateTimeField()
-    closes_at = models.DateTimeField()
-    issue_date = models.DateField()
-    settlement_date = models.DateField()
-    issue_udi = _udi()
-    settlement_udi = _udi()
-
-    class Meta:
-        constraints = [models.UniqueConstraint(name="one_suspension_per_round", fields=["auction", "round"])]
-        triggers = append_only()
-
-
-class ExtensionRequest(models.Model):
-    """The coordinator asks for a later close, for the auction and any linked to it. Only the two parties know."""
-
-    auction = models.ForeignKey(Auction, models.PROTECT, related_name="extension_requests")
-    replaces = models.DateTimeField()
-    closes_at = models.DateTimeField()
-    reason = models.CharField(max_length=250)
-    by = models.ForeignKey(User, models.PROTECT, db_index=False, related_name="+")
-    at = models.DateTimeField()
-    declined_at = models.DateTimeField(null=True)
-
-
-class Extension(models.Model):
-    """A later close, which the issuer agreed to while the one that it `replaces` was still to come."""
-
-    auction = models.ForeignKey(Auction, models.PROTECT, related_name="extensions", db_index=False)
-    round = models.PositiveSmallIntegerField()
-    replaces = models.DateTimeField()
-    closes_at = models.DateTimeField()
-    reason = models.CharField(max_length=250)
-    asked_by = models.ForeignKey(User, models.PROTECT, db_index=False, related_name="+")
-    agreed_by = models.ForeignKey(User, models.PROTECT, db_index=False, related_name="+")
-    at = models.DateTimeField()
-
-    class Meta:
-        constraints = [
-            models.UniqueConstraint(name="one_extension_per_close", fields=["auction", "replaces"]),
-            models.CheckConstraint(
-                name="extended_before_the_close", condition=Q(at__lt=F("replaces"), replaces__lt=F("closes_at"))
-            ),
-        ]
-        triggers = append_only()
-
-
-class CostKind(models.TextChoices):
-    FLAT = costs.FLAT, _("Flat, in pesos")
-    PERCENT = costs.PERCENT, _("Percent of the amount")
-    YEARLY = costs.YEARLY, _("Percent a year")
-
-
-class IssueCost(models.Model):
-    """One of an issue's costs. It is no term of the convocatoria, and may change until the aviso lists it."""
-
-    auction = models.ForeignKey(Auction, models.CASCADE, related_name="costs")
-    name = models.CharField(max_length=80)
-    kind = models.CharField(max_length=10, choices=CostKind)
-    figure = models.DecimalField(max_digits=19, decimal_places=6)
-    iva_percent = models.DecimalField(max_digits=4, decimal_places=2)
-
-
-class Attachment(models.Model):
-    """A PDF. One that was attached to the draft is named in the signed terms, and a later one goes with the aviso."""
-
-    auction = models.ForeignKey(Auction, models.CASCADE, related_name="attachments", db_index=False)
-    name = models.CharField(max_length=150)
-    content = models.BinaryField()
-    size = models.PositiveIntegerField()
-    sha256 = models.CharField(max_length=64)
-    is_for_aviso = models.BooleanField()
-
-    class Meta:
-        constraints = [models.UniqueConstraint(name="each_attachment_once", fields=["auction", "sha256"])]
-
-
-class EarlierIssue(models.Model):
-    """A note that was issued elsewhere. Until its load is confirmed it has no `note`, and only keeps its names."""
-
-    programme = models.ForeignKey(Programme, models.PROTECT, related_name="earlier_issues")
-    ticker = models.CharField(max_length=20, unique=True)
-    isin = models.CharField(max_length=12, blank=True)
-    issue_number = models.PositiveIntegerField(null=True)
-    note = models.OneToOneField(Cebur, models.PROTECT, null=True, related_name="earlier_issue")
-    # The original face of the titles that were loaded. UDIs count at their value on the issue date.
-    pesos = models.DecimalField(max_digits=15, decimal_places=2)
-
-
-class DeskContact(models.Model):
-    """One row: how a participant reaches the control desk."""
-
-    id = models.BooleanField(primary_key=True, default=True)
-    text = models.CharField(max_length=200)
