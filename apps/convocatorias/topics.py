@@ -29,3 +29,8 @@ def bidder(organisation_id: int) -> str:
 def pad(organisation_id: int) -> str:
     """A firm's unsent orders, its sets that await release or its limits have changed."""
     return f"pad:{organisation_id}"
+
+
+def party(organisation_id: int) -> str:
+    """Something that no bidder knows of has changed for an issuer or a coordinator, such as a direct placement."""
+    return f"party:{organisation_id}"

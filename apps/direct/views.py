@@ -9,7 +9,7 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_safe
 
-from apps.convocatorias import topics as auction_topics
+from apps.convocatorias import topics
 from apps.convocatorias import wording as terms
 from apps.convocatorias.queries import programmes, reopenings
 from apps.convocatorias.wording import Facts
@@ -20,7 +20,7 @@ from apps.core.forms import offering, posted
 from apps.core.pages import form_page
 from apps.core.queries import bank_calendar
 from apps.core.repeats import create_once_by_form
-from apps.direct import queries, topics, wording
+from apps.direct import queries, wording
 from apps.direct.forms import MoreTitlesForm, NewNoteForm, StepForm
 from apps.direct.models import Answer, Deal
 from apps.direct.queries import Shown
@@ -41,7 +41,7 @@ def index(request: HttpRequest) -> HttpResponse:
 
 def stream(request: HttpRequest) -> HttpResponse:
     user = viewer(request, *READERS)
-    return live.stream((auction_topics.bidder if user.is_bidder else topics.party)(user.organisation_id))
+    return live.stream((topics.bidder if user.is_bidder else topics.party)(user.organisation_id))
 
 
 def new(request: HttpRequest) -> HttpResponse:

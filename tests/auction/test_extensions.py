@@ -145,3 +145,14 @@ def test_the_record_holds_each_extension_and_fails_if_one_came_late(market):
     assert failures(signed_again(record | {"extensions": [first]})) == {"times", "decision"}
     late = second | {"at": instant(at(WEDNESDAY, 14, 30))}
     assert failures(signed_again(record | {"extensions": [first, late]})) == {"times"}
+
+
+def test_a_request_is_on_the_issuers_home_until_it_is_answered(market):
+    auction = market.open()
+    asked = ask(market, auction)
+    told = "Answer before 14:00"
+    assert told in market.browser(market.issuer).get("/").text
+    for other in (market.coordinator, market.other_issuer, market.alfa, market.auditor):
+        assert told not in market.browser(other).get("/").text
+    agree(market, auction, asked)
+    assert "Answer before" not in market.browser(market.issuer).get("/").text

@@ -340,3 +340,23 @@ def test_the_leads_export_every_step_and_allotments_that_add_up(market, full):
     assert [row["Least rate (%)"] for row in rows] == ["9.40", "9.50", "9.60", "", "9.45", "9.50"]
     assert sum(Decimal(row["Allocated"] or 0) for row in rows) == 100 * M
     assert market.browser(market.alfa).get(f"/books/{full.id}/book.csv").status_code == 404
+
+
+def test_a_postponed_tranche_in_udis_meets_the_maximum_and_is_priced_at_its_new_udi(market):
+    thursday = WEDNESDAY + timedelta(days=1)
+    udis = {MONDAY: Decimal(8), WEDNESDAY: Decimal(8), thursday: Decimal("8.001")}
+    values.publish_values(by=market.desk, reference="udi", values=udis)
+    deal = Deal(market)
+    in_udis = {"currency": "UDI", "amount_unit": "UDI", "target": Decimal(10 * M), "maximum": Decimal(25 * M)}
+    deal.first = deal.request["tranches"][0]["tranche"] = market.draft(days=1092, coupon_days=182, **in_udis).id
+    ok(deal.launch().order(market.alfa, (25, None)))
+    deal.close()
+    ok(deal.price(25))
+    ok(deal.allot())
+    sandbox.travel_to(at(thursday, 8))
+    window.sweep()
+    assert code_of(deal.approve()) == "above_shared_maximum"
+    for step in (lambda: deal.price(20), deal.allot, deal.approve):
+        ok(step())
+    assert Result.objects.get().proceeds == Decimal("160020000.00")
+    assert {check.status for check in verification.verify(deal.read(market.issuer, "record/"))} == {"passed"}

@@ -6,13 +6,14 @@ from functools import partial
 
 import pytest
 from django.db import transaction
+from django.http import Http404
 
 from apps.awards.models import Result
 from apps.bids.models import FirmLimits
 from apps.books.models import OrderVersion
 from apps.books.queries import books
 from apps.books.rules.steps import Wish
-from apps.books.services import closing, intake, window
+from apps.books.services import closing, intake, running, window
 from apps.core import sandbox, sql
 from apps.core.calendar import at
 from apps.operations.integrity.books import check_book
@@ -84,3 +85,12 @@ def test_approvals_and_a_cancellation_end_a_deal_once(market, deal):
     outcomes = together(partial(approve, key=key()), partial(approve, key=key()), cancel)
     assert sorted(outcomes) == ["book_over", "book_over", "done"]
     assert Result.objects.count() == (outcomes[2] != "done")
+
+
+def test_an_order_that_waits_while_its_firm_is_removed_finds_no_book(market, deal):
+    send = ordering(deal, market.alfa)
+    with ThreadPoolExecutor(1) as pool, transaction.atomic():
+        running.remove(by=market.issuer, investor=books.own_place(market.alfa, deal.book))
+        waiting = pool.submit(attempt, send)
+        eventually(lambda: sql.fetch("SELECT 1 FROM pg_locks WHERE NOT granted"))
+    assert isinstance(waiting.exception(), Http404) and not OrderVersion.objects.exists()

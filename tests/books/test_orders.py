@@ -6,6 +6,7 @@ from decimal import Decimal
 import pytest
 from django.db import DatabaseError, transaction
 
+from apps.awards.rules import verification
 from apps.bids.models import FirmLimits
 from apps.books.models import Book, OrderVersion
 from apps.books.rules import steps as rules
@@ -275,6 +276,7 @@ def test_a_tranche_in_udis_or_on_a_spread_is_ordered_and_issued_in_its_own_terms
         170 * M,
         30 * M,
     ]
+    assert {check.status for check in verification.verify(deal.read(market.issuer, "record/"))} == {"passed"}
 
 
 def test_a_tranche_keeps_no_cap_or_noncompetitive_part_of_its_draft(market):

@@ -114,3 +114,10 @@ def test_an_issuers_debt_takes_the_same_queries_however_many_notes_it_has(market
     few = count_all()
     add_notes(2, 3, 4)
     assert count_all() == few
+
+
+def test_a_long_ladder_names_every_note_and_has_rows_only_for_the_first(market):
+    near = FIXED | {"issue_date": "2027-03-04", "maturity_date": "2027-06-03", "titles": "1000"}
+    load(market, *(near | {"ticker": f"ACME 27-{number}"} for number in range(1, 28)))
+    home = market.browser(market.issuer).get("/").text
+    assert home.count("/roll-over/") == 25 and "ACME 27-26, ACME 27-27" in home and "$2,700,000" in home

@@ -11,7 +11,7 @@ from apps.awards.queries import checklist, references
 from apps.awards.tables.auctions import AuctionTable, DraftTable
 from apps.awards.tables.duties import OwedTable
 from apps.convocatorias.models import LIVE, State
-from apps.convocatorias.queries import auctions, desk
+from apps.convocatorias.queries import auctions, desk, extensions
 from apps.convocatorias.views import frame
 from apps.core import clock
 from apps.core.calendar import day_of
@@ -49,6 +49,7 @@ def home(request: HttpRequest, **more: Any) -> HttpResponse:
         "drafts": DraftTable(request, rows.filter(state=State.DRAFT), prefix="drafts-"),
         "recent": later(lambda: AuctionTable(request, list(latest))),
         "owed": later(lambda: OwedTable(request, checklist.owed(user))),
+        "extension_requests": later(extensions.list_awaiting, user, now),
         "reference_gaps": later(references.list_gaps, user, day_of(now)),
         "desk_contact": desk.contact,
         "undelivered": later(undelivered) if user.is_desk else 0,

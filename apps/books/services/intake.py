@@ -71,10 +71,9 @@ def place(
         if outsider:
             check_namesakes(investor)
             investor.save()
-        else:
-            # It may have been removed while this waited for the lock.
-            books.own_place(by, book)
-        return _take_or_hold(turn, Order(book=book, tranche=tranche, investor=investor), steps, by)
+        # A firm may have been removed while this waited for the lock.
+        seated = investor if outsider else books.own_place(by, book)
+        return _take_or_hold(turn, Order(book=book, tranche=tranche, investor=seated), steps, by)
 
     return _once(by, key, ("place", book.id, tranche.pk, list(wishes), outsider), act)
 
@@ -193,7 +192,8 @@ def _take(turn: _Turn, order: Order, steps: list[Step], by: User, *, released: H
         order.save()
     if order.version > 1:
         # Any other amendment that waits was of the version that this one replaces.
-        window.lapse_held(turn.book, HeldOrder.objects.filter(order=order).exclude(id=released and released.id))
+        stale = HeldOrder.objects.filter(order=order)
+        window.lapse_held(turn.book, stale.exclude(id=released.id) if released else stale)
 
     version = OrderVersion(order=order, book=turn.book, number=order.version, folio=order.folio, steps=steps, by=by)
     version.revision, version.received_at, version.previous = revision, turn.at, turn.link

@@ -6,7 +6,7 @@ from django.db.models import QuerySet
 
 from apps.convocatorias.models import TAKING_BIDS, Auction, Extension, ExtensionRequest
 from apps.convocatorias.queries import auctions
-from apps.participants.models import User
+from apps.participants.models import Role, User
 
 
 def agreed(auction: Auction) -> QuerySet[Extension]:
@@ -34,3 +34,12 @@ def find_waiting(user: User, auction: Auction, now: datetime) -> ExtensionReques
     latest = ExtensionRequest.objects.filter(auction__in=group).select_related("by").order_by("id").last()
     is_waiting = latest and latest.replaces == auction.closes_at and not latest.declined_at and latest.by.is_active
     return latest if is_waiting else None
+
+
+def list_awaiting(user: User, now: datetime) -> list[ExtensionRequest]:
+    """Returns the requests that this user's issuer has yet to answer."""
+    asked = ExtensionRequest.objects.filter(replaces__gt=now).values("auction")
+    own = auctions.auctions(user).filter(issuer=user.organisation_id, id__in=asked).order_by("closes_at", "id")
+    found = (find_waiting(user, auction, now) for auction in own) if user.role == Role.ISSUER else ()
+    # Linked issues share one.
+    return list(dict.fromkeys(request for request in found if request))

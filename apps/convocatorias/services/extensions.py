@@ -34,7 +34,7 @@ def ask(*, by: User, auction: Auction, closes_at: datetime, reason: str, key: st
         )
         audit.record(by, audit.Action.EXTENSION_ASKED, auction, auction_id=auction.id)
         tell(auctions.issuers(auction), letters.extension_asked, auction, request=asked.id)
-        live.changed(*(topics.extension(one.id) for one in group))
+        live.changed(topics.party(auction.issuer_id), *(topics.extension(one.id) for one in group))
         return asked.id
 
     request = idempotency.fingerprint("ask-extension", auction.id, instant(closes_at), reason)
@@ -58,7 +58,7 @@ def answer(*, by: User, auction: Auction, request_id: int, agrees: bool, key: st
             asked.save(update_fields=["declined_at"])
             audit.record(by, audit.Action.EXTENSION_DECLINED, auction, auction_id=auction.id)
             tell(auctions.coordinators(auction), letters.extension_declined, auction)
-            live.changed(*(topics.extension(one.id) for one in group))
+            live.changed(topics.party(auction.issuer_id), *(topics.extension(one.id) for one in group))
         return asked.id
 
     request = idempotency.fingerprint("answer-extension", auction.id, request_id, agrees)

@@ -17,7 +17,7 @@ from apps.core import clock
 from apps.core.pages import later
 from apps.notifications import live
 from apps.participants.access import caller
-from apps.participants.models import Role, User
+from apps.participants.models import PARTIES, Role, User
 from apps.rates import topics as rate_topics
 
 
@@ -110,4 +110,6 @@ def board_stream(request: HttpRequest) -> HttpResponse:
 
 def _list_own_topics(user: User) -> list[str]:
     firm = user.organisation_id
+    if user.role in PARTIES:
+        return [topics.party(firm)]
     return [topics.bids(firm), topics.bidder(firm), topics.pad(firm)] if user.may_view else []

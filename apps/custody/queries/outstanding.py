@@ -1,5 +1,6 @@
 """How much of a note its issuer still owes, which is what counts against a programme."""
 
+from collections.abc import Sequence
 from datetime import date
 from fractions import Fraction
 
@@ -18,7 +19,7 @@ def count_issued(cebur: Cebur) -> int:
     return int(issues.aggregate(titles=Sum("amount", default=0))["titles"])
 
 
-def find_outstanding_shares(ceburs: list[Cebur], notes: dict[int, Note], on: date) -> dict[int, Fraction]:
+def find_outstanding_shares(ceburs: Sequence[Cebur], notes: dict[int, Note], on: date) -> dict[int, Fraction]:
     """Returns by note the share of its original face that counts as outstanding on a day.
 
     What falls due by then is taken as paid, unless its day of payment has passed and it is still unpaid.

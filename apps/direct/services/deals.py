@@ -8,6 +8,7 @@ from decimal import Decimal
 from django.db import transaction
 
 from apps.awards.services import agreed
+from apps.convocatorias import topics
 from apps.convocatorias.models import Placing, Programme, State
 from apps.convocatorias.queries import auctions, reopenings
 from apps.convocatorias.rules.terms import Terms
@@ -19,7 +20,7 @@ from apps.core.refusals import Conflict, Problem, Refusal, refuse_any
 from apps.core.refusals import translatable as _
 from apps.core.sheets.reading import fold
 from apps.core.sweeps import each
-from apps.direct import letters, queries, rules, topics
+from apps.direct import letters, queries, rules
 from apps.direct.models import Act, Answer, Deal, Purchase, Stage
 from apps.direct.queries import Progress
 from apps.direct.rules import Wanted

@@ -2,12 +2,11 @@
 
 from collections.abc import Iterable
 
-from apps.convocatorias import topics as auction_topics
+from apps.convocatorias import topics
 from apps.convocatorias.services import locks
 from apps.core import audit, clock
 from apps.core.refusals import Conflict
 from apps.core.refusals import translatable as _
-from apps.direct import topics
 from apps.direct.models import Act, Deal, Purchase, Stage, Step
 from apps.direct.queries import Progress
 from apps.notifications import live
@@ -40,7 +39,7 @@ def record(
     deal = progress.deal
     Step.objects.create(deal=deal, purchase=purchase, act=act, by=by, at=progress.now, titles=titles)
     if purchase and purchase.organisation_id:
-        live.changed(auction_topics.bidder(purchase.organisation_id))
+        live.changed(topics.bidder(purchase.organisation_id))
     if act != Act.ENTERED:
         live.changed(topics.party(deal.issue.issuer_id), topics.party(deal.issue.coordinator_id))
     # The trail is read while the deal is open, and a buyer's user would name the buyer.
@@ -52,5 +51,5 @@ def record(
 def wake_buyers(purchases: Iterable[Purchase]) -> list[User]:
     """Refreshes these buyers' pages, and returns their users."""
     firms = [one.organisation_id for one in purchases if one.organisation_id]
-    live.changed(*map(auction_topics.bidder, firms))
+    live.changed(*map(topics.bidder, firms))
     return [user for firm in firms for user in dealers(firm, Permission.VIEW)]

@@ -117,7 +117,7 @@ class Week:
     monday: date
     outflows: list[Outflow]
 
-    @property
+    @cached_property
     def principal(self) -> Decimal:
         return sum((outflow.principal for outflow in self.outflows), Decimal("0.00"))
 
