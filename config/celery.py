@@ -11,15 +11,16 @@ app = Celery("cebur")
 app.config_from_object("django.conf:settings", namespace="CELERY")
 app.autodiscover_tasks()
 
+_DEADLINES = ["convocatorias.sweep", "awards.sweep", "books.sweep", "otc.expire"]
 # Sweeps, not ETA tasks: deadlines move, and on Redis an ETA task can fire more than once.
 # Carrying a message costs more than most sweeps do, so those on one line share it. Mail and fetching can be slow, and
 # go alone.
 # Sealing can be slow too, so it comes last on its line.
 _SWEEPS = [
-    (1, ["convocatorias.sweep", "awards.sweep", "books.sweep", "exchange.sweep", "clearing.sweep", "awards.seal"]),
+    (1, [*_DEADLINES, "exchange.sweep", "clearing.sweep", "awards.seal"]),
     (10 if settings.DEMO and not settings.MAIL_IS_SET_UP else 1, ["notifications.deliver"]),
     (5, ["bids.sweep", "dealing.sweep", "direct.sweep", "fix.sweep", "allocations.sweep"]),
-    (5, ["placements.sweep", "servicing.sweep", "custody.settle"]),
+    (5, ["placements.sweep", "servicing.sweep", "custody.settle", "otc.sweep"]),
     (15, ["awards.follow_up"]),
     (30, ["allocations.follow_up", "routing.sweep"]),
     (60, ["exchange.watch"]),

@@ -17,6 +17,7 @@ APPS = [
     "direct",
     "clients",
     "treasury",
+    "otc",
     "servicing",
     "placements",
     "fix",

@@ -74,6 +74,8 @@ class Action(TextChoices):
     ACCOUNT_OPENED = "account_opened", _("Account opened")
     LEDGER_MOVED = "ledger_moved", _("Deposit, withdrawal or transfer")
     RESERVATION_SET = "reservation_set", _("Reservation made or released")
+    OTC_TRADED = "otc_traded", _("Trade over the counter")
+    OTC_CANCELLED = "otc_cancelled", _("Trade over the counter cancelled")
     LOAN_CHANGED = "loan_changed", _("Securities loan")
     SETTLEMENT_DROPPED = "settlement_dropped", _("Settlement given up")
     PLACEMENT_CHANGED = "placement_changed", _("Placement")

@@ -31,7 +31,7 @@ _SUPERVISION = Entry(
     "supervision",
     _("Supervision"),
     "/market/ /venues/ /listings/ /auction-calls/ /suspensions/ /crosses/ /blocks/ /trade-reviews/ /certificates/ "
-    "short-sales /route-weights/ status /fix-sessions/",
+    "short-sales /route-weights/ status /fix-sessions/ /otc/",
 )
 _CUSTODY = Entry(
     "positions",
@@ -41,6 +41,9 @@ _CUSTODY = Entry(
 _AUDIT = Entry("audit", _("Audit trail"))
 _CALCULATOR = Entry("calculator", _("Calculator"))
 _REFERENCE_DATA = (_CALCULATOR, Entry("references", _("Rates"), "/reference-rates/"), Entry("calendar", _("Calendar")))
+# For menus that are full. The three pages then have tabs.
+_TOOLS = Entry("calculator", _("Tools"), "/reference-rates/ calendar")
+_DEBT_MARKET = Entry("otc", _("Debt market"), "/otc/")
 _MARKET = (
     Entry("market", _("The market"), "trade closing-books past-trades daily-prices trading-rules"),
     Entry(
@@ -76,11 +79,12 @@ _BIDDER = (
     _AUCTIONS_AND_DIRECT,
     Entry("awards", _("Awards")),
     _HISTORY,
+    _DEBT_MARKET,
     *_OWN_FIRM,
     _CUSTODY,
-    *_REFERENCE_DATA,
+    _TOOLS,
 )
-_PARTY = (_TODAY, _AUCTIONS, _BOOKS, _DIRECT, _PROGRAMMES, _HISTORY, _CUSTODY, *_REFERENCE_DATA)
+_PARTY = (_TODAY, _AUCTIONS, _BOOKS, _DIRECT, _PROGRAMMES, _HISTORY, _DEBT_MARKET, _CUSTODY, _TOOLS)
 
 PUBLIC_MENU = (Entry("public", _("Public board"), "/public/"), Entry("verify", _("Verify a result")))
 _MENUS: dict[str, tuple[Entry, ...]] = {
@@ -111,7 +115,7 @@ _MENUS: dict[str, tuple[Entry, ...]] = {
         *_REFERENCE_DATA,
     ),
     Role.REPRESENTATIVE: (Entry("notes", _("Notes"), "/notes/"), *_REFERENCE_DATA),
-    Role.TRADER: (*_MARKET, _CUSTODY, *_REFERENCE_DATA),
+    Role.TRADER: (*_MARKET, _DEBT_MARKET, _CUSTODY, *_REFERENCE_DATA),
     Role.CLIENT: (
         Entry("portal", _("Portfolio"), "/contracts/ /offers/ /global-orders/ period-notice"),
         _INSTRUCTIONS,
@@ -124,6 +128,7 @@ _MENUS: dict[str, tuple[Entry, ...]] = {
         *_CLIENT_WORK,
         *_BROKERAGE,
         Entry("fix-sessions", "FIX", "/fix-sessions/"),
+        _DEBT_MARKET,
         _CUSTODY,
         _CALCULATOR,
     ),
@@ -131,6 +136,7 @@ _MENUS: dict[str, tuple[Entry, ...]] = {
         Entry("deadlines", _("Deadlines"), "blotter /corporate-actions/"),
         *_CLIENT_WORK,
         *_BROKERAGE,
+        _DEBT_MARKET,
         _CALCULATOR,
     ),
 }
@@ -140,7 +146,7 @@ def choose_menu(user: User) -> tuple[Entry, ...]:
     if user.role == Role.TRADER and user.organisation.is_brokerage:
         return (_TRADING_DESK, *_MENUS[user.role])
     if user.is_bidder and not user.may_view:
-        return (*_OWN_FIRM, *_REFERENCE_DATA) if user.is_administrator else _REFERENCE_DATA
+        return (*_OWN_FIRM, _TOOLS) if user.is_administrator else (_TOOLS,)
     return _MENUS[user.role]
 
 

@@ -16,7 +16,7 @@ IDLE_MINUTES_ALLOWED = Bounds(min_value=5, max_value=720)
 # The part of the API that each app's routes belong to.
 AREA_OF = {
     **dict.fromkeys(("convocatorias", "bids", "awards", "books", "dealing", "clients", "rates", "notes"), "auctions"),
-    **dict.fromkeys(("exchange", "routing", "orders", "allocations"), "markets"),
+    **dict.fromkeys(("exchange", "routing", "orders", "allocations", "otc"), "markets"),
     **dict.fromkeys(("custody", "clearing", "placements", "servicing", "treasury"), "custody"),
     **dict.fromkeys(("participants", "notifications", "fix"), "account"),
     "direct": "auctions",

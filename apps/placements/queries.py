@@ -78,7 +78,8 @@ def find_obstacle_to_over_allotting(row: Placement, today: date, titles: int = 1
 
 
 def own_settlements(user: User, row: Placement) -> QuerySet[Settlement]:
-    return settlements.settlements(user).filter(security_id=row.security_id or 0).exclude(kind=Movement.TRADE)
+    dealings = (Movement.TRADE, Movement.REPORTO, Movement.REPURCHASE)
+    return settlements.settlements(user).filter(security_id=row.security_id or 0).exclude(kind__in=dealings)
 
 
 def payments(row: Placement, today: date) -> list[Payment]:

@@ -3,11 +3,12 @@
 import { drawCountdowns, serverTime, setClock } from "./clock.js";
 import { drawPanels, namePanels } from "./panels.js";
 
-const { stream: feed, refresh: address, every = 60000 } = document.body.dataset;
+// `between` is the least time from one refresh to the next.
+const { stream: feed, refresh: address, every = 60000, between = 700 } = document.body.dataset;
 // The cut-off screen's panels depend on what its form holds.
 const previews = document.querySelector("[data-previews]");
 const SILENCE = 11000;
-const BETWEEN_REFRESHES = 700;
+const BETWEEN_RUN_OUTS = 700;
 const BETWEEN_RETRIES = 3000;
 // In a rush refreshes wait in line, and asking again would only lose the place.
 const LONGEST_QUEUE = 90000;
@@ -71,7 +72,7 @@ export function preview() {
 function chooseWait(isSilent) {
   if (hasFailed || isSilent) return BETWEEN_RETRIES;
   // A large book is slow to allocate, and its preview must leave the server time for bids.
-  return Math.max(BETWEEN_REFRESHES, previews ? 5 * took : 0);
+  return Math.max(Number(between), previews ? 5 * took : 0);
 }
 
 function tick() {
@@ -81,7 +82,7 @@ function tick() {
   const isSilent = Boolean(feed) && now - heardAt > SILENCE;
   document.getElementById("stale").hidden = !(hasFailed || isSilent || (isBusy && now - askedAt > SILENCE));
   if (isBusy || document.hidden || now - askedAt < chooseWait(isSilent)) return;
-  if (hasRunOut || isSilent || now - wholeAt > Number(every)) {
+  if ((hasRunOut && now - wholeAt > BETWEEN_RUN_OUTS) || isSilent || now - wholeAt > Number(every)) {
     outdate(namePanels());
     wholeAt = now;
   }

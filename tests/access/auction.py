@@ -52,7 +52,7 @@ _PRIMARY = [
     (SUPERVISORS, "status api:status api:metrics api:access-policy"),
     (OPERATOR, "access-policy second-approver api:second-approver"),
     ({"issuer"}, "api:proposals"),
-    (NOBODY, "setup choose-password demo-role demo-rehearsal"),
+    (NOBODY, "setup choose-password demo-role demo-rehearsal demo-win-and-sell"),
     (USERS, "home board-stream feeds auctions calendar references notices account password two-step"),
     (USERS, "api:me api:credit api:tokens api:organisations api:credit-lines api:notices api:auctions api:programmes"),
     (USERS, "api:calendar api:references api:history api:desk-contact"),

@@ -16,6 +16,8 @@ from tests.access.books import BOOKS, HELD_SECRETS, KEYED_SECRETS, ORDER_SECRETS
 from tests.access.brokerage import BROKERAGE, a_brokerage
 from tests.access.direct import DIRECT, a_direct_placement
 from tests.access.exchange import SECONDARY, an_exchange
+from tests.access.otc import OTC, some_dealing
+from tests.access.otc import SECRETS as OTC_SECRETS
 from tests.access.servicing import REGISTER, SERVICING, a_note
 from tests.access.treasury import TREASURY, a_load
 from tests.access.walk import routes, strays, walk
@@ -29,7 +31,7 @@ SECRETS = ["Canario", "12,345,600", "12345600", "6.83"]
 
 def test_every_route_states_its_audience():
     names = [name for name, _arguments in routes()]
-    listed = PRIMARY | BOOKS | DIRECT | SECONDARY | BROKERAGE | SERVICING | TREASURY
+    listed = PRIMARY | BOOKS | DIRECT | SECONDARY | BROKERAGE | OTC | SERVICING | TREASURY
     assert sorted(names) == sorted({name.split()[0] for name in listed})
 
 
@@ -101,6 +103,22 @@ def test_no_buyer_of_a_direct_placement_learns_of_another(market):
     reached, told = walk(market, DIRECT, a_direct_placement(market), ["Canario", "765,432", "765432"])
     assert strays(DIRECT, reached) == {}
     assert set(told) == {"issuer", "coordinator", "auditor"}
+
+
+def test_a_ticket_a_request_and_a_quote_are_known_only_to_their_own_firms(market):
+    values = some_dealing(market)
+    secrets = [spelling for spellings in OTC_SECRETS for spelling in spellings]
+    reached, told = walk(market, OTC, values, secrets)
+    assert strays(OTC, reached) == {}
+    # Nor does any page of the rest of the product tell of them.
+    plain = {name: USERS for name, arguments in routes() if not arguments and name not in OTC}
+    rivals = ["beta", "outsider", "issuer", "auditor"]
+    _all, also = walk(market, plain, values, secrets, rivals, lambda entry, method: method == "get")
+    for spellings, audience in OTC_SECRETS.items():
+        assert {who for who, found in told.items() if dict(found).keys() & set(spellings)} == audience, spellings
+        # The supervisors see every account.
+        others = {who for who, found in also.items() if dict(found).keys() & set(spellings)}
+        assert others <= audience | (SUPERVISORS if "Canario" in spellings else set()), (spellings, also)
 
 
 def test_nobody_reaches_anothers_orders_or_holdings(market, monkeypatch):

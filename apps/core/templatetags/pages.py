@@ -12,7 +12,7 @@ from apps.core.views.errors import too_large_text
 
 register = template.Library()
 _TONES = {
-    "allocated": "settled done applied placed returned upheld filled next sent released confirmed",
+    "allocated": "settled done applied placed returned upheld filled next sent released confirmed agreed traded",
     "closed": "offered proposed requested reviewing filed adjusting held paused awaiting_release",
     "cancelled": "failed overdue rejected no_rate refused declined lapsed missed",
     "published": "pending announced running waiting working started",

@@ -15,7 +15,7 @@ from apps.custody.queries.accounts import accounts
 from apps.participants.models import SUPERVISORS, Role, User
 
 # In the others the two sides never dealt with each other by name.
-_NAMED = (Movement.PLACEMENT, Movement.LOAN, Movement.RETURN)
+_NAMED = (Movement.PLACEMENT, Movement.LOAN, Movement.RETURN, Movement.REPORTO, Movement.REPURCHASE)
 
 
 def _hidden(user: User, *sides: str) -> Q:

@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterator, Mapping
 from datetime import date
 
 from django.db.models import CharField, Func, Max, QuerySet, Value
+from django.db.models.functions import Replace
 
 from apps.core import clock
 from apps.core.calendar import end_of
@@ -87,11 +88,13 @@ def _pass_on(payout: Payout, memo: str) -> None:
     """Makes whoever had not delivered by the record day owe the payout to its buyer or its lender."""
     security = payout.note.security
     undelivered = Settlement.objects.filter(security=security, titles__gt=0, owned_from__lte=payout.record_on)
+    undelivered = undelivered.exclude(kind__in=(Movement.REPORTO, Movement.REPURCHASE))
     since = undelivered.filter(closed_at__gte=end_of(payout.record_on))
     # If the rate came late, a redemption may already have left an open line with no titles.
     with_titles = undelivered.filter(status__in=(*OPEN, Status.SETTLED, Status.CANCELLED)).values("source")
     redeemed = since.filter(status=Status.REPLACED).exclude(source__in=with_titles)
     late = [*since.filter(status=Status.SETTLED), *redeemed.order_by("source", "line").distinct("source")]
+    late += _list_on_reporto(payout)
     settlement.instruct(
         [
             Instruction(
@@ -112,6 +115,15 @@ def _pass_on(payout: Payout, memo: str) -> None:
         ]
     )
     restate(undelivered, security, payout.right)
+
+
+def _list_on_reporto(payout: Payout) -> list[Settlement]:
+    """Returns the ends of the reportos whose buyers held the titles on the record day, and so owe what those paid."""
+    counted_at = end_of(payout.record_on)
+    legs = Settlement.objects.filter(security_id=payout.note_id, titles__gt=0)
+    started = legs.filter(kind=Movement.REPORTO, status=Status.SETTLED, closed_at__lt=counted_at)
+    their_ends = started.values(end=Replace("source", Value(":start"), Value(":end")))
+    return list(legs.filter(source__in=their_ends).exclude(closed_at__lt=counted_at).order_by("id"))
 
 
 def grant(

@@ -281,6 +281,8 @@ MAY_BE_DROPPED = (
     Movement.ASSIGNMENT,
     Movement.LOAN,
     Movement.RETURN,
+    Movement.REPORTO,
+    Movement.REPURCHASE,
     Movement.CLAIM,
     Movement.FEE,
 )

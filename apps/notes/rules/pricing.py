@@ -150,13 +150,13 @@ class Pricer:
             raise Refusal("no_price", _("A rate of %(rate)s gives no price over this term."), rate=f"{rate:f}")
         return round_half_up(PRECISE.subtract(dirty, to_decimal(self.accrued)), places)
 
-    def find_rate(self, clean: Decimal) -> Decimal | None:
+    def find_rate(self, clean: Decimal, places: int = YIELD_PLACES) -> Decimal | None:
         """Returns the yield, or the spread, of a clean price. None if it is below −90% or above 1,000%."""
         with localcontext(PRECISE):
             dirty = clean + to_decimal(self.accrued)
             guess = self.terms.rate if self.is_by_spread else self.flows[0].rate
             rate = solve(self.discount, dirty, guess) if clean > 0 else None
-        return None if rate is None else round_half_up(rate, YIELD_PLACES)
+        return None if rate is None else round_half_up(rate, places)
 
     def quote_rate(self, rate: Decimal) -> Quote:
         return self._quote(self.find_clean(rate), rate)

@@ -1,0 +1,132 @@
+"""The facts of a deal, as its review, its page, its notices and its confirmation all state them."""
+
+from decimal import Decimal
+from typing import Any
+
+from django.utils.translation import gettext as _
+from django.utils.translation import pgettext
+
+from apps.core import figures
+from apps.core.money import scaled
+from apps.custody.models import Account, Security
+from apps.notes.rules.note import PRICE_PLACES
+from apps.otc.models import Deal, Figures, Quote, QuoteRequest, Side, Trade
+
+Facts = list[tuple[str, Any]]
+
+
+def name_side(side: str, is_reporto: bool = False) -> str:
+    if is_reporto:
+        return _("You sell and buy back") if side == Side.SELL else _("You buy and sell back")
+    return _("You sell") if side == Side.SELL else _("You buy")
+
+
+def name_kind(deal: Deal) -> str:
+    return _("Reporto") if deal.is_reporto else pgettext("trade", "Outright")
+
+
+def show_percent(rate: Decimal | None) -> str:
+    return figures.NONE if rate is None else f"{figures.rate(rate)}%"
+
+
+def show_rate(priced: Figures) -> str:
+    """A spread has its sign, which tells it from a yield."""
+    return figures.rate(priced.rate) if priced.spread is None or priced.spread < 0 else f"+{figures.rate(priced.rate)}"
+
+
+def show_cash(centavos: int) -> str:
+    return figures.pesos(scaled(centavos, 2))
+
+
+def state_note(security: Security) -> Facts:
+    note = security.note
+    maturity = _("matures on %(day)s") % {"day": figures.day(note.maturity_date)}
+    return [(_("Security"), f"{security.symbol} · {security.name} · {maturity}")]
+
+
+def state_size(security: Security, titles: int, face: Decimal) -> Facts:
+    currency = security.note.terms.currency
+    amount = round(titles * face, 2)
+    nominal = f"{figures.whole_in(amount, currency)} ({figures.in_words(amount, currency)})"
+    return [(_("Titles"), figures.whole(titles)), (_("Face amount"), nominal)]
+
+
+def state_price(priced: Figures, security: Security) -> Facts:
+    unit = " UDI" if security.note.terms.is_in_udis else ""
+    facts = [] if priced.spread is None else [(_("Spread"), show_percent(priced.spread))]
+    facts += [
+        (_("Yield"), show_percent(priced.yield_rate)),
+        (_("Clean price"), figures.price(priced.clean, PRICE_PLACES) + unit),
+        (_("Accrued interest, a title"), figures.price(priced.accrued, PRICE_PLACES) + unit),
+    ]
+    if priced.is_off_market:
+        flag = _("More than 100 basis points from the reference, %(rate)s")
+        facts.append((_("Off the market"), flag % {"rate": show_percent(priced.reference_rate)}))
+    return facts
+
+
+def state_payment(deal: Deal) -> Facts:
+    first_leg = [(_("Cash"), show_cash(deal.cash)), (_("Settlement date"), figures.day(deal.settles_on))]
+    if deal.ends_on is None:
+        return first_leg
+    days = (deal.ends_on - deal.settles_on).days
+    return [
+        (_("Haircut"), show_percent(deal.haircut)),
+        (_("Reporto price"), figures.price(deal.reporto_price, PRICE_PLACES)),
+        *first_leg,
+        (_("Reporto rate"), show_percent(deal.reporto_rate)),
+        (_("Term (days)"), days),
+        (_("Premium"), show_cash(deal.premium)),
+        (_("Cash at the end"), show_cash(deal.cash_back)),
+        (_("End date"), figures.day(deal.ends_on)),
+    ]
+
+
+def state_account(account: Account) -> Facts:
+    return [(_("Your account"), account.label)]
+
+
+def state_deal(deal: Deal, organisation_id: int) -> Facts:
+    """States a ticket or a trade to one of its firms, or to a supervisor, who is given both names."""
+    if organisation_id in (deal.seller_id, deal.buyer_id):
+        side = name_side(deal.find_side(organisation_id), deal.is_reporto)
+        sides = [(pgettext("trade", "Side"), side), (_("Counterparty"), deal.find_other(organisation_id).name)]
+    else:
+        sides = [(_("Seller"), deal.seller.name), (_("Buyer"), deal.buyer.name)]
+    return [
+        *sides,
+        *state_note(deal.security),
+        *state_size(deal.security, deal.titles, deal.face),
+        *state_price(deal, deal.security),
+        *state_payment(deal),
+    ]
+
+
+def state_trade(trade: Trade, organisation_id: int) -> Facts:
+    is_party = organisation_id in (trade.seller_id, trade.buyer_id)
+    return state_deal(trade, organisation_id) + (state_account(trade.find_account(organisation_id)) if is_party else [])
+
+
+def state_request(request: QuoteRequest, organisation_id: int) -> Facts:
+    is_asker = request.asker_id == organisation_id
+    return [
+        (pgettext("trade", "Side"), name_side(request.side if is_asker else request.dealer_side)),
+        *([] if is_asker else [(_("Counterparty"), request.asker.name)]),
+        *state_note(request.security),
+        (_("Titles"), figures.whole(request.titles)),
+        (_("Settlement date"), figures.day(request.settles_on)),
+    ]
+
+
+def state_quote(request: QuoteRequest, quote: Quote, organisation_id: int) -> Facts:
+    is_asker = request.asker_id == organisation_id
+    return [
+        (pgettext("trade", "Side"), name_side(request.side if is_asker else request.dealer_side)),
+        (_("Counterparty"), (quote.invitation.dealer if is_asker else request.asker).name),
+        *state_note(request.security),
+        *state_size(request.security, request.titles, quote.face),
+        *state_price(quote, request.security),
+        (_("Cash"), show_cash(quote.cash)),
+        (_("Settlement date"), figures.day(request.settles_on)),
+        *state_account(request.account if is_asker else quote.account),
+    ]

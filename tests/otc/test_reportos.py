@@ -1,0 +1,114 @@
+from datetime import date
+from decimal import Decimal
+
+import pytest
+
+from apps.core import clock
+from apps.custody.models import Hold, Settlement
+from apps.custody.services import settlement
+from apps.otc.queries.tape import list_published
+from apps.otc.services import trades
+from apps.servicing.services import calls
+from tests.market import M, key, refused
+from tests.otc.counter import CALLABLE, Counter, stage
+from tests.servicing.notes import JUNE_30, MAY_5, drain, got
+
+MONDAY, APRIL_23, MAY_4, MAY_14 = date(2027, 4, 19), date(2027, 4, 23), date(2027, 5, 4), date(2027, 5, 14)
+
+
+def reporto(counter, ends_on, **more):
+    return counter.trade(**{"ends_on": ends_on, "haircut": "2", "reporto_rate": "7.10"} | more)
+
+
+def test_a_reporto_sells_below_the_dirty_price_and_buys_back_with_its_premium(counter, market):
+    trade = reporto(counter, APRIL_23)
+    # 100.180904 × 0.98 = 98.177286, and 98,177.29 × 7.10 × 7 / 36000 = 135.539.
+    assert (trade.reporto_price, trade.cash, trade.premium) == (Decimal("98.177286"), 98_177_29, 135_54)
+    counter.work()
+    assert (stage(trade), counter.titles(market.investor)) == ("running", 1000)
+    counter.go(APRIL_23)
+    assert (stage(trade), counter.titles(market.alfa)) == ("settled", 666_667)
+    assert counter.cash(market.investor) == 100 * M + Decimal("135.54")
+    assert not list_published(clock.now()).exists()
+
+
+@pytest.mark.parametrize(("ends_on", "passed_back"), [(MAY_4, []), (MAY_5, ["563.89"]), (MAY_14, ["563.89"])])
+def test_interest_paid_meanwhile_goes_back_to_the_seller_on_the_day(counter, office, market, ends_on, passed_back):
+    trade = reporto(counter, ends_on)
+    for day in (MONDAY, MAY_4, MAY_5):
+        counter.go(day)
+    assert got(office, market.alfa, "claim") == got(office, market.investor, "interest") == passed_back
+    counter.go(MAY_14)
+    assert (stage(trade), (counter.cash(market.investor) - 100 * M) * 100) == ("settled", trade.premium)
+
+
+def test_a_reporto_that_starts_after_a_coupon_passes_nothing_back(counter, office, market):
+    counter.go(MAY_4)
+    drain(office, market.investor)
+    trade = reporto(counter, MAY_14)
+    counter.go(MAY_5)
+    office.give(market.investor, M)
+    counter.go(MAY_14)
+    assert (stage(trade), got(office, market.alfa, "claim")) == ("settled", [])
+    assert (counter.cash(market.investor) - M) * 100 == trade.premium
+
+
+def test_the_end_waits_for_the_start_and_is_given_up_with_it(counter, office, market):
+    drain(office, market.investor)
+    trade = reporto(counter, MONDAY)
+    counter.go(MONDAY)
+    assert (stage(trade), counter.cash(market.investor)) == ("failed", 0)
+    start = Settlement.objects.get(source=trade.sources[0])
+    settlement.drop(by=market.operator, settlement=start, reason="Sin fondos", key=key())
+    counter.work()
+    assert set(Settlement.objects.filter(source__in=trade.sources).values_list("status", flat=True)) == {"cancelled"}
+    assert (stage(trade), Hold.objects.count()) == ("given_up", 0)
+
+
+def test_both_legs_are_cancelled_together_and_only_before_the_start(counter, market):
+    later, started = reporto(counter, APRIL_23, settles_on=MONDAY), reporto(counter, APRIL_23)
+    counter.work()
+    for user in (market.alfa, market.investor):
+        trades.cancel_trade(by=user, trade=later, key=key())
+    with refused("not_cancellable"):
+        trades.cancel_trade(by=market.alfa, trade=started, key=key())
+    counter.go(APRIL_23)
+    assert (counter.cash(market.investor) - 100 * M) * 100 == started.premium
+
+
+def test_the_buyer_may_pass_the_titles_on_only_if_they_are_back_in_time(counter, market):
+    reporto(counter, APRIL_23)
+    onward = {"by": market.investor, "to": market.outsider}
+    with refused("not_available"):
+        counter.trade(**onward)
+    with refused("not_available"):
+        reporto(counter, MAY_4, **onward)
+    second = reporto(counter, APRIL_23, **onward)
+    counter.work()
+    counter.go(APRIL_23)
+    assert (stage(second), counter.titles(market.alfa)) == ("settled", 666_667)
+
+
+@pytest.mark.parametrize(
+    ("changes", "code"),
+    [
+        ({"ends_on": date(2027, 4, 16)}, "end_invalid"),
+        ({"ends_on": date(2027, 4, 24)}, "end_invalid"),
+        ({"ends_on": JUNE_30}, "end_invalid"),
+        ({"haircut": "-1"}, "haircut_invalid"),
+        ({"reporto_rate": "710"}, "reporto_rate_invalid"),
+    ],
+)
+def test_a_mistake_is_named(counter, changes, code):
+    with refused(code):
+        reporto(counter, **{"ends_on": APRIL_23} | changes)
+
+
+def test_a_call_of_the_whole_note_leaves_the_buyer_its_cash_and_premium(office, market):
+    counter = Counter(office, **CALLABLE)
+    trade = reporto(counter, MAY_14)
+    counter.work()
+    calls.announce_call(by=market.issuer, note=counter.note, day=APRIL_23, percent=Decimal(100), key=key())
+    for day in (APRIL_23, MAY_14):
+        counter.go(day)
+    assert (stage(trade), (counter.cash(market.investor) - 100 * M) * 100) == ("settled", trade.premium)
