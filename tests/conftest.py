@@ -43,6 +43,7 @@ GROUPS = {
     "saved": ("operations/test_backup", "operations/test_doctor", "operations/test_keys"),
     "machines": ("operations/test_machines",),
     "first-run": ("live/test_first_run",),
+    "counter": ("live/test_counter",),
     "trading-day": ("live/test_trading_day",),
     "fuzz": ("access/test_bad_input",),
     "processes": ("live/test_processes",),

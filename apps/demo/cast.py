@@ -20,6 +20,7 @@ FIRMS = [
     Firm("ACME", "ACME Industrial Ficticia", {"emisor": Role.ISSUER}),
     Firm("EJEMPLO", "Tiendas Ejemplo Ficticias", {"emisor2": Role.ISSUER, "emisor3": Role.ISSUER}),
     Firm("CAMINO", "Autopistas Imaginarias", {"emisor4": Role.ISSUER}),
+    Firm("RAYO", "Financiera Rayo Imaginaria", {"emisor5": Role.ISSUER}),
     Firm("MUESTRA", "Representante Común de Muestra", {"representante": Role.REPRESENTATIVE}),
     Firm("MODELO", "Casa de Bolsa Modelo Ficticia", {"coordinador": Role.COORDINATOR, "postor6": Role.MEMBER}),
     Firm("GARZA", "Garza Colocaciones Ficticias", {"coordinador2": Role.COORDINATOR}),
@@ -47,6 +48,8 @@ COLLEAGUE = "postor7"
 RELEASER = "inversionista2"
 USERNAMES = [*(username for firm in (*FIRMS, BROKERAGE) for username in firm.accounts), COLLEAGUE, RELEASER]
 LONG_TERM_ISSUER = "emisor4"
+# The simulation plays it.
+QUICK_ISSUER = "emisor5"
 REPRESENTATIVE = "representante"
 DESK_CONTACT = "55 0000 0000 · mesa@demo.example"
 RATING_AGENCY = "Calificadora Ficticia"

@@ -4,7 +4,7 @@ from celery import shared_task
 from django.conf import settings
 
 from apps.core.sandbox import is_sandbox
-from apps.demo.services import markets, rates, rehearsal
+from apps.demo.services import counter, markets, quick_issue, rates, rehearsal
 from apps.exchange.queries.health import is_running
 
 
@@ -13,6 +13,8 @@ def simulate() -> None:
     if settings.DEMO and is_sandbox():
         rates.keep_current()
         rehearsal.simulate()
+        quick_issue.simulate()
+        counter.simulate(Random())
 
 
 @shared_task(name="demo.trade")

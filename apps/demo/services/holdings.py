@@ -8,7 +8,7 @@ from apps.core import clock, sandbox
 from apps.core.calendar import at, day_of
 from apps.core.forms import new_key
 from apps.core.queries import bank_calendar
-from apps.custody.models import Account, Cebur, Security
+from apps.custody.models import Account, Cebur, Entry, Security
 from apps.custody.queries import notes as schedules
 from apps.custody.queries import settlements
 from apps.custody.queries.accounts import HOLDERS
@@ -37,6 +37,11 @@ def fund() -> None:
             symbol=one.symbol, name=one.name, kind=one.kind, issuer_id=issuers.get(one.symbol.split()[0])
         )
     for firm in with_role(*HOLDERS):
+        fund_firm(firm)
+
+
+def fund_if_empty(firm: Organisation) -> None:
+    if not Entry.objects.filter(account__organisation=firm).exists():
         fund_firm(firm)
 
 

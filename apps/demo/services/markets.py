@@ -99,9 +99,13 @@ def _simulated(maker: User, taker: User) -> list[Listing]:
     return [*market.listed(maker).filter(symbol__in=_BASES), *held.order_by("-id")[:2]]
 
 
+def is_watched() -> bool:
+    return Session.objects.filter(expire_date__gt=timezone.now()).exists()
+
+
 def is_wanted() -> bool:
     """Someone may be watching, or a program is emptying the book that demo.json names."""
-    if Session.objects.filter(expire_date__gt=timezone.now()).exists():
+    if is_watched():
         return True
     quotes = Quote.objects.filter(listing__symbol=cast.INSTRUMENTS[0].symbol).values_list("data", flat=True)
     return any(min(len(one["bids"]), len(one["asks"])) < 3 for one in quotes)

@@ -21,6 +21,7 @@ from apps.demo import cast
 from apps.demo.services import (
     brokerage,
     busy_day,
+    counter,
     existing_debt,
     holdings,
     long_notes,
@@ -75,6 +76,7 @@ def ensure_demo(known: Document) -> Document:
         known = known | _brokerage_credentials(known["issuer"]["password"])
     if "book_issuer" not in known:
         known = known | {"book_issuer": _account(cast.LONG_TERM_ISSUER, known["issuer"]["password"])}
+    known = known | {"note": counter.keep_note(known.get("note", ""))}
     known = known | {"open_book": open_book.keep_open(known.get("open_book", 0), LEAST_TIME_LEFT)}
     still_open = Auction.objects.filter(state=State.OPEN, closes_at__gt=clock.now() + LEAST_TIME_LEFT)
     if still_open.filter(id=known.get("open_auction", 0)).exists():

@@ -164,9 +164,15 @@ def wrap_up(auction: Auction) -> None:
     sandbox.travel_to(clock.now() + timedelta(minutes=35))
     for name in ("result_notice", "placement_notice")[: 2 if auction.issued else 1]:
         duties.mark_done(by=issuer_of(auction), auction=auction, name=name)
+    assign_titles(auction, cast.CLIENTS[0])
+
+
+def assign_titles(auction: Auction, client: str = "") -> None:
+    """Has each member give half of its titles to a client, or with none keep them all."""
     for member in User.objects.filter(organisation_id__in=clients.must_assign(auction), role=Role.MEMBER):
         parts = []
         for pool in clients.own_holdings(member, auction).pools:
-            shares = {cast.CLIENTS[0]: pool.titles // 2, "": pool.titles - pool.titles // 2}
-            parts += [Part(client, face_of(titles), pool.price) for client, titles in shares.items() if titles]
+            given = pool.titles // 2 if client else 0
+            shares = ((client, given), ("", pool.titles - given))
+            parts += [Part(holder, face_of(titles), pool.price) for holder, titles in shares if titles]
         assign(by=member, auction=auction, parts=parts, key=new_key())
