@@ -12,6 +12,7 @@ from typing import NamedTuple, Self
 
 from drills.clock import Clock
 from drills.cluster import PATIENCE, Cluster
+from drills.counter import Counter
 from drills.diary import Diary
 from drills.fix import Line
 from drills.rest import Caller
@@ -21,6 +22,7 @@ SYMBOL, VENUE = "PRUEBA A", "NORTE"
 LINES_A_BIDDER = 4
 # Seconds between one line's requests, which leaves two cores time for restarts. Near the close bidders do not pause.
 PAUSE, LAST_MOMENTS = 0.4, timedelta(seconds=3)
+DEALING_PAUSE = 1
 AMOUNT = "20000000"
 
 
@@ -37,7 +39,7 @@ class Crowd:
     def __init__(self, cluster: Cluster, clock: Clock, diary: Diary) -> None:
         self._cluster, self._clock, self._diary, self._http = cluster, clock, diary, cluster.client()
         self._leaving, self._giving_up = threading.Event(), threading.Event()
-        self._threads = ThreadPoolExecutor(2 * LINES_A_BIDDER + 12)
+        self._threads = ThreadPoolExecutor(2 * LINES_A_BIDDER + 14)
         self._running: list[Future[None]] = []
         self.issuer, self.line = self.caller(cluster.demo["issuer"]), Line(cluster, diary, self._giving_up)
 
@@ -70,6 +72,8 @@ class Crowd:
         self._begin(self._keep, partial(self._order, traders[1], listing, "sell"))
         self._begin(self._keep, partial(self._instruct, self.caller(self._cluster.demo["clients"][0])))
         self._begin(self._keep, self._order_by_fix)
+        asker, dealer = (self.caller(account) for account in self._cluster.demo["bidders"][:2])
+        self._begin(self._keep, Counter(asker, dealer, self._cluster.demo["note"], self._threads).deal, DEALING_PAUSE)
 
     def bid(self, auction: Auction) -> list[Future[None]]:
         """Each line ends once it has had the answer to a bid sent after the close."""
@@ -103,9 +107,9 @@ class Crowd:
         self._running.append(future := self._threads.submit(work, *arguments))
         return future
 
-    def _keep(self, act: Callable[[Random, str], None]) -> None:
+    def _keep(self, act: Callable[[Random, str], None], pause: float = PAUSE) -> None:
         random = Random()
-        while not self._leaving.wait(PAUSE):
+        while not self._leaving.wait(pause):
             act(random, uuid.uuid4().hex)
 
     def _rush(self, bidder: Caller, code: str, auction: Auction) -> None:

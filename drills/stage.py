@@ -10,7 +10,7 @@ from drills.diary import Diary
 from scripts.server import eventually
 
 TRADING = ("order", "instruction", "fix", "trade", "allocation")
-EVERYTHING = ("bid", "book", *TRADING)
+EVERYTHING = ("bid", "book", "quote", *TRADING)
 _STORED = "SELECT (SELECT max(id) FROM exchange_trade), (SELECT max(id) FROM allocations_fill)"
 
 

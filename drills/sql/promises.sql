@@ -187,6 +187,31 @@ SELECT format('Trade %s has %s settlements, for %s titles of %s.', t.id, count(s
 FROM exchange_trade t LEFT JOIN custody_settlement s ON s.source = 'trade:' || t.id
 WHERE t.at >= (SELECT at FROM start) GROUP BY t.id HAVING (count(s.id), sum(s.titles)) IS DISTINCT FROM (1, t.qty);
 
+-- PROMISE: A request for quote has one outcome, which both sides were told
+SELECT format('%s requests were acknowledged, and %s are stored.', acknowledged, stored) FROM (
+    SELECT count(DISTINCT key) AS acknowledged, (SELECT count(*) FROM asked) AS stored
+    FROM told WHERE kind = 'request' AND is_taken
+) AS counted WHERE acknowledged <> stored OR stored = 0;
+
+SELECT format('The quote of %s to request %s is lost, doubled, or stored and not acknowledged.', rate, request) FROM (
+    SELECT request, rate, count(*) AS copies FROM told_quote GROUP BY request, rate
+) AS acknowledged FULL JOIN (
+    SELECT i.request_id AS request, q.yield_rate AS rate, count(*) AS copies
+    FROM otc_quote q JOIN otc_invitation i ON i.id = q.invitation_id JOIN asked ON asked.id = i.request_id GROUP BY 1, 2
+) AS stored USING (request, rate) WHERE acknowledged.copies IS DISTINCT FROM stored.copies;
+
+SELECT format('Request %s is %s, and its trade, its settlement or what was told differs.', r.id, r.state)
+FROM asked r LEFT JOIN otc_trade t ON t.request_id = r.id, LATERAL (
+    SELECT count(*) FILTER (WHERE kind = 'hit') AS hits,
+        count(*) FILTER (WHERE kind = 'pull' OR kind = 'quote' AND body ->> 'yield' <> '7.25') AS moves
+    FROM (SELECT DISTINCT key, kind, body FROM told WHERE request = r.id AND is_taken) AS taken
+) AS told, LATERAL (
+    SELECT count(*) AS lines FROM custody_settlement s
+    WHERE s.source = 'otc:' || t.id AND (s.titles, s.cash, s.status) = (t.titles, t.cash, 'settled')
+) AS settled
+WHERE hits + moves > 1 OR hits <> (r.state = 'traded')::int OR hits <> lines OR t.yield_rate <> 7.25
+    OR t.agreed_at >= r.expires_at;
+
 -- PROMISE: The ledger balances
 SELECT format('Transfer %s does not add up to zero.', transfer_id) FROM custody_entry
 GROUP BY transfer_id, security_id HAVING sum(amount) <> 0;

@@ -2,7 +2,7 @@
 
 CREATE TEMPORARY TABLE told AS
 SELECT t.*, answer #>> '{errors,0,code}' AS refusal FROM told_lines, jsonb_to_record(line) AS t (
-    kind text, key text, "user" text, auction bigint, book bigint, body jsonb, sent timestamptz, answered timestamptz,
+    kind text, key text, "user" text, auction bigint, book bigint, request bigint, body jsonb, sent timestamptz, answered timestamptz,
     is_taken boolean, status int, answer jsonb, attempts int,
     at timestamptz, closes_at timestamptz, "order" bigint, execution text, qty bigint
 );
@@ -53,6 +53,13 @@ UNION ALL
 SELECT true, i.id, u.username, side, qty, price, folio
 FROM orders_instruction i JOIN participants_user u ON u.id = i.by_id
 WHERE problems IS NULL AND i.at >= (SELECT at FROM start) AND u.username IN (SELECT "user" FROM told);
+
+CREATE TEMPORARY TABLE told_quote AS
+SELECT DISTINCT request, "user", (body ->> 'yield')::numeric AS rate FROM told WHERE kind = 'quote' AND is_taken;
+
+CREATE TEMPORARY TABLE asked AS
+SELECT r.* FROM otc_quoterequest r JOIN participants_user u ON u.id = r.by_id
+WHERE r.asked_at >= (SELECT at FROM start) AND u.username IN (SELECT "user" FROM told);
 
 CREATE TEMPORARY TABLE mailed AS
 SELECT split_part(line ->> 'id', '-', 2)::bigint AS notice, line ->> 'to' AS address FROM mail_lines;
