@@ -110,6 +110,7 @@ INSTALLED_APPS = [
     "apps.servicing",
     "apps.vectors",
     "apps.otc",
+    "apps.depository",
     "apps.treasury",
     "apps.operations",
     "apps.demo",

@@ -17,6 +17,7 @@ APPS = [
     "direct",
     "clients",
     "treasury",
+    "depository",
     "otc",
     "servicing",
     "placements",

@@ -1,5 +1,6 @@
 """What every form shares: exact number fields, an idempotency key, and refusals shown beside their field."""
 
+import base64
 import re
 import uuid
 from collections.abc import Callable
@@ -82,6 +83,18 @@ class SheetForm(forms.Form):
 
     def clean_sheet(self) -> bytes:
         return self.cleaned_data["sheet"].read()
+
+
+class PreviewedForm(KeyedForm):
+    """Carries a sheet from its preview to the step that sends it."""
+
+    content = forms.CharField()
+
+    def clean_content(self) -> bytes:
+        try:
+            return base64.b64decode(self.cleaned_data["content"], validate=True)
+        except ValueError:
+            raise forms.ValidationError(gettext("This is not Base64.")) from None
 
 
 class _NumberField(forms.Field):

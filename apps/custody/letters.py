@@ -23,7 +23,8 @@ def dropped(user: User, params: Params) -> Letter:
 @kind("instruction_withdrawn", _("A settlement at the depository was cancelled or replaced"))
 def withdrawn(user: User, params: Params) -> Letter:
     text = gettext("If you had sent its instruction, your next file for the depository holds the cancellation.")
-    return Letter([text], path=reverse("settlements"))
+    caution = gettext("If it has already settled there, upload its confirmation first, or it could settle twice.")
+    return Letter([text, caution], path=reverse("depository"))
 
 
 @kind("loan_offered", _("You are offered a loan of %(symbol)s"))

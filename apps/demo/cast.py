@@ -30,6 +30,7 @@ FIRMS = [
     Firm("TAPIR", "Tapir Capital Ficticio", {"postor4": Role.MEMBER, "bolsa4": Role.TRADER}),
     Firm("IGUANA", "Iguana Mercados Ficticios", {"postor5": Role.MEMBER}),
     Firm("AFORE", "Afore Imaginaria", {"inversionista": Role.INVESTOR}),
+    Firm("FARO", "Faros Ficticios", {"emisor6": Role.ISSUER}),
 ]
 BROKERAGE = Firm(
     "QUETZAL",
@@ -50,6 +51,7 @@ USERNAMES = [*(username for firm in (*FIRMS, BROKERAGE) for username in firm.acc
 LONG_TERM_ISSUER = "emisor4"
 # The simulation plays it.
 QUICK_ISSUER = "emisor5"
+OUTSIDE_ISSUER = "emisor6"
 REPRESENTATIVE = "representante"
 DESK_CONTACT = "55 0000 0000 · mesa@demo.example"
 RATING_AGENCY = "Calificadora Ficticia"
@@ -110,6 +112,7 @@ OTHER_PARTS = {
         Part(COLLEAGUE, _("A dealer's colleague"), _("Shares the first member's pad")),
         Part("postor2", _("Another member"), _("Cannot see the first one's bids")),
         Part("emisor2", _("Another issuer"), _("Has two linked issues to decide")),
+        Part(OUTSIDE_ISSUER, _("Issuer that settles outside"), _("Instructs the depository, and confirms its awards")),
     ],
     _("Long-term notes"): [
         Part(LONG_TERM_ISSUER, _("Long-term issuer"), _("Pays three notes, and can call or reopen them")),

@@ -36,7 +36,8 @@ _SUPERVISION = Entry(
 _CUSTODY = Entry(
     "positions",
     _("Custody"),
-    "/accounts/ /reservations/ /settlements/ /loans/ /placements/ /notes/ /tax/ /corporate-actions/ /warrants/",
+    "/accounts/ /reservations/ /settlements/ /loans/ /placements/ /notes/ /tax/ /corporate-actions/ /warrants/ "
+    "/depository/",
 )
 _AUDIT = Entry("audit", _("Audit trail"))
 _CALCULATOR = Entry("calculator", _("Calculator"))

@@ -19,6 +19,7 @@ AREA_OF = {
     **dict.fromkeys(("exchange", "routing", "orders", "allocations", "otc"), "markets"),
     **dict.fromkeys(("custody", "clearing", "placements", "servicing", "treasury"), "custody"),
     **dict.fromkeys(("participants", "notifications", "fix"), "account"),
+    "depository": "custody",
     "direct": "auctions",
     "operations": "status",
 }

@@ -14,6 +14,7 @@ from tests.access.audiences import (
 )
 from tests.access.books import BOOKS, HELD_SECRETS, KEYED_SECRETS, ORDER_SECRETS, RUNNERS, WHOLE_BOOK, a_book
 from tests.access.brokerage import BROKERAGE, a_brokerage
+from tests.access.depository import ALFAS_ACCOUNT, ALFAS_BIC, DEPOSITORY, an_instruction
 from tests.access.direct import DIRECT, a_direct_placement
 from tests.access.exchange import SECONDARY, an_exchange
 from tests.access.otc import OTC, some_dealing
@@ -32,6 +33,7 @@ SECRETS = ["Canario", "12,345,600", "12345600", "6.83"]
 def test_every_route_states_its_audience():
     names = [name for name, _arguments in routes()]
     listed = PRIMARY | BOOKS | DIRECT | SECONDARY | BROKERAGE | OTC | SERVICING | TREASURY
+    listed |= DEPOSITORY
     assert sorted(names) == sorted({name.split()[0] for name in listed})
 
 
@@ -127,6 +129,12 @@ def test_nobody_reaches_anothers_orders_or_holdings(market, monkeypatch):
     reached, told = walk(market, SECONDARY, values, ["Canario", "7,654,321", "7654321"])
     assert strays(SECONDARY, reached) == {}
     assert set(told) == ALFAS_FIRM | SUPERVISORS
+
+
+def test_only_the_two_sides_and_the_supervisors_learn_of_an_instruction_to_the_depository(market):
+    reached, told = walk(market, DEPOSITORY, an_instruction(market), [ALFAS_ACCOUNT, ALFAS_BIC, "600,000", "600000"])
+    assert strays(DEPOSITORY, reached) == {}
+    assert set(told) == ALFAS_FIRM | SUPERVISORS | {"issuer"} and ALFAS_BIC not in dict(told["issuer"])
 
 
 def test_no_client_adviser_or_brokerage_reaches_anothers(market):

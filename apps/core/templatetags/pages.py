@@ -13,8 +13,8 @@ from apps.core.views.errors import too_large_text
 register = template.Library()
 _TONES = {
     "allocated": "settled done applied placed returned upheld filled next sent released confirmed agreed traded",
-    "closed": "offered proposed requested reviewing filed adjusting held paused awaiting_release",
-    "cancelled": "failed overdue rejected no_rate refused declined lapsed missed",
+    "closed": "offered proposed requested reviewing filed adjusting held paused awaiting_release to_send",
+    "cancelled": "failed overdue rejected no_rate refused declined lapsed missed to_cancel no_account no_other_account",
     "published": "pending announced running waiting working started",
 }
 _TONE_OF = {state: tone for tone, states in _TONES.items() for state in states.split()}

@@ -1,7 +1,7 @@
 """Settlements and loans, as each party may see them."""
 
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, datetime
 from typing import Any
 
 from django.db.models import CharField, Exists, OuterRef, Q, QuerySet, Subquery, Value
@@ -10,7 +10,19 @@ from django.shortcuts import get_object_or_404
 from django.utils.translation import gettext
 
 from apps.core.calendar import day_of
-from apps.custody.models import OPEN, Account, AccountKind, Entry, Lack, Loan, LoanState, Movement, Settlement, Status
+from apps.custody.models import (
+    OPEN,
+    Account,
+    AccountKind,
+    Entry,
+    Hold,
+    Lack,
+    Loan,
+    LoanState,
+    Movement,
+    Settlement,
+    Status,
+)
 from apps.custody.queries.accounts import accounts
 from apps.participants.models import SUPERVISORS, Role, User
 
@@ -38,6 +50,11 @@ def settlements(user: User, *, status: str = "", due_on: date | None = None) -> 
     if status:
         rows = rows.filter(status__in=OPEN if status == "open" else [status])
     return rows.filter(due_on=due_on) if due_on else rows
+
+
+def list_held(now: datetime) -> QuerySet[Hold, Any]:
+    """Returns the sources that must wait, such as those of a trade that is under review."""
+    return Hold.objects.filter(until__gt=now).values("source")
 
 
 def settlement(user: User, settlement_id: int) -> Settlement:

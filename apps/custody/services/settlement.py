@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import msgspec
 from django.conf import settings
 from django.db import connection, transaction
-from django.db.models import Exists, OuterRef, Q, QuerySet
+from django.db.models import Exists, Max, OuterRef, Q, QuerySet
 from django.utils.module_loading import import_string
 
 from apps.core import audit, clock, idempotency, sql
@@ -19,6 +19,7 @@ from apps.core.refusals import translatable as _
 from apps.custody import letters, topics
 from apps.custody.models import OPEN, Account, AccountKind, Hold, Lack, Movement, Settlement, Status
 from apps.custody.queries.accounts import holders_of
+from apps.custody.queries.settlements import list_held
 from apps.custody.rules import netting, places
 from apps.custody.services import ledger
 from apps.notifications import live
@@ -104,15 +105,28 @@ def close(rows: QuerySet[Settlement], status: Status) -> None:
     live.changed(topics.LEDGER)
 
 
+def replace_lines(cash_of: Mapping[Settlement, int]) -> list[Settlement]:
+    """Replaces open lines by others with this cash, and returns those. It needs the whole ledger's lock."""
+    if not cash_of:
+        return []
+    sources = Settlement.objects.filter(source__in={row.source for row in cash_of})
+    last_line = dict(sources.values_list("source").annotate(Max("line")))
+    latest_id = sources.aggregate(latest=Max("id"))["latest"]
+    replacements = []
+    for row, cash in cash_of.items():
+        last_line[row.source] += 1
+        old = Instruction(*(getattr(row, name) for name in Instruction._fields))
+        replacements.append(old._replace(line=last_line[row.source], cash=cash))
+    close(Settlement.objects.filter(id__in=[row.id for row in cash_of]), Status.REPLACED)
+    instruct(replacements)
+    return list(sources.filter(id__gt=latest_id).select_related("seller", "buyer").order_by("id"))
+
+
 def hold(holder: str, sources: Sequence[str], *, until: datetime | None) -> None:
     """Keeps these sources from settling until then, or with no time lets go. It needs the whole ledger's lock."""
     Hold.objects.filter(holder=holder).delete()
     if until:
         Hold.objects.bulk_create(Hold(holder=holder, source=source, until=until) for source in sources)
-
-
-def list_held(now: datetime) -> QuerySet[Hold, Any]:
-    return Hold.objects.filter(until__gt=now).values("source")
 
 
 def _find_due(now: datetime) -> QuerySet[Settlement]:

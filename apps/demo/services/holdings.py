@@ -36,7 +36,7 @@ def fund() -> None:
         securities.register(
             symbol=one.symbol, name=one.name, kind=one.kind, issuer_id=issuers.get(one.symbol.split()[0])
         )
-    for firm in with_role(*HOLDERS):
+    for firm in with_role(*HOLDERS).exclude(depositor__is_outside=True):
         fund_firm(firm)
 
 

@@ -16,7 +16,7 @@ from apps.convocatorias.queries.desk import contact
 from apps.convocatorias.services import desk, programmes
 from apps.core import clock, sandbox
 from apps.core.signing import Document
-from apps.custody.models import Entry
+from apps.custody.models import Depositor, Entry
 from apps.demo import cast
 from apps.demo.services import (
     brokerage,
@@ -28,6 +28,7 @@ from apps.demo.services import (
     markets,
     open_book,
     other_ways,
+    outside,
     rates,
     registers,
     stage,
@@ -59,6 +60,8 @@ def ensure_demo(known: Document) -> Document:
         # Or from before this firm joined the cast.
         if not Organisation.objects.filter(code=firm.code).exists():
             stage.found(firm)
+    if not Depositor.objects.exists():
+        outside.open_accounts()
     _authorise_programmes()
     busy_day.add_users()
     User.objects.filter(username__in=cast.USERNAMES).update(is_demo_account=True)
@@ -107,11 +110,14 @@ def _seed() -> None:
     rates.publish_history()
     with sandbox.round_trip():
         sandbox.travel_to(now - long_notes.OLDEST - timedelta(days=10))
+        outside.open_accounts()
         holdings.fund()
         long_notes.place(now, Random(21))
         story.past(now, random)
+        outside.hold_auction(now, Random(24))
         holdings.live_through(now)
         holdings.lend(now)
+        outside.confirm_winners(now)
         Notice.objects.update(read_at=F("created_at"))
         story.present(now, random)
         other_ways.open_capped(now)

@@ -92,6 +92,7 @@ _LABELS: Words = {
     "order": _("Order"),
     "orders": _("Orders"),
     "organisation": _("Organisation"),
+    "outside": pgettext_lazy("audit", "Settles outside"),
     "over_allotted": pgettext_lazy("audit", "Titles over-allotted"),
     "participant": _("Participant"),
     "password_days": _("Days that a password lasts"),

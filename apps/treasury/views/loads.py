@@ -13,7 +13,7 @@ from django.views.decorators.http import require_POST
 from apps.convocatorias.models import Programme
 from apps.core import downloads
 from apps.core.acting import Data, act, press, take_step
-from apps.core.forms import ReasonForm, SheetForm, new_key, posted
+from apps.core.forms import PreviewedForm, ReasonForm, SheetForm, new_key, posted
 from apps.core.refusals import Forbidden, Refusal
 from apps.notes.wording import list_conventions
 from apps.participants.access import caller, viewer
@@ -40,7 +40,7 @@ def _describe(request: HttpRequest, preview: loads.Preview) -> dict[str, Any]:
 
 def upload(request: HttpRequest, programme_id: int) -> HttpResponse:
     programme = loads.own_programme(caller(request), programme_id)
-    previewed = forms.PreviewedForm(request.POST)
+    previewed = PreviewedForm(request.POST)
     if request.POST.get("step") == "confirm" and previewed.is_valid():
         return _submit(request, programme, previewed.cleaned_data)
     form = SheetForm(posted(request), request.FILES or None)

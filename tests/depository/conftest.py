@@ -1,0 +1,3 @@
+from tests.custody.conftest import _no_sweep_fails_quietly, market, new_office, office
+
+__all__ = ["_no_sweep_fails_quietly", "market", "new_office", "office"]
