@@ -27,7 +27,7 @@ def undo(market, by=None):
 def test_the_corrected_sheet_takes_the_ticker_the_isin_the_room_and_the_listing(market):
     office = Office(market)
     load(market, NOTE)
-    office.go(MONDAY)
+    office.go(MONDAY, 9)
     with refused("forbidden"):
         undo(market, market.issuer)
     path, typed = f"/debt-loads/{Load.objects.get().id}/undo/", {"reason": "Tasa", "step": "confirm", "key": "k"}
@@ -35,7 +35,7 @@ def test_the_corrected_sheet_takes_the_ticker_the_isin_the_room_and_the_listing(
     assert [browser.post(path, typed).status_code for _click in range(2)] == [302, 302]
     with refused("not_loaded"):
         undo(market)
-    office.go(MONDAY)
+    office.go(MONDAY, 10)
     assert programmes.room(market.programme, on=MONDAY).left == 1000 * M
     assert not Balance.objects.exclude(security=None).exclude(total=0).exists()
     assert market.api(market.issuer).read("debt/notes/")["results"] == []
@@ -43,7 +43,13 @@ def test_the_corrected_sheet_takes_the_ticker_the_isin_the_room_and_the_listing(
     assert {quote.data["phase"] for quote in Quote.objects.filter(listing__symbol="ACME 25")} == {"delisted"}
 
     load(market, NOTE | {"rate": "9.50"})
+    office.give(market.other_trader, M)
+    office.go(MONDAY, 11)
+    office.deal(office.out, office.alfa, 100, "100", office.book("ACME 25"))
+    with refused("load_in_use"):
+        undo(market)
     office.go(THURSDAY)
+    assert office.held(market.other_trader)["ACME 25"] == 100
     note = Cebur.objects.get(security__symbol="ACME 25")
     assert note.terms.rate == Decimal("9.50")
     listed = Listing.objects.filter(symbol="ACME 25")

@@ -95,14 +95,14 @@ def _list_steps_of_book(record: Document, *, is_open: bool, is_stranger: bool) -
 
     results = record.get("results")
     states_prices = isinstance(results, list) and any(isinstance(one, dict) and "price" in one for one in results)
-    is_priced = states_prices and not is_stranger
+    prices = None if is_stranger else (lambda: _prices_of_book(record))
     allotments = _("Each allotment is within its demand, and they add up to the amount")
     return [
         ("times", _("Every order is in time order and before the close"), run(book_checks.check_times)),
         ("decision", _("The amounts keep to the deal's maximum"), run(book_checks.check_decision)),
         ("book", _("The book is the one that was sealed"), run(book_checks.check_orders) if is_open else None),
         ("allocation", allotments, run(book_checks.check_allotments) if is_open else None),
-        ("prices", _("Each price follows from its rate"), (lambda: _prices_of_book(record)) if is_priced else None),
+        *([("prices", _("Each price follows from its rate"), prices)] if states_prices else []),
     ]
 
 
