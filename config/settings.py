@@ -112,6 +112,7 @@ INSTALLED_APPS = [
     "apps.otc",
     "apps.depository",
     "apps.treasury",
+    "apps.portfolio",
     "apps.operations",
     "apps.demo",
 ]

@@ -27,6 +27,7 @@ class Action(TextChoices):
     CALENDAR_CHANGED = "calendar_changed", _("Calendar changed")
     REFERENCE_PUBLISHED = "reference_published", _("Reference rate published")
     REFERENCE_ENTERED = "reference_entered", _("Reference rate entered with a decision")
+    VECTOR_UPLOADED = "vector_uploaded", _("Price vector uploaded")
     SERIES_SAVED = "series_saved", _("Series saved")
     FETCHED_VALUE_DISMISSED = "fetched_value_dismissed", _("Fetched value left unstored")
     DESK_CONTACT_SET = "desk_contact_set", _("Control desk's contact set")

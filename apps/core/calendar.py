@@ -45,6 +45,8 @@ def bank_holidays(year: int, language: str = "es") -> dict[date, str]:
 @dataclass(frozen=True)
 class BankCalendar:
     overrides: Mapping[date, bool] = field(default_factory=dict)
+    # Many notes ask about the same days.
+    _shifted: dict[tuple[date, int], date] = field(default_factory=dict, init=False, repr=False, compare=False)
 
     def is_business_day(self, day: date) -> bool:
         return self.overrides.get(day, day.weekday() < 5 and day not in bank_holidays(day.year))
@@ -58,6 +60,11 @@ class BankCalendar:
         return day if self.is_business_day(day) else self.shift(day, -1)
 
     def shift(self, day: date, business_days: int) -> date:
+        if (day, business_days) not in self._shifted:
+            self._shifted[day, business_days] = self._walk(day, business_days)
+        return self._shifted[day, business_days]
+
+    def _walk(self, day: date, business_days: int) -> date:
         step = timedelta(days=1 if business_days > 0 else -1)
         for _ in range(abs(business_days)):
             day += step

@@ -5,6 +5,8 @@ from typing import Any
 
 from django.db import models
 
+from apps.core import sql
+
 
 class WholeField(models.Field[Any, Any]):
     """Titles or centavos. The largest order at the highest price would overflow a bigint."""
@@ -40,3 +42,18 @@ def unchecked(to: type[models.Model] | str, name: str = "+", *, null: bool = Fal
 
 def link(to: type[models.Model] | str, name: str = "+", *, null: bool = False) -> models.ForeignKey[Any, Any]:
     return models.ForeignKey(to, models.PROTECT, related_name=name, null=null)
+
+
+class Among(models.Lookup[Any]):
+    """`note__among=ids` is `note__in=ids` as one array, which for thousands of ids is built many times faster."""
+
+    lookup_name = "among"
+    prepare_rhs = False
+
+    def as_sql(self, compiler: Any, connection: Any) -> tuple[str, tuple[Any, ...]]:
+        column, values = self.process_lhs(compiler, connection)
+        return f"{column} = ANY (%s::bigint[])", (*values, sql.spell_array(self.rhs))
+
+
+for _field in (models.IntegerField, models.ForeignKey):
+    _field.register_lookup(Among)

@@ -15,6 +15,7 @@ from apps.core.sheets import writing
 TYPES = {
     "pdf": "application/pdf",
     "csv": "text/csv; charset=utf-8",
+    "ics": "text/calendar; charset=utf-8",
     "json": "application/json",
     "jsonl": "application/jsonl",
     "txt": "text/plain; charset=utf-8",

@@ -4,7 +4,7 @@ from celery import shared_task
 from django.conf import settings
 
 from apps.core.sandbox import is_sandbox
-from apps.demo.services import counter, markets, quick_issue, rates, rehearsal
+from apps.demo.services import counter, markets, quick_issue, rates, rehearsal, vectors
 from apps.exchange.queries.health import is_running
 
 
@@ -12,6 +12,7 @@ from apps.exchange.queries.health import is_running
 def simulate() -> None:
     if settings.DEMO and is_sandbox():
         rates.keep_current()
+        vectors.keep_current()
         rehearsal.simulate()
         quick_issue.simulate()
         counter.simulate(Random())

@@ -37,11 +37,17 @@ _CUSTODY = Entry(
     "positions",
     _("Custody"),
     "/accounts/ /reservations/ /settlements/ /loans/ /placements/ /notes/ /tax/ /corporate-actions/ /warrants/ "
-    "/depository/",
+    "/depository/ /portfolio/ /cash-calendar/",
 )
+# The same pages, for those who come to them for what their notes are worth.
+_PORTFOLIO = Entry("portfolio", _("Portfolio"), f"positions {_CUSTODY.also}")
 _AUDIT = Entry("audit", _("Audit trail"))
 _CALCULATOR = Entry("calculator", _("Calculator"))
-_REFERENCE_DATA = (_CALCULATOR, Entry("references", _("Rates"), "/reference-rates/"), Entry("calendar", _("Calendar")))
+_REFERENCE_DATA = (
+    _CALCULATOR,
+    Entry("references", _("Rates"), "/reference-rates/ /vectors/"),
+    Entry("calendar", _("Calendar")),
+)
 # For menus that are full. The three pages then have tabs.
 _TOOLS = Entry("calculator", _("Tools"), "/reference-rates/ calendar")
 _DEBT_MARKET = Entry("otc", _("Debt market"), "/otc/")
@@ -60,6 +66,7 @@ _TRADING_DESK = Entry(
 )
 _INSTRUCTIONS = Entry("instructions", _("Instructions"), "/instructions/")
 _ACTIONS = Entry("corporate-actions", _("Corporate actions"), "/corporate-actions/")
+_CLIENTS_NOTES = Entry("portfolio", _("Portfolio"), "/cash-calendar/")
 _CLIENT_WORK = (
     Entry("contracts", _("Clients"), "/contracts/ /clients/"),
     _INSTRUCTIONS,
@@ -82,7 +89,7 @@ _BIDDER = (
     _HISTORY,
     _DEBT_MARKET,
     *_OWN_FIRM,
-    _CUSTODY,
+    _PORTFOLIO,
     _TOOLS,
 )
 _PARTY = (_TODAY, _AUCTIONS, _BOOKS, _DIRECT, _PROGRAMMES, _HISTORY, _DEBT_MARKET, _CUSTODY, _TOOLS)
@@ -118,13 +125,15 @@ _MENUS: dict[str, tuple[Entry, ...]] = {
     Role.REPRESENTATIVE: (Entry("notes", _("Notes"), "/notes/"), *_REFERENCE_DATA),
     Role.TRADER: (*_MARKET, _DEBT_MARKET, _CUSTODY, *_REFERENCE_DATA),
     Role.CLIENT: (
-        Entry("portal", _("Portfolio"), "/contracts/ /offers/ /global-orders/ period-notice"),
+        Entry(
+            "portal", _("Portfolio"), "/contracts/ /offers/ /global-orders/ period-notice /portfolio/ /cash-calendar/"
+        ),
         _INSTRUCTIONS,
         _ACTIONS,
         Entry("execution-policy", _("Execution policy")),
         _CALCULATOR,
     ),
-    Role.ADVISER: (*_CLIENT_WORK, _ACTIONS, _CALCULATOR),
+    Role.ADVISER: (*_CLIENT_WORK, _CLIENTS_NOTES, _ACTIONS, _CALCULATOR),
     Role.BACK_OFFICE: (
         *_CLIENT_WORK,
         *_BROKERAGE,
@@ -134,7 +143,7 @@ _MENUS: dict[str, tuple[Entry, ...]] = {
         _CALCULATOR,
     ),
     Role.COMPLIANCE: (
-        Entry("deadlines", _("Deadlines"), "blotter /corporate-actions/"),
+        Entry("deadlines", _("Deadlines"), "blotter /corporate-actions/ /portfolio/ /cash-calendar/"),
         *_CLIENT_WORK,
         *_BROKERAGE,
         _DEBT_MARKET,

@@ -21,6 +21,8 @@ AREA_OF = {
     **dict.fromkeys(("participants", "notifications", "fix"), "account"),
     "depository": "custody",
     "direct": "auctions",
+    "portfolio": "custody",
+    "vectors": "auctions",
     "operations": "status",
 }
 SCOPES = [

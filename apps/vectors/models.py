@@ -1,3 +1,5 @@
+from decimal import Decimal
+
 from django.db import models
 
 from apps.core.columns import link
@@ -25,7 +27,7 @@ class VendorPrice(models.Model):
     # As the vendor gave it, which is in pesos for a note in UDIs too.
     pesos = models.DecimalField(max_digits=18, decimal_places=6)
     # These follow from it by the note's own terms. `clean` is in the note's currency.
-    clean = models.DecimalField(max_digits=18, decimal_places=6)
+    clean = models.DecimalField(max_digits=18, decimal_places=6)  # type: ignore[assignment]
     yield_rate = models.DecimalField(max_digits=10, decimal_places=4)
     spread = models.DecimalField(max_digits=10, decimal_places=4, null=True)
     is_correction = models.BooleanField()
@@ -33,3 +35,7 @@ class VendorPrice(models.Model):
     class Meta:
         triggers = append_only()
         indexes = [models.Index(fields=["security", "day", "id"], name="vendor_prices_by_note")]
+
+    @property
+    def rate(self) -> Decimal:
+        return self.yield_rate if self.spread is None else self.spread

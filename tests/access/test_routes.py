@@ -19,6 +19,7 @@ from tests.access.direct import DIRECT, a_direct_placement
 from tests.access.exchange import SECONDARY, an_exchange
 from tests.access.otc import OTC, some_dealing
 from tests.access.otc import SECRETS as OTC_SECRETS
+from tests.access.portfolio import PORTFOLIO, a_portfolio
 from tests.access.servicing import REGISTER, SERVICING, a_note
 from tests.access.treasury import TREASURY, a_load
 from tests.access.walk import routes, strays, walk
@@ -33,7 +34,7 @@ SECRETS = ["Canario", "12,345,600", "12345600", "6.83"]
 def test_every_route_states_its_audience():
     names = [name for name, _arguments in routes()]
     listed = PRIMARY | BOOKS | DIRECT | SECONDARY | BROKERAGE | OTC | SERVICING | TREASURY
-    listed |= DEPOSITORY
+    listed |= DEPOSITORY | PORTFOLIO
     assert sorted(names) == sorted({name.split()[0] for name in listed})
 
 
@@ -157,3 +158,17 @@ def test_only_its_issuer_and_the_supervisors_learn_the_holders_in_a_load(market)
     reached, told = walk(market, TREASURY, a_load(market), ["Canario", "765,432", "765432"])
     assert strays(TREASURY, reached) == {}
     assert set(told) == {"issuer"} | SUPERVISORS
+
+
+def test_only_its_holder_learns_a_portfolio_or_its_cash(market):
+    values = a_portfolio(market)
+    secrets = ["765,432", "765432", "76,543,200", "76543200", "Canario"]
+    reached, told = walk(market, PORTFOLIO, values, secrets)
+    assert strays(PORTFOLIO, reached) == {}
+    assert set(told) == ALFAS_FIRM
+
+    for who, user in market.users.items():
+        for route in ("portfolio/", "portfolio/holdings.csv", "cash-calendar/", "cash-calendar/amounts.ics"):
+            asked = f"{route}?account={values['account_id']}"
+            answers = {market.browser(user).get(f"/{asked}"), market.api(user).get(f"/api/v1/{asked}")}
+            assert {answer.status_code for answer in answers} == {200 if who in ALFAS_FIRM else 404}, (who, route)

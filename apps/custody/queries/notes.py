@@ -50,7 +50,7 @@ def _find_first_needed(cebur: Cebur, since: date | None) -> date:
 
 def _load_with(ceburs: list[Cebur], market: Market) -> dict[int, Note]:
     paid: dict[int, dict[int, Paid]] = defaultdict(dict)
-    periods = models.Period.objects.filter(note__in=ceburs)
+    periods = models.Period.objects.filter(note__among=[cebur.pk for cebur in ceburs])
     for note_id, number, *rest in periods.values_list("note", "number", *Paid._fields):
         paid[note_id][number] = Paid(*rest)
     calls: dict[int, list[Call]] = defaultdict(list)

@@ -67,7 +67,7 @@ def list_unpaid_dues(cebur: Cebur, note: Note) -> dict[str, Due]:
 
 def list_made_sources(ceburs: list[Cebur]) -> set[str]:
     """Returns the source of each payment of these notes that was instructed."""
-    return set(Payout.objects.filter(note__in=ceburs).values_list("source", flat=True))
+    return set(Payout.objects.filter(note__among=[cebur.pk for cebur in ceburs]).values_list("source", flat=True))
 
 
 def select_unpaid_dues(cebur: Cebur, note: Note, *, made: set[str]) -> dict[str, Due]:

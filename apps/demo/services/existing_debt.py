@@ -1,6 +1,7 @@
 """Two notes that the demo's issuer brought from elsewhere."""
 
 from datetime import date, timedelta
+from decimal import Decimal
 
 from stdnum import isin
 
@@ -8,8 +9,11 @@ from apps.convocatorias.models import Programme
 from apps.core import clock
 from apps.core.forms import new_key
 from apps.core.queries import bank_calendar
+from apps.custody.models import Security
+from apps.custody.services import accounts
 from apps.demo import cast
-from apps.demo.services import stage
+from apps.demo.services import brokerage, stage
+from apps.orders.models import Contract
 from apps.treasury.models import Load
 from apps.treasury.services import loads
 
@@ -31,6 +35,21 @@ def load_existing_notes() -> None:
     programme = Programme.objects.filter(issuer=issuer.organisation).earliest("id")
     load_id = loads.submit_sheet(by=issuer, programme=programme, data="\n".join(rows).encode(), key=new_key())
     loads.confirm_load(by=stage.user("operador"), load=Load.objects.get(id=load_id), key=new_key())
+
+
+def deposit_with_clients() -> None:
+    """The brokerage's clients bring titles that were kept elsewhere, so that they have notes to value."""
+    loaded = Security.objects.filter(note__loaded_on__isnull=False)
+    for contract in Contract.objects.filter(number__in=brokerage.CONTRACTS.values()):
+        for security in loaded:
+            accounts.deposit(
+                by=stage.user("operador"),
+                account=contract.account,
+                security=security,
+                amount=Decimal(20_000),
+                memo="",
+                key=new_key(),
+            )
 
 
 def _make_isin(number: int, issued: date) -> str:

@@ -33,6 +33,7 @@ from apps.demo.services import (
     registers,
     stage,
     story,
+    vectors,
 )
 from apps.notifications.models import Notice
 from apps.participants.credentials import token_digest
@@ -48,7 +49,7 @@ OPEN_FOR = timedelta(hours=4)
 @transaction.atomic
 def ensure_demo(known: Document) -> Document:
     """Takes demo.json as it is, and returns it as it should be."""
-    if not User.objects.exists():
+    if is_new := not User.objects.exists():
         _seed()
     elif not Entry.objects.exists():
         # A demo from before there was custody.
@@ -56,6 +57,8 @@ def ensure_demo(known: Document) -> Document:
     if not Organisation.objects.filter(code=cast.BROKERAGE.code).exists():
         # Or from before there was a brokerage.
         brokerage.establish()
+    if is_new:
+        existing_debt.deposit_with_clients()
     for firm in cast.FIRMS:
         # Or from before this firm joined the cast.
         if not Organisation.objects.filter(code=firm.code).exists():
@@ -70,6 +73,7 @@ def ensure_demo(known: Document) -> Document:
     administrators.exclude(permissions__contains=[Permission.ADMINISTER]).update(permissions=Permission.values)
     registers.fill()
     rates.keep_current()
+    vectors.keep_current()
     if not contact():
         desk.set_contact(by=stage.user("operador"), contact=cast.DESK_CONTACT)
     issuer = known.get("issuer", {})

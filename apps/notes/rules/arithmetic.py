@@ -17,7 +17,9 @@ def round_half_up(value: Decimal, places: int) -> Decimal:
 
 def simple_interest(amount: Decimal | Fraction | int, rate: Decimal, days: int) -> Fraction:
     """Returns what an amount earns, exactly."""
-    return Fraction(amount) * Fraction(rate) * days / YEAR
+    principal, per_principal = amount.as_integer_ratio()
+    percent, per_percent = rate.as_integer_ratio()
+    return Fraction(principal * percent * days, per_principal * per_percent * YEAR)
 
 
 def to_decimal(value: Fraction) -> Decimal:

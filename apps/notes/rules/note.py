@@ -7,7 +7,7 @@ from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property
 
-from apps.core.money import centavos, rounded
+from apps.core.money import divide_half_up, rounded
 from apps.notes.rules import fixings
 from apps.notes.rules.arithmetic import simple_interest
 from apps.notes.rules.fixings import Fixing, Projection
@@ -141,4 +141,6 @@ class Note:
 
     def convert(self, titles: int, each: Decimal | Fraction, day: date) -> int:
         """Returns the centavos for some titles at so much each in the note's currency. It is rounded once."""
-        return centavos(titles * Fraction(each) * Fraction(self.require_unit(day)))
+        amount, per_amount = each.as_integer_ratio()
+        pesos, per_pesos = self.require_unit(day).as_integer_ratio()
+        return divide_half_up(100 * titles * amount * pesos, per_amount * per_pesos)

@@ -72,6 +72,8 @@ def _read_decimal(value: object) -> Decimal:
 
 
 def _read_whole(value: object) -> int:
+    if type(value) is int and abs(value) < 10**12:
+        return value
     number = _read_decimal(value)
     if number != int(number):
         raise ValueError(value)

@@ -87,7 +87,7 @@ def _read_vendor(security_ids: Collection[int], now: datetime) -> Iterator[Seen]
 
 def _read_counter(security_ids: Collection[int], now: datetime) -> Iterator[Seen]:
     last = list_published(now).filter(security=OuterRef("id")).order_by("-agreed_at", "-id")
-    chosen = Security.objects.filter(id__in=security_ids).values(trade=Subquery(last.values("id")[:1]))
+    chosen = Security.objects.filter(id__among=security_ids).values(trade=Subquery(last.values("id")[:1]))
     wanted = ("security", "agreed_at", "settles_on", "clean", "spread", "yield_rate")
     for note_id, moment, day, clean, spread, yield_rate in Trade.objects.filter(id__in=chosen).values_list(*wanted):
         yield Seen(note_id, TRADE, moment, day, clean, yield_rate if spread is None else spread, yield_rate)
@@ -96,7 +96,7 @@ def _read_counter(security_ids: Collection[int], now: datetime) -> Iterator[Seen
 def _read_exchange(security_ids: Collection[int], now: datetime, calendar: BankCalendar) -> Iterator[Seen]:
     standing = ExchangeTrade.objects.filter(listing=OuterRef("id"), sets_price=True, cancellation=None, at__lte=now)
     last = Subquery(standing.order_by("-number").values("id")[:1])
-    rows = ExchangeTrade.objects.filter(id__in=Listing.objects.filter(security__in=security_ids).values(trade=last))
+    rows = ExchangeTrade.objects.filter(id__in=Listing.objects.filter(security__among=security_ids).values(trade=last))
     for note_id, moment, price in rows.values_list("listing__security", "at", "price"):
         yield Seen(note_id, TRADE, moment, calendar.shift(day_of(moment), 1), price)
 
@@ -104,7 +104,7 @@ def _read_exchange(security_ids: Collection[int], now: datetime, calendar: BankC
 def _read_placements(security_ids: Collection[int], now: datetime) -> Iterator[Seen]:
     """A reopening's rate is secret until its notice. A first issue's is as secret as the note."""
     is_known = Q(auction__reopens=None) | Q(disclosure.has_notice("auction"))
-    rows = Placement.objects.filter(is_known, security__in=security_ids, placed_on__lte=day_of(now))
+    rows = Placement.objects.filter(is_known, security__among=security_ids, placed_on__lte=day_of(now))
     wanted = ("security", "placed_on", "price", "auction__result__rate")
     for note_id, day, price, rate in rows.exclude(auction=None).values_list(*wanted):
         yield Seen(note_id, PLACEMENT, at(day, 0), day, price, rate)

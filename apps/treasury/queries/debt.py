@@ -147,13 +147,18 @@ def list_debts(user: User) -> list[Debt]:
         debts.append(
             Debt(cebur.security.symbol, note, titles[cebur.pk], unpaid, today, cebur, None, rolled.get(cebur.pk))
         )
-    return sorted([*debts, *_list_unsettled(user, today, calendar)], key=lambda debt: debt.note.redeemed_on)
+    awarded = list_awarded(list_unplaced(today).filter(issuer=user.organisation_id), today, calendar)
+    return sorted([*debts, *awarded], key=lambda debt: debt.note.redeemed_on)
 
 
-def _list_unsettled(user: User, today: date, calendar: BankCalendar) -> Iterator[Debt]:
+def list_unplaced(today: date) -> QuerySet[Auction]:
     """An award that matured without ever settling here is owed no more, as the programme's room has it."""
     unplaced = Q(state=State.ALLOCATED, is_rehearsal=False, placement=None, settled_outside=None)
-    rows = Auction.objects.filter(unplaced, issuer=user.organisation_id, maturity_date__gte=today)
+    return Auction.objects.filter(unplaced, maturity_date__gte=today)
+
+
+def list_awarded(rows: QuerySet[Auction], today: date, calendar: BankCalendar) -> Iterator[Debt]:
+    """Yields the debt that each of these unplaced awards will be. The caller has scoped them."""
     auctions = list(rows.select_related("result", "reopens").defer("terms", "result__conditions"))
     notes = load_auctioned_notes(auctions)
     codes = {code for note in notes.values() for code in note.terms.list_series()}
