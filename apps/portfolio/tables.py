@@ -24,6 +24,7 @@ from apps.vectors.tables import PriceColumn
 
 
 class HoldingTable(Table):
+    look = "labelled holdings"
     when_empty = _("No note is held. What you win in an auction or buy shows here.")
 
     symbol = PartColumn(_("Ticker"), "portfolio/cells/note.html", order_by="symbol", speaks_for_itself=True)

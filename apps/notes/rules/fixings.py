@@ -48,7 +48,8 @@ def list_wanted_days(terms: Terms, calendar: BankCalendar, starts: date, ends: d
     day = first
     while day < last:
         following = min(calendar.shift(day, 1), last)
-        wanted.append((calendar.preceding(day), (following - day).days))
+        # Only the first can be a holiday.
+        wanted.append((day if wanted else calendar.preceding(day), (following - day).days))
         day = following
     # An empty window takes the value of its first day.
     return wanted or [(calendar.preceding(first), 1)]
