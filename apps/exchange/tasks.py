@@ -5,6 +5,7 @@ from apps.exchange.services import (
     calls,
     corrections,
     late_answers,
+    ranges,
     repayments,
     schedule,
     specials,
@@ -17,6 +18,7 @@ from apps.exchange.services import (
 @shared_task(name="exchange.sweep")
 def sweep() -> None:
     repayments.sweep()
+    ranges.sweep()
     schedule.keep_sessions()
     if has_follow_ups():
         suspensions.pass_on_halts()

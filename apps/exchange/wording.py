@@ -49,6 +49,8 @@ LIMITS = {
     "messages_per_second": _("Messages a second, each member"),
     "block_min_value": _("Smallest block (MXN)"),
     "block_pct": _("Block's deviation (% from the last price)"),
+    "note_dynamic_bp": _("A note's dynamic range (basis points)"),
+    "note_static_bp": _("A note's static range (basis points)"),
     "exception_max_value": _("Largest exception trade (MXN)"),
     "exception_pct": _("Exception trade's deviation (%)"),
     "review_price_pct": _("Price error that allows a review (%)"),
@@ -159,20 +161,27 @@ def ticket_facts(bell: Bell, rules: Rules, limits: Limits) -> Facts:
     return own + [(label, text) for label, text in filters if text]
 
 
-def yield_facts(pricing: Pricing, price: Decimal, qty: int) -> Facts:
-    rate = pricing.yield_at(price)
-    accrued = NONE if pricing.obstacle else pesos(scaled(centavos(qty * pricing.exact_accrued), 2))
-    return [(gettext("Yield"), NONE if rate is None else f"{rate}%"), (gettext("Accrued interest"), accrued)]
+def yield_facts(pricing: Pricing, price: Decimal) -> Facts:
+    rates = [(gettext("Yield"), pricing.yield_at(price))]
+    if pricing.note.terms.is_floating:
+        rates.append((gettext("Spread"), pricing.spread_at(price)))
+    return [(label, NONE if rate is None else f"{rate}%") for label, rate in rates]
 
 
 def cash_facts(pricing: Pricing | None, price: Decimal, qty: int) -> Facts:
-    """Returns a trade's value, and for a CEBUR its accrued interest and the cash that will settle it."""
+    """Returns a trade's value, and for a CEBUR its rates, its accrued interest and the cash that will settle it."""
     value = centavos(qty * Fraction(price))
-    facts = [(gettext("Value"), pesos(scaled(value, 2)))]
+    valued = (gettext("Value"), pesos(scaled(value, 2)))
     if pricing is None:
-        return facts
-    cash = NONE if pricing.obstacle else pesos(scaled(value + centavos(qty * pricing.exact_accrued), 2))
-    return [*facts, *yield_facts(pricing, price, qty), (gettext("Total to settle"), cash)]
+        return [valued]
+    accrued = None if pricing.obstacle else centavos(qty * pricing.exact_accrued)
+    return [
+        *yield_facts(pricing, price),
+        (gettext("Clean price"), quoted_price(price, True)),
+        valued,
+        (gettext("Accrued interest"), NONE if accrued is None else pesos(scaled(accrued, 2))),
+        (gettext("Total to settle"), NONE if accrued is None else pesos(scaled(value + accrued, 2))),
+    ]
 
 
 def result_facts(result: Result, outside_price: Decimal | None = None) -> Facts:

@@ -112,11 +112,15 @@ def validity(terms: Asked) -> str:
 
 
 def facts(terms: Asked) -> list[tuple[Any, Any]]:
+    # An order's price may since have been amended.
+    instruction = getattr(terms, "instruction", terms)
+    given = instruction.rate if isinstance(instruction, Instruction) and instruction.price == terms.price else None
     found = [
         (gettext("Route"), terms.get_route_display()),
         (gettext("Type"), terms.get_type_display()),
         (gettext("Amount"), terms.amount and pesos(terms.amount)),
         (PRICE_LABELS.get(terms.type, gettext("Price")), terms.price and rate(terms.price)),
+        (gettext("Given as a rate of"), f"{rate(given)}%" if given is not None else None),
         (gettext("Limit price"), terms.limit and rate(terms.limit)),
         (gettext("Behaviour"), MODES.get(terms.mode)),
         (gettext("Validity"), validity(terms)),

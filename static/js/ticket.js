@@ -2,6 +2,8 @@
 
 const form = document.getElementById("ticket");
 const layout = JSON.parse(document.getElementById("layout")?.textContent ?? "null");
+// An instruction's ticket chooses its security, and only a note has a rate.
+const notes = JSON.parse(document.getElementById("notes")?.textContent ?? "[]");
 
 function show(name, isShown) {
   if (!form.elements[name]) return;
@@ -10,10 +12,11 @@ function show(name, isShown) {
 }
 
 function arrange() {
-  const { type, side, validity, price } = form.elements;
+  const { type, side, validity, price, symbol } = form.elements;
   if (type.value === "dynamic_short") side.value = "sell";
   const kind = layout[type.value];
   for (const name of ["price", "limit", "mode", "peak", "min_qty"]) show(name, kind.fields.includes(name));
+  show("rate", kind.fields.includes("price") && (!symbol || notes.includes(symbol.value)));
   show("short", kind.fields.includes("short") && side.value === "sell");
   price.labels[0].textContent = kind.price;
   for (const option of validity.options) option.hidden = option.disabled = !kind.validities.includes(option.value);
@@ -35,7 +38,7 @@ async function showYield() {
   asking?.abort();
   if (!form.dataset.yield) return;
   asking = new AbortController();
-  const typed = new URLSearchParams({ price: form.elements.price.value, qty: form.elements.qty.value });
+  const typed = new URLSearchParams(["price", "rate", "side", "qty"].map((name) => [name, form.elements[name].value]));
   try {
     const answer = await fetch(`${form.dataset.yield}?${typed}`, { signal: asking.signal });
     hint.textContent = answer.ok && !answer.redirected ? await answer.text() : "";
@@ -48,7 +51,7 @@ const watched = document.querySelector("#watch [aria-current]");
 watched?.parentElement.scrollTo(watched.offsetLeft - 120, watched.offsetTop - 240);
 
 if (layout) {
-  if (form.dataset.yield) form.elements.price.after(hint);
+  if (form.dataset.yield) form.elements.rate.after(hint);
   form.addEventListener("input", showYield);
   showYield();
   arrange();
@@ -58,6 +61,7 @@ if (layout) {
     if (!level) return;
     const { type, side, price, qty } = form.elements;
     [type.value, side.value, price.value, qty.value] = ["limit", level.side, level.price, level.qty];
+    if (form.elements.rate) form.elements.rate.value = "";
     arrange();
     showYield();
     qty.focus();

@@ -3,6 +3,8 @@
 from datetime import date
 from decimal import Decimal
 
+from django.urls import reverse
+
 from apps.core import sandbox
 from apps.core.calendar import at
 from apps.custody.services import ledger
@@ -78,3 +80,38 @@ def test_a_fill_that_is_allocated_after_a_repayment_gets_its_principal_and_inter
     house.work()
     assert moved(house, "trade") == [-fill.cash + 563_89 + 25_000_00]
     check_house()
+
+
+def test_a_client_instructs_and_amends_by_yield_and_the_record_keeps_it(house, market):
+    symbol = issue(house).security.symbol
+    house.go(date(2027, 4, 16))
+    api = market.api(market.client)
+    terms = {"account": "A1", "side": "buy", "symbol": symbol, "qty": 1000, "yield": "7.40"}
+    path = f"instructions/{api.send('post', 'instructions/', terms).json()['id']}/"
+    assert [api.read(path)[name] for name in ("price", "rate")] == ["99.9699", "7.400000"]
+
+    house.rest("sell", 1000, "99.98", house.book(symbol))
+    api.send("post", f"{path}amend/", {"yield": "7.30"})
+    house.run()
+    assert (api.read(path)["filled"], api.read(path)["current"]["price"]) == (1000, "99.9897")
+    [error] = api.send("post", "instructions/", terms | {"symbol": "ACME A"}).json()["errors"]
+    assert (error["code"], api.read("instructions/")["results"][-1]["status"]) == ("not_a_note", "refused")
+
+
+def test_the_review_of_an_instruction_by_yield_shows_its_price_interest_and_cash(house, market):
+    symbol = issue(house).security.symbol
+    house.go(date(2027, 4, 16))
+    page, path = market.browser(market.client), reverse("instruct", args=[house.a1.id])
+    typed = {
+        "side": "buy",
+        "symbol": symbol,
+        "type": "limit",
+        "qty": "1000",
+        "rate": "7.40",
+        "route": "book",
+        "key": "k",
+    }
+    review = page.post(path, typed | {"step": "review", "key": "k"})
+    assert all(part in review.text for part in ("7.4000%", "99.9699", "$241.67", "$100,211.57"))
+    reviewed = {field.name: field.value() or "" for field in review.context["form"]}
+    assert "Given as a rate of" in page.post(path, reviewed | {"step": "send"}, follow=True).text

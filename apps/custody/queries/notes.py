@@ -16,6 +16,7 @@ from apps.core.refusals import translatable as _
 from apps.custody import models
 from apps.custody.models import Cebur
 from apps.notes.rules.arithmetic import to_decimal
+from apps.notes.rules.asking import find_quote
 from apps.notes.rules.note import PRICE_PLACES, Note
 from apps.notes.rules.periods import Call, Paid
 from apps.notes.rules.pricing import Pricer, YieldPricer
@@ -125,13 +126,26 @@ class Pricing:
         """Returns a floating note's spread at a clean price, if it has one."""
         return self._find_rate(Pricer, price) if self.note.terms.is_floating else None
 
+    @property
+    def quoted_by(self) -> str:
+        return "spread" if self.note.terms.is_floating else "yield"
+
+    def find_price(self, rate: Decimal, given: str = "") -> Decimal:
+        """Returns the clean price of a yield or a spread, or refuses it. `given` says which its user meant."""
+        self.require_fixing()
+        clean = find_quote(self._find_pricer(Pricer), given or self.quoted_by, rate).clean
+        return clean * self.note.require_unit(self.settles_on)
+
+    def _find_pricer(self, kind: type[Pricer]) -> Pricer:
+        if kind not in self._pricers:
+            self._pricers[kind] = kind(self.note, self.settles_on)
+        return self._pricers[kind]
+
     def _find_rate(self, kind: type[Pricer], price: Decimal) -> Decimal | None:
         try:
             self.require_fixing()
-            if kind not in self._pricers:
-                self._pricers[kind] = kind(self.note, self.settles_on)
             unit = self.note.require_unit(self.settles_on)
-            return self._pricers[kind].find_rate(to_decimal(Fraction(price) / Fraction(unit)))
+            return self._find_pricer(kind).find_rate(to_decimal(Fraction(price) / Fraction(unit)))
         except Refusal:
             return None
 

@@ -12,6 +12,7 @@ from apps.exchange.engine.admission import LARGEST_QTY
 from apps.exchange.forms.ticket import SHORT
 from apps.exchange.queries import market
 from apps.exchange.rules.parameters import spelt_out
+from apps.exchange.rules.rates import Rate
 from apps.exchange.rules.session import Hours
 from apps.exchange.wording import MODES, SHORT_FOR
 from apps.participants.models import Organisation
@@ -193,7 +194,27 @@ class OwnTrade(PublicTrade):
         return trade.sell_order_id if trade.seller_id == self.context["member"] else None
 
 
-class Amendment(Editable):
+class ByRate(Input):
+    """A note's `yield`, or a floating one's `spread`, may stand for `price`. It is then read as a `Rate` there."""
+
+    def get_fields(self) -> dict[str, Any]:
+        in_place = "In percent, in place of `price`."
+        return super().get_fields() | {name: Figure(required=False, help_text=in_place) for name in ("yield", "spread")}
+
+    def to_internal_value(self, data: Any) -> Any:
+        attrs = super().to_internal_value(data)
+        given = [Rate(name, attrs.pop(name)) for name in ("yield", "spread") if name in attrs]
+        if len(given) + (attrs.get("price") is not None) > 1:
+            message = gettext("Give exactly one of yield, spread and price.")
+            raise s.ValidationError({given[0].kind: [message]}, "one_figure")
+        return attrs | {"price": given[0]} if given else attrs
+
+
+def pop_rate(data: dict[str, Any]) -> Rate | None:
+    return data.pop("price") if isinstance(data.get("price"), Rate) else None
+
+
+class Amendment(ByRate, Editable):
     qty = quantity(required=False, help_text="The new open quantity.")
     price = Figure(required=False)
     limit = Figure(required=False)
@@ -203,7 +224,7 @@ class Amendment(Editable):
     short_for = s.ChoiceField(list(SHORT_FOR), required=False, help_text="It makes the sale short, for this purpose.")
 
 
-class NewOrder(Input):
+class NewOrder(ByRate):
     listing = Id()
     side = s.ChoiceField(models.Side.choices)
     qty = quantity()

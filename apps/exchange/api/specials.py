@@ -13,7 +13,7 @@ from apps.core.rest.fields import Answer, Figure, Id, Input, Moment, row_of
 from apps.core.rest.lists import listed, lists
 from apps.core.rest.schema import KEY, key_of
 from apps.exchange import models
-from apps.exchange.api.serializers import Price, quantity
+from apps.exchange.api.serializers import ByRate, Price, quantity
 from apps.exchange.queries import market
 from apps.exchange.queries import specials as queries
 from apps.exchange.queries.orders import is_answered
@@ -24,17 +24,25 @@ from apps.participants.access import caller, viewer
 from apps.participants.models import Organisation, Role
 
 
-class NewCross(Input):
+class _NewSpecial(Input):
     listing = Id()
     qty = quantity()
-    price = Figure()
+
+
+class NewCross(ByRate, _NewSpecial):
+    price = Figure(required=False, help_text="It is needed unless a note's rate is given.")
+
+    def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
+        if "price" not in attrs:
+            raise s.ValidationError({"price": self.fields["price"].error_messages["required"]}, "required")
+        return attrs
 
 
 class NewRegistration(NewCross):
     reference = s.CharField(max_length=100, help_text="The Comisión's authorisation.")
 
 
-class NewException(NewCross):
+class NewException(_NewSpecial):
     price = Figure(required=False, help_text="If given, it must be the period's average.")
     average = s.ChoiceField(models.Average.choices)
     starts = Moment()
@@ -49,7 +57,7 @@ class NewBlock(NewCross):
     def validate(self, attrs: dict[str, Any]) -> dict[str, Any]:
         if attrs["counterpart"] and "side" not in attrs:
             raise s.ValidationError({"side": self.fields["side"].error_messages["required"]}, "required")
-        return attrs
+        return super().validate(attrs)
 
 
 class SpecialAnswer(Answer, Editable):

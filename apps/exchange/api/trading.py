@@ -43,7 +43,8 @@ class Orders(APIView):
         user = viewer(request, Role.TRADER)
         data = s.NewOrder.read(request.data)
         listing = market.listing(user, data.pop("listing"))
-        order_id = orders.place(by=user, listing=listing, ticket=Ticket(**data), key=key_of(request))
+        rate = s.pop_rate(data)
+        order_id = orders.place(by=user, listing=listing, ticket=Ticket(**data), rate=rate, key=key_of(request))
         return _answer(request, order_id, order_id, 201)
 
 

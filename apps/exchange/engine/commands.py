@@ -46,6 +46,17 @@ class Configure(Base, tag="configure"):
     parameters: dict[str, Any]
 
 
+class Ranges(Base, tag="ranges"):
+    """Gives the ranges as distances below and above, in place of the percentages.
+
+    They are measured from `centre` until a trade of the day moves them.
+    """
+
+    centre: Figure | None = None
+    static: tuple[Figure, Figure] | None = None
+    dynamic: tuple[Figure, Figure] | None = None
+
+
 class Member(Base, tag="member"):
     member: Id
     short_sales: bool
@@ -205,6 +216,7 @@ Command = (
     | Tick
     | List
     | Configure
+    | Ranges
     | Member
     | Phase
     | Resume

@@ -338,6 +338,7 @@ _HANDLERS: dict[type, Callable[[Engine, Any], None]] = {
     commands.Tick: lambda engine, command: None,
     commands.List: Engine._list,
     commands.Configure: Engine._configure,
+    commands.Ranges: _on_instrument(supervision.set_distances),
     commands.Member: Engine._member,
     commands.Phase: Engine._phase,
     commands.Resume: Engine._resume,

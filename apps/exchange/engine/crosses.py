@@ -26,6 +26,8 @@ def admit(instrument: Instrument, command: commands.Cross) -> int:
         low, high = band(instrument.last, read_price(command.within_pct, "within_pct"))
         if not low <= price <= high:
             raise Refused("too_far", "price")
+    if command.kind == "block" and instrument.distances and not instrument.low <= price <= instrument.high:
+        raise Refused("too_far", "price")
     if command.kind == "cross":
         bests = [(side.best_price(), side.sign) for side in (instrument.bids, instrument.asks)]
         better = [best for best, sign in bests if best and (best - price) * sign > 0]

@@ -1,6 +1,7 @@
 """The state of one instrument, and what all instruments of an engine share."""
 
 from collections import deque
+from collections.abc import Sequence
 from heapq import heappush
 from typing import Any, NamedTuple
 
@@ -76,6 +77,14 @@ class Middle(NamedTuple):
     high: int
 
 
+class Distances(NamedTuple):
+    """How far below and above its centre each range reaches. One that is None is a percentage."""
+
+    centre: int | None = None
+    static: Sequence[int] | None = None
+    dynamic: Sequence[int] | None = None
+
+
 class Instrument:
     def __init__(self, symbol: str, tape: Tape, rules: Rules, reference: int) -> None:
         self.symbol = symbol
@@ -96,6 +105,7 @@ class Instrument:
         # The number of the latest trade that set a price.
         self.priced = 0
         self.marks = Marks()
+        self.distances: Distances | None = None
         self.begin_day(reference)
 
     def begin_day(self, reference: int) -> None:
@@ -117,13 +127,24 @@ class Instrument:
         self.set_ranges()
 
     def set_ranges(self) -> None:
-        self.static = band(self.anchor, self.rules.static)
+        if self.distances and self.distances.static:
+            self.static = self._reach(self.distances.static, self.anchor, has_moved=self.anchor != self.reference)
+        else:
+            self.static = band(self.anchor, self.rules.static)
         self.follow_last()
+
+    def _reach(self, distances: Sequence[int], price: int, *, has_moved: bool) -> tuple[int, int]:
+        assert self.distances
+        centre = price if has_moved else self.distances.centre or price
+        return max(0, centre - distances[0]), centre + distances[1]
 
     def follow_last(self) -> None:
         """`low` and `high` are where both ranges allow a trade."""
         floor, ceiling = self.static
-        low, high = band(self.last, self.rules.dynamic)
+        if self.distances and self.distances.dynamic:
+            low, high = self._reach(self.distances.dynamic, self.last, has_moved=self.day_qty > 0)
+        else:
+            low, high = band(self.last, self.rules.dynamic)
         self.low = low if low > floor else floor
         self.high = high if high < ceiling else ceiling
 

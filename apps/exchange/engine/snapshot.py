@@ -10,7 +10,7 @@ from msgspec.structs import asdict
 
 from apps.exchange.engine.book import BookOrder
 from apps.exchange.engine.commands import FIRST_VERSION, VERSION
-from apps.exchange.engine.instrument import CALL_ENDS, EXPIRY, SESSION, Instrument, Marks, Middle, Tape
+from apps.exchange.engine.instrument import CALL_ENDS, EXPIRY, SESSION, Distances, Instrument, Marks, Middle, Tape
 from apps.exchange.engine.parameters import Rules
 
 Snapshot = dict[str, Any]
@@ -37,6 +37,7 @@ def take(tape: Tape, instruments: Iterable[Instrument]) -> Snapshot:
                 "midpoint_low": one.midpoint.low if one.midpoint else None,
                 "priced": one.priced,
                 "marks": to_builtins(one.marks),
+                **({"distances": list(one.distances)} if one.distances else {}),
                 "recent": [list(row) for row in one.recent],
                 "orders": list(map(attrgetter(*_ORDER), one.all_orders())),
             }
@@ -69,6 +70,7 @@ def restore(snapshot: Snapshot) -> tuple[Tape, dict[str, Instrument]]:
         one.priced = saved.get("priced", 0)
         one.marks = convert(saved.get("marks", {}), Marks)
         one.recent = deque(map(list, saved["recent"]))
+        one.distances = Distances(*saved["distances"]) if "distances" in saved else None
         one.set_ranges()
         if one.call_ends:
             tape.set_timer(one.call_ends, CALL_ENDS, one.symbol)

@@ -2,7 +2,7 @@
 
 from apps.exchange.engine import auction, commands, events, phases
 from apps.exchange.engine.halts import set_phase
-from apps.exchange.engine.instrument import Instrument
+from apps.exchange.engine.instrument import Distances, Instrument
 from apps.exchange.engine.reasons import Refused
 from apps.exchange.engine.units import SECOND, read_price, read_time
 
@@ -11,6 +11,14 @@ def call(instrument: Instrument, command: commands.Call) -> None:
     if instrument.phase not in ("continuous", "auction"):
         raise Refused("not_trading")
     set_phase(instrument, "auction", "called", ends=instrument.tape.now + command.seconds * SECOND)
+
+
+def set_distances(instrument: Instrument, command: commands.Ranges) -> None:
+    centre = read_price(command.centre, "centre") if command.centre else None
+    static = command.static and [read_price(distance, "static") for distance in command.static]
+    dynamic = command.dynamic and [read_price(distance, "dynamic") for distance in command.dynamic]
+    instrument.distances = Distances(centre, static, dynamic)
+    instrument.set_ranges()
 
 
 def void(instrument: Instrument, command: commands.Void) -> None:

@@ -7,7 +7,9 @@ from django.utils.translation import gettext_lazy as _
 
 from apps.core.calendar import MEXICO_CITY
 from apps.core.forms import HourField, KeyedForm, PriceField, QuantityField, offering
+from apps.exchange.forms.rates import ByRate
 from apps.exchange.models import Average, Listing, Side
+from apps.exchange.queries import rates
 from apps.participants.models import Organisation
 
 
@@ -20,8 +22,20 @@ class _Special(KeyedForm):
         offering(self, "listing", listings)
 
 
-class CrossForm(_Special):
-    price = PriceField(label=_("Price"))
+class CrossForm(ByRate, _Special):
+    price = PriceField(label=_("Price"), required=False)
+
+    field_order = ["listing", "qty", "price", "rate"]
+
+    def clean(self) -> None:
+        data = self.cleaned_data
+        if listing := data.get("listing"):
+            self.price_by_rate(lambda rate: rates.find_price(listing, rate))
+        if data.get("price") is None and not self.errors:
+            self.add_error("price", self.fields["price"].error_messages["required"])
+
+    def terms(self) -> dict[str, Any]:
+        return {name: value for name, value in self.cleaned_data.items() if name not in ("rate", "rate_price")}
 
 
 class RegistrationForm(CrossForm):
@@ -40,6 +54,7 @@ class BlockForm(CrossForm):
     side = forms.ChoiceField(label=_("Our side"), choices=Side.choices)
 
     def clean(self) -> None:
+        super().clean()
         if not self.cleaned_data.get("counterpart"):
             self.cleaned_data.pop("side", None)
 

@@ -10,11 +10,16 @@ from apps.core.edits import EditForm
 from apps.core.figures import deadline, rate, whole
 from apps.core.forms import DayField, HourField, KeyedForm, PriceField, QuantityField
 from apps.exchange.engine.admission import FIELDS, MULTI_DAY
-from apps.exchange.models import OrderType, Side, VenueOrder
+from apps.exchange.forms.rates import ByRate
+from apps.exchange.models import Kind, Listing, OrderType, Side, VenueOrder
+from apps.exchange.queries import rates
+from apps.exchange.rules.rates import Rate
 from apps.exchange.rules.tickets import Ticket
 from apps.exchange.wording import MODES, PRICE_LABELS, SHORT_FOR, VALIDITIES
 
 SHORT = {"": _("No"), **SHORT_FOR}
+# The term that a field sets, where it has another name.
+TERM_OF = {"validity": "until", "time": "until", "day": "until", "rate": "price"}
 
 
 def validities(kind: str) -> list[str]:
@@ -46,7 +51,7 @@ def layout() -> dict[str, Any]:
     }
 
 
-class TermsForm(KeyedForm):
+class TermsForm(ByRate, KeyedForm):
     qty = QuantityField(label=_("Quantity"))
     price = PriceField(label=_("Price"), required=False)
     limit = PriceField(label=_("Limit price"), required=False)
@@ -63,8 +68,14 @@ class TermsForm(KeyedForm):
         super().__init__(data, **options)
         self.today = now.astimezone(MEXICO_CITY).date()
 
+    def find_price(self, rate: Rate) -> Decimal:
+        """Returns the price of a rate for this form's note and side."""
+        raise NotImplementedError
+
     def clean(self) -> None:
         data = self.cleaned_data
+        if not self.errors:
+            self.price_by_rate(self.find_price)
         data["until"] = None
         if name := {"timed": "time", "dated": "day"}.get(data.get("validity", "")):
             if value := data.get(name):
@@ -84,6 +95,7 @@ class TicketForm(TermsForm):
         "type",
         "qty",
         "price",
+        "rate",
         "limit",
         "mode",
         "validity",
@@ -128,11 +140,25 @@ class TicketForm(TermsForm):
         return [(label, value) for label, value in found if value]
 
 
+class OwnTicketForm(TicketForm):
+    """A member's ticket for one listing."""
+
+    def __init__(self, data: Any, *, listing: Listing, now: datetime) -> None:
+        super().__init__(data, now=now)
+        self.listing = listing
+        if listing.kind != Kind.CEBUR:
+            self.drop_rate()
+
+    def find_price(self, rate: Rate) -> Decimal:
+        return rates.find_price(self.listing, rate, self.cleaned_data["side"])
+
+
 class AmendForm(TermsForm, EditForm):
     """It sends only what was edited, and only to the order as it was shown."""
 
     short = forms.BooleanField(label=_("Short sale"), required=False)
     short_for = forms.ChoiceField(label=_("Purpose, if it is short"), choices=SHORT_FOR, required=False)
+    field_order = ["qty", "price", "rate"]
 
     def __init__(self, data: Any, *, order: VenueOrder, now: datetime) -> None:
         self.order = order
@@ -148,12 +174,17 @@ class AmendForm(TermsForm, EditForm):
         super().__init__(data, now=now, initial=initial | validity_of(order.until, now))
         takes = {"key", "seen", "qty", *FIELDS[kind], *(("validity", "time", "day") if "until" in FIELDS[kind] else ())}
         takes = takes | {"short_for"} if kind == "limit" and order.side == Side.SELL else takes - {"short"}
+        if "price" in takes and order.listing.kind == Kind.CEBUR:
+            takes |= {"rate", "rate_price"}
         self.fields = {name: field for name, field in self.fields.items() if name in takes}
         self.fields["qty"].label = _("Open quantity")
         if "price" in takes:
             self.fields["price"].label = PRICE_LABELS.get(kind, _("Price"))
         if isinstance(validity := self.fields.get("validity"), forms.ChoiceField):
             validity.choices = [(name, VALIDITIES[name]) for name in validities(kind) if name not in ("ioc", "fok")]
+
+    def find_price(self, rate: Rate) -> Decimal:
+        return rates.find_price(self.order.listing, rate, self.order.side)
 
     def describe_context(self) -> dict[str, tuple[Any, str]]:
         return {"filled": (_("Filled quantity"), whole(self.order.net_filled))}
@@ -170,8 +201,7 @@ class AmendForm(TermsForm, EditForm):
                 self.add_error(name, _("This can be changed but not removed. Cancel the order and send another."))
 
     def changes(self) -> dict[str, Any]:
-        edited = {"until" if name in ("validity", "time", "day") else name for name in self.changed_data}
-        edited -= {"key", "seen"}
+        edited = {TERM_OF.get(name, name) for name in self.changed_data} - {"key", "seen", "rate_price"}
         if not (self.cleaned_data.get("short") and self.cleaned_data.get("short_for")):
             edited.discard("short_for")
         return {name: self.cleaned_data[name] for name in edited}

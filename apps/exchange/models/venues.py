@@ -66,6 +66,9 @@ class Listing(models.Model):
     # The face of a note's title that its prices are for. Null is the original face.
     face = models.DecimalField(max_digits=27, decimal_places=20, null=True)
     face_changed_at = models.DateTimeField(null=True)
+    # A note's yield or spread at the price that it was listed at, and the day that its book's ranges are for.
+    first_rate = models.DecimalField(max_digits=12, decimal_places=6, null=True)
+    ranged_on = models.DateField(null=True)
 
     class Meta:
         ordering = ["venue_id", "symbol"]
@@ -73,6 +76,11 @@ class Listing(models.Model):
 
     def __str__(self) -> str:
         return f"{self.symbol} · {self.venue.code}"
+
+    @property
+    def has_note_ranges(self) -> bool:
+        """A CEBUR whose terms are not known here has no yield, and keeps the percentages."""
+        return self.kind == Kind.CEBUR and hasattr(self.security, "note")
 
 
 class Membership(models.Model):

@@ -18,6 +18,8 @@ class Limits(NamedTuple):
     messages_per_second: Decimal = Decimal(0)
     block_min_value: Decimal = Decimal(5_000_000)
     block_pct: Decimal = Decimal(3)
+    note_dynamic_bp: Decimal = Decimal(100)
+    note_static_bp: Decimal = Decimal(300)
     exception_max_value: Decimal = Decimal(500_000_000)
     exception_pct: Decimal = Decimal(5)
     review_price_pct: Decimal = Decimal(3)
@@ -38,13 +40,14 @@ ORDER_FILTERS = {
 }
 # The form adds a pace. A program that sets up a venue expects none until it asks for one.
 USUAL_FILTERS = ORDER_FILTERS | {"messages_per_second": Decimal(200)}
+_MOST = {"pct": 100, "bp": 5000}
 _WHOLE = ("filter_qty", "messages_per_second")
 
 
 def stored(given: Mapping[str, Decimal | None]) -> dict[str, str]:
     """Checks them. One that is None follows the venue, or the default."""
     for name, value in given.items():
-        most = 100 if name.endswith("_pct") else 10**15
+        most = _MOST.get(name.rpartition("_")[2], 10**15)
         places = 0 if name in _WHOLE else 2
         if value is not None and not (0 <= value <= most and has_places(value, places)):
             message = _("Give a number from 0 to %(most)s, with at most %(places)s decimals.")

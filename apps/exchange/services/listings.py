@@ -1,6 +1,7 @@
 """Puts a security on a venue, and takes it off. Whoever calls has authorised it."""
 
 from collections.abc import Sequence
+from datetime import date
 from decimal import Decimal
 from typing import Any
 
@@ -11,7 +12,7 @@ from apps.core.money import rate_text
 from apps.core.queries import bank_calendar
 from apps.core.refusals import Conflict
 from apps.core.refusals import translatable as _
-from apps.custody.models import Cebur, Security
+from apps.custody.models import Cebur, Kind, Security
 from apps.custody.queries import notes
 from apps.exchange import letters
 from apps.exchange.engine import commands
@@ -19,7 +20,7 @@ from apps.exchange.engine.units import read_price
 from apps.exchange.models import Listing, Scope, Suspension, Venue
 from apps.exchange.queries.market import rules_of, traders
 from apps.exchange.rules.parameters import spelt_out
-from apps.exchange.services import inbox
+from apps.exchange.services import inbox, ranges
 from apps.notifications.services import notify
 
 SCHEME = ("auction_only", "call_seconds")
@@ -55,7 +56,9 @@ def open_listing(venue: Venue, security: Security, reference: Decimal, **own: An
     return listing
 
 
-def _create_listing(venue: Venue, security: Security, reference: Decimal, **own: Any) -> Listing:
+def _create_listing(
+    venue: Venue, security: Security, reference: Decimal, priced_on: date | None = None, **own: Any
+) -> Listing:
     # A note whose load was undone gave up its ticker. Whatever takes the ticker also takes its place on the venue.
     earlier = venue.listings.filter(symbol=security.symbol).first()
     if earlier and not (earlier.is_delisted and earlier.security.symbol != earlier.symbol):
@@ -74,16 +77,24 @@ def _create_listing(venue: Venue, security: Security, reference: Decimal, **own:
         spelt = spelt_out(rules_of(listing))
     listing.save()
     inbox.send(partition.id, commands.List(f"{reference:f}", parameters=spelt, symbol=listing.symbol))
+    if cebur and listing.kind == Kind.CEBUR:
+        listing.first_rate = ranges.find_rate(listing, reference, priced_on or listing.listed_on)
+        ranges.send_ranges(listing)
     if is_held_back(listing):
         inbox.send(partition.id, commands.Phase("suspended", symbol=listing.symbol))
     return listing
 
 
-def list_everywhere(security: Security, reference: Decimal, first: Venue | None = None) -> None:
-    """Lists a security on each venue that lacks it, starting with the one whose close is to count."""
+def list_everywhere(
+    security: Security, reference: Decimal, first: Venue | None = None, *, priced_on: date | None = None
+) -> None:
+    """Lists a security on each venue that lacks it, starting with the one whose close is to count.
+
+    A note's `reference` is a price for settlement on `priced_on`, by default today.
+    """
     venues = sorted(lock_venues(), key=lambda venue: venue != first)
     lacking = [venue for venue in venues if not venue.listings.filter(security=security).exists()]
-    if opened := [_create_listing(venue, security, reference) for venue in lacking]:
+    if opened := [_create_listing(venue, security, reference, priced_on) for venue in lacking]:
         _tell_of_listing(opened, reference)
 
 

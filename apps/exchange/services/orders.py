@@ -18,8 +18,9 @@ from apps.core.refusals import translatable as _
 from apps.exchange.engine import admission, commands
 from apps.exchange.engine.parameters import Rules
 from apps.exchange.models import Listing, Membership, OrderType, VenueOrder
-from apps.exchange.queries import market
+from apps.exchange.queries import market, rates
 from apps.exchange.rules.limits import Limits
+from apps.exchange.rules.rates import Rate
 from apps.exchange.rules.tickets import Ticket
 from apps.exchange.services import gate, inbox
 from apps.participants.access import require
@@ -95,11 +96,13 @@ def _build_row(order_id: int, listing: Listing, ticket: Ticket, now: datetime, *
 
 
 @transaction.atomic
-def place(*, by: User, listing: Listing, ticket: Ticket, key: str) -> int:
-    """Sends a member's own order, and returns its id."""
-    request = idempotency.fingerprint("order", listing.id, ticket)
+def place(*, by: User, listing: Listing, ticket: Ticket, key: str, rate: Rate | None = None) -> int:
+    """Sends a member's own order, and returns its id. A `rate` gives its price."""
+    request = idempotency.fingerprint("order", listing.id, ticket, *([rate] if rate else []))
     if earlier := idempotency.claim(user_id=by.id, key=key, request=request):
         return earlier
+    if rate:
+        ticket = replace(ticket, price=rates.find_price(listing, rate, ticket.side))
     membership = gate.require_member(by, listing)
     _check_own(by.organisation_id, listing, ticket.side)
     order_id = enter(membership, listing, ticket, user_id=by.id)
@@ -123,6 +126,8 @@ def amend(
     if earlier := idempotency.claim(user_id=by.id, key=key, request=request):
         return earlier
 
+    if isinstance(rate := changes.get("price"), Rate):
+        changes = changes | {"price": rates.find_price(order.listing, rate, order.side)}
     membership = gate.require_member(by, order.listing)
     gate.require_purpose(membership, changes.get("short_for"))
     if figures := _choose_figures_to_filter(order, changes):

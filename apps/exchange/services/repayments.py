@@ -50,4 +50,5 @@ def _adjust_books(cebur: Cebur) -> None:
         )
         book.face = face
         book.face_changed_at = clock.now()
-        book.save(update_fields=["face", "face_changed_at"])
+        book.ranged_on = None
+        book.save(update_fields=["face", "face_changed_at", "ranged_on"])

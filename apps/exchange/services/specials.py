@@ -17,8 +17,9 @@ from apps.exchange import letters, topics
 from apps.exchange.engine import admission, commands
 from apps.exchange.engine.units import read_price
 from apps.exchange.models import Average, Kind, Listing, Membership, Side, Special, SpecialKind, SpecialState
-from apps.exchange.queries import market
+from apps.exchange.queries import market, rates
 from apps.exchange.queries import specials as queries
+from apps.exchange.rules.rates import Priced, Rate
 from apps.exchange.services import gate, inbox
 from apps.notifications import live
 from apps.notifications.letters import Kind as LetterKind
@@ -46,20 +47,28 @@ def check_special(*, by: User, listing: Listing, kind: SpecialKind, qty: int, pr
 
 def _find_deviation(listing: Listing, kind: str) -> Decimal | None:
     """Returns how far from the last price this kind of trade may be, in percent, if it is bounded."""
+    if kind == SpecialKind.BLOCK and listing.has_note_ranges and "block_pct" not in listing.limits:
+        return None
     limits = market.limits_of(listing)
     return {"block": limits.block_pct, "exception": limits.exception_pct}.get(kind) or None
 
 
 def check_distance(listing: Listing, kind: str, price: Decimal) -> None:
     """Refuses a price that is too far from the last one. The engine checks again as it prints."""
-    last = market.Board.of(listing).last
+    board = market.Board.of(listing)
+    if kind == SpecialKind.BLOCK and listing.has_note_ranges and not board.is_in_range(price):
+        message = _("A block of a note must be within its ranges, which are now from %(low)s to %(high)s.")
+        raise Conflict("too_far", message, attr="price", low=board.quote["low_limit"], high=board.quote["high_limit"])
+    last = board.last
     most = _find_deviation(listing, kind)
     if last and most and 100 * abs(price - last) > most * last:
         message = _("This kind of trade must be within %(pct)s%% of the last price, %(last)s.")
         raise Conflict("too_far", message, attr="price", pct=most, last=rate_text(last))
 
 
-def _file_special(by: User, listing: Listing, kind: SpecialKind, qty: int, price: Decimal, **more: Any) -> Special:
+def _file_special(by: User, listing: Listing, kind: SpecialKind, qty: int, price: Priced, **more: Any) -> Special:
+    if isinstance(price, Rate):
+        price = rates.find_price(listing, price)
     membership = check_special(by=by, listing=listing, kind=kind, qty=qty, price=price)
     gate.count_message(membership, listing)
     terms = {"buyer": by.organisation, "seller": by.organisation, "qty": qty, "price": price, **more}
@@ -89,7 +98,7 @@ def _send_to_engine(special: Special) -> int:
 
 
 @idempotency.keyed("apps.exchange.services.specials.cross", "listing qty price")
-def file_cross(*, by: User, listing: Listing, qty: int, price: Decimal, key: str) -> int:
+def file_cross(*, by: User, listing: Listing, qty: int, price: Priced, key: str) -> int:
     return _send_to_engine(_file_special(by, listing, SpecialKind.CROSS, qty, price))
 
 
@@ -140,7 +149,7 @@ def file_exception(
 
 
 @idempotency.keyed("apps.exchange.services.specials.registration", "listing qty price reference")
-def file_registration(*, by: User, listing: Listing, qty: int, price: Decimal, reference: str, key: str) -> int:
+def file_registration(*, by: User, listing: Listing, qty: int, price: Priced, reference: str, key: str) -> int:
     """Files a registration trade, which prints once the operator has checked the Comisión's authorisation."""
     special = _file_special(by, listing, SpecialKind.REGISTRATION, qty, price, reference=reference)
     notify(operators(), letters.special_proposed, special=special.id, listing=str(listing))
@@ -153,7 +162,7 @@ def file_block(
     by: User,
     listing: Listing,
     qty: int,
-    price: Decimal,
+    price: Priced,
     side: str = Side.BUY,
     counterpart: Organisation | None = None,
     key: str,

@@ -18,7 +18,7 @@ from apps.exchange.models import Asked, LimitChange, Listing, Membership, Specia
 from apps.exchange.queries import market, timetable
 from apps.exchange.rules import limits
 from apps.exchange.rules.session import Special, bell
-from apps.exchange.services import inbox, late_answers, listings, schedule
+from apps.exchange.services import inbox, late_answers, listings, ranges, schedule
 from apps.notifications import live
 from apps.notifications.services import notify
 from apps.participants.access import require
@@ -106,6 +106,7 @@ def set_limits(
     else:
         target.limits = own
         target.save(update_fields=["limits"])
+        ranges.outdate(venue.listings.all())
     notify(market.traders(venue.id), letters.limits_set, what=str(target), limits=own, **when)
     audit.record(by, audit.Action.LIMITS_SET, target, auction_id=None, **own, **when)
     live.changed(topics.SUPERVISION)
@@ -119,6 +120,7 @@ def apply_due_limits() -> None:
         for change in due:
             change.target.limits = change.limits
             change.target.save(update_fields=["limits"])
+            ranges.outdate(change.venue.listings.all())
             audit.record(None, audit.Action.LIMITS_SET, change.target, auction_id=None, **change.limits)
             change.delete()
         live.changed(topics.SUPERVISION)

@@ -22,7 +22,7 @@ from apps.exchange.queries.market import rules_of, traders
 from apps.exchange.rules import parameters as parameter_rules
 from apps.exchange.rules.parameters import spelt_out
 from apps.exchange.rules.session import Hours
-from apps.exchange.services import inbox, listings, schedule, supervision
+from apps.exchange.services import inbox, listings, ranges, schedule, supervision
 from apps.notifications.services import notify
 from apps.participants.access import require
 from apps.participants.models import Organisation, Role, User
@@ -99,6 +99,7 @@ def save_venue(
 def _configure_listing(listing: Listing) -> None:
     with inbox.engine_checks():
         inbox.send(listing.partition_id, commands.Configure(spelt_out(rules_of(listing)), symbol=listing.symbol))
+    ranges.outdate(Listing.objects.filter(id=listing.id))
 
 
 def _tell_of_changes(target: Venue | Listing, before: Rules, after: Rules, *, hours: bool = False) -> None:

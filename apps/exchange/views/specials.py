@@ -140,8 +140,8 @@ def new_cross(request: HttpRequest) -> HttpResponse:
             facts += wording.result_facts(expected)
         return facts
 
-    def file(data: Data) -> int:
-        return specials.file_cross(by=caller(request), **data)
+    def file(_data: Data) -> int:
+        return specials.file_cross(by=caller(request), **form.terms())
 
     intro = _(
         "You are both buyer and seller. Better-priced orders in the book are satisfied first, and you cross the rest."
@@ -153,8 +153,8 @@ def new_cross(request: HttpRequest) -> HttpResponse:
 def new_registration(request: HttpRequest) -> HttpResponse:
     form = forms.RegistrationForm(posted(request), _find_listings(request))
 
-    def file(data: Data) -> int:
-        return specials.file_registration(by=caller(request), **data)
+    def file(_data: Data) -> int:
+        return specials.file_registration(by=caller(request), **form.terms())
 
     intro = _("No other member takes part. It prints once the operator has checked the authorisation.")
     warning = ""
@@ -183,8 +183,8 @@ def new_block(request: HttpRequest) -> HttpResponse:
     form = forms.BlockForm(posted(request), _find_listings(request))
     offering(form, "counterpart", market.fellow_members(caller(request)))
 
-    def file(data: Data) -> int:
-        return specials.file_block(by=caller(request), **data)
+    def file(_data: Data) -> int:
+        return specials.file_block(by=caller(request), **form.terms())
 
     intro = _("A large trade outside the book, near the last price. A counterparty must accept it today.")
     return _run_filing_page(request, form, SpecialKind.BLOCK, file, intro=intro)

@@ -5,7 +5,7 @@ from datetime import datetime
 from decimal import Decimal
 
 from django.contrib import messages
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse, QueryDict
 from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.utils.translation import gettext as _
@@ -26,11 +26,12 @@ from apps.exchange.engine.reasons import REFUSALS
 from apps.exchange.forms import ticket as forms
 from apps.exchange.forms.history import OwnFilter
 from apps.exchange.models import WORKING, Asked, Listing, Side, Status, Trade, VenueOrder
-from apps.exchange.queries import health, market, supervision, timetable
+from apps.exchange.queries import health, market, rates, supervision, timetable
 from apps.exchange.queries import orders as queries
 from apps.exchange.queries.market import WATCHERS, Board
 from apps.exchange.queries.orders import Fill
 from apps.exchange.queries.retries import find_first_answer
+from apps.exchange.rules.rates import Rate
 from apps.exchange.services import late_answers, orders
 from apps.notifications import live
 from apps.participants.access import caller, viewer
@@ -86,22 +87,26 @@ def _describe_outcome(order: VenueOrder) -> str:
     return f"{text} {_(order.why)}." if order.net_status == Status.CANCELLED else text
 
 
-def _describe_yield(pricing: Pricing, typed_price: str, typed_qty: str) -> Facts:
-    """Returns the yield at a price, and with a quantity the accrued interest. A half-typed figure gives nothing."""
+def _describe_typed(listing: Listing, pricing: Pricing, typed: QueryDict) -> Facts:
+    """Returns what follows from a rate or a price, and from a quantity if there is one. Half a figure gives nothing."""
     try:
-        price = numbers.read_price(typed_price)
-        qty = numbers.read_quantity(typed_qty or "0")
+        qty = numbers.read_quantity(typed.get("qty") or "0")
+        if rate := typed.get("rate", ""):
+            price = rates.find_price(listing, Rate("rate", numbers.read_rate(rate)), typed.get("side", ""))
+        else:
+            price = numbers.read_price(typed.get("price", ""))
     except Refusal:
         return []
-    rate, accrued = wording.yield_facts(pricing, price, qty)
-    return [rate, accrued] if typed_qty else [rate]
+    if qty:
+        return wording.cash_facts(pricing, price, qty)
+    return [*wording.yield_facts(pricing, price), (_("Clean price"), wording.quoted_price(price, True))]
 
 
 def yield_hint(request: HttpRequest, listing_id: int) -> HttpResponse:
-    """Gives the line under a CEBUR's price, as it is typed."""
+    """Gives the line under a CEBUR's price and rate, as they are typed."""
     listing = market.listing(caller(request), listing_id)
     pricing = market.pricing(listing, clock.today())
-    facts = _describe_yield(pricing, request.GET.get("price", ""), request.GET.get("qty", "")) if pricing else []
+    facts = _describe_typed(listing, pricing, request.GET) if pricing else []
     line = " · ".join(f"{label}: {value}" for label, value in facts)
     return HttpResponse(line, content_type="text/plain; charset=utf-8")
 
@@ -111,10 +116,10 @@ def _describe_review(listing: Listing, form: forms.TicketForm, now: datetime) ->
     board = Board.of(listing)
     price = ticket.limit or ticket.price or board.last
     facts = [(_("Venue"), listing.venue.code), *form.facts()]
-    if price:
+    if price and (pricing := market.pricing(listing, day_of(now))):
+        facts += wording.cash_facts(pricing, price, ticket.qty)
+    elif price:
         facts.append((_("Approximate value"), pesos(price * ticket.qty)))
-        if pricing := market.pricing(listing, day_of(now)):
-            facts += wording.yield_facts(pricing, price, ticket.qty)
     return {
         "ticket": ticket,
         "side": Side(ticket.side).label,
@@ -168,7 +173,7 @@ def screen(request: HttpRequest, listing_id: int) -> HttpResponse:
     user = viewer(request, *WATCHERS)
     now = clock.now()
     listing = market.listing(user, listing_id)
-    form = forms.TicketForm(posted(request), now=now)
+    form = forms.OwnTicketForm(posted(request), listing=listing, now=now)
 
     def draw(review: Data | None = None) -> HttpResponse:
         context = _describe_screen(user, listing, now) | {"form": form, "review": review}

@@ -7,6 +7,7 @@ from rest_framework.views import APIView
 from apps.core import downloads
 from apps.core.rest.lists import filters, listed, lists
 from apps.core.rest.schema import FILE, commits, key_of
+from apps.exchange.api.serializers import pop_rate
 from apps.orders import documents
 from apps.orders.api import serializers as s
 from apps.orders.queries import instructions as queries
@@ -37,7 +38,9 @@ class Instructions(APIView):
         user = insider(request, *GIVERS)
         data = s.NewInstruction.read(request.data)
         given = {name: data.pop(name) for name in ("account", "origin")}
-        made = instructions.take_instruction(by=user, terms=instructions.Terms(**data), key=key_of(request), **given)
+        rate = pop_rate(data)
+        terms = instructions.Terms(**data, rate=rate)
+        made = instructions.take_instruction(by=user, terms=terms, key=key_of(request), **given)
         return receipt(made)
 
 

@@ -6,7 +6,7 @@ from rest_framework import serializers as s
 
 from apps.core.rest.fields import Centavos, Figure, Id, Input, Moment
 from apps.custody.api.serializers import Period
-from apps.exchange.api.serializers import Price, quantity
+from apps.exchange.api.serializers import ByRate, Price, quantity
 from apps.exchange.models import OrderType, Side
 from apps.exchange.wording import MODES
 from apps.orders import models, wording
@@ -48,7 +48,7 @@ class Guidance(Input):
     urgency = s.IntegerField(required=False, help_text="1, 2 or 3.")
 
 
-class NewInstruction(AmendableTerms):
+class NewInstruction(ByRate, AmendableTerms):
     account = s.CharField(max_length=20, help_text="The contract's number.")
     route = s.ChoiceField(models.Route.choices, default="book")
     side = s.ChoiceField(Side.choices)
@@ -122,7 +122,7 @@ class SeenOrder(Seen, OrderTerms):
     filled = s.IntegerField()
 
 
-class InstructionChange(AmendableTerms):
+class InstructionChange(ByRate, AmendableTerms):
     seen = SeenOrder(
         required=False,
         help_text="Any of `current`, and `filled`, as you last read them. If one has changed, the answer is 409.",
@@ -141,6 +141,7 @@ class Instruction(Receipt, OrderTerms):
     reference = s.CharField(allow_blank=True)
     ground = s.CharField(allow_blank=True)
     guidance = Guidance(source="guided")
+    rate = Figure(allow_null=True, help_text="The yield or spread that a note's price was given as.")
     prices = s.JSONField(help_text="Each venue's when it was received.")
     status = s.SerializerMethodField(
         help_text="held, waiting, working, filled, cancelled, expired, rejected or refused."

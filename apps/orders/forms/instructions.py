@@ -1,4 +1,5 @@
 from datetime import datetime
+from decimal import Decimal
 from typing import Any
 
 from django import forms
@@ -10,13 +11,16 @@ from apps.core import reviewed
 from apps.core.edits import EditForm
 from apps.core.forms import AmountField, HourField, KeyedForm, QuantityField, RateField
 from apps.custody.forms import ForwardPeriodForm
+from apps.custody.models import Kind
 from apps.exchange.engine.admission import FIELDS, LARGEST_QTY
 from apps.exchange.engine.reasons import REFUSALS
 from apps.exchange.forms import ticket
+from apps.exchange.queries import rates
+from apps.exchange.rules.rates import Rate
 from apps.exchange.wording import VALIDITIES
 from apps.orders import wording
 from apps.orders.models import AMENDABLE, Channel, Contract, Ground, Method, Order, Person, Route, Status, Urgency
-from apps.orders.queries import clients, firm
+from apps.orders.queries import clients, firm, prices
 from apps.orders.rules.algorithms import TAKES
 from apps.orders.services.checks import OWN_CHANNELS
 from apps.orders.services.instructions import Terms
@@ -112,12 +116,14 @@ class InstructionForm(OriginForm, ticket.TicketForm):
     quoted_commission_pct = forms.DecimalField(widget=forms.HiddenInput, required=False, max_digits=7)
     quoted_iva_pct = forms.DecimalField(widget=forms.HiddenInput, required=False, max_digits=7)
     field_order = [
-        "side", "symbol", "type", "qty", "amount", "price", "limit", "mode", "validity", "time", "day", "peak",
-        "min_qty", "route", "venue", "method", *_GUIDANCE_FIELDS, "ground", "channel", "person", "reference", "short",
+        "side", "symbol", "type", "qty", "amount", "price", "rate", "limit", "mode", "validity", "time", "day",
+        "peak", "min_qty", "route", "venue", "method", *_GUIDANCE_FIELDS, "ground", "channel", "person", "reference",
+        "short",
     ]  # fmt: skip
 
     def __init__(self, data: Any, *, user: User, contract: Contract, now: datetime, **options: Any) -> None:
         super().__init__(data, user=user, contract=contract, now=now, **options)
+        self.user = user
         self.fields.update(_build_guidance_fields())
         self.order_fields(self.field_order)
 
@@ -137,6 +143,13 @@ class InstructionForm(OriginForm, ticket.TicketForm):
         if not may_make_exception:
             del self.fields["ground"]
 
+    def list_notes(self) -> list[str]:
+        return list(clients.tradable(self.user).filter(kind=Kind.CEBUR).values_list("symbol", flat=True))
+
+    def find_price(self, rate: Rate) -> Decimal:
+        listing = prices.find_listing(self.user, self.cleaned_data["symbol"], rate.kind)
+        return rates.find_price(listing, rate, self.cleaned_data["side"])
+
     def keep_review(self, order: Order) -> None:
         """Makes the confirmation carry the rates that the review shows."""
         reviewed.carry(self, quoted_commission_pct=order.commission_pct, quoted_iva_pct=order.iva_pct)
@@ -151,6 +164,7 @@ class InstructionForm(OriginForm, ticket.TicketForm):
         data = self.cleaned_data
         fields = asdict(self.ticket())
         fields["short"] = bool(fields.pop("short_for"))
+        fields["rate"] = self.read_rate() if fields["price"] else None
         if data["route"] == Route.DESK:
             fields["method"] = data["method"] or None
             fields["ground"] = data.get("ground") or None
@@ -173,6 +187,8 @@ def _list_fields_not_taken(order: Order) -> set[str]:
         not_taken.update(_VALIDITY_FIELDS)
     if order.type == "market_protected" and order.route == Route.BOOK:
         not_taken.add("price")
+    if "price" in not_taken or order.security.kind != Kind.CEBUR:
+        not_taken.update(("rate", "rate_price"))
     return not_taken
 
 
@@ -181,14 +197,14 @@ class AmendForm(OriginForm, ticket.TermsForm, EditForm):
 
     reviewed_qty = forms.IntegerField(widget=forms.HiddenInput, required=False)
     peak = QuantityField(label=_("Visible part (optional)"), required=False)
-    field_order = ["qty", "price", "limit", "validity", "time", "day", "peak", "min_qty"]
+    field_order = ["qty", "price", "rate", "limit", "validity", "time", "day", "peak", "min_qty"]
 
     def __init__(self, data: Any, *, user: User, order: Order, now: datetime) -> None:
         assert order.contract is not None
         initial = {name: getattr(order, name) for name in AMENDABLE}
         initial.update(ticket.validity_of(order.until, now))
         super().__init__(data, user=user, contract=order.contract, now=now, initial=initial)
-        self.order = order
+        self.user, self.order = user, order
         for name in _list_fields_not_taken(order):
             del self.fields[name]
 
@@ -198,6 +214,10 @@ class AmendForm(OriginForm, ticket.TermsForm, EditForm):
         if "validity" in self.fields:
             lasting = [name for name in ticket.validities(order.type) if name not in ("ioc", "fok")]
             _set_choices(self.fields["validity"], [(name, VALIDITIES[name]) for name in lasting])
+
+    def find_price(self, rate: Rate) -> Decimal:
+        listing = prices.find_listing(self.user, self.order.security.symbol, rate.kind)
+        return rates.find_price(listing, rate, self.order.side)
 
     def clean_qty(self) -> int:
         """Refuses a quantity that the exchange could not hold, since it cannot be read back in words either."""
@@ -216,7 +236,7 @@ class AmendForm(OriginForm, ticket.TermsForm, EditForm):
 
     def changes(self) -> dict[str, Any]:
         """Returns the terms that were edited, with their new values."""
-        edited = {"until" if name in _VALIDITY_FIELDS else name for name in self.changed_data}
+        edited = {ticket.TERM_OF.get(name, name) for name in self.changed_data}
         return {name: self.cleaned_data[name] for name in AMENDABLE if name in edited}
 
 

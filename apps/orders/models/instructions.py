@@ -128,6 +128,8 @@ class Instruction(Asked):
     channel = models.CharField(max_length=10, choices=Channel)
     reference = models.CharField(max_length=100, blank=True)
     ground = models.CharField(max_length=10, choices=Ground, blank=True)
+    # The yield or spread that a note's price was given as.
+    rate = models.DecimalField(max_digits=12, decimal_places=6, null=True)
     prices = models.JSONField(default=dict)
     problems = models.JSONField(null=True)
 

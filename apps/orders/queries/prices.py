@@ -6,7 +6,10 @@ from decimal import Decimal
 from django.db.models import Case, When
 
 from apps.core.money import scaled
+from apps.core.refusals import Refusal
+from apps.core.refusals import translatable as _
 from apps.custody.models import Security
+from apps.exchange.models import Listing
 from apps.orders.queries import clients, firm
 from apps.orders.rules import costs
 from apps.participants.models import User
@@ -22,6 +25,14 @@ def quotes(user: User, held: Collection[int]) -> list[tuple[Security, Market]]:
     shown = list(shares[:MOST_QUOTES])
     markets.load([one.id for one in shown])
     return [(one, markets.of(one.id)) for one in shown if markets.of(one.id)]
+
+
+def find_listing(user: User, symbol: str, attr: str) -> Listing:
+    """Returns the listing whose prices the firm goes by. Its refusal names the field `attr`."""
+    security = clients.tradable(user).filter(symbol=symbol).first()
+    if market := security and Markets(user.organisation_id).of(security.id):
+        return market.main.listing
+    raise Refusal("unknown_symbol", _("The firm cannot trade an instrument of this name."), attr=attr)
 
 
 def band(user: User, symbol: str) -> dict[str, Decimal]:

@@ -20,6 +20,8 @@ from apps.core.refusals import translatable as _
 from apps.core.together import Together
 from apps.custody.models import Security
 from apps.exchange.models import Venue
+from apps.exchange.queries import rates
+from apps.exchange.rules.rates import Rate
 from apps.exchange.rules.tickets import OrderTerms
 from apps.exchange.services import inbox
 from apps.orders.models import (
@@ -45,13 +47,16 @@ from apps.routing.queries.markets import Market
 
 
 @hashed_as(
-    "Terms", "symbol side route type qty amount price limit mode tif until peak min_qty short venue method ground"
+    "Terms",
+    "symbol side route type qty amount price limit mode tif until peak min_qty short venue method ground",
+    optional="rate",
 )
 class Terms(OrderTerms, kw_only=True, frozen=True):
     """What a new instruction asks for. It has either a `qty` or an `amount`.
 
     `venue` is a code, and `ground` is an adviser's exception for the desk. `guidance` holds the terms that the client
-    set for the `method`, as `rules.algorithms.TAKES` names them.
+    set for the `method`, as `rules.algorithms.TAKES` names them. A note's `rate` gives the price, and any `price` is
+    then the one that a review showed for it.
     """
 
     symbol: str
@@ -62,6 +67,7 @@ class Terms(OrderTerms, kw_only=True, frozen=True):
     method: str | None = None
     ground: str | None = None
     guidance: dict[str, Any] | None = None
+    rate: Rate | None = None
 
 
 class _Request(NamedTuple):
@@ -147,7 +153,7 @@ def _draft_new(firm: Firm, by: User, account: str, terms: Terms, origin: Origin)
     number = account.strip().upper()[:20]
     symbol = " ".join(terms.symbol.upper().split())[:20]
     fields = asdict(terms)
-    del fields["venue"], fields["guidance"]
+    del fields["venue"], fields["guidance"], fields["rate"]
     fields.update(
         account=number,
         symbol=symbol,
@@ -187,6 +193,8 @@ def _check_new(firm: Firm, instruction: Instruction, terms: Terms, origin: Origi
 
     if bad_figure:
         raise bad_figure
+    if terms.rate:
+        _price_by_rate(firm.market(security.id), instruction, terms.rate)
     if (terms.qty is None) == (terms.amount is None):
         raise Refusal("size_required", _("Give either a number of titles or an amount."), attr="qty")
     checks.check_route(firm, contract, instruction)
@@ -198,6 +206,16 @@ def _check_new(firm: Firm, instruction: Instruction, terms: Terms, origin: Origi
     exposure.require_no_opposite(order)
     exposure.require_cover(firm, order)
     return order
+
+
+def _price_by_rate(market: Market, instruction: Instruction, rate: Rate) -> None:
+    reviewed_price = instruction.price
+    instruction.price = rates.find_price(market.main.listing, rate, instruction.side)
+    instruction.rate = rate.figure
+    if bad_figure := records.clear_unstorable_figures(instruction):
+        raise bad_figure
+    if reviewed_price not in (None, instruction.price):
+        raise Conflict("changed_meanwhile", _("This rate now gives another price. Review it again."), attr="rate")
 
 
 def _require_venue(market: Market, code: str) -> Venue:
@@ -232,10 +250,18 @@ def amend_order(
         if instruction is None:
             with locked(by.organisation_id) as firm:
                 order = firm.load_order(order.pk)
+                if isinstance(rate := changes.get("price"), Rate):
+                    changes = changes | {"price": _find_amended_price(firm, order, rate)}
                 instruction = _take_amendment(firm, by, order, changes, origin, seen, reviewed_qty)
             records.answer_key(by, key, instruction)
     records.raise_if_refused(instruction)
     return instruction.id
+
+
+def _find_amended_price(firm: Firm, order: Order, rate: Rate) -> Decimal:
+    if not (market := firm.market(order.security_id)):
+        raise Refusal("unknown_symbol", _("The firm cannot trade an instrument of this name."), attr=rate.kind)
+    return rates.find_price(market.main.listing, rate, order.side)
 
 
 def _take_amendment(

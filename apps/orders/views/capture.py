@@ -15,8 +15,11 @@ from apps.core.figures import deadline, rate, whole
 from apps.core.forms import posted
 from apps.core.money import pesos, scaled
 from apps.core.pages import later
+from apps.core.queries import bank_calendar
 from apps.core.turning_back import turn_back
+from apps.custody.queries import notes
 from apps.exchange.forms.ticket import layout
+from apps.exchange.wording import cash_facts
 from apps.notifications.panels import find_refresh
 from apps.orders import wording
 from apps.orders.forms import instructions as forms
@@ -35,6 +38,8 @@ def _describe_review(order: Order, commits: int, *, is_spoken: bool, guidance: D
     facts = [*wording.facts(order), *wording.guidance(guidance or {}), (_("Expires"), deadline(order.expires_at))]
     if order.own_limit is None:
         facts.append((_("Worst price"), rate(order.bound)))
+    if pricing := notes.pricing(order.security_id, clock.today(), bank_calendar()):
+        facts += cash_facts(pricing, order.bound, order.qty - order.executed)
     facts += wording.describe_rates(order)
     if order.sign > 0:
         label = _("Most it can cost, with commission and IVA")

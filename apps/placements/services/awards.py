@@ -123,7 +123,7 @@ def _list_if_announced(placement: Placement, auction: Auction, security: Securit
         security.awaits_notice = True
         security.save(update_fields=["awaits_notice"])
     elif clock.today() < auction.maturity_date:
-        listings.list_everywhere(security, _round_starting_price(placement))
+        listings.list_everywhere(security, _round_starting_price(placement), priced_on=placement.placed_on)
 
 
 @transaction.atomic
@@ -135,7 +135,7 @@ def list_announced(placement_id: int) -> None:
     note = Cebur.objects.select_related("security").get(security=placement.security)
     Security.objects.filter(id=note.security.id).update(awaits_notice=False)
     if clock.today() < calendar.shift(calendar.following(note.maturity_date), -1):
-        listings.list_everywhere(note.security, _round_starting_price(placement))
+        listings.list_everywhere(note.security, _round_starting_price(placement), priced_on=placement.placed_on)
 
 
 def _find_latest(rows: QuerySet[Any]) -> int:
