@@ -25,6 +25,7 @@ from apps.exchange.queries import orders
 from tests.access.auction import PRIMARY, an_auction
 from tests.access.books import BOOKS, a_book
 from tests.access.brokerage import BROKERAGE, a_brokerage
+from tests.access.depository import DEPOSITORY, an_instruction
 from tests.access.exchange import SECONDARY, an_exchange
 from tests.access.servicing import SERVICING, a_note
 from tests.access.treasury import TREASURY, a_load
@@ -170,3 +171,7 @@ def test_a_brokerage(market, schema):
 
 def test_an_issuers_debt(market, schema):
     assert not (faults := fuzz(market, schema, TREASURY, a_load(market))), faults
+
+
+def test_the_depository(market, schema):
+    assert not (faults := fuzz(market, schema, DEPOSITORY, an_instruction(market))), faults
