@@ -147,7 +147,7 @@ def measure(folder: Path) -> Iterator[Line]:
     small, large, uploading = map(float, printed.split())
     yield Line(f"A portfolio of {NOTES:,} notes valued", f"{large:.2f} s", "< 1 s", large < 1)
     yield Line("A note's cost, against a quarter as many", f"{large / 4 / small:.2f} x", "< 1.5 x", large < 6 * small)
-    yield Line("Their vector of 25,000 rows, read and stored", f"{uploading:.1f} s")
+    yield Line("Their vector of 25,000 rows, stored", f"{uploading:.1f} s")
 
 
 if __name__ == "__main__":
