@@ -26,6 +26,7 @@ from benchmarks import (
     servicing,
     settlement,
     treasury,
+    webhooks,
 )
 from benchmarks.report import Line
 from scripts.server import Server
@@ -62,6 +63,7 @@ MARKETS = {
     "portfolio": portfolio.measure,
     "brokerage": brokerage.measure,
     "fix": fix.measure,
+    "webhooks": webhooks.measure,
     "record": record.measure,
     "rush": rush.measure,
     "lists": lists.measure,

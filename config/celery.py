@@ -19,12 +19,13 @@ _DEADLINES = ["convocatorias.sweep", "awards.sweep", "books.sweep", "otc.expire"
 _SWEEPS = [
     (1, [*_DEADLINES, "exchange.sweep", "clearing.sweep", "awards.seal"]),
     (10 if settings.DEMO and not settings.MAIL_IS_SET_UP else 1, ["notifications.deliver"]),
-    (5, ["bids.sweep", "dealing.sweep", "direct.sweep", "fix.sweep", "allocations.sweep"]),
+    (5, ["events.deliver", "bids.sweep", "dealing.sweep", "direct.sweep", "fix.sweep", "allocations.sweep"]),
     (5, ["placements.sweep", "servicing.sweep", "custody.settle", "otc.sweep"]),
     (15, ["awards.follow_up"]),
     (30, ["allocations.follow_up", "routing.sweep"]),
     (60, ["exchange.watch"]),
     (15, ["rates.fetch"]),
+    (3600, ["events.prune"]),
     *[(3, ["demo.simulate", "demo.trade"])] * settings.DEMO,
 ]
 app.conf.beat_schedule = {

@@ -81,3 +81,11 @@ def _check_database(url: str) -> None:
         if needs_tls(host):
             remedy = "Add ?sslmode=verify-full&sslrootcert=FILE"
             raise Refusal("not_encrypted", _NOT_ENCRYPTED, name="DATABASE_URL", host=host, remedy=remedy)
+
+
+def read_networks(variable: str) -> list[ipaddress.IPv4Network | ipaddress.IPv6Network]:
+    try:
+        return [ipaddress.ip_network(text.strip()) for text in os.environ.get(variable, "").split(",") if text.strip()]
+    except ValueError:
+        message = "%(variable)s is a list of networks, like 10.20.0.0/16,192.168.1.7."
+        raise Refusal("networks_invalid", message, variable=variable) from None

@@ -17,7 +17,7 @@ from psycopg_pool import ConnectionPool
 
 from apps.core.console import assets_folder
 from config.addresses import check_readable
-from config.connections import celery_settings, mail_settings
+from config.connections import celery_settings, mail_settings, read_networks
 from config.datadir import DataDir, given_key
 
 django_stubs_ext.monkeypatch()
@@ -61,6 +61,8 @@ DEBUG = False
 DEMO = env.bool("CEBUR_DEMO", False)
 SITE_URL = (env.str("CEBUR_URL", "") or "http://127.0.0.1:8000").rstrip("/")
 ALLOWED_HOSTS = ["127.0.0.1", "localhost", "[::1]", urlsplit(SITE_URL).hostname, *env.list("CEBUR_HOSTS", default=[])]
+# Networks that a firm's webhook or identity provider may be in, though they are not public.
+OUTBOUND_NETWORKS = read_networks("CEBUR_OUTBOUND_NETWORKS")
 CSRF_TRUSTED_ORIGINS = ["{0.scheme}://{0.netloc}".format(urlsplit(SITE_URL))]
 CSRF_FAILURE_VIEW = "apps.core.views.errors.stale_form"
 SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = SECURE_SSL_REDIRECT = SITE_URL.startswith("https://")
@@ -90,6 +92,7 @@ INSTALLED_APPS = [
     "apps.core",
     "apps.participants",
     "apps.notifications",
+    "apps.events",
     "apps.rates",
     "apps.notes",
     "apps.custody",
@@ -168,6 +171,8 @@ DEACTIVATION_STEPS = [
     "apps.convocatorias.services.departures.report_missing_deciders",
     "apps.fix.services.sessions.void_passwords",
 ]
+# Whatever revokes all of a user's tokens also ends these.
+REVOCATION_STEPS = ["apps.events.services.webhooks.end_all"]
 # For a bidder that could enter, and is deactivated or loses that permission.
 END_OF_BIDDING_STEPS = ["apps.convocatorias.services.departures.reissue_known_codes"]
 PERMISSION_FOLLOWERS = ["apps.notifications.services.tell_administrators"]

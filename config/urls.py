@@ -32,6 +32,7 @@ APPS = [
     "custody",
     "notes",
     "rates",
+    "events",
     "notifications",
     "participants",
 ]

@@ -22,6 +22,8 @@ class Action(TextChoices):
     USER_CHANGED = "user_changed", _("User changed")
     TOKEN_CREATED = "token_created", _("API token created")
     TOKEN_REVOKED = "token_revoked", _("API token revoked")
+    WEBHOOK_ADDED = "webhook_added", _("Webhook added")
+    WEBHOOK_ENDED = "webhook_ended", _("Webhook ended")
     ORGANISATION_SAVED = "organisation_saved", _("Organisation saved")
     CREDIT_LINE_SET = "credit_line_set", _("Credit line set")
     CALENDAR_CHANGED = "calendar_changed", _("Calendar changed")

@@ -18,7 +18,7 @@ AREA_OF = {
     **dict.fromkeys(("convocatorias", "bids", "awards", "books", "dealing", "clients", "rates", "notes"), "auctions"),
     **dict.fromkeys(("exchange", "routing", "orders", "allocations", "otc"), "markets"),
     **dict.fromkeys(("custody", "clearing", "placements", "servicing", "treasury"), "custody"),
-    **dict.fromkeys(("participants", "notifications", "fix"), "account"),
+    **dict.fromkeys(("participants", "notifications", "events", "fix"), "account"),
     "depository": "custody",
     "direct": "auctions",
     "portfolio": "custody",

@@ -9,5 +9,6 @@ SELECT format('%s: %s.', what, count) FROM (
     UNION ALL SELECT 'Trades with no settlement', count(*) FROM exchange_trade t
         WHERE number > COALESCE((SELECT number FROM clearing_cursor WHERE listing_id = t.listing_id), 0)
     UNION ALL SELECT 'Settlements due and not tried', count(*) FROM custody_settlement
-        WHERE status = 'pending' AND due_on <= (SELECT (cebur_now() AT TIME ZONE 'America/Mexico_City')::date)
+        WHERE status = 'pending' AND NOT at_depository AND kind <> 'assignment'
+            AND due_on <= (SELECT (cebur_now() AT TIME ZONE 'America/Mexico_City')::date)
 ) AS waiting (what, count) WHERE count > 0

@@ -26,7 +26,10 @@ from tests.access.auction import PRIMARY, an_auction
 from tests.access.books import BOOKS, a_book
 from tests.access.brokerage import BROKERAGE, a_brokerage
 from tests.access.depository import DEPOSITORY, an_instruction
+from tests.access.direct import DIRECT, a_direct_placement
+from tests.access.events import EVENTS, a_webhook
 from tests.access.exchange import SECONDARY, an_exchange
+from tests.access.otc import OTC, some_dealing
 from tests.access.servicing import SERVICING, a_note
 from tests.access.treasury import TREASURY, a_load
 from tests.access.walk import addresses, not_typeset, routes
@@ -175,3 +178,12 @@ def test_an_issuers_debt(market, schema):
 
 def test_the_depository(market, schema):
     assert not (faults := fuzz(market, schema, DEPOSITORY, an_instruction(market))), faults
+
+
+@pytest.mark.parametrize(
+    ("audiences", "scene"),
+    [(DIRECT, a_direct_placement), (OTC, some_dealing), (EVENTS, a_webhook)],
+    ids=["direct", "otc", "events"],
+)
+def test_the_smaller_scenes(market, schema, audiences, scene):
+    assert not (faults := fuzz(market, schema, audiences, scene(market))), faults

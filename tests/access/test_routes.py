@@ -16,6 +16,7 @@ from tests.access.books import BOOKS, HELD_SECRETS, KEYED_SECRETS, ORDER_SECRETS
 from tests.access.brokerage import BROKERAGE, a_brokerage
 from tests.access.depository import ALFAS_ACCOUNT, ALFAS_BIC, DEPOSITORY, an_instruction
 from tests.access.direct import DIRECT, a_direct_placement
+from tests.access.events import EVENTS, a_webhook
 from tests.access.exchange import SECONDARY, an_exchange
 from tests.access.otc import OTC, some_dealing
 from tests.access.otc import SECRETS as OTC_SECRETS
@@ -34,7 +35,7 @@ SECRETS = ["Canario", "12,345,600", "12345600", "6.83"]
 def test_every_route_states_its_audience():
     names = [name for name, _arguments in routes()]
     listed = PRIMARY | BOOKS | DIRECT | SECONDARY | BROKERAGE | OTC | SERVICING | TREASURY
-    listed |= DEPOSITORY | PORTFOLIO
+    listed |= DEPOSITORY | EVENTS | PORTFOLIO
     assert sorted(names) == sorted({name.split()[0] for name in listed})
 
 
@@ -172,3 +173,9 @@ def test_only_its_holder_learns_a_portfolio_or_its_cash(market):
             asked = f"{route}?account={values['account_id']}"
             answers = {market.browser(user).get(f"/{asked}"), market.api(user).get(f"/api/v1/{asked}")}
             assert {answer.status_code for answer in answers} == {200 if who in ALFAS_FIRM else 404}, (who, route)
+
+
+def test_only_its_owner_learns_a_webhooks_address_and_what_it_was_sent(market):
+    reached, told = walk(market, EVENTS, a_webhook(market), ["Canario"])
+    assert strays(EVENTS, reached) == {}
+    assert set(told) == {"alfa"}

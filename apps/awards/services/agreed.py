@@ -13,6 +13,7 @@ from apps.awards.queries import books
 from apps.awards.queries.books import Choice, Standing
 from apps.awards.rules.conditions_text import write_conditions
 from apps.awards.rules.prices import PER_BASIS_POINT
+from apps.awards.services.news import tell_of_result
 from apps.bids.models import Bid, Channel, Submission
 from apps.bids.rules.entry import SMALLEST
 from apps.convocatorias.models import Auction, Happening, State
@@ -125,6 +126,7 @@ def award(
     set_state(auction, State.ALLOCATED, issued=result.amount)
     credit.hold_only(auction_id=auction.id, amounts=won, until=end_of(auction.settlement_date))
     record_event(auction, Happening.ALLOCATED, at=now, by=by)
+    tell_of_result(result)
     tell([*auctions.bidders(auction), *auctions.parties(auction)], letters.placed, auction, batch="results")
     return result
 

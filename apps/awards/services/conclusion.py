@@ -11,6 +11,7 @@ from apps.awards.queries.books import Choice, Stake, Standing
 from apps.awards.rules.allocation import Allocation
 from apps.awards.rules.conditions_text import write_conditions
 from apps.awards.rules.summary import FIGURES
+from apps.awards.services.news import tell_of_result
 from apps.bids.models import Bid
 from apps.convocatorias.models import Auction, Happening, State
 from apps.convocatorias.queries import auctions
@@ -34,7 +35,7 @@ def conclude(
     reference = None if standing.needs_reference else standing.reference
     conditions = standing.book.method.conditions
     won = {stake.organisation: auction.sizing.value_face(stake.amount) for stake in stakes if stake.amount}
-    Result.objects.create(
+    result = Result.objects.create(
         auction=auction,
         ending=ending if now < auction.closes_at else _explain_ending(standing, ending),
         by=by,
@@ -76,6 +77,7 @@ def conclude(
     if not auction.is_rehearsal:
         credit.hold_only(auction_id=auction.id, amounts=won, until=end_of(auction.settlement_date))
     record_event(auction, happening, at=now, by=by)
+    tell_of_result(result)
     tell(auctions.everyone(auction), letter, auction, batch="results")
 
 

@@ -7,6 +7,7 @@ from apps.convocatorias import letters, topics
 from apps.convocatorias.models import TAKING_BIDS, Auction, Invitee
 from apps.convocatorias.queries import auctions, lines
 from apps.convocatorias.services.locks import lock
+from apps.convocatorias.services.news import tell_of_invitation
 from apps.convocatorias.services.timeline import tell
 from apps.core import audit, clock
 from apps.core.refusals import Conflict, Refusal
@@ -27,6 +28,7 @@ def seat_syndicate(auction: Auction, *, batch: str = "") -> None:
         defaults = {"is_investor": False, "is_active": True}
         Invitee.objects.update_or_create(auction=auction, organisation_id=member, defaults=defaults)
         tell(staff(member, *BIDDERS), letters.invitation, auction, batch=batch)
+        tell_of_invitation(auction, member)
     live.changed(topics.state(auction.id), topics.BOARD)
 
 
@@ -46,6 +48,7 @@ def invite_investor(*, by: User, auction: Auction, investor: Organisation) -> No
     )
     if is_new:
         tell(staff(investor.id, *BIDDERS), letters.invitation, auction)
+        tell_of_invitation(auction, investor.id)
         if lines.is_lacking(auction_id=auction.id, organisation_id=investor.id):
             tell(auctions.coordinators(auction).exclude(id=by.id), letters.needs_line, auction, investor=investor.name)
         audit.record(by, audit.Action.SYNDICATE_CHANGED, auction, auction_id=auction.id, investor=investor.code)

@@ -6,6 +6,7 @@ from decimal import Decimal
 
 from apps.convocatorias import topics
 from apps.convocatorias.models import Auction, Event, Happening, State
+from apps.convocatorias.services.news import tell_of_happening
 from apps.core import audit
 from apps.notifications import live
 from apps.notifications.letters import Kind
@@ -21,6 +22,7 @@ def record_event(
         return False
     Event.objects.create(auction=auction, kind=kind, key=str(key), at=at, by=by, note=note)
     audit.record(by, audit.Action.AUCTION_EVENT, auction, auction_id=auction.id, event=kind.value, note=note)
+    tell_of_happening(auction, kind)
     live.changed(topics.state(auction.id), topics.BOARD)
     return True
 

@@ -3,8 +3,10 @@ from collections.abc import Sequence
 from datetime import datetime, timedelta
 from typing import NamedTuple
 
+from django.conf import settings
 from django.db import transaction
 from django.shortcuts import get_object_or_404
+from django.utils.module_loading import import_string
 
 from apps.core import audit, clock
 from apps.core.refusals import Forbidden, Refusal
@@ -82,6 +84,8 @@ def revoke_all(*, by: User | None, user: User) -> None:
     for token in live.order_by("id"):
         audit.record(by, audit.Action.TOKEN_REVOKED, token.name, user=user.username)
     live.update(revoked_at=clock.now())
+    for step in settings.REVOCATION_STEPS:
+        import_string(step)(by=by, user=user)
 
 
 def _lock_tokens(user: User) -> None:
