@@ -1,10 +1,12 @@
 from django.urls import path
 
-from apps.otc.views import desk, requests, tickets, trades
+from apps.otc.views import board, desk, requests, tickets, trades
 
 urlpatterns = [
     path("otc/", desk.desk, name="otc"),
     path("otc/live/", desk.stream, name="otc-stream"),
+    path("otc/market/", board.market, name="debt-market"),
+    path("otc/market/trades/", board.trades, name="debt-market-trades"),
     path("otc/counterparties/", desk.counterparties, name="otc-counterparties"),
     path("otc/counterparties/<int:organisation_id>/", desk.consent, name="otc-consent"),
     path("otc/tickets/new/", tickets.new, name="new-otc-ticket"),

@@ -9,6 +9,7 @@ from django.utils.translation import pgettext
 from apps.core import figures
 from apps.core.money import scaled
 from apps.custody.models import Account, Security
+from apps.notes.rules import marks
 from apps.notes.rules.note import PRICE_PLACES
 from apps.otc.models import Deal, Figures, Quote, QuoteRequest, Side, Trade
 
@@ -23,6 +24,10 @@ def name_side(side: str, is_reporto: bool = False) -> str:
 
 def name_kind(deal: Deal) -> str:
     return _("Reporto") if deal.is_reporto else pgettext("trade", "Outright")
+
+
+def name_source(source: str) -> str:
+    return {marks.VENDOR: _("Vector"), marks.TRADE: _("Trade"), marks.PLACEMENT: _("Placement")}[source]
 
 
 def show_percent(rate: Decimal | None) -> str:

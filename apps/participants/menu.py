@@ -51,6 +51,7 @@ _REFERENCE_DATA = (
 # For menus that are full. The three pages then have tabs.
 _TOOLS = Entry("calculator", _("Tools"), "/reference-rates/ calendar")
 _DEBT_MARKET = Entry("otc", _("Debt market"), "/otc/")
+_NOTE_PRICES = _DEBT_MARKET._replace(route="debt-market")
 _MARKET = (
     Entry("market", _("The market"), "trade closing-books past-trades daily-prices trading-rules"),
     Entry(
@@ -130,10 +131,11 @@ _MENUS: dict[str, tuple[Entry, ...]] = {
         ),
         _INSTRUCTIONS,
         _ACTIONS,
+        _NOTE_PRICES,
         Entry("execution-policy", _("Execution policy")),
         _CALCULATOR,
     ),
-    Role.ADVISER: (*_CLIENT_WORK, _CLIENTS_NOTES, _ACTIONS, _CALCULATOR),
+    Role.ADVISER: (*_CLIENT_WORK, _CLIENTS_NOTES, _NOTE_PRICES, _ACTIONS, _CALCULATOR),
     Role.BACK_OFFICE: (
         *_CLIENT_WORK,
         *_BROKERAGE,

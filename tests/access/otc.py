@@ -7,6 +7,7 @@ from tests.otc.counter import Counter
 from tests.servicing.notes import move
 
 INSIDERS = HOLDERS | COMPLIANCE
+READERS = INSIDERS | SUPERVISORS | {"adviser", "client"}
 DEALERS = HOLDERS - OFFICE
 PAIR = ALFAS_FIRM | {"investor"}
 ASKED = {"investor", "beta"}
@@ -23,6 +24,7 @@ OTC = by_name(
     [
         (INSIDERS, "otc otc-counterparties api:otc-counterparties"),
         (INSIDERS | SUPERVISORS, "otc-stream otc-trades otc-trades-file api:otc-trades"),
+        (READERS, "debt-market debt-market-trades api:debt-market api:debt-market-curve api:debt-market-trades"),
         (INSIDERS, "api:otc-tickets api:quote-requests"),
         (DEALERS, "new-otc-ticket new-reporto new-quote-request otc-consent api:otc-consent"),
         (PAIR, "otc-ticket drop-otc-ticket api:otc-ticket api:drop-otc-ticket"),

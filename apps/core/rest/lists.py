@@ -21,6 +21,13 @@ class _Cursor(serializers.Serializer):
     limit = serializers.IntegerField(min_value=1, max_value=LARGEST_SIZE, default=DEFAULT_SIZE)
 
 
+def read_cursor(request: Request) -> tuple[int, int]:
+    """Returns `after` and `limit`."""
+    cursor = _Cursor(data=request.query_params)
+    cursor.is_valid(raise_exception=True)
+    return cursor.validated_data["after"], cursor.validated_data["limit"]
+
+
 def listed(
     request: Request,
     rows: QuerySet[Any],
@@ -31,9 +38,7 @@ def listed(
     describe: Callable[[list[Any]], Sequence[Any]] = list,
 ) -> Response:
     """Answers with one page. `describe` turns its rows into what `item` reads."""
-    cursor = _Cursor(data=request.query_params)
-    cursor.is_valid(raise_exception=True)
-    after, limit = cursor.validated_data["after"], cursor.validated_data["limit"]
+    after, limit = read_cursor(request)
     page = list(rows.filter(**{f"{by}__gt": after}).order_by(by)[: limit + 1])
     following = None
     if len(page) > limit:

@@ -29,6 +29,7 @@ from apps.demo.services import (
     open_book,
     other_ways,
     outside,
+    past_trades,
     rates,
     registers,
     stage,
@@ -120,6 +121,7 @@ def _seed() -> None:
         story.past(now, random)
         outside.hold_auction(now, Random(24))
         holdings.live_through(now)
+        past_trades.trade(now, Random(3))
         holdings.lend(now)
         outside.confirm_winners(now)
         Notice.objects.update(read_at=F("created_at"))

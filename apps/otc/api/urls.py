@@ -1,11 +1,14 @@
 from django.urls import path
 
-from apps.otc.api import requests, tickets, trades
+from apps.otc.api import board, requests, tickets, trades
 
 TICKET = "tickets/<int:ticket_id>/"
 REQUEST = "quote-requests/<int:request_id>/"
 TRADE = "otc-trades/<int:trade_id>/"
 urlpatterns = [
+    path("debt-market/", board.DebtMarket.as_view(), name="debt-market"),
+    path("debt-market/curve/", board.DebtMarketCurve.as_view(), name="debt-market-curve"),
+    path("debt-market/trades/", board.PublishedTrades.as_view(), name="debt-market-trades"),
     path("tickets/", tickets.Tickets.as_view(), name="otc-tickets"),
     path(TICKET, tickets.OneTicket.as_view(), name="otc-ticket"),
     path(TICKET + "confirm/", tickets.TicketConfirmation.as_view(), name="confirm-otc-ticket"),

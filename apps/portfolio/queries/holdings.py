@@ -9,11 +9,9 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from django.db.models import Min, Q
+from django.db.models import Min
 from django.utils.translation import gettext
 
-from apps.awards.queries import disclosure
-from apps.convocatorias.models import Auction, State
 from apps.core import clock, figures
 from apps.core.calendar import day_of
 from apps.core.money import rounded
@@ -27,6 +25,7 @@ from apps.notes.rules.note import PRICE_PLACES, Note
 from apps.notes.rules.ratings import BANDS, UNRATED
 from apps.notes.rules.valuation import value_title
 from apps.otc.queries import marks
+from apps.otc.queries.ratings import read_ratings
 from apps.portfolio.queries.costs import find_face, read_costs
 from apps.portfolio.queries.positions import Position, read_positions
 from apps.portfolio.queries.scopes import Scope
@@ -171,7 +170,7 @@ def value_portfolio(scope: Scope) -> Portfolio:
     notes = load_notes(ceburs, calendar, since=min([today, *(one.settles_on for one in seen)]))
     found = marks.choose_marks(seen, notes)
     costs = read_costs(scope, notes)
-    ratings = _read_ratings([cebur.security.symbol for cebur in ceburs])
+    ratings = read_ratings([cebur.security.symbol for cebur in ceburs])
     overdue = _read_defaults(list(notes))
 
     holdings = []
@@ -194,17 +193,6 @@ def value_portfolio(scope: Scope) -> Portfolio:
         _price_holding(holding, today, overdue.get(cebur.pk))
         holdings.append(holding)
     return Portfolio(now, sorted(holdings, key=lambda one: (one.maturity, one.symbol)))
-
-
-def _read_ratings(tickers: Collection[str]) -> dict[str, tuple[str, int]]:
-    """Returns the grades and the band of each note's latest issue. A reopening counts from its notice."""
-    is_known = Q(reopens=None) | Q(disclosure.has_notice("pk"))
-    issues = Auction.objects.filter(is_known, ticker__in=tickers, state=State.ALLOCATED).order_by("id")
-    wanted = ("ticker", "grades", "ratings", "rating_band")
-    return {
-        ticker: (" / ".join(one["grade"] for one in grades) or text, band)
-        for ticker, grades, text, band in issues.values_list(*wanted)
-    }
 
 
 def _read_defaults(note_ids: Collection[int]) -> dict[int, date]:
