@@ -175,7 +175,8 @@ def _plan_settlements(due: QuerySet[Settlement]) -> _Plan:
 def _find_unmet(firsts: Sequence[Any], legs: Sequence[netting.Legs]) -> dict[int, set[netting.Place]]:
     """Returns by index the sources that cannot be made, given each one's first line and its net legs.
 
-    An issuer that cannot pay a note's interest repays none of its principal, however little that is.
+    An issuer that cannot pay a note's interest repays none of its principal, however little that is. Nobody passes
+    on a payment that the issuer has yet to make.
     """
     outside = Account.objects.filter(kind=AccountKind.OUTSIDE).values_list("id", flat=True).first()
     inside = [{place: amount for place, amount in one.items() if place[0] != outside} for one in legs]
@@ -190,9 +191,19 @@ def _find_unmet(firsts: Sequence[Any], legs: Sequence[netting.Legs]) -> dict[int
             if first.kind == Movement.REDEMPTION and first.security_id in owing
             if index not in unmet and index not in deferred
         }
+        unpaid = _find_unpaid_claims(firsts, [*unmet, *deferred])
+        too_soon |= {index: set() for index in unpaid if index not in deferred}
         if not too_soon:
             return unmet | deferred
         deferred |= too_soon
+
+
+def _find_unpaid_claims(firsts: Sequence[Any], failing: Iterable[int]) -> list[int]:
+    """Returns the claims that pass on an issuer's failing payment. A claim's source is that payment's, and a number."""
+    kinds = (Movement.INTEREST, Movement.REDEMPTION)
+    unpaid = {firsts[index].source for index in failing if firsts[index].kind in kinds}
+    claims = (index for index, first in enumerate(firsts) if first.kind == Movement.CLAIM)
+    return [index for index in claims if firsts[index].source.rpartition(":")[0] in unpaid]
 
 
 def read_free(account_ids: Iterable[int]) -> dict[netting.Place, int]:
