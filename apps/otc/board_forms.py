@@ -20,7 +20,7 @@ class BoardFilter(forms.Form):
         label=_("Volume of"),
         required=False,
         coerce=int,
-        empty_value=board.USUAL_DAYS,
+        empty_value=None,
         choices=[("", _("30 days")), (7, _("7 days")), (1, _("Today"))],
     )
     traded = forms.BooleanField(label=_("Only those that traded"), required=False)
@@ -35,7 +35,7 @@ class BoardFilter(forms.Form):
         self.is_valid()
         issuer = self.cleaned_data.get("issuer")
         given: dict[str, Any] = self.cleaned_data | {"issuer": issuer.id if issuer else None}
-        return board.Wanted(**given)
+        return board.Wanted(**{name: value for name, value in given.items() if value})
 
 
 class PrintFilter(forms.Form):

@@ -41,6 +41,8 @@ class DealingForm(KeyedForm):
         self.fields["account"].empty_label = AccountKind.OWN.label  # type: ignore[attr-defined]
         if not clients.exists():
             self.fields["account"].widget = forms.HiddenInput()
+            # It may name the firm's own, which is no choice of this field.
+            self.initial.pop("account", None)
         if data and data.get("rate_again"):
             self.ask_again()
 

@@ -26,6 +26,8 @@ HIGHEST_REPORTO_RATE = Decimal(100)
 # In percentage points: 100 basis points.
 WIDEST_GAP = Decimal(1)
 _REPORTO_PLACES = 4
+# In times the face value.
+_HIGHEST_PRICE = 100
 # What a form gives when it does not know whether the note floats.
 RATE = "rate"
 
@@ -81,6 +83,9 @@ def price_titles(note: Note, titles: int, settles_on: date, given: str, figure: 
     if given == RATE:
         given = "spread" if pricer.is_by_spread else "yield"
     quote = find_quote(pricer, given, figure)
+    if not 0 < quote.clean <= _HIGHEST_PRICE * note.terms.face_value:
+        message = _("This gives a clean price of nothing, or of over 100 times the face value.")
+        raise Refusal("price_invalid", message, attr=given)
     rate = pricer.find_rate(figure, PRICE_PLACES) if given == "price" else figure
     assert rate is not None
     floats = pricer.is_by_spread

@@ -10,7 +10,9 @@ from apps.core import figures
 from apps.core.money import scaled
 from apps.custody.models import Account, Security
 from apps.notes.rules import marks
+from apps.notes.rules.arithmetic import round_half_up
 from apps.notes.rules.note import PRICE_PLACES
+from apps.notes.rules.pricing import YIELD_PLACES
 from apps.otc.models import Deal, Figures, Quote, QuoteRequest, Side, Trade
 
 Facts = list[tuple[str, Any]]
@@ -56,13 +58,20 @@ def state_size(security: Security, titles: int, face: Decimal) -> Facts:
     return [(_("Titles"), figures.whole(titles)), (_("Face amount"), nominal)]
 
 
+def _show_price(price: Decimal | None, security: Security) -> str:
+    return figures.price(price, PRICE_PLACES) + (" UDI" if security.note.terms.is_in_udis else "")
+
+
 def state_price(priced: Figures, security: Security) -> Facts:
-    unit = " UDI" if security.note.terms.is_in_udis else ""
+    terms = security.note.terms
     facts = [] if priced.spread is None else [(_("Spread"), show_percent(priced.spread))]
+    facts.append((_("Real yield") if terms.is_in_udis else _("Yield"), show_percent(priced.yield_rate)))
+    if terms.is_discounted and priced.yield_rate is not None:
+        discount_rate = round_half_up(priced.yield_rate * priced.clean / priced.face, YIELD_PLACES)
+        facts.append((_("Discount rate"), show_percent(discount_rate)))
     facts += [
-        (_("Yield"), show_percent(priced.yield_rate)),
-        (_("Clean price"), figures.price(priced.clean, PRICE_PLACES) + unit),
-        (_("Accrued interest, a title"), figures.price(priced.accrued, PRICE_PLACES) + unit),
+        (_("Clean price"), _show_price(priced.clean, security)),
+        (_("Accrued interest, a title"), _show_price(priced.accrued, security)),
     ]
     if priced.is_off_market:
         flag = _("More than 100 basis points from the reference, %(rate)s")
@@ -77,7 +86,7 @@ def state_payment(deal: Deal) -> Facts:
     days = (deal.ends_on - deal.settles_on).days
     return [
         (_("Haircut"), show_percent(deal.haircut)),
-        (_("Reporto price"), figures.price(deal.reporto_price, PRICE_PLACES)),
+        (_("Reporto price"), _show_price(deal.reporto_price, deal.security)),
         *first_leg,
         (_("Reporto rate"), show_percent(deal.reporto_rate)),
         (_("Term (days)"), days),

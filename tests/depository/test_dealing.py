@@ -27,6 +27,7 @@ def test_a_reporto_settles_leg_by_leg_and_its_coupon_goes_back_outside(counter, 
     trade = counter.trade(ends_on=date(2027, 5, 14), haircut="2", reporto_rate="7.10")
     counter.work()
     assert listed(market, fund, "kind", "state") == [("reporto", "to_send"), ("repurchase", "held")]
+    assert "It settles at the depository" in market.browser(fund).get(f"/otc/trades/{trade.id}/").text
     assert confirm(market, alfa, fund) == [(0, 1, 0), (1, 0, 0)]
     counter.work()
     assert (stage(trade), counter.titles(fund)) == ("running", 1000)

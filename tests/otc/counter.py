@@ -3,7 +3,10 @@
 from datetime import date
 from decimal import Decimal
 
+from apps.custody.models import Cebur, Movement, Security
+from apps.custody.services import ledger
 from apps.notes.rules.terms import Premium
+from apps.notes.rules.terms_text import restore_terms
 from apps.otc import tasks
 from apps.otc.models import QuoteRequest, Ticket, Trade
 from apps.otc.queries.trades import describe_trade
@@ -75,3 +78,13 @@ class Counter:
 def stage(trade):
     trade.refresh_from_db()
     return describe_trade(trade).stage
+
+
+def copy_note(counter, symbol, **changes):
+    """Returns another note like the counter's, of which ALFA holds 1,000 titles."""
+    security = Security.objects.create(symbol=symbol, name=symbol, kind="cebur", issuer=counter.note.security.issuer)
+    stored = counter.note.stored_terms | changes
+    days = {name: getattr(restore_terms(stored), name) for name in ("issue_date", "maturity_date")}
+    holder = counter.office.account(counter.market.alfa).id
+    ledger.move(symbol, Movement.ISSUE, "", (ledger.outside().id, holder, security.id, 1000))
+    return Cebur.objects.create(security=security, stored_terms=stored, **days)

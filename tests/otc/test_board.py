@@ -6,13 +6,11 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
 from apps.core import clock, sandbox
-from apps.custody.models import Cebur, Movement, Security
-from apps.custody.services import ledger
+from apps.custody.models import Security
 from apps.exchange.models import Cancellation
-from apps.notes.rules.terms_text import restore_terms
 from apps.otc.services import trades
 from tests.market import key, one_line
-from tests.otc.counter import FRIDAY
+from tests.otc.counter import FRIDAY, copy_note
 from tests.servicing.notes import enter
 
 MONDAY = date(2027, 4, 19)
@@ -26,15 +24,6 @@ def wait(minutes):
 
 def read(market, path):
     return market.api(market.beta).read(path)["results"]
-
-
-def copy_note(counter, symbol, **changes):
-    security = Security.objects.create(symbol=symbol, name=symbol, kind="cebur", issuer=counter.note.security.issuer)
-    stored = counter.note.stored_terms | changes
-    days = {name: getattr(restore_terms(stored), name) for name in ("issue_date", "maturity_date")}
-    holder = counter.office.account(counter.market.alfa).id
-    ledger.move(symbol, Movement.ISSUE, "", (ledger.outside().id, holder, security.id, 1000))
-    return Cebur.objects.create(security=security, stored_terms=stored, **days)
 
 
 def test_a_note_shows_its_last_yield_and_the_volume_of_both_markets(counter, office, market):
@@ -65,9 +54,8 @@ def test_nothing_that_is_unpublished_changes_a_page_or_an_answer(counter, office
     def look():
         pages = [market.browser(market.beta).get(path).text for path in PAGES]
         assert not any("otc/live" in page for page in pages)
-        return [page[page.index('role="search"') : page.index("</main>")] for page in pages], [
-            read(market, path) for path in ROUTES
-        ]
+        shown = [page[page.index('role="search"') : page.index("</main>")] for page in pages]
+        return shown, [read(market, path) for path in ROUTES]
 
     before = look()
     counter.trade(rate="7.31", ends_on=MONDAY, reporto_rate="7")

@@ -6,12 +6,13 @@ import pytest
 from apps.core import clock
 from apps.custody.models import Hold, Settlement
 from apps.custody.services import settlement
+from apps.notes.rules.terms import Repayment
 from apps.otc.queries.tape import list_published
 from apps.otc.services import trades
 from apps.servicing.services import calls
 from tests.market import M, key, refused
-from tests.otc.counter import CALLABLE, Counter, stage
-from tests.servicing.notes import JUNE_30, MAY_5, drain, got
+from tests.otc.counter import CALLABLE, FRIDAY, Counter, copy_note, stage
+from tests.servicing.notes import JUNE_30, MAY_5, drain, enter, got
 
 MONDAY, APRIL_23, MAY_4, MAY_14 = date(2027, 4, 19), date(2027, 4, 23), date(2027, 5, 4), date(2027, 5, 14)
 
@@ -112,3 +113,35 @@ def test_a_call_of_the_whole_note_leaves_the_buyer_its_cash_and_premium(office, 
     for day in (APRIL_23, MAY_14):
         counter.go(day)
     assert (stage(trade), (counter.cash(market.investor) - 100 * M) * 100) == ("settled", trade.premium)
+
+
+def test_the_buyer_passes_back_no_interest_until_the_issuer_has_paid_it(counter, office, market):
+    reporto(counter, MAY_14)
+    counter.work()
+    drain(office, market.issuer)
+    counter.go(MAY_5)
+    assert got(office, market.alfa, "claim") == []
+    office.give(market.issuer, 100 * M)
+    counter.work()
+    assert got(office, market.alfa, "claim") == got(office, market.investor, "interest") == ["563.89"]
+
+
+def test_a_repayment_goes_back_along_a_chain_of_reportos(office, market):
+    counter = Counter(office, amortisation=(Repayment(1, Decimal(25)),))
+    first = reporto(counter, MAY_14)
+    second = reporto(counter, MAY_14, by=market.investor, to=market.outsider)
+    for day in (MONDAY, MAY_5, MAY_14):
+        counter.go(day)
+    assert sorted(got(office, market.alfa, "claim")) == ["25000.00", "563.89"]
+    assert (stage(first), stage(second), counter.cash(market.investor)) == ("settled", "settled", 100 * M)
+    assert (counter.cash(market.outsider) - 100 * M) * 100 == second.premium
+
+
+def test_a_udi_notes_reporto_is_in_pesos_at_the_udi_of_its_start(counter, market):
+    enter(market, "udi", {FRIDAY: "8.5"})
+    counter.note = copy_note(counter, "ACME 27U", currency="UDI")
+    trade = reporto(counter, APRIL_23)
+    # 1,000 × 98.177286 × 8.5 = 834,506.931.
+    assert (trade.cash, trade.premium) == (834_506_93, 1_152_08)
+    text = market.browser(market.alfa).get(f"/otc/trades/{trade.id}/").text
+    assert "98.177286 UDI" in text and "Real yield" in text

@@ -10,7 +10,7 @@ from apps.otc.models import Ticket, Trade
 from apps.otc.queries.tape import list_published
 from apps.otc.services import tickets, trades
 from tests.market import M, hire, key, one_line, pdf_text, refused
-from tests.otc.counter import CALLABLE, FRIDAY, Counter, stage
+from tests.otc.counter import CALLABLE, FRIDAY, Counter, copy_note, stage
 from tests.servicing.notes import JUNE_30, MAY_5, drain, enter_daily, got, move
 
 MONDAY, TUESDAY, THURSDAY = date(2027, 4, 19), date(2027, 4, 20), date(2027, 4, 22)
@@ -257,3 +257,11 @@ def test_the_pages_review_every_figure_and_ask_again_for_a_rate_that_is_far_off(
     first, second = (other.post(address, {"key": "c", "step": "confirm", "rate_again": "27.19"}) for _click in "12")
     assert first.url == second.url == f"/otc/trades/{Trade.objects.get().id}/"
     assert "already been agreed" in other.post(address, {"key": "d", "step": "confirm", "rate_again": "27.19"}).text
+
+
+@pytest.mark.parametrize("rate", ["-89", "-60"])
+def test_a_rate_that_gives_an_absurd_price_is_refused(office, market, rate):
+    counter = Counter(office)
+    counter.note = copy_note(counter, "ACME 57", days=10920, coupon_days=182)
+    with refused("price_invalid"):
+        counter.propose(rate=rate, rate_again=rate)

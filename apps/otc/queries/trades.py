@@ -67,9 +67,18 @@ def find_trade(user: User, trade_id: int) -> Trade:
 
 
 def list_blotter(user: User, now: datetime) -> QuerySet[Trade]:
-    """Returns the trades that were agreed today, or have a leg that is due today or later."""
+    """Returns the trades that were agreed today, or have a leg that is due today or later, or is late."""
     today = day_of(now)
-    return list_trades(user).filter(Q(agreed_at__gte=at(today, 0)) | Q(settles_on__gte=today) | Q(ends_on__gte=today))
+    firm = find_firm(user)
+    late = Settlement.objects.filter(
+        Q(seller__organisation=firm) | Q(buyer__organisation=firm),
+        Q(source__startswith="otc:") | Q(source__startswith="reporto:"),
+        status__in=OPEN,
+        due_on__lt=today,
+    )
+    late_ids = {int(source.split(":")[1]) for source in late.values_list("source", flat=True)}
+    is_current = Q(agreed_at__gte=at(today, 0)) | Q(settles_on__gte=today) | Q(ends_on__gte=today)
+    return list_trades(user).filter(is_current | Q(id__in=late_ids))
 
 
 def describe_trades(trades: Iterable[Trade]) -> list[Standing]:
@@ -100,3 +109,9 @@ def _find_stage(trade: Trade, legs: list[list[str]]) -> Stage:
     # A leg has no line left if the note's redemption paid exactly what was owed for it.
     first, *rest = (next((one for one in leg if one in OPEN), leg[0] if leg else Status.SETTLED) for leg in legs)
     return _STAGE_AT_END[rest[0]] if rest and first == Status.SETTLED else _STAGE_AT_START[first]
+
+
+def awaits_depository(trade: Trade, today: date) -> bool:
+    """Says whether a leg is due that only the depository's confirmation can settle."""
+    due = Settlement.objects.filter(source__in=trade.sources, status__in=OPEN, due_on__lte=today)
+    return due.filter(at_depository=True).exists()

@@ -7,7 +7,7 @@ from django.views.decorators.http import require_POST
 
 from apps.core import clock, reviewed
 from apps.core.acting import Data, press, take_step
-from apps.core.forms import posted
+from apps.core.forms import new_key, posted
 from apps.core.pages import form_page
 from apps.core.refusals import Conflict
 from apps.core.turning_back import turn_back
@@ -121,5 +121,7 @@ def end(request: HttpRequest, request_id: int) -> HttpResponse:
     """The asker withdraws its request, or a dealer pulls its quote."""
     user = actor(request, *people.DEALERS)
     asked = find_request(user, request_id)
-    service = requests.withdraw_request if asked.asker_id == user.organisation_id else quotes.pull_quote
-    return press(request, lambda key: service(by=user, request=asked, key=key), reverse("otc"))
+    if asked.asker_id == user.organisation_id:
+        return press(request, lambda key: requests.withdraw_request(by=user, request=asked, key=key), reverse("otc"))
+    # With the page's key, a page that pulled an earlier quote would leave this one standing.
+    return press(request, lambda _key: quotes.pull_quote(by=user, request=asked, key=new_key()), reverse("otc"))

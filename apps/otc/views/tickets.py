@@ -67,7 +67,6 @@ def ticket(request: HttpRequest, ticket_id: int) -> HttpResponse:
     user = caller(request)
     found = find_ticket(user, ticket_id)
     is_own = found.proposer_id == user.organisation_id
-    may_act = people.may_deal(user) and found.state == TicketState.PROPOSED
     form = None
     if people.may_deal(user) and not is_own:
         form = DealingForm(user, posted(request))
@@ -75,6 +74,10 @@ def ticket(request: HttpRequest, ticket_id: int) -> HttpResponse:
             form.ask_again()
         if response := _confirm(request, found, form):
             return response
+        if form.is_bound:
+            # It may have been refused because a colleague confirmed it, or its proposer replaced it, just then.
+            found = find_ticket(user, ticket_id)
+    may_act = people.may_deal(user) and found.state == TicketState.PROPOSED
     facts = wording.state_deal(found, user.organisation_id) + (wording.state_account(found.account) if is_own else [])
     context = {"now": clock.now(), "ticket": found, "facts": facts, "is_own": is_own, "may_act": may_act, "form": form}
     return render(request, "otc/ticket.html", context)
@@ -87,9 +90,7 @@ def _confirm(request: HttpRequest, ticket: Ticket, form: DealingForm) -> HttpRes
         messages.success(request, _("The trade is agreed."))
         return redirect("otc-trade", trade_id)
 
-    response = take_step(request, form, confirm)
-    ticket.refresh_from_db(fields=["state"])
-    return response
+    return take_step(request, form, confirm)
 
 
 @require_POST

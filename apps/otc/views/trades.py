@@ -46,6 +46,7 @@ def trade(request: HttpRequest, trade_id: int) -> HttpResponse:
     if found.next_best_rate is not None and user.role not in SUPERVISORS:
         facts.append((_("Next-best rate"), wording.show_percent(found.next_best_rate)))
     context = {"now": clock.now(), "trade": found, "standing": queries.describe_trade(found), "facts": facts}
+    context["awaits_depository"] = queries.awaits_depository(found, clock.today())
     return render(request, "otc/trade.html", context)
 
 
