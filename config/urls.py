@@ -33,6 +33,7 @@ APPS = [
     "notes",
     "rates",
     "events",
+    "admission",
     "notifications",
     "participants",
 ]

@@ -18,6 +18,7 @@ from apps.convocatorias.queries import auctions
 from apps.core.money import face_of, units
 from apps.direct.models import Act, Answer, Deal, Purchase, Stage, Step
 from apps.participants.models import BIDDERS, Organisation, Permission, Role, User
+from apps.participants.queries.powers import could_act_as, counts_as_approver
 
 
 class Line(NamedTuple):
@@ -71,7 +72,7 @@ class Progress:
         return sum(line.purchase.titles for line in self.lines if line.answer == Answer.CONFIRMED)
 
     def has_issuers_approval(self, signers: set[User]) -> bool:
-        active = sum(user.role == Role.ISSUER and user.is_active for user in signers)
+        active = sum(user.role == Role.ISSUER and user.is_active and counts_as_approver(user) for user in signers)
         return active >= (2 if self.deal.issue.issuer.needs_second_approver else 1)
 
     def awaits_agreement_of(self, user: User) -> bool:
@@ -152,7 +153,8 @@ def may_answer(user: User, issue: Auction, purchase: Purchase) -> bool:
 
 
 def is_releaser(user: User, line: Line) -> bool:
-    return line.answer == Answer.AWAITING_RELEASE and user.may_release and bool(line.step and line.step.by != user)
+    awaits = line.answer == Answer.AWAITING_RELEASE and user.may_release
+    return awaits and line.step is not None and not could_act_as(user, line.step.by)
 
 
 def show_deal(user: User, found: Deal, now: datetime, *, with_cash: bool = True) -> Shown:

@@ -58,12 +58,20 @@ def oversees_webhooks(user: User) -> bool:
 
 def may_add_webhook(user: User) -> bool:
     """A webhook sends the firm's business elsewhere, so not every user may add one."""
-    return oversees_webhooks(user) and bool(list_areas(user))
+    return (user.is_service or oversees_webhooks(user)) and bool(list_areas(user))
+
+
+def _list_firms_webhooks(organisation_id: int) -> QuerySet[Webhook]:
+    return Webhook.objects.filter(organisation_id=organisation_id).exclude(state=WebhookState.ENDED)
+
+
+def count_webhooks(organisation_id: int) -> int:
+    return _list_firms_webhooks(organisation_id).count()
 
 
 def list_webhooks(user: User) -> QuerySet[Webhook]:
     """An administrator or a manager sees all the firm's, so as to end them. Only an owner sees what one was sent."""
-    rows = Webhook.objects.filter(organisation_id=user.organisation_id).exclude(state=WebhookState.ENDED)
+    rows = _list_firms_webhooks(user.organisation_id)
     return (rows if oversees_webhooks(user) else rows.filter(owner=user)).select_related("owner").order_by("id")
 
 

@@ -20,7 +20,7 @@ def index(request: HttpRequest) -> HttpResponse | Secret:
     user = caller(request)
     if not (queries.oversees_webhooks(user) or queries.list_webhooks(user).exists()):
         raise Http404
-    form = WebhookForm(posted(request), user=user) if queries.may_add_webhook(user) else None
+    form = WebhookForm(posted(request), request=request) if queries.may_add_webhook(user) else None
 
     def add(data: Data) -> Secret:
         added = webhooks.add_webhook(by=user, url=data["url"], areas=data["areas"])

@@ -21,7 +21,14 @@ def notify(users: Iterable[User], kind: letters.Kind, *, batch: str = "", **para
     now = clock.now()
     due_at = now if settings.MAIL_IS_SET_UP else None
     notices = Notice.objects.bulk_create(
-        Notice(user=user, kind=kind.name, params=params, batch=batch, created_at=now, due_at=due_at)
+        Notice(
+            user=user,
+            kind=kind.name,
+            params=params,
+            batch=batch,
+            created_at=now,
+            due_at=None if user.is_service else due_at,
+        )
         for user in users
         if kind.reaches(user)
     )

@@ -6,11 +6,17 @@ from rest_framework.request import Request
 from apps.core.refusals import Forbidden
 from apps.core.refusals import translatable as _
 from apps.participants.models import User
+from apps.participants.queries.powers import counts_as_approver
 
 
 def caller(request: HttpRequest | Request) -> User:
     assert isinstance(request.user, User), "The middleware lets no visitor this far."
     return request.user
+
+
+def address_of(request: HttpRequest | Request) -> str:
+    """Returns the caller's address as the trusted proxy gave it, fit to be stored. A proxy may pass on any text."""
+    return request.META.get("REMOTE_ADDR", "").replace("\0", "")[:64]
 
 
 def viewer(request: HttpRequest | Request, *roles: str) -> User:
@@ -32,6 +38,11 @@ def actor(request: HttpRequest | Request, *roles: str) -> User:
 def require(allowed: bool) -> None:
     if not allowed:
         raise Forbidden("forbidden", _("Your role may not do this."))
+
+
+def require_approver(user: User) -> None:
+    if not counts_as_approver(user):
+        raise Forbidden("service_account", _("This takes two people, and a service account is neither."))
 
 
 def dealer(request: HttpRequest | Request) -> User:

@@ -10,6 +10,7 @@ from rest_framework.exceptions import AuthenticationFailed, PermissionDenied
 from rest_framework.request import Request
 
 from apps.core import sql
+from apps.participants.access import address_of
 from apps.participants.credentials import token_digest
 from apps.participants.models import User
 from apps.participants.rules import AREA_OF, covers
@@ -17,9 +18,21 @@ from apps.participants.services.tokens import Grant
 
 _USER_FIELDS = [field.attname for field in User._meta.concrete_fields]
 # Every bid begins with this, and the ORM takes longer to build it than PostgreSQL does to run it.
+# It also notes the token's use, seldom and never waiting for a lock, so that a bid pays for no second statement.
 _LIVE_TOKEN = f"""
-    SELECT t.scopes, t.expires_at, t.id, {", ".join(f"u.{name}" for name in _USER_FIELDS)}
-    FROM participants_apitoken t JOIN participants_user u ON u.id = t.user_id
+    WITH due AS (
+        SELECT id FROM participants_apitoken
+        WHERE digest = %s AND revoked_at IS NULL AND coalesce(
+            cebur_now() - last_used_at > CASE WHEN last_address = %s THEN interval '1 min' ELSE interval '5 s' END, true
+        )
+        FOR NO KEY UPDATE SKIP LOCKED
+    ), noted AS (
+        UPDATE participants_apitoken SET last_used_at = cebur_now(), last_address = %s WHERE id = (SELECT id FROM due)
+    )
+    SELECT t.scopes, t.expires_at, t.id, o.allowed_networks, {", ".join(f"u.{name}" for name in _USER_FIELDS)}
+    FROM participants_apitoken t
+        JOIN participants_user u ON u.id = t.user_id
+        JOIN participants_organisation o ON o.id = u.organisation_id
     WHERE t.digest = %s AND t.revoked_at IS NULL AND u.is_active
         AND (t.expires_at IS NULL OR t.expires_at > cebur_now())
 """
@@ -46,13 +59,18 @@ class BearerAuthentication(BaseAuthentication):
         scheme, _space, token = request.META.get("HTTP_AUTHORIZATION", "").partition(" ")
         if scheme.lower() != "bearer":
             return None
-        if not (found := sql.fetch(_LIVE_TOKEN, [token_digest(token.strip())])):
+        digest = token_digest(token.strip())
+        address = address_of(request)
+        if not (found := sql.fetch(_LIVE_TOKEN, [digest, address, address, digest])):
             raise AuthenticationFailed(_("The token is unknown, has expired or was revoked."), "invalid_token")
-        scopes, expires_at, token_id, *columns = found[0]
+        scopes, expires_at, token_id, networks, *columns = found[0]
         user = User.from_db("default", _USER_FIELDS, columns)
-        grant = Grant(scopes, expires_at, token_id)
+        grant = Grant(scopes, expires_at, token_id, address)
         if "HTTP_ACCEPT_LANGUAGE" not in request.META:
             translation.activate(user.language)
+        if not user.may_connect_from(address, networks):
+            message = _("Your firm does not allow connections from %(address)s.") % {"address": address}
+            raise PermissionDenied(message, "address_not_allowed")
         require_scope(grant, scope_for((request.parser_context or {})["view"], request.META["REQUEST_METHOD"]))
         return user, grant
 

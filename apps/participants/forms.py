@@ -3,6 +3,7 @@ from typing import Any
 from django import forms
 from django.contrib.auth.forms import UsernameField
 from django.forms.models import model_to_dict
+from django.http import HttpRequest
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
@@ -10,6 +11,7 @@ from apps.core.audit import Action
 from apps.core.edits import EditForm
 from apps.core.forms import AmountField, DayField
 from apps.core.refusals import Refusal
+from apps.participants.access import caller
 from apps.participants.models import (
     BIDDERS,
     BROKERAGE_STAFF,
@@ -19,6 +21,7 @@ from apps.participants.models import (
     Role,
     User,
     complete_permissions,
+    usual_permissions,
 )
 from apps.participants.queries import powers
 from apps.participants.queries.directory import with_role
@@ -91,10 +94,10 @@ class CurrentPasswordForm(forms.Form):
         label=_("Current password"), strip=False, widget=forms.PasswordInput({"autocomplete": "current-password"})
     )
 
-    def __init__(self, data: Any, *, user: User) -> None:
+    def __init__(self, data: Any, *, request: HttpRequest) -> None:
         super().__init__(data)
-        self.user = user
-        if user.is_demo_account:
+        self.user = caller(request)
+        if self.user.is_demo_account:
             self.fields["current"].help_text = _("The demo's password is in demo.json, in its data folder.")
 
     def clean_current(self) -> None:
@@ -208,7 +211,7 @@ class _ManagedForm(PersonForm):
         return complete_permissions(self.cleaned_data["permissions"])
 
 
-class InviteForm(_ManagedForm, UserNameForm, SecretForm):
+class _NewUserForm(_ManagedForm, UserNameForm):
     role = forms.ChoiceField(
         label=_("Role"), help_text=_("It cannot be changed later. Another role needs another user.")
     )
@@ -232,6 +235,16 @@ class InviteForm(_ManagedForm, UserNameForm, SecretForm):
         if cleaned.get("role") not in BIDDERS:
             cleaned.pop("permissions", None)
         return cleaned
+
+
+class InviteForm(_NewUserForm, SecretForm):
+    pass
+
+
+class ServiceAccountForm(_NewUserForm):
+    email = None  # type: ignore[assignment]
+    is_manager = None  # type: ignore[assignment]
+    name = forms.CharField(label=_("What it is for"), max_length=150)
 
 
 class UserForm(_ManagedForm, EditForm):
@@ -261,6 +274,11 @@ class UserForm(_ManagedForm, EditForm):
         if not powers.may_edit(by, person):
             for name in ("name", "email", "is_manager"):
                 self.fields[name].disabled = True
+        if person.is_service:
+            del self.fields["email"], self.fields["is_manager"]
+            self.fields["name"].label = _("What it is for")
+            self.fields["is_active"].label = _("Active: may use tokens")
+            permissions.choices = [(one, _PERMISSION_LABELS[one]) for one in usual_permissions()]  # type: ignore[attr-defined]
 
 
 class CreditLineForm(EditForm):
@@ -290,9 +308,11 @@ class TokenForm(CurrentPasswordForm, SecretForm):
     )
     field_order = ["name", "days", "scopes"]
 
-    def __init__(self, data: Any, *, user: User) -> None:
-        super().__init__(data, user=user)
-        trades = user.role in (*BROKERAGE_STAFF, Role.CLIENT)
+    def __init__(self, data: Any, *, request: HttpRequest, holder: User) -> None:
+        super().__init__(data, request=request)
+        if holder.is_service:
+            self.fields["scopes"].label = _("What it may do, within the account's role")
+        trades = holder.role in (*BROKERAGE_STAFF, Role.CLIENT)
         self.initial["scopes"] = ["markets:read" if trades else "auctions:read"]
 
     def clean_days(self) -> int:

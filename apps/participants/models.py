@@ -3,12 +3,13 @@ from typing import ClassVar
 
 from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
 from django.contrib.postgres.fields import ArrayField
+from django.contrib.sessions.models import Session
 from django.db import models
 from django.db.models.functions import Lower
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import pgettext_lazy
 
-from apps.participants.rules import SCOPES
+from apps.participants.rules import SCOPES, is_listed
 
 IDLE_MINUTES = 60
 LONGEST_TOKEN_DAYS = 365
@@ -71,6 +72,8 @@ class Organisation(models.Model):
     code = models.CharField(max_length=7, unique=True)
     roles = ArrayField(models.CharField(max_length=20, choices=Role))
     needs_second_approver = models.BooleanField(default=False, db_default=False)
+    # Its users connect only from these. With none, they connect from anywhere.
+    allowed_networks = ArrayField(models.CharField(max_length=43), default=list, db_default=[])
 
     class Meta:
         ordering = ["name"]
@@ -119,10 +122,26 @@ class User(AbstractBaseUser):
     language = models.CharField(max_length=5, default="es-mx")
     # One of the demo's fictional people, whom anyone may try with no second step.
     is_demo_account = models.BooleanField(default=False, db_default=False)
+    # A program's account. It only holds tokens, and never signs in, is mailed or counts as a person.
+    is_service = models.BooleanField(default=False, db_default=False)
 
     objects: ClassVar[UserManager] = UserManager()
     USERNAME_FIELD = "username"
     EMAIL_FIELD = "email"
+
+    class Meta:
+        constraints = [
+            models.CheckConstraint(
+                name="a_service_is_no_person",
+                condition=models.Q(is_service=False)
+                | models.Q(is_manager=False, email="", permissions__contained_by=usual_permissions()),
+            )
+        ]
+
+    def may_connect_from(self, address: str, networks: Iterable[str] | None = None) -> bool:
+        """Applies the firm's allow-list, which a caller that has read it gives. A client is not the firm's staff."""
+        listed = tuple(self.organisation.allowed_networks if networks is None else networks)
+        return not listed or self.role == Role.CLIENT or is_listed(address, listed)
 
     def get_session_auth_hash(self) -> str:
         return super().get_session_auth_hash() + self.session_mark
@@ -250,6 +269,18 @@ class ApiToken(models.Model):
     created_at = models.DateTimeField()
     expires_at = models.DateTimeField(null=True)
     revoked_at = models.DateTimeField(null=True)
+    # The person who was shown a service account's token.
+    issued_by = models.ForeignKey(User, models.PROTECT, null=True, related_name="+", db_index=False)
+    # Noted about once a minute.
+    last_used_at = models.DateTimeField(null=True)
+    last_address = models.CharField(max_length=64, blank=True, db_default="")
+
+
+class Visit(models.Model):
+    """Whose a session is, so that a firm's can be found. The row means nothing once its session has gone."""
+
+    session = models.OneToOneField(Session, models.DO_NOTHING, db_constraint=False, related_name="+")
+    user = models.ForeignKey(User, models.CASCADE, related_name="+")
 
 
 class CreditLine(models.Model):

@@ -14,7 +14,7 @@ from apps.participants.queries import powers
 
 def describe_powers(token: ApiToken) -> str:
     if len(token.scopes) == len(SCOPE_LABELS):
-        return str(_("All that you may do"))
+        return str(_("All that the user may do") if token.issued_by_id else _("All that you may do"))
     return "; ".join(str(SCOPE_LABELS[scope]) for scope in token.scopes)
 
 
@@ -54,6 +54,8 @@ class PersonTable(Table):
 
     def render_role(self, record: User) -> str:
         role = record.get_role_display()
+        if record.is_service:
+            return add_badge(role, _("Service account"))
         return add_badge(role, _("Manager")) if record.is_manager else role
 
     def render_permissions(self, record: User) -> str:

@@ -4,14 +4,18 @@ import time
 from datetime import UTC, datetime
 
 from django.conf import settings
+from django.contrib.sessions.models import Session
 from django.http import HttpRequest
 
 from apps.core import clock
-from apps.participants.models import IDLE_MINUTES, User
+from apps.participants.access import address_of
+from apps.participants.models import IDLE_MINUTES, User, Visit
 from apps.participants.queries import policy
+from apps.participants.sessions import stored_key
 
 # Saving the session on every request would cost each page a write.
 _BETWEEN_SAVES = 60
+_BETWEEN_MOVES = 5
 
 
 def begin(request: HttpRequest, user: User) -> None:
@@ -23,19 +27,32 @@ def begin(request: HttpRequest, user: User) -> None:
         "two-step": policy.needs_two_steps(user) and not policy.authenticator(user),
     }
     request.session.clear_expired()
+    Visit.objects.filter(user=user).exclude(session__in=Session.objects.all()).delete()
     request.session.update({"owes": [page for page in owed if owed[page]], "idle": rules.idle_minutes * 60})
     request.session.update({"began": time.time(), "seen": 0})
-    prolong(request)
+    prolong(request, user)
 
 
-def prolong(request: HttpRequest) -> None:
+def prolong(request: HttpRequest, user: User) -> None:
     session = request.session
     now = time.time()
-    if now - session.get("seen", 0) >= _BETWEEN_SAVES:
+    address = address_of(request)
+    _list_session(request, user)
+    if now - session.get("seen", 0) >= (_BETWEEN_SAVES if session.get("address") == address else _BETWEEN_MOVES):
         latest = session.setdefault("began", now) + settings.SESSION_COOKIE_AGE
         ends = min(latest, now + session.get("idle", IDLE_MINUTES * 60) + _BETWEEN_SAVES)
-        session["seen"] = now
+        session.update({"seen": now, "address": address})
         session.set_expiry(datetime.fromtimestamp(ends, UTC))
+
+
+def _list_session(request: HttpRequest, user: User) -> None:
+    """Puts the session on its firm's list, once for each key that it has."""
+    if request.session.session_key is None:
+        request.session.save()
+    key = stored_key(request.session.session_key or "")
+    if request.session.get("listed") != key:
+        Visit.objects.bulk_create([Visit(session_id=key, user=user)], ignore_conflicts=True)
+        request.session["listed"] = key
 
 
 def page_owed(request: HttpRequest, user: User) -> str | None:

@@ -1,4 +1,5 @@
 from apps.exchange.queries import orders
+from tests.access.admission import ADMISSION, a_policy
 from tests.access.auction import OWN_SECRETS, REGISTER_SECRETS, an_auction
 from tests.access.auction import PRIMARY as AUCTION
 from tests.access.audiences import (
@@ -35,7 +36,7 @@ SECRETS = ["Canario", "12,345,600", "12345600", "6.83"]
 def test_every_route_states_its_audience():
     names = [name for name, _arguments in routes()]
     listed = PRIMARY | BOOKS | DIRECT | SECONDARY | BROKERAGE | OTC | SERVICING | TREASURY
-    listed |= DEPOSITORY | EVENTS | PORTFOLIO
+    listed |= ADMISSION | DEPOSITORY | EVENTS | PORTFOLIO
     assert sorted(names) == sorted({name.split()[0] for name in listed})
 
 
@@ -179,3 +180,9 @@ def test_only_its_owner_learns_a_webhooks_address_and_what_it_was_sent(market):
     reached, told = walk(market, EVENTS, a_webhook(market), ["Canario"])
     assert strays(EVENTS, reached) == {}
     assert set(told) == {"alfa"}
+
+
+def test_only_a_firms_own_people_learn_its_tokens_and_only_the_operator_also_its_policy(market):
+    reached, told = walk(market, ADMISSION, a_policy(market), ["Canario", "198.51.100.0"])
+    assert strays(ADMISSION, reached) == {}
+    assert set(told) == {"alfa", "operator"}

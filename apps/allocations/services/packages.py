@@ -220,7 +220,7 @@ def _sell_off(firm: Firm, bought: Order, qty: int) -> None:
 @transaction.atomic
 def sign_report(*, by: User, package: Package, seen: str = "") -> None:
     """Signs the report, if it still has the digest that was `seen`. A repeat changes nothing."""
-    require(by.role == Role.COMPLIANCE and by.organisation_id == package.order.brokerage_id)
+    require(by.role == Role.COMPLIANCE and not by.is_service and by.organisation_id == package.order.brokerage_id)
     with locked(by.organisation_id) as firm:
         package = queries.package(by, package.pk)
         if package.closed_at is None:

@@ -18,7 +18,7 @@ from apps.core import audit, idempotency
 from apps.core.refusals import Conflict, Refusal
 from apps.core.refusals import translatable as _
 from apps.notifications import live
-from apps.participants.access import require
+from apps.participants.access import require, require_approver
 from apps.participants.models import User
 
 
@@ -35,6 +35,7 @@ def decide(
     "proposal" or "decision", if the user was told which this would be.
     """
     require(auctions.is_issuer(by, auction))
+    require_approver(by)
 
     def act() -> int:
         group, locked, now = lock_for_review(auction.id, to_void=decisions.voids_all(choices))

@@ -11,6 +11,7 @@ from apps.core.refusals import Conflict, Refusal
 from apps.core.refusals import translatable as _
 from apps.participants.models import Permission, User
 from apps.participants.queries.directory import dealers
+from apps.participants.queries.powers import could_act_as
 
 _ENDINGS = {
     Hold.RELEASED.value: _("This set has already been released."),
@@ -35,7 +36,7 @@ def held_set(user: User, held_id: UUID) -> HeldSet:
 
 
 def may_release(user: User, held: HeldSet) -> bool:
-    return user.may_release and user.id != held.user_id
+    return user.may_release and not could_act_as(user, held.user)
 
 
 def may_decline(user: User, held: HeldSet) -> bool:
@@ -45,7 +46,7 @@ def may_decline(user: User, held: HeldSet) -> bool:
 
 
 def list_releasers(held: HeldSet) -> list[User]:
-    return list(dealers(held.organisation_id, Permission.RELEASE).exclude(id=held.user_id))
+    return [user for user in dealers(held.organisation_id, Permission.RELEASE) if may_release(user, held)]
 
 
 def list_senders(held: HeldSet) -> list[User]:

@@ -14,6 +14,7 @@ from apps.books.queries import books
 from apps.core import keys
 from apps.core.signing import Document, digest, instant
 from apps.participants.models import Role, User
+from apps.participants.queries.powers import could_act_as
 
 
 def orders(user: User, book: Book) -> QuerySet[Order]:
@@ -112,3 +113,8 @@ def sign_receipt(book: Book, order: Order, version: OrderVersion) -> Document:
         **{name: getattr(version, name) for name in ("commitment", "previous", "link")},
     }
     return keys.sign(receipt)
+
+
+def list_releasable(user: User, book: Book) -> set[object]:
+    """Returns the ids of the waiting orders for which this user is a second pair of eyes."""
+    return {held.id for held in waiting(user, book) if not could_act_as(user, held.by)} if user.may_release else set()

@@ -25,7 +25,7 @@ from apps.core.money import is_whole_titles, titles_of
 from apps.core.refusals import Conflict, Refusal, refuse_any
 from apps.core.refusals import translatable as _
 from apps.notifications import live
-from apps.participants.access import require
+from apps.participants.access import require, require_approver
 from apps.participants.models import Organisation, User
 
 
@@ -143,6 +143,7 @@ def allot(
 def approve(*, by: User, book: Book, version: str, key: str) -> int:
     """Approves the allotments that `version` names. Returns 0 if a second user of the issuer has yet to do the same."""
     require(books.is_issuer(by, book))
+    require_approver(by)
     book, now = window.lock_closed(book.id)
     issues = {issue.id: issue for issue in window.lock_issues(book)}
     standing = standings.read_standing(book)

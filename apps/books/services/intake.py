@@ -35,6 +35,7 @@ from apps.notifications import live
 from apps.participants.access import require
 from apps.participants.models import Permission, User
 from apps.participants.queries.directory import dealers
+from apps.participants.queries.powers import could_act_as
 from apps.participants.services import credit
 
 Outcome = OrderVersion | HeldOrder
@@ -235,7 +236,7 @@ def _hold_credit(turn: _Turn, order: Order, steps: list[Step], by: User, is_rele
 def release(*, by: User, held: HeldOrder) -> OrderVersion:
     """Takes a held order, against the close, the credit line and the limits as they stand now. A repeat is harmless."""
     require(by.may_release and by.organisation_id == held.investor.firm_id)
-    if by.id == held.by_id:
+    if could_act_as(by, held.by):
         raise Forbidden("own_order", _("Another user must release an order that you entered."))
     held = _lock_held(held)
     if held.taken:

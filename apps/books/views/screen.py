@@ -36,6 +36,7 @@ def show(request: HttpRequest, book_id: int) -> HttpResponse:
             revision=later(books.latest_revision, book),
             orders=OwnOrderTable(request, orders.orders(user, book).order_by("-folio")),
             waiting=orders.waiting(user, book),
+            releasable=later(orders.list_releasable, user, book),
             lacks_line=later(books.lacks_line, user, books.own_place(user, book)),
         )
     if not books.sees_all(user, book):

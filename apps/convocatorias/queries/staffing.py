@@ -20,10 +20,10 @@ _NOBODY_BIDS = _("%(organisation)s will be left with nobody to bid in %(tickers)
 def left_unattended(user: User) -> QuerySet[Auction]:
     """Returns the live auctions that the user's organisation has too few users for without this one."""
     takes_two = user.role == Role.ISSUER and user.organisation.needs_second_approver
-    colleagues = staff(user.organisation_id, user.role).exclude(id=user.id)
+    colleagues = staff(user.organisation_id, user.role).filter(is_service=False).exclude(id=user.id)
     if user.is_bidder:
         colleagues = colleagues.filter(permissions__contains=[Permission.ENTER])
-    if colleagues.count() >= (2 if takes_two else 1):
+    if user.is_service or colleagues.count() >= (2 if takes_two else 1):
         return Auction.objects.none()
     if user.may_enter:
         invitations = user.organisation.invitations.filter(is_active=True)

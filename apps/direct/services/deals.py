@@ -26,7 +26,7 @@ from apps.direct.queries import Progress
 from apps.direct.rules import Wanted
 from apps.direct.services import steps
 from apps.notifications import live
-from apps.participants.access import require
+from apps.participants.access import require, require_approver
 from apps.participants.models import Role, User
 
 
@@ -80,6 +80,7 @@ def _check_firms(
 def agree(*, by: User, deal: Deal) -> None:
     """Adds this user's agreement. With the last that is needed, each buyer is asked. A deal never changes."""
     require(auctions.is_party(by, deal.issue))
+    require_approver(by)
     progress = steps.lock(deal)
     if progress.list_signers(Act.OFFERED) and progress.stage in (Stage.OFFERED, Stage.PLACED):
         return
@@ -99,6 +100,7 @@ def agree(*, by: User, deal: Deal) -> None:
 def close(*, by: User, deal: Deal, titles: int) -> None:
     """Places the `titles` that the issuer saw confirmed, and leaves the other buyers out."""
     require(auctions.is_issuer(by, deal.issue))
+    require_approver(by)
     progress = steps.lock(deal)
     if progress.stage == Stage.PLACED and titles == progress.confirmed_titles:
         return

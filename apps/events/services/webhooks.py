@@ -26,7 +26,7 @@ def add_webhook(*, by: User, url: str, areas: Collection[str]) -> Webhook:
     check_url(url, settings.OUTBOUND_NETWORKS)
     if not areas or not set(areas) <= set(queries.list_areas(by)):
         raise Refusal("areas_invalid", _("Choose at least one area, of those that you may read."), attr="areas")
-    if queries.list_webhooks(by).count() >= rules.MOST_WEBHOOKS:
+    if queries.count_webhooks(by.organisation_id) >= rules.MOST_WEBHOOKS:
         raise Conflict("too_many_webhooks", _("A firm has at most 10 webhooks. End one first."))
     while number_events([by.organisation_id]) and queries.has_unnumbered(by.organisation_id):
         pass

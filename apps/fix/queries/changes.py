@@ -64,7 +64,9 @@ def _owners(orders: Collection[int]) -> list[int]:
 
 def standings(ids: Collection[int]) -> dict[int, tuple[bool, str, int]]:
     """Whether each is allowed, its password's digest and its rate."""
-    rows = Session.objects.filter(id__in=ids).values_list(
-        "id", "is_enabled", "user__is_active", "digest", "messages_per_second"
-    )
-    return {one: (is_enabled and is_active, digest, rate) for one, is_enabled, is_active, digest, rate in rows}
+    rows = Session.objects.filter(id__in=ids).select_related("user__organisation")
+    return {one.id: (_is_allowed(one), one.digest, one.messages_per_second) for one in rows}
+
+
+def _is_allowed(session: Session) -> bool:
+    return session.is_enabled and session.user.is_active and session.user.may_connect_from(session.address)

@@ -24,6 +24,7 @@ RESENT_AT_A_TIME = 500
 # The timeout frees the row, and the member's, if this process freezes in the middle of a turn.
 _BEGIN = """
     SELECT s.is_enabled AND u.is_active, s.digest, s.messages_per_second, cebur_now(),
+        (SELECT allowed_networks FROM participants_organisation WHERE id = u.organisation_id),
         set_config('idle_in_transaction_session_timeout', '15s', true)
     FROM fix_session s JOIN participants_user u ON u.id = s.user_id
     WHERE s.id = %s AND s.hold = %s FOR NO KEY UPDATE OF s
@@ -101,6 +102,8 @@ class Conversation:
             if row is None:
                 raise Superseded
         self._market_time: datetime = row[3]
+        if not self.session.user.may_connect_from(self.session.address, row[4]):
+            return _("The firm does not allow connections from this address.")
         return find_reason_to_log_out(self.session, *row[:3])
 
     def _report(self) -> None:

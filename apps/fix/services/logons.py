@@ -35,7 +35,7 @@ def admit_logon(logon: Message, address: str, now: datetime) -> Session | None:
     """
     if "\0" in logon[tags.SENDER]:
         return None
-    session = Session.objects.select_related("user").filter(sender=logon[tags.SENDER]).first()
+    session = Session.objects.select_related("user__organisation").filter(sender=logon[tags.SENDER]).first()
     if session is None:
         return None
     if why := protocol.objection_to(logon, now) or _find_objection(session, logon, address):
@@ -51,6 +51,8 @@ def _find_objection(session: Session, logon: Message, address: str) -> str | Non
     failures = session.failures.filter(address=network).count()
     if failures >= MOST_FAILURES:
         return _("Too many wrong passwords. Wait 15 minutes, or get a new password.")
+    if not session.user.may_connect_from(address):
+        return _("The firm does not allow connections from this address.")
     is_known = hmac.compare_digest(token_digest(logon[tags.PASSWORD]), session.digest)
     if not is_known or logon[tags.USERNAME] != session.user.username:
         session.failures.create(address=network, at=now)

@@ -85,6 +85,7 @@ _LABELS: Words = {
     "messages": pgettext_lazy("audit", "Messages a second"),
     "min_qty": _("Minimum per trade"),
     "minutes": _("Length (minutes)"),
+    "networks": _("Allowed networks"),
     "next_in": pgettext_lazy("audit", "Next number in"),
     "next_out": pgettext_lazy("audit", "Next number out"),
     "note": _("Reason"),
@@ -167,6 +168,7 @@ _LOCK_OUTS: Words = {
     "code": _("Second-step codes"),
     "current password": _("Current password"),
 }
+_BARS: Words = {"address": _("This network is not allowed")}
 _CHOICES: Mapping[str, Words] = {
     **{name: dict(Role.choices) for name in ("role", "roles", "two_step_roles")},
     "basis": dict(Basis.choices),
@@ -187,6 +189,7 @@ _CHOICES_IN: Mapping[tuple[str, str], Words] = {
     (Action.LOCKED_OUT, "kind"): _LOCK_OUTS,
     (Action.PLACEMENT_CHANGED, "state"): dict(PlacementState.choices),
     (Action.SESSION_MANAGED, "kind"): dict(Kind.choices),
+    (Action.SIGN_IN_BARRED, "kind"): _BARS,
     (Action.SPECIAL_TRADE, "kind"): dict(SpecialKind.choices),
     (Action.TRADE_REVIEW, "state"): dict(ReviewState.choices),
     (Action.TWO_STEP_CHANGED, "state"): _TWO_STEP,
@@ -194,7 +197,7 @@ _CHOICES_IN: Mapping[tuple[str, str], Words] = {
 _PLAIN: Words = {"True": _("Yes"), "False": _("No"), "None": figures.NONE, "-": figures.NONE}
 _AMOUNTS = {"amount", "authorised", "less", "min_qty", "offered", "over_allotted", "qty", "shared_maximum", "titles"}
 _AMOUNTS |= {*LIMITS, "limit"}
-_TYPED = {"added", "note", "reason", "removed", "requester"}
+_TYPED = {"added", "networks", "note", "reason", "removed", "requester"}
 _NUMBERED = (Action.CLIENT_SAVED, Action.LOAN_CHANGED, Action.TRADE_REVIEW)
 
 _OF_VISITORS = (Action.SIGN_IN_FAILED, Action.LOCKED_OUT)
@@ -234,7 +237,7 @@ def _actor(entry: AuditEntry) -> str:
         return entry.actor
     if entry.action in _OF_VISITORS:
         return str(_("A visitor"))
-    if entry.action in (Action.ACCESS_RESET, Action.TOKEN_REVOKED):
+    if entry.action in (Action.ACCESS_RESET, Action.NETWORKS_SET, Action.TOKEN_REVOKED):
         return str(_("The server's console"))
     return str(_("The clock"))
 

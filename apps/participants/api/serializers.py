@@ -24,7 +24,7 @@ class _Permissions(s.ListField):
 
 class _Person(Input):
     name = s.CharField(max_length=150)
-    email = s.EmailField(max_length=254)
+    email = s.EmailField(max_length=254, allow_blank=True, help_text="Empty only for a service account.")
     is_manager = s.BooleanField(default=False)
     permissions = _Permissions(
         child=s.ChoiceField(Permission.choices),
@@ -44,6 +44,10 @@ class User(_Person):
     role = s.ChoiceField(Role.choices)
     organisation = s.IntegerField(source="organisation_id", read_only=True)
     is_active = s.BooleanField(read_only=True)
+    is_service = s.BooleanField(read_only=True)
+
+    def validate_email(self, email: str) -> str:
+        return s.EmailField().run_validation(email)
 
 
 class _Warning(s.Serializer):

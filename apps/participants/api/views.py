@@ -23,7 +23,7 @@ class Me(APIView):
         """The token's owner."""
         # Spelt out, since the benchmark's do-nothing request must not pay for a serializer.
         user = caller(request)
-        names = ("id", "username", "name", "email", "role", "is_manager", "is_active")
+        names = ("id", "username", "name", "email", "role", "is_manager", "is_active", "is_service")
         more = {"organisation": user.organisation_id, "permissions": user.held_permissions}
         return Response({name: getattr(user, name) for name in names} | more)
 

@@ -45,7 +45,7 @@ def operators() -> QuerySet[User]:
 
 def desk() -> QuerySet[User]:
     """Returns the desk's users. Where nobody has the desk's role, the operator staffs it."""
-    found = User.objects.filter(role=Role.DESK, is_active=True)
+    found = User.objects.filter(role=Role.DESK, is_active=True, is_service=False)
     return found if found.exists() else operators()
 
 
@@ -90,18 +90,22 @@ def has_users() -> bool:
     return User.objects.exists()
 
 
+def _able_to_sign_in() -> QuerySet[User]:
+    return User.objects.filter(is_active=True, is_service=False)
+
+
 def active_user(user_id: int) -> User | None:
-    return User.objects.filter(id=user_id, is_active=True).first()
+    return _able_to_sign_in().filter(id=user_id).first()
 
 
 def active_user_named(username: str) -> User | None:
-    return User.objects.filter(username=username.strip().lower(), is_active=True).first()
+    return _able_to_sign_in().filter(username=username.strip().lower()).first()
 
 
 def active_users_reached_by(name_or_address: str) -> QuerySet[User]:
     """Returns the user of that name and every user with that e-mail address, as a person has one for each role."""
     typed = name_or_address.strip()
-    return User.objects.filter(Q(username=typed.lower()) | Q(email__iexact=typed), is_active=True).order_by("id")
+    return _able_to_sign_in().filter(Q(username=typed.lower()) | Q(email__iexact=typed)).order_by("id")
 
 
 def unchanged_user(user_id: int, password_mark: str) -> User | None:

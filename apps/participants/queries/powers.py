@@ -7,6 +7,7 @@ from apps.participants.models import (
     BIDDERS,
     BROKERAGE_STAFF,
     CONFIDANTS,
+    OVERSEERS,
     Organisation,
     Permission,
     Role,
@@ -18,6 +19,8 @@ from apps.participants.models import (
 def may_invite(user: User, *, organisation_id: int, role: str) -> bool:
     """Says whether this user may add such a user. No bidder can make one who sees the book."""
     is_colleague = user.organisation_id == organisation_id
+    if user.is_service:
+        return False
     if role == Role.CLIENT:
         return is_colleague and user.role == Role.BACK_OFFICE
     if user.role == Role.OPERATOR:
@@ -28,6 +31,14 @@ def may_invite(user: User, *, organisation_id: int, role: str) -> bool:
         # Or a manager could approve through an account of their own making.
         return False
     return is_colleague and user.is_manager and user.role == role != Role.AUDITOR
+
+
+def list_roles_to_invite(user: User, organisation: Organisation) -> list[str]:
+    return [role for role in organisation.user_roles if may_invite(user, organisation_id=organisation.id, role=role)]
+
+
+def list_service_roles(user: User, organisation: Organisation) -> list[str]:
+    return [role for role in list_roles_to_invite(user, organisation) if role != Role.CLIENT]
 
 
 def may_edit(user: User, person: User) -> bool:
@@ -60,6 +71,26 @@ def list_grantable(user: User) -> list[str]:
 
 def suggest_permissions(user: User, organisation: Organisation) -> list[str]:
     """Returns those that an invitation's page starts with. A firm's first bidder has nobody else to set it up."""
-    if user.role == Role.OPERATOR and not organisation.users.filter(role__in=BIDDERS).exists():
+    if user.role == Role.OPERATOR and not organisation.users.filter(role__in=BIDDERS, is_service=False).exists():
         return [*usual_permissions(), Permission.ADMINISTER.value]
     return [Permission.VIEW.value]
+
+
+def governs(user: User) -> bool:
+    """Says whether this user sets its own firm's security policy. A firm that does not bid has only managers."""
+    roles = set(user.organisation.roles)
+    if user.is_service or user.role == Role.CLIENT:
+        return False
+    if roles & set(OVERSEERS):
+        return user.role == Role.OPERATOR
+    return user.is_administrator if roles & set(BIDDERS) else user.is_manager
+
+
+def could_act_as(user: User, author: User) -> bool:
+    """Says whether what `author` entered may be this user's own work, so that it is no second pair of eyes for it."""
+    return user.id == author.id or (author.is_service and author.tokens.filter(issued_by=user).exists())
+
+
+def counts_as_approver(user: User) -> bool:
+    """Where an issuer's decisions take two, both are people: either could hold a service account's token."""
+    return not (user.is_service and user.role == Role.ISSUER and user.organisation.needs_second_approver)

@@ -33,7 +33,7 @@ def set_second_approver(*, by: User, organisation: Organisation, is_needed: bool
     It is not the issuer's own choice, or one of its users could turn it off and decide alone.
     """
     require(by.role == Role.OPERATOR)
-    if is_needed and staff(organisation.id, Role.ISSUER).count() < 2:
+    if is_needed and staff(organisation.id, Role.ISSUER).filter(is_service=False).count() < 2:
         raise Conflict("one_approver", _("A second approver needs two active users with the issuer's role."))
     organisation.needs_second_approver = is_needed
     organisation.save(update_fields=["needs_second_approver"])

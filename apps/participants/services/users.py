@@ -64,9 +64,32 @@ def invite(
 
     With no `permissions` a bidder may view and enter, as far as whoever invites it can grant that.
     """
-    require(powers.may_invite(by, organisation_id=organisation.id, role=role))
-    _check_role(organisation, role)
     user = User(username=username, name=name, email=email, organisation=organisation, role=role, is_manager=is_manager)
+    _take_on(by, user, permissions)
+    return user, _give_first_password(user)
+
+
+@transaction.atomic
+def add_service_account(
+    *,
+    by: User,
+    organisation: Organisation,
+    username: str,
+    name: str,
+    role: str,
+    permissions: Collection[str] | None = None,
+) -> User:
+    """Adds a user for a program. It has no password and no e-mail address."""
+    user = User(username=username, name=name, organisation=organisation, role=role, is_service=True)
+    user.must_change_password = False
+    user.set_unusable_password()
+    _take_on(by, user, permissions)
+    return user
+
+
+def _take_on(by: User, user: User, permissions: Collection[str] | None) -> None:
+    require(powers.may_invite(by, organisation_id=user.organisation_id, role=user.role))
+    _check_role(user.organisation, user.role)
     grantable = powers.list_grantable(by)
     if permissions is None:
         user.permissions = [one for one in usual_permissions() if one in grantable]
@@ -75,12 +98,26 @@ def invite(
     if not set(user.permissions) <= set(grantable):
         message = _("A manager grants at most the permissions to view and to enter, and only those that it holds.")
         raise Forbidden("permission_not_grantable", message, attr="permissions")
-    password = _give_first_password(_add(user))
+    _check_kind(user)
+    _add(user)
+    action = audit.Action.SERVICE_ADDED if user.is_service else audit.Action.USER_INVITED
     held = " ".join(user.held_permissions)
-    audit.record(by, audit.Action.USER_INVITED, user.username, organisation=organisation, role=role, permissions=held)
+    audit.record(by, action, user.username, organisation=user.organisation, role=user.role, permissions=held)
     if user.is_bidder:
         _run(settings.PERMISSION_FOLLOWERS, by=by, user=user, before=None)
-    return user, password
+
+
+def _check_kind(user: User) -> None:
+    """A service account has nothing that takes a person."""
+    if not user.is_service:
+        return
+    if user.role == Role.CLIENT:
+        raise Refusal("service_account", _("A client cannot be a service account."), attr="role")
+    if user.email:
+        raise Refusal("service_account", _("A service account has no e-mail address."), attr="email")
+    if user.is_manager or not set(user.permissions) <= set(usual_permissions()):
+        message = _("A service account cannot release, administer or manage users.")
+        raise Refusal("service_account", message, attr="is_manager" if user.is_manager else "permissions")
 
 
 @transaction.atomic
@@ -89,8 +126,8 @@ def update_user(
     by: User,
     user: User,
     name: str,
-    email: str,
-    is_manager: bool,
+    email: str = "",
+    is_manager: bool = False,
     is_active: bool,
     permissions: Collection[str] | None = None,
 ) -> User:
@@ -107,6 +144,7 @@ def update_user(
     if permissions is not None:
         changed.permissions = _check_permissions(user, permissions)
     _check_change(by, user, changed)
+    _check_kind(changed)
     changed.save(update_fields=["name", "email", "is_manager", "is_active", "permissions"])
     held = " ".join(changed.held_permissions)
     audit.record(
@@ -148,6 +186,8 @@ def _check_change(by: User, before: User, after: User) -> None:
     if after.id == by.id and before.is_administrator and not after.is_administrator:
         message = _("You cannot take away your own permission to administer. Another administrator can.")
         raise Refusal("own_account", message, attr="permissions")
+    if before.email and not after.email:
+        raise Refusal("blank", _("A person needs an e-mail address."), attr="email")
     if after.is_active:
         _check_role(after.organisation, after.role)
 
@@ -214,6 +254,8 @@ def rescue(*, username: str) -> str:
 
 
 def _reset(by: User | None, user: User) -> str:
+    if user.is_service:
+        raise Conflict("service_account", _("A service account has no password. Revoke its tokens instead."))
     if not user.is_active:
         raise Conflict(
             "user_deactivated", _("This user is deactivated. Activate the user before resetting the access.")
@@ -222,6 +264,7 @@ def _reset(by: User | None, user: User) -> str:
     guesses.forget(user)
     sign_ins.forget_attempts(user)
     Authenticator.objects.filter(user=user).delete()
+    _run(settings.RESET_STEPS, by=by, user=user)
     audit.record(by, audit.Action.ACCESS_RESET, user.username)
     return _give_first_password(user)
 
@@ -266,6 +309,11 @@ def confirm_password(*, user: User, password: str) -> None:
 
 def record_sign_in(*, user: User, address: str) -> None:
     audit.record(user, audit.Action.SIGNED_IN, user.username, address=address)
+
+
+def record_bar(*, user: User, address: str, kind: str) -> None:
+    """Notes a sign-in that passed its first step, and that the firm's own policy then turned away."""
+    audit.record(user, audit.Action.SIGN_IN_BARRED, user.username, address=address, kind=kind)
 
 
 def choose_language(*, user: User, language: str) -> None:

@@ -21,7 +21,7 @@ from apps.participants.tables import TokenTable, describe_powers
 @makes_a_secret
 def account(request: HttpRequest) -> HttpResponse | Secret:
     user = caller(request)
-    form = TokenForm(posted(request), user=user)
+    form = TokenForm(posted(request), request=request, holder=user)
 
     def create(data: Data) -> Secret:
         token, secret = tokens.create_token(by=user, name=data["name"], scopes=data["scopes"], days=data["days"])

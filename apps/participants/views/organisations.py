@@ -16,16 +16,11 @@ from apps.core.pages import form_page, next_url
 from apps.core.refusals import Conflict
 from apps.participants import forms, tables
 from apps.participants.access import caller, viewer
-from apps.participants.models import BIDDERS, OVERSEERS, Organisation, Permission, Role, User
+from apps.participants.models import BIDDERS, OVERSEERS, Permission, Role
 from apps.participants.queries import credit as credit_queries
 from apps.participants.queries import directory, powers
 from apps.participants.secret_pages import Secret, link_to_latest, makes_a_secret, read_secret
 from apps.participants.services import credit, organisations, users
-
-
-def _list_roles_to_invite(user: User, organisation: Organisation) -> list[str]:
-    roles = organisation.user_roles
-    return [role for role in roles if powers.may_invite(user, organisation_id=organisation.id, role=role)]
 
 
 def index(request: HttpRequest) -> HttpResponse:
@@ -44,7 +39,9 @@ def detail(request: HttpRequest, organisation_id: int) -> HttpResponse:
     context = {
         "organisation": organisation,
         "people": tables.PersonTable(request, people, exclude=() if bids else ["permissions"]),
-        "managed_roles": _list_roles_to_invite(user, organisation),
+        "managed_roles": powers.list_roles_to_invite(user, organisation),
+        "may_add_service": bool(powers.list_service_roles(user, organisation)),
+        "has_policy": user.role == Role.OPERATOR or (user.organisation == organisation and powers.governs(user)),
         "bids": bids,
         "lacks_administrator": bids and not directory.dealers(organisation.id, Permission.ADMINISTER).exists(),
         "credit": credit_queries.own_credit(user),
@@ -84,7 +81,7 @@ def second_approver(request: HttpRequest, organisation_id: int) -> HttpResponse:
 def invite(request: HttpRequest, organisation_id: int) -> HttpResponse | Secret:
     user = caller(request)
     organisation = directory.organisation(user, organisation_id)
-    roles = _list_roles_to_invite(user, organisation)
+    roles = powers.list_roles_to_invite(user, organisation)
     if not roles:
         raise Http404
     suggested = powers.suggest_permissions(user, organisation)

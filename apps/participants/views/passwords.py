@@ -17,12 +17,12 @@ from apps.core.acting import Data, act
 from apps.core.forms import posted
 from apps.core.refusals import Forbidden
 from apps.participants import browsers, forms, visits
-from apps.participants.access import caller
+from apps.participants.access import address_of, caller
 from apps.participants.credentials import link_tokens, setup_token
 from apps.participants.models import User
 from apps.participants.queries import directory
 from apps.participants.services import users
-from apps.participants.views.entry import admit
+from apps.participants.views.entry import admit, refuse_address
 
 _LOOPBACK = ("127.0.0.1", "::1", "localhost")
 
@@ -68,6 +68,8 @@ def choose_password(request: HttpRequest) -> HttpResponse:
     user = directory.unchanged_user(user_id, password_mark)
     if user is None:
         return _show_expired(request)
+    if not user.may_connect_from(address_of(request)):
+        return refuse_address(request)
     form = forms.NewPasswordForm(posted(request))
 
     def choose(data: Data) -> HttpResponse:
@@ -106,7 +108,7 @@ def setup(request: HttpRequest) -> HttpResponse:
 
 def password(request: HttpRequest) -> HttpResponse:
     user = caller(request)
-    form = forms.ChangePasswordForm(posted(request), user=user)
+    form = forms.ChangePasswordForm(posted(request), request=request)
     if user.must_change_password:
         # A reset has revoked them all, and none can be made yet.
         del form.fields["revokes_tokens"]
@@ -114,6 +116,7 @@ def password(request: HttpRequest) -> HttpResponse:
     def change(data: Data) -> HttpResponse:
         users.change_password(user=user, password=data["password"], revokes_tokens=data.get("revokes_tokens", True))
         auth.update_session_auth_hash(request, user)
+        visits.prolong(request, user)
         visits.settle(request, "password")
         messages.success(request, _("Your password was changed."))
         return browsers.remember(redirect("home"), user)

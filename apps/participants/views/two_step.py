@@ -28,7 +28,7 @@ def page(request: HttpRequest) -> HttpResponse | Secret:
         # The form to turn it on, from another tab. Its password must not replace the codes.
         messages.warning(request, _("Two-step sign-in is already on."))
         return redirect("recovery-codes")
-    form = forms.RecoveryCodesForm(posted(request), user=user)
+    form = forms.RecoveryCodesForm(posted(request), request=request)
 
     def renew_codes(_data: Data) -> HttpResponse | Secret:
         return _as_secret(two_step.renew_recovery_codes(user=user))
@@ -67,7 +67,7 @@ def _enrol(request: HttpRequest, user: User, *, replaced: Authenticator | None) 
     salt = request.session.get("authenticator")
     if salt is None or (replaced and salt == replaced.salt):
         salt = request.session["authenticator"] = two_step.new_salt()
-    form = forms.EnrolForm(posted(request), user=user)
+    form = forms.EnrolForm(posted(request), request=request)
 
     def take_into_use(data: Data) -> Secret:
         enrol = two_step.move_to_new_phone if replaced else two_step.turn_on

@@ -1,0 +1,41 @@
+from rest_framework import serializers as s
+
+from apps.core.rest.edits import Editable
+from apps.core.rest.fields import Input
+from apps.participants.models import Role, usual_permissions
+from apps.participants.rules import MOST_NETWORKS, SCOPES
+
+
+class AllowedNetworks(Editable):
+    networks = s.ListField(
+        child=s.CharField(max_length=60),
+        max_length=MOST_NETWORKS,
+        help_text="IPv4 and IPv6 addresses or networks. With none, any address is allowed.",
+    )
+
+
+class Credential(s.Serializer):
+    kind = s.ChoiceField(["token", "session"])
+    id = s.IntegerField(help_text="Each kind has ids of its own.")
+    user = s.IntegerField(source="user.id")
+    username = s.CharField(source="user.username")
+    is_service = s.BooleanField(source="user.is_service")
+    name = s.CharField(allow_blank=True)
+    scopes = s.ListField(child=s.ChoiceField(SCOPES))
+    issued_by = s.CharField(allow_null=True, help_text="The user who issued a service account's token.")
+    created_at = s.DateTimeField()
+    expires_at = s.DateTimeField(allow_null=True)
+    last_used_at = s.DateTimeField(allow_null=True, help_text="To within a minute.")
+    address = s.CharField(allow_blank=True, help_text="Where it was last used from.")
+
+
+class ServiceAccount(Input):
+    username = s.CharField(max_length=150)
+    name = s.CharField(max_length=150, help_text="What it is for.")
+    role = s.ChoiceField([one for one in Role.choices if one[0] != Role.CLIENT])
+    permissions = s.ListField(
+        child=s.ChoiceField(usual_permissions()),
+        max_length=10,
+        required=False,
+        help_text="Only a bidder has any. Left out, it gets both.",
+    )
