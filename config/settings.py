@@ -16,6 +16,7 @@ from psycopg.conninfo import conninfo_to_dict
 from psycopg_pool import ConnectionPool
 
 from apps.core.console import assets_folder
+from apps.core.failover import Connection
 from config.addresses import check_readable
 from config.connections import celery_settings, mail_settings, read_networks
 from config.datadir import DataDir, given_key
@@ -39,7 +40,7 @@ def database(url: str) -> dict[str, Any]:
     """Read by libpq's own rules, so that any URL that psql takes works here."""
     options = conninfo_to_dict(url)
     named = {"NAME": "dbname", "USER": "user", "PASSWORD": "password", "HOST": "host", "PORT": "port"}
-    pool: dict[str, Any] = {"min_size": 1, "max_size": 10, "timeout": 10}
+    pool: dict[str, Any] = {"min_size": 1, "max_size": 10, "timeout": 10, "connection_class": Connection}
     # The pool doubles its wait after each failure to connect, so it is made to give up soon and start afresh.
     pool |= {"reconnect_timeout": 1, "reconnect_failed": ConnectionPool.check}
     return {
@@ -47,7 +48,7 @@ def database(url: str) -> dict[str, Any]:
         **{setting: options.pop(name, "") for setting, name in named.items()},
         "CONN_HEALTH_CHECKS": True,
         # Django's None would keep `core.sql` from preparing. With this, only a statement that asks is prepared.
-        "OPTIONS": {"connect_timeout": 5, "prepare_threshold": 2**62, **options, "pool": pool},
+        "OPTIONS": {"prepare_threshold": 2**62, **options, "pool": pool},
     }
 
 

@@ -8,6 +8,7 @@ import psycopg
 from django import db
 
 from apps.allocations.services import worker
+from apps.core import failover
 
 log = logging.getLogger(__name__)
 TICK = 1.0
@@ -17,7 +18,7 @@ BETWEEN_TURNS = 0.08
 
 def _listen(is_stopping: Callable[[], bool]) -> None:
     options = {name: value for name, value in db.connection.get_connection_params().items() if name != "cursor_factory"}
-    with psycopg.connect(**options, autocommit=True) as listener:
+    with failover.Connection.connect(**options, autocommit=True) as listener:
         listener.execute("LISTEN cebur_news")
         next_tick = 0.0
         while not is_stopping():

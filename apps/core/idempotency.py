@@ -9,7 +9,7 @@ from typing import Any, ParamSpec
 from django.conf import settings
 from django.db import transaction
 
-from apps.core import sql
+from apps.core import failover, sql
 from apps.core.models import IdempotencyKey
 from apps.core.refusals import Conflict, Refusal
 from apps.core.refusals import translatable as _
@@ -45,7 +45,17 @@ def earlier_answer(*, user_id: int, key: str, request: str) -> str | None:
     earlier = IdempotencyKey.objects.filter(user_id=user_id, key=key).first()
     if earlier and earlier.fingerprint != request:
         raise reused()
+    if earlier:
+        await_standby()
     return earlier.answer if earlier else None
+
+
+def await_standby() -> None:
+    """Makes a repeated answer as safe as a first one, whose commit may have been cut off before a standby had it.
+
+    In a transaction, it is the commit that waits.
+    """
+    sql.fetch(failover.AWAIT_STANDBY)
 
 
 def claim(*, user_id: int, key: str, request: str) -> int | None:

@@ -7,6 +7,7 @@ import shlex
 import django
 import psycopg
 
+from apps.core import failover
 from apps.core.refusals import Problem, Refusal, refuse_any
 from config.datadir import KEY_VARIABLES, NEEDED_KEYS, DataDir
 from config.runtime import folders, services
@@ -63,7 +64,7 @@ def was_used(data: DataDir) -> bool:
     if not (url := os.environ.get("DATABASE_URL")):
         return False
     services.check_outside({"DATABASE_URL": url})
-    with psycopg.connect(url, connect_timeout=5) as database:
+    with psycopg.connect(failover.find_primary(url), connect_timeout=5) as database:
         [(has_table,)] = database.execute("SELECT to_regclass('participants_user') IS NOT NULL")
         return has_table and database.execute("SELECT FROM participants_user LIMIT 1").rowcount > 0
 

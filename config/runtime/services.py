@@ -10,6 +10,7 @@ from pathlib import Path
 
 import psycopg
 
+from apps.core import failover
 from apps.core.refusals import Refusal
 from config.addresses import check_spelling
 from config.connections import check_encrypted
@@ -63,7 +64,7 @@ def check_outside(environment: Mapping[str, str]) -> None:
         if not url.startswith(("postgres://", "postgresql://")):
             raise Refusal("bad_url", "DATABASE_URL must start with postgresql://.")
         try:
-            psycopg.connect(url, connect_timeout=5).close()
+            psycopg.connect(failover.find_primary(url), connect_timeout=5).close()
         except psycopg.Error as error:
             raise Refusal("no_database", "Cannot use DATABASE_URL: %(cause)s", cause=error) from None
     if (url := environment.get("REDIS_URL")) and (cause := valkey.fault(url)):

@@ -202,6 +202,7 @@ def _take(
     answer = outcomes.Answer(*sql.fetch(_TAKE_BIDS, given)[0])
 
     if answer.outcome == "repeat":
+        idempotency.await_standby()
         return repeat_answer(answer.submission)
     if answer.outcome == "held":
         # A caller's transaction holds the auction's lock, and no rival should wait for these notices.

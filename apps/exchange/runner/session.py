@@ -5,6 +5,8 @@ from typing import Any
 
 import psycopg
 
+from apps.core import failover
+
 # The first half of each partition's advisory lock. The second is its id.
 LOCK_CLASS = 0x43454255
 _SESSION = """
@@ -30,7 +32,7 @@ _OUST = """
 
 def connect(url: str = "", **options: Any) -> psycopg.Connection[Any]:
     options["application_name"] = f"cebur runner {os.getpid()}"
-    database = psycopg.connect(url, **options, autocommit=True)
+    database = failover.Connection.connect(url, **options, autocommit=True)
     database.prepare_threshold = 2
     database.execute(_SESSION, prepare=False)
     return database

@@ -9,6 +9,7 @@ from typing import Any, ParamSpec, TypeVar
 import psycopg
 from django.db import connection
 
+from apps.core import failover
 from apps.fix.queries.health import LISTENING, LOCK_CLASS
 
 P = ParamSpec("P")
@@ -42,6 +43,7 @@ HOUSE = Lane()
 async def connect() -> psycopg.AsyncConnection[Any]:
     options = {name: value for name, value in connection.get_connection_params().items() if name != "cursor_factory"}
     options["application_name"] = f"cebur fix {os.getpid()}"
+    options = await asyncio.to_thread(failover.aim_at_primary, options)
     return await psycopg.AsyncConnection.connect(**options, autocommit=True)
 
 

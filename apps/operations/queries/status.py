@@ -13,7 +13,7 @@ from apps.exchange.models import Inbox, News
 from apps.exchange.queries.health import unattended
 from apps.fix.queries.health import is_served
 from apps.notifications.models import Notice
-from apps.operations.queries import database_log
+from apps.operations.queries import database_log, standby
 from apps.participants.models import SUPERVISORS, User
 from apps.placements.queries import missing_values
 from apps.servicing.models import DeferredTax
@@ -94,6 +94,13 @@ def readings(user: User) -> list[Reading]:
             len(database_log.needed_changes()),
             0,
             _("Run cebur doctor on the server. It prints what the database's administrator must run."),
+        ),
+        Reading(
+            "standby_down",
+            _("Commits not waiting for the database's standby"),
+            int(standby.is_neglected()),
+            0,
+            _("Attach a standby and make it synchronous. Until then a promotion can lose acknowledged bids."),
         ),
         Reading("inbox_depth", _("Commands in the exchange's inbox"), Inbox.objects.count(), 2000, check_runner),
         Reading("unattended_partitions", _("Partitions without a runner"), len(unattended()), 0, check_runner),

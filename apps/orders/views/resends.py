@@ -21,6 +21,8 @@ def find_first_answer(request: HttpRequest) -> int | None:
         return None
     assert request.user.pk
     earlier = IdempotencyKey.objects.filter(user_id=request.user.pk, key=make_key(request)).first()
+    if earlier:
+        idempotency.await_standby()
     return int(earlier.answer) if earlier else None
 
 
