@@ -22,7 +22,7 @@ test: dev
 	@echo "The tests ran $$($(BIN)/coverage report --format=total)% of the lines. See htmlcov/index.html."
 
 drill: dev
-	@scripts/system-packages pango $(SERVERS)
+	@scripts/system-packages pango iproute2 $(SERVERS)
 	$(BIN)/python -m drills $(ARGS)
 
 lint: dev

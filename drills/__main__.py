@@ -1,4 +1,4 @@
-"""`make drill`: faults in a throwaway cluster on loopback, and then the checker's verdict."""
+"""`make drill`: faults in a throwaway cluster, and then the checker's verdict."""
 
 import argparse
 import shutil
@@ -7,18 +7,20 @@ import sys
 import tempfile
 import time
 from collections.abc import Sequence
+from contextlib import ExitStack
 from pathlib import Path
 
 from apps.core.refusals import Refusal
-from drills import checker, guards, rounds
+from drills import checker, guards, network, plans, rounds
 from drills.clock import Clock
-from drills.cluster import PATIENCE, Cluster
+from drills.cluster import HOSTS, PATIENCE, Cluster
 from drills.crowd import Crowd
 from drills.diary import Diary
 from drills.faults import FAULTS
 from drills.stage import Stage, Stalled
 
 MOST_FAULTS = 3
+COUNT = 10
 
 
 def main() -> int:
@@ -26,6 +28,9 @@ def main() -> int:
     which = parser.add_mutually_exclusive_group()
     which.add_argument("--short", action="store_true", help="one auction, with most faults in turn")
     which.add_argument("--fault", action="append", choices=FAULTS, metavar="NAME", help="only: %(choices)s")
+    which.add_argument("--seed", type=int, metavar="N", help="rounds of mixed faults, always the same for one seed")
+    parser.add_argument("--count", type=int, metavar="N", help=f"how many of the seed's rounds (default {COUNT})")
+    parser.add_argument("--first", type=int, metavar="N", help="the round to start from, to replay one (default 1)")
     parser.add_argument("--together", action="store_true", help="every --fault in one auction")
     removing = {"choices": guards.GUARDS, "metavar": "GUARD", "help": "remove a guard, and so fail: %(choices)s"}
     parser.add_argument("--without", action="append", default=[], **removing)  # type: ignore[arg-type]
@@ -38,8 +43,12 @@ def main() -> int:
         parser.error(f"there is no file {options.backup}")
     if options.together and not options.fault:
         parser.error("--together needs --fault")
-    faults = [one for one in FAULTS if one in (options.fault or FAULTS)]
-    plan = [rounds.round_of(*faults)] if options.together else [rounds.round_of(one) for one in faults]
+    if options.seed is None and (options.count, options.first) != (None, None):
+        parser.error("--count and --first need --seed")
+    if options.count is not None and not 1 <= options.count <= plans.MOST_ROUNDS:
+        parser.error(f"--count must be from 1 to {plans.MOST_ROUNDS}. For more, run it again with --first")
+    if options.first is not None and options.first < 1:
+        parser.error("--first must be 1 or more")
     logs, began = options.logs or Path(tempfile.mkdtemp(prefix="cebur-drill-")), time.monotonic()
     try:
         logs.mkdir(parents=True, exist_ok=not options.logs)
@@ -47,7 +56,9 @@ def main() -> int:
         parser.error(f"cannot create {logs}: {error.strerror}")
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
-        verdict = drill([rounds.SHORT] if options.short else plan, options.without, logs, options.backup)
+        with ExitStack() as stack:
+            plan, hosts = choose_plan(options, stack)
+            verdict = drill(plan, hosts, options.without, logs, options.backup)
     except Refusal as refusal:
         parser.error(refusal.detail())
     except KeyboardInterrupt:
@@ -62,23 +73,44 @@ def main() -> int:
     return 0 if holds else 1
 
 
+def choose_plan(options: argparse.Namespace, stack: ExitStack) -> tuple[list[plans.Script], network.Network]:
+    """Returns it with the network that it needs. Only the short drill does without one that it cannot have."""
+    faults = [one for one in FAULTS if one in (options.fault or FAULTS)]
+    if options.short:
+        plan = plans.plan_short(has_network=True)
+    elif options.seed is not None:
+        plan = plans.plan_seeded(options.seed, first=options.first or 1, count=options.count or COUNT)
+    else:
+        plan = [plans.script_of(*faults)] if options.together else [plans.script_of(one) for one in faults]
+    if options.seed is None and not plans.needs_network(plan):
+        return plan, network.Network()
+    try:
+        return plan, stack.enter_context(network.create(HOSTS))
+    except Refusal as refusal:
+        if not options.short:
+            raise
+        print(f"{refusal.detail()} So this drill stays on loopback, and promotes no standby.")
+        return plans.plan_short(has_network=False), network.Network()
+
+
 def drill(
-    plan: Sequence[rounds.Round], without: Sequence[str], logs: Path, backup: Path | None = None
+    plan: Sequence[plans.Script], hosts: network.Network, without: Sequence[str], logs: Path, backup: Path | None = None
 ) -> checker.Verdict:
     print("Starting PostgreSQL, Redis, nginx and two of each role", flush=True)
     with (
         tempfile.TemporaryDirectory() as copy,
-        Cluster(logs, guards.remove_from_source(without, Path(copy)), backup) as cluster,
+        Cluster(logs, guards.remove_from_source(without, Path(copy)), backup, hosts) as cluster,
     ):
         guards.remove_from_database(without, cluster)
         clock, diary, stalls = Clock(cluster), Diary(logs / "told.jsonl"), []
+        stage = Stage(cluster, clock, diary, Crowd(cluster, clock, diary))
         try:
-            with Crowd(cluster, clock, diary) as crowd:
-                rounds.play(stage := Stage(cluster, clock, diary, crowd), plan)
+            with stage.crowd:
+                rounds.play(stage, plan)
             rounds.next_day(stage)
-        except Stalled as stall:
-            stalls.append(str(stall))
-            cluster.start(*cluster.ended())
+        except (Stalled, TimeoutError) as stall:
+            stalls.append(f"{stage.round}: {stall}" if stage.round else str(stall))
+            cluster.start(*(name for name in cluster.ended() if name != cluster.standby))
         told, mail = diary.path, cluster.mailbox.log
         verdict = checker.check(cluster.database_url, told=told, mail=mail, patience=0 if stalls else PATIENCE)
     return verdict._replace(faults={"Service goes on, or comes back": stalls, **verdict.faults})

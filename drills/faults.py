@@ -6,31 +6,29 @@ from contextlib import AbstractContextManager, contextmanager
 from datetime import UTC, datetime
 from email.utils import parsedate_to_datetime
 from functools import partial
-from itertools import cycle
 from pathlib import Path
 
 import psycopg
 import redis
 
-from drills import programs
-from drills.stage import EVERYTHING, Stage, Stalled
+from drills import failovers, programs
+from drills.cluster import DATABASES, ROLES
+from drills.stage import EVERYTHING, Harm, Stage, Stalled
 
 Fault = Callable[[Stage], AbstractContextManager[tuple[str, ...]]]
-Harm = Iterator[tuple[str, ...]]
 # Seconds, for each web process. One would close the auction early, and the other late.
 SKEWS = {"web-1": 900, "web-2": -900}
-_TURNS = {role: cycle((1, 2)) for role in ("web", "worker", "beat", "broker")}
 _HOLDERS = """
-    SELECT DISTINCT client_port FROM pg_locks JOIN pg_stat_activity USING (pid)
+    SELECT DISTINCT application_name FROM pg_locks JOIN pg_stat_activity USING (pid)
     WHERE locktype = 'advisory' AND granted AND application_name LIKE 'cebur runner%'
         AND objid IN (SELECT partition_id FROM exchange_listing WHERE symbol = 'PRUEBA A')
 """
 
 
 def _working_runner(stage: Stage) -> str | None:
-    cluster, holders = stage.cluster, {port for (port,) in stage.cluster.sql(_HOLDERS)}
+    cluster, holders = stage.cluster, stage.cluster.sql(_HOLDERS)
     runners = ("runner-1", "runner-2")
-    return next((one for one in runners if holders & set(cluster.ports_to("postgres", cluster.process(one)))), None)
+    return next((one for one in runners if (f"cebur runner {cluster.process(one).pid}",) in holders), None)
 
 
 def _victim(stage: Stage, role: str) -> str:
@@ -40,7 +38,9 @@ def _victim(stage: Stage, role: str) -> str:
         return _working_runner(stage) or "runner-1"
     if role == "fix":
         return stage.crowd.line.gateway
-    return f"{role}-{next(_TURNS[role])}" if role in _TURNS else role
+    if role == "postgres":
+        return stage.cluster.primary
+    return stage.choose_victim(role) if role in ROLES else role
 
 
 @contextmanager
@@ -108,14 +108,14 @@ def _freeze_web(stage: Stage) -> Harm:
 
     def catch() -> bool:
         process.suspend()
-        if not (is_caught := bool(cluster.sql(holding, cluster.ports_to("postgres", process)))):
+        if not (is_caught := bool(cluster.sql(holding, cluster.ports_to("postgres", victim)))):
             process.resume()
         return is_caught
 
     try:
         stage.until(f"{victim} to be in a transaction", catch)
         yield ()
-        ports = cluster.ports_to("postgres", process)
+        ports = cluster.ports_to("postgres", victim)
         stage.until(f"{victim} to lose its locks", lambda: not cluster.sql(holding, ports))
     finally:
         process.resume()
@@ -156,6 +156,36 @@ def _hold_auction(stage: Stage) -> Harm:
         yield ()
 
 
+@contextmanager
+def _cut_web(stage: Stage) -> Harm:
+    """nginx still reaches it, and goes on sending it requests."""
+    cluster, victim = stage.cluster, _victim(stage, "web")
+    with cluster.network.cut([victim], DATABASES):
+        yield EVERYTHING
+        failovers.wait_until_dropped(stage, victim)
+    failovers.wait_until_serving(stage, victim)
+
+
+@contextmanager
+def _cut_runner(stage: Stage) -> Harm:
+    cluster, victim = stage.cluster, _victim(stage, "runner")
+    with cluster.network.cut([victim], DATABASES):
+        yield EVERYTHING
+        stage.until("the standby to take over", lambda: _working_runner(stage) not in (None, victim))
+    stage.until(f"{victim} to come back", lambda: failovers.is_connected(stage, victim))
+
+
+# These need a standby, and a host for each machine.
+NETWORK_FAULTS: dict[str, Fault] = {
+    "kill-primary": failovers.kill_primary,
+    "cut-primary": failovers.cut_primary,
+    "revive-primary": failovers.revive_primary,
+    "restart-alone": failovers.restart_alone,
+    "cancel-commits": failovers.cancel_commits,
+    "cut-standby": failovers.cut_standby,
+    "cut-web": _cut_web,
+    "cut-runner": _cut_runner,
+}
 _KILLED = ("web", "worker", "beat", "runner", "broker", "fix", "nginx", "redis", "postgres")
 FAULTS: dict[str, Fault] = {
     **{f"kill-{role}": partial(_kill, role) for role in _KILLED},
@@ -167,4 +197,5 @@ FAULTS: dict[str, Fault] = {
     "stop-celery": _stop_celery,
     "stop-mail": _stop_mail,
     "skew-clocks": _skew_clocks,
+    **NETWORK_FAULTS,
 }

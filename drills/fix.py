@@ -54,7 +54,7 @@ class Line:
 
     def _log_on(self) -> None:
         self.gateway, self._numbers, self._unread = next(self._gateways), itertools.count(1), b""
-        plain = socket.create_connection(("127.0.0.1", self._cluster.ports[self.gateway]), 30)
+        plain = socket.create_connection(self._cluster.place_of(self.gateway), 30)
         self._socket = self._cluster.tls.wrap_socket(plain, server_hostname="127.0.0.1")
         self._send("A", f"98=0|108=300|141=Y|553={self._session['username']}|554={self._session['password']}")
         self._next()

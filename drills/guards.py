@@ -55,6 +55,8 @@ _IN_DATABASE: dict[str, Callable[[Cluster], None]] = {
 }
 _IN_SOURCE = {
     "mail-retry": ("apps/notifications/mail.py", {"notice.due_at = now + ": "_ = now + "}),
+    "standby-wait": ("apps/core/failover.py", {"AND NOT pg_is_in_recovery()": "AND false"}),
+    "cancelled-wait": ("apps/core/failover.py", {'== "SyncRepWaitForLSN"': '== ""'}),
 }
 GUARDS = [*_IN_DATABASE, *_IN_SOURCE]
 

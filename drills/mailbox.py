@@ -9,13 +9,15 @@ from aiosmtpd.controller import Controller
 
 
 class Mailbox:
-    def __init__(self, log: Path, port: int) -> None:
-        self.log, self.port = log, port
+    def __init__(self, log: Path, address: str, port: int) -> None:
+        self.log, self.address, self.port = log, address, port
         self._server: Controller | None = None
         log.touch()
 
     def start(self) -> None:
-        self._server = Controller(self, hostname="127.0.0.1", port=self.port, server_hostname="drill", ready_timeout=60)
+        self._server = Controller(
+            self, hostname=self.address, port=self.port, server_hostname="drill", ready_timeout=60
+        )
         self._server.start()
 
     def stop(self) -> None:

@@ -1,16 +1,17 @@
-"""The system's own PostgreSQL, Redis and nginx, each set up in a folder and listening only on loopback."""
+"""The system's own PostgreSQL, Redis and nginx, each set up in a folder and listening on one address."""
 
 import os
 import pwd
 import shutil
 import signal
 import subprocess
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 from apps.core.refusals import Refusal
 from config.runtime.supervisor import Child
+from drills.network import LOOPBACK
 
 DEPLOY = Path(__file__).resolve().parents[1] / "deploy"
 _NGINX = """
@@ -27,32 +28,65 @@ def find(name: str, *patterns: str) -> str:
     raise Refusal("not_installed", "%(name)s is not installed. `make drill` installs or names it.", name=name)
 
 
-def postgres(folder: Path, port: int, password: str) -> Child:
-    binaries, home = Path(find("initdb", "lib/postgresql/*/bin/initdb")).parent, folder / "postgres"
-    home.mkdir(mode=0o700)
-    (home / "password").write_text(password)
+def _postgres_program(name: str) -> str:
+    return str(Path(find("initdb", "lib/postgresql/*/bin/initdb")).with_name(name))
+
+
+def _postgres_options() -> dict[str, Any]:
     options: dict[str, Any] = {"cwd": "/", "env": {"LC_ALL": "C"}}
     if os.geteuid() == 0:
         account = pwd.getpwnam("nobody")
         options |= {"user": account.pw_uid, "group": account.pw_gid, "extra_groups": []}
-        for path in (home, home / "password"):
-            os.chown(path, account.pw_uid, account.pw_gid)
-    initdb = [f"{binaries}/initdb", f"--pgdata={home}/data", "--username=postgres", f"--pwfile={home}/password"]
+    return options
+
+
+def _hand_to_postgres(*paths: Path) -> None:
+    options = _postgres_options()
+    for path in paths:
+        os.chown(path, options.get("user", -1), options.get("group", -1))
+
+
+def create_database(home: Path, password: str) -> None:
+    """It serves TLS with the certificate beside `home`, and takes nothing else from another host."""
+    home.mkdir(mode=0o700)
+    (home / "password").write_text(password)
+    _hand_to_postgres(home, home / "password")
+    initdb = [_postgres_program("initdb"), f"--pgdata={home}/data", "--username=postgres", f"--pwfile={home}/password"]
     initdb += ["--auth=scram-sha-256", "--encoding=UTF8", "--locale=C.UTF-8", "--no-sync"]
-    subprocess.run(initdb, check=True, stdout=subprocess.DEVNULL, **options)
-    command = [f"{binaries}/postgres", "-D", f"{home}/data", "-h", "127.0.0.1", "-p", str(port), "-k", ""]
-    return Child("postgres", [*command, "--max_connections=250", "--jit=off"], options, signal.SIGINT, signal.SIGQUIT)
+    subprocess.run(initdb, check=True, stdout=subprocess.DEVNULL, **_postgres_options())
+    for source, name in (("certificate.pem", "server.crt"), ("key.pem", "server.key")):
+        _hand_to_postgres(Path(shutil.copy(home.with_name(source), home / "data" / name)))
+    with (home / "data" / "pg_hba.conf").open("a") as rules:
+        rules.write("hostssl all all all scram-sha-256\nhostssl replication postgres all scram-sha-256\n")
 
 
-def redis(folder: Path, port: int, password: str) -> Child:
+def copy_database(home: Path, primary_url: str) -> None:
+    """Replaces whatever is in `home` by a standby of that server."""
+    shutil.rmtree(home, ignore_errors=True)
+    home.mkdir(mode=0o700)
+    _hand_to_postgres(home)
+    command = [_postgres_program("pg_basebackup"), f"--pgdata={home}/data", f"--dbname={primary_url}"]
+    subprocess.run(
+        [*command, "--write-recovery-conf", "--checkpoint=fast", "--no-sync"], check=True, **_postgres_options()
+    )
+
+
+def postgres(home: Path, address: str, port: int) -> Child:
+    command = [_postgres_program("postgres"), "-D", f"{home}/data", "-h", address, "-p", str(port), "-k", ""]
+    command += ["--max_connections=250", "--jit=off", f"--ssl={address != LOOPBACK}", "--wal_keep_size=256MB"]
+    command += ["--wal_retrieve_retry_interval=500ms"]
+    return Child(home.name, command, _postgres_options(), signal.SIGINT, signal.SIGQUIT)
+
+
+def redis(folder: Path, address: str, port: int, password: str) -> Child:
     settings = folder / "redis.conf"
     settings.touch(mode=0o600)
-    settings.write_text(f'bind 127.0.0.1\nport {port}\nrequirepass {password}\nsave ""\ndir {folder}\n')
+    settings.write_text(f'bind {address}\nport {port}\nrequirepass {password}\nsave ""\ndir {folder}\n')
     return Child("redis", [find("redis-server"), str(settings)])
 
 
-def nginx(folder: Path, ports: Mapping[str, int]) -> Child:
-    """With the shipped configuration. Only its ports and paths are changed."""
+def nginx(folder: Path, ports: Mapping[str, int], webs: Sequence[str]) -> Child:
+    """With the shipped configuration. Only its addresses and paths are changed."""
     site = {
         "listen 80;": f"listen 127.0.0.1:{ports['http']};",
         "listen 443 ": f"listen 127.0.0.1:{ports['nginx']} ",
@@ -60,7 +94,7 @@ def nginx(folder: Path, ports: Mapping[str, int]) -> Child:
         "/var/log/nginx/access.log": f"{folder}/logs/access.log",
         "/var/log/nginx/error.log": f"{folder}/logs/nginx.log",
     }
-    upstream = {":8001 ": f":{ports['web-1']} ", ":8002 ": f":{ports['web-2']} "}
+    upstream = {"127.0.0.1:8001 ": f"{webs[0]} ", "127.0.0.1:8002 ": f"{webs[1]} "}
     for name, changes in (("cebur.conf", site), ("upstream.conf", upstream)):
         (folder / name).write_text(replaced((DEPLOY / "nginx" / name).read_text(), changes))
     kinds = ("client_body", "proxy", "fastcgi", "uwsgi", "scgi")
@@ -70,9 +104,10 @@ def nginx(folder: Path, ports: Mapping[str, int]) -> Child:
     return Child("nginx", command, orphan_signal=signal.SIGTERM)
 
 
-def certify(folder: Path) -> None:
+def certify(folder: Path, *addresses: str) -> None:
+    names = ",".join(f"IP:{address}" for address in (LOOPBACK, *addresses))
     command = [find("openssl"), "req", "-x509", "-newkey", "ec", "-pkeyopt", "ec_paramgen_curve:P-256", "-nodes"]
-    command += ["-subj", "/CN=drill", "-addext", "subjectAltName=IP:127.0.0.1", "-days", "2"]
+    command += ["-subj", "/CN=drill", "-addext", f"subjectAltName={names}", "-days", "2"]
     subprocess.run(
         [*command, "-keyout", "key.pem", "-out", "certificate.pem"], cwd=folder, check=True, capture_output=True
     )

@@ -1,21 +1,19 @@
 """A drill is a series of auctions, each with a book beside it and its faults, while trading never stops."""
 
 import time
-from collections.abc import Sequence
-from contextlib import ExitStack
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager
 from datetime import date, timedelta
-from typing import NamedTuple
 
 from apps.core.calendar import BankCalendar, at, day_of
 from drills.cluster import MACHINES
 from drills.crowd import AMOUNT, SYMBOL, Auction
 from drills.faults import FAULTS
+from drills.plans import Round, Script
 from drills.stage import EVERYTHING, Stage, Stalled
 
 WINDOW = timedelta(minutes=14)
 SECOND = timedelta(seconds=1)
-# These outlast the issuer's decision. The others strike once in the rush, and again across the close.
-_LASTING = ("stop-celery", "stop-mail", "skew-clocks")
 _OPEN = """
     SELECT EXISTS (
         SELECT FROM exchange_listing l JOIN exchange_batch b USING (partition_id)
@@ -25,39 +23,19 @@ _OPEN = """
 """
 
 
-class Round(NamedTuple):
-    throughout: Sequence[str] = ()
-    before: Sequence[str] = ()
-    across: Sequence[str] = ()
-
-
-def round_of(fault: str, *more: str) -> Round:
-    """Only the last of those that pass also strikes across the close, since some cannot strike at once."""
-    passing = [one for one in (fault, *more) if one not in _LASTING]
-    return Round([one for one in (fault, *more) if one in _LASTING], passing, passing[-1:])
-
-
-SHORT = Round(
-    throughout=["stop-mail", "skew-clocks"],
-    before=[
-        *(f"kill-{role}" for role in ("runner", "broker", "fix", "nginx")),
-        *("wipe-redis", "stop-celery", "hold-auction", "freeze-runner"),
-    ],
-    across=["kill-postgres"],
-)
-
-
-def play(stage: Stage, rounds: Sequence[Round]) -> None:
+def play(stage: Stage, plan: Sequence[Script]) -> None:
     calendar = BankCalendar()
     day = calendar.shift(day_of(stage.clock.earliest()), 3)
+    # The demo's own mail would take minutes, and is not on trial.
+    stage.cluster.sql("UPDATE notifications_notice SET due_at = NULL WHERE due_at IS NOT NULL")
     stage.diary.write("start", at=stage.clock.earliest())
     programme = _programme(stage)
-    auctions = [_publish(stage, programme, day, place, calendar) for place in range(len(rounds))]
+    auctions = [_publish(stage, programme, day, place, calendar) for place in range(len(plan))]
     stage.clock.jump_to(auctions[0].opens_at - WINDOW)
     stage.until("the day's market to open", lambda: stage.cluster.sql(_OPEN, SYMBOL, day) == [(True,)])
     stage.crowd.trade()
-    for stage.auction, faults in zip(auctions, rounds, strict=True):
-        _play(stage, faults)
+    for stage.auction, script in zip(auctions, plan, strict=True):
+        _play(stage, script)
         if ended := stage.cluster.ended():
             raise Stalled(f"These ended by themselves: {', '.join(ended)}.")
         stage.cluster.wait_for(*MACHINES)
@@ -101,37 +79,54 @@ def _publish(stage: Stage, programme: int, day: date, place: int, calendar: Bank
     return auction._replace(book=book, tranche=tranche)
 
 
-def _play(stage: Stage, faults: Round) -> None:
-    auction, clock = stage.auction, stage.clock
-    clock.jump_to(auction.opens_at)
-    bidding = stage.crowd.bid(auction)
+def _play(stage: Stage, script: Script) -> None:
+    clock = stage.clock
+    clock.jump_to(stage.auction.opens_at)
+    bidding = stage.crowd.bid(stage.auction)
     stage.see(*EVERYTHING)
     with ExitStack() as lasting:
-        for name in faults.throughout:
+        for name in script.throughout:
             began = time.monotonic()
             stage.see(*lasting.enter_context(FAULTS[name](stage)))
-            _say(stage, name, "until the decision", began)
-        for name in faults.before:
+            _say(stage, Round([name]), "until the decision", began)
+        for one in script.before:
             began = time.monotonic()
-            with FAULTS[name](stage) as going_on:
+            with _strike(stage, one) as going_on:
                 stage.see(*going_on)
             stage.see(*EVERYTHING)
-            _say(stage, name, "in the rush", began)
+            if one.number:
+                # The next round may strike the other of the pair.
+                stage.cluster.wait_for(*MACHINES)
+            _say(stage, one, "in the rush", began)
         stage.cluster.wait_for(*(set(MACHINES) - set(stage.cluster.ended())))
-        clock.jump_to(auction.closes_at - 2 * SECOND)
-        stage.until("the last second", lambda: clock.earliest() > auction.closes_at - SECOND)
+        closes_at = stage.auction.closes_at
+        clock.jump_to(closes_at - 2 * SECOND)
+        stage.until("the last second", lambda: clock.earliest() > closes_at - SECOND)
         began = time.monotonic()
-        with ExitStack() as passing:
-            for name in faults.across:
-                passing.enter_context(FAULTS[name](stage))
-            stage.until("the close", lambda: clock.earliest() > auction.closes_at + SECOND)
+        with _strike(stage, script.across):
+            stage.until("the close", lambda: clock.earliest() > closes_at + SECOND)
         stage.until("every bid's answer", lambda: all(line.done() for line in bidding))
-        deciding = stage.crowd.decide(auction)
+        deciding = stage.crowd.decide(stage.auction)
         stage.until("the decision's answer", lambda: all(one.done() for one in deciding))
-        _say(stage, ", ".join(faults.across), "across the close", began)
+        _say(stage, script.across, "across the close", began)
 
 
-def _say(stage: Stage, fault: str, when: str, began: float) -> None:
-    stage.diary.write("fault", name=fault, when=when, until=stage.clock.latest())
-    if fault:
-        print(f"{fault:16}{when:20}{time.monotonic() - began:5.1f} s", flush=True)
+@contextmanager
+def _strike(stage: Stage, one: Round) -> Iterator[list[str]]:
+    """Yields what must go on under all of the round's faults."""
+    stage.turn = one.number or stage.turn + 1
+    stage.round = _name_round(one)
+    with ExitStack() as harms:
+        spared = [harms.enter_context(FAULTS[name](stage)) for name in one.faults]
+        yield [kind for kind in EVERYTHING if all(kind in kinds for kinds in spared)]
+
+
+def _name_round(one: Round) -> str:
+    faults = " + ".join(one.faults)
+    return f"{one.number}. {faults}" if one.number else faults
+
+
+def _say(stage: Stage, one: Round, when: str, began: float) -> None:
+    stage.diary.write("fault", name=_name_round(one), when=when, until=stage.clock.latest())
+    if one.faults:
+        print(f"{_name_round(one):52}{when:20}{time.monotonic() - began:5.1f} s", flush=True)

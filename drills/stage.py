@@ -1,6 +1,6 @@
 """What a fault works on: the cluster, its users, and ways to wait for them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 
 from drills.clock import Clock
@@ -9,6 +9,8 @@ from drills.crowd import Auction, Crowd
 from drills.diary import Diary
 from scripts.server import eventually
 
+# What a fault yields: the kinds of work that must go on while it lasts.
+Harm = Iterator[tuple[str, ...]]
 TRADING = ("order", "instruction", "fix", "trade", "allocation")
 EVERYTHING = ("bid", "book", "quote", *TRADING)
 _STORED = "SELECT (SELECT max(id) FROM exchange_trade), (SELECT max(id) FROM allocations_fill)"
@@ -25,6 +27,12 @@ class Stage:
     diary: Diary
     crowd: Crowd
     auction: Auction = field(init=False)
+    # Which of a pair is struck next.
+    turn: int = 0
+    round: str = ""
+
+    def choose_victim(self, role: str) -> str:
+        return f"{role}-{1 + self.turn % 2}"
 
     def until(self, what: str, condition: Callable[[], object]) -> None:
         def holds() -> object:

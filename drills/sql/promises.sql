@@ -10,6 +10,9 @@ SELECT format('The %s %s was refused: %s', kind, key, answer) FROM told
 WHERE kind IN ('bid', 'order', 'instruction', 'fix') AND NOT is_taken AND status IS DISTINCT FROM 0
     AND refusal IS DISTINCT FROM 'auction_closed';
 
+-- PROMISE: Bids are taken again within 15 s of a promotion
+SELECT format('After the promotion at %s, %s waited %s s.', at, "user", round(seconds, 1)) FROM resumed WHERE seconds > 15;
+
 -- PROMISE: No acknowledged bid is lost
 SELECT format('Folio %s of auction %s is not stored as its receipt has it.', folio, auction)
 FROM (TABLE told_bid EXCEPT TABLE stored_bid) AS lost;

@@ -25,6 +25,14 @@ SELECT b.auction_id AS auction, u.username::text AS "user", b.client::text, b.ti
 FROM bids_bid b JOIN bids_submission s ON s.id = b.submission_id JOIN participants_user u ON u.id = s.user_id
 WHERE b.auction_id IN (SELECT auction FROM drilled);
 
+-- For each promotion and bidder, how long until the new primary took a bid of its own, or refused one as late.
+CREATE TEMPORARY TABLE resumed AS
+SELECT p.at, "user", extract(epoch FROM min(b.answered) - p.at) AS seconds
+FROM (SELECT at, auction FROM told WHERE kind = 'promotion') AS p JOIN told b USING (auction)
+WHERE b.kind = 'bid' AND b.answered > p.at
+    AND (b.refusal = 'auction_closed' OR (b.answer #>> '{bids,0,received_at}')::timestamptz > p.at)
+GROUP BY p.at, "user";
+
 CREATE TEMPORARY TABLE built AS SELECT book, closes_at FROM told WHERE kind = 'launch';
 
 CREATE TEMPORARY TABLE told_version AS

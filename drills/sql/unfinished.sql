@@ -8,7 +8,10 @@ SELECT format('%s: %s.', what, count) FROM (
         WHERE NOT EXISTS (SELECT FROM awards_record WHERE auction_id = r.auction_id)
     UNION ALL SELECT 'Trades with no settlement', count(*) FROM exchange_trade t
         WHERE number > COALESCE((SELECT number FROM clearing_cursor WHERE listing_id = t.listing_id), 0)
-    UNION ALL SELECT 'Settlements due and not tried', count(*) FROM custody_settlement
-        WHERE status = 'pending' AND NOT at_depository AND kind <> 'assignment'
-            AND due_on <= (SELECT (cebur_now() AT TIME ZONE 'America/Mexico_City')::date)
+    UNION ALL SELECT 'Settlements due and not tried', count(*) FROM custody_settlement s
+        WHERE status = 'pending' AND due_on <= (SELECT (cebur_now() AT TIME ZONE 'America/Mexico_City')::date)
+            -- These wait for the depository's confirmation, as do the titles that their buyer passes on.
+            AND NOT at_depository AND NOT (kind = 'assignment' AND EXISTS (
+                SELECT FROM custody_settlement WHERE at_depository AND status = 'pending' AND security_id = s.security_id
+            ))
 ) AS waiting (what, count) WHERE count > 0

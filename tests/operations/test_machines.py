@@ -143,7 +143,7 @@ def test_the_first_request_after_a_quiet_restart_of_postgresql_is_answered(clust
         # Fills the pool with connections, which then die idle.
         database.execute("SELECT FROM convocatorias_auction WHERE id = %s FOR UPDATE", [cluster.demo["open_auction"]])
         sent = [threads.submit(bid, cluster, "web-1", "1.25", bidder=turn % 2) for turn in range(4)]
-        eventually(lambda: len(cluster.sql(waiting, cluster.ports_to("postgres", cluster.process("web-1")))) == 4)
+        eventually(lambda: len(cluster.sql(waiting, cluster.ports_to("postgres", "web-1"))) == 4)
     last = max(one.result()["bids"][0]["folio"] for one in sent)
     cluster.kill("postgres")
     cluster.start("postgres")
