@@ -5,15 +5,18 @@ import subprocess
 import tempfile
 from pathlib import Path
 
-from config.runtime import postgres
+from config.runtime import builds
 from scripts.server import Server
 
 FORMATS = Path(__file__).parents[1] / "tests/formats"
 
 
 def main() -> None:
-    with tempfile.TemporaryDirectory() as folder, Server(Path(folder)) as server:
-        pg_dump = str(postgres.binaries_folder() / "pg_dump")
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        Server(Path(folder), environment={"CEBUR_BUILDS": "wheels"}) as server,
+    ):
+        pg_dump = str(builds.find_wheels_postgres("pg_dump").program)
         options = ["--no-owner", "--no-privileges", "--rows-per-insert=1000"]
         lines = subprocess.check_output([pg_dump, *options, server.database_url], text=True).splitlines()
     # The test loads it without psql, and so without psql's own commands.

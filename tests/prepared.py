@@ -2,12 +2,14 @@
 
 import fcntl
 import hashlib
+import os
 import shutil
 import subprocess
 from pathlib import Path
+from unittest.mock import patch
 
 from config.datadir import DataDir
-from config.runtime import services
+from config.runtime import builds, services
 from config.runtime.supervisor import Supervisor
 from scripts.server import CEBUR, own_environment
 
@@ -15,9 +17,11 @@ ROOT = Path(__file__).parents[1]
 
 
 def copy_migrated(target):
-    """Kept between runs, until a migration or a dependency changes."""
+    """Kept between runs, until a migration or a dependency changes, or another PostgreSQL would make it."""
     sources = [*sorted(ROOT.glob("apps/*/migrations/*.py")), ROOT / "requirements.txt"]
     name = hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:16]
+    with _choosing_builds():
+        name += f"-{builds.choose_postgres(ROOT / 'absent').major}"
     shutil.copytree(_made(ROOT / ".pytest_cache" / "migrated" / name, _prepare), target, dirs_exist_ok=True)
 
 
@@ -41,6 +45,11 @@ def backup_of_seeded(shared):
     return _made(shared / "backup" / "made", make) / "demo.tar"
 
 
+def _choosing_builds():
+    """The wheel's PostgreSQL unless asked otherwise, so that the tests run on one version on every machine."""
+    return patch.dict(os.environ, CEBUR_BUILDS=os.environ.get("CEBUR_BUILDS") or "wheels")
+
+
 def _made(kept, make):
     kept.parent.mkdir(parents=True, exist_ok=True)
     # Workers take turns, so only the first makes it.
@@ -56,7 +65,7 @@ def _made(kept, make):
 
 def _prepare(folder, **variables):
     (data := DataDir(folder)).create_keys()
-    with services.running(Supervisor(), data, {}) as urls:
+    with _choosing_builds(), services.running(Supervisor(), data, {}) as urls:
         _run("prepare", CEBUR_DATA=str(folder), **urls, **variables)
 
 

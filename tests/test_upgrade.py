@@ -35,7 +35,8 @@ def opened(dump, script, moment=None):
     with psycopg.connect(server, dbname="postgres", autocommit=True) as database:
         database.execute(f"CREATE DATABASE {name}")
     with psycopg.connect(url := make_conninfo(server, dbname=name)) as database:
-        database.execute(gzip.decompress(dump.read_bytes()))
+        # Servers before 17 refuse this setting.
+        database.execute(gzip.decompress(dump.read_bytes()).replace(b"SET transaction_timeout = 0;", b""))
         if moment:
             database.execute("UPDATE public.core_sandbox SET clock_offset = %s - clock_timestamp()", [moment])
     environment = {"DATABASE_URL": url, "REDIS_URL": settings.REDIS_URL, "DJANGO_SETTINGS_MODULE": "config.settings"}

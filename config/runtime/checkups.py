@@ -12,17 +12,17 @@ from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
-import psycopg
 from django.conf import settings
 from django.core.mail import get_connection
 from django.db import connection
 from django.utils.module_loading import import_string
 
+from apps.core import failover
 from config.datadir import DataDir, is_signing_key
-from config.runtime import fonts, keyfiles, listeners, valkey
+from config.runtime import builds, fonts, keyfiles, listeners, valkey
+from config.runtime.builds import OLDEST_POSTGRES
 
 Verdicts = Iterator[tuple[str, str]]
-OLDEST_POSTGRES = 15
 # Seconds. FIX refuses a message whose time is two minutes from this machine's.
 SKEW_WARNS, SKEW_FAILS = 1, 60
 LEAST_FREE_BYTES = 2**30
@@ -49,7 +49,7 @@ def run() -> list[Finding]:
     asked = {"durability": _durability, "logging": _logging, "clock": _clock, "processes": _processes, "desk": _desk}
     for name, check in asked.items():
         found += attempt(name, check) if can_ask else [Finding(name, "warning", "Not checked, as the database fails.")]
-    rest = {"redis": _redis, "mail": _mail, "fonts": _fonts, "tls": _tls, "disk": _disk}
+    rest = {"redis": _redis, "mail": _mail, "fonts": _fonts, "tls": _tls, "builds": _builds, "disk": _disk}
     for name, check in rest.items():
         found += attempt(name, check)
     return found
@@ -110,7 +110,7 @@ def _database() -> Verdicts:
         yield "failed", f"No server is running on {settings.DATA_FOLDER}, and DATABASE_URL is not set."
         return
     # Outside the pool, which would hide the cause behind its own timeout.
-    with psycopg.connect(**connection.get_connection_params()) as database:
+    with failover.Connection.connect(**connection.get_connection_params()) as database:
         version = database.info.server_version // 10_000
     if version < OLDEST_POSTGRES:
         yield "failed", f"PostgreSQL {version} is too old. Use {OLDEST_POSTGRES} or later."
@@ -132,8 +132,19 @@ def _durability() -> Verdicts:
         yield "failed", "With session_replication_role set to replica, no trigger fires."
     if not (off or disabled or is_replica):
         yield "ok", "Commits reach the disk, and no trigger is disabled."
+    yield from _standby()
     if _row("SHOW idle_in_transaction_session_timeout") == ("0",):
         yield "warning", "With idle_in_transaction_session_timeout off, a process that hangs keeps its locks."
+
+
+def _standby() -> Verdicts:
+    from apps.operations.queries import standby
+
+    if standby.is_neglected():
+        advice = "Set synchronous_standby_names, and leave synchronous_commit on."
+        yield "failed", f"Commits wait for no standby, so a promotion can lose what was acknowledged. {advice}"
+    elif standby.is_awaited():
+        yield "ok", "A synchronous standby confirms each commit."
 
 
 def _logging() -> Verdicts:
@@ -222,6 +233,13 @@ def _tls() -> Verdicts:
         yield "warning", "CEBUR_URL is not https, so passwords and bids are safe only on this machine."
     if listeners.fix_tls(os.environ):
         yield "ok", "The FIX gateway's certificate and key load."
+
+
+def _builds() -> Verdicts:
+    data = Path(settings.DATA_FOLDER)
+    if (data / "postgres").is_dir():
+        used = [builds.choose_postgres(data), *([] if os.environ.get("REDIS_URL") else [builds.choose_redis()])]
+        yield "ok", f"This folder opens with {' and '.join(one.describe() for one in used)}."
 
 
 def _disk() -> Verdicts:

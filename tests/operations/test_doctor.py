@@ -26,7 +26,7 @@ def failures(done):
 def test_a_running_server_is_well_and_no_key_is_shown(saved):
     assert (saved.doctor.returncode, failures(saved.doctor)) == (0, {})
     passed = {row["name"] for row in json.loads(saved.doctor.stdout)["checks"] if row["status"] == "ok"}
-    assert passed >= {"keys", "database", "durability", "logging", "clock", "processes", "redis", "fonts"}
+    assert passed >= {"keys", "database", "durability", "logging", "clock", "processes", "redis", "fonts", "builds"}
     assert not any(DataDir(saved.server.data).key(name) in saved.doctor.stdout for name in ("secret", "signing"))
 
 

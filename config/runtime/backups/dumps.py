@@ -2,7 +2,6 @@
 
 import gzip
 import os
-import re
 import shutil
 import subprocess
 import zlib
@@ -13,8 +12,9 @@ import psycopg
 from psycopg import sql
 from psycopg.conninfo import conninfo_to_dict, make_conninfo
 
+from apps.core import failover
 from apps.core.refusals import Refusal
-from config.runtime import postgres
+from config.runtime import builds
 
 # psql's own commands, and a setting that servers before 17 refuse.
 _LEFT_OUT = (b"\\restrict ", b"\\unrestrict ", b"SET transaction_timeout ")
@@ -35,6 +35,7 @@ def count_rows(database: psycopg.Connection[Any]) -> dict[str, int]:
 
 def dump(url: str, target: IO[bytes]) -> dict[str, Any]:
     """Everything as of one instant, with no writer held up. Returns that instant and each table's rows."""
+    url = failover.find_primary(url)
     with psycopg.connect(url, connect_timeout=5) as database:
         database.isolation_level, database.read_only = psycopg.IsolationLevel.REPEATABLE_READ, True
         database.execute("SET LOCAL idle_in_transaction_session_timeout = 0; SET LOCAL statement_timeout = 0")
@@ -44,7 +45,8 @@ def dump(url: str, target: IO[bytes]) -> dict[str, Any]:
         options = conninfo_to_dict(url)
         # Not on the command line, which every user of the machine can read.
         password = {"PGPASSWORD": str(options.pop("password"))} if "password" in options else {}
-        command = [_pg_dump(database.info.server_version // 10_000), f"--dbname={make_conninfo('', **options)}"]
+        pg_dump = builds.choose_pg_dump(database.info.server_version // 10_000)
+        command = [str(pg_dump), f"--dbname={make_conninfo('', **options)}"]
         command += [f"--snapshot={snapshot}", "--no-owner", "--no-privileges", "--no-comments", "--no-password"]
         command += ["--no-tablespaces", "--encoding=UTF8", f"--exclude-table-data={_SESSIONS}"]
         pipe = subprocess.PIPE
@@ -58,18 +60,10 @@ def dump(url: str, target: IO[bytes]) -> dict[str, Any]:
         return {"taken_at": taken_at.isoformat(timespec="seconds"), "rows": count_rows(database) | {_SESSIONS: 0}}
 
 
-def _pg_dump(server_version: int) -> str:
-    """The system's if it is recent enough, as the embedded one cannot use TLS."""
-    if found := shutil.which("pg_dump"):
-        version = re.search(r"\d+", subprocess.run([found, "--version"], capture_output=True, text=True).stdout)
-        if version and int(version[0]) >= server_version:
-            return found
-    return str(postgres.binaries_folder() / "pg_dump")
-
-
 def load(url: str, source: IO[bytes], rows: dict[str, int]) -> None:
     """All or nothing, into an empty database. Not through psql, which would run a file's shell commands."""
     try:
+        url = failover.find_primary(url)
         with psycopg.connect(url, client_encoding="UTF8") as database, gzip.GzipFile(fileobj=source) as text:
             if tables(database):
                 raise Refusal("not_empty", "The database at DATABASE_URL is not empty. Restore into a new one.")
