@@ -34,8 +34,8 @@ class Unreplicated(psycopg.OperationalError):
 
 
 class Connection(psycopg.Connection[Any]):
-    place: dict[str, str]
-    _last_place: ClassVar[dict[str, str]] = {}
+    place: dict[str, Any]
+    _last_place: ClassVar[dict[str, Any]] = {}
     _is_unconfirmed = False
 
     @classmethod
@@ -102,7 +102,7 @@ def _choose_defaults(*, is_one_of_several: bool) -> dict[str, Any]:
     return defaults | _KEEPALIVES
 
 
-def list_places(options: dict[str, Any]) -> list[dict[str, str]]:
+def list_places(options: dict[str, Any]) -> list[dict[str, Any]]:
     """Returns the options that name each host. Where there is one host, or the lists do not match, they add nothing."""
     given = {name: str(options.get(name) or os.environ.get(f"PG{name.upper()}", "")) for name in _PLACE}
     lists = {name: text.split(",") for name, text in given.items() if text}
