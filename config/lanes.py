@@ -35,7 +35,9 @@ PAGES = Lane("pages", threads=6, for_one_firm=4)
 REFRESHES = Lane("refreshes", threads=1, for_one_firm=1, rests=True)
 UPLOADS = Lane("uploads", threads=2, for_one_firm=1, rests=True, most_waiting=32)
 FILES = Lane("files", threads=2, for_one_firm=1, rests=True, most_waiting=32)
-LANES = (BIDS, DECISIONS, PAGES, REFRESHES, UPLOADS, FILES)
+# Requests that wait for a firm's identity provider.
+PROVIDERS = Lane("providers", threads=3, for_one_firm=1)
+LANES = (BIDS, DECISIONS, PAGES, REFRESHES, UPLOADS, FILES, PROVIDERS)
 
 # Times are in seconds.
 LONGEST_REST = 2
@@ -56,6 +58,8 @@ _DECISION = re.compile(
 _SHEET = re.compile(r"/api/v1/.*(/sheet|/sheet/preview|/import|route-statistics)/")
 # A fifty-year compounded note takes as long as a large sheet.
 _CALCULATION = re.compile(r"/calculator/|/api/v1/calculator/.*")
+_TRIP = re.compile(r"/sign-in/firm/(\d+/back/)?")
+_PROVIDER = re.compile(r"/account/provider/|(/api/v1)?/organisations/\d+/provider/")
 _FILE = re.compile(r"(?!/static/).*(\.\w+|/(record|schema|evidence)/|/journal/.*)")
 
 
@@ -66,6 +70,8 @@ def choose_lane(scope: Any) -> Lane:
         return PAGES
     if _FILE.fullmatch(path):
         return FILES
+    if _TRIP.fullmatch(path) or (scope["method"] != "GET" and _PROVIDER.fullmatch(path)):
+        return PROVIDERS
     if _CALCULATION.fullmatch(path):
         return UPLOADS
     if scope["method"] != "POST":

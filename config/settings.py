@@ -178,7 +178,11 @@ REVOCATION_STEPS = ["apps.events.services.webhooks.end_all"]
 # For a bidder that could enter, and is deactivated or loses that permission.
 END_OF_BIDDING_STEPS = ["apps.convocatorias.services.departures.reissue_known_codes"]
 # For a user whose access is reset.
-RESET_STEPS = ["apps.admission.services.networks.lift_for_rescue"]
+RESET_STEPS = [
+    "apps.admission.services.links.drop_link",
+    "apps.admission.services.networks.lift_for_rescue",
+    "apps.admission.services.providers.lift_for_rescue",
+]
 PERMISSION_FOLLOWERS = ["apps.notifications.services.tell_administrators"]
 ROOT_URLCONF = "config.urls"
 TEMPLATES = [

@@ -3,6 +3,7 @@
 from django.urls import reverse
 from django.utils.translation import gettext
 
+from apps.admission.wording import PROVIDER_STATES
 from apps.core.refusals import translatable as _
 from apps.notifications.letters import Letter, Params, kind
 from apps.participants.models import User
@@ -32,3 +33,20 @@ def token_ended(user: User, params: Params) -> Letter:
 @kind("session_ended", _("One of your sessions was ended"), is_administrative=True)
 def session_ended(user: User, params: Params) -> Letter:
     return _report(params, reverse("account"))
+
+
+@kind("provider_changed", _("Your firm's identity provider changed"), is_administrative=True)
+def provider_changed(user: User, params: Params) -> Letter:
+    facts = [(gettext("State"), str(PROVIDER_STATES[params["state"]])), (gettext("Issuer URL"), params["issuer"])]
+    return _report(params, reverse("firm-security", args=[user.organisation_id]), *facts)
+
+
+@kind("link_changed", _("Your link to your firm's provider changed"), is_administrative=True)
+def link_changed(user: User, params: Params) -> Letter:
+    identity = (gettext("Identity at the provider"), params["identity"] or gettext("Not linked"))
+    return _report(params, reverse("account"), identity)
+
+
+@kind("passkey_added", _("A passkey was added to your user"), is_administrative=True)
+def passkey_added(user: User, params: Params) -> Letter:
+    return _report(params, reverse("passkeys"), (gettext("Name"), params["name"]))

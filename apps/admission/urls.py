@@ -1,6 +1,6 @@
 from django.urls import path
 
-from apps.admission.views import credentials, policy
+from apps.admission.views import credentials, passkeys, policy, providers, trips
 
 _FIRM = "organisations/<int:organisation_id>"
 urlpatterns = [
@@ -13,4 +13,15 @@ urlpatterns = [
     path(f"{_FIRM}/service-accounts/new/", credentials.add_service, name="new-service"),
     path("users/<int:user_id>/tokens/", credentials.issue_token, name="service-tokens"),
     path("users/<int:user_id>/tokens/<int:token_id>/", credentials.show_token, name="service-token"),
+    path(f"{_FIRM}/provider/", providers.edit_provider, name="provider"),
+    path(f"{_FIRM}/provider/step/", providers.take_provider_step, name="provider-step"),
+    path("users/<int:user_id>/link/", providers.edit_link, name="user-link"),
+    path("account/provider/", trips.link_own, name="own-link"),
+    path("sign-in/firm/", trips.sign_in, name="provider-sign-in"),
+    path("sign-in/firm/<int:organisation_id>/back/", trips.come_back, name="provider-return"),
+    path("sign-in/firm/user/", trips.choose_user, name="provider-user"),
+    path("account/passkeys/", passkeys.list_passkeys, name="passkeys"),
+    path("account/passkeys/new/", passkeys.add_passkey, name="new-passkey"),
+    path("account/passkeys/<int:passkey_id>/remove/", passkeys.remove_passkey, name="remove-passkey"),
+    path("sign-in/passkey/", passkeys.sign_in, name="passkey-sign-in"),
 ]

@@ -1,7 +1,9 @@
 """Where the server may connect on a firm's word: a public address by HTTPS, or a network that the operator lists."""
 
+import socket
 from collections.abc import Collection
 from ipaddress import IPv4Network, IPv6Address, IPv6Network, ip_address, ip_network
+from typing import Any
 from urllib.parse import urlsplit
 
 from apps.core.refusals import Refusal
@@ -25,6 +27,18 @@ def may_connect(address: str, *, is_encrypted: bool, listed: Collection[Network]
         return False
     is_public = parsed.is_global and not parsed.is_multicast and not any(parsed in block for block in _NOT_PUBLIC)
     return is_encrypted and is_public
+
+
+class RefusedAddress(OSError):
+    pass
+
+
+def open_socket(target: Any, *, is_encrypted: bool, listed: Collection[Network]) -> socket.socket:
+    """Makes the socket for one result of `getaddrinfo`, if it may be connected to. It is aiohttp's socket factory."""
+    family, kind, protocol, _name, address = target
+    if not may_connect(address[0], is_encrypted=is_encrypted, listed=listed):
+        raise RefusedAddress
+    return socket.socket(family, kind, protocol)
 
 
 def check_url(url: str, listed: Collection[Network], attr: str = "url") -> None:

@@ -6,20 +6,19 @@ Every receiver is a coroutine of its own, so one that hangs costs a socket and d
 import asyncio
 import json
 import logging
-import socket
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
 from datetime import UTC, datetime
 from functools import partial
-from typing import Any, Self
+from typing import Self
 
 import aiohttp
 import standardwebhooks
 from django.conf import settings
 from django.db import connection
 
-from apps.core.destinations import may_connect
+from apps.core.destinations import RefusedAddress, open_socket
 from apps.events import rules
 from apps.events.models import Attempt, Event, Webhook
 from apps.events.queries import describe_event
@@ -36,17 +35,6 @@ _RESOLVERS = 8 * rules.MOST_WEBHOOKS
 _running = threading.Lock()
 
 
-class _RefusedAddress(OSError):
-    pass
-
-
-def _open_socket(target: Any, *, is_encrypted: bool) -> socket.socket:
-    family, kind, protocol, _name, address = target
-    if not may_connect(address[0], is_encrypted=is_encrypted, listed=settings.OUTBOUND_NETWORKS):
-        raise _RefusedAddress
-    return socket.socket(family, kind, protocol)
-
-
 class Sender:
     """It follows no redirect, keeps no cookie, uses no proxy and reads no body."""
 
@@ -54,7 +42,10 @@ class Sender:
         self._sessions = {
             scheme: aiohttp.ClientSession(
                 connector=aiohttp.TCPConnector(
-                    limit=0, socket_factory=partial(_open_socket, is_encrypted=scheme == "https")
+                    limit=0,
+                    socket_factory=partial(
+                        open_socket, is_encrypted=scheme == "https", listed=settings.OUTBOUND_NETWORKS
+                    ),
                 ),
                 cookie_jar=aiohttp.DummyCookieJar(),
                 timeout=aiohttp.ClientTimeout(total=rules.ANSWER_WITHIN.total_seconds()),
@@ -99,7 +90,7 @@ class Sender:
 def _name_fault(error: Exception) -> str:
     if isinstance(error, aiohttp.ClientSSLError):
         return "certificate"
-    if isinstance(error, aiohttp.ClientConnectorError) and isinstance(error.os_error, _RefusedAddress):
+    if isinstance(error, aiohttp.ClientConnectorError) and isinstance(error.os_error, RefusedAddress):
         return "refused_address"
     return "timeout" if isinstance(error, TimeoutError) else "unreachable"
 

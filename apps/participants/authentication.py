@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from django.db import connection
 from django.utils import translation
 from django.utils.translation import gettext as _
 from drf_spectacular.extensions import OpenApiAuthenticationExtension
@@ -19,6 +20,7 @@ from apps.participants.services.tokens import Grant
 _USER_FIELDS = [field.attname for field in User._meta.concrete_fields]
 # Every bid begins with this, and the ORM takes longer to build it than PostgreSQL does to run it.
 # It also notes the token's use, seldom and never waiting for a lock, so that a bid pays for no second statement.
+# Where the note is a transaction of its own, it waits for no disk or standby either.
 _LIVE_TOKEN = f"""
     WITH due AS (
         SELECT id FROM participants_apitoken
@@ -28,6 +30,7 @@ _LIVE_TOKEN = f"""
         FOR NO KEY UPDATE SKIP LOCKED
     ), noted AS (
         UPDATE participants_apitoken SET last_used_at = cebur_now(), last_address = %s WHERE id = (SELECT id FROM due)
+        RETURNING CASE WHEN %s THEN set_config('synchronous_commit', 'off', true) END
     )
     SELECT t.scopes, t.expires_at, t.id, o.allowed_networks, {", ".join(f"u.{name}" for name in _USER_FIELDS)}
     FROM participants_apitoken t
@@ -61,7 +64,7 @@ class BearerAuthentication(BaseAuthentication):
             return None
         digest = token_digest(token.strip())
         address = address_of(request)
-        if not (found := sql.fetch(_LIVE_TOKEN, [digest, address, address, digest])):
+        if not (found := sql.fetch(_LIVE_TOKEN, [digest, address, address, not connection.in_atomic_block, digest])):
             raise AuthenticationFailed(_("The token is unknown, has expired or was revoked."), "invalid_token")
         scopes, expires_at, token_id, networks, *columns = found[0]
         user = User.from_db("default", _USER_FIELDS, columns)

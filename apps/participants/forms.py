@@ -11,6 +11,7 @@ from apps.core.audit import Action
 from apps.core.edits import EditForm
 from apps.core.forms import AmountField, DayField
 from apps.core.refusals import Refusal
+from apps.participants import visits
 from apps.participants.access import caller
 from apps.participants.models import (
     BIDDERS,
@@ -90,6 +91,7 @@ class NewPasswordForm(forms.Form):
 
 
 class CurrentPasswordForm(forms.Form):
+    takes_providers_word = True
     current = forms.CharField(
         label=_("Current password"), strip=False, widget=forms.PasswordInput({"autocomplete": "current-password"})
     )
@@ -97,7 +99,11 @@ class CurrentPasswordForm(forms.Form):
     def __init__(self, data: Any, *, request: HttpRequest) -> None:
         super().__init__(data)
         self.user = caller(request)
-        if self.user.is_demo_account:
+        if self.takes_providers_word and visits.is_confirmed(request):
+            del self.fields["current"]
+        elif self.takes_providers_word and visits.came_by_provider(request):
+            self.fields["current"].help_text = _("If you have none, sign in again and come back within ten minutes.")
+        elif self.user.is_demo_account:
             self.fields["current"].help_text = _("The demo's password is in demo.json, in its data folder.")
 
     def clean_current(self) -> None:
@@ -108,6 +114,7 @@ class CurrentPasswordForm(forms.Form):
 
 
 class ChangePasswordForm(CurrentPasswordForm, NewPasswordForm):
+    takes_providers_word = False
     revokes_tokens = forms.BooleanField(
         label=_("Revoke my API tokens"),
         help_text=_("Programs that use them stop working. Untick it only if nobody else may know your password."),

@@ -38,7 +38,10 @@ class VisitorMiddleware:
         request.user = user
         visits.prolong(request, user)
         owed = visits.page_owed(request, user)
-        return redirect(owed) if owed and request.resolver_match and request.resolver_match.url_name != owed else None
+        page = request.resolver_match.url_name if request.resolver_match else None
+        # Enrolling a phone ends on its recovery codes, which are shown whatever is owed next.
+        is_open = page == owed or (page, owed) == ("recovery-codes", "own-link")
+        return redirect(owed) if owed and not is_open else None
 
 
 def _find_admitted(request: HttpRequest) -> User | AnonymousUser:

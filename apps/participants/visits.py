@@ -2,6 +2,7 @@
 
 import time
 from datetime import UTC, datetime
+from typing import NamedTuple
 
 from django.conf import settings
 from django.contrib.sessions.models import Session
@@ -16,20 +17,54 @@ from apps.participants.sessions import stored_key
 # Saving the session on every request would cost each page a write.
 _BETWEEN_SAVES = 60
 _BETWEEN_MOVES = 5
+# How long the word of a firm's provider stands for a password.
+_VOUCHED_FOR = 600
 
 
-def begin(request: HttpRequest, user: User) -> None:
+class Vouch(NamedTuple):
+    """A firm's provider has said who is at this browser."""
+
+    organisation_id: int
+    version: str
+    subject: str
+    destination: str
+    at: float
+
+
+def keep_vouch(request: HttpRequest, vouch: Vouch) -> None:
+    request.session.cycle_key()
+    request.session["vouch"] = list(vouch)
+
+
+def read_vouch(request: HttpRequest) -> Vouch | None:
+    vouch = Vouch(*kept) if (kept := request.session.get("vouch")) else None
+    return vouch if vouch and time.time() - vouch.at < _VOUCHED_FOR else None
+
+
+def came_by_provider(request: HttpRequest) -> bool:
+    """Says whether the provider stood for the password when this session began."""
+    return request.session.get("by_provider", False)
+
+
+def is_confirmed(request: HttpRequest) -> bool:
+    """Says whether that was so lately that it also stands for the password where a page asks for it again."""
+    return came_by_provider(request) and time.time() - request.session["began"] < _VOUCHED_FOR
+
+
+def begin(request: HttpRequest, user: User, *, by_provider: bool, owes_link: bool) -> None:
     """Starts a visit. What is owed is settled here, so that no rule starts to bind in the middle of an auction."""
     expires_at = policy.password_expires_at(user)
     rules = policy.current()
     owed = {
-        "password": expires_at is not None and expires_at <= clock.now(),
+        "password": not by_provider and expires_at is not None and expires_at <= clock.now(),
         "two-step": policy.needs_two_steps(user) and not policy.authenticator(user),
+        "own-link": owes_link,
     }
     request.session.clear_expired()
     Visit.objects.filter(user=user).exclude(session__in=Session.objects.all()).delete()
     request.session.update({"owes": [page for page in owed if owed[page]], "idle": rules.idle_minutes * 60})
-    request.session.update({"began": time.time(), "seen": 0})
+    request.session.update({"began": time.time(), "seen": 0, "by_provider": by_provider})
+    request.session.pop("vouch", None)
     prolong(request, user)
 
 
@@ -64,7 +99,7 @@ def page_owed(request: HttpRequest, user: User) -> str | None:
         if policy.authenticator(user) is None:
             return "two-step"
         settle(request, "two-step")
-    return None
+    return "own-link" if "own-link" in owed else None
 
 
 def settle(request: HttpRequest, page: str) -> None:

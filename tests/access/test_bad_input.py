@@ -22,7 +22,7 @@ from schemathesis.core.failures import FailureGroup
 from schemathesis.specs.openapi import checks
 
 from apps.exchange.queries import orders
-from tests.access.admission import ADMISSION, a_policy
+from tests.access.admission import WITHIN_THIS_SERVER, a_policy
 from tests.access.auction import PRIMARY, an_auction
 from tests.access.books import BOOKS, a_book
 from tests.access.brokerage import BROKERAGE, a_brokerage
@@ -183,7 +183,7 @@ def test_the_depository(market, schema):
 
 @pytest.mark.parametrize(
     ("audiences", "scene"),
-    [(DIRECT, a_direct_placement), (OTC, some_dealing), (EVENTS, a_webhook), (ADMISSION, a_policy)],
+    [(DIRECT, a_direct_placement), (OTC, some_dealing), (EVENTS, a_webhook), (WITHIN_THIS_SERVER, a_policy)],
     ids=["direct", "otc", "events", "admission"],
 )
 def test_the_smaller_scenes(market, schema, audiences, scene):

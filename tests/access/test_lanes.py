@@ -103,6 +103,11 @@ def play(story):
         ("GET /venues/1/journal/0/2027-04-05/", {}, "files"),
         ("GET /auctions/1/bid/", {"x_live_refresh": "1"}, "refreshes"),
         ("GET /api/v1/auctions/1/bids/", {}, "pages"),
+        ("GET /sign-in/firm/", {}, "providers"),
+        ("GET /sign-in/firm/7/back/", {}, "providers"),
+        ("POST /account/provider/", {}, "providers"),
+        ("PUT /api/v1/organisations/7/provider/", {}, "providers"),
+        ("POST /organisations/7/provider/step/", {}, "pages"),
         ("GET /static/css/page.css", {}, "pages"),
     ],
 )
@@ -113,7 +118,7 @@ def test_each_request_has_its_lane(request_line, headers, lane):
 def test_bids_and_decisions_go_through_while_every_other_thread_is_taken():
     async def story(web):
         others = [(BOOK, {}), ("GET /", {}), ("GET /a/", {"x_live_refresh": "1"}), ("POST /api/v1/a/sheet/", {})]
-        for request, headers in others:
+        for request, headers in [*others, ("GET /sign-in/firm/", {})]:
             for firm in range(8):
                 web.ask(request, f"192.0.2.{firm}", **headers)
         await until(lambda: len(web.begun) == sum(lane.threads for lane in LANES[2:]))

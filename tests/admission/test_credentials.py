@@ -6,7 +6,7 @@ from datetime import timedelta
 from django.db import connection, transaction
 from django.test.utils import CaptureQueriesContext
 
-from apps.core import clock, sandbox
+from apps.core import clock, sandbox, sql
 from apps.core.models import AuditEntry
 from apps.participants.models import ApiToken
 from apps.participants.services import users
@@ -91,3 +91,11 @@ def test_noting_a_tokens_use_waits_for_no_lock(shared_market):
         ApiToken.objects.select_for_update().get()
         assert pool.submit(attempt, api.read, "me/").result(60)["username"] == "alfa"
     assert ApiToken.objects.get().last_used_at is None
+
+
+def test_noting_a_tokens_use_leaves_every_other_commit_synchronous(shared_market):
+    shared_market.api(shared_market.alfa).read("me/")
+    with transaction.atomic():
+        shared_market.api(shared_market.beta).read("me/")
+        assert sql.fetch("SHOW synchronous_commit") == [("on",)]
+    assert not ApiToken.objects.filter(last_used_at=None).exists()

@@ -39,3 +39,28 @@ class ServiceAccount(Input):
         required=False,
         help_text="Only a bidder has any. Left out, it gets both.",
     )
+
+
+class IdentityProvider(Input):
+    issuer = s.CharField(max_length=300)
+    client_id = s.CharField(max_length=255)
+    client_secret = s.CharField(max_length=1000, write_only=True)
+    is_required = s.BooleanField(read_only=True)
+    redirect_uri = s.CharField(read_only=True)
+
+
+class ProviderRequirement(Input):
+    is_required = s.BooleanField()
+
+
+class ProviderLink(Input):
+    user = s.IntegerField(source="user_id", read_only=True)
+    issuer = s.CharField(source="provider.issuer", read_only=True)
+    subject = s.CharField(max_length=255, help_text="The `sub` of the provider's ID tokens.")
+
+
+class Passkey(s.Serializer):
+    id = s.IntegerField()
+    name = s.CharField()
+    created_at = s.DateTimeField()
+    last_used_at = s.DateTimeField(allow_null=True)

@@ -36,9 +36,10 @@ def check_keeps_in(user: User, address: str, listed: list[str]) -> None:
         raise Refusal("locks_out", message, attr="networks", address=address)
 
 
-def lock_policy(by: User, firm: Organisation) -> None:
-    """Locks the firm and whoever changes its policy, and reads both again. One who has just been removed is refused."""
-    by.refresh_from_db(from_queryset=User.objects.select_for_update(no_key=True))
+def lock_policy(by: User, firm: Organisation, *others: User) -> None:
+    """Locks the users and then the firm, and reads them again. So one who has just been removed changes nothing."""
+    for user in sorted([by, *others], key=lambda one: one.id):
+        user.refresh_from_db(from_queryset=User.objects.select_for_update(no_key=True))
     firm.refresh_from_db(from_queryset=Organisation.objects.select_for_update(no_key=True))
     require(by.is_active)
 

@@ -1,5 +1,6 @@
 """A firm's security policy, and its allow-list."""
 
+from django.conf import settings
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.urls import reverse
@@ -7,8 +8,9 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
 from apps.admission import forms
-from apps.admission.queries import credentials, firms
+from apps.admission.queries import credentials, firms, providers
 from apps.admission.services.networks import check_keeps_in, set_networks
+from apps.admission.tables import LinkTable
 from apps.core.acting import Data, Facts, act, press
 from apps.core.edits import edits_in_turn
 from apps.core.forms import posted
@@ -19,7 +21,12 @@ from apps.participants.rules import read_networks
 def show_policy(request: HttpRequest, organisation_id: int) -> HttpResponse:
     user = caller(request)
     firm = firms.find_firm(user, organisation_id)
-    context = {"firm": firm, "may_set": firms.may_set_policy(user, firm)}
+    provider = providers.find_provider(firm.id)
+    may_set = firms.may_set_policy(user, firm)
+    context = {"firm": firm, "may_set": may_set, "provider": provider, "site_url": settings.SITE_URL}
+    if provider and may_set:
+        context["is_proved"] = providers.is_proved_by(user, provider)
+        context["people"] = LinkTable(request, providers.list_people(user, firm))
     return render(request, "admission/policy.html", context)
 
 

@@ -11,6 +11,7 @@ from django.utils.translation import gettext_lazy as _
 from django.utils.translation import pgettext_lazy
 from msgspec.structs import asdict
 
+from apps.admission.wording import PROVIDER_STATES
 from apps.bids.models import Channel
 from apps.clearing.models import ActionKind, ActionState, Basis, ReviewState
 from apps.convocatorias.models import Happening
@@ -48,6 +49,7 @@ _LABELS: Words = {
     "cancels_on_disconnect": _("Cancel its working orders whenever the connection ends"),
     "cash": _("Cash"),
     "channel": _("Channel"),
+    "client_id": _("Client ID"),
     "code": _("Short code"),
     "commission": _("Commission (%)"),
     "contracts": _("Contracts"),
@@ -63,6 +65,7 @@ _LABELS: Words = {
     "folios": _("Folios"),
     "grantor": _("Granted by"),
     "id": _("Folio"),
+    "identity": _("Identity at the provider"),
     "idle_minutes": _("Idle minutes that end a session"),
     "index": _("Stands for the market's index"),
     "investor": _("Direct investor"),
@@ -73,6 +76,7 @@ _LABELS: Words = {
     "is_sic": _("Listed in the SIC"),
     "is_weekly": _("Weekly"),
     "isin": "ISIN",
+    "issuer_url": _("Issuer URL"),
     "iva_pct": _("IVA (%)"),
     "late": pgettext_lazy("audit", "Late"),
     "less": pgettext_lazy("audit", "Titles taken away"),
@@ -96,6 +100,7 @@ _LABELS: Words = {
     "outside": pgettext_lazy("audit", "Settles outside"),
     "over_allotted": pgettext_lazy("audit", "Titles over-allotted"),
     "participant": _("Participant"),
+    "passkey": _("Passkey"),
     "password_days": _("Days that a password lasts"),
     "percent": _("Part of what is outstanding (%)"),
     "period": _("Period"),
@@ -160,6 +165,8 @@ _TWO_STEP: Words = {
     "off": pgettext_lazy("audit", "Turned off"),
     "recovery codes": pgettext_lazy("audit", "Recovery codes replaced"),
     "new phone": pgettext_lazy("audit", "Moved to a new phone"),
+    "passkey added": _("Passkey added"),
+    "passkey removed": _("Passkey removed"),
 }
 _LOCK_OUTS: Words = {
     "network": _("Passwords from one network"),
@@ -168,7 +175,7 @@ _LOCK_OUTS: Words = {
     "code": _("Second-step codes"),
     "current password": _("Current password"),
 }
-_BARS: Words = {"address": _("This network is not allowed")}
+_BARS: Words = {"address": _("This network is not allowed"), "provider": _("A password is not enough")}
 _CHOICES: Mapping[str, Words] = {
     **{name: dict(Role.choices) for name in ("role", "roles", "two_step_roles")},
     "basis": dict(Basis.choices),
@@ -189,6 +196,9 @@ _CHOICES_IN: Mapping[tuple[str, str], Words] = {
     (Action.LOCKED_OUT, "kind"): _LOCK_OUTS,
     (Action.PLACEMENT_CHANGED, "state"): dict(PlacementState.choices),
     (Action.SESSION_MANAGED, "kind"): dict(Kind.choices),
+    (Action.PROVIDER_SET, "state"): PROVIDER_STATES,
+    (Action.SECOND_STEP_REFUSED, "kind"): {"passkey": _("Passkey")},
+    (Action.SIGNED_IN, "kind"): {"provider": _("Through the firm's provider")},
     (Action.SIGN_IN_BARRED, "kind"): _BARS,
     (Action.SPECIAL_TRADE, "kind"): dict(SpecialKind.choices),
     (Action.TRADE_REVIEW, "state"): dict(ReviewState.choices),
@@ -197,7 +207,18 @@ _CHOICES_IN: Mapping[tuple[str, str], Words] = {
 _PLAIN: Words = {"True": _("Yes"), "False": _("No"), "None": figures.NONE, "-": figures.NONE}
 _AMOUNTS = {"amount", "authorised", "less", "min_qty", "offered", "over_allotted", "qty", "shared_maximum", "titles"}
 _AMOUNTS |= {*LIMITS, "limit"}
-_TYPED = {"added", "networks", "note", "reason", "removed", "requester"}
+_TYPED = {
+    "added",
+    "client_id",
+    "identity",
+    "issuer_url",
+    "passkey",
+    "networks",
+    "note",
+    "reason",
+    "removed",
+    "requester",
+}
 _NUMBERED = (Action.CLIENT_SAVED, Action.LOAN_CHANGED, Action.TRADE_REVIEW)
 
 _OF_VISITORS = (Action.SIGN_IN_FAILED, Action.LOCKED_OUT)
@@ -237,7 +258,13 @@ def _actor(entry: AuditEntry) -> str:
         return entry.actor
     if entry.action in _OF_VISITORS:
         return str(_("A visitor"))
-    if entry.action in (Action.ACCESS_RESET, Action.NETWORKS_SET, Action.TOKEN_REVOKED):
+    if entry.action in (
+        Action.ACCESS_RESET,
+        Action.LINK_ENDED,
+        Action.NETWORKS_SET,
+        Action.PROVIDER_SET,
+        Action.TOKEN_REVOKED,
+    ):
         return str(_("The server's console"))
     return str(_("The clock"))
 

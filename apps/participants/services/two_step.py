@@ -47,7 +47,7 @@ def move_to_new_phone(*, user: User, salt: str, code: str) -> list[str]:
     """Replaces the key and the recovery codes, and returns the codes. The old ones work until the new key has."""
     if (step := _step_of(user, salt, _bare(code))) is None:
         raise _wrong_code()
-    authenticator = _lock_authenticator(user)
+    authenticator = lock_authenticator(user)
     authenticator.salt = salt
     authenticator.last_step = step
     authenticator.save(update_fields=["salt", "last_step"])
@@ -66,7 +66,7 @@ def turn_off(*, user: User) -> None:
 @transaction.atomic
 def renew_recovery_codes(*, user: User) -> list[str]:
     audit.record(user, audit.Action.TWO_STEP_CHANGED, user.username, state="recovery codes")
-    return _new_recovery_codes(_lock_authenticator(user))
+    return _new_recovery_codes(lock_authenticator(user))
 
 
 def is_recovery_code(*, user: User, code: str) -> bool:
@@ -87,7 +87,7 @@ def check(*, user: User, code: str, is_known_browser: bool) -> None:
     raise _wrong_code()
 
 
-def _lock_authenticator(user: User) -> Authenticator:
+def lock_authenticator(user: User) -> Authenticator:
     if (authenticator := Authenticator.objects.select_for_update().filter(user=user).first()) is None:
         raise Conflict("two_step_off", _("Two-step sign-in is off."))
     return authenticator

@@ -307,8 +307,18 @@ def confirm_password(*, user: User, password: str) -> None:
     raise Refusal("wrong_password", _("This is not your current password."))
 
 
-def record_sign_in(*, user: User, address: str) -> None:
-    audit.record(user, audit.Action.SIGNED_IN, user.username, address=address)
+def drop_first_password(user: User) -> None:
+    """Ends a password that someone else knows, for a user who came in through its firm's provider and needs none."""
+    unused = User.objects.filter(id=user.id, must_change_password=True, password=user.password)
+    if user.must_change_password:
+        user.set_unusable_password()
+        user.must_change_password = False
+        unused.update(password=user.password, must_change_password=False, password_changed_at=None)
+
+
+def record_sign_in(*, user: User, address: str, is_vouched: bool) -> None:
+    how = {"kind": "provider"} if is_vouched else {}
+    audit.record(user, audit.Action.SIGNED_IN, user.username, auction_id=None, address=address, **how)
 
 
 def record_bar(*, user: User, address: str, kind: str) -> None:

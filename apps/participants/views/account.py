@@ -6,6 +6,7 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
+from apps.admission.queries import providers
 from apps.core import clock
 from apps.core.acting import Data, press, take_step
 from apps.core.forms import posted
@@ -34,6 +35,7 @@ def account(request: HttpRequest) -> HttpResponse | Secret:
         "permissions": name_permissions(user.held_permissions),
         "tokens": TokenTable(request, directory.tokens(user)),
         "today": clock.now(),
+        "has_provider": providers.find_own_provider(user) is not None,
         "has_two_steps": policy.authenticator(user) is not None,
         "password_expires_at": policy.password_expires_at(user),
     }

@@ -1,18 +1,15 @@
 """Signing in and out, and the language."""
 
-import time
-
 from django.conf import settings
 from django.contrib import auth
 from django.contrib.auth.decorators import login_not_required
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
-from django.urls import reverse
 from django.utils.translation import get_language
-from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
-from apps.core.acting import Data, act, take_step
+from apps.admission.queries import passkeys, providers
+from apps.core.acting import Data, take_step
 from apps.core.forms import posted, show_refusal
 from apps.core.pages import next_url
 from apps.core.refusals import Refusal, TooMany
@@ -20,9 +17,7 @@ from apps.participants import browsers, forms
 from apps.participants.models import User
 from apps.participants.queries import directory
 from apps.participants.services import sign_ins, two_step, users
-from apps.participants.views.entry import admit, welcome
-
-SECOND_STEP_SECONDS = 300
+from apps.participants.views.entry import admit, find_half_in, finish_second_step, welcome
 
 
 @login_not_required
@@ -42,33 +37,39 @@ def sign_in(request: HttpRequest) -> HttpResponse:
             return welcome(request, admission.user, next_url(request))
         return admit(request, admission.user, next_url(request))
 
-    return take_step(request, form, check_password) or render(request, "participants/sign_in.html", {"form": form})
+    return take_step(request, form, check_password) or _show_sign_in(request, form)
 
 
 def _refuse_sign_in(request: HttpRequest, form: forms.SignInForm, refusal: Refusal) -> HttpResponse:
     """Shows the form again. After too many tries it also asks for a code, and answers with the refusal's status."""
     show_refusal(form, refusal)
     if not isinstance(refusal, TooMany):
-        return render(request, "participants/sign_in.html", {"form": form})
+        return _show_sign_in(request, form)
     form.ask_for_code()
-    return render(request, "participants/sign_in.html", {"form": form, "is_slowed": True}, status=refusal.status)
+    return _show_sign_in(request, form, slowed=refusal)
+
+
+def _show_sign_in(request: HttpRequest, form: forms.SignInForm, *, slowed: TooMany | None = None) -> HttpResponse:
+    context = {"form": form, "is_slowed": bool(slowed), "has_providers": providers.is_any_connected()}
+    return render(request, "participants/sign_in.html", context, status=slowed.status if slowed else 200)
 
 
 @login_not_required
 def second_step(request: HttpRequest) -> HttpResponse:
-    user_id, password_mark, since, destination = request.session.get("half_in", (0, "", 0, ""))
-    user = directory.unchanged_user(user_id, password_mark)
-    if user is None or time.time() - since > SECOND_STEP_SECONDS:
+    if (half_in := find_half_in(request)) is None:
         return redirect("sign-in")
+    user = half_in.user
     form = forms.SecondStepForm(posted(request))
 
     def check_code(data: Data) -> HttpResponse:
         is_known_browser = bool(browsers.read_mark(request, user))
         two_step.check(user=user, code=data["code"], is_known_browser=is_known_browser)
-        del request.session["half_in"]
-        return welcome(request, user, destination)
+        return finish_second_step(request, half_in)
 
-    return act(request, form, check_code, title=_("Two-step sign-in"), submit=_("Sign in"), back=reverse("sign-in"))
+    if answer := take_step(request, form, check_code):
+        return answer
+    options = passkeys.make_request_options(user, passkeys.find_party(request), half_in.challenge)
+    return render(request, "participants/second_step.html", {"form": form, "options": options})
 
 
 @login_not_required
