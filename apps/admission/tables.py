@@ -16,8 +16,8 @@ class CredentialTable(Table):
     page_size = 100
 
     user = Column(_("User"), look="wrap")
-    what = PartColumn(_("Token or session"), "admission/cells/credential.html", look="wrap", speaks_for_itself=True)
-    address = Column(_("Last address"), look="wrap")
+    what = PartColumn(_("Token or session"), "admission/cells/credential.html", look="wrap double")
+    address = Column(_("Last address"), look="wrap whole")
     last_used_at = MomentColumn(_("Last use"))
     expires_at = MomentColumn(_("Expires"))
     end = PartColumn(_("Action"), "admission/cells/end_credential.html", look="n")

@@ -238,7 +238,7 @@ class _NewUserForm(_ManagedForm, UserNameForm):
             permissions.label = _("Permissions, if the role is one that bids")
 
     def clean(self) -> dict[str, Any]:
-        cleaned = super().clean()
+        cleaned = super().clean() or {}
         if cleaned.get("role") not in BIDDERS:
             cleaned.pop("permissions", None)
         return cleaned
