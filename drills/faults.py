@@ -141,6 +141,7 @@ def _skew_clocks(stage: Stage) -> Harm:
             skew = parsedate_to_datetime(client.get("/health/").headers["Date"]) - datetime.now(UTC)
         if abs(skew.total_seconds() - seconds) > 120:
             raise Stalled(f"libfaketime did not move the clock of {name}.")
+        failovers.wait_until_serving(stage, name)
     yield EVERYTHING
 
 

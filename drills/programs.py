@@ -6,10 +6,18 @@ import shutil
 import signal
 import subprocess
 from collections.abc import Mapping, Sequence
+from datetime import UTC, datetime, timedelta
+from ipaddress import ip_address
 from pathlib import Path
 from typing import Any
 
+from cryptography import x509
+from cryptography.hazmat.primitives import hashes
+from cryptography.hazmat.primitives.asymmetric import ec
+from cryptography.hazmat.primitives.serialization import Encoding, NoEncryption, PrivateFormat
+
 from apps.core.refusals import Refusal
+from config.datadir import write_private
 from config.runtime.supervisor import Child
 from drills.network import LOOPBACK
 
@@ -105,12 +113,20 @@ def nginx(folder: Path, ports: Mapping[str, int], webs: Sequence[str]) -> Child:
 
 
 def certify(folder: Path, *addresses: str) -> None:
-    names = ",".join(f"IP:{address}" for address in (LOOPBACK, *addresses))
-    command = [find("openssl"), "req", "-x509", "-newkey", "ec", "-pkeyopt", "ec_paramgen_curve:P-256", "-nodes"]
-    command += ["-subj", "/CN=drill", "-addext", f"subjectAltName={names}", "-days", "2"]
-    subprocess.run(
-        [*command, "-keyout", "key.pem", "-out", "certificate.pem"], cwd=folder, check=True, capture_output=True
+    """It is valid from yesterday, since a machine whose clock is behind would refuse one made just now."""
+    key, now = ec.generate_private_key(ec.SECP256R1()), datetime.now(UTC)
+    name = x509.Name.from_rfc4514_string("CN=drill")
+    hosts = [x509.IPAddress(ip_address(address)) for address in {LOOPBACK, *addresses}]
+    certificate = (
+        x509.CertificateBuilder(name, name, key.public_key(), x509.random_serial_number())
+        .not_valid_before(now - timedelta(days=1))
+        .not_valid_after(now + timedelta(days=2))
+        .add_extension(x509.SubjectAlternativeName(hosts), critical=False)
+        .add_extension(x509.BasicConstraints(ca=True, path_length=None), critical=True)
+        .sign(key, hashes.SHA256())
     )
+    (folder / "certificate.pem").write_bytes(certificate.public_bytes(Encoding.PEM))
+    write_private(folder / "key.pem", key.private_bytes(Encoding.PEM, PrivateFormat.PKCS8, NoEncryption()))
 
 
 def replaced(text: str, changes: Mapping[str, str]) -> str:
