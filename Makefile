@@ -3,7 +3,7 @@ BIN := .venv/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint requirements.txt
 PO := locale/es_MX/LC_MESSAGES/django.po
 MO := $(PO:.po=.mo)
-SERVERS := postgresql redis nginx openssl faketime
+SERVERS := postgresql redis nginx faketime
 export PYTHON
 # It would have every worker compile the whole source again.
 unexport PYTHONDONTWRITEBYTECODE
