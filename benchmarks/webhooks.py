@@ -12,6 +12,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import django
+import uvloop
 from aiohttp import web
 
 from benchmarks.report import Line
@@ -42,7 +43,7 @@ class _Receivers:
         self.arrivals: dict[str, list[float]] = {"auction.closed": [], "auction.result": []}
         self._tls = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
         self._tls.load_cert_chain(folder / "certificate.pem", folder / "key.pem")
-        threading.Thread(target=asyncio.run, args=[self._serve()], daemon=True).start()
+        threading.Thread(target=uvloop.run, args=[self._serve()], daemon=True).start()
 
     async def _receive(self, request: web.BaseRequest) -> web.Response:
         if request.path == "/0":

@@ -15,6 +15,7 @@ from typing import Self
 
 import aiohttp
 import standardwebhooks
+import uvloop
 from django.conf import settings
 from django.db import connection
 
@@ -128,7 +129,7 @@ async def _run() -> None:
 
 def _run_alone() -> None:
     try:
-        asyncio.run(_run())
+        uvloop.run(_run())
     except Exception:  # The next sweep starts it again, and leases bring back what it was sending.
         if threading.main_thread().is_alive():
             log.exception("The courier of webhooks stopped")

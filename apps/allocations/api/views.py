@@ -15,35 +15,43 @@ from apps.allocations.queries import groups as group_queries
 from apps.allocations.queries import packages as queries
 from apps.allocations.services import groups, offers, packages
 from apps.core import downloads
-from apps.core.rest.lists import listed, lists
-from apps.core.rest.schema import FILE, commits, key_of
+from apps.core.rest.fields import Day, Filter, Id, Symbol
+from apps.core.rest.lists import listed, lists, narrow
+from apps.core.rest.schema import commits, files, key_of
 from apps.orders.api.serializers import ClientFill
 from apps.orders.queries import clients
 from apps.orders.queries.clients import FIRM_WIDE, GIVERS, insider
 from apps.participants.models import Role, User
 
 
+class FillFilter(Filter):
+    account = Symbol(source="contract__number")
+    instruction = Id(source="order_id")
+    first = Day(source="at__date__gte", help_text="Of the day on which it was allocated.")
+    last = Day(source="at__date__lte")
+
+
 class ClientFills(APIView):
-    @lists(ClientFill)
+    @lists(ClientFill, FillFilter)
     def get(self, request: Request) -> Response:
-        return listed(request, fills.fills(insider(request)), ClientFill)
+        return listed(request, narrow(request, fills.fills(insider(request)), FillFilter), ClientFill)
 
 
 class Confirmation(APIView):
-    @extend_schema(responses=FILE)
+    @extend_schema(responses=files("pdf"))
     def get(self, request: Request, contract_id: int, day: date) -> HttpResponse:
         return downloads.respond(documents.confirmation(clients.contract(insider(request), contract_id), day))
 
 
 class MonthlyStatement(APIView):
-    @extend_schema(responses=FILE)
+    @extend_schema(responses=files("pdf"))
     def get(self, request: Request, contract_id: int, day: date) -> HttpResponse:
         """Of the month that the day is in."""
         return downloads.respond(documents.statement(clients.contract(insider(request), contract_id), day))
 
 
 class MonthlyMovements(APIView):
-    @extend_schema(responses=FILE)
+    @extend_schema(responses=files("xlsx"))
     def get(self, request: Request, contract_id: int, day: date) -> HttpResponse:
         """Every movement of the month that the day is in."""
         return downloads.respond(documents.movements(clients.contract(insider(request), contract_id), day))
@@ -115,7 +123,7 @@ class Package(APIView):
 
 
 class PackageReport(APIView):
-    @extend_schema(responses=FILE)
+    @extend_schema(responses=files("pdf"))
     def get(self, request: Request, order_id: int) -> HttpResponse:
         return downloads.respond(documents.package_report(queries.package(insider(request, *FIRM_WIDE), order_id)))
 
@@ -160,7 +168,7 @@ class Offers(APIView):
 
 
 class OfferLetter(APIView):
-    @extend_schema(responses=FILE)
+    @extend_schema(responses=files("pdf"))
     def get(self, request: Request, offer_id: int) -> HttpResponse:
         """The carta conocimiento. Only an offer of an illiquid share has one."""
         return downloads.respond(documents.acknowledgement(queries.offer(insider(request), offer_id)))

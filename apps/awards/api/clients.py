@@ -15,7 +15,7 @@ from apps.awards.services.clients import correct_client
 from apps.convocatorias.queries import auctions
 from apps.core import clock, downloads
 from apps.core.rest.lists import filters, lists, whole_list
-from apps.core.rest.schema import FILE_OR_JSON, KEY, key_of
+from apps.core.rest.schema import KEY, files, key_of
 from apps.participants.access import dealer
 
 
@@ -59,7 +59,7 @@ class DayAwards(APIView):
 
 
 class DayAwardsFile(APIView):
-    @extend_schema(responses=FILE_OR_JSON, parameters=[s.WonFilter])
+    @extend_schema(responses=files("csv", "xlsx"), parameters=[s.WonFilter])
     def get(self, request: Request, day: date, extension: str) -> HttpResponse:
         """The same rows as CSV or XLSX."""
         user = dealer(request)

@@ -15,7 +15,7 @@ from apps.core.refusals import Refusal
 from apps.core.refusals import translatable as _
 from apps.core.rest.fields import Day, Figure, Id, Input
 from apps.core.rest.lists import listed, lists, whole_list
-from apps.core.rest.schema import FILE_OR_JSON
+from apps.core.rest.schema import files
 from apps.notes.rules.ratings import BANDS
 from apps.participants.access import caller, viewer
 from apps.participants.models import BIDDERS, PARTIES
@@ -84,7 +84,7 @@ class HitRate(APIView):
 
 
 class Export(APIView):
-    @extend_schema(responses=FILE_OR_JSON, parameters=[HistoryFilter])
+    @extend_schema(responses=files("csv", "xlsx"), parameters=[HistoryFilter])
     def get(self, request: Request, extension: str) -> HttpResponse:
         """CSV or XLSX: how a bidder did in each auction, or an issuer's or a coordinator's results."""
         user = viewer(request, *PARTIES, *BIDDERS)

@@ -13,7 +13,7 @@ from apps.awards.services import duties
 from apps.awards.services.clients import assign
 from apps.convocatorias.queries import auctions
 from apps.core.rest.lists import listed, lists, whole_list
-from apps.core.rest.schema import FILE_OR_JSON, KEY, key_of
+from apps.core.rest.schema import KEY, files, key_of
 from apps.participants.access import caller
 from apps.participants.models import PARTIES, Role
 
@@ -58,7 +58,7 @@ class Record(_Download):
 
 
 class File(_Download):
-    @extend_schema(responses=FILE_OR_JSON)
+    @extend_schema(responses=files("pdf", "csv", "xlsx", "json", "zip"))
     def get(self, request: Request, auction_id: int, name: str, extension: str) -> HttpResponseBase:
         """PDF: convocatoria, form, book, letter, result-notice, placement-notice. CSV and XLSX: book, settlement.
 

@@ -22,7 +22,7 @@ from apps.core.downloads import respond
 from apps.core.rest.errors import describe
 from apps.core.rest.fields import Attachment
 from apps.core.rest.lists import listed, lists
-from apps.core.rest.schema import FILE, FILE_OR_JSON, KEY, key_of
+from apps.core.rest.schema import KEY, files, key_of
 from apps.participants.access import caller
 from apps.participants.models import BIDDERS, DESK_STAFF
 
@@ -116,7 +116,7 @@ class Sheet(APIView):
 
 
 class Receipt(APIView):
-    @extend_schema(responses=FILE_OR_JSON)
+    @extend_schema(responses=files("pdf", "json"))
     def get(self, request: Request, auction_id: int, receipt_id: UUID, extension: str) -> HttpResponse:
         """As `pdf`, or as signed `json`."""
         found = bids.submission(caller(request), auctions.published(caller(request), auction_id), receipt_id)
@@ -124,7 +124,7 @@ class Receipt(APIView):
 
 
 class Evidence(APIView):
-    @extend_schema(responses=FILE)
+    @extend_schema(responses=files("pdf"))
     def get(self, request: Request, auction_id: int, receipt_id: UUID) -> HttpResponse:
         """The form that the desk attached."""
         found = bids.submission(caller(request), auctions.published(caller(request), auction_id), receipt_id)

@@ -18,7 +18,7 @@ from apps.books.services import intake
 from apps.core import downloads
 from apps.core.refusals import Refusal
 from apps.core.rest.lists import listed, lists
-from apps.core.rest.schema import FILE, KEY, key_of
+from apps.core.rest.schema import KEY, files, key_of
 from apps.participants.access import caller
 from apps.participants.models import BIDDERS, Role
 
@@ -85,7 +85,7 @@ class BookOrderReceipt(APIView):
 
 
 class BookOrderReceiptFile(APIView):
-    @extend_schema(responses=FILE, operation_id="books_orders_versions_receipt_pdf")
+    @extend_schema(responses=files("pdf"), operation_id="books_orders_versions_receipt_pdf")
     def get(self, request: Request, book_id: int, order_id: int, number: int) -> HttpResponse:
         book = books.book(caller(request), book_id)
         order = orders.order(caller(request), book, order_id)
@@ -93,7 +93,7 @@ class BookOrderReceiptFile(APIView):
 
 
 class BookExport(APIView):
-    @extend_schema(responses=FILE)
+    @extend_schema(responses=files("csv", "xlsx"))
     def get(self, request: Request, book_id: int, extension: str) -> HttpResponse:
         """Every step of every order, as `csv` or `xlsx`, for the leads and the issuer."""
         user = caller(request)

@@ -17,7 +17,7 @@ from apps.books.services import launch, running
 from apps.convocatorias.documents import convocatoria
 from apps.core import clock, downloads
 from apps.core.rest.lists import listed, lists
-from apps.core.rest.schema import FILE, commits, key_of
+from apps.core.rest.schema import commits, files, key_of
 from apps.participants.access import caller, viewer
 from apps.participants.models import PARTIES, Role, User
 
@@ -57,7 +57,7 @@ class OneBook(APIView):
 
 
 class TrancheTerms(APIView):
-    @extend_schema(responses=FILE)
+    @extend_schema(responses=files("pdf"))
     def get(self, request: Request, book_id: int, tranche_id: int) -> HttpResponse:
         return downloads.respond(convocatoria(books.tranche(books.book(caller(request), book_id), tranche_id).issue))
 

@@ -11,8 +11,8 @@ from apps.clearing.queries import actions as queries
 from apps.clearing.services import actions, announcements, warrants
 from apps.core.calendar import BankCalendar
 from apps.core.queries import bank_calendar
-from apps.core.rest.fields import Centavos, Day, Figure, Id, Input, Reason
-from apps.core.rest.lists import listed, lists
+from apps.core.rest.fields import Centavos, Day, Figure, Filter, Id, Input, Reason, Symbol
+from apps.core.rest.lists import listed, lists, narrow
 from apps.core.rest.schema import commits, key_of
 from apps.custody.api.serializers import symbol
 from apps.custody.queries import accounts
@@ -103,10 +103,14 @@ def _one(request: Request, action_id: int, status: int = 200) -> Response:
     return Response(CorporateAction(queries.action(caller(request), action_id)).data, status=status)
 
 
+class ActionFilter(Filter):
+    symbol = Symbol(source="security__symbol")
+
+
 class Actions(APIView):
-    @lists(CorporateAction)
+    @lists(CorporateAction, ActionFilter)
     def get(self, request: Request) -> Response:
-        return listed(request, queries.actions(caller(request)), CorporateAction)
+        return listed(request, narrow(request, queries.actions(caller(request)), ActionFilter), CorporateAction)
 
     @commits(NewAction, CorporateAction)
     def post(self, request: Request) -> Response:

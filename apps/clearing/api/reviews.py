@@ -14,7 +14,7 @@ from apps.clearing.services import reviews
 from apps.core import clock, downloads
 from apps.core.rest.fields import Centavos, Figure, Id, Input, Moment, Reason
 from apps.core.rest.lists import listed, lists
-from apps.core.rest.schema import FILE, commits, key_of
+from apps.core.rest.schema import commits, files, key_of
 from apps.exchange.api.serializers import Price, PublicTrade
 from apps.exchange.queries import market, orders
 from apps.participants.access import caller, viewer
@@ -143,7 +143,7 @@ class ReviewSteps(APIView):
 
 
 class CancelledTrades(APIView):
-    @extend_schema(responses=FILE)
+    @extend_schema(responses=files("csv", "xlsx"))
     def get(self, request: Request, extension: str) -> HttpResponse:
         """As csv or xlsx, for the Comisión."""
         downloads.require(extension)

@@ -18,7 +18,7 @@ from apps.core.repeats import OPTIONAL_KEY, create_once_by_key
 from apps.core.rest.errors import describe
 from apps.core.rest.fields import Attachment
 from apps.core.rest.lists import filters, listed, lists
-from apps.core.rest.schema import FILE
+from apps.core.rest.schema import files
 from apps.participants.access import caller, require
 from apps.participants.models import User
 
@@ -129,7 +129,7 @@ class RegisterImport(APIView):
 
 
 class RegisterFile(APIView):
-    @extend_schema(responses=FILE)
+    @extend_schema(responses=files("csv", "xlsx"))
     def get(self, request: Request, extension: str) -> HttpResponse:
         """The register, as `csv` or `xlsx`."""
         return downloads.respond(exports.export_register(caller(request), extension))

@@ -1,12 +1,14 @@
 from django.http import Http404
 from django.utils.translation import gettext
 from drf_spectacular.utils import extend_schema
+from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from apps.convocatorias import models
 from apps.convocatorias.api import serializers as s
+from apps.convocatorias.models import State
 from apps.convocatorias.queries import auctions, lines, programmes, terms
 from apps.convocatorias.queries.outages import declared
 from apps.convocatorias.rules.terms import Terms
@@ -14,7 +16,8 @@ from apps.convocatorias.services import drafts, invitations, isins, outages, pub
 from apps.core import clock
 from apps.core.edits import edits_in_turn
 from apps.core.repeats import OPTIONAL_KEY, create_once_by_key
-from apps.core.rest.lists import listed, lists
+from apps.core.rest.fields import Day, Filter, Id, Symbol
+from apps.core.rest.lists import listed, lists, narrow
 from apps.core.rest.schema import KEY, key_of
 from apps.participants.access import caller, require
 from apps.participants.models import BIDDERS, DESK_STAFF, PARTIES, Role
@@ -46,13 +49,23 @@ def _as_party(request: Request, auction_id: int) -> models.Auction:
     return auctions.auction(caller(request), auction_id, *PARTIES)
 
 
+class AuctionFilter(Filter):
+    state = serializers.ChoiceField(State.values, source="present_state")
+    ticker = Symbol()
+    issuer = Id(source="issuer_id")
+    programme = Id(source="programme_id")
+    first = Day(source="opens_at__date__gte", help_text="Of the day on which it opens.")
+    last = Day(source="opens_at__date__lte")
+    is_rehearsal = serializers.BooleanField()
+
+
 class Auctions(APIView):
-    @lists(s.Auction)
+    @lists(s.Auction, AuctionFilter)
     def get(self, request: Request) -> Response:
         """Those in which the caller has a part."""
-        return listed(
-            request, auctions.auctions(caller(request)).defer("terms"), s.Auction, context={"now": clock.now()}
-        )
+        now = clock.now()
+        rows = auctions.with_present_state(auctions.auctions(caller(request)).defer("terms"), now)
+        return listed(request, narrow(request, rows, AuctionFilter), s.Auction, context={"now": now})
 
     @extend_schema(request=s.Draft, responses={201: s.Auction}, parameters=[OPTIONAL_KEY])
     def post(self, request: Request) -> Response:
@@ -144,6 +157,8 @@ class Participants(APIView):
 class OperationCode(APIView):
     # The code is enough to bid by phone.
     scope = "auctions:write"
+    # A bid needs it, so no other reading may use its allowance up.
+    throttle_classes = ()
 
     @extend_schema(responses=s.OperationCode)
     def get(self, request: Request, auction_id: int) -> Response:

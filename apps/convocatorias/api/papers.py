@@ -1,7 +1,6 @@
 """An issue's attached PDFs."""
 
 from django.http import HttpResponse
-from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers as s
 from rest_framework.request import Request
@@ -13,6 +12,7 @@ from apps.convocatorias.services import papers as services
 from apps.core import downloads
 from apps.core.rest.fields import Attachment, Input
 from apps.core.rest.lists import listed, lists
+from apps.core.rest.schema import files
 from apps.participants.access import caller
 
 
@@ -45,7 +45,7 @@ class Attachments(APIView):
 
 
 class AttachmentFile(APIView):
-    @extend_schema(responses={(200, "application/octet-stream"): OpenApiTypes.BINARY}, operation_id="attachment_file")
+    @extend_schema(responses=files("pdf"), operation_id="attachment_file")
     def get(self, request: Request, auction_id: int, attachment_id: int) -> HttpResponse:
         user = caller(request)
         return downloads.respond(papers.open_attachment(user, papers.find_issue(user, auction_id), attachment_id))

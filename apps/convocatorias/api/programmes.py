@@ -9,7 +9,8 @@ from apps.convocatorias.queries import programmes
 from apps.convocatorias.services import programmes as services
 from apps.core import clock
 from apps.core.edits import edits_in_turn
-from apps.core.rest.lists import listed, lists
+from apps.core.rest.fields import Filter, Id
+from apps.core.rest.lists import listed, lists, narrow
 from apps.participants.access import caller
 
 
@@ -17,10 +18,19 @@ def _shown(programme: models.Programme, status: int = 200) -> Response:
     return Response(s.Programme(programme, context={"today": clock.today()}).data, status=status)
 
 
+class ProgrammeFilter(Filter):
+    issuer = Id(source="issuer_id")
+
+
 class Programmes(APIView):
-    @lists(s.Programme)
+    @lists(s.Programme, ProgrammeFilter)
     def get(self, request: Request) -> Response:
-        return listed(request, programmes.programmes(caller(request)), s.Programme, context={"today": clock.today()})
+        return listed(
+            request,
+            narrow(request, programmes.programmes(caller(request)), ProgrammeFilter),
+            s.Programme,
+            context={"today": clock.today()},
+        )
 
     @extend_schema(request=s.Programme, responses={201: s.Programme})
     def post(self, request: Request) -> Response:

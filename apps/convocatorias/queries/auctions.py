@@ -1,6 +1,8 @@
 """Auctions, and who has a part in each."""
 
-from django.db.models import Q, QuerySet
+from datetime import datetime
+
+from django.db.models import Case, Q, QuerySet, Value, When
 from django.http import Http404
 from django.shortcuts import get_object_or_404
 
@@ -45,6 +47,17 @@ def known_issuers(user: User) -> QuerySet[Organisation]:
 def search(user: User, *, state: str, ticker: str) -> QuerySet[Auction]:
     rows = auctions(user).filter(lookups.match_words(ticker, "ticker"))
     return rows.filter(state=state) if state in State.values else rows
+
+
+def with_present_state(rows: QuerySet[Auction], now: datetime) -> QuerySet[Auction]:
+    """Lets them be filtered by `present_state`, which is what `Auction.phase` gives."""
+    by_the_clock = Case(
+        When(~Q(state__in=(State.PUBLISHED, State.OPEN)), then="state"),
+        When(opens_at__gt=now, then=Value(State.PUBLISHED.value)),
+        When(closes_at__gt=now, then=Value(State.OPEN.value)),
+        default=Value(State.CLOSED.value),
+    )
+    return rows.alias(present_state=by_the_clock)
 
 
 def last_real(user: User) -> Auction | None:

@@ -67,6 +67,16 @@ class Moment(serializers.DateTimeField):
         return super().enforce_timezone(value)
 
 
+class Symbol(serializers.CharField):
+    """A ticker or a code, however its case and spaces were typed."""
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(max_length=40, **options)
+
+    def to_internal_value(self, data: Any) -> str:
+        return " ".join(super().to_internal_value(data).upper().split())
+
+
 class Input(serializers.Serializer):
     """Refuses unknown fields: a misspelt "percent" must not quietly turn into another bid."""
 
@@ -82,8 +92,18 @@ class Input(serializers.Serializer):
 
     @classmethod
     def read_known(cls, query: Any) -> Any:
-        """For a list that has always ignored any other parameter."""
+        """Reads its own fields from a query string that also holds others."""
         return cls.read({name: query[name] for name in _reader(cls).fields if name in query})
+
+
+class Filter(Input):
+    """A list's filters, all of them optional."""
+
+    def get_fields(self) -> dict[str, Any]:
+        fields = super().get_fields()
+        for field in fields.values():
+            field.required = False
+        return fields
 
 
 class Attachment(Input):

@@ -1,10 +1,11 @@
 """Lists as {"results": […], "next": URL}, by a cursor, so that rows arriving meanwhile shift nothing."""
 
 from collections.abc import Callable, Mapping, Sequence
-from functools import cache
+from functools import cache, wraps
 from typing import Any
 
 from django.db.models import QuerySet
+from django.utils.translation import gettext as _
 from drf_spectacular.utils import OpenApiParameter, extend_schema, inline_serializer
 from rest_framework import serializers
 from rest_framework.request import Request
@@ -13,6 +14,7 @@ from rest_framework.utils.urls import replace_query_param
 
 from apps.core.rest.fields import Input
 
+Handler = Callable[..., Response]
 DEFAULT_SIZE, LARGEST_SIZE = 200, 1000
 
 
@@ -69,7 +71,31 @@ def _page_of(item: type[serializers.Serializer]) -> serializers.Serializer:
     return inline_serializer(f"{name}List", fields)
 
 
-def lists(item: type[serializers.Serializer], *parameters: Any) -> Any:
-    """Describes a list route in the OpenAPI schema."""
-    cursor = [OpenApiParameter(name, int) for name in ("after", "limit")]
-    return extend_schema(responses=_page_of(item), parameters=[*cursor, *parameters])
+def narrow(request: Request, rows: QuerySet[Any], kind: type[Input]) -> QuerySet[Any]:
+    """Applies a list's filters, each of which has its lookup as its `source`."""
+    return rows.filter(**filters(request, kind))
+
+
+def lists(item: type[serializers.Serializer], *parameters: Any) -> Callable[[Handler], Handler]:
+    """Describes a list route in the OpenAPI schema, and makes it refuse any parameter that is not described."""
+    described = [*(OpenApiParameter(name, int) for name in ("after", "limit")), *parameters]
+
+    @cache
+    def list_names() -> set[str]:
+        return {
+            name for one in described for name in ([one.name] if isinstance(one, OpenApiParameter) else one().fields)
+        }
+
+    def decorate(handler: Handler) -> Handler:
+        @wraps(handler)
+        def checked(view: Any, request: Request, **arguments: Any) -> Response:
+            # Or a filter that the list lacks would quietly give every row.
+            if unknown := sorted(request.query_params.keys() - list_names()):
+                message = _("This list has no such parameter. It takes: %(names)s.")
+                detail = [message % {"names": ", ".join(sorted(list_names()))}]
+                raise serializers.ValidationError(dict.fromkeys(unknown[:20], detail), "unknown_field")
+            return handler(view, request, **arguments)
+
+        return extend_schema(responses=_page_of(item), parameters=described)(checked)
+
+    return decorate

@@ -13,14 +13,23 @@ from drf_spectacular.utils import OpenApiParameter, extend_schema
 from rest_framework import serializers
 from rest_framework.request import Request
 
+from apps.core import downloads
+
 KEY = OpenApiParameter(
     "Idempotency-Key",
     location=OpenApiParameter.HEADER,
     required=True,
     description="New for each distinct request. Repeat it to retry safely.",
 )
-FILE = {(200, "*/*"): OpenApiTypes.BINARY}
-FILE_OR_JSON = {(200, "application/json"): OpenApiTypes.OBJECT, **FILE}
+
+
+def files(*extensions: str) -> dict[tuple[int, str], Any]:
+    """Describes an answer that is a file of one of these kinds.
+
+    Generators of clients take the first type that they know, and most know a PDF or a workbook only as bytes.
+    """
+    kinds = ["application/octet-stream", *(downloads.TYPES[one].partition(";")[0] for one in extensions)]
+    return {(200, kind): OpenApiTypes.OBJECT if kind == "application/json" else OpenApiTypes.BINARY for kind in kinds}
 
 
 def commits(request: Any, response: Any, status: int = 201) -> Any:

@@ -5,15 +5,16 @@ from django.db.models import QuerySet
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404
 from drf_spectacular.utils import OpenApiParameter, extend_schema
+from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from apps.core import clock, downloads
 from apps.core.edits import edits_in_turn
-from apps.core.rest.fields import Answer, Reason
-from apps.core.rest.lists import filters, listed, lists
-from apps.core.rest.schema import FILE, commits, key_of
+from apps.core.rest.fields import Answer, Filter, Id, Reason, Symbol
+from apps.core.rest.lists import filters, listed, lists, narrow
+from apps.core.rest.schema import commits, files, key_of
 from apps.custody import documents, models
 from apps.custody.api import serializers as s
 from apps.custody.queries import accounts as queries
@@ -24,16 +25,26 @@ from apps.participants.access import actor, caller, viewer
 from apps.participants.models import Role
 
 
+class SecurityFilter(Filter):
+    symbol = Symbol()
+    kind = serializers.ChoiceField(models.Kind.values)
+
+
 class Securities(APIView):
-    @lists(s.Security)
+    @lists(s.Security, SecurityFilter)
     def get(self, request: Request) -> Response:
-        return listed(request, queries.register(caller(request)), s.Security)
+        return listed(request, narrow(request, queries.register(caller(request)), SecurityFilter), s.Security)
+
+
+class AccountFilter(Filter):
+    organisation = Id(source="organisation_id")
+    kind = serializers.ChoiceField(models.AccountKind.values)
 
 
 class Accounts(APIView):
-    @lists(s.Account)
+    @lists(s.Account, AccountFilter)
     def get(self, request: Request) -> Response:
-        return listed(request, queries.accounts(caller(request)), s.Account)
+        return listed(request, narrow(request, queries.accounts(caller(request)), AccountFilter), s.Account)
 
     @extend_schema(request=s.NewAccount, responses={201: s.Account})
     def post(self, request: Request) -> Response:
@@ -42,10 +53,15 @@ class Accounts(APIView):
         return Response(s.Account(account).data, status=201)
 
 
+class PositionFilter(Filter):
+    account = Id(source="account_id")
+    symbol = Symbol(source="security__symbol")
+
+
 class Positions(APIView):
-    @lists(s.Position)
+    @lists(s.Position, PositionFilter)
     def get(self, request: Request) -> Response:
-        return listed(request, queries.positions(caller(request)), s.Position)
+        return listed(request, narrow(request, queries.positions(caller(request)), PositionFilter), s.Position)
 
 
 def _move(request: Request, account_id: int, service: Callable[..., int], *roles: str) -> int:
@@ -134,7 +150,7 @@ class Entries(APIView):
 
 
 class Statement(APIView):
-    @extend_schema(responses=FILE, parameters=_PERIOD)
+    @extend_schema(responses=files("pdf", "csv", "xlsx"), parameters=_PERIOD)
     def get(self, request: Request, account_id: int, extension: str) -> HttpResponse:
         """As pdf, csv or xlsx."""
         downloads.require(extension, ("pdf", *downloads.SHEETS))
@@ -155,7 +171,7 @@ class Settlements(APIView):
 
 
 class SettlementSheet(APIView):
-    @extend_schema(responses=FILE, parameters=_CHOICE)
+    @extend_schema(responses=files("csv", "xlsx"), parameters=_CHOICE)
     def get(self, request: Request, extension: str) -> HttpResponse:
         """As csv or xlsx."""
         downloads.require(extension)

@@ -20,7 +20,7 @@ class DepositorChange(Editable):
 
 
 class DepositoryFilter(Input):
-    status = s.ChoiceField(["open"], default="", help_text="Only what is open, or owes a cancellation.")
+    status = s.ChoiceField(["open"], required=False, help_text="Only what is open, or owes a cancellation.")
 
 
 class DepositoryInstruction(s.Serializer):

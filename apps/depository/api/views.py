@@ -11,7 +11,7 @@ from apps.core import downloads
 from apps.core.edits import edits_in_turn
 from apps.core.rest.fields import Attachment
 from apps.core.rest.lists import filters, listed, lists
-from apps.core.rest.schema import FILE, commits, key_of
+from apps.core.rest.schema import commits, files, key_of
 from apps.custody.queries.accounts import HOLDERS, VIEWERS
 from apps.depository import exports
 from apps.depository.api import serializers as s
@@ -48,7 +48,7 @@ class DepositoryInstructions(APIView):
         """The caller's side of each settlement at the depository. A supervisor gets both sides."""
         user = caller(request)
         rows = orders.lines(user)
-        if filters(request, s.DepositoryFilter)["status"]:
+        if filters(request, s.DepositoryFilter).get("status"):
             rows = orders.list_open_lines(user)
         return listed(request, rows, s.DepositoryInstruction, describe=partial(orders.list_entries, user))
 
@@ -67,7 +67,7 @@ class DepositoryFiles(APIView):
 
 
 class DepositoryDownload(APIView):
-    @extend_schema(responses=FILE)
+    @extend_schema(responses=files("csv", "xlsx", "txt"))
     def get(self, request: Request, dispatch_id: int, extension: str) -> HttpResponse:
         """As `csv` or `xlsx`, or as ISO 15022 messages with `txt`."""
         return downloads.respond(exports.export_dispatch(caller(request), dispatch_id, extension))

@@ -10,7 +10,7 @@ from apps.convocatorias.rules.terms import Terms
 from apps.core import clock, downloads, idempotency
 from apps.core.repeats import create_once_by_key
 from apps.core.rest.lists import listed, lists
-from apps.core.rest.schema import FILE, KEY, key_of
+from apps.core.rest.schema import KEY, files, key_of
 from apps.direct import queries
 from apps.direct.api import serializers as s
 from apps.direct.models import Deal
@@ -117,7 +117,7 @@ class DirectRecord(APIView):
 
 
 class DirectReceipt(APIView):
-    @extend_schema(responses=FILE)
+    @extend_schema(responses=files("pdf", "json"))
     def get(self, request: Request, deal_id: int, number: int, extension: str) -> HttpResponseBase:
         """The signed receipt of a buyer's confirmation, as `json` or `pdf`."""
         return downloads.respond(sign_receipt(caller(request), _find(request, deal_id), number, extension))

@@ -5,6 +5,7 @@ from django.http import StreamingHttpResponse
 from django.shortcuts import get_object_or_404
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import OpenApiParameter, extend_schema
+from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
@@ -12,8 +13,9 @@ from rest_framework.views import APIView
 from apps.core import clock
 from apps.core.downloads import streamed
 from apps.core.edits import edits_in_turn
-from apps.core.rest.lists import filters, listed, lists, whole_list
-from apps.core.rest.schema import FILE
+from apps.core.rest.fields import Filter, Id, Symbol
+from apps.core.rest.lists import filters, listed, lists, narrow, whole_list
+from apps.core.rest.schema import files
 from apps.custody.api.serializers import Period
 from apps.exchange import models
 from apps.exchange.api import serializers as s
@@ -85,18 +87,26 @@ class Member(APIView):
 
 
 class Journal(APIView):
-    @extend_schema(responses=FILE, parameters=[OpenApiParameter("day", OpenApiTypes.DATE, OpenApiParameter.PATH)])
+    @extend_schema(
+        responses=files("jsonl"), parameters=[OpenApiParameter("day", OpenApiTypes.DATE, OpenApiParameter.PATH)]
+    )
     def get(self, request: Request, venue_id: int, number: int, day: date) -> StreamingHttpResponse:
         """One partition's day as JSON Lines, for `cebur replay`."""
         partition = get_object_or_404(market.venue(caller(request), venue_id).partitions, number=number)
         return streamed(f"{partition} {day}", "jsonl", journal.export(caller(request), partition, day))
 
 
+class ListingFilter(Filter):
+    symbol = Symbol()
+    venue = Id(source="venue_id")
+    kind = serializers.ChoiceField(models.Kind.values)
+
+
 class Listings(APIView):
-    @lists(s.Listing)
+    @lists(s.Listing, ListingFilter)
     def get(self, request: Request) -> Response:
         """The watch list, with each instrument's depth."""
-        return listed(request, market.listings(viewer(request, *WATCHERS)), s.Listing)
+        return listed(request, narrow(request, market.listings(viewer(request, *WATCHERS)), ListingFilter), s.Listing)
 
     @extend_schema(request=s.NewListing, responses={201: s.Listing})
     @edits_in_turn(venues.LISTINGS)

@@ -12,7 +12,7 @@ from apps.core import clock, downloads
 from apps.core.edits import edits_in_turn
 from apps.core.rest.fields import Input, Reason
 from apps.core.rest.lists import filters, listed, lists
-from apps.core.rest.schema import FILE_OR_JSON, KEY, commits, key_of
+from apps.core.rest.schema import KEY, commits, files, key_of
 from apps.exchange import documents, models
 from apps.exchange.api import supervision_serializers as s
 from apps.exchange.api.serializers import Listing, OrderSerializer
@@ -228,7 +228,7 @@ class Certificates(APIView):
 
 
 class CertificateFile(APIView):
-    @extend_schema(responses=FILE_OR_JSON)
+    @extend_schema(responses=files("pdf", "json"))
     def get(self, request: Request, certificate_id: int, extension: str) -> HttpResponse:
         """As pdf or json."""
         downloads.require(extension, ("pdf", "json"))

@@ -1,11 +1,13 @@
 from django.shortcuts import get_object_or_404
 from drf_spectacular.utils import extend_schema
+from rest_framework import serializers
 from rest_framework import serializers as s
 from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from apps.core.rest.lists import listed, lists
+from apps.core.rest.fields import Filter
+from apps.core.rest.lists import listed, lists, narrow
 from apps.notifications import models, queries
 from apps.notifications.letters import KINDS, letter_of, subject_of
 from apps.participants.access import caller
@@ -34,10 +36,15 @@ class NoticeText(NoticeSummary):
         return "\n".join([*letter.paragraphs, *(f"{label}: {value}" for label, value in letter.facts)])
 
 
+class NoticeFilter(Filter):
+    unread = serializers.BooleanField(source="read_at__isnull")
+    kind = serializers.CharField(max_length=40)
+
+
 class Notices(APIView):
-    @lists(NoticeSummary)
+    @lists(NoticeSummary, NoticeFilter)
     def get(self, request: Request) -> Response:
-        return listed(request, queries.inbox(caller(request)), NoticeSummary)
+        return listed(request, narrow(request, queries.inbox(caller(request)), NoticeFilter), NoticeSummary)
 
 
 class Notice(APIView):

@@ -8,7 +8,7 @@ from rest_framework.views import APIView
 from apps.core import downloads
 from apps.core.rest.fields import Attachment
 from apps.core.rest.lists import listed, lists
-from apps.core.rest.schema import FILE
+from apps.core.rest.schema import files
 from apps.orders import documents
 from apps.orders.queries import clients
 from apps.orders.queries.clients import insider
@@ -39,7 +39,7 @@ class Agreements(APIView):
 
 
 class OneAgreement(APIView):
-    @extend_schema(responses=FILE)
+    @extend_schema(responses=files("pdf"))
     def get(self, request: Request, contract_id: int, agreement_id: int) -> HttpResponse:
         return downloads.respond(documents.agreement(clients.agreement(insider(request), contract_id, agreement_id)))
 
@@ -52,7 +52,7 @@ class OneAgreement(APIView):
 
 
 class Declaration(APIView):
-    @extend_schema(responses=FILE)
+    @extend_schema(responses=files("pdf"))
     def get(self, request: Request, contract_id: int) -> HttpResponse:
         """The one that a client signs to become eligible for the desk."""
         return downloads.respond(documents.declaration(clients.contract(insider(request), contract_id)))

@@ -13,8 +13,8 @@ from apps.core.money import scaled
 from apps.core.repeats import OPTIONAL_KEY, create_once_by_key
 from apps.core.rest.edits import Editable
 from apps.core.rest.errors import describe
-from apps.core.rest.fields import Attachment, Day, Figure, Id, row_of
-from apps.core.rest.lists import listed, lists, whole_list
+from apps.core.rest.fields import Attachment, Day, Figure, Filter, Id, Symbol, row_of
+from apps.core.rest.lists import listed, lists, narrow, whole_list
 from apps.core.rest.schema import Problem
 from apps.orders import models
 from apps.orders.queries import clients as queries
@@ -135,10 +135,19 @@ class ClientImport(APIView):
         return Response({"contracts": len(sheet.openings), "warnings": describe(sheet.warnings)}, status=201)
 
 
+class ContractFilter(Filter):
+    number = Symbol()
+    client = Id(source="client_id")
+
+
 class Contracts(APIView):
-    @lists(Contract)
+    @lists(Contract, ContractFilter)
     def get(self, request: Request) -> Response:
-        return listed(request, queries.contracts(insider(request)).select_related("account"), Contract)
+        return listed(
+            request,
+            narrow(request, queries.contracts(insider(request)).select_related("account"), ContractFilter),
+            Contract,
+        )
 
     @extend_schema(request=Contract, responses={201: Contract})
     def post(self, request: Request) -> Response:

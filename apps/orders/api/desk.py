@@ -6,7 +6,7 @@ from rest_framework.views import APIView
 
 from apps.core import clock, downloads
 from apps.core.rest.lists import filters, listed, lists, whole_list
-from apps.core.rest.schema import FILE, commits, key_of
+from apps.core.rest.schema import commits, files, key_of
 from apps.custody.api.serializers import Period
 from apps.orders import documents, wording
 from apps.orders.api import serializers as s
@@ -91,6 +91,6 @@ class BestExecution(APIView):
 
 
 class BestExecutionPdf(APIView):
-    @extend_schema(responses=FILE, parameters=[Period])
+    @extend_schema(responses=files("pdf"), parameters=[Period])
     def get(self, request: Request) -> HttpResponse:
         return downloads.respond(documents.best_execution(insider(request), _report(request)))

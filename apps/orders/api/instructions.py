@@ -6,7 +6,7 @@ from rest_framework.views import APIView
 
 from apps.core import downloads
 from apps.core.rest.lists import filters, listed, lists
-from apps.core.rest.schema import FILE, commits, key_of
+from apps.core.rest.schema import commits, files, key_of
 from apps.exchange.api.serializers import pop_rate
 from apps.orders import documents
 from apps.orders.api import serializers as s
@@ -45,7 +45,7 @@ class Instructions(APIView):
 
 
 class InstructionLog(APIView):
-    @extend_schema(responses=FILE, parameters=[s.InstructionSearch])
+    @extend_schema(responses=files("csv", "xlsx"), parameters=[s.InstructionSearch])
     def get(self, request: Request, extension: str) -> HttpResponse:
         user = insider(request)
         downloads.require(extension)

@@ -1,5 +1,4 @@
 from django.http import HttpResponse
-from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -7,7 +6,7 @@ from rest_framework.views import APIView
 
 from apps.core import downloads
 from apps.core.rest.lists import filters, listed, lists
-from apps.core.rest.schema import commits, key_of
+from apps.core.rest.schema import commits, files, key_of
 from apps.otc import documents
 from apps.otc.api import serializers as s
 from apps.otc.queries.trades import describe_trade, describe_trades, find_trade, list_trades
@@ -34,7 +33,7 @@ class OneOtcTrade(APIView):
 
 
 class OtcConfirmation(APIView):
-    @extend_schema(responses={(200, "application/pdf"): OpenApiTypes.BINARY})
+    @extend_schema(responses=files("pdf"))
     def get(self, request: Request, trade_id: int) -> HttpResponse:
         return downloads.respond(documents.write_confirmation(caller(request), find_trade(caller(request), trade_id)))
 

@@ -5,7 +5,7 @@ from rest_framework.response import Response
 from rest_framework.views import APIView
 
 from apps.core.edits import edits_in_turn
-from apps.core.rest.lists import listed, lists
+from apps.core.rest.lists import filters, listed, lists
 from apps.participants.access import caller, viewer
 from apps.participants.api import serializers as s
 from apps.participants.models import SUPERVISORS, Role
@@ -17,6 +17,8 @@ from apps.participants.services.policy import set_policy
 
 class Me(APIView):
     scope = None
+    # It costs no more than a refusal.
+    throttle_classes = ()
 
     @extend_schema(responses=s.User)
     def get(self, request: Request) -> Response:
@@ -175,6 +177,4 @@ class CreditLine(APIView):
 class AuditTrail(APIView):
     @lists(s.AuditEntry, s.TrailSearch)
     def get(self, request: Request) -> Response:
-        search = s.TrailSearch(data=request.query_params)
-        search.is_valid(raise_exception=True)
-        return listed(request, trail.audit_trail(caller(request), **search.validated_data), s.AuditEntry)
+        return listed(request, trail.audit_trail(caller(request), **filters(request, s.TrailSearch)), s.AuditEntry)

@@ -3,7 +3,6 @@
 from typing import Any
 
 from django.http import HttpResponse
-from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -11,6 +10,7 @@ from rest_framework.views import APIView
 
 from apps.core import clock, downloads
 from apps.core.rest.lists import filters, lists, whole_list
+from apps.core.rest.schema import files
 from apps.participants.access import caller
 from apps.portfolio import exports
 from apps.portfolio.api import serializers as s
@@ -52,7 +52,7 @@ class PortfolioTotals(APIView):
 
 
 class PortfolioFile(APIView):
-    @extend_schema(parameters=[s.PortfolioChoice], responses=OpenApiTypes.BINARY)
+    @extend_schema(parameters=[s.PortfolioChoice], responses=files("csv", "xlsx"))
     def get(self, request: Request, extension: str) -> HttpResponse:
         """As `csv` or `xlsx`."""
         return downloads.respond(exports.export_portfolio(_read_scope(request), extension))
@@ -66,7 +66,7 @@ class CashCalendar(APIView):
 
 
 class CashCalendarFile(APIView):
-    @extend_schema(parameters=[s.CalendarChoice], responses=OpenApiTypes.BINARY)
+    @extend_schema(parameters=[s.CalendarChoice], responses=files(*exports.CALENDAR_FILES))
     def get(self, request: Request, extension: str) -> HttpResponse:
         """As `csv`, `xlsx` or `ics`."""
         downloads.require(extension, exports.CALENDAR_FILES)

@@ -1,10 +1,11 @@
 from drf_spectacular.utils import extend_schema
+from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from apps.core.rest.fields import Attachment
-from apps.core.rest.lists import listed, lists
+from apps.core.rest.fields import Attachment, Day, Filter
+from apps.core.rest.lists import listed, lists, narrow
 from apps.participants.access import caller, viewer
 from apps.participants.models import DESK_STAFF
 from apps.rates.api import serializers as s
@@ -12,10 +13,16 @@ from apps.rates.queries import values as queries
 from apps.rates.services import values
 
 
+class ValueFilter(Filter):
+    reference = serializers.CharField(max_length=20)
+    first = Day(source="day__gte")
+    last = Day(source="day__lte")
+
+
 class ReferenceRates(APIView):
-    @lists(s.ReferenceRate)
+    @lists(s.ReferenceRate, ValueFilter)
     def get(self, request: Request) -> Response:
-        return listed(request, queries.list_values(), s.ReferenceRate)
+        return listed(request, narrow(request, queries.list_values(), ValueFilter), s.ReferenceRate)
 
     @extend_schema(request=s.ReferenceRate, responses={201: s.ReferenceRate})
     def post(self, request: Request) -> Response:

@@ -6,8 +6,9 @@ from rest_framework.views import APIView
 
 from apps.core import clock, downloads
 from apps.core.edits import edits_in_turn
-from apps.core.rest.lists import filters, listed, lists, whole_list
-from apps.core.rest.schema import FILE, commits, key_of
+from apps.core.rest.fields import Filter, Id, Symbol
+from apps.core.rest.lists import filters, listed, lists, narrow, whole_list
+from apps.core.rest.schema import commits, files, key_of
 from apps.custody.queries.payments import list_payments
 from apps.participants.access import caller, viewer
 from apps.participants.models import Role
@@ -24,10 +25,17 @@ def _show_note(request: Request, note_id: int) -> Response:
     return Response(s.NoteDetail(notes.note(user, note_id), context={"user": user}).data)
 
 
+class NoteFilter(Filter):
+    symbol = Symbol(source="security__symbol")
+    issuer = Id(source="security__issuer_id")
+
+
 class Notes(APIView):
-    @lists(s.NoteSummary)
+    @lists(s.NoteSummary, NoteFilter)
     def get(self, request: Request) -> Response:
-        return listed(request, notes.notes(caller(request)), s.NoteSummary, by="security_id")
+        return listed(
+            request, narrow(request, notes.notes(caller(request)), NoteFilter), s.NoteSummary, by="security_id"
+        )
 
 
 class OneNote(APIView):
@@ -99,7 +107,7 @@ class NoteHolders(APIView):
 
 
 class HolderSheet(APIView):
-    @extend_schema(responses=FILE, parameters=[_DAY])
+    @extend_schema(responses=files("csv", "xlsx"), parameters=[_DAY])
     def get(self, request: Request, note_id: int, extension: str) -> HttpResponse:
         """As csv or xlsx."""
         downloads.require(extension)

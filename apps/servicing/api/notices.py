@@ -6,7 +6,7 @@ from rest_framework.views import APIView
 
 from apps.core import downloads
 from apps.core.rest.lists import listed, lists
-from apps.core.rest.schema import FILE, commits, key_of
+from apps.core.rest.schema import commits, files, key_of
 from apps.participants.access import caller
 from apps.servicing import documents
 from apps.servicing.api import serializers as s
@@ -29,7 +29,7 @@ class OnePeriodNotice(APIView):
 
 
 class PeriodNoticeFile(APIView):
-    @extend_schema(responses=FILE)
+    @extend_schema(responses=files("pdf"))
     def get(self, request: Request, note_id: int, period_notice_id: int) -> HttpResponse:
         return downloads.respond(documents.render_notice(notices.notice(caller(request), note_id, period_notice_id)))
 

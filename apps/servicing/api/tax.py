@@ -7,7 +7,7 @@ from rest_framework.views import APIView
 from apps.core import clock, downloads
 from apps.core.edits import edits_in_turn
 from apps.core.rest.lists import filters, listed, lists
-from apps.core.rest.schema import FILE
+from apps.core.rest.schema import files
 from apps.custody.queries.accounts import VIEWERS
 from apps.participants.access import viewer
 from apps.participants.models import Role
@@ -34,7 +34,7 @@ class TaxWithheld(APIView):
 
 
 class TaxSheet(APIView):
-    @extend_schema(responses=FILE, parameters=[_MONTH])
+    @extend_schema(responses=files("csv", "xlsx"), parameters=[_MONTH])
     def get(self, request: Request, extension: str) -> HttpResponse:
         """As csv or xlsx."""
         return downloads.respond(documents.write_withheld(_read_month(request), downloads.require(extension)))

@@ -13,7 +13,7 @@ from rest_framework.views import APIView
 from apps.core import downloads
 from apps.core.rest.fields import Attachment, Figure, Reason
 from apps.core.rest.lists import listed, lists
-from apps.core.rest.schema import FILE, KEY, key_of
+from apps.core.rest.schema import KEY, files, key_of
 from apps.participants.access import caller, viewer
 from apps.participants.models import Role
 from apps.treasury import exports
@@ -80,7 +80,7 @@ def _shown(request: Request, load_id: int, status: int = 200) -> Response:
 
 
 class Template(APIView):
-    @extend_schema(responses=FILE)
+    @extend_schema(responses=files("csv", "xlsx"))
     def get(self, request: Request, extension: str) -> HttpResponse:
         """The sheet's headings, as `csv` or `xlsx`."""
         viewer(request, Role.ISSUER)
