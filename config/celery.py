@@ -25,7 +25,7 @@ _SWEEPS = [
     (30, ["allocations.follow_up", "routing.sweep"]),
     (60, ["exchange.watch"]),
     (15, ["rates.fetch"]),
-    (3600, ["events.prune"]),
+    (3600, ["operations.prune"]),
     *[(3, ["demo.simulate", "demo.trade"])] * settings.DEMO,
 ]
 app.conf.beat_schedule = {

@@ -6,6 +6,7 @@ from django.utils.translation import gettext_lazy as _
 
 from apps.core import clock
 from apps.core.models import AuditEntry
+from apps.core.requests import describe_origin
 
 
 class Action(TextChoices):
@@ -115,6 +116,8 @@ class Action(TextChoices):
     CONTRACT_SAVED = "contract_saved", _("Contract saved")
     CLIENTS_IMPORTED = "clients_imported", _("Clients imported")
     LOG_EXPORTED = "log_exported", _("Instructions exported")
+    TRAIL_EXPORTED = "trail_exported", _("Audit trail exported")
+    DATA_EXPORTED = "data_exported", _("All of a firm's data exported")
     FIX_SESSION_SAVED = "fix_session_saved", _("FIX session saved")
 
 
@@ -129,4 +132,5 @@ def record(
         subject=str(subject)[:200],
         auction_id=auction_id,
         detail={name: str(value) for name, value in detail.items()},
+        **describe_origin(),
     )

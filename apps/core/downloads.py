@@ -50,7 +50,7 @@ def document(title: str, content: object) -> File:
     return named(title, "json", json.dumps(content, indent=1, ensure_ascii=False).encode())
 
 
-def streamed(title: str, extension: str, parts: Iterable[str]) -> StreamingHttpResponse:
+def streamed(title: str, extension: str, parts: Iterable[str | bytes]) -> StreamingHttpResponse:
     disposition = content_disposition_header(True, f"{slugify(title)}.{extension}") or ""
     wanted = takewhile(lambda _part: not has_caller_left(), parts)
     return StreamingHttpResponse(wanted, content_type=TYPES[extension], headers={"Content-Disposition": disposition})

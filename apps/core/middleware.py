@@ -6,7 +6,7 @@ from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.utils.translation import gettext
 
 from apps.core.refusals import Refusal
-from apps.core.requests import TURN_AWAY
+from apps.core.requests import TURN_AWAY, caller_address, caller_token
 from apps.core.views.errors import problem_page
 
 
@@ -46,7 +46,7 @@ def _was_posted_signed_out(request: HttpRequest, response: HttpResponse) -> bool
 
 
 class ProxyMiddleware:
-    """Comes first, and tells Django of TLS at the proxy."""
+    """Comes first, and tells Django of TLS at the proxy, and the audit trail of the caller's address."""
 
     def __init__(self, get_response: Callable[[HttpRequest], HttpResponse]) -> None:
         self.get_response = get_response
@@ -54,7 +54,13 @@ class ProxyMiddleware:
     def __call__(self, request: HttpRequest) -> HttpResponse:
         # Behind a proxy that does not name the scheme, a redirect to HTTPS would never end.
         request.META.setdefault("HTTP_X_FORWARDED_PROTO", "https")
-        return self.get_response(request)
+        address = caller_address.set(request.META.get("REMOTE_ADDR", "").replace("\0", "")[:64])
+        token = caller_token.set(None)
+        try:
+            return self.get_response(request)
+        finally:
+            caller_address.reset(address)
+            caller_token.reset(token)
 
 
 class PolicyMiddleware(CSPMiddleware):

@@ -34,6 +34,10 @@ class IdempotencyKey(models.Model):
         constraints = [models.UniqueConstraint(name="one_use_of_a_key", fields=["user_id", "key"])]
 
 
+# Their subject is a user, whose firm sees them whoever acted.
+ABOUT_A_USER = ("sign_in_failed", "locked_out", "access_reset", "user_invited", "user_changed")
+
+
 class AuditEntry(models.Model):
     """Who did what, and when. It never holds a secret, or the figures of a bid."""
 
@@ -43,10 +47,16 @@ class AuditEntry(models.Model):
     subject = models.CharField(max_length=200, blank=True)
     auction_id = models.BigIntegerField(null=True)
     detail = models.JSONField(default=dict)
+    token_id = models.BigIntegerField(null=True)
+    address = models.CharField(max_length=64, blank=True, db_default="")
 
     class Meta:
         triggers = append_only()
-        indexes = [models.Index(fields=["auction_id", "id"], name="audit_by_auction")]
+        indexes = [
+            models.Index(fields=["auction_id", "id"], name="audit_by_auction"),
+            models.Index(fields=["actor", "id"], name="audit_by_actor"),
+            models.Index(fields=["subject"], condition=models.Q(action__in=ABOUT_A_USER), name="audit_about_a_user"),
+        ]
 
 
 class CalendarOverride(models.Model):

@@ -1,9 +1,9 @@
-"""What the web server knows of a request before Django does: its size, and whether its caller is still there."""
+"""What any code may know of the request in hand: its size, where it comes from, and whether its caller is there."""
 
 import threading
 from collections.abc import Iterable, Iterator
 from contextvars import ContextVar
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from apps.core.refusals import Refusal
 
@@ -14,6 +14,13 @@ LARGEST_BODY = LARGEST_BODY_MB * 2**20
 TURN_AWAY = "cebur.turn_away"
 # Set once the caller of the request in hand hangs up.
 hung_up: ContextVar[threading.Event | None] = ContextVar("hung_up", default=None)
+# For the audit trail. The clock and the console have neither.
+caller_address: ContextVar[str] = ContextVar("caller_address", default="")
+caller_token: ContextVar[int | None] = ContextVar("caller_token", default=None)
+
+
+def describe_origin() -> dict[str, Any]:
+    return {"address": caller_address.get(), "token_id": caller_token.get()}
 
 
 def has_caller_left() -> bool:

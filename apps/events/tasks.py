@@ -1,6 +1,6 @@
 from celery import shared_task
 
-from apps.events.services import feed, parcels
+from apps.events.services import parcels
 
 
 @shared_task(name="events.deliver")
@@ -10,8 +10,3 @@ def deliver() -> None:
         from apps.events import courier
 
         courier.start()
-
-
-@shared_task(name="events.prune")
-def prune() -> None:
-    feed.prune()

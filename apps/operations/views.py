@@ -1,12 +1,14 @@
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import render
 
 from apps.convocatorias.queries import desk
-from apps.core import clock
+from apps.core import clock, downloads
 from apps.notifications.queries import bounces
 from apps.notifications.tables import BounceTable
+from apps.operations import takeout
 from apps.operations.queries import status as queries
 from apps.operations.tables import ReadingTable, SearchedTrailTable, TrailTable
+from apps.operations.trail_sheet import export_trail
 from apps.participants.access import caller
 from apps.participants.forms import TrailForm
 from apps.participants.queries.trail import audit_trail
@@ -37,4 +39,16 @@ def trail(request: HttpRequest) -> HttpResponse:
         entries: TrailTable = SearchedTrailTable(request, matches, among=among)
     else:
         entries = TrailTable(request, matches)
-    return render(request, "operations/trail.html", {"form": form, "entries": entries})
+    context = {"form": form, "entries": entries, "offers_data": takeout.may_export(user)}
+    return render(request, "operations/trail.html", context)
+
+
+def trail_file(request: HttpRequest, extension: str) -> HttpResponse:
+    user = caller(request)
+    form = TrailForm(request.GET)
+    form.is_valid()
+    return downloads.respond(export_trail(user, audit_trail(user, **form.cleaned_data), extension))
+
+
+def firm_data(request: HttpRequest) -> HttpResponseBase:
+    return takeout.export_data(request, caller(request))

@@ -11,6 +11,7 @@ from rest_framework.exceptions import AuthenticationFailed, PermissionDenied
 from rest_framework.request import Request
 
 from apps.core import sql
+from apps.core.requests import caller_token
 from apps.participants.access import address_of
 from apps.participants.credentials import token_digest
 from apps.participants.models import User
@@ -75,6 +76,7 @@ class BearerAuthentication(BaseAuthentication):
             message = _("Your firm does not allow connections from %(address)s.") % {"address": address}
             raise PermissionDenied(message, "address_not_allowed")
         require_scope(grant, scope_for((request.parser_context or {})["view"], request.META["REQUEST_METHOD"]))
+        caller_token.set(token_id)
         return user, grant
 
     def authenticate_header(self, request: Request) -> str:

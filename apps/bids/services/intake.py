@@ -30,6 +30,7 @@ from apps.core import audit, idempotency, keys, sql
 from apps.core.fingerprints import hashed_as
 from apps.core.refusals import Conflict, Forbidden, Problem, Refusal
 from apps.core.refusals import translatable as _
+from apps.core.requests import describe_origin
 from apps.core.signing import Document
 from apps.notifications import live
 from apps.notifications.services import notify
@@ -192,6 +193,7 @@ def _take(
     sealed = [seal(offer, bidder=bidder, salt=next(secret), owner_salt=next(secret)) for offer in checked.offers]
     set_id = release.held_id if release else uuid.UUID(next(secret), version=4)
     sender = {"id": str(set_id), "username": by.username, "released_by": release and release.by.id, **origin._asdict()}
+    sender |= describe_origin()
     rows = [
         [*bid.offer, *label, bid.salt, bid.owner_salt, bid.commitment]
         for bid, label in zip(sealed, checked.labels, strict=True)

@@ -239,6 +239,10 @@ def in_words(entry: AuditEntry) -> Line:
     """
     facts = [(_label(name), _value(entry.action, name, text)) for name, text in entry.detail.items() if text]
     facts.sort(key=lambda fact: bool(fact[0]))
+    if entry.token_id:
+        facts.append((str(_("API token")), f"#{entry.token_id}"))
+    if entry.address and "address" not in entry.detail:
+        facts.append((_label("address"), entry.address))
     action = Action(entry.action).label if entry.action in Action.values else entry.action
     return Line(entry.at, _actor(entry), str(action), _subject(entry), facts)
 

@@ -104,7 +104,7 @@ class Credit(s.Serializer):
     left = Figure(allow_null=True)
 
 
-class TrailSearch(s.Serializer):
+class TrailSearch(Input):
     text = s.CharField(required=False, max_length=100)
     action = s.ChoiceField(Action.choices, required=False)
     since = Day(required=False)
@@ -115,6 +115,8 @@ class AuditEntry(s.Serializer):
     id = s.IntegerField()
     at = s.DateTimeField()
     actor = s.CharField(allow_blank=True)
+    token = s.IntegerField(source="token_id", allow_null=True, help_text="The id of the API token that was used.")
+    address = s.CharField(allow_blank=True)
     action = s.ChoiceField(Action.choices)
     subject = s.CharField(allow_blank=True)
     auction = s.IntegerField(source="auction_id", allow_null=True)

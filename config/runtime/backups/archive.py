@@ -13,8 +13,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import IO, Any, cast
 
-from apps.core.console import unreadable
 from apps.core.refusals import Refusal
+from config.runtime.backups import encryption
 
 FORMAT = "cebur-backup"
 VERSION = 1
@@ -51,13 +51,9 @@ def write(target: IO[bytes], facts: Mapping[str, object], files: Mapping[str, by
 
 
 @contextmanager
-def read(path: Path) -> Iterator[Backup]:
+def read(path: Path, identity: Path | None, near: Path) -> Iterator[Backup]:
     """Every part is checked against its hash before any is handed out."""
-    try:
-        file = path.open("rb")
-    except OSError as error:
-        raise unreadable(path, error) from None
-    with file:
+    with encryption.open_backup(path, identity, near) as file:
         try:
             backup = _checked(tarfile.TarFile(fileobj=file), path)
         except (tarfile.TarError, OSError, LookupError, ValueError, TypeError, AttributeError, RecursionError):

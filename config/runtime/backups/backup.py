@@ -10,11 +10,12 @@ from pathlib import Path
 from typing import IO
 
 import psycopg
+import pyrage
 
 from apps.core.refusals import Refusal
 from config.datadir import KEY_VARIABLES, DataDir, given_key, key_to_file, sync_folder
 from config.runtime import folders, keyfiles, services
-from config.runtime.backups import archive, dumps
+from config.runtime.backups import archive, dumps, encryption
 
 VARIABLES = {f"{name}.key": variable for name, variable in KEY_VARIABLES.items()}
 
@@ -22,8 +23,10 @@ VARIABLES = {f"{name}.key": variable for name, variable in KEY_VARIABLES.items()
 def main(argv: list[str]) -> int:
     parser = argparse.ArgumentParser(prog="cebur backup", description="Save the database and the keys.")
     parser.add_argument("file", metavar="FILE", help="a new file, or a folder to put a dated one in")
+    parser.add_argument("--recipient", action="append", default=[], metavar="AGE_KEY", help="encrypt to this age key")
     folders.add_option(parser)
     options = parser.parse_args(argv)
+    recipients = encryption.read_recipients(options.recipient)
     data = DataDir(options.data)
     target = Path(options.file)
     # Path drops the slash that says that a folder was meant.
@@ -34,23 +37,34 @@ def main(argv: list[str]) -> int:
     _files(data)
     try:
         # Temporary files are private from the start, and an interrupted backup never has the real name.
-        with tempfile.TemporaryFile(dir=folder) as dump, _draft(folder) as draft:
+        # Nothing of an encrypted backup touches its own disk in the clear.
+        with encryption.open_scratch(data.path if recipients else folder) as dump, _draft(folder) as draft:
             with _database(data) as url:
                 facts = {"cebur": version("cebur"), **dumps.dump(url, dump)}
             # Read after the dump, so that no key which it needs is newer than these.
             files = _files(data)
-            archive.write(draft, facts, files, dump)
+            if recipients:
+                with encryption.open_scratch(data.path) as plain:
+                    archive.write(plain, facts, files, dump)
+                    encryption.encrypt(plain, draft, recipients)
+            else:
+                archive.write(draft, facts, files, dump)
             if is_folder:
-                target = folder / f"cebur-{facts['taken_at'][:19].replace(':', '')}.tar"
+                target = folder / f"cebur-{facts['taken_at'][:19].replace(':', '')}.tar{'.age' if recipients else ''}"
             _publish(draft, target)
     except FileExistsError:
         raise _exists(target) from None
     except OSError as error:
         raise Refusal("unwritable", "Cannot write %(path)s: %(cause)s.", path=target, cause=error.strerror) from None
+    except pyrage.EncryptError as error:
+        raise Refusal("unwritable", "Cannot write %(path)s: %(cause)s.", path=target, cause=error) from None
     except psycopg.Error as error:
         raise Refusal("no_database", "Cannot read the database: %(cause)s", cause=error) from None
     print(f"Saved {sum(facts['rows'].values()):,} rows and {', '.join(files)} to {target}")
-    print("It holds the keys and every sealed bid, unencrypted. Keep it as safe as the server.")
+    if recipients:
+        print(f"It opens only with the age key of {' or '.join(map(str, recipients))}. Keep that off this server.")
+    else:
+        print("It holds the keys and every sealed bid, unencrypted. Keep it as safe as the server, or use --recipient.")
     return 0
 
 

@@ -21,11 +21,12 @@ MOST_FAULTS = 10
 def main(argv: list[str]) -> int:
     parser = argparse.ArgumentParser(prog="cebur restore", description="Restore a backup, and verify it.")
     parser.add_argument("file", type=Path, metavar="FILE")
+    parser.add_argument("--identity", type=Path, metavar="FILE", help="the age key of an encrypted backup")
     folders.add_option(parser)
     options = parser.parse_args(argv)
     # Now, as the settings are loaded only once the data is in.
     check_readable(os.environ)
-    with archive.read(options.file) as backup:
+    with archive.read(options.file, options.identity, options.data) as backup:
         _check_keys(backup)
         data = _claim_empty(options.data)
         is_loaded = False
