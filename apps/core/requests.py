@@ -34,3 +34,8 @@ def while_wanted(rows: Iterable[T]) -> Iterator[T]:
         if has_caller_left():
             raise Refusal("caller_left", "The caller hung up.")
         yield row
+
+
+def address_of(request: Any) -> str:
+    """Returns the caller's address as the trusted proxy gave it, fit to be stored. A proxy may pass on any text."""
+    return request.META.get("REMOTE_ADDR", "").replace("\0", "")[:64]

@@ -32,6 +32,7 @@ class Source(NamedTuple):
 SOURCES = (
     Source("organisations/{firm}/"),
     Source("organisations/{firm}/users/"),
+    Source("organisations/{firm}/credentials/"),
     Source("audit/"),
     Source("notices/"),
     Source("webhooks/"),

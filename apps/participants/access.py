@@ -14,11 +14,6 @@ def caller(request: HttpRequest | Request) -> User:
     return request.user
 
 
-def address_of(request: HttpRequest | Request) -> str:
-    """Returns the caller's address as the trusted proxy gave it, fit to be stored. A proxy may pass on any text."""
-    return request.META.get("REMOTE_ADDR", "").replace("\0", "")[:64]
-
-
 def viewer(request: HttpRequest | Request, *roles: str) -> User:
     """Returns the caller, who must have one of these roles. For other roles the page does not exist."""
     user = caller(request)

@@ -11,8 +11,7 @@ from rest_framework.exceptions import AuthenticationFailed, PermissionDenied
 from rest_framework.request import Request
 
 from apps.core import sql
-from apps.core.requests import caller_token
-from apps.participants.access import address_of
+from apps.core.requests import address_of, caller_token
 from apps.participants.credentials import token_digest
 from apps.participants.models import User
 from apps.participants.rules import AREA_OF, covers

@@ -9,8 +9,8 @@ from django.shortcuts import redirect
 from django.utils import translation
 from django.utils.functional import SimpleLazyObject
 
+from apps.core.requests import address_of
 from apps.participants import visits
-from apps.participants.access import address_of
 from apps.participants.models import User
 from apps.participants.views.entry import refuse_address
 

@@ -9,7 +9,7 @@ from django.contrib.sessions.models import Session
 from django.http import HttpRequest
 
 from apps.core import clock
-from apps.participants.access import address_of
+from apps.core.requests import address_of
 from apps.participants.models import IDLE_MINUTES, User, Visit
 from apps.participants.queries import policy
 from apps.participants.sessions import stored_key

@@ -23,7 +23,7 @@ from tests.market import Api, M, draft, hire
 NOT_A_FIRMS_OWN = """
     awards blotter board board/tranches brokerage/classifications brokerage/udis calendar cash-calendar certificates
     corporate-actions debt-market debt-market/curve debt-market/trades debt/costs debt/maturities debt/payments
-    depository/files firm/clients/issuers flags history history/hit-rate listings loans/borrowers me/tokens
+    depository/files firm/clients/issuers flags history history/hit-rate listings loans/borrowers me/passkeys me/tokens
     missed-deadlines notes organisations portfolio rating-scales reference-rates releases route-statistics
     route-weights securities series short-sales status suspensions tax/withheld tax/years vectors venues warrants
 """

@@ -10,8 +10,9 @@ from apps.admission.queries.credentials import list_credentials
 from apps.admission.services import credentials
 from apps.admission.services.networks import set_networks
 from apps.core.edits import edits_in_turn
+from apps.core.requests import address_of
 from apps.core.rest.lists import listed, lists, whole_list
-from apps.participants.access import address_of, caller
+from apps.participants.access import caller
 from apps.participants.api.serializers import NewToken, Token, User
 from apps.participants.queries import directory, powers
 from apps.participants.services import tokens, users

@@ -14,7 +14,8 @@ from apps.admission.tables import LinkTable
 from apps.core.acting import Data, Facts, act, press
 from apps.core.edits import edits_in_turn
 from apps.core.forms import posted
-from apps.participants.access import address_of, caller
+from apps.core.requests import address_of
+from apps.participants.access import caller
 from apps.participants.rules import read_networks
 
 

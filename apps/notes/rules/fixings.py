@@ -44,7 +44,7 @@ def list_wanted_days(terms: Terms, calendar: BankCalendar, starts: date, ends: d
     if terms.fixing != "compounded":
         return [(calendar.preceding(first), (ends - starts).days)]
     last = calendar.shift(ends, -terms.lookback)
-    wanted: list[date] = []
+    wanted: list[tuple[date, int]] = []
     day = first
     while day < last:
         following = min(calendar.shift(day, 1), last)

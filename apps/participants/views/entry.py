@@ -12,8 +12,8 @@ from django.utils.translation import gettext as _
 
 from apps.admission.queries import providers
 from apps.convocatorias.queries import desk
+from apps.core.requests import address_of
 from apps.participants import browsers, sessions, visits
-from apps.participants.access import address_of
 from apps.participants.models import User
 from apps.participants.queries import directory, policy
 from apps.participants.services import users

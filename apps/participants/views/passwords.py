@@ -16,8 +16,9 @@ from apps.core import lookups
 from apps.core.acting import Data, act
 from apps.core.forms import posted
 from apps.core.refusals import Forbidden
+from apps.core.requests import address_of
 from apps.participants import browsers, forms, visits
-from apps.participants.access import address_of, caller
+from apps.participants.access import caller
 from apps.participants.credentials import link_tokens, setup_token
 from apps.participants.models import User
 from apps.participants.queries import directory
