@@ -106,7 +106,7 @@ class _Pipe(io.RawIOBase):
 def _pack(request: HttpRequest, user: User) -> Iterator[bytes]:
     """A download that is cut short lacks the ZIP's index, so it cannot pass for a whole one."""
     pipe = _Pipe()
-    with zipfile.ZipFile(pipe, "w", zipfile.ZIP_DEFLATED) as archive:  # type: ignore[call-overload]
+    with zipfile.ZipFile(pipe, "w", zipfile.ZIP_DEFLATED) as archive:
         for path, rows in _read_sources(request, user):
             if (first := next(rows, None)) is None:
                 continue

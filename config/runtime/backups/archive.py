@@ -51,7 +51,7 @@ def write(target: IO[bytes], facts: Mapping[str, object], files: Mapping[str, by
 
 
 @contextmanager
-def read(path: Path, identity: Path | None, near: Path) -> Iterator[Backup]:
+def read(path: Path, identity: Path | None = None, near: Path = Path()) -> Iterator[Backup]:
     """Every part is checked against its hash before any is handed out."""
     with encryption.open_backup(path, identity, near) as file:
         try:
