@@ -30,7 +30,7 @@ from apps.exchange.rules.session import Hours
 from apps.exchange.rules.tickets import Ticket
 from apps.exchange.runner import session
 from apps.exchange.runner.partition import Partition as Running
-from apps.exchange.services import inbox, listings, orders, schedule, venues
+from apps.exchange.services import inbox, listings, orders, ranges, schedule, venues
 from apps.notes.rules.pricing import Pricer
 from apps.participants.models import Role, User
 from apps.participants.queries.directory import with_role
@@ -39,6 +39,7 @@ LEVELS = 6
 HISTORY = 14
 _BASES = {one.symbol: read_price(one.close) for one in cast.INSTRUMENTS if one.is_simulated}
 PLENTY = 50_000
+_BASIS_POINT = Decimal("0.01")
 
 
 def open_markets() -> None:
@@ -123,24 +124,59 @@ def simulate(random: Random, visits: int | None = 2) -> None:
         ):
             # Whoever tries the demo may have suspended them, or set a filter that stops them.
             with suppress(Refusal):
-                _quote(maker, board.listing, random, now)
-                _take(taker, board, random, now)
+                visit(maker, taker, board, random, now)
 
 
-def _fair(listing: Listing, now: datetime) -> tuple[int, int]:
+def visit(maker: User, taker: User, board: Board, random: Random, now: datetime) -> None:
+    fair, gap = _fair(board, now)
+    _quote(maker, board, fair, gap, random, now)
+    _take(taker, board, fair, gap, random)
+
+
+def _fair(board: Board, now: datetime) -> tuple[int, int]:
     """A slow wave, the same on both venues, and the distance between quotes."""
-    rules = market.rules_of(listing)
-    time = now.timestamp() + 977 * len(listing.name)
-    base = _BASES.get(listing.symbol, 0)
+    base, gap = _find_note_base(board) if board.listing.kind == "cebur" else _find_share_base(board)
+    time = now.timestamp() + 977 * len(board.listing.name)
+    fair = base + gap * round(5 * math.sin(time / 1300) + 3 * math.sin(time / 170))
+    if board.listing.kind == "cebur":
+        # A visitor's trades may have taken the ranges elsewhere.
+        low, high = (
+            read_price(board.quote[name]) if board.quote[name] else fair for name in ("low_limit", "high_limit")
+        )
+        fair = min(max(fair, low + gap), high - gap)
+    return fair, gap
+
+
+def _find_share_base(board: Board) -> tuple[int, int]:
+    rules = market.rules_of(board.listing)
+    base = _BASES.get(board.listing.symbol, 0)
     # After a corporate action, the wave is around the adjusted price.
-    if 100 * abs((reference := read_price(listing.quote.data["reference"])) - base) > 2 * base:
+    if 100 * abs((reference := read_price(board.quote["reference"])) - base) > 2 * base:
         base = rules.floor(reference)
-    gap = max(rules.tick_at(base), rules.floor(base + base // (50_000 if listing.kind == "cebur" else 5000)) - base)
-    return base + gap * round(5 * math.sin(time / 1300) + 3 * math.sin(time / 170)), gap
+    return base, max(rules.tick_at(base), rules.floor(base + base // 5000) - base)
 
 
-def _quote(maker: User, listing: Listing, random: Random, now: datetime) -> None:
-    (fair, gap) = _fair(listing, now)
+def _find_note_base(board: Board) -> tuple[int, int]:
+    """Returns the price that a note's ranges are centred on today, and a step of at most a basis point or a tick."""
+    rules = market.rules_of(board.listing)
+    today = clock.today()
+    pricing = market.pricing(board.listing, today)
+    rate = ranges.find_last_rate(board.listing, today)
+    base = lower = rules.floor(read_price(board.quote["reference"]))
+    if pricing and rate is not None:
+        base, lower = (rules.floor(units(round(pricing.find_price(one), 4), 4)) for one in (rate, rate + _BASIS_POINT))
+    return base, max(rules.tick_at(base), min(base - lower, rules.floor(base + base // 50_000) - base))
+
+
+def _is_safe(board: Board, side: str, price: Decimal) -> bool:
+    """Says whether an order is within the ranges, and would meet no order that is outside them."""
+    facing, sign = ("asks", 1) if side == "buy" else ("bids", -1)
+    resting = (Decimal(level["price"]) for level in board.quote[facing] if level["price"])
+    return all(map(board.is_in_range, [price, *(one for one in resting if sign * (price - one) >= 0)]))
+
+
+def _quote(maker: User, board: Board, fair: int, gap: int, random: Random, now: datetime) -> None:
+    listing = board.listing
     own = list(queries.orders(maker).filter(listing=listing, status__in=WORKING))
     for side, sign in (("buy", 1), ("sell", -1)):
         # First out of the way of its own quotes on the other side.
@@ -152,6 +188,8 @@ def _quote(maker: User, listing: Listing, random: Random, now: datetime) -> None
     for side, sign in (("buy", 1), ("sell", -1)):
         standing = {order.price: order for order in own if order.side == side}
         wanted = [scaled(fair - sign * gap * level, 4) for level in range(1, LEVELS + 1)]
+        if listing.kind == "cebur":
+            wanted = [price for price in wanted if _is_safe(board, side, price)]
         for price in [price for price in wanted if price not in standing][: 2 if standing else LEVELS]:
             qty = 100 * random.randint(4, 40)
             ticket = Ticket(side=side, qty=qty, price=price, until=now + timedelta(days=20))
@@ -162,13 +200,12 @@ def _quote(maker: User, listing: Listing, random: Random, now: datetime) -> None
             inbox.send(listing.partition_id, commands.Cancel(id=farthest.id))
 
 
-def _take(taker: User, board: Board, random: Random, now: datetime) -> None:
+def _take(taker: User, board: Board, fair: int, gap: int, random: Random) -> None:
     """It leaves alone a price that is far from fair, so it never runs a book into its ranges."""
     side, facing = random.choice([("buy", "asks"), ("sell", "bids")])
     if best := next(iter(board.quote[facing]), None):
-        fair, gap = _fair(board.listing, now)
         price = read_price(best["price"]) if best["price"] else fair
-        if abs(price - fair) <= 40 * gap:
+        if abs(price - fair) <= 40 * gap and (board.listing.kind != "cebur" or _is_safe(board, side, scaled(price, 4))):
             tif = "ioc" if board.quote["phase"] == "continuous" else "day"
             ticket = Ticket(side=side, qty=100 * random.randint(1, 4), price=scaled(price, 4), tif=tif)
             orders.place(by=taker, listing=board.listing, ticket=ticket, key=new_key())

@@ -53,7 +53,7 @@ def find_rate(listing: Listing, price: Decimal, settles_on: date) -> Decimal | N
     return pricing.spread_at(price) if pricing.note.terms.is_floating else pricing.yield_at(price)
 
 
-def _find_last_rate(listing: Listing, today: date) -> Decimal | None:
+def find_last_rate(listing: Listing, today: date) -> Decimal | None:
     """Returns the rate of the note's last price before today, on any venue."""
     standing = Trade.objects.filter(sets_price=True, cancellation=None, at__lt=at(today, 0)).order_by("-number")
     lasts = [standing.filter(listing=book).first() for book in listing.security.listings.all()]
@@ -75,7 +75,7 @@ def send_ranges(listing: Listing) -> None:
         for name, basis_points in (("static", limits.note_static_bp), ("dynamic", limits.note_dynamic_bp))
         if basis_points and f"{name}_pct" not in listing.parameters
     }
-    centre, gaps = _work_out(pricing, _find_last_rate(listing, today), points)
+    centre, gaps = _work_out(pricing, find_last_rate(listing, today), points)
     spelt = {name: tuple(_spell(gap) for gap in pair) for name, pair in gaps.items()}
     command = commands.Ranges(centre=_spell(centre) if centre else None, symbol=listing.symbol, **spelt)  # type: ignore[arg-type]
     inbox.send(listing.partition_id, command)
