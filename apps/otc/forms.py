@@ -8,7 +8,7 @@ from django.utils.translation import gettext_lazy as _
 from apps.core.forms import DayField, KeyedForm, PriceField, QuantityField, RateField, hint_if_empty, linked, offering
 from apps.custody.models import Account, AccountKind, Cebur
 from apps.otc import rules
-from apps.otc.models import Side
+from apps.otc.models import Side, Ticket
 from apps.otc.queries import people
 from apps.otc.services.quotes import Offer
 from apps.otc.services.requests import Inquiry
@@ -16,6 +16,7 @@ from apps.otc.services.tickets import Proposal
 from apps.participants.models import Organisation, User
 
 _SIDES = [(Side.SELL, _("You sell")), (Side.BUY, _("You buy"))]
+RETYPED = ("rate_again", "reporto_rate_again")
 
 
 class _NoteField(forms.ModelChoiceField):
@@ -29,7 +30,7 @@ class _AccountField(forms.ModelChoiceField):
 
 
 class DealingForm(KeyedForm):
-    """It shows the account only to a firm that has clients, and `rate_again` only once that is asked for."""
+    """It shows the account only to a firm that has clients, and a field in `RETYPED` only once it is asked for."""
 
     account = _AccountField(Account.objects.none(), label=_("Your account"), required=False)
     rate_again = RateField(label=_("The rate again (%)"), required=False, widget=forms.HiddenInput)
@@ -43,16 +44,30 @@ class DealingForm(KeyedForm):
             self.fields["account"].widget = forms.HiddenInput()
             # It may name the firm's own, which is no choice of this field.
             self.initial.pop("account", None)
-        if data and data.get("rate_again"):
-            self.ask_again()
+        for name in RETYPED:
+            if name in self.fields and data and data.get(name):
+                self.ask_again(name)
 
-    def ask_again(self) -> None:
-        self.fields["rate_again"].widget = forms.TextInput({"class": "figure", "autocomplete": "off"})
+    def ask_again(self, name: str) -> None:
+        self.fields[name].widget = forms.TextInput({"class": "figure", "autocomplete": "off"})
 
     @property
     def account_id(self) -> int | None:
         account = self.cleaned_data["account"]
         return account.id if account else None
+
+
+class _ReportoRetyping(forms.Form):
+    reporto_rate_again = RateField(label=_("The reporto rate again (%)"), required=False, widget=forms.HiddenInput)
+
+
+class ConfirmingForm(_ReportoRetyping, DealingForm):
+    def __init__(self, user: User, data: Any, ticket: Ticket) -> None:
+        super().__init__(user, data)
+        if ticket.is_rate_far:
+            self.ask_again("rate_again")
+        if ticket.is_reporto_rate_far:
+            self.ask_again("reporto_rate_again")
 
 
 class _PricedForm(DealingForm):
@@ -102,11 +117,12 @@ class TicketForm(_PricedForm):
             ends_on=data.get("ends_on"),
             haircut=data.get("haircut"),
             reporto_rate=data.get("reporto_rate"),
+            reporto_rate_again=data.get("reporto_rate_again"),
             replaces_id=data["replaces"],
         )
 
 
-class ReportoForm(TicketForm):
+class ReportoForm(_ReportoRetyping, TicketForm):
     side = forms.ChoiceField(
         label=pgettext_lazy("trade", "Side"),
         choices=[(Side.SELL, _("You sell and buy back")), (Side.BUY, _("You buy and sell back"))],
@@ -115,7 +131,7 @@ class ReportoForm(TicketForm):
     reporto_rate = RateField(label=_("Reporto rate (%)"))
     ends_on = DayField(label=_("End date"))
 
-    field_order = [*TicketForm.field_order, "ends_on", "haircut", "reporto_rate"]
+    field_order = [*TicketForm.field_order, "ends_on", "haircut", "reporto_rate", "reporto_rate_again"]
 
 
 class RequestForm(DealingForm):

@@ -30,6 +30,17 @@ _REPORTO_PLACES = 4
 _HIGHEST_PRICE = 100
 # What a form gives when it does not know whether the note floats.
 RATE = "rate"
+# By the field in which the rate is typed again.
+_OFF_MARKET = {
+    "rate_again": _(
+        "The rate of %(rate)s%% is %(gap)s basis points from the note's reference, %(reference)s%%. "
+        "If you mean it, type the rate again. The trade will be flagged to supervision."
+    ),
+    "reporto_rate_again": _(
+        "The reporto rate of %(rate)s%% is %(gap)s basis points from its reference, %(reference)s%%. "
+        "If you mean it, type it again. The trade will be flagged to supervision."
+    ),
+}
 
 
 @dataclass(frozen=True)
@@ -52,8 +63,10 @@ class ReportoFigures:
     haircut: Decimal
     reporto_price: Decimal
     reporto_rate: Decimal
+    reporto_reference: Decimal
     cash: int
     premium: int
+    is_off_market: bool
 
 
 def check_settlement_day(note: Note, settles_on: date, today: date) -> None:
@@ -89,6 +102,7 @@ def price_titles(note: Note, titles: int, settles_on: date, given: str, figure: 
     rate = pricer.find_rate(figure, PRICE_PLACES) if given == "price" else figure
     assert rate is not None
     floats = pricer.is_by_spread
+    reference = round_half_up(reference, PRICE_PLACES)
     return Priced(
         clean=quote.clean,
         accrued=quote.accrued,
@@ -96,23 +110,23 @@ def price_titles(note: Note, titles: int, settles_on: date, given: str, figure: 
         spread=rate if floats else None,
         face=round_half_up(note.outstanding(settles_on), PRICE_PLACES),
         cash=pricer.find_cash(titles, quote.clean),
-        reference_rate=round_half_up(reference, PRICE_PLACES),
-        is_off_market=abs(rate - reference) > WIDEST_GAP,
+        reference_rate=reference,
+        is_off_market=is_far(rate, reference),
     )
 
 
-def require_retyped(rate: Decimal, reference: Decimal, again: Decimal | None) -> None:
+def is_far(rate: Decimal, reference: Decimal) -> bool:
+    return abs(rate - reference) > WIDEST_GAP
+
+
+def require_retyped(rate: Decimal, reference: Decimal, again: Decimal | None, attr: str = "rate_again") -> None:
     """Refuses an off-market rate unless `again` is that rate, to however many decimals it has, and at least two."""
     if again is None:
-        message = _(
-            "The rate of %(rate)s%% is %(gap)s basis points from the note's reference, %(reference)s%%. "
-            "If you mean it, type the rate again. The trade will be flagged to supervision."
-        )
         shown = {"rate": _trim(rate), "reference": _trim(reference), "gap": f"{abs(rate - reference) * 100:,.0f}"}
-        raise Refusal("off_market", message, attr="rate_again", **shown)
+        raise Refusal("off_market", _OFF_MARKET[attr], attr=attr, **shown)
     places = next((places for places in range(2, PRICE_PLACES) if has_places(again, places)), PRICE_PLACES)
     if round_half_up(rate, places) != again:
-        raise Refusal("rate_differs", _("This is not the rate, %(rate)s%%."), attr="rate_again", rate=_trim(rate))
+        raise Refusal("rate_differs", _("This is not the rate, %(rate)s%%."), attr=attr, rate=_trim(rate))
 
 
 def _trim(rate: Decimal) -> str:
@@ -120,8 +134,17 @@ def _trim(rate: Decimal) -> str:
 
 
 def price_reporto(
-    note: Note, titles: int, starts_on: date, priced: Priced, *, ends_on: date, haircut: Decimal, rate: Decimal
+    note: Note,
+    titles: int,
+    starts_on: date,
+    priced: Priced,
+    *,
+    ends_on: date,
+    haircut: Decimal,
+    rate: Decimal,
+    funding_rate: Decimal | None,
 ) -> ReportoFigures:
+    """With no `funding_rate`, the reporto's rate is measured against the yield of its titles."""
     if not (starts_on < ends_on <= starts_on + LONGEST_REPORTO and note.market.calendar.is_business_day(ends_on)):
         message = _("A reporto ends on a business day after it starts, and within 360 days.")
         raise Refusal("end_invalid", message, attr="ends_on")
@@ -137,7 +160,9 @@ def price_reporto(
     cash = note.convert(titles, price, starts_on)
     days = (ends_on - starts_on).days
     premium = divide_half_up(cash * units(rate, _REPORTO_PLACES) * days, 36000 * 10**_REPORTO_PLACES)
-    return ReportoFigures(ends_on, haircut, price, rate, cash, premium)
+    reference = next(one for one in (funding_rate, priced.yield_rate, priced.reference_rate) if one is not None)
+    is_off_market = priced.is_off_market or is_far(rate, reference)
+    return ReportoFigures(ends_on, haircut, price, rate, reference, cash, premium, is_off_market)
 
 
 def count_spare(free: int, changes: Mapping[date, int], first: date, until: date | None) -> int:

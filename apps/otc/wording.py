@@ -73,10 +73,12 @@ def state_price(priced: Figures, security: Security) -> Facts:
         (_("Clean price"), _show_price(priced.clean, security)),
         (_("Accrued interest, a title"), _show_price(priced.accrued, security)),
     ]
-    if priced.is_off_market:
-        flag = _("More than 100 basis points from the reference, %(rate)s")
-        facts.append((_("Off the market"), flag % {"rate": show_percent(priced.reference_rate)}))
-    return facts
+    return facts + (_state_flag(priced.reference_rate) if priced.is_rate_far else [])
+
+
+def _state_flag(reference: Decimal) -> Facts:
+    flag = _("More than 100 basis points from the reference, %(rate)s")
+    return [(_("Off the market"), flag % {"rate": show_percent(reference)})]
 
 
 def state_payment(deal: Deal) -> Facts:
@@ -89,6 +91,7 @@ def state_payment(deal: Deal) -> Facts:
         (_("Reporto price"), _show_price(deal.reporto_price, deal.security)),
         *first_leg,
         (_("Reporto rate"), show_percent(deal.reporto_rate)),
+        *(_state_flag(deal.reporto_reference) if deal.is_reporto_rate_far else []),
         (_("Term (days)"), days),
         (_("Premium"), show_cash(deal.premium)),
         (_("Cash at the end"), show_cash(deal.cash_back)),

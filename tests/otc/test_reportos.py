@@ -2,6 +2,7 @@ from datetime import date
 from decimal import Decimal
 
 import pytest
+from django.urls import reverse
 
 from apps.core import clock
 from apps.custody.models import Hold, Settlement
@@ -145,3 +146,43 @@ def test_a_udi_notes_reporto_is_in_pesos_at_the_udi_of_its_start(counter, market
     assert (trade.cash, trade.premium) == (834_506_93, 1_152_08)
     text = market.browser(market.alfa).get(f"/otc/trades/{trade.id}/").text
     assert "98.177286 UDI" in text and "Real yield" in text
+
+
+def test_a_reporto_rate_far_from_the_funding_rate_is_typed_again_by_both_sides_and_flagged(counter, market):
+    with refused("off_market"):
+        reporto(counter, APRIL_23, reporto_rate="71.0")
+    enter(market, "tiie_fondeo", {date(2027, 4, 15): "9"})
+    assert not reporto(counter, APRIL_23, reporto_rate="10").is_off_market
+    terms = {"ends_on": APRIL_23, "reporto_rate": "7.10"}
+    with refused("off_market") as caught:
+        counter.propose(**terms, rate_again="7.10")
+    assert "190 basis points" in str(caught.value)
+    with refused("rate_differs"):
+        counter.propose(**terms, reporto_rate_again="7.25")
+    named = {"symbol": counter.symbol, "side": "sell", "counterparty": market.investor.organisation_id, "titles": 1000}
+    body = named | {"yield": "7.25", "ends_on": str(APRIL_23), "reporto_rate": "7.10", "reporto_rate_again": "7.1"}
+    ticket = market.api(market.alfa).send("post", "tickets/", body).json()
+    assert (ticket["is_off_market"], Decimal(ticket["reporto_reference"])) == (True, 9)
+    api, path = market.api(market.investor), f"tickets/{ticket['id']}/confirm/"
+    assert api.send("post", path, {}).json()["errors"][0]["attr"] == "reporto_rate_again"
+    assert api.send("post", path, {"reporto_rate_again": "7.10"}).json()["state"] == "agreed"
+    assert market.notices(market.operator).count("otc_off_market") == 1
+
+
+def test_the_pages_ask_again_for_each_of_a_reportos_rates_that_is_far_off(counter, market):
+    page = market.browser(market.alfa)
+    named = {"symbol": counter.note.pk, "side": "sell", "counterparty": market.investor.organisation_id, "titles": 1000}
+    days = {"settles_on": "16/04/2027", "ends_on": "23/04/2027"}
+    typed = named | days | {"rate": "9", "reporto_rate": "71.0", "key": "k", "step": "review"}
+    again = {"rate_again": "9", "reporto_rate_again": "71"}
+    for name, figure in again.items():
+        assert f'type="text" name="{name}"' in page.post(reverse("new-reporto"), typed).text
+        typed[name] = figure
+    review = page.post(reverse("new-reporto"), typed)
+    assert review.text.count("More than 100 basis points") == 2
+    reviewed = {field.name: field.value() or "" for field in review.context["form"]} | {"step": "confirm"}
+    address = page.post(reverse("new-reporto"), reviewed).url
+    other = market.browser(market.investor)
+    assert all(f'type="text" name="{name}"' in other.get(address).text for name in again)
+    assert "type it again" in other.post(address, {"key": "c", "step": "confirm", "rate_again": "9"}).text
+    assert other.post(address, {"key": "c", "step": "confirm", **again}).url.startswith("/otc/trades/")

@@ -166,6 +166,15 @@ def test_a_rate_far_from_the_reference_is_typed_again_by_both_sides_and_flagged(
     ]
 
 
+def test_a_trade_off_the_market_is_published_and_moves_no_reference_or_valuation(counter, market):
+    counter.trade(rate="7.40")
+    ticket = counter.propose(rate="30", rate_again="30", titles=1)
+    trade = counter.confirm(ticket, rate_again=Decimal(30))
+    sandbox.travel_to(trade.agreed_at + timedelta(minutes=15))
+    assert (list_published(clock.now()).count(), counter.propose().reference_rate) == (2, Decimal("7.40"))
+    assert [row["yield"] for row in market.api(market.beta).read("portfolio/")["results"]] == ["7.4000"]
+
+
 def test_a_trade_is_published_and_becomes_the_reference_only_after_15_minutes(counter):
     trade = counter.trade(rate="8.00")
     sandbox.travel_to(trade.agreed_at + timedelta(minutes=14))

@@ -20,11 +20,15 @@ class Retyping(Input):
     rate_again = _optional(Figure, "The rate once more, if it is over 100 basis points from the reference.")
 
 
-class TicketConfirming(Retyping):
+class _Dealing(Retyping):
     account = _optional(Id, "A client's account of the firm. By default the firm's own.")
 
 
-class NewQuote(TicketConfirming):
+class TicketConfirming(_Dealing):
+    reporto_rate_again = _optional(Figure, "A reporto's rate once more, if it is as far from its own reference.")
+
+
+class NewQuote(_Dealing):
     """Exactly one of `yield`, `spread` and `price` is given."""
 
     spread = Figure(required=False, help_text="Of a floating note, in percent.")
@@ -40,7 +44,7 @@ class NewQuote(TicketConfirming):
         return {"given": given[0], "figure": attrs.pop(given[0]), **attrs}
 
 
-class NewTicket(NewQuote):
+class NewTicket(NewQuote, TicketConfirming):
     symbol = s.CharField(max_length=40)
     side = s.ChoiceField(Side.choices, help_text="The caller's.")
     counterparty = Id(help_text="An organisation's id.")
@@ -108,6 +112,7 @@ class _Dealt(_Priced):
     haircut = Figure(allow_null=True)
     reporto_price = Figure(allow_null=True)
     reporto_rate = Figure(allow_null=True)
+    reporto_reference = Figure(allow_null=True)
     premium = Centavos(allow_null=True)
 
 

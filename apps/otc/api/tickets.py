@@ -51,7 +51,7 @@ class TicketConfirmation(APIView):
         """The counterparty agrees to this very ticket, which makes the trade."""
         ticket = find_ticket(caller(request), ticket_id)
         data = s.TicketConfirming.read(request.data)
-        chosen = {"account_id": data["account"], "rate_again": data["rate_again"]}
+        chosen = {"account_id": data.pop("account"), **data}
         tickets.confirm_ticket(by=caller(request), ticket=ticket, key=key_of(request), **chosen)
         return _show(request, ticket_id)
 

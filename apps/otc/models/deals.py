@@ -9,6 +9,7 @@ from django.utils.translation import gettext_lazy as _
 
 from apps.core.columns import WholeField, link
 from apps.custody.models import Security
+from apps.otc.rules import is_far
 from apps.participants.models import Organisation
 
 
@@ -34,6 +35,7 @@ class Figures(models.Model):
     cash = WholeField()
     # The yield, or a floating note's spread, that the rate was checked against.
     reference_rate = figure_column()
+    # A reporto is so if either of its two rates is.
     is_off_market = models.BooleanField()
 
     class Meta:
@@ -45,6 +47,10 @@ class Figures(models.Model):
         rate = self.yield_rate if self.spread is None else self.spread
         assert rate is not None
         return rate
+
+    @property
+    def is_rate_far(self) -> bool:
+        return is_far(self.rate, self.reference_rate)
 
 
 class Deal(Figures):
@@ -60,6 +66,8 @@ class Deal(Figures):
     haircut = figure_column(null=True)
     reporto_price = figure_column(null=True)
     reporto_rate = figure_column(null=True)
+    # What `reporto_rate` was checked against.
+    reporto_reference = figure_column(null=True)
     premium = WholeField(null=True)
 
     class Meta:
@@ -68,6 +76,10 @@ class Deal(Figures):
     @property
     def is_reporto(self) -> bool:
         return self.ends_on is not None
+
+    @property
+    def is_reporto_rate_far(self) -> bool:
+        return self.reporto_reference is not None and is_far(self.reporto_rate, self.reporto_reference)
 
     @property
     def last_day(self) -> date:

@@ -86,7 +86,8 @@ def _read_vendor(security_ids: Collection[int], now: datetime) -> Iterator[Seen]
 
 
 def _read_counter(security_ids: Collection[int], now: datetime) -> Iterator[Seen]:
-    last = list_published(now).filter(security=OuterRef("id")).order_by("-agreed_at", "-id")
+    """Leaves out what is off the market, or any two firms could set the price at which all others value a note."""
+    last = list_published(now).filter(security=OuterRef("id"), is_off_market=False).order_by("-agreed_at", "-id")
     chosen = Security.objects.filter(id__among=security_ids).values(trade=Subquery(last.values("id")[:1]))
     wanted = ("security", "agreed_at", "settles_on", "clean", "spread", "yield_rate")
     for note_id, moment, day, clean, spread, yield_rate in Trade.objects.filter(id__in=chosen).values_list(*wanted):

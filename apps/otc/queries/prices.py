@@ -15,6 +15,10 @@ from apps.notes.rules.note import Note
 from apps.otc import rules
 from apps.otc.queries.marks import find_marks
 from apps.otc.queries.people import list_notes
+from apps.rates.queries.recent import read_recent
+
+# The best comes first.
+_FUNDING_SERIES = ("tiie_fondeo", "tiie_28", "cetes")
 
 
 def load_dealt_note(security_id: int, settles_on: date, now: datetime) -> Note:
@@ -44,6 +48,11 @@ def find_reference(security_id: int, now: datetime) -> Decimal:
     """A note that was issued elsewhere may have no mark, and was placed at its own rate."""
     mark = find_marks([security_id], now).get(security_id)
     return mark.rate if mark else Cebur.objects.get(pk=security_id).terms.rate
+
+
+def find_funding_rate(today: date) -> Decimal | None:
+    """Returns what a reporto's rate is compared with, if any such series is up to date."""
+    return next((reading.rate for reading in read_recent(_FUNDING_SERIES, [today])[today].values()), None)
 
 
 def count_spare(account_id: int, security_id: int, first: date, until: date | None = None) -> int:

@@ -8,7 +8,7 @@ from apps.core.refusals import translatable as _
 from apps.custody.models import Account
 from apps.custody.services import ledger
 from apps.otc import rules
-from apps.otc.models import Figures
+from apps.otc.models import Deal, Figures
 from apps.otc.queries import people, prices
 from apps.participants.access import require
 from apps.participants.models import User
@@ -33,8 +33,13 @@ def require_titles(account: Account, security_id: int, titles: int, first: date,
 
 
 def require_meant(figures: Figures, rate_again: Decimal | None) -> None:
-    if figures.is_off_market:
+    if figures.is_rate_far:
         rules.require_retyped(figures.rate, figures.reference_rate, rate_again)
+
+
+def require_reporto_meant(deal: Deal, again: Decimal | None) -> None:
+    if deal.is_reporto_rate_far:
+        rules.require_retyped(deal.reporto_rate, deal.reporto_reference, again, "reporto_rate_again")
 
 
 def require_as_reviewed(figures: Figures, cash_seen: int | None) -> None:

@@ -36,7 +36,7 @@ _ENDED: dict[str, str] = {
 @hashed_as(
     "OtcProposal",
     "security_id side counterparty_id titles given figure",
-    optional="settles_on account_id rate_again ends_on haircut reporto_rate replaces_id",
+    optional="settles_on account_id rate_again ends_on haircut reporto_rate replaces_id reporto_rate_again",
 )
 @dataclass(frozen=True, kw_only=True)
 class Proposal:
@@ -54,6 +54,7 @@ class Proposal:
     ends_on: date | None = None
     haircut: Decimal | None = None
     reporto_rate: Decimal | None = None
+    reporto_rate_again: Decimal | None = None
     replaces_id: int | None = None
 
 
@@ -72,10 +73,17 @@ def draft_ticket(by: User, proposal: Proposal, now: datetime) -> Ticket:
         if proposal.ends_on is None or proposal.reporto_rate is None:
             missing = "ends_on" if proposal.ends_on is None else "reporto_rate"
             raise Refusal("reporto_incomplete", _("A reporto needs its end date and its rate."), attr=missing)
-        terms = {"haircut": proposal.haircut or Decimal(0), "rate": proposal.reporto_rate}
-        figures |= asdict(
-            rules.price_reporto(note, proposal.titles, settles_on, priced, ends_on=proposal.ends_on, **terms)
+        reporto = rules.price_reporto(
+            note,
+            proposal.titles,
+            settles_on,
+            priced,
+            ends_on=proposal.ends_on,
+            haircut=proposal.haircut or Decimal(0),
+            rate=proposal.reporto_rate,
+            funding_rate=prices.find_funding_rate(day_of(now)),
         )
+        figures |= asdict(reporto)
     is_selling = proposal.side == Side.SELL
     ticket = Ticket(
         security_id=proposal.security_id,
@@ -94,6 +102,7 @@ def draft_ticket(by: User, proposal: Proposal, now: datetime) -> Ticket:
     if is_selling:
         checks.require_titles(account, ticket.security_id, ticket.titles, settles_on, ticket.ends_on)
     checks.require_meant(ticket, proposal.rate_again)
+    checks.require_reporto_meant(ticket, proposal.reporto_rate_again)
     return ticket
 
 
@@ -136,11 +145,18 @@ def _confirm(*, by: User, ticket: Ticket, account_id: int | None, key: str) -> i
 
 
 def confirm_ticket(
-    *, by: User, ticket: Ticket, account_id: int | None = None, rate_again: Decimal | None = None, key: str
+    *,
+    by: User,
+    ticket: Ticket,
+    account_id: int | None = None,
+    rate_again: Decimal | None = None,
+    reporto_rate_again: Decimal | None = None,
+    key: str,
 ) -> int:
     """Binds both sides to a ticket's figures, and returns the trade's id."""
     require(people.may_deal(by) and by.organisation_id == ticket.receiver.id)
     checks.require_meant(ticket, rate_again)
+    checks.require_reporto_meant(ticket, reporto_rate_again)
     return _confirm(by=by, ticket=ticket, account_id=account_id, key=key)
 
 

@@ -13,7 +13,7 @@ from django.shortcuts import render
 from apps.core import clock
 from apps.core.queries import bank_calendar
 from apps.core.refusals import Refusal
-from apps.otc.forms import DealingForm
+from apps.otc.forms import RETYPED, DealingForm
 from apps.otc.queries import people
 
 
@@ -27,12 +27,13 @@ def read_start(request: HttpRequest) -> dict[str, Any]:
 
 @contextmanager
 def placing_refusals(form: DealingForm) -> Iterator[None]:
-    """Sends a refusal of the figure to the field that it was typed in, and shows `rate_again` once it is needed."""
+    """Sends a refusal of the figure to the field that it was typed in, and shows where to type a rate again."""
     try:
         yield
     except Refusal as refusal:
-        if any(problem.attr == "rate_again" for problem in refusal.problems):
-            form.ask_again()
+        for problem in refusal.problems:
+            if problem.attr in RETYPED:
+                form.ask_again(problem.attr)
         refusal.problems = [
             replace(problem, attr="rate") if problem.attr in ("yield", "spread") else problem
             for problem in refusal.problems

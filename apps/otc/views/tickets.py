@@ -12,7 +12,7 @@ from apps.core.acting import Data, press, take_step
 from apps.core.forms import posted
 from apps.core.pages import form_page
 from apps.otc import wording
-from apps.otc.forms import DealingForm, ReportoForm, TicketForm
+from apps.otc.forms import RETYPED, ConfirmingForm, ReportoForm, TicketForm
 from apps.otc.models import Ticket, TicketState
 from apps.otc.queries import people
 from apps.otc.queries.tickets import find_ticket
@@ -69,9 +69,7 @@ def ticket(request: HttpRequest, ticket_id: int) -> HttpResponse:
     is_own = found.proposer_id == user.organisation_id
     form = None
     if people.may_deal(user) and not is_own:
-        form = DealingForm(user, posted(request))
-        if found.is_off_market:
-            form.ask_again()
+        form = ConfirmingForm(user, posted(request), found)
         if response := _confirm(request, found, form):
             return response
         if form.is_bound:
@@ -83,9 +81,9 @@ def ticket(request: HttpRequest, ticket_id: int) -> HttpResponse:
     return render(request, "otc/ticket.html", context)
 
 
-def _confirm(request: HttpRequest, ticket: Ticket, form: DealingForm) -> HttpResponse | None:
+def _confirm(request: HttpRequest, ticket: Ticket, form: ConfirmingForm) -> HttpResponse | None:
     def confirm(data: Data) -> HttpResponse:
-        chosen = {"account_id": form.account_id, "rate_again": data["rate_again"], "key": data["key"]}
+        chosen = {"account_id": form.account_id, "key": data["key"], **{name: data[name] for name in RETYPED}}
         trade_id = tickets.confirm_ticket(by=caller(request), ticket=ticket, **chosen)
         messages.success(request, _("The trade is agreed."))
         return redirect("otc-trade", trade_id)
