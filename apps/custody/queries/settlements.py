@@ -24,6 +24,7 @@ from apps.custody.models import (
     Status,
 )
 from apps.custody.queries.accounts import accounts
+from apps.custody.rules.claims import Claim, find_waiting
 from apps.participants.models import SUPERVISORS, Role, User
 
 # In the others the two sides never dealt with each other by name.
@@ -55,6 +56,25 @@ def settlements(user: User, *, status: str = "", due_on: date | None = None) -> 
 def list_held(now: datetime) -> QuerySet[Hold, Any]:
     """Returns the sources that must wait, such as those of a trade that is under review."""
     return Hold.objects.filter(until__gt=now).values("source")
+
+
+def list_waiting_claims(*, only_outside: bool = False) -> set[str]:
+    """Returns the sources of the open claims that pass on a note's payment that their payer has yet to get.
+
+    With `only_outside` it counts only the payments that a confirmation closes.
+    """
+    claims = Settlement.objects.filter(status__in=OPEN, kind=Movement.CLAIM, titles=0)
+    # What a brokerage makes good to its clients has already moved at the depository.
+    claims = claims.exclude(source__endswith=":seller").exclude(source__endswith=":buyer")
+    rows = list(claims.values_list("source", "security", "due_on", "buyer", "seller"))
+    payments = Settlement.objects.filter(
+        status__in=OPEN,
+        kind__in=(Movement.INTEREST, Movement.REDEMPTION),
+        security__in={row[1] for row in rows},
+        seller__in={row[3] for row in rows},
+        **({"at_depository": True} if only_outside else {}),
+    )
+    return find_waiting(map(Claim._make, rows), payments.values_list("security", "due_on", "seller"))
 
 
 def settlement(user: User, settlement_id: int) -> Settlement:

@@ -123,7 +123,9 @@ def _list_on_reporto(payout: Payout) -> list[Settlement]:
     legs = Settlement.objects.filter(security_id=payout.note_id, titles__gt=0)
     started = legs.filter(kind=Movement.REPORTO, status=Status.SETTLED, closed_at__lt=counted_at)
     their_ends = started.values(end=Replace("source", Value(":start"), Value(":end")))
-    return list(legs.filter(source__in=their_ends).exclude(closed_at__lt=counted_at).order_by("id"))
+    running = legs.filter(source__in=their_ends).exclude(closed_at__lt=counted_at)
+    # An end that was replaced since then has two lines.
+    return list(running.order_by("source", "-line").distinct("source"))
 
 
 def grant(

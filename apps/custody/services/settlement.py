@@ -19,7 +19,7 @@ from apps.core.refusals import translatable as _
 from apps.custody import letters, topics
 from apps.custody.models import OPEN, Account, AccountKind, Hold, Lack, Movement, Settlement, Status
 from apps.custody.queries.accounts import holders_of
-from apps.custody.queries.settlements import list_held
+from apps.custody.queries.settlements import list_held, list_waiting_claims
 from apps.custody.rules import netting, places
 from apps.custody.services import ledger
 from apps.notifications import live
@@ -130,7 +130,7 @@ def hold(holder: str, sources: Sequence[str], *, until: datetime | None) -> None
 
 
 def _find_due(now: datetime) -> QuerySet[Settlement]:
-    """Leaves out what only a confirmation closes, and the titles that a winner passes on once its award has one."""
+    """Leaves out what only a confirmation closes, and what is passed on once an award or a note's payment has one."""
     unconfirmed = Settlement.objects.filter(
         Q(buyer=OuterRef("seller")) | Q(buyer=OuterRef("buyer")),
         at_depository=True,
@@ -139,6 +139,7 @@ def _find_due(now: datetime) -> QuerySet[Settlement]:
         security=OuterRef("security"),
     )
     due = Settlement.objects.filter(status__in=OPEN, due_on__lte=day_of(now), at_depository=False)
+    due = due.exclude(source__in=list_waiting_claims(only_outside=True))
     return due.exclude(source__in=list_held(now)).filter(~Q(kind=Movement.ASSIGNMENT) | ~Exists(unconfirmed))
 
 

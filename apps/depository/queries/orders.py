@@ -9,7 +9,7 @@ from django.shortcuts import get_object_or_404
 from apps.core import clock
 from apps.custody.models import OPEN, Account, Depositor, Movement, Settlement, Status
 from apps.custody.queries.accounts import HOLDERS
-from apps.custody.queries.settlements import list_held, settlements
+from apps.custody.queries.settlements import list_held, list_waiting_claims, settlements
 from apps.depository.models import Confirmation, Dispatch, SentOrder, Stage
 from apps.depository.queries.codes import Catalogue
 from apps.depository.rules.orders import DELIVER, RECEIVE, Order
@@ -103,6 +103,7 @@ def list_entries(user: User, rows: Iterable[Settlement]) -> list[Entry]:
     sent = set(SentOrder.objects.filter(settlement__in=ids).values_list("settlement", "side"))
     to_cancel = set(list_to_cancel(user).filter(settlement__in=ids).values_list("settlement", "side"))
     held = set(list_held(clock.now()).filter(source__in=sources).values_list("source", flat=True))
+    held |= list_waiting_claims()
     # By its parties, since what a side has confirmed must not be instructed again when its line is replaced.
     of_sources = Confirmation.objects.filter(settlement__source__in=sources).exclude(settlement__status=Status.SETTLED)
     confirmed = set(of_sources.values_list("settlement__source", "settlement__seller", "settlement__buyer", "side"))
