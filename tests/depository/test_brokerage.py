@@ -7,6 +7,7 @@ from tests.brokerage.house import House
 from tests.custody.office import check_ledger, open_lines
 from tests.depository.depository import confirm, listed, place, register, sheet_of, upload
 from tests.market import Market
+from tests.portfolio.reading import amounts
 from tests.servicing.notes import MAY_5
 from tests.servicing.test_tax import set_rate
 
@@ -32,5 +33,7 @@ def test_a_clients_coupon_from_outside_is_passed_on_by_its_brokerage_less_the_ta
     # 56,000 of interest, less 10,000,000 × 0.90% × 28 / 365.
     assert house.positions()["MXN"] == "1049095.89" and house.held(house.dealer)["MXN"] == "99944000.00"
     assert list(TaxLine.objects.values_list("withheld", "is_outside")) == [(6_904_11, False)]
+    today = f"?account={house.a1.account.id}&until={MAY_5}"
+    assert amounts(market, house.office, "kind", "amount", query=today) == [("claim", "56000.00")]
     assert [line[0] for line in open_lines()] == ["interest"] * 2
     check_ledger()

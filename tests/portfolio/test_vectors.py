@@ -136,3 +136,10 @@ def test_the_page_stores_what_it_previewed_once_and_shows_a_stale_preview_again(
     assert "The stored prices changed after this preview" in post(second).text
     assert stored() == [("ACME 25", 101, False)] and Vector.objects.count() == 1
     assert "No header row" in post(first | {"content": "nothing"}).text
+
+
+def test_a_discount_notes_first_price_is_doubted_like_any_other(office, market):
+    note = issue(office, "7.20", days=91, basis="discount")
+    sheet = f"FECHA,Ticker,PRECIO LIMPIO\n20270407,{note.security.symbol},"
+    assert send_vector(market, sheet + "89.21").json()["errors"][0]["code"] == "rate_doubtful"
+    assert "errors" not in send_vector(market, sheet + "98.21").json()

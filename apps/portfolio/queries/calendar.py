@@ -110,6 +110,8 @@ def _list_instructed(scope: Scope, today: date) -> Iterator[Item]:
     rows = scope.settlements.filter(is_current).exclude(cash=0).annotate(sign=Sign("cash"))
     for side, other, direction in (("seller", "buyer", 1), ("buyer", "seller", -1)):
         own = rows.filter(**{f"{side}__in": scope.ids}).exclude(**{f"{other}__in": scope.ids})
+        # A contract's cash is on the ledger, so from its confirmation on the amount is its brokerage's claim.
+        own = own.exclude(at_depository=True, status=Status.SETTLED, **{f"{side}__kind": AccountKind.CONTRACT})
         sums = own.values_list("due_on", "kind", "security__symbol", "status", "sign").annotate(Sum("cash"))
         for due_on, kind, symbol, state, _sign, cash in sums.order_by():
             day, status = (today, SETTLED) if state == Status.SETTLED else (due_on, _find_status(due_on, today))

@@ -9,7 +9,7 @@ from apps.custody.models import OPEN, Balance, Kind, Movement, Settlement
 from apps.portfolio.queries.scopes import Scope
 
 # These move titles for a while, and leave their owner as it was.
-TEMPORARY = (Movement.REPORTO, Movement.REPURCHASE, Movement.RETURN)
+TEMPORARY = (Movement.REPORTO, Movement.REPURCHASE, Movement.LOAN, Movement.RETURN)
 
 
 @dataclass

@@ -51,9 +51,6 @@ class Line:
     @property
     def doubt(self) -> Problem | None:
         was = self.before.rate if self.before else self.mark.note.terms.rate
-        # A discount note has no rate of its own.
-        if not self.before and self.mark.note.terms.is_discounted:
-            return None
         if abs(self.mark.rate - was) <= (LARGEST_MOVE if self.before else LARGEST_FIRST_MOVE):
             return None
         message = _("%(ticker)s moves from a rate of %(was)s%% to %(rate)s%%.")
