@@ -5,6 +5,7 @@ import re
 import subprocess
 import sys
 import zipfile
+from contextlib import closing
 from datetime import timedelta
 from pathlib import Path
 from types import SimpleNamespace
@@ -28,13 +29,14 @@ def server(new_demo):
 
 @pytest.fixture
 def examples(server, tmp_path, monkeypatch):
-    command = re.search(r"^openapi-python-client (.*)", PAGE.read_text(), re.M)[1]
-    arguments = command.replace("http://127.0.0.1:8000", server.url).split()
+    arguments = re.search(r"^openapi-python-client (.*)", PAGE.read_text(), re.M)[1].split()
+    (tmp_path / "schema.yaml").write_bytes(server.http.get("/api/v1/schema/").content)
     # Its hooks only tidy the code with ruff.
     (tmp_path / "config.yml").write_text("post_hooks: []")
     generator = [sys.executable, "-m", "openapi_python_client", *arguments, "--config=config.yml", "--fail-on-warning"]
     monkeypatch.setenv("NO_PROXY", "127.0.0.1")
-    subprocess.run(generator, cwd=tmp_path, check=True)
+    done = subprocess.run(generator, cwd=tmp_path, capture_output=True, text=True)
+    assert done.returncode == 0, done.stdout + done.stderr
     monkeypatch.syspath_prepend(tmp_path)
     names = {}
     for block in re.findall(r"```python\n(.*?)```", PAGE.read_text(), re.S):
@@ -91,7 +93,7 @@ def test_each_firm_of_the_demo_takes_its_data_away(server):
     wanted = {"postor1": "otc-trades", "emisor": "programmes", server.demo["back_office"]["username"]: "instructions"}
     wanted |= {server.demo["traders"][0]["username"]: "positions", server.demo["compliance"]["username"]: "contracts"}
     for username, part in wanted.items():
-        with server.signed_in(username) as client:
+        with closing(server.signed_in(username)) as client:
             archive = zipfile.ZipFile(io.BytesIO(client.get("/firm/data.zip").content))
         assert archive.testzip() is None
         assert {"audit.jsonl", f"{part}.jsonl"} <= set(archive.namelist()), username
