@@ -13,6 +13,7 @@ from django.urls import resolve
 from rest_framework.utils.encoders import JSONEncoder
 
 from apps.core import audit, clock, downloads
+from apps.core.calendar import FIRST_DAY
 from apps.core.refusals import Conflict
 from apps.core.refusals import translatable as _
 from apps.core.rest.lists import LARGEST_SIZE
@@ -47,7 +48,7 @@ SOURCES = (
     Source("debt/notes/"),
     Source("debt-loads/"),
     Source("placements/", ("payments/",)),
-    Source("accounts/", ("entries/?first=2000-01-01", "reservations/")),
+    Source("accounts/", (f"entries/?first={FIRST_DAY}", "reservations/")),
     Source("positions/"),
     Source("settlements/"),
     Source("loans/"),

@@ -42,6 +42,18 @@ def test_every_answer_has_a_real_media_type():
     assert not any("*" in kind for kind in kinds)
 
 
+def test_a_generated_client_is_given_no_default_to_send(db):
+    schemas = SchemaGenerator().get_schema(request=None, public=True)["components"]["schemas"]
+    fields = [
+        field
+        for name, one in schemas.items()
+        if name.endswith("Request")
+        for field in one.get("properties", {}).values()
+    ]
+    assert len(fields) > 300
+    assert not [field for field in fields if "default" in field]
+
+
 def test_an_allowance_refills_steadily_up_to_its_burst(monkeypatch):
     monkeypatch.setattr(token_rates, "_allowances", {})
     for start in (0, 3600):

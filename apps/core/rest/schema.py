@@ -1,5 +1,6 @@
 """What every operation in the OpenAPI schema shares."""
 
+import json
 import re
 import threading
 from typing import Any
@@ -66,6 +67,12 @@ class Schema(AutoSchema):
         if isinstance(field, serializers.TimeField):
             # These are a venue's local times, and JSON Schema's "time" needs an offset.
             found = {**found, "format": "local-time", "pattern": r"^[0-2][0-9]:[0-5][0-9](:[0-5][0-9](\.[0-9]+)?)?$"}
+        if direction == "request" and found and "default" in found:
+            # A generated client sends a default as if it were chosen, so a change would not keep what it leaves out.
+            if default := found.pop("default"):
+                found["description"] = (
+                    f"{found.get('description', '')} By default {json.dumps(default, default=str)}.".strip()
+                )
         return found
 
     def _get_response_bodies(self, direction: Any = "response") -> Any:
