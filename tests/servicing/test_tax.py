@@ -92,6 +92,8 @@ def test_a_discount_note_bears_it_within_the_discount_earned_at_the_prices_dealt
     note = hold(office, "7.20", basis="discount", days=28)
     mark(office, office.out)
     office.give(office.out, M)
+    # Its price is far outside a note's ranges in basis points.
+    note.security.listings.update(parameters={"static_pct": "5", "dynamic_pct": "5"})
     office.go(date(2027, 4, 16))
     office.deal(office.out, office.alfa, 1000, "99.99", office.book(note.security.symbol))
     office.go(date(2027, 4, 19))
