@@ -47,7 +47,7 @@ def test_each_missing_thing_is_named_and_no_password_is_shown(tmp_path, closed):
     assert "chmod 600" in failures(done)["keys"] and "refused" in failures(done)["database"]
     assert "No font" in failures(done)["fonts"]
     warned = {row["name"] for row in json.loads(done.stdout)["checks"] if row["status"] == "warning"}
-    assert warned == {"durability", "logging", "clock", "processes", "desk", "tls"}
+    assert warned == {"durability", "logging", "clock", "processes", "desk", "tls", "backups"}
 
 
 def test_a_folder_that_was_never_served_is_left_alone(tmp_path):

@@ -43,7 +43,8 @@ def test_a_price_and_its_yield_make_the_same_trade(rate, titles):
 def test_a_reportos_cash_and_premium_are_each_within_half_a_centavo(titles, haircut, rate, business_days):
     ends_on = NOTE.market.calendar.shift(FIRST, business_days)
     priced = rules.price_titles(NOTE, titles, FIRST, "yield", Decimal(9), Decimal(9))
-    reporto = rules.price_reporto(NOTE, titles, FIRST, priced, ends_on=ends_on, haircut=haircut, rate=rate)
+    terms = {"ends_on": ends_on, "haircut": haircut, "rate": rate, "funding_rate": Decimal(9)}
+    reporto = rules.price_reporto(NOTE, titles, FIRST, priced, **terms)
     assert abs(reporto.reporto_price - (priced.clean + priced.accrued) * (100 - haircut) / 100) <= Decimal("5e-7")
     assert abs(reporto.cash - titles * Fraction(reporto.reporto_price) * 100) <= Fraction(1, 2)
     assert abs(reporto.premium - reporto.cash * Fraction(rate) * (ends_on - FIRST).days / 36000) <= Fraction(1, 2)
