@@ -47,4 +47,4 @@ def a_book(market):
     ok(deal.key_in(market.other_coordinator, "Canario", "CAN010101AA1", (23.4567, None)))
     ok(deal.order(market.beta, (90, "9.50")))
     ids = {"order_id": order["id"], "held_id": held["release"], "investor_id": deal.investor("Canario")}
-    return deal, {"book_id": deal.id, "tranche_id": deal.first, "number": 1, **ids}
+    return deal, {"book_id": deal.id, "tranche_id": deal.first, "number": 1, "extension": "csv", **ids}

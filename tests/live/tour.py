@@ -22,7 +22,9 @@ _TEXTS = """() => {
         if (!node.parentElement.closest("code, pre, script, body [lang=en]")) found.push(node.data.trim());
     return JSON.stringify([document.documentElement.lang, [...new Set(found)].filter(Boolean)]);
 }"""
-_OF_NO_SECTION = re.compile(r"/(sign-in|public|verify|password|account|notices|bases|listed|organisations|users)/")
+_OF_NO_SECTION = re.compile(
+    r"/(sign-in|public|verify|password|account|audit|notices|bases|listed|organisations|users)/"
+)
 _TOO_WIDE = """() => [document.documentElement, ...document.querySelectorAll(".table, header nav")]
     .filter((box) => box.scrollWidth > box.clientWidth + 1)
     .map((box) => `${box.localName} of ${box.querySelector("h1, th, td, a").textContent}`)"""

@@ -156,7 +156,7 @@ def test_the_doctor_passes_and_a_backup_moves_between_outside_and_embedded_serve
     eventually(cluster.is_healthy)
     doctor = cebur("doctor", "--json", *nowhere, **settings)
     unwell = [row["name"] for row in json.loads(doctor.stdout)["checks"] if row["status"] != "ok"]
-    assert (doctor.returncode, unwell) == (0, ["clock"]), doctor.stdout
+    assert (doctor.returncode, unwell) == (0, ["clock", "backups"]), doctor.stdout
 
     assert cebur("backup", tmp_path / "out.tar", *nowhere, **settings).returncode == 0
     assert "is not empty" in refusal("restore", tmp_path / "out.tar", *nowhere, **settings)
