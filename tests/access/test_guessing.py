@@ -174,7 +174,7 @@ def test_the_trail_shows_failures_and_lock_outs_and_no_name_that_may_be_a_passwo
     trail = market.browser(market.auditor)
     lock_outs = records_of(trail.get("/audit/", {"action": "locked_out"}).context["entries"])
     assert [(line.actor, line.subject, line.facts) for line in lock_outs] == [
-        ("A visitor", "alfa", [("", "Passwords from all networks together")]),
+        ("A visitor", "alfa", [("", "Passwords from all networks together"), ("IP address", "203.0.113.4")]),
         ("A visitor", "alfa", [("", "Passwords from one network"), ("IP address", OFFICE)]),
     ]
     failures = records_of(trail.get("/audit/", {"action": "sign_in_failed"}).context["entries"])

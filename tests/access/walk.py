@@ -34,17 +34,16 @@ def routes(resolver=None, prefix=""):
 
 
 def readable(answer):
-    if answer.streaming:
-        return b"".join(answer.streaming_content).decode()
-    if answer.content.startswith(b"%PDF"):
-        return pdf_text(answer.content)
+    content = b"".join(answer.streaming_content) if answer.streaming else answer.content
+    if content.startswith(b"%PDF"):
+        return pdf_text(content)
     if answer.get("Content-Type") == "application/zip":
-        with ZipFile(io.BytesIO(answer.content)) as archive:
+        with ZipFile(io.BytesIO(content)) as archive:
             papers = map(archive.read, archive.namelist())
             return " ".join(pdf_text(paper) if paper.startswith(b"%PDF") else paper.decode() for paper in papers)
-    if answer.content.startswith(b"PK"):
-        return str(list(load_workbook(io.BytesIO(answer.content)).active.values))
-    return answer.text
+    if content.startswith(b"PK"):
+        return str(list(load_workbook(io.BytesIO(content)).active.values))
+    return content.decode() if answer.streaming else answer.text
 
 
 def is_denied(answer):

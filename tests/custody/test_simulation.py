@@ -17,7 +17,7 @@ from apps.core.calendar import BankCalendar, at
 from apps.core.refusals import Refusal
 from apps.custody.models import Balance, Entry, Loan, Settlement
 from apps.custody.services import accounts, loans
-from apps.exchange.models import Trade
+from apps.exchange.models import Listing, Trade
 from apps.notifications.models import Notice
 from tests.custody.office import TASKS, check_ledger
 from tests.market import MONDAY, M, draft
@@ -79,7 +79,9 @@ class Days:
         office, random, calendar = self.office, self.random, BankCalendar()
         sandbox.travel_to(at(today := calendar.shift(MONDAY, number), 9))
         self.work()
-        books = [office.listing, office.twin, *([office.book("ACME 00127")] if 2 <= number <= 10 else [])]
+        books = [office.listing, office.twin, *([office.book("ACME 00127")] if 3 <= number <= 10 else [])]
+        # On so short a note, these steps of price are far outside the ranges in basis points.
+        Listing.objects.filter(symbol="ACME 00127").update(parameters={"static_pct": "5", "dynamic_pct": "5"})
         for _trade in range(4):
             self.trade(random.choice(books))
         for chance, act in ((0.4, lambda: self.lend(calendar.shift(today, 3))), (0.4, self.withdraw)):

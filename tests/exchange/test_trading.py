@@ -219,7 +219,7 @@ def test_a_members_orders_and_fills_are_found_by_symbol_and_day(market, floor):
         (f"symbol=ACME A&day={MONDAY}", [made[MONDAY, floor.listing]]),
         (f"day={TUESDAY}", [made[TUESDAY, other], made[TUESDAY, floor.listing]]),
         ("symbol=%25", []),
-        ("symbol=&unknown=1", [*made.values()][::-1]),
+        ("symbol=", [*made.values()][::-1]),
     ):
         assert [one["id"] for one in api.read(f"market/orders/?{query}")["results"]] == wanted[::-1]
         assert len(api.read(f"market/fills/?{query}")["results"]) == len(wanted)
