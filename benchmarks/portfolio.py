@@ -61,7 +61,7 @@ def _buy_notes(issuer: Any, buyer: Any, numbers: range, random: Random) -> list[
         days = random.choice(spans)
         issued = calendar.preceding(TODAY - timedelta(days=random.randint(1, days - 7)))
         rate = Decimal(random.randint(20, 150)) / 100 + (0 if "reference" in given else 7)
-        terms = Terms.with_defaults(issue_date=issued, days=days, rate=0 * rate if "basis" in given else rate, **given)
+        terms = Terms.with_defaults(issue_date=issued, days=days, rate=rate, **given)
         cebur = securities.register_note(symbol=f"BENCH {number:05}", issuer=issuer, terms=terms)
         past = [one for one in Note(terms).periods if one.paid_on <= TODAY]
         dates = ({"starts": one.starts, "ends": one.ends, "paid_on": one.paid_on} for one in past)
