@@ -68,7 +68,7 @@ class BearerAuthentication(BaseAuthentication):
             raise AuthenticationFailed(_("The token is unknown, has expired or was revoked."), "invalid_token")
         scopes, expires_at, token_id, networks, *columns = found[0]
         user = User.from_db("default", _USER_FIELDS, columns)
-        grant = Grant(scopes, expires_at, token_id, address)
+        grant = Grant(scopes, expires_at, token_id)
         if "HTTP_ACCEPT_LANGUAGE" not in request.META:
             translation.activate(user.language)
         if not user.may_connect_from(address, networks):

@@ -19,12 +19,11 @@ from apps.participants.rules import SCOPES, covers
 
 
 class Grant(NamedTuple):
-    """What a request's own token allows, and the address that it came from."""
+    """What a request's own token allows."""
 
     scopes: Sequence[str] = SCOPES
     expires_at: datetime | None = None
     token_id: int | None = None
-    address: str = ""
 
 
 EVERYTHING = Grant()
