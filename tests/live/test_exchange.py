@@ -121,10 +121,10 @@ def test_a_ceburs_depth_stays_inside_its_card_at_any_width(fresh_demo, visit):
 
 
 def holders(demo):
-    """The runner processes that hold a partition. A connection's name says whose it is."""
-    names = "SELECT DISTINCT application_name FROM pg_locks JOIN pg_stat_activity USING (pid) WHERE classid = %s"
-    own = {child.pid: child for child in psutil.Process(demo.process.pid).children()}
-    return [own[pid] for (name,) in demo.sql(names, LOCK_CLASS) if (pid := int(name.split()[-1])) in own]
+    """The runner processes that hold a partition. The demo's worker holds one too, while it stands in for them."""
+    query = "SELECT application_name FROM pg_locks JOIN pg_stat_activity USING (pid) WHERE classid = %s AND granted"
+    names = {name for (name,) in demo.sql(query, LOCK_CLASS)}
+    return [child for child in psutil.Process(demo.process.pid).children() if f"cebur runner {child.pid}" in names]
 
 
 def test_killing_the_runner_under_load_loses_no_order_and_repeats_no_trade(demo):
