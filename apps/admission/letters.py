@@ -35,6 +35,11 @@ def session_ended(user: User, params: Params) -> Letter:
     return _report(params, reverse("account"))
 
 
+@kind("fix_session_ended", _("The password of the FIX session %(sender)s was ended"), is_administrative=True)
+def fix_session_ended(user: User, params: Params) -> Letter:
+    return _report(params, reverse("fix-sessions"))
+
+
 @kind("provider_changed", _("Your firm's identity provider changed"), is_administrative=True)
 def provider_changed(user: User, params: Params) -> Letter:
     facts = [(gettext("State"), str(PROVIDER_STATES[params["state"]])), (gettext("Issuer URL"), params["issuer"])]

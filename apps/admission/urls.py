@@ -10,6 +10,7 @@ urlpatterns = [
     path(f"{_FIRM}/credentials/", credentials.list_credentials, name="credentials"),
     path(f"{_FIRM}/credentials/tokens/<int:token_id>/end/", credentials.end_token, name="end-token"),
     path(f"{_FIRM}/credentials/sessions/<int:visit_id>/end/", credentials.end_session, name="end-session"),
+    path(f"{_FIRM}/credentials/fix/<int:session_id>/end/", credentials.end_fix_session, name="end-fix-session"),
     path(f"{_FIRM}/service-accounts/new/", credentials.add_service, name="new-service"),
     path("users/<int:user_id>/tokens/", credentials.issue_token, name="service-tokens"),
     path("users/<int:user_id>/tokens/<int:token_id>/", credentials.show_token, name="service-token"),

@@ -6,7 +6,7 @@ from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.utils.translation import gettext
 
 from apps.core.refusals import Refusal
-from apps.core.requests import TURN_AWAY, address_of, caller_address, caller_token
+from apps.core.requests import TURN_AWAY, address_of, calling_from
 from apps.core.views.errors import problem_page
 
 
@@ -54,13 +54,8 @@ class ProxyMiddleware:
     def __call__(self, request: HttpRequest) -> HttpResponse:
         # Behind a proxy that does not name the scheme, a redirect to HTTPS would never end.
         request.META.setdefault("HTTP_X_FORWARDED_PROTO", "https")
-        address = caller_address.set(address_of(request))
-        token = caller_token.set(None)
-        try:
+        with calling_from(address_of(request)):
             return self.get_response(request)
-        finally:
-            caller_address.reset(address)
-            caller_token.reset(token)
 
 
 class PolicyMiddleware(CSPMiddleware):

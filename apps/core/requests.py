@@ -2,6 +2,7 @@
 
 import threading
 from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Any, TypeVar
 
@@ -17,6 +18,18 @@ hung_up: ContextVar[threading.Event | None] = ContextVar("hung_up", default=None
 # For the audit trail. The clock and the console have neither.
 caller_address: ContextVar[str] = ContextVar("caller_address", default="")
 caller_token: ContextVar[int | None] = ContextVar("caller_token", default=None)
+
+
+@contextmanager
+def calling_from(address: str) -> Iterator[None]:
+    """Has the audit trail name this address, and no token until one is accepted."""
+    outer_address = caller_address.set(address)
+    outer_token = caller_token.set(None)
+    try:
+        yield
+    finally:
+        caller_address.reset(outer_address)
+        caller_token.reset(outer_token)
 
 
 def describe_origin() -> dict[str, Any]:

@@ -30,7 +30,7 @@ def standing_facts(session: Session) -> Facts:
 def notice(session: Session) -> str:
     """Says why it cannot connect, or last could not. It is empty if the session has connected since."""
     if not session.digest:
-        return _("Its password ended when its user was deactivated. It needs a new one to connect.")
+        return _("Its firm ended its password, or its user was deactivated. It needs a new one to connect.")
     if session.notice_at is None or (session.connected_at and session.connected_at > session.notice_at):
         return ""
     known = {"when": moment(session.notice_at), "address": session.refused_address, "why": _(session.notice)}

@@ -9,6 +9,7 @@ from django.utils.translation import gettext as _
 from rest_framework.permissions import AllowAny
 from rest_framework.throttling import SimpleRateThrottle
 
+from apps.core.requests import address_of
 from apps.core.views.errors import problem_page
 from apps.participants.rules import network_of, site_of
 
@@ -59,7 +60,7 @@ class ThrottleMiddleware:
         kind = _classify(request.resolver_match.view_name, request.method)
         if kind is None or request.user.is_authenticated:
             return None
-        address = request.META.get("REMOTE_ADDR", "")
+        address = address_of(request)
         allowances = [
             _Allowance(f"{kind}|network|{network_of(address)}", PER_MINUTE[kind]),
             _Allowance(f"{kind}|site|{site_of(address)}", PER_MINUTE[kind] * NETWORKS_PER_SITE),

@@ -3,14 +3,17 @@
 from apps.admission.models import Provider
 from apps.admission.services import credentials, networks
 from apps.core import clock
+from apps.fix.services.sessions import create_session
 from apps.participants.models import Authenticator, Permission, Visit
 from apps.participants.services import users
 from tests.access.audiences import ALFAS_FIRM, ANYONE, USERS, by_name
+from tests.exchange.floor import Floor
 
 ALFA = {"alfa"}
 ADMISSION = by_name(
     [
         (ALFA, "networks end-token end-session api:end-token api:end-session"),
+        (ALFA | {"trader"}, "end-fix-session api:end-fix-session"),
         (ALFA | {"operator"}, "firm-security lift-networks api:networks"),
         (ALFA | {"operator"}, "new-service service-tokens service-token api:service-accounts api:service-tokens"),
         (ALFAS_FIRM, "credentials api:credentials own-link"),
@@ -37,7 +40,9 @@ def a_policy(market):
     passkey = Authenticator.objects.create(user=alfa, last_step=0).passkeys.create(
         name="Canario", credential_id=b"1", public_key=b"", sign_count=0, created_at=clock.now()
     )
+    line, _password = create_session(by=market.operator, user=market.trader, venue=Floor(market).venue, sender="ALFA1")
     return {
+        "session_id": line.id,
         "organisation_id": firm.id,
         "user_id": service.id,
         "token_id": token.id,

@@ -16,8 +16,8 @@ from apps.fix.services import logons, sessions
 from config.datadir import DataDir
 from config.runtime import listeners
 from tests.fix.conftest import open_session
-from tests.fix.peer import Direct, brief, now, order
-from tests.market import key, refused
+from tests.fix.peer import Direct, brief, cancel, now, order
+from tests.market import hire, key, refused
 
 
 def knock(peer, address="192.0.2.1", **logon):
@@ -182,3 +182,23 @@ def test_a_busy_usual_port_gives_way_to_a_free_one_that_is_kept(monkeypatch, tmp
 def test_tls_that_is_set_up_wrongly_is_refused_rather_than_left_off(variable, tmp_path):
     with refused("bad_tls"):
         listeners.fix_tls({variable: str(tmp_path / "missing.pem")})
+
+
+def test_a_firm_lists_and_ends_its_own_sessions_and_its_trail_has_their_address(market, floor, alfa):
+    head = hire(market.alfa, "head", "administer")
+    api, path = market.api(head), f"organisations/{head.organisation_id}/credentials/"
+    alfa.send(order("a"), cancel("b", "a"))
+    [row] = [row for row in api.read(path)["results"] if row["kind"] == "fix"]
+    assert (row["username"], row["name"], row["address"]) == ("trader", alfa.session.sender, "192.0.2.1")
+    trail = {(row["action"], row["address"]) for row in api.read("audit/")["results"] if row["actor"] == "trader"}
+    assert trail == {("signed_in", "192.0.2.1"), ("order_cancel_sent", "192.0.2.1")}
+
+    assert market.api(market.beta).send("delete", f"{path}fix/{row['id']}/").status_code == 404
+    page = market.browser(head)
+    assert "Stay in the book" in page.get(f"/{path}fix/{row['id']}/end/").text
+    assert page.post(f"/{path}fix/{row['id']}/end/").status_code == 302
+    assert api.send("delete", f"{path}fix/{row['id']}/").status_code == 204
+    assert market.notices(market.trader).count("fix_session_ended") == 1
+    assert brief(alfa.send(order("c")), 35, 58) == ["5 The password has been changed"]
+    alfa.disconnect()
+    assert knock(alfa) is None and "fix" not in {row["kind"] for row in api.read(path)["results"]}

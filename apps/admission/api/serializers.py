@@ -15,7 +15,7 @@ class AllowedNetworks(Editable):
 
 
 class Credential(s.Serializer):
-    kind = s.ChoiceField(["token", "session"])
+    kind = s.ChoiceField(["token", "session", "fix"])
     id = s.IntegerField(help_text="Each kind has ids of its own.")
     user = s.IntegerField(source="user.id")
     username = s.CharField(source="user.username")

@@ -8,6 +8,7 @@ urlpatterns = [
     path(f"{_FIRM}/credentials/", views.Credentials.as_view(), name="credentials"),
     path(f"{_FIRM}/credentials/tokens/<int:token_id>/", views.FirmToken.as_view(), name="end-token"),
     path(f"{_FIRM}/credentials/sessions/<int:visit_id>/", views.FirmSession.as_view(), name="end-session"),
+    path(f"{_FIRM}/credentials/fix/<int:session_id>/", views.FirmFixSession.as_view(), name="end-fix-session"),
     path(f"{_FIRM}/service-accounts/", views.ServiceAccounts.as_view(), name="service-accounts"),
     path("users/<int:user_id>/tokens/", views.ServiceTokens.as_view(), name="service-tokens"),
     path(f"{_FIRM}/provider/", sign_in.IdentityProvider.as_view(), name="provider"),

@@ -56,6 +56,14 @@ class FirmSession(APIView):
         return Response(status=204)
 
 
+class FirmFixSession(APIView):
+    @extend_schema(responses={204: None})
+    def delete(self, request: Request, organisation_id: int, session_id: int) -> Response:
+        """Ends its password and its connection. Only the operator can give it a new password."""
+        credentials.end_fix_session(by=caller(request), organisation_id=organisation_id, session_id=session_id)
+        return Response(status=204)
+
+
 class ServiceAccounts(APIView):
     @extend_schema(request=s.ServiceAccount, responses={201: User})
     def post(self, request: Request, organisation_id: int) -> Response:

@@ -5,17 +5,19 @@ from datetime import datetime, timedelta
 from typing import NamedTuple
 
 from django.contrib.auth import HASH_SESSION_KEY
-from django.db.models import Q, QuerySet
+from django.db.models import OuterRef, Q, QuerySet, Subquery
 from django.http import Http404
 from django.utils import timezone
 
 from apps.core import clock
+from apps.fix.models import Message
+from apps.fix.models import Session as FixSession
 from apps.participants.models import ApiToken, Role, User, Visit
 from apps.participants.queries import directory, powers
 
 
 class Credential(NamedTuple):
-    """A `token` or a `session`. Each kind has ids of its own."""
+    """A `token`, a browser's `session` or a `fix` session. Each kind has ids of its own."""
 
     kind: str
     id: int
@@ -43,7 +45,7 @@ def list_credentials(user: User, organisation_id: int, *, own_key: str = "") -> 
     """Returns all that would work now, by user. `own_key` is the stored key of the session that asks."""
     holders = {user_id: one for user_id, one in list_holders(user, organisation_id).items() if one.is_active}
     now = clock.now()
-    found = [*_list_sessions(holders, now, own_key), *_list_tokens(holders, now)]
+    found = [*_list_sessions(holders, now, own_key), *_list_tokens(holders, now), *_list_fix_sessions(holders, now)]
     return sorted(found, key=lambda one: (one.user.username, one.kind, one.id))
 
 
@@ -63,6 +65,25 @@ def _list_tokens(holders: dict[int, User], now: datetime) -> list[Credential]:
             issued_by=token.issued_by,
         )
         for token in live.select_related("issued_by")
+    ]
+
+
+def _list_fix_sessions(holders: dict[int, User], now: datetime) -> list[Credential]:
+    """A disabled one counts, since the operator can enable it again with the same password."""
+    last_message = Message.objects.filter(session=OuterRef("id")).order_by("-id").values("at")[:1]
+    live = FixSession.objects.filter(user__in=holders).exclude(digest="")
+    return [
+        Credential(
+            kind="fix",
+            id=session.id,
+            user=holders[session.user_id],
+            created_at=session.created_at,
+            expires_at=None,
+            last_used_at=now if session.connected_at else session.last_message_at,
+            address=session.address,
+            name=session.sender,
+        )
+        for session in live.annotate(last_message_at=Subquery(last_message))
     ]
 
 
@@ -96,3 +117,7 @@ def list_firm_tokens(user: User, organisation_id: int) -> QuerySet[ApiToken]:
 
 def list_firm_visits(user: User, organisation_id: int) -> QuerySet[Visit]:
     return Visit.objects.filter(user__in=list_holders(user, organisation_id)).select_related("user")
+
+
+def list_firm_fix_sessions(user: User, organisation_id: int) -> QuerySet[FixSession]:
+    return FixSession.objects.filter(user__in=list_holders(user, organisation_id)).select_related("user")

@@ -9,6 +9,7 @@ from django.shortcuts import get_object_or_404
 from apps.admission import letters
 from apps.admission.queries import credentials, firms
 from apps.core import audit
+from apps.fix.services.sessions import void_password
 from apps.notifications.services import notify
 from apps.participants.models import ApiToken, User
 from apps.participants.services import tokens
@@ -43,3 +44,11 @@ def end_session(*, by: User, organisation_id: int, visit_id: int) -> None:
     if Session.objects.filter(pk=visit.session_id).delete()[0]:
         audit.record(by, audit.Action.SESSION_ENDED, visit.user.username)
         notify({visit.user} - {by}, letters.session_ended, by=by.username)
+
+
+@transaction.atomic
+def end_fix_session(*, by: User, organisation_id: int, session_id: int) -> None:
+    """Ends its password, and so its connection. Its orders stay, unless it cancels them on a disconnection."""
+    session = get_object_or_404(credentials.list_firm_fix_sessions(by, organisation_id), id=session_id)
+    if void_password(by=by, session=session):
+        notify({session.user} - {by}, letters.fix_session_ended, sender=session.sender, by=by.username)

@@ -1,5 +1,6 @@
 """A firm's tokens and sessions, and its service accounts."""
 
+from django import forms
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
@@ -49,6 +50,23 @@ def end_session(request: HttpRequest, organisation_id: int, visit_id: int) -> Ht
         return redirect("sign-in")
 
     return press(request, end, reverse("credentials", args=[organisation_id]), done=_("The session was ended."))
+
+
+def end_fix_session(request: HttpRequest, organisation_id: int, session_id: int) -> HttpResponse:
+    user = caller(request)
+    session = get_object_or_404(queries.list_firm_fix_sessions(user, organisation_id), id=session_id)
+    working = _("Are cancelled") if session.cancels_on_disconnect else _("Stay in the book")
+    return act(
+        request,
+        forms.Form(posted(request)),
+        lambda _data: credentials.end_fix_session(by=user, organisation_id=organisation_id, session_id=session_id),
+        title=_("End the FIX session"),
+        intro=_("Its connection ends at once. It cannot connect again until the operator gives it a new password."),
+        about=[(_("FIX session"), str(session)), (_("Its working orders"), working)],
+        submit=_("End the FIX session"),
+        back=reverse("credentials", args=[organisation_id]),
+        done=_("The session was ended."),
+    )
 
 
 def add_service(request: HttpRequest, organisation_id: int) -> HttpResponse:

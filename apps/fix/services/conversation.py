@@ -9,6 +9,7 @@ from itertools import groupby
 from django.db import connection, transaction
 
 from apps.core.refusals import translatable as _
+from apps.core.requests import calling_from
 from apps.fix.models import Session
 from apps.fix.queries.sql import as_json
 from apps.fix.rules import dictionary, rejects, tags, wire
@@ -82,7 +83,7 @@ class Conversation:
         self._time = wire.time_text(now)
         self._out = []
         self._has_resent = False
-        with transaction.atomic():
+        with calling_from(self.session.address), transaction.atomic():
             if why := self._begin() or farewell:
                 self.protocol.log_out(why, now)
             if self._resending and self.protocol.is_active:

@@ -9,6 +9,7 @@ from django.db.models import QuerySet
 
 from apps.core import audit, clock, sweeps
 from apps.core.refusals import translatable as _
+from apps.core.requests import calling_from
 from apps.fix.models import Session
 from apps.fix.queries.health import LOCK_CLASS
 from apps.fix.rules import session as protocol
@@ -56,7 +57,8 @@ def _find_objection(session: Session, logon: Message, address: str) -> str | Non
     is_known = hmac.compare_digest(token_digest(logon[tags.PASSWORD]), session.digest)
     if not is_known or logon[tags.USERNAME] != session.user.username:
         session.failures.create(address=network, at=now)
-        _audit_failure(session, address, count=failures + 1)
+        with calling_from(address):
+            _audit_failure(session, address, count=failures + 1)
         return _("Wrong Username (553) or Password (554).")
     session.failures.filter(address=network).delete()
     if logon[tags.TARGET] != session.target:
@@ -89,6 +91,8 @@ def take_session(admitted: Session, address: str) -> Session | None:
     session.connected_at = clock.now()
     session.address = address
     session.save(update_fields=["hold", "connected_at", "address"])
+    with calling_from(address):
+        audit.record(session.user, audit.Action.SIGNED_IN, session.user.username, fix_session=session.sender)
     return session
 
 

@@ -113,9 +113,15 @@ def rotate_password(*, by: User, session: Session, key: str) -> str:
 
 def void_passwords(*, by: User, user: User) -> None:
     """Ends the passwords of a deactivated user's sessions, so that reactivating the user revives none."""
-    for session in user.fix_sessions.exclude(digest="").order_by("id"):
-        Session.objects.filter(id=session.id).update(digest="")
+    for session in user.fix_sessions.order_by("id"):
+        void_password(by=by, session=session)
+
+
+def void_password(*, by: User, session: Session) -> bool:
+    """Ends a session's password and its connection, and returns whether it had one. The caller checks `by`."""
+    if had_one := bool(Session.objects.filter(id=session.id).exclude(digest="").update(digest="")):
         audit.record(by, audit.Action.FIX_SESSION_SAVED, session, step="voided")
+    return had_one
 
 
 @transaction.atomic

@@ -158,7 +158,7 @@ _STEPS: Words = {
     "reset": pgettext_lazy("audit", "Numbers reset"),
     "rotated": _("Password changed"),
     "void": _("Declared void"),
-    "voided": _("Password ended with its user's deactivation"),
+    "voided": _("Password ended"),
 }
 _TWO_STEP: Words = {
     "on": pgettext_lazy("audit", "Turned on"),

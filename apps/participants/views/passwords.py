@@ -89,7 +89,7 @@ def choose_password(request: HttpRequest) -> HttpResponse:
 def setup(request: HttpRequest) -> HttpResponse:
     if directory.has_users():
         raise Http404
-    is_local = request.META.get("REMOTE_ADDR") in _LOOPBACK and urlsplit(settings.SITE_URL).hostname in _LOOPBACK
+    is_local = address_of(request) in _LOOPBACK and urlsplit(settings.SITE_URL).hostname in _LOOPBACK
     has_link = "may_set_up" in request.session or constant_time_compare(request.GET.get("token", ""), setup_token())
     if not (is_local or has_link):
         message = gettext_noop(

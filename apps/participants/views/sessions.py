@@ -13,6 +13,7 @@ from apps.core.acting import Data, take_step
 from apps.core.forms import posted, show_refusal
 from apps.core.pages import next_url
 from apps.core.refusals import Refusal, TooMany
+from apps.core.requests import address_of
 from apps.participants import browsers, forms
 from apps.participants.models import User
 from apps.participants.queries import directory
@@ -28,7 +29,7 @@ def sign_in(request: HttpRequest) -> HttpResponse:
 
     def check_password(data: Data) -> HttpResponse:
         named = directory.active_user_named(data["username"])
-        origin = sign_ins.Origin(request.META.get("REMOTE_ADDR", ""), browsers.read_mark(request, named))
+        origin = sign_ins.Origin(address_of(request), browsers.read_mark(request, named))
         try:
             admission = sign_ins.check_password(origin=origin, **data)
         except Refusal as refusal:
