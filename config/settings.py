@@ -175,6 +175,8 @@ DEACTIVATION_STEPS = [
 ]
 # Whatever revokes all of a user's tokens also ends these.
 REVOCATION_STEPS = ["apps.events.services.webhooks.end_all"]
+# For a token that is revoked alone, with those that it made.
+ONE_REVOCATION_STEPS = ["apps.events.services.webhooks.pause_added_by"]
 # For a bidder that could enter, and is deactivated or loses that permission.
 END_OF_BIDDING_STEPS = ["apps.convocatorias.services.departures.reissue_known_codes"]
 # For a user whose access is reset.

@@ -16,3 +16,12 @@ def added(user: User, params: Params) -> Letter:
 def paused(user: User, params: Params) -> Letter:
     text = gettext("It has failed for three days. Mend the receiver and try again: it goes on where it stopped.")
     return Letter([text], path=reverse("webhooks"))
+
+
+@kind("webhook_token_revoked", _("The webhook of %(username)s to %(host)s is paused"), is_administrative=True)
+def token_revoked(user: User, params: Params) -> Letter:
+    text = gettext(
+        "The token that added it was revoked. If the address is not your firm's, end it. "
+        "If it is, its owner can resume it, and it goes on where it stopped."
+    )
+    return Letter([text], path=reverse("webhooks"))

@@ -8,7 +8,7 @@ from django.utils.crypto import salted_hmac
 from django.utils.translation import pgettext_lazy
 
 from apps.core.columns import link, unchecked
-from apps.participants.models import Organisation, User
+from apps.participants.models import ApiToken, Organisation, User
 
 
 class Audience(models.TextChoices):
@@ -72,6 +72,8 @@ class Webhook(models.Model):
 
     organisation = link(Organisation)
     owner = link(User, "webhooks")
+    # The one that added it or last resumed it, if that was not done on a page.
+    token = link(ApiToken, null=True)
     url = models.CharField(max_length=500)
     areas = ArrayField(models.CharField(max_length=10))
     salt = models.CharField(max_length=32)
@@ -88,6 +90,10 @@ class Webhook(models.Model):
 
     class Meta:
         indexes = [models.Index(fields=["next_at"], condition=Q(state="active"), name="active_webhooks")]
+
+    @property
+    def is_held_up(self) -> bool:
+        return self.state == WebhookState.PAUSED or self.failing_since is not None
 
     @property
     def secret(self) -> str:

@@ -177,3 +177,40 @@ def test_only_an_overseer_adds_one_and_never_beyond_its_tokens_scopes(market, ow
     added = add(owner, receiver.url)
     assert market.notices(other) == ["webhook_added"]
     assert market.api(other).delete(f"/api/v1/webhooks/{added.id}/").status_code == 204
+
+
+def with_new_token(owner):
+    token, secret = tokens.create_token(by=owner, name="t")
+    return token, Api(headers={"Authorization": f"Bearer {secret}"})
+
+
+def test_revoking_a_token_pauses_what_it_and_its_heirs_added_and_loses_no_event(market, owner, receiver):
+    token, api = with_new_token(owner)
+    heir = Api(headers={"Authorization": f"Bearer {api.send('post', 'me/tokens/', {'name': 'heir'}).json()['token']}"})
+    added = heir.send("post", "webhooks/", {"url": receiver.url}).json()["id"]
+    other = hire(market.alfa, "other", "administer")
+    tokens.revoke_token(by=owner, token_id=token.id)
+    market.publish()
+    deliver()
+    assert receiver.requests == [] and market.notices(other) == ["webhook_token_revoked"]
+    assert "The token that added it was revoked" in market.browser(other).get("/account/webhooks/").text
+
+    narrow = tokens.create_token(by=owner, name="t", scopes=["account:write"])[1]
+    assert (
+        Api(headers={"Authorization": f"Bearer {narrow}"}).send("post", f"webhooks/{added}/retry/").status_code == 403
+    )
+    assert with_new_token(owner)[1].send("post", f"webhooks/{added}/retry/").status_code == 202
+    deliver()
+    assert log() == [(1, 204, "")]
+
+
+def test_a_token_is_replaced_with_no_pause_if_the_next_takes_the_webhook_over(market, owner, receiver):
+    (first, old), (second, new) = with_new_token(owner), with_new_token(owner)
+    path = f"webhooks/{old.send('post', 'webhooks/', {'url': receiver.url}).json()['id']}/"
+    new.send("post", f"{path}retry/")
+    tokens.revoke_token(by=owner, token_id=first.id)
+    assert new.read(path)["state"] == "active"
+    tokens.revoke_token(by=owner, token_id=second.id)
+    assert market.api(owner).read(path)["state"] == "paused"
+    with refused("invalid_token"):
+        webhooks.add_webhook(by=owner, url=receiver.url, areas=["auctions"], token_id=second.id)

@@ -7,11 +7,6 @@ from apps.core.rest.fields import Id, Input
 from apps.events import models, rules
 
 
-class FeedQuery(Input):
-    after = s.IntegerField(min_value=0, max_value=2**62, default=0, help_text="The last id that you have handled.")
-    limit = s.IntegerField(min_value=1, max_value=1000, default=200)
-
-
 class FeedEvent(s.Serializer):
     id = s.IntegerField(help_text="It grows within a firm. Those that the caller may not read are skipped.")
     type = s.CharField(help_text="Such as `bid.taken`. More may be added.")
@@ -20,11 +15,6 @@ class FeedEvent(s.Serializer):
     def get_fields(self) -> dict[str, Any]:
         # As an attribute it would shadow the serializer's own `data`.
         return super().get_fields() | {"data": s.DictField()}
-
-
-class FeedPage(s.Serializer):
-    results = FeedEvent(many=True)
-    next = s.URLField(allow_null=True)
 
 
 class NewWebhook(Input):

@@ -1,5 +1,3 @@
-from typing import Any
-
 from drf_spectacular.utils import extend_schema
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -7,7 +5,7 @@ from rest_framework.utils.urls import replace_query_param
 from rest_framework.views import APIView
 
 from apps.core.repeats import create_once_by_key
-from apps.core.rest.lists import listed, lists
+from apps.core.rest.lists import listed, lists, read_cursor
 from apps.events import queries, rules
 from apps.events.api import serializers as s
 from apps.events.services import webhooks
@@ -15,24 +13,28 @@ from apps.events.services.feed import number_events
 from apps.participants.access import caller, require
 from apps.participants.authentication import require_scope
 from apps.participants.rules import covers
+from apps.participants.services.tokens import Grant
+
+
+def _get_grant(request: Request) -> Grant:
+    assert isinstance(request.auth, Grant)
+    return request.auth
 
 
 def _list_read_areas(request: Request) -> list[str]:
-    grant: Any = request.auth
-    return [area for area in rules.AREAS if covers(grant.scopes, f"{area}:read")]
+    return [area for area in rules.AREAS if covers(_get_grant(request).scopes, f"{area}:read")]
 
 
 class FirmEvents(APIView):
     # The token's scopes choose the events.
     scope = None
 
-    @extend_schema(parameters=[s.FeedQuery], responses=s.FeedPage)
+    @lists(s.FeedEvent)
     def get(self, request: Request) -> Response:
         """The firm's events in order, of those that the caller's role and its token's scopes may read."""
         user = caller(request)
         rows = queries.list_events(user, _list_read_areas(request))
-        asked = s.FeedQuery.read(request.query_params.dict())
-        after, limit = asked["after"], asked["limit"]
+        after, limit = read_cursor(request)
         number_events([user.organisation_id])
         reached = max(after, queries.find_last_number(user.organisation_id))
         page = list(rows.filter(number__gt=after, number__lte=reached).order_by("number")[: limit + 1])
@@ -57,7 +59,8 @@ class Webhooks(APIView):
         areas = data.get("areas", [area for area in _list_read_areas(request) if area in queries.list_areas(user)])
         for area in areas:
             require_scope(request.auth, f"{area}:read")
-        added = create_once_by_key(request, lambda: webhooks.add_webhook(by=user, url=data["url"], areas=areas).id)
+        terms = {"url": data["url"], "areas": areas, "token_id": _get_grant(request).token_id}
+        added = create_once_by_key(request, lambda: webhooks.add_webhook(by=user, **terms).id)
         return Response(s.AddedWebhook(queries.find_own_webhook(user, added), context={"user": user}).data, status=201)
 
 
@@ -82,8 +85,11 @@ class WebhookAttempts(APIView):
 class WebhookRetry(APIView):
     @extend_schema(request=None, responses={202: None})
     def post(self, request: Request, webhook_id: int) -> Response:
-        """Tries a failing or paused webhook again now."""
-        webhooks.retry_webhook(by=caller(request), webhook=queries.find_own_webhook(caller(request), webhook_id))
+        """Resumes a failing or paused webhook now. In any state, it is then paused only if this token is revoked."""
+        found = queries.find_own_webhook(caller(request), webhook_id)
+        for area in found.areas:
+            require_scope(request.auth, f"{area}:read")
+        webhooks.retry_webhook(by=caller(request), webhook=found, token_id=_get_grant(request).token_id)
         return Response(status=202)
 
 

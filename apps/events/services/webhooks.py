@@ -17,15 +17,17 @@ from apps.events.services.feed import number_events
 from apps.notifications.services import notify
 from apps.participants.access import require
 from apps.participants.models import User
+from apps.participants.services.tokens import hold_token
 
 
 @transaction.atomic
-def add_webhook(*, by: User, url: str, areas: Collection[str]) -> Webhook:
+def add_webhook(*, by: User, url: str, areas: Collection[str], token_id: int | None = None) -> Webhook:
     """Adds a webhook, which delivers what happens from now on."""
     require(queries.may_add_webhook(by))
     check_url(url, settings.OUTBOUND_NETWORKS)
     if not areas or not set(areas) <= set(queries.list_areas(by)):
         raise Refusal("areas_invalid", _("Choose at least one area, of those that you may read."), attr="areas")
+    hold_token(by, token_id)
     if queries.count_webhooks(by.organisation_id) >= rules.MOST_WEBHOOKS:
         raise Conflict("too_many_webhooks", _("A firm has at most 10 webhooks. End one first."))
     while number_events([by.organisation_id]) and queries.has_unnumbered(by.organisation_id):
@@ -34,6 +36,7 @@ def add_webhook(*, by: User, url: str, areas: Collection[str]) -> Webhook:
     webhook = Webhook.objects.create(
         organisation_id=by.organisation_id,
         owner=by,
+        token_id=token_id,
         url=url,
         areas=[area for area in rules.AREAS if area in areas],
         salt=secrets.token_hex(16),
@@ -61,11 +64,27 @@ def end_all(*, by: User | None, user: User) -> None:
         audit.record(by, audit.Action.WEBHOOK_ENDED, webhook.id)
 
 
-def retry_webhook(*, by: User, webhook: Webhook) -> None:
-    """Tries a failing or paused webhook again now, from the first event that it has not delivered."""
+def pause_added_by(*, token_ids: Collection[int]) -> None:
+    """Pauses what revoked tokens added. A thief's then gets nothing more, and the firm's own loses no event."""
+    added = Webhook.objects.filter(token__in=token_ids, state=WebhookState.ACTIVE)
+    for webhook in added.select_for_update().order_by("id"):
+        webhook.state = WebhookState.PAUSED
+        webhook.save(update_fields=["state"])
+        told = queries.list_overseers(webhook.organisation_id) | {webhook.owner}
+        notify(told, letters.token_revoked, host=urlsplit(webhook.url).hostname, username=webhook.owner.username)
+
+
+@transaction.atomic
+def retry_webhook(*, by: User, webhook: Webhook, token_id: int | None = None) -> None:
+    """Has a failing or paused webhook go on now, from the first event that it has not delivered.
+
+    In any state, it is from now on paused only with this token.
+    """
     require(by == webhook.owner)
-    failing = Webhook.objects.filter(id=webhook.id, failures__gt=0).exclude(state=WebhookState.ENDED)
-    failing.update(state=WebhookState.ACTIVE, next_at=clock.now(), failures=0, failing_since=None)
+    hold_token(by, token_id)
+    standing = Webhook.objects.filter(id=webhook.id).exclude(state=WebhookState.ENDED)
+    standing.update(state=WebhookState.ACTIVE, token_id=token_id)
+    standing.filter(failures__gt=0).update(next_at=clock.now(), failures=0, failing_since=None)
 
 
 @transaction.atomic

@@ -55,9 +55,7 @@ def create_token(
         raise Forbidden("token_scope", _("A token cannot make another that may do more."), attr="scopes")
     if service:
         _lock_service(by, service)
-    _lock_tokens(by)
-    if within.token_id and not by.tokens.filter(id=within.token_id, revoked_at=None).exists():
-        raise Forbidden("invalid_token", _("The token is unknown, has expired or was revoked."))
+    hold_token(by, within.token_id)
     now = clock.now()
     secret = f"cebur_{secrets.token_urlsafe(32)}"
     ends = [end for end in (None if days is None else now + timedelta(days=days), within.expires_at) if end]
@@ -100,6 +98,8 @@ def revoke_token(*, by: User, token_id: int, owner: User | None = None) -> bool:
             family.add(child)
     if revoked := user.tokens.filter(id__in=family, revoked_at=None).update(revoked_at=clock.now()):
         audit.record(by, audit.Action.TOKEN_REVOKED, token.name, user="" if user == by else user)
+        for step in settings.ONE_REVOCATION_STEPS:
+            import_string(step)(token_ids=family)
     return bool(revoked)
 
 
@@ -112,6 +112,13 @@ def revoke_all(*, by: User | None, user: User) -> None:
     live.update(revoked_at=clock.now())
     for step in settings.REVOCATION_STEPS:
         import_string(step)(by=by, user=user)
+
+
+def hold_token(user: User, token_id: int | None) -> None:
+    """Keeps the request's token, if it has one, from being revoked until the transaction ends."""
+    _lock_tokens(user)
+    if token_id and not user.tokens.filter(id=token_id, revoked_at=None).exists():
+        raise Forbidden("invalid_token", _("The token is unknown, has expired or was revoked."))
 
 
 def _lock_tokens(user: User) -> None:
