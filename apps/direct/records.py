@@ -40,12 +40,16 @@ def sign_record(user: User, deal: Deal) -> File:
     return downloads.document(f"acta {issue}", keys.sign(record))
 
 
-def sign_receipt(user: User, deal: Deal, number: int, extension: str) -> File:
-    """Returns the receipt of a confirmed purchase, whatever became of the deal. A buyer gets only its own."""
+def sign_receipt(user: User, deal: Deal, number: int | None, extension: str) -> File:
+    """Returns the receipt of a confirmed purchase, whatever became of the deal.
+
+    A buyer gets only its own, and needs no `number`.
+    """
     downloads.require(extension, ("json", "pdf"))
     shown = queries.show_deal(user, deal, clock.now(), with_cash=False)
-    row = next((row for row in shown.rows if row.purchase.number == number and row.answer == Answer.CONFIRMED), None)
-    if row is None or row.answered_at is None:
+    is_own = number is None and user.is_bidder
+    row = next((row for row in shown.rows if is_own or row.purchase.number == number), None)
+    if row is None or row.answer != Answer.CONFIRMED or row.answered_at is None:
         raise Http404
     issue = deal.issue
     receipt = {
@@ -60,7 +64,7 @@ def sign_receipt(user: User, deal: Deal, number: int, extension: str) -> File:
         "confirmed_at": instant(row.answered_at),
     }
     signed = keys.sign(receipt)
-    title = f"acuse {issue} {number}"
+    title = f"acuse {issue} {number or ''}"
     if extension == "json":
         return downloads.document(title, signed)
     received = (_("Received"), f"{figures.day(row.answered_at)}, {figures.stamp(row.answered_at)}")

@@ -12,6 +12,7 @@ DIRECT = by_name(
         (ALL_PARTIES, "new-direct-deal"),
         (BOOK | {"alfa"}, "direct-deal direct-step direct-record-file api:direct-deal api:direct-record"),
         (BOOK | {"alfa"}, "direct-receipt-file api:direct-receipt-file"),
+        ({"alfa"}, "api:own-direct-receipt"),
         (PARTIES, "api:direct-agree api:direct-withdraw"),
         # Those who are no buyer are asked which one they answer for, and the issuer how many titles it saw.
         (BOOK | {"alfa"}, "api:direct-confirm api:direct-decline api:direct-close"),

@@ -224,7 +224,8 @@ def test_a_confirmation_has_a_receipt_that_holds_the_record_to_it(market):
     purchases.confirm(by=market.alfa, deal=deal)
     receipt = alfa.read(one + "receipt-1.json")
     purchases.confirm(by=market.beta, deal=deal)
-    assert alfa.read(one + "receipt-1.json") == receipt
+    assert alfa.read(one + "receipt-1.json") == alfa.read(one + "receipt.json") == receipt
+    assert market.api(market.beta).read(one + "receipt.json") == market.api(market.beta).read(one + "receipt-2.json")
     assert alfa.send("get", one + "receipt-2.json").status_code == 404
     printed = pdf_text(market.browser(market.alfa).get(f"/{one}receipt-1.pdf").content)
     assert "60,000,000" in printed and "100,000,000" not in printed

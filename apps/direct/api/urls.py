@@ -12,5 +12,6 @@ urlpatterns = [
     path(ONE + "close/", views.Closing.as_view(), name="direct-close"),
     path(ONE + "withdraw/", views.DirectWithdrawal.as_view(), name="direct-withdraw"),
     path(ONE + "record/", views.DirectRecord.as_view(), name="direct-record"),
+    path(ONE + "receipt.<slug:extension>", views.OwnDirectReceipt.as_view(), name="own-direct-receipt"),
     path(ONE + "receipt-<int:number>.<slug:extension>", views.DirectReceipt.as_view(), name="direct-receipt-file"),
 ]

@@ -121,3 +121,10 @@ class DirectReceipt(APIView):
     def get(self, request: Request, deal_id: int, number: int, extension: str) -> HttpResponseBase:
         """The signed receipt of a buyer's confirmation, as `json` or `pdf`."""
         return downloads.respond(sign_receipt(caller(request), _find(request, deal_id), number, extension))
+
+
+class OwnDirectReceipt(APIView):
+    @extend_schema(responses=files("pdf", "json"))
+    def get(self, request: Request, deal_id: int, extension: str) -> HttpResponseBase:
+        """The same for a buyer, which is not given its number."""
+        return downloads.respond(sign_receipt(caller(request), _find(request, deal_id), None, extension))
