@@ -12,20 +12,27 @@ from django.contrib.sessions.models import Session
 from django.utils import timezone
 from drf_spectacular.generators import SchemaGenerator
 
+from apps.awards.rules import verification
+from apps.awards.services import records
+from apps.bids.services import desk
+from apps.bids.services.intake import Origin
+from apps.convocatorias.services.papers import attach_pdf
 from apps.core import audit, clock, sandbox
+from apps.core.downloads import File
 from apps.core.models import AuditEntry
 from apps.operations import retention, takeout, trail_sheet
 from apps.participants.models import SecretPage
 from apps.participants.services import tokens, users
-from tests.market import Api, M, draft, hire
+from tests.market import Api, M, blank_pdf, draft, hire, key
 
 # Reference data, the whole market's, the platform's own, or worked out from what is exported.
 NOT_A_FIRMS_OWN = """
     awards blotter board board/tranches brokerage/classifications brokerage/udis calendar cash-calendar certificates
     corporate-actions debt-market debt-market/curve debt-market/trades debt/costs debt/maturities debt/payments
-    depository/files firm/clients/issuers flags history history/hit-rate listings loans/borrowers me/passkeys me/tokens
-    missed-deadlines notes organisations portfolio rating-scales reference-rates releases route-statistics
-    route-weights securities series short-sales status suspensions tax/withheld tax/years vectors venues warrants
+    depository/files events firm/clients/issuers flags history history/hit-rate listings loans/borrowers me/passkeys
+    me/tokens missed-deadlines notes organisations portfolio rating-scales reference-rates releases
+    route-statistics route-weights securities series short-sales status suspensions tax/withheld tax/years
+    vectors venues warrants
 """
 
 
@@ -44,7 +51,12 @@ def read_data(client, path="/api/v1/firm/data.zip"):
     answer = client.get(path)
     assert answer.status_code == 200, answer.content
     with zipfile.ZipFile(io.BytesIO(b"".join(answer.streaming_content))) as archive:
-        return {name: list(map(json.loads, archive.read(name).splitlines())) for name in archive.namelist()}
+        files = {name: archive.read(name) for name in archive.namelist()}
+        assert len(files) == len(archive.namelist())
+    return {
+        name: list(map(json.loads, content.splitlines())) if name.endswith(".jsonl") else content.decode("latin-1")
+        for name, content in files.items()
+    }
 
 
 def test_the_trail_names_the_user_the_token_and_the_address(market, boss):
@@ -108,6 +120,31 @@ def test_a_firms_data_holds_all_its_bids_and_no_rivals(market, boss, monkeypatch
     assert "77000000" not in json.dumps(data)
     assert data["audit.jsonl"][-1]["action"] == "data_exported"
     assert read_data(market.browser(boss), "/firm/data.zip").keys() == data.keys()
+
+
+def test_a_firms_data_holds_its_signed_papers_and_the_files_that_were_attached(market, boss):
+    auction, pdf = market.draft(), blank_pdf()
+    attached = attach_pdf(by=market.issuer, auction=auction, file=File("suplemento.pdf", pdf))
+    market.open(market.publish(auction))
+    phoned = {"organisation_id": boss.organisation_id, "code": market.code(market.alfa, auction), "key": key()}
+    phoned |= {"origin": Origin("email", "Tesorería"), "evidence": File("a.e\\ml", b"Canario")}
+    desk.key_in(by=market.desk, auction=auction, drafts=[draft(M), draft(2 * M)], **phoned)
+    market.bid(market.beta, auction, draft(77 * M))
+    market.close(auction)
+    market.decide(auction, 80 * M)
+    records.seal(auction.id)
+
+    data, one = read_data(market.api(boss)), f"auctions/{auction.id}"
+    receipt = f"{one}/receipts/{data[f'{one}/bids.jsonl'][0]['receipt']}"
+    assert {name for name in data if "/receipts/" in name} == {f"{receipt}.json", f"{receipt}/evidence.eml"}
+    assert data[f"{one}/attachments/{attached.id}.pdf"].encode("latin-1") == pdf
+    record = json.loads(data[f"{one}/record.json"].encode("latin-1"))
+    signed = json.loads(data[f"{receipt}.json"].encode("latin-1"))
+    assert verification.holds(verification.verify(record, receipt=signed))
+    assert "77000000" not in json.dumps(data)
+
+    issuers = read_data(market.api(hire(market.issuer, "treasurer", is_manager=True)))
+    assert "77000000" in issuers[f"{one}/record.json"] and not [name for name in issuers if "/receipts/" in name]
 
 
 def test_a_token_that_reads_less_cannot_take_it_all(market, boss):
