@@ -5,7 +5,8 @@ import pytest
 
 from apps.core import clock, sandbox
 from apps.core.calendar import end_of
-from apps.custody.models import Security
+from apps.custody.models import Security, Settlement
+from apps.custody.services import settlement
 from apps.otc.models import Ticket, Trade
 from apps.otc.queries.tape import list_published
 from apps.otc.services import tickets, trades
@@ -181,6 +182,17 @@ def test_a_trade_is_published_and_becomes_the_reference_only_after_15_minutes(co
     assert (list_published(clock.now()).count(), counter.propose().reference_rate) == (0, Decimal("7.25"))
     sandbox.travel_to(trade.agreed_at + timedelta(minutes=15))
     assert (list_published(clock.now()).count(), counter.propose().reference_rate) == (1, Decimal(8))
+
+
+def test_a_trade_that_is_given_up_is_no_longer_published_or_the_reference(counter, office, market):
+    drain(office, market.investor)
+    trade = counter.trade(rate="8.00")
+    sandbox.travel_to(trade.agreed_at + timedelta(minutes=15))
+    counter.work()
+    assert (stage(trade), counter.propose().reference_rate) == ("failed", Decimal(8))
+    line = Settlement.objects.get(source=trade.sources[0])
+    settlement.drop(by=market.operator, settlement=line, reason="Sin fondos", key=key())
+    assert (list_published(clock.now()).count(), counter.propose().reference_rate) == (0, Decimal("7.25"))
 
 
 def test_a_trade_is_cancelled_only_by_both_sides_and_only_until_it_settles(counter, market):
