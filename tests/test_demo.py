@@ -44,6 +44,8 @@ def test_the_demo_has_every_state_at_any_hour_and_keeps_one_auction_open(db, now
         assert verification.holds(verification.verify(record_for(stage.user("auditor"), auction)))
         assert {duty.status for duty in checklist.duties(auction, clock.now())} == {"done"}
     assert seed.ensure_demo(known) == known
+    assert stage.user(known["service_account"]["username"]).is_service and stage.user("bolsa2").link.provider
+    assert [webhook.state for webhook in stage.user("postor1").webhooks.all()] == ["paused"]
     quotes = Quote.objects.filter(listing__symbol=known["symbol"]).values_list("data", flat=True)
     assert [(quote["phase"], bool(quote["bids"] and quote["asks"])) for quote in quotes] == [("continuous", True)] * 2
 

@@ -23,6 +23,7 @@ from apps.demo.services import (
     busy_day,
     counter,
     existing_debt,
+    firm_systems,
     holdings,
     long_notes,
     markets,
@@ -84,6 +85,8 @@ def ensure_demo(known: Document) -> Document:
         known = known | _brokerage_credentials(known["issuer"]["password"])
     if "book_issuer" not in known:
         known = known | {"book_issuer": _account(cast.LONG_TERM_ISSUER, known["issuer"]["password"])}
+    if is_new:
+        known = known | {"service_account": firm_systems.set_up()}
     known = known | {"note": counter.keep_note(known.get("note", ""))}
     known = known | {"open_book": open_book.keep_open(known.get("open_book", 0), LEAST_TIME_LEFT)}
     still_open = Auction.objects.filter(state=State.OPEN, closes_at__gt=clock.now() + LEAST_TIME_LEFT)
