@@ -14,7 +14,7 @@ from apps.core import downloads
 from apps.core.refusals import Refusal
 from apps.core.refusals import translatable as _
 from apps.core.rest.fields import Day, Figure, Id, Input
-from apps.core.rest.lists import listed, lists, whole_list
+from apps.core.rest.lists import filters, listed, lists, whole_list
 from apps.core.rest.schema import files
 from apps.notes.rules.ratings import BANDS
 from apps.participants.access import caller, viewer
@@ -64,7 +64,7 @@ class Hits(s.Serializer):
 
 
 def _read_wanted(request: Request) -> history.Wanted:
-    return history.Wanted(**HistoryFilter.read_known(request.query_params))
+    return history.Wanted(**filters(request, HistoryFilter))
 
 
 class Issues(APIView):

@@ -90,11 +90,6 @@ class Input(serializers.Serializer):
     def read(cls, data: Any) -> Any:
         return _reader(cls).run_validation(data)
 
-    @classmethod
-    def read_known(cls, query: Any) -> Any:
-        """Reads its own fields from a query string that also holds others."""
-        return cls.read({name: query[name] for name in _reader(cls).fields if name in query})
-
 
 class Filter(Input):
     """A list's filters, all of them optional."""

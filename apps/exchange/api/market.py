@@ -147,7 +147,7 @@ class Trades(APIView):
     @lists(s.PublicTrade, OpenApiParameter("day"), OpenApiParameter("kind", enum=models.TradeKind.values))
     def get(self, request: Request, listing_id: int) -> Response:
         listing = market.listing(caller(request), listing_id)
-        chosen = s.TradeFilter.read_known(request.query_params)
+        chosen = filters(request, s.TradeFilter)
         return listed(request, market.past_trades(listing, **chosen), s.PublicTrade, by="number")
 
 

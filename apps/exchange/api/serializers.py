@@ -141,6 +141,10 @@ class OwnFilter(Input):
     day = Day(required=False)
 
 
+class OrderFilter(OwnFilter):
+    working = s.BooleanField(default=False)
+
+
 class Range(s.Serializer):
     open = Price(allow_null=True)
     high = Price(allow_null=True)

@@ -5,7 +5,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.views import APIView
 
-from apps.core.rest.lists import listed, lists
+from apps.core.rest.lists import filters, listed, lists
 from apps.core.rest.schema import KEY, key_of
 from apps.exchange.api import serializers as s
 from apps.exchange.models import WORKING
@@ -34,8 +34,10 @@ class Orders(APIView):
         s.OrderSerializer, OpenApiParameter("working", bool, description="Only those that may still trade."), *_CHOICE
     )
     def get(self, request: Request) -> Response:
-        rows = queries.matching(queries.orders(caller(request)), **s.OwnFilter.read_known(request.query_params))
-        is_working = request.query_params.get("working") in ("true", "1")
+        orders_seen = queries.orders(caller(request))
+        chosen = filters(request, s.OrderFilter)
+        is_working = chosen.pop("working")
+        rows = queries.matching(orders_seen, **chosen)
         return listed(request, rows.filter(status__in=WORKING) if is_working else rows, s.OrderSerializer)
 
     @extend_schema(request=s.NewOrder, responses={201: s.OrderSerializer, 202: s.OrderSerializer}, parameters=[KEY])
@@ -81,5 +83,5 @@ class Fills(APIView):
     @lists(s.OwnTrade, *_CHOICE)
     def get(self, request: Request) -> Response:
         user = caller(request)
-        rows = queries.matching(queries.own_trades(user), **s.OwnFilter.read_known(request.query_params))
+        rows = queries.matching(queries.own_trades(user), **filters(request, s.OwnFilter))
         return listed(request, rows, s.OwnTrade, context={"member": user.organisation_id})
