@@ -1,16 +1,3 @@
-import pytest
+from tests.custody.conftest import _no_sweep_fails_quietly, market, new_office, office
 
-from tests.custody.fixtures import new_office, office
-
-__all__ = ["new_office", "office"]
-
-
-@pytest.fixture(autouse=True)
-def _no_sweep_fails_quietly(caplog):
-    yield
-    assert [record.getMessage() for record in caplog.get_records("call") if record.name == "apps.core.sweeps"] == []
-
-
-@pytest.fixture
-def market(office):
-    return office.market
+__all__ = ["_no_sweep_fails_quietly", "market", "new_office", "office"]
