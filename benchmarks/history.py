@@ -55,7 +55,10 @@ def add_auctions(sql: Sql, model: int) -> int:
 
 
 def add_trades(sql: Sql, listing: int) -> None:
-    """All in one instrument, among the demo's members, each with its two orders and its settlement."""
+    """All in one share, among the demo's members, each with its two orders and its settlement.
+
+    About one settlement in a hundred is in one note instead, so that portfolios have a history too.
+    """
     members = "(SELECT array_agg(DISTINCT organisation_id) FROM exchange_membership)"
     buyer, seller = (f"{members}[1 + ({shift} - n) %% cardinality({members})]" for shift in (0, 1))
     every = f"generate_series(-{TRADES}, -1) n WHERE one.id = "
@@ -83,5 +86,7 @@ def add_trades(sql: Sql, listing: int) -> None:
         for k, side in enumerate(("buyer", "seller"))
     }
     settled = {"source": "'trade:' || n", "kind": "'trade'", "status": "'settled'", "closed_at": moment}
-    model = "(SELECT min(id) FROM custody_settlement WHERE titles > 0)"
+    share = f"(SELECT security_id FROM exchange_listing WHERE id = {listing})"
+    settled["security_id"] = f"CASE WHEN n %% 101 = 0 THEN one.security_id ELSE {share} END"
+    model = "(SELECT min(id) FROM custody_settlement WHERE kind = 'placement' AND titles > 0)"
     sql(copies(sql, "custody_settlement", every + model, due_on=f"({moment})::date", **settled, **parties))

@@ -115,6 +115,9 @@ def measure(folder: Path) -> Iterator[Line]:
     slowest, median = max(found, key=lambda name: found[name][0]), statistics.median(ms for ms, _more in found.values())
     measured = f"median {median:.0f} ms, slowest {found[slowest][0]:.0f} ({slowest.split()[1]})"
     yield Line(f"{len(found)} lists on a million bids and trades", measured, "< 300 ms", found[slowest][0] < 300)
+    for name, (ms, _more) in found.items():
+        if ms >= 300:
+            yield Line(f"  {name}", f"{ms:.0f} ms")
     # A list that was empty skipped the one query for its rows.
     grown = [f"{name} (+{more})" for name, (_ms, more) in found.items() if more > 1]
     yield Line("Those whose queries grew with the rows", ", ".join(grown) or "none", "none", not grown)
