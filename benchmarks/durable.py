@@ -138,6 +138,9 @@ def measure(server: Server) -> Iterator[Line]:
         waits, pace = _waits(paced)
         book = Book(server, database, "BATCHED")
         book.drain()
+        # As autovacuum leaves it: the runner's plans are then those for an empty inbox.
+        database.execute("VACUUM ANALYZE exchange_inbox")
+        time.sleep(2)
         book.send(book.rows(steps))
         rate = len(steps) / seconds_of(book.drain)
         killed = Book(server, database, "KILLED")

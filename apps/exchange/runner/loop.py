@@ -17,9 +17,11 @@ log = logging.getLogger(__name__)
 LOOK_EVERY = 0.25
 OUST_EVERY = 2
 RETRY_DIVERGED = 60
+# One look into the index for each partition. EXISTS, if planned while the inbox is empty, reads all of it.
 _WAITING = """
     SELECT cebur_now(), ARRAY(
-        SELECT id FROM exchange_partition p WHERE EXISTS (SELECT FROM exchange_inbox WHERE partition_id = p.id)
+        SELECT id FROM exchange_partition p
+        WHERE id = (SELECT min(partition_id) FROM exchange_inbox WHERE partition_id >= p.id)
     )
 """
 

@@ -25,10 +25,14 @@ _BAD_ROW = (psycopg.DataError, psycopg.errors.CheckViolation, psycopg.errors.Not
 # Bounds what a standby must replay. A deep book is saved less often, as saving it costs more.
 SNAPSHOT_EVERY = 20_000
 
+# It is often planned while the inbox is empty, so it is written for only one plan to fit. With `=` PostgreSQL may
+# walk the primary key, and if it deletes by `id`, version 15 may read a whole index for each row.
 _TAKE = """
     WITH taken AS (
-        DELETE FROM exchange_inbox
-        WHERE id = ANY (ARRAY(SELECT id FROM exchange_inbox WHERE partition_id = %s ORDER BY id LIMIT %s))
+        DELETE FROM exchange_inbox WHERE ctid = ANY (ARRAY(
+            SELECT ctid FROM exchange_inbox WHERE partition_id BETWEEN %(partition)s AND %(partition)s
+            ORDER BY partition_id, id LIMIT %(most)s
+        ))
         RETURNING id, command
     )
     SELECT cebur_now(), array_agg(id ORDER BY id), string_agg(command, E'\\n' ORDER BY id) FROM taken
@@ -192,7 +196,7 @@ class Partition:
         self.saved = self.sequence
 
     def _batch(self, most: int, freezes: list[str]) -> tuple[int, set[str]]:
-        [(now, ids, text)] = self.database.execute(_TAKE, [self.id, most])
+        [(now, ids, text)] = self.database.execute(_TAKE, {"partition": self.id, "most": most})
         if not (ids or freezes or self.is_due(now)):
             return 0, set()
         if day_of(now) > self.day:
