@@ -86,6 +86,9 @@ class Settlement(models.Model):
         ]
         indexes = [
             models.Index(fields=["due_on"], condition=Q(status__in=OPEN), name="open_settlements"),
+            # So that the cash calendar, which is on home pages, reads what is recent and not a firm's whole past.
+            models.Index(fields=["closed_at"], condition=Q(status=Status.SETTLED), name="settled_by_time"),
+            models.Index(fields=["owned_from"], condition=Q(status=Status.SETTLED), name="settled_by_ownership"),
             models.Index(fields=["seller", "id"], name="settlements_by_seller"),
             models.Index(fields=["buyer", "id"], name="settlements_by_buyer"),
             models.Index(fields=["security", "closed_at"], name="settlements_by_security"),
