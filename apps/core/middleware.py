@@ -2,12 +2,13 @@ from collections.abc import Callable
 
 from csp.middleware import CSPMiddleware
 from django.contrib import messages
-from django.http import HttpRequest, HttpResponse, HttpResponseBase
+from django.contrib.auth.views import redirect_to_login
+from django.http import HttpRequest, HttpResponse, HttpResponseBase, HttpResponseNotAllowed
 from django.utils.translation import gettext
 
 from apps.core.refusals import Refusal
 from apps.core.requests import TURN_AWAY, address_of, calling_from
-from apps.core.views.errors import problem_page
+from apps.core.views.errors import only_posted, problem_page
 
 
 class RefusalMiddleware:
@@ -27,6 +28,11 @@ class RefusalMiddleware:
         if _was_posted_signed_out(request, response):
             text = gettext("Your session had ended, so nothing was sent. Sign in, and then send it again.")
             messages.error(request, text, extra_tags="turned-away")
+            # A button's own address draws no page to come back to.
+            if origin := _find_referring_page(request):
+                response = redirect_to_login(origin)
+        elif isinstance(response, HttpResponseNotAllowed) and request.method == "GET":
+            response = only_posted(request)
         response.headers.setdefault("Cache-Control", "no-store")
         return response
 
@@ -34,6 +40,14 @@ class RefusalMiddleware:
         if not isinstance(error, Refusal):
             return None
         return problem_page(request, error.status, error.code, gettext("That could not be done"), error.detail(gettext))
+
+
+def _find_referring_page(request: HttpRequest) -> str:
+    """Returns the path and query of the page of this site that sent the request, if it is another page."""
+    site = request.build_absolute_uri("/")
+    referrer = request.headers.get("Referer", "")
+    page = f"/{referrer.removeprefix(site)}"
+    return page if referrer.startswith(site) and page.partition("?")[0] != request.path else ""
 
 
 def _was_posted_signed_out(request: HttpRequest, response: HttpResponse) -> bool:

@@ -99,3 +99,11 @@ def test_noting_a_tokens_use_leaves_every_other_commit_synchronous(shared_market
         shared_market.api(shared_market.beta).read("me/")
         assert sql.fetch("SHOW synchronous_commit") == [("on",)]
     assert not ApiToken.objects.filter(last_used_at=None).exists()
+
+
+def test_a_button_pressed_after_its_session_ended_leads_back_to_its_page(market, head):
+    page, button = f"/{path_of(head)}", f"/{path_of(head)}tokens/1/end/"
+    for referrer, back in ((f"http://testserver{page}", page), ("https://other.example/", button)):
+        assert market.browser().post(button, headers={"Referer": referrer})["Location"] == f"/sign-in/?next={back}"
+    typed = market.browser(head).get(button)
+    assert typed.status_code == 405 and "belongs to a button" in typed.text

@@ -22,6 +22,13 @@ def bad_request(request: HttpRequest, exception: Exception) -> HttpResponse:
     return problem_page(request, 400, "bad_request", _("That could not be done"), detail)
 
 
+def only_posted(request: HttpRequest) -> HttpResponse:
+    detail = _("This address belongs to a button, and nothing was done. Go back to its page and press it there.")
+    response = problem_page(request, 405, "method_not_allowed", _("That could not be done"), detail)
+    response["Allow"] = "POST"
+    return response
+
+
 def too_large(request: HttpRequest) -> HttpResponse:
     return problem_page(request, 413, "body_too_large", _("That could not be done"), too_large_text())
 
