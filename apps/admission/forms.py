@@ -21,7 +21,7 @@ class NetworksForm(EditForm):
         return "\n".join(self.cleaned_data["networks"].replace(",", " ").split())
 
 
-class ProviderForm(CurrentPasswordForm):
+class ProviderForm(CurrentPasswordForm, EditForm):
     issuer = forms.CharField(
         label=_("Issuer URL"),
         help_text=_("As the provider spells it, without /.well-known/openid-configuration."),

@@ -1,11 +1,11 @@
 from base64 import urlsafe_b64encode
 from urllib.parse import urlencode
 
-from cryptography.fernet import Fernet
+from cryptography.fernet import Fernet, InvalidToken
 from django.conf import settings
 from django.db import models
 from django.urls import reverse
-from django.utils.crypto import salted_hmac
+from django.utils.crypto import constant_time_compare, salted_hmac
 
 from apps.participants.models import Authenticator, Organisation, User
 
@@ -32,6 +32,12 @@ class Provider(models.Model):
 
     def open_secret(self) -> str:
         return _make_cipher().decrypt(self.sealed_secret).decode()
+
+    def has_secret(self, secret: str) -> bool:
+        try:
+            return constant_time_compare(self.open_secret(), secret)
+        except InvalidToken:  # `secret.key` was replaced, and so the secret is being entered again.
+            return False
 
     @property
     def redirect_uri(self) -> str:

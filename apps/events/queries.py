@@ -61,22 +61,20 @@ def may_add_webhook(user: User) -> bool:
     return (user.is_service or oversees_webhooks(user)) and bool(list_areas(user))
 
 
-def _list_firms_webhooks(organisation_id: int) -> QuerySet[Webhook]:
-    return Webhook.objects.filter(organisation_id=organisation_id).exclude(state=WebhookState.ENDED)
-
-
 def count_webhooks(organisation_id: int) -> int:
-    return _list_firms_webhooks(organisation_id).count()
+    return Webhook.objects.filter(organisation_id=organisation_id).exclude(state=WebhookState.ENDED).count()
 
 
-def list_webhooks(user: User) -> QuerySet[Webhook]:
+def list_webhooks(user: User, *, or_ended: bool = False) -> QuerySet[Webhook]:
     """An administrator or a manager sees all the firm's, so as to end them. Only an owner sees what one was sent."""
-    rows = _list_firms_webhooks(user.organisation_id)
-    return (rows if oversees_webhooks(user) else rows.filter(owner=user)).select_related("owner").order_by("id")
+    rows = Webhook.objects.filter(organisation_id=user.organisation_id).select_related("owner").order_by("id")
+    if not oversees_webhooks(user):
+        rows = rows.filter(owner=user)
+    return rows if or_ended else rows.exclude(state=WebhookState.ENDED)
 
 
-def find_webhook(user: User, webhook_id: int) -> Webhook:
-    return get_object_or_404(list_webhooks(user), id=webhook_id)
+def find_webhook(user: User, webhook_id: int, *, or_ended: bool = False) -> Webhook:
+    return get_object_or_404(list_webhooks(user, or_ended=or_ended), id=webhook_id)
 
 
 def find_own_webhook(user: User, webhook_id: int) -> Webhook:

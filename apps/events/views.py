@@ -1,3 +1,4 @@
+from django.contrib import messages
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
@@ -9,6 +10,7 @@ from apps.core.acting import Data, press, take_step
 from apps.core.forms import posted
 from apps.events import queries
 from apps.events.forms import WebhookForm
+from apps.events.models import WebhookState
 from apps.events.services import webhooks
 from apps.events.tables import AttemptTable, WebhookTable
 from apps.participants.access import caller
@@ -43,10 +45,12 @@ def webhook(request: HttpRequest, webhook_id: int) -> HttpResponse:
 def step(request: HttpRequest, webhook_id: int) -> HttpResponse:
     """`do` is `end`, `retry`, or the number of an event to send again."""
     user = caller(request)
-    found = queries.find_webhook(user, webhook_id)
+    found = queries.find_webhook(user, webhook_id, or_ended=True)
     wanted = request.POST.get("do", "")
     if wanted == "end":
         webhooks.end_webhook(by=user, webhook=found)
+    if wanted == "end" or found.state == WebhookState.ENDED:
+        messages.info(request, _("The webhook has ended, and sends nothing more."))
         return redirect("webhooks" if queries.oversees_webhooks(user) else "account")
     back = reverse("webhook", args=[found.id])
     if wanted == "retry":

@@ -17,9 +17,9 @@ ADMISSION = by_name(
         (ALFA | {"operator"}, "firm-security lift-networks api:networks"),
         (ALFA | {"operator"}, "new-service service-tokens service-token api:service-accounts api:service-tokens"),
         (ALFAS_FIRM, "credentials api:credentials own-link"),
-        (ALFA, "provider user-link api:user-link api:provider-links remove-passkey api:passkey"),
+        (ALFA, "provider user-link api:user-link api:provider-links api:passkey"),
         (ALFA | {"operator"}, "provider-step api:provider api:provider-requirement"),
-        (USERS, "passkeys new-passkey api:passkeys"),
+        (USERS, "passkeys new-passkey remove-passkey api:passkeys"),
         (ANYONE, "provider-sign-in provider-return provider-user passkey-sign-in"),
     ]
 )

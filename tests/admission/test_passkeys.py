@@ -2,7 +2,10 @@
 
 import pytest
 
+from apps.admission.models import Passkey
 from apps.admission.queries.passkeys import find_party
+from apps.core import clock
+from apps.participants.models import Authenticator
 from tests.access.people import PASSWORD, enrol
 
 
@@ -32,3 +35,15 @@ def test_adding_one_takes_a_phone_the_password_and_a_sound_answer(market, head, 
     assert page.get("/account/passkeys/new/")["Location"] == "/account/passkeys/"
     page.post("/account/passkeys/", typed)
     assert "was not accepted" in page.post("/account/passkeys/new/", {"answer": "{}"}).text
+
+
+def test_removing_one_twice_is_harmless_and_nobody_removes_anothers(market, head):
+    passkey = Authenticator.objects.create(user=head, last_step=0).passkeys.create(
+        name="Llave", credential_id=b"1", public_key=b"", sign_count=0, created_at=clock.now()
+    )
+    path = f"/account/passkeys/{passkey.id}/remove/"
+    market.browser(market.alfa).post(path)
+    assert Passkey.objects.exists()
+    page = market.browser(head)
+    assert [page.post(path)["Location"] for _twice in range(2)] == ["/account/passkeys/"] * 2
+    assert not Passkey.objects.exists()

@@ -1,6 +1,7 @@
 """Signing in through a firm's OpenID Connect provider."""
 
 import json
+import re
 import threading
 import time
 from urllib.parse import parse_qs, urlsplit
@@ -50,6 +51,27 @@ def test_an_administrator_connects_tries_and_requires_it_by_page(market, head, b
     kept += [market.api(head).read(f"{firm[1:]}/provider/"), *map(letter_of, other.notices.all())]
     assert typed["client_secret"] not in str(kept)
     assert ("", "Required at sign-in") in in_words(AuditEntry.objects.filter(action="provider_set").last()).facts
+
+
+def test_a_stale_page_neither_replaces_nor_disconnects_newer_settings(market, head, bank):
+    page, firm = market.browser(head), f"/organisations/{head.organisation_id}"
+
+    def find_disconnect():
+        return re.search(r'action="([^"]*\?seen=\w+)"', page.get(f"{firm}/security/").text)[1]
+
+    bank.connect(head)
+    stale_button = find_disconnect()
+    seen = re.search(r'name="seen" value="([^"]+)"', page.get(f"{firm}/provider/").text)[1]
+    require(market, bank, head)
+    newer = Provider.objects.values().get()
+    typed = bank.register(head.organisation) | {"current": PASSWORD, "seen": seen}
+    assert "changed after you read it" in page.post(f"{firm}/provider/", typed).text
+    assert "changed meanwhile" in page.post(stale_button, {"do": "disconnect"}, follow=True).text
+    # The same settings again keep it required.
+    bank.connect(head, client_id=newer["client_id"], client_secret=Provider.objects.get().open_secret())
+    assert Provider.objects.values().get() == newer
+    page.post(find_disconnect(), {"do": "disconnect"})
+    assert not Provider.objects.exists()
 
 
 def test_the_provider_stands_for_the_password_and_never_for_the_second_step(market, head, bank):

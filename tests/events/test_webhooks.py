@@ -214,3 +214,12 @@ def test_a_token_is_replaced_with_no_pause_if_the_next_takes_the_webhook_over(ma
     assert market.api(owner).read(path)["state"] == "paused"
     with refused("invalid_token"):
         webhooks.add_webhook(by=owner, url=receiver.url, areas=["auctions"], token_id=second.id)
+
+
+def test_a_stale_page_of_an_ended_webhook_says_so_and_revives_nothing(market, owner, receiver):
+    webhook, page = add(owner, receiver.url), market.browser(owner)
+    for pressed in ("end", "end", "retry", "1"):
+        assert "has ended" in page.post(f"/account/webhooks/{webhook.id}/step/", {"do": pressed}, follow=True).text
+    assert market.api(owner).delete(f"/api/v1/webhooks/{webhook.id}/").status_code == 204
+    webhook.refresh_from_db()
+    assert webhook.state == "ended"

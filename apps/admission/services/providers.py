@@ -19,7 +19,8 @@ from apps.participants.models import Organisation, Role, User
 def connect(*, by: User, firm: Organisation, issuer: str, client_id: str, client_secret: str) -> Provider:
     """Saves the settings, once the issuer has answered. Call it outside a transaction, as it waits for that.
 
-    New settings are unproved, so they are not required. A new issuer also ends every link.
+    New settings are unproved, so they are not required. A new issuer also ends every link. The same settings
+    again change nothing.
     """
     require(firms.may_set_policy(by, firm))
     for attr, text in {"client_id": client_id, "client_secret": client_secret}.items():
@@ -30,6 +31,8 @@ def connect(*, by: User, firm: Organisation, issuer: str, client_id: str, client
         lock_policy(by, firm)
         require(firms.may_set_policy(by, firm))
         provider = providers.find_provider(firm.id) or Provider(organisation=firm)
+        if (provider.issuer, provider.client_id) == (issuer, client_id) and provider.has_secret(client_secret):
+            return provider
         if provider.issuer != issuer:
             provider.links.all().delete()
         provider.issuer = issuer
@@ -56,10 +59,13 @@ def set_required(*, by: User, firm: Organisation, is_required: bool) -> Provider
 
 
 @transaction.atomic
-def disconnect(*, by: User, firm: Organisation) -> None:
+def disconnect(*, by: User, firm: Organisation, seen: str | None = None) -> None:
+    """`seen` is the version of the settings that a page showed."""
     lock_policy(by, firm)
     require(firms.may_set_policy(by, firm))
     if provider := providers.find_provider(firm.id):
+        if seen not in (None, provider.version):
+            raise Conflict("provider_changed", _("The provider's settings changed meanwhile. Start again."))
         provider.is_required = False
         _report(by, provider, "disconnected")
         provider.delete()

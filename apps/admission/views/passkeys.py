@@ -2,10 +2,11 @@
 
 import secrets
 import time
+from contextlib import suppress
 
 from django.contrib import messages
 from django.contrib.auth.decorators import login_not_required
-from django.http import HttpRequest, HttpResponse
+from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import reverse
 from django.utils.translation import gettext as _
@@ -65,9 +66,12 @@ def add_passkey(request: HttpRequest) -> HttpResponse:
 
 @require_POST
 def remove_passkey(request: HttpRequest, passkey_id: int) -> HttpResponse:
-    return press(
-        request, lambda _key: passkeys.remove_passkey(user=caller(request), passkey_id=passkey_id), reverse("passkeys")
-    )
+    def remove(_key: str) -> None:
+        # It is gone already if the button was pressed on a stale page.
+        with suppress(Http404):
+            passkeys.remove_passkey(user=caller(request), passkey_id=passkey_id)
+
+    return press(request, remove, reverse("passkeys"), done=_("That passkey no longer signs you in."))
 
 
 @login_not_required

@@ -30,8 +30,9 @@ def edit_provider(request: HttpRequest, organisation_id: int) -> HttpResponse:
 
     def save(data: Data) -> HttpResponse:
         terms = {name: data[name] for name in ("issuer", "client_id", "client_secret")}
-        providers.connect(by=user, firm=firm, **terms)
-        messages.success(request, _("Saved. The provider is not required until you try these settings and require it."))
+        saved = providers.connect(by=user, firm=firm, **terms)
+        unproved = _("Saved. The provider is not required until you try these settings and require it.")
+        messages.success(request, _("Saved.") if saved.is_required else unproved)
         return redirect(back)
 
     intro = _("Register cebur at your provider as a web application with a client secret, and copy its values here.")
@@ -49,7 +50,7 @@ def take_provider_step(request: HttpRequest, organisation_id: int) -> HttpRespon
 
     def take(_key: str) -> None:
         if step == "disconnect":
-            providers.disconnect(by=user, firm=firm)
+            providers.disconnect(by=user, firm=firm, seen=request.GET.get("seen"))
         elif step in ("require", "lift"):
             providers.set_required(by=user, firm=firm, is_required=step == "require")
 

@@ -72,7 +72,8 @@ class OneWebhook(APIView):
 
     @extend_schema(responses={204: None})
     def delete(self, request: Request, webhook_id: int) -> Response:
-        webhooks.end_webhook(by=caller(request), webhook=queries.find_webhook(caller(request), webhook_id))
+        found = queries.find_webhook(caller(request), webhook_id, or_ended=True)
+        webhooks.end_webhook(by=caller(request), webhook=found)
         return Response(status=204)
 
 
