@@ -23,6 +23,8 @@ from apps.core.models import AuditEntry
 from apps.operations import retention, takeout, trail_sheet
 from apps.participants.models import SecretPage
 from apps.participants.services import tokens, users
+from tests.access.books import a_book
+from tests.access.direct import a_direct_placement
 from tests.market import Api, M, blank_pdf, draft, hire, key
 
 # Reference data, the whole market's, the platform's own, or worked out from what is exported.
@@ -145,6 +147,15 @@ def test_a_firms_data_holds_its_signed_papers_and_the_files_that_were_attached(m
 
     issuers = read_data(market.api(hire(market.issuer, "treasurer", is_manager=True)))
     assert "77000000" in issuers[f"{one}/record.json"] and not [name for name in issuers if "/receipts/" in name]
+
+
+def test_a_firms_data_holds_its_receipts_from_books_and_direct_placements(market, boss):
+    direct = f"direct/{a_direct_placement(market)['deal_id']}"
+    order = "books/{book_id}/orders/{order_id}".format_map(a_book(market)[1])
+    data = read_data(market.api(boss))
+    signed = {name for name in data if "receipt" in name or "record" in name}
+    assert signed == {f"{direct}/receipt.json", f"{direct}/record.json", f"{order}/versions/1/receipt.jsonl"}
+    assert "Canario" not in json.dumps(data)
 
 
 def test_a_token_that_reads_less_cannot_take_it_all(market, boss):
