@@ -239,7 +239,9 @@ GROUP BY account, security HAVING sum(titles) <> 0;
 -- PROMISE: Every notice arrives
 SELECT format('Notice %s (%s) never reached %s.', n.id, n.kind, u.email)
 FROM notifications_notice n JOIN participants_user u ON u.id = n.user_id
-WHERE n.created_at >= (SELECT at FROM start) AND NOT EXISTS (SELECT FROM mailed WHERE notice = n.id AND address = u.email);
+-- A service account has no address, and reads its notices by API.
+WHERE NOT u.is_service AND n.created_at >= (SELECT at FROM start)
+    AND NOT EXISTS (SELECT FROM mailed WHERE notice = n.id AND address = u.email);
 
 SELECT format('%s has %s notices "%s" of auction %s.', owed."user", count(n.id), owed.kind, owed.auction) FROM (
     SELECT DISTINCT "user", auction, unnest(ARRAY['invitation', 'allocated']) AS kind FROM told WHERE kind = 'bid'
