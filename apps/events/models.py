@@ -1,4 +1,5 @@
 from base64 import b64encode
+from urllib.parse import urlsplit
 
 from django.contrib.postgres.fields import ArrayField
 from django.contrib.postgres.indexes import BrinIndex
@@ -90,6 +91,11 @@ class Webhook(models.Model):
 
     class Meta:
         indexes = [models.Index(fields=["next_at"], condition=Q(state="active"), name="active_webhooks")]
+
+    @property
+    def host(self) -> str | None:
+        """What a notice may name. The path can hold a secret of the receiver's."""
+        return urlsplit(self.url).hostname
 
     @property
     def is_held_up(self) -> bool:

@@ -1,5 +1,6 @@
 """API tokens."""
 
+from collections.abc import Iterable
 from typing import Any
 
 from django.db import connection
@@ -52,9 +53,19 @@ def scope_for(view: Any, method: str) -> str | None:
     return f"{AREA_OF[view.__module__.split('.')[1]]}:{'read' if reads else 'write'}"
 
 
+def get_grant(request: Request) -> Grant:
+    assert isinstance(request.auth, Grant)
+    return request.auth
+
+
 def require_scope(grant: Any, wanted: str | None) -> None:
     if wanted and not covers(grant.scopes, wanted):
         raise PermissionDenied(_("This needs a token with the scope %(scope)s.") % {"scope": wanted}, "token_scope")
+
+
+def require_reading(request: Request, areas: Iterable[str]) -> None:
+    for area in areas:
+        require_scope(request.auth, f"{area}:read")
 
 
 class BearerAuthentication(BaseAuthentication):

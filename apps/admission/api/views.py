@@ -14,8 +14,9 @@ from apps.core.requests import address_of
 from apps.core.rest.lists import listed, lists, whole_list
 from apps.participants.access import caller
 from apps.participants.api.serializers import NewToken, Token, User
+from apps.participants.authentication import get_grant
 from apps.participants.queries import directory, powers
-from apps.participants.services import tokens, users
+from apps.participants.services import users
 
 
 class Networks(APIView):
@@ -85,9 +86,8 @@ class ServiceTokens(APIView):
     @extend_schema(request=Token, responses={201: NewToken})
     def post(self, request: Request, user_id: int) -> Response:
         """The secret is in this answer only. It gets no wider scope or later expiry than the caller's token."""
-        assert isinstance(request.auth, tokens.Grant)
         user = caller(request)
         service = firms.find_service(user, user_id)
         terms = Token.read(request.data)
-        token, secret = credentials.issue_token(by=user, service=service, within=request.auth, **terms)
+        token, secret = credentials.issue_token(by=user, service=service, within=get_grant(request), **terms)
         return Response({**Token(token).data, "token": secret}, status=201)

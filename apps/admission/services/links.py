@@ -6,6 +6,7 @@ from apps.admission import letters, oidc
 from apps.admission.models import Link, Provider
 from apps.admission.queries import providers
 from apps.admission.services.networks import lock_policy
+from apps.admission.services.providers import refuse_stale_settings
 from apps.core import audit
 from apps.core.refusals import Conflict, Refusal
 from apps.core.refusals import translatable as _
@@ -20,7 +21,7 @@ def link_self(*, user: User, version: str, subject: str) -> None:
     lock_policy(user, user.organisation)
     provider = providers.find_own_provider(user)
     if provider is None or provider.version != version:
-        raise Conflict("provider_changed", _("The provider's settings changed meanwhile. Start again."))
+        raise refuse_stale_settings()
     _store(user, user, provider, subject)
     note_proof(version=version, subject=subject)
 

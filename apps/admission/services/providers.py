@@ -65,10 +65,14 @@ def disconnect(*, by: User, firm: Organisation, seen: str | None = None) -> None
     require(firms.may_set_policy(by, firm))
     if provider := providers.find_provider(firm.id):
         if seen not in (None, provider.version):
-            raise Conflict("provider_changed", _("The provider's settings changed meanwhile. Start again."))
+            raise refuse_stale_settings()
         provider.is_required = False
         _report(by, provider, "disconnected")
         provider.delete()
+
+
+def refuse_stale_settings() -> Conflict:
+    return Conflict("provider_changed", _("The provider's settings changed meanwhile. Start again."))
 
 
 def lift_for_rescue(*, by: User | None, user: User) -> None:

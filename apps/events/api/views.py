@@ -11,18 +11,12 @@ from apps.events.api import serializers as s
 from apps.events.services import webhooks
 from apps.events.services.feed import number_events
 from apps.participants.access import caller, require
-from apps.participants.authentication import require_scope
+from apps.participants.authentication import get_grant, require_reading
 from apps.participants.rules import covers
-from apps.participants.services.tokens import Grant
-
-
-def _get_grant(request: Request) -> Grant:
-    assert isinstance(request.auth, Grant)
-    return request.auth
 
 
 def _list_read_areas(request: Request) -> list[str]:
-    return [area for area in rules.AREAS if covers(_get_grant(request).scopes, f"{area}:read")]
+    return [area for area in rules.AREAS if covers(get_grant(request).scopes, f"{area}:read")]
 
 
 class FirmEvents(APIView):
@@ -57,9 +51,8 @@ class Webhooks(APIView):
         require(queries.may_add_webhook(user))
         data = s.NewWebhook.read(request.data)
         areas = data.get("areas", [area for area in _list_read_areas(request) if area in queries.list_areas(user)])
-        for area in areas:
-            require_scope(request.auth, f"{area}:read")
-        terms = {"url": data["url"], "areas": areas, "token_id": _get_grant(request).token_id}
+        require_reading(request, areas)
+        terms = {"url": data["url"], "areas": areas, "token_id": get_grant(request).token_id}
         added = create_once_by_key(request, lambda: webhooks.add_webhook(by=user, **terms).id)
         return Response(s.AddedWebhook(queries.find_own_webhook(user, added), context={"user": user}).data, status=201)
 
@@ -88,9 +81,8 @@ class WebhookRetry(APIView):
     def post(self, request: Request, webhook_id: int) -> Response:
         """Resumes a failing or paused webhook now. In any state, it is then paused only if this token is revoked."""
         found = queries.find_own_webhook(caller(request), webhook_id)
-        for area in found.areas:
-            require_scope(request.auth, f"{area}:read")
-        webhooks.retry_webhook(by=caller(request), webhook=found, token_id=_get_grant(request).token_id)
+        require_reading(request, found.areas)
+        webhooks.retry_webhook(by=caller(request), webhook=found, token_id=get_grant(request).token_id)
         return Response(status=202)
 
 

@@ -5,7 +5,6 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
-from urllib.parse import urlsplit
 
 from django.db import transaction
 from django.db.models import Exists, OuterRef, Q
@@ -121,7 +120,7 @@ def store_outcomes(parcels: Sequence[Parcel]) -> None:
     for parcel, outcome in zip(parcels, outcomes, strict=True):
         if outcome["state"] == WebhookState.PAUSED:
             webhook = parcel.webhook
-            notify([webhook.owner], letters.paused, webhook=webhook.id, host=urlsplit(webhook.url).hostname)
+            notify([webhook.owner], letters.paused, webhook=webhook.id, host=webhook.host)
 
 
 def _judge(parcel: Parcel, now: datetime) -> dict[str, object]:

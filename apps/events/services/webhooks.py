@@ -2,7 +2,6 @@
 
 import secrets
 from collections.abc import Collection
-from urllib.parse import urlsplit
 
 from django.conf import settings
 from django.db import transaction
@@ -44,8 +43,7 @@ def add_webhook(*, by: User, url: str, areas: Collection[str], token_id: int | N
         passed=queries.find_last_number(by.organisation_id),
         next_at=now,
     )
-    host = urlsplit(url).hostname
-    notify(queries.list_overseers(by.organisation_id), letters.added, host=host, username=by.username)
+    notify(queries.list_overseers(by.organisation_id), letters.added, host=webhook.host, username=by.username)
     audit.record(by, audit.Action.WEBHOOK_ADDED, webhook.id)
     return webhook
 
@@ -71,7 +69,7 @@ def pause_added_by(*, token_ids: Collection[int]) -> None:
         webhook.state = WebhookState.PAUSED
         webhook.save(update_fields=["state"])
         told = queries.list_overseers(webhook.organisation_id) | {webhook.owner}
-        notify(told, letters.token_revoked, host=urlsplit(webhook.url).hostname, username=webhook.owner.username)
+        notify(told, letters.token_revoked, host=webhook.host, username=webhook.owner.username)
 
 
 @transaction.atomic

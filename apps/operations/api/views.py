@@ -15,7 +15,7 @@ from apps.operations.queries import status
 from apps.operations.trail_sheet import export_trail
 from apps.participants.access import caller
 from apps.participants.api.serializers import TrailSearch
-from apps.participants.authentication import require_scope
+from apps.participants.authentication import require_reading
 from apps.participants.queries.trail import audit_trail
 
 
@@ -58,6 +58,5 @@ class FirmData(APIView):
     def get(self, request: Request) -> HttpResponseBase:
         """All that the caller may read of its firm, as JSON Lines. The token must read every area."""
         if takeout.may_export(caller(request)):
-            for area in ("auctions", "markets", "custody"):
-                require_scope(request.auth, f"{area}:read")
+            require_reading(request, ("auctions", "markets", "custody"))
         return takeout.export_data(request._request, caller(request))

@@ -8,6 +8,7 @@ from apps.core.edits import edits_in_turn
 from apps.core.rest.lists import filters, listed, lists
 from apps.participants.access import caller, viewer
 from apps.participants.api import serializers as s
+from apps.participants.authentication import get_grant
 from apps.participants.models import SUPERVISORS, Role
 from apps.participants.queries import credit as credit_queries
 from apps.participants.queries import directory, policy, trail
@@ -46,8 +47,7 @@ class Tokens(APIView):
     @extend_schema(request=s.Token, responses={201: s.NewToken})
     def post(self, request: Request) -> Response:
         """The secret is in this answer only."""
-        assert isinstance(request.auth, tokens.Grant)
-        token, secret = tokens.create_token(by=caller(request), within=request.auth, **s.Token.read(request.data))
+        token, secret = tokens.create_token(by=caller(request), within=get_grant(request), **s.Token.read(request.data))
         return Response({**s.Token(token).data, "token": secret}, status=201)
 
 
